@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "randdiag/parallel/communicator.hpp"
+
+// The BLAS that was loaded, which need not be the one that was linked.
+namespace randdiag {
+
+/// Such as "OpenBLAS 0.3.21 (Haswell)".
+std::string blas_description();
+
+/// A warning if the BLAS is one that makes every solve several times slower.
+std::optional<std::string> slow_blas_warning();
+
+/// Gives the BLAS as many threads as this rank has cores to itself, or `requested` or the
+/// environment's count if that is fewer. Returns the count. Collective.
+int choose_blas_threads(const Communicator& ranks, std::optional<int> requested = {});
+
+}  // namespace randdiag

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+
+#include "randdiag/matrix/operator.hpp"
+#include "randdiag/solver/report.hpp"
+
+// Measures a matrix, or a result against it, without solving. Every call is collective, and throws
+// Failure::bad_input on every rank for a NaN or an infinite entry of the matrix.
+namespace randdiag {
+
+struct Assessment {
+  double norm;  ///< ‖A‖_F
+  Structure structure;
+  /// Estimated from probes, relative to the norm.
+  double distance_from_normal;
+  /// ‖A\*A − I‖_F / √n, estimated from probes.
+  double distance_from_unitary;
+};
+
+/// O(n²).
+Assessment assess(const Operator& a);
+
+/// The error of some or all eigenpairs: column k of `vectors` belongs to values[k]. For fewer than
+/// n, `relative` is to their share of the norm, ‖A‖_F·√(count/n). A NaN comes through as NaN.
+ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values,
+                           const Matrix& vectors, Check check);
+
+/// The error of all n eigenvalues without their vectors, from traces.
+ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values);
+
+/// The figure that decides the status: the larger of the relative error and the loss of
+/// orthogonality over √(vector count). Infinite if either is NaN. Not collective.
+double deciding_error(const ErrorMeasure& error, Index vector_count);
+
+}  // namespace randdiag

@@ -1,0 +1,1 @@
+target_sources(randdiag PRIVATE distributed.cpp local.cpp norms.cpp)

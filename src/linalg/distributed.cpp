@@ -1,0 +1,95 @@
+#include "randdiag/linalg/distributed.hpp"
+
+#include "linalg/fortran.hpp"
+#include "randdiag/matrix/regions.hpp"
+
+namespace randdiag {
+namespace {
+
+using namespace fortran;
+
+Region after(Op op, Region region) {
+  return op == Op::none ? region : Region{region.columns, region.rows};
+}
+
+int one_based(Range range) { return narrow(range.first + 1); }
+
+template <class M, class T, class Gemm>
+void multiply_with(Gemm gemm, T alpha, Op op_a, Part<const M> a, Op op_b, Part<const M> b, T beta,
+                   Part<M> c) {
+  const Region left = after(op_a, a.region);
+  const Region right = after(op_b, b.region);
+  // PBLAS would abort.
+  if (left.rows.size != c.region.rows.size || right.columns.size != c.region.columns.size ||
+      left.columns.size != right.rows.size) {
+    throw Error{Failure::internal, "the shapes of a matrix product do not match"};
+  }
+  gemm(static_cast<char>(op_a), static_cast<char>(op_b), narrow(left.rows.size),
+       narrow(right.columns.size), narrow(left.columns.size), alpha, a.matrix.local().data,
+       one_based(a.region.rows), one_based(a.region.columns), a.matrix.descriptor().data(),
+       b.matrix.local().data, one_based(b.region.rows), one_based(b.region.columns),
+       b.matrix.descriptor().data(), beta, c.matrix.local().data, one_based(c.region.rows),
+       one_based(c.region.columns), c.matrix.descriptor().data());
+}
+
+template <class M>
+M zero_product(Op op_a, Part<const M> a, Op op_b, Part<const M> b) {
+  return {a.matrix.grid(), after(op_a, a.region).rows.size, after(op_b, b.region).columns.size};
+}
+
+}  // namespace
+
+void multiply(Complex alpha, Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b,
+              Complex beta, Part<Matrix> c) {
+  multiply_with(pzgemm_, alpha, op_a, a, op_b, b, beta, c);
+}
+
+Matrix product(Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b) {
+  Matrix c = zero_product(op_a, a, op_b, b);
+  multiply(1.0, op_a, a, op_b, b, 1.0, c);
+  return c;
+}
+
+RealMatrix product(Op op_a, const RealMatrix& a, Op op_b, const RealMatrix& b) {
+  auto c = zero_product<RealMatrix>(op_a, a, op_b, b);
+  multiply_with<RealMatrix>(pdgemm_, 1.0, op_a, a, op_b, b, 1.0, c);
+  return c;
+}
+
+Matrix transposed(Op op, const Matrix& a) {
+  Matrix c{a.grid(), a.columns(), a.rows()};
+  // In panels, since PBLAS buffers all that it moves and counts it in 32 bits.
+  const Index width = 4 * a.grid().block() * a.grid().shape().rows;
+  for (Index first = 0; first < c.rows(); first += width) {
+    pzgeadd_(static_cast<char>(op), narrow(std::min(width, c.rows() - first)), narrow(c.columns()),
+             1.0, a.local().data, 1, narrow(first + 1), a.descriptor().data(), 0.0, c.local().data,
+             narrow(first + 1), 1, c.descriptor().data());
+  }
+  return c;
+}
+
+std::vector<Complex> orthogonalize(Matrix& a) {
+  const Communicator& ranks = a.grid().all();
+  const int n = narrow(a.rows());
+  const Index block = a.grid().block();
+  const View<Complex> local = a.local();
+  LocalMatrix<Complex> reflectors;
+  LocalMatrix<Complex> work;
+  int work_size = 0;
+  ranks.agree([&] {
+    work_size = narrow(block * (local.rows + local.columns + 3 * block));
+    reflectors = {local.columns + block, 1};
+    work = {work_size, 1};
+  });
+  int info = 0;
+  pzgeqrf_(n, n, local.data, 1, 1, a.descriptor().data(), reflectors.data(), work.data(), work_size,
+           info);
+  ranks.agree([&] { require_success("pzgeqrf", info); });
+  std::vector<Complex> r_diagonal = diagonal(a);
+  pzungqr_(n, n, n, local.data, 1, 1, a.descriptor().data(), reflectors.data(), work.data(),
+           work_size, info);
+  ranks.agree([&] { require_success("pzungqr", info); });
+  return r_diagonal;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/core/types.hpp"
+
+// The project's only Fortran prototypes. A reference parameter is Fortran's by-reference scalar;
+// a trailing Length is the hidden length of a character argument, which PBLAS, being C, lacks.
+namespace randdiag::fortran {
+
+using Int = const int&;
+using Letter = const char&;
+using Length = std::size_t;
+using Descriptor = const int*;
+
+extern "C" {
+
+void dgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const double& alpha, const double* a,
+            Int lda, const double* b, Int ldb, const double& beta, double* c, Int ldc, Length,
+            Length);
+void zgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const Complex& alpha, const Complex* a,
+            Int lda, const Complex* b, Int ldb, const Complex& beta, Complex* c, Int ldc, Length,
+            Length);
+void zherk_(Letter triangle, Letter op, Int n, Int k, const double& alpha, const Complex* a,
+            Int lda, const double& beta, Complex* c, Int ldc, Length, Length);
+
+void zposv_(Letter triangle, Int n, Int count, Complex* a, Int lda, Complex* b, Int ldb, int& info,
+            Length);
+void zgesv_(Int n, Int count, Complex* a, Int lda, int* pivots, Complex* b, Int ldb, int& info);
+void zgees_(Letter job, Letter sort, const void* select, Int n, Complex* a, Int lda, int& selected,
+            Complex* values, Complex* vectors, Int ldv, Complex* work, Int lwork, double* rwork,
+            int* bwork, int& info, Length, Length);
+void dsyevd_(Letter job, Letter triangle, Int n, double* a, Int lda, double* values, double* work,
+             Int lwork, int* iwork, Int liwork, int& info, Length, Length);
+void zheevd_(Letter job, Letter triangle, Int n, Complex* a, Int lda, double* values, Complex* work,
+             Int lwork, double* rwork, Int lrwork, int* iwork, Int liwork, int& info, Length,
+             Length);
+
+void pdgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const double& alpha, const double* a,
+             Int ia, Int ja, Descriptor, const double* b, Int ib, Int jb, Descriptor,
+             const double& beta, double* c, Int ic, Int jc, Descriptor);
+void pzgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const Complex& alpha, const Complex* a,
+             Int ia, Int ja, Descriptor, const Complex* b, Int ib, Int jb, Descriptor,
+             const Complex& beta, Complex* c, Int ic, Int jc, Descriptor);
+void pzgeadd_(Letter op, Int m, Int n, const Complex& alpha, const Complex* a, Int ia, Int ja,
+              Descriptor, const Complex& beta, Complex* c, Int ic, Int jc, Descriptor);
+
+void pzgeqrf_(Int m, Int n, Complex* a, Int ia, Int ja, Descriptor, Complex* tau, Complex* work,
+              Int lwork, int& info);
+void pzungqr_(Int m, Int n, Int k, Complex* a, Int ia, Int ja, Descriptor, const Complex* tau,
+              Complex* work, Int lwork, int& info);
+
+}  // extern "C"
+
+inline void require_success(const char* routine, int info) {
+  if (info != 0) {
+    throw Error{Failure::internal,
+                std::string{routine} + " failed with INFO = " + std::to_string(info)};
+  }
+}
+
+}  // namespace randdiag::fortran

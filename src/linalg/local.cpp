@@ -1,0 +1,112 @@
+#include "randdiag/linalg/local.hpp"
+
+#include "linalg/fortran.hpp"
+
+namespace randdiag {
+namespace {
+
+using namespace fortran;
+
+template <class T, class Gemm>
+void multiply_with(Gemm gemm, T alpha, Op op_a, View<const T> a, Op op_b, View<const T> b, T beta,
+                   View<T> c) {
+  if (c.rows == 0 || c.columns == 0) return;
+  gemm(static_cast<char>(op_a), static_cast<char>(op_b), narrow(c.rows), narrow(c.columns),
+       narrow(op_a == Op::none ? a.columns : a.rows), alpha, a.data, narrow(a.stride), b.data,
+       narrow(b.stride), beta, c.data, narrow(c.stride), 1, 1);
+}
+
+// With only the workspace that they ask for, the drivers transform back one reflector at a time.
+Index blocking_room(Index n) { return 128 * n + 8192; }
+
+}  // namespace
+
+void multiply(Complex alpha, Op op_a, View<const Complex> a, Op op_b, View<const Complex> b,
+              Complex beta, View<Complex> c) {
+  multiply_with(zgemm_, alpha, op_a, a, op_b, b, beta, c);
+}
+
+void multiply(double alpha, Op op_a, View<const double> a, Op op_b, View<const double> b,
+              double beta, View<double> c) {
+  multiply_with(dgemm_, alpha, op_a, a, op_b, b, beta, c);
+}
+
+LocalMatrix<Complex> product(Op op_a, View<const Complex> a, Op op_b, View<const Complex> b) {
+  LocalMatrix<Complex> c{op_a == Op::none ? a.rows : a.columns,
+                         op_b == Op::none ? b.columns : b.rows};
+  multiply(1.0, op_a, a, op_b, b, 1.0, c);
+  return c;
+}
+
+LocalMatrix<Complex> lower_gram(View<const Complex> a) {
+  LocalMatrix<Complex> gram{a.columns, a.columns};
+  zherk_('L', 'C', narrow(a.columns), narrow(a.rows), 1, a.data, narrow(a.stride), 0, gram.data(),
+         narrow(gram.view().stride), 1, 1);
+  return gram;
+}
+
+LocalMatrix<Complex> least_squares(View<const Complex> a, View<const Complex> b) {
+  LocalMatrix<Complex> gram = lower_gram(a);
+  LocalMatrix<Complex> x = product(Op::adjoint, a, Op::none, b);
+  int info = 0;
+  zposv_('L', narrow(x.rows()), narrow(x.columns()), gram.data(), narrow(gram.view().stride),
+         x.data(), narrow(x.view().stride), info, 1);
+  require_success("zposv", info);
+  return x;
+}
+
+void solve_linear(View<Complex> a, View<Complex> b) {
+  std::vector<int> pivots(a.rows);
+  int info = 0;
+  zgesv_(narrow(a.rows), narrow(b.columns), a.data, narrow(a.stride), pivots.data(), b.data,
+         narrow(b.stride), info);
+  require_success("zgesv", info);
+}
+
+LocalMatrix<Complex> schur(View<Complex> a) {
+  const Index n = a.rows;
+  LocalMatrix<Complex> vectors{n, n};
+  std::vector<Complex> values(n);
+  std::vector<Complex> work(blocking_room(n));
+  std::vector<double> real_work(n);
+  int selected = 0;
+  int info = 0;
+  zgees_('V', 'N', nullptr, narrow(n), a.data, narrow(a.stride), selected, values.data(),
+         vectors.data(), narrow(vectors.view().stride), work.data(), narrow(std::ssize(work)),
+         real_work.data(), nullptr, info, 1, 1);
+  require_success("zgees", info);
+  return vectors;
+}
+
+std::vector<double> hermitian_eigenvalues(View<Complex> a, bool with_vectors) {
+  const Index n = a.rows;
+  const Index square = with_vectors ? n * n : 0;
+  const int work_size = narrow(square + 2 * n + blocking_room(n));
+  const int real_size = narrow(2 * square + 5 * n + 1);
+  std::vector<double> values(n);
+  LocalMatrix<Complex> work{work_size, 1};
+  LocalMatrix<double> real_work{real_size, 1};
+  std::vector<int> integer_work(5 * n + 3);
+  int info = 0;
+  zheevd_(with_vectors ? 'V' : 'N', 'L', narrow(n), a.data, narrow(a.stride), values.data(),
+          work.data(), work_size, real_work.data(), real_size, integer_work.data(),
+          narrow(std::ssize(integer_work)), info, 1, 1);
+  require_success("zheevd", info);
+  return values;
+}
+
+std::vector<double> hermitian_eigenvalues(View<double> a, bool with_vectors) {
+  const Index n = a.rows;
+  const int work_size = narrow((with_vectors ? 2 * n * n : 0) + 6 * n + blocking_room(n));
+  std::vector<double> values(n);
+  LocalMatrix<double> work{work_size, 1};
+  std::vector<int> integer_work(5 * n + 3);
+  int info = 0;
+  dsyevd_(with_vectors ? 'V' : 'N', 'L', narrow(n), a.data, narrow(a.stride), values.data(),
+          work.data(), work_size, integer_work.data(), narrow(std::ssize(integer_work)), info, 1,
+          1);
+  require_success("dsyevd", info);
+  return values;
+}
+
+}  // namespace randdiag

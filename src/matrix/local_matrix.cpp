@@ -1,0 +1,42 @@
+#include "randdiag/matrix/local_matrix.hpp"
+
+#include <sys/mman.h>
+
+#include <cstdint>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/core/text.hpp"
+
+namespace randdiag {
+namespace {
+
+/// Huge pages save most of the page faults of a first touch, and many TLB misses after it.
+void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = std::size_t{1} << 21;
+  if (bytes >= 4 * huge_page && std::align(huge_page, huge_page, data, bytes) != nullptr) {
+    madvise(data, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+  }
+#endif
+}
+
+}  // namespace
+
+void* allocate_zeroed(Index rows, Index columns, std::size_t entry_bytes) {
+  const double bytes =
+      static_cast<double>(rows) * static_cast<double>(columns) * static_cast<double>(entry_bytes);
+  void* data = nullptr;
+  if (rows >= 0 && columns >= 0 && bytes < 0x1p62) {
+    // Libraries want a valid pointer even from a rank that owns nothing.
+    data = std::calloc(std::max<Index>(1, rows * columns), entry_bytes);
+  }
+  if (data == nullptr) {
+    throw Error{Failure::resources, "out of memory: a rank could not allocate " +
+                                        format_bytes(bytes) +
+                                        "; use more nodes, or a smaller matrix"};
+  }
+  prefer_huge_pages(data, static_cast<std::size_t>(bytes));
+  return data;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,24 @@
+#include "randdiag/matrix/matrix.hpp"
+
+namespace randdiag {
+
+Matrix identity(const Grid& grid, Index size) {
+  Matrix result{grid, size, size};
+  result.for_each_diagonal([](Index, Complex& entry) { entry = 1; });
+  return result;
+}
+
+Matrix to_complex(const RealMatrix& matrix) {
+  Matrix result{matrix.grid(), matrix.rows(), matrix.columns()};
+  std::ranges::copy(matrix.local_entries(), result.local_entries().begin());
+  return result;
+}
+
+RealMatrix real_part(const Matrix& matrix) {
+  RealMatrix result{matrix.grid(), matrix.rows(), matrix.columns()};
+  std::ranges::transform(matrix.local_entries(), result.local_entries().begin(),
+                         [](Complex entry) { return entry.real(); });
+  return result;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,165 @@
+#include "randdiag/parallel/communicator.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/parallel/mpi_session.hpp"
+
+namespace randdiag {
+namespace {
+
+// MPI counts are 32-bit, and some transports fail well before that.
+constexpr Index max_message_bytes = Index{1} << 29;
+
+/// Calls transfer(offset, count) for each message that `total` entries need.
+template <class Transfer>
+void in_messages(Index total, Index entry_bytes, Transfer transfer) {
+  const Index most = max_message_bytes / entry_bytes;
+  for (Index done = 0; done < total; done += most) {
+    transfer(done, static_cast<int>(std::min(most, total - done)));
+  }
+}
+
+}  // namespace
+
+Communicator::Communicator(MPI_Comm handle) : Communicator{std::make_shared<MPI_Comm>(handle)} {}
+
+Communicator::Communicator(std::shared_ptr<const MPI_Comm> handle) : handle_{std::move(handle)} {
+  if (!mpi_is_running()) {
+    throw Error{Failure::bad_input, "MPI is not running: call MPI_Init or create an MpiSession"};
+  }
+  if (*handle_ == MPI_COMM_NULL) throw Error{Failure::bad_input, "the communicator is null"};
+  MPI_Comm_rank(*handle_, &rank_);
+  MPI_Comm_size(*handle_, &size_);
+}
+
+Communicator Communicator::own(MPI_Comm handle) {
+  const auto release = [](MPI_Comm* owned) {
+    if (mpi_is_running()) MPI_Comm_free(owned);
+    delete owned;
+  };
+  return Communicator{std::shared_ptr<MPI_Comm>{new MPI_Comm{handle}, release}};
+}
+
+Communicator Communicator::duplicate() const {
+  MPI_Comm twin = MPI_COMM_NULL;
+  MPI_Comm_dup(handle(), &twin);
+  return own(twin);
+}
+
+Communicator Communicator::split(int color, int key) const {
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split(handle(), color, key, &part);
+  return own(part);
+}
+
+Communicator Communicator::node() const {
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split_type(handle(), MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &part);
+  return own(part);
+}
+
+void Communicator::agree(const std::function<void()>& step) const {
+  std::optional<Error> error;
+  try {
+    step();
+  } catch (...) {
+    error = current_error();
+  }
+  const auto first_failed = static_cast<int>(min(error ? rank_ : size_));
+  if (first_failed == size_) return;
+  Failure failure = error ? error->failure() : Failure::internal;
+  std::string message = error ? error->what() : "";
+  broadcast(failure, first_failed);
+  broadcast(message, first_failed);
+  throw Error{failure, message};
+}
+
+void Communicator::on_root(const std::function<void()>& step) const {
+  agree([&] {
+    if (is_root()) step();
+  });
+}
+
+void Communicator::barrier() const { MPI_Barrier(handle()); }
+
+double Communicator::sum(double value) const {
+  sum_in_place({&value, 1});
+  return value;
+}
+
+Complex Communicator::sum(Complex value) const {
+  sum_in_place({&value, 1});
+  return value;
+}
+
+Index Communicator::sum(Index value) const {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT64_T, MPI_SUM, handle());
+  return value;
+}
+
+double Communicator::max(double value) const {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, handle());
+  return value;
+}
+
+Index Communicator::min(Index value) const {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT64_T, MPI_MIN, handle());
+  return value;
+}
+
+bool Communicator::any(bool value) const { return min(value ? 0 : 1) == 0; }
+
+void Communicator::sum_in_place(std::span<double> values) const {
+  if (size_ == 1) return;
+  in_messages(std::ssize(values), sizeof(double), [&](Index offset, int count) {
+    MPI_Allreduce(MPI_IN_PLACE, &values[offset], count, MPI_DOUBLE, MPI_SUM, handle());
+  });
+}
+
+void Communicator::sum_in_place(std::span<Complex> values) const {
+  sum_in_place({reinterpret_cast<double*>(values.data()), 2 * values.size()});
+}
+
+void Communicator::broadcast(std::string& text, int root) const {
+  std::vector<char> letters(text.begin(), text.end());
+  broadcast(letters, root);
+  text.assign(letters.begin(), letters.end());
+}
+
+void Communicator::broadcast_bytes(void* data, std::size_t bytes, int root) const {
+  in_messages(static_cast<Index>(bytes), 1, [&](Index offset, int count) {
+    MPI_Bcast(static_cast<char*>(data) + offset, count, MPI_BYTE, root, handle());
+  });
+}
+
+// Point to point rather than MPI_Alltoallv: no 32-bit offsets, and no message where there is
+// nothing to send.
+template <class T>
+void Communicator::exchange(const T* send, std::span<const Index> send_counts, T* receive,
+                            std::span<const Index> receive_counts) const {
+  constexpr int entry_bytes = sizeof(T);
+  constexpr int tag = 0;
+  std::vector<MPI_Request> requests;
+  for (int peer = 0; peer < size_; receive += receive_counts[peer++]) {
+    in_messages(receive_counts[peer], entry_bytes, [&](Index offset, int count) {
+      MPI_Irecv(static_cast<void*>(receive + offset), count * entry_bytes, MPI_BYTE, peer, tag,
+                handle(), &requests.emplace_back());
+    });
+  }
+  for (int peer = 0; peer < size_; send += send_counts[peer++]) {
+    in_messages(send_counts[peer], entry_bytes, [&](Index offset, int count) {
+      MPI_Isend(static_cast<const void*>(send + offset), count * entry_bytes, MPI_BYTE, peer, tag,
+                handle(), &requests.emplace_back());
+    });
+  }
+  MPI_Waitall(narrow(std::ssize(requests)), requests.data(), MPI_STATUSES_IGNORE);
+}
+
+template void Communicator::exchange(const double*, std::span<const Index>, double*,
+                                     std::span<const Index>) const;
+template void Communicator::exchange(const Complex*, std::span<const Index>, Complex*,
+                                     std::span<const Index>) const;
+
+}  // namespace randdiag

@@ -1,0 +1,126 @@
+#include "randdiag/parallel/memory.hpp"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <fstream>
+#include <optional>
+#include <sstream>
+#include <string>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/core/text.hpp"
+
+namespace randdiag {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double unlimited = std::numeric_limits<double>::infinity();
+
+/// The number on the line that starts with `label`; with no label, the file's first number.
+std::optional<double> number_in(const fs::path& file, std::string_view label = "") {
+  std::ifstream lines{file};
+  for (std::string line; std::getline(lines, line);) {
+    double value = 0;
+    if (line.starts_with(label) && std::istringstream{line.substr(label.size())} >> value) {
+      return value;
+    }
+  }
+  return std::nullopt;
+}
+
+struct CgroupFiles {
+  const char* mount;
+  const char* limit;
+  const char* usage;
+  const char* statistics_prefix;
+};
+
+/// The tightest limit from `group` up to the root. The page cache counts as free.
+double free_in_cgroup(const fs::path& root, const CgroupFiles& files, fs::path group) {
+  double least = unlimited;
+  for (group = group.relative_path();; group = group.parent_path()) {
+    const fs::path folder = root / files.mount / group;
+    if (const auto limit = number_in(folder / files.limit)) {
+      double used = number_in(folder / files.usage).value_or(0);
+      for (const std::string cache : {"active_file ", "inactive_file "}) {
+        used -= number_in(folder / "memory.stat", files.statistics_prefix + cache).value_or(0);
+      }
+      least = std::min(least, *limit - std::max(used, 0.0));
+    }
+    if (group.empty()) return least;
+  }
+}
+
+double free_in_cgroups(const fs::path& root) {
+  constexpr CgroupFiles version_1{"sys/fs/cgroup/memory", "memory.limit_in_bytes",
+                                  "memory.usage_in_bytes", "total_"};
+  constexpr CgroupFiles version_2{"sys/fs/cgroup", "memory.max", "memory.current", ""};
+  constexpr std::string_view controller = ":memory:";
+  double least = unlimited;
+  std::ifstream lines{root / "proc/self/cgroup"};
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("0::")) {
+      least = std::min(least, free_in_cgroup(root, version_2, line.substr(3)));
+    } else if (const auto at = line.find(controller); at != std::string::npos) {
+      least = std::min(least, free_in_cgroup(root, version_1, line.substr(at + controller.size())));
+    }
+  }
+  return least;
+}
+
+double free_in_process(const fs::path& root) {
+  double least = unlimited;
+  for (const auto& [resource, label] :
+       {std::pair{RLIMIT_AS, "VmSize:"}, {RLIMIT_DATA, "VmData:"}}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) continue;
+    const double used = 1024 * number_in(root / "proc/self/status", label).value_or(0);
+    least = std::min(least, static_cast<double>(limit.rlim_cur) - used);
+  }
+  return least;
+}
+
+}  // namespace
+
+FreeMemory free_memory(const fs::path& root) {
+  return {.node = 1024 * number_in(root / "proc/meminfo", "MemAvailable:").value_or(unlimited),
+          .cgroup = free_in_cgroups(root),
+          .process = free_in_process(root)};
+}
+
+void require_memory(const Communicator& ranks, double bytes, std::string_view what) {
+  const double total = ranks.sum(bytes);
+  const double on_node = ranks.node().sum(bytes);
+  ranks.agree([&] {
+    const auto require = [&](double needed, double available, const char* where,
+                             const char* limit) {
+      if (needed <= available) return;
+      const std::string share =
+          needed < total ? fmt::format(", {} of it {}", format_bytes(needed), where) : "";
+      throw Error{Failure::resources,
+                  fmt::format("{} needs {} of memory{}, but {} only {}; use more nodes or more "
+                              "memory, or a smaller matrix",
+                              what, format_bytes(total), share, limit,
+                              format_bytes(std::max(available, 0.0)))};
+    };
+    const FreeMemory available = free_memory();
+    require(on_node, available.node, "on one node", "the node has free");
+    require(on_node, available.cgroup, "on one node", "the job's memory limit (cgroup) leaves");
+    require(bytes, available.process, "on one rank", "the process's limit (ulimit) leaves");
+  });
+}
+
+Index peak_resident_bytes() {
+  // getrusage would carry over the peak of the process that started this one.
+  if (const auto peak = number_in("/proc/self/status", "VmHWM:")) {
+    return 1024 * static_cast<Index>(*peak);
+  }
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1024 * Index{usage.ru_maxrss};
+}
+
+}  // namespace randdiag

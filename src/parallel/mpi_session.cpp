@@ -1,0 +1,41 @@
+#include "randdiag/parallel/mpi_session.hpp"
+
+#include <mpi.h>
+
+#include <cstdlib>
+
+#include "randdiag/core/error.hpp"
+
+namespace randdiag {
+namespace {
+
+bool mpi_is_finalized() {
+  int finalized = 0;
+  MPI_Finalized(&finalized);
+  return finalized != 0;
+}
+
+}  // namespace
+
+bool mpi_is_running() {
+  int started = 0;
+  MPI_Initialized(&started);
+  return started != 0 && !mpi_is_finalized();
+}
+
+MpiSession::MpiSession() {
+  if (mpi_is_running()) return;
+  if (mpi_is_finalized()) throw Error{Failure::internal, "MPI cannot be started a second time"};
+  // Started alone, Open MPI 4 would launch a daemon, which is slow and needs ssh on the PATH.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  int provided = 0;
+  // ELPA's OpenMP builds need this level.
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  started_here_ = true;
+}
+
+MpiSession::~MpiSession() {
+  if (started_here_ && mpi_is_running()) MPI_Finalize();
+}
+
+}  // namespace randdiag

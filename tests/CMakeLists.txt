@@ -1,0 +1,71 @@
+find_package(Catch2 REQUIRED)
+
+add_library(test_support STATIC support/main.cpp support/matrices.cpp)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(test_support PUBLIC randdiag Catch2::Catch2 fmt::fmt)
+target_compile_definitions(test_support PUBLIC RANDDIAG_CATCH_MAJOR=${Catch2_VERSION_MAJOR})
+# Catch2's macros take long to optimize, and the work is in the library.
+target_compile_options(test_support PUBLIC -O0)
+
+# Runs a program on some ranks with whichever MPI was found.
+set(launcher ${PROJECT_SOURCE_DIR}/jobs/mpirun.sh)
+set(test_environment RANDDIAG_MPIEXEC=${MPIEXEC_EXECUTABLE} OPENBLAS_NUM_THREADS=1
+    OMP_NUM_THREADS=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
+
+# Builds test_MODULE from the SOURCES, and runs it at 1, 2, 4 and 6 ranks unless it is SERIAL.
+function(randdiag_unit_tests module)
+  cmake_parse_arguments(PARSE_ARGV 1 given SERIAL "" SOURCES)
+  add_executable(test_${module} ${given_SOURCES})
+  target_link_libraries(test_${module} PRIVATE test_support)
+  set(rank_counts 1 2 4 6)
+  if(given_SERIAL)
+    set(rank_counts 1)
+  endif()
+  foreach(ranks IN LISTS rank_counts)
+    add_test(NAME ${module}.${ranks} COMMAND ${launcher} ${ranks} $<TARGET_FILE:test_${module}>)
+    set_tests_properties(${module}.${ranks} PROPERTIES
+      TIMEOUT 600 PROCESSORS ${ranks} ENVIRONMENT "${test_environment}")
+  endforeach()
+endfunction()
+
+# The first Python with the packages that the tests use as independent truth.
+if(NOT RANDDIAG_TEST_PYTHON)
+  foreach(candidate python3 /usr/bin/python3)
+    execute_process(COMMAND ${candidate} -c "import sys, h5py, pytest, scipy; print(sys.executable)"
+      OUTPUT_VARIABLE found RESULT_VARIABLE failed ERROR_QUIET OUTPUT_STRIP_TRAILING_WHITESPACE)
+    if(NOT failed)
+      set(RANDDIAG_TEST_PYTHON ${found} CACHE FILEPATH "Python for the tests" FORCE)
+      break()
+    endif()
+  endforeach()
+endif()
+if(NOT RANDDIAG_TEST_PYTHON)
+  message(FATAL_ERROR "The tests need a Python with SciPy, h5py and pytest. "
+                      "Run tests/run.sh, or configure with -DRANDDIAG_BUILD_TESTS=OFF.")
+endif()
+
+# Runs each pytest file of the current folder as one test. They drive the built program.
+function(randdiag_program_tests)
+  file(GLOB files CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/test_*.py)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME module)
+  foreach(file IN LISTS files)
+    cmake_path(GET file STEM stem)
+    add_test(NAME ${module}.${stem}
+             COMMAND ${RANDDIAG_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider ${file})
+    set_tests_properties(${module}.${stem} PROPERTIES TIMEOUT 900
+      ENVIRONMENT "${test_environment};RANDDIAG_BUILD_DIR=${PROJECT_BINARY_DIR}")
+  endforeach()
+endfunction()
+
+add_subdirectory(core)
+add_subdirectory(parallel)
+add_subdirectory(matrix)
+add_subdirectory(linalg)
+add_subdirectory(hermitian)
+add_subdirectory(spins)
+add_subdirectory(solver)
+add_subdirectory(models)
+add_subdirectory(observables)
+add_subdirectory(io)
+add_subdirectory(workflow)
+add_subdirectory(cli)

@@ -1,0 +1,1 @@
+randdiag_unit_tests(matrix SOURCES test_distribution.cpp test_redistribution.cpp)

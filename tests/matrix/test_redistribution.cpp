@@ -1,0 +1,82 @@
+#include "randdiag/matrix/columns.hpp"
+#include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "support/catch.hpp"
+#include "support/matrices.hpp"
+
+using namespace randdiag;
+using namespace randdiag::testing;
+
+namespace {
+
+Matrix sample(const Grid& grid, Index rows, Index columns) {
+  return gaussian_matrix(grid, rows, columns, {.seed = 3}, "test");
+}
+
+}  // namespace
+
+TEST_CASE("a random matrix is the same on every grid") {
+  const Dense alone = replicate(sample(Grid{MPI_COMM_SELF}, 70, 45));
+  for (const Index block : {1, 5, 64}) {
+    for (const Grid& grid : all_grids(block)) {
+      CHECK(max_difference(replicate(sample(grid, 70, 45)), alone) == 0);
+    }
+  }
+}
+
+TEST_CASE("each rank fetches its own region") {
+  for (const Grid& grid : all_grids(3)) {
+    const Matrix matrix = sample(grid, 23, 17);
+    const Index rank = grid.all().rank();
+    const Region region{{rank, 23 - 2 * rank}, {2 * rank, rank == 1 ? 0 : 7}};
+    CHECK(max_difference(fetch(matrix, region),
+                         replicate(matrix).view().part(region.rows, region.columns)) == 0);
+  }
+}
+
+TEST_CASE("every column is visited once, whole") {
+  for (const Index n : {1, 2, 13, 800}) {
+    for (const Grid& grid : all_grids(7)) {
+      Matrix matrix{grid, n, n};
+      const auto add_position = [](Index first, View<Complex> panel) {
+        for (Index j = 0; j < panel.columns; ++j) {
+          for (Index i = 0; i < panel.rows; ++i) panel(i, j) += Complex(i, first + j);
+        }
+      };
+      write_columns(matrix, add_position);
+      update_columns(matrix, add_position);
+      Index wrong = 0;
+      matrix.for_each([&](Index i, Index j, Complex x) { wrong += x != 2.0 * Complex(i, j); });
+      CHECK(wrong == 0);
+    }
+  }
+}
+
+TEST_CASE("redistribution keeps the entries") {
+  const Matrix matrix = sample(Grid{MPI_COMM_WORLD}, 41, 50);
+  for (const Grid& grid : all_grids(4)) {
+    CHECK(max_difference(replicate(redistribute(matrix, grid)), replicate(matrix)) == 0);
+  }
+}
+
+TEST_CASE("columns are selected and assigned in any order") {
+  const std::vector<Index> order = RandomStream{{}, "order"}.permutation(400);
+  for (const Grid& grid : all_grids(2)) {
+    const Matrix matrix = sample(grid, 5, 400);
+    const Matrix selection = select_columns(matrix, order);
+    const Dense whole = replicate(matrix);
+    Index wrong = 0;
+    selection.for_each([&](Index i, Index j, Complex x) { wrong += x != whole(i, order[j]); });
+    CHECK(wrong == 0);
+    Matrix restored{grid, 5, 400};
+    assign_columns(restored, order, selection);
+    CHECK(max_difference(replicate(restored), whole) == 0);
+  }
+}
+
+TEST_CASE("a matrix past all memory fails on every rank") {
+  const Grid grid{MPI_COMM_WORLD};
+  CHECK(fails_with(Failure::resources, "out of memory", [&] {
+    const Matrix huge{grid, Index{1} << 32, Index{1} << 32};
+  }));
+}
