@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "randdiag/matrix/matrix.hpp"
+
+namespace randdiag {
+
+/// How a drive gets at its `hamiltonian_file`s. The paths that it passes are relative to the
+/// working directory, or absolute. Both calls must throw the same error on every rank.
+struct MatrixFiles {
+  struct Summary {
+    Index size = 0;           ///< n of the square matrix.
+    std::string fingerprint;  ///< Changes when the file does. The same on every rank.
+  };
+  /// Called once for each file as the drive is read, by all ranks that read it.
+  std::function<Summary(const std::string& path)> summarize;
+  /// Called by all ranks of `grid` as an operator is built. The drive keeps a copy of it.
+  std::function<Matrix(const Grid& grid, const std::string& path)> load;
+};
+
+struct DriveDefinition;
+
+/// The contents of a drive file (docs/models.md). Copies share them. A Model makes it definite.
+class Drive {
+ public:
+  /// Rank 0 reads the file. Collective. Throws Failure::bad_input on every rank, with the step and
+  /// key of a mistake.
+  static Drive read(const Communicator& ranks, const std::string& path,
+                    const MatrixFiles& files = {});
+  /// The same for JSON text. `path` names it in messages, and matrix files are found beside it.
+  static Drive parse(const std::string& text, const std::string& path = "drive",
+                     const MatrixFiles& files = {});
+
+  [[nodiscard]] const DriveDefinition& definition() const { return *definition_; }
+
+ private:
+  explicit Drive(std::shared_ptr<const DriveDefinition> definition)
+      : definition_{std::move(definition)} {}
+
+  std::shared_ptr<const DriveDefinition> definition_;
+};
+
+}  // namespace randdiag
