@@ -1,0 +1,48 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "randdiag/parallel/communicator.hpp"
+
+namespace randdiag {
+
+struct PlannedOutput {
+  std::filesystem::path path;
+  double bytes = 0;  ///< About how large it will be.
+};
+
+/// Output files that appear together and whole, or not at all. Every call but the destructor is
+/// collective, and throws the same error on every rank.
+class StagedOutputs {
+ public:
+  /// Checks that every output can be written, and leaves nothing on disk. An existing file is
+  /// refused unless `replace`; one of the `inputs` always is.
+  StagedOutputs(Communicator ranks, const std::vector<PlannedOutput>& outputs,
+                const std::vector<std::filesystem::path>& inputs, bool replace);
+  /// Removes whatever was staged and not committed.
+  ~StagedOutputs();
+  StagedOutputs(const StagedOutputs&) = delete;
+  StagedOutputs& operator=(const StagedOutputs&) = delete;
+
+  /// Creates the empty temporary file to write in place of the planned `output`, and gives its
+  /// path, which has the same extension.
+  [[nodiscard]] std::filesystem::path stage(const std::filesystem::path& output);
+  /// Flushes the staged files to disk and gives them their names.
+  void commit();
+
+ private:
+  struct Output {
+    std::filesystem::path given;
+    std::filesystem::path target;  ///< With links followed.
+    std::filesystem::path temporary;
+  };
+
+  void rename_all();
+
+  Communicator ranks_;
+  std::vector<Output> outputs_;
+  bool replace_;
+};
+
+}  // namespace randdiag
