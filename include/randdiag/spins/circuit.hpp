@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "randdiag/spins/gate.hpp"
+#include "randdiag/spins/hamiltonian.hpp"
+
+namespace randdiag {
+
+class TileOperation;
+
+/// A unitary operator on a chain, as steps that act in the order in which they were appended.
+/// It holds gates and vectors of n entries, never a matrix. No call communicates.
+class Circuit {
+ public:
+  /// `apply` works on this many columns at once, so fewer take as long.
+  static constexpr Index columns_at_once = 4;
+
+  /// The identity.
+  explicit Circuit(int sites) : sites_{sites} {}
+
+  [[nodiscard]] int sites() const { return sites_; }
+  /// The steps that are left after fusing neighbours.
+  [[nodiscard]] Index depth() const { return std::ssize(operations_); }
+
+  /// Requires a unitary gate. Throws Failure::bad_input if its sites are not on the chain.
+  void append(Gate gate);
+  /// Appends exp(−i·time·hamiltonian), exact to rounding. Terms that commute with all others
+  /// become gates, and so do groups on a few sites; a wider group becomes a Chebyshev series.
+  void append_evolution(const PauliSum& hamiltonian, double time);
+
+  /// columns ← U·columns, for whole columns of 2^sites entries.
+  void apply(View<Complex> columns) const;
+
+ private:
+  int sites_;
+  std::vector<std::shared_ptr<const TileOperation>> operations_;
+};
+
+/// About how many times the series of append_evolution apply a term to each column; 0 if it needs
+/// no series. Cheap at any number of sites.
+double series_work(const PauliSum& hamiltonian, double time);
+
+}  // namespace randdiag

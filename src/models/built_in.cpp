@@ -1,0 +1,70 @@
+#include "randdiag/models/built_in.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/models/model.hpp"
+
+namespace randdiag {
+namespace {
+
+RandomKey checked_key(const RandomMatrixModel& model) {
+  if (model.size < 1) {
+    throw Error{Failure::bad_input, fmt::format("the size must be 1 or more, not {}", model.size)};
+  }
+  return {model.seed, model.realization};
+}
+
+void scale_columns(Matrix& matrix, const std::vector<Complex>& factors) {
+  matrix.for_each([&](Index, Index column, Complex& entry) { entry *= factors[column]; });
+}
+
+}  // namespace
+
+SharedOperator floquet_operator(const Grid& grid, const FloquetModel& model) {
+  const Model checked{{.model = "floquet",
+                       .sites = model.sites,
+                       .parameters = {{"coupling", model.coupling}},
+                       .key = {model.seed, model.realization}}};
+  return SharedOperator{checked.build(grid)};
+}
+
+SharedOperator kicked_ising_operator(const Grid& grid, const KickedIsingModel& model) {
+  const Model checked{{.model = "kicked-ising",
+                       .sites = model.sites,
+                       .parameters = {{"coupling", model.coupling},
+                                      {"kick", model.kick},
+                                      {"field", model.field},
+                                      {"disorder", model.disorder},
+                                      {"periodic", model.periodic ? 1 : 0}},
+                       .key = {model.seed, model.realization}}};
+  return SharedOperator{checked.build(grid)};
+}
+
+Matrix haar_matrix(const Grid& grid, const RandomMatrixModel& model) {
+  Matrix unitary = gaussian_matrix(grid, model.size, model.size, checked_key(model), "haar");
+  // Q is Haar distributed only for the R with a positive diagonal.
+  std::vector<Complex> phases = orthogonalize(unitary);
+  for (Complex& phase : phases) phase = phase == 0.0 ? 1 : phase / std::abs(phase);
+  scale_columns(unitary, phases);
+  return unitary;
+}
+
+std::vector<Complex> normal_eigenvalues(const RandomMatrixModel& model) {
+  RandomStream stream{checked_key(model), "normal eigenvalues"};
+  std::vector<Complex> values(model.size);
+  std::ranges::generate(values, [&] { return stream.complex_gaussian(); });
+  return values;
+}
+
+Matrix normal_matrix(const Grid& grid, const RandomMatrixModel& model) {
+  const Matrix vectors = haar_matrix(grid, model);
+  Matrix scaled = vectors.clone();
+  scale_columns(scaled, normal_eigenvalues(model));
+  return product(Op::none, scaled, Op::adjoint, vectors);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,82 @@
+// The purposes and counters of the random streams are part of what a stored seed means.
+#include "models/spin_chains.hpp"
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "models/circuit_operator.hpp"
+
+namespace randdiag {
+namespace {
+
+/// A uniform first column, and a uniform phase on the column that is orthogonal to it.
+Gate haar_gate(int site, RandomKey key) {
+  RandomStream stream{key, "floquet site", site};
+  const Complex upper = stream.complex_gaussian();
+  const Complex lower = stream.complex_gaussian();
+  const double length = std::sqrt(std::norm(upper) + std::norm(lower));
+  const Complex phase = std::polar(1.0, 2 * std::numbers::pi * stream.uniform());
+  Gate gate{{site}};
+  const View<Complex> matrix = gate.matrix();
+  matrix(0, 0) = upper / length;
+  matrix(1, 0) = lower / length;
+  matrix(0, 1) = -phase * std::conj(matrix(1, 0));
+  matrix(1, 1) = phase * std::conj(matrix(0, 0));
+  return nearest_unitary(gate);
+}
+
+/// A GUE matrix on the sites `bond` and `bond + 1`, with E tr M² = 2.
+Gate gue_matrix(int bond, RandomKey key) {
+  RandomStream stream{key, "floquet bond", bond};
+  Gate gate{{bond, bond + 1}};
+  const View<Complex> matrix = gate.matrix();
+  for (Index j = 0; j < matrix.columns; ++j) {
+    for (Index i = 0; i < matrix.rows; ++i) {
+      const Complex entry = stream.complex_gaussian() / (4 * std::numbers::sqrt2);
+      matrix(i, j) += entry;
+      matrix(j, i) += std::conj(entry);
+    }
+  }
+  return gate;
+}
+
+PauliString ising_bond(int site, int sites) {
+  // On a ring of one site, Z·Z = I.
+  if (sites == 1) return {"I", std::array{site}, sites};
+  return {"ZZ", std::array{site, (site + 1) % sites}, sites};
+}
+
+}  // namespace
+
+std::unique_ptr<Operator> build_floquet(const Grid& grid, const ModelFacts& facts, RandomKey key) {
+  const int sites = facts.sites.value();
+  const double coupling = facts.parameters.at("coupling");
+  const auto fill = [&](Circuit& circuit) {
+    for (int site = 0; site < sites; ++site) circuit.append(haar_gate(site, key));
+    for (const Index bond : RandomStream{key, "floquet order"}.permutation(sites - 1)) {
+      circuit.append(evolution(gue_matrix(narrow(bond), key), -coupling));
+    }
+  };
+  return std::make_unique<CircuitOperator>(grid, make_circuit(grid, sites, fill));
+}
+
+std::unique_ptr<Operator> build_kicked_ising(const Grid& grid, const ModelFacts& facts,
+                                             RandomKey key) {
+  const int sites = facts.sites.value();
+  const Parameters& parameters = facts.parameters;
+  RandomStream stream{key, "kicked-ising fields"};
+  Evolution ising;
+  Evolution kick;
+  for (int site = 0; site < sites; ++site) {
+    const double field = parameters.at("field") + parameters.at("disorder") * stream.gaussian();
+    ising.hamiltonian.push_back({{"Z", std::array{site}, sites}, field});
+    if (site + 1 < sites || parameters.at("periodic") != 0) {
+      ising.hamiltonian.push_back({ising_bond(site, sites), parameters.at("coupling")});
+    }
+    kick.hamiltonian.push_back({{"X", std::array{site}, sites}, parameters.at("kick")});
+  }
+  return two_step_operator(grid, sites, ising, kick);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+
+#include "randdiag/core/types.hpp"
+
+namespace randdiag {
+
+constexpr int count_bits(Index bits) { return std::popcount(static_cast<std::uint64_t>(bits)); }
+
+/// 1 for an odd number of set bits, else 0.
+constexpr int parity(Index bits) { return __builtin_parityll(bits); }
+
+/// −1 for an odd number of set bits, else 1.
+constexpr double parity_sign(Index bits) { return 1 - 2 * parity(bits); }
+
+/// The next larger index in which the bits of `mask` are clear.
+constexpr Index next_without(Index index, Index mask) { return ((index | mask) + 1) & ~mask; }
+
+}  // namespace randdiag
