@@ -1,0 +1,2 @@
+randdiag_unit_tests(models SOURCES test_built_in.cpp)
+randdiag_program_tests()
