@@ -1,0 +1,68 @@
+#include <cmath>
+#include <numbers>
+
+#include "randdiag/core/random.hpp"
+#include "randdiag/observables/level_statistics.hpp"
+#include "support/catch.hpp"
+#include "support/matrices.hpp"
+
+using namespace randdiag;
+using namespace randdiag::testing;
+
+namespace {
+
+constexpr double pi = std::numbers::pi;
+
+std::vector<double> uncorrelated_phases(Index count) {
+  RandomStream stream{{1}, "phases"};
+  std::vector<double> phases(count);
+  for (double& phase : phases) phase = pi * (2 * stream.uniform() - 1);
+  std::ranges::sort(phases);
+  return phases;
+}
+
+}  // namespace
+
+TEST_CASE("the gap ratio counts the gap across the cut") {
+  // The gaps are π/2, π/2 and π.
+  const GapRatio ratio = gap_ratio(gaps_around_circle(std::vector{-pi / 2, 0.0, pi / 2}, 0));
+  CHECK(std::abs(ratio.mean - 2.0 / 3) < 1e-15);
+  CHECK(std::abs(ratio.histogram.back() - 20.0 / 3) < 1e-14);
+  CHECK(gap_ratio(gaps_along_line(std::vector{0.0, 1.0, 5.0}, 0)).mean == 0.25);
+}
+
+TEST_CASE("uncorrelated levels have Poisson's gap ratio and no warning") {
+  const Gaps gaps = gaps_around_circle(uncorrelated_phases(1 << 18), 1e-14);
+  CHECK(std::abs(gap_ratio(gaps).mean - (2 * std::log(2) - 1)) < 3e-3);
+  CHECK_FALSE(describe_degeneracy(gaps));
+}
+
+TEST_CASE("degenerate levels are reported, and their rounding does not reach the ratio") {
+  const Gaps gaps = gaps_around_circle(std::vector{0.0, 1e-16, 2e-16, pi}, 0);
+  CHECK(describe_degeneracy(gaps).value_or("").starts_with("2 of 4 gaps vanish"));
+  CHECK(std::abs(gap_ratio(gaps).mean - 0.25) < 1e-15);
+  CHECK(describe_degeneracy(gaps_along_line(std::vector{0.0, 0.0, 0.0}, 0)));
+}
+
+TEST_CASE("the form factor is the squared trace at every time") {
+  const std::vector<double> phases = uncorrelated_phases(300);
+  for (const Index last : {0, 1, 15, 16, 601}) {
+    const std::vector<double> computed = form_factor(world(), phases, last);
+    CHECK(std::ssize(computed) == last + 1);
+    double worst = 0;
+    for (Index t = 0; t <= last; ++t) {
+      Complex trace;
+      for (const double phase : phases) trace += std::polar(1.0, phase * static_cast<double>(t));
+      worst = std::max(worst, std::abs(computed[t] - std::norm(trace)));
+    }
+    CHECK(worst < 1e-9);
+  }
+}
+
+TEST_CASE("phase factors compose exactly at huge times") {
+  for (const Index time : {Index{1'000'000'000'001}, (Index{1} << 62) + 12345}) {
+    const Complex one_more = phase_factor(0.7, time) * std::polar(1.0, -0.7);
+    CHECK(std::abs(phase_factor(0.7, time + 1) - one_more) < 1e-15);
+    CHECK(std::abs(phase_factor(0.7, -time) - std::conj(phase_factor(0.7, time))) < 1e-15);
+  }
+}

@@ -1,0 +1,63 @@
+#include <bit>
+#include <functional>
+
+#include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/observables/symmetry.hpp"
+#include "support/catch.hpp"
+#include "support/matrices.hpp"
+
+using namespace randdiag;
+using namespace randdiag::testing;
+
+namespace {
+
+using Words = std::vector<std::string>;
+
+/// The symmetries found in a random matrix on four sites that `move` leaves unchanged.
+Words symmetries_under(const Grid& grid, const std::function<Index(Index)>& move) {
+  const Dense random = replicate(gaussian_matrix(grid, 16, 16, {}, "entries"));
+  Matrix a{grid, 16, 16};
+  a.for_each([&](Index row, Index column, Complex& entry) {
+    for (int step = 0; step < 4; ++step, row = move(row), column = move(column)) {
+      entry += random(row, column);
+    }
+  });
+  return find_symmetries(StoredOperator{std::move(a)}, 1e-15);
+}
+
+}  // namespace
+
+TEST_CASE("blocks are found along thin paths that cross all ranks") {
+  constexpr Index n = 101;
+  const std::vector<Index> order = RandomStream{{}, "order"}.permutation(n);
+  Dense paths{n, n};
+  for (Index k = 1; k < n; ++k) paths(order[k - 1], order[k]) = k == 60 || k == 100 ? 1e-16 : 1e-3;
+  for (const Grid& grid : all_grids(3)) {
+    INFO(describe(grid));
+    CHECK(block_sizes(distribute(grid, paths), 1e-14) == std::vector<Index>{60, 40, 1});
+    CHECK(block_sizes(distribute(grid, paths), 0) == std::vector<Index>{n});
+  }
+}
+
+TEST_CASE("each symmetry is named, and none is made up") {
+  for (const Grid& grid : all_grids(3)) {
+    INFO(describe(grid));
+    CHECK(symmetries_under(grid, [](Index i) { return i; }).empty());
+    CHECK(symmetries_under(grid, [](Index i) { return i ^ 15; }) ==
+          Words{"commutes with the spin flip X...X"});
+    CHECK(symmetries_under(grid, [](Index i) { return i * 2 % 16 + i / 8; }) ==
+          Words{"commutes with the translation by 1 site"});
+    CHECK(symmetries_under(grid, [](Index i) { return i * 4 % 16 + i / 4; }) ==
+          Words{"commutes with the translation by 2 sites"});
+    CHECK(symmetries_under(grid, [](Index i) {
+            return (i & 1) * 8 + (i & 2) * 2 + (i & 4) / 2 + (i & 8) / 8;
+          }) == Words{"commutes with the reflection of the chain"});
+
+    Matrix conserving = gaussian_matrix(grid, 16, 16, {}, "entries");
+    conserving.for_each([](std::uint64_t row, std::uint64_t column, Complex& entry) {
+      if (std::popcount(row) != std::popcount(column)) entry = 0;
+    });
+    CHECK(find_symmetries(StoredOperator{std::move(conserving)}, 1e-15) ==
+          Words{"falls into 5 blocks (the largest has 6 of 16 states)"});
+  }
+}
