@@ -1,0 +1,16 @@
+# All but main(), so that a test can run the same machinery on commands of its own.
+add_library(randdiag_cli STATIC
+  arguments.cpp console.cpp help.cpp parser.cpp program.cpp safety_net.cpp values.cpp
+  matrix_flags.cpp run_flags.cpp tables.cpp
+  generate_command.cpp
+  solve_command.cpp
+  verify_command.cpp)
+target_include_directories(randdiag_cli PUBLIC ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(randdiag_cli
+  PUBLIC randdiag
+  PRIVATE Boost::program_options HDF5::HDF5 Threads::Threads fmt::fmt ${CMAKE_DL_LIBS})
+
+# Left out of `all` until the solver and the readers are there to link.
+add_executable(randdiag_program EXCLUDE_FROM_ALL main.cpp)
+set_target_properties(randdiag_program PROPERTIES OUTPUT_NAME randdiag)
+target_link_libraries(randdiag_program PRIVATE randdiag_cli)

@@ -1,0 +1,101 @@
+#include "cli/arguments.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "cli/values.hpp"
+
+namespace randdiag::cli {
+namespace {
+
+/// As a message names it.
+std::string spelled(const Setting& setting) {
+  const std::string name = is_operand(setting.name)
+                               ? fmt::format("the {} file '{}'", setting.name, setting.value)
+                               : "--" + setting.name;
+  return setting.from_config ? name + " (in the config file)" : name;
+}
+
+/// The parameter that a setting of --set or --coupling is for.
+std::optional<std::string> parameter_of(const Setting& setting) {
+  if (setting.name == "coupling") return setting.name;
+  if (setting.name == "set") return split(setting.value, '=').front();
+  return std::nullopt;
+}
+
+/// What a setting decides. The command line wins over a config file that decides the same.
+std::string subject_of(const Setting& setting) {
+  if (const auto parameter = parameter_of(setting)) return "set " + *parameter;
+  if (setting.name == "model" || setting.name == "drive") return "matrix";
+  if (setting.name == "sites") return "size";
+  return setting.name;
+}
+
+}  // namespace
+
+bool is_operand(std::string_view name) { return name == "matrix" || name == "result"; }
+
+Arguments::Arguments(std::string command, const std::vector<Setting>& settings)
+    : command_{std::move(command)} {
+  for (const Setting& setting : settings) {
+    const auto overrides = [&](const Setting& other) {
+      return setting.from_config && !other.from_config && subject_of(other) == subject_of(setting);
+    };
+    if (std::none_of(settings.begin(), settings.end(), overrides)) settings_.push_back(setting);
+  }
+}
+
+bool Arguments::has(std::string_view name) const { return text(name).has_value(); }
+
+std::optional<std::string> Arguments::text(std::string_view name) const {
+  const std::vector<Setting> uses = all({name});
+  return uses.empty() ? std::nullopt : std::optional{uses.back().value};
+}
+
+std::string Arguments::required(std::string_view name) const {
+  if (auto given = text(name)) return *given;
+  const std::string wanted =
+      is_operand(name) ? fmt::format("a {} file", name) : fmt::format("--{}", name);
+  bad_usage(fmt::format("{0} needs {1}; see 'randdiag {0} --help'", command_, wanted));
+}
+
+std::vector<Setting> Arguments::all(const std::vector<std::string_view>& names) const {
+  std::vector<Setting> uses;
+  for (const Setting& setting : settings_) {
+    if (std::count(names.begin(), names.end(), setting.name) > 0) uses.push_back(setting);
+  }
+  return uses;
+}
+
+void Arguments::refuse_together(std::string_view name,
+                                const std::vector<std::string_view>& others) const {
+  const std::vector<Setting> first = all({name});
+  const std::vector<Setting> second = all(others);
+  if (first.empty() || second.empty()) return;
+  bad_usage(fmt::format("{} and {} do not go together; leave one out", spelled(first.front()),
+                        spelled(second.front())));
+}
+
+void Arguments::refuse_any(const FlagGroup& group, std::string_view reason) const {
+  for (const Flag& flag : group.flags) {
+    const std::vector<Setting> uses = all({flag.name});
+    if (!uses.empty()) bad_usage(fmt::format("{} {}", spelled(uses.front()), reason));
+  }
+}
+
+std::vector<std::string> Arguments::words() const {
+  std::vector<std::string> words{command_};
+  for (const char* operand : {"matrix", "result"}) {
+    if (const auto path = text(operand))
+      words.push_back((path->front() == '-' ? "./" : "") + *path);
+  }
+  for (const Setting& setting : settings_) {
+    if (is_operand(setting.name) || setting.name == "config") continue;
+    words.push_back("--" + setting.name + (setting.value.empty() ? "" : "=" + setting.value));
+  }
+  return words;
+}
+
+}  // namespace randdiag::cli

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace randdiag::cli {
+
+struct Flag {
+  std::string_view name;   ///< Without the dashes.
+  std::string_view value;  ///< Such as "FILE"; empty for a switch.
+  std::string_view help;
+  bool repeats = false;
+};
+
+struct FlagGroup {
+  std::string_view title;
+  std::vector<Flag> flags;
+};
+
+/// One use of a flag.
+struct Setting {
+  std::string name;
+  std::string value;  ///< Empty for a switch.
+  bool from_config = false;
+};
+
+/// The flags and operands of one command, as text. The operands are settings too, named "matrix"
+/// and "result" as in a config file.
+class Arguments {
+ public:
+  /// Those of the config file come first.
+  Arguments(std::string command, const std::vector<Setting>& settings);
+
+  [[nodiscard]] bool has(std::string_view name) const;
+  [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
+  /// Throws Failure::bad_input if it was not given.
+  [[nodiscard]] std::string required(std::string_view name) const;
+  /// Every use of any of these flags, in order.
+  [[nodiscard]] std::vector<Setting> all(const std::vector<std::string_view>& names) const;
+
+  /// parse(name, text, more...) if the flag was given, with a reader from values.hpp.
+  template <class Parse, class... More>
+  [[nodiscard]] auto get(std::string_view name, Parse parse, More... more) const {
+    const std::optional<std::string> given = text(name);
+    return given ? std::optional{parse(name, *given, more...)} : std::nullopt;
+  }
+
+  /// Throws Failure::bad_input if `name` was given with one of `others`.
+  void refuse_together(std::string_view name, const std::vector<std::string_view>& others) const;
+  /// Throws Failure::bad_input, with "--NAME " and the reason, if a flag of `group` was given.
+  void refuse_any(const FlagGroup& group, std::string_view reason) const;
+
+  /// A command line with the same meaning, which needs no config file.
+  [[nodiscard]] std::vector<std::string> words() const;
+
+ private:
+  std::string command_;
+  std::vector<Setting> settings_;
+};
+
+/// Whether `name` is that of an operand.
+bool is_operand(std::string_view name);
+
+}  // namespace randdiag::cli

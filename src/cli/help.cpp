@@ -1,0 +1,87 @@
+#include "cli/help.hpp"
+
+#include <H5public.h>
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <array>
+#include <filesystem>
+
+#include "cli/parser.hpp"
+#include "randdiag/core/version.hpp"
+#include "randdiag/hermitian/backend.hpp"
+#include "randdiag/linalg/blas_runtime.hpp"
+
+namespace randdiag::cli {
+namespace {
+
+std::string mpi_description() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  const std::string whole = text.data();
+  return whole.substr(0, whole.find_first_of(",\n"));
+}
+
+std::string hdf5_description() {
+  std::array<unsigned, 3> parts{};
+  H5get_libversion(&parts[0], &parts[1], &parts[2]);
+  return fmt::format("{}.{}.{}", parts[0], parts[1], parts[2]);
+}
+
+/// Not every ScaLAPACK can tell its version, so this names the file.
+std::string scalapack_description() {
+  Dl_info found{};
+  const void* routine = dlsym(RTLD_DEFAULT, "pzheevd_");
+  if (routine == nullptr || dladdr(routine, &found) == 0) return "linked statically";
+  std::error_code ignored;
+  return std::filesystem::weakly_canonical(found.dli_fname, ignored).string();
+}
+
+}  // namespace
+
+std::string program_help(const std::vector<Command>& commands) {
+  Table list;
+  std::string examples;
+  for (const Command& command : commands) {
+    list.emplace_back(fmt::format("  {}", command.name), command.summary);
+    if (!command.examples.empty()) examples += fmt::format("  randdiag {}\n", command.examples[0]);
+  }
+  return fmt::format(
+      R"(randdiag diagonalizes large dense normal matrices, such as Floquet operators.
+
+Usage: randdiag COMMAND [ARGUMENT...]
+       randdiag COMMAND --help
+       randdiag --version
+
+Commands:
+{}
+Examples:
+{}
+Start it alone, or under mpirun or srun. jobs/local.sh starts it on all cores.
+
+Exit codes: 0 success, 1 a fault or an error above the tolerance, 2 bad usage or input,
+3 not normal or not a result of this matrix, 4 not enough memory or disk, 75 checkpointed.
+)",
+      format_table(list), examples);
+}
+
+std::string command_help(const Command& command) {
+  std::string text = fmt::format("Usage: randdiag {} {}\n\n{}.\n{}\nExamples:\n", command.name,
+                                 command.usage, command.summary, describe_flags(command));
+  for (const std::string_view example : command.examples) {
+    text += fmt::format("  randdiag {}\n", example);
+  }
+  return text;
+}
+
+std::string version_text() {
+  return fmt::format("randdiag {}\n", version()) +
+         format_table({{"  MPI", mpi_description()},
+                       {"  ELPA", elpa_version().value_or("not in this build")},
+                       {"  ScaLAPACK", scalapack_description()},
+                       {"  BLAS", blas_description()},
+                       {"  HDF5", hdf5_description()}});
+}
+
+}  // namespace randdiag::cli

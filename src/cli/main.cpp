@@ -1,0 +1,11 @@
+#include "cli/program.hpp"
+
+int main(int count, char** words) {
+  using namespace randdiag::cli;
+  const std::vector<Command> commands{
+      solve_command(),
+      generate_command(),
+      verify_command(),
+  };
+  return run_program(commands, {words + 1, words + count});
+}

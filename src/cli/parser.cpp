@@ -1,0 +1,243 @@
+#include "cli/parser.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/program_options/options_description.hpp>
+#include <boost/program_options/parsers.hpp>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+#include <sstream>
+
+#include "cli/values.hpp"
+
+namespace randdiag::cli {
+namespace {
+
+namespace po = boost::program_options;
+
+constexpr Index config_format = 1;
+constexpr std::size_t max_config_bytes = 1 << 20;
+
+std::vector<FlagGroup> groups_of(const Command& command) {
+  std::vector<FlagGroup> groups = command.flags;
+  groups.push_back(general_flags());
+  return groups;
+}
+
+std::optional<Flag> find_flag(const Command& command, std::string_view name) {
+  for (const FlagGroup& group : groups_of(command)) {
+    for (const Flag& flag : group.flags) {
+      if (flag.name == name) return flag;
+    }
+  }
+  return std::nullopt;
+}
+
+po::options_description description_of(const FlagGroup& group) {
+  po::options_description description{std::string{group.title}, 100};
+  for (const Flag& flag : group.flags) {
+    const std::string name{flag.name};
+    const std::string help{flag.help};
+    if (flag.value.empty()) {
+      description.add_options()(name.c_str(), help.c_str());
+    } else {
+      description.add_options()(name.c_str(),
+                                po::value<std::string>()->value_name(std::string{flag.value}),
+                                help.c_str());
+    }
+  }
+  return description;
+}
+
+po::options_description description_of(const Command& command) {
+  po::options_description all{100};
+  for (const FlagGroup& group : groups_of(command)) all.add(description_of(group));
+  return all;
+}
+
+[[noreturn]] void refuse_unknown(const Command& command, const std::string& word) {
+  const std::size_t start = std::min(word.find_first_not_of('-'), word.size());
+  const std::string name = word.substr(start, word.find('=') - start);
+  std::vector<std::string_view> alike;
+  for (const FlagGroup& group : groups_of(command)) {
+    for (const Flag& flag : group.flags) {
+      if (!name.empty() && flag.name.starts_with(name.substr(0, 3))) alike.push_back(flag.name);
+    }
+  }
+  bad_usage(fmt::format("{0} has no flag '{1}'{2}; see 'randdiag {0} --help'", command.name, word,
+                        alike.size() == 1 ? fmt::format(" (is it --{}?)", alike.front()) : ""));
+}
+
+void add_operands(const Command& command, const std::vector<std::string>& operands,
+                  std::vector<Setting>& settings) {
+  if (operands.size() > command.operands.size()) {
+    bad_usage(fmt::format("'{}' is one argument too many; the usage is 'randdiag {} {}'",
+                          operands[command.operands.size()], command.name, command.usage));
+  }
+  auto name = command.operands.end() - std::ssize(operands);
+  for (const std::string& operand : operands) {
+    if (operand.empty()) bad_usage(fmt::format("the name of the {} file is empty", *name));
+    settings.push_back({std::string{*name++}, operand});
+  }
+}
+
+std::vector<Setting> parse_command_line(const Command& command,
+                                        const std::vector<std::string>& words) {
+  // No short flags, so that "--mu -1,2" is a value; and no abbreviations, which a new flag breaks.
+  constexpr int style = po::command_line_style::allow_long |
+                        po::command_line_style::long_allow_adjacent |
+                        po::command_line_style::long_allow_next;
+  const auto end_of_flags = std::find(words.begin(), words.end(), "--");
+  const po::options_description description = description_of(command);
+  std::vector<po::option> options;
+  try {
+    options = po::command_line_parser{std::vector<std::string>{words.begin(), end_of_flags}}
+                  .options(description)
+                  .style(style)
+                  .allow_unregistered()
+                  .run()
+                  .options;
+  } catch (const po::error& error) {
+    bad_usage(fmt::format("{}; see 'randdiag {} --help'", error.what(), command.name));
+  }
+
+  std::vector<Setting> settings;
+  std::vector<std::string> operands;
+  for (const po::option& option : options) {
+    const std::string value = option.value.empty() ? "" : option.value.front();
+    if (option.string_key.empty()) {
+      if (value.starts_with('-')) refuse_unknown(command, value);
+      operands.push_back(value);
+      continue;
+    }
+    const std::optional<Flag> flag = find_flag(command, option.string_key);
+    if (!flag) refuse_unknown(command, option.original_tokens.front());
+    const bool took_next_flag = option.original_tokens.size() > 1 && value.starts_with("--");
+    if (!flag->value.empty() && (value.empty() || took_next_flag)) {
+      bad_usage(fmt::format("--{0} needs a value: --{0} {1}", flag->name, flag->value));
+    }
+    settings.push_back({option.string_key, value});
+  }
+  if (end_of_flags != words.end()) operands.insert(operands.end(), end_of_flags + 1, words.end());
+  add_operands(command, operands, settings);
+  return settings;
+}
+
+std::string read_config(const Communicator& ranks, const std::string& path) {
+  std::string text;
+  ranks.on_root([&] {
+    std::ifstream file{path, std::ios::binary};
+    text.resize(max_config_bytes + 1);
+    file.read(text.data(), std::ssize(text));
+    if (!file.is_open() || file.bad()) {
+      bad_usage(fmt::format("cannot read the config file {}: {}", path, std::strerror(errno)));
+    }
+    text.resize(file.gcount());
+    if (text.size() > max_config_bytes || text.find('\0') != std::string::npos) {
+      bad_usage(fmt::format("{} is not a config file, which is text of at most 1 MiB", path));
+    }
+  });
+  ranks.broadcast(text);
+  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+  return text.starts_with(byte_order_mark) ? text.substr(byte_order_mark.size()) : text;
+}
+
+std::vector<Setting> config_lines(const std::string& path, const std::string& text) {
+  std::vector<Setting> lines;
+  try {
+    std::istringstream stream{text};
+    const po::options_description none;
+    for (const po::option& line : po::parse_config_file(stream, none, true).options) {
+      lines.push_back({line.string_key, line.value.front(), true});
+    }
+  } catch (const po::error& error) {
+    bad_usage(fmt::format("{}: {}; write each flag as NAME = VALUE, and a switch as NAME = true",
+                          path, error.what()));
+  }
+  // Before any other line is judged, since a newer file may hold anything.
+  for (const Setting& line : lines) {
+    if (line.name == "format" && line.value != std::to_string(config_format)) {
+      bad_usage(fmt::format("{} has format {}, and this version reads format {}; update randdiag",
+                            path, line.value, config_format));
+    }
+  }
+  std::erase_if(lines, [](const Setting& line) { return line.name == "format"; });
+  return lines;
+}
+
+bool switch_is_on(const std::string& path, const Setting& line) {
+  for (const char* word : {"true", "yes", "on", "1"}) {
+    if (line.value == word) return true;
+  }
+  for (const char* word : {"false", "no", "off", "0"}) {
+    if (line.value == word) return false;
+  }
+  bad_usage(fmt::format("{}: {} takes true or false, not '{}'", path, line.name, line.value));
+}
+
+std::vector<Setting> parse_config(const Command& command, const std::string& path,
+                                  const std::string& text) {
+  std::vector<Setting> settings;
+  for (const Setting& line : config_lines(path, text)) {
+    const std::optional<Flag> flag = find_flag(command, line.name);
+    const bool known =
+        flag || std::count(command.operands.begin(), command.operands.end(), line.name) > 0;
+    if (!known && command.takes_solve_config && find_flag(solve_command(), line.name)) continue;
+    if (!known || line.name == "config" || line.name == "help") {
+      bad_usage(fmt::format("{0}: '{1}' is not a setting of {2}; see 'randdiag {2} --help'", path,
+                            line.name, command.name));
+    }
+    if (flag && flag->value.empty()) {
+      if (switch_is_on(path, line)) settings.push_back({line.name, "", true});
+    } else if (line.value.empty()) {
+      bad_usage(fmt::format("{}: {} needs a value", path, line.name));
+    } else {
+      settings.push_back(line);
+    }
+  }
+  return settings;
+}
+
+void refuse_repeats(const Command& command, const std::vector<Setting>& settings) {
+  for (auto setting = settings.begin(); setting != settings.end(); ++setting) {
+    const std::optional<Flag> flag = find_flag(command, setting->name);
+    if (flag && (flag->repeats || flag->value.empty())) continue;
+    const auto same_name = [&](const Setting& other) { return other.name == setting->name; };
+    if (std::any_of(settings.begin(), setting, same_name)) {
+      bad_usage(fmt::format("--{} is given twice{}; keep one", setting->name,
+                            setting->from_config ? " in the config file" : ""));
+    }
+  }
+}
+
+}  // namespace
+
+FlagGroup general_flags() {
+  return {"General",
+          {{"json", "", "print the report as one JSON object, in place of the table"},
+           {"config", "FILE", "read flags from lines of NAME = VALUE; the command line wins"},
+           {"help", "", "print this text"}}};
+}
+
+Arguments parse_arguments(const Communicator& ranks, const Command& command,
+                          const std::vector<std::string>& words) {
+  const std::string name{command.name};
+  std::vector<Setting> settings = parse_command_line(command, words);
+  refuse_repeats(command, settings);
+  if (const auto path = Arguments{name, settings}.text("config")) {
+    const std::vector<Setting> stored = parse_config(command, *path, read_config(ranks, *path));
+    refuse_repeats(command, stored);
+    settings.insert(settings.begin(), stored.begin(), stored.end());
+  }
+  return {name, settings};
+}
+
+std::string describe_flags(const Command& command) {
+  std::ostringstream text;
+  text << description_of(command);
+  return text.str();
+}
+
+}  // namespace randdiag::cli

@@ -1,0 +1,98 @@
+#include "cli/program.hpp"
+
+#include <fmt/core.h>
+#include <malloc.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+
+#include "cli/help.hpp"
+#include "cli/parser.hpp"
+#include "cli/safety_net.hpp"
+#include "cli/values.hpp"
+#include "randdiag/parallel/mpi_session.hpp"
+
+namespace randdiag::cli {
+namespace {
+
+using Words = std::vector<std::string>;
+
+/// Looks without parsing, so that it also works on a command line that has mistakes.
+bool mentions(const Words& words, std::string_view flag) {
+  const auto end_of_flags = std::find(words.begin(), words.end(), "--");
+  return std::find(words.begin(), end_of_flags, flag) != end_of_flags;
+}
+
+const Command* find_command(const std::vector<Command>& commands, std::string_view name) {
+  const auto found = std::find_if(commands.begin(), commands.end(),
+                                  [&](const Command& command) { return command.name == name; });
+  return found == commands.end() ? nullptr : &*found;
+}
+
+std::optional<std::string> help_or_version(const std::vector<Command>& commands,
+                                           const Words& words) {
+  if (mentions(words, "--version")) return version_text();
+  const bool by_word = !words.empty() && words.front() == "help";
+  if (!by_word && !mentions(words, "--help") && !mentions(words, "-h")) return std::nullopt;
+  for (const std::string& word : words) {
+    if (const Command* command = find_command(commands, word)) return command_help(*command);
+  }
+  return program_help(commands);
+}
+
+/// Without starting MPI, which the login nodes of some clusters forbid.
+bool launched_first() {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
+    if (const char* rank = std::getenv(name)) return std::string_view{rank} == "0";
+  }
+  return true;
+}
+
+const Command& chosen_command(const std::vector<Command>& commands, const Words& words) {
+  if (const Command* command = words.empty() ? nullptr : find_command(commands, words.front())) {
+    return *command;
+  }
+  std::vector<std::string_view> names;
+  names.reserve(commands.size());
+  for (const Command& command : commands) names.push_back(command.name);
+  bad_usage(fmt::format("{}begin with {}, or see 'randdiag --help'",
+                        words.empty() ? "" : fmt::format("'{}' is not a command; ", words.front()),
+                        list_alternatives(names)));
+}
+
+void prepare_process() {
+#ifdef __GLIBC__
+  // Left alone, glibc raises this threshold to 32 MiB, and keeps what is freed below it.
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
+  // Past `ulimit -f`, a write must fail, and not kill us with a temporary file in place.
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+}  // namespace
+
+int run_program(const std::vector<Command>& commands, const Words& words, double patience) {
+  if (const auto text = help_or_version(commands, words)) {
+    if (launched_first()) std::fputs(text->c_str(), stdout);
+    return 0;
+  }
+  prepare_process();
+  const MpiSession mpi;
+  const Communicator ranks{MPI_COMM_WORLD};
+  Console console{ranks, mentions(words, "--json")};
+  SafetyNet net{ranks, console, patience};
+  try {
+    const Command& command = chosen_command(commands, words);
+    const Arguments arguments = parse_arguments(ranks, command, {words.begin() + 1, words.end()});
+    if (arguments.has("json")) console.use_json();
+    command.run({ranks, arguments, console});
+    return 0;
+  } catch (...) {
+    return net.fail(current_error());
+  }
+}
+
+}  // namespace randdiag::cli

@@ -1,0 +1,39 @@
+#include "cli/tables.hpp"
+
+#include <fmt/core.h>
+
+#include "randdiag/core/text.hpp"
+
+namespace randdiag::cli {
+namespace {
+
+std::string counted(int count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace
+
+std::string describe(const SourceFacts& source) {
+  return fmt::format("{}, n = {}", source.label, source.size);
+}
+
+std::string describe(const ErrorMeasure& error) {
+  std::string text = fmt::format("{:.1e} relative", error.relative);
+  if (error.off_diagonal) text += fmt::format(", {:.1e} off-diagonal", *error.off_diagonal);
+  if (error.orthogonality) text += fmt::format(", {:.1e} orthogonality", *error.orthogonality);
+  return fmt::format("{} ({})", text, name_of(error.method));
+}
+
+std::string describe_layout(const RunFacts& run) {
+  return fmt::format("{} of {}, grid {}x{}, block {}", counted(run.ranks, "rank"),
+                     counted(run.threads, "thread"), run.shape.rows, run.shape.columns, run.block);
+}
+
+std::string describe_memory(const RunFacts& run) {
+  const std::string total = format_bytes(static_cast<double>(run.peak_total_bytes));
+  if (run.ranks == 1) return total;
+  return fmt::format("{}, at most {} on one rank", total,
+                     format_bytes(static_cast<double>(run.peak_rank_bytes)));
+}
+
+}  // namespace randdiag::cli

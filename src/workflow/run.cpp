@@ -1,0 +1,57 @@
+#include "workflow/run.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "randdiag/linalg/blas_runtime.hpp"
+#include "randdiag/matrix/distribution.hpp"
+#include "randdiag/parallel/memory.hpp"
+
+namespace randdiag {
+
+Run::Run(const Communicator& ranks, const Layout& layout, Progress progress,
+         std::vector<std::string> command)
+    : grid_{ranks.handle(), layout.shape.value_or(default_grid_shape(ranks.size())),
+            layout.block.value_or(default_block)},
+      requested_threads_{layout.threads},
+      threads_{choose_blas_threads(ranks, layout.threads)},
+      progress_{std::move(progress)},
+      command_{std::move(command)} {}
+
+void Run::warn(const std::string& text) {
+  warnings_.push_back(text);
+  progress_.warning(text);
+}
+
+void Run::warn_of_slow_setup() {
+  if (const auto warning = slow_blas_warning()) warn(*warning);
+  if (requested_threads_ && threads_ < *requested_threads_) {
+    warn(fmt::format(
+        "--threads {} was cut to {}; start fewer ranks, or give each more cores (mpirun --bind-to "
+        "none, srun --cpus-per-task)",
+        *requested_threads_, threads_));
+  }
+}
+
+double Run::matrix_bytes(Index rows, Index columns) const {
+  const Axis row_axis{rows, grid_.block(), grid_.shape().rows, grid_.my_row()};
+  const Axis column_axis{columns, grid_.block(), grid_.shape().columns, grid_.my_column()};
+  return sizeof(Complex) * static_cast<double>(row_axis.local_size()) *
+         static_cast<double>(column_axis.local_size());
+}
+
+RunFacts Run::facts() const {
+  const Index peak = peak_resident_bytes();
+  return {.command = command_,
+          .warnings = warnings_,
+          .ranks = ranks().size(),
+          .threads = threads_,
+          .shape = grid_.shape(),
+          .block = grid_.block(),
+          .total_seconds = clock_.slowest(ranks()),
+          .peak_rank_bytes = -ranks().min(-peak),
+          .peak_total_bytes = ranks().sum(peak)};
+}
+
+}  // namespace randdiag

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "randdiag/parallel/grid.hpp"
+#include "randdiag/parallel/stopwatch.hpp"
+
+namespace randdiag {
+
+/// What the user fixed; the rest is chosen.
+struct Layout {
+  std::optional<GridShape> shape;
+  std::optional<Index> block;
+  std::optional<int> threads;
+};
+
+/// How a front end hears of a run. Both are called on every rank.
+struct Progress {
+  std::function<void(std::string_view)> phase = [](std::string_view) {};
+  std::function<void(std::string_view)> warning = [](std::string_view) {};
+};
+
+/// What the report of every command says.
+struct RunFacts {
+  /// The arguments that repeat the run, with those of a config file written out.
+  std::vector<std::string> command;
+  std::vector<std::string> warnings;
+  int ranks = 1;
+  int threads = 1;
+  GridShape shape;
+  Index block = 0;
+  double total_seconds = 0;
+  Index peak_rank_bytes = 0;
+  Index peak_total_bytes = 0;
+};
+
+/// One command at work: its grid, threads, clock and warnings.
+class Run {
+ public:
+  /// Collective. Throws Failure::bad_input if `layout` does not fit the ranks.
+  Run(const Communicator& ranks, const Layout& layout, Progress progress = {},
+      std::vector<std::string> command = {});
+
+  [[nodiscard]] const Grid& grid() const { return grid_; }
+  [[nodiscard]] const Communicator& ranks() const { return grid_.all(); }
+
+  void phase(std::string_view name) const { progress_.phase(name); }
+  /// Shows `text` now, and keeps it for the report.
+  void warn(const std::string& text);
+  /// Warns of a slow BLAS or of missing cores. Call it once the request is known to be sound.
+  void warn_of_slow_setup();
+
+  /// This rank's bytes of a complex matrix on the grid.
+  [[nodiscard]] double matrix_bytes(Index rows, Index columns) const;
+  /// The time and memory are those used so far. Collective.
+  [[nodiscard]] RunFacts facts() const;
+
+ private:
+  Stopwatch clock_;
+  Grid grid_;
+  std::optional<int> requested_threads_;
+  int threads_;
+  Progress progress_;
+  std::vector<std::string> command_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace randdiag

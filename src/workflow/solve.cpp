@@ -1,0 +1,111 @@
+#include "workflow/solve.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "randdiag/parallel/memory.hpp"
+#include "randdiag/solver/diagonalize.hpp"
+#include "workflow/reports.hpp"
+
+namespace randdiag {
+namespace {
+
+/// Finding the shape of a text file means reading it all, so a mistake in a name is caught first.
+void check_request(const Run& run, const SolveRequest& request) {
+  validate(request.options, run.ranks().size());
+  std::vector<std::filesystem::path> inputs;
+  if (request.source.file) inputs.push_back(*request.source.file);
+  const StagedOutputs trial{run.ranks(), plan_outputs(request.outputs, 0, 0), inputs,
+                            request.outputs.replace};
+}
+
+SolveSummary plan(const SolveRequest& request, const SourceFacts& source) {
+  const Range kept =
+      request.options.values_only ? Range{} : request.outputs.keep.within(source.size);
+  return {.source = source,
+          .options = request.options,
+          .period = request.period.value_or(source.period),
+          .kept = kept,
+          .outputs = plan_outputs(request.outputs, source.size, kept.size)};
+}
+
+void require_solve_memory(const Run& run, const SourceFacts& source, const Options& options) {
+  const double matrix = run.matrix_bytes(source.size, source.size);
+  const double solver = solver_bytes_per_rank(static_cast<double>(source.size), run.grid().shape(),
+                                              run.grid().block(), options);
+  require_memory(run.ranks(),
+                 std::max(source.peak_matrices * matrix, source.kept_matrices * matrix + solver),
+                 fmt::format("solving a matrix of size {}", source.size));
+}
+
+/// The operator is dropped on return, which leaves its memory to the later steps.
+Eigenpairs build_and_diagonalize(Run& run, const MatrixSource& source, const Options& options,
+                                 const Stopwatch& input_clock) {
+  run.phase(source.building_phase());
+  const std::unique_ptr<Operator> a = source.build(run.grid());
+  const double building_seconds = input_clock.slowest(run.ranks());
+  Eigenpairs pairs =
+      diagonalize(*a, options, {.on_phase = [&](std::string_view name) { run.phase(name); }});
+  pairs.report.seconds.input += building_seconds;
+  for (const std::string& warning : pairs.report.warnings) run.warn(warning);
+  return pairs;
+}
+
+std::vector<double> quasienergies(const Report& report, double period) {
+  std::vector<double> energies = report.phases;
+  for (double& energy : energies) energy /= period;
+  return energies;
+}
+
+void warn_of_idle_flags(Run& run, const SolveRequest& request, const Report& report) {
+  if (request.period && !report.unitary) {
+    run.warn("--period has no effect: the matrix is not unitary, so it has no quasienergies");
+  }
+  if (request.options.values_only && request.options.check != Check::automatic) {
+    run.warn("--check has no effect: with --values-only the check is by traces");
+  }
+}
+
+void write_and_finish(const Run& run, const SolveOutputs& outputs, StagedOutputs& staged,
+                      const Matrix& vectors, SolveSummary& summary) {
+  const Stopwatch clock;
+  const auto take_stock = [&] {
+    summary.output_seconds = clock.slowest(run.ranks());
+    summary.run = run.facts();
+  };
+  if (!summary.outputs.empty()) run.phase("writing the results");
+  const ResultVectors stored =
+      summary.kept.size > 0 ? ResultVectors{&vectors, summary.kept} : ResultVectors{};
+  write_outputs(run.ranks(), outputs, staged, summary.data, stored, [&] {
+    take_stock();
+    return report_json(summary);
+  });
+  staged.commit();
+  take_stock();
+}
+
+}  // namespace
+
+SolveSummary run_solve(Run& run, const SolveRequest& request) {
+  check_request(run, request);
+  const Stopwatch input_clock;
+  const MatrixSource source{run.ranks(), request.source};
+  SolveSummary summary = plan(request, source.facts());
+  require_solve_memory(run, source.facts(), request.options);
+  StagedOutputs staged{run.ranks(), summary.outputs, source.facts().inputs,
+                       request.outputs.replace};
+  run.warn_of_slow_setup();
+
+  Eigenpairs pairs = build_and_diagonalize(run, source, request.options, input_clock);
+  warn_of_idle_flags(run, request, pairs.report);
+  summary.solver = pairs.report;
+  summary.data = {.eigenvalues = pairs.values,
+                  .quasienergies = quasienergies(pairs.report, summary.period)};
+
+  write_and_finish(run, request.outputs, staged, pairs.vectors, summary);
+  return summary;
+}
+
+}  // namespace randdiag

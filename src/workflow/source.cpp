@@ -1,0 +1,89 @@
+#include "workflow/source.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "workflow/reports.hpp"
+
+namespace randdiag {
+
+namespace fs = std::filesystem;
+
+MatrixSource::MatrixSource(const Communicator& ranks, const SourceRequest& request) {
+  if (request.file) {
+    open_file(ranks, request);
+  } else {
+    open_model(ranks, request);
+  }
+}
+
+void MatrixSource::open_file(const Communicator& ranks, const SourceRequest& request) {
+  const fs::path& path = *request.file;
+  const FileDescription& found = file_.emplace(ranks, path, request.reading).description();
+  facts_ = {.size = found.rows,
+            .peak_matrices = 1,
+            .kept_matrices = file_->rereads() ? 0.0 : 1.0,
+            .label = path.string() + (found.dataset.empty() ? "" : " (" + found.dataset + ")"),
+            .identity = file_identity(path, file_fingerprint(ranks, path), found, request.reading),
+            .inputs = {path}};
+}
+
+void MatrixSource::open_model(const Communicator& ranks, const SourceRequest& request) {
+  ModelRequest wanted = request.model;
+  std::vector<fs::path> inputs;
+  if (request.drive_file) {
+    DriveFile read = read_drive_file(ranks, *request.drive_file);
+    wanted.drive = read.drive;
+    inputs = std::move(read.inputs);
+  }
+  const ModelFacts& known = model_.emplace(std::move(wanted)).facts();
+  facts_ = {.size = known.size,
+            .sites = known.sites,
+            .period = known.period,
+            .peak_matrices = known.peak_matrices,
+            .kept_matrices = known.kept_matrices,
+            .label = known.label,
+            .identity = known.identity,
+            .inputs = std::move(inputs)};
+}
+
+std::string MatrixSource::building_phase() const {
+  return fmt::format("{} {}, n = {}", file_ ? "reading" : "building", facts_.label, facts_.size);
+}
+
+double MatrixSource::peak_matrices_with(double working) const {
+  return std::max(facts_.peak_matrices, facts_.kept_matrices + working);
+}
+
+std::unique_ptr<Operator> MatrixSource::build(const Grid& grid) const {
+  return file_ ? file_->as_operator(grid) : model_->build(grid);
+}
+
+DriveFile read_drive_file(const Communicator& ranks, const fs::path& path) {
+  const auto inputs = std::make_shared<std::vector<fs::path>>(1, path);
+  const MatrixFiles files{
+      .summarize =
+          [ranks, inputs](const std::string& matrix) {
+            inputs->emplace_back(matrix);
+            return MatrixFiles::Summary{MatrixFile{ranks, matrix}.size(),
+                                        file_fingerprint(ranks, matrix)};
+          },
+      .load = [](const Grid& grid,
+                 const std::string& matrix) { return MatrixFile(grid.all(), matrix).read(grid); }};
+  return {Drive::read(ranks, path.string(), files), *inputs};
+}
+
+std::string file_fingerprint(const Communicator& ranks, const fs::path& path) {
+  std::string fingerprint;
+  if (struct stat status{}; ranks.is_root() && stat(path.c_str(), &status) == 0) {
+    fingerprint = fmt::format("{} bytes, changed at {}.{:09}", status.st_size,
+                              status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
+  }
+  ranks.broadcast(fingerprint);
+  return fingerprint;
+}
+
+}  // namespace randdiag
