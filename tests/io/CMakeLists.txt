@@ -1,0 +1,1 @@
+randdiag_unit_tests(io SOURCES test_outputs.cpp)

@@ -1,0 +1,201 @@
+#include "io/distribute.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <vector>
+
+#include "io/messages.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "randdiag/parallel/memory.hpp"
+
+namespace randdiag::io {
+namespace {
+
+/// The tiles of an array: a few MiB of whole units each, as long as may be along the file's lines.
+class Tiling {
+ public:
+  Tiling(const Tiles& tiles, Index rows, Index columns)
+      : by_rows_{tiles.by_rows},
+        lines_{by_rows_ ? rows : columns},
+        length_{by_rows_ ? columns : rows} {
+    constexpr Index wanted_entries = Index{1} << 18;
+    const Index unit_lines = by_rows_ ? tiles.unit_rows : tiles.unit_columns;
+    const Index unit_length = by_rows_ ? tiles.unit_columns : tiles.unit_rows;
+    const Index units = std::max<Index>(1, wanted_entries / (unit_lines * unit_length));
+    const Index along = std::clamp<Index>(ceil_divide(length_, unit_length), 1, units);
+    tile_length_ = std::max<Index>(1, std::min(length_, along * unit_length));
+    tile_lines_ = std::max<Index>(1, std::min(lines_, units / along * unit_lines));
+  }
+
+  [[nodiscard]] Index count() const { return ceil_divide(lines_, tile_lines_) * across(); }
+  [[nodiscard]] Index largest() const { return tile_lines_ * tile_length_; }
+  [[nodiscard]] Region region(Index tile) const {
+    const Index line = tile / across() * tile_lines_;
+    const Index start = tile % across() * tile_length_;
+    const Range lines{line, std::min(tile_lines_, lines_ - line)};
+    const Range along{start, std::min(tile_length_, length_ - start)};
+    return by_rows_ ? Region{lines, along} : Region{along, lines};
+  }
+
+ private:
+  [[nodiscard]] Index across() const { return ceil_divide(length_, tile_length_); }
+
+  bool by_rows_;
+  Index lines_;
+  Index length_;
+  Index tile_lines_;
+  Index tile_length_;
+};
+
+/// A few rows at a time, as rows 2^k bytes apart compete for the same places in the cache.
+void copy_from_rows(const Complex* by_rows, View<Complex> to) {
+  constexpr Index band = 8;
+  for (Index first = 0; first < to.rows; first += band) {
+    const Index end = std::min(first + band, to.rows);
+    for (Index j = 0; j < to.columns; ++j) {
+      for (Index i = first; i < end; ++i) to(i, j) = by_rows[i * to.columns + j];
+    }
+  }
+}
+
+void read_tiles(const Tiles& tiles, const Tiling& tiling, Matrix& matrix) {
+  const Communicator& ranks = matrix.grid().all();
+  const Range mine = share_of({0, tiling.count()}, ranks.rank(), ranks.size());
+  LocalMatrix<Complex> panel;
+  LocalMatrix<Complex> rows;
+  ranks.agree([&] {
+    panel = {tiling.largest(), mine.size > 0 ? 1 : 0};
+    rows = {tiling.largest(), mine.size > 0 && tiles.by_rows ? 1 : 0};
+  });
+  for (Index round = 0; round < ceil_divide(tiling.count(), ranks.size()); ++round) {
+    const Region region = round < mine.size ? tiling.region(mine.first + round) : Region{};
+    const View<Complex> entries{panel.data(), region.rows.size, region.columns.size,
+                                std::max<Index>(1, region.rows.size)};
+    ranks.agree([&] {
+      if (round >= mine.size) return;
+      tiles.read(region, tiles.by_rows ? rows.data() : panel.data());
+      if (tiles.by_rows) copy_from_rows(rows.data(), entries);
+    });
+    store(matrix, region, entries);
+  }
+}
+
+/// Carries entries from rank 0 to their owners in batches. Rank 0 adds and finishes; the others
+/// receive.
+class EntryPost {
+ public:
+  explicit EntryPost(Matrix& matrix)
+      : matrix_{matrix}, ranks_{matrix.grid().all()}, bags_(ranks_.is_root() ? ranks_.size() : 0) {
+    ranks_.agree([&] { inbox_.resize(batch); });
+  }
+
+  void add(Index row, Index column, Complex value) {
+    if (row < 0 || row >= matrix_.rows() || column < 0 || column >= matrix_.columns()) {
+      refuse("changed while in use; leave it alone until the run has ended");
+    }
+    const Axis& columns = matrix_.column_axis();
+    const int owner = matrix_.row_axis().owner(row) * columns.processes + columns.owner(column);
+    std::vector<Entry>& bag = bags_[owner];
+    bag.push_back({row, column, value});
+    if (std::ssize(bag) == batch) send(owner);
+  }
+
+  void finish() {
+    for (int owner = 0; owner < ranks_.size(); ++owner) {
+      if (!bags_[owner].empty()) send(owner);
+      send(owner);  // An empty batch is the last.
+    }
+  }
+
+  void receive() {
+    for (int bytes = -1; bytes != 0;) {
+      MPI_Status status;
+      MPI_Recv(static_cast<void*>(inbox_.data()), batch * sizeof(Entry), MPI_BYTE, 0, tag,
+               ranks_.handle(), &status);
+      MPI_Get_count(&status, MPI_BYTE, &bytes);
+      keep({inbox_.data(), bytes / sizeof(Entry)});
+    }
+  }
+
+ private:
+  struct Entry {
+    Index row;
+    Index column;
+    Complex value;
+  };
+  static constexpr int batch = 2048;
+  static constexpr int tag = 1;
+
+  void send(int owner) {
+    std::vector<Entry>& bag = bags_[owner];
+    if (owner == 0) {
+      keep(bag);
+    } else {
+      MPI_Send(static_cast<const void*>(bag.data()), static_cast<int>(bag.size() * sizeof(Entry)),
+               MPI_BYTE, owner, tag, ranks_.handle());
+    }
+    bag.clear();
+  }
+
+  void keep(std::span<const Entry> entries) {
+    const View<Complex> local = matrix_.local();
+    for (const auto& [row, column, value] : entries) {
+      local(matrix_.row_axis().to_local(row), matrix_.column_axis().to_local(column)) += value;
+    }
+  }
+
+  Matrix& matrix_;
+  const Communicator& ranks_;
+  std::vector<std::vector<Entry>> bags_;
+  std::vector<Entry> inbox_;
+};
+
+void read_stream(const StoredArray& array, Matrix& matrix) {
+  const Communicator& ranks = matrix.grid().all();
+  EntryPost post{matrix};
+  std::exception_ptr failure;
+  if (ranks.is_root()) {
+    try {
+      array.stream([&](Index row, Index column, Complex value) { post.add(row, column, value); });
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    post.finish();
+  } else {
+    post.receive();
+  }
+  ranks.agree([&] {
+    if (failure) std::rethrow_exception(failure);
+  });
+}
+
+Matrix allocate(const Grid& grid, Index rows, Index columns, double extra_entries) {
+  const Axis row_axis{rows, grid.block(), grid.shape().rows, grid.my_row()};
+  const Axis column_axis{columns, grid.block(), grid.shape().columns, grid.my_column()};
+  const double entries =
+      static_cast<double>(row_axis.local_size()) * static_cast<double>(column_axis.local_size());
+  require_memory(grid.all(), sizeof(Complex) * (entries + extra_entries),
+                 fmt::format("the {} x {} matrix", rows, columns));
+  return {grid, rows, columns};
+}
+
+}  // namespace
+
+Matrix distribute(const StoredArray& array, const Grid& grid) {
+  const Index rows = array.description.rows;
+  const Index columns = array.description.columns;
+  if (!array.tiles) {
+    Matrix matrix = allocate(grid, rows, columns, 0);
+    read_stream(array, matrix);
+    return matrix;
+  }
+  const Tiling tiling{*array.tiles, rows, columns};
+  // As stored, as decoded, as turned and as sent.
+  const double buffers =
+      std::min(4.0, 4.0 * static_cast<double>(tiling.count()) / grid.all().size());
+  Matrix matrix = allocate(grid, rows, columns, buffers * static_cast<double>(tiling.largest()));
+  read_tiles(*array.tiles, tiling, matrix);
+  return matrix;
+}
+
+}  // namespace randdiag::io

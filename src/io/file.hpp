@@ -1,0 +1,57 @@
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+#include "randdiag/core/types.hpp"
+
+namespace randdiag::io {
+
+/// Throws for the errno of a failed `action`, such as "write it". A full disk is
+/// Failure::resources.
+[[noreturn]] void throw_system_error(std::string_view action, int code);
+
+/// A regular file, opened by one rank. Its errors leave the path to `about`.
+class File {
+ public:
+  enum class Mode { read, create, update };
+
+  File(const std::filesystem::path& path, Mode mode);
+  ~File();
+  File(const File&) = delete;
+  File& operator=(const File&) = delete;
+
+  /// When it was opened.
+  [[nodiscard]] Index size() const { return opened_.size; }
+  /// Throws if the file has been written to since it was opened.
+  void require_unchanged() const;
+
+  /// Gives fewer than `bytes` only at the end of the file.
+  Index read_some(Index offset, void* data, Index bytes) const;
+  void read(Index offset, void* data, Index bytes) const;
+
+  void write(Index offset, const void* data, Index bytes) const;
+  /// Claims the disk space for a file of `bytes`, where the file system can, so that a full disk
+  /// shows here and not halfway through a write. The size stays.
+  void reserve(Index bytes) const;
+  void resize(Index bytes) const;
+  /// Network file systems report a failed write only here.
+  void flush() const;
+
+ private:
+  struct Stamp {
+    Index size = 0;
+    Index seconds = 0;
+    Index nanoseconds = 0;
+    friend bool operator==(const Stamp&, const Stamp&) = default;
+  };
+  [[nodiscard]] Stamp stamp() const;
+
+  int descriptor_ = -1;
+  Stamp opened_;
+};
+
+/// Throws Failure::resources if `ulimit -f` forbids a file of `bytes`: writing it would kill us.
+void require_allowed_size(double bytes);
+
+}  // namespace randdiag::io

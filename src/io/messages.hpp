@@ -1,0 +1,30 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/core/types.hpp"
+
+namespace randdiag::io {
+
+template <class... Arguments>
+[[noreturn]] void refuse(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+  throw Error{Failure::bad_input, fmt::format(format, std::forward<Arguments>(arguments)...)};
+}
+
+/// Runs `step`, and puts the path before the message of any error: the parsers know no paths.
+void about(const std::filesystem::path& path, const std::function<void()>& step);
+
+/// A file's own text, cut short and without the control codes that would garble a terminal.
+std::string printable(std::string_view text, std::size_t longest = 60);
+
+/// Such as "6 x 6", or "scalar".
+std::string shape_in_words(const std::vector<Index>& shape);
+
+}  // namespace randdiag::io

@@ -1,0 +1,77 @@
+#include "io/npy.hpp"
+
+#include "io/messages.hpp"
+
+namespace randdiag::io {
+namespace {
+
+StoredArray describe(const NpyHeader& header) {
+  const Element element = header.numbers();
+  if (header.shape.size() != 2) {
+    refuse("holds an array of {} dimensions ({}), not a square matrix; reshape it before saving",
+           header.shape.size(), shape_in_words(header.shape));
+  }
+  require_sane_shape(header.shape[0], header.shape[1]);
+  return {
+      .description = {.format = "NumPy .npy",
+                      .rows = header.shape[0],
+                      .columns = header.shape[1],
+                      .type = element.name(),
+                      .orientation = header.fortran_order ? "stored by columns, as its header says"
+                                                          : "stored by rows, as its header says"},
+      .real = !element.is_complex()};
+}
+
+void read_run(const File& file, const NpyHeader& header, Range run, Complex* entries) {
+  const Element element = header.numbers();
+  const Index offset = header.offset + run.first * element.bytes;
+  if (element.is_native_complex()) return file.read(offset, entries, run.size * element.bytes);
+  std::vector<char> stored(run.size * element.bytes);
+  file.read(offset, stored.data(), std::ssize(stored));
+  element.decode(stored.data(), run.size, entries);
+}
+
+}  // namespace
+
+ElementStream npy_entries(const Bytes& bytes) {
+  std::unique_ptr<ByteStream> stream = bytes.open();
+  const NpyHeader header = read_npy_header(*stream, bytes.most);
+  return {std::move(stream), header.numbers(), header.count};
+}
+
+StoredArray open_npy(const std::shared_ptr<const File>& file) {
+  const NpyHeader header = read_npy_header(*bytes_of(file, {0, file->size()}).open(), file->size());
+  StoredArray array = describe(header);
+  const bool by_rows = !header.fortran_order;
+  const Index length = header.shape[by_rows ? 1 : 0];
+  const auto read = [=](Region region, Complex* entries) {
+    const Range lines = by_rows ? region.rows : region.columns;
+    const Range along = by_rows ? region.columns : region.rows;
+    if (along.size == length) {
+      return read_run(*file, header, {lines.first * length, lines.size * length}, entries);
+    }
+    for (Index line = lines.first; line < lines.end(); ++line, entries += along.size) {
+      read_run(*file, header, {line * length + along.first, along.size}, entries);
+    }
+  };
+  array.tiles = Tiles{.read = read, .by_rows = by_rows};
+  return array;
+}
+
+StoredArray open_npy(const Bytes& bytes) {
+  const NpyHeader header = read_npy_header(*bytes.open(), bytes.most);
+  StoredArray array = describe(header);
+  array.stream = [=](const EntrySink& sink) {
+    ElementStream entries = npy_entries(bytes);
+    const bool by_rows = !header.fortran_order;
+    for (Index line = 0; line < header.shape[by_rows ? 0 : 1]; ++line) {
+      for (Index k = 0; k < header.shape[by_rows ? 1 : 0]; ++k) {
+        sink(by_rows ? line : k, by_rows ? k : line, entries.next());
+      }
+    }
+    entries.finish();
+  };
+  return array;
+}
+
+}  // namespace randdiag::io

@@ -1,0 +1,147 @@
+#include "randdiag/io/result_file.hpp"
+
+#include "io/distribute.hpp"
+#include "io/formats.hpp"
+#include "io/messages.hpp"
+#include "io/npy.hpp"
+#include "randdiag/io/hdf5_file.hpp"
+
+namespace randdiag {
+
+using namespace io;
+namespace fs = std::filesystem;
+
+namespace {
+
+constexpr Index most_eigenvalues = Index{1} << 24;
+
+[[noreturn]] void refuse_result(std::string_view why) {
+  refuse("is not a result: {}; give the file of solve's --output or --eigenvalues", why);
+}
+
+std::vector<Complex> read_npy_values(const Bytes& bytes) {
+  const NpyHeader header = read_npy_header(*bytes.open(), bytes.most);
+  if (header.shape.size() != 1 || header.count > most_eigenvalues) {
+    refuse_result(fmt::format("it holds an array of shape {}", shape_in_words(header.shape)));
+  }
+  ElementStream entries = npy_entries(bytes);
+  std::vector<Complex> values(header.count);
+  for (Complex& value : values) value = entries.next();
+  return values;
+}
+
+std::vector<Complex> read_csv_values(const Bytes&) { refuse_result("it is text"); }
+
+void require_inside(Range kept, Index rows, Index size) {
+  if (rows != size || kept.first < 0 || kept.first > size - kept.size) {
+    refuse("its {} eigenvectors of length {}, from number {} on, do not fit {} eigenvalues",
+           kept.size, rows, kept.first, size);
+  }
+}
+
+}  // namespace
+
+void write_result(const Communicator& ranks, const fs::path& path, const ResultData& data,
+                  const ResultVectors& vectors, const std::function<std::string()>& final_report) {
+  Hdf5Writer file{ranks, path};
+  file.set_integer("format", result_format);
+  file.write("eigenvalues", data.eigenvalues);
+  if (ranks.any(ranks.is_root() && !data.quasienergies.empty())) {
+    file.write("quasienergies", data.quasienergies);
+  }
+  auto observable = data.observables.begin();
+  while (ranks.any(ranks.is_root() && observable != data.observables.end())) {
+    const auto [name, values] =
+        ranks.is_root() ? *observable++ : decltype(data.observables)::value_type{};
+    file.write("observables/" + name, values);
+  }
+  if (vectors.matrix != nullptr && vectors.matrix->columns() > 0) {
+    file.write("eigenvectors", *vectors.matrix, vectors.columns);
+    file.set_integer("first", vectors.first + vectors.columns.value_or(Range{}).first,
+                     "eigenvectors");
+  }
+  file.set_text("report", final_report ? final_report() : data.report);
+  file.close();
+}
+
+ResultFile::ResultFile(const Communicator& ranks, const fs::path& path,
+                       const std::optional<fs::path>& vectors_path, Index first_vector) {
+  Format format = Format::text;
+  about(path, [&] {
+    ranks.on_root([&] {
+      const auto file = std::make_shared<const File>(path, File::Mode::read);
+      format = format_of(*file);
+      if (format == Format::hdf5) return;
+      const Bytes bytes = bytes_of(file, {0, file->size()});
+      if (format != Format::npy && format != Format::text) refuse_result("it has another format");
+      data_.eigenvalues = format == Format::npy ? read_npy_values(bytes) : read_csv_values(bytes);
+      if (data_.eigenvalues.empty()) refuse_result("it holds no eigenvalues");
+    });
+  });
+  ranks.broadcast(format);
+  ranks.broadcast(data_.eigenvalues);
+  if (format == Format::hdf5) open_hdf5(ranks, path);
+  if (vectors_path) open_vectors(ranks, *vectors_path, first_vector);
+}
+
+void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
+  const Hdf5Reader file{ranks, path};
+  const std::optional<Index> format = file.integer("format");
+  const std::vector<Index> shape =
+      file.has("eigenvalues") ? file.shape("eigenvalues") : std::vector<Index>{};
+  about(path, [&] {
+    if (format && *format > result_format) {
+      refuse("has result format {}, newer than the {} that this version reads; update randdiag",
+             *format, result_format);
+    }
+    if (shape.size() != 1 || shape[0] < 1 || shape[0] > most_eigenvalues) {
+      refuse_result("it has no list /eigenvalues");
+    }
+    if (!format || *format < 1) refuse_result("it has no attribute 'format'");
+  });
+  data_.eigenvalues = file.read<Complex>("eigenvalues");
+  data_.report = file.text("report").value_or("");
+  if (file.has("quasienergies")) {
+    data_.quasienergies = file.read<double>("quasienergies");
+    about(path, [&] {
+      if (std::ssize(data_.quasienergies) != size())
+        refuse("its /quasienergies do not fit its /eigenvalues");
+    });
+  }
+  for (const std::string& name : file.names("observables")) {
+    data_.observables[name] = file.read<double>("observables/" + name);
+  }
+  if (!file.has("eigenvectors")) return;
+  const std::vector<Index> vectors = file.shape("eigenvectors");
+  const Index first = file.integer("first", "eigenvectors").value_or(0);
+  about(path, [&] {
+    if (vectors.size() != 2) refuse("its /eigenvectors are not a matrix");
+    require_sane_shape(vectors[0], vectors[1]);
+    kept_ = {first, vectors[1]};
+    require_inside(kept_, vectors[0], size());
+  });
+  read_vectors_ = [file](const Grid& grid) { return file.read_matrix("eigenvectors", grid); };
+}
+
+void ResultFile::open_vectors(const Communicator& ranks, const fs::path& path, Index first) {
+  StoredArray array;
+  about(path, [&] {
+    ranks.agree([&] {
+      array = open_npy(std::make_shared<const File>(path, File::Mode::read));
+      kept_ = {first, array.description.columns};
+      require_inside(kept_, array.description.rows, size());
+    });
+  });
+  read_vectors_ = [array, path](const Grid& grid) {
+    std::optional<Matrix> vectors;
+    about(path, [&] { vectors = distribute(array, grid); });
+    return std::move(vectors).value();
+  };
+}
+
+Matrix ResultFile::eigenvectors(const Grid& grid) const {
+  if (!read_vectors_) refuse("the result holds no eigenvectors");
+  return read_vectors_(grid);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,196 @@
+#include "randdiag/io/staged_outputs.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <map>
+#include <random>
+#include <utility>
+
+#include "io/file.hpp"
+#include "io/messages.hpp"
+#include "randdiag/core/text.hpp"
+
+namespace randdiag {
+
+using namespace io;
+namespace fs = std::filesystem;
+
+namespace {
+
+/// Where a write to `path` would land, also through a link whose target does not exist yet.
+fs::path follow_links(const fs::path& path) {
+  if (!path.has_filename()) refuse("is not the name of a file");
+  fs::path target = fs::absolute(path);
+  std::error_code error;
+  for (int depth = 0; fs::is_symlink(target, error); ++depth) {
+    if (depth == 40) throw_system_error("write it", ELOOP);
+    target = target.parent_path() / fs::read_symlink(target);
+  }
+  const fs::path folder = fs::canonical(target.parent_path(), error);
+  if (error == std::errc::no_such_file_or_directory) {
+    refuse("cannot write it: its directory does not exist; create that first");
+  }
+  if (error) throw_system_error("write it", error.value());
+  return folder / target.filename();
+}
+
+/// A new empty file beside `target`, hidden so that no pattern such as *.h5 picks it up.
+fs::path create_temporary(const fs::path& target, const fs::path& extension) {
+  std::random_device random;
+  while (true) {
+    fs::path path = target.parent_path() / fmt::format(".{}.partial-{:08x}{}",
+                                                       printable(target.stem().string(), 40),
+                                                       random(), extension.string());
+    const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (descriptor >= 0) {
+      close(descriptor);
+      return path;
+    }
+    if (errno != EEXIST) throw_system_error("write it", errno);
+  }
+}
+
+void require_free_name(const fs::path& target, const std::vector<fs::path>& inputs, bool replace) {
+  std::error_code error;
+  const fs::file_status status = fs::status(target, error);
+  if (status.type() == fs::file_type::not_found) return;
+  if (error) throw_system_error("write it", error.value());
+  if (fs::is_directory(status)) refuse("is a directory; name a file");
+  if (!fs::is_regular_file(status)) refuse("is a pipe or a device; name a regular file");
+  for (const fs::path& input : inputs) {
+    if (fs::equivalent(target, input, error)) refuse("is also an input; choose another name");
+  }
+  if (!replace) refuse("exists already; give --force to replace it, or choose another name");
+  if (access(target.c_str(), W_OK) != 0) throw_system_error("replace it", errno);
+}
+
+/// `claimed` adds up the outputs on each device.
+void require_space(const fs::path& folder, double bytes, std::map<dev_t, double>& claimed) {
+  require_allowed_size(bytes);
+  struct stat status {};
+  std::error_code error;
+  const fs::space_info space = fs::space(folder, error);
+  // Some network file systems give no figures.
+  if (error || space.capacity == 0 || stat(folder.c_str(), &status) != 0) return;
+  const double needed = claimed[status.st_dev] += bytes;
+  const auto available = static_cast<double>(space.available);
+  if (needed <= available) return;
+  throw Error{Failure::resources,
+              fmt::format("the output needs {} of disk, but only {} is free; free some space, "
+                          "write to another disk, or store less",
+                          format_bytes(needed), format_bytes(available))};
+}
+
+void flush_folder(const fs::path& folder) {
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  fsync(descriptor);
+  close(descriptor);
+}
+
+/// Gives 0 or the errno.
+int move_file(const fs::path& from, const fs::path& to, bool replace) {
+  if (!replace) {
+    // Unlike rename, link fails if the name is taken. Some file systems have no links.
+    if (link(from.c_str(), to.c_str()) == 0) {
+      unlink(from.c_str());
+      return 0;
+    }
+    if (errno == EEXIST) return EEXIST;
+  }
+  return rename(from.c_str(), to.c_str()) == 0 ? 0 : errno;
+}
+
+}  // namespace
+
+StagedOutputs::StagedOutputs(Communicator ranks, const std::vector<PlannedOutput>& outputs,
+                             const std::vector<fs::path>& inputs, bool replace)
+    : ranks_{std::move(ranks)}, replace_{replace} {
+  for (const PlannedOutput& output : outputs) outputs_.push_back({.given = output.path});
+  ranks_.on_root([&] {
+    std::map<dev_t, double> claimed;
+    for (std::size_t k = 0; k < outputs.size(); ++k) {
+      about(outputs[k].path, [&] {
+        const fs::path target = follow_links(outputs[k].path);
+        if (std::ranges::find(outputs_, target, &Output::target) != outputs_.end()) {
+          refuse("is named for two outputs; give each its own file");
+        }
+        require_free_name(target, inputs, replace);
+        fs::remove(create_temporary(target, outputs[k].path.extension()));
+        require_space(target.parent_path(), outputs[k].bytes, claimed);
+        outputs_[k].target = target;
+      });
+    }
+  });
+}
+
+StagedOutputs::~StagedOutputs() {
+  for (const Output& output : outputs_) {
+    if (!output.temporary.empty()) unlink(output.temporary.c_str());
+  }
+}
+
+fs::path StagedOutputs::stage(const fs::path& output) {
+  const auto planned = std::ranges::find(outputs_, output, &Output::given);
+  if (planned == outputs_.end()) {
+    throw Error{Failure::internal, output.string() + " was not planned as an output"};
+  }
+  about(output, [&] {
+    ranks_.on_root([&] {
+      if (!planned->temporary.empty()) unlink(planned->temporary.c_str());
+      planned->temporary = create_temporary(planned->target, output.extension());
+    });
+  });
+  std::string name = planned->temporary.string();
+  ranks_.broadcast(name);
+  return name;
+}
+
+void StagedOutputs::commit() {
+  ranks_.on_root([&] {
+    for (const Output& output : outputs_) {
+      if (output.temporary.empty()) continue;
+      about(output.given, [&] { File{output.temporary, File::Mode::update}.flush(); });
+      std::error_code absent;
+      const fs::file_status earlier = fs::status(output.target, absent);
+      if (fs::is_regular_file(earlier))
+        fs::permissions(output.temporary, earlier.permissions(), absent);
+    }
+    rename_all();
+  });
+}
+
+void StagedOutputs::rename_all() {
+  // Hours of work may be in these files: if they cannot take their names, they are kept.
+  const auto give_up = [&](const Output& failed, int code) {
+    std::string kept;
+    for (Output& output : outputs_) {
+      if (output.temporary.empty()) continue;
+      kept += fmt::format(" {}", std::exchange(output.temporary, {}).string());
+    }
+    refuse("{}: {}; the new output is kept as{}", failed.given.string(),
+           code == EEXIST ? "appeared during the run" : std::generic_category().message(code),
+           kept);
+  };
+  for (const Output& output : outputs_) {
+    std::error_code error;
+    const bool taken =
+        replace_ ? fs::is_directory(output.target, error) : fs::exists(output.target, error);
+    if (!output.temporary.empty() && taken) give_up(output, EEXIST);
+  }
+  std::vector<fs::path> folders;
+  for (Output& output : outputs_) {
+    if (output.temporary.empty()) continue;
+    if (const int code = move_file(output.temporary, output.target, replace_))
+      give_up(output, code);
+    output.temporary.clear();
+    folders.push_back(output.target.parent_path());
+  }
+  for (const fs::path& folder : folders) flush_folder(folder);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,189 @@
+#include <chrono>
+#include <fstream>
+
+#include "io/scratch.hpp"
+#include "randdiag/io/hdf5_file.hpp"
+#include "randdiag/io/matrix_file.hpp"
+#include "randdiag/io/result_file.hpp"
+#include "randdiag/io/staged_outputs.hpp"
+#include "randdiag/io/writers.hpp"
+#include "randdiag/matrix/random_matrix.hpp"
+#include "support/catch.hpp"
+
+using namespace randdiag;
+using namespace randdiag::testing;
+namespace fs = std::filesystem;
+
+namespace {
+
+Matrix sample(const Grid& grid, Index size) { return gaussian_matrix(grid, size, size, {}, "io"); }
+
+std::string content_of(const fs::path& path) {
+  std::string word;
+  std::ifstream{path} >> word;
+  world().barrier();
+  return word;
+}
+
+}  // namespace
+
+TEST_CASE("a written matrix is read back bit for bit, on any grid") {
+  const Scratch folder;
+  const Grid other = all_grids(3).back();
+  for (const Grid& grid : all_grids(4)) {
+    for (const Index size : {1, 2, 23}) {
+      for (const char* name : {"a.npy", "a.h5"}) {
+        INFO(describe(grid) << ", n = " << size << ", " << name);
+        const Matrix matrix = sample(grid, size);
+        write_matrix(folder / name, matrix);
+        const MatrixFile file{world(), folder / name};
+        CHECK(file.rereads());
+        CHECK(max_difference(replicate(file.as_operator(other)->matrix()), replicate(matrix)) == 0);
+      }
+    }
+  }
+}
+
+TEST_CASE("a matrix of several panels is read back, also transposed") {
+  const Scratch folder;
+  const Grid grid{MPI_COMM_WORLD};
+  Matrix matrix{grid, 801, 801};
+  const auto label = [](Index i, Index j) { return Complex(i, j); };
+  matrix.for_each([&](Index i, Index j, Complex& entry) { entry = label(i, j); });
+  for (const char* name : {"a.npy", "a.h5"}) {
+    write_matrix(folder / name, matrix);
+    for (const bool transpose : {false, true}) {
+      Index wrong = 0;
+      MatrixFile{world(), folder / name, {.transpose = transpose}}.read(grid).for_each(
+          [&](Index i, Index j, Complex entry) {
+            wrong += entry != (transpose ? label(j, i) : label(i, j)) ? 1 : 0;
+          });
+      CHECK(wrong == 0);
+    }
+  }
+}
+
+TEST_CASE("a file that changes while in use is refused") {
+  const Scratch folder;
+  const Grid grid{MPI_COMM_WORLD};
+  write_matrix(folder / "a.npy", sample(grid, 5));
+  world().on_root([&] {
+    fs::last_write_time(folder / "a.npy", fs::file_time_type::clock::now() - std::chrono::hours{1});
+  });
+  const auto a = MatrixFile{world(), folder / "a.npy"}.as_operator(grid);
+  write_matrix(folder / "a.npy", identity(grid, 5));
+  CHECK(fails_with(Failure::bad_input, "changed while in use", [&] { (void)a->matrix(); }));
+}
+
+TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
+  const Scratch folder;
+  const Grid grid = all_grids(2).front();
+  const Matrix vectors = sample(grid, 7);
+  const Dense whole = replicate(vectors);
+  const ResultData data{.eigenvalues = {{1, 0.1}, 2, 3, 4, 5, 6, {1e-300, -1.0 / 3}},
+                        .quasienergies = {1, 2, 3, 4, 5, 6, 7},
+                        .observables = {{"entropy", {0.5, 0.25}}, {"ipr", {}}}};
+  const std::string report(100'000, 'x');
+  write_result(world(), folder / "r.h5", world().is_root() ? data : ResultData{},
+               {&vectors, Range{2, 3}}, [&] { return std::string{report}; });
+  const ResultFile result{world(), folder / "r.h5"};
+  CHECK(result.data().eigenvalues == data.eigenvalues);
+  CHECK(result.data().quasienergies == data.quasienergies);
+  CHECK(result.data().observables == data.observables);
+  CHECK(result.data().report == report);
+  CHECK(result.kept() == Range{2, 3});
+  CHECK(max_difference(replicate(result.eigenvectors(grid)), whole.view().column_range({2, 3})) ==
+        0);
+
+  write_matrix(folder / "u.npy", vectors, Range{4, 3});
+  for (const char* name : {"w.npy"}) {
+    write_eigenvalues(world(), folder / name, data.eigenvalues);
+    const ResultFile parts{world(), folder / name, folder / "u.npy", 4};
+    CHECK(parts.data().eigenvalues == data.eigenvalues);
+    CHECK(max_difference(replicate(parts.eigenvectors(grid)), whole.view().column_range({4, 3})) ==
+          0);
+    CHECK(fails_with(Failure::bad_input, "do not fit", [&] {
+      const ResultFile shifted{world(), folder / name, folder / "u.npy", 5};
+    }));
+  }
+}
+
+TEST_CASE("a result of a newer format is refused") {
+  const Scratch folder;
+  Hdf5Writer file{world(), folder / "r.h5"};
+  file.set_integer("format", result_format + 1);
+  file.close();
+  CHECK(fails_with(Failure::bad_input, "update randdiag", [&] {
+    const ResultFile result{world(), folder / "r.h5"};
+  }));
+}
+
+TEST_CASE("named arrays and attributes are read back") {
+  const Scratch folder;
+  const std::vector<Index> counts{1, 2, 3, 4, 5, (Index{1} << 62) + 1};
+  Hdf5Writer writer{world(), folder / "a.h5"};
+  writer.write("group/counts", counts, {2, 3});
+  writer.set_text("note", "μ", "group/counts");
+  writer.close();
+  const Hdf5Reader reader{world(), folder / "a.h5"};
+  CHECK(reader.names("group") == std::vector<std::string>{"counts"});
+  CHECK(reader.names("none").empty());
+  CHECK_FALSE(reader.has("none/counts"));
+  CHECK(reader.shape("group/counts") == std::vector<Index>{2, 3});
+  CHECK(reader.read<Index>("group/counts") == counts);
+  CHECK(reader.text("note", "group/counts") == "μ");
+  CHECK_FALSE(reader.integer("note", "group/counts"));
+  CHECK(fails_with(Failure::bad_input, "no dataset", [&] { (void)reader.read<double>("x"); }));
+}
+
+TEST_CASE("staged outputs appear on commit only") {
+  const Scratch folder;
+  const fs::path path = folder / "out.csv";
+  write_text(world(), path, "old");
+  for (const bool commit : {false, true}) {
+    {
+      StagedOutputs outputs{world(), {{path}}, {}, true};
+      CHECK(folder.file_count() == 1);
+      write_text(world(), outputs.stage(path), "new");
+      CHECK(content_of(path) == "old");
+      if (commit) outputs.commit();
+    }
+    CHECK(folder.file_count() == 1);
+    CHECK(content_of(path) == (commit ? "new" : "old"));
+  }
+}
+
+TEST_CASE("an output that cannot be written is refused at the start") {
+  const Scratch folder;
+  const fs::path old = folder / "old.npy";
+  write_text(world(), old, "old");
+  const auto refused = [&](Failure failure, const char* words,
+                           const std::vector<PlannedOutput>& plan, bool replace) {
+    return fails_with(failure, words, [&] {
+      const StagedOutputs outputs{world(), plan, {}, replace};
+    });
+  };
+  CHECK(refused(Failure::bad_input, "--force", {{old}}, false));
+  CHECK(refused(Failure::bad_input, "does not exist", {{folder / "no/a.npy"}}, true));
+  CHECK(refused(Failure::bad_input, "two outputs", {{folder / "a"}, {folder / "./a"}}, true));
+  CHECK(refused(Failure::resources, "of disk", {{folder / "a.npy", 1e20}}, true));
+  CHECK(fails_with(Failure::bad_input, "also an input", [&] {
+    const StagedOutputs outputs{world(), {{old}}, {folder / "./old.npy"}, true};
+  }));
+  CHECK(folder.file_count() == 1);
+}
+
+TEST_CASE("a file that appears during the run is not replaced, and the output is kept") {
+  const Scratch folder;
+  const fs::path path = folder / "out.csv";
+  fs::path temporary;
+  {
+    StagedOutputs outputs{world(), {{path}}, {}, false};
+    temporary = outputs.stage(path);
+    write_text(world(), temporary, "ours");
+    write_text(world(), path, "theirs");
+    CHECK(fails_with(Failure::bad_input, temporary.string(), [&] { outputs.commit(); }));
+  }
+  CHECK(content_of(path) == "theirs");
+  CHECK(content_of(temporary) == "ours");
+}
