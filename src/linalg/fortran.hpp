@@ -51,6 +51,21 @@ void pzgeqrf_(Int m, Int n, Complex* a, Int ia, Int ja, Descriptor, Complex* tau
               Int lwork, int& info);
 void pzungqr_(Int m, Int n, Int k, Complex* a, Int ia, Int ja, Descriptor, const Complex* tau,
               Complex* work, Int lwork, int& info);
+void pzgetrf_(Int m, Int n, Complex* a, Int ia, Int ja, Descriptor, int* pivots, int& info);
+void pzgetri_(Int n, Complex* a, Int ia, Int ja, Descriptor, const int* pivots, Complex* work,
+              Int lwork, int* iwork, Int liwork, int& info);
+void pdsyevd_(Letter job, Letter triangle, Int n, double* a, Int ia, Int ja, Descriptor,
+              double* values, double* z, Int iz, Int jz, Descriptor, double* work, Int lwork,
+              int* iwork, Int liwork, int& info, Length, Length);
+void pzheevd_(Letter job, Letter triangle, Int n, Complex* a, Int ia, Int ja, Descriptor,
+              double* values, Complex* z, Int iz, Int jz, Descriptor, Complex* work, Int lwork,
+              double* rwork, Int lrwork, int* iwork, Int liwork, int& info, Length, Length);
+void pdsyev_(Letter job, Letter triangle, Int n, double* a, Int ia, Int ja, Descriptor,
+             double* values, double* z, Int iz, Int jz, Descriptor, double* work, Int lwork,
+             int& info, Length, Length);
+void pzheev_(Letter job, Letter triangle, Int n, Complex* a, Int ia, Int ja, Descriptor,
+             double* values, Complex* z, Int iz, Int jz, Descriptor, Complex* work, Int lwork,
+             double* rwork, Int lrwork, int& info, Length, Length);
 
 }  // extern "C"
 

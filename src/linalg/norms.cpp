@@ -6,7 +6,9 @@
 
 namespace randdiag {
 
-double sum_of_squares(std::span<const double> values) {
+namespace {
+
+double plain_sum_of_squares(std::span<const double> values) {
   // Separate sums let the compiler vectorize without reordering.
   std::array<double, 8> sums{};
   std::size_t next = 0;
@@ -15,6 +17,18 @@ double sum_of_squares(std::span<const double> values) {
   }
   for (; next < values.size(); ++next) sums[0] += values[next] * values[next];
   return std::reduce(sums.begin(), sums.end());
+}
+
+}  // namespace
+
+// In pieces, so that the rounding error does not grow with the length.
+double sum_of_squares(std::span<const double> values) {
+  constexpr std::size_t piece = 512;
+  long double sum = 0;
+  for (std::size_t first = 0; first < values.size(); first += piece) {
+    sum += plain_sum_of_squares(values.subspan(first, std::min(piece, values.size() - first)));
+  }
+  return static_cast<double>(sum);
 }
 
 double sum_of_squares(std::span<const Complex> values) {

@@ -1,0 +1,1 @@
+randdiag_unit_tests(hermitian SOURCES test_backends.cpp)

@@ -1,0 +1,36 @@
+#include "randdiag/hermitian/backend.hpp"
+
+#include <fmt/core.h>
+
+#include "hermitian/solvers.hpp"
+#include "randdiag/core/error.hpp"
+
+namespace randdiag {
+
+std::string_view name_of(Backend backend) {
+  constexpr std::array names{"auto", "elpa1", "elpa2", "scalapack", "lapack"};
+  return names.at(static_cast<std::size_t>(backend));
+}
+
+void require_available(Backend backend, int ranks) {
+  if ((backend == Backend::elpa1 || backend == Backend::elpa2) && !elpa_version()) {
+    throw Error{Failure::bad_input,
+                fmt::format("--backend {} needs ELPA, which this build lacks; use --backend "
+                            "scalapack or auto, or install ELPA and build again",
+                            name_of(backend))};
+  }
+  if (backend == Backend::lapack && ranks > 1) {
+    throw Error{Failure::bad_input,
+                fmt::format("--backend lapack runs on one rank, and there are {}; start one rank, "
+                            "or use --backend auto",
+                            ranks)};
+  }
+}
+
+const HermitianSolver& solver_for(Backend backend) {
+  if (backend == Backend::lapack) return lapack_solver();
+  if (backend == Backend::scalapack) return scalapack_solver();
+  return elpa_solver(backend);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,144 @@
+#include <fmt/core.h>
+
+#include <complex>
+#include <limits>
+
+#include "hermitian/solvers.hpp"
+#include "randdiag/core/error.hpp"
+#include "randdiag/matrix/regions.hpp"
+
+// Last, because it includes <complex.h>.
+#include <elpa/elpa.h>
+#undef I
+
+namespace randdiag {
+namespace {
+
+constexpr int api_version = 20211125;
+
+void require_ok(int status, const char* step) {
+  if (status != ELPA_OK) {
+    throw Error{Failure::internal, fmt::format("ELPA's {} failed with status {}", step, status)};
+  }
+}
+
+/// A handle that is set up for one matrix layout.
+class Handle {
+ public:
+  template <class T>
+  Handle(const DistributedMatrix<T>& matrix, Backend stages) {
+    const Grid& grid = matrix.grid();
+    grid.all().agree([&] {
+      // Never uninitialized: the caller may use ELPA too.
+      require_ok(elpa_init(api_version), "start");
+      int status = ELPA_OK;
+      handle_.reset(elpa_allocate(&status));
+      require_ok(status, "allocation");
+      set("na", matrix.rows());
+      set("nev", matrix.rows());
+      set("local_nrows", matrix.local().rows);
+      set("local_ncols", matrix.local().columns);
+      set("nblk", grid.block());
+      set("mpi_comm_parent", MPI_Comm_c2f(grid.all().handle()));
+      set("process_row", grid.my_row());
+      set("process_col", grid.my_column());
+    });
+    const int status = elpa_setup(get());
+    grid.all().agree([&] {
+      require_ok(status, "setup");
+      set("solver", stages == Backend::elpa1 ? ELPA_SOLVER_1STAGE : ELPA_SOLVER_2STAGE);
+    });
+  }
+
+  [[nodiscard]] elpa_t get() const { return handle_.get(); }
+
+ private:
+  struct Deallocate {
+    void operator()(elpa_t handle) const {
+      int ignored = ELPA_OK;
+      elpa_deallocate(handle, &ignored);
+    }
+  };
+
+  void set(const char* name, Index value) const {
+    int status = ELPA_OK;
+    elpa_set_integer(get(), name, narrow(value), &status);
+    require_ok(status, name);
+  }
+
+  std::unique_ptr<std::remove_pointer_t<elpa_t>, Deallocate> handle_;
+};
+
+int run(const Handle& handle, Matrix& a, HermitianEigenpairs<Complex>& out) {
+  int status = ELPA_OK;
+  if (out.vectors.columns() > 0) {
+    elpa_eigenvectors_double_complex(handle.get(), a.local().data, out.values.data(),
+                                     out.vectors.local().data, &status);
+  } else {
+    elpa_eigenvalues_double_complex(handle.get(), a.local().data, out.values.data(), &status);
+  }
+  return status;
+}
+
+int run(const Handle& handle, RealMatrix& a, HermitianEigenpairs<double>& out) {
+  int status = ELPA_OK;
+  if (out.vectors.columns() > 0) {
+    elpa_eigenvectors_double(handle.get(), a.local().data, out.values.data(),
+                             out.vectors.local().data, &status);
+  } else {
+    elpa_eigenvalues_double(handle.get(), a.local().data, out.values.data(), &status);
+  }
+  return status;
+}
+
+Index longer_side(const Grid& grid) { return std::max(grid.shape().rows, grid.shape().columns); }
+
+/// ELPA needs rows and columns on every rank.
+Index usable_block(const Grid& grid, Index n) {
+  Index block = grid.block();
+  while (block > 1 && n <= block * (longer_side(grid) - 1)) block /= 2;
+  return block;
+}
+
+class Elpa final : public SolverOf<Elpa> {
+ public:
+  explicit Elpa(Backend stages) : stages_{stages} {}
+
+  [[nodiscard]] Backend backend() const override { return stages_; }
+
+  [[nodiscard]] bool accepts(const Grid& grid, Index size) const override {
+    const Index block = usable_block(grid, size);
+    const Index largest_share = Axis{size, block, grid.shape().rows, 0}.local_size() *
+                                Axis{size, block, grid.shape().columns, 0}.local_size();
+    return size >= longer_side(grid) && largest_share <= std::numeric_limits<int>::max();
+  }
+
+  template <class T>
+  [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,
+                                                 bool with_vectors) const {
+    const Grid grid = matrix.grid();
+    const Index block = usable_block(grid, matrix.rows());
+    if (block != grid.block()) matrix = redistribute(matrix, grid.with_block(block));
+    HermitianEigenpairs<T> result = blank_eigenpairs(matrix, with_vectors);
+    const int status = run(Handle{matrix, stages_}, matrix, result);
+    grid.all().agree([&] { require_ok(status, "solver"); });
+    discard(std::move(matrix));
+    if (block != grid.block()) result.vectors = redistribute(result.vectors, grid);
+    return result;
+  }
+
+ private:
+  Backend stages_;
+};
+
+}  // namespace
+
+std::optional<std::string> elpa_version() { return RANDDIAG_ELPA_VERSION; }
+
+const HermitianSolver& elpa_solver(Backend stages) {
+  static const Elpa one_stage{Backend::elpa1};
+  static const Elpa two_stage{Backend::elpa2};
+  return stages == Backend::elpa1 ? one_stage : two_stage;
+}
+
+}  // namespace randdiag

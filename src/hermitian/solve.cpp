@@ -1,0 +1,163 @@
+#include "randdiag/hermitian/solve.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "hermitian/solvers.hpp"
+#include "randdiag/core/error.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/thin.hpp"
+#include "randdiag/parallel/stopwatch.hpp"
+
+namespace randdiag {
+namespace {
+
+/// Far above the rounding errors of any size that fits a machine.
+constexpr double wrong_above = 1e-11;
+
+/// The built-in backends, fastest first (docs/performance.md).
+std::vector<Backend> by_speed(Index n, bool with_vectors) {
+  if (!elpa_version()) return {Backend::lapack, Backend::scalapack};
+  if (n < 256) return {Backend::lapack, Backend::elpa1, Backend::scalapack};
+  if (!with_vectors) return {Backend::elpa2, Backend::lapack, Backend::elpa1, Backend::scalapack};
+  return {Backend::elpa1, Backend::lapack, Backend::scalapack};
+}
+
+std::vector<const HermitianSolver*> solvers_to_try(const Grid& grid, Index n,
+                                                   const HermitianOptions& options) {
+  std::vector<const HermitianSolver*> solvers;
+  const auto add = [&](const HermitianSolver& solver) {
+    if (solver.accepts(grid, n) && std::ranges::count(solvers, &solver) == 0) {
+      solvers.push_back(&solver);
+    }
+  };
+  if (options.first_solver != nullptr) add(*options.first_solver);
+  if (options.backend != Backend::automatic) add(solver_for(options.backend));
+  for (const Backend backend : by_speed(n, options.with_vectors)) add(solver_for(backend));
+  if (solvers.empty()) {
+    throw Error{Failure::resources,
+                fmt::format("n = {} on {} ranks is past the libraries' 32-bit limits; use more "
+                            "ranks",
+                            n, grid.all().size())};
+  }
+  return solvers;
+}
+
+/// What is remembered of a matrix, in O(n), to check a result after the solver has destroyed it.
+template <class T>
+class Fingerprint {
+ public:
+  Fingerprint(const DistributedMatrix<T>& matrix, double norm, bool with_vectors) : norm_{norm} {
+    double trace = 0;
+    matrix.for_each_diagonal([&](Index, T entry) { trace += std::real(entry); });
+    trace_ = matrix.grid().all().sum(trace);
+    if (!with_vectors) return;
+    probes_ = gaussian_vectors<T>(matrix.rows(), 2, {}, "Hermitian check");
+    images_ = thin_product(Op::none, matrix, probes_);
+  }
+
+  /// The largest relative error found, or NaN. Collective.
+  [[nodiscard]] double mismatch(const HermitianEigenpairs<T>& result) const {
+    const std::vector<double>& values = result.values;
+    if (!std::ranges::is_sorted(values)) return 1;
+    long double sum = 0;
+    for (const double value : values) sum += value;
+    const double size = std::sqrt(static_cast<double>(values.size()));
+    const double traces = std::abs(static_cast<double>(sum) - trace_) / (size * norm_) +
+                          std::abs(std::sqrt(sum_of_squares(values)) - norm_) / norm_;
+    return probes_.columns() == 0 ? traces : traces + vector_mismatch(result, size);
+  }
+
+ private:
+  /// Compares U·U\*·x with x, and U·Λ·U\*·x with M·x.
+  [[nodiscard]] double vector_mismatch(const HermitianEigenpairs<T>& result, double size) const {
+    const Index n = probes_.rows();
+    const Index count = probes_.columns();
+    const LocalMatrix<T> weights = thin_product(Op::adjoint, result.vectors, probes_);
+    LocalMatrix<T> both{n, 2 * count};
+    for (Index k = 0; k < count; ++k) {
+      for (Index i = 0; i < n; ++i) {
+        both(i, k) = weights(i, k);
+        both(i, count + k) = weights(i, k) * result.values[i];
+      }
+    }
+    both = thin_product(Op::none, result.vectors, both);
+    const auto half = [&](Index first) {
+      return LocalMatrix<T>{both.view().column_range({first, count})};
+    };
+    return distance(half(0), probes_) / size + distance(half(count), images_) / norm_;
+  }
+
+  double norm_;
+  double trace_ = 0;
+  LocalMatrix<T> probes_;
+  LocalMatrix<T> images_;
+};
+
+template <class T>
+HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver, DistributedMatrix<T> matrix,
+                                     bool with_vectors, HermitianLog& log) {
+  const Communicator ranks = matrix.grid().all();
+  const double norm = frobenius_norm(matrix);
+  // The libraries do not all take a zero matrix, or a single entry.
+  if (norm == 0 || matrix.rows() == 1) {
+    HermitianEigenpairs<T> result = blank_eigenpairs(matrix, with_vectors);
+    result.vectors.for_each_diagonal([](Index, T& entry) { entry = 1; });
+    matrix.for_each_diagonal([&](Index k, T entry) { result.values[k] = std::real(entry); });
+    ranks.sum_in_place(result.values);
+    return result;
+  }
+  // ELPA does not scale, and its tolerances suit entries near 1.
+  const double scale = norm < 1 || norm > 0x1p20 ? std::ldexp(1.0, -std::ilogb(norm)) : 1;
+  if (scale != 1) {
+    for (T& entry : matrix.local_entries()) entry *= scale;
+  }
+  const Fingerprint<T> fingerprint{matrix, norm * scale, with_vectors};
+
+  const Stopwatch clock;
+  HermitianEigenpairs<T> result = solver.solve(std::move(matrix), with_vectors);
+  log.seconds += clock.seconds();
+
+  ranks.broadcast(result.values);
+  const double mismatch = fingerprint.mismatch(result);
+  if (ranks.any(!(mismatch <= wrong_above))) {
+    throw Error{Failure::internal, fmt::format("its result is wrong by {:.1e}", mismatch)};
+  }
+  for (double& value : result.values) value /= scale;
+  return result;
+}
+
+}  // namespace
+
+template <class T>
+HermitianEigenpairs<T> solve_hermitian(const std::function<DistributedMatrix<T>()>& build,
+                                       const HermitianOptions& options, HermitianLog& log) {
+  DistributedMatrix<T> matrix = build();
+  const auto solvers = solvers_to_try(matrix.grid(), matrix.rows(), options);
+  for (std::size_t next = 1;; ++next) {
+    log.backend = solvers[next - 1]->backend();
+    try {
+      return checked_solve(*solvers[next - 1], std::move(matrix), options.with_vectors, log);
+    } catch (const Error& error) {
+      if (error.failure() != Failure::internal) throw;
+      const std::string fault =
+          fmt::format("the {} backend failed: {}", name_of(log.backend), error.what());
+      if (next == solvers.size()) {
+        throw Error{Failure::internal,
+                    fault + "; no other backend is left, so check the libraries' installation"};
+      }
+      log.warnings.push_back(
+          fmt::format("{}; going on with {}", fault, name_of(solvers[next]->backend())));
+    }
+    matrix = build();
+  }
+}
+
+template HermitianEigenpairs<double> solve_hermitian(const std::function<RealMatrix()>&,
+                                                     const HermitianOptions&, HermitianLog&);
+template HermitianEigenpairs<Complex> solve_hermitian(const std::function<Matrix()>&,
+                                                      const HermitianOptions&, HermitianLog&);
+
+}  // namespace randdiag

@@ -1,0 +1,101 @@
+#include "randdiag/linalg/blas_runtime.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+#include <sstream>
+
+#include "randdiag/parallel/threads.hpp"
+
+namespace randdiag {
+namespace {
+
+/// The shared library that holds zgemm; empty if it was linked statically.
+std::string blas_path() {
+  Dl_info place{};
+  if (dladdr(dlsym(RTLD_DEFAULT, "zgemm_"), &place) == 0 || place.dli_fname == nullptr) return "";
+  std::error_code unreadable;
+  const std::filesystem::path real = std::filesystem::canonical(place.dli_fname, unreadable);
+  return unreadable ? place.dli_fname : real.string();
+}
+
+/// A function of the BLAS in use, or of a library that it loads. A search of the whole process
+/// could find an OpenBLAS that only LAPACK brought in, beside a reference BLAS.
+template <class Function>
+Function* blas_function(const char* name) {
+  static void* const library = [] {
+    const std::string path = blas_path();
+    void* handle = path.empty() ? nullptr : dlopen(path.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+    return handle != nullptr ? handle : RTLD_DEFAULT;
+  }();
+  return reinterpret_cast<Function*>(dlsym(library, name));
+}
+
+std::optional<std::string> tuned_blas() {
+  if (auto* configuration = blas_function<const char*()>("openblas_get_config")) {
+    std::string name;
+    std::string version;
+    std::istringstream{configuration()} >> name >> version;
+    auto* kernels = blas_function<const char*()>("openblas_get_corename");
+    return fmt::format("{} {} ({})", name, version, kernels != nullptr ? kernels() : "unknown");
+  }
+  for (const auto& [symbol, name] : {std::pair{"MKL_Get_Version", "MKL"},
+                                     {"mkl_serv_get_version", "MKL"},
+                                     {"bli_info_get_version_str", "BLIS"},
+                                     {"flexiblas_get_version", "FlexiBLAS"},
+                                     {"armplversion", "Arm Performance Libraries"}}) {
+    if (blas_function<void()>(symbol) != nullptr) return name;
+  }
+  return std::nullopt;
+}
+
+std::optional<int> threads_in_environment() {
+  for (const char* name :
+       {"OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "OMP_NUM_THREADS"}) {
+    const char* text = std::getenv(name);
+    if (text != nullptr && std::atoi(text) > 0) return std::atoi(text);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string blas_description() {
+  const std::string path = blas_path();
+  return tuned_blas().value_or(path.empty() ? "linked statically" : path);
+}
+
+std::optional<std::string> slow_blas_warning() {
+  const std::filesystem::path path = blas_path();
+  // Netlib's library has no mark of its own, but only it has this name and none of the marks.
+  if (tuned_blas() || !path.filename().string().starts_with("libblas.so.3.")) return std::nullopt;
+  return fmt::format(
+      "{} is the reference BLAS, which makes a solve many times slower; "
+      "install OpenBLAS, MKL or BLIS",
+      path.string());
+}
+
+int choose_blas_threads(const Communicator& ranks, std::optional<int> requested) {
+  const int cores = cores_for_this_rank(ranks);
+  const int wanted = requested ? *requested : threads_in_environment().value_or(cores);
+  const int threads = std::clamp(wanted, 1, cores);
+  bool threaded = false;
+  for (const char* name : {"openblas_set_num_threads", "MKL_Set_Num_Threads",
+                           "flexiblas_set_num_threads", "omp_set_num_threads"}) {
+    // OpenMP is also ELPA's, so it is looked up in the whole process.
+    if (auto* set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, name))) {
+      set(threads);
+      threaded = true;
+    }
+  }
+  if (auto* set = blas_function<void(Index)>("bli_thread_set_num_threads")) {
+    set(threads);
+    threaded = true;
+  }
+  return threaded ? threads : 1;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cmath>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/hermitian/solve.hpp"
+
+namespace randdiag::testing {
+
+enum class Fault { throws, wrong_value, nan_value, wrong_entry, nan_entry, repeated_vector };
+
+/// Passes for ELPA's two-stage solver, and spoils a right result on one rank.
+class FaultySolver final : public HermitianSolver {
+ public:
+  explicit FaultySolver(Fault fault) : fault_{fault} {}
+
+  [[nodiscard]] Backend backend() const override { return Backend::elpa2; }
+  [[nodiscard]] bool accepts(const Grid&, Index) const override { return true; }
+  [[nodiscard]] HermitianEigenpairs<Complex> solve(Matrix m, bool with_vectors) const override {
+    return spoiled(std::move(m), with_vectors);
+  }
+  [[nodiscard]] HermitianEigenpairs<double> solve(RealMatrix m, bool with_vectors) const override {
+    return spoiled(std::move(m), with_vectors);
+  }
+
+ private:
+  template <class T>
+  [[nodiscard]] HermitianEigenpairs<T> spoiled(DistributedMatrix<T> m, bool with_vectors) const {
+    if (fault_ == Fault::throws) throw Error{Failure::internal, "status 7"};
+    HermitianEigenpairs<T> result =
+        solver_for(Backend::scalapack).solve(std::move(m), with_vectors);
+    if (fault_ == Fault::wrong_value) result.values.back() += 1e-6;
+    if (fault_ == Fault::nan_value) result.values.back() = NAN;
+    const View<T> local = result.vectors.local();
+    if (!result.vectors.grid().all().is_root() || local.columns < 2) return result;
+    if (fault_ == Fault::wrong_entry) local(0, 1) += 1e-7;
+    if (fault_ == Fault::nan_entry) local(0, 1) = NAN;
+    if (fault_ == Fault::repeated_vector) std::ranges::copy(local.column(0), &local(0, 1));
+    return result;
+  }
+
+  Fault fault_;
+};
+
+}  // namespace randdiag::testing
