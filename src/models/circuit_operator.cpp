@@ -21,17 +21,9 @@ std::vector<Region> tiled_panels(const Matrix& matrix) {
   return panels;
 }
 
-bool is_real(const Evolution& step) {
-  return std::ranges::all_of(step.hamiltonian, [](const PauliTerm& term) {
-    return term.coefficient == 0 || term.pauli.phase().imag() == 0;
-  });
-}
-
 /// Orders steps by what they cost: diagonal ones, then gates, then series.
 double effort(const Evolution& step) {
-  const bool is_diagonal = std::ranges::all_of(
-      step.hamiltonian, [](const PauliTerm& term) { return term.pauli.is_diagonal(); });
-  return is_diagonal ? -1 : series_work(step.hamiltonian, step.duration);
+  return is_diagonal(step.hamiltonian) ? -1 : series_work(step.hamiltonian, step.duration);
 }
 
 Evolution fraction_of(const Evolution& step, double fraction) {
@@ -68,6 +60,11 @@ Matrix CircuitOperator::matrix() const {
   return result;
 }
 
+bool CircuitOperator::applies_directly() const {
+  // A dense product does n multiplications for each entry, and runs nearer the processor's peak.
+  return circuit_.series_work() <= static_cast<double>(size()) / 4;
+}
+
 void CircuitOperator::set_symmetric_frame(Circuit symmetric, Circuit change_of_frame) {
   symmetric_ = std::make_unique<CircuitOperator>(grid_, std::move(symmetric));
   change_of_frame_ = std::make_unique<CircuitOperator>(grid_, std::move(change_of_frame));
@@ -85,7 +82,7 @@ std::unique_ptr<Operator> two_step_operator(const Grid& grid, int sites, const E
     });
   };
   auto result = std::make_unique<CircuitOperator>(grid, circuit_of({first, second}));
-  if (!is_real(first) || !is_real(second)) return result;
+  if (!is_real(first.hamiltonian) || !is_real(second.hamiltonian)) return result;
 
   // Each step is a symmetric matrix, so B·A is similar to the symmetric √A·B·√A and √B·A·√B.
   const bool splits_first = effort(first) <= effort(second);

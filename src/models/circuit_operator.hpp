@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 
+#include "models/steps.hpp"
 #include "randdiag/matrix/operator.hpp"
 #include "randdiag/spins/circuit.hpp"
 
@@ -28,7 +29,7 @@ class CircuitOperator final : public Operator {
   [[nodiscard]] const Grid& grid() const override { return grid_; }
   [[nodiscard]] Index size() const override { return states_of(circuit_.sites()); }
   [[nodiscard]] Matrix matrix() const override;
-  [[nodiscard]] bool applies_directly() const override { return true; }
+  [[nodiscard]] bool applies_directly() const override;
   void apply(Matrix& panel) const override { apply_circuit(circuit_, panel); }
   [[nodiscard]] const Operator* symmetric_frame() const override { return symmetric_.get(); }
   void leave_symmetric_frame(Matrix& vectors) const override;
@@ -38,12 +39,6 @@ class CircuitOperator final : public Operator {
   Circuit circuit_;
   std::unique_ptr<CircuitOperator> symmetric_;
   std::unique_ptr<CircuitOperator> change_of_frame_;
-};
-
-/// exp(−i·duration·hamiltonian)
-struct Evolution {
-  PauliSum hamiltonian;
-  double duration = 1;
 };
 
 /// second·first, with a symmetric frame if both Hamiltonians are real.

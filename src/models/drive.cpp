@@ -1,17 +1,48 @@
 #include "randdiag/models/drive.hpp"
 
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+
+#include "models/drive_definition.hpp"
 #include "models/request.hpp"
 
 namespace randdiag {
+namespace {
 
-Drive Drive::read(const Communicator& /*ranks*/, const std::string& path,
-                  const MatrixFiles& files) {
-  return parse("", path, files);
+// Every rank holds the text, and a large matrix given by mistake should not be read at all.
+constexpr std::size_t most_mebibytes = 16;
+
+std::string read_text(const std::string& path) {
+  std::ifstream file{path, std::ios::binary};
+  std::string text;
+  std::array<char, 4096> chunk{};
+  while (file.read(chunk.data(), chunk.size()) || file.gcount() > 0) {
+    text.append(chunk.data(), file.gcount());
+    if (text.size() > most_mebibytes << 20) {
+      reject("{}: a drive file has at most {} MiB; a large matrix goes in a \"hamiltonian_file\"",
+             path, most_mebibytes);
+    }
+  }
+  if (!file.eof()) {
+    reject("cannot read the drive file {}: {}", path, std::generic_category().message(errno));
+  }
+  return text;
 }
 
-Drive Drive::parse(const std::string& /*text*/, const std::string& path,
-                   const MatrixFiles& /*files*/) {
-  reject("{}: this version cannot read drive files", path);
+}  // namespace
+
+Drive Drive::read(const Communicator& ranks, const std::string& path, const MatrixFiles& files) {
+  std::string text;
+  ranks.on_root([&] { text = read_text(path); });
+  ranks.broadcast(text);
+  return parse(text, path, files);
+}
+
+Drive Drive::parse(const std::string& text, const std::string& path, const MatrixFiles& files) {
+  return Drive{std::make_shared<const DriveDefinition>(
+      at(path, [&] { return parse_drive(text, path, files); }))};
 }
 
 }  // namespace randdiag

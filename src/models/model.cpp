@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "models/drive_definition.hpp"
+#include "models/drive_operator.hpp"
 #include "models/request.hpp"
 #include "models/spin_chains.hpp"
 #include "randdiag/models/built_in.hpp"
@@ -61,6 +63,7 @@ void check_kicked_ising(ModelFacts& facts) {
 }
 
 ModelFacts describe_built_in(const ModelRequest& request) {
+  if (request.model.empty()) reject("give --model or --drive");
   const BuiltIn model = find_built_in(request.model);
   const std::string subject = fmt::format("the {} model", model.name);
   const std::optional<Index> size = requested_size(request);
@@ -86,7 +89,16 @@ std::string identity_of(const ModelRequest& request, const ModelFacts& facts) {
                           {"seed", request.key.seed},
                           {"realization", request.key.realization}};
   if (facts.sites) identity["sites"] = *facts.sites;
-  identity["model"] = request.model;
+  if (request.drive) {
+    const DriveDefinition& drive = request.drive->definition();
+    identity["drive"] = nlohmann::json::parse(drive.contents);
+    for (const DriveStep& step : drive.steps) {
+      const auto* file = std::get_if<FileStep>(&step);
+      if (file != nullptr) identity["files"].push_back(file->summary.fingerprint);
+    }
+  } else {
+    identity["model"] = request.model;
+  }
   return identity.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
@@ -94,12 +106,13 @@ std::string identity_of(const ModelRequest& request, const ModelFacts& facts) {
 
 Model::Model(ModelRequest request) : request_{std::move(request)} {
   if (request_.drive && !request_.model.empty()) reject("give --model or --drive, not both");
-  facts_ = describe_built_in(request_);
+  facts_ = request_.drive ? describe_drive(request_) : describe_built_in(request_);
   facts_.label += ", " + extent_of(facts_);
   facts_.identity = identity_of(request_, facts_);
 }
 
 std::unique_ptr<Operator> Model::build(const Grid& grid) const {
+  if (request_.drive) return build_drive(grid, *request_.drive, facts_, request_.key);
   return find_built_in(request_.model).build(grid, facts_, request_.key);
 }
 

@@ -8,6 +8,11 @@
 
 namespace randdiag {
 
+double require_moderate(double value, std::string_view subject) {
+  if (std::abs(value) <= max_magnitude) return value;
+  reject("{} must be a finite number within ±{:g}, not {}", subject, max_magnitude, value);
+}
+
 std::string in_quotes(std::string_view word) {
   constexpr std::size_t longest = 60;
   const nlohmann::json text =
@@ -37,11 +42,7 @@ Parameters resolve_parameters(const ModelRequest& request, Parameters defaults,
     if (!defaults.contains(name)) {
       reject("{} has no parameter {}: {}", subject, in_quotes(name), parameters_offered(defaults));
     }
-    if (!(std::abs(value) <= max_magnitude)) {
-      reject("the parameter {} must be a finite number within ±{:g}, not {}", name, max_magnitude,
-             value);
-    }
-    defaults[name] = value;
+    defaults[name] = require_moderate(value, "the parameter " + name);
   }
   return defaults;
 }

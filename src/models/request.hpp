@@ -21,6 +21,19 @@ template <class... Arguments>
   throw Error{Failure::bad_input, fmt::format(message, std::forward<Arguments>(arguments)...)};
 }
 
+/// What `step` returns. If it fails, its message gets `place` in front.
+template <class Step>
+auto at(std::string_view place, const Step& step) {
+  try {
+    return step();
+  } catch (const Error& error) {
+    throw Error{error.failure(), fmt::format("{}: {}", place, error.what())};
+  }
+}
+
+/// `value`, if it is finite and within max_magnitude. `subject` is such as "the angle".
+double require_moderate(double value, std::string_view subject);
+
 /// A user's word in quotes, on one line and cut short.
 std::string in_quotes(std::string_view word);
 

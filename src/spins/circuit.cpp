@@ -109,6 +109,7 @@ void Circuit::append_evolution(const PauliSum& hamiltonian, double time) {
         break;
       case Method::series:
         operations_.push_back(series_operation(group, time));
+        series_work_ += randdiag::series_work(group, time);
         break;
     }
   }

@@ -14,6 +14,17 @@ Index support_of(const PauliSum& sum) {
   return support;
 }
 
+bool is_diagonal(const PauliSum& sum) {
+  return std::ranges::all_of(
+      sum, [](const PauliTerm& term) { return term.coefficient == 0 || term.pauli.is_diagonal(); });
+}
+
+bool is_real(const PauliSum& sum) {
+  return std::ranges::all_of(sum, [](const PauliTerm& term) {
+    return term.coefficient == 0 || term.pauli.phase().imag() == 0;
+  });
+}
+
 std::vector<PauliSum> commuting_groups(const PauliSum& sum) {
   PauliSum terms;
   std::ranges::copy_if(sum, std::back_inserter(terms),

@@ -23,6 +23,8 @@ class Circuit {
   [[nodiscard]] int sites() const { return sites_; }
   /// The steps that are left after fusing neighbours.
   [[nodiscard]] Index depth() const { return std::ssize(operations_); }
+  /// The sum of the free function series_work over the evolutions that were appended.
+  [[nodiscard]] double series_work() const { return series_work_; }
 
   /// Requires a unitary gate. Throws Failure::bad_input if its sites are not on the chain.
   void append(Gate gate);
@@ -35,6 +37,7 @@ class Circuit {
 
  private:
   int sites_;
+  double series_work_ = 0;
   std::vector<std::shared_ptr<const TileOperation>> operations_;
 };
 

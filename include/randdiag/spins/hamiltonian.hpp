@@ -18,6 +18,10 @@ using PauliSum = std::vector<PauliTerm>;
 /// The bits of the sites on which some term acts.
 Index support_of(const PauliSum& sum);
 
+/// Whether every nonzero term's matrix is diagonal, or real.
+bool is_diagonal(const PauliSum& sum);
+bool is_real(const PauliSum& sum);
+
 /// The finest split of the nonzero terms in which terms of different groups commute.
 std::vector<PauliSum> commuting_groups(const PauliSum& sum);
 

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "randdiag/matrix/matrix.hpp"
+
+// Evolution under a dense Hamiltonian. Every call is collective, and throws on every rank.
+namespace randdiag {
+
+/// The most n×n matrices that these calls hold at once: the product so far, and a Hermitian solve.
+inline constexpr double dense_evolution_matrices = 4.6;
+
+/// duration·hamiltonian, made exactly Hermitian. Throws Failure::bad_input if it is not nearly so.
+Matrix checked_exponent(Matrix hamiltonian, double duration);
+
+/// exp(−i·exponent())·earlier, where no `earlier` stands for the identity. `exponent` gives an
+/// exactly Hermitian matrix, and may be called again.
+Matrix evolve(const std::function<Matrix()>& exponent, std::optional<Matrix> earlier);
+
+/// The nearest unitary matrix to one that has lost a few digits.
+Matrix restore_unitarity(Matrix nearly_unitary);
+
+}  // namespace randdiag
