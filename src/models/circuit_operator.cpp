@@ -3,10 +3,18 @@
 #include <algorithm>
 #include <initializer_list>
 
+#include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/regions.hpp"
 
 namespace randdiag {
 namespace {
+
+/// Whether the local columns can be worked on where they are, with an even load.
+bool holds_whole_columns(const Matrix& matrix) {
+  const Axis& axis = matrix.column_axis();
+  return matrix.grid().shape().rows == 1 &&
+         (axis.processes == 1 || axis.size >= 2 * axis.block * axis.processes);
+}
 
 /// This rank's whole columns in each round. They come in full tiles, however long they are.
 std::vector<Region> tiled_panels(const Matrix& matrix) {
@@ -39,6 +47,10 @@ Circuit make_circuit(const Grid& grid, int sites, const std::function<void(Circu
 }
 
 void apply_circuit(const Circuit& circuit, Matrix& panel) {
+  if (holds_whole_columns(panel)) {
+    panel.grid().all().agree([&] { circuit.apply(panel.local()); });
+    return;
+  }
   for (const Region& region : tiled_panels(panel)) {
     LocalMatrix<Complex> columns = fetch(panel, region);
     panel.grid().all().agree([&] { circuit.apply(columns); });
@@ -48,12 +60,21 @@ void apply_circuit(const Circuit& circuit, Matrix& panel) {
 
 Matrix CircuitOperator::matrix() const {
   Matrix result{grid_, size(), size()};
-  for (const Region& region : tiled_panels(result)) {
-    LocalMatrix<Complex> columns;
+  if (holds_whole_columns(result)) {
     grid_.all().agree([&] {
-      columns = {size(), region.columns.size};
-      for (Index j = 0; j < columns.columns(); ++j) columns(region.columns.first + j, j) = 1;
-      circuit_.apply(columns);
+      std::vector<Index> states(result.local().columns);
+      for (Index j = 0; j < std::ssize(states); ++j) states[j] = result.column_axis().to_global(j);
+      circuit_.write_columns(states, result.local());
+    });
+    return result;
+  }
+  LocalMatrix<Complex> columns;
+  for (const Region& region : tiled_panels(result)) {
+    grid_.all().agree([&] {
+      if (columns.rows() != size() || columns.columns() != region.columns.size) {
+        columns = {size(), region.columns.size};
+      }
+      circuit_.write_columns(indices_of(region.columns), columns);
     });
     store(result, region, columns);
   }

@@ -98,7 +98,8 @@ Matrix restore_unitarity(Matrix nearly_unitary) {
   defect.for_each_diagonal([](Index, Complex& entry) { entry -= 1; });
   const Matrix correction = product(Op::none, nearly_unitary, Op::none, defect);
   const std::span<Complex> entries = nearly_unitary.local_entries();
-  for (std::size_t k = 0; k < entries.size(); ++k) entries[k] -= correction.local_entries()[k] / 2.0;
+  for (std::size_t k = 0; k < entries.size(); ++k)
+    entries[k] -= correction.local_entries()[k] / 2.0;
   return nearly_unitary;
 }
 

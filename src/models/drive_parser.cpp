@@ -51,7 +51,8 @@ Json parse_json(const std::string& text) {
 [[noreturn]] void expected(std::string_view what, const Json& found) {
   constexpr std::size_t longest = 60;
   const std::string text = found.dump(-1, ' ', true);
-  reject("expected {}, not {}{}", what, text.substr(0, longest), text.size() > longest ? "..." : "");
+  reject("expected {}, not {}{}", what, text.substr(0, longest),
+         text.size() > longest ? "..." : "");
 }
 
 void require_keys_among(const Json& object, const std::vector<std::string>& keys) {
@@ -182,7 +183,7 @@ GateStep read_gate_step(const Json& step) {
       require_size(row, "entries in each row");
       for (const Json& entry : row) {
         result.entries.push_back(entry.is_array() ? read_pair(entry)
-                                                  : std::array{read_expression(entry), {0.0}});
+                                                  : std::array{read_expression(entry), Expression{0.0}});
       }
     }
   });
@@ -263,7 +264,8 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
     if (!steps.is_array() || steps.empty()) expected("a list of one step or more", steps);
   });
   for (const Json& step : root.at("steps")) {
-    drive.steps.push_back(at(step_place(drive.steps.size()), [&] { return read_step(step, drive); }));
+    drive.steps.push_back(
+        at(step_place(drive.steps.size()), [&] { return read_step(step, drive); }));
   }
   drive.contents = canonical_text(root);
   return drive;

@@ -73,7 +73,8 @@ class Realizer {
   }
 
   /// The values of `quantity` for each of `places`, which tell its expressions their `site`.
-  std::vector<double> values_of(const Quantity& quantity, const std::vector<std::vector<int>>& places,
+  std::vector<double> values_of(const Quantity& quantity,
+                                const std::vector<std::vector<int>>& places,
                                 std::string_view purpose, Index counter) {
     const auto* distribution = std::get_if<Distribution>(&quantity);
     std::optional<RandomStream> stream;

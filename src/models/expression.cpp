@@ -137,9 +137,9 @@ double evaluate(const Expression& expression, const Scope& scope) {
   if (text != nullptr && text->size() > longest_expression) {
     reject("an expression has at most {} characters", longest_expression);
   }
-  return require_moderate(text != nullptr ? Evaluator{*text, scope}.whole_text()
-                                          : std::get<double>(expression),
-                          "the value");
+  return require_moderate(
+      text != nullptr ? Evaluator{*text, scope}.whole_text() : std::get<double>(expression),
+      "the value");
 }
 
 int evaluate_whole(const Expression& expression, const Scope& scope, int lowest, int highest) {

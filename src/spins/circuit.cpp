@@ -45,20 +45,32 @@ bool can_fuse(const TileOperation& operation) {
 }
 
 /// Lanes past the last column repeat it.
-void load(View<const Complex> columns, std::span<TileRow> rows) {
+RANDDIAG_KERNEL void load(View<const Complex> columns, std::span<TileRow> rows) {
+  static_assert(Circuit::columns_at_once == 4);
+  const auto lane = [&](Index index) { return &columns(0, std::min(index, columns.columns - 1)); };
+  const std::array from{lane(0), lane(1), lane(2), lane(3)};
   for (Index row = 0; row < columns.rows; ++row) {
-    for (Index lane = 0; lane < Circuit::columns_at_once; ++lane) {
-      const Complex entry = columns(row, std::min(lane, columns.columns - 1));
-      rows[row].real[lane] = entry.real();
-      rows[row].imaginary[lane] = entry.imag();
-    }
+    const std::array entries{from[0][row], from[1][row], from[2][row], from[3][row]};
+    rows[row].real = Lanes{entries[0].real(), entries[1].real(), entries[2].real(), entries[3].real()};
+    rows[row].imaginary = Lanes{entries[0].imag(), entries[1].imag(), entries[2].imag(), entries[3].imag()};
   }
 }
 
-void unload(std::span<const TileRow> rows, View<Complex> columns) {
+void load_states(std::span<const Index> states, Tile& tile) {
+  std::ranges::fill(tile.rows, TileRow{});
+  tile.origin = states.front();
+  tile.settled = std::ssize(tile.rows) - 1;
+  for (std::size_t lane = 0; lane < states.size(); ++lane) {
+    tile.rows[states[lane]].real[lane] = 1;
+    tile.settled &= ~(states[lane] ^ tile.origin);
+  }
+}
+
+RANDDIAG_KERNEL void unload(std::span<const TileRow> rows, View<Complex> columns) {
   for (Index row = 0; row < columns.rows; ++row) {
-    for (Index lane = 0; lane < columns.columns; ++lane) {
-      columns(row, lane) = {rows[row].real[lane], rows[row].imaginary[lane]};
+    const TileRow entries{rows[row].real, rows[row].imaginary};
+    for (Index lane = 0; lane < Circuit::columns_at_once; ++lane) {
+      if (lane < columns.columns) columns(row, lane) = {entries.real[lane], entries.imaginary[lane]};
     }
   }
 }
@@ -116,19 +128,30 @@ void Circuit::append_evolution(const PauliSum& hamiltonian, double time) {
   if (!diagonal.empty()) operations_.push_back(phase_operation(diagonal, time));
 }
 
-void Circuit::apply(View<Complex> columns) const {
+template <class Fill>
+void Circuit::run(View<Complex> columns, const Fill& fill) const {
   if (columns.rows != states_of(sites_)) {
     throw Error{Failure::internal, fmt::format("a circuit on {} sites met a column of {} entries",
                                                sites_, columns.rows)};
   }
   Tile tile{.rows = std::vector<TileRow>(columns.rows)};
   for (Index first = 0; first < columns.columns; first += columns_at_once) {
-    const View<Complex> part =
-        columns.column_range({first, std::min(columns_at_once, columns.columns - first)});
-    load(part, tile.rows);
-    for (const SharedOperation& operation : operations_) operation->apply(tile);
-    unload(tile.rows, part);
+    const Range part{first, std::min(columns_at_once, columns.columns - first)};
+    fill(part, tile);
+    for (const SharedOperation& operation : operations_) {
+      tile.settled &= ~operation->flips();
+      operation->apply(tile);
+    }
+    unload(tile.rows, columns.column_range(part));
   }
+}
+
+void Circuit::apply(View<Complex> columns) const {
+  run(columns, [&](Range part, Tile& tile) { load(columns.column_range(part), tile.rows); });
+}
+
+void Circuit::write_columns(std::span<const Index> states, View<Complex> columns) const {
+  run(columns, [&](Range part, Tile& tile) { load_states(states.subspan(part.first, part.size), tile); });
 }
 
 double series_work(const PauliSum& hamiltonian, double time) {

@@ -9,12 +9,13 @@ namespace {
 /// Multiplies the rows at each set of `offsets` by `matrix`. With a fixed extent the loops unroll,
 /// and `before` stays in registers.
 template <std::size_t Extent>
-void mix_rows(const Complex* matrix, const Index* offsets, std::span<TileRow, Extent> before,
-              std::span<TileRow> rows) {
+void mix_rows(const Complex* matrix, const Index* offsets, std::span<TileRow, Extent> before, Tile& tile) {
   constexpr std::size_t outputs = Extent == 2 ? 2 : 4;
   const std::size_t dimension = before.size();
-  const Index support = offsets[dimension - 1];
-  for (Index rest = 0; rest < std::ssize(rows); rest = next_without(rest, support)) {
+  const Index skipped = offsets[dimension - 1] | tile.settled;
+  const Index end = std::ssize(tile.rows);
+  TileRow* const rows = tile.rows.data() + (tile.origin & tile.settled);
+  for (Index rest = 0; rest < end; rest = next_without(rest, skipped)) {
     for (std::size_t j = 0; j < dimension; ++j) {
       before[j].real = rows[rest + offsets[j]].real;
       before[j].imaginary = rows[rest + offsets[j]].imaginary;
@@ -34,16 +35,15 @@ void mix_rows(const Complex* matrix, const Index* offsets, std::span<TileRow, Ex
   }
 }
 
-RANDDIAG_KERNEL void mix_rows(const Gate& gate, const Index* offsets, std::span<TileRow> spare,
-                              std::span<TileRow> rows) {
+RANDDIAG_KERNEL void mix_rows(const Gate& gate, const Index* offsets, std::span<TileRow> spare, Tile& tile) {
   if (gate.dimension() == 2) {
     std::array<TileRow, 2> before;
-    mix_rows(gate.matrix().data, offsets, std::span{before}, rows);
+    mix_rows(gate.matrix().data, offsets, std::span{before}, tile);
   } else if (gate.dimension() == 4) {
     std::array<TileRow, 4> before;
-    mix_rows(gate.matrix().data, offsets, std::span{before}, rows);
+    mix_rows(gate.matrix().data, offsets, std::span{before}, tile);
   } else {
-    mix_rows(gate.matrix().data, offsets, spare.first(gate.dimension()), rows);
+    mix_rows(gate.matrix().data, offsets, spare.first(gate.dimension()), tile);
   }
 }
 
@@ -64,8 +64,12 @@ RANDDIAG_KERNEL void rotate_rows(const PauliString& pauli, double cosine, Comple
   }
 }
 
-RANDDIAG_KERNEL void scale_rows(std::span<const Complex> factors, std::span<TileRow> rows) {
-  for (std::size_t state = 0; state < rows.size(); ++state) {
+RANDDIAG_KERNEL void scale_rows(std::span<const Complex> factors, Tile& tile) {
+  const std::span<TileRow> rows = tile.rows;
+  const Index settled = tile.settled;
+  const Index origin = tile.origin & settled;
+  for (Index rest = 0; rest < std::ssize(rows); rest = next_without(rest, settled)) {
+    const Index state = origin + rest;
     TileRow scaled;
     scaled.add(factors[state], rows[state]);
     rows[state] = {scaled.real, scaled.imaginary};
@@ -82,7 +86,7 @@ class GateOperation final : public TileOperation {
   void apply(Tile& tile) const override {
     std::vector<TileRow>& spare = tile.spare[0];
     spare.resize(std::max(spare.size(), offsets_.size()));
-    mix_rows(gate_, offsets_.data(), spare, tile.rows);
+    mix_rows(gate_, offsets_.data(), spare, tile);
   }
   [[nodiscard]] Index support() const override { return offsets_.back(); }
   [[nodiscard]] const Gate* gate() const override { return &gate_; }
@@ -113,7 +117,8 @@ class PhaseOperation final : public TileOperation {
     for (const long double energy : diagonal_of(sum)) phases_.push_back(phase_of(energy * time));
   }
 
-  void apply(Tile& tile) const override { scale_rows(phases_, tile.rows); }
+  void apply(Tile& tile) const override { scale_rows(phases_, tile); }
+  [[nodiscard]] Index flips() const override { return 0; }
 
  private:
   std::vector<Complex> phases_;

@@ -37,6 +37,9 @@ struct alignas(2 * lanes_bytes) TileRow {
 
 struct Tile {
   std::vector<TileRow> rows;
+  /// Rows are known to be zero unless they agree with `origin` in these bits.
+  Index settled = 0;
+  Index origin = 0;
   /// Work space, which each operation sizes as it needs.
   std::array<std::vector<TileRow>, 2> spare;
 };
@@ -49,6 +52,8 @@ class TileOperation {
   virtual void apply(Tile& tile) const = 0;
   /// The bits of the sites on which it acts.
   [[nodiscard]] virtual Index support() const { return ~Index{0}; }
+  /// The bits that it can change in a basis state.
+  [[nodiscard]] virtual Index flips() const { return support(); }
   /// Its gate, if it is one.
   [[nodiscard]] virtual const Gate* gate() const { return nullptr; }
 };

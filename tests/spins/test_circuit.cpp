@@ -1,5 +1,6 @@
 #include <numeric>
 
+#include "randdiag/matrix/columns.hpp"
 #include "randdiag/spins/circuit.hpp"
 #include "spins/dense_spins.hpp"
 #include "support/catch.hpp"
@@ -12,6 +13,16 @@ namespace {
 Dense matrix_of(const Circuit& circuit) {
   Dense result = dense_identity(states_of(circuit.sites()));
   circuit.apply(result);
+  // The short cut for basis states must give the same columns, in any order.
+  for (const std::vector<Index>& states : {indices_of({0, result.rows()}), RandomStream{{}, "order"}.permutation(result.rows())}) {
+    Dense written{result.rows(), result.rows()};
+    circuit.write_columns(states, written);
+    Dense expected{result.rows(), result.rows()};
+    for (Index k = 0; k < result.rows(); ++k) {
+      copy(result.view().column_range({states[k], 1}), expected.view().column_range({k, 1}));
+    }
+    CHECK(max_difference(written, expected) == 0);
+  }
   return result;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "randdiag/spins/gate.hpp"
@@ -34,8 +35,15 @@ class Circuit {
 
   /// columns ← U·columns, for whole columns of 2^sites entries.
   void apply(View<Complex> columns) const;
+  /// Sets column k to U·|states[k]⟩. Faster than `apply`, above all for consecutive states, since
+  /// the first gates meet mostly zeros.
+  void write_columns(std::span<const Index> states, View<Complex> columns) const;
 
  private:
+  /// Runs the steps on each tile that fill(its columns, tile) prepares, and stores it.
+  template <class Fill>
+  void run(View<Complex> columns, const Fill& fill) const;
+
   int sites_;
   double series_work_ = 0;
   std::vector<std::shared_ptr<const TileOperation>> operations_;
