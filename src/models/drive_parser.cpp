@@ -182,8 +182,9 @@ GateStep read_gate_step(const Json& step) {
     for (const Json& row : rows) {
       require_size(row, "entries in each row");
       for (const Json& entry : row) {
-        result.entries.push_back(entry.is_array() ? read_pair(entry)
-                                                  : std::array{read_expression(entry), Expression{0.0}});
+        result.entries.push_back(entry.is_array()
+                                     ? read_pair(entry)
+                                     : std::array{read_expression(entry), Expression{0.0}});
       }
     }
   });

@@ -51,8 +51,10 @@ RANDDIAG_KERNEL void load(View<const Complex> columns, std::span<TileRow> rows) 
   const std::array from{lane(0), lane(1), lane(2), lane(3)};
   for (Index row = 0; row < columns.rows; ++row) {
     const std::array entries{from[0][row], from[1][row], from[2][row], from[3][row]};
-    rows[row].real = Lanes{entries[0].real(), entries[1].real(), entries[2].real(), entries[3].real()};
-    rows[row].imaginary = Lanes{entries[0].imag(), entries[1].imag(), entries[2].imag(), entries[3].imag()};
+    rows[row].real =
+        Lanes{entries[0].real(), entries[1].real(), entries[2].real(), entries[3].real()};
+    rows[row].imaginary =
+        Lanes{entries[0].imag(), entries[1].imag(), entries[2].imag(), entries[3].imag()};
   }
 }
 
@@ -70,7 +72,8 @@ RANDDIAG_KERNEL void unload(std::span<const TileRow> rows, View<Complex> columns
   for (Index row = 0; row < columns.rows; ++row) {
     const TileRow entries{rows[row].real, rows[row].imaginary};
     for (Index lane = 0; lane < Circuit::columns_at_once; ++lane) {
-      if (lane < columns.columns) columns(row, lane) = {entries.real[lane], entries.imaginary[lane]};
+      if (lane < columns.columns)
+        columns(row, lane) = {entries.real[lane], entries.imaginary[lane]};
     }
   }
 }
@@ -151,7 +154,8 @@ void Circuit::apply(View<Complex> columns) const {
 }
 
 void Circuit::write_columns(std::span<const Index> states, View<Complex> columns) const {
-  run(columns, [&](Range part, Tile& tile) { load_states(states.subspan(part.first, part.size), tile); });
+  run(columns,
+      [&](Range part, Tile& tile) { load_states(states.subspan(part.first, part.size), tile); });
 }
 
 double series_work(const PauliSum& hamiltonian, double time) {

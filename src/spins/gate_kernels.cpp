@@ -9,7 +9,8 @@ namespace {
 /// Multiplies the rows at each set of `offsets` by `matrix`. With a fixed extent the loops unroll,
 /// and `before` stays in registers.
 template <std::size_t Extent>
-void mix_rows(const Complex* matrix, const Index* offsets, std::span<TileRow, Extent> before, Tile& tile) {
+void mix_rows(const Complex* matrix, const Index* offsets, std::span<TileRow, Extent> before,
+              Tile& tile) {
   constexpr std::size_t outputs = Extent == 2 ? 2 : 4;
   const std::size_t dimension = before.size();
   const Index skipped = offsets[dimension - 1] | tile.settled;
@@ -35,7 +36,8 @@ void mix_rows(const Complex* matrix, const Index* offsets, std::span<TileRow, Ex
   }
 }
 
-RANDDIAG_KERNEL void mix_rows(const Gate& gate, const Index* offsets, std::span<TileRow> spare, Tile& tile) {
+RANDDIAG_KERNEL void mix_rows(const Gate& gate, const Index* offsets, std::span<TileRow> spare,
+                              Tile& tile) {
   if (gate.dimension() == 2) {
     std::array<TileRow, 2> before;
     mix_rows(gate.matrix().data, offsets, std::span{before}, tile);

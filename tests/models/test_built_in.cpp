@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/norms.hpp"
 #include "randdiag/models/built_in.hpp"
 #include "randdiag/models/model.hpp"
 #include "spins/dense_spins.hpp"
@@ -69,4 +71,65 @@ TEST_CASE("The kicked Ising model follows its definition") {
     CHECK(max_difference(replicate(model.matrix()),
                          times(dense_evolution(kick, 1), dense_evolution(ising, 1))) < 2e-15);
   }
+}
+
+TEST_CASE("Haar matrices have the moments of the Haar measure") {
+  // Without the phases of R, the mean trace would be far from 0.
+  constexpr int samples = 1000;
+  const Grid self{MPI_COMM_SELF};
+  Complex mean_trace = 0;
+  double form_factor_1 = 0;
+  double form_factor_2 = 0;
+  const Range mine = share_of({0, samples}, world().rank(), world().size());
+  for (std::uint64_t realization = mine.first; realization < std::uint64_t(mine.end()); ++realization) {
+    const Matrix u = haar_matrix(self, {.size = 6, .realization = realization});
+    mean_trace += trace(u) / double{samples};
+    form_factor_1 += std::norm(trace(u)) / samples;
+    form_factor_2 += std::norm(trace(product(Op::none, u, Op::none, u))) / samples;
+  }
+  const double four_sigma = 4 / std::sqrt(samples);
+  CHECK(std::abs(world().sum(mean_trace)) < four_sigma);
+  CHECK(std::abs(world().sum(form_factor_1) - 1) < four_sigma);
+  CHECK(std::abs(world().sum(form_factor_2) - 2) < 2 * four_sigma);
+}
+
+TEST_CASE("The normal model has the eigenpairs that it states") {
+  const Grid grid{MPI_COMM_WORLD};
+  const RandomMatrixModel model{.size = 40, .seed = 3};
+  const Dense vectors = replicate(haar_matrix(grid, model));
+  Dense values{40, 40};
+  for (Index k = 0; k < 40; ++k) values(k, k) = normal_eigenvalues(model)[k];
+  CHECK(max_difference(times(replicate(normal_matrix(grid, model)), vectors),
+                       times(vectors, values)) < 1e-14);
+}
+
+TEST_CASE("The seed and the realization both choose the matrix") {
+  for (const char* name : {"haar", "normal", "floquet", "kicked-ising"}) {
+    INFO(name);
+    const std::vector<ModelRequest> requests{{.model = name, .sites = 3, .key = {0, 0}},
+                                             {.model = name, .sites = 3, .key = {1, 0}},
+                                             {.model = name, .sites = 3, .key = {0, 1}}};
+    for (int k = 0; k < 3; ++k) {
+      const ModelRequest& other = requests[(k + 1) % 3];
+      CHECK(max_difference(alone(requests[k]), alone(other)) > 0.1);
+      CHECK(Model{requests[k]}.facts().identity != Model{other}.facts().identity);
+    }
+  }
+}
+
+TEST_CASE("A bad request for a model is refused") {
+  const auto refuses = [](const ModelRequest& request, const std::string& words) {
+    return fails_with(Failure::bad_input, words, [&] { const Model model{request}; });
+  };
+  CHECK(refuses({.sites = 3}, "--model or --drive"));
+  CHECK(refuses({.model = "ising", .sites = 3}, "haar, normal, floquet and kicked-ising"));
+  CHECK(refuses({.model = "haar"}, "--size N or --sites L"));
+  CHECK(refuses({.model = "haar", .size = 0}, "1 or more"));
+  CHECK(refuses({.model = "haar", .size = 8, .sites = 3}, "not both"));
+  CHECK(refuses({.model = "floquet", .size = 12}, "power of two"));
+  CHECK(refuses({.model = "floquet", .sites = 1024}, "2^1024"));
+  CHECK(refuses({.model = "floquet", .sites = 3, .parameters = {{"g", 1}}}, "is coupling"));
+  CHECK(refuses({.model = "floquet", .sites = 3, .parameters = {{"coupling", NAN}}}, "finite"));
+  CHECK(refuses({.model = "kicked-ising", .sites = 3, .parameters = {{"disorder", -1}}}, "-1"));
+  CHECK(refuses({.model = "kicked-ising", .sites = 3, .parameters = {{"periodic", 2}}}, "0 or 1"));
 }

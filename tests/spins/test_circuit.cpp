@@ -14,7 +14,8 @@ Dense matrix_of(const Circuit& circuit) {
   Dense result = dense_identity(states_of(circuit.sites()));
   circuit.apply(result);
   // The short cut for basis states must give the same columns, in any order.
-  for (const std::vector<Index>& states : {indices_of({0, result.rows()}), RandomStream{{}, "order"}.permutation(result.rows())}) {
+  for (const std::vector<Index>& states :
+       {indices_of({0, result.rows()}), RandomStream{{}, "order"}.permutation(result.rows())}) {
     Dense written{result.rows(), result.rows()};
     circuit.write_columns(states, written);
     Dense expected{result.rows(), result.rows()};

@@ -1,0 +1,167 @@
+#include <fmt/core.h>
+
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/models/built_in.hpp"
+#include "randdiag/models/model.hpp"
+#include "spins/dense_spins.hpp"
+#include "support/catch.hpp"
+
+using namespace randdiag;
+using namespace randdiag::testing;
+
+namespace {
+
+Dense random_hermitian(Index size, bool is_real) {
+  RandomStream stream{{}, "hermitian"};
+  Dense result{size, size};
+  for (Index j = 0; j < size; ++j) {
+    for (Index i = 0; i < size; ++i) {
+      const Complex entry = is_real ? stream.gaussian() : stream.complex_gaussian();
+      result(i, j) += entry;
+      result(j, i) += std::conj(entry);
+    }
+  }
+  return result;
+}
+
+/// Files named "real" and "complex" hold random_hermitian(size), times `scale`.
+MatrixFiles files_of(Index size, double scale = 1) {
+  return {[=](const std::string&) { return MatrixFiles::Summary{size, std::to_string(scale)}; },
+          [=](const Grid& grid, const std::string& path) {
+            Dense entries = random_hermitian(size, path == "real");
+            for (Complex& entry : entries.entries()) entry *= scale;
+            return distribute(grid, entries);
+          }};
+}
+
+Model model_of(const std::string& text, const MatrixFiles& files = {}) {
+  return Model{{.drive = Drive::parse(text, "drive", files)}};
+}
+
+Dense matrix_of(const Model& model) { return replicate(model.build(Grid{MPI_COMM_WORLD})->matrix()); }
+
+/// A drive of one step of duration 1.
+std::string one_step(int sites, const std::string& terms) {
+  return fmt::format(R"({{"sites": {}, "steps": [{{"duration": 1, "hamiltonian": [{}]}}]}})", sites,
+                     terms);
+}
+
+void check_symmetric_frame(const Operator& circuit) {
+  const Operator* frame = circuit.symmetric_frame();
+  REQUIRE(frame != nullptr);
+  Matrix symmetric = frame->matrix();
+  CHECK(max_difference(replicate(symmetric), replicate(transposed(Op::transpose, symmetric))) < 2e-15);
+  // U·W = W·S
+  Matrix change = identity(circuit.grid(), circuit.size());
+  circuit.leave_symmetric_frame(change);
+  circuit.leave_symmetric_frame(symmetric);
+  CHECK(distance_from_unitary(replicate(change)) < 2e-15);
+  CHECK(max_difference(times(replicate(circuit.matrix()), replicate(change)), replicate(symmetric)) < 4e-15);
+}
+
+}  // namespace
+
+TEST_CASE("Files, gates and Pauli strings mix in one drive, on every grid") {
+  const Model model = model_of(R"({"steps": [
+      {"gate": [[0, 1], [1, 0]], "sites": [2]},
+      {"duration": 0.3, "hamiltonian_file": "complex"},
+      {"duration": 0.5, "hamiltonian": [{"pauli": "YZ", "sites": [1, 0], "coefficient": 2}]},
+      {"duration": 0.2, "hamiltonian_file": "real"}]})",
+                               files_of(8));
+  CHECK(model.facts().sites == 3);
+  CHECK(model.facts().period == 1);
+  CHECK(model.facts().kept_matrices == 1);
+  CHECK_FALSE(model.facts().random);
+  Dense expected = times(dense_evolution(random_hermitian(8, false), 0.3), dense_pauli("IIX"));
+  expected = times(dense_evolution(dense_pauli("ZYI"), 1), expected);
+  expected = times(dense_evolution(random_hermitian(8, true), 0.2), expected);
+  for (const Grid& grid : all_grids(2)) {
+    INFO(describe(grid));
+    CHECK(max_difference(replicate(model.build(grid)->matrix()), expected) < 1e-14);
+  }
+}
+
+TEST_CASE("A drive of files alone has any size and any units") {
+  for (const Index size : {1, 45}) {
+    for (const double scale : {0.0, 1e-9, 1e200}) {
+      INFO("size " << size << ", scale " << scale);
+      const double duration = scale == 0 ? 1 : 0.1 / scale;
+      const Model model = model_of(
+          fmt::format(R"({{"steps": [{{"duration": {}, "hamiltonian_file": "complex"}}]}})", duration),
+          files_of(size, scale));
+      CHECK_FALSE(model.facts().sites);
+      const Dense matrix = matrix_of(model);
+      CHECK(max_difference(matrix, dense_evolution(random_hermitian(size, false), scale * duration)) < 1e-14);
+      CHECK(distance_from_unitary(matrix) < 4 * machine_epsilon);
+    }
+  }
+}
+
+TEST_CASE("A repeated term equals its copies") {
+  const auto same = [](const std::string& repeated, const std::vector<std::string>& copies) {
+    Dense sum{16, 16};
+    for (const std::string& letters : copies) add_scaled(sum, 0.4, dense_pauli(letters));
+    const Model model = model_of(one_step(4, R"({"coefficient": 0.4, )" + repeated + "}"));
+    return max_difference(matrix_of(model), dense_evolution(sum, 1)) < 1e-14;
+  };
+  CHECK(same(R"("pauli": "XZ", "sites": [0, 1], "repeat": "open")", {"XZII", "IXZI", "IIXZ"}));
+  CHECK(same(R"("pauli": "XZ", "sites": [2, 0], "repeat": "open")", {"ZIXI", "IZIX"}));
+  CHECK(same(R"("pauli": "Y", "sites": [1], "repeat": "open", "stride": 2)", {"IYII", "IIIY"}));
+  CHECK(same(R"("pauli": "XZ", "sites": [1, 2], "repeat": "periodic", "stride": 2)", {"IXZI", "ZIIX"}));
+  CHECK(same(R"("pauli": ["XX", "YZ"], "sites": [0, "L - 1"])", {"XIIX", "YIIZ"}));
+}
+
+TEST_CASE("Expressions follow the rules of arithmetic") {
+  const auto value = [](const std::string& text) {
+    return model_of(R"({"sites": 3, "parameters": {"ε": 0.5, "exp": 7}, "period": ")" + text +
+                    R"(", "steps": [{"duration": 1, "hamiltonian": []}]})").facts().period;
+  };
+  CHECK(value(" 1 + 2 * 3 ") == 7);
+  CHECK(value("8 - 2 - 1") == 5);
+  CHECK(value("8/2/(1 + 1)") == 2);
+  CHECK(value("5 + -2^2") == 1);
+  CHECK(value("2^3^2 * 2^-1") == 256);
+  CHECK(value("-cos (pi)*sqrt(L + 1) + sin(0)") == 2);
+  CHECK(value("1e2*ε + .5 + exp") == 57.5);
+}
+
+TEST_CASE("Named disorder is one draw wherever it stands, and other disorder is not") {
+  const auto echo = [](const std::string& there, const std::string& back) {
+    const Model model = model_of(fmt::format(
+        R"({{"sites": 3, "disorder": {{"h": {{"normal": [0, 1]}}}}, "steps": [
+          {{"duration": 1, "hamiltonian": [{{"pauli": "X", "sites": [0], "repeat": "open", "coefficient": {}}}]}},
+          {{"duration": 1, "hamiltonian": [{{"pauli": "X", "sites": [0], "repeat": "open", "coefficient": {}}}]}}]}})",
+        there, back));
+    CHECK(model.facts().random);
+    return max_difference(matrix_of(model), dense_identity(8));
+  };
+  CHECK(echo("\"h(site)\"", "\"-h(site)\"") < 1e-15);
+  CHECK(echo("\"h(site)\"", "\"-h(0)\"") > 0.01);
+  CHECK(echo(R"({"uniform": [0, 1]})", R"({"uniform": [-1, 0]})") > 0.01);
+}
+
+TEST_CASE("Two real steps have a symmetric frame") {
+  const Grid grid{MPI_COMM_WORLD};
+  check_symmetric_frame(kicked_ising_operator(grid, {.sites = 5, .periodic = true}));
+  const auto step = [](const std::string& letters) {
+    return fmt::format(R"({{"duration": 0.7, "hamiltonian": [{{"pauli": "{}", "sites": [0, 1],
+        "repeat": "open", "coefficient": {{"normal": [1, 1]}}}}]}})", letters);
+  };
+  const auto build = [&](const std::string& steps) {
+    return model_of(R"({"sites": 4, "steps": [)" + steps + "]}").build(grid);
+  };
+  check_symmetric_frame(*build(step("YY") + "," + step("ZI")));
+  check_symmetric_frame(*build(step("ZZ") + "," + step("IZ") + "," + step("XI")));
+  CHECK(build(step("ZZ") + "," + step("YI"))->symmetric_frame() == nullptr);
+  CHECK(build(step("ZZ") + "," + step("XI") + "," + step("XZ"))->symmetric_frame() == nullptr);
+}
+
+TEST_CASE("A drive's identity follows its contents and files, not its layout") {
+  const auto identity_of = [](const std::string& step, double scale) {
+    return model_of(R"({"steps": [{)" + step + "}]}", files_of(4, scale)).facts().identity;
+  };
+  const std::string plain = identity_of(R"("duration": 1, "hamiltonian_file": "h")", 1);
+  CHECK(plain == identity_of(R"("hamiltonian_file":"h", "description":"a", "duration":1)", 1));
+  CHECK(plain != identity_of(R"("duration": 2, "hamiltonian_file": "h")", 1));
+  CHECK(plain != identity_of(R"("duration": 1, "hamiltonian_file": "h")", 2));
+}
