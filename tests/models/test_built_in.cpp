@@ -81,7 +81,8 @@ TEST_CASE("Haar matrices have the moments of the Haar measure") {
   double form_factor_1 = 0;
   double form_factor_2 = 0;
   const Range mine = share_of({0, samples}, world().rank(), world().size());
-  for (std::uint64_t realization = mine.first; realization < std::uint64_t(mine.end()); ++realization) {
+  for (std::uint64_t realization = mine.first; realization < std::uint64_t(mine.end());
+       ++realization) {
     const Matrix u = haar_matrix(self, {.size = 6, .realization = realization});
     mean_trace += trace(u) / double{samples};
     form_factor_1 += std::norm(trace(u)) / samples;

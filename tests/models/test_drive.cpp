@@ -26,7 +26,9 @@ Dense random_hermitian(Index size, bool is_real) {
 
 /// Files named "real" and "complex" hold random_hermitian(size), times `scale`.
 MatrixFiles files_of(Index size, double scale = 1) {
-  return {[=](const std::string&) { return MatrixFiles::Summary{size, std::to_string(scale)}; },
+  return {[=](const std::string&) {
+            return MatrixFiles::Summary{size, std::to_string(scale)};
+          },
           [=](const Grid& grid, const std::string& path) {
             Dense entries = random_hermitian(size, path == "real");
             for (Complex& entry : entries.entries()) entry *= scale;
@@ -38,7 +40,9 @@ Model model_of(const std::string& text, const MatrixFiles& files = {}) {
   return Model{{.drive = Drive::parse(text, "drive", files)}};
 }
 
-Dense matrix_of(const Model& model) { return replicate(model.build(Grid{MPI_COMM_WORLD})->matrix()); }
+Dense matrix_of(const Model& model) {
+  return replicate(model.build(Grid{MPI_COMM_WORLD})->matrix());
+}
 
 /// A drive of one step of duration 1.
 std::string one_step(int sites, const std::string& terms) {
@@ -50,13 +54,15 @@ void check_symmetric_frame(const Operator& circuit) {
   const Operator* frame = circuit.symmetric_frame();
   REQUIRE(frame != nullptr);
   Matrix symmetric = frame->matrix();
-  CHECK(max_difference(replicate(symmetric), replicate(transposed(Op::transpose, symmetric))) < 2e-15);
+  CHECK(max_difference(replicate(symmetric), replicate(transposed(Op::transpose, symmetric))) <
+        2e-15);
   // U·W = W·S
   Matrix change = identity(circuit.grid(), circuit.size());
   circuit.leave_symmetric_frame(change);
   circuit.leave_symmetric_frame(symmetric);
   CHECK(distance_from_unitary(replicate(change)) < 2e-15);
-  CHECK(max_difference(times(replicate(circuit.matrix()), replicate(change)), replicate(symmetric)) < 4e-15);
+  CHECK(max_difference(times(replicate(circuit.matrix()), replicate(change)),
+                       replicate(symmetric)) < 4e-15);
 }
 
 }  // namespace
@@ -87,11 +93,13 @@ TEST_CASE("A drive of files alone has any size and any units") {
       INFO("size " << size << ", scale " << scale);
       const double duration = scale == 0 ? 1 : 0.1 / scale;
       const Model model = model_of(
-          fmt::format(R"({{"steps": [{{"duration": {}, "hamiltonian_file": "complex"}}]}})", duration),
+          fmt::format(R"({{"steps": [{{"duration": {}, "hamiltonian_file": "complex"}}]}})",
+                      duration),
           files_of(size, scale));
       CHECK_FALSE(model.facts().sites);
       const Dense matrix = matrix_of(model);
-      CHECK(max_difference(matrix, dense_evolution(random_hermitian(size, false), scale * duration)) < 1e-14);
+      CHECK(max_difference(
+                matrix, dense_evolution(random_hermitian(size, false), scale * duration)) < 1e-14);
       CHECK(distance_from_unitary(matrix) < 4 * machine_epsilon);
     }
   }
@@ -107,14 +115,17 @@ TEST_CASE("A repeated term equals its copies") {
   CHECK(same(R"("pauli": "XZ", "sites": [0, 1], "repeat": "open")", {"XZII", "IXZI", "IIXZ"}));
   CHECK(same(R"("pauli": "XZ", "sites": [2, 0], "repeat": "open")", {"ZIXI", "IZIX"}));
   CHECK(same(R"("pauli": "Y", "sites": [1], "repeat": "open", "stride": 2)", {"IYII", "IIIY"}));
-  CHECK(same(R"("pauli": "XZ", "sites": [1, 2], "repeat": "periodic", "stride": 2)", {"IXZI", "ZIIX"}));
+  CHECK(same(R"("pauli": "XZ", "sites": [1, 2], "repeat": "periodic", "stride": 2)",
+             {"IXZI", "ZIIX"}));
   CHECK(same(R"("pauli": ["XX", "YZ"], "sites": [0, "L - 1"])", {"XIIX", "YIIZ"}));
 }
 
 TEST_CASE("Expressions follow the rules of arithmetic") {
   const auto value = [](const std::string& text) {
     return model_of(R"({"sites": 3, "parameters": {"ε": 0.5, "exp": 7}, "period": ")" + text +
-                    R"(", "steps": [{"duration": 1, "hamiltonian": []}]})").facts().period;
+                    R"(", "steps": [{"duration": 1, "hamiltonian": []}]})")
+        .facts()
+        .period;
   };
   CHECK(value(" 1 + 2 * 3 ") == 7);
   CHECK(value("8 - 2 - 1") == 5);
@@ -145,7 +156,8 @@ TEST_CASE("Two real steps have a symmetric frame") {
   check_symmetric_frame(kicked_ising_operator(grid, {.sites = 5, .periodic = true}));
   const auto step = [](const std::string& letters) {
     return fmt::format(R"({{"duration": 0.7, "hamiltonian": [{{"pauli": "{}", "sites": [0, 1],
-        "repeat": "open", "coefficient": {{"normal": [1, 1]}}}}]}})", letters);
+        "repeat": "open", "coefficient": {{"normal": [1, 1]}}}}]}})",
+                       letters);
   };
   const auto build = [&](const std::string& steps) {
     return model_of(R"({"sites": 4, "steps": [)" + steps + "]}").build(grid);

@@ -10,7 +10,9 @@ namespace {
 /// Files of six rows, which no test gets as far as loading.
 MatrixFiles unread_files() {
   return {[](const std::string&) { return MatrixFiles::Summary{6}; },
-          [](const Grid&, const std::string&) -> Matrix { throw Error{Failure::internal, "read"}; }};
+          [](const Grid&, const std::string&) -> Matrix {
+            throw Error{Failure::internal, "read"};
+          }};
 }
 
 bool refuses(const std::string& text, const std::string& words, ModelRequest request = {}) {
@@ -22,11 +24,14 @@ bool refuses(const std::string& text, const std::string& words, ModelRequest req
 
 const std::string flip = R"({"gate": [[0, 1], [1, 0]], "sites": [0]})";
 
-std::string with_keys(const std::string& keys) { return "{" + keys + R"(, "steps": [)" + flip + "]}"; }
+std::string with_keys(const std::string& keys) {
+  return "{" + keys + R"(, "steps": [)" + flip + "]}";
+}
 
 bool refuses_step(const std::string& step, const std::string& words) {
   return refuses(R"({"sites": 3, "parameters": {"J": 1}, "disorder": {"h": {"normal": [0, 1]}},
-                     "steps": [)" + flip + ", {" + step + "}]}",
+                     "steps": [)" +
+                     flip + ", {" + step + "}]}",
                  "my.json: step 2: " + words);
 }
 
@@ -56,8 +61,10 @@ TEST_CASE("A mistake in a drive as a whole is named") {
   CHECK(refuses(with_keys(R"("sites": 2, "period": 0)"), R"("period": it must be positive)"));
   CHECK(refuses(with_keys(R"("parameters": {"a b": 1})"), "not a name"));
   CHECK(refuses(with_keys(R"("parameters": {"J": "1"})"), R"("J": expected a number)"));
-  CHECK(refuses(with_keys(R"("parameters": {"h": 1}, "disorder": {"h": {"normal": [0, 1]}})"), "a parameter too"));
-  CHECK(refuses(with_keys(R"("sites": 2, "disorder": {"h": {"normal": [0, "W"]}})"), R"("disorder": "h": "normal": "W")"));
+  CHECK(refuses(with_keys(R"("parameters": {"h": 1}, "disorder": {"h": {"normal": [0, 1]}})"),
+                "a parameter too"));
+  CHECK(refuses(with_keys(R"("sites": 2, "disorder": {"h": {"normal": [0, "W"]}})"),
+                R"("disorder": "h": "normal": "W")"));
 }
 
 TEST_CASE("A drive that does not fit the request is refused") {
@@ -75,12 +82,17 @@ TEST_CASE("A mistake in a step is named by its step and key") {
   CHECK(refuses_step(R"("duration": 1, "duration": 2)", R"("duration" is given twice)"));
   CHECK(refuses_step(R"("hamiltonian": [], "duration": "-J")", R"("duration": it cannot be neg)"));
   CHECK(refuses_step(R"("hamiltonian": [], "duration": "site")", R"("duration": "site" is not)"));
-  CHECK(refuses_step(R"("hamiltonian_file": "h", "duration": 1)", R"("hamiltonian_file": h has 6 rows)"));
-  CHECK(refuses_step(R"("gate": [[1, 0], [0, 1]], "sites": [0], "duration": 1)", R"(unknown key "duration")"));
-  CHECK(refuses_step(R"("gate": [[1, 0], [0, 1]], "sites": [0, 1])", R"("gate": expected a list of 4 rows)"));
-  CHECK(refuses_step(R"("gate": [[1, 0], [0]], "sites": [0])", R"("gate": expected a list of 2 entries)"));
+  CHECK(refuses_step(R"("hamiltonian_file": "h", "duration": 1)",
+                     R"("hamiltonian_file": h has 6 rows)"));
+  CHECK(refuses_step(R"("gate": [[1, 0], [0, 1]], "sites": [0], "duration": 1)",
+                     R"(unknown key "duration")"));
+  CHECK(refuses_step(R"("gate": [[1, 0], [0, 1]], "sites": [0, 1])",
+                     R"("gate": expected a list of 4 rows)"));
+  CHECK(refuses_step(R"("gate": [[1, 0], [0]], "sites": [0])",
+                     R"("gate": expected a list of 2 entries)"));
   CHECK(refuses_step(R"("gate": [[1, 1], [1, -1]], "sites": [0])", R"("gate": it is not unitary)"));
-  CHECK(refuses_step(R"("gate": [], "sites": [0, 1, 2, 3, 4, 5, 6, 7, 8])", R"("sites": a gate acts on at most 8)"));
+  CHECK(refuses_step(R"("gate": [], "sites": [0, 1, 2, 3, 4, 5, 6, 7, 8])",
+                     R"("sites": a gate acts on at most 8)"));
 }
 
 TEST_CASE("A mistake in a term is named by its step, term and key") {
@@ -116,6 +128,7 @@ TEST_CASE("A mistake in a coefficient is named") {
 }
 
 TEST_CASE("A drive file that cannot be read is refused on every rank") {
-  CHECK(fails_with(Failure::bad_input, "No such file", [] { Drive::read(world(), "absent.json"); }));
+  CHECK(
+      fails_with(Failure::bad_input, "No such file", [] { Drive::read(world(), "absent.json"); }));
   CHECK(fails_with(Failure::bad_input, "Is a directory", [] { Drive::read(world(), "."); }));
 }

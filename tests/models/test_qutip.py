@@ -21,7 +21,8 @@ def qutip_modes():
     static = sum(spin(axis, j) * spin(axis, j + 1) for j in range(SITES - 1)
                  for axis in (qutip.sigmax(), qutip.sigmay(), qutip.sigmaz()))
     for j in range(SITES):
-        static += (2 * Stream((0, 0), "drive disorder h", j).uniform() - 1) * spin(qutip.sigmaz(), j)
+        field = 2 * Stream((0, 0), "drive disorder h", j).uniform() - 1
+        static += field * spin(qutip.sigmaz(), j)
     wave = sum(spin(qutip.sigmax(), j) for j in range(SITES))
     hamiltonian = [static, [wave, lambda t, args: 1.0 if t < PERIOD / 2 else -1.0]]
     options = {"atol": 1e-13, "rtol": 1e-12, "nsteps": 100000}
