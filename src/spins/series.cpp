@@ -9,12 +9,16 @@
 namespace randdiag {
 namespace {
 
-/// A string that is not diagonal. The entry of row r, in column r ^ flips, is
-/// amplitudes[parity(r & signs)], times i if the string is imaginary.
+// Rows are summed side by side, so that no addition waits for the one before it.
+constexpr Index band = 4;
+using Band = std::array<TileRow, band>;
+
+/// A string that is not diagonal. For a band that starts at row r, the entry of row r + k, in column
+/// (r + k) ^ flips, is amplitudes[parity(r & signs)][k], times i if the string is imaginary.
 struct Hop {
   Index flips;
   Index signs;
-  std::array<double, 2> amplitudes;
+  std::array<std::array<double, band>, 2> amplitudes;
 };
 
 /// Twice the Hamiltonian, shifted and scaled so that the spectrum lies within [−2, 2].
@@ -24,27 +28,38 @@ struct ScaledHamiltonian {
   std::vector<Hop> imaginary_hops;
 };
 
-void add_hops(std::span<const Hop> hops, Index row, const TileRow* from, TileRow& sum) {
+void add_hops(std::span<const Hop> hops, Index first, const TileRow* from, Band& sums) {
   for (const Hop& hop : hops) {
-    const double amplitude = hop.amplitudes[parity(row & hop.signs)];
-    sum.real += amplitude * from[row ^ hop.flips].real;
-    sum.imaginary += amplitude * from[row ^ hop.flips].imaginary;
+    const std::array<double, band>& amplitudes = hop.amplitudes[parity(first & hop.signs)];
+    for (Index k = 0; k < band; ++k) {
+      const TileRow& source = from[first ^ hop.flips ^ k];
+      sums[k].real += amplitudes[k] * source.real;
+      sums[k].imaginary += amplitudes[k] * source.imaginary;
+    }
   }
 }
 
 /// older ← factor·hamiltonian·newer − older, and then result += weight·older.
 RANDDIAG_KERNEL void recur(const ScaledHamiltonian& hamiltonian, double factor, Complex weight,
                            const TileRow* newer, TileRow* older, std::span<TileRow> result) {
-  for (Index row = 0; row < std::ssize(result); ++row) {
-    TileRow turned;
-    add_hops(hamiltonian.imaginary_hops, row, newer, turned);
-    TileRow sum{-turned.imaginary, turned.real};
-    add_hops(hamiltonian.real_hops, row, newer, sum);
-    sum.real += hamiltonian.diagonal[row] * newer[row].real;
-    sum.imaginary += hamiltonian.diagonal[row] * newer[row].imaginary;
-    older[row].real = factor * sum.real - older[row].real;
-    older[row].imaginary = factor * sum.imaginary - older[row].imaginary;
-    result[row].add(weight, older[row]);
+  for (Index first = 0; first < std::ssize(result); first += band) {
+    Band sums;
+    add_hops(hamiltonian.imaginary_hops, first, newer, sums);
+    for (TileRow& sum : sums) {
+      const Lanes real = sum.real;
+      sum.real = -sum.imaginary;
+      sum.imaginary = real;
+    }
+    add_hops(hamiltonian.real_hops, first, newer, sums);
+#pragma GCC unroll 4
+    for (Index k = 0; k < band; ++k) {
+      const Index row = first + k;
+      sums[k].real += hamiltonian.diagonal[row] * newer[row].real;
+      sums[k].imaginary += hamiltonian.diagonal[row] * newer[row].imaginary;
+      older[row].real = factor * sums[k].real - older[row].real;
+      older[row].imaginary = factor * sums[k].imaginary - older[row].imaginary;
+      result[row].add(weight, older[row]);
+    }
   }
 }
 
@@ -104,8 +119,12 @@ class SeriesOperation final : public TileOperation {
     // A Hermitian matrix's row r is the conjugate of its column r.
     const Complex entry = coefficient * std::conj(pauli.phase());
     const double amplitude = entry.real() + entry.imag();
-    (entry.imag() == 0 ? hamiltonian_.real_hops : hamiltonian_.imaginary_hops)
-        .push_back({pauli.flips(), pauli.signs(), {amplitude, -amplitude}});
+    Hop hop{pauli.flips(), pauli.signs()};
+    for (Index k = 0; k < band; ++k) {
+      hop.amplitudes[0][k] = parity_sign(k & pauli.signs()) * amplitude;
+      hop.amplitudes[1][k] = -hop.amplitudes[0][k];
+    }
+    (entry.imag() == 0 ? hamiltonian_.real_hops : hamiltonian_.imaginary_hops).push_back(hop);
   }
 
   ScaledHamiltonian hamiltonian_;

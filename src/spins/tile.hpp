@@ -65,7 +65,7 @@ SharedOperation gate_operation(Gate gate, int sites);
 SharedOperation rotation_operation(const PauliTerm& term, double time);
 /// exp(−i·time·sum), for diagonal strings.
 SharedOperation phase_operation(const PauliSum& sum, double time);
-/// exp(−i·time·sum), for any strings.
+/// exp(−i·time·sum), for any strings on a chain of two sites or more.
 SharedOperation series_operation(const PauliSum& sum, double time);
 
 /// The diagonal of the sum's matrix.
