@@ -83,7 +83,7 @@ Matrix CircuitOperator::matrix() const {
 
 bool CircuitOperator::applies_directly() const {
   // A dense product does n multiplications for each entry, and runs nearer the processor's peak.
-  return circuit_.series_work() <= static_cast<double>(size()) / 4;
+  return circuit_.series_work() <= static_cast<double>(size()) / 2;
 }
 
 void CircuitOperator::set_symmetric_frame(Circuit symmetric, Circuit change_of_frame) {

@@ -53,11 +53,11 @@ Index size_of(const DriveDefinition& drive, std::optional<Index> size) {
 }
 
 /// Whether the step goes through the eigenpairs of its Hamiltonian. Their cost grows as n³ but not
-/// with the duration, and meets that of a series of about n passes.
+/// with the duration, and meets that of a series of about 2n passes.
 bool is_dense(const Step& step, Index size) {
   const auto* evolution = std::get_if<Evolution>(&step);
   if (evolution == nullptr) return std::holds_alternative<FileEvolution>(step);
-  return series_work(evolution->hamiltonian, evolution->duration) > static_cast<double>(size);
+  return series_work(evolution->hamiltonian, evolution->duration) > 2 * static_cast<double>(size);
 }
 
 bool has_dense(const std::vector<Step>& steps, Index size) {

@@ -13,8 +13,8 @@ namespace {
 constexpr Index band = 4;
 using Band = std::array<TileRow, band>;
 
-/// A string that is not diagonal. For a band that starts at row r, the entry of row r + k, in column
-/// (r + k) ^ flips, is amplitudes[parity(r & signs)][k], times i if the string is imaginary.
+/// A string that is not diagonal. For a band that starts at row r, the entry of row r + k, in
+/// column (r + k) ^ flips, is amplitudes[parity(r & signs)][k], times i if the string is imaginary.
 struct Hop {
   Index flips;
   Index signs;
