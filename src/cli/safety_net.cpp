@@ -1,6 +1,6 @@
 #include "cli/safety_net.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <atomic>

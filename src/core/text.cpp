@@ -1,6 +1,6 @@
 #include "randdiag/core/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "randdiag/hermitian/backend.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hermitian/solvers.hpp"
 #include "randdiag/core/error.hpp"

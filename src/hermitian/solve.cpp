@@ -1,6 +1,6 @@
 #include "randdiag/hermitian/solve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

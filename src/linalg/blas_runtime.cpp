@@ -1,7 +1,7 @@
 #include "randdiag/linalg/blas_runtime.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 #include "randdiag/models/built_in.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "randdiag/observables/evolution.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

@@ -1,6 +1,6 @@
 #include "randdiag/observables/level_statistics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

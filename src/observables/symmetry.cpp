@@ -1,6 +1,6 @@
 #include "randdiag/observables/symmetry.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "randdiag/parallel/grid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "randdiag/core/error.hpp"
 #include "randdiag/parallel/mpi_session.hpp"

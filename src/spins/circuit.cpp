@@ -1,6 +1,6 @@
 #include "randdiag/spins/circuit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "randdiag/spins/sites.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "randdiag/core/error.hpp"
 

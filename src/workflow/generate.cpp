@@ -1,6 +1,6 @@
 #include "workflow/generate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "workflow/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

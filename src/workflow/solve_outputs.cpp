@@ -1,6 +1,6 @@
 #include "workflow/solve_outputs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "randdiag/core/error.hpp"
 #include "randdiag/io/writers.hpp"

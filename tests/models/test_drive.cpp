@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/models/built_in.hpp"

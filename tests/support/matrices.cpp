@@ -1,6 +1,6 @@
 #include "support/matrices.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
