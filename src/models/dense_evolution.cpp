@@ -87,6 +87,7 @@ Matrix evolve(const std::function<Matrix()>& exponent, std::optional<Matrix> ear
                           : transposed(Op::adjoint, vectors);
   earlier.reset();
   std::vector<Complex> phases;
+  phases.reserve(angles.size());
   for (const double angle : angles) phases.push_back(std::polar(1.0, -angle));
   turned.for_each([&](Index row, Index, Complex& entry) { entry *= phases[row]; });
   return product(Op::none, vectors, Op::none, turned);
