@@ -29,8 +29,8 @@ ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values,
 /// The error of all n eigenvalues without their vectors, from traces.
 ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values);
 
-/// The figure that decides the status: the larger of the relative error and the loss of
-/// orthogonality over √(vector count). Infinite if either is NaN. Not collective.
+/// The figure that decides the status: the largest of the relative errors and the loss of
+/// orthogonality over √(vector count). Infinite if one is NaN. Not collective.
 double deciding_error(const ErrorMeasure& error, Index vector_count);
 
 }  // namespace randdiag

@@ -19,12 +19,24 @@ struct Eigenpairs {
   Report report;
 };
 
+/// The outcome of the Hermitian solve: all that a run with the same seed needs to go on from there.
+struct HermitianPhase {
+  Coefficients mu{};
+  Backend backend = Backend::automatic;
+  std::vector<double> values;
+  Matrix vectors;
+};
+
 /// Ways for a front end or a test to take part in a solve.
 struct Hooks {
   /// Called on every rank as a phase begins, with words such as "Hermitian solve".
   std::function<void(std::string_view)> on_phase;
   /// Tried before the built-in backends.
   const HermitianSolver* first_solver = nullptr;
+  /// Both collective. The first is called in place of the Hermitian solve, which runs only if it
+  /// gives nothing; the second after that solve. A solve without vectors calls neither.
+  std::function<std::optional<HermitianPhase>()> load_hermitian;
+  std::function<void(const HermitianPhase&)> save_hermitian;
 };
 
 /// Checked eigenpairs of a normal matrix. Collective. Throws the same error on every rank:

@@ -19,13 +19,15 @@ enum class ErrorMethod { exact, estimate, traces };
 enum class Structure { general, hermitian, real_symmetric, complex_symmetric, real };
 
 struct ErrorMeasure {
-  /// ‖offdiag(U\*AU)‖_F, taken as ‖AU − UΛ‖_F, which also exposes a wrong eigenvalue.
+  /// ‖offdiag(U\*AU)‖_F; for fewer than n vectors, ‖AU − UΛ‖_F.
   std::optional<double> off_diagonal;
   /// off_diagonal / ‖A‖_F; for `traces`, the larger of their mismatch and the distance from normal.
   double relative = 0;
   /// ‖U\*U − I‖_F
   std::optional<double> orthogonality;
   ErrorMethod method = ErrorMethod::exact;
+  /// ‖diag(U\*AU) − Λ‖_F / ‖A‖_F, where `off_diagonal` does not include it already.
+  double eigenvalues = 0;
 };
 
 /// Wall time on the slowest rank.

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "randdiag/solver/report.hpp"
+#include "solver/exact_error.hpp"
+#include "solver/probes.hpp"
+#include "solver/scaled_operator.hpp"
+#include "solver/screen.hpp"
+#include "solver/traces.hpp"
+
+// The three checks as a report gives them, for scaled eigenvalues. Defined in assess.cpp.
+namespace randdiag {
+
+bool checks_exactly(Check check, Index n);
+
+/// Collective. `entries` may pass a copy of `a`.
+ErrorMeasure measure_exactly(const ScaledOperator& a, std::span<const Complex> values,
+                             const Matrix& vectors, std::optional<Matrix> entries = {});
+/// Collective.
+ErrorMeasure measure_by_probes(const ScaledOperator& a, std::span<const Complex> values,
+                               const Matrix& vectors, const Probes& probes);
+ErrorMeasure measure_by_traces(std::span<const Complex> values, const Traces& traces, double noise,
+                               double norm);
+
+}  // namespace randdiag

@@ -1,0 +1,58 @@
+#include "solver/ordering.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "randdiag/matrix/columns.hpp"
+
+namespace randdiag {
+namespace {
+
+Ordering by_phase(std::span<const Complex> values, const std::vector<double>& uncertainties) {
+  constexpr double pi = std::numbers::pi;
+  Ordering ordering{indices_of({0, std::ssize(values)})};
+  std::vector<double> phases;
+  for (const Index k : ordering.order) {
+    const double phase = 0.0 - std::arg(values[k]);
+    phases.push_back(pi - std::abs(phase) <= uncertainties[k] ? -pi : phase);
+  }
+  std::ranges::stable_sort(ordering.order, {}, [&](Index k) { return phases[k]; });
+  for (const Index k : ordering.order) ordering.phases.push_back(phases[k]);
+  return ordering;
+}
+
+Ordering by_parts(std::span<const Complex> values, const std::vector<double>& uncertainties) {
+  std::vector<Index> order = indices_of({0, std::ssize(values)});
+  std::ranges::stable_sort(order, {}, [&](Index k) { return values[k].real(); });
+  const auto are_apart = [&](Index left, Index right) {
+    return values[right].real() - values[left].real() >
+           std::max(uncertainties[left], uncertainties[right]);
+  };
+  for (auto first = order.begin(); first != order.end();) {
+    auto end = std::adjacent_find(first, order.end(), are_apart);
+    if (end != order.end()) ++end;
+    std::ranges::stable_sort(first, end, {}, [&](Index k) { return values[k].imag(); });
+    first = end;
+  }
+  return {std::move(order)};
+}
+
+}  // namespace
+
+Ordering order_eigenvalues(std::span<const Complex> values, std::span<const double> residuals) {
+  double largest = 0;
+  bool unitary = true;
+  for (const Complex value : values) {
+    // Nothing can be sorted, and the check that follows fails.
+    if (std::isnan(std::norm(value))) return {indices_of({0, std::ssize(values)})};
+    largest = std::max(largest, std::abs(value));
+    unitary = unitary && std::abs(std::abs(value) - 1) <= 1e-4;
+  }
+  std::vector<double> uncertainties;
+  for (const double residual : residuals) {
+    uncertainties.push_back(std::max(64 * machine_epsilon * largest, residual));
+  }
+  return unitary ? by_phase(values, uncertainties) : by_parts(values, uncertainties);
+}
+
+}  // namespace randdiag

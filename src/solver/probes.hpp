@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "randdiag/core/random.hpp"
+#include "randdiag/matrix/matrix.hpp"
+
+namespace randdiag {
+
+struct Estimate {
+  double error = 0;  ///< ‖U\*AU − Λ‖_F; for fewer than n vectors, ‖AU − UΛ‖_F.
+  double orthogonality = 0;       ///< ‖U\*U − I‖_F
+  std::vector<double> residuals;  ///< ‖Au − λu‖ of each column.
+};
+
+/// Gaussian rows Ω and Ω·A, which measure any eigenpairs of A after A itself is gone. The
+/// refinement never fits to them. Every call is collective.
+class Probes {
+ public:
+  static constexpr Index count = 32;
+
+  Probes(const Matrix& a, RandomKey key);
+
+  [[nodiscard]] Estimate estimate(std::span<const Complex> values, const Matrix& vectors) const;
+
+ private:
+  RandomKey key_;
+  Matrix rows_;
+  Matrix images_;
+};
+
+}  // namespace randdiag

@@ -1,0 +1,173 @@
+#include "solver/recovery.hpp"
+
+#include <cmath>
+
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/matrix/columns.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "solver/products.hpp"
+#include "solver/windows.hpp"
+
+namespace randdiag {
+namespace {
+
+/// U\*AU as its diagonal and the small rest.
+struct Projection {
+  std::vector<Complex> values;
+  Matrix rest;
+};
+
+/// From the residual, whose small entries keep their digits, and do not carry U's own defect.
+Projection project(const Operator& a, const Matrix& u) {
+  RayleighPairs pairs = rayleigh_pairs(a, u);
+  return {std::move(pairs.values), product(Op::adjoint, u, Op::none, pairs.residual)};
+}
+
+struct FirstOrder {
+  Matrix angles;
+  std::vector<Range> clusters;
+};
+
+FirstOrder first_order(const Projection& b, const CouplingLimits& limits) {
+  Matrix angles = transposed(Op::adjoint, b.rest);
+  std::vector<Index> reach = indices_of({0, angles.rows()});
+  const Complex* rest = b.rest.local_entries().data();
+  const Complex* start = angles.local_entries().data();
+  angles.for_each([&](Index i, Index j, Complex& entry) {
+    const Coupling coupling =
+        couple(rest[&entry - start], entry, b.values[j] - b.values[i], limits);
+    entry = coupling.angle;
+    if (coupling.entangled) reach[i] = std::max(reach[i], j);
+  });
+  MPI_Allreduce(MPI_IN_PLACE, reach.data(), narrow(std::ssize(reach)), MPI_INT64_T, MPI_MAX,
+                angles.grid().all().handle());
+  return {std::move(angles), clusters_of(reach)};
+}
+
+/// ‖offdiag‖_F within each cluster.
+std::vector<double> cluster_errors(const Matrix& rest, const std::vector<Range>& clusters) {
+  std::vector<double> errors(clusters.size());
+  for (std::size_t k = 0; k < clusters.size(); ++k) {
+    const View<const Complex> part = rest.local().part(rest.row_axis().to_local(clusters[k]),
+                                                       rest.column_axis().to_local(clusters[k]));
+    for (Index j = 0; j < part.columns; ++j) errors[k] += sum_of_squares(part.column(j));
+  }
+  rest.grid().all().sum_in_place(errors);
+  for (double& error : errors) error = std::sqrt(error);
+  return errors;
+}
+
+/// The block of U\*AU for `cluster`, less a scalar.
+Matrix cluster_block(const Projection& b, Range cluster) {
+  Matrix block{b.rest.grid(), cluster.size, cluster.size};
+  for (const Range panel : panel_rounds(block.grid().all(), {0, cluster.size}, cluster.size)) {
+    store(block, {{0, cluster.size}, panel},
+          fetch(b.rest, {cluster, {cluster.first + panel.first, panel.size}}));
+  }
+  const Complex centre = b.values[cluster.first + cluster.size / 2];
+  block.for_each_diagonal(
+      [&](Index k, Complex& entry) { entry += b.values[cluster.first + k] - centre; });
+  return block;
+}
+
+struct LargeCluster {
+  Range columns;
+  double error;
+  double goal;
+  Matrix block;
+};
+
+/// The clusters that are worth a solve: small ones packed into windows, large ones copied out.
+struct ClusterWork {
+  ClusterWork(const Projection& b, const std::vector<Range>& clusters, double goal) {
+    const Index n = b.rest.rows();
+    // One rank solves a window, and must not hold the whole of a distributed matrix.
+    const Index widest = std::min<Index>(128, b.rest.grid().all().size() > 1 ? n / 2 : n);
+    const std::vector<double> errors = cluster_errors(b.rest, clusters);
+    for (std::size_t k = 0; k < clusters.size(); ++k) {
+      const Range cluster = clusters[k];
+      const double share =
+          0.5 * goal * std::sqrt(static_cast<double>(cluster.size) / static_cast<double>(n));
+      if (errors[k] <= share) continue;
+      if (cluster.size > widest) {
+        large.push_back({cluster, errors[k], share, cluster_block(b, cluster)});
+      } else if (!windows.empty() && cluster.end() - windows.back().first <= widest) {
+        windows.back().size = cluster.end() - windows.back().first;
+      } else {
+        windows.push_back(cluster);
+      }
+    }
+  }
+
+  std::vector<Range> windows;
+  std::vector<LargeCluster> large;
+};
+
+/// Returns the norm of the clusters' defects.
+double solve_clusters(Projection b, ClusterWork work, Matrix& u, const CouplingLimits& limits,
+                      const RecoveryPlan& plan) {
+  double defect = rotate_windows({&u}, b.values, work.windows, [&](Range window) {
+    LocalMatrix<Complex> block = fetch(b.rest, {window, window});
+    for (Index k = 0; k < window.size; ++k) block(k, k) += b.values[window.first + k];
+    Rotation rotation;
+    u.grid().all().agree([&] {
+      rotation = diagonalizing_rotation(std::move(block), limits, plan.direction, false);
+    });
+    return rotation;
+  });
+  discard(std::move(b.rest));
+  if (!plan.solve_again) return defect;
+  for (LargeCluster& cluster : work.large) {
+    const ClusterSolution solution = plan.solve_again(std::move(cluster.block), cluster.goal);
+    defect = std::hypot(defect, solution.noise);
+    if (solution.error >= cluster.error) continue;
+    assign_columns(u, indices_of(cluster.columns),
+                   product(Op::none, {u, cluster.columns}, Op::none, solution.vectors));
+  }
+  return defect;
+}
+
+/// u ← u + u·change
+void add_product(Matrix& u, Matrix change) {
+  const Matrix step = product(Op::none, u, Op::none, change);
+  const std::span<Complex> entries = u.local_entries();
+  std::ranges::transform(entries, step.local_entries(), entries.begin(), std::plus{});
+}
+
+/// Newton–Schulz steps, each of which squares the loss of orthogonality.
+void orthonormalize(Matrix& u) {
+  for (int step = 0; step < 6; ++step) {
+    Matrix change = identity(u.grid(), u.columns());
+    multiply(-1.0, Op::adjoint, u, Op::none, u, 1.0, change);
+    const double loss = frobenius_norm(change);
+    for (Complex& entry : change.local_entries()) entry *= 0.5;
+    add_product(u, std::move(change));
+    if (!(loss * loss > machine_epsilon)) return;
+  }
+}
+
+}  // namespace
+
+double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
+               const RecoveryPlan& plan) {
+  // All n² entries that are left as negligible make at most 0.3 of the goal.
+  const CouplingLimits limits{.angle = 1e-3,
+                              .negligible = 0.3 * plan.goal / static_cast<double>(a.size())};
+  Projection b = project(a, vectors);
+  FirstOrder step = first_order(b, limits);
+  double defect = 0;
+  if (ClusterWork work{b, step.clusters, plan.goal}; !work.windows.empty() || !work.large.empty()) {
+    discard(std::move(step.angles));
+    defect = solve_clusters(std::move(b), std::move(work), vectors, limits, plan);
+    b = project(a, vectors);
+    step = first_order(b, limits);
+  }
+  discard(std::move(b.rest));
+  values = std::move(b.values);
+  add_product(vectors, std::move(step.angles));
+  orthonormalize(vectors);
+  return defect;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "randdiag/matrix/operator.hpp"
+
+namespace randdiag {
+
+struct ClusterSolution {
+  Matrix vectors;
+  double error = 0;  ///< Off the diagonal.
+  double noise = 0;  ///< The block's own distance from normal.
+};
+
+struct RecoveryPlan {
+  /// The off-diagonal error aimed at.
+  double goal = 0;
+  /// The columns are in ascending order of Re(direction·λ).
+  Complex direction = 1;
+  /// Solves a block of U\*AU with fresh coefficients, to the given goal. May be empty.
+  std::function<ClusterSolution(Matrix block, double goal)> solve_again;
+};
+
+/// One round of refinement against A itself: solves the clusters of columns that are still mixed,
+/// then corrects every pair to first order and restores orthogonality. Sets `values`. Returns what
+/// the clusters' distance from normal leaves of the error. Collective.
+double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
+               const RecoveryPlan& plan);
+
+}  // namespace randdiag

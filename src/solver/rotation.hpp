@@ -1,0 +1,48 @@
+#pragma once
+
+#include <vector>
+
+#include "randdiag/matrix/local_matrix.hpp"
+
+// From a nearly diagonal B = U\*AU to the rotation that makes it diagonal. Nothing is collective.
+namespace randdiag {
+
+struct CouplingLimits {
+  /// Up to this angle, the first-order rotation of two columns is accurate enough.
+  double angle = 0;
+  /// An entry of B below this is not worth a solve.
+  double negligible = 0;
+};
+
+struct Coupling {
+  Complex angle;   ///< Entry (i, j) of the skew-Hermitian first-order rotation.
+  bool entangled;  ///< The two columns need a solve instead.
+};
+
+/// `entry` is b_ij, `mirror` is conj(b_ji), and `gap` is λ_j − λ_i.
+inline Coupling couple(Complex entry, Complex mirror, Complex gap, const CouplingLimits& limits) {
+  const double gap_squared = std::norm(gap);
+  const Complex scaled_angle = 0.5 * (entry * std::conj(gap) + mirror * gap);
+  const double most = limits.angle * gap_squared;
+  if (std::norm(scaled_angle) < most * most) return {scaled_angle / gap_squared, false};
+  return {0, std::max(std::norm(entry), std::norm(mirror)) > limits.negligible * limits.negligible};
+}
+
+/// The runs of two or more columns that overlapping intervals [k, reach[k]] form.
+std::vector<Range> clusters_of(const std::vector<Index>& reach);
+
+struct Rotation {
+  /// W − I, for the unitary W. Adding U·(W − I) to U rounds less than forming U·W.
+  LocalMatrix<Complex> change;
+  std::vector<Complex> values;
+  /// What B's own distance from normal leaves off the diagonal of the clusters.
+  double defect = 0;
+};
+
+/// Solves B's clusters by Schur, and the rest to first order. Columns stay in ascending order of
+/// Re(direction·λ), with |direction| = 1. If B is `estimated`, pairs that this projection separates
+/// well are left alone: their entries are smaller than the estimate's error.
+Rotation diagonalizing_rotation(LocalMatrix<Complex> b, const CouplingLimits& limits,
+                                Complex direction, bool estimated);
+
+}  // namespace randdiag

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "randdiag/core/random.hpp"
+#include "randdiag/matrix/matrix.hpp"
+
+namespace randdiag {
+
+/// How far the sketched windows reach, for a matrix of size n. All grow as √n.
+struct SketchShape {
+  explicit SketchShape(double n);
+
+  Index window;  ///< Columns that are rotated together.
+  Index halo;    ///< Columns on either side that are fitted too, so that they do not disturb.
+  Index rows;    ///< Of the sketch: twice the columns that are fitted.
+};
+
+/// G·A for a sparse random G with few rows. It stands for A in the windows, so that these need
+/// neither a copy of A nor an n³ product (docs/method.md). Every call is collective.
+class Sketch {
+ public:
+  /// Below this size a sketch saves nothing.
+  static constexpr Index least_size = 129;
+
+  Sketch(const Matrix& a, RandomKey key);
+
+  /// Unmixes neighbouring columns of `vectors`, and returns their eigenvalues. `projections` are
+  /// ascending multiples of Re(direction·λ). `goal` is the off-diagonal error aimed at.
+  [[nodiscard]] std::vector<Complex> refine(Matrix& vectors, const std::vector<double>& projections,
+                                            Complex direction, double goal) &&;
+
+ private:
+  RandomKey key_;
+  SketchShape shape_;
+  Matrix image_;
+};
+
+}  // namespace randdiag
