@@ -1,0 +1,30 @@
+"""Matrices with known spectra, and NumPy's own measure of a result."""
+import numpy as np
+
+
+def haar(n, seed=0):
+    random = np.random.default_rng(seed)
+    q, r = np.linalg.qr(random.normal(size=(n, n)) + 1j * random.normal(size=(n, n)))
+    return q * (np.diag(r) / abs(np.diag(r)))
+
+
+def with_spectrum(values, seed=0):
+    q = haar(len(values), seed)
+    return (q * values) @ q.conj().T
+
+
+def residual(a, w, u):
+    return np.linalg.norm(a @ u - u * w)
+
+
+def loss_of_orthogonality(u):
+    return np.linalg.norm(u.conj().T @ u - np.eye(u.shape[1]))
+
+
+def spectral_distance(first, second):
+    """The largest distance between eigenvalues, paired one to one."""
+    from scipy.optimize import linear_sum_assignment  # Slow to import, and seldom needed.
+
+    assert len(first) == len(second)
+    distances = abs(np.subtract.outer(first, second))
+    return distances[linear_sum_assignment(distances)].max()

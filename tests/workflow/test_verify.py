@@ -1,0 +1,66 @@
+"""verify accepts every kind of result of a matrix, and no result of another."""
+import h5py
+import numpy as np
+import pytest
+from support.eigenpairs import haar, residual
+from support.program import failure, report
+
+N = 24
+PHASES = np.exp(-1j * np.linspace(-3, 2, N))
+VECTORS = haar(N)
+MATRIX = (VECTORS * PHASES) @ VECTORS.conj().T
+
+
+@pytest.fixture(autouse=True)
+def files(in_scratch_folder):
+    for name, array in {"a": MATRIX, "w": PHASES, "U": VECTORS, "part": VECTORS[:, 4:9]}.items():
+        np.save(name, array)
+
+
+@pytest.mark.parametrize("flags, keep", [((), [0, N]), (("--keep", "4:9"), [4, 9]),
+                                         (("--values-only",), None)])
+def test_hdf5_result(flags, keep):
+    report("solve", "a.npy", "--output", "r.h5", *flags)
+    answer = report("verify", "a.npy", "r.h5", ranks=3)
+    assert (answer["status"], answer["keep"]) == ("ok", keep)
+    with h5py.File("r.h5", "r+") as result:
+        result["eigenvalues"][0] *= 1j
+    assert "not a result of" in failure(3, "verify", "a.npy", "r.h5")
+
+
+def test_npy_result():
+    assert report("verify", "a.npy", "w.npy")["error"]["method"] == "traces"
+    part = ("verify", "a.npy", "w.npy", "--eigenvectors", "part.npy")
+    assert report(*part, "--keep", "4:9", ranks=2)["status"] == "ok"
+    assert "--keep" in failure(3, *part)
+    assert "holds 5" in failure(2, *part, "--keep", "4:10")
+
+
+def test_the_error_is_measured_anew():
+    near = MATRIX + 1e-8 * haar(N, seed=1)
+    np.save("near", near)
+    arguments = ("verify", "near.npy", "w.npy", "--eigenvectors", "U.npy")
+    answer = report(*arguments)
+    assert answer["status"] == "approximate" and answer["warnings"]
+    assert answer["error"]["off_diagonal"] == pytest.approx(residual(near, PHASES, VECTORS), 1e-3)
+    assert "--tolerance" in failure(3, *arguments, "--tolerance", 1e-10)
+
+
+def test_transposed_matrix():
+    np.save("t", MATRIX.T)
+    arguments = ("verify", "t.npy", "w.npy", "--eigenvectors", "U.npy")
+    assert "--transpose" in failure(3, *arguments, ranks=2)
+    assert report(*arguments, "--transpose")["status"] == "ok"
+
+
+def test_vectors_that_are_not_orthonormal():
+    np.save("U", 0 * VECTORS)
+    assert "orthonormal" in failure(3, "verify", "a.npy", "w.npy", "--eigenvectors", "U.npy")
+
+
+def test_model():
+    model = ("--model", "floquet", "--sites")
+    report("solve", *model, 4, "--output", "r.h5")
+    assert report("verify", *model, 4, "r.h5", ranks=4)["status"] == "ok"
+    assert "--realization" in failure(3, "verify", *model, 4, "--realization", 1, "r.h5")
+    assert "16 eigenvalues" in failure(3, "verify", *model, 5, "r.h5")
