@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "randdiag/parallel/memory.hpp"
@@ -19,9 +18,9 @@ namespace {
 }
 
 void require_verify_memory(const Run& run, const MatrixSource& source, Range kept) {
-  // The matrix and its transpose; or the matrix, the eigenvectors and their product.
+  // The matrix, the eigenvectors, and panels of their products.
   const Index n = source.facts().size;
-  const double working = std::max(2.0, 1 + 2.0 * kept.size / static_cast<double>(n));
+  const double working = 1.25 + 1.5 * static_cast<double>(kept.size) / static_cast<double>(n);
   require_memory(run.ranks(), source.peak_matrices_with(working) * run.matrix_bytes(n, n),
                  fmt::format("verifying a result of size {}", n));
 }
@@ -42,7 +41,10 @@ ErrorMeasure measure(const Run& run, const Operator& a, const ResultFile& result
 
 std::string likely_cause(const VerifyRequest& request, const Operator& a, const ResultFile& result,
                          const ErrorMeasure& error) {
-  if (error.relative <= request.tolerance) return "the eigenvectors are not orthonormal";
+  if (deciding_error({.orthogonality = error.orthogonality}, result.kept().size) >
+      request.tolerance) {
+    return "the eigenvectors are not orthonormal";
+  }
   const bool values_fit = result.kept().size > 0 &&
                           measure_error(a, result.data().eigenvalues).relative <= request.tolerance;
   if (!values_fit) {
@@ -93,7 +95,7 @@ VerifySummary run_verify(Run& run, const VerifyRequest& request) {
   const std::unique_ptr<Operator> a = source.build(run.grid());
   run.phase("measuring the result");
   const ErrorMeasure error = measure(run, *a, result, request.check);
-  const double deciding = deciding_error(error, std::max<Index>(result.kept().size, 1));
+  const double deciding = deciding_error(error, result.kept().size);
   if (deciding > request.tolerance) {
     refuse(request, source.facts(),
            fmt::format("its relative error is {:.1e}, above --tolerance {:g}; {}", deciding,
