@@ -10,7 +10,6 @@ target_link_libraries(randdiag_cli
   PUBLIC randdiag
   PRIVATE Boost::program_options HDF5::HDF5 Threads::Threads fmt::fmt ${CMAKE_DL_LIBS})
 
-# Left out of `all` until the solver and the readers are there to link.
-add_executable(randdiag_program EXCLUDE_FROM_ALL main.cpp)
+add_executable(randdiag_program main.cpp)
 set_target_properties(randdiag_program PROPERTIES OUTPUT_NAME randdiag)
 target_link_libraries(randdiag_program PRIVATE randdiag_cli)
