@@ -22,9 +22,17 @@ def embed(gate, where, sites):
     return wide.transpose([*order, *(order + sites)]).reshape(2 ** sites, -1)
 
 
+def propagator(hamiltonian, duration):
+    # SciPy 1.10's expm is off by 6e-10 for one of our Hamiltonians of size 512.
+    if len(hamiltonian) <= 256:
+        return expm(-1j * hamiltonian * duration)
+    energies, vectors = np.linalg.eigh(hamiltonian)
+    return vectors * np.exp(-1j * energies * duration) @ vectors.conj().T
+
+
 def evolve(*steps):
     """The product for the (hamiltonian, duration) steps, of which the first acts first."""
-    return functools.reduce(np.matmul, [expm(-1j * h * t) for h, t in reversed(steps)])
+    return functools.reduce(np.matmul, [propagator(*step) for step in reversed(steps)])
 
 
 def generate(*arguments, ranks=1):
