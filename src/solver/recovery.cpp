@@ -128,6 +128,16 @@ double solve_clusters(Projection b, ClusterWork work, Matrix& u, const CouplingL
   return defect;
 }
 
+/// Shrinks the skew-Hermitian `angles` where needed for a 2-norm of at most 1, within which the
+/// Newton–Schulz steps converge.
+void limit_norm(Matrix& angles) {
+  if (frobenius_norm(angles) <= 1) return;
+  std::vector<double> sums(angles.columns());
+  angles.for_each([&](Index, Index j, Complex entry) { sums[j] += std::sqrt(std::norm(entry)); });
+  angles.grid().all().sum_in_place(sums);
+  angles.for_each([&](Index i, Index j, Complex& entry) { entry /= std::max({1.0, sums[i], sums[j]}); });
+}
+
 /// u ← u + u·change
 void add_product(Matrix& u, Matrix change) {
   const Matrix step = product(Op::none, u, Op::none, change);
@@ -137,7 +147,7 @@ void add_product(Matrix& u, Matrix change) {
 
 /// Newton–Schulz steps, each of which squares the loss of orthogonality.
 void orthonormalize(Matrix& u) {
-  for (int step = 0; step < 6; ++step) {
+  for (int step = 0; step < 10; ++step) {
     Matrix change = identity(u.grid(), u.columns());
     multiply(-1.0, Op::adjoint, u, Op::none, u, 1.0, change);
     const double loss = frobenius_norm(change);
@@ -151,9 +161,11 @@ void orthonormalize(Matrix& u) {
 
 double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
                const RecoveryPlan& plan) {
+  const auto n = static_cast<double>(a.size());
+  // Noise allows larger angles, as it hides what they leave behind.
+  const double by_noise = plan.spread > 0 ? 3 * std::sqrt(plan.goal / (plan.spread * std::sqrt(n))) : 0;
   // All n² entries that are left as negligible make at most 0.3 of the goal.
-  const CouplingLimits limits{.angle = 1e-3,
-                              .negligible = 0.3 * plan.goal / static_cast<double>(a.size())};
+  const CouplingLimits limits{.angle = std::clamp(by_noise, 1e-3, 0.1), .negligible = 0.3 * plan.goal / n};
   Projection b = project(a, vectors);
   FirstOrder step = first_order(b, limits);
   double defect = 0;
@@ -165,6 +177,7 @@ double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
   }
   discard(std::move(b.rest));
   values = std::move(b.values);
+  limit_norm(step.angles);
   add_product(vectors, std::move(step.angles));
   orthonormalize(vectors);
   return defect;

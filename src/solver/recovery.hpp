@@ -17,6 +17,8 @@ struct ClusterSolution {
 struct RecoveryPlan {
   /// The off-diagonal error aimed at.
   double goal = 0;
+  /// ‖A − mean‖_F
+  double spread = 0;
   /// The columns are in ascending order of Re(direction·λ).
   Complex direction = 1;
   /// Solves a block of U\*AU with fresh coefficients, to the given goal. May be empty.

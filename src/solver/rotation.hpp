@@ -16,16 +16,24 @@ struct CouplingLimits {
 
 struct Coupling {
   Complex angle;   ///< Entry (i, j) of the skew-Hermitian first-order rotation.
-  bool entangled;  ///< The two columns need a solve instead.
+  bool entangled;  ///< The two columns need a solve of their own.
 };
 
 /// `entry` is b_ij, `mirror` is conj(b_ji), and `gap` is λ_j − λ_i.
 inline Coupling couple(Complex entry, Complex mirror, Complex gap, const CouplingLimits& limits) {
   const double gap_squared = std::norm(gap);
+  const double size_squared = std::max(std::norm(entry), std::norm(mirror));
+  const double negligible_squared = limits.negligible * limits.negligible;
   const Complex scaled_angle = 0.5 * (entry * std::conj(gap) + mirror * gap);
   const double most = limits.angle * gap_squared;
-  if (std::norm(scaled_angle) < most * most) return {scaled_angle / gap_squared, false};
-  return {0, std::max(std::norm(entry), std::norm(mirror)) > limits.negligible * limits.negligible};
+  // A small angle beside entries that outweigh the gap is a saddle point, as in a real 2×2 block.
+  if (!(std::norm(scaled_angle) < most * most) || size_squared > gap_squared) {
+    return {0, size_squared > negligible_squared};
+  }
+  const Complex angle = scaled_angle / gap_squared;
+  // The rotation leaves about angle² times the gap.
+  const double square = std::norm(angle);
+  return {angle, square * square * gap_squared > 100 * negligible_squared};
 }
 
 /// The runs of two or more columns that overlapping intervals [k, reach[k]] form.

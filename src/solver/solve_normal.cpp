@@ -139,7 +139,7 @@ Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, He
   solution.estimate = probes.estimate(solution.values, solution.vectors);
   if (is_paper(task)) return solution;
 
-  RecoveryPlan plan{.goal = reachable_goal(task), .direction = direction_of(solution.mu)};
+  RecoveryPlan plan{.goal = reachable_goal(task), .spread = task.screen.spread, .direction = direction_of(solution.mu)};
   RandomStream fresh_keys{task.key, "clusters"};
   if (task.depth < most_depth) {
     plan.solve_again = [&](Matrix block, double goal) {
