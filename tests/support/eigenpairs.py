@@ -17,6 +17,11 @@ def residual(a, w, u):
     return np.linalg.norm(a @ u - u * w)
 
 
+def off_diagonal(a, u):
+    b = u.conj().T @ a @ u
+    return np.linalg.norm(b - np.diag(np.diag(b)))
+
+
 def loss_of_orthogonality(u):
     return np.linalg.norm(u.conj().T @ u - np.eye(u.shape[1]))
 

@@ -9,8 +9,8 @@ import os
 import h5py
 import numpy as np
 import pytest
-from support.eigenpairs import (haar, loss_of_orthogonality, residual, spectral_distance,
-                                with_spectrum)
+from support.eigenpairs import (haar, loss_of_orthogonality, off_diagonal, residual,
+                                spectral_distance, with_spectrum)
 from support.program import report, run
 
 FILES = ("--eigenvalues", "w.npy", "--eigenvectors", "U.npy")
@@ -45,19 +45,19 @@ def test_unitary_matrix(n, ranks, backend):
     # At the level of rounding, two ways to compute an error agree only roughly.
     error = answer["error"]
     roughly = {"rel": 0.3, "abs": 2e-15}
-    assert error["off_diagonal"] == pytest.approx(residual(a, w, u), **roughly)
+    assert error["off_diagonal"] == pytest.approx(off_diagonal(a, u), **roughly)
     assert error["orthogonality"] == pytest.approx(loss_of_orthogonality(u), **roughly)
 
 
-@pytest.mark.parametrize("check, agreement", [("exact", 0.01), ("estimate", 0.5)])
+@pytest.mark.parametrize("check, agreement", [("exact", 1e-5), ("estimate", 0.5)])
 def test_reported_error_above_rounding(check, agreement):
     a = haar(60) + 1e-9 * np.random.default_rng(1).normal(size=(60, 60))
-    answer, w, u = solve(a, "--check", check, "--seed", 1, ranks=2)
+    answer, _, u = solve(a, "--check", check, "--seed", 1, ranks=2)
     assert answer["status"] == "approximate" and answer["warnings"]
     assert answer["norm"] == pytest.approx(np.linalg.norm(a), rel=1e-13)
     error = answer["error"]
     assert error["method"] == check
-    assert error["off_diagonal"] == pytest.approx(residual(a, w, u), rel=agreement)
+    assert error["off_diagonal"] == pytest.approx(off_diagonal(a, u), rel=agreement)
     assert error["relative"] == pytest.approx(error["off_diagonal"] / answer["norm"], rel=1e-12)
 
 

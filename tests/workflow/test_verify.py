@@ -2,7 +2,7 @@
 import h5py
 import numpy as np
 import pytest
-from support.eigenpairs import haar, residual
+from support.eigenpairs import haar, off_diagonal
 from support.program import failure, report
 
 N = 24
@@ -42,7 +42,7 @@ def test_the_error_is_measured_anew():
     arguments = ("verify", "near.npy", "w.npy", "--eigenvectors", "U.npy")
     answer = report(*arguments)
     assert answer["status"] == "approximate" and answer["warnings"]
-    assert answer["error"]["off_diagonal"] == pytest.approx(residual(near, PHASES, VECTORS), 1e-3)
+    assert answer["error"]["off_diagonal"] == pytest.approx(off_diagonal(near, VECTORS), 1e-6)
     assert "--tolerance" in failure(3, *arguments, "--tolerance", 1e-10)
 
 
