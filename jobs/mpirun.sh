@@ -3,14 +3,23 @@
 # Starts a program on this machine: quietly, as root too, and on more ranks than cores if asked.
 set -euo pipefail
 
+# Open MPI 5 has no -q. This drops its banners about an exit code, and passes on all others.
+drop_exit_banners() {
+  trap '' INT TERM
+  exec sed -u -E -e '/^-{70,}$/{:more' -e 'N;/\n-{70,}$/!b more' \
+    -e '/processes exited with non-zero status|MPI_ABORT was invoked|calling *\n? *"abort"/d}'
+}
+
 ranks=$1
 shift
 mpiexec=${RANDDIAG_MPIEXEC:-mpirun}
 options=()
-if [[ $("$mpiexec" --version 2>&1) =~ Open\ MPI|OpenRTE ]]; then
+version=$("$mpiexec" --version 2>&1) || true
+if [[ $version =~ (Open\ MPI|OpenRTE)\)?\ ([0-9]+) ]]; then
+  if ((BASH_REMATCH[2] < 5)); then options=(-q); else exec 2> >(drop_exit_banners >&2); fi
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   # Unbound ranks can share out spare cores as threads, and respect a taskset around this script.
-  options=(-q --oversubscribe --bind-to none)
+  options+=(--oversubscribe --bind-to none)
   # One machine needs no ssh and no network fabric; probing for them is slow.
   export OMPI_MCA_plm_rsh_agent=${OMPI_MCA_plm_rsh_agent:-false}
   export OMPI_MCA_pml=${OMPI_MCA_pml:-ob1}
