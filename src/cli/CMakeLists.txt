@@ -3,6 +3,7 @@ add_library(randdiag_cli STATIC
   arguments.cpp console.cpp help.cpp parser.cpp program.cpp safety_net.cpp values.cpp
   matrix_flags.cpp run_flags.cpp tables.cpp
   generate_command.cpp
+  inspect_command.cpp
   solve_command.cpp
   verify_command.cpp)
 target_include_directories(randdiag_cli PUBLIC ${PROJECT_SOURCE_DIR}/src)

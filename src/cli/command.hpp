@@ -37,5 +37,6 @@ struct Command {
 Command solve_command();
 Command generate_command();
 Command verify_command();
+Command inspect_command();
 
 }  // namespace randdiag::cli

@@ -6,6 +6,7 @@ int main(int count, char** words) {
       solve_command(),
       generate_command(),
       verify_command(),
+      inspect_command(),
   };
   return run_program(commands, {words + 1, words + count});
 }

@@ -25,6 +25,7 @@ StoredArray open_npz(const std::filesystem::path& path, const File& file,
 StoredArray open_mat(const std::shared_ptr<const File>& file, const ReadOptions& options);
 StoredArray open_matrix_market(const Bytes& text);
 /// Octave's `save -text`.
+bool is_octave_text(std::string_view start);
 StoredArray open_octave_text(const Bytes& text, const ReadOptions& options);
 /// Rows of numbers, with or without brackets.
 StoredArray open_table(const Bytes& text, const ReadOptions& options);

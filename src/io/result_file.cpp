@@ -4,6 +4,7 @@
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/npy.hpp"
+#include "io/text/fields.hpp"
 #include "randdiag/io/hdf5_file.hpp"
 
 namespace randdiag {
@@ -30,7 +31,22 @@ std::vector<Complex> read_npy_values(const Bytes& bytes) {
   return values;
 }
 
-std::vector<Complex> read_csv_values(const Bytes&) { refuse_result("it is text"); }
+std::vector<Complex> read_csv_values(const Bytes& text) {
+  TextReader reader{text};
+  if (!reader.next() || trimmed(reader.piece()) != "real,imag") {
+    refuse_result("it is text without the header real,imag");
+  }
+  std::vector<Complex> values;
+  while (reader.next()) {
+    if (trimmed(reader.piece()).empty()) continue;
+    if (std::ssize(values) == most_eigenvalues) refuse_result("it has too many lines");
+    Fields fields{reader.piece(), {','}};
+    const double real = required_number(reader, fields.next()).value.real();
+    values.emplace_back(real, required_number(reader, fields.next()).value.real());
+    require_end(reader, fields);
+  }
+  return values;
+}
 
 void require_inside(Range kept, Index rows, Index size) {
   if (rows != size || kept.first < 0 || kept.first > size - kept.size) {

@@ -1,4 +1,4 @@
 add_subdirectory(checkpoint)
 target_sources(randdiag PRIVATE
-  generate.cpp reports.cpp run.cpp solve.cpp solve_outputs.cpp source.cpp verify.cpp)
+  generate.cpp inspect.cpp reports.cpp run.cpp solve.cpp solve_outputs.cpp source.cpp verify.cpp)
 target_link_libraries(randdiag PRIVATE nlohmann_json::nlohmann_json)

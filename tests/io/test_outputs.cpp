@@ -96,7 +96,7 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
         0);
 
   write_matrix(folder / "u.npy", vectors, Range{4, 3});
-  for (const char* name : {"w.npy"}) {
+  for (const char* name : {"w.npy", "w.csv"}) {
     write_eigenvalues(world(), folder / name, data.eigenvalues);
     const ResultFile parts{world(), folder / name, folder / "u.npy", 4};
     CHECK(parts.data().eigenvalues == data.eigenvalues);

@@ -1,0 +1,185 @@
+#include <algorithm>
+#include <cctype>
+
+#include "io/formats.hpp"
+#include "io/messages.hpp"
+#include "io/text/fields.hpp"
+
+namespace randdiag::io {
+namespace {
+
+enum class Symmetry { general, symmetric, skew, hermitian };
+
+class MarketReader {
+ public:
+  /// Reads the header.
+  explicit MarketReader(const Bytes& text) : reader_{text} {
+    while (reader_.next() && trimmed(reader_.piece()).empty()) continue;
+    Fields banner{reader_.piece()};
+    banner.next();
+    choice(banner, {"matrix"});
+    coordinates_ = choice(banner, {"array", "coordinate"}) == "coordinate";
+    field_ =
+        choice(banner, {"real", "complex", "integer", "pattern", "double", "unsigned-integer"});
+    shape_ = choice(banner, {"general", "symmetric", "skew-symmetric", "hermitian"});
+    symmetry_ = shape_ == "general"     ? Symmetry::general
+                : shape_ == "symmetric" ? Symmetry::symmetric
+                : shape_ == "hermitian" ? Symmetry::hermitian
+                                        : Symmetry::skew;
+    if (field_ == "pattern" && !coordinates_) reader_.fail({}, "an array cannot be a pattern");
+    read_sizes(text.most);
+  }
+
+  [[nodiscard]] FileDescription description() const {
+    return {.format = coordinates_ ? "Matrix Market, coordinate" : "Matrix Market, array",
+            .rows = rows_,
+            .columns = columns_,
+            .type = field_ + ", " + shape_,
+            .orientation = coordinates_ ? "each entry has its row and column"
+                                        : "listed by columns, as the format says"};
+  }
+  [[nodiscard]] bool is_real() const { return field_ != "complex"; }
+
+  /// Older SciPy lists the zero diagonal of a complex skew-symmetric array. Call it on a reader
+  /// that is used for nothing else.
+  bool lists_skew_diagonal() {
+    if (coordinates_ || symmetry_ != Symmetry::skew) return false;
+    while (next_line()) ++done_;
+    return done_ == count_ + rows_;
+  }
+
+  void read_entries(bool skew_diagonal, const EntrySink& sink) {
+    if (skew_diagonal) count_ += rows_;
+    if (coordinates_) {
+      read_coordinates(sink);
+    } else {
+      read_array(symmetry_ == Symmetry::skew && !skew_diagonal ? 1 : 0, sink);
+    }
+    if (next_line()) {
+      reader_.fail({}, fmt::format("more entries follow the {} that the header claims", count_));
+    }
+  }
+
+ private:
+  std::string choice(Fields& banner, std::initializer_list<std::string_view> known) const {
+    const std::string_view given = banner.next().value_or(reader_.piece().substr(0, 0));
+    std::string word{given};
+    for (char& letter : word) letter = static_cast<char>(std::tolower(letter & 0xff));
+    if (std::ranges::find(known, word) != known.end()) return word;
+    std::string list;
+    for (const std::string_view each : known)
+      list += fmt::format("{}{}", list.empty() ? "" : ", ", each);
+    reader_.fail(given, fmt::format("the Matrix Market banner has '{}' where it needs one of: {}",
+                                    printable(given), list));
+  }
+
+  bool next_line() {
+    while (reader_.next()) {
+      const std::string_view line = trimmed(reader_.piece());
+      if (!line.empty() && line.front() != '%' && line != "\x1a") return true;
+    }
+    return false;
+  }
+
+  void read_sizes(Index most_bytes) {
+    if (!next_line()) reader_.fail({}, "the line of sizes is missing; the file is truncated");
+    Fields sizes{reader_.piece()};
+    rows_ = required_integer(reader_, sizes.next(), {0, largest_extent + 1});
+    columns_ = required_integer(reader_, sizes.next(), {0, largest_extent + 1});
+    if (symmetry_ != Symmetry::general && rows_ != columns_) {
+      reader_.fail({}, fmt::format("the matrix is {} x {}, not square", rows_, columns_));
+    }
+    count_ = coordinates_ ? required_integer(reader_, sizes.next(), {0, Index{1} << 62})
+             : symmetry_ == Symmetry::general ? rows_ * columns_
+             : symmetry_ == Symmetry::skew    ? rows_ * (rows_ - 1) / 2
+                                              : rows_ * (rows_ + 1) / 2;
+    require_end(reader_, sizes);
+    if (count_ > most_bytes / 2) {
+      reader_.fail({}, fmt::format("the header claims {} entries, more than the file holds; it is "
+                                   "truncated",
+                                   count_));
+    }
+  }
+
+  Fields next_entry() {
+    if (!next_line()) {
+      reader_.fail({}, fmt::format("the file ends after {} of its {} entries; it is truncated",
+                                   done_, count_));
+    }
+    ++done_;
+    return Fields{reader_.piece()};
+  }
+
+  double next_part(Fields& fields) const {
+    const std::optional<std::string_view> field = fields.next();
+    const Number number = required_number(reader_, field);
+    if (number.complex) reader_.fail(field.value_or(""), "each part must be a real number");
+    return number.value.real();
+  }
+
+  void emit(Fields& fields, Index i, Index j, const EntrySink& sink) const {
+    Complex value = 1;
+    if (field_ != "pattern") value = next_part(fields);
+    if (!is_real()) value.imag(next_part(fields));
+    require_end(reader_, fields);
+    if (i == j && symmetry_ == Symmetry::skew && value != 0.0) {
+      reader_.fail({}, "a skew-symmetric matrix has only zeros on its diagonal");
+    }
+    sink(i, j, value);
+    if (i == j || symmetry_ == Symmetry::general) return;
+    sink(j, i,
+         symmetry_ == Symmetry::symmetric ? value
+         : symmetry_ == Symmetry::skew    ? -value
+                                          : conj(value));
+  }
+
+  void read_array(Index below_diagonal, const EntrySink& sink) {
+    for (Index j = 0; j < columns_ && done_ < count_; ++j) {
+      for (Index i = symmetry_ == Symmetry::general ? 0 : j + below_diagonal; i < rows_; ++i) {
+        Fields fields = next_entry();
+        emit(fields, i, j, sink);
+      }
+    }
+  }
+
+  void read_coordinates(const EntrySink& sink) {
+    bool above = false;
+    bool below = false;
+    while (done_ < count_) {
+      Fields fields = next_entry();
+      const Index i = required_integer(reader_, fields.next(), {1, rows_}) - 1;
+      const Index j = required_integer(reader_, fields.next(), {1, columns_}) - 1;
+      above |= i < j;
+      below |= i > j;
+      if (above && below && symmetry_ != Symmetry::general) {
+        reader_.fail({}, fmt::format("a {} matrix lists one triangle, and this lists both; if "
+                                     "every entry is there, write 'general' in the banner",
+                                     shape_));
+      }
+      emit(fields, i, j, sink);
+    }
+  }
+
+  TextReader reader_;
+  bool coordinates_ = false;
+  std::string field_;
+  std::string shape_;
+  Symmetry symmetry_ = Symmetry::general;
+  Index rows_ = 0;
+  Index columns_ = 0;
+  Index count_ = 0;
+  Index done_ = 0;
+};
+
+}  // namespace
+
+StoredArray open_matrix_market(const Bytes& text) {
+  const MarketReader header{text};
+  return {.description = header.description(),
+          .real = header.is_real(),
+          .stream = [=](const EntrySink& sink) {
+            MarketReader{text}.read_entries(MarketReader{text}.lists_skew_diagonal(), sink);
+          }};
+}
+
+}  // namespace randdiag::io

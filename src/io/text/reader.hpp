@@ -1,0 +1,54 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "io/byte_stream.hpp"
+
+namespace randdiag::io {
+
+/// The longest line: 256 bytes for each of 262,144 entries.
+inline constexpr std::size_t longest_line = std::size_t{1} << 26;
+
+/// Text in UTF-8, Latin-1 or UTF-16, with any line ends, read in pieces that know their place.
+class TextReader {
+ public:
+  explicit TextReader(const Bytes& bytes);
+
+  /// Moves to the text up to the next of the `ends`. False at the end of the file.
+  bool next(std::string_view ends = "\n");
+  /// Valid until the next call of next or peek.
+  [[nodiscard]] std::string_view piece() const { return piece_; }
+  /// Which of the `ends` followed the piece; 0 for the end of the file.
+  [[nodiscard]] char ended_by() const { return ended_by_; }
+  /// The line on which the piece starts, from 1.
+  [[nodiscard]] Index line() const { return start_.line; }
+  /// Some thousand bytes of what follows the piece.
+  std::string_view peek();
+
+  /// Such as "line 3, column 17", for a part of the piece.
+  [[nodiscard]] std::string place_of(std::string_view part) const;
+  [[noreturn]] void fail(std::string_view part, std::string_view why) const;
+
+ private:
+  struct Place {
+    Index line = 1;
+    Index column = 1;
+    void pass(std::string_view text);
+  };
+  bool fill();
+
+  std::unique_ptr<ByteStream> bytes_;
+  std::string buffer_;
+  std::size_t unread_ = 0;
+  bool after_return_ = false;
+  std::string_view piece_;
+  char ended_by_ = 0;
+  Place start_;
+  Place next_;
+};
+
+/// Whether bytes that start so are text in one of those encodings.
+bool looks_like_text(std::string_view start);
+
+}  // namespace randdiag::io

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "io/text/reader.hpp"
+
+namespace randdiag::io {
+
+/// The rows of a table, without comments and blank lines. A row is a line, or what brackets mark:
+/// {{1, 2}, {3, 4}}, [[1, 2], [3, 4]] or [1 2; 3 4].
+class Rows {
+ public:
+  Rows(const Bytes& text, Index skipped_lines);
+
+  /// False at the end.
+  bool next();
+  /// A part of reader().piece().
+  [[nodiscard]] std::string_view row() const { return row_; }
+  [[nodiscard]] const TextReader& reader() const { return reader_; }
+  [[nodiscard]] bool bracketed() const { return opener_ != 0; }
+  /// Whether each row has brackets of its own, inside those of the matrix.
+  [[nodiscard]] bool nested() const { return bracketed() && ends_.size() == 1; }
+
+ private:
+  void find_brackets(std::string_view start);
+  std::string_view inside_brackets(std::string_view piece);
+
+  TextReader reader_;
+  std::string_view row_;
+  std::string ends_ = "\n";
+  char opener_ = 0;
+  bool opened_ = false;
+  Index depth_ = 0;
+};
+
+}  // namespace randdiag::io

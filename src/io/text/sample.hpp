@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "io/text/fields.hpp"
+#include "io/text/rows.hpp"
+
+namespace randdiag::io {
+
+/// What the fields of one row are, under some separator.
+struct Census {
+  Index fields = 0;
+  Index numbers = 0;
+  Index leading_labels = 0;  ///< The fields before the first number.
+  Index integers = 0;        ///< The numbers that are bare digits.
+  bool complex = false;
+};
+
+Census census_of(std::string_view row, Separator separator, std::optional<char> decimal_mark);
+
+/// The first rows of a table, and what most of them have in common.
+struct Sample {
+  std::vector<std::string> rows;
+  std::vector<Census> census;
+  Separator separator;
+  Index width = 0;   ///< In fields; 0 if there are no numbers.
+  Index labels = 0;  ///< Leading fields that are not numbers.
+};
+
+Sample take_sample(Rows& rows, std::optional<char> decimal_mark);
+
+}  // namespace randdiag::io

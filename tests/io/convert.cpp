@@ -1,0 +1,53 @@
+// Usage: convert_matrices LIST
+// Reads many files in one start, for the tests in Python. Each line of LIST holds a path and
+// NAME=VALUE options, between tabs. Line k gives k.npy, or k.error with the exit code and message.
+#include <fmt/format.h>
+
+#include <fstream>
+#include <sstream>
+
+#include "randdiag/io/matrix_file.hpp"
+#include "randdiag/io/writers.hpp"
+#include "randdiag/parallel/mpi_session.hpp"
+
+using namespace randdiag;
+
+namespace {
+
+ReadOptions read_options(std::istream& words) {
+  ReadOptions options;
+  for (std::string name, value;
+       std::getline(words, name, '=') && std::getline(words, value, '\t');) {
+    if (name == "dataset") options.dataset = value;
+    if (name == "transpose") options.transpose = true;
+    if (name == "skip_rows") options.skip_rows = std::stoll(value);
+    if (name == "skip_columns") options.skip_columns = std::stoll(value);
+    if (name == "decimal_mark") options.decimal_mark = value.front();
+    if (name == "complex_columns") {
+      options.complex_columns = value == "pairs" ? ComplexColumns::pairs : ComplexColumns::halves;
+    }
+  }
+  return options;
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
+  if (count != 2) return 2;
+  const MpiSession mpi;
+  const Grid grid = Grid{MPI_COMM_WORLD}.with_block(2);
+  std::ifstream list{arguments[1]};
+  int number = 0;
+  for (std::string line; std::getline(list, line); ++number) {
+    std::istringstream words{line};
+    std::string path;
+    std::getline(words, path, '\t');
+    try {
+      const MatrixFile file{grid.all(), path, read_options(words)};
+      write_matrix(fmt::format("{}.npy", number), file.read(grid));
+    } catch (const Error& error) {
+      write_text(grid.all(), fmt::format("{}.error", number),
+                 fmt::format("{} {}", static_cast<int>(error.failure()), error.what()));
+    }
+  }
+}
