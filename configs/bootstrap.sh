@@ -23,10 +23,11 @@ as_root=()
 
 # Usage: packages apt|conda SET...
 packages() {
-  local source=$1 set apt conda
+  local set apt conda package
   for set in "${@:2}"; do
     while read -r apt conda _; do
-      if [[ -n $apt && $apt != \#* && ${!source} != - ]]; then echo "${!source}"; fi
+      if [[ $1 == apt ]]; then package=$apt; else package=$conda; fi
+      if [[ -n $apt && $apt != \#* && $package != - ]]; then echo "$package"; fi
     done <"$root/configs/packages/$set.txt"
   done
 }

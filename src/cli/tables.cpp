@@ -30,7 +30,7 @@ std::string describe_layout(const RunFacts& run) {
 }
 
 std::string describe_memory(const RunFacts& run) {
-  const std::string total = format_bytes(static_cast<double>(run.peak_total_bytes));
+  std::string total = format_bytes(static_cast<double>(run.peak_total_bytes));
   if (run.ranks == 1) return total;
   return fmt::format("{}, at most {} on one rank", total,
                      format_bytes(static_cast<double>(run.peak_rank_bytes)));

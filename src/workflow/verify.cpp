@@ -60,7 +60,7 @@ std::string likely_cause(const VerifyRequest& request, const Operator& a, const 
 
 std::string approximate_warning(const ResultFile& result, double error) {
   const std::optional<double> recorded = recorded_error(result.data().report);
-  const std::string text = fmt::format("the result fits only to a relative error of {:.1e}", error);
+  std::string text = fmt::format("the result fits only to a relative error of {:.1e}", error);
   if (!recorded || error < 100 * *recorded) return text;
   return fmt::format(
       "{}, but had {:.1e} when it was written: it is of a slightly different matrix, or has been "
