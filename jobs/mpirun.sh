@@ -3,11 +3,12 @@
 # Starts a program on this machine: quietly, as root too, and on more ranks than cores if asked.
 set -euo pipefail
 
-# Open MPI 5 has no -q. This drops its banners about an exit code, and passes on all others.
+# Open MPI 5 has no -q. This drops its banners about an exit code, and the NUL that can follow
+# them, and passes on all other messages.
 drop_exit_banners() {
   trap '' INT TERM
-  exec sed -u -E -e '/^-{70,}$/{:more' -e 'N;/\n-{70,}$/!b more' \
-    -e '/processes exited with non-zero status|MPI_ABORT was invoked|calling *\n? *"abort"/d}'
+  exec sed -u -E -e 's/^\x00+//' -e '/^-{70,}$/{:more' -e 'N;/\n-{70,}$/!b more' \
+    -e '/processes exited with non-zero status|MPI_ABORT was invoked/d}'
 }
 
 ranks=$1

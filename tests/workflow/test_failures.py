@@ -61,12 +61,12 @@ def test_force_replaces_a_result():
     assert Path("r.h5").read_bytes().startswith(b"\x89HDF")
 
 
-def test_a_write_that_fails_leaves_the_earlier_result():
+def test_a_result_that_will_not_fit_leaves_the_earlier_one():
     def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (32 << 20, 32 << 20))
 
-    failure(4, "solve", "a.npy", "--eigenvalues", "w.npy", "--output", "r.h5", "--force",
-            preexec_fn=limit_file_size)
+    assert "disk" in failure(4, "solve", "--model", "floquet", "--sites", 11, *OUTPUTS, "--force",
+                             preexec_fn=limit_file_size)
 
 
 def test_an_error_above_the_tolerance_is_not_blamed_on_the_matrix():
