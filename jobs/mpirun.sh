@@ -8,7 +8,7 @@ set -euo pipefail
 drop_exit_banners() {
   trap '' INT TERM
   exec sed -u -E -e 's/^\x00+//' -e '/^-{70,}$/{:more' -e 'N;/\n-{70,}$/!b more' \
-    -e '/processes exited with non-zero status|MPI_ABORT was invoked/d}'
+    -e '/processes exited with non-zero status|MPI_ABORT was invoked|calling\n"abort"/d}'
 }
 
 ranks=$1
