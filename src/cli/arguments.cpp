@@ -35,7 +35,9 @@ std::string subject_of(const Setting& setting) {
 
 }  // namespace
 
-bool is_operand(std::string_view name) { return name == "matrix" || name == "result"; }
+bool is_operand(std::string_view name) {
+  return name == "matrix" || name == "result" || name == "part";
+}
 
 Arguments::Arguments(std::string command, const std::vector<Setting>& settings)
     : command_{std::move(command)} {
@@ -87,9 +89,10 @@ void Arguments::refuse_any(const FlagGroup& group, std::string_view reason) cons
 
 std::vector<std::string> Arguments::words() const {
   std::vector<std::string> words{command_};
-  for (const char* operand : {"matrix", "result"}) {
-    if (const auto path = text(operand))
-      words.push_back((path->front() == '-' ? "./" : "") + *path);
+  for (const char* name : {"matrix", "result", "part"}) {
+    for (const Setting& operand : all({name})) {
+      words.push_back((operand.value.front() == '-' ? "./" : "") + operand.value);
+    }
   }
   for (const Setting& setting : settings_) {
     if (is_operand(setting.name) || setting.name == "config") continue;

@@ -22,6 +22,7 @@ struct Command {
   std::string_view usage;  ///< What follows the name, such as "[MATRIX] RESULT".
   std::string_view summary;
   /// "matrix", "result" or both. With too few on the command line, the first is left out.
+  /// Or "part" alone, which may be given many times.
   std::vector<std::string_view> operands;
   /// Beside general_flags().
   std::vector<FlagGroup> flags;
@@ -38,5 +39,8 @@ Command solve_command();
 Command generate_command();
 Command verify_command();
 Command inspect_command();
+Command analyze_command();
+Command ensemble_command();
+Command merge_command();
 
 }  // namespace randdiag::cli

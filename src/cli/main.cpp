@@ -7,6 +7,8 @@ int main(int count, char** words) {
       generate_command(),
       verify_command(),
       inspect_command(),
+      solve_command(),   generate_command(), verify_command(),
+      analyze_command(), ensemble_command(), merge_command(),
   };
   return run_program(commands, {words + 1, words + count});
 }

@@ -72,11 +72,13 @@ po::options_description description_of(const Command& command) {
 
 void add_operands(const Command& command, const std::vector<std::string>& operands,
                   std::vector<Setting>& settings) {
-  if (operands.size() > command.operands.size()) {
+  std::vector<std::string_view> names = command.operands;
+  if (names.size() == 1 && names.front() == "part") names.assign(operands.size(), "part");
+  if (operands.size() > names.size()) {
     bad_usage(fmt::format("'{}' is one argument too many; the usage is 'randdiag {} {}'",
-                          operands[command.operands.size()], command.name, command.usage));
+                          operands[names.size()], command.name, command.usage));
   }
-  auto name = command.operands.end() - std::ssize(operands);
+  auto name = names.end() - std::ssize(operands);
   for (const std::string& operand : operands) {
     if (operand.empty()) bad_usage(fmt::format("the name of the {} file is empty", *name));
     settings.push_back({std::string{*name++}, operand});
@@ -203,7 +205,7 @@ std::vector<Setting> parse_config(const Command& command, const std::string& pat
 void refuse_repeats(const Command& command, const std::vector<Setting>& settings) {
   for (auto setting = settings.begin(); setting != settings.end(); ++setting) {
     const std::optional<Flag> flag = find_flag(command, setting->name);
-    if (flag && (flag->repeats || flag->value.empty())) continue;
+    if (setting->name == "part" || (flag && (flag->repeats || flag->value.empty()))) continue;
     const auto same_name = [&](const Setting& other) { return other.name == setting->name; };
     if (std::any_of(settings.begin(), setting, same_name)) {
       bad_usage(fmt::format("--{} is given twice{}; keep one", setting->name,

@@ -2,6 +2,7 @@
 
 #include "cli/command.hpp"
 #include "cli/matrix_flags.hpp"
+#include "cli/observable_flags.hpp"
 #include "cli/run_flags.hpp"
 #include "cli/tables.hpp"
 #include "cli/values.hpp"
@@ -70,6 +71,7 @@ Table table_of(const SolveSummary& summary) {
                    format_duration(solver.seconds.check), format_duration(summary.output_seconds))},
       {"memory", describe_memory(summary.run)}};
   add_eigenvalues(table, summary.data);
+  add_numbers(table, summary.observables);
   for (const PlannedOutput& output : summary.outputs) {
     table.emplace_back("written", output.path.string());
   }
@@ -82,7 +84,8 @@ void solve(const Invocation& invocation) {
   const SolveRequest request{.source = read_source(arguments),
                              .options = read_solver_flags(arguments),
                              .period = arguments.get("period", parse_positive),
-                             .outputs = read_output_flags(arguments)};
+                             .outputs = read_output_flags(arguments),
+                             .analysis = read_analysis_flags(arguments)};
   Run run = start_run(invocation);
   const SolveSummary summary = run_solve(run, request);
   invocation.console.print(report_json(summary), format_table(table_of(summary)));
@@ -91,16 +94,16 @@ void solve(const Invocation& invocation) {
 }  // namespace
 
 Command solve_command() {
-  return {
-      .name = "solve",
-      .usage = "[MATRIX] [FLAG...]",
-      .summary = "Diagonalize a matrix file, a --model or a --drive",
-      .operands = {"matrix"},
-      .flags = {single_model_flags(), file_flags(), output_flags(), solver_flags(), layout_flags()},
-      .examples = {"solve --model floquet --sites 11 --output result.h5",
-                   "solve matrix.npy --eigenvalues w.npy --eigenvectors U.npy",
-                   "solve --drive chain.json --set J=0.8 --values-only --eigenvalues w.csv"},
-      .run = solve};
+  return {.name = "solve",
+          .usage = "[MATRIX] [FLAG...]",
+          .summary = "Diagonalize a matrix file, a --model or a --drive",
+          .operands = {"matrix"},
+          .flags = {single_model_flags(), file_flags(), output_flags(), analysis_flags(),
+                    solver_flags(), layout_flags()},
+          .examples = {"solve --model floquet --sites 11 --output result.h5",
+                       "solve matrix.npy --eigenvalues w.npy --eigenvectors U.npy",
+                       "solve --drive chain.json --set J=0.8 --values-only --eigenvalues w.csv"},
+          .run = solve};
 }
 
 }  // namespace randdiag::cli

@@ -79,8 +79,9 @@ std::string report_json(const SolveSummary& summary) {
                        {"solve", solver.seconds.solve},
                        {"hermitian", solver.seconds.hermitian},
                        {"check", solver.seconds.check},
+                       {"observables", summary.observables_seconds},
                        {"output", summary.output_seconds}};
-  report["observables"] = Json::object();
+  report["observables"] = summary.observables;
   report["keep"] = range_json(summary.kept);
   report["input"] = Json::parse(summary.source.identity);
   report["options"] = options_json(summary.options);

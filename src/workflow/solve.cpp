@@ -31,20 +31,23 @@ SolveSummary plan(const SolveRequest& request, const SourceFacts& source) {
           .outputs = plan_outputs(request.outputs, source.size, kept.size)};
 }
 
-void require_solve_memory(const Run& run, const SourceFacts& source, const Options& options) {
+void require_solve_memory(const Run& run, const SourceFacts& source, const Options& options,
+                          const Analysis& analysis) {
   const double matrix = run.matrix_bytes(source.size, source.size);
   const double solver = solver_bytes_per_rank(static_cast<double>(source.size), run.grid().shape(),
                                               run.grid().block(), options);
   require_memory(run.ranks(),
-                 std::max(source.peak_matrices * matrix, source.kept_matrices * matrix + solver),
+                 std::max({source.peak_matrices * matrix, source.kept_matrices * matrix + solver,
+                           (options.values_only ? 0 : matrix) + analysis.bytes(run)}),
                  fmt::format("solving a matrix of size {}", source.size));
 }
 
 /// The operator is dropped on return, which leaves its memory to the later steps.
 Eigenpairs build_and_diagonalize(Run& run, const MatrixSource& source, const Options& options,
-                                 const Stopwatch& input_clock) {
+                                 const Analysis& analysis, const Stopwatch& input_clock) {
   run.phase(source.building_phase());
   const std::unique_ptr<Operator> a = source.build(run.grid());
+  analysis.examine(run, *a);
   const double building_seconds = input_clock.slowest(run.ranks());
   Eigenpairs pairs =
       diagonalize(*a, options, {.on_phase = [&](std::string_view name) { run.phase(name); }});
@@ -93,16 +96,24 @@ SolveSummary run_solve(Run& run, const SolveRequest& request) {
   const Stopwatch input_clock;
   const MatrixSource source{run.ranks(), request.source};
   SolveSummary summary = plan(request, source.facts());
-  require_solve_memory(run, source.facts(), request.options);
+  const Analysis analysis{request.analysis, source.facts().size};
+  analysis.add_outputs(summary.outputs, request.outputs.result);
+  require_solve_memory(run, source.facts(), request.options, analysis);
   StagedOutputs staged{run.ranks(), summary.outputs, source.facts().inputs,
                        request.outputs.replace};
   run.warn_of_slow_setup();
+  warn_if_arrays_are_lost(run, request.analysis, request.outputs.result);
 
-  Eigenpairs pairs = build_and_diagonalize(run, source, request.options, input_clock);
+  Eigenpairs pairs = build_and_diagonalize(run, source, request.options, analysis, input_clock);
   warn_of_idle_flags(run, request, pairs.report);
   summary.solver = pairs.report;
   summary.data = {.eigenvalues = pairs.values,
                   .quasienergies = quasienergies(pairs.report, summary.period)};
+
+  const Stopwatch observables_clock;
+  summary.observables = analysis.apply(
+      run, {pairs.values, &pairs.vectors, 0, pairs.report.error.relative}, summary.data, staged);
+  summary.observables_seconds = observables_clock.slowest(run.ranks());
 
   write_and_finish(run, request.outputs, staged, pairs.vectors, summary);
   return summary;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "randdiag/solver/report.hpp"
+#include "workflow/measure/analysis.hpp"
 #include "workflow/run.hpp"
 #include "workflow/solve_outputs.hpp"
 #include "workflow/source.hpp"
@@ -16,6 +17,7 @@ struct SolveRequest {
   Options options;
   std::optional<double> period;  ///< By default the source's.
   SolveOutputs outputs;
+  AnalysisRequest analysis;
 };
 
 /// All that is said of a finished solve.
@@ -29,6 +31,8 @@ struct SolveSummary {
   Range kept;
   ResultData data;
   std::vector<PlannedOutput> outputs;
+  NamedNumbers observables;
+  double observables_seconds = 0;
   double output_seconds = 0;
 };
 

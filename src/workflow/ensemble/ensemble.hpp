@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "randdiag/models/model.hpp"
+#include "workflow/ensemble/realization.hpp"
+
+// The results of an ensemble, which rank 0 holds. Nothing here is collective.
+namespace randdiag {
+
+/// Something that each realization gives.
+struct Quantity {
+  std::string name;
+  /// Set for a curve; a number has none.
+  std::optional<Index> length;
+
+  [[nodiscard]] Index width() const { return length.value_or(1); }
+  friend bool operator==(const Quantity&, const Quantity&) = default;
+};
+
+/// The first of the warnings that differ only in their figures, and how many realizations gave one.
+struct CountedWarning {
+  std::string text;
+  Index count = 0;
+};
+
+/// One size and one value of each parameter.
+struct Point {
+  Index size = 0;
+  std::optional<int> sites;
+  Parameters parameters;
+  std::vector<Quantity> quantities;
+  std::vector<Realization> realizations;
+  std::vector<CountedWarning> warnings;
+
+  /// Moves its warnings to the point's.
+  void add(Realization realization);
+  void add(const CountedWarning& warning);
+  /// Where quantities[index] is in a realization's values.
+  [[nodiscard]] Range place_of(std::size_t index) const;
+};
+
+struct Ensemble {
+  /// JSON of the model, the points and the observables: what all parts of an ensemble share.
+  std::string identity;
+  std::vector<Index> times;  ///< Of the evolution.
+  std::vector<Point> points;
+};
+
+/// By model seed, then by number, so that sums do not depend on who computed what.
+void sort_realizations(Point& point);
+
+struct Average {
+  std::vector<double> mean;
+  /// Of the mean, from the scatter between realizations; NaN for a single one.
+  std::vector<double> standard_error;
+};
+
+Average average(const Point& point, std::size_t quantity);
+
+/// The parameters that differ between points.
+std::vector<std::string> swept_parameters(const std::vector<Point>& points);
+
+/// Such as "8 sites, coupling = 0.5", with only the `parameters` named.
+std::string describe(const Point& point, const std::vector<std::string>& parameters);
+
+/// One line for each kind of warning, which says where it arose.
+std::vector<std::string> warnings_of(const Ensemble& ensemble);
+
+}  // namespace randdiag

@@ -1,0 +1,195 @@
+#include "workflow/ensemble/ensemble_file.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/io/hdf5_file.hpp"
+#include "workflow/checkpoint/identity.hpp"
+
+namespace randdiag {
+namespace {
+
+namespace fs = std::filesystem;
+using nlohmann::json;
+
+[[noreturn]] void reject(const std::string& message) { throw Error{Failure::bad_input, message}; }
+
+std::string group_of(std::size_t point) { return fmt::format("points/{}", point); }
+
+template <class T, class Field>
+std::vector<T> column_of(const Point& point, Field field) {
+  std::vector<T> column;
+  column.reserve(point.realizations.size());
+  for (const Realization& one : point.realizations) column.push_back(static_cast<T>(field(one)));
+  return column;
+}
+
+void write_quantity(Hdf5Writer& file, const std::string& group, const Point& point,
+                    std::size_t index) {
+  const auto& [name, length] = point.quantities[index];
+  const Range place = point.place_of(index);
+  std::vector<double> values;
+  for (const Realization& one : point.realizations) {
+    values.insert(values.end(), one.values.begin() + place.first, one.values.begin() + place.end());
+  }
+  std::vector<Index> shape{std::ssize(point.realizations)};
+  if (length) shape.push_back(*length);
+  const Average averaged = average(point, index);
+  file.write(fmt::format("{}/values/{}", group, name), values, shape);
+  file.write(fmt::format("{}/mean/{}", group, name), averaged.mean);
+  file.write(fmt::format("{}/stderr/{}", group, name), averaged.standard_error);
+}
+
+void write_point(Hdf5Writer& file, const std::string& group, const Point& point) {
+  using One = const Realization&;
+  file.write(group + "/realization",
+             column_of<Index>(point, [](One one) { return one.key.realization; }));
+  file.write(group + "/model_seed", column_of<Index>(point, [](One one) { return one.key.seed; }));
+  file.write(group + "/seed", column_of<Index>(point, [](One one) { return one.seed; }));
+  file.write(group + "/error", column_of<double>(point, [](One one) { return one.error; }));
+  for (std::size_t k = 0; k < point.quantities.size(); ++k) write_quantity(file, group, point, k);
+  json warnings = json::object();
+  for (const auto& [text, count] : point.warnings) warnings[text] = count;
+  file.set_text("warnings", identity_text(warnings), group);
+}
+
+/// An array of `count` entries.
+template <class T>
+std::vector<T> read_exactly(const Hdf5Reader& file, const std::string& name, Index count) {
+  std::vector<T> values = file.read<T>(name);
+  if (std::ssize(values) != count) throw std::length_error{name + " has the wrong length"};
+  return values;
+}
+
+void read_quantity(const Hdf5Reader& file, const std::string& group, const std::string& name,
+                   Point& point) {
+  const std::string dataset = fmt::format("{}/values/{}", group, name);
+  const std::vector<Index> shape = file.shape(dataset);
+  Quantity& quantity = point.quantities.emplace_back(Quantity{name});
+  if (shape.size() == 2) quantity.length = shape[1];
+  const Index width = quantity.width();
+  const auto values = read_exactly<double>(file, dataset, std::ssize(point.realizations) * width);
+  auto next = values.begin();
+  for (Realization& one : point.realizations) {
+    one.values.insert(one.values.end(), next, next + width);
+    next += width;
+  }
+}
+
+Point read_point(const Hdf5Reader& file, Index index, const json& description) {
+  const std::string group = group_of(index);
+  Point point{.size = description.at("size"), .parameters = description.at("parameters")};
+  if (!description.at("sites").is_null()) point.sites = description.at("sites").get<int>();
+  const auto numbers = file.read<Index>(group + "/realization");
+  const Index count = std::ssize(numbers);
+  const auto model_seeds = read_exactly<Index>(file, group + "/model_seed", count);
+  const auto seeds = read_exactly<Index>(file, group + "/seed", count);
+  const auto errors = read_exactly<double>(file, group + "/error", count);
+  for (Index k = 0; k < count; ++k) {
+    const RandomKey key{static_cast<std::uint64_t>(model_seeds[k]),
+                        static_cast<std::uint64_t>(numbers[k])};
+    point.realizations.push_back({index, key, static_cast<std::uint64_t>(seeds[k]), errors[k]});
+  }
+  for (const std::string& name : file.names(group + "/values")) {
+    read_quantity(file, group, name, point);
+  }
+  if (count == 0 || point.quantities.empty()) throw std::length_error{group + " is empty"};
+  const json warnings = json::parse(file.text("warnings", group).value_or("{}"));
+  for (const auto& warning : warnings.items()) {
+    point.add(CountedWarning{warning.key(), warning.value().get<Index>()});
+  }
+  return point;
+}
+
+[[noreturn]] void reject_damaged(const fs::path& path, const std::exception& cause) {
+  reject(fmt::format("{} is not a whole ensemble ({}); compute this part again", path.string(),
+                     cause.what()));
+}
+
+void absorb(Point& whole, Point part) {
+  for (Realization& one : part.realizations) whole.add(std::move(one));
+  for (const CountedWarning& warning : part.warnings) whole.add(warning);
+}
+
+}  // namespace
+
+void write_ensemble(const fs::path& path, const Ensemble& ensemble, const std::string& report) {
+  Hdf5Writer file{Communicator{MPI_COMM_SELF}, path};
+  file.set_integer("format", ensemble_format);
+  file.set_text("ensemble", ensemble.identity);
+  file.set_text("report", report);
+  if (!ensemble.times.empty()) file.write("times", ensemble.times);
+  for (std::size_t k = 0; k < ensemble.points.size(); ++k) {
+    write_point(file, group_of(k), ensemble.points[k]);
+  }
+  file.close();
+}
+
+Ensemble read_ensemble(const fs::path& path) {
+  const Hdf5Reader file{Communicator{MPI_COMM_SELF}, path};
+  const std::optional<std::string> identity = file.text("ensemble");
+  const std::optional<Index> format = file.integer("format");
+  if (format > ensemble_format) {
+    reject(fmt::format("{} has format {}, and this version reads up to {}; use a newer randdiag",
+                       path.string(), *format, ensemble_format));
+  }
+  if (!identity || !format) {
+    reject(fmt::format("{} is not an ensemble; give files that `ensemble --output` wrote",
+                       path.string()));
+  }
+  Ensemble ensemble{*identity};
+  if (file.has("times")) ensemble.times = file.read<Index>("times");
+  try {
+    const json settings = json::parse(*identity);
+    for (const json& description : settings.at("points")) {
+      ensemble.points.push_back(read_point(file, std::ssize(ensemble.points), description));
+    }
+    if (ensemble.points.empty()) throw std::length_error{"it has no points"};
+  } catch (const json::exception& cause) {
+    reject_damaged(path, cause);
+  } catch (const std::length_error& cause) {
+    reject_damaged(path, cause);
+  }
+  return ensemble;
+}
+
+Ensemble merge_ensembles(const std::vector<fs::path>& parts) {
+  Ensemble whole;
+  std::map<std::pair<std::uint64_t, std::uint64_t>, const fs::path*> sources;
+  for (const fs::path& path : parts) {
+    Ensemble part = read_ensemble(path);
+    const bool is_first = whole.points.empty();
+    if (!is_first && (part.identity != whole.identity ||
+                      !std::ranges::equal(part.points, whole.points, {}, &Point::quantities,
+                                          &Point::quantities))) {
+      reject(
+          fmt::format("{} is not of the same ensemble as {}: {}; parts may differ only in their "
+                      "realizations and seeds",
+                      path.string(), parts.front().string(),
+                      describe_difference(part.identity, whole.identity)));
+    }
+    // Every point of a file has the same realizations.
+    for (const Realization& one : part.points.front().realizations) {
+      const auto [source, is_new] = sources.insert({{one.key.seed, one.key.realization}, &path});
+      if (is_new) continue;
+      reject(
+          fmt::format("realization {} of model seed {} is in both {} and {}, and would count "
+                      "twice; give each part its own --first-realization or --model-seed",
+                      one.key.realization, one.key.seed, source->second->string(), path.string()));
+    }
+    if (is_first) {
+      whole = std::move(part);
+      continue;
+    }
+    for (std::size_t k = 0; k < whole.points.size(); ++k) {
+      absorb(whole.points[k], std::move(part.points[k]));
+    }
+  }
+  for (Point& point : whole.points) sort_realizations(point);
+  return whole;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,66 @@
+#include "workflow/ensemble/journal.hpp"
+
+#include <fmt/format.h>
+
+#include "randdiag/core/error.hpp"
+
+namespace randdiag {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view prefix = "realizations";
+// A killed process loses nothing in between; only a machine that fails does.
+constexpr double seconds_between_flushes = 5;
+
+}  // namespace
+
+Journal::Recovered Journal::recover(const Study& study) const {
+  Recovered found;
+  std::vector<bool> seen(study.realization_count());
+  const auto keep = [&](RecordOwner owner, std::string_view payload) {
+    if (owner != folder_.owner()) return found.damaged = true;
+    Realization realization = decode(payload);
+    if (!seen.at(position_of(study, realization))) {
+      seen[position_of(study, realization)] = true;
+      found.realizations.push_back(std::move(realization));
+    }
+    return true;
+  };
+  const std::vector<fs::path> files = folder_.files(prefix);
+  for (const fs::path& file : files) {
+    if (read_records(file, keep)) found.damaged = true;
+  }
+
+  const fs::path joined = folder_.file(prefix);
+  if (!found.realizations.empty()) {
+    replace_with_records(joined, folder_.owner(), [&](RecordWriter& writer) {
+      for (const Realization& realization : found.realizations) writer.append(encode(realization));
+    });
+  }
+  for (const fs::path& file : files) {
+    // One that stays is read again next time, to no harm.
+    std::error_code ignored;
+    if (file != joined || found.realizations.empty()) fs::remove(file, ignored);
+  }
+  return found;
+}
+
+void Journal::append(const Realization& realization) {
+  if (!writer_) writer_.emplace(folder_.file(fmt::format("{}-{}", prefix, rank_)), folder_.owner());
+  writer_->append(encode(realization));
+  if (since_flush_.seconds() > seconds_between_flushes) flush();
+}
+
+void Journal::flush() {
+  if (writer_) writer_->flush();
+  since_flush_ = {};
+}
+
+Index position_of(const Study& study, const Realization& realization) {
+  const StudyRequest& request = study.request();
+  return realization.point * request.realizations +
+         static_cast<Index>(realization.key.realization - request.model.key.realization);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "randdiag/parallel/stopwatch.hpp"
+#include "workflow/checkpoint/directory.hpp"
+#include "workflow/ensemble/study.hpp"
+
+namespace randdiag {
+
+/// The finished realizations in a checkpoint folder. Each rank appends to a file of its own. No
+/// call is collective, and any can fail on one rank.
+class Journal {
+ public:
+  Journal(const CheckpointDirectory& folder, int rank) : folder_{folder}, rank_{rank} {}
+
+  struct Recovered {
+    std::vector<Realization> realizations;  ///< Each once.
+    bool damaged = false;
+  };
+  /// Reads what earlier runs left, and moves it into one sound file. For rank 0, before any append.
+  [[nodiscard]] Recovered recover(const Study& study) const;
+
+  void append(const Realization& realization);
+  void flush();
+
+ private:
+  const CheckpointDirectory& folder_;
+  int rank_;
+  std::optional<RecordWriter> writer_;
+  Stopwatch since_flush_;
+};
+
+/// Where a realization comes in the order by point, then by number.
+Index position_of(const Study& study, const Realization& realization);
+
+}  // namespace randdiag

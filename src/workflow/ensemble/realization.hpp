@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "randdiag/core/random.hpp"
+#include "randdiag/parallel/communicator.hpp"
+
+namespace randdiag {
+
+/// What is kept of one matrix of an ensemble.
+struct Realization {
+  Index point = 0;
+  RandomKey key;
+  std::uint64_t seed = 0;  ///< The solver's.
+  double error = 0;        ///< Relative.
+  /// The point's quantities, one after another.
+  std::vector<double> values;
+  std::vector<std::string> warnings;
+};
+
+/// A multiple of 8 bytes. Checkpoints hold it: a change needs a new checkpoint_format.
+std::string encode(const Realization& realization);
+/// Takes one realization off the front of `bytes`.
+Realization decode(std::string_view& bytes);
+
+/// Every rank's realizations on rank 0, and none on the others. Collective.
+std::vector<Realization> gather(const Communicator& ranks, std::vector<Realization> mine);
+
+}  // namespace randdiag

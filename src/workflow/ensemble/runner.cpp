@@ -1,0 +1,233 @@
+#include "workflow/ensemble/runner.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <thread>
+
+#include "randdiag/core/error.hpp"
+#include "workflow/checkpoint/stop_request.hpp"
+#include "workflow/ensemble/journal.hpp"
+#include "workflow/ensemble/relay.hpp"
+#include "workflow/ensemble/schedule.hpp"
+
+namespace randdiag {
+namespace {
+
+void rest() { std::this_thread::sleep_for(std::chrono::milliseconds{2}); }
+
+/// In proportion to the time of a realization. Only the time left depends on it.
+double cost_of(Index size) {
+  const auto n = static_cast<double>(size);
+  return n * n * (n + 500);
+}
+
+/// Whether the whole group fails with this rank, as it does on any error that was foreseen.
+bool others_fail_too(const Communicator& group) {
+  constexpr double patience = 30;
+  MPI_Request arrival = MPI_REQUEST_NULL;
+  MPI_Ibarrier(group.handle(), &arrival);
+  int arrived = 0;
+  for (const Stopwatch waited; arrived == 0 && waited.seconds() < patience; rest()) {
+    MPI_Test(&arrival, &arrived, MPI_STATUS_IGNORE);
+  }
+  return arrived != 0;
+}
+
+class Runner {
+ public:
+  Runner(const Communicator& ranks, const Study& study, const Groups& groups,
+         const RunSettings& settings, const ProgressListener& on_progress)
+      : ranks_{ranks.duplicate()},
+        study_{study},
+        groups_{groups},
+        settings_{settings},
+        on_progress_{on_progress} {}
+
+  EnsembleRun run() {
+    list_tasks(resume());
+    clock_ = {};
+    for (const Stage& stage : plan_stages(batches(), ranks_.size(), groups_.may_grow)) {
+      run_stage(stage);
+      if (done_.realizations < std::ssize(tasks_) && ranks_.any(asked_to_stop())) stop();
+    }
+    collect();
+    return std::move(run_);
+  }
+
+ private:
+  /// Settles the seed, and gives for each realization whether it is finished.
+  std::vector<char> resume() {
+    const std::optional<std::uint64_t> seed = study_.request().solver.seed;
+    std::vector<char> finished(study_.realization_count());
+    if (!settings_.checkpoint) {
+      run_.seed = seed ? *seed : fresh_seed();
+      ranks_.broadcast(run_.seed);
+      return finished;
+    }
+    const CheckpointDirectory& folder =
+        folder_.emplace(ranks_, *settings_.checkpoint, study_.checkpoint_identity(), seed);
+    const Journal& journal = journal_.emplace(folder, ranks_.rank());
+    run_.seed = folder.seed();
+    ranks_.on_root([&] {
+      Journal::Recovered recovered = journal.recover(study_);
+      mine_ = std::move(recovered.realizations);
+      for (const Realization& realization : mine_) finished[position_of(study_, realization)] = 1;
+      if (!recovered.damaged) return;
+      run_.warnings.push_back(
+          fmt::format("a part of the checkpoint in {} was damaged, and was computed again",
+                      folder.path().string()));
+    });
+    ranks_.broadcast(finished);
+    run_.resumed = std::ranges::count(finished, 1);
+    return finished;
+  }
+
+  /// The largest come first: what is wrong with them shows early, and the small ones fill the end.
+  void list_tasks(const std::vector<char>& finished) {
+    const Index each = study_.request().realizations;
+    for (Index position = 0; position < std::ssize(finished); ++position) {
+      if (finished[position] != 0) continue;
+      tasks_.push_back({position / each, position % each});
+      total_cost_ += cost_of(size_of(tasks_.back()));
+    }
+    std::ranges::stable_sort(tasks_, std::greater{}, [&](Task task) { return size_of(task); });
+  }
+
+  [[nodiscard]] std::vector<Batch> batches() const {
+    std::vector<Batch> found;
+    for (const Task task : tasks_) {
+      if (found.empty() || found.back().size != size_of(task)) found.push_back({size_of(task)});
+      Batch& batch = found.back();
+      ++batch.tasks;
+      batch.smallest_group = std::max(batch.smallest_group, groups_.smallest[task.point]);
+    }
+    return found;
+  }
+
+  void run_stage(const Stage& stage) {
+    // Neighbouring ranks, which tend to share a node.
+    const auto number = static_cast<int>(Index{ranks_.rank()} * stage.groups / ranks_.size());
+    const Communicator group = ranks_.split(number, ranks_.rank());
+    const Communicator leaders = ranks_.split(group.is_root() ? 0 : 1, ranks_.rank());
+    const Grid grid{group.handle(), default_grid_shape(group.size()), settings_.block};
+    std::optional<Relay> relay;
+    if (group.is_root()) relay.emplace(leaders);
+    show_progress(stage, {});
+
+    std::optional<Error> failure;
+    Tally by_group;
+    bool halt = false;
+    for (Index k = stage.tasks.first + number; k < stage.tasks.end() && !halt; k += stage.groups) {
+      Tally more;
+      try {
+        more = run_task(grid, tasks_[k]);
+      } catch (...) {
+        if (!others_fail_too(group)) throw;
+        failure = current_error();
+      }
+      halt = group.any(failure || asked_to_stop());
+      if (relay) {
+        by_group += more;
+        halt = relay->report(more, halt);
+        show_progress(stage, relay->total());
+      }
+      group.broadcast(halt);
+    }
+    while (relay && !relay->finish()) {
+      show_progress(stage, relay->total());
+      rest();
+    }
+
+    ranks_.agree([&] {
+      if (failure) throw Error{*failure};
+      if (journal_) journal_->flush();
+    });
+    done_ += {ranks_.sum(by_group.realizations), ranks_.sum(by_group.cost)};
+    show_progress(stage, {});
+  }
+
+  Tally run_task(const Grid& grid, Task task) {
+    Realization realization = study_.compute(grid, task.point, task.offset, run_.seed);
+    grid.all().on_root([&] {
+      if (journal_) journal_->append(realization);
+      mine_.push_back(std::move(realization));
+    });
+    return {1, cost_of(size_of(task))};
+  }
+
+  void show_progress(const Stage& stage, Tally in_stage) const {
+    if (!ranks_.is_root()) return;
+    const Tally done = in_stage += done_;
+    EnsembleProgress progress{run_.resumed + done.realizations, study_.realization_count(),
+                              stage.groups};
+    if (done.cost > 0) {
+      progress.seconds_left = clock_.seconds() * std::max(0.0, total_cost_ / done.cost - 1);
+    }
+    on_progress_(progress);
+  }
+
+  void collect() {
+    std::vector<Realization> all = gather(ranks_, std::move(mine_));
+    run_.ensemble = study_.outline();
+    ranks_.on_root([&] {
+      if (std::ssize(all) != study_.realization_count()) {
+        throw Error{Failure::internal, fmt::format("{} of {} realizations came back", all.size(),
+                                                   study_.realization_count())};
+      }
+      std::ranges::sort(all, {}, [&](const Realization& one) { return position_of(study_, one); });
+      for (Realization& realization : all) {
+        Point& point = run_.ensemble.points[realization.point];
+        point.add(std::move(realization));
+      }
+    });
+  }
+
+  [[noreturn]] void stop() const {
+    throw Error{Failure::stopped,
+                fmt::format("stopped on request, with {} of {} realizations saved in {}; the same "
+                            "command continues from there",
+                            run_.resumed + done_.realizations, study_.realization_count(),
+                            settings_.checkpoint.value_or("").string())};
+  }
+
+  [[nodiscard]] bool asked_to_stop() const { return journal_ && stop_requested(); }
+  [[nodiscard]] Index size_of(Task task) const { return study_.facts(task.point).size; }
+
+  Communicator ranks_;
+  const Study& study_;
+  const Groups& groups_;
+  const RunSettings& settings_;
+  const ProgressListener& on_progress_;
+  std::optional<CheckpointDirectory> folder_;
+  std::optional<Journal> journal_;
+  std::vector<Task> tasks_;
+  double total_cost_ = 0;
+  Tally done_;  ///< In the stages that have ended.
+  Stopwatch clock_;
+  std::vector<Realization> mine_;
+  EnsembleRun run_;
+};
+
+}  // namespace
+
+Groups choose_groups(const Communicator& ranks, const Study& study, const RunSettings& settings) {
+  if (settings.group_size && *settings.group_size > ranks.size()) {
+    throw Error{Failure::bad_input,
+                fmt::format("--group-size {} needs at least that many ranks, and there are {}",
+                            *settings.group_size, ranks.size())};
+  }
+  const Options& solver = study.request().solver;
+  std::optional<int> size = settings.group_size;
+  if (!size && solver.backend == Backend::lapack) size = 1;
+  validate(solver, size ? narrow(ceil_divide(ranks.size(), ranks.size() / *size)) : 1);
+  return {smallest_groups(ranks, study, settings.block, size), !size};
+}
+
+EnsembleRun run_study(const Communicator& ranks, const Study& study, const Groups& groups,
+                      const RunSettings& settings, const ProgressListener& on_progress) {
+  return Runner{ranks, study, groups, settings, on_progress}.run();
+}
+
+}  // namespace randdiag

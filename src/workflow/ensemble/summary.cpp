@@ -1,0 +1,132 @@
+#include "workflow/ensemble/summary.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+namespace randdiag {
+namespace {
+
+using Row = std::vector<std::string>;
+
+struct Number {
+  std::string name;
+  double mean;
+  double standard_error;
+};
+
+std::vector<Number> numbers_of(const Point& point) {
+  std::vector<Number> numbers;
+  for (std::size_t k = 0; k < point.quantities.size(); ++k) {
+    if (point.quantities[k].length) continue;
+    const Average averaged = average(point, k);
+    numbers.push_back({point.quantities[k].name, averaged.mean[0], averaged.standard_error[0]});
+  }
+  return numbers;
+}
+
+/// A drive may name its parameters as it likes.
+std::string csv_field(const std::string& text) {
+  if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
+  return quoted + '"';
+}
+
+/// To the second digit of the error.
+std::string with_error(const Number& number) {
+  if (!(number.standard_error > 1e-10 * std::abs(number.mean))) {
+    return fmt::format("{:.6g}", number.mean);
+  }
+  const int decimals =
+      std::clamp(1 - static_cast<int>(std::floor(std::log10(number.standard_error))), 0, 12);
+  return fmt::format("{0:.{2}f} +/- {1:.{2}f}", number.mean, number.standard_error, decimals);
+}
+
+std::string aligned(const std::vector<Row>& rows) {
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const Row& row : rows) {
+    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], row[k].size());
+  }
+  std::string text;
+  for (const Row& row : rows) {
+    for (std::size_t k = 0; k + 1 < row.size(); ++k) {
+      text += fmt::format("{:<{}}  ", row[k], widths[k]);
+    }
+    text += row.back() + '\n';
+  }
+  return text;
+}
+
+}  // namespace
+
+nlohmann::ordered_json points_report(const Ensemble& ensemble) {
+  nlohmann::ordered_json points;
+  for (const Point& point : ensemble.points) {
+    nlohmann::ordered_json entry{{"sites", nullptr},
+                                 {"coupling", nullptr},
+                                 {"n", point.size},
+                                 {"parameters", point.parameters},
+                                 {"realizations", point.realizations.size()}};
+    if (point.sites) entry["sites"] = *point.sites;
+    if (point.parameters.contains("coupling")) entry["coupling"] = point.parameters.at("coupling");
+    for (const Number& number : numbers_of(point)) {
+      entry[number.name] = {{"mean", number.mean}, {"stderr", number.standard_error}};
+    }
+    points.push_back(std::move(entry));
+  }
+  return points;
+}
+
+std::string summary_csv(const Ensemble& ensemble) {
+  std::string text = "sites,n";
+  for (const auto& [name, value] : ensemble.points.front().parameters)
+    text += ',' + csv_field(name);
+  text += ",realizations";
+  for (const Number& number : numbers_of(ensemble.points.front())) {
+    text += fmt::format(",{0}_mean,{0}_stderr", number.name);
+  }
+  for (const Point& point : ensemble.points) {
+    text += fmt::format("\n{},{}", point.sites ? std::to_string(*point.sites) : "", point.size);
+    for (const auto& [name, value] : point.parameters) text += fmt::format(",{}", value);
+    text += fmt::format(",{}", point.realizations.size());
+    for (const Number& number : numbers_of(point)) {
+      text += fmt::format(",{},{}", number.mean, number.standard_error);
+    }
+  }
+  return text + '\n';
+}
+
+std::string summary_table(const Ensemble& ensemble) {
+  const Point& first = ensemble.points.front();
+  const std::vector<std::string> swept = swept_parameters(ensemble.points);
+  const bool by_sites = std::ranges::all_of(
+      ensemble.points, [](const Point& point) { return point.sites.has_value(); });
+  Row header{by_sites ? "sites" : "n"};
+  header.insert(header.end(), swept.begin(), swept.end());
+  header.emplace_back("realizations");
+  for (const Number& number : numbers_of(first)) header.push_back(number.name);
+
+  std::vector<Row> rows{header};
+  for (const Point& point : ensemble.points) {
+    Row& row = rows.emplace_back();
+    row.push_back(std::to_string(by_sites ? point.sites.value_or(0) : point.size));
+    for (const std::string& name : swept)
+      row.push_back(fmt::format("{}", point.parameters.at(name)));
+    row.push_back(std::to_string(point.realizations.size()));
+    for (const Number& number : numbers_of(point)) row.push_back(with_error(number));
+  }
+  return aligned(rows);
+}
+
+double largest_error(const Ensemble& ensemble) {
+  double largest = 0;
+  for (const Point& point : ensemble.points) {
+    for (const Realization& one : point.realizations) largest = std::max(largest, one.error);
+  }
+  return largest;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+
+#include "workflow/ensemble/ensemble.hpp"
+
+// The means and standard errors of an ensemble's numbers. Its curves are in the HDF5 file alone.
+namespace randdiag {
+
+/// The `points` of the report.
+nlohmann::ordered_json points_report(const Ensemble& ensemble);
+
+/// A header, and a row for each point with every digit.
+std::string summary_csv(const Ensemble& ensemble);
+
+/// Aligned columns for people.
+std::string summary_table(const Ensemble& ensemble);
+
+/// The largest relative error of any solve.
+double largest_error(const Ensemble& ensemble);
+
+}  // namespace randdiag

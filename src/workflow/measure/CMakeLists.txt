@@ -1,0 +1,1 @@
+target_sources(randdiag PRIVATE analysis.cpp analyze.cpp measure.cpp plan.cpp request.cpp)

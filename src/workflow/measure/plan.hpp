@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "randdiag/observables/evolution.hpp"
+#include "randdiag/observables/states.hpp"
+#include "workflow/measure/request.hpp"
+
+namespace randdiag {
+
+/// What a spectrum allows: everything, the gap ratio of a real line, or no level statistics.
+enum class SpectrumKind { unitary, real, other };
+
+/// A request, checked against the size of a matrix.
+struct ObservablePlan {
+  /// Cheap at any size, and not collective. Throws Failure::bad_input.
+  ObservablePlan(ObservableRequest asked, Index n);
+
+  /// Why a spectrum of this kind cannot give all that is asked for, if it cannot.
+  [[nodiscard]] std::optional<std::string> objection_to(SpectrumKind kind) const;
+  /// Throws that objection as Failure::bad_input.
+  void require(SpectrumKind kind) const;
+  /// About how large the arrays are, in memory on each rank and on disk.
+  [[nodiscard]] double bytes() const;
+
+  ObservableRequest request;
+  Index size;
+  Index form_factor_time = 0;
+  StateRequest states;
+  std::optional<ProductState> initial_state;
+};
+
+/// Such as "Z0Z1": the end of the names of its values.
+std::string key_of(const PauliString& pauli);
+
+}  // namespace randdiag
