@@ -1,0 +1,44 @@
+"""The axes of level statistics, for a single matrix and for an ensemble."""
+from __future__ import annotations
+
+import numpy as np
+
+from ..results import Reals
+from . import style, theory
+from .style import Axes
+
+
+def bin_edges(histogram: Reals) -> Reals:
+    return np.linspace(0, 1, len(histogram) + 1)
+
+
+def frame_gap_ratios(axes: Axes, on_circle: bool = True) -> None:
+    r = np.linspace(0, 1, 200)
+    style.draw_reference_curves(axes, r, theory.gap_ratio_densities(r))
+    if not on_circle:
+        for line in axes.get_lines():
+            line.set_label({"COE": "GOE", "CUE": "GUE"}.get(line.get_label(), line.get_label()))
+    axes.set(xlabel="gap ratio $r$", ylabel="$P(r)$", xlim=(0, 1))
+    axes.set_ylim(0, max(2.5, axes.get_ylim()[1]))
+    style.draw_legend(axes, loc="upper right")
+
+
+def windows(last_time: int) -> list[slice]:
+    """Of equal width on a logarithmic axis. The form factor does not average itself."""
+    edges = np.unique(np.rint(np.geomspace(1, last_time + 1, 30)).astype(int))
+    return [slice(first, end) for first, end in zip(edges[:-1], edges[1:])]
+
+
+def smoothed(curve: Reals) -> Reals:
+    """The means over the windows, along the last axis, which starts at time 0."""
+    means = [curve[..., window].mean(axis=-1) for window in windows(curve.shape[-1] - 1)]
+    return np.stack(means, axis=-1)
+
+
+def frame_form_factor(axes: Axes, n: int, last_time: int) -> None:
+    tau = np.geomspace(1 / n, max(last_time, 2) / n, 300)
+    style.draw_reference_curves(axes, tau, theory.form_factors(tau))
+    axes.set(xscale="log", yscale="log", xlabel="time $t/n$", xlim=(0.9 * tau[0], tau[-1]),
+             ylabel=r"form factor $|\mathrm{tr}\,U^t|^2/n$")
+    axes.set_ylim(bottom=0.2 / n)
+    style.draw_legend(axes, loc="lower right")

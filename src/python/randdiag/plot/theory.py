@@ -1,0 +1,40 @@
+"""What random matrices give, to draw beside the data."""
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..results import Reals
+
+MEAN_GAP_RATIO = {"Poisson": 2 * math.log(2) - 1, "COE": 0.5307, "CUE": 0.5996}
+
+
+def gap_ratio_densities(r: Reals) -> dict[str, Reals]:
+    """On [0, 1]. For COE and CUE, the surmise from 3×3 matrices."""
+    def surmise(beta: int, norm: float) -> Reals:
+        return 2 / norm * (r + r * r) ** beta / (1 + r + r * r) ** (1 + 1.5 * beta)
+
+    return {"Poisson": 2 / (1 + r) ** 2,
+            "COE": surmise(1, 8 / 27),
+            "CUE": surmise(2, 4 * math.pi / (81 * math.sqrt(3)))}
+
+
+def form_factors(tau: Reals) -> dict[str, Reals]:
+    """K/n at tau = t/n > 0, for large n."""
+    late = np.maximum(tau, 1)
+    return {"Poisson": np.ones_like(tau),
+            "COE": np.where(tau < 1, tau * (2 - np.log1p(2 * tau)),
+                            2 - late * np.log1p(2 / (2 * late - 1))),
+            "CUE": np.minimum(tau, 1)}
+
+
+def page_entropy(n: int) -> float:
+    """The mean entropy of the first ⌊L/2⌋ sites in a random state of n = 2^L entries."""
+    a = 1 << (n.bit_length() - 1) // 2
+    b = n // a
+    return math.fsum(1 / k for k in range(b + 1, n + 1)) - (a - 1) / (2 * b)
+
+
+def mean_iprs(n: int) -> dict[str, float]:
+    return {"COE": 3 / (n + 2), "CUE": 2 / (n + 1)}

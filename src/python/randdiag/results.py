@@ -1,0 +1,135 @@
+"""Reads the HDF5 files that `solve`, `analyze`, `ensemble` and `merge` write."""
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+NEWEST_FORMAT = 1
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One solve. Its eigenvectors stay on disk until they are asked for."""
+
+    path: Path
+    eigenvalues: Complexes = field(repr=False)
+    #: None unless the matrix is unitary.
+    quasienergies: Reals | None = field(repr=False)
+    observables: dict[str, Reals] = field(repr=False)
+    #: The eigenvalues whose vectors are stored.
+    kept: range
+    report: dict[str, Any] = field(repr=False)
+
+    def eigenvectors(self, first: int | None = None, end: int | None = None) -> Complexes:
+        """The columns that belong to eigenvalues[first:end]; by default, all that are stored."""
+        if not self.kept:
+            raise ValueError(f"{self.path} holds no eigenvectors")
+        first = self.kept.start if first is None else first
+        end = self.kept.stop if end is None else end
+        if not self.kept.start <= first <= end <= self.kept.stop:
+            raise IndexError(f"{self.path} holds eigenvectors {self.kept.start}:{self.kept.stop}, "
+                             f"not {first}:{end}")
+        with _open(self.path) as file:
+            offset = self.kept.start
+            return np.asarray(file["eigenvectors"][:, first - offset:end - offset])
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The realizations of one size and one value of each parameter."""
+
+    n: int
+    sites: int | None
+    parameters: dict[str, float]
+    #: One entry for each realization: `solve` repeats it from the first three.
+    realization: NDArray[np.uint64] = field(repr=False)
+    model_seed: NDArray[np.uint64] = field(repr=False)
+    seed: NDArray[np.uint64] = field(repr=False)
+    error: Reals = field(repr=False)
+    #: By observable, with a row for each realization.
+    values: dict[str, Reals] = field(repr=False)
+    #: By observable, in the shape of one row.
+    mean: dict[str, Reals] = field(repr=False)
+    stderr: dict[str, Reals] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Averages over realizations, at each point of a sweep."""
+
+    path: Path
+    points: list[Point]
+    #: Of the evolution, in periods; None without one.
+    times: Reals | None = field(repr=False)
+    report: dict[str, Any] = field(repr=False)
+
+
+def load(path: str | os.PathLike[str]) -> Result | Ensemble:
+    """Raises OSError if the file cannot be read, and ValueError if it is not one of randdiag's."""
+    location = Path(path).absolute()
+    with _open(location) as file:
+        if "format" not in file.attrs or "report" not in file.attrs:
+            raise ValueError(f"{path} is not a result of randdiag; give a file of --output")
+        if file.attrs["format"] > NEWEST_FORMAT:
+            raise ValueError(f"{path} has format {file.attrs['format']}, and this version reads "
+                             f"up to {NEWEST_FORMAT}; use a newer randdiag")
+        try:
+            if "ensemble" in file.attrs:
+                return _ensemble(location, file)
+            return _result(location, file)
+        except KeyError as missing:
+            raise ValueError(f"{path} is not a whole result: {missing}") from missing
+
+
+def _open(path: Path) -> Any:
+    import h5py  # type: ignore
+
+    path.open("rb").close()  # Its errors are plainer than HDF5's.
+    if not h5py.is_hdf5(path):
+        raise ValueError(f"{path} is not an HDF5 file; give a file of --output")
+    return h5py.File(path, "r")
+
+
+def _arrays(group: Any) -> dict[str, Reals]:
+    return {name: dataset[()] for name, dataset in group.items()}
+
+
+def _result(path: Path, file: Any) -> Result:
+    kept = range(0)
+    if "eigenvectors" in file:
+        first = int(file["eigenvectors"].attrs.get("first", 0))
+        kept = range(first, first + file["eigenvectors"].shape[1])
+    return Result(path, file["eigenvalues"][()],
+                  file["quasienergies"][()] if "quasienergies" in file else None,
+                  _arrays(file.get("observables", {})), kept, json.loads(file.attrs["report"]))
+
+
+def _ensemble(path: Path, file: Any) -> Ensemble:
+    descriptions = json.loads(file.attrs["ensemble"])["points"]
+    points = [_point(description, file[f"points/{index}"])
+              for index, description in enumerate(descriptions)]
+    times = file["times"][()].astype(float) if "times" in file else None
+    return Ensemble(path, points, times, json.loads(file.attrs["report"]))
+
+
+def _point(description: dict[str, Any], group: Any) -> Point:
+    values = _arrays(group["values"])
+
+    def averages(kind: str) -> dict[str, Reals]:
+        return {name: array.reshape(values[name].shape[1:])[()]
+                for name, array in _arrays(group[kind]).items()}
+
+    realization, model_seed, seed = (group[name][()].astype(np.uint64)
+                                     for name in ("realization", "model_seed", "seed"))
+    return Point(description["size"], description["sites"], description["parameters"],
+                 realization, model_seed, seed, group["error"][()],
+                 values, averages("mean"), averages("stderr"))
