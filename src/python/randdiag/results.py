@@ -91,7 +91,7 @@ def load(path: str | os.PathLike[str]) -> Result | Ensemble:
 
 
 def _open(path: Path) -> Any:
-    import h5py  # type: ignore
+    import h5py
 
     path.open("rb").close()  # Its errors are plainer than HDF5's.
     if not h5py.is_hdf5(path):

@@ -67,8 +67,8 @@ def _choose(panels: Panels, names: str | None) -> Panels:
 
 
 def _render(panels: Panels, kind: str) -> bytes:
-    import matplotlib  # type: ignore
-    from matplotlib.figure import Figure  # type: ignore
+    import matplotlib
+    from matplotlib.figure import Figure
 
     columns = min(len(panels), 3 if len(panels) in (3, 5, 6) or len(panels) > 8 else 2)
     rows = math.ceil(len(panels) / columns)
