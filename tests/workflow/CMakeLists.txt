@@ -1,1 +1,2 @@
 randdiag_program_tests()
+add_subdirectory(ensemble)

@@ -1,0 +1,71 @@
+#include <algorithm>
+
+#include "support/catch.hpp"
+#include "support/matrices.hpp"
+#include "workflow/ensemble/relay.hpp"
+#include "workflow/ensemble/schedule.hpp"
+
+using namespace randdiag;
+using namespace randdiag::testing;
+
+namespace {
+
+using Layout = std::vector<std::pair<int, Index>>;
+
+/// The groups and the tasks of each stage.
+Layout layout_of(const std::vector<Batch>& batches, int ranks, bool spread = true) {
+  Layout layout;
+  Index next = 0;
+  for (const Stage& stage : plan_stages(batches, ranks, spread)) {
+    CHECK(stage.tasks.first == next);
+    next = stage.tasks.end();
+    layout.emplace_back(stage.groups, stage.tasks.size);
+  }
+  return layout;
+}
+
+}  // namespace
+
+TEST_CASE("groups are as small as memory allows, and the last large matrices spread out") {
+  CHECK(layout_of({{512, 50}, {256, 51}}, 8) == Layout{{8, 101}});
+  CHECK(layout_of({{4096, 3}}, 64) == Layout{{3, 3}});
+  CHECK(layout_of({{4096, 3}}, 64, false) == Layout{{64, 3}});
+  CHECK(layout_of({{65536, 9, 16}, {4096, 127}, {256, 5}}, 64) ==
+        Layout{{4, 8}, {1, 1}, {64, 132}});
+  CHECK(layout_of({}, 4).empty());
+}
+
+TEST_CASE("the first leader hears of all work") {
+  Relay relay{world().duplicate()};
+  for (int task = 0; task <= world().rank(); ++task) CHECK_FALSE(relay.report({1, 0.5}, false));
+  while (!relay.finish()) continue;
+  const Index ranks = world().size();
+  if (world().is_root()) CHECK(relay.total().realizations == ranks * (ranks + 1) / 2);
+}
+
+TEST_CASE("a halt in any group reaches groups that would never end") {
+  for (int halting = 0; halting < world().size(); ++halting) {
+    Relay relay{world().duplicate()};
+    const Stopwatch clock;
+    bool halted = false;
+    while (!halted && clock.seconds() < 60) halted = relay.report({}, world().rank() == halting);
+    while (!relay.finish()) continue;
+    CHECK(halted);
+  }
+}
+
+TEST_CASE("realizations arrive whole on rank 0") {
+  const int rank = world().rank();
+  const auto sample = [](int owner) {
+    return Realization{owner, {~0ULL, 2},          3,
+                       1e-15, {0.1, -1.0 * owner}, {"", std::string(owner, 'x')}};
+  };
+  const std::vector<Realization> all = gather(world(), std::vector(rank, sample(rank)));
+  CHECK(std::ssize(all) == (rank == 0 ? world().size() * (world().size() - 1) / 2 : 0));
+  for (const Realization& one : all) {
+    const Realization expected = sample(static_cast<int>(one.point));
+    CHECK(one.key.seed == expected.key.seed);
+    CHECK(one.values == expected.values);
+    CHECK(one.warnings == expected.warnings);
+  }
+}
