@@ -12,6 +12,7 @@ namespace randdiag::io {
 namespace {
 
 constexpr Index header_bytes = 128;
+constexpr Index int32_type = 5;
 constexpr Index array_type = 14;
 constexpr Index compressed_type = 15;
 constexpr Index sparse_class = 5;
@@ -117,6 +118,8 @@ class MatArray {
     logical_ = (flags[0] & 0x200) != 0;
     if (class_ != opaque_class) shape_ = elements.next_integers();
     name_ = elements.next_text();
+    // Octave labels a sparse logical as dense. Its first list, of row numbers, gives it away.
+    if (logical_ && elements.next().type == int32_type) class_ = sparse_class;
   }
 
   [[nodiscard]] Variable variable() const {

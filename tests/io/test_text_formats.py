@@ -54,7 +54,7 @@ def random_table(choose):
     if index:
         rows = [[label, *row] for label, row in zip(labels, rows)]
     if header:
-        rows.insert(0, [choose(["", "state"]) if separator.strip() else "n"] * index + labels)
+        rows.insert(0, [choose(["", "state"])] * index + labels)
     lines = [separator.join(row) + choose(["", "", separator]) for row in rows]
     for filler in "", "# a comment, with 1 2 3", "% another":
         if choose([False, True]):

@@ -158,7 +158,11 @@ class Surveyor {
     const Labels side = without_first(first_column_);
     const bool top_is_digits = top_open && entry_rows()[0].integers == entry_rows()[0].numbers;
     const bool both_count = count_up(without_first(top)) && count_up(side);
-    if (top_open && side_open && !top.empty() && !top[0]) {
+    if (top_open && side_open && std::ssize(top) + 1 == layout_.columns && top == side) {
+      // Between spaces, an empty corner leaves no field.
+      drop_top_row();
+      drop_first_column();
+    } else if (top_open && side_open && !top.empty() && !top[0]) {
       // The corner is empty or a word.
       if (both_count || without_first(top) == side) {
         drop_top_row();

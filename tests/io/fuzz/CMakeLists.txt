@@ -1,0 +1,17 @@
+# The parsers are compiled again, with coverage and sanitizers. HDF5 parses its own files.
+file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/io/text/*.cpp)
+foreach(name core/error core/text io/byte_stream io/container io/element io/file io/formats io/mat
+             io/messages io/npy io/npy_header io/npz io/sparse io/stored_array)
+  list(APPEND parsers ${PROJECT_SOURCE_DIR}/src/${name}.cpp)
+endforeach()
+
+add_executable(fuzz_readers fuzz_readers.cpp ${parsers})
+set(instrumented -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+target_compile_options(fuzz_readers PRIVATE -O1 -gline-tables-only ${instrumented})
+target_compile_definitions(fuzz_readers PRIVATE _GLIBCXX_ASSERTIONS)
+target_link_options(fuzz_readers PRIVATE ${instrumented})
+target_include_directories(fuzz_readers PRIVATE
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src ${FAST_FLOAT_INCLUDE_DIR})
+find_package(ZLIB REQUIRED)
+pkg_check_modules(LIBZIP REQUIRED IMPORTED_TARGET libzip)
+target_link_libraries(fuzz_readers PRIVATE MPI::MPI_CXX fmt::fmt PkgConfig::LIBZIP ZLIB::ZLIB)
