@@ -1,7 +1,15 @@
 #include "randdiag/linalg/distributed.hpp"
 
 #include "linalg/fortran.hpp"
+#include "randdiag/linalg/local.hpp"
 #include "randdiag/matrix/regions.hpp"
+
+// PBLAS asks this routine how wide to make the panels of a product, and invites its users to
+// replace it. Its own answer, 32, starves the BLAS. Weak, so that a caller's choice wins.
+extern "C" __attribute__((weak, visibility("default"))) int pilaenv_(const int* /*context*/,
+                                                                     const char* /*precision*/) {
+  return 128;
+}
 
 namespace randdiag {
 namespace {
@@ -23,6 +31,14 @@ void multiply_with(Gemm gemm, T alpha, Op op_a, Part<const M> a, Op op_b, Part<c
   if (left.rows.size != c.region.rows.size || right.columns.size != c.region.columns.size ||
       left.columns.size != right.rows.size) {
     throw Error{Failure::internal, "the shapes of a matrix product do not match"};
+  }
+  // PBLAS would copy panels of both factors first.
+  if (c.matrix.grid().all().size() == 1 && left.columns.size > 0) {
+    const auto local = [](auto part) {
+      return part.matrix.local().part(part.region.rows, part.region.columns);
+    };
+    multiply(alpha, op_a, local(a), op_b, local(b), beta, local(c));
+    return;
   }
   gemm(static_cast<char>(op_a), static_cast<char>(op_b), narrow(left.rows.size),
        narrow(right.columns.size), narrow(left.columns.size), alpha, a.matrix.local().data,
@@ -54,6 +70,12 @@ RealMatrix product(Op op_a, const RealMatrix& a, Op op_b, const RealMatrix& b) {
   auto c = zero_product<RealMatrix>(op_a, a, op_b, b);
   multiply_with<RealMatrix>(pdgemm_, 1.0, op_a, a, op_b, b, 1.0, c);
   return c;
+}
+
+void assign(Complex alpha, Op op, const Matrix& a, Part<Matrix> c) {
+  pzgeadd_(static_cast<char>(op), narrow(c.region.rows.size), narrow(c.region.columns.size), alpha,
+           a.local().data, 1, 1, a.descriptor().data(), 0.0, c.matrix.local().data,
+           one_based(c.region.rows), one_based(c.region.columns), c.matrix.descriptor().data());
 }
 
 Matrix transposed(Op op, const Matrix& a) {

@@ -51,11 +51,6 @@ void pzgeqrf_(Int m, Int n, Complex* a, Int ia, Int ja, Descriptor, Complex* tau
               Int lwork, int& info);
 void pzungqr_(Int m, Int n, Int k, Complex* a, Int ia, Int ja, Descriptor, const Complex* tau,
               Complex* work, Int lwork, int& info);
-void pzgetrf_(Int m, Int n, Complex* a, Int ia, Int ja, Descriptor, int* pivots, int& info);
-void pzgetrs_(Letter op, Int n, Int count, const Complex* a, Int ia, Int ja, Descriptor,
-              const int* pivots, Complex* b, Int ib, Int jb, Descriptor, int& info, Length);
-void pzgetri_(Int n, Complex* a, Int ia, Int ja, Descriptor, const int* pivots, Complex* work,
-              Int lwork, int* iwork, Int liwork, int& info);
 void pdsyevd_(Letter job, Letter triangle, Int n, double* a, Int ia, Int ja, Descriptor,
               double* values, double* z, Int iz, Int jz, Descriptor, double* work, Int lwork,
               int* iwork, Int liwork, int& info, Length, Length);

@@ -2,59 +2,104 @@
 
 #include <cmath>
 
-#include "randdiag/linalg/lu.hpp"
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/local.hpp"
 #include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/matrix/regions.hpp"
 #include "solver/combination.hpp"
 #include "solver/products.hpp"
 
 namespace randdiag {
 namespace {
 
-constexpr int most_poles = 12;
+constexpr int most_poles = 4;
 /// Of ‖(I − d·A)⁻¹‖_F / n, which is at least 1/2 for evenly spread phases.
-constexpr double most_inverse_norm = 8;
+constexpr double most_inverse_norm = 32;
+/// Of the traces. Beyond it the pole was too near to many eigenvalues.
+constexpr double most_mismatch = 2e-13;
 
-/// The factors of I − d·A.
-LuFactors factor(Matrix a, Complex d) {
-  for (Complex& entry : a.local_entries()) entry *= -d;
-  add_to_diagonal(a, 1);
-  return LuFactors{std::move(a)};
+/// The inverse of a small diagonal block of `b`; NaN if there is none.
+Matrix inverse_of_block(const Matrix& b, Range block) {
+  const bool mine = b.grid().all().is_root();
+  const Range here = mine ? block : Range{};
+  LocalMatrix<Complex> entries = fetch(b, {here, here});
+  LocalMatrix<Complex> inverse{here.size, here.size};
+  for (Index k = 0; k < here.size; ++k) inverse(k, k) = 1;
+  try {
+    solve_linear(entries, inverse);
+  } catch (const Error&) {
+    std::ranges::fill(inverse.entries(), NAN);
+  }
+  Matrix result{b.grid(), block.size, block.size};
+  store(result, {{0, here.size}, {0, here.size}}, inverse);
+  return result;
 }
 
-bool pole_is_clear(const LuFactors& factors, const Task& task) {
-  if (factors.singular()) return false;
-  constexpr Index probe_count = 4;
-  const Index n = task.a.size();
-  Matrix probes = gaussian_matrix(task.a.grid(), n, probe_count, task.key, "pole");
-  factors.solve(probes);
-  return frobenius_norm(probes) / std::sqrt(2.0 * probe_count) <=
-         most_inverse_norm * static_cast<double>(n);
-}
+/// Overwrites B = I − V, for unitary V, with X = B⁻¹, in half the time of a general inverse.
+/// Each Schur complement of B is again I minus a unitary matrix, so nothing grows without
+/// pivoting; and X + X\* = I, so only the lower half of X needs products.
+void invert_shifted_unitary(Matrix& b) {
+  const Index n = b.rows();
+  const Index block = b.grid().block();
+  // One rank inverts a diagonal block, and must not hold the whole of a distributed matrix.
+  const Index width = std::min(block > 64 ? 64 : 64 / block * block, ceil_divide(n, 2));
+  const auto head_at = [&](Index first) { return Range{first, std::min(width, n - first)}; };
+  const auto tail_of = [&](Range head) { return Range{head.end(), n - head.end()}; };
 
-}  // namespace
-
-std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, HermitianLog& log) {
-  const Grid& grid = task.a.grid();
-  const Index n = task.a.size();
-  task.announce("Cayley transform");
-  Coefficients mu{};
-  std::optional<LuFactors> factors;
-  for (std::uint64_t draw = 0; !factors; ++draw) {
-    if (draw == most_poles) return std::nullopt;
-    mu = draw_coefficients(grid.all(), {task.key.seed, task.key.realization + draw});
-    factors = factor(draw == 0 ? std::move(entries) : task.a.matrix(), direction_of(mu));
-    if (!pole_is_clear(*factors, task)) factors.reset();
+  // B21 ← B21·D and B22 ← B22 − B21·B12, with B11 ← D = B11⁻¹.
+  for (Index first = 0; first < n; first += width) {
+    const Range head = head_at(first);
+    const Range tail = tail_of(head);
+    const Matrix inverse = inverse_of_block(b, head);
+    assign(1.0, Op::none, inverse, {b, {head, head}});
+    if (tail.size == 0) break;
+    const Matrix lower = product(Op::none, {b, {tail, head}}, Op::none, inverse);
+    assign(1.0, Op::none, lower, {b, {tail, head}});
+    multiply(-1.0, Op::none, lower, Op::none, {b, {head, tail}}, 1.0, {b, {tail, tail}});
   }
 
-  // With X = (I − d·A)⁻¹, i·(X − X\*) has the eigenvalue −cot(α/2) where d·λ = exp(iα).
+  // X21 = −X22·B21, X12 = −X21\* and X11 = D − D·B12·X21.
+  for (Index first = (n - 1) / width * width; first >= 0; first -= width) {
+    const Range head = head_at(first);
+    const Range tail = tail_of(head);
+    Matrix factor = identity(b.grid(), head.size);
+    if (tail.size > 0) {
+      const Matrix lower = product(Op::none, {b, {tail, tail}}, Op::none, {b, {tail, head}});
+      multiply(1.0, Op::none, {b, {head, tail}}, Op::none, lower, 1.0, factor);
+      assign(-1.0, Op::none, lower, {b, {tail, head}});
+      assign(1.0, Op::adjoint, lower, {b, {head, tail}});
+    }
+    // X11 gets its exact Hermitian part, I/2, as if V had been exactly unitary.
+    Matrix corner =
+        hermitian_combination(product(Op::none, {b, {head, head}}, Op::none, factor), {0, 0.5});
+    add_to_diagonal(corner, {0, 0.5});
+    assign({0, -1}, Op::none, corner, {b, {head, head}});
+  }
+}
+
+/// With X = (I − d·A)⁻¹, the Hermitian i·(X − X\*), whose eigenvalue is −cot(α/2) where
+/// d·λ = exp(iα).
+Matrix cayley_transform(Matrix a, Complex d) {
+  for (Complex& entry : a.local_entries()) entry *= -d;
+  add_to_diagonal(a, 1);
+  invert_shifted_unitary(a);
+  add_to_diagonal(a, -0.5);
+  for (Complex& entry : a.local_entries()) entry = {-2 * entry.imag(), 2 * entry.real()};
+  return a;
+}
+
+std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coefficients mu,
+                                        HermitianLog& log) {
+  const Index n = task.a.size();
   const Complex d = direction_of(mu);
   const Complex i{0, 1};
+  task.announce("Cayley transform");
+  std::optional<Matrix> unused = cayley_transform(std::move(entries), d);
+  if (!(frobenius_norm(*unused) <= 2 * most_inverse_norm * static_cast<double>(n))) return {};
+
+  task.announce("Hermitian solve");
   const auto transform = [&] {
-    LuFactors own = factors ? *std::exchange(factors, std::nullopt) : factor(task.a.matrix(), d);
-    Matrix hermitian = hermitian_combination(std::move(own).inverse(), i);
-    task.announce("Hermitian solve");
-    return hermitian;
+    return unused ? *std::exchange(unused, std::nullopt) : cayley_transform(task.a.matrix(), d);
   };
   HermitianEigenpairs<Complex> m = solve_hermitian<Complex>(
       transform, {task.options.backend, false, task.hooks.first_solver}, log);
@@ -64,6 +109,21 @@ std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, Hermit
   const double largest = std::max(-m.values.front(), m.values.back());
   solution.estimate.residuals.assign(n, 4 * machine_epsilon * largest + task.screen.unitary_defect);
   return solution;
+}
+
+}  // namespace
+
+std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, const Traces& traces,
+                                        HermitianLog& log) {
+  std::optional<Matrix> unused{std::move(entries)};
+  for (std::uint64_t draw = 0; draw < most_poles; ++draw) {
+    const Coefficients mu =
+        draw_coefficients(task.a.grid().all(), {task.key.seed, task.key.realization + draw});
+    std::optional<Solution> solution = solve_with_pole(
+        task, unused ? *std::exchange(unused, std::nullopt) : task.a.matrix(), mu, log);
+    if (solution && traces.mismatch(solution->values) <= most_mismatch) return solution;
+  }
+  return std::nullopt;
 }
 
 }  // namespace randdiag

@@ -9,6 +9,7 @@ inline constexpr double unitary_to_rounding = 1e-13;
 
 /// The eigenvalues of a unitary matrix from those of a Hermitian Cayley transform, with no vectors
 /// at any step. Nothing if no pole was found clear of the spectrum. Collective.
-std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, HermitianLog& log);
+std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, const Traces& traces,
+                                        HermitianLog& log);
 
 }  // namespace randdiag

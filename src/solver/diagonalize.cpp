@@ -70,7 +70,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& h
   const Task task{scaled, screen, options, hooks, key, rounding_goal(a.size()) * screen.norm};
   HermitianLog log;
   Solution solution = probes ? solve_normal(task, std::move(entries), *probes, log)
-                             : solve_values(task, std::move(entries), log);
+                             : solve_values(task, std::move(entries), *traces, log);
   if (probes && &frame != &a) a.leave_symmetric_frame(solution.vectors);
   const double noise = solution.noise;
   report.backend = log.backend;

@@ -135,7 +135,9 @@ void limit_norm(Matrix& angles) {
   std::vector<double> sums(angles.columns());
   angles.for_each([&](Index, Index j, Complex entry) { sums[j] += std::sqrt(std::norm(entry)); });
   angles.grid().all().sum_in_place(sums);
-  angles.for_each([&](Index i, Index j, Complex& entry) { entry /= std::max({1.0, sums[i], sums[j]}); });
+  angles.for_each([&](Index i, Index j, Complex& entry) {
+    entry /= std::max({1.0, sums[i], sums[j]});
+  });
 }
 
 /// u ← u + u·change
@@ -163,9 +165,11 @@ double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
                const RecoveryPlan& plan) {
   const auto n = static_cast<double>(a.size());
   // Noise allows larger angles, as it hides what they leave behind.
-  const double by_noise = plan.spread > 0 ? 3 * std::sqrt(plan.goal / (plan.spread * std::sqrt(n))) : 0;
+  const double by_noise =
+      plan.spread > 0 ? 3 * std::sqrt(plan.goal / (plan.spread * std::sqrt(n))) : 0;
   // All n² entries that are left as negligible make at most 0.3 of the goal.
-  const CouplingLimits limits{.angle = std::clamp(by_noise, 1e-3, 0.1), .negligible = 0.3 * plan.goal / n};
+  const CouplingLimits limits{.angle = std::clamp(by_noise, 1e-3, 0.1),
+                              .negligible = 0.3 * plan.goal / n};
   Projection b = project(a, vectors);
   FirstOrder step = first_order(b, limits);
   double defect = 0;

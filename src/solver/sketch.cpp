@@ -118,7 +118,7 @@ Dense fitted_block(const Dense& p, Range inner, Dense q, double unresolved) {
 }  // namespace
 
 SketchShape::SketchShape(double n)
-    : window{static_cast<Index>(2 * std::sqrt(n))},
+    : window{static_cast<Index>(1.5 * std::sqrt(n))},
       halo{window / 4},
       rows{signs_per_column * ceil_divide(2 * (window + 2 * halo), signs_per_column)} {}
 

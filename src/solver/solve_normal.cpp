@@ -139,7 +139,9 @@ Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, He
   solution.estimate = probes.estimate(solution.values, solution.vectors);
   if (is_paper(task)) return solution;
 
-  RecoveryPlan plan{.goal = reachable_goal(task), .spread = task.screen.spread, .direction = direction_of(solution.mu)};
+  RecoveryPlan plan{.goal = reachable_goal(task),
+                    .spread = task.screen.spread,
+                    .direction = direction_of(solution.mu)};
   RandomStream fresh_keys{task.key, "clusters"};
   if (task.depth < most_depth) {
     plan.solve_again = [&](Matrix block, double goal) {
@@ -169,7 +171,7 @@ Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, He
   return solution;
 }
 
-Solution solve_values(const Task& task, Matrix entries, HermitianLog& log) {
+Solution solve_values(const Task& task, Matrix entries, const Traces& traces, HermitianLog& log) {
   const Screen& screen = task.screen;
   const Grid grid = entries.grid();
   const Index n = entries.rows();
@@ -185,7 +187,7 @@ Solution solve_values(const Task& task, Matrix entries, HermitianLog& log) {
   // With a real M, the solve with vectors costs less than an inverse.
   if (own_choice && task.options.refine != Refine::full && screen.structure == Structure::general &&
       screen.unitary_defect < unitary_to_rounding) {
-    if (std::optional<Solution> solution = solve_by_cayley(task, std::move(entries), log)) {
+    if (std::optional<Solution> solution = solve_by_cayley(task, std::move(entries), traces, log)) {
       return std::move(*solution);
     }
     entries = task.a.matrix();

@@ -6,6 +6,7 @@
 #include "randdiag/solver/diagonalize.hpp"
 #include "solver/probes.hpp"
 #include "solver/screen.hpp"
+#include "solver/traces.hpp"
 
 namespace randdiag {
 
@@ -46,6 +47,6 @@ double rounding_goal(Index n);
 Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, HermitianLog& log);
 
 /// The same without vectors, by a cheaper route where there is one. Collective.
-Solution solve_values(const Task& task, Matrix entries, HermitianLog& log);
+Solution solve_values(const Task& task, Matrix entries, const Traces& traces, HermitianLog& log);
 
 }  // namespace randdiag

@@ -26,6 +26,9 @@ void multiply(Complex alpha, Op op_a, Part<const Matrix> a, Op op_b, Part<const 
 Matrix product(Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b);
 RealMatrix product(Op op_a, const RealMatrix& a, Op op_b, const RealMatrix& b);
 
+/// c ← alpha·op(a)
+void assign(Complex alpha, Op op, const Matrix& a, Part<Matrix> c);
+
 /// op(a), as a new matrix. `op` is not Op::none.
 Matrix transposed(Op op, const Matrix& a);
 
