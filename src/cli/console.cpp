@@ -95,7 +95,7 @@ void Console::warn(std::string_view text) {
   if (!ranks_.is_root()) return;
   const std::string line = fmt::format("randdiag: warning: {}\n", one_line(text));
   const std::lock_guard lock{mutex_};
-  if (ticking_) {
+  if (terminal_ >= 0) {
     // Through mpirun's pipe it would arrive late, in the middle of the live line.
     write_all(terminal_, std::string{erase_line} + line);
   } else {

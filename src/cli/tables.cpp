@@ -14,6 +14,7 @@ std::string counted(int count, std::string_view noun) {
 }  // namespace
 
 std::string describe(const SourceFacts& source) {
+  if (source.label.ends_with(fmt::format("size {}", source.size))) return source.label;
   return fmt::format("{}, n = {}", source.label, source.size);
 }
 

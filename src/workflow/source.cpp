@@ -51,7 +51,7 @@ void MatrixSource::open_model(const Communicator& ranks, const SourceRequest& re
 }
 
 std::string MatrixSource::building_phase() const {
-  return fmt::format("{} {}, n = {}", file_ ? "reading" : "building", facts_.label, facts_.size);
+  return fmt::format("{} {}", file_ ? "reading" : "building", facts_.label);
 }
 
 double MatrixSource::peak_matrices_with(double working) const {
