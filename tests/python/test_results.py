@@ -55,7 +55,7 @@ def test_an_ensemble_is_loaded_and_drawn():
     assert point.values["form_factor"].shape == (3, 33) and list(ensemble.times) == [0, 1, 2]
 
     text = drawn_text("e.h5")
-    for label in ("mean gap ratio", "$L$ = 3", "coupling = 0.5", "Page", "after 2 periods"):
+    for label in ("mean gap ratio", "$L$ = 3", "coupling = 0.5", "Page", "after $2$ periods"):
         assert label in text
     text = drawn_text("e.h5", "--panels", "entropy", "--along", "sites")
     assert "sites $L$" in text and "gap ratio" not in text

@@ -76,6 +76,7 @@ def _render(panels: Panels, kind: str) -> bytes:
     image = io.BytesIO()
     with matplotlib.rc_context(style.SETTINGS):
         figure: Any = Figure(figsize=(columns * width, rows * height), layout="constrained")
+        figure.get_layout_engine().set(w_pad=0.08)
         for index, draw in enumerate(panels.values()):
             axes = figure.add_subplot(rows, columns, index + 1)
             draw(axes)

@@ -88,8 +88,17 @@ def panels_of(ensemble: Ensemble, along: str | None) -> Panels:
         if is_sweep:
             panels[f"final-{key}"] = partial(
                 _plain_sweep, sweep, f"final_{key}",
-                rf"$\langle {pauli}\rangle$ after {ensemble.times[-1]:g} periods")
+                rf"$\langle {pauli}\rangle$ after ${_time_math(ensemble.times[-1])}$ periods")
     return panels
+
+
+def _time_math(time: float) -> str:
+    digits = f"{time:.0f}"
+    lead = digits.rstrip("0")
+    zeros = len(digits) - len(lead)
+    if zeros < 4:
+        return digits
+    return f"10^{{{zeros}}}" if lead == "1" else rf"{lead}\times10^{{{zeros}}}"
 
 
 def _label(point: Point, variables: Iterable[Variable]) -> str:
@@ -119,7 +128,9 @@ def _gap_ratio_sweep(sweep: Sweep, axes: Axes) -> None:
     _draw_sweep(sweep, axes, "gap_ratio")
     style.draw_reference_levels(axes, theory.MEAN_GAP_RATIO)
     axes.set_ylabel(r"mean gap ratio $\langle r\rangle$")
-    style.draw_legend(axes)
+    # The band between the lines of COE and CUE is free where a crossover begins.
+    rises = sweep.points[0].mean["gap_ratio"] < theory.MEAN_GAP_RATIO["COE"] - 0.03
+    style.draw_legend(axes, **({"loc": "upper left", "bbox_to_anchor": (0, 0.94)} if rises else {}))
 
 
 def _entropy_sweep(sweep: Sweep, axes: Axes) -> None:

@@ -39,6 +39,6 @@ def frame_form_factor(axes: Axes, n: int, last_time: int) -> None:
     tau = np.geomspace(1 / n, max(last_time, 2) / n, 300)
     style.draw_reference_curves(axes, tau, theory.form_factors(tau))
     axes.set(xscale="log", yscale="log", xlabel="time $t/n$", xlim=(0.9 * tau[0], tau[-1]),
-             ylabel=r"form factor $|\mathrm{tr}\,U^t|^2/n$")
+             ylabel="form factor $K(t)/n$")
     axes.set_ylim(bottom=0.2 / n)
     style.draw_legend(axes, loc="lower right")

@@ -1,6 +1,7 @@
 """The panels of one solve."""
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
@@ -91,25 +92,35 @@ def _ipr(result: Result, axes: Axes) -> None:
     n = len(result.eigenvalues)
     _dots(axes, _levels(result, axes), result.observables["ipr"])
     style.draw_reference_levels(axes, theory.mean_iprs(n))
-    axes.set(ylabel=r"IPR $\sum_i |u_i|^4$", yscale="log")
+    axes.set(ylabel="inverse participation ratio", yscale="log")
     axes.set_ylim(1 / n, max(axes.get_ylim()[1], 12 / n))
 
 
 def _expectations(result: Result, axes: Axes) -> None:
     levels = _levels(result, axes)
-    for index, key in enumerate(style.suffixes(result.observables, "expectation_")):
+    keys = style.suffixes(result.observables, "expectation_")
+    for index, key in enumerate(keys):
         _dots(axes, levels, result.observables["expectation_" + key], index,
               f"${style.pauli_math(key)}$")
-    axes.set(ylabel=r"$\langle u|P|u\rangle$", ylim=(-1.05, 1.05))
-    style.draw_legend(axes, markerscale=3 / axes.get_lines()[0].get_markersize())
+    _frame_paulis(axes, keys, r"$\langle u|{}|u\rangle$")
 
 
 def _evolution(result: Result, axes: Axes) -> None:
     times = result.observables["times"]
-    for index, key in enumerate(style.suffixes(result.observables, "evolution_")):
+    keys = style.suffixes(result.observables, "evolution_")
+    for index, key in enumerate(keys):
         axes.plot(times, result.observables["evolution_" + key], color=style.colour(index),
                   marker=style.marker(index) if len(times) <= 200 else None, markersize=2,
                   linewidth=0.5, label=f"${style.pauli_math(key)}$")
     style.scale_time_axis(axes, times)
-    axes.set(ylabel=r"$\langle P(t)\rangle$", ylim=(-1.05, 1.05))
-    style.draw_legend(axes)
+    _frame_paulis(axes, keys, r"$\langle {}(t)\rangle$")
+
+
+def _frame_paulis(axes: Axes, keys: list[str], label: str) -> None:
+    """One string is named on the axis; several in a legend, above the range of their values."""
+    axes.set(ylabel=label.format(style.pauli_math(keys[0]) if len(keys) == 1 else "P"),
+             ylim=(-1.05, 1.05), yticks=[-1, -0.5, 0, 0.5, 1])
+    if len(keys) > 1:
+        axes.set_ylim(top=1.15 + 0.2 * math.ceil(len(keys) / 4))
+        axes.legend(ncol=4, loc="upper center",
+                    markerscale=3 / axes.get_lines()[0].get_markersize())
