@@ -190,9 +190,9 @@ Matrix distribute(const StoredArray& array, const Grid& grid) {
     return matrix;
   }
   const Tiling tiling{*array.tiles, rows, columns};
-  // As stored, as decoded, as turned and as sent.
-  const double buffers =
-      std::min(4.0, 4.0 * static_cast<double>(tiling.count()) / grid.all().size());
+  // A tile is held as stored, as decoded, as turned and as sent.
+  const bool reads = share_of({0, tiling.count()}, grid.all().rank(), grid.all().size()).size > 0;
+  const double buffers = reads ? 4 : 0;
   Matrix matrix = allocate(grid, rows, columns, buffers * static_cast<double>(tiling.largest()));
   read_tiles(*array.tiles, tiling, matrix);
   return matrix;

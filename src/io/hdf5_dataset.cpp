@@ -144,6 +144,9 @@ StoredArray open_dataset(hid_t file, const std::string& name) {
     tiles.unit_columns = std::clamp<Index>(static_cast<Index>(chunk[1]), 1, largest_extent);
     // HDF5 is slow to interleave chunks of one column, so these are read one by one.
     tiles.by_rows = tiles.unit_columns > 1 || tiles.unit_rows == 1;
+    // Only a compressed chunk must be read whole.
+    const bool large = tiles.unit_rows * tiles.unit_columns > Index{1} << 18;
+    if (large && tiles.by_rows && !tiles.compressed) tiles.unit_rows = 1;
   }
   tiles.read = [dataset, numbers = *found, by_rows = tiles.by_rows](Region region, Complex* out) {
     quietly([&] {

@@ -158,7 +158,8 @@ def test_matrices_of_several_tiles():
     large = random_matrix(700)
     with Batch(3) as batch:
         for content in (saved(np.save, large), saved(np.savez, large), hdf5({"U": large}),
-                        hdf5({"U": large}, chunks=(600, 330))):
+                        hdf5({"U": large}, chunks=(600, 500)),
+                        hdf5({"U": large}, chunks=(600, 330), compression=1)):
             batch.reads(content, large)
 
 

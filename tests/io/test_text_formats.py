@@ -30,7 +30,9 @@ def test_number_spellings():
     with Batch() as batch:
         for (text, value), separator in itertools.product(SPELLINGS.items(), " ,;\t"):
             batch.reads(f"{text}{separator}2\n3{separator}{text}\n", [[value, 2], [3, value]])
-        for text in "1x", "1e", "1..2", "1+2", "1i+2i", "--1", "0x10", "1_000", "50%", "(1,2", "$":
+        batch.reads("1\u00a0234,5;1\u00a0+\u00a02IM\n3;4", [[1234.5, 1 + 2j], [3, 4]])
+        batch.refuses("1,2\n#N/A,4\n", "line 2, column 1", "#N/A")
+        for text in "1x 1e 1..2 1+2 1i+2i --1 0x10 1_000 50% (1,2 $ (1.5) 1.5-".split():
             batch.refuses(f"1;2;3\n4;5;{text}\n7;8;9\n", "line 2, column 5")
         for text, name in ("nan", "NaN"), ("1+nanj", "NaN"), ("-Inf", "Inf"), ("1e999", "Inf"):
             batch.refuses(f"1 2\n3 {text}\n", "line 2, column 3", name)
@@ -83,7 +85,8 @@ def test_brackets_and_odd_layouts():
                      "2 2\n1.5 -2\n3 4.25", "2 2\n1.5,-2\n3,4.25", "1.5 -2 # first\n3 4.25\n\x1a",
                      "1.5 +0i -2 +0i\n3 -0i 4.25 +0i\n", ",,\n,1.5,-2\n,3,4.25\n,,\n",
                      '"1,5","-2"\n"3","4,25"\n', "sep=;\n1,5;-2\n3;4,25\n", "1,5 -2\n3 4,25",
-                     ",-0.5,0.5\n-0.5,1.5,-2\n0.5,3,4.25\n", "Größe\n1.5 -2\n3 4.25".encode("latin1")):
+                     ",-0.5,0.5\n-0.5,1.5,-2\n0.5,3,4.25\n",
+                     "Größe\n1.5 -2\n3 4.25".encode("latin1")):
             batch.reads(text, B)
         batch.reads("0 -i\ni 0", [[0, -1j], [1j, 0]])
         batch.reads("0,1\n1,0\n", [[0, 1], [1, 0]])

@@ -2,6 +2,7 @@
 
 #include <fast_float/fast_float.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <string>
@@ -28,7 +29,8 @@ class NumberParser {
       const NumberParser inside = *this;
       if (pair() && ends_with(bracket ? "]" : ")")) return number_;
       *this = inside;
-      if (sum() && ends_with(")")) return number_;
+      // A spreadsheet's (1.5) is negative, so a real number in parentheses is not taken.
+      if (sum() && number_.complex && ends_with(")")) return number_;
       *this = start;
     }
     return sum() && rest_.empty() ? std::optional{number_} : std::nullopt;
@@ -56,7 +58,9 @@ class NumberParser {
     if (take("+")) return 1;
     return take("-") || take("\xe2\x88\x92") || take("\xe2\x80\x93") ? -1 : 0;
   }
-  bool unit() { return take("im") || take("i") || take("j") || take("I") || take("J"); }
+  bool unit() {
+    return take("im") || take("IM") || take("i") || take("j") || take("I") || take("J");
+  }
 
   bool ends_with(std::string_view closer) {
     skip_spaces();
@@ -107,7 +111,7 @@ class NumberParser {
     skip_spaces();
     const bool parenthesis = take("(");
     const int inner = parenthesis ? sign() : 0;
-    if (!product(term) || (parenthesis && !take(")"))) return false;
+    if (!product(term) || (parenthesis && !(take(")") && at(0) == '/'))) return false;
     if (double divisor = 1; take("/")) {
       if (!magnitude(divisor)) return false;
       term.value /= divisor;
@@ -226,6 +230,26 @@ class NumberParser {
 
 thread_local std::string NumberParser::spelled_;
 
+/// Mathematica breaks long lines anywhere, with a backslash. Spreadsheets put no-break spaces
+/// between thousands, and word processors around signs.
+std::string without_typography(std::string_view field) {
+  std::string plain;
+  for (std::size_t at = 0; at < field.size(); ++at) {
+    plain += field[at];
+    if (plain.ends_with("\\\n")) plain.resize(plain.size() - 2);
+    for (const std::string_view space : wide_spaces) {
+      if (!plain.ends_with(space)) continue;
+      plain.resize(plain.size() - space.size());
+      const std::string_view next = field.substr(at + 1, 4);
+      const bool thousands = !plain.empty() && is_digit(plain.back()) &&
+                             plain.find_first_of(".,") == std::string::npos &&
+                             std::min(next.size(), next.find_first_not_of("0123456789")) == 3;
+      if (!thousands) plain += ' ';
+    }
+  }
+  return plain;
+}
+
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
@@ -250,14 +274,9 @@ std::optional<Number> parse_number(std::string_view field, std::optional<char> d
   if (const auto number = NumberParser{field, decimal_mark}.parse()) return number;
   if (field == "True" || field == "true" || field == "TRUE") return Number{1};
   if (field == "False" || field == "false" || field == "FALSE") return Number{0};
-  if (field.find("\\\n") == std::string_view::npos) return std::nullopt;
-  // Mathematica breaks long lines anywhere, with a backslash.
-  std::string whole;
-  for (const char letter : field) {
-    whole += letter;
-    if (whole.ends_with("\\\n")) whole.resize(whole.size() - 2);
-  }
-  return NumberParser{trimmed(whole), decimal_mark}.parse();
+  if (field.size() > 1000) return std::nullopt;
+  const std::string plain = without_typography(field);
+  return plain == field ? std::nullopt : NumberParser{trimmed(plain), decimal_mark}.parse();
 }
 
 std::optional<Index> parse_integer(std::string_view field) {

@@ -1,6 +1,7 @@
 #include "io/text/rows.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "io/messages.hpp"
@@ -16,9 +17,12 @@ std::string_view without_comment(std::string_view line) {
   std::string_view start = trimmed(line);
   // A spreadsheet quotes a comment like any other text.
   if (start.starts_with("\"# ")) start.remove_prefix(1);
-  const bool labelled_corner = start.starts_with("#,") || start.starts_with("#;");
-  for (const std::string_view mark : {"#", "%", "!", "//", "(*"}) {
-    if (start.starts_with(mark) && !labelled_corner) return line.substr(0, 0);
+  // A spreadsheet's errors, and its label above an index, only look like comments.
+  constexpr std::array cells{"#,", "#;", "#N/A", "#DIV/0!", "#NUM!", "#REF!", "#VALUE!", "#NAME?"};
+  constexpr std::array marks{"#", "%", "!", "//", "(*"};
+  const auto leads = [&](const char* word) { return start.starts_with(word); };
+  if (std::ranges::any_of(marks, leads) && std::ranges::none_of(cells, leads)) {
+    return line.substr(0, 0);
   }
   if (const std::size_t at = line.find('#', 1); at != npos && line[at - 1] == ' ') {
     line = line.substr(0, at);

@@ -97,6 +97,7 @@ void refuse_shape(const Layout& layout, const ReadOptions& options) {
   if (layout.separator.letter == ',' && layout.rows == 1 && !options.decimal_mark) {
     hint += " (or --decimal-mark comma)";
   }
+  for (const std::string& note : layout.notes) hint += fmt::format(" ({})", note);
   refuse("the matrix is {} x {}, not square{}", layout.rows, layout.columns, hint);
 }
 
