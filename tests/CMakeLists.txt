@@ -1,6 +1,6 @@
 find_package(Catch2 REQUIRED)
 
-add_library(test_support STATIC support/main.cpp support/matrices.cpp)
+add_library(test_support STATIC support/main.cpp support/matrices.cpp support/families.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(test_support PUBLIC randdiag Catch2::Catch2 fmt::fmt)
 target_compile_definitions(test_support PUBLIC RANDDIAG_CATCH_MAJOR=${Catch2_VERSION_MAJOR})
@@ -70,3 +70,4 @@ add_subdirectory(io)
 add_subdirectory(workflow)
 add_subdirectory(cli)
 add_subdirectory(python)
+add_subdirectory(bench)

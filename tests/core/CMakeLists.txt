@@ -1,0 +1,1 @@
+randdiag_unit_tests(core SERIAL SOURCES test_core.cpp)

@@ -1,0 +1,1 @@
+randdiag_unit_tests(linalg SOURCES test_products.cpp)

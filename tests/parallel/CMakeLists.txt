@@ -1,0 +1,1 @@
+randdiag_unit_tests(parallel SOURCES test_agreement.cpp)

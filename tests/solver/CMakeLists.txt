@@ -1,0 +1,1 @@
+randdiag_unit_tests(solver SOURCES test_accuracy.cpp test_outcomes.cpp)

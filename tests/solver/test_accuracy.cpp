@@ -1,0 +1,146 @@
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/models/built_in.hpp"
+#include "solver/truth.hpp"
+#include "support/catch.hpp"
+#include "support/families.hpp"
+
+namespace randdiag::testing {
+namespace {
+
+/// A layout that changes with the case, so that all are met without multiplying the cases.
+Grid layout(std::uint64_t case_number) {
+  static const std::vector<Grid> grids = all_grids(32);
+  constexpr std::array<Index, 5> blocks{32, 7, 16, 64, 20};
+  return grids[case_number % grids.size()].with_block(blocks[case_number % blocks.size()]);
+}
+
+Report check_guarantee(const Sample& sample, const Options& options) {
+  const Index n = sample.matrix.rows();
+  const Eigenpairs pairs = diagonalize(sample.matrix.clone(), options);
+  const TrueErrors errors{replicate(sample.matrix), pairs};
+  const double bound = guaranteed_error(n);
+  CHECK(pairs.report.status == Status::ok);
+  CHECK(pairs.report.warnings.empty());
+  CHECK(errors.off_diagonal <= bound * errors.norm);
+  CHECK(errors.diagonal <= bound * errors.norm);
+  CHECK(errors.orthogonality <= bound * std::sqrt(n));
+  if (!sample.eigenvalues.empty()) {
+    CHECK(spectrum_distance(pairs.values, sample.eigenvalues) <= bound * errors.norm);
+  }
+  return pairs.report;
+}
+
+/// Calls check(sample, seed) for every `step`-th hard family. Rank counts take different ones.
+template <class Check>
+void for_families(Index n, std::size_t step, Check check) {
+  const auto seed = static_cast<std::uint64_t>(n + world().size());
+  const Bases bases{layout(seed), n, seed};
+  const std::vector<Family>& families = hard_families();
+  for (std::size_t k = world().size() / 2 % step; k < families.size(); k += step) {
+    INFO(families[k].name << ", n " << n << ", " << describe(bases.unitary.grid()));
+    check(families[k].sample(bases), seed + k);
+  }
+}
+
+/// More ranks than cores are slow, and so share the families among them.
+std::size_t step() { return world().size() <= 2 ? 1 : 4; }
+
+}  // namespace
+
+TEST_CASE("hard spectra meet the guarantee") {
+  for (const Index n : {1, 2, 5, 34, 163}) {
+    for_families(n, step(), [](const Sample& sample, std::uint64_t seed) {
+      check_guarantee(sample, {.seed = seed});
+    });
+  }
+}
+
+TEST_CASE("coefficients that are blind to many eigenvalues are recovered from") {
+  for (const Index n : {6, 150}) {
+    for_families(n, 2 * step(), [](const Sample& sample, std::uint64_t seed) {
+      check_guarantee(sample, {.seed = seed, .mu = Coefficients{1, 0}});
+    });
+  }
+}
+
+TEST_CASE("a combination that is zero is recovered from") {
+  const Bases bases{layout(1), 140, 1};
+  const Report report = check_guarantee(hard_family("real skew").sample(bases),
+                                        {.seed = 1, .mu = Coefficients{3, 0}});
+  CHECK(report.exact_rounds > 0);
+  CHECK(report.mu == Coefficients{3, 0});
+}
+
+TEST_CASE("the windows alone beat Schur, and full refinement beats them") {
+  const Matrix a = haar_matrix(layout(0), {.size = world().size() <= 2 ? 500 : 200, .seed = 4});
+  double schur_error = 0;
+  Dense b = replicate(a);
+  const Dense whole = b.clone();
+  if (world().is_root()) {
+    const Dense q = schur(b);
+    b = product(Op::adjoint, q, Op::none, product(Op::none, whole, Op::none, q));
+    for (Index k = 0; k < b.rows(); ++k) b(k, k) = 0;
+    schur_error = std::sqrt(sum_of_squares(b.entries()));
+  }
+  world().broadcast(schur_error);
+  const auto solved = [&](Refine refine) {
+    return diagonalize(a.clone(), {.seed = 9, .refine = refine});
+  };
+  const Eigenpairs by_windows = solved(Refine::window);
+  CHECK(by_windows.report.exact_rounds == 0);
+  CHECK(TrueErrors{whole, by_windows}.off_diagonal < schur_error);
+  CHECK(TrueErrors{whole, solved(Refine::full)}.off_diagonal < schur_error / 5);
+  CHECK(TrueErrors{whole, solved(Refine::none)}.off_diagonal > schur_error * 5);
+}
+
+TEST_CASE("noise is not magnified, and gets the blame") {
+  for (const Refine refine : {Refine::window, Refine::full}) {
+    for_families(136, 2 * step(), [&](Sample sample, std::uint64_t seed) {
+      const double noise = add_noise(sample.matrix, 1e-9, seed);
+      if (noise == 0) return;
+      const Eigenpairs pairs = diagonalize(sample.matrix.clone(), {.seed = seed, .refine = refine});
+      const TrueErrors errors{replicate(sample.matrix), pairs};
+      CHECK(errors.off_diagonal <= (refine == Refine::full ? 1 : 3) * noise);
+      CHECK(errors.orthogonality <= guaranteed_error(136) * std::sqrt(136));
+      CHECK(pairs.report.status == Status::approximate);
+      CHECK(pairs.report.warnings.at(0).find("the input, not the solver") != std::string::npos);
+    });
+  }
+}
+
+TEST_CASE("a noisy real matrix does not stall where its real part is diagonal") {
+  Sample sample = hard_family("real, on two lines").sample({layout(2), 140, 2});
+  const double noise = add_noise(sample.matrix, 0, 2);
+  CHECK(*diagonalize(std::move(sample.matrix), {.seed = 2}).report.error.off_diagonal <= 3 * noise);
+}
+
+TEST_CASE("eigenvalues alone are right") {
+  for (const Index n : {1, 3, 147}) {
+    for_families(n, step(), [](const Sample& sample, std::uint64_t seed) {
+      if (sample.eigenvalues.empty()) return;
+      const Eigenpairs pairs =
+          diagonalize(sample.matrix.clone(), {.seed = seed, .values_only = true});
+      CHECK(pairs.report.status == Status::ok);
+      CHECK(pairs.report.error.method == ErrorMethod::traces);
+      CHECK(pairs.vectors.columns() == 0);
+      CHECK(spectrum_distance(pairs.values, sample.eigenvalues) <= 2e-13 * pairs.report.norm);
+    });
+  }
+}
+
+TEST_CASE("structure is found, and a circuit's symmetric frame is left again") {
+  const Bases bases{layout(3), 130, 3};
+  for (const auto& [name, structure] : {std::pair{"unitary", Structure::general},
+                                        {"hermitian", Structure::hermitian},
+                                        {"real symmetric", Structure::real_symmetric},
+                                        {"complex symmetric", Structure::complex_symmetric},
+                                        {"real orthogonal", Structure::real}}) {
+    CHECK(check_guarantee(hard_family(name).sample(bases), {.seed = 3}).structure == structure);
+  }
+  const SharedOperator ising = kicked_ising_operator(layout(4), {.sites = 8, .seed = 1});
+  const Eigenpairs pairs = diagonalize(ising, {.seed = 1});
+  CHECK(pairs.report.structure == Structure::complex_symmetric);
+  CHECK(TrueErrors{replicate(ising.matrix()), pairs}.off_diagonal <= guaranteed_error(256) * 16);
+}
+
+}  // namespace randdiag::testing

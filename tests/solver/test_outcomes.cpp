@@ -1,0 +1,157 @@
+#include <numbers>
+
+#include "randdiag/matrix/columns.hpp"
+#include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/models/built_in.hpp"
+#include "randdiag/solver/assess.hpp"
+#include "solver/ordering.hpp"
+#include "solver/truth.hpp"
+#include "support/catch.hpp"
+#include "support/families.hpp"
+#include "support/faulty_solver.hpp"
+
+namespace randdiag::testing {
+namespace {
+
+Grid grid() { return Grid{MPI_COMM_WORLD}.with_block(8); }
+Matrix unitary(Index n, std::uint64_t seed = 0) { return haar_matrix(grid(), {n, seed}); }
+
+/// I + size·(the shift by one place, which is nilpotent).
+Matrix jordan(Index n, double size) {
+  Matrix a = identity(grid(), n);
+  a.for_each(
+      [&](Index row, Index column, Complex& entry) { entry += column == row + 1 ? size : 0; });
+  return a;
+}
+
+bool mentions(const std::vector<std::string>& warnings, const std::string& words) {
+  return warnings.size() == 1 && warnings.front().find(words) != std::string::npos;
+}
+
+}  // namespace
+
+TEST_CASE("both checks report the true errors") {
+  const Matrix a = unitary(150);
+  const Dense whole = replicate(a);
+  for (const Refine refine : {Refine::none, Refine::window}) {
+    for (const auto& [check, within] : {std::pair{Check::exact, 0.02}, {Check::estimate, 0.25}}) {
+      const Eigenpairs pairs =
+          diagonalize(a.clone(), {.seed = 1, .refine = refine, .check = check});
+      const TrueErrors truth{whole, pairs};
+      const ErrorMeasure& error = pairs.report.error;
+      CHECK(std::abs(*error.off_diagonal / truth.off_diagonal - 1) < within);
+      CHECK(std::abs(*error.orthogonality / truth.orthogonality - 1) < within);
+      CHECK(std::abs(error.relative * truth.norm / *error.off_diagonal - 1) < 1e-12);
+    }
+  }
+}
+
+TEST_CASE("every check notices a spoiled result") {
+  const StoredOperator a{unitary(40)};
+  const Eigenpairs pairs = diagonalize(a, {.seed = 2});
+  std::vector<Complex> moved = pairs.values;
+  moved[3] *= std::polar(1.0, 1e-6);
+  Matrix stretched = pairs.vectors.clone();
+  for (Complex& entry : stretched.local_entries()) entry *= 1 + 1e-6;
+  const Matrix few = select_columns(pairs.vectors, Range{2, 5});
+  for (const Check check : {Check::exact, Check::estimate}) {
+    const auto error = [&](std::span<const Complex> values, const Matrix& vectors) {
+      return deciding_error(measure_error(a, values, vectors, check), vectors.columns());
+    };
+    CHECK(error(pairs.values, pairs.vectors) < 1e-14);
+    CHECK(error(std::span{pairs.values}.subspan(2, 5), few) < 1e-14);
+    CHECK(error(moved, pairs.vectors) > 1e-7);
+    CHECK(error(std::span{moved}.subspan(2, 5), few) > 1e-7);
+    CHECK(error(pairs.values, stretched) > 1e-6);
+  }
+  CHECK(measure_error(a, pairs.values).relative < 1e-14);
+  CHECK(measure_error(a, moved).relative > 1e-7);
+  moved[3] = NAN;
+  CHECK(deciding_error(measure_error(a, moved), 40) == HUGE_VAL);
+}
+
+TEST_CASE("a clearly non-normal matrix is refused before the eigensolve") {
+  for (const bool values_only : {false, true}) {
+    for (const StoredOperator& a : {StoredOperator{gaussian_matrix(grid(), 60, 60, {1}, "general")},
+                                    StoredOperator{jordan(60, 1)}}) {
+      std::string phase;
+      CHECK(fails_with(Failure::refused, "--tolerance", [&] {
+        diagonalize(a, {.seed = 1, .values_only = values_only},
+                    {.on_phase = [&](std::string_view name) { phase = name; }});
+      }));
+      CHECK(phase == "screen");
+    }
+  }
+}
+
+TEST_CASE("each outcome names its true cause") {
+  const auto solve = [](Matrix a, Options options) {
+    options.seed = 5;
+    return diagonalize(std::move(a), options).report;
+  };
+  const Report faint = solve(jordan(30, 1e-7), {});
+  CHECK(faint.status == Status::approximate);
+  CHECK(mentions(faint.warnings, "the input, not the solver"));
+  CHECK(mentions(faint.warnings, "not small beside the spread"));
+  CHECK(fails_with(Failure::refused, "not normal",
+                   [&] { solve(jordan(30, 1e-7), {.tolerance = 2e-8}); }));
+
+  const Bases bases{grid(), 30, 1};
+  const auto blind = [&](double tilt) {
+    return solve(hard_family("five values").sample(bases).matrix,
+                 {.mu = Coefficients{1, tilt}, .refine = Refine::none});
+  };
+  CHECK(mentions(blind(1e-8).warnings, "--refine none"));
+  CHECK(fails_with(Failure::internal, "--refine none", [&] { blind(0); }));
+  CHECK(
+      fails_with(Failure::internal, "rounding", [&] { solve(unitary(30), {.tolerance = 1e-18}); }));
+}
+
+TEST_CASE("the first entry that is not finite is named") {
+  Matrix a = unitary(20);
+  a.for_each([](Index row, Index column, Complex& entry) {
+    if (row == 17 && column == 9) entry = {0, NAN};
+    if (row == 19 && column == 2) entry = HUGE_VAL;
+  });
+  CHECK(fails_with(Failure::bad_input, "NaN at row 17, column 9", [&] { diagonalize(a.clone()); }));
+}
+
+TEST_CASE("norms at the ends of a double's range are solved") {
+  for (const double scale : {1e-300, 1e300}) {
+    Matrix a = unitary(20);
+    for (Complex& entry : a.local_entries()) entry *= scale;
+    const Eigenpairs pairs = diagonalize(std::move(a), {.seed = 1});
+    CHECK(pairs.report.status == Status::ok);
+    for (const Complex value : pairs.values) CHECK(std::abs(std::abs(value) / scale - 1) < 1e-14);
+  }
+}
+
+TEST_CASE("a solve survives a faulty backend, and says so") {
+  const StoredOperator a{unitary(140)};
+  const std::vector<Complex> expected = diagonalize(a, {.seed = 1}).values;
+  for (const auto& [fault, values_only] :
+       {std::pair{Fault::repeated_vector, false}, {Fault::wrong_value, true}}) {
+    const FaultySolver faulty{fault};
+    const Eigenpairs pairs =
+        diagonalize(a, {.seed = 2, .values_only = values_only}, {.first_solver = &faulty});
+    CHECK(pairs.report.status == Status::ok);
+    CHECK(mentions(pairs.report.warnings, "elpa2 backend failed"));
+    CHECK(pairs.report.backend != Backend::elpa2);
+    CHECK(spectrum_distance(pairs.values, expected) < 1e-12);
+  }
+}
+
+TEST_CASE("rounding decides neither the cut nor a tie of real parts") {
+  const double pi = std::numbers::pi;
+  const std::vector<double> none(4);
+  const std::vector<Complex> circle{{0, -1}, {-1, -1e-15}, {0, 1}, {-1, 1e-15}};
+  const Ordering by_phase = order_eigenvalues(circle, none);
+  CHECK(by_phase.order == std::vector<Index>{1, 3, 2, 0});
+  CHECK(by_phase.phases == std::vector{-pi, -pi, -pi / 2, pi / 2});
+
+  const std::vector<Complex> plane{{1, 2}, {1 + 1e-15, -2}, {-3, 9}, {1 + 1e-9, -5}};
+  CHECK(order_eigenvalues(plane, none).order == std::vector<Index>{2, 1, 0, 3});
+  CHECK(order_eigenvalues(plane, std::vector(4, 2e-9)).order == std::vector<Index>{2, 3, 1, 0});
+}
+
+}  // namespace randdiag::testing
