@@ -13,6 +13,7 @@
 #include "cli/safety_net.hpp"
 #include "cli/values.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
+#include "workflow/checkpoint/stop_request.hpp"
 
 namespace randdiag::cli {
 namespace {
@@ -80,6 +81,8 @@ int run_program(const std::vector<Command>& commands, const Words& words, double
     return 0;
   }
   prepare_process();
+  // Starting MPI can take a while on many nodes.
+  if (mentions(words, "--checkpoint")) listen_for_stop_request();
   const MpiSession mpi;
   const Communicator ranks{MPI_COMM_WORLD};
   Console console{ranks, mentions(words, "--json")};

@@ -7,6 +7,7 @@
 #include "cli/tables.hpp"
 #include "cli/values.hpp"
 #include "randdiag/core/text.hpp"
+#include "workflow/checkpoint/stop_request.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/solve.hpp"
 
@@ -21,6 +22,7 @@ FlagGroup output_flags() {
            {"keep", "A:B", "store only eigenvectors A to B - 1"},
            {"values-only", "", "compute no eigenvectors"},
            {"period", "T", "the period, for quasienergies (default: the drive's, or 1)"},
+           {"checkpoint", "DIR", "keep finished phases; the same command resumes from them"},
            force_flag()}};
 }
 
@@ -70,6 +72,10 @@ Table table_of(const SolveSummary& summary) {
                    format_duration(solver.seconds.input), format_duration(solver.seconds.solve),
                    format_duration(solver.seconds.check), format_duration(summary.output_seconds))},
       {"memory", describe_memory(summary.run)}};
+  if (solver.resumed > 0) {
+    table.emplace_back("resumed", fmt::format("{} phase{} from the checkpoint", solver.resumed,
+                                              solver.resumed == 1 ? "" : "s"));
+  }
   add_eigenvalues(table, summary.data);
   add_numbers(table, summary.observables);
   for (const PlannedOutput& output : summary.outputs) {
@@ -81,11 +87,13 @@ Table table_of(const SolveSummary& summary) {
 
 void solve(const Invocation& invocation) {
   const Arguments& arguments = invocation.arguments;
+  if (arguments.has("checkpoint")) listen_for_stop_request();
   const SolveRequest request{.source = read_source(arguments),
                              .options = read_solver_flags(arguments),
                              .period = arguments.get("period", parse_positive),
                              .outputs = read_output_flags(arguments),
-                             .analysis = read_analysis_flags(arguments)};
+                             .analysis = read_analysis_flags(arguments),
+                             .checkpoint = arguments.text("checkpoint")};
   Run run = start_run(invocation);
   const SolveSummary summary = run_solve(run, request);
   invocation.console.print(report_json(summary), format_table(table_of(summary)));

@@ -7,6 +7,7 @@
 
 #include "randdiag/parallel/memory.hpp"
 #include "randdiag/solver/diagonalize.hpp"
+#include "workflow/checkpoint/solve_checkpoint.hpp"
 #include "workflow/reports.hpp"
 
 namespace randdiag {
@@ -43,16 +44,22 @@ void require_solve_memory(const Run& run, const SourceFacts& source, const Optio
 }
 
 /// The operator is dropped on return, which leaves its memory to the later steps.
-Eigenpairs build_and_diagonalize(Run& run, const MatrixSource& source, const Options& options,
-                                 const Analysis& analysis, const Stopwatch& input_clock) {
+Eigenpairs build_and_diagonalize(Run& run, const MatrixSource& source, const SolveRequest& request,
+                                 const Analysis& analysis, SolveCheckpoint* checkpoint,
+                                 const Stopwatch& input_clock) {
+  std::optional<Eigenpairs> finished = checkpoint ? checkpoint->finished_pairs() : std::nullopt;
+  // Level statistics come with a warning of symmetries, which only the matrix can give.
+  if (finished && !request.analysis.observables.needs_levels()) return std::move(*finished);
   run.phase(source.building_phase());
-  const std::unique_ptr<Operator> a = source.build(run.grid());
+  const std::unique_ptr<Operator> a =
+      checkpoint && !finished ? checkpoint->build(source) : source.build(run.grid());
   analysis.examine(run, *a);
+  if (finished) return std::move(*finished);
   const double building_seconds = input_clock.slowest(run.ranks());
-  Eigenpairs pairs =
-      diagonalize(*a, options, {.on_phase = [&](std::string_view name) { run.phase(name); }});
+  const Hooks hooks{.on_phase = [&](std::string_view name) { run.phase(name); }};
+  Eigenpairs pairs = checkpoint ? checkpoint->diagonalize(*a, request.options, hooks)
+                                : diagonalize(*a, request.options, hooks);
   pairs.report.seconds.input += building_seconds;
-  for (const std::string& warning : pairs.report.warnings) run.warn(warning);
   return pairs;
 }
 
@@ -101,10 +108,15 @@ SolveSummary run_solve(Run& run, const SolveRequest& request) {
   require_solve_memory(run, source.facts(), request.options, analysis);
   StagedOutputs staged{run.ranks(), summary.outputs, source.facts().inputs,
                        request.outputs.replace};
+  std::optional<SolveCheckpoint> checkpoint;
+  if (request.checkpoint)
+    checkpoint.emplace(run, *request.checkpoint, source.facts(), request.options);
   run.warn_of_slow_setup();
   warn_if_arrays_are_lost(run, request.analysis, request.outputs.result);
 
-  Eigenpairs pairs = build_and_diagonalize(run, source, request.options, analysis, input_clock);
+  Eigenpairs pairs = build_and_diagonalize(run, source, request, analysis,
+                                           checkpoint ? &*checkpoint : nullptr, input_clock);
+  for (const std::string& warning : pairs.report.warnings) run.warn(warning);
   warn_of_idle_flags(run, request, pairs.report);
   summary.solver = pairs.report;
   summary.data = {.eigenvalues = pairs.values,

@@ -18,6 +18,7 @@ struct SolveRequest {
   std::optional<double> period;  ///< By default the source's.
   SolveOutputs outputs;
   AnalysisRequest analysis;
+  std::optional<std::filesystem::path> checkpoint;
 };
 
 /// All that is said of a finished solve.

@@ -158,4 +158,19 @@ bool read_records(const fs::path& path,
   return damaged;
 }
 
+bool read_equal_records(const fs::path& path, std::size_t payload_bytes, Range wanted,
+                        const std::function<bool(RecordOwner, std::string_view)>& visit) {
+  std::ifstream file{path, std::ios::binary};
+  file.seekg(wanted.first * static_cast<Index>(sizeof(Header) + payload_bytes));
+  std::string payload;
+  for (Index k = 0; k < wanted.size; ++k) {
+    const std::optional<Header> header = read_record(file, payload_bytes, payload);
+    if (!header || header->format > checkpoint_format || payload.size() != payload_bytes ||
+        !visit(header->owner, payload)) {
+      return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace randdiag

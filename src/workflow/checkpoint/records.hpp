@@ -5,6 +5,8 @@
 #include <functional>
 #include <string_view>
 
+#include "randdiag/core/types.hpp"
+
 // Files of checksummed records, on one rank. A record is read whole or not at all, so a writer may
 // be killed at any moment. Calls that fail throw on their rank alone.
 namespace randdiag {
@@ -56,5 +58,10 @@ void replace_with_record(const std::filesystem::path& path, RecordOwner owner,
 /// Throws Failure::bad_input for a record of a newer format.
 bool read_records(const std::filesystem::path& path,
                   const std::function<bool(RecordOwner, std::string_view)>& visit);
+
+/// For a file whose records all hold `payload_bytes`: calls visit(owner, payload) for those
+/// numbered `wanted`, and reads no others. Returns whether all were sound and `visit` gave true.
+bool read_equal_records(const std::filesystem::path& path, std::size_t payload_bytes, Range wanted,
+                        const std::function<bool(RecordOwner, std::string_view)>& visit);
 
 }  // namespace randdiag

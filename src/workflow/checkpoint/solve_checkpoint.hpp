@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "randdiag/solver/diagonalize.hpp"
+#include "workflow/checkpoint/directory.hpp"
+#include "workflow/checkpoint/saved_phase.hpp"
+#include "workflow/run.hpp"
+#include "workflow/source.hpp"
+
+namespace randdiag {
+
+/// The bytes that a finished solve leaves in its checkpoint folder.
+double checkpoint_bytes(const SourceFacts& source, const Options& options);
+
+/// `solve --checkpoint`: keeps the matrix if it is costly to get again, the Hermitian solve, and
+/// the checked eigenpairs. Every call is collective. After a stop request, those that end a phase
+/// throw Failure::stopped on every rank.
+class SolveCheckpoint {
+ public:
+  /// Throws Failure::bad_input if the folder is another run's, Failure::resources if it is full.
+  SolveCheckpoint(Run& run, const std::filesystem::path& folder, const SourceFacts& source,
+                  const Options& options);
+
+  /// Those of an earlier run that got so far.
+  [[nodiscard]] std::optional<Eigenpairs> finished_pairs();
+  /// source.build(), or its saved result.
+  [[nodiscard]] std::unique_ptr<Operator> build(const MatrixSource& source);
+  /// randdiag::diagonalize with the seed that the run began with, from the last finished phase.
+  [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, Hooks hooks);
+
+ private:
+  struct Phase;
+
+  [[nodiscard]] std::optional<SavedPhase> load(const Phase& phase);
+  /// A failure to write costs the run only its checkpoint.
+  void save(const Phase& phase, std::string_view notes, const Matrix& matrix);
+  void stop_if_requested(std::string_view when) const;
+
+  Run& run_;
+  CheckpointDirectory folder_;
+  /// Phases so far that were loaded, and those that were loaded or computed.
+  int resumed_ = 0;
+  int finished_ = 0;
+};
+
+}  // namespace randdiag
