@@ -57,6 +57,7 @@ function(randdiag_program_tests)
   endforeach()
 endfunction()
 
+randdiag_program_tests()
 add_subdirectory(core)
 add_subdirectory(parallel)
 add_subdirectory(matrix)

@@ -17,11 +17,13 @@ namespace {
 /// Far above the rounding errors of any size that fits a machine.
 constexpr double wrong_above = 1e-11;
 
-/// The built-in backends, fastest first (docs/performance.md).
+/// The built-in backends, fastest first (docs/performance.md). LAPACK takes only one rank.
 std::vector<Backend> by_speed(Index n, bool with_vectors) {
   if (!elpa_version()) return {Backend::lapack, Backend::scalapack};
-  if (n < 256) return {Backend::lapack, Backend::elpa1, Backend::scalapack};
-  if (!with_vectors) return {Backend::elpa2, Backend::lapack, Backend::elpa1, Backend::scalapack};
+  if (!with_vectors && n >= 2048) {
+    return {Backend::lapack, Backend::elpa2, Backend::elpa1, Backend::scalapack};
+  }
+  if (!with_vectors || n <= 512) return {Backend::lapack, Backend::elpa1, Backend::scalapack};
   return {Backend::elpa1, Backend::lapack, Backend::scalapack};
 }
 

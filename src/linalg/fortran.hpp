@@ -38,6 +38,10 @@ void zheevd_(Letter job, Letter triangle, Int n, Complex* a, Int lda, double* va
              Int lwork, double* rwork, Int lrwork, int* iwork, Int liwork, int& info, Length,
              Length);
 
+// The same arguments. They give eigenvalues only, and do most of their work in products.
+decltype(dsyevd_) dsyevd_2stage_;
+decltype(zheevd_) zheevd_2stage_;
+
 void pdgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const double& alpha, const double* a,
              Int ia, Int ja, Descriptor, const double* b, Int ib, Int jb, Descriptor,
              const double& beta, double* c, Int ic, Int jc, Descriptor);

@@ -19,6 +19,22 @@ void multiply_with(Gemm gemm, T alpha, Op op_a, View<const T> a, Op op_b, View<c
 // With only the workspace that they ask for, the drivers transform back one reflector at a time.
 Index blocking_room(Index n) { return 128 * n + 8192; }
 
+/// Calls routine(work, size, info) to ask for the size of its workspace, and then to do its work.
+template <class T, class Routine>
+void with_workspace(Index n, const char* name, Routine routine) {
+  T asked = 0;
+  int info = 0;
+  routine(&asked, -1, info);
+  require_success(name, info);
+  const int size = narrow(static_cast<Index>(std::real(asked)) + blocking_room(n));
+  LocalMatrix<T> work{size, 1};
+  routine(work.data(), size, info);
+  require_success(name, info);
+}
+
+// Measured: two stages win once the matrix no longer fits the cache.
+bool two_stages_pay(Index n, bool with_vectors) { return !with_vectors && n >= 512; }
+
 }  // namespace
 
 void multiply(Complex alpha, Op op_a, View<const Complex> a, Op op_b, View<const Complex> b,
@@ -80,32 +96,28 @@ LocalMatrix<Complex> schur(View<Complex> a) {
 
 std::vector<double> hermitian_eigenvalues(View<Complex> a, bool with_vectors) {
   const Index n = a.rows;
-  const Index square = with_vectors ? n * n : 0;
-  const int work_size = narrow(square + 2 * n + blocking_room(n));
-  const int real_size = narrow(2 * square + 5 * n + 1);
+  const int real_size = narrow((with_vectors ? 2 * n * n : 0) + 5 * n + 1);
   std::vector<double> values(n);
-  LocalMatrix<Complex> work{work_size, 1};
   LocalMatrix<double> real_work{real_size, 1};
   std::vector<int> integer_work(5 * n + 3);
-  int info = 0;
-  zheevd_(with_vectors ? 'V' : 'N', 'L', narrow(n), a.data, narrow(a.stride), values.data(),
-          work.data(), work_size, real_work.data(), real_size, integer_work.data(),
-          narrow(std::ssize(integer_work)), info, 1, 1);
-  require_success("zheevd", info);
+  const auto driver = two_stages_pay(n, with_vectors) ? zheevd_2stage_ : zheevd_;
+  with_workspace<Complex>(n, "zheevd", [&](Complex* work, int work_size, int& info) {
+    driver(with_vectors ? 'V' : 'N', 'L', narrow(n), a.data, narrow(a.stride), values.data(), work,
+           work_size, real_work.data(), real_size, integer_work.data(),
+           narrow(std::ssize(integer_work)), info, 1, 1);
+  });
   return values;
 }
 
 std::vector<double> hermitian_eigenvalues(View<double> a, bool with_vectors) {
   const Index n = a.rows;
-  const int work_size = narrow((with_vectors ? 2 * n * n : 0) + 6 * n + blocking_room(n));
   std::vector<double> values(n);
-  LocalMatrix<double> work{work_size, 1};
   std::vector<int> integer_work(5 * n + 3);
-  int info = 0;
-  dsyevd_(with_vectors ? 'V' : 'N', 'L', narrow(n), a.data, narrow(a.stride), values.data(),
-          work.data(), work_size, integer_work.data(), narrow(std::ssize(integer_work)), info, 1,
-          1);
-  require_success("dsyevd", info);
+  const auto driver = two_stages_pay(n, with_vectors) ? dsyevd_2stage_ : dsyevd_;
+  with_workspace<double>(n, "dsyevd", [&](double* work, int work_size, int& info) {
+    driver(with_vectors ? 'V' : 'N', 'L', narrow(n), a.data, narrow(a.stride), values.data(), work,
+           work_size, integer_work.data(), narrow(std::ssize(integer_work)), info, 1, 1);
+  });
   return values;
 }
 

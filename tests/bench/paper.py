@@ -48,7 +48,8 @@ def error_table(folder: Path, cases: list[tuple[str, int]], runs: int) -> None:
         for refine, published in zip(METHODS, (f"{theirs:.2e}", "")):
             seconds, errors = figures[refine].T
             rows.append([f"{model}, n = {n}", f"`{refine}`", f"{seconds.mean():.2f}",
-                         *(f"{f(errors):.2e}" for f in (np.mean, np.std, np.min, np.max)), published])
+                         *(f"{f(errors):.2e}" for f in (np.mean, np.std, np.min, np.max)),
+                         published])
         rows.append([f"{model}, n = {n}", "Schur", f"{peer.seconds:.2f}", f"{peer.error:.2e}",
                      "", "", "", f"{their_schur:.2e}"])
     print_table(["Matrix", "Method", "Time, s", "Error: mean", "std", "min", "max", "Paper's mean"],

@@ -82,6 +82,13 @@ TEST_CASE("the backend that was asked for runs where it can") {
   }
 }
 
+TEST_CASE("eigenvalues alone are right at a size where LAPACK takes two stages") {
+  const Grid grid{MPI_COMM_WORLD};
+  if (world().size() > 2) return;
+  CHECK(check_chain<Complex>(grid, 520, {.with_vectors = false}).warnings.empty());
+  CHECK(check_chain<double>(grid, 520, {.with_vectors = false}).warnings.empty());
+}
+
 TEST_CASE("small and large norms are scaled") {
   for (const double scale : {1e-100, 1e100}) {
     CHECK(check_chain<Complex>(Grid{MPI_COMM_WORLD}, 40, {}, scale).warnings.empty());
