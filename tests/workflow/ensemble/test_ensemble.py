@@ -152,3 +152,12 @@ def test_merge_refuses_duplicates_mismatches_and_other_files():
 ])
 def test_bad_requests_are_refused_at_once(code, flags, words):
     assert words in failure(code, "ensemble", "--model", "floquet", *flags.split())
+
+
+def test_a_size_that_takes_the_two_stage_reduction_agrees_with_numpy():
+    model = ("--model", "floquet", "--sites", 9)
+    done = report("ensemble", *model, "--observables", "gap-ratio")
+    report("generate", *model, "--output", "u.npy")
+    assert done["warnings"] == []
+    assert done["points"][0]["gap_ratio"]["mean"] == pytest.approx(
+        truth.gap_ratios(np.load("u.npy")).mean(), abs=1e-10)
