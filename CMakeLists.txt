@@ -3,6 +3,7 @@ project(randdiag VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Distributed eigensolver for dense normal matrices")
 
 option(RANDDIAG_WITH_ELPA "Use ELPA where it is found" ON)
+option(RANDDIAG_BUILD_PROGRAM "Build the program, and not the library alone" ON)
 option(RANDDIAG_BUILD_TESTS "Build the tests and benchmarks" ON)
 option(RANDDIAG_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -16,6 +17,8 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# What is installed finds the libraries of a module or an environment without loading it.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wall$<SEMICOLON>-Wextra$<SEMICOLON>-Wshadow>)
 # Designated initializers leave members to their defaults on purpose.
@@ -26,8 +29,9 @@ endif()
 
 include(configs/cmake/Dependencies.cmake)
 add_subdirectory(src)
+include(configs/packaging/Install.cmake)
 
-if(RANDDIAG_BUILD_TESTS)
+if(RANDDIAG_BUILD_TESTS AND RANDDIAG_BUILD_PROGRAM)
   enable_testing()
   add_subdirectory(tests)
 endif()

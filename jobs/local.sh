@@ -8,12 +8,18 @@ source "$(dirname "$(realpath "${BASH_SOURCE[0]}")")/../configs/build.sh"
 ranks=${RANKS:-$(usable_cores)}
 [[ $ranks =~ ^[1-9][0-9]{0,3}$ ]] || die 2 "RANKS must be a count from 1 to 9999, not '$ranks'"
 
-prepare run randdiag_program
+if [[ -f $root/configs/mpiexec ]]; then # Installed, in PREFIX/share/randdiag.
+  program=$root/../../bin/randdiag
+  built_with=$(<"$root/configs/mpiexec")
+else
+  prepare run randdiag_program
+  program=$build/bin/randdiag
+  built_with=$(sed -n 's/^MPIEXEC_EXECUTABLE:[A-Z]*=//p' "$build/CMakeCache.txt")
+fi
 
 # The launcher must be of the MPI that the program was built with.
-built_with=$(sed -n 's/^MPIEXEC_EXECUTABLE:[A-Z]*=//p' "$build/CMakeCache.txt")
 if [[ -x $built_with ]]; then export RANDDIAG_MPIEXEC=${RANDDIAG_MPIEXEC:-$built_with}; fi
 # Behind mpirun the ranks see only pipes, so name the terminal for the live progress line.
 if [[ -t 2 ]]; then RANDDIAG_TERMINAL=$(tty <&2) && export RANDDIAG_TERMINAL; fi
 # mpirun would swallow the input of a `while read` loop around this script.
-exec "$root/jobs/mpirun.sh" "$ranks" "$build/bin/randdiag" "$@" </dev/null
+exec "$root/jobs/mpirun.sh" "$ranks" "$program" "$@" </dev/null

@@ -1,0 +1,140 @@
+! The Fortran interface, over that of randdiag.h, which describes the calls. It is installed as
+! source, because a compiled module suits only the compiler that made it.
+module randdiag
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+  public :: randdiag_solver, randdiag_destroy, randdiag_set, randdiag_pzeig, randdiag_message
+  public :: randdiag_report_number, randdiag_report_text
+
+  integer, parameter, public :: randdiag_success = 0, randdiag_fault = 1, randdiag_bad_input = 2, &
+                                randdiag_not_normal = 3, randdiag_no_memory = 4
+
+  ! Starts with the default options. Free it with randdiag_destroy, and do not copy it.
+  type :: randdiag_solver
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  interface
+    type(c_ptr) function c_create() bind(c, name="randdiag_create")
+      import
+    end function
+
+    subroutine c_destroy(solver) bind(c, name="randdiag_destroy")
+      import
+      type(c_ptr), value :: solver
+    end subroutine
+
+    integer(c_int) function c_set(solver, name, text) bind(c, name="randdiag_set")
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: name(*), text(*)
+    end function
+
+    integer(c_int) function c_pzeig(solver, jobz, a, desca, w, z, descz) &
+        bind(c, name="randdiag_pzeig")
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), value :: jobz
+      complex(c_double_complex), intent(in) :: a(*)
+      integer(c_int), intent(in) :: desca(9), descz(9)
+      complex(c_double_complex), intent(inout) :: w(*), z(*)
+    end function
+
+    type(c_ptr) function c_message(solver) bind(c, name="randdiag_message")
+      import
+      type(c_ptr), value :: solver
+    end function
+
+    real(c_double) function c_number(solver, key) bind(c, name="randdiag_report_number")
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: key(*)
+    end function
+
+    type(c_ptr) function c_text(solver, key) bind(c, name="randdiag_report_text")
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: key(*)
+    end function
+
+    integer(c_size_t) function c_length(text) bind(c, name="strlen")
+      import
+      type(c_ptr), value :: text
+    end function
+  end interface
+
+contains
+
+  subroutine randdiag_destroy(solver)
+    type(randdiag_solver), intent(inout) :: solver
+    call c_destroy(solver%handle)
+    solver%handle = c_null_ptr
+  end subroutine
+
+  subroutine randdiag_set(solver, name, text, info)
+    type(randdiag_solver), intent(inout) :: solver
+    character(*), intent(in) :: name, text
+    integer, intent(out) :: info
+    call prepare(solver)
+    info = c_set(solver%handle, to_c(name), to_c(text))
+  end subroutine
+
+  ! With jobz = 'N', z and descz are not used. z must not be a.
+  subroutine randdiag_pzeig(solver, jobz, a, desca, w, z, descz, info)
+    type(randdiag_solver), intent(inout) :: solver
+    character, intent(in) :: jobz
+    complex(c_double_complex), intent(in) :: a(*)
+    integer(c_int), intent(in) :: desca(9), descz(9)
+    complex(c_double_complex), intent(inout) :: w(*), z(*)
+    integer, intent(out) :: info
+    character(kind=c_char) :: job
+    call prepare(solver)
+    job = jobz
+    info = c_pzeig(solver%handle, job, a, desca, w, z, descz)
+  end subroutine
+
+  function randdiag_message(solver) result(text)
+    type(randdiag_solver), intent(in) :: solver
+    character(:), allocatable :: text
+    text = from_c(c_message(solver%handle))
+  end function
+
+  real(c_double) function randdiag_report_number(solver, key)
+    type(randdiag_solver), intent(in) :: solver
+    character(*), intent(in) :: key
+    randdiag_report_number = c_number(solver%handle, to_c(key))
+  end function
+
+  function randdiag_report_text(solver, key) result(text)
+    type(randdiag_solver), intent(in) :: solver
+    character(*), intent(in) :: key
+    character(:), allocatable :: text
+    text = from_c(c_text(solver%handle, to_c(key)))
+  end function
+
+  subroutine prepare(solver)
+    type(randdiag_solver), intent(inout) :: solver
+    if (.not. c_associated(solver%handle)) solver%handle = c_create()
+  end subroutine
+
+  function to_c(text) result(ended)
+    character(*), intent(in) :: text
+    character(:, kind=c_char), allocatable :: ended
+    ended = trim(adjustl(text))//c_null_char
+  end function
+
+  function from_c(address) result(text)
+    type(c_ptr), intent(in) :: address
+    character(:), allocatable :: text
+    character(kind=c_char), pointer :: letters(:)
+    integer :: i
+    call c_f_pointer(address, letters, [c_length(address)])
+    allocate (character(size(letters)) :: text)
+    do i = 1, size(letters)
+      text(i:i) = letters(i)
+    end do
+  end function
+
+end module

@@ -1,0 +1,93 @@
+// The compiled half of randdiag.eig. It sees arrays as plain buffers, so it suits any NumPy.
+#include <pybind11/pybind11.h>
+
+#include <algorithm>
+#include <array>
+#include <mutex>
+
+#include "capi/by_name.hpp"
+#include "capi/solve_borrowed.hpp"
+#include "python/start_mpi.hpp"
+
+namespace py = pybind11;
+
+namespace randdiag::python {
+namespace {
+
+/// BLACS and ELPA keep global state.
+std::mutex one_solve_at_a_time;
+
+/// A contiguous n×n complex128 array, which only rank 0 has.
+template <class T>
+capi::Borrowed<T> on_first_rank(const py::buffer_info& array, Index n, int ranks) {
+  const bool by_columns = array.ndim != 2 || array.strides[0] == array.itemsize;
+  return {{n, ranks, 1, n, n}, static_cast<T*>(array.ptr), n, by_columns};
+}
+
+py::buffer_info buffer_of(const py::object& array, bool writable) {
+  return array.is_none() ? py::buffer_info{} : py::buffer{array}.request(writable);
+}
+
+/// `communicator` is a Fortran handle, or None for this process alone.
+py::tuple solve(const py::object& communicator, const py::object& a, const py::object& values,
+                const py::object& vectors, const Options& options) {
+  start_mpi();
+  const Communicator ranks{communicator.is_none() ? MPI_COMM_SELF
+                                                  : MPI_Comm_f2c(communicator.cast<MPI_Fint>())};
+  const py::buffer_info input = buffer_of(a, false);
+  const py::buffer_info w = buffer_of(values, true);
+  const py::buffer_info v = buffer_of(vectors, true);
+  Diagonalization result;
+  {
+    const py::gil_scoped_release released;
+    const std::scoped_lock turn{one_solve_at_a_time};
+    result = capi::solve_borrowed(ranks.handle(),
+                                  on_first_rank<const Complex>(input, w.size, ranks.size()),
+                                  on_first_rank<Complex>(v, w.size, ranks.size()), options);
+  }
+  std::ranges::copy(result.values, static_cast<Complex*>(w.ptr));
+
+  const capi::NamedReport named = capi::by_name(result.report);
+  const py::dict report;
+  for (const auto& [key, number] : named.numbers) report[key.c_str()] = number;
+  for (const auto& [key, text] : named.texts) report[key.c_str()] = text;
+  py::list warnings;
+  for (const std::string& warning : result.report.warnings) warnings.append(warning);
+  return py::make_tuple(report, warnings);
+}
+
+std::string mpi_version() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  return text.data();
+}
+
+/// Raised with the status code and the message.
+PyObject* failure_type = nullptr;
+
+void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const Error& error) {
+    PyErr_SetObject(failure_type,
+                    py::make_tuple(static_cast<int>(error.failure()), error.what()).ptr());
+  }
+}
+
+void define(py::module_& module) {
+  failure_type = PyErr_NewException("_randdiag.Failure", nullptr, nullptr);
+  module.attr("Failure") = py::handle{failure_type};
+  py::register_exception_translator(translate);
+  py::class_<Options>(module, "Options")
+      .def(py::init<>())
+      .def("set", &capi::set_option)
+      .def_readwrite("values_only", &Options::values_only);
+  module.def("solve", &solve);
+  module.def("mpi_version", &mpi_version);
+}
+
+}  // namespace
+}  // namespace randdiag::python
+
+PYBIND11_MODULE(_randdiag, module) { randdiag::python::define(module); }

@@ -1,0 +1,99 @@
+"""The ranks of one call: those of an mpi4py communicator, or this process alone."""
+from __future__ import annotations
+
+import sys
+import zlib
+from contextlib import contextmanager
+from typing import Any, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .results import Complexes
+
+_MESSAGE_ENTRIES = 1 << 24
+
+
+def _checksum(stack: NDArray[Any]) -> int:
+    """Of the values, whatever their type and order in memory."""
+    total = 0
+    for index in np.ndindex(*stack.shape[:-1]):
+        # Adding zero turns -0.0 into 0.0.
+        total = zlib.crc32((stack[index].astype(complex) + 0j).tobytes(), total)
+    return total
+
+
+class Ranks:
+    """Every method is collective, and raises the same error on every rank."""
+
+    def __init__(self, comm: Any, solver_mpi: str) -> None:
+        self._comm = comm
+        self.handle: int | None = None
+        self.is_first = True
+        if comm is None:
+            return
+        mpi = sys.modules.get("mpi4py.MPI")
+        if mpi is None or not isinstance(comm, mpi.Intracomm) or comm == mpi.COMM_NULL:
+            raise TypeError("comm must be an mpi4py intracommunicator that holds this rank, such "
+                            "as MPI.COMM_WORLD")
+        theirs, ours = (text.strip("\0").splitlines()[0]
+                        for text in (mpi.Get_library_version(), solver_mpi))
+        if theirs != ours:
+            raise RuntimeError(f"mpi4py uses '{theirs}', and randdiag '{ours}'; build both with "
+                               "the same MPI")
+        self.handle = comm.py2f()
+        self.is_first = comm.rank == 0
+
+    @contextmanager
+    def agreement(self) -> Iterator[None]:
+        """Around a step that may fail on some ranks only, and does not communicate."""
+        if self._comm is None:
+            yield
+            return
+        failure = None
+        try:
+            yield
+        except Exception as error:
+            failure = error
+        first = self._first_with(failure is not None)
+        if first is None:
+            return
+        # Only these are sure to survive pickling.
+        kinds = (np.linalg.LinAlgError, MemoryError, TypeError, ValueError)
+        kind = next((kind for kind in kinds if isinstance(failure, kind)), RuntimeError)
+        raise self._comm.bcast(kind(f"on rank {first}: {failure}"), first) from failure
+
+    def common_shape(self, stack: NDArray[Any] | None, with_vectors: bool) -> tuple[int, ...]:
+        """That of rank 0's matrices, once it is sure that no rank has others or another call."""
+        shape = () if stack is None else stack.shape
+        if self._comm is None:
+            return shape
+        compares = self._first_with(stack is not None and not self.is_first) is not None
+        with self.agreement():
+            checksum = _checksum(stack) if compares and stack is not None else None
+        first = self._comm.bcast((with_vectors, shape, checksum))
+        with self.agreement():
+            if with_vectors != first[0]:
+                raise ValueError("all ranks must make the same call, eig or eigvals")
+            if stack is not None and (shape, checksum) != first[1:]:
+                raise ValueError("the matrix differs from that of rank 0; pass the whole matrix "
+                                 "there, and None on the other ranks")
+        return tuple(first[1])
+
+    def copy_from_first(self, array: Complexes | None) -> None:
+        """Fills the C-contiguous `array` of each rank that has one."""
+        if self._comm is None:
+            return
+        takers = self._comm.Split(int(array is None), self._comm.rank)
+        if array is not None:
+            entries = array.reshape(-1)
+            for start in range(0, entries.size, _MESSAGE_ENTRIES):
+                takers.Bcast(entries[start:start + _MESSAGE_ENTRIES])
+        takers.Free()
+
+    def _first_with(self, condition: bool) -> int | None:
+        size = self._comm.size
+        first = np.array(self._comm.rank if condition else size)
+        mpi = sys.modules["mpi4py.MPI"]
+        self._comm.Allreduce(mpi.IN_PLACE, first, mpi.MIN)
+        return None if first == size else int(first)

@@ -1,0 +1,140 @@
+"""NumPy's `eig` and `eigvals`, for normal matrices."""
+from __future__ import annotations
+
+import importlib
+import warnings
+from typing import Any, Literal, NamedTuple, Sequence
+
+import numpy as np
+from numpy.linalg import LinAlgError
+
+from . import _arrays, _ranks
+from .results import Complexes
+
+Backend = Literal["auto", "elpa1", "elpa2", "scalapack", "lapack"]
+Refine = Literal["none", "window", "full"]
+Check = Literal["auto", "exact", "estimate"]
+
+_REFUSED, _RESOURCES = 3, 4
+
+
+class NotNormalError(LinAlgError):
+    """The matrix is too far from normal for a result within the tolerance."""
+
+
+class AccuracyWarning(RuntimeWarning):
+    """The relative error is above 1e-12, though within the tolerance."""
+
+
+class _Pair(NamedTuple):
+    eigenvalues: Complexes
+    eigenvectors: Complexes
+
+
+class EigResult(_Pair):
+    """Unpacks as `w, v`."""
+
+    #: As the program's JSON report. For a stack, that of the matrix with the largest error.
+    report: dict[str, Any]
+
+
+def eig(a: Any, *, comm: Any = None, tolerance: float = 1e-4, refine: Refine = "window",
+        check: Check = "auto", backend: Backend = "auto", seed: int | None = None,
+        mu: Sequence[float] | None = None) -> EigResult:
+    """Checked eigenvalues `w` and orthonormal eigenvectors `v[:, k]` of a normal matrix.
+
+    `a` is anything that NumPy takes as a matrix or a stack of them, a SciPy sparse matrix or a
+    QuTiP `Qobj`, and is left untouched. The results are complex128: in ascending quasienergy if
+    `a` is unitary, else by real, then imaginary part. The options are the flags of `solve`.
+
+    With `comm`, an mpi4py communicator, all its ranks call and share the work. Rank 0 passes the
+    matrix. Each other rank passes None and gets None for `v`, or passes the same matrix and gets
+    a copy of `v`. All get `w`, and all raise the same error.
+
+    Raises NotNormalError, and LinAlgError if `a` is not square or not finite.
+    """
+    w, v, report = _solve(a, comm, True, dict(tolerance=tolerance, refine=refine, check=check,
+                                              backend=backend, seed=seed, mu=mu))
+    result = EigResult(w, v)
+    result.report = report
+    return result
+
+
+def eigvals(a: Any, *, comm: Any = None, tolerance: float = 1e-4, refine: Refine = "window",
+            check: Check = "auto", backend: Backend = "auto", seed: int | None = None,
+            mu: Sequence[float] | None = None) -> Complexes:
+    """The eigenvalues of `eig` alone, checked against the traces of `a` and its square."""
+    return _solve(a, comm, False, dict(tolerance=tolerance, refine=refine, check=check,
+                                       backend=backend, seed=seed, mu=mu))[0]
+
+
+def _extension() -> Any:
+    """Loaded at the first solve, so that `load` works without it and without MPI."""
+    try:
+        return importlib.import_module("_randdiag")
+    except ImportError as cause:
+        raise ImportError(f"randdiag's solver cannot be loaded in this Python ({cause}); install "
+                          "it with pip, or build it with pybind11 and Python's headers") from cause
+
+
+def _options(native: Any, with_vectors: bool, given: dict[str, Any]) -> Any:
+    options = native.Options()
+    options.values_only = not with_vectors
+    for name, value in given.items():
+        if value is not None:
+            try:
+                options.set(name, ",".join(map(str, np.ravel(np.asarray(value, object)))))
+            except native.Failure as failure:
+                raise ValueError(failure.args[1]) from None
+    return options
+
+
+def _nested(flat: dict[str, Any], messages: list[str]) -> dict[str, Any]:
+    report: dict[str, Any] = {"warnings": messages, "seconds": {},
+                              "error": {"off_diagonal": None, "orthogonality": None}}
+    for key, value in flat.items():
+        group, _, name = key.rpartition(".")
+        (report[group] if group else report)[name] = value
+    report.update(n=int(flat["n"]), unitary=bool(flat["unitary"]), seed=int(flat["seed"]),
+                  mu=[float(part) for part in flat["mu"].split(",")])
+    return report
+
+
+def _solve(a: Any, comm: Any, with_vectors: bool,
+           given: dict[str, Any]) -> tuple[Complexes, Any, dict[str, Any]]:
+    native = _extension()
+    ranks = _ranks.Ranks(comm, native.mpi_version())
+    with ranks.agreement():
+        options = _options(native, with_vectors, given)
+        stack = None if a is None and not ranks.is_first else _arrays.as_stack(a)
+    shape = ranks.common_shape(stack, with_vectors)
+    with ranks.agreement():
+        w = np.empty(shape[:-1], complex)
+        takes_vectors = with_vectors and stack is not None
+        v = np.empty(shape, complex).swapaxes(-1, -2) if takes_vectors else None
+
+    reports: list[dict[str, Any]] = []
+    for index in np.ndindex(*shape[:-2]):
+        if w.size == 0:
+            break
+        with ranks.agreement():
+            matrix = None
+            if stack is not None and ranks.is_first:
+                matrix = _arrays.contiguous(stack[index])
+        try:
+            reports.append(_nested(*native.solve(ranks.handle, matrix, w[index],
+                                                 None if v is None else v[index], options)))
+        except native.Failure as failure:
+            code, message = failure.args
+            kind = {_REFUSED: NotNormalError, _RESOURCES: MemoryError}.get(code, LinAlgError)
+            raise kind(f"matrix {list(index)}: {message}" if index else message) from None
+    if with_vectors:
+        ranks.copy_from_first(None if v is None else v.swapaxes(-1, -2))
+
+    worst: dict[str, Any] = max(
+        reports, key=lambda one: (one["status"] != "ok", one["error"]["relative"]), default={})
+    # After the last collective call, since a filter can turn a warning into an exception.
+    for message in worst.get("warnings", ()):
+        category = AccuracyWarning if worst["status"] == "approximate" else RuntimeWarning
+        warnings.warn(message, category, stacklevel=3)
+    return w, v, worst
