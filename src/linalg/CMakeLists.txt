@@ -1,1 +1,1 @@
-target_sources(randdiag PRIVATE distributed.cpp local.cpp norms.cpp thin.cpp blas_runtime.cpp)
+target_sources(randdiag PRIVATE distributed.cpp local.cpp norms.cpp polar.cpp thin.cpp blas_runtime.cpp)

@@ -1,5 +1,7 @@
 #include "randdiag/linalg/distributed.hpp"
 
+#include <cmath>
+
 #include "linalg/fortran.hpp"
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/matrix/regions.hpp"
@@ -69,6 +71,20 @@ Matrix product(Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b) {
 RealMatrix product(Op op_a, const RealMatrix& a, Op op_b, const RealMatrix& b) {
   auto c = zero_product<RealMatrix>(op_a, a, op_b, b);
   multiply_with<RealMatrix>(pdgemm_, 1.0, op_a, a, op_b, b, 1.0, c);
+  return c;
+}
+
+Matrix product(Sums sums, Op op_a, const Matrix& a, Part<const Matrix> b) {
+  if (sums == Sums::plain) return product(op_a, a, Op::none, b);
+  // A sum of n terms rounds least as √n sums of √n terms; a BLAS adds up hundreds in a row.
+  auto c = zero_product<Matrix>(op_a, a, Op::none, b);
+  const Index inner = b.region.rows.size;
+  const Index width = 32 * std::max<Index>(1, std::lround(std::sqrt(inner) / 32));
+  for (Index first = 0; first < inner; first += width) {
+    const Range terms{first, std::min(width, inner - first)};
+    multiply(1.0, op_a, {a, after(op_a, {{0, c.rows()}, terms})}, Op::none,
+             {b.matrix, {{b.region.rows.first + first, terms.size}, b.region.columns}}, 1.0, c);
+  }
   return c;
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/polar.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/models/model.hpp"
 
@@ -61,10 +62,12 @@ std::vector<Complex> normal_eigenvalues(const RandomMatrixModel& model) {
 }
 
 Matrix normal_matrix(const Grid& grid, const RandomMatrixModel& model) {
-  const Matrix vectors = haar_matrix(grid, model);
-  Matrix scaled = vectors.clone();
-  scale_columns(scaled, normal_eigenvalues(model));
-  return product(Op::none, scaled, Op::adjoint, vectors);
+  // With care, so that the matrix is not what limits a test of accuracy.
+  Matrix vectors = haar_matrix(grid, model);
+  orthonormalize(vectors, Sums::careful);
+  const Matrix adjoint = transposed(Op::adjoint, vectors);
+  scale_columns(vectors, normal_eigenvalues(model));
+  return product(Sums::careful, Op::none, vectors, adjoint);
 }
 
 }  // namespace randdiag

@@ -93,15 +93,4 @@ Matrix evolve(const std::function<Matrix()>& exponent, std::optional<Matrix> ear
   return product(Op::none, vectors, Op::none, turned);
 }
 
-// One Newton–Schulz step: U − U·(U*U − I)/2.
-Matrix restore_unitarity(Matrix nearly_unitary) {
-  Matrix defect = product(Op::adjoint, nearly_unitary, Op::none, nearly_unitary);
-  defect.for_each_diagonal([](Index, Complex& entry) { entry -= 1; });
-  const Matrix correction = product(Op::none, nearly_unitary, Op::none, defect);
-  const std::span<Complex> entries = nearly_unitary.local_entries();
-  for (std::size_t k = 0; k < entries.size(); ++k)
-    entries[k] -= correction.local_entries()[k] / 2.0;
-  return nearly_unitary;
-}
-
 }  // namespace randdiag

@@ -18,7 +18,4 @@ Matrix checked_exponent(Matrix hamiltonian, double duration);
 /// exactly Hermitian matrix, and may be called again.
 Matrix evolve(const std::function<Matrix()>& exponent, std::optional<Matrix> earlier);
 
-/// The nearest unitary matrix to one that has lost a few digits.
-Matrix restore_unitarity(Matrix nearly_unitary);
-
 }  // namespace randdiag

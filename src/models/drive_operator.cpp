@@ -8,6 +8,7 @@
 #include "models/dense_evolution.hpp"
 #include "models/drive_realization.hpp"
 #include "models/request.hpp"
+#include "randdiag/linalg/polar.hpp"
 #include "randdiag/matrix/regions.hpp"
 
 namespace randdiag {
@@ -124,7 +125,10 @@ class DenseProduct {
         apply_circuit(circuit_of(grid_, facts_.sites.value_or(0), {&steps_[k], 1}), *product);
       }
     }
-    return restore_unitarity(std::move(product).value());
+    // The steps' rounding errors would otherwise limit the solver's accuracy.
+    Matrix unitary = std::move(product).value();
+    orthonormalize(unitary, Sums::plain);
+    return unitary;
   }
 
  private:

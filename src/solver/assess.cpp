@@ -36,8 +36,8 @@ bool checks_exactly(Check check, Index n) {
 }
 
 ErrorMeasure measure_exactly(const ScaledOperator& a, std::span<const Complex> values,
-                             const Matrix& vectors, std::optional<Matrix> entries) {
-  const ExactError error = exact_error(Multiplier{a, std::move(entries)}, values, vectors);
+                             const Matrix& vectors, Sums sums, std::optional<Matrix> entries) {
+  const ExactError error = exact_error(Multiplier{a, std::move(entries)}, values, vectors, sums);
   const double norm = share_of_norm(a, vectors);
   return {.off_diagonal = a.unscaled(error.off_diagonal),
           .relative = relative_to(norm, error.off_diagonal),
@@ -80,7 +80,7 @@ ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values,
   Matrix entries = a.matrix();
   const ScaledOperator scaled{a, entries};
   if (checks_exactly(check, a.size())) {
-    return measure_exactly(scaled, scaled.scaled(values), vectors, std::move(entries));
+    return measure_exactly(scaled, scaled.scaled(values), vectors, Sums::plain, std::move(entries));
   }
   return measure_by_probes(scaled, scaled.scaled(values), vectors, Probes{entries, measuring_key});
 }

@@ -87,7 +87,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& h
   } else if (&frame != &a) {
     error = measure_error(a, pairs.values, pairs.vectors, options.check);
   } else if (checks_exactly(options.check, a.size())) {
-    error = measure_exactly(scaled, values, pairs.vectors);
+    error = measure_exactly(scaled, values, pairs.vectors, task.sums());
   } else {
     error = measure_by_probes(scaled, values, pairs.vectors, *probes);
   }

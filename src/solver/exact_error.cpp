@@ -21,17 +21,18 @@ std::vector<Range> panels_of(const Matrix& u, Index count) {
 
 }  // namespace
 
-ExactError exact_error(const Multiplier& a, std::span<const Complex> values, const Matrix& u) {
+ExactError exact_error(const Multiplier& a, std::span<const Complex> values, const Matrix& u,
+                       Sums sums) {
   double off_diagonal = 0;
   double diagonal = 0;
   for (const Range panel : panels_of(u, 4)) {
-    Matrix image = a.times(u, panel);
+    Matrix image = a.times(u, panel, sums);
     if (u.columns() < u.rows()) {
       subtract_scaled_columns(image, select_columns(u, panel), values.subspan(panel.first));
       for (const Complex entry : image.local_entries()) off_diagonal += std::norm(entry);
       continue;
     }
-    product(Op::adjoint, u, Op::none, image).for_each([&](Index row, Index column, Complex entry) {
+    product(sums, Op::adjoint, u, image).for_each([&](Index row, Index column, Complex entry) {
       if (row == panel.first + column) {
         diagonal += std::norm(entry - values[row]);
       } else {

@@ -13,7 +13,8 @@ struct ExactError {
 };
 
 /// Two products, one of them with A.
-ExactError exact_error(const Multiplier& a, std::span<const Complex> values, const Matrix& u);
+ExactError exact_error(const Multiplier& a, std::span<const Complex> values, const Matrix& u,
+                       Sums sums);
 
 /// ‖U\*U − I‖_F, in little more than half a product.
 double exact_orthogonality(const Matrix& u);

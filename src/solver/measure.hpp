@@ -14,7 +14,7 @@ bool checks_exactly(Check check, Index n);
 
 /// Collective. `entries` may pass a copy of `a`.
 ErrorMeasure measure_exactly(const ScaledOperator& a, std::span<const Complex> values,
-                             const Matrix& vectors, std::optional<Matrix> entries = {});
+                             const Matrix& vectors, Sums sums, std::optional<Matrix> entries = {});
 /// Collective.
 ErrorMeasure measure_by_probes(const ScaledOperator& a, std::span<const Complex> values,
                                const Matrix& vectors, const Probes& probes);

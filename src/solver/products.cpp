@@ -11,9 +11,9 @@ Multiplier::Multiplier(const Operator& a, std::optional<Matrix> entries) : a_{a}
   entries_ = entries ? std::move(*entries) : a.matrix();
 }
 
-Matrix Multiplier::times(const Matrix& u, Range columns) const {
+Matrix Multiplier::times(const Matrix& u, Range columns, Sums sums) const {
   if (!a_.applies_directly()) {
-    return product(Op::none, entries_ ? *entries_ : *a_.stored(), Op::none, {u, columns});
+    return product(sums, Op::none, entries_ ? *entries_ : *a_.stored(), {u, columns});
   }
   Matrix image = select_columns(u, columns);
   a_.apply(image);
@@ -29,8 +29,9 @@ void subtract_scaled_columns(Matrix& image, const Matrix& u, std::span<const Com
   }
 }
 
-RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u) {
-  RayleighPairs pairs{std::vector<Complex>(u.columns()), Multiplier{a}.times(u, {0, u.columns()})};
+RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, Sums sums) {
+  RayleighPairs pairs{std::vector<Complex>(u.columns()),
+                      Multiplier{a}.times(u, {0, u.columns()}, sums)};
   const std::vector<double> lengths = column_norms(u);
   // The second sweep sums small terms, and so removes the rounding error of the first.
   for (int sweep = 0; sweep < 2; ++sweep) {

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "randdiag/linalg/distributed.hpp"
 #include "randdiag/matrix/operator.hpp"
 
 // Products with A itself, for the steps that cannot do with a sketch. Every call is collective.
@@ -16,7 +17,7 @@ class Multiplier {
   explicit Multiplier(const Operator& a, std::optional<Matrix> entries = {});
 
   /// A·u[:, columns]
-  [[nodiscard]] Matrix times(const Matrix& u, Range columns) const;
+  [[nodiscard]] Matrix times(const Matrix& u, Range columns, Sums sums) const;
 
  private:
   const Operator& a_;
@@ -31,7 +32,7 @@ struct RayleighPairs {
   Matrix residual;              ///< A·U − U·diag(values)
 };
 
-RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u);
+RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, Sums sums);
 
 /// matrix ← matrix + shift·I. Not collective.
 void add_to_diagonal(Matrix& matrix, Complex shift);

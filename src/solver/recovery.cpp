@@ -4,6 +4,7 @@
 
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/polar.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "solver/products.hpp"
@@ -19,8 +20,8 @@ struct Projection {
 };
 
 /// From the residual, whose small entries keep their digits, and do not carry U's own defect.
-Projection project(const Operator& a, const Matrix& u) {
-  RayleighPairs pairs = rayleigh_pairs(a, u);
+Projection project(const Operator& a, const Matrix& u, Sums sums) {
+  RayleighPairs pairs = rayleigh_pairs(a, u, sums);
   return {std::move(pairs.values), product(Op::adjoint, u, Op::none, pairs.residual)};
 }
 
@@ -140,25 +141,6 @@ void limit_norm(Matrix& angles) {
   });
 }
 
-/// u ← u + u·change
-void add_product(Matrix& u, Matrix change) {
-  const Matrix step = product(Op::none, u, Op::none, change);
-  const std::span<Complex> entries = u.local_entries();
-  std::ranges::transform(entries, step.local_entries(), entries.begin(), std::plus{});
-}
-
-/// Newton–Schulz steps, each of which squares the loss of orthogonality.
-void orthonormalize(Matrix& u) {
-  for (int step = 0; step < 10; ++step) {
-    Matrix change = identity(u.grid(), u.columns());
-    multiply(-1.0, Op::adjoint, u, Op::none, u, 1.0, change);
-    const double loss = frobenius_norm(change);
-    for (Complex& entry : change.local_entries()) entry *= 0.5;
-    add_product(u, std::move(change));
-    if (!(loss * loss > machine_epsilon)) return;
-  }
-}
-
 }  // namespace
 
 double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
@@ -170,20 +152,20 @@ double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
   // All n² entries that are left as negligible make at most 0.3 of the goal.
   const CouplingLimits limits{.angle = std::clamp(by_noise, 1e-3, 0.1),
                               .negligible = 0.3 * plan.goal / n};
-  Projection b = project(a, vectors);
+  Projection b = project(a, vectors, plan.sums);
   FirstOrder step = first_order(b, limits);
   double defect = 0;
   if (ClusterWork work{b, step.clusters, plan.goal}; !work.windows.empty() || !work.large.empty()) {
     discard(std::move(step.angles));
     defect = solve_clusters(std::move(b), std::move(work), vectors, limits, plan);
-    b = project(a, vectors);
+    b = project(a, vectors, plan.sums);
     step = first_order(b, limits);
   }
   discard(std::move(b.rest));
   values = std::move(b.values);
   limit_norm(step.angles);
   add_product(vectors, std::move(step.angles));
-  orthonormalize(vectors);
+  orthonormalize(vectors, plan.sums);
   return defect;
 }
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "randdiag/matrix/operator.hpp"
+#include "solver/products.hpp"
 
 namespace randdiag {
 
@@ -21,6 +21,7 @@ struct RecoveryPlan {
   double spread = 0;
   /// The columns are in ascending order of Re(direction·λ).
   Complex direction = 1;
+  Sums sums = Sums::plain;
   /// Solves a block of U\*AU with fresh coefficients, to the given goal. May be empty.
   std::function<ClusterSolution(Matrix block, double goal)> solve_again;
 };

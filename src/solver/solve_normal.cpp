@@ -96,7 +96,7 @@ Solution first_solution(const Task& task, Matrix entries, HermitianLog& log) {
     solution.values = std::move(*sketch).refine(solution.vectors, m->values, direction_of(m->mu),
                                                 reachable_goal(task));
   } else if (!needs_no_more) {
-    solution.values = rayleigh_pairs(task.a, solution.vectors).values;
+    solution.values = rayleigh_pairs(task.a, solution.vectors, Sums::plain).values;
     return solution;
   }
   for (Complex& value : solution.values) value += shift;
@@ -141,7 +141,8 @@ Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, He
 
   RecoveryPlan plan{.goal = reachable_goal(task),
                     .spread = task.screen.spread,
-                    .direction = direction_of(solution.mu)};
+                    .direction = direction_of(solution.mu),
+                    .sums = task.sums()};
   RandomStream fresh_keys{task.key, "clusters"};
   if (task.depth < most_depth) {
     plan.solve_again = [&](Matrix block, double goal) {

@@ -5,6 +5,7 @@
 #include "randdiag/hermitian/solve.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "solver/probes.hpp"
+#include "solver/products.hpp"
 #include "solver/screen.hpp"
 #include "solver/traces.hpp"
 
@@ -22,6 +23,9 @@ struct Task {
   /// How many solves this one is inside.
   int depth = 0;
 
+  [[nodiscard]] Sums sums() const {
+    return options.refine == Refine::full ? Sums::careful : Sums::plain;
+  }
   void announce(std::string_view phase) const {
     if (hooks.on_phase) hooks.on_phase(phase);
   }

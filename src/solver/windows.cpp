@@ -9,7 +9,7 @@ namespace randdiag {
 namespace {
 
 /// panel ← panel + panel·change, through a buffer that stays in the cache.
-void add_product(View<Complex> panel, View<const Complex> change) {
+void rotate_panel(View<Complex> panel, View<const Complex> change) {
   LocalMatrix<Complex> before{std::min<Index>(panel.rows, 256), panel.columns};
   for (Index first = 0; first < panel.rows; first += before.rows()) {
     const Index count = std::min(before.rows(), panel.rows - first);
@@ -24,13 +24,13 @@ void add_product(View<Complex> panel, View<const Complex> change) {
 void rotate(Matrix& target, const std::vector<Range>& windows, View<const Complex> change) {
   const Communicator& ranks = target.grid().all();
   if (windows.size() == 1) {
-    ranks.agree([&] { add_product(target.local().column_range(windows.front()), change); });
+    ranks.agree([&] { rotate_panel(target.local().column_range(windows.front()), change); });
     return;
   }
   ColumnLists lists;
   for (const Range window : windows) lists.push_back(indices_of(window));
   LocalMatrix<Complex> panel = gather_columns(target, lists);
-  ranks.agree([&] { add_product(panel, change); });
+  ranks.agree([&] { rotate_panel(panel, change); });
   scatter_columns(target, lists, panel);
 }
 
