@@ -60,19 +60,21 @@ void copy_from_rows(const Complex* by_rows, View<Complex> to) {
 
 void read_tiles(const Tiles& tiles, const Tiling& tiling, Matrix& matrix) {
   const Communicator& ranks = matrix.grid().all();
-  const Range mine = share_of({0, tiling.count()}, ranks.rank(), ranks.size());
+  const bool reads = ranks.rank() < tiling.count();
   LocalMatrix<Complex> panel;
   LocalMatrix<Complex> rows;
   ranks.agree([&] {
-    panel = {tiling.largest(), mine.size > 0 ? 1 : 0};
-    rows = {tiling.largest(), mine.size > 0 && tiles.by_rows ? 1 : 0};
+    panel = {tiling.largest(), reads ? 1 : 0};
+    rows = {tiling.largest(), reads && tiles.by_rows ? 1 : 0};
   });
-  for (Index round = 0; round < ceil_divide(tiling.count(), ranks.size()); ++round) {
-    const Region region = round < mine.size ? tiling.region(mine.first + round) : Region{};
+  // Neighbouring tiles belong to different ranks, so the traffic of a round spreads out.
+  for (Index first = 0; first < tiling.count(); first += ranks.size()) {
+    const Index tile = first + ranks.rank();
+    const Region region = tile < tiling.count() ? tiling.region(tile) : Region{};
     const View<Complex> entries{panel.data(), region.rows.size, region.columns.size,
                                 std::max<Index>(1, region.rows.size)};
     ranks.agree([&] {
-      if (round >= mine.size) return;
+      if (tile >= tiling.count()) return;
       tiles.read(region, tiles.by_rows ? rows.data() : panel.data());
       if (tiles.by_rows) copy_from_rows(rows.data(), entries);
     });
@@ -191,8 +193,7 @@ Matrix distribute(const StoredArray& array, const Grid& grid) {
   }
   const Tiling tiling{*array.tiles, rows, columns};
   // A tile is held as stored, as decoded, as turned and as sent.
-  const bool reads = share_of({0, tiling.count()}, grid.all().rank(), grid.all().size()).size > 0;
-  const double buffers = reads ? 4 : 0;
+  const double buffers = grid.all().rank() < tiling.count() ? 4 : 0;
   Matrix matrix = allocate(grid, rows, columns, buffers * static_cast<double>(tiling.largest()));
   read_tiles(*array.tiles, tiling, matrix);
   return matrix;

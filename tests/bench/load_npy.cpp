@@ -16,7 +16,7 @@ namespace {
 
 double best_seconds(const Communicator& ranks, const std::function<void()>& step) {
   double best = HUGE_VAL;
-  for (int repeat = 0; repeat < 3; ++repeat) {
+  for (int repeat = 0; repeat < 7; ++repeat) {
     ranks.barrier();
     const double start = MPI_Wtime();
     step();

@@ -85,7 +85,7 @@ def test_octave(ranks):
                 if flags == ["-hdf5"] and value.startswith(("single", "diag", "eye")):
                     continue  # Octave 7 cannot save these types in HDF5.
                 path = batch.path(suffix=".data")
-                words = ", ".join(f"'{word}'" for word in [*flags, path, "U", "T", "note", "t", "s"])
+                words = ", ".join(f"'{word}'" for word in [*flags, path, *"U T note t s".split()])
                 script += f"U = {value}; save({words});\n"
                 batch.reads(path, matrix, 1e-8 if "single" in value else 0)
         for call, matrix in (("csvwrite('{}', A)", A), ("dlmwrite('{}', A, '\\t')", A),

@@ -14,14 +14,14 @@ import pytest
 
 from support import program
 
-CONVERT = program.BUILD / "bin" / "convert_matrices"
+ROUND_TRIP = program.BUILD / "bin" / "round_trip"
 
 
 @pytest.mark.parametrize("name", ["large.h5", "large.npy"])
 def test_more_than_2_gib_a_rank(name):
     size = 16500
     try:
-        subprocess.run(program.command(size, name, ranks=2, program=CONVERT.with_name("round_trip")),
+        subprocess.run(program.command(size, name, ranks=2, program=ROUND_TRIP),
                        check=True, timeout=600)
         stored = h5py.File(name)["matrix"] if name.endswith("h5") else np.load(name, mmap_mode="r")
         for column in 0, size // 2, size - 1:
