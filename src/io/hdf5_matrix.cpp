@@ -78,13 +78,13 @@ Variable sparse_variable(const Handle& file, const std::string& name, Index rows
                      sink);
     });
   };
-  const StoredArray array{.description = {.format = writer.format,
-                                          .rows = rows,
-                                          .columns = columns,
-                                          .type = type,
-                                          .orientation = "each entry has its row and column"},
-                          .real = real,
-                          .stream = stream};
+  StoredArray array{.description = {.format = writer.format,
+                                    .rows = rows,
+                                    .columns = columns,
+                                    .type = type,
+                                    .orientation = "each entry has its row and column"},
+                    .real = real,
+                    .stream = stream};
   return {name, {rows, columns}, type, real, [=] { return array; }};
 }
 

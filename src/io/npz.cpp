@@ -100,12 +100,12 @@ class SparseArchive {
   [[nodiscard]] Variable variable() const {
     const Element element = member("data").header.numbers();
     const std::string type = fmt::format("sparse {}, {}", printable(format_), element.name());
-    const StoredArray array{.description = {.rows = rows_,
-                                            .columns = columns_,
-                                            .type = type,
-                                            .orientation = "each entry has its row and column"},
-                            .real = !element.is_complex(),
-                            .stream = [self = *this](const EntrySink& sink) { self.stream(sink); }};
+    StoredArray array{.description = {.rows = rows_,
+                                      .columns = columns_,
+                                      .type = type,
+                                      .orientation = "each entry has its row and column"},
+                      .real = !element.is_complex(),
+                      .stream = [self = *this](const EntrySink& sink) { self.stream(sink); }};
     return {"data", {rows_, columns_}, type, array.real, [=] { return array; }};
   }
 

@@ -70,15 +70,12 @@ std::optional<std::string_view> Fields::next() {
   if (first.empty()) return std::nullopt;
   const std::string_view following = after_spaces(rest_);
   const bool signed_next = following.size() > 1 && is_sign(following[0]);
-  if (is_sign(first.back())) {
-    next_word();
-  } else if (signed_next && is_space(following[1])) {
-    next_word();
-    next_word();
-  } else if (signed_next && separator_.joins_signed_imaginary && !ends_in_unit(first) &&
-             ends_in_unit(following.substr(0, field_length(following, ' ')))) {
-    next_word();
-  }
+  const bool lone_sign = signed_next && is_space(following[1]);
+  const bool imaginary_next = signed_next && separator_.joins_signed_imaginary &&
+                              !ends_in_unit(first) &&
+                              ends_in_unit(following.substr(0, field_length(following, ' ')));
+  if (lone_sign) next_word();
+  if (lone_sign || imaginary_next || is_sign(first.back())) next_word();
   return std::string_view{first.data(), rest_.data()};
 }
 
