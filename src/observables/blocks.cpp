@@ -47,7 +47,8 @@ class Components {
 std::vector<Index> common_labels(const Communicator& ranks, Components& components) {
   while (true) {
     std::vector<Index> labels = components.labels();
-    MPI_Allreduce(MPI_IN_PLACE, labels.data(), narrow(std::ssize(labels)), MPI_INT64_T, MPI_MIN,
+    std::int64_t* const lowest = labels.data();
+    MPI_Allreduce(MPI_IN_PLACE, lowest, narrow(std::ssize(labels)), MPI_INT64_T, MPI_MIN,
                   ranks.handle());
     bool changed = false;
     for (Index state = 0; state < std::ssize(labels); ++state) {

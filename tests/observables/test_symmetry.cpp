@@ -57,7 +57,8 @@ TEST_CASE("each symmetry is named, and none is made up") {
     conserving.for_each([](std::uint64_t row, std::uint64_t column, Complex& entry) {
       if (std::popcount(row) != std::popcount(column)) entry = 0;
     });
-    CHECK(find_symmetries(StoredOperator{std::move(conserving)}, 1e-15) ==
+    const StoredOperator stored{std::move(conserving)};
+    CHECK(find_symmetries(stored, 1e-15) ==
           Words{"falls into 5 blocks (the largest has 6 of 16 states)"});
   }
 }

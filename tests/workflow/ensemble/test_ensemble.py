@@ -106,7 +106,7 @@ def test_a_drive_sweeps_its_own_parameters_and_warnings_are_counted():
 
 
 def test_a_failure_in_one_group_ends_all_at_once():
-    # Only the realizations of the first size are likely to miss this tolerance.
+    # Without refinement a rare realization misses this tolerance; all of them would take an hour.
     done = run("ensemble", "--model", "haar", "--size", "3,64", "--realizations", 1_000_000,
                "--observables", "ipr", "--refine", "none", "--tolerance", 3e-11, "--seed", 1,
                "--group-size", 2, "--output", "e.h5", ranks=4, timeout=60)
