@@ -33,7 +33,7 @@ class BuildWithCMake(build_ext):
 
 
 # A new folder each time: CMake would remember the paths of pip's last, deleted, environment.
-with tempfile.TemporaryDirectory(prefix="randdiag-") as scratch:
+with tempfile.TemporaryDirectory(prefix="build-", dir=ROOT) as scratch:
     setup(version=re.findall(r"randdiag VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],
           ext_modules=[Extension("_randdiag", sources=[])], cmdclass={"build_ext": BuildWithCMake},
-          options={"build": {"build_base": scratch}})
+          options={"build": {"build_base": scratch, "build_temp": scratch}})
