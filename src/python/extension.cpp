@@ -66,9 +66,9 @@ std::string mpi_version() {
 /// Raised with the status code and the message.
 PyObject* failure_type = nullptr;
 
-void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const Error& error) {
     PyErr_SetObject(failure_type,
                     py::make_tuple(static_cast<int>(error.failure()), error.what()).ptr());
