@@ -12,11 +12,14 @@
 namespace randdiag {
 namespace {
 
-constexpr int most_poles = 4;
-/// Of ‖(I − d·A)⁻¹‖_F / n, which is at least 1/2 for evenly spread phases.
-constexpr double most_inverse_norm = 32;
-/// Of the traces. Beyond it the pole was too near to many eigenvalues.
-constexpr double most_mismatch = 2e-13;
+constexpr int most_poles = 8;
+
+/// Of ‖(I − d·A)⁻¹‖_F. The worst phase is off by up to ε/3 times this norm, which no pole brings
+/// below n/2.
+double most_inverse_norm(Index n) { return std::max(8192.0, 2 * static_cast<double>(n)); }
+
+/// Of the traces. Beyond it the pole was too near to many eigenvalues at once.
+double most_mismatch(Index n) { return std::min(0.8 * ok_error, 2.5e-17 * most_inverse_norm(n)); }
 
 /// The inverse of a small diagonal block of `b`; NaN if there is none.
 Matrix inverse_of_block(const Matrix& b, Range block) {
@@ -95,7 +98,7 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
   const Complex i{0, 1};
   task.announce("Cayley transform");
   std::optional<Matrix> unused = cayley_transform(std::move(entries), d);
-  if (!(frobenius_norm(*unused) <= 2 * most_inverse_norm * static_cast<double>(n))) return {};
+  if (!(frobenius_norm(*unused) <= 2 * most_inverse_norm(n))) return {};
 
   task.announce("Hermitian solve");
   const auto transform = [&] {
@@ -121,7 +124,8 @@ std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, const 
         draw_coefficients(task.a.grid().all(), {task.key.seed, task.key.realization + draw});
     std::optional<Solution> solution = solve_with_pole(
         task, unused ? *std::exchange(unused, std::nullopt) : task.a.matrix(), mu, log);
-    if (solution && traces.mismatch(solution->values) <= most_mismatch) return solution;
+    if (solution && traces.mismatch(solution->values) <= most_mismatch(task.a.size()))
+      return solution;
   }
   return std::nullopt;
 }

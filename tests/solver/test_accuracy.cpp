@@ -1,5 +1,6 @@
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/models/built_in.hpp"
+#include "solver/combination.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
 #include "support/families.hpp"
@@ -125,6 +126,21 @@ TEST_CASE("eigenvalues alone are right") {
       CHECK(pairs.vectors.columns() == 0);
       CHECK(spectrum_distance(pairs.values, sample.eigenvalues) <= 2e-13 * pairs.report.norm);
     });
+  }
+}
+
+TEST_CASE("a pole on or beside an eigenvalue is drawn again") {
+  const Bases bases{layout(5), 90, 5};
+  const std::uint64_t seed = 3;
+  const Complex pole = std::conj(direction_of(draw_coefficients(world(), {seed})));
+  for (const double angle : {0.0, 1e-9, 1e-5}) {
+    Sample sample = hard_family("unitary").sample(bases);
+    const Complex turn = pole * std::polar(1.0, angle) / sample.eigenvalues.front();
+    for (Complex& entry : sample.matrix.local_entries()) entry *= turn;
+    for (Complex& value : sample.eigenvalues) value *= turn;
+    const Eigenpairs pairs =
+        diagonalize(std::move(sample.matrix), {.seed = seed, .values_only = true});
+    CHECK(spectrum_distance(pairs.values, sample.eigenvalues) < 1e-12);
   }
 }
 
