@@ -6,6 +6,7 @@ add_library(randdiag_cli STATIC
   ensemble_command.cpp
   generate_command.cpp
   inspect_command.cpp
+  plan_command.cpp
   solve_command.cpp
   verify_command.cpp)
 target_include_directories(randdiag_cli PUBLIC ${PROJECT_SOURCE_DIR}/src)

@@ -42,5 +42,6 @@ Command inspect_command();
 Command analyze_command();
 Command ensemble_command();
 Command merge_command();
+Command plan_command();
 
 }  // namespace randdiag::cli

@@ -75,9 +75,13 @@ Layout read_layout_flags(const Arguments& arguments) {
 }
 
 Run start_run(const Invocation& invocation) {
+  return start_run(invocation, read_layout_flags(invocation.arguments));
+}
+
+Run start_run(const Invocation& invocation, const Layout& layout) {
   Console& console = invocation.console;
   return {invocation.ranks,
-          read_layout_flags(invocation.arguments),
+          layout,
           {.phase = [&console](std::string_view name) { console.phase(name); },
            .warning = [&console](std::string_view text) { console.warn(text); }},
           invocation.arguments.words()};

@@ -19,6 +19,7 @@ FlagGroup layout_flags();
 Layout read_layout_flags(const Arguments& arguments);
 /// A run with that layout, whose progress goes to the console. Collective.
 Run start_run(const Invocation& invocation);
+Run start_run(const Invocation& invocation, const Layout& layout);
 
 Flag force_flag();
 Keep parse_keep(std::string_view flag, std::string_view text);

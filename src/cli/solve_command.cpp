@@ -4,6 +4,7 @@
 #include "cli/matrix_flags.hpp"
 #include "cli/observable_flags.hpp"
 #include "cli/run_flags.hpp"
+#include "cli/solve_flags.hpp"
 #include "cli/tables.hpp"
 #include "cli/values.hpp"
 #include "randdiag/core/text.hpp"
@@ -88,18 +89,22 @@ Table table_of(const SolveSummary& summary) {
 void solve(const Invocation& invocation) {
   const Arguments& arguments = invocation.arguments;
   if (arguments.has("checkpoint")) listen_for_stop_request();
-  const SolveRequest request{.source = read_source(arguments),
-                             .options = read_solver_flags(arguments),
-                             .period = arguments.get("period", parse_positive),
-                             .outputs = read_output_flags(arguments),
-                             .analysis = read_analysis_flags(arguments),
-                             .checkpoint = arguments.text("checkpoint")};
+  const SolveRequest request = read_solve_flags(arguments, read_source(arguments));
   Run run = start_run(invocation);
   const SolveSummary summary = run_solve(run, request);
   invocation.console.print(report_json(summary), format_table(table_of(summary)));
 }
 
 }  // namespace
+
+SolveRequest read_solve_flags(const Arguments& arguments, SourceRequest source) {
+  return {.source = std::move(source),
+          .options = read_solver_flags(arguments),
+          .period = arguments.get("period", parse_positive),
+          .outputs = read_output_flags(arguments),
+          .analysis = read_analysis_flags(arguments),
+          .checkpoint = arguments.text("checkpoint")};
+}
 
 Command solve_command() {
   return {.name = "solve",

@@ -1,13 +1,10 @@
 #include "workflow/solve.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <utility>
 
-#include "randdiag/parallel/memory.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
+#include "workflow/planning/solve_memory.hpp"
 #include "workflow/reports.hpp"
 
 namespace randdiag {
@@ -30,17 +27,6 @@ SolveSummary plan(const SolveRequest& request, const SourceFacts& source) {
           .period = request.period.value_or(source.period),
           .kept = kept,
           .outputs = plan_outputs(request.outputs, source.size, kept.size)};
-}
-
-void require_solve_memory(const Run& run, const SourceFacts& source, const Options& options,
-                          const Analysis& analysis) {
-  const double matrix = run.matrix_bytes(source.size, source.size);
-  const double solver = solver_bytes_per_rank(static_cast<double>(source.size), run.grid().shape(),
-                                              run.grid().block(), options);
-  require_memory(run.ranks(),
-                 std::max({source.peak_matrices * matrix, source.kept_matrices * matrix + solver,
-                           (options.values_only ? 0 : matrix) + analysis.bytes(run)}),
-                 fmt::format("solving a matrix of size {}", source.size));
 }
 
 /// The operator is dropped on return, which leaves its memory to the later steps.
@@ -105,7 +91,7 @@ SolveSummary run_solve(Run& run, const SolveRequest& request) {
   SolveSummary summary = plan(request, source.facts());
   const Analysis analysis{request.analysis, source.facts().size};
   analysis.add_outputs(summary.outputs, request.outputs.result);
-  require_solve_memory(run, source.facts(), request.options, analysis);
+  require_solve_memory(run, source.facts(), request.options, request.analysis);
   StagedOutputs staged{run.ranks(), summary.outputs, source.facts().inputs,
                        request.outputs.replace};
   std::optional<SolveCheckpoint> checkpoint;

@@ -43,6 +43,7 @@ void MatrixSource::open_model(const Communicator& ranks, const SourceRequest& re
   facts_ = {.size = known.size,
             .sites = known.sites,
             .period = known.period,
+            .unitary = known.unitary,
             .peak_matrices = known.peak_matrices,
             .kept_matrices = known.kept_matrices,
             .label = known.label,

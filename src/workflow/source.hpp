@@ -25,6 +25,7 @@ struct SourceFacts {
   Index size = 0;
   std::optional<int> sites;  ///< Set where a model or drive says that it acts on spins.
   double period = 1;
+  bool unitary = false;  ///< By construction.
   /// The most n×n complex matrices that `build` holds at once, and those that its result keeps.
   double peak_matrices = 0;
   double kept_matrices = 0;

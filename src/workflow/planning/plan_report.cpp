@@ -1,0 +1,37 @@
+#include <cmath>
+
+#include "workflow/json.hpp"
+#include "workflow/planning/job_plan.hpp"
+
+namespace randdiag {
+
+std::string report_json(const JobPlan& plan) {
+  const Placement& place = plan.placement;
+  Json report = begin_report("ok", plan.run);
+  report["n"] = plan.source.size;
+  report["nodes"] = place.nodes;
+  report["fewest_nodes"] = plan.fewest_nodes;
+  report["ranks"] = place.ranks();
+  report["ranks_per_node"] = place.ranks_per_node;
+  report["threads"] = plan.threads;
+  report["grid"] = {place.shape.rows, place.shape.columns};
+  report["block"] = plan.block;
+  report["memory_bytes"] = {
+      {"peak_rank", std::llround(place.peak_bytes)},
+      {"peak_total", std::llround(place.peak_bytes * place.ranks())},
+      {"reserved_rank", std::llround(place.reserved_bytes)},
+      {"reserved_node", std::llround(place.reserved_bytes * place.ranks_per_node)}};
+  report["disk_bytes"] = {{"output", std::llround(plan.output_bytes)},
+                          {"checkpoint", std::llround(plan.checkpoint_bytes)}};
+  report["seconds"] =
+      plan.time ? Json{{"hermitian", plan.time->hermitian}, {"total", plan.time->total}} : Json();
+  report["calibration"] =
+      plan.calibration ? Json{{"n", plan.calibration->size()}, {"cores", plan.calibration->cores()}}
+                       : Json();
+  report["fits_time_limit"] = plan.fits_time_limit ? Json(*plan.fits_time_limit) : Json();
+  report["input"] = Json::parse(plan.source.identity);
+  report["command"] = plan.run.command;
+  return to_text(report);
+}
+
+}  // namespace randdiag

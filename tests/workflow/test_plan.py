@@ -1,0 +1,89 @@
+"""`plan`, and the same check of memory in `solve`."""
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support.program import PROGRAM, ROOT, failure, report
+
+NODE = ("--cores-per-node", 128, "--memory-per-node", "256G")
+GIB = 2**30
+
+
+def plan(*flags):
+    return report("plan", *flags, "--no-calibration")
+
+
+@pytest.mark.parametrize("sites", range(12, 19))
+def test_each_run_config_gets_the_fewest_nodes_that_hold_it(sites):
+    flags = ("--config", ROOT / "configs" / "runs" / f"floquet-{sites}.conf", *NODE)
+    found = plan(*flags)
+    memory, nodes = found["memory_bytes"], found["nodes"]
+    assert found["n"] == 2**sites
+    assert found["ranks"] == 128 * nodes == found["grid"][0] * found["grid"][1]
+    assert 3 * 16 * 4**sites < memory["peak_total"] <= nodes * memory["reserved_node"]
+    assert memory["reserved_node"] < 256 * GIB
+    assert found["disk_bytes"]["checkpoint"] > 2 * 16 * 4**sites
+    if nodes > 1:
+        assert f"the fewest that will is {nodes}" in failure(4, "plan", *flags, "--nodes", nodes - 1)
+
+
+def test_the_32_bit_limits_ask_for_more_ranks():
+    flags = ("--sites", 16, "--cores-per-node", 1, "--memory-per-node", "8T")
+    # A share of 2^32 / ranks entries, of which ScaLAPACK's workspace has three.
+    assert plan(*flags, "--backend", "scalapack")["nodes"] == 7
+    assert "32-bit" in failure(4, "plan", *flags, "--nodes", 2)
+
+
+def test_a_prediction_is_near_a_real_peak():
+    flags = ("--model", "floquet", "--sites", 10, "--threads", 1, "--check", "estimate")
+    predicted = plan(*flags, "--cores-per-node", 1)["memory_bytes"]["peak_rank"]
+    measured = report("solve", *flags)["memory_bytes"]["peak_rank"]
+    # At this size a third is the process itself, which differs between builds.
+    assert predicted == pytest.approx(measured, rel=0.4)
+
+
+def test_cheaper_routes_need_less():
+    def peak(*flags):
+        return plan(*flags, "--sites", 16, *NODE, "--nodes", 4)["memory_bytes"]["peak_rank"]
+
+    assert (peak("--values-only") < peak("--model", "kicked-ising") < peak("--model", "floquet")
+            < peak("--model", "haar"))
+
+
+def test_it_says_when_the_hermitian_solve_cannot_fit_the_time_limit():
+    found = report("plan", "--sites", 17, *NODE, "--time-limit", 1)
+    assert found["fits_time_limit"] is False
+    assert 60 < found["seconds"]["hermitian"] < found["seconds"]["total"]
+    assert any("will not fit" in warning for warning in found["warnings"])
+    assert report("plan", "--sites", 5, "--time-limit", "1-00:00:00")["fits_time_limit"] is True
+
+
+def test_the_script_keeps_the_users_text():
+    name = "it's $(touch oops)\n`touch oops` a.h5"
+    plan("--model", "haar", "--size", 6, "--output", name, *NODE, "--threads", 4,
+         "--time-limit", "1-02:03:00", "--sbatch", "job.sbatch")
+    script = Path("job.sbatch").read_text()
+    assert "#SBATCH --time=26:03:00\n" in script and "ranks=32 threads=4" in script
+    Path("slurm.sh").write_text('run_resumable() { "$PROGRAM" "${@:2}"; }')
+    subprocess.run(["bash", "job.sbatch"], check=True, timeout=60,
+                   env={**os.environ, "RANDDIAG_JOBS": ".", "PROGRAM": str(PROGRAM)})
+    assert sorted(os.listdir()) == sorted([name, "job.sbatch", "slurm.sh"])
+    assert "--force" in failure(2, "plan", "--model", "haar", "--size", 6, "--no-calibration",
+                                "--sbatch", "job.sbatch")
+
+
+@pytest.mark.parametrize("flags", [
+    (), ("--sites", 8, "--memory-per-node", 256), ("--sites", 8, "--time-limit", "1:30"),
+    ("--sites", 8, "--nodes", 0), ("--sites", 8, "--cores-per-node", 2, "--threads", 3),
+    ("--sites", 8, "--sbatch", "job.sbatch"), ("--sites", 8, "--grid", "99999x99999"),
+])
+def test_bad_usage(flags):
+    failure(2, "plan", *flags)
+
+
+@pytest.mark.parametrize("command", ["plan", "solve"])
+def test_thirty_sites_are_refused_with_the_amount(command):
+    assert "EiB" in failure(4, command, "--model", "floquet", "--sites", 30, "--checkpoint", "saved")
+    assert os.listdir() == []
