@@ -2,11 +2,10 @@
 
 #include <numeric>
 
+#include "matrix/panels.hpp"
+
 namespace randdiag {
 namespace {
-
-// 4 MiB: large enough to hide latency, small enough to stay in the last cache.
-constexpr Index panel_entries = Index{1} << 18;
 
 /// The traffic between each rank's share of a matrix and each rank's region. A message holds the
 /// entries common to one share and one region, by columns; those of the same rank are copied.
@@ -147,13 +146,7 @@ void store(DistributedMatrix<T>& matrix, Region region,
 }
 
 std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index length) {
-  const Index widest = std::max<Index>(1, panel_entries / std::max<Index>(1, length));
-  const Index rounds = ceil_divide(lines.size, widest * ranks.size());
-  std::vector<Range> panels;
-  for (Index round = 0; round < rounds; ++round) {
-    panels.push_back(share_of(share_of(lines, ranks.rank(), ranks.size()), round, rounds));
-  }
-  return panels;
+  return panels_of_rank(ranks.rank(), ranks.size(), lines, length);
 }
 
 void read_columns(const Matrix& matrix,

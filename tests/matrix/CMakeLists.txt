@@ -1,1 +1,1 @@
-randdiag_unit_tests(matrix SOURCES test_distribution.cpp test_redistribution.cpp)
+randdiag_unit_tests(matrix SOURCES test_distribution.cpp test_large_sizes.cpp test_redistribution.cpp)

@@ -102,6 +102,12 @@ void RecordWriter::append(std::string_view payload) {
   write_all(payload);
 }
 
+void RecordWriter::write_at(Index number, std::string_view payload) {
+  const Index position = number * static_cast<Index>(sizeof(Header) + payload.size());
+  if (lseek(descriptor_, position, SEEK_SET) < 0) fail_to_write(path_);
+  append(payload);
+}
+
 void RecordWriter::flush() {
   if (fsync(descriptor_) != 0 && errno != EINVAL) fail_to_write(path_);
 }

@@ -35,6 +35,8 @@ class RecordWriter {
 
   /// On return the record survives the process.
   void append(std::string_view payload);
+  /// For a file whose records are all as long: writes the one numbered `number`.
+  void write_at(Index number, std::string_view payload);
   /// On return the records survive the machine.
   void flush();
 

@@ -53,6 +53,7 @@ void write_parts(const CheckpointDirectory& folder, std::string_view phase, std:
   const Communicator& ranks = matrix.grid().all();
   std::optional<RecordWriter> writer;
   ranks.agree([&] { writer.emplace(part_file(folder, phase, ranks.rank()), folder.owner()); });
+  const Index first = share_of(matrix.whole().columns, ranks.rank(), ranks.size()).first;
   std::string payload;
   for (const Range mine : panel_rounds(ranks, matrix.whole().columns, matrix.rows())) {
     const LocalMatrix<Complex> panel = fetch(matrix, {{0, matrix.rows()}, mine});
@@ -61,7 +62,7 @@ void write_parts(const CheckpointDirectory& folder, std::string_view phase, std:
         const std::span<const Complex> column = panel.view().column(k);
         payload = bytes_of(Label{stamp, mine.first + k});
         payload.append(reinterpret_cast<const char*>(column.data()), column.size_bytes());
-        writer->append(payload);
+        writer->write_at(mine.first + k - first, payload);
       }
     });
   }
