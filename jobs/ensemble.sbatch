@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Usage: [REALIZATIONS=100] jobs/submit.sh [--array=0-9] jobs/ensemble.sbatch ENSEMBLE-FLAG...
+# An ensemble as a job array. Task T computes REALIZATIONS of them, from number T * REALIZATIONS.
+#SBATCH --job-name=randdiag-ensemble
+#SBATCH --array=0-3
+#SBATCH --nodes=1
+#SBATCH --exclusive
+#SBATCH --mem=0
+#SBATCH --time=4:00:00
+#SBATCH --signal=B:USR1@600
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --output=randdiag-%A_%a.log
+set -euo pipefail
+# shellcheck source=jobs/slurm.sh
+source "${RANDDIAG_JOBS:-jobs}/slurm.sh"
+
+count=${REALIZATIONS:-100}
+require_count REALIZATIONS "$count"
+for flag in output checkpoint; do
+  [[ -z $(flag_value $flag "$@") ]] || die 2 "each task names its own --$flag; set RUN_DIR instead"
+done
+part=part-$SLURM_ARRAY_TASK_ID
+run_resumable "$part" ensemble --realizations="$count" \
+  --first-realization=$((count * SLURM_ARRAY_TASK_ID)) "$@"

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Usage: [THREADS=2] jobs/submit.sh [--nodes=N --time=H:MM:SS] jobs/hybrid.sbatch SOLVE-FLAG...
+# One solve on whole nodes, with THREADS cores for each rank.
+#SBATCH --job-name=randdiag-hybrid
+#SBATCH --nodes=1
+#SBATCH --exclusive
+#SBATCH --mem=0
+#SBATCH --time=4:00:00
+#SBATCH --signal=B:USR1@600
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --output=randdiag-%j.log
+set -euo pipefail
+# shellcheck source=jobs/slurm.sh
+source "${RANDDIAG_JOBS:-jobs}/slurm.sh"
+
+threads=${THREADS:-2}
+run_resumable result solve "$@"

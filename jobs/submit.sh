@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Usage: jobs/submit.sh [--SBATCH-OPTION=VALUE...] SCRIPT [FLAG...]
+# Submits a template, or a script from `randdiag plan`, with the settings of jobs/site.sh, and
+# prints the job's number. An ensemble is followed by the merge of its parts.
+set -euo pipefail
+RANDDIAG_JOBS=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
+export RANDDIAG_JOBS
+# shellcheck source=jobs/site.sh
+source "${RANDDIAG_SITE:-$RANDDIAG_JOBS/site.sh}"
+
+options=()
+while [[ ${1:-} == -* ]]; do
+  options+=("$1")
+  shift
+done
+if [[ ! -f ${1:-} ]]; then
+  echo "randdiag: no script '${1:-}'; usage: $0 [--SBATCH-OPTION=VALUE...] SCRIPT [FLAG...]" >&2
+  exit 2
+fi
+
+submit() {
+  sbatch --parsable ${account:+"--account=$account"} ${partition:+"--partition=$partition"} \
+    "${sbatch_options[@]}" "$@" | cut -d ';' -f 1
+}
+
+job=$(submit "${options[@]}" "$@")
+echo "$job"
+if [[ $1 -ef $RANDDIAG_JOBS/ensemble.sbatch ]]; then
+  RUN_DIR=${RUN_DIR:-randdiag-$job} submit --dependency="afterok:$job" --kill-on-invalid-dep=yes \
+    "$RANDDIAG_JOBS/merge.sbatch"
+fi
