@@ -23,6 +23,15 @@ configure_file(randdiag-plot.in ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/randdiag-plot 
 if(NOT Python_EXECUTABLE AND EXISTS ${plot_python})
   set(Python_EXECUTABLE ${plot_python})
 endif()
+# FindPython would keep the headers of an earlier Python, and then find that they do not match.
+if(NOT "${Python_EXECUTABLE}" STREQUAL "${randdiag_last_python}")
+  get_cmake_property(remembered CACHE_VARIABLES)
+  list(FILTER remembered INCLUDE REGEX "^_Python_")
+  foreach(name IN LISTS remembered)
+    unset(${name} CACHE)
+  endforeach()
+  set(randdiag_last_python "${Python_EXECUTABLE}" CACHE INTERNAL "")
+endif()
 find_package(Python 3.9 QUIET COMPONENTS Interpreter Development.Module)
 if(Python_FOUND)
   execute_process(COMMAND ${Python_EXECUTABLE} -c "import pybind11; print(pybind11.get_include())"
