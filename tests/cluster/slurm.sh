@@ -9,8 +9,11 @@ launcher=${1:-srun}
 
 start_slurm() {
   hostname localhost
-  # With 127.0.0.1 alone, getaddrinfo tells Slurm that there is no network.
-  ip address add 127.0.0.2/8 dev lo
+  # Slurm and mpirun both want a network beside the loopback. This one leads nowhere.
+  ip link add wire type veth peer name other-end
+  ip address add 10.0.0.1/24 dev wire
+  ip link set wire up
+  ip link set other-end up
   mkdir state spool
   head -c 128 /dev/urandom >munge.key
   chmod 600 munge.key

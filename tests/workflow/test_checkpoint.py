@@ -45,13 +45,14 @@ def descendants(pid):
 
 
 def interrupt(phase, number, *arguments, ranks=1):
-    """Signals all processes of a run as it names a phase. Gives its exit code and output."""
+    """Signals the ranks of a run as it names a phase. Gives its exit code and output."""
     with subprocess.Popen(command(*arguments, "--json", ranks=ranks), stdin=subprocess.DEVNULL,
                           stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         assert any(phase in line for line in process.stderr)
         for pid in descendants(process.pid) + [process.pid]:
-            with suppress(ProcessLookupError):
-                os.kill(pid, number)
+            with suppress(ProcessLookupError, FileNotFoundError):
+                if Path(f"/proc/{pid}/comm").read_text() == "randdiag\n":
+                    os.kill(pid, number)
         output = process.communicate(timeout=120)[0]
     return process.returncode, output
 

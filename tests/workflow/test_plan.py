@@ -22,11 +22,13 @@ def test_each_run_config_gets_the_fewest_nodes_that_hold_it(sites):
     memory, nodes = found["memory_bytes"], found["nodes"]
     assert found["n"] == 2**sites
     assert found["ranks"] == 128 * nodes == found["grid"][0] * found["grid"][1]
-    assert 3 * 16 * 4**sites < memory["peak_total"] <= nodes * memory["reserved_node"]
+    # M, its eigenvectors, and the real ones of its tridiagonal form.
+    assert 2.5 * 16 * 4**sites < memory["peak_total"] <= nodes * memory["reserved_node"]
     assert memory["reserved_node"] < 256 * GIB
     assert found["disk_bytes"]["checkpoint"] > 2 * 16 * 4**sites
     if nodes > 1:
-        assert f"the fewest that will is {nodes}" in failure(4, "plan", *flags, "--nodes", nodes - 1)
+        message = failure(4, "plan", *flags, "--nodes", nodes - 1)
+        assert f"the fewest that will is {nodes}" in message
 
 
 def test_the_32_bit_limits_ask_for_more_ranks():
@@ -85,5 +87,6 @@ def test_bad_usage(flags):
 
 @pytest.mark.parametrize("command", ["plan", "solve"])
 def test_thirty_sites_are_refused_with_the_amount(command):
-    assert "EiB" in failure(4, command, "--model", "floquet", "--sites", 30, "--checkpoint", "saved")
+    message = failure(4, command, "--model", "floquet", "--sites", 30, "--checkpoint", "saved")
+    assert "EiB" in message
     assert os.listdir() == []
