@@ -103,17 +103,24 @@ Solution first_solution(const Task& task, Matrix entries, HermitianLog& log) {
   return solution;
 }
 
+/// For a solve that overwrites `entries`, and that no earlier check has counted.
+void require_room_to_solve(const Matrix& entries, const Options& options, std::string_view what) {
+  const Grid& grid = entries.grid();
+  const double bytes = solver_bytes_per_rank(static_cast<double>(entries.rows()), grid.shape(),
+                                             grid.block(), options);
+  // Asking the system would take longer than a small solve.
+  if (bytes < 0x1p24) return;
+  require_memory(grid.all(), bytes - static_cast<double>(entries.local_entries().size_bytes()),
+                 what);
+}
+
 /// Solves a block of U\*AU as a matrix of its own.
 ClusterSolution solve_cluster(const Task& outer, Matrix block, double goal, RandomKey key,
                               HermitianLog& log) {
-  const Grid grid = block.grid();
   const Options options{.backend = log.backend, .tolerance = HUGE_VAL};
-  require_memory(
-      grid.all(),
-      solver_bytes_per_rank(static_cast<double>(block.rows()), grid.shape(), grid.block(), options),
-      "solving a cluster of eigenvalues again");
   const StoredOperator stored{std::move(block)};
   Matrix entries = stored.matrix();
+  require_room_to_solve(entries, options, "solving a cluster of eigenvalues again");
   const ScaledOperator a{stored, entries};
   const Screen screen = screen_matrix(entries, a.norm(), key);
   const Probes probes{entries, key};
@@ -193,6 +200,8 @@ Solution solve_values(const Task& task, Matrix entries, const Traces& traces, He
     }
     entries = task.a.matrix();
   }
+  // The caller may have counted on a cheaper route.
+  require_room_to_solve(entries, task.options, "finding these eigenvalues through their vectors");
   const Probes probes{entries, task.key};
   Solution solution = solve_normal(task, std::move(entries), probes, log);
   solution.vectors = {grid, n, 0};

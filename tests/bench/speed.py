@@ -35,8 +35,8 @@ def time_call(call: Callable[[Array], Any], a: Array, threads: int) -> float:
         return time.perf_counter() - start
 
 
-def peers_on(path: Path) -> dict[str, dict[str, Timer]]:
-    """Each peer's ways to run."""
+def peers_on(path: Path, largest: dict[str, int]) -> dict[str, dict[str, Timer]]:
+    """Each peer's ways to run, up to its largest size."""
     a = np.load(path)
     partial = functools.partial
 
@@ -53,8 +53,9 @@ def peers_on(path: Path) -> dict[str, dict[str, Timer]]:
         "SciPy paper": threaded(papers_method),
         "Schur": threaded(partial(scipy.linalg.schur, output="complex", check_finite=False)),
         "numpy eig": threaded(np.linalg.eig),
+        "ScaLAPACK QR": distributed("qr"),
     }
-    return {**peers, "ScaLAPACK QR": distributed("qr")} if len(a) <= 2048 else peers
+    return {name: ways for name, ways in peers.items() if len(a) <= largest.get(name, len(a))}
 
 
 @functools.cache
@@ -67,10 +68,10 @@ def has_elpa() -> bool:
 
 
 def repeated(run: Callable[[], Any], seconds: Callable[[Any], float] = float) -> Any:
-    """The fastest of up to five runs that start within three seconds."""
+    """The fastest of up to five runs that start within two seconds."""
     start = time.perf_counter()
     results = [run()]
-    while len(results) < 5 and time.perf_counter() - start < 3:
+    while len(results) < 5 and time.perf_counter() - start < 2:
         results.append(run())
     return min(results, key=seconds)
 
@@ -117,13 +118,13 @@ class Benchmark:
                    "input / solve": report["seconds"]["input"] / own,
                    "memory, matrices": matrices_held(report),
                    "error": report["error"]["off_diagonal"]}
-        for name, ways in peers_on(path).items():
-            if name not in self.options.skip:
-                seconds = self.peer_seconds(name, ways, n <= self.options.try_up_to)
-                if name in ("gemm", "bare Hermitian"):
-                    figures[f"solve / {name}"] = own / seconds
-                else:
-                    figures[f"{name} / solve"] = seconds / own
+        largest = {"ScaLAPACK QR": 2048, "numpy eig": self.options.eig_up_to}
+        for name, ways in peers_on(path, largest).items():
+            seconds = self.peer_seconds(name, ways, n <= self.options.try_up_to)
+            if name in ("gemm", "bare Hermitian"):
+                figures[f"solve / {name}"] = own / seconds
+            else:
+                figures[f"{name} / solve"] = seconds / own
         figures |= self.values_only(source, own)
         return figures | (self.on_file(path, own) if model == "haar" else self.layouts(source, own))
 
@@ -156,7 +157,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[512, 1024, 2048, 4096])
     parser.add_argument("--try-up-to", type=int, default=1024, metavar="N")
-    parser.add_argument("--skip", nargs="+", default=[], metavar="PEER", help="such as 'numpy eig'")
+    parser.add_argument("--eig-up-to", type=int, default=4096, metavar="N",
+                        help="leave out numpy.linalg.eig, the slowest on one node, above this size")
     parser.add_argument("--csv", type=Path, default=Path("speed.csv"))
     options = parser.parse_args()
 
