@@ -47,9 +47,9 @@ def error_table(folder: Path, cases: list[tuple[str, int]], runs: int) -> None:
         theirs, their_schur = PUBLISHED[model, n]
         for refine, published in zip(METHODS, (f"{theirs:.2e}", "")):
             seconds, errors = figures[refine].T
+            spread = errors.mean(), errors.std(), errors.min(), errors.max()
             rows.append([f"{model}, n = {n}", f"`{refine}`", f"{seconds.mean():.2f}",
-                         *(f"{f(errors):.2e}" for f in (np.mean, np.std, np.min, np.max)),
-                         published])
+                         *(f"{figure:.2e}" for figure in spread), published])
         rows.append([f"{model}, n = {n}", "Schur", f"{peer.seconds:.2f}", f"{peer.error:.2e}",
                      "", "", "", f"{their_schur:.2e}"])
     print_table(["Matrix", "Method", "Time, s", "Error: mean", "std", "min", "max", "Paper's mean"],

@@ -110,7 +110,7 @@ class Benchmark:
     def measure(self, model: str, n: int) -> Figures:
         print(f"{model}, n = {n}", file=sys.stderr, flush=True)
         path = generate(self.folder, model, n)
-        source = [path] if model == "haar" else ["--model", model, "--size", n]
+        source: list[Any] = [path] if model == "haar" else ["--model", model, "--size", n]
         report = ours(*source, *self.outputs)
         own = solve_seconds(report)
         figures = {"solve, s": own, "whole command, s": report["wall"],
