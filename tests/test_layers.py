@@ -17,7 +17,8 @@ def test_modules_include_only_earlier_rows():
         for path in top.glob("*/**/*.[ch]pp"):
             module = path.relative_to(top).parts[0]
             for used in re.findall(r'#include "(?:randdiag/)?(\w+)/', path.read_text()):
-                uses.add((module, used))
+                # The installed headers stand at the top of include/randdiag.
+                uses.add((module, "capi" if used == "randdiag" else used))
     assert ("solver", "hermitian") in uses
     assert [(module, used) for module, used in sorted(uses)
             if used != module and rows[used] >= rows[module]] == []

@@ -3,6 +3,7 @@ import importlib.util
 import json
 import os
 import re
+import re
 import shlex
 import subprocess
 import sys
@@ -99,4 +100,6 @@ def test_no_script_or_package_file_names_the_checkout(prefix):
         content = path.read_bytes() if path.is_file() else b""
         if content.startswith(b"\x7fELF"):
             content = output("readelf", "--dynamic", path).encode()
-        assert os.fsencode(f"{ROOT}/") not in content, path
+        # Only where a path starts: a checkout at /randdiag is the end of include/randdiag too.
+        assert not re.search(rb"(^|[^\w})./]|-[IL])" + re.escape(os.fsencode(f"{ROOT}/")),
+                             content), path

@@ -31,17 +31,24 @@ bool mentions(const std::vector<std::string>& warnings, const std::string& words
 }  // namespace
 
 TEST_CASE("both checks report the true errors") {
-  const Matrix a = unitary(150);
-  const Dense whole = replicate(a);
-  for (const Refine refine : {Refine::none, Refine::window}) {
-    for (const auto& [check, within] : {std::pair{Check::exact, 0.02}, {Check::estimate, 0.25}}) {
-      const Eigenpairs pairs =
-          diagonalize(a.clone(), {.seed = 1, .refine = refine, .check = check});
+  const StoredOperator a{unitary(150)};
+  const Dense whole = replicate(*a.stored());
+  for (const Check check : {Check::exact, Check::estimate}) {
+    const auto check_figures = [&](const Eigenpairs& pairs, const ErrorMeasure& error) {
       const TrueErrors truth{whole, pairs};
-      const ErrorMeasure& error = pairs.report.error;
-      CHECK(std::abs(*error.off_diagonal / truth.off_diagonal - 1) < within);
-      CHECK(std::abs(*error.orthogonality / truth.orthogonality - 1) < within);
+      // The exact check and the truth differ by their own rounding alone.
+      const auto slack = [&](double figure) {
+        return check == Check::exact ? machine_epsilon * truth.norm : 0.25 * figure;
+      };
+      CHECK(std::abs(*error.off_diagonal - truth.off_diagonal) < slack(truth.off_diagonal));
+      CHECK(std::abs(*error.orthogonality - truth.orthogonality) < slack(truth.orthogonality));
       CHECK(std::abs(error.relative * truth.norm / *error.off_diagonal - 1) < 1e-12);
+    };
+    for (const Refine refine : {Refine::none, Refine::window}) {
+      Eigenpairs pairs = diagonalize(a, {.seed = 1, .refine = refine, .check = check});
+      check_figures(pairs, pairs.report.error);
+      add_noise(pairs.vectors, 1e-8, 1);
+      check_figures(pairs, measure_error(a, pairs.values, pairs.vectors, check));
     }
   }
 }
