@@ -53,9 +53,9 @@ double rotate_windows(const std::vector<Matrix*>& targets, std::vector<Complex>&
     defect_squared += rotation.defect * rotation.defect;
 
     for (int row = 0; row < process_rows; ++row) {
-      std::vector<Range> of_row;
+      std::vector<Range> of_row(process_columns);
       for (int column = 0; column < process_columns; ++column) {
-        of_row.push_back(window_at(first + Index{row} * process_columns + column));
+        of_row[column] = window_at(first + Index{row} * process_columns + column);
       }
       if (of_row.front().size == 0) break;
       const Index size = of_row[grid.my_column()].size;
