@@ -13,7 +13,7 @@ struct GridShape {
   friend constexpr bool operator==(const GridShape&, const GridShape&) = default;
 };
 
-/// The squarest shape for `ranks`. It is tall rather than wide, where ELPA needs less memory.
+/// The squarest shape for `ranks`. It has no fewer rows than columns.
 GridShape default_grid_shape(int ranks);
 
 inline constexpr Index default_block = 32;
