@@ -117,6 +117,10 @@ void assign_columns(Matrix& matrix, std::span<const Index> columns, const Matrix
   });
 }
 
+void scale_columns(Matrix& matrix, std::span<const Complex> factors) {
+  matrix.for_each([&](Index, Index column, Complex& entry) { entry *= factors[column]; });
+}
+
 std::vector<Index> indices_of(Range range) {
   std::vector<Index> indices(range.size);
   std::iota(indices.begin(), indices.end(), range.first);

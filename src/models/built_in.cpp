@@ -6,6 +6,7 @@
 
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/polar.hpp"
+#include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/models/model.hpp"
 
@@ -17,10 +18,6 @@ RandomKey checked_key(const RandomMatrixModel& model) {
     throw Error{Failure::bad_input, fmt::format("the size must be 1 or more, not {}", model.size)};
   }
   return {model.seed, model.realization};
-}
-
-void scale_columns(Matrix& matrix, const std::vector<Complex>& factors) {
-  matrix.for_each([&](Index, Index column, Complex& entry) { entry *= factors[column]; });
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
+#include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
@@ -57,9 +58,8 @@ double time_qr(const Matrix& original) {
   require("pzlahqr");
   const double seconds = clock.slowest(a.grid().all());
 
-  const std::vector<Complex> triangle = diagonal(a);
   Matrix residual = z.clone();
-  residual.for_each([&](Index, Index column, Complex& entry) { entry *= triangle[column]; });
+  scale_columns(residual, diagonal(a));
   multiply(1.0, Op::none, original, Op::none, z, -1.0, residual);
   if (!(frobenius_norm(residual) < 1e-10 * frobenius_norm(original))) {
     throw Error{Failure::internal, "ScaLAPACK's Schur vectors are wrong"};

@@ -5,6 +5,7 @@
 
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
+#include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/models/built_in.hpp"
 
@@ -34,7 +35,7 @@ std::vector<Complex> draw(const Bases& bases, const Rule& rule) {
 
 Sample in_basis(const Matrix& q, std::vector<Complex> values) {
   Matrix scaled = q.clone();
-  scaled.for_each([&](Index, Index column, Complex& entry) { entry *= values[column]; });
+  scale_columns(scaled, values);
   return {product(Op::none, scaled, Op::adjoint, q), std::move(values)};
 }
 

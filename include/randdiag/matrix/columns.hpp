@@ -23,6 +23,9 @@ Matrix select_columns(const Matrix& matrix, Range columns);
 /// The inverse of select_columns.
 void assign_columns(Matrix& matrix, std::span<const Index> columns, const Matrix& selection);
 
+/// matrix ← matrix·diag(factors). Not collective.
+void scale_columns(Matrix& matrix, std::span<const Complex> factors);
+
 /// first, …, first + size − 1. Not collective.
 std::vector<Index> indices_of(Range range);
 
