@@ -68,8 +68,18 @@ inline Dense dense_gaussian(Index rows, Index columns, RandomStream& stream) {
 }
 
 /// max |a\*·a − I|
+/// The largest entry of a\*·a − I. In long double, as a plain product rounds by a few ε itself.
 inline double distance_from_unitary(View<const Complex> a) {
-  return max_difference(product(Op::adjoint, a, Op::none, a), dense_identity(a.columns));
+  using Wide = std::complex<long double>;
+  long double largest = 0;
+  for (Index j = 0; j < a.columns; ++j) {
+    for (Index i = 0; i <= j; ++i) {
+      Wide sum = i == j ? -1 : 0;
+      for (Index k = 0; k < a.rows; ++k) sum += std::conj(Wide{a(k, i)}) * Wide{a(k, j)};
+      if (!(std::abs(sum) <= largest) && !std::isnan(largest)) largest = std::abs(sum);
+    }
+  }
+  return static_cast<double>(largest);
 }
 
 }  // namespace randdiag::testing
