@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "capi/by_name.hpp"
+#include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/parallel/memory.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/solver/diagonalize.hpp"
@@ -83,6 +84,7 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
                  solver_bytes_per_rank(static_cast<double>(n), grid.shape(), grid.block(), options),
                  fmt::format("a solve of size {}", n));
 
+  const BlasThreadLimit threads{grid.all()};
   Eigenpairs pairs = diagonalize(BorrowedOperator{grid, a}, options);
   for (std::string& warning : pairs.report.warnings) warning = without_flags(warning);
   if (!options.values_only) {

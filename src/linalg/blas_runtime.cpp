@@ -61,6 +61,31 @@ std::optional<int> threads_in_environment() {
   return std::nullopt;
 }
 
+/// One library's thread count.
+struct ThreadControl {
+  std::function<Index()> get;
+  std::function<void(Index)> set;
+};
+
+std::vector<ThreadControl> thread_controls() {
+  std::vector<ThreadControl> controls;
+  for (const auto& [getter, setter] :
+       {std::pair{"openblas_get_num_threads", "openblas_set_num_threads"},
+        {"MKL_Get_Max_Threads", "MKL_Set_Num_Threads"},
+        {"flexiblas_get_num_threads", "flexiblas_set_num_threads"},
+        {"omp_get_max_threads", "omp_set_num_threads"}}) {
+    // OpenMP is also ELPA's, so it is looked up in the whole process.
+    auto* get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter));
+    auto* set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, setter));
+    if (get == nullptr || set == nullptr) continue;
+    controls.push_back({get, [set](Index count) { set(static_cast<int>(count)); }});
+  }
+  auto* get = blas_function<Index()>("bli_thread_get_num_threads");
+  auto* set = blas_function<void(Index)>("bli_thread_set_num_threads");
+  if (get != nullptr && set != nullptr) controls.push_back({get, set});
+  return controls;
+}
+
 }  // namespace
 
 std::string blas_description() {
@@ -82,20 +107,27 @@ int choose_blas_threads(const Communicator& ranks, std::optional<int> requested)
   const int cores = cores_for_this_rank(ranks);
   const int wanted = requested ? *requested : threads_in_environment().value_or(cores);
   const int threads = std::clamp(wanted, 1, cores);
-  bool threaded = false;
-  for (const char* name : {"openblas_set_num_threads", "MKL_Set_Num_Threads",
-                           "flexiblas_set_num_threads", "omp_set_num_threads"}) {
-    // OpenMP is also ELPA's, so it is looked up in the whole process.
-    if (auto* set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, name))) {
-      set(threads);
-      threaded = true;
-    }
+  const std::vector<ThreadControl> controls = thread_controls();
+  for (const ThreadControl& control : controls) control.set(threads);
+  return controls.empty() ? 1 : threads;
+}
+
+BlasThreadLimit::BlasThreadLimit(const Communicator& ranks) {
+  if (ranks.size() == 1) return;
+  const int cores = cores_for_this_rank(ranks);
+  // All are read first, as setting one can set another.
+  const std::vector<ThreadControl> controls = thread_controls();
+  for (const ThreadControl& control : controls) {
+    const Index before = control.get();
+    if (before > cores) restore_.emplace_back([set = control.set, before] { set(before); });
   }
-  if (auto* set = blas_function<void(Index)>("bli_thread_set_num_threads")) {
-    set(threads);
-    threaded = true;
+  for (const ThreadControl& control : controls) {
+    if (control.get() > cores) control.set(cores);
   }
-  return threaded ? threads : 1;
+}
+
+BlasThreadLimit::~BlasThreadLimit() {
+  for (const auto& restore : restore_) restore();
 }
 
 }  // namespace randdiag

@@ -1,1 +1,2 @@
-randdiag_unit_tests(linalg SOURCES test_products.cpp)
+randdiag_unit_tests(linalg SOURCES test_products.cpp test_threads.cpp)
+randdiag_program_tests()

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "randdiag/parallel/communicator.hpp"
 
@@ -17,5 +19,19 @@ std::optional<std::string> slow_blas_warning();
 /// Gives the BLAS as many threads as this rank has cores to itself, or `requested` or the
 /// environment's count if that is fewer. Returns the count. Collective.
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested = {});
+
+/// While it lives, ranks that share cores run no more BLAS threads than there are cores. It never
+/// raises a count, and puts the caller's back.
+class BlasThreadLimit {
+ public:
+  /// Collective.
+  explicit BlasThreadLimit(const Communicator& ranks);
+  ~BlasThreadLimit();
+  BlasThreadLimit(const BlasThreadLimit&) = delete;
+  BlasThreadLimit& operator=(const BlasThreadLimit&) = delete;
+
+ private:
+  std::vector<std::function<void()>> restore_;
+};
 
 }  // namespace randdiag

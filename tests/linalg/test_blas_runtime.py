@@ -1,0 +1,35 @@
+"""The threads and the BLAS that a run really gets."""
+import os
+from pathlib import Path
+
+import pytest
+
+from support.program import report
+
+SOLVE = ("solve", "--model", "haar", "--size", 40)
+CORES = len(os.sched_getaffinity(0))
+
+
+def environment(**more):
+    return {name: value for name, value in os.environ.items() if "_THREADS" not in name} | more
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 4])
+@pytest.mark.parametrize("asked", [{}, {"OMP_NUM_THREADS": "4096"}])
+def test_ranks_share_out_the_cores_and_take_no_more(ranks, asked):
+    found = report(*SOLVE, ranks=ranks, env=environment(**asked))
+    assert found["threads"] == max(1, CORES // ranks)
+
+
+def test_openmp_pinning_its_first_thread_hides_no_core():
+    pinned = environment(OMP_PROC_BIND="true", LD_PRELOAD="libgomp.so.1")
+    assert report(*SOLVE, env=pinned)["threads"] == CORES
+
+
+def test_the_reference_blas_gets_a_warning():
+    reference = next(Path("/usr/lib").glob("*/blas/libblas.so.3"), None)
+    if reference is None:
+        pytest.skip("needs Debian's libblas3")
+    warnings = report(*SOLVE, env=environment(LD_PRELOAD=str(reference)))["warnings"]
+    assert len(warnings) == 1 and "reference BLAS" in warnings[0]
+    assert report(*SOLVE)["warnings"] == []
