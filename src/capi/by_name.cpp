@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "randdiag/core/error.hpp"
+#include "randdiag/solver/diagonalize.hpp"
 
 namespace randdiag::capi {
 namespace {

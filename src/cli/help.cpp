@@ -9,7 +9,7 @@
 
 #include "cli/parser.hpp"
 #include "randdiag/core/version.hpp"
-#include "randdiag/hermitian/backend.hpp"
+#include "randdiag/hermitian/available.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
 
 namespace randdiag::cli {

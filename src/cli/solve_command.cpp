@@ -73,9 +73,9 @@ Table table_of(const SolveSummary& summary) {
                    format_duration(solver.seconds.input), format_duration(solver.seconds.solve),
                    format_duration(solver.seconds.check), format_duration(summary.output_seconds))},
       {"memory", describe_memory(summary.run)}};
-  if (solver.resumed > 0) {
-    table.emplace_back("resumed", fmt::format("{} phase{} from the checkpoint", solver.resumed,
-                                              solver.resumed == 1 ? "" : "s"));
+  if (summary.resumed > 0) {
+    table.emplace_back("resumed", fmt::format("{} phase{} from the checkpoint", summary.resumed,
+                                              summary.resumed == 1 ? "" : "s"));
   }
   add_eigenvalues(table, summary.data);
   add_numbers(table, summary.observables);

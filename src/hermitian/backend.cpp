@@ -27,6 +27,23 @@ void require_available(Backend backend, int ranks) {
   }
 }
 
+bool within_32_bits(Index size, GridShape shape, Index block, Backend backend) {
+  constexpr double most = std::numeric_limits<int>::max();
+  const auto n = static_cast<double>(size);
+  const auto width = static_cast<double>(block);
+  const double rows = largest_share(n, block, shape.rows);
+  const double columns = largest_share(n, block, shape.columns);
+  const double scalapack_work =
+      3 * (rows + width) * (columns + width) + 20 * n + 2 * (rows + columns + 3 * width) * width;
+  // LAPACK's workspace has 2n² numbers.
+  const bool lapack = shape == GridShape{1, 1} && size <= 32'000;
+  const bool scalapack = scalapack_work <= most;
+  const bool elpa = elpa_version() && rows * columns <= most;
+  if (backend == Backend::lapack) return lapack;
+  if (backend == Backend::scalapack) return scalapack;
+  return elpa || (backend == Backend::automatic && (lapack || scalapack));
+}
+
 const HermitianSolver& solver_for(Backend backend) {
   if (backend == Backend::lapack) return lapack_solver();
   if (backend == Backend::scalapack) return scalapack_solver();

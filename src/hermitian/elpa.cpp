@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <complex>
-#include <limits>
 
 #include "hermitian/solvers.hpp"
 #include "randdiag/core/error.hpp"
@@ -16,6 +15,9 @@ namespace {
 
 constexpr int api_version = 20211125;
 
+/// Reflectors that are applied together. ELPA's default, 256, wastes more on their triangles.
+constexpr int stored_reflectors = 127;
+
 void require_ok(int status, const char* step) {
   if (status != ELPA_OK) {
     throw Error{Failure::internal, fmt::format("ELPA's {} failed with status {}", step, status)};
@@ -26,8 +28,10 @@ void require_ok(int status, const char* step) {
 class Handle {
  public:
   template <class T>
-  Handle(const DistributedMatrix<T>& matrix, Backend stages) {
+  Handle(const DistributedMatrix<T>& matrix, Backend stages, bool with_vectors) {
     const Grid& grid = matrix.grid();
+    // Even for values alone, ELPA finds this many vectors of the tridiagonal matrix.
+    const Index vectors = with_vectors ? matrix.rows() : grid.block() * grid.shape().columns;
     grid.all().agree([&] {
       // Never uninitialized: the caller may use ELPA too.
       require_ok(elpa_init(api_version), "start");
@@ -35,7 +39,7 @@ class Handle {
       handle_.reset(elpa_allocate(&status));
       require_ok(status, "allocation");
       set("na", matrix.rows());
-      set("nev", matrix.rows());
+      set("nev", std::min(vectors, matrix.rows()));
       set("local_nrows", matrix.local().rows);
       set("local_ncols", matrix.local().columns);
       set("nblk", grid.block());
@@ -47,6 +51,7 @@ class Handle {
     grid.all().agree([&] {
       require_ok(status, "setup");
       set("solver", stages == Backend::elpa1 ? ELPA_SOLVER_1STAGE : ELPA_SOLVER_2STAGE);
+      if (stages == Backend::elpa1) set("max_stored_rows", stored_reflectors);
     });
   }
 
@@ -107,10 +112,7 @@ class Elpa final : public SolverOf<Elpa> {
   [[nodiscard]] Backend backend() const override { return stages_; }
 
   [[nodiscard]] bool accepts(const Grid& grid, Index size) const override {
-    const Index block = usable_block(grid, size);
-    const Index largest_share = Axis{size, block, grid.shape().rows, 0}.local_size() *
-                                Axis{size, block, grid.shape().columns, 0}.local_size();
-    return size >= longer_side(grid) && largest_share <= std::numeric_limits<int>::max();
+    return size >= longer_side(grid) && SolverOf::accepts(grid, size);
   }
 
   template <class T>
@@ -120,7 +122,7 @@ class Elpa final : public SolverOf<Elpa> {
     const Index block = usable_block(grid, matrix.rows());
     if (block != grid.block()) matrix = redistribute(matrix, grid.with_block(block));
     HermitianEigenpairs<T> result = blank_eigenpairs(matrix, with_vectors);
-    const int status = run(Handle{matrix, stages_}, matrix, result);
+    const int status = run(Handle{matrix, stages_, with_vectors}, matrix, result);
     grid.all().agree([&] { require_ok(status, "solver"); });
     discard(std::move(matrix));
     if (block != grid.block()) result.vectors = redistribute(result.vectors, grid);

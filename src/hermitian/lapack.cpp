@@ -8,11 +8,6 @@ class Lapack final : public SolverOf<Lapack> {
  public:
   [[nodiscard]] Backend backend() const override { return Backend::lapack; }
 
-  // The workspace, of 2n² numbers, is counted in 32 bits.
-  [[nodiscard]] bool accepts(const Grid& grid, Index size) const override {
-    return grid.all().size() == 1 && size <= 32'000;
-  }
-
   template <class T>
   [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,
                                                  bool with_vectors) const {

@@ -1,5 +1,3 @@
-#include <limits>
-
 #include "hermitian/solvers.hpp"
 #include "linalg/fortran.hpp"
 
@@ -78,10 +76,6 @@ int run(RealMatrix& a, HermitianEigenpairs<double>& out, Workspace<double>& work
 class Scalapack final : public SolverOf<Scalapack> {
  public:
   [[nodiscard]] Backend backend() const override { return Backend::scalapack; }
-
-  [[nodiscard]] bool accepts(const Grid& grid, Index size) const override {
-    return WorkspaceSizes{grid, size, true}.real <= std::numeric_limits<int>::max();
-  }
 
   template <class T>
   [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,

@@ -13,6 +13,9 @@ const HermitianSolver& elpa_solver(Backend stages);
 template <class Library>
 class SolverOf : public HermitianSolver {
  public:
+  [[nodiscard]] bool accepts(const Grid& grid, Index size) const override {
+    return within_32_bits(size, grid.shape(), grid.block(), backend());
+  }
   [[nodiscard]] HermitianEigenpairs<Complex> solve(Matrix matrix, bool with_vectors) const final {
     return static_cast<const Library&>(*this).solve_any(std::move(matrix), with_vectors);
   }

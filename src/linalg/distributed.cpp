@@ -88,20 +88,21 @@ Matrix product(Sums sums, Op op_a, const Matrix& a, Part<const Matrix> b) {
   return c;
 }
 
-void assign(Complex alpha, Op op, const Matrix& a, Part<Matrix> c) {
+void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c) {
   pzgeadd_(static_cast<char>(op), narrow(c.region.rows.size), narrow(c.region.columns.size), alpha,
-           a.local().data, 1, 1, a.descriptor().data(), 0.0, c.matrix.local().data,
-           one_based(c.region.rows), one_based(c.region.columns), c.matrix.descriptor().data());
+           a.matrix.local().data, one_based(a.region.rows), one_based(a.region.columns),
+           a.matrix.descriptor().data(), 0.0, c.matrix.local().data, one_based(c.region.rows),
+           one_based(c.region.columns), c.matrix.descriptor().data());
 }
 
 Matrix transposed(Op op, const Matrix& a) {
   Matrix c{a.grid(), a.columns(), a.rows()};
   // In panels, since PBLAS buffers all that it moves and counts it in 32 bits.
-  const Index width = 4 * a.grid().block() * a.grid().shape().rows;
+  const Index width =
+      4 * a.grid().block() * std::max(a.grid().shape().rows, a.grid().shape().columns);
   for (Index first = 0; first < c.rows(); first += width) {
-    pzgeadd_(static_cast<char>(op), narrow(std::min(width, c.rows() - first)), narrow(c.columns()),
-             1.0, a.local().data, 1, narrow(first + 1), a.descriptor().data(), 0.0, c.local().data,
-             narrow(first + 1), 1, c.descriptor().data());
+    const Range panel{first, std::min(width, c.rows() - first)};
+    assign(1.0, op, {a, panel}, {c, {panel, {0, c.columns()}}});
   }
   return c;
 }

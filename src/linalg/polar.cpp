@@ -16,7 +16,7 @@ void add_product(Matrix& u, Matrix change) {
 void orthonormalize(Matrix& u, Sums sums) {
   for (int step = 0; step < 10; ++step) {
     Matrix change = product(sums, Op::adjoint, u, u);
-    change.for_each_diagonal([](Index, Complex& entry) { entry -= 1; });
+    add_to_diagonal(change, -1);
     const double loss = frobenius_norm(change);
     for (Complex& entry : change.local_entries()) entry *= -0.5;
     add_product(u, std::move(change));

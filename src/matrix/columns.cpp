@@ -10,62 +10,75 @@ struct Side {
   std::vector<Index> columns;
   std::vector<Index> counts;
   LocalMatrix<Complex> buffer;
+  /// Those that stay on this rank, and so need no buffer.
+  std::vector<Index> staying;
 };
 
 /// Pairs the local columns of a matrix with the places of this process column's panel.
-struct ColumnTraffic {
-  ColumnTraffic(const Matrix& matrix, const ColumnLists& lists) {
+class ColumnTraffic {
+ public:
+  /// For up to `rows` local rows at a time.
+  ColumnTraffic(const Matrix& matrix, const ColumnLists& lists, Index rows)
+      : row_{matrix.grid().along_row()} {
     const Axis& axis = matrix.column_axis();
-    const Index rows = matrix.local().rows;
     const std::vector<Index>& mine = lists[axis.process];
-    share.counts.resize(axis.processes);
-    panel.counts.resize(axis.processes);
+    share_.counts.resize(axis.processes);
+    panel_.counts.resize(axis.processes);
     for (int peer = 0; peer < axis.processes; ++peer) {
       const bool is_self = peer == axis.process;
       for (const Index column : lists[peer]) {
         if (!axis.owns(column)) continue;
-        (is_self ? own_share : share.columns).push_back(axis.to_local(column));
-        if (!is_self) share.counts[peer] += rows;
+        (is_self ? share_.staying : share_.columns).push_back(axis.to_local(column));
+        if (!is_self) share_.counts[peer] += rows;
       }
       for (Index place = 0; place < std::ssize(mine); ++place) {
         if (axis.owner(mine[place]) != peer) continue;
-        (is_self ? own_panel : panel.columns).push_back(place);
-        if (!is_self) panel.counts[peer] += rows;
+        (is_self ? panel_.staying : panel_.columns).push_back(place);
+        if (!is_self) panel_.counts[peer] += rows;
       }
     }
     matrix.grid().all().agree([&] {
-      share.buffer = {rows, std::ssize(share.columns)};
-      panel.buffer = {rows, std::ssize(panel.columns)};
+      share_.buffer = {rows, std::ssize(share_.columns)};
+      panel_.buffer = {rows, std::ssize(panel_.columns)};
     });
   }
 
-  Side share;
-  Side panel;
-  std::vector<Index> own_share;
-  std::vector<Index> own_panel;
+  void gather(View<const Complex> share, View<Complex> panel) {
+    transfer(share, share_, panel, panel_);
+  }
+  void scatter(View<const Complex> panel, View<Complex> share) {
+    transfer(panel, panel_, share, share_);
+  }
+
+ private:
+  void transfer(View<const Complex> from, Side& sender, View<Complex> to, Side& receiver) const {
+    const Index rows = std::min(from.rows, to.rows);
+    const auto copy_column = [&](View<const Complex> source, Index j, View<Complex> target,
+                                 Index k) {
+      std::copy_n(source.column(j).begin(), rows, target.column(k).begin());
+    };
+    for (Index k = 0; k < sender.buffer.columns(); ++k) {
+      copy_column(from, sender.columns[k], sender.buffer, k);
+    }
+    row_.exchange(sender.buffer.data(), sender.counts, receiver.buffer.data(), receiver.counts);
+    for (Index k = 0; k < receiver.buffer.columns(); ++k) {
+      copy_column(receiver.buffer, k, to, receiver.columns[k]);
+    }
+    for (std::size_t k = 0; k < sender.staying.size(); ++k) {
+      copy_column(from, sender.staying[k], to, receiver.staying[k]);
+    }
+  }
+
+  const Communicator& row_;
+  Side share_;
+  Side panel_;
 };
 
-void copy_column(View<const Complex> from, Index source, View<Complex> to, Index target) {
-  std::ranges::copy(from.column(source), to.column(target).begin());
-}
-
-void transfer(const Communicator& row, View<const Complex> from, Side& sender, View<Complex> to,
-              Side& receiver) {
-  for (Index k = 0; k < sender.buffer.columns(); ++k) {
-    copy_column(from, sender.columns[k], sender.buffer, k);
-  }
-  row.exchange(sender.buffer.data(), sender.counts, receiver.buffer.data(), receiver.counts);
-  for (Index k = 0; k < receiver.buffer.columns(); ++k) {
-    copy_column(receiver.buffer, k, to, receiver.columns[k]);
-  }
-}
-
-void gather_into(const Matrix& matrix, const ColumnLists& lists, View<Complex> panel) {
-  ColumnTraffic traffic{matrix, lists};
-  transfer(matrix.grid().along_row(), matrix.local(), traffic.share, panel, traffic.panel);
-  for (std::size_t k = 0; k < traffic.own_share.size(); ++k) {
-    copy_column(matrix.local(), traffic.own_share[k], panel, traffic.own_panel[k]);
-  }
+/// Column k of `columns` goes to the process column that owns k along `axis`.
+ColumnLists dealt(const Axis& axis, std::span<const Index> columns, Range places) {
+  ColumnLists lists(axis.processes);
+  for (Index k = places.first; k < places.end(); ++k) lists[axis.owner(k)].push_back(columns[k]);
+  return lists;
 }
 
 /// Calls move(lists, local columns) for `columns` dealt as along `axis`, a thin panel at a time.
@@ -74,35 +87,43 @@ void in_panels(const Axis& axis, std::span<const Index> columns, Move move) {
   const Index width = 64 * Index{axis.processes};
   for (Index first = 0; first < axis.size; first += width) {
     const Range panel{first, std::min(width, axis.size - first)};
-    ColumnLists lists(axis.processes);
-    for (Index k = panel.first; k < panel.end(); ++k) lists[axis.owner(k)].push_back(columns[k]);
-    move(lists, axis.to_local(panel));
+    move(dealt(axis, columns, panel), axis.to_local(panel));
+  }
+}
+
+/// The ranks of a process row have the same rows, and so can communicate in `visit`.
+template <class Visit>
+void for_each_strip(Matrix& matrix, Index height, Visit visit) {
+  const View<Complex> local = matrix.local();
+  for (Index first = 0; first < local.rows; first += height) {
+    visit(local.part({first, std::min(height, local.rows - first)}, {0, local.columns}));
   }
 }
 
 }  // namespace
 
-LocalMatrix<Complex> gather_columns(const Matrix& matrix, const ColumnLists& lists) {
-  LocalMatrix<Complex> panel;
-  matrix.grid().all().agree([&] {
-    panel = {matrix.local().rows, std::ssize(lists[matrix.grid().my_column()])};
+void rewrite_columns(Matrix& matrix, const ColumnLists& lists,
+                     const std::function<void(View<const Complex>, View<Complex>)>& rewrite) {
+  // Enough rows for the BLAS, and few enough to stay in the cache.
+  const Index height = std::min<Index>(matrix.local().rows, 256);
+  const Index width = std::ssize(lists[matrix.grid().my_column()]);
+  ColumnTraffic traffic{matrix, lists, height};
+  LocalMatrix<Complex> both;
+  matrix.grid().all().agree([&] { both = {height, 2 * width}; });
+  for_each_strip(matrix, height, [&](View<Complex> strip) {
+    const View<Complex> before = both.view().part({0, strip.rows}, {0, width});
+    const View<Complex> after = both.view().part({0, strip.rows}, {width, width});
+    traffic.gather(strip, before);
+    rewrite(before, after);
+    traffic.scatter(after, strip);
   });
-  gather_into(matrix, lists, panel);
-  return panel;
-}
-
-void scatter_columns(Matrix& matrix, const ColumnLists& lists, View<const Complex> panel) {
-  ColumnTraffic traffic{matrix, lists};
-  transfer(matrix.grid().along_row(), panel, traffic.panel, matrix.local(), traffic.share);
-  for (std::size_t k = 0; k < traffic.own_share.size(); ++k) {
-    copy_column(panel, traffic.own_panel[k], matrix.local(), traffic.own_share[k]);
-  }
 }
 
 Matrix select_columns(const Matrix& matrix, std::span<const Index> columns) {
   Matrix selection{matrix.grid(), matrix.rows(), std::ssize(columns)};
   in_panels(selection.column_axis(), columns, [&](const ColumnLists& lists, Range local) {
-    gather_into(matrix, lists, selection.local().column_range(local));
+    const View<Complex> panel = selection.local().column_range(local);
+    ColumnTraffic{matrix, lists, panel.rows}.gather(matrix.local(), panel);
   });
   return selection;
 }
@@ -113,7 +134,21 @@ Matrix select_columns(const Matrix& matrix, Range columns) {
 
 void assign_columns(Matrix& matrix, std::span<const Index> columns, const Matrix& selection) {
   in_panels(selection.column_axis(), columns, [&](const ColumnLists& lists, Range local) {
-    scatter_columns(matrix, lists, selection.local().column_range(local));
+    const View<const Complex> panel = selection.local().column_range(local);
+    ColumnTraffic{matrix, lists, panel.rows}.scatter(panel, matrix.local());
+  });
+}
+
+void reorder_columns(Matrix& matrix, std::span<const Index> order) {
+  const View<Complex> local = matrix.local();
+  const Index height = std::min(local.rows, std::max<Index>(32, ceil_divide(local.rows, 32)));
+  ColumnTraffic traffic{matrix, dealt(matrix.column_axis(), order, {0, matrix.columns()}), height};
+  LocalMatrix<Complex> before;
+  matrix.grid().all().agree([&] { before = {height, local.columns}; });
+  for_each_strip(matrix, height, [&](View<Complex> strip) {
+    const View<Complex> kept = before.view().part({0, strip.rows}, {0, strip.columns});
+    copy(strip, kept);
+    traffic.gather(kept, strip);
   });
 }
 

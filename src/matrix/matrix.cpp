@@ -2,9 +2,13 @@
 
 namespace randdiag {
 
+void add_to_diagonal(Matrix& matrix, Complex shift) {
+  matrix.for_each_diagonal([&](Index, Complex& entry) { entry += shift; });
+}
+
 Matrix identity(const Grid& grid, Index size) {
   Matrix result{grid, size, size};
-  result.for_each_diagonal([](Index, Complex& entry) { entry = 1; });
+  add_to_diagonal(result, 1);
   return result;
 }
 

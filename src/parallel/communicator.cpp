@@ -122,6 +122,13 @@ void Communicator::sum_in_place(std::span<Complex> values) const {
   sum_in_place({reinterpret_cast<double*>(values.data()), 2 * values.size()});
 }
 
+void Communicator::max_in_place(std::span<Index> values) const {
+  in_messages(std::ssize(values), sizeof(Index), [&](Index offset, int count) {
+    void* const part = &values[offset];
+    MPI_Allreduce(MPI_IN_PLACE, part, count, MPI_INT64_T, MPI_MAX, handle());
+  });
+}
+
 void Communicator::broadcast(std::string& text, int root) const {
   std::vector<char> letters(text.begin(), text.end());
   broadcast(letters, root);

@@ -30,11 +30,11 @@ Index checked_block(Index block) {
 }  // namespace
 
 GridShape default_grid_shape(int ranks) {
-  int columns = 1;
-  for (int candidate = 2; candidate * candidate <= ranks; ++candidate) {
-    if (ranks % candidate == 0) columns = candidate;
+  int rows = 1;
+  for (int candidate = 2; candidate <= ranks / candidate; ++candidate) {
+    if (ranks % candidate == 0) rows = candidate;
   }
-  return {ranks / columns, columns};
+  return {rows, ranks / rows};
 }
 
 Grid::Processes::Processes(const Communicator& parent, GridShape shape)

@@ -74,13 +74,13 @@ Assessment assess(const Operator& a) {
 }
 
 ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values,
-                           const Matrix& vectors, Check check) {
+                           const Matrix& vectors, Check check, Sums sums) {
   require_size(vectors.rows(), a.size(), "entries in an eigenvector");
   require_size(std::ssize(values), vectors.columns(), "eigenvalues");
   Matrix entries = a.matrix();
   const ScaledOperator scaled{a, entries};
   if (checks_exactly(check, a.size())) {
-    return measure_exactly(scaled, scaled.scaled(values), vectors, Sums::plain, std::move(entries));
+    return measure_exactly(scaled, scaled.scaled(values), vectors, sums, std::move(entries));
   }
   return measure_by_probes(scaled, scaled.scaled(values), vectors, Probes{entries, measuring_key});
 }

@@ -7,7 +7,6 @@
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "solver/combination.hpp"
-#include "solver/products.hpp"
 
 namespace randdiag {
 namespace {
@@ -97,15 +96,13 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
   const Complex d = direction_of(mu);
   const Complex i{0, 1};
   task.announce("Cayley transform");
-  std::optional<Matrix> unused = cayley_transform(std::move(entries), d);
-  if (!(frobenius_norm(*unused) <= 2 * most_inverse_norm(n))) return {};
+  Matrix transform = cayley_transform(std::move(entries), d);
+  if (!(frobenius_norm(transform) <= 2 * most_inverse_norm(n))) return {};
 
   task.announce("Hermitian solve");
-  const auto transform = [&] {
-    return unused ? *std::exchange(unused, std::nullopt) : cayley_transform(task.a.matrix(), d);
-  };
   HermitianEigenpairs<Complex> m = solve_hermitian<Complex>(
-      transform, {task.options.backend, false, task.hooks.first_solver}, log);
+      starting_with(std::move(transform), [&] { return cayley_transform(task.a.matrix(), d); }),
+      {task.options.backend, false, task.hooks.first_solver}, log);
 
   Solution solution{.vectors = std::move(m.vectors), .noise = task.screen.noise, .mu = mu};
   for (const double w : m.values) solution.values.push_back(std::conj(d) * (w - i) / (w + i));
@@ -118,14 +115,14 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
 
 std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, const Traces& traces,
                                         HermitianLog& log) {
-  std::optional<Matrix> unused{std::move(entries)};
+  const MatrixSupply fetch_a = starting_with(std::move(entries), [&] { return task.a.matrix(); });
   for (std::uint64_t draw = 0; draw < most_poles; ++draw) {
     const Coefficients mu =
         draw_coefficients(task.a.grid().all(), {task.key.seed, task.key.realization + draw});
-    std::optional<Solution> solution = solve_with_pole(
-        task, unused ? *std::exchange(unused, std::nullopt) : task.a.matrix(), mu, log);
-    if (solution && traces.mismatch(solution->values) <= most_mismatch(task.a.size()))
+    std::optional<Solution> solution = solve_with_pole(task, fetch_a(), mu, log);
+    if (solution && traces.mismatch(solution->values) <= most_mismatch(task.a.size())) {
       return solution;
+    }
   }
   return std::nullopt;
 }

@@ -43,7 +43,14 @@ Matrix hermitian_combination(Matrix a, Complex c) {
   return a;
 }
 
-HermitianPhase solve_combination(const std::function<Matrix()>& fetch_a, Coefficients mu, bool real,
+MatrixSupply starting_with(Matrix first, MatrixSupply rebuild) {
+  return [unused = std::make_shared<Matrix>(std::move(first)),
+          rebuild = std::move(rebuild)]() mutable {
+    return unused ? std::move(*std::exchange(unused, nullptr)) : rebuild();
+  };
+}
+
+HermitianPhase solve_combination(const MatrixSupply& fetch_a, Coefficients mu, bool real,
                                  const HermitianOptions& options, HermitianLog& log) {
   const Complex c = direction_of(mu) / 2.0;
   if (real) {

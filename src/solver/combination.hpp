@@ -21,9 +21,14 @@ Complex direction_of(Coefficients mu);
 /// Whether M is real for a matrix of this structure.
 bool combination_is_real(Structure structure, Coefficients mu);
 
+using MatrixSupply = std::function<Matrix()>;
+
+/// Gives `first` away at the first call, and what `rebuild` returns at every later one.
+MatrixSupply starting_with(Matrix first, MatrixSupply rebuild);
+
 /// The eigenpairs of (dA + (dA)\*)/2. `fetch_a` gives A, and is called again only if a backend
 /// fails. Collective.
-HermitianPhase solve_combination(const std::function<Matrix()>& fetch_a, Coefficients mu, bool real,
+HermitianPhase solve_combination(const MatrixSupply& fetch_a, Coefficients mu, bool real,
                                  const HermitianOptions& options, HermitianLog& log);
 
 /// cA + (cA)\*, which is exactly Hermitian. Collective.

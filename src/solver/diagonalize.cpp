@@ -32,10 +32,9 @@ Eigenpairs in_order(Solution solution, const ScaledOperator& scaled, Report repo
   report.phases = std::move(ordering.phases);
   report.mu = solution.mu;
   report.exact_rounds = solution.exact_rounds;
-  report.resumed = solution.resumed;
   Eigenpairs pairs{{}, std::move(solution.vectors), std::move(report)};
   for (const Index k : ordering.order) pairs.values.push_back(values[k]);
-  if (pairs.vectors.columns() > 0) pairs.vectors = select_columns(pairs.vectors, ordering.order);
+  if (pairs.vectors.columns() > 0) reorder_columns(pairs.vectors, ordering.order);
   return pairs;
 }
 
@@ -85,7 +84,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& h
   if (traces) {
     error = measure_by_traces(values, *traces, noise, screen.norm);
   } else if (&frame != &a) {
-    error = measure_error(a, pairs.values, pairs.vectors, options.check);
+    error = measure_error(a, pairs.values, pairs.vectors, options.check, task.sums());
   } else if (checks_exactly(options.check, a.size())) {
     error = measure_exactly(scaled, values, pairs.vectors, task.sums());
   } else {

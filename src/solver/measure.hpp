@@ -10,8 +10,6 @@
 // The three checks as a report gives them, for scaled eigenvalues. Defined in assess.cpp.
 namespace randdiag {
 
-bool checks_exactly(Check check, Index n);
-
 /// Collective. `entries` may pass a copy of `a`.
 ErrorMeasure measure_exactly(const ScaledOperator& a, std::span<const Complex> values,
                              const Matrix& vectors, Sums sums, std::optional<Matrix> entries = {});

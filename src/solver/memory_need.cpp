@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "randdiag/hermitian/available.hpp"
 #include "solver/probes.hpp"
 #include "solver/sketch.hpp"
 
@@ -38,16 +39,11 @@ double bytes_with(double matrices, bool sketched, double size, GridShape shape, 
 
 }  // namespace
 
-double largest_share(double length, Index block, int processes) {
-  const auto width = static_cast<double>(block);
-  return std::min(length, std::ceil(length / (width * processes)) * width);
-}
-
 double route_bytes_per_rank(Route route, double size, GridShape shape, Index block,
                             const Options& options) {
   const double hermitian = hermitian_matrices(options.backend, shape, route != Route::cayley);
   if (route == Route::cayley) return bytes_with(hermitian, false, size, shape, block);
-  // A real solve takes less than the two that putting the eigenvectors in order does.
+  // A real solve takes less than the two that checking it against the original does.
   return bytes_with(route == Route::real ? 2 : hermitian, true, size, shape, block);
 }
 

@@ -15,7 +15,4 @@ enum class Route {
 double route_bytes_per_rank(Route route, double size, GridShape shape, Index block,
                             const Options& options);
 
-/// The rows or columns of the process that has the most.
-double largest_share(double length, Index block, int processes);
-
 }  // namespace randdiag

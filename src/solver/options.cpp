@@ -3,7 +3,8 @@
 #include <cmath>
 
 #include "randdiag/core/error.hpp"
-#include "randdiag/solver/report.hpp"
+#include "randdiag/hermitian/available.hpp"
+#include "randdiag/solver/diagonalize.hpp"
 
 namespace randdiag {
 namespace {

@@ -51,8 +51,4 @@ RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, Sums sums) {
   return pairs;
 }
 
-void add_to_diagonal(Matrix& matrix, Complex shift) {
-  matrix.for_each_diagonal([&](Index, Complex& entry) { entry += shift; });
-}
-
 }  // namespace randdiag

@@ -34,7 +34,4 @@ struct RayleighPairs {
 
 RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, Sums sums);
 
-/// matrix ← matrix + shift·I. Not collective.
-void add_to_diagonal(Matrix& matrix, Complex shift);
-
 }  // namespace randdiag

@@ -41,9 +41,7 @@ FirstOrder first_order(const Projection& b, const CouplingLimits& limits) {
     entry = coupling.angle;
     if (coupling.entangled) reach[i] = std::max(reach[i], j);
   });
-  // NOLINTNEXTLINE(mpi-type-mismatch): the check does not see that Index is int64_t.
-  MPI_Allreduce(MPI_IN_PLACE, reach.data(), narrow(std::ssize(reach)), MPI_INT64_T, MPI_MAX,
-                angles.grid().all().handle());
+  angles.grid().all().max_in_place(reach);
   return {std::move(angles), clusters_of(reach)};
 }
 

@@ -3,9 +3,9 @@
 #include <array>
 #include <cmath>
 
-#include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/short_product.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "solver/windows.hpp"
 
@@ -58,11 +58,7 @@ Matrix sketched(const Matrix& a, Index rows, RandomKey key) {
   for (Index first = 0; first < a.local().columns; first += width) {
     const Range panel{first, std::min(width, a.local().columns - first)};
     add_up_signs(g, a.local().column_range(panel), sums);
-    a.grid().along_column().sum_in_place(sums.entries().first(rows * panel.size));
-    result.row_axis().for_each_run({0, rows}, [&](Index row, Index local, Index length) {
-      copy(sums.view().part({row, length}, {0, panel.size}),
-           result.local().part({local, length}, panel));
-    });
+    store_sum_of_rows(sums, {0, rows}, panel, result);
   }
   return result;
 }
@@ -134,7 +130,7 @@ std::vector<Complex> Sketch::refine(Matrix& vectors, const std::vector<double>& 
   // A rotation by an angle leaves about its square times the gap.
   const CouplingLimits limits{.angle = std::min(1e-3, std::sqrt(entry_goal / radius)),
                               .negligible = entry_goal};
-  Matrix q = product(Op::none, image_, Op::none, vectors);
+  Matrix q = short_product(image_, Op::none, vectors);
   discard(std::move(image_));
   Matrix p = sketched(vectors, shape_.rows, key_);
 

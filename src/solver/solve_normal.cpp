@@ -51,13 +51,11 @@ double reachable_goal(const Task& task) {
 HermitianPhase hermitian_phase(const Task& task, Matrix entries, Complex shift, bool with_vectors,
                                HermitianLog& log) {
   task.announce("Hermitian solve");
-  std::optional<Matrix> unused{std::move(entries)};
-  const auto fetch_a = [&] {
-    if (unused) return *std::exchange(unused, std::nullopt);
+  const MatrixSupply fetch_a = starting_with(std::move(entries), [&] {
     Matrix again = task.a.matrix();
     add_to_diagonal(again, -shift);
     return again;
-  };
+  });
   const Coefficients mu = choose_coefficients(task);
   const bool real = !is_paper(task) && combination_is_real(task.screen.structure, mu);
   return solve_combination(fetch_a, mu, real,
@@ -77,8 +75,7 @@ Solution first_solution(const Task& task, Matrix entries, HermitianLog& log) {
 
   const Hooks& hooks = task.hooks;
   std::optional<HermitianPhase> m = hooks.load_hermitian ? hooks.load_hermitian() : std::nullopt;
-  const bool resumed = m.has_value();
-  if (resumed) {
+  if (m) {
     discard(std::move(entries));
     log.backend = m->backend;
   } else {
@@ -90,8 +87,7 @@ Solution first_solution(const Task& task, Matrix entries, HermitianLog& log) {
   Solution solution{.values = {m->values.begin(), m->values.end()},
                     .vectors = std::move(m->vectors),
                     .noise = task.screen.noise,
-                    .mu = m->mu,
-                    .resumed = resumed ? 1 : 0};
+                    .mu = m->mu};
   if (sketch) {
     solution.values = std::move(*sketch).refine(solution.vectors, m->values, direction_of(m->mu),
                                                 reachable_goal(task));

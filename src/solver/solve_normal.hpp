@@ -41,7 +41,6 @@ struct Solution {
   double noise = 0;
   Coefficients mu{};
   int exact_rounds = 0;
-  int resumed = 0;
 };
 
 /// The error at which recovery starts, relative to the norm: a little below Schur's.

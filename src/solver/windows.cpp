@@ -8,30 +8,14 @@
 namespace randdiag {
 namespace {
 
-/// panel ← panel + panel·change, through a buffer that stays in the cache.
-void rotate_panel(View<Complex> panel, View<const Complex> change) {
-  LocalMatrix<Complex> before{std::min<Index>(panel.rows, 256), panel.columns};
-  for (Index first = 0; first < panel.rows; first += before.rows()) {
-    const Index count = std::min(before.rows(), panel.rows - first);
-    const View<Complex> part = panel.part({first, count}, {0, panel.columns});
-    const View<Complex> kept = before.view().part({0, count}, {0, panel.columns});
-    copy(part, kept);
-    multiply(1.0, Op::none, kept, Op::none, change, 1.0, part);
-  }
-}
-
-/// Each process column rotates its own one of `windows` by its `change`.
+/// Each process column adds to its own one of `windows` that window times its `change`.
 void rotate(Matrix& target, const std::vector<Range>& windows, View<const Complex> change) {
-  const Communicator& ranks = target.grid().all();
-  if (windows.size() == 1) {
-    ranks.agree([&] { rotate_panel(target.local().column_range(windows.front()), change); });
-    return;
-  }
   ColumnLists lists;
   for (const Range window : windows) lists.push_back(indices_of(window));
-  LocalMatrix<Complex> panel = gather_columns(target, lists);
-  ranks.agree([&] { rotate_panel(panel, change); });
-  scatter_columns(target, lists, panel);
+  rewrite_columns(target, lists, [&](View<const Complex> before, View<Complex> after) {
+    copy(before, after);
+    multiply(1.0, Op::none, before, Op::none, change, 1.0, after);
+  });
 }
 
 }  // namespace

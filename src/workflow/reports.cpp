@@ -1,6 +1,7 @@
 #include "workflow/reports.hpp"
 
 #include "randdiag/core/version.hpp"
+#include "randdiag/hermitian/available.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "workflow/generate.hpp"
 #include "workflow/json.hpp"
@@ -73,7 +74,7 @@ std::string report_json(const SolveSummary& summary) {
   report["mu"] = solver.mu;
   report["refine"] = name_of(solver.refine);
   report["exact_rounds"] = solver.exact_rounds;
-  report["resumed"] = solver.resumed;
+  report["resumed"] = summary.resumed;
   report["error"] = error_json(solver.error);
   report["seconds"] = {{"input", solver.seconds.input},
                        {"solve", solver.seconds.solve},

@@ -95,8 +95,9 @@ SolveSummary run_solve(Run& run, const SolveRequest& request) {
   StagedOutputs staged{run.ranks(), summary.outputs, source.facts().inputs,
                        request.outputs.replace};
   std::optional<SolveCheckpoint> checkpoint;
-  if (request.checkpoint)
+  if (request.checkpoint) {
     checkpoint.emplace(run, *request.checkpoint, source.facts(), request.options);
+  }
   run.warn_of_slow_setup();
   warn_if_arrays_are_lost(run, request.analysis, request.outputs.result);
 
@@ -105,6 +106,7 @@ SolveSummary run_solve(Run& run, const SolveRequest& request) {
   for (const std::string& warning : pairs.report.warnings) run.warn(warning);
   warn_of_idle_flags(run, request, pairs.report);
   summary.solver = pairs.report;
+  summary.resumed = checkpoint ? checkpoint->resumed() : 0;
   summary.data = {.eigenvalues = pairs.values,
                   .quasienergies = quasienergies(pairs.report, summary.period)};
 

@@ -28,6 +28,7 @@ struct SolveSummary {
   Options options;
   /// Its `seconds.input` includes opening and building the matrix.
   Report solver;
+  int resumed = 0;  ///< Phases taken from a checkpoint.
   double period = 1;
   Range kept;
   ResultData data;

@@ -1,6 +1,7 @@
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/short_product.hpp"
 #include "randdiag/linalg/thin.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/matrix/transpose.hpp"
@@ -36,6 +37,20 @@ TEST_CASE("products of parts and of thin panels follow the definition") {
     const Dense x = gaussian_vectors<Complex>(17, 2, {2}, "x");
     CHECK(max_difference(thin_product(Op::adjoint, a, x), adjoint_times(whole, x)) < 1e-13);
     CHECK(std::abs(frobenius_norm(a) - distance(whole, Dense{17, 11})) < 1e-13);
+  }
+}
+
+TEST_CASE("short products equal the BLAS's, also where ranks own nothing") {
+  for (const Grid& grid : all_grids(5)) {
+    for (const auto& [few, n, m] : {std::array<Index, 3>{1, 1, 1}, {32, 47, 3}, {170, 23, 31}}) {
+      INFO(describe(grid) << ", " << few << " x " << n << " x " << m);
+      const Matrix x = gaussian_matrix(grid, few, n, {1}, "x");
+      const Matrix a = gaussian_matrix(grid, n, m, {2}, "a");
+      const Dense expected = product(Op::none, replicate(x), Op::none, replicate(a));
+      CHECK(max_difference(replicate(short_product(x, Op::none, a)), expected) < 1e-13);
+      CHECK(max_difference(replicate(short_product(x, Op::adjoint, transposed(Op::adjoint, a))),
+                           expected) < 1e-13);
+    }
   }
 }
 

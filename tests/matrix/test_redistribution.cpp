@@ -74,6 +74,43 @@ TEST_CASE("columns are selected and assigned in any order") {
   }
 }
 
+TEST_CASE("columns are put in order in place, strip by strip") {
+  for (const Grid& grid : all_grids(7)) {
+    for (const Index n : {1, 9, 211}) {
+      INFO(describe(grid) << ", n " << n);
+      Matrix matrix = gaussian_matrix(grid, n, n, {4}, "a");
+      const Dense whole = replicate(matrix);
+      std::vector<Index> order(n);
+      for (Index k = 0; k < n; ++k) order[k] = (37 * k + 5) % n;
+      reorder_columns(matrix, order);
+      Index wrong = 0;
+      matrix.for_each([&](Index i, Index j, Complex x) { wrong += x != whole(i, order[j]); });
+      CHECK(wrong == 0);
+    }
+  }
+}
+
+TEST_CASE("each process column rewrites the columns of its own list") {
+  for (const Grid& grid : all_grids(3)) {
+    INFO(describe(grid));
+    Matrix matrix = sample(grid, 700, 20);
+    const Dense whole = replicate(matrix);
+    // Process column c swaps columns c and 19 - c.
+    const int count = grid.shape().columns;
+    ColumnLists lists;
+    for (Index c = 0; c < count; ++c) lists.push_back({c, 19 - c});
+    rewrite_columns(matrix, lists, [](View<const Complex> before, View<Complex> after) {
+      for (Index k = 0; k < 2; ++k)
+        copy(before.column_range({k, 1}), after.column_range({1 - k, 1}));
+    });
+    Index wrong = 0;
+    matrix.for_each([&](Index i, Index j, Complex x) {
+      wrong += x != whole(i, std::min(j, 19 - j) < count ? 19 - j : j);
+    });
+    CHECK(wrong == 0);
+  }
+}
+
 TEST_CASE("a matrix past all memory fails on every rank") {
   const Grid grid{MPI_COMM_WORLD};
   CHECK(fails_with(Failure::resources, "out of memory", [&] {

@@ -18,8 +18,8 @@ TEST_CASE("a failure on one rank is thrown on all") {
 
 TEST_CASE("a grid must hold exactly the ranks") {
   CHECK(fails_with(Failure::bad_input, "grid", [] { Grid(MPI_COMM_WORLD, {world().size(), 2}); }));
-  CHECK(default_grid_shape(12) == GridShape{4, 3});
-  CHECK(default_grid_shape(7) == GridShape{7, 1});
+  CHECK(default_grid_shape(12) == GridShape{3, 4});
+  CHECK(default_grid_shape(7) == GridShape{1, 7});
 }
 
 TEST_CASE("the need of one rank is refused on all") {

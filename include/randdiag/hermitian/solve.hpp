@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/hermitian/backend.hpp"
+#include "randdiag/hermitian/available.hpp"
 #include "randdiag/matrix/matrix.hpp"
 
 namespace randdiag {

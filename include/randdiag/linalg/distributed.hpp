@@ -33,7 +33,7 @@ enum class Sums { plain, careful };
 Matrix product(Sums sums, Op op_a, const Matrix& a, Part<const Matrix> b);
 
 /// c ← alpha·op(a)
-void assign(Complex alpha, Op op, const Matrix& a, Part<Matrix> c);
+void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c);
 
 /// op(a), as a new matrix. `op` is not Op::none.
 Matrix transposed(Op op, const Matrix& a);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "randdiag/core/types.hpp"
 
@@ -49,6 +50,13 @@ struct Axis {
     }
   }
 };
+
+/// At least the rows or columns of the process that has the most, in whole blocks. In doubles, so
+/// that any request can be priced.
+inline double largest_share(double length, Index block, int processes) {
+  const auto width = static_cast<double>(block);
+  return std::min(length, std::ceil(length / (width * processes)) * width);
+}
 
 /// A rectangle of a matrix, in global indices.
 struct Region {

@@ -104,6 +104,9 @@ void discard(DistributedMatrix<T>&& matrix) {
   const DistributedMatrix<T> dropped = std::move(matrix);
 }
 
+/// matrix ← matrix + shift·I. Not collective.
+void add_to_diagonal(Matrix& matrix, Complex shift);
+
 /// Collective, as they allocate.
 Matrix identity(const Grid& grid, Index size);
 Matrix to_complex(const RealMatrix& matrix);

@@ -46,6 +46,7 @@ class Communicator {
   [[nodiscard]] bool any(bool value) const;
   void sum_in_place(std::span<double> values) const;
   void sum_in_place(std::span<Complex> values) const;
+  void max_in_place(std::span<Index> values) const;
 
   template <class T>
   requires std::is_trivially_copyable_v<T>

@@ -13,7 +13,8 @@ struct GridShape {
   friend constexpr bool operator==(const GridShape&, const GridShape&) = default;
 };
 
-/// The squarest shape for `ranks`. It has no fewer rows than columns.
+/// The squarest shape for `ranks`. It has no more rows than columns, which ELPA solves faster and
+/// in less memory (docs/performance.md).
 GridShape default_grid_shape(int ranks);
 
 inline constexpr Index default_block = 32;

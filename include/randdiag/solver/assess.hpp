@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "randdiag/linalg/distributed.hpp"
 #include "randdiag/matrix/operator.hpp"
 #include "randdiag/solver/report.hpp"
 
@@ -21,10 +22,13 @@ struct Assessment {
 /// O(n²).
 Assessment assess(const Operator& a);
 
+/// What `check` comes to at size n. Not collective.
+bool checks_exactly(Check check, Index n);
+
 /// The error of some or all eigenpairs: column k of `vectors` belongs to values[k]. For fewer than
 /// n, `relative` is to their share of the norm, ‖A‖_F·√(count/n). A NaN comes through as NaN.
 ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values,
-                           const Matrix& vectors, Check check);
+                           const Matrix& vectors, Check check, Sums sums = Sums::plain);
 
 /// The error of all n eigenvalues without their vectors, from traces.
 ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values);

@@ -39,6 +39,9 @@ struct Hooks {
   std::function<void(const HermitianPhase&)> save_hermitian;
 };
 
+/// Throws Failure::bad_input, with the way out, if `options` cannot run on `ranks` ranks.
+void validate(const Options& options, int ranks);
+
 /// Checked eigenpairs of a normal matrix. Collective. Throws the same error on every rank:
 /// Failure::refused if `a` is not normal, Failure::bad_input for a NaN or an infinite entry.
 Eigenpairs diagonalize(const Operator& a, const Options& options = {}, const Hooks& hooks = {});

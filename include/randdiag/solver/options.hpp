@@ -38,9 +38,6 @@ struct Options {
   bool values_only = false;
 };
 
-/// Throws Failure::bad_input, with the way out, if `options` cannot run on `ranks` ranks.
-void validate(const Options& options, int ranks);
-
 /// The words that the flags take.
 std::string_view name_of(Refine refine);
 std::string_view name_of(Check check);

@@ -55,8 +55,6 @@ struct Report {
   Refine refine = Refine::window;
   /// Rounds of refinement against the whole matrix: for recovery, or for Refine::full.
   int exact_rounds = 0;
-  /// Phases taken from a checkpoint.
-  int resumed = 0;
   ErrorMeasure error;
   Seconds seconds;
 };

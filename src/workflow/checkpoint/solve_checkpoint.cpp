@@ -74,9 +74,8 @@ std::string notes_of(const Eigenpairs& pairs, int phases) {
       .dump(-1, ' ', false, json::error_handler_t::replace);
 }
 
-Eigenpairs eigenpairs_of(SavedPhase saved, std::uint64_t seed) {
-  const json notes = json::parse(saved.notes);
-  Eigenpairs pairs{{}, std::move(saved.matrix), {}};
+Eigenpairs eigenpairs_of(const json& notes, Matrix vectors, std::uint64_t seed) {
+  Eigenpairs pairs{{}, std::move(vectors), {}};
   for (const json& value : notes.at("values")) {
     pairs.values.emplace_back(value.at(0).get<double>(), value.at(1).get<double>());
   }
@@ -95,7 +94,6 @@ Eigenpairs eigenpairs_of(SavedPhase saved, std::uint64_t seed) {
   notes.at("mu").get_to(report.mu);
   report.refine = named(notes.at("refine"), {Refine::none, Refine::window, Refine::full});
   notes.at("exact_rounds").get_to(report.exact_rounds);
-  notes.at("finished").get_to(report.resumed);
   report.error = {.off_diagonal = optional_number(notes.at("off_diagonal")),
                   .relative = notes.at("relative"),
                   .orthogonality = optional_number(notes.at("orthogonality")),
@@ -136,7 +134,9 @@ SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const SourceF
 std::optional<Eigenpairs> SolveCheckpoint::finished_pairs() {
   std::optional<SavedPhase> saved = load({"eigenpairs", "the eigenpairs"});
   if (!saved) return std::nullopt;
-  return eigenpairs_of(std::move(*saved), folder_.seed());
+  const json notes = json::parse(saved->notes);
+  notes.at("finished").get_to(resumed_);
+  return eigenpairs_of(notes, std::move(saved->matrix), folder_.seed());
 }
 
 std::unique_ptr<Operator> SolveCheckpoint::build(const MatrixSource& source) {
@@ -170,7 +170,6 @@ Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, Hook
     save(hermitian, notes.dump(), m.vectors);
   };
   Eigenpairs pairs = randdiag::diagonalize(a, options, hooks);
-  pairs.report.resumed = resumed_;
   save({"eigenpairs", "the eigenpairs"}, notes_of(pairs, finished_ + 1), pairs.vectors);
   return pairs;
 }

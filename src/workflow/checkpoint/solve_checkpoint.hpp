@@ -31,6 +31,9 @@ class SolveCheckpoint {
   /// randdiag::diagonalize with the seed that the run began with, from the last finished phase.
   [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, Hooks hooks);
 
+  /// The phases that this run did not have to compute.
+  [[nodiscard]] int resumed() const { return resumed_; }
+
  private:
   struct Phase;
 

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "randdiag/core/error.hpp"
+#include "randdiag/solver/diagonalize.hpp"
 #include "workflow/checkpoint/stop_request.hpp"
 #include "workflow/ensemble/journal.hpp"
 #include "workflow/ensemble/relay.hpp"

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "randdiag/core/text.hpp"
+#include "randdiag/hermitian/available.hpp"
 #include "randdiag/parallel/memory.hpp"
 #include "randdiag/parallel/threads.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"

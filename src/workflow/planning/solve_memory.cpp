@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "randdiag/hermitian/available.hpp"
 #include "randdiag/parallel/memory.hpp"
 #include "solver/memory_need.hpp"
 
@@ -37,22 +38,6 @@ SolveMemory SolvePricing::on(GridShape shape, Index block) const {
   // A unitary matrix may turn out to be symmetric, and is then solved with real vectors.
   return {by(symmetric_ ? Route::real : Route::cayley),
           std::max(by(Route::cayley), by(Route::real))};
-}
-
-bool within_32_bits(Index size, GridShape shape, Index block, Backend backend) {
-  constexpr double most = std::numeric_limits<int>::max();
-  const auto n = static_cast<double>(size);
-  const auto width = static_cast<double>(block);
-  const double rows = largest_share(n, block, shape.rows);
-  const double columns = largest_share(n, block, shape.columns);
-  const double scalapack_work =
-      3 * (rows + width) * (columns + width) + 20 * n + 2 * (rows + columns + 3 * width) * width;
-  const bool lapack = shape == GridShape{1, 1} && size <= 32'000;
-  const bool scalapack = scalapack_work <= most;
-  const bool elpa = elpa_version() && rows * columns <= most;
-  if (backend == Backend::lapack) return lapack;
-  if (backend == Backend::scalapack) return scalapack;
-  return elpa || (backend == Backend::automatic && (lapack || scalapack));
 }
 
 void require_solve_memory(const Run& run, const SourceFacts& source, const Options& options,

@@ -30,10 +30,6 @@ class SolvePricing {
   double array_bytes_;
 };
 
-/// Whether the backend, or for Backend::automatic some backend, can count a rank's share of the
-/// work in 32 bits.
-bool within_32_bits(Index size, GridShape shape, Index block, Backend backend);
-
 /// Throws Failure::resources unless the solve fits the memory of this run. Collective.
 void require_solve_memory(const Run& run, const SourceFacts& source, const Options& options,
                           const AnalysisRequest& analysis);

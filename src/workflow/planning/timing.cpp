@@ -3,6 +3,7 @@
 #include <bit>
 #include <cmath>
 
+#include "randdiag/solver/assess.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 
 namespace randdiag {
@@ -10,7 +11,6 @@ namespace {
 
 /// An assumption, not a measurement: twice the cores are 1.8 times as fast.
 constexpr double speedup_of_doubling = 1.8;
-constexpr Index largest_exact_check = 2048;
 
 /// Enough work for each core that the terms in n³ lead, in about a second.
 int calibration_sites(int cores, Index size) {
@@ -31,9 +31,7 @@ Calibration::Calibration(const Run& run, const SolveRequest& request, Index size
   const Model model{{.model = named.empty() ? stand_in : named, .sites = sites}};
 
   Options options = request.options;
-  if (options.check == Check::automatic) {
-    options.check = size <= largest_exact_check ? Check::exact : Check::estimate;
-  }
+  options.check = checks_exactly(options.check, size) ? Check::exact : Check::estimate;
   if (options.backend == Backend::lapack && facts.ranks > 1) options.backend = Backend::automatic;
   const Stopwatch clock;
   const std::unique_ptr<Operator> a = model.build(run.grid());
