@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Times the crossover sweep of `ensemble` against the same loop over numpy.linalg.eigvals.
 
 Both use all cores. NumPy gets whichever a short trial finds faster: a process for each core, or
@@ -11,22 +10,18 @@ import itertools
 import json
 import multiprocessing
 import os
-import subprocess
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("RANDDIAG_BUILD_DIR", ROOT / "build"))
+from harness import CORES, Array, launch
+
 SITES = (8, 9, 10)
 COUPLINGS = (0.1, 0.3, 0.5, 0.7, 1)
 TARGET = 5
 
-Array = NDArray[Any]
 #: The sites, the coupling and the number of a realization.
 Task = tuple[int, float, int]
 
@@ -69,12 +64,11 @@ def set_threads(count: int) -> None:
 def randdiag_sweep(count: int, ranks: int) -> tuple[float, Any]:
     """The seconds, with starting the ranks, and the report's points."""
     set_threads(1)
-    command = [ROOT / "jobs" / "mpirun.sh", ranks, BUILD / "bin" / "randdiag", "ensemble", "--json",
-               "--model", "floquet", "--sites", ",".join(map(str, SITES)),
-               "--coupling", ",".join(map(str, COUPLINGS)), "--realizations", count,
-               "--observables", "gap-ratio"]
     start = time.perf_counter()
-    report = subprocess.check_output([str(word) for word in command], stdin=subprocess.DEVNULL)
+    report = launch("randdiag", ranks, "ensemble", "--json", "--model", "floquet",
+                    "--sites", ",".join(map(str, SITES)),
+                    "--coupling", ",".join(map(str, COUPLINGS)), "--realizations", count,
+                    "--observables", "gap-ratio")
     return time.perf_counter() - start, json.loads(report)["points"]
 
 
@@ -106,7 +100,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true",
                         help="2 realizations a point, not 50: a rough ratio, and no verdict")
-    parser.add_argument("--cores", type=int, default=len(os.sched_getaffinity(0)))
+    parser.add_argument("--cores", type=int, default=CORES)
     options = parser.parse_args()
     count, cores = 2 if options.quick else 50, options.cores
 

@@ -6,6 +6,8 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from harness import CORES, generate, print_table, time_peer
 
 KINDS = ("complex", "real", "complex values")
@@ -15,17 +17,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=int, default=2048)
     parser.add_argument("--ranks", type=int, default=CORES, help="spare cores become threads")
+    parser.add_argument("--rounds", type=int, default=3, help="their median counts")
     options = parser.parse_args()
     ranks = options.ranks
     backends = ["elpa1", "elpa2", "scalapack"] + ["lapack"] * (ranks == 1)
-    layouts = [(backend, ranks, 32) for backend in backends]
-    layouts += [("elpa1", ranks, 16), ("elpa1", ranks, 64)]
-    layouts += [("elpa1", rows, 32) for rows in range(1, ranks) if ranks % rows == 0]
+    shapes = [rows for rows in range(1, ranks + 1) if ranks % rows == 0]
+    usual = max(rows for rows in shapes if rows * rows <= ranks)
+    layouts = [(backend, usual, 32) for backend in backends]
+    layouts += [("elpa1", usual, 16), ("elpa1", usual, 64)]
+    layouts += [("elpa1", rows, 32) for rows in shapes if rows != usual]
 
     with tempfile.TemporaryDirectory() as folder:
         path = generate(Path(folder), "floquet", options.size)
-        seconds = [[time_peer(path, backend, ranks, rows, block, kind) for kind in KINDS]
-                   for backend, rows, block in layouts]
+        # In turn, so that a slow minute of the machine falls on all alike.
+        seconds = np.median([[[time_peer(path, backend, ranks, rows, block, kind) for kind in KINDS]
+                              for backend, rows, block in layouts]
+                             for _ in range(options.rounds)], axis=0)
     best = [min(column) for column in zip(*seconds)]
     table = [[backend, f"{rows}x{ranks // rows}", block,
               *(f"{time / least:.2f}" for time, least in zip(times, best))]

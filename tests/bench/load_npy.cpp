@@ -1,5 +1,5 @@
 // Usage: bench_load_npy FILE
-// Times the loading of a matrix against two plain reads of its file by one rank. load_npy.sh runs
+// Times the loading of a matrix against two plain reads of its file by one rank. load_npy.py runs
 // it.
 #include <fmt/format.h>
 

@@ -1,19 +1,13 @@
-#!/usr/bin/env python3
 """Compares the memory that `plan` predicts for the fullest rank with the peak of a real solve.
 
-Usage: tests/bench/plan_memory.py SITES... [--cases NAME,...]
 Exits with 1 if a prediction for 12 sites or more is off by over 15%.
 """
 import argparse
 import json
-import os
-import subprocess
 import sys
-from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
-PROGRAM = Path(os.environ.get("RANDDIAG_BUILD_DIR", ROOT / "build")) / "bin" / "randdiag"
+from harness import launch
 
 # The ranks, and the flags.
 CASES = {
@@ -21,7 +15,7 @@ CASES = {
     "values-only": (2, "--model floquet --values-only"),
     "real": (2, "--model kicked-ising"),
     "stored": (2, "--model haar"),
-    "wide-grid": (2, "--model floquet --grid 1x2"),
+    "tall-grid": (2, "--model floquet --grid 2x1"),
     "one-rank": (1, "--model floquet"),
     "four-ranks": (4, "--model floquet"),
     "scalapack": (2, "--model floquet --backend scalapack"),
@@ -33,12 +27,7 @@ CASES = {
 
 
 def report(ranks: int, *arguments: object) -> Any:
-    command = [ROOT / "jobs" / "mpirun.sh", ranks, PROGRAM, *arguments, "--threads", 1, "--json"]
-    done = subprocess.run([str(word) for word in command], stdin=subprocess.DEVNULL,
-                          capture_output=True, text=True)
-    if done.returncode != 0:
-        sys.exit(done.stderr)
-    return json.loads(done.stdout)
+    return json.loads(launch("randdiag", ranks, *arguments, "--threads", 1, "--json"))
 
 
 def main() -> int:

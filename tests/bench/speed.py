@@ -2,10 +2,14 @@
 
 Run it with nothing else running. A peer is timed on one core and on all up to --try-up-to, and
 beyond that in the way that was faster last. Short runs are repeated, and the best time counts.
+Our own solve is in every ratio, so it is timed before, between and after the peers, and the median
+counts; so does the median of three draws of --values-only.
 """
 import argparse
 import csv
 import functools
+import importlib
+import statistics
 import sys
 import tempfile
 import time
@@ -16,7 +20,7 @@ import numpy as np
 import scipy.linalg
 from threadpoolctl import threadpool_limits
 
-from harness import CORES, Array, generate, print_table, solve, time_peer
+from harness import BUILD, CORES, Array, generate, print_table, solve, time_peer
 
 Timer = Callable[[], float]
 Figures = dict[str, float]
@@ -26,6 +30,11 @@ def papers_method(a: Array) -> Any:
     scaled = complex(*np.random.default_rng().normal(size=2)) / 2 * a
     u = scipy.linalg.eigh(scaled + scaled.conj().T, overwrite_a=True, check_finite=False)[1]
     return np.einsum("ij,ij->j", u.conj(), a @ u)
+
+
+def randdiag_eig() -> Any:
+    sys.path.insert(0, str(BUILD / "python"))
+    return importlib.import_module("randdiag").eig
 
 
 def time_call(call: Callable[[Array], Any], a: Array, threads: int) -> float:
@@ -112,28 +121,43 @@ class Benchmark:
         path = generate(self.folder, model, n)
         source: list[Any] = [path] if model == "haar" else ["--model", model, "--size", n]
         report = ours(*source, *self.outputs)
-        own = solve_seconds(report)
-        figures = {"solve, s": own, "whole command, s": report["wall"],
-                   "solve / its own Hermitian part": own / report["seconds"]["hermitian"],
-                   "input / solve": report["seconds"]["input"] / own,
+        figures = {"whole command, s": report["wall"],
+                   "solve / its own Hermitian part":
+                       solve_seconds(report) / report["seconds"]["hermitian"],
+                   "input / solve": report["seconds"]["input"] / solve_seconds(report),
                    "memory, matrices": matrices_held(report),
                    "error": report["error"]["off_diagonal"]}
+        timings = [solve_seconds(report)]
+        peers = {}
         largest = {"ScaLAPACK QR": 2048, "numpy eig": self.options.eig_up_to}
         for name, ways in peers_on(path, largest).items():
-            seconds = self.peer_seconds(name, ways, n <= self.options.try_up_to)
+            peers[name] = self.peer_seconds(name, ways, n <= self.options.try_up_to)
+            if name in ("bare Hermitian", "Schur"):
+                timings.append(solve_seconds(ours(*source)))
+        print(f"  randdiag: {timings}", file=sys.stderr, flush=True)
+        own = statistics.median(timings)
+
+        figures = {"solve, s": own} | figures
+        for name, seconds in peers.items():
             if name in ("gemm", "bare Hermitian"):
                 figures[f"solve / {name}"] = own / seconds
             else:
                 figures[f"{name} / solve"] = seconds / own
+        if "numpy eig" in peers:
+            python = repeated(functools.partial(time_call, randdiag_eig(), np.load(path), CORES))
+            figures["numpy eig / `randdiag.eig`"] = peers["numpy eig"] / python
         figures |= self.values_only(source, own)
         return figures | (self.on_file(path, own) if model == "haar" else self.layouts(source, own))
 
     def values_only(self, source: list[Any], general: float) -> Figures:
         path = self.folder / "alone.npy"
-        seconds = solve_seconds(ours(*source, "--values-only", "--eigenvalues", path))
-        phases = np.angle(np.load(path) / np.load(self.folder / "w.npy"))
-        return {"solve / `--values-only`": general / seconds,
-                "largest phase error of that": float(abs(phases).max())}
+        timings, errors = [], []
+        for _ in range(3):
+            timings.append(solve_seconds(ours(*source, "--values-only", "--eigenvalues", path)))
+            errors.append(abs(np.angle(np.load(path) / np.load(self.folder / "w.npy"))).max())
+        print(f"  --values-only: {timings}", file=sys.stderr, flush=True)
+        return {"solve / `--values-only`": general / statistics.median(timings),
+                "largest phase error of that": float(max(errors))}
 
     def layouts(self, source: list[Any], own: float) -> Figures:
         return {f"one rank of {threads} threads / solve":

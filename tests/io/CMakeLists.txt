@@ -7,9 +7,6 @@ randdiag_program_tests()
 add_executable(round_trip manual/round_trip.cpp)
 target_link_libraries(round_trip PRIVATE randdiag)
 
-add_executable(bench_load_npy ../bench/load_npy.cpp)
-target_link_libraries(bench_load_npy PRIVATE randdiag fmt::fmt)
-
 option(RANDDIAG_FUZZ "Build the fuzzer of the file parsers (needs Clang)" OFF)
 if(RANDDIAG_FUZZ)
   add_subdirectory(fuzz)
