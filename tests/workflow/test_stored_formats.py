@@ -1,0 +1,55 @@
+"""What a release stored opens whole today."""
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from support.eigenpairs import residual
+from support.program import BUILD, ROOT, report
+
+sys.path.insert(0, str(BUILD / "python"))
+import randdiag  # noqa: E402
+
+HAAR = ("--model", "haar", "--size", 5)
+STUDY = ("ensemble", "--model", "floquet", "--sites", 3, "--coupling", "0.5,1",
+         "--observables", "gap-ratio,ipr", "--realizations", 2)
+
+
+@pytest.fixture(autouse=True, params=sorted((ROOT / "tests/data/stored").glob("format-*")),
+                ids=lambda folder: folder.name)
+def stored_files(request, in_scratch_folder):
+    shutil.copytree(request.param, ".", dirs_exist_ok=True)
+
+
+def test_a_result_with_its_config_and_drive():
+    stored = randdiag.load("result.h5")
+    assert residual(np.load("matrix.npy"), stored.eigenvalues, stored.eigenvectors()) < 1e-13
+    assert report("verify", "--config", "run.conf", "result.h5", ranks=2)["status"] == "ok"
+    measured = report("analyze", "result.h5", "--observables", "entropy")["observables"]
+    assert measured == pytest.approx(stored.report["observables"], abs=1e-13)
+    report("solve", "--config", "run.conf")
+    assert_allclose(randdiag.load("result.h5").quasienergies, stored.quasienergies, atol=1e-13)
+
+
+@pytest.mark.parametrize("lost", [[], ["eigenpairs"], ["eigenpairs", "hermitian"]])
+def test_each_phase_of_a_solve_resumes(lost):
+    for phase in lost:
+        Path(f"solve.checkpoint/{phase}.record").unlink()
+    done = report("solve", *HAAR, "--checkpoint", "solve.checkpoint", "--eigenvalues", "w.npy",
+                  "--eigenvectors", "u.npy")
+    assert (done["resumed"], done["warnings"]) == (3 - len(lost), [])
+    report("generate", *HAAR, "--output", "a.npy")
+    assert residual(np.load("a.npy"), np.load("w.npy"), np.load("u.npy")) < 1e-13
+
+
+def test_an_ensemble_resumes_and_grows():
+    stored = randdiag.load("ensemble.h5").points
+    assert report(*STUDY, "--checkpoint", "ensemble.checkpoint", "--output", "e.h5")["resumed"] == 4
+    for point, resumed in zip(stored, randdiag.load("e.h5").points):
+        assert_array_equal(point.values["ipr"], resumed.values["ipr"])
+    report(*STUDY, "--first-realization", 2, "--output", "more.h5")
+    merged = report("merge", "ensemble.h5", "more.h5")["points"]
+    assert [point["realizations"] for point in merged] == [4, 4]
