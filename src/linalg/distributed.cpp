@@ -59,7 +59,15 @@ M zero_product(Op op_a, Part<const M> a, Op op_b, Part<const M> b) {
 
 void multiply(Complex alpha, Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b,
               Complex beta, Part<Matrix> c) {
-  multiply_with(pzgemm_, alpha, op_a, a, op_b, b, beta, c);
+  const Index narrowest = std::min(a.region.rows.size, b.region.rows.size);
+  // PBLAS turns a thin `b` piece by piece, while the other process columns wait.
+  if (op_a == Op::none && op_b == Op::none && c.matrix.grid().shape().columns > 1 &&
+      b.region.columns.size > 0 && 3 * b.region.columns.size <= narrowest) {
+    multiply_with<Matrix>(pzgemm_, alpha, op_a, a, Op::adjoint, transposed(Op::adjoint, b), beta,
+                          c);
+  } else {
+    multiply_with(pzgemm_, alpha, op_a, a, op_b, b, beta, c);
+  }
 }
 
 Matrix product(Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b) {
@@ -95,14 +103,16 @@ void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c) {
            one_based(c.region.columns), c.matrix.descriptor().data());
 }
 
-Matrix transposed(Op op, const Matrix& a) {
-  Matrix c{a.grid(), a.columns(), a.rows()};
+Matrix transposed(Op op, Part<const Matrix> a) {
+  const Grid& grid = a.matrix.grid();
+  const auto [rows, columns] = a.region;
+  Matrix c{grid, columns.size, rows.size};
   // In panels, since PBLAS buffers all that it moves and counts it in 32 bits.
-  const Index width =
-      4 * a.grid().block() * std::max(a.grid().shape().rows, a.grid().shape().columns);
+  const Index width = 4 * grid.block() * std::max(grid.shape().rows, grid.shape().columns);
   for (Index first = 0; first < c.rows(); first += width) {
-    const Range panel{first, std::min(width, c.rows() - first)};
-    assign(1.0, op, {a, panel}, {c, {panel, {0, c.columns()}}});
+    const Index count = std::min(width, c.rows() - first);
+    assign(1.0, op, {a.matrix, {rows, {columns.first + first, count}}},
+           {c, {{first, count}, {0, rows.size}}});
   }
   return c;
 }

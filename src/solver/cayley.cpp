@@ -37,14 +37,20 @@ Matrix inverse_of_block(const Matrix& b, Range block) {
   return result;
 }
 
+/// Columns that are eliminated together. PBLAS copies the whole trailing matrix in each step, so
+/// few wide steps pay, until the work on their own blocks shows.
+Index step_width(Index n, Index block) {
+  const Index wanted = std::clamp<Index>(n / 32, 64, 256);
+  // One rank inverts a diagonal block, and must not hold the whole of a distributed matrix.
+  return std::min(block > wanted ? wanted : wanted / block * block, ceil_divide(n, 2));
+}
+
 /// Overwrites B = I − V, for unitary V, with X = B⁻¹, in half the time of a general inverse.
 /// Each Schur complement of B is again I minus a unitary matrix, so nothing grows without
 /// pivoting; and X + X\* = I, so only the lower half of X needs products.
 void invert_shifted_unitary(Matrix& b) {
   const Index n = b.rows();
-  const Index block = b.grid().block();
-  // One rank inverts a diagonal block, and must not hold the whole of a distributed matrix.
-  const Index width = std::min(block > 64 ? 64 : 64 / block * block, ceil_divide(n, 2));
+  const Index width = step_width(n, b.grid().block());
   const auto head_at = [&](Index first) { return Range{first, std::min(width, n - first)}; };
   const auto tail_of = [&](Range head) { return Range{head.end(), n - head.end()}; };
 

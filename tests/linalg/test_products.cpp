@@ -34,6 +34,11 @@ TEST_CASE("products of parts and of thin panels follow the definition") {
     CHECK(max_difference(replicate(product(Op::adjoint, {a, left}, Op::none, {a, right})),
                          adjoint_times(whole.view().column_range(left),
                                        whole.view().column_range(right))) < 1e-13);
+    const Region wide{{1, 16}, {2, 9}};
+    const Region thin{{5, 9}, {7, 3}};
+    CHECK(max_difference(replicate(product(Op::none, {a, wide}, Op::none, {a, thin})),
+                         product(Op::none, whole.view().part(wide.rows, wide.columns), Op::none,
+                                 whole.view().part(thin.rows, thin.columns))) < 1e-13);
     const Dense x = gaussian_vectors<Complex>(17, 2, {2}, "x");
     CHECK(max_difference(thin_product(Op::adjoint, a, x), adjoint_times(whole, x)) < 1e-13);
     CHECK(std::abs(frobenius_norm(a) - distance(whole, Dense{17, 11})) < 1e-13);

@@ -36,7 +36,7 @@ Matrix product(Sums sums, Op op_a, const Matrix& a, Part<const Matrix> b);
 void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c);
 
 /// op(a), as a new matrix. `op` is not Op::none.
-Matrix transposed(Op op, const Matrix& a);
+Matrix transposed(Op op, Part<const Matrix> a);
 
 /// Overwrites square `a` with the Q of its QR factorization, and returns R's diagonal.
 std::vector<Complex> orthogonalize(Matrix& a);
