@@ -22,6 +22,8 @@ from threadpoolctl import threadpool_limits
 
 from harness import BUILD, CORES, Array, generate, print_table, solve, time_peer
 
+MODELS = ("floquet", "haar")
+
 Timer = Callable[[], float]
 Figures = dict[str, float]
 
@@ -30,11 +32,6 @@ def papers_method(a: Array) -> Any:
     scaled = complex(*np.random.default_rng().normal(size=2)) / 2 * a
     u = scipy.linalg.eigh(scaled + scaled.conj().T, overwrite_a=True, check_finite=False)[1]
     return np.einsum("ij,ij->j", u.conj(), a @ u)
-
-
-def randdiag_eig() -> Any:
-    sys.path.insert(0, str(BUILD / "python"))
-    return importlib.import_module("randdiag").eig
 
 
 def time_call(call: Callable[[Array], Any], a: Array, threads: int) -> float:
@@ -92,6 +89,16 @@ def ours(*arguments: object, ranks: int = CORES) -> Any:
     return report
 
 
+def python_call(a: Array) -> Figures:
+    """In one process, with ours timed before and after NumPy's."""
+    sys.path.insert(0, str(BUILD / "python"))
+    eig = importlib.import_module("randdiag").eig
+    before, numpy, after = (repeated(functools.partial(time_call, call, a, CORES))
+                            for call in (eig, np.linalg.eig, eig))
+    print(f"  randdiag, NumPy, randdiag: {before, numpy, after}", file=sys.stderr, flush=True)
+    return {"numpy eig / `randdiag.eig`": 2 * numpy / (before + after)}
+
+
 def solve_seconds(report: Any) -> float:
     return float(report["seconds"]["solve"])
 
@@ -120,7 +127,11 @@ class Benchmark:
         print(f"{model}, n = {n}", file=sys.stderr, flush=True)
         path = generate(self.folder, model, n)
         source: list[Any] = [path] if model == "haar" else ["--model", model, "--size", n]
+        if self.options.only == "python":
+            return python_call(np.load(path))
         report = ours(*source, *self.outputs)
+        if self.options.only == "values-only":
+            return self.values_only(source, solve_seconds(report))
         figures = {"whole command, s": report["wall"],
                    "solve / its own Hermitian part":
                        solve_seconds(report) / report["seconds"]["hermitian"],
@@ -143,9 +154,6 @@ class Benchmark:
                 figures[f"solve / {name}"] = own / seconds
             else:
                 figures[f"{name} / solve"] = seconds / own
-        if "numpy eig" in peers:
-            python = repeated(functools.partial(time_call, randdiag_eig(), np.load(path), CORES))
-            figures["numpy eig / `randdiag.eig`"] = peers["numpy eig"] / python
         figures |= self.values_only(source, own)
         return figures | (self.on_file(path, own) if model == "haar" else self.layouts(source, own))
 
@@ -180,9 +188,12 @@ class Benchmark:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[512, 1024, 2048, 4096])
+    parser.add_argument("--models", nargs="+", choices=MODELS, default=MODELS)
     parser.add_argument("--try-up-to", type=int, default=1024, metavar="N")
     parser.add_argument("--eig-up-to", type=int, default=4096, metavar="N",
                         help="leave out numpy.linalg.eig, the slowest on one node, above this size")
+    parser.add_argument("--only", choices=["values-only", "python"],
+                        help="the gain of --values-only alone, or randdiag.eig against NumPy")
     parser.add_argument("--csv", type=Path, default=Path("speed.csv"))
     options = parser.parse_args()
 
@@ -192,7 +203,7 @@ def main() -> None:
         writer = csv.writer(file)
         writer.writerow(["matrix", "n", "figure", "value"])
         for n in options.sizes:
-            for model in ("floquet", "haar"):
+            for model in options.models:
                 columns[model, n] = benchmark.measure(model, n)
                 writer.writerows([model, n, *figure] for figure in columns[model, n].items())
                 file.flush()
