@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Usage: tests/install/mpich.sh FOLDER
+# Runs the tests with MPICH and without ELPA, in a minimal Debian root as bare_debian.sh makes it.
+set -euo pipefail
+here=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
+
+# Debian's ELPA and mpi4py are for Open MPI.
+packages=$(sed -E -e '/^(#|-|libelpa|python3-mpi4py)/d' -e 's/ .*//' -e 's/openmpi-bin/mpich/' \
+  -e 's/openmpi/mpich/' "$here"/../../configs/packages/{run,test}.txt | xargs)
+exec "$here/bare_debian.sh" "${1:?name a folder for the Debian root}" \
+  "apt-get install -q -y --no-install-recommends $packages && RANDDIAG_SETUP=found tests/run.sh"

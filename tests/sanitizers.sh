@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Usage: tests/sanitizers.sh
+# Runs the tests under GCC's address and undefined-behaviour sanitizers, in build-sanitizers.
+set -euo pipefail
+here=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
+
+export RANDDIAG_BUILD_DIR=${RANDDIAG_BUILD_DIR:-$here/../build-sanitizers}
+export RANDDIAG_CMAKE_OPTIONS="-DCMAKE_BUILD_TYPE=None ${RANDDIAG_CMAKE_OPTIONS:-}"
+export LDFLAGS="-fsanitize=address,undefined"
+export CXXFLAGS="$LDFLAGS -fno-sanitize-recover=all -O1 -g1 -D_GLIBCXX_ASSERTIONS"
+# MPI keeps memory to the end on purpose. Some tests ask for more than there is, and some preload a
+# library of their own.
+export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:verify_asan_link_order=0
+
+load_the_extension='python\.test_eig|install\.'
+status=0
+"$here/run.sh" -E "$load_the_extension" || status=$?
+# Python is not instrumented, and needs the runtime from its start.
+LD_PRELOAD="$(c++ -print-file-name=libasan.so):$(c++ -print-file-name=libstdc++.so)" \
+  ctest --test-dir "$RANDDIAG_BUILD_DIR" --output-on-failure -R "$load_the_extension"
+exit "$status"
