@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
-
 #include "randdiag/core/error.hpp"
+#include "randdiag/core/text.hpp"
+#include "randdiag/solver/choices.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 
 namespace randdiag::capi {
@@ -19,33 +19,28 @@ struct Given {
     throw Error{Failure::bad_input, fmt::format("{} needs {}, not '{}'", name, wanted, value)};
   }
 
-  /// `part` may stand between blanks, as Fortran writes numbers.
-  template <class Number>
-  [[nodiscard]] Number number(std::string_view part, std::string_view wanted) const {
-    while (part.starts_with(' ')) part.remove_prefix(1);
-    while (part.ends_with(' ')) part.remove_suffix(1);
-    Number result{};
-    const auto [end, fault] = std::from_chars(part.data(), part.data() + part.size(), result);
-    if (fault != std::errc{} || end != part.data() + part.size()) refuse(wanted);
+  /// A comma list of `count` numbers. They may stand between blanks, as Fortran writes them.
+  template <class Number, std::size_t count = 1>
+  [[nodiscard]] std::array<Number, count> numbers(std::string_view wanted) const {
+    const std::vector<std::string> parts = split(value, ',');
+    if (parts.size() != count) refuse(wanted);
+    std::array<Number, count> result{};
+    for (std::size_t k = 0; k < count; ++k) {
+      const std::optional<Number> number = number_from<Number>(parts[k]);
+      if (!number) refuse(wanted);
+      result[k] = *number;
+    }
     return result;
   }
 
-  template <class Choice>
-  [[nodiscard]] Choice one_of(std::initializer_list<Choice> choices) const {
+  template <class Choice, std::size_t count>
+  [[nodiscard]] Choice one_of(const std::array<Choice, count>& choices) const {
     std::string names;
     for (const Choice choice : choices) {
       if (name_of(choice) == value) return choice;
       names += fmt::format("{}{}", names.empty() ? "one of " : ", ", name_of(choice));
     }
     refuse(names);
-  }
-
-  [[nodiscard]] Coefficients coefficients() const {
-    constexpr std::string_view wanted = "two numbers, such as 0.3,-1.2";
-    const std::size_t comma = value.find(',');
-    if (comma == std::string_view::npos) refuse(wanted);
-    return {number<double>(value.substr(0, comma), wanted),
-            number<double>(value.substr(comma + 1), wanted)};
   }
 };
 
@@ -55,18 +50,17 @@ void set_option(Options& options, std::string_view name, std::string_view value)
   const Given given{name, value};
   Options changed = options;
   if (name == "seed") {
-    changed.seed = given.number<std::uint64_t>(value, "a whole number from 0 to 2^64 - 1");
+    changed.seed = given.numbers<std::uint64_t>("a whole number from 0 to 2^64 - 1")[0];
   } else if (name == "mu") {
-    changed.mu = given.coefficients();
+    changed.mu = given.numbers<double, 2>("two numbers, such as 0.3,-1.2");
   } else if (name == "backend") {
-    changed.backend = given.one_of(
-        {Backend::automatic, Backend::elpa1, Backend::elpa2, Backend::scalapack, Backend::lapack});
+    changed.backend = given.one_of(all_backends);
   } else if (name == "refine") {
-    changed.refine = given.one_of({Refine::none, Refine::window, Refine::full});
+    changed.refine = given.one_of(all_refinements);
   } else if (name == "check") {
-    changed.check = given.one_of({Check::automatic, Check::exact, Check::estimate});
+    changed.check = given.one_of(all_checks);
   } else if (name == "tolerance") {
-    changed.tolerance = given.number<double>(value, "a positive number, such as 1e-4");
+    changed.tolerance = given.numbers<double>("a positive number, such as 1e-4")[0];
   } else {
     throw Error{Failure::bad_input,
                 fmt::format("there is no option '{}'; use seed, mu, backend, refine, check or "
@@ -116,8 +110,9 @@ std::string without_flags(std::string message) {
   if (const std::size_t at = message.find(flag); at != std::string::npos) {
     message.replace(at, flag.size(), "values_only");
   }
-  for (std::size_t at = 0; (at = message.find("--", at)) != std::string::npos;)
+  for (std::size_t at = 0; (at = message.find("--", at)) != std::string::npos;) {
     message.erase(at, 2);
+  }
   return message;
 }
 

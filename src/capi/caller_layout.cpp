@@ -53,8 +53,9 @@ void require_valid(const BlockCyclic& layout) {
 
 std::vector<Index> global_indices(const Axis& axis) {
   std::vector<Index> indices(axis.local_size());
-  for (Index local = 0; local < std::ssize(indices); ++local)
+  for (Index local = 0; local < std::ssize(indices); ++local) {
     indices[local] = axis.to_global(local);
+  }
   return indices;
 }
 

@@ -1,6 +1,7 @@
 #include "cli/run_flags.hpp"
 
 #include "cli/values.hpp"
+#include "randdiag/solver/choices.hpp"
 
 namespace randdiag::cli {
 namespace {
@@ -47,15 +48,13 @@ Options read_solver_flags(const Arguments& arguments) {
                   .mu = arguments.get("mu", parse_coefficients),
                   .values_only = arguments.has("values-only")};
   if (const auto text = arguments.text("backend")) {
-    options.backend = parse_choice(
-        "backend", *text,
-        {Backend::automatic, Backend::elpa1, Backend::elpa2, Backend::scalapack, Backend::lapack});
+    options.backend = parse_choice("backend", *text, all_backends);
   }
   if (const auto text = arguments.text("refine")) {
-    options.refine = parse_choice("refine", *text, {Refine::none, Refine::window, Refine::full});
+    options.refine = parse_choice("refine", *text, all_refinements);
   }
   if (const auto text = arguments.text("check")) {
-    options.check = parse_choice("check", *text, {Check::automatic, Check::exact, Check::estimate});
+    options.check = parse_choice("check", *text, all_checks);
   }
   options.tolerance = arguments.get("tolerance", parse_positive).value_or(options.tolerance);
   return options;

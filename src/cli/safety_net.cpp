@@ -50,23 +50,12 @@ void SafetyNet::report_mpi_error(MPI_Comm* /*communicator*/, int* code, ...) {
 }
 
 int SafetyNet::fail(const Error& error) {
-  if (!all_ranks_failed()) abort_job(error);
+  if (!ranks_.all_arrive_within(patience_)) abort_job(error);
   if (ranks_.is_root()) console_.print_failure(error);
   // After the message, since mpirun ends every rank as soon as one exits with a failure.
   Failure failure = error.failure();
   ranks_.broadcast(failure);
   return static_cast<int>(failure);
-}
-
-bool SafetyNet::all_ranks_failed() const {
-  MPI_Request arrival = MPI_REQUEST_NULL;
-  MPI_Ibarrier(ranks_.handle(), &arrival);
-  for (const Stopwatch waited; waited.seconds() < patience_; sleep_for(0.001)) {
-    int arrived = 0;
-    MPI_Test(&arrival, &arrived, MPI_STATUS_IGNORE);
-    if (arrived != 0) return true;
-  }
-  return false;
 }
 
 void SafetyNet::abort_job(const Error& error) {

@@ -19,7 +19,6 @@ class SafetyNet {
 
  private:
   static void report_mpi_error(MPI_Comm* communicator, int* code, ...);
-  [[nodiscard]] bool all_ranks_failed() const;
   [[noreturn]] void abort_job(const Error& error);
 
   Communicator ranks_;  ///< A duplicate, which no collective call of the work can meet.

@@ -74,8 +74,7 @@ Table table_of(const SolveSummary& summary) {
                    format_duration(solver.seconds.check), format_duration(summary.output_seconds))},
       {"memory", describe_memory(summary.run)}};
   if (summary.resumed > 0) {
-    table.emplace_back("resumed", fmt::format("{} phase{} from the checkpoint", summary.resumed,
-                                              summary.resumed == 1 ? "" : "s"));
+    table.emplace_back("resumed", counted(summary.resumed, "phase") + " from the checkpoint");
   }
   add_eigenvalues(table, summary.data);
   add_numbers(table, summary.observables);

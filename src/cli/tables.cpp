@@ -5,13 +5,6 @@
 #include "randdiag/core/text.hpp"
 
 namespace randdiag::cli {
-namespace {
-
-std::string counted(int count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
-}  // namespace
 
 std::string describe(const SourceFacts& source) {
   if (source.label.ends_with(fmt::format("size {}", source.size))) return source.label;

@@ -3,9 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
-#include <optional>
 
 #include "randdiag/core/error.hpp"
 
@@ -13,22 +11,6 @@ namespace randdiag::cli {
 namespace {
 
 constexpr Index no_limit = std::numeric_limits<Index>::max();
-
-template <class Number>
-std::optional<Number> number_from(std::string_view text) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  Number value{};
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc{} || stop != end) return std::nullopt;
-  return value;
-}
-
-std::string trimmed(std::string_view text) {
-  while (text.starts_with(' ')) text.remove_prefix(1);
-  while (text.ends_with(' ')) text.remove_suffix(1);
-  return std::string{text};
-}
 
 }  // namespace
 
@@ -78,16 +60,6 @@ std::size_t parse_word(std::string_view flag, std::string_view text,
   const auto found = std::find(words.begin(), words.end(), text);
   if (found == words.end()) bad_value(flag, list_alternatives(words), text);
   return found - words.begin();
-}
-
-std::vector<std::string> split(std::string_view text, char separator) {
-  std::vector<std::string> parts;
-  while (true) {
-    const std::size_t end = text.find(separator);
-    parts.push_back(trimmed(text.substr(0, end)));
-    if (end == std::string_view::npos) return parts;
-    text.remove_prefix(end + 1);
-  }
 }
 
 std::string list_alternatives(const std::vector<std::string_view>& words) {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "randdiag/core/types.hpp"
+#include "randdiag/core/text.hpp"
 
 // Strict readers of a flag's value. `flag` is its name without the dashes. Each throws
 // Failure::bad_input unless the whole of `text` is what it asks for.
@@ -31,16 +31,14 @@ std::size_t parse_word(std::string_view flag, std::string_view text,
                        const std::vector<std::string_view>& words);
 
 /// The one of `choices` whose name_of is `text`.
-template <class Enum>
-Enum parse_choice(std::string_view flag, std::string_view text,
-                  std::initializer_list<Enum> choices) {
+template <class Choices>
+auto parse_choice(std::string_view flag, std::string_view text, const Choices& choices) {
   std::vector<std::string_view> words;
-  for (const Enum choice : choices) words.push_back(name_of(choice));
-  return choices.begin()[parse_word(flag, text, words)];
+  words.reserve(choices.size());
+  for (const auto choice : choices) words.push_back(name_of(choice));
+  return choices[parse_word(flag, text, words)];
 }
 
-/// The parts between the separators, empty ones too, without the spaces around them.
-std::vector<std::string> split(std::string_view text, char separator);
 /// Such as "a, b or c".
 std::string list_alternatives(const std::vector<std::string_view>& words);
 

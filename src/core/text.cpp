@@ -25,4 +25,21 @@ std::string format_duration(double seconds) {
   return fmt::format("{} h {} min", whole / 3600, whole % 3600 / 60);
 }
 
+std::string counted(Index count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  constexpr std::string_view blanks = " \t\r\n";
+  std::vector<std::string> parts;
+  while (true) {
+    const std::size_t end = text.find(separator);
+    std::string& part = parts.emplace_back(text.substr(0, end));
+    part.erase(part.find_last_not_of(blanks) + 1);
+    part.erase(0, part.find_first_not_of(blanks));
+    if (end == std::string_view::npos) return parts;
+    text.remove_prefix(end + 1);
+  }
+}
+
 }  // namespace randdiag

@@ -134,8 +134,9 @@ void Hdf5Writer::write(const std::string& name, std::span<const T> values,
     const Handle type = h5::type_of<T>();
     const Handle dataset =
         create_dataset(state_->file, name, type, extents, Handle{H5Pcreate(H5P_DATASET_CREATE)});
-    if (!values.empty())
+    if (!values.empty()) {
       check(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+    }
   });
 }
 

@@ -120,8 +120,9 @@ void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
   if (file.has("quasienergies")) {
     data_.quasienergies = file.read<double>("quasienergies");
     about(path, [&] {
-      if (std::ssize(data_.quasienergies) != size())
+      if (std::ssize(data_.quasienergies) != size()) {
         refuse("its /quasienergies do not fit its /eigenvalues");
+      }
     });
   }
   for (const std::string& name : file.names("observables")) {

@@ -157,8 +157,9 @@ void StagedOutputs::commit() {
       about(output.given, [&] { File{output.temporary, File::Mode::update}.flush(); });
       std::error_code absent;
       const fs::file_status earlier = fs::status(output.target, absent);
-      if (fs::is_regular_file(earlier))
+      if (fs::is_regular_file(earlier)) {
         fs::permissions(output.temporary, earlier.permissions(), absent);
+      }
     }
     rename_all();
   });
@@ -185,8 +186,9 @@ void StagedOutputs::rename_all() {
   std::vector<fs::path> folders;
   for (Output& output : outputs_) {
     if (output.temporary.empty()) continue;
-    if (const int code = move_file(output.temporary, output.target, replace_))
+    if (const int code = move_file(output.temporary, output.target, replace_)) {
       give_up(output, code);
+    }
     output.temporary.clear();
     folders.push_back(output.target.parent_path());
   }

@@ -87,8 +87,9 @@ void write_eigenvalues(const Communicator& ranks, const std::filesystem::path& p
       return;
     }
     content = "real,imag\n";
-    for (const Complex value : values)
+    for (const Complex value : values) {
       content += fmt::format("{},{}\n", value.real(), value.imag());
+    }
   });
   write_text(ranks, path, content);
 }

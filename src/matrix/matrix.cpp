@@ -25,4 +25,11 @@ RealMatrix real_part(const Matrix& matrix) {
   return result;
 }
 
+MatrixSupply starting_with(Matrix first, MatrixSupply rebuild) {
+  return [unused = std::make_shared<Matrix>(std::move(first)),
+          rebuild = std::move(rebuild)]() mutable {
+    return unused ? std::move(*std::exchange(unused, nullptr)) : rebuild();
+  };
+}
+
 }  // namespace randdiag

@@ -157,14 +157,6 @@ void read_columns(const Matrix& matrix,
   }
 }
 
-void update_columns(Matrix& matrix, const std::function<void(Index, View<Complex>)>& visit) {
-  for (const Region& region : column_panels(matrix)) {
-    LocalMatrix<Complex> panel = fetch(matrix, region);
-    matrix.grid().all().agree([&] { visit(region.columns.first, panel); });
-    store(matrix, region, panel);
-  }
-}
-
 void write_columns(Matrix& matrix, const std::function<void(Index, View<Complex>)>& visit) {
   for (const Region& region : column_panels(matrix)) {
     LocalMatrix<Complex> panel;

@@ -32,15 +32,15 @@ bool is_real(const Matrix& matrix) {
       std::ranges::any_of(matrix.local_entries(), [](Complex entry) { return entry.imag() != 0; }));
 }
 
-HermitianEigenpairs<Complex> eigenpairs_of(const std::function<Matrix()>& build) {
-  std::optional<Matrix> first = build();
-  const bool has_real_entries = is_real(*first);
+HermitianEigenpairs<Complex> eigenpairs_of(const MatrixSupply& build) {
+  Matrix first = build();
+  const bool has_real_entries = is_real(first);
   // The backends want a norm near 1, and a power of two scales without rounding.
   int scale = 0;
-  std::frexp(largest_part(*first), &scale);
-  const std::function<Matrix()> scaled = [&] {
-    Matrix matrix = first ? std::move(*first) : build();
-    first.reset();
+  std::frexp(largest_part(first), &scale);
+  const MatrixSupply unscaled = starting_with(std::move(first), build);
+  const MatrixSupply scaled = [&] {
+    Matrix matrix = unscaled();
     for (Complex& entry : matrix.local_entries()) {
       entry = {std::ldexp(entry.real(), -scale), std::ldexp(entry.imag(), -scale)};
     }
@@ -81,7 +81,7 @@ Matrix checked_exponent(Matrix hamiltonian, double duration) {
   return hamiltonian;
 }
 
-Matrix evolve(const std::function<Matrix()>& exponent, std::optional<Matrix> earlier) {
+Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier) {
   const auto [angles, vectors] = eigenpairs_of(exponent);
   Matrix turned = earlier ? product(Op::adjoint, vectors, Op::none, *earlier)
                           : transposed(Op::adjoint, vectors);

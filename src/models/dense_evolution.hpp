@@ -16,6 +16,6 @@ Matrix checked_exponent(Matrix hamiltonian, double duration);
 
 /// exp(−i·exponent())·earlier, where no `earlier` stands for the identity. `exponent` gives an
 /// exactly Hermitian matrix, and may be called again.
-Matrix evolve(const std::function<Matrix()>& exponent, std::optional<Matrix> earlier);
+Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier);
 
 }  // namespace randdiag

@@ -6,6 +6,7 @@
 #include "models/drive_operator.hpp"
 #include "models/request.hpp"
 #include "models/spin_chains.hpp"
+#include "randdiag/core/text.hpp"
 #include "randdiag/models/built_in.hpp"
 
 namespace randdiag {
@@ -80,7 +81,7 @@ ModelFacts describe_built_in(const ModelRequest& request) {
 
 std::string extent_of(const ModelFacts& facts) {
   if (!facts.sites) return fmt::format("size {}", facts.size);
-  return fmt::format("{} site{}", *facts.sites, *facts.sites == 1 ? "" : "s");
+  return counted(*facts.sites, "site");
 }
 
 std::string identity_of(const ModelRequest& request, const ModelFacts& facts) {

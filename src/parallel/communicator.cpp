@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <optional>
+#include <thread>
 
 #include "randdiag/core/error.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
+#include "randdiag/parallel/stopwatch.hpp"
 
 namespace randdiag {
 namespace {
@@ -83,6 +85,18 @@ void Communicator::on_root(const std::function<void()>& step) const {
 }
 
 void Communicator::barrier() const { MPI_Barrier(handle()); }
+
+bool Communicator::all_arrive_within(double seconds) const {
+  MPI_Request arrival = MPI_REQUEST_NULL;
+  MPI_Ibarrier(handle(), &arrival);
+  for (const Stopwatch waited; waited.seconds() < seconds;) {
+    int arrived = 0;
+    MPI_Test(&arrival, &arrived, MPI_STATUS_IGNORE);
+    if (arrived != 0) return true;
+    std::this_thread::sleep_for(std::chrono::milliseconds{1});
+  }
+  return false;
+}
 
 double Communicator::sum(double value) const {
   sum_in_place({&value, 1});

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "randdiag/core/error.hpp"
+#include "randdiag/core/text.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 
 // BLACS ships no header for its C interface.
@@ -60,10 +61,10 @@ Grid::Grid(MPI_Comm communicator, GridShape shape, Index block) : block_{checked
   if (shape.rows < 1 || shape.columns < 1 || Index{shape.rows} * shape.columns != parent.size()) {
     const GridShape fitting = default_grid_shape(parent.size());
     throw Error{Failure::bad_input,
-                fmt::format("a {}x{} grid does not fit {} rank{}; use one such as {}x{}, or "
+                fmt::format("a {}x{} grid does not fit {}; use one such as {}x{}, or "
                             "leave it to be chosen",
-                            shape.rows, shape.columns, parent.size(), parent.size() == 1 ? "" : "s",
-                            fitting.rows, fitting.columns)};
+                            shape.rows, shape.columns, counted(parent.size(), "rank"), fitting.rows,
+                            fitting.columns)};
   }
   processes_ = std::make_shared<const Processes>(parent, shape);
 }

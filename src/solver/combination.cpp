@@ -43,13 +43,6 @@ Matrix hermitian_combination(Matrix a, Complex c) {
   return a;
 }
 
-MatrixSupply starting_with(Matrix first, MatrixSupply rebuild) {
-  return [unused = std::make_shared<Matrix>(std::move(first)),
-          rebuild = std::move(rebuild)]() mutable {
-    return unused ? std::move(*std::exchange(unused, nullptr)) : rebuild();
-  };
-}
-
 HermitianPhase solve_combination(const MatrixSupply& fetch_a, Coefficients mu, bool real,
                                  const HermitianOptions& options, HermitianLog& log) {
   const Complex c = direction_of(mu) / 2.0;

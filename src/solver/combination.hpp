@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "randdiag/hermitian/solve.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "solver/screen.hpp"
@@ -20,11 +18,6 @@ Complex direction_of(Coefficients mu);
 
 /// Whether M is real for a matrix of this structure.
 bool combination_is_real(Structure structure, Coefficients mu);
-
-using MatrixSupply = std::function<Matrix()>;
-
-/// Gives `first` away at the first call, and what `rebuild` returns at every later one.
-MatrixSupply starting_with(Matrix first, MatrixSupply rebuild);
 
 /// The eigenpairs of (dA + (dA)\*)/2. `fetch_a` gives A, and is called again only if a backend
 /// fails. Collective.

@@ -72,8 +72,9 @@ RANDDIAG_KERNEL void unload(std::span<const TileRow> rows, View<Complex> columns
   for (Index row = 0; row < columns.rows; ++row) {
     const TileRow entries{rows[row].real, rows[row].imaginary};
     for (Index lane = 0; lane < Circuit::columns_at_once; ++lane) {
-      if (lane < columns.columns)
+      if (lane < columns.columns) {
         columns(row, lane) = {entries.real[lane], entries.imaginary[lane]};
+      }
     }
   }
 }

@@ -93,25 +93,6 @@ bool PauliString::commutes_with(const PauliString& other) const {
   return parity((flips_ & other.signs_) ^ (signs_ & other.flips_)) == 0;
 }
 
-void apply_pauli(const PauliString& pauli, View<Complex> columns) {
-  require_whole_column(pauli, columns.rows);
-  const Complex phase = pauli.phase();
-  const auto image = [&](Index state, Complex entry) {
-    const double sign = parity_sign(state & pauli.signs());
-    if (phase.imag() == 0) return sign * phase.real() * entry;
-    return sign * phase.imag() * Complex{-entry.imag(), entry.real()};
-  };
-  const Index lowest_flip = pauli.flips() & -pauli.flips();
-  for (Index j = 0; j < columns.columns; ++j) {
-    for (Index state = 0; state < columns.rows; state = next_without(state, lowest_flip)) {
-      const Index partner = state ^ pauli.flips();
-      const Complex from_partner = image(partner, columns(partner, j));
-      columns(partner, j) = image(state, columns(state, j));
-      columns(state, j) = from_partner;
-    }
-  }
-}
-
 double expectation(const PauliString& pauli, std::span<const Complex> state) {
   require_whole_column(pauli, std::ssize(state));
   double real = 0;

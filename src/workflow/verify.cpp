@@ -101,7 +101,7 @@ VerifySummary run_verify(Run& run, const VerifyRequest& request) {
            fmt::format("its relative error is {:.1e}, above --tolerance {:g}; {}", deciding,
                        request.tolerance, likely_cause(request, *a, result, error)));
   }
-  const Status status = deciding <= ok_error ? Status::ok : Status::approximate;
+  const Status status = status_of(deciding);
   if (status == Status::approximate) run.warn(approximate_warning(result, deciding));
   return {.run = run.facts(),
           .source = source.facts(),

@@ -11,6 +11,7 @@
 #include "randdiag/matrix/regions.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
+#include "randdiag/solver/choices.hpp"
 #include "solver/combination.hpp"
 
 namespace randdiag {
@@ -68,9 +69,8 @@ double time_qr(const Matrix& original) {
 }
 
 Backend backend_named(const std::string& name) {
-  for (const Backend backend :
-       {Backend::elpa1, Backend::elpa2, Backend::scalapack, Backend::lapack}) {
-    if (name_of(backend) == name) return backend;
+  for (const Backend backend : all_backends) {
+    if (backend != Backend::automatic && name_of(backend) == name) return backend;
   }
   throw Error{Failure::bad_input, "no peer " + name};
 }

@@ -23,8 +23,9 @@ struct PhasedShift {
     double total = 0;
     for (Index hop = 0; hop < n; ++hop) total += phase(hop);
     std::vector<Complex> values(n);
-    for (Index k = 0; k < n; ++k)
+    for (Index k = 0; k < n; ++k) {
       values[k] = std::polar(1.0, (total + 2 * std::numbers::pi * k) / n);
+    }
     std::ranges::sort(values, {}, [](Complex value) { return -std::arg(value); });
     return values;
   }

@@ -23,8 +23,9 @@ constexpr double accurate = 1e-12;
 std::vector<Index> owned(Index n, Index block, int process, int first, int processes) {
   std::vector<Index> indices;
   for (int index = 0; index < n; ++index) {
-    if (indxg2p_(index + 1, narrow(block), 0, first, processes) == process)
+    if (indxg2p_(index + 1, narrow(block), 0, first, processes) == process) {
       indices.push_back(index);
+    }
   }
   return indices;
 }

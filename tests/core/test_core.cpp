@@ -44,6 +44,15 @@ TEST_CASE("narrowing refuses what does not fit") {
 TEST_CASE("amounts read as people write them") {
   CHECK(format_bytes(3.25 * (1 << 30)) == "3.25 GiB");
   CHECK(format_duration(725) == "12 min 5 s");
+  CHECK(counted(1, "rank") + ", " + counted(0, "rank") == "1 rank, 0 ranks");
+}
+
+TEST_CASE("lists keep their empty parts, and a number must fill its text") {
+  CHECK(split(" a b ,\t, c", ',') == std::vector<std::string>{"a b", "", "c"});
+  CHECK(number_from<double>("+1e3").value_or(0) == 1000);
+  for (const char* text : {"", "1x", "+-1", "1.5", "99999999999"}) {
+    CHECK_FALSE(number_from<int>(text).has_value());
+  }
 }
 
 }  // namespace randdiag::testing

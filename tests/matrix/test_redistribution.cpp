@@ -44,9 +44,8 @@ TEST_CASE("every column is visited once, whole") {
         }
       };
       write_columns(matrix, add_position);
-      update_columns(matrix, add_position);
       Index wrong = 0;
-      matrix.for_each([&](Index i, Index j, Complex x) { wrong += x != 2.0 * Complex(i, j); });
+      matrix.for_each([&](Index i, Index j, Complex x) { wrong += x != Complex(i, j); });
       CHECK(wrong == 0);
     }
   }
@@ -100,8 +99,9 @@ TEST_CASE("each process column rewrites the columns of its own list") {
     ColumnLists lists;
     for (Index c = 0; c < count; ++c) lists.push_back({c, 19 - c});
     rewrite_columns(matrix, lists, [](View<const Complex> before, View<Complex> after) {
-      for (Index k = 0; k < 2; ++k)
+      for (Index k = 0; k < 2; ++k) {
         copy(before.column_range({k, 1}), after.column_range({1 - k, 1}));
+      }
     });
     Index wrong = 0;
     matrix.for_each([&](Index i, Index j, Complex x) {

@@ -27,9 +27,6 @@ TEST_CASE("Pauli strings act as their Kronecker products") {
     INFO(letters);
     const PauliString pauli{letters, three_sites, 3};
     const Dense expected = times(dense_pauli(letters), states);
-    Dense applied = states.clone();
-    apply_pauli(pauli, applied);
-    CHECK(max_difference(applied, expected) == 0);
     const Complex mean = product(Op::adjoint, states, Op::none, expected)(0, 0);
     CHECK(std::abs(expectation(pauli, states.view().column(0)) - mean) < 1e-14);
     CHECK(PauliString::parse(pauli.name(), 3) == pauli);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <utility>
 
 #include "randdiag/matrix/distribution.hpp"
@@ -111,5 +112,11 @@ void add_to_diagonal(Matrix& matrix, Complex shift);
 Matrix identity(const Grid& grid, Index size);
 Matrix to_complex(const RealMatrix& matrix);
 RealMatrix real_part(const Matrix& matrix);
+
+/// For a step that consumes a matrix, and may have to be repeated.
+using MatrixSupply = std::function<Matrix()>;
+
+/// Gives `first` away at the first call, and what `rebuild` returns at every later one.
+MatrixSupply starting_with(Matrix first, MatrixSupply rebuild);
 
 }  // namespace randdiag

@@ -27,9 +27,7 @@ std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index le
 /// must not communicate, is thrown on every rank.
 void read_columns(const Matrix& matrix,
                   const std::function<void(Index, View<const Complex>)>& visit);
-/// As read_columns, and keeps the changes.
-void update_columns(Matrix& matrix, const std::function<void(Index, View<Complex>)>& visit);
-/// As update_columns, but the panels start as zeros.
+/// As read_columns, but the panels start as zeros, and are stored.
 void write_columns(Matrix& matrix, const std::function<void(Index, View<Complex>)>& visit);
 
 /// A copy on `grid`, which must have the same ranks in the same order.

@@ -38,6 +38,8 @@ class Communicator {
   void on_root(const std::function<void()>& step) const;
 
   void barrier() const;
+  /// A barrier that gives up. After `false` the communicator is fit only for ending the job.
+  [[nodiscard]] bool all_arrive_within(double seconds) const;
   [[nodiscard]] double sum(double value) const;
   [[nodiscard]] Complex sum(Complex value) const;
   [[nodiscard]] Index sum(Index value) const;

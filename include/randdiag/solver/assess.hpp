@@ -37,4 +37,9 @@ ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values);
 /// orthogonality over √(vector count). Infinite if one is NaN. Not collective.
 double deciding_error(const ErrorMeasure& error, Index vector_count);
 
+/// Of a deciding error that is within the tolerance.
+constexpr Status status_of(double error) {
+  return error <= ok_error ? Status::ok : Status::approximate;
+}
+
 }  // namespace randdiag

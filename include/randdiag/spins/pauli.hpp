@@ -39,9 +39,6 @@ class PauliString {
   Index signs_ = 0;
 };
 
-/// columns ← P·columns, for whole columns of 2^sites entries.
-void apply_pauli(const PauliString& pauli, View<Complex> columns);
-
 /// ⟨state|P|state⟩, for a whole column of 2^sites entries. It is not normalized first.
 double expectation(const PauliString& pauli, std::span<const Complex> state);
 

@@ -89,8 +89,9 @@ void require_finite(const TextReader& reader, std::string_view field, Complex va
 Number required_number(const TextReader& reader, std::optional<std::string_view> field) {
   const std::string_view text = present(reader, field);
   const std::optional<Number> number = parse_number(text);
-  if (!number || number->comma)
+  if (!number || number->comma) {
     reader.fail(text, fmt::format("'{}' is not a number", printable(text)));
+  }
   require_finite(reader, text, number->value);
   return *number;
 }

@@ -67,8 +67,9 @@ class MarketReader {
     for (char& letter : word) letter = static_cast<char>(std::tolower(letter & 0xff));
     if (std::ranges::find(known, word) != known.end()) return word;
     std::string list;
-    for (const std::string_view each : known)
+    for (const std::string_view each : known) {
       list += fmt::format("{}{}", list.empty() ? "" : ", ", each);
+    }
     reader_.fail(given, fmt::format("the Matrix Market banner has '{}' where it needs one of: {}",
                                     printable(given), list));
   }

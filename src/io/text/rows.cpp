@@ -69,8 +69,9 @@ void Rows::find_brackets(std::string_view start) {
 }
 
 std::string_view Rows::inside_brackets(std::string_view piece) {
-  if (!std::exchange(opened_, true))
+  if (!std::exchange(opened_, true)) {
     piece.remove_prefix(std::min(piece.find(opener_), piece.size()));
+  }
   const std::size_t entry =
       std::min(piece.find_first_not_of(std::string{opener_, ',', ' ', '\t', '\n'}), piece.size());
   depth_ += std::ranges::count(piece.substr(0, entry), opener_);

@@ -70,8 +70,9 @@ void read_table(const Bytes& text, const ReadOptions& options, const Layout& lay
     for (Index k = 0; k < layout.labels; ++k) fields.next();
     for (Index column = 0; column < layout.columns; ++column) {
       const std::optional<std::string_view> field = fields.next();
-      if (!field)
+      if (!field) {
         return refuse_length(rows.row().substr(rows.row().size()), std::to_string(column));
+      }
       const std::optional<Number> number = parse_number(*field, options.decimal_mark);
       if (!number) refuse_entry(reader, *field);
       require_finite(reader, *field, number->value);

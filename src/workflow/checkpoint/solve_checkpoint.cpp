@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "randdiag/core/text.hpp"
+#include "randdiag/solver/choices.hpp"
 #include "workflow/checkpoint/stop_request.hpp"
 
 namespace randdiag {
@@ -26,17 +27,12 @@ std::optional<double> optional_number(const json& value) {
 }
 
 /// The one of `choices` that has this name. Names are stored, as numbers change between versions.
-template <class Enum>
-Enum named(const json& name, std::initializer_list<Enum> choices) {
+template <class Enum, std::size_t count>
+Enum named(const json& name, const std::array<Enum, count>& choices) {
   for (const Enum choice : choices) {
     if (name.get<std::string>() == name_of(choice)) return choice;
   }
   throw Error{Failure::bad_input, "the checkpoint is of a newer version; resume it with that one"};
-}
-
-Backend backend_named(const json& name) {
-  return named(name, {Backend::automatic, Backend::elpa1, Backend::elpa2, Backend::scalapack,
-                      Backend::lapack});
 }
 
 json identity_of(const SourceFacts& source, const Options& options) {
@@ -80,26 +76,28 @@ Eigenpairs eigenpairs_of(const json& notes, Matrix vectors, std::uint64_t seed) 
     pairs.values.emplace_back(value.at(0).get<double>(), value.at(1).get<double>());
   }
   Report& report = pairs.report;
-  report.status = named(notes.at("status"), {Status::ok, Status::approximate});
+  report.status = named(notes.at("status"), std::array{Status::ok, Status::approximate});
   notes.at("warnings").get_to(report.warnings);
   report.n = std::ssize(pairs.values);
   notes.at("norm").get_to(report.norm);
-  report.structure = named(notes.at("structure"),
-                           {Structure::general, Structure::hermitian, Structure::real_symmetric,
-                            Structure::complex_symmetric, Structure::real});
+  report.structure =
+      named(notes.at("structure"),
+            std::array{Structure::general, Structure::hermitian, Structure::real_symmetric,
+                       Structure::complex_symmetric, Structure::real});
   notes.at("phases").get_to(report.phases);
   report.unitary = !report.phases.empty();
-  report.backend = backend_named(notes.at("backend"));
+  report.backend = named(notes.at("backend"), all_backends);
   report.seed = seed;
   notes.at("mu").get_to(report.mu);
-  report.refine = named(notes.at("refine"), {Refine::none, Refine::window, Refine::full});
+  report.refine = named(notes.at("refine"), all_refinements);
   notes.at("exact_rounds").get_to(report.exact_rounds);
-  report.error = {.off_diagonal = optional_number(notes.at("off_diagonal")),
-                  .relative = notes.at("relative"),
-                  .orthogonality = optional_number(notes.at("orthogonality")),
-                  .method = named(notes.at("method"),
-                                  {ErrorMethod::exact, ErrorMethod::estimate, ErrorMethod::traces}),
-                  .eigenvalues = notes.at("eigenvalue_error")};
+  report.error = {
+      .off_diagonal = optional_number(notes.at("off_diagonal")),
+      .relative = notes.at("relative"),
+      .orthogonality = optional_number(notes.at("orthogonality")),
+      .method = named(notes.at("method"),
+                      std::array{ErrorMethod::exact, ErrorMethod::estimate, ErrorMethod::traces}),
+      .eigenvalues = notes.at("eigenvalue_error")};
   return pairs;
 }
 
@@ -162,7 +160,8 @@ Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, Hook
       return std::nullopt;
     }
     const json notes = json::parse(saved->notes);
-    return HermitianPhase{notes.at("mu").get<Coefficients>(), backend_named(notes.at("backend")),
+    return HermitianPhase{notes.at("mu").get<Coefficients>(),
+                          named(notes.at("backend"), all_backends),
                           notes.at("values").get<std::vector<double>>(), std::move(saved->matrix)};
   };
   hooks.save_hermitian = [&](const HermitianPhase& m) {

@@ -7,7 +7,7 @@
 #include "randdiag/core/text.hpp"
 #include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/io/writers.hpp"
-#include "randdiag/solver/report.hpp"
+#include "randdiag/solver/assess.hpp"
 #include "workflow/ensemble/ensemble_file.hpp"
 #include "workflow/ensemble/summary.hpp"
 #include "workflow/json.hpp"
@@ -42,8 +42,8 @@ class ProgressLines {
     if (!is_first && (now.finished == shown_ || since_.seconds() < pause)) return;
     const std::string left =
         now.seconds_left ? fmt::format(", about {} left", format_duration(*now.seconds_left)) : "";
-    run_.phase(fmt::format("{} of {} realizations done, in {} group{}{}", now.finished, now.total,
-                           now.groups, now.groups == 1 ? "" : "s", left));
+    run_.phase(fmt::format("{} of {} realizations done, in {}{}", now.finished, now.total,
+                           counted(now.groups, "group"), left));
     shown_ = now.finished;
     since_ = {};
   }
@@ -84,7 +84,7 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
   std::string csv;
   run.ranks().on_root([&] {
     const double error = largest_error(ensemble);
-    const std::string_view status = name_of(error <= ok_error ? Status::ok : Status::approximate);
+    const std::string_view status = name_of(status_of(error));
     Json report = begin_report(status, facts);
     report.update(details);
     report["error"] = {{"relative", error}};
@@ -149,8 +149,7 @@ EnsembleSummary run_merge(Run& run, const std::vector<fs::path>& parts,
   StagedOutputs staged{run.ranks(), plan_files(outputs, bytes), parts, outputs.replace};
   Ensemble whole;
   run.ranks().on_root([&] { whole = merge_ensembles(parts); });
-  return finish(run, whole, {{"parts", parts.size()}},
-                fmt::format("{} part{}", parts.size(), parts.size() == 1 ? "" : "s"), outputs,
+  return finish(run, whole, {{"parts", parts.size()}}, counted(std::ssize(parts), "part"), outputs,
                 staged);
 }
 

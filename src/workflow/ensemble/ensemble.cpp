@@ -6,6 +6,8 @@
 #include <cmath>
 #include <map>
 
+#include "randdiag/core/text.hpp"
+
 namespace randdiag {
 namespace {
 
@@ -102,8 +104,7 @@ std::vector<std::string> warnings_of(const Ensemble& ensemble) {
   std::vector<std::string> lines;
   lines.reserve(kinds.size());
   for (const auto& [kind, places] : kinds) {
-    const std::string elsewhere =
-        fmt::format(", and at {} more point{}", places.others, places.others == 1 ? "" : "s");
+    const std::string elsewhere = ", and at " + counted(places.others, "more point");
     lines.push_back(places.first + (places.others > 0 ? elsewhere : "") + ")");
   }
   return lines;

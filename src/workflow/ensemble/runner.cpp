@@ -24,18 +24,6 @@ double cost_of(Index size) {
   return n * n * (n + 500);
 }
 
-/// Whether the whole group fails with this rank, as it does on any error that was foreseen.
-bool others_fail_too(const Communicator& group) {
-  constexpr double patience = 30;
-  MPI_Request arrival = MPI_REQUEST_NULL;
-  MPI_Ibarrier(group.handle(), &arrival);
-  int arrived = 0;
-  for (const Stopwatch waited; arrived == 0 && waited.seconds() < patience; rest()) {
-    MPI_Test(&arrival, &arrived, MPI_STATUS_IGNORE);
-  }
-  return arrived != 0;
-}
-
 class Runner {
  public:
   Runner(const Communicator& ranks, const Study& study, const Groups& groups,
@@ -125,7 +113,8 @@ class Runner {
       try {
         more = run_task(grid, tasks_[k]);
       } catch (...) {
-        if (!others_fail_too(group)) throw;
+        // On any error that was foreseen, the whole group fails with this rank.
+        if (!group.all_arrive_within(30)) throw;
         failure = current_error();
       }
       halt = group.any(failure || asked_to_stop());

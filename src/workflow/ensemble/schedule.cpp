@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
+#include "randdiag/hermitian/available.hpp"
 #include "randdiag/parallel/memory.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 
@@ -13,8 +13,6 @@ namespace {
 
 // A smaller matrix is solved before more ranks would have been gathered for it.
 constexpr Index least_size_to_spread = 1024;
-// The 32-bit workspace sizes of LAPACK and ScaLAPACK overflow near this size times √ranks.
-constexpr double largest_size_on_one_rank = 26'000;
 // Groups that only just fit would die of the first thing that the estimate left out.
 constexpr double usable_share = 0.85;
 
@@ -69,8 +67,9 @@ std::vector<int> smallest_groups(const Communicator& ranks, const Study& study, 
       return realization_bytes_per_rank(study, point, group, block);
     };
     const auto fits = [&](int group) {
-      return bytes(group) <= usable && static_cast<double>(study.facts(point).size) <=
-                                           largest_size_on_one_rank * std::sqrt(group);
+      return bytes(group) <= usable &&
+             within_32_bits(study.facts(point).size, default_grid_shape(group), block,
+                            Backend::automatic);
     };
     int group = requested.value_or(1);
     while (!requested && group < ranks.size() && !fits(group)) ++group;

@@ -28,8 +28,9 @@ template <class T>
 double choices_in(const std::vector<T>& values, std::string_view name) {
   std::set<T> seen;
   for (const T value : values) {
-    if (!seen.insert(value).second)
+    if (!seen.insert(value).second) {
       reject(fmt::format("the list for {} has {} twice", name, value));
+    }
   }
   return static_cast<double>(std::max<std::size_t>(values.size(), 1));
 }

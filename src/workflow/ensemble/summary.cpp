@@ -82,8 +82,9 @@ nlohmann::ordered_json points_report(const Ensemble& ensemble) {
 
 std::string summary_csv(const Ensemble& ensemble) {
   std::string text = "sites,n";
-  for (const auto& [name, value] : ensemble.points.front().parameters)
+  for (const auto& [name, value] : ensemble.points.front().parameters) {
     text += ',' + csv_field(name);
+  }
   text += ",realizations";
   for (const Number& number : numbers_of(ensemble.points.front())) {
     text += fmt::format(",{0}_mean,{0}_stderr", number.name);
@@ -113,8 +114,9 @@ std::string summary_table(const Ensemble& ensemble) {
   for (const Point& point : ensemble.points) {
     Row& row = rows.emplace_back();
     row.push_back(std::to_string(by_sites ? point.sites.value_or(0) : point.size));
-    for (const std::string& name : swept)
+    for (const std::string& name : swept) {
       row.push_back(fmt::format("{}", point.parameters.at(name)));
+    }
     row.push_back(std::to_string(point.realizations.size()));
     for (const Number& number : numbers_of(point)) row.push_back(with_error(number));
   }

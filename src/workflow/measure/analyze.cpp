@@ -11,6 +11,7 @@
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/observables/spectral_operator.hpp"
 #include "randdiag/parallel/memory.hpp"
+#include "randdiag/solver/assess.hpp"
 #include "workflow/json.hpp"
 #include "workflow/reports.hpp"
 
@@ -164,7 +165,7 @@ AnalyzeSummary run_analyze(Run& run, const AnalyzeRequest& request) {
       data, staged);
   carry_over(run, earlier, request, summary.numbers);
 
-  summary.status = error <= ok_error ? Status::ok : Status::approximate;
+  summary.status = status_of(error);
   summary.run = run.facts();
   data.report = summary.report = report_of(summary, earlier, period);
   if (request.output) write_result(run.ranks(), staged.stage(*request.output), data);

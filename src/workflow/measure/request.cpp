@@ -3,12 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <boost/algorithm/string/split.hpp>
-#include <boost/algorithm/string/trim.hpp>
-#include <charconv>
 #include <cmath>
 
 #include "randdiag/core/error.hpp"
+#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 namespace {
@@ -22,11 +20,9 @@ constexpr Index most_times = 1'000'000;
 
 /// Also takes "1e12".
 Index whole_number(const std::string& text, std::string_view flag, Index least, Index most) {
-  double value = 0;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc{} || stop != end || value != std::floor(value) ||
-      value < static_cast<double>(least) || value > static_cast<double>(most)) {
+  const double value = number_from<double>(text).value_or(NAN);
+  if (value != std::floor(value) || value < static_cast<double>(least) ||
+      value > static_cast<double>(most)) {
     reject(fmt::format("{} needs a whole number from {} to {:.0e} in place of '{}'", flag, least,
                        static_cast<double>(most), text));
   }
@@ -49,7 +45,7 @@ void add_logarithmic(std::vector<Index>& times, Index last, Index count) {
 }
 
 void add_times(std::vector<Index>& times, const std::string& item) {
-  const std::vector<std::string> parts = split_list(item, ':');
+  const std::vector<std::string> parts = split(item, ':');
   const auto number = [&](std::size_t k, Index least) {
     return whole_number(parts[k], "--times", least, latest_time);
   };
@@ -68,7 +64,7 @@ void add_times(std::vector<Index>& times, const std::string& item) {
 
 std::vector<Index> parse_times(std::string_view text) {
   std::vector<Index> times;
-  for (const std::string& item : split_list(text)) add_times(times, item);
+  for (const std::string& item : split(text, ',')) add_times(times, item);
   std::ranges::sort(times);
   times.erase(std::unique(times.begin(), times.end()), times.end());
   return times;
@@ -89,7 +85,7 @@ bool& switch_for(ObservableRequest& request, const std::string& name) {
 ObservableRequest parse_observables(const ObservableFlags& flags) {
   ObservableRequest request;
   if (flags.observables) {
-    for (const std::string& name : split_list(*flags.observables)) switch_for(request, name) = true;
+    for (const std::string& name : split(*flags.observables, ',')) switch_for(request, name) = true;
   }
   if (flags.form_factor_time) {
     if (!request.form_factor) reject("--form-factor-time needs form-factor in --observables");
@@ -97,7 +93,7 @@ ObservableRequest parse_observables(const ObservableFlags& flags) {
         whole_number(*flags.form_factor_time, "--form-factor-time", 1, latest_form_factor_time);
   }
   for (const std::string& list : flags.paulis) {
-    std::ranges::copy(split_list(list), std::back_inserter(request.paulis));
+    std::ranges::copy(split(list, ','), std::back_inserter(request.paulis));
   }
   if (flags.times && !flags.initial_state) reject("--times needs an --initial-state to evolve");
   if (flags.initial_state) {
@@ -107,13 +103,6 @@ ObservableRequest parse_observables(const ObservableFlags& flags) {
     request.times = parse_times(flags.times.value_or("0:101"));
   }
   return request;
-}
-
-std::vector<std::string> split_list(std::string_view text, char separator) {
-  std::vector<std::string> pieces;
-  boost::split(pieces, text, [=](char letter) { return letter == separator; });
-  for (std::string& piece : pieces) boost::trim(piece);
-  return pieces;
 }
 
 }  // namespace randdiag

@@ -41,7 +41,4 @@ struct ObservableFlags {
 /// Throws Failure::bad_input.
 ObservableRequest parse_observables(const ObservableFlags& flags);
 
-/// The pieces of `text` between `separator`s, without the spaces around them. Empty ones stay.
-std::vector<std::string> split_list(std::string_view text, char separator = ',');
-
 }  // namespace randdiag
