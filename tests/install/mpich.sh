@@ -8,4 +8,5 @@ here=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
 packages=$(sed -E -e '/^(#|-|libelpa|python3-mpi4py)/d' -e 's/ .*//' -e 's/openmpi-bin/mpich/' \
   -e 's/openmpi/mpich/' "$here"/../../configs/packages/{run,test}.txt | xargs)
 exec "$here/bare_debian.sh" "${1:?name a folder for the Debian root}" \
-  "apt-get install -q -y --no-install-recommends $packages && RANDDIAG_SETUP=found tests/run.sh"
+  "apt-get install -q -y --no-install-recommends $packages &&
+   RANDDIAG_SETUP=found RANDDIAG_CMAKE_OPTIONS=-DMPI_EXECUTABLE_SUFFIX=.mpich tests/run.sh"

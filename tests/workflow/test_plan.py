@@ -38,6 +38,7 @@ def test_the_32_bit_limits_ask_for_more_ranks():
     assert "32-bit" in failure(4, "plan", *flags, "--nodes", 2)
 
 
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer holds memory of its own")
 def test_a_prediction_is_near_a_real_peak():
     flags = ("--model", "floquet", "--sites", 10, "--threads", 1, "--check", "estimate")
     predicted = plan(*flags, "--cores-per-node", 1)["memory_bytes"]["peak_rank"]
