@@ -11,6 +11,9 @@ export CXXFLAGS="$LDFLAGS -fno-sanitize-recover=all -O1 -g1 -D_GLIBCXX_ASSERTION
 # MPI keeps memory to the end on purpose. Some tests ask for more than there is, and some preload a
 # library of their own.
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:verify_asan_link_order=0
+# Debian 12's OpenBLAS reads one entry past a vector in its newer zgemv kernels (OpenBLAS #4013).
+# That is inside glibc's heap, but can be past the end of the sanitizer's.
+if [[ $(uname -m) == x86_64 ]]; then export OPENBLAS_CORETYPE=Nehalem; fi
 
 load_the_extension='python\.test_eig|install\.'
 status=0
