@@ -9,4 +9,6 @@ packages=$(sed -E -e '/^(#|-|libelpa|python3-mpi4py)/d' -e 's/ .*//' -e 's/openm
   -e 's/openmpi/mpich/' "$here"/../../configs/packages/{run,test}.txt | xargs)
 exec "$here/bare_debian.sh" "${1:?name a folder for the Debian root}" \
   "apt-get install -q -y --no-install-recommends $packages &&
-   RANDDIAG_SETUP=found RANDDIAG_CMAKE_OPTIONS=-DMPI_EXECUTABLE_SUFFIX=.mpich tests/run.sh"
+   cc -shared -fPIC -o /tmp/yield.so tests/install/yield_when_idle.c &&
+   LD_PRELOAD=/tmp/yield.so RANDDIAG_SETUP=found \
+     RANDDIAG_CMAKE_OPTIONS=-DMPI_EXECUTABLE_SUFFIX=.mpich tests/run.sh"
