@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cmath>
@@ -44,6 +45,8 @@ void SafetyNet::report_mpi_error(MPI_Comm* /*communicator*/, int* code, ...) {
   int length = 0;
   MPI_Error_string(*code, text.data(), &length);
   if (SafetyNet* net = active_net) {
+    // MPICH gives a whole stack of errors, a line for each.
+    std::replace(text.begin(), text.end(), '\n', ' ');
     net->abort_job({Failure::internal, fmt::format("MPI failed: {}", text.data())});
   }
   std::_Exit(static_cast<int>(Failure::internal));

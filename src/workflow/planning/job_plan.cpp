@@ -56,7 +56,7 @@ struct Placer {
         request.layout.shape ? *request.layout.shape : default_grid_shape(nodes * slots());
     const SolveMemory memory = pricing.on(shape, plan.block);
     return {nodes, narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes)), shape,
-            memory.usual + process_bytes, memory.reserved + process_bytes};
+            std::ceil(memory.usual + process_bytes), std::ceil(memory.reserved + process_bytes)};
   }
 
   /// Why it does not work, if it does not.
