@@ -33,6 +33,4 @@ if [[ $version =~ (Open\ MPI|OpenRTE)\)?\ ([0-9]+) ]]; then
   export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-0}
   if ((ranks > $(env -u OMP_NUM_THREADS nproc))); then export OMPI_MCA_mpi_yield_when_idle=1; fi
 fi
-# MPICH's banner.
-export MPIR_CVAR_SUPPRESS_ABORT_MESSAGE=1
 exec "$mpiexec" "${options[@]}" -n "$ranks" "$@"

@@ -1,6 +1,8 @@
 #include "cli/safety_net.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -70,6 +72,8 @@ void SafetyNet::abort_job(const Error& error) {
   const int code = static_cast<int>(error.failure());
   if (ranks_.size() > 1 && mpi_is_running()) {
     sleep_for(0.1);  // For the launcher to pass the message on.
+    // MPICH would add a line that says less.
+    dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
     MPI_Abort(MPI_COMM_WORLD, code);
   }
   std::_Exit(code);
