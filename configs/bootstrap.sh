@@ -163,7 +163,8 @@ set RANDDIAG_BUILD_DIR to a folder without spaces"
       rm -rf "$prefix" # What an interrupted installation left.
     fi
     say "installing from conda-forge into $prefix"
-    "$client" "$action" -y -q -p "$prefix" --override-channels -c conda-forge "${specs[@]}" || return
+    # Not -q, with which micromamba fails without a word.
+    "$client" "$action" -y -p "$prefix" --override-channels -c conda-forge "${specs[@]}" || return
     printf '%s\n' "${specs[@]}" >>"$prefix/requested.txt"
   fi
   uses_conda || forget_configuration

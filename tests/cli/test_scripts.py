@@ -40,7 +40,7 @@ class Machine:
     def add_installers(self):
         self.mock("dpkg-query", "exit 1")
         self.mock("apt-get", '[[ $* != *install* ]] || touch "$MOCKS/libraries"')
-        self.mock("micromamba", 'mkdir -p "$5"')
+        self.mock("micromamba", 'mkdir -p "$4"')
 
     def calls(self, tool):
         lines = (self.mocks / "calls").read_text().splitlines()
