@@ -27,8 +27,6 @@ if [[ $version =~ (Open\ MPI|OpenRTE)\)?\ ([0-9]+) ]]; then
   export OMPI_MCA_btl=${OMPI_MCA_btl:-^openib,ofi,uct,tcp}
   # Containers often forbid the cross-process copy, and Open MPI then complains on every message.
   export OMPI_MCA_btl_vader_single_copy_mechanism=${OMPI_MCA_btl_vader_single_copy_mechanism:-none}
-  # With epoll, an mpirun whose ranks abort sometimes adds a warning about a closed descriptor.
-  export EVENT_NOEPOLL=1
   # After a nonzero exit, mpirun would wait for ranks that have already gone.
   export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-0}
   if ((ranks > $(env -u OMP_NUM_THREADS nproc))); then export OMPI_MCA_mpi_yield_when_idle=1; fi

@@ -23,4 +23,6 @@ def test_fault(ranks, where, how, code, words):
     assert done.returncode == code
     answer = json.loads(done.stdout)
     assert answer["status"] == "error" and words in answer["message"]
-    assert done.stderr == f"randdiag: {answer['message']}\n"
+    # Open MPI 4's mpirun sometimes warns of a descriptor that the aborting rank has closed.
+    ours = [line for line in done.stderr.splitlines() if not line.startswith("[warn] Epoll ")]
+    assert ours == [f"randdiag: {answer['message']}"]
