@@ -1,13 +1,14 @@
 #include "randdiag/models/model.hpp"
 
 #include <nlohmann/json.hpp>
+#include <numbers>
 
 #include "models/drive_definition.hpp"
 #include "models/drive_operator.hpp"
 #include "models/request.hpp"
 #include "models/spin_chains.hpp"
 #include "randdiag/core/text.hpp"
-#include "randdiag/models/built_in.hpp"
+#include "randdiag/models/haar.hpp"
 
 namespace randdiag {
 namespace {
@@ -26,22 +27,21 @@ std::unique_ptr<Operator> build_stored(const Grid& grid, const ModelFacts& facts
 }
 
 std::vector<BuiltIn> built_in_models() {
-  constexpr FloquetModel floquet;
-  constexpr KickedIsingModel ising;
+  constexpr double self_dual = std::numbers::pi / 4;
   return {
       {"haar", build_stored<haar_matrix>, false, {.peak_matrices = 1, .kept_matrices = 1}},
       {"normal",
        build_stored<normal_matrix>,
        false,
        {.unitary = false, .peak_matrices = 3, .kept_matrices = 1}},
-      {"floquet", build_floquet, true, {.parameters = {{"coupling", floquet.coupling}}}},
+      {"floquet", build_floquet, true, {.parameters = {{"coupling", 1}}}},
       {"kicked-ising",
        build_kicked_ising,
        true,
-       {.parameters = {{"coupling", ising.coupling},
-                       {"kick", ising.kick},
-                       {"field", ising.field},
-                       {"disorder", ising.disorder},
+       {.parameters = {{"coupling", self_dual},
+                       {"kick", self_dual},
+                       {"field", 0.5},
+                       {"disorder", 1},
                        {"periodic", 0}}}},
   };
 }

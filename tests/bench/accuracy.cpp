@@ -3,7 +3,8 @@
 #include <fmt/format.h>
 
 #include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/models/built_in.hpp"
+#include "randdiag/models/haar.hpp"
+#include "randdiag/models/model.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "support/families.hpp"
@@ -36,7 +37,7 @@ void solve_with_seeds(const Sample& sample, const std::string& label, int seeds,
 Sample paper_sample(const Grid& grid, const std::string& model, Index n) {
   if (model == "haar") return {haar_matrix(grid, {n})};
   if (model == "normal") return {normal_matrix(grid, {n}), normal_eigenvalues({n})};
-  return {floquet_operator(grid, {.sites = std::ilogb(n)}).matrix()};
+  return {Model{{.model = model, .size = n}}.build(grid)->matrix()};
 }
 
 void run(const std::string& which, Index n, int seeds, int extra_seeds) {

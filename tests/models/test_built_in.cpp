@@ -2,7 +2,7 @@
 
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
-#include "randdiag/models/built_in.hpp"
+#include "randdiag/models/haar.hpp"
 #include "randdiag/models/model.hpp"
 #include "spins/dense_spins.hpp"
 #include "support/catch.hpp"
@@ -41,13 +41,13 @@ TEST_CASE("A model is the same matrix on every grid and block") {
 TEST_CASE("A circuit applies itself to panels of any width") {
   RandomStream stream{{}, "panels"};
   for (const Grid& grid : all_grids(3)) {
-    const SharedOperator circuit = floquet_operator(grid, {.sites = 5, .seed = 2});
-    const Dense matrix = replicate(circuit.matrix());
+    const auto circuit = Model{{.model = "floquet", .sites = 5, .key = {2}}}.build(grid);
+    const Dense matrix = replicate(circuit->matrix());
     for (const Index width : {0, 1, 7, 32, 75}) {
       INFO(describe(grid) << ", width " << width);
       const Dense columns = dense_gaussian(32, width, stream);
       Matrix panel = distribute(grid, columns);
-      circuit.apply(panel);
+      circuit->apply(panel);
       CHECK(max_difference(replicate(panel), times(matrix, columns)) < 1e-14);
     }
   }
@@ -61,14 +61,13 @@ TEST_CASE("The kicked Ising model follows its definition") {
   for (const char* site : {"XII", "IXI", "IIX"}) add_scaled(kick, 0.6, dense_pauli(site));
   for (const bool periodic : {false, true}) {
     if (periodic) add_scaled(ising, 0.3, dense_pauli("ZIZ"));
-    const SharedOperator model =
-        kicked_ising_operator(Grid{MPI_COMM_WORLD}, {.sites = 3,
-                                                     .coupling = 0.3,
-                                                     .kick = 0.6,
-                                                     .field = 0.9,
-                                                     .disorder = 0,
-                                                     .periodic = periodic});
-    CHECK(max_difference(replicate(model.matrix()),
+    const Parameters parameters{{"coupling", 0.3},
+                                {"kick", 0.6},
+                                {"field", 0.9},
+                                {"disorder", 0},
+                                {"periodic", periodic ? 1 : 0}};
+    const Model model{{.model = "kicked-ising", .sites = 3, .parameters = parameters}};
+    CHECK(max_difference(replicate(model.build(Grid{MPI_COMM_WORLD})->matrix()),
                          times(dense_evolution(kick, 1), dense_evolution(ising, 1))) < 2e-15);
   }
 }

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include "randdiag/linalg/distributed.hpp"
-#include "randdiag/models/built_in.hpp"
 #include "randdiag/models/model.hpp"
 #include "spins/dense_spins.hpp"
 #include "support/catch.hpp"
@@ -153,7 +152,8 @@ TEST_CASE("Named disorder is one draw wherever it stands, and other disorder is 
 
 TEST_CASE("Two real steps have a symmetric frame") {
   const Grid grid{MPI_COMM_WORLD};
-  check_symmetric_frame(kicked_ising_operator(grid, {.sites = 5, .periodic = true}));
+  const Model ring{{.model = "kicked-ising", .sites = 5, .parameters = {{"periodic", 1}}}};
+  check_symmetric_frame(*ring.build(grid));
   const auto step = [](const std::string& letters) {
     return fmt::format(R"({{"duration": 0.7, "hamiltonian": [{{"pauli": "{}", "sites": [0, 1],
         "repeat": "open", "coefficient": {{"normal": [1, 1]}}}}]}})",

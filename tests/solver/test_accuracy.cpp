@@ -1,6 +1,7 @@
 #include "randdiag/hermitian/available.hpp"
 #include "randdiag/linalg/norms.hpp"
-#include "randdiag/models/built_in.hpp"
+#include "randdiag/models/haar.hpp"
+#include "randdiag/models/model.hpp"
 #include "solver/combination.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
@@ -164,10 +165,10 @@ TEST_CASE("structure is found, and a circuit's symmetric frame is left again") {
                                         {"real orthogonal", Structure::real}}) {
     CHECK(check_guarantee(hard_family(name).sample(bases), {.seed = 3}).structure == structure);
   }
-  const SharedOperator ising = kicked_ising_operator(layout(4), {.sites = 8, .seed = 1});
-  const Eigenpairs pairs = diagonalize(ising, {.seed = 1});
+  const auto ising = Model{{.model = "kicked-ising", .sites = 8, .key = {1}}}.build(layout(4));
+  const Eigenpairs pairs = diagonalize(*ising, {.seed = 1});
   CHECK(pairs.report.structure == Structure::complex_symmetric);
-  CHECK(TrueErrors{replicate(ising.matrix()), pairs}.off_diagonal <= guaranteed_error(256) * 16);
+  CHECK(TrueErrors{replicate(ising->matrix()), pairs}.off_diagonal <= guaranteed_error(256) * 16);
 }
 
 }  // namespace randdiag::testing

@@ -2,7 +2,7 @@
 
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/models/built_in.hpp"
+#include "randdiag/models/haar.hpp"
 #include "randdiag/solver/assess.hpp"
 #include "solver/ordering.hpp"
 #include "solver/truth.hpp"

@@ -3,11 +3,12 @@
 #include <bit>
 #include <numbers>
 
+#include "randdiag/core/error.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/models/built_in.hpp"
+#include "randdiag/models/haar.hpp"
 
 namespace randdiag::testing {
 namespace {

@@ -1,14 +1,14 @@
-#include "randdiag/models/built_in.hpp"
+#include "randdiag/models/haar.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "randdiag/core/error.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/polar.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/models/model.hpp"
 
 namespace randdiag {
 namespace {
@@ -21,26 +21,6 @@ RandomKey checked_key(const RandomMatrixModel& model) {
 }
 
 }  // namespace
-
-SharedOperator floquet_operator(const Grid& grid, const FloquetModel& model) {
-  const Model checked{{.model = "floquet",
-                       .sites = model.sites,
-                       .parameters = {{"coupling", model.coupling}},
-                       .key = {model.seed, model.realization}}};
-  return SharedOperator{checked.build(grid)};
-}
-
-SharedOperator kicked_ising_operator(const Grid& grid, const KickedIsingModel& model) {
-  const Model checked{{.model = "kicked-ising",
-                       .sites = model.sites,
-                       .parameters = {{"coupling", model.coupling},
-                                      {"kick", model.kick},
-                                      {"field", model.field},
-                                      {"disorder", model.disorder},
-                                      {"periodic", model.periodic ? 1 : 0}},
-                       .key = {model.seed, model.realization}}};
-  return SharedOperator{checked.build(grid)};
-}
 
 Matrix haar_matrix(const Grid& grid, const RandomMatrixModel& model) {
   Matrix unitary = gaussian_matrix(grid, model.size, model.size, checked_key(model), "haar");
