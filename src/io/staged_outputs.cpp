@@ -7,11 +7,11 @@
 #include <algorithm>
 #include <cerrno>
 #include <map>
-#include <random>
 #include <utility>
 
 #include "io/file.hpp"
 #include "io/messages.hpp"
+#include "io/partial_file.hpp"
 #include "randdiag/core/text.hpp"
 
 namespace randdiag {
@@ -38,22 +38,6 @@ fs::path follow_links(const fs::path& path) {
   return folder / target.filename();
 }
 
-/// A new empty file beside `target`, hidden so that no pattern such as *.h5 picks it up.
-fs::path create_temporary(const fs::path& target, const fs::path& extension) {
-  std::random_device random;
-  while (true) {
-    fs::path path = target.parent_path() / fmt::format(".{}.partial-{:08x}{}",
-                                                       printable(target.stem().string(), 40),
-                                                       random(), extension.string());
-    const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor >= 0) {
-      close(descriptor);
-      return path;
-    }
-    if (errno != EEXIST) throw_system_error("write it", errno);
-  }
-}
-
 void require_free_name(const fs::path& target, const std::vector<fs::path>& inputs, bool replace) {
   std::error_code error;
   const fs::file_status status = fs::status(target, error);
@@ -69,7 +53,8 @@ void require_free_name(const fs::path& target, const std::vector<fs::path>& inpu
 }
 
 /// `claimed` adds up the outputs on each device.
-void require_space(const fs::path& folder, double bytes, std::map<dev_t, double>& claimed) {
+void require_space(const fs::path& folder, double bytes, std::map<dev_t, double>& claimed,
+                   const std::string& leftovers) {
   require_allowed_size(bytes);
   struct stat status {};
   std::error_code error;
@@ -81,8 +66,9 @@ void require_space(const fs::path& folder, double bytes, std::map<dev_t, double>
   if (needed <= available) return;
   throw Error{Failure::resources,
               fmt::format("the output needs {} of disk, but only {} is free; free some space, "
-                          "write to another disk, or store less",
-                          format_bytes(needed), format_bytes(available))};
+                          "write to another disk, or store less{}",
+                          format_bytes(needed), format_bytes(available),
+                          leftovers.empty() ? "" : "; " + leftovers)};
 }
 
 void flush_folder(const fs::path& folder) {
@@ -120,12 +106,23 @@ StagedOutputs::StagedOutputs(Communicator ranks, const std::vector<PlannedOutput
           refuse("is named for two outputs; give each its own file");
         }
         require_free_name(target, inputs, replace);
-        fs::remove(create_temporary(target, outputs[k].path.extension()));
-        require_space(target.parent_path(), outputs[k].bytes, claimed);
+        fs::remove(create_partial(target, outputs[k].path.extension()));
+        outputs_[k].leftovers = describe_leftovers(target, outputs[k].path.extension());
+        require_space(target.parent_path(), outputs[k].bytes, claimed, outputs_[k].leftovers);
         outputs_[k].target = target;
       });
     }
   });
+}
+
+std::vector<std::string> StagedOutputs::warnings() const {
+  std::vector<std::string> texts;
+  for (const Output& output : outputs_) {
+    std::string text = output.leftovers;
+    ranks_.broadcast(text);
+    if (!text.empty()) texts.push_back(std::move(text));
+  }
+  return texts;
 }
 
 StagedOutputs::~StagedOutputs() {
@@ -142,7 +139,7 @@ fs::path StagedOutputs::stage(const fs::path& output) {
   about(output, [&] {
     ranks_.on_root([&] {
       if (!planned->temporary.empty()) unlink(planned->temporary.c_str());
-      planned->temporary = create_temporary(planned->target, output.extension());
+      planned->temporary = create_partial(planned->target, output.extension());
     });
   });
   std::string name = planned->temporary.string();

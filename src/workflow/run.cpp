@@ -24,6 +24,10 @@ void Run::warn(const std::string& text) {
   progress_.warning(text);
 }
 
+void Run::warn_of_each(const std::vector<std::string>& texts) {
+  for (const std::string& text : texts) warn(text);
+}
+
 void Run::warn_of_slow_setup() {
   if (const auto warning = slow_blas_warning()) warn(*warning);
   if (requested_threads_ && threads_ < *requested_threads_) {

@@ -51,6 +51,7 @@ class Run {
   void phase(std::string_view name) const { progress_.phase(name); }
   /// Shows `text` now, and keeps it for the report.
   void warn(const std::string& text);
+  void warn_of_each(const std::vector<std::string>& texts);
   /// Warns of a slow BLAS or of missing cores. Call it once the request is known to be sound.
   void warn_of_slow_setup();
 

@@ -99,11 +99,12 @@ SolveSummary run_solve(Run& run, const SolveRequest& request) {
     checkpoint.emplace(run, *request.checkpoint, source.facts(), request.options);
   }
   run.warn_of_slow_setup();
+  run.warn_of_each(staged.warnings());
   warn_if_arrays_are_lost(run, request.analysis, request.outputs.result);
 
   Eigenpairs pairs = build_and_diagonalize(run, source, request, analysis,
                                            checkpoint ? &*checkpoint : nullptr, input_clock);
-  for (const std::string& warning : pairs.report.warnings) run.warn(warning);
+  run.warn_of_each(pairs.report.warnings);
   warn_of_idle_flags(run, request, pairs.report);
   summary.solver = pairs.report;
   summary.resumed = checkpoint ? checkpoint->resumed() : 0;

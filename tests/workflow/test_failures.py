@@ -61,6 +61,18 @@ def test_force_replaces_a_result():
     assert Path("r.h5").read_bytes().startswith(b"\x89HDF")
 
 
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_what_a_killed_run_left_is_named_and_kept(ranks):
+    ours, others = Path(".U.partial-0123abcd.npy"), Path(".U.partial-0123abcd.h5")
+    for path in (ours, others):
+        path.write_bytes(bytes(2048))
+    for command in (["solve", "a.npy", "--eigenvectors"],
+                    ["generate", "--model", "haar", "--size", 5, "--output"]):
+        (warning,) = report(*command, "U.npy", "--force", ranks=ranks)["warnings"]
+        assert f"({ours})" in warning and "KiB" in warning
+    assert ours.exists() and others.exists()
+
+
 def test_a_result_that_will_not_fit_leaves_the_earlier_one():
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (32 << 20, 32 << 20))

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <vector>
 
 #include "randdiag/parallel/communicator.hpp"
@@ -25,6 +26,9 @@ class StagedOutputs {
   StagedOutputs(const StagedOutputs&) = delete;
   StagedOutputs& operator=(const StagedOutputs&) = delete;
 
+  /// Of the hidden files that killed runs have left for these outputs.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
   /// Creates the empty temporary file to write in place of the planned `output`, and gives its
   /// path, which has the same extension.
   [[nodiscard]] std::filesystem::path stage(const std::filesystem::path& output);
@@ -36,6 +40,7 @@ class StagedOutputs {
     std::filesystem::path given;
     std::filesystem::path target;  ///< With links followed.
     std::filesystem::path temporary;
+    std::string leftovers;  ///< In words.
   };
 
   void rename_all();

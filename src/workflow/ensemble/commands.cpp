@@ -76,7 +76,7 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
                        const std::string& remark, const EnsembleOutputs& outputs,
                        StagedOutputs& staged) {
   if (run.ranks().is_root()) {
-    for (const std::string& warning : warnings_of(ensemble)) run.warn(warning);
+    run.warn_of_each(warnings_of(ensemble));
   }
   const RunFacts facts = run.facts();
   const fs::path result = outputs.result ? staged.stage(*outputs.result) : fs::path{};
@@ -121,11 +121,12 @@ EnsembleSummary run_ensemble(Run& run, EnsembleRequest request) {
                        request.outputs.replace};
   const Groups groups = choose_groups(run.ranks(), study, request.settings);
   run.warn_of_slow_setup();
+  run.warn_of_each(staged.warnings());
   warn_of_idle_work(run, study, request.outputs);
 
   const EnsembleRun done =
       run_study(run.ranks(), study, groups, request.settings, ProgressLines{run});
-  for (const std::string& warning : done.warnings) run.warn(warning);
+  run.warn_of_each(done.warnings);
   const Json details{{"seed", done.seed},
                      {"model_seed", asked.model.key.seed},
                      {"first_realization", asked.model.key.realization},
@@ -149,6 +150,7 @@ EnsembleSummary run_merge(Run& run, const std::vector<fs::path>& parts,
   StagedOutputs staged{run.ranks(), plan_files(outputs, bytes), parts, outputs.replace};
   Ensemble whole;
   run.ranks().on_root([&] { whole = merge_ensembles(parts); });
+  run.warn_of_each(staged.warnings());
   return finish(run, whole, {{"parts", parts.size()}}, counted(std::ssize(parts), "part"), outputs,
                 staged);
 }

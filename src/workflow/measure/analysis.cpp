@@ -63,7 +63,7 @@ NamedNumbers Analysis::apply(Run& run, const Spectrum& spectrum, ResultData& dat
                              StagedOutputs& staged) const {
   if (!plan_.request.empty()) run.phase("measuring the observables");
   const Measurements measured = measure(run.ranks(), plan_, spectrum);
-  for (const std::string& warning : measured.warnings) run.warn(warning);
+  run.warn_of_each(measured.warnings);
   store_in(data.observables, measured, plan_);
   if (hamiltonian_path_ && data.quasienergies.empty()) {
     run.warn(std::string{hamiltonian_objection} + ", so that file is not written");

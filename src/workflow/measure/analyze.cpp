@@ -146,6 +146,7 @@ AnalyzeSummary run_analyze(Run& run, const AnalyzeRequest& request) {
   const Index columns = request.analysis.needs_vectors() ? result.kept().size : 0;
   require_memory(run.ranks(), run.matrix_bytes(result.size(), columns) + analysis.bytes(run),
                  fmt::format("analyzing a result of size {}", result.size()));
+  run.warn_of_each(staged.warnings());
   warn_if_arrays_are_lost(run, request.analysis, request.output);
 
   std::optional<double> period;

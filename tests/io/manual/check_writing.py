@@ -58,5 +58,7 @@ def test_a_kill_during_writing(name):
             time.sleep(0.005)
         run.kill()
     assert Path(name).read_text() == "old"
+    assert ".a.partial-" in program.report("generate", "--model", "haar", "--size", 2, "--output",
+                                           name, "--force")["warnings"][0]
     for leftover in Path().glob(".*partial*"):
         leftover.unlink()
