@@ -4,6 +4,7 @@
 
 #include "hermitian/solvers.hpp"
 #include "randdiag/core/error.hpp"
+#include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/matrix/regions.hpp"
 
 // Last, because it includes <complex.h>.
@@ -17,6 +18,15 @@ constexpr int api_version = 20211125;
 
 /// Reflectors that are applied together. ELPA's default, 256, wastes more on their triangles.
 constexpr int stored_reflectors = 127;
+
+Index longer_side(const Grid& grid) { return std::max(grid.shape().rows, grid.shape().columns); }
+
+/// The reduction's matrix-vector products go tile by tile. ELPA's tiles, of 128 rows on a rank,
+/// suit ranks that share a cache, but are too small to split among threads. 0 keeps them.
+/// Collective.
+Index tile_size(const Grid& grid) {
+  return grid.all().any(blas_threads() > 1) ? 512 * longer_side(grid) : 0;
+}
 
 void require_ok(int status, const char* step) {
   if (status != ELPA_OK) {
@@ -48,10 +58,13 @@ class Handle {
       set("process_col", grid.my_column());
     });
     const int status = elpa_setup(get());
+    const Index tile = tile_size(grid);
     grid.all().agree([&] {
       require_ok(status, "setup");
       set("solver", stages == Backend::elpa1 ? ELPA_SOLVER_1STAGE : ELPA_SOLVER_2STAGE);
-      if (stages == Backend::elpa1) set("max_stored_rows", stored_reflectors);
+      if (stages != Backend::elpa1) return;
+      set("max_stored_rows", stored_reflectors);
+      if (tile > 0) set("min_tile_size", tile);
     });
   }
 
@@ -95,8 +108,6 @@ int run(const Handle& handle, RealMatrix& a, HermitianEigenpairs<double>& out) {
   }
   return status;
 }
-
-Index longer_side(const Grid& grid) { return std::max(grid.shape().rows, grid.shape().columns); }
 
 /// ELPA needs rows and columns on every rank.
 Index usable_block(const Grid& grid, Index n) {

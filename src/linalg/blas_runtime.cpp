@@ -103,6 +103,11 @@ std::optional<std::string> slow_blas_warning() {
       path.string());
 }
 
+Index blas_threads() {
+  const std::vector<ThreadControl> controls = thread_controls();
+  return controls.empty() ? 1 : controls.front().get();
+}
+
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested) {
   const int cores = cores_for_this_rank(ranks);
   const int wanted = requested ? *requested : threads_in_environment().value_or(cores);

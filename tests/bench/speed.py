@@ -132,6 +132,8 @@ class Benchmark:
         report = ours(*source, *self.outputs)
         if self.options.only == "values-only":
             return self.values_only(source, solve_seconds(report))
+        if self.options.only == "one-rank":
+            return self.layouts(source, solve_seconds(report))
         figures = {"whole command, s": report["wall"],
                    "solve / its own Hermitian part":
                        solve_seconds(report) / report["seconds"]["hermitian"],
@@ -192,8 +194,9 @@ def main() -> None:
     parser.add_argument("--try-up-to", type=int, default=1024, metavar="N")
     parser.add_argument("--eig-up-to", type=int, default=4096, metavar="N",
                         help="leave out numpy.linalg.eig, the slowest on one node, above this size")
-    parser.add_argument("--only", choices=["values-only", "python"],
-                        help="the gain of --values-only alone, or randdiag.eig against NumPy")
+    parser.add_argument("--only", choices=["values-only", "one-rank", "python"],
+                        help="only the gain of --values-only, the gain over one rank, or "
+                             "randdiag.eig against NumPy")
     parser.add_argument("--csv", type=Path, default=Path("speed.csv"))
     options = parser.parse_args()
 

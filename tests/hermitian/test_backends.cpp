@@ -1,6 +1,9 @@
+#include <dlfcn.h>
+
 #include <numbers>
 
 #include "randdiag/hermitian/solve.hpp"
+#include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/linalg/local.hpp"
 #include "support/catch.hpp"
 #include "support/faulty_solver.hpp"
@@ -56,6 +59,31 @@ std::vector<Backend> available_backends() {
 }
 
 }  // namespace
+
+TEST_CASE("a matrix of several wide tiles is solved where only some ranks have threads") {
+  auto* set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  const int before = narrow(blas_threads());
+  if (set != nullptr && world().is_root()) set(2);
+  constexpr Index n = 1100;
+  const auto dense_with_known_spectrum = [] {
+    RealMatrix matrix{Grid{MPI_COMM_WORLD}, n, n};
+    matrix.for_each([](Index row, Index column, double& entry) {
+      entry = static_cast<double>(1 + std::min(row, column));
+    });
+    return matrix;
+  };
+  HermitianLog log;
+  const auto values = solve_hermitian<double>(dense_with_known_spectrum, {}, log).values;
+  if (set != nullptr) set(before);
+
+  CHECK(log.warnings.empty());
+  double worst = 0;
+  for (Index k = 0; k < n; ++k) {
+    const double sine = std::sin(std::numbers::pi * static_cast<double>(2 * k + 1) / (4 * n + 2));
+    worst = std::max(worst, std::abs(values[n - 1 - k] - 0.25 / (sine * sine)));
+  }
+  CHECK(worst < 1e-13 * values.back());
+}
 
 TEST_CASE("every backend finds a known spectrum, on every shape, without a fallback") {
   for (const Index block : {3, 32}) {

@@ -16,6 +16,9 @@ std::string blas_description();
 /// A warning if the BLAS is one that makes every solve several times slower.
 std::optional<std::string> slow_blas_warning();
 
+/// The threads that the BLAS now runs; 1 if it does not tell.
+Index blas_threads();
+
 /// Gives the BLAS as many threads as this rank has cores to itself, or `requested` or the
 /// environment's count if that is fewer. Returns the count. Collective.
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested = {});
