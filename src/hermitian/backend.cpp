@@ -44,6 +44,15 @@ bool within_32_bits(Index size, GridShape shape, Index block, Backend backend) {
   return elpa || (backend == Backend::automatic && (lapack || scalapack));
 }
 
+std::vector<Backend> backends_by_speed(Index n, bool with_vectors) {
+  if (!elpa_version()) return {Backend::lapack, Backend::scalapack};
+  if (!with_vectors && n >= 2048) {
+    return {Backend::lapack, Backend::elpa2, Backend::elpa1, Backend::scalapack};
+  }
+  if (!with_vectors || n <= 512) return {Backend::lapack, Backend::elpa1, Backend::scalapack};
+  return {Backend::elpa1, Backend::lapack, Backend::scalapack};
+}
+
 const HermitianSolver& solver_for(Backend backend) {
   if (backend == Backend::lapack) return lapack_solver();
   if (backend == Backend::scalapack) return scalapack_solver();

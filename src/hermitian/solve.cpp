@@ -17,16 +17,6 @@ namespace {
 /// Far above the rounding errors of any size that fits a machine.
 constexpr double wrong_above = 1e-11;
 
-/// The built-in backends, fastest first (docs/performance.md). LAPACK takes only one rank.
-std::vector<Backend> by_speed(Index n, bool with_vectors) {
-  if (!elpa_version()) return {Backend::lapack, Backend::scalapack};
-  if (!with_vectors && n >= 2048) {
-    return {Backend::lapack, Backend::elpa2, Backend::elpa1, Backend::scalapack};
-  }
-  if (!with_vectors || n <= 512) return {Backend::lapack, Backend::elpa1, Backend::scalapack};
-  return {Backend::elpa1, Backend::lapack, Backend::scalapack};
-}
-
 std::vector<const HermitianSolver*> solvers_to_try(const Grid& grid, Index n,
                                                    const HermitianOptions& options) {
   std::vector<const HermitianSolver*> solvers;
@@ -37,7 +27,7 @@ std::vector<const HermitianSolver*> solvers_to_try(const Grid& grid, Index n,
   };
   if (options.first_solver != nullptr) add(*options.first_solver);
   if (options.backend != Backend::automatic) add(solver_for(options.backend));
-  for (const Backend backend : by_speed(n, options.with_vectors)) add(solver_for(backend));
+  for (const Backend backend : backends_by_speed(n, options.with_vectors)) add(solver_for(backend));
   if (solvers.empty()) {
     throw Error{Failure::resources,
                 fmt::format("n = {} on {} ranks is past the libraries' 32-bit limits; use more "

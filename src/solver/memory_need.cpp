@@ -13,17 +13,24 @@ namespace {
 /// A round of recovery holds U, A·U and U\*AU.
 constexpr double recovery_matrices = 3.1;
 
+Backend backend_that_runs(Backend asked, double size, GridShape shape, bool with_vectors) {
+  if (asked != Backend::automatic) return asked;
+  const auto n = static_cast<Index>(std::min(size, 0x1p60));
+  const std::vector<Backend> ranked = backends_by_speed(n, with_vectors);
+  const bool takes_lapack = within_32_bits(n, shape, 1, Backend::lapack);
+  return ranked[ranked.front() == Backend::lapack && !takes_lapack ? 1 : 0];
+}
+
 /// What a backend touches at once, in matrices of M's type.
 double hermitian_matrices(Backend backend, GridShape shape, bool with_vectors) {
-  const bool alone = shape == GridShape{1, 1};
-  if (backend == Backend::automatic && (!elpa_version() || (alone && !with_vectors))) {
-    backend = alone ? Backend::lapack : Backend::scalapack;
-  }
   if (backend == Backend::lapack) return with_vectors ? 2.8 : 1.1;
   if (backend == Backend::scalapack) return with_vectors ? 3.2 : 1.1;
   // ELPA finds the tridiagonal matrix's eigenvectors even for values alone, and its merges hold
   // more on a single process column.
-  return (with_vectors ? 2.7 : 1.95) + (shape.columns == 1 ? 0.3 : 0);
+  const double one_stage = (with_vectors ? 2.7 : 1.95) + (shape.columns == 1 ? 0.3 : 0);
+  if (backend == Backend::elpa1) return one_stage;
+  // The second stage keeps its reflectors, and sends them through two buffers of 1/P matrices.
+  return 0.5 + std::max(one_stage, 1 + 2.0 / shape.rows);
 }
 
 double bytes_with(double matrices, bool sketched, double size, GridShape shape, Index block) {
@@ -41,15 +48,20 @@ double bytes_with(double matrices, bool sketched, double size, GridShape shape, 
 
 double route_bytes_per_rank(Route route, double size, GridShape shape, Index block,
                             const Options& options) {
-  const double hermitian = hermitian_matrices(options.backend, shape, route != Route::cayley);
+  const bool with_vectors = route != Route::cayley;
+  const double hermitian = hermitian_matrices(
+      backend_that_runs(options.backend, size, shape, with_vectors), shape, with_vectors);
   if (route == Route::cayley) return bytes_with(hermitian, false, size, shape, block);
   // A real solve takes less than the two that checking it against the original does.
   return bytes_with(route == Route::real ? 2 : hermitian, true, size, shape, block);
 }
 
 double solver_bytes_per_rank(double size, GridShape shape, Index block, const Options& options) {
-  return std::max(route_bytes_per_rank(Route::general, size, shape, block, options),
-                  bytes_with(recovery_matrices, true, size, shape, block));
+  const auto by = [&](Route route) {
+    return route_bytes_per_rank(route, size, shape, block, options);
+  };
+  return std::max({by(Route::general), options.values_only ? by(Route::cayley) : 0,
+                   bytes_with(recovery_matrices, true, size, shape, block)});
 }
 
 }  // namespace randdiag

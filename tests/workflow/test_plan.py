@@ -3,6 +3,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from support.program import PROGRAM, ROOT, failure, report
@@ -39,20 +40,25 @@ def test_the_32_bit_limits_ask_for_more_ranks():
 
 
 @pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer holds memory of its own")
-def test_a_prediction_is_near_a_real_peak():
-    flags = ("--model", "floquet", "--sites", 10, "--threads", 1, "--check", "estimate")
-    predicted = plan(*flags, "--cores-per-node", 1)["memory_bytes"]["peak_rank"]
-    measured = report("solve", *flags)["memory_bytes"]["peak_rank"]
-    # At this size a third is the process itself, which differs between builds.
-    assert predicted == pytest.approx(measured, rel=0.4)
+@pytest.mark.parametrize("ranks, flags", [(1, []), (2, []), (2, ["--values-only"])])
+def test_a_prediction_is_near_a_real_peak(ranks, flags):
+    def peaks(sites):
+        run = ("--model", "floquet", "--sites", sites, "--threads", 1, *flags)
+        run += () if flags else ("--check", "estimate")
+        reports = plan(*run, "--cores-per-node", ranks), report("solve", *run, ranks=ranks)
+        return np.array([found["memory_bytes"]["peak_rank"] for found in reports])
+
+    # Less the process itself, which differs between builds.
+    predicted, measured = peaks(11) - peaks(8)
+    assert predicted == pytest.approx(measured, rel=0.25)
 
 
 def test_cheaper_routes_need_less():
     def peak(*flags):
         return plan(*flags, "--sites", 16, *NODE, "--nodes", 4)["memory_bytes"]["peak_rank"]
 
-    assert (peak("--values-only") < peak("--model", "kicked-ising") < peak("--model", "floquet")
-            < peak("--model", "haar"))
+    assert peak("--values-only", "--backend", "scalapack") <= peak("--values-only") < peak()
+    assert peak("--model", "kicked-ising") < peak("--model", "floquet") < peak("--model", "haar")
 
 
 def test_it_says_when_the_hermitian_solve_cannot_fit_the_time_limit():
