@@ -1,5 +1,3 @@
-#include <dlfcn.h>
-
 #include <numbers>
 
 #include "randdiag/hermitian/solve.hpp"
@@ -61,9 +59,9 @@ std::vector<Backend> available_backends() {
 }  // namespace
 
 TEST_CASE("a matrix of several wide tiles is solved where only some ranks have threads") {
-  auto* set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  const Communicator self{MPI_COMM_SELF};
   const int before = narrow(blas_threads());
-  if (set != nullptr && world().is_root()) set(2);
+  if (world().is_root()) choose_blas_threads(self, 2);
   constexpr Index n = 1100;
   const auto dense_with_known_spectrum = [] {
     RealMatrix matrix{Grid{MPI_COMM_WORLD}, n, n};
@@ -74,7 +72,7 @@ TEST_CASE("a matrix of several wide tiles is solved where only some ranks have t
   };
   HermitianLog log;
   const auto values = solve_hermitian<double>(dense_with_known_spectrum, {}, log).values;
-  if (set != nullptr) set(before);
+  choose_blas_threads(self, before);
 
   CHECK(log.warnings.empty());
   double worst = 0;
