@@ -27,7 +27,7 @@ double hermitian_matrices(Backend backend, GridShape shape, bool with_vectors) {
   if (backend == Backend::scalapack) return with_vectors ? 3.2 : 1.1;
   // ELPA finds the tridiagonal matrix's eigenvectors even for values alone, and its merges hold
   // more on a single process column.
-  const double one_stage = (with_vectors ? 2.7 : 1.95) + (shape.columns == 1 ? 0.3 : 0);
+  const double one_stage = (with_vectors ? 2.7 : 1.95) + (shape.columns == 1 ? 0.1 : 0);
   if (backend == Backend::elpa1) return one_stage;
   // The second stage keeps its reflectors, and sends them through two buffers of 1/P matrices.
   return 0.5 + std::max(one_stage, 1 + 2.0 / shape.rows);

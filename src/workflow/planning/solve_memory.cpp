@@ -31,7 +31,8 @@ SolveMemory SolvePricing::on(GridShape shape, Index block) const {
     return beside_the_rest(route_bytes_per_rank(route, n, shape, block, options_));
   };
   const double most = beside_the_rest(solver_bytes_per_rank(n, shape, block, options_));
-  if (options_.refine != Refine::window) return {most, most};
+  if (options_.refine == Refine::full) return {most, most};
+  if (options_.refine == Refine::none) return {by(Route::general), most};
   if (!options_.values_only || options_.mu || !source_.unitary) {
     return {by(symmetric_ ? Route::real : Route::general), most};
   }
