@@ -33,7 +33,8 @@ Report check_guarantee(const Sample& sample, const Options& options) {
   const TrueErrors errors{replicate(sample.matrix), pairs};
   const double bound = guaranteed_error(n);
   CHECK(pairs.report.status == Status::ok);
-  CHECK(unforeseen(pairs.report.warnings) == std::vector<std::string>{});
+  CAPTURE(pairs.report.warnings);
+  CHECK(unforeseen(pairs.report.warnings).empty());
   CHECK(errors.off_diagonal <= bound * errors.norm);
   CHECK(errors.diagonal <= bound * errors.norm);
   CHECK(errors.orthogonality <= bound * std::sqrt(n));
