@@ -57,8 +57,10 @@ launch() {
   while kill -0 "$launched" 2>/dev/null; do wait "$launched" || true; done
   wait "$launched" || status=$?
   launched=''
-  # A launcher that ends the slower ranks itself may give the code of its own signal.
-  if ((status != 0)) && grep -q '"status":"checkpointed"' -- "$report"; then status=75; fi
+  # A launcher that ends the slower ranks itself may give the code of its own signal, and Hydra may
+  # give 0 for any outcome once it has passed on a signal.
+  if grep -q '"status":"checkpointed"' -- "$report"; then return 75; fi
+  if ((status == 0)) && ! grep -qE '"status":"(ok|approximate)"' -- "$report"; then return 1; fi
   return "$status"
 }
 

@@ -2,6 +2,7 @@
 import json
 import os
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -40,3 +41,17 @@ def failure(code, *arguments, **options):
     assert len(lines) == 1 and lines[0].startswith("randdiag: "), done.stderr
     assert files() == before
     return lines[0]
+
+
+def descendants(pid):
+    children = [int(child) for task in Path(f"/proc/{pid}/task").iterdir()
+                for child in (task / "children").read_text().split()]
+    return children + [below for child in children for below in descendants(child)]
+
+
+def signal_ranks(process, number):
+    """Not through the launcher, as MPICH's then loses the exit code now and then."""
+    for pid in descendants(process.pid) + [process.pid]:
+        with suppress(ProcessLookupError, FileNotFoundError):
+            if Path(f"/proc/{pid}/comm").read_text() == "randdiag\n":
+                os.kill(pid, number)

@@ -4,14 +4,13 @@ import os
 import shutil
 import signal
 import subprocess
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from support.eigenpairs import haar, loss_of_orthogonality, residual
-from support.program import command, failure, report
+from support.program import command, failure, report, signal_ranks
 
 KEEP = ("--checkpoint", "saved")
 FILES = ("--eigenvalues", "w.npy", "--eigenvectors", "u.npy", "--force")
@@ -38,21 +37,12 @@ def contents():
     return {path.name: path.read_bytes() for path in Path("saved").iterdir()}
 
 
-def descendants(pid):
-    children = [int(child) for task in Path(f"/proc/{pid}/task").iterdir()
-                for child in (task / "children").read_text().split()]
-    return children + [below for child in children for below in descendants(child)]
-
-
 def interrupt(phase, number, *arguments, ranks=1):
     """Signals the ranks of a run as it names a phase. Gives its exit code and output."""
     with subprocess.Popen(command(*arguments, "--json", ranks=ranks), stdin=subprocess.DEVNULL,
                           stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         assert any(phase in line for line in process.stderr)
-        for pid in descendants(process.pid) + [process.pid]:
-            with suppress(ProcessLookupError, FileNotFoundError):
-                if Path(f"/proc/{pid}/comm").read_text() == "randdiag\n":
-                    os.kill(pid, number)
+        signal_ranks(process, number)
         output = process.communicate(timeout=120)[0]
     return process.returncode, output
 

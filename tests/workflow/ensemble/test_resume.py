@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from support.program import command, failure, report
+from support.program import command, descendants, failure, report, signal_ranks
 
 SHORT = ("ensemble", "--model", "floquet", "--sites", 4, "--coupling", "0.5,1",
          "--observables", "gap-ratio", "--realizations", 5)
@@ -19,12 +19,6 @@ KEEP = ("--checkpoint", "saved")
 
 def means(done):
     return [point["gap_ratio"]["mean"] for point in done["points"]]
-
-
-def descendants(pid):
-    children = [int(child) for task in Path(f"/proc/{pid}/task").iterdir()
-                for child in (task / "children").read_text().split()]
-    return children + [below for child in children for below in descendants(child)]
 
 
 @contextmanager
@@ -45,7 +39,7 @@ def running(*arguments, ranks):
 
 def test_a_stop_request_and_a_kill_lose_nothing():
     with running(*LONG, *KEEP, "--output", "e.h5", ranks=2) as process:
-        process.send_signal(signal.SIGUSR1)
+        signal_ranks(process, signal.SIGUSR1)
         stopped = json.loads(process.communicate(timeout=60)[0])
     assert process.returncode == 75 and stopped["status"] == "checkpointed"
     assert not Path("e.h5").exists()
