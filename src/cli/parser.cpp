@@ -5,20 +5,15 @@
 #include <algorithm>
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
-#include <cerrno>
-#include <cstring>
-#include <fstream>
 #include <sstream>
 
+#include "cli/config_file.hpp"
 #include "cli/values.hpp"
 
 namespace randdiag::cli {
 namespace {
 
 namespace po = boost::program_options;
-
-constexpr Index config_format = 1;
-constexpr std::size_t max_config_bytes = 1 << 20;
 
 std::vector<FlagGroup> groups_of(const Command& command) {
   std::vector<FlagGroup> groups = command.flags;
@@ -127,62 +122,10 @@ std::vector<Setting> parse_command_line(const Command& command,
   return settings;
 }
 
-std::string read_config(const Communicator& ranks, const std::string& path) {
-  std::string text;
-  ranks.on_root([&] {
-    std::ifstream file{path, std::ios::binary};
-    text.resize(max_config_bytes + 1);
-    file.read(text.data(), std::ssize(text));
-    if (!file.is_open() || file.bad()) {
-      bad_usage(fmt::format("cannot read the config file {}: {}", path, std::strerror(errno)));
-    }
-    text.resize(file.gcount());
-    if (text.size() > max_config_bytes || text.find('\0') != std::string::npos) {
-      bad_usage(fmt::format("{} is not a config file, which is text of at most 1 MiB", path));
-    }
-  });
-  ranks.broadcast(text);
-  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-  return text.starts_with(byte_order_mark) ? text.substr(byte_order_mark.size()) : text;
-}
-
-std::vector<Setting> config_lines(const std::string& path, const std::string& text) {
-  std::vector<Setting> lines;
-  try {
-    std::istringstream stream{text};
-    const po::options_description none;
-    for (const po::option& line : po::parse_config_file(stream, none, true).options) {
-      lines.push_back({line.string_key, line.value.front(), true});
-    }
-  } catch (const po::error& error) {
-    bad_usage(fmt::format("{}: {}; write each flag as NAME = VALUE, and a switch as NAME = true",
-                          path, error.what()));
-  }
-  // Before any other line is judged, since a newer file may hold anything.
-  for (const Setting& line : lines) {
-    if (line.name == "format" && line.value != std::to_string(config_format)) {
-      bad_usage(fmt::format("{} has format {}, and this version reads format {}; update randdiag",
-                            path, line.value, config_format));
-    }
-  }
-  std::erase_if(lines, [](const Setting& line) { return line.name == "format"; });
-  return lines;
-}
-
-bool switch_is_on(const std::string& path, const Setting& line) {
-  for (const char* word : {"true", "yes", "on", "1"}) {
-    if (line.value == word) return true;
-  }
-  for (const char* word : {"false", "no", "off", "0"}) {
-    if (line.value == word) return false;
-  }
-  bad_usage(fmt::format("{}: {} takes true or false, not '{}'", path, line.name, line.value));
-}
-
 std::vector<Setting> parse_config(const Command& command, const std::string& path,
-                                  const std::string& text) {
+                                  const std::vector<Setting>& lines) {
   std::vector<Setting> settings;
-  for (const Setting& line : config_lines(path, text)) {
+  for (const Setting& line : lines) {
     const std::optional<Flag> flag = find_flag(command, line.name);
     const bool known =
         flag || std::count(command.operands.begin(), command.operands.end(), line.name) > 0;
@@ -229,7 +172,8 @@ Arguments parse_arguments(const Communicator& ranks, const Command& command,
   std::vector<Setting> settings = parse_command_line(command, words);
   refuse_repeats(command, settings);
   if (const auto path = Arguments{name, settings}.text("config")) {
-    const std::vector<Setting> stored = parse_config(command, *path, read_config(ranks, *path));
+    const std::vector<Setting> stored =
+        parse_config(command, *path, read_config_file(ranks, *path));
     refuse_repeats(command, stored);
     settings.insert(settings.begin(), stored.begin(), stored.end());
   }

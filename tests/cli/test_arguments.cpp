@@ -137,6 +137,49 @@ TEST_CASE("the command line wins over the config file") {
   CHECK_FALSE(parse("--drive d.json", config).has("model"));
 }
 
+TEST_CASE("a switch in a config file is read in any case") {
+  for (const std::string word : {"TRUE", "True", "YES", "On", "1", "\"true\"", "'TRUE' # sure"}) {
+    CHECK(parse("", "force = " + word).has("force"));
+  }
+  for (const std::string word : {"FALSE", "False", "No", "OFF", "0", "\"false\""}) {
+    CHECK_FALSE(parse("", "force = " + word).has("force"));
+  }
+}
+
+TEST_CASE("quotes in a config file count only around a whole value") {
+  const std::vector<std::pair<std::string, std::string>> values{
+      {R"("a b.h5")", "a b.h5"},
+      {"'a b.h5'\t# it's here", "a b.h5"},
+      {R"("run #3.h5" # the "third")", "run #3.h5"},
+      {R"(" it's = a.h5")", " it's = a.h5"},
+      {R"('say "a".h5')", R"(say "a".h5)"},
+      {R"("a\b.h5")", R"(a\b.h5)"},
+      {"“a.h5”", "a.h5"},
+      {"it's.h5 # it's here", "it's.h5"},
+      {"'90s.h5 # it's here", "'90s.h5"},
+      {R"("a" and "b".h5)", R"("a" and "b".h5)"},
+      {"a;b=c.h5#d", "a;b=c.h5"},
+  };
+  for (const auto& [written, meant] : values) {
+    CHECK(parse("", "output = " + written + "\r\n").text("output") == meant);
+  }
+  CHECK(refusal("a.npy", "output = ''").find("needs a value") != std::string::npos);
+}
+
+TEST_CASE("a config file may come from any editor") {
+  for (const std::string end : {"\n", "\r\n", "\r"}) {
+    std::string config = "\xEF\xBB\xBF";
+    for (const char* line : {"format = '1'", "; a = comment", "", "\tseed=3 ", "set = 'a=1'"}) {
+      config += line + end;
+    }
+    CHECK(parse("", config).words() == Words{"solve", "--seed=3", "--set=a=1"});
+  }
+  CHECK(refusal("", std::string{"\xFF\xFE#\0", 4}).find("as UTF-8") != std::string::npos);
+  CHECK(refusal("", "[solve]\nseed = 1").find("remove [solve]") != std::string::npos);
+  CHECK(refusal("", "seed = 1\n\nforce # = on").find("line 3") != std::string::npos);
+  CHECK(refusal("", "a new syntax\nformat = 2").find("has format 2") != std::string::npos);
+}
+
 TEST_CASE("verify takes the config file of a solve") {
   const std::string config = "matrix = a.npy\noutput = r.h5\neigenvectors = U.npy\nkeep = 1:3\n";
   const Arguments whole = parse("r.h5", config, verify_command());

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/arguments.hpp"
+#include "randdiag/parallel/communicator.hpp"
+
+namespace randdiag::cli {
+
+/// The lines NAME = VALUE of a config file, without comments, quotes and the format's number.
+/// Collective.
+std::vector<Setting> read_config_file(const Communicator& ranks, const std::string& path);
+
+/// Whether a line of the file at `path` turns its switch on.
+bool switch_is_on(const std::string& path, const Setting& line);
+
+}  // namespace randdiag::cli
