@@ -81,6 +81,8 @@ works() { configure && { [[ $wanted != lint ]] || has_linters; }; }
 
 lacks_elpa() { grep -q '^RANDDIAG_WITH_ELPA:BOOL=ON' "$cache" && ! grep -q '^ELPA_FOUND:.*=1' "$cache"; }
 
+why_no_elpa() { grep -om1 'ELPA .* is older than [0-9.]*' "$log" || echo "ELPA was not found"; }
+
 # Debian's alternatives lead libblas.so to the slow reference BLAS until a better one is installed.
 has_reference_blas() {
   local library
@@ -237,7 +239,7 @@ set_up() {
     apt) use_system && install_with_apt && works ;;
     conda) install_with_conda && works ;;
   esac || explain_what_is_missing
-  if lacks_elpa; then say "ELPA was not found, so the slower ScaLAPACK solver will be used"; fi
+  if lacks_elpa; then say "$(why_no_elpa), so the slower ScaLAPACK solver will be used"; fi
   local set
   for set in "${sets[@]}"; do fingerprint >"$build/$set.ready"; done
 }

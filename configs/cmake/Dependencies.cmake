@@ -36,16 +36,5 @@ endif()
 
 set(RANDDIAG_HAVE_ELPA OFF)
 if(RANDDIAG_WITH_ELPA)
-  # ELPA's pkg-config name may carry its version.
-  execute_process(COMMAND ${CMAKE_COMMAND} -E env
-                          "PKG_CONFIG_PATH=${CMAKE_PREFIX_PATH}/lib/pkgconfig:$ENV{PKG_CONFIG_PATH}"
-                          ${PKG_CONFIG_EXECUTABLE} --list-all
-                  OUTPUT_VARIABLE known_packages ERROR_QUIET)
-  string(REGEX MATCHALL "elpa(_openmp)?-[0-9][0-9.]*" versioned_elpa "${known_packages}")
-  pkg_search_module(ELPA IMPORTED_TARGET elpa elpa_openmp ${versioned_elpa})
-  if(ELPA_FOUND)
-    set(RANDDIAG_HAVE_ELPA ON)
-  else()
-    message(STATUS "ELPA was not found: the Hermitian solve will use ScaLAPACK")
-  endif()
+  include(${CMAKE_CURRENT_LIST_DIR}/Elpa.cmake)
 endif()

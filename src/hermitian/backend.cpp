@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "hermitian/message_limit.hpp"
 #include "hermitian/solvers.hpp"
 #include "randdiag/core/error.hpp"
 
@@ -38,7 +39,8 @@ bool within_32_bits(Index size, GridShape shape, Index block, Backend backend) {
   // LAPACK's workspace has 2n² numbers.
   const bool lapack = shape == GridShape{1, 1} && size <= 32'000;
   const bool scalapack = scalapack_work <= most;
-  const bool elpa = elpa_version() && rows * columns <= most;
+  const bool elpa =
+      elpa_version() && rows * columns <= most && mpi_carries_elpa_message(size, shape, block);
   if (backend == Backend::lapack) return lapack;
   if (backend == Backend::scalapack) return scalapack;
   return elpa || (backend == Backend::automatic && (lapack || scalapack));

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <complex>
+#include <cstdio>
+#include <cstdlib>
 
 #include "hermitian/solvers.hpp"
 #include "randdiag/core/error.hpp"
@@ -33,6 +35,30 @@ void require_ok(int status, const char* step) {
     throw Error{Failure::internal, fmt::format("ELPA's {} failed with status {}", step, status)};
   }
 }
+
+/// Some of ELPA's errors end the process by a Fortran `stop`, whose exit code is 0. While this
+/// lives, such an exit on its thread becomes a failure, also in a program that calls the library.
+class StopGuard {
+ public:
+  StopGuard() { active = true; }
+  ~StopGuard() { active = false; }
+  StopGuard(const StopGuard&) = delete;
+  StopGuard& operator=(const StopGuard&) = delete;
+
+  static void fail_if_active() {
+    if (!active) return;
+    std::fputs("randdiag: ELPA ended the process before the solve was done; try another backend\n",
+               stderr);
+    std::fflush(nullptr);
+    std::_Exit(static_cast<int>(Failure::internal));
+  }
+
+ private:
+  static inline thread_local bool active = false;
+};
+
+// Registered on loading, so that the handlers of the program run first.
+[[maybe_unused]] const int stop_handler = std::atexit(StopGuard::fail_if_active);
 
 /// A handle that is set up for one matrix layout.
 class Handle {
@@ -87,13 +113,15 @@ class Handle {
   std::unique_ptr<std::remove_pointer_t<elpa_t>, Deallocate> handle_;
 };
 
+// The calls named a_h_a take host arrays. The others ask a GPU's driver where an array is, which
+// ends the process if ELPA was built for GPUs and the node has none.
 int run(const Handle& handle, Matrix& a, HermitianEigenpairs<Complex>& out) {
   int status = ELPA_OK;
   if (out.vectors.columns() > 0) {
-    elpa_eigenvectors_double_complex(handle.get(), a.local().data, out.values.data(),
-                                     out.vectors.local().data, &status);
+    elpa_eigenvectors_a_h_a_dc(handle.get(), a.local().data, out.values.data(),
+                               out.vectors.local().data, &status);
   } else {
-    elpa_eigenvalues_double_complex(handle.get(), a.local().data, out.values.data(), &status);
+    elpa_eigenvalues_a_h_a_dc(handle.get(), a.local().data, out.values.data(), &status);
   }
   return status;
 }
@@ -101,10 +129,10 @@ int run(const Handle& handle, Matrix& a, HermitianEigenpairs<Complex>& out) {
 int run(const Handle& handle, RealMatrix& a, HermitianEigenpairs<double>& out) {
   int status = ELPA_OK;
   if (out.vectors.columns() > 0) {
-    elpa_eigenvectors_double(handle.get(), a.local().data, out.values.data(),
-                             out.vectors.local().data, &status);
+    elpa_eigenvectors_a_h_a_d(handle.get(), a.local().data, out.values.data(),
+                              out.vectors.local().data, &status);
   } else {
-    elpa_eigenvalues_double(handle.get(), a.local().data, out.values.data(), &status);
+    elpa_eigenvalues_a_h_a_d(handle.get(), a.local().data, out.values.data(), &status);
   }
   return status;
 }
@@ -133,6 +161,7 @@ class Elpa final : public SolverOf<Elpa> {
     const Index block = usable_block(grid, matrix.rows());
     if (block != grid.block()) matrix = redistribute(matrix, grid.with_block(block));
     HermitianEigenpairs<T> result = blank_eigenpairs(matrix, with_vectors);
+    const StopGuard guard;
     const int status = run(Handle{matrix, stages_, with_vectors}, matrix, result);
     grid.all().agree([&] { require_ok(status, "solver"); });
     discard(std::move(matrix));

@@ -128,6 +128,13 @@ HermitianEigenpairs<T> solve_hermitian(const std::function<DistributedMatrix<T>(
                                        const HermitianOptions& options, HermitianLog& log) {
   DistributedMatrix<T> matrix = build();
   const auto solvers = solvers_to_try(matrix.grid(), matrix.rows(), options);
+  if (!within_32_bits(matrix.rows(), matrix.grid().shape(), matrix.grid().block(),
+                      options.backend)) {
+    log.warnings.push_back(fmt::format(
+        "a rank's share is past the 32-bit limits of {} or of this MPI, so {} is used; use more "
+        "ranks",
+        name_of(options.backend), name_of(solvers.front()->backend())));
+  }
   for (std::size_t next = 1;; ++next) {
     log.backend = solvers[next - 1]->backend();
     try {

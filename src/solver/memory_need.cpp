@@ -13,12 +13,16 @@ namespace {
 /// A round of recovery holds U, A·U and U\*AU.
 constexpr double recovery_matrices = 3.1;
 
-Backend backend_that_runs(Backend asked, double size, GridShape shape, bool with_vectors) {
-  if (asked != Backend::automatic) return asked;
+Backend backend_that_runs(Backend asked, double size, GridShape shape, Index block,
+                          bool with_vectors) {
   const auto n = static_cast<Index>(std::min(size, 0x1p60));
-  const std::vector<Backend> ranked = backends_by_speed(n, with_vectors);
-  const bool takes_lapack = within_32_bits(n, shape, 1, Backend::lapack);
-  return ranked[ranked.front() == Backend::lapack && !takes_lapack ? 1 : 0];
+  std::vector<Backend> ranked = backends_by_speed(n, with_vectors);
+  if (asked != Backend::automatic) ranked.insert(ranked.begin(), asked);
+  for (const Backend backend : ranked) {
+    if (within_32_bits(n, shape, block, backend)) return backend;
+  }
+  // None can run on this grid, so price the one that would on a larger grid.
+  return ranked[asked == Backend::automatic && ranked.front() == Backend::lapack ? 1 : 0];
 }
 
 /// What a backend touches at once, in matrices of M's type.
@@ -50,7 +54,7 @@ double route_bytes_per_rank(Route route, double size, GridShape shape, Index blo
                             const Options& options) {
   const bool with_vectors = route != Route::cayley;
   const double hermitian = hermitian_matrices(
-      backend_that_runs(options.backend, size, shape, with_vectors), shape, with_vectors);
+      backend_that_runs(options.backend, size, shape, block, with_vectors), shape, with_vectors);
   if (route == Route::cayley) return bytes_with(hermitian, false, size, shape, block);
   // A real solve takes less than the two that checking it against the original does.
   return bytes_with(route == Route::real ? 2 : hermitian, true, size, shape, block);

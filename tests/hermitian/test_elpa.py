@@ -1,0 +1,66 @@
+"""ELPAs that are too old, built for GPUs, or that end the process."""
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support.program import BUILD, ROOT, report, run
+
+needs_elpa = pytest.mark.skipif(b"\nELPA_FOUND:INTERNAL=1" not in
+                                (BUILD / "CMakeCache.txt").read_bytes(), reason="built without ELPA")
+
+
+def preloading(name):
+    return os.environ | {"LD_PRELOAD": str(BUILD / "tests" / "hermitian" / f"lib{name}.so")}
+
+
+@needs_elpa
+@pytest.mark.parametrize("model", ["floquet", "kicked-ising"])
+@pytest.mark.parametrize("flags", [(), ("--values-only",)])
+def test_no_call_asks_for_a_gpu(model, flags):
+    done = report("solve", "--model", model, "--sites", 5, "--backend", "elpa1", *flags,
+                  env=preloading("gpu_elpa"))
+    assert (done["status"], done["backend"]) == ("ok", "elpa1")
+
+
+@needs_elpa
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_stop_fails_the_program(ranks):
+    done = run("solve", "--model", "floquet", "--sites", 5, "--backend", "elpa1", "--json",
+               ranks=ranks, env=preloading("stopping_elpa"))
+    assert done.returncode == 1
+    assert "a library ended the program" in json.loads(done.stdout)["message"]
+
+
+@needs_elpa
+@pytest.mark.skipif(not list(BUILD.glob("python/_randdiag*")), reason="built without pybind11")
+def test_a_stop_fails_a_caller_of_the_library():
+    script = "import randdiag; randdiag.eig([[0, 1], [1j, 0]], backend='elpa1')"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60,
+                          env=preloading("stopping_elpa") | {"PYTHONPATH": str(BUILD / "python")})
+    assert done.returncode == 1 and "ELPA ended the process" in done.stderr
+
+
+def test_an_old_elpa_is_left_out_until_a_newer_one_comes():
+    # The other libraries take seconds to find, so this project has only the search for ELPA.
+    Path("CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.20)
+        project(search NONE)
+        find_package(PkgConfig REQUIRED)
+        include("{ROOT}/configs/cmake/Elpa.cmake")
+        message(STATUS "taken: ${{RANDDIAG_HAVE_ELPA}} ${{ELPA_VERSION}}")""")
+
+    def configure_with(name, version):
+        Path(f"{name}.pc").write_text(f"Name: {name}\nDescription: ELPA\nVersion: {version}\n")
+        hidden = ("PKG_CONFIG_PATH", "CMAKE_PREFIX_PATH")
+        environment = {key: value for key, value in os.environ.items() if key not in hidden}
+        return subprocess.run(["cmake", "-S.", "-Bbuild"], capture_output=True, text=True,
+                              check=True, timeout=60,
+                              env=environment | {"PKG_CONFIG_LIBDIR": os.getcwd()}).stdout
+
+    for version in ("2021.11.002", "2022.05.001"):
+        output = configure_with("elpa", version)
+        assert "taken: OFF" in output and f"ELPA {version} is older than 2022.11" in output
+    assert "taken: ON 2022.11.001" in configure_with("elpa_openmp-2022.11.001", "2022.11.001")

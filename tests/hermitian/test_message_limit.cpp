@@ -1,0 +1,80 @@
+#include <cstring>
+
+#include "randdiag/hermitian/solve.hpp"
+#include "solver/memory_need.hpp"
+#include "support/catch.hpp"
+#include "support/matrices.hpp"
+
+namespace {
+const char* pretended_mpi = nullptr;
+}  // namespace
+
+// Through MPI's profiling interface, this replaces the library's own.
+int MPI_Get_library_version(char* text, int* length) {  // NOLINT(readability-*)
+  if (pretended_mpi == nullptr) return PMPI_Get_library_version(text, length);
+  *length = static_cast<int>(std::strlen(pretended_mpi));
+  std::memcpy(text, pretended_mpi, *length + 1);
+  return MPI_SUCCESS;
+}
+
+namespace randdiag::testing {
+namespace {
+
+struct PretendedMpi {
+  explicit PretendedMpi(const char* version) { pretended_mpi = version; }
+  ~PretendedMpi() { pretended_mpi = nullptr; }
+};
+
+/// On 2×2 ranks, a share of this size has 2²⁸ real entries: 2 GiB.
+constexpr Index at_limit = 32'768;
+
+}  // namespace
+
+TEST_CASE("ELPA declines a message of 2 GiB only where the MPI cannot carry it") {
+  if (!elpa_version()) return;
+  const std::vector<std::pair<const char*, bool>> libraries{
+      {"Open MPI v3.1.6, package: Open MPI Distribution, ident: 3.1.6", false},
+      {"Open MPI v4.1.1, package: Open MPI Distribution, ident: 4.1.1", false},
+      {"Open MPI v4.1.2, package: Debian OpenMPI, ident: 4.1.2", true},
+      {"Open MPI v4.1.10rc1", true},
+      {"Open MPI v5.0.0", true},
+      {"Intel(R) MPI Library 2019 Update 7 for Linux* OS", false},
+      {"Intel(R) MPI Library 2021.6 for Linux* OS", true},
+      {"MPICH Version:\t3.3a2\nMPICH Release date:\t2016", false},
+      {"MPICH Version:\t4.0.2\nMPICH Release date:\t2022", true},
+      {"MVAPICH2 Version      :\t2.3.7", false},
+      {"MPI VERSION    : CRAY MPICH version 7.7.10 (ANL base 3.2)", false},
+      {"MPI VERSION    : CRAY MPICH version 8.1.4.31 (ANL base 3.4a2)", true},
+      {"Another MPI 1.0", true},
+  };
+  for (const auto& [library, carries] : libraries) {
+    INFO(library);
+    const PretendedMpi pretence{library};
+    for (const Backend backend : {Backend::elpa1, Backend::elpa2}) {
+      CHECK(within_32_bits(at_limit, {2, 2}, 32, backend) == carries);
+      CHECK(within_32_bits(at_limit - 64, {2, 2}, 32, backend));
+      // The fullest rank counts, and a single process column sends no such message.
+      CHECK(within_32_bits(at_limit - 32, {2, 2}, 32, backend) == carries);
+      CHECK(within_32_bits(at_limit, {4, 1}, 32, backend));
+    }
+    CHECK(within_32_bits(at_limit, {2, 2}, 32, Backend::automatic));
+  }
+}
+
+TEST_CASE("the solve and its price both pass to ScaLAPACK where ELPA declines") {
+  if (!elpa_version()) return;
+  const PretendedMpi pretence{"Open MPI v4.1.1"};
+  const auto price = [](Backend backend) {
+    Options options;
+    options.backend = backend;
+    return route_bytes_per_rank(Route::general, at_limit, {2, 2}, 32, options);
+  };
+  CHECK(price(Backend::automatic) == price(Backend::scalapack));
+  CHECK(price(Backend::elpa1) == price(Backend::scalapack));
+  if (world().size() != 4) return;
+  const Grid grid{MPI_COMM_WORLD, {2, 2}, 32};
+  CHECK_FALSE(solver_for(Backend::elpa1).accepts(grid, at_limit));
+  CHECK(solver_for(Backend::scalapack).accepts(grid, at_limit));
+}
+
+}  // namespace randdiag::testing
