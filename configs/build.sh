@@ -11,6 +11,13 @@ die() {
   exit "$1"
 }
 
+# On GPFS flock holds only within a node, so this takes an fcntl lock, on descriptor 8. The numbers
+# are Linux's F_OFD_SETLKW, whose lock stays with the descriptor when perl ends, and F_WRLCK.
+lock_across_nodes() {
+  # shellcheck disable=SC2016  # These are perl's variables.
+  perl -e 'open(my $file, ">>&=", 8); fcntl($file, 38, my $whole = pack("s x62", 1))'
+}
+
 # Runs a command while no other script works in the build folder. The lock is advice only: some
 # cluster file systems have none.
 exclusively() {
@@ -18,8 +25,9 @@ exclusively() {
   [[ -w $build ]] || die 2 "cannot write to $build; set RANDDIAG_BUILD_DIR to another folder"
   {
     flock 9 2>/dev/null || true
-    "$@" 9>&- >&2 </dev/null
-  } 9>>"$build/.lock"
+    lock_across_nodes 2>/dev/null || true
+    "$@" 8>&- 9>&- >&2 </dev/null
+  } 8>>"$build/.lock-nodes" 9>>"$build/.lock"
 }
 
 # The whole cores that a container's CPU quota amounts to; nothing if there is no quota.

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,6 +13,7 @@
 #include "randdiag/core/error.hpp"
 #include "randdiag/core/random.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
+#include "workflow/checkpoint/file_lock.hpp"
 #include "workflow/checkpoint/identity.hpp"
 
 namespace randdiag {
@@ -38,9 +38,9 @@ class CheckpointDirectory::Lock {
       : descriptor_{
             ::open((folder / "randdiag.lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)} {
     if (descriptor_ < 0) fail_to_use(folder, std::strerror(errno));
-    // The ranks of a killed launcher take a moment to go. A file system without locks gets none.
+    // The ranks of a killed launcher take a moment to go.
     const Stopwatch waited;
-    while (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    while (!try_to_lock(descriptor_)) {
       if (waited.seconds() > 5) {
         close(descriptor_);
         fail_to_use(folder, "another run is using it");

@@ -1,0 +1,36 @@
+// Preloaded, it gives the locks of other file systems than this machine's.
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+
+static int locks_are(const char* kind) { return strcmp(getenv("LOCKS"), kind) == 0; }
+
+static int fail_with(int code) {
+  errno = code;
+  return -1;
+}
+
+int fcntl(int descriptor, int command, ...) {
+  va_list rest;
+  va_start(rest, command);
+  void* argument = va_arg(rest, void*);
+  va_end(rest);
+  if (locks_are("absent") && (command == F_SETLK || command == F_OFD_SETLK))
+    return fail_with(ENOLCK);
+  if (locks_are("old") && command == F_OFD_SETLK) return fail_with(EINVAL);
+  int (*real)(int, int, ...) = dlsym(RTLD_NEXT, "fcntl");
+  return real(descriptor, command, argument);
+}
+
+int flock(int descriptor, int operation) {
+  if (locks_are("absent")) return fail_with(ENOSYS);
+  // As if each process were on a node of its own.
+  if (!locks_are("one-kind")) return 0;
+  struct flock whole_file = {.l_type = operation == LOCK_UN ? F_UNLCK : F_WRLCK};
+  return fcntl(descriptor, F_SETLK, &whole_file);
+}
