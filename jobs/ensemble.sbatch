@@ -13,7 +13,7 @@
 #SBATCH --output=randdiag-%A_%a.log
 set -euo pipefail
 # shellcheck source=jobs/slurm.sh
-source "${RANDDIAG_JOBS:-jobs}/slurm.sh"
+source "${SLURM_RANDDIAG_JOBS:-${RANDDIAG_JOBS:-jobs}}/slurm.sh"
 
 count=${REALIZATIONS:-100}
 require_count REALIZATIONS "$count"

@@ -12,7 +12,7 @@
 #SBATCH --output=randdiag-%j.log
 set -euo pipefail
 # shellcheck source=jobs/slurm.sh
-source "${RANDDIAG_JOBS:-jobs}/slurm.sh"
+source "${SLURM_RANDDIAG_JOBS:-${RANDDIAG_JOBS:-jobs}}/slurm.sh"
 
-threads=${THREADS:-2}
+threads=${THREADS:-$((cores_per_node > 1 ? 2 : 1))}
 run_resumable result solve "$@"

@@ -8,7 +8,7 @@
 #SBATCH --output=randdiag-%j.log
 set -euo pipefail
 # shellcheck source=jobs/slurm.sh
-source "${RANDDIAG_JOBS:-jobs}/slurm.sh"
+source "${SLURM_RANDDIAG_JOBS:-${RANDDIAG_JOBS:-jobs}}/slurm.sh"
 
 ranks=1
 launch "$run_folder/ensemble.json" merge --force --output="$run_folder/ensemble.h5" \

@@ -10,8 +10,9 @@
 #SBATCH --output=randdiag-%j.log
 set -euo pipefail
 # shellcheck source=jobs/slurm.sh
-source "${RANDDIAG_JOBS:-jobs}/slurm.sh"
+source "${SLURM_RANDDIAG_JOBS:-${RANDDIAG_JOBS:-jobs}}/slurm.sh"
 
+keep_to_physical_cores
 cores=$((nodes * cores_per_node))
 read -ra counts <<<"${RANK_COUNTS:-}"
 if ((${#counts[@]} == 0)); then

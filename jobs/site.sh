@@ -6,7 +6,7 @@ partition=
 # Any other options of sbatch, such as (--qos=long --constraint=avx512).
 sbatch_options=()
 
-# Physical cores. Empty: the CPUs that Slurm counts, which may include hardware threads.
+# Physical cores. Empty: those that Slurm gives the job on its first node.
 cores_per_node=
 
 # srun, openmpi (its mpirun) or hydra (the mpiexec of MPICH and Intel MPI), with extra options.
@@ -18,6 +18,7 @@ program=
 
 # Runs at the start of each job. Load what the program was built with.
 load_modules() {
+  # source /etc/profile    # If a job does not know `module`, as under --export=NONE.
   # module purge
   # module load gcc openmpi openblas scalapack elpa hdf5
   :

@@ -12,6 +12,6 @@
 #SBATCH --output=randdiag-%j.log
 set -euo pipefail
 # shellcheck source=jobs/slurm.sh
-source "${RANDDIAG_JOBS:-jobs}/slurm.sh"
+source "${SLURM_RANDDIAG_JOBS:-${RANDDIAG_JOBS:-jobs}}/slurm.sh"
 
 run_resumable result solve "$@"

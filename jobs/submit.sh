@@ -19,7 +19,13 @@ if [[ ! -f ${1:-} ]]; then
 fi
 
 submit() {
-  sbatch --parsable ${account:+"--account=$account"} ${partition:+"--partition=$partition"} \
+  # Under a site's --export=NONE, only variables named SLURM_* reach the job.
+  local name copies=("SLURM_RANDDIAG_JOBS=$RANDDIAG_JOBS")
+  for name in RANDDIAG_SITE RUN_DIR THREADS REALIZATIONS RANK_COUNTS; do
+    copies+=("SLURM_RANDDIAG_SETTING_$name=${!name:-}")
+  done
+  env "${copies[@]}" \
+    sbatch --parsable ${account:+"--account=$account"} ${partition:+"--partition=$partition"} \
     "${sbatch_options[@]}" "$@" | cut -d ';' -f 1
 }
 

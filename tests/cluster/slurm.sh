@@ -1,19 +1,28 @@
 #!/usr/bin/env bash
-# Usage: tests/cluster/slurm.sh [srun|openmpi]
+# Usage: tests/cluster/slurm.sh [srun|openmpi] [threads] [no-export] [quick]
 # Starts a Slurm of one node with two cores, runs every template under it, and stops it.
+#   threads    The node has one core with two hardware threads, which Slurm counts as CPUs.
+#   no-export  The site submits with --export=NONE.
+#   quick      Leaves out the jobs that are stopped and requeued, which take minutes.
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
 set -euo pipefail
 # shellcheck source=tests/cluster/common.sh
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
-launcher=${1:-srun}
+launcher=srun cores=2 quick=''
+for word; do
+  case $word in
+    srun | openmpi) launcher=$word ;;
+    threads) cores=1 ;;
+    no-export) export SBATCH_EXPORT=NONE ;;
+    quick) quick=yes ;;
+    *) fail "unknown argument '$word'" ;;
+  esac
+done
 
 start_slurm() {
   hostname localhost
-  # Slurm and mpirun both want a network beside the loopback. This one leads nowhere.
-  ip link add wire type veth peer name other-end
-  ip address add 10.0.0.1/24 dev wire
-  ip link set wire up
-  ip link set other-end up
+  # Slurm resolves no name on a host whose only address is 127.0.0.1.
+  ip address add 127.0.0.2/8 dev lo
   mkdir state spool
   head -c 128 /dev/urandom >munge.key
   chmod 600 munge.key
@@ -36,7 +45,7 @@ SelectTypeParameters=CR_Core
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 MailProg=/bin/true
-NodeName=localhost NodeAddr=127.0.0.1 Sockets=1 CoresPerSocket=2 ThreadsPerCore=1 RealMemory=2000
+NodeName=localhost NodeAddr=127.0.0.1 Sockets=1 CoresPerSocket=$cores ThreadsPerCore=$((2 / cores))
 PartitionName=compute Nodes=localhost
 EOF
   eventually 30 test -S munge.socket
@@ -57,6 +66,15 @@ ends_as() {
   [[ $states == "$1" ]] || fail "job $2 ended as $states, not $1"
 }
 
+# Usage: ran_on REPORT RANKS THREADS
+ran_on() { holds "$1" "(r['status'], r['ranks'], r['threads']) == ('ok', $2, $3)"; }
+
+finish() {
+  scontrol shutdown
+  echo "$passed passed, 0 failed"
+  exit
+}
+
 # Usage: warn_when JOB COMMAND... Sends the signal that comes before the time limit.
 warn_when() {
   eventually 400 "${@:2}"
@@ -64,29 +82,41 @@ warn_when() {
 }
 
 start_slurm
-# The partition is not the default one, so no job runs unless this file is read.
+# The partition is not the default one, so no job runs unless this file is read. The program starts
+# only if what load_modules has set reaches the ranks.
 export RANDDIAG_SITE=$scratch/site.sh
+# shellcheck disable=SC2016  # The ranks expand these.
+printf '#!/bin/bash\n: "${LOADED_MODULE:?}"\nexec %q "$@"\n' "$program" >needs-module
+chmod +x needs-module
 {
   cat "$root/jobs/site.sh"
-  printf 'partition=compute launcher=%q program=%q\n' "$launcher" "$program"
+  printf 'partition=compute launcher=%q program=%q\n' "$launcher" "$scratch/needs-module"
   [[ $launcher == srun ]] || echo 'launcher_options=()'
+  echo "load_modules() { export LOADED_MODULE=yes OMPI_MCA_btl=self,vader $(env | grep ^OMPI_ | xargs); }"
 } >"$RANDDIAG_SITE"
 small=(--model floquet --sites 7)
 
 job=$(submit "$root/jobs/solve.sbatch" --config "$root/configs/runs/floquet-12.conf" --sites 7)
 ends_as COMPLETED "$job"
-holds "randdiag-$job/result.json" 'r["status"] == "ok" and (r["ranks"], r["threads"]) == (2, 1)'
+ran_on "randdiag-$job/result.json" "$cores" 1
 alone verify "${small[@]}" --model-seed 1 "randdiag-$job/result.h5" >/dev/null
 pass "one solve"
 
+for option in --threads-per-core=1 --hint=nomultithread; do
+  ends_as COMPLETED "$(RUN_DIR="a, b$option" submit "$option" "$root/jobs/solve.sbatch" "${small[@]}")"
+  ran_on "a, b$option/result.json" "$cores" 1
+done
+pass "jobs that ask for one thread of each core, in a folder of their choice"
+
 job=$(submit "$root/jobs/hybrid.sbatch" "${small[@]}")
 ends_as COMPLETED "$job"
-holds "randdiag-$job/result.json" 'r["status"] == "ok" and (r["ranks"], r["threads"]) == (1, 2)'
+ran_on "randdiag-$job/result.json" 1 "$cores"
 pass "ranks with threads"
 
 job=$(submit "$root/jobs/scaling.sbatch" "${small[@]}")
 ends_as COMPLETED "$job"
-[[ $(grep -cE '^[12],1(,[0-9.e-]+){4}$' "randdiag-$job/scaling.csv") == 2 ]] || fail "scaling.csv"
+[[ $(grep -cE '^[12],1(,[0-9.e-]+){4}$' "randdiag-$job/scaling.csv") == "$cores" ]] ||
+  fail "scaling.csv"
 pass "a scaling study"
 
 # shellcheck disable=SC2016  # The name must stay text.
@@ -101,6 +131,14 @@ job=$(submit "$root/jobs/solve.sbatch" --model floquet --sites 30)
 ends_as FAILED "$job"
 holds "randdiag-$job/result.json" '"memory" in r["message"]'
 pass "a failure fails the job"
+
+{ read -r array && read -r merge; } < <(REALIZATIONS=3 submit --array=0-1 \
+  "$root/jobs/ensemble.sbatch" "${small[@]}" --observables gap-ratio)
+ends_as COMPLETED "$merge"
+holds "randdiag-$array/ensemble.json" 'r["points"][0]["realizations"] == 6'
+pass "an array and its merge"
+
+[[ -z $quick ]] || finish
 
 large=(--model floquet --sites 11)
 job=$(submit "$root/jobs/solve.sbatch" "${large[@]}" --check estimate)
@@ -128,5 +166,4 @@ mean=$(alone ensemble "${sweep[@]}" --realizations 100 --json |
 holds "randdiag-$array/ensemble.json" "abs(r['points'][0]['gap_ratio']['mean'] - $mean) < 1e-9"
 pass "an array with a requeued task, and its merge"
 
-scontrol shutdown
-echo "$passed passed, 0 failed"
+finish

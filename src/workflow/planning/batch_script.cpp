@@ -37,7 +37,7 @@ std::string batch_script(const JobPlan& plan, const std::vector<std::string>& fl
 #SBATCH --open-mode=append
 #SBATCH --output=randdiag-%j.log
 set -euo pipefail
-source "${{RANDDIAG_JOBS:-jobs}}/slurm.sh"
+source "${{SLURM_RANDDIAG_JOBS:-${{RANDDIAG_JOBS:-jobs}}}}/slurm.sh"
 
 cores_per_node={} ranks={} threads={}
 run_resumable result solve)",
