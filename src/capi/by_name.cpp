@@ -91,6 +91,7 @@ NamedReport by_name(const Report& report) {
       {"unitary", report.unitary ? 1 : 0},     {"error.relative", report.error.relative},
       {"seconds.solve", report.seconds.solve}, {"seconds.hermitian", report.seconds.hermitian},
       {"seconds.check", report.seconds.check}};
+  named.numbers["error.eigenvalues"] = report.error.eigenvalues;
   if (report.error.off_diagonal) named.numbers["error.off_diagonal"] = *report.error.off_diagonal;
   if (report.error.orthogonality) {
     named.numbers["error.orthogonality"] = *report.error.orthogonality;

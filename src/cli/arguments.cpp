@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "cli/values.hpp"
@@ -41,11 +42,12 @@ bool is_operand(std::string_view name) {
 
 Arguments::Arguments(std::string command, const std::vector<Setting>& settings)
     : command_{std::move(command)} {
+  std::set<std::string> typed;
   for (const Setting& setting : settings) {
-    const auto overrides = [&](const Setting& other) {
-      return setting.from_config && !other.from_config && subject_of(other) == subject_of(setting);
-    };
-    if (std::none_of(settings.begin(), settings.end(), overrides)) settings_.push_back(setting);
+    if (!setting.from_config) typed.insert(subject_of(setting));
+  }
+  for (const Setting& setting : settings) {
+    if (!setting.from_config || !typed.contains(subject_of(setting))) settings_.push_back(setting);
   }
 }
 

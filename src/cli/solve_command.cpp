@@ -66,7 +66,7 @@ Table table_of(const SolveSummary& summary) {
       {"solver", fmt::format("{}, refine {}, seed {}", name_of(solver.backend),
                              name_of(solver.refine), solver.seed)},
       {"layout", describe_layout(summary.run)},
-      {"error", describe(solver.error)},
+      {"error", describe(solver.error, solver.n)},
       {"time",
        fmt::format("{}: input {}, solve {}, check {}, output {}",
                    format_duration(summary.run.total_seconds),

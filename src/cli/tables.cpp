@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "randdiag/core/text.hpp"
+#include "randdiag/solver/assess.hpp"
 
 namespace randdiag::cli {
 
@@ -11,9 +12,12 @@ std::string describe(const SourceFacts& source) {
   return fmt::format("{}, n = {}", source.label, source.size);
 }
 
-std::string describe(const ErrorMeasure& error) {
-  std::string text = fmt::format("{:.1e} relative", error.relative);
-  if (error.off_diagonal) text += fmt::format(", {:.1e} off-diagonal", *error.off_diagonal);
+std::string describe(const ErrorMeasure& error, Index vector_count) {
+  std::string text = fmt::format("{:.1e} relative", deciding_error(error, vector_count));
+  if (error.off_diagonal) {
+    text += fmt::format(", {:.1e} off-diagonal, {:.1e} eigenvalues", *error.off_diagonal,
+                        error.eigenvalues);
+  }
   if (error.orthogonality) text += fmt::format(", {:.1e} orthogonality", *error.orthogonality);
   return fmt::format("{} ({})", text, name_of(error.method));
 }

@@ -10,7 +10,8 @@
 namespace randdiag::cli {
 
 std::string describe(const SourceFacts& source);
-std::string describe(const ErrorMeasure& error);
+/// It begins with the figure that decides the status.
+std::string describe(const ErrorMeasure& error, Index vector_count);
 std::string describe_layout(const RunFacts& run);
 std::string describe_memory(const RunFacts& run);
 

@@ -32,7 +32,7 @@ void verify(const Invocation& invocation) {
                            format_table({{"status", std::string{name_of(summary.status)}},
                                          {"matrix", describe(summary.source)},
                                          {"result", describe_result(summary)},
-                                         {"error", describe(summary.error)},
+                                         {"error", describe(summary.error, summary.kept.size)},
                                          {"time", format_duration(summary.run.total_seconds)}}));
 }
 

@@ -100,10 +100,11 @@ void File::write(Index offset, const void* data, Index bytes) const {
   }
 }
 
-void File::reserve(Index bytes) const {
+void File::reserve(Index bytes, Index claimed) const {
   require_allowed_size(static_cast<double>(bytes));
 #ifdef FALLOC_FL_KEEP_SIZE
-  if (bytes > 0 && fallocate(descriptor_, FALLOC_FL_KEEP_SIZE, 0, bytes) != 0) {
+  if (bytes > claimed &&
+      fallocate(descriptor_, FALLOC_FL_KEEP_SIZE, claimed, bytes - claimed) != 0) {
     const int code = errno;
     if (means_full(code)) {
       throw_system_error("write " + format_bytes(static_cast<double>(bytes)), code);

@@ -33,7 +33,8 @@ class File {
   void write(Index offset, const void* data, Index bytes) const;
   /// Claims the disk space for a file of `bytes`, where the file system can, so that a full disk
   /// shows here and not halfway through a write. The size stays.
-  void reserve(Index bytes) const;
+  /// The first `claimed` are passed over.
+  void reserve(Index bytes, Index claimed = 0) const;
   void resize(Index bytes) const;
   /// Network file systems report a failed write only here.
   void flush() const;

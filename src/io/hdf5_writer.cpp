@@ -48,11 +48,17 @@ struct Hdf5Writer::State {
   std::filesystem::path path;
   Handle file;  ///< On rank 0.
   Index reserved = 0;
+  Index objects = 0;
 
   /// HDF5 does not recover from a failed write, so disk space is claimed before it is needed.
   void reserve(Index bytes) {
-    reserved += bytes + bytes_per_object;
-    File{path, File::Mode::update}.reserve(reserved);
+    hsize_t used = 0;
+    check(H5Fget_filesize(file, &used));
+    // A group's table of names doubles now and then.
+    const Index needed = static_cast<Index>(used) + bytes + 2 * bytes_per_object + 8 * ++objects;
+    if (needed <= reserved) return;
+    File{path, File::Mode::update}.reserve(needed, reserved);
+    reserved = needed;
   }
 
   void on_all(const std::function<void()>& step) const {

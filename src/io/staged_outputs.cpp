@@ -150,7 +150,9 @@ fs::path StagedOutputs::stage(const fs::path& output) {
 void StagedOutputs::commit() {
   ranks_.on_root([&] {
     for (const Output& output : outputs_) {
-      if (output.temporary.empty()) continue;
+      if (output.temporary.empty()) {
+        throw Error{Failure::internal, output.given.string() + " was planned, but not written"};
+      }
       about(output.given, [&] { File{output.temporary, File::Mode::update}.flush(); });
       std::error_code absent;
       const fs::file_status earlier = fs::status(output.target, absent);
@@ -178,11 +180,10 @@ void StagedOutputs::rename_all() {
     std::error_code error;
     const bool taken =
         replace_ ? fs::is_directory(output.target, error) : fs::exists(output.target, error);
-    if (!output.temporary.empty() && taken) give_up(output, EEXIST);
+    if (taken) give_up(output, EEXIST);
   }
   std::vector<fs::path> folders;
   for (Output& output : outputs_) {
-    if (output.temporary.empty()) continue;
     if (const int code = move_file(output.temporary, output.target, replace_)) {
       give_up(output, code);
     }

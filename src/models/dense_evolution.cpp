@@ -32,7 +32,8 @@ bool is_real(const Matrix& matrix) {
       std::ranges::any_of(matrix.local_entries(), [](Complex entry) { return entry.imag() != 0; }));
 }
 
-HermitianEigenpairs<Complex> eigenpairs_of(const MatrixSupply& build) {
+HermitianEigenpairs<Complex> eigenpairs_of(const MatrixSupply& build,
+                                           const BuildSettings& settings) {
   Matrix first = build();
   const bool has_real_entries = is_real(first);
   // The backends want a norm near 1, and a power of two scales without rounding.
@@ -46,13 +47,15 @@ HermitianEigenpairs<Complex> eigenpairs_of(const MatrixSupply& build) {
     }
     return matrix;
   };
+  HermitianLog log;
   const auto solve = [&]() -> HermitianEigenpairs<Complex> {
-    HermitianLog log;
-    if (!has_real_entries) return solve_hermitian<Complex>(scaled, {}, log);
-    const auto pairs = solve_hermitian<double>([&] { return real_part(scaled()); }, {}, log);
+    if (!has_real_entries) return solve_hermitian<Complex>(scaled, settings.hermitian, log);
+    const auto pairs =
+        solve_hermitian<double>([&] { return real_part(scaled()); }, settings.hermitian, log);
     return {pairs.values, to_complex(pairs.vectors)};
   };
   HermitianEigenpairs<Complex> pairs = solve();
+  for (const std::string& warning : log.warnings) settings.warn("building the drive: " + warning);
   for (double& value : pairs.values) value = std::ldexp(value, scale);
   return pairs;
 }
@@ -81,8 +84,9 @@ Matrix checked_exponent(Matrix hamiltonian, double duration) {
   return hamiltonian;
 }
 
-Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier) {
-  const auto [angles, vectors] = eigenpairs_of(exponent);
+Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier,
+              const BuildSettings& settings) {
+  const auto [angles, vectors] = eigenpairs_of(exponent, settings);
   Matrix turned = earlier ? product(Op::adjoint, vectors, Op::none, *earlier)
                           : transposed(Op::adjoint, vectors);
   earlier.reset();

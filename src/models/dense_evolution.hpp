@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "randdiag/matrix/matrix.hpp"
+#include "randdiag/models/model.hpp"
 
 // Evolution under a dense Hamiltonian. Every call is collective, and throws on every rank.
 namespace randdiag {
@@ -16,6 +16,7 @@ Matrix checked_exponent(Matrix hamiltonian, double duration);
 
 /// exp(−i·exponent())·earlier, where no `earlier` stands for the identity. `exponent` gives an
 /// exactly Hermitian matrix, and may be called again.
-Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier);
+Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier,
+              const BuildSettings& settings);
 
 }  // namespace randdiag

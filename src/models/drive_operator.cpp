@@ -111,7 +111,7 @@ class DenseProduct {
                const std::vector<Step>& steps)
       : grid_{std::move(grid)}, drive_{drive}, facts_{facts}, steps_{steps} {}
 
-  [[nodiscard]] Matrix matrix() const {
+  [[nodiscard]] Matrix matrix(const BuildSettings& settings) const {
     // A bad file in a late step must not cost the solves of the early ones.
     for (std::size_t k = 1; k < steps_.size(); ++k) {
       if (std::holds_alternative<FileEvolution>(steps_[k])) discard(exponent(k));
@@ -119,7 +119,7 @@ class DenseProduct {
     std::optional<Matrix> product;
     for (std::size_t k = 0; k < steps_.size(); ++k) {
       if (is_dense(steps_[k], facts_.size)) {
-        product = evolve([&] { return exponent(k); }, std::move(product));
+        product = evolve([&] { return exponent(k); }, std::move(product), settings);
       } else {
         if (!product) product = identity(grid_, facts_.size);
         apply_circuit(circuit_of(grid_, facts_.sites.value_or(0), {&steps_[k], 1}), *product);
@@ -184,12 +184,12 @@ ModelFacts describe_drive(const ModelRequest& request) {
 }
 
 std::unique_ptr<Operator> build_drive(const Grid& grid, const Drive& drive, const ModelFacts& facts,
-                                      RandomKey key) {
+                                      RandomKey key, const BuildSettings& settings) {
   std::vector<Step> steps;
   grid.all().agree([&] { steps = realize(drive.definition(), facts, key).steps; });
   if (!has_dense(steps, facts.size)) return circuit_operator(grid, facts.sites.value_or(0), steps);
   return std::make_unique<StoredOperator>(
-      DenseProduct{grid, drive.definition(), facts, steps}.matrix());
+      DenseProduct{grid, drive.definition(), facts, steps}.matrix(settings));
 }
 
 }  // namespace randdiag

@@ -11,6 +11,6 @@ ModelFacts describe_drive(const ModelRequest& request);
 
 /// Collective. Throws the same error on every rank.
 std::unique_ptr<Operator> build_drive(const Grid& grid, const Drive& drive, const ModelFacts& facts,
-                                      RandomKey key);
+                                      RandomKey key, const BuildSettings& settings);
 
 }  // namespace randdiag

@@ -13,33 +13,62 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr int drive_format = 1;
-constexpr int deepest_nesting = 16;
+constexpr std::size_t deepest_nesting = 16;
 
-/// Also refuses a repeated key, of which the parser would silently keep the last.
-Json parse_json(const std::string& text) {
-  std::vector<std::set<std::string>> keys;
-  std::string step;
-  std::size_t steps = 0;
-  bool in_steps = false;
-  const auto watch = [&](int depth, Json::parse_event_t event, const Json& value) {
-    if (depth > deepest_nesting) reject("it is nested too deeply for a drive file");
-    if (event == Json::parse_event_t::object_start) {
-      keys.emplace_back();
-      if (in_steps && depth == 2) step = step_place(steps++) + ": ";
-    } else if (event == Json::parse_event_t::object_end) {
-      keys.pop_back();
-    } else if (event == Json::parse_event_t::key) {
-      const auto key = value.get<std::string>();
-      if (depth == 1) {
-        in_steps = key == "steps";
-        step.clear();
-      }
-      if (!keys.back().insert(key).second) reject("{}{} is given twice", step, in_quotes(key));
+/// Refuses deep nesting, and a repeated key, of which the parser would silently keep the last. The
+/// parser's own callback takes a time that is quadratic in the length of a list.
+class Watcher final : public Json::json_sax_t {
+ public:
+  bool start_object(std::size_t /*size*/) override {
+    if (in_steps_ && keys_.size() == 2) step_ = step_place(steps_++) + ": ";
+    return enter();
+  }
+  bool start_array(std::size_t /*size*/) override { return enter(); }
+  bool end_object() override { return leave(); }
+  bool end_array() override { return leave(); }
+  bool key(std::string& name) override {
+    if (keys_.size() == 1) {
+      in_steps_ = name == "steps";
+      step_.clear();
     }
+    if (!keys_.back().insert(name).second) reject("{}{} is given twice", step_, in_quotes(name));
     return true;
-  };
+  }
+
+  bool null() override { return true; }
+  bool boolean(bool /*value*/) override { return true; }
+  bool number_integer(number_integer_t /*value*/) override { return true; }
+  bool number_unsigned(number_unsigned_t /*value*/) override { return true; }
+  bool number_float(double /*value*/, const std::string& /*text*/) override { return true; }
+  bool string(std::string& /*value*/) override { return true; }
+  bool binary(binary_t& /*value*/) override { return true; }
+  bool parse_error(std::size_t /*place*/, const std::string& /*token*/,
+                   const Json::exception& /*error*/) override {
+    return false;
+  }
+
+ private:
+  bool enter() {
+    if (keys_.size() > deepest_nesting) reject("it is nested too deeply for a drive file");
+    keys_.emplace_back();
+    return true;
+  }
+  bool leave() {
+    keys_.pop_back();
+    return true;
+  }
+
+  std::vector<std::set<std::string>> keys_;  ///< Of each open object or list.
+  std::string step_;
+  std::size_t steps_ = 0;
+  bool in_steps_ = false;
+};
+
+Json parse_json(const std::string& text) {
   try {
-    return Json::parse(text, watch);
+    Watcher watcher;
+    Json::sax_parse(text, &watcher);
+    return Json::parse(text);
   } catch (const Json::exception& error) {
     // Leaves out the library's error number, and its copy of the text, which may be binary.
     std::string_view reason = error.what();

@@ -78,17 +78,17 @@ class Realizer {
                                 std::string_view purpose, Index counter) {
     const auto* distribution = std::get_if<Distribution>(&quantity);
     std::optional<RandomStream> stream;
-    Scope scope = scope_;
     std::vector<double> values;
     for (const std::vector<int>& place : places) {
-      if (!place.empty() && !scope_.values.contains("site")) scope.values["site"] = place.front();
+      if (!place.empty()) scope_.site = place.front();
       if (distribution == nullptr) {
-        values.push_back(evaluate(std::get<Expression>(quantity), scope));
+        values.push_back(evaluate(std::get<Expression>(quantity), scope_));
       } else {
         if (!stream) stream.emplace(key_, purpose, step_, counter);
-        values.push_back(draw(*distribution, arguments_of(*distribution, scope), *stream));
+        values.push_back(draw(*distribution, arguments_of(*distribution, scope_), *stream));
       }
     }
+    scope_.site.reset();
     return values;
   }
 

@@ -1,6 +1,7 @@
 #include "models/expression.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <numbers>
@@ -97,13 +98,18 @@ class Evaluator {
   }
 
   double named(const std::string& name) {
-    std::vector<std::string> known;
-    for (const Scope* scope : {&scope_, &built_in_names()}) {
+    const std::array scopes{&scope_, &built_in_names()};
+    for (const Scope* scope : scopes) {
       if (scope->functions.contains(name)) {
         if (!take('(')) reject("{0} needs an argument, as in {0}(site) or {0}(0)", name);
         return scope->functions.at(name)(enclosed());
       }
       if (scope->values.contains(name)) return scope->values.at(name);
+    }
+    if (scope_.site && name == "site") return *scope_.site;
+    std::vector<std::string> known;
+    if (scope_.site) known.emplace_back("site");
+    for (const Scope* scope : scopes) {
       for (const auto& value : scope->values) known.push_back(value.first);
       for (const auto& function : scope->functions) known.push_back(function.first + "()");
     }

@@ -18,6 +18,8 @@ using Expression = std::variant<double, std::string>;
 struct Scope {
   Parameters values;
   std::map<std::string, std::function<double(double)>> functions;
+  /// The value of `site`, unless a name above hides it.
+  std::optional<double> site;
 };
 
 /// Whether `word` can stand for a value in an expression.

@@ -112,8 +112,8 @@ Model::Model(ModelRequest request) : request_{std::move(request)} {
   facts_.identity = identity_of(request_, facts_);
 }
 
-std::unique_ptr<Operator> Model::build(const Grid& grid) const {
-  if (request_.drive) return build_drive(grid, *request_.drive, facts_, request_.key);
+std::unique_ptr<Operator> Model::build(const Grid& grid, const BuildSettings& settings) const {
+  if (request_.drive) return build_drive(grid, *request_.drive, facts_, request_.key, settings);
   return find_built_in(request_.model).build(grid, facts_, request_.key);
 }
 

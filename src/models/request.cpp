@@ -22,7 +22,9 @@ std::string in_quotes(std::string_view word) {
 
 std::string listed(const std::vector<std::string>& words) {
   std::string text;
+  constexpr std::size_t most = 40;
   for (std::size_t k = 0; k < words.size(); ++k) {
+    if (k == most) return fmt::format("{} and {} more", text, words.size() - most);
     if (k > 0) text += k + 1 == words.size() ? " and " : ", ";
     text += words[k];
   }

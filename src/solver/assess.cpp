@@ -49,16 +49,19 @@ ErrorMeasure measure_exactly(const ScaledOperator& a, std::span<const Complex> v
 ErrorMeasure measure_by_probes(const ScaledOperator& a, std::span<const Complex> values,
                                const Matrix& vectors, const Probes& probes) {
   const Estimate estimate = probes.estimate(values, vectors);
+  const double norm = share_of_norm(a, vectors);
   return {.off_diagonal = a.unscaled(estimate.error),
-          .relative = relative_to(share_of_norm(a, vectors), estimate.error),
+          .relative = relative_to(norm, estimate.error),
           .orthogonality = estimate.orthogonality,
-          .method = ErrorMethod::estimate};
+          .method = ErrorMethod::estimate,
+          .eigenvalues = relative_to(norm, estimate.diagonal)};
 }
 
 ErrorMeasure measure_by_traces(std::span<const Complex> values, const Traces& traces, double noise,
-                               double norm) {
-  return {.relative = std::max(traces.mismatch(values), relative_distance(noise, norm)),
-          .method = ErrorMethod::traces};
+                               double norm, double known_error) {
+  const double error = std::max(
+      {traces.mismatch(values), relative_distance(noise, norm), relative_to(norm, known_error)});
+  return {.relative = error, .method = ErrorMethod::traces, .eigenvalues = error};
 }
 
 Assessment assess(const Operator& a) {

@@ -58,7 +58,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& h
   const Screen screen = screen_matrix(entries, scaled.norm(), key);
   refuse_if_clearly_not_normal(entries, screen, options, key);
   report.norm = scaled.unscaled(screen.norm);
-  report.structure = screen.structure;
+  report.structure = &frame == &a ? screen.structure : structure_by_applying(a, key);
   std::optional<Probes> probes;
   if (!options.values_only) probes.emplace(entries, key);
   seconds.solve = lap();
@@ -72,6 +72,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& h
                              : solve_values(task, std::move(entries), *traces, log);
   if (probes && &frame != &a) a.leave_symmetric_frame(solution.vectors);
   const double noise = solution.noise;
+  const double known_error = solution.estimate.error;
   report.backend = log.backend;
   report.warnings = std::move(log.warnings);
   Eigenpairs pairs = in_order(std::move(solution), scaled, std::move(report));
@@ -82,7 +83,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& h
   const std::vector<Complex> values = scaled.scaled(pairs.values);
   ErrorMeasure& error = pairs.report.error;
   if (traces) {
-    error = measure_by_traces(values, *traces, noise, screen.norm);
+    error = measure_by_traces(values, *traces, noise, screen.norm, known_error);
   } else if (&frame != &a) {
     error = measure_error(a, pairs.values, pairs.vectors, options.check, task.sums());
   } else if (checks_exactly(options.check, a.size())) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/columns.hpp"
 
 namespace randdiag {
@@ -28,7 +29,10 @@ ExactError exact_error(const Multiplier& a, std::span<const Complex> values, con
   for (const Range panel : panels_of(u, 4)) {
     Matrix image = a.times(u, panel, sums);
     if (u.columns() < u.rows()) {
-      subtract_scaled_columns(image, select_columns(u, panel), values.subspan(panel.first));
+      const Matrix some = select_columns(u, panel);
+      subtract_scaled_columns(image, some, values.subspan(panel.first));
+      const std::vector<Complex> shifts = column_quotients(some, image);
+      if (u.grid().all().is_root()) diagonal += sum_of_squares(shifts);
       for (const Complex entry : image.local_entries()) off_diagonal += std::norm(entry);
       continue;
     }

@@ -9,7 +9,7 @@ namespace randdiag {
 
 struct ExactError {
   double off_diagonal = 0;  ///< ‖offdiag(U\*AU)‖_F; for fewer than n vectors, ‖AU − UΛ‖_F.
-  double diagonal = 0;      ///< ‖diag(U\*AU) − Λ‖_F; 0 for fewer than n vectors.
+  double diagonal = 0;      ///< ‖diag(U\*AU) − Λ‖_F
 };
 
 /// Two products, one of them with A.

@@ -16,7 +16,8 @@ ErrorMeasure measure_exactly(const ScaledOperator& a, std::span<const Complex> v
 /// Collective.
 ErrorMeasure measure_by_probes(const ScaledOperator& a, std::span<const Complex> values,
                                const Matrix& vectors, const Probes& probes);
+/// `known_error` is what the solve itself has seen of the eigenvalues' error.
 ErrorMeasure measure_by_traces(std::span<const Complex> values, const Traces& traces, double noise,
-                               double norm);
+                               double norm, double known_error = 0);
 
 }  // namespace randdiag

@@ -34,6 +34,7 @@ Estimate Probes::estimate(std::span<const Complex> values, const Matrix& vectors
   subtract_scaled_columns(residual, probed, values);
   estimate.residuals = column_norms(residual);
   for (double& norm : estimate.residuals) norm *= weight;
+  estimate.diagonal = std::sqrt(sum_of_squares(column_quotients(probed, residual)));
 
   if (vectors.columns() < vectors.rows()) {
     const Matrix few =

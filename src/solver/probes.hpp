@@ -12,6 +12,8 @@ struct Estimate {
   double error = 0;  ///< ‖U\*AU − Λ‖_F; for fewer than n vectors, ‖AU − UΛ‖_F.
   double orthogonality = 0;       ///< ‖U\*U − I‖_F
   std::vector<double> residuals;  ///< ‖Au − λu‖ of each column.
+  /// ‖diag(U\*AU) − Λ‖_F. About a sixth of the rest of `error` leaks into it.
+  double diagonal = 0;
 };
 
 /// Gaussian rows Ω and Ω·A, which measure any eigenpairs of A after A itself is gone. The

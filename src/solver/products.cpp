@@ -29,22 +29,27 @@ void subtract_scaled_columns(Matrix& image, const Matrix& u, std::span<const Com
   }
 }
 
+std::vector<Complex> column_quotients(const Matrix& u, const Matrix& image) {
+  const std::vector<double> lengths = column_norms(u);
+  std::vector<Complex> quotients(u.columns());
+  const View<const Complex> left = u.local();
+  const View<const Complex> right = image.local();
+  for (Index j = 0; j < left.columns; ++j) {
+    const Index column = u.column_axis().to_global(j);
+    Complex sum = 0;
+    for (Index i = 0; i < left.rows; ++i) sum += std::conj(left(i, j)) * right(i, j);
+    if (lengths[column] != 0) quotients[column] = sum / (lengths[column] * lengths[column]);
+  }
+  u.grid().all().sum_in_place(quotients);
+  return quotients;
+}
+
 RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, Sums sums) {
   RayleighPairs pairs{std::vector<Complex>(u.columns()),
                       Multiplier{a}.times(u, {0, u.columns()}, sums)};
-  const std::vector<double> lengths = column_norms(u);
   // The second sweep sums small terms, and so removes the rounding error of the first.
   for (int sweep = 0; sweep < 2; ++sweep) {
-    std::vector<Complex> change(u.columns());
-    const View<const Complex> left = u.local();
-    const View<const Complex> right = pairs.residual.local();
-    for (Index j = 0; j < left.columns; ++j) {
-      const Index column = u.column_axis().to_global(j);
-      Complex sum = 0;
-      for (Index i = 0; i < left.rows; ++i) sum += std::conj(left(i, j)) * right(i, j);
-      change[column] = sum / (lengths[column] * lengths[column]);
-    }
-    u.grid().all().sum_in_place(change);
+    const std::vector<Complex> change = column_quotients(u, pairs.residual);
     subtract_scaled_columns(pairs.residual, u, change);
     for (Index k = 0; k < u.columns(); ++k) pairs.values[k] += change[k];
   }

@@ -27,6 +27,9 @@ class Multiplier {
 /// image ← image − u·diag(values)
 void subtract_scaled_columns(Matrix& image, const Matrix& u, std::span<const Complex> values);
 
+/// u\*·image / u\*·u for each pair of columns, on every rank; 0 for a column u of zeros.
+std::vector<Complex> column_quotients(const Matrix& u, const Matrix& image);
+
 struct RayleighPairs {
   std::vector<Complex> values;  ///< u\*·A·u / u\*·u for each column u.
   Matrix residual;              ///< A·U − U·diag(values)

@@ -28,6 +28,9 @@ Projection project(const Operator& a, const Matrix& u, Sums sums) {
 struct FirstOrder {
   Matrix angles;
   std::vector<Range> clusters;
+  /// What no rotation removes between the other pairs. Unlike the commutator, it is linear in the
+  /// corner of a Jordan block.
+  double defect;
 };
 
 FirstOrder first_order(const Projection& b, const CouplingLimits& limits) {
@@ -35,14 +38,18 @@ FirstOrder first_order(const Projection& b, const CouplingLimits& limits) {
   std::vector<Index> reach = indices_of({0, angles.rows()});
   const Complex* rest = b.rest.local_entries().data();
   const Complex* start = angles.local_entries().data();
+  double defect_squared = 0;
   angles.for_each([&](Index i, Index j, Complex& entry) {
-    const Coupling coupling =
-        couple(rest[&entry - start], entry, b.values[j] - b.values[i], limits);
+    const Complex own = rest[&entry - start];
+    const Complex gap = b.values[j] - b.values[i];
+    const Coupling coupling = couple(own, entry, gap, limits);
+    if (!coupling.entangled) defect_squared += std::norm(own - coupling.angle * gap);
     entry = coupling.angle;
     if (coupling.entangled) reach[i] = std::max(reach[i], j);
   });
-  angles.grid().all().max_in_place(reach);
-  return {std::move(angles), clusters_of(reach)};
+  const Communicator& ranks = b.rest.grid().all();
+  ranks.max_in_place(reach);
+  return {std::move(angles), clusters_of(reach), std::sqrt(ranks.sum(defect_squared))};
 }
 
 /// ‖offdiag‖_F within each cluster.
@@ -165,7 +172,7 @@ double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
   limit_norm(step.angles);
   add_product(vectors, std::move(step.angles));
   orthonormalize(vectors, plan.sums);
-  return defect;
+  return step.defect > plan.goal ? std::max(defect, step.defect) : defect;
 }
 
 }  // namespace randdiag

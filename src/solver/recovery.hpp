@@ -28,7 +28,7 @@ struct RecoveryPlan {
 
 /// One round of refinement against A itself: solves the clusters of columns that are still mixed,
 /// then corrects every pair to first order and restores orthogonality. Sets `values`. Returns what
-/// the clusters' distance from normal leaves of the error. Collective.
+/// A's distance from normal leaves of the error. Collective.
 double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
                const RecoveryPlan& plan);
 

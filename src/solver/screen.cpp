@@ -3,8 +3,10 @@
 #include <cmath>
 #include <numbers>
 
+#include "randdiag/linalg/local.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/linalg/thin.hpp"
+#include "randdiag/matrix/regions.hpp"
 
 namespace randdiag {
 namespace {
@@ -76,6 +78,19 @@ Screen screen_matrix(const Matrix& a, double norm, RandomKey key) {
   const double radius = std::max(screen.spread / std::sqrt(n), size_of(gram_x) / size_of(bx) / 1.5);
   screen.noise = screen.commutator / (2 * radius);
   return screen;
+}
+
+// For real X, the small XᵀAX has the symmetries of A, and needs no adjoint.
+Structure structure_by_applying(const Operator& a, RandomKey key) {
+  const Vectors x = gaussian_vectors<Complex>(a.size(), 2 * probe_count, key, "structure");
+  Matrix images{a.grid(), x.rows(), x.columns()};
+  images.for_each([&](Index row, Index column, Complex& entry) { entry = x(row, column); });
+  a.apply(images);
+  const Vectors ax = fetch(images, images.whole());
+  Structure structure =
+      structure_of(product(Op::adjoint, x, Op::none, ax), product(Op::adjoint, ax, Op::none, x));
+  a.grid().all().broadcast(structure);
+  return structure;
 }
 
 double least_distance_from_normal(const Matrix& a, const Screen& screen, RandomKey key) {

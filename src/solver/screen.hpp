@@ -1,7 +1,7 @@
 #pragma once
 
 #include "randdiag/core/random.hpp"
-#include "randdiag/matrix/matrix.hpp"
+#include "randdiag/matrix/operator.hpp"
 #include "randdiag/solver/report.hpp"
 
 namespace randdiag {
@@ -22,6 +22,9 @@ struct Screen {
 
 /// Collective. `norm` is that of `a`, which is finite and scaled.
 Screen screen_matrix(const Matrix& a, double norm, RandomKey key);
+
+/// The screen's structure, for an operator that can be applied. Collective.
+Structure structure_by_applying(const Operator& a, RandomKey key);
 
 /// A figure that the distance of `a` from the normal matrices is all but sure to exceed.
 /// Collective.

@@ -5,6 +5,7 @@
 #include "randdiag/parallel/memory.hpp"
 #include "solver/cayley.hpp"
 #include "solver/combination.hpp"
+#include "solver/nearest.hpp"
 #include "solver/products.hpp"
 #include "solver/recovery.hpp"
 #include "solver/scaled_operator.hpp"
@@ -131,6 +132,17 @@ ClusterSolution solve_cluster(const Task& outer, Matrix block, double goal, Rand
           a.unscaled(solution.noise)};
 }
 
+/// Rayleigh quotients that stand well apart are off by only the square of their residuals.
+double second_order_error(const Solution& solution) {
+  const std::vector<double> gaps = nearest_gaps(solution.values);
+  double sum = 0;
+  for (std::size_t k = 0; k < gaps.size(); ++k) {
+    const double residual = solution.estimate.residuals[k];
+    sum += std::pow(residual < gaps[k] ? residual * residual / gaps[k] : residual, 2);
+  }
+  return std::sqrt(sum);
+}
+
 }  // namespace
 
 double rounding_goal(Index n) {
@@ -201,6 +213,7 @@ Solution solve_values(const Task& task, Matrix entries, const Traces& traces, He
   const Probes probes{entries, task.key};
   Solution solution = solve_normal(task, std::move(entries), probes, log);
   solution.vectors = {grid, n, 0};
+  if (is_paper(task)) solution.estimate.error = second_order_error(solution);
   return solution;
 }
 

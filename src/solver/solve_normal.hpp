@@ -35,7 +35,8 @@ struct Task {
 struct Solution {
   std::vector<Complex> values;
   Matrix vectors;
-  /// Of these pairs. Without vectors it has only `residuals`, as the values' uncertainties.
+  /// Of these pairs. Without vectors, `residuals` are the values' uncertainties, and `error` is
+  /// what dropped vectors showed of the values' own error.
   Estimate estimate;
   /// The screen's, or more if a cluster showed more.
   double noise = 0;

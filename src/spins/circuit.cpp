@@ -16,6 +16,9 @@ constexpr int widest_evolution_gate = 6;
 // Past this, fusing costs more than it saves on small chains.
 constexpr int widest_fused_gate = 4;
 
+// A longer search for gates to fuse would make a deep circuit's set-up quadratic.
+constexpr Index furthest_fusion = 256;
+
 enum class Method { phase, rotation, gate, series };
 
 Method method_for(const PauliSum& group) {
@@ -87,7 +90,8 @@ void Circuit::append(Gate gate) {
   const Index support = added->support();
   // Looks back for gates that can be brought next to the new one, past those on other sites.
   Index blocked = can_fuse(*added) ? 0 : support;
-  for (Index k = depth() - 1; k >= 0 && !is_within(support, blocked); --k) {
+  const Index earliest = std::max<Index>(0, depth() - furthest_fusion);
+  for (Index k = depth() - 1; k >= earliest && !is_within(support, blocked); --k) {
     const TileOperation& earlier = *operations_[k];
     if (can_fuse(earlier) && is_within(earlier.support(), support & ~blocked)) {
       added = gate_operation(compose(*added->gate(), *earlier.gate()), sites_);

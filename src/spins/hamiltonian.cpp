@@ -1,12 +1,32 @@
 #include "randdiag/spins/hamiltonian.hpp"
 
 #include <algorithm>
+#include <array>
+#include <boost/pending/disjoint_sets.hpp>
 #include <iterator>
 #include <numeric>
 
 #include "spins/bits.hpp"
 
 namespace randdiag {
+namespace {
+
+/// The numbers of at most 2L terms whose products give every term, by elimination over bits.
+std::vector<std::size_t> generators_of(const PauliSum& terms) {
+  using Bits = std::array<Index, 2>;
+  std::vector<Bits> reduced;
+  std::vector<std::size_t> generators;
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    Bits bits{terms[k].pauli.flips(), terms[k].pauli.signs()};
+    for (const Bits& row : reduced) bits = std::min(bits, Bits{bits[0] ^ row[0], bits[1] ^ row[1]});
+    if (bits == Bits{}) continue;
+    reduced.push_back(bits);
+    generators.push_back(k);
+  }
+  return generators;
+}
+
+}  // namespace
 
 Index support_of(const PauliSum& sum) {
   Index support = 0;
@@ -29,18 +49,22 @@ std::vector<PauliSum> commuting_groups(const PauliSum& sum) {
   PauliSum terms;
   std::ranges::copy_if(sum, std::back_inserter(terms),
                        [](const PauliTerm& term) { return term.coefficient != 0; });
-  std::vector<bool> taken(terms.size());
-  std::vector<PauliSum> groups;
-  for (std::size_t first = 0; first < terms.size(); ++first) {
-    if (taken[first]) continue;
-    PauliSum& group = groups.emplace_back(1, terms[first]);
-    for (std::size_t member = 0; member < group.size(); ++member) {
-      for (std::size_t other = first + 1; other < terms.size(); ++other) {
-        if (taken[other] || group[member].pauli.commutes_with(terms[other].pauli)) continue;
-        taken[other] = true;
-        group.push_back(terms[other]);
-      }
+  // Two terms that do not commute are also linked through generators, so no other pair is tried.
+  boost::disjoint_sets_with_storage<> linked(terms.size());
+  for (const std::size_t generator : generators_of(terms)) {
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      if (!terms[k].pauli.commutes_with(terms[generator].pauli)) linked.union_set(k, generator);
     }
+  }
+  std::vector<PauliSum> groups;
+  std::vector<std::size_t> place(terms.size(), terms.size());
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    std::size_t& group = place[linked.find_set(k)];
+    if (group == terms.size()) {
+      group = groups.size();
+      groups.emplace_back();
+    }
+    groups[group].push_back(terms[k]);
   }
   return groups;
 }

@@ -23,7 +23,7 @@ GenerateSummary run_generate(Run& run, const GenerateRequest& request) {
   run.warn_of_each(staged.warnings());
 
   run.phase(source.building_phase());
-  const Matrix matrix = source.build(run.grid())->matrix();
+  const Matrix matrix = source.build(run)->matrix();
   const double norm = frobenius_norm(matrix);
   if (!std::isfinite(norm)) {
     throw Error{Failure::bad_input,

@@ -21,6 +21,7 @@ Json or_null(const std::optional<T>& value) {
 Json error_json(const ErrorMeasure& error) {
   return {{"off_diagonal", or_null(error.off_diagonal)},
           {"relative", error.relative},
+          {"eigenvalues", error.eigenvalues},
           {"orthogonality", or_null(error.orthogonality)},
           {"method", name_of(error.method)}};
 }
@@ -57,6 +58,11 @@ void add_run_facts(Json& report, const RunFacts& run) {
   report["command"] = run.command;
 }
 
+Json from_text(const std::string& text) {
+  // Parsing into Json itself takes a time that is quadratic in the keys of an object.
+  return nlohmann::json::parse(text, nullptr, false);
+}
+
 std::string to_text(const Json& value) {
   return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
@@ -84,7 +90,7 @@ std::string report_json(const SolveSummary& summary) {
                        {"output", summary.output_seconds}};
   report["observables"] = summary.observables;
   report["keep"] = range_json(summary.kept);
-  report["input"] = Json::parse(summary.source.identity);
+  report["input"] = from_text(summary.source.identity);
   report["options"] = options_json(summary.options);
   report["libraries"] = {{"blas", blas_description()}, {"elpa", or_null(elpa_version())}};
   add_run_facts(report, summary.run);
@@ -97,7 +103,7 @@ std::string report_json(const GenerateSummary& summary) {
   report["n"] = summary.source.size;
   report["norm"] = summary.norm;
   report["period"] = summary.source.period;
-  report["input"] = Json::parse(summary.source.identity);
+  report["input"] = from_text(summary.source.identity);
   add_run_facts(report, summary.run);
   return to_text(report);
 }
@@ -107,7 +113,7 @@ std::string report_json(const VerifySummary& summary) {
   report["n"] = summary.source.size;
   report["error"] = error_json(summary.error);
   report["keep"] = range_json(summary.kept);
-  report["input"] = Json::parse(summary.source.identity);
+  report["input"] = from_text(summary.source.identity);
   add_run_facts(report, summary.run);
   return to_text(report);
 }
@@ -138,7 +144,8 @@ std::string file_identity(const std::filesystem::path& path, const std::string& 
 
 std::optional<double> recorded_error(const std::string& report) {
   try {
-    return Json::parse(report).at("error").at("relative").get<double>();
+    const Json error = from_text(report).at("error");
+    return std::max(error.at("relative").get<double>(), error.value("eigenvalues", 0.0));
   } catch (const Json::exception&) {
     return std::nullopt;
   }

@@ -24,7 +24,7 @@ std::string report_json(const Error& error);
 std::string file_identity(const std::filesystem::path& path, const std::string& fingerprint,
                           const FileDescription& description, const ReadOptions& options);
 
-/// `error.relative` of a stored report, if it has one.
+/// The relative error that a stored report gives, if it has one.
 std::optional<double> recorded_error(const std::string& report);
 
 }  // namespace randdiag

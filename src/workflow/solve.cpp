@@ -37,9 +37,10 @@ Eigenpairs build_and_diagonalize(Run& run, const MatrixSource& source, const Sol
   // Level statistics come with a warning of symmetries, which only the matrix can give.
   if (finished && !request.analysis.observables.needs_levels()) return std::move(*finished);
   run.phase(source.building_phase());
+  const Backend backend = request.options.backend;
   const std::unique_ptr<Operator> a =
-      checkpoint && !finished ? checkpoint->build(source) : source.build(run.grid());
-  analysis.examine(run, *a);
+      checkpoint && !finished ? checkpoint->build(source, backend) : source.build(run, backend);
+  analysis.examine(run, *a, request.options.tolerance);
   if (finished) return std::move(*finished);
   const double building_seconds = input_clock.slowest(run.ranks());
   const Hooks hooks{.on_phase = [&](std::string_view name) { run.phase(name); }};
@@ -56,7 +57,7 @@ std::vector<double> quasienergies(const Report& report, double period) {
 }
 
 void warn_of_idle_flags(Run& run, const SolveRequest& request, const Report& report) {
-  if (request.period && !report.unitary) {
+  if (request.period && !report.unitary && !request.analysis.effective_hamiltonian) {
     run.warn("--period has no effect: the matrix is not unitary, so it has no quasienergies");
   }
   if (request.options.values_only && request.options.check != Check::automatic) {
@@ -112,8 +113,9 @@ SolveSummary run_solve(Run& run, const SolveRequest& request) {
                   .quasienergies = quasienergies(pairs.report, summary.period)};
 
   const Stopwatch observables_clock;
-  summary.observables = analysis.apply(
-      run, {pairs.values, &pairs.vectors, 0, pairs.report.error.relative}, summary.data, staged);
+  summary.observables =
+      analysis.apply(run, {pairs.values, &pairs.vectors, 0, pairs.report.error.relative},
+                     summary.period, summary.data, staged);
   summary.observables_seconds = observables_clock.slowest(run.ranks());
 
   write_and_finish(run, request.outputs, staged, pairs.vectors, summary);

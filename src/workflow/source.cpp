@@ -59,8 +59,9 @@ double MatrixSource::peak_matrices_with(double working) const {
   return std::max(facts_.peak_matrices, facts_.kept_matrices + working);
 }
 
-std::unique_ptr<Operator> MatrixSource::build(const Grid& grid) const {
-  return file_ ? file_->as_operator(grid) : model_->build(grid);
+std::unique_ptr<Operator> MatrixSource::build(Run& run, Backend backend) const {
+  if (file_) return file_->as_operator(run.grid());
+  return model_->build(run.grid(), {{backend}, [&](const std::string& text) { run.warn(text); }});
 }
 
 DriveFile read_drive_file(const Communicator& ranks, const fs::path& path) {

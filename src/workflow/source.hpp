@@ -8,6 +8,7 @@
 
 #include "randdiag/io/matrix_file.hpp"
 #include "randdiag/models/model.hpp"
+#include "workflow/run.hpp"
 
 namespace randdiag {
 
@@ -47,7 +48,8 @@ class MatrixSource {
   /// The most n×n complex matrices at once, if `working` more are held beside the built operator.
   [[nodiscard]] double peak_matrices_with(double working) const;
   /// Collective. Throws the same error on every rank.
-  [[nodiscard]] std::unique_ptr<Operator> build(const Grid& grid) const;
+  [[nodiscard]] std::unique_ptr<Operator> build(Run& run,
+                                                Backend backend = Backend::automatic) const;
 
  private:
   void open_file(const Communicator& ranks, const SourceRequest& request);

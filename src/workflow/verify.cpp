@@ -26,15 +26,18 @@ void require_verify_memory(const Run& run, const MatrixSource& source, Range kep
 }
 
 /// Eigenvalues without a stored vector are held to the traces.
-ErrorMeasure measure(const Run& run, const Operator& a, const ResultFile& result, Check check) {
+ErrorMeasure measure(const Run& run, const Operator& a, const ResultFile& result,
+                     const VerifyRequest& request) {
   const std::span<const Complex> values = result.data().eigenvalues;
   const Range kept = result.kept();
-  if (kept.size == 0) return measure_error(a, values);
+  if (kept.size == 0) return check_eigenvalues(a, values, request.tolerance);
   ErrorMeasure error = measure_error(a, values.subspan(kept.first, kept.size),
-                                     result.eigenvectors(run.grid()), check);
+                                     result.eigenvectors(run.grid()), request.check);
   if (kept.size < result.size()) {
-    const double of_the_rest = measure_error(a, values).relative;
-    if (std::isnan(of_the_rest) || of_the_rest > error.relative) error.relative = of_the_rest;
+    const double of_the_rest = check_eigenvalues(a, values, request.tolerance).relative;
+    for (double* figure : {&error.relative, &error.eigenvalues}) {
+      if (std::isnan(of_the_rest) || of_the_rest > *figure) *figure = of_the_rest;
+    }
   }
   return error;
 }
@@ -92,9 +95,9 @@ VerifySummary run_verify(Run& run, const VerifyRequest& request) {
   run.warn_of_slow_setup();
 
   run.phase(source.building_phase());
-  const std::unique_ptr<Operator> a = source.build(run.grid());
+  const std::unique_ptr<Operator> a = source.build(run);
   run.phase("measuring the result");
-  const ErrorMeasure error = measure(run, *a, result, request.check);
+  const ErrorMeasure error = measure(run, *a, result, request);
   const double deciding = deciding_error(error, result.kept().size);
   if (deciding > request.tolerance) {
     refuse(request, source.facts(),

@@ -4,6 +4,7 @@
 #include "randdiag/models/model.hpp"
 #include "spins/dense_spins.hpp"
 #include "support/catch.hpp"
+#include "support/faulty_solver.hpp"
 
 using namespace randdiag;
 using namespace randdiag::testing;
@@ -176,4 +177,17 @@ TEST_CASE("A drive's identity follows its contents and files, not its layout") {
   CHECK(plain == identity_of(R"("hamiltonian_file":"h", "description":"a", "duration":1)", 1));
   CHECK(plain != identity_of(R"("duration": 2, "hamiltonian_file": "h")", 1));
   CHECK(plain != identity_of(R"("duration": 1, "hamiltonian_file": "h")", 2));
+}
+
+TEST_CASE("the solves that build a drive take the backend, and tell of a fallback") {
+  const Model model =
+      model_of(R"({"steps": [{"hamiltonian_file": "complex", "duration": 1}]})", files_of(12));
+  const FaultySolver faulty{Fault::wrong_value};
+  std::vector<std::string> warnings;
+  const auto built = model.build(Grid{MPI_COMM_WORLD},
+                                 {{.backend = Backend::scalapack, .first_solver = &faulty},
+                                  [&](const std::string& text) { warnings.push_back(text); }});
+  CHECK(max_difference(replicate(built->matrix()), matrix_of(model)) < 1e-13);
+  REQUIRE(warnings.size() == 1);
+  CHECK(warnings.front().ends_with("going on with scalapack"));
 }

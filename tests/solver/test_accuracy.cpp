@@ -168,7 +168,7 @@ TEST_CASE("structure is found, and a circuit's symmetric frame is left again") {
   }
   const auto ising = Model{{.model = "kicked-ising", .sites = 8, .key = {1}}}.build(layout(4));
   const Eigenpairs pairs = diagonalize(*ising, {.seed = 1});
-  CHECK(pairs.report.structure == Structure::complex_symmetric);
+  CHECK(pairs.report.structure == Structure::general);
   CHECK(TrueErrors{replicate(ising->matrix()), pairs}.off_diagonal <= guaranteed_error(256) * 16);
 }
 

@@ -1,6 +1,6 @@
 #include <array>
 
-#include "randdiag/spins/pauli.hpp"
+#include "randdiag/spins/hamiltonian.hpp"
 #include "spins/dense_spins.hpp"
 #include "support/catch.hpp"
 
@@ -57,4 +57,33 @@ TEST_CASE("Pauli strings are read from text") {
   CHECK(refuses("Z4", "0 to 3"));
   CHECK(refuses("Z-1", "0 to 3"));
   CHECK(refuses("Z1 X1", "twice"));
+}
+
+TEST_CASE("groups commute with each other, and none can be split") {
+  const std::vector<std::string> strings = strings_on_three_sites();
+  RandomStream stream{{}, "groups"};
+  for (int sample = 0; sample < 300; ++sample) {
+    PauliSum sum;
+    for (Index k = stream.below(9); k >= 0; --k) {
+      sum.push_back({{strings[stream.below(64)], three_sites, 3}, 1});
+    }
+    const std::vector<PauliSum> groups = commuting_groups(sum);
+    std::size_t terms = 0;
+    for (const PauliSum& group : groups) {
+      terms += group.size();
+      std::vector<PauliString> reached{group.front().pauli};
+      for (std::size_t next = 0; next < reached.size(); ++next) {
+        for (const PauliTerm& term : sum) {
+          const bool is_new = std::ranges::find(reached, term.pauli) == reached.end();
+          if (is_new && !term.pauli.commutes_with(reached[next])) reached.push_back(term.pauli);
+        }
+      }
+      const auto in_group = [&](const PauliTerm& term) {
+        return std::ranges::find(reached, term.pauli) != reached.end();
+      };
+      CHECK(std::ranges::all_of(group, in_group));
+      CHECK(std::ssize(group) == (reached.size() > 1 ? std::ranges::count_if(sum, in_group) : 1));
+    }
+    CHECK(terms == sum.size());
+  }
 }

@@ -32,7 +32,8 @@ class StagedOutputs {
   /// Creates the empty temporary file to write in place of the planned `output`, and gives its
   /// path, which has the same extension.
   [[nodiscard]] std::filesystem::path stage(const std::filesystem::path& output);
-  /// Flushes the staged files to disk and gives them their names.
+  /// Flushes the staged files to disk and gives them their names. Fails unless every planned
+  /// output was staged, as an earlier file would pass for it.
   void commit();
 
  private:

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "randdiag/core/random.hpp"
+#include "randdiag/hermitian/solve.hpp"
 #include "randdiag/matrix/operator.hpp"
 #include "randdiag/models/drive.hpp"
 
@@ -48,6 +49,13 @@ struct ModelFacts {
   std::string identity;
 };
 
+/// For the Hermitian solves that some drives need as they are built.
+struct BuildSettings {
+  HermitianOptions hermitian;
+  /// Called on every rank.
+  std::function<void(const std::string&)> warn = [](const std::string&) {};
+};
+
 /// One definite matrix, checked and described but not yet built.
 class Model {
  public:
@@ -59,7 +67,8 @@ class Model {
 
   /// The same matrix, to rounding, on every grid. The result does not refer to this Model.
   /// Collective. Throws the same error on every rank.
-  [[nodiscard]] std::unique_ptr<Operator> build(const Grid& grid) const;
+  [[nodiscard]] std::unique_ptr<Operator> build(const Grid& grid,
+                                                const BuildSettings& settings = {}) const;
 
  private:
   ModelRequest request_;

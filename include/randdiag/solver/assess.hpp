@@ -33,6 +33,11 @@ ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values,
 /// The error of all n eigenvalues without their vectors, from traces.
 ErrorMeasure measure_error(const Operator& a, std::span<const Complex> values);
 
+/// The same, and against a fresh solve where that is quick, or where traces cannot vouch for the
+/// matrix. Past the `tolerance` it looks no further.
+ErrorMeasure check_eigenvalues(const Operator& a, std::span<const Complex> values,
+                               double tolerance);
+
 /// The figure that decides the status: the largest of the relative errors and the loss of
 /// orthogonality over √(vector count). Infinite if one is NaN. Not collective.
 double deciding_error(const ErrorMeasure& error, Index vector_count);

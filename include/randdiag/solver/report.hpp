@@ -21,12 +21,13 @@ enum class Structure { general, hermitian, real_symmetric, complex_symmetric, re
 struct ErrorMeasure {
   /// ‖offdiag(U\*AU)‖_F; for fewer than n vectors, ‖AU − UΛ‖_F.
   std::optional<double> off_diagonal;
-  /// off_diagonal / ‖A‖_F; for `traces`, the larger of their mismatch and the distance from normal.
+  /// off_diagonal / ‖A‖_F; for `traces`, the same as `eigenvalues`.
   double relative = 0;
   /// ‖U\*U − I‖_F
   std::optional<double> orthogonality;
   ErrorMethod method = ErrorMethod::exact;
-  /// ‖diag(U\*AU) − Λ‖_F / ‖A‖_F, where `off_diagonal` does not include it already.
+  /// The eigenvalues' own error, ‖diag(U\*AU) − Λ‖_F / ‖A‖_F. For `traces`, the largest of their
+  /// mismatch, the distance from normal, and what any vectors showed before they were dropped.
   double eigenvalues = 0;
 };
 

@@ -137,12 +137,12 @@ std::optional<Eigenpairs> SolveCheckpoint::finished_pairs() {
   return eigenpairs_of(notes, std::move(saved->matrix), folder_.seed());
 }
 
-std::unique_ptr<Operator> SolveCheckpoint::build(const MatrixSource& source) {
+std::unique_ptr<Operator> SolveCheckpoint::build(const MatrixSource& source, Backend backend) {
   constexpr Phase input{"input", "the matrix"};
   if (std::optional<SavedPhase> saved = load(input)) {
     return std::make_unique<StoredOperator>(std::move(saved->matrix));
   }
-  std::unique_ptr<Operator> a = source.build(run_.grid());
+  std::unique_ptr<Operator> a = source.build(run_, backend);
   // An operator keeps its entries just where they are costly to get again.
   if (a->stored() != nullptr && !a->applies_directly() && a->symmetric_frame() == nullptr) {
     save(input, "", *a->stored());

@@ -27,7 +27,7 @@ class SolveCheckpoint {
   /// Those of an earlier run that got so far.
   [[nodiscard]] std::optional<Eigenpairs> finished_pairs();
   /// source.build(), or its saved result.
-  [[nodiscard]] std::unique_ptr<Operator> build(const MatrixSource& source);
+  [[nodiscard]] std::unique_ptr<Operator> build(const MatrixSource& source, Backend backend);
   /// randdiag::diagonalize with the seed that the run began with, from the last finished phase.
   [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, Hooks hooks);
 

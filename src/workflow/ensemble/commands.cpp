@@ -89,7 +89,7 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
     report.update(details);
     report["error"] = {{"relative", error}};
     report["points"] = points_report(ensemble);
-    report["input"] = Json::parse(ensemble.identity).at("matrix");
+    report["input"] = from_text(ensemble.identity).at("matrix");
     add_run_facts(report, facts);
     report.erase("grid");  // Each group has its own.
     summary = {to_text(report), fmt::format("{}\n{}, largest relative error {:.1e}; {}, {}\n",

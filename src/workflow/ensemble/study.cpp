@@ -148,7 +148,7 @@ void Study::add_point(ModelRequest model) {
   const ModelFacts& added = models_.emplace_back(std::move(model)).facts();
   const ObservablePlan& its_plan =
       plans_.try_emplace(added.size, request_.observables, added.size).first->second;
-  if (!added.unitary) its_plan.require(SpectrumKind::other);
+  if (!added.unitary) its_plan.require({});
   outline_.points.push_back({added.size, added.sites, added.parameters, quantities_of(its_plan)});
 }
 
@@ -184,14 +184,16 @@ Realization Study::compute(const Grid& grid, Index point, Index offset, std::uin
   Options options = request_.solver;
   options.seed = result.seed;
   try {
-    const std::unique_ptr<Operator> a = Model{std::move(model)}.build(grid);
+    const std::unique_ptr<Operator> a = Model{std::move(model)}.build(
+        grid,
+        {{options.backend}, [&](const std::string& text) { result.warnings.push_back(text); }});
     const auto [values, vectors, report] = diagonalize(*a, options);
     result.error = deciding_error(report.error, report.n);
     plan(point).require(kind_of(values, result.error));
     const Measurements measured =
         measure(grid.all(), plan(point), {values, &vectors, 0, result.error, a.get()});
     result.values = values_of(measured, outline_.points[point].quantities);
-    result.warnings = report.warnings;
+    std::ranges::copy(report.warnings, std::back_inserter(result.warnings));
     std::ranges::copy(measured.warnings, std::back_inserter(result.warnings));
   } catch (const Error& error) {
     throw Error{error.failure(),

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <set>
 
 namespace randdiag {
 namespace {
@@ -33,6 +34,20 @@ std::string csv_field(const std::string& text) {
   std::string quoted = "\"";
   for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
   return quoted + '"';
+}
+
+/// The headings of `parameters`, which get a prefix where another column has their name.
+Row parameter_headings(const Point& point, Row parameters) {
+  std::set<std::string> others{"sites", "n", "realizations"};
+  for (const Quantity& quantity : point.quantities) {
+    if (quantity.length) continue;
+    for (const char* ending : {"", "_mean", "_stderr"}) others.insert(quantity.name + ending);
+  }
+  for (std::string& name : parameters) {
+    if (!others.contains(name)) continue;
+    while (others.contains(name) || point.parameters.contains(name)) name.insert(0, "parameter_");
+  }
+  return parameters;
 }
 
 /// To the second digit of the error.
@@ -82,7 +97,9 @@ nlohmann::ordered_json points_report(const Ensemble& ensemble) {
 
 std::string summary_csv(const Ensemble& ensemble) {
   std::string text = "sites,n";
-  for (const auto& [name, value] : ensemble.points.front().parameters) {
+  Row names;
+  for (const auto& [name, value] : ensemble.points.front().parameters) names.push_back(name);
+  for (const std::string& name : parameter_headings(ensemble.points.front(), names)) {
     text += ',' + csv_field(name);
   }
   text += ",realizations";
@@ -106,7 +123,7 @@ std::string summary_table(const Ensemble& ensemble) {
   const bool by_sites = std::ranges::all_of(
       ensemble.points, [](const Point& point) { return point.sites.has_value(); });
   Row header{by_sites ? "sites" : "n"};
-  header.insert(header.end(), swept.begin(), swept.end());
+  for (const std::string& name : parameter_headings(first, swept)) header.push_back(name);
   header.emplace_back("realizations");
   for (const Number& number : numbers_of(first)) header.push_back(number.name);
 

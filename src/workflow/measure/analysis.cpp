@@ -1,5 +1,7 @@
 #include "workflow/measure/analysis.hpp"
 
+#include <fmt/format.h>
+
 #include "randdiag/io/writers.hpp"
 #include "randdiag/observables/effective_hamiltonian.hpp"
 #include "randdiag/solver/assess.hpp"
@@ -7,15 +9,31 @@
 namespace randdiag {
 namespace {
 
-constexpr std::string_view hamiltonian_objection =
-    "--effective-hamiltonian needs a unitary matrix, and this is not one";
+/// Says what was lost of an array that `analyze` found in its result.
+void warn_of_losses(Run& run, const NamedArrays& earlier, const NamedArrays& now) {
+  const auto known = [](const std::vector<double>& values) {
+    return std::ranges::count_if(values, [](double value) { return !std::isnan(value); });
+  };
+  std::string evolutions;
+  for (const auto& [name, values] : earlier) {
+    const auto kept = now.find(name);
+    if (name.starts_with("evolution_")) {
+      if (kept == now.end() || kept->second != values) evolutions += " " + name;
+    } else if (name != "times" && known(kept->second) < known(values)) {
+      run.warn(fmt::format("the earlier {} had {} values, and is replaced by one with {}", name,
+                           known(values), known(kept->second)));
+    }
+  }
+  if (evolutions.empty()) return;
+  run.warn("a result holds one evolution, so the new --initial-state replaces the earlier" +
+           evolutions + "; the analyzed file still has it");
+}
 
 /// It errs towards unitary: the eigenvalues have the last word.
 SpectrumKind expected_kind(const Assessment& found) {
-  if (found.distance_from_unitary < 1e-3) return SpectrumKind::unitary;
   const bool is_hermitian =
       found.structure == Structure::hermitian || found.structure == Structure::real_symmetric;
-  return is_hermitian ? SpectrumKind::real : SpectrumKind::other;
+  return {.has_phases = found.distance_from_unitary < 1e-3, .real = is_hermitian};
 }
 
 }  // namespace
@@ -43,33 +61,52 @@ double Analysis::bytes(const Run& run) const {
 
 void Analysis::require(SpectrumKind kind) const {
   plan_.require(kind);
-  if (hamiltonian_path_ && kind != SpectrumKind::unitary) {
-    throw Error{Failure::bad_input, std::string{hamiltonian_objection} + "; leave it out"};
+  if (hamiltonian_path_ && !kind.has_phases) {
+    throw Error{
+        Failure::bad_input,
+        "--effective-hamiltonian needs a unitary matrix, and this is not one; leave it out"};
   }
 }
 
-void Analysis::examine(Run& run, const Operator& a) const {
+void Analysis::examine(Run& run, const Operator& a, double tolerance) const {
   const ObservableRequest& request = plan_.request;
   if (!request.needs_levels() && !request.evolves() && !hamiltonian_path_) return;
   const Assessment found = assess(a);
   // The solver has more to say about a matrix that is not even normal.
-  if (found.distance_from_normal > Options{}.tolerance) return;
+  if (found.distance_from_normal > tolerance) return;
   require(expected_kind(found));
   if (!request.needs_levels()) return;
   if (const auto warning = symmetry_warning(a, found.distance_from_normal)) run.warn(*warning);
 }
 
-NamedNumbers Analysis::apply(Run& run, const Spectrum& spectrum, ResultData& data,
+NamedNumbers Analysis::apply(Run& run, const Spectrum& spectrum, double period, ResultData& data,
                              StagedOutputs& staged) const {
-  if (!plan_.request.empty()) run.phase("measuring the observables");
+  const ObservableRequest& request = plan_.request;
+  const SpectrumKind kind = kind_of(spectrum.values, spectrum.error);
+  require(kind);
+  if (!kind.unitary && ((request.gap_ratio && !kind.real) || request.form_factor ||
+                        request.evolves() || hamiltonian_path_)) {
+    double drift = 0;
+    for (const Complex value : spectrum.values)
+      drift = std::max(drift, std::abs(std::abs(value) - 1));
+    run.warn(fmt::format(
+        "the matrix is not quite unitary, with eigenvalues up to {:.1e} off the unit circle; what "
+        "needs a unitary matrix is computed from their phases alone",
+        drift));
+  }
+  if (!request.empty()) run.phase("measuring the observables");
   const Measurements measured = measure(run.ranks(), plan_, spectrum);
   run.warn_of_each(measured.warnings);
+  const NamedArrays earlier = data.observables;
   store_in(data.observables, measured, plan_);
-  if (hamiltonian_path_ && data.quasienergies.empty()) {
-    run.warn(std::string{hamiltonian_objection} + ", so that file is not written");
-  } else if (hamiltonian_path_) {
+  warn_of_losses(run, earlier, data.observables);
+  if (hamiltonian_path_) {
     run.phase("forming the effective Hamiltonian");
-    const Matrix hamiltonian = effective_hamiltonian(*spectrum.vectors, data.quasienergies);
+    std::vector<double> energies = data.quasienergies;
+    if (energies.empty()) {
+      for (const Complex value : spectrum.values) energies.push_back(-std::arg(value) / period);
+    }
+    const Matrix hamiltonian = effective_hamiltonian(*spectrum.vectors, energies);
     write_matrix(staged.stage(*hamiltonian_path_), hamiltonian);
   }
   return measured.numbers;

@@ -40,10 +40,10 @@ class Analysis {
   /// Throws Failure::bad_input if a spectrum of this kind cannot give what is asked for.
   void require(SpectrumKind kind) const;
   /// Does that, and warns of symmetries, while the solve is still ahead. O(n²).
-  void examine(Run& run, const Operator& a) const;
+  void examine(Run& run, const Operator& a, double tolerance) const;
 
   /// Adds the arrays to `data`, stages the effective Hamiltonian, and gives the numbers.
-  NamedNumbers apply(Run& run, const Spectrum& spectrum, ResultData& data,
+  NamedNumbers apply(Run& run, const Spectrum& spectrum, double period, ResultData& data,
                      StagedOutputs& staged) const;
 
  private:

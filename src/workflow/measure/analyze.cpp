@@ -24,7 +24,7 @@ namespace {
 
 /// Empty for a result that has none.
 Json stored_report(const ResultData& data) {
-  const Json report = Json::parse(data.report, nullptr, false);
+  const Json report = from_text(data.report);
   return report.is_object() ? report : Json::object();
 }
 
@@ -150,11 +150,13 @@ AnalyzeSummary run_analyze(Run& run, const AnalyzeRequest& request) {
   warn_if_arrays_are_lost(run, request.analysis, request.output);
 
   std::optional<double> period;
-  if (kind == SpectrumKind::unitary) {
+  if (kind.unitary) {
     const Json stored = earlier.value("period", Json());
     const double stored_period = stored.is_number() ? stored.get<double>() : 1;
     period = request.period.value_or(stored_period);
     data.quasienergies = quasienergies_of(data, stored_period, *period, error);
+  } else if (request.period && !request.analysis.effective_hamiltonian) {
+    run.warn("--period has no effect: the matrix is not unitary, so it has no quasienergies");
   }
   const bool searches =
       request.analysis.observables.needs_levels() && can_search_for_symmetries(run, result);
@@ -163,7 +165,7 @@ AnalyzeSummary run_analyze(Run& run, const AnalyzeRequest& request) {
   const SpectralOperator matrix{data.eigenvalues, vectors};
   summary.numbers = analysis.apply(
       run, {data.eigenvalues, &vectors, result.kept().first, error, searches ? &matrix : nullptr},
-      data, staged);
+      request.period.value_or(1), data, staged);
   carry_over(run, earlier, request, summary.numbers);
 
   summary.status = status_of(error);

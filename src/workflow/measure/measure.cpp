@@ -21,19 +21,20 @@ double root_mean_square(const std::vector<double>& values) {
                    static_cast<double>(values.size()));
 }
 
-/// Phases for a unitary matrix, else real parts, in the order of `values`.
-std::vector<double> levels_of(std::span<const Complex> values, SpectrumKind kind) {
+/// Phases or real parts, in the order of `values`.
+std::vector<double> levels_of(std::span<const Complex> values, bool phases) {
   std::vector<double> levels;
   for (const Complex value : values) {
-    levels.push_back(kind == SpectrumKind::unitary ? -std::arg(value) : value.real());
+    levels.push_back(phases ? -std::arg(value) : value.real());
   }
   return levels;
 }
 
-Gaps gaps_of(std::vector<double> levels, SpectrumKind kind, double error) {
+Gaps gaps_of(std::span<const Complex> values, SpectrumKind kind, double error) {
+  std::vector<double> levels = levels_of(values, kind.has_circular_gaps());
   std::ranges::sort(levels);
-  return kind == SpectrumKind::unitary ? gaps_around_circle(levels, error)
-                                       : gaps_along_line(levels, error);
+  return kind.has_circular_gaps() ? gaps_around_circle(levels, error)
+                                  : gaps_along_line(levels, error);
 }
 
 void add_gap_ratio(Measurements& measured, const Gaps& gaps) {
@@ -121,16 +122,19 @@ std::optional<std::string> symmetry_warning(const Operator& matrix, double error
 
 SpectrumKind kind_of(std::span<const Complex> values, double error) {
   double off_circle = 0;
+  double drift_squared = 0;
   double off_line = 0;
   double largest = 0;
   for (const Complex value : values) {
     off_circle = std::max(off_circle, std::abs(std::abs(value) - 1));
+    drift_squared += std::pow(std::norm(value) - 1, 2) / static_cast<double>(values.size());
     off_line = std::max(off_line, std::abs(value.imag()));
     largest = std::max(largest, std::abs(value));
   }
-  if (off_circle <= 1e-4) return SpectrumKind::unitary;
-  const bool is_real = off_line <= largest * std::max(1e-12, 10 * error);
-  return is_real ? SpectrumKind::real : SpectrumKind::other;
+  // The limit of the drift is ten times that before the solve, which has only an estimate.
+  return {.unitary = off_circle <= 1e-4,
+          .has_phases = std::sqrt(drift_squared) < 1e-2,
+          .real = off_line <= largest * std::max(1e-12, 10 * error)};
 }
 
 Measurements measure(const Communicator& ranks, const ObservablePlan& plan,
@@ -139,13 +143,11 @@ Measurements measure(const Communicator& ranks, const ObservablePlan& plan,
   Measurements measured;
   if (request.empty()) return measured;
   const SpectrumKind kind = kind_of(spectrum.values, spectrum.error);
-  const std::vector<double> levels = levels_of(spectrum.values, kind);
-  if (const auto objection = plan.objection_to(kind)) {
-    measured.warnings.push_back(*objection + ", so it is left out");
-  }
+  const std::vector<double> levels = levels_of(spectrum.values, true);
+  plan.require(kind);
 
-  if (kind != SpectrumKind::other) {
-    const Gaps gaps = gaps_of(levels, kind, spectrum.error);
+  if (kind.has_phases || kind.real) {
+    const Gaps gaps = gaps_of(spectrum.values, kind, spectrum.error);
     if (request.gap_ratio) add_gap_ratio(measured, gaps);
     warn_of_degeneracy(measured, request, gaps);
     if (request.needs_levels() && spectrum.matrix != nullptr) {
@@ -154,7 +156,6 @@ Measurements measure(const Communicator& ranks, const ObservablePlan& plan,
     }
   }
   if (request.needs_vectors()) add_states(measured, plan.states, spectrum);
-  if (kind != SpectrumKind::unitary) return measured;
   if (request.form_factor) {
     add_form_factor(measured, form_factor(ranks, levels, plan.form_factor_time), plan.size);
   }

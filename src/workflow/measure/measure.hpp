@@ -41,8 +41,8 @@ SpectrumKind kind_of(std::span<const Complex> values, double error);
 /// Collective.
 std::optional<std::string> symmetry_warning(const Operator& matrix, double error);
 
-/// What this kind of spectrum cannot give is left out with a warning, so that a finished solve is
-/// never lost. Collective, with the result on every rank.
+/// Throws Failure::bad_input if this kind of spectrum cannot give all that is asked for.
+/// Collective, with the result on every rank.
 Measurements measure(const Communicator& ranks, const ObservablePlan& plan,
                      const Spectrum& spectrum);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <set>
 
 #include "randdiag/core/error.hpp"
 
@@ -21,10 +22,11 @@ int sites_for(Index n, std::string_view subject) {
 
 std::vector<PauliString> distinct_paulis(const std::vector<std::string>& texts, int sites) {
   std::vector<PauliString> paulis;
+  std::set<std::string> seen;
   for (const std::string& text : texts) {
     try {
       const PauliString pauli = PauliString::parse(text, sites);
-      if (std::ranges::find(paulis, pauli) == paulis.end()) paulis.push_back(pauli);
+      if (seen.insert(pauli.name()).second) paulis.push_back(pauli);
     } catch (const Error& error) {
       throw Error{error.failure(), fmt::format("--pauli: {}", error.what())};
     }
@@ -52,10 +54,10 @@ ObservablePlan::ObservablePlan(ObservableRequest asked, Index n)
 }
 
 std::optional<std::string> ObservablePlan::objection_to(SpectrumKind kind) const {
-  if (kind == SpectrumKind::unitary) return std::nullopt;
+  if (kind.has_phases) return std::nullopt;
   if (request.form_factor) return "form-factor needs a unitary matrix, and this is not one";
   if (request.evolves()) return "--initial-state needs a unitary matrix, and this is not one";
-  if (request.gap_ratio && kind != SpectrumKind::real) {
+  if (request.gap_ratio && !kind.real) {
     return "gap-ratio needs a unitary or Hermitian matrix, and this is neither";
   }
   return std::nullopt;

@@ -10,8 +10,16 @@
 
 namespace randdiag {
 
-/// What a spectrum allows: everything, the gap ratio of a real line, or no level statistics.
-enum class SpectrumKind { unitary, real, other };
+/// Where the eigenvalues lie.
+struct SpectrumKind {
+  bool unitary = false;
+  /// Unitary, or so nearly that their phases stand for them.
+  bool has_phases = false;
+  bool real = false;
+
+  /// Whether gaps are taken around the circle, and not along the real line.
+  [[nodiscard]] bool has_circular_gaps() const { return unitary || (has_phases && !real); }
+};
 
 /// A request, checked against the size of a matrix.
 struct ObservablePlan {

@@ -21,10 +21,10 @@ constexpr double usable_share = 0.95;
 constexpr Index most_ranks = Index{1} << 22;
 
 /// A circuit costs next to nothing until it is applied.
-bool has_symmetric_frame(const Run& run, const MatrixSource& source) {
+bool has_symmetric_frame(Run& run, const MatrixSource& source) {
   const SourceFacts& facts = source.facts();
   return facts.peak_matrices == 0 && facts.size <= Index{1} << 20 &&
-         source.build(run.grid())->symmetric_frame() != nullptr;
+         source.build(run)->symmetric_frame() != nullptr;
 }
 
 void describe_nodes(const Communicator& ranks, const PlanRequest& request, JobPlan& plan) {

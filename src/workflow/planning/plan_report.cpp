@@ -29,7 +29,7 @@ std::string report_json(const JobPlan& plan) {
       plan.calibration ? Json{{"n", plan.calibration->size()}, {"cores", plan.calibration->cores()}}
                        : Json();
   report["fits_time_limit"] = plan.fits_time_limit ? Json(*plan.fits_time_limit) : Json();
-  report["input"] = Json::parse(plan.source.identity);
+  report["input"] = from_text(plan.source.identity);
   report["command"] = plan.run.command;
   return to_text(report);
 }

@@ -1,0 +1,33 @@
+#include "randdiag/solver/assess.hpp"
+#include "randdiag/solver/diagonalize.hpp"
+#include "solver/cayley.hpp"
+#include "solver/nearest.hpp"
+
+namespace randdiag {
+namespace {
+
+/// Up to here a solve takes about a second.
+constexpr Index always_solved_up_to = 1024;
+
+/// Whether a test that is linear in the distance from normal says so. The commutator and the
+/// traces are quadratic in a Jordan block's corner.
+bool is_surely_normal(const Assessment& found) {
+  return found.structure == Structure::hermitian || found.structure == Structure::real_symmetric ||
+         found.distance_from_unitary < unitary_to_rounding;
+}
+
+}  // namespace
+
+ErrorMeasure check_eigenvalues(const Operator& a, std::span<const Complex> values,
+                               double tolerance) {
+  ErrorMeasure error = measure_error(a, values);
+  if (!(error.relative <= tolerance)) return error;
+  if (a.size() > always_solved_up_to && is_surely_normal(assess(a))) return error;
+  const Eigenpairs fresh = diagonalize(a, {.seed = 0, .tolerance = 2, .values_only = true});
+  const double distance = paired_distance(values, fresh.values);
+  error.eigenvalues = error.relative = std::max({error.relative, fresh.report.error.relative,
+                                                 distance > 0 ? distance / fresh.report.norm : 0});
+  return error;
+}
+
+}  // namespace randdiag
