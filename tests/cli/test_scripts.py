@@ -1,4 +1,5 @@
 """The set-up routes and the launcher, on a copy of the scripts with mock tools around them."""
+import fcntl
 import os
 import shutil
 import subprocess
@@ -106,3 +107,17 @@ def test_runs_at_once_take_turns(machine):
 def test_a_bad_rank_count_is_refused(machine):
     code, _, messages = machine.run(RANKS="two")
     assert code == 2 and "RANKS" in messages
+
+
+@pytest.mark.skipif(not shutil.which("perl"), reason="the lock is taken through perl")
+def test_a_build_holds_a_lock_that_other_nodes_see():
+    script = 'source "$0"; build() { echo building; read -r <"$1"; }; exclusively build "$1"'
+    os.mkfifo("finish")
+    with subprocess.Popen(["bash", "-c", script, ROOT / "configs" / "build.sh", "finish"],
+                          env=os.environ | {"RANDDIAG_BUILD_DIR": "."},
+                          stderr=subprocess.PIPE) as process, open(".lock-nodes", "a") as file:
+        assert process.stderr.readline() == b"building\n"
+        with open("finish", "w"), pytest.raises(BlockingIOError):
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        process.wait(timeout=60)
+        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

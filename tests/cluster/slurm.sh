@@ -23,6 +23,7 @@ start_slurm() {
   hostname localhost
   # Slurm resolves no name on a host whose only address is 127.0.0.1.
   ip address add 127.0.0.2/8 dev lo
+  export OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl=self,vader
   mkdir state spool
   head -c 128 /dev/urandom >munge.key
   chmod 600 munge.key
@@ -72,7 +73,6 @@ ran_on() { holds "$1" "(r['status'], r['ranks'], r['threads']) == ('ok', $2, $3)
 finish() {
   scontrol shutdown
   echo "$passed passed, 0 failed"
-  exit
 }
 
 # Usage: warn_when JOB COMMAND... Sends the signal that comes before the time limit.
@@ -92,7 +92,7 @@ chmod +x needs-module
   cat "$root/jobs/site.sh"
   printf 'partition=compute launcher=%q program=%q\n' "$launcher" "$scratch/needs-module"
   [[ $launcher == srun ]] || echo 'launcher_options=()'
-  echo "load_modules() { export LOADED_MODULE=yes OMPI_MCA_btl=self,vader $(env | grep ^OMPI_ | xargs); }"
+  echo "load_modules() { export LOADED_MODULE=yes $(env | grep ^OMPI_ | xargs); }"
 } >"$RANDDIAG_SITE"
 small=(--model floquet --sites 7)
 
@@ -138,7 +138,10 @@ ends_as COMPLETED "$merge"
 holds "randdiag-$array/ensemble.json" 'r["points"][0]["realizations"] == 6'
 pass "an array and its merge"
 
-[[ -z $quick ]] || finish
+if [[ -n $quick ]]; then
+  finish
+  exit
+fi
 
 large=(--model floquet --sites 11)
 job=$(submit "$root/jobs/solve.sbatch" "${large[@]}" --check estimate)

@@ -9,8 +9,8 @@ import pytest
 
 from support.program import BUILD, ROOT, report, run
 
-needs_elpa = pytest.mark.skipif(b"\nELPA_FOUND:INTERNAL=1" not in
-                                (BUILD / "CMakeCache.txt").read_bytes(), reason="built without ELPA")
+CACHE = (BUILD / "CMakeCache.txt").read_bytes()
+needs_elpa = pytest.mark.skipif(b"\nELPA_FOUND:INTERNAL=1" not in CACHE, reason="built without it")
 
 
 def preloading(name):
@@ -39,8 +39,9 @@ def test_a_stop_fails_the_program(ranks):
 @pytest.mark.skipif(not list(BUILD.glob("python/_randdiag*")), reason="built without pybind11")
 def test_a_stop_fails_a_caller_of_the_library():
     script = "import randdiag; randdiag.eig([[0, 1], [1j, 0]], backend='elpa1')"
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60,
-                          env=preloading("stopping_elpa") | {"PYTHONPATH": str(BUILD / "python")})
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True,
+                          env=preloading("stopping_elpa") | {"PYTHONPATH": str(BUILD / "python")},
+                          timeout=60)
     assert done.returncode == 1 and "ELPA ended the process" in done.stderr
 
 

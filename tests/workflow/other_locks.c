@@ -15,6 +15,7 @@ static int fail_with(int code) {
   return -1;
 }
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
 int fcntl(int descriptor, int command, ...) {
   va_list rest;
   va_start(rest, command);
@@ -27,6 +28,7 @@ int fcntl(int descriptor, int command, ...) {
   return real(descriptor, command, argument);
 }
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
 int flock(int descriptor, int operation) {
   if (locks_are("absent")) return fail_with(ENOSYS);
   // As if each process were on a node of its own.
