@@ -7,6 +7,7 @@ target_sources(randdiag PRIVATE
   matrix_file.cpp messages.cpp npy.cpp npy_header.cpp npz.cpp partial_file.cpp result_file.cpp
   sparse.cpp staged_outputs.cpp stored_array.cpp writers.cpp
   hdf5_dataset.cpp hdf5_matrix.cpp hdf5_reader.cpp hdf5_support.cpp hdf5_writer.cpp
+  hdf5_variable.cpp text/lookalikes.cpp
   text/fields.cpp text/layout.cpp text/matrix_market.cpp text/number.cpp text/octave.cpp
   text/reader.cpp text/rows.cpp text/sample.cpp text/table.cpp)
 target_include_directories(randdiag SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS} ${FAST_FLOAT_INCLUDE_DIR})

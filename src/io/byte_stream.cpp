@@ -13,6 +13,8 @@ namespace {
 
 constexpr Index buffer_bytes = Index{1} << 16;
 
+[[noreturn]] void refuse_truncated() { refuse("is truncated; save or copy it again"); }
+
 class FileStream final : public ByteStream {
  public:
   FileStream(std::shared_ptr<const File> file, Range range)
@@ -23,6 +25,11 @@ class FileStream final : public ByteStream {
     left_ = {left_.first + count, left_.size - count};
     return count;
   }
+  void skip(Index bytes) override {
+    if (bytes > left_.size) refuse_truncated();
+    left_ = {left_.first + bytes, left_.size - bytes};
+  }
+  void finish(Index /*expected*/) override {}
 
  private:
   std::shared_ptr<const File> file_;
@@ -82,7 +89,7 @@ class InflatingStream final : public ByteStream {
 }  // namespace
 
 void ByteStream::read(void* data, Index bytes) {
-  if (read_some(data, bytes) < bytes) refuse("is truncated; save or copy it again");
+  if (read_some(data, bytes) < bytes) refuse_truncated();
 }
 
 void ByteStream::skip(Index bytes) {
@@ -96,8 +103,13 @@ std::string ByteStream::take(Index bytes) {
   return text;
 }
 
-void ByteStream::finish() {
-  while (!take(buffer_bytes).empty()) continue;
+void ByteStream::finish(Index expected) {
+  for (Index left = expected + (Index{1} << 26); !take(buffer_bytes).empty();) {
+    if ((left -= buffer_bytes) >= 0) continue;
+    refuse(
+        "has more than 64 MiB of packed data after the matrix, the limit; save the matrix in a "
+        "file of its own");
+  }
 }
 
 Bytes bytes_of(const std::shared_ptr<const File>& file, Range range) {

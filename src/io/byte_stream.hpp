@@ -18,11 +18,12 @@ class ByteStream {
 
   /// Throws if the stream ends first.
   void read(void* data, Index bytes);
-  void skip(Index bytes);
+  virtual void skip(Index bytes);
   /// The next `bytes`, or all that is left.
   std::string take(Index bytes);
-  /// Reads to the end, which is where compressed streams compare their checksums.
-  void finish();
+  /// Reads to the end, which is where compressed streams compare their checksums. Refuses a stream
+  /// that goes on for 64 MiB beyond the `expected` bytes.
+  virtual void finish(Index expected);
 };
 
 /// Bytes that can be read again and again.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -10,6 +11,7 @@
 namespace randdiag::io {
 namespace {
 
+using enum Variable::Standing;
 using Names = std::map<std::string, const Variable*, std::less<>>;
 
 struct Choice {
@@ -19,6 +21,8 @@ struct Choice {
   [[nodiscard]] std::string name() const {
     return imaginary != nullptr ? first->name + "," + imaginary->name : first->name;
   }
+  [[nodiscard]] Index rows() const { return first->shape[0]; }
+  [[nodiscard]] Index columns() const { return first->shape[1]; }
 };
 
 bool is_matrix(const Variable& variable) { return variable.open && variable.shape.size() == 2; }
@@ -29,8 +33,10 @@ bool are_parts(const Variable& real, const Variable& imaginary) {
 }
 
 std::string in_words(const Choice& choice) {
-  return fmt::format("{} ({}, {})", printable(choice.name(), 200),
-                     shape_in_words(choice.first->shape), choice.first->type);
+  const Variable& variable = *choice.first;
+  const bool shapeless = variable.shape.empty() && !variable.open;
+  return fmt::format("{} ({}{})", printable(choice.name(), 200),
+                     shapeless ? "" : shape_in_words(variable.shape) + ", ", variable.type);
 }
 
 std::string listed(const std::vector<Choice>& choices) {
@@ -69,7 +75,7 @@ std::vector<Choice> matrices_in(const std::vector<Choice>& all, const Names& nam
   std::vector<Choice> matrices;
   std::set<const Variable*> imaginary_parts;
   for (const Choice& choice : all) {
-    if (!is_matrix(*choice.first)) continue;
+    if (!is_matrix(*choice.first) || choice.first->standing == by_name) continue;
     matrices.push_back({choice.first, imaginary_part_of(*choice.first, names)});
     imaginary_parts.insert(matrices.back().imaginary);
   }
@@ -77,39 +83,95 @@ std::vector<Choice> matrices_in(const std::vector<Choice>& all, const Names& nam
   return matrices;
 }
 
-Choice only_matrix(const std::vector<Choice>& all, const Names& names, const ReadOptions& options) {
-  const std::vector<Choice> matrices = matrices_in(all, names);
-  if (matrices.size() == 1) return matrices.front();
+/// The size of the matrix that a variable may be, or be a part of, though it is no candidate.
+Index size_as_rival(const Variable& variable) {
+  const std::vector<Index>& shape = variable.shape;
+  if (!variable.open) return variable.hidden_size;
+  constexpr std::array offsets{"indptr", "colptr", "rowptr", "col_ptr", "row_ptr"};
+  const auto ends_name = [&](const char* end) { return variable.name.ends_with(end); };
+  if (std::ranges::any_of(offsets, ends_name)) return count_of(shape) - 1;
+  if (shape.size() == 2) {
+    const bool parts = variable.real && shape[1] / 2 == shape[0] && shape[1] % 2 == 0;
+    if (parts || variable.type.find("sparse") != std::string::npos) {
+      return std::min(shape[0], shape[1]);
+    }
+  }
+  Index size = 0;  // One square matrix, or a stack of them
+  for (std::size_t k = 1; k < shape.size(); ++k) {
+    if (shape[k] == shape[k - 1]) size = std::max(size, shape[k]);
+  }
+  return size;
+}
+
+/// Refuses the only candidate if something larger may be meant, and else gives what may be.
+std::vector<Choice> rivals_of(const Choice& choice, const std::vector<Choice>& all) {
+  std::vector<Choice> rivals;
+  for (const Choice& other : all) {
+    if (other.first == choice.first || other.first == choice.imaginary) continue;
+    const Index size = size_as_rival(*other.first);
+    if (size > choice.rows()) {
+      refuse(
+          "holds the square matrix {}, but {} may be a larger one; name the one that is meant with "
+          "--dataset, or save it as a plain square matrix",
+          in_words(choice), in_words(other));
+    }
+    if (size == choice.rows() || other.first->opaque) rivals.push_back(other);
+  }
+  return rivals;
+}
+
+[[noreturn]] void refuse_without_matrix(const std::vector<Choice>& all) {
+  for (const Choice& part : all) {
+    if (part.first->standing != by_name || !is_matrix(*part.first)) continue;
+    refuse(
+        "holds {} inside a value that may stand for another matrix, such as its adjoint; save a "
+        "plain matrix, or give --dataset to read that part as it is",
+        in_words(part));
+  }
+  refuse("holds no square matrix of numbers, scalars aside; it holds {}", listed(all));
+}
+
+/// With what else may be meant, as `rivals`.
+Choice only_matrix(const std::vector<Choice>& all, const Names& names, const ReadOptions& options,
+                   std::vector<Choice>& rivals) {
+  std::vector<Choice> matrices = matrices_in(all, names);
+  if (matrices.size() == 1 && all.size() == (matrices[0].imaginary != nullptr ? 2 : 1)) {
+    return matrices.front();
+  }
+  // MATLAB and Octave keep every scalar as a 1 × 1 matrix.
+  std::erase_if(matrices, [](const Choice& c) { return std::min(c.rows(), c.columns()) <= 1; });
   std::vector<Choice> fitting = matrices;
   const Index aspect = options.complex_columns == ComplexColumns::none ? 1 : 2;
-  std::erase_if(fitting, [&](const Choice& choice) {
-    const std::vector<Index>& shape = choice.first->shape;
-    return shape[0] == 0 || shape[1] % aspect != 0 || shape[1] / aspect != shape[0];
+  std::erase_if(fitting, [&](const Choice& c) {
+    return c.columns() % aspect != 0 || c.columns() / aspect != c.rows();
   });
-  // MATLAB and Octave keep every scalar as a 1 × 1 matrix.
-  const auto is_scalar = [](const Choice& choice) { return choice.first->shape[0] == 1; };
-  const auto is_large = [](const Choice& choice) {
-    return std::ranges::min(choice.first->shape) > 1;
-  };
-  if (std::ranges::any_of(matrices, is_large)) std::erase_if(fitting, is_scalar);
-  if (fitting.size() == 1) return fitting.front();
-  if (fitting.empty()) {
-    if (std::ranges::count_if(matrices, is_large) == 1) {
-      return *std::ranges::find_if(matrices, is_large);
-    }
-    refuse("holds no square matrix of numbers; it holds {}", listed(all));
+  if (fitting.empty() && matrices.size() == 1) return matrices.front();  // Its shape is refused.
+  if (fitting.empty()) refuse_without_matrix(all);
+
+  Index largest = 0;
+  for (const Choice& c : fitting) {
+    if (c.first->standing == full) largest = std::max(largest, c.rows());
   }
-  refuse(
-      "holds {} square matrices: {}; choose one with --dataset NAME, or two parts with "
-      "--dataset REAL,IMAGINARY",
-      fitting.size(), listed(fitting));
+  std::erase_if(
+      fitting, [&](const Choice& c) { return c.first->standing == yields && c.rows() <= largest; });
+  if (fitting.size() > 1) {
+    refuse(
+        "holds {} square matrices: {}; choose one with --dataset NAME, or two parts with "
+        "--dataset REAL,IMAGINARY",
+        fitting.size(), listed(fitting));
+  }
+  if (aspect == 1) rivals = rivals_of(fitting.front(), all);
+  return fitting.front();
 }
 
 Choice named(const std::vector<Choice>& all, const Names& names, std::string_view wanted) {
   const auto find = [&](std::string_view name) -> const Variable* {
     auto found = names.find(name);
     if (found == names.end() && name.starts_with('/')) found = names.find(name.substr(1));
-    return found == names.end() ? nullptr : found->second;
+    if (found != names.end()) return found->second;
+    const auto aliased = std::ranges::find_if(
+        all, [&](const Choice& each) { return !name.empty() && each.first->alias == name; });
+    return aliased == all.end() ? nullptr : aliased->first;
   };
   if (const Variable* variable = find(wanted)) {
     if (is_matrix(*variable)) return {variable};
@@ -136,8 +198,46 @@ void require_few_variables(std::size_t count) {
   }
 }
 
-StoredArray choose_variable(const std::string& format, const std::vector<Variable>& variables,
-                            const ReadOptions& options) {
+bool MemberBudget::take(Index count, int depth) {
+  if (count > left_ || depth >= 16) return false;
+  left_ -= count;
+  return true;
+}
+
+Variable unsearched(const std::string& name) {
+  return {.name = name, .type = "too many members to search", .opaque = true};
+}
+
+Variable object_variable(const std::string& name, const std::string& type) {
+  constexpr std::array harmless{"string", "char",     "range",    "function",
+                                "null",   "datetime", "duration", "categorical"};
+  const auto in_type = [&](const char* word) { return type.find(word) != std::string::npos; };
+  return {.name = name, .type = printable(type), .opaque = std::ranges::none_of(harmless, in_type)};
+}
+
+std::string cell_name(const std::string& cell, Index k) {
+  return fmt::format("{}{{{}}}", cell, k + 1);
+}
+
+std::string field_name(const std::string& array, std::string_view field, Index k, Index count) {
+  return count == 1 ? fmt::format("{}.{}", array, field)
+                    : fmt::format("{}({}).{}", array, k + 1, field);
+}
+
+Index count_of(const std::vector<Index>& shape) {
+  Index count = 1;
+  for (const Index extent : shape) {
+    count = std::min(count * (extent < 0 ? largest_extent : std::min(extent, largest_extent)),
+                     largest_extent);
+  }
+  return count;
+}
+
+Index size_that_fits(Index bytes) {
+  return static_cast<Index>(std::sqrt(std::max(0.0, static_cast<double>(bytes)) / sizeof(Complex)));
+}
+
+StoredArray choose_variable(const std::vector<Variable>& variables, const ReadOptions& options) {
   Names names;
   std::vector<Choice> all;
   for (const Variable& variable : variables) {
@@ -147,12 +247,17 @@ StoredArray choose_variable(const std::string& format, const std::vector<Variabl
   for (const Variable& variable : variables) {
     if (names[variable.name] == &variable) all.push_back({&variable});
   }
-  const Choice choice = options.dataset.empty() ? only_matrix(all, names, options)
+  std::vector<Choice> rivals;
+  const Choice choice = options.dataset.empty() ? only_matrix(all, names, options, rivals)
                                                 : named(all, names, options.dataset);
-  require_sane_shape(choice.first->shape[0], choice.first->shape[1]);
+  require_sane_shape(choice.rows(), choice.columns());
   StoredArray array = choice.first->open();
   if (choice.imaginary != nullptr) array = joined(std::move(array), choice.imaginary->open());
-  if (!format.empty()) array.description.format = format;
+  if (!rivals.empty()) {
+    array.description.warnings.push_back(
+        fmt::format("{} is read, but the file also holds {}; name the matrix with --dataset",
+                    in_words(choice), listed(rivals)));
+  }
   array.description.dataset = printable(choice.name(), 400);
   for (const Choice& each : all) array.description.datasets.push_back(in_words(each));
   return array;

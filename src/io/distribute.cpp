@@ -158,7 +158,11 @@ void read_stream(const StoredArray& array, Matrix& matrix) {
   std::exception_ptr failure;
   if (ranks.is_root()) {
     try {
-      array.stream([&](Index row, Index column, Complex value) { post.add(row, column, value); });
+      Index count = 0;
+      array.stream([&](Index row, Index column, Complex value) {
+        require_few_entries(++count, matrix.rows(), matrix.columns());
+        post.add(row, column, value);
+      });
     } catch (...) {
       failure = std::current_exception();
     }

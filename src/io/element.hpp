@@ -39,7 +39,7 @@ class ElementStream {
     return values_[at_++];
   }
   /// See ByteStream::finish.
-  void finish() { bytes_->finish(); }
+  void finish(Index expected = 0) { bytes_->finish(expected); }
 
  private:
   void refill();

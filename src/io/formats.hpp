@@ -8,26 +8,45 @@
 // The readers. None is collective, and none reads more than it must to find the shape.
 namespace randdiag::io {
 
-enum class Format { npy, hdf5, npz, mat, gzip, text };
+/// What a reader is given: a file, or what gzip has packed in one.
+struct Content {
+  std::filesystem::path path;
+  std::shared_ptr<const File> file;  ///< None if packed.
+  Bytes bytes;
+  std::string start;                ///< The first 512 bytes.
+  std::optional<std::string> text;  ///< The first few thousand as UTF-8, if they are text.
+};
+Content content_of(const std::filesystem::path& path, const std::shared_ptr<const File>& file);
 
-/// The format that the content shows. Refuses those that are known and not read, with the way out.
-Format format_of(const File& file);
+struct Format {
+  /// For messages, and for a description in which the reader gives none that is more exact.
+  std::string_view name;
+  bool (*recognizes)(const Content&);
+  StoredArray (*open)(const Content&, const ReadOptions&);
+  bool may_be_packed = false;  ///< It needs no Content::file.
+  bool takes_table_flags = false;
+};
+
+/// Each is defined in its reader's file. The first that recognizes a file reads it: an archive or
+/// a .npy can hold HDF5's signature by chance, and any text passes for a table.
+#define RANDDIAG_FORMATS(ROW) \
+  ROW(npy_format)             \
+  ROW(npz_format)             \
+  ROW(hdf5_format)            \
+  ROW(gzip_format)            \
+  ROW(mat_format)             \
+  ROW(matrix_market_format)   \
+  ROW(octave_text_format)     \
+  ROW(table_format)
+
+#define RANDDIAG_DECLARE(format) extern const Format format;
+RANDDIAG_FORMATS(RANDDIAG_DECLARE)
+#undef RANDDIAG_DECLARE
+
+/// Refuses the formats that are not read, with the way out.
+const Format& format_of(const Content& content);
 
 /// The array in a file of any format.
-StoredArray open_array(const std::filesystem::path& path, const std::shared_ptr<const File>& file,
-                       const ReadOptions& options);
-
-StoredArray open_hdf5(const std::filesystem::path& path, const File& file,
-                      const ReadOptions& options);
-StoredArray open_npz(const std::filesystem::path& path, const File& file,
-                     const ReadOptions& options);
-/// MATLAB's v5 to v7.
-StoredArray open_mat(const std::shared_ptr<const File>& file, const ReadOptions& options);
-StoredArray open_matrix_market(const Bytes& text);
-/// Octave's `save -text`.
-bool is_octave_text(std::string_view start);
-StoredArray open_octave_text(const Bytes& text, const ReadOptions& options);
-/// Rows of numbers, with or without brackets.
-StoredArray open_table(const Bytes& text, const ReadOptions& options);
+StoredArray open_array(const Content& content, const ReadOptions& options);
 
 }  // namespace randdiag::io

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
@@ -23,17 +22,10 @@ std::string scalar_name(hid_t type) {
   }
 }
 
-std::string member_name(hid_t type, unsigned member) {
-  const std::unique_ptr<char, decltype(&H5free_memory)> name{H5Tget_member_name(type, member),
-                                                             H5free_memory};
-  return name ? name.get() : "";
-}
-
 /// Whether `name` is `word` or the start of it, in any case: "r", "Re", "re_", "real".
 bool abbreviates(std::string name, std::string_view word) {
   std::erase(name, '_');
-  for (char& letter : name) letter = static_cast<char>(std::tolower(letter & 0xff));
-  return !name.empty() && word.starts_with(name);
+  return !name.empty() && word.starts_with(lower_case(name));
 }
 
 std::optional<Numbers> compound_numbers(hid_t type) {
@@ -100,6 +92,12 @@ void check_storage(hid_t dataset, hid_t creation, const std::vector<Index>& shap
 }
 
 }  // namespace
+
+std::string member_name(hid_t type, unsigned member) {
+  const std::unique_ptr<char, decltype(&H5free_memory)> name{H5Tget_member_name(type, member),
+                                                             H5free_memory};
+  return name ? name.get() : "";
+}
 
 std::optional<Numbers> numbers_in(hid_t dataset) {
   const Handle type{H5Dget_type(dataset)};

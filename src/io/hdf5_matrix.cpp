@@ -1,183 +1,303 @@
 #include <algorithm>
 
-#include "io/container.hpp"
 #include "io/formats.hpp"
-#include "io/hdf5_support.hpp"
+#include "io/hdf5_variable.hpp"
 #include "io/messages.hpp"
 #include "io/sparse.hpp"
+#include "randdiag/core/text.hpp"
 
+// Finds the variables of an HDF5 file, as MATLAB, Octave and Julia each nest them.
 namespace randdiag::io {
 namespace {
 
-using h5::Handle;
+using namespace h5;
 
-/// The program that wrote a dataset, as far as it can be told.
-struct Writer {
-  std::string format;
-  std::string orientation;
-  bool by_columns = false;
-};
+using NameOf = std::function<std::string(Index k, Index count)>;
+/// The way to a field of a compound, through the compounds that it is in.
+using FieldPath = std::vector<std::string>;
 
-Writer by_columns(const std::string& format, const std::string& sign) {
-  return {format, "stored by columns and turned, as told by " + sign, true};
+bool holds_references(hid_t dataset) {
+  return H5Tequal(Handle{H5Dget_type(dataset)}, H5T_STD_REF_OBJ) > 0;
 }
 
-Writer writer_of(const File& file) {
-  std::string header(128, '\0');
-  header.resize(file.read_some(0, header.data(), std::ssize(header)));
-  if (header.starts_with("MATLAB ")) return by_columns("MATLAB v7.3 (HDF5)", "MATLAB's header");
-  if (header.starts_with("HDF5-based Julia Data Format") || header.starts_with("Julia data file")) {
-    return by_columns("Julia JLD or JLD2 (HDF5)", "Julia's header");
+/// One field of a dataset that is one compound.
+template <class T>
+T read_field(hid_t dataset, const FieldPath& path, hid_t field_type) {
+  Handle type{H5Tcopy(field_type)};
+  for (auto name = path.rbegin(); name != path.rend(); ++name) {
+    const Handle outer{H5Tcreate(H5T_COMPOUND, sizeof(T))};
+    check(H5Tinsert(outer, name->c_str(), 0, type));
+    type = outer;
   }
-  return {"HDF5",
-          "assumed to be stored by rows, as h5py, C and Mathematica do; a file from HDF5.jl, "
-          "MATLAB's h5write or Fortran looks the same, and needs --transpose"};
+  T value{};
+  check(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, &value));
+  return value;
 }
 
-Handle open_object(hid_t file, const std::string& name) {
-  return Handle{H5Oopen(file, name.c_str(), H5P_DEFAULT)};
-}
-
-/// The numbers of a list, read a block at a time.
-NextNumber numbers_of(const Handle& file, const std::string& name) {
-  if (!h5::exists(file, name)) {
-    return [=]() -> Complex { refuse("is damaged: {} is missing", printable(name)); };
-  }
-  const Handle dataset = open_object(file, name);
-  const std::vector<Index> shape = h5::shape_of(dataset);
-  Range unread{0, shape.empty() ? 1 : std::ranges::max(shape)};
-  return [=, block = std::vector<Complex>{}, at = std::size_t{0}]() mutable {
-    if (at == block.size()) {
-      if (unread.size <= 0) refuse("is damaged: {} is too short", printable(name));
-      block = h5::read_run(dataset, {unread.first, std::min(unread.size, Index{1} << 18)});
-      unread = {unread.first + std::ssize(block), unread.size - std::ssize(block)};
-      at = 0;
-    }
-    return block[at++];
-  };
-}
-
-struct SparseNames {
-  std::string starts;
-  std::string places;
-  std::string values;
-};
-
-Variable sparse_variable(const Handle& file, const std::string& name, Index rows,
-                         const SparseNames& lists, const Writer& writer) {
-  const std::vector<Index> starts = h5::shape_of(open_object(file, lists.starts));
-  const Index columns = starts.empty() ? 0 : std::max<Index>(std::ranges::max(starts), 1) - 1;
-  std::optional<h5::Numbers> numbers;
-  if (h5::exists(file, lists.values)) numbers = h5::numbers_in(open_object(file, lists.values));
-  const std::string type = numbers ? "sparse " + numbers->name : "sparse";
-  const bool real = !numbers || numbers->real;
-  const auto stream = [=](const EntrySink& sink) {
-    h5::quietly([&] {
-      stream_entries({columns, rows, false, numbers_of(file, lists.starts),
-                      numbers_of(file, lists.places), numbers_of(file, lists.values)},
-                     sink);
-    });
-  };
-  StoredArray array{.description = {.format = writer.format,
-                                    .rows = rows,
-                                    .columns = columns,
-                                    .type = type,
-                                    .orientation = "each entry has its row and column"},
-                    .real = real,
-                    .stream = stream};
-  return {name, {rows, columns}, type, real, [=] { return array; }};
-}
-
-Variable dense_variable(const Handle& file, const std::string& name, const std::string& path,
-                        Writer writer) {
-  const Handle dataset = open_object(file, path);
-  const std::optional<std::string> matlab_class = h5::text_attribute(dataset, "MATLAB_class");
-  if (matlab_class && !writer.by_columns) {
-    writer = by_columns("MATLAB v7.3 (HDF5)", "the attribute MATLAB_class");
-  }
-  Variable variable{.name = name, .shape = h5::shape_of(dataset), .type = "not numbers"};
-  if (writer.by_columns) std::ranges::reverse(variable.shape);
-  const std::optional<h5::Numbers> numbers = h5::numbers_in(dataset);
-  if (!numbers || matlab_class == "char" || H5Aexists(dataset, "MATLAB_empty") > 0) return variable;
-  variable.type = numbers->name;
-  variable.real = numbers->real;
-  variable.open = [=] {
-    StoredArray array = h5::open_dataset(file, path);
-    array.description.format = writer.format;
-    array.description.orientation = writer.orientation;
-    return writer.by_columns ? transposed(std::move(array)) : array;
-  };
-  return variable;
-}
-
-std::string octave_type(const Handle& file, const std::string& group) {
-  if (!h5::exists(file, group + "/type") || !h5::exists(file, group + "/value")) return "";
-  const Handle dataset = open_object(file, group + "/type");
-  if (H5Iget_type(dataset) != H5I_DATASET || !h5::shape_of(dataset).empty()) return "";
+std::string octave_type(hid_t group) {
+  if (!exists(group, "type") || !exists(group, "value")) return "";
+  const Handle dataset{H5Oopen(group, "type", H5P_DEFAULT)};
+  if (H5Iget_type(dataset) != H5I_DATASET || !shape_of(dataset).empty()) return "";
   const Handle type{H5Dget_type(dataset)};
   if (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) > 0) return "";
   if (H5Tget_size(type) > 256) return "";
   std::string text(H5Tget_size(type), '\0');
-  h5::check(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.data()));
+  check(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.data()));
   return text.substr(0, text.find('\0'));
 }
 
-/// A group that is one variable. Other groups, structures among them, are searched.
-std::optional<Variable> group_variable(const Handle& file, const std::string& path,
-                                       const std::string& name, const Writer& writer) {
-  if (const auto rows = h5::integer_attribute(open_object(file, path), "MATLAB_sparse")) {
-    return sparse_variable(file, name, *rows, {path + "/jc", path + "/ir", path + "/data"}, writer);
-  }
-  const std::string type = octave_type(file, path);
-  if (type.empty() || type.ends_with("struct") || type == "cell") return std::nullopt;
-  const Writer octave = by_columns("Octave (HDF5)", "Octave's group of type and value");
-  const std::string value = path + "/value";
-  if (type.starts_with("sparse")) {
-    const Index rows = as_index(numbers_of(file, value + "/nr")(), {0, largest_extent});
-    return sparse_variable(file, name, rows, {value + "/cidx", value + "/ridx", value + "/data"},
-                           octave);
-  }
-  if (type.ends_with("string") || H5Iget_type(open_object(file, value)) != H5I_DATASET) {
-    return Variable{.name = name, .type = printable(type)};
-  }
-  return dense_variable(file, name, value, octave);
+SparseLists lists_in(const Locator& group, const char* starts, const char* places) {
+  const auto if_there = [&](const char* name) {
+    return exists(group(), name) ? member_of(group, name) : Locator{};
+  };
+  return {member_of(group, starts), if_there(places), if_there("data")};
 }
 
-std::vector<Variable> variables_in(const Handle& file, const Writer& writer) {
-  const std::vector<std::string> paths = h5::links_in(file, true);
-  require_few_variables(paths.size());
-  std::vector<Variable> variables;
-  std::string inside = "/";  // The last group that was one variable; its members follow it.
-  for (const std::string& path : paths) {
-    if (path.starts_with(inside)) continue;
-    const hid_t id = H5Oopen(file, path.c_str(), H5P_DEFAULT);
-    if (id < 0) {
-      variables.push_back({.name = path, .type = "unreadable"});
-      continue;
+class Catalog {
+ public:
+  explicit Catalog(const Content& content)
+      : file_{open_for_reading(content.path)},
+        matlab_{content.start.starts_with("MATLAB ")},
+        julia_{content.start.starts_with("HDF5-based Julia Data Format") ||
+               content.start.starts_with("Julia data file")} {
+    if (matlab_) writer_ = {"MATLAB v7.3 (HDF5)", "MATLAB's header"};
+    if (julia_) writer_ = {"Julia JLD or JLD2 (HDF5)", "Julia's header"};
+  }
+
+  /// `wanted` may also name members by their paths in the file.
+  std::vector<Variable> variables(const std::string& wanted) && {
+    const std::vector<std::string> paths = links_in(file_, true);
+    require_few_variables(paths.size());
+    const Locator root = [file = file_] { return file; };
+    std::string inside = "/";  // The last group that was dealt with whole; its members follow it.
+    for (const std::string& path : paths) {
+      if (path.starts_with(inside)) continue;
+      if (is_private(path) || add(member_of(root, path), path, 0)) inside = path + "/";
     }
-    const Handle object{id};
-    if (H5Iget_type(object) == H5I_DATASET) {
-      variables.push_back(dense_variable(file, path, path, writer));
-    } else if (H5Iget_type(object) == H5I_GROUP) {
-      if (std::optional<Variable> variable = group_variable(file, path, path, writer)) {
-        variables.push_back(std::move(*variable));
-        inside = path + "/";
+    add_external_links();
+    for (std::string path : split(wanted, ',')) {
+      if (path.starts_with('/')) path.erase(0, 1);
+      const bool listed = std::ranges::count(variables_, path, &Variable::name) > 0;
+      if (!listed && std::ranges::count(paths, path) > 0) add(member_of(root, path), path, 0);
+    }
+    return std::move(variables_);
+  }
+
+ private:
+  /// Whether a group holds what references point to, which means nothing without them.
+  [[nodiscard]] bool is_private(const std::string& path) const {
+    return path == "#refs#" || path == "#subsystem#" ||
+           (julia_ && (path == "_refs" || path == "_types" || path == "_creator"));
+  }
+
+  void add_external_links() {
+    const auto add = [](hid_t, const char* name, const H5L_info_t* link, void* list) -> herr_t {
+      if (link->type != H5L_TYPE_EXTERNAL) return 0;
+      static_cast<std::vector<Variable>*>(list)->push_back(
+          {.name = name, .type = "a link to another file", .opaque = true});
+      return 0;
+    };
+    check(H5Lvisit(file_, H5_INDEX_NAME, H5_ITER_INC, add, &variables_));
+  }
+
+  /// Adds an object or its members. False for a plain group, whose members are variables.
+  bool add(const Locator& object, const std::string& name, int depth) {
+    try {
+      const Handle opened = object();
+      const std::optional<std::string> matlab_class = text_attribute(opened, "MATLAB_class");
+      if (H5Aexists(opened, "MATLAB_object_decode") > 0 || matlab_class == "function_handle") {
+        variables_.push_back(object_variable(name, matlab_class.value_or("object")));
+      } else if (H5Iget_type(opened) == H5I_DATASET) {
+        add_dataset(object, name, depth, matlab_class == "cell");
+      } else if (H5Iget_type(opened) != H5I_GROUP) {
+        return true;
+      } else if (const auto rows = integer_attribute(opened, "MATLAB_sparse")) {
+        variables_.push_back(sparse_variable(lists_in(object, "jc", "ir"), name, *rows, writer_));
+      } else if (const std::string type = octave_type(opened); !type.empty()) {
+        add_octave(member_of(object, "value"), type, name, depth);
+      } else if (matlab_ || matlab_class == "struct") {
+        add_matlab_struct(object, name, depth);
+      } else {
+        return false;
+      }
+    } catch (const Error&) {
+      // JLD2 writes some of its types in a way that HDF5 refuses. That spoils no other variable.
+      variables_.push_back({.name = name, .type = "unreadable", .opaque = true});
+    }
+    return true;
+  }
+
+  void add_dataset(const Locator& dataset, const std::string& name, int depth, bool cell) {
+    const Handle opened = dataset();
+    if (cell && holds_references(opened)) {
+      return add_referenced(opened, name, depth,
+                            [&](Index k, Index) { return cell_name(name, k); });
+    }
+    const std::size_t before = variables_.size();
+    if (julia_) add_julia(opened, name, depth);
+    if (variables_.size() == before) variables_.push_back(dense_variable(dataset, name, writer_));
+  }
+
+  /// Whether to search a struct or cell. If not, it is listed whole.
+  bool searches(const std::string& name, Index members, int depth) {
+    if (budget_.take(members, depth)) return true;
+    variables_.push_back(unsearched(name));
+    return false;
+  }
+
+  [[nodiscard]] Locator referenced(hobj_ref_t reference) const {
+    return [=, file = file_] {
+      return Handle{H5Rdereference2(file, H5P_DEFAULT, H5R_OBJECT, &reference)};
+    };
+  }
+
+  void add_referenced(hid_t dataset, const std::string& name, int depth, const NameOf& name_of) {
+    const Index count = count_of(shape_of(dataset));
+    if (count == 0 || !searches(name, count, depth)) return;
+    std::vector<hobj_ref_t> references(count);
+    check(H5Dread(dataset, H5T_STD_REF_OBJ, H5S_ALL, H5S_ALL, H5P_DEFAULT, references.data()));
+    for (Index k = 0; k < count; ++k) {
+      if (references[k] != 0) add(referenced(references[k]), name_of(k, count), depth + 1);
+    }
+  }
+
+  void add_matlab_struct(const Locator& group, const std::string& name, int depth) {
+    const std::vector<std::string> fields = links_in(group(), false);
+    if (!searches(name, std::ssize(fields), depth)) return;
+    for (const std::string& field : fields) {
+      const Handle member = member_of(group, field)();
+      // An array of structs has references for each field, and unlike a cell they have no class.
+      if (H5Iget_type(member) == H5I_DATASET && holds_references(member) &&
+          H5Aexists(member, "MATLAB_class") <= 0) {
+        add_referenced(member, field_name(name, field), depth,
+                       [&](Index k, Index count) { return field_name(name, field, k, count); });
+      } else {
+        add(member_of(group, field), field_name(name, field), depth + 1);
       }
     }
   }
-  return variables;
+
+  void add_octave(const Locator& value, const std::string& type, const std::string& name,
+                  int depth) {
+    const Writer octave{"Octave (HDF5)", "Octave's group of type and value"};
+    const bool group = H5Iget_type(value()) == H5I_GROUP;
+    if (group && type.starts_with("sparse")) {
+      const Index rows =
+          as_index(read_run(member_of(value, "nr")(), {0, 1})[0], {0, largest_extent});
+      variables_.push_back(sparse_variable(lists_in(value, "cidx", "ridx"), name, rows, octave));
+    } else if (group && type == "cell") {
+      add_octave_cell(value, name, depth, [&](Index k, Index) { return cell_name(name, k); });
+    } else if (group && type.ends_with("struct")) {
+      const std::vector<std::string> fields = links_in(value(), false);
+      if (!searches(name, std::ssize(fields), depth)) return;
+      for (const std::string& field : fields) {
+        if (type == "scalar struct") {
+          add(member_of(value, field), field_name(name, field), depth + 1);
+        } else {  // An array of structs has a cell for each field.
+          add_octave_cell(member_of(value, field + "/value"), field_name(name, field), depth,
+                          [&](Index k, Index count) { return field_name(name, field, k, count); });
+        }
+      }
+    } else {
+      const bool numbers = !group && !type.ends_with("string");
+      variables_.push_back(numbers ? dense_variable(value, name, octave)
+                                   : object_variable(name, type));
+    }
+  }
+
+  void add_octave_cell(const Locator& value, const std::string& name, int depth,
+                       const NameOf& name_of) {
+    if (H5Iget_type(value()) != H5I_GROUP) return;
+    // "_00", "_01", …: their alphabetical order is that of the elements.
+    std::vector<std::string> elements = links_in(value(), false);
+    std::erase(elements, "dims");
+    const Index count = std::ssize(elements);
+    if (!searches(name, count, depth)) return;
+    for (Index k = 0; k < count; ++k)
+      add(member_of(value, elements[k]), name_of(k, count), depth + 1);
+  }
+
+  /// The members of a value that refers to others, if it is one.
+  void add_julia(hid_t dataset, const std::string& name, int depth) {
+    const Handle type{H5Dget_type(dataset)};
+    if (H5Tdetect_class(type, H5T_REFERENCE) <= 0) return;
+    const std::size_t first = variables_.size();
+    const std::vector<Index> shape = shape_of(dataset);
+    if (shape.empty() && H5Tget_class(type) == H5T_COMPOUND) {
+      if (add_julia_struct(dataset, type, {}, name, depth)) return;
+    } else if (shape.size() < 2 && holds_references(dataset)) {
+      add_referenced(dataset, name, depth,
+                     [&](Index k, Index) { return fmt::format("{}[{}]", name, k + 1); });
+    } else {
+      variables_.push_back(object_variable(name, "Julia objects"));
+    }
+    // The matrix inside an Adjoint, a Hermitian or a view is not the one that these stand for.
+    for (std::size_t k = first; k < variables_.size(); ++k) {
+      variables_[k].standing = Variable::Standing::by_name;
+    }
+  }
+
+  /// True if it is a SparseMatrixCSC, and so one variable.
+  bool add_julia_struct(hid_t dataset, hid_t type, const FieldPath& path, const std::string& name,
+                        int depth) {
+    FieldPath stored;
+    FieldPath fields;
+    for (int k = 0; k < H5Tget_nmembers(type); ++k) {
+      std::string& field = fields.emplace_back(stored.emplace_back(member_name(type, k)));
+      if (field.ends_with('_')) field.pop_back();  // JLD adds it.
+    }
+    const auto path_to = [&](std::size_t k) {
+      FieldPath longer = path;
+      longer.push_back(stored[k]);
+      return longer;
+    };
+    const auto reference = [&](std::size_t k) {
+      return read_field<hobj_ref_t>(dataset, path_to(k), H5T_STD_REF_OBJ);
+    };
+    if (fields == FieldPath{"m", "n", "colptr", "rowval", "nzval"}) {
+      variables_.push_back(sparse_variable(
+          {referenced(reference(2)), referenced(reference(3)), referenced(reference(4)), 1}, name,
+          read_field<Index>(dataset, path_to(0), H5T_NATIVE_INT64), writer_));
+      return true;
+    }
+    if (!searches(name, std::ssize(fields), depth)) return false;
+    for (std::size_t k = 0; k < fields.size(); ++k) {
+      const Handle field{H5Tget_member_type(type, k)};
+      if (H5Tget_class(field) == H5T_COMPOUND) {
+        add_julia_struct(dataset, field, path_to(k), field_name(name, fields[k]), depth + 1);
+      } else if (H5Tequal(field, H5T_STD_REF_OBJ) > 0 && reference(k) != 0) {
+        add(referenced(reference(k)), field_name(name, fields[k]), depth + 1);
+      }
+    }
+    return false;
+  }
+
+  Handle file_;
+  bool matlab_;
+  bool julia_;
+  Writer writer_;
+  MemberBudget budget_;
+  std::vector<Variable> variables_;
+};
+
+bool is_hdf5(const Content& content) {
+  constexpr std::string_view signature = "\x89HDF\r\n\x1a\n";
+  if (content.start.starts_with(signature.substr(0, 4))) return true;
+  // The signature may follow a user block of 512, 1024, … bytes.
+  for (Index offset = 512; content.file && offset < content.file->size(); offset *= 2) {
+    if (bytes_of(content.file, {offset, 8}).open()->take(8) == signature) return true;
+  }
+  return false;
+}
+
+StoredArray open_hdf5(const Content& content, const ReadOptions& options) {
+  StoredArray array;
+  quietly([&] { array = choose_variable(Catalog{content}.variables(options.dataset), options); });
+  return array;
 }
 
 }  // namespace
 
-StoredArray open_hdf5(const std::filesystem::path& path, const File& file,
-                      const ReadOptions& options) {
-  StoredArray array;
-  h5::quietly([&] {
-    const Writer writer = writer_of(file);
-    array = choose_variable("", variables_in(h5::open_for_reading(path), writer), options);
-  });
-  return array;
-}
+const Format hdf5_format{.name = "HDF5", .recognizes = is_hdf5, .open = open_hdf5};
 
 }  // namespace randdiag::io

@@ -63,6 +63,9 @@ std::vector<std::string> links_in(hid_t group, bool recursive);
 std::optional<std::string> text_attribute(hid_t object, const std::string& name);
 std::optional<Index> integer_attribute(hid_t object, const std::string& name);
 
+/// Of a compound type.
+std::string member_name(hid_t type, unsigned member);
+
 /// What a dataset holds, if numbers.
 struct Numbers {
   std::string name;  ///< Such as "complex128 (r, i)".

@@ -7,7 +7,7 @@
 #include "io/sparse.hpp"
 
 // MATLAB's level 5 files: a header, then tagged elements, of which each holds one variable and may
-// be compressed. docs/files.md says why matio does not read them for us.
+// be compressed. Structs and cells nest them. docs/files.md says why matio does not read them.
 namespace randdiag::io {
 namespace {
 
@@ -15,7 +15,10 @@ constexpr Index header_bytes = 128;
 constexpr Index int32_type = 5;
 constexpr Index array_type = 14;
 constexpr Index compressed_type = 15;
+constexpr Index cell_class = 1;
+constexpr Index struct_class = 2;
 constexpr Index sparse_class = 5;
+constexpr Index function_class = 16;
 constexpr Index opaque_class = 17;
 
 [[noreturn]] void refuse_damaged(std::string_view why) {
@@ -35,24 +38,30 @@ class Elements {
 
   /// Passes what is left of the current element, and reads the next tag.
   Tag next() {
-    stream_->skip(left_);
+    if (next_ < position_) refuse_damaged("a member is longer than it claims");
+    stream_->skip(next_ - position_);
+    position_ = next_;
     const Index first = word();
     // An element of up to four bytes shares its first word with its length.
     const bool small = first >> 16 != 0;
     tag_ = small ? Tag{first & 0xffff, first >> 16} : Tag{first, word()};
     if (small && tag_.bytes > 4) refuse_damaged("a bad tag");
     if (tag_.bytes > most_) refuse("is truncated: a variable claims more than the file holds");
-    left_ = small ? 4 : ceil_divide(tag_.bytes, 8) * 8;
+    next_ = position_ + (small ? 4 : ceil_divide(tag_.bytes, 8) * 8);
     return tag_;
   }
   /// Makes the next tag the first one inside the current element.
-  void enter() { left_ = 0; }
+  void enter() { next_ = position_; }
+  /// Where the next tag is. It can only move on.
+  [[nodiscard]] Index next_place() const { return next_; }
+  void go_to(Index place) { next_ = place; }
+  /// See ByteStream::finish.
+  void finish() { stream_->finish(next_ - position_); }
 
-  std::string next_text() {
-    if (next().bytes > 4096) refuse_damaged("an endless name or shape");
+  std::string next_text(Index longest = 4096) {
+    if (next().bytes > longest) refuse_damaged("an endless name or shape");
     std::string text(tag_.bytes, '\0');
-    stream_->read(text.data(), tag_.bytes);
-    left_ -= tag_.bytes;
+    read(text.data(), tag_.bytes);
     return text;
   }
 
@@ -88,9 +97,14 @@ class Elements {
   }
 
  private:
+  void read(char* data, Index bytes) {
+    stream_->read(data, bytes);
+    position_ += bytes;
+  }
+
   Index word() {
     std::array<char, 4> stored{};
-    stream_->read(stored.data(), 4);
+    read(stored.data(), 4);
     Complex value;
     Element{Element::Kind::unsigned_integer, 4, big_endian_}.decode(stored.data(), 1, &value);
     return static_cast<Index>(value.real());
@@ -100,15 +114,19 @@ class Elements {
   Index most_;
   bool big_endian_;
   Tag tag_;
-  Index left_ = 0;
+  Index position_ = 0;
+  Index next_ = 0;
 };
 
+/// A variable, or a member of one.
 class MatArray {
  public:
-  MatArray(Bytes bytes, bool big_endian) : bytes_{std::move(bytes)}, big_endian_{big_endian} {
-    Elements elements{bytes_, big_endian_};
+  /// Reads the header of the next element of `elements`, which walks over `bytes`.
+  MatArray(Bytes bytes, bool big_endian, Elements& elements)
+      : bytes_{std::move(bytes)}, big_endian_{big_endian}, place_{elements.next_place()} {
     const Elements::Tag whole = elements.next();
     if (whole.type != array_type) refuse_damaged("a variable is not an array");
+    end_ = elements.next_place();
     if (whole.bytes == 0) return;
     elements.enter();
     const std::vector<Index> flags = elements.next_integers();
@@ -118,31 +136,88 @@ class MatArray {
     logical_ = (flags[0] & 0x200) != 0;
     if (class_ != opaque_class) shape_ = elements.next_integers();
     name_ = elements.next_text();
+    if (class_ == opaque_class && !elements.next_text().empty()) object_ = elements.next_text();
+    if (class_ == function_class) object_ = "function handle";
     // Octave labels a sparse logical as dense. Its first list, of row numbers, gives it away.
     if (logical_ && elements.next().type == int32_type) class_ = sparse_class;
   }
 
-  [[nodiscard]] Variable variable() const {
-    constexpr std::array classes{"",       "cell",   "struct", "object", "char",  "sparse",
-                                 "double", "single", "int8",   "uint8",  "int16", "uint16",
-                                 "int32",  "uint32", "int64",  "uint64"};
-    const bool known = class_ < std::ssize(classes);
-    Variable variable{name_, shape_, known ? classes.at(class_) : "object", !complex_};
-    if (class_ == 1 || class_ == 2) variable.type += ", whose members are not searched";
-    if (!known || class_ < sparse_class) return variable;
-    if (complex_ || logical_) variable.type += complex_ ? ", complex" : ", logical";
-    variable.open = [self = *this, type = variable.type] { return self.open(type); };
-    return variable;
+  /// Adds it, or its members, if it is a variable. One that is damaged spoils no other.
+  void add_variable(Elements& elements, MemberBudget& budget,
+                    std::vector<Variable>& variables) const {
+    if (name_.empty()) return;  // MATLAB's own store of objects
+    const std::size_t before = variables.size();
+    try {
+      add(name_, 0, elements, budget, variables);
+      if (has_members() && variables.size() > before && variables.back().name != name_) {
+        elements.finish();
+      }
+    } catch (const Error& error) {
+      variables.resize(before);
+      variables.push_back({.name = name_,
+                           .type = fmt::format("a struct or cell: {}", error.what()),
+                           .opaque = true,
+                           .hidden_size = size_that_fits(end_)});
+    }
   }
 
  private:
+  [[nodiscard]] bool has_members() const { return class_ == cell_class || class_ == struct_class; }
+
+  void add(const std::string& name, int depth, Elements& elements, MemberBudget& budget,
+           std::vector<Variable>& variables) const {
+    if (!has_members()) return variables.push_back(variable(name));
+    const bool cell = class_ == cell_class;
+    const std::vector<std::string> fields =
+        cell ? std::vector<std::string>(1) : read_fields(elements);
+    const Index count = count_of(shape_);
+    const Index members = count * std::ssize(fields);
+    if (!budget.take(members, depth)) return variables.push_back(unsearched(name));
+    for (Index k = 0; k < members; ++k) {
+      const MatArray member{bytes_, big_endian_, elements};
+      member.add(cell ? cell_name(name, k)
+                      : field_name(name, fields[k % fields.size()], k / std::ssize(fields), count),
+                 depth + 1, elements, budget, variables);
+      elements.go_to(member.end_);
+    }
+  }
+
+  static std::vector<std::string> read_fields(Elements& elements) {
+    const Index length = count_of(elements.next_integers());
+    const std::string padded = elements.next_text(Index{1} << 20);
+    if (length == 0 && !padded.empty()) refuse_damaged("a field has no name");
+    std::vector<std::string> fields;
+    for (std::size_t at = 0; at < padded.size(); at += length) {
+      const std::string_view field = std::string_view{padded}.substr(at, length);
+      fields.push_back(printable(field.substr(0, field.find('\0')), 200));
+    }
+    return fields;
+  }
+
+  [[nodiscard]] Variable variable(const std::string& name) const {
+    constexpr std::array classes{"empty",  "",       "",      "",      "char",  "sparse",
+                                 "double", "single", "int8",  "uint8", "int16", "uint16",
+                                 "int32",  "uint32", "int64", "uint64"};
+    if (class_ >= std::ssize(classes) || *classes.at(class_) == '\0') {
+      return object_variable(name, object_);
+    }
+    Variable variable{name, shape_, classes.at(class_), !complex_};
+    if (class_ < sparse_class) return variable;
+    if (complex_ || logical_) variable.type += complex_ ? ", complex" : ", logical";
+    if (place_ > 0) variable.standing = Variable::Standing::yields;
+    variable.open = [self = *this, name, type = variable.type] { return self.open(name, type); };
+    return variable;
+  }
+
   /// At one of the lists that follow the name. Each has a stream of its own, so that all can be
   /// read side by side and none is held in memory.
   [[nodiscard]] std::pair<Elements, Index> list(int number) const {
     Elements elements{bytes_, big_endian_};
+    elements.go_to(place_);
     Index bytes = elements.next().bytes;
     elements.enter();
     for (int k = 0; k < 4 + number; ++k) bytes = elements.next().bytes;
+    if (place_ > 0 && elements.next_place() > end_) refuse_damaged("a member lacks its numbers");
     return {std::move(elements), bytes};
   }
 
@@ -152,11 +227,11 @@ class MatArray {
     return std::move(elements).numbers(type);
   }
 
-  [[nodiscard]] StoredArray open(const std::string& type) const {
+  [[nodiscard]] StoredArray open(const std::string& name, const std::string& type) const {
     const bool sparse = class_ == sparse_class;
     const auto [first, bytes] = list(0);
     if (!sparse && bytes / first.element().bytes != shape_[0] * shape_[1]) {
-      refuse_damaged(fmt::format("{} claims {} entries, and holds {}", printable(name_),
+      refuse_damaged(fmt::format("{} claims {} entries, and holds {}", printable(name),
                                  shape_in_words(shape_), bytes / first.element().bytes));
     }
     return {.description = {.rows = shape_[0],
@@ -187,24 +262,32 @@ class MatArray {
     } else {
       for (Index k = 0; k < shape_[0] * shape_[1]; ++k) sink(k % shape_[0], k / shape_[0], value());
     }
-    (imaginary ? imaginary : real)->finish();
+    // The search for a member has compared the checksum already. Sparse lists may have spare room.
+    if (place_ == 0) (imaginary ? imaginary : real)->finish(sparse ? shape_[0] * shape_[1] : 0);
   }
 
   Bytes bytes_;
   bool big_endian_;
+  Index place_;  ///< Of its tag in the bytes; 0 unless it is a member.
+  Index end_ = 0;
   Index class_ = 0;
   bool complex_ = false;
   bool logical_ = false;
   std::vector<Index> shape_;
   std::string name_;
+  std::string object_ = "object";  ///< Its class, if it is one.
 };
 
-}  // namespace
+bool is_mat(const Content& content) {
+  if (std::ssize(content.start) < header_bytes) return false;
+  const std::string mark = content.start.substr(header_bytes - 4, 4);
+  return mark == std::string_view{"\0\1IM", 4} || mark == std::string_view{"\1\0MI", 4};
+}
 
-StoredArray open_mat(const std::shared_ptr<const File>& file, const ReadOptions& options) {
-  char order = 0;
-  file->read(header_bytes - 2, &order, 1);
-  const bool big_endian = order == 'M';
+StoredArray open_mat(const Content& whole, const ReadOptions& options) {
+  const std::shared_ptr<const File>& file = whole.file;
+  const bool big_endian = whole.start[header_bytes - 2] == 'M';
+  MemberBudget budget;
   std::vector<Variable> variables;
   Index count = 0;
   for (Index offset = header_bytes; offset + 8 <= file->size(); require_few_variables(++count)) {
@@ -213,12 +296,15 @@ StoredArray open_mat(const std::shared_ptr<const File>& file, const ReadOptions&
     if (8 + bytes > rest.size) refuse("is truncated: a variable claims more than the file holds");
     const Bytes content = type == compressed_type ? inflated(bytes_of(file, {offset + 8, bytes}))
                                                   : bytes_of(file, {offset, 8 + bytes});
-    Variable variable = MatArray{content, big_endian}.variable();
-    // The nameless one is MATLAB's own store of objects.
-    if (!variable.name.empty()) variables.push_back(std::move(variable));
+    Elements elements{content, big_endian};
+    MatArray{content, big_endian, elements}.add_variable(elements, budget, variables);
     offset += 8 + bytes;
   }
-  return choose_variable("MATLAB .mat, v5 to v7", variables, options);
+  return choose_variable(variables, options);
 }
+
+}  // namespace
+
+const Format mat_format{.name = "MATLAB .mat, v5 to v7", .recognizes = is_mat, .open = open_mat};
 
 }  // namespace randdiag::io

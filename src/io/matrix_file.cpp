@@ -26,6 +26,7 @@ void broadcast(const Communicator& ranks, FileDescription& description) {
   ranks.broadcast(description.columns);
   broadcast(ranks, description.datasets);
   broadcast(ranks, description.notes);
+  broadcast(ranks, description.warnings);
 }
 
 class FileOperator final : public Operator {
@@ -58,7 +59,8 @@ MatrixFile::MatrixFile(const Communicator& ranks, const std::filesystem::path& p
   StoredArray& array = opened_->array;
   const auto open = [&] {
     opened_->file = std::make_shared<File>(path, File::Mode::read);
-    array = as_square_matrix(open_array(path, opened_->file, options), options);
+    array = as_square_matrix(open_array(content_of(path, opened_->file), options), options);
+    for (std::string& warning : array.description.warnings) warning = about(path, warning);
   };
   about(path, [&] {
     ranks.on_root(open);

@@ -23,12 +23,16 @@ std::size_t character_length(std::string_view text) {
 
 }  // namespace
 
+std::string about(const std::filesystem::path& path, std::string_view message) {
+  return fmt::format("{}: {}", printable(path.string(), 4096), message);
+}
+
 void about(const std::filesystem::path& path, const std::function<void()>& step) {
   try {
     step();
   } catch (...) {
     const Error error = current_error();
-    throw Error{error.failure(), printable(path.string(), 4096) + ": " + error.what()};
+    throw Error{error.failure(), about(path, error.what())};
   }
 }
 
@@ -40,6 +44,12 @@ std::string printable(std::string_view text, std::size_t longest) {
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return text.empty() ? shown : shown + "...";
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower{text};
+  for (char& letter : lower) letter += letter >= 'A' && letter <= 'Z' ? 'a' - 'A' : 0;
+  return lower;
 }
 
 std::string shape_in_words(const std::vector<Index>& shape) {

@@ -1,5 +1,6 @@
 #include "io/npy.hpp"
 
+#include "io/formats.hpp"
 #include "io/messages.hpp"
 
 namespace randdiag::io {
@@ -13,8 +14,7 @@ StoredArray describe(const NpyHeader& header) {
   }
   require_sane_shape(header.shape[0], header.shape[1]);
   return {
-      .description = {.format = "NumPy .npy",
-                      .rows = header.shape[0],
+      .description = {.rows = header.shape[0],
                       .columns = header.shape[1],
                       .type = element.name(),
                       .orientation = header.fortran_order ? "stored by columns, as its header says"
@@ -55,6 +55,12 @@ StoredArray open_npy(const std::shared_ptr<const File>& file) {
     }
   };
   array.tiles = Tiles{.read = read, .by_rows = by_rows};
+  const Index end = header.offset + header.count * header.numbers().bytes;
+  if (bytes_of(file, {end, file->size() - end}).open()->take(std::ssize(npy_magic)) == npy_magic) {
+    array.description.warnings.emplace_back(
+        "holds several arrays, and the first is read; to read another, save it in a file of its "
+        "own");
+  }
   return array;
 }
 
@@ -73,5 +79,14 @@ StoredArray open_npy(const Bytes& bytes) {
   };
   return array;
 }
+
+const Format npy_format{
+    .name = "NumPy .npy",
+    .recognizes = [](const Content& content) { return content.start.starts_with(npy_magic); },
+    .open =
+        [](const Content& content, const ReadOptions&) {
+          return content.file ? open_npy(content.file) : open_npy(content.bytes);
+        },
+    .may_be_packed = true};
 
 }  // namespace randdiag::io

@@ -17,6 +17,7 @@ struct NpyHeader {
   Index count = 1;   ///< Of entries.
   Index offset = 0;  ///< Of the first entry.
 
+  [[nodiscard]] bool is_pickled() const { return descriptor.find('O') <= 1; }
   /// The type, in words.
   [[nodiscard]] std::string type() const;
   /// Refuses entries that are not numbers.

@@ -84,7 +84,7 @@ Index count_entries(const std::vector<Index>& shape) {
 std::string NpyHeader::type() const {
   if (element) return element->name();
   if (descriptor.empty()) return "structured records";
-  return descriptor.find('O') <= 1 ? "pickled objects" : "type " + printable(descriptor);
+  return is_pickled() ? "pickled objects" : "type " + printable(descriptor);
 }
 
 Element NpyHeader::numbers() const {
@@ -92,7 +92,7 @@ Element NpyHeader::numbers() const {
   refuse(
       "holds {}, which are never read; save a plain array of numbers, such as "
       "numpy.asarray(a, complex), a.toarray() or a.full()",
-      descriptor.empty() || descriptor.find('O') <= 1 ? type() : "entries of " + type());
+      descriptor.empty() || is_pickled() ? type() : "entries of " + type());
 }
 
 NpyHeader read_npy_header(ByteStream& stream, Index most_bytes) {

@@ -63,6 +63,7 @@ Members arrays_in(const Archive& archive, Index file_bytes) {
   const auto count = static_cast<zip_uint64_t>(zip_get_num_entries(archive.get(), 0));
   require_few_variables(count);
   Members members;
+  Index header_bytes = 0;
   for (zip_uint64_t index = 0; index < count; ++index) {
     zip_stat_t status;
     if (zip_stat_index(archive.get(), index, 0, &status) != 0) {
@@ -77,6 +78,9 @@ Members arrays_in(const Archive& archive, Index file_bytes) {
     if (bytes.open()->take(std::ssize(npy_magic)) != npy_magic) continue;
     if (name.ends_with(".npy")) name.resize(name.size() - 4);
     about(name, [&] { members[name] = {bytes, read_npy_header(*bytes.open(), bytes.most)}; });
+    if ((header_bytes += members[name].header.offset) > Index{1} << 26) {
+      refuse("has more than 64 MiB of headers, the limit; save the matrix in a file of its own");
+    }
   }
   if (members.empty()) refuse("is a zip archive without NumPy arrays; unpack it first");
   return members;
@@ -100,7 +104,8 @@ class SparseArchive {
   [[nodiscard]] Variable variable() const {
     const Element element = member("data").header.numbers();
     const std::string type = fmt::format("sparse {}, {}", printable(format_), element.name());
-    StoredArray array{.description = {.rows = rows_,
+    StoredArray array{.description = {.format = "SciPy sparse .npz",
+                                      .rows = rows_,
                                       .columns = columns_,
                                       .type = type,
                                       .orientation = "each entry has its row and column"},
@@ -128,6 +133,7 @@ class SparseArchive {
   }
 
   void stream(const EntrySink& sink) const {
+    require_few_entries(member("data").header.count, rows_, columns_);
     if (format_ == "csr" || format_ == "csc") {
       const bool by_rows = format_ == "csr";
       stream_entries({by_rows ? rows_ : columns_, by_rows ? columns_ : rows_, by_rows,
@@ -203,26 +209,42 @@ class SparseArchive {
   Index columns_ = 0;
 };
 
-}  // namespace
+Variable variable_of(const std::string& name, const Member& member) {
+  const NpyHeader& header = member.header;
+  Variable variable{name, header.shape, header.type()};
+  if (header.element) {
+    variable.real = !header.element->is_complex();
+    variable.open = [bytes = member.bytes] { return open_npy(bytes); };
+  } else if (header.is_pickled()) {
+    // This is how numpy.savez keeps a sparse matrix or a Qobj, but also a few parameters.
+    constexpr Index bytes_of_an_empty_pickle = 512;
+    variable.opaque = true;
+    variable.hidden_size = size_that_fits(member.bytes.most - bytes_of_an_empty_pickle);
+  } else if (header.descriptor.empty() && header.shape.size() == 2) {
+    variable.hidden_size = header.shape[0] == header.shape[1] ? header.shape[0] : 0;
+  }
+  return variable;
+}
 
-StoredArray open_npz(const std::filesystem::path& path, const File& file,
-                     const ReadOptions& options) {
-  const Members members = arrays_in(open_archive(path), file.size());
+StoredArray open_npz(const Content& content, const ReadOptions& options) {
+  const Members members = arrays_in(open_archive(content.path), content.bytes.most);
   const auto format = members.find("format");
   if (format != members.end() && !format->second.header.element && members.contains("shape") &&
       members.contains("data")) {
-    return choose_variable("SciPy sparse .npz", {SparseArchive{members}.variable()}, options);
+    return choose_variable({SparseArchive{members}.variable()}, options);
   }
   std::vector<Variable> variables;
-  for (const auto& [name, member] : members) {
-    const NpyHeader& header = member.header;
-    variables.push_back({name, header.shape, header.type()});
-    if (!header.element) continue;
-    variables.back().real = !header.element->is_complex();
-    variables.back().open = [bytes = member.bytes] { return open_npy(bytes); };
-  }
+  for (const auto& [name, member] : members) variables.push_back(variable_of(name, member));
   if (members.size() == 1) (void)members.begin()->second.header.numbers();
-  return choose_variable("NumPy .npz", variables, options);
+  return choose_variable(variables, options);
 }
+
+bool is_zip(const Content& content) {
+  return content.start.starts_with("PK\3\4") || content.start.starts_with("PK\5\6");
+}
+
+}  // namespace
+
+const Format npz_format{.name = "NumPy .npz", .recognizes = is_zip, .open = open_npz};
 
 }  // namespace randdiag::io

@@ -40,6 +40,7 @@ std::vector<Complex> read_csv_values(const Bytes& text) {
   while (reader.next()) {
     if (trimmed(reader.piece()).empty()) continue;
     if (std::ssize(values) == most_eigenvalues) refuse_result("it has too many lines");
+    reader.allow(1);
     Fields fields{reader.piece(), {','}};
     const double real = required_number(reader, fields.next()).value.real();
     values.emplace_back(real, required_number(reader, fields.next()).value.real());
@@ -82,21 +83,22 @@ void write_result(const Communicator& ranks, const fs::path& path, const ResultD
 
 ResultFile::ResultFile(const Communicator& ranks, const fs::path& path,
                        const std::optional<fs::path>& vectors_path, Index first_vector) {
-  Format format = Format::text;
+  bool hdf5 = false;
   about(path, [&] {
     ranks.on_root([&] {
-      const auto file = std::make_shared<const File>(path, File::Mode::read);
-      format = format_of(*file);
-      if (format == Format::hdf5) return;
-      const Bytes bytes = bytes_of(file, {0, file->size()});
-      if (format != Format::npy && format != Format::text) refuse_result("it has another format");
-      data_.eigenvalues = format == Format::npy ? read_npy_values(bytes) : read_csv_values(bytes);
+      const Content content = content_of(path, std::make_shared<File>(path, File::Mode::read));
+      const Format* format = &format_of(content);
+      hdf5 = format == &hdf5_format;
+      if (hdf5) return;
+      const bool npy = format == &npy_format;
+      if (!npy && !content.text) refuse_result("it has another format");
+      data_.eigenvalues = npy ? read_npy_values(content.bytes) : read_csv_values(content.bytes);
       if (data_.eigenvalues.empty()) refuse_result("it holds no eigenvalues");
     });
   });
-  ranks.broadcast(format);
+  ranks.broadcast(hdf5);
   ranks.broadcast(data_.eigenvalues);
-  if (format == Format::hdf5) open_hdf5(ranks, path);
+  if (hdf5) open_hdf5(ranks, path);
   if (vectors_path) open_vectors(ranks, *vectors_path, first_vector);
 }
 

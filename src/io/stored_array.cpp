@@ -1,5 +1,7 @@
 #include "io/stored_array.hpp"
 
+#include <algorithm>
+#include <array>
 #include <vector>
 
 #include "io/messages.hpp"
@@ -69,6 +71,24 @@ void require_sane_shape(Index rows, Index columns) {
   }
 }
 
+void require_few_entries(Index count, Index rows, Index columns) {
+  constexpr Index spare = Index{1} << 20;
+  if (count > spare && (count - spare - 1) / 4 >= rows * columns) {
+    refuse(
+        "lists more entries than the limit for a {} x {} matrix, which is 4 for each place and {} "
+        "more; add up the repeated ones before saving",
+        rows, columns, spare);
+  }
+}
+
+bool speaks_of_columns(std::string_view words) {
+  std::string letters = lower_case(words);
+  std::erase_if(letters, [](char letter) { return letter < 'a' || letter > 'z'; });
+  constexpr std::array phrases{"columnmajor", "colmajor", "fortranorder"};
+  return std::ranges::any_of(
+      phrases, [&](const char* phrase) { return letters.find(phrase) != std::string::npos; });
+}
+
 StoredArray as_square_matrix(StoredArray array, const ReadOptions& options) {
   const Index rows = array.description.rows;
   const Index columns = array.description.columns;
@@ -89,6 +109,12 @@ StoredArray as_square_matrix(StoredArray array, const ReadOptions& options) {
         rows, columns);
   } else if (rows != columns) {
     refuse("the matrix is {} x {}, not square", rows, columns);
+  }
+  if (!options.transpose && !array.sign_of_columns.empty()) {
+    array.description.warnings.push_back(
+        fmt::format("is read by rows, but may be stored by columns ({}); if it is, this is the "
+                    "transpose, with wrong eigenvectors: give --transpose",
+                    array.sign_of_columns));
   }
   if (!options.transpose) return array;
   array.description.orientation += "; then transposed, as --transpose asks";

@@ -31,10 +31,18 @@ struct StoredArray {
   /// One of these two: every rank reads tiles, or rank 0 streams the entries.
   std::optional<Tiles> tiles;
   std::function<void(const EntrySink&)> stream;
+  /// What suggests that an array that is read by rows was written by columns.
+  std::string sign_of_columns;
 };
 
 /// Refuses a shape beyond largest_extent.
 void require_sane_shape(Index rows, Index columns);
+
+/// Refuses a list of entries that repeats them beyond reason, as only packed padding would.
+void require_few_entries(Index count, Index rows, Index columns);
+
+/// Whether a writer's own words, in a comment or an attribute, say that it stores by columns.
+bool speaks_of_columns(std::string_view words);
 
 /// The square matrix that `options` make of an array. Refuses any other shape, with the way out.
 StoredArray as_square_matrix(StoredArray array, const ReadOptions& options);

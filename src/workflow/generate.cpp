@@ -20,6 +20,7 @@ GenerateSummary run_generate(Run& run, const GenerateRequest& request) {
   const double bytes = sizeof(Complex) * static_cast<double>(n) * static_cast<double>(n);
   StagedOutputs staged{
       run.ranks(), {{request.output, bytes}}, source.facts().inputs, request.replace};
+  run.warn_of_each(source.facts().warnings);
   run.warn_of_each(staged.warnings());
 
   run.phase(source.building_phase());

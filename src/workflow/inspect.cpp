@@ -41,6 +41,7 @@ InspectSummary run_inspect(Run& run, const std::filesystem::path& path,
   const Index n = file.size();
   require_memory(run.ranks(), 2 * run.matrix_bytes(n, n),
                  fmt::format("inspecting a matrix of size {}", n));
+  run.warn_of_each(file.description().warnings);
   run.phase(fmt::format("reading {}, n = {}", path.string(), n));
   const StoredOperator a{file.read(run.grid())};
   std::vector<Index> first{0, 1, 2};

@@ -99,6 +99,7 @@ SolveSummary run_solve(Run& run, const SolveRequest& request) {
   if (request.checkpoint) {
     checkpoint.emplace(run, *request.checkpoint, source.facts(), request.options);
   }
+  run.warn_of_each(source.facts().warnings);
   run.warn_of_slow_setup();
   run.warn_of_each(staged.warnings());
   warn_if_arrays_are_lost(run, request.analysis, request.outputs.result);

@@ -28,16 +28,19 @@ void MatrixSource::open_file(const Communicator& ranks, const SourceRequest& req
             .kept_matrices = file_->rereads() ? 0.0 : 1.0,
             .label = path.string() + (found.dataset.empty() ? "" : " (" + found.dataset + ")"),
             .identity = file_identity(path, file_fingerprint(ranks, path), found, request.reading),
-            .inputs = {path}};
+            .inputs = {path},
+            .warnings = found.warnings};
 }
 
 void MatrixSource::open_model(const Communicator& ranks, const SourceRequest& request) {
   ModelRequest wanted = request.model;
   std::vector<fs::path> inputs;
+  std::vector<std::string> warnings;
   if (request.drive_file) {
     DriveFile read = read_drive_file(ranks, *request.drive_file);
     wanted.drive = read.drive;
     inputs = std::move(read.inputs);
+    warnings = std::move(read.warnings);
   }
   const ModelFacts& known = model_.emplace(std::move(wanted)).facts();
   facts_ = {.size = known.size,
@@ -48,7 +51,8 @@ void MatrixSource::open_model(const Communicator& ranks, const SourceRequest& re
             .kept_matrices = known.kept_matrices,
             .label = known.label,
             .identity = known.identity,
-            .inputs = std::move(inputs)};
+            .inputs = std::move(inputs),
+            .warnings = std::move(warnings)};
 }
 
 std::string MatrixSource::building_phase() const {
@@ -66,16 +70,20 @@ std::unique_ptr<Operator> MatrixSource::build(Run& run, Backend backend) const {
 
 DriveFile read_drive_file(const Communicator& ranks, const fs::path& path) {
   const auto inputs = std::make_shared<std::vector<fs::path>>(1, path);
+  const auto warnings = std::make_shared<std::vector<std::string>>();
   const MatrixFiles files{
       .summarize =
-          [ranks, inputs](const std::string& matrix) {
+          [ranks, inputs, warnings](const std::string& matrix) {
             inputs->emplace_back(matrix);
-            return MatrixFiles::Summary{MatrixFile{ranks, matrix}.size(),
-                                        file_fingerprint(ranks, matrix)};
+            const MatrixFile file{ranks, matrix};
+            for (const std::string& text : file.description().warnings) {
+              warnings->push_back(text + " (a drive takes no such flag: save the matrix as .npy)");
+            }
+            return MatrixFiles::Summary{file.size(), file_fingerprint(ranks, matrix)};
           },
       .load = [](const Grid& grid,
                  const std::string& matrix) { return MatrixFile(grid.all(), matrix).read(grid); }};
-  return {Drive::read(ranks, path.string(), files), *inputs};
+  return {Drive::read(ranks, path.string(), files), *inputs, *warnings};
 }
 
 std::string file_fingerprint(const Communicator& ranks, const fs::path& path) {

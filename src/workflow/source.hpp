@@ -34,6 +34,7 @@ struct SourceFacts {
   std::string identity;  ///< A JSON object that differs for every other matrix.
   /// Every file that is read, so that no output replaces one.
   std::vector<std::filesystem::path> inputs;
+  std::vector<std::string> warnings;  ///< Of how those were read.
 };
 
 /// A file, model or drive behind one interface.
@@ -64,6 +65,7 @@ struct DriveFile {
   Drive drive;
   /// The drive file, and the matrix files that it names.
   std::vector<std::filesystem::path> inputs;
+  std::vector<std::string> warnings;
 };
 
 /// Reads a drive whose matrix files may be of any format. Collective.

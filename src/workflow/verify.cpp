@@ -92,6 +92,7 @@ VerifySummary run_verify(Run& run, const VerifyRequest& request) {
                        source.facts().size));
   }
   require_verify_memory(run, source, result.kept());
+  run.warn_of_each(source.facts().warnings);
   run.warn_of_slow_setup();
 
   run.phase(source.building_phase());

@@ -1,6 +1,7 @@
 // Usage: convert_matrices LIST
 // Reads many files in one start, for the tests in Python. Each line of LIST holds a path and
 // NAME=VALUE options, between tabs. Line k gives k.npy, or k.error with the exit code and message.
+// Its warnings, if any, go to k.warning.
 #include <fmt/format.h>
 
 #include <fstream>
@@ -45,6 +46,9 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
     try {
       const MatrixFile file{grid.all(), path, read_options(words)};
       write_matrix(fmt::format("{}.npy", number), file.read(grid));
+      std::string warnings;
+      for (const std::string& text : file.description().warnings) warnings += text + '\n';
+      if (!warnings.empty()) write_text(grid.all(), fmt::format("{}.warning", number), warnings);
     } catch (const Error& error) {
       write_text(grid.all(), fmt::format("{}.error", number),
                  fmt::format("{} {}", static_cast<int>(error.failure()), error.what()));

@@ -1,6 +1,5 @@
 """Files that NumPy, SciPy and h5py write, whole and damaged."""
 import gzip
-import io
 import itertools
 import os
 import pickle
@@ -14,6 +13,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
+from support.files import compound, hdf5, saved
 from support.reading import Batch, random_matrix
 
 A = random_matrix(5)
@@ -23,29 +23,9 @@ HALVES = np.hstack([A.real, A.imag])
 on_ranks = pytest.mark.parametrize("ranks", [1, 4])
 
 
-def saved(save, *arguments, **options):
-    file = io.BytesIO()
-    save(file, *arguments, **options)
-    return file.getvalue()
-
-
 def npy_with_header(**header):
     return saved(np.lib.format.write_array_header_1_0,
                  {"descr": "<c16", "fortran_order": False, **header}) + bytes(64)
-
-
-def hdf5(datasets, **options):
-    file = io.BytesIO()
-    with h5py.File(file, "w") as container:
-        for name, data in datasets.items():
-            container.create_dataset(name, data=data, **options)
-    return file.getvalue()
-
-
-def compound(matrix, real, imaginary, part="<f8"):
-    records = np.empty(matrix.shape, [(real, part), (imaginary, part)])
-    records[real], records[imaginary] = matrix.real, matrix.imag
-    return records
 
 
 @on_ranks
@@ -121,7 +101,6 @@ def test_matlab_classes():
         for kind in "i1 u1 i2 u2 i4 u4 i8 u8 f4 c8 ?".split():
             matrix = (A if kind == "c8" else abs(9 * A).round() - 2 * (kind[0] == "i")).astype(kind)
             batch.reads(saved(scipy.io.savemat, {"a_long_name": matrix, "s": {"x": 1}}), matrix)
-        batch.refuses(saved(scipy.io.savemat, {"s": {"U": A}}), "struct")
         batch.refuses(saved(scipy.io.savemat, {"U": A}, format="4"), "MATLAB v4")
 
 

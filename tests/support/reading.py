@@ -7,6 +7,8 @@ import numpy as np
 
 from support import program
 
+ANY = object()
+
 
 def random_matrix(size, seed=0):
     """Complex, and unlike its transpose."""
@@ -28,9 +30,9 @@ class Batch:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
-    def reads(self, source, matrix, within=0.0, **options):
-        """`source` is a Path, or the content of a file."""
-        self._add(source, options, (np.asarray(matrix), within))
+    def reads(self, source, matrix, within=0.0, warns=ANY, **options):
+        """`source` is a Path, or the content of a file. `warns` is a part of its warning, or None."""
+        self._add(source, options, (np.asarray(matrix), within, warns))
 
     def refuses(self, source, *words, code=2, **options):
         self._add(source, options, [f"{code} ", *words])
@@ -77,8 +79,12 @@ def fault_of(folder, number, expected):
         return None if fits and "\n" not in message else f"expected {expected}, got {message}"
     if error.exists():
         return error.read_text()
-    matrix, within = expected
+    matrix, within, warns = expected
     found = np.load(folder / f"{number}.npy")
     if found.shape != matrix.shape or not np.abs(found - matrix).max() <= within:
         return f"was misread as {found}"
-    return None
+    path = folder / f"{number}.warning"
+    warning = path.read_text() if path.exists() else ""
+    if warns is ANY or (warns in warning if warns else not warning):
+        return None
+    return f"expected the warning {warns!r}, got {warning!r}"

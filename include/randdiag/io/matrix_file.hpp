@@ -19,7 +19,7 @@ enum class ComplexColumns {
 
 /// What a file may leave open. Where it does and the option is unset, the file is refused.
 struct ReadOptions {
-  /// A variable in a container, or "REAL,IMAGINARY" for a pair of HDF5 datasets.
+  /// A variable in a container, a member such as "Problem.A", or a pair "REAL,IMAGINARY".
   std::string dataset;
   bool transpose = false;
   ComplexColumns complex_columns = ComplexColumns::none;
@@ -40,6 +40,8 @@ struct FileDescription {
   std::string type;                ///< Such as "complex128".
   std::string orientation;         ///< What the rows of the file are taken to be, and why.
   std::vector<std::string> notes;  ///< What else was skipped or assumed.
+  /// Why this may not be the matrix that is meant. Whoever reads the file shows them.
+  std::vector<std::string> warnings;
 };
 
 /// A square matrix in a file of any format of docs/files.md, told by its content. Every call but

@@ -9,9 +9,6 @@
 namespace randdiag::io {
 namespace {
 
-/// Far more than fit in any memory. It bounds what a survey keeps.
-constexpr Index most_rows = Index{1} << 22;
-
 using Labels = std::vector<std::optional<Complex>>;
 
 /// Whether the labels are 0, 1, 2, … or 1, 2, 3, ….
@@ -52,6 +49,8 @@ class Surveyor {
     join_imaginary_parts();
     if (layout_.rows + 1 == layout_.columns) take_back_damaged_row();
     for (const Census& row : entry_rows()) layout_.complex |= row.complex;
+    layout_.first_line = top_line();
+    layout_.indexed = has_empty_corner();
     write_notes();
     return layout_;
   }
@@ -86,9 +85,13 @@ class Surveyor {
   void count_rows() {
     Rows rows = open_rows();
     for (Index k = 0; k < layout_.first_row; ++k) rows.next();
+    // Rows that cannot be those of a square matrix count as filler.
+    const Index half = layout_.columns / 2;
+    const Index useful_rows = half * half <= text_.most / 2 ? 2 * layout_.columns + 2 : 0;
     for (Index seen = 1; rows.next(); ++seen) {
-      if (seen > most_rows) {
-        refuse("has more than {} rows, the limit; write one row of the matrix a line", most_rows);
+      if (seen > most_table_rows) {
+        refuse("has more than {} rows, the limit; write one row of the matrix a line",
+               most_table_rows);
       }
       Fields fields{rows.row(), layout_.separator};
       for (Index k = 0; k < layout_.labels; ++k) fields.next();
@@ -96,6 +99,7 @@ class Surveyor {
       first_column_.push_back(first ? std::optional{first->value} : std::nullopt);
       if (first || !is_text(census_of(rows.row(), layout_.separator, options_.decimal_mark))) {
         layout_.rows = seen;
+        if (seen <= useful_rows) rows.allow(std::min(layout_.columns, std::ssize(rows.row())));
       }
     }
     footer_ = std::ssize(first_column_) - layout_.rows;
@@ -229,7 +233,7 @@ class Surveyor {
   void write_notes() {
     if (layout_.first_row > 0) {
       layout_.notes.push_back(
-          fmt::format("the entries start on line {}, after a title or header", top_line()));
+          fmt::format("the entries start on line {}, after a title or header", layout_.first_line));
     }
     if (layout_.labels > 0) {
       layout_.notes.push_back(fmt::format("columns of labels passed over: {}", layout_.labels));

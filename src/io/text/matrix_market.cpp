@@ -1,20 +1,25 @@
 #include <algorithm>
-#include <cctype>
 
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/text/fields.hpp"
+#include "randdiag/core/text.hpp"
 
 namespace randdiag::io {
 namespace {
 
 enum class Symmetry { general, symmetric, skew, hermitian };
 
+bool is_banner(std::string_view line) {
+  const std::string start = lower_case(trimmed(line).substr(0, 14));
+  return start == "%%matrixmarket" || start.starts_with("%matrixmarket");
+}
+
 class MarketReader {
  public:
   /// Reads the header.
   explicit MarketReader(const Bytes& text) : reader_{text} {
-    while (reader_.next() && trimmed(reader_.piece()).empty()) continue;
+    while (reader_.next() && !is_banner(reader_.piece())) continue;
     Fields banner{reader_.piece()};
     banner.next();
     choice(banner, {"matrix"});
@@ -44,7 +49,7 @@ class MarketReader {
   /// that is used for nothing else.
   bool lists_skew_diagonal() {
     if (coordinates_ || symmetry_ != Symmetry::skew) return false;
-    while (next_line()) ++done_;
+    for (; done_ <= count_ + rows_ && next_line(); ++done_) reader_.allow(1);
     return done_ == count_ + rows_;
   }
 
@@ -63,8 +68,7 @@ class MarketReader {
  private:
   std::string choice(Fields& banner, std::initializer_list<std::string_view> known) const {
     const std::string_view given = banner.next().value_or(reader_.piece().substr(0, 0));
-    std::string word{given};
-    for (char& letter : word) letter = static_cast<char>(std::tolower(letter & 0xff));
+    std::string word = lower_case(given);
     if (std::ranges::find(known, word) != known.end()) return word;
     std::string list;
     for (const std::string_view each : known) {
@@ -100,6 +104,7 @@ class MarketReader {
                                    "truncated",
                                    count_));
     }
+    require_few_entries(count_, rows_, columns_);
   }
 
   Fields next_entry() {
@@ -108,6 +113,7 @@ class MarketReader {
                                    done_, count_));
     }
     ++done_;
+    reader_.allow(1);
     return Fields{reader_.piece()};
   }
 
@@ -120,7 +126,11 @@ class MarketReader {
 
   void emit(Fields& fields, Index i, Index j, const EntrySink& sink) const {
     Complex value = 1;
-    if (field_ != "pattern") value = next_part(fields);
+    if (field_ != "pattern") {
+      value = next_part(fields);
+    } else if (Fields{fields}.next() && next_part(fields) != 1) {
+      reader_.fail({}, "a pattern has no values but 1; if they count, write 'real' in the banner");
+    }
     if (!is_real()) value.imag(next_part(fields));
     require_end(reader_, fields);
     if (i == j && symmetry_ == Symmetry::skew && value != 0.0) {
@@ -172,9 +182,13 @@ class MarketReader {
   Index done_ = 0;
 };
 
-}  // namespace
+/// Below a title too: without its banner, the list could pass for a table.
+bool is_matrix_market(const Content& content) {
+  return std::ranges::any_of(split(content.text.value_or(""), '\n'), is_banner);
+}
 
-StoredArray open_matrix_market(const Bytes& text) {
+StoredArray open_matrix_market(const Content& content, const ReadOptions& /*options*/) {
+  const Bytes& text = content.bytes;
   const MarketReader header{text};
   return {.description = header.description(),
           .real = header.is_real(),
@@ -182,5 +196,12 @@ StoredArray open_matrix_market(const Bytes& text) {
             MarketReader{text}.read_entries(MarketReader{text}.lists_skew_diagonal(), sink);
           }};
 }
+
+}  // namespace
+
+const Format matrix_market_format{.name = "Matrix Market",
+                                  .recognizes = is_matrix_market,
+                                  .open = open_matrix_market,
+                                  .may_be_packed = true};
 
 }  // namespace randdiag::io

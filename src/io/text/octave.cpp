@@ -1,9 +1,11 @@
 #include <map>
+#include <utility>
 
 #include "io/container.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/text/fields.hpp"
+#include "randdiag/core/text.hpp"
 
 namespace randdiag::io {
 namespace {
@@ -13,13 +15,20 @@ enum class Listing { none, rows, columns, diagonal, permutation, sparse };
 
 /// The header of one variable.
 struct Block {
-  std::string name;
+  std::string name;   ///< With those of the structs and cells that it is in.
+  std::string alias;  ///< Without them.
   std::string type;
   std::vector<Index> shape;
   Listing listing = Listing::none;
   Index nonzeros = 0;
   bool row_permutation = false;
+  Index length = 0;     ///< The fields of a struct or object, or what a function has captured.
+  bool hidden = false;  ///< Inside an object or a function.
   Index last_header_line = 0;
+  Index entries_before = 0;  ///< In the file.
+
+  [[nodiscard]] bool is_searched() const { return type == "cell" || type.ends_with("struct"); }
+  [[nodiscard]] Index members() const { return type == "cell" ? count_of(shape) : length; }
 };
 
 /// What follows "# key:", if the line is that.
@@ -40,6 +49,12 @@ Listing listing_of(const std::string& type, bool has_ndims) {
   return has_ndims ? Listing::columns : Listing::rows;
 }
 
+/// Those of a string, which may look like a header.
+void pass_letters(TextReader& reader, Index count) {
+  // A line end that was two letters is read as one, so the last letter is not insisted on.
+  while (count > 1 && reader.next()) count -= std::ssize(reader.piece()) + 1;
+}
+
 void read_keyword(TextReader& reader, Block& block) {
   constexpr Range extents{0, largest_extent + 1};
   const std::string_view line = reader.piece();
@@ -57,6 +72,9 @@ void read_keyword(TextReader& reader, Block& block) {
     block.nonzeros = required_integer(reader, nonzeros, {0, Index{1} << 62});
   } else if (const auto orient = keyword(line, "orient")) {
     block.row_permutation = *orient == "r";
+  } else if (const auto length = keyword(line, "length")) {
+    block.length = required_integer(reader, length, extents);
+    if (block.type.ends_with("string")) pass_letters(reader, std::exchange(block.length, 0));
   } else if (keyword(line, "ndims") && reader.next()) {
     block.listing = listing_of(block.type, true);
     block.shape.clear();
@@ -67,24 +85,6 @@ void read_keyword(TextReader& reader, Block& block) {
     return;
   }
   block.last_header_line = reader.line();
-}
-
-std::vector<Block> find_blocks(const Bytes& text) {
-  std::vector<Block> blocks;
-  std::map<std::string, int> uses;
-  TextReader reader{text};
-  while (reader.next()) {
-    if (const auto name = keyword(reader.piece(), "name")) {
-      // The members of structures and cells can share a name.
-      const std::string shown = printable(*name, 200);
-      const int use = ++uses[shown];
-      blocks.push_back({.name = use == 1 ? shown : fmt::format("{}#{}", shown, use)});
-      require_few_variables(blocks.size());
-    } else if (!blocks.empty()) {
-      read_keyword(reader, blocks.back());
-    }
-  }
-  return blocks;
 }
 
 Index line_count(const Block& block) {
@@ -98,6 +98,92 @@ Index line_count(const Block& block) {
     default:
       return block.shape[0];
   }
+}
+
+Index entries_in_a_line(const Block& block) {
+  return block.listing == Listing::rows ? block.shape[1] : 1;
+}
+
+bool holds_entries(std::string_view line) {
+  line = trimmed(line);
+  return !line.empty() && line.find_first_of("#%\x1a") != 0;
+}
+
+/// Names the blocks. They follow one another, and only the counts of members show how they nest.
+class Nesting {
+ public:
+  /// Starts the block after the last of `blocks`, which is complete.
+  Block next(const std::vector<Block>& blocks, const std::string& own_name) {
+    if (!blocks.empty() && blocks.back().members() > 0) open_.push_back({blocks.size() - 1});
+    while (!open_.empty() && open_.back().done == blocks[open_.back().block].members()) {
+      open_.pop_back();
+    }
+    const std::string alias = numbered(own_name, aliases_);
+    if (open_.empty()) return {.name = numbered(own_name, names_), .alias = alias};
+    const Block& parent = blocks[open_.back().block];
+    const Index k = open_.back().done++;
+    Block block{.alias = alias, .hidden = parent.hidden || !parent.is_searched()};
+    // An array of structs has a cell for each field.
+    const Block* array = open_.size() > 1 ? &blocks[open_[open_.size() - 2].block] : nullptr;
+    if (parent.type != "cell") {
+      block.name = field_name(parent.name, own_name);
+    } else if (array != nullptr && array->type == "struct") {
+      block.name = field_name(array->name, parent.alias.substr(0, parent.alias.find('#')), k,
+                              parent.members());
+    } else {
+      block.name = cell_name(parent.name, k);
+    }
+    block.name = printable(block.name, 400);
+    return block;
+  }
+
+ private:
+  /// Appending to a file can repeat a name.
+  static std::string numbered(const std::string& name, std::map<std::string, int>& uses) {
+    const int use = ++uses[name];
+    return use == 1 ? name : fmt::format("{}#{}", name, use);
+  }
+
+  struct Open {
+    std::size_t block;
+    Index done = 0;
+  };
+  std::vector<Open> open_;
+  std::map<std::string, int> names_;
+  std::map<std::string, int> aliases_;
+};
+
+std::vector<Block> find_blocks(const Bytes& text) {
+  std::vector<Block> blocks;
+  Nesting nesting;
+  TextReader reader{text};
+  Index entries = 0;
+  const auto allow = [&](Index count) {
+    entries += count;
+    reader.allow(count);
+  };
+  while (reader.next()) {
+    if (holds_entries(reader.piece())) {
+      if (blocks.empty() || blocks.back().listing == Listing::none) continue;
+      const Block& block = blocks.back();
+      const bool plain = block.shape.size() == 2;
+      const Index lines = plain ? line_count(block) : count_of(block.shape);
+      if (reader.line() - block.last_header_line > 2 * std::min(lines, largest_extent)) continue;
+      allow(std::min(plain ? entries_in_a_line(block) : 1, std::ssize(reader.piece())));
+    } else if (const auto name = keyword(reader.piece(), "name")) {
+      blocks.push_back(nesting.next(blocks, printable(*name, 200)));
+      require_few_variables(blocks.size());
+      allow(1);
+      blocks.back().entries_before = entries;
+    } else if (!blocks.empty() && !reader.piece().empty()) {
+      read_keyword(reader, blocks.back());
+      const Block& block = blocks.back();
+      if (block.shape.size() == 2) {
+        require_few_entries(block.nonzeros, block.shape[0], block.shape[1]);
+      }
+    }
+  }
+  return blocks;
 }
 
 void read_line(const TextReader& reader, const Block& block, Index k, const EntrySink& sink) {
@@ -126,23 +212,24 @@ void read_line(const TextReader& reader, const Block& block, Index k, const Entr
 
 void read_block(const Bytes& text, const Block& block, const EntrySink& sink) {
   TextReader reader{text};
+  reader.allow(block.entries_before);
   for (Index line = 0; line < block.last_header_line; ++line) reader.next();
   const auto next_entries = [&] {
     while (reader.next() && !keyword(reader.piece(), "name")) {
-      const std::string_view line = trimmed(reader.piece());
-      if (line.find_first_of("#%\x1a") != 0 && !line.empty()) return true;
+      if (holds_entries(reader.piece())) return true;
     }
     return false;
   };
   for (Index k = 0; k < line_count(block); ++k) {
     if (!next_entries()) reader.fail({}, block.name + " ends too early; the file is truncated");
     read_line(reader, block, k, sink);
+    reader.allow(entries_in_a_line(block));
   }
   if (next_entries()) reader.fail({}, block.name + " has more entries than its header claims");
 }
 
 StoredArray open_block(const Bytes& text, const Block& block, bool real) {
-  const Index numbers = line_count(block) * (block.listing == Listing::rows ? block.shape[1] : 1);
+  const Index numbers = line_count(block) * entries_in_a_line(block);
   if (numbers > text.most / 2) {
     refuse("the header of {} claims {} entries, more than the file holds; it is truncated",
            block.name, numbers);
@@ -158,28 +245,38 @@ StoredArray open_block(const Bytes& text, const Block& block, bool real) {
           .stream = [=](const EntrySink& sink) { read_block(text, block, sink); }};
 }
 
-}  // namespace
-
-bool is_octave_text(std::string_view start) {
+bool is_octave_text(const Content& content) {
   bool named = false;
-  for (std::size_t at = 0; at < start.size();) {
-    const std::string_view line = start.substr(at, start.find('\n', at) - at);
+  for (const std::string& line : split(content.text.value_or(""), '\n')) {
     if (named && keyword(line, "type")) return true;
     if (!trimmed(line).empty()) named = keyword(line, "name").has_value();
-    at += line.size() + 1;
   }
   return false;
 }
 
-StoredArray open_octave_text(const Bytes& text, const ReadOptions& options) {
+StoredArray open_octave_text(const Content& content, const ReadOptions& options) {
   std::vector<Variable> variables;
-  for (const Block& block : find_blocks(text)) {
+  for (const Block& block : find_blocks(content.bytes)) {
+    if (block.is_searched()) continue;
     const bool real = block.type.find("complex") == std::string::npos;
-    variables.push_back({block.name, block.shape, block.type, real});
-    if (block.listing == Listing::none) continue;
-    variables.back().open = [=] { return open_block(text, block, real); };
+    Variable variable{block.name, block.shape, block.type, real};
+    if (block.listing == Listing::none) {
+      variable = object_variable(block.name, block.type);
+    } else {
+      variable.open = [=, text = content.bytes] { return open_block(text, block, real); };
+    }
+    if (block.hidden) variable.standing = Variable::Standing::by_name;
+    variable.alias = block.alias;
+    variables.push_back(std::move(variable));
   }
-  return choose_variable("Octave text", variables, options);
+  return choose_variable(variables, options);
 }
+
+}  // namespace
+
+const Format octave_text_format{.name = "Octave text",
+                                .recognizes = is_octave_text,
+                                .open = open_octave_text,
+                                .may_be_packed = true};
 
 }  // namespace randdiag::io

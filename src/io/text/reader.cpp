@@ -107,12 +107,24 @@ bool TextReader::next(std::string_view ends) {
   piece_ = whole.substr(0, length);
   ended_by_ = whole.size() > length ? whole.back() : '\0';
   unread_ += whole.size();
+  ++pieces_;
+  bytes_read_ += std::ssize(whole);
+  require_little_filler();
   if (ends == "\n") {
     next_ = {next_.line + 1, 1};
   } else {
     next_.pass(whole);
   }
   return !whole.empty();
+}
+
+void TextReader::require_little_filler() const {
+  const bool lines = pieces_ > (Index{1} << 20) + 8 * entries_;
+  if (!lines && bytes_read_ <= (Index{80} << 20) + 256 * entries_) return;
+  refuse(
+      "line {}: more than {} hold no entries of a square matrix, which is the limit; remove blank "
+      "lines, comments and padding, and give a list of entries a Matrix Market header",
+      start_.line, lines ? "1048576 lines" : "80 MiB");
 }
 
 std::string_view TextReader::peek() {

@@ -17,6 +17,9 @@ class TextReader {
 
   /// Moves to the text up to the next of the `ends`. False at the end of the file.
   bool next(std::string_view ends = "\n");
+  /// `next` refuses text that is too long for its entries, of which a little gzip can hold
+  /// gigabytes. This makes room for so many more entries.
+  void allow(Index entries) { entries_ += entries; }
   /// Valid until the next call of next or peek.
   [[nodiscard]] std::string_view piece() const { return piece_; }
   /// Which of the `ends` followed the piece; 0 for the end of the file.
@@ -37,6 +40,7 @@ class TextReader {
     void pass(std::string_view text);
   };
   bool fill();
+  void require_little_filler() const;
 
   std::unique_ptr<ByteStream> bytes_;
   std::string buffer_;
@@ -44,6 +48,9 @@ class TextReader {
   bool after_return_ = false;
   std::string_view piece_;
   char ended_by_ = 0;
+  Index entries_ = 0;
+  Index pieces_ = 0;
+  Index bytes_read_ = 0;
   Place start_;
   Place next_;
 };

@@ -12,6 +12,8 @@ class Rows {
 
   /// False at the end.
   bool next();
+  /// See TextReader::allow.
+  void allow(Index entries) { reader_.allow(entries); }
   /// A part of reader().piece().
   [[nodiscard]] std::string_view row() const { return row_; }
   [[nodiscard]] const TextReader& reader() const { return reader_; }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "io/messages.hpp"
+
 namespace randdiag::io {
 namespace {
 
@@ -37,7 +39,10 @@ Census census_of(std::string_view row, Separator separator, std::optional<char> 
   Census census;
   Fields fields{row, separator};
   while (const auto field = fields.next()) {
-    ++census.fields;
+    if (++census.fields > 2 * most_table_rows) {
+      refuse("has a row of more than {} fields, the limit; write one row of the matrix a line",
+             2 * most_table_rows);
+    }
     if (const auto number = parse_number(*field, decimal_mark)) {
       ++census.numbers;
       census.integers += parse_integer(*field) ? 1 : 0;

@@ -8,6 +8,9 @@
 
 namespace randdiag::io {
 
+/// Far more than fit in any memory. It bounds what a survey keeps.
+inline constexpr Index most_table_rows = Index{1} << 22;
+
 /// What the fields of one row are, under some separator.
 struct Census {
   Index fields = 0;

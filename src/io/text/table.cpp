@@ -1,6 +1,7 @@
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/text/layout.hpp"
+#include "io/text/lookalikes.hpp"
 #include "io/text/rows.hpp"
 
 namespace randdiag::io {
@@ -59,6 +60,7 @@ void read_table(const Bytes& text, const ReadOptions& options, const Layout& lay
   for (Index k = 0; k < layout.first_row; ++k) rows.next();
   for (Index row = 0; row < layout.rows; ++row) {
     if (!rows.next()) refuse("changed while in use; leave it alone until the run has ended");
+    rows.allow(layout.columns);
     const auto refuse_length = [&](std::string_view place, const std::string& count) {
       reader.fail(
           place, fmt::format("this row has {} entries, where most have {}{}", count, layout.columns,
@@ -112,18 +114,32 @@ std::string format_name(const Layout& layout) {
                                       : "spaces");
 }
 
-}  // namespace
+/// The text before the entries, as far as `start` has it.
+std::string_view heading_of(std::string_view start, const Layout& layout) {
+  std::size_t end = 0;
+  for (Index line = 1; line < layout.first_line && end < start.size(); ++line) {
+    end = std::min(start.find('\n', end), start.size() - 1) + 1;
+  }
+  return start.substr(0, end);
+}
 
-StoredArray open_table(const Bytes& text, const ReadOptions& options) {
+StoredArray open_table(const Content& content, const ReadOptions& options) {
+  const Bytes& text = content.bytes;
+  const std::string start = content.text.value_or("");
+  refuse_petsc_listing(start);
   const Layout layout = find_layout(text, options);
+  const std::string_view heading = heading_of(start, layout);
   const auto stream = [=](const EntrySink& sink) { read_table(text, options, layout, sink); };
   const bool doubled = layout.columns == 2 * layout.rows;
   if (layout.rows != layout.columns &&
       (!doubled || options.complex_columns == ComplexColumns::none)) {
     // A bad entry or a short row is the likelier cause, and has a place.
-    stream([](Index, Index, Complex) {});
+    Layout first_rows = layout;
+    first_rows.rows = std::min(layout.rows, 1 + (Index{1} << 22) / layout.columns);
+    read_table(text, options, first_rows, [](Index, Index, Complex) {});
     if (!doubled || layout.complex) refuse_shape(layout, options);
   }
+  refuse_lookalike(text, heading, layout, options);
   return {.description = {.format = format_name(layout),
                           .rows = layout.rows,
                           .columns = layout.columns,
@@ -131,7 +147,17 @@ StoredArray open_table(const Bytes& text, const ReadOptions& options) {
                           .orientation = "each row of the text is a row of the matrix",
                           .notes = layout.notes},
           .real = !layout.complex,
-          .stream = stream};
+          .stream = stream,
+          .sign_of_columns = speaks_of_columns(heading) ? "its heading says so" : ""};
 }
+
+}  // namespace
+
+const Format table_format{
+    .name = "a text table",
+    .recognizes = [](const Content& content) { return content.text.has_value(); },
+    .open = open_table,
+    .may_be_packed = true,
+    .takes_table_flags = true};
 
 }  // namespace randdiag::io

@@ -114,6 +114,7 @@ EnsembleSummary run_ensemble(Run& run, EnsembleRequest request) {
     DriveFile read = read_drive_file(run.ranks(), *request.drive_file);
     request.study.model.drive = read.drive;
     inputs = std::move(read.inputs);
+    run.warn_of_each(read.warnings);
   }
   const Study study{std::move(request.study)};
   const StudyRequest& asked = study.request();

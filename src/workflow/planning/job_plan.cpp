@@ -138,6 +138,7 @@ JobPlan plan_job(Run& run, const PlanRequest& request) {
   const bool symmetric = has_symmetric_frame(run, source);
   place(request, {run, plan.source, solve.options, solve.analysis, symmetric}, plan);
   validate(solve.options, plan.placement.ranks());
+  run.warn_of_each(source.facts().warnings);
   const GridShape shape = plan.placement.shape;
   if (std::max(shape.rows, shape.columns) > 8 * std::min(shape.rows, shape.columns)) {
     run.warn(fmt::format("a {}x{} grid is slow; another count of nodes may give a squarer one",

@@ -10,9 +10,8 @@
 
 namespace randdiag::io {
 
-StoredArray open_hdf5(const std::filesystem::path&, const File&, const ReadOptions&) {
-  refuse("HDF5 is not fuzzed here");
-}
+// HDF5 parses its own files.
+const Format hdf5_format{.name = "HDF5", .recognizes = [](const Content&) { return false; }};
 
 namespace {
 
@@ -29,7 +28,7 @@ ReadOptions options_for(std::size_t length) {
 
 void read_matrix(const std::filesystem::path& path, const ReadOptions& options) {
   const auto file = std::make_shared<const File>(path, File::Mode::read);
-  const StoredArray array = as_square_matrix(open_array(path, file, options), options);
+  const StoredArray array = as_square_matrix(open_array(content_of(path, file), options), options);
   const Range all{0, array.description.rows};
   if (all.size < 1 || all.size != array.description.columns) std::abort();
   if (all.size > 1000) return;
