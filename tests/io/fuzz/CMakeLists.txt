@@ -1,7 +1,9 @@
 # The parsers are compiled again, with coverage and sanitizers. HDF5 parses its own files.
-file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/io/text/*.cpp)
-foreach(name core/error core/text io/byte_stream io/container io/element io/file io/formats io/mat
-             io/messages io/npy io/npy_header io/npz io/sparse io/stored_array)
+file(GLOB parsers CONFIGURE_DEPENDS
+  ${PROJECT_SOURCE_DIR}/src/io/binary/*.cpp ${PROJECT_SOURCE_DIR}/src/io/text/*.cpp)
+list(FILTER parsers EXCLUDE REGEX "/hdf5_[a-z_]*\\.cpp$")
+foreach(name core/error core/text io/byte_stream io/container io/file io/formats io/messages
+             io/sparse io/stored_array)
   list(APPEND parsers ${PROJECT_SOURCE_DIR}/src/${name}.cpp)
 endforeach()
 

@@ -1,9 +1,9 @@
 #include "randdiag/io/result_file.hpp"
 
+#include "io/binary/npy.hpp"
 #include "io/distribute.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
-#include "io/npy.hpp"
 #include "io/text/fields.hpp"
 #include "randdiag/io/hdf5_file.hpp"
 

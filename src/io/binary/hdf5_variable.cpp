@@ -1,4 +1,4 @@
-#include "io/hdf5_variable.hpp"
+#include "io/binary/hdf5_variable.hpp"
 
 #include <algorithm>
 #include <array>

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <map>
 
+#include "io/binary/npy.hpp"
 #include "io/container.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
-#include "io/npy.hpp"
 #include "io/sparse.hpp"
 
 namespace randdiag::io {

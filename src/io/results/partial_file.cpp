@@ -1,4 +1,4 @@
-#include "io/partial_file.hpp"
+#include "io/results/partial_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/ranges.h>

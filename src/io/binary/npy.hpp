@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "io/element.hpp"
+#include "io/binary/element.hpp"
 #include "io/stored_array.hpp"
 
 namespace randdiag::io {

@@ -11,7 +11,7 @@
 
 #include "io/file.hpp"
 #include "io/messages.hpp"
-#include "io/partial_file.hpp"
+#include "io/results/partial_file.hpp"
 #include "randdiag/core/text.hpp"
 
 namespace randdiag {

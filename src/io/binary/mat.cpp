@@ -1,7 +1,7 @@
 #include <array>
 
+#include "io/binary/element.hpp"
 #include "io/container.hpp"
-#include "io/element.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/sparse.hpp"

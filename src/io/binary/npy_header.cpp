@@ -2,8 +2,8 @@
 #include <bit>
 #include <charconv>
 
+#include "io/binary/npy.hpp"
 #include "io/messages.hpp"
-#include "io/npy.hpp"
 #include "randdiag/core/text.hpp"
 
 namespace randdiag::io {

@@ -1,4 +1,4 @@
-#include "io/element.hpp"
+#include "io/binary/element.hpp"
 
 #include <algorithm>
 #include <array>

@@ -4,9 +4,9 @@
 #include <array>
 #include <cctype>
 
+#include "io/binary/npy.hpp"
 #include "io/file.hpp"
 #include "io/messages.hpp"
-#include "io/npy.hpp"
 #include "randdiag/io/hdf5_file.hpp"
 #include "randdiag/matrix/regions.hpp"
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "io/binary/hdf5_variable.hpp"
 #include "io/formats.hpp"
-#include "io/hdf5_variable.hpp"
 #include "io/messages.hpp"
 #include "io/sparse.hpp"
 #include "randdiag/core/text.hpp"
