@@ -9,23 +9,94 @@ from numpy.typing import NDArray
 
 from .results import Complexes
 
+_PLAIN_NUMBERS = (int, float, complex, np.number, np.bool_)
+_MOST_AXES = 64
+
 
 def as_stack(a: Any) -> NDArray[Any]:
     """Square matrices on the last two axes, without a copy if `a` is an array."""
-    if hasattr(a, "full") and hasattr(a, "dims"):  # QuTiP
-        a = a.full()
-    elif hasattr(a, "toarray"):  # SciPy
-        a = a.toarray()
-    stack = np.asarray(a)
+    stack = np.asarray(_bare(a))
     if stack.ndim < 2:
         raise LinAlgError(f"a {stack.ndim}-dimensional array is not a matrix")
     if stack.shape[-1] != stack.shape[-2]:
         raise LinAlgError(f"the matrix is {stack.shape[-2]} x {stack.shape[-1]}; it must be square")
+    if stack.dtype.names:
+        raise TypeError(f"the entries must be numbers, not records of {stack.dtype.names}; pass "
+                        "one field, or join two as real + 1j * imaginary")
     if stack.dtype.kind not in "biufcO":
         raise TypeError(f"the entries must be numbers, not {stack.dtype}")
-    return stack.astype(complex) if stack.dtype.kind == "O" else stack
+    return _from_objects(stack) if stack.dtype.kind == "O" else stack
 
 
 def contiguous(matrix: NDArray[Any]) -> Complexes:
     """Aligned complex128, by rows or by columns; a copy only if `matrix` is not that already."""
     return np.require(matrix, complex, ["A", "F" if matrix.flags.f_contiguous else "C"])
+
+
+def _bare(a: Any, depth: int = 0) -> Any:
+    """`a` as arrays or nested lists. NumPy's own conversion would drop masks and units silently."""
+    if depth > _MOST_AXES:
+        raise ValueError("the lists are nested too deeply for a stack of matrices")
+    if isinstance(a, (list, tuple)):
+        return a if _are_plain(a) else [_bare(part, depth + 1) for part in a]
+    if _is_quantum_object(a):
+        return _quantum_operator(a)
+    _require_only_entries(a)
+    if hasattr(a, "toarray"):  # SciPy
+        return a.toarray()
+    array = np.asanyarray(a)
+    _require_only_entries(array)  # A variable of a file can turn into a masked array.
+    if array.dtype.kind == "O" and array.ndim == 1:  # QuTiP 4 lists its operators so.
+        return _bare(list(array), depth + 1)
+    return array if array.ndim > 0 else a
+
+
+def _are_plain(entries: Any) -> bool:
+    return all(issubclass(kind, _PLAIN_NUMBERS) for kind in set(map(type, entries)))
+
+
+def _is_quantum_object(a: Any) -> bool:
+    return hasattr(a, "full") and hasattr(a, "dims")
+
+
+def _quantum_operator(a: Any) -> Any:
+    kind, form = getattr(a, "type", None), getattr(a, "superrep", None)
+    if kind == "super" and form in ("choi", "chi"):
+        raise TypeError(f"a superoperator in the '{form}' form has other eigenvalues than its map; "
+                        "pass qutip.to_super(a) for the map, or a.full() for this matrix")
+    matrix = a.full()
+    if kind in ("ket", "bra", "operator-ket", "operator-bra") and np.size(matrix) > 1:
+        raise LinAlgError(f"a Qobj of type '{kind}' is a state, not a square matrix; pass an "
+                          "operator")
+    return matrix
+
+
+def _require_only_entries(a: Any) -> None:
+    mask = getattr(a, "mask", None)
+    if isinstance(mask, (np.ndarray, np.bool_, bool)) and np.count_nonzero(mask):
+        raise ValueError("the matrix has masked entries; say what they are, as with a.filled(0)")
+    # An xarray keeps the units on the array that it wraps.
+    for holder in (a, getattr(a, "data", None) if hasattr(a, "coords") else None):
+        for name in ("unit", "units"):
+            unit = getattr(holder, name, None)
+            if unit is not None and str(unit) not in ("", "1", "dimensionless"):
+                raise TypeError(f"the matrix has the unit '{unit}', which the eigenvalues would "
+                                "lose; pass its bare numbers, such as a.value or a.magnitude")
+    if hasattr(a, "columns") and hasattr(a, "reindex"):  # pandas
+        rows, columns = list(a.index), list(a.columns)
+        if rows != columns and set(rows) == set(columns):
+            raise ValueError("the table lists the same labels in one order for its rows and in "
+                             "another for its columns; pass a[a.index], or a.to_numpy()")
+
+
+def _from_objects(stack: NDArray[Any]) -> Complexes:
+    """Of fractions, SymPy's numbers and the like. NumPy would also take texts and None."""
+    if not _are_plain(stack.flat):
+        for entry in stack.flat:
+            _require_only_entries(entry)
+            if _is_quantum_object(entry) or hasattr(entry, "toarray") or np.ndim(entry) > 0:
+                raise TypeError("the entries must be numbers, not arrays; join blocks with "
+                                "numpy.block, or pass a list of matrices as a stack")
+            if entry is None or isinstance(entry, (str, bytes, np.datetime64)):
+                raise TypeError(f"the entries must be numbers, not {type(entry).__name__}")
+    return stack.astype(complex)
