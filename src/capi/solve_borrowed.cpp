@@ -80,11 +80,11 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
   check_arguments(grid.all(), a, vectors, options);
   const Index n = a.layout.n;
   if (n == 0) return {};
+  const BlasThreadLimit threads{grid.all()};
   require_memory(grid.all(),
                  solver_bytes_per_rank(static_cast<double>(n), grid.shape(), grid.block(), options),
                  fmt::format("a solve of size {}", n));
 
-  const BlasThreadLimit threads{grid.all()};
   Eigenpairs pairs = diagonalize(BorrowedOperator{grid, a}, options);
   for (std::string& warning : pairs.report.warnings) warning = without_flags(warning);
   if (!options.values_only) {

@@ -9,6 +9,7 @@
 #include <cstdlib>
 
 #include "cli/help.hpp"
+#include "cli/limited_start.hpp"
 #include "cli/parser.hpp"
 #include "cli/safety_net.hpp"
 #include "cli/values.hpp"
@@ -45,7 +46,7 @@ std::optional<std::string> help_or_version(const std::vector<Command>& commands,
 
 /// Without starting MPI, which the login nodes of some clusters forbid.
 bool launched_first() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
+  for (const char* name : rank_variables) {
     if (const char* rank = std::getenv(name)) return std::string_view{rank} == "0";
   }
   return true;
@@ -76,6 +77,7 @@ void prepare_process() {
 }  // namespace
 
 int run_program(const std::vector<Command>& commands, const Words& words, double patience) {
+  finish_limited_start();
   if (const auto text = help_or_version(commands, words)) {
     if (launched_first()) std::fputs(text->c_str(), stdout);
     return 0;

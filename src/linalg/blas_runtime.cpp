@@ -8,6 +8,10 @@
 #include <filesystem>
 #include <sstream>
 
+#include "parallel/address_space.hpp"
+#include "randdiag/core/error.hpp"
+#include "randdiag/core/text.hpp"
+#include "randdiag/parallel/memory.hpp"
 #include "randdiag/parallel/threads.hpp"
 
 namespace randdiag {
@@ -86,6 +90,68 @@ std::vector<ThreadControl> thread_controls() {
   return controls;
 }
 
+/// OpenBLAS keeps a pool of buffers, one for each thread, and tries without end to map one that it
+/// lacks. So they are mapped here, while there is known to be room, before the matrices take it.
+class OpenBlasBuffers {
+ public:
+  /// Throws Failure::resources if the calling thread cannot have its buffer.
+  void reserve_first() {
+    if (!is_openblas() || has_first_) return;
+    const double room = address_space_is_limited() ? free_memory().process : blas_buffer_bytes;
+    if (room < blas_buffer_bytes) {
+      throw Error{Failure::resources,
+                  fmt::format("the BLAS needs {} of memory to work in, but the process's limit "
+                              "(ulimit -v or -d) leaves only {}; raise that limit",
+                              format_bytes(blas_buffer_bytes), format_bytes(std::max(room, 0.0)))};
+    }
+    fill_pool(1);
+    has_first_ = true;
+  }
+
+  /// The threads, up to `wanted`, that have buffers. New ones take at most a quarter of the room.
+  int reserve_threads(int wanted) {
+    if (!is_openblas() || !address_space_is_limited()) return wanted;
+    threads_ = std::max(threads_, narrow(blas_threads()));
+    const double fitting =
+        free_memory().process / 4 / static_cast<double>(blas_buffer_bytes + thread_stack_bytes());
+    const int more =
+        static_cast<int>(std::min<double>(std::min(wanted, most_threads()) - threads_, fitting));
+    if (more > 0) {
+      fill_pool(1 + more);
+      threads_ += more;
+    }
+    return std::min(wanted, threads_);
+  }
+
+ private:
+  [[nodiscard]] bool is_openblas() const { return take_ != nullptr && give_back_ != nullptr; }
+
+  /// The size of the pool was fixed as OpenBLAS was built.
+  static int most_threads() {
+    constexpr std::string_view label = "MAX_THREADS=";
+    auto* configuration = blas_function<const char*()>("openblas_get_config");
+    const std::string text = configuration != nullptr ? configuration() : "";
+    const std::size_t at = text.find(label);
+    return at == std::string::npos ? 1 : std::atoi(&text[at + label.size()]);
+  }
+
+  void fill_pool(int count) const {
+    std::vector<void*> buffers(count);
+    for (void*& buffer : buffers) buffer = take_(0);
+    for (void* buffer : buffers) give_back_(buffer);
+  }
+
+  void* (*take_)(int) = blas_function<void*(int)>("blas_memory_alloc");
+  void (*give_back_)(void*) = blas_function<void(void*)>("blas_memory_free");
+  bool has_first_ = false;
+  int threads_ = 1;
+};
+
+OpenBlasBuffers& buffers() {
+  static OpenBlasBuffers of_this_process;
+  return of_this_process;
+}
+
 }  // namespace
 
 std::string blas_description() {
@@ -111,13 +177,18 @@ Index blas_threads() {
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested) {
   const int cores = cores_for_this_rank(ranks);
   const int wanted = requested ? *requested : threads_in_environment().value_or(cores);
-  const int threads = std::clamp(wanted, 1, cores);
+  int threads = 1;
+  ranks.agree([&] {
+    buffers().reserve_first();
+    threads = buffers().reserve_threads(std::clamp(wanted, 1, cores));
+  });
   const std::vector<ThreadControl> controls = thread_controls();
   for (const ThreadControl& control : controls) control.set(threads);
   return controls.empty() ? 1 : threads;
 }
 
 BlasThreadLimit::BlasThreadLimit(const Communicator& ranks) {
+  ranks.agree([] { buffers().reserve_first(); });
   if (ranks.size() == 1) return;
   const int cores = cores_for_this_rank(ranks);
   // All are read first, as setting one can set another.

@@ -1,1 +1,2 @@
-target_sources(randdiag PRIVATE communicator.cpp grid.cpp memory.cpp mpi_session.cpp threads.cpp)
+target_sources(randdiag PRIVATE address_space.cpp communicator.cpp core_share.cpp grid.cpp
+  init_mpi.cpp memory.cpp mpi_session.cpp system_files.cpp threads.cpp)

@@ -4,11 +4,11 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <fstream>
-#include <optional>
-#include <sstream>
+#include <limits>
 #include <string>
 
+#include "parallel/address_space.hpp"
+#include "parallel/system_files.hpp"
 #include "randdiag/core/error.hpp"
 #include "randdiag/core/text.hpp"
 
@@ -19,54 +19,29 @@ namespace fs = std::filesystem;
 
 constexpr double unlimited = std::numeric_limits<double>::infinity();
 
-/// The number on the line that starts with `label`; with no label, the file's first number.
-std::optional<double> number_in(const fs::path& file, std::string_view label = "") {
-  std::ifstream lines{file};
-  for (std::string line; std::getline(lines, line);) {
-    double value = 0;
-    if (line.starts_with(label) && std::istringstream{line.substr(label.size())} >> value) {
-      return value;
-    }
-  }
-  return std::nullopt;
-}
-
 struct CgroupFiles {
-  const char* mount;
   const char* limit;
   const char* usage;
   const char* statistics_prefix;
 };
 
-/// The tightest limit from `group` up to the root. The page cache counts as free.
-double free_in_cgroup(const fs::path& root, const CgroupFiles& files, fs::path group) {
-  double least = unlimited;
-  for (group = group.relative_path();; group = group.parent_path()) {
-    const fs::path folder = root / files.mount / group;
-    if (const auto limit = number_in(folder / files.limit)) {
-      double used = number_in(folder / files.usage).value_or(0);
-      for (const std::string cache : {"active_file ", "inactive_file "}) {
-        used -= number_in(folder / "memory.stat", files.statistics_prefix + cache).value_or(0);
-      }
-      least = std::min(least, *limit - std::max(used, 0.0));
-    }
-    if (group.empty()) return least;
+/// The page cache counts as free.
+double free_in_cgroup(const fs::path& group, const CgroupFiles& files) {
+  const auto limit = number_in(group / files.limit);
+  if (!limit) return unlimited;
+  double used = number_in(group / files.usage).value_or(0);
+  for (const std::string cache : {"active_file ", "inactive_file "}) {
+    used -= number_in(group / "memory.stat", files.statistics_prefix + cache).value_or(0);
   }
+  return *limit - std::max(used, 0.0);
 }
 
 double free_in_cgroups(const fs::path& root) {
-  constexpr CgroupFiles version_1{"sys/fs/cgroup/memory", "memory.limit_in_bytes",
-                                  "memory.usage_in_bytes", "total_"};
-  constexpr CgroupFiles version_2{"sys/fs/cgroup", "memory.max", "memory.current", ""};
-  constexpr std::string_view controller = ":memory:";
+  constexpr CgroupFiles version_1{"memory.limit_in_bytes", "memory.usage_in_bytes", "total_"};
+  constexpr CgroupFiles version_2{"memory.max", "memory.current", ""};
   double least = unlimited;
-  std::ifstream lines{root / "proc/self/cgroup"};
-  for (std::string line; std::getline(lines, line);) {
-    if (line.starts_with("0::")) {
-      least = std::min(least, free_in_cgroup(root, version_2, line.substr(3)));
-    } else if (const auto at = line.find(controller); at != std::string::npos) {
-      least = std::min(least, free_in_cgroup(root, version_1, line.substr(at + controller.size())));
-    }
+  for (const fs::path& group : cgroup_folders(root, "memory")) {
+    least = std::min({least, free_in_cgroup(group, version_1), free_in_cgroup(group, version_2)});
   }
   return least;
 }
@@ -80,7 +55,7 @@ double free_in_process(const fs::path& root) {
     const double used = 1024 * number_in(root / "proc/self/status", label).value_or(0);
     least = std::min(least, static_cast<double>(limit.rlim_cur) - used);
   }
-  return least;
+  return least - static_cast<double>(spare_bytes());
 }
 
 }  // namespace

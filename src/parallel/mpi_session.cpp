@@ -2,8 +2,7 @@
 
 #include <mpi.h>
 
-#include <cstdlib>
-
+#include "parallel/init_mpi.hpp"
 #include "randdiag/core/error.hpp"
 
 namespace randdiag {
@@ -26,11 +25,7 @@ bool mpi_is_running() {
 MpiSession::MpiSession() {
   if (mpi_is_running()) return;
   if (mpi_is_finalized()) throw Error{Failure::internal, "MPI cannot be started a second time"};
-  // Started alone, Open MPI 4 would launch a daemon, which is slow and needs ssh on the PATH.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  int provided = 0;
-  // ELPA's OpenMP builds need this level.
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  init_mpi(MPI_THREAD_SERIALIZED);  // ELPA's OpenMP builds need this level.
   started_here_ = true;
 }
 

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <thread>
 
+#include "parallel/core_share.hpp"
+
 namespace randdiag {
 namespace {
 
@@ -34,14 +36,11 @@ int cores_for_this_rank(const Communicator& ranks) {
   CPU_ZERO(&mine);
   sched_getaffinity(0, sizeof(mine), &mine);
   add_openmp_places(mine);
-  const std::vector<cpu_set_t> all = node.all_gather(mine);
-  double share = 0;
-  for (int core = 0; core < CPU_SETSIZE; ++core) {
-    if (!CPU_ISSET(core, &mine)) continue;
-    const auto is_bound = [&](const cpu_set_t& cores) { return CPU_ISSET(core, &cores); };
-    share += 1.0 / static_cast<double>(std::ranges::count_if(all, is_bound));
+  Processors allowed;
+  for (std::size_t thread = 0; thread < allowed.size(); ++thread) {
+    allowed[thread] = CPU_ISSET(thread, &mine);
   }
-  return std::max(1, static_cast<int>(share + 1e-6));
+  return share_of_cores(node, allowed, "/");
 #else
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / node.size());
 #endif

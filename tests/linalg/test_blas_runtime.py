@@ -1,4 +1,5 @@
 """The threads and the BLAS that a run really gets."""
+import math
 import os
 from pathlib import Path
 
@@ -7,7 +8,24 @@ import pytest
 from support.program import report
 
 SOLVE = ("solve", "--model", "haar", "--size", 40)
-CORES = len(os.sched_getaffinity(0))
+
+
+def physical_cores():
+    topologies = [Path(f"/sys/devices/system/cpu/cpu{thread}/topology")
+                  for thread in os.sched_getaffinity(0)]
+    return len({(folder / "thread_siblings_list").read_text() if folder.exists() else folder
+                for folder in topologies})
+
+
+def quota():
+    """That of a container around the tests."""
+    top = Path("/sys/fs/cgroup")
+    files = [top / "cpu.max", top / "cpu/cpu.cfs_quota_us", top / "cpu/cpu.cfs_period_us"]
+    words = " ".join(file.read_text() for file in files if file.exists()).split()
+    return max(1, int(words[0]) // int(words[1])) if words and words[0].isdigit() else math.inf
+
+
+CORES = min(physical_cores(), quota())
 
 
 def environment(**more):

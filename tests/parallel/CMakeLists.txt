@@ -1,1 +1,2 @@
-randdiag_unit_tests(parallel SOURCES test_agreement.cpp)
+randdiag_unit_tests(parallel SOURCES test_agreement.cpp test_cores.cpp)
+randdiag_program_tests()

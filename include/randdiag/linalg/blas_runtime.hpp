@@ -20,14 +20,15 @@ std::optional<std::string> slow_blas_warning();
 Index blas_threads();
 
 /// Gives the BLAS as many threads as this rank has cores to itself, or `requested` or the
-/// environment's count if that is fewer. Returns the count. Collective.
+/// environment's count if that is fewer, or as many as `ulimit` has room for. Returns the count.
+/// Throws Failure::resources if there is room for none. Collective.
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested = {});
 
 /// While it lives, ranks that share cores run no more BLAS threads than there are cores. It never
 /// raises a count, and puts the caller's back.
 class BlasThreadLimit {
  public:
-  /// Collective.
+  /// Throws Failure::resources if `ulimit` leaves the BLAS no room to work in. Collective.
   explicit BlasThreadLimit(const Communicator& ranks);
   ~BlasThreadLimit();
   BlasThreadLimit(const BlasThreadLimit&) = delete;

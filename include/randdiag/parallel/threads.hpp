@@ -4,8 +4,9 @@
 
 namespace randdiag {
 
-/// The cores that this rank can use without taking another's: those that it is bound to, each
-/// shared among the ranks of this node that are bound to it too. At least 1. Collective.
+/// The physical cores that this rank can use without taking another's: those that it is bound to,
+/// each shared among the ranks of this node that are bound to it too. No more than its share of any
+/// cgroup's CPU quota, and at least 1. Collective.
 int cores_for_this_rank(const Communicator& ranks);
 
 }  // namespace randdiag
