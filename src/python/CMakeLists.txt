@@ -41,13 +41,15 @@ if(Python_FOUND)
   find_path(pybind11_headers pybind11/pybind11.h HINTS ${from_pip})
 endif()
 if(Python_FOUND AND pybind11_headers)
-  Python_add_library(randdiag_python MODULE WITH_SOABI extension.cpp start_mpi.cpp)
+  Python_add_library(randdiag_python MODULE WITH_SOABI extension.cpp running_solve.cpp
+    start_mpi.cpp)
   target_include_directories(randdiag_python SYSTEM PRIVATE ${pybind11_headers})
   target_link_libraries(randdiag_python PRIVATE randdiag_fronts)
-  target_link_options(randdiag_python PRIVATE LINKER:--exclude-libs,ALL)
+  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  target_link_options(randdiag_python PRIVATE "LINKER:--version-script=${exports}")
   # The bindings take long to optimize, and the work is in the library.
   target_compile_options(randdiag_python PRIVATE -O1)
-  set_target_properties(randdiag_python PROPERTIES OUTPUT_NAME _randdiag
+  set_target_properties(randdiag_python PROPERTIES OUTPUT_NAME _randdiag LINK_DEPENDS ${exports}
     CXX_VISIBILITY_PRESET hidden LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python)
 else()
   message(STATUS "pybind11 or Python's headers were not found: there will be no randdiag.eig")

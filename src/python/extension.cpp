@@ -3,19 +3,16 @@
 
 #include <algorithm>
 #include <array>
-#include <mutex>
 
 #include "capi/by_name.hpp"
 #include "capi/solve_borrowed.hpp"
+#include "python/running_solve.hpp"
 #include "python/start_mpi.hpp"
 
 namespace py = pybind11;
 
 namespace randdiag::python {
 namespace {
-
-/// BLACS and ELPA keep global state.
-std::mutex one_solve_at_a_time;
 
 /// A contiguous n×n complex128 array, which only rank 0 has.
 template <class T>
@@ -38,13 +35,11 @@ py::tuple solve(const py::object& communicator, const py::object& a, const py::o
   const py::buffer_info w = buffer_of(values, true);
   const py::buffer_info v = buffer_of(vectors, true);
   Diagonalization result;
-  {
-    const py::gil_scoped_release released;
-    const std::scoped_lock turn{one_solve_at_a_time};
+  run_solve([&] {
     result = capi::solve_borrowed(ranks.handle(),
                                   on_first_rank<const Complex>(input, w.size, ranks.size()),
                                   on_first_rank<Complex>(v, w.size, ranks.size()), options);
-  }
+  });
   std::ranges::copy(result.values, static_cast<Complex*>(w.ptr));
 
   const capi::NamedReport named = capi::by_name(result.report);

@@ -1,13 +1,18 @@
 #include "python/start_mpi.hpp"
 
 #include <Python.h>
+#include <fmt/format.h>
 #include <mpi.h>
 #include <unistd.h>
 
 #include <cstdlib>
 #include <map>
 #include <string>
+#include <utility>
 
+#include "parallel/address_space.hpp"
+#include "parallel/init_mpi.hpp"
+#include "python/running_solve.hpp"
 #include "randdiag/core/error.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 
@@ -33,12 +38,10 @@ void restore(const Environment& wanted) {
   for (const auto& [name, value] : wanted) setenv(name.c_str(), value.c_str(), 1);
 }
 
-/// Open MPI needs no daemon and no network for one process, and probing for them is slow.
+/// Open MPI needs no network for one process, and probing for one is slow.
 void prepare_to_start_alone([[maybe_unused]] const Environment& variables) {
 #ifdef OPEN_MPI
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("OMPI_MCA_pml", "ob1", 1);
-  setenv("OMPI_MCA_btl", "self", 1);
   // In a notebook that srun started, it would look for Slurm's process manager, and abort.
   for (const auto& [name, value] : variables) {
     if (name.starts_with("SLURM_")) unsetenv(name.c_str());
@@ -46,32 +49,62 @@ void prepare_to_start_alone([[maybe_unused]] const Environment& variables) {
 #endif
 }
 
-pid_t starter = 0;
-
-void finalize() {
-  if (getpid() == starter && mpi_is_running()) MPI_Finalize();
+bool is_alone() {
+  return std::getenv("OMPI_COMM_WORLD_RANK") == nullptr && std::getenv("PMIX_RANK") == nullptr &&
+         std::getenv("PMI_RANK") == nullptr;
 }
 
-}  // namespace
+/// 0 if another, such as mpi4py, started MPI.
+pid_t starter = 0;
 
-void start_mpi() {
-  if (mpi_is_running()) return;
+void end_with_interpreter() {
+  // A launcher takes a rank that does not finalize for one that failed.
+  if (is_alone() && !end_or_abandon_solves()) return;
+  if (getpid() == starter && mpi_is_running()) MPI_Finalize();
+  end_solves();
+}
+
+/// Whoever calls MPI_Finalize, it begins by deleting the attributes of MPI_COMM_SELF.
+void end_solves_before_mpi() {
+  const auto on_delete = [](MPI_Comm, int, void*, void*) -> int {
+    end_solves();
+    return MPI_SUCCESS;
+  };
+  int key = MPI_KEYVAL_INVALID;
+  MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, on_delete, &key, nullptr);
+  MPI_Comm_set_attr(MPI_COMM_SELF, key, nullptr);
+  MPI_Comm_free_keyval(&key);
+}
+
+void start() {
   int finalized = 0;
   MPI_Finalized(&finalized);
   if (finalized != 0) {
     throw Error{Failure::bad_input, "MPI has been finalized; solve before MPI.Finalize()"};
   }
+  if (address_space_is_limited() && !has_address_space(bytes_to_start())) {
+    throw Error{Failure::resources,
+                fmt::format("starting MPI and the BLAS needs {} MiB of memory, but the process's "
+                            "limit (ulimit -v or -d) leaves less; raise that limit",
+                            bytes_to_start() / mebibyte)};
+  }
   const Environment before = environment();
-  const bool alone = !before.contains("OMPI_COMM_WORLD_RANK") && !before.contains("PMIX_RANK") &&
-                     !before.contains("PMI_RANK");
+  const bool alone = is_alone();
   if (alone) prepare_to_start_alone(before);
-  int provided = 0;
-  // The level that mpi4py asks for, in case it is imported later.
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
+  init_mpi(MPI_THREAD_MULTIPLE);  // The level that mpi4py asks for, in case it is imported later.
   // What MPI leaves in the environment would break an mpirun that this process starts.
   if (alone) restore(before);
   starter = getpid();
-  Py_AtExit(finalize);
+}
+
+}  // namespace
+
+void start_mpi() {
+  if (!mpi_is_running()) start();
+  static bool is_watched = false;
+  if (std::exchange(is_watched, true)) return;
+  end_solves_before_mpi();
+  Py_AtExit(end_with_interpreter);
 }
 
 }  // namespace randdiag::python

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from . import _arrays, _ranks
+from ._turns import in_turn
 from .results import Complexes
 
 Backend = Literal["auto", "elpa1", "elpa2", "scalapack", "lapack"]
@@ -43,9 +44,10 @@ def eig(a: Any, *, comm: Any = None, tolerance: float = 1e-4, refine: Refine = "
         mu: Sequence[float] | None = None) -> EigResult:
     """Checked eigenvalues `w` and orthonormal eigenvectors `v[:, k]` of a normal matrix.
 
-    `a` is anything that NumPy takes as a matrix or a stack of them, a SciPy sparse matrix or a
-    QuTiP `Qobj`, and is left untouched. The results are complex128: in ascending quasienergy if
-    `a` is unitary, else by real, then imaginary part. The options are the flags of `solve`.
+    `a` is anything that NumPy takes as a matrix or a stack of them, a SciPy sparse matrix, a
+    QuTiP `Qobj` or a list of these, and is left untouched. Masked entries and units are refused.
+    The results are complex128: in ascending quasienergy if `a` is unitary, else by real, then
+    imaginary part. The options are the flags of `solve`.
 
     With `comm`, an mpi4py communicator, all its ranks call and share the work. Rank 0 passes the
     matrix. Each other rank passes None and gets None for `v`, or passes the same matrix and gets
@@ -102,7 +104,7 @@ def _nested(flat: dict[str, Any], messages: list[str]) -> dict[str, Any]:
 
 def _solve(a: Any, comm: Any, with_vectors: bool,
            given: dict[str, Any]) -> tuple[Complexes, Any, dict[str, Any]]:
-    native = _extension()
+    native = in_turn(_extension)
     ranks = _ranks.Ranks(comm, native.mpi_version())
     with ranks.agreement():
         options = _options(native, with_vectors, given)
@@ -122,8 +124,8 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
             if stack is not None and ranks.is_first:
                 matrix = _arrays.contiguous(stack[index])
         try:
-            reports.append(_nested(*native.solve(ranks.handle, matrix, w[index],
-                                                 None if v is None else v[index], options)))
+            reports.append(_nested(*in_turn(native.solve, ranks.handle, matrix, w[index],
+                                            None if v is None else v[index], options)))
         except native.Failure as failure:
             code, message = failure.args
             kind = {_REFUSED: NotNormalError, _RESOURCES: MemoryError}.get(code, LinAlgError)

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <functional>
+
+// A solve runs without the GIL, so the process may fork or end around it.
+namespace randdiag::python {
+
+/// Runs `solve` without the GIL, after any solve of another thread. If the interpreter has ended
+/// meanwhile, it never returns. Requires the GIL.
+void run_solve(const std::function<void()>& solve);
+
+/// Refuses all solves from now on, and waits for the one that runs.
+void end_solves();
+
+/// As end_solves, but gives up on a long solve and returns false. The process will then end without
+/// the libraries' destructors, which would take the memory and the threads from under that solve.
+bool end_or_abandon_solves();
+
+}  // namespace randdiag::python
