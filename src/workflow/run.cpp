@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "parallel/address_space.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/matrix/distribution.hpp"
 #include "randdiag/parallel/memory.hpp"
@@ -33,8 +34,9 @@ void Run::warn_of_slow_setup() {
   if (requested_threads_ && threads_ < *requested_threads_) {
     warn(fmt::format(
         "--threads {} was cut to {}; start fewer ranks, or give each more cores (mpirun --bind-to "
-        "none, srun --cpus-per-task)",
-        *requested_threads_, threads_));
+        "none, srun --cpus-per-task){}",
+        *requested_threads_, threads_,
+        address_space_is_limited() ? ", or raise ulimit -v or -d" : ""));
   }
 }
 
