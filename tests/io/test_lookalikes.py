@@ -55,7 +55,8 @@ def test_small_tables_of_whole_numbers_are_still_tables():
                        [[2, 1, 1], [1, 2, 1], [1, 1, 2.5]], [[1, 2, 3], [4, 5, 6], [7, 8, 9]],
                        [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0.6, 0.8], [0, 0, -0.8, 0.6]]):
             for form in "{:g}", "{:.3e}", "({:g},0)":
-                batch.reads("".join(" ".join(map(form.format, row)) + "\n" for row in matrix), matrix)
+                text = "\n".join(" ".join(map(form.format, row)) for row in matrix)
+                batch.reads(text, matrix)
         batch.reads(",0,1\n0,1,0.5\n1,2,3.5\n", [[1, 0.5], [2, 3.5]])
 
 

@@ -1,5 +1,6 @@
 """Matrices inside structs and cells, and what stands beside them."""
 import struct
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -25,7 +26,8 @@ def for_scipy(value):
             cell[k] = for_scipy(element)
         return cell
     if isinstance(value, tuple):
-        return np.array([tuple(each.values()) for each in value], [(key, object) for key in value[0]])
+        return np.array([tuple(each.values()) for each in value],
+                        [(key, object) for key in value[0]])
     return value
 
 
@@ -103,7 +105,8 @@ def test_nothing_small_is_taken_for_what_cannot_be_read():
                 batch.refuses(write({**meant, "x": SMALL}), "x (2 x 2", "larger", "--dataset")
                 batch.reads(write({**meant, "x": SMALL}), SMALL, dataset="x", warns=None)
             batch.reads(write({"U": A, "history": np.stack([A, A, A])}), A, warns="history")
-            batch.reads(write({"U": A, "states": np.ones((40, 7)), "t": np.ones(40)}), A, warns=None)
+            batch.reads(write({"U": A, "states": np.ones((40, 7)), "t": np.ones(40)}), A,
+                        warns=None)
         batch.refuses(matlab_v7({"Problem": {"A": SPARSE[:4], "x": SMALL}}), "Problem.A", "larger")
         batch.refuses(npz({"U": scipy.sparse.csr_matrix(A), "x": SMALL}), "pickled", "larger")
         batch.refuses(npz({"U": {"a": 1}, "L": [[4]]}), "no square matrix", "pickled")
@@ -115,15 +118,29 @@ def test_nothing_small_is_taken_for_what_cannot_be_read():
 
 def test_hdf5_attributes_and_links_that_change_the_meaning():
     def file_with(**attributes):
-        return hdf5_made_by(lambda file: file.create_dataset("x", data=SMALL).attrs.update(attributes))
+        return hdf5_made_by(
+            lambda file: file.create_dataset("x", data=SMALL).attrs.update(attributes))
 
     with Batch() as batch:
         batch.refuses(file_with(scale_factor=0.5), "scale_factor")
         batch.reads(file_with(scale_factor=1.0), SMALL)
         batch.refuses(file_with(__complex__="1"), "no square matrix")
         batch.refuses(file_with(MATLAB_class="table", MATLAB_object_decode=3), "table")
-        batch.reads(hdf5_made_by(lambda file: file.update(x=SMALL, U=h5py.ExternalLink("b.h5", "U"))),
-                    SMALL, warns="another file")
+        link = h5py.ExternalLink("b.h5", "U")
+        batch.reads(hdf5_made_by(lambda file: file.update(x=SMALL, U=link)), SMALL,
+                    warns="another file")
+
+
+def test_a_virtual_dataset_needs_its_files():
+    def whole_of(source):
+        layout = h5py.VirtualLayout(A.shape, complex)
+        layout[:] = h5py.VirtualSource(source, "U", A.shape)
+        return hdf5_made_by(lambda file: file.create_virtual_dataset("U", layout))
+
+    Path("part.h5").write_bytes(hdf5({"U": A}))
+    with Batch(2) as batch:
+        batch.reads(whole_of("part.h5"), A)
+        batch.refuses(whole_of("lost.h5"), "lost.h5", "missing")
 
 
 def test_the_search_is_bounded():
@@ -143,4 +160,5 @@ def test_the_search_is_bounded():
         batch.reads(matlab_v5({"c": [1.0] * 10_001, "U": A}), A, warns="too many members")
         batch.refuses(hdf5_made_by(circle), "too many members")
         batch.refuses(packed[:400] + bytes([packed[400] ^ 1]) + packed[401:], "damaged")
-        batch.refuses(plain.replace(struct.pack("2i", 5, 5), struct.pack("2i", 9, 9)), "claims 9 x 9")
+        batch.refuses(plain.replace(struct.pack("2i", 5, 5), struct.pack("2i", 9, 9)),
+                      "claims 9 x 9")

@@ -1,4 +1,4 @@
-"""The bytes of files as other programs write them, or as imitations of those that do not run here."""
+"""The bytes of files that other programs write; those of MATLAB and Julia are imitations."""
 import io
 import itertools
 
@@ -90,7 +90,9 @@ def jld2(variables):
             fields = {name: record(file, field) for name, field in value.items()}
             return (tuple(field for field, _ in fields.values()),
                     [(name, kind) for name, (_, kind) in fields.items()])
-        return (value, type(value)) if np.isscalar(value) else (reference(file, value), h5py.ref_dtype)
+        if np.isscalar(value):
+            return value, type(value)
+        return reference(file, value), h5py.ref_dtype
 
     def put(group, name, value):
         if isinstance(value, list):

@@ -31,7 +31,7 @@ class Batch:
         return path
 
     def reads(self, source, matrix, within=0.0, warns=ANY, **options):
-        """`source` is a Path, or the content of a file. `warns` is a part of its warning, or None."""
+        """`source` is a Path, or a file's content. `warns` is a part of its warning, or None."""
         self._add(source, options, (np.asarray(matrix), within, warns))
 
     def refuses(self, source, *words, code=2, **options):

@@ -102,6 +102,7 @@ class Catalog {
 
   /// Adds an object or its members. False for a plain group, whose members are variables.
   bool add(const Locator& object, const std::string& name, int depth) {
+    const std::size_t before = variables_.size();
     try {
       const Handle opened = object();
       const std::optional<std::string> matlab_class = text_attribute(opened, "MATLAB_class");
@@ -122,6 +123,7 @@ class Catalog {
       }
     } catch (const Error&) {
       // JLD2 writes some of its types in a way that HDF5 refuses. That spoils no other variable.
+      variables_.resize(before);
       variables_.push_back({.name = name, .type = "unreadable", .opaque = true});
     }
     return true;

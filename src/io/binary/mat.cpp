@@ -263,7 +263,8 @@ class MatArray {
       for (Index k = 0; k < shape_[0] * shape_[1]; ++k) sink(k % shape_[0], k / shape_[0], value());
     }
     // The search for a member has compared the checksum already. Sparse lists may have spare room.
-    if (place_ == 0) (imaginary ? imaginary : real)->finish(sparse ? shape_[0] * shape_[1] : 0);
+    const Index spare = sparse ? Index{sizeof(double)} * shape_[0] * shape_[1] : 0;
+    if (place_ == 0) (imaginary ? imaginary : real)->finish(spare);
   }
 
   Bytes bytes_;
