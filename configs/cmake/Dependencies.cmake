@@ -5,8 +5,10 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(Boost 1.71 CONFIG REQUIRED)
+
 if(RANDDIAG_BUILD_PROGRAM)
-  find_package(nlohmann_json 3.9 REQUIRED)
   find_package(Boost 1.71 CONFIG REQUIRED COMPONENTS program_options)
   set(HDF5_PREFER_PARALLEL ON)
   find_package(HDF5 REQUIRED COMPONENTS C)

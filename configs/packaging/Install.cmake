@@ -6,12 +6,7 @@ set(generated ${PROJECT_BINARY_DIR}/packaging)
 file(MAKE_DIRECTORY ${generated})
 
 install(TARGETS randdiag_shared DESTINATION ${CMAKE_INSTALL_LIBDIR})
-# The two fronts and the plain types that they name. Every other header is internal.
-foreach(header randdiag.h randdiag.hpp core/error.hpp core/types.hpp core/version.hpp
-               hermitian/backend.hpp solver/options.hpp solver/report.hpp)
-  cmake_path(GET header PARENT_PATH module)
-  install(FILES include/randdiag/${header} DESTINATION include/randdiag/${module})
-endforeach()
+install(DIRECTORY include/randdiag DESTINATION include)
 install(FILES src/capi/randdiag.f90 DESTINATION include/randdiag)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/randdiag)

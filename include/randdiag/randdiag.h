@@ -27,8 +27,8 @@ randdiag_solver* randdiag_create(void);
 /* Accepts NULL. */
 void randdiag_destroy(randdiag_solver* solver);
 
-/* Sets "seed", "mu", "backend", "refine", "check" or "tolerance", with the value as the flag of
- * that name takes it. Returns a status; after a failure the options are as before. */
+/* Sets an option of docs/library.md, such as "tolerance", with the value as the flag of that name
+ * takes it. Returns a status; after a failure the options are as before. */
 int randdiag_set(randdiag_solver* solver, const char* name, const char* value);
 
 /* Checked eigenpairs of the normal matrix in the local array `a`. Returns a status.

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <new>
 
-#include "capi/by_name.hpp"
-#include "capi/solve_borrowed.hpp"
+#include "randdiag/capi/by_name.hpp"
+#include "randdiag/capi/solve_borrowed.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/randdiag.h"
 

@@ -1,4 +1,4 @@
-#include "capi/caller_layout.hpp"
+#include "randdiag/capi/caller_layout.hpp"
 
 #include <fmt/format.h>
 

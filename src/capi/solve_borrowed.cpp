@@ -1,12 +1,11 @@
-#include "capi/solve_borrowed.hpp"
+#include "randdiag/capi/solve_borrowed.hpp"
 
-#include <fmt/format.h>
-
-#include "capi/by_name.hpp"
+#include "randdiag/capi/by_name.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/parallel/memory.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/solver/diagonalize.hpp"
+#include "randdiag/solver/option_table.hpp"
 
 namespace randdiag {
 namespace capi {
@@ -18,21 +17,18 @@ BlockCyclic layout_of(const Matrix& matrix) {
 }
 
 /// Reads the caller's array again whenever the solver needs the matrix.
-class BorrowedOperator final : public Operator {
+class BorrowedOperator final : public DenseOperator {
  public:
   BorrowedOperator(Grid grid, const Borrowed<const Complex>& entries)
-      : grid_{std::move(grid)}, entries_{entries} {}
+      : DenseOperator{std::move(grid), {.basis = Basis{entries.layout.n}}}, entries_{entries} {}
 
-  [[nodiscard]] const Grid& grid() const override { return grid_; }
-  [[nodiscard]] Index size() const override { return entries_.layout.n; }
   [[nodiscard]] Matrix matrix() const override {
-    Matrix copy{grid_, size(), size()};
-    remap(grid_.all(), entries_, {layout_of(copy), copy.local().data, copy.local().stride});
+    Matrix copy{grid(), size(), size()};
+    remap(grid().all(), entries_, {layout_of(copy), copy.local().data, copy.local().stride});
     return copy;
   }
 
  private:
-  Grid grid_;
   Borrowed<const Complex> entries_;
 };
 
@@ -81,12 +77,12 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
   const Index n = a.layout.n;
   if (n == 0) return {};
   const BlasThreadLimit threads{grid.all()};
-  require_memory(grid.all(),
-                 solver_bytes_per_rank(static_cast<double>(n), grid.shape(), grid.block(), options),
-                 fmt::format("a solve of size {}", n));
+  const BorrowedOperator borrowed{grid, a};
+  const Route route =
+      require_route(borrowed.facts(), options, grid, MemoryBudget{grid.all(), options.memory});
 
-  Eigenpairs pairs = diagonalize(BorrowedOperator{grid, a}, options);
-  for (std::string& warning : pairs.report.warnings) warning = without_flags(warning);
+  Eigenpairs pairs = diagonalize(borrowed, options, route, {});
+  for (std::string& warning : pairs.report.warnings) warning = as_keywords(warning);
   if (!options.values_only) {
     const View<Complex> local = pairs.vectors.local();
     remap(grid.all(), {layout_of(pairs.vectors), local.data, local.stride}, vectors);
@@ -102,7 +98,7 @@ Diagonalization solve_borrowed(MPI_Comm communicator, const Borrowed<const Compl
     return solve(communicator, a, vectors, options);
   } catch (...) {
     const Error error = current_error();
-    throw Error{error.failure(), without_flags(error.what())};
+    throw Error{error.failure(), as_keywords(error.what())};
   }
 }
 

@@ -1,8 +1,7 @@
 # All but main(), so that a test can run the same machinery on commands of its own.
 add_library(randdiag_cli STATIC
   arguments.cpp config_file.cpp console.cpp help.cpp parser.cpp program.cpp safety_net.cpp
-  limited_start.cpp values.cpp
-  matrix_flags.cpp observable_flags.cpp run_flags.cpp tables.cpp
+  limited_start.cpp request.cpp tables.cpp
   analyze_command.cpp
   ensemble_command.cpp
   generate_command.cpp

@@ -6,7 +6,8 @@
 #include <set>
 #include <utility>
 
-#include "cli/values.hpp"
+#include "randdiag/core/messages.hpp"
+#include "randdiag/core/text.hpp"
 
 namespace randdiag::cli {
 namespace {
@@ -62,7 +63,7 @@ std::string Arguments::required(std::string_view name) const {
   if (auto given = text(name)) return *given;
   const std::string wanted =
       is_operand(name) ? fmt::format("a {} file", name) : fmt::format("--{}", name);
-  bad_usage(fmt::format("{0} needs {1}; see 'randdiag {0} --help'", command_, wanted));
+  reject("{0} needs {1}; see 'randdiag {0} --help'", command_, wanted);
 }
 
 std::vector<Setting> Arguments::all(const std::vector<std::string_view>& names) const {
@@ -78,14 +79,14 @@ void Arguments::refuse_together(std::string_view name,
   const std::vector<Setting> first = all({name});
   const std::vector<Setting> second = all(others);
   if (first.empty() || second.empty()) return;
-  bad_usage(fmt::format("{} and {} do not go together; leave one out", spelled(first.front()),
-                        spelled(second.front())));
+  reject("{} and {} do not go together; leave one out", spelled(first.front()),
+         spelled(second.front()));
 }
 
-void Arguments::refuse_any(const FlagGroup& group, std::string_view reason) const {
-  for (const Flag& flag : group.flags) {
+void Arguments::refuse_any(const OptionGroup& group, std::string_view reason) const {
+  for (const Flag& flag : group.options) {
     const std::vector<Setting> uses = all({flag.name});
-    if (!uses.empty()) bad_usage(fmt::format("{} {}", spelled(uses.front()), reason));
+    if (!uses.empty()) reject("{} {}", spelled(uses.front()), reason);
   }
 }
 

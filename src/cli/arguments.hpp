@@ -5,19 +5,11 @@
 #include <string_view>
 #include <vector>
 
+#include "randdiag/workflow/options.hpp"
+
 namespace randdiag::cli {
 
-struct Flag {
-  std::string_view name;   ///< Without the dashes.
-  std::string_view value;  ///< Such as "FILE"; empty for a switch.
-  std::string_view help;
-  bool repeats = false;
-};
-
-struct FlagGroup {
-  std::string_view title;
-  std::vector<Flag> flags;
-};
+using Flag = Option<Request>;
 
 /// One use of a flag.
 struct Setting {
@@ -40,17 +32,10 @@ class Arguments {
   /// Every use of any of these flags, in order.
   [[nodiscard]] std::vector<Setting> all(const std::vector<std::string_view>& names) const;
 
-  /// parse(name, text, more...) if the flag was given, with a reader from values.hpp.
-  template <class Parse, class... More>
-  [[nodiscard]] auto get(std::string_view name, Parse parse, More... more) const {
-    const std::optional<std::string> given = text(name);
-    return given ? std::optional{parse(name, *given, more...)} : std::nullopt;
-  }
-
   /// Throws Failure::bad_input if `name` was given with one of `others`.
   void refuse_together(std::string_view name, const std::vector<std::string_view>& others) const;
   /// Throws Failure::bad_input, with "--NAME " and the reason, if a flag of `group` was given.
-  void refuse_any(const FlagGroup& group, std::string_view reason) const;
+  void refuse_any(const OptionGroup& group, std::string_view reason) const;
 
   /// A command line with the same meaning, which needs no config file.
   [[nodiscard]] std::vector<std::string> words() const;

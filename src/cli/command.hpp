@@ -6,7 +6,7 @@
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
 #include "randdiag/parallel/communicator.hpp"
-#include "workflow/run.hpp"
+#include "randdiag/workflow/run.hpp"
 
 namespace randdiag::cli {
 
@@ -14,6 +14,7 @@ namespace randdiag::cli {
 struct Invocation {
   const Communicator& ranks;
   const Arguments& arguments;
+  const Request& request;
   Console& console;
 };
 
@@ -25,7 +26,7 @@ struct Command {
   /// Or "part" alone, which may be given many times.
   std::vector<std::string_view> operands;
   /// Beside general_flags().
-  std::vector<FlagGroup> flags;
+  std::vector<OptionGroup> flags;
   /// Each is what follows "randdiag ".
   std::vector<std::string_view> examples;
   /// Whether a config file may also hold flags of `solve`, which are then passed over.

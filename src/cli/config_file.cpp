@@ -9,7 +9,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "cli/values.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/core/text.hpp"
 
 namespace randdiag::cli {
@@ -25,14 +25,14 @@ std::string read_text(const Communicator& ranks, const std::string& path) {
     text.resize(max_config_bytes + 1);
     file.read(text.data(), std::ssize(text));
     if (!file.is_open() || file.bad()) {
-      bad_usage(fmt::format("cannot read the config file {}: {}", path, std::strerror(errno)));
+      reject("cannot read the config file {}: {}", path, std::strerror(errno));
     }
     text.resize(file.gcount());
     if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
-      bad_usage(fmt::format("the config file {} is in UTF-16; save it as UTF-8", path));
+      reject("the config file {} is in UTF-16; save it as UTF-8", path);
     }
     if (text.size() > max_config_bytes || text.find('\0') != std::string::npos) {
-      bad_usage(fmt::format("{} is not a config file, which is text of at most 1 MiB", path));
+      reject("{} is not a config file, which is text of at most 1 MiB", path);
     }
   });
   ranks.broadcast(text);
@@ -69,8 +69,8 @@ std::string_view value_in(std::string_view text) {
 
 void require_known_format(const std::string& path, const std::string& format) {
   if (format == std::to_string(config_format)) return;
-  bad_usage(fmt::format("{} has format {}, and this version reads format {}; update randdiag", path,
-                        format, config_format));
+  reject("{} has format {}, and this version reads format {}; update randdiag", path, format,
+         config_format);
 }
 
 }  // namespace
@@ -106,8 +106,7 @@ std::vector<Setting> read_config_file(const Communicator& ranks, const std::stri
   }
   // After the format, since a newer file may hold anything.
   if (!mistake.empty()) {
-    bad_usage(fmt::format("{}: {}; write each flag as NAME = VALUE, and a switch as NAME = true",
-                          path, mistake));
+    reject("{}: {}; write each flag as NAME = VALUE, and a switch as NAME = true", path, mistake);
   }
   return settings;
 }
@@ -123,7 +122,7 @@ bool switch_is_on(const std::string& path, const Setting& line) {
   for (const char* word : {"false", "no", "off", "0"}) {
     if (value == word) return false;
   }
-  bad_usage(fmt::format("{}: {} takes true or false, not '{}'", path, line.name, line.value));
+  reject("{}: {} takes true or false, not '{}'", path, line.name, line.value);
 }
 
 }  // namespace randdiag::cli

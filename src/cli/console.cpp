@@ -10,8 +10,9 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "randdiag/core/messages.hpp"
 #include "randdiag/core/text.hpp"
-#include "workflow/reports.hpp"
+#include "randdiag/workflow/run.hpp"
 
 namespace randdiag::cli {
 namespace {
@@ -115,7 +116,7 @@ void Console::print(const std::string& json, const std::string& text) {
 
 void Console::print_failure(const Error& error) {
   stop_live_line();
-  write_all(STDERR_FILENO, fmt::format("randdiag: {}\n", one_line(error.what())));
+  write_all(STDERR_FILENO, fmt::format("randdiag: {}\n", one_line(as_flags(error.what()))));
   if (json_) write_all(STDOUT_FILENO, report_json(error) + '\n');
 }
 

@@ -1,38 +1,30 @@
-#include "cli/command.hpp"
-#include "cli/matrix_flags.hpp"
-#include "cli/run_flags.hpp"
+#include "cli/request.hpp"
 #include "cli/tables.hpp"
 #include "randdiag/core/text.hpp"
-#include "workflow/generate.hpp"
-#include "workflow/reports.hpp"
+#include "randdiag/workflow/generate.hpp"
 
 namespace randdiag::cli {
 namespace {
 
 void generate(const Invocation& invocation) {
-  const Arguments& arguments = invocation.arguments;
-  const GenerateRequest request{.source = read_model(arguments),
-                                .output = arguments.required("output"),
-                                .replace = arguments.has("force")};
+  require_model(invocation.arguments);
+  const std::string output = invocation.arguments.required("output");
   Run run = start_run(invocation);
-  const GenerateSummary summary = run_generate(run, request);
+  const GenerateSummary summary = run_generate(run, invocation.request);
   invocation.console.print(report_json(summary),
                            format_table({{"status", "ok"},
                                          {"matrix", describe(summary.source)},
                                          {"time", format_duration(summary.run.total_seconds)},
-                                         {"written", summary.output.string()}}));
+                                         {"written", output}}));
 }
 
 }  // namespace
 
 Command generate_command() {
-  const FlagGroup output{
-      "The file",
-      {{"output", "FILE", "as .npy, or as .h5 with the dataset /matrix"}, force_flag()}};
   return {.name = "generate",
           .usage = "--output FILE [FLAG...]",
           .summary = "Write the matrix of a --model or --drive",
-          .flags = {single_model_flags(), output, layout_flags()},
+          .flags = generate_groups(),
           .examples = {"generate --model haar --size 1000 --output matrix.npy",
                        "generate --model floquet --sites 10 --realization 3 --output floquet.h5"},
           .run = generate};

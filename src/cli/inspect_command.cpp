@@ -2,11 +2,8 @@
 
 #include <algorithm>
 
-#include "cli/command.hpp"
-#include "cli/matrix_flags.hpp"
-#include "cli/run_flags.hpp"
-#include "cli/values.hpp"
-#include "workflow/inspect.hpp"
+#include "cli/request.hpp"
+#include "randdiag/workflow/inspect.hpp"
 
 namespace randdiag::cli {
 namespace {
@@ -58,12 +55,8 @@ Table describe(const InspectSummary& summary) {
 }
 
 void inspect(const Invocation& invocation) {
-  const Arguments& arguments = invocation.arguments;
-  const std::optional<std::string> path = arguments.text("matrix");
-  if (!path) bad_usage("name the matrix file to inspect");
-  const ReadOptions options = read_file_flags(arguments);
   Run run = start_run(invocation);
-  const InspectSummary summary = run_inspect(run, path.value_or(""), options);
+  const InspectSummary summary = run_inspect(run, invocation.request);
   invocation.console.print(report_json(summary), format_table(describe(summary)));
 }
 
@@ -74,7 +67,7 @@ Command inspect_command() {
           .usage = "MATRIX [FLAG...]",
           .summary = "Say how a matrix file is read, and how far it is from normal",
           .operands = {"matrix"},
-          .flags = {file_flags(), layout_flags()},
+          .flags = inspect_groups(),
           .examples = {"inspect matrix.npy", "inspect operators.h5 --dataset run/U --transpose"},
           .takes_solve_config = true,
           .run = inspect};

@@ -8,33 +8,38 @@
 #include <sstream>
 
 #include "cli/config_file.hpp"
-#include "cli/values.hpp"
+#include "randdiag/core/messages.hpp"
 
 namespace randdiag::cli {
 namespace {
 
 namespace po = boost::program_options;
 
-std::vector<FlagGroup> groups_of(const Command& command) {
-  std::vector<FlagGroup> groups = command.flags;
+std::vector<OptionGroup> groups_of(const Command& command) {
+  std::vector<OptionGroup> groups = command.flags;
   groups.push_back(general_flags());
   return groups;
 }
 
-std::optional<Flag> find_flag(const Command& command, std::string_view name) {
-  for (const FlagGroup& group : groups_of(command)) {
-    for (const Flag& flag : group.flags) {
-      if (flag.name == name) return flag;
-    }
+const Flag* find_flag(const Command& command, std::string_view name) {
+  static const OptionGroup general = general_flags();
+  const auto in = [&](const OptionGroup& group) {
+    const auto found = std::ranges::find(group.options, name, &Flag::name);
+    return found == group.options.end() ? nullptr : &*found;
+  };
+  for (const OptionGroup& group : command.flags) {
+    if (const Flag* flag = in(group)) return flag;
   }
-  return std::nullopt;
+  return in(general);
 }
 
-po::options_description description_of(const FlagGroup& group) {
-  po::options_description description{std::string{group.title}, 100};
-  for (const Flag& flag : group.flags) {
+po::options_description description_of(const OptionGroup& group) {
+  po::options_description description{as_flags(group.title), 100};
+  for (const Flag& flag : group.options) {
     const std::string name{flag.name};
-    const std::string help{flag.help};
+    const std::string standard = flag.get ? text_of(flag.get({})) : "";
+    const std::string help =
+        as_flags(flag.help) + (standard.empty() ? "" : " (default " + standard + ")");
     if (flag.value.empty()) {
       description.add_options()(name.c_str(), help.c_str());
     } else {
@@ -48,7 +53,7 @@ po::options_description description_of(const FlagGroup& group) {
 
 po::options_description description_of(const Command& command) {
   po::options_description all{100};
-  for (const FlagGroup& group : groups_of(command)) all.add(description_of(group));
+  for (const OptionGroup& group : groups_of(command)) all.add(description_of(group));
   return all;
 }
 
@@ -56,13 +61,13 @@ po::options_description description_of(const Command& command) {
   const std::size_t start = std::min(word.find_first_not_of('-'), word.size());
   const std::string name = word.substr(start, word.find('=') - start);
   std::vector<std::string_view> alike;
-  for (const FlagGroup& group : groups_of(command)) {
-    for (const Flag& flag : group.flags) {
+  for (const OptionGroup& group : groups_of(command)) {
+    for (const Flag& flag : group.options) {
       if (!name.empty() && flag.name.starts_with(name.substr(0, 3))) alike.push_back(flag.name);
     }
   }
-  bad_usage(fmt::format("{0} has no flag '{1}'{2}; see 'randdiag {0} --help'", command.name, word,
-                        alike.size() == 1 ? fmt::format(" (is it --{}?)", alike.front()) : ""));
+  reject("{0} has no flag '{1}'{2}; see 'randdiag {0} --help'", command.name, word,
+         alike.size() == 1 ? fmt::format(" (is it --{}?)", alike.front()) : "");
 }
 
 void add_operands(const Command& command, const std::vector<std::string>& operands,
@@ -70,12 +75,12 @@ void add_operands(const Command& command, const std::vector<std::string>& operan
   std::vector<std::string_view> names = command.operands;
   if (names.size() == 1 && names.front() == "part") names.assign(operands.size(), "part");
   if (operands.size() > names.size()) {
-    bad_usage(fmt::format("'{}' is one argument too many; the usage is 'randdiag {} {}'",
-                          operands[names.size()], command.name, command.usage));
+    reject("'{}' is one argument too many; the usage is 'randdiag {} {}'", operands[names.size()],
+           command.name, command.usage);
   }
   auto name = names.end() - std::ssize(operands);
   for (const std::string& operand : operands) {
-    if (operand.empty()) bad_usage(fmt::format("the name of the {} file is empty", *name));
+    if (operand.empty()) reject("the name of the {} file is empty", *name);
     settings.push_back({std::string{*name++}, operand});
   }
 }
@@ -97,7 +102,7 @@ std::vector<Setting> parse_command_line(const Command& command,
                   .run()
                   .options;
   } catch (const po::error& error) {
-    bad_usage(fmt::format("{}; see 'randdiag {} --help'", error.what(), command.name));
+    reject("{}; see 'randdiag {} --help'", error.what(), command.name);
   }
 
   std::vector<Setting> settings;
@@ -109,11 +114,11 @@ std::vector<Setting> parse_command_line(const Command& command,
       operands.push_back(value);
       continue;
     }
-    const std::optional<Flag> flag = find_flag(command, option.string_key);
+    const Flag* flag = find_flag(command, option.string_key);
     if (!flag) refuse_unknown(command, option.original_tokens.front());
     const bool took_next_flag = option.original_tokens.size() > 1 && value.starts_with("--");
     if (!flag->value.empty() && (value.empty() || took_next_flag)) {
-      bad_usage(fmt::format("--{0} needs a value: --{0} {1}", flag->name, flag->value));
+      reject("--{0} needs a value: --{0} {1}", flag->name, flag->value);
     }
     settings.push_back({option.string_key, value});
   }
@@ -125,19 +130,20 @@ std::vector<Setting> parse_command_line(const Command& command,
 std::vector<Setting> parse_config(const Command& command, const std::string& path,
                                   const std::vector<Setting>& lines) {
   std::vector<Setting> settings;
+  const Command solve = solve_command();
   for (const Setting& line : lines) {
-    const std::optional<Flag> flag = find_flag(command, line.name);
+    const Flag* flag = find_flag(command, line.name);
     const bool known =
         flag || std::count(command.operands.begin(), command.operands.end(), line.name) > 0;
-    if (!known && command.takes_solve_config && find_flag(solve_command(), line.name)) continue;
+    if (!known && command.takes_solve_config && find_flag(solve, line.name)) continue;
     if (!known || line.name == "config" || line.name == "help") {
-      bad_usage(fmt::format("{0}: '{1}' is not a setting of {2}; see 'randdiag {2} --help'", path,
-                            line.name, command.name));
+      reject("{0}: '{1}' is not a setting of {2}; see 'randdiag {2} --help'", path, line.name,
+             command.name);
     }
     if (flag && flag->value.empty()) {
       if (switch_is_on(path, line)) settings.push_back({line.name, "", true});
     } else if (line.value.empty()) {
-      bad_usage(fmt::format("{}: {} needs a value", path, line.name));
+      reject("{}: {} needs a value", path, line.name);
     } else {
       settings.push_back(line);
     }
@@ -147,19 +153,19 @@ std::vector<Setting> parse_config(const Command& command, const std::string& pat
 
 void refuse_repeats(const Command& command, const std::vector<Setting>& settings) {
   for (auto setting = settings.begin(); setting != settings.end(); ++setting) {
-    const std::optional<Flag> flag = find_flag(command, setting->name);
+    const Flag* flag = find_flag(command, setting->name);
     if (setting->name == "part" || (flag && (flag->repeats || flag->value.empty()))) continue;
     const auto same_name = [&](const Setting& other) { return other.name == setting->name; };
     if (std::any_of(settings.begin(), setting, same_name)) {
-      bad_usage(fmt::format("--{} is given twice{}; keep one", setting->name,
-                            setting->from_config ? " in the config file" : ""));
+      reject("--{} is given twice{}; keep one", setting->name,
+             setting->from_config ? " in the config file" : "");
     }
   }
 }
 
 }  // namespace
 
-FlagGroup general_flags() {
+OptionGroup general_flags() {
   return {"General",
           {{"json", "", "print the report as one JSON object, in place of the table"},
            {"config", "FILE", "read flags from lines of NAME = VALUE; the command line wins"},

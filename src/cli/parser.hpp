@@ -8,7 +8,7 @@
 namespace randdiag::cli {
 
 /// Those of every command.
-FlagGroup general_flags();
+OptionGroup general_flags();
 
 /// Reads the words after the command's name, and the config file if they name one. Collective.
 /// Throws Failure::bad_input on every rank.

@@ -11,10 +11,11 @@
 #include "cli/help.hpp"
 #include "cli/limited_start.hpp"
 #include "cli/parser.hpp"
+#include "cli/request.hpp"
 #include "cli/safety_net.hpp"
-#include "cli/values.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
-#include "workflow/checkpoint/stop_request.hpp"
+#include "randdiag/workflow/stop_request.hpp"
 
 namespace randdiag::cli {
 namespace {
@@ -56,12 +57,12 @@ const Command& chosen_command(const std::vector<Command>& commands, const Words&
   if (const Command* command = words.empty() ? nullptr : find_command(commands, words.front())) {
     return *command;
   }
-  std::vector<std::string_view> names;
+  Words names;
   names.reserve(commands.size());
-  for (const Command& command : commands) names.push_back(command.name);
-  bad_usage(fmt::format("{}begin with {}, or see 'randdiag --help'",
-                        words.empty() ? "" : fmt::format("'{}' is not a command; ", words.front()),
-                        list_alternatives(names)));
+  for (const Command& command : commands) names.emplace_back(command.name);
+  reject("{}begin with {}, or see 'randdiag --help'",
+         words.empty() ? "" : fmt::format("'{}' is not a command; ", words.front()),
+         listed(names, "or"));
 }
 
 void prepare_process() {
@@ -93,7 +94,8 @@ int run_program(const std::vector<Command>& commands, const Words& words, double
     const Command& command = chosen_command(commands, words);
     const Arguments arguments = parse_arguments(ranks, command, {words.begin() + 1, words.end()});
     if (arguments.has("json")) console.use_json();
-    command.run({ranks, arguments, console});
+    if (arguments.has("checkpoint")) listen_for_stop_request();
+    command.run({ranks, arguments, read_request(command, arguments), console});
     return 0;
   } catch (...) {
     return net.fail(current_error());

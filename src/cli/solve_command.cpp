@@ -1,43 +1,12 @@
 #include <fmt/format.h>
 
-#include "cli/command.hpp"
-#include "cli/matrix_flags.hpp"
-#include "cli/observable_flags.hpp"
-#include "cli/run_flags.hpp"
-#include "cli/solve_flags.hpp"
+#include "cli/request.hpp"
 #include "cli/tables.hpp"
-#include "cli/values.hpp"
 #include "randdiag/core/text.hpp"
-#include "workflow/checkpoint/stop_request.hpp"
-#include "workflow/reports.hpp"
-#include "workflow/solve.hpp"
+#include "randdiag/workflow/solve.hpp"
 
 namespace randdiag::cli {
 namespace {
-
-FlagGroup output_flags() {
-  return {"The result",
-          {{"output", "FILE.h5", "the whole result, with its report"},
-           {"eigenvalues", "FILE", "as .npy or .csv"},
-           {"eigenvectors", "FILE", "as .npy; column k belongs to eigenvalue k"},
-           {"keep", "A:B", "store only eigenvectors A to B - 1"},
-           {"values-only", "", "compute no eigenvectors"},
-           {"period", "T", "the period, for quasienergies (default: the drive's, or 1)"},
-           {"checkpoint", "DIR", "keep finished phases; the same command resumes from them"},
-           force_flag()}};
-}
-
-SolveOutputs read_output_flags(const Arguments& arguments) {
-  arguments.refuse_together("values-only", {"eigenvectors", "keep"});
-  if (arguments.has("keep") && !arguments.has("output") && !arguments.has("eigenvectors")) {
-    bad_usage("--keep chooses the eigenvectors to store, so it needs --output or --eigenvectors");
-  }
-  return {.result = arguments.text("output"),
-          .eigenvalues = arguments.text("eigenvalues"),
-          .eigenvectors = arguments.text("eigenvectors"),
-          .keep = arguments.get("keep", parse_keep).value_or(Keep{}),
-          .replace = arguments.has("force")};
-}
 
 /// All of a short spectrum, or the two ends of a long one.
 void add_eigenvalues(Table& table, const ResultData& data) {
@@ -78,7 +47,7 @@ Table table_of(const SolveSummary& summary) {
   }
   add_eigenvalues(table, summary.data);
   add_numbers(table, summary.observables);
-  for (const PlannedOutput& output : summary.outputs) {
+  for (const OutputFile& output : summary.outputs) {
     table.emplace_back("written", output.path.string());
   }
   if (summary.outputs.empty()) table.emplace_back("written", "nothing; add --output FILE.h5");
@@ -86,32 +55,20 @@ Table table_of(const SolveSummary& summary) {
 }
 
 void solve(const Invocation& invocation) {
-  const Arguments& arguments = invocation.arguments;
-  if (arguments.has("checkpoint")) listen_for_stop_request();
-  const SolveRequest request = read_solve_flags(arguments, read_source(arguments));
+  require_source(invocation.arguments);
   Run run = start_run(invocation);
-  const SolveSummary summary = run_solve(run, request);
+  const SolveSummary summary = run_solve(run, invocation.request);
   invocation.console.print(report_json(summary), format_table(table_of(summary)));
 }
 
 }  // namespace
-
-SolveRequest read_solve_flags(const Arguments& arguments, SourceRequest source) {
-  return {.source = std::move(source),
-          .options = read_solver_flags(arguments),
-          .period = arguments.get("period", parse_positive),
-          .outputs = read_output_flags(arguments),
-          .analysis = read_analysis_flags(arguments),
-          .checkpoint = arguments.text("checkpoint")};
-}
 
 Command solve_command() {
   return {.name = "solve",
           .usage = "[MATRIX] [FLAG...]",
           .summary = "Diagonalize a matrix file, a --model or a --drive",
           .operands = {"matrix"},
-          .flags = {single_model_flags(), file_flags(), output_flags(), analysis_flags(),
-                    solver_flags(), layout_flags()},
+          .flags = solve_groups(),
           .examples = {"solve --model floquet --sites 11 --output result.h5",
                        "solve matrix.npy --eigenvalues w.npy --eigenvectors U.npy",
                        "solve --drive chain.json --set J=0.8 --values-only --eigenvalues w.csv"},

@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include "randdiag/core/text.hpp"
-#include "randdiag/solver/assess.hpp"
+#include "randdiag/solver/check.hpp"
 
 namespace randdiag::cli {
 
 std::string describe(const SourceFacts& source) {
-  if (source.label.ends_with(fmt::format("size {}", source.size))) return source.label;
-  return fmt::format("{}, n = {}", source.label, source.size);
+  if (source.label.ends_with(fmt::format("size {}", source.size()))) return source.label;
+  return fmt::format("{}, n = {}", source.label, source.size());
 }
 
 std::string describe(const ErrorMeasure& error, Index vector_count) {
@@ -32,6 +32,10 @@ std::string describe_memory(const RunFacts& run) {
   if (run.ranks == 1) return total;
   return fmt::format("{}, at most {} on one rank", total,
                      format_bytes(static_cast<double>(run.peak_rank_bytes)));
+}
+
+void add_numbers(Table& table, const NamedNumbers& numbers) {
+  for (const auto& [name, value] : numbers) table.emplace_back(name, fmt::format("{:.6g}", value));
 }
 
 }  // namespace randdiag::cli

@@ -2,9 +2,11 @@
 
 #include <string>
 
+#include "cli/console.hpp"
+#include "randdiag/observables/observer.hpp"
 #include "randdiag/solver/report.hpp"
-#include "workflow/run.hpp"
-#include "workflow/source.hpp"
+#include "randdiag/workflow/run.hpp"
+#include "randdiag/workflow/source_facts.hpp"
 
 // The lines that the commands' tables share.
 namespace randdiag::cli {
@@ -14,5 +16,6 @@ std::string describe(const SourceFacts& source);
 std::string describe(const ErrorMeasure& error, Index vector_count);
 std::string describe_layout(const RunFacts& run);
 std::string describe_memory(const RunFacts& run);
+void add_numbers(Table& table, const NamedNumbers& numbers);
 
 }  // namespace randdiag::cli

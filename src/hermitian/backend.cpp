@@ -1,64 +1,90 @@
 #include "randdiag/hermitian/backend.hpp"
 
-#include <fmt/format.h>
+#include <algorithm>
+#include <array>
 
-#include "hermitian/message_limit.hpp"
 #include "hermitian/solvers.hpp"
-#include "randdiag/core/error.hpp"
+#include "randdiag/core/messages.hpp"
 
 namespace randdiag {
+namespace {
+
+struct Row {
+  Backend backend;
+  std::string_view name;
+  /// Gives null in a build without the library.
+  const HermitianSolver* (*solver)();
+};
+
+constexpr std::array table{Row{Backend::elpa1, "elpa1", elpa1_solver},
+                           Row{Backend::elpa2, "elpa2", elpa2_solver},
+                           Row{Backend::scalapack, "scalapack", scalapack_solver},
+                           Row{Backend::lapack, "lapack", lapack_solver}};
+
+const Row& row_of(Backend backend) { return *std::ranges::find(table, backend, &Row::backend); }
+
+bool accepts(const Row& row, const HermitianTask& task) {
+  return row.solver() != nullptr && row.solver()->accepts(task);
+}
+
+}  // namespace
 
 std::string_view name_of(Backend backend) {
-  constexpr std::array names{"auto", "elpa1", "elpa2", "scalapack", "lapack"};
-  return names.at(static_cast<std::size_t>(backend));
+  return backend == Backend::automatic ? "auto" : row_of(backend).name;
+}
+
+std::vector<Backend> all_backends() {
+  std::vector backends{Backend::automatic};
+  for (const Row& row : table) backends.push_back(row.backend);
+  return backends;
 }
 
 void require_available(Backend backend, int ranks) {
-  if ((backend == Backend::elpa1 || backend == Backend::elpa2) && !elpa_version()) {
-    throw Error{Failure::bad_input,
-                fmt::format("--backend {} needs ELPA, which this build lacks; use --backend "
-                            "scalapack or auto, or install ELPA and build again",
-                            name_of(backend))};
+  if (backend == Backend::automatic) return;
+  if (row_of(backend).solver() == nullptr) {
+    reject(
+        "⟦backend⟧ {} needs ELPA, which this build lacks; use ⟦backend⟧ scalapack or auto, or "
+        "install ELPA and build again",
+        name_of(backend));
   }
-  if (backend == Backend::lapack && ranks > 1) {
-    throw Error{Failure::bad_input,
-                fmt::format("--backend lapack runs on one rank, and there are {}; start one rank, "
-                            "or use --backend auto",
-                            ranks)};
+  if (!accepts(row_of(backend), {.size = ranks, .shape = {1, ranks}, .block = 1})) {
+    reject("⟦backend⟧ {} runs on one rank, and there are {}; start one rank, or use ⟦backend⟧ auto",
+           name_of(backend), ranks);
   }
 }
 
 bool within_32_bits(Index size, GridShape shape, Index block, Backend backend) {
-  constexpr double most = std::numeric_limits<int>::max();
-  const auto n = static_cast<double>(size);
-  const auto width = static_cast<double>(block);
-  const double rows = largest_share(n, block, shape.rows);
-  const double columns = largest_share(n, block, shape.columns);
-  const double scalapack_work =
-      3 * (rows + width) * (columns + width) + 20 * n + 2 * (rows + columns + 3 * width) * width;
-  // LAPACK's workspace has 2n² numbers.
-  const bool lapack = shape == GridShape{1, 1} && size <= 32'000;
-  const bool scalapack = scalapack_work <= most;
-  const bool elpa =
-      elpa_version() && rows * columns <= most && mpi_carries_elpa_message(size, shape, block);
-  if (backend == Backend::lapack) return lapack;
-  if (backend == Backend::scalapack) return scalapack;
-  return elpa || (backend == Backend::automatic && (lapack || scalapack));
+  // A backend may also decline a matrix that is smaller than the grid.
+  const HermitianTask task{std::max<Index>({size, shape.rows, shape.columns}), shape, block};
+  return std::ranges::any_of(table, [&](const Row& row) {
+    return (backend == Backend::automatic || backend == row.backend) && accepts(row, task);
+  });
 }
 
-std::vector<Backend> backends_by_speed(Index n, bool with_vectors) {
-  if (!elpa_version()) return {Backend::lapack, Backend::scalapack};
-  if (!with_vectors && n >= 2048) {
-    return {Backend::lapack, Backend::elpa2, Backend::elpa1, Backend::scalapack};
+std::vector<Backend> backends_for(const HermitianTask& task, Backend asked, double most_matrices) {
+  const auto place = [&](Backend backend) {
+    return backend == asked ? std::optional{-1} : solver_for(backend).place(task);
+  };
+  const auto matrices = [&](Backend backend) {
+    return backend == asked ? 0 : solver_for(backend).matrices(task);
+  };
+  std::vector<Backend> backends;
+  for (const Row& row : table) {
+    if (accepts(row, task) && place(row.backend)) backends.push_back(row.backend);
   }
-  if (!with_vectors || n <= 512) return {Backend::lapack, Backend::elpa1, Backend::scalapack};
-  return {Backend::elpa1, Backend::lapack, Backend::scalapack};
+  if (backends.empty()) return backends;
+  std::ranges::stable_sort(backends, {}, place);
+  const double limit = std::max(most_matrices, matrices(std::ranges::min(backends, {}, matrices)));
+  std::erase_if(backends, [&](Backend backend) { return matrices(backend) > limit; });
+  return backends;
 }
 
-const HermitianSolver& solver_for(Backend backend) {
-  if (backend == Backend::lapack) return lapack_solver();
-  if (backend == Backend::scalapack) return scalapack_solver();
-  return elpa_solver(backend);
+double hermitian_matrices(const HermitianTask& task, Backend asked, double most_matrices) {
+  const std::vector<Backend> backends = backends_for(task, asked, most_matrices);
+  // Where none can run, the price is that of one that would on a larger grid.
+  return solver_for(backends.empty() ? Backend::scalapack : backends.front()).matrices(task);
 }
+
+const HermitianSolver& solver_for(Backend backend) { return *row_of(backend).solver(); }
 
 }  // namespace randdiag

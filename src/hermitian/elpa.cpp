@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "hermitian/message_limit.hpp"
 #include "hermitian/solvers.hpp"
 #include "randdiag/core/error.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
@@ -150,8 +151,25 @@ class Elpa final : public SolverOf<Elpa> {
 
   [[nodiscard]] Backend backend() const override { return stages_; }
 
-  [[nodiscard]] bool accepts(const Grid& grid, Index size) const override {
-    return size >= longer_side(grid) && SolverOf::accepts(grid, size);
+  [[nodiscard]] bool accepts(const HermitianTask& task) const override {
+    const auto [rows, columns] = largest_part_of(task);
+    return task.size >= std::max(task.shape.rows, task.shape.columns) &&
+           rows * columns <= largest_count &&
+           mpi_carries_elpa_message(task.size, task.shape, task.block);
+  }
+
+  [[nodiscard]] double matrices(const HermitianTask& task) const override {
+    // It finds the tridiagonal matrix's eigenvectors even for values alone, and its merges hold
+    // more on a single process column.
+    const double one_stage = (task.with_vectors ? 2.7 : 1.95) + (task.shape.columns == 1 ? 0.1 : 0);
+    if (stages_ == Backend::elpa1) return one_stage;
+    // The second stage keeps its reflectors, and sends them through two buffers of 1/P matrices.
+    return 0.5 + std::max(one_stage, 1 + 2.0 / task.shape.rows);
+  }
+
+  [[nodiscard]] std::optional<int> place(const HermitianTask& task) const override {
+    if (stages_ == Backend::elpa1) return 2;
+    return !task.with_vectors && task.size >= 2048 ? std::optional{1} : std::nullopt;
   }
 
   template <class T>
@@ -177,10 +195,14 @@ class Elpa final : public SolverOf<Elpa> {
 
 std::optional<std::string> elpa_version() { return RANDDIAG_ELPA_VERSION; }
 
-const HermitianSolver& elpa_solver(Backend stages) {
-  static const Elpa one_stage{Backend::elpa1};
-  static const Elpa two_stage{Backend::elpa2};
-  return stages == Backend::elpa1 ? one_stage : two_stage;
+const HermitianSolver* elpa1_solver() {
+  static const Elpa solver{Backend::elpa1};
+  return &solver;
+}
+
+const HermitianSolver* elpa2_solver() {
+  static const Elpa solver{Backend::elpa2};
+  return &solver;
 }
 
 }  // namespace randdiag

@@ -7,6 +7,16 @@ namespace {
 class Lapack final : public SolverOf<Lapack> {
  public:
   [[nodiscard]] Backend backend() const override { return Backend::lapack; }
+  [[nodiscard]] bool accepts(const HermitianTask& task) const override {
+    // Its workspace has 2n² numbers.
+    return task.shape == GridShape{1, 1} && task.size <= 32'000;
+  }
+  [[nodiscard]] double matrices(const HermitianTask& task) const override {
+    return task.with_vectors ? 2.8 : 1.1;
+  }
+  [[nodiscard]] std::optional<int> place(const HermitianTask& task) const override {
+    return task.with_vectors && task.size > 512 ? 3 : 0;
+  }
 
   template <class T>
   [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,
@@ -19,9 +29,9 @@ class Lapack final : public SolverOf<Lapack> {
 
 }  // namespace
 
-const HermitianSolver& lapack_solver() {
+const HermitianSolver* lapack_solver() {
   static const Lapack solver;
-  return solver;
+  return &solver;
 }
 
 }  // namespace randdiag

@@ -1,5 +1,5 @@
 #include "hermitian/solvers.hpp"
-#include "linalg/fortran.hpp"
+#include "randdiag/linalg/fortran.hpp"
 
 namespace randdiag {
 namespace {
@@ -76,6 +76,17 @@ int run(RealMatrix& a, HermitianEigenpairs<double>& out, Workspace<double>& work
 class Scalapack final : public SolverOf<Scalapack> {
  public:
   [[nodiscard]] Backend backend() const override { return Backend::scalapack; }
+  [[nodiscard]] bool accepts(const HermitianTask& task) const override {
+    const auto [rows, columns] = largest_part_of(task);
+    const auto width = static_cast<double>(task.block);
+    return 3 * (rows + width) * (columns + width) + 20 * static_cast<double>(task.size) +
+               2 * (rows + columns + 3 * width) * width <=
+           largest_count;
+  }
+  [[nodiscard]] double matrices(const HermitianTask& task) const override {
+    return task.with_vectors ? 3.2 : 1.1;
+  }
+  [[nodiscard]] std::optional<int> place(const HermitianTask& /*task*/) const override { return 4; }
 
   template <class T>
   [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,
@@ -94,9 +105,9 @@ class Scalapack final : public SolverOf<Scalapack> {
 
 }  // namespace
 
-const HermitianSolver& scalapack_solver() {
+const HermitianSolver* scalapack_solver() {
   static const Scalapack solver;
-  return solver;
+  return &solver;
 }
 
 }  // namespace randdiag

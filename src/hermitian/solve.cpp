@@ -20,14 +20,11 @@ constexpr double wrong_above = 1e-11;
 std::vector<const HermitianSolver*> solvers_to_try(const Grid& grid, Index n,
                                                    const HermitianOptions& options) {
   std::vector<const HermitianSolver*> solvers;
-  const auto add = [&](const HermitianSolver& solver) {
-    if (solver.accepts(grid, n) && std::ranges::count(solvers, &solver) == 0) {
-      solvers.push_back(&solver);
-    }
-  };
-  if (options.first_solver != nullptr) add(*options.first_solver);
-  if (options.backend != Backend::automatic) add(solver_for(options.backend));
-  for (const Backend backend : backends_by_speed(n, options.with_vectors)) add(solver_for(backend));
+  const HermitianTask task{n, grid.shape(), grid.block(), options.with_vectors};
+  if (options.first_solver != nullptr) solvers.push_back(options.first_solver);
+  for (const Backend backend : backends_for(task, options.backend, options.most_matrices)) {
+    solvers.push_back(&solver_for(backend));
+  }
   if (solvers.empty()) {
     throw Error{Failure::resources,
                 fmt::format("n = {} on {} ranks is past the libraries' 32-bit limits; use more "

@@ -4,18 +4,25 @@
 
 namespace randdiag {
 
-const HermitianSolver& lapack_solver();
-const HermitianSolver& scalapack_solver();
-/// For Backend::elpa1 or Backend::elpa2.
-const HermitianSolver& elpa_solver(Backend stages);
+// Each has a row in backend.cpp.
+const HermitianSolver* lapack_solver();
+const HermitianSolver* scalapack_solver();
+const HermitianSolver* elpa1_solver();
+const HermitianSolver* elpa2_solver();
+
+inline constexpr double largest_count = std::numeric_limits<int>::max();
+
+/// The rows and columns of the fullest rank.
+inline std::array<double, 2> largest_part_of(const HermitianTask& task) {
+  const auto n = static_cast<double>(task.size);
+  return {largest_share(n, task.block, task.shape.rows),
+          largest_share(n, task.block, task.shape.columns)};
+}
 
 /// A HermitianSolver from a class with one template `solve_any` for both number types.
 template <class Library>
 class SolverOf : public HermitianSolver {
  public:
-  [[nodiscard]] bool accepts(const Grid& grid, Index size) const override {
-    return within_32_bits(size, grid.shape(), grid.block(), backend());
-  }
   [[nodiscard]] HermitianEigenpairs<Complex> solve(Matrix matrix, bool with_vectors) const final {
     return static_cast<const Library&>(*this).solve_any(std::move(matrix), with_vectors);
   }

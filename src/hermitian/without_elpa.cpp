@@ -1,12 +1,9 @@
 #include "hermitian/solvers.hpp"
-#include "randdiag/core/error.hpp"
 
 namespace randdiag {
 
 std::optional<std::string> elpa_version() { return std::nullopt; }
-
-const HermitianSolver& elpa_solver(Backend /*stages*/) {
-  throw Error{Failure::internal, "this build has no ELPA"};
-}
+const HermitianSolver* elpa1_solver() { return nullptr; }
+const HermitianSolver* elpa2_solver() { return nullptr; }
 
 }  // namespace randdiag

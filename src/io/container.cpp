@@ -112,7 +112,7 @@ std::vector<Choice> rivals_of(const Choice& choice, const std::vector<Choice>& a
     if (size > choice.rows()) {
       refuse(
           "holds the square matrix {}, but {} may be a larger one; name the one that is meant with "
-          "--dataset, or save it as a plain square matrix",
+          "⟦dataset⟧, or save it as a plain square matrix",
           in_words(choice), in_words(other));
     }
     if (size == choice.rows() || other.first->opaque) rivals.push_back(other);
@@ -125,7 +125,7 @@ std::vector<Choice> rivals_of(const Choice& choice, const std::vector<Choice>& a
     if (part.first->standing != by_name || !is_matrix(*part.first)) continue;
     refuse(
         "holds {} inside a value that may stand for another matrix, such as its adjoint; save a "
-        "plain matrix, or give --dataset to read that part as it is",
+        "plain matrix, or give ⟦dataset⟧ to read that part as it is",
         in_words(part));
   }
   refuse("holds no square matrix of numbers, scalars aside; it holds {}", listed(all));
@@ -156,8 +156,8 @@ Choice only_matrix(const std::vector<Choice>& all, const Names& names, const Rea
       fitting, [&](const Choice& c) { return c.first->standing == yields && c.rows() <= largest; });
   if (fitting.size() > 1) {
     refuse(
-        "holds {} square matrices: {}; choose one with --dataset NAME, or two parts with "
-        "--dataset REAL,IMAGINARY",
+        "holds {} square matrices: {}; choose one with ⟦dataset⟧ NAME, or two parts with "
+        "⟦dataset⟧ REAL,IMAGINARY",
         fitting.size(), listed(fitting));
   }
   if (aspect == 1) rivals = rivals_of(fitting.front(), all);
@@ -175,18 +175,18 @@ Choice named(const std::vector<Choice>& all, const Names& names, std::string_vie
   };
   if (const Variable* variable = find(wanted)) {
     if (is_matrix(*variable)) return {variable};
-    refuse("{} is not a matrix of numbers; choose another --dataset from {}", in_words({variable}),
+    refuse("{} is not a matrix of numbers; choose another ⟦dataset⟧ from {}", in_words({variable}),
            listed(all));
   }
   if (const std::size_t comma = wanted.find(','); comma != std::string_view::npos) {
     const Choice parts{find(wanted.substr(0, comma)), find(wanted.substr(comma + 1))};
     if (parts.first != nullptr && parts.imaginary != nullptr) {
       if (are_parts(*parts.first, *parts.imaginary)) return parts;
-      refuse("--dataset REAL,IMAGINARY needs two real matrices of one shape, not {}",
+      refuse("⟦dataset⟧ REAL,IMAGINARY needs two real matrices of one shape, not {}",
              listed({{parts.first}, {parts.imaginary}}));
     }
   }
-  refuse("has no dataset '{}'; choose --dataset from {}", printable(wanted, 200), listed(all));
+  refuse("has no dataset '{}'; choose ⟦dataset⟧ from {}", printable(wanted, 200), listed(all));
 }
 
 }  // namespace
@@ -255,10 +255,16 @@ StoredArray choose_variable(const std::vector<Variable>& variables, const ReadOp
   if (choice.imaginary != nullptr) array = joined(std::move(array), choice.imaginary->open());
   if (!rivals.empty()) {
     array.description.warnings.push_back(
-        fmt::format("{} is read, but the file also holds {}; name the matrix with --dataset",
+        fmt::format("{} is read, but the file also holds {}; name the matrix with ⟦dataset⟧",
                     in_words(choice), listed(rivals)));
   }
   array.description.dataset = printable(choice.name(), 400);
+  const auto stored_name = [](const Variable* one) {
+    return one->alias.empty() ? one->name : one->alias;
+  };
+  std::string stored = stored_name(choice.first);
+  if (choice.imaginary != nullptr) stored.append(",").append(stored_name(choice.imaginary));
+  array.description.stored_name = printable(stored, 400);
   for (const Choice& each : all) array.description.datasets.push_back(in_words(each));
   return array;
 }

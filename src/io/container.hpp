@@ -25,7 +25,8 @@ struct Variable {
   /// What cannot be read may be the matrix that is meant: anything, or one of a known size.
   bool opaque = false;
   Index hidden_size = 0;
-  std::string alias;  ///< Another name that --dataset takes.
+  std::string
+      alias;  ///< Its name without its structs, or its path in the file, which --dataset takes too.
 };
 
 /// No container is searched beyond this many variables.

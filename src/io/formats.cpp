@@ -94,11 +94,11 @@ StoredArray open_array(const Content& content, const ReadOptions& options) {
   if (found.format.empty()) found.format = format.name;
   if (!format.takes_table_flags &&
       (options.skip_rows || options.skip_columns || options.decimal_mark)) {
-    refuse("--skip-rows, --skip-columns and --decimal-mark are for plain tables, and this is {}",
+    refuse("⟦skip-rows⟧, ⟦skip-columns⟧ and ⟦decimal-mark⟧ are for plain tables, and this is {}",
            found.format);
   }
   if (!options.dataset.empty() && found.datasets.empty()) {
-    refuse("--dataset is for a container, and this is {}, with one matrix", found.format);
+    refuse("⟦dataset⟧ is for a container, and this is {}, with one matrix", found.format);
   }
   return array;
 }

@@ -18,8 +18,8 @@ void broadcast(const Communicator& ranks, std::vector<std::string>& texts) {
 }
 
 void broadcast(const Communicator& ranks, FileDescription& description) {
-  for (std::string* text :
-       {&description.format, &description.dataset, &description.type, &description.orientation}) {
+  for (std::string* text : {&description.format, &description.dataset, &description.stored_name,
+                            &description.type, &description.orientation}) {
     ranks.broadcast(*text);
   }
   ranks.broadcast(description.rows);
@@ -29,17 +29,15 @@ void broadcast(const Communicator& ranks, FileDescription& description) {
   broadcast(ranks, description.warnings);
 }
 
-class FileOperator final : public Operator {
+class FileOperator final : public DenseOperator {
  public:
-  FileOperator(MatrixFile file, Grid grid) : file_{std::move(file)}, grid_{std::move(grid)} {}
+  FileOperator(const MatrixFile& file, Grid grid)
+      : DenseOperator{std::move(grid), file.facts()}, file_{file} {}
 
-  [[nodiscard]] const Grid& grid() const override { return grid_; }
-  [[nodiscard]] Index size() const override { return file_.size(); }
-  [[nodiscard]] Matrix matrix() const override { return file_.read(grid_); }
+  [[nodiscard]] Matrix matrix() const override { return file_.read(grid()); }
 
  private:
   MatrixFile file_;
-  Grid grid_;
 };
 
 }  // namespace
@@ -83,6 +81,10 @@ const FileDescription& MatrixFile::description() const { return opened_->array.d
 bool MatrixFile::rereads() const {
   const std::optional<Tiles>& tiles = opened_->array.tiles;
   return tiles && !tiles->compressed;
+}
+
+OperatorFacts MatrixFile::facts() const {
+  return {.basis = Basis{size()}, .building_matrices = 1, .kept_matrices = rereads() ? 0.0 : 1.0};
 }
 
 Matrix MatrixFile::read(const Grid& grid) const {

@@ -47,7 +47,7 @@ StoredArray with_columns_joined(StoredArray array, bool pairs) {
   } else {
     array.stream = [=, stream = array.stream](const EntrySink& sink) {
       stream([&](Index row, Index column, Complex value) {
-        if (value.imag() != 0) refuse("holds complex numbers already; drop --complex-columns");
+        if (value.imag() != 0) refuse("holds complex numbers already; drop ⟦complex-columns⟧");
         const bool imaginary = pairs ? column % 2 == 1 : column >= size;
         sink(row, pairs ? column / 2 : column % size, imaginary ? Complex{0, value.real()} : value);
       });
@@ -97,14 +97,14 @@ StoredArray as_square_matrix(StoredArray array, const ReadOptions& options) {
   const bool doubled = array.real && columns == 2 * rows;
   if (options.complex_columns != ComplexColumns::none) {
     if (!doubled) {
-      refuse("--complex-columns needs n x 2n real numbers, but this is {} x {}, {}", rows, columns,
+      refuse("⟦complex-columns⟧ needs n x 2n real numbers, but this is {} x {}, {}", rows, columns,
              array.description.type);
     }
     array = with_columns_joined(std::move(array), options.complex_columns == ComplexColumns::pairs);
   } else if (doubled) {
     refuse(
         "the matrix is {} x {}, not square; if the columns are real and imaginary parts, give "
-        "--complex-columns pairs (re, im, re, im, ...) or --complex-columns halves (all real "
+        "⟦complex-columns⟧ pairs (re, im, re, im, ...) or ⟦complex-columns⟧ halves (all real "
         "parts first)",
         rows, columns);
   } else if (rows != columns) {
@@ -113,11 +113,11 @@ StoredArray as_square_matrix(StoredArray array, const ReadOptions& options) {
   if (!options.transpose && !array.sign_of_columns.empty()) {
     array.description.warnings.push_back(
         fmt::format("is read by rows, but may be stored by columns ({}); if it is, this is the "
-                    "transpose, with wrong eigenvectors: give --transpose",
+                    "transpose, with wrong eigenvectors: give ⟦transpose⟧",
                     array.sign_of_columns));
   }
   if (!options.transpose) return array;
-  array.description.orientation += "; then transposed, as --transpose asks";
+  array.description.orientation += "; then transposed, as ⟦transpose⟧ asks";
   return transposed(std::move(array));
 }
 

@@ -8,9 +8,9 @@
 #include <filesystem>
 #include <sstream>
 
-#include "parallel/address_space.hpp"
 #include "randdiag/core/error.hpp"
 #include "randdiag/core/text.hpp"
+#include "randdiag/parallel/address_space.hpp"
 #include "randdiag/parallel/memory.hpp"
 #include "randdiag/parallel/threads.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "linalg/fortran.hpp"
+#include "randdiag/linalg/fortran.hpp"
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/matrix/regions.hpp"
 

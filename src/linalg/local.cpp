@@ -1,6 +1,6 @@
 #include "randdiag/linalg/local.hpp"
 
-#include "linalg/fortran.hpp"
+#include "randdiag/linalg/fortran.hpp"
 
 namespace randdiag {
 namespace {

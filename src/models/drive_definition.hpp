@@ -74,6 +74,9 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
 
 // The places that messages name. Indices are from 0, and are shown from 1.
 inline std::string step_place(std::size_t index) { return "step " + std::to_string(index + 1); }
+inline std::string file_place(std::size_t step) {
+  return step_place(step) + R"(: "hamiltonian_file")";
+}
 inline std::string term_place(std::size_t index) { return "term " + std::to_string(index + 1); }
 
 }  // namespace randdiag

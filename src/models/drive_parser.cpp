@@ -5,7 +5,7 @@
 
 #include "models/drive_definition.hpp"
 #include "models/request.hpp"
-#include "randdiag/spins/gate.hpp"
+#include "randdiag/circuits/gate.hpp"
 
 namespace randdiag {
 namespace {

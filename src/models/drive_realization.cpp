@@ -16,16 +16,16 @@ constexpr int largest_disorder_index = 1'000'000;
 class Realizer {
  public:
   Realizer(const DriveDefinition& drive, const ModelFacts& facts, RandomKey key)
-      : drive_{drive}, key_{key}, sites_{facts.sites.value_or(0)} {
+      : drive_{drive}, key_{key}, sites_{facts.basis.sites().value_or(0)} {
     constants_.values = facts.parameters;
-    if (facts.sites) constants_.values.emplace("L", sites_);
+    if (sites_ > 0) constants_.values.emplace("L", sites_);
     scope_ = constants_;
     for (const auto& [name, distribution] : drive.disorder) add_disorder(name, distribution);
   }
   Realizer(const Realizer&) = delete;
   Realizer& operator=(const Realizer&) = delete;
 
-  DriveRealization run() {
+  Schedule run(ModelFacts& facts) {
     std::vector<Step> steps;
     for (const DriveStep& step : drive_.steps) {
       steps.push_back(at(step_place(step_), [&] {
@@ -33,8 +33,9 @@ class Realizer {
       }));
       ++step_;
     }
-    const double length = period();
-    return {std::move(steps), length, random_};
+    facts.period = period();
+    facts.random = random_;
+    return {facts.basis, std::move(steps)};
   }
 
  private:
@@ -165,7 +166,7 @@ class Realizer {
 
   Step realize_step(const FileStep& step) {
     const double duration = duration_of(step.duration);
-    return FileEvolution{step.path, duration};
+    return FileEvolution{step.path, duration, drive_.path + ": " + file_place(step_)};
   }
 
   Step realize_step(const GateStep& step) {
@@ -201,8 +202,8 @@ class Realizer {
 
 }  // namespace
 
-DriveRealization realize(const DriveDefinition& drive, const ModelFacts& facts, RandomKey key) {
-  return Realizer{drive, facts, key}.run();
+Schedule realize(const DriveDefinition& drive, ModelFacts& facts, RandomKey key) {
+  return Realizer{drive, facts, key}.run(facts);
 }
 
 }  // namespace randdiag

@@ -25,7 +25,7 @@ struct Scope {
 /// Whether `word` can stand for a value in an expression.
 bool is_name(std::string_view word);
 
-/// A finite value within max_magnitude. Throws Failure::bad_input.
+/// A finite value within the bounds of require_moderate. Throws Failure::bad_input.
 double evaluate(const Expression& expression, const Scope& scope);
 
 /// As evaluate, for a whole number from `lowest` to `highest`.

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "models/circuit_operator.hpp"
+#include "randdiag/core/messages.hpp"
 
 namespace randdiag {
 namespace {
@@ -23,7 +23,7 @@ Gate haar_gate(int site, RandomKey key) {
   matrix(1, 0) = lower / length;
   matrix(0, 1) = -phase * std::conj(matrix(1, 0));
   matrix(1, 1) = phase * std::conj(matrix(0, 0));
-  return nearest_unitary(gate);
+  return gate;
 }
 
 /// A GUE matrix on the sites `bond` and `bond + 1`, with E tr M² = 2.
@@ -49,34 +49,40 @@ PauliString ising_bond(int site, int sites) {
 
 }  // namespace
 
-std::unique_ptr<Operator> build_floquet(const Grid& grid, const ModelFacts& facts, RandomKey key) {
-  const int sites = facts.sites.value();
+Schedule floquet_schedule(ModelFacts& facts, RandomKey key) {
+  const int sites = facts.basis.sites().value();
   const double coupling = facts.parameters.at("coupling");
-  const auto fill = [&](Circuit& circuit) {
-    for (int site = 0; site < sites; ++site) circuit.append(haar_gate(site, key));
-    for (const Index bond : RandomStream{key, "floquet order"}.permutation(sites - 1)) {
-      circuit.append(evolution(gue_matrix(narrow(bond), key), -coupling));
-    }
+  Schedule schedule{facts.basis};
+  const auto add = [&](const Gate& gate) {
+    schedule.steps.emplace_back(GateLayer{gate, {gate.sites()}});
   };
-  return std::make_unique<CircuitOperator>(grid, make_circuit(grid, sites, fill));
+  for (int site = 0; site < sites; ++site) add(haar_gate(site, key));
+  for (const Index bond : RandomStream{key, "floquet order"}.permutation(sites - 1)) {
+    add(evolution(gue_matrix(narrow(bond), key), -coupling));
+  }
+  return schedule;
 }
 
-std::unique_ptr<Operator> build_kicked_ising(const Grid& grid, const ModelFacts& facts,
-                                             RandomKey key) {
-  const int sites = facts.sites.value();
+Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key) {
+  const int sites = facts.basis.sites().value();
   const Parameters& parameters = facts.parameters;
+  const double disorder = parameters.at("disorder");
+  const double periodic = parameters.at("periodic");
+  if (disorder < 0) reject("disorder is a standard deviation: it cannot be {}", disorder);
+  if (periodic != 0 && periodic != 1) reject("periodic must be 0 or 1, not {}", periodic);
+  facts.random = disorder > 0;
   RandomStream stream{key, "kicked-ising fields"};
   Evolution ising;
   Evolution kick;
   for (int site = 0; site < sites; ++site) {
-    const double field = parameters.at("field") + parameters.at("disorder") * stream.gaussian();
+    const double field = parameters.at("field") + disorder * stream.gaussian();
     ising.hamiltonian.push_back({{"Z", std::array{site}, sites}, field});
-    if (site + 1 < sites || parameters.at("periodic") != 0) {
+    if (site + 1 < sites || periodic != 0) {
       ising.hamiltonian.push_back({ising_bond(site, sites), parameters.at("coupling")});
     }
     kick.hamiltonian.push_back({{"X", std::array{site}, sites}, parameters.at("kick")});
   }
-  return two_step_operator(grid, sites, ising, kick);
+  return {facts.basis, {ising, kick}};
 }
 
 }  // namespace randdiag

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <memory>
-
 #include "randdiag/models/model.hpp"
 
-// The built-in circuits, from all of their parameters, checked. Collective.
+// The built-in circuits, on the basis and with the parameters of `facts`. Each sets facts.random,
+// and throws Failure::bad_input for a parameter that is out of its range.
 namespace randdiag {
 
-std::unique_ptr<Operator> build_floquet(const Grid& grid, const ModelFacts& facts, RandomKey key);
-std::unique_ptr<Operator> build_kicked_ising(const Grid& grid, const ModelFacts& facts,
-                                             RandomKey key);
+Schedule floquet_schedule(ModelFacts& facts, RandomKey key);
+Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key);
 
 }  // namespace randdiag

@@ -60,15 +60,18 @@ std::vector<Index> common_labels(const Communicator& ranks, Components& componen
 
 }  // namespace
 
-std::vector<Index> block_sizes(const Matrix& a, double negligible) {
-  Components components{a.rows()};
-  a.for_each([&](Index row, Index column, Complex entry) {
+std::vector<Index> block_sizes(const Operator& a, double negligible) {
+  Components components{a.size()};
+  visit_columns(a, [&](Index first, const Matrix& columns) {
     if (components.is_connected()) return;
-    if (std::max(std::abs(entry.real()), std::abs(entry.imag())) > negligible) {
-      components.join(row, column);
-    }
+    columns.for_each([&](Index row, Index column, Complex entry) {
+      if (components.is_connected()) return;
+      if (std::max(std::abs(entry.real()), std::abs(entry.imag())) > negligible) {
+        components.join(row, first + column);
+      }
+    });
   });
-  std::vector<Index> sizes(a.rows());
+  std::vector<Index> sizes(a.size());
   for (const Index label : common_labels(a.grid().all(), components)) ++sizes[label];
   std::erase(sizes, 0);
   std::ranges::sort(sizes, std::greater{});

@@ -1,14 +1,13 @@
-#include "randdiag/observables/evolution.hpp"
-
-#include <fmt/format.h>
+#include "observables/evolution.hpp"
 
 #include <algorithm>
 #include <numbers>
 
-#include "randdiag/core/error.hpp"
+#include "observables/level_statistics.hpp"
+#include "observables/observable.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/linalg/distributed.hpp"
-#include "randdiag/observables/level_statistics.hpp"
-#include "randdiag/observables/states.hpp"
+#include "randdiag/linalg/norms.hpp"
 
 namespace randdiag {
 namespace {
@@ -23,9 +22,13 @@ constexpr std::array<std::array<Complex, 2>, 6> spin_states{{{1, 0},
                                                              {root_half, Complex{0, -root_half}}}};
 
 /// V\*|initial⟩, on every rank.
-std::vector<Complex> overlaps(const Matrix& vectors, const ProductState& initial) {
-  std::vector<Complex> state(vectors.rows());
-  for (Index row = 0; row < vectors.rows(); ++row) state[row] = initial.amplitude(row);
+std::vector<Complex> overlaps(const Basis& basis, const Matrix& vectors,
+                              const ProductState& initial) {
+  std::vector<Complex> whole(basis.whole_size());
+  for (Index row = 0; row < basis.whole_size(); ++row) whole[row] = initial.amplitude(row);
+  std::vector<Complex> state(basis.size());
+  basis.restrict(whole, state);
+  if (sum_of_squares(state) < 1 - 1e-10) reject("⟦initial-state⟧ lies partly outside the sector");
   std::vector<Complex> result(vectors.columns());
   vectors.for_each([&](Index row, Index column, Complex entry) {
     result[column] += std::conj(entry) * state[row];
@@ -34,7 +37,54 @@ std::vector<Complex> overlaps(const Matrix& vectors, const ProductState& initial
   return result;
 }
 
+class Evolutions final : public Observable {
+ public:
+  Evolutions(const ObservableOptions& options, const Basis& basis)
+      : paulis_{paulis_of(options, basis)},
+        initial_{options.initial_state, basis.sites().value_or(0)},
+        times_{options.times()} {}
+
+  [[nodiscard]] std::vector<Quantity> quantities() const override {
+    std::vector<Quantity> all;
+    for (const PauliString& pauli : paulis_) {
+      all.push_back({"evolution_" + key_of(pauli), std::ssize(times_)});
+      all.push_back({"final_" + key_of(pauli)});
+    }
+    return all;
+  }
+
+  void observe_all(const Spectrum& spectrum, const Matrix& vectors,
+                   Observations& found) const override {
+    auto series = evolve(spectrum, vectors, initial_, paulis_, times_);
+    for (std::size_t k = 0; k < series.size(); ++k) {
+      found.numbers["final_" + key_of(paulis_[k])] = series[k].back();
+      found.curves["evolution_" + key_of(paulis_[k])] = std::move(series[k]);
+    }
+    found.arrays["times"].assign(times_.begin(), times_.end());
+    const double trusted = 0.01 / std::max(spectrum.error, machine_epsilon);
+    if (static_cast<double>(times_.back()) <= trusted) return;
+    found.warnings.push_back(
+        fmt::format("after about {:.0e} periods the error of the phases may add up to 0.01, so "
+                    "later values of the evolution are only typical ones",
+                    trusted));
+  }
+
+  /// An earlier evolution had its own state and times.
+  [[nodiscard]] bool displaces(std::string_view name) const override {
+    return name == "times" || name.starts_with("evolution_") || name.starts_with("final_");
+  }
+
+ private:
+  std::vector<PauliString> paulis_;
+  ProductState initial_;
+  std::vector<Index> times_;
+};
+
 }  // namespace
+
+SharedObservable make_evolution(const ObservableOptions& options, const Basis& basis) {
+  return std::make_shared<Evolutions>(options, basis);
+}
 
 ProductState::ProductState(std::string_view pattern, int sites) {
   constexpr std::string_view ellipsis = "...";
@@ -66,12 +116,13 @@ Complex ProductState::amplitude(Index basis_state) const {
   return result;
 }
 
-std::vector<std::vector<double>> evolve(std::span<const double> phases, const Matrix& vectors,
+std::vector<std::vector<double>> evolve(const Spectrum& spectrum, const Matrix& vectors,
                                         const ProductState& initial,
                                         const std::vector<PauliString>& paulis,
                                         std::span<const Index> times) {
   constexpr Index times_at_once = 256;
-  const std::vector<Complex> start = overlaps(vectors, initial);
+  const std::vector<double> phases = phases_of(spectrum);
+  const std::vector<Complex> start = overlaps(spectrum.basis, vectors, initial);
   std::vector<std::vector<double>> series(paulis.size());
   for (Index first = 0; first < std::ssize(times); first += times_at_once) {
     Matrix weights{vectors.grid(), vectors.columns(),
@@ -79,10 +130,14 @@ std::vector<std::vector<double>> evolve(std::span<const double> phases, const Ma
     weights.for_each([&](Index level, Index k, Complex& weight) {
       weight = start[level] * phase_factor(phases[level], times[first + k]);
     });
-    const StateObservables measured =
-        measure_states(product(Op::none, vectors, Op::none, weights), {.paulis = paulis});
-    for (std::size_t k = 0; k < paulis.size(); ++k) {
-      std::ranges::copy(measured.expectations[k], std::back_inserter(series[k]));
+    const LocalMatrix<double> values =
+        observe_states(product(Op::none, vectors, Op::none, weights), spectrum.basis,
+                       std::ssize(paulis), [&](auto state, auto out) {
+                         for (std::size_t k = 0; k < paulis.size(); ++k)
+                           out[k] = expectation(paulis[k], state);
+                       });
+    for (Index k = 0; k < values.rows(); ++k) {
+      for (Index j = 0; j < values.columns(); ++j) series[k].push_back(values(k, j));
     }
   }
   return series;

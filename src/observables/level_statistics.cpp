@@ -1,4 +1,4 @@
-#include "randdiag/observables/level_statistics.hpp"
+#include "observables/level_statistics.hpp"
 
 #include <fmt/format.h>
 
@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "randdiag/linalg/local.hpp"
+#include "randdiag/observables/spectrum_kind.hpp"
 
 namespace randdiag {
 namespace {
@@ -55,15 +56,41 @@ Gaps gaps_along_line(std::span<const double> levels, double error) {
   return {differences(levels), false, largest * relative_resolution(levels.size(), error)};
 }
 
-GapRatio gap_ratio(const Gaps& gaps) {
-  const Index count = std::ssize(gaps.widths);
-  const Index pairs = gaps.around_circle ? count : count - 1;
+std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum) {
+  constexpr double turn = 2 * std::numbers::pi;
+  const bool circular = kind_of(spectrum).has_circular_gaps();
+  std::vector<double> all = phases_of(spectrum);
+  std::vector<std::vector<double>> sectors;
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    // An arc may cross the cut.
+    if (!spectrum.is_whole() && k > 0)
+      all[k] -= turn * std::floor((all[k] - all[k - 1] + 1e-6) / turn);
+    const std::size_t sector = spectrum.sectors.empty() ? 0 : spectrum.sectors[k];
+    sectors.resize(std::max(sectors.size(), sector + 1));
+    sectors[sector].push_back(circular ? all[k] : spectrum.values[k].real());
+  }
+  std::vector<Gaps> gaps;
+  for (std::vector<double>& levels : sectors) {
+    std::ranges::sort(levels);
+    gaps.push_back(circular && spectrum.is_whole() ? gaps_around_circle(levels, spectrum.error)
+                                                   : gaps_along_line(levels, spectrum.error));
+  }
+  return gaps;
+}
+
+GapRatio gap_ratio(const std::vector<Gaps>& sectors) {
   GapRatio result;
-  for (Index k = 0; k < pairs; ++k) {
-    const auto [smaller, larger] = std::minmax(gaps.widths[k], gaps.widths[(k + 1) % count]);
-    const double ratio = larger > gaps.resolution ? smaller / larger : 0;
-    result.mean += ratio;
-    result.histogram[std::min(static_cast<Index>(ratio * gap_ratio_bins), gap_ratio_bins - 1)] += 1;
+  Index pairs = 0;
+  for (const Gaps& gaps : sectors) {
+    const Index count = std::ssize(gaps.widths);
+    if (count < 2) continue;
+    for (Index k = 0; k < (gaps.around_circle ? count : count - 1); ++k, ++pairs) {
+      const auto [smaller, larger] = std::minmax(gaps.widths[k], gaps.widths[(k + 1) % count]);
+      const double ratio = larger > gaps.resolution ? smaller / larger : 0;
+      result.mean += ratio;
+      result.histogram[std::min(static_cast<Index>(ratio * gap_ratio_bins), gap_ratio_bins - 1)] +=
+          1;
+    }
   }
   result.mean /= static_cast<double>(pairs);
   for (double& bin : result.histogram) bin *= gap_ratio_bins / static_cast<double>(pairs);

@@ -4,16 +4,10 @@
 
 namespace randdiag {
 
-Matrix SpectralOperator::matrix() const {
-  Matrix scaled = vectors_.clone();
-  scaled.for_each([&](Index, Index column, Complex& entry) { entry *= values_[column]; });
-  return product(Op::none, scaled, Op::adjoint, vectors_);
-}
-
-void SpectralOperator::apply(Matrix& panel) const {
-  Matrix weights = product(Op::adjoint, vectors_, Op::none, panel);
+void SpectralOperator::apply(Matrix& states) const {
+  Matrix weights = product(Op::adjoint, vectors_, Op::none, states);
   weights.for_each([&](Index row, Index, Complex& entry) { entry *= values_[row]; });
-  multiply(1, Op::none, vectors_, Op::none, weights, 0, panel);
+  multiply(1, Op::none, vectors_, Op::none, weights, 0, states);
 }
 
 }  // namespace randdiag

@@ -6,10 +6,10 @@
 #include <bit>
 #include <cmath>
 #include <functional>
-#include <optional>
+#include <numeric>
 
 #include "randdiag/core/random.hpp"
-#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/core/text.hpp"
 #include "randdiag/matrix/regions.hpp"
 
 namespace randdiag {
@@ -17,7 +17,7 @@ namespace {
 
 /// A symmetry to try, which permutes the basis: (Sx)[i] = ±x[source(i)].
 struct Candidate {
-  std::string name;
+  Symmetry symmetry;
   std::function<Index(Index)> source;
   bool signed_by_parity = false;
 
@@ -33,19 +33,20 @@ Index reflected(Index state, int sites) {
   return result;
 }
 
-std::vector<Candidate> candidates_for(Index n) {
-  if (n < 4 || !std::has_single_bit(static_cast<std::uint64_t>(n))) return {};
-  const int sites = std::countr_zero(static_cast<std::uint64_t>(n));
-  const Index all = n - 1;
+std::vector<Candidate> candidates_for(const Basis& basis) {
+  using enum Symmetry::Kind;
+  const int sites = basis.sites().value_or(0);
+  if (!basis.is_spins() || sites < 2 || basis.sector() != nullptr) return {};
+  const Index all = basis.size() - 1;
   std::vector<Candidate> candidates{
-      {"the spin flip X...X", [=](Index i) { return i ^ all; }},
-      {"the spin flip Y...Y", [=](Index i) { return i ^ all; }, true},
-      {"the reflection of the chain", [=](Index i) { return reflected(i, sites); }},
-      {"the reflection times the spin flip", [=](Index i) { return reflected(i, sites) ^ all; }}};
+      {{flip}, [=](Index i) { return i ^ all; }},
+      {{signed_flip}, [=](Index i) { return i ^ all; }, true},
+      {{reflection}, [=](Index i) { return reflected(i, sites); }},
+      {{reflected_flip}, [=](Index i) { return reflected(i, sites) ^ all; }}};
   for (int shift = 1; shift < sites; ++shift) {
     if (sites % shift != 0) continue;
-    candidates.push_back({fmt::format("the translation by {} site{}", shift, shift > 1 ? "s" : ""),
-                          [=](Index i) { return (i >> shift | i << (sites - shift)) & all; }});
+    candidates.push_back(
+        {{translation, shift}, [=](Index i) { return (i >> shift | i << (sites - shift)) & all; }});
   }
   return candidates;
 }
@@ -68,22 +69,6 @@ Matrix probes_for(const Operator& a, const std::vector<Candidate>& candidates) {
   return probes;
 }
 
-/// The operator's entries, built at most once, and only if they are asked for.
-class Entries {
- public:
-  explicit Entries(const Operator& a) : a_{a} {}
-
-  const Matrix& get() {
-    if (const Matrix* stored = a_.stored()) return *stored;
-    if (!built_) built_ = a_.matrix();
-    return *built_;
-  }
-
- private:
-  const Operator& a_;
-  std::optional<Matrix> built_;
-};
-
 double largest_of(std::span<const Complex> values) {
   double largest = 0;
   for (const Complex value : values) largest = std::max(largest, std::abs(value));
@@ -101,40 +86,63 @@ bool commutes(const Candidate& candidate, std::span<const Complex> a_x,
 
 }  // namespace
 
-std::vector<std::string> find_symmetries(const Operator& a, double error) {
-  const std::vector<Candidate> candidates = candidates_for(a.size());
-  Entries entries{a};
+std::vector<Symmetry> find_symmetries(const Operator& a, double error) {
+  const std::vector<Candidate> candidates = candidates_for(a.basis().assuming_spins());
   Matrix probes = probes_for(a, candidates);
-  if (a.applies_directly()) {
-    a.apply(probes);
-  } else {
-    probes = product(Op::none, entries.get(), Op::none, probes);
-  }
+  a.apply(probes);
   const LocalMatrix<Complex> panel = fetch(probes, probes.whole());
   const View<const Complex> results = panel.view();
   const double scale = largest_of(results.column(random_state));
 
-  std::vector<std::string> found;
+  std::vector<Symmetry> found;
   // The noise of one entry is that of a column over √n.
   const double zero = scale * std::max(1e-13, 3 * error / std::sqrt(static_cast<double>(a.size())));
   // A first column without zeros already connects every state.
   if (std::ranges::any_of(results.column(first_basis_state),
                           [&](Complex entry) { return std::abs(entry) <= 2 * zero; })) {
-    const std::vector<Index> sizes = block_sizes(entries.get(), zero);
-    if (sizes.size() > 1) {
-      found.push_back(fmt::format("falls into {} blocks (the largest has {} of {} states)",
-                                  sizes.size(), sizes.front(), a.size()));
-    }
+    std::vector<Index> sizes = block_sizes(a, zero);
+    if (sizes.size() > 1) found.push_back({Symmetry::Kind::blocks, 0, std::move(sizes)});
   }
   for (Index k = 0; k < std::ssize(candidates); ++k) {
     if (commutes(candidates[k], results.column(random_state), results.column(first_image + k),
                  scale * std::max(1e-11, 10 * error))) {
-      found.push_back("commutes with " + candidates[k].name);
+      found.push_back(candidates[k].symmetry);
       // The longer translations, which come last, follow from this one.
-      if (candidates[k].name.starts_with("the translation")) break;
+      if (found.back().kind == Symmetry::Kind::translation) break;
     }
   }
   return found;
+}
+
+std::string describe(const Symmetry& symmetry) {
+  const std::vector<Index>& sizes = symmetry.sizes;
+  switch (symmetry.kind) {
+    case Symmetry::Kind::blocks:
+      return fmt::format("falls into {} blocks (the largest has {} of {} states)", sizes.size(),
+                         sizes.front(), std::reduce(sizes.begin(), sizes.end()));
+    case Symmetry::Kind::flip:
+      return "commutes with the spin flip X...X";
+    case Symmetry::Kind::signed_flip:
+      return "commutes with the spin flip Y...Y";
+    case Symmetry::Kind::reflection:
+      return "commutes with the reflection of the chain";
+    case Symmetry::Kind::reflected_flip:
+      return "commutes with the reflection times the spin flip";
+    case Symmetry::Kind::translation:
+      break;
+  }
+  return "commutes with the translation by " + counted(symmetry.shift, "site");
+}
+
+std::optional<std::string> symmetry_warning(const Operator& a, double error) {
+  std::string found;
+  for (const Symmetry& symmetry : find_symmetries(a, error)) {
+    found += (found.empty() ? "" : ", and ") + describe(symmetry);
+  }
+  if (found.empty()) return std::nullopt;
+  return "the matrix " + found +
+         ": level statistics mean nothing across symmetry sectors; solve one sector at a time, or "
+         "break the symmetry";
 }
 
 }  // namespace randdiag

@@ -1,4 +1,4 @@
-#include "parallel/init_mpi.hpp"
+#include "randdiag/parallel/init_mpi.hpp"
 
 #include <mpi.h>
 

@@ -2,8 +2,8 @@
 
 #include <mpi.h>
 
-#include "parallel/init_mpi.hpp"
 #include "randdiag/core/error.hpp"
+#include "randdiag/parallel/init_mpi.hpp"
 
 namespace randdiag {
 namespace {

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <array>
 
-#include "capi/by_name.hpp"
-#include "capi/solve_borrowed.hpp"
 #include "python/running_solve.hpp"
 #include "python/start_mpi.hpp"
+#include "randdiag/capi/by_name.hpp"
+#include "randdiag/capi/solve_borrowed.hpp"
 
 namespace py = pybind11;
 
@@ -25,9 +25,9 @@ py::buffer_info buffer_of(const py::object& array, bool writable) {
   return array.is_none() ? py::buffer_info{} : py::buffer{array}.request(writable);
 }
 
-/// `communicator` is a Fortran handle, or None for this process alone.
-py::tuple solve(const py::object& communicator, const py::object& a, const py::object& values,
-                const py::object& vectors, const Options& options) {
+/// Gives the report as JSON. `communicator` is a Fortran handle, or None for this process alone.
+std::string solve(const py::object& communicator, const py::object& a, const py::object& values,
+                  const py::object& vectors, const Options& options) {
   start_mpi();
   const Communicator ranks{communicator.is_none() ? MPI_COMM_SELF
                                                   : MPI_Comm_f2c(communicator.cast<MPI_Fint>())};
@@ -41,14 +41,7 @@ py::tuple solve(const py::object& communicator, const py::object& a, const py::o
                                   on_first_rank<Complex>(v, w.size, ranks.size()), options);
   });
   std::ranges::copy(result.values, static_cast<Complex*>(w.ptr));
-
-  const capi::NamedReport named = capi::by_name(result.report);
-  const py::dict report;
-  for (const auto& [key, number] : named.numbers) report[key.c_str()] = number;
-  for (const auto& [key, text] : named.texts) report[key.c_str()] = text;
-  py::list warnings;
-  for (const std::string& warning : result.report.warnings) warnings.append(warning);
-  return py::make_tuple(report, warnings);
+  return capi::report_text(result.report);
 }
 
 std::string mpi_version() {
@@ -78,6 +71,9 @@ void define(py::module_& module) {
       .def(py::init<>())
       .def("set", &capi::set_option)
       .def_readwrite("values_only", &Options::values_only);
+  py::list names;
+  for (const std::string& name : capi::option_names()) names.append(name);
+  module.attr("option_names") = names;
   module.def("solve", &solve);
   module.def("mpi_version", &mpi_version);
 }

@@ -1,5 +1,7 @@
 target_sources(randdiag PRIVATE
-  assess.cpp cayley.cpp combination.cpp diagonalize.cpp exact_error.cpp memory_need.cpp options.cpp
-  check_values.cpp nearest.cpp
-  ordering.cpp probes.cpp products.cpp recovery.cpp rotation.cpp scaled_operator.cpp screen.cpp
-  sketch.cpp solve_normal.cpp traces.cpp verdict.cpp windows.cpp)
+  check_values.cpp diagonalize.cpp options.cpp ordering.cpp report.cpp route.cpp
+  check/by_applying.cpp check/check.cpp check/exact_error.cpp check/nearest.cpp check/probes.cpp
+  check/products.cpp check/scaled_operator.cpp check/screen.cpp check/traces.cpp check/verdict.cpp
+  dense/cayley.cpp dense/combination.cpp dense/cost.cpp dense/dense.cpp dense/recovery.cpp
+  dense/rotation.cpp dense/sketch.cpp dense/solve_normal.cpp dense/solve_values.cpp
+  dense/windows.cpp)

@@ -1,42 +1,76 @@
-#include <fmt/format.h>
-
 #include <cmath>
 
-#include "randdiag/core/error.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/hermitian/available.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "randdiag/solver/option_table.hpp"
 
 namespace randdiag {
 namespace {
 
+using Row = Option<Options>;
+
+/// A field that takes one of `choices` by name. Its help begins with those names.
 template <class Choice>
-std::string_view pick(Choice choice, std::initializer_list<std::string_view> names) {
-  return std::data(names)[static_cast<std::size_t>(choice)];
+Row by_name(Row row, Choice Options::*field, const std::vector<Choice>& choices) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const Choice choice : choices) names.emplace_back(name_of(choice));
+  row.help = listed(names, "or") + row.help;
+  row.set = [=](Options& options, const Given& given) { options.*field = given.choice(choices); };
+  row.get = [=](const Options& options) { return std::string{name_of(options.*field)}; };
+  return row;
+}
+
+void set_mu(Options& options, const Given& given) {
+  const std::vector<Given> parts = given.pair(',', "two numbers, such as 0.3,-1.2");
+  options.mu = {parts[0].real(), parts[1].real()};
+}
+
+OptionValue mu_of(const Options& options) {
+  return options.mu ? std::vector(options.mu->begin(), options.mu->end()) : OptionValue{};
 }
 
 }  // namespace
 
-std::string_view name_of(Refine refine) { return pick(refine, {"none", "window", "full"}); }
-std::string_view name_of(Check check) { return pick(check, {"auto", "exact", "estimate"}); }
-std::string_view name_of(Status status) { return pick(status, {"ok", "approximate"}); }
-std::string_view name_of(ErrorMethod method) {
-  return pick(method, {"exact", "estimate", "traces"});
-}
-std::string_view name_of(Structure structure) {
-  return pick(structure, {"general", "hermitian", "real-symmetric", "complex-symmetric", "real"});
+const OptionTable<Options>& solver_options() {
+  static const OptionTable<Options> table{
+      by_name({"backend", "NAME", ", which takes one rank", {}, {}, Binds::solves, true},
+              &Options::backend, all_backends()),
+      by_name({"refine", "HOW", "; none is the paper's algorithm", {}, {}, Binds::all, true},
+              &Options::refine, {Refine::none, Refine::window, Refine::full}),
+      {"seed", "S", "the seed of the coefficients and sketches (default: fresh, and reported)",
+       [](Options& options, const Given& given) { options.seed = given.seed(); },
+       [](const Options& options) { return or_unset(options.seed); }},
+      {"mu", "H,S", "fix the first coefficients", set_mu, mu_of, Binds::all, true},
+      {"values-only", "", "compute no eigenvectors",
+       [](Options& options, const Given&) { options.values_only = true; },
+       [](const Options& options) { return options.values_only; }, Binds::solves, true},
+      by_name({"check", "HOW", "; auto is exact up to n = 2048", {}, {}, Binds::all, true},
+              &Options::check, {Check::automatic, Check::exact, Check::estimate}),
+      {"tolerance", "T", "the largest relative error accepted",
+       [](Options& options, const Given& given) { options.tolerance = given.positive(); },
+       [](const Options& options) { return options.tolerance; }, Binds::all, true},
+      {"memory", "SIZE",
+       "the most that the ranks of one node may use together, as 512M or 20G (default: what is "
+       "free)",
+       [](Options& options, const Given& given) { options.memory = given.bytes(); },
+       [](const Options& options) { return or_unset(options.memory); }},
+  };
+  return table;
 }
 
 void validate(const Options& options, int ranks) {
   require_available(options.backend, ranks);
   if (!(options.tolerance > 0) || !std::isfinite(options.tolerance)) {
-    throw Error{Failure::bad_input,
-                fmt::format("--tolerance must be a positive number such as 1e-4, not {}",
-                            options.tolerance)};
+    reject("⟦tolerance⟧ must be a positive number such as 1e-4, not {}", options.tolerance);
+  }
+  if (options.memory && !(*options.memory > 0)) {
+    reject("⟦memory⟧ must be a positive number of bytes, not {}", *options.memory);
   }
   if (!options.mu) return;
   const auto [hermitian, skew] = *options.mu;
   if (!std::isfinite(hermitian) || !std::isfinite(skew) || (hermitian == 0 && skew == 0)) {
-    throw Error{Failure::bad_input, "--mu needs two finite numbers, not both zero, such as 1,2"};
+    reject("⟦mu⟧ needs two finite numbers, not both zero, such as 1,2");
   }
 }
 

@@ -1,7 +1,6 @@
 add_subdirectory(checkpoint)
 add_subdirectory(ensemble)
-add_subdirectory(measure)
 add_subdirectory(planning)
 target_sources(randdiag PRIVATE
-  generate.cpp inspect.cpp reports.cpp run.cpp solve.cpp solve_outputs.cpp source.cpp verify.cpp)
-target_link_libraries(randdiag PRIVATE nlohmann_json::nlohmann_json)
+  analyze.cpp generate.cpp inspect.cpp observing.cpp options.cpp reports.cpp request.cpp run.cpp
+  solve.cpp solve_cost.cpp solve_outputs.cpp source.cpp verify.cpp)

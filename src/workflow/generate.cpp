@@ -1,4 +1,4 @@
-#include "workflow/generate.hpp"
+#include "randdiag/workflow/generate.hpp"
 
 #include <fmt/format.h>
 
@@ -7,23 +7,23 @@
 #include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/io/writers.hpp"
 #include "randdiag/linalg/norms.hpp"
-#include "randdiag/parallel/memory.hpp"
+#include "workflow/source.hpp"
 
 namespace randdiag {
 
-GenerateSummary run_generate(Run& run, const GenerateRequest& request) {
-  output_format(request.output, {OutputFormat::npy, OutputFormat::hdf5}, "--output");
-  const MatrixSource source{run.ranks(), request.source};
-  const Index n = source.facts().size;
-  require_memory(run.ranks(), source.peak_matrices_with(1) * run.matrix_bytes(n, n),
-                 fmt::format("generating a matrix of size {}", n));
-  const double bytes = sizeof(Complex) * static_cast<double>(n) * static_cast<double>(n);
+GenerateSummary run_generate(Run& run, const Request& request) {
+  const std::filesystem::path output = request.output.value_or("");
+  output_format(output, {OutputFormat::npy, OutputFormat::hdf5}, "⟦output⟧");
+  const Source source{run, request};
+  const SourceFacts& facts = source.facts();
+  const Index n = facts.size();
+  run.memory().require(
+      std::max(facts.building_matrices, facts.kept_matrices + 1) * run.matrix_bytes(n, n),
+      fmt::format("generating a matrix of size {}", n));
   StagedOutputs staged{
-      run.ranks(), {{request.output, bytes}}, source.facts().inputs, request.replace};
-  run.warn_of_each(source.facts().warnings);
+      run.ranks(), {{output, matrix_file_bytes(n, n)}}, facts.inputs, request.force};
   run.warn_of_each(staged.warnings());
 
-  run.phase(source.building_phase());
   const Matrix matrix = source.build(run)->matrix();
   const double norm = frobenius_norm(matrix);
   if (!std::isfinite(norm)) {
@@ -33,9 +33,9 @@ GenerateSummary run_generate(Run& run, const GenerateRequest& request) {
   }
 
   run.phase("writing the matrix");
-  write_matrix(staged.stage(request.output), matrix);
+  write_matrix(staged.stage(output), matrix);
   staged.commit();
-  return {.run = run.facts(), .source = source.facts(), .norm = norm, .output = request.output};
+  return {.run = run.facts(), .source = source.facts(), .norm = norm};
 }
 
 }  // namespace randdiag

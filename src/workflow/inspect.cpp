@@ -1,12 +1,11 @@
-#include "workflow/inspect.hpp"
+#include "randdiag/workflow/inspect.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/memory.hpp"
-#include "workflow/json.hpp"
+#include "workflow/reports.hpp"
 
 namespace randdiag {
 namespace {
@@ -35,12 +34,13 @@ Json entries_json(const Entries& entries) {
 
 }  // namespace
 
-InspectSummary run_inspect(Run& run, const std::filesystem::path& path,
-                           const ReadOptions& options) {
-  const MatrixFile file{run.ranks(), path, options};
+InspectSummary run_inspect(Run& run, const Request& request) {
+  if (!request.matrix) reject("name the matrix file to inspect");
+  const std::filesystem::path& path = *request.matrix;
+  const MatrixFile file{run.ranks(), path, request.reading};
   const Index n = file.size();
-  require_memory(run.ranks(), 2 * run.matrix_bytes(n, n),
-                 fmt::format("inspecting a matrix of size {}", n));
+  run.memory().require(2 * run.matrix_bytes(n, n),
+                       fmt::format("inspecting a matrix of size {}", n));
   run.warn_of_each(file.description().warnings);
   run.phase(fmt::format("reading {}, n = {}", path.string(), n));
   const StoredOperator a{file.read(run.grid())};

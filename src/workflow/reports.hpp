@@ -1,28 +1,17 @@
 #pragma once
 
-#include <filesystem>
-#include <optional>
-#include <string>
+#include <string_view>
 
-#include "randdiag/core/error.hpp"
+#include "randdiag/core/json.hpp"
+#include "randdiag/workflow/run.hpp"
 
-// The JSON reports of docs/command-line.md, each on one line.
+// The parts that the JSON reports of docs/command-line.md share.
 namespace randdiag {
 
-struct FileDescription;
-struct GenerateSummary;
-struct ReadOptions;
-struct SolveSummary;
-struct VerifySummary;
-
-std::string report_json(const SolveSummary& summary);
-std::string report_json(const GenerateSummary& summary);
-std::string report_json(const VerifySummary& summary);
-std::string report_json(const Error& error);
-
-/// The `input` of a report, for a matrix file.
-std::string file_identity(const std::filesystem::path& path, const std::string& fingerprint,
-                          const FileDescription& description, const ReadOptions& options);
+/// `format`, `version`, `status` and `warnings`.
+Json begin_report(std::string_view status, const RunFacts& run);
+/// Adds the layout, `seconds.total`, `memory_bytes` and `command`.
+void add_run_facts(Json& report, const RunFacts& run);
 
 /// The relative error that a stored report gives, if it has one.
 std::optional<double> recorded_error(const std::string& report);

@@ -1,28 +1,31 @@
-#include "workflow/run.hpp"
-
-#include <fmt/format.h>
+#include "randdiag/workflow/run.hpp"
 
 #include <utility>
 
-#include "parallel/address_space.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/matrix/distribution.hpp"
+#include "randdiag/parallel/address_space.hpp"
 #include "randdiag/parallel/memory.hpp"
 
 namespace randdiag {
 
-Run::Run(const Communicator& ranks, const Layout& layout, Progress progress,
-         std::vector<std::string> command)
+// Fitted to peaks of resident memory: see tests/bench/plan_memory.py.
+ProcessBytes::ProcessBytes(int threads)
+    : usual{40 << 20}, reserved{(40 + 8.0 * threads) * (1 << 20)} {}
+
+Run::Run(const Communicator& ranks, const Layout& layout, std::optional<double> node_bytes,
+         Progress progress, std::vector<std::string> command)
     : grid_{ranks.handle(), layout.shape.value_or(default_grid_shape(ranks.size())),
             layout.block.value_or(default_block)},
       requested_threads_{layout.threads},
       threads_{choose_blas_threads(ranks, layout.threads)},
+      memory_{grid_.all(), node_bytes, ProcessBytes{threads_}.reserved},
       progress_{std::move(progress)},
       command_{std::move(command)} {}
 
 void Run::warn(const std::string& text) {
-  warnings_.push_back(text);
-  progress_.warning(text);
+  progress_.warning(warnings_.emplace_back(as_flags(text)));
 }
 
 void Run::warn_of_each(const std::vector<std::string>& texts) {

@@ -1,126 +1,133 @@
-#include "workflow/solve.hpp"
-
-#include <utility>
+#include "randdiag/workflow/solve.hpp"
 
 #include "randdiag/solver/diagonalize.hpp"
+#include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
-#include "workflow/planning/solve_memory.hpp"
-#include "workflow/reports.hpp"
+#include "workflow/solve_cost.hpp"
+#include "workflow/solve_outputs.hpp"
+#include "workflow/source.hpp"
 
 namespace randdiag {
 namespace {
 
 /// Finding the shape of a text file means reading it all, so a mistake in a name is caught first.
-void check_request(const Run& run, const SolveRequest& request) {
-  validate(request.options, run.ranks().size());
-  std::vector<std::filesystem::path> inputs;
-  if (request.source.file) inputs.push_back(*request.source.file);
-  const StagedOutputs trial{run.ranks(), plan_outputs(request.outputs, 0, 0), inputs,
-                            request.outputs.replace};
-}
-
-SolveSummary plan(const SolveRequest& request, const SourceFacts& source) {
-  const Range kept =
-      request.options.values_only ? Range{} : request.outputs.keep.within(source.size);
-  return {.source = source,
-          .options = request.options,
-          .period = request.period.value_or(source.period),
-          .kept = kept,
-          .outputs = plan_outputs(request.outputs, source.size, kept.size)};
-}
-
-/// The operator is dropped on return, which leaves its memory to the later steps.
-Eigenpairs build_and_diagonalize(Run& run, const MatrixSource& source, const SolveRequest& request,
-                                 const Analysis& analysis, SolveCheckpoint* checkpoint,
-                                 const Stopwatch& input_clock) {
-  std::optional<Eigenpairs> finished = checkpoint ? checkpoint->finished_pairs() : std::nullopt;
-  // Level statistics come with a warning of symmetries, which only the matrix can give.
-  if (finished && !request.analysis.observables.needs_levels()) return std::move(*finished);
-  run.phase(source.building_phase());
-  const Backend backend = request.options.backend;
-  const std::unique_ptr<Operator> a =
-      checkpoint && !finished ? checkpoint->build(source, backend) : source.build(run, backend);
-  analysis.examine(run, *a, request.options.tolerance);
-  if (finished) return std::move(*finished);
-  const double building_seconds = input_clock.slowest(run.ranks());
-  const Hooks hooks{.on_phase = [&](std::string_view name) { run.phase(name); }};
-  Eigenpairs pairs = checkpoint ? checkpoint->diagonalize(*a, request.options, hooks)
-                                : diagonalize(*a, request.options, hooks);
-  pairs.report.seconds.input += building_seconds;
-  return pairs;
-}
-
-std::vector<double> quasienergies(const Report& report, double period) {
-  std::vector<double> energies = report.phases;
-  for (double& energy : energies) energy /= period;
-  return energies;
-}
-
-void warn_of_idle_flags(Run& run, const SolveRequest& request, const Report& report) {
-  if (request.period && !report.unitary && !request.analysis.effective_hamiltonian) {
-    run.warn("--period has no effect: the matrix is not unitary, so it has no quasienergies");
+const Request& validated(const Run& run, const Request& request) {
+  validate_solve(request);
+  validate(request.solver, run.ranks().size());
+  if (request.matrix) {
+    const StagedOutputs trial{
+        run.ranks(), eigenpair_files(request, 0, 0, 0), {*request.matrix}, request.force};
   }
-  if (request.options.values_only && request.options.check != Check::automatic) {
-    run.warn("--check has no effect: with --values-only the check is by traces");
-  }
+  return request;
 }
 
-void write_and_finish(const Run& run, const SolveOutputs& outputs, StagedOutputs& staged,
-                      const Matrix& vectors, SolveSummary& summary) {
-  const Stopwatch clock;
-  const auto take_stock = [&] {
-    summary.output_seconds = clock.slowest(run.ranks());
-    summary.run = run.facts();
-  };
-  if (!summary.outputs.empty()) run.phase("writing the results");
-  const ResultVectors stored =
-      summary.kept.size > 0 ? ResultVectors{&vectors, summary.kept} : ResultVectors{};
-  write_outputs(run.ranks(), outputs, staged, summary.data, stored, [&] {
-    take_stock();
-    return report_json(summary);
-  });
-  staged.commit();
-  take_stock();
-}
+/// One solve, whose construction refuses all that can be refused before the work.
+class Solve {
+ public:
+  Solve(Run& run, const Request& request)
+      : run_{run},
+        request_{validated(run, request)},
+        source_{run, request},
+        observing_{run, request, source_.facts().basis},
+        summary_{.source = source_.facts(),
+                 .options = request.solver,
+                 .period = request.period.value_or(source_.facts().period),
+                 .kept = kept_vectors(request, source_.facts().size()),
+                 .outputs = solve_files(request, source_.facts(), observing_)},
+        route_{require_route(source_.facts(), request.solver, run.grid(), run.memory(),
+                             bytes_beside_route(source_.facts(), observing_))},
+        staged_{run.ranks(), summary_.outputs, source_.facts().inputs, request.force,
+                room_for_checkpoint(request.checkpoint,
+                                    checkpoint_bytes(source_.facts(), request.solver, route_))},
+        outputs_{run.ranks(), request, staged_, summary_.kept} {
+    if (request.checkpoint)
+      checkpoint_.emplace(run, *request.checkpoint, source_.facts(), request.solver);
+    run.warn_of_slow_setup();
+    run.warn_of_each(staged_.warnings());
+    observing_.warn_if_arrays_are_lost();
+  }
+
+  SolveSummary run() && {
+    const Eigenpairs pairs = build_and_diagonalize();
+    summary_.solver = pairs.report;
+    summary_.resumed = checkpoint_ ? checkpoint_->resumed() : 0;
+    warn_of_outcome(pairs.report);
+    const Spectrum spectrum = pairs.spectrum(source_.facts().basis);
+    const std::vector<double> energies =
+        quasienergies_of(spectrum, pairs.report.phases, summary_.period);
+    summary_.data.eigenvalues = pairs.values;
+    if (pairs.report.unitary) summary_.data.quasienergies = energies;
+
+    const Slice slice{0, pairs.vectors};
+    timed(summary_.observables_seconds, [&] {
+      observing_.take(spectrum, slice, energies, staged_);
+      summary_.observables = observing_.finish(spectrum, summary_.data.observables);
+    });
+    if (!summary_.outputs.empty()) run_.phase("writing the results");
+    timed(summary_.output_seconds, [&] { outputs_.take(spectrum, slice); });
+    summary_.run = run_.facts();
+    if (request_.output) summary_.data.report = report_json(summary_);
+    timed(summary_.output_seconds, [&] {
+      outputs_.finish(summary_.data);
+      staged_.commit();
+    });
+    summary_.run = run_.facts();
+    return std::move(summary_);
+  }
+
+ private:
+  /// The operator is dropped on return, which leaves its memory to the later steps.
+  Eigenpairs build_and_diagonalize() {
+    if (std::optional<Eigenpairs> finished =
+            checkpoint_ ? checkpoint_->finished_pairs() : std::nullopt) {
+      // Level statistics come with a warning of symmetries, which only the operator can give.
+      if (observing_.set().needs().levels) {
+        const std::unique_ptr<Operator> a = source_.build(run_);
+        observing_.examine(*a, assess(*a));
+      }
+      return std::move(*finished);
+    }
+    const std::unique_ptr<Operator> a =
+        checkpoint_ ? checkpoint_->build(source_) : source_.build(run_);
+    const double building_seconds = input_clock_.slowest(run_.ranks());
+    const Hooks hooks{
+        .on_phase = [&](std::string_view name) { run_.phase(name); },
+        .on_screened = [&](const Operator& seen,
+                           const Assessment& found) { observing_.examine(seen, found); }};
+    Eigenpairs pairs = checkpoint_ ? checkpoint_->diagonalize(*a, request_.solver, route_, hooks)
+                                   : diagonalize(*a, request_.solver, route_, hooks);
+    pairs.report.seconds.input += building_seconds;
+    return pairs;
+  }
+
+  void warn_of_outcome(const Report& report) {
+    run_.warn_of_each(report.warnings);
+    if (!report.unitary) warn_of_idle_period(run_, request_);
+    if (request_.solver.values_only && request_.solver.check != Check::automatic) {
+      run_.warn("⟦check⟧ has no effect: with ⟦values-only⟧ the check is by traces");
+    }
+  }
+
+  void timed(double& seconds, const std::function<void()>& step) const {
+    const Stopwatch clock;
+    step();
+    seconds += clock.slowest(run_.ranks());
+  }
+
+  Run& run_;
+  const Request& request_;
+  Stopwatch input_clock_;
+  Source source_;
+  Observing observing_;
+  SolveSummary summary_;
+  Route route_;
+  StagedOutputs staged_;
+  SolveOutputs outputs_;
+  std::optional<SolveCheckpoint> checkpoint_;
+};
 
 }  // namespace
 
-SolveSummary run_solve(Run& run, const SolveRequest& request) {
-  check_request(run, request);
-  const Stopwatch input_clock;
-  const MatrixSource source{run.ranks(), request.source};
-  SolveSummary summary = plan(request, source.facts());
-  const Analysis analysis{request.analysis, source.facts().size};
-  analysis.add_outputs(summary.outputs, request.outputs.result);
-  require_solve_memory(run, source.facts(), request.options, request.analysis);
-  StagedOutputs staged{run.ranks(), summary.outputs, source.facts().inputs,
-                       request.outputs.replace};
-  std::optional<SolveCheckpoint> checkpoint;
-  if (request.checkpoint) {
-    checkpoint.emplace(run, *request.checkpoint, source.facts(), request.options);
-  }
-  run.warn_of_each(source.facts().warnings);
-  run.warn_of_slow_setup();
-  run.warn_of_each(staged.warnings());
-  warn_if_arrays_are_lost(run, request.analysis, request.outputs.result);
-
-  Eigenpairs pairs = build_and_diagonalize(run, source, request, analysis,
-                                           checkpoint ? &*checkpoint : nullptr, input_clock);
-  run.warn_of_each(pairs.report.warnings);
-  warn_of_idle_flags(run, request, pairs.report);
-  summary.solver = pairs.report;
-  summary.resumed = checkpoint ? checkpoint->resumed() : 0;
-  summary.data = {.eigenvalues = pairs.values,
-                  .quasienergies = quasienergies(pairs.report, summary.period)};
-
-  const Stopwatch observables_clock;
-  summary.observables =
-      analysis.apply(run, {pairs.values, &pairs.vectors, 0, pairs.report.error.relative},
-                     summary.period, summary.data, staged);
-  summary.observables_seconds = observables_clock.slowest(run.ranks());
-
-  write_and_finish(run, request.outputs, staged, pairs.vectors, summary);
-  return summary;
-}
+SolveSummary run_solve(Run& run, const Request& request) { return Solve{run, request}.run(); }
 
 }  // namespace randdiag

@@ -1,42 +1,36 @@
 #pragma once
 
-#include <filesystem>
-#include <functional>
-#include <optional>
-#include <string>
-#include <vector>
-
 #include "randdiag/io/result_file.hpp"
 #include "randdiag/io/staged_outputs.hpp"
+#include "randdiag/io/writers.hpp"
+#include "randdiag/workflow/request.hpp"
 
 namespace randdiag {
 
-/// --keep A:B. Without an end it reaches the last eigenvector.
-struct Keep {
-  Index first = 0;
-  std::optional<Index> end;
+/// The request's files of eigenpairs, for `size` eigenvalues, `vectors` stored eigenvectors, and a
+/// report that holds `text_bytes` of the user's. Throws Failure::bad_input for an extension that
+/// does not suit its option.
+std::vector<OutputFile> eigenpair_files(const Request& request, Index size, Index vectors,
+                                        double text_bytes);
 
-  /// Throws Failure::bad_input unless it selects some of `size` eigenvectors.
-  [[nodiscard]] Range within(Index size) const;
+/// Writes those files under their temporary names, which appear only once there is something to
+/// write. Every call is collective.
+class SolveOutputs final : public Sink {
+ public:
+  SolveOutputs(Communicator ranks, const Request& request, StagedOutputs& staged, Range kept)
+      : ranks_{std::move(ranks)}, request_{request}, staged_{staged}, kept_{kept} {}
+
+  void take(const Spectrum& spectrum, const Slice& slice) override;
+  /// Requires that a slice came, if only an empty one.
+  void finish(const ResultData& data);
+
+ private:
+  Communicator ranks_;
+  const Request& request_;
+  StagedOutputs& staged_;
+  Range kept_;
+  std::optional<VectorWriter> vectors_;
+  std::optional<ResultWriter> result_;
 };
-
-/// The files that a solve is to write.
-struct SolveOutputs {
-  std::optional<std::filesystem::path> result;
-  std::optional<std::filesystem::path> eigenvalues;
-  std::optional<std::filesystem::path> eigenvectors;
-  Keep keep;
-  bool replace = false;
-};
-
-/// The files with their sizes, for `size` eigenvalues and `vectors` stored eigenvectors. Throws
-/// Failure::bad_input for an extension that does not suit its flag.
-std::vector<PlannedOutput> plan_outputs(const SolveOutputs& outputs, Index size, Index vectors);
-
-/// Writes each file under its temporary name. The HDF5 result comes last, so that its
-/// `final_report` counts the time of the others. Collective.
-void write_outputs(const Communicator& ranks, const SolveOutputs& outputs, StagedOutputs& staged,
-                   const ResultData& data, const ResultVectors& vectors,
-                   const std::function<std::string()>& final_report);
 
 }  // namespace randdiag

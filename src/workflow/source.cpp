@@ -1,91 +1,16 @@
 #include "workflow/source.hpp"
 
-#include <fmt/format.h>
 #include <sys/stat.h>
 
-#include <algorithm>
-#include <utility>
-
-#include "workflow/reports.hpp"
+#include "randdiag/core/json.hpp"
+#include "randdiag/workflow/options.hpp"
 
 namespace randdiag {
+namespace {
 
 namespace fs = std::filesystem;
 
-MatrixSource::MatrixSource(const Communicator& ranks, const SourceRequest& request) {
-  if (request.file) {
-    open_file(ranks, request);
-  } else {
-    open_model(ranks, request);
-  }
-}
-
-void MatrixSource::open_file(const Communicator& ranks, const SourceRequest& request) {
-  const fs::path& path = *request.file;
-  const FileDescription& found = file_.emplace(ranks, path, request.reading).description();
-  facts_ = {.size = found.rows,
-            .peak_matrices = 1,
-            .kept_matrices = file_->rereads() ? 0.0 : 1.0,
-            .label = path.string() + (found.dataset.empty() ? "" : " (" + found.dataset + ")"),
-            .identity = file_identity(path, file_fingerprint(ranks, path), found, request.reading),
-            .inputs = {path},
-            .warnings = found.warnings};
-}
-
-void MatrixSource::open_model(const Communicator& ranks, const SourceRequest& request) {
-  ModelRequest wanted = request.model;
-  std::vector<fs::path> inputs;
-  std::vector<std::string> warnings;
-  if (request.drive_file) {
-    DriveFile read = read_drive_file(ranks, *request.drive_file);
-    wanted.drive = read.drive;
-    inputs = std::move(read.inputs);
-    warnings = std::move(read.warnings);
-  }
-  const ModelFacts& known = model_.emplace(std::move(wanted)).facts();
-  facts_ = {.size = known.size,
-            .sites = known.sites,
-            .period = known.period,
-            .unitary = known.unitary,
-            .peak_matrices = known.peak_matrices,
-            .kept_matrices = known.kept_matrices,
-            .label = known.label,
-            .identity = known.identity,
-            .inputs = std::move(inputs),
-            .warnings = std::move(warnings)};
-}
-
-std::string MatrixSource::building_phase() const {
-  return fmt::format("{} {}", file_ ? "reading" : "building", facts_.label);
-}
-
-double MatrixSource::peak_matrices_with(double working) const {
-  return std::max(facts_.peak_matrices, facts_.kept_matrices + working);
-}
-
-std::unique_ptr<Operator> MatrixSource::build(Run& run, Backend backend) const {
-  if (file_) return file_->as_operator(run.grid());
-  return model_->build(run.grid(), {{backend}, [&](const std::string& text) { run.warn(text); }});
-}
-
-DriveFile read_drive_file(const Communicator& ranks, const fs::path& path) {
-  const auto inputs = std::make_shared<std::vector<fs::path>>(1, path);
-  const auto warnings = std::make_shared<std::vector<std::string>>();
-  const MatrixFiles files{
-      .summarize =
-          [ranks, inputs, warnings](const std::string& matrix) {
-            inputs->emplace_back(matrix);
-            const MatrixFile file{ranks, matrix};
-            for (const std::string& text : file.description().warnings) {
-              warnings->push_back(text + " (a drive takes no such flag: save the matrix as .npy)");
-            }
-            return MatrixFiles::Summary{file.size(), file_fingerprint(ranks, matrix)};
-          },
-      .load = [](const Grid& grid,
-                 const std::string& matrix) { return MatrixFile(grid.all(), matrix).read(grid); }};
-  return {Drive::read(ranks, path.string(), files), *inputs, *warnings};
-}
-
+/// The size and time of change, as rank 0 sees them. Collective.
 std::string file_fingerprint(const Communicator& ranks, const fs::path& path) {
   std::string fingerprint;
   if (struct stat status{}; ranks.is_root() && stat(path.c_str(), &status) == 0) {
@@ -94,6 +19,63 @@ std::string file_fingerprint(const Communicator& ranks, const fs::path& path) {
   }
   ranks.broadcast(fingerprint);
   return fingerprint;
+}
+
+std::string file_identity(const Communicator& ranks, const fs::path& path,
+                          const FileDescription& found, const ReadOptions& reading) {
+  std::error_code ignored;
+  Json identity{{"file", fs::weakly_canonical(path, ignored).string()},
+                {"fingerprint", file_fingerprint(ranks, path)},
+                {"format", found.format},
+                {"dataset", found.stored_name}};
+  identity.update(options_report(reading_options(), reading));
+  return to_text(identity);
+}
+
+}  // namespace
+
+Source::Source(Run& run, const Request& request) : backend_{request.solver.backend} {
+  if (request.matrix) {
+    const fs::path& path = *request.matrix;
+    const MatrixFile& file = file_.emplace(run.ranks(), path, request.reading);
+    const FileDescription& found = file.description();
+    run.warn_of_each(found.warnings);
+    facts_ = {file.facts(),
+              1,
+              path.string() + (found.dataset.empty() ? "" : " (" + found.dataset + ")"),
+              file_identity(run.ranks(), path, found, request.reading),
+              {path}};
+  } else {
+    std::vector<fs::path> inputs;
+    const Model& model = model_.emplace(read_model(run, request, inputs));
+    facts_ = {model.facts(), model.facts().period, model.facts().label, model.identity(), inputs};
+  }
+}
+
+std::unique_ptr<Operator> Source::build(Run& run) const {
+  run.phase(fmt::format("{} {}", file_ ? "reading" : "building", facts_.label));
+  if (file_) return file_->as_operator(run.grid());
+  return model_.value().build(run.grid(),
+                              {{backend_}, [&](const std::string& text) { run.warn(text); }});
+}
+
+ModelRequest read_model(Run& run, const Request& request, std::vector<fs::path>& inputs) {
+  ModelRequest model = request.model;
+  if (!request.drive) return model;
+  inputs.push_back(*request.drive);
+  const auto summarize = [&](const std::string& matrix) {
+    inputs.emplace_back(matrix);
+    const MatrixFile file{run.ranks(), matrix};
+    for (const std::string& text : file.description().warnings) {
+      run.warn(text + " (a drive takes no such flag: save the matrix as .npy)");
+    }
+    return MatrixFiles::Summary{file.size(), file_fingerprint(run.ranks(), matrix)};
+  };
+  const auto load = [](const Grid& grid, const std::string& matrix) {
+    return MatrixFile(grid.all(), matrix).read(grid);
+  };
+  model.drive = Drive::read(run.ranks(), request.drive->string(), {summarize, load});
+  return model;
 }
 
 }  // namespace randdiag

@@ -1,18 +1,17 @@
 // Times one distributed peer on the matrix of a file, and prints its seconds.
 #include <fmt/format.h>
 
-#include "linalg/fortran.hpp"
 #include "randdiag/hermitian/solve.hpp"
 #include "randdiag/io/matrix_file.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/fortran.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
-#include "randdiag/solver/choices.hpp"
-#include "solver/combination.hpp"
+#include "solver/dense/combination.hpp"
 
 namespace randdiag {
 namespace {
@@ -69,7 +68,7 @@ double time_qr(const Matrix& original) {
 }
 
 Backend backend_named(const std::string& name) {
-  for (const Backend backend : all_backends) {
+  for (const Backend backend : all_backends()) {
     if (backend != Backend::automatic && name_of(backend) == name) return backend;
   }
   throw Error{Failure::bad_input, "no peer " + name};

@@ -14,7 +14,7 @@
 
 #include "randdiag/parallel/memory.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
-#include "workflow/solve.hpp"
+#include "randdiag/workflow/solve.hpp"
 
 namespace {
 
@@ -86,12 +86,12 @@ int main(int count, char** words) try {
   const Communicator ranks{MPI_COMM_WORLD};
   const std::filesystem::path folder = words[2];
   ranks.on_root([&] { create_directories(folder); });
-  Run run{ranks, {.threads = 1}, {.phase = [](std::string_view name) {
+  Run run{ranks, {.threads = 1}, std::nullopt, {.phase = [](std::string_view name) {
             tallies.push_back({std::string{name}});
           }}};
-  run_solve(run, {.source = {.model = {.model = "floquet", .sites = std::stoi(words[1])}},
-                  .options = {.seed = 1, .check = Check::estimate},
-                  .outputs = {.result = folder / "result.h5"},
+  run_solve(run, {.model = {.model = "floquet", .sites = std::stoi(words[1])},
+                  .solver = {.seed = 1, .check = Check::estimate},
+                  .output = folder / "result.h5",
                   .checkpoint = folder / "checkpoint"});
 
   constexpr double mebibyte = 1 << 20;

@@ -3,10 +3,10 @@
 #include <filesystem>
 #include <fstream>
 
-#include "cli/matrix_flags.hpp"
 #include "cli/parser.hpp"
-#include "cli/run_flags.hpp"
-#include "cli/values.hpp"
+#include "cli/request.hpp"
+#include "randdiag/core/messages.hpp"
+#include "randdiag/core/text.hpp"
 #include "support/catch.hpp"
 
 namespace {
@@ -33,13 +33,11 @@ Arguments parse(const std::string& line, const std::string& config = "",
 std::string refusal(const std::string& line, const std::string& config = "") {
   try {
     const Arguments arguments = parse(line, config);
-    read_solver_flags(arguments);
-    read_layout_flags(arguments);
-    static_cast<void>(arguments.get("keep", parse_keep));
-    read_source(arguments);
+    read_request(solve_command(), arguments);
+    require_source(arguments);
   } catch (const Error& error) {
     CHECK(error.failure() == Failure::bad_input);
-    return error.what();
+    return as_flags(error.what());
   }
   return "accepted";
 }
@@ -50,20 +48,24 @@ TEST_CASE("values are read as written") {
   const Arguments arguments = parse(
       "a.npy --mu -1.5,+2e-1 --seed=18446744073709551615 --grid 2x3 --refine none --dataset re,im "
       "--transpose --complex-columns halves --skip-rows 2 --skip-columns 0 --decimal-mark comma");
-  const Options options = read_solver_flags(arguments);
+  const Request request = read_request(solve_command(), arguments);
+  const Options& options = request.solver;
   CHECK(options.mu == Coefficients{-1.5, 0.2});
   CHECK(options.seed == std::numeric_limits<std::uint64_t>::max());
   CHECK(options.refine == Refine::none);
-  CHECK(read_layout_flags(arguments).shape == GridShape{2, 3});
-  const ReadOptions reading = read_source(arguments).reading;
+  CHECK(request.layout.shape == GridShape{2, 3});
+  const ReadOptions& reading = request.reading;
   CHECK(reading.dataset == "re,im");
   CHECK(reading.transpose);
   CHECK(reading.complex_columns == ComplexColumns::halves);
   CHECK(reading.skip_rows == 2);
   CHECK(reading.skip_columns == 0);
   CHECK(reading.decimal_mark == ',');
-  CHECK(parse_keep("keep", ":3").within(5) == Range{0, 3});
-  CHECK(parse_keep("keep", "2:").within(5) == Range{2, 3});
+  const auto kept = [](const std::string& text) {
+    return read_request(solve_command(), parse("--keep " + text)).keep.value().within(5);
+  };
+  CHECK(kept(":3") == Range{0, 3});
+  CHECK(kept("2:") == Range{2, 3});
   CHECK(parse("-- --odd.npy").words() == Words{"solve", "./--odd.npy"});
 }
 
@@ -184,6 +186,7 @@ TEST_CASE("verify takes the config file of a solve") {
   const std::string config = "matrix = a.npy\noutput = r.h5\neigenvectors = U.npy\nkeep = 1:3\n";
   const Arguments whole = parse("r.h5", config, verify_command());
   CHECK(whole.text("matrix") == "a.npy");
-  CHECK_FALSE(read_result_flags(whole).eigenvectors);
-  CHECK(read_result_flags(parse("w.npy", config, verify_command())).eigenvectors == "U.npy");
+  CHECK_FALSE(read_request(verify_command(), whole).eigenvectors);
+  CHECK(read_request(verify_command(), parse("w.npy", config, verify_command())).eigenvectors ==
+        "U.npy");
 }

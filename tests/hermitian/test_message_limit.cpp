@@ -1,7 +1,7 @@
 #include <cstring>
 
 #include "randdiag/hermitian/solve.hpp"
-#include "solver/memory_need.hpp"
+#include "randdiag/solver/route.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 
@@ -67,14 +67,11 @@ TEST_CASE("the solve and its price both pass to ScaLAPACK where ELPA declines") 
   const auto price = [](Backend backend) {
     Options options;
     options.backend = backend;
-    return route_bytes_per_rank(Route::general, at_limit, {2, 2}, 32, options);
+    return choose_route({.basis = Basis{at_limit}}, options, {{2, 2}, 32}).usual_bytes;
   };
   CHECK(price(Backend::automatic) == price(Backend::scalapack));
   CHECK(price(Backend::elpa1) == price(Backend::scalapack));
-  if (world().size() != 4) return;
-  const Grid grid{MPI_COMM_WORLD, {2, 2}, 32};
-  CHECK_FALSE(solver_for(Backend::elpa1).accepts(grid, at_limit));
-  CHECK(solver_for(Backend::scalapack).accepts(grid, at_limit));
+  CHECK(backends_for({at_limit, {2, 2}, 32}, Backend::elpa1) == std::vector{Backend::scalapack});
 }
 
 }  // namespace randdiag::testing

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "randdiag/core/messages.hpp"
 #include "randdiag/io/matrix_file.hpp"
 #include "randdiag/io/writers.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
@@ -47,11 +48,11 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
       const MatrixFile file{grid.all(), path, read_options(words)};
       write_matrix(fmt::format("{}.npy", number), file.read(grid));
       std::string warnings;
-      for (const std::string& text : file.description().warnings) warnings += text + '\n';
+      for (const std::string& text : file.description().warnings) warnings += as_flags(text) + '\n';
       if (!warnings.empty()) write_text(grid.all(), fmt::format("{}.warning", number), warnings);
     } catch (const Error& error) {
       write_text(grid.all(), fmt::format("{}.error", number),
-                 fmt::format("{} {}", static_cast<int>(error.failure()), error.what()));
+                 fmt::format("{} {}", static_cast<int>(error.failure()), as_flags(error.what())));
     }
   }
 }

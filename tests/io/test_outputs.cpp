@@ -7,6 +7,7 @@
 #include "randdiag/io/result_file.hpp"
 #include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/io/writers.hpp"
+#include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
 #include "support/catch.hpp"
 
@@ -80,12 +81,20 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
   const Grid grid = all_grids(2).front();
   const Matrix vectors = sample(grid, 7);
   const Dense whole = replicate(vectors);
+  const std::string report(100'000, 'x');
   const ResultData data{.eigenvalues = {{1, 0.1}, 2, 3, 4, 5, 6, {1e-300, -1.0 / 3}},
                         .quasienergies = {1, 2, 3, 4, 5, 6, 7},
-                        .observables = {{"entropy", {0.5, 0.25}}, {"ipr", {}}}};
-  const std::string report(100'000, 'x');
-  write_result(world(), folder / "r.h5", world().is_root() ? data : ResultData{},
-               {&vectors, Range{2, 3}}, [&] { return std::string{report}; });
+                        .observables = {{"entropy", {0.5, 0.25}}, {"ipr", {}}},
+                        .report = report};
+  const auto feed = [&](Sink& sink) {
+    for (const Range slice : {Range{0, 1}, Range{1, 2}, Range{3, 0}, Range{3, 3}, Range{6, 1}}) {
+      sink.take({}, {slice.first, select_columns(vectors, slice)});
+    }
+  };
+  ResultWriter writer{world(), folder / "r.h5", 7, {2, 3}};
+  CHECK(fails_with(Failure::internal, "0 of 3", [&] { writer.finish(data); }));
+  feed(writer);
+  writer.finish(world().is_root() ? data : ResultData{});
   const ResultFile result{world(), folder / "r.h5"};
   CHECK(result.data().eigenvalues == data.eigenvalues);
   CHECK(result.data().quasienergies == data.quasienergies);
@@ -95,7 +104,9 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
   CHECK(max_difference(replicate(result.eigenvectors(grid)), whole.view().column_range({2, 3})) ==
         0);
 
-  write_matrix(folder / "u.npy", vectors, Range{4, 3});
+  VectorWriter vector_writer{world(), folder / "u.npy", 7, {4, 3}};
+  feed(vector_writer);
+  vector_writer.finish();
   for (const char* name : {"w.npy", "w.csv"}) {
     write_eigenvalues(world(), folder / name, data.eigenvalues);
     const ResultFile parts{world(), folder / name, folder / "u.npy", 4};
@@ -157,8 +168,8 @@ TEST_CASE("an output that cannot be written is refused at the start") {
   const Scratch folder;
   const fs::path old = folder / "old.npy";
   write_text(world(), old, "old");
-  const auto refused = [&](Failure failure, const char* words,
-                           const std::vector<PlannedOutput>& plan, bool replace) {
+  const auto refused = [&](Failure failure, const char* words, const std::vector<OutputFile>& plan,
+                           bool replace) {
     return fails_with(failure, words, [&] {
       const StagedOutputs outputs{world(), plan, {}, replace};
     });

@@ -1,10 +1,10 @@
 #include <algorithm>
 
+#include "circuits/dense_spins.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/models/haar.hpp"
 #include "randdiag/models/model.hpp"
-#include "spins/dense_spins.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;
@@ -112,7 +112,7 @@ TEST_CASE("The seed and the realization both choose the matrix") {
     for (int k = 0; k < 3; ++k) {
       const ModelRequest& other = requests[(k + 1) % 3];
       CHECK(max_difference(alone(requests[k]), alone(other)) > 0.1);
-      CHECK(Model{requests[k]}.facts().identity != Model{other}.facts().identity);
+      CHECK(Model{requests[k]}.identity() != Model{other}.identity());
     }
   }
 }

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
+#include "circuits/dense_spins.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/models/model.hpp"
-#include "spins/dense_spins.hpp"
 #include "support/catch.hpp"
 #include "support/faulty_solver.hpp"
 
@@ -74,7 +74,7 @@ TEST_CASE("Files, gates and Pauli strings mix in one drive, on every grid") {
       {"duration": 0.5, "hamiltonian": [{"pauli": "YZ", "sites": [1, 0], "coefficient": 2}]},
       {"duration": 0.2, "hamiltonian_file": "real"}]})",
                                files_of(8));
-  CHECK(model.facts().sites == 3);
+  CHECK(model.facts().basis.sites() == 3);
   CHECK(model.facts().period == 1);
   CHECK(model.facts().kept_matrices == 1);
   CHECK_FALSE(model.facts().random);
@@ -96,7 +96,7 @@ TEST_CASE("A drive of files alone has any size and any units") {
           fmt::format(R"({{"steps": [{{"duration": {}, "hamiltonian_file": "complex"}}]}})",
                       duration),
           files_of(size, scale));
-      CHECK_FALSE(model.facts().sites);
+      CHECK_FALSE(model.facts().basis.sites());
       const Dense matrix = matrix_of(model);
       CHECK(max_difference(
                 matrix, dense_evolution(random_hermitian(size, false), scale * duration)) < 1e-14);
@@ -171,7 +171,7 @@ TEST_CASE("Two real steps have a symmetric frame") {
 
 TEST_CASE("A drive's identity follows its contents and files, not its layout") {
   const auto identity_of = [](const std::string& step, double scale) {
-    return model_of(R"({"steps": [{)" + step + "}]}", files_of(4, scale)).facts().identity;
+    return model_of(R"({"steps": [{)" + step + "}]}", files_of(4, scale)).identity();
   };
   const std::string plain = identity_of(R"("duration": 1, "hamiltonian_file": "h")", 1);
   CHECK(plain == identity_of(R"("hamiltonian_file":"h", "description":"a", "duration":1)", 1));

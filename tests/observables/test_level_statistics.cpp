@@ -1,8 +1,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "observables/level_statistics.hpp"
 #include "randdiag/core/random.hpp"
-#include "randdiag/observables/level_statistics.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 
@@ -25,22 +25,35 @@ std::vector<double> uncorrelated_phases(Index count) {
 
 TEST_CASE("the gap ratio counts the gap across the cut") {
   // The gaps are π/2, π/2 and π.
-  const GapRatio ratio = gap_ratio(gaps_around_circle(std::vector{-pi / 2, 0.0, pi / 2}, 0));
+  const GapRatio ratio = gap_ratio({gaps_around_circle(std::vector{-pi / 2, 0.0, pi / 2}, 0)});
   CHECK(std::abs(ratio.mean - 2.0 / 3) < 1e-15);
   CHECK(std::abs(ratio.histogram.back() - 20.0 / 3) < 1e-14);
-  CHECK(gap_ratio(gaps_along_line(std::vector{0.0, 1.0, 5.0}, 0)).mean == 0.25);
+  CHECK(gap_ratio({gaps_along_line(std::vector{0.0, 1.0, 5.0}, 0)}).mean == 0.25);
+}
+
+TEST_CASE("an arc's gaps may cross the cut, and sectors are taken apart and then pooled") {
+  const auto mean_ratio = [](Index size, const std::vector<double>& phases,
+                             std::vector<int> sectors) {
+    Spectrum spectrum{.basis = Basis{size}, .sectors = std::move(sectors)};
+    for (const double phase : phases) spectrum.values.push_back(std::polar(1.0, -phase));
+    return gap_ratio(gaps_in_sectors(spectrum)).mean;
+  };
+  CHECK(std::abs(mean_ratio(100, {pi - 0.3, pi - 0.1, 0.3 - pi}, {}) - 0.5) < 1e-14);
+  // Sector 0 has the ratios 1, 1/2 and 1/2, and sector 1 four times 1.
+  const std::vector<double> phases{-3, -pi / 2, pi / 2 - 3, 0, pi - 3, pi / 2, 1.5 * pi - 3};
+  CHECK(std::abs(mean_ratio(7, phases, {1, 0, 1, 0, 1, 0, 1}) - 6.0 / 7) < 1e-14);
 }
 
 TEST_CASE("uncorrelated levels have Poisson's gap ratio and no warning") {
   const Gaps gaps = gaps_around_circle(uncorrelated_phases(1 << 18), 1e-14);
-  CHECK(std::abs(gap_ratio(gaps).mean - (2 * std::log(2) - 1)) < 3e-3);
+  CHECK(std::abs(gap_ratio({gaps}).mean - (2 * std::log(2) - 1)) < 3e-3);
   CHECK_FALSE(describe_degeneracy(gaps));
 }
 
 TEST_CASE("degenerate levels are reported, and their rounding does not reach the ratio") {
   const Gaps gaps = gaps_around_circle(std::vector{0.0, 1e-16, 2e-16, pi}, 0);
   CHECK(describe_degeneracy(gaps).value_or("").starts_with("2 of 4 gaps vanish"));
-  CHECK(std::abs(gap_ratio(gaps).mean - 0.25) < 1e-15);
+  CHECK(std::abs(gap_ratio({gaps}).mean - 0.25) < 1e-15);
   CHECK(describe_degeneracy(gaps_along_line(std::vector{0.0, 0.0, 0.0}, 0)));
 }
 

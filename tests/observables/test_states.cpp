@@ -1,13 +1,14 @@
 #include <cmath>
 #include <numbers>
 
+#include "observables/evolution.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/local.hpp"
+#include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/observables/effective_hamiltonian.hpp"
-#include "randdiag/observables/evolution.hpp"
+#include "randdiag/observables/observer.hpp"
 #include "randdiag/observables/spectral_operator.hpp"
-#include "randdiag/observables/states.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 
@@ -23,6 +24,22 @@ double distance(const std::vector<double>& a, const std::vector<double>& b) {
   return sum;
 }
 
+/// Of `states`, which come in two slices, after `skipped` eigenvectors that never come.
+Observations observed(const ObservableOptions& options, const Basis& basis, const Matrix& states,
+                      Index skipped = 0) {
+  const ObservableSet set{options, basis};
+  Spectrum spectrum{basis};
+  for (Index k = 0; k < basis.size(); ++k) spectrum.values.push_back(std::polar(1.0, -0.1 * k));
+  Observer observer{set, states.grid().all()};
+  observer.take(spectrum, {skipped, select_columns(states, Range{0, 1})});
+  observer.take(spectrum, {skipped + 1, select_columns(states, Range{1, states.columns() - 1})});
+  return std::move(observer).finish(spectrum);
+}
+
+std::vector<double> part(const std::vector<double>& values, Range range) {
+  return {values.begin() + range.first, values.begin() + range.end()};
+}
+
 }  // namespace
 
 TEST_CASE("the entropy cuts an odd chain after its shorter half") {
@@ -33,19 +50,41 @@ TEST_CASE("the entropy cuts an odd chain after its shorter half") {
   states(0b000, 2) = states(0b011, 2) = amplitude;  // And one beside it.
   for (const Grid& grid : all_grids(2)) {
     INFO(describe(grid));
-    const StateObservables measured =
-        measure_states(distribute(grid, states), {true, true, {PauliString::parse("Z0", 3)}});
-    CHECK(distance(measured.entropy, {0, std::log(2), 0}) < 1e-14);
-    CHECK(distance(measured.ipr, {1, 0.5, 0.5}) < 1e-14);
-    CHECK(distance(measured.expectations[0], {-1, 0, 1}) < 1e-14);
-    CHECK(fails_with(Failure::bad_input, "6 entries",
-                     [&] { measure_states(identity(grid, 6), {.entropy = true}); }));
+    const Observations found = observed({.names = {"entropy", "ipr"}, .paulis = {"Z0"}}, Basis{8},
+                                        distribute(grid, states), 2);
+    CHECK(distance(part(found.arrays.at("entropy"), {2, 3}), {0, std::log(2), 0}) < 1e-14);
+    CHECK(distance(part(found.arrays.at("ipr"), {2, 3}), {1, 0.5, 0.5}) < 1e-14);
+    CHECK(distance(part(found.arrays.at("expectation_Z0"), {2, 3}), {-1, 0, 1}) < 1e-14);
+    CHECK(std::isnan(found.arrays.at("ipr")[1]));
+    CHECK(std::abs(found.numbers.at("ipr") - 2.0 / 3) < 1e-14);
   }
+  CHECK(fails_with(Failure::bad_input, "not 6",
+                   [] { ObservableSet({.names = {"entropy"}}, Basis{6}); }));
+}
+
+TEST_CASE("the entropy follows the basis: its levels, and the chain around a sector") {
+  const double amplitude = 1 / std::numbers::sqrt2;
+  const Grid grid{MPI_COMM_WORLD};
+  Dense mixed{6, 2};
+  mixed(0, 0) = mixed(2, 0) = amplitude;  // |00⟩ + |10⟩, with three levels on site 0.
+  mixed(0, 1) = mixed(5, 1) = amplitude;  // |00⟩ + |21⟩
+  const auto of_mixed =
+      observed({.names = {"entropy"}}, Basis::chain({3, 2}), distribute(grid, mixed));
+  CHECK(distance(part(of_mixed.arrays.at("entropy"), {0, 2}), {0, std::log(2)}) < 1e-14);
+
+  // The even states under the flip of two spins are Bell pairs, and not the states of one spin.
+  const Basis even =
+      Basis::spins(2).within({"flip=1", 2, {0, 1, 1, 0}, std::vector<Complex>(4, amplitude)});
+  const auto of_even =
+      observed({.names = {"entropy"}, .paulis = {"Z0Z1"}}, even, identity(grid, 2));
+  CHECK(distance(of_even.arrays.at("entropy"), {std::log(2), std::log(2)}) < 1e-14);
+  CHECK(distance(of_even.arrays.at("expectation_Z0Z1"), {1, -1}) < 1e-14);
 }
 
 TEST_CASE("a spin precesses in a field") {
   // U = exp(−0.3i·Z₀) on two sites, at more times than one panel holds.
-  const std::vector<double> phases{0.3, 0.3, -0.3, -0.3};
+  const Complex up = std::polar(1.0, -0.3);
+  const Spectrum spectrum{Basis::spins(2), {up, up, std::conj(up), std::conj(up)}};
   std::vector<Index> times;
   std::vector<double> expected;
   for (Index t = 0; t < 300; ++t) {
@@ -54,7 +93,7 @@ TEST_CASE("a spin precesses in a field") {
   }
   for (const Grid& grid : all_grids(3)) {
     INFO(describe(grid));
-    const auto series = evolve(phases, identity(grid, 4), {"+l", 2},
+    const auto series = evolve(spectrum, identity(grid, 4), {"+l", 2},
                                {PauliString::parse("Y0", 2), PauliString::parse("Y1", 2)}, times);
     CHECK(distance(series[0], expected) < 1e-11);
     CHECK(distance(series[1], std::vector<double>(300, -1)) < 1e-11);
@@ -72,7 +111,7 @@ TEST_CASE("the effective Hamiltonian has the eigenpairs, and is exactly Hermitia
   constexpr Index n = 37;
   std::vector<double> energies;
   for (Index k = 0; k < n; ++k) energies.push_back(std::sin(static_cast<double>(k)));
-  const std::vector<Complex> values(energies.begin(), energies.end());
+  const Spectrum spectrum{Basis{n}, {energies.begin(), energies.end()}};
   for (const Grid& grid : all_grids(4)) {
     INFO(describe(grid));
     Matrix vectors = gaussian_matrix(grid, n, n, {}, "vectors");
@@ -84,7 +123,7 @@ TEST_CASE("the effective Hamiltonian has the eigenpairs, and is exactly Hermitia
     CHECK(max_difference(replicate(product(Op::none, h, Op::none, vectors)), replicate(scaled)) <
           1e-14);
 
-    const SpectralOperator spectral{values, vectors};
+    const SpectralOperator spectral{spectrum, vectors};
     Matrix applied = identity(grid, n);
     spectral.apply(applied);
     CHECK(max_difference(replicate(applied), replicate(h)) < 1e-14);

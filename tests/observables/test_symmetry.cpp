@@ -13,6 +13,14 @@ namespace {
 
 using Words = std::vector<std::string>;
 
+Words symmetries_of(Matrix a) {
+  Words words;
+  for (const Symmetry& found : find_symmetries(StoredOperator{std::move(a)}, 1e-15)) {
+    words.push_back(describe(found));
+  }
+  return words;
+}
+
 /// The symmetries found in a random matrix on four sites that `move` leaves unchanged.
 Words symmetries_under(const Grid& grid, const std::function<Index(Index)>& move) {
   const Dense random = replicate(gaussian_matrix(grid, 16, 16, {}, "entries"));
@@ -22,7 +30,7 @@ Words symmetries_under(const Grid& grid, const std::function<Index(Index)>& move
       entry += random(row, column);
     }
   });
-  return find_symmetries(StoredOperator{std::move(a)}, 1e-15);
+  return symmetries_of(std::move(a));
 }
 
 }  // namespace
@@ -34,8 +42,9 @@ TEST_CASE("blocks are found along thin paths that cross all ranks") {
   for (Index k = 1; k < n; ++k) paths(order[k - 1], order[k]) = k == 60 || k == 100 ? 1e-16 : 1e-3;
   for (const Grid& grid : all_grids(3)) {
     INFO(describe(grid));
-    CHECK(block_sizes(distribute(grid, paths), 1e-14) == std::vector<Index>{60, 40, 1});
-    CHECK(block_sizes(distribute(grid, paths), 0) == std::vector<Index>{n});
+    const StoredOperator a{distribute(grid, paths)};
+    CHECK(block_sizes(a, 1e-14) == std::vector<Index>{60, 40, 1});
+    CHECK(block_sizes(a, 0) == std::vector<Index>{n});
   }
 }
 
@@ -57,8 +66,7 @@ TEST_CASE("each symmetry is named, and none is made up") {
     conserving.for_each([](std::uint64_t row, std::uint64_t column, Complex& entry) {
       if (std::popcount(row) != std::popcount(column)) entry = 0;
     });
-    const StoredOperator stored{std::move(conserving)};
-    CHECK(find_symmetries(stored, 1e-15) ==
+    CHECK(symmetries_of(std::move(conserving)) ==
           Words{"falls into 5 blocks (the largest has 6 of 16 states)"});
   }
 }

@@ -2,7 +2,7 @@
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/models/haar.hpp"
 #include "randdiag/models/model.hpp"
-#include "solver/combination.hpp"
+#include "solver/dense/combination.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
 #include "support/families.hpp"

@@ -1,9 +1,10 @@
 #include <numbers>
 
+#include "randdiag/core/messages.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/models/haar.hpp"
-#include "randdiag/solver/assess.hpp"
+#include "randdiag/solver/check.hpp"
 #include "solver/ordering.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
@@ -25,7 +26,7 @@ Matrix jordan(Index n, double size) {
 }
 
 bool mentions(const std::vector<std::string>& warnings, const std::string& words) {
-  return warnings.size() == 1 && warnings.front().find(words) != std::string::npos;
+  return warnings.size() == 1 && as_flags(warnings.front()).find(words) != std::string::npos;
 }
 
 }  // namespace
@@ -48,7 +49,7 @@ TEST_CASE("both checks report the true errors") {
       Eigenpairs pairs = diagonalize(a, {.seed = 1, .refine = refine, .check = check});
       check_figures(pairs, pairs.report.error);
       add_noise(pairs.vectors, 1e-8, 1);
-      check_figures(pairs, measure_error(a, pairs.values, pairs.vectors, check));
+      check_figures(pairs, check_eigenpairs(a, pairs.values, pairs.vectors, check));
     }
   }
 }
@@ -63,7 +64,7 @@ TEST_CASE("every check notices a spoiled result") {
   const Matrix few = select_columns(pairs.vectors, Range{2, 5});
   for (const Check check : {Check::exact, Check::estimate}) {
     const auto error = [&](std::span<const Complex> values, const Matrix& vectors) {
-      return deciding_error(measure_error(a, values, vectors, check), vectors.columns());
+      return deciding_error(check_eigenpairs(a, values, vectors, check), vectors.columns());
     };
     CHECK(error(pairs.values, pairs.vectors) < 1e-14);
     CHECK(error(std::span{pairs.values}.subspan(2, 5), few) < 1e-14);
@@ -71,10 +72,10 @@ TEST_CASE("every check notices a spoiled result") {
     CHECK(error(std::span{moved}.subspan(2, 5), few) > 1e-7);
     CHECK(error(pairs.values, stretched) > 1e-6);
   }
-  CHECK(measure_error(a, pairs.values).relative < 1e-14);
-  CHECK(measure_error(a, moved).relative > 1e-7);
+  CHECK(check_traces(a, pairs.values).relative < 1e-14);
+  CHECK(check_traces(a, moved).relative > 1e-7);
   moved[3] = NAN;
-  CHECK(deciding_error(measure_error(a, moved), 40) == HUGE_VAL);
+  CHECK(deciding_error(check_traces(a, moved), 40) == HUGE_VAL);
 }
 
 TEST_CASE("a clearly non-normal matrix is refused before the eigensolve") {

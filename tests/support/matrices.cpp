@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "randdiag/core/messages.hpp"
+
 #include <cmath>
 
 namespace randdiag::testing {
@@ -58,7 +60,7 @@ std::optional<Error> error_of(const std::function<void()>& step) {
 
 bool fails_with(Failure failure, const std::string& words, const std::function<void()>& step) {
   const std::optional<Error> error = error_of(step);
-  const std::string message = error ? error->what() : "nothing was thrown";
+  const std::string message = error ? as_flags(error->what()) : "nothing was thrown";
   if (error && error->failure() == failure && message.find(words) != std::string::npos) return true;
   fmt::print("got failure {}: {}\n", error ? static_cast<int>(error->failure()) : 0, message);
   return false;

@@ -36,6 +36,8 @@ struct Options {
   /// The largest relative error accepted.
   double tolerance = 1e-4;
   bool values_only = false;
+  /// The most bytes that the ranks of one node may take together. By default what is free.
+  std::optional<double> memory;
 };
 
 /// The words that the flags take.

@@ -20,6 +20,13 @@ bool holds_references(hid_t dataset) {
   return H5Tequal(Handle{H5Dget_type(dataset)}, H5T_STD_REF_OBJ) > 0;
 }
 
+/// Without the leading slash.
+std::string path_of(hid_t object) {
+  std::string path(check(H5Iget_name(object, nullptr, 0)), '\0');
+  check(H5Iget_name(object, path.data(), path.size() + 1));
+  return path.erase(0, 1);
+}
+
 /// One field of a dataset that is one compound.
 template <class T>
 T read_field(hid_t dataset, const FieldPath& path, hid_t field_type) {
@@ -105,6 +112,7 @@ class Catalog {
     const std::size_t before = variables_.size();
     try {
       const Handle opened = object();
+      const std::size_t first = variables_.size();
       const std::optional<std::string> matlab_class = text_attribute(opened, "MATLAB_class");
       if (H5Aexists(opened, "MATLAB_object_decode") > 0 || matlab_class == "function_handle") {
         variables_.push_back(object_variable(name, matlab_class.value_or("object")));
@@ -120,6 +128,12 @@ class Catalog {
         add_matlab_struct(object, name, depth);
       } else {
         return false;
+      }
+      // What was reached by reference has no path but through a search of the whole file.
+      const bool has_path = !julia_ && !(matlab_ && name.find_first_of("({") != std::string::npos);
+      if (depth > 0 && has_path && variables_.size() == first + 1 &&
+          variables_[first].name == name) {
+        variables_[first].alias = path_of(opened);
       }
     } catch (const Error&) {
       // JLD2 writes some of its types in a way that HDF5 refuses. That spoils no other variable.

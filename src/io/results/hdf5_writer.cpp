@@ -76,7 +76,8 @@ struct Hdf5Writer::State {
     });
   }
 
-  void fill(hid_t opened, const std::string& name, const Matrix& matrix, Range columns) const {
+  void fill(hid_t opened, const std::string& name, Index first, const Matrix& matrix,
+            Range columns) const {
     Handle dataset;
     on_all([&] { dataset = Handle{H5Dopen2(opened, name.c_str(), H5P_DEFAULT)}; });
     const Range rows{0, matrix.rows()};
@@ -86,14 +87,15 @@ struct Hdf5Writer::State {
         const Handle type = h5::type_of<Complex>();
         const Handle memory = h5::space_of({rows.size, 1});
         for (Index j = 0; j < mine.size; ++j) {
-          const Handle target = h5::selection(dataset, {rows, {mine.first - columns.first + j, 1}});
+          const Handle target =
+              h5::selection(dataset, {rows, {first + mine.first - columns.first + j, 1}});
           check(H5Dwrite(dataset, type, memory, target, H5P_DEFAULT, &panel(0, j)));
         }
       });
     }
   }
 
-  void fill_in_parallel(const std::string& name, const Matrix& matrix, Range columns) {
+  void fill_in_parallel(const std::string& name, Index first, const Matrix& matrix, Range columns) {
     on_root([&] { file.close_file(); });
     // A rank that cannot see the file must say so before the collective open.
     std::optional<File> mine;
@@ -104,7 +106,7 @@ struct Hdf5Writer::State {
       check(H5Pset_fapl_mpio(access, ranks.handle(), MPI_INFO_NULL));
       shared = Handle{H5Fopen(path.c_str(), H5F_ACC_RDWR, access)};
     });
-    fill(shared, name, matrix, columns);
+    fill(shared, name, first, matrix, columns);
     on_all([&] {
       shared.close_file();
       mine->flush();
@@ -153,29 +155,29 @@ template void Hdf5Writer::write(const std::string&, std::span<const Index>,
 template void Hdf5Writer::write(const std::string&, std::span<const Complex>,
                                 const std::vector<Index>&);
 
-void Hdf5Writer::write(const std::string& name, const Matrix& matrix,
-                       std::optional<Range> columns) {
-  const Range kept = columns.value_or(matrix.whole().columns);
-  const bool empty = kept.size == 0 || matrix.rows() == 0;
+void Hdf5Writer::create_matrix(const std::string& name, Index rows, Index columns) {
   state_->on_root([&] {
-    if (kept.first < 0 || kept.size < 0 || kept.end() > matrix.columns()) {
-      throw Error{Failure::internal, "the columns to write lie outside the matrix"};
-    }
-    state_->reserve(kept.size * (matrix.rows() * Index{sizeof(Complex)} + bytes_per_chunk) +
-                    bytes_per_object);
+    state_->reserve(columns * (rows * Index{sizeof(Complex)} + bytes_per_chunk) + bytes_per_object);
     const Handle creation{H5Pcreate(H5P_DATASET_CREATE)};
-    if (!empty) {
-      const std::array<hsize_t, 2> column{static_cast<hsize_t>(matrix.rows()), 1};
+    if (rows > 0 && columns > 0) {
+      const std::array<hsize_t, 2> column{static_cast<hsize_t>(rows), 1};
       check(H5Pset_chunk(creation, 2, column.data()));
       check(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
       check(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
     }
-    create_dataset(state_->file, name, h5::type_of<Complex>(), {matrix.rows(), kept.size},
-                   creation);
+    create_dataset(state_->file, name, h5::type_of<Complex>(), {rows, columns}, creation);
   });
-  if (empty) return;
-  if (state_->ranks.size() == 1) return state_->fill(state_->file, name, matrix, kept);
-  state_->fill_in_parallel(name, matrix, kept);
+}
+
+void Hdf5Writer::fill(const std::string& name, Index first, const Matrix& matrix, Range columns) {
+  if (columns.size == 0 || matrix.rows() == 0) return;
+  if (state_->ranks.size() == 1) return state_->fill(state_->file, name, first, matrix, columns);
+  state_->fill_in_parallel(name, first, matrix, columns);
+}
+
+void Hdf5Writer::write(const std::string& name, const Matrix& matrix) {
+  create_matrix(name, matrix.rows(), matrix.columns());
+  fill(name, 0, matrix, matrix.whole().columns);
 }
 
 void Hdf5Writer::set_text(const std::string& name, const std::string& text,

@@ -4,8 +4,8 @@
 #include "io/distribute.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
+#include "io/results/all_written.hpp"
 #include "io/text/fields.hpp"
-#include "randdiag/io/hdf5_file.hpp"
 
 namespace randdiag {
 
@@ -17,7 +17,7 @@ namespace {
 constexpr Index most_eigenvalues = Index{1} << 24;
 
 [[noreturn]] void refuse_result(std::string_view why) {
-  refuse("is not a result: {}; give the file of solve's --output or --eigenvalues", why);
+  refuse("is not a result: {}; give the file of solve's ⟦output⟧ or ⟦eigenvalues⟧", why);
 }
 
 std::vector<Complex> read_npy_values(const Bytes& bytes) {
@@ -58,27 +58,34 @@ void require_inside(Range kept, Index rows, Index size) {
 
 }  // namespace
 
-void write_result(const Communicator& ranks, const fs::path& path, const ResultData& data,
-                  const ResultVectors& vectors, const std::function<std::string()>& final_report) {
-  Hdf5Writer file{ranks, path};
-  file.set_integer("format", result_format);
-  file.write("eigenvalues", data.eigenvalues);
-  if (ranks.any(ranks.is_root() && !data.quasienergies.empty())) {
-    file.write("quasienergies", data.quasienergies);
+ResultWriter::ResultWriter(const Communicator& ranks, const fs::path& path, Index rows, Range kept)
+    : ranks_{ranks}, file_{ranks, path}, kept_{kept} {
+  file_.set_integer("format", result_format);
+  if (kept.size == 0) return;
+  file_.create_matrix("eigenvectors", rows, kept.size);
+  file_.set_integer("first", kept.first, "eigenvectors");
+}
+
+void ResultWriter::take(const Spectrum& /*spectrum*/, const Slice& slice) {
+  const Range columns = slice.columns_for(kept_);
+  file_.fill("eigenvectors", slice.first + columns.first - kept_.first, slice.vectors, columns);
+  written_ += columns.size;
+}
+
+void ResultWriter::finish(const ResultData& data) {
+  require_all_written(written_, kept_);
+  file_.write("eigenvalues", data.eigenvalues);
+  if (ranks_.any(ranks_.is_root() && !data.quasienergies.empty())) {
+    file_.write("quasienergies", data.quasienergies);
   }
   auto observable = data.observables.begin();
-  while (ranks.any(ranks.is_root() && observable != data.observables.end())) {
+  while (ranks_.any(ranks_.is_root() && observable != data.observables.end())) {
     const auto [name, values] =
-        ranks.is_root() ? *observable++ : decltype(data.observables)::value_type{};
-    file.write("observables/" + name, values);
+        ranks_.is_root() ? *observable++ : decltype(data.observables)::value_type{};
+    file_.write("observables/" + name, values);
   }
-  if (vectors.matrix != nullptr && vectors.matrix->columns() > 0) {
-    file.write("eigenvectors", *vectors.matrix, vectors.columns);
-    file.set_integer("first", vectors.first + vectors.columns.value_or(Range{}).first,
-                     "eigenvectors");
-  }
-  file.set_text("report", final_report ? final_report() : data.report);
-  file.close();
+  file_.set_text("report", data.report);
+  file_.close();
 }
 
 ResultFile::ResultFile(const Communicator& ranks, const fs::path& path,

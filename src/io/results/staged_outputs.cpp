@@ -48,26 +48,25 @@ void require_free_name(const fs::path& target, const std::vector<fs::path>& inpu
   for (const fs::path& input : inputs) {
     if (fs::equivalent(target, input, error)) refuse("is also an input; choose another name");
   }
-  if (!replace) refuse("exists already; give --force to replace it, or choose another name");
+  if (!replace) refuse("exists already; give ⟦force⟧ to replace it, or choose another name");
   if (access(target.c_str(), W_OK) != 0) throw_system_error("replace it", errno);
 }
 
-/// `claimed` adds up the outputs on each device.
+/// `claimed` adds up the needs on each device.
 void require_space(const fs::path& folder, double bytes, std::map<dev_t, double>& claimed,
-                   const std::string& leftovers) {
-  require_allowed_size(bytes);
+                   const std::string& leftovers, std::string_view subject) {
   struct stat status {};
   std::error_code error;
   const fs::space_info space = fs::space(folder, error);
   // Some network file systems give no figures.
   if (error || space.capacity == 0 || stat(folder.c_str(), &status) != 0) return;
-  const double needed = claimed[status.st_dev] += bytes;
+  const double needed = claimed[status.st_dev] += bytes + static_cast<double>(status.st_blksize);
   const auto available = static_cast<double>(space.available);
   if (needed <= available) return;
   throw Error{Failure::resources,
-              fmt::format("the output needs {} of disk, but only {} is free; free some space, "
+              fmt::format("{} {} of disk, but only {} is free; free some space, "
                           "write to another disk, or store less{}",
-                          format_bytes(needed), format_bytes(available),
+                          subject, format_bytes(needed), format_bytes(available),
                           leftovers.empty() ? "" : "; " + leftovers)};
 }
 
@@ -93,10 +92,11 @@ int move_file(const fs::path& from, const fs::path& to, bool replace) {
 
 }  // namespace
 
-StagedOutputs::StagedOutputs(Communicator ranks, const std::vector<PlannedOutput>& outputs,
-                             const std::vector<fs::path>& inputs, bool replace)
+StagedOutputs::StagedOutputs(Communicator ranks, const std::vector<OutputFile>& outputs,
+                             const std::vector<fs::path>& inputs, bool replace,
+                             const std::optional<OutputFile>& checkpoint)
     : ranks_{std::move(ranks)}, replace_{replace} {
-  for (const PlannedOutput& output : outputs) outputs_.push_back({.given = output.path});
+  for (const OutputFile& output : outputs) outputs_.push_back({.given = output.path});
   ranks_.on_root([&] {
     std::map<dev_t, double> claimed;
     for (std::size_t k = 0; k < outputs.size(); ++k) {
@@ -108,10 +108,21 @@ StagedOutputs::StagedOutputs(Communicator ranks, const std::vector<PlannedOutput
         require_free_name(target, inputs, replace);
         fs::remove(create_partial(target, outputs[k].path.extension()));
         outputs_[k].leftovers = describe_leftovers(target, outputs[k].path.extension());
-        require_space(target.parent_path(), outputs[k].bytes, claimed, outputs_[k].leftovers);
+        require_allowed_size(outputs[k].bytes);
+        require_space(target.parent_path(), outputs[k].bytes, claimed, outputs_[k].leftovers,
+                      "the output needs");
         outputs_[k].target = target;
       });
     }
+    if (!checkpoint) return;
+    fs::path folder = fs::absolute(checkpoint->path);
+    for (std::error_code error; !fs::exists(folder, error) && folder.has_relative_path();) {
+      folder = folder.parent_path();
+    }
+    about(checkpoint->path, [&] {
+      require_space(folder, checkpoint->bytes, claimed, "",
+                    "the checkpoint, with any output on its disk, needs");
+    });
   });
 }
 

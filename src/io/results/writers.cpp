@@ -7,6 +7,7 @@
 #include "io/binary/npy.hpp"
 #include "io/file.hpp"
 #include "io/messages.hpp"
+#include "io/results/all_written.hpp"
 #include "randdiag/io/hdf5_file.hpp"
 #include "randdiag/matrix/regions.hpp"
 
@@ -25,33 +26,45 @@ constexpr std::array<Extension, 4> extensions{{{".npy", OutputFormat::npy},
                                                {".hdf5", OutputFormat::hdf5},
                                                {".csv", OutputFormat::csv}}};
 
-void write_npy(const std::filesystem::path& path, const Matrix& matrix, Range columns) {
-  const Communicator& ranks = matrix.grid().all();
-  const std::string header = npy_header_for({matrix.rows(), columns.size});
-  const Index column_bytes = matrix.rows() * Index{sizeof(Complex)};
-  ranks.on_root([&] {
-    if (columns.first < 0 || columns.size < 0 || columns.end() > matrix.columns()) {
-      throw Error{Failure::internal, "the columns to write lie outside the matrix"};
-    }
-    const File file{path, File::Mode::create};
-    const Index bytes = std::ssize(header) + columns.size * column_bytes;
-    file.reserve(bytes);
-    file.resize(bytes);
-    file.write(0, header.data(), std::ssize(header));
-  });
-  std::optional<File> file;
-  ranks.agree([&] { file.emplace(path, File::Mode::update); });
-  for (const Range mine : panel_rounds(ranks, columns, matrix.rows())) {
-    const LocalMatrix<Complex> panel = fetch(matrix, {{0, matrix.rows()}, mine});
-    ranks.agree([&] {
-      file->write(std::ssize(header) + (mine.first - columns.first) * column_bytes, panel.data(),
-                  mine.size * column_bytes);
+}  // namespace
+
+VectorWriter::VectorWriter(const Communicator& ranks, std::filesystem::path path, Index rows,
+                           Range kept)
+    : path_{std::move(path)}, kept_{kept} {
+  const std::string header = npy_header_for({rows, kept.size});
+  header_bytes_ = std::ssize(header);
+  about(path_, [&] {
+    ranks.on_root([&] {
+      const File file{path_, File::Mode::create};
+      const Index bytes = header_bytes_ + kept.size * rows * Index{sizeof(Complex)};
+      file.reserve(bytes);
+      file.resize(bytes);
+      file.write(0, header.data(), header_bytes_);
     });
-  }
-  ranks.agree([&] { file->flush(); });
+  });
 }
 
-}  // namespace
+void VectorWriter::take(const Spectrum& /*spectrum*/, const Slice& slice) {
+  const Matrix& matrix = slice.vectors;
+  const Communicator& ranks = matrix.grid().all();
+  const Range columns = slice.columns_for(kept_);
+  const Index column_bytes = matrix.rows() * Index{sizeof(Complex)};
+  about(path_, [&] {
+    std::optional<File> file;
+    ranks.agree([&] { file.emplace(path_, File::Mode::update); });
+    for (const Range mine : panel_rounds(ranks, columns, matrix.rows())) {
+      const LocalMatrix<Complex> panel = fetch(matrix, {{0, matrix.rows()}, mine});
+      ranks.agree([&] {
+        file->write(header_bytes_ + (slice.first + mine.first - kept_.first) * column_bytes,
+                    panel.data(), mine.size * column_bytes);
+      });
+    }
+    ranks.agree([&] { file->flush(); });
+  });
+  written_ += columns.size;
+}
+
+void VectorWriter::finish() const { require_all_written(written_, kept_); }
 
 OutputFormat output_format(const std::filesystem::path& path,
                            std::initializer_list<OutputFormat> allowed, std::string_view flag) {
@@ -66,13 +79,13 @@ OutputFormat output_format(const std::filesystem::path& path,
   refuse("{} {}: the name must end in {}", flag, printable(path.string(), 4096), choices);
 }
 
-void write_matrix(const std::filesystem::path& path, const Matrix& matrix,
-                  std::optional<Range> columns) {
+void write_matrix(const std::filesystem::path& path, const Matrix& matrix) {
   if (output_format(path, {OutputFormat::npy, OutputFormat::hdf5}, "output") == OutputFormat::npy) {
-    return about(path, [&] { write_npy(path, matrix, columns.value_or(matrix.whole().columns)); });
+    return VectorWriter{matrix.grid().all(), path, matrix.rows(), matrix.whole().columns}.take(
+        {}, {0, matrix});
   }
   Hdf5Writer file{matrix.grid().all(), path};
-  file.write("matrix", matrix, columns);
+  file.write("matrix", matrix);
   file.close();
 }
 

@@ -39,7 +39,7 @@ class Surveyor {
     layout_.labels = options_.skip_columns.value_or(sample_.labels);
     layout_.columns = sample_.width - layout_.labels;
     if (layout_.columns <= 0) {
-      refuse("--skip-columns {} leaves nothing of rows of {} fields", layout_.labels,
+      refuse("⟦skip-columns⟧ {} leaves nothing of rows of {} fields", layout_.labels,
              sample_.width);
     }
     if (!options_.skip_rows) pass_titles();
@@ -177,14 +177,14 @@ class Surveyor {
           fits(layout_.rows - 1, layout_.columns - 1)) {
         refuse(
             "line {}, column 1: the first entry is not a number; if that row and the first "
-            "column are labels, give --skip-rows {} --skip-columns {}",
+            "column are labels, give ⟦skip-rows⟧ {} ⟦skip-columns⟧ {}",
             top_line(), top_line(), layout_.labels + 1);
       }
     } else if (fits(layout_.rows, layout_.columns)) {
       if (side_open && top_is_digits && both_count && layout_.rows > 3 && has_fractions()) {
         refuse(
-            "line {} and the first column count up like labels; give --skip-rows {} "
-            "--skip-columns {} if they are, or --skip-columns {} if they are entries",
+            "line {} and the first column count up like labels; give ⟦skip-rows⟧ {} "
+            "⟦skip-columns⟧ {} if they are, or ⟦skip-columns⟧ {} if they are entries",
             top_line(), top_line(), layout_.labels + 1, layout_.labels);
       }
     } else if (top_open && fits(layout_.rows - 1, layout_.columns)) {

@@ -164,7 +164,7 @@ void refuse_lookalike(const Bytes& text, std::string_view heading, const Layout&
                       const ReadOptions& options) {
   if (options.skip_columns || layout.bracketed) return;
   const auto refuse_as = [&](std::string_view what) {
-    refuse("line {}: this looks like {}; if it is the matrix itself, give --skip-columns {}",
+    refuse("line {}: this looks like {}; if it is the matrix itself, give ⟦skip-columns⟧ {}",
            layout.first_line, what, layout.labels);
   };
   if (layout.rows == 1 && !layout.notes.empty() && !layout.indexed) {

@@ -23,7 +23,7 @@ class DecimalMarks {
     if (point_ && !first_comma_.empty()) {
       reader.fail(field, fmt::format("with '{}' the file mixes decimal points and commas; if one "
                                      "stands between thousands, name the other with "
-                                     "--decimal-mark point or --decimal-mark comma",
+                                     "⟦decimal-mark⟧ point or ⟦decimal-mark⟧ comma",
                                      printable(field)));
     }
   }
@@ -31,8 +31,8 @@ class DecimalMarks {
   void finish() const {
     if (first_comma_.empty() || settled_) return;
     refuse(
-        "{} may have a decimal comma, or one between thousands; give --decimal-mark comma or "
-        "--decimal-mark point",
+        "{} may have a decimal comma, or one between thousands; give ⟦decimal-mark⟧ comma or "
+        "⟦decimal-mark⟧ point",
         first_comma_);
   }
 
@@ -65,7 +65,7 @@ void read_table(const Bytes& text, const ReadOptions& options, const Layout& lay
       reader.fail(
           place, fmt::format("this row has {} entries, where most have {}{}", count, layout.columns,
                              row > 0 ? ""
-                                     : fmt::format("; if it is a header, give --skip-rows {}",
+                                     : fmt::format("; if it is a header, give ⟦skip-rows⟧ {}",
                                                    reader.line())));
     };
     Fields fields{rows.row(), layout.separator};
@@ -93,12 +93,12 @@ void refuse_shape(const Layout& layout, const ReadOptions& options) {
   if (layout.rows > layout.columns && layout.columns <= 4 && layout.rows > 2 * layout.columns) {
     hint = "; write one row a line, or give a list of entries a Matrix Market header";
   } else if (layout.rows > layout.columns) {
-    hint = "; if it starts with a header of numbers, give --skip-rows";
+    hint = "; if it starts with a header of numbers, give ⟦skip-rows⟧";
   } else {
-    hint = "; it may be truncated, and if its rows start with labels, give --skip-columns";
+    hint = "; it may be truncated, and if its rows start with labels, give ⟦skip-columns⟧";
   }
   if (layout.separator.letter == ',' && layout.rows == 1 && !options.decimal_mark) {
-    hint += " (or --decimal-mark comma)";
+    hint += " (or ⟦decimal-mark⟧ comma)";
   }
   for (const std::string& note : layout.notes) hint += fmt::format(" ({})", note);
   refuse("the matrix is {} x {}, not square{}", layout.rows, layout.columns, hint);

@@ -2,8 +2,9 @@
 from __future__ import annotations
 
 import importlib
+import json
 import warnings
-from typing import Any, Literal, NamedTuple, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.linalg import LinAlgError
@@ -11,10 +12,6 @@ from numpy.linalg import LinAlgError
 from . import _arrays, _ranks
 from ._turns import in_turn
 from .results import Complexes
-
-Backend = Literal["auto", "elpa1", "elpa2", "scalapack", "lapack"]
-Refine = Literal["none", "window", "full"]
-Check = Literal["auto", "exact", "estimate"]
 
 _REFUSED, _RESOURCES = 3, 4
 
@@ -39,15 +36,14 @@ class EigResult(_Pair):
     report: dict[str, Any]
 
 
-def eig(a: Any, *, comm: Any = None, tolerance: float = 1e-4, refine: Refine = "window",
-        check: Check = "auto", backend: Backend = "auto", seed: int | None = None,
-        mu: Sequence[float] | None = None) -> EigResult:
+def eig(a: Any, *, comm: Any = None, **options: Any) -> EigResult:
     """Checked eigenvalues `w` and orthonormal eigenvectors `v[:, k]` of a normal matrix.
 
     `a` is anything that NumPy takes as a matrix or a stack of them, a SciPy sparse matrix, a
     QuTiP `Qobj` or a list of these, and is left untouched. Masked entries and units are refused.
     The results are complex128: in ascending quasienergy if `a` is unitary, else by real, then
-    imaginary part. The options are the flags of `solve`.
+    imaginary part. The `options` are the solver's flags of `solve`, such as `tolerance=1e-8`,
+    `refine="full"`, `seed=1` or `memory="8G"`.
 
     With `comm`, an mpi4py communicator, all its ranks call and share the work. Rank 0 passes the
     matrix. Each other rank passes None and gets None for `v`, or passes the same matrix and gets
@@ -55,19 +51,15 @@ def eig(a: Any, *, comm: Any = None, tolerance: float = 1e-4, refine: Refine = "
 
     Raises NotNormalError, and LinAlgError if `a` is not square or not finite.
     """
-    w, v, report = _solve(a, comm, True, dict(tolerance=tolerance, refine=refine, check=check,
-                                              backend=backend, seed=seed, mu=mu))
+    w, v, report = _solve(a, comm, True, options)
     result = EigResult(w, v)
     result.report = report
     return result
 
 
-def eigvals(a: Any, *, comm: Any = None, tolerance: float = 1e-4, refine: Refine = "window",
-            check: Check = "auto", backend: Backend = "auto", seed: int | None = None,
-            mu: Sequence[float] | None = None) -> Complexes:
+def eigvals(a: Any, *, comm: Any = None, **options: Any) -> Complexes:
     """The eigenvalues of `eig` alone, checked against the traces of `a` and its square."""
-    return _solve(a, comm, False, dict(tolerance=tolerance, refine=refine, check=check,
-                                       backend=backend, seed=seed, mu=mu))[0]
+    return _solve(a, comm, False, options)[0]
 
 
 def _extension() -> Any:
@@ -83,23 +75,14 @@ def _options(native: Any, with_vectors: bool, given: dict[str, Any]) -> Any:
     options = native.Options()
     options.values_only = not with_vectors
     for name, value in given.items():
+        if name not in native.option_names:
+            raise TypeError(f"there is no keyword {name!r}; use {', '.join(native.option_names)}")
         if value is not None:
             try:
                 options.set(name, ",".join(map(str, np.ravel(np.asarray(value, object)))))
             except native.Failure as failure:
                 raise ValueError(failure.args[1]) from None
     return options
-
-
-def _nested(flat: dict[str, Any], messages: list[str]) -> dict[str, Any]:
-    report: dict[str, Any] = {"warnings": messages, "seconds": {},
-                              "error": {"off_diagonal": None, "orthogonality": None}}
-    for key, value in flat.items():
-        group, _, name = key.rpartition(".")
-        (report[group] if group else report)[name] = value
-    report.update(n=int(flat["n"]), unitary=bool(flat["unitary"]), seed=int(flat["seed"]),
-                  mu=[float(part) for part in flat["mu"].split(",")])
-    return report
 
 
 def _solve(a: Any, comm: Any, with_vectors: bool,
@@ -124,8 +107,8 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
             if stack is not None and ranks.is_first:
                 matrix = _arrays.contiguous(stack[index])
         try:
-            reports.append(_nested(*in_turn(native.solve, ranks.handle, matrix, w[index],
-                                            None if v is None else v[index], options)))
+            reports.append(json.loads(in_turn(native.solve, ranks.handle, matrix, w[index],
+                                              None if v is None else v[index], options)))
         except native.Failure as failure:
             code, message = failure.args
             kind = {_REFUSED: NotNormalError, _RESOURCES: MemoryError}.get(code, LinAlgError)

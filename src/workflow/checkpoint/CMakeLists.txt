@@ -1,3 +1,2 @@
-target_sources(randdiag PRIVATE directory.cpp file_lock.cpp identity.cpp records.cpp
-  saved_phase.cpp solve_checkpoint.cpp stop_request.cpp)
-target_link_libraries(randdiag PRIVATE Boost::headers nlohmann_json::nlohmann_json)
+target_sources(randdiag PRIVATE
+  directory.cpp file_lock.cpp identity.cpp records.cpp saved_phase.cpp solve_checkpoint.cpp stop_request.cpp)

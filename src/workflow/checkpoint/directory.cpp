@@ -25,7 +25,7 @@ constexpr std::string_view extension = ".record";
 
 [[noreturn]] void fail_to_use(const fs::path& folder, std::string_view cause) {
   throw Error{Failure::bad_input,
-              fmt::format("cannot use {} for --checkpoint: {}; name another folder",
+              fmt::format("cannot use {} for ⟦checkpoint⟧: {}; name another folder",
                           folder.string(), cause)};
 }
 
@@ -55,6 +55,18 @@ class CheckpointDirectory::Lock {
  private:
   int descriptor_;
 };
+
+std::optional<OutputFile> room_for_checkpoint(const std::optional<fs::path>& folder, double bytes) {
+  if (!folder) return std::nullopt;
+  std::error_code error;
+  for (fs::directory_iterator entry{*folder, error}; !error && entry != end(entry);
+       entry.increment(error)) {
+    std::error_code unknown;
+    const auto size = entry->file_size(unknown);
+    if (!unknown && entry->path().extension() == extension) bytes -= static_cast<double>(size);
+  }
+  return OutputFile{*folder, std::max(bytes, 0.0)};
+}
 
 CheckpointDirectory::CheckpointDirectory(const Communicator& ranks, fs::path path,
                                          const nlohmann::json& identity,
@@ -105,7 +117,7 @@ std::optional<RecordOwner> CheckpointDirectory::owner_of_any_record() const {
 void CheckpointDirectory::refuse(std::string_view difference) const {
   throw Error{Failure::bad_input,
               fmt::format("the checkpoint in {} belongs to another run: {}; repeat that run's "
-                          "command, or name another folder with --checkpoint",
+                          "command, or name another folder with ⟦checkpoint⟧",
                           path_.string(), difference)};
 }
 

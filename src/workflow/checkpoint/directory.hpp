@@ -7,10 +7,14 @@
 #include <string_view>
 #include <vector>
 
-#include "randdiag/parallel/communicator.hpp"
+#include "randdiag/io/staged_outputs.hpp"
 #include "workflow/checkpoint/records.hpp"
 
 namespace randdiag {
+
+/// The `folder`, if there is one, with what it must take beyond its records to hold `bytes`.
+std::optional<OutputFile> room_for_checkpoint(const std::optional<std::filesystem::path>& folder,
+                                              double bytes);
 
 /// The folder of `--checkpoint`, held by this run alone. It touches only files named *.record.
 class CheckpointDirectory {

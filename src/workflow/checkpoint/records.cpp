@@ -44,7 +44,7 @@ struct Header {
   const bool is_full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
   throw Error{is_full ? Failure::resources : Failure::bad_input,
               fmt::format("cannot write the checkpoint file {}: {}; free some space or choose "
-                          "another --checkpoint",
+                          "another ⟦checkpoint⟧",
                           path.string(), std::strerror(cause))};
 }
 

@@ -1,12 +1,8 @@
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 
-#include <fmt/format.h>
-
-#include <nlohmann/json.hpp>
-
-#include "randdiag/core/text.hpp"
-#include "randdiag/solver/choices.hpp"
-#include "workflow/checkpoint/stop_request.hpp"
+#include "randdiag/solver/option_table.hpp"
+#include "randdiag/solver/report_json.hpp"
+#include "randdiag/workflow/stop_request.hpp"
 
 namespace randdiag {
 
@@ -18,139 +14,90 @@ struct SolveCheckpoint::Phase {
 namespace {
 
 namespace fs = std::filesystem;
-using nlohmann::json;
 
-json or_null(const auto& value) { return value ? json(*value) : json(); }
+/// The notes of format 1 are flat: each name there, with its place in a report.
+constexpr std::array renamed_keys{
+    std::pair{"off_diagonal", "/error/off_diagonal"}, std::pair{"relative", "/error/relative"},
+    std::pair{"orthogonality", "/error/orthogonality"}, std::pair{"method", "/error/method"},
+    std::pair{"eigenvalue_error", "/error/eigenvalues"}};
 
-std::optional<double> optional_number(const json& value) {
-  return value.is_null() ? std::nullopt : std::optional{value.get<double>()};
-}
-
-/// The one of `choices` that has this name. Names are stored, as numbers change between versions.
-template <class Enum, std::size_t count>
-Enum named(const json& name, const std::array<Enum, count>& choices) {
-  for (const Enum choice : choices) {
-    if (name.get<std::string>() == name_of(choice)) return choice;
-  }
-  throw Error{Failure::bad_input, "the checkpoint is of a newer version; resume it with that one"};
-}
-
-json identity_of(const SourceFacts& source, const Options& options) {
-  return {{"command", "solve"},
-          {"matrix", json::parse(source.identity)},
-          {"backend", name_of(options.backend)},
-          {"mu", or_null(options.mu)},
-          {"refine", name_of(options.refine)},
-          {"check", name_of(options.check)},
-          {"tolerance", options.tolerance},
-          {"values-only", options.values_only}};
+Json identity_of(const SourceFacts& source, const Options& options) {
+  Json identity{{"command", "solve"}, {"matrix", from_text(source.identity)}};
+  identity.update(options_identity(solver_options(), options, Binds::solves));
+  return identity;
 }
 
 // Notes are JSON, which gives every finite double back exactly.
 std::string notes_of(const Eigenpairs& pairs, int phases) {
-  const Report& report = pairs.report;
-  json values = json::array();
-  for (const Complex value : pairs.values) values.push_back({value.real(), value.imag()});
-  return json{{"values", values},
-              {"finished", phases},
-              {"status", name_of(report.status)},
-              {"warnings", report.warnings},
-              {"norm", report.norm},
-              {"structure", name_of(report.structure)},
-              {"phases", report.phases},
-              {"backend", name_of(report.backend)},
-              {"mu", report.mu},
-              {"refine", name_of(report.refine)},
-              {"exact_rounds", report.exact_rounds},
-              {"off_diagonal", or_null(report.error.off_diagonal)},
-              {"relative", report.error.relative},
-              {"orthogonality", or_null(report.error.orthogonality)},
-              {"method", name_of(report.error.method)},
-              {"eigenvalue_error", report.error.eigenvalues}}
-      .dump(-1, ' ', false, json::error_handler_t::replace);
+  Json notes = json_of(pairs.report);
+  for (const auto& [flat, place] : renamed_keys) {
+    const Json figure = notes.at(Json::json_pointer{place});
+    notes[flat] = figure;
+  }
+  notes.erase("error");
+  notes.erase("seconds");
+  notes["finished"] = phases;
+  notes["phases"] = pairs.report.phases;
+  for (const Complex value : pairs.values) notes["values"].push_back({value.real(), value.imag()});
+  return to_text(notes);
 }
 
-Eigenpairs eigenpairs_of(const json& notes, Matrix vectors, std::uint64_t seed) {
-  Eigenpairs pairs{{}, std::move(vectors), {}};
-  for (const json& value : notes.at("values")) {
+Eigenpairs eigenpairs_of(Json notes, Matrix vectors, std::uint64_t seed) {
+  for (const auto& [flat, place] : renamed_keys) {
+    const Json figure = notes.at(flat);
+    notes.erase(flat);
+    notes[Json::json_pointer{place}] = figure;
+  }
+  Eigenpairs pairs{{}, std::move(vectors), report_from(notes)};
+  for (const Json& value : notes.at("values")) {
     pairs.values.emplace_back(value.at(0).get<double>(), value.at(1).get<double>());
   }
   Report& report = pairs.report;
-  report.status = named(notes.at("status"), std::array{Status::ok, Status::approximate});
-  notes.at("warnings").get_to(report.warnings);
-  report.n = std::ssize(pairs.values);
-  notes.at("norm").get_to(report.norm);
-  report.structure =
-      named(notes.at("structure"),
-            std::array{Structure::general, Structure::hermitian, Structure::real_symmetric,
-                       Structure::complex_symmetric, Structure::real});
   notes.at("phases").get_to(report.phases);
+  report.n = pairs.vectors.rows();
   report.unitary = !report.phases.empty();
-  report.backend = named(notes.at("backend"), all_backends);
   report.seed = seed;
-  notes.at("mu").get_to(report.mu);
-  report.refine = named(notes.at("refine"), all_refinements);
-  notes.at("exact_rounds").get_to(report.exact_rounds);
-  report.error = {
-      .off_diagonal = optional_number(notes.at("off_diagonal")),
-      .relative = notes.at("relative"),
-      .orthogonality = optional_number(notes.at("orthogonality")),
-      .method = named(notes.at("method"),
-                      std::array{ErrorMethod::exact, ErrorMethod::estimate, ErrorMethod::traces}),
-      .eigenvalues = notes.at("eigenvalue_error")};
+  if (report.error.method == ErrorMethod::traces) report.error.eigenvalues = report.error.relative;
   return pairs;
-}
-
-void require_room(const CheckpointDirectory& folder, double bytes) {
-  std::error_code unknown;
-  double room = static_cast<double>(fs::space(folder.path(), unknown).available);
-  if (unknown) return;
-  for (const fs::path& file : folder.files("")) {
-    room += static_cast<double>(fs::file_size(file, unknown));
-  }
-  if (bytes <= room) return;
-  throw Error{Failure::resources,
-              fmt::format("the checkpoint needs {} of disk, but {} has only {}; free some space or "
-                          "choose another --checkpoint",
-                          format_bytes(bytes), folder.path().string(), format_bytes(room))};
 }
 
 }  // namespace
 
-double checkpoint_bytes(const SourceFacts& source, const Options& options) {
-  const auto n = static_cast<double>(source.size);
-  const double matrices = std::min(source.kept_matrices, 1.0) + (options.values_only ? 0 : 2);
-  return (matrices * sizeof(Complex) * n + 300) * n;
+double checkpoint_bytes(const SourceFacts& source, const Options& options, const Route& route) {
+  const auto n = static_cast<double>(source.size());
+  const double matrices = std::min(source.kept_matrices, 1.0) + (route.expects_vectors ? 1 : 0) +
+                          (options.values_only ? 0 : 1);
+  // Each column has a header, and each file may end in a block of its own.
+  const double files = 3 * (1.0 + route.resources.shape.rows * route.resources.shape.columns) + 2;
+  return (matrices * (sizeof(Complex) * n + 72) + 100) * n +
+         static_cast<double>(source.identity.size()) + 4096 * files;
 }
 
 SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const SourceFacts& source,
                                  const Options& options)
-    : run_{run}, folder_{run.ranks(), folder, identity_of(source, options), options.seed} {
-  run.ranks().on_root([&] { require_room(folder_, checkpoint_bytes(source, options)); });
-}
+    : run_{run}, folder_{run.ranks(), folder, identity_of(source, options), options.seed} {}
 
 std::optional<Eigenpairs> SolveCheckpoint::finished_pairs() {
   std::optional<SavedPhase> saved = load({"eigenpairs", "the eigenpairs"});
   if (!saved) return std::nullopt;
-  const json notes = json::parse(saved->notes);
+  const Json notes = from_text(saved->notes);
   notes.at("finished").get_to(resumed_);
   return eigenpairs_of(notes, std::move(saved->matrix), folder_.seed());
 }
 
-std::unique_ptr<Operator> SolveCheckpoint::build(const MatrixSource& source, Backend backend) {
+std::unique_ptr<Operator> SolveCheckpoint::build(const Source& source) {
   constexpr Phase input{"input", "the matrix"};
   if (std::optional<SavedPhase> saved = load(input)) {
-    return std::make_unique<StoredOperator>(std::move(saved->matrix));
+    return std::make_unique<StoredOperator>(std::move(saved->matrix), source.facts());
   }
-  std::unique_ptr<Operator> a = source.build(run_, backend);
+  std::unique_ptr<Operator> a = source.build(run_);
   // An operator keeps its entries just where they are costly to get again.
-  if (a->stored() != nullptr && !a->applies_directly() && a->symmetric_frame() == nullptr) {
-    save(input, "", *a->stored());
-  }
+  if (a->stored() != nullptr) save(input, "", *a->stored());
   return a;
 }
 
-Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, Hooks hooks) {
+Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, const Route& route,
+                                        Hooks hooks) {
   static constexpr Phase hermitian{"hermitian", "the Hermitian solve"};
   options.seed = folder_.seed();
   hooks.load_hermitian = [&]() -> std::optional<HermitianPhase> {
@@ -159,16 +106,18 @@ Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, Hook
       stop_if_requested("before the Hermitian solve");
       return std::nullopt;
     }
-    const json notes = json::parse(saved->notes);
-    return HermitianPhase{notes.at("mu").get<Coefficients>(),
-                          named(notes.at("backend"), all_backends),
-                          notes.at("values").get<std::vector<double>>(), std::move(saved->matrix)};
+    const Json notes = from_text(saved->notes);
+    const Report chosen = report_from(notes);
+    return HermitianPhase{chosen.mu, chosen.backend, notes.at("values").get<std::vector<double>>(),
+                          std::move(saved->matrix)};
   };
   hooks.save_hermitian = [&](const HermitianPhase& m) {
-    const json notes{{"mu", m.mu}, {"backend", name_of(m.backend)}, {"values", m.values}};
+    // The disk was not asked for more than the route expects.
+    if (!route.expects_vectors) return;
+    const Json notes{{"mu", m.mu}, {"backend", name_of(m.backend)}, {"values", m.values}};
     save(hermitian, notes.dump(), m.vectors);
   };
-  Eigenpairs pairs = randdiag::diagonalize(a, options, hooks);
+  Eigenpairs pairs = randdiag::diagonalize(a, options, route, hooks);
   save({"eigenpairs", "the eigenpairs"}, notes_of(pairs, finished_ + 1), pairs.vectors);
   return pairs;
 }

@@ -5,31 +5,32 @@
 #include <optional>
 
 #include "randdiag/solver/diagonalize.hpp"
+#include "randdiag/workflow/run.hpp"
 #include "workflow/checkpoint/directory.hpp"
 #include "workflow/checkpoint/saved_phase.hpp"
-#include "workflow/run.hpp"
 #include "workflow/source.hpp"
 
 namespace randdiag {
 
-/// The bytes that a finished solve leaves in its checkpoint folder.
-double checkpoint_bytes(const SourceFacts& source, const Options& options);
+/// The most that a solve by this route leaves in its checkpoint folder.
+double checkpoint_bytes(const SourceFacts& source, const Options& options, const Route& route);
 
 /// `solve --checkpoint`: keeps the matrix if it is costly to get again, the Hermitian solve, and
 /// the checked eigenpairs. Every call is collective. After a stop request, those that end a phase
 /// throw Failure::stopped on every rank.
 class SolveCheckpoint {
  public:
-  /// Throws Failure::bad_input if the folder is another run's, Failure::resources if it is full.
+  /// Throws Failure::bad_input if the folder is another run's.
   SolveCheckpoint(Run& run, const std::filesystem::path& folder, const SourceFacts& source,
                   const Options& options);
 
   /// Those of an earlier run that got so far.
   [[nodiscard]] std::optional<Eigenpairs> finished_pairs();
   /// source.build(), or its saved result.
-  [[nodiscard]] std::unique_ptr<Operator> build(const MatrixSource& source, Backend backend);
+  [[nodiscard]] std::unique_ptr<Operator> build(const Source& source);
   /// randdiag::diagonalize with the seed that the run began with, from the last finished phase.
-  [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, Hooks hooks);
+  [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, const Route& route,
+                                       Hooks hooks);
 
   /// The phases that this run did not have to compute.
   [[nodiscard]] int resumed() const { return resumed_; }

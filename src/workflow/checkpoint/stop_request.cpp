@@ -1,4 +1,4 @@
-#include "workflow/checkpoint/stop_request.hpp"
+#include "randdiag/workflow/stop_request.hpp"
 
 #include <atomic>
 #include <csignal>

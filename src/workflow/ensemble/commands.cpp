@@ -1,4 +1,4 @@
-#include "workflow/ensemble/commands.hpp"
+#include "randdiag/workflow/ensemble.hpp"
 
 #include <fmt/format.h>
 
@@ -7,10 +7,13 @@
 #include "randdiag/core/text.hpp"
 #include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/io/writers.hpp"
-#include "randdiag/solver/assess.hpp"
+#include "randdiag/solver/check.hpp"
+#include "workflow/checkpoint/directory.hpp"
 #include "workflow/ensemble/ensemble_file.hpp"
+#include "workflow/ensemble/journal.hpp"
+#include "workflow/ensemble/runner.hpp"
 #include "workflow/ensemble/summary.hpp"
-#include "workflow/json.hpp"
+#include "workflow/reports.hpp"
 #include "workflow/source.hpp"
 
 namespace randdiag {
@@ -18,17 +21,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::vector<PlannedOutput> plan_files(const EnsembleOutputs& outputs, double result_bytes) {
-  std::vector<PlannedOutput> planned;
-  if (outputs.result) {
-    output_format(*outputs.result, {OutputFormat::hdf5}, "--output");
-    planned.push_back({*outputs.result, result_bytes});
+std::vector<OutputFile> files_of(const Request& request, double result_bytes,
+                                 double summary_bytes) {
+  std::vector<OutputFile> files;
+  if (request.output) {
+    output_format(*request.output, {OutputFormat::hdf5}, "⟦output⟧");
+    files.push_back({*request.output, result_bytes});
   }
-  if (outputs.summary) {
-    output_format(*outputs.summary, {OutputFormat::csv}, "--summary");
-    planned.push_back({*outputs.summary, 0});
+  if (request.summary) {
+    output_format(*request.summary, {OutputFormat::csv}, "⟦summary⟧");
+    files.push_back({*request.summary, summary_bytes});
   }
-  return planned;
+  return files;
 }
 
 /// Shows a line when 5% more is done, or after a while, so that a log stays short.
@@ -54,32 +58,31 @@ class ProgressLines {
   Stopwatch since_;
 };
 
-void warn_of_idle_work(Run& run, const Study& study, const EnsembleOutputs& outputs) {
-  const StudyRequest& request = study.request();
-  for (Index point = 0; point < study.point_count() && request.realizations > 1; ++point) {
+void warn_of_idle_work(Run& run, const Study& study) {
+  const Request& request = study.request();
+  for (Index point = 0; point < study.point_count() && request.sweep.realizations > 1; ++point) {
     if (study.facts(point).random) continue;
     const std::vector<Point>& points = study.outline().points;
     run.warn(fmt::format("nothing is random at {}, so its realizations are all the same matrix",
                          describe(points[point], swept_parameters(points))));
     break;
   }
-  if (!outputs.result && (request.observables.form_factor || request.observables.evolves())) {
-    run.warn(
-        "the report only sums up the form factor and the evolution; --output FILE.h5 keeps "
-        "every value");
+  const std::vector<std::string> curves = needs_of(request.observables).of_curves;
+  if (!request.output && !curves.empty()) {
+    run.warn(fmt::format("the report only sums up {}; ⟦output⟧ FILE.h5 keeps every value",
+                         listed(curves)));
   }
 }
 
 /// `ensemble` is read on rank 0 alone. `details` goes into the report, and `remark` under the
 /// table.
 EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
-                       const std::string& remark, const EnsembleOutputs& outputs,
-                       StagedOutputs& staged) {
+                       const std::string& remark, const Request& request, StagedOutputs& staged) {
   if (run.ranks().is_root()) {
     run.warn_of_each(warnings_of(ensemble));
   }
   const RunFacts facts = run.facts();
-  const fs::path result = outputs.result ? staged.stage(*outputs.result) : fs::path{};
+  const fs::path result = request.output ? staged.stage(*request.output) : fs::path{};
   EnsembleSummary summary;
   std::string csv;
   run.ranks().on_root([&] {
@@ -96,11 +99,11 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
                                             summary_table(ensemble), status, error, remark,
                                             format_duration(facts.total_seconds))};
     csv = summary_csv(ensemble);
-    if (outputs.result) write_ensemble(result, ensemble, summary.report);
+    if (request.output) write_ensemble(result, ensemble, summary.report);
   });
-  if (outputs.summary) write_text(run.ranks(), staged.stage(*outputs.summary), csv);
+  if (request.summary) write_text(run.ranks(), staged.stage(*request.summary), csv);
   staged.commit();
-  for (const PlannedOutput& file : plan_files(outputs, 0)) {
+  for (const OutputFile& file : files_of(request, 0, 0)) {
     summary.text += fmt::format("written: {}\n", file.path.string());
   }
   return summary;
@@ -108,25 +111,24 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
 
 }  // namespace
 
-EnsembleSummary run_ensemble(Run& run, EnsembleRequest request) {
+EnsembleSummary run_ensemble(Run& run, const Request& request) {
   std::vector<fs::path> inputs;
-  if (request.drive_file) {
-    DriveFile read = read_drive_file(run.ranks(), *request.drive_file);
-    request.study.model.drive = read.drive;
-    inputs = std::move(read.inputs);
-    run.warn_of_each(read.warnings);
-  }
-  const Study study{std::move(request.study)};
-  const StudyRequest& asked = study.request();
-  StagedOutputs staged{run.ranks(), plan_files(request.outputs, study.result_bytes()), inputs,
-                       request.outputs.replace};
-  const Groups groups = choose_groups(run.ranks(), study, request.settings);
+  Request with_drive = request;
+  with_drive.model = read_model(run, request, inputs);
+  const Study study{std::move(with_drive)};
+  const Request& asked = study.request();
+  const Ensemble& outline = study.outline();
+  StagedOutputs staged{
+      run.ranks(),
+      files_of(request, ensemble_bytes(outline, asked.sweep.realizations), summary_bytes(outline)),
+      inputs, request.force,
+      room_for_checkpoint(request.checkpoint, journal_bytes(study, run.ranks().size()))};
+  const Groups groups = choose_groups(run, study);
   run.warn_of_slow_setup();
   run.warn_of_each(staged.warnings());
-  warn_of_idle_work(run, study, request.outputs);
+  warn_of_idle_work(run, study);
 
-  const EnsembleRun done =
-      run_study(run.ranks(), study, groups, request.settings, ProgressLines{run});
+  const EnsembleRun done = run_study(run.ranks(), study, groups, ProgressLines{run});
   run.warn_of_each(done.warnings);
   const Json details{{"seed", done.seed},
                      {"model_seed", asked.model.key.seed},
@@ -136,23 +138,25 @@ EnsembleSummary run_ensemble(Run& run, EnsembleRequest request) {
                      {"resumed", done.resumed}};
   const std::string resumed =
       done.resumed > 0 ? fmt::format(", {} realizations resumed", done.resumed) : "";
-  return finish(run, done.ensemble, details, fmt::format("seed {}{}", done.seed, resumed),
-                request.outputs, staged);
+  return finish(run, done.ensemble, details, fmt::format("seed {}{}", done.seed, resumed), request,
+                staged);
 }
 
-EnsembleSummary run_merge(Run& run, const std::vector<fs::path>& parts,
-                          const EnsembleOutputs& outputs) {
+EnsembleSummary run_merge(Run& run, const Request& request) {
+  const std::vector<fs::path>& parts = request.parts;
+  if (parts.empty()) reject("merge needs the files that `ensemble ⟦output⟧` wrote");
   double bytes = 0;
   for (const fs::path& part : parts) {
     std::error_code unreadable;
     const auto size = fs::file_size(part, unreadable);
     if (!unreadable) bytes += static_cast<double>(size);
   }
-  StagedOutputs staged{run.ranks(), plan_files(outputs, bytes), parts, outputs.replace};
+  StagedOutputs staged{run.ranks(), files_of(request, bytes + 20'000, bytes / 20), parts,
+                       request.force};
   Ensemble whole;
   run.ranks().on_root([&] { whole = merge_ensembles(parts); });
   run.warn_of_each(staged.warnings());
-  return finish(run, whole, {{"parts", parts.size()}}, counted(std::ssize(parts), "part"), outputs,
+  return finish(run, whole, {{"parts", parts.size()}}, counted(std::ssize(parts), "part"), request,
                 staged);
 }
 

@@ -5,20 +5,11 @@
 #include <vector>
 
 #include "randdiag/models/model.hpp"
+#include "randdiag/observables/observer.hpp"
 #include "workflow/ensemble/realization.hpp"
 
 // The results of an ensemble, which rank 0 holds. Nothing here is collective.
 namespace randdiag {
-
-/// Something that each realization gives.
-struct Quantity {
-  std::string name;
-  /// Set for a curve; a number has none.
-  std::optional<Index> length;
-
-  [[nodiscard]] Index width() const { return length.value_or(1); }
-  friend bool operator==(const Quantity&, const Quantity&) = default;
-};
 
 /// The first of the warnings that differ only in their figures, and how many realizations gave one.
 struct CountedWarning {

@@ -5,7 +5,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
-#include "randdiag/core/error.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/io/hdf5_file.hpp"
 #include "workflow/checkpoint/identity.hpp"
 
@@ -14,8 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using nlohmann::json;
-
-[[noreturn]] void reject(const std::string& message) { throw Error{Failure::bad_input, message}; }
 
 std::string group_of(std::size_t point) { return fmt::format("points/{}", point); }
 
@@ -105,8 +103,7 @@ Point read_point(const Hdf5Reader& file, Index index, const json& description) {
 }
 
 [[noreturn]] void reject_damaged(const fs::path& path, const std::exception& cause) {
-  reject(fmt::format("{} is not a whole ensemble ({}); compute this part again", path.string(),
-                     cause.what()));
+  reject("{} is not a whole ensemble ({}); compute this part again", path.string(), cause.what());
 }
 
 void absorb(Point& whole, Point part) {
@@ -115,6 +112,21 @@ void absorb(Point& whole, Point part) {
 }
 
 }  // namespace
+
+double ensemble_bytes(const Ensemble& outline, Index realizations) {
+  // HDF5's own records, with the warnings and the point's part of the report.
+  constexpr double per_point = 8000;
+  constexpr double per_quantity = 1500;
+  const auto count = static_cast<double>(realizations);
+  double bytes = 40'000 + 3 * static_cast<double>(outline.identity.size());
+  for (const Point& point : outline.points) {
+    bytes += per_point + 4 * sizeof(double) * count;
+    for (const Quantity& quantity : point.quantities) {
+      bytes += per_quantity + sizeof(double) * (count + 2) * static_cast<double>(quantity.width());
+    }
+  }
+  return bytes + sizeof(Index) * static_cast<double>(outline.times.size());
+}
 
 void write_ensemble(const fs::path& path, const Ensemble& ensemble, const std::string& report) {
   Hdf5Writer file{Communicator{MPI_COMM_SELF}, path};
@@ -133,12 +145,11 @@ Ensemble read_ensemble(const fs::path& path) {
   const std::optional<std::string> identity = file.text("ensemble");
   const std::optional<Index> format = file.integer("format");
   if (format > ensemble_format) {
-    reject(fmt::format("{} has format {}, and this version reads up to {}; use a newer randdiag",
-                       path.string(), *format, ensemble_format));
+    reject("{} has format {}, and this version reads up to {}; use a newer randdiag", path.string(),
+           *format, ensemble_format);
   }
   if (!identity || !format) {
-    reject(fmt::format("{} is not an ensemble; give files that `ensemble --output` wrote",
-                       path.string()));
+    reject("{} is not an ensemble; give files that `ensemble ⟦output⟧` wrote", path.string());
   }
   Ensemble ensemble{*identity};
   if (file.has("times")) ensemble.times = file.read<Index>("times");
@@ -166,19 +177,19 @@ Ensemble merge_ensembles(const std::vector<fs::path>& parts) {
                       !std::ranges::equal(part.points, whole.points, {}, &Point::quantities,
                                           &Point::quantities))) {
       reject(
-          fmt::format("{} is not of the same ensemble as {}: {}; parts may differ only in their "
-                      "realizations and seeds",
-                      path.string(), parts.front().string(),
-                      describe_difference(part.identity, whole.identity)));
+          "{} is not of the same ensemble as {}: {}; parts may differ only in their "
+          "realizations and seeds",
+          path.string(), parts.front().string(),
+          describe_difference(part.identity, whole.identity));
     }
     // Every point of a file has the same realizations.
     for (const Realization& one : part.points.front().realizations) {
       const auto [source, is_new] = sources.insert({{one.key.seed, one.key.realization}, &path});
       if (is_new) continue;
       reject(
-          fmt::format("realization {} of model seed {} is in both {} and {}, and would count "
-                      "twice; give each part its own --first-realization or --model-seed",
-                      one.key.realization, one.key.seed, source->second->string(), path.string()));
+          "realization {} of model seed {} is in both {} and {}, and would count "
+          "twice; give each part its own ⟦first-realization⟧ or ⟦model-seed⟧",
+          one.key.realization, one.key.seed, source->second->string(), path.string());
     }
     if (is_first) {
       whole = std::move(part);

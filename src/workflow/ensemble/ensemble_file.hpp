@@ -12,6 +12,9 @@ namespace randdiag {
 /// The newest `format` that is read, and the one that is written.
 inline constexpr Index ensemble_format = 1;
 
+/// The most that the file takes, once each point of `outline` has so many `realizations`.
+double ensemble_bytes(const Ensemble& outline, Index realizations);
+
 void write_ensemble(const std::filesystem::path& path, const Ensemble& ensemble,
                     const std::string& report);
 

@@ -57,9 +57,16 @@ void Journal::flush() {
   since_flush_ = {};
 }
 
+double journal_bytes(const Study& study, int ranks) {
+  // Its headers, and a warning or two.
+  constexpr double per_realization = 500;
+  return study.result_bytes() + per_realization * static_cast<double>(study.realization_count()) +
+         static_cast<double>(study.outline().identity.size()) + 4096 * (ranks + 3.0);
+}
+
 Index position_of(const Study& study, const Realization& realization) {
-  const StudyRequest& request = study.request();
-  return realization.point * request.realizations +
+  const Request& request = study.request();
+  return realization.point * request.sweep.realizations +
          static_cast<Index>(realization.key.realization - request.model.key.realization);
 }
 

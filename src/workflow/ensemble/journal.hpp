@@ -32,6 +32,9 @@ class Journal {
   Stopwatch since_flush_;
 };
 
+/// The most that the journal of a study takes on so many `ranks`.
+double journal_bytes(const Study& study, int ranks);
+
 /// Where a realization comes in the order by point, then by number.
 Index position_of(const Study& study, const Realization& realization);
 

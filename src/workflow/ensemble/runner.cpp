@@ -7,37 +7,29 @@
 #include <thread>
 
 #include "randdiag/core/error.hpp"
-#include "randdiag/solver/diagonalize.hpp"
-#include "workflow/checkpoint/stop_request.hpp"
+#include "randdiag/workflow/stop_request.hpp"
 #include "workflow/ensemble/journal.hpp"
 #include "workflow/ensemble/relay.hpp"
-#include "workflow/ensemble/schedule.hpp"
 
 namespace randdiag {
 namespace {
 
 void rest() { std::this_thread::sleep_for(std::chrono::milliseconds{2}); }
 
-/// In proportion to the time of a realization. Only the time left depends on it.
-double cost_of(Index size) {
-  const auto n = static_cast<double>(size);
-  return n * n * (n + 500);
-}
-
 class Runner {
  public:
   Runner(const Communicator& ranks, const Study& study, const Groups& groups,
-         const RunSettings& settings, const ProgressListener& on_progress)
+         const ProgressListener& on_progress)
       : ranks_{ranks.duplicate()},
         study_{study},
         groups_{groups},
-        settings_{settings},
+        checkpoint_{study.request().checkpoint},
         on_progress_{on_progress} {}
 
   EnsembleRun run() {
     list_tasks(resume());
     clock_ = {};
-    for (const Stage& stage : plan_stages(batches(), ranks_.size(), groups_.may_grow)) {
+    for (const Stage& stage : stages_for(batches(), ranks_.size(), groups_.may_grow)) {
       run_stage(stage);
       if (done_.realizations < std::ssize(tasks_) && ranks_.any(asked_to_stop())) stop();
     }
@@ -50,13 +42,13 @@ class Runner {
   std::vector<char> resume() {
     const std::optional<std::uint64_t> seed = study_.request().solver.seed;
     std::vector<char> finished(study_.realization_count());
-    if (!settings_.checkpoint) {
+    if (!checkpoint_) {
       run_.seed = seed ? *seed : fresh_seed();
       ranks_.broadcast(run_.seed);
       return finished;
     }
     const CheckpointDirectory& folder =
-        folder_.emplace(ranks_, *settings_.checkpoint, study_.checkpoint_identity(), seed);
+        folder_.emplace(ranks_, *checkpoint_, study_.checkpoint_identity(), seed);
     const Journal& journal = journal_.emplace(folder, ranks_.rank());
     run_.seed = folder.seed();
     ranks_.on_root([&] {
@@ -75,11 +67,16 @@ class Runner {
 
   /// The largest come first: what is wrong with them shows early, and the small ones fill the end.
   void list_tasks(const std::vector<char>& finished) {
-    const Index each = study_.request().realizations;
+    for (Index point = 0; point < study_.point_count(); ++point) {
+      const Resources resources{default_grid_shape(groups_.smallest[point]), groups_.block,
+                                groups_.bytes};
+      work_.push_back(choose_route(study_.facts(point), study_.request().solver, resources).work);
+    }
+    const Index each = study_.request().sweep.realizations;
     for (Index position = 0; position < std::ssize(finished); ++position) {
       if (finished[position] != 0) continue;
       tasks_.push_back({position / each, position % each});
-      total_cost_ += cost_of(size_of(tasks_.back()));
+      total_cost_ += work_[tasks_.back().point];
     }
     std::ranges::stable_sort(tasks_, std::greater{}, [&](Task task) { return size_of(task); });
   }
@@ -100,7 +97,7 @@ class Runner {
     const auto number = static_cast<int>(Index{ranks_.rank()} * stage.groups / ranks_.size());
     const Communicator group = ranks_.split(number, ranks_.rank());
     const Communicator leaders = ranks_.split(group.is_root() ? 0 : 1, ranks_.rank());
-    const Grid grid{group.handle(), default_grid_shape(group.size()), settings_.block};
+    const Grid grid{group.handle(), default_grid_shape(group.size()), groups_.block};
     std::optional<Relay> relay;
     if (group.is_root()) relay.emplace(leaders);
     show_progress(stage, {});
@@ -139,12 +136,13 @@ class Runner {
   }
 
   Tally run_task(const Grid& grid, Task task) {
-    Realization realization = study_.compute(grid, task.point, task.offset, run_.seed);
+    Realization realization =
+        study_.compute(grid, groups_.bytes, task.point, task.offset, run_.seed);
     grid.all().on_root([&] {
       if (journal_) journal_->append(realization);
       mine_.push_back(std::move(realization));
     });
-    return {1, cost_of(size_of(task))};
+    return {1, work_[task.point]};
   }
 
   void show_progress(const Stage& stage, Tally in_stage) const {
@@ -179,20 +177,22 @@ class Runner {
                 fmt::format("stopped on request, with {} of {} realizations saved in {}; the same "
                             "command continues from there",
                             run_.resumed + done_.realizations, study_.realization_count(),
-                            settings_.checkpoint.value_or("").string())};
+                            checkpoint_.value_or("").string())};
   }
 
   [[nodiscard]] bool asked_to_stop() const { return journal_ && stop_requested(); }
-  [[nodiscard]] Index size_of(Task task) const { return study_.facts(task.point).size; }
+  [[nodiscard]] Index size_of(Task task) const { return study_.facts(task.point).size(); }
 
   Communicator ranks_;
   const Study& study_;
   const Groups& groups_;
-  const RunSettings& settings_;
+  const OptionalPath& checkpoint_;
   const ProgressListener& on_progress_;
   std::optional<CheckpointDirectory> folder_;
   std::optional<Journal> journal_;
   std::vector<Task> tasks_;
+  /// Of a realization at each point. Only the time left depends on it.
+  std::vector<double> work_;
   double total_cost_ = 0;
   Tally done_;  ///< In the stages that have ended.
   Stopwatch clock_;
@@ -202,22 +202,9 @@ class Runner {
 
 }  // namespace
 
-Groups choose_groups(const Communicator& ranks, const Study& study, const RunSettings& settings) {
-  if (settings.group_size && *settings.group_size > ranks.size()) {
-    throw Error{Failure::bad_input,
-                fmt::format("--group-size {} needs at least that many ranks, and there are {}",
-                            *settings.group_size, ranks.size())};
-  }
-  const Options& solver = study.request().solver;
-  std::optional<int> size = settings.group_size;
-  if (!size && solver.backend == Backend::lapack) size = 1;
-  validate(solver, size ? narrow(ceil_divide(ranks.size(), ranks.size() / *size)) : 1);
-  return {smallest_groups(ranks, study, settings.block, size), !size};
-}
-
 EnsembleRun run_study(const Communicator& ranks, const Study& study, const Groups& groups,
-                      const RunSettings& settings, const ProgressListener& on_progress) {
-  return Runner{ranks, study, groups, settings, on_progress}.run();
+                      const ProgressListener& on_progress) {
+  return Runner{ranks, study, groups, on_progress}.run();
 }
 
 }  // namespace randdiag

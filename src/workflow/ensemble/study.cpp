@@ -1,17 +1,13 @@
 #include "workflow/ensemble/study.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <nlohmann/json.hpp>
 #include <set>
 
-#include "randdiag/core/error.hpp"
-#include "randdiag/observables/level_statistics.hpp"
-#include "randdiag/solver/assess.hpp"
+#include "randdiag/core/json.hpp"
+#include "randdiag/observables/symmetry.hpp"
 #include "randdiag/solver/diagonalize.hpp"
+#include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/identity.hpp"
-#include "workflow/measure/measure.hpp"
 
 namespace randdiag {
 namespace {
@@ -21,44 +17,45 @@ using nlohmann::json;
 constexpr double most_points = 1e4;
 constexpr double most_realizations = 1e7;
 
-[[noreturn]] void reject(const std::string& message) { throw Error{Failure::bad_input, message}; }
-
 /// How many ways `values` gives to choose.
 template <class T>
 double choices_in(const std::vector<T>& values, std::string_view name) {
   std::set<T> seen;
   for (const T value : values) {
     if (!seen.insert(value).second) {
-      reject(fmt::format("the list for {} has {} twice", name, value));
+      reject("the list for {} has {} twice", name, value);
     }
   }
   return static_cast<double>(std::max<std::size_t>(values.size(), 1));
 }
 
-void check_extent(const StudyRequest& request) {
-  if (!request.sites.empty() && !request.sizes.empty()) reject("give --sites or --size, not both");
-  double points = choices_in(request.sites, "--sites") * choices_in(request.sizes, "--size");
+void require_extent(const Sweep& request) {
+  if (!request.sites.empty() && !request.sizes.empty()) reject("give ⟦sites⟧ or ⟦size⟧, not both");
+  double points = choices_in(request.sites, "⟦sites⟧") * choices_in(request.sizes, "⟦size⟧");
   for (const auto& [name, values] : request.parameters) points *= choices_in(values, name);
   const double realizations = points * static_cast<double>(request.realizations);
   if (points > most_points) {
-    reject(fmt::format("the sweep has {:.0f} points, and one run takes {:.0f}; split it", points,
-                       most_points));
+    reject("the sweep has {:.0f} points, and one run takes {:.0f}; split it", points, most_points);
   }
   if (realizations > most_realizations) {
     reject(
-        fmt::format("the sweep has {:.0f} realizations in all, and one run takes {:.0f}; split "
-                    "it with --first-realization",
-                    realizations, most_realizations));
+        "the sweep has {:.0f} realizations in all, and one run takes {:.0f}; split "
+        "it with ⟦first-realization⟧",
+        realizations, most_realizations);
   }
 }
 
 /// Every combination. The size changes slowest, then the parameters in alphabetical order.
-std::vector<ModelRequest> combinations(const StudyRequest& request) {
+std::vector<ModelRequest> combinations(const ModelRequest& base, const Sweep& request) {
   std::vector<ModelRequest> models;
-  for (const Index sites : request.sites) models.emplace_back(request.model).sites = sites;
-  for (const Index size : request.sizes) models.emplace_back(request.model).size = size;
-  if (models.empty()) models.push_back(request.model);
+  for (const Index sites : request.sites) models.emplace_back(base).sites = sites;
+  for (const Index size : request.sizes) models.emplace_back(base).size = size;
+  if (models.empty()) models.push_back(base);
   for (const auto& [name, values] : request.parameters) {
+    if (values.size() == 1) {
+      for (ModelRequest& model : models) model.parameters[name] = values.front();
+      continue;
+    }
     std::vector<ModelRequest> finer;
     for (const ModelRequest& model : models) {
       for (const double value : values) finer.emplace_back(model).parameters[name] = value;
@@ -68,45 +65,10 @@ std::vector<ModelRequest> combinations(const StudyRequest& request) {
   return models;
 }
 
-std::vector<Quantity> quantities_of(const ObservablePlan& plan) {
-  const ObservableRequest& request = plan.request;
-  std::vector<Quantity> quantities;
-  if (request.gap_ratio) quantities = {{"gap_ratio"}, {"gap_ratio_histogram", gap_ratio_bins}};
-  if (request.form_factor) {
-    quantities.push_back({"form_factor", plan.form_factor_time + 1});
-    quantities.push_back({"form_factor_over_cue"});
-  }
-  if (request.entropy) quantities.push_back({"entropy"});
-  if (request.ipr) quantities.push_back({"ipr"});
-  for (const PauliString& pauli : plan.states.paulis) {
-    quantities.push_back({"rms_" + key_of(pauli)});
-    if (!request.evolves()) continue;
-    quantities.push_back({"evolution_" + key_of(pauli), std::ssize(request.times)});
-    quantities.push_back({"final_" + key_of(pauli)});
-  }
-  std::ranges::sort(quantities, {}, &Quantity::name);
-  return quantities;
-}
-
-json observables_identity(const ObservablePlan& plan) {
-  const ObservableRequest& request = plan.request;
-  std::set<std::string> paulis;
-  for (const PauliString& pauli : plan.states.paulis) paulis.insert(key_of(pauli));
-  json identity{{"gap-ratio", request.gap_ratio},
-                {"form-factor", request.form_factor},
-                {"entropy", request.entropy},
-                {"ipr", request.ipr},
-                {"pauli", paulis},
-                {"initial-state", request.initial_state},
-                {"times", request.times}};
-  if (request.form_factor_time) identity["form-factor-time"] = *request.form_factor_time;
-  return identity;
-}
-
-json shared_identity(const ModelFacts& first, const std::vector<Point>& points,
-                     const ObservablePlan& plan) {
-  json identity{{"matrix", json::parse(first.identity)},
-                {"observables", observables_identity(plan)}};
+json shared_identity(const Model& first, const std::vector<Point>& points,
+                     const ObservableSet& observables) {
+  json identity{{"matrix", json::parse(first.identity())},
+                {"observables", json::parse(observables.identity())}};
   for (const char* varying : {"size", "sites", "parameters", "seed", "realization"}) {
     identity["matrix"].erase(varying);
   }
@@ -118,14 +80,13 @@ json shared_identity(const ModelFacts& first, const std::vector<Point>& points,
   return identity;
 }
 
-std::vector<double> values_of(const Measurements& measured,
-                              const std::vector<Quantity>& quantities) {
+std::vector<double> values_of(const Observations& found, const std::vector<Quantity>& quantities) {
   std::vector<double> values;
   for (const auto& [name, length] : quantities) {
     if (length) {
-      std::ranges::copy(measured.curves.at(name), std::back_inserter(values));
+      std::ranges::copy(found.curves.at(name), std::back_inserter(values));
     } else {
-      values.push_back(measured.numbers.at(name));
+      values.push_back(found.numbers.at(name));
     }
   }
   return values;
@@ -133,23 +94,28 @@ std::vector<double> values_of(const Measurements& measured,
 
 }  // namespace
 
-Study::Study(StudyRequest request) : request_{std::move(request)} {
-  if (request_.observables.empty()) {
-    reject("there is nothing to average: give --observables, such as gap-ratio, or --pauli");
+Study::Study(Request request) : request_{std::move(request)} {
+  validate(request_.observables);
+  const Needs needs = needs_of(request_.observables);
+  if (needs.names.empty()) {
+    reject("there is nothing to average: give ⟦observables⟧, such as gap-ratio, or ⟦pauli⟧");
   }
-  check_extent(request_);
-  request_.solver.values_only = !request_.observables.needs_vectors();
-  for (ModelRequest& model : combinations(request_)) add_point(std::move(model));
-  outline_.times = request_.observables.times;
-  outline_.identity = identity_text(shared_identity(facts(0), outline_.points, plan(0)));
+  require_extent(request_.sweep);
+  request_.solver.values_only = needs.vectors == Vectors::none;
+  models_ = combinations(request_.model, request_.sweep);
+  for (const ModelRequest& model : models_) add_point(model);
+  outline_.times = request_.observables.times();
+  outline_.identity =
+      identity_text(shared_identity(Model{models_.front()}, outline_.points, observables(0)));
 }
 
-void Study::add_point(ModelRequest model) {
-  const ModelFacts& added = models_.emplace_back(std::move(model)).facts();
-  const ObservablePlan& its_plan =
-      plans_.try_emplace(added.size, request_.observables, added.size).first->second;
-  if (!added.unitary) its_plan.require({});
-  outline_.points.push_back({added.size, added.sites, added.parameters, quantities_of(its_plan)});
+void Study::add_point(const ModelRequest& model) {
+  const ModelFacts& added = facts_.emplace_back(Model{model}.facts());
+  const ObservableSet& set =
+      observables_.try_emplace(added.size(), request_.observables, added.basis).first->second;
+  if (!added.unitary) set.require({});
+  outline_.points.push_back(
+      {added.size(), added.basis.sites(), added.parameters, set.quantities()});
 }
 
 double Study::result_bytes() const {
@@ -157,51 +123,55 @@ double Study::result_bytes() const {
   for (const Point& point : outline_.points) {
     values += static_cast<double>(point.place_of(point.quantities.size() - 1).end());
   }
-  return static_cast<double>(request_.realizations) *
+  return static_cast<double>(request_.sweep.realizations) *
          (sizeof(double) * values + sizeof(Realization) * static_cast<double>(point_count()));
 }
 
 json Study::checkpoint_identity() const {
-  const Options& solver = request_.solver;
   json identity = json::parse(outline_.identity);
   identity.update({{"command", "ensemble"},
                    {"model-seed", request_.model.key.seed},
                    {"first-realization", request_.model.key.realization},
-                   {"realizations", request_.realizations},
-                   {"refine", name_of(solver.refine)},
-                   {"check", name_of(solver.check)},
-                   {"tolerance", solver.tolerance}});
-  if (solver.mu) identity["mu"] = *solver.mu;
+                   {"realizations", request_.sweep.realizations}});
+  identity.update(json(options_identity(solver_options(), request_.solver, Binds::all)));
   return identity;
 }
 
-Realization Study::compute(const Grid& grid, Index point, Index offset, std::uint64_t seed) const {
-  ModelRequest model = models_[point].request();
+Realization Study::compute(const Grid& grid, double bytes, Index point, Index offset,
+                           std::uint64_t seed) const {
+  ModelRequest model = models_[point];
   model.key.realization += offset;
   // 53 bits, as a fresh seed has.
   Realization result{point, model.key,
                      RandomStream{{seed, model.key.realization}, "solver seed"}.bits() >> 11};
   Options options = request_.solver;
   options.seed = result.seed;
+  const auto warn = [&](const std::string& text) { result.warnings.push_back(as_flags(text)); };
+  const ObservableSet& set = observables(point);
+  const auto look_for_symmetries = [&](const Operator& a, const Assessment& found) {
+    if (!set.needs().levels) return;
+    if (const auto warning = symmetry_warning(a, found.distance_from_normal)) warn(*warning);
+  };
   try {
-    const std::unique_ptr<Operator> a = Model{std::move(model)}.build(
-        grid,
-        {{options.backend}, [&](const std::string& text) { result.warnings.push_back(text); }});
-    const auto [values, vectors, report] = diagonalize(*a, options);
-    result.error = deciding_error(report.error, report.n);
-    plan(point).require(kind_of(values, result.error));
-    const Measurements measured =
-        measure(grid.all(), plan(point), {values, &vectors, 0, result.error, a.get()});
-    result.values = values_of(measured, outline_.points[point].quantities);
-    std::ranges::copy(report.warnings, std::back_inserter(result.warnings));
-    std::ranges::copy(measured.warnings, std::back_inserter(result.warnings));
+    const std::unique_ptr<Operator> a =
+        Model{std::move(model)}.build(grid, {{options.backend}, warn});
+    const Route route = choose_route(a->facts(), options, {grid.shape(), grid.block(), bytes});
+    const Eigenpairs pairs = diagonalize(*a, options, route, {.on_screened = look_for_symmetries});
+    const Spectrum spectrum = pairs.spectrum(a->basis());
+    Observer observer{set, grid.all()};
+    observer.take(spectrum, {0, pairs.vectors});
+    const Observations found = std::move(observer).finish(spectrum);
+    result.error = spectrum.error;
+    result.values = values_of(found, outline_.points[point].quantities);
+    std::ranges::for_each(pairs.report.warnings, warn);
+    std::ranges::for_each(found.warnings, warn);
   } catch (const Error& error) {
     throw Error{error.failure(),
                 fmt::format("{} (at {}; `solve` repeats it with --realization {} --seed {}{})",
                             error.what(),
                             describe(outline_.points[point], swept_parameters(outline_.points)),
                             result.key.realization, result.seed,
-                            options.values_only ? " --values-only" : "")};
+                            options.values_only ? " ⟦values-only⟧" : "")};
   }
   return result;
 }

@@ -117,6 +117,14 @@ std::string summary_csv(const Ensemble& ensemble) {
   return text + '\n';
 }
 
+double summary_bytes(const Ensemble& outline) {
+  constexpr double per_field = 25;
+  const Point& first = outline.points.front();
+  const auto fields =
+      static_cast<double>(3 + first.parameters.size() + 2 * first.quantities.size());
+  return per_field * fields * static_cast<double>(outline.points.size() + 2);
+}
+
 std::string summary_table(const Ensemble& ensemble) {
   const Point& first = ensemble.points.front();
   const std::vector<std::string> swept = swept_parameters(ensemble.points);

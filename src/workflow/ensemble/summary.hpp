@@ -14,6 +14,9 @@ nlohmann::ordered_json points_report(const Ensemble& ensemble);
 /// A header, and a row for each point with every digit.
 std::string summary_csv(const Ensemble& ensemble);
 
+/// The most that this can take.
+double summary_bytes(const Ensemble& outline);
+
 /// Aligned columns for people.
 std::string summary_table(const Ensemble& ensemble);
 

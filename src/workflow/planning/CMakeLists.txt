@@ -1,1 +1,1 @@
-target_sources(randdiag PRIVATE batch_script.cpp job_plan.cpp plan_report.cpp solve_memory.cpp timing.cpp)
+target_sources(randdiag PRIVATE batch_script.cpp job_plan.cpp plan_report.cpp timing.cpp)

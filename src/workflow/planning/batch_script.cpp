@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "workflow/planning/job_plan.hpp"
+#include "randdiag/workflow/plan.hpp"
 
 namespace randdiag {
 namespace {

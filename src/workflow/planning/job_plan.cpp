@@ -1,4 +1,4 @@
-#include "workflow/planning/job_plan.hpp"
+#include "randdiag/workflow/plan.hpp"
 
 #include <fmt/format.h>
 
@@ -8,26 +8,19 @@
 #include "randdiag/hermitian/available.hpp"
 #include "randdiag/parallel/memory.hpp"
 #include "randdiag/parallel/threads.hpp"
+#include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
-#include "workflow/planning/solve_memory.hpp"
+#include "workflow/planning/timing.hpp"
+#include "workflow/solve_cost.hpp"
 
 namespace randdiag {
 namespace {
 
-/// MPI, the libraries and their buffers.
-constexpr double process_bytes = 40 << 20;
 /// The rest is left to the system and to MPI's buffers.
 constexpr double usable_share = 0.95;
 constexpr Index most_ranks = Index{1} << 22;
 
-/// A circuit costs next to nothing until it is applied.
-bool has_symmetric_frame(Run& run, const MatrixSource& source) {
-  const SourceFacts& facts = source.facts();
-  return facts.peak_matrices == 0 && facts.size <= Index{1} << 20 &&
-         source.build(run)->symmetric_frame() != nullptr;
-}
-
-void describe_nodes(const Communicator& ranks, const PlanRequest& request, JobPlan& plan) {
+void describe_nodes(const Communicator& ranks, const Cluster& request, JobPlan& plan) {
   int cores = narrow(ranks.node().sum(Index{cores_for_this_rank(ranks)}));
   const FreeMemory available = free_memory();
   double bytes = std::min(available.node, available.cgroup);
@@ -37,26 +30,38 @@ void describe_nodes(const Communicator& ranks, const PlanRequest& request, JobPl
   plan.bytes_per_node = request.bytes_per_node.value_or(bytes);
   if (plan.threads > plan.cores_per_node) {
     throw Error{Failure::bad_input,
-                fmt::format("--threads {} does not fit a node of {} cores; give --cores-per-node",
+                fmt::format("⟦threads⟧ {} does not fit a node of {} cores; give ⟦cores-per-node⟧",
                             plan.threads, plan.cores_per_node)};
   }
 }
 
 /// Tries counts of nodes for one solve.
 struct Placer {
-  const PlanRequest& request;
+  const Request& request;
   const JobPlan& plan;
-  const SolvePricing& pricing;
+  const Observing& observing;
 
   [[nodiscard]] int slots() const { return plan.cores_per_node / plan.threads; }
-  [[nodiscard]] double usable() const { return usable_share * plan.bytes_per_node; }
+  [[nodiscard]] double usable() const {
+    return std::min(usable_share * plan.bytes_per_node, request.solver.memory.value_or(HUGE_VAL));
+  }
 
   [[nodiscard]] Placement on(int nodes) const {
     const GridShape shape =
         request.layout.shape ? *request.layout.shape : default_grid_shape(nodes * slots());
-    const SolveMemory memory = pricing.on(shape, plan.block);
-    return {nodes, narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes)), shape,
-            std::ceil(memory.usual + process_bytes), std::ceil(memory.reserved + process_bytes)};
+    const int sharing = narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes));
+    const ProcessBytes process{plan.threads};
+    const double beside = bytes_beside_route(plan.source, observing);
+    const Resources resources{shape, plan.block, usable() / sharing - process.reserved - beside};
+    const Route route = choose_route(plan.source, request.solver, resources);
+    const Index n = plan.source.size();
+    const double after_solve = (1 + observing.matrices()) * resources.matrix_bytes(n, n);
+    return {nodes,
+            sharing,
+            shape,
+            route,
+            std::ceil(std::max(route.usual_bytes, after_solve) + beside + process.usual),
+            std::ceil(route.certain_bytes + beside + process.reserved)};
   }
 
   /// Why it does not work, if it does not.
@@ -69,7 +74,7 @@ struct Placer {
       return fmt::format("each needs {} of memory, and can use {}", format_bytes(on_node),
                          format_bytes(usable()));
     }
-    if (!within_32_bits(plan.source.size, place.shape, plan.block, request.solve.options.backend)) {
+    if (!within_32_bits(plan.source.size(), place.shape, plan.block, request.solver.backend)) {
       return "a rank's share is past the libraries' 32-bit limits";
     }
     return std::nullopt;
@@ -82,30 +87,34 @@ struct Placer {
     for (int nodes = 1; nodes <= most; nodes += 1 + nodes / 1024) {
       if (!objection(on(nodes))) return nodes;
     }
-    throw Error{Failure::resources,
-                fmt::format("solving a matrix of size {} needs {} of memory, and no count of these "
-                            "nodes will do; try larger nodes, {}, or a smaller matrix",
-                            plan.source.size, format_bytes(pricing.on({1, 1}, plan.block).reserved),
-                            shape ? "a larger --grid" : "more --threads")};
+    throw Error{
+        Failure::resources,
+        fmt::format(
+            "solving a matrix of size {} needs {} of memory, and no count of these "
+            "nodes will do; try larger nodes, {}, or a smaller matrix",
+            plan.source.size(),
+            format_bytes(
+                choose_route(plan.source, request.solver, {{1, 1}, plan.block, 0}).certain_bytes),
+            shape ? "a larger ⟦grid⟧" : "more ⟦threads⟧")};
   }
 };
 
-void place(const PlanRequest& request, const SolvePricing& pricing, JobPlan& plan) {
-  const Placer placer{request, plan, pricing};
+void place(const Request& request, const Observing& observing, JobPlan& plan) {
+  const Placer placer{request, plan, observing};
   const GridShape shape = request.layout.shape.value_or(GridShape{});
   if (Index{shape.rows} * shape.columns > most_ranks ||
-      Index{request.nodes.value_or(1)} * placer.slots() > most_ranks) {
+      Index{request.cluster.nodes.value_or(1)} * placer.slots() > most_ranks) {
     throw Error{Failure::bad_input, fmt::format("a plan is for at most {} ranks", most_ranks)};
   }
   plan.fewest_nodes = placer.fewest_nodes();
-  plan.placement = placer.on(request.nodes.value_or(plan.fewest_nodes));
+  plan.placement = placer.on(request.cluster.nodes.value_or(plan.fewest_nodes));
   if (const auto objection = placer.objection(plan.placement)) {
     throw Error{Failure::resources,
-                fmt::format("--nodes {} will not do: {}; the fewest that will is {}",
+                fmt::format("⟦nodes⟧ {} will not do: {}; the fewest that will is {}",
                             plan.placement.nodes, *objection, plan.fewest_nodes)};
   }
   if (plan.placement.nodes > plan.placement.ranks()) {
-    throw Error{Failure::bad_input, "--grid has fewer ranks than there are --nodes"};
+    throw Error{Failure::bad_input, "⟦grid⟧ has fewer ranks than there are ⟦nodes⟧"};
   }
 }
 
@@ -115,7 +124,7 @@ void judge_time(Run& run, JobPlan& plan) {
   if (!*plan.fits_time_limit) {
     run.warn(fmt::format(
         "the Hermitian solve, of about {}, will not fit the time limit of {}, and no checkpoint "
-        "can split it; use more --nodes or a longer limit",
+        "can split it; use more ⟦nodes⟧ or a longer limit",
         format_duration(plan.time->hermitian), format_duration(*plan.time_limit)));
   } else if (2 * plan.time->total > *plan.time_limit) {
     run.warn(fmt::format("the estimate of {} is rough, and leaves little room in the limit of {}",
@@ -125,39 +134,34 @@ void judge_time(Run& run, JobPlan& plan) {
 
 }  // namespace
 
-JobPlan plan_job(Run& run, const PlanRequest& request) {
-  const SolveRequest& solve = request.solve;
-  const MatrixSource source{run.ranks(), solve.source};
-  const Index n = source.facts().size;
-  JobPlan plan{.source = source.facts(),
+JobPlan plan_job(Run& run, const Request& request) {
+  validate_solve(request);
+  validate(request.solver, 1);
+  // A batch script writes an HDF5 result, if none is named.
+  Request solve = request;
+  if (!solve.output) solve.output = "result.h5";
+  JobPlan plan{.source = Source{run, solve}.facts(),
                .threads = request.layout.threads.value_or(1),
                .block = run.grid().with_block(request.layout.block.value_or(default_block)).block(),
-               .checkpoint_bytes = checkpoint_bytes(source.facts(), solve.options),
-               .time_limit = request.time_limit};
-  describe_nodes(run.ranks(), request, plan);
-  const bool symmetric = has_symmetric_frame(run, source);
-  place(request, {run, plan.source, solve.options, solve.analysis, symmetric}, plan);
-  validate(solve.options, plan.placement.ranks());
-  run.warn_of_each(source.facts().warnings);
+               .time_limit = request.cluster.time_limit};
+  const Observing observing{run, solve, plan.source.basis};
+  describe_nodes(run.ranks(), request.cluster, plan);
+  place(solve, observing, plan);
+  validate(solve.solver, plan.placement.ranks());
   const GridShape shape = plan.placement.shape;
   if (std::max(shape.rows, shape.columns) > 8 * std::min(shape.rows, shape.columns)) {
     run.warn(fmt::format("a {}x{} grid is slow; another count of nodes may give a squarer one",
                          shape.rows, shape.columns));
   }
 
-  // A batch script writes an HDF5 result, if none is named.
-  SolveOutputs outputs = solve.outputs;
-  if (!outputs.result) outputs.result = "result.h5";
-  std::vector<PlannedOutput> files =
-      plan_outputs(outputs, n, solve.options.values_only ? 0 : outputs.keep.within(n).size);
-  Analysis{solve.analysis, n}.add_outputs(files, outputs.result);
-  for (const PlannedOutput& file : files) plan.output_bytes += file.bytes;
+  for (const OutputFile& file : solve_files(solve, plan.source, observing))
+    plan.output_bytes += file.bytes;
+  plan.checkpoint_bytes = checkpoint_bytes(plan.source, solve.solver, plan.placement.route);
 
-  if (request.calibrate) {
+  if (request.cluster.calibrate) {
     run.warn_of_slow_setup();
     run.phase("timing a short solve");
-    plan.time = plan.calibration.emplace(run, solve, n, symmetric)
-                    .on(static_cast<double>(plan.placement.ranks()) * plan.threads);
+    plan.time = estimate_time(run, solve, plan);
   }
   judge_time(run, plan);
   plan.run = run.facts();

@@ -1,14 +1,14 @@
 #include <cmath>
 
-#include "workflow/json.hpp"
-#include "workflow/planning/job_plan.hpp"
+#include "randdiag/workflow/plan.hpp"
+#include "workflow/reports.hpp"
 
 namespace randdiag {
 
 std::string report_json(const JobPlan& plan) {
   const Placement& place = plan.placement;
   Json report = begin_report("ok", plan.run);
-  report["n"] = plan.source.size;
+  report["n"] = plan.source.size();
   report["nodes"] = place.nodes;
   report["fewest_nodes"] = plan.fewest_nodes;
   report["ranks"] = place.ranks();
@@ -26,8 +26,8 @@ std::string report_json(const JobPlan& plan) {
   report["seconds"] =
       plan.time ? Json{{"hermitian", plan.time->hermitian}, {"total", plan.time->total}} : Json();
   report["calibration"] =
-      plan.calibration ? Json{{"n", plan.calibration->size()}, {"cores", plan.calibration->cores()}}
-                       : Json();
+      plan.time ? Json{{"n", plan.time->calibration_size}, {"cores", plan.time->calibration_cores}}
+                : Json();
   report["fits_time_limit"] = plan.fits_time_limit ? Json(*plan.fits_time_limit) : Json();
   report["input"] = from_text(plan.source.identity);
   report["command"] = plan.run.command;

@@ -3,7 +3,7 @@
 #include <bit>
 #include <cmath>
 
-#include "randdiag/solver/assess.hpp"
+#include "randdiag/solver/check.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 
 namespace randdiag {
@@ -21,16 +21,18 @@ int calibration_sites(int cores, Index size) {
 
 }  // namespace
 
-Calibration::Calibration(const Run& run, const SolveRequest& request, Index size, bool symmetric) {
+TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan& plan) {
   const RunFacts facts = run.facts();
-  cores_ = facts.ranks * facts.threads;
-  const int sites = calibration_sites(cores_, size);
-  own_size_ = Index{1} << sites;
-  const std::string& named = request.source.model.model;
-  const char* stand_in = symmetric ? "kicked-ising" : "floquet";
-  const Model model{{.model = named.empty() ? stand_in : named, .sites = sites}};
+  const Route& route = plan.placement.route;
+  const Index size = plan.source.size();
+  const int cores = facts.ranks * facts.threads;
+  const std::string& named = request.model.model;
+  const char* stand_in = route.in_symmetric_frame ? "kicked-ising" : "floquet";
+  const bool is_like =
+      !named.empty() && plan.source.has_symmetric_frame == route.in_symmetric_frame;
+  const Model model{{.model = is_like ? named : stand_in, .sites = calibration_sites(cores, size)}};
 
-  Options options = request.options;
+  Options options = request.solver;
   options.check = checks_exactly(options.check, size) ? Check::exact : Check::estimate;
   if (options.backend == Backend::lapack && facts.ranks > 1) options.backend = Backend::automatic;
   const Stopwatch clock;
@@ -38,19 +40,17 @@ Calibration::Calibration(const Run& run, const SolveRequest& request, Index size
   const double building = clock.slowest(run.ranks());
   const Seconds seconds = diagonalize(*a, options).report.seconds;
 
-  const double ratio = static_cast<double>(size) / static_cast<double>(own_size_);
+  const double ratio = static_cast<double>(size) / static_cast<double>(a->size());
   const auto grown = [&](double time, double power) { return time * std::pow(ratio, power); };
   const bool rest_is_cubic = options.values_only || options.refine == Refine::full;
   const bool check_is_cubic = !options.values_only && options.check == Check::exact;
-  on_own_cores_.hermitian = grown(seconds.hermitian, 3);
-  on_own_cores_.total = on_own_cores_.hermitian + grown(building, 3) + grown(seconds.input, 2) +
-                        grown(seconds.solve - seconds.hermitian, rest_is_cubic ? 3 : 2.5) +
-                        grown(seconds.check, check_is_cubic ? 3 : 2);
-}
-
-TimeEstimate Calibration::on(double cores) const {
-  const double speedup = std::pow(speedup_of_doubling, std::log2(cores / cores_));
-  return {on_own_cores_.hermitian / speedup, on_own_cores_.total / speedup};
+  const double hermitian = grown(seconds.hermitian, 3);
+  const double total = hermitian + grown(building, 3) + grown(seconds.input, 2) +
+                       grown(seconds.solve - seconds.hermitian, rest_is_cubic ? 3 : 2.5) +
+                       grown(seconds.check, check_is_cubic ? 3 : 2);
+  const double planned_cores = static_cast<double>(plan.placement.ranks()) * plan.threads;
+  const double speedup = std::pow(speedup_of_doubling, std::log2(planned_cores / cores));
+  return {hermitian / speedup, total / speedup, a->size(), cores};
 }
 
 }  // namespace randdiag

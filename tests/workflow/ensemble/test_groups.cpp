@@ -2,21 +2,21 @@
 
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
+#include "workflow/ensemble/groups.hpp"
 #include "workflow/ensemble/relay.hpp"
-#include "workflow/ensemble/schedule.hpp"
 
 using namespace randdiag;
 using namespace randdiag::testing;
 
 namespace {
 
-using Layout = std::vector<std::pair<int, Index>>;
+using Shares = std::vector<std::pair<int, Index>>;
 
 /// The groups and the tasks of each stage.
-Layout layout_of(const std::vector<Batch>& batches, int ranks, bool spread = true) {
-  Layout layout;
+Shares layout_of(const std::vector<Batch>& batches, int ranks, bool spread = true) {
+  Shares layout;
   Index next = 0;
-  for (const Stage& stage : plan_stages(batches, ranks, spread)) {
+  for (const Stage& stage : stages_for(batches, ranks, spread)) {
     CHECK(stage.tasks.first == next);
     next = stage.tasks.end();
     layout.emplace_back(stage.groups, stage.tasks.size);
@@ -27,11 +27,11 @@ Layout layout_of(const std::vector<Batch>& batches, int ranks, bool spread = tru
 }  // namespace
 
 TEST_CASE("groups are as small as memory allows, and the last large matrices spread out") {
-  CHECK(layout_of({{512, 50}, {256, 51}}, 8) == Layout{{8, 101}});
-  CHECK(layout_of({{4096, 3}}, 64) == Layout{{3, 3}});
-  CHECK(layout_of({{4096, 3}}, 64, false) == Layout{{64, 3}});
+  CHECK(layout_of({{512, 50}, {256, 51}}, 8) == Shares{{8, 101}});
+  CHECK(layout_of({{4096, 3}}, 64) == Shares{{3, 3}});
+  CHECK(layout_of({{4096, 3}}, 64, false) == Shares{{64, 3}});
   CHECK(layout_of({{65536, 9, 16}, {4096, 127}, {256, 5}}, 64) ==
-        Layout{{4, 8}, {1, 1}, {64, 132}});
+        Shares{{4, 8}, {1, 1}, {64, 132}});
   CHECK(layout_of({}, 4).empty());
 }
 

@@ -1,0 +1,1 @@
+target_sources(randdiag PRIVATE basis.cpp operator.cpp sector_operator.cpp)

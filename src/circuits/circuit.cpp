@@ -1,0 +1,195 @@
+#include "randdiag/circuits/circuit.hpp"
+
+#include <cmath>
+
+#include "circuits/bits.hpp"
+#include "circuits/tile.hpp"
+#include "randdiag/core/messages.hpp"
+
+namespace randdiag {
+namespace {
+
+// Up to here a dense gate is cheaper than a series of the shortest useful length.
+constexpr int widest_evolution_gate = 6;
+// Past this, fusing costs more than it saves on small chains.
+constexpr Index largest_fused_gate = 16;
+
+// A longer search for gates to fuse would make a deep circuit's set-up quadratic.
+constexpr Index furthest_fusion = 256;
+
+enum class Method { phase, rotation, gate, series };
+
+Method method_for(const PauliSum& group) {
+  const int width = count_bits(support_of(group));
+  if (group.size() > 1) return width <= widest_evolution_gate ? Method::gate : Method::series;
+  if (group.front().pauli.is_diagonal()) return Method::phase;
+  return width <= 2 ? Method::gate : Method::rotation;
+}
+
+/// exp(−i·time·group). One term needs no eigensolver: it is cos − i·sin·P.
+Gate gate_for(const PauliSum& group, double time) {
+  if (group.size() > 1) return evolution(local_matrix(group), time);
+  const long double angle = static_cast<long double>(group.front().coefficient) * time;
+  Gate gate = local_matrix({{group.front().pauli, static_cast<double>(std::sin(angle))}});
+  const View<Complex> matrix = gate.matrix();
+  for (Index j = 0; j < matrix.columns; ++j) {
+    for (Complex& entry : matrix.column(j)) entry = {entry.imag(), -entry.real()};
+    matrix(j, j) = static_cast<double>(std::cos(angle));
+  }
+  return gate;
+}
+
+bool is_within(Index inner, Index outer) { return (inner & ~outer) == 0; }
+
+bool can_fuse(const TileOperation& operation) {
+  return operation.gate() != nullptr && operation.gate()->dimension() <= largest_fused_gate;
+}
+
+/// Lanes past the last column repeat it.
+RANDDIAG_KERNEL void load(View<const Complex> columns, std::span<TileRow> rows) {
+  static_assert(Circuit::columns_at_once == 4);
+  const auto lane = [&](Index index) { return &columns(0, std::min(index, columns.columns - 1)); };
+  const std::array from{lane(0), lane(1), lane(2), lane(3)};
+  for (Index row = 0; row < columns.rows; ++row) {
+    const std::array entries{from[0][row], from[1][row], from[2][row], from[3][row]};
+    rows[row].real =
+        Lanes{entries[0].real(), entries[1].real(), entries[2].real(), entries[3].real()};
+    rows[row].imaginary =
+        Lanes{entries[0].imag(), entries[1].imag(), entries[2].imag(), entries[3].imag()};
+  }
+}
+
+void load_states(std::span<const Index> states, Tile& tile) {
+  std::ranges::fill(tile.rows, TileRow{});
+  tile.origin = states.front();
+  tile.settled = std::ssize(tile.rows) - 1;
+  for (std::size_t lane = 0; lane < states.size(); ++lane) {
+    tile.rows[states[lane]].real[lane] = 1;
+    tile.settled &= ~(states[lane] ^ tile.origin);
+  }
+}
+
+RANDDIAG_KERNEL void unload(std::span<const TileRow> rows, View<Complex> columns) {
+  for (Index row = 0; row < columns.rows; ++row) {
+    const TileRow entries{rows[row].real, rows[row].imaginary};
+    for (Index lane = 0; lane < Circuit::columns_at_once; ++lane) {
+      if (lane < columns.columns) {
+        columns(row, lane) = {entries.real[lane], entries.imaginary[lane]};
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void Circuit::append(Gate gate) {
+  require_distinct_sites(gate.sites(), chain_.sites().value_or(0));
+  for (std::size_t k = 0; k < gate.sites().size(); ++k) {
+    const int site = gate.sites()[k];
+    if (gate.levels()[k] == chain_.dimensions()[site]) continue;
+    reject("site {} has {} levels, and the gate is for {}", site, chain_.dimensions()[site],
+           gate.levels()[k]);
+  }
+  SharedOperation added = gate_operation(std::move(gate), chain_);
+  const Index support = added->support();
+  // Looks back for gates that can be brought next to the new one, past those on other sites.
+  Index blocked = can_fuse(*added) ? 0 : support;
+  const Index earliest = std::max<Index>(0, depth() - furthest_fusion);
+  for (Index k = depth() - 1; k >= earliest && !is_within(support, blocked); --k) {
+    const TileOperation& earlier = *operations_[k];
+    if (can_fuse(earlier) && is_within(earlier.support(), support & ~blocked)) {
+      added = gate_operation(compose(*added->gate(), *earlier.gate()), chain_);
+      operations_.erase(operations_.begin() + k);
+    } else if (can_fuse(earlier) && is_within(support, earlier.support() & ~blocked)) {
+      operations_[k] = gate_operation(compose(*added->gate(), *earlier.gate()), chain_);
+      return;
+    } else {
+      blocked |= earlier.support();
+    }
+  }
+  operations_.push_back(std::move(added));
+}
+
+void Circuit::append_evolution(const PauliSum& hamiltonian, double time) {
+  for (const PauliTerm& term : hamiltonian) {
+    if (!chain_.is_spins() || term.pauli.sites() != chain_.sites() ||
+        !std::isfinite(term.coefficient * time)) {
+      reject("the term {} needs a finite angle and a chain of {} spins", term.pauli.name(),
+             term.pauli.sites());
+    }
+  }
+  if (time == 0) return;
+  PauliSum diagonal;
+  for (const PauliSum& group : commuting_groups(hamiltonian)) {
+    switch (method_for(group)) {
+      case Method::phase:
+        diagonal.push_back(group.front());
+        break;
+      case Method::rotation:
+        operations_.push_back(rotation_operation(group.front(), time));
+        break;
+      case Method::gate:
+        append(gate_for(group, time));
+        break;
+      case Method::series:
+        operations_.push_back(series_operation(group, time));
+        break;
+    }
+  }
+  if (!diagonal.empty()) operations_.push_back(phase_operation(diagonal, time));
+}
+
+template <class Fill>
+void Circuit::run(View<Complex> columns, const Fill& fill) const {
+  if (columns.rows != chain_.size()) {
+    throw Error{Failure::internal, fmt::format("a circuit of size {} met a column of {} entries",
+                                               chain_.size(), columns.rows)};
+  }
+  Tile tile{.rows = std::vector<TileRow>(columns.rows)};
+  for (Index first = 0; first < columns.columns; first += columns_at_once) {
+    const Range part{first, std::min(columns_at_once, columns.columns - first)};
+    fill(part, tile);
+    if (!chain_.is_spins()) tile.settled = 0;
+    for (const SharedOperation& operation : operations_) {
+      tile.settled &= ~operation->flips();
+      operation->apply(tile);
+    }
+    unload(tile.rows, columns.column_range(part));
+  }
+}
+
+void Circuit::apply(View<Complex> columns) const {
+  run(columns, [&](Range part, Tile& tile) { load(columns.column_range(part), tile.rows); });
+}
+
+void Circuit::write_columns(std::span<const Index> states, View<Complex> columns) const {
+  run(columns,
+      [&](Range part, Tile& tile) { load_states(states.subspan(part.first, part.size), tile); });
+}
+
+double series_work(const PauliSum& hamiltonian, double time) {
+  double work = 0;
+  for (const PauliSum& group : commuting_groups(hamiltonian)) {
+    if (method_for(group) != Method::series) continue;
+    double angle = 0;
+    double passes = 1;  // The diagonal terms count as one.
+    for (const auto& [pauli, coefficient] : group) {
+      angle += std::abs(coefficient * time);
+      if (!pauli.is_diagonal()) ++passes;
+    }
+    work += (angle + 12 * std::cbrt(angle)) * passes;
+  }
+  return work;
+}
+
+double evolution_cost(const PauliSum& hamiltonian, double time) {
+  double cost = 1 + series_work(hamiltonian, time) / 2;  // A series' amplitudes are real.
+  for (const PauliSum& group : commuting_groups(hamiltonian)) {
+    const Method method = method_for(group);
+    if (method == Method::rotation) cost += 1;
+    if (method == Method::gate) cost += std::ldexp(1.0, count_bits(support_of(group)));
+  }
+  return cost;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,82 @@
+#include "circuits/circuit_operator.hpp"
+
+#include <algorithm>
+
+#include "randdiag/matrix/columns.hpp"
+#include "randdiag/matrix/regions.hpp"
+
+namespace randdiag {
+namespace {
+
+/// Whether the local columns can be worked on where they are, with an even load.
+bool holds_whole_columns(const Matrix& matrix) {
+  const Axis& axis = matrix.column_axis();
+  return matrix.grid().shape().rows == 1 &&
+         (axis.processes == 1 || axis.size >= 2 * axis.block * axis.processes);
+}
+
+/// This rank's whole columns in each round. They come in full tiles, however long they are.
+std::vector<Region> tiled_panels(const Matrix& matrix) {
+  constexpr Index width = Circuit::columns_at_once;
+  const Range tiles{0, ceil_divide(matrix.columns(), width)};
+  std::vector<Region> panels;
+  for (const Range mine : panel_rounds(matrix.grid().all(), tiles, matrix.rows() * width)) {
+    const Index first = std::min(mine.first * width, matrix.columns());
+    const Index end = std::min(mine.end() * width, matrix.columns());
+    panels.push_back({{0, matrix.rows()}, {first, end - first}});
+  }
+  return panels;
+}
+
+}  // namespace
+
+CircuitOperator::CircuitOperator(const Grid& grid, const OperatorFacts& facts, Circuit circuit,
+                                 std::optional<SymmetricFrame> frame)
+    : Operator{grid, facts}, circuit_{std::move(circuit)} {
+  if (!frame) return;
+  OperatorFacts in_frame = facts;
+  in_frame.has_symmetric_frame = false;
+  symmetric_ = std::make_unique<CircuitOperator>(grid, in_frame, std::move(frame->symmetric));
+  change_of_frame_ = std::move(frame->change);
+}
+
+void apply_circuit(const Circuit& circuit, Matrix& states) {
+  if (holds_whole_columns(states)) {
+    states.grid().all().agree([&] { circuit.apply(states.local()); });
+    return;
+  }
+  for (const Region& region : tiled_panels(states)) {
+    LocalMatrix<Complex> columns = fetch(states, region);
+    states.grid().all().agree([&] { circuit.apply(columns); });
+    store(states, region, columns);
+  }
+}
+
+Matrix CircuitOperator::matrix() const {
+  Matrix result{grid(), size(), size()};
+  if (holds_whole_columns(result)) {
+    grid().all().agree([&] {
+      std::vector<Index> states(result.local().columns);
+      for (Index j = 0; j < std::ssize(states); ++j) states[j] = result.column_axis().to_global(j);
+      circuit_.write_columns(states, result.local());
+    });
+    return result;
+  }
+  LocalMatrix<Complex> columns;
+  for (const Region& region : tiled_panels(result)) {
+    grid().all().agree([&] {
+      if (columns.rows() != size() || columns.columns() != region.columns.size) {
+        columns = {size(), region.columns.size};
+      }
+      circuit_.write_columns(indices_of(region.columns), columns);
+    });
+    store(result, region, columns);
+  }
+  return result;
+}
+
+void CircuitOperator::leave_symmetric_frame(Matrix& vectors) const {
+  if (change_of_frame_) apply_circuit(*change_of_frame_, vectors);
+}
+
+}  // namespace randdiag

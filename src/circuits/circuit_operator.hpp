@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "randdiag/basis/operator.hpp"
+#include "randdiag/circuits/circuit.hpp"
+
+namespace randdiag {
+
+/// states ← circuit·states. Collective, and throws the same error on every rank.
+void apply_circuit(const Circuit& circuit, Matrix& states);
+
+/// `symmetric` is W\*·U·W, with W as `change`.
+struct SymmetricFrame {
+  Circuit symmetric;
+  Circuit change;
+};
+
+/// An operator that keeps its gates, and no matrix.
+class CircuitOperator final : public Operator {
+ public:
+  CircuitOperator(const Grid& grid, const OperatorFacts& facts, Circuit circuit,
+                  std::optional<SymmetricFrame> frame = {});
+
+  void apply(Matrix& states) const override { apply_circuit(circuit_, states); }
+  [[nodiscard]] Matrix matrix() const override;
+  [[nodiscard]] const Operator* symmetric_frame() const override { return symmetric_.get(); }
+  void leave_symmetric_frame(Matrix& vectors) const override;
+
+ private:
+  Circuit circuit_;
+  std::unique_ptr<CircuitOperator> symmetric_;
+  std::optional<Circuit> change_of_frame_;
+};
+
+}  // namespace randdiag

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "randdiag/circuits/schedule.hpp"
+
+// Evolution under a dense Hamiltonian. Every call is collective, and throws on every rank.
+namespace randdiag {
+
+/// The most n×n matrices that these calls hold at once: the product so far, and a Hermitian solve.
+inline constexpr double dense_evolution_matrices = 4.6;
+
+/// duration·hamiltonian, made exactly Hermitian. Throws Failure::bad_input if it is not nearly so.
+Matrix checked_exponent(Matrix hamiltonian, double duration);
+
+/// exp(−i·exponent())·earlier, where no `earlier` stands for the identity. `exponent` gives an
+/// exactly Hermitian matrix, and may be called again.
+Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier,
+              const CompileSettings& settings);
+
+}  // namespace randdiag

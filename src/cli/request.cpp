@@ -1,0 +1,75 @@
+#include "cli/request.hpp"
+
+#include <algorithm>
+
+#include "randdiag/core/messages.hpp"
+
+namespace randdiag::cli {
+namespace {
+
+/// The config file of a solve may name files beside the HDF5 result, which is complete in itself.
+void drop_files_of_solve(const Arguments& arguments, Request& request) {
+  const auto is_from_config = [&](std::string_view name) {
+    const std::vector<Setting> uses = arguments.all({name});
+    return !uses.empty() && uses.front().from_config;
+  };
+  const bool is_hdf5 = request.result.extension() == ".h5" || request.result.extension() == ".hdf5";
+  if (is_hdf5 && is_from_config("eigenvectors")) request.eigenvectors.reset();
+  if (!request.eigenvectors && is_from_config("keep")) request.keep.reset();
+}
+
+}  // namespace
+
+Request read_request(const Command& command, const Arguments& arguments) {
+  Request request{.matrix = arguments.text("matrix")};
+  for (const Setting& part : arguments.all({"part"})) request.parts.emplace_back(part.value);
+  for (const OptionGroup& group : command.flags) {
+    for (const Flag& flag : group.options) {
+      if (!flag.set) continue;
+      for (const Setting& use : arguments.all({flag.name}))
+        flag.set(request, {use.name, use.value});
+    }
+  }
+  if (std::ranges::count(command.operands, "result") > 0) {
+    request.result = arguments.required("result");
+    drop_files_of_solve(arguments, request);
+  }
+  return request;
+}
+
+void require_model(const Arguments& arguments) {
+  if (!arguments.has("model") && !arguments.has("drive")) {
+    reject("name a matrix with --model NAME or --drive FILE");
+  }
+  arguments.refuse_together("model", {"drive"});
+  arguments.refuse_together("size", {"sites"});
+}
+
+void require_source(const Arguments& arguments) {
+  if (arguments.has("matrix")) {
+    arguments.refuse_together("matrix", {"model", "drive"});
+    return arguments.refuse_any(model_group(), "is for a --model or --drive, not a matrix file");
+  }
+  if (!arguments.has("model") && !arguments.has("drive")) {
+    reject("name a matrix: a file, --model NAME or --drive FILE");
+  }
+  arguments.refuse_any(file_group(), "is for a matrix file, not a --model or --drive");
+  require_model(arguments);
+}
+
+Run start_run(const Invocation& invocation, const Layout& layout,
+              std::optional<double> node_bytes) {
+  Console& console = invocation.console;
+  return {invocation.ranks,
+          layout,
+          node_bytes,
+          {.phase = [&console](std::string_view name) { console.phase(name); },
+           .warning = [&console](std::string_view text) { console.warn(text); }},
+          invocation.arguments.words()};
+}
+
+Run start_run(const Invocation& invocation) {
+  return start_run(invocation, invocation.request.layout, invocation.request.solver.memory);
+}
+
+}  // namespace randdiag::cli

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "randdiag/basis/basis.hpp"
+#include "randdiag/matrix/matrix.hpp"
+
+namespace randdiag {
+
+/// What is known of an operator, also before it is built. A route is chosen from this alone.
+struct OperatorFacts {
+  Basis basis;
+  /// By construction.
+  bool unitary = false;
+  /// Whether `apply` needs no matrix, and costs less than a product with one.
+  bool applies_directly = false;
+  /// About how many complex multiplications `apply` takes for each entry of a state.
+  double cost = HUGE_VAL;
+  bool has_symmetric_frame = false;
+  /// The most n×n complex matrices that building it holds at once, and those that it keeps.
+  double building_matrices = 0;
+  double kept_matrices = 0;
+
+  [[nodiscard]] Index size() const { return basis.size(); }
+};
+
+/// A linear map on a basis. `apply` and `matrix` are collective, and throw the same error on every
+/// rank.
+class Operator {
+ public:
+  Operator(Grid grid, OperatorFacts facts) : grid_{std::move(grid)}, facts_{std::move(facts)} {}
+  virtual ~Operator() = default;
+
+  [[nodiscard]] const Grid& grid() const { return grid_; }
+  [[nodiscard]] const OperatorFacts& facts() const { return facts_; }
+  [[nodiscard]] const Basis& basis() const { return facts_.basis; }
+  [[nodiscard]] Index size() const { return facts_.size(); }
+
+  /// states ← A·states
+  virtual void apply(Matrix& states) const = 0;
+  /// A new copy of the entries, the same on every call. By default A is applied to the identity.
+  [[nodiscard]] virtual Matrix matrix() const;
+  /// The entries, if the operator holds them anyway.
+  [[nodiscard]] virtual const Matrix* stored() const { return nullptr; }
+
+  /// With facts().has_symmetric_frame, a complex symmetric W\*·A·W with W unitary. It is solved in
+  /// real arithmetic, at half the cost.
+  [[nodiscard]] virtual const Operator* symmetric_frame() const { return nullptr; }
+  /// vectors ← W·vectors. Collective.
+  virtual void leave_symmetric_frame(Matrix& /*vectors*/) const {}
+
+ private:
+  Grid grid_;
+  OperatorFacts facts_;
+};
+
+/// An operator that is known by its entries, and is applied through them.
+class DenseOperator : public Operator {
+ public:
+  using Operator::Operator;
+
+  void apply(Matrix& states) const override;
+  [[nodiscard]] Matrix matrix() const override = 0;
+};
+
+/// One that keeps its entries, as they are costly or impossible to get again.
+class StoredOperator final : public DenseOperator {
+ public:
+  explicit StoredOperator(Matrix entries)
+      : DenseOperator{entries.grid(), {.basis = Basis{entries.rows()}, .kept_matrices = 1}},
+        entries_{std::move(entries)} {}
+  StoredOperator(Matrix entries, OperatorFacts facts)
+      : DenseOperator{entries.grid(), std::move(facts)}, entries_{std::move(entries)} {}
+
+  [[nodiscard]] Matrix matrix() const override { return entries_.clone(); }
+  [[nodiscard]] const Matrix* stored() const override { return &entries_; }
+
+ private:
+  Matrix entries_;
+};
+
+/// One that stands for another while that one's entries are at hand. It borrows them.
+class EntriesAtHand final : public DenseOperator {
+ public:
+  EntriesAtHand(const Matrix& entries, const Basis& basis)
+      : DenseOperator{entries.grid(), {.basis = basis}}, entries_{entries} {}
+
+  [[nodiscard]] Matrix matrix() const override { return entries_.clone(); }
+  [[nodiscard]] const Matrix* stored() const override { return &entries_; }
+
+ private:
+  const Matrix& entries_;
+};
+
+/// Calls visit(first, columns) for consecutive columns of A that together are all of it. They come
+/// in narrow panels if the operator applies directly. Collective.
+void visit_columns(const Operator& a, const std::function<void(Index, const Matrix&)>& visit);
+
+/// The columns in each of those panels.
+Index panel_width(Index size, GridShape shape, Index block);
+
+}  // namespace randdiag

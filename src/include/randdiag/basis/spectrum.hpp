@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "randdiag/basis/basis.hpp"
+#include "randdiag/matrix/matrix.hpp"
+
+namespace randdiag {
+
+/// Eigenvalues, the same on every rank. Their eigenvectors come apart from them, in slices.
+struct Spectrum {
+  Basis basis;
+  std::vector<Complex> values;
+  /// The relative error of the solve.
+  double error = 0;
+  /// The sector of each eigenvalue, from 0; empty if all are of one.
+  std::vector<int> sectors;
+
+  /// If not, the values are those of one arc of the circle, in order along it.
+  [[nodiscard]] bool is_whole() const { return std::ssize(values) == basis.size(); }
+};
+
+/// Column k is the eigenvector of eigenvalue first + k. It borrows them.
+struct Slice {
+  Index first;
+  const Matrix& vectors;
+
+  [[nodiscard]] Range range() const { return {first, vectors.columns()}; }
+  /// Its columns that belong to the eigenvalues `wanted`.
+  [[nodiscard]] Range columns_for(Range wanted) const {
+    const Index start = std::clamp<Index>(wanted.first - first, 0, vectors.columns());
+    return {start, std::clamp(wanted.end() - first, start, vectors.columns()) - start};
+  }
+};
+
+/// What eigenvectors are for: an observer, or a writer. Slices come in order, and none twice.
+class Sink {
+ public:
+  virtual ~Sink() = default;
+
+  /// Collective. Throws the same error on every rank.
+  virtual void take(const Spectrum& spectrum, const Slice& slice) = 0;
+};
+
+}  // namespace randdiag

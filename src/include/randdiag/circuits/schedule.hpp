@@ -1,0 +1,60 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "randdiag/basis/operator.hpp"
+#include "randdiag/circuits/hamiltonian.hpp"
+#include "randdiag/hermitian/solve.hpp"
+
+// One period of a drive as plain data, in which every number is known, and its compiler.
+namespace randdiag {
+
+/// exp(−i·duration·hamiltonian)
+struct Evolution {
+  PauliSum hamiltonian;
+  double duration = 1;
+};
+
+/// The same, for the Hamiltonian in a matrix file.
+struct FileEvolution {
+  std::string path;
+  double duration = 1;
+  /// Where the user named the file, for messages.
+  std::string place;
+};
+
+/// One nearly unitary gate, on each list of sites in turn.
+struct GateLayer {
+  Gate gate;
+  std::vector<std::vector<int>> places;
+};
+
+using Step = std::variant<Evolution, FileEvolution, GateLayer>;
+
+/// The first step acts first.
+struct Schedule {
+  Basis basis;
+  std::vector<Step> steps;
+};
+
+/// For the steps that go through a dense Hamiltonian.
+struct CompileSettings {
+  HermitianOptions hermitian;
+  /// Called on every rank.
+  std::function<void(const std::string&)> warn = [](const std::string&) {};
+  /// Reads the matrix of a FileEvolution. Collective.
+  std::function<Matrix(const Grid&, const std::string& path)> load;
+};
+
+/// Those of what `compile` gives. Cheap at any size, and not collective.
+OperatorFacts facts_of(const Schedule& schedule);
+
+/// Collective. Throws the same error on every rank.
+std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
+                                  const CompileSettings& settings = {});
+
+}  // namespace randdiag

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "randdiag/basis/spectrum.hpp"
+#include "randdiag/io/hdf5_file.hpp"
+
+// The stored results of docs/results.md. Every call but the accessors is collective, and throws
+// the same error on every rank.
+namespace randdiag {
+
+/// The newest `format` that is read, and the one that is written.
+inline constexpr Index result_format = 1;
+
+/// All of a result but its eigenvectors.
+struct ResultData {
+  std::vector<Complex> eigenvalues;
+  std::vector<double> quasienergies;  ///< Empty unless the matrix is unitary.
+  std::map<std::string, std::vector<double>> observables;
+  std::string report;  ///< JSON; empty in a result that is not HDF5.
+};
+
+/// Writes an HDF5 result: the eigenvectors `kept` slice by slice, and then the rest.
+class ResultWriter final : public Sink {
+ public:
+  ResultWriter(const Communicator& ranks, const std::filesystem::path& path, Index rows = 0,
+               Range kept = {});
+
+  void take(const Spectrum& spectrum, const Slice& slice) override;
+  /// From rank 0's `data`. Throws unless all eigenvectors have come.
+  void finish(const ResultData& data);
+
+ private:
+  Communicator ranks_;
+  Hdf5Writer file_;
+  Range kept_;
+  Index written_ = 0;
+};
+
+/// An HDF5 result, or eigenvalues (.npy or .csv) with or without eigenvectors (.npy).
+class ResultFile {
+ public:
+  /// Reads all but the eigenvectors. A file of eigenvectors does not record which ones it holds:
+  /// they start at `first_vector`.
+  ResultFile(const Communicator& ranks, const std::filesystem::path& path,
+             const std::optional<std::filesystem::path>& vectors_path = {}, Index first_vector = 0);
+
+  /// The same on every rank.
+  [[nodiscard]] const ResultData& data() const { return data_; }
+  [[nodiscard]] Index size() const { return std::ssize(data_.eigenvalues); }
+  /// The eigenvalues whose vectors are stored; empty if none are.
+  [[nodiscard]] Range kept() const { return kept_; }
+  /// size() × kept().size. Requires stored eigenvectors.
+  [[nodiscard]] Matrix eigenvectors(const Grid& grid) const;
+
+ private:
+  void open_hdf5(const Communicator& ranks, const std::filesystem::path& path);
+  void open_vectors(const Communicator& ranks, const std::filesystem::path& path, Index first);
+
+  ResultData data_;
+  Range kept_;
+  std::function<Matrix(const Grid&)> read_vectors_;
+};
+
+}  // namespace randdiag

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "randdiag/circuits/schedule.hpp"
+#include "randdiag/core/random.hpp"
+#include "randdiag/models/drive.hpp"
+
+namespace randdiag {
+
+using Parameters = std::map<std::string, double>;
+
+/// What the user asked for. An ensemble copies one and changes its sites, parameters and key.
+struct ModelRequest {
+  /// One of model_names(); empty with a drive.
+  std::string model;
+  std::optional<Drive> drive;
+  std::optional<Index> size;
+  std::optional<Index> sites;
+  /// Those that were set. The others keep their defaults.
+  Parameters parameters;
+  RandomKey key;
+};
+
+/// What is known of a model before it is built.
+struct ModelFacts : OperatorFacts {
+  /// The drive's period; 1 for a built-in model.
+  double period = 1;
+  /// All of them, with the defaults filled in.
+  Parameters parameters;
+  /// Whether another key gives another matrix.
+  bool random = true;
+  /// For people, such as "floquet model, 12 sites".
+  std::string label;
+};
+
+std::vector<std::string> model_names();
+
+/// One definite operator, checked and described but not yet built.
+class Model {
+ public:
+  /// Cheap at any size, and not collective. Throws Failure::bad_input.
+  explicit Model(ModelRequest request);
+
+  [[nodiscard]] const ModelRequest& request() const { return request_; }
+  [[nodiscard]] const ModelFacts& facts() const { return facts_; }
+  /// A JSON object on one line with all that decides the matrix: the model or the drive's
+  /// contents, the size, the parameters, the key, and the fingerprints of matrix files.
+  [[nodiscard]] std::string identity() const;
+
+  /// The same matrix, to rounding, on every grid. The result does not refer to this Model.
+  /// Collective. Throws the same error on every rank.
+  [[nodiscard]] std::unique_ptr<Operator> build(const Grid& grid,
+                                                CompileSettings settings = {}) const;
+
+ private:
+  ModelRequest request_;
+  ModelFacts facts_;
+  /// None for a random matrix.
+  std::optional<Schedule> schedule_;
+};
+
+}  // namespace randdiag

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "randdiag/observables/options.hpp"
+#include "randdiag/observables/spectrum_kind.hpp"
+
+namespace randdiag {
+
+using NamedNumbers = std::map<std::string, double>;
+using NamedArrays = std::map<std::string, std::vector<double>>;
+
+/// What is observed of one operator, under the names of docs/observables.md.
+struct Observations {
+  /// An ensemble averages these two, entry by entry.
+  NamedNumbers numbers;
+  NamedArrays curves;
+  /// Those that are only stored: one value for each eigenvalue, or the axis of a curve.
+  NamedArrays arrays;
+  std::vector<std::string> warnings;
+};
+
+/// One of the numbers or curves.
+struct Quantity {
+  std::string name;
+  /// Set for a curve.
+  std::optional<Index> length;
+
+  [[nodiscard]] Index width() const { return length.value_or(1); }
+  friend bool operator==(const Quantity&, const Quantity&) = default;
+};
+
+/// In ascending order of need.
+enum class Vectors { none, one_at_a_time, all_at_once };
+
+/// What some observables need together.
+struct Needs {
+  /// As messages name them; empty if nothing was asked for.
+  std::vector<std::string> names;
+  /// Those that need eigenvectors, and those of which the numbers say little.
+  std::vector<std::string> of_vectors;
+  std::vector<std::string> of_arrays;
+  std::vector<std::string> of_curves;
+  Vectors vectors = Vectors::none;
+  /// Whether there are level statistics, which symmetries spoil.
+  bool levels = false;
+};
+
+Needs needs_of(const ObservableOptions& options);
+
+class Observable;
+
+/// The observables that were asked for, fitted to a basis. Nothing here is collective.
+class ObservableSet {
+ public:
+  /// Cheap at any size. Throws Failure::bad_input if the basis cannot give one of them.
+  ObservableSet(ObservableOptions options, const Basis& basis);
+
+  [[nodiscard]] const Needs& needs() const { return needs_; }
+  /// By name.
+  [[nodiscard]] std::vector<Quantity> quantities() const;
+  /// The arrays of a result, and their bytes.
+  [[nodiscard]] Index array_count() const;
+  [[nodiscard]] double bytes() const;
+  /// A JSON object of all that decides the observations.
+  [[nodiscard]] std::string identity() const;
+
+  /// Throws Failure::bad_input if a spectrum of this kind cannot give them all.
+  void require(SpectrumKind kind) const;
+  /// Whether some of them would take such a spectrum for unitary.
+  [[nodiscard]] bool uses_phases(SpectrumKind kind) const;
+  /// Whether a number or array of an earlier run cannot stand beside theirs.
+  [[nodiscard]] bool displaces(std::string_view name) const;
+
+ private:
+  friend class Observer;
+
+  ObservableOptions options_;
+  Basis basis_;
+  Needs needs_;
+  std::vector<std::shared_ptr<const Observable>> observables_;
+};
+
+/// Observes one operator's eigenpairs as they come. Every call is collective, with the result on
+/// every rank.
+class Observer final : public Sink {
+ public:
+  /// It borrows the `set`.
+  Observer(const ObservableSet& set, Communicator ranks);
+
+  /// Vectors::all_at_once requires a single slice.
+  void take(const Spectrum& spectrum, const Slice& slice) override;
+  /// Eigenvectors that never came get NaN in the arrays, and do not count in the numbers.
+  [[nodiscard]] Observations finish(const Spectrum& spectrum) &&;
+
+ private:
+  const ObservableSet& set_;
+  Communicator ranks_;
+  /// The eigenvalues whose vectors were seen, and what was seen in each.
+  std::vector<Index> seen_;
+  std::vector<NamedArrays> of_states_;
+  Observations found_;
+};
+
+}  // namespace randdiag

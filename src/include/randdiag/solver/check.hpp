@@ -1,0 +1,61 @@
+#pragma once
+
+#include <span>
+
+#include "randdiag/basis/operator.hpp"
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/solver/report.hpp"
+#include "randdiag/solver/route.hpp"
+
+// Measures a matrix, or a result against it. A unitary operator that applies directly is checked
+// through `apply` alone. Every call is collective, and throws Failure::bad_input on every rank for
+// a NaN or an infinite entry of the matrix.
+namespace randdiag {
+
+struct Assessment {
+  double norm;  ///< ‖A‖_F
+  Structure structure;
+  /// Estimated from probes, relative to the norm.
+  double distance_from_normal;
+  /// ‖A\*A − I‖_F / √n, estimated from probes.
+  double distance_from_unitary;
+};
+
+constexpr bool is_hermitian(Structure structure) {
+  return structure == Structure::hermitian || structure == Structure::real_symmetric;
+}
+
+/// O(n²).
+Assessment assess(const Operator& a);
+
+/// What `check` comes to at size n. Not collective.
+bool checks_exactly(Check check, Index n);
+
+/// The error of some or all eigenpairs: column k of `vectors` belongs to values[k]. For fewer than
+/// n, `relative` is to their share of the norm, ‖A‖_F·√(count/n). A NaN comes through as NaN.
+ErrorMeasure check_eigenpairs(const Operator& a, std::span<const Complex> values,
+                              const Matrix& vectors, Check check, Sums sums = Sums::plain);
+
+/// The error of all n eigenvalues without their vectors, from traces.
+ErrorMeasure check_traces(const Operator& a, std::span<const Complex> values);
+
+/// The same, and against a fresh solve where that is quick, or where traces cannot vouch for the
+/// matrix. Past the `tolerance` it looks no further.
+ErrorMeasure check_eigenvalues(const Operator& a, std::span<const Complex> values, double tolerance,
+                               const MemoryBudget& budget);
+
+/// What those calls hold on the fullest rank, with the operator and `vector_count` eigenvectors,
+/// but without a fresh solve. Not collective.
+double check_bytes(const OperatorFacts& facts, Index vector_count, Check check,
+                   const Resources& resources);
+
+/// The figure that decides the status: the largest of the relative errors and the loss of
+/// orthogonality over √(vector count). Infinite if one is NaN. Not collective.
+double deciding_error(const ErrorMeasure& error, Index vector_count);
+
+/// Of a deciding error that is within the tolerance.
+constexpr Status status_of(double error) {
+  return error <= ok_error ? Status::ok : Status::approximate;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "randdiag/io/matrix_file.hpp"
+#include "randdiag/models/model.hpp"
+#include "randdiag/observables/options.hpp"
+#include "randdiag/solver/options.hpp"
+#include "randdiag/workflow/run.hpp"
+
+namespace randdiag {
+
+using OptionalPath = std::optional<std::filesystem::path>;
+
+/// Some eigenvectors, A:B. Without an end it reaches the last.
+struct Keep {
+  Index first = 0;
+  std::optional<Index> end;
+
+  /// Throws Failure::bad_input unless it selects some of `size` eigenvectors.
+  [[nodiscard]] Range within(Index size) const;
+};
+
+/// The points of an ensemble. At most one of `sites` and `sizes` is filled.
+struct Sweep {
+  std::vector<Index> sites;
+  std::vector<Index> sizes;
+  std::map<std::string, std::vector<double>> parameters;
+  Index realizations = 1;
+  /// By default as small as memory allows.
+  std::optional<Index> group_size;
+};
+
+/// The machine for which a job is planned. By default it is like this one.
+struct Cluster {
+  std::optional<int> cores_per_node;
+  std::optional<double> bytes_per_node;
+  /// By default the fewest.
+  std::optional<int> nodes;
+  std::optional<double> time_limit;  ///< In seconds.
+  bool calibrate = true;
+};
+
+/// All that a user can ask of any command. options.hpp has a row for each field but the operands.
+struct Request {
+  /// The operator: a matrix file, a drive file, or else `model.model`.
+  OptionalPath matrix;
+  ReadOptions reading;
+  OptionalPath drive;
+  /// Its `drive` is left empty, and read as the command starts.
+  ModelRequest model;
+  Sweep sweep;
+
+  Options solver;
+  ObservableOptions observables;
+  /// By default the drive's or the result's, or 1.
+  std::optional<double> period;
+
+  /// Stored results, which are only read.
+  std::filesystem::path result;
+  std::vector<std::filesystem::path> parts;
+  /// Written by a solve. Beside a `result`, they are read.
+  OptionalPath eigenvectors;
+  std::optional<Keep> keep;
+
+  OptionalPath output;
+  OptionalPath eigenvalues;
+  OptionalPath effective_hamiltonian;
+  OptionalPath summary;
+  OptionalPath sbatch;
+  OptionalPath checkpoint;
+  bool force = false;
+
+  Layout layout;
+  Cluster cluster;
+};
+
+/// Throws Failure::bad_input if the options of a solve contradict each other.
+void validate_solve(const Request& request);
+
+}  // namespace randdiag

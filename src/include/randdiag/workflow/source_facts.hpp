@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "randdiag/basis/operator.hpp"
+
+namespace randdiag {
+
+/// What is known of a matrix file, model or drive before it is read or built.
+struct SourceFacts : OperatorFacts {
+  double period = 1;
+  std::string label;     ///< For people.
+  std::string identity;  ///< A JSON object that differs for every other matrix.
+  /// Every file that is read, so that no output replaces one.
+  std::vector<std::filesystem::path> inputs;
+};
+
+}  // namespace randdiag

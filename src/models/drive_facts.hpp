@@ -1,0 +1,10 @@
+#pragma once
+
+#include "models/drive_definition.hpp"
+
+namespace randdiag {
+
+/// The basis, parameters and label that `request` gives the drive. Throws Failure::bad_input.
+ModelFacts describe_drive(const DriveDefinition& drive, const ModelRequest& request);
+
+}  // namespace randdiag

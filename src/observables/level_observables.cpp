@@ -1,0 +1,62 @@
+#include <algorithm>
+
+#include "observables/level_statistics.hpp"
+#include "observables/observable.hpp"
+#include "randdiag/core/messages.hpp"
+
+namespace randdiag {
+namespace {
+
+class GapRatios final : public Observable {
+ public:
+  [[nodiscard]] std::vector<Quantity> quantities() const override {
+    return {{"gap_ratio"}, {"gap_ratio_histogram", gap_ratio_bins}};
+  }
+
+  void finish(const Communicator& /*ranks*/, const Spectrum& spectrum,
+              const NamedArrays& /*of_states*/, Observations& found) const override {
+    const GapRatio ratio = gap_ratio(gaps_in_sectors(spectrum));
+    found.numbers["gap_ratio"] = ratio.mean;
+    found.arrays["gap_ratio"] = {ratio.mean};
+    found.curves["gap_ratio_histogram"].assign(ratio.histogram.begin(), ratio.histogram.end());
+  }
+};
+
+class FormFactor final : public Observable {
+ public:
+  explicit FormFactor(Index last_time) : last_time_{last_time} {}
+
+  [[nodiscard]] std::vector<Quantity> quantities() const override {
+    return {{"form_factor", last_time_ + 1}, {"form_factor_over_cue"}};
+  }
+
+  void finish(const Communicator& ranks, const Spectrum& spectrum, const NamedArrays& /*of_states*/,
+              Observations& found) const override {
+    std::vector<double> curve = form_factor(ranks, phases_of(spectrum), last_time_);
+    double sum = 0;
+    for (Index t = 1; t <= last_time_; ++t) {
+      sum += curve[t] / static_cast<double>(std::min(t, std::ssize(spectrum.values)));
+    }
+    found.numbers["form_factor_over_cue"] = sum / static_cast<double>(last_time_);
+    found.curves["form_factor"] = std::move(curve);
+  }
+
+ private:
+  Index last_time_;
+};
+
+}  // namespace
+
+SharedObservable make_gap_ratio(const ObservableOptions& /*options*/, const Basis& basis) {
+  if (basis.size() < 3)
+    reject("gap-ratio needs at least 3 levels, not {}; leave it out", basis.size());
+  return std::make_shared<GapRatios>();
+}
+
+SharedObservable make_form_factor(const ObservableOptions& options, const Basis& basis) {
+  // No matrix past the clamp fits any machine; it only keeps the product in range.
+  return std::make_shared<FormFactor>(
+      options.form_factor_time.value_or(2 * std::min(basis.size(), Index{1} << 40)));
+}
+
+}  // namespace randdiag

@@ -1,0 +1,173 @@
+#include "randdiag/observables/observer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "observables/level_statistics.hpp"
+#include "observables/observable.hpp"
+#include "randdiag/core/json.hpp"
+#include "randdiag/matrix/regions.hpp"
+
+namespace randdiag {
+namespace {
+
+void warn_of_degeneracy(const Needs& needs, const Spectrum& spectrum, Observations& found) {
+  const SpectrumKind kind = kind_of(spectrum);
+  if (!kind.has_phases && !kind.real) return;
+  for (const Gaps& gaps : gaps_in_sectors(spectrum)) {
+    const auto degeneracy = describe_degeneracy(gaps);
+    if (!degeneracy) continue;
+    if (needs.levels) {
+      found.warnings.push_back(*degeneracy +
+                               ": level statistics mean nothing with degenerate levels");
+    }
+    if (needs.vectors != Vectors::none) {
+      found.warnings.push_back(*degeneracy +
+                               ": the eigenvectors of degenerate levels are an arbitrary basis, "
+                               "and what is measured in each is arbitrary too");
+    }
+    return;
+  }
+}
+
+}  // namespace
+
+ObservableSet::ObservableSet(ObservableOptions options, const Basis& basis)
+    : options_{std::move(options)}, basis_{basis.assuming_spins()}, needs_{needs_of(options_)} {
+  for (const ObservableRow& row : rows_for(options_)) {
+    observables_.push_back(row.make(options_, basis_));
+  }
+}
+
+std::vector<Quantity> ObservableSet::quantities() const {
+  std::vector<Quantity> all;
+  for (const SharedObservable& observable : observables_) {
+    std::ranges::copy(observable->quantities(), std::back_inserter(all));
+  }
+  std::ranges::sort(all, {}, &Quantity::name);
+  return all;
+}
+
+Index ObservableSet::array_count() const {
+  Index count = 0;
+  for (const SharedObservable& observable : observables_) {
+    count += 1 + std::ssize(observable->quantities()) + std::ssize(observable->state_arrays());
+  }
+  return count;
+}
+
+double ObservableSet::bytes() const {
+  auto entries = static_cast<double>(options_.times().size());
+  for (const Quantity& quantity : quantities()) entries += static_cast<double>(quantity.width());
+  for (const SharedObservable& observable : observables_) {
+    entries +=
+        static_cast<double>(observable->state_arrays().size()) * static_cast<double>(basis_.size());
+  }
+  return sizeof(double) * entries;
+}
+
+std::string ObservableSet::identity() const {
+  Json identity = options_identity(observable_options(), options_, Binds::all);
+  for (const ObservableRow& row : observable_table()) {
+    const bool is_asked = options_.names.contains(row.name);
+    if (is_asked || row.in_format_1) identity[std::string{row.name}] = is_asked;
+  }
+  std::set<std::string> keys;
+  for (const PauliString& pauli : paulis_of(options_, basis_)) keys.insert(key_of(pauli));
+  identity["pauli"] = keys;
+  return to_text(identity);
+}
+
+void ObservableSet::require(SpectrumKind kind) const {
+  if (kind.has_phases) return;
+  for (const ObservableRow& row : rows_for(options_)) {
+    if (row.levels == Levels::phases) {
+      reject("{} needs a unitary matrix, and this is not one; leave it out", row.subject());
+    }
+    if (row.levels == Levels::ordered && !kind.real) {
+      reject("{} needs a unitary or Hermitian matrix, and this is neither; leave it out",
+             row.subject());
+    }
+  }
+}
+
+bool ObservableSet::uses_phases(SpectrumKind kind) const {
+  return std::ranges::any_of(rows_for(options_), [&](const ObservableRow& row) {
+    return row.levels == Levels::phases ||
+           (row.levels == Levels::ordered && kind.has_circular_gaps());
+  });
+}
+
+bool ObservableSet::displaces(std::string_view name) const {
+  return std::ranges::any_of(observables_, [&](const auto& one) { return one->displaces(name); });
+}
+
+LocalMatrix<double> observe_states(
+    const Matrix& states, const Basis& basis, Index count,
+    const std::function<void(std::span<const Complex>, std::span<double>)>& observe) {
+  const Communicator& ranks = states.grid().all();
+  LocalMatrix<double> values;
+  std::vector<Complex> whole;
+  ranks.agree([&] {
+    values = {count, states.columns()};
+    if (basis.sector() != nullptr) whole.resize(basis.whole_size());
+  });
+  read_columns(states, [&](Index first, View<const Complex> panel) {
+    for (Index j = 0; j < panel.columns; ++j) {
+      if (!whole.empty()) basis.embed(panel.column(j), whole);
+      observe(whole.empty() ? panel.column(j) : whole, values.view().column(first + j));
+    }
+  });
+  ranks.sum_in_place(values.entries());
+  return values;
+}
+
+Observer::Observer(const ObservableSet& set, Communicator ranks)
+    : set_{set}, ranks_{std::move(ranks)}, of_states_(set.observables_.size()) {}
+
+void Observer::take(const Spectrum& spectrum, const Slice& slice) {
+  if (set_.needs_.vectors == Vectors::none) return;
+  set_.require(kind_of(spectrum));
+  if (set_.needs_.vectors == Vectors::all_at_once &&
+      slice.range() != Range{0, set_.basis_.size()}) {
+    throw Error{Failure::internal, "an observable that needs all eigenvectors got only some"};
+  }
+  std::vector<Range> places;
+  for (const SharedObservable& observable : set_.observables_) {
+    places.push_back(
+        {places.empty() ? 0 : places.back().end(), std::ssize(observable->state_arrays())});
+  }
+  const LocalMatrix<double> values =
+      observe_states(slice.vectors, set_.basis_, places.back().end(), [&](auto state, auto out) {
+        for (std::size_t k = 0; k < places.size(); ++k) {
+          set_.observables_[k]->observe_state(state, out.subspan(places[k].first, places[k].size));
+        }
+      });
+  for (Index j = 0; j < values.columns(); ++j) seen_.push_back(slice.first + j);
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    Index row = places[k].first;
+    for (const std::string& name : set_.observables_[k]->state_arrays()) {
+      std::vector<double>& array = of_states_[k][name];
+      for (Index j = 0; j < values.columns(); ++j) array.push_back(values(row, j));
+      ++row;
+    }
+    set_.observables_[k]->observe_all(spectrum, slice.vectors, found_);
+  }
+}
+
+Observations Observer::finish(const Spectrum& spectrum) && {
+  if (set_.observables_.empty()) return {};
+  set_.require(kind_of(spectrum));
+  warn_of_degeneracy(set_.needs_, spectrum, found_);
+  for (std::size_t k = 0; k < of_states_.size(); ++k) {
+    set_.observables_[k]->finish(ranks_, spectrum, of_states_[k], found_);
+    for (const auto& [name, values] : of_states_[k]) {
+      std::vector<double>& all = found_.arrays[name];
+      all.assign(spectrum.values.size(), NAN);
+      for (std::size_t j = 0; j < seen_.size(); ++j) all[seen_[j]] = values[j];
+    }
+  }
+  return std::move(found_);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,124 @@
+#include "randdiag/observables/options.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "observables/observable.hpp"
+#include "randdiag/core/messages.hpp"
+#include "randdiag/core/text.hpp"
+
+namespace randdiag {
+namespace {
+
+// From here on, the rounding of one phase has grown to a whole radian.
+constexpr Index latest_time = 9'000'000'000'000'000;
+constexpr Index latest_form_factor_time = 10'000'000;
+constexpr Index most_times = 1'000'000;
+
+/// Also takes "1e12".
+Index whole_number(const std::string& text, std::string_view flag, Index least, Index most) {
+  const double value = number_from<double>(text).value_or(NAN);
+  if (value != std::floor(value) || value < static_cast<double>(least) ||
+      value > static_cast<double>(most)) {
+    reject("{} needs a whole number from {} to {:.0e} in place of '{}'", flag, least,
+           static_cast<double>(most), text);
+  }
+  return static_cast<Index>(value);
+}
+
+void require_room(const std::vector<Index>& times, Index more) {
+  if (std::ssize(times) + more <= most_times) return;
+  reject("⟦times⟧ has more than {} times; use a step, as in 0:1e9:1e6, or log:1e9:100", most_times);
+}
+
+void add_logarithmic(std::vector<Index>& times, Index last, Index count) {
+  require_room(times, count);
+  for (Index k = 0; k + 1 < count; ++k) {
+    const double exponent = static_cast<double>(k) / static_cast<double>(count - 1);
+    times.push_back(std::llround(std::pow(static_cast<double>(last), exponent)));
+  }
+  times.push_back(last);
+}
+
+void add_times(std::vector<Index>& times, const std::string& item) {
+  const std::vector<std::string> parts = split(item, ':');
+  const auto number = [&](std::size_t k, Index least) {
+    return whole_number(parts[k], "⟦times⟧", least, latest_time);
+  };
+  if (parts.size() == 1) return times.push_back(number(0, 0));
+  if (parts.size() > 3 || (parts[0] == "log" && parts.size() != 3)) {
+    reject("⟦times⟧ takes T, A:B, A:B:STEP or log:LAST:COUNT, not '{}'", item);
+  }
+  if (parts[0] == "log") return add_logarithmic(times, number(1, 1), number(2, 1));
+  const Index first = number(0, 0);
+  const Index end = number(1, 0);
+  const Index step = parts.size() == 3 ? number(2, 1) : 1;
+  if (end <= first) reject("⟦times⟧ {} is empty: A:B runs from A to B - 1", item);
+  require_room(times, ceil_divide(end - first, step));
+  for (Index time = first; time < end; time += step) times.push_back(time);
+}
+
+std::vector<Index> parse_times(std::string_view text) {
+  std::vector<Index> times;
+  for (const std::string& item : split(text, ',')) add_times(times, item);
+  std::ranges::sort(times);
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  return times;
+}
+
+void set_names(ObservableOptions& options, const Given& given) {
+  const std::vector<std::string> known = observable_words();
+  for (const Given& name : given.parts(',')) {
+    if (std::ranges::count(known, name.text) == 0) name.refuse("a comma list of " + listed(known));
+    options.names.insert(name.text);
+  }
+}
+
+}  // namespace
+
+std::vector<Index> ObservableOptions::times() const {
+  return initial_state.empty() || !given_times.empty() ? given_times : parse_times("0:101");
+}
+
+const OptionTable<ObservableOptions>& observable_options() {
+  using Asked = ObservableOptions;
+  static const OptionTable<Asked> table{
+      {"observables", "LIST", "from " + listed(observable_words()), set_names},
+      {"form-factor-time", "T", "the last time of the form factor (default 2n)",
+       [](Asked& asked, const Given& given) {
+         asked.form_factor_time =
+             whole_number(given.text, "⟦form-factor-time⟧", 1, latest_form_factor_time);
+       },
+       [](const Asked& asked) { return or_unset(asked.form_factor_time); }, Binds::all},
+      {.name = "pauli",
+       .value = "LIST",
+       .help = "Pauli strings to measure in every eigenstate, such as Z0,X0X1",
+       .set =
+           [](Asked& asked, const Given& given) {
+             std::ranges::copy(split(given.text, ','), std::back_inserter(asked.paulis));
+           },
+       .repeats = true},
+      {"initial-state", "STATE",
+       "also follow them in time from a product state: one of 0 1 + - r l for each site, or a "
+       "pattern such as 01...",
+       [](Asked& asked, const Given& given) { asked.initial_state = given.text; },
+       [](const Asked& asked) { return asked.initial_state; }, Binds::all, true},
+      {"times", "LIST", "in periods: T, A:B, A:B:STEP or log:LAST:COUNT (default 0:101)",
+       [](Asked& asked, const Given& given) { asked.given_times = parse_times(given.text); },
+       [](const Asked& asked) { return asked.times(); }, Binds::all, true},
+  };
+  return table;
+}
+
+void validate(const ObservableOptions& options) {
+  if (options.form_factor_time && !options.names.contains("form-factor")) {
+    reject("⟦form-factor-time⟧ needs form-factor in ⟦observables⟧");
+  }
+  if (options.initial_state.empty()) {
+    if (!options.given_times.empty()) reject("⟦times⟧ needs an ⟦initial-state⟧ to evolve");
+  } else if (options.paulis.empty()) {
+    reject("⟦initial-state⟧ needs a ⟦pauli⟧ to follow, such as Z0");
+  }
+}
+
+}  // namespace randdiag

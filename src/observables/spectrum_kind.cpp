@@ -1,0 +1,38 @@
+#include "randdiag/observables/spectrum_kind.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace randdiag {
+
+SpectrumKind kind_of(const Spectrum& spectrum) {
+  double drift_squared = 0;
+  double off_line = 0;
+  double largest = 0;
+  for (const Complex value : spectrum.values) {
+    drift_squared +=
+        std::pow(std::norm(value) - 1, 2) / static_cast<double>(spectrum.values.size());
+    off_line = std::max(off_line, std::abs(value.imag()));
+    largest = std::max(largest, std::abs(value));
+  }
+  // The limit for phases is ten times that before the solve, which has only an estimate.
+  return {.unitary = drift_of(spectrum) <= 1e-4,
+          .has_phases = std::sqrt(drift_squared) < 1e-2,
+          .real = off_line <= largest * std::max(1e-12, 10 * spectrum.error)};
+}
+
+double drift_of(const Spectrum& spectrum) {
+  double drift = 0;
+  for (const Complex value : spectrum.values)
+    drift = std::max(drift, std::abs(std::abs(value) - 1));
+  return drift;
+}
+
+std::vector<double> phases_of(const Spectrum& spectrum) {
+  std::vector<double> phases;
+  phases.reserve(spectrum.values.size());
+  for (const Complex value : spectrum.values) phases.push_back(-std::arg(value));
+  return phases;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,135 @@
+#include <cmath>
+#include <numeric>
+
+#include "observables/observable.hpp"
+#include "randdiag/core/messages.hpp"
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/norms.hpp"
+
+namespace randdiag {
+namespace {
+
+using StateFunction = std::function<double(std::span<const Complex>)>;
+
+/// An array with a value for each eigenvector, and its mean under the same name.
+class MeanOverStates final : public Observable {
+ public:
+  MeanOverStates(std::string name, StateFunction value_of)
+      : name_{std::move(name)}, value_of_{std::move(value_of)} {}
+
+  [[nodiscard]] std::vector<Quantity> quantities() const override { return {{name_}}; }
+  [[nodiscard]] std::vector<std::string> state_arrays() const override { return {name_}; }
+
+  void observe_state(std::span<const Complex> state, std::span<double> values) const override {
+    values.front() = value_of_(state);
+  }
+
+  void finish(const Communicator& /*ranks*/, const Spectrum& /*spectrum*/,
+              const NamedArrays& of_states, Observations& found) const override {
+    const std::vector<double>& values = of_states.at(name_);
+    found.numbers[name_] =
+        std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+  }
+
+ private:
+  std::string name_;
+  StateFunction value_of_;
+};
+
+class Expectations final : public Observable {
+ public:
+  explicit Expectations(std::vector<PauliString> paulis) : paulis_{std::move(paulis)} {}
+
+  [[nodiscard]] std::vector<Quantity> quantities() const override {
+    std::vector<Quantity> all;
+    all.reserve(paulis_.size());
+    for (const PauliString& pauli : paulis_) all.push_back({"rms_" + key_of(pauli)});
+    return all;
+  }
+
+  [[nodiscard]] std::vector<std::string> state_arrays() const override {
+    std::vector<std::string> names;
+    names.reserve(paulis_.size());
+    for (const PauliString& pauli : paulis_) names.push_back("expectation_" + key_of(pauli));
+    return names;
+  }
+
+  void observe_state(std::span<const Complex> state, std::span<double> values) const override {
+    for (std::size_t k = 0; k < paulis_.size(); ++k) values[k] = expectation(paulis_[k], state);
+  }
+
+  void finish(const Communicator& /*ranks*/, const Spectrum& /*spectrum*/,
+              const NamedArrays& of_states, Observations& found) const override {
+    for (const PauliString& pauli : paulis_) {
+      const std::vector<double>& values = of_states.at("expectation_" + key_of(pauli));
+      found.numbers["rms_" + key_of(pauli)] =
+          std::sqrt(sum_of_squares(values) / static_cast<double>(values.size()));
+    }
+  }
+
+ private:
+  std::vector<PauliString> paulis_;
+};
+
+/// Of the leading sites, which have `left` states. Each of those is one column of the state.
+double entropy(std::span<const Complex> state, Index left) {
+  const Index right = std::ssize(state) / left;
+  LocalMatrix<Complex> density = lower_gram({state.data(), right, left, right});
+  double sum = 0;
+  for (const double weight : hermitian_eigenvalues(density.view(), false)) {
+    if (weight > 0 && weight < 1) sum -= weight * std::log(weight);
+  }
+  return sum;
+}
+
+double inverse_participation_ratio(std::span<const Complex> state) {
+  double sum = 0;
+  for (const Complex entry : state) {
+    const double weight = entry.real() * entry.real() + entry.imag() * entry.imag();
+    sum += weight * weight;
+  }
+  return sum;
+}
+
+[[noreturn]] void reject_without_spins(std::string_view subject, const Basis& basis) {
+  reject("{} needs a chain of spins, whose matrix has a size of 2^L, not {}; leave it out", subject,
+         basis.whole_size());
+}
+
+}  // namespace
+
+SharedObservable make_entropy(const ObservableOptions& /*options*/, const Basis& basis) {
+  if (!basis.sites()) reject_without_spins("entropy", basis);
+  const int cut = basis.sites().value_or(0) / 2;
+  const Index left = cut == 0 ? 1 : basis.whole_size() / basis.stride(cut - 1);
+  return std::make_shared<MeanOverStates>("entropy",
+                                          [left](auto state) { return entropy(state, left); });
+}
+
+SharedObservable make_ipr(const ObservableOptions& /*options*/, const Basis& /*basis*/) {
+  return std::make_shared<MeanOverStates>("ipr", inverse_participation_ratio);
+}
+
+SharedObservable make_expectations(const ObservableOptions& options, const Basis& basis) {
+  return std::make_shared<Expectations>(paulis_of(options, basis));
+}
+
+std::vector<PauliString> paulis_of(const ObservableOptions& options, const Basis& basis) {
+  std::vector<PauliString> paulis;
+  std::set<std::string> seen;
+  for (const std::string& text : options.paulis) {
+    if (!basis.is_spins()) reject_without_spins("⟦pauli⟧", basis);
+    const PauliString pauli =
+        at("⟦pauli⟧", [&] { return PauliString::parse(text, basis.sites().value_or(0)); });
+    if (seen.insert(pauli.name()).second) paulis.push_back(pauli);
+  }
+  return paulis;
+}
+
+std::string key_of(const PauliString& pauli) {
+  std::string key = pauli.name();
+  std::erase(key, ' ');
+  return key;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,119 @@
+#include "solver/check/by_applying.hpp"
+
+#include <cmath>
+
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/short_product.hpp"
+#include "randdiag/linalg/thin.hpp"
+#include "randdiag/matrix/columns.hpp"
+#include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "solver/check/products.hpp"
+#include "solver/check/screen.hpp"
+
+namespace randdiag {
+namespace {
+
+using Vectors = LocalMatrix<Complex>;
+
+constexpr Index few = 8;
+
+/// A·x, on every rank.
+Vectors image_of(const Operator& a, const Vectors& x) {
+  Matrix images{a.grid(), x.rows(), x.columns()};
+  images.for_each([&](Index row, Index column, Complex& entry) { entry = x(row, column); });
+  a.apply(images);
+  return fetch(images, images.whole());
+}
+
+/// The sum of entries (first + k, k).
+Complex shifted_trace(const Matrix& columns, Index first) {
+  Complex sum = 0;
+  for (Index j = 0; j < columns.local().columns; ++j) {
+    const Index row = first + columns.column_axis().to_global(j);
+    if (columns.row_axis().owns(row)) sum += columns.local()(columns.row_axis().to_local(row), j);
+  }
+  return sum;
+}
+
+}  // namespace
+
+// For real X, the small XᵀAX has the symmetries of A.
+Structure structure_by_applying(const Operator& a, RandomKey key) {
+  const Vectors x = gaussian_vectors<Complex>(a.size(), few, key, "structure");
+  const Vectors ax = image_of(a, x);
+  Structure structure =
+      structure_of(product(Op::adjoint, x, Op::none, ax), product(Op::adjoint, ax, Op::none, x));
+  a.grid().all().broadcast(structure);
+  return structure;
+}
+
+double unitary_defect_by_applying(const Operator& a, RandomKey key) {
+  const Vectors x = gaussian_vectors<Complex>(a.size(), few, key, "unitarity");
+  const Vectors ax = image_of(a, x);
+  // Long doubles, as each entry is a small difference of sums of size n.
+  long double sum = 0;
+  for (Index j = 0; j < few; ++j) {
+    for (Index k = 0; k < j; ++k) {
+      std::complex<long double> change = 0;
+      for (Index i = 0; i < x.rows(); ++i)
+        change += std::conj(ax(i, k)) * ax(i, j) - x(i, k) * x(i, j);
+      sum += std::norm(change);
+    }
+  }
+  constexpr Index pairs = few * (few - 1) / 2;
+  return a.grid().all().max(std::sqrt(static_cast<double>(sum / (pairs * x.rows()))));
+}
+
+Traces traces_by_applying(const Operator& a) {
+  std::complex<long double> first = 0;
+  std::complex<long double> second = 0;
+  long double squares = 0;
+  visit_columns(a, [&](Index start, const Matrix& columns) {
+    first += shifted_trace(columns, start);
+    for (Index j = 0; j < columns.local().columns; ++j) {
+      squares += sum_of_squares(columns.local().column(j));
+    }
+    Matrix twice = columns.clone();
+    a.apply(twice);
+    second += shifted_trace(twice, start);
+  });
+  const Communicator& ranks = a.grid().all();
+  return {std::sqrt(ranks.sum(static_cast<double>(squares))),
+          ranks.sum(static_cast<Complex>(first)), ranks.sum(static_cast<Complex>(second))};
+}
+
+// With Gaussian G, all is kept as rows, G\*·U\* and so on, so that U itself never moves.
+Estimate estimate_by_applying(const Operator& a, std::span<const Complex> values,
+                              const Matrix& vectors, RandomKey key) {
+  const double weight = 1 / std::sqrt(2.0 * Probes::count);
+  const Matrix g = gaussian_matrix(a.grid(), Probes::count, vectors.columns(), key, "right probes");
+  std::vector<Complex> conjugates;
+  for (const Complex value : values) conjugates.push_back(std::conj(value));
+  const std::vector<Complex> ones(values.size(), 1);
+
+  const Matrix combined = short_product(g, Op::adjoint, vectors);
+  Matrix defect = short_product(combined, Op::none, vectors);
+  subtract_scaled_columns(defect, g, ones);
+
+  Matrix images = transposed(Op::adjoint, combined);
+  a.apply(images);
+  images = transposed(Op::adjoint, images);
+  Matrix projected = short_product(images, Op::none, vectors);
+  subtract_scaled_columns(projected, g, conjugates);
+
+  Estimate estimate{.error = weight * frobenius_norm(projected),
+                    .orthogonality = weight * frobenius_norm(defect),
+                    .diagonal = std::sqrt(sum_of_squares(column_quotients(g, projected)))};
+  if (vectors.columns() == vectors.rows()) return estimate;
+  Matrix scaled = g.clone();
+  scale_columns(scaled, conjugates);
+  subtract_scaled_columns(images, short_product(scaled, Op::adjoint, vectors),
+                          std::vector<Complex>(vectors.rows(), 1));
+  estimate.error = weight * frobenius_norm(images);
+  return estimate;
+}
+
+}  // namespace randdiag

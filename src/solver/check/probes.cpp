@@ -1,0 +1,54 @@
+#include "solver/check/probes.hpp"
+
+#include <cmath>
+#include <functional>
+
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/short_product.hpp"
+#include "randdiag/matrix/random_matrix.hpp"
+#include "solver/check/products.hpp"
+
+namespace randdiag {
+namespace {
+
+Matrix difference(Matrix a, const Matrix& b) {
+  const std::span<Complex> entries = a.local_entries();
+  std::ranges::transform(entries, b.local_entries(), entries.begin(), std::minus{});
+  return a;
+}
+
+}  // namespace
+
+Probes::Probes(const Matrix& a, RandomKey key)
+    : key_{key},
+      rows_{gaussian_matrix(a.grid(), count, a.rows(), key, "probes")},
+      images_{short_product(rows_, Op::none, a)} {}
+
+Estimate Probes::estimate(std::span<const Complex> values, const Matrix& vectors) const {
+  // ‖Ω·B‖ times this estimates ‖B‖.
+  const double weight = 1 / std::sqrt(2.0 * count);
+  Estimate estimate;
+
+  const Matrix probed = short_product(rows_, Op::none, vectors);
+  Matrix residual = short_product(images_, Op::none, vectors);
+  subtract_scaled_columns(residual, probed, values);
+  estimate.residuals = column_norms(residual);
+  for (double& norm : estimate.residuals) norm *= weight;
+  estimate.diagonal = std::sqrt(sum_of_squares(column_quotients(probed, residual)));
+
+  if (vectors.columns() < vectors.rows()) {
+    const Matrix few =
+        gaussian_matrix(vectors.grid(), count, vectors.columns(), key_, "few probes");
+    const Matrix back = short_product(short_product(few, Op::adjoint, vectors), Op::none, vectors);
+    estimate.orthogonality = weight * frobenius_norm(difference(few.clone(), back));
+  } else {
+    const Matrix defect = difference(rows_.clone(), short_product(probed, Op::adjoint, vectors));
+    estimate.orthogonality = weight * frobenius_norm(defect);
+    // U\*AU − Λ = U\*·(AU − UΛ) + (U\*U − I)·Λ
+    subtract_scaled_columns(residual, short_product(defect, Op::none, vectors), values);
+  }
+  estimate.error = weight * frobenius_norm(residual);
+  return estimate;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,100 @@
+#include "solver/check/screen.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/thin.hpp"
+
+namespace randdiag {
+namespace {
+
+using Vectors = LocalMatrix<Complex>;
+
+constexpr Index probe_count = 4;
+/// The probes' own rounding stays below this, relative to the norm.
+constexpr double symmetric_within = 16 * machine_epsilon;
+
+double size_of(const Vectors& x) { return std::sqrt(sum_of_squares(x.entries())); }
+
+/// a + factor·b
+Vectors plus(Vectors a, Complex factor, const Vectors& b) {
+  for (std::size_t k = 0; k < b.entries().size(); ++k) a.data()[k] += factor * b.data()[k];
+  return a;
+}
+
+Vectors conjugate(const Vectors& x) {
+  Vectors result = x.clone();
+  for (Complex& entry : result.entries()) entry = std::conj(entry);
+  return result;
+}
+
+/// op(a − mean)·x
+Vectors centred_product(Op op, const Matrix& a, Complex mean, const Vectors& x) {
+  return plus(thin_product(op, a, x), op == Op::none ? -mean : -std::conj(mean), x);
+}
+
+}  // namespace
+
+Structure structure_of(const Vectors& ax, const Vectors& adjoint_x) {
+  const double limit = symmetric_within * size_of(ax);
+  const bool real = distance(ax, conjugate(ax)) <= limit;
+  if (distance(ax, adjoint_x) <= limit) {
+    return real ? Structure::real_symmetric : Structure::hermitian;
+  }
+  if (distance(ax, conjugate(adjoint_x)) <= limit) return Structure::complex_symmetric;
+  return real ? Structure::real : Structure::general;
+}
+
+Screen screen_matrix(const Matrix& a, double norm, RandomKey key) {
+  const auto n = static_cast<double>(a.rows());
+  Screen screen{.norm = norm, .mean = trace(a) / n};
+  const Complex mean = screen.mean;
+  const Vectors x = gaussian_vectors<Complex>(a.rows(), probe_count, key, "screen");
+  // ‖B·x‖ times this estimates ‖B‖.
+  const double weight = std::sqrt(n) / size_of(x);
+
+  const Vectors ax = thin_product(Op::none, a, x);
+  const Vectors adjoint_x = thin_product(Op::adjoint, a, x);
+  screen.structure = structure_of(ax, adjoint_x);
+
+  // With B = A − mean, so that a large shift does not drown the commutator in rounding.
+  const Vectors bx = plus(ax.clone(), -mean, x);
+  const Vectors adjoint_bx = plus(adjoint_x.clone(), -std::conj(mean), x);
+  const Vectors gram_x = centred_product(Op::adjoint, a, mean, bx);
+  screen.spread = weight * size_of(bx);
+  screen.commutator = weight * distance(gram_x, centred_product(Op::none, a, mean, adjoint_bx));
+  // A\*A = B\*B + conj(mean)·B + mean·A\*
+  const Vectors full_gram_x = plus(plus(gram_x.clone(), std::conj(mean), bx), mean, adjoint_x);
+  screen.unitary_defect = distance(full_gram_x, x) / size_of(x);
+  if (screen.spread == 0) return screen;
+
+  screen.hermitian_share = size_of(plus(bx.clone(), 1, adjoint_bx)) / (2 * size_of(bx));
+  // Noise E adds about 2·radius·‖E‖ to the commutator. Where a few eigenvalues dominate, the noise
+  // may sit with them, and their own size is the safer radius.
+  const double radius = std::max(screen.spread / std::sqrt(n), size_of(gram_x) / size_of(bx) / 1.5);
+  screen.noise = screen.commutator / (2 * radius);
+  return screen;
+}
+
+double least_distance_from_normal(const Matrix& a, const Screen& screen, RandomKey key) {
+  // The power method for ‖A − mean‖₂.
+  Vectors x = gaussian_vectors<Complex>(a.rows(), 1, key, "largest singular value");
+  double largest = 0;
+  for (int step = 0; step < 16; ++step) {
+    const double before = size_of(x);
+    if (before == 0) return 0;
+    for (Complex& entry : x.entries()) entry /= before;
+    x = centred_product(step % 2 == 0 ? Op::none : Op::adjoint, a, screen.mean, x);
+    largest = size_of(x);
+  }
+  // A distance d adds at most about 4·largest·d to the commutator. The rest is for the two
+  // estimates' errors.
+  return largest == 0 ? 0 : screen.commutator / (12 * largest);
+}
+
+double relative_distance(double noise, double norm) {
+  return norm == 0 ? 0 : std::min(1.0, noise / (std::numbers::sqrt2 * norm));
+}
+
+}  // namespace randdiag

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "randdiag/core/random.hpp"
+#include "randdiag/matrix/matrix.hpp"
+#include "randdiag/solver/report.hpp"
+
+namespace randdiag {
+
+/// Up to this ‖A\*A − I‖_F / √n, the eigenvalues can be put on the unit circle.
+inline constexpr double unitary_to_rounding = 1e-13;
+
+/// What a few probes tell of a matrix, in O(n²). Sizes are Frobenius norms.
+struct Screen {
+  double norm = 0;
+  Complex mean = 0;   ///< tr A / n
+  double spread = 0;  ///< ‖A − mean‖
+  /// The part of the spread that is in the Hermitian part, from 0 to 1.
+  double hermitian_share = 1;
+  Structure structure = Structure::general;
+  double commutator = 0;  ///< ‖A\*A − AA\*‖
+  /// ‖E‖, if A is a normal matrix plus unstructured noise E. Half of E's square is itself normal.
+  double noise = 0;
+  double unitary_defect = 0;  ///< ‖A\*A − I‖ / √n
+};
+
+/// Collective. `norm` is that of `a`, which is finite and scaled.
+Screen screen_matrix(const Matrix& a, double norm, RandomKey key);
+
+/// From A·x and A\*·x for real x: as A\*·x is the conjugate of Aᵀ·x, they tell every symmetry.
+Structure structure_of(const LocalMatrix<Complex>& ax, const LocalMatrix<Complex>& adjoint_x);
+
+/// A figure that the distance of `a` from the normal matrices is all but sure to exceed.
+/// Collective.
+double least_distance_from_normal(const Matrix& a, const Screen& screen, RandomKey key);
+
+/// The likely distance from the normal matrices, for this much noise, relative to the norm.
+double relative_distance(double noise, double norm);
+
+}  // namespace randdiag

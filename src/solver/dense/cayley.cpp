@@ -1,0 +1,137 @@
+#include "solver/dense/cayley.hpp"
+
+#include <cmath>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "solver/dense/combination.hpp"
+
+namespace randdiag {
+namespace {
+
+constexpr int most_poles = 8;
+
+/// Of ‖(I − d·A)⁻¹‖_F. The worst phase is off by up to ε/3 times this norm, which no pole brings
+/// below n/2.
+double most_inverse_norm(Index n) { return std::max(8192.0, 2 * static_cast<double>(n)); }
+
+/// Of the traces. Beyond it the pole was too near to many eigenvalues at once.
+double most_mismatch(Index n) { return std::min(0.8 * ok_error, 2.5e-17 * most_inverse_norm(n)); }
+
+/// The inverse of a small diagonal block of `b`; NaN if there is none.
+Matrix inverse_of_block(const Matrix& b, Range block) {
+  const bool mine = b.grid().all().is_root();
+  const Range here = mine ? block : Range{};
+  LocalMatrix<Complex> entries = fetch(b, {here, here});
+  LocalMatrix<Complex> inverse{here.size, here.size};
+  for (Index k = 0; k < here.size; ++k) inverse(k, k) = 1;
+  try {
+    solve_linear(entries, inverse);
+  } catch (const Error&) {
+    std::ranges::fill(inverse.entries(), NAN);
+  }
+  Matrix result{b.grid(), block.size, block.size};
+  store(result, {{0, here.size}, {0, here.size}}, inverse);
+  return result;
+}
+
+/// Columns that are eliminated together. PBLAS copies the whole trailing matrix in each step, so
+/// few wide steps pay, until the work on their own blocks shows.
+Index step_width(Index n, Index block) {
+  const Index wanted = std::clamp<Index>(n / 32, 64, 256);
+  // One rank inverts a diagonal block, and must not hold the whole of a distributed matrix.
+  return std::min(block > wanted ? wanted : wanted / block * block, ceil_divide(n, 2));
+}
+
+/// Overwrites B = I − V, for unitary V, with X = B⁻¹, in half the time of a general inverse.
+/// Each Schur complement of B is again I minus a unitary matrix, so nothing grows without
+/// pivoting; and X + X\* = I, so only the lower half of X needs products.
+void invert_shifted_unitary(Matrix& b) {
+  const Index n = b.rows();
+  const Index width = step_width(n, b.grid().block());
+  const auto head_at = [&](Index first) { return Range{first, std::min(width, n - first)}; };
+  const auto tail_of = [&](Range head) { return Range{head.end(), n - head.end()}; };
+
+  // B21 ← B21·D and B22 ← B22 − B21·B12, with B11 ← D = B11⁻¹.
+  for (Index first = 0; first < n; first += width) {
+    const Range head = head_at(first);
+    const Range tail = tail_of(head);
+    const Matrix inverse = inverse_of_block(b, head);
+    assign(1.0, Op::none, inverse, {b, {head, head}});
+    if (tail.size == 0) break;
+    const Matrix lower = product(Op::none, {b, {tail, head}}, Op::none, inverse);
+    assign(1.0, Op::none, lower, {b, {tail, head}});
+    multiply(-1.0, Op::none, lower, Op::none, {b, {head, tail}}, 1.0, {b, {tail, tail}});
+  }
+
+  // X21 = −X22·B21, X12 = −X21\* and X11 = D − D·B12·X21.
+  for (Index first = (n - 1) / width * width; first >= 0; first -= width) {
+    const Range head = head_at(first);
+    const Range tail = tail_of(head);
+    Matrix factor = identity(b.grid(), head.size);
+    if (tail.size > 0) {
+      const Matrix lower = product(Op::none, {b, {tail, tail}}, Op::none, {b, {tail, head}});
+      multiply(1.0, Op::none, {b, {head, tail}}, Op::none, lower, 1.0, factor);
+      assign(-1.0, Op::none, lower, {b, {tail, head}});
+      assign(1.0, Op::adjoint, lower, {b, {head, tail}});
+    }
+    // X11 gets its exact Hermitian part, I/2, as if V had been exactly unitary.
+    Matrix corner =
+        hermitian_combination(product(Op::none, {b, {head, head}}, Op::none, factor), {0, 0.5});
+    add_to_diagonal(corner, {0, 0.5});
+    assign({0, -1}, Op::none, corner, {b, {head, head}});
+  }
+}
+
+/// With X = (I − d·A)⁻¹, the Hermitian i·(X − X\*), whose eigenvalue is −cot(α/2) where
+/// d·λ = exp(iα).
+Matrix cayley_transform(Matrix a, Complex d) {
+  for (Complex& entry : a.local_entries()) entry *= -d;
+  add_to_diagonal(a, 1);
+  invert_shifted_unitary(a);
+  add_to_diagonal(a, -0.5);
+  for (Complex& entry : a.local_entries()) entry = {-2 * entry.imag(), 2 * entry.real()};
+  return a;
+}
+
+std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coefficients mu,
+                                        HermitianLog& log) {
+  const Index n = task.a.size();
+  const Complex d = direction_of(mu);
+  const Complex i{0, 1};
+  task.hooks.announce("Cayley transform");
+  Matrix transform = cayley_transform(std::move(entries), d);
+  if (!(frobenius_norm(transform) <= 2 * most_inverse_norm(n))) return {};
+
+  task.hooks.announce("Hermitian solve");
+  HermitianEigenpairs<Complex> m = solve_hermitian<Complex>(
+      starting_with(std::move(transform), [&] { return cayley_transform(task.a.matrix(), d); }),
+      task.hermitian(false), log);
+
+  Solution solution{.vectors = std::move(m.vectors), .noise = task.screen.noise, .mu = mu};
+  for (const double w : m.values) solution.values.push_back(std::conj(d) * (w - i) / (w + i));
+  const double largest = std::max(-m.values.front(), m.values.back());
+  solution.estimate.residuals.assign(n, 4 * machine_epsilon * largest + task.screen.unitary_defect);
+  return solution;
+}
+
+}  // namespace
+
+std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, const Traces& traces,
+                                        HermitianLog& log) {
+  const MatrixSupply fetch_a = starting_with(std::move(entries), [&] { return task.a.matrix(); });
+  for (std::uint64_t draw = 0; draw < most_poles; ++draw) {
+    const Coefficients mu =
+        draw_coefficients(task.a.grid().all(), {task.key.seed, task.key.realization + draw});
+    std::optional<Solution> solution = solve_with_pole(task, fetch_a(), mu, log);
+    if (solution && traces.mismatch(solution->values) <= most_mismatch(task.a.size())) {
+      return solution;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,158 @@
+#include "solver/dense/sketch.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/short_product.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "solver/dense/windows.hpp"
+
+namespace randdiag {
+namespace {
+
+using Dense = LocalMatrix<Complex>;
+
+/// G has this many entries ±1 in each column: one in each of as many bands of rows.
+constexpr Index signs_per_column = 8;
+
+/// The entries of one column of G: twice the row, plus 1 for a minus sign.
+using SignColumn = std::array<std::int32_t, signs_per_column>;
+
+std::vector<SignColumn> owned_sign_columns(const Axis& axis, Index rows, RandomKey key) {
+  RandomStream stream{key, "sketch"};
+  const Index band = 2 * rows / signs_per_column;
+  std::vector<SignColumn> columns;
+  for (Index k = 0; k < axis.size; ++k) {
+    SignColumn column{};
+    for (Index s = 0; s < signs_per_column; ++s) column[s] = narrow(s * band + stream.below(band));
+    if (axis.owns(k)) columns.push_back(column);
+  }
+  return columns;
+}
+
+/// sums ← G·a, over this rank's rows.
+void add_up_signs(const std::vector<SignColumn>& g, View<const Complex> a, View<Complex> sums) {
+  std::vector<Complex> buckets(2 * sums.rows);
+  for (Index j = 0; j < a.columns; ++j) {
+    std::ranges::fill(buckets, 0);
+    for (Index i = 0; i < a.rows; ++i) {
+      const Complex entry = a(i, j);
+      for (const std::int32_t bucket : g[i]) buckets[bucket] += entry;
+    }
+    for (Index i = 0; i < sums.rows; ++i) sums(i, j) = buckets[2 * i] - buckets[2 * i + 1];
+  }
+}
+
+/// G·a
+Matrix sketched(const Matrix& a, Index rows, RandomKey key) {
+  Matrix result{a.grid(), rows, a.columns()};
+  constexpr Index width = 64;
+  std::vector<SignColumn> g;
+  Dense sums;
+  a.grid().all().agree([&] {
+    g = owned_sign_columns(a.row_axis(), rows, key);
+    sums = {rows, width};
+  });
+  for (Index first = 0; first < a.local().columns; first += width) {
+    const Range panel{first, std::min(width, a.local().columns - first)};
+    add_up_signs(g, a.local().column_range(panel), sums);
+    store_sum_of_rows(sums, {0, rows}, panel, result);
+  }
+  return result;
+}
+
+/// Windows of about `width` columns after a first one of about `first_width`. Each cut moves to
+/// the widest gap nearby, so that it parts no close pair.
+std::vector<Range> windows_over(const std::vector<double>& projections, Index first_width,
+                                Index width) {
+  const Index n = std::ssize(projections);
+  const Index slack = width / 16;
+  const auto gap_before = [&](Index k) { return projections[k] - projections[k - 1]; };
+  std::vector<Range> windows;
+  Index first = 0;
+  for (Index planned = first_width; planned + slack + 1 < n; planned += width) {
+    Index cut = planned;
+    for (Index k = planned - slack; k <= planned + slack; ++k) {
+      if (gap_before(k) > gap_before(cut)) cut = k;
+    }
+    windows.push_back({first, cut - first});
+    first = cut;
+  }
+  windows.push_back({first, n - first});
+  return windows;
+}
+
+/// The block of U\*AU for the columns `inner` of p = G·U, from q = G·A·U of those columns. A column
+/// that the fit misses by more than `unresolved` mixes with far ones, and is left uncoupled.
+Dense fitted_block(const Dense& p, Range inner, Dense q, double unresolved) {
+  // Only the small remainder is fitted, so the normal equations cost no accuracy.
+  std::vector<Complex> rough(inner.size);
+  for (Index j = 0; j < inner.size; ++j) {
+    const std::span<const Complex> own = p.view().column(inner.first + j);
+    for (Index i = 0; i < q.rows(); ++i) rough[j] += std::conj(own[i]) * q(i, j);
+    rough[j] /= sum_of_squares(own);
+    for (Index i = 0; i < q.rows(); ++i) q(i, j) -= own[i] * rough[j];
+  }
+  const Dense fit = least_squares(p, q);
+  Dense block{fit.view().part(inner, {0, inner.size})};
+  const double most_squared = signs_per_column * unresolved * unresolved;
+  for (Index j = 0; j < inner.size; ++j) {
+    block(j, j) += rough[j];
+    const View<Complex> miss = q.view().column_range({j, 1});
+    if (sum_of_squares(miss.column(0)) <= most_squared) continue;
+    multiply(-1.0, Op::none, p, Op::none, fit.view().column_range({j, 1}), 1.0, miss);
+    if (sum_of_squares(miss.column(0)) <= most_squared) continue;
+    for (Index i = 0; i < inner.size; ++i) {
+      if (i != j) block(i, j) = block(j, i) = 0;
+    }
+  }
+  return block;
+}
+
+}  // namespace
+
+SketchShape::SketchShape(double n)
+    : window{static_cast<Index>(1.5 * std::sqrt(n))},
+      halo{window / 4},
+      rows{signs_per_column * ceil_divide(2 * (window + 2 * halo), signs_per_column)} {}
+
+Sketch::Sketch(const Matrix& a, RandomKey key)
+    : key_{key}, shape_{static_cast<double>(a.rows())}, image_{sketched(a, shape_.rows, key)} {}
+
+std::vector<Complex> Sketch::refine(Matrix& vectors, const std::vector<double>& projections,
+                                    Complex direction, double goal) && {
+  const Index n = vectors.columns();
+  const double root_n = std::sqrt(static_cast<double>(n));
+  const double radius = frobenius_norm(image_) / (std::sqrt(signs_per_column) * root_n);
+  const double entry_goal = goal / static_cast<double>(n);
+  // A rotation by an angle leaves about its square times the gap.
+  const CouplingLimits limits{.angle = std::min(1e-3, std::sqrt(entry_goal / radius)),
+                              .negligible = entry_goal};
+  Matrix q = short_product(image_, Op::none, vectors);
+  discard(std::move(image_));
+  Matrix p = sketched(vectors, shape_.rows, key_);
+
+  const auto rotation_of = [&](Range window) {
+    const Index first = std::max<Index>(0, window.first - shape_.halo);
+    const Index end = window.size == 0 ? first : std::min(n, window.end() + shape_.halo);
+    const Dense fitted = fetch(p, {{0, shape_.rows}, {first, end - first}});
+    Dense images = fetch(q, {{0, shape_.rows}, window});
+    Rotation rotation;
+    p.grid().all().agree([&] {
+      Dense block = fitted_block(fitted, {window.first - first, window.size}, std::move(images),
+                                 1e3 * goal / root_n);
+      rotation = diagonalizing_rotation(std::move(block), limits, direction, true);
+    });
+    return rotation;
+  };
+  std::vector<Complex> values(n);
+  const Index width = shape_.window;
+  rotate_windows({&vectors, &p, &q}, values, windows_over(projections, width, width), rotation_of);
+  // The second pass joins what the first one cut.
+  rotate_windows({&vectors}, values, windows_over(projections, width / 2, width), rotation_of);
+  return values;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,184 @@
+#include "solver/dense/solve_normal.hpp"
+
+#include <cmath>
+
+#include "randdiag/core/messages.hpp"
+#include "randdiag/core/text.hpp"
+#include "solver/check/products.hpp"
+#include "solver/check/scaled_operator.hpp"
+#include "solver/dense/combination.hpp"
+#include "solver/dense/cost.hpp"
+#include "solver/dense/recovery.hpp"
+#include "solver/dense/sketch.hpp"
+
+namespace randdiag {
+namespace {
+
+constexpr int most_rounds = 6;
+constexpr int most_depth = 3;
+
+Coefficients choose_coefficients(const Task& task) {
+  if (task.options.mu) return *task.options.mu;
+  const Screen& screen = task.screen;
+  // A real matrix's Hermitian part is real, and mixes only conjugate pairs, which are neighbours.
+  const bool real_pays = screen.structure == Structure::real && screen.hermitian_share > 0.5 &&
+                         task.depth == 0 && task.a.size() >= Sketch::least_size;
+  if (!task.is_paper() && (is_hermitian(screen.structure) || real_pays)) return hermitian_part;
+  return draw_coefficients(task.a.grid().all(), task.key);
+}
+
+/// The mean eigenvalue where that is much of the norm, so that the spread sets the errors.
+Complex choose_shift(const Task& task) {
+  const Screen& screen = task.screen;
+  if (task.is_paper() || screen.spread > 0.5 * screen.norm) return 0;
+  return is_hermitian(screen.structure) ? screen.mean.real() : screen.mean;
+}
+
+/// The goal, or what the input's noise allows.
+double reachable_goal(const Task& task) {
+  const double noise = task.screen.noise;
+  if (noise < 0.5 * task.goal) return task.goal;
+  const double by_noise = (task.options.refine == Refine::full ? 0.8 : 2.5) * noise;
+  return std::max(task.goal, std::min(by_noise, 0.8 * task.options.tolerance * task.screen.norm));
+}
+
+/// `entries` is A − shift.
+HermitianPhase hermitian_phase(const Task& task, Matrix entries, Complex shift, bool with_vectors,
+                               HermitianLog& log) {
+  task.hooks.announce("Hermitian solve");
+  const MatrixSupply fetch_a = starting_with(std::move(entries), [&] {
+    Matrix again = task.a.matrix();
+    add_to_diagonal(again, -shift);
+    return again;
+  });
+  const Coefficients mu = choose_coefficients(task);
+  const bool real = !task.is_paper() && combination_is_real(task.screen.structure, mu);
+  return solve_combination(fetch_a, mu, real, task.hermitian(with_vectors), log);
+}
+
+/// The Hermitian solve and the windows.
+Solution first_solution(const Task& task, Matrix entries, HermitianLog& log) {
+  const Complex shift = choose_shift(task);
+  add_to_diagonal(entries, -shift);
+  const bool needs_no_more = !task.is_paper() && is_hermitian(task.screen.structure) &&
+                             choose_coefficients(task) == hermitian_part;
+  std::optional<Sketch> sketch;
+  if (!task.is_paper() && !needs_no_more && entries.rows() >= Sketch::least_size) {
+    sketch.emplace(entries, task.key);
+  }
+
+  const Hooks& hooks = task.hooks;
+  std::optional<HermitianPhase> m = hooks.load_hermitian ? hooks.load_hermitian() : std::nullopt;
+  if (m) {
+    discard(std::move(entries));
+    log.backend = m->backend;
+  } else {
+    m = hermitian_phase(task, std::move(entries), shift, true, log);
+    if (hooks.save_hermitian) hooks.save_hermitian(*m);
+  }
+
+  task.hooks.announce("refinement");
+  Solution solution{.values = {m->values.begin(), m->values.end()},
+                    .vectors = std::move(m->vectors),
+                    .noise = task.screen.noise,
+                    .mu = m->mu};
+  if (sketch) {
+    solution.values = std::move(*sketch).refine(solution.vectors, m->values, direction_of(m->mu),
+                                                reachable_goal(task));
+  } else if (!needs_no_more) {
+    solution.values = rayleigh_pairs(task.a, solution.vectors, Sums::plain).values;
+    return solution;
+  }
+  for (Complex& value : solution.values) value += shift;
+  return solution;
+}
+
+/// Solves a block of U\*AU as a matrix of its own, while `held` bytes are in use beside it.
+ClusterSolution solve_cluster(const Task& outer, Matrix block, double goal, double held,
+                              RandomKey key, HermitianLog& log) {
+  const Options options{.backend = log.backend, .tolerance = HUGE_VAL};
+  const StoredOperator stored{std::move(block)};
+  Resources left = outer.route.resources;
+  left.bytes -= outer.route.operator_bytes + stored.grid().all().max(held);
+  const Route route = dense_route(stored.facts(), options, left);
+  if (!route.fits()) {
+    throw Error{
+        Failure::resources,
+        fmt::format("{} eigenvalues form one cluster, and solving it again needs {} more on "
+                    "each rank; give the run more memory, or try another ⟦seed⟧ or ⟦mu⟧",
+                    stored.size(), format_bytes(route.reserved_bytes - left.bytes))};
+  }
+  Matrix entries = stored.matrix();
+  const ScaledOperator a{stored, entries};
+  const Screen screen = screen_matrix(entries, a.norm(), key);
+  const Probes probes{entries, key};
+  const double scaled_goal = std::max(goal / a.unscaled(1), rounding_goal(a.size()) * a.norm());
+  const Hooks no_hooks;
+  const Task task{a, screen, options, route, no_hooks, key, scaled_goal, outer.depth + 1};
+
+  const Backend outer_backend = log.backend;
+  Solution solution = solve_normal(task, std::move(entries), probes, log);
+  log.backend = outer_backend;
+  return {std::move(solution.vectors), a.unscaled(solution.estimate.error),
+          a.unscaled(solution.noise)};
+}
+
+}  // namespace
+
+double rounding_goal(Index n) {
+  return std::max(4e-15, 1.7 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
+}
+
+Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, HermitianLog& log) {
+  Solution solution = first_solution(task, std::move(entries), log);
+  solution.estimate = probes.estimate(solution.values, solution.vectors);
+  if (task.is_paper()) return solution;
+
+  RecoveryGoal aim{.goal = reachable_goal(task),
+                   .spread = task.screen.spread,
+                   .direction = direction_of(solution.mu),
+                   .sums = task.sums()};
+  RandomStream fresh_keys{task.key, "clusters"};
+  if (task.depth < most_depth) {
+    aim.solve_again = [&](Matrix block, double goal, double held) {
+      return solve_cluster(task, std::move(block), goal, held, {task.key.seed, fresh_keys.bits()},
+                           log);
+    };
+  }
+  const Index n = task.a.size();
+  const double orthogonality_goal = rounding_goal(n) * std::sqrt(static_cast<double>(n));
+  // Above 1 while a goal is missed.
+  const auto shortfall = [&] {
+    const Estimate& estimate = solution.estimate;
+    return std::max(estimate.error > 0 ? estimate.error / aim.goal : 0,
+                    estimate.orthogonality / orthogonality_goal);
+  };
+
+  bool wants_round = task.options.refine == Refine::full || shortfall() > 1;
+  while (wants_round) {
+    task.hooks.announce(task.options.refine == Refine::full ? "full refinement" : "recovery");
+    const double before = shortfall();
+    const double defect = recover(task.a, solution.values, solution.vectors, aim);
+    solution.noise = std::max(task.screen.noise, defect);
+    solution.estimate = probes.estimate(solution.values, solution.vectors);
+    // A round that gains little has met the input's own noise.
+    wants_round =
+        ++solution.exact_rounds < most_rounds && shortfall() > 1 && shortfall() < 0.7 * before;
+  }
+  return solution;
+}
+
+Solution solve_hermitian_values(const Task& task, Matrix entries, HermitianLog& log) {
+  const Complex shift = choose_shift(task);
+  add_to_diagonal(entries, -shift);
+  HermitianPhase m = hermitian_phase(task, std::move(entries), shift, false, log);
+  Solution solution{{},
+                    std::move(m.vectors),
+                    {.residuals = std::vector<double>(m.values.size())},
+                    task.screen.noise,
+                    m.mu};
+  for (const double value : m.values) solution.values.push_back(value + shift);
+  return solution;
+}
+
+}  // namespace randdiag

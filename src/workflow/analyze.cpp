@@ -1,0 +1,179 @@
+#include "randdiag/workflow/analyze.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/observables/spectral_operator.hpp"
+#include "randdiag/observables/symmetry.hpp"
+#include "workflow/observing.hpp"
+#include "workflow/reports.hpp"
+#include "workflow/solve_outputs.hpp"
+#include "workflow/stored_result.hpp"
+
+namespace randdiag {
+namespace {
+
+/// Empty for a result that has none.
+Json stored_report(const ResultData& data) {
+  const Json report = from_text(data.report);
+  return report.is_object() ? report : Json::object();
+}
+
+void require_contents(const Request& request, const ResultFile& result, Vectors needed) {
+  const std::string path = request.result.string();
+  for (const Complex value : result.data().eigenvalues) {
+    if (!std::isfinite(std::abs(value))) reject("{} has a NaN or an infinite eigenvalue", path);
+  }
+  if (needed != Vectors::none && result.kept().size == 0) {
+    reject(
+        "{} holds no eigenvectors, so it gives only level statistics; use the result of a solve "
+        "without ⟦values-only⟧, or add ⟦eigenvectors⟧",
+        path);
+  }
+  if (needed == Vectors::all_at_once && result.kept().size < result.size()) {
+    reject(
+        "{} holds {} of {} eigenvectors, but the evolution and the effective Hamiltonian need "
+        "all; solve without ⟦keep⟧",
+        path, result.kept().size, result.size());
+  }
+}
+
+/// The stored ones are kept, since the solve knew best which eigenvalues lie on the cut.
+std::vector<double> quasienergies_for(const Spectrum& spectrum, std::vector<double> stored,
+                                      double stored_period, double period) {
+  if (stored.empty()) return quasienergies_of(spectrum, {}, period);
+  for (double& energy : stored) energy *= stored_period / period;
+  return stored;
+}
+
+/// ‖V\*V − I‖_F / √columns, from probes.
+double distance_from_orthonormal(const Matrix& vectors) {
+  Matrix probes = gaussian_matrix(vectors.grid(), vectors.columns(), 4, {}, "orthonormality");
+  const double norm = frobenius_norm(probes);
+  const Matrix images = product(Op::none, vectors, Op::none, probes);
+  multiply(1, Op::adjoint, vectors, Op::none, images, -1, probes);
+  return frobenius_norm(probes) / norm;
+}
+
+/// The matrix itself is not at hand, so the search takes all eigenvectors.
+bool can_search_for_symmetries(Run& run, const ResultFile& result) {
+  if (result.kept().size < result.size()) return false;
+  try {
+    run.memory().require(1.5 * run.matrix_bytes(result.size(), result.size()), "the search");
+    return true;
+  } catch (const Error&) {
+    run.warn("there is too little memory to look for symmetries, which spoil level statistics");
+    return false;
+  }
+}
+
+/// Gives the vectors, and raises `error` to their distance from orthonormal.
+Matrix load_vectors(const Run& run, const Request& request, const ResultFile& result,
+                    double& error) {
+  run.phase("reading the eigenvectors");
+  Matrix vectors = result.eigenvectors(run.grid());
+  const double distance = distance_from_orthonormal(vectors);
+  if (!(distance <= std::max(Options{}.tolerance, 10 * error))) {
+    reject(
+        "{} has eigenvectors that are {:.1e} away from orthonormal; check it with `verify`, or "
+        "solve again",
+        request.result.string(), distance);
+  }
+  error = std::max(error, distance);
+  return vectors;
+}
+
+/// The earlier numbers and warnings stay with the earlier arrays.
+void carry_over(Run& run, const Json& earlier, const ObservableSet& set, NamedNumbers& numbers) {
+  const Json observables = earlier.value("observables", Json::object());
+  for (const auto& item : observables.items()) {
+    if (item.value().is_number() && !set.displaces(item.key()))
+      numbers.emplace(item.key(), item.value());
+  }
+  const std::vector<std::string> given = run.facts().warnings;
+  for (const Json& warning : earlier.value("warnings", Json::array())) {
+    if (warning.is_string() && std::ranges::count(given, warning.get<std::string>()) == 0) {
+      run.warn(warning);
+    }
+  }
+}
+
+std::string report_of(const AnalyzeSummary& summary, const Json& earlier,
+                      std::optional<double> period) {
+  Json report = begin_report(name_of(summary.status), summary.run);
+  report["n"] = summary.size;
+  report["unitary"] = period.has_value();
+  report["period"] = period ? Json(*period) : Json();
+  report["error"] = earlier.value("error", Json());
+  report["observables"] = summary.numbers;
+  report["solve"] = earlier.value("solve", earlier);
+  add_run_facts(report, summary.run);
+  return to_text(report);
+}
+
+}  // namespace
+
+AnalyzeSummary run_analyze(Run& run, const Request& request) {
+  validate(request.observables);
+  if (needs_of(request.observables).names.empty() && !request.effective_hamiltonian) {
+    reject("there is nothing to compute: give ⟦observables⟧, ⟦pauli⟧ or ⟦effective-hamiltonian⟧");
+  }
+  const ResultFile result = open_result(run.ranks(), request);
+  const Index n = result.size();
+  ResultData data = result.data();
+  Spectrum spectrum{Basis{n}, data.eigenvalues, recorded_error(data.report).value_or(0)};
+  Observing observing{run, request, spectrum.basis};
+  require_contents(request, result, observing.vectors());
+  const SpectrumKind kind = kind_of(spectrum);
+  observing.require(kind);
+
+  auto earlier_bytes = static_cast<double>(2 * data.report.size());
+  for (const auto& [name, values] : data.observables) earlier_bytes += 1024 + 8.0 * values.size();
+  AnalyzeSummary summary{
+      .size = n,
+      .kept = result.kept(),
+      .outputs = eigenpair_files({.output = request.output}, n, 0, earlier_bytes)};
+  observing.add_files(summary.outputs);
+  std::vector inputs{request.result};
+  if (request.eigenvectors) inputs.push_back(*request.eigenvectors);
+  StagedOutputs staged{run.ranks(), summary.outputs, inputs, request.force};
+  const Index columns = observing.vectors() != Vectors::none ? result.kept().size : 0;
+  run.memory().require(
+      (1 + observing.matrices()) * run.matrix_bytes(n, columns) + observing.array_bytes(),
+      fmt::format("analyzing a result of size {}", n));
+  run.warn_of_each(staged.warnings());
+  observing.warn_if_arrays_are_lost();
+
+  const Json earlier = stored_report(data);
+  const Json stored = earlier.value("period", Json());
+  const double stored_period = stored.is_number() ? stored.get<double>() : 1;
+  const double period = request.period.value_or(stored_period);
+  const std::vector<double> energies =
+      quasienergies_for(spectrum, data.quasienergies, stored_period, period);
+  if (kind.unitary) data.quasienergies = energies;
+  if (!kind.unitary) warn_of_idle_period(run, request);
+
+  const bool searches = observing.set().needs().levels && can_search_for_symmetries(run, result);
+  if (searches || columns > 0) {
+    const Matrix vectors = load_vectors(run, request, result, spectrum.error);
+    const SpectralOperator a{spectrum, vectors};
+    if (const auto warning = searches ? symmetry_warning(a, spectrum.error) : std::nullopt)
+      run.warn(*warning);
+    observing.take(spectrum, {result.kept().first, vectors}, energies, staged);
+  }
+  summary.numbers = observing.finish(spectrum, data.observables);
+  carry_over(run, earlier, observing.set(), summary.numbers);
+
+  summary.status = status_of(spectrum.error);
+  summary.run = run.facts();
+  data.report = summary.report =
+      report_of(summary, earlier, kind.unitary ? std::optional{period} : std::nullopt);
+  if (request.output) ResultWriter{run.ranks(), staged.stage(*request.output)}.finish(data);
+  staged.commit();
+  return summary;
+}
+
+}  // namespace randdiag

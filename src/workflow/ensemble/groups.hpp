@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "workflow/ensemble/study.hpp"
+
+namespace randdiag {
+
+/// One realization to compute.
+struct Task {
+  Index point = 0;
+  Index offset = 0;  ///< From the first realization.
+};
+
+/// Tasks of one size, each as costly as the next: a run of those that are pending.
+struct Batch {
+  Index size = 0;  ///< Of the matrix.
+  Index tasks = 0;
+  int smallest_group = 1;  ///< The fewest ranks that can take one.
+};
+
+/// Tasks that are dealt in turn to `groups` groups of ranks, which work side by side.
+struct Stage {
+  int groups = 1;
+  Range tasks;
+};
+
+/// As many groups as fit. With `spread`, the last few large matrices of a batch, which would leave
+/// most groups idle, get larger groups in a stage of their own. Not collective.
+std::vector<Stage> stages_for(const std::vector<Batch>& batches, int ranks, bool spread);
+
+struct Groups {
+  /// For each point, the fewest ranks that can take a realization.
+  std::vector<int> smallest;
+  /// Whether a group may be larger than that, where ranks would be idle.
+  bool may_grow = true;
+  Index block = default_block;
+  /// What a rank may take for the route of a realization.
+  double bytes = 0;
+};
+
+/// Refuses a study that these ranks cannot run. Collective.
+Groups choose_groups(const Run& run, const Study& study);
+
+}  // namespace randdiag

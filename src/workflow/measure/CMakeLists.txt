@@ -1,1 +1,0 @@
-target_sources(randdiag PRIVATE analysis.cpp analyze.cpp measure.cpp plan.cpp request.cpp)

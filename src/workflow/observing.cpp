@@ -1,0 +1,133 @@
+#include "workflow/observing.hpp"
+
+#include <cmath>
+
+#include "randdiag/core/messages.hpp"
+#include "randdiag/io/writers.hpp"
+#include "randdiag/observables/effective_hamiltonian.hpp"
+#include "randdiag/observables/symmetry.hpp"
+
+namespace randdiag {
+namespace {
+
+Index count_known(const std::vector<double>& values) {
+  return std::ranges::count_if(values, [](double value) { return !std::isnan(value); });
+}
+
+/// Puts `fresh` among the `stored` arrays, and says what is lost of those.
+void replace_arrays(Run& run, const ObservableSet& set, NamedArrays fresh, NamedArrays& stored) {
+  std::vector<std::string> displaced;
+  for (auto& [name, values] : stored) {
+    const auto successor = fresh.find(name);
+    if (set.displaces(name)) {
+      if (successor == fresh.end() || successor->second != values) displaced.push_back(name);
+    } else if (successor == fresh.end()) {
+      fresh[name] = std::move(values);
+    } else if (count_known(successor->second) < count_known(values)) {
+      run.warn(fmt::format("the earlier {} had {} values, and is replaced by one with {}", name,
+                           count_known(values), count_known(successor->second)));
+    }
+  }
+  stored = std::move(fresh);
+  if (displaced.empty()) return;
+  run.warn(
+      fmt::format("a result holds one evolution, so the new ⟦initial-state⟧ replaces the earlier "
+                  "{}; the analyzed file still has it",
+                  listed(displaced)));
+}
+
+}  // namespace
+
+Observing::Observing(Run& run, const Request& request, const Basis& basis)
+    : run_{run},
+      request_{request},
+      size_{basis.size()},
+      set_{request.observables, basis},
+      observer_{set_, run.ranks()} {
+  if (!request.effective_hamiltonian) return;
+  output_format(*request.effective_hamiltonian, {OutputFormat::npy, OutputFormat::hdf5},
+                "⟦effective-hamiltonian⟧");
+}
+
+Vectors Observing::vectors() const {
+  return request_.effective_hamiltonian ? Vectors::all_at_once : set_.needs().vectors;
+}
+
+void Observing::add_files(std::vector<OutputFile>& files) const {
+  constexpr double bytes_per_array = 1024;
+  for (OutputFile& file : files) {
+    if (file.path != request_.output) continue;
+    file.bytes += set_.bytes() + bytes_per_array * static_cast<double>(set_.array_count());
+  }
+  if (const auto& path = request_.effective_hamiltonian)
+    files.push_back({*path, matrix_file_bytes(size_, size_)});
+}
+
+void Observing::require(SpectrumKind kind) const {
+  set_.require(kind);
+  if (request_.effective_hamiltonian && !kind.has_phases) {
+    reject("⟦effective-hamiltonian⟧ needs a unitary matrix, and this is not one; leave it out");
+  }
+}
+
+void Observing::examine(const Operator& a, const Assessment& found) {
+  // The solver has more to say about a matrix that is not even normal.
+  if (found.distance_from_normal > request_.solver.tolerance) return;
+  // It errs towards unitary: the eigenvalues have the last word.
+  require(
+      {.has_phases = found.distance_from_unitary < 1e-3, .real = is_hermitian(found.structure)});
+  if (!set_.needs().levels) return;
+  if (const auto warning = symmetry_warning(a, found.distance_from_normal)) run_.warn(*warning);
+}
+
+void Observing::warn_if_arrays_are_lost() {
+  if (request_.output || set_.needs().of_arrays.empty()) return;
+  run_.warn(fmt::format("the report only sums up {}; ⟦output⟧ FILE.h5 keeps every value",
+                        listed(set_.needs().of_arrays)));
+}
+
+void Observing::take(const Spectrum& spectrum, const Slice& slice,
+                     std::span<const double> quasienergies, StagedOutputs& staged) {
+  require(kind_of(spectrum));
+  if (set_.needs().vectors != Vectors::none) run_.phase("measuring the observables");
+  observer_.take(spectrum, slice);
+  if (const auto& path = request_.effective_hamiltonian) {
+    run_.phase("forming the effective Hamiltonian");
+    const Matrix hamiltonian = effective_hamiltonian(slice.vectors, quasienergies);
+    write_matrix(staged.stage(*path), hamiltonian);
+  }
+}
+
+NamedNumbers Observing::finish(const Spectrum& spectrum, NamedArrays& stored) {
+  const SpectrumKind kind = kind_of(spectrum);
+  Observations found = std::move(observer_).finish(spectrum);
+  if (!kind.unitary && (set_.uses_phases(kind) || request_.effective_hamiltonian)) {
+    run_.warn(fmt::format(
+        "the matrix is not quite unitary, with eigenvalues up to {:.1e} off the unit circle; what "
+        "needs a unitary matrix is computed from their phases alone",
+        drift_of(spectrum)));
+  }
+  run_.warn_of_each(found.warnings);
+  found.arrays.merge(found.curves);
+  replace_arrays(run_, set_, std::move(found.arrays), stored);
+  return found.numbers;
+}
+
+std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<double> phases,
+                                     double period) {
+  if (phases.empty()) {
+    phases = phases_of(spectrum);
+    for (double& phase : phases) {
+      if (M_PI - phase <= std::max(64 * machine_epsilon, spectrum.error)) phase = -M_PI;
+    }
+  }
+  for (double& phase : phases) phase /= period;
+  return phases;
+}
+
+void warn_of_idle_period(Run& run, const Request& request) {
+  if (!request.period || request.effective_hamiltonian) return;
+  run.warn("⟦period⟧ has no effect: the matrix is not unitary, so it has no quasienergies");
+}
+
+}  // namespace randdiag

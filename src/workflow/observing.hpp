@@ -1,0 +1,57 @@
+#pragma once
+
+#include "randdiag/io/staged_outputs.hpp"
+#include "randdiag/observables/observer.hpp"
+#include "randdiag/solver/check.hpp"
+#include "randdiag/workflow/request.hpp"
+
+namespace randdiag {
+
+/// What `solve` and `analyze` make of the eigenpairs: the observables, and the effective
+/// Hamiltonian. Calls that are not const are collective, and throw the same error on every rank.
+class Observing {
+ public:
+  /// Throws Failure::bad_input if the request does not suit the basis.
+  Observing(Run& run, const Request& request, const Basis& basis);
+  Observing(const Observing&) = delete;
+  Observing& operator=(const Observing&) = delete;
+
+  [[nodiscard]] const ObservableSet& set() const { return set_; }
+  [[nodiscard]] Vectors vectors() const;
+  /// What a rank holds at most, apart from matrices. An array may be held three times over on its
+  /// way to the file.
+  [[nodiscard]] double array_bytes() const { return 3 * set_.bytes(); }
+  /// The n×n matrices that it holds beside the eigenvectors.
+  [[nodiscard]] double matrices() const { return request_.effective_hamiltonian ? 2 : 0; }
+  /// Adds its own file, and the arrays to the size of the request's `output`.
+  void add_files(std::vector<OutputFile>& files) const;
+
+  /// Throws Failure::bad_input if a spectrum of this kind cannot give what is asked for.
+  void require(SpectrumKind kind) const;
+  /// Does that, and warns of symmetries, while the solve is still ahead.
+  void examine(const Operator& a, const Assessment& found);
+  /// Without an `output` the arrays are lost, and some observables give little else.
+  void warn_if_arrays_are_lost();
+
+  /// As Sink::take. It stages the effective Hamiltonian, which has these `quasienergies`.
+  void take(const Spectrum& spectrum, const Slice& slice, std::span<const double> quasienergies,
+            StagedOutputs& staged);
+  /// Gives the numbers, and adds the arrays to `stored`.
+  NamedNumbers finish(const Spectrum& spectrum, NamedArrays& stored);
+
+ private:
+  Run& run_;
+  const Request& request_;
+  Index size_;
+  ObservableSet set_;
+  Observer observer_;
+};
+
+/// phases / period, where the `phases` are the spectrum's own if none are given.
+std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<double> phases,
+                                     double period);
+
+/// Warns if the request has a period that means nothing for a matrix that is not unitary.
+void warn_of_idle_period(Run& run, const Request& request);
+
+}  // namespace randdiag

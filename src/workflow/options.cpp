@@ -1,0 +1,325 @@
+#include "randdiag/workflow/options.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "randdiag/core/messages.hpp"
+#include "randdiag/solver/option_table.hpp"
+
+namespace randdiag {
+namespace {
+
+using Row = Option<Request>;
+using Rows = OptionTable<Request>;
+using Names = std::initializer_list<std::string_view>;
+
+Rows operator+(Rows first, const Rows& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Rows only(Rows rows, Names names) {
+  std::erase_if(rows, [&](const Row& row) { return std::ranges::count(names, row.name) == 0; });
+  return rows;
+}
+
+Rows without(Rows rows, Names names) {
+  std::erase_if(rows, [&](const Row& row) { return std::ranges::count(names, row.name) > 0; });
+  return rows;
+}
+
+Row path_row(std::string_view name, std::string_view value, OptionalPath Request::*field,
+             std::string help) {
+  return {name, value, std::move(help),
+          [field](Request& request, const Given& given) { request.*field = given.text; }};
+}
+
+int small_size(const Given& given, Index most = std::numeric_limits<int>::max()) {
+  return static_cast<int>(given.integer(1, most));
+}
+
+// ---- The operator
+
+/// Reads one value, or for a sweep a comma list.
+template <class Value>
+void read_into(Value& value, const Given& given) {
+  if constexpr (std::is_same_v<Value, double>) {
+    value = given.real();
+  } else if constexpr (std::is_same_v<Value, Index> ||
+                       std::is_same_v<Value, std::optional<Index>>) {
+    value = given.size();
+  } else {
+    for (const Given& item : given.parts(',')) read_into(value.emplace_back(), item);
+  }
+}
+
+/// For a ModelRequest or a Sweep.
+template <class Part, class Sizes>
+Rows extent_rows(Part Request::*part, Sizes Part::*sites, Sizes Part::*size) {
+  const auto set_parameter = [=](Request& request, const std::string& name, const Given& given) {
+    const auto [place, is_new] = (request.*part).parameters.try_emplace(name);
+    if (!is_new) reject("the parameter {} is set twice; keep one", name);
+    read_into(place->second, given);
+  };
+  return {
+      {"sites", "L", "spins; the matrix has size 2^L",
+       [=](Request& request, const Given& given) { read_into(request.*part.*sites, given); }},
+      {"size", "N", "the size of the matrix",
+       [=](Request& request, const Given& given) { read_into(request.*part.*size, given); }},
+      {.name = "set",
+       .value = "NAME=VALUE",
+       .help = "a parameter of the model or drive; may be repeated",
+       .set =
+           [=](Request& request, const Given& given) {
+             const std::vector<Given> parts = given.pair('=', "NAME=VALUE");
+             if (parts[0].text.empty()) given.refuse("NAME=VALUE");
+             at(parts[0].text, [&] { set_parameter(request, parts[0].text, parts[1]); });
+           },
+       .repeats = true},
+      {"coupling", "G", "the same as ⟦set⟧ coupling=G",
+       [=](Request& request, const Given& given) { set_parameter(request, given.name, given); }}};
+}
+
+Rows model_rows(const Rows& extent) {
+  return Rows{{"model", "NAME", listed(model_names(), "or"),
+               [](Request& request, const Given& given) { request.model.model = given.text; }},
+              path_row("drive", "FILE", &Request::drive, "your own Floquet operator, as JSON")} +
+         extent +
+         Rows{{"model-seed", "S", "the seed of the matrix",
+               [](Request& request, const Given& given) { request.model.key.seed = given.seed(); },
+               [](const Request& request) { return request.model.key.seed; }}};
+}
+
+OptionGroup sweep_group() {
+  return {"A model or drive (⟦sites⟧, ⟦size⟧, ⟦set⟧ and ⟦coupling⟧ take comma lists)",
+          model_rows(extent_rows(&Request::sweep, &Sweep::sites, &Sweep::sizes)) +
+              Rows{{"realizations", "COUNT", "how many at each point",
+                    [](Request& request, const Given& given) {
+                      request.sweep.realizations = given.size();
+                    },
+                    [](const Request& request) { return request.sweep.realizations; }},
+                   {"first-realization", "R", "the number of the first",
+                    [](Request& request, const Given& given) {
+                      request.model.key.realization = given.count();
+                    },
+                    [](const Request& request) { return request.model.key.realization; }}}};
+}
+
+// ---- Results
+
+Row force_row() {
+  return {"force", "", "replace files that exist",
+          [](Request& request, const Given&) { request.force = true; }};
+}
+
+Row period_row(std::string_view source) {
+  return {"period", "T",
+          fmt::format("the period, for quasienergies (default: the {}'s, or 1)", source),
+          [](Request& request, const Given& given) { request.period = given.positive(); }};
+}
+
+Row keep_row(std::string help) {
+  return {"keep", "A:B", std::move(help), [](Request& request, const Given& given) {
+            const std::vector<Given> ends = given.pair(':', "A:B, such as 0:100");
+            Keep& keep = request.keep.emplace();
+            if (!ends[0].text.empty()) keep.first = ends[0].count();
+            if (!ends[1].text.empty()) keep.end = ends[1].count();
+          }};
+}
+
+OptionGroup stored_result_group() {
+  return {"If RESULT is a .npy or .csv file of eigenvalues",
+          {path_row("eigenvectors", "FILE", &Request::eigenvectors, "their eigenvectors, as .npy"),
+           keep_row("that file holds only eigenvectors A to B - 1")}};
+}
+
+OptionGroup ensemble_result_group() {
+  return {"The result",
+          {path_row("output", "FILE.h5", &Request::output,
+                    "each realization's seeds and values, and their averages"),
+           path_row("summary", "FILE.csv", &Request::summary,
+                    "means and standard errors, with a row for each point"),
+           force_row()}};
+}
+
+// ---- How to work
+
+Rows solver_rows() { return lifted(solver_options(), &Request::solver); }
+Rows observable_rows() { return lifted(observable_options(), &Request::observables); }
+
+OptionGroup observables_group() {
+  return {"Observables",
+          observable_rows() +
+              Rows{path_row("effective-hamiltonian", "FILE", &Request::effective_hamiltonian,
+                            "H with U = exp(-iHT), as .npy or .h5")}};
+}
+
+OptionGroup layout_group() {
+  return {"The layout",
+          Rows{{"grid", "PxQ", "process rows and columns (default: as square as possible)",
+                [](Request& request, const Given& given) {
+                  const std::vector<Given> sides = given.pair('x', "ROWSxCOLUMNS, such as 2x3");
+                  request.layout.shape = {small_size(sides[0]), small_size(sides[1])};
+                }},
+               {"block", "NB", "the size of the blocks that are dealt out to the ranks",
+                [](Request& request, const Given& given) { request.layout.block = given.size(); }},
+               {"threads", "COUNT", "the most threads for each rank (default: its own cores)",
+                [](Request& request, const Given& given) {
+                  request.layout.threads = small_size(given);
+                }}} +
+              only(solver_rows(), {"memory"})};
+}
+
+double seconds_of(const Given& given) {
+  const auto refuse = [&] { given.refuse("MINUTES or [DAYS-]H:MM:SS, above 0"); };
+  const auto field = [&](const Given& digits, Index most) {
+    if (digits.text.empty() || digits.text.find_first_not_of("0123456789") != std::string::npos)
+      refuse();
+    return digits.integer(0, most);
+  };
+  constexpr Index most = 1'000'000;
+  const std::vector<Given> halves = given.parts('-');
+  const std::vector<Given> clock = halves.back().parts(':');
+  Index seconds = 0;
+  if (halves.size() == 1 && clock.size() == 1) {
+    seconds = 60 * field(clock[0], most);
+  } else if (halves.size() <= 2 && clock.size() == 3) {
+    const Index hours =
+        (halves.size() == 2 ? 24 * field(halves[0], most) : 0) + field(clock[0], most);
+    seconds = 3600 * hours + 60 * field(clock[1], 59) + field(clock[2], 59);
+  }
+  if (seconds == 0) refuse();
+  return static_cast<double>(seconds);
+}
+
+OptionGroup cluster_group() {
+  constexpr Index most = 1 << 20;
+  const OptionTable<Cluster> rows{
+      {"cores-per-node", "COUNT", "physical cores (default: this machine's)",
+       [](Cluster& cluster, const Given& given) {
+         cluster.cores_per_node = small_size(given, most);
+       }},
+      {"memory-per-node", "SIZE", "such as 256G (default: what is free on this machine)",
+       [](Cluster& cluster, const Given& given) { cluster.bytes_per_node = given.bytes(); }},
+      {"nodes", "COUNT", "plan for so many (default: the fewest)",
+       [](Cluster& cluster, const Given& given) { cluster.nodes = small_size(given, most); }},
+      {"time-limit", "TIME", "of one job, as MINUTES or [DAYS-]H:MM:SS",
+       [](Cluster& cluster, const Given& given) { cluster.time_limit = seconds_of(given); }},
+      {"no-calibration", "", "run nothing, and give no time",
+       [](Cluster& cluster, const Given&) { cluster.calibrate = false; }}};
+  return {"The cluster (the other flags describe the solve)",
+          lifted(rows, &Request::cluster) +
+              Rows{path_row("sbatch", "FILE", &Request::sbatch, "write the job's script")}};
+}
+
+}  // namespace
+
+const OptionTable<ReadOptions>& reading_options() {
+  static const OptionTable<ReadOptions> table{
+      {"dataset", "NAME", "the variable in a container, or REAL,IMAGINARY for a pair",
+       [](ReadOptions& reading, const Given& given) { reading.dataset = given.text; }},
+      {"transpose", "", "take the rows of the file as columns",
+       [](ReadOptions& reading, const Given&) { reading.transpose = true; },
+       [](const ReadOptions& reading) { return reading.transpose; }},
+      {"complex-columns", "HOW", "2n real columns are complex: pairs or halves",
+       [](ReadOptions& reading, const Given& given) {
+         reading.complex_columns = static_cast<ComplexColumns>(1 + given.word({"pairs", "halves"}));
+       },
+       [](const ReadOptions& reading) {
+         return std::array<std::string, 3>{"none", "pairs", "halves"}.at(
+             static_cast<int>(reading.complex_columns));
+       }},
+      {"skip-rows", "COUNT", "text: the lines before the entries",
+       [](ReadOptions& reading, const Given& given) { reading.skip_rows = given.count(); },
+       [](const ReadOptions& reading) { return or_unset(reading.skip_rows); }},
+      {"skip-columns", "COUNT", "text: the columns of labels",
+       [](ReadOptions& reading, const Given& given) { reading.skip_columns = given.count(); },
+       [](const ReadOptions& reading) { return or_unset(reading.skip_columns); }},
+      {"decimal-mark", "MARK", "text: point or comma",
+       [](ReadOptions& reading, const Given& given) {
+         reading.decimal_mark = given.word({"point", "comma", ".", ","}) % 2 == 0 ? '.' : ',';
+       },
+       [](const ReadOptions& reading) {
+         return reading.decimal_mark ? std::string(1, *reading.decimal_mark) : OptionValue{};
+       }}};
+  return table;
+}
+
+OptionGroup model_group() {
+  return {"A model or drive",
+          model_rows(extent_rows(&Request::model, &ModelRequest::sites, &ModelRequest::size)) +
+              Rows{{"realization", "R", "which matrix of that seed",
+                    [](Request& request, const Given& given) {
+                      request.model.key.realization = given.seed();
+                    },
+                    [](const Request& request) { return request.model.key.realization; }}}};
+}
+
+OptionGroup file_group() { return {"A matrix file", lifted(reading_options(), &Request::reading)}; }
+
+std::vector<OptionGroup> solve_groups() {
+  const Rows outputs{
+      path_row("output", "FILE.h5", &Request::output, "the whole result, with its report"),
+      path_row("eigenvalues", "FILE", &Request::eigenvalues, "as .npy or .csv"),
+      path_row("eigenvectors", "FILE", &Request::eigenvectors,
+               "as .npy; column k belongs to eigenvalue k"),
+      keep_row("store only eigenvectors A to B - 1"),
+      period_row("drive"),
+      path_row("checkpoint", "DIR", &Request::checkpoint,
+               "keep finished phases; the same command resumes from them"),
+      force_row()};
+  return {model_group(),
+          file_group(),
+          {"The result", outputs},
+          observables_group(),
+          {"The solver", without(solver_rows(), {"memory"})},
+          layout_group()};
+}
+
+std::vector<OptionGroup> generate_groups() {
+  const Row output =
+      path_row("output", "FILE", &Request::output, "as .npy, or as .h5 with the dataset /matrix");
+  return {model_group(), {"The file", {output, force_row()}}, layout_group()};
+}
+
+std::vector<OptionGroup> verify_groups() {
+  return {model_group(),
+          file_group(),
+          stored_result_group(),
+          {"The check", only(solver_rows(), {"check", "tolerance"})},
+          layout_group()};
+}
+
+std::vector<OptionGroup> inspect_groups() { return {file_group(), layout_group()}; }
+
+std::vector<OptionGroup> analyze_groups() {
+  const Row output = path_row("output", "FILE.h5", &Request::output,
+                              "the eigenvalues with all observables, but no eigenvectors");
+  return {observables_group(),
+          {"The new result", {output, period_row("result"), force_row()}},
+          stored_result_group(),
+          layout_group()};
+}
+
+std::vector<OptionGroup> ensemble_groups() {
+  const Rows groups{
+      {"group-size", "RANKS", "the ranks for one realization (default: as few as memory allows)",
+       [](Request& request, const Given& given) { request.sweep.group_size = given.size(); }},
+      path_row("checkpoint", "DIR", &Request::checkpoint,
+               "keep finished realizations; the same command resumes from them")};
+  return {sweep_group(),
+          {"Observables", observable_rows()},
+          ensemble_result_group(),
+          {"The solver", without(solver_rows(), {"memory", "values-only"})},
+          {"The layout", without(layout_group().options, {"grid"}) + groups}};
+}
+
+std::vector<OptionGroup> merge_groups() { return {ensemble_result_group()}; }
+
+std::vector<OptionGroup> plan_groups() {
+  std::vector<OptionGroup> groups = solve_groups();
+  groups.insert(groups.begin(), cluster_group());
+  return groups;
+}
+
+}  // namespace randdiag

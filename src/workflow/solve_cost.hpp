@@ -1,0 +1,19 @@
+#pragma once
+
+#include "randdiag/workflow/source_facts.hpp"
+#include "workflow/observing.hpp"
+
+// What a solve takes beside its route. `solve` asks for just what `plan` gives. Not collective.
+namespace randdiag {
+
+/// The eigenvectors that go to the files.
+Range kept_vectors(const Request& request, Index size);
+
+/// Every file of a solve, with the most that it can take.
+std::vector<OutputFile> solve_files(const Request& request, const SourceFacts& source,
+                                    const Observing& observing);
+
+/// What a rank holds beside the operator and the solver: arrays, and the texts of the report.
+double bytes_beside_route(const SourceFacts& source, const Observing& observing);
+
+}  // namespace randdiag

@@ -1,0 +1,1 @@
+randdiag_unit_tests(basis SOURCES test_operators.cpp)

@@ -1,0 +1,1 @@
+randdiag_unit_tests(circuits SERIAL SOURCES test_circuit.cpp test_pauli.cpp)

@@ -1,0 +1,89 @@
+#include <array>
+
+#include "circuits/dense_spins.hpp"
+#include "randdiag/circuits/hamiltonian.hpp"
+#include "support/catch.hpp"
+
+using namespace randdiag;
+using namespace randdiag::testing;
+
+namespace {
+
+constexpr std::array three_sites{0, 1, 2};
+
+std::vector<std::string> strings_on_three_sites() {
+  const std::string letters = "IXYZ";
+  std::vector<std::string> strings(64);
+  for (int k = 0; k < 64; ++k) strings[k] = {letters[k / 16], letters[k / 4 % 4], letters[k % 4]};
+  return strings;
+}
+
+}  // namespace
+
+TEST_CASE("Pauli strings act as their Kronecker products") {
+  RandomStream stream{{}, "states"};
+  const Dense states = dense_gaussian(8, 3, stream);
+  for (const std::string& letters : strings_on_three_sites()) {
+    INFO(letters);
+    const PauliString pauli{letters, three_sites, 3};
+    const Dense expected = times(dense_pauli(letters), states);
+    const Complex mean = product(Op::adjoint, states, Op::none, expected)(0, 0);
+    CHECK(std::abs(expectation(pauli, states.view().column(0)) - mean) < 1e-14);
+    CHECK(PauliString::parse(pauli.name(), 3) == pauli);
+  }
+}
+
+TEST_CASE("Pauli strings know which others they commute with") {
+  for (const std::string& first : strings_on_three_sites()) {
+    for (const std::string& second : strings_on_three_sites()) {
+      const Dense a = dense_pauli(first);
+      const Dense b = dense_pauli(second);
+      CHECK(PauliString{first, three_sites, 3}.commutes_with({second, three_sites, 3}) ==
+            (max_difference(times(a, b), times(b, a)) == 0));
+    }
+  }
+}
+
+TEST_CASE("Pauli strings are read from text") {
+  CHECK(PauliString::parse("y7*X3", 8).name() == "X3 Y7");
+  CHECK(PauliString::parse("z0z11", 12).name() == "Z0 Z11");
+  const auto refuses = [](const std::string& text, const std::string& words) {
+    return fails_with(Failure::bad_input, words, [&] { PauliString::parse(text, 4); });
+  };
+  CHECK(refuses("", "letters I, X, Y and Z"));
+  CHECK(refuses("Q1", "letters I, X, Y and Z"));
+  CHECK(refuses("ZZ", "needs its site"));
+  CHECK(refuses("Z99999999999", "needs its site"));
+  CHECK(refuses("Z4", "0 to 3"));
+  CHECK(refuses("Z-1", "0 to 3"));
+  CHECK(refuses("Z1 X1", "twice"));
+}
+
+TEST_CASE("groups commute with each other, and none can be split") {
+  const std::vector<std::string> strings = strings_on_three_sites();
+  RandomStream stream{{}, "groups"};
+  for (int sample = 0; sample < 300; ++sample) {
+    PauliSum sum;
+    for (Index k = stream.below(9); k >= 0; --k) {
+      sum.push_back({{strings[stream.below(64)], three_sites, 3}, 1});
+    }
+    const std::vector<PauliSum> groups = commuting_groups(sum);
+    std::size_t terms = 0;
+    for (const PauliSum& group : groups) {
+      terms += group.size();
+      std::vector<PauliString> reached{group.front().pauli};
+      for (std::size_t next = 0; next < reached.size(); ++next) {
+        for (const PauliTerm& term : sum) {
+          const bool is_new = std::ranges::find(reached, term.pauli) == reached.end();
+          if (is_new && !term.pauli.commutes_with(reached[next])) reached.push_back(term.pauli);
+        }
+      }
+      const auto in_group = [&](const PauliTerm& term) {
+        return std::ranges::find(reached, term.pauli) != reached.end();
+      };
+      CHECK(std::ranges::all_of(group, in_group));
+      CHECK(std::ssize(group) == (reached.size() > 1 ? std::ranges::count_if(sum, in_group) : 1));
+    }
+    CHECK(terms == sum.size());
+  }
+}

@@ -1,1 +1,0 @@
-randdiag_unit_tests(spins SERIAL SOURCES test_circuit.cpp test_pauli.cpp)
