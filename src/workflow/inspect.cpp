@@ -51,6 +51,8 @@ InspectSummary run_inspect(Run& run, const Request& request) {
                          .top_left = entries_at(*a.stored(), first),
                          .corners = entries_at(*a.stored(), {0, n - 1}),
                          .assessment = assess(a)};
+  summary.description.orientation = as_flags(summary.description.orientation);
+  for (std::string& note : summary.description.notes) note = as_flags(note);
   summary.run = run.facts();
   return summary;
 }

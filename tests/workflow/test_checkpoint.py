@@ -6,6 +6,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
@@ -150,3 +151,14 @@ def test_another_run_is_refused_and_left_alone():
     np.save("a.npy", haar(8, seed=1))
     assert "another run" in failure(2, "solve", "a.npy", *KEEP)
     assert contents() == before
+
+
+def test_a_member_keeps_the_name_by_which_earlier_checkpoints_know_it():
+    Path("a.txt").write_text("# Created by Octave\n# name: s\n# type: scalar struct\n# ndims: 2\n"
+                             " 1 1\n# length: 1\n# name: A\n# type: matrix\n# rows: 2\n"
+                             "# columns: 2\n 0 1\n 1 0\n")
+    with h5py.File("a.mat", "w") as file:
+        file.create_group("s").attrs["MATLAB_class"] = np.bytes_("struct")
+        file["s/A"] = np.eye(2)
+    for name, stored in (("a.txt", "A"), ("a.mat", "s/A")):
+        assert report("solve", name)["input"]["dataset"] == stored
