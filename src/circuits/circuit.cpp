@@ -17,13 +17,13 @@ constexpr Index largest_fused_gate = 16;
 // A longer search for gates to fuse would make a deep circuit's set-up quadratic.
 constexpr Index furthest_fusion = 256;
 
-enum class Method { phase, rotation, gate, series };
+enum class Way { phase, rotation, gate, series };
 
-Method method_for(const PauliSum& group) {
+Way way_for(const PauliSum& group) {
   const int width = count_bits(support_of(group));
-  if (group.size() > 1) return width <= widest_evolution_gate ? Method::gate : Method::series;
-  if (group.front().pauli.is_diagonal()) return Method::phase;
-  return width <= 2 ? Method::gate : Method::rotation;
+  if (group.size() > 1) return width <= widest_evolution_gate ? Way::gate : Way::series;
+  if (group.front().pauli.is_diagonal()) return Way::phase;
+  return width <= 2 ? Way::gate : Way::rotation;
 }
 
 /// exp(−i·time·group). One term needs no eigensolver: it is cos − i·sin·P.
@@ -80,7 +80,29 @@ RANDDIAG_KERNEL void unload(std::span<const TileRow> rows, View<Complex> columns
   }
 }
 
+class ColumnStepper final : public Stepper {
+ public:
+  explicit ColumnStepper(const Circuit& circuit)
+      : circuit_{circuit}, columns_{circuit.basis().size(), StateRow::width} {}
+
+  void step(std::span<StateRow> states) override {
+    for (Index i = 0; i < columns_.rows(); ++i) {
+      for (Index j = 0; j < StateRow::width; ++j) columns_(i, j) = states[i].lanes[j];
+    }
+    circuit_.apply(columns_);
+    for (Index i = 0; i < columns_.rows(); ++i) {
+      for (Index j = 0; j < StateRow::width; ++j) states[i].lanes[j] = columns_(i, j);
+    }
+  }
+
+ private:
+  const Circuit& circuit_;
+  LocalMatrix<Complex> columns_;
+};
+
 }  // namespace
+
+std::unique_ptr<Stepper> Circuit::stepper() const { return std::make_unique<ColumnStepper>(*this); }
 
 void Circuit::append(Gate gate) {
   require_distinct_sites(gate.sites(), chain_.sites().value_or(0));
@@ -121,17 +143,17 @@ void Circuit::append_evolution(const PauliSum& hamiltonian, double time) {
   if (time == 0) return;
   PauliSum diagonal;
   for (const PauliSum& group : commuting_groups(hamiltonian)) {
-    switch (method_for(group)) {
-      case Method::phase:
+    switch (way_for(group)) {
+      case Way::phase:
         diagonal.push_back(group.front());
         break;
-      case Method::rotation:
+      case Way::rotation:
         operations_.push_back(rotation_operation(group.front(), time));
         break;
-      case Method::gate:
+      case Way::gate:
         append(gate_for(group, time));
         break;
-      case Method::series:
+      case Way::series:
         operations_.push_back(series_operation(group, time));
         break;
     }
@@ -170,7 +192,7 @@ void Circuit::write_columns(std::span<const Index> states, View<Complex> columns
 double series_work(const PauliSum& hamiltonian, double time) {
   double work = 0;
   for (const PauliSum& group : commuting_groups(hamiltonian)) {
-    if (method_for(group) != Method::series) continue;
+    if (way_for(group) != Way::series) continue;
     double angle = 0;
     double passes = 1;  // The diagonal terms count as one.
     for (const auto& [pauli, coefficient] : group) {
@@ -185,9 +207,9 @@ double series_work(const PauliSum& hamiltonian, double time) {
 double evolution_cost(const PauliSum& hamiltonian, double time) {
   double cost = 1 + series_work(hamiltonian, time) / 2;  // A series' amplitudes are real.
   for (const PauliSum& group : commuting_groups(hamiltonian)) {
-    const Method method = method_for(group);
-    if (method == Method::rotation) cost += 1;
-    if (method == Method::gate) cost += std::ldexp(1.0, count_bits(support_of(group)));
+    const Way way = way_for(group);
+    if (way == Way::rotation) cost += 1;
+    if (way == Way::gate) cost += std::ldexp(1.0, count_bits(support_of(group)));
   }
   return cost;
 }

@@ -25,6 +25,7 @@ class CircuitOperator final : public Operator {
 
   void apply(Matrix& states) const override { apply_circuit(circuit_, states); }
   [[nodiscard]] Matrix matrix() const override;
+  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override { return circuit_.stepper(); }
   [[nodiscard]] const Operator* symmetric_frame() const override { return symmetric_.get(); }
   void leave_symmetric_frame(Matrix& vectors) const override;
 

@@ -134,6 +134,7 @@ OperatorFacts facts_of(const Schedule& schedule) {
   }
   // A dense product does n multiplications for each entry, and runs nearer the processor's peak.
   facts.applies_directly = series <= static_cast<double>(n) / 2;
+  facts.has_stepper = true;
   facts.has_symmetric_frame = two_real_steps(schedule.steps).has_value();
   return facts;
 }

@@ -1,5 +1,5 @@
 target_sources(randdiag PRIVATE
-  check_values.cpp diagonalize.cpp options.cpp ordering.cpp report.cpp route.cpp
+  check_values.cpp diagonalize.cpp near.cpp options.cpp ordering.cpp report.cpp route.cpp
   check/by_applying.cpp check/check.cpp check/exact_error.cpp check/nearest.cpp check/probes.cpp
   check/products.cpp check/scaled_operator.cpp check/screen.cpp check/traces.cpp check/verdict.cpp
   dense/cayley.cpp dense/combination.cpp dense/cost.cpp dense/dense.cpp dense/recovery.cpp

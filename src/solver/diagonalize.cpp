@@ -3,6 +3,7 @@
 #include "randdiag/core/random.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "solver/dense/dense.hpp"
+#include "solver/near.hpp"
 
 namespace randdiag {
 
@@ -10,10 +11,12 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& r
                        const Hooks& hooks) {
   const Communicator& ranks = a.grid().all();
   ranks.agree([&] { validate(options, ranks.size()); });
-  Report report{.n = a.size(), .refine = options.refine};
+  Report report{.n = a.size(), .refine = options.refine, .count = a.size()};
   ranks.on_root([&] { report.seed = options.seed ? *options.seed : fresh_seed(); });
   ranks.broadcast(report.seed);
-  return solve_dense(a, options, route, hooks, std::move(report));
+  Eigenpairs pairs = solve_dense(a, options, route, hooks, std::move(report));
+  if (options.near) keep_nearest(pairs, a, options);
+  return pairs;
 }
 
 Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& hooks) {

@@ -34,6 +34,14 @@ OptionValue mu_of(const Options& options) {
 
 const OptionTable<Options>& solver_options() {
   static const OptionTable<Options> table{
+      by_name({"method", "NAME", "; filter needs a model or drive that can be applied", {}, {}},
+              &Options::method, {Method::automatic, Method::dense, Method::filter}),
+      {"near", "E", "with ⟦count⟧, only the eigenpairs nearest to this quasienergy",
+       [](Options& options, const Given& given) { options.near = given.real(); },
+       [](const Options& options) { return or_unset(options.near); }, Binds::all},
+      {"count", "K", "how many eigenpairs ⟦near⟧ finds",
+       [](Options& options, const Given& given) { options.count = given.size(); },
+       [](const Options& options) { return or_unset(options.count); }, Binds::all},
       by_name({"backend", "NAME", ", which takes one rank", {}, {}, Binds::solves, true},
               &Options::backend, all_backends()),
       by_name({"refine", "HOW", "; none is the paper's algorithm", {}, {}, Binds::all, true},
@@ -66,6 +74,12 @@ void validate(const Options& options, int ranks) {
   }
   if (options.memory && !(*options.memory > 0)) {
     reject("⟦memory⟧ must be a positive number of bytes, not {}", *options.memory);
+  }
+  if (options.near.has_value() != options.count.has_value()) {
+    reject("⟦near⟧ and ⟦count⟧ go together: give the quasienergy, and how many eigenpairs");
+  }
+  if (options.near && (!std::isfinite(*options.near) || options.count < 1)) {
+    reject("⟦near⟧ needs a finite quasienergy, and ⟦count⟧ at least 1");
   }
   if (!options.mu) return;
   const auto [hermitian, skew] = *options.mu;

@@ -7,13 +7,15 @@ namespace randdiag {
 namespace {
 
 // In the order of each enum.
+constexpr std::array method_names{"auto", "dense", "filter"};
 constexpr std::array refine_names{"none", "window", "full"};
 constexpr std::array check_names{"auto", "exact", "estimate"};
 constexpr std::array status_names{"ok", "approximate"};
-constexpr std::array error_method_names{"exact", "estimate", "traces"};
+constexpr std::array error_method_names{"exact", "estimate", "traces", "held-out"};
 constexpr std::array structure_names{"general", "hermitian", "real-symmetric", "complex-symmetric",
                                      "real"};
 
+std::size_t count_of(Method /*kind*/) { return method_names.size(); }
 std::size_t count_of(Refine /*kind*/) { return refine_names.size(); }
 std::size_t count_of(Status /*kind*/) { return status_names.size(); }
 std::size_t count_of(ErrorMethod /*kind*/) { return error_method_names.size(); }
@@ -26,6 +28,10 @@ void for_each_field(AnyReport& report, Visit visit) {
   visit("/status", report.status);
   visit("/warnings", report.warnings);
   visit("/n", report.n);
+  visit("/count", report.count);
+  visit("/method", report.method);
+  visit("/applications", report.applications);
+  visit("/passes", report.passes);
   visit("/norm", report.norm);
   visit("/unitary", report.unitary);
   visit("/structure", report.structure);
@@ -73,6 +79,7 @@ void read(const Json& json, T& field) {
 
 }  // namespace
 
+std::string_view name_of(Method method) { return method_names.at(static_cast<int>(method)); }
 std::string_view name_of(Refine refine) { return refine_names.at(static_cast<int>(refine)); }
 std::string_view name_of(Check check) { return check_names.at(static_cast<int>(check)); }
 std::string_view name_of(Status status) { return status_names.at(static_cast<int>(status)); }
@@ -99,6 +106,7 @@ Report report_from(const Json& json) {
     const Json::json_pointer pointer{place};
     if (json.contains(pointer) && !json.at(pointer).is_null()) read(json.at(pointer), field);
   });
+  if (!json.contains("count")) report.count = report.n;
   return report;
 }
 

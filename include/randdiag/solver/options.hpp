@@ -5,9 +5,16 @@
 #include <optional>
 #include <string_view>
 
+#include "randdiag/core/types.hpp"
 #include "randdiag/hermitian/backend.hpp"
 
 namespace randdiag {
+
+enum class Method {
+  automatic,
+  dense,   ///< RandDiag, on the matrix.
+  filter,  ///< The filter bank, on a unitary operator that can be applied.
+};
 
 enum class Refine {
   none,    ///< The paper's algorithm, unchanged.
@@ -38,9 +45,15 @@ struct Options {
   bool values_only = false;
   /// The most bytes that the ranks of one node may take together. By default what is free.
   std::optional<double> memory;
+  Method method = Method::automatic;
+  /// Together: only the `count` eigenpairs of a unitary matrix whose phases −arg λ are nearest to
+  /// `near`, around the circle.
+  std::optional<double> near;
+  std::optional<Index> count;
 };
 
 /// The words that the flags take.
+std::string_view name_of(Method method);
 std::string_view name_of(Refine refine);
 std::string_view name_of(Check check);
 

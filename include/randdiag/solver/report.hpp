@@ -13,7 +13,7 @@ namespace randdiag {
 inline constexpr double ok_error = 1e-12;
 
 enum class Status { ok, approximate };
-enum class ErrorMethod { exact, estimate, traces };
+enum class ErrorMethod { exact, estimate, traces, held_out };
 
 /// The symmetry of a matrix, to rounding.
 enum class Structure { general, hermitian, real_symmetric, complex_symmetric, real };
@@ -21,7 +21,7 @@ enum class Structure { general, hermitian, real_symmetric, complex_symmetric, re
 struct ErrorMeasure {
   /// ‖offdiag(U\*AU)‖_F; for fewer than n vectors, ‖AU − UΛ‖_F.
   std::optional<double> off_diagonal;
-  /// off_diagonal / ‖A‖_F; for `traces`, the same as `eigenvalues`.
+  /// off_diagonal / ‖A‖_F; without vectors, the same as `eigenvalues`.
   double relative = 0;
   /// ‖U\*U − I‖_F
   std::optional<double> orthogonality;
@@ -48,7 +48,8 @@ struct Report {
   Structure structure = Structure::general;
   /// Whether every |λ| is within 1e-4 of 1.
   bool unitary = false;
-  /// If unitary, −arg λ in [−π, π), ascending: the quasienergies times the period.
+  /// If unitary, −arg λ in [−π, π): the quasienergies times the period. They ascend, but for one
+  /// step down where the arc of Options::near crosses ±π.
   std::vector<double> phases;
   Backend backend = Backend::automatic;  ///< The one that ran.
   std::uint64_t seed = 0;
@@ -58,6 +59,11 @@ struct Report {
   int exact_rounds = 0;
   ErrorMeasure error;
   Seconds seconds;
+  Method method = Method::dense;  ///< The one that ran.
+  Index count = 0;                ///< The eigenvalues in the result.
+  /// Of the filter: how often the operator was applied to one vector, and how many series were run.
+  Index applications = 0;
+  int passes = 0;
 };
 
 /// The words of the JSON report.

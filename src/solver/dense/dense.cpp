@@ -7,6 +7,7 @@
 #include "solver/check/verdict.hpp"
 #include "solver/dense/solve_normal.hpp"
 #include "solver/dense/solve_values.hpp"
+#include "solver/near.hpp"
 #include "solver/ordering.hpp"
 
 namespace randdiag {
@@ -53,6 +54,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   const Screen screen = screen_matrix(entries, scaled.norm(), key);
   refuse_if_clearly_not_normal(entries, screen, options, key);
   Assessment found = assessment_of(screen, scaled);
+  if (options.near) require_quasienergies(found.distance_from_unitary);
   if (route.in_symmetric_frame) found.structure = structure_by_applying(a, key);
   report.norm = found.norm;
   report.structure = found.structure;

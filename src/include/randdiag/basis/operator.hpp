@@ -1,7 +1,10 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <functional>
+#include <memory>
+#include <span>
 #include <utility>
 
 #include "randdiag/basis/basis.hpp"
@@ -22,8 +25,25 @@ struct OperatorFacts {
   /// The most n×n complex matrices that building it holds at once, and those that it keeps.
   double building_matrices = 0;
   double kept_matrices = 0;
+  bool has_stepper = false;
 
   [[nodiscard]] Index size() const { return basis.size(); }
+};
+
+/// One entry of each of four states: a cache line.
+struct alignas(64) StateRow {
+  static constexpr Index width = 4;
+  std::array<Complex, width> lanes{};
+};
+
+/// Applies an operator to four whole states on this rank, many times over. It has its own work
+/// space, so each thread needs its own. The same states always give the same bits.
+class Stepper {
+ public:
+  virtual ~Stepper() = default;
+
+  /// states ← A·states
+  virtual void step(std::span<StateRow> states) = 0;
 };
 
 /// A linear map on a basis. `apply` and `matrix` are collective, and throw the same error on every
@@ -44,6 +64,9 @@ class Operator {
   [[nodiscard]] virtual Matrix matrix() const;
   /// The entries, if the operator holds them anyway.
   [[nodiscard]] virtual const Matrix* stored() const { return nullptr; }
+
+  /// With facts().has_stepper. Not collective. It borrows the operator.
+  [[nodiscard]] virtual std::unique_ptr<Stepper> stepper() const { return nullptr; }
 
   /// With facts().has_symmetric_frame, a complex symmetric W\*·A·W with W unitary. It is solved in
   /// real arithmetic, at half the cost.

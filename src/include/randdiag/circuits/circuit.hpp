@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "randdiag/basis/operator.hpp"
 #include "randdiag/circuits/gate.hpp"
 #include "randdiag/circuits/hamiltonian.hpp"
 
@@ -37,6 +38,8 @@ class Circuit {
   /// Sets column k to U·|states[k]⟩. Faster than `apply`, above all for consecutive states, since
   /// the first gates meet mostly zeros.
   void write_columns(std::span<const Index> states, View<Complex> columns) const;
+  /// For a long series of steps. It borrows the circuit.
+  [[nodiscard]] std::unique_ptr<Stepper> stepper() const;
 
  private:
   /// Runs the steps on each tile that fill(its columns, tile) prepares, and stores it.

@@ -18,9 +18,11 @@ struct Eigenpairs {
   /// Column k belongs to values[k]. No columns with Options::values_only.
   Matrix vectors;
   Report report;
+  /// Where Hooks::on_slice took the earlier ones, `vectors` start at this eigenvalue.
+  Index first_vector = 0;
 
   [[nodiscard]] Spectrum spectrum(const Basis& basis) const {
-    return {basis, values, deciding_error(report.error, report.n)};
+    return {basis, values, deciding_error(report.error, std::ssize(values))};
   }
 };
 
@@ -39,6 +41,8 @@ struct Hooks {
   /// Called on every rank before the costly work, with the operator in its cheapest form. That may
   /// be a multiple of it.
   std::function<void(const Operator&, const Assessment&)> on_screened;
+  /// Collective. With Resources::takes_slices, it is shown each checked slice but the last.
+  std::function<void(const Eigenpairs&)> on_slice;
   /// Tried before the built-in backends.
   const HermitianSolver* first_solver = nullptr;
   /// Both collective. The first is called in place of the Hermitian solve, which runs only if it

@@ -12,6 +12,12 @@ struct Resources {
   Index block = default_block;
   /// What each rank may allocate for the operator and the solver.
   double bytes = HUGE_VAL;
+  /// Of each rank.
+  int threads = 1;
+  /// Whether the caller can take the eigenvectors in several slices.
+  bool takes_slices = false;
+  /// Whether this is one of many solves, so that small ones are worth speeding up.
+  bool is_one_of_many = false;
 
   /// The fullest rank's share of a complex matrix.
   [[nodiscard]] double matrix_bytes(Index rows, Index columns) const;
@@ -20,6 +26,9 @@ struct Resources {
 /// The one decision on how a solve goes. The solver follows it, and all else prices it.
 struct Route {
   Resources resources;
+  Method method = Method::dense;
+  /// Of the filter: how many slices the eigenvectors are expected to come in.
+  Index slices = 1;
   /// Whether the operator is solved in its symmetric frame.
   bool in_symmetric_frame = false;
   /// Whether eigenvalues are found without vectors, if the matrix turns out to be Hermitian or
@@ -53,6 +62,6 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
 /// That route within `budget`, of which `other_bytes` go to other things. Throws Failure::resources
 /// if there is none. Collective.
 Route require_route(const OperatorFacts& facts, const Options& options, const Grid& grid,
-                    const MemoryBudget& budget, double other_bytes = 0);
+                    const MemoryBudget& budget, double other_bytes = 0, bool takes_slices = false);
 
 }  // namespace randdiag

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "randdiag/solver/diagonalize.hpp"
+
+// Options::near: one arc of a unitary matrix's spectrum.
+namespace randdiag {
+
+/// The places of the `count` phases nearest to `near` around the circle, in order along their arc.
+/// `phases` are in order around the circle.
+std::vector<Index> nearest_arc(std::span<const double> phases, double near, Index count);
+
+/// Throws Failure::bad_input unless this ‖A\*A − I‖_F / √n allows for quasienergies.
+void require_quasienergies(double distance_from_unitary);
+
+/// Drops the other eigenpairs of a whole spectrum, and checks those that stay. Collective.
+void keep_nearest(Eigenpairs& pairs, const Operator& a, const Options& options);
+
+}  // namespace randdiag
