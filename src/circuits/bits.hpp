@@ -18,4 +18,7 @@ constexpr double parity_sign(Index bits) { return 1 - 2 * parity(bits); }
 /// The next larger index in which the bits of `mask` are clear.
 constexpr Index next_without(Index index, Index mask) { return ((index | mask) + 1) & ~mask; }
 
+/// The next larger index that has only bits of `mask`, and 0 after the last.
+constexpr Index next_within(Index index, Index mask) { return (index - mask) & mask; }
+
 }  // namespace randdiag

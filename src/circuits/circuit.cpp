@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "circuits/bits.hpp"
+#include "circuits/stepper.hpp"
 #include "circuits/tile.hpp"
 #include "randdiag/core/messages.hpp"
 
@@ -46,63 +47,40 @@ bool can_fuse(const TileOperation& operation) {
 }
 
 /// Lanes past the last column repeat it.
-RANDDIAG_KERNEL void load(View<const Complex> columns, std::span<TileRow> rows) {
-  static_assert(Circuit::columns_at_once == 4);
+void load(View<const Complex> columns, std::span<StateRow> rows) {
+  static_assert(StateRow::width == 4);
   const auto lane = [&](Index index) { return &columns(0, std::min(index, columns.columns - 1)); };
   const std::array from{lane(0), lane(1), lane(2), lane(3)};
   for (Index row = 0; row < columns.rows; ++row) {
-    const std::array entries{from[0][row], from[1][row], from[2][row], from[3][row]};
-    rows[row].real =
-        Lanes{entries[0].real(), entries[1].real(), entries[2].real(), entries[3].real()};
-    rows[row].imaginary =
-        Lanes{entries[0].imag(), entries[1].imag(), entries[2].imag(), entries[3].imag()};
+    rows[row].lanes = {from[0][row], from[1][row], from[2][row], from[3][row]};
   }
 }
 
 void load_states(std::span<const Index> states, Tile& tile) {
-  std::ranges::fill(tile.rows, TileRow{});
+  std::ranges::fill(tile.rows, StateRow{});
   tile.origin = states.front();
   tile.settled = std::ssize(tile.rows) - 1;
   for (std::size_t lane = 0; lane < states.size(); ++lane) {
-    tile.rows[states[lane]].real[lane] = 1;
+    tile.rows[states[lane]].lanes[lane] = 1;
     tile.settled &= ~(states[lane] ^ tile.origin);
   }
 }
 
-RANDDIAG_KERNEL void unload(std::span<const TileRow> rows, View<Complex> columns) {
+void unload(std::span<const StateRow> rows, View<Complex> columns) {
   for (Index row = 0; row < columns.rows; ++row) {
-    const TileRow entries{rows[row].real, rows[row].imaginary};
-    for (Index lane = 0; lane < Circuit::columns_at_once; ++lane) {
-      if (lane < columns.columns) {
-        columns(row, lane) = {entries.real[lane], entries.imaginary[lane]};
-      }
+    for (Index lane = 0; lane < StateRow::width; ++lane) {
+      if (lane < columns.columns) columns(row, lane) = rows[row].lanes[lane];
     }
   }
 }
 
-class ColumnStepper final : public Stepper {
- public:
-  explicit ColumnStepper(const Circuit& circuit)
-      : circuit_{circuit}, columns_{circuit.basis().size(), StateRow::width} {}
-
-  void step(std::span<StateRow> states) override {
-    for (Index i = 0; i < columns_.rows(); ++i) {
-      for (Index j = 0; j < StateRow::width; ++j) columns_(i, j) = states[i].lanes[j];
-    }
-    circuit_.apply(columns_);
-    for (Index i = 0; i < columns_.rows(); ++i) {
-      for (Index j = 0; j < StateRow::width; ++j) states[i].lanes[j] = columns_(i, j);
-    }
-  }
-
- private:
-  const Circuit& circuit_;
-  LocalMatrix<Complex> columns_;
-};
-
 }  // namespace
 
-std::unique_ptr<Stepper> Circuit::stepper() const { return std::make_unique<ColumnStepper>(*this); }
+std::unique_ptr<Stepper> Circuit::stepper() const { return stepper(StepperTuning{}); }
+
+std::unique_ptr<Stepper> Circuit::stepper(const StepperTuning& tuning) const {
+  return make_stepper(operations_, chain_.size(), tuning);
+}
 
 void Circuit::append(Gate gate) {
   require_distinct_sites(gate.sites(), chain_.sites().value_or(0));
@@ -167,7 +145,8 @@ void Circuit::run(View<Complex> columns, const Fill& fill) const {
     throw Error{Failure::internal, fmt::format("a circuit of size {} met a column of {} entries",
                                                chain_.size(), columns.rows)};
   }
-  Tile tile{.rows = std::vector<TileRow>(columns.rows)};
+  std::vector<StateRow> rows(columns.rows);
+  Tile tile{.rows = rows};
   for (Index first = 0; first < columns.columns; first += columns_at_once) {
     const Range part{first, std::min(columns_at_once, columns.columns - first)};
     fill(part, tile);

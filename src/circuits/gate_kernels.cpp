@@ -6,102 +6,110 @@
 namespace randdiag {
 namespace {
 
-/// Multiplies the rows at each set of `offsets` by `matrix`. With a fixed extent the loops unroll,
-/// and `before` stays in registers.
-template <std::size_t Extent>
-void mix_rows(const Complex* matrix, const Index* offsets, std::span<TileRow, Extent> before,
-              Tile& tile) {
-  constexpr std::size_t outputs = Extent == 2 ? 2 : 4;
-  const std::size_t dimension = before.size();
-  const Index skipped = offsets[dimension - 1] | tile.settled;
-  const Index end = std::ssize(tile.rows);
-  TileRow* const rows = tile.rows.data() + (tile.origin & tile.settled);
-  for (Index rest = 0; rest < end; rest = next_without(rest, skipped)) {
-    for (std::size_t j = 0; j < dimension; ++j) {
-      before[j].real = rows[rest + offsets[j]].real;
-      before[j].imaginary = rows[rest + offsets[j]].imaginary;
+/// Multiplies the rows at `offsets` by `matrix`, `Outputs` at a time. `before` is work space.
+template <class V, int Outputs>
+RANDDIAG_INLINE void mix_rows(View<const Complex> matrix, const Index* offsets, StateRow* before,
+                              StateRow* rows) {
+  for (Index j = 0; j < matrix.rows; ++j) {
+    for (int part = 0; part < V::parts; ++part) {
+      V::store(before[j], part, V::load(rows[offsets[j]], part));
     }
-    for (std::size_t first = 0; first < dimension; first += outputs) {
-      std::array<TileRow, outputs> after;
-      for (std::size_t j = 0; j < dimension; ++j) {
-        for (std::size_t i = 0; i < outputs; ++i) {
-          after[i].add(matrix[first + i + j * dimension], before[j]);
-        }
+  }
+  for (Index first = 0; first < matrix.rows; first += Outputs) {
+    for (int part = 0; part < V::parts; ++part) {
+      typename V::Vector after[Outputs]{};
+      for (Index j = 0; j < matrix.rows; ++j) {
+        const typename V::Vector x = V::load(before[j], part);
+        RANDDIAG_UNROLL
+        for (int i = 0; i < Outputs; ++i) V::add(after[i], matrix(first + i, j), x);
       }
-      for (std::size_t i = 0; i < outputs; ++i) {
-        rows[rest + offsets[first + i]].real = after[i].real;
-        rows[rest + offsets[first + i]].imaginary = after[i].imaginary;
-      }
+      RANDDIAG_UNROLL
+      for (int i = 0; i < Outputs; ++i) V::store(rows[offsets[first + i]], part, after[i]);
     }
   }
 }
 
-RANDDIAG_KERNEL void mix_rows(const Gate& gate, const Index* offsets, std::span<TileRow> spare,
-                              Tile& tile) {
-  if (gate.dimension() == 2) {
-    std::array<TileRow, 2> before;
-    mix_rows(gate.matrix().data, offsets, std::span{before}, tile);
-  } else if (gate.dimension() == 4) {
-    std::array<TileRow, 4> before;
-    mix_rows(gate.matrix().data, offsets, std::span{before}, tile);
-  } else {
-    mix_rows(gate.matrix().data, offsets, spare.first(gate.dimension()), tile);
+/// A gate on three spins or more.
+struct WideGateKernel {
+  template <class V>
+  RANDDIAG_INLINE static void run(View<const Complex> matrix, const Index* offsets,
+                                  StateRow* before, const Tile& tile) {
+    const RowBlock live = tile.live();
+    const Index others = live.bits & ~offsets[matrix.rows - 1];
+    Index rest = 0;
+    do {
+      mix_rows<V, 8>(matrix, offsets, before, &tile.rows[live.origin + rest]);
+      rest = next_within(rest, others);
+    } while (rest != 0);
   }
-}
+};
 
-RANDDIAG_KERNEL void mix_rows_at(View<const Complex> matrix, std::span<const Index> origins,
-                                 const Index* offsets, TileRow* before, TileRow* rows) {
-  for (const Index origin : origins) {
-    for (Index j = 0; j < matrix.rows; ++j) before[j] = rows[origin + offsets[j]];
-    for (Index i = 0; i < matrix.rows; ++i) {
-      TileRow after;
-      for (Index j = 0; j < matrix.rows; ++j) after.add(matrix(i, j), before[j]);
-      rows[origin + offsets[i]] = after;
+struct MixedGateKernel {
+  template <class V>
+  RANDDIAG_INLINE static void run(View<const Complex> matrix, std::span<const Index> origins,
+                                  const Index* offsets, StateRow* before, StateRow* rows) {
+    for (const Index origin : origins) {
+      if (matrix.rows % 3 == 0) {
+        mix_rows<V, 3>(matrix, offsets, before, rows + origin);
+      } else if (matrix.rows % 4 == 0) {
+        mix_rows<V, 4>(matrix, offsets, before, rows + origin);
+      } else {
+        mix_rows<V, 1>(matrix, offsets, before, rows + origin);
+      }
     }
   }
-}
+};
 
 /// rows ← (cosine + sine·P)·rows, where `sine` includes the phase of P.
-RANDDIAG_KERNEL void rotate_rows(const PauliString& pauli, double cosine, Complex sine,
-                                 std::span<TileRow> rows) {
-  const Index flips = pauli.flips();
-  const Index signs = pauli.signs();
-  for (Index state = 0; state < std::ssize(rows); state = next_without(state, flips & -flips)) {
-    TileRow& first = rows[state];
-    TileRow& second = rows[state ^ flips];
-    TileRow new_first{cosine * first.real, cosine * first.imaginary};
-    TileRow new_second{cosine * second.real, cosine * second.imaginary};
-    new_first.add(parity_sign((state ^ flips) & signs) * sine, second);
-    new_second.add(parity_sign(state & signs) * sine, first);
-    first = {new_first.real, new_first.imaginary};
-    second = {new_second.real, new_second.imaginary};
+struct RotationKernel {
+  template <class V>
+  RANDDIAG_INLINE static void run(const PauliString& pauli, double cosine, Complex sine,
+                                  std::span<StateRow> rows) {
+    const Index flips = pauli.flips();
+    const Index signs = pauli.signs();
+    for (Index state = 0; state < std::ssize(rows); state = next_without(state, flips & -flips)) {
+      for (int part = 0; part < V::parts; ++part) {
+        const typename V::Vector first = V::load(rows[state], part);
+        const typename V::Vector second = V::load(rows[state ^ flips], part);
+        typename V::Vector new_first = cosine * first;
+        typename V::Vector new_second = cosine * second;
+        V::add(new_first, parity_sign((state ^ flips) & signs) * sine, second);
+        V::add(new_second, parity_sign(state & signs) * sine, first);
+        V::store(rows[state], part, new_first);
+        V::store(rows[state ^ flips], part, new_second);
+      }
+    }
   }
-}
-
-RANDDIAG_KERNEL void scale_rows(std::span<const Complex> factors, Tile& tile) {
-  const std::span<TileRow> rows = tile.rows;
-  const Index settled = tile.settled;
-  const Index origin = tile.origin & settled;
-  for (Index rest = 0; rest < std::ssize(rows); rest = next_without(rest, settled)) {
-    const Index state = origin + rest;
-    TileRow scaled;
-    scaled.add(factors[state], rows[state]);
-    rows[state] = {scaled.real, scaled.imaginary};
-  }
-}
+};
 
 /// exp(−i·angle), rounded once.
 Complex phase_of(long double angle) { return static_cast<Complex>(std::polar(1.0L, -angle)); }
 
-class GateOperation final : public TileOperation {
+/// A gate on one or two spins.
+class NarrowGateOperation final : public TileOperation {
  public:
-  GateOperation(Gate gate, const Basis& spins)
+  NarrowGateOperation(Gate gate, const Basis& spins)
+      : gate_{std::move(gate)}, sweep_{gate_, spins} {}
+
+  void apply(Tile& tile) const override { sweep_.apply(tile.rows.data(), tile.live(), tile.width); }
+  [[nodiscard]] Index support() const override { return sweep_.flips(); }
+  [[nodiscard]] const Gate* gate() const override { return &gate_; }
+  [[nodiscard]] const Sweep* sweep() const override { return &sweep_; }
+
+ private:
+  Gate gate_;
+  Sweep sweep_;
+};
+
+class WideGateOperation final : public TileOperation {
+ public:
+  WideGateOperation(Gate gate, const Basis& spins)
       : gate_{std::move(gate)}, offsets_{gate_.offsets(spins)} {}
 
   void apply(Tile& tile) const override {
-    std::vector<TileRow>& spare = tile.spare[0];
+    std::vector<StateRow>& spare = tile.spare[0];
     spare.resize(std::max(spare.size(), offsets_.size()));
-    mix_rows(gate_, offsets_.data(), spare, tile);
+    run_kernel<WideGateKernel>(tile.width, gate_.matrix(), offsets_.data(), spare.data(), tile);
   }
   [[nodiscard]] Index support() const override { return offsets_.back(); }
   [[nodiscard]] const Gate* gate() const override { return &gate_; }
@@ -123,9 +131,10 @@ class MixedGateOperation final : public TileOperation {
   }
 
   void apply(Tile& tile) const override {
-    std::vector<TileRow>& before = tile.spare[0];
+    std::vector<StateRow>& before = tile.spare[0];
     before.resize(std::max(before.size(), offsets_.size()));
-    mix_rows_at(gate_.matrix(), origins_, offsets_.data(), before.data(), tile.rows.data());
+    run_kernel<MixedGateKernel>(tile.width, gate_.matrix(), origins_, offsets_.data(),
+                                before.data(), tile.rows.data());
   }
   [[nodiscard]] Index support() const override { return support_; }
   [[nodiscard]] Index flips() const override { return ~Index{0}; }
@@ -144,7 +153,8 @@ class RotationOperation final : public TileOperation {
       : pauli_{term.pauli}, turn_{phase_of(static_cast<long double>(term.coefficient) * time)} {}
 
   void apply(Tile& tile) const override {
-    rotate_rows(pauli_, turn_.real(), Complex{0, turn_.imag()} * pauli_.phase(), tile.rows);
+    run_kernel<RotationKernel>(tile.width, pauli_, turn_.real(),
+                               Complex{0, turn_.imag()} * pauli_.phase(), tile.rows);
   }
   [[nodiscard]] Index support() const override { return pauli_.flips() | pauli_.signs(); }
 
@@ -153,17 +163,26 @@ class RotationOperation final : public TileOperation {
   Complex turn_;
 };
 
+std::vector<Complex> phases_of(const PauliSum& sum, double time) {
+  std::vector<Complex> phases;
+  for (const long double energy : diagonal_of(sum)) phases.push_back(phase_of(energy * time));
+  return phases;
+}
+
 class PhaseOperation final : public TileOperation {
  public:
-  PhaseOperation(const PauliSum& sum, double time) {
-    for (const long double energy : diagonal_of(sum)) phases_.push_back(phase_of(energy * time));
-  }
+  PhaseOperation(const PauliSum& sum, double time)
+      : phases_{phases_of(sum, time)}, sweep_{phases_.data()} {}
+  PhaseOperation(const PhaseOperation&) = delete;
+  PhaseOperation& operator=(const PhaseOperation&) = delete;
 
-  void apply(Tile& tile) const override { scale_rows(phases_, tile); }
+  void apply(Tile& tile) const override { sweep_.apply(tile.rows.data(), tile.live(), tile.width); }
   [[nodiscard]] Index flips() const override { return 0; }
+  [[nodiscard]] const Sweep* sweep() const override { return &sweep_; }
 
  private:
   std::vector<Complex> phases_;
+  Sweep sweep_;
 };
 
 }  // namespace
@@ -180,8 +199,9 @@ std::vector<long double> diagonal_of(const PauliSum& sum) {
 }
 
 SharedOperation gate_operation(Gate gate, const Basis& chain) {
-  if (chain.is_spins()) return std::make_shared<GateOperation>(std::move(gate), chain);
-  return std::make_shared<MixedGateOperation>(std::move(gate), chain);
+  if (!chain.is_spins()) return std::make_shared<MixedGateOperation>(std::move(gate), chain);
+  if (gate.sites().size() > 2) return std::make_shared<WideGateOperation>(std::move(gate), chain);
+  return std::make_shared<NarrowGateOperation>(std::move(gate), chain);
 }
 
 SharedOperation rotation_operation(const PauliTerm& term, double time) {

@@ -2,6 +2,7 @@
 // exponentially past k = τ, so the sum is cut far below rounding after little more than τ terms.
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "circuits/bits.hpp"
 #include "circuits/tile.hpp"
@@ -10,57 +11,129 @@ namespace randdiag {
 namespace {
 
 // Rows are summed side by side, so that no addition waits for the one before it.
-constexpr Index band = 4;
-using Band = std::array<TileRow, band>;
+constexpr int band = 8;
 
-/// A string that is not diagonal. For a band that starts at row r, the entry of row r + k, in
-/// column (r + k) ^ flips, is amplitudes[parity(r & signs)][k], times i if the string is imaginary.
+/// One or two strings that flip the same bits. For a band that starts at row r, the entry of row
+/// r + k, in column (r + k) ^ flips, is amplitudes[variant(r)][k], times i if they are imaginary.
 struct Hop {
-  Index flips;
-  Index signs;
-  std::array<std::array<double, band>, 2> amplitudes;
+  Index flips = 0;
+  int strings = 0;
+  std::array<Index, 2> signs{};
+  std::array<std::array<double, band>, 4> amplitudes{};
+
+  [[nodiscard]] RANDDIAG_INLINE int variant(Index first) const {
+    return parity(first & signs[0]) + 2 * parity(first & signs[1]);
+  }
+  /// Whether it takes whole bands to whole bands, with one amplitude.
+  [[nodiscard]] bool is_far() const { return (flips | signs[0] | signs[1]) % band == 0; }
+
+  void add_string(Index its_signs, double amplitude) {
+    for (int v = 0; v < std::ssize(amplitudes); ++v) {
+      for (int k = 0; k < band; ++k) {
+        amplitudes[v][k] += parity_sign(v >> strings & 1) * parity_sign(k & its_signs) * amplitude;
+      }
+    }
+    signs[strings++] = its_signs;
+  }
+};
+
+struct Hops {
+  std::vector<Hop> near;
+  std::vector<Hop> far;
+
+  Hops() = default;
+  explicit Hops(const std::vector<Hop>& all) {
+    for (const Hop& hop : all) (hop.is_far() ? far : near).push_back(hop);
+  }
 };
 
 /// Twice the Hamiltonian, shifted and scaled so that the spectrum lies within [−2, 2].
 struct ScaledHamiltonian {
   std::vector<double> diagonal;
-  std::vector<Hop> real_hops;
-  std::vector<Hop> imaginary_hops;
+  Hops real_hops;
+  Hops imaginary_hops;
 };
 
-void add_hops(std::span<const Hop> hops, Index first, const TileRow* from, Band& sums) {
-  for (const Hop& hop : hops) {
-    const std::array<double, band>& amplitudes = hop.amplitudes[parity(first & hop.signs)];
-    for (Index k = 0; k < band; ++k) {
-      const TileRow& source = from[first ^ hop.flips ^ k];
-      sums[k].real += amplitudes[k] * source.real;
-      sums[k].imaginary += amplitudes[k] * source.imaginary;
-    }
+template <class V>
+RANDDIAG_INLINE void add_hops(const Hops& hops, Index first, int part, const StateRow* from,
+                              typename V::Vector* sums) {
+  for (const Hop& hop : hops.near) {
+    const std::array<double, band>& amplitudes = hop.amplitudes[hop.variant(first)];
+    RANDDIAG_UNROLL
+    for (int k = 0; k < band; ++k)
+      sums[k] += amplitudes[k] * V::load(from[first ^ hop.flips ^ k], part);
+  }
+  for (const Hop& hop : hops.far) {
+    const double amplitude = hop.amplitudes[hop.variant(first)][0];
+    if (amplitude == 0) continue;  // As for XX + YY on parallel spins.
+    const StateRow* const source = from + (first ^ hop.flips);
+    RANDDIAG_UNROLL
+    for (int k = 0; k < band; ++k) sums[k] += amplitude * V::load(source[k], part);
   }
 }
 
 /// older ← factor·hamiltonian·newer − older, and then result += weight·older.
-RANDDIAG_KERNEL void recur(const ScaledHamiltonian& hamiltonian, double factor, Complex weight,
-                           const TileRow* newer, TileRow* older, std::span<TileRow> result) {
-  for (Index first = 0; first < std::ssize(result); first += band) {
-    Band sums;
-    add_hops(hamiltonian.imaginary_hops, first, newer, sums);
-    for (TileRow& sum : sums) {
-      const Lanes real = sum.real;
-      sum.real = -sum.imaginary;
-      sum.imaginary = real;
-    }
-    add_hops(hamiltonian.real_hops, first, newer, sums);
-#pragma GCC unroll 4
-    for (Index k = 0; k < band; ++k) {
-      const Index row = first + k;
-      sums[k].real += hamiltonian.diagonal[row] * newer[row].real;
-      sums[k].imaginary += hamiltonian.diagonal[row] * newer[row].imaginary;
-      older[row].real = factor * sums[k].real - older[row].real;
-      older[row].imaginary = factor * sums[k].imaginary - older[row].imaginary;
-      result[row].add(weight, older[row]);
+struct RecurrenceKernel {
+  template <class V>
+  RANDDIAG_INLINE static void run(const ScaledHamiltonian& hamiltonian, double factor,
+                                  Complex weight, const StateRow* newer, StateRow* older,
+                                  std::span<StateRow> result) {
+    using Vector = typename V::Vector;
+    const double* const diagonal = hamiltonian.diagonal.data();
+    for (Index first = 0; first < std::ssize(result); first += band) {
+      for (int part = 0; part < V::parts; ++part) {
+        Vector sums[band]{};
+        add_hops<V>(hamiltonian.imaginary_hops, first, part, newer, sums);
+        RANDDIAG_UNROLL
+        for (Vector& sum : sums) sum = V::imaginary(1) * V::swapped(sum);
+        add_hops<V>(hamiltonian.real_hops, first, part, newer, sums);
+        RANDDIAG_UNROLL
+        for (int k = 0; k < band; ++k) {
+          const Index row = first + k;
+          sums[k] += diagonal[row] * V::load(newer[row], part);
+          const Vector term = factor * sums[k] - V::load(older[row], part);
+          V::store(older[row], part, term);
+          Vector total = V::load(result[row], part);
+          V::add(total, weight, term);
+          V::store(result[row], part, total);
+        }
+      }
     }
   }
+};
+
+/// newer ← result, older ← 0, and result ← weight·result.
+struct FirstTermKernel {
+  template <class V>
+  RANDDIAG_INLINE static void run(Complex weight, StateRow* newer, StateRow* older,
+                                  std::span<StateRow> result) {
+    for (std::size_t row = 0; row < result.size(); ++row) {
+      for (int part = 0; part < V::parts; ++part) {
+        const typename V::Vector x = V::load(result[row], part);
+        V::store(newer[row], part, x);
+        V::store(older[row], part, typename V::Vector{});
+        V::store(result[row], part, V::times(weight, x));
+      }
+    }
+  }
+};
+
+/// The strings of the sum that are not diagonal, and are imaginary or not, times 2/radius.
+Hops hops_of(const PauliSum& sum, long double radius, bool imaginary) {
+  std::vector<Hop> hops;
+  std::map<Index, std::size_t> last_with_flips;
+  for (const auto& [pauli, coefficient] : sum) {
+    if (pauli.is_diagonal() || (pauli.phase().imag() != 0) != imaginary) continue;
+    std::size_t& place = last_with_flips.try_emplace(pauli.flips(), hops.size()).first->second;
+    if (place == hops.size() || hops[place].strings == 2) {
+      place = hops.size();
+      hops.push_back({pauli.flips()});
+    }
+    // A Hermitian matrix's row r is the conjugate of its column r.
+    const Complex entry = static_cast<double>(coefficient / radius * 2) * std::conj(pauli.phase());
+    hops[place].add_string(pauli.signs(), entry.real() + entry.imag());
+  }
+  return Hops{hops};
 }
 
 /// The weights of T₀, T₁, … in exp(−i·time·(center + radius·x)).
@@ -93,40 +166,24 @@ class SeriesOperation final : public TileOperation {
     for (const long double entry : diagonal) {
       hamiltonian_.diagonal.push_back(static_cast<double>(2 * (entry - center) / radius));
     }
-    for (const auto& [pauli, coefficient] : sum) {
-      if (!pauli.is_diagonal()) add_hop(pauli, static_cast<double>(coefficient / radius * 2));
-    }
+    hamiltonian_.real_hops = hops_of(sum, radius, false);
+    hamiltonian_.imaginary_hops = hops_of(sum, radius, true);
     weights_ = chebyshev_weights(center, radius, time);
   }
 
   void apply(Tile& tile) const override {
     auto& [newer, older] = tile.spare;
-    newer = tile.rows;
-    older.assign(newer.size(), {});
-    for (std::size_t row = 0; row < newer.size(); ++row) {
-      tile.rows[row] = {};
-      tile.rows[row].add(weights_[0], newer[row]);
-    }
+    newer.resize(tile.rows.size());
+    older.resize(tile.rows.size());
+    run_kernel<FirstTermKernel>(tile.width, weights_[0], newer.data(), older.data(), tile.rows);
     for (std::size_t order = 1; order < weights_.size(); ++order) {
-      recur(hamiltonian_, order == 1 ? 0.5 : 1, weights_[order], newer.data(), older.data(),
-            tile.rows);
+      run_kernel<RecurrenceKernel>(tile.width, hamiltonian_, order == 1 ? 0.5 : 1, weights_[order],
+                                   newer.data(), older.data(), tile.rows);
       std::swap(newer, older);
     }
   }
 
  private:
-  void add_hop(const PauliString& pauli, double coefficient) {
-    // A Hermitian matrix's row r is the conjugate of its column r.
-    const Complex entry = coefficient * std::conj(pauli.phase());
-    const double amplitude = entry.real() + entry.imag();
-    Hop hop{pauli.flips(), pauli.signs()};
-    for (Index k = 0; k < band; ++k) {
-      hop.amplitudes[0][k] = parity_sign(k & pauli.signs()) * amplitude;
-      hop.amplitudes[1][k] = -hop.amplitudes[0][k];
-    }
-    (entry.imag() == 0 ? hamiltonian_.real_hops : hamiltonian_.imaginary_hops).push_back(hop);
-  }
-
   ScaledHamiltonian hamiltonian_;
   std::vector<Complex> weights_;
 };

@@ -5,43 +5,26 @@
 #include <span>
 #include <vector>
 
+#include "circuits/sweep.hpp"
 #include "randdiag/circuits/circuit.hpp"
-
-// A circuit works on a tile: a few whole columns, stored row by row with real and imaginary parts
-// apart. A gate on any site is then plain vector arithmetic, and a tile of 12 sites is 256 KiB.
-
-// The build is for the oldest processors; a kernel gets a second body for those with AVX and FMA.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__FMA__)
-#define RANDDIAG_KERNEL __attribute__((target_clones("fma", "default"), flatten))
-#else
-#define RANDDIAG_KERNEL
-#endif
 
 namespace randdiag {
 
-inline constexpr std::size_t lanes_bytes = Circuit::columns_at_once * sizeof(double);
-using Lanes = double __attribute__((vector_size(lanes_bytes)));
-
-struct alignas(2 * lanes_bytes) TileRow {
-  Lanes real{};
-  Lanes imaginary{};
-
-  /// Adds factor·row, without std::complex's slow care for infinities.
-  void add(const Complex& factor, const TileRow& row) {
-    real += factor.real() * row.real;
-    real -= factor.imag() * row.imaginary;
-    imaginary += factor.real() * row.imaginary;
-    imaginary += factor.imag() * row.real;
-  }
-};
-
+/// What a circuit works on: a few whole columns, stored row by row. A gate on any site is then
+/// plain vector arithmetic, and a tile of 12 sites is 256 KiB.
 struct Tile {
-  std::vector<TileRow> rows;
+  std::span<StateRow> rows;
+  VectorWidth width = vector_widths().back();
   /// Rows are known to be zero unless they agree with `origin` in these bits.
   Index settled = 0;
   Index origin = 0;
   /// Work space, which each operation sizes as it needs.
-  std::array<std::vector<TileRow>, 2> spare;
+  std::array<std::vector<StateRow>, 2> spare;
+
+  /// The rows of a chain of spins that may not be zero.
+  [[nodiscard]] RowBlock live() const {
+    return {origin & settled, (std::ssize(rows) - 1) & ~settled};
+  }
 };
 
 /// One step of a circuit.
@@ -56,6 +39,8 @@ class TileOperation {
   [[nodiscard]] virtual Index flips() const { return support(); }
   /// Its gate, if it is one.
   [[nodiscard]] virtual const Gate* gate() const { return nullptr; }
+  /// Its sweep, if it is one. It can then work on a block of rows at a time.
+  [[nodiscard]] virtual const Sweep* sweep() const { return nullptr; }
 };
 
 using SharedOperation = std::shared_ptr<const TileOperation>;
@@ -65,7 +50,7 @@ SharedOperation gate_operation(Gate gate, const Basis& chain);
 SharedOperation rotation_operation(const PauliTerm& term, double time);
 /// exp(−i·time·sum), for diagonal strings.
 SharedOperation phase_operation(const PauliSum& sum, double time);
-/// exp(−i·time·sum), for any strings on a chain of two sites or more.
+/// exp(−i·time·sum), for any strings on a chain of three sites or more.
 SharedOperation series_operation(const PauliSum& sum, double time);
 
 /// The diagonal of the sum's matrix.

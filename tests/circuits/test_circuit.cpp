@@ -1,6 +1,9 @@
+#include <functional>
+#include <numbers>
 #include <numeric>
 
 #include "circuits/dense_spins.hpp"
+#include "circuits/stepper.hpp"
 #include "randdiag/circuits/circuit.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "support/catch.hpp"
@@ -57,6 +60,51 @@ Dense dense_gate(const Gate& gate, int sites) {
   return result;
 }
 
+/// Four columns after some steps.
+Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1) {
+  std::vector<StateRow> rows(columns.rows());
+  Dense result{columns.rows(), StateRow::width};
+  for (Index i = 0; i < columns.rows(); ++i) {
+    for (Index j = 0; j < StateRow::width; ++j) rows[i].lanes[j] = columns(i, j);
+  }
+  for (int step = 0; step < steps; ++step) stepper.step(rows);
+  for (Index i = 0; i < columns.rows(); ++i) {
+    for (Index j = 0; j < StateRow::width; ++j) result(i, j) = rows[i].lanes[j];
+  }
+  return result;
+}
+
+/// The largest error of one step, at every vector width, and with caches for a few rows.
+double stepper_error(const Circuit& circuit, const Dense& start, const Dense& expected) {
+  const std::vector<std::vector<CacheLevel>> hierarchies{
+      StepperTuning{}.caches, {}, {{2, 0}}, {{4, 1}}, {{5, 2}, {3, 1}}};
+  double error = 0;
+  for (const VectorWidth width : vector_widths()) {
+    for (const std::vector<CacheLevel>& caches : hierarchies) {
+      const std::unique_ptr<Stepper> stepper = circuit.stepper({width, caches});
+      const Dense result = stepped(*stepper, start);
+      CHECK(max_difference(stepped(*stepper, start), result) == 0);
+      error = std::max(error, max_difference(result, expected));
+    }
+  }
+  return error;
+}
+
+/// `gate` on `site`, from the Kronecker product with the identities on each side.
+Dense dense_between(const Basis& chain, int site, const Gate& gate) {
+  const Index after = chain.stride(site + narrow(std::ssize(gate.sites())) - 1);
+  return kron(kron(dense_identity(chain.size() / after / gate.dimension()), Dense{gate.matrix()}),
+              dense_identity(after));
+}
+
+PauliSum on_each_site(const char* letter, int sites, const std::function<double()>& coefficient) {
+  PauliSum sum;
+  for (int site = 0; site < sites; ++site) {
+    sum.push_back({{letter, std::array{site}, sites}, coefficient()});
+  }
+  return sum;
+}
+
 using Terms = std::vector<std::pair<std::string, double>>;
 
 /// The largest error of an entry of the circuit for exp(−i·time·Σ terms).
@@ -72,7 +120,13 @@ double evolution_error(const Terms& terms, double time) {
   }
   Circuit circuit{Basis::spins(sites)};
   circuit.append_evolution(sum, time);
-  return max_difference(matrix_of(circuit), dense_evolution(hamiltonian, time));
+  const Dense expected = dense_evolution(hamiltonian, time);
+  // Unit columns, so that a step's errors have the scale of the matrix's.
+  RandomStream stream{{}, "start"};
+  Dense start = dense_gaussian(expected.rows(), StateRow::width, stream);
+  for (Complex& entry : start.entries()) entry /= std::sqrt(static_cast<double>(start.rows()));
+  return std::max(max_difference(matrix_of(circuit), expected),
+                  stepper_error(circuit, start, times(expected, start)));
 }
 
 Terms heisenberg_chain(int sites) {
@@ -165,5 +219,103 @@ TEST_CASE("Evolutions under random Pauli strings are exact") {
       coefficient = stream.gaussian();
     }
     CHECK(evolution_error(terms, 0.8) < 1e-14);
+  }
+}
+
+TEST_CASE("A series takes several strings that flip the same sites") {
+  const Terms terms{{"XXIIIII", 0.4}, {"YYIIIII", 0.4},  {"XXZIIII", -0.3}, {"XYIIIII", 0.2},
+                    {"YXIIIII", 0.2}, {"IXIIIIZ", 0.7},  {"IXIIIII", 0.1},  {"IIXYIII", 0.5},
+                    {"IIIZXXI", 0.3}, {"IIIIYYZ", -0.6}, {"IIIIIZX", 0.2},  {"ZIIZIII", 0.9}};
+  CHECK(evolution_error(terms, 0.8) < 1e-14);
+}
+
+TEST_CASE("A stepper keeps the order of gates, kicks and phases") {
+  RandomStream stream{{}, "steppers"};
+  for (int trial = 0; trial < 36; ++trial) {
+    INFO("trial " << trial);
+    const int sites = 1 + trial % 6;
+    Circuit circuit{Basis::spins(sites)};
+    const Dense start = dense_gaussian(states_of(sites), StateRow::width, stream);
+    Dense expected = start.clone();
+    const auto add_gate = [&](const Gate& gate) {
+      circuit.append(gate);
+      expected = times(dense_gate(gate, sites), expected);
+    };
+    const auto add_layer = [&](const char* letter, const std::function<double()>& angle) {
+      const PauliSum sum = on_each_site(letter, sites, angle);
+      circuit.append_evolution(sum, 1);
+      for (int site = 0; site < sites; ++site) {
+        const Dense pauli = dense_pauli(std::string(sites, 'I').replace(site, 1, letter));
+        Dense turned{expected.rows(), expected.columns()};
+        add_scaled(turned, std::cos(sum[site].coefficient), expected);
+        add_scaled(turned, {0, -std::sin(sum[site].coefficient)}, times(pauli, expected));
+        expected = std::move(turned);
+      }
+    };
+    const auto any_angle = [&] { return 2 * stream.gaussian(); };
+    for (int step = 0; step < 10; ++step) {
+      const Index choice = stream.below(8);
+      if (choice < 2) add_layer("Z", any_angle);
+      if (choice == 1 || choice == 2) add_layer("X", any_angle);
+      if (choice == 3) add_layer("X", [] { return std::numbers::pi / 2; });
+      if (choice == 4) add_layer("Y", any_angle);
+      if (choice == 5) add_gate(random_gate(std::min(sites, 3), sites, stream));
+      for (int k = 0; choice > 5 && k < 4; ++k) {
+        add_gate(random_gate(std::min(sites, 2), sites, stream));
+      }
+    }
+    CHECK(stepper_error(circuit, start, expected) < 1e-14);
+  }
+}
+
+TEST_CASE("A stepper works on qudits") {
+  RandomStream stream{{}, "qudits"};
+  const Basis chain = Basis::chain({3, 2, 4, 5});
+  Circuit circuit{chain};
+  const Dense start = dense_gaussian(chain.size(), StateRow::width, stream);
+  Dense expected = start.clone();
+  for (const int site : {1, 0, 2}) {
+    Gate gate{{site, site + 1}, {chain.dimensions()[site], chain.dimensions()[site + 1]}};
+    if (site == 2) gate = {{3}, {5}};
+    copy(schur(dense_gaussian(gate.dimension(), gate.dimension(), stream)), gate.matrix());
+    circuit.append(gate);
+    expected = times(dense_between(chain, gate.sites().front(), gate), expected);
+  }
+  CHECK(stepper_error(circuit, start, expected) < 1e-14);
+}
+
+TEST_CASE("A stepper agrees with apply on a chain that is larger than the caches") {
+  constexpr int sites = 14;
+  RandomStream stream{{}, "long chain"};
+  Circuit circuit{Basis::spins(sites)};
+  for (const Index bond : stream.permutation(sites - 1)) {
+    circuit.append(random_gate(2, 2, stream).moved_to({narrow(bond), narrow(bond + 1)}));
+  }
+  for (const char* letter : {"Z", "X"}) {
+    circuit.append_evolution(on_each_site(letter, sites, [&] { return stream.gaussian(); }), 1);
+  }
+  const Dense start = dense_gaussian(states_of(sites), StateRow::width, stream);
+  Dense expected = start.clone();
+  circuit.apply(expected);
+  CHECK(max_difference(stepped(*circuit.stepper(), start), expected) < 1e-14);
+}
+
+TEST_CASE("Equal kicks keep the norm over many steps") {
+  constexpr int sites = 6;
+  constexpr int steps = 2000;
+  RandomStream stream{{}, "norms"};
+  const Dense start = dense_gaussian(states_of(sites), StateRow::width, stream);
+  const auto norm_of = [](const Dense& columns) {
+    long double sum = 0;
+    for (const Complex& entry : columns.entries()) sum += std::norm(entry);
+    return static_cast<double>(std::sqrt(sum));
+  };
+  for (const double kick : {std::numbers::pi / 4, 0.01, 1.52, 2.9}) {
+    Circuit circuit{Basis::spins(sites)};
+    circuit.append_evolution(on_each_site("Z", sites, [&] { return stream.gaussian(); }), 1);
+    circuit.append_evolution(on_each_site("X", sites, [&] { return kick; }), 1);
+    const double ratio = norm_of(stepped(*circuit.stepper(), start, steps)) / norm_of(start);
+    // Two sweeps, each with one factor that is rounded to half an ε.
+    CHECK(std::abs(ratio - 1) < steps * machine_epsilon);
   }
 }

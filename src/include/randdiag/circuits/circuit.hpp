@@ -11,13 +11,14 @@
 namespace randdiag {
 
 class TileOperation;
+struct StepperTuning;
 
 /// A unitary operator on a chain, as steps that act in the order in which they were appended.
 /// It holds gates and vectors of n entries, never a matrix. No call communicates.
 class Circuit {
  public:
   /// `apply` works on this many columns at once, so fewer take as long.
-  static constexpr Index columns_at_once = 4;
+  static constexpr Index columns_at_once = StateRow::width;
 
   /// The identity.
   explicit Circuit(Basis chain) : chain_{std::move(chain)} {}
@@ -40,6 +41,7 @@ class Circuit {
   void write_columns(std::span<const Index> states, View<Complex> columns) const;
   /// For a long series of steps. It borrows the circuit.
   [[nodiscard]] std::unique_ptr<Stepper> stepper() const;
+  [[nodiscard]] std::unique_ptr<Stepper> stepper(const StepperTuning& tuning) const;
 
  private:
   /// Runs the steps on each tile that fill(its columns, tile) prepares, and stores it.

@@ -1,0 +1,150 @@
+// Sweeps are grouped into passes. A pass changes so few sites that it can finish one block of rows
+// while that is in a cache, and then go to the next. Its own sweeps are grouped again, for the next
+// smaller cache. All of it happens in place.
+#include "circuits/stepper.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <deque>
+#include <variant>
+
+#include "circuits/bits.hpp"
+#include "randdiag/core/error.hpp"
+
+namespace randdiag {
+namespace {
+
+// A longer search would make a deep circuit's set-up quadratic.
+constexpr Index furthest_search = 128;
+
+using Sweeps = std::deque<const Sweep*>;
+
+/// Has either smaller passes or sweeps, for each block of rows that differ in `bits`.
+struct Pass {
+  Index bits = 0;
+  std::vector<Pass> passes;
+  std::vector<Sweep> sweeps;
+};
+
+/// The lowest of `available` are added to `bits` until there are `count`.
+Index filled(Index bits, Index available, int count) {
+  for (available &= ~bits; available != 0 && count_bits(bits) < count; available &= available - 1) {
+    bits |= available & -available;
+  }
+  return bits;
+}
+
+/// Of the sweeps that may come next, removes the one that adds the fewest to `bits`, and of those
+/// the lowest. Gives null if that would make more than `most_bits`.
+const Sweep* take_next(Sweeps& waiting, Index bits, int most_bits) {
+  const auto price = [&](const Sweep* sweep) {
+    return std::pair{count_bits(bits | sweep->flips()), sweep->flips()};
+  };
+  if (waiting.empty()) return nullptr;
+  Index best = 0;
+  Index blocked = 0;
+  for (Index k = 0; k < std::min<Index>(std::ssize(waiting), furthest_search); ++k) {
+    if (waiting[k]->phases != nullptr) break;  // They depend on every site.
+    if ((waiting[k]->flips() & blocked) == 0 && price(waiting[k]) < price(waiting[best])) best = k;
+    blocked |= waiting[k]->flips();
+  }
+  const Sweep* const next = waiting[best];
+  if (price(next).first > most_bits) return nullptr;
+  waiting.erase(waiting.begin() + best);
+  return next;
+}
+
+std::vector<Sweep> joined(std::vector<Sweep> sweeps) {
+  std::vector<Sweep> result;
+  for (const Sweep& sweep : sweeps) {
+    if (result.empty() || !result.back().absorb(sweep)) result.push_back(sweep);
+  }
+  // Phases go only with a full set of kicks, which may just have formed.
+  return result.size() == sweeps.size() ? result : joined(std::move(result));
+}
+
+Pass plan(Sweeps waiting, Index bits, std::span<const CacheLevel> caches) {
+  Pass pass{bits};
+  if (caches.empty()) {
+    for (const Sweep* sweep : waiting) pass.sweeps.push_back(*sweep);
+    pass.sweeps = joined(std::move(pass.sweeps));
+    return pass;
+  }
+  const CacheLevel cache = caches.front();
+  while (!waiting.empty()) {
+    Index inner = filled(0, bits, cache.run_bits);
+    Sweeps taken;
+    while (const Sweep* sweep = take_next(waiting, inner, cache.bits)) {
+      inner |= sweep->flips();
+      taken.push_back(sweep);
+    }
+    pass.passes.push_back(
+        plan(std::move(taken), filled(inner, bits, cache.bits), caches.subspan(1)));
+  }
+  return pass;
+}
+
+void run(const Pass& pass, Index origin, const Tile& tile) {
+  for (const Sweep& sweep : pass.sweeps) {
+    sweep.apply(tile.rows.data(), {origin, pass.bits}, tile.width);
+  }
+  for (const Pass& inner : pass.passes) {
+    Index block = 0;
+    do {
+      run(inner, origin | block, tile);
+      block = next_within(block, pass.bits & ~inner.bits);
+    } while (block != 0);
+  }
+}
+
+class CircuitStepper final : public Stepper {
+ public:
+  CircuitStepper(std::span<const SharedOperation> operations, Index size,
+                 const StepperTuning& tuning)
+      : size_{size}, tile_{.width = tuning.width} {
+    Sweeps waiting;
+    const auto finish_sweeps = [&] {
+      if (waiting.empty()) return;
+      stages_.emplace_back(plan(std::exchange(waiting, {}), size - 1, tuning.caches));
+    };
+    for (const SharedOperation& operation : operations) {
+      if (const Sweep* sweep = operation->sweep()) {
+        waiting.push_back(sweep);
+      } else {
+        finish_sweeps();
+        stages_.emplace_back(operation.get());
+      }
+    }
+    finish_sweeps();
+  }
+
+  void step(std::span<StateRow> states) override {
+    if (std::ssize(states) != size_) {
+      throw Error{Failure::internal, fmt::format("a circuit of size {} met states of {} entries",
+                                                 size_, states.size())};
+    }
+    tile_.rows = states;
+    for (const auto& stage : stages_) {
+      if (const Pass* pass = std::get_if<Pass>(&stage)) {
+        run(*pass, 0, tile_);
+      } else {
+        std::get<const TileOperation*>(stage)->apply(tile_);
+      }
+    }
+  }
+
+ private:
+  Index size_;
+  Tile tile_;
+  std::vector<std::variant<Pass, const TileOperation*>> stages_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_stepper(std::span<const SharedOperation> operations, Index size,
+                                      const StepperTuning& tuning) {
+  return std::make_unique<CircuitStepper>(operations, size, tuning);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+
+#include "circuits/vectors.hpp"
+#include "randdiag/circuits/gate.hpp"
+
+namespace randdiag {
+
+/// The rows whose indices differ from `origin` only in `bits`, which are clear in `origin`.
+struct RowBlock {
+  Index origin = 0;
+  Index bits = 0;
+};
+
+/// What is done to the rows of a chain of spins between one load and one store: a phase for each
+/// row if there are any, and then a gate on two sites, or a few gates on one site each.
+struct Sweep {
+  static constexpr int most_sites = 3;
+  enum class Kind {
+    phases,
+    two_site_gate,
+    one_site_gates,
+    /// Rotations about x. As cos·(1 + i·tan·X), each takes a quarter of a gate's products.
+    kicks
+  };
+
+  /// Requires a unitary gate on one or two spins.
+  Sweep(const Gate& gate, const Basis& spins);
+  /// It borrows a factor for each row.
+  explicit Sweep(const Complex* factors) : phases{factors} {}
+
+  /// The bits that it can change in a basis state.
+  [[nodiscard]] Index flips() const { return strides[0] | strides[1] | strides[2]; }
+  /// Takes on the work of the sweep that follows it, if that fits the registers.
+  bool absorb(const Sweep& next);
+  /// Requires that the block has the bits of flips().
+  void apply(StateRow* rows, RowBlock block, VectorWidth width) const;
+
+  Kind kind = Kind::phases;
+  int sites = 0;
+  /// The bit of each site, the least significant of a gate first.
+  std::array<Index, most_sites> strides{};
+  /// The matrix of each gate in turn, by columns.
+  std::array<Complex, 16> entries{};
+  /// Of each kick, and the product of their cosines.
+  std::array<double, most_sites> tangents{};
+  double cosines = 1;
+  const Complex* phases = nullptr;
+};
+
+}  // namespace randdiag
