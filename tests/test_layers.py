@@ -1,4 +1,4 @@
-"""A module includes only the interfaces of those in the rows above its own (docs/architecture.md)."""
+"""A module includes only the interfaces of those in the rows above it (docs/architecture.md)."""
 import re
 
 from support.program import ROOT

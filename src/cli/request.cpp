@@ -8,7 +8,8 @@ namespace randdiag::cli {
 namespace {
 
 /// The config file of a solve may name files beside the HDF5 result, which is complete in itself.
-void drop_files_of_solve(const Arguments& arguments, Request& request) {
+/// Its backend may not suit these ranks.
+void drop_settings_of_solve(const Arguments& arguments, Request& request) {
   const auto is_from_config = [&](std::string_view name) {
     const std::vector<Setting> uses = arguments.all({name});
     return !uses.empty() && uses.front().from_config;
@@ -16,6 +17,7 @@ void drop_files_of_solve(const Arguments& arguments, Request& request) {
   const bool is_hdf5 = request.result.extension() == ".h5" || request.result.extension() == ".hdf5";
   if (is_hdf5 && is_from_config("eigenvectors")) request.eigenvectors.reset();
   if (!request.eigenvectors && is_from_config("keep")) request.keep.reset();
+  if (is_from_config("backend")) request.solver.backend = Backend::automatic;
 }
 
 }  // namespace
@@ -32,7 +34,7 @@ Request read_request(const Command& command, const Arguments& arguments) {
   }
   if (std::ranges::count(command.operands, "result") > 0) {
     request.result = arguments.required("result");
-    drop_files_of_solve(arguments, request);
+    drop_settings_of_solve(arguments, request);
   }
   return request;
 }

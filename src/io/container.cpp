@@ -83,18 +83,29 @@ std::vector<Choice> matrices_in(const std::vector<Choice>& all, const Names& nam
   return matrices;
 }
 
+bool holds_sparse_offsets(const Variable& variable) {
+  constexpr std::array offsets{"indptr", "colptr", "rowptr", "col_ptr", "row_ptr"};
+  return std::ranges::any_of(offsets,
+                             [&](const char* end) { return variable.name.ends_with(end); });
+}
+
+bool is_sparse(const Variable& variable) {
+  return variable.type.find("sparse") != std::string::npos;
+}
+
+/// Such an array is as likely to be other data as to be the matrix.
+bool is_plain_array(const Variable& variable) {
+  return variable.open && !is_sparse(variable) && !holds_sparse_offsets(variable);
+}
+
 /// The size of the matrix that a variable may be, or be a part of, though it is no candidate.
 Index size_as_rival(const Variable& variable) {
   const std::vector<Index>& shape = variable.shape;
   if (!variable.open) return variable.hidden_size;
-  constexpr std::array offsets{"indptr", "colptr", "rowptr", "col_ptr", "row_ptr"};
-  const auto ends_name = [&](const char* end) { return variable.name.ends_with(end); };
-  if (std::ranges::any_of(offsets, ends_name)) return count_of(shape) - 1;
+  if (holds_sparse_offsets(variable)) return count_of(shape) - 1;
   if (shape.size() == 2) {
     const bool parts = variable.real && shape[1] / 2 == shape[0] && shape[1] % 2 == 0;
-    if (parts || variable.type.find("sparse") != std::string::npos) {
-      return std::min(shape[0], shape[1]);
-    }
+    if (parts || is_sparse(variable)) return std::min(shape[0], shape[1]);
   }
   Index size = 0;  // One square matrix, or a stack of them
   for (std::size_t k = 1; k < shape.size(); ++k) {
@@ -103,19 +114,19 @@ Index size_as_rival(const Variable& variable) {
   return size;
 }
 
-/// Refuses the only candidate if something larger may be meant, and else gives what may be.
+/// Refuses the only candidate beside a larger matrix that is not read, and else gives what may be.
 std::vector<Choice> rivals_of(const Choice& choice, const std::vector<Choice>& all) {
   std::vector<Choice> rivals;
   for (const Choice& other : all) {
     if (other.first == choice.first || other.first == choice.imaginary) continue;
     const Index size = size_as_rival(*other.first);
-    if (size > choice.rows()) {
+    if (size > choice.rows() && !is_plain_array(*other.first)) {
       refuse(
           "holds the square matrix {}, but {} may be a larger one; name the one that is meant with "
           "⟦dataset⟧, or save it as a plain square matrix",
           in_words(choice), in_words(other));
     }
-    if (size == choice.rows() || other.first->opaque) rivals.push_back(other);
+    if (size >= choice.rows() || other.first->opaque) rivals.push_back(other);
   }
   return rivals;
 }

@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "randdiag/solver/check.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "solver/check/nearest.hpp"
@@ -6,29 +8,45 @@
 namespace randdiag {
 namespace {
 
-/// Up to here a solve takes about a second.
-constexpr Index always_solved_up_to = 1024;
+double offset_from(double near, Complex value) {
+  return std::remainder(-std::arg(value) - near, 2 * std::numbers::pi);
+}
 
-/// Whether a test that is linear in the distance from normal says so. The commutator and the
-/// traces are quadratic in a Jordan block's corner.
-bool is_surely_normal(const Assessment& found) {
-  return is_hermitian(found.structure) || found.distance_from_unitary < unitary_to_rounding;
+/// Mirrors the eigenvalues at one end of an arc to the other, as either may win a tie for the last
+/// place.
+std::vector<Complex> with_one_end(std::span<const Complex> values, double near, double radius) {
+  std::vector<Complex> mirrored(values.begin(), values.end());
+  for (Complex& value : mirrored) {
+    if (std::abs(offset_from(near, value) + radius) > 1e-10) continue;
+    value = std::conj(value) * std::pow(std::polar(1.0, -near), 2);
+  }
+  return mirrored;
+}
+
+double distance_on_arc(std::span<const Complex> values, std::span<const Complex> fresh,
+                       double near) {
+  double radius = 0;
+  for (const Complex value : fresh) radius = std::max(radius, std::abs(offset_from(near, value)));
+  return paired_distance(with_one_end(values, near, radius), with_one_end(fresh, near, radius));
 }
 
 }  // namespace
 
-ErrorMeasure check_eigenvalues(const Operator& a, std::span<const Complex> values, double tolerance,
-                               const MemoryBudget& budget) {
-  ErrorMeasure error = check_traces(a, values);
-  if (!(error.relative <= tolerance)) return error;
-  if (a.size() > always_solved_up_to && is_surely_normal(assess(a))) return error;
-  const Options options{.seed = 0, .tolerance = 2, .values_only = true};
-  const Eigenpairs fresh =
-      diagonalize(a, options, require_route(a.facts(), options, a.grid(), budget), {});
-  const double distance = paired_distance(values, fresh.values);
-  error.eigenvalues = error.relative = std::max({error.relative, fresh.report.error.relative,
-                                                 distance > 0 ? distance / fresh.report.norm : 0});
-  return error;
+bool is_surely_normal(const Assessment& found) {
+  return is_hermitian(found.structure) || found.distance_from_unitary < unitary_to_rounding;
+}
+
+double distance_from_fresh_solve(const Operator& a, std::span<const Complex> values,
+                                 const Options& options, const Route& route) {
+  if (!std::ranges::all_of(values, [](Complex value) { return std::isfinite(std::abs(value)); })) {
+    return HUGE_VAL;
+  }
+  const Eigenpairs fresh = diagonalize(a, options, route, {});
+  const double distance = options.near ? distance_on_arc(values, fresh.values, *options.near)
+                                       : paired_distance(values, fresh.values);
+  const double share = static_cast<double>(values.size()) / static_cast<double>(a.size());
+  return std::max(fresh.report.error.relative,
+                  distance > 0 ? distance / (fresh.report.norm * std::sqrt(share)) : 0);
 }
 
 }  // namespace randdiag

@@ -29,7 +29,8 @@ void require_contents(const Request& request, const ResultFile& result, Vectors 
   }
   if (needed != Vectors::none && result.kept().size == 0) {
     reject(
-        "{} holds no eigenvectors, so it gives only level statistics; use the result of a solve "
+        "{} holds no eigenvectors, so it gives only gap-ratio and form-factor; use the result of a "
+        "solve "
         "without ⟦values-only⟧, or add ⟦eigenvectors⟧",
         path);
   }

@@ -7,6 +7,7 @@
 #include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/io/writers.hpp"
 #include "randdiag/linalg/norms.hpp"
+#include "randdiag/solver/option_table.hpp"
 #include "workflow/source.hpp"
 
 namespace randdiag {
@@ -14,6 +15,7 @@ namespace randdiag {
 GenerateSummary run_generate(Run& run, const Request& request) {
   const std::filesystem::path output = request.output.value_or("");
   output_format(output, {OutputFormat::npy, OutputFormat::hdf5}, "⟦output⟧");
+  validate(request.solver, run.ranks().size());
   const Source source{run, request};
   const SourceFacts& facts = source.facts();
   const Index n = facts.size();

@@ -31,8 +31,9 @@ void replace_arrays(Run& run, const ObservableSet& set, NamedArrays fresh, Named
   stored = std::move(fresh);
   if (displaced.empty()) return;
   run.warn(
-      fmt::format("a result holds one evolution, so the new ⟦initial-state⟧ replaces the earlier "
-                  "{}; the analyzed file still has it",
+      fmt::format("a result holds the evolution of one run, so this one replaces the earlier {}; "
+                  "name all strings in ⟦pauli⟧ to follow them together, or read the earlier ones "
+                  "from the analyzed file",
                   listed(displaced)));
 }
 
@@ -82,8 +83,9 @@ void Observing::examine(const Operator& a, const Assessment& found) {
 
 void Observing::warn_if_arrays_are_lost() {
   if (request_.output || set_.needs().of_arrays.empty()) return;
-  run_.warn(fmt::format("the report only sums up {}; ⟦output⟧ FILE.h5 keeps every value",
-                        listed(set_.needs().of_arrays)));
+  run_.warn(fmt::format(
+      "the report has only a summary of the values for {}; add ⟦output⟧ FILE.h5 to keep them all",
+      listed(set_.needs().of_arrays)));
 }
 
 void Observing::take(const Spectrum& spectrum, const Slice& slice,

@@ -279,14 +279,17 @@ std::vector<OptionGroup> solve_groups() {
 std::vector<OptionGroup> generate_groups() {
   const Row output =
       path_row("output", "FILE", &Request::output, "as .npy, or as .h5 with the dataset /matrix");
-  return {model_group(), {"The file", {output, force_row()}}, layout_group()};
+  return {model_group(),
+          {"The file", {output, force_row()}},
+          {"The eigensolves that build a drive", only(solver_rows(), {"backend"})},
+          layout_group()};
 }
 
 std::vector<OptionGroup> verify_groups() {
   return {model_group(),
           file_group(),
           stored_result_group(),
-          {"The check", only(solver_rows(), {"check", "tolerance"})},
+          {"The check", only(solver_rows(), {"backend", "check", "tolerance"})},
           layout_group()};
 }
 

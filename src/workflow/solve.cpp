@@ -79,7 +79,7 @@ class Solve {
   /// The operator is dropped on return, which leaves its memory to the later steps.
   Eigenpairs build_and_diagonalize() {
     if (std::optional<Eigenpairs> finished =
-            checkpoint_ ? checkpoint_->finished_pairs() : std::nullopt) {
+            checkpoint_ ? checkpoint_->finished_pairs(source_) : std::nullopt) {
       // Level statistics come with a warning of symmetries, which only the operator can give.
       if (observing_.set().needs().levels) {
         const std::unique_ptr<Operator> a = source_.build(run_);

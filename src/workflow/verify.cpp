@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "randdiag/solver/check.hpp"
+#include "randdiag/solver/option_table.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/source.hpp"
 #include "workflow/stored_result.hpp"
@@ -16,17 +17,61 @@ namespace {
                                             source.label, reason)};
 }
 
-/// Eigenvalues without a stored vector are checked on their own.
-ErrorMeasure check_result(const Run& run, const Operator& a, const ResultFile& result,
-                          const Options& options) {
+/// Checks eigenvalues that have no stored vector: by traces, and against a fresh solve where that
+/// is quick, asked for, or needed.
+class ValueCheck {
+ public:
+  ValueCheck(Run& run, const Request& request, const SourceFacts& source)
+      : run_{run},
+        tolerance_{request.solver.tolerance},
+        options_{.seed = 0, .backend = request.solver.backend, .tolerance = 2, .values_only = true},
+        route_{choose_route(source, options_,
+                            {run.grid().shape(), run.grid().block(), run.memory().per_rank()})},
+        always_solves_{source.size() <= always_solved_up_to ||
+                       request.solver.check == Check::exact ||
+                       (route_.method == Method::filter && route_.fits())} {}
+
+  /// What is known beforehand to be needed.
+  [[nodiscard]] double bytes() const { return always_solves_ ? route_.reserved_bytes : 0; }
+
+  /// Past the tolerance it looks no further.
+  [[nodiscard]] ErrorMeasure measure(const Operator& a, std::span<const Complex> values) const {
+    ErrorMeasure error = check_traces(a, values);
+    if (!(error.relative <= tolerance_)) return error;
+    if (!always_solves_ && is_surely_normal(assess(a))) {
+      run_.warn(
+          "the eigenvalues without a stored vector were compared only with traces, which can miss "
+          "moved ones; ⟦check⟧ exact compares them with a fresh solve");
+      return error;
+    }
+    const Route route =
+        always_solves_ ? route_ : require_route(a.facts(), options_, a.grid(), run_.memory());
+    run_.phase("comparing the eigenvalues with a fresh solve");
+    error.eigenvalues = error.relative =
+        std::max(error.relative, distance_from_fresh_solve(a, values, options_, route));
+    return error;
+  }
+
+ private:
+  /// Up to here a solve takes about a second.
+  static constexpr Index always_solved_up_to = 1024;
+
+  Run& run_;
+  double tolerance_;
+  Options options_;
+  Route route_;
+  bool always_solves_;
+};
+
+ErrorMeasure check_result(const Run& run, const Operator& a, const ResultFile& result, Check check,
+                          const ValueCheck& value_check) {
   const std::span<const Complex> values = result.data().eigenvalues;
   const Range kept = result.kept();
-  if (kept.size == 0) return check_eigenvalues(a, values, options.tolerance, run.memory());
+  if (kept.size == 0) return value_check.measure(a, values);
   ErrorMeasure error = check_eigenpairs(a, values.subspan(kept.first, kept.size),
-                                        result.eigenvectors(run.grid()), options.check);
+                                        result.eigenvectors(run.grid()), check);
   if (kept.size < result.size()) {
-    const double of_the_rest =
-        check_eigenvalues(a, values, options.tolerance, run.memory()).relative;
+    const double of_the_rest = value_check.measure(a, values).relative;
     for (double* figure : {&error.relative, &error.eigenvalues}) {
       if (std::isnan(of_the_rest) || of_the_rest > *figure) *figure = of_the_rest;
     }
@@ -67,6 +112,7 @@ std::string approximate_warning(const ResultFile& result, double error) {
 
 VerifySummary run_verify(Run& run, const Request& request) {
   const Options& options = request.solver;
+  validate(options, run.ranks().size());
   const ResultFile result = open_result(run.ranks(), request);
   const Source source{run, request};
   const SourceFacts& facts = source.facts();
@@ -75,14 +121,16 @@ VerifySummary run_verify(Run& run, const Request& request) {
            fmt::format("it has {} eigenvalues, and the matrix has size {}", result.size(),
                        facts.size()));
   }
-  run.memory().require(check_bytes(facts, result.kept().size, options.check,
-                                   {run.grid().shape(), run.grid().block()}),
+  const ValueCheck value_check{run, request, facts};
+  run.memory().require(std::max(check_bytes(facts, result.kept().size, options.check,
+                                            {run.grid().shape(), run.grid().block()}),
+                                result.kept().size < result.size() ? value_check.bytes() : 0),
                        fmt::format("verifying a result of size {}", facts.size()));
   run.warn_of_slow_setup();
 
   const std::unique_ptr<Operator> a = source.build(run);
   run.phase("checking the result");
-  const ErrorMeasure error = check_result(run, *a, result, options);
+  const ErrorMeasure error = check_result(run, *a, result, options.check, value_check);
   const double deciding = deciding_error(error, result.kept().size);
   if (deciding > options.tolerance) {
     refuse(request, facts,

@@ -102,9 +102,13 @@ def test_nothing_small_is_taken_for_what_cannot_be_read():
         for write in matlab_v7, matlab_v73, npz, hdf5:
             for meant in {"U": np.stack([A, A, A])}, {"U": A.view(float)}, lists:
                 batch.refuses(write({**meant, "L": np.full((1, 1), 4.0)}))
-                batch.refuses(write({**meant, "x": SMALL}), "x (2 x 2", "larger", "--dataset")
+                if meant is lists:
+                    batch.refuses(write({**meant, "x": SMALL}), "x (2 x 2", "larger", "--dataset")
+                else:
+                    batch.reads(write({**meant, "x": SMALL}), SMALL, warns="also holds U")
                 batch.reads(write({**meant, "x": SMALL}), SMALL, dataset="x", warns=None)
             batch.reads(write({"U": A, "history": np.stack([A, A, A])}), A, warns="history")
+            batch.reads(write({"U": A, "data": np.ones((20, 20, 3))}), A, warns="data")
             batch.reads(write({"U": A, "states": np.ones((40, 7)), "t": np.ones(40)}), A,
                         warns=None)
         batch.refuses(matlab_v7({"Problem": {"A": SPARSE[:4], "x": SMALL}}), "Problem.A", "larger")

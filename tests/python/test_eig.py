@@ -167,3 +167,10 @@ def test_on_several_ranks(ranks):
                     program=sys.executable)
     done = subprocess.run(words, env=ENVIRONMENT, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_number_for_memory_means_bytes():
+    a = np.roll(np.eye(300), 1, axis=0)
+    assert randdiag.eig(a, memory=10**9).report["status"] == "ok"
+    with pytest.raises(MemoryError):
+        randdiag.eig(a, memory=1e5)

@@ -11,11 +11,12 @@ import pytest
 from support.program import BUILD, ROOT, command
 
 RELEASE = "b593ad8"
-QUICK = ["workflow/test_verify.py", "workflow/test_stored_formats.py", "observables/test_program.py",
-         "workflow/ensemble/test_ensemble.py", "python/test_eig.py"]
+QUICK = ["workflow/test_verify.py", "workflow/test_stored_formats.py",
+         "observables/test_program.py", "workflow/ensemble/test_ensemble.py", "python/test_eig.py"]
 # Tests of what has changed on purpose, with the reason.
 OUTDATED = {
     "test_layers.py": "it is about the source, not the program",
+    "io/test_binary_formats.py::test_matlab_classes": "a matrix in a struct is no longer refused",
 }
 
 
@@ -28,14 +29,15 @@ def output(*words, **options):
 
 @pytest.fixture(scope="module")
 def release(tmp_path_factory):
-    """A checkout with the release's tests, examples and inputs, and today's scripts."""
+    """A checkout with the release's tests, examples and inputs, and today's scripts and manual."""
     archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, "tests", "docs/examples",
                               "configs/drives", "configs/runs"], capture_output=True)
     if archive.returncode != 0:
         pytest.skip("the release is not in this checkout's history")
     root = tmp_path_factory.mktemp("release")
     subprocess.run(["tar", "-x", "-C", root], input=archive.stdout, check=True)
-    for path in [ROOT / "jobs", ROOT / "CMakeLists.txt", *(ROOT / "configs").iterdir()]:
+    for path in [ROOT / "jobs", ROOT / "CMakeLists.txt", *(ROOT / "configs").iterdir(),
+                 *(ROOT / "docs").glob("*.md")]:
         if not (root / path.relative_to(ROOT)).exists():
             (root / path.relative_to(ROOT)).symlink_to(path)
     return root
@@ -53,7 +55,8 @@ def test_its_program_tests(release):
 def test_its_examples(release):
     prefix = Path("prefix").resolve()
     output("cmake", "--install", BUILD, "--prefix", prefix)
-    output("cmake", "-S", release / "docs/examples", "-B", "examples", f"-DCMAKE_PREFIX_PATH={prefix}")
+    output("cmake", "-S", release / "docs/examples", "-B", "examples",
+           f"-DCMAKE_PREFIX_PATH={prefix}")
     output("cmake", "--build", "examples")
     examples = [[path] for path in Path("examples").resolve().glob("shift_*")]
     assert len(examples) >= 2

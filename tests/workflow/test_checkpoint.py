@@ -3,6 +3,7 @@ import json
 import os
 import shutil
 import signal
+import struct
 import subprocess
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 import pytest
 
 from support.eigenpairs import haar, loss_of_orthogonality, residual
-from support.program import command, failure, report, signal_ranks
+from support.program import ROOT, command, failure, report, signal_ranks
 
 KEEP = ("--checkpoint", "saved")
 FILES = ("--eigenvalues", "w.npy", "--eigenvectors", "u.npy", "--force")
@@ -162,3 +163,43 @@ def test_a_member_keeps_the_name_by_which_earlier_checkpoints_know_it():
         file["s/A"] = np.eye(2)
     for name, stored in (("a.txt", "A"), ("a.mat", "s/A")):
         assert report("solve", name)["input"]["dataset"] == stored
+
+
+def crc64(data):
+    crc = 2**64 - 1
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xC96C5795D7870F42 if crc & 1 else 0)
+    return crc ^ 2**64 - 1
+
+
+def make_notes_old(**claims):
+    """As the first release wrote them. A record has a header of 56 bytes, and a phase one of 32."""
+    path = Path("saved/eigenpairs.record")
+    record = path.read_bytes()
+    notes = json.loads(record[88:])
+    assert (notes["method"], notes["solver_method"]) in (("traces", "dense"), ("exact", "dense"))
+    for key in "revision", "solver_method", "n", "count", "unitary", "applications", "passes":
+        del notes[key]
+    payload = record[56:88] + json.dumps(notes | claims).encode()
+    header = record[:32] + struct.pack("<QQ", len(payload), crc64(payload))
+    path.write_bytes(header + struct.pack("<Q", crc64(header)) + payload)
+
+
+def test_old_eigenvalues_of_a_jordan_block_are_not_trusted():
+    solve = ("solve", ROOT / "tests/data/cases/jordan_small.npy", "--values-only", *KEEP)
+    report(*solve)
+    make_notes_old(status="ok", warnings=[], relative=3.6e-13, eigenvalue_error=0)
+    for done in report(*solve, ranks=2), report(*solve):
+        assert done["status"] == "approximate" and done["error"]["eigenvalues"] >= 1e-7
+
+
+@pytest.mark.parametrize("flags", [(), ("--values-only",)])
+def test_an_old_structure_is_assessed_again(flags):
+    solve = ("solve", "--model", "kicked-ising", "--sites", 4, *flags, *KEEP)
+    first = report(*solve)
+    make_notes_old(structure="complex-symmetric")
+    done = report(*solve, ranks=2)
+    assert done["resumed"] > 0 and (done["method"], done["count"]) == ("dense", 16)
+    assert (done["structure"], done["error"]) == ("general", first["error"])

@@ -16,7 +16,8 @@ FULL = bool(os.environ.get("RANDDIAG_FULL_TESTS"))
 DRIVES = ROOT / "configs" / "drives"
 SOURCES = [("--model", "floquet"), ("--model", "kicked-ising"), ("--model", "haar"),
            ("--model", "kicked-ising", "--set", "disorder=0", "--set", "periodic=1"),
-           ("--drive", DRIVES / "time_crystal.json"), ("--drive", DRIVES / "driven_heisenberg.json"),
+           ("--drive", DRIVES / "time_crystal.json"),
+           ("--drive", DRIVES / "driven_heisenberg.json"),
            ("a.npy",)]
 measures_memory = pytest.mark.skipif("ASAN_OPTIONS" in os.environ,
                                      reason="the sanitizer holds memory of its own")
@@ -124,7 +125,8 @@ def on_small_disk(kibibytes, *arguments):
     Path("disk").mkdir(exist_ok=True)
     script = f'mount -t tmpfs -o size={kibibytes}k none disk || exit 99; cd disk && exec "$@"'
     words = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "-", PROGRAM, *arguments]
-    done = subprocess.run([str(word) for word in words], capture_output=True, text=True, timeout=120)
+    done = subprocess.run([str(word) for word in words], capture_output=True, text=True,
+                          timeout=120)
     if done.returncode == 99 or done.stderr.startswith("unshare"):
         pytest.skip("no disk can be mounted here")
     return done
@@ -142,7 +144,8 @@ def test_outputs_and_checkpoint_share_the_disk():
                                "--initial-state", "0...", "--checkpoint", "saved")])
 def test_an_ensemble_that_passes_the_disk_check_is_written(flags):
     study = ("ensemble", "--model", "floquet", "--sites", 2, "--realizations", 2, "--coupling",
-             ",".join(str(k / 100) for k in range(60)), *flags, "--output", "e.h5", "--summary", "e.csv")
+             ",".join(str(k / 100) for k in range(60)), *flags, "--output", "e.h5",
+             "--summary", "e.csv")
     report(*study)
     used = disk_bytes(path for path in Path().rglob("*") if path.is_file()) // 1024
     refused = on_small_disk(used, *study)

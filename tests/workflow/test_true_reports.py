@@ -20,7 +20,8 @@ def jordan(n, corner, length=2):
     values = np.exp(1j * np.linspace(0, 6, n))
     values[:length] = 1
     q = haar(n, seed=n)
-    return values, q @ (np.diag(values) + corner * np.diag(np.arange(1, n) < length, 1)) @ q.conj().T
+    triangle = np.diag(values) + corner * np.diag(np.arange(1, n) < length, 1)
+    return values, q @ triangle @ q.conj().T
 
 
 def true_error(w, values):
@@ -115,6 +116,8 @@ def test_analyze_names_what_it_replaces():
     report("solve", *MODEL, "--pauli", "Z0", "--initial-state", "0...", "--output", "r.h5")
     done = report("analyze", "r.h5", "--pauli", "Z1", "--initial-state", "1...", "--output", "a.h5")
     assert "evolution_Z0" in str(done["warnings"])
+    same = report("analyze", "r.h5", "--pauli", "Z1", "--initial-state", "0...", "--output", "s.h5")
+    assert "evolution_Z0; name all strings in --pauli" in str(same["warnings"])
     assert report("analyze", "r.h5", "--pauli", "Z1", "--output", "b.h5")["warnings"] == []
     report("solve", *MODEL, "--observables", "ipr", "--keep", "0:3", "--output", "part.h5")
     done = report("analyze", "part.h5", "--observables", "ipr", "--output", "c.h5")

@@ -1,4 +1,7 @@
 """verify accepts every kind of result of a matrix, and no result of another."""
+import re
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
@@ -64,3 +67,31 @@ def test_model():
     assert report("verify", *model, 4, "r.h5", ranks=4)["status"] == "ok"
     assert "--realization" in failure(3, "verify", *model, 4, "--realization", 1, "r.h5")
     assert "16 eigenvalues" in failure(3, "verify", *model, 5, "r.h5")
+
+
+def test_eigenvalues_that_traces_miss():
+    """Turning three values that are a third of the circle apart changes neither trace."""
+    values = np.exp(2j * np.pi * np.arange(1026) / 1026)
+    np.save("a", np.diag(values))
+    values[::342] *= np.exp(0.002j)
+    np.save("w", values)
+    assert "--check exact" in str(report("verify", "a.npy", "w.npy")["warnings"])
+    assert "not a result of" in failure(3, "verify", "a.npy", "w.npy", "--check", "exact")
+
+
+def test_the_memory_that_is_asked_for_suffices():
+    model = ("--model", "floquet", "--sites", 10)
+    report("solve", *model, "--values-only", "--output", "r.h5")
+    verify = ("verify", *model, "r.h5", "--threads", 1, "--memory")
+    needed = float(re.search(r"needs ([\d.]+) MiB", failure(4, *verify, "1M"))[1])
+    assert report(*verify, f"{needed + 1}M")["status"] == "ok"
+
+
+def test_backend():
+    model = ("--model", "floquet", "--sites", 3)
+    report("solve", *model, "--values-only", "--output", "r.h5")
+    for words in ("generate", *model, "--output", "g.npy"), ("verify", *model, "r.h5"):
+        assert "lapack" in failure(2, *words, "--backend", "lapack", ranks=2)
+        assert report(*words, "--backend", "lapack")["status"] == "ok"
+    Path("run.conf").write_text("backend = lapack\n")
+    assert report("verify", *model, "r.h5", "--config", "run.conf", ranks=2)["status"] == "ok"

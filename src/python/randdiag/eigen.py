@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import importlib
 import json
+import numbers
 import warnings
 from typing import Any, NamedTuple
 
@@ -43,7 +44,7 @@ def eig(a: Any, *, comm: Any = None, **options: Any) -> EigResult:
     QuTiP `Qobj` or a list of these, and is left untouched. Masked entries and units are refused.
     The results are complex128: in ascending quasienergy if `a` is unitary, else by real, then
     imaginary part. The `options` are the solver's flags of `solve`, such as `tolerance=1e-8`,
-    `refine="full"`, `seed=1` or `memory="8G"`.
+    `refine="full"`, `seed=1` or `memory="8G"`. A number for `memory` means bytes.
 
     With `comm`, an mpi4py communicator, all its ranks call and share the work. Rank 0 passes the
     matrix. Each other rank passes None and gets None for `v`, or passes the same matrix and gets
@@ -77,6 +78,8 @@ def _options(native: Any, with_vectors: bool, given: dict[str, Any]) -> Any:
     for name, value in given.items():
         if name not in native.option_names:
             raise TypeError(f"there is no keyword {name!r}; use {', '.join(native.option_names)}")
+        if name == "memory" and isinstance(value, numbers.Real):
+            value = f"{float(value) / 2**20:.20f}M"
         if value is not None:
             try:
                 options.set(name, ",".join(map(str, np.ravel(np.asarray(value, object)))))

@@ -20,6 +20,10 @@ constexpr std::array renamed_keys{
     std::pair{"off_diagonal", "/error/off_diagonal"}, std::pair{"relative", "/error/relative"},
     std::pair{"orthogonality", "/error/orthogonality"}, std::pair{"method", "/error/method"},
     std::pair{"eigenvalue_error", "/error/eigenvalues"}};
+/// The report's own `method`, whose name is taken there.
+constexpr const char* solver_method = "solver_method";
+/// Notes without it name the structure of the frame that was solved, and trust traces alone.
+constexpr const char* revision = "revision";
 
 Json identity_of(const SourceFacts& source, const Options& options) {
   Json identity{{"command", "solve"}, {"matrix", from_text(source.identity)}};
@@ -30,6 +34,8 @@ Json identity_of(const SourceFacts& source, const Options& options) {
 // Notes are JSON, which gives every finite double back exactly.
 std::string notes_of(const Eigenpairs& pairs, int phases) {
   Json notes = json_of(pairs.report);
+  notes[revision] = 2;
+  notes[solver_method] = name_of(pairs.report.method);
   for (const auto& [flat, place] : renamed_keys) {
     const Json figure = notes.at(Json::json_pointer{place});
     notes[flat] = figure;
@@ -48,6 +54,7 @@ Eigenpairs eigenpairs_of(Json notes, Matrix vectors, std::uint64_t seed) {
     notes.erase(flat);
     notes[Json::json_pointer{place}] = figure;
   }
+  notes["method"] = notes.value(solver_method, Json());
   Eigenpairs pairs{{}, std::move(vectors), report_from(notes)};
   for (const Json& value : notes.at("values")) {
     pairs.values.emplace_back(value.at(0).get<double>(), value.at(1).get<double>());
@@ -55,10 +62,20 @@ Eigenpairs eigenpairs_of(Json notes, Matrix vectors, std::uint64_t seed) {
   Report& report = pairs.report;
   notes.at("phases").get_to(report.phases);
   report.n = pairs.vectors.rows();
+  report.count = std::ssize(pairs.values);
   report.unitary = !report.phases.empty();
   report.seed = seed;
-  if (report.error.method == ErrorMethod::traces) report.error.eigenvalues = report.error.relative;
   return pairs;
+}
+
+/// Corrects a report from notes without a revision. False if the eigenvalues cannot be trusted.
+bool bring_up_to_date(Report& report, Run& run, const Source& source) {
+  const bool by_traces = report.error.method == ErrorMethod::traces;
+  if (!by_traces && !source.facts().has_symmetric_frame) return true;
+  const Assessment found = assess(*source.build(run));
+  report.structure = found.structure;
+  if (by_traces) report.error.eigenvalues = report.error.relative;
+  return !by_traces || is_surely_normal(found);
 }
 
 }  // namespace
@@ -77,12 +94,18 @@ SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const SourceF
                                  const Options& options)
     : run_{run}, folder_{run.ranks(), folder, identity_of(source, options), options.seed} {}
 
-std::optional<Eigenpairs> SolveCheckpoint::finished_pairs() {
+std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Source& source) {
   std::optional<SavedPhase> saved = load({"eigenpairs", "the eigenpairs"});
   if (!saved) return std::nullopt;
   const Json notes = from_text(saved->notes);
+  Eigenpairs pairs = eigenpairs_of(notes, std::move(saved->matrix), folder_.seed());
+  if (!notes.contains(revision) && !bring_up_to_date(pairs.report, run_, source)) {
+    run_.phase("solving again, as an earlier version checked these eigenvalues too weakly");
+    resumed_ = finished_ = 0;
+    return std::nullopt;
+  }
   notes.at("finished").get_to(resumed_);
-  return eigenpairs_of(notes, std::move(saved->matrix), folder_.seed());
+  return pairs;
 }
 
 std::unique_ptr<Operator> SolveCheckpoint::build(const Source& source) {

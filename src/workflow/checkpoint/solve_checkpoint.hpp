@@ -24,8 +24,8 @@ class SolveCheckpoint {
   SolveCheckpoint(Run& run, const std::filesystem::path& folder, const SourceFacts& source,
                   const Options& options);
 
-  /// Those of an earlier run that got so far.
-  [[nodiscard]] std::optional<Eigenpairs> finished_pairs();
+  /// Those of an earlier run that got so far, unless its version checked them too weakly.
+  [[nodiscard]] std::optional<Eigenpairs> finished_pairs(const Source& source);
   /// source.build(), or its saved result.
   [[nodiscard]] std::unique_ptr<Operator> build(const Source& source);
   /// randdiag::diagonalize with the seed that the run began with, from the last finished phase.

@@ -69,7 +69,7 @@ void warn_of_idle_work(Run& run, const Study& study) {
   }
   const std::vector<std::string> curves = needs_of(request.observables).of_curves;
   if (!request.output && !curves.empty()) {
-    run.warn(fmt::format("the report only sums up {}; ⟦output⟧ FILE.h5 keeps every value",
+    run.warn(fmt::format("the report has only a summary of the values for {}; add ⟦output⟧ FILE.h5 to keep them all",
                          listed(curves)));
   }
 }

@@ -39,10 +39,13 @@ ErrorMeasure check_eigenpairs(const Operator& a, std::span<const Complex> values
 /// The error of all n eigenvalues without their vectors, from traces.
 ErrorMeasure check_traces(const Operator& a, std::span<const Complex> values);
 
-/// The same, and against a fresh solve where that is quick, or where traces cannot vouch for the
-/// matrix. Past the `tolerance` it looks no further.
-ErrorMeasure check_eigenvalues(const Operator& a, std::span<const Complex> values, double tolerance,
-                               const MemoryBudget& budget);
+/// Whether traces can vouch for its eigenvalues. They and the commutator are quadratic in a Jordan
+/// block's corner, while this test is linear. Not collective.
+bool is_surely_normal(const Assessment& found);
+
+/// The relative error of `values` against a solve by these `options`, which ask for as many.
+double distance_from_fresh_solve(const Operator& a, std::span<const Complex> values,
+                                 const Options& options, const Route& route);
 
 /// What those calls hold on the fullest rank, with the operator and `vector_count` eigenvectors,
 /// but without a fresh solve. Not collective.
