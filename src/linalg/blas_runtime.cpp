@@ -71,7 +71,7 @@ struct ThreadControl {
   std::function<void(Index)> set;
 };
 
-std::vector<ThreadControl> thread_controls() {
+std::vector<ThreadControl> find_thread_controls() {
   std::vector<ThreadControl> controls;
   for (const auto& [getter, setter] :
        {std::pair{"openblas_get_num_threads", "openblas_set_num_threads"},
@@ -87,6 +87,11 @@ std::vector<ThreadControl> thread_controls() {
   auto* get = blas_function<Index()>("bli_thread_get_num_threads");
   auto* set = blas_function<void(Index)>("bli_thread_set_num_threads");
   if (get != nullptr && set != nullptr) controls.push_back({get, set});
+  return controls;
+}
+
+const std::vector<ThreadControl>& thread_controls() {
+  static const std::vector<ThreadControl> controls = find_thread_controls();
   return controls;
 }
 
@@ -170,7 +175,7 @@ std::optional<std::string> slow_blas_warning() {
 }
 
 Index blas_threads() {
-  const std::vector<ThreadControl> controls = thread_controls();
+  const std::vector<ThreadControl>& controls = thread_controls();
   return controls.empty() ? 1 : controls.front().get();
 }
 
@@ -182,23 +187,25 @@ int choose_blas_threads(const Communicator& ranks, std::optional<int> requested)
     buffers().reserve_first();
     threads = buffers().reserve_threads(std::clamp(wanted, 1, cores));
   });
-  const std::vector<ThreadControl> controls = thread_controls();
+  const std::vector<ThreadControl>& controls = thread_controls();
   for (const ThreadControl& control : controls) control.set(threads);
   return controls.empty() ? 1 : threads;
 }
 
 BlasThreadLimit::BlasThreadLimit(const Communicator& ranks) {
   ranks.agree([] { buffers().reserve_first(); });
-  if (ranks.size() == 1) return;
-  const int cores = cores_for_this_rank(ranks);
+  if (ranks.size() > 1) lower_to(cores_for_this_rank(ranks));
+}
+
+void BlasThreadLimit::lower_to(int threads) {
   // All are read first, as setting one can set another.
-  const std::vector<ThreadControl> controls = thread_controls();
+  const std::vector<ThreadControl>& controls = thread_controls();
   for (const ThreadControl& control : controls) {
     const Index before = control.get();
-    if (before > cores) restore_.emplace_back([set = control.set, before] { set(before); });
+    if (before > threads) restore_.emplace_back([set = control.set, before] { set(before); });
   }
   for (const ThreadControl& control : controls) {
-    if (control.get() > cores) control.set(cores);
+    if (control.get() > threads) control.set(threads);
   }
 }
 

@@ -30,11 +30,15 @@ class BlasThreadLimit {
  public:
   /// Throws Failure::resources if `ulimit` leaves the BLAS no room to work in. Collective.
   explicit BlasThreadLimit(const Communicator& ranks);
+  /// No more than `threads`. Not collective.
+  explicit BlasThreadLimit(int threads) { lower_to(threads); }
   ~BlasThreadLimit();
   BlasThreadLimit(const BlasThreadLimit&) = delete;
   BlasThreadLimit& operator=(const BlasThreadLimit&) = delete;
 
  private:
+  void lower_to(int threads);
+
   std::vector<std::function<void()>> restore_;
 };
 
