@@ -39,6 +39,9 @@ int randdiag_set(randdiag_solver* solver, const char* name, const char* value);
  * z     Column k gets the eigenvector of w[k]. It may be `a` itself. descz has the context and
  *       size of desca, and any blocks, first process and leading dimension.
  *
+ * With the options "near" and "count", w and z keep their sizes. The first `count` entries and
+ * columns get the eigenpairs; the rest of w is set to NaN, and the rest of z to 0.
+ *
  * Every process of desca's BLACS grid calls it, and gets the same status and message; any other
  * process gets RANDDIAG_BAD_INPUT at once. w and z are written only on success. `solver` may be
  * NULL, for the default options and no message. One call at a time in a process. */

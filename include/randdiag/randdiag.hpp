@@ -47,6 +47,7 @@ struct Diagonalization {
 /// `a` and `vectors` are this rank's local arrays, with leading dimensions `lda` and `ldv`. `a` is
 /// only read. `vectors` is written only after the check, may be `a` itself, and is ignored with
 /// Options::values_only. A rank that holds no entries may pass null for both.
+/// With Options::count there are so many values, and the later columns of `vectors` are set to 0.
 /// Collective, and one call at a time in a process. Throws the same Error on every rank, also if
 /// the ranks pass different layouts or options.
 Diagonalization diagonalize(MPI_Comm communicator, const BlockCyclic& layout, const Complex* a,

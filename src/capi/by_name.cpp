@@ -52,7 +52,11 @@ void set_option(Options& options, std::string_view name, std::string_view value)
   Options changed = options;
   try {
     row->set(changed, {std::string{name}, text});
-    validate(changed, 1);
+    // These two come one after the other, so only a solve can miss one.
+    Options paired = changed;
+    paired.near = changed.near.value_or(0);
+    paired.count = changed.count.value_or(1);
+    validate(paired, 1);
   } catch (const Error& error) {
     throw Error{error.failure(), as_keywords(error.what())};
   }

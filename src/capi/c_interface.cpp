@@ -91,7 +91,7 @@ void solve(randdiag_solver& solver, char jobz, const Complex* a, const int* desc
             "descz must have the context and the size of desca");
   });
   const Diagonalization result = solve_borrowed(grid.ranks.handle(), matrix, vectors, options);
-  std::ranges::copy(result.values, w);
+  std::fill(std::ranges::copy(result.values, w).out, w + desca[n], Complex{NAN, NAN});
   solver.report = by_name(result.report);
   for (const std::string& warning : result.report.warnings) {
     solver.message += (solver.message.empty() ? "" : "\n") + warning;

@@ -169,8 +169,7 @@ void require_room(const char* name, const Borrowed<const Complex>& array, int ra
 }
 
 void remap(const Communicator& ranks, const Borrowed<const Complex>& from,
-           const Borrowed<Complex>& to) {
-  const Index n = from.layout.n;
+           const Borrowed<Complex>& to, Index columns) {
   const Index tallest =
       std::max({Index{1}, most_local_rows(from.layout), most_local_rows(to.layout)});
   const Index width = std::max<Index>(1, panel_entries / tallest);
@@ -180,8 +179,8 @@ void remap(const Communicator& ranks, const Borrowed<const Complex>& from,
     outgoing.emplace(ranks, from.layout, to.layout, width);
     incoming.emplace(ranks, to.layout, from.layout, width);
   });
-  for (Index first = 0; first < n; first += width) {
-    const Range panel{first, std::min(width, n - first)};
+  for (Index first = 0; first < columns; first += width) {
+    const Range panel{first, std::min(width, columns - first)};
     ranks.agree([&] {
       outgoing->select(panel);
       incoming->select(panel);
@@ -189,6 +188,15 @@ void remap(const Communicator& ranks, const Borrowed<const Complex>& from,
     outgoing->for_each([&](Index i, Index j, Complex& packed) { packed = from(i, j); });
     ranks.exchange(outgoing->data(), outgoing->counts(), incoming->data(), incoming->counts());
     incoming->for_each([&](Index i, Index j, Complex packed) { to(i, j) = packed; });
+  }
+}
+
+void clear_columns(const Borrowed<Complex>& array, int rank, Index first) {
+  const Index rows = rows_of(array.layout, rank).local_size();
+  const Range columns =
+      columns_of(array.layout, rank).to_local(Range{first, array.layout.n - first});
+  for (Index j = columns.first; j < columns.end(); ++j) {
+    for (Index i = 0; i < rows; ++i) array(i, j) = 0;
   }
 }
 

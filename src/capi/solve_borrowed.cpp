@@ -24,7 +24,8 @@ class BorrowedOperator final : public DenseOperator {
 
   [[nodiscard]] Matrix matrix() const override {
     Matrix copy{grid(), size(), size()};
-    remap(grid().all(), entries_, {layout_of(copy), copy.local().data, copy.local().stride});
+    remap(grid().all(), entries_, {layout_of(copy), copy.local().data, copy.local().stride},
+          size());
     return copy;
   }
 
@@ -85,7 +86,9 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
   for (std::string& warning : pairs.report.warnings) warning = as_keywords(warning);
   if (!options.values_only) {
     const View<Complex> local = pairs.vectors.local();
-    remap(grid.all(), {layout_of(pairs.vectors), local.data, local.stride}, vectors);
+    remap(grid.all(), {layout_of(pairs.vectors), local.data, local.stride}, vectors,
+          pairs.report.count);
+    if (vectors.is_square) clear_columns(vectors, grid.all().rank(), pairs.report.count);
   }
   return {std::move(pairs.values), std::move(pairs.report)};
 }

@@ -14,7 +14,7 @@ void analyze(const Invocation& invocation) {
   const AnalyzeSummary summary = run_analyze(run, request);
   Table table{{"status", std::string{name_of(summary.status)}},
               {"result", fmt::format("{}, {} eigenvalues and {} eigenvectors",
-                                     request.result.string(), summary.size, summary.kept.size)},
+                                     request.result.string(), summary.count, summary.kept.size)},
               {"time", format_duration(summary.run.total_seconds)}};
   add_numbers(table, summary.numbers);
   for (const OutputFile& output : summary.outputs) {

@@ -27,15 +27,24 @@ void add_eigenvalues(Table& table, const ResultData& data) {
   }
 }
 
+std::string describe_solver(const Report& solver) {
+  if (solver.method == Method::filter) {
+    return fmt::format("{} in {} series, seed {}", counted(solver.applications, "application"),
+                       solver.passes, solver.seed);
+  }
+  return fmt::format("{}, refine {}, seed {}", name_of(solver.backend), name_of(solver.refine),
+                     solver.seed);
+}
+
 Table table_of(const SolveSummary& summary) {
   const Report& solver = summary.solver;
   Table table{
       {"status", std::string{name_of(solver.status)}},
       {"matrix", describe(summary.source) + (solver.unitary ? ", unitary" : "")},
-      {"solver", fmt::format("{}, refine {}, seed {}", name_of(solver.backend),
-                             name_of(solver.refine), solver.seed)},
+      {"method", std::string{name_of(solver.method)}},
+      {"solver", describe_solver(solver)},
       {"layout", describe_layout(summary.run)},
-      {"error", describe(solver.error, solver.n)},
+      {"error", describe(solver.error, solver.count)},
       {"time",
        fmt::format("{}: input {}, solve {}, check {}, output {}",
                    format_duration(summary.run.total_seconds),
@@ -44,6 +53,10 @@ Table table_of(const SolveSummary& summary) {
       {"memory", describe_memory(summary.run)}};
   if (summary.resumed > 0) {
     table.emplace_back("resumed", counted(summary.resumed, "phase") + " from the checkpoint");
+  }
+  if (const auto near = summary.options.near) {
+    table.emplace_back("count",
+                       fmt::format("the {} nearest to quasienergy {}", solver.count, *near));
   }
   add_eigenvalues(table, summary.data);
   add_numbers(table, summary.observables);

@@ -74,6 +74,10 @@ std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum) {
     std::ranges::sort(levels);
     gaps.push_back(circular && spectrum.is_whole() ? gaps_around_circle(levels, spectrum.error)
                                                    : gaps_along_line(levels, spectrum.error));
+    // A small phase is no more accurate than a large one.
+    if (circular && !spectrum.is_whole()) {
+      gaps.back().resolution = relative_resolution(spectrum.basis.size(), spectrum.error);
+    }
   }
   return gaps;
 }

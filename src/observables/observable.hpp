@@ -47,6 +47,8 @@ struct ObservableRow {
   SharedObservable (*make)(const ObservableOptions&, const Basis&);
   Vectors vectors = Vectors::none;
   Levels levels = Levels::any;
+  /// Whether one arc is too little for it.
+  bool needs_whole_spectrum = false;
   /// Whether its numbers say little without its arrays.
   bool lies_in_arrays = false;
   /// Format 1 of the ensembles states that it was not asked for, too.

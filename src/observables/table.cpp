@@ -11,6 +11,7 @@ const std::vector<ObservableRow>& observable_table() {
       {.name = "form-factor",
        .make = make_form_factor,
        .levels = Levels::phases,
+       .needs_whole_spectrum = true,
        .lies_in_arrays = true,
        .in_format_1 = true},
       {.name = "entropy",
@@ -27,6 +28,7 @@ const std::vector<ObservableRow>& observable_table() {
        .make = make_evolution,
        .vectors = Vectors::all_at_once,
        .levels = Levels::phases,
+       .needs_whole_spectrum = true,
        .lies_in_arrays = true,
        .is_asked = [](const ObservableOptions& options) { return !options.initial_state.empty(); }},
   };
@@ -58,6 +60,7 @@ Needs needs_of(const ObservableOptions& options) {
   for (const ObservableRow& row : rows_for(options)) {
     needs.names.push_back(row.subject());
     if (row.vectors != Vectors::none) needs.of_vectors.push_back(row.subject());
+    if (row.needs_whole_spectrum) needs.of_whole_spectrum.push_back(row.subject());
     if (row.lies_in_arrays) needs.of_arrays.push_back(row.subject());
     if (row.lies_in_arrays && row.vectors != Vectors::one_at_a_time) {
       needs.of_curves.push_back(row.subject());

@@ -14,11 +14,11 @@ namespace py = pybind11;
 namespace randdiag::python {
 namespace {
 
-/// A contiguous n×n complex128 array, which only rank 0 has.
+/// A contiguous complex128 array of n rows, which only rank 0 has.
 template <class T>
 capi::Borrowed<T> on_first_rank(const py::buffer_info& array, Index n, int ranks) {
   const bool by_columns = array.ndim != 2 || array.strides[0] == array.itemsize;
-  return {{n, ranks, 1, n, n}, static_cast<T*>(array.ptr), n, by_columns};
+  return {{n, ranks, 1, n, n}, static_cast<T*>(array.ptr), n, by_columns, false};
 }
 
 py::buffer_info buffer_of(const py::object& array, bool writable) {
@@ -26,8 +26,8 @@ py::buffer_info buffer_of(const py::object& array, bool writable) {
 }
 
 /// Gives the report as JSON. `communicator` is a Fortran handle, or None for this process alone.
-std::string solve(const py::object& communicator, const py::object& a, const py::object& values,
-                  const py::object& vectors, const Options& options) {
+std::string solve(const py::object& communicator, Index n, const py::object& a,
+                  const py::object& values, const py::object& vectors, const Options& options) {
   start_mpi();
   const Communicator ranks{communicator.is_none() ? MPI_COMM_SELF
                                                   : MPI_Comm_f2c(communicator.cast<MPI_Fint>())};
@@ -36,9 +36,9 @@ std::string solve(const py::object& communicator, const py::object& a, const py:
   const py::buffer_info v = buffer_of(vectors, true);
   Diagonalization result;
   run_solve([&] {
-    result = capi::solve_borrowed(ranks.handle(),
-                                  on_first_rank<const Complex>(input, w.size, ranks.size()),
-                                  on_first_rank<Complex>(v, w.size, ranks.size()), options);
+    result =
+        capi::solve_borrowed(ranks.handle(), on_first_rank<const Complex>(input, n, ranks.size()),
+                             on_first_rank<Complex>(v, n, ranks.size()), options);
   });
   std::ranges::copy(result.values, static_cast<Complex*>(w.ptr));
   return capi::report_text(result.report);
@@ -70,6 +70,7 @@ void define(py::module_& module) {
   py::class_<Options>(module, "Options")
       .def(py::init<>())
       .def("set", &capi::set_option)
+      .def("count_of", [](const Options& options, Index n) { return options.count.value_or(n); })
       .def_readwrite("values_only", &Options::values_only);
   py::list names;
   for (const std::string& name : capi::option_names()) names.append(name);

@@ -36,17 +36,19 @@ bool is_surely_normal(const Assessment& found) {
   return is_hermitian(found.structure) || found.distance_from_unitary < unitary_to_rounding;
 }
 
-double distance_from_fresh_solve(const Operator& a, std::span<const Complex> values,
-                                 const Options& options, const Route& route) {
+ErrorMeasure check_by_solving(const Operator& a, std::span<const Complex> values,
+                              const Options& options, const Route& route) {
   if (!std::ranges::all_of(values, [](Complex value) { return std::isfinite(std::abs(value)); })) {
-    return HUGE_VAL;
+    return {.relative = HUGE_VAL, .eigenvalues = HUGE_VAL};
   }
   const Eigenpairs fresh = diagonalize(a, options, route, {});
   const double distance = options.near ? distance_on_arc(values, fresh.values, *options.near)
                                        : paired_distance(values, fresh.values);
   const double share = static_cast<double>(values.size()) / static_cast<double>(a.size());
-  return std::max(fresh.report.error.relative,
-                  distance > 0 ? distance / (fresh.report.norm * std::sqrt(share)) : 0);
+  const double error =
+      std::max(fresh.report.error.relative,
+               distance > 0 ? distance / (fresh.report.norm * std::sqrt(share)) : 0);
+  return {.relative = error, .method = fresh.report.error.method, .eigenvalues = error};
 }
 
 }  // namespace randdiag

@@ -27,11 +27,16 @@ void require_contents(const Request& request, const ResultFile& result, Vectors 
   for (const Complex value : result.data().eigenvalues) {
     if (!std::isfinite(std::abs(value))) reject("{} has a NaN or an infinite eigenvalue", path);
   }
+  if (result.count() < result.size()) {
+    require_arc_suffices(request, result.count(),
+                         fmt::format("solve without ⟦near⟧, as {} holds {} of {} eigenvalues", path,
+                                     result.count(), result.size()));
+  }
   if (needed != Vectors::none && result.kept().size == 0) {
     reject(
         "{} holds no eigenvectors, so it gives only gap-ratio and form-factor; use the result of a "
         "solve "
-        "without ⟦values-only⟧, or add ⟦eigenvectors⟧",
+        "without ⟦values-only⟧ or ⟦keep⟧ none, or add ⟦eigenvectors⟧",
         path);
   }
   if (needed == Vectors::all_at_once && result.kept().size < result.size()) {
@@ -106,6 +111,7 @@ std::string report_of(const AnalyzeSummary& summary, const Json& earlier,
                       std::optional<double> period) {
   Json report = begin_report(name_of(summary.status), summary.run);
   report["n"] = summary.size;
+  report["count"] = summary.count;
   report["unitary"] = period.has_value();
   report["period"] = period ? Json(*period) : Json();
   report["error"] = earlier.value("error", Json());
@@ -135,6 +141,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& request) {
   for (const auto& [name, values] : data.observables) earlier_bytes += 1024 + 8.0 * values.size();
   AnalyzeSummary summary{
       .size = n,
+      .count = result.count(),
       .kept = result.kept(),
       .outputs = eigenpair_files({.output = request.output}, n, 0, earlier_bytes)};
   observing.add_files(summary.outputs);
@@ -160,9 +167,10 @@ AnalyzeSummary run_analyze(Run& run, const Request& request) {
   const bool searches = observing.set().needs().levels && can_search_for_symmetries(run, result);
   if (searches || columns > 0) {
     const Matrix vectors = load_vectors(run, request, result, spectrum.error);
-    const SpectralOperator a{spectrum, vectors};
-    if (const auto warning = searches ? symmetry_warning(a, spectrum.error) : std::nullopt)
-      run.warn(*warning);
+    if (searches) {
+      const SpectralOperator a{spectrum, vectors};
+      if (const auto warning = symmetry_warning(a, spectrum.error)) run.warn(*warning);
+    }
     observing.take(spectrum, {result.kept().first, vectors}, energies, staged);
   }
   summary.numbers = observing.finish(spectrum, data.observables);
@@ -172,7 +180,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& request) {
   summary.run = run.facts();
   data.report = summary.report =
       report_of(summary, earlier, kind.unitary ? std::optional{period} : std::nullopt);
-  if (request.output) ResultWriter{run.ranks(), staged.stage(*request.output)}.finish(data);
+  if (request.output) ResultWriter{run.ranks(), staged.stage(*request.output), n}.finish(data);
   staged.commit();
   return summary;
 }

@@ -91,6 +91,9 @@ void Observing::warn_if_arrays_are_lost() {
 void Observing::take(const Spectrum& spectrum, const Slice& slice,
                      std::span<const double> quasienergies, StagedOutputs& staged) {
   require(kind_of(spectrum));
+  if (needs_one_slice() && slice.range() != Range{0, size_}) {
+    throw Error{Failure::internal, "what needs all eigenvectors at once got only some"};
+  }
   if (set_.needs().vectors != Vectors::none) run_.phase("measuring the observables");
   observer_.take(spectrum, slice);
   if (const auto& path = request_.effective_hamiltonian) {

@@ -18,6 +18,8 @@ class Observing {
 
   [[nodiscard]] const ObservableSet& set() const { return set_; }
   [[nodiscard]] Vectors vectors() const;
+  /// Whether all eigenvectors must come in a single slice.
+  [[nodiscard]] bool needs_one_slice() const { return vectors() == Vectors::all_at_once; }
   /// What a rank holds at most, apart from matrices. An array may be held three times over on its
   /// way to the file.
   [[nodiscard]] double array_bytes() const { return 3 * set_.bytes(); }
@@ -33,7 +35,8 @@ class Observing {
   /// Without an `output` the arrays are lost, and some observables give little else.
   void warn_if_arrays_are_lost();
 
-  /// As Sink::take. It stages the effective Hamiltonian, which has these `quasienergies`.
+  /// As Sink::take, on any grid. It stages the effective Hamiltonian, which has these
+  /// `quasienergies`.
   void take(const Spectrum& spectrum, const Slice& slice, std::span<const double> quasienergies,
             StagedOutputs& staged);
   /// Gives the numbers, and adds the arrays to `stored`.

@@ -120,8 +120,10 @@ Row period_row(std::string_view source) {
 
 Row keep_row(std::string help) {
   return {"keep", "A:B", std::move(help), [](Request& request, const Given& given) {
-            const std::vector<Given> ends = given.pair(':', "A:B, such as 0:100");
             Keep& keep = request.keep.emplace();
+            keep.none = given.text == "none";
+            if (keep.none) return;
+            const std::vector<Given> ends = given.pair(':', "A:B, such as 0:100, or none");
             if (!ends[0].text.empty()) keep.first = ends[0].count();
             if (!ends[1].text.empty()) keep.end = ends[1].count();
           }};
@@ -263,7 +265,7 @@ std::vector<OptionGroup> solve_groups() {
       path_row("eigenvalues", "FILE", &Request::eigenvalues, "as .npy or .csv"),
       path_row("eigenvectors", "FILE", &Request::eigenvectors,
                "as .npy; column k belongs to eigenvalue k"),
-      keep_row("store only eigenvectors A to B - 1"),
+      keep_row("store only eigenvectors A to B - 1; none measures them all, and stores none"),
       period_row("drive"),
       path_row("checkpoint", "DIR", &Request::checkpoint,
                "keep finished phases; the same command resumes from them"),
@@ -289,7 +291,9 @@ std::vector<OptionGroup> verify_groups() {
   return {model_group(),
           file_group(),
           stored_result_group(),
-          {"The check", only(solver_rows(), {"backend", "check", "tolerance"})},
+          {"The check", only(solver_rows(), {"method", "backend", "check", "tolerance"})},
+          {"If RESULT holds part of a spectrum, and does not say which",
+           only(solver_rows(), {"near", "count"}) + Rows{period_row("drive")}},
           layout_group()};
 }
 
@@ -310,8 +314,12 @@ std::vector<OptionGroup> ensemble_groups() {
        [](Request& request, const Given& given) { request.sweep.group_size = given.size(); }},
       path_row("checkpoint", "DIR", &Request::checkpoint,
                "keep finished realizations; the same command resumes from them")};
+  const Row keep{"keep", "none", "changes nothing, as an ensemble stores no eigenvectors",
+                 [](Request&, const Given& given) {
+                   if (given.text != "none") given.refuse("only none in an ensemble");
+                 }};
   return {sweep_group(),
-          {"Observables", observable_rows()},
+          {"Observables", observable_rows() + Rows{keep}},
           ensemble_result_group(),
           {"The solver", without(solver_rows(), {"memory", "values-only"})},
           {"The layout", without(layout_group().options, {"grid"}) + groups}};

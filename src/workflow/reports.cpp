@@ -70,6 +70,7 @@ std::string report_json(const GenerateSummary& summary) {
 std::string report_json(const VerifySummary& summary) {
   Json report = begin_report(name_of(summary.status), summary.run);
   report["n"] = summary.source.size();
+  report["count"] = summary.count;
   report["error"] = json_of(summary.error);
   report["keep"] = range_json(summary.kept);
   report["input"] = from_text(summary.source.identity);

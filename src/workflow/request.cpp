@@ -6,6 +6,7 @@
 namespace randdiag {
 
 Range Keep::within(Index size) const {
+  if (none) return {};
   const Index last = end.value_or(size);
   if (first < 0 || first >= last || last > size) {
     reject(
@@ -16,12 +17,38 @@ Range Keep::within(Index size) const {
   return {first, last - first};
 }
 
+Options with_near_as_phase(Options options, double period) {
+  if (options.near) *options.near *= period;
+  return options;
+}
+
+void require_arc_suffices(const Request& request, Index count, std::string_view way_out) {
+  Needs needs = needs_of(request.observables);
+  if (request.effective_hamiltonian)
+    needs.of_whole_spectrum.emplace_back("⟦effective-hamiltonian⟧");
+  if (!needs.of_whole_spectrum.empty()) {
+    reject("{} needs the whole spectrum; leave it out, or {}", needs.of_whole_spectrum.front(),
+           way_out);
+  }
+  if (needs.levels && count < 3) {
+    reject("level statistics need at least 3 levels, not {}; leave them out, or raise ⟦count⟧",
+           count);
+  }
+}
+
 void validate_solve(const Request& request) {
   validate(request.observables);
+  if (const auto count = request.solver.count; count && request.solver.near) {
+    require_arc_suffices(request, *count, "⟦near⟧ and ⟦count⟧");
+  }
+  const bool keeps_some = request.keep && !request.keep->none;
+  if (request.keep && !keeps_some && request.eigenvectors) {
+    reject("⟦keep⟧ none leaves nothing for ⟦eigenvectors⟧; leave one out");
+  }
   if (request.solver.values_only) {
     for (const auto& [is_given, name] :
          {std::pair{request.eigenvectors.has_value(), "eigenvectors"},
-          {request.keep.has_value(), "keep"},
+          {keeps_some, "keep"},
           {request.effective_hamiltonian.has_value(), "effective-hamiltonian"}}) {
       if (is_given) reject("⟦values-only⟧ and ⟦{}⟧ do not go together; leave one out", name);
     }
@@ -33,7 +60,7 @@ void validate_solve(const Request& request) {
           listed(names));
     }
   }
-  if (request.keep && !request.output && !request.eigenvectors) {
+  if (keeps_some && !request.output && !request.eigenvectors) {
     reject("⟦keep⟧ chooses the eigenvectors to store, so it needs ⟦output⟧ or ⟦eigenvectors⟧");
   }
 }

@@ -34,14 +34,16 @@ class Solve {
                  .period = request.period.value_or(source_.facts().period),
                  .kept = kept_vectors(request, source_.facts().size()),
                  .outputs = solve_files(request, source_.facts(), observing_)},
-        route_{require_route(source_.facts(), request.solver, run.grid(), run.memory(),
+        options_{with_near_as_phase(request.solver, summary_.period)},
+        route_{require_route(source_.facts(), options_, run.grid(), run.memory(),
                              bytes_beside_route(source_.facts(), observing_))},
         staged_{run.ranks(), summary_.outputs, source_.facts().inputs, request.force,
                 room_for_checkpoint(request.checkpoint,
                                     checkpoint_bytes(source_.facts(), request.solver, route_))},
         outputs_{run.ranks(), request, staged_, summary_.kept} {
     if (request.checkpoint)
-      checkpoint_.emplace(run, *request.checkpoint, source_.facts(), request.solver);
+      checkpoint_.emplace(run, *request.checkpoint, source_.facts(), request.solver,
+                          summary_.period);
     run.warn_of_slow_setup();
     run.warn_of_each(staged_.warnings());
     observing_.warn_if_arrays_are_lost();
@@ -94,8 +96,8 @@ class Solve {
         .on_phase = [&](std::string_view name) { run_.phase(name); },
         .on_screened = [&](const Operator& seen,
                            const Assessment& found) { observing_.examine(seen, found); }};
-    Eigenpairs pairs = checkpoint_ ? checkpoint_->diagonalize(*a, request_.solver, route_, hooks)
-                                   : diagonalize(*a, request_.solver, route_, hooks);
+    Eigenpairs pairs = checkpoint_ ? checkpoint_->diagonalize(*a, options_, route_, hooks)
+                                   : diagonalize(*a, options_, route_, hooks);
     pairs.report.seconds.input += building_seconds;
     return pairs;
   }
@@ -120,6 +122,8 @@ class Solve {
   Source source_;
   Observing observing_;
   SolveSummary summary_;
+  /// As the solver takes them.
+  Options options_;
   Route route_;
   StagedOutputs staged_;
   SolveOutputs outputs_;

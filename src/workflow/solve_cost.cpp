@@ -5,7 +5,8 @@
 namespace randdiag {
 
 Range kept_vectors(const Request& request, Index size) {
-  return request.solver.values_only ? Range{} : request.keep.value_or(Keep{}).within(size);
+  const Index count = std::min(size, request.solver.count.value_or(size));
+  return request.solver.values_only ? Range{} : request.keep.value_or(Keep{}).within(count);
 }
 
 std::vector<OutputFile> solve_files(const Request& request, const SourceFacts& source,

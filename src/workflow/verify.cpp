@@ -17,17 +17,63 @@ namespace {
                                             source.label, reason)};
 }
 
-/// Checks eigenvalues that have no stored vector: by traces, and against a fresh solve where that
-/// is quick, asked for, or needed.
+void require_extent(const Request& request, const SourceFacts& source, const ResultFile& result) {
+  const std::optional<Index> count = request.solver.count;
+  if (count && count != result.count()) {
+    refuse(request, source,
+           fmt::format("it has {} eigenvalues, and ⟦count⟧ is {}", result.count(), *count));
+  }
+  if (result.size() == source.size()) return;
+  if (result.count() < result.size()) {
+    refuse(request, source,
+           fmt::format("it is of a matrix of size {}, not {}", result.size(), source.size()));
+  }
+  // A plain list of eigenvalues does not tell the size.
+  const bool may_be_arc = result.data().report.empty() && result.count() < source.size();
+  if (may_be_arc && count && result.kept().size == 0) return;
+  refuse(request, source,
+         fmt::format(
+             "it has {} eigenvalues, and the matrix has size {}{}", result.count(), source.size(),
+             may_be_arc && !count ? "; for part of a spectrum, give ⟦near⟧ and ⟦count⟧" : ""));
+}
+
+/// The phase that the result's arc lies around.
+double centre_of_arc(const Request& request, const SourceFacts& source, const ResultFile& result) {
+  if (const auto near = request.solver.near) return *near * request.period.value_or(source.period);
+  try {
+    const Json report = from_text(result.data().report);
+    const Json solve = report.value("solve", report);
+    return solve.at("options").at("near").get<double>() * solve.at("period").get<double>();
+  } catch (const Json::exception&) {
+    reject("{} does not say which part of the spectrum it holds; give ⟦near⟧ and ⟦count⟧",
+           request.result.string());
+  }
+}
+
+/// Of the solve that gives the result's eigenvalues again.
+Options fresh_options(const Request& request, const SourceFacts& source, const ResultFile& result) {
+  Options options{.seed = 0,
+                  .backend = request.solver.backend,
+                  .tolerance = 2,
+                  .values_only = true,
+                  .method = request.solver.method};
+  if (result.count() == source.size()) return options;
+  options.near = centre_of_arc(request, source, result);
+  options.count = result.count();
+  return options;
+}
+
+/// Checks eigenvalues on their own: a whole spectrum by traces, and against a fresh solve where
+/// that is quick, asked for, or needed.
 class ValueCheck {
  public:
-  ValueCheck(Run& run, const Request& request, const SourceFacts& source)
+  ValueCheck(Run& run, const Request& request, const SourceFacts& source, const ResultFile& result)
       : run_{run},
         tolerance_{request.solver.tolerance},
-        options_{.seed = 0, .backend = request.solver.backend, .tolerance = 2, .values_only = true},
+        options_{fresh_options(request, source, result)},
         route_{choose_route(source, options_,
                             {run.grid().shape(), run.grid().block(), run.memory().per_rank()})},
-        always_solves_{source.size() <= always_solved_up_to ||
+        always_solves_{options_.near || source.size() <= always_solved_up_to ||
                        request.solver.check == Check::exact ||
                        (route_.method == Method::filter && route_.fits())} {}
 
@@ -36,6 +82,7 @@ class ValueCheck {
 
   /// Past the tolerance it looks no further.
   [[nodiscard]] ErrorMeasure measure(const Operator& a, std::span<const Complex> values) const {
+    if (options_.near) return by_solving(a, values);
     ErrorMeasure error = check_traces(a, values);
     if (!(error.relative <= tolerance_)) return error;
     if (!always_solves_ && is_surely_normal(assess(a))) {
@@ -44,15 +91,18 @@ class ValueCheck {
           "moved ones; ⟦check⟧ exact compares them with a fresh solve");
       return error;
     }
-    const Route route =
-        always_solves_ ? route_ : require_route(a.facts(), options_, a.grid(), run_.memory());
-    run_.phase("comparing the eigenvalues with a fresh solve");
-    error.eigenvalues = error.relative =
-        std::max(error.relative, distance_from_fresh_solve(a, values, options_, route));
+    error.eigenvalues = error.relative = std::max(error.relative, by_solving(a, values).relative);
     return error;
   }
 
  private:
+  [[nodiscard]] ErrorMeasure by_solving(const Operator& a, std::span<const Complex> values) const {
+    const Route route =
+        always_solves_ ? route_ : require_route(a.facts(), options_, a.grid(), run_.memory());
+    run_.phase("comparing the eigenvalues with a fresh solve");
+    return check_by_solving(a, values, options_, route);
+  }
+
   /// Up to here a solve takes about a second.
   static constexpr Index always_solved_up_to = 1024;
 
@@ -64,14 +114,14 @@ class ValueCheck {
 };
 
 ErrorMeasure check_result(const Run& run, const Operator& a, const ResultFile& result, Check check,
-                          const ValueCheck& value_check) {
+                          const std::optional<ValueCheck>& value_check) {
   const std::span<const Complex> values = result.data().eigenvalues;
   const Range kept = result.kept();
-  if (kept.size == 0) return value_check.measure(a, values);
+  if (kept.size == 0) return value_check.value().measure(a, values);
   ErrorMeasure error = check_eigenpairs(a, values.subspan(kept.first, kept.size),
                                         result.eigenvectors(run.grid()), check);
-  if (kept.size < result.size()) {
-    const double of_the_rest = value_check.measure(a, values).relative;
+  if (value_check) {
+    const double of_the_rest = value_check->measure(a, values).relative;
     for (double* figure : {&error.relative, &error.eigenvalues}) {
       if (std::isnan(of_the_rest) || of_the_rest > *figure) *figure = of_the_rest;
     }
@@ -84,6 +134,11 @@ std::string likely_cause(const Request& request, const Operator& a, const Result
   const double tolerance = request.solver.tolerance;
   if (deciding_error({.orthogonality = error.orthogonality}, result.kept().size) > tolerance) {
     return "the eigenvectors are not orthonormal";
+  }
+  if (result.count() < a.size()) {
+    return request.matrix
+               ? "check the names of both files, ⟦transpose⟧, ⟦near⟧ and ⟦period⟧"
+               : "check the parameters, ⟦model-seed⟧, ⟦realization⟧, ⟦near⟧ and ⟦period⟧";
   }
   const bool values_fit =
       result.kept().size > 0 && check_traces(a, result.data().eigenvalues).relative <= tolerance;
@@ -116,15 +171,16 @@ VerifySummary run_verify(Run& run, const Request& request) {
   const ResultFile result = open_result(run.ranks(), request);
   const Source source{run, request};
   const SourceFacts& facts = source.facts();
-  if (result.size() != facts.size()) {
-    refuse(request, facts,
-           fmt::format("it has {} eigenvalues, and the matrix has size {}", result.size(),
-                       facts.size()));
+  require_extent(request, facts, result);
+  std::optional<ValueCheck> value_check;
+  // Only a solve shows that an arc has left nothing out.
+  if (result.kept().size < result.count() ||
+      (result.count() < facts.size() && options.check == Check::exact)) {
+    value_check.emplace(run, request, facts, result);
   }
-  const ValueCheck value_check{run, request, facts};
   run.memory().require(std::max(check_bytes(facts, result.kept().size, options.check,
                                             {run.grid().shape(), run.grid().block()}),
-                                result.kept().size < result.size() ? value_check.bytes() : 0),
+                                value_check ? value_check->bytes() : 0),
                        fmt::format("verifying a result of size {}", facts.size()));
   run.warn_of_slow_setup();
 
@@ -139,7 +195,7 @@ VerifySummary run_verify(Run& run, const Request& request) {
   }
   const Status status = status_of(deciding);
   if (status == Status::approximate) run.warn(approximate_warning(result, deciding));
-  return {run.facts(), facts, result.kept(), status, error};
+  return {run.facts(), facts, result.count(), result.kept(), status, error};
 }
 
 }  // namespace randdiag

@@ -167,6 +167,39 @@ TEST_CASE("the C call works on any BLACS grid, also on some of the ranks") {
   }
 }
 
+TEST_CASE("the C call fills the start of its arrays with an arc, and blanks the rest") {
+  const int p = world().size() % 2 == 0 ? 2 : 1;
+  const BlacsGrid grid{"Row", p, world().size() / p};
+  const PhasedShift truth{23};
+  auto [a, desca] = grid.array(23, 3, 4, true);
+  auto [z, descz] = grid.array(23, 5, 2, true);
+  a.fill(truth);
+  const std::vector<Complex> all = truth.eigenvalues();
+  const Solver solver = new_solver();
+  REQUIRE(randdiag_set(solver.get(), "near", std::to_string(-std::arg(all[0])).c_str()) ==
+          RANDDIAG_SUCCESS);
+  REQUIRE(randdiag_set(solver.get(), "count", "5") == RANDDIAG_SUCCESS);
+  std::vector<Complex> w(23);
+  REQUIRE(randdiag_pzeig(solver.get(), 'V', a.entries.data(), desca.data(), w.data(),
+                         z.entries.data(), descz.data()) == RANDDIAG_SUCCESS);
+  CHECK(randdiag_report_number(solver.get(), "count") == 5);
+  for (Index k = 0; k < 23; ++k) {
+    CHECK((k < 5 ? std::abs(w[k] - all[(k + 21) % 23]) < accurate : std::isnan(w[k].real())));
+  }
+  std::vector<Complex> u(Index{23} * 23);
+  z.for_each([&](Index row, Index column, Complex entry) { u[row + 23 * column] = entry; });
+  world().sum_in_place(u);
+  double error = 0;
+  for (Index k = 0; k < 23; ++k) {
+    for (Index i = 0; i < 23; ++i) {
+      const Index next = (i + 1) % 23;
+      error += std::abs(std::norm(u[i + 23 * k]) - (k < 5 ? 1.0 / 23 : 0));
+      if (k < 5) error += std::abs(truth(next, i) * u[i + 23 * k] - w[k] * u[next + 23 * k]);
+    }
+  }
+  CHECK((error < accurate && z.keeps_padding()));
+}
+
 TEST_CASE("the C call gives a status and a message, and writes nothing on failure") {
   const BlacsGrid grid{"Row", world().size(), 1};
   auto made = grid.array(12, 2, 2, false);

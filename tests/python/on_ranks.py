@@ -34,6 +34,10 @@ w, v = randdiag.eig(u if has_matrix else None, comm=world)
 assert (v is not None) == has_matrix
 check(u, w, v)
 
+part, v = randdiag.eig(u if has_matrix else None, comm=world, near=-np.angle(w[40]), count=1)
+assert np.abs(part - w[40]).max() < 1e-12
+assert v is None or (v.shape == (70, 1) and np.abs(u @ v - v * part).max() < 1e-12 < abs(v).max())
+
 u = unitary(5)
 w, v = randdiag.eig(np.array([u, u.T], order="F" if last else "C"), comm=world)
 check(u.T, w[1], v[1])

@@ -66,9 +66,9 @@ def test_the_script_draws_any_spectrum_and_refuses_bad_input(capsys):
     subprocess.run([BUILD / "bin" / "randdiag-plot", "r.h5", "-o", "f.pdf"], check=True)
     assert Path("f.pdf").read_bytes().startswith(b"%PDF")
     with h5py.File("newer.h5", "w") as file:
-        file.attrs.update(format=2, report="{}")
+        file.attrs.update(format=3, report="{}")
     for arguments, words in (("r.h5 -o r.h5", ".pdf"), ("absent.h5 -o g.png", "No such file"),
-                             ("f.pdf -o g.png", "not an HDF5"), ("newer.h5 -o g.png", "format 2"),
+                             ("f.pdf -o g.png", "not an HDF5"), ("newer.h5 -o g.png", "format 3"),
                              ("r.h5 -o g.png --panels ipr", "spectrum")):
         assert main(arguments.split()) == 2
         assert words in capsys.readouterr().err

@@ -18,10 +18,10 @@ STUDY = ("ensemble", "--model", "floquet", "--sites", 3, "--coupling", "0.5,1",
          "--observables", "gap-ratio,ipr", "--realizations", 2)
 
 
-@pytest.fixture(autouse=True, params=sorted((ROOT / "tests/data/stored").glob("format-*")),
-                ids=lambda folder: folder.name)
-def stored_files(request, in_scratch_folder):
-    shutil.copytree(request.param, ".", dirs_exist_ok=True)
+@pytest.fixture(autouse=True)
+def stored_files(in_scratch_folder):
+    for folder in (ROOT / "tests/data/stored").glob("format-*"):
+        shutil.copytree(folder, ".", dirs_exist_ok=True)
 
 
 def test_a_result_with_its_config_and_drive():
@@ -53,3 +53,24 @@ def test_an_ensemble_resumes_and_grows():
     report(*STUDY, "--first-realization", 2, "--output", "more.h5")
     merged = report("merge", "ensemble.h5", "more.h5")["points"]
     assert [point["realizations"] for point in merged] == [4, 4]
+
+
+ARC = ("--model", "floquet", "--sites", 4, "--period", 2, "--near", 1.5, "--count", 5)
+
+
+@pytest.mark.parametrize("name", ["arc.h5", "arc-values.h5"])
+def test_part_of_a_spectrum(name):
+    stored = randdiag.load(name)
+    assert (stored.n, stored.count, stored.method) == (16, 5, "dense")
+    assert report("verify", *ARC[:4], name, ranks=2)["status"] == "ok"
+    measured = report("analyze", name, "--observables", "gap-ratio")["observables"]
+    assert measured == pytest.approx(stored.report["observables"], abs=1e-13)
+
+
+def test_the_solve_of_an_arc_resumes():
+    done = report("solve", *ARC, "--checkpoint", "arc.checkpoint", "--eigenvectors", "u.npy")
+    assert (done["resumed"], done["count"], done["warnings"]) == (2, 5, [])
+    stored = randdiag.load("arc.h5")
+    assert_array_equal(np.load("u.npy"), stored.eigenvectors())
+    report("generate", *ARC[:4], "--output", "a.npy")
+    assert residual(np.load("a.npy"), stored.eigenvalues, stored.eigenvectors()) < 1e-13

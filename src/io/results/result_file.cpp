@@ -49,20 +49,12 @@ std::vector<Complex> read_csv_values(const Bytes& text) {
   return values;
 }
 
-void require_inside(Range kept, Index rows, Index size) {
-  if (rows != size || kept.first < 0 || kept.first > size - kept.size) {
-    refuse("its {} eigenvectors of length {}, from number {} on, do not fit {} eigenvalues",
-           kept.size, rows, kept.first, size);
-  }
-}
-
 }  // namespace
 
-ResultWriter::ResultWriter(const Communicator& ranks, const fs::path& path, Index rows, Range kept)
-    : ranks_{ranks}, file_{ranks, path}, kept_{kept} {
-  file_.set_integer("format", result_format);
+ResultWriter::ResultWriter(const Communicator& ranks, const fs::path& path, Index size, Range kept)
+    : ranks_{ranks}, file_{ranks, path}, size_{size}, kept_{kept} {
   if (kept.size == 0) return;
-  file_.create_matrix("eigenvectors", rows, kept.size);
+  file_.create_matrix("eigenvectors", size, kept.size);
   file_.set_integer("first", kept.first, "eigenvectors");
 }
 
@@ -74,6 +66,9 @@ void ResultWriter::take(const Spectrum& /*spectrum*/, const Slice& slice) {
 
 void ResultWriter::finish(const ResultData& data) {
   require_all_written(written_, kept_);
+  const bool is_arc = ranks_.any(ranks_.is_root() && std::ssize(data.eigenvalues) < size_);
+  file_.set_integer("format", is_arc ? 2 : 1);
+  if (is_arc) file_.set_integer("n", size_);
   file_.write("eigenvalues", data.eigenvalues);
   if (ranks_.any(ranks_.is_root() && !data.quasienergies.empty())) {
     file_.write("quasienergies", data.quasienergies);
@@ -89,7 +84,8 @@ void ResultWriter::finish(const ResultData& data) {
 }
 
 ResultFile::ResultFile(const Communicator& ranks, const fs::path& path,
-                       const std::optional<fs::path>& vectors_path, Index first_vector) {
+                       const std::optional<fs::path>& vectors_path, Index first_vector,
+                       bool may_be_arc) {
   bool hdf5 = false;
   about(path, [&] {
     ranks.on_root([&] {
@@ -106,12 +102,13 @@ ResultFile::ResultFile(const Communicator& ranks, const fs::path& path,
   ranks.broadcast(hdf5);
   ranks.broadcast(data_.eigenvalues);
   if (hdf5) open_hdf5(ranks, path);
-  if (vectors_path) open_vectors(ranks, *vectors_path, first_vector);
+  if (vectors_path) open_vectors(ranks, *vectors_path, first_vector, may_be_arc && !hdf5);
 }
 
 void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
   const Hdf5Reader file{ranks, path};
   const std::optional<Index> format = file.integer("format");
+  if (format > 1) size_ = file.integer("n");
   const std::vector<Index> shape =
       file.has("eigenvalues") ? file.shape("eigenvalues") : std::vector<Index>{};
   about(path, [&] {
@@ -123,13 +120,16 @@ void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
       refuse_result("it has no list /eigenvalues");
     }
     if (!format || *format < 1) refuse_result("it has no attribute 'format'");
+    if (*format > 1 && (size_ < shape[0] || size_ > std::numeric_limits<int>::max())) {
+      refuse_result("it has format 2, but no attribute 'n' that fits its /eigenvalues");
+    }
   });
   data_.eigenvalues = file.read<Complex>("eigenvalues");
   data_.report = file.text("report").value_or("");
   if (file.has("quasienergies")) {
     data_.quasienergies = file.read<double>("quasienergies");
     about(path, [&] {
-      if (std::ssize(data_.quasienergies) != size()) {
+      if (std::ssize(data_.quasienergies) != count()) {
         refuse("its /quasienergies do not fit its /eigenvalues");
       }
     });
@@ -144,18 +144,20 @@ void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
     if (vectors.size() != 2) refuse("its /eigenvectors are not a matrix");
     require_sane_shape(vectors[0], vectors[1]);
     kept_ = {first, vectors[1]};
-    require_inside(kept_, vectors[0], size());
+    require_vectors_fit(vectors[0]);
   });
   read_vectors_ = [file](const Grid& grid) { return file.read_matrix("eigenvectors", grid); };
 }
 
-void ResultFile::open_vectors(const Communicator& ranks, const fs::path& path, Index first) {
+void ResultFile::open_vectors(const Communicator& ranks, const fs::path& path, Index first,
+                              bool may_be_arc) {
   StoredArray array;
   about(path, [&] {
     ranks.agree([&] {
       array = open_npy(std::make_shared<const File>(path, File::Mode::read));
       kept_ = {first, array.description.columns};
-      require_inside(kept_, array.description.rows, size());
+      if (may_be_arc) size_ = std::max(count(), array.description.rows);
+      require_vectors_fit(array.description.rows);
     });
   });
   read_vectors_ = [array, path](const Grid& grid) {
@@ -163,6 +165,13 @@ void ResultFile::open_vectors(const Communicator& ranks, const fs::path& path, I
     about(path, [&] { vectors = distribute(array, grid); });
     return std::move(vectors).value();
   };
+}
+
+void ResultFile::require_vectors_fit(Index rows) const {
+  if (rows == size() && kept_.first >= 0 && kept_.first <= count() - kept_.size) return;
+  refuse("its {} eigenvectors of length {}, from number {} on, do not fit {} eigenvalues{}",
+         kept_.size, rows, kept_.first, count(),
+         size() > count() ? fmt::format(" of a matrix of size {}", size()) : "");
 }
 
 Matrix ResultFile::eigenvectors(const Grid& grid) const {

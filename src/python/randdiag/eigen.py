@@ -46,6 +46,9 @@ def eig(a: Any, *, comm: Any = None, **options: Any) -> EigResult:
     imaginary part. The `options` are the solver's flags of `solve`, such as `tolerance=1e-8`,
     `refine="full"`, `seed=1` or `memory="8G"`. A number for `memory` means bytes.
 
+    `near=E, count=K` gives only the K eigenpairs of a unitary matrix that are nearest to the
+    quasienergy E = -arg(w) / `period`, in order along their arc. The period is 1 by default.
+
     With `comm`, an mpi4py communicator, all its ranks call and share the work. Rank 0 passes the
     matrix. Each other rank passes None and gets None for `v`, or passes the same matrix and gets
     a copy of `v`. All get `w`, and all raise the same error.
@@ -72,12 +75,27 @@ def _extension() -> Any:
                           "it with pip, or build it with pybind11 and Python's headers") from cause
 
 
+def _with_near_as_phase(given: dict[str, Any]) -> dict[str, Any]:
+    options = dict(given)
+    if (options.get("near") is None) != (options.get("count") is None):
+        raise ValueError("near and count go together: give the quasienergy, and how many")
+    period = options.pop("period", None)
+    if period is None:
+        return options
+    if not 0 < float(period) < np.inf:
+        raise ValueError(f"period takes a positive number, not {period!r}")
+    if options.get("near") is None:
+        raise ValueError("period only says what near means; give near and count, or leave it out")
+    return {**options, "near": float(options["near"]) * float(period)}
+
+
 def _options(native: Any, with_vectors: bool, given: dict[str, Any]) -> Any:
     options = native.Options()
     options.values_only = not with_vectors
-    for name, value in given.items():
+    for name, value in _with_near_as_phase(given).items():
         if name not in native.option_names:
-            raise TypeError(f"there is no keyword {name!r}; use {', '.join(native.option_names)}")
+            raise TypeError(f"there is no keyword {name!r}; use "
+                            f"{', '.join(native.option_names)}, period")
         if name == "memory" and isinstance(value, numbers.Real):
             value = f"{float(value) / 2**20:.20f}M"
         if value is not None:
@@ -97,9 +115,13 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
         stack = None if a is None and not ranks.is_first else _arrays.as_stack(a)
     shape = ranks.common_shape(stack, with_vectors)
     with ranks.agreement():
-        w = np.empty(shape[:-1], complex)
+        n = shape[-1]
+        count = options.count_of(n)
+        if count > n:
+            raise ValueError(f"count is {count}, but there are only {n} eigenvalues")
+        w = np.empty((*shape[:-2], count), complex)
         takes_vectors = with_vectors and stack is not None
-        v = np.empty(shape, complex).swapaxes(-1, -2) if takes_vectors else None
+        v = np.empty((*w.shape, n), complex).swapaxes(-1, -2) if takes_vectors else None
 
     reports: list[dict[str, Any]] = []
     for index in np.ndindex(*shape[:-2]):
@@ -110,7 +132,7 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
             if stack is not None and ranks.is_first:
                 matrix = _arrays.contiguous(stack[index])
         try:
-            reports.append(json.loads(in_turn(native.solve, ranks.handle, matrix, w[index],
+            reports.append(json.loads(in_turn(native.solve, ranks.handle, n, matrix, w[index],
                                               None if v is None else v[index], options)))
         except native.Failure as failure:
             code, message = failure.args

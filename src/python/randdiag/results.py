@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-NEWEST_FORMAT = 1
+NEWEST_FORMAT = 2
+NEWEST_ENSEMBLE_FORMAT = 1
 
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -28,6 +29,18 @@ class Result:
     #: The eigenvalues whose vectors are stored.
     kept: range
     report: dict[str, Any] = field(repr=False)
+    #: The size of the whole space.
+    n: int
+
+    @property
+    def count(self) -> int:
+        """The number of eigenvalues; below `n` for part of a spectrum."""
+        return len(self.eigenvalues)
+
+    @property
+    def method(self) -> str:
+        """What solved it: "dense" or "filter"."""
+        return str(self.report.get("solve", self.report).get("method", "dense"))
 
     def eigenvectors(self, first: int | None = None, end: int | None = None) -> Complexes:
         """The columns that belong to eigenvalues[first:end]; by default, all that are stored."""
@@ -79,15 +92,17 @@ def load(path: str | os.PathLike[str]) -> Result | Ensemble:
     with _open(location) as file:
         if "format" not in file.attrs or "report" not in file.attrs:
             raise ValueError(f"{path} is not a result of randdiag; give a file of --output")
-        if file.attrs["format"] > NEWEST_FORMAT:
+        newest = NEWEST_ENSEMBLE_FORMAT if "ensemble" in file.attrs else NEWEST_FORMAT
+        if file.attrs["format"] > newest:
             raise ValueError(f"{path} has format {file.attrs['format']}, and this version reads "
-                             f"up to {NEWEST_FORMAT}; use a newer randdiag")
+                             f"up to {newest}; use a newer randdiag")
         try:
             if "ensemble" in file.attrs:
                 return _ensemble(location, file)
             return _result(location, file)
         except KeyError as missing:
-            raise ValueError(f"{path} is not a whole result: {missing}") from missing
+            raise ValueError(f"{path} is not a whole result of format {file.attrs['format']}: "
+                             f"{missing}") from missing
 
 
 def _open(path: Path) -> Any:
@@ -108,9 +123,11 @@ def _result(path: Path, file: Any) -> Result:
     if "eigenvectors" in file:
         first = int(file["eigenvectors"].attrs.get("first", 0))
         kept = range(first, first + file["eigenvectors"].shape[1])
-    return Result(path, file["eigenvalues"][()],
+    values = file["eigenvalues"][()]
+    return Result(path, values,
                   file["quasienergies"][()] if "quasienergies" in file else None,
-                  _arrays(file.get("observables", {})), kept, json.loads(file.attrs["report"]))
+                  _arrays(file.get("observables", {})), kept, json.loads(file.attrs["report"]),
+                  int(file.attrs["n"]) if file.attrs["format"] > 1 else len(values))
 
 
 def _ensemble(path: Path, file: Any) -> Ensemble:

@@ -25,9 +25,10 @@ constexpr const char* solver_method = "solver_method";
 /// Notes without it name the structure of the frame that was solved, and trust traces alone.
 constexpr const char* revision = "revision";
 
-Json identity_of(const SourceFacts& source, const Options& options) {
+Json identity_of(const SourceFacts& source, const Options& options, double period) {
   Json identity{{"command", "solve"}, {"matrix", from_text(source.identity)}};
   identity.update(options_identity(solver_options(), options, Binds::solves));
+  if (options.near) identity["period"] = period;
   return identity;
 }
 
@@ -91,8 +92,8 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options, const
 }
 
 SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const SourceFacts& source,
-                                 const Options& options)
-    : run_{run}, folder_{run.ranks(), folder, identity_of(source, options), options.seed} {}
+                                 const Options& options, double period)
+    : run_{run}, folder_{run.ranks(), folder, identity_of(source, options, period), options.seed} {}
 
 std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Source& source) {
   std::optional<SavedPhase> saved = load({"eigenpairs", "the eigenpairs"});

@@ -20,9 +20,9 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options, const
 /// throw Failure::stopped on every rank.
 class SolveCheckpoint {
  public:
-  /// Throws Failure::bad_input if the folder is another run's.
+  /// The `options` are the user's. Throws Failure::bad_input if the folder is another run's.
   SolveCheckpoint(Run& run, const std::filesystem::path& folder, const SourceFacts& source,
-                  const Options& options);
+                  const Options& options, double period);
 
   /// Those of an earlier run that got so far, unless its version checked them too weakly.
   [[nodiscard]] std::optional<Eigenpairs> finished_pairs(const Source& source);

@@ -69,8 +69,9 @@ void warn_of_idle_work(Run& run, const Study& study) {
   }
   const std::vector<std::string> curves = needs_of(request.observables).of_curves;
   if (!request.output && !curves.empty()) {
-    run.warn(fmt::format("the report has only a summary of the values for {}; add ⟦output⟧ FILE.h5 to keep them all",
-                         listed(curves)));
+    run.warn(fmt::format(
+        "the report has only a summary of the values for {}; add ⟦output⟧ FILE.h5 to keep them all",
+        listed(curves)));
   }
 }
 
@@ -92,7 +93,9 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
     report.update(details);
     report["error"] = {{"relative", error}};
     report["points"] = points_report(ensemble);
-    report["input"] = from_text(ensemble.identity).at("matrix");
+    const Json identity = from_text(ensemble.identity);
+    report["input"] = identity.at("matrix");
+    for (const char* key : {"near", "count"}) report[key] = identity.value(key, Json());
     add_run_facts(report, facts);
     report.erase("grid");  // Each group has its own.
     summary = {to_text(report), fmt::format("{}\n{}, largest relative error {:.1e}; {}, {}\n",

@@ -66,9 +66,11 @@ std::vector<ModelRequest> combinations(const ModelRequest& base, const Sweep& re
 }
 
 json shared_identity(const Model& first, const std::vector<Point>& points,
-                     const ObservableSet& observables) {
+                     const ObservableSet& observables, const Options& solver) {
   json identity{{"matrix", json::parse(first.identity())},
                 {"observables", json::parse(observables.identity())}};
+  if (solver.near && solver.count)
+    identity.update({{"near", *solver.near}, {"count", *solver.count}});
   for (const char* varying : {"size", "sites", "parameters", "seed", "realization"}) {
     identity["matrix"].erase(varying);
   }
@@ -95,7 +97,7 @@ std::vector<double> values_of(const Observations& found, const std::vector<Quant
 }  // namespace
 
 Study::Study(Request request) : request_{std::move(request)} {
-  validate(request_.observables);
+  validate_solve(request_);
   const Needs needs = needs_of(request_.observables);
   if (needs.names.empty()) {
     reject("there is nothing to average: give ⟦observables⟧, such as gap-ratio, or ⟦pauli⟧");
@@ -105,8 +107,8 @@ Study::Study(Request request) : request_{std::move(request)} {
   models_ = combinations(request_.model, request_.sweep);
   for (const ModelRequest& model : models_) add_point(model);
   outline_.times = request_.observables.times();
-  outline_.identity =
-      identity_text(shared_identity(Model{models_.front()}, outline_.points, observables(0)));
+  outline_.identity = identity_text(
+      shared_identity(Model{models_.front()}, outline_.points, observables(0), request_.solver));
 }
 
 void Study::add_point(const ModelRequest& model) {
@@ -144,7 +146,7 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
   // 53 bits, as a fresh seed has.
   Realization result{point, model.key,
                      RandomStream{{seed, model.key.realization}, "solver seed"}.bits() >> 11};
-  Options options = request_.solver;
+  Options options = with_near_as_phase(request_.solver, facts(point).period);
   options.seed = result.seed;
   const auto warn = [&](const std::string& text) { result.warnings.push_back(as_flags(text)); };
   const ObservableSet& set = observables(point);

@@ -33,6 +33,7 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
   const Model model{{.model = is_like ? named : stand_in, .sites = calibration_sites(cores, size)}};
 
   Options options = request.solver;
+  if (options.count) options.count = std::min(*options.count, model.facts().size());
   options.check = checks_exactly(options.check, size) ? Check::exact : Check::estimate;
   if (options.backend == Backend::lapack && facts.ranks > 1) options.backend = Backend::automatic;
   const Stopwatch clock;

@@ -14,8 +14,8 @@
 // the same error on every rank.
 namespace randdiag {
 
-/// The newest `format` that is read, and the one that is written.
-inline constexpr Index result_format = 1;
+/// The newest `format` that is read. It is written only for part of a spectrum.
+inline constexpr Index result_format = 2;
 
 /// All of a result but its eigenvectors.
 struct ResultData {
@@ -28,7 +28,8 @@ struct ResultData {
 /// Writes an HDF5 result: the eigenvectors `kept` slice by slice, and then the rest.
 class ResultWriter final : public Sink {
  public:
-  ResultWriter(const Communicator& ranks, const std::filesystem::path& path, Index rows = 0,
+  /// `size` is that of the whole space.
+  ResultWriter(const Communicator& ranks, const std::filesystem::path& path, Index size,
                Range kept = {});
 
   void take(const Spectrum& spectrum, const Slice& slice) override;
@@ -38,6 +39,7 @@ class ResultWriter final : public Sink {
  private:
   Communicator ranks_;
   Hdf5Writer file_;
+  Index size_;
   Range kept_;
   Index written_ = 0;
 };
@@ -46,13 +48,17 @@ class ResultWriter final : public Sink {
 class ResultFile {
  public:
   /// Reads all but the eigenvectors. A file of eigenvectors does not record which ones it holds:
-  /// they start at `first_vector`.
+  /// they start at `first_vector`. Only with `may_be_arc` may they be longer than the list of
+  /// eigenvalues.
   ResultFile(const Communicator& ranks, const std::filesystem::path& path,
-             const std::optional<std::filesystem::path>& vectors_path = {}, Index first_vector = 0);
+             const std::optional<std::filesystem::path>& vectors_path = {}, Index first_vector = 0,
+             bool may_be_arc = false);
 
   /// The same on every rank.
   [[nodiscard]] const ResultData& data() const { return data_; }
-  [[nodiscard]] Index size() const { return std::ssize(data_.eigenvalues); }
+  [[nodiscard]] Index count() const { return std::ssize(data_.eigenvalues); }
+  /// Of the whole space; count() unless the files tell of a larger one.
+  [[nodiscard]] Index size() const { return size_.value_or(count()); }
   /// The eigenvalues whose vectors are stored; empty if none are.
   [[nodiscard]] Range kept() const { return kept_; }
   /// size() × kept().size. Requires stored eigenvectors.
@@ -60,9 +66,12 @@ class ResultFile {
 
  private:
   void open_hdf5(const Communicator& ranks, const std::filesystem::path& path);
-  void open_vectors(const Communicator& ranks, const std::filesystem::path& path, Index first);
+  void open_vectors(const Communicator& ranks, const std::filesystem::path& path, Index first,
+                    bool may_be_arc);
+  void require_vectors_fit(Index rows) const;
 
   ResultData data_;
+  std::optional<Index> size_;
   Range kept_;
   std::function<Matrix(const Grid&)> read_vectors_;
 };

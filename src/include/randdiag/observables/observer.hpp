@@ -45,6 +45,8 @@ struct Needs {
   std::vector<std::string> of_vectors;
   std::vector<std::string> of_arrays;
   std::vector<std::string> of_curves;
+  /// Those that one arc cannot give.
+  std::vector<std::string> of_whole_spectrum;
   Vectors vectors = Vectors::none;
   /// Whether there are level statistics, which symmetries spoil.
   bool levels = false;

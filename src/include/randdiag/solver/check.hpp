@@ -43,9 +43,10 @@ ErrorMeasure check_traces(const Operator& a, std::span<const Complex> values);
 /// block's corner, while this test is linear. Not collective.
 bool is_surely_normal(const Assessment& found);
 
-/// The relative error of `values` against a solve by these `options`, which ask for as many.
-double distance_from_fresh_solve(const Operator& a, std::span<const Complex> values,
-                                 const Options& options, const Route& route);
+/// The error of `values` against a solve by these `options`, which ask for as many. Its `method` is
+/// how that solve was checked.
+ErrorMeasure check_by_solving(const Operator& a, std::span<const Complex> values,
+                              const Options& options, const Route& route);
 
 /// What those calls hold on the fullest rank, with the operator and `vector_count` eigenvectors,
 /// but without a fresh solve. Not collective.

@@ -11,6 +11,7 @@ struct AnalyzeSummary {
   RunFacts run;
   Status status = Status::ok;
   Index size = 0;
+  Index count = 0;  ///< Of the eigenvalues.
   Range kept;
   NamedNumbers numbers;
   std::vector<OutputFile> outputs;

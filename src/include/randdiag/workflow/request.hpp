@@ -18,8 +18,9 @@ using OptionalPath = std::optional<std::filesystem::path>;
 struct Keep {
   Index first = 0;
   std::optional<Index> end;
+  bool none = false;
 
-  /// Throws Failure::bad_input unless it selects some of `size` eigenvectors.
+  /// Throws Failure::bad_input unless it is `none`, or selects some of `size` eigenvectors.
   [[nodiscard]] Range within(Index size) const;
 };
 
@@ -76,6 +77,12 @@ struct Request {
   Layout layout;
   Cluster cluster;
 };
+
+/// The solver knows no period, so its `near` is a phase: the user's quasienergy times `period`.
+Options with_near_as_phase(Options options, double period);
+
+/// Throws Failure::bad_input if the request needs more than `count` eigenpairs of one arc.
+void require_arc_suffices(const Request& request, Index count, std::string_view way_out);
 
 /// Throws Failure::bad_input if the options of a solve contradict each other.
 void validate_solve(const Request& request);

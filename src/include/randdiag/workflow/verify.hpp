@@ -9,6 +9,7 @@ namespace randdiag {
 struct VerifySummary {
   RunFacts run;
   SourceFacts source;
+  Index count = 0;  ///< Of the eigenvalues.
   Range kept;
   Status status = Status::ok;
   ErrorMeasure error;

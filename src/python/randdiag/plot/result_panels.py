@@ -33,10 +33,11 @@ def _spectrum(result: Result, axes: Axes) -> None:
     if result.quasienergies is not None:
         circle = np.exp(1j * np.linspace(0, 2 * np.pi, 400))
         axes.plot(circle.real, circle.imag, color="0.7", linewidth=0.5)
-        if len(values) >= 128:
+        if result.count == result.n >= 128:
             _draw_density_around_circle(axes, np.angle(values))
     _dots(axes, values.real, values.imag)
-    axes.set_title(f"$n = {len(values)}$", fontsize=9, loc="right")
+    part = f"{result.count} of " if result.count < result.n else ""
+    axes.set_title(f"{part}$n = {result.n}$", fontsize=9, loc="right")
 
 
 def _draw_density_around_circle(axes: Axes, angles: Reals) -> None:
@@ -59,7 +60,7 @@ def _gap_ratio(result: Result, axes: Axes) -> None:
 
 
 def _form_factor(result: Result, axes: Axes) -> None:
-    n = len(result.eigenvalues)
+    n = result.n
     curve = result.observables["form_factor"] / n
     tau = np.arange(len(curve)) / n
     axes.plot(tau[1:], curve[1:], color=style.colour(0), alpha=0.2, linewidth=0.4,
@@ -76,11 +77,16 @@ def _levels(result: Result, axes: Axes) -> Reals:
         axes.set_xlabel(r"$\mathrm{Re}\,\lambda$")
         return result.eigenvalues.real
     axes.set_xlabel(r"quasienergy $\varepsilon$")
-    return result.quasienergies
+    if result.count == result.n:
+        return result.quasienergies
+    # An arc that crosses the edge of the zone is drawn in one piece.
+    zone = 2 * np.pi / result.report["period"]
+    crossings = np.cumsum(np.diff(result.quasienergies, prepend=-np.inf) < -1e-6 * zone)
+    return np.asarray(result.quasienergies + zone * crossings)
 
 
 def _entropy(result: Result, axes: Axes) -> None:
-    page = theory.page_entropy(len(result.eigenvalues))
+    page = theory.page_entropy(result.n)
     entropy = result.observables["entropy"]
     _dots(axes, _levels(result, axes), entropy)
     style.draw_reference_levels(axes, {"Page": page})
@@ -89,7 +95,7 @@ def _entropy(result: Result, axes: Axes) -> None:
 
 
 def _ipr(result: Result, axes: Axes) -> None:
-    n = len(result.eigenvalues)
+    n = result.n
     _dots(axes, _levels(result, axes), result.observables["ipr"])
     style.draw_reference_levels(axes, theory.mean_iprs(n))
     axes.set(ylabel="inverse participation ratio", yscale="log")
