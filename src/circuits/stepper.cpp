@@ -1,6 +1,5 @@
 // Sweeps are grouped into passes. A pass changes so few sites that it can finish one block of rows
-// while that is in a cache, and then go to the next. Its own sweeps are grouped again, for the next
-// smaller cache. All of it happens in place.
+// while that is in the cache, and fetch the next block meanwhile. All of it happens in place.
 #include "circuits/stepper.hpp"
 
 #include <fmt/format.h>
@@ -20,10 +19,9 @@ constexpr Index furthest_search = 128;
 
 using Sweeps = std::deque<const Sweep*>;
 
-/// Has either smaller passes or sweeps, for each block of rows that differ in `bits`.
+/// Sweeps for each block of the rows that differ in `bits`.
 struct Pass {
   Index bits = 0;
-  std::vector<Pass> passes;
   std::vector<Sweep> sweeps;
 };
 
@@ -57,45 +55,37 @@ const Sweep* take_next(Sweeps& waiting, Index bits, int most_bits) {
 
 std::vector<Sweep> joined(std::vector<Sweep> sweeps) {
   std::vector<Sweep> result;
-  for (const Sweep& sweep : sweeps) {
-    if (result.empty() || !result.back().absorb(sweep)) result.push_back(sweep);
+  for (Sweep& sweep : sweeps) {
+    result.push_back(std::move(sweep));
+    // Phases go only with a full set of kicks, which may just have formed.
+    while (result.size() > 1 && result[result.size() - 2].absorb(result.back())) result.pop_back();
   }
-  // Phases go only with a full set of kicks, which may just have formed.
-  return result.size() == sweeps.size() ? result : joined(std::move(result));
+  return result;
 }
 
-Pass plan(Sweeps waiting, Index bits, std::span<const CacheLevel> caches) {
-  Pass pass{bits};
-  if (caches.empty()) {
-    for (const Sweep* sweep : waiting) pass.sweeps.push_back(*sweep);
-    pass.sweeps = joined(std::move(pass.sweeps));
-    return pass;
+/// Takes as many of the waiting sweeps as one pass can do.
+Pass next_pass(Sweeps& waiting, Index all_bits, const StepperTuning& tuning) {
+  Index bits = filled(0, all_bits, tuning.run_bits);
+  std::vector<Sweep> sweeps;
+  while (const Sweep* sweep = take_next(waiting, bits, tuning.block_bits)) {
+    bits |= sweep->flips();
+    sweeps.push_back(*sweep);
+    if (tuning.three_products) sweeps.back().use_three_products();
   }
-  const CacheLevel cache = caches.front();
-  while (!waiting.empty()) {
-    Index inner = filled(0, bits, cache.run_bits);
-    Sweeps taken;
-    while (const Sweep* sweep = take_next(waiting, inner, cache.bits)) {
-      inner |= sweep->flips();
-      taken.push_back(sweep);
+  return {filled(bits, all_bits, tuning.block_bits), joined(std::move(sweeps))};
+}
+
+void run(const Pass& pass, const Tile& tile) {
+  const Index outer_bits = (std::ssize(tile.rows) - 1) & ~pass.bits;
+  Index origin = 0;
+  do {
+    const Index following = next_within(origin, outer_bits);
+    Lookahead ahead{{following, following == 0 ? 0 : pass.bits}};
+    for (const Sweep& sweep : pass.sweeps) {
+      sweep.apply(tile.rows.data(), {origin, pass.bits}, tile.width, ahead);
     }
-    pass.passes.push_back(
-        plan(std::move(taken), filled(inner, bits, cache.bits), caches.subspan(1)));
-  }
-  return pass;
-}
-
-void run(const Pass& pass, Index origin, const Tile& tile) {
-  for (const Sweep& sweep : pass.sweeps) {
-    sweep.apply(tile.rows.data(), {origin, pass.bits}, tile.width);
-  }
-  for (const Pass& inner : pass.passes) {
-    Index block = 0;
-    do {
-      run(inner, origin | block, tile);
-      block = next_within(block, pass.bits & ~inner.bits);
-    } while (block != 0);
-  }
+    origin = following;
+  } while (origin != 0);
 }
 
 class CircuitStepper final : public Stepper {
@@ -105,8 +95,7 @@ class CircuitStepper final : public Stepper {
       : size_{size}, tile_{.width = tuning.width} {
     Sweeps waiting;
     const auto finish_sweeps = [&] {
-      if (waiting.empty()) return;
-      stages_.emplace_back(plan(std::exchange(waiting, {}), size - 1, tuning.caches));
+      while (!waiting.empty()) stages_.emplace_back(next_pass(waiting, size - 1, tuning));
     };
     for (const SharedOperation& operation : operations) {
       if (const Sweep* sweep = operation->sweep()) {
@@ -127,7 +116,7 @@ class CircuitStepper final : public Stepper {
     tile_.rows = states;
     for (const auto& stage : stages_) {
       if (const Pass* pass = std::get_if<Pass>(&stage)) {
-        run(*pass, 0, tile_);
+        run(*pass, tile_);
       } else {
         std::get<const TileOperation*>(stage)->apply(tile_);
       }

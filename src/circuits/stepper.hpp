@@ -7,17 +7,15 @@
 
 namespace randdiag {
 
-/// Blocks of 2^bits rows, in runs of at least 2^run_bits consecutive ones. Shorter runs would
-/// crowd into a few of the cache's sets. Requires room for two more sites than a run has.
-struct CacheLevel {
-  int bits;
-  int run_bits;
-};
-
 struct StepperTuning {
   VectorWidth width = vector_widths().back();
-  /// The largest first: 512 KiB, and 32 KiB.
-  std::vector<CacheLevel> caches{{13, 6}, {9, 6}};
+  /// A block has 2^block_bits rows: 256 KiB, so that the next one fits the cache beside it.
+  /// Requires at least run_bits + 2.
+  int block_bits = 12;
+  /// Its rows come in runs of 2^run_bits or more. Shorter runs than a page are slower to fetch.
+  int run_bits = 6;
+  /// See Sweep::use_three_products.
+  bool three_products = true;
 };
 
 /// It borrows the operations, which act on `size` rows.

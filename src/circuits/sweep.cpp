@@ -11,6 +11,9 @@ namespace {
 // Below this, a product of tangents could overflow.
 constexpr double smallest_cosine = 1e-20;
 
+// About as fast as main memory can deliver.
+constexpr int rows_for_each_prefetch = 4;
+
 bool is_kick(View<const Complex> gate) {
   return gate(0, 0) == gate(1, 1) && gate(0, 1) == gate(1, 0) && gate(0, 0).imag() == 0 &&
          gate(0, 1).real() == 0 && std::abs(gate(0, 0).real()) > smallest_cosine;
@@ -21,6 +24,16 @@ double product_of_cosines(std::span<const double> tangents, double sign) {
   long double secants = 1;
   for (const long double tangent : tangents) secants *= 1 + tangent * tangent;
   return std::copysign(static_cast<double>(1 / std::sqrt(secants)), sign);
+}
+
+/// −(a + b) and b − a, rounded so that their difference stays 2b. The error is then a multiple of
+/// the conjugate state, which does not make the norm drift.
+Complex sum_and_difference(Complex entry) {
+  const double b = entry.imag();
+  const double sum = b + entry.real();
+  const double difference = b - entry.real();
+  if (std::abs(sum) > std::abs(difference)) return {-sum, 2 * b - sum};
+  return {difference - 2 * b, difference};
 }
 
 // Each of the following mixes the 2^sites vectors x that differ in the sites of a sweep.
@@ -72,6 +85,40 @@ struct Gates {
   }
 };
 
+/// (a + ib)·(x + iy) = [a·(x + y) − (a + b)·y] + i·[a·(x + y) + (b − a)·x]. The products a·(x + y)
+/// are real, so that one vector holds those of two rows.
+template <class V>
+struct GateByThreeProducts {
+  using Vector = typename V::Vector;
+  static constexpr int sites = 2;
+  /// For each column: −(a + b) and b − a of each row, then a of rows 0 and 1, and of rows 2 and 3.
+  Vector factors[4][6];
+
+  RANDDIAG_INLINE explicit GateByThreeProducts(const Sweep& sweep) {
+    RANDDIAG_UNROLL
+    for (int j = 0; j < 4; ++j) {
+      RANDDIAG_UNROLL
+      for (int k = 0; k < 6; ++k) factors[j][k] = V::load(sweep.factors[6 * j + k], 0);
+    }
+  }
+
+  RANDDIAG_INLINE void mix(Vector* x) const {
+    Vector sums[6];
+    RANDDIAG_UNROLL
+    for (int j = 0; j < 4; ++j) {
+      const Vector swapped = V::swapped(x[j]);
+      const Vector both = x[j] + swapped;
+      RANDDIAG_UNROLL
+      for (int k = 0; k < 6; ++k) {
+        const Vector& source = k < 4 ? swapped : both;
+        sums[k] = j == 0 ? factors[j][k] * source : sums[k] + factors[j][k] * source;
+      }
+    }
+    RANDDIAG_UNROLL
+    for (int i = 0; i < 4; ++i) x[i] = sums[i] + V::doubled(sums[4 + i / 2], i % 2 == 1);
+  }
+};
+
 template <class V, int Count>
 struct Kicks {
   using Vector = typename V::Vector;
@@ -112,7 +159,8 @@ struct Kicks {
 };
 
 template <class V, class Mixer, bool HasPhases>
-RANDDIAG_INLINE void sweep_rows(const Sweep& sweep, StateRow* rows, RowBlock block) {
+RANDDIAG_INLINE void sweep_rows(const Sweep& sweep, StateRow* rows, RowBlock block,
+                                Lookahead* ahead) {
   constexpr int count = 1 << Mixer::sites;
   const Mixer mixer{sweep};
   Index offsets[count];
@@ -123,8 +171,14 @@ RANDDIAG_INLINE void sweep_rows(const Sweep& sweep, StateRow* rows, RowBlock blo
   }
   const Complex* const phases = sweep.phases;
   const Index others = block.bits & ~sweep.flips();
+  Lookahead soon = *ahead;
   Index rest = 0;
   do {
+    for (int k = 0; k < count && soon.block.bits != 0; k += rows_for_each_prefetch) {
+      __builtin_prefetch(rows + soon.block.origin + soon.next, 0, 2);
+      soon.next = next_within(soon.next, soon.block.bits);
+      if (soon.next == 0) soon.block.bits = 0;
+    }
     for (int part = 0; part < V::parts; ++part) {
       typename V::Vector x[count];
       RANDDIAG_UNROLL
@@ -138,24 +192,30 @@ RANDDIAG_INLINE void sweep_rows(const Sweep& sweep, StateRow* rows, RowBlock blo
     }
     rest = next_within(rest, others);
   } while (rest != 0);
+  *ahead = soon;
 }
 
 struct SweepKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const Sweep& sweep, StateRow* rows, RowBlock block) {
+  RANDDIAG_INLINE static void run(const Sweep& sweep, StateRow* rows, RowBlock block,
+                                  Lookahead* ahead) {
     switch (sweep.kind) {
       case Sweep::Kind::phases:
-        return sweep_rows<V, Unmixed<V>, true>(sweep, rows, block);
+        return sweep_rows<V, Unmixed<V>, true>(sweep, rows, block, ahead);
       case Sweep::Kind::two_site_gate:
-        return sweep_rows<V, Gates<V, 2, 1>, false>(sweep, rows, block);
+        return sweep_rows<V, Gates<V, 2, 1>, false>(sweep, rows, block, ahead);
+      case Sweep::Kind::two_site_gate_by_three_products:
+        return sweep_rows<V, GateByThreeProducts<V>, false>(sweep, rows, block, ahead);
       case Sweep::Kind::one_site_gates:
-        if (sweep.sites == 1) return sweep_rows<V, Gates<V, 1, 1>, false>(sweep, rows, block);
-        return sweep_rows<V, Gates<V, 1, 2>, false>(sweep, rows, block);
+        if (sweep.sites == 1)
+          return sweep_rows<V, Gates<V, 1, 1>, false>(sweep, rows, block, ahead);
+        return sweep_rows<V, Gates<V, 1, 2>, false>(sweep, rows, block, ahead);
       case Sweep::Kind::kicks:
-        if (sweep.sites == 1) return sweep_rows<V, Kicks<V, 1>, false>(sweep, rows, block);
-        if (sweep.sites == 2) return sweep_rows<V, Kicks<V, 2>, false>(sweep, rows, block);
-        if (sweep.phases != nullptr) return sweep_rows<V, Kicks<V, 3>, true>(sweep, rows, block);
-        return sweep_rows<V, Kicks<V, 3>, false>(sweep, rows, block);
+        if (sweep.sites == 1) return sweep_rows<V, Kicks<V, 1>, false>(sweep, rows, block, ahead);
+        if (sweep.sites == 2) return sweep_rows<V, Kicks<V, 2>, false>(sweep, rows, block, ahead);
+        if (sweep.phases != nullptr)
+          return sweep_rows<V, Kicks<V, 3>, true>(sweep, rows, block, ahead);
+        return sweep_rows<V, Kicks<V, 3>, false>(sweep, rows, block, ahead);
     }
   }
 };
@@ -190,8 +250,19 @@ bool Sweep::absorb(const Sweep& next) {
   return true;
 }
 
-void Sweep::apply(StateRow* rows, RowBlock block, VectorWidth width) const {
-  run_kernel<SweepKernel>(width, *this, rows, block);
+void Sweep::use_three_products() {
+  if (kind != Kind::two_site_gate) return;
+  kind = Kind::two_site_gate_by_three_products;
+  const auto add = [&](Complex pair) { factors.emplace_back().lanes.fill(pair); };
+  for (int j = 0; j < 4; ++j) {
+    const Complex* const column = &entries[4 * j];
+    for (int i = 0; i < 4; ++i) add(sum_and_difference(column[i]));
+    for (const int i : {0, 2}) add({column[i].real(), column[i + 1].real()});
+  }
+}
+
+void Sweep::apply(StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const {
+  run_kernel<SweepKernel>(width, *this, rows, block, &ahead);
 }
 
 }  // namespace randdiag

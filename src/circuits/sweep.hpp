@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "circuits/vectors.hpp"
 #include "randdiag/circuits/gate.hpp"
@@ -13,6 +14,13 @@ struct RowBlock {
   Index bits = 0;
 };
 
+/// Rows that are needed soon. Sweeps ask the cache for a few at a time, while they compute.
+struct Lookahead {
+  /// It has no bits when all have been asked for.
+  RowBlock block;
+  Index next = 0;
+};
+
 /// What is done to the rows of a chain of spins between one load and one store: a phase for each
 /// row if there are any, and then a gate on two sites, or a few gates on one site each.
 struct Sweep {
@@ -20,6 +28,7 @@ struct Sweep {
   enum class Kind {
     phases,
     two_site_gate,
+    two_site_gate_by_three_products,
     one_site_gates,
     /// Rotations about x. As cos·(1 + i·tan·X), each takes a quarter of a gate's products.
     kicks
@@ -27,15 +36,22 @@ struct Sweep {
 
   /// Requires a unitary gate on one or two spins.
   Sweep(const Gate& gate, const Basis& spins);
-  /// It borrows a factor for each row.
-  explicit Sweep(const Complex* factors) : phases{factors} {}
+  /// It borrows a phase for each row.
+  explicit Sweep(const Complex* all_phases) : phases{all_phases} {}
 
   /// The bits that it can change in a basis state.
   [[nodiscard]] Index flips() const { return strides[0] | strides[1] | strides[2]; }
   /// Takes on the work of the sweep that follows it, if that fits the registers.
   bool absorb(const Sweep& next);
+  /// A gate on two sites then takes three real products for a complex one, in place of four. That
+  /// is a fifth faster and as near to unitary, but with about half as much rounding noise again.
+  void use_three_products();
   /// Requires that the block has the bits of flips().
-  void apply(StateRow* rows, RowBlock block, VectorWidth width) const;
+  void apply(StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const;
+  void apply(StateRow* rows, RowBlock block, VectorWidth width) const {
+    Lookahead none;
+    apply(rows, block, width, none);
+  }
 
   Kind kind = Kind::phases;
   int sites = 0;
@@ -47,6 +63,8 @@ struct Sweep {
   std::array<double, most_sites> tangents{};
   double cosines = 1;
   const Complex* phases = nullptr;
+  /// For three products: pairs of real factors, repeated along a row.
+  std::vector<StateRow> factors;
 };
 
 }  // namespace randdiag

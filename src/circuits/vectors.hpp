@@ -40,7 +40,12 @@ struct Vectors {
 
   /// Real and imaginary parts exchanged.
   RANDDIAG_INLINE static Vector swapped(const Vector& x) {
-    return swapped(x, std::make_index_sequence<doubles>{});
+    return within_pairs<1, 0>(x, std::make_index_sequence<doubles>{});
+  }
+  /// The real parts, or the imaginary ones, in both places.
+  RANDDIAG_INLINE static Vector doubled(const Vector& x, bool imaginary) {
+    constexpr std::make_index_sequence<doubles> all;
+    return imaginary ? within_pairs<1, 1>(x, all) : within_pairs<0, 0>(x, all);
   }
   /// imaginary(b)·swapped(x) is i·b·x.
   RANDDIAG_INLINE static Vector imaginary(double b) {
@@ -57,12 +62,12 @@ struct Vectors {
   }
 
  private:
-  template <std::size_t... K>
-  RANDDIAG_INLINE static Vector swapped(const Vector& x, std::index_sequence<K...> /*all*/) {
+  template <int First, int Second, std::size_t... K>
+  RANDDIAG_INLINE static Vector within_pairs(const Vector& x, std::index_sequence<K...> /*all*/) {
 #if defined(__clang__)
-    return __builtin_shufflevector(x, x, (K ^ 1)...);
+    return __builtin_shufflevector(x, x, (K % 2 == 0 ? K + First : K - 1 + Second)...);
 #else
-    return __builtin_shuffle(x, decltype(x < x){(K ^ 1)...});
+    return __builtin_shuffle(x, decltype(x < x){(K % 2 == 0 ? K + First : K - 1 + Second)...});
 #endif
   }
   template <std::size_t... K>

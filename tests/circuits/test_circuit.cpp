@@ -74,14 +74,18 @@ Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1) {
   return result;
 }
 
-/// The largest error of one step, at every vector width, and with caches for a few rows.
+/// The largest error of one step, at every vector width, and with blocks of a few rows.
 double stepper_error(const Circuit& circuit, const Dense& start, const Dense& expected) {
-  const std::vector<std::vector<CacheLevel>> hierarchies{
-      StepperTuning{}.caches, {}, {{2, 0}}, {{4, 1}}, {{5, 2}, {3, 1}}};
+  const std::vector<StepperTuning> tunings{
+      {},
+      {.block_bits = 2, .run_bits = 0},
+      {.block_bits = 4, .run_bits = 1},
+      {.block_bits = 5, .run_bits = 2, .three_products = false}};
   double error = 0;
   for (const VectorWidth width : vector_widths()) {
-    for (const std::vector<CacheLevel>& caches : hierarchies) {
-      const std::unique_ptr<Stepper> stepper = circuit.stepper({width, caches});
+    for (StepperTuning tuning : tunings) {
+      tuning.width = width;
+      const std::unique_ptr<Stepper> stepper = circuit.stepper(tuning);
       const Dense result = stepped(*stepper, start);
       CHECK(max_difference(stepped(*stepper, start), result) == 0);
       error = std::max(error, max_difference(result, expected));
@@ -284,7 +288,7 @@ TEST_CASE("A stepper works on qudits") {
   CHECK(stepper_error(circuit, start, expected) < 1e-14);
 }
 
-TEST_CASE("A stepper agrees with apply on a chain that is larger than the caches") {
+TEST_CASE("A stepper agrees with apply on a chain that is larger than a block") {
   constexpr int sites = 14;
   RandomStream stream{{}, "long chain"};
   Circuit circuit{Basis::spins(sites)};
@@ -300,7 +304,7 @@ TEST_CASE("A stepper agrees with apply on a chain that is larger than the caches
   CHECK(max_difference(stepped(*circuit.stepper(), start), expected) < 1e-14);
 }
 
-TEST_CASE("Equal kicks keep the norm over many steps") {
+TEST_CASE("A stepper keeps the norm over many steps") {
   constexpr int sites = 6;
   constexpr int steps = 2000;
   RandomStream stream{{}, "norms"};
@@ -310,12 +314,19 @@ TEST_CASE("Equal kicks keep the norm over many steps") {
     for (const Complex& entry : columns.entries()) sum += std::norm(entry);
     return static_cast<double>(std::sqrt(sum));
   };
+  const auto drift_of = [&](const Circuit& circuit) {
+    const Dense last = stepped(*circuit.stepper(), start, steps);
+    return std::abs(norm_of(last) / norm_of(start) - 1) / steps;
+  };
+  Circuit gates{Basis::spins(sites)};
+  for (int site = 1; site < sites; ++site)
+    gates.append(random_gate(2, 2, stream).moved_to({site - 1, site}));
+  CHECK(drift_of(gates) < machine_epsilon);
   for (const double kick : {std::numbers::pi / 4, 0.01, 1.52, 2.9}) {
     Circuit circuit{Basis::spins(sites)};
     circuit.append_evolution(on_each_site("Z", sites, [&] { return stream.gaussian(); }), 1);
     circuit.append_evolution(on_each_site("X", sites, [&] { return kick; }), 1);
-    const double ratio = norm_of(stepped(*circuit.stepper(), start, steps)) / norm_of(start);
     // Two sweeps, each with one factor that is rounded to half an ε.
-    CHECK(std::abs(ratio - 1) < steps * machine_epsilon);
+    CHECK(drift_of(circuit) < machine_epsilon);
   }
 }
