@@ -17,7 +17,7 @@ class Observable {
   [[nodiscard]] virtual std::vector<Quantity> quantities() const = 0;
 
   /// For Vectors::one_at_a_time: the arrays that get a value for each eigenvector, and those values
-  /// in one `state` of the whole space. Not collective.
+  /// in one `state` of the whole space. Not collective, and called by several threads at once.
   [[nodiscard]] virtual std::vector<std::string> state_arrays() const { return {}; }
   virtual void observe_state(std::span<const Complex> /*state*/,
                              std::span<double> /*values*/) const {}
@@ -78,7 +78,8 @@ std::vector<PauliString> paulis_of(const ObservableOptions& options, const Basis
 std::string key_of(const PauliString& pauli);
 
 /// Column k of the result has the `count` values that observe(state, values) gives for column k of
-/// `states`, embedded in the whole space. Collective, with the result on every rank.
+/// `states`, embedded in the whole space. Several threads call `observe` at once. Collective, with
+/// the result on every rank.
 LocalMatrix<double> observe_states(
     const Matrix& states, const Basis& basis, Index count,
     const std::function<void(std::span<const Complex>, std::span<double>)>& observe);

@@ -6,6 +6,7 @@
 #include "observables/level_statistics.hpp"
 #include "observables/observable.hpp"
 #include "randdiag/core/json.hpp"
+#include "randdiag/linalg/workers.hpp"
 #include "randdiag/matrix/regions.hpp"
 
 namespace randdiag {
@@ -28,6 +29,13 @@ void warn_of_degeneracy(const Needs& needs, const Spectrum& spectrum, Observatio
     }
     return;
   }
+}
+
+/// This rank's columns in each round: a few MiB for each of its threads.
+std::vector<Range> shares_of_states(const Matrix& states) {
+  const Communicator& ranks = states.grid().all();
+  const auto workers = static_cast<Index>(ranks.max(static_cast<double>(worker_count())));
+  return panel_rounds(ranks, states.whole().columns, ceil_divide(states.rows(), workers));
 }
 
 }  // namespace
@@ -107,17 +115,30 @@ LocalMatrix<double> observe_states(
     const std::function<void(std::span<const Complex>, std::span<double>)>& observe) {
   const Communicator& ranks = states.grid().all();
   LocalMatrix<double> values;
-  std::vector<Complex> whole;
+  LocalMatrix<Complex> embedded;
   ranks.agree([&] {
     values = {count, states.columns()};
-    if (basis.sector() != nullptr) whole.resize(basis.whole_size());
+    if (basis.sector() != nullptr) embedded = {basis.whole_size(), worker_count()};
   });
-  read_columns(states, [&](Index first, View<const Complex> panel) {
-    for (Index j = 0; j < panel.columns; ++j) {
-      if (!whole.empty()) basis.embed(panel.column(j), whole);
-      observe(whole.empty() ? panel.column(j) : whole, values.view().column(first + j));
+  const auto observe_panel = [&](Index first, View<const Complex> panel) {
+    ranks.agree([&] {
+      parallel_for(panel.columns, [&](Index j, int worker) {
+        std::span<const Complex> state = panel.column(j);
+        if (basis.sector() != nullptr) {
+          basis.embed(state, embedded.view().column(worker));
+          state = embedded.view().column(worker);
+        }
+        observe(state, values.view().column(first + j));
+      });
+    });
+  };
+  if (ranks.size() == 1) {
+    observe_panel(0, states.local());
+  } else {
+    for (const Range mine : shares_of_states(states)) {
+      observe_panel(mine.first, fetch(states, {{0, states.rows()}, mine}));
     }
-  });
+  }
   ranks.sum_in_place(values.entries());
   return values;
 }

@@ -9,6 +9,7 @@
 #include "randdiag/io/writers.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/matrix/regions.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;
@@ -86,9 +87,12 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
                         .quasienergies = {1, 2, 3, 4, 5, 6, 7},
                         .observables = {{"entropy", {0.5, 0.25}}, {"ipr", {}}},
                         .report = report};
+  const Grid tall{MPI_COMM_WORLD, {world().size(), 1}, 128};
   const auto feed = [&](Sink& sink) {
     for (const Range slice : {Range{0, 1}, Range{1, 2}, Range{3, 0}, Range{3, 3}, Range{6, 1}}) {
-      sink.take({}, {slice.first, select_columns(vectors, slice)});
+      // The filter's slices come on a grid of one column.
+      sink.take({}, {slice.first, redistribute(select_columns(vectors, slice),
+                                               slice.first % 2 == 0 ? grid : tall)});
     }
   };
   ResultWriter writer{world(), folder / "r.h5", 7, {2, 3}};

@@ -6,6 +6,7 @@
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
+#include "randdiag/matrix/regions.hpp"
 #include "randdiag/observables/effective_hamiltonian.hpp"
 #include "randdiag/observables/observer.hpp"
 #include "randdiag/observables/spectral_operator.hpp"
@@ -128,5 +129,31 @@ TEST_CASE("the effective Hamiltonian has the eigenpairs, and is exactly Hermitia
     spectral.apply(applied);
     CHECK(max_difference(replicate(applied), replicate(h)) < 1e-14);
     CHECK(max_difference(replicate(spectral.matrix()), replicate(h)) < 1e-14);
+  }
+}
+
+TEST_CASE("slices of any width, on a grid of their own, give what one slice gives") {
+  const Basis basis{64};
+  const ObservableSet set{{.names = {"entropy", "ipr"}, .paulis = {"X0Y1"}}, basis};
+  Spectrum spectrum{basis};
+  for (Index k = 0; k < 21; ++k) spectrum.values.push_back(std::polar(1.0, -3 - 0.01 * k));
+  Matrix states = gaussian_matrix(Grid{MPI_COMM_WORLD}, 64, 21, {}, "states");
+  states.for_each([](Index, Index, Complex& entry) { entry /= 12; });
+  Observer at_once{set, world()};
+  at_once.take(spectrum, {0, states});
+  const Observations expected = std::move(at_once).finish(spectrum);
+
+  const Matrix tall = redistribute(states, Grid{MPI_COMM_WORLD, {world().size(), 1}, 128});
+  Observer sliced{set, world()};
+  for (const Range slice : {Range{0, 1}, Range{1, 0}, Range{1, 13}, Range{14, 7}}) {
+    sliced.take(spectrum, {slice.first, select_columns(tall, slice)});
+  }
+  const Observations found = std::move(sliced).finish(spectrum);
+  REQUIRE(expected.arrays.size() == 3);
+  for (const auto& [name, values] : expected.arrays) {
+    CHECK((values.size() == 21 && distance(values, found.arrays.at(name)) < 1e-12));
+  }
+  for (const auto& [name, value] : expected.numbers) {
+    CHECK(std::abs(value - found.numbers.at(name)) < 1e-13);
   }
 }
