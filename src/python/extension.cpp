@@ -26,8 +26,8 @@ py::buffer_info buffer_of(const py::object& array, bool writable) {
 }
 
 /// Gives the report as JSON. `communicator` is a Fortran handle, or None for this process alone.
-std::string solve(const py::object& communicator, Index n, const py::object& a,
-                  const py::object& values, const py::object& vectors, const Options& options) {
+std::string solve(const py::object& communicator, const py::object& a, const py::object& values,
+                  const py::object& vectors, const Options& options) {
   start_mpi();
   const Communicator ranks{communicator.is_none() ? MPI_COMM_SELF
                                                   : MPI_Comm_f2c(communicator.cast<MPI_Fint>())};
@@ -36,6 +36,8 @@ std::string solve(const py::object& communicator, Index n, const py::object& a,
   const py::buffer_info v = buffer_of(vectors, true);
   Diagonalization result;
   run_solve([&] {
+    Index n = input.ndim == 2 ? input.shape[0] : 0;
+    ranks.broadcast(n);
     result =
         capi::solve_borrowed(ranks.handle(), on_first_rank<const Complex>(input, n, ranks.size()),
                              on_first_rank<Complex>(v, n, ranks.size()), options);

@@ -132,7 +132,7 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
             if stack is not None and ranks.is_first:
                 matrix = _arrays.contiguous(stack[index])
         try:
-            reports.append(json.loads(in_turn(native.solve, ranks.handle, n, matrix, w[index],
+            reports.append(json.loads(in_turn(native.solve, ranks.handle, matrix, w[index],
                                               None if v is None else v[index], options)))
         except native.Failure as failure:
             code, message = failure.args
