@@ -174,16 +174,18 @@ RANDDIAG_INLINE void sweep_rows(const Sweep& sweep, StateRow* rows, RowBlock blo
   Lookahead soon = *ahead;
   Index rest = 0;
   do {
-    for (int k = 0; k < count && soon.block.bits != 0; k += rows_for_each_prefetch) {
-      __builtin_prefetch(rows + soon.block.origin + soon.next, 0, 2);
-      soon.next = next_within(soon.next, soon.block.bits);
+    if (soon.block.bits != 0) {
+      for (int k = 0; k < count; k += rows_for_each_prefetch) {
+        __builtin_prefetch(rows + soon.block.origin + soon.next, 0, 2);
+        soon.next = next_within(soon.next, soon.block.bits);
+      }
       if (soon.next == 0) soon.block.bits = 0;
     }
     for (int part = 0; part < V::parts; ++part) {
       typename V::Vector x[count];
       RANDDIAG_UNROLL
       for (int k = 0; k < count; ++k) {
-        x[k] = V::load((rows + offsets[k])[rest], part);
+        x[k] = V::load_once((rows + offsets[k])[rest], part);
         if constexpr (HasPhases) x[k] = V::times((phases + offsets[k])[rest], x[k]);
       }
       mixer.mix(x);

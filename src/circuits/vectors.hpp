@@ -34,6 +34,10 @@ struct Vectors {
     __builtin_memcpy(&x, reinterpret_cast<const Vector*>(&row) + part, sizeof x);
     return x;
   }
+  /// For a vector with several uses, for each of which GCC would otherwise read it again.
+  RANDDIAG_INLINE static Vector load_once(const StateRow& row, int part) {
+    return reinterpret_cast<const volatile Vector*>(&row)[part];
+  }
   RANDDIAG_INLINE static void store(StateRow& row, int part, const Vector& x) {
     __builtin_memcpy(reinterpret_cast<Vector*>(&row) + part, &x, sizeof x);
   }
