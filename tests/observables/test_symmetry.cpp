@@ -66,7 +66,7 @@ TEST_CASE("each symmetry is named, and none is made up") {
     conserving.for_each([](std::uint64_t row, std::uint64_t column, Complex& entry) {
       if (std::popcount(row) != std::popcount(column)) entry = 0;
     });
-    CHECK(symmetries_of(std::move(conserving)) ==
-          Words{"falls into 5 blocks (the largest has 6 of 16 states)"});
+    const Words found = symmetries_of(std::move(conserving));
+    CHECK(found == Words{"falls into 5 blocks (the largest has 6 of 16 states)"});
   }
 }
