@@ -4,7 +4,7 @@ find_package(MPI REQUIRED COMPONENTS C CXX)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
-
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Boost 1.71 CONFIG REQUIRED)
 

@@ -1,11 +1,51 @@
 #include "randdiag/solver/diagonalize.hpp"
 
+#include <fmt/format.h>
+
 #include "randdiag/core/random.hpp"
+#include "randdiag/core/text.hpp"
+#include "randdiag/hermitian/available.hpp"
+#include "randdiag/parallel/stopwatch.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "solver/dense/dense.hpp"
+#include "solver/filter/filter.hpp"
 #include "solver/near.hpp"
 
 namespace randdiag {
+namespace {
+
+Eigenpairs by_dense(const Operator& a, const Options& options, const Route& route, const Hooks& hooks, Report report) {
+  Eigenpairs pairs = solve_dense(a, options, route, hooks, std::move(report));
+  if (options.near) keep_nearest(pairs, a, options);
+  return pairs;
+}
+
+Eigenpairs by_filter(const Operator& a, const Options& options, const Route& route, Hooks hooks, Report report) {
+  Options dense_options = options;
+  dense_options.method = Method::dense;
+  const Route dense = choose_route(a.facts(), dense_options, route.resources);
+  const bool dense_fits = !a.grid().all().any(!dense.fits()) && within_32_bits(a.size(), a.grid().shape(), a.grid().block(), Backend::automatic);
+  const bool falls_back = dense_fits && options.method == Method::automatic;
+  const Stopwatch clock;
+  auto outcome = filter::solve(a, options, route, hooks, report, {.work = falls_back ? std::max(dense.work, route.work) : HUGE_VAL});
+  if (auto* pairs = std::get_if<Eigenpairs>(&outcome)) return std::move(*pairs);
+
+  const auto& [failure, cause, applications, passes] = std::get<filter::Unresolved>(outcome);
+  if (!falls_back) {
+    throw Error{failure, fmt::format("the filter cannot resolve this spectrum: {}; use ⟦method⟧ dense{}", cause,
+                                     dense_fits ? "" : fmt::format(", which needs {} on each rank", format_bytes(dense.reserved_bytes)))};
+  }
+  hooks.announce(fmt::format("going on with the dense method, as the spectrum does not suit the filter: {}", cause));
+  hooks.on_screened = nullptr;
+  report.applications = applications;
+  report.passes = passes;
+  const double spent = clock.slowest(a.grid().all());
+  Eigenpairs pairs = by_dense(a, options, dense, hooks, std::move(report));
+  pairs.report.seconds.solve += spent;
+  return pairs;
+}
+
+}  // namespace
 
 Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& route,
                        const Hooks& hooks) {
@@ -14,15 +54,14 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& r
   Report report{.n = a.size(), .refine = options.refine, .count = a.size()};
   ranks.on_root([&] { report.seed = options.seed ? *options.seed : fresh_seed(); });
   ranks.broadcast(report.seed);
-  Eigenpairs pairs = solve_dense(a, options, route, hooks, std::move(report));
-  if (options.near) keep_nearest(pairs, a, options);
-  return pairs;
+  if (route.method == Method::filter) return by_filter(a, options, route, hooks, std::move(report));
+  return by_dense(a, options, route, hooks, std::move(report));
 }
 
 Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& hooks) {
   validate(options, a.grid().all().size());
   return diagonalize(a, options,
-                     choose_route(a.facts(), options, {a.grid().shape(), a.grid().block()}), hooks);
+                     choose_route(a.facts(), options, resources_on(a.grid())), hooks);
 }
 
 Eigenpairs diagonalize(Matrix a, const Options& options) {

@@ -2,9 +2,33 @@
 
 #include "randdiag/core/messages.hpp"
 #include "randdiag/hermitian/available.hpp"
+#include "randdiag/core/text.hpp"
+#include "randdiag/linalg/workers.hpp"
 #include "solver/dense/cost.hpp"
+#include "solver/filter/cost.hpp"
 
 namespace randdiag {
+namespace {
+
+/// Up to here one dense solve takes a few seconds, and it needs no luck with the spectrum.
+constexpr Index always_dense_up_to = 2048;
+
+bool can_filter(const OperatorFacts& facts) { return facts.unitary && facts.has_stepper; }
+
+bool tunes_dense(const Options& options) { return options.mu || options.refine != Refine::window; }
+
+void require_filter(const OperatorFacts& facts, const Options& options) {
+  if (!can_filter(facts)) {
+    reject("⟦method⟧ filter needs a circuit or drive that is applied step by step, and this input is a dense matrix; use ⟦method⟧ dense");
+  }
+  if (tunes_dense(options)) reject("⟦mu⟧ and ⟦refine⟧ are for ⟦method⟧ dense; leave them out, or use that");
+}
+
+}  // namespace
+
+Resources resources_on(const Grid& grid, double bytes) {
+  return {grid.shape(), grid.block(), bytes, narrow(grid.all().min(worker_count()))};
+}
 
 double Resources::matrix_bytes(Index rows, Index columns) const {
   return sizeof(Complex) * largest_share(static_cast<double>(rows), block, shape.rows) *
@@ -16,19 +40,34 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
     reject("⟦count⟧ is {}, but there are only {} eigenvalues", options.count.value_or(0),
            facts.size());
   }
-  return dense_route(facts, options, resources);
+  if (options.method == Method::filter) {
+    require_filter(facts, options);
+    return filter::filter_route(facts, options, resources);
+  }
+  const Route dense = dense_route(facts, options, resources);
+  const bool is_small = facts.size() <= always_dense_up_to && !resources.is_one_of_many;
+  if (options.method == Method::dense || !can_filter(facts) || tunes_dense(options) ||
+      options.backend != Backend::automatic || (is_small && dense.fits())) {
+    return dense;
+  }
+  const auto rank_of = [](const Route& route) {
+    return std::pair{std::max(route.reserved_bytes, route.resources.bytes), route.work};
+  };
+  return std::ranges::min({dense, filter::filter_route(facts, options, resources)}, {}, rank_of);
 }
 
 Route require_route(const OperatorFacts& facts, const Options& options, const Grid& grid,
                     const MemoryBudget& budget, double other_bytes, bool takes_slices) {
-  const Route route = choose_route(facts, options,
-                                   {.shape = grid.shape(),
-                                    .block = grid.block(),
-                                    .bytes = budget.per_rank() - other_bytes,
-                                    .takes_slices = takes_slices});
-  const std::string what = fmt::format("solving a matrix of size {}", facts.size());
-  budget.require(route.reserved_bytes + other_bytes, what);
-  if (!within_32_bits(facts.size(), grid.shape(), grid.block(), Backend::automatic)) {
+  Resources resources = resources_on(grid, budget.per_rank() - other_bytes);
+  resources.takes_slices = takes_slices;
+  const Route route = choose_route(facts, options, resources);
+  std::string what = fmt::format("solving a matrix of size {}", facts.size());
+  if (route.method == Method::filter) {
+    what += fmt::format(" (of {}) by the filter", format_bytes(sizeof(Complex) * std::pow(facts.size(), 2)));
+  }
+  // The filter's route fills the memory that was free a moment ago.
+  if (route.method == Method::dense || !route.fits()) budget.require(route.reserved_bytes + other_bytes, what);
+  if (route.method == Method::dense && !within_32_bits(facts.size(), grid.shape(), grid.block(), Backend::automatic)) {
     throw Error{Failure::resources,
                 fmt::format("{} on {} ranks is past the libraries' 32-bit limits; use more ranks",
                             what, grid.all().size())};

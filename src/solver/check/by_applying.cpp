@@ -87,9 +87,9 @@ Traces traces_by_applying(const Operator& a) {
 
 // With Gaussian G, all is kept as rows, G\*·U\* and so on, so that U itself never moves.
 Estimate estimate_by_applying(const Operator& a, std::span<const Complex> values,
-                              const Matrix& vectors, RandomKey key) {
-  const double weight = 1 / std::sqrt(2.0 * Probes::count);
-  const Matrix g = gaussian_matrix(a.grid(), Probes::count, vectors.columns(), key, "right probes");
+                              const Matrix& vectors, RandomKey key, Index probes) {
+  const double weight = 1 / std::sqrt(2.0 * static_cast<double>(probes));
+  const Matrix g = gaussian_matrix(vectors.grid(), probes, vectors.columns(), key, "right probes");
   std::vector<Complex> conjugates;
   for (const Complex value : values) conjugates.push_back(std::conj(value));
   const std::vector<Complex> ones(values.size(), 1);

@@ -23,6 +23,6 @@ Traces traces_by_applying(const Operator& a);
 
 /// As Probes::estimate, but for the residuals of single columns.
 Estimate estimate_by_applying(const Operator& a, std::span<const Complex> values,
-                              const Matrix& vectors, RandomKey key);
+                              const Matrix& vectors, RandomKey key, Index probes = Probes::count);
 
 }  // namespace randdiag

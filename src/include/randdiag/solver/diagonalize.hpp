@@ -11,6 +11,7 @@
 namespace randdiag {
 
 class HermitianSolver;
+class Progress;
 
 struct Eigenpairs {
   /// On every rank. By quasienergy if the matrix is unitary, else by real, then imaginary part.
@@ -49,6 +50,8 @@ struct Hooks {
   /// gives nothing; the second after that solve. A solve without vectors calls neither.
   std::function<std::optional<HermitianPhase>()> load_hermitian;
   std::function<void(const HermitianPhase&)> save_hermitian;
+  /// For the filter.
+  Progress* progress = nullptr;
 
   void announce(std::string_view phase) const {
     if (on_phase) on_phase(phase);

@@ -23,6 +23,9 @@ struct Resources {
   [[nodiscard]] double matrix_bytes(Index rows, Index columns) const;
 };
 
+/// With the threads that every rank of `grid` has now. Collective.
+Resources resources_on(const Grid& grid, double bytes = HUGE_VAL);
+
 /// The one decision on how a solve goes. The solver follows it, and all else prices it.
 struct Route {
   Resources resources;

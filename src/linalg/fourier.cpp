@@ -1,0 +1,59 @@
+#include "randdiag/linalg/fourier.hpp"
+
+#include <fftw3.h>
+
+#include <mutex>
+
+#include "randdiag/core/error.hpp"
+#include "randdiag/matrix/local_matrix.hpp"
+
+namespace randdiag {
+namespace {
+
+/// Only the execution of a plan is safe in threads.
+std::mutex& planner_lock() {
+  static std::mutex lock;
+  return lock;
+}
+
+fftw_complex* as_fftw(Complex* entries) { return reinterpret_cast<fftw_complex*>(entries); }
+
+}  // namespace
+
+FourierTransform::FourierTransform(Index length, Index lanes) {
+  LocalMatrix<Complex> sample{lanes, length};
+  const int size = narrow(length);
+  const int stride = narrow(lanes);
+  std::unique_lock planning{planner_lock()};
+  // A measured plan would differ from run to run, and so would the last bits of a result.
+  fftw_plan plan =
+      fftw_plan_many_dft(1, &size, stride, as_fftw(sample.data()), nullptr, stride, 1,
+                         as_fftw(sample.data()), nullptr, stride, 1, FFTW_BACKWARD, FFTW_ESTIMATE);
+  planning.unlock();
+  if (plan == nullptr) throw Error{Failure::internal, "FFTW could not plan a transform"};
+  plan_ = {plan, [](void* done) {
+             const std::lock_guard destroying{planner_lock()};
+             fftw_destroy_plan(static_cast<fftw_plan>(done));
+           }};
+}
+
+void FourierTransform::operator()(Complex* entries) const {
+  fftw_execute_dft(static_cast<fftw_plan>(plan_.get()), as_fftw(entries), as_fftw(entries));
+}
+
+Index fast_fourier_length(Index least) {
+  Index best = 1;
+  while (best < least) best *= 2;
+  for (Index sevens = 1; sevens < best; sevens *= 7) {
+    for (Index fives = sevens; fives < best; fives *= 5) {
+      for (Index threes = fives; threes < best; threes *= 3) {
+        Index length = threes;
+        while (length < least) length *= 2;
+        best = std::min(best, length);
+      }
+    }
+  }
+  return best;
+}
+
+}  // namespace randdiag

@@ -1,0 +1,178 @@
+#include "solver/filter/bank.hpp"
+
+#include "randdiag/linalg/fourier.hpp"
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/workers.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "solver/filter/cyclic.hpp"
+#include "solver/filter/rows.hpp"
+#include "solver/filter/series.hpp"
+
+namespace randdiag::filter {
+namespace {
+
+/// Keeps the columns from starting a power of two apart, in the same few sets of the cache.
+constexpr Index padding = 12;
+/// The entries that are gathered from a batch together.
+constexpr Index group = 8;
+
+View<double> as_reals(LocalMatrix<Complex>& matrix) {
+  return {reinterpret_cast<double*>(matrix.data()), 2 * matrix.rows(), matrix.columns(), 2 * matrix.rows()};
+}
+
+/// A range of a period as at most two that do not wrap, and together hold each of its indices.
+std::array<Range, 2> unwrapped_parts(Range range, Index period) {
+  if (range.size >= period) return {Range{0, period}, Range{}};
+  const Index first = wrapped(range.first, period);
+  const Index head = std::min(range.size, period - first);
+  return {Range{first, head}, Range{0, range.size - head}};
+}
+
+/// Fetches rows or columns around a period, by `region_of` each range of them.
+template <class RegionOf>
+LocalMatrix<Complex> fetch_wrapped(const Matrix& matrix, Range wanted, Index period, RegionOf region_of) {
+  const std::array<Range, 2> parts = unwrapped_parts(wanted, period);
+  std::array fetched{fetch(matrix, region_of(parts[0])), fetch(matrix, region_of(parts[1]))};
+  LocalMatrix<Complex> joined;
+  matrix.grid().all().agree([&] {
+    if (parts[0].first == wrapped(wanted.first, period) && parts[0].size == wanted.size) {
+      joined = std::move(fetched[0]);
+      return;
+    }
+    const Region whole = region_of({0, wanted.size});
+    joined = {whole.rows.size, whole.columns.size};
+    for_each_wrapped_run(wanted, period, [&](Range run, Index done) {
+      const std::size_t part = parts[0].contains(run.first) ? 0 : 1;
+      const Region from = region_of({run.first - parts.at(part).first, run.size});
+      const Region to = region_of({done, run.size});
+      copy(fetched.at(part).view().part(from.rows, from.columns), joined.view().part(to.rows, to.columns));
+    });
+  });
+  return joined;
+}
+
+}  // namespace
+
+/// A column for each step or slot, and in it the lanes of each entry of a group.
+struct Bank::Scratch {
+  LocalMatrix<Complex> steps;
+  LocalMatrix<Complex> slots;
+};
+
+Matrix Bank::empty_slots(const Grid& wide, const Design& design, const Band& band, Index entries) {
+  return {wide, band.slots() * design.lanes + padding, entries};
+}
+
+Bank::Bank(const Design& design, const Band& band, Index batch, Matrix slots)
+    : band_{band},
+      tiles_{design.tiles()},
+      lanes_{design.lanes},
+      batch_{batch},
+      slots_{std::move(slots)},
+      starts_{0} {
+  const Communicator& ranks = slots_.grid().all();
+  ranks.agree([&] {
+    const Index own_tiles = tiles_of(tiles_, ranks.rank(), ranks.size()).size;
+    for (int rank = 0; rank < ranks.size(); ++rank) {
+      starts_.push_back(starts_.back() + own_tiles * batch_ * stride_of(rank));
+    }
+    outgoing_.resize(starts_.back());
+    if (ranks.size() > 1) incoming_.resize(tiles_ * batch_ * stride_of(ranks.rank()));
+  });
+}
+
+Index Bank::stride_of(int rank) const {
+  return slots_.column_axis().seen_from(rank).local_size() / 2 * 2 + 1;
+}
+
+void Bank::put(Index own_tile, Index step, Index first, std::span<const StateRow> rows, Complex factor) {
+  for (int rank = 0; rank < slots_.column_axis().processes; ++rank) {
+    StateRow* message = &outgoing_[starts_[rank] + (own_tile * batch_ + step) * stride_of(rank)];
+    slots_.column_axis().seen_from(rank).for_each_run(
+        {first, std::ssize(rows)}, [&](Index global, Index local, Index length) {
+          scale_rows(rows.subspan(global - first, length), factor, message + local);
+        });
+  }
+}
+
+void Bank::exchange() {
+  const Communicator& ranks = slots_.grid().all();
+  std::vector<Index> sent;
+  std::vector<Index> received;
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    sent.push_back((starts_[rank + 1] - starts_[rank]) * StateRow::width);
+    received.push_back(tiles_of(tiles_, rank, ranks.size()).size * batch_ * stride_of(ranks.rank()) *
+                       StateRow::width);
+  }
+  ranks.exchange(reinterpret_cast<const Complex*>(outgoing_.data()), sent,
+                 reinterpret_cast<Complex*>(incoming_.data()), received);
+}
+
+void Bank::fold_group(const Band::Spread& spread, Index steps, Range entries, Scratch& scratch) {
+  const std::vector<StateRow>& batch = incoming_.empty() ? outgoing_ : incoming_;
+  const Index stride = stride_of(slots_.grid().all().rank());
+  for (Index tile = 0; tile < tiles_; ++tile) {
+    for (Index step = 0; step < steps; ++step) {
+      const StateRow* rows = &batch[(tile * batch_ + step) * stride + entries.first];
+      for (Index i = 0; i < entries.size; ++i) {
+        std::ranges::copy(rows[i].lanes, &scratch.steps(i * lanes_ + tile * StateRow::width, step));
+      }
+    }
+  }
+  if (!band_.is_whole()) {
+    multiply(1.0, Op::none, as_reals(scratch.steps), Op::none, spread.weights, 0.0, as_reals(scratch.slots));
+  }
+  const View<const Complex> terms = band_.is_whole() ? scratch.steps : scratch.slots;
+  for (Index i = 0; i < entries.size; ++i) {
+    Complex* sums = &slots_.local()(0, entries.first + i);
+    for_each_wrapped_run({spread.first_slot, terms.columns}, band_.slots(), [&](Range run, Index done) {
+      add_columns(terms.part({i * lanes_, lanes_}, {done, run.size}), sums + run.first * lanes_);
+    });
+  }
+}
+
+void Bank::fold(Range times) {
+  const Communicator& ranks = slots_.grid().all();
+  if (ranks.size() > 1) exchange();
+  ranks.agree([&] {
+    const Band::Spread spread = band_.spread(times);
+    const Index shares = worker_count();
+    parallel_for(shares, [&](Index share, int) {
+      Scratch scratch{{group * lanes_, times.size}, {group * lanes_, spread.weights.columns()}};
+      const Range mine = share_of({0, slots_.local().columns}, share, shares);
+      for (Index first = mine.first; first < mine.end(); first += group) {
+        fold_group(spread, times.size, {first, std::min(group, mine.end() - first)}, scratch);
+      }
+    });
+  });
+}
+
+void Bank::transform() {
+  outgoing_ = std::vector<StateRow>{};
+  incoming_ = std::vector<StateRow>{};
+  slots_.grid().all().agree([&] {
+    const FourierTransform fourier{band_.slots(), lanes_};
+    const std::vector<double> corrections = band_.corrections();
+    parallel_for(slots_.local().columns, [&](Index entry, int) {
+      Complex* lanes = &slots_.local()(0, entry);
+      fourier(lanes);
+      for (const double factor : corrections) {
+        for (Index lane = 0; lane < lanes_; ++lane) *lanes++ *= factor;
+      }
+    });
+  });
+}
+
+LocalMatrix<Complex> Bank::fetch_bins(Range bins) const {
+  return fetch_wrapped(slots_, {band_.slot_of(bins.first), bins.size}, band_.slots(), [&](Range part) {
+    return Region{{part.first * lanes_, part.size * lanes_}, {0, slots_.columns()}};
+  });
+}
+
+LocalMatrix<Complex> fetch_around(const Matrix& matrix, Range columns) {
+  return fetch_wrapped(matrix, columns, std::max<Index>(1, matrix.columns()), [&](Range part) {
+    return Region{{0, matrix.rows()}, part};
+  });
+}
+
+}  // namespace randdiag::filter

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <vector>
+
+#include "randdiag/matrix/matrix.hpp"
+#include "solver/filter/band.hpp"
+
+namespace randdiag::filter {
+
+/// A series of vectors, filtered to each bin of a band. The entries of the vectors are dealt to the
+/// ranks, so a batch of steps is exchanged once, and all the rest is local.
+class Bank {
+ public:
+  /// For vectors of `entries`, on a grid with one process row. Collective.
+  static Matrix empty_slots(const Grid& wide, const Design& design, const Band& band, Index entries);
+  /// Adds to `slots`, `batch` steps at a time. Collective.
+  Bank(const Design& design, const Band& band, Index batch, Matrix slots);
+
+  /// Takes the entries from `first` on, of one of this rank's tiles at one step of the batch. They
+  /// must come with the taper's weight and the band's turn as `factor`. Safe in threads.
+  void put(Index own_tile, Index step, Index first, std::span<const StateRow> rows, Complex factor);
+  /// Adds the batch, which is that of `times`, to the slots. Collective.
+  void fold(Range times);
+  /// After the last batch: turns the slots into bins. Collective.
+  void transform();
+
+  [[nodiscard]] const Band& band() const { return band_; }
+  /// Column i is entry i of every vector: lane l of slot s is in row s·lanes + l.
+  [[nodiscard]] const Matrix& slots() const { return slots_; }
+  [[nodiscard]] Matrix& slots() { return slots_; }
+
+  /// Some bins, laid out likewise, with all their entries. Each rank names its own. Collective.
+  [[nodiscard]] LocalMatrix<Complex> fetch_bins(Range bins) const;
+
+ private:
+  struct Scratch;
+  /// The rows of one step and tile in a message to `rank`. Odd, which spreads them over the cache.
+  [[nodiscard]] Index stride_of(int rank) const;
+  void exchange();
+  void fold_group(const Band::Spread& spread, Index steps, Range entries, Scratch& scratch);
+
+  Band band_;
+  Index tiles_;
+  Index lanes_;
+  Index batch_;
+  Matrix slots_;
+  /// By receiver, tile, step and entry; with where each receiver's part starts.
+  std::vector<StateRow> outgoing_;
+  std::vector<Index> starts_;
+  /// By tile, step and entry. A single rank reads `outgoing_` instead.
+  std::vector<StateRow> incoming_;
+};
+
+/// Columns of a cyclic matrix, which may wrap around, also more than once. Each rank names its own.
+/// Collective.
+LocalMatrix<Complex> fetch_around(const Matrix& matrix, Range columns);
+
+}  // namespace randdiag::filter

@@ -1,0 +1,100 @@
+#include "solver/filter/density.hpp"
+
+#include <algorithm>
+
+#include "randdiag/linalg/fourier.hpp"
+#include "solver/filter/design.hpp"
+#include "solver/filter/rows.hpp"
+#include "solver/filter/series.hpp"
+
+namespace randdiag::filter {
+namespace {
+
+constexpr double circle = 2 * std::numbers::pi;
+constexpr Index survey_tiles = 2;
+constexpr double levels_per_step = 64;
+
+}  // namespace
+
+// A Gaussian in time smooths with a Gaussian in phase, so the result is positive to exp(−16).
+Density::Density(std::span<const Complex> overlaps) {
+  const Index steps = std::ssize(overlaps);
+  std::vector<Complex> terms(fast_fourier_length(4 * steps));
+  for (Index t = 1; t < steps; ++t) {
+    const double time = 4 * static_cast<double>(t) / static_cast<double>(steps);
+    terms[t] = std::exp(-time * time) * overlaps[t] / overlaps[0].real();
+  }
+  FourierTransform{std::ssize(terms), 1}(terms.data());
+  cells_.clear();
+  for (const Complex term : terms) cells_.push_back(1 + 2 * term.real());
+}
+
+double Density::cell() const { return circle / static_cast<double>(cells_.size()); }
+
+double Density::at(Index cell) const { return cells_[wrapped(cell, std::ssize(cells_))]; }
+
+// A lone eigenvalue stands about 200 times higher than the threshold.
+Stretch Density::occupied() const {
+  const double threshold = 2e-5 * std::ranges::max(cells_);
+  Range empty;
+  for (Index k = 0, run = 0; k < 2 * std::ssize(cells_); ++k) {
+    run = at(k) < threshold ? run + 1 : 0;
+    if (run > empty.size) empty = {k + 1 - run, run};
+  }
+  return {static_cast<double>(empty.end()) * cell(), circle - static_cast<double>(empty.size) * cell()};
+}
+
+Stretch Density::around(double phase, double share) const {
+  const double step = cell() / 16;
+  const auto value = [&](double place) { return at(std::llround(place / cell())); };
+  double radius = 0;
+  for (double held = 0; held < share && radius < circle / 2;) {
+    const double here = std::max(value(phase - radius) + value(phase + radius), 1e-9) / circle;
+    const double wider = std::min(step, (share - held) / here + 1e-12);
+    held += wider * here;
+    radius += wider;
+  }
+  return {phase - radius, 2 * radius};
+}
+
+double Density::peak(Stretch stretch) const {
+  double highest = 0;
+  const Index last = std::llround((stretch.first + stretch.length) / cell()) + 1;
+  for (Index k = std::llround(stretch.first / cell()) - 1; k <= last; ++k) {
+    highest = std::max(highest, at(k));
+  }
+  return highest;
+}
+
+Survey survey_density(const Operator& a, RandomKey key) {
+  const Communicator& ranks = a.grid().all();
+  Series series{a, survey_tiles, key, "filter survey"};
+  const Index own = series.own_tiles().size;
+  std::vector<std::vector<StateRow>> starts;
+  ranks.agree([&] {
+    for (Index tile = 0; tile < own; ++tile) {
+      starts.emplace_back(series.states(tile).begin(), series.states(tile).end());
+    }
+  });
+  const double usual_steps = static_cast<double>(a.size()) / levels_per_step;
+  std::vector<Complex> overlaps;
+  for (double wanted = std::max(16.0, usual_steps);;) {
+    const Index steps = std::llround(wanted) - std::ssize(overlaps);
+    LocalMatrix<Complex> by_tile{steps, survey_tiles};
+    series.advance(steps, [&](Index tile, Index step, std::span<const StateRow> states) {
+      by_tile(step, series.own_tiles().first + tile) = overlap(starts[tile], states);
+    });
+    ranks.sum_in_place(by_tile.entries());
+    for (Index step = 0; step < steps; ++step) overlaps.push_back(by_tile(step, 0) + by_tile(step, 1));
+
+    // Every size that follows depends on the last bits of this, so one rank decides.
+    Survey survey{{}, std::ssize(overlaps) * survey_tiles * StateRow::width};
+    ranks.on_root([&] { survey.density = Density{overlaps}; });
+    survey.density.broadcast(ranks);
+    const double peak = survey.density.peak({0, circle});
+    if (peak * usual_steps <= 1.5 * wanted || !(peak <= highest_density)) return survey;
+    wanted = 1.2 * peak * usual_steps;
+  }
+}
+
+}  // namespace randdiag::filter

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cmath>
+#include <numbers>
+
+#include "randdiag/basis/operator.hpp"
+
+// Bin m is the phase −arg λ = 2π·m / bins, for any whole m. A position is a phase in bins.
+namespace randdiag::filter {
+
+/// The remainder from 0, also of a negative number.
+constexpr Index wrapped(Index index, Index period) { return (index % period + period) % period; }
+
+/// The sizes of one attempt. docs/filter.md names them.
+struct Design {
+  /// The random states of the series: a multiple of StateRow::width.
+  Index lanes = 8;
+  /// Whether the last lane is kept from the pencils, to check them.
+  bool holds_out = false;
+  /// An even multiple of `core`.
+  Index bins = 32;
+  /// The length of the series over `bins`.
+  double folds = 3;
+  /// The taper falls to exp(−sharpness) at its ends, and its spectrum about as far.
+  double sharpness = 36;
+  /// Arc k owns the `core` bins from k·core, and sees `margin` more on each side.
+  Index core = 8;
+  Index margin = 4;
+  Index sketch_rows = 160;
+  /// A pencil's rank is cut here, where a single eigenvalue has the size 1.
+  double floor = 1e-14;
+  /// The arcs that are solved.
+  Range arcs;
+
+  [[nodiscard]] Index tiles() const { return lanes / StateRow::width; }
+  [[nodiscard]] Index fitted_lanes() const { return lanes - (holds_out ? 1 : 0); }
+  /// The series has the times −half_length, …, half_length.
+  [[nodiscard]] Index half_length() const {
+    return static_cast<Index>(folds * static_cast<double>(bins) / 2);
+  }
+  [[nodiscard]] Index steps() const { return 2 * half_length() + 1; }
+  /// How many bins away an eigenvalue is still seen.
+  [[nodiscard]] double reach() const { return sharpness / (std::numbers::pi * folds); }
+  [[nodiscard]] bool is_cyclic() const { return arcs.size * core == bins; }
+  [[nodiscard]] Range bins_of(Range some_arcs) const {
+    return {some_arcs.first * core - margin, some_arcs.size * core + 2 * margin};
+  }
+  [[nodiscard]] Index pencil_bins() const { return core + 2 * margin; }
+  [[nodiscard]] double bin_width() const { return 2 * std::numbers::pi / static_cast<double>(bins); }
+  /// In [−π, π].
+  [[nodiscard]] long double phase_at(long double position) const {
+    return 2 * std::numbers::pi_v<long double> * std::remainder(position / bins, 1.0L);
+  }
+};
+
+/// exp(i·angle) − 1, with all its digits at a small angle.
+inline Complex turn_minus_one(double angle) {
+  const double half_sine = std::sin(angle / 2);
+  return {-2 * half_sine * half_sine, std::sin(angle)};
+}
+
+}  // namespace randdiag::filter

@@ -1,0 +1,289 @@
+#include "solver/filter/filter.hpp"
+
+#include <fmt/format.h>
+
+#include "randdiag/core/text.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "randdiag/parallel/stopwatch.hpp"
+#include "solver/check/by_applying.hpp"
+#include "solver/filter/cost.hpp"
+#include "solver/filter/held_out.hpp"
+#include "solver/filter/passes.hpp"
+#include "solver/filter/selection.hpp"
+#include "solver/filter/slice_check.hpp"
+#include "solver/filter/vectors.hpp"
+
+namespace randdiag::filter {
+namespace {
+
+/// Why an attempt gave no result.
+struct Miss {
+  std::string cause;
+  bool needs_more_arcs = false;
+};
+
+double mean_gain(const Levels& levels, Range some) {
+  double sum = 0;
+  for (Index k = some.first; k < some.end(); ++k) sum += std::pow(levels.list[wrapped(k, levels.count())].gain, 2);
+  return std::sqrt(sum / static_cast<double>(some.size));
+}
+
+class Solver {
+ public:
+  Solver(const Operator& a, const Options& options, const Route& route, const Hooks& hooks, Report report, const Limits& limits)
+      : a_{a},
+        ranks_{a.grid().all()},
+        options_{options},
+        resources_{route.resources},
+        hooks_{hooks},
+        limits_{limits},
+        key_{report.seed},
+        planner_{a.facts(), options, resources_},
+        grids_{a.grid()},
+        saved_{hooks.progress, grids_.fine, grids_.wide},
+        passes_{a, grids_, saved_, key_, planner_.batch()},
+        pairs_{{}, {a.grid(), a.size(), 0}, std::move(report)} {}
+
+  std::variant<Eigenpairs, Unresolved> run() && {
+    screen();
+    if (std::optional<Attempt> earlier = saved_.attempt()) {
+      attempt_ = *earlier;
+    } else {
+      hooks_.announce("density of levels");
+      const Survey survey = survey_density(a_, key_);
+      attempt_.applications = survey.applications;
+      if (!(survey.density.peak({0, 2 * std::numbers::pi}) <= highest_density)) {
+        return give_up(Failure::internal, "much of it is one degenerate level, or lies within a very narrow arc");
+      }
+      attempt_.design = planner_.design_for(survey.density);
+      ranks_.broadcast(attempt_.design);
+    }
+    for (std::string cause = "it is crowded";;) {
+      Design& design = attempt_.design;
+      if (design.lanes > most_lanes || ranks_.any(planner_.work(design) > limits_.work)) return give_up(Failure::internal, cause);
+      if (ranks_.any(planner_.least_bytes(design) > resources_.bytes)) {
+        return give_up(Failure::resources, fmt::format("{}, and to go on it needs {} on each rank", cause, format_bytes(planner_.least_bytes(design))));
+      }
+      const std::optional<Miss> miss = try_design();
+      if (!miss) return std::move(pairs_);
+      cause = miss->cause;
+      design = miss->needs_more_arcs ? with_more_arcs(design) : with_more_lanes(design);
+    }
+  }
+
+ private:
+  void screen() {
+    Report& report = pairs_.report;
+    const double defect = unitary_defect_by_applying(a_, key_);
+    report.norm = std::sqrt(static_cast<double>(a_.size()));
+    report.structure = structure_by_applying(a_, key_);
+    report.unitary = true;
+    report.method = Method::filter;
+    report.backend = Backend::lapack;
+    report.seconds.solve += lap();
+    if (hooks_.on_screened) hooks_.on_screened(a_, {report.norm, report.structure, defect / 2, defect});
+    report.seconds.input += lap();
+  }
+
+  [[nodiscard]] Unresolved give_up(Failure failure, std::string cause) const {
+    saved_.drop_pass();
+    return {failure, std::move(cause), attempt_.applications, attempt_.passes};
+  }
+
+  double lap() { return std::exchange(clock_, {}).slowest(ranks_); }
+
+  [[nodiscard]] Index slots() const { return ranks_.min(planner_.slots(attempt_.design)); }
+
+  /// A stopped pass keeps its bins, although the free memory may have changed a little.
+  Banks run_pass(const Pass& pass, const std::function<bool(const Band&)>& will_do) {
+    const Design& design = attempt_.design;
+    hooks_.announce(fmt::format("series of {} steps", design.steps()));
+    saved_.save(attempt_);
+    const Index most_slots = std::max(slots() + slots() / 16, Band{design, pass.bins}.slots());
+    Banks banks = passes_.run(design, pass, saved_.stopped_pass(design, [&](const Pass& stopped) {
+      const Band band{design, stopped.bins};
+      return stopped.with_sketch == pass.with_sketch && band.slots() <= most_slots && will_do(band);
+    }));
+    saved_.drop_pass();
+    attempt_.applications += design.steps() * design.lanes;
+    ++attempt_.passes;
+    return banks;
+  }
+
+  /// Those of the first slice, as well as can be said before the levels are known.
+  [[nodiscard]] Range first_bins() const {
+    const Design& design = attempt_.design;
+    const Range all = design.bins_of(design.arcs);
+    if (options_.values_only) return {};
+    if (slots() >= Band{design, all}.slots()) return all;
+    const Index before_cut = wrapped(design.bins / 2 - all.first, design.bins) - 4 * design.pencil_bins();
+    const bool starts_at_cut = design.is_cyclic() || (!options_.near && before_cut > 0 && before_cut < all.size);
+    return {all.first + (starts_at_cut ? before_cut : 0), Band::widest(design, slots())};
+  }
+
+  std::optional<Miss> try_design() {
+    const Design& design = attempt_.design;
+    std::optional<Bank> bank;
+    std::optional<Levels> levels = resources_.takes_slices ? saved_.levels(design) : std::nullopt;
+    const bool are_saved = levels.has_value();
+    if (!are_saved) {
+      const Range bins = first_bins();
+      Banks banks = run_pass({true, bins}, [&](const Band& band) { return resources_.takes_slices || band.holds(bins); });
+      bank = std::move(banks.vectors);
+      hooks_.announce(fmt::format("{} arcs", design.arcs.size));
+      levels = solve_arcs(design, std::move(banks.sketch).value(), !options_.values_only);
+      if (limits_.tamper) limits_.tamper(*levels);
+    }
+    if (levels->count() != a_.size() && (!options_.near || design.is_cyclic())) {
+      return Miss{fmt::format("{} lanes found {} of its {} eigenvalues", design.lanes, levels->count(), a_.size())};
+    }
+    Range wanted = wanted_levels(*levels, options_, a_.size());
+    ranks_.broadcast(wanted);
+    if (!are_saved) {
+      if (std::optional<Miss> miss = check_levels(*levels, wanted)) return miss;
+    }
+    report_levels(*levels, wanted);
+    if (options_.values_only) return accept();
+    return form_slices(*levels, wanted, std::move(bank));
+  }
+
+  std::optional<Miss> check_levels(Levels& levels, Range wanted) {
+    const Design& design = attempt_.design;
+    Report& report = pairs_.report;
+    if (design.holds_out) {
+      report.seconds.solve += lap();
+      hooks_.announce("check");
+      const double error = check_held_out(levels, checkable_arcs(levels, a_.size()));
+      levels.sketches.reset();
+      levels.held_out.reset();
+      report.seconds.check += lap();
+      report.error = {.relative = error, .method = ErrorMethod::held_out, .eigenvalues = error};
+      if (wanted.size > 0 || levels.count() > 0) {
+        if (!(error <= guarantee(a_.size()))) {
+          return Miss{fmt::format("what {} lanes found fails its check", design.lanes)};
+        }
+      }
+    }
+    if (wanted.size == 0) return Miss{"few eigenvalues are near that quasienergy", true};
+    if (std::getenv("DEBUG") && ranks_.is_root()) fmt::print(stderr, "lanes {} bins {} arcs {} rows {} steps {} gain {:.2f}\n", design.lanes, design.bins, design.arcs.size, design.sketch_rows, design.steps(), mean_gain(levels, wanted));
+    return std::nullopt;
+  }
+
+  void report_levels(const Levels& levels, Range wanted) {
+    Report& report = pairs_.report;
+    report.count = wanted.size;
+    report.phases.clear();
+    pairs_.values.clear();
+    for (Index k = wanted.first; k < wanted.end(); ++k) {
+      report.phases.push_back(reported_phase(levels, k));
+      pairs_.values.push_back(static_cast<Complex>(std::polar(1.0L, -levels.design.phase_at(levels.position(k)))));
+    }
+    ranks_.broadcast(report.phases);
+    ranks_.broadcast(pairs_.values);
+  }
+
+  /// The vectors from level `first` on, from `bank` if it has them, or else from another series.
+  Matrix next_slice(const Levels& levels, const Blocks& blocks, Index first, std::optional<Bank> bank) {
+    const auto has_some = [&](const Band& band) { return blocks.slice_in(band, first).size > 0; };
+    if (!bank || !has_some(bank->band())) {
+      bank.reset();
+      bank = run_pass({false, blocks.band_from(first, slots()).bins()}, has_some).vectors;
+    }
+    const Range slice = blocks.slice_in(bank.value().band(), first);
+    const Index done = first - blocks.wanted().first;
+    hooks_.announce(fmt::format("eigenvectors {} to {} of {}", done + 1, done + slice.size, blocks.wanted().size));
+    return form_vectors(levels, blocks, slice, std::move(*bank), grids_.tall);
+  }
+
+  std::optional<Miss> form_slices(const Levels& levels, Range wanted, std::optional<Bank> bank) {
+    const Design& design = attempt_.design;
+    const Blocks blocks{levels, wanted, wanted.size == a_.size()};
+    SliceCheck check{a_, options_.check, wanted.size, key_};
+    for (Index number = 0;; ++number) {
+      const Index first = pairs_.first_vector = check.seen();
+      std::optional<Matrix> earlier = bank ? std::nullopt : saved_.slice(design, number, first, grids_.tall);
+      const bool is_new = !earlier;
+      pairs_.vectors = is_new ? next_slice(levels, blocks, wanted.first + first, std::exchange(bank, {})) : std::move(*earlier);
+      const Index width = pairs_.vectors.columns();
+      pairs_.report.seconds.solve += lap();
+      hooks_.announce("check");
+      check.add(std::span{pairs_.values}.subspan(first, width), pairs_.vectors);
+      pairs_.report.error = check.error();
+      pairs_.report.seconds.check += lap();
+
+      const double error = ranks_.max(deciding_error(pairs_.report.error, check.seen()));
+      if (number == 0 && is_new && is_worth_repairing(error)) {
+        pairs_.vectors = {a_.grid(), a_.size(), 0};
+        return Miss{fmt::format("with {} lanes its eigenvectors have an error of {:.1e}", design.lanes, error)};
+      }
+      judge(error);
+      if (width < wanted.size && is_new) {
+        if (number == 0) saved_.save(levels);
+        saved_.save_slice(design, number, first, pairs_.vectors);
+      }
+      if (check.seen() == wanted.size) break;
+      hooks_.on_slice(pairs_);
+      pairs_.vectors = {a_.grid(), a_.size(), 0};
+      clock_ = {};
+    }
+    if (!resources_.takes_slices && grids_.tall.shape() != a_.grid().shape()) {
+      pairs_.vectors = redistribute(pairs_.vectors, a_.grid());
+    }
+    return accept();
+  }
+
+  /// Above the guarantee, more lanes are tried for as long as they help. What they leave is the
+  /// rounding error of a deep circuit's own steps.
+  bool is_worth_repairing(double error) {
+    const double before = std::exchange(attempt_.last_error, error);
+    if (!(error <= ok_error)) return true;
+    return error > guarantee(a_.size()) && error < 0.7 * before && attempt_.design.lanes < most_lanes &&
+           !ranks_.any(planner_.least_bytes(with_more_lanes(attempt_.design)) > resources_.bytes);
+  }
+
+  void judge(double error) const {
+    if (error <= options_.tolerance) return;
+    throw Error{Failure::internal,
+                fmt::format("the relative error {:.1e} is above the tolerance {:g}: {}", error, options_.tolerance,
+                            error <= ok_error ? "rounding allows no less; raise ⟦tolerance⟧"
+                                              : "the filter lost a slice; try another ⟦seed⟧, and report this circuit")};
+  }
+
+  std::optional<Miss> accept() {
+    Report& report = pairs_.report;
+    const double error = ranks_.max(deciding_error(report.error, report.count));
+    judge(error);
+    report.status = status_of(error);
+    if (report.status == Status::approximate) {
+      report.warnings.push_back(fmt::format("the relative error is {:.1e}: a late slice of the spectrum is crowded; try another ⟦seed⟧", error));
+    }
+    report.applications = attempt_.applications;
+    report.passes = attempt_.passes;
+    report.seconds.solve += lap();
+    return std::nullopt;
+  }
+
+  const Operator& a_;
+  const Communicator& ranks_;
+  const Options& options_;
+  Resources resources_;
+  const Hooks& hooks_;
+  const Limits& limits_;
+  RandomKey key_;
+  Stopwatch clock_;
+  Planner planner_;
+  Grids grids_;
+  Saved saved_;
+  Passes passes_;
+  Attempt attempt_;
+  Eigenpairs pairs_;
+};
+
+}  // namespace
+
+std::variant<Eigenpairs, Unresolved> solve(const Operator& a, const Options& options, const Route& route,
+                                           const Hooks& hooks, Report report, const Limits& limits) {
+  return Solver{a, options, route, hooks, std::move(report), limits}.run();
+}
+
+}  // namespace randdiag::filter

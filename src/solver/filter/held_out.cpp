@@ -1,0 +1,92 @@
+#include "solver/filter/held_out.hpp"
+
+#include <algorithm>
+
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/pivoted_qr.hpp"
+#include "randdiag/linalg/workers.hpp"
+
+namespace randdiag::filter {
+namespace {
+
+using Dense = LocalMatrix<Complex>;
+
+/// An eigenvector's part in the lane is a Gaussian number of size 1: below this once in 1e14 times.
+constexpr double faintest = 1e-7;
+/// The sketches of orthonormal vectors are far more independent than this, and two of one far less.
+constexpr double least_independence = 1e-5;
+
+struct Squares {
+  double mismatch = 0;
+  double signal = 0;
+};
+
+constexpr Squares fault{HUGE_VAL, 0};
+
+Range seen_from(const Levels& levels, Range arcs) {
+  const Design& design = levels.design;
+  return levels.between(static_cast<double>(arcs.first * design.core) - design.reach(),
+                        static_cast<double>(arcs.end() * design.core - 1) + design.reach());
+}
+
+/// `sketches` are those of the levels `seen`, and `lane` has a column for each bin of the arc.
+Squares check_arc(const Levels& levels, Index arc, Range seen, View<const Complex> sketches, View<const Complex> lane) {
+  const Design& design = levels.design;
+  const Index rows = design.sketch_rows;
+  if (seen.size >= rows) return fault;
+  const PivotedQr qr{Dense{sketches}};
+  if (qr.rank(least_independence) < seen.size) return fault;
+
+  Dense filtered{lane.part({0, rows}, {0, design.core})};
+  const double signal = sum_of_squares(filtered.entries());
+  qr.rotate(seen.size, filtered);
+  for (Index bin = 0; bin < design.core; ++bin) {
+    const double outside = sum_of_squares(filtered.view().column(bin).subspan(seen.size));
+    if (!(outside < faintest * faintest)) return fault;
+  }
+  Dense parts = product(Op::none, qr.inverse(seen.size), Op::none, filtered.view().part({0, seen.size}, {0, design.core}));
+  for (Index k = 0; k < seen.size; ++k) {
+    const long double offset = levels.position(seen.first + k) - arc * design.core;
+    const Index nearest = std::llround(offset);
+    if (nearest >= 0 && nearest < design.core && std::abs(parts(k, nearest)) < faintest) return fault;
+    const double phase = levels.phase(seen.first + k);
+    for (Index bin = 0; bin < design.core; ++bin) {
+      const long double angle = design.phase_at(arc * design.core + bin) - phase;
+      parts(k, bin) *= turn_minus_one(static_cast<double>(std::remainder(angle, 2 * std::numbers::pi_v<long double>)));
+    }
+  }
+  Dense mismatch{lane.part({rows, rows}, {0, design.core})};
+  multiply(-1.0, Op::none, sketches, Op::none, parts, 1.0, mismatch);
+  return {sum_of_squares(mismatch.entries()), signal};
+}
+
+}  // namespace
+
+double check_held_out(const Levels& levels, Range arcs) {
+  const Design& design = levels.design;
+  const Communicator& ranks = levels.sketches.value().grid().all();
+  const Range own = share_of(arcs, ranks.rank(), ranks.size());
+  const Index width = 16 * static_cast<Index>(ranks.max(worker_count()));
+  Squares sum;
+  for (Index done = 0; done < ceil_divide(arcs.size, ranks.size()); done += width) {
+    const Range part{own.first + done, std::clamp<Index>(own.size - done, 0, width)};
+    const Range seen = part.size > 0 ? seen_from(levels, part) : Range{};
+    const Dense sketches = fetch_around(levels.sketches.value(), seen);
+    const Dense lane = fetch_around(levels.held_out.value(), {(part.first - design.arcs.first) * design.core, part.size * design.core});
+    std::vector<Squares> found(part.size);
+    ranks.agree([&] {
+      parallel_for(part.size, [&](Index k, int) {
+        const Range some = seen_from(levels, {part.first + k, 1});
+        found[k] = check_arc(levels, part.first + k, some,
+                             sketches.view().column_range({some.first - seen.first, some.size}),
+                             lane.view().column_range({k * design.core, design.core}));
+      });
+    });
+    for (const Squares& one : found) sum = {sum.mismatch + one.mismatch, sum.signal + one.signal};
+  }
+  const double error = std::sqrt(ranks.sum(sum.mismatch) / ranks.sum(sum.signal));
+  return ranks.max(std::isnan(error) ? HUGE_VAL : error);
+}
+
+}  // namespace randdiag::filter

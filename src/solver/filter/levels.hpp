@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "solver/filter/bank.hpp"
+
+namespace randdiag::filter {
+
+/// An eigenvalue, as an arc found it.
+struct Level {
+  Index arc = 0;
+  /// From the arc's first bin.
+  double offset = 0;
+  /// The length of its coefficients, by which its vector magnifies the series' rounding errors.
+  double gain = 0;
+};
+
+/// The eigenvalues of all arcs, in order. The list is cyclic: level k + count is level k, one lap on.
+struct Levels {
+  Design design;
+  /// The same on every rank.
+  std::vector<Level> list;
+  /// A column for each level, if eigenvectors are wanted.
+  std::optional<Matrix> coefficients;
+  /// With Design::holds_out: the eigenvectors' sketches, a column for each level; and the two
+  /// sketches of the held-out lane, a column for each bin that an arc owns.
+  std::optional<Matrix> sketches;
+  std::optional<Matrix> held_out;
+
+  [[nodiscard]] Index count() const { return std::ssize(list); }
+  [[nodiscard]] Index arc(Index k) const {
+    const Index place = wrapped(k, count());
+    return list[place].arc + (k - place) / count() * (design.bins / design.core);
+  }
+  [[nodiscard]] long double position(Index k) const {
+    return static_cast<long double>(arc(k) * design.core) + list[wrapped(k, count())].offset;
+  }
+  /// In [−π, π].
+  [[nodiscard]] double phase(Index k) const { return static_cast<double>(design.phase_at(position(k))); }
+  /// The levels whose positions are from `low` to `high`.
+  [[nodiscard]] Range between(long double low, long double high) const;
+};
+
+/// Solves the arcs of the design, each on one rank, and lets neighbours part at the widest gap
+/// between them. `sketched` is given up as soon as it is read. Collective.
+Levels solve_arcs(const Design& design, Bank sketched, bool with_coefficients);
+
+}  // namespace randdiag::filter

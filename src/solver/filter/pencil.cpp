@@ -1,0 +1,120 @@
+#include "solver/filter/pencil.hpp"
+
+#include <algorithm>
+
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/linalg/pivoted_qr.hpp"
+
+namespace randdiag::filter {
+namespace {
+
+using Dense = LocalMatrix<Complex>;
+
+/// A pair of the pencil that is no eigenpair of U has a residual of about a bin, and coefficients
+/// of about 1 / floor. True ones have about floor and 1.
+constexpr double largest_residual = 1e-5;
+constexpr double largest_coefficients = 1e6;
+/// Closer phases are one eigenvalue, for which any independent vectors will do.
+constexpr double same_phase = 2e-15;
+
+/// The sketches P of the filtered vectors, and A of (exp(i·centre)·U − 1) times them, in bins.
+struct Pencil {
+  Dense p;
+  Dense a;
+};
+
+double centre_of(const Design& design) { return static_cast<double>(design.core - 1) / 2; }
+
+Pencil pencil_of(const Design& design, View<const Complex> bins) {
+  const Index rows = design.sketch_rows;
+  const Index lanes = design.lanes;
+  Pencil pencil{{rows, design.pencil_bins() * lanes}, {rows, design.pencil_bins() * lanes}};
+  for (Index bin = 0; bin < design.pencil_bins(); ++bin) {
+    const double distance = centre_of(design) - static_cast<double>(bin - design.margin);
+    const Complex change = turn_minus_one(distance * design.bin_width());
+    const Complex of_value = change / design.bin_width();
+    const Complex of_difference = (1.0 + change) / design.bin_width();
+    for (Index i = 0; i < rows; ++i) {
+      // A held-out lane stays zero, and so gets no coefficients.
+      for (Index j = bin * lanes; j < bin * lanes + design.fitted_lanes(); ++j) {
+        pencil.p(i, j) = bins(j, i);
+        pencil.a(i, j) = of_value * bins(j, i) + of_difference * bins(j, rows + i);
+      }
+    }
+  }
+  return pencil;
+}
+
+double offset_of(const Design& design, Complex eigenvalue) {
+  return centre_of(design) - std::arg(1.0 + eigenvalue * design.bin_width()) / design.bin_width();
+}
+
+/// LAPACK would divide by the rounding error between equal eigenvalues, and give parallel vectors.
+void triangular_eigenvector(View<const Complex> triangle, Index k, double least_gap, std::span<Complex> x) {
+  x[k] = 1;
+  for (Index j = k; j >= 0; --j) {
+    if (j < k) {
+      const Complex gap = triangle(k, k) - triangle(j, j);
+      x[j] = std::abs(gap) > least_gap ? x[j] / gap : 0;
+    }
+    for (Index i = 0; i < j; ++i) x[i] += triangle(i, j) * x[j];
+  }
+  const double length = std::sqrt(sum_of_squares(x));
+  for (Complex& entry : x) entry /= length;
+}
+
+/// The places on the diagonal whose eigenvalues the arc reports, in order.
+std::vector<Index> in_core(const Design& design, View<const Complex> triangle) {
+  std::vector<std::pair<double, Index>> found;
+  for (Index k = 0; k < triangle.rows; ++k) {
+    const double offset = offset_of(design, triangle(k, k));
+    if (offset > -1 && offset < static_cast<double>(design.core)) found.emplace_back(offset, k);
+  }
+  std::ranges::sort(found);
+  std::vector<Index> places;
+  places.reserve(found.size());
+  for (const auto& [offset, k] : found) places.push_back(k);
+  return places;
+}
+
+}  // namespace
+
+ArcPairs solve_pencil(const Design& design, View<const Complex> bins) {
+  const Pencil pencil = pencil_of(design, bins);
+  const PivotedQr qr{pencil.p.clone()};
+  // A pair is judged by the rows that are left over.
+  const Index rank = std::min(qr.rank(design.floor), design.sketch_rows - 4);
+  if (rank == 0) return {};
+  const Dense inverse = qr.inverse(rank);
+  Dense image = product(Op::none, pencil.a, Op::none, inverse);
+  qr.rotate(rank, image);
+  const View<Complex> triangle = image.view().part({0, rank}, {0, rank});
+  const Dense schur_vectors = schur(triangle);
+
+  const std::vector<Index> places = in_core(design, triangle);
+  Dense small{rank, std::ssize(places)};
+  for (Index k = 0; k < small.columns(); ++k) {
+    triangular_eigenvector(triangle, places[k], same_phase / design.bin_width(), small.view().column(k));
+  }
+  small = product(Op::none, schur_vectors, Op::none, small);
+  const Dense residuals = product(Op::none, image.view().part({rank, image.rows() - rank}, {0, rank}), Op::none, small);
+  Dense coefficients = product(Op::none, inverse, Op::none, small);
+
+  ArcPairs pairs;
+  for (Index k = 0; k < small.columns(); ++k) {
+    const std::span<const Complex> column = coefficients.view().column(k);
+    if (!(std::sqrt(sum_of_squares(residuals.view().column(k))) < largest_residual &&
+          std::sqrt(sum_of_squares(column)) < largest_coefficients)) {
+      continue;
+    }
+    const Index kept = std::ssize(pairs.offsets);
+    if (kept < k) std::ranges::copy(column, &coefficients(0, kept));
+    pairs.offsets.push_back(offset_of(design, triangle(places[k], places[k])));
+  }
+  pairs.coefficients = Dense{coefficients.view().column_range({0, std::ssize(pairs.offsets)})};
+  if (design.holds_out) pairs.sketches = product(Op::none, pencil.p, Op::none, pairs.coefficients);
+  return pairs;
+}
+
+}  // namespace randdiag::filter

@@ -1,0 +1,145 @@
+#include "solver/filter/saved.hpp"
+
+#include "randdiag/core/json.hpp"
+
+// Notes are JSON, which gives every finite double back exactly.
+namespace randdiag::filter {
+namespace {
+
+/// Raise it with any change to the series, the sketch, the taper or the layout of a bank.
+constexpr int format = 1;
+
+constexpr std::string_view attempt_part = "filter-attempt";
+constexpr std::string_view levels_part = "filter-levels";
+constexpr std::string_view states_part = "filter-states";
+constexpr std::string_view sketch_part = "filter-sketch";
+constexpr std::string_view vectors_part = "filter-bank";
+
+std::string slice_part(Index number) { return fmt::format("filter-slice-{}", number); }
+
+template <class AnyDesign, class Visit>
+void for_each_field(AnyDesign& design, Visit visit) {
+  visit("lanes", design.lanes);
+  visit("holds_out", design.holds_out);
+  visit("bins", design.bins);
+  visit("folds", design.folds);
+  visit("sharpness", design.sharpness);
+  visit("core", design.core);
+  visit("margin", design.margin);
+  visit("sketch_rows", design.sketch_rows);
+  visit("floor", design.floor);
+  visit("first_arc", design.arcs.first);
+  visit("arcs", design.arcs.size);
+}
+
+using Notes = nlohmann::json;
+
+Notes notes_for(const Design& design, Notes more = Notes::object()) {
+  more["format"] = format;
+  for_each_field(design, [&](const char* name, const auto& field) { more["design"][name] = field; });
+  return more;
+}
+
+struct Loaded {
+  Notes notes;
+  Matrix matrix;
+};
+
+/// The part, if its notes hold all of `expected`.
+std::optional<Loaded> load(Progress* progress, std::string_view name, const Grid& grid, const Notes& expected) {
+  std::optional<Progress::Part> part = progress != nullptr ? progress->load(name, grid) : std::nullopt;
+  if (!part) return std::nullopt;
+  Notes notes = Notes::parse(part->notes);
+  if (notes.at("format") > format) {
+    reject("the checkpoint is of a newer version of randdiag; use that one, or another folder");
+  }
+  for (const auto& item : expected.items()) {
+    if (notes.at(item.key()) != item.value()) return std::nullopt;
+  }
+  return Loaded{std::move(notes), std::move(part->matrix)};
+}
+
+}  // namespace
+
+void Saved::save(const Attempt& attempt) const {
+  if (progress_ == nullptr) return;
+  const Notes notes = notes_for(attempt.design, {{"applications", attempt.applications}, {"passes", attempt.passes}, {"last_error", std::min(attempt.last_error, 1.0)}});
+  progress_->save(attempt_part, notes.dump(), Matrix{vector_grid_, 0, 0});
+}
+
+std::optional<Attempt> Saved::attempt() const {
+  const std::optional<Loaded> part = load(progress_, attempt_part, vector_grid_, Notes::object());
+  if (!part) return std::nullopt;
+  const Notes& notes = part->notes;
+  Attempt attempt{{}, notes.at("applications"), notes.at("passes"), notes.at("last_error")};
+  for_each_field(attempt.design, [&](const char* name, auto& field) { notes.at("design").at(name).get_to(field); });
+  return attempt;
+}
+
+void Saved::stop(const Design& design, const Pass& pass, Index steps, const Matrix& states,
+                 const std::optional<Bank>& sketch, const std::optional<Bank>& vectors) const {
+  const std::string notes = notes_for(design, {{"with_sketch", pass.with_sketch}, {"first_bin", pass.bins.first}, {"bins", pass.bins.size}, {"steps", steps}}).dump();
+  drop_pass();
+  if (sketch) progress_->save(sketch_part, notes, sketch->slots());
+  if (vectors) progress_->save(vectors_part, notes, vectors->slots());
+  progress_->save(states_part, notes, states);
+  progress_->stop(fmt::format("after step {} of {} of a series", steps, design.steps()));
+}
+
+std::optional<StoppedPass> Saved::stopped_pass(const Design& design, const std::function<bool(const Pass&)>& is_of_use) const {
+  std::optional<Loaded> states = load(progress_, states_part, vector_grid_, notes_for(design));
+  if (!states) return std::nullopt;
+  const Notes& notes = states->notes;
+  StoppedPass stopped{{notes.at("with_sketch"), {notes.at("first_bin"), notes.at("bins")}}, notes.at("steps"), std::move(states->matrix)};
+  const auto take = [&](std::string_view name, const Grid& grid, std::optional<Matrix>& slots) {
+    std::optional<Loaded> bank = load(progress_, name, grid, notes);
+    if (bank) slots = std::move(bank->matrix);
+    return bank.has_value();
+  };
+  if (!is_of_use(stopped.pass) ||
+      (stopped.pass.with_sketch && !take(sketch_part, sketch_grid_, stopped.sketch_slots)) ||
+      (stopped.pass.bins.size > 0 && !take(vectors_part, vector_grid_, stopped.vector_slots))) {
+    return std::nullopt;
+  }
+  progress_->count_as_resumed();
+  return stopped;
+}
+
+void Saved::drop_pass() const {
+  if (progress_ == nullptr) return;
+  for (const std::string_view name : {states_part, sketch_part, vectors_part}) progress_->drop(name);
+}
+
+void Saved::save(const Levels& levels) const {
+  if (progress_ == nullptr) return;
+  Notes notes = notes_for(levels.design);
+  for (const Level& level : levels.list) {
+    notes["arcs"].push_back(level.arc);
+    notes["offsets"].push_back(level.offset);
+  }
+  progress_->save(levels_part, notes.dump(), levels.coefficients.value());
+}
+
+std::optional<Levels> Saved::levels(const Design& design) const {
+  std::optional<Loaded> part = load(progress_, levels_part, sketch_grid_, notes_for(design));
+  if (!part) return std::nullopt;
+  Levels levels{design, {}, std::move(part->matrix)};
+  const Notes& arcs = part->notes.at("arcs");
+  for (std::size_t k = 0; k < arcs.size(); ++k) levels.list.push_back({arcs[k], part->notes.at("offsets")[k]});
+  progress_->count_as_resumed();
+  return levels;
+}
+
+void Saved::save_slice(const Design& design, Index number, Index first, const Matrix& vectors) const {
+  if (progress_ == nullptr) return;
+  progress_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), vectors);
+}
+
+std::optional<Matrix> Saved::slice(const Design& design, Index number, Index first, const Grid& grid) const {
+  std::optional<Loaded> part = load(progress_, slice_part(number), grid, notes_for(design, {{"first", first}}));
+  if (!part) return std::nullopt;
+  progress_->count_as_resumed();
+  return std::move(part->matrix);
+}
+
+}  // namespace randdiag::filter
