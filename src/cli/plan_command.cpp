@@ -39,6 +39,10 @@ Table table_of(const JobPlan& plan) {
   const Placement& place = plan.placement;
   Table table{
       {"matrix", describe(plan.source)},
+      {"method",
+       place.route.method == Method::filter
+           ? fmt::format("filter, with {} series if the spectrum is even", place.route.slices)
+           : "dense"},
       {"nodes", fmt::format("{} (at least {}), of {} cores and {}", place.nodes, plan.fewest_nodes,
                             plan.cores_per_node, format_bytes(plan.bytes_per_node))},
       {"layout", describe_layout({.ranks = place.ranks(),

@@ -21,6 +21,15 @@ const Request& validated(const Run& run, const Request& request) {
   return request;
 }
 
+Options solver_options_of(const Run& run, const Request& request, double period) {
+  Options options = with_near_as_phase(solver_options_of(request), period);
+  if (options.method == Method::automatic && request.checkpoint &&
+      holds_dense_solve(run.ranks(), *request.checkpoint)) {
+    options.method = Method::dense;
+  }
+  return options;
+}
+
 /// One solve, whose construction refuses all that can be refused before the work.
 class Solve {
  public:
@@ -34,9 +43,10 @@ class Solve {
                  .period = request.period.value_or(source_.facts().period),
                  .kept = kept_vectors(request, source_.facts().size()),
                  .outputs = solve_files(request, source_.facts(), observing_)},
-        options_{with_near_as_phase(request.solver, summary_.period)},
+        options_{solver_options_of(run, request, summary_.period)},
         route_{require_route(source_.facts(), options_, run.grid(), run.memory(),
-                             bytes_beside_route(source_.facts(), observing_))},
+                             bytes_beside_route(source_.facts(), observing_),
+                             !observing_.needs_one_slice())},
         staged_{run.ranks(), summary_.outputs, source_.facts().inputs, request.force,
                 room_for_checkpoint(request.checkpoint,
                                     checkpoint_bytes(source_.facts(), request.solver, route_))},
@@ -54,19 +64,16 @@ class Solve {
     summary_.solver = pairs.report;
     summary_.resumed = checkpoint_ ? checkpoint_->resumed() : 0;
     warn_of_outcome(pairs.report);
-    const Spectrum spectrum = pairs.spectrum(source_.facts().basis);
-    const std::vector<double> energies =
-        quasienergies_of(spectrum, pairs.report.phases, summary_.period);
     summary_.data.eigenvalues = pairs.values;
-    if (pairs.report.unitary) summary_.data.quasienergies = energies;
+    if (pairs.report.unitary) summary_.data.quasienergies = quasienergies_of(pairs);
 
-    const Slice slice{0, pairs.vectors};
+    observe(pairs);
     timed(summary_.observables_seconds, [&] {
-      observing_.take(spectrum, slice, energies, staged_);
-      summary_.observables = observing_.finish(spectrum, summary_.data.observables);
+      summary_.observables =
+          observing_.finish(pairs.spectrum(source_.facts().basis), summary_.data.observables);
     });
     if (!summary_.outputs.empty()) run_.phase("writing the results");
-    timed(summary_.output_seconds, [&] { outputs_.take(spectrum, slice); });
+    write(pairs);
     summary_.run = run_.facts();
     if (request_.output) summary_.data.report = report_json(summary_);
     timed(summary_.output_seconds, [&] {
@@ -95,18 +102,40 @@ class Solve {
     const Hooks hooks{
         .on_phase = [&](std::string_view name) { run_.phase(name); },
         .on_screened = [&](const Operator& seen,
-                           const Assessment& found) { observing_.examine(seen, found); }};
+                           const Assessment& found) { observing_.examine(seen, found); },
+        .on_slice =
+            [&](const Eigenpairs& some) {
+              observe(some);
+              write(some);
+            }};
     Eigenpairs pairs = checkpoint_ ? checkpoint_->diagonalize(*a, options_, route_, hooks)
                                    : diagonalize(*a, options_, route_, hooks);
     pairs.report.seconds.input += building_seconds;
     return pairs;
   }
 
+  [[nodiscard]] std::vector<double> quasienergies_of(const Eigenpairs& pairs) const {
+    return randdiag::quasienergies_of(pairs.spectrum(source_.facts().basis), pairs.report.phases,
+                                      summary_.period);
+  }
+
+  void observe(const Eigenpairs& pairs) {
+    timed(summary_.observables_seconds, [&] {
+      observing_.take(pairs.spectrum(source_.facts().basis), pairs.slice(), quasienergies_of(pairs),
+                      staged_);
+    });
+  }
+
+  void write(const Eigenpairs& pairs) {
+    timed(summary_.output_seconds,
+          [&] { outputs_.take(pairs.spectrum(source_.facts().basis), pairs.slice()); });
+  }
+
   void warn_of_outcome(const Report& report) {
     run_.warn_of_each(report.warnings);
     if (!report.unitary) warn_of_idle_period(run_, request_);
     if (request_.solver.values_only && request_.solver.check != Check::automatic) {
-      run_.warn("⟦check⟧ has no effect: with ⟦values-only⟧ the check is by traces");
+      run_.warn("⟦check⟧ has no effect: with ⟦values-only⟧ there are no eigenvectors to check");
     }
   }
 

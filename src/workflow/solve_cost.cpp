@@ -4,6 +4,12 @@
 
 namespace randdiag {
 
+Options solver_options_of(const Request& request) {
+  Options options = request.solver;
+  if (options.method == Method::automatic && request.layout.shape) options.method = Method::dense;
+  return options;
+}
+
 Range kept_vectors(const Request& request, Index size) {
   const Index count = std::min(size, request.solver.count.value_or(size));
   return request.solver.values_only ? Range{} : request.keep.value_or(Keep{}).within(count);

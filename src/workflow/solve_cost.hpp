@@ -6,6 +6,9 @@
 // What a solve takes beside its route. `solve` asks for just what `plan` gives. Not collective.
 namespace randdiag {
 
+/// The request's, in which a ⟦grid⟧ asks for the dense method.
+Options solver_options_of(const Request& request);
+
 /// The eigenvectors that go to the files.
 Range kept_vectors(const Request& request, Index size);
 

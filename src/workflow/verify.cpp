@@ -71,8 +71,7 @@ class ValueCheck {
       : run_{run},
         tolerance_{request.solver.tolerance},
         options_{fresh_options(request, source, result)},
-        route_{choose_route(source, options_,
-                            {run.grid().shape(), run.grid().block(), run.memory().per_rank()})},
+        route_{choose_route(source, options_, resources_on(run.grid(), run.memory().per_rank()))},
         always_solves_{options_.near || source.size() <= always_solved_up_to ||
                        request.solver.check == Check::exact ||
                        (route_.method == Method::filter && route_.fits())} {}

@@ -24,13 +24,15 @@ struct Miss {
 
 double mean_gain(const Levels& levels, Range some) {
   double sum = 0;
-  for (Index k = some.first; k < some.end(); ++k) sum += std::pow(levels.list[wrapped(k, levels.count())].gain, 2);
+  for (Index k = some.first; k < some.end(); ++k)
+    sum += std::pow(levels.list[wrapped(k, levels.count())].gain, 2);
   return std::sqrt(sum / static_cast<double>(some.size));
 }
 
 class Solver {
  public:
-  Solver(const Operator& a, const Options& options, const Route& route, const Hooks& hooks, Report report, const Limits& limits)
+  Solver(const Operator& a, const Options& options, const Route& route, const Hooks& hooks,
+         Report report, const Limits& limits)
       : a_{a},
         ranks_{a.grid().all()},
         options_{options},
@@ -40,7 +42,7 @@ class Solver {
         key_{report.seed},
         planner_{a.facts(), options, resources_},
         grids_{a.grid()},
-        saved_{hooks.progress, grids_.fine, grids_.wide},
+        saved_{hooks.keeper, grids_.fine, grids_.wide},
         passes_{a, grids_, saved_, key_, planner_.batch()},
         pairs_{{}, {a.grid(), a.size(), 0}, std::move(report)} {}
 
@@ -53,16 +55,20 @@ class Solver {
       const Survey survey = survey_density(a_, key_);
       attempt_.applications = survey.applications;
       if (!(survey.density.peak({0, 2 * std::numbers::pi}) <= highest_density)) {
-        return give_up(Failure::internal, "much of it is one degenerate level, or lies within a very narrow arc");
+        return give_up(Failure::internal,
+                       "much of it is one degenerate level, or lies within a very narrow arc");
       }
       attempt_.design = planner_.design_for(survey.density);
       ranks_.broadcast(attempt_.design);
     }
     for (std::string cause = "it is crowded";;) {
       Design& design = attempt_.design;
-      if (design.lanes > most_lanes || ranks_.any(planner_.work(design) > limits_.work)) return give_up(Failure::internal, cause);
+      if (design.lanes > most_lanes || ranks_.any(planner_.work(design) > limits_.work))
+        return give_up(Failure::internal, cause);
       if (ranks_.any(planner_.least_bytes(design) > resources_.bytes)) {
-        return give_up(Failure::resources, fmt::format("{}, and to go on it needs {} on each rank", cause, format_bytes(planner_.least_bytes(design))));
+        return give_up(Failure::resources,
+                       fmt::format("{}, and to go on it needs {} on each rank", cause,
+                                   format_bytes(planner_.least_bytes(design))));
       }
       const std::optional<Miss> miss = try_design();
       if (!miss) return std::move(pairs_);
@@ -81,7 +87,8 @@ class Solver {
     report.method = Method::filter;
     report.backend = Backend::lapack;
     report.seconds.solve += lap();
-    if (hooks_.on_screened) hooks_.on_screened(a_, {report.norm, report.structure, defect / 2, defect});
+    if (hooks_.on_screened)
+      hooks_.on_screened(a_, {report.norm, report.structure, defect / 2, defect});
     report.seconds.input += lap();
   }
 
@@ -116,8 +123,10 @@ class Solver {
     const Range all = design.bins_of(design.arcs);
     if (options_.values_only) return {};
     if (slots() >= Band{design, all}.slots()) return all;
-    const Index before_cut = wrapped(design.bins / 2 - all.first, design.bins) - 4 * design.pencil_bins();
-    const bool starts_at_cut = design.is_cyclic() || (!options_.near && before_cut > 0 && before_cut < all.size);
+    const Index before_cut =
+        wrapped(design.bins / 2 - all.first, design.bins) - 4 * design.pencil_bins();
+    const bool starts_at_cut =
+        design.is_cyclic() || (!options_.near && before_cut > 0 && before_cut < all.size);
     return {all.first + (starts_at_cut ? before_cut : 0), Band::widest(design, slots())};
   }
 
@@ -128,14 +137,17 @@ class Solver {
     const bool are_saved = levels.has_value();
     if (!are_saved) {
       const Range bins = first_bins();
-      Banks banks = run_pass({true, bins}, [&](const Band& band) { return resources_.takes_slices || band.holds(bins); });
+      Banks banks = run_pass({true, bins}, [&](const Band& band) {
+        return resources_.takes_slices || band.holds(bins);
+      });
       bank = std::move(banks.vectors);
       hooks_.announce(fmt::format("{} arcs", design.arcs.size));
       levels = solve_arcs(design, std::move(banks.sketch).value(), !options_.values_only);
       if (limits_.tamper) limits_.tamper(*levels);
     }
     if (levels->count() != a_.size() && (!options_.near || design.is_cyclic())) {
-      return Miss{fmt::format("{} lanes found {} of its {} eigenvalues", design.lanes, levels->count(), a_.size())};
+      return Miss{fmt::format("{} lanes found {} of its {} eigenvalues", design.lanes,
+                              levels->count(), a_.size())};
     }
     Range wanted = wanted_levels(*levels, options_, a_.size());
     ranks_.broadcast(wanted);
@@ -165,7 +177,10 @@ class Solver {
       }
     }
     if (wanted.size == 0) return Miss{"few eigenvalues are near that quasienergy", true};
-    if (std::getenv("DEBUG") && ranks_.is_root()) fmt::print(stderr, "lanes {} bins {} arcs {} rows {} steps {} gain {:.2f}\n", design.lanes, design.bins, design.arcs.size, design.sketch_rows, design.steps(), mean_gain(levels, wanted));
+    if (std::getenv("DEBUG") && ranks_.is_root())
+      fmt::print(stderr, "lanes {} bins {} arcs {} rows {} steps {} gain {:.2f}\n", design.lanes,
+                 design.bins, design.arcs.size, design.sketch_rows, design.steps(),
+                 mean_gain(levels, wanted));
     return std::nullopt;
   }
 
@@ -176,14 +191,16 @@ class Solver {
     pairs_.values.clear();
     for (Index k = wanted.first; k < wanted.end(); ++k) {
       report.phases.push_back(reported_phase(levels, k));
-      pairs_.values.push_back(static_cast<Complex>(std::polar(1.0L, -levels.design.phase_at(levels.position(k)))));
+      pairs_.values.push_back(
+          static_cast<Complex>(std::polar(1.0L, -levels.design.phase_at(levels.position(k)))));
     }
     ranks_.broadcast(report.phases);
     ranks_.broadcast(pairs_.values);
   }
 
   /// The vectors from level `first` on, from `bank` if it has them, or else from another series.
-  Matrix next_slice(const Levels& levels, const Blocks& blocks, Index first, std::optional<Bank> bank) {
+  Matrix next_slice(const Levels& levels, const Blocks& blocks, Index first,
+                    std::optional<Bank> bank) {
     const auto has_some = [&](const Band& band) { return blocks.slice_in(band, first).size > 0; };
     if (!bank || !has_some(bank->band())) {
       bank.reset();
@@ -191,7 +208,8 @@ class Solver {
     }
     const Range slice = blocks.slice_in(bank.value().band(), first);
     const Index done = first - blocks.wanted().first;
-    hooks_.announce(fmt::format("eigenvectors {} to {} of {}", done + 1, done + slice.size, blocks.wanted().size));
+    hooks_.announce(fmt::format("eigenvectors {} to {} of {}", done + 1, done + slice.size,
+                                blocks.wanted().size));
     return form_vectors(levels, blocks, slice, std::move(*bank), grids_.tall);
   }
 
@@ -201,9 +219,12 @@ class Solver {
     SliceCheck check{a_, options_.check, wanted.size, key_};
     for (Index number = 0;; ++number) {
       const Index first = pairs_.first_vector = check.seen();
-      std::optional<Matrix> earlier = bank ? std::nullopt : saved_.slice(design, number, first, grids_.tall);
+      std::optional<Matrix> earlier =
+          bank ? std::nullopt : saved_.slice(design, number, first, grids_.tall);
       const bool is_new = !earlier;
-      pairs_.vectors = is_new ? next_slice(levels, blocks, wanted.first + first, std::exchange(bank, {})) : std::move(*earlier);
+      pairs_.vectors =
+          is_new ? next_slice(levels, blocks, wanted.first + first, std::exchange(bank, {}))
+                 : std::move(*earlier);
       const Index width = pairs_.vectors.columns();
       pairs_.report.seconds.solve += lap();
       hooks_.announce("check");
@@ -214,7 +235,8 @@ class Solver {
       const double error = ranks_.max(deciding_error(pairs_.report.error, check.seen()));
       if (number == 0 && is_new && is_worth_repairing(error)) {
         pairs_.vectors = {a_.grid(), a_.size(), 0};
-        return Miss{fmt::format("with {} lanes its eigenvectors have an error of {:.1e}", design.lanes, error)};
+        return Miss{fmt::format("with {} lanes its eigenvectors have an error of {:.1e}",
+                                design.lanes, error)};
       }
       judge(error);
       if (width < wanted.size && is_new) {
@@ -237,16 +259,20 @@ class Solver {
   bool is_worth_repairing(double error) {
     const double before = std::exchange(attempt_.last_error, error);
     if (!(error <= ok_error)) return true;
-    return error > guarantee(a_.size()) && error < 0.7 * before && attempt_.design.lanes < most_lanes &&
+    return error > guarantee(a_.size()) && error < 0.7 * before &&
+           attempt_.design.lanes < most_lanes &&
            !ranks_.any(planner_.least_bytes(with_more_lanes(attempt_.design)) > resources_.bytes);
   }
 
   void judge(double error) const {
     if (error <= options_.tolerance) return;
-    throw Error{Failure::internal,
-                fmt::format("the relative error {:.1e} is above the tolerance {:g}: {}", error, options_.tolerance,
-                            error <= ok_error ? "rounding allows no less; raise ⟦tolerance⟧"
-                                              : "the filter lost a slice; try another ⟦seed⟧, and report this circuit")};
+    throw Error{
+        Failure::internal,
+        fmt::format("the relative error {:.1e} is above the tolerance {:g}: {}", error,
+                    options_.tolerance,
+                    error <= ok_error
+                        ? "rounding allows no less; raise ⟦tolerance⟧"
+                        : "the filter lost a slice; try another ⟦seed⟧, and report this circuit")};
   }
 
   std::optional<Miss> accept() {
@@ -255,7 +281,10 @@ class Solver {
     judge(error);
     report.status = status_of(error);
     if (report.status == Status::approximate) {
-      report.warnings.push_back(fmt::format("the relative error is {:.1e}: a late slice of the spectrum is crowded; try another ⟦seed⟧", error));
+      report.warnings.push_back(
+          fmt::format("the relative error is {:.1e}: a late slice of the spectrum is crowded; try "
+                      "another ⟦seed⟧",
+                      error));
     }
     report.applications = attempt_.applications;
     report.passes = attempt_.passes;
@@ -281,8 +310,9 @@ class Solver {
 
 }  // namespace
 
-std::variant<Eigenpairs, Unresolved> solve(const Operator& a, const Options& options, const Route& route,
-                                           const Hooks& hooks, Report report, const Limits& limits) {
+std::variant<Eigenpairs, Unresolved> solve(const Operator& a, const Options& options,
+                                           const Route& route, const Hooks& hooks, Report report,
+                                           const Limits& limits) {
   return Solver{a, options, route, hooks, std::move(report), limits}.run();
 }
 

@@ -36,7 +36,8 @@ using Notes = nlohmann::json;
 
 Notes notes_for(const Design& design, Notes more = Notes::object()) {
   more["format"] = format;
-  for_each_field(design, [&](const char* name, const auto& field) { more["design"][name] = field; });
+  for_each_field(design,
+                 [&](const char* name, const auto& field) { more["design"][name] = field; });
   return more;
 }
 
@@ -46,8 +47,9 @@ struct Loaded {
 };
 
 /// The part, if its notes hold all of `expected`.
-std::optional<Loaded> load(Progress* progress, std::string_view name, const Grid& grid, const Notes& expected) {
-  std::optional<Progress::Part> part = progress != nullptr ? progress->load(name, grid) : std::nullopt;
+std::optional<Loaded> load(Keeper* keeper, std::string_view name, const Grid& grid,
+                           const Notes& expected) {
+  std::optional<Keeper::Part> part = keeper != nullptr ? keeper->load(name, grid) : std::nullopt;
   if (!part) return std::nullopt;
   Notes notes = Notes::parse(part->notes);
   if (notes.at("format") > format) {
@@ -62,37 +64,48 @@ std::optional<Loaded> load(Progress* progress, std::string_view name, const Grid
 }  // namespace
 
 void Saved::save(const Attempt& attempt) const {
-  if (progress_ == nullptr) return;
-  const Notes notes = notes_for(attempt.design, {{"applications", attempt.applications}, {"passes", attempt.passes}, {"last_error", std::min(attempt.last_error, 1.0)}});
-  progress_->save(attempt_part, notes.dump(), Matrix{vector_grid_, 0, 0});
+  if (keeper_ == nullptr) return;
+  const Notes notes =
+      notes_for(attempt.design, {{"applications", attempt.applications},
+                                 {"passes", attempt.passes},
+                                 {"last_error", std::min(attempt.last_error, 1.0)}});
+  keeper_->save(attempt_part, notes.dump(), Matrix{vector_grid_, 0, 0});
 }
 
 std::optional<Attempt> Saved::attempt() const {
-  const std::optional<Loaded> part = load(progress_, attempt_part, vector_grid_, Notes::object());
+  const std::optional<Loaded> part = load(keeper_, attempt_part, vector_grid_, Notes::object());
   if (!part) return std::nullopt;
   const Notes& notes = part->notes;
   Attempt attempt{{}, notes.at("applications"), notes.at("passes"), notes.at("last_error")};
-  for_each_field(attempt.design, [&](const char* name, auto& field) { notes.at("design").at(name).get_to(field); });
+  for_each_field(attempt.design,
+                 [&](const char* name, auto& field) { notes.at("design").at(name).get_to(field); });
   return attempt;
 }
 
 void Saved::stop(const Design& design, const Pass& pass, Index steps, const Matrix& states,
                  const std::optional<Bank>& sketch, const std::optional<Bank>& vectors) const {
-  const std::string notes = notes_for(design, {{"with_sketch", pass.with_sketch}, {"first_bin", pass.bins.first}, {"bins", pass.bins.size}, {"steps", steps}}).dump();
+  const std::string notes = notes_for(design, {{"with_sketch", pass.with_sketch},
+                                               {"first_bin", pass.bins.first},
+                                               {"bins", pass.bins.size},
+                                               {"steps", steps}})
+                                .dump();
   drop_pass();
-  if (sketch) progress_->save(sketch_part, notes, sketch->slots());
-  if (vectors) progress_->save(vectors_part, notes, vectors->slots());
-  progress_->save(states_part, notes, states);
-  progress_->stop(fmt::format("after step {} of {} of a series", steps, design.steps()));
+  if (sketch) keeper_->save(sketch_part, notes, sketch->slots());
+  if (vectors) keeper_->save(vectors_part, notes, vectors->slots());
+  keeper_->save(states_part, notes, states);
+  keeper_->stop(fmt::format("after step {} of {} of a series", steps, design.steps()));
 }
 
-std::optional<StoppedPass> Saved::stopped_pass(const Design& design, const std::function<bool(const Pass&)>& is_of_use) const {
-  std::optional<Loaded> states = load(progress_, states_part, vector_grid_, notes_for(design));
+std::optional<StoppedPass> Saved::stopped_pass(
+    const Design& design, const std::function<bool(const Pass&)>& is_of_use) const {
+  std::optional<Loaded> states = load(keeper_, states_part, vector_grid_, notes_for(design));
   if (!states) return std::nullopt;
   const Notes& notes = states->notes;
-  StoppedPass stopped{{notes.at("with_sketch"), {notes.at("first_bin"), notes.at("bins")}}, notes.at("steps"), std::move(states->matrix)};
+  StoppedPass stopped{{notes.at("with_sketch"), {notes.at("first_bin"), notes.at("bins")}},
+                      notes.at("steps"),
+                      std::move(states->matrix)};
   const auto take = [&](std::string_view name, const Grid& grid, std::optional<Matrix>& slots) {
-    std::optional<Loaded> bank = load(progress_, name, grid, notes);
+    std::optional<Loaded> bank = load(keeper_, name, grid, notes);
     if (bank) slots = std::move(bank->matrix);
     return bank.has_value();
   };
@@ -101,44 +114,48 @@ std::optional<StoppedPass> Saved::stopped_pass(const Design& design, const std::
       (stopped.pass.bins.size > 0 && !take(vectors_part, vector_grid_, stopped.vector_slots))) {
     return std::nullopt;
   }
-  progress_->count_as_resumed();
+  keeper_->count_as_resumed();
   return stopped;
 }
 
 void Saved::drop_pass() const {
-  if (progress_ == nullptr) return;
-  for (const std::string_view name : {states_part, sketch_part, vectors_part}) progress_->drop(name);
+  if (keeper_ == nullptr) return;
+  for (const std::string_view name : {states_part, sketch_part, vectors_part}) keeper_->drop(name);
 }
 
 void Saved::save(const Levels& levels) const {
-  if (progress_ == nullptr) return;
+  if (keeper_ == nullptr) return;
   Notes notes = notes_for(levels.design);
   for (const Level& level : levels.list) {
     notes["arcs"].push_back(level.arc);
     notes["offsets"].push_back(level.offset);
   }
-  progress_->save(levels_part, notes.dump(), levels.coefficients.value());
+  keeper_->save(levels_part, notes.dump(), levels.coefficients.value());
 }
 
 std::optional<Levels> Saved::levels(const Design& design) const {
-  std::optional<Loaded> part = load(progress_, levels_part, sketch_grid_, notes_for(design));
+  std::optional<Loaded> part = load(keeper_, levels_part, sketch_grid_, notes_for(design));
   if (!part) return std::nullopt;
   Levels levels{design, {}, std::move(part->matrix)};
   const Notes& arcs = part->notes.at("arcs");
-  for (std::size_t k = 0; k < arcs.size(); ++k) levels.list.push_back({arcs[k], part->notes.at("offsets")[k]});
-  progress_->count_as_resumed();
+  for (std::size_t k = 0; k < arcs.size(); ++k)
+    levels.list.push_back({arcs[k], part->notes.at("offsets")[k]});
+  keeper_->count_as_resumed();
   return levels;
 }
 
-void Saved::save_slice(const Design& design, Index number, Index first, const Matrix& vectors) const {
-  if (progress_ == nullptr) return;
-  progress_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), vectors);
+void Saved::save_slice(const Design& design, Index number, Index first,
+                       const Matrix& vectors) const {
+  if (keeper_ == nullptr) return;
+  keeper_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), vectors);
 }
 
-std::optional<Matrix> Saved::slice(const Design& design, Index number, Index first, const Grid& grid) const {
-  std::optional<Loaded> part = load(progress_, slice_part(number), grid, notes_for(design, {{"first", first}}));
+std::optional<Matrix> Saved::slice(const Design& design, Index number, Index first,
+                                   const Grid& grid) const {
+  std::optional<Loaded> part =
+      load(keeper_, slice_part(number), grid, notes_for(design, {{"first", first}}));
   if (!part) return std::nullopt;
-  progress_->count_as_resumed();
+  keeper_->count_as_resumed();
   return std::move(part->matrix);
 }
 

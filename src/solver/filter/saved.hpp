@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "randdiag/solver/progress.hpp"
+#include "randdiag/solver/keeper.hpp"
 #include "solver/filter/levels.hpp"
 
 namespace randdiag::filter {
@@ -35,22 +35,27 @@ struct StoppedPass {
 };
 
 /// The filter's part of a checkpoint. Each part names its design, and is of use to that one alone.
-/// Without a Progress, nothing is saved or found. Every call is collective.
+/// Without a Keeper, nothing is saved or found. Every call is collective.
 class Saved {
  public:
   /// The grids of the banks of sketches and of vectors.
-  Saved(Progress* progress, Grid sketch_grid, Grid vector_grid)
-      : progress_{progress}, sketch_grid_{std::move(sketch_grid)}, vector_grid_{std::move(vector_grid)} {}
+  Saved(Keeper* keeper, Grid sketch_grid, Grid vector_grid)
+      : keeper_{keeper},
+        sketch_grid_{std::move(sketch_grid)},
+        vector_grid_{std::move(vector_grid)} {}
 
   void save(const Attempt& attempt) const;
   [[nodiscard]] std::optional<Attempt> attempt() const;
 
-  [[nodiscard]] bool is_asked_to_stop() const { return progress_ != nullptr && progress_->is_asked_to_stop(); }
+  [[nodiscard]] bool is_asked_to_stop() const {
+    return keeper_ != nullptr && keeper_->is_asked_to_stop();
+  }
   /// Saves the pass, and throws Failure::stopped.
   void stop(const Design& design, const Pass& pass, Index steps, const Matrix& states,
             const std::optional<Bank>& sketch, const std::optional<Bank>& vectors) const;
   /// If there is one, and `is_of_use` takes it.
-  [[nodiscard]] std::optional<StoppedPass> stopped_pass(const Design& design, const std::function<bool(const Pass&)>& is_of_use) const;
+  [[nodiscard]] std::optional<StoppedPass> stopped_pass(
+      const Design& design, const std::function<bool(const Pass&)>& is_of_use) const;
   void drop_pass() const;
 
   /// Once they are checked.
@@ -59,10 +64,11 @@ class Saved {
 
   /// Slices are numbered from 0.
   void save_slice(const Design& design, Index number, Index first, const Matrix& vectors) const;
-  [[nodiscard]] std::optional<Matrix> slice(const Design& design, Index number, Index first, const Grid& grid) const;
+  [[nodiscard]] std::optional<Matrix> slice(const Design& design, Index number, Index first,
+                                            const Grid& grid) const;
 
  private:
-  Progress* progress_;
+  Keeper* keeper_;
   Grid sketch_grid_;
   Grid vector_grid_;
 };

@@ -37,17 +37,6 @@ fs::path part_file(const CheckpointDirectory& folder, std::string_view phase, In
   return folder.file(fmt::format("{}-columns-{}", phase, writer));
 }
 
-void remove_phase(const Communicator& ranks, const CheckpointDirectory& folder,
-                  std::string_view phase) {
-  ranks.on_root([&] {
-    std::error_code ignored;
-    fs::remove(folder.file(phase), ignored);
-    for (const fs::path& part : folder.files(fmt::format("{}-columns-", phase))) {
-      fs::remove(part, ignored);
-    }
-  });
-}
-
 void write_parts(const CheckpointDirectory& folder, std::string_view phase, std::uint64_t stamp,
                  const Matrix& matrix) {
   const Communicator& ranks = matrix.grid().all();
@@ -96,6 +85,17 @@ bool read_panel(const CheckpointDirectory& folder, std::string_view phase, const
 }
 
 }  // namespace
+
+void remove_phase(const Communicator& ranks, const CheckpointDirectory& folder,
+                  std::string_view phase) {
+  ranks.on_root([&] {
+    std::error_code ignored;
+    fs::remove(folder.file(phase), ignored);
+    for (const fs::path& part : folder.files(fmt::format("{}-columns-", phase))) {
+      fs::remove(part, ignored);
+    }
+  });
+}
 
 void save_phase(const CheckpointDirectory& folder, std::string_view phase, std::string_view notes,
                 const Matrix& matrix) {

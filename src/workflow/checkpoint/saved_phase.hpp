@@ -22,6 +22,10 @@ struct SavedPhase {
 void save_phase(const CheckpointDirectory& folder, std::string_view phase, std::string_view notes,
                 const Matrix& matrix);
 
+/// Collective.
+void remove_phase(const Communicator& ranks, const CheckpointDirectory& folder,
+                  std::string_view phase);
+
 /// Whether the phase was finished once, sound or not. Collective.
 bool has_phase(const Communicator& ranks, const CheckpointDirectory& folder,
                std::string_view phase);

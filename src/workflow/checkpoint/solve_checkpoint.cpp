@@ -1,5 +1,6 @@
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 
+#include "randdiag/solver/keeper.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "randdiag/solver/report_json.hpp"
 #include "randdiag/workflow/stop_request.hpp"
@@ -81,7 +82,56 @@ bool bring_up_to_date(Report& report, Run& run, const Source& source) {
 
 }  // namespace
 
+class SolveCheckpoint::FilterKeeper final : public Keeper {
+ public:
+  explicit FilterKeeper(SolveCheckpoint& owner)
+      : owner_{owner}, run_{owner.run_}, folder_{owner.folder_} {}
+
+  void save(std::string_view name, const std::string& notes, const Matrix& matrix) override {
+    try {
+      save_phase(folder_, name, notes, matrix);
+    } catch (const Error& error) {
+      run_.warn(fmt::format("the checkpoint lacks {}: {}", name, error.what()));
+    }
+  }
+
+  std::optional<Part> load(std::string_view name, const Grid& grid) override {
+    if (!has_phase(run_.ranks(), folder_, name)) return std::nullopt;
+    std::optional<SavedPhase> saved = load_phase(grid, folder_, name);
+    if (saved) return Part{std::move(saved->notes), std::move(saved->matrix)};
+    run_.warn(fmt::format("{} in the checkpoint is damaged, so it is computed again", name));
+    return std::nullopt;
+  }
+
+  void drop(std::string_view name) override { remove_phase(run_.ranks(), folder_, name); }
+  void count_as_resumed() override { ++owner_.resumed_; }
+  bool is_asked_to_stop() override { return run_.ranks().any(stop_requested()); }
+  void stop(std::string_view when) override { owner_.stop_if_requested(when); }
+
+ private:
+  SolveCheckpoint& owner_;
+  Run& run_;
+  const CheckpointDirectory& folder_;
+};
+
+bool holds_dense_solve(const Communicator& ranks, const fs::path& folder) {
+  std::error_code ignored;
+  return ranks.any(ranks.is_root() && fs::exists(folder / "hermitian.record", ignored));
+}
+
 double checkpoint_bytes(const SourceFacts& source, const Options& options, const Route& route) {
+  if (route.method == Method::filter) {
+    // A stopped series is no larger than it is in memory, and is dropped once it has ended.
+    const double ranks = route.resources.shape.rows * route.resources.shape.columns;
+    const auto count = static_cast<double>(options.count.value_or(source.size()));
+    const double vectors =
+        options.values_only ? 0
+                            : (sizeof(Complex) * static_cast<double>(source.size()) + 72) * count;
+    const double series = ranks * route.reserved_bytes;
+    return (route.slices > 1 ? vectors + series : std::max(vectors, series)) + 100 * count +
+           static_cast<double>(source.identity.size()) +
+           4096 * (ranks + 1) * static_cast<double>(route.slices + 6);
+  }
   const auto n = static_cast<double>(source.size());
   const double matrices = std::min(source.kept_matrices, 1.0) + (route.expects_vectors ? 1 : 0) +
                           (options.values_only ? 0 : 1);
@@ -141,7 +191,11 @@ Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, cons
     const Json notes{{"mu", m.mu}, {"backend", name_of(m.backend)}, {"values", m.values}};
     save(hermitian, notes.dump(), m.vectors);
   };
+  FilterKeeper keeper{*this};
+  hooks.keeper = &keeper;
   Eigenpairs pairs = randdiag::diagonalize(a, options, route, hooks);
+  // Slices are in the checkpoint already.
+  if (pairs.first_vector > 0) return pairs;
   save({"eigenpairs", "the eigenpairs"}, notes_of(pairs, finished_ + 1), pairs.vectors);
   return pairs;
 }

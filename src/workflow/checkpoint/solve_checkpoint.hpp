@@ -15,9 +15,12 @@ namespace randdiag {
 /// The most that a solve by this route leaves in its checkpoint folder.
 double checkpoint_bytes(const SourceFacts& source, const Options& options, const Route& route);
 
-/// `solve --checkpoint`: keeps the matrix if it is costly to get again, the Hermitian solve, and
-/// the checked eigenpairs. Every call is collective. After a stop request, those that end a phase
-/// throw Failure::stopped on every rank.
+/// Whether the folder has the finished phase of a dense solve. Collective.
+bool holds_dense_solve(const Communicator& ranks, const std::filesystem::path& folder);
+
+/// `solve --checkpoint`: keeps the matrix if it is costly to get again, the Hermitian solve or the
+/// filter's progress, and the checked eigenpairs. Every call is collective. After a stop request,
+/// those that end a phase throw Failure::stopped on every rank.
 class SolveCheckpoint {
  public:
   /// The `options` are the user's. Throws Failure::bad_input if the folder is another run's.
@@ -37,6 +40,7 @@ class SolveCheckpoint {
 
  private:
   struct Phase;
+  class FilterKeeper;
 
   [[nodiscard]] std::optional<SavedPhase> load(const Phase& phase);
   /// A failure to write costs the run only its checkpoint.

@@ -56,17 +56,22 @@ Groups choose_groups(const Run& run, const Study& study) {
   const double beside = arrays + study.result_bytes() / ranks;
   Groups groups{
       {}, !requested, run.grid().block(), usable_share * run.memory().per_rank() - beside};
+  const int threads = resources_on(run.grid()).threads;
   double most_bytes = 0;
   Index largest = 0;
   for (Index point = 0; point < study.point_count(); ++point) {
     const ModelFacts& facts = study.facts(point);
-    const auto bytes = [&](int group) {
-      const Resources resources{default_grid_shape(group), groups.block, groups.bytes};
-      return choose_route(facts, study.request().solver, resources).certain_bytes;
+    const auto route = [&](int group) {
+      // Each slice costs a series, so a larger group is better, while there is one.
+      return study.route(point, {default_grid_shape(group), groups.block, groups.bytes, threads,
+                                 requested || group == ranks});
     };
+    const auto bytes = [&](int group) { return route(group).certain_bytes; };
     const auto fits = [&](int group) {
-      return bytes(group) <= groups.bytes && within_32_bits(facts.size(), default_grid_shape(group),
-                                                            groups.block, Backend::automatic);
+      return bytes(group) <= groups.bytes &&
+             (route(group).method == Method::filter ||
+              within_32_bits(facts.size(), default_grid_shape(group), groups.block,
+                             Backend::automatic));
     };
     int group = requested.value_or(1);
     while (!requested && group < ranks && !fits(group)) ++group;

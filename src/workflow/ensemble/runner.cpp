@@ -70,7 +70,7 @@ class Runner {
     for (Index point = 0; point < study_.point_count(); ++point) {
       const Resources resources{default_grid_shape(groups_.smallest[point]), groups_.block,
                                 groups_.bytes};
-      work_.push_back(choose_route(study_.facts(point), study_.request().solver, resources).work);
+      work_.push_back(study_.route(point, resources).work);
     }
     const Index each = study_.request().sweep.realizations;
     for (Index position = 0; position < std::ssize(finished); ++position) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include "workflow/solve_cost.hpp"
 
 #include "randdiag/core/json.hpp"
 #include "randdiag/observables/symmetry.hpp"
@@ -139,6 +140,13 @@ json Study::checkpoint_identity() const {
   return identity;
 }
 
+Route Study::route(Index point, Resources resources) const {
+  resources.is_one_of_many = true;
+  resources.takes_slices =
+      resources.takes_slices && observables(point).needs().vectors != Vectors::all_at_once;
+  return choose_route(facts(point), solver_options_of(request_), resources);
+}
+
 Realization Study::compute(const Grid& grid, double bytes, Index point, Index offset,
                            std::uint64_t seed) const {
   ModelRequest model = models_[point];
@@ -157,11 +165,16 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
   try {
     const std::unique_ptr<Operator> a =
         Model{std::move(model)}.build(grid, {{options.backend}, warn});
-    const Route route = choose_route(a->facts(), options, {grid.shape(), grid.block(), bytes});
-    const Eigenpairs pairs = diagonalize(*a, options, route, {.on_screened = look_for_symmetries});
-    const Spectrum spectrum = pairs.spectrum(a->basis());
+    Resources resources = resources_on(grid, bytes);
+    resources.takes_slices = true;
     Observer observer{set, grid.all()};
-    observer.take(spectrum, {0, pairs.vectors});
+    const auto observe = [&](const Eigenpairs& some) {
+      observer.take(some.spectrum(a->basis()), some.slice());
+    };
+    const Eigenpairs pairs = diagonalize(*a, options, route(point, resources),
+                                         {.on_screened = look_for_symmetries, .on_slice = observe});
+    observe(pairs);
+    const Spectrum spectrum = pairs.spectrum(a->basis());
     const Observations found = std::move(observer).finish(spectrum);
     result.error = spectrum.error;
     result.values = values_of(found, outline_.points[point].quantities);

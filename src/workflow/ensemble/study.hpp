@@ -34,6 +34,9 @@ class Study {
   /// All that decides the results but the solver's seed.
   [[nodiscard]] nlohmann::json checkpoint_identity() const;
 
+  /// That of each realization at `point`. It has slices only if the observables take them too.
+  [[nodiscard]] Route route(Index point, Resources resources) const;
+
   /// Builds, solves and observes realization number `offset` from the first, within `bytes` on each
   /// rank, and with a solver seed of its own drawn from `seed`. Collective. An error says how to
   /// repeat the realization alone.

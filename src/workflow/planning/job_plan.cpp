@@ -52,16 +52,19 @@ struct Placer {
     const int sharing = narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes));
     const ProcessBytes process{plan.threads};
     const double beside = bytes_beside_route(plan.source, observing);
-    const Resources resources{shape, plan.block, usable() / sharing - process.reserved - beside};
-    const Route route = choose_route(plan.source, request.solver, resources);
+    const Resources resources{shape, plan.block, usable() / sharing - process.reserved - beside,
+                              plan.threads, !observing.needs_one_slice()};
+    const Route route = choose_route(plan.source, solver_options_of(request), resources);
     const Index n = plan.source.size();
-    const double after_solve = (1 + observing.matrices()) * resources.matrix_bytes(n, n);
+    const double matrices =
+        observing.matrices() + (route.method == Method::dense || observing.matrices() > 0 ? 1 : 0);
+    const double after_solve = matrices * resources.matrix_bytes(n, n);
     return {nodes,
             sharing,
             shape,
             route,
             std::ceil(std::max(route.usual_bytes, after_solve) + beside + process.usual),
-            std::ceil(route.certain_bytes + beside + process.reserved)};
+            std::floor(std::max(route.certain_bytes, after_solve) + beside + process.reserved)};
   }
 
   /// Why it does not work, if it does not.
@@ -74,7 +77,8 @@ struct Placer {
       return fmt::format("each needs {} of memory, and can use {}", format_bytes(on_node),
                          format_bytes(usable()));
     }
-    if (!within_32_bits(plan.source.size(), place.shape, plan.block, request.solver.backend)) {
+    if (place.route.method == Method::dense &&
+        !within_32_bits(plan.source.size(), place.shape, plan.block, request.solver.backend)) {
       return "a rank's share is past the libraries' 32-bit limits";
     }
     return std::nullopt;
@@ -87,15 +91,14 @@ struct Placer {
     for (int nodes = 1; nodes <= most; nodes += 1 + nodes / 1024) {
       if (!objection(on(nodes))) return nodes;
     }
-    throw Error{
-        Failure::resources,
-        fmt::format(
-            "solving a matrix of size {} needs {} of memory, and no count of these "
-            "nodes will do; try larger nodes, {}, or a smaller matrix",
-            plan.source.size(),
-            format_bytes(
-                choose_route(plan.source, request.solver, {{1, 1}, plan.block, 0}).certain_bytes),
-            shape ? "a larger ⟦grid⟧" : "more ⟦threads⟧")};
+    throw Error{Failure::resources,
+                fmt::format("solving a matrix of size {} needs {} of memory, and no count of these "
+                            "nodes will do; try larger nodes, {}, or a smaller matrix",
+                            plan.source.size(),
+                            format_bytes(choose_route(plan.source, solver_options_of(request),
+                                                      {{1, 1}, plan.block, 0})
+                                             .certain_bytes),
+                            shape ? "a larger ⟦grid⟧" : "more ⟦threads⟧")};
   }
 };
 
@@ -149,7 +152,8 @@ JobPlan plan_job(Run& run, const Request& request) {
   place(solve, observing, plan);
   validate(solve.solver, plan.placement.ranks());
   const GridShape shape = plan.placement.shape;
-  if (std::max(shape.rows, shape.columns) > 8 * std::min(shape.rows, shape.columns)) {
+  if (plan.placement.route.method == Method::dense &&
+      std::max(shape.rows, shape.columns) > 8 * std::min(shape.rows, shape.columns)) {
     run.warn(fmt::format("a {}x{} grid is slow; another count of nodes may give a squarer one",
                          shape.rows, shape.columns));
   }

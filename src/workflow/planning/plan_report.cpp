@@ -9,6 +9,8 @@ std::string report_json(const JobPlan& plan) {
   const Placement& place = plan.placement;
   Json report = begin_report("ok", plan.run);
   report["n"] = plan.source.size();
+  report["method"] = name_of(place.route.method);
+  report["passes"] = place.route.method == Method::filter ? place.route.slices : 0;
   report["nodes"] = place.nodes;
   report["fewest_nodes"] = plan.fewest_nodes;
   report["ranks"] = place.ranks();

@@ -19,9 +19,27 @@ int calibration_sites(int cores, Index size) {
   return std::min(by_cores, std::max(by_size, 4));
 }
 
+/// Scales a small solve by the route's own model of its work. A series can stop at any step, so
+/// none of the time is of the kind that a time limit must hold at once.
+TimeEstimate estimate_filter_time(const Run& run, const Request& request, const JobPlan& plan) {
+  const Model model{{.model = "floquet", .sites = 11}};
+  const std::unique_ptr<Operator> a = model.build(run.grid());
+  const Options options{
+      .seed = 0, .values_only = request.solver.values_only, .method = Method::filter};
+  const Route sample = choose_route(a->facts(), options, resources_on(run.grid()));
+  const Seconds seconds = diagonalize(*a, options, sample, {}).report.seconds;
+  const int cores = run.ranks().size() * sample.resources.threads;
+  const double planned_cores = static_cast<double>(plan.placement.ranks()) * plan.threads;
+  const double total = (seconds.solve + seconds.check) * plan.placement.route.work / sample.work *
+                       cores / planned_cores;
+  return {0, total, a->size(), cores};
+}
+
 }  // namespace
 
 TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan& plan) {
+  if (plan.placement.route.method == Method::filter)
+    return estimate_filter_time(run, request, plan);
   const RunFacts facts = run.facts();
   const Route& route = plan.placement.route;
   const Index size = plan.source.size();
@@ -34,6 +52,7 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
 
   Options options = request.solver;
   if (options.count) options.count = std::min(*options.count, model.facts().size());
+  options.method = Method::dense;
   options.check = checks_exactly(options.check, size) ? Check::exact : Check::estimate;
   if (options.backend == Backend::lapack && facts.ranks > 1) options.backend = Backend::automatic;
   const Stopwatch clock;

@@ -11,7 +11,7 @@
 namespace randdiag {
 
 class HermitianSolver;
-class Progress;
+class Keeper;
 
 struct Eigenpairs {
   /// On every rank. By quasienergy if the matrix is unitary, else by real, then imaginary part.
@@ -22,6 +22,7 @@ struct Eigenpairs {
   /// Where Hooks::on_slice took the earlier ones, `vectors` start at this eigenvalue.
   Index first_vector = 0;
 
+  [[nodiscard]] Slice slice() const { return {first_vector, vectors}; }
   [[nodiscard]] Spectrum spectrum(const Basis& basis) const {
     return {basis, values, deciding_error(report.error, std::ssize(values))};
   }
@@ -51,7 +52,7 @@ struct Hooks {
   std::function<std::optional<HermitianPhase>()> load_hermitian;
   std::function<void(const HermitianPhase&)> save_hermitian;
   /// For the filter.
-  Progress* progress = nullptr;
+  Keeper* keeper = nullptr;
 
   void announce(std::string_view phase) const {
     if (on_phase) on_phase(phase);

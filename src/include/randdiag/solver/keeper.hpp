@@ -10,14 +10,14 @@ namespace randdiag {
 
 /// Where the filter keeps what it has done, for a later run with the same seed on any ranks. Every
 /// call is collective.
-class Progress {
+class Keeper {
  public:
   struct Part {
     std::string notes;
     Matrix matrix;
   };
 
-  virtual ~Progress() = default;
+  virtual ~Keeper() = default;
 
   /// A failure to write costs only the part.
   virtual void save(std::string_view name, const std::string& notes, const Matrix& matrix) = 0;
