@@ -13,12 +13,10 @@ namespace {
 
 /// Keeps the columns from starting a power of two apart, in the same few sets of the cache.
 constexpr Index padding = 12;
-/// The entries that are gathered from a batch together.
-constexpr Index group = 8;
+/// The entries whose steps lie together in a batch.
+constexpr Index group = GroupedRows::group;
 
-View<double> as_reals(LocalMatrix<Complex>& matrix) {
-  return {reinterpret_cast<double*>(matrix.data()), 2 * matrix.rows(), matrix.columns(), 2 * matrix.rows()};
-}
+constexpr Index group_reals = 2 * StateRow::width * group;
 
 /// A range of a period as at most two that do not wrap, and together hold each of its indices.
 std::array<Range, 2> unwrapped_parts(Range range, Index period) {
@@ -30,7 +28,8 @@ std::array<Range, 2> unwrapped_parts(Range range, Index period) {
 
 /// Fetches rows or columns around a period, by `region_of` each range of them.
 template <class RegionOf>
-LocalMatrix<Complex> fetch_wrapped(const Matrix& matrix, Range wanted, Index period, RegionOf region_of) {
+LocalMatrix<Complex> fetch_wrapped(const Matrix& matrix, Range wanted, Index period,
+                                   RegionOf region_of) {
   const std::array<Range, 2> parts = unwrapped_parts(wanted, period);
   std::array fetched{fetch(matrix, region_of(parts[0])), fetch(matrix, region_of(parts[1]))};
   LocalMatrix<Complex> joined;
@@ -45,19 +44,14 @@ LocalMatrix<Complex> fetch_wrapped(const Matrix& matrix, Range wanted, Index per
       const std::size_t part = parts[0].contains(run.first) ? 0 : 1;
       const Region from = region_of({run.first - parts.at(part).first, run.size});
       const Region to = region_of({done, run.size});
-      copy(fetched.at(part).view().part(from.rows, from.columns), joined.view().part(to.rows, to.columns));
+      copy(fetched.at(part).view().part(from.rows, from.columns),
+           joined.view().part(to.rows, to.columns));
     });
   });
   return joined;
 }
 
 }  // namespace
-
-/// A column for each step or slot, and in it the lanes of each entry of a group.
-struct Bank::Scratch {
-  LocalMatrix<Complex> steps;
-  LocalMatrix<Complex> slots;
-};
 
 Matrix Bank::empty_slots(const Grid& wide, const Design& design, const Band& band, Index entries) {
   return {wide, band.slots() * design.lanes + padding, entries};
@@ -74,23 +68,30 @@ Bank::Bank(const Design& design, const Band& band, Index batch, Matrix slots)
   ranks.agree([&] {
     const Index own_tiles = tiles_of(tiles_, ranks.rank(), ranks.size()).size;
     for (int rank = 0; rank < ranks.size(); ++rank) {
-      starts_.push_back(starts_.back() + own_tiles * batch_ * stride_of(rank));
+      starts_.push_back(starts_.back() + own_tiles * tile_rows(rank));
     }
     outgoing_.resize(starts_.back());
-    if (ranks.size() > 1) incoming_.resize(tiles_ * batch_ * stride_of(ranks.rank()));
+    if (ranks.size() > 1) incoming_.resize(tiles_ * tile_rows(ranks.rank()));
   });
 }
 
-Index Bank::stride_of(int rank) const {
-  return slots_.column_axis().seen_from(rank).local_size() / 2 * 2 + 1;
+Index Bank::group_rows() const { return (batch_ + 1) * group; }
+
+Index Bank::tile_rows(int rank) const {
+  return ceil_divide(slots_.column_axis().seen_from(rank).local_size(), group) * group_rows();
 }
 
-void Bank::put(Index own_tile, Index step, Index first, std::span<const StateRow> rows, Complex factor) {
-  for (int rank = 0; rank < slots_.column_axis().processes; ++rank) {
-    StateRow* message = &outgoing_[starts_[rank] + (own_tile * batch_ + step) * stride_of(rank)];
-    slots_.column_axis().seen_from(rank).for_each_run(
+void Bank::put(Index own_tile, Index step, Index first, std::span<const StateRow> rows,
+               Complex factor) {
+  const Axis& axis = slots_.column_axis();
+  for (int rank = 0; rank < axis.processes; ++rank) {
+    const GroupedRows message{
+        outgoing_.data() + starts_[rank] + own_tile * tile_rows(rank) + step * group,
+        static_cast<std::size_t>(group_rows())};
+    if (axis.processes == 1) return scale_rows(rows, factor, message, first);
+    axis.seen_from(rank).for_each_run(
         {first, std::ssize(rows)}, [&](Index global, Index local, Index length) {
-          scale_rows(rows.subspan(global - first, length), factor, message + local);
+          scale_rows(rows.subspan(global - first, length), factor, message, local);
         });
   }
 }
@@ -101,33 +102,39 @@ void Bank::exchange() {
   std::vector<Index> received;
   for (int rank = 0; rank < ranks.size(); ++rank) {
     sent.push_back((starts_[rank + 1] - starts_[rank]) * StateRow::width);
-    received.push_back(tiles_of(tiles_, rank, ranks.size()).size * batch_ * stride_of(ranks.rank()) *
+    received.push_back(tiles_of(tiles_, rank, ranks.size()).size * tile_rows(ranks.rank()) *
                        StateRow::width);
   }
   ranks.exchange(reinterpret_cast<const Complex*>(outgoing_.data()), sent,
                  reinterpret_cast<Complex*>(incoming_.data()), received);
 }
 
-void Bank::fold_group(const Band::Spread& spread, Index steps, Range entries, Scratch& scratch) {
+void Bank::fold_group(const Band::Spread& spread, Index steps, Range entries,
+                      std::vector<StateRow>& scratch) {
   const std::vector<StateRow>& batch = incoming_.empty() ? outgoing_ : incoming_;
-  const Index stride = stride_of(slots_.grid().all().rank());
-  for (Index tile = 0; tile < tiles_; ++tile) {
-    for (Index step = 0; step < steps; ++step) {
-      const StateRow* rows = &batch[(tile * batch_ + step) * stride + entries.first];
-      for (Index i = 0; i < entries.size; ++i) {
-        std::ranges::copy(rows[i].lanes, &scratch.steps(i * lanes_ + tile * StateRow::width, step));
-      }
-    }
-  }
+  const StateRow* rows = &batch[entries.first / group * group_rows()];
+  RowWalk walk{steps, group, tiles_, tile_rows(slots_.grid().all().rank())};
   if (!band_.is_whole()) {
-    multiply(1.0, Op::none, as_reals(scratch.steps), Op::none, spread.weights, 0.0, as_reals(scratch.slots));
+    for (Index tile = 0; tile < tiles_; ++tile) {
+      const View<const double> terms{
+          reinterpret_cast<const double*>(rows + tile * walk.tile_stride), group_reals, steps,
+          group_reals};
+      const View<double> sums{
+          reinterpret_cast<double*>(&scratch[tile * group * spread.weights.columns()]), group_reals,
+          spread.weights.columns(), group_reals};
+      multiply(1.0, Op::none, terms, Op::none, spread.weights, 0.0, sums);
+    }
+    rows = scratch.data();
+    walk = {spread.weights.columns(), group, tiles_, group * spread.weights.columns()};
   }
-  const View<const Complex> terms = band_.is_whole() ? scratch.steps : scratch.slots;
-  for (Index i = 0; i < entries.size; ++i) {
-    Complex* sums = &slots_.local()(0, entries.first + i);
-    for_each_wrapped_run({spread.first_slot, terms.columns}, band_.slots(), [&](Range run, Index done) {
-      add_columns(terms.part({i * lanes_, lanes_}, {done, run.size}), sums + run.first * lanes_);
-    });
+  const View<Complex> slots = slots_.local();
+  for (Index i = entries.first; i < entries.end(); ++i, ++rows) {
+    for_each_wrapped_run(
+        {spread.first_slot, walk.steps}, band_.slots(), [&](Range run, Index done) {
+          add_rows(rows + done * group, {run.size, group, tiles_, walk.tile_stride},
+                   &slots(run.first * lanes_, i),
+                   &slots(run.first * lanes_, std::min(i + 1, slots.columns - 1)));
+        });
   }
 }
 
@@ -138,10 +145,11 @@ void Bank::fold(Range times) {
     const Band::Spread spread = band_.spread(times);
     const Index shares = worker_count();
     parallel_for(shares, [&](Index share, int) {
-      Scratch scratch{{group * lanes_, times.size}, {group * lanes_, spread.weights.columns()}};
-      const Range mine = share_of({0, slots_.local().columns}, share, shares);
-      for (Index first = mine.first; first < mine.end(); first += group) {
-        fold_group(spread, times.size, {first, std::min(group, mine.end() - first)}, scratch);
+      std::vector<StateRow> scratch(tiles_ * group * spread.weights.columns());
+      const Index entries = slots_.local().columns;
+      const Range mine = share_of({0, ceil_divide(entries, group)}, share, shares);
+      for (Index first = mine.first * group; first < mine.end() * group; first += group) {
+        fold_group(spread, times.size, {first, std::min(group, entries - first)}, scratch);
       }
     });
   });
@@ -164,9 +172,10 @@ void Bank::transform() {
 }
 
 LocalMatrix<Complex> Bank::fetch_bins(Range bins) const {
-  return fetch_wrapped(slots_, {band_.slot_of(bins.first), bins.size}, band_.slots(), [&](Range part) {
-    return Region{{part.first * lanes_, part.size * lanes_}, {0, slots_.columns()}};
-  });
+  return fetch_wrapped(
+      slots_, {band_.slot_of(bins.first), bins.size}, band_.slots(), [&](Range part) {
+        return Region{{part.first * lanes_, part.size * lanes_}, {0, slots_.columns()}};
+      });
 }
 
 LocalMatrix<Complex> fetch_around(const Matrix& matrix, Range columns) {

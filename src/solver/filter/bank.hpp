@@ -12,7 +12,8 @@ namespace randdiag::filter {
 class Bank {
  public:
   /// For vectors of `entries`, on a grid with one process row. Collective.
-  static Matrix empty_slots(const Grid& wide, const Design& design, const Band& band, Index entries);
+  static Matrix empty_slots(const Grid& wide, const Design& design, const Band& band,
+                            Index entries);
   /// Adds to `slots`, `batch` steps at a time. Collective.
   Bank(const Design& design, const Band& band, Index batch, Matrix slots);
 
@@ -33,21 +34,23 @@ class Bank {
   [[nodiscard]] LocalMatrix<Complex> fetch_bins(Range bins) const;
 
  private:
-  struct Scratch;
-  /// The rows of one step and tile in a message to `rank`. Odd, which spreads them over the cache.
-  [[nodiscard]] Index stride_of(int rank) const;
+  /// The rows of one tile in a message to `rank`.
+  [[nodiscard]] Index tile_rows(int rank) const;
+  /// The rows of one group of entries. One step more keeps groups from a power of two apart.
+  [[nodiscard]] Index group_rows() const;
   void exchange();
-  void fold_group(const Band::Spread& spread, Index steps, Range entries, Scratch& scratch);
+  void fold_group(const Band::Spread& spread, Index steps, Range entries,
+                  std::vector<StateRow>& scratch);
 
   Band band_;
   Index tiles_;
   Index lanes_;
   Index batch_;
   Matrix slots_;
-  /// By receiver, tile, step and entry; with where each receiver's part starts.
+  /// By receiver, tile, group of entries, step and entry; with where each receiver's part starts.
   std::vector<StateRow> outgoing_;
   std::vector<Index> starts_;
-  /// By tile, step and entry. A single rank reads `outgoing_` instead.
+  /// Likewise, by tile. A single rank reads `outgoing_` instead.
   std::vector<StateRow> incoming_;
 };
 

@@ -1,7 +1,6 @@
 #include "solver/filter/cost.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "randdiag/linalg/fourier.hpp"
 #include "randdiag/solver/check.hpp"
@@ -24,11 +23,6 @@ struct Shape {
 };
 
 std::vector<Shape> shapes(bool with_vectors) {
-  if (const char* text = std::getenv("SHAPE")) {
-    Shape s{};
-    std::sscanf(text, "%lf,%lf,%ld,%ld", &s.oversampling, &s.folds, &s.core, &s.margin);
-    return {s};
-  }
   if (with_vectors) return {{2, 3, 8, 4}, {1.6, 2.2, 12, 8}};
   return {{3, 3, 8, 3}, {2, 3, 8, 4}, {1.5, 2, 12, 8}};
 }
@@ -48,27 +42,30 @@ Range arcs_over(const Design& design, Stretch stretch) {
   return end - first < all ? Range{first, end - first} : Range{-all / 2, all};
 }
 
-Design design_of(const Shape& shape, Index lanes, const Options& options, Index size, const Density& density) {
+Design design_of(const Shape& shape, Index lanes, const Options& options, Index size,
+                 const Density& density) {
   const auto n = static_cast<double>(size);
   Design design{.lanes = lanes,
                 .holds_out = options.values_only || options.near,
                 .folds = shape.folds,
                 .core = shape.core,
                 .margin = shape.margin};
-  if (const char* text = std::getenv("BETA")) design.sharpness = std::atof(text);
-  if (const char* text = std::getenv("FLOOR")) design.floor = std::atof(text);
   Stretch stretch = density.occupied();
   if (options.near) {
     const auto count = static_cast<double>(options.count.value());
-    stretch = density.around(std::remainder(*options.near, 2 * std::numbers::pi), (1.1 * count + 4 * std::sqrt(count) + 4) / n);
+    stretch = density.around(std::remainder(*options.near, 2 * std::numbers::pi),
+                             (1.1 * count + 4 * std::sqrt(count) + 4) / n);
   }
   const double per_bin = static_cast<double>(design.fitted_lanes()) / shape.oversampling;
   // Beside a gap, the survey has smoothed the density's edge away.
-  const double bins = n * crowding(density, {stretch.first - 200 / n, stretch.length + 400 / n}) / per_bin;
+  const double bins =
+      n * crowding(density, {stretch.first - 200 / n, stretch.length + 400 / n}) / per_bin;
   const double half_arcs = std::ceil(bins / static_cast<double>(2 * design.core));
-  design.bins = 2 * design.core * fast_fourier_length(std::max<Index>(2, static_cast<Index>(half_arcs)));
+  design.bins =
+      2 * design.core * fast_fourier_length(std::max<Index>(2, static_cast<Index>(half_arcs)));
   design.arcs = arcs_over(design, stretch);
-  const double seen = std::min(n, (static_cast<double>(design.pencil_bins()) + 2 * design.reach()) * per_bin);
+  const double seen =
+      std::min(n, (static_cast<double>(design.pencil_bins()) + 2 * design.reach()) * per_bin);
   design.sketch_rows = 4 * static_cast<Index>((1.2 * seen + 3 * std::sqrt(seen) + 16) / 4);
   return design;
 }
@@ -102,7 +99,8 @@ double Planner::levels(const Design& design) const {
 Index Planner::batch() const {
   const Index n = facts_.size();
   if (options_.values_only) return 128;
-  return n > (1 << 17) ? std::max<Index>(8, (1 << 22) / n) : std::clamp<Index>((1 << 16) / n, 32, 128);
+  return n > (1 << 17) ? std::max<Index>(8, (1 << 22) / n)
+                       : std::clamp<Index>((1 << 16) / n, 32, 128);
 }
 
 double Planner::bytes_beside_slots(const Design& design) const {
@@ -113,12 +111,16 @@ double Planner::bytes_beside_slots(const Design& design) const {
   const double threads = resources_.threads;
   const int all = resources_.shape.rows * resources_.shape.columns;
   const double own_lanes = StateRow::width * std::ceil(lanes / StateRow::width / ranks());
-  const double batches = static_cast<double>(batch()) * (own_lanes + (all > 1 ? lanes / ranks() : 0));
+  const double batches =
+      static_cast<double>(batch()) * (own_lanes + (all > 1 ? lanes / ranks() : 0));
 
   const double slots = static_cast<double>(Band{design, design.bins_of(design.arcs)}.slots());
-  double entries = (slots * lanes + (design.holds_out ? slots : 0)) * largest_share(2 * rows, 4, all);
-  entries += 1.2 * levels(design) / ranks() * ((design.holds_out ? rows : 0) + (options_.values_only ? 0 : columns));
-  entries += 2 * rows * (batches + 3 * (8 * threads * static_cast<double>(design.core) * lanes + columns));
+  double entries =
+      (slots * lanes + (design.holds_out ? slots : 0)) * largest_share(2 * rows, 4, all);
+  entries += 1.2 * levels(design) / ranks() *
+             ((design.holds_out ? rows : 0) + (options_.values_only ? 0 : columns));
+  entries +=
+      2 * rows * (batches + 3 * (8 * threads * static_cast<double>(design.core) * lanes + columns));
   entries += 8 * threads * rows * columns;
   entries += (3 * own_lanes + 40) * n + static_cast<double>(design.steps());
   if (!options_.values_only) entries += batches * n;
@@ -128,15 +130,19 @@ double Planner::bytes_beside_slots(const Design& design) const {
 double Planner::slot_bytes(const Design& design, Index slots) const {
   if (slots == 0) return 0;
   const auto n = static_cast<double>(facts_.size());
-  const double rows = largest_share(n, resources_.block, resources_.shape.rows * resources_.shape.columns);
+  const double rows =
+      largest_share(n, resources_.block, resources_.shape.rows * resources_.shape.columns);
   const auto bank = static_cast<double>(slots * design.lanes);
   const auto wanted = static_cast<double>(options_.count.value_or(facts_.size()));
   const double width = slots == design.bins ? wanted : std::min(wanted, bank / 2);
   const double copies = SliceCheck::is_exact(options_.check, static_cast<Index>(wanted)) ? 2.2 : 2;
-  const double beside = static_cast<double>(design.pencil_bins() * design.lanes) + 64.0 * (resources_.threads + 3) + 128.0 * resources_.threads;
-  const double entries = rows * (std::max(bank, copies * (width + 128)) + 2 * SliceCheck::border) + beside * width;
+  const double beside = static_cast<double>(design.pencil_bins() * design.lanes) +
+                        64.0 * (resources_.threads + 3) + 128.0 * resources_.threads;
+  const double entries =
+      rows * (std::max(bank, copies * (width + 128)) + 2 * SliceCheck::border) + beside * width;
   const bool writes_matrix = !facts_.applies_directly && copies > 2;
-  return entry_bytes * entries + (writes_matrix ? resources_.matrix_bytes(facts_.size(), facts_.size()) : 0);
+  return entry_bytes * entries +
+         (writes_matrix ? resources_.matrix_bytes(facts_.size(), facts_.size()) : 0);
 }
 
 Index Planner::least_slots(const Design& design) const {
@@ -176,7 +182,8 @@ Index Planner::slices(const Design& design) const {
   const Range bins = design.bins_of(design.arcs);
   const Index fitting = slots(design);
   if (fitting == 0 || fitting >= Band{design, bins}.slots()) return 1;
-  return ceil_divide(bins.size, std::max<Index>(8, Band::widest(design, fitting) - 3 * design.pencil_bins()));
+  return ceil_divide(bins.size,
+                     std::max<Index>(8, Band::widest(design, fitting) - 3 * design.pencil_bins()));
 }
 
 double Planner::work(const Design& design) const {
@@ -187,7 +194,7 @@ double Planner::work(const Design& design) const {
   const auto tiles = static_cast<double>(design.tiles());
   const auto passes = static_cast<double>(slices(design));
   const double row_steps = passes * static_cast<double>(design.steps()) * n;
-  double time = row_steps * (0.3 * facts_.cost + 3) * std::ceil(tiles / workers) * workers;
+  double time = row_steps * (0.16 * facts_.cost + 4) * std::ceil(tiles / workers) * workers;
 
   const auto columns = static_cast<double>(design.pencil_bins() * design.lanes);
   const auto rows = static_cast<double>(design.sketch_rows);
@@ -196,7 +203,7 @@ double Planner::work(const Design& design) const {
   if (options_.values_only) return time / dense_unit;
 
   const bool is_whole = slots(design) == design.bins;
-  time += row_steps * tiles * (is_whole ? 10 : 25);
+  time += row_steps * tiles * (is_whole ? 22 : 40);
   time += n * static_cast<double>(options_.count.value_or(facts_.size())) * (0.17 * columns + 35);
   return time / dense_unit;
 }
@@ -222,8 +229,8 @@ Route filter_route(const OperatorFacts& facts, const Options& options, const Res
   route.may_form_vectors = route.expects_vectors = !options.values_only;
   route.usual_bytes = planner.bytes(design);
   // One repair, if there is room. Beyond that the spectrum decides, which is not known yet.
-  route.reserved_bytes = route.certain_bytes =
-      std::max(route.usual_bytes, std::min(resources.bytes, planner.least_bytes(with_more_lanes(design))));
+  route.reserved_bytes = route.certain_bytes = std::max(
+      route.usual_bytes, std::min(resources.bytes, planner.least_bytes(with_more_lanes(design))));
   route.work = planner.work(design);
   return route;
 }

@@ -22,6 +22,9 @@ struct Miss {
   bool needs_more_arcs = false;
 };
 
+/// Measured on the built-in models.
+constexpr double error_per_gain = 7e-15;
+
 double mean_gain(const Levels& levels, Range some) {
   double sum = 0;
   for (Index k = some.first; k < some.end(); ++k)
@@ -170,17 +173,16 @@ class Solver {
       levels.held_out.reset();
       report.seconds.check += lap();
       report.error = {.relative = error, .method = ErrorMethod::held_out, .eigenvalues = error};
-      if (wanted.size > 0 || levels.count() > 0) {
-        if (!(error <= guarantee(a_.size()))) {
-          return Miss{fmt::format("what {} lanes found fails its check", design.lanes)};
-        }
+      if (levels.count() > 0 && !(error <= guarantee(a_.size()))) {
+        return Miss{fmt::format("what {} lanes found fails its check", design.lanes)};
       }
     }
     if (wanted.size == 0) return Miss{"few eigenvalues are near that quasienergy", true};
-    if (std::getenv("DEBUG") && ranks_.is_root())
-      fmt::print(stderr, "lanes {} bins {} arcs {} rows {} steps {} gain {:.2f}\n", design.lanes,
-                 design.bins, design.arcs.size, design.sketch_rows, design.steps(),
-                 mean_gain(levels, wanted));
+    // Known before any vector is formed, and so also for the late slices, which cannot be repaired.
+    const double expected = error_per_gain * mean_gain(levels, wanted);
+    if (!options_.values_only && expected > aim() && can_add_lanes()) {
+      return Miss{fmt::format("it is too crowded for {} lanes", design.lanes)};
+    }
     return std::nullopt;
   }
 
@@ -259,9 +261,15 @@ class Solver {
   bool is_worth_repairing(double error) {
     const double before = std::exchange(attempt_.last_error, error);
     if (!(error <= ok_error)) return true;
-    return error > guarantee(a_.size()) && error < 0.7 * before &&
-           attempt_.design.lanes < most_lanes &&
-           !ranks_.any(planner_.least_bytes(with_more_lanes(attempt_.design)) > resources_.bytes);
+    return error > aim() && error < 0.7 * before && can_add_lanes();
+  }
+
+  /// Below the guarantee by the scatter of an estimate.
+  [[nodiscard]] double aim() const { return 0.75 * guarantee(a_.size()); }
+
+  [[nodiscard]] bool can_add_lanes() const {
+    const Design wider = with_more_lanes(attempt_.design);
+    return wider.lanes <= most_lanes && !ranks_.any(planner_.least_bytes(wider) > resources_.bytes);
   }
 
   void judge(double error) const {

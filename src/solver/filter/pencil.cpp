@@ -5,6 +5,7 @@
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/linalg/pivoted_qr.hpp"
+#include "randdiag/linalg/some_eigenpairs.hpp"
 
 namespace randdiag::filter {
 namespace {
@@ -50,34 +51,6 @@ double offset_of(const Design& design, Complex eigenvalue) {
   return centre_of(design) - std::arg(1.0 + eigenvalue * design.bin_width()) / design.bin_width();
 }
 
-/// LAPACK would divide by the rounding error between equal eigenvalues, and give parallel vectors.
-void triangular_eigenvector(View<const Complex> triangle, Index k, double least_gap, std::span<Complex> x) {
-  x[k] = 1;
-  for (Index j = k; j >= 0; --j) {
-    if (j < k) {
-      const Complex gap = triangle(k, k) - triangle(j, j);
-      x[j] = std::abs(gap) > least_gap ? x[j] / gap : 0;
-    }
-    for (Index i = 0; i < j; ++i) x[i] += triangle(i, j) * x[j];
-  }
-  const double length = std::sqrt(sum_of_squares(x));
-  for (Complex& entry : x) entry /= length;
-}
-
-/// The places on the diagonal whose eigenvalues the arc reports, in order.
-std::vector<Index> in_core(const Design& design, View<const Complex> triangle) {
-  std::vector<std::pair<double, Index>> found;
-  for (Index k = 0; k < triangle.rows; ++k) {
-    const double offset = offset_of(design, triangle(k, k));
-    if (offset > -1 && offset < static_cast<double>(design.core)) found.emplace_back(offset, k);
-  }
-  std::ranges::sort(found);
-  std::vector<Index> places;
-  places.reserve(found.size());
-  for (const auto& [offset, k] : found) places.push_back(k);
-  return places;
-}
-
 }  // namespace
 
 ArcPairs solve_pencil(const Design& design, View<const Complex> bins) {
@@ -89,30 +62,30 @@ ArcPairs solve_pencil(const Design& design, View<const Complex> bins) {
   const Dense inverse = qr.inverse(rank);
   Dense image = product(Op::none, pencil.a, Op::none, inverse);
   qr.rotate(rank, image);
-  const View<Complex> triangle = image.view().part({0, rank}, {0, rank});
-  const Dense schur_vectors = schur(triangle);
+  const auto is_reported = [&](Complex value) {
+    const double offset = offset_of(design, value);
+    return offset > -1 && offset < static_cast<double>(design.core);
+  };
+  const SomeEigenpairs small = some_eigenpairs(image.view().part({0, rank}, {0, rank}), is_reported,
+                                               same_phase / design.bin_width());
+  const Dense residuals = product(
+      Op::none, image.view().part({rank, image.rows() - rank}, {0, rank}), Op::none, small.vectors);
+  const Dense coefficients = product(Op::none, inverse, Op::none, small.vectors);
 
-  const std::vector<Index> places = in_core(design, triangle);
-  Dense small{rank, std::ssize(places)};
-  for (Index k = 0; k < small.columns(); ++k) {
-    triangular_eigenvector(triangle, places[k], same_phase / design.bin_width(), small.view().column(k));
-  }
-  small = product(Op::none, schur_vectors, Op::none, small);
-  const Dense residuals = product(Op::none, image.view().part({rank, image.rows() - rank}, {0, rank}), Op::none, small);
-  Dense coefficients = product(Op::none, inverse, Op::none, small);
-
-  ArcPairs pairs;
-  for (Index k = 0; k < small.columns(); ++k) {
-    const std::span<const Complex> column = coefficients.view().column(k);
-    if (!(std::sqrt(sum_of_squares(residuals.view().column(k))) < largest_residual &&
-          std::sqrt(sum_of_squares(column)) < largest_coefficients)) {
-      continue;
+  std::vector<std::pair<double, Index>> genuine;
+  for (Index k = 0; k < coefficients.columns(); ++k) {
+    if (std::sqrt(sum_of_squares(residuals.view().column(k))) < largest_residual &&
+        std::sqrt(sum_of_squares(coefficients.view().column(k))) < largest_coefficients) {
+      genuine.emplace_back(offset_of(design, small.values[k]), k);
     }
-    const Index kept = std::ssize(pairs.offsets);
-    if (kept < k) std::ranges::copy(column, &coefficients(0, kept));
-    pairs.offsets.push_back(offset_of(design, triangle(places[k], places[k])));
   }
-  pairs.coefficients = Dense{coefficients.view().column_range({0, std::ssize(pairs.offsets)})};
+  std::ranges::sort(genuine);
+  ArcPairs pairs{.coefficients = {coefficients.rows(), std::ssize(genuine)}};
+  for (const auto& [offset, k] : genuine) {
+    std::ranges::copy(coefficients.view().column(k),
+                      &pairs.coefficients(0, std::ssize(pairs.offsets)));
+    pairs.offsets.push_back(offset);
+  }
   if (design.holds_out) pairs.sketches = product(Op::none, pencil.p, Op::none, pairs.coefficients);
   return pairs;
 }

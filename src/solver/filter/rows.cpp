@@ -12,67 +12,67 @@
 namespace randdiag::filter {
 namespace {
 
-constexpr std::size_t reals = 2 * StateRow::width;
-using Reals = std::array<double, reals>;
+/// Two lanes. Every processor with AVX has registers of this size, and the loops wait for memory.
+using Half = double __attribute__((vector_size(32), aligned(8), may_alias));
+constexpr int halves = sizeof(StateRow) / sizeof(Half);
 
-const double* reals_of(const StateRow& row) { return reinterpret_cast<const double*>(&row); }
-double* reals_of(StateRow& row) { return reinterpret_cast<double*>(&row); }
+const Half* halves_of(const void* row) { return static_cast<const Half*>(row); }
+Half* halves_of(void* row) { return static_cast<Half*>(row); }
 
-Reals load(const StateRow& row) {
-  Reals entries;
-  for (std::size_t k = 0; k < reals; ++k) entries[k] = reals_of(row)[k];
-  return entries;
-}
-
-RANDDIAG_ROW_LOOP void add_sketches(std::span<const Sketch::Column> columns, const StateRow* __restrict states,
-                                    StateRow* __restrict sketched) {
+RANDDIAG_ROW_LOOP void add_sketches(std::span<const Sketch::Column> columns, const StateRow* states,
+                                    StateRow* sketched) {
+  static_assert(halves == 2);
   for (const Sketch::Column& column : columns) {
-    const Reals entries = load(*states++);
-    for (std::size_t part = 0; part < column.rows.size(); ++part) {
-      double* sum = reals_of(sketched[column.rows[part]]);
+    const Half low = halves_of(states)[0];
+    const Half high = halves_of(states++)[1];
+#pragma GCC unroll 4
+    for (std::size_t part = 0; part < 4; ++part) {
+      Half* sum = halves_of(sketched + column.rows[part]);
       const double weight = column.weights[part];
-      for (std::size_t k = 0; k < reals; ++k) sum[k] += weight * entries[k];
+      sum[0] += weight * low;
+      sum[1] += weight * high;
     }
   }
 }
 
 }  // namespace
 
-RANDDIAG_ROW_LOOP void scale_rows(std::span<const StateRow> from, Complex factor, StateRow* __restrict to) {
+RANDDIAG_ROW_LOOP void scale_rows(std::span<const StateRow> from, Complex factor, GroupedRows to,
+                                  Index first) {
   const double real = factor.real();
-  const double imaginary = factor.imag();
+  const Half imaginary{-factor.imag(), factor.imag(), -factor.imag(), factor.imag()};
   for (const StateRow& row : from) {
-    const Reals entries = load(row);
-    double* scaled = reals_of(*to++);
-    for (std::size_t k = 0; k < reals; k += 2) {
-      scaled[k] = real * entries[k] - imaginary * entries[k + 1];
-      scaled[k + 1] = real * entries[k + 1] + imaginary * entries[k];
+    Half* scaled = halves_of(&to[first++]);
+    for (int k = 0; k < halves; ++k) {
+      const Half entries = halves_of(&row)[k];
+      scaled[k] = real * entries + imaginary * Half{entries[1], entries[0], entries[3], entries[2]};
     }
   }
 }
 
 RANDDIAG_ROW_LOOP Complex overlap(std::span<const StateRow> left, std::span<const StateRow> right) {
-  Reals straight{};
-  Reals crossed{};
-  for (std::size_t i = 0; i < left.size(); ++i) {
-    for (std::size_t k = 0; k < reals; ++k) {
-      straight[k] += reals_of(left[i])[k] * reals_of(right[i])[k];
-      crossed[k] += reals_of(left[i])[k] * reals_of(right[i])[k ^ 1U];
-    }
+  Half straight{};
+  Half crossed{};
+  for (std::size_t k = 0; k < halves * left.size(); ++k) {
+    const Half one = halves_of(left.data())[k];
+    const Half other = halves_of(right.data())[k];
+    straight += one * other;
+    crossed += one * Half{other[1], other[0], other[3], other[2]};
   }
-  Complex sum = 0;
-  for (std::size_t k = 0; k < reals; k += 2) {
-    sum += Complex{straight[k] + straight[k + 1], crossed[k] - crossed[k + 1]};
-  }
-  return sum;
+  return {straight[0] + straight[1] + straight[2] + straight[3],
+          crossed[0] - crossed[1] + crossed[2] - crossed[3]};
 }
 
-RANDDIAG_ROW_LOOP void add_columns(View<const Complex> from, Complex* __restrict to) {
-  auto* sums = reinterpret_cast<double*>(to);
-  for (Index j = 0; j < from.columns; ++j) {
-    for (Index i = 0; i < from.rows; i += StateRow::width, sums += reals) {
-      const auto* terms = reinterpret_cast<const double*>(&from(i, j));
-      for (std::size_t k = 0; k < reals; ++k) sums[k] += terms[k];
+RANDDIAG_ROW_LOOP void add_rows(const StateRow* from, RowWalk walk, Complex* to,
+                                const Complex* next) {
+  for (Index step = 0; step < walk.steps; ++step) {
+    for (Index tile = 0; tile < walk.tiles; ++tile) {
+      const Half* terms =
+          halves_of(from) + halves * (step * walk.step_stride + tile * walk.tile_stride);
+      __builtin_prefetch(next, 1);
+      for (int k = 0; k < halves; ++k) halves_of(to)[k] += terms[k];
+      to += StateRow::width;
+      next += StateRow::width;
     }
   }
 }
@@ -85,7 +85,7 @@ Sketch::Sketch(Index rows, Index size, RandomKey key) : columns_(size) {
       const Range quarter = share_of({0, rows}, static_cast<Index>(part), 4);
       column.rows[part] = static_cast<std::uint16_t>(quarter.first + random.below(quarter.size));
       const double draw = random.uniform() - 0.5;
-      column.weights[part] = static_cast<float>(draw + std::copysign(0.25, draw));
+      column.weights[part] = draw + std::copysign(0.25, draw);
     }
   }
 }

@@ -9,15 +9,32 @@
 // The loops over the rows of four states that run at every step.
 namespace randdiag::filter {
 
-/// to ← factor·from
-void scale_rows(std::span<const StateRow> from, Complex factor, StateRow* to);
+/// Rows that lie in groups, `stride` rows apart.
+struct GroupedRows {
+  static constexpr std::size_t group = 8;
+  StateRow* start;
+  std::size_t stride;
+
+  StateRow& operator[](std::size_t row) const { return start[row / group * stride + row % group]; }
+};
+
+/// to[first], … ← factor·from
+void scale_rows(std::span<const StateRow> from, Complex factor, GroupedRows to, Index first);
 
 /// Σ conj(left)·right, over rows and lanes.
 Complex overlap(std::span<const StateRow> left, std::span<const StateRow> right);
 
-/// Adds the columns of `from`, one after the other, to the entries at `to`. Their length is a
-/// multiple of StateRow::width.
-void add_columns(View<const Complex> from, Complex* to);
+/// Each tile of each step. Strides are in rows.
+struct RowWalk {
+  Index steps;
+  Index step_stride;
+  Index tiles;
+  Index tile_stride;
+};
+
+/// Adds the rows of a walk to the consecutive entries at `to`, and fetches those at `next` for
+/// later.
+void add_rows(const StateRow* from, RowWalk walk, Complex* to, const Complex* next);
 
 /// A random matrix with few rows and four entries in each column, which roughly keeps the lengths
 /// and angles of any set of fewer vectors than it has rows. The same on every rank.
@@ -30,7 +47,7 @@ class Sketch {
 
   struct Column {
     std::array<std::uint16_t, 4> rows;
-    std::array<float, 4> weights;
+    std::array<double, 4> weights;
   };
 
  private:

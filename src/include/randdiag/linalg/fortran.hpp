@@ -25,12 +25,24 @@ void zgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const Complex& alpha,
             Length);
 void zherk_(Letter triangle, Letter op, Int n, Int k, const double& alpha, const Complex* a,
             Int lda, const double& beta, Complex* c, Int ldc, Length, Length);
-void ztrsm_(Letter side, Letter triangle, Letter op, Letter diagonal, Int m, Int n, const Complex& alpha, const Complex* a, Int lda, Complex* b, Int ldb, Length, Length, Length, Length);
+void ztrsm_(Letter side, Letter triangle, Letter op, Letter diagonal, Int m, Int n,
+            const Complex& alpha, const Complex* a, Int lda, Complex* b, Int ldb, Length, Length,
+            Length, Length);
 
-void zgeqp3_(Int m, Int n, Complex* a, Int lda, int* pivots, Complex* tau, Complex* work, Int lwork, double* rwork, int& info);
+void zgeqp3_(Int m, Int n, Complex* a, Int lda, int* pivots, Complex* tau, Complex* work, Int lwork,
+             double* rwork, int& info);
 void zgeqrf_(Int m, Int n, Complex* a, Int lda, Complex* tau, Complex* work, Int lwork, int& info);
-void zungqr_(Int m, Int n, Int k, Complex* a, Int lda, const Complex* tau, Complex* work, Int lwork, int& info);
-void zunmqr_(Letter side, Letter op, Int m, Int n, Int k, const Complex* a, Int lda, const Complex* tau, Complex* c, Int ldc, Complex* work, Int lwork, int& info, Length, Length);
+void zungqr_(Int m, Int n, Int k, Complex* a, Int lda, const Complex* tau, Complex* work, Int lwork,
+             int& info);
+void zunmqr_(Letter side, Letter op, Int m, Int n, Int k, const Complex* a, Int lda,
+             const Complex* tau, Complex* c, Int ldc, Complex* work, Int lwork, int& info, Length,
+             Length);
+void zgehrd_(Int n, Int low, Int high, Complex* a, Int lda, Complex* tau, Complex* work, Int lwork,
+             int& info);
+void zunghr_(Int n, Int low, Int high, Complex* a, Int lda, const Complex* tau, Complex* work,
+             Int lwork, int& info);
+void zlahqr_(Int wants_t, Int wants_z, Int n, Int low, Int high, Complex* h, Int ldh,
+             Complex* values, Int low_z, Int high_z, Complex* z, Int ldz, int& info);
 void zposv_(Letter triangle, Int n, Int count, Complex* a, Int lda, Complex* b, Int ldb, int& info,
             Length);
 void zgesv_(Int n, Int count, Complex* a, Int lda, int* pivots, Complex* b, Int ldb, int& info);
