@@ -1,1 +1,1 @@
-randdiag_unit_tests(solver SOURCES test_accuracy.cpp test_outcomes.cpp)
+randdiag_unit_tests(solver SOURCES test_accuracy.cpp test_filter.cpp test_outcomes.cpp)

@@ -1,0 +1,145 @@
+#include <numbers>
+
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/norms.hpp"
+#include "randdiag/models/model.hpp"
+#include "solver/filter/band.hpp"
+#include "solver/filter/filter.hpp"
+#include "support/catch.hpp"
+#include "support/families.hpp"
+#include "support/matrices.hpp"
+
+namespace randdiag::testing {
+namespace {
+
+using filter::Levels;
+
+std::unique_ptr<Operator> circuit(const Grid& grid, Index sites) {
+  return Model{{.model = "floquet", .sites = sites}}.build(grid);
+}
+
+std::vector<Complex> schur_values(const Operator& a) {
+  Dense entries = replicate(a.matrix());
+  schur(entries);
+  std::vector<Complex> values;
+  for (Index k = 0; k < entries.rows(); ++k) values.push_back(entries(k, k));
+  return values;
+}
+
+/// Level `to` becomes a copy of level `from`, with all that belongs to it.
+void copy_level(Levels& levels, Index from, Index to) {
+  levels.list[to] = levels.list[from];
+  for (std::optional<Matrix>* columns : {&levels.coefficients, &levels.sketches}) {
+    if (!*columns) continue;
+    const Dense all = replicate(**columns);
+    (*columns)->for_each([&](Index row, Index column, Complex& entry) {
+      if (column == to) entry = all(row, from);
+    });
+  }
+}
+
+/// The level nearest above the phase 0.
+Index middle(const Levels& levels) { return levels.between(0, 0).first; }
+
+void miss_one(Levels& levels) {
+  for (Index k = middle(levels); k + 1 < levels.count(); ++k) copy_level(levels, k + 1, k);
+  levels.list.pop_back();
+}
+
+/// The count stays right.
+void miss_one_and_double_another(Levels& levels) {
+  copy_level(levels, middle(levels), middle(levels) + 1);
+}
+
+/// Nothing near the phase 0 is missed.
+void double_one(Levels& levels) {
+  for (Index k = levels.count() - 1; k > middle(levels); --k) copy_level(levels, k - 1, k);
+}
+
+void move_one(Levels& levels) { levels.list[middle(levels)].offset += 1e-8; }
+
+}  // namespace
+
+TEST_CASE("the filter gives LAPACK's eigenvalues, and orthonormal eigenvectors, on any grid") {
+  for (const Grid& grid : all_grids(5)) {
+    for (const Index sites : {2, 7}) {
+      INFO(describe(grid) << ", sites " << sites);
+      const std::unique_ptr<Operator> a = circuit(grid, sites);
+      const Eigenpairs pairs = diagonalize(*a, {.seed = 3, .method = Method::filter});
+      const double bound = guaranteed_error(a->size()) * std::sqrt(a->size());
+      CHECK(pairs.report.method == Method::filter);
+      CHECK(pairs.vectors.grid().shape() == grid.shape());
+      CHECK(std::ranges::is_sorted(pairs.report.phases));
+      CHECK(spectrum_distance(pairs.values, schur_values(*a)) < bound);
+
+      const Dense u = replicate(pairs.vectors);
+      Dense residual = product(Op::none, replicate(a->matrix()), Op::none, u);
+      Dense overlaps = product(Op::adjoint, u, Op::none, u);
+      for (Index k = 0; k < u.columns(); ++k) {
+        overlaps(k, k) -= 1;
+        for (Index i = 0; i < u.rows(); ++i) residual(i, k) -= pairs.values[k] * u(i, k);
+      }
+      CHECK(std::sqrt(sum_of_squares(residual.entries())) < bound);
+      CHECK(std::sqrt(sum_of_squares(overlaps.entries())) < bound);
+    }
+  }
+}
+
+TEST_CASE("a missed, doubled or moved eigenvalue is found in every mode") {
+  const Grid grid{MPI_COMM_WORLD};
+  const std::unique_ptr<Operator> a = circuit(grid, 8);
+  const std::vector<Complex> truth = schur_values(*a);
+  for (const bool values_only : {false, true}) {
+    for (const bool is_arc : {false, true}) {
+      Options options{.values_only = values_only, .method = Method::filter};
+      if (is_arc) {
+        options.near = 0;
+        options.count = 6;
+      }
+      const Route route = choose_route(a->facts(), options, resources_on(grid));
+      const auto solve = [&](const filter::Limits& limits) {
+        return filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1}, limits);
+      };
+      CHECK(std::get<Eigenpairs>(solve({})).report.passes == 1);
+      // A repair would be more work than this, so the fault ends the solve.
+      const double one_attempt = 1.3 * route.work;
+      for (const auto& fault : {miss_one, miss_one_and_double_another, double_one, move_one}) {
+        INFO("values only " << values_only << ", arc " << is_arc);
+        const auto outcome = solve({one_attempt, fault});
+        CHECK(std::holds_alternative<filter::Unresolved>(outcome));
+        CHECK(std::get<filter::Unresolved>(outcome).passes == 1);
+      }
+
+      int attempts = 0;
+      const auto once = [&](Levels& levels) {
+        if (attempts++ == 0) miss_one_and_double_another(levels);
+      };
+      const Eigenpairs repaired = std::get<Eigenpairs>(solve({.tamper = once}));
+      CHECK(repaired.report.passes == 2);
+      CHECK(spectrum_distance(truth, repaired.values) < 1e-13);
+    }
+  }
+}
+
+TEST_CASE("a partial band gives a single step its exact phase in every bin") {
+  const filter::Design design{.bins = 1000};
+  const filter::Band band{design, {-530, 90}};
+  REQUIRE(!band.is_whole());
+  const auto response = [&](Index bin) {
+    const Range times{-7777, 1};
+    const filter::Band::Spread spread = band.spread(times);
+    const auto turn = [](Index part, Index whole) {
+      return std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(part % whole) /
+                                 static_cast<double>(whole));
+    };
+    Complex sum = 0;
+    for (Index k = 0; k < spread.weights.columns(); ++k) {
+      sum += spread.weights(0, k) * turn(band.slot_of(bin) * (spread.first_slot + k), band.slots());
+    }
+    return sum * band.corrections()[band.slot_of(bin)] * band.turn(times.first) *
+           turn(-bin * times.first, design.bins);
+  };
+  for (Index bin = -530; bin < -440; ++bin) CHECK(std::abs(response(bin) - 1.0) < 5e-15);
+}
+
+}  // namespace randdiag::testing

@@ -1,0 +1,160 @@
+"""--method filter, against NumPy and the matrix that `generate` writes."""
+import json
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from support import floquet_truth
+from support.eigenpairs import loss_of_orthogonality, residual
+from support.hard_circuits import clifford, hard_circuits, narrow
+from support.program import command, failure, report, signal_ranks
+
+FILTER = ("--method", "filter")
+FILES = ("--eigenvalues", "w.npy", "--eigenvectors", "u.npy", "--force")
+
+
+def floquet(sites):
+    return ("--model", "floquet", "--sites", sites)
+
+
+def matrix_of(source):
+    report("generate", *source, "--output", "a.npy", "--force")
+    return np.load("a.npy")
+
+
+def assert_guaranteed(a, count=None):
+    w, u = np.load("w.npy"), np.load("u.npy")
+    assert len(w) == u.shape[1] == (count or len(a))
+    bound = max(1e-14, 2 * len(a)**0.5 * 2.0**-52) * len(w)**0.5
+    assert residual(a, w, u) <= bound and loss_of_orthogonality(u) <= bound
+    return w, u
+
+
+def phases_of(a):
+    return np.sort(-np.angle(np.linalg.eigvals(a)))
+
+
+def least_memory(*flags, ranks=1):
+    """A limit that leaves room only for the narrowest slices, from the refusal of a smaller one."""
+    message = failure(4, "solve", *flags, "--memory", "1M", ranks=ranks)
+    return ("--memory", f"{float(message.split('needs ')[1].split(' MiB')[0]) + 2}M")
+
+
+@pytest.mark.parametrize("number, name", enumerate([
+    "floquet 0.1", "floquet 0", "self-dual", "clean", "time crystal", "without fields", "narrow"]))
+def test_hard_spectra_meet_the_guarantee(number, name):
+    source = (*hard_circuits()[name], "--sites", 9)
+    a = matrix_of(source)
+    ranks = [1, 2, 4, 6][number % 4]
+    done = report("solve", *source, *FILTER, *FILES, "--seed", number, ranks=ranks)
+    assert (done["status"], done["method"], done["count"]) == ("ok", "filter", 512)
+    w, _ = assert_guaranteed(a)
+    report("solve", *source, *FILTER, "--values-only", "--eigenvalues", "v.npy", "--seed", number)
+    assert np.abs(np.load("v.npy") - w).max() < 1e-13
+
+
+@pytest.mark.parametrize("ranks, near, count", [(1, 0.4, 1), (2, 3.13, 30), (4, -40, 200)])
+def test_an_arc_has_the_nearest_eigenpairs(ranks, near, count):
+    a = matrix_of(floquet(9))
+    report("solve", *floquet(9), *FILTER, *FILES, "--near", near, "--count", count, "--seed", 1,
+           ranks=ranks)
+    w, _ = assert_guaranteed(a, count)
+    offsets = np.angle(np.exp(1j * (phases_of(a) - near)))
+    nearest = np.sort(offsets[np.argsort(np.abs(offsets))[:count]])
+    assert np.abs(-np.angle(w * np.exp(1j * near)) - nearest).max() < 1e-13
+
+
+def test_an_arc_in_a_gap_reaches_out_to_the_spectrum():
+    source = (*narrow(), "--sites", 8)
+    phases = phases_of(matrix_of(source))
+    report("solve", *source, *FILTER, "--values-only", "--eigenvalues", "w.npy", "--near", 2,
+           "--count", 5, "--period", 1, "--seed", 1)
+    assert np.abs(-np.angle(np.load("w.npy")) - phases[-5:]).max() < 1e-13
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_slices_reach_every_writer_and_observable(ranks):
+    flags = (*floquet(11), *FILTER, "--threads", 1, "--seed", 2, "--observables", "ipr,entropy",
+             "--output", "r.h5", "--keep", "none")
+    limit = least_memory(*flags, ranks=ranks)
+    done = report("solve", *flags[:-2], *FILES, *limit, ranks=ranks)
+    assert done["passes"] > 2
+    if "ASAN_OPTIONS" not in os.environ:
+        assert done["memory_bytes"]["peak_total"] <= float(limit[1][:-1]) * 2**20
+    _, u = assert_guaranteed(matrix_of(floquet(11)))
+    with h5py.File("r.h5") as result:
+        assert np.allclose(result["observables/ipr"][()], floquet_truth.iprs(u), atol=1e-12)
+
+
+def stop_at(words, times, *arguments, ranks=1):
+    """Asks a run to stop once it has said `words` so many times."""
+    with subprocess.Popen(command(*arguments, "--json", ranks=ranks), text=True,
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.PIPE) as process:
+        for line in process.stderr:
+            times -= words in line
+            if times == 0:
+                signal_ranks(process, signal.SIGUSR1)
+                break
+        output, _ = process.communicate(timeout=120)
+    assert (process.returncode, json.loads(output)["status"]) == (75, "checkpointed")
+
+
+def test_a_series_stops_and_goes_on_with_other_ranks():
+    solve = ("solve", *floquet(11), *FILTER, *FILES, "--threads", 1, "--checkpoint", "saved")
+    stop_at("series of", 1, *solve, ranks=2)
+    assert Path("saved/filter-states.record").exists()
+    done = report(*solve, ranks=4)
+    assert done["resumed"] == 1 and not Path("saved/filter-states.record").exists()
+    assert_guaranteed(matrix_of(floquet(11)))
+
+
+def test_finished_slices_are_kept():
+    flags = (*floquet(11), *FILTER, *FILES, "--threads", 1, "--seed", 2)
+    solve = ("solve", *flags, "--checkpoint", "saved")
+    stop_at("series of", 3, *solve, *least_memory(*flags))
+    done = report(*solve, ranks=2)
+    assert done["resumed"] >= 3
+    assert_guaranteed(matrix_of(floquet(11)))
+
+
+def test_a_clifford_circuit_goes_to_the_dense_method():
+    source = (*clifford(), "--sites", 10)
+    assert "use --method dense" in failure(1, "solve", *source, *FILTER, "--values-only")
+    circuit = (*source[:-1], 12, "--values-only", "--eigenvalues", "w.npy")
+    done = report("solve", *circuit, ranks=2)
+    assert (done["status"], done["method"]) == ("ok", "dense") and done["applications"] > 0
+    # The spins do not interact, and each has the phases ±π/4.
+    exact = np.exp(0.25j * np.pi * np.array([12 - 2 * bin(k).count("1") for k in range(4096)]))
+    for value in exact[[0, 1, 3, 7]]:
+        assert (abs(np.load("w.npy") - value) < 1e-12).sum() == (abs(exact - value) < 1e-9).sum()
+
+
+def test_auto_takes_the_filter_only_for_large_circuits():
+    def method(*flags):
+        return report("plan", *flags, "--no-calibration", "--memory-per-node", "64G")["method"]
+
+    assert [method(*floquet(sites)) for sites in (11, 12, 16)] == ["dense", "filter", "filter"]
+    for flags in (("--backend", "scalapack"), ("--mu", "1,2"), ("--grid", "1x2"),
+                  ("--refine", "full"), ("--method", "dense")):
+        assert method(*floquet(12), *flags) == "dense"
+    assert method("--model", "haar", "--size", 4096) == "dense"
+
+
+def test_the_filter_refuses_what_it_cannot_use():
+    np.save("a", np.eye(4))
+    assert "use --method dense" in failure(2, "solve", "a.npy", *FILTER)
+    assert "--mu and --refine" in failure(2, "solve", *floquet(4), *FILTER, "--mu", "1,2")
+
+
+def test_an_ensemble_is_the_same_by_either_method():
+    for method in ("dense", "filter"):
+        report("ensemble", *floquet(7), "--realizations", 3, "--observables", "gap-ratio,ipr",
+               "--method", method, "--summary", f"{method}.csv", ranks=2)
+    dense, by_filter = (np.genfromtxt(f"{method}.csv", delimiter=",", skip_header=1)
+                        for method in ("dense", "filter"))
+    assert np.allclose(dense, by_filter, atol=1e-9, equal_nan=True)
