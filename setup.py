@@ -16,8 +16,8 @@ ROOT = Path(__file__).resolve().parent
 def cmake(*arguments: object) -> None:
     if shutil.which("cmake") is None or subprocess.call(["cmake", *map(str, arguments)]) != 0:
         sys.exit("randdiag: the build failed. It needs CMake, pkg-config, a C++20 compiler, MPI, "
-                 "ScaLAPACK, BLAS, fmt, nlohmann/json, pybind11, and the headers of Boost and "
-                 "Python: see docs/install.md")
+                 "ScaLAPACK, BLAS, FFTW, fmt, nlohmann/json, pybind11, and the headers of Boost "
+                 "and Python: see docs/install.md")
 
 
 class BuildWithCMake(build_ext):

@@ -161,7 +161,7 @@ class Elpa final : public SolverOf<Elpa> {
   [[nodiscard]] double matrices(const HermitianTask& task) const override {
     // It finds the tridiagonal matrix's eigenvectors even for values alone, and its merges hold
     // more on a single process column.
-    const double one_stage = (task.with_vectors ? 2.7 : 1.95) + (task.shape.columns == 1 ? 0.1 : 0);
+    const double one_stage = (task.with_vectors ? 2.7 : 2.1) + (task.shape.columns == 1 ? 0.1 : 0);
     if (stages_ == Backend::elpa1) return one_stage;
     // The second stage keeps its reflectors, and sends them through two buffers of 1/P matrices.
     return 0.5 + std::max(one_stage, 1 + 2.0 / task.shape.rows);

@@ -41,7 +41,7 @@ def main() -> int:
     for sites in arguments.sites:
         for name in arguments.cases.split(","):
             ranks, text = CASES[name]
-            flags = [*text.split(), "--sites", sites]
+            flags = [*text.split(), "--sites", sites, "--method", "dense"]
             plan = report(1, "plan", *flags, "--cores-per-node", ranks, "--nodes", 1,
                           "--no-calibration")
             predicted = plan["memory_bytes"]["peak_rank"] / 2**20

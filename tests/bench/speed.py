@@ -126,7 +126,8 @@ class Benchmark:
     def measure(self, model: str, n: int) -> Figures:
         print(f"{model}, n = {n}", file=sys.stderr, flush=True)
         path = generate(self.folder, model, n)
-        source: list[Any] = [path] if model == "haar" else ["--model", model, "--size", n]
+        source: list[Any] = [path] if model == "haar" else [
+            "--model", model, "--size", n, "--method", "dense"]
         if self.options.only == "python":
             return python_call(np.load(path))
         report = ours(*source, *self.outputs)

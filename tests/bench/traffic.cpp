@@ -90,7 +90,7 @@ int main(int count, char** words) try {
             tallies.push_back({std::string{name}});
           }}};
   run_solve(run, {.model = {.model = "floquet", .sites = std::stoi(words[1])},
-                  .solver = {.seed = 1, .check = Check::estimate},
+                  .solver = {.seed = 1, .check = Check::estimate, .method = Method::dense},
                   .output = folder / "result.h5",
                   .checkpoint = folder / "checkpoint"});
 

@@ -152,7 +152,16 @@ holds "randdiag-$job/result.json" 'r["status"] == "ok" and r["resumed"] >= 1'
 alone verify "${large[@]}" --check estimate --tolerance 1e-13 "randdiag-$job/result.h5" >/dev/null
 pass "a signalled solve requeues itself and finishes"
 
-job=$(submit "$root/jobs/solve.sbatch" --model floquet --sites 12)
+circuit=(--model floquet --sites 13)
+job=$(submit "$root/jobs/solve.sbatch" "${circuit[@]}" --keep 0:64)
+warn_when "$job" grep -qs "series of" "randdiag-$job.log"
+ends_as COMPLETED "$job"
+grep -q "after step" "randdiag-$job.log" || fail "the series was not stopped"
+holds "randdiag-$job/result.json" 'r["method"] == "filter" and r["resumed"] >= 1'
+alone verify "${circuit[@]}" --tolerance 1e-13 "randdiag-$job/result.h5" >/dev/null
+pass "a signalled series requeues itself and goes on"
+
+job=$(submit "$root/jobs/solve.sbatch" --model floquet --sites 12 --method dense)
 warn_when "$job" grep -qs building "randdiag-$job.log"
 ends_as FAILED "$job"
 grep -q "not requeued" "randdiag-$job.log" || fail "a run without progress was not told so"

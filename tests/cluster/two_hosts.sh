@@ -30,7 +30,7 @@ matrix=(--model floquet --sites 11)
 solve() {
   timeout 400 mpirun -n 2 --host 10.0.0.1,10.0.0.2 --bind-to none --mca btl tcp,self \
     --mca plm_rsh_agent "$scratch/remote-shell" --mca rtc ^hwloc "$program" solve "${matrix[@]}" \
-    --threads 1 --checkpoint saved --output result.h5 --json >report.json 2>"$1" </dev/null
+    --threads 1 --checkpoint saved --output result.h5 --json "${@:2}" >report.json 2>"$1" </dev/null
 }
 
 solve killed.log &
@@ -48,6 +48,12 @@ solve resumed.log || fail "the same command did not finish"
 holds report.json 'r["status"] == "ok" and r["ranks"] == 2 and r["resumed"] >= 1'
 alone verify "${matrix[@]}" --check estimate --tolerance 1e-13 result.h5 >/dev/null
 pass "the same command resumes"
+
+rm -r saved result.h5
+solve series.log --method filter || fail "the series did not finish"
+holds report.json 'r["status"] == "ok" and r["ranks"] == 2 and r["method"] == "filter"'
+alone verify "${matrix[@]}" --check estimate --tolerance 1e-13 result.h5 >/dev/null
+pass "a series spans both hosts"
 
 received=$(awk '$1 == "wire:" { print $2 }' /proc/net/dev)
 ((received > 16 << 20)) || fail "only $received bytes came from the second host"

@@ -17,6 +17,10 @@ QUICK = ["workflow/test_verify.py", "workflow/test_stored_formats.py",
 OUTDATED = {
     "test_layers.py": "it is about the source, not the program",
     "io/test_binary_formats.py::test_matlab_classes": "a matrix in a struct is no longer refused",
+    **{f"workflow/test_plan.py::test_{name}": "auto takes the filter for a large circuit"
+       for name in ("each_run_config_gets_the_fewest_nodes_that_hold_it",
+                    "the_32_bit_limits_ask_for_more_ranks", "cheaper_routes_need_less",
+                    "it_says_when_the_hermitian_solve_cannot_fit_the_time_limit")},
 }
 
 

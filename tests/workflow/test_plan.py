@@ -9,6 +9,7 @@ import pytest
 from support.program import PROGRAM, ROOT, failure, report
 
 NODE = ("--cores-per-node", 128, "--memory-per-node", "256G")
+DENSE = ("--method", "dense")
 GIB = 2**30
 
 
@@ -18,7 +19,7 @@ def plan(*flags):
 
 @pytest.mark.parametrize("sites", range(12, 19))
 def test_each_run_config_gets_the_fewest_nodes_that_hold_it(sites):
-    flags = ("--config", ROOT / "configs" / "runs" / f"floquet-{sites}.conf", *NODE)
+    flags = ("--config", ROOT / "configs" / "runs" / f"floquet-{sites}.conf", *NODE, *DENSE)
     found = plan(*flags)
     memory, nodes = found["memory_bytes"], found["nodes"]
     assert found["n"] == 2**sites
@@ -33,7 +34,7 @@ def test_each_run_config_gets_the_fewest_nodes_that_hold_it(sites):
 
 
 def test_the_32_bit_limits_ask_for_more_ranks():
-    flags = ("--sites", 16, "--cores-per-node", 1, "--memory-per-node", "8T")
+    flags = ("--sites", 16, "--cores-per-node", 1, "--memory-per-node", "8T", *DENSE)
     # A share of 2^32 / ranks entries, of which ScaLAPACK's workspace has three.
     assert plan(*flags, "--backend", "scalapack")["nodes"] == 7
     assert "32-bit" in failure(4, "plan", *flags, "--nodes", 2)
@@ -55,18 +56,30 @@ def test_a_prediction_is_near_a_real_peak(ranks, flags):
 
 def test_cheaper_routes_need_less():
     def peak(*flags):
-        return plan(*flags, "--sites", 16, *NODE, "--nodes", 4)["memory_bytes"]["peak_rank"]
+        return plan(*flags, "--sites", 16, *NODE, *DENSE, "--nodes", 4)["memory_bytes"]["peak_rank"]
 
     assert peak("--values-only", "--backend", "scalapack") <= peak("--values-only") < peak()
     assert peak("--model", "kicked-ising") < peak("--model", "floquet") < peak("--model", "haar")
 
 
 def test_it_says_when_the_hermitian_solve_cannot_fit_the_time_limit():
-    found = report("plan", "--sites", 17, *NODE, "--time-limit", 1)
+    found = report("plan", "--sites", 17, *NODE, *DENSE, "--time-limit", 1)
     assert found["fits_time_limit"] is False
     assert 60 < found["seconds"]["hermitian"] < found["seconds"]["total"]
     assert any("will not fit" in warning for warning in found["warnings"])
     assert report("plan", "--sites", 5, "--time-limit", "1-00:00:00")["fits_time_limit"] is True
+
+
+@pytest.mark.parametrize("sites", [18, 20])
+def test_the_levels_of_a_large_circuit_fit_one_node(sites):
+    found = plan("--config", ROOT / "configs" / "runs" / f"levels-{sites}.conf", *NODE)
+    assert (found["method"], found["nodes"], found["passes"]) == ("filter", 1, 1)
+
+
+def test_less_memory_plans_more_slices():
+    passes = [plan("--sites", 16, "--cores-per-node", 2, "--memory-per-node", size)["passes"]
+              for size in ("200G", "40G", "10G")]
+    assert 1 == passes[0] < passes[1] < passes[2]
 
 
 def test_the_script_keeps_the_users_text():

@@ -49,6 +49,8 @@ def drawn_run(seed):
             flags += draw.choice([[], ["--effective-hamiltonian", "out/h.h5"]])
     flags += draw.choice([[], [], ["--refine", "full"], ["--refine", "none"], ["--mu", "1,0.5"],
                           ["--backend", "scalapack"], ["--grid", f"{ranks}x1"], ["--block", 16]])
+    if seed % 7 in (0, 4) and seed % 2 and not {"--refine", "--mu"} & set(flags):
+        flags += ["--method", "filter"]
     return ranks, flags + draw.choice([[], ["--checkpoint", "saved"]])
 
 
@@ -82,13 +84,13 @@ def test_a_symmetric_frame_is_priced_with_its_vectors_and_its_checkpoint():
 @measures_memory
 @pytest.mark.parametrize("source", [("--model", "floquet"), ("--model", "kicked-ising")])
 def test_short_memory_moves_to_a_leaner_route(source):
-    flags = (*source, "--sites", 11, "--values-only", "--threads", 1)
+    flags = (*source, "--sites", 11, "--method", "dense", "--values-only", "--threads", 1)
     limit = reserved(*flags, ranks=2) - 1.25 * 16 * 4**11
     assert reserved(*flags, "--memory", mebibytes(limit), ranks=2) <= limit
     done = report("solve", *flags, "--memory", mebibytes(limit), ranks=2)
     assert done["status"] == "ok" and done["backend"] != "elpa2"
     assert done["memory_bytes"]["peak_total"] <= limit
-    assert "--memory allows only" in failure(4, "solve", *flags[:4], "--memory", mebibytes(limit),
+    assert "--memory allows only" in failure(4, "solve", *flags[:6], "--memory", mebibytes(limit),
                                              ranks=2)
 
 

@@ -13,7 +13,7 @@ namespace {
 /// A round of recovery holds U, A·U and U\*AU.
 constexpr double recovery_matrices = 3.1;
 /// A complex matrix beside a real one, before and after a real solve.
-constexpr double real_matrices = 1.7;
+constexpr double real_matrices = 1.6;
 
 /// The solver's memory on the fullest rank, with or without vectors.
 class Footprint {

@@ -52,7 +52,7 @@ struct Placer {
     const int sharing = narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes));
     const ProcessBytes process{plan.threads};
     const double beside = bytes_beside_route(plan.source, observing);
-    const Resources resources{shape, plan.block, usable() / sharing - process.reserved - beside,
+    const Resources resources{shape, plan.block, std::floor(usable() / sharing) - 1 - process.reserved - beside,
                               plan.threads, !observing.needs_one_slice()};
     const Route route = choose_route(plan.source, solver_options_of(request), resources);
     const Index n = plan.source.size();
@@ -64,7 +64,7 @@ struct Placer {
             shape,
             route,
             std::ceil(std::max(route.usual_bytes, after_solve) + beside + process.usual),
-            std::floor(std::max(route.certain_bytes, after_solve) + beside + process.reserved)};
+            std::ceil(std::max(route.certain_bytes, after_solve) + beside + process.reserved)};
   }
 
   /// Why it does not work, if it does not.
