@@ -95,7 +95,9 @@ bool is_sparse(const Variable& variable) {
 
 /// Such an array is as likely to be other data as to be the matrix.
 bool is_plain_array(const Variable& variable) {
-  return variable.open && !is_sparse(variable) && !holds_sparse_offsets(variable);
+  // A square one that is no candidate is wrapped, as in Julia's Hermitian.
+  const bool is_square = variable.shape.size() == 2 && variable.shape[0] == variable.shape[1];
+  return variable.open && !is_square && !is_sparse(variable) && !holds_sparse_offsets(variable);
 }
 
 /// The size of the matrix that a variable may be, or be a part of, though it is no candidate.

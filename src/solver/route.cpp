@@ -1,8 +1,8 @@
 #include "randdiag/solver/route.hpp"
 
 #include "randdiag/core/messages.hpp"
-#include "randdiag/hermitian/available.hpp"
 #include "randdiag/core/text.hpp"
+#include "randdiag/hermitian/available.hpp"
 #include "randdiag/linalg/workers.hpp"
 #include "solver/dense/cost.hpp"
 #include "solver/filter/cost.hpp"
@@ -19,9 +19,12 @@ bool tunes_dense(const Options& options) { return options.mu || options.refine !
 
 void require_filter(const OperatorFacts& facts, const Options& options) {
   if (!can_filter(facts)) {
-    reject("⟦method⟧ filter needs a circuit or drive that is applied step by step, and this input is a dense matrix; use ⟦method⟧ dense");
+    reject(
+        "⟦method⟧ filter needs a circuit or drive that is applied step by step, and this input is "
+        "a dense matrix; use ⟦method⟧ dense");
   }
-  if (tunes_dense(options)) reject("⟦mu⟧ and ⟦refine⟧ are for ⟦method⟧ dense; leave them out, or use that");
+  if (tunes_dense(options))
+    reject("⟦mu⟧ and ⟦refine⟧ are for ⟦method⟧ dense; leave them out, or use that");
 }
 
 }  // namespace
@@ -63,11 +66,17 @@ Route require_route(const OperatorFacts& facts, const Options& options, const Gr
   const Route route = choose_route(facts, options, resources);
   std::string what = fmt::format("solving a matrix of size {}", facts.size());
   if (route.method == Method::filter) {
-    what += fmt::format(" (of {}) by the filter", format_bytes(sizeof(Complex) * std::pow(facts.size(), 2)));
+    what += " by the filter";
+    if (options.method == Method::automatic) {
+      what += fmt::format(" (the dense method needs {})",
+                          format_bytes(dense_route(facts, options, {}).reserved_bytes));
+    }
   }
   // The filter's route fills the memory that was free a moment ago.
-  if (route.method == Method::dense || !route.fits()) budget.require(route.reserved_bytes + other_bytes, what);
-  if (route.method == Method::dense && !within_32_bits(facts.size(), grid.shape(), grid.block(), Backend::automatic)) {
+  if (route.method == Method::dense || !route.fits())
+    budget.require(route.reserved_bytes + other_bytes, what);
+  if (route.method == Method::dense &&
+      !within_32_bits(facts.size(), grid.shape(), grid.block(), Backend::automatic)) {
     throw Error{Failure::resources,
                 fmt::format("{} on {} ranks is past the libraries' 32-bit limits; use more ranks",
                             what, grid.all().size())};

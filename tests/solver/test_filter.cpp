@@ -116,7 +116,10 @@ TEST_CASE("a missed, doubled or moved eigenvalue is found in every mode") {
       };
       const Eigenpairs repaired = std::get<Eigenpairs>(solve({.tamper = once}));
       CHECK(repaired.report.passes == 2);
-      CHECK(spectrum_distance(truth, repaired.values) < 1e-13);
+      std::vector<Complex> nearest = truth;
+      std::ranges::sort(nearest, {}, [](Complex value) { return -value.real(); });
+      nearest.resize(options.count.value_or(a->size()));
+      CHECK(spectrum_distance(repaired.values, nearest) < 1e-13);
     }
   }
 }
