@@ -9,7 +9,8 @@ using namespace fortran;
 
 /// Enough for each of these routines to work in blocks.
 struct Workspace {
-  explicit Workspace(Index columns) : entries(64 * (columns + 66)), size{narrow(std::ssize(entries))} {}
+  explicit Workspace(Index columns)
+      : entries(64 * (columns + 66)), size{narrow(std::ssize(entries))} {}
 
   std::vector<Complex> entries;
   int size;
@@ -60,9 +61,11 @@ LocalMatrix<Complex> PivotedQr::inverse(Index rank) const {
   zgeqrf_(rows, columns, x.data(), rows, scalars.data(), work.entries.data(), work.size, info);
   require_success("zgeqrf", info);
   const LocalMatrix<Complex> triangle{x.view().part({0, rank}, {0, rank})};
-  zungqr_(rows, columns, columns, x.data(), rows, scalars.data(), work.entries.data(), work.size, info);
+  zungqr_(rows, columns, columns, x.data(), rows, scalars.data(), work.entries.data(), work.size,
+          info);
   require_success("zungqr", info);
-  ztrsm_('R', 'U', 'C', 'N', rows, columns, 1.0, triangle.data(), columns, x.data(), rows, 1, 1, 1, 1);
+  ztrsm_('R', 'U', 'C', 'N', rows, columns, 1.0, triangle.data(), columns, x.data(), rows, 1, 1, 1,
+         1);
   return x;
 }
 

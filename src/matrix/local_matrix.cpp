@@ -25,7 +25,8 @@ void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t
 
 void release_pages(void* data, std::size_t bytes) {
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
-  if (std::align(page, page, data, bytes) != nullptr) madvise(data, bytes / page * page, MADV_DONTNEED);
+  if (std::align(page, page, data, bytes) != nullptr)
+    madvise(data, bytes / page * page, MADV_DONTNEED);
 }
 
 void* allocate_zeroed(Index rows, Index columns, std::size_t entry_bytes) {

@@ -14,28 +14,38 @@
 namespace randdiag {
 namespace {
 
-Eigenpairs by_dense(const Operator& a, const Options& options, const Route& route, const Hooks& hooks, Report report) {
+Eigenpairs by_dense(const Operator& a, const Options& options, const Route& route,
+                    const Hooks& hooks, Report report) {
   Eigenpairs pairs = solve_dense(a, options, route, hooks, std::move(report));
   if (options.near) keep_nearest(pairs, a, options);
   return pairs;
 }
 
-Eigenpairs by_filter(const Operator& a, const Options& options, const Route& route, Hooks hooks, Report report) {
+Eigenpairs by_filter(const Operator& a, const Options& options, const Route& route, Hooks hooks,
+                     Report report) {
   Options dense_options = options;
   dense_options.method = Method::dense;
   const Route dense = choose_route(a.facts(), dense_options, route.resources);
-  const bool dense_fits = !a.grid().all().any(!dense.fits()) && within_32_bits(a.size(), a.grid().shape(), a.grid().block(), Backend::automatic);
+  const bool dense_fits =
+      !a.grid().all().any(!dense.fits()) &&
+      within_32_bits(a.size(), a.grid().shape(), a.grid().block(), Backend::automatic);
   const bool falls_back = dense_fits && options.method == Method::automatic;
   const Stopwatch clock;
-  auto outcome = filter::solve(a, options, route, hooks, report, {.work = falls_back ? std::max(dense.work, route.work) : HUGE_VAL});
+  auto outcome = filter::solve(a, options, route, hooks, report,
+                               {.work = falls_back ? std::max(dense.work, route.work) : HUGE_VAL});
   if (auto* pairs = std::get_if<Eigenpairs>(&outcome)) return std::move(*pairs);
 
   const auto& [failure, cause, applications, passes] = std::get<filter::Unresolved>(outcome);
   if (!falls_back) {
-    throw Error{failure, fmt::format("the filter cannot resolve this spectrum: {}; use ⟦method⟧ dense{}", cause,
-                                     dense_fits ? "" : fmt::format(", which needs {} on each rank", format_bytes(dense.reserved_bytes)))};
+    throw Error{
+        failure,
+        fmt::format("the filter cannot resolve this spectrum: {}; use ⟦method⟧ dense{}", cause,
+                    dense_fits ? ""
+                               : fmt::format(", which needs {} on each rank",
+                                             format_bytes(dense.reserved_bytes)))};
   }
-  hooks.announce(fmt::format("going on with the dense method, as the spectrum does not suit the filter: {}", cause));
+  hooks.announce(fmt::format(
+      "going on with the dense method, as the spectrum does not suit the filter: {}", cause));
   hooks.on_screened = nullptr;
   report.applications = applications;
   report.passes = passes;
@@ -60,8 +70,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& r
 
 Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& hooks) {
   validate(options, a.grid().all().size());
-  return diagonalize(a, options,
-                     choose_route(a.facts(), options, resources_on(a.grid())), hooks);
+  return diagonalize(a, options, choose_route(a.facts(), options, resources_on(a.grid())), hooks);
 }
 
 Eigenpairs diagonalize(Matrix a, const Options& options) {

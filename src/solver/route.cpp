@@ -56,7 +56,8 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
   const auto rank_of = [](const Route& route) {
     return std::pair{std::max(route.reserved_bytes, route.resources.bytes), route.work};
   };
-  return std::ranges::min({dense, filter::filter_route(facts, options, resources)}, {}, rank_of);
+  const Route filtered = filter::filter_route(facts, options, resources);
+  return rank_of(filtered) < rank_of(dense) ? filtered : dense;
 }
 
 Route require_route(const OperatorFacts& facts, const Options& options, const Grid& grid,

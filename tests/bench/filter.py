@@ -10,7 +10,7 @@ def timed(sites: int, *flags: object, ranks: int = 1) -> tuple[float, int]:
     return done["wall"], done["memory_bytes"]["peak_total"]
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, nargs="+", default=[12, 13],
                         help="for all eigenpairs; the last gives the unit D")
@@ -22,7 +22,8 @@ def main():
     dense, by_filter = ("--method", "dense"), ("--method", "filter")
     print("| Case | L | Filter | Peer | Ratio | Peak memory |\n" + "|---" * 6 + "|")
 
-    def row(case, sites, peer, *flags, in_units=False, ranks=1):
+    def row(case: str, sites: int, peer: float, *flags: object, in_units: bool = False,
+            ranks: int = 1) -> None:
         seconds, peak = timed(sites, *by_filter, *flags, ranks=ranks)
         ratio = f"{seconds / peer:.2f} D" if in_units else f"{peer / seconds:.1f} times"
         print(f"| {case} | {sites} | {seconds:.1f} s | {peer:.1f} s | {ratio} | "

@@ -12,7 +12,7 @@ from support.hard_circuits import hard_circuits  # noqa: E402
 from support.program import report  # noqa: E402
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, default=11)
     parser.add_argument("--seeds", type=int, default=20)

@@ -69,13 +69,12 @@ Band::Spread Band::spread(Range times) const {
 // The kernel has no frequency above 1, so a sum at half steps is its exact Fourier integral.
 std::vector<double> Band::corrections() const {
   if (is_whole()) return {};
-  std::vector<long double> samples;
-  for (int half_steps = 0; half_steps < 2 * kernel_reach; ++half_steps) {
-    samples.push_back(kernel(0.5L * half_steps));
-  }
+  std::vector<long double> samples(static_cast<std::size_t>(2 * kernel_reach) + 1);
+  for (std::size_t k = 0; k < samples.size(); ++k) samples[k] = kernel(0.5L * k);
   std::vector<double> factors(slots_);
   for (Index offset = 0; offset <= bins_.size / 2; ++offset) {
-    const std::complex<long double> step = std::polar(1.0L, std::numbers::pi_v<long double> * offset / slots_);
+    const std::complex<long double> step =
+        std::polar(1.0L, std::numbers::pi_v<long double> * offset / slots_);
     std::complex<long double> wave = 1;
     long double response = -samples.front() / 2;
     for (const long double sample : samples) {

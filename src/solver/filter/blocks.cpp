@@ -60,8 +60,9 @@ bool Blocks::touches_next(Index block) const {
 
 Range Blocks::holding(Range some) const {
   const auto block_of = [&](Index level) {
-    return level >= start(count()) ? count() + (std::ranges::upper_bound(starts_, level - wanted_.size) - starts_.begin()) - 1
-                                   : (std::ranges::upper_bound(starts_, level) - starts_.begin()) - 1;
+    const Index laps = level >= start(count()) ? 1 : 0;
+    const auto after = std::ranges::upper_bound(starts_, level - laps * wanted_.size);
+    return laps * count() + (after - starts_.begin()) - 1;
   };
   const Index first = block_of(some.first);
   return {first, block_of(some.end() - 1) + 1 - first};
@@ -80,9 +81,12 @@ Range Blocks::bins_of(Range blocks) const {
 
 Range Blocks::slice_in(const Band& band, Index first) const {
   // A slice is made beside a copy of itself, and the two must fit the band's memory.
-  const Index longest = band.is_whole() ? wanted_.size : band.slots() * levels_.design.lanes / 2;
+  const Design& design = levels_.design;
+  const bool holds_all = band.holds(design.bins_of(design.arcs));
+  const Index longest = holds_all ? wanted_.size : band.slots() * design.lanes / 2;
   Index end = first;
-  for (Index block = holding({first, 1}).first; end < wanted_.end() && end - first < longest; ++block) {
+  for (Index block = holding({first, 1}).first; end < wanted_.end() && end - first < longest;
+       ++block) {
     if (!band.holds(bins_of(with_neighbours({block, 1})))) break;
     end = std::min(start(block + 1), wanted_.end());
   }

@@ -6,8 +6,9 @@
 
 namespace randdiag::filter {
 
-/// The wanted levels in blocks of some tens, which part at wide gaps. Only the vectors of one block,
-/// or of two neighbours, overlap by more than rounding. A whole spectrum's blocks are cyclic.
+/// The wanted levels in blocks of some tens, which part at wide gaps. Only the vectors of one
+/// block, or of two neighbours, overlap by more than rounding. A whole spectrum's blocks are
+/// cyclic.
 class Blocks {
  public:
   Blocks(const Levels& levels, Range wanted, bool is_whole);

@@ -134,7 +134,8 @@ double Planner::slot_bytes(const Design& design, Index slots) const {
       largest_share(n, resources_.block, resources_.shape.rows * resources_.shape.columns);
   const auto bank = static_cast<double>(slots * design.lanes);
   const auto wanted = static_cast<double>(options_.count.value_or(facts_.size()));
-  const double width = slots == design.bins ? wanted : std::min(wanted, bank / 2);
+  const bool holds_all = slots >= Band{design, design.bins_of(design.arcs)}.slots();
+  const double width = holds_all ? wanted : std::min(wanted, bank / 2);
   const double copies = SliceCheck::is_exact(options_.check, static_cast<Index>(wanted)) ? 2.2 : 2;
   const double beside = static_cast<double>(design.pencil_bins() * design.lanes) +
                         64.0 * (resources_.threads + 3) + 128.0 * resources_.threads;

@@ -41,7 +41,8 @@ Stretch Density::occupied() const {
     run = at(k) < threshold ? run + 1 : 0;
     if (run > empty.size) empty = {k + 1 - run, run};
   }
-  return {static_cast<double>(empty.end()) * cell(), circle - static_cast<double>(empty.size) * cell()};
+  return {static_cast<double>(empty.end()) * cell(),
+          circle - static_cast<double>(empty.size) * cell()};
 }
 
 Stretch Density::around(double phase, double share) const {
@@ -85,7 +86,8 @@ Survey survey_density(const Operator& a, RandomKey key) {
       by_tile(step, series.own_tiles().first + tile) = overlap(starts[tile], states);
     });
     ranks.sum_in_place(by_tile.entries());
-    for (Index step = 0; step < steps; ++step) overlaps.push_back(by_tile(step, 0) + by_tile(step, 1));
+    for (Index step = 0; step < steps; ++step)
+      overlaps.push_back(by_tile(step, 0) + by_tile(step, 1));
 
     // Every size that follows depends on the last bits of this, so one rank decides.
     Survey survey{{}, std::ssize(overlaps) * survey_tiles * StateRow::width};

@@ -46,7 +46,9 @@ struct Design {
     return {some_arcs.first * core - margin, some_arcs.size * core + 2 * margin};
   }
   [[nodiscard]] Index pencil_bins() const { return core + 2 * margin; }
-  [[nodiscard]] double bin_width() const { return 2 * std::numbers::pi / static_cast<double>(bins); }
+  [[nodiscard]] double bin_width() const {
+    return 2 * std::numbers::pi / static_cast<double>(bins);
+  }
   /// In [−π, π].
   [[nodiscard]] long double phase_at(long double position) const {
     return 2 * std::numbers::pi_v<long double> * std::remainder(position / bins, 1.0L);

@@ -246,6 +246,8 @@ class Solver {
         saved_.save_slice(design, number, first, pairs_.vectors);
       }
       if (check.seen() == wanted.size) break;
+      if (!resources_.takes_slices)
+        throw Error{Failure::internal, "the filter's one slice fell short"};
       hooks_.on_slice(pairs_);
       pairs_.vectors = {a_.grid(), a_.size(), 0};
       clock_ = {};

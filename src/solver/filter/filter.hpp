@@ -25,7 +25,8 @@ struct Limits {
 
 /// Checked eigenpairs of an operator that has a stepper, by the method of docs/filter.md. `report`
 /// has the seed. Collective.
-std::variant<Eigenpairs, Unresolved> solve(const Operator& a, const Options& options, const Route& route,
-                                           const Hooks& hooks, Report report, const Limits& limits = {});
+std::variant<Eigenpairs, Unresolved> solve(const Operator& a, const Options& options,
+                                           const Route& route, const Hooks& hooks, Report report,
+                                           const Limits& limits = {});
 
 }  // namespace randdiag::filter

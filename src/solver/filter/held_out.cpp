@@ -31,7 +31,8 @@ Range seen_from(const Levels& levels, Range arcs) {
 }
 
 /// `sketches` are those of the levels `seen`, and `lane` has a column for each bin of the arc.
-Squares check_arc(const Levels& levels, Index arc, Range seen, View<const Complex> sketches, View<const Complex> lane) {
+Squares check_arc(const Levels& levels, Index arc, Range seen, View<const Complex> sketches,
+                  View<const Complex> lane) {
   const Design& design = levels.design;
   const Index rows = design.sketch_rows;
   if (seen.size >= rows) return fault;
@@ -45,15 +46,18 @@ Squares check_arc(const Levels& levels, Index arc, Range seen, View<const Comple
     const double outside = sum_of_squares(filtered.view().column(bin).subspan(seen.size));
     if (!(outside < faintest * faintest)) return fault;
   }
-  Dense parts = product(Op::none, qr.inverse(seen.size), Op::none, filtered.view().part({0, seen.size}, {0, design.core}));
+  Dense parts = product(Op::none, qr.inverse(seen.size), Op::none,
+                        filtered.view().part({0, seen.size}, {0, design.core}));
   for (Index k = 0; k < seen.size; ++k) {
     const long double offset = levels.position(seen.first + k) - arc * design.core;
     const Index nearest = std::llround(offset);
-    if (nearest >= 0 && nearest < design.core && std::abs(parts(k, nearest)) < faintest) return fault;
+    if (nearest >= 0 && nearest < design.core && std::abs(parts(k, nearest)) < faintest)
+      return fault;
     const double phase = levels.phase(seen.first + k);
     for (Index bin = 0; bin < design.core; ++bin) {
       const long double angle = design.phase_at(arc * design.core + bin) - phase;
-      parts(k, bin) *= turn_minus_one(static_cast<double>(std::remainder(angle, 2 * std::numbers::pi_v<long double>)));
+      parts(k, bin) *= turn_minus_one(
+          static_cast<double>(std::remainder(angle, 2 * std::numbers::pi_v<long double>)));
     }
   }
   Dense mismatch{lane.part({rows, rows}, {0, design.core})};
@@ -73,7 +77,9 @@ double check_held_out(const Levels& levels, Range arcs) {
     const Range part{own.first + done, std::clamp<Index>(own.size - done, 0, width)};
     const Range seen = part.size > 0 ? seen_from(levels, part) : Range{};
     const Dense sketches = fetch_around(levels.sketches.value(), seen);
-    const Dense lane = fetch_around(levels.held_out.value(), {(part.first - design.arcs.first) * design.core, part.size * design.core});
+    const Dense lane =
+        fetch_around(levels.held_out.value(),
+                     {(part.first - design.arcs.first) * design.core, part.size * design.core});
     std::vector<Squares> found(part.size);
     ranks.agree([&] {
       parallel_for(part.size, [&](Index k, int) {

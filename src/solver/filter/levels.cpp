@@ -67,7 +67,9 @@ class OwnArcs {
     std::vector<Level> mine;
     for (Index k = 0; k < own_.size; ++k) {
       const std::vector<double>& offsets = pairs_[k].offsets;
-      const auto below = [&](double cut) { return std::ranges::lower_bound(offsets, cut) - offsets.begin(); };
+      const auto below = [&](double cut) {
+        return std::ranges::lower_bound(offsets, cut) - offsets.begin();
+      };
       const Index first = below(cuts[own_.first + k]);
       const Index end = below(cuts[own_.first + k + 1] + static_cast<double>(design_.core));
       kept_.push_back({first, end - first});
@@ -98,7 +100,8 @@ class OwnArcs {
   }
 
   Matrix collect_held_out() {
-    return dealt_out(std::exchange(held_out_, {}), {own_.first * design_.core, own_.size * design_.core},
+    return dealt_out(std::exchange(held_out_, {}),
+                     {own_.first * design_.core, own_.size * design_.core},
                      design_.arcs.size * design_.core);
   }
 
@@ -115,13 +118,15 @@ class OwnArcs {
     }
   }
 
-  [[nodiscard]] Matrix dealt_out(const LocalMatrix<Complex>& mine, Range columns, Index count) const {
+  [[nodiscard]] Matrix dealt_out(const LocalMatrix<Complex>& mine, Range columns,
+                                 Index count) const {
     Matrix all{grid_, mine.rows(), count};
     // In a few rounds, so that the messages' buffers stay small.
     constexpr Index rounds = 8;
     for (Index round = 0; round < rounds; ++round) {
       const Range part = share_of({0, columns.size}, round, rounds);
-      store(all, {{0, mine.rows()}, {columns.first + part.first, part.size}}, mine.view().column_range(part));
+      store(all, {{0, mine.rows()}, {columns.first + part.first, part.size}},
+            mine.view().column_range(part));
     }
     return all;
   }
@@ -157,7 +162,8 @@ Levels solve_arcs(const Design& design, Bank sketched, bool with_coefficients) {
   arcs.solve(std::move(sketched), with_coefficients);
   Levels levels{design, arcs.part_and_list()};
   if (with_coefficients) {
-    levels.coefficients = arcs.collect(&ArcPairs::coefficients, design.pencil_bins() * design.lanes, levels.count());
+    levels.coefficients =
+        arcs.collect(&ArcPairs::coefficients, design.pencil_bins() * design.lanes, levels.count());
   }
   if (design.holds_out) {
     levels.sketches = arcs.collect(&ArcPairs::sketches, design.sketch_rows, levels.count());

@@ -16,7 +16,8 @@ struct Level {
   double gain = 0;
 };
 
-/// The eigenvalues of all arcs, in order. The list is cyclic: level k + count is level k, one lap on.
+/// The eigenvalues of all arcs, in order. The list is cyclic: level k + count is level k, one lap
+/// on.
 struct Levels {
   Design design;
   /// The same on every rank.
@@ -37,7 +38,9 @@ struct Levels {
     return static_cast<long double>(arc(k) * design.core) + list[wrapped(k, count())].offset;
   }
   /// In [−π, π].
-  [[nodiscard]] double phase(Index k) const { return static_cast<double>(design.phase_at(position(k))); }
+  [[nodiscard]] double phase(Index k) const {
+    return static_cast<double>(design.phase_at(position(k)));
+  }
   /// The levels whose positions are from `low` to `high`.
   [[nodiscard]] Range between(long double low, long double high) const;
 };

@@ -57,24 +57,34 @@ Banks Passes::run(const Design& design, Pass pass, std::optional<StoppedPass> st
     series.assign(stopped->states);
   }
   Banks banks;
-  const auto open = [&](const Grid& grid, Range bins, Index entries, std::optional<Matrix> StoppedPass::*slots) {
+  const auto open = [&](const Grid& grid, Range bins, Index entries,
+                        std::optional<Matrix> StoppedPass::*slots) {
     const Band band{design, bins};
-    return Bank{design, band, batch, stopped ? std::move((*stopped).*slots).value() : Bank::empty_slots(grid, design, band, entries)};
+    return Bank{design, band, batch,
+                stopped ? std::move((*stopped).*slots).value()
+                        : Bank::empty_slots(grid, design, band, entries)};
   };
-  if (pass.with_sketch) banks.sketch = open(grids.fine, design.bins_of(design.arcs), 2 * design.sketch_rows, &StoppedPass::sketch_slots);
-  if (pass.bins.size > 0) banks.vectors = open(grids.wide, pass.bins, a.size(), &StoppedPass::vector_slots);
+  if (pass.with_sketch)
+    banks.sketch = open(grids.fine, design.bins_of(design.arcs), 2 * design.sketch_rows,
+                        &StoppedPass::sketch_slots);
+  if (pass.bins.size > 0)
+    banks.vectors = open(grids.wide, pass.bins, a.size(), &StoppedPass::vector_slots);
   std::optional<Feeder> feeder;
   a.grid().all().agree([&] {
-    if (series.own_tiles().size > 0) feeder.emplace(design, a.size(), series.own_tiles().size, key, banks);
+    if (series.own_tiles().size > 0)
+      feeder.emplace(design, a.size(), series.own_tiles().size, key, banks);
   });
 
   for (Index done = stopped ? stopped->steps : 0; done < design.steps();) {
     const Index steps = std::min(batch, design.steps() - done);
-    series.advance(steps, [&](Index tile, Index k, std::span<const StateRow> states) { feeder->take(tile, done + k, k, states); });
+    series.advance(steps, [&](Index tile, Index k, std::span<const StateRow> states) {
+      feeder->take(tile, done + k, k, states);
+    });
     if (banks.sketch) banks.sketch->fold({done - design.half_length(), steps});
     if (banks.vectors) banks.vectors->fold({done - design.half_length(), steps});
     done += steps;
-    if (saved.is_asked_to_stop()) saved.stop(design, pass, done, series.as_matrix(), banks.sketch, banks.vectors);
+    if (saved.is_asked_to_stop())
+      saved.stop(design, pass, done, series.as_matrix(), banks.sketch, banks.vectors);
   }
   if (banks.sketch) banks.sketch->transform();
   if (banks.vectors) banks.vectors->transform();

@@ -37,7 +37,8 @@ struct Passes {
 
   /// The bins of `pass`, or of the stopped one that it goes on with instead. If asked to stop, it
   /// saves itself and throws Failure::stopped. Collective.
-  [[nodiscard]] Banks run(const Design& design, Pass pass, std::optional<StoppedPass> stopped) const;
+  [[nodiscard]] Banks run(const Design& design, Pass pass,
+                          std::optional<StoppedPass> stopped) const;
 };
 
 }  // namespace randdiag::filter

@@ -7,7 +7,8 @@ constexpr double pi = std::numbers::pi;
 
 Range from_the_cut(const Levels& levels) {
   for (Index k = 1; k < levels.count(); ++k) {
-    if (reported_phase(levels, k) < reported_phase(levels, k - 1) - 1e-12) return {k, levels.count()};
+    if (reported_phase(levels, k) < reported_phase(levels, k - 1) - 1e-12)
+      return {k, levels.count()};
   }
   return {0, levels.count()};
 }
@@ -35,7 +36,9 @@ Range wanted_levels(const Levels& levels, const Options& options, Index size) {
   const auto low = static_cast<long double>(known.first * design.core);
   const auto high = static_cast<long double>(known.end() * design.core - 1);
   const long double middle = (low + high) / 2;
-  const long double centre = middle + std::remainder(options.near.value() - design.phase_at(middle), 2 * std::numbers::pi_v<long double>) / design.bin_width();
+  const long double centre = middle + std::remainder(options.near.value() - design.phase_at(middle),
+                                                     2 * std::numbers::pi_v<long double>) /
+                                          design.bin_width();
   Range nearest{levels.between(centre, centre).first, 0};
   long double radius = 0;
   for (; nearest.size < count; ++nearest.size) {

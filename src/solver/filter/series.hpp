@@ -9,7 +9,9 @@
 namespace randdiag::filter {
 
 /// The tiles of four lanes that `rank` steps. A rank may have none.
-inline Range tiles_of(Index tiles, int rank, int ranks) { return share_of({0, tiles}, rank, ranks); }
+inline Range tiles_of(Index tiles, int rank, int ranks) {
+  return share_of({0, tiles}, rank, ranks);
+}
 
 /// Random states x, U·x, U²·x, …. Each tile lives whole on one rank and one thread, so a step
 /// needs no exchange. The same key gives the same series.
@@ -22,7 +24,9 @@ class Series {
   Series(const Operator& a, Index tiles, RandomKey key, std::string_view purpose);
 
   [[nodiscard]] Range own_tiles() const { return own_; }
-  [[nodiscard]] std::span<const StateRow> states(Index own_tile) const { return tiles_[own_tile].states; }
+  [[nodiscard]] std::span<const StateRow> states(Index own_tile) const {
+    return tiles_[own_tile].states;
+  }
 
   /// Shows each tile to `visit` and steps it, `steps` times. The tiles run in threads. Collective.
   void advance(Index steps, const Visit& visit);

@@ -9,7 +9,8 @@ namespace randdiag::filter {
 namespace {
 
 /// What the overlaps of two sets of vectors add to ‖U\*U − I‖².
-double squared_overlaps(const Communicator& ranks, View<const Complex> left, View<const Complex> right) {
+double squared_overlaps(const Communicator& ranks, View<const Complex> left,
+                        View<const Complex> right) {
   LocalMatrix<Complex> overlaps{left.columns, right.columns};
   multiply(1.0, Op::adjoint, left, Op::none, right, 1.0, overlaps);
   ranks.sum_in_place(overlaps.entries());

@@ -7,8 +7,8 @@
 
 namespace randdiag::filter {
 
-/// exp(sharpness·(√(1 − x²) − 1)) for |x| < 1, else 0. Its spectrum is as narrow as that of Kaiser's
-/// window, and in this form rounding leaves less than ε of its peak.
+/// exp(sharpness·(√(1 − x²) − 1)) for |x| < 1, else 0. Its spectrum is as narrow as that of
+/// Kaiser's window, and in this form rounding leaves less than ε of its peak.
 template <class Real>
 Real bell(Real x, Real sharpness) {
   return x * x < 1 ? std::exp(-sharpness * x * x / (1 + std::sqrt(1 - x * x))) : 0;

@@ -40,7 +40,11 @@ Dense rough_inverse_root(View<const Complex> gram) {
 class RawVectors {
  public:
   RawVectors(const Levels& levels, const Blocks& blocks, Range formed, Bank bank)
-      : levels_{levels}, blocks_{blocks}, formed_{formed}, columns_{blocks.levels_of(formed)}, rows_{bank.slots().local().columns} {
+      : levels_{levels},
+        blocks_{blocks},
+        formed_{formed},
+        columns_{blocks.levels_of(formed)},
+        rows_{bank.slots().local().columns} {
     const Communicator& ranks = bank.slots().grid().all();
     const Dense coefficients = fetch_around(levels.coefficients.value(), columns_);
     ranks.agree([&] {
@@ -51,7 +55,8 @@ class RawVectors {
       }
       std::vector<Dense> sums(worker_count());
       for (Dense& sum : sums) sum = {height, columns_.size};
-      parallel_for(strip_count(), [&](Index strip, int worker) { form(strip, bank, coefficients, sums[worker]); });
+      parallel_for(strip_count(),
+                   [&](Index strip, int worker) { form(strip, bank, coefficients, sums[worker]); });
       overlaps_ = std::move(sums.front());
       for (const Dense& sum : std::span{sums}.subspan(1)) {
         std::ranges::transform(sum.entries(), overlaps_.entries(), overlaps_.data(), std::plus{});
@@ -63,7 +68,9 @@ class RawVectors {
   /// Writes this rank's rows of the levels `slice`. Not collective.
   void orthonormalize(Range slice, View<Complex> vectors) const {
     std::vector<Dense> roots(formed_.size);
-    parallel_for(formed_.size, [&](Index k, int) { roots[k] = rough_inverse_root(overlap(formed_.first + k, formed_.first + k)); });
+    parallel_for(formed_.size, [&](Index k, int) {
+      roots[k] = rough_inverse_root(overlap(formed_.first + k, formed_.first + k));
+    });
     const Range own = blocks_.holding(slice);
     std::vector<Dense> mixings(own.size);
     parallel_for(own.size, [&](Index k, int) { mixings[k] = mixing(own.first + k, roots); });
@@ -72,7 +79,8 @@ class RawVectors {
         const Range all = blocks_.levels_of({own.first + k, 1});
         const Index first = std::max(all.first, slice.first);
         const Index count = std::min(all.end(), slice.end()) - first;
-        multiply(1.0, Op::none, part(strip, columns_of(blocks_.with_neighbours({own.first + k, 1}))), Op::none,
+        multiply(1.0, Op::none,
+                 part(strip, columns_of(blocks_.with_neighbours({own.first + k, 1}))), Op::none,
                  mixings[k].view().column_range({first - all.first, count}), 0.0,
                  vectors.part(rows_of(strip), {first - slice.first, count}));
       }
@@ -89,7 +97,8 @@ class RawVectors {
     return {some.first - columns_.first, some.size};
   }
   [[nodiscard]] Range with_previous(Index block) const {
-    return block > formed_.first && blocks_.touches_next(block - 1) ? Range{block - 1, 2} : Range{block, 1};
+    return block > formed_.first && blocks_.touches_next(block - 1) ? Range{block - 1, 2}
+                                                                    : Range{block, 1};
   }
   [[nodiscard]] Region region_of(Index strip, Range columns) const {
     return {{0, rows_of(strip).size}, {strip * columns_.size + columns.first, columns.size}};
@@ -101,7 +110,8 @@ class RawVectors {
   /// Of a block with itself, or with the one after it.
   [[nodiscard]] View<const Complex> overlap(Index block, Index later) const {
     const Range rows = columns_of({block, 1});
-    return overlaps_.view().part({rows.first - columns_of(with_previous(later)).first, rows.size}, columns_of({later, 1}));
+    return overlaps_.view().part({rows.first - columns_of(with_previous(later)).first, rows.size},
+                                 columns_of({later, 1}));
   }
 
   /// Forms the columns from `first` that belong to one arc, and returns where they end.
@@ -109,15 +119,19 @@ class RawVectors {
     const Design& design = levels_.design;
     const Index arc = levels_.arc(columns_.first + first);
     Range columns{first, 1};
-    while (columns.end() < columns_.size && levels_.arc(columns_.first + columns.end()) == arc) ++columns.size;
+    while (columns.end() < columns_.size && levels_.arc(columns_.first + columns.end()) == arc)
+      ++columns.size;
     const Range bins = design.bins_of({arc, 1});
     const Region region = region_of(strip, columns);
-    for_each_wrapped_run({bank.band().slot_of(bins.first), bins.size}, bank.band().slots(), [&](Range slots, Index done) {
-      const Index terms = slots.size * design.lanes;
-      multiply(1.0, Op::transpose, bank.slots().local().part({slots.first * design.lanes, terms}, rows_of(strip)), Op::none,
-               coefficients.view().part({done * design.lanes, terms}, columns), 1.0,
-               strips_.view().part(region.rows, region.columns));
-    });
+    for_each_wrapped_run(
+        {bank.band().slot_of(bins.first), bins.size}, bank.band().slots(),
+        [&](Range slots, Index done) {
+          const Index terms = slots.size * design.lanes;
+          multiply(1.0, Op::transpose,
+                   bank.slots().local().part({slots.first * design.lanes, terms}, rows_of(strip)),
+                   Op::none, coefficients.view().part({done * design.lanes, terms}, columns), 1.0,
+                   strips_.view().part(region.rows, region.columns));
+        });
     return columns.end();
   }
 
@@ -127,7 +141,8 @@ class RawVectors {
       const Range columns = columns_of({block, 1});
       while (done < columns.end()) done = form_arc(strip, done, bank, coefficients);
       const Range both = columns_of(with_previous(block));
-      multiply(1.0, Op::adjoint, part(strip, both), Op::none, part(strip, columns), 1.0, sums.view().part({0, both.size}, columns));
+      multiply(1.0, Op::adjoint, part(strip, both), Op::none, part(strip, columns), 1.0,
+               sums.view().part({0, both.size}, columns));
     }
     const View<Complex> used = bank.slots().local().column_range(rows_of(strip));
     release_pages(used.data, sizeof(Complex) * used.stride * used.columns);
@@ -142,13 +157,15 @@ class RawVectors {
     Dense result{rows.size, root.columns()};
     for (Index other = near.first; other < near.end(); ++other) {
       const Dense& other_root = roots[other - formed_.first];
-      const Dense half = other <= block ? product(Op::none, overlap(other, block), Op::none, root)
-                                        : product(Op::adjoint, overlap(block, other), Op::none, root);
+      const Dense half = other <= block
+                             ? product(Op::none, overlap(other, block), Op::none, root)
+                             : product(Op::adjoint, overlap(block, other), Op::none, root);
       Dense step{other_root.columns(), root.columns()};
       for (Index k = 0; other == block && k < step.rows(); ++k) step(k, k) = 1.5;
       multiply(-0.5, Op::adjoint, other_root, Op::none, half, 1.0, step);
       const Range place = columns_of({other, 1});
-      multiply(1.0, Op::none, other_root, Op::none, step, 0.0, result.view().part({place.first - rows.first, place.size}, {0, root.columns()}));
+      multiply(1.0, Op::none, other_root, Op::none, step, 0.0,
+               result.view().part({place.first - rows.first, place.size}, {0, root.columns()}));
     }
     return result;
   }
@@ -166,9 +183,11 @@ class RawVectors {
 
 }  // namespace
 
-Matrix form_vectors(const Levels& levels, const Blocks& blocks, Range slice, Bank bank, const Grid& tall) {
+Matrix form_vectors(const Levels& levels, const Blocks& blocks, Range slice, Bank bank,
+                    const Grid& tall) {
   const Index size = bank.slots().columns();
-  const RawVectors raw{levels, blocks, blocks.with_neighbours(blocks.holding(slice)), std::move(bank)};
+  const RawVectors raw{levels, blocks, blocks.with_neighbours(blocks.holding(slice)),
+                       std::move(bank)};
   Matrix vectors{tall, size, slice.size};
   tall.all().agree([&] { raw.orthonormalize(slice, vectors.local()); });
   return vectors;

@@ -52,7 +52,8 @@ struct Placer {
     const int sharing = narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes));
     const ProcessBytes process{plan.threads};
     const double beside = bytes_beside_route(plan.source, observing);
-    const Resources resources{shape, plan.block, std::floor(usable() / sharing) - 1 - process.reserved - beside,
+    const Resources resources{shape, plan.block,
+                              std::floor(usable() / sharing) - 1 - process.reserved - beside,
                               plan.threads, !observing.needs_one_slice()};
     const Route route = choose_route(plan.source, solver_options_of(request), resources);
     const Index n = plan.source.size();
