@@ -2,7 +2,9 @@
 
 #include <fftw3.h>
 
+#include <bit>
 #include <mutex>
+#include <vector>
 
 #include "randdiag/core/error.hpp"
 #include "randdiag/matrix/local_matrix.hpp"
@@ -17,6 +19,19 @@ std::mutex& planner_lock() {
 }
 
 fftw_complex* as_fftw(Complex* entries) { return reinterpret_cast<fftw_complex*>(entries); }
+
+/// Ascending, up to the longest that FFTW takes.
+std::vector<Index> fast_lengths() {
+  std::vector<Index> lengths{1};
+  for (const Index factor : {2, 3, 5, 7}) {
+    for (std::size_t k = 0; k < lengths.size(); ++k) {
+      const Index multiple = lengths[k] * factor;
+      if (multiple <= std::numeric_limits<int>::max()) lengths.push_back(multiple);
+    }
+  }
+  std::ranges::sort(lengths);
+  return lengths;
+}
 
 }  // namespace
 
@@ -42,18 +57,10 @@ void FourierTransform::operator()(Complex* entries) const {
 }
 
 Index fast_fourier_length(Index least) {
-  Index best = 1;
-  while (best < least) best *= 2;
-  for (Index sevens = 1; sevens < best; sevens *= 7) {
-    for (Index fives = sevens; fives < best; fives *= 5) {
-      for (Index threes = fives; threes < best; threes *= 3) {
-        Index length = threes;
-        while (length < least) length *= 2;
-        best = std::min(best, length);
-      }
-    }
-  }
-  return best;
+  static const std::vector<Index> lengths = fast_lengths();
+  if (least > lengths.back())
+    return static_cast<Index>(std::bit_ceil(static_cast<std::uint64_t>(least)));
+  return *std::ranges::lower_bound(lengths, least);
 }
 
 }  // namespace randdiag

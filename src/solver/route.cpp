@@ -13,6 +13,9 @@ namespace {
 /// Up to here one dense solve takes a few seconds, and it needs no luck with the spectrum.
 constexpr Index always_dense_up_to = 2048;
 
+/// Past this no machine holds either method, and the filter's sizes would overflow.
+constexpr Index largest_filtered = Index{1} << 31;
+
 bool can_filter(const OperatorFacts& facts) { return facts.unitary && facts.has_stepper; }
 
 bool tunes_dense(const Options& options) { return options.mu || options.refine != Refine::window; }
@@ -43,6 +46,7 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
     reject("⟦count⟧ is {}, but there are only {} eigenvalues", options.count.value_or(0),
            facts.size());
   }
+  if (facts.size() > largest_filtered) return dense_route(facts, options, resources);
   if (options.method == Method::filter) {
     require_filter(facts, options);
     return filter::filter_route(facts, options, resources);
