@@ -2,8 +2,8 @@
 file(GLOB parsers CONFIGURE_DEPENDS
   ${PROJECT_SOURCE_DIR}/src/io/binary/*.cpp ${PROJECT_SOURCE_DIR}/src/io/text/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/hdf5_[a-z_]*\\.cpp$")
-foreach(name core/error core/text io/byte_stream io/container io/file io/formats io/messages
-             io/sparse io/stored_array)
+foreach(name core/error core/messages core/text io/byte_stream io/container io/file io/formats
+             io/messages io/sparse io/stored_array)
   list(APPEND parsers ${PROJECT_SOURCE_DIR}/src/${name}.cpp)
 endforeach()
 
@@ -13,7 +13,8 @@ target_compile_options(fuzz_readers PRIVATE -O1 -gline-tables-only ${instrumente
 target_compile_definitions(fuzz_readers PRIVATE _GLIBCXX_ASSERTIONS)
 target_link_options(fuzz_readers PRIVATE ${instrumented})
 target_include_directories(fuzz_readers PRIVATE
-  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src ${FAST_FLOAT_INCLUDE_DIR})
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src/include ${PROJECT_SOURCE_DIR}/src
+  ${FAST_FLOAT_INCLUDE_DIR})
 find_package(ZLIB REQUIRED)
 pkg_check_modules(LIBZIP REQUIRED IMPORTED_TARGET libzip)
 target_link_libraries(fuzz_readers PRIVATE MPI::MPI_CXX fmt::fmt PkgConfig::LIBZIP ZLIB::ZLIB)
