@@ -28,6 +28,7 @@ if(RANDDIAG_WERROR)
 endif()
 
 include(configs/cmake/Dependencies.cmake)
+include(configs/cmake/Unity.cmake)
 add_subdirectory(src)
 include(configs/packaging/Install.cmake)
 

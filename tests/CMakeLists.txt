@@ -1,6 +1,7 @@
 find_package(Catch2 REQUIRED)
 
 add_library(test_support STATIC support/main.cpp support/matrices.cpp support/families.cpp)
+randdiag_compile_by_folder(test_support)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(test_support PUBLIC randdiag Catch2::Catch2 fmt::fmt)
 target_compile_definitions(test_support PUBLIC RANDDIAG_CATCH_MAJOR=${Catch2_VERSION_MAJOR})
@@ -16,6 +17,7 @@ set(test_environment RANDDIAG_MPIEXEC=${MPIEXEC_EXECUTABLE} OPENBLAS_NUM_THREADS
 function(randdiag_unit_tests module)
   cmake_parse_arguments(PARSE_ARGV 1 given SERIAL "" SOURCES)
   add_executable(test_${module} ${given_SOURCES})
+  randdiag_compile_by_folder(test_${module})
   target_link_libraries(test_${module} PRIVATE test_support)
   set(rank_counts 1 2 4 6)
   if(given_SERIAL)

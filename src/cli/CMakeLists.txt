@@ -9,6 +9,7 @@ add_library(randdiag_cli STATIC
   plan_command.cpp
   solve_command.cpp
   verify_command.cpp)
+randdiag_compile_by_folder(randdiag_cli)
 target_include_directories(randdiag_cli PUBLIC ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(randdiag_cli
   PUBLIC randdiag

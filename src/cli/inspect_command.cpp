@@ -33,7 +33,7 @@ std::vector<std::string> describe_rows(const std::vector<std::vector<Complex>>& 
   return lines;
 }
 
-Table describe(const InspectSummary& summary) {
+Table table_of(const InspectSummary& summary) {
   const FileDescription& found = summary.description;
   const Assessment& measured = summary.assessment;
   Table table{{"file", summary.path.string()}, {"format", found.format}};
@@ -57,7 +57,7 @@ Table describe(const InspectSummary& summary) {
 void inspect(const Invocation& invocation) {
   Run run = start_run(invocation);
   const InspectSummary summary = run_inspect(run, invocation.request);
-  invocation.console.print(report_json(summary), format_table(describe(summary)));
+  invocation.console.print(report_json(summary), format_table(table_of(summary)));
 }
 
 }  // namespace

@@ -48,6 +48,12 @@ Handle open_for_reading(const std::filesystem::path& path);
 /// The memory type of double, Index or Complex.
 template <class T>
 Handle type_of();
+template <>
+Handle type_of<double>();
+template <>
+Handle type_of<Index>();
+template <>
+Handle type_of<Complex>();
 
 Handle space_of(const std::vector<Index>& shape);
 /// The dataspace of `dataset`, with a region of it selected.

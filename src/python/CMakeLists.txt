@@ -43,6 +43,7 @@ endif()
 if(Python_FOUND AND pybind11_headers)
   Python_add_library(randdiag_python MODULE WITH_SOABI extension.cpp running_solve.cpp
     start_mpi.cpp)
+  randdiag_compile_by_folder(randdiag_python)
   target_include_directories(randdiag_python SYSTEM PRIVATE ${pybind11_headers})
   target_link_libraries(randdiag_python PRIVATE randdiag_fronts)
   set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -11,8 +11,6 @@
 namespace randdiag::io {
 namespace {
 
-constexpr bool native_big_endian = std::endian::native == std::endian::big;
-
 /// IEEE binary16.
 struct Half {
   std::uint16_t bits;

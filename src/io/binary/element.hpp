@@ -1,11 +1,14 @@
 #pragma once
 
+#include <bit>
 #include <string>
 #include <vector>
 
 #include "io/byte_stream.hpp"
 
 namespace randdiag::io {
+
+inline constexpr bool native_big_endian = std::endian::native == std::endian::big;
 
 /// How one number is stored in a binary file.
 struct Element {

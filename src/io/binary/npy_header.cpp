@@ -1,5 +1,4 @@
 #include <array>
-#include <bit>
 #include <charconv>
 
 #include "io/binary/npy.hpp"
@@ -10,7 +9,6 @@ namespace randdiag::io {
 namespace {
 
 constexpr Index longest_header = Index{1} << 20;
-constexpr bool native_big_endian = std::endian::native == std::endian::big;
 
 [[noreturn]] void refuse_header(std::string_view why) {
   refuse("its .npy header is damaged ({}); save it again with numpy.save", why);

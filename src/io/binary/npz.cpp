@@ -63,7 +63,7 @@ Members arrays_in(const Archive& archive, Index file_bytes) {
   const auto count = static_cast<zip_uint64_t>(zip_get_num_entries(archive.get(), 0));
   require_few_variables(count);
   Members members;
-  Index header_bytes = 0;
+  Index bytes_of_headers = 0;
   for (zip_uint64_t index = 0; index < count; ++index) {
     zip_stat_t status;
     if (zip_stat_index(archive.get(), index, 0, &status) != 0) {
@@ -78,7 +78,7 @@ Members arrays_in(const Archive& archive, Index file_bytes) {
     if (bytes.open()->take(std::ssize(npy_magic)) != npy_magic) continue;
     if (name.ends_with(".npy")) name.resize(name.size() - 4);
     about(name, [&] { members[name] = {bytes, read_npy_header(*bytes.open(), bytes.most)}; });
-    if ((header_bytes += members[name].header.offset) > Index{1} << 26) {
+    if ((bytes_of_headers += members[name].header.offset) > Index{1} << 26) {
       refuse("has more than 64 MiB of headers, the limit; save the matrix in a file of its own");
     }
   }

@@ -15,8 +15,6 @@ constexpr auto special = [] {
   return table;
 }();
 
-bool is_space(char letter) { return letter == ' ' || letter == '\t' || letter == '\n'; }
-
 std::string_view after_spaces(std::string_view text) {
   while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
   return text;

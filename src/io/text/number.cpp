@@ -11,7 +11,6 @@ namespace randdiag::io {
 namespace {
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
-bool is_space(char letter) { return letter == ' ' || letter == '\t' || letter == '\n'; }
 
 // No-break and narrow no-break spaces in UTF-8, and the former in Latin-1.
 constexpr std::array<std::string_view, 3> wide_spaces{"\xc2\xa0", "\xe2\x80\xaf", "\xa0"};

@@ -24,6 +24,8 @@ std::optional<Number> parse_number(std::string_view field, std::optional<char> d
 /// The whole of `field`, if it is digits with an optional minus.
 std::optional<Index> parse_integer(std::string_view field);
 
+inline bool is_space(char letter) { return letter == ' ' || letter == '\t' || letter == '\n'; }
+
 /// Without white space, also the no-break kinds, at either end.
 std::string_view trimmed(std::string_view text);
 
