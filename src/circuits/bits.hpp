@@ -15,10 +15,17 @@ constexpr int parity(Index bits) { return __builtin_parityll(bits); }
 /// −1 for an odd number of set bits, else 1.
 constexpr double parity_sign(Index bits) { return 1 - 2 * parity(bits); }
 
-/// The next larger index in which the bits of `mask` are clear.
-constexpr Index next_without(Index index, Index mask) { return ((index | mask) + 1) & ~mask; }
-
 /// The next larger index that has only bits of `mask`, and 0 after the last.
 constexpr Index next_within(Index index, Index mask) { return (index - mask) & mask; }
+
+/// The index that is reached from 0 by `count` of those steps.
+constexpr Index nth_within(Index count, Index mask) {
+  Index index = 0;
+  for (; count != 0; count /= 2, mask &= mask - 1) index |= count % 2 * (mask & -mask);
+  return index;
+}
+
+/// How many indices have only bits of `mask`.
+constexpr Index count_within(Index mask) { return Index{1} << count_bits(mask); }
 
 }  // namespace randdiag

@@ -146,7 +146,8 @@ void Circuit::run(View<Complex> columns, const Fill& fill) const {
                                                chain_.size(), columns.rows)};
   }
   std::vector<StateRow> rows(columns.rows);
-  Tile tile{.rows = rows};
+  Crew alone;
+  Tile tile{.rows = rows, .crew = &alone};
   for (Index first = 0; first < columns.columns; first += columns_at_once) {
     const Range part{first, std::min(columns_at_once, columns.columns - first)};
     fill(part, tile);

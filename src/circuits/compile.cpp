@@ -13,7 +13,10 @@ namespace {
 
 /// Whether the step goes through the eigenpairs of its Hamiltonian. Their cost grows as n³ but not
 /// with the duration, and meets that of a series of about 2n passes.
-bool is_dense(const Step& step, Index size) {
+bool is_dense(const Step& step, const Schedule& schedule) {
+  // A still longer series would keep the filter for minutes on a few sites.
+  constexpr Index most_patience = 1 << 16;
+  const Index size = std::max(schedule.basis.size(), schedule.avoids_matrices ? most_patience : 0);
   const auto* evolution = std::get_if<Evolution>(&step);
   if (evolution == nullptr) return std::holds_alternative<FileEvolution>(step);
   return series_work(evolution->hamiltonian, evolution->duration) > 2 * static_cast<double>(size);
@@ -97,7 +100,7 @@ Matrix dense_product(const Schedule& schedule, const Grid& grid, const CompileSe
   }
   std::optional<Matrix> product;
   for (const Step& step : schedule.steps) {
-    if (is_dense(step, n)) {
+    if (is_dense(step, schedule)) {
       const auto build = [&] { return exponent(step, grid, n, settings); };
       product = evolve(build, std::move(product), settings);
     } else {
@@ -116,7 +119,8 @@ Matrix dense_product(const Schedule& schedule, const Grid& grid, const CompileSe
 OperatorFacts facts_of(const Schedule& schedule) {
   const Index n = schedule.basis.size();
   OperatorFacts facts{.basis = schedule.basis, .unitary = true};
-  if (std::ranges::any_of(schedule.steps, [&](const Step& step) { return is_dense(step, n); })) {
+  if (std::ranges::any_of(schedule.steps,
+                          [&](const Step& step) { return is_dense(step, schedule); })) {
     facts.building_matrices = dense_evolution_matrices;
     facts.kept_matrices = 1;
     return facts;

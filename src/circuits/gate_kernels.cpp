@@ -33,14 +33,11 @@ RANDDIAG_INLINE void mix_rows(View<const Complex> matrix, const Index* offsets, 
 struct WideGateKernel {
   template <class V>
   RANDDIAG_INLINE static void run(View<const Complex> matrix, const Index* offsets,
-                                  StateRow* before, const Tile& tile) {
-    const RowBlock live = tile.live();
-    const Index others = live.bits & ~offsets[matrix.rows - 1];
-    Index rest = 0;
-    do {
-      mix_rows<V, 8>(matrix, offsets, before, &tile.rows[live.origin + rest]);
-      rest = next_within(rest, others);
-    } while (rest != 0);
+                                  StateRow* before, StateRow* rows, Index others, Range part) {
+    Index rest = nth_within(part.first, others);
+    for (Index k = 0; k < part.size; ++k, rest = next_within(rest, others)) {
+      mix_rows<V, 8>(matrix, offsets, before, rows + rest);
+    }
   }
 };
 
@@ -60,14 +57,16 @@ struct MixedGateKernel {
   }
 };
 
-/// rows ← (cosine + sine·P)·rows, where `sine` includes the phase of P.
+/// rows ← (cosine + sine·P)·rows, where `sine` includes the phase of P, for some pairs of rows.
 struct RotationKernel {
   template <class V>
   RANDDIAG_INLINE static void run(const PauliString& pauli, double cosine, Complex sine,
-                                  std::span<StateRow> rows) {
+                                  std::span<StateRow> rows, Range pairs) {
     const Index flips = pauli.flips();
     const Index signs = pauli.signs();
-    for (Index state = 0; state < std::ssize(rows); state = next_without(state, flips & -flips)) {
+    const Index others = (std::ssize(rows) - 1) & ~(flips & -flips);
+    Index state = nth_within(pairs.first, others);
+    for (Index k = 0; k < pairs.size; ++k, state = next_within(state, others)) {
       for (int part = 0; part < V::parts; ++part) {
         const typename V::Vector first = V::load(rows[state], part);
         const typename V::Vector second = V::load(rows[state ^ flips], part);
@@ -107,9 +106,13 @@ class WideGateOperation final : public TileOperation {
       : gate_{std::move(gate)}, offsets_{gate_.offsets(spins)} {}
 
   void apply(Tile& tile) const override {
-    std::vector<StateRow>& spare = tile.spare[0];
-    spare.resize(std::max(spare.size(), offsets_.size()));
-    run_kernel<WideGateKernel>(tile.width, gate_.matrix(), offsets_.data(), spare.data(), tile);
+    const RowBlock live = tile.live();
+    const Index others = live.bits & ~support();
+    tile.share_with_space(
+        count_within(others), gate_.dimension(), [&](Range part, StateRow* before) {
+          run_kernel<WideGateKernel>(tile.width, gate_.matrix(), offsets_.data(), before,
+                                     &tile.rows[live.origin], others, part);
+        });
   }
   [[nodiscard]] Index support() const override { return offsets_.back(); }
   [[nodiscard]] const Gate* gate() const override { return &gate_; }
@@ -131,10 +134,12 @@ class MixedGateOperation final : public TileOperation {
   }
 
   void apply(Tile& tile) const override {
-    std::vector<StateRow>& before = tile.spare[0];
-    before.resize(std::max(before.size(), offsets_.size()));
-    run_kernel<MixedGateKernel>(tile.width, gate_.matrix(), origins_, offsets_.data(),
-                                before.data(), tile.rows.data());
+    tile.share_with_space(
+        std::ssize(origins_), gate_.dimension(), [&](Range part, StateRow* before) {
+          run_kernel<MixedGateKernel>(tile.width, gate_.matrix(),
+                                      std::span{origins_}.subspan(part.first, part.size),
+                                      offsets_.data(), before, tile.rows.data());
+        });
   }
   [[nodiscard]] Index support() const override { return support_; }
   [[nodiscard]] Index flips() const override { return ~Index{0}; }
@@ -153,8 +158,10 @@ class RotationOperation final : public TileOperation {
       : pauli_{term.pauli}, turn_{phase_of(static_cast<long double>(term.coefficient) * time)} {}
 
   void apply(Tile& tile) const override {
-    run_kernel<RotationKernel>(tile.width, pauli_, turn_.real(),
-                               Complex{0, turn_.imag()} * pauli_.phase(), tile.rows);
+    tile.crew->share(std::ssize(tile.rows) / 2, [&](Range pairs, int) {
+      run_kernel<RotationKernel>(tile.width, pauli_, turn_.real(),
+                                 Complex{0, turn_.imag()} * pauli_.phase(), tile.rows, pairs);
+    });
   }
   [[nodiscard]] Index support() const override { return pauli_.flips() | pauli_.signs(); }
 

@@ -77,10 +77,10 @@ struct RecurrenceKernel {
   template <class V>
   RANDDIAG_INLINE static void run(const ScaledHamiltonian& hamiltonian, double factor,
                                   Complex weight, const StateRow* newer, StateRow* older,
-                                  std::span<StateRow> result) {
+                                  StateRow* result, Range bands) {
     using Vector = typename V::Vector;
     const double* const diagonal = hamiltonian.diagonal.data();
-    for (Index first = 0; first < std::ssize(result); first += band) {
+    for (Index first = bands.first * band; first < bands.end() * band; first += band) {
       for (int part = 0; part < V::parts; ++part) {
         Vector sums[band]{};
         add_hops<V>(hamiltonian.imaginary_hops, first, part, newer, sums);
@@ -106,8 +106,8 @@ struct RecurrenceKernel {
 struct FirstTermKernel {
   template <class V>
   RANDDIAG_INLINE static void run(Complex weight, StateRow* newer, StateRow* older,
-                                  std::span<StateRow> result) {
-    for (std::size_t row = 0; row < result.size(); ++row) {
+                                  StateRow* result, Range bands) {
+    for (Index row = bands.first * band; row < bands.end() * band; ++row) {
       for (int part = 0; part < V::parts; ++part) {
         const typename V::Vector x = V::load(result[row], part);
         V::store(newer[row], part, x);
@@ -172,13 +172,18 @@ class SeriesOperation final : public TileOperation {
   }
 
   void apply(Tile& tile) const override {
-    auto& [newer, older] = tile.spare;
-    newer.resize(tile.rows.size());
-    older.resize(tile.rows.size());
-    run_kernel<FirstTermKernel>(tile.width, weights_[0], newer.data(), older.data(), tile.rows);
+    for (std::vector<StateRow>& spare : tile.spare) spare.resize(tile.rows.size());
+    StateRow* newer = tile.spare[0].data();
+    StateRow* older = tile.spare[1].data();
+    const Index bands = std::ssize(tile.rows) / band;
+    tile.crew->share(bands, [&](Range part, int) {
+      run_kernel<FirstTermKernel>(tile.width, weights_[0], newer, older, tile.rows.data(), part);
+    });
     for (std::size_t order = 1; order < weights_.size(); ++order) {
-      run_kernel<RecurrenceKernel>(tile.width, hamiltonian_, order == 1 ? 0.5 : 1, weights_[order],
-                                   newer.data(), older.data(), tile.rows);
+      tile.crew->share(bands, [&](Range part, int) {
+        run_kernel<RecurrenceKernel>(tile.width, hamiltonian_, order == 1 ? 0.5 : 1,
+                                     weights_[order], newer, older, tile.rows.data(), part);
+      });
       std::swap(newer, older);
     }
   }

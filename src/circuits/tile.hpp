@@ -7,6 +7,7 @@
 
 #include "circuits/sweep.hpp"
 #include "randdiag/circuits/circuit.hpp"
+#include "randdiag/parallel/crew.hpp"
 
 namespace randdiag {
 
@@ -14,12 +15,20 @@ namespace randdiag {
 /// plain vector arithmetic, and a tile of 12 sites is 256 KiB.
 struct Tile {
   std::span<StateRow> rows;
+  Crew* crew = nullptr;
   VectorWidth width = vector_widths().back();
   /// Rows are known to be zero unless they agree with `origin` in these bits.
   Index settled = 0;
   Index origin = 0;
   /// Work space, which each operation sizes as it needs.
   std::array<std::vector<StateRow>, 2> spare;
+
+  /// Shares a loop among the crew. Each member also gets `rows_each` rows of work space.
+  template <class Body>
+  void share_with_space(Index count, Index rows_each, const Body& body) {
+    spare[0].resize(std::max<std::size_t>(spare[0].size(), crew->size() * rows_each));
+    crew->share(count, [&](Range part, int member) { body(part, &spare[0][member * rows_each]); });
+  }
 
   /// The rows of a chain of spins that may not be zero.
   [[nodiscard]] RowBlock live() const {

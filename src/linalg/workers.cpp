@@ -7,6 +7,7 @@
 
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/parallel/address_space.hpp"
+#include "randdiag/parallel/threads.hpp"
 
 namespace randdiag {
 
@@ -28,8 +29,13 @@ void parallel_for(Index count, const std::function<void(Index, int)>& work) {
   };
   // Each future waits for its thread, also when this one throws.
   std::vector<std::future<void>> others;
+  // A new thread would inherit the one core to which OpenMP may have pinned this one.
+  const Processors place = workers > 1 ? allowed_processors() : Processors{};
   for (int worker = 1; worker < workers; ++worker) {
-    others.push_back(std::async(std::launch::async, take_share, worker));
+    others.push_back(std::async(std::launch::async, [&, worker] {
+      move_this_thread(place);
+      take_share(worker);
+    }));
   }
   take_share(0);
   for (std::future<void>& other : others) other.get();

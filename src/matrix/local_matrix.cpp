@@ -9,9 +9,7 @@
 #include "randdiag/core/text.hpp"
 
 namespace randdiag {
-namespace {
 
-/// Huge pages save most of the page faults of a first touch, and many TLB misses after it.
 void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t huge_page = std::size_t{1} << 21;
@@ -20,8 +18,6 @@ void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t
   }
 #endif
 }
-
-}  // namespace
 
 void release_pages(void* data, std::size_t bytes) {
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));

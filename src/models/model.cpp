@@ -91,7 +91,10 @@ Model::Model(ModelRequest request) : request_{std::move(request)} {
     facts_ = describe_built_in(model, request_);
     if (model.schedule != nullptr) schedule_ = model.schedule(facts_, request_.key);
   }
-  if (schedule_) static_cast<OperatorFacts&>(facts_) = facts_of(*schedule_);
+  if (schedule_) {
+    schedule_->avoids_matrices = request_.avoids_matrices;
+    static_cast<OperatorFacts&>(facts_) = facts_of(*schedule_);
+  }
   facts_.label += ", " + extent_of(facts_.basis);
 }
 

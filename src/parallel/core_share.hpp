@@ -1,14 +1,10 @@
 #pragma once
 
-#include <bitset>
 #include <filesystem>
 
-#include "randdiag/parallel/communicator.hpp"
+#include "randdiag/parallel/threads.hpp"
 
 namespace randdiag {
-
-/// Hardware threads or cores, by the numbers that the kernel gives them.
-using Processors = std::bitset<1024>;
 
 /// cores_for_this_rank, for a rank of `node` that may run on the hardware threads `allowed`. `root`
 /// is where /proc and /sys are found. Collective.

@@ -29,18 +29,35 @@ void add_openmp_places(cpu_set_t& cores) {
 
 }  // namespace
 
-int cores_for_this_rank(const Communicator& ranks) {
-  const Communicator node = ranks.node();
+Processors allowed_processors() {
+  Processors allowed;
 #ifdef __linux__
   cpu_set_t mine;
   CPU_ZERO(&mine);
   sched_getaffinity(0, sizeof(mine), &mine);
   add_openmp_places(mine);
-  Processors allowed;
   for (std::size_t thread = 0; thread < allowed.size(); ++thread) {
     allowed[thread] = CPU_ISSET(thread, &mine);
   }
-  return share_of_cores(node, allowed, "/");
+#endif
+  return allowed;
+}
+
+void move_this_thread([[maybe_unused]] const Processors& place) {
+#ifdef __linux__
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  for (std::size_t thread = 0; thread < place.size(); ++thread) {
+    if (place[thread]) CPU_SET(thread, &cores);
+  }
+  if (place.any()) sched_setaffinity(0, sizeof(cores), &cores);
+#endif
+}
+
+int cores_for_this_rank(const Communicator& ranks) {
+  const Communicator node = ranks.node();
+#ifdef __linux__
+  return share_of_cores(node, allowed_processors(), "/");
 #else
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / node.size());
 #endif

@@ -33,7 +33,13 @@ void require_filter(const OperatorFacts& facts, const Options& options) {
 }  // namespace
 
 Resources resources_on(const Grid& grid, double bytes) {
-  return {grid.shape(), grid.block(), bytes, narrow(grid.all().min(worker_count()))};
+  const Communicator& ranks = grid.all();
+  return {
+      .shape = grid.shape(),
+      .block = grid.block(),
+      .bytes = bytes,
+      .threads = narrow(ranks.min(worker_count())),
+      .nodes = ranks.size() == 1 ? 1 : narrow(ranks.sum(Index{ranks.node().is_root() ? 1 : 0}))};
 }
 
 double Resources::matrix_bytes(Index rows, Index columns) const {

@@ -61,6 +61,7 @@ std::unique_ptr<Operator> Source::build(Run& run) const {
 
 ModelRequest read_model(Run& run, const Request& request, std::vector<fs::path>& inputs) {
   ModelRequest model = request.model;
+  model.avoids_matrices = request.solver.method == Method::filter;
   if (!request.drive) return model;
   inputs.push_back(*request.drive);
   const auto summarize = [&](const std::string& matrix) {

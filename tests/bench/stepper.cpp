@@ -7,6 +7,7 @@
 #include <ctime>
 
 #include "randdiag/models/model.hpp"
+#include "randdiag/parallel/crew.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 
 using namespace randdiag;
@@ -30,13 +31,15 @@ double nanoseconds(const Operator& circuit) {
     for (Complex& entry : row.lanes) entry = stream.complex_gaussian();
   }
   const std::unique_ptr<Stepper> stepper = circuit.stepper();
-  stepper->step(states);
+  Crew alone;
+  const Stepper::Look blind = [](int, Index, std::span<const StateRow>) {};
+  stepper->step(states, alone, blind);
   const Index steps = ceil_divide(Index{1} << 16, circuit.size());
   const double end = thread_seconds() + seconds_for_each_seed;
   double best = HUGE_VAL;
   while (thread_seconds() < end) {
     const double start = thread_seconds();
-    for (Index step = 0; step < steps; ++step) stepper->step(states);
+    for (Index step = 0; step < steps; ++step) stepper->step(states, alone, blind);
     best = std::min(best, thread_seconds() - start);
   }
   return 1e9 * best / static_cast<double>(steps * circuit.size());

@@ -60,14 +60,22 @@ Dense dense_gate(const Gate& gate, int sites) {
   return result;
 }
 
-/// Four columns after some steps.
-Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1) {
+/// Four columns after some steps. The first must show each row once, as it was.
+Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1, int helpers = 0) {
   std::vector<StateRow> rows(columns.rows());
   Dense result{columns.rows(), StateRow::width};
   for (Index i = 0; i < columns.rows(); ++i) {
     for (Index j = 0; j < StateRow::width; ++j) rows[i].lanes[j] = columns(i, j);
   }
-  for (int step = 0; step < steps; ++step) stepper.step(rows);
+  Crew crew{std::vector<Processors>(helpers)};
+  Dense shown{columns.rows(), StateRow::width};
+  stepper.step(rows, crew, [&](int, Index first, std::span<const StateRow> some) {
+    for (Index i = 0; i < std::ssize(some); ++i) {
+      for (Index j = 0; j < StateRow::width; ++j) shown(first + i, j) += some[i].lanes[j];
+    }
+  });
+  CHECK(max_difference(shown, columns) == 0);
+  for (int step = 1; step < steps; ++step) stepper.step(rows, crew, [](int, Index, auto) {});
   for (Index i = 0; i < columns.rows(); ++i) {
     for (Index j = 0; j < StateRow::width; ++j) result(i, j) = rows[i].lanes[j];
   }
@@ -87,7 +95,7 @@ double stepper_error(const Circuit& circuit, const Dense& start, const Dense& ex
       tuning.width = width;
       const std::unique_ptr<Stepper> stepper = circuit.stepper(tuning);
       const Dense result = stepped(*stepper, start);
-      CHECK(max_difference(stepped(*stepper, start), result) == 0);
+      CHECK(max_difference(stepped(*stepper, start, 1, 2), result) == 0);
       error = std::max(error, max_difference(result, expected));
     }
   }

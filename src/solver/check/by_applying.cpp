@@ -18,7 +18,7 @@ namespace {
 
 using Vectors = LocalMatrix<Complex>;
 
-constexpr Index few = 8;
+constexpr Index test_vectors = 8;
 
 /// A·x, on every rank.
 Vectors image_of(const Operator& a, const Vectors& x) {
@@ -42,7 +42,7 @@ Complex shifted_trace(const Matrix& columns, Index first) {
 
 // For real X, the small XᵀAX has the symmetries of A.
 Structure structure_by_applying(const Operator& a, RandomKey key) {
-  const Vectors x = gaussian_vectors<Complex>(a.size(), few, key, "structure");
+  const Vectors x = gaussian_vectors<Complex>(a.size(), test_vectors, key, "structure");
   const Vectors ax = image_of(a, x);
   Structure structure =
       structure_of(product(Op::adjoint, x, Op::none, ax), product(Op::adjoint, ax, Op::none, x));
@@ -51,11 +51,11 @@ Structure structure_by_applying(const Operator& a, RandomKey key) {
 }
 
 double unitary_defect_by_applying(const Operator& a, RandomKey key) {
-  const Vectors x = gaussian_vectors<Complex>(a.size(), few, key, "unitarity");
+  const Vectors x = gaussian_vectors<Complex>(a.size(), test_vectors, key, "unitarity");
   const Vectors ax = image_of(a, x);
   // Long doubles, as each entry is a small difference of sums of size n.
   long double sum = 0;
-  for (Index j = 0; j < few; ++j) {
+  for (Index j = 0; j < test_vectors; ++j) {
     for (Index k = 0; k < j; ++k) {
       std::complex<long double> change = 0;
       for (Index i = 0; i < x.rows(); ++i)
@@ -63,7 +63,7 @@ double unitary_defect_by_applying(const Operator& a, RandomKey key) {
       sum += std::norm(change);
     }
   }
-  constexpr Index pairs = few * (few - 1) / 2;
+  constexpr Index pairs = test_vectors * (test_vectors - 1) / 2;
   return a.grid().all().max(std::sqrt(static_cast<double>(sum / (pairs * x.rows()))));
 }
 

@@ -26,7 +26,10 @@ Index slots_for(Index bins) {
 }  // namespace
 
 Band::Band(const Design& design, Range wanted)
-    : circle_{design.bins}, bins_{wanted}, slots_{slots_for(wanted.size)} {
+    : circle_{design.bins},
+      stride_{design.stride()},
+      bins_{wanted},
+      slots_{slots_for(wanted.size)} {
   if (slots_ < circle_) return;
   bins_ = {0, circle_};
   slots_ = circle_;
@@ -52,14 +55,15 @@ Complex Band::turn(Index time) const {
 Band::Spread Band::spread(Range times) const {
   if (is_whole()) return {times.first, {}};
   const auto circle = static_cast<double>(circle_);
-  const auto place = [&](Index time) { return static_cast<double>(time * slots_) / circle; };
+  const Index pace = stride_ * slots_;
+  const auto place = [&](Index time) { return static_cast<double>(time * pace) / circle; };
   const auto first = static_cast<Index>(std::ceil(place(times.first) - kernel_reach));
   const auto last = static_cast<Index>(std::floor(place(times.end() - 1) + kernel_reach));
   Spread spread{first, {times.size, last - first + 1}};
   for (Index slot = first; slot <= last; ++slot) {
     for (Index time = times.first; time < times.end(); ++time) {
       // The difference is exact, however long the series.
-      const auto distance = static_cast<double>(slot * circle_ - time * slots_) / circle;
+      const auto distance = static_cast<double>(slot * circle_ - time * pace) / circle;
       spread.weights(time - times.first, slot - first) = kernel(distance);
     }
   }

@@ -39,6 +39,7 @@ class Band {
     /// A row for each time and a column for each slot; empty for the identity.
     LocalMatrix<double> weights;
   };
+  /// For samples whose times are given in strides.
   [[nodiscard]] Spread spread(Range times) const;
 
   /// What each slot is multiplied by after the transform, to undo the kernel; empty for 1.
@@ -48,6 +49,7 @@ class Band {
   [[nodiscard]] Index centre() const { return is_whole() ? 0 : bins_.first + bins_.size / 2; }
 
   Index circle_;
+  Index stride_;
   Range bins_;
   Index slots_;
 };

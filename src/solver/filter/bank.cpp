@@ -18,6 +18,14 @@ constexpr Index group = GroupedRows::group;
 
 constexpr Index group_reals = 2 * StateRow::width * group;
 
+std::vector<StateRow> batch_of(Index count) {
+  std::vector<StateRow> rows;
+  rows.reserve(count);
+  prefer_huge_pages(rows.data(), sizeof(StateRow) * count);
+  rows.resize(count);
+  return rows;
+}
+
 /// A range of a period as at most two that do not wrap, and together hold each of its indices.
 std::array<Range, 2> unwrapped_parts(Range range, Index period) {
   if (range.size >= period) return {Range{0, period}, Range{}};
@@ -70,8 +78,8 @@ Bank::Bank(const Design& design, const Band& band, Index batch, Matrix slots)
     for (int rank = 0; rank < ranks.size(); ++rank) {
       starts_.push_back(starts_.back() + own_tiles * tile_rows(rank));
     }
-    outgoing_.resize(starts_.back());
-    if (ranks.size() > 1) incoming_.resize(tiles_ * tile_rows(ranks.rank()));
+    outgoing_ = batch_of(starts_.back());
+    if (ranks.size() > 1) incoming_ = batch_of(tiles_ * tile_rows(ranks.rank()));
   });
 }
 

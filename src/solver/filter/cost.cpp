@@ -22,9 +22,17 @@ struct Shape {
   Index margin;
 };
 
-std::vector<Shape> shapes(bool with_vectors) {
-  if (with_vectors) return {{2, 3, 8, 4}, {1.6, 2.2, 12, 8}};
-  return {{3, 3, 8, 3}, {2, 3, 8, 4}, {1.5, 2, 12, 8}};
+/// Levels that do not repel each other bunch by chance, and need room for that in every arc.
+std::vector<Shape> shapes(const Options& options, bool is_rigid) {
+  if (options.near) {
+    return {{2, 3, 8, 4}, is_rigid ? Shape{1.4, 1.9, 16, 12} : Shape{1.6, 2.2, 12, 8}};
+  }
+  if (options.values_only) {
+    if (is_rigid) return {{3, 3, 8, 3}, {2, 3, 8, 3}, {1.5, 2, 12, 6}};
+    return {{3, 3, 8, 3}, {2, 3, 8, 4}, {1.8, 2.2, 10, 7}};
+  }
+  if (is_rigid) return {{2, 3, 8, 3}, {1.6, 2.2, 10, 6}};
+  return {{2, 3, 8, 4}, {1.9, 2.2, 10, 7}};
 }
 
 /// The survey's own noise would otherwise pass for crowding.
@@ -77,8 +85,8 @@ Planner::Planner(const OperatorFacts& facts, const Options& options, const Resou
 
 Design Planner::design_for(const Density& density) const {
   std::vector<Design> designs;
-  for (const Shape& shape : shapes(!options_.values_only)) {
-    // More lanes keep more threads busy with gates, and make the pencils larger.
+  for (const Shape& shape : shapes(options_, density.is_rigid())) {
+    // More lanes share the gates among more cores, and make the pencils larger.
     for (Index lanes = 8; lanes <= most_lanes / 2; lanes *= 2) {
       designs.push_back(design_of(shape, lanes, options_, facts_.size(), density));
     }
@@ -96,11 +104,23 @@ double Planner::levels(const Design& design) const {
   return std::min(n, static_cast<double>(design.arcs.size * design.core * design.lanes));
 }
 
-Index Planner::batch() const {
+double Planner::step_time(const Design& design) const {
+  // An assumption, which two threads bear out: twice the members are 1.8 times as fast.
+  constexpr double scaling = 0.85;
+  const auto tiles = static_cast<double>(design.tiles());
+  const double workers = ranks() * resources_.threads;
+  if (workers < 2 * tiles) return std::ceil(tiles / workers);
+  const auto useful = static_cast<double>(facts_.size() / Stepper::rows_for_each_member);
+  const double members = std::floor(workers / std::max<double>(tiles, resources_.nodes));
+  return std::pow(std::max(1.0, std::min(members, useful)), -scaling);
+}
+
+Index Planner::batch(const Design& design) const {
   const Index n = facts_.size();
-  if (options_.values_only) return 128;
+  if (design.stride() > 1) return longest_batch / design.stride();
+  if (options_.values_only) return longest_batch;
   return n > (1 << 17) ? std::max<Index>(8, (1 << 22) / n)
-                       : std::clamp<Index>((1 << 16) / n, 32, 128);
+                       : std::clamp<Index>((1 << 16) / n, 32, longest_batch);
 }
 
 double Planner::bytes_beside_slots(const Design& design) const {
@@ -112,7 +132,7 @@ double Planner::bytes_beside_slots(const Design& design) const {
   const int all = resources_.shape.rows * resources_.shape.columns;
   const double own_lanes = StateRow::width * std::ceil(lanes / StateRow::width / ranks());
   const double batches =
-      static_cast<double>(batch()) * (own_lanes + (all > 1 ? lanes / ranks() : 0));
+      static_cast<double>(batch(design)) * (own_lanes + (all > 1 ? lanes / ranks() : 0));
 
   const double slots = static_cast<double>(Band{design, design.bins_of(design.arcs)}.slots());
   double entries =
@@ -122,7 +142,7 @@ double Planner::bytes_beside_slots(const Design& design) const {
   entries +=
       2 * rows * (batches + 3 * (8 * threads * static_cast<double>(design.core) * lanes + columns));
   entries += 8 * threads * rows * columns;
-  entries += (3 * own_lanes + 40) * n + static_cast<double>(design.steps());
+  entries += (4 * own_lanes + 40) * n + static_cast<double>(design.steps());
   if (!options_.values_only) entries += batches * n;
   return entry_bytes * entries;
 }
@@ -195,16 +215,16 @@ double Planner::work(const Design& design) const {
   const auto tiles = static_cast<double>(design.tiles());
   const auto passes = static_cast<double>(slices(design));
   const double row_steps = passes * static_cast<double>(design.steps()) * n;
-  double time = row_steps * (0.16 * facts_.cost + 4) * std::ceil(tiles / workers) * workers;
+  double time = row_steps * (0.15 * facts_.cost + 2) * step_time(design) * workers;
 
   const auto columns = static_cast<double>(design.pencil_bins() * design.lanes);
   const auto rows = static_cast<double>(design.sketch_rows);
   const double rank = std::min(rows / 1.7, columns);
-  time += static_cast<double>(design.arcs.size) * rank * (8 * rank * rank + 2 * rows * columns);
+  time += static_cast<double>(design.arcs.size) * rank * (6 * rank * rank + 1.6 * rows * columns);
   if (options_.values_only) return time / dense_unit;
 
   const bool is_whole = slots(design) == design.bins;
-  time += row_steps * tiles * (is_whole ? 22 : 40);
+  time += row_steps / static_cast<double>(design.stride()) * tiles * (is_whole ? 22 : 40);
   time += n * static_cast<double>(options_.count.value_or(facts_.size())) * (0.17 * columns + 35);
   return time / dense_unit;
 }

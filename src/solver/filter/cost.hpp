@@ -24,13 +24,15 @@ class Planner {
   /// The most slots of a bank of whole vectors that fit; 0 without vectors.
   [[nodiscard]] Index slots(const Design& design) const;
   [[nodiscard]] Index slices(const Design& design) const;
-  /// The steps that are folded at a time.
-  [[nodiscard]] Index batch() const;
+  /// The samples that are folded at a time.
+  [[nodiscard]] Index batch(const Design& design) const;
   /// As Route::work, with idle threads counted as busy.
   [[nodiscard]] double work(const Design& design) const;
 
  private:
   [[nodiscard]] double ranks() const;
+  /// The time of one step of all tiles, over that of one tile on one thread.
+  [[nodiscard]] double step_time(const Design& design) const;
   [[nodiscard]] double levels(const Design& design) const;
   [[nodiscard]] Index least_slots(const Design& design) const;
   [[nodiscard]] double bytes_beside_slots(const Design& design) const;

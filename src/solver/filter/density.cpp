@@ -1,8 +1,10 @@
 #include "solver/filter/density.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "randdiag/linalg/fourier.hpp"
+#include "randdiag/linalg/norms.hpp"
 #include "solver/filter/design.hpp"
 #include "solver/filter/rows.hpp"
 #include "solver/filter/series.hpp"
@@ -14,10 +16,29 @@ constexpr double circle = 2 * std::numbers::pi;
 constexpr Index survey_tiles = 2;
 constexpr double levels_per_step = 64;
 
+/// Adds ⟨start, x⟩ for the next steps of the series to `overlaps`. Collective.
+void add_overlaps(Series& series, const std::vector<std::vector<StateRow>>& starts, Index steps,
+                  const Communicator& ranks, std::vector<Complex>& overlaps) {
+  LocalMatrix<Complex> by_tile{steps, survey_tiles};
+  series.for_each_tile([&](Index tile, Lanes& lanes) {
+    for (Index step = 0; step < steps; ++step) {
+      std::vector<Complex> parts(lanes.members());
+      lanes.step([&](int member, Index first, std::span<const StateRow> rows) {
+        parts[member] += overlap({&starts[tile][first], rows.size()}, rows);
+      });
+      by_tile(step, series.own_tiles().first + tile) = std::reduce(parts.begin(), parts.end());
+    }
+  });
+  ranks.sum_in_place(by_tile.entries());
+  for (Index step = 0; step < steps; ++step) {
+    overlaps.push_back(by_tile(step, 0) + by_tile(step, 1));
+  }
+}
+
 }  // namespace
 
 // A Gaussian in time smooths with a Gaussian in phase, so the result is positive to exp(−16).
-Density::Density(std::span<const Complex> overlaps) {
+Density::Density(std::span<const Complex> overlaps, Index size) {
   const Index steps = std::ssize(overlaps);
   std::vector<Complex> terms(fast_fourier_length(4 * steps));
   for (Index t = 1; t < steps; ++t) {
@@ -27,6 +48,12 @@ Density::Density(std::span<const Complex> overlaps) {
   FourierTransform{std::ssize(terms), 1}(terms.data());
   cells_.clear();
   for (const Complex term : terms) cells_.push_back(1 + 2 * term.real());
+
+  // The form factor is near 0 this early if levels repel, and 1 if not. The lanes' noise adds 1/8.
+  const std::span late = overlaps.last(steps / 2);
+  const double form_factor = static_cast<double>(size) * sum_of_squares(late) /
+                             std::norm(overlaps[0]) / static_cast<double>(late.size());
+  is_rigid_ = form_factor < 0.3;
 }
 
 double Density::cell() const { return circle / static_cast<double>(cells_.size()); }
@@ -67,31 +94,24 @@ double Density::peak(Stretch stretch) const {
   return highest;
 }
 
-Survey survey_density(const Operator& a, RandomKey key) {
+Survey survey_density(const Operator& a, RandomKey key, const std::function<void()>& pause) {
   const Communicator& ranks = a.grid().all();
   Series series{a, survey_tiles, key, "filter survey"};
-  const Index own = series.own_tiles().size;
-  std::vector<std::vector<StateRow>> starts;
-  ranks.agree([&] {
-    for (Index tile = 0; tile < own; ++tile) {
-      starts.emplace_back(series.states(tile).begin(), series.states(tile).end());
-    }
+  std::vector<std::vector<StateRow>> starts(series.own_tiles().size);
+  series.for_each_tile([&](Index tile, Lanes& lanes) {
+    starts[tile].assign(lanes.rows().begin(), lanes.rows().end());
   });
   const double usual_steps = static_cast<double>(a.size()) / levels_per_step;
   std::vector<Complex> overlaps;
   for (double wanted = std::max(16.0, usual_steps);;) {
-    const Index steps = std::llround(wanted) - std::ssize(overlaps);
-    LocalMatrix<Complex> by_tile{steps, survey_tiles};
-    series.advance(steps, [&](Index tile, Index step, std::span<const StateRow> states) {
-      by_tile(step, series.own_tiles().first + tile) = overlap(starts[tile], states);
-    });
-    ranks.sum_in_place(by_tile.entries());
-    for (Index step = 0; step < steps; ++step)
-      overlaps.push_back(by_tile(step, 0) + by_tile(step, 1));
+    while (const Index left = std::llround(wanted) - std::ssize(overlaps)) {
+      add_overlaps(series, starts, std::min(left, longest_batch), ranks, overlaps);
+      pause();
+    }
 
     // Every size that follows depends on the last bits of this, so one rank decides.
     Survey survey{{}, std::ssize(overlaps) * survey_tiles * StateRow::width};
-    ranks.on_root([&] { survey.density = Density{overlaps}; });
+    ranks.on_root([&] { survey.density = Density{overlaps, a.size()}; });
     survey.density.broadcast(ranks);
     const double peak = survey.density.peak({0, circle});
     if (peak * usual_steps <= 1.5 * wanted || !(peak <= highest_density)) return survey;

@@ -17,10 +17,13 @@ struct Stretch {
 /// The density of eigenvalues over its mean, smoothed over some tens of them.
 class Density {
  public:
-  /// The same everywhere.
+  /// The same everywhere, and rigid.
   Density() = default;
-  /// From ⟨x, Uᵗx⟩ for t = 0, 1, … and random x.
-  explicit Density(std::span<const Complex> overlaps);
+  /// From ⟨x, Uᵗx⟩ for t = 0, 1, … and 8 random x of `size` entries.
+  Density(std::span<const Complex> overlaps, Index size);
+
+  /// Whether long stretches hold nearly their mean count, as where levels repel each other.
+  [[nodiscard]] bool is_rigid() const { return is_rigid_; }
 
   /// The shortest stretch outside which there is no eigenvalue.
   [[nodiscard]] Stretch occupied() const;
@@ -28,7 +31,10 @@ class Density {
   [[nodiscard]] Stretch around(double phase, double share) const;
   [[nodiscard]] double peak(Stretch stretch) const;
   /// Gives every rank that of rank 0. Collective.
-  void broadcast(const Communicator& ranks) { ranks.broadcast(cells_); }
+  void broadcast(const Communicator& ranks) {
+    ranks.broadcast(cells_);
+    ranks.broadcast(is_rigid_);
+  }
 
  private:
   [[nodiscard]] double cell() const;
@@ -36,6 +42,7 @@ class Density {
 
   /// At equal steps from the phase 0.
   std::vector<double> cells_{1};
+  bool is_rigid_ = true;
 };
 
 /// No density above this is resolved: so sharp a peak is a large degeneracy.
@@ -46,7 +53,8 @@ struct Survey {
   Index applications = 0;
 };
 
-/// From a series of about n/64 steps, and more as the spectrum is more crowded. Collective.
-Survey survey_density(const Operator& a, RandomKey key);
+/// From a series of about n/64 steps, and more as the spectrum is more crowded. `pause` is called
+/// between batches of them. Collective.
+Survey survey_density(const Operator& a, RandomKey key, const std::function<void()>& pause);
 
 }  // namespace randdiag::filter

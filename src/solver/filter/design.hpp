@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -10,6 +11,9 @@ namespace randdiag::filter {
 
 /// The remainder from 0, also of a negative number.
 constexpr Index wrapped(Index index, Index period) { return (index % period + period) % period; }
+
+/// The most steps between two chances to stop.
+inline constexpr Index longest_batch = 128;
 
 /// The sizes of one attempt. docs/filter.md names them.
 struct Design {
@@ -34,11 +38,22 @@ struct Design {
 
   [[nodiscard]] Index tiles() const { return lanes / StateRow::width; }
   [[nodiscard]] Index fitted_lanes() const { return lanes - (holds_out ? 1 : 0); }
-  /// The series has the times −half_length, …, half_length.
-  [[nodiscard]] Index half_length() const {
-    return static_cast<Index>(folds * static_cast<double>(bins) / 2);
+  /// The steps that are summed to one sample, which is what the banks take. Only a short stretch of
+  /// the circle allows several: see thinning.hpp.
+  [[nodiscard]] Index stride() const {
+    const auto most = static_cast<Index>(static_cast<double>(bins) / (7 * half_width()));
+    return most < 4 ? 1 : std::min<Index>(most, 16);
   }
-  [[nodiscard]] Index steps() const { return 2 * half_length() + 1; }
+  /// Of all that the arcs see, in bins.
+  [[nodiscard]] double half_width() const {
+    return static_cast<double>(bins_of(arcs).size) / 2 + reach();
+  }
+  /// The samples have the times −half_length, …, half_length, in strides.
+  [[nodiscard]] Index half_length() const {
+    return ceil_divide(static_cast<Index>(folds * static_cast<double>(bins) / 2), stride());
+  }
+  [[nodiscard]] Index samples() const { return 2 * half_length() + 1; }
+  [[nodiscard]] Index steps() const { return samples() * stride(); }
   /// How many bins away an eigenvalue is still seen.
   [[nodiscard]] double reach() const { return sharpness / (std::numbers::pi * folds); }
   [[nodiscard]] bool is_cyclic() const { return arcs.size * core == bins; }

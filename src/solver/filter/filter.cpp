@@ -11,6 +11,7 @@
 #include "solver/filter/passes.hpp"
 #include "solver/filter/selection.hpp"
 #include "solver/filter/slice_check.hpp"
+#include "solver/filter/thinning.hpp"
 #include "solver/filter/vectors.hpp"
 
 namespace randdiag::filter {
@@ -46,7 +47,7 @@ class Solver {
         planner_{a.facts(), options, resources_},
         grids_{a.grid()},
         saved_{hooks.keeper, grids_.fine, grids_.wide},
-        passes_{a, grids_, saved_, key_, planner_.batch()},
+        passes_{a, grids_, saved_, key_},
         pairs_{{}, {a.grid(), a.size(), 0}, std::move(report)} {}
 
   std::variant<Eigenpairs, Unresolved> run() && {
@@ -55,7 +56,8 @@ class Solver {
       attempt_ = *earlier;
     } else {
       hooks_.announce("density of levels");
-      const Survey survey = survey_density(a_, key_);
+      const Survey survey =
+          survey_density(a_, key_, [&] { saved_.stop_if_asked("before the series"); });
       attempt_.applications = survey.applications;
       if (!(survey.density.peak({0, 2 * std::numbers::pi}) <= highest_density)) {
         return give_up(Failure::internal,
@@ -110,12 +112,14 @@ class Solver {
     hooks_.announce(fmt::format("series of {} steps", design.steps()));
     saved_.save(attempt_);
     const Index most_slots = std::max(slots() + slots() / 16, Band{design, pass.bins}.slots());
-    Banks banks = passes_.run(design, pass, saved_.stopped_pass(design, [&](const Pass& stopped) {
-      const Band band{design, stopped.bins};
-      return stopped.with_sketch == pass.with_sketch && band.slots() <= most_slots && will_do(band);
-    }));
+    Banks banks = passes_.run(design, planner_.batch(design), pass,
+                              saved_.stopped_pass(design, [&](const Pass& stopped) {
+                                const Band band{design, stopped.bins};
+                                return stopped.with_sketch == pass.with_sketch &&
+                                       band.slots() <= most_slots && will_do(band);
+                              }));
     saved_.drop_pass();
-    attempt_.applications += design.steps() * design.lanes;
+    attempt_.applications += (start_steps(design) + design.steps()) * design.lanes;
     ++attempt_.passes;
     return banks;
   }

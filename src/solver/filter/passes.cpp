@@ -2,7 +2,7 @@
 
 #include "solver/filter/rows.hpp"
 #include "solver/filter/series.hpp"
-#include "solver/filter/taper.hpp"
+#include "solver/filter/thinning.hpp"
 
 namespace randdiag::filter {
 namespace {
@@ -11,27 +11,33 @@ Grid reshaped(const Grid& grid, GridShape shape) {
   return grid.shape() == shape ? grid : Grid{grid.all().handle(), shape, grid.block()};
 }
 
-/// Weighs each step of this rank's tiles, and hands it to the banks.
+/// Steps this rank's tiles, weighs each sample, and hands it to the banks.
 class Feeder {
  public:
-  Feeder(const Design& design, Index size, Index own_tiles, RandomKey key, Banks& banks)
-      : design_{design}, banks_{banks}, taper_{design} {
-    if (!banks.sketch) return;
-    sketch_.emplace(design.sketch_rows, size, key);
-    sketched_.assign(own_tiles, std::vector<StateRow>(design.sketch_rows));
+  Feeder(const Design& design, Index size, RandomKey key, Banks& banks)
+      : design_{design}, banks_{banks}, taper_{design}, sample_weights_{sample_weights(design)} {
+    if (banks.sketch) sketch_.emplace(design.sketch_rows, size, key);
   }
 
-  void take(Index tile, Index step, Index place_in_batch, std::span<const StateRow> states) {
-    const Index time = step - design_.half_length();
-    if (std::optional<Bank>& bank = banks_.vectors) {
-      bank->put(tile, place_in_batch, 0, states, taper_.weight(step) * bank->band().turn(time));
-    }
-    if (std::optional<Bank>& bank = banks_.sketch) {
-      std::vector<StateRow>& rows = sketched_[tile];
-      sketch_->apply(states, rows);
-      const Complex turn = bank->band().turn(time);
-      bank->put(tile, place_in_batch, 0, rows, taper_.weight(step) * turn);
-      bank->put(tile, place_in_batch, std::ssize(rows), rows, taper_.difference(step) * turn);
+  void feed(Index tile, Lanes& lanes, Range batch) const {
+    std::vector<std::vector<StateRow>> sums;
+    if (sketch_) sums.assign(lanes.members(), sketch_->empty_sums());
+    std::vector<StateRow> sketched(design_.sketch_rows);
+    for (Index place = 0; place < batch.size; ++place) {
+      const Index sample = batch.first + place;
+      const Index time = (sample - design_.half_length()) * design_.stride();
+      std::optional<Bank>& vectors = banks_.vectors;
+      const Complex factor = vectors ? taper_.weight(sample) * vectors->band().turn(time) : 0;
+      lanes.step_and_sum(sample_weights_, [&](int member, Index first, auto rows) {
+        if (vectors) vectors->put(tile, place, first, rows, factor);
+        if (sketch_) sketch_->add(first, rows, sums[member]);
+      });
+      if (std::optional<Bank>& bank = banks_.sketch; bank && sketch_) {
+        sketch_->collect(sums, sketched);
+        const Complex turn = bank->band().turn(time);
+        bank->put(tile, place, 0, sketched, taper_.weight(sample) * turn);
+        bank->put(tile, place, design_.sketch_rows, sketched, taper_.difference(sample) * turn);
+      }
     }
   }
 
@@ -39,8 +45,8 @@ class Feeder {
   const Design& design_;
   Banks& banks_;
   Taper taper_;
+  std::vector<Complex> sample_weights_;
   std::optional<Sketch> sketch_;
-  std::vector<std::vector<StateRow>> sketched_;
 };
 
 }  // namespace
@@ -50,11 +56,14 @@ Grids::Grids(const Grid& given)
       wide{reshaped(given, {1, given.all().size()})},
       fine{given.all().size() > 1 ? wide.with_block(4) : wide} {}
 
-Banks Passes::run(const Design& design, Pass pass, std::optional<StoppedPass> stopped) const {
+Banks Passes::run(const Design& design, Index batch, Pass pass,
+                  std::optional<StoppedPass> stopped) const {
   Series series{a, design.tiles(), key, "filter series"};
   if (stopped) {
     pass = stopped->pass;
     series.assign(stopped->states);
+  } else if (design.stride() > 1) {
+    series.for_each_tile([&](Index, Lanes& lanes) { lanes.replace_by_sum(start_weights(design)); });
   }
   Banks banks;
   const auto open = [&](const Grid& grid, Range bins, Index entries,
@@ -71,18 +80,17 @@ Banks Passes::run(const Design& design, Pass pass, std::optional<StoppedPass> st
     banks.vectors = open(grids.wide, pass.bins, a.size(), &StoppedPass::vector_slots);
   std::optional<Feeder> feeder;
   a.grid().all().agree([&] {
-    if (series.own_tiles().size > 0)
-      feeder.emplace(design, a.size(), series.own_tiles().size, key, banks);
+    if (series.own_tiles().size > 0) feeder.emplace(design, a.size(), key, banks);
   });
 
-  for (Index done = stopped ? stopped->steps : 0; done < design.steps();) {
-    const Index steps = std::min(batch, design.steps() - done);
-    series.advance(steps, [&](Index tile, Index k, std::span<const StateRow> states) {
-      feeder->take(tile, done + k, k, states);
+  for (Index done = stopped ? stopped->samples : 0; done < design.samples();) {
+    const Index count = std::min(batch, design.samples() - done);
+    series.for_each_tile([&](Index tile, Lanes& lanes) {
+      feeder->feed(tile, lanes, {done, count});
     });
-    if (banks.sketch) banks.sketch->fold({done - design.half_length(), steps});
-    if (banks.vectors) banks.vectors->fold({done - design.half_length(), steps});
-    done += steps;
+    if (banks.sketch) banks.sketch->fold({done - design.half_length(), count});
+    if (banks.vectors) banks.vectors->fold({done - design.half_length(), count});
+    done += count;
     if (saved.is_asked_to_stop())
       saved.stop(design, pass, done, series.as_matrix(), banks.sketch, banks.vectors);
   }

@@ -32,12 +32,10 @@ struct Passes {
   const Grids& grids;
   const Saved& saved;
   RandomKey key;
-  /// The steps that are folded at a time.
-  Index batch;
 
-  /// The bins of `pass`, or of the stopped one that it goes on with instead. If asked to stop, it
-  /// saves itself and throws Failure::stopped. Collective.
-  [[nodiscard]] Banks run(const Design& design, Pass pass,
+  /// The bins of `pass`, or of the stopped one that it goes on with instead. It folds `batch`
+  /// samples at a time. If asked to stop, it saves itself and throws Failure::stopped. Collective.
+  [[nodiscard]] Banks run(const Design& design, Index batch, Pass pass,
                           std::optional<StoppedPass> stopped) const;
 };
 

@@ -19,23 +19,52 @@ constexpr int halves = sizeof(StateRow) / sizeof(Half);
 const Half* halves_of(const void* row) { return static_cast<const Half*>(row); }
 Half* halves_of(void* row) { return static_cast<Half*>(row); }
 
-RANDDIAG_ROW_LOOP void add_sketches(std::span<const Sketch::Column> columns, const StateRow* states,
-                                    StateRow* sketched) {
-  static_assert(halves == 2);
-  for (const Sketch::Column& column : columns) {
-    const Half low = halves_of(states)[0];
-    const Half high = halves_of(states++)[1];
-#pragma GCC unroll 4
-    for (std::size_t part = 0; part < 4; ++part) {
-      Half* sum = halves_of(sketched + column.rows[part]);
-      const double weight = column.weights[part];
-      sum[0] += weight * low;
-      sum[1] += weight * high;
+constexpr int row_reals = 2 * StateRow::width;
+
+[[gnu::always_inline]] inline void add_stripe(const double* __restrict from, Index length,
+                                              const double* __restrict weights,
+                                              double* __restrict to) {
+#pragma GCC unroll 8
+  for (Index row = 0; row < length; ++row) {
+#pragma GCC unroll 8
+    for (int k = 0; k < row_reals; ++k) {
+      to[row_reals * row + k] += weights[row] * from[row_reals * row + k];
     }
   }
 }
 
+RANDDIAG_ROW_LOOP void add_stripes(const Sketch::Stripes* all, const double* weights, Index first,
+                                   std::span<const StateRow> rows, StateRow* sums) {
+  constexpr Index full = Sketch::stripe_length;
+  while (!rows.empty()) {
+    const Index skipped = first % full;
+    const Index length = std::min(full - skipped, std::ssize(rows));
+    const auto* from = reinterpret_cast<const double*>(rows.data());
+    for (const Sketch::Stripe stripe : all[first / full]) {
+      auto* to = reinterpret_cast<double*>(sums + stripe.first_row + skipped);
+      if (length == full) {  // A known length is unrolled.
+        add_stripe(from, full, weights + stripe.first_weight, to);
+      } else {
+        add_stripe(from, length, weights + stripe.first_weight + skipped, to);
+      }
+    }
+    first += length;
+    rows = rows.subspan(length);
+  }
+}
+
 }  // namespace
+
+RANDDIAG_ROW_LOOP void add_scaled_rows(std::span<const StateRow> from, Complex factor,
+                                       StateRow* to) {
+  const double real = factor.real();
+  const Half imaginary{-factor.imag(), factor.imag(), -factor.imag(), factor.imag()};
+  for (std::size_t k = 0; k < halves * from.size(); ++k) {
+    const Half entries = halves_of(from.data())[k];
+    halves_of(to)[k] +=
+        real * entries + imaginary * Half{entries[1], entries[0], entries[3], entries[2]};
+  }
+}
 
 RANDDIAG_ROW_LOOP void scale_rows(std::span<const StateRow> from, Complex factor, GroupedRows to,
                                   Index first) {
@@ -78,21 +107,39 @@ RANDDIAG_ROW_LOOP void add_rows(const StateRow* from, RowWalk walk, Complex* to,
 }
 
 // The sizes vary too: with signs alone, the sketches of a few basis states could be dependent.
-Sketch::Sketch(Index rows, Index size, RandomKey key) : columns_(size) {
+Sketch::Sketch(Index rows, Index size, RandomKey key)
+    : rows_{rows}, stripes_(ceil_divide(size, stripe_length)), weights_(512) {
   RandomStream random{key, "filter sketch", rows};
-  for (Column& column : columns_) {
-    for (std::size_t part = 0; part < column.rows.size(); ++part) {
-      const Range quarter = share_of({0, rows}, static_cast<Index>(part), 4);
-      column.rows[part] = static_cast<std::uint16_t>(quarter.first + random.below(quarter.size));
-      const double draw = random.uniform() - 0.5;
-      column.weights[part] = draw + std::copysign(0.25, draw);
+  for (double& weight : weights_) {
+    const double draw = random.uniform() - 0.5;
+    weight = draw + std::copysign(0.25, draw);
+  }
+  for (Stripes& four : stripes_) {
+    for (Index part = 0; part < std::ssize(four); ++part) {
+      const Range quarter = share_of({0, rows}, part, 4);
+      four[part] = {static_cast<std::uint16_t>(quarter.first + random.below(quarter.size)),
+                    static_cast<std::uint16_t>(random.below(std::ssize(weights_) - stripe_length))};
     }
   }
 }
 
-void Sketch::apply(std::span<const StateRow> states, std::span<StateRow> sketched) const {
+std::vector<StateRow> Sketch::empty_sums() const {
+  return std::vector<StateRow>(rows_ + stripe_length);
+}
+
+void Sketch::add(Index first, std::span<const StateRow> rows, std::span<StateRow> sums) const {
+  add_stripes(stripes_.data(), weights_.data(), first, rows, sums.data());
+}
+
+void Sketch::collect(std::span<std::vector<StateRow>> parts, std::span<StateRow> sketched) const {
   std::ranges::fill(sketched, StateRow{});
-  add_sketches(columns_, states.data(), sketched.data());
+  for (const std::span<StateRow> sums : parts) {
+    for (Index first = 0; first < std::ssize(sums); first += rows_) {
+      add_scaled_rows(sums.subspan(first, std::min(rows_, std::ssize(sums) - first)), 1,
+                      sketched.data());
+    }
+    std::ranges::fill(sums, StateRow{});
+  }
 }
 
 }  // namespace randdiag::filter

@@ -21,6 +21,9 @@ struct GroupedRows {
 /// to[first], … ← factor·from
 void scale_rows(std::span<const StateRow> from, Complex factor, GroupedRows to, Index first);
 
+/// to[0], … += factor·from
+void add_scaled_rows(std::span<const StateRow> from, Complex factor, StateRow* to);
+
 /// Σ conj(left)·right, over rows and lanes.
 Complex overlap(std::span<const StateRow> left, std::span<const StateRow> right);
 
@@ -38,20 +41,32 @@ void add_rows(const StateRow* from, RowWalk walk, Complex* to, const Complex* ne
 
 /// A random matrix with few rows and four entries in each column, which roughly keeps the lengths
 /// and angles of any set of fewer vectors than it has rows. The same on every rank.
+///
+/// The entries of eight columns lie on four diagonal stripes, which makes it fast to apply.
 class Sketch {
  public:
+  static constexpr Index stripe_length = 8;
+  struct Stripe {
+    std::uint16_t first_row;
+    /// Its place in a table of weights that all share.
+    std::uint16_t first_weight;
+  };
+  using Stripes = std::array<Stripe, 4>;
+
   /// Requires at least 4 rows, and at most 65,536.
   Sketch(Index rows, Index size, RandomKey key);
 
-  void apply(std::span<const StateRow> states, std::span<StateRow> sketched) const;
-
-  struct Column {
-    std::array<std::uint16_t, 4> rows;
-    std::array<double, 4> weights;
-  };
+  /// Zeros for `add`. They are a few more than the sketch's rows, as stripes run over the end.
+  [[nodiscard]] std::vector<StateRow> empty_sums() const;
+  /// Adds the part of the rows from `first` on.
+  void add(Index first, std::span<const StateRow> rows, std::span<StateRow> sums) const;
+  /// The whole sketch from its parts, which are zeros again afterwards.
+  void collect(std::span<std::vector<StateRow>> parts, std::span<StateRow> sketched) const;
 
  private:
-  std::vector<Column> columns_;
+  Index rows_;
+  std::vector<Stripes> stripes_;
+  std::vector<double> weights_;
 };
 
 }  // namespace randdiag::filter

@@ -82,18 +82,19 @@ std::optional<Attempt> Saved::attempt() const {
   return attempt;
 }
 
-void Saved::stop(const Design& design, const Pass& pass, Index steps, const Matrix& states,
+void Saved::stop(const Design& design, const Pass& pass, Index samples, const Matrix& states,
                  const std::optional<Bank>& sketch, const std::optional<Bank>& vectors) const {
   const std::string notes = notes_for(design, {{"with_sketch", pass.with_sketch},
                                                {"first_bin", pass.bins.first},
                                                {"bins", pass.bins.size},
-                                               {"steps", steps}})
+                                               {"samples", samples}})
                                 .dump();
   drop_pass();
   if (sketch) keeper_->save(sketch_part, notes, sketch->slots());
   if (vectors) keeper_->save(vectors_part, notes, vectors->slots());
   keeper_->save(states_part, notes, states);
-  keeper_->stop(fmt::format("after step {} of {} of a series", steps, design.steps()));
+  keeper_->stop(
+      fmt::format("after step {} of {} of a series", samples * design.stride(), design.steps()));
 }
 
 std::optional<StoppedPass> Saved::stopped_pass(
@@ -102,7 +103,7 @@ std::optional<StoppedPass> Saved::stopped_pass(
   if (!states) return std::nullopt;
   const Notes& notes = states->notes;
   StoppedPass stopped{{notes.at("with_sketch"), {notes.at("first_bin"), notes.at("bins")}},
-                      notes.at("steps"),
+                      notes.at("samples"),
                       std::move(states->matrix)};
   const auto take = [&](std::string_view name, const Grid& grid, std::optional<Matrix>& slots) {
     std::optional<Loaded> bank = load(keeper_, name, grid, notes);

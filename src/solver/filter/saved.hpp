@@ -28,7 +28,7 @@ struct Pass {
 /// A pass that has not ended.
 struct StoppedPass {
   Pass pass;
-  Index steps = 0;
+  Index samples = 0;
   Matrix states;
   std::optional<Matrix> sketch_slots;
   std::optional<Matrix> vector_slots;
@@ -50,8 +50,12 @@ class Saved {
   [[nodiscard]] bool is_asked_to_stop() const {
     return keeper_ != nullptr && keeper_->is_asked_to_stop();
   }
+  /// For work that is too short to be worth saving. Throws Failure::stopped if asked to.
+  void stop_if_asked(std::string_view when) const {
+    if (is_asked_to_stop()) keeper_->stop(when);
+  }
   /// Saves the pass, and throws Failure::stopped.
-  void stop(const Design& design, const Pass& pass, Index steps, const Matrix& states,
+  void stop(const Design& design, const Pass& pass, Index samples, const Matrix& states,
             const std::optional<Bank>& sketch, const std::optional<Bank>& vectors) const;
   /// If there is one, and `is_of_use` takes it.
   [[nodiscard]] std::optional<StoppedPass> stopped_pass(

@@ -5,6 +5,8 @@
 
 #include "randdiag/basis/operator.hpp"
 #include "randdiag/core/random.hpp"
+#include "randdiag/parallel/core_loan.hpp"
+#include "randdiag/parallel/crew.hpp"
 
 namespace randdiag::filter {
 
@@ -13,40 +15,55 @@ inline Range tiles_of(Index tiles, int rank, int ranks) {
   return share_of({0, tiles}, rank, ranks);
 }
 
-/// Random states x, U·x, U²·x, …. Each tile lives whole on one rank and one thread, so a step
-/// needs no exchange. The same key gives the same series.
+/// Four lanes, and the threads that step them.
+class Lanes {
+ public:
+  Lanes(const Operator& a, RandomStream random, std::span<const Processors> helpers);
+
+  [[nodiscard]] int members() const { return crew_.size(); }
+  [[nodiscard]] std::span<StateRow> rows() { return rows_; }
+  [[nodiscard]] std::span<const StateRow> rows() const { return rows_; }
+
+  /// Shows the states x to `look`, and steps them.
+  void step(const Stepper::Look& look) { stepper_->step(rows_, crew_, look); }
+  /// Steps once for each weight, and shows Σ weights[k]·Uᵏ·x to `look`.
+  void step_and_sum(std::span<const Complex> weights, const Stepper::Look& look);
+  /// x ← that sum
+  void replace_by_sum(std::span<const Complex> weights);
+
+ private:
+  std::unique_ptr<Stepper> stepper_;
+  Crew crew_;
+  std::vector<StateRow> rows_;
+  std::vector<StateRow> sum_;
+};
+
+/// Random states x, U·x, U²·x, …. Each tile lives whole on one rank, so a step needs no exchange.
+/// The ranks without a tile lend their cores. The same key gives the same series.
 class Series {
  public:
-  /// With the number of the tile on this rank, that of the step within the batch, and the states.
-  using Visit = std::function<void(Index, Index, std::span<const StateRow>)>;
-
   /// Collective.
   Series(const Operator& a, Index tiles, RandomKey key, std::string_view purpose);
 
   [[nodiscard]] Range own_tiles() const { return own_; }
-  [[nodiscard]] std::span<const StateRow> states(Index own_tile) const {
-    return tiles_[own_tile].states;
-  }
 
-  /// Shows each tile to `visit` and steps it, `steps` times. The tiles run in threads. Collective.
-  void advance(Index steps, const Visit& visit);
+  /// Works on this rank's tiles side by side, which it numbers from 0. Collective.
+  void for_each_tile(const std::function<void(Index, Lanes&)>& work);
 
   /// Column k is lane k. Both collective.
   [[nodiscard]] Matrix as_matrix() const;
   void assign(const Matrix& lanes);
 
  private:
-  struct Tile {
-    std::unique_ptr<Stepper> stepper;
-    std::vector<StateRow> states;
-  };
-
   [[nodiscard]] Region own_region() const;
+  /// Where the helpers of one of this rank's tiles run.
+  [[nodiscard]] std::span<const Processors> helpers_of(Index tile) const;
 
   const Operator& a_;
   Index lanes_;
   Range own_;
-  std::vector<Tile> tiles_;
+  CoreLoan loan_;
+  std::vector<std::unique_ptr<Lanes>> tiles_;
 };
 
 }  // namespace randdiag::filter

@@ -52,9 +52,13 @@ struct Placer {
     const int sharing = narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes));
     const ProcessBytes process{plan.threads};
     const double beside = bytes_beside_route(plan.source, observing);
-    const Resources resources{shape, plan.block,
-                              std::floor(usable() / sharing) - 1 - process.reserved - beside,
-                              plan.threads, !observing.needs_one_slice()};
+    const Resources resources{
+        .shape = shape,
+        .block = plan.block,
+        .bytes = std::floor(usable() / sharing) - 1 - process.reserved - beside,
+        .threads = plan.threads,
+        .takes_slices = !observing.needs_one_slice(),
+        .nodes = nodes};
     const Route route = choose_route(plan.source, solver_options_of(request), resources);
     const Index n = plan.source.size();
     const double matrices =

@@ -36,14 +36,21 @@ struct alignas(64) StateRow {
   std::array<Complex, width> lanes{};
 };
 
+class Crew;
+
 /// Applies an operator to four whole states on this rank, many times over. It has its own work
-/// space, so each thread needs its own. The same states always give the same bits.
+/// space, so each crew needs its own. The same states give the same bits with any crew.
 class Stepper {
  public:
+  /// Sees the rows from `first` on, on the thread of one member of the crew. It must not throw.
+  using Look = std::function<void(int member, Index first, std::span<const StateRow> rows)>;
+  /// A crew gains nothing from members that would have fewer.
+  static constexpr Index rows_for_each_member = 4096;
+
   virtual ~Stepper() = default;
 
-  /// states ← A·states
-  virtual void step(std::span<StateRow> states) = 0;
+  /// Shows `look` each row once, when it is in the cache anyway, and then states ← A·states.
+  virtual void step(std::span<StateRow> states, Crew& crew, const Look& look) = 0;
 };
 
 /// A linear map on a basis. `apply` and `matrix` are collective, and throw the same error on every

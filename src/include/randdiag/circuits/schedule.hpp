@@ -39,6 +39,8 @@ using Step = std::variant<Evolution, FileEvolution, GateLayer>;
 struct Schedule {
   Basis basis;
   std::vector<Step> steps;
+  /// Whether to apply an evolution by its series even where its eigenpairs would be faster.
+  bool avoids_matrices = false;
 };
 
 /// For the steps that go through a dense Hamiltonian.

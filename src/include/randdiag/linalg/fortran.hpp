@@ -39,8 +39,13 @@ void zunmqr_(Letter side, Letter op, Int m, Int n, Int k, const Complex* a, Int 
              Length);
 void zgehrd_(Int n, Int low, Int high, Complex* a, Int lda, Complex* tau, Complex* work, Int lwork,
              int& info);
-void zunghr_(Int n, Int low, Int high, Complex* a, Int lda, const Complex* tau, Complex* work,
-             Int lwork, int& info);
+
+void zunmhr_(Letter side, Letter op, Int m, Int n, Int low, Int high, const Complex* a, Int lda,
+             const Complex* tau, Complex* c, Int ldc, Complex* work, Int lwork, int& info, Length,
+             Length);
+void zgbtrf_(Int m, Int n, Int below, Int above, Complex* band, Int ldb, int* pivots, int& info);
+void zgbtrs_(Letter op, Int n, Int below, Int above, Int count, const Complex* band, Int ldband,
+             const int* pivots, Complex* b, Int ldb, int& info, Length);
 void zlahqr_(Int wants_t, Int wants_z, Int n, Int low, Int high, Complex* h, Int ldh,
              Complex* values, Int low_z, Int high_z, Complex* z, Int ldz, int& info);
 void zposv_(Letter triangle, Int n, Int count, Complex* a, Int lda, Complex* b, Int ldb, int& info,

@@ -40,6 +40,9 @@ void copy(std::type_identity_t<View<const T>> from, View<T> to) {
 /// Zeroed memory for std::free. Throws Failure::resources, with the amount.
 void* allocate_zeroed(Index rows, Index columns, std::size_t entry_bytes);
 
+/// Huge pages save most of the page faults of a first touch, and many TLB misses after it.
+void prefer_huge_pages(void* data, std::size_t bytes);
+
 /// Gives the system back the memory of entries that will not be read again, before they are freed.
 void release_pages(void* data, std::size_t bytes);
 

@@ -23,6 +23,8 @@ struct ModelRequest {
   /// Those that were set. The others keep their defaults.
   Parameters parameters;
   RandomKey key;
+  /// See Schedule.
+  bool avoids_matrices = false;
 };
 
 /// What is known of a model before it is built.

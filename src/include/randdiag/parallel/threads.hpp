@@ -1,8 +1,18 @@
 #pragma once
 
+#include <bitset>
+
 #include "randdiag/parallel/communicator.hpp"
 
 namespace randdiag {
+
+/// Hardware threads or cores, by the numbers that the kernel gives them.
+using Processors = std::bitset<1024>;
+
+/// Those that this rank may run on; none where the system does not tell.
+Processors allowed_processors();
+/// Binds the calling thread to them, if the system allows it.
+void move_this_thread(const Processors& place);
 
 /// The physical cores that this rank can use without taking another's: those that it is bound to,
 /// each shared among the ranks of this node that are bound to it too. No more than its share of any

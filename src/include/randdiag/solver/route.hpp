@@ -18,6 +18,8 @@ struct Resources {
   bool takes_slices = false;
   /// Whether this is one of many solves, so that small ones are worth speeding up.
   bool is_one_of_many = false;
+  /// Over which the ranks are spread.
+  int nodes = 1;
 
   /// The fullest rank's share of a complex matrix.
   [[nodiscard]] double matrix_bytes(Index rows, Index columns) const;

@@ -1,0 +1,70 @@
+#include "randdiag/parallel/core_loan.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <thread>
+
+#include "randdiag/parallel/stopwatch.hpp"
+
+namespace randdiag {
+namespace {
+
+struct Offer {
+  bool has_work;
+  int threads;
+  Processors place;
+};
+
+constexpr int wake_tag = 0;
+
+/// MPI's own waiting would keep the core busy.
+void sleep_until_woken(const Communicator& node, int by) {
+  const Stopwatch waited;
+  for (int has_come = 0;;) {
+    MPI_Iprobe(by, wake_tag, node.handle(), &has_come, MPI_STATUS_IGNORE);
+    if (has_come != 0) break;
+    std::this_thread::sleep_for(std::chrono::duration<double>{1e-4 + waited.seconds() / 100});
+  }
+  MPI_Recv(nullptr, 0, MPI_BYTE, by, wake_tag, node.handle(), MPI_STATUS_IGNORE);
+}
+
+}  // namespace
+
+CoreLoan::CoreLoan(Communicator ranks, bool has_work, int threads)
+    : ranks_{std::move(ranks)},
+      node_{ranks_.size() > 1 ? ranks_.node() : ranks_},
+      has_work_{has_work},
+      places_(threads, allowed_processors()) {
+  const std::vector<Offer> offers = node_.all_gather(Offer{has_work, threads, places_.front()});
+  std::vector<int> busy;
+  std::vector<int> idle;
+  for (int rank = 0; rank < node_.size(); ++rank) {
+    (offers[rank].has_work ? busy : idle).push_back(rank);
+  }
+  // Neighbours in rank tend to share a cache.
+  for (std::size_t k = 0; k < idle.size() && !busy.empty(); ++k) {
+    const int borrower = busy[k * busy.size() / idle.size()];
+    if (idle[k] == node_.rank()) borrower_ = borrower;
+    if (borrower != node_.rank()) continue;
+    lenders_.push_back(idle[k]);
+    places_.insert(places_.end(), offers[idle[k]].threads, offers[idle[k]].place);
+  }
+}
+
+void CoreLoan::run(const std::function<void()>& work) const {
+  std::exception_ptr failure;
+  try {
+    if (has_work_) work();
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  for (const int lender : lenders_) {
+    MPI_Send(nullptr, 0, MPI_BYTE, lender, wake_tag, node_.handle());
+  }
+  if (borrower_) sleep_until_woken(node_, *borrower_);
+  ranks_.agree([&] {
+    if (failure) std::rethrow_exception(failure);
+  });
+}
+
+}  // namespace randdiag
