@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
-#include "circuits/vectors.hpp"
 #include "randdiag/circuits/gate.hpp"
+#include "randdiag/circuits/vectors.hpp"
 
 namespace randdiag {
 

@@ -1,4 +1,4 @@
-#include "circuits/vectors.hpp"
+#include "randdiag/circuits/vectors.hpp"
 
 namespace randdiag {
 

@@ -7,5 +7,5 @@ target_sources(randdiag PRIVATE
   dense/windows.cpp
   filter/band.cpp filter/bank.cpp filter/blocks.cpp filter/cost.cpp filter/density.cpp
   filter/filter.cpp filter/held_out.cpp filter/levels.cpp filter/passes.cpp filter/pencil.cpp
-  filter/rows.cpp filter/saved.cpp filter/selection.cpp filter/series.cpp filter/slice_check.cpp
+  filter/rows.cpp filter/sketch.cpp filter/saved.cpp filter/selection.cpp filter/series.cpp filter/slice_check.cpp
   filter/vectors.cpp)

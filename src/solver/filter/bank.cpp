@@ -16,8 +16,6 @@ constexpr Index padding = 12;
 /// The entries whose steps lie together in a batch.
 constexpr Index group = GroupedRows::group;
 
-constexpr Index group_reals = 2 * StateRow::width * group;
-
 std::vector<StateRow> batch_of(Index count) {
   std::vector<StateRow> rows;
   rows.reserve(count);
@@ -117,33 +115,32 @@ void Bank::exchange() {
                  reinterpret_cast<Complex*>(incoming_.data()), received);
 }
 
-void Bank::fold_group(const Band::Spread& spread, Index steps, Range entries,
-                      std::vector<StateRow>& scratch) {
+void Bank::fold_group(const Band::Spread& spread, Index steps, Range entries) {
   const std::vector<StateRow>& batch = incoming_.empty() ? outgoing_ : incoming_;
-  const StateRow* rows = &batch[entries.first / group * group_rows()];
-  RowWalk walk{steps, group, tiles_, tile_rows(slots_.grid().all().rank())};
-  if (!band_.is_whole()) {
-    for (Index tile = 0; tile < tiles_; ++tile) {
-      const View<const double> terms{
-          reinterpret_cast<const double*>(rows + tile * walk.tile_stride), group_reals, steps,
-          group_reals};
-      const View<double> sums{
-          reinterpret_cast<double*>(&scratch[tile * group * spread.weights.columns()]), group_reals,
-          spread.weights.columns(), group_reals};
-      multiply(1.0, Op::none, terms, Op::none, spread.weights, 0.0, sums);
-    }
-    rows = scratch.data();
-    walk = {spread.weights.columns(), group, tiles_, group * spread.weights.columns()};
-  }
+  const StateRow* const rows = &batch[entries.first / group * group_rows()];
+  const Index tile_stride = tile_rows(slots_.grid().all().rank());
   const View<Complex> slots = slots_.local();
-  for (Index i = entries.first; i < entries.end(); ++i, ++rows) {
-    for_each_wrapped_run(
-        {spread.first_slot, walk.steps}, band_.slots(), [&](Range run, Index done) {
-          add_rows(rows + done * group, {run.size, group, tiles_, walk.tile_stride},
-                   &slots(run.first * lanes_, i),
-                   &slots(run.first * lanes_, std::min(i + 1, slots.columns - 1)));
-        });
-  }
+  const Range reached{spread.first_slot, band_.is_whole() ? steps : spread.weights.columns()};
+  for_each_wrapped_run(reached, band_.slots(), [&](Range run, Index done) {
+    if (band_.is_whole()) {
+      for (Index k = 0, i = entries.first; k < entries.size; ++k, ++i) {
+        add_rows(rows + done * group + k, {run.size, group, tiles_, tile_stride},
+                 &slots(run.first * lanes_, i),
+                 &slots(run.first * lanes_, std::min(i + 1, slots.columns - 1)));
+      }
+      return;
+    }
+    const bool has_next = entries.end() + group <= slots.columns;
+    for (Index tile = 0; tile < tiles_; ++tile) {
+      spread_rows(rows + tile * tile_stride, spread.weights.view().column_range({done, run.size}),
+                  {.start = &slots(run.first * lanes_ + tile * StateRow::width, entries.first),
+                   .entries = entries.size,
+                   .entry_stride = slots.stride,
+                   .slot_stride = lanes_,
+                   .next_slots = has_next ? group * slots.stride : 0,
+                   .next_batch = has_next ? group_rows() : 0});
+    }
+  });
 }
 
 void Bank::fold(Range times) {
@@ -153,11 +150,10 @@ void Bank::fold(Range times) {
     const Band::Spread spread = band_.spread(times);
     const Index shares = worker_count();
     parallel_for(shares, [&](Index share, int) {
-      std::vector<StateRow> scratch(tiles_ * group * spread.weights.columns());
       const Index entries = slots_.local().columns;
       const Range mine = share_of({0, ceil_divide(entries, group)}, share, shares);
       for (Index first = mine.first * group; first < mine.end() * group; first += group) {
-        fold_group(spread, times.size, {first, std::min(group, entries - first)}, scratch);
+        fold_group(spread, times.size, {first, std::min(group, entries - first)});
       }
     });
   });

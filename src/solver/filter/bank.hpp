@@ -39,8 +39,7 @@ class Bank {
   /// The rows of one group of entries. One step more keeps groups from a power of two apart.
   [[nodiscard]] Index group_rows() const;
   void exchange();
-  void fold_group(const Band::Spread& spread, Index steps, Range entries,
-                  std::vector<StateRow>& scratch);
+  void fold_group(const Band::Spread& spread, Index steps, Range entries);
 
   Band band_;
   Index tiles_;

@@ -224,7 +224,7 @@ double Planner::work(const Design& design) const {
   if (options_.values_only) return time / dense_unit;
 
   const bool is_whole = slots(design) == design.bins;
-  time += row_steps / static_cast<double>(design.stride()) * tiles * (is_whole ? 22 : 40);
+  time += row_steps / static_cast<double>(design.stride()) * tiles * (is_whole ? 14 : 20);
   time += n * static_cast<double>(options_.count.value_or(facts_.size())) * (0.17 * columns + 35);
   return time / dense_unit;
 }

@@ -1,7 +1,7 @@
 #include "solver/filter/passes.hpp"
 
-#include "solver/filter/rows.hpp"
 #include "solver/filter/series.hpp"
+#include "solver/filter/sketch.hpp"
 #include "solver/filter/thinning.hpp"
 
 namespace randdiag::filter {

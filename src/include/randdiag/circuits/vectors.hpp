@@ -42,6 +42,15 @@ struct Vectors {
     __builtin_memcpy(reinterpret_cast<Vector*>(&row) + part, &x, sizeof x);
   }
 
+  /// For the entries of a row that need not be aligned.
+  RANDDIAG_INLINE static void add_to(Complex* row, int part, const Vector& x) {
+    double* const place = reinterpret_cast<double*>(row) + part * doubles;
+    Vector sum;
+    __builtin_memcpy(&sum, place, sizeof sum);
+    sum += x;
+    __builtin_memcpy(place, &sum, sizeof sum);
+  }
+
   /// Real and imaginary parts exchanged.
   RANDDIAG_INLINE static Vector swapped(const Vector& x) {
     return within_pairs<1, 0>(x, std::make_index_sequence<doubles>{});
