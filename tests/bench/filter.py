@@ -1,49 +1,79 @@
-"""Times the filter against the dense method on the floquet model, for the whole command."""
+"""Times the filter against its peers on the floquet model, for the whole command."""
 import argparse
+import tempfile
+from pathlib import Path
 
+import numpy as np
+
+from arpack_peer import arpack_arc
 from harness import CORES, solve
+
+DENSE, FILTER = ("--method", "dense"), ("--method", "filter")
 
 
 def timed(sites: int, *flags: object, ranks: int = 1) -> tuple[float, int]:
-    """The seconds, and the peak memory in bytes."""
-    done = solve("--model", "floquet", "--sites", sites, "--seed", 1, *flags, ranks=ranks)
-    return done["wall"], done["memory_bytes"]["peak_total"]
+    """The seconds, and the peak memory in bytes. A short run gives the median of three."""
+    runs = []
+    while len(runs) < 3 and all(seconds < 30 for seconds, _ in runs):
+        done = solve("--model", "floquet", "--sites", sites, "--seed", 1, *flags, ranks=ranks)
+        runs.append((done["wall"], done["memory_bytes"]["peak_total"]))
+    return sorted(runs)[len(runs) // 2]
+
+
+def row(case: str, sites: int, own: tuple[float, int], peer: float, in_units: bool = False) -> None:
+    seconds, peak = own
+    ratio = f"{seconds / peer:.2f} D" if in_units else f"{peer / seconds:.2f} times"
+    print(f"| {case} | {sites} | {seconds:.1f} s | {peer:.1f} s | {ratio} | "
+          f"{peak / 2**30:.2f} GiB, {peak / 16 / 4**sites:.2f} matrices |", flush=True)
+
+
+def against_dense(case: str, sites: int, *flags: object) -> float:
+    dense = timed(sites, *DENSE, *flags, ranks=CORES)[0]
+    row(f"{case}, against dense", sites, timed(sites, *FILTER, *flags), dense)
+    return dense
+
+
+def against_arpack(sites: int, unit: float) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "u.npy"
+        own = timed(sites, *FILTER, "--near", 1, "--count", 50, "--eigenvectors", path)
+        vectors = np.load(path)
+    row("50 eigenpairs", sites, own, unit, in_units=True)
+    peer = arpack_arc(sites, 1, 50)
+    if np.abs(vectors.conj().T @ peer.vectors).max(axis=0).min() < 1 - 1e-9:
+        raise SystemExit("ARPACK found other eigenvectors")
+    row(f"The same, against ARPACK with {peer.applications / 2**sites:.1f}n applications", sites,
+        own, peer.seconds)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sites", type=int, nargs="+", default=[12, 13],
-                        help="for all eigenpairs; the last gives the unit D")
-    parser.add_argument("--large", type=int, nargs="*", default=[16],
-                        help="for eigenvalues and an arc, in units of D")
-    parser.add_argument("--large-vectors", type=int, nargs="*", default=[],
-                        help="for all eigenvectors in slices, with observables")
+    parser.add_argument("--sites", type=int, nargs=2, default=[12, 13],
+                        help="for all eigenpairs; the dense solve of the second is the unit D")
+    for name, default, what in (("values", [16], "all eigenvalues"), ("arc", [16], "50 eigenpairs"),
+                                ("sliced", [], "all eigenvectors in 20 GiB, with observables"),
+                                ("more", [], "all eigenpairs, against dense")):
+        parser.add_argument(f"--{name}", type=int, nargs="*", default=default, metavar="SITES",
+                            help=f"for {what}")
     options = parser.parse_args()
-    dense, by_filter = ("--method", "dense"), ("--method", "filter")
     print("| Case | L | Filter | Peer | Ratio | Peak memory |\n" + "|---" * 6 + "|")
-
-    def row(case: str, sites: int, peer: float, *flags: object, in_units: bool = False,
-            ranks: int = 1) -> None:
-        seconds, peak = timed(sites, *by_filter, *flags, ranks=ranks)
-        ratio = f"{seconds / peer:.2f} D" if in_units else f"{peer / seconds:.1f} times"
-        print(f"| {case} | {sites} | {seconds:.1f} s | {peer:.1f} s | {ratio} | "
-              f"{peak / 2**30:.2f} GiB, {peak / 16 / 4**sites:.2f} matrices |", flush=True)
-
-    small = options.sites[0]
-    row("Eigenvalues, against dense", small, timed(small, *dense, "--values-only", ranks=CORES)[0],
-        "--values-only")
-    for sites in options.sites:
-        unit = timed(sites, *dense, ranks=CORES)[0]
-        row("Eigenpairs, against dense", sites, unit)
-    alone = timed(sites, *by_filter, "--threads", 1)[0]
-    row("Two threads, against one", sites, alone, "--threads", 2)
-    row("Two ranks, against one", sites, alone, ranks=2)
-    for sites in options.large:
-        row("Eigenvalues", sites, unit, "--values-only", in_units=True)
-        row("50 eigenpairs", sites, unit, "--near", 1, "--count", 50, in_units=True)
-    for sites in options.large_vectors:
-        row("Eigenvectors, observed", sites, unit, "--observables", "gap-ratio,entropy,ipr",
-            "--memory", "20G", in_units=True)
+    small, medium = options.sites
+    against_dense("Eigenvalues", small, "--values-only")
+    against_dense("Eigenpairs", small)
+    unit = against_dense("Eigenpairs", medium)
+    alone = timed(medium, *FILTER, "--threads", 1)[0]
+    row("Two threads, against one", medium, timed(medium, *FILTER, "--threads", 2), alone)
+    row("Two ranks, against one", medium, timed(medium, *FILTER, ranks=2), alone)
+    for sites in options.arc:
+        against_arpack(sites, unit)
+    for sites in options.values:
+        row("Eigenvalues", sites, timed(sites, *FILTER, "--values-only"), unit, in_units=True)
+    for sites in options.sliced:
+        observed = timed(sites, *FILTER, "--observables", "gap-ratio,entropy,ipr", "--keep", "none",
+                         "--memory", "20G")
+        row("Eigenvectors, observed", sites, observed, unit, in_units=True)
+    for sites in options.more:
+        against_dense("Eigenpairs", sites)
 
 
 if __name__ == "__main__":

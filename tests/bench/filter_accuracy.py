@@ -1,15 +1,57 @@
 """Runs the filter on hard spectra, and gives its worst errors in units of the guarantee."""
 import argparse
+import contextlib
 import os
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple, Sequence
 
 import numpy as np
 
+from harness import CORES, Array, solve
+
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support.hard_circuits import hard_circuits  # noqa: E402
-from support.program import report  # noqa: E402
+
+#: Above this, an exact check would take longer than both solves.
+MOST_SITES_FOR_EXACT = 12
+
+
+class Outcome(NamedTuple):
+    residual: float
+    orthogonality: float
+    distance: float
+    is_repaired: bool
+    share_of_circle: float
+
+
+def phase_distance(one: Array, other: Array) -> float:
+    """Rounding may put eigenvalues at −1 on either side of the cut, so it is moved to a gap."""
+    phases = np.sort(np.angle(other))
+    gaps = np.diff(phases, append=phases[0] + 2 * np.pi)
+    turn = -np.exp(-1j * (phases + gaps / 2)[gaps.argmax()])
+    return float(np.abs(np.sort(np.angle(one * turn)) - np.sort(np.angle(other * turn))).max())
+
+
+def compare(circuit: Sequence[str], sites: int, seed: int) -> Outcome:
+    """On one core. The seed draws the circuit, and the lanes."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "w.npy"
+        flags = (*circuit, "--sites", sites, "--realization", seed, "--seed", seed, "--threads", 1,
+                 "--eigenvalues", path)
+        check = "exact" if sites <= MOST_SITES_FOR_EXACT else "estimate"
+        done = solve(*flags, "--method", "filter", "--check", check, ranks=1)
+        values = np.load(path)
+        solve(*flags, "--method", "dense", "--values-only", ranks=1)
+        distance = phase_distance(values, np.load(path))
+    n = 2**sites
+    bound = max(1e-14, 2 * n**0.5 * 2.0**-52) * n**0.5
+    phases = np.sort(np.angle(values))
+    widest_gap = np.diff(phases, append=phases[0] + 2 * np.pi).max()
+    return Outcome(done["error"]["off_diagonal"] / bound, done["error"]["orthogonality"] / bound,
+                   distance, done["passes"] > 1, 1 - widest_gap / (2 * np.pi))
 
 
 def main() -> None:
@@ -18,30 +60,25 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--only", nargs="+", help="the names of some circuits")
     options = parser.parse_args()
-    n = 2**options.sites
-    guarantee = max(1e-14, 2 * n**0.5 * 2.0**-52)
     passed = True
-    print("| Circuit | Residual | Orthogonality | Against dense | Repaired |\n" + "|---" * 5 + "|")
-    for name, flags in hard_circuits().items():
-        if options.only and name not in options.only:
-            continue
-        rows = []
-        for seed in range(options.seeds):
-            solve = ("solve", *flags, "--sites", options.sites, "--realization", seed, "--seed",
-                     seed, "--force", "--eigenvalues")
-            done = report(*solve, "w.npy", "--method", "filter", "--check", "exact", timeout=None)
-            report(*solve, "dense.npy", "--method", "dense", "--values-only", timeout=None)
-            rows.append((done["error"]["relative"] / guarantee,
-                         done["error"]["orthogonality"] / n**0.5 / guarantee,
-                         np.abs(np.load("w.npy") - np.load("dense.npy")).max(), done["passes"] > 1))
-        residual, loss, distance, _ = np.max(rows, axis=0)
-        passed &= max(residual, loss) <= 1 and distance <= 1e-13
-        print(f"| {name} | {residual:.2f} | {loss:.2f} | {distance:.1e} | "
-              f"{sum(row[3] for row in rows)} of {len(rows)} |", flush=True)
+    print("| Circuit | Residual | Orthogonality | Against dense | Repaired | Share of the circle |")
+    print("|---" * 6 + "|")
+    with contextlib.ExitStack() as stack:
+        os.chdir(stack.enter_context(tempfile.TemporaryDirectory()))
+        pool = stack.enter_context(ThreadPoolExecutor(CORES))
+        runs = {name: [pool.submit(compare, circuit, options.sites, seed)
+                       for seed in range(options.seeds)]
+                for name, circuit in hard_circuits(options.sites).items()
+                if name in (options.only or [name])}
+        for name, futures in runs.items():
+            outcomes = [future.result() for future in futures]
+            worst = Outcome(*np.max(outcomes, axis=0))
+            passed &= max(worst.residual, worst.orthogonality) <= 1 and worst.distance <= 1e-13
+            print(f"| {name} | {worst.residual:.2f} | {worst.orthogonality:.2f} | "
+                  f"{worst.distance:.1e} | {sum(one.is_repaired for one in outcomes)} of "
+                  f"{len(outcomes)} | {worst.share_of_circle:.2f} |", flush=True)
     sys.exit(0 if passed else 1)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        main()
+    main()

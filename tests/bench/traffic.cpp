@@ -1,4 +1,4 @@
-// Usage: jobs/mpirun.sh RANKS bench_traffic SITES NEW-FOLDER
+// Usage: jobs/mpirun.sh RANKS bench_traffic SITES NEW-FOLDER [filter]
 // The bytes and messages of each phase of a solve on the busiest rank, and each rank's peak memory.
 // It counts the calls of MPI's C interface, which are ours and those of PBLAS and HDF5: what a rank
 // sends, and the buffer of a collective call once. Open MPI's Fortran interface, and so ELPA's
@@ -81,7 +81,10 @@ int MPI_Allgather(const void* data, int count, MPI_Datatype type, void* result, 
 
 int main(int count, char** words) try {
   using namespace randdiag;
-  if (count != 3) throw std::invalid_argument{"usage: bench_traffic SITES NEW-FOLDER"};
+  const bool by_filter = count == 4 && std::string_view{words[3]} == "filter";
+  if (count != 3 && !by_filter) {
+    throw std::invalid_argument{"usage: bench_traffic SITES NEW-FOLDER [filter]"};
+  }
   const MpiSession mpi;
   const Communicator ranks{MPI_COMM_WORLD};
   const std::filesystem::path folder = words[2];
@@ -90,7 +93,9 @@ int main(int count, char** words) try {
             tallies.push_back({std::string{name}});
           }}};
   run_solve(run, {.model = {.model = "floquet", .sites = std::stoi(words[1])},
-                  .solver = {.seed = 1, .check = Check::estimate, .method = Method::dense},
+                  .solver = {.seed = 1,
+                             .check = Check::estimate,
+                             .method = by_filter ? Method::filter : Method::dense},
                   .output = folder / "result.h5",
                   .checkpoint = folder / "checkpoint"});
 

@@ -124,8 +124,25 @@ TEST_CASE("a missed, doubled or moved eigenvalue is found in every mode") {
   }
 }
 
+TEST_CASE("a thinned series finds the same faults") {
+  const Grid grid{MPI_COMM_WORLD};
+  const std::unique_ptr<Operator> a = circuit(grid, 13);
+  const Options options{.values_only = true, .method = Method::filter, .near = 0, .count = 6};
+  const Route route = choose_route(a->facts(), options, resources_on(grid));
+  for (const auto& fault : {miss_one, miss_one_and_double_another}) {
+    const auto spoil = [&](Levels& levels) {
+      CHECK(levels.design.stride() > 1);
+      fault(levels);
+    };
+    CHECK(std::get<filter::Unresolved>(filter::solve(*a, options, route, {},
+                                                     {.n = a->size(), .seed = 1},
+                                                     {1.3 * route.work, spoil}))
+              .passes == 1);
+  }
+}
+
 TEST_CASE("a partial band gives a single step its exact phase in every bin") {
-  const filter::Design design{.bins = 1000};
+  const filter::Design design{.bins = 1000, .arcs = {0, 125}};
   const filter::Band band{design, {-530, 90}};
   REQUIRE(!band.is_whole());
   const auto response = [&](Index bin) {

@@ -5,8 +5,8 @@ from pathlib import Path
 DRIVES = Path(__file__).resolve().parents[2] / "configs" / "drives"
 
 
-def drive_file(name, steps):
-    Path(name).write_text(json.dumps({"format": 1, "sites": 8, "steps": steps}))
+def drive_file(name, steps, sites=8):
+    Path(name).write_text(json.dumps({"format": 1, "sites": sites, "steps": steps}))
     return ("--drive", name)
 
 
@@ -15,8 +15,9 @@ def terms(pauli, coefficient):
             "coefficient": coefficient}
 
 
-def narrow(duration=0.04):
-    """A fast drive: at 11 sites its spectrum covers about a sixth of the circle."""
+def narrow(sites=11):
+    """A fast drive, whose spectrum covers about a sixth of the circle at so many sites."""
+    duration = 0.4 / sites
     return drive_file("narrow.json", [
         {"duration": duration, "hamiltonian": [terms("ZZ", 1), terms("Z", {"uniform": [-1, 1]})]},
         {"duration": duration, "hamiltonian": [terms("X", 0.9)]}])
@@ -26,7 +27,7 @@ def clifford():
     return ("--model", "kicked-ising", "--coupling", "0", "--set", "field=0", "--set", "disorder=0")
 
 
-def hard_circuits():
+def hard_circuits(sites=11):
     """Each one's flags, by its name. It writes drive files into the working folder."""
     crystal = ("--drive", str(DRIVES / "time_crystal.json"))
     return {
@@ -36,6 +37,6 @@ def hard_circuits():
         "clean": ("--model", "kicked-ising", "--set", "disorder=0"),
         "time crystal": crystal,
         "without fields": (*crystal, "--set", "W=0"),
-        "narrow": narrow(),
+        "narrow": narrow(sites),
         "heisenberg": ("--drive", str(DRIVES / "driven_heisenberg.json")),
     }

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from support import floquet_truth
 from support.eigenpairs import loss_of_orthogonality, residual
-from support.hard_circuits import clifford, hard_circuits, narrow
+from support.hard_circuits import clifford, drive_file, hard_circuits, narrow, terms
 from support.program import command, failure, report, signal_ranks
 
 FILTER = ("--method", "filter")
@@ -68,6 +68,50 @@ def test_an_arc_has_the_nearest_eigenpairs(ranks, near, count):
     assert np.abs(-np.angle(w * np.exp(1j * near)) - nearest).max() < 1e-13
 
 
+def rotations(sites):
+    """Free spins about x, whose phases are sums of their angles, with signs."""
+    angles = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41][:sites])
+    hamiltonian = [{"pauli": "X", "sites": [site], "coefficient": angle}
+                   for site, angle in enumerate(angles)]
+    phases = np.zeros(1)
+    for angle in angles:
+        phases = np.concatenate([phases - angle, phases + angle])
+    return drive_file("free.json", [{"duration": 1, "hamiltonian": hamiltonian}], sites), phases
+
+
+@pytest.mark.parametrize("ranks", [1, 6])
+def test_a_short_arc_of_a_long_chain(ranks):
+    """Its series is thinned, and with six ranks four lend their cores."""
+    source, phases = rotations(13)
+    report("solve", *source, *FILTER, *FILES, "--near", 1, "--count", 20, "--seed", 1, ranks=ranks)
+    w, u = np.load("w.npy"), np.load("u.npy")
+    offsets = np.angle(np.exp(1j * (phases - 1)))
+    nearest = np.argsort(np.abs(offsets))[:20]
+    nearest = nearest[np.argsort(offsets[nearest])]
+    assert np.abs(w - np.exp(-1j * phases[nearest])).max() < 1e-13
+    # Each eigenvector is a product of states along x, so all its entries have one size.
+    assert np.abs(np.abs(u) * len(u)**0.5 - 1).max() < 1e-8 and loss_of_orthogonality(u) < 1e-13
+
+
+def test_a_step_that_is_quicker_as_a_matrix_is_applied_all_the_same():
+    source = hard_circuits()["heisenberg"]
+    assert report("solve", *source, *FILTER, *FILES, "--seed", 1, ranks=2)["method"] == "filter"
+    assert_guaranteed(matrix_of(source))
+    endless = drive_file("long.json", [
+        {"duration": 1e6, "hamiltonian": [terms("ZZ", 1), terms("X", 1)]}])
+    assert "use --method dense" in failure(2, "solve", *endless, *FILTER)
+
+
+def test_what_needs_all_eigenvectors_at_once_is_the_same_by_either_method():
+    for method in ("dense", "filter"):
+        report("solve", *floquet(7), "--method", method, "--effective-hamiltonian", f"{method}.npy",
+               "--initial-state", "01...", "--pauli", "Z0", "--output", f"{method}.h5", ranks=4)
+    assert np.allclose(np.load("dense.npy"), np.load("filter.npy"), rtol=0, atol=1e-11)
+    with h5py.File("dense.h5") as dense, h5py.File("filter.h5") as by_filter:
+        assert np.allclose(dense["observables/evolution_Z0"][()],
+                           by_filter["observables/evolution_Z0"][()], rtol=0, atol=1e-8)
+
+
 def test_an_arc_in_a_gap_reaches_out_to_the_spectrum():
     source = (*narrow(), "--sites", 8)
     phases = phases_of(matrix_of(source))
@@ -113,6 +157,21 @@ def test_a_series_stops_and_goes_on_with_other_ranks():
     assert_guaranteed(matrix_of(floquet(11)))
 
 
+def test_a_thinned_series_stops_and_goes_on():
+    arc = ("solve", *floquet(13), *FILTER, *FILES, "--near", -2, "--count", 10, "--seed", 4)
+    whole = report(*arc)
+    w = np.load("w.npy")
+    stop_at("series of", 1, *arc, "--checkpoint", "saved")
+    done = report(*arc, "--checkpoint", "saved", ranks=2)
+    assert (done["resumed"], done["applications"]) == (1, whole["applications"])
+    assert np.abs(np.load("w.npy") - w).max() < 1e-14
+
+
+def test_the_survey_stops_at_once():
+    stop_at("density of levels", 1, "solve", *floquet(17), "--values-only", "--checkpoint", "saved")
+    assert not Path("saved/filter-attempt.record").exists()
+
+
 def test_finished_slices_are_kept():
     flags = (*floquet(11), *FILTER, *FILES, "--threads", 1, "--seed", 2)
     solve = ("solve", *flags, "--checkpoint", "saved")
@@ -153,8 +212,9 @@ def test_the_filter_refuses_what_it_cannot_use():
 
 def test_an_ensemble_is_the_same_by_either_method():
     for method in ("dense", "filter"):
-        report("ensemble", *floquet(7), "--realizations", 3, "--observables", "gap-ratio,ipr",
-               "--method", method, "--summary", f"{method}.csv", ranks=2)
+        done = report("ensemble", *floquet(7), "--realizations", 3, "--observables",
+                      "gap-ratio,ipr", "--method", method, "--summary", f"{method}.csv", ranks=2)
+        assert done["method"] == method
     dense, by_filter = (np.genfromtxt(f"{method}.csv", delimiter=",", skip_header=1)
                         for method in ("dense", "filter"))
     assert np.allclose(dense, by_filter, atol=1e-9, equal_nan=True)

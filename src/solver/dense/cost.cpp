@@ -75,6 +75,8 @@ Route dense_route(const OperatorFacts& facts, const Options& options, const Reso
   const auto size = static_cast<double>(n);
   route.work =
       size * size * (size + 500) * (route.in_symmetric_frame || !route.expects_vectors ? 0.6 : 1);
+  // A deep circuit takes long to write its matrix.
+  if (facts.has_stepper) route.work += 0.1 * facts.cost * size * size;
   if (!route.avoids_vectors || route.in_symmetric_frame) return route;
 
   const Footprint without{n, resources, false};

@@ -133,12 +133,14 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
 
   const EnsembleRun done = run_study(run.ranks(), study, groups, ProgressLines{run});
   run.warn_of_each(done.warnings);
-  const Json details{{"seed", done.seed},
-                     {"model_seed", asked.model.key.seed},
-                     {"first_realization", asked.model.key.realization},
-                     {"values_only", asked.solver.values_only},
-                     {"group_size", std::ranges::max(groups.smallest)},
-                     {"resumed", done.resumed}};
+  const Json details{
+      {"seed", done.seed},
+      {"model_seed", asked.model.key.seed},
+      {"first_realization", asked.model.key.realization},
+      {"method", groups.methods.size() > 1 ? "both" : name_of(*groups.methods.begin())},
+      {"values_only", asked.solver.values_only},
+      {"group_size", std::ranges::max(groups.smallest)},
+      {"resumed", done.resumed}};
   const std::string resumed =
       done.resumed > 0 ? fmt::format(", {} realizations resumed", done.resumed) : "";
   return finish(run, done.ensemble, details, fmt::format("seed {}{}", done.seed, resumed), request,

@@ -54,8 +54,9 @@ Groups choose_groups(const Run& run, const Study& study) {
     arrays = std::max(arrays, 3 * study.observables(point).bytes());
   }
   const double beside = arrays + study.result_bytes() / ranks;
-  Groups groups{
-      {}, !requested, run.grid().block(), usable_share * run.memory().per_rank() - beside};
+  Groups groups{.may_grow = !requested,
+                .block = run.grid().block(),
+                .bytes = usable_share * run.memory().per_rank() - beside};
   const int threads = resources_on(run.grid()).threads;
   double most_bytes = 0;
   Index largest = 0;
@@ -77,6 +78,7 @@ Groups choose_groups(const Run& run, const Study& study) {
     while (!requested && group < ranks && !fits(group)) ++group;
     // Ranks that are left over join the groups.
     groups.smallest.push_back(ranks / (ranks / group));
+    groups.methods.insert(route(groups.smallest.back()).method);
     if (bytes(groups.smallest.back()) > most_bytes) {
       most_bytes = bytes(groups.smallest.back());
       largest = point;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "workflow/ensemble/study.hpp"
@@ -33,6 +34,8 @@ std::vector<Stage> stages_for(const std::vector<Batch>& batches, int ranks, bool
 struct Groups {
   /// For each point, the fewest ranks that can take a realization.
   std::vector<int> smallest;
+  /// Those that are chosen for the points.
+  std::set<Method> methods;
   /// Whether a group may be larger than that, where ranks would be idle.
   bool may_grow = true;
   Index block = default_block;

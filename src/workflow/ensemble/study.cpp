@@ -162,6 +162,7 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
     if (!set.needs().levels) return;
     if (const auto warning = symmetry_warning(a, found.distance_from_normal)) warn(*warning);
   };
+  std::string repeats_with = options.values_only ? " ⟦values-only⟧" : "";
   try {
     const std::unique_ptr<Operator> a =
         Model{std::move(model)}.build(grid, {{options.backend}, warn});
@@ -171,8 +172,14 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
     const auto observe = [&](const Eigenpairs& some) {
       observer.take(some.spectrum(a->basis()), some.slice());
     };
-    const Eigenpairs pairs = diagonalize(*a, options, route(point, resources),
-                                         {.on_screened = look_for_symmetries, .on_slice = observe});
+    const Route chosen = route(point, resources);
+    if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
+    const Eigenpairs pairs =
+        diagonalize(*a, options, chosen, {.on_screened = look_for_symmetries, .on_slice = observe});
+    if (pairs.report.method != chosen.method) {
+      warn(
+          "the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
+    }
     observe(pairs);
     const Spectrum spectrum = pairs.spectrum(a->basis());
     const Observations found = std::move(observer).finish(spectrum);
@@ -185,8 +192,7 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
                 fmt::format("{} (at {}; `solve` repeats it with --realization {} --seed {}{})",
                             error.what(),
                             describe(outline_.points[point], swept_parameters(outline_.points)),
-                            result.key.realization, result.seed,
-                            options.values_only ? " ⟦values-only⟧" : "")};
+                            result.key.realization, result.seed, repeats_with)};
   }
   return result;
 }
