@@ -185,7 +185,8 @@ double series_work(const PauliSum& hamiltonian, double time) {
 }
 
 double evolution_cost(const PauliSum& hamiltonian, double time) {
-  double cost = 1 + series_work(hamiltonian, time) / 2;  // A series' amplitudes are real.
+  // A series waits for its loads, and not for its products.
+  double cost = 1 + 1.6 * series_work(hamiltonian, time);
   for (const PauliSum& group : commuting_groups(hamiltonian)) {
     const Way way = way_for(group);
     if (way == Way::rotation) cost += 1;

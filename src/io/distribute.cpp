@@ -203,4 +203,15 @@ Matrix distribute(const StoredArray& array, const Grid& grid) {
   return matrix;
 }
 
+Matrix distribute(StoredArray array, const Grid& grid, Range columns) {
+  if (columns.size == std::exchange(array.description.columns, columns.size)) {
+    return distribute(array, grid);
+  }
+  if (!array.tiles) refuse("can be read only as a whole");
+  array.tiles->read = [read = array.tiles->read, columns](Region region, Complex* entries) {
+    read({region.rows, {columns.first + region.columns.first, region.columns.size}}, entries);
+  };
+  return distribute(array, grid);
+}
+
 }  // namespace randdiag::io

@@ -47,7 +47,8 @@ CoreLoan::CoreLoan(Communicator ranks, bool has_work, int threads)
     if (idle[k] == node_.rank()) borrower_ = borrower;
     if (borrower != node_.rank()) continue;
     lenders_.push_back(idle[k]);
-    places_.insert(places_.end(), offers[idle[k]].threads, offers[idle[k]].place);
+    const Offer& offer = offers[idle[k]];
+    if (can_move_to(offer.place)) places_.insert(places_.end(), offer.threads, offer.place);
   }
 }
 

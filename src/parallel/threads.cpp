@@ -25,6 +25,15 @@ void add_openmp_places(cpu_set_t& cores) {
     for (const int core : members) CPU_SET(core, &cores);
   }
 }
+
+bool bind_to(const Processors& place) {
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  for (std::size_t thread = 0; thread < place.size(); ++thread) {
+    if (place[thread]) CPU_SET(thread, &cores);
+  }
+  return sched_setaffinity(0, sizeof(cores), &cores) == 0;
+}
 #endif
 
 }  // namespace
@@ -45,13 +54,17 @@ Processors allowed_processors() {
 
 void move_this_thread([[maybe_unused]] const Processors& place) {
 #ifdef __linux__
-  cpu_set_t cores;
-  CPU_ZERO(&cores);
-  for (std::size_t thread = 0; thread < place.size(); ++thread) {
-    if (place[thread]) CPU_SET(thread, &cores);
-  }
-  if (place.any()) sched_setaffinity(0, sizeof(cores), &cores);
+  bind_to(place);
 #endif
+}
+
+bool can_move_to([[maybe_unused]] const Processors& place) {
+#ifdef __linux__
+  cpu_set_t before;
+  if (sched_getaffinity(0, sizeof(before), &before) != 0 || !bind_to(place)) return false;
+  sched_setaffinity(0, sizeof(before), &before);
+#endif
+  return true;
 }
 
 int cores_for_this_rank(const Communicator& ranks) {

@@ -8,6 +8,7 @@
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/observables/spectral_operator.hpp"
 #include "randdiag/observables/symmetry.hpp"
+#include "randdiag/solver/sliced_error.hpp"
 #include "workflow/observing.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/solve_outputs.hpp"
@@ -55,13 +56,13 @@ std::vector<double> quasienergies_for(const Spectrum& spectrum, std::vector<doub
   return stored;
 }
 
-/// ‖V\*V − I‖_F / √columns, from probes.
-double distance_from_orthonormal(const Matrix& vectors) {
+/// ‖V\*V − I‖_F, from probes.
+double loss_of_orthogonality(const Matrix& vectors) {
   Matrix probes = gaussian_matrix(vectors.grid(), vectors.columns(), 4, {}, "orthonormality");
   const double norm = frobenius_norm(probes);
   const Matrix images = product(Op::none, vectors, Op::none, probes);
   multiply(1, Op::adjoint, vectors, Op::none, images, -1, probes);
-  return frobenius_norm(probes) / norm;
+  return frobenius_norm(probes) / norm * std::sqrt(static_cast<double>(vectors.columns()));
 }
 
 /// The matrix itself is not at hand, so the search takes all eigenvectors.
@@ -76,12 +77,14 @@ bool can_search_for_symmetries(Run& run, const ResultFile& result) {
   }
 }
 
-/// Gives the vectors, and raises `error` to their distance from orthonormal.
-Matrix load_vectors(const Run& run, const Request& request, const ResultFile& result,
-                    double& error) {
+/// Gives a slice, and raises `error` to the distance from orthonormal of those so far.
+Matrix load_vectors(const Run& run, const Request& request, const ResultFile& result, Range slice,
+                    SlicedError& so_far, double& error) {
   run.phase("reading the eigenvectors");
-  Matrix vectors = result.eigenvectors(run.grid());
-  const double distance = distance_from_orthonormal(vectors);
+  Matrix vectors = result.eigenvectors(run.grid(), slice);
+  so_far.add({.orthogonality = loss_of_orthogonality(vectors)}, vectors);
+  const double distance =
+      so_far.error().orthogonality.value_or(0) / std::sqrt(static_cast<double>(so_far.seen()));
   if (!(distance <= std::max(Options{}.tolerance, 10 * error))) {
     reject(
         "{} has eigenvectors that are {:.1e} away from orthonormal; check it with `verify`, or "
@@ -148,10 +151,16 @@ AnalyzeSummary run_analyze(Run& run, const Request& request) {
   std::vector inputs{request.result};
   if (request.eigenvectors) inputs.push_back(*request.eigenvectors);
   StagedOutputs staged{run.ranks(), summary.outputs, inputs, request.force};
-  const Index columns = observing.vectors() != Vectors::none ? result.kept().size : 0;
-  run.memory().require(
-      (1 + observing.matrices()) * run.matrix_bytes(n, columns) + observing.array_bytes(),
-      fmt::format("analyzing a result of size {}", n));
+  const auto bytes = [&](Index width) {
+    return (1 + observing.matrices()) * run.matrix_bytes(n, width) + observing.array_bytes();
+  };
+  std::vector<Range> slices;
+  if (observing.vectors() != Vectors::none) {
+    slices = observing.needs_one_slice() ? std::vector{result.kept()}
+                                         : slices_to_read(result, run, bytes);
+  }
+  run.memory().require(bytes(slices.empty() ? 0 : slices.front().size),
+                       fmt::format("analyzing a result of size {}", n));
   run.warn_of_each(staged.warnings());
   observing.warn_if_arrays_are_lost();
 
@@ -165,13 +174,15 @@ AnalyzeSummary run_analyze(Run& run, const Request& request) {
   if (!kind.unitary) warn_of_idle_period(run, request);
 
   const bool searches = observing.set().needs().levels && can_search_for_symmetries(run, result);
-  if (searches || columns > 0) {
-    const Matrix vectors = load_vectors(run, request, result, spectrum.error);
+  if (searches) slices = {result.kept()};
+  SlicedError so_far{result.kept().size, {}};
+  for (const Range slice : slices) {
+    const Matrix vectors = load_vectors(run, request, result, slice, so_far, spectrum.error);
     if (searches) {
       const SpectralOperator a{spectrum, vectors};
       if (const auto warning = symmetry_warning(a, spectrum.error)) run.warn(*warning);
     }
-    observing.take(spectrum, {result.kept().first, vectors}, energies, staged);
+    observing.take(spectrum, {slice.first, vectors}, energies, staged);
   }
   summary.numbers = observing.finish(spectrum, data.observables);
   carry_over(run, earlier, observing.set(), summary.numbers);

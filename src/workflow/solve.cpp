@@ -87,6 +87,11 @@ class Solve {
  private:
   /// The operator is dropped on return, which leaves its memory to the later steps.
   Eigenpairs build_and_diagonalize() {
+    if (checkpoint_ && route_.slices > 1 && checkpoint_->is_finished()) {
+      const Index n = source_.facts().size();
+      run_.memory().require(run_.matrix_bytes(n, options_.count.value_or(n)),
+                            "reading the checkpoint's eigenvectors");
+    }
     if (std::optional<Eigenpairs> finished =
             checkpoint_ ? checkpoint_->finished_pairs(source_) : std::nullopt) {
       // Level statistics come with a warning of symmetries, which only the operator can give.

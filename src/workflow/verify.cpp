@@ -4,6 +4,7 @@
 
 #include "randdiag/solver/check.hpp"
 #include "randdiag/solver/option_table.hpp"
+#include "randdiag/solver/sliced_error.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/source.hpp"
 #include "workflow/stored_result.hpp"
@@ -72,32 +73,41 @@ class ValueCheck {
         tolerance_{request.solver.tolerance},
         options_{fresh_options(request, source, result)},
         route_{choose_route(source, options_, resources_on(run.grid(), run.memory().per_rank()))},
-        always_solves_{options_.near || source.size() <= always_solved_up_to ||
-                       request.solver.check == Check::exact ||
-                       (route_.method == Method::filter && route_.fits())} {}
+        must_solve_{options_.near || source.size() <= always_solved_up_to ||
+                    request.solver.check == Check::exact},
+        filter_is_quick_{route_.method == Method::filter && route_.fits()} {}
 
   /// What is known beforehand to be needed.
-  [[nodiscard]] double bytes() const { return always_solves_ ? route_.reserved_bytes : 0; }
+  [[nodiscard]] double bytes() const { return must_solve_ ? route_.reserved_bytes : 0; }
 
   /// Past the tolerance it looks no further.
   [[nodiscard]] ErrorMeasure measure(const Operator& a, std::span<const Complex> values) const {
     if (options_.near) return by_solving(a, values);
     ErrorMeasure error = check_traces(a, values);
     if (!(error.relative <= tolerance_)) return error;
-    if (!always_solves_ && is_surely_normal(assess(a))) {
-      run_.warn(
-          "the eigenvalues without a stored vector were compared only with traces, which can miss "
-          "moved ones; ⟦check⟧ exact compares them with a fresh solve");
-      return error;
+    std::string way_out = "⟦check⟧ exact compares them with a fresh solve";
+    try {
+      if (must_solve_ || filter_is_quick_ || !is_surely_normal(assess(a))) {
+        error.eigenvalues = error.relative =
+            std::max(error.relative, by_solving(a, values).relative);
+        return error;
+      }
+    } catch (const Error& failure) {
+      if (must_solve_ || !filter_is_quick_) throw;
+      way_out = fmt::format("a fresh solve failed, as {}", failure.what());
     }
-    error.eigenvalues = error.relative = std::max(error.relative, by_solving(a, values).relative);
+    run_.warn(
+        "the eigenvalues without a stored vector were compared only with traces, which can miss "
+        "moved ones; " +
+        way_out);
     return error;
   }
 
  private:
   [[nodiscard]] ErrorMeasure by_solving(const Operator& a, std::span<const Complex> values) const {
-    const Route route =
-        always_solves_ ? route_ : require_route(a.facts(), options_, a.grid(), run_.memory());
+    const Route route = must_solve_ || filter_is_quick_
+                            ? route_
+                            : require_route(a.facts(), options_, a.grid(), run_.memory());
     run_.phase("comparing the eigenvalues with a fresh solve");
     return check_by_solving(a, values, options_, route);
   }
@@ -109,16 +119,23 @@ class ValueCheck {
   double tolerance_;
   Options options_;
   Route route_;
-  bool always_solves_;
+  bool must_solve_;
+  bool filter_is_quick_;
 };
 
 ErrorMeasure check_result(const Run& run, const Operator& a, const ResultFile& result, Check check,
+                          std::span<const Range> slices,
                           const std::optional<ValueCheck>& value_check) {
   const std::span<const Complex> values = result.data().eigenvalues;
   const Range kept = result.kept();
   if (kept.size == 0) return value_check.value().measure(a, values);
-  ErrorMeasure error = check_eigenpairs(a, values.subspan(kept.first, kept.size),
-                                        result.eigenvectors(run.grid()), check);
+  SlicedError sliced{kept.size, {}};
+  for (const Range slice : slices) {
+    const Matrix vectors = result.eigenvectors(run.grid(), slice);
+    sliced.add(check_eigenpairs(a, values.subspan(slice.first, slice.size), vectors, check),
+               vectors);
+  }
+  ErrorMeasure error = sliced.error();
   if (value_check) {
     const double of_the_rest = value_check->measure(a, values).relative;
     for (double* figure : {&error.relative, &error.eigenvalues}) {
@@ -174,18 +191,21 @@ VerifySummary run_verify(Run& run, const Request& request) {
   std::optional<ValueCheck> value_check;
   // Only a solve shows that an arc has left nothing out.
   if (result.kept().size < result.count() ||
-      (result.count() < facts.size() && options.check == Check::exact)) {
+      (result.count() < facts.size() && (options.check == Check::exact || options.near))) {
     value_check.emplace(run, request, facts, result);
   }
-  run.memory().require(std::max(check_bytes(facts, result.kept().size, options.check,
-                                            {run.grid().shape(), run.grid().block()}),
+  const auto bytes = [&](Index width) {
+    return check_bytes(facts, width, options.check, {run.grid().shape(), run.grid().block()});
+  };
+  const std::vector<Range> slices = slices_to_read(result, run, bytes);
+  run.memory().require(std::max(bytes(slices.empty() ? 0 : slices.front().size),
                                 value_check ? value_check->bytes() : 0),
                        fmt::format("verifying a result of size {}", facts.size()));
   run.warn_of_slow_setup();
 
   const std::unique_ptr<Operator> a = source.build(run);
   run.phase("checking the result");
-  const ErrorMeasure error = check_result(run, *a, result, options.check, value_check);
+  const ErrorMeasure error = check_result(run, *a, result, options.check, slices, value_check);
   const double deciding = deciding_error(error, result.kept().size);
   if (deciding > options.tolerance) {
     refuse(request, facts,

@@ -44,7 +44,7 @@ def compare(circuit: Sequence[str], sites: int, seed: int) -> Outcome:
         check = "exact" if sites <= MOST_SITES_FOR_EXACT else "estimate"
         done = solve(*flags, "--method", "filter", "--check", check, ranks=1)
         values = np.load(path)
-        solve(*flags, "--method", "dense", "--values-only", ranks=1)
+        solve(*flags, "--method", "dense", "--check", "estimate", ranks=1)
         distance = phase_distance(values, np.load(path))
     n = 2**sites
     bound = max(1e-14, 2 * n**0.5 * 2.0**-52) * n**0.5

@@ -40,7 +40,7 @@ def phases_of(a):
 
 def least_memory(*flags, ranks=1):
     """A limit that leaves room only for the narrowest slices, from the refusal of a smaller one."""
-    message = failure(4, "solve", *flags, "--memory", "1M", ranks=ranks)
+    message = failure(4, *flags, "--memory", "1M", ranks=ranks)
     return ("--memory", f"{float(message.split('needs ')[1].split(' MiB')[0]) + 2}M")
 
 
@@ -124,7 +124,7 @@ def test_an_arc_in_a_gap_reaches_out_to_the_spectrum():
 def test_slices_reach_every_writer_and_observable(ranks):
     flags = (*floquet(11), *FILTER, "--threads", 1, "--seed", 2, "--observables", "ipr,entropy",
              "--output", "r.h5", "--keep", "none")
-    limit = least_memory(*flags, ranks=ranks)
+    limit = least_memory("solve", *flags, ranks=ranks)
     done = report("solve", *flags[:-2], *FILES, *limit, ranks=ranks)
     assert done["passes"] > 2
     if "ASAN_OPTIONS" not in os.environ:
@@ -132,6 +132,70 @@ def test_slices_reach_every_writer_and_observable(ranks):
     _, u = assert_guaranteed(matrix_of(floquet(11)))
     with h5py.File("r.h5") as result:
         assert np.allclose(result["observables/ipr"][()], floquet_truth.iprs(u), atol=1e-12)
+
+
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_a_result_is_verified_and_analyzed_in_slices(ranks):
+    report("solve", *floquet(11), *FILTER, *FILES, "--output", "r.h5", "--seed", 1)
+    w, u = np.load("w.npy"), np.load("u.npy")
+    verify = ("verify", *floquet(11), "--check", "estimate")
+    limit = least_memory(*verify, "r.h5", ranks=ranks)
+    assert float(limit[1][:-1]) < 48 * ranks + 60  # The vectors alone take 64 MiB.
+    assert report(*verify, "r.h5", *limit, ranks=ranks)["error"]["relative"] < 2e-14
+    report("analyze", "r.h5", "--observables", "ipr", "--output", "s.h5", *limit, ranks=ranks)
+    with h5py.File("s.h5") as result:
+        assert np.allclose(result["observables/ipr"][()], floquet_truth.iprs(u), atol=1e-12)
+    # Each slice is right by itself, but one eigenpair is in two of them.
+    w[1500], u[:, 1500] = w[7], u[:, 7]
+    np.save("w.npy", w), np.save("u.npy", u)
+    assert "not orthonormal" in failure(3, *verify, "w.npy", "--eigenvectors", "u.npy", *limit,
+                                        ranks=ranks)
+
+
+def test_verify_holds_an_arc_to_the_centre_that_it_is_given():
+    report("solve", *floquet(7), *FILTER, "--near", 1, "--count", 9, "--output", "r.h5")
+    verify = ("verify", *floquet(7), "r.h5", "--count", 9, "--near")
+    assert report(*verify, 1)["status"] == "ok"
+    assert "--near" in failure(3, *verify, -1)
+
+
+def test_verify_does_without_a_fresh_solve_that_fails():
+    turns = np.array([12 - 2 * bin(k).count("1") for k in range(4096)])
+    np.save("w.npy", np.exp(0.25j * np.pi * turns))
+    done = report("verify", *clifford(), "--sites", 12, "w.npy", "--memory", "250M")
+    assert done["status"] == "ok" and "a fresh solve failed" in done["warnings"][0]
+
+
+def test_an_arc_beside_the_edge_of_a_band():
+    even = drive_file("even.json", [
+        {"duration": 1, "hamiltonian": [terms("X", "0.03*2^site/256")]}])
+    report("solve", *even, *FILTER, *FILES, "--near", 0.04, "--count", 1, "--seed", 1)
+    assert abs(np.angle(np.load("w.npy")[0]) + 0.03 * 255 / 256) < 1e-14
+
+
+def test_an_arc_far_from_a_degenerate_level():
+    """Where the last spin is down nothing happens, so half of the phases are 0."""
+    angles = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23])
+    hamiltonian = [{"pauli": pauli, "sites": [site, 9][:len(pauli)], "coefficient": angle / 2}
+                   for site, angle in enumerate(angles) for pauli in ("X", "XZ")]
+    source = drive_file("half.json", [{"duration": 1, "hamiltonian": hamiltonian}], 10)
+    report("solve", *source, *FILTER, *FILES, "--near", 3, "--count", 5, "--seed", 1)
+    w, _ = assert_guaranteed(matrix_of(source), 5)
+    distances = np.sort(np.abs(np.linalg.eigvals(np.load("a.npy")) - np.exp(-3j)))
+    assert np.allclose(np.sort(np.abs(w - np.exp(-3j))), distances[:5], rtol=0, atol=1e-13)
+
+
+def test_the_dense_eigenvalues_alone_state_their_error():
+    source, phases = rotations(10)
+    exact = np.exp(-1j * phases)
+    exact = exact[np.argsort(-np.angle(exact))]
+    # Phases on the sites make the matrix general, as a symmetric one takes another way.
+    gauge = np.exp(1j * np.arange(1024.0)**2)
+    np.save("b.npy", gauge[:, None] * matrix_of(source) * gauge.conj())
+    for seed in range(4):
+        done = report("solve", "b.npy", "--values-only", "--eigenvalues", "w.npy", "--force",
+                      "--seed", seed)
+        assert np.linalg.norm(np.load("w.npy") - exact) / 32 < 5 * done["error"]["relative"]
 
 
 def stop_at(words, times, *arguments, ranks=1):
@@ -175,10 +239,19 @@ def test_the_survey_stops_at_once():
 def test_finished_slices_are_kept():
     flags = (*floquet(11), *FILTER, *FILES, "--threads", 1, "--seed", 2)
     solve = ("solve", *flags, "--checkpoint", "saved")
-    stop_at("series of", 3, *solve, *least_memory(*flags))
+    stop_at("series of", 3, *solve, *least_memory("solve", *flags))
     done = report(*solve, ranks=2)
     assert done["resumed"] >= 3
     assert_guaranteed(matrix_of(floquet(11)))
+
+
+def test_a_checkpoint_that_does_not_fit_the_memory_is_refused_and_kept():
+    solve = ("solve", *floquet(12), *FILTER, "--threads", 1, "--seed", 2)
+    for folder, memory in (("whole", "2G"), ("slices", "560M")):
+        first = report(*solve, "--checkpoint", folder, "--memory", memory)
+        assert "checkpoint" in failure(4, *solve, "--checkpoint", folder, *least_memory(*solve))
+        again = report(*solve, "--checkpoint", folder, "--memory", memory)
+        assert again["resumed"] > 0 and again["passes"] == first["passes"]
 
 
 def test_a_clifford_circuit_goes_to_the_dense_method():

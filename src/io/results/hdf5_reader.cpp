@@ -106,7 +106,7 @@ template std::vector<double> Hdf5Reader::read(const std::string&) const;
 template std::vector<Index> Hdf5Reader::read(const std::string&) const;
 template std::vector<Complex> Hdf5Reader::read(const std::string&) const;
 
-Matrix Hdf5Reader::read_matrix(const std::string& name, const Grid& grid) const {
+Matrix Hdf5Reader::read_matrix(const std::string& name, const Grid& grid, Range columns) const {
   std::optional<Matrix> matrix;
   about(state_->path, [&] {
     StoredArray array;
@@ -117,7 +117,7 @@ Matrix Hdf5Reader::read_matrix(const std::string& name, const Grid& grid) const 
         array = h5::open_dataset(state_->file, name);
       });
     });
-    matrix = distribute(array, grid);
+    matrix = distribute(array, grid, columns);
     grid.all().agree([&] { state_->watched->require_unchanged(); });
   });
   return std::move(matrix).value();

@@ -146,7 +146,9 @@ void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
     kept_ = {first, vectors[1]};
     require_vectors_fit(vectors[0]);
   });
-  read_vectors_ = [file](const Grid& grid) { return file.read_matrix("eigenvectors", grid); };
+  read_vectors_ = [file](const Grid& grid, Range columns) {
+    return file.read_matrix("eigenvectors", grid, columns);
+  };
 }
 
 void ResultFile::open_vectors(const Communicator& ranks, const fs::path& path, Index first,
@@ -160,9 +162,9 @@ void ResultFile::open_vectors(const Communicator& ranks, const fs::path& path, I
       require_vectors_fit(array.description.rows);
     });
   });
-  read_vectors_ = [array, path](const Grid& grid) {
+  read_vectors_ = [array, path](const Grid& grid, Range columns) {
     std::optional<Matrix> vectors;
-    about(path, [&] { vectors = distribute(array, grid); });
+    about(path, [&] { vectors = distribute(array, grid, columns); });
     return std::move(vectors).value();
   };
 }
@@ -174,9 +176,9 @@ void ResultFile::require_vectors_fit(Index rows) const {
          size() > count() ? fmt::format(" of a matrix of size {}", size()) : "");
 }
 
-Matrix ResultFile::eigenvectors(const Grid& grid) const {
+Matrix ResultFile::eigenvectors(const Grid& grid, std::optional<Range> some) const {
   if (!read_vectors_) refuse("the result holds no eigenvectors");
-  return read_vectors_(grid);
+  return read_vectors_(grid, {some.value_or(kept_).first - kept_.first, some.value_or(kept_).size});
 }
 
 }  // namespace randdiag

@@ -104,7 +104,8 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
   const Complex i{0, 1};
   task.hooks.announce("Cayley transform");
   Matrix transform = cayley_transform(std::move(entries), d);
-  if (!(frobenius_norm(transform) <= 2 * most_inverse_norm(n))) return {};
+  const double inverse_norm = frobenius_norm(transform) / 2;
+  if (!(inverse_norm <= most_inverse_norm(n))) return {};
 
   task.hooks.announce("Hermitian solve");
   HermitianEigenpairs<Complex> m = solve_hermitian<Complex>(
@@ -115,6 +116,9 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
   for (const double w : m.values) solution.values.push_back(std::conj(d) * (w - i) / (w + i));
   const double largest = std::max(-m.values.front(), m.values.back());
   solution.estimate.residuals.assign(n, 4 * machine_epsilon * largest + task.screen.unitary_defect);
+  // As measured against known spectra. These errors differ in sign, so the traces miss most of
+  // them.
+  solution.estimate.error = std::sqrt(static_cast<double>(n)) * machine_epsilon * inverse_norm / 64;
   return solution;
 }
 

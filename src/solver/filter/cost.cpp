@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "randdiag/linalg/fourier.hpp"
-#include "randdiag/solver/check.hpp"
+#include "randdiag/solver/sliced_error.hpp"
 #include "solver/filter/blocks.hpp"
 #include "solver/filter/slice_check.hpp"
 
@@ -36,10 +36,7 @@ std::vector<Shape> shapes(const Options& options, bool is_rigid) {
 }
 
 /// The survey's own noise would otherwise pass for crowding.
-double crowding(const Density& density, Stretch stretch) {
-  const double peak = density.peak(stretch);
-  return std::max(peak / 1.15, std::min(peak, 1.0));
-}
+double crowding(double peak) { return std::max(peak / 1.15, std::min(peak, 1.0)); }
 
 /// The arcs that cover a stretch, with one to spare on each side.
 Range arcs_over(const Design& design, Stretch stretch) {
@@ -58,16 +55,9 @@ Design design_of(const Shape& shape, Index lanes, const Options& options, Index 
                 .folds = shape.folds,
                 .core = shape.core,
                 .margin = shape.margin};
-  Stretch stretch = density.occupied();
-  if (options.near) {
-    const auto count = static_cast<double>(options.count.value());
-    stretch = density.around(std::remainder(*options.near, 2 * std::numbers::pi),
-                             (1.1 * count + 4 * std::sqrt(count) + 4) / n);
-  }
+  const Stretch stretch = wanted_stretch(density, options, size);
   const double per_bin = static_cast<double>(design.fitted_lanes()) / shape.oversampling;
-  // Beside a gap, the survey has smoothed the density's edge away.
-  const double bins =
-      n * crowding(density, {stretch.first - 200 / n, stretch.length + 400 / n}) / per_bin;
+  const double bins = n * crowding(highest_density_for(density, options, size)) / per_bin;
   const double half_arcs = std::ceil(bins / static_cast<double>(2 * design.core));
   design.bins =
       2 * design.core * fast_fourier_length(std::max<Index>(2, static_cast<Index>(half_arcs)));
@@ -156,11 +146,11 @@ double Planner::slot_bytes(const Design& design, Index slots) const {
   const auto wanted = static_cast<double>(options_.count.value_or(facts_.size()));
   const bool holds_all = slots >= Band{design, design.bins_of(design.arcs)}.slots();
   const double width = holds_all ? wanted : std::min(wanted, bank / 2);
-  const double copies = SliceCheck::is_exact(options_.check, static_cast<Index>(wanted)) ? 2.2 : 2;
+  const double copies = is_checked_exactly(options_.check, static_cast<Index>(wanted)) ? 2.2 : 2;
   const double beside = static_cast<double>(design.pencil_bins() * design.lanes) +
                         64.0 * (resources_.threads + 3) + 128.0 * resources_.threads;
   const double entries =
-      rows * (std::max(bank, copies * (width + 128)) + 2 * SliceCheck::border) + beside * width;
+      rows * (std::max(bank, copies * (width + 128)) + 8 * SlicedError::probes) + beside * width;
   const bool writes_matrix = !facts_.applies_directly && copies > 2;
   return entry_bytes * entries +
          (writes_matrix ? resources_.matrix_bytes(facts_.size(), facts_.size()) : 0);

@@ -94,7 +94,22 @@ double Density::peak(Stretch stretch) const {
   return highest;
 }
 
-Survey survey_density(const Operator& a, RandomKey key, const std::function<void()>& pause) {
+Stretch wanted_stretch(const Density& density, const Options& options, Index size) {
+  if (!options.near) return density.occupied();
+  const auto count = static_cast<double>(options.count.value());
+  return density.around(std::remainder(*options.near, circle),
+                        (1.1 * count + 4 * std::sqrt(count) + 4) / static_cast<double>(size));
+}
+
+double highest_density_for(const Density& density, const Options& options, Index size) {
+  // Beside a gap, the survey has smoothed the density's edge away.
+  const double beyond = 200 / static_cast<double>(size);
+  const Stretch stretch = wanted_stretch(density, options, size);
+  return density.peak({stretch.first - beyond, stretch.length + 2 * beyond});
+}
+
+Survey survey_density(const Operator& a, const Options& options, RandomKey key,
+                      const std::function<void()>& pause) {
   const Communicator& ranks = a.grid().all();
   Series series{a, survey_tiles, key, "filter survey"};
   std::vector<std::vector<StateRow>> starts(series.own_tiles().size);
@@ -113,7 +128,7 @@ Survey survey_density(const Operator& a, RandomKey key, const std::function<void
     Survey survey{{}, std::ssize(overlaps) * survey_tiles * StateRow::width};
     ranks.on_root([&] { survey.density = Density{overlaps, a.size()}; });
     survey.density.broadcast(ranks);
-    const double peak = survey.density.peak({0, circle});
+    const double peak = ranks.max(highest_density_for(survey.density, options, a.size()));
     if (peak * usual_steps <= 1.5 * wanted || !(peak <= highest_density)) return survey;
     wanted = 1.2 * peak * usual_steps;
   }

@@ -5,6 +5,7 @@
 
 #include "randdiag/basis/operator.hpp"
 #include "randdiag/core/random.hpp"
+#include "randdiag/solver/options.hpp"
 
 namespace randdiag::filter {
 
@@ -45,6 +46,11 @@ class Density {
   bool is_rigid_ = true;
 };
 
+/// Where the eigenvalues are that the options ask for, with some to spare.
+Stretch wanted_stretch(const Density& density, const Options& options, Index size);
+/// There and nearby. What lies elsewhere on the circle does not matter.
+double highest_density_for(const Density& density, const Options& options, Index size);
+
 /// No density above this is resolved: so sharp a peak is a large degeneracy.
 inline constexpr double highest_density = 200;
 
@@ -55,6 +61,7 @@ struct Survey {
 
 /// From a series of about n/64 steps, and more as the spectrum is more crowded. `pause` is called
 /// between batches of them. Collective.
-Survey survey_density(const Operator& a, RandomKey key, const std::function<void()>& pause);
+Survey survey_density(const Operator& a, const Options& options, RandomKey key,
+                      const std::function<void()>& pause);
 
 }  // namespace randdiag::filter

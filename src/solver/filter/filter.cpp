@@ -5,6 +5,7 @@
 #include "randdiag/core/text.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
+#include "randdiag/solver/sliced_error.hpp"
 #include "solver/check/by_applying.hpp"
 #include "solver/filter/cost.hpp"
 #include "solver/filter/held_out.hpp"
@@ -54,12 +55,14 @@ class Solver {
     screen();
     if (std::optional<Attempt> earlier = saved_.attempt()) {
       attempt_ = *earlier;
+      require_room_for_saved_slices();
     } else {
       hooks_.announce("density of levels");
       const Survey survey =
-          survey_density(a_, key_, [&] { saved_.stop_if_asked("before the series"); });
+          survey_density(a_, options_, key_, [&] { saved_.stop_if_asked("before the series"); });
       attempt_.applications = survey.applications;
-      if (!(survey.density.peak({0, 2 * std::numbers::pi}) <= highest_density)) {
+      if (ranks_.any(
+              !(highest_density_for(survey.density, options_, a_.size()) <= highest_density))) {
         return give_up(Failure::internal,
                        "much of it is one degenerate level, or lies within a very narrow arc");
       }
@@ -95,6 +98,16 @@ class Solver {
     if (hooks_.on_screened)
       hooks_.on_screened(a_, {report.norm, report.structure, defect / 2, defect});
     report.seconds.input += lap();
+  }
+
+  void require_room_for_saved_slices() const {
+    // A slice that is only read needs no bank beside it.
+    const Index fitting = slots() * attempt_.design.lanes * 9 / 10;
+    if (!resources_.takes_slices || attempt_.widest_slice <= fitting) return;
+    throw Error{Failure::resources,
+                fmt::format("the checkpoint has slices of {} eigenvectors, and only {} fit the "
+                            "memory now; give this run as much as that one had, or another folder",
+                            attempt_.widest_slice, fitting)};
   }
 
   [[nodiscard]] Unresolved give_up(Failure failure, std::string cause) const {
@@ -222,7 +235,7 @@ class Solver {
   std::optional<Miss> form_slices(const Levels& levels, Range wanted, std::optional<Bank> bank) {
     const Design& design = attempt_.design;
     const Blocks blocks{levels, wanted, wanted.size == a_.size()};
-    SliceCheck check{a_, options_.check, wanted.size, key_};
+    SlicedError check{wanted.size, key_};
     for (Index number = 0;; ++number) {
       const Index first = pairs_.first_vector = check.seen();
       std::optional<Matrix> earlier =
@@ -234,7 +247,9 @@ class Solver {
       const Index width = pairs_.vectors.columns();
       pairs_.report.seconds.solve += lap();
       hooks_.announce("check");
-      check.add(std::span{pairs_.values}.subspan(first, width), pairs_.vectors);
+      check.add(check_slice(a_, std::span{pairs_.values}.subspan(first, width), pairs_.vectors,
+                            is_checked_exactly(options_.check, wanted.size), key_),
+                pairs_.vectors);
       pairs_.report.error = check.error();
       pairs_.report.seconds.check += lap();
 
@@ -246,6 +261,8 @@ class Solver {
       }
       judge(error);
       if (width < wanted.size && is_new) {
+        attempt_.widest_slice = std::max(attempt_.widest_slice, width);
+        saved_.save(attempt_);
         if (number == 0) saved_.save(levels);
         saved_.save_slice(design, number, first, pairs_.vectors);
       }
@@ -273,9 +290,12 @@ class Solver {
   /// Below the guarantee by the scatter of an estimate.
   [[nodiscard]] double aim() const { return 0.75 * guarantee(a_.size()); }
 
+  [[nodiscard]] bool has_memory_for_more_lanes() const {
+    return !ranks_.any(planner_.least_bytes(with_more_lanes(attempt_.design)) > resources_.bytes);
+  }
+
   [[nodiscard]] bool can_add_lanes() const {
-    const Design wider = with_more_lanes(attempt_.design);
-    return wider.lanes <= most_lanes && !ranks_.any(planner_.least_bytes(wider) > resources_.bytes);
+    return attempt_.design.lanes < most_lanes && has_memory_for_more_lanes();
   }
 
   void judge(double error) const {
@@ -294,11 +314,13 @@ class Solver {
     const double error = ranks_.max(deciding_error(report.error, report.count));
     judge(error);
     report.status = status_of(error);
-    if (report.status == Status::approximate) {
-      report.warnings.push_back(
-          fmt::format("the relative error is {:.1e}: a late slice of the spectrum is crowded; try "
-                      "another ⟦seed⟧",
-                      error));
+    // Otherwise more lanes were tried, and what they left is the rounding of a deep circuit.
+    const bool is_unrepaired = pairs_.first_vector > 0 || !has_memory_for_more_lanes();
+    if (report.status == Status::approximate || (error > guarantee(a_.size()) && is_unrepaired)) {
+      report.warnings.push_back(fmt::format(
+          "the relative error is {:.1e}, above the usual {:.1e}: the spectrum is crowded, or the "
+          "circuit very deep; try more memory or another ⟦seed⟧",
+          error, guarantee(a_.size())));
     }
     report.applications = attempt_.applications;
     report.passes = attempt_.passes;

@@ -91,7 +91,8 @@ double check_held_out(const Levels& levels, Range arcs) {
     });
     for (const Squares& one : found) sum = {sum.mismatch + one.mismatch, sum.signal + one.signal};
   }
-  const double error = std::sqrt(ranks.sum(sum.mismatch) / ranks.sum(sum.signal));
+  // One eigenvalue gives a signal of about 1. Arcs without any hold only noise.
+  const double error = std::sqrt(ranks.sum(sum.mismatch) / std::max(1.0, ranks.sum(sum.signal)));
   return ranks.max(std::isnan(error) ? HUGE_VAL : error);
 }
 

@@ -68,6 +68,7 @@ void Saved::save(const Attempt& attempt) const {
   const Notes notes =
       notes_for(attempt.design, {{"applications", attempt.applications},
                                  {"passes", attempt.passes},
+                                 {"widest_slice", attempt.widest_slice},
                                  {"last_error", std::min(attempt.last_error, 1.0)}});
   keeper_->save(attempt_part, notes.dump(), Matrix{vector_grid_, 0, 0});
 }
@@ -76,7 +77,11 @@ std::optional<Attempt> Saved::attempt() const {
   const std::optional<Loaded> part = load(keeper_, attempt_part, vector_grid_, Notes::object());
   if (!part) return std::nullopt;
   const Notes& notes = part->notes;
-  Attempt attempt{{}, notes.at("applications"), notes.at("passes"), notes.at("last_error")};
+  Attempt attempt{{},
+                  notes.at("applications"),
+                  notes.at("passes"),
+                  notes.at("last_error"),
+                  notes.at("widest_slice")};
   for_each_field(attempt.design,
                  [&](const char* name, auto& field) { notes.at("design").at(name).get_to(field); });
   return attempt;

@@ -15,6 +15,8 @@ struct Attempt {
   int passes = 0;
   /// The error of the last attempt, if that gave checked eigenvectors.
   double last_error = HUGE_VAL;
+  /// The most eigenvectors in a slice that was saved.
+  Index widest_slice = 0;
 };
 
 /// One run of the series.

@@ -145,6 +145,8 @@ SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const SourceF
                                  const Options& options, double period)
     : run_{run}, folder_{run.ranks(), folder, identity_of(source, options, period), options.seed} {}
 
+bool SolveCheckpoint::is_finished() const { return has_phase(run_.ranks(), folder_, "eigenpairs"); }
+
 std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Source& source) {
   std::optional<SavedPhase> saved = load({"eigenpairs", "the eigenpairs"});
   if (!saved) return std::nullopt;

@@ -38,6 +38,9 @@ class SolveCheckpoint {
   /// The phases that this run did not have to compute.
   [[nodiscard]] int resumed() const { return resumed_; }
 
+  /// Whether it holds the whole result.
+  [[nodiscard]] bool is_finished() const;
+
  private:
   struct Phase;
   class FilterKeeper;

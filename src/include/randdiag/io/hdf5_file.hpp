@@ -64,8 +64,8 @@ class Hdf5Reader {
   /// An array of any shape, flattened.
   template <class T>
   [[nodiscard]] std::vector<T> read(const std::string& name) const;
-  /// Every rank reads its share. `grid` must have the ranks that opened the file.
-  [[nodiscard]] Matrix read_matrix(const std::string& name, const Grid& grid) const;
+  /// Every rank reads its share of these columns. `grid` must have the ranks that opened the file.
+  [[nodiscard]] Matrix read_matrix(const std::string& name, const Grid& grid, Range columns) const;
 
   /// An attribute, if there is one of this name and kind.
   [[nodiscard]] std::optional<std::string> text(const std::string& name,

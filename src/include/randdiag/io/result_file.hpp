@@ -61,8 +61,8 @@ class ResultFile {
   [[nodiscard]] Index size() const { return size_.value_or(count()); }
   /// The eigenvalues whose vectors are stored; empty if none are.
   [[nodiscard]] Range kept() const { return kept_; }
-  /// size() × kept().size. Requires stored eigenvectors.
-  [[nodiscard]] Matrix eigenvectors(const Grid& grid) const;
+  /// Those of the eigenvalues `some`, or all that are stored. Requires that they are.
+  [[nodiscard]] Matrix eigenvectors(const Grid& grid, std::optional<Range> some = {}) const;
 
  private:
   void open_hdf5(const Communicator& ranks, const std::filesystem::path& path);
@@ -73,7 +73,7 @@ class ResultFile {
   ResultData data_;
   std::optional<Index> size_;
   Range kept_;
-  std::function<Matrix(const Grid&)> read_vectors_;
+  std::function<Matrix(const Grid&, Range columns)> read_vectors_;
 };
 
 }  // namespace randdiag

@@ -13,6 +13,8 @@ using Processors = std::bitset<1024>;
 Processors allowed_processors();
 /// Binds the calling thread to them, if the system allows it.
 void move_this_thread(const Processors& place);
+/// Whether it does: a cgroup may keep each rank to its own.
+bool can_move_to(const Processors& place);
 
 /// The physical cores that this rank can use without taking another's: those that it is bound to,
 /// each shared among the ranks of this node that are bound to it too. No more than its share of any
