@@ -38,17 +38,31 @@ void require_extent(const Request& request, const SourceFacts& source, const Res
              may_be_arc && !count ? "; for part of a spectrum, give ⟦near⟧ and ⟦count⟧" : ""));
 }
 
-/// The phase that the result's arc lies around.
-double centre_of_arc(const Request& request, const SourceFacts& source, const ResultFile& result) {
-  if (const auto near = request.solver.near) return *near * request.period.value_or(source.period);
+/// The phase that the result says its arc lies around.
+std::optional<double> recorded_centre(const ResultFile& result) {
   try {
     const Json report = from_text(result.data().report);
     const Json solve = report.value("solve", report);
     return solve.at("options").at("near").get<double>() * solve.at("period").get<double>();
   } catch (const Json::exception&) {
-    reject("{} does not say which part of the spectrum it holds; give ⟦near⟧ and ⟦count⟧",
-           request.result.string());
+    return std::nullopt;
   }
+}
+
+/// The one that it is held to.
+double centre_of_arc(const Request& request, const SourceFacts& source, const ResultFile& result) {
+  if (const auto near = request.solver.near) return *near * request.period.value_or(source.period);
+  if (const auto recorded = recorded_centre(result)) return *recorded;
+  reject("{} does not say which part of the spectrum it holds; give ⟦near⟧ and ⟦count⟧",
+         request.result.string());
+}
+
+/// Only a solve shows that an arc has left nothing out, or that it is also that of another centre.
+bool must_solve_arc(const Request& request, const SourceFacts& source, const ResultFile& result) {
+  if (result.count() == source.size()) return false;
+  const std::optional<double> recorded = recorded_centre(result);
+  return request.solver.check == Check::exact ||
+         (recorded && *recorded != centre_of_arc(request, source, result));
 }
 
 /// Of the solve that gives the result's eigenvalues again.
@@ -189,9 +203,7 @@ VerifySummary run_verify(Run& run, const Request& request) {
   const SourceFacts& facts = source.facts();
   require_extent(request, facts, result);
   std::optional<ValueCheck> value_check;
-  // Only a solve shows that an arc has left nothing out.
-  if (result.kept().size < result.count() ||
-      (result.count() < facts.size() && (options.check == Check::exact || options.near))) {
+  if (result.kept().size < result.count() || must_solve_arc(request, facts, result)) {
     value_check.emplace(run, request, facts, result);
   }
   const auto bytes = [&](Index width) {

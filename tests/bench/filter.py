@@ -13,7 +13,7 @@ DENSE, FILTER = ("--method", "dense"), ("--method", "filter")
 
 def timed(sites: int, *flags: object, ranks: int = 1) -> tuple[float, int]:
     """The seconds, and the peak memory in bytes. A short run gives the median of three."""
-    runs = []
+    runs: list[tuple[float, int]] = []
     while len(runs) < 3 and all(seconds < 30 for seconds, _ in runs):
         done = solve("--model", "floquet", "--sites", sites, "--seed", 1, *flags, ranks=ranks)
         runs.append((done["wall"], done["memory_bytes"]["peak_total"]))

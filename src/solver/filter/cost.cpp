@@ -100,7 +100,7 @@ double Planner::step_time(const Design& design) const {
   const auto tiles = static_cast<double>(design.tiles());
   const double workers = ranks() * resources_.threads;
   if (workers < 2 * tiles) return std::ceil(tiles / workers);
-  const auto useful = static_cast<double>(facts_.size() / Stepper::rows_for_each_member);
+  const double useful = static_cast<double>(facts_.size()) / Stepper::rows_for_each_member;
   const double members = std::floor(workers / std::max<double>(tiles, resources_.nodes));
   return std::pow(std::max(1.0, std::min(members, useful)), -scaling);
 }
