@@ -1,7 +1,7 @@
 #include "solver/filter/bank.hpp"
 
 #include "randdiag/linalg/fourier.hpp"
-#include "randdiag/linalg/local.hpp"
+
 #include "randdiag/linalg/workers.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "solver/filter/cyclic.hpp"
@@ -68,17 +68,31 @@ Bank::Bank(const Design& design, const Band& band, Index batch, Matrix slots)
       tiles_{design.tiles()},
       lanes_{design.lanes},
       batch_{batch},
-      slots_{std::move(slots)},
-      starts_{0} {
+      slots_{std::move(slots)} {
   const Communicator& ranks = slots_.grid().all();
+  const int me = ranks.rank();
   ranks.agree([&] {
-    const Index own_tiles = tiles_of(tiles_, ranks.rank(), ranks.size()).size;
+    Index for_others = -tile_rows(me);
+    for (int rank = 0; rank < ranks.size(); ++rank) for_others += tile_rows(rank);
+    staying_ = batch_of(tiles_on(me) * tile_rows(me));
+    outgoing_ = batch_of(tiles_on(me) * for_others);
+    incoming_ = batch_of((tiles_ - tiles_on(me)) * tile_rows(me));
+    StateRow* next_out = outgoing_.data();
+    const StateRow* next_in = incoming_.data();
     for (int rank = 0; rank < ranks.size(); ++rank) {
-      starts_.push_back(starts_.back() + own_tiles * tile_rows(rank));
+      for_rank_.push_back(rank == me ? staying_.data() : next_out);
+      for (Index tile = 0; tile < tiles_on(rank); ++tile) {
+        of_tile_.push_back((rank == me ? staying_.data() : next_in) + tile * tile_rows(me));
+      }
+      if (rank == me) continue;
+      next_out += tiles_on(me) * tile_rows(rank);
+      next_in += tiles_on(rank) * tile_rows(me);
     }
-    outgoing_ = batch_of(starts_.back());
-    if (ranks.size() > 1) incoming_ = batch_of(tiles_ * tile_rows(ranks.rank()));
   });
+}
+
+Index Bank::tiles_on(int rank) const {
+  return tiles_of(tiles_, rank, slots_.grid().all().size()).size;
 }
 
 Index Bank::group_rows() const { return (batch_ + 1) * group; }
@@ -91,9 +105,9 @@ void Bank::put(Index own_tile, Index step, Index first, std::span<const StateRow
                Complex factor) {
   const Axis& axis = slots_.column_axis();
   for (int rank = 0; rank < axis.processes; ++rank) {
-    const GroupedRows message{
-        outgoing_.data() + starts_[rank] + own_tile * tile_rows(rank) + step * group,
-        static_cast<std::size_t>(group_rows())};
+    if (tile_rows(rank) == 0) continue;
+    const GroupedRows message{for_rank_[rank] + own_tile * tile_rows(rank) + step * group,
+                              static_cast<std::size_t>(group_rows())};
     if (axis.processes == 1) return scale_rows(rows, factor, message, first);
     axis.seen_from(rank).for_each_run(
         {first, std::ssize(rows)}, [&](Index global, Index local, Index length) {
@@ -107,32 +121,29 @@ void Bank::exchange() {
   std::vector<Index> sent;
   std::vector<Index> received;
   for (int rank = 0; rank < ranks.size(); ++rank) {
-    sent.push_back((starts_[rank + 1] - starts_[rank]) * StateRow::width);
-    received.push_back(tiles_of(tiles_, rank, ranks.size()).size * tile_rows(ranks.rank()) *
-                       StateRow::width);
+    const Index entries = rank == ranks.rank() ? 0 : StateRow::width;
+    sent.push_back(tiles_on(ranks.rank()) * tile_rows(rank) * entries);
+    received.push_back(tiles_on(rank) * tile_rows(ranks.rank()) * entries);
   }
   ranks.exchange(reinterpret_cast<const Complex*>(outgoing_.data()), sent,
                  reinterpret_cast<Complex*>(incoming_.data()), received);
 }
 
 void Bank::fold_group(const Band::Spread& spread, Index steps, Range entries) {
-  const std::vector<StateRow>& batch = incoming_.empty() ? outgoing_ : incoming_;
-  const StateRow* const rows = &batch[entries.first / group * group_rows()];
-  const Index tile_stride = tile_rows(slots_.grid().all().rank());
+  const Index first_row = entries.first / group * group_rows();
   const View<Complex> slots = slots_.local();
   const Range reached{spread.first_slot, band_.is_whole() ? steps : spread.weights.columns()};
   for_each_wrapped_run(reached, band_.slots(), [&](Range run, Index done) {
     if (band_.is_whole()) {
       for (Index k = 0, i = entries.first; k < entries.size; ++k, ++i) {
-        add_rows(rows + done * group + k, {run.size, group, tiles_, tile_stride},
-                 &slots(run.first * lanes_, i),
+        add_rows(of_tile_, first_row + done * group + k, run.size, &slots(run.first * lanes_, i),
                  &slots(run.first * lanes_, std::min(i + 1, slots.columns - 1)));
       }
       return;
     }
     const bool has_next = entries.end() + group <= slots.columns;
     for (Index tile = 0; tile < tiles_; ++tile) {
-      spread_rows(rows + tile * tile_stride, spread.weights.view().column_range({done, run.size}),
+      spread_rows(of_tile_[tile] + first_row, spread.weights.view().column_range({done, run.size}),
                   {.start = &slots(run.first * lanes_ + tile * StateRow::width, entries.first),
                    .entries = entries.size,
                    .entry_stride = slots.stride,
@@ -160,8 +171,7 @@ void Bank::fold(Range times) {
 }
 
 void Bank::transform() {
-  outgoing_ = std::vector<StateRow>{};
-  incoming_ = std::vector<StateRow>{};
+  for (auto* batch : {&staying_, &outgoing_, &incoming_}) *batch = std::vector<StateRow>{};
   slots_.grid().all().agree([&] {
     const FourierTransform fourier{band_.slots(), lanes_};
     const std::vector<double> corrections = band_.corrections();

@@ -34,6 +34,7 @@ class Bank {
   [[nodiscard]] LocalMatrix<Complex> fetch_bins(Range bins) const;
 
  private:
+  [[nodiscard]] Index tiles_on(int rank) const;
   /// The rows of one tile in a message to `rank`.
   [[nodiscard]] Index tile_rows(int rank) const;
   /// The rows of one group of entries. One step more keeps groups from a power of two apart.
@@ -46,11 +47,14 @@ class Bank {
   Index lanes_;
   Index batch_;
   Matrix slots_;
-  /// By receiver, tile, group of entries, step and entry; with where each receiver's part starts.
+  /// The batch, by tile, group of entries, step and entry: what stays on this rank, what goes to
+  /// each other rank in turn, and what comes from them.
+  std::vector<StateRow> staying_;
   std::vector<StateRow> outgoing_;
-  std::vector<Index> starts_;
-  /// Likewise, by tile. A single rank reads `outgoing_` instead.
   std::vector<StateRow> incoming_;
+  /// In those: each rank's entries of this rank's tiles, and this rank's entries of each tile.
+  std::vector<StateRow*> for_rank_;
+  std::vector<const StateRow*> of_tile_;
 };
 
 /// Columns of a cyclic matrix, which may wrap around, also more than once. Each rank names its own.

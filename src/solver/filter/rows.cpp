@@ -54,11 +54,11 @@ struct OverlapKernel {
 
 struct AddKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const StateRow* from, RowWalk walk, Complex* to,
-                                  const Complex* next) {
-    for (Index step = 0; step < walk.steps; ++step) {
-      for (Index tile = 0; tile < walk.tiles; ++tile) {
-        const StateRow& terms = from[step * walk.step_stride + tile * walk.tile_stride];
+  RANDDIAG_INLINE static void run(std::span<const StateRow* const> tiles, Index first, Index steps,
+                                  Complex* to, const Complex* next) {
+    for (Index step = 0; step < steps; ++step) {
+      for (const StateRow* const tile : tiles) {
+        const StateRow& terms = tile[first + step * GroupedRows::group];
         __builtin_prefetch(next, 1);
         for (int part = 0; part < V::parts; ++part) V::add_to(to, part, V::load(terms, part));
         to += StateRow::width;
@@ -132,8 +132,9 @@ Complex overlap(std::span<const StateRow> left, std::span<const StateRow> right)
   return sum;
 }
 
-void add_rows(const StateRow* from, RowWalk walk, Complex* to, const Complex* next) {
-  run_widest<AddKernel>(from, walk, to, next);
+void add_rows(std::span<const StateRow* const> tiles, Index first, Index steps, Complex* to,
+              const Complex* next) {
+  run_widest<AddKernel>(tiles, first, steps, to, next);
 }
 
 void spread_rows(const StateRow* batch, View<const double> weights, GroupSlots to) {

@@ -25,17 +25,10 @@ void add_scaled_rows(std::span<const StateRow> from, Complex factor, StateRow* t
 /// Σ conj(left)·right, over rows and lanes.
 Complex overlap(std::span<const StateRow> left, std::span<const StateRow> right);
 
-/// Each tile of each step. Strides are in rows.
-struct RowWalk {
-  Index steps;
-  Index step_stride;
-  Index tiles;
-  Index tile_stride;
-};
-
-/// Adds the rows of a walk to the consecutive entries at `to`, and fetches those at `next` for
-/// later.
-void add_rows(const StateRow* from, RowWalk walk, Complex* to, const Complex* next);
+/// Adds the row `first` of each tile, then that of the next step, which is a group further, and so
+/// on, to the consecutive entries at `to`. It fetches those at `next` for later.
+void add_rows(std::span<const StateRow* const> tiles, Index first, Index steps, Complex* to,
+              const Complex* next);
 
 /// The slots of one tile for a group of entries, of which the last group may have fewer.
 struct GroupSlots {
