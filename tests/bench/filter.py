@@ -2,6 +2,7 @@
 import argparse
 import tempfile
 from pathlib import Path
+from statistics import median_high
 
 import numpy as np
 
@@ -11,13 +12,18 @@ from harness import CORES, solve
 DENSE, FILTER = ("--method", "dense"), ("--method", "filter")
 
 
+def once(sites: int, *flags: object, ranks: int = 1) -> tuple[float, int]:
+    """The seconds, and the peak memory in bytes."""
+    done = solve("--model", "floquet", "--sites", sites, "--seed", 1, *flags, ranks=ranks)
+    return done["wall"], done["memory_bytes"]["peak_total"]
+
+
 def timed(sites: int, *flags: object, ranks: int = 1) -> tuple[float, int]:
-    """The seconds, and the peak memory in bytes. A short run gives the median of three."""
+    """A short run gives the median of three."""
     runs: list[tuple[float, int]] = []
     while len(runs) < 3 and all(seconds < 30 for seconds, _ in runs):
-        done = solve("--model", "floquet", "--sites", sites, "--seed", 1, *flags, ranks=ranks)
-        runs.append((done["wall"], done["memory_bytes"]["peak_total"]))
-    return sorted(runs)[len(runs) // 2]
+        runs.append(once(sites, *flags, ranks=ranks))
+    return median_high(runs)
 
 
 def row(case: str, sites: int, own: tuple[float, int], peer: float, in_units: bool = False) -> None:
@@ -31,6 +37,15 @@ def against_dense(case: str, sites: int, *flags: object) -> float:
     dense = timed(sites, *DENSE, *flags, ranks=CORES)[0]
     row(f"{case}, against dense", sites, timed(sites, *FILTER, *flags), dense)
     return dense
+
+
+def against_one_core(sites: int, rounds: int = 7) -> None:
+    """The layouts take turns, so that a slow minute of the machine falls on all of them."""
+    runs = [[once(sites, *FILTER, "--threads", threads, ranks=ranks)
+             for ranks, threads in ((1, 1), (1, 2), (2, 1))] for _ in range(rounds)]
+    alone, two_threads, two_ranks = map(median_high, zip(*runs))
+    row("Two threads, against one", sites, two_threads, alone[0])
+    row("Two ranks, against one", sites, two_ranks, alone[0])
 
 
 def against_arpack(sites: int, unit: float) -> None:
@@ -61,9 +76,7 @@ def main() -> None:
     against_dense("Eigenvalues", small, "--values-only")
     against_dense("Eigenpairs", small)
     unit = against_dense("Eigenpairs", medium)
-    alone = timed(medium, *FILTER, "--threads", 1)[0]
-    row("Two threads, against one", medium, timed(medium, *FILTER, "--threads", 2), alone)
-    row("Two ranks, against one", medium, timed(medium, *FILTER, ranks=2), alone)
+    against_one_core(medium)
     for sites in options.arc:
         against_arpack(sites, unit)
     for sites in options.values:
