@@ -43,7 +43,7 @@ def against_one_core(sites: int, rounds: int = 7) -> None:
     """The layouts take turns, so that a slow minute of the machine falls on all of them."""
     runs = [[once(sites, *FILTER, "--threads", threads, ranks=ranks)
              for ranks, threads in ((1, 1), (1, 2), (2, 1))] for _ in range(rounds)]
-    alone, two_threads, two_ranks = map(median_high, zip(*runs))
+    alone, two_threads, two_ranks = (median_high([run[k] for run in runs]) for k in range(3))
     row("Two threads, against one", sites, two_threads, alone[0])
     row("Two ranks, against one", sites, two_ranks, alone[0])
 
