@@ -6,7 +6,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import NamedTuple, Sequence
+from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 
@@ -35,43 +35,55 @@ def phase_distance(one: Array, other: Array) -> float:
     return float(np.abs(np.sort(np.angle(one * turn)) - np.sort(np.angle(other * turn))).max())
 
 
-def compare(circuit: Sequence[str], sites: int, seed: int) -> Outcome:
-    """On one core. The seed draws the circuit, and the lanes."""
+def solved(flags: Sequence[object]) -> tuple[Any, Array]:
+    """On one core: the report and the eigenvalues."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "w.npy"
-        flags = (*circuit, "--sites", sites, "--realization", seed, "--seed", seed, "--threads", 1,
-                 "--eigenvalues", path)
-        check = "exact" if sites <= MOST_SITES_FOR_EXACT else "estimate"
-        done = solve(*flags, "--method", "filter", "--check", check, ranks=1)
-        values = np.load(path)
-        solve(*flags, "--method", "dense", "--check", "estimate", ranks=1)
-        distance = phase_distance(values, np.load(path))
-    n = 2**sites
+        return solve(*flags, "--threads", 1, "--eigenvalues", path, ranks=1), np.load(path)
+
+
+def compare(circuit: Sequence[object], sites: int, seeds: range) -> list[Outcome]:
+    """The first seed draws the circuit, and each draws the filter's lanes."""
+    flags = (*circuit, "--sites", sites, "--realization", seeds[0])
+    check = "exact" if sites <= MOST_SITES_FOR_EXACT else "estimate"
+    _, dense = solved((*flags, "--method", "dense", "--check", "estimate", "--seed", seeds[0]))
+    flags = (*flags, "--method", "filter", "--check", check)
+    return [outcome(*solved((*flags, "--seed", seed)), dense) for seed in seeds]
+
+
+def outcome(done: Any, values: Array, dense: Array) -> Outcome:
+    n = len(dense)
     bound = max(1e-14, 2 * n**0.5 * 2.0**-52) * n**0.5
     phases = np.sort(np.angle(values))
     widest_gap = np.diff(phases, append=phases[0] + 2 * np.pi).max()
     return Outcome(done["error"]["off_diagonal"] / bound, done["error"]["orthogonality"] / bound,
-                   distance, done["passes"] > 1, 1 - widest_gap / (2 * np.pi))
+                   phase_distance(values, dense), done["passes"] > 1, 1 - widest_gap / (2 * np.pi))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, default=11)
     parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--draws", type=int,
+                        help="draw each circuit only so often, to save dense solves")
     parser.add_argument("--only", nargs="+", help="the names of some circuits")
     options = parser.parse_args()
+    draws = min(options.draws or options.seeds, options.seeds)
     passed = True
     print("| Circuit | Residual | Orthogonality | Against dense | Repaired | Share of the circle |")
     print("|---" * 6 + "|")
     with contextlib.ExitStack() as stack:
         os.chdir(stack.enter_context(tempfile.TemporaryDirectory()))
         pool = stack.enter_context(ThreadPoolExecutor(CORES))
-        runs = {name: [pool.submit(compare, circuit, options.sites, seed)
-                       for seed in range(options.seeds)]
+        runs = {name: [pool.submit(compare, circuit, options.sites,
+                                   range(first, options.seeds, draws))
+                       for first in range(draws)]
                 for name, circuit in hard_circuits(options.sites).items()
                 if name in (options.only or [name])}
+        if len(runs) < len(options.only or []):
+            parser.error("the circuits are " + ", ".join(hard_circuits()))
         for name, futures in runs.items():
-            outcomes = [future.result() for future in futures]
+            outcomes = [one for future in futures for one in future.result()]
             worst = Outcome(*np.max(outcomes, axis=0))
             passed &= max(worst.residual, worst.orthogonality) <= 1 and worst.distance <= 1e-13
             print(f"| {name} | {worst.residual:.2f} | {worst.orthogonality:.2f} | "
