@@ -46,27 +46,33 @@ Index Basis::stride(int site) const {
                          std::multiplies{});
 }
 
-void Basis::embed(std::span<const Complex> state, std::span<Complex> whole) const {
-  if (!sector_) {
-    std::ranges::copy(state, whole.begin());
-    return;
+Sector Basis::in_whole_space(Sector part) const {
+  if (!sector_) return part;
+  if (sector_->is_plain()) {
+    for (Index& state : part.states) state = state_at(state);
+    return part;
   }
-  for (Index k = 0; k < whole_size_; ++k) {
-    const Index place = sector_->places[k];
-    whole[k] = place < 0 ? 0 : sector_->amplitudes[k] * state[place];
+  Sector whole{part.label, part.size};
+  for (Index k = 0; k < support_size(); ++k) {
+    const std::optional<Index> found = part.position_of(place_at(k));
+    if (!found) continue;
+    whole.states.push_back(state_at(k));
+    whole.places.push_back(part.places[*found]);
+    whole.amplitudes.push_back(part.amplitudes[*found] * amplitude_at(k));
   }
+  return whole;
 }
 
-void Basis::restrict(std::span<const Complex> whole, std::span<Complex> state) const {
-  if (!sector_) {
-    std::ranges::copy(whole, state.begin());
-    return;
+Sector Basis::in_own_states(const Sector& part) const {
+  Sector own{part.label, part.size};
+  for (std::size_t k = 0; k < part.states.size(); ++k) {
+    const Index position = position_of(part.states[k]).value();
+    if (!own.states.empty() && place_at(position) <= own.states.back()) continue;
+    own.states.push_back(place_at(position));
+    own.places.push_back(part.places[k]);
+    own.amplitudes.push_back(part.amplitudes[k] / amplitude_at(position));
   }
-  std::ranges::fill(state, 0);
-  for (Index k = 0; k < whole_size_; ++k) {
-    const Index place = sector_->places[k];
-    if (place >= 0) state[place] += std::conj(sector_->amplitudes[k]) * whole[k];
-  }
+  return own;
 }
 
 }  // namespace randdiag

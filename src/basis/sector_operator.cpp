@@ -1,49 +1,206 @@
 #include "randdiag/basis/sector_operator.hpp"
 
+#include <cmath>
+#include <numeric>
+
+#include "randdiag/core/random.hpp"
 #include "randdiag/matrix/regions.hpp"
+#include "randdiag/parallel/crew.hpp"
 
 namespace randdiag {
 namespace {
 
-OperatorFacts facts_within(OperatorFacts facts, Sector sector) {
-  const double ratio = static_cast<double>(facts.size()) / static_cast<double>(sector.size);
-  facts.basis = facts.basis.within(std::move(sector));
-  facts.cost *= ratio;
-  facts.has_symmetric_frame = false;
-  facts.building_matrices *= ratio * ratio;
-  facts.kept_matrices *= ratio * ratio;
-  return facts;
+void look_at_nothing(int /*member*/, Index /*first*/, std::span<const StateRow> /*rows*/) {}
+
+/// sum += factor·row, without std::complex's slow care for infinities.
+void add_row(StateRow& sum, Complex factor, const StateRow& row) {
+  for (Index lane = 0; lane < StateRow::width; ++lane) {
+    const Complex x = row.lanes[lane];
+    sum.lanes[lane] += Complex{factor.real() * x.real() - factor.imag() * x.imag(),
+                               factor.real() * x.imag() + factor.imag() * x.real()};
+  }
 }
 
-/// Sets `to_columns` of `to` to change(column, result) of each of `from_columns` of `from`.
-template <class Change>
-void convert(const Matrix& from, Range from_columns, Matrix& to, Range to_columns, Change change) {
-  const Communicator& ranks = from.grid().all();
-  const Range mine = share_of({0, from_columns.size}, ranks.rank(), ranks.size());
-  const auto before = fetch(from, {{0, from.rows()}, {from_columns.first + mine.first, mine.size}});
-  LocalMatrix<Complex> after;
-  ranks.agree([&] { after = {to.rows(), mine.size}; });
-  for (Index j = 0; j < mine.size; ++j) change(before.view().column(j), after.view().column(j));
-  store(to, {{0, to.rows()}, {to_columns.first + mine.first, mine.size}}, after);
+/// A sector in the states of its host, which can be walked in either's order.
+struct Embedding {
+  explicit Embedding(Sector in_host) : sector{std::move(in_host)}, starts(sector.size + 1) {
+    for (const Index place : sector.places) ++starts[place + 1];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<Index> next = starts;
+    by_place.resize(sector.places.size());
+    for (Index k = 0; k < std::ssize(by_place); ++k) by_place[next[sector.places[k]]++] = k;
+  }
+
+  /// Writes these of the host's rows.
+  void embed(std::span<const StateRow> states, std::span<StateRow> host, Range rows) const {
+    auto k = std::ranges::lower_bound(sector.states, rows.first) - sector.states.begin();
+    for (Index row = rows.first; row < rows.end(); ++row) {
+      StateRow value;
+      if (k < std::ssize(sector.states) && sector.states[k] == row) {
+        add_row(value, sector.amplitudes[k], states[sector.places[k]]);
+        ++k;
+      }
+      host[row] = value;
+    }
+  }
+
+  /// Writes these of the sector's rows.
+  void restrict(std::span<const StateRow> host, std::span<StateRow> states, Range rows) const {
+    for (Index place = rows.first; place < rows.end(); ++place) {
+      StateRow sum;
+      for (Index at = starts[place]; at < starts[place + 1]; ++at) {
+        add_row(sum, std::conj(sector.amplitudes[by_place[at]]), host[sector.states[by_place[at]]]);
+      }
+      states[place] = sum;
+    }
+  }
+
+  Sector sector;
+  /// The positions of each place are by_place[starts[place]], and those up to the next start.
+  std::vector<Index> starts;
+  std::vector<Index> by_place;
+};
+
+class BlockStepper final : public Stepper {
+ public:
+  BlockStepper(const Operator& host, const Embedding& embedding)
+      : host_{host.stepper()}, embedding_{embedding}, rows_(host.size()) {}
+
+  void step(std::span<StateRow> states, Crew& crew, const Look& look) override {
+    crew.share(std::ssize(states), [&](Range part, int member) {
+      look(member, part.first, states.subspan(part.first, part.size));
+    });
+    crew.share(std::ssize(rows_), [&](Range part, int) { embedding_.embed(states, rows_, part); });
+    host_->step(rows_, crew, look_at_nothing);
+    crew.share(std::ssize(states),
+               [&](Range part, int) { embedding_.restrict(rows_, states, part); });
+  }
+
+  /// Of one step of random states.
+  double leak() {
+    RandomStream random{{}, "leak"};
+    std::vector<StateRow> states(embedding_.sector.size);
+    for (StateRow& row : states) {
+      for (Complex& entry : row.lanes) entry = std::polar(1.0, 2 * M_PI * random.uniform());
+    }
+    Crew alone;
+    step(states, alone, look_at_nothing);
+    const Sector& sector = embedding_.sector;
+    for (std::size_t k = 0; k < sector.states.size(); ++k) {
+      add_row(rows_[sector.states[k]], -sector.amplitudes[k], states[sector.places[k]]);
+    }
+    double outside = 0;
+    for (const StateRow& row : rows_) {
+      for (const Complex entry : row.lanes) outside += std::norm(entry);
+    }
+    return std::sqrt(outside / static_cast<double>(StateRow::width * sector.size));
+  }
+
+ private:
+  std::unique_ptr<Stepper> host_;
+  const Embedding& embedding_;
+  std::vector<StateRow> rows_;
+};
+
+void step_columns(Stepper& stepper, View<Complex> columns) {
+  std::vector<StateRow> rows(columns.rows);
+  Crew alone;
+  for (Index first = 0; first < columns.columns; first += StateRow::width) {
+    const Index lanes = std::min(StateRow::width, columns.columns - first);
+    for (Index row = 0; row < columns.rows; ++row) {
+      for (Index lane = 0; lane < lanes; ++lane) rows[row].lanes[lane] = columns(row, first + lane);
+    }
+    stepper.step(rows, alone, look_at_nothing);
+    for (Index row = 0; row < columns.rows; ++row) {
+      for (Index lane = 0; lane < lanes; ++lane) columns(row, first + lane) = rows[row].lanes[lane];
+    }
+  }
 }
+
+class SteppedBlock final : public Operator {
+ public:
+  /// Without an `embedding`, the host's states are the sector's own.
+  SteppedBlock(const Grid& grid, OperatorFacts facts, std::shared_ptr<const Operator> host,
+               std::optional<Embedding> embedding)
+      : Operator{grid, std::move(facts)},
+        host_{std::move(host)},
+        embedding_{std::move(embedding)} {}
+
+  void apply(Matrix& states) const override {
+    constexpr Index width = StateRow::width;
+    const Communicator& ranks = grid().all();
+    std::unique_ptr<Stepper> own;
+    const Range tiles{0, ceil_divide(states.columns(), width)};
+    for (const Range mine : panel_rounds(ranks, tiles, size() * width)) {
+      const Index first = std::min(mine.first * width, states.columns());
+      const Region region{{0, size()},
+                          {first, std::min(mine.end() * width, states.columns()) - first}};
+      LocalMatrix<Complex> columns = fetch(states, region);
+      ranks.agree([&] {
+        if (region.columns.size == 0) return;
+        if (!own) own = stepper();
+        step_columns(*own, columns);
+      });
+      store(states, region, columns);
+    }
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
+    if (!embedding_) return host_->stepper();
+    return std::make_unique<BlockStepper>(*host_, *embedding_);
+  }
+
+  [[nodiscard]] std::shared_ptr<const Operator> confined_to(const Sector& sector) const override {
+    return host_->confined_to(sector);
+  }
+
+ private:
+  std::shared_ptr<const Operator> host_;
+  std::optional<Embedding> embedding_;
+};
 
 }  // namespace
 
-SectorOperator::SectorOperator(std::shared_ptr<const Operator> whole, Sector sector)
-    : Operator{whole->grid(), facts_within(whole->facts(), std::move(sector))},
-      whole_{std::move(whole)} {}
-
-void SectorOperator::apply(Matrix& states) const {
-  const Index width = panel_width(size(), grid().shape(), grid().block());
-  for (Index first = 0; first < states.columns(); first += width) {
-    const Range panel{first, std::min(width, states.columns() - first)};
-    Matrix embedded{grid(), whole_->size(), panel.size};
-    convert(states, panel, embedded, {0, panel.size},
-            [&](auto state, auto whole) { basis().embed(state, whole); });
-    whole_->apply(embedded);
-    convert(embedded, {0, panel.size}, states, panel,
-            [&](auto whole, auto state) { basis().restrict(whole, state); });
+OperatorFacts facts_within(const OperatorFacts& host, const Basis& basis) {
+  const auto host_size = static_cast<double>(host.size());
+  const double ratio = host_size / static_cast<double>(basis.size());
+  OperatorFacts facts{.basis = basis, .unitary = host.unitary, .has_stepper = host.has_stepper};
+  facts.rounding = host.rounding;
+  // The sector's own table, that in the host's states, and those of searches and observables.
+  facts.table_bytes = host.table_bytes +
+                      4 * Sector::bytes_for_each_state * static_cast<double>(basis.support_size());
+  if (!host.has_stepper) {
+    facts.building_size = host.size();
+    facts.building_matrices =
+        std::max(host.building_matrices, host.kept_matrices + 1) + 1 / (ratio * ratio);
+    facts.kept_matrices = 1;
+    return facts;
   }
+  facts.applies_directly = true;
+  facts.cost = ratio > 1 ? (host.cost + 24) * ratio : host.cost;
+  facts.cost_if_symmetric = host.cost_if_symmetric;
+  // The host's rows, and two more for its series.
+  facts.stepper_bytes = host.stepper_bytes + 3 * sizeof(StateRow) * host_size;
+  return facts;
+}
+
+std::unique_ptr<Operator> stepped_block(const Grid& grid, std::shared_ptr<const Operator> host,
+                                        const Basis& basis) {
+  OperatorFacts facts = facts_within(host->facts(), basis);
+  std::optional<Embedding> embedding;
+  grid.all().agree([&] {
+    const Sector* const own = host->basis().sector();
+    const Sector& sector = *basis.sector();
+    if (own != nullptr ? own->amplitudes == sector.amplitudes && own->places == sector.places
+                       : host->size() == sector.size) {
+      return;
+    }
+    embedding.emplace(host->basis().in_own_states(sector));
+    facts.leak = BlockStepper{*host, *embedding}.leak();
+  });
+  facts.leak = grid.all().max(facts.leak);
+  return std::make_unique<SteppedBlock>(grid, std::move(facts), std::move(host),
+                                        std::move(embedding));
 }
 
 }  // namespace randdiag

@@ -3,20 +3,13 @@
 #include <cmath>
 
 #include "circuits/bits.hpp"
+#include "circuits/fusion.hpp"
 #include "circuits/stepper.hpp"
 #include "circuits/tile.hpp"
 #include "randdiag/core/messages.hpp"
 
 namespace randdiag {
 namespace {
-
-// Up to here a dense gate is cheaper than a series of the shortest useful length.
-constexpr int widest_evolution_gate = 6;
-// Past this, fusing costs more than it saves on small chains.
-constexpr Index largest_fused_gate = 16;
-
-// A longer search for gates to fuse would make a deep circuit's set-up quadratic.
-constexpr Index furthest_fusion = 256;
 
 enum class Way { phase, rotation, gate, series };
 
@@ -38,12 +31,6 @@ Gate gate_for(const PauliSum& group, double time) {
     matrix(j, j) = static_cast<double>(std::cos(angle));
   }
   return gate;
-}
-
-bool is_within(Index inner, Index outer) { return (inner & ~outer) == 0; }
-
-bool can_fuse(const TileOperation& operation) {
-  return operation.gate() != nullptr && operation.gate()->dimension() <= largest_fused_gate;
 }
 
 /// Lanes past the last column repeat it.
@@ -90,24 +77,8 @@ void Circuit::append(Gate gate) {
     reject("site {} has {} levels, and the gate is for {}", site, chain_.dimensions()[site],
            gate.levels()[k]);
   }
-  SharedOperation added = gate_operation(std::move(gate), chain_);
-  const Index support = added->support();
-  // Looks back for gates that can be brought next to the new one, past those on other sites.
-  Index blocked = can_fuse(*added) ? 0 : support;
-  const Index earliest = std::max<Index>(0, depth() - furthest_fusion);
-  for (Index k = depth() - 1; k >= earliest && !is_within(support, blocked); --k) {
-    const TileOperation& earlier = *operations_[k];
-    if (can_fuse(earlier) && is_within(earlier.support(), support & ~blocked)) {
-      added = gate_operation(compose(*added->gate(), *earlier.gate()), chain_);
-      operations_.erase(operations_.begin() + k);
-    } else if (can_fuse(earlier) && is_within(support, earlier.support() & ~blocked)) {
-      operations_[k] = gate_operation(compose(*added->gate(), *earlier.gate()), chain_);
-      return;
-    } else {
-      blocked |= earlier.support();
-    }
-  }
-  operations_.push_back(std::move(added));
+  append_fused(operations_, std::move(gate),
+               [&](Gate made) { return gate_operation(std::move(made), chain_); });
 }
 
 void Circuit::append_evolution(const PauliSum& hamiltonian, double time) {
@@ -151,7 +122,7 @@ void Circuit::run(View<Complex> columns, const Fill& fill) const {
   for (Index first = 0; first < columns.columns; first += columns_at_once) {
     const Range part{first, std::min(columns_at_once, columns.columns - first)};
     fill(part, tile);
-    if (!chain_.is_spins()) tile.settled = 0;
+    if (!chain_.is_spins() || chain_.sector() != nullptr) tile.settled = 0;
     for (const SharedOperation& operation : operations_) {
       tile.settled &= ~operation->flips();
       operation->apply(tile);

@@ -31,8 +31,9 @@ std::vector<Region> tiled_panels(const Matrix& matrix) {
 }  // namespace
 
 CircuitOperator::CircuitOperator(const Grid& grid, const OperatorFacts& facts, Circuit circuit,
+                                 std::shared_ptr<Confinement> confinement,
                                  std::optional<SymmetricFrame> frame)
-    : Operator{grid, facts}, circuit_{std::move(circuit)} {
+    : Operator{grid, facts}, circuit_{std::move(circuit)}, confinement_{std::move(confinement)} {
   if (!frame) return;
   OperatorFacts in_frame = facts;
   in_frame.has_symmetric_frame = false;
@@ -73,6 +74,13 @@ Matrix CircuitOperator::matrix() const {
     store(result, region, columns);
   }
   return result;
+}
+
+std::shared_ptr<const Operator> CircuitOperator::confined_to(const Sector& sector) const {
+  auto confined = confinement_ ? confinement_->to(sector, size()) : std::nullopt;
+  if (!confined) return nullptr;
+  return std::make_shared<CircuitOperator>(grid(), confined->facts, std::move(confined->circuit),
+                                           confinement_);
 }
 
 void CircuitOperator::leave_symmetric_frame(Matrix& vectors) const {

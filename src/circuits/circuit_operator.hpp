@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "circuits/confinement.hpp"
 #include "randdiag/basis/operator.hpp"
 #include "randdiag/circuits/circuit.hpp"
 
@@ -21,16 +22,19 @@ struct SymmetricFrame {
 class CircuitOperator final : public Operator {
  public:
   CircuitOperator(const Grid& grid, const OperatorFacts& facts, Circuit circuit,
+                  std::shared_ptr<Confinement> confinement = {},
                   std::optional<SymmetricFrame> frame = {});
 
   void apply(Matrix& states) const override { apply_circuit(circuit_, states); }
   [[nodiscard]] Matrix matrix() const override;
   [[nodiscard]] std::unique_ptr<Stepper> stepper() const override { return circuit_.stepper(); }
+  [[nodiscard]] std::shared_ptr<const Operator> confined_to(const Sector& sector) const override;
   [[nodiscard]] const Operator* symmetric_frame() const override { return symmetric_.get(); }
   void leave_symmetric_frame(Matrix& vectors) const override;
 
  private:
   Circuit circuit_;
+  std::shared_ptr<Confinement> confinement_;
   std::unique_ptr<CircuitOperator> symmetric_;
   std::optional<Circuit> change_of_frame_;
 };

@@ -119,6 +119,13 @@ Matrix dense_product(const Schedule& schedule, const Grid& grid, const CompileSe
 OperatorFacts facts_of(const Schedule& schedule) {
   const Index n = schedule.basis.size();
   OperatorFacts facts{.basis = schedule.basis, .unitary = true};
+  for (const Step& step : schedule.steps) {
+    const auto* evolution = std::get_if<Evolution>(&step);
+    if (evolution == nullptr) continue;
+    for (const PauliTerm& term : evolution->hamiltonian) {
+      facts.rounding += machine_epsilon / 4 * std::abs(term.coefficient * evolution->duration);
+    }
+  }
   if (std::ranges::any_of(schedule.steps,
                           [&](const Step& step) { return is_dense(step, schedule); })) {
     facts.building_matrices = dense_evolution_matrices;
@@ -139,6 +146,7 @@ OperatorFacts facts_of(const Schedule& schedule) {
   // A dense product does n multiplications for each entry, and runs nearer the processor's peak.
   facts.applies_directly = series <= static_cast<double>(n) / 2;
   facts.has_stepper = true;
+  facts.cost_if_symmetric = sparse_series_cost(schedule);
   facts.has_symmetric_frame = two_real_steps(schedule.steps).has_value();
   return facts;
 }
@@ -153,7 +161,38 @@ std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
   if (const auto steps = two_real_steps(schedule.steps))
     frame = frame_of(grid, facts.basis, *steps);
   return std::make_unique<CircuitOperator>(
-      grid, facts, circuit_of(grid, schedule.basis, schedule.steps), std::move(frame));
+      grid, facts, circuit_of(grid, schedule.basis, schedule.steps),
+      std::make_shared<Confinement>(schedule), std::move(frame));
+}
+
+OperatorFacts host_facts(const Schedule& schedule, const Sector& sector) {
+  OperatorFacts facts = facts_of(schedule);
+  if (const auto confined = Confinement{schedule}.to(sector, facts.size())) {
+    return confined->facts;
+  }
+  // An evolution keeps a number for each state, and needs two more while it is built.
+  const auto evolutions = std::ranges::count_if(
+      schedule.steps, [](const Step& step) { return std::holds_alternative<Evolution>(step); });
+  facts.table_bytes =
+      sizeof(Complex) * static_cast<double>(evolutions + 2) * static_cast<double>(facts.size());
+  return facts;
+}
+
+std::unique_ptr<Operator> compile_host(const Schedule& schedule, const Sector& sector,
+                                       const Grid& grid) {
+  const auto confinement = std::make_shared<Confinement>(schedule);
+  std::optional<Confinement::Confined> confined;
+  grid.all().agree([&] { confined = confinement->to(sector, schedule.basis.size()); });
+  // Rounding may differ between processors, and all ranks must take the same way.
+  const Index size = confined ? confined->facts.size() : 0;
+  if (grid.all().any(size != grid.all().min(size)) || !confined) {
+    OperatorFacts facts = facts_of(schedule);
+    facts.has_symmetric_frame = false;
+    return std::make_unique<CircuitOperator>(
+        grid, facts, circuit_of(grid, schedule.basis, schedule.steps), confinement);
+  }
+  return std::make_unique<CircuitOperator>(grid, confined->facts, std::move(confined->circuit),
+                                           confinement);
 }
 
 }  // namespace randdiag

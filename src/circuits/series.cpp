@@ -106,8 +106,8 @@ struct RecurrenceKernel {
 struct FirstTermKernel {
   template <class V>
   RANDDIAG_INLINE static void run(Complex weight, StateRow* newer, StateRow* older,
-                                  StateRow* result, Range bands) {
-    for (Index row = bands.first * band; row < bands.end() * band; ++row) {
+                                  StateRow* result, Range rows) {
+    for (Index row = rows.first; row < rows.end(); ++row) {
       for (int part = 0; part < V::parts; ++part) {
         const typename V::Vector x = V::load(result[row], part);
         V::store(newer[row], part, x);
@@ -134,20 +134,6 @@ Hops hops_of(const PauliSum& sum, long double radius, bool imaginary) {
     hops[place].add_string(pauli.signs(), entry.real() + entry.imag());
   }
   return Hops{hops};
-}
-
-/// The weights of T₀, T₁, … in exp(−i·time·(center + radius·x)).
-std::vector<Complex> chebyshev_weights(long double center, long double radius, double time) {
-  constexpr long double negligible = machine_epsilon / 64;
-  const long double angle = radius * time;
-  std::complex<long double> phase = std::polar(1.0L, -center * time);
-  std::vector<Complex> weights;
-  for (int order = 0;; ++order) {
-    const long double bessel = jnl(order, angle);
-    if (order > std::abs(angle) && std::abs(bessel) < negligible) return weights;
-    weights.push_back(static_cast<Complex>((order == 0 ? 1 : 2) * bessel * phase));
-    phase = {phase.imag(), -phase.real()};
-  }
 }
 
 class SeriesOperation final : public TileOperation {
@@ -177,7 +163,7 @@ class SeriesOperation final : public TileOperation {
     StateRow* older = tile.spare[1].data();
     const Index bands = std::ssize(tile.rows) / band;
     tile.crew->share(bands, [&](Range part, int) {
-      run_kernel<FirstTermKernel>(tile.width, weights_[0], newer, older, tile.rows.data(), part);
+      start_series(tile, weights_[0], newer, older, {part.first * band, part.size * band});
     });
     for (std::size_t order = 1; order < weights_.size(); ++order) {
       tile.crew->share(bands, [&](Range part, int) {
@@ -194,6 +180,23 @@ class SeriesOperation final : public TileOperation {
 };
 
 }  // namespace
+
+void start_series(const Tile& tile, Complex weight, StateRow* newer, StateRow* older, Range some) {
+  run_kernel<FirstTermKernel>(tile.width, weight, newer, older, tile.rows.data(), some);
+}
+
+std::vector<Complex> chebyshev_weights(long double center, long double radius, double time) {
+  constexpr long double negligible = machine_epsilon / 64;
+  const long double angle = radius * time;
+  std::complex<long double> phase = std::polar(1.0L, -center * time);
+  std::vector<Complex> weights;
+  for (int order = 0;; ++order) {
+    const long double bessel = jnl(order, angle);
+    if (order > std::abs(angle) && std::abs(bessel) < negligible) return weights;
+    weights.push_back(static_cast<Complex>((order == 0 ? 1 : 2) * bessel * phase));
+    phase = {phase.imag(), -phase.real()};
+  }
+}
 
 SharedOperation series_operation(const PauliSum& sum, double time) {
   return std::make_shared<SeriesOperation>(sum, time);

@@ -62,6 +62,11 @@ SharedOperation phase_operation(const PauliSum& sum, double time);
 /// exp(−i·time·sum), for any strings on a chain of three sites or more.
 SharedOperation series_operation(const PauliSum& sum, double time);
 
+/// For some of the tile's rows: newer ← rows, older ← 0, and rows ← weight·rows.
+void start_series(const Tile& tile, Complex weight, StateRow* newer, StateRow* older, Range some);
+/// The weights of T₀, T₁, … in exp(−i·time·(center + radius·x)).
+std::vector<Complex> chebyshev_weights(long double center, long double radius, double time);
+
 /// The diagonal of the sum's matrix.
 std::vector<long double> diagonal_of(const PauliSum& sum);
 

@@ -16,6 +16,7 @@ void analyze(const Invocation& invocation) {
               {"result", fmt::format("{}, {} eigenvalues and {} eigenvectors",
                                      request.result.string(), summary.count, summary.kept.size)},
               {"time", format_duration(summary.run.total_seconds)}};
+  add_space(table, summary.space);
   add_numbers(table, summary.numbers);
   for (const OutputFile& output : summary.outputs) {
     table.emplace_back("written", output.path.string());

@@ -7,7 +7,9 @@ namespace randdiag::cli {
 namespace {
 
 void generate(const Invocation& invocation) {
-  require_model(invocation.arguments);
+  (invocation.request.matrix ? require_source : require_model)(invocation.arguments);
+  if (!invocation.request.matrix)
+    invocation.arguments.refuse_any(file_group(), "is for a matrix file");
   const std::string output = invocation.arguments.required("output");
   Run run = start_run(invocation);
   const GenerateSummary summary = run_generate(run, invocation.request);
@@ -22,8 +24,9 @@ void generate(const Invocation& invocation) {
 
 Command generate_command() {
   return {.name = "generate",
-          .usage = "--output FILE [FLAG...]",
-          .summary = "Write the matrix of a --model or --drive",
+          .usage = "[MATRIX] --output FILE [FLAG...]",
+          .summary = "Write the matrix of a --model or --drive, or the block of a --sector",
+          .operands = {"matrix"},
           .flags = generate_groups(),
           .examples = {"generate --model haar --size 1000 --output matrix.npy",
                        "generate --model floquet --sites 10 --realization 3 --output floquet.h5"},

@@ -58,6 +58,7 @@ Table table_of(const SolveSummary& summary) {
     table.emplace_back("count",
                        fmt::format("the {} nearest to quasienergy {}", solver.count, *near));
   }
+  add_space(table, summary.space);
   add_eigenvalues(table, summary.data);
   add_numbers(table, summary.observables);
   for (const OutputFile& output : summary.outputs) {

@@ -8,6 +8,10 @@
 namespace randdiag::cli {
 
 std::string describe(const SourceFacts& source) {
+  if (source.basis.sector() != nullptr) {
+    return fmt::format("{}, {} of n = {} states", source.label, source.size(),
+                       source.basis.whole_size());
+  }
   if (source.label.ends_with(fmt::format("size {}", source.size()))) return source.label;
   return fmt::format("{}, n = {}", source.label, source.size());
 }
@@ -32,6 +36,23 @@ std::string describe_memory(const RunFacts& run) {
   if (run.ranks == 1) return total;
   return fmt::format("{}, at most {} on one rank", total,
                      format_bytes(static_cast<double>(run.peak_rank_bytes)));
+}
+
+void add_space(Table& table, const SectorSummary& space) {
+  constexpr std::size_t most_shown = 6;
+  if (space.assumes_sites) table.emplace_back("assumed", describe_sites(space.sites, space.cut));
+  if (space.sectors.size() == 1 && space.sectors.front().label == "all") {
+    table.emplace_back("sectors", "none found");
+  }
+  if (space.sectors.size() < 2) return;
+  std::vector<SectorName> largest = space.sectors;
+  std::ranges::stable_sort(largest, std::greater{}, &SectorName::dimension);
+  table.emplace_back("sectors", std::to_string(largest.size()));
+  for (const auto& [label, dimension] :
+       std::span{largest}.first(std::min(most_shown, largest.size()))) {
+    table.emplace_back("", fmt::format("{}: {}", label, counted(dimension, "state")));
+  }
+  if (largest.size() > most_shown) table.emplace_back("", "... (--json lists all)");
 }
 
 void add_numbers(Table& table, const NamedNumbers& numbers) {

@@ -6,6 +6,7 @@
 #include "randdiag/observables/observer.hpp"
 #include "randdiag/solver/report.hpp"
 #include "randdiag/workflow/run.hpp"
+#include "randdiag/workflow/sector_summary.hpp"
 #include "randdiag/workflow/source_facts.hpp"
 
 // The lines that the commands' tables share.
@@ -16,6 +17,8 @@ std::string describe(const SourceFacts& source);
 std::string describe(const ErrorMeasure& error, Index vector_count);
 std::string describe_layout(const RunFacts& run);
 std::string describe_memory(const RunFacts& run);
+/// The sites that were assumed, and the largest sectors of a solve by sectors.
+void add_space(Table& table, const SectorSummary& space);
 void add_numbers(Table& table, const NamedNumbers& numbers);
 
 }  // namespace randdiag::cli

@@ -117,6 +117,16 @@ std::string Model::identity() const {
   return identity.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
+OperatorFacts Model::facts_of_host(const Sector& sector) const {
+  return schedule_ && facts_.has_stepper ? host_facts(*schedule_, sector) : OperatorFacts{facts_};
+}
+
+std::unique_ptr<Operator> Model::build_host(const Sector& sector, const Grid& grid,
+                                            CompileSettings settings) const {
+  if (!schedule_ || !facts_.has_stepper) return build(grid, std::move(settings));
+  return compile_host(*schedule_, sector, grid);
+}
+
 std::unique_ptr<Operator> Model::build(const Grid& grid, CompileSettings settings) const {
   if (request_.drive) settings.load = request_.drive->definition().files.load;
   if (schedule_) return compile(*schedule_, grid, settings);

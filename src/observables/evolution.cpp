@@ -5,6 +5,7 @@
 
 #include "observables/level_statistics.hpp"
 #include "observables/observable.hpp"
+#include "observables/state_meters.hpp"
 #include "randdiag/core/messages.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
@@ -21,14 +22,20 @@ constexpr std::array<std::array<Complex, 2>, 6> spin_states{{{1, 0},
                                                              {root_half, Complex{0, root_half}},
                                                              {root_half, Complex{0, -root_half}}}};
 
+/// The part of it that lies in the basis.
+std::vector<Complex> state_in(const Basis& basis, const ProductState& initial) {
+  std::vector<Complex> state(basis.size());
+  for (Index k = 0; k < basis.support_size(); ++k) {
+    state[basis.place_at(k)] +=
+        std::conj(basis.amplitude_at(k)) * initial.amplitude(basis.state_at(k));
+  }
+  return state;
+}
+
 /// V\*|initial⟩, on every rank.
 std::vector<Complex> overlaps(const Basis& basis, const Matrix& vectors,
                               const ProductState& initial) {
-  std::vector<Complex> whole(basis.whole_size());
-  for (Index row = 0; row < basis.whole_size(); ++row) whole[row] = initial.amplitude(row);
-  std::vector<Complex> state(basis.size());
-  basis.restrict(whole, state);
-  if (sum_of_squares(state) < 1 - 1e-10) reject("⟦initial-state⟧ lies partly outside the sector");
+  const std::vector<Complex> state = state_in(basis, initial);
   std::vector<Complex> result(vectors.columns());
   vectors.for_each([&](Index row, Index column, Complex entry) {
     result[column] += std::conj(entry) * state[row];
@@ -42,7 +49,15 @@ class Evolutions final : public Observable {
   Evolutions(const ObservableOptions& options, const Basis& basis)
       : paulis_{paulis_of(options, basis)},
         initial_{options.initial_state, basis.sites().value_or(0)},
-        times_{options.times()} {}
+        times_{options.times()} {
+    if (basis.sector() == nullptr) return;
+    const double outside = 1 - sum_of_squares(state_in(basis, initial_));
+    if (outside < 1e-10) return;
+    reject(
+        "⟦initial-state⟧ {} has {:.3g}% of its weight outside the sector {}; solve with ⟦sector⟧ "
+        "all, after only those conditions that the state meets",
+        options.initial_state, 100 * outside, basis.sector()->label);
+  }
 
   [[nodiscard]] std::vector<Quantity> quantities() const override {
     std::vector<Quantity> all;
@@ -124,6 +139,10 @@ std::vector<std::vector<double>> evolve(const Spectrum& spectrum, const Matrix& 
   const std::vector<double> phases = phases_of(spectrum);
   const std::vector<Complex> start = overlaps(spectrum.basis, vectors, initial);
   std::vector<std::vector<double>> series(paulis.size());
+  std::vector<PauliMeter> meters;
+  vectors.grid().all().agree([&] {
+    for (const PauliString& pauli : paulis) meters.emplace_back(pauli, spectrum.basis);
+  });
   for (Index first = 0; first < std::ssize(times); first += times_at_once) {
     Matrix weights{vectors.grid(), vectors.columns(),
                    std::min(times_at_once, std::ssize(times) - first)};
@@ -133,8 +152,7 @@ std::vector<std::vector<double>> evolve(const Spectrum& spectrum, const Matrix& 
     const LocalMatrix<double> values =
         observe_states(product(Op::none, vectors, Op::none, weights), spectrum.basis,
                        std::ssize(paulis), [&](auto state, auto out) {
-                         for (std::size_t k = 0; k < paulis.size(); ++k)
-                           out[k] = expectation(paulis[k], state);
+                         for (std::size_t k = 0; k < paulis.size(); ++k) out[k] = meters[k](state);
                        });
     for (Index k = 0; k < values.rows(); ++k) {
       for (Index j = 0; j < values.columns(); ++j) series[k].push_back(values(k, j));

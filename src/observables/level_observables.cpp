@@ -16,6 +16,9 @@ class GapRatios final : public Observable {
   void finish(const Communicator& /*ranks*/, const Spectrum& spectrum,
               const NamedArrays& /*of_states*/, Observations& found) const override {
     const GapRatio ratio = gap_ratio(gaps_in_sectors(spectrum));
+    if (std::isnan(ratio.mean)) {
+      reject("gap-ratio needs at least 3 levels in one sector, and none has so many; leave it out");
+    }
     found.numbers["gap_ratio"] = ratio.mean;
     found.arrays["gap_ratio"] = {ratio.mean};
     found.curves["gap_ratio_histogram"].assign(ratio.histogram.begin(), ratio.histogram.end());
@@ -32,11 +35,25 @@ class FormFactor final : public Observable {
 
   void finish(const Communicator& ranks, const Spectrum& spectrum, const NamedArrays& /*of_states*/,
               Observations& found) const override {
-    std::vector<double> curve = form_factor(ranks, phases_of(spectrum), last_time_);
-    double sum = 0;
-    for (Index t = 1; t <= last_time_; ++t) {
-      sum += curve[t] / static_cast<double>(std::min(t, std::ssize(spectrum.values)));
+    std::vector<std::vector<double>> sectors(
+        std::max<std::size_t>(1, spectrum.sector_names.size()));
+    const std::vector<double> phases = phases_of(spectrum);
+    for (std::size_t k = 0; k < phases.size(); ++k) {
+      sectors[spectrum.sectors.empty() ? 0 : spectrum.sectors[k]].push_back(phases[k]);
     }
+    // A single level adds 1 at every time.
+    const auto singles = std::erase_if(sectors, [](const auto& own) { return own.size() == 1; });
+    std::vector<double> curve(last_time_ + 1, static_cast<double>(singles));
+    std::vector<double> of_cue = curve;
+    for (const std::vector<double>& own : sectors) {
+      const std::vector<double> part = form_factor(ranks, own, last_time_);
+      for (Index t = 0; t <= last_time_; ++t) {
+        curve[t] += part[t];
+        of_cue[t] += static_cast<double>(std::min(t, std::ssize(own)));
+      }
+    }
+    double sum = 0;
+    for (Index t = 1; t <= last_time_; ++t) sum += curve[t] / of_cue[t];
     found.numbers["form_factor_over_cue"] = sum / static_cast<double>(last_time_);
     found.curves["form_factor"] = std::move(curve);
   }
@@ -48,7 +65,7 @@ class FormFactor final : public Observable {
 }  // namespace
 
 SharedObservable make_gap_ratio(const ObservableOptions& /*options*/, const Basis& basis) {
-  if (basis.size() < 3)
+  if (basis.size() < fewest_levels)
     reject("gap-ratio needs at least 3 levels, not {}; leave it out", basis.size());
   return std::make_shared<GapRatios>();
 }

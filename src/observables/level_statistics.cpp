@@ -87,7 +87,7 @@ GapRatio gap_ratio(const std::vector<Gaps>& sectors) {
   Index pairs = 0;
   for (const Gaps& gaps : sectors) {
     const Index count = std::ssize(gaps.widths);
-    if (count < 2) continue;
+    if (count + (gaps.around_circle ? 0 : 1) < fewest_levels) continue;
     for (Index k = 0; k < (gaps.around_circle ? count : count - 1); ++k, ++pairs) {
       const auto [smaller, larger] = std::minmax(gaps.widths[k], gaps.widths[(k + 1) % count]);
       const double ratio = larger > gaps.resolution ? smaller / larger : 0;

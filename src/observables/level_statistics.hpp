@@ -27,6 +27,9 @@ Gaps gaps_along_line(std::span<const double> levels, double error);
 /// circle.
 std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum);
 
+/// That level statistics need in one sector.
+inline constexpr Index fewest_levels = 3;
+
 /// Equal bins on [0, 1].
 inline constexpr Index gap_ratio_bins = 20;
 
@@ -37,7 +40,7 @@ struct GapRatio {
 };
 
 /// Of min(s_k, s_{k+1}) / max(s_k, s_{k+1}), which is taken as 0 where both gaps vanish.
-/// The ratios of all `sectors` are pooled. Requires two gaps in one.
+/// The ratios of all `sectors` are pooled. The mean is NaN if none has enough levels.
 GapRatio gap_ratio(const std::vector<Gaps>& sectors);
 
 /// Words such as "12 of 256 gaps vanish", if more do than chance explains.

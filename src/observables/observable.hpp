@@ -17,7 +17,8 @@ class Observable {
   [[nodiscard]] virtual std::vector<Quantity> quantities() const = 0;
 
   /// For Vectors::one_at_a_time: the arrays that get a value for each eigenvector, and those values
-  /// in one `state` of the whole space. Not collective, and called by several threads at once.
+  /// in one `state`, given on the basis's support. Not collective, and called by several threads at
+  /// once.
   [[nodiscard]] virtual std::vector<std::string> state_arrays() const { return {}; }
   virtual void observe_state(std::span<const Complex> /*state*/,
                              std::span<double> /*values*/) const {}
@@ -53,6 +54,7 @@ struct ObservableRow {
   bool lies_in_arrays = false;
   /// Format 1 of the ensembles states that it was not asked for, too.
   bool in_format_1 = false;
+  bool needs_sites = false;
   /// For one that an option asks for.
   bool (*is_asked)(const ObservableOptions&) = nullptr;
 
@@ -72,14 +74,17 @@ SharedObservable make_ipr(const ObservableOptions& options, const Basis& basis);
 SharedObservable make_expectations(const ObservableOptions& options, const Basis& basis);
 SharedObservable make_evolution(const ObservableOptions& options, const Basis& basis);
 
+/// The entropy is that of so many first sites.
+inline int cut_of(const Basis& chain) { return chain.sites().value_or(0) / 2; }
+
 /// The options' Pauli strings, each once. Throws Failure::bad_input.
 std::vector<PauliString> paulis_of(const ObservableOptions& options, const Basis& basis);
 /// Such as "Z0Z1": the end of the names of its values.
 std::string key_of(const PauliString& pauli);
 
 /// Column k of the result has the `count` values that observe(state, values) gives for column k of
-/// `states`, embedded in the whole space. Several threads call `observe` at once. Collective, with
-/// the result on every rank.
+/// `states`, written on the basis's support. Several threads call `observe` at once. Collective,
+/// with the result on every rank.
 LocalMatrix<double> observe_states(
     const Matrix& states, const Basis& basis, Index count,
     const std::function<void(std::span<const Complex>, std::span<double>)>& observe);

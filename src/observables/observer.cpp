@@ -15,9 +15,13 @@ namespace {
 void warn_of_degeneracy(const Needs& needs, const Spectrum& spectrum, Observations& found) {
   const SpectrumKind kind = kind_of(spectrum);
   if (!kind.has_phases && !kind.real) return;
-  for (const Gaps& gaps : gaps_in_sectors(spectrum)) {
-    const auto degeneracy = describe_degeneracy(gaps);
+  const std::vector<Gaps> sectors = gaps_in_sectors(spectrum);
+  for (std::size_t k = 0; k < sectors.size(); ++k) {
+    auto degeneracy = describe_degeneracy(sectors[k]);
     if (!degeneracy) continue;
+    if (spectrum.sector_names.size() > 1) {
+      *degeneracy += " in the sector " + spectrum.sector_names[k].label;
+    }
     if (needs.levels) {
       found.warnings.push_back(*degeneracy +
                                ": level statistics mean nothing with degenerate levels");
@@ -45,6 +49,10 @@ ObservableSet::ObservableSet(ObservableOptions options, const Basis& basis)
   for (const ObservableRow& row : rows_for(options_)) {
     observables_.push_back(row.make(options_, basis_));
   }
+}
+
+std::optional<int> ObservableSet::cut() const {
+  return options_.names.contains("entropy") ? std::optional{cut_of(basis_)} : std::nullopt;
 }
 
 std::vector<Quantity> ObservableSet::quantities() const {
@@ -116,16 +124,19 @@ LocalMatrix<double> observe_states(
   const Communicator& ranks = states.grid().all();
   LocalMatrix<double> values;
   LocalMatrix<Complex> embedded;
+  const bool needs_embedding = basis.support_size() > basis.size();
   ranks.agree([&] {
     values = {count, states.columns()};
-    if (basis.sector() != nullptr) embedded = {basis.whole_size(), worker_count()};
+    if (needs_embedding) embedded = {basis.support_size(), worker_count()};
   });
   const auto observe_panel = [&](Index first, View<const Complex> panel) {
     ranks.agree([&] {
       parallel_for(panel.columns, [&](Index j, int worker) {
         std::span<const Complex> state = panel.column(j);
-        if (basis.sector() != nullptr) {
-          basis.embed(state, embedded.view().column(worker));
+        if (needs_embedding) {
+          for (Index k = 0; k < embedded.rows(); ++k) {
+            embedded(k, worker) = basis.amplitude_at(k) * state[basis.place_at(k)];
+          }
           state = embedded.view().column(worker);
         }
         observe(state, values.view().column(first + j));
@@ -174,6 +185,37 @@ void Observer::take(const Spectrum& spectrum, const Slice& slice) {
     }
     set_.observables_[k]->observe_all(spectrum, slice.vectors, found_);
   }
+}
+
+std::vector<NamedNumbers> Observer::in_each_sector(const Spectrum& spectrum) const {
+  std::vector<NamedNumbers> numbers(spectrum.sector_names.size());
+  if (set_.observables_.empty()) return numbers;
+  set_.require(kind_of(spectrum));
+  std::vector<std::vector<Complex>> values(numbers.size());
+  std::vector<std::vector<std::size_t>> seen(numbers.size());
+  for (std::size_t k = 0; k < spectrum.sectors.size(); ++k) {
+    values[spectrum.sectors[k]].push_back(spectrum.values[k]);
+  }
+  for (std::size_t j = 0; j < seen_.size() && !numbers.empty(); ++j) {
+    seen[spectrum.sectors[seen_[j]]].push_back(j);
+  }
+  const std::vector<ObservableRow> rows = rows_for(set_.options_);
+  for (std::size_t sector = 0; sector < numbers.size(); ++sector) {
+    const Spectrum own{Basis{spectrum.sector_names[sector].dimension}, std::move(values[sector]),
+                       spectrum.error};
+    Observations found;
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      const bool has_levels = std::ssize(own.values) >= fewest_levels;
+      if (rows[k].vectors == Vectors::none ? !has_levels : seen[sector].empty()) continue;
+      NamedArrays of_states;
+      for (const auto& [name, all] : of_states_[k]) {
+        for (const std::size_t j : seen[sector]) of_states[name].push_back(all[j]);
+      }
+      set_.observables_[k]->finish(ranks_, own, of_states, found);
+    }
+    numbers[sector] = std::move(found.numbers);
+  }
+  return numbers;
 }
 
 Observations Observer::finish(const Spectrum& spectrum) && {

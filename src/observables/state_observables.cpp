@@ -2,8 +2,8 @@
 #include <numeric>
 
 #include "observables/observable.hpp"
+#include "observables/state_meters.hpp"
 #include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/local.hpp"
 #include "randdiag/linalg/norms.hpp"
 
 namespace randdiag {
@@ -38,7 +38,9 @@ class MeanOverStates final : public Observable {
 
 class Expectations final : public Observable {
  public:
-  explicit Expectations(std::vector<PauliString> paulis) : paulis_{std::move(paulis)} {}
+  Expectations(std::vector<PauliString> paulis, const Basis& basis) : paulis_{std::move(paulis)} {
+    for (const PauliString& pauli : paulis_) meters_.emplace_back(pauli, basis);
+  }
 
   [[nodiscard]] std::vector<Quantity> quantities() const override {
     std::vector<Quantity> all;
@@ -55,7 +57,7 @@ class Expectations final : public Observable {
   }
 
   void observe_state(std::span<const Complex> state, std::span<double> values) const override {
-    for (std::size_t k = 0; k < paulis_.size(); ++k) values[k] = expectation(paulis_[k], state);
+    for (std::size_t k = 0; k < paulis_.size(); ++k) values[k] = meters_[k](state);
   }
 
   void finish(const Communicator& /*ranks*/, const Spectrum& /*spectrum*/,
@@ -69,18 +71,8 @@ class Expectations final : public Observable {
 
  private:
   std::vector<PauliString> paulis_;
+  std::vector<PauliMeter> meters_;
 };
-
-/// Of the leading sites, which have `left` states. Each of those is one column of the state.
-double entropy(std::span<const Complex> state, Index left) {
-  const Index right = std::ssize(state) / left;
-  LocalMatrix<Complex> density = lower_gram({state.data(), right, left, right});
-  double sum = 0;
-  for (const double weight : hermitian_eigenvalues(density.view(), false)) {
-    if (weight > 0 && weight < 1) sum -= weight * std::log(weight);
-  }
-  return sum;
-}
 
 double inverse_participation_ratio(std::span<const Complex> state) {
   double sum = 0;
@@ -100,10 +92,7 @@ double inverse_participation_ratio(std::span<const Complex> state) {
 
 SharedObservable make_entropy(const ObservableOptions& /*options*/, const Basis& basis) {
   if (!basis.sites()) reject_without_spins("entropy", basis);
-  const int cut = basis.sites().value_or(0) / 2;
-  const Index left = cut == 0 ? 1 : basis.whole_size() / basis.stride(cut - 1);
-  return std::make_shared<MeanOverStates>("entropy",
-                                          [left](auto state) { return entropy(state, left); });
+  return std::make_shared<MeanOverStates>("entropy", EntropyMeter{basis, cut_of(basis)});
 }
 
 SharedObservable make_ipr(const ObservableOptions& /*options*/, const Basis& /*basis*/) {
@@ -111,7 +100,7 @@ SharedObservable make_ipr(const ObservableOptions& /*options*/, const Basis& /*b
 }
 
 SharedObservable make_expectations(const ObservableOptions& options, const Basis& basis) {
-  return std::make_shared<Expectations>(paulis_of(options, basis));
+  return std::make_shared<Expectations>(paulis_of(options, basis), basis);
 }
 
 std::vector<PauliString> paulis_of(const ObservableOptions& options, const Basis& basis) {

@@ -17,12 +17,14 @@ const std::vector<ObservableRow>& observable_table() {
       {.name = "entropy",
        .make = make_entropy,
        .vectors = Vectors::one_at_a_time,
-       .in_format_1 = true},
+       .in_format_1 = true,
+       .needs_sites = true},
       {.name = "ipr", .make = make_ipr, .vectors = Vectors::one_at_a_time, .in_format_1 = true},
       {.name = "pauli",
        .make = make_expectations,
        .vectors = Vectors::one_at_a_time,
        .lies_in_arrays = true,
+       .needs_sites = true,
        .is_asked = [](const ObservableOptions& options) { return !options.paulis.empty(); }},
       {.name = "initial-state",
        .make = make_evolution,
@@ -65,6 +67,7 @@ Needs needs_of(const ObservableOptions& options) {
     if (row.lies_in_arrays && row.vectors != Vectors::one_at_a_time) {
       needs.of_curves.push_back(row.subject());
     }
+    needs.sites = needs.sites || row.needs_sites;
     needs.vectors = std::max(needs.vectors, row.vectors);
     needs.levels = needs.levels || (row.vectors == Vectors::none && row.levels != Levels::any);
   }

@@ -9,4 +9,6 @@ target_sources(randdiag PRIVATE
   filter/band.cpp filter/bank.cpp filter/blocks.cpp filter/cost.cpp filter/density.cpp
   filter/filter.cpp filter/held_out.cpp filter/levels.cpp filter/passes.cpp filter/pencil.cpp
   filter/rows.cpp filter/saved.cpp filter/selection.cpp filter/series.cpp filter/sketch.cpp
-  filter/vectors.cpp)
+  filter/vectors.cpp
+  sectors/assembly.cpp sectors/by_sectors.cpp sectors/finished.cpp sectors/in_sector.cpp sectors/leak.cpp
+  sectors/schedule.cpp)

@@ -9,7 +9,10 @@
 #include "randdiag/solver/option_table.hpp"
 #include "solver/dense/dense.hpp"
 #include "solver/filter/filter.hpp"
+#include "solver/methods.hpp"
 #include "solver/near.hpp"
+#include "solver/sectors/by_sectors.hpp"
+#include "solver/sectors/leak.hpp"
 
 namespace randdiag {
 namespace {
@@ -57,15 +60,24 @@ Eigenpairs by_filter(const Operator& a, const Options& options, const Route& rou
 
 }  // namespace
 
+Eigenpairs by_method(const Operator& a, const Options& options, const Route& route,
+                     const Hooks& hooks, std::uint64_t seed) {
+  Report report{.n = a.size(), .seed = seed, .refine = options.refine, .count = a.size()};
+  if (route.method == Method::filter) return by_filter(a, options, route, hooks, std::move(report));
+  return by_dense(a, options, route, hooks, std::move(report));
+}
+
 Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& route,
                        const Hooks& hooks) {
   const Communicator& ranks = a.grid().all();
   ranks.agree([&] { validate(options, ranks.size()); });
-  Report report{.n = a.size(), .refine = options.refine, .count = a.size()};
-  ranks.on_root([&] { report.seed = options.seed ? *options.seed : fresh_seed(); });
-  ranks.broadcast(report.seed);
-  if (route.method == Method::filter) return by_filter(a, options, route, hooks, std::move(report));
-  return by_dense(a, options, route, hooks, std::move(report));
+  std::uint64_t seed = 0;
+  ranks.on_root([&] { seed = options.seed ? *options.seed : fresh_seed(); });
+  ranks.broadcast(seed);
+  Eigenpairs pairs = route.by_sectors ? sectors::solve(a, options, route, hooks, seed)
+                                      : by_method(a, options, route, hooks, seed);
+  sectors::add_leak(pairs.report, a.facts().leak, a.size(), options.tolerance);
+  return pairs;
 }
 
 Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& hooks) {

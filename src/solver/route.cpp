@@ -6,6 +6,7 @@
 #include "randdiag/linalg/workers.hpp"
 #include "solver/dense/cost.hpp"
 #include "solver/filter/cost.hpp"
+#include "solver/sectors/schedule.hpp"
 
 namespace randdiag {
 namespace {
@@ -47,11 +48,19 @@ double Resources::matrix_bytes(Index rows, Index columns) const {
          largest_share(static_cast<double>(columns), block, shape.columns);
 }
 
+double Resources::building_bytes(const OperatorFacts& facts) const {
+  const Index size = facts.building_size.value_or(facts.size());
+  // The panels that read a whole matrix and project it, which a small block's solve does not cover.
+  const double panels = facts.building_size ? (8 << 20) + 1024 * static_cast<double>(size) : 0;
+  return facts.building_matrices * matrix_bytes(size, size) + panels;
+}
+
 Route choose_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
   if (options.count > facts.size()) {
     reject("⟦count⟧ is {}, but there are only {} eigenvalues", options.count.value_or(0),
            facts.size());
   }
+  if (!facts.parts.empty()) return sectors::route_for(facts, options, resources);
   if (facts.size() > largest_filtered) return dense_route(facts, options, resources);
   if (options.method == Method::filter) {
     require_filter(facts, options);
@@ -71,12 +80,25 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
 }
 
 Route require_route(const OperatorFacts& facts, const Options& options, const Grid& grid,
-                    const MemoryBudget& budget, double other_bytes, bool takes_slices) {
+                    const MemoryBudget& budget, double other_bytes, bool takes_slices,
+                    bool wants_vectors) {
   Resources resources = resources_on(grid, budget.per_rank() - other_bytes);
   resources.takes_slices = takes_slices;
+  resources.wants_vectors = wants_vectors;
   const Route route = choose_route(facts, options, resources);
   std::string what = fmt::format("solving a matrix of size {}", facts.size());
-  if (route.method == Method::filter) {
+  if (route.by_sectors) {
+    what += " by sectors";
+    // A matrix shows its sectors only once it is read, and the solve then asks again.
+    if (!facts.has_stepper) {
+      budget.require(resources.building_bytes(facts) + other_bytes, what);
+      budget.require(
+          (facts.kept_matrices + 1) * resources.matrix_bytes(facts.size(), facts.size()) +
+              other_bytes,
+          what);
+      return route;
+    }
+  } else if (route.method == Method::filter) {
     what += " by the filter";
     if (options.method == Method::automatic) {
       what += fmt::format(" (the dense method needs {})",
@@ -87,7 +109,7 @@ Route require_route(const OperatorFacts& facts, const Options& options, const Gr
   if (route.method == Method::dense || !route.fits())
     budget.require(route.reserved_bytes + other_bytes, what);
   if (route.method == Method::dense &&
-      !within_32_bits(facts.size(), grid.shape(), grid.block(), Backend::automatic)) {
+      !within_32_bits(facts.solved_size(), grid.shape(), grid.block(), Backend::automatic)) {
     throw Error{Failure::resources,
                 fmt::format("{} on {} ranks is past the libraries' 32-bit limits; use more ranks",
                             what, grid.all().size())};

@@ -7,10 +7,11 @@
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/observables/spectral_operator.hpp"
-#include "randdiag/observables/symmetry.hpp"
+
 #include "randdiag/solver/sliced_error.hpp"
 #include "workflow/observing.hpp"
 #include "workflow/reports.hpp"
+#include "workflow/sectors.hpp"
 #include "workflow/solve_outputs.hpp"
 #include "workflow/stored_result.hpp"
 
@@ -21,6 +22,51 @@ namespace {
 Json stored_report(const ResultData& data) {
   const Json report = from_text(data.report);
   return report.is_object() ? report : Json::object();
+}
+
+/// That of the result, which is made to give its eigenvectors in it.
+Basis basis_of(const Run& run, const Request& request, ResultFile& result) {
+  const std::string path = request.result.string();
+  if (request.sector.all && result.data().sectors.empty()) {
+    reject(
+        "{} does not tell the sector of each eigenvalue; analyze the HDF5 ⟦output⟧ of a solve with "
+        "⟦sector⟧ {}",
+        path, request.sector.text());
+  }
+  Basis whole{result.whole_size()};
+  const bool is_list = result.data().report.empty();
+  // A list of eigenvalues alone does not tell the size of the whole space, and needs none.
+  if (request.sector.conditions.empty() || (is_list && result.kept().size == 0)) return whole;
+  const Sector* const own = result.sector();
+  const bool is_own = own != nullptr && own->label == request.sector.label();
+  if (is_own && !own->states.empty()) return whole.assuming_spins().within(*own);
+  Basis basis = SectorFinder{run, request.sector}.basis_in(whole);
+  const bool is_comparable = is_own || is_list || (own != nullptr && !own->states.empty());
+  if (!is_comparable || (is_list && result.count() != basis.size()) || !result.enter(basis)) {
+    reject("{} is not a result of the sector {}; solve with that ⟦sector⟧, or leave it out here",
+           path, request.sector.label());
+  }
+  return basis;
+}
+
+/// Gives the spectrum the sectors that the result was solved by.
+void restore_sectors(const std::string& path, const ResultData& data, Spectrum& spectrum) {
+  if (data.sectors.empty()) return;
+  std::vector<Index> room;
+  for (const Json& sector : stored_report(data).value("sectors", Json::array())) {
+    if (!sector.is_object() || !sector.value("label", Json()).is_string() ||
+        !sector.value("dimension", Json()).is_number_integer())
+      break;
+    spectrum.sector_names.push_back({sector.at("label"), sector.at("dimension")});
+    room.push_back(spectrum.sector_names.back().dimension);
+  }
+  const auto fits = [&](Index place) {
+    return place >= 0 && place < std::ssize(room) && room[place]-- > 0;
+  };
+  if (data.sectors.size() != data.eigenvalues.size() || !std::ranges::all_of(data.sectors, fits)) {
+    reject("{} has a /sector that does not fit the sectors of its report; solve again", path);
+  }
+  for (const Index place : data.sectors) spectrum.sectors.push_back(narrow(place));
 }
 
 void require_contents(const Request& request, const ResultFile& result, Vectors needed) {
@@ -66,13 +112,14 @@ double loss_of_orthogonality(const Matrix& vectors) {
 }
 
 /// The matrix itself is not at hand, so the search takes all eigenvectors.
-bool can_search_for_symmetries(Run& run, const ResultFile& result) {
+bool can_search_for_symmetries(Run& run, const ResultFile& result, bool has_levels) {
   if (result.kept().size < result.size()) return false;
   try {
     run.memory().require(1.5 * run.matrix_bytes(result.size(), result.size()), "the search");
     return true;
   } catch (const Error&) {
-    run.warn("there is too little memory to look for symmetries, which spoil level statistics");
+    if (has_levels)
+      run.warn("there is too little memory to look for symmetries, which spoil level statistics");
     return false;
   }
 }
@@ -113,12 +160,13 @@ void carry_over(Run& run, const Json& earlier, const ObservableSet& set, NamedNu
 std::string report_of(const AnalyzeSummary& summary, const Json& earlier,
                       std::optional<double> period) {
   Json report = begin_report(name_of(summary.status), summary.run);
-  report["n"] = summary.size;
+  add_sizes(report, summary.basis);
   report["count"] = summary.count;
   report["unitary"] = period.has_value();
   report["period"] = period ? Json(*period) : Json();
   report["error"] = earlier.value("error", Json());
   report["observables"] = summary.numbers;
+  add_sector_summary(report, summary.space);
   report["solve"] = earlier.value("solve", earlier);
   add_run_facts(report, summary.run);
   return to_text(report);
@@ -126,27 +174,36 @@ std::string report_of(const AnalyzeSummary& summary, const Json& earlier,
 
 }  // namespace
 
-AnalyzeSummary run_analyze(Run& run, const Request& request) {
-  validate(request.observables);
-  if (needs_of(request.observables).names.empty() && !request.effective_hamiltonian) {
+AnalyzeSummary run_analyze(Run& run, const Request& given) {
+  validate(given.observables);
+  if (needs_of(given.observables).names.empty() && !given.effective_hamiltonian) {
     reject("there is nothing to compute: give ⟦observables⟧, ⟦pauli⟧ or ⟦effective-hamiltonian⟧");
   }
-  const ResultFile result = open_result(run.ranks(), request);
-  const Index n = result.size();
+  ResultFile result = open_result(run.ranks(), given);
+  Request request = with_sector_of(result, given);
   ResultData data = result.data();
-  Spectrum spectrum{Basis{n}, data.eigenvalues, recorded_error(data.report).value_or(0)};
-  Observing observing{run, request, spectrum.basis};
+  Spectrum spectrum{basis_of(run, request, result), data.eigenvalues,
+                    recorded_error(data.report).value_or(0)};
+  restore_sectors(request.result.string(), data, spectrum);
+  request.sector.all = !data.sectors.empty();
+  const Index n = result.size();
+  const Json earlier = stored_report(data);
+  const bool has_sites =
+      earlier.value("solve", earlier).contains(Json::json_pointer{"/input/sites"});
+  Observing observing{run, request, spectrum.basis, has_sites};
   require_contents(request, result, observing.vectors());
   const SpectrumKind kind = kind_of(spectrum);
   observing.require(kind);
 
-  auto earlier_bytes = static_cast<double>(2 * data.report.size());
+  auto earlier_bytes = static_cast<double>(
+      (request.sector.all ? 3 + observing.set().quantities().size() : 2) * data.report.size() +
+      sizeof(Index) * data.sectors.size());
   for (const auto& [name, values] : data.observables) earlier_bytes += 1024 + 8.0 * values.size();
   AnalyzeSummary summary{
-      .size = n,
+      .basis = spectrum.basis,
       .count = result.count(),
       .kept = result.kept(),
-      .outputs = eigenpair_files({.output = request.output}, n, 0, earlier_bytes)};
+      .outputs = eigenpair_files({.output = request.output}, spectrum.basis, 0, earlier_bytes)};
   observing.add_files(summary.outputs);
   std::vector inputs{request.result};
   if (request.eigenvectors) inputs.push_back(*request.eigenvectors);
@@ -164,7 +221,6 @@ AnalyzeSummary run_analyze(Run& run, const Request& request) {
   run.warn_of_each(staged.warnings());
   observing.warn_if_arrays_are_lost();
 
-  const Json earlier = stored_report(data);
   const Json stored = earlier.value("period", Json());
   const double stored_period = stored.is_number() ? stored.get<double>() : 1;
   const double period = request.period.value_or(stored_period);
@@ -173,25 +229,29 @@ AnalyzeSummary run_analyze(Run& run, const Request& request) {
   if (kind.unitary) data.quasienergies = energies;
   if (!kind.unitary) warn_of_idle_period(run, request);
 
-  const bool searches = observing.set().needs().levels && can_search_for_symmetries(run, result);
+  const Needs& needs = observing.set().needs();
+  const bool searches =
+      observing.looks_for_symmetries() && can_search_for_symmetries(run, result, needs.levels);
   if (searches) slices = {result.kept()};
   SlicedError so_far{result.kept().size, {}};
   for (const Range slice : slices) {
     const Matrix vectors = load_vectors(run, request, result, slice, so_far, spectrum.error);
     if (searches) {
       const SpectralOperator a{spectrum, vectors};
-      if (const auto warning = symmetry_warning(a, spectrum.error)) run.warn(*warning);
+      if (const auto warning = symmetry_warning(a, spectrum.error, spoilt_by_symmetries(needs)))
+        run.warn(*warning);
     }
     observing.take(spectrum, {slice.first, vectors}, energies, staged);
   }
-  summary.numbers = observing.finish(spectrum, data.observables);
+  summary.numbers = observing.finish(spectrum, data.observables, summary.space);
   carry_over(run, earlier, observing.set(), summary.numbers);
 
   summary.status = status_of(spectrum.error);
   summary.run = run.facts();
   data.report = summary.report =
       report_of(summary, earlier, kind.unitary ? std::optional{period} : std::nullopt);
-  if (request.output) ResultWriter{run.ranks(), staged.stage(*request.output), n}.finish(data);
+  if (request.output)
+    ResultWriter{run.ranks(), staged.stage(*request.output), spectrum.basis}.finish(data);
   staged.commit();
   return summary;
 }

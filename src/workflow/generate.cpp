@@ -16,12 +16,20 @@ GenerateSummary run_generate(Run& run, const Request& request) {
   const std::filesystem::path output = request.output.value_or("");
   output_format(output, {OutputFormat::npy, OutputFormat::hdf5}, "⟦output⟧");
   validate(request.solver, run.ranks().size());
+  if (request.sector.all) {
+    reject("⟦sector⟧ all has no single block to write; name one, such as magnetization=0");
+  }
+  if (request.matrix && !request.sector.is_given()) {
+    reject("a matrix file needs the ⟦sector⟧ whose block is to be written");
+  }
   const Source source{run, request};
   const SourceFacts& facts = source.facts();
   const Index n = facts.size();
-  run.memory().require(
-      std::max(facts.building_matrices, facts.kept_matrices + 1) * run.matrix_bytes(n, n),
-      fmt::format("generating a matrix of size {}", n));
+  const Index whole = facts.building_size.value_or(n);
+  run.memory().require(facts.table_bytes + facts.stepper_bytes +
+                           std::max(facts.building_matrices * run.matrix_bytes(whole, whole),
+                                    (facts.kept_matrices + 1) * run.matrix_bytes(n, n)),
+                       fmt::format("generating a matrix of size {}", n));
   StagedOutputs staged{
       run.ranks(), {{output, matrix_file_bytes(n, n)}}, facts.inputs, request.force};
   run.warn_of_each(staged.warnings());

@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "randdiag/core/messages.hpp"
+#include "randdiag/core/text.hpp"
 #include "randdiag/io/writers.hpp"
 #include "randdiag/observables/effective_hamiltonian.hpp"
-#include "randdiag/observables/symmetry.hpp"
 
 namespace randdiag {
 namespace {
@@ -39,12 +39,21 @@ void replace_arrays(Run& run, const ObservableSet& set, NamedArrays fresh, Named
 
 }  // namespace
 
-Observing::Observing(Run& run, const Request& request, const Basis& basis)
+std::string describe_sites(std::optional<int> sites, std::optional<int> cut) {
+  return fmt::format("a chain of {} of two levels{}", counted(sites.value_or(0), "site"),
+                     cut ? ", with the entropy's cut after " + counted(*cut, "site") : "");
+}
+
+Observing::Observing(Run& run, const Request& request, const Basis& basis, bool has_sites)
     : run_{run},
       request_{request},
       size_{basis.size()},
+      has_sites_{has_sites},
+      assumes_sites_{!has_sites && basis.assuming_spins().sites() &&
+                     (request.sector.is_given() || needs_of(request.observables).sites)},
       set_{request.observables, basis},
       observer_{set_, run.ranks()} {
+  if (assumes_sites_) run.phase("assuming " + describe_sites(set_.sites(), set_.cut()));
   if (!request.effective_hamiltonian) return;
   output_format(*request.effective_hamiltonian, {OutputFormat::npy, OutputFormat::hdf5},
                 "⟦effective-hamiltonian⟧");
@@ -77,8 +86,10 @@ void Observing::examine(const Operator& a, const Assessment& found) {
   // It errs towards unitary: the eigenvalues have the last word.
   require(
       {.has_phases = found.distance_from_unitary < 1e-3, .real = is_hermitian(found.structure)});
-  if (!set_.needs().levels) return;
-  if (const auto warning = symmetry_warning(a, found.distance_from_normal)) run_.warn(*warning);
+  if (!looks_for_symmetries()) return;
+  if (const auto warning =
+          symmetry_warning(a, found.distance_from_normal, spoilt_by_symmetries(set_.needs())))
+    run_.warn(*warning);
 }
 
 void Observing::warn_if_arrays_are_lost() {
@@ -94,7 +105,8 @@ void Observing::take(const Spectrum& spectrum, const Slice& slice,
   if (needs_one_slice() && slice.range() != Range{0, size_}) {
     throw Error{Failure::internal, "what needs all eigenvectors at once got only some"};
   }
-  if (set_.needs().vectors != Vectors::none) run_.phase("measuring the observables");
+  if (set_.needs().vectors != Vectors::none && (spectrum.sectors.empty() || slice.first == 0))
+    run_.phase("measuring the observables");
   observer_.take(spectrum, slice);
   if (const auto& path = request_.effective_hamiltonian) {
     run_.phase("forming the effective Hamiltonian");
@@ -103,9 +115,17 @@ void Observing::take(const Spectrum& spectrum, const Slice& slice,
   }
 }
 
-NamedNumbers Observing::finish(const Spectrum& spectrum, NamedArrays& stored) {
+NamedNumbers Observing::finish(const Spectrum& spectrum, NamedArrays& stored,
+                               SectorSummary& space) {
   const SpectrumKind kind = kind_of(spectrum);
+  space = {spectrum.sector_names, observer_.in_each_sector(spectrum), set_.sites(), set_.cut(),
+           assumes_sites_};
+  if (!assumes_sites_ && !has_sites_) space.sites.reset();
   Observations found = std::move(observer_).finish(spectrum);
+  if (const Sector* sector = spectrum.basis.sector(); sector != nullptr && space.sectors.empty()) {
+    space.sectors = {{sector->label, sector->size}};
+    space.numbers = {found.numbers};
+  }
   if (!kind.unitary && (set_.uses_phases(kind) || request_.effective_hamiltonian)) {
     run_.warn(fmt::format(
         "the matrix is not quite unitary, with eigenvalues up to {:.1e} off the unit circle; what "

@@ -3,7 +3,9 @@
 #include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/observables/observer.hpp"
 #include "randdiag/solver/check.hpp"
+#include "randdiag/symmetry/search.hpp"
 #include "randdiag/workflow/request.hpp"
+#include "randdiag/workflow/sector_summary.hpp"
 
 namespace randdiag {
 
@@ -11,8 +13,9 @@ namespace randdiag {
 /// Hamiltonian. Calls that are not const are collective, and throw the same error on every rank.
 class Observing {
  public:
-  /// Throws Failure::bad_input if the request does not suit the basis.
-  Observing(Run& run, const Request& request, const Basis& basis);
+  /// Throws Failure::bad_input if the request does not suit the basis. Without `has_sites`, any
+  /// sites of the basis are assumed.
+  Observing(Run& run, const Request& request, const Basis& basis, bool has_sites);
   Observing(const Observing&) = delete;
   Observing& operator=(const Observing&) = delete;
 
@@ -30,6 +33,9 @@ class Observing {
 
   /// Throws Failure::bad_input if a spectrum of this kind cannot give what is asked for.
   void require(SpectrumKind kind) const;
+  [[nodiscard]] bool looks_for_symmetries() const {
+    return !request_.sector.all && !set_.needs().names.empty();
+  }
   /// Does that, and warns of symmetries, while the solve is still ahead.
   void examine(const Operator& a, const Assessment& found);
   /// Without an `output` the arrays are lost, and some observables give little else.
@@ -40,15 +46,21 @@ class Observing {
   void take(const Spectrum& spectrum, const Slice& slice, std::span<const double> quasienergies,
             StagedOutputs& staged);
   /// Gives the numbers, and adds the arrays to `stored`.
-  NamedNumbers finish(const Spectrum& spectrum, NamedArrays& stored);
+  NamedNumbers finish(const Spectrum& spectrum, NamedArrays& stored, SectorSummary& space);
 
  private:
   Run& run_;
   const Request& request_;
   Index size_;
+  bool has_sites_;
+  bool assumes_sites_;
   ObservableSet set_;
   Observer observer_;
 };
+
+inline Spoilt spoilt_by_symmetries(const Needs& needs) {
+  return {needs.levels, needs.vectors != Vectors::none};
+}
 
 /// phases / period, where the `phases` are the spectrum's own if none are given.
 std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<double> phases,

@@ -105,6 +105,14 @@ OptionGroup sweep_group() {
                     [](const Request& request) { return request.model.key.realization; }}}};
 }
 
+OptionGroup sector_group() {
+  return {
+      "Symmetries",
+      {{"sector", "LIST",
+        "NAME=VALUE of " + listed(symmetry_names(), "or") + "; all finds and solves every sector",
+        [](Request& request, const Given& given) { request.sector = SectorChoice::read(given); }}}};
+}
+
 // ---- Results
 
 Row force_row() {
@@ -270,11 +278,9 @@ std::vector<OptionGroup> solve_groups() {
       path_row("checkpoint", "DIR", &Request::checkpoint,
                "keep finished phases; the same command resumes from them"),
       force_row()};
-  return {model_group(),
-          file_group(),
-          {"The result", outputs},
-          observables_group(),
-          {"The solver", without(solver_rows(), {"memory"})},
+  return {model_group(),       file_group(),
+          sector_group(),      {"The result", outputs},
+          observables_group(), {"The solver", without(solver_rows(), {"memory"})},
           layout_group()};
 }
 
@@ -282,6 +288,8 @@ std::vector<OptionGroup> generate_groups() {
   const Row output =
       path_row("output", "FILE", &Request::output, "as .npy, or as .h5 with the dataset /matrix");
   return {model_group(),
+          file_group(),
+          sector_group(),
           {"The file", {output, force_row()}},
           {"The eigensolves that build a drive", only(solver_rows(), {"backend"})},
           layout_group()};
@@ -290,6 +298,7 @@ std::vector<OptionGroup> generate_groups() {
 std::vector<OptionGroup> verify_groups() {
   return {model_group(),
           file_group(),
+          sector_group(),
           stored_result_group(),
           {"The check", only(solver_rows(), {"method", "backend", "check", "tolerance"})},
           {"If RESULT holds part of a spectrum, and does not say which",
@@ -305,6 +314,7 @@ std::vector<OptionGroup> analyze_groups() {
   return {observables_group(),
           {"The new result", {output, period_row("result"), force_row()}},
           stored_result_group(),
+          sector_group(),
           layout_group()};
 }
 
@@ -319,6 +329,7 @@ std::vector<OptionGroup> ensemble_groups() {
                    if (given.text != "none") given.refuse("only none in an ensemble");
                  }};
   return {sweep_group(),
+          sector_group(),
           {"Observables", observable_rows() + Rows{keep}},
           ensemble_result_group(),
           {"The solver", without(solver_rows(), {"memory", "values-only"})},

@@ -8,6 +8,7 @@
 #include "randdiag/workflow/generate.hpp"
 #include "randdiag/workflow/solve.hpp"
 #include "randdiag/workflow/verify.hpp"
+#include "workflow/sectors.hpp"
 
 namespace randdiag {
 namespace {
@@ -38,16 +39,23 @@ void add_run_facts(Json& report, const RunFacts& run) {
   report["command"] = run.command;
 }
 
+void add_sizes(Json& report, const Basis& basis) {
+  report["n"] = basis.whole_size();
+  report["dimension"] = basis.size();
+}
+
 std::string report_json(const SolveSummary& summary) {
   const Report& solver = summary.solver;
   Json report = begin_report(name_of(solver.status), summary.run);
   report.update(json_of(solver));
+  add_sizes(report, summary.source.basis);
   report["warnings"] = summary.run.warnings;
   report["period"] = solver.unitary ? Json(summary.period) : Json();
   report["resumed"] = summary.resumed;
   report["seconds"]["observables"] = summary.observables_seconds;
   report["seconds"]["output"] = summary.output_seconds;
   report["observables"] = summary.observables;
+  add_sector_summary(report, summary.space);
   report["keep"] = range_json(summary.kept);
   report["input"] = from_text(summary.source.identity);
   report["options"] = options_report(solver_options(), summary.options);
@@ -59,7 +67,7 @@ std::string report_json(const SolveSummary& summary) {
 
 std::string report_json(const GenerateSummary& summary) {
   Json report = begin_report(name_of(Status::ok), summary.run);
-  report["n"] = summary.source.size();
+  add_sizes(report, summary.source.basis);
   report["norm"] = summary.norm;
   report["period"] = summary.source.period;
   report["input"] = from_text(summary.source.identity);
@@ -69,7 +77,7 @@ std::string report_json(const GenerateSummary& summary) {
 
 std::string report_json(const VerifySummary& summary) {
   Json report = begin_report(name_of(summary.status), summary.run);
-  report["n"] = summary.source.size();
+  add_sizes(report, summary.source.basis);
   report["count"] = summary.count;
   report["error"] = json_of(summary.error);
   report["keep"] = range_json(summary.kept);

@@ -2,6 +2,7 @@
 
 #include <string_view>
 
+#include "randdiag/basis/basis.hpp"
 #include "randdiag/core/json.hpp"
 #include "randdiag/workflow/run.hpp"
 
@@ -12,6 +13,9 @@ namespace randdiag {
 Json begin_report(std::string_view status, const RunFacts& run);
 /// Adds the layout, `seconds.total`, `memory_bytes` and `command`.
 void add_run_facts(Json& report, const RunFacts& run);
+
+/// `n`, of the whole space, and `dimension`, of the sector or else the same.
+void add_sizes(Json& report, const Basis& basis);
 
 /// The relative error that a stored report gives, if it has one.
 std::optional<double> recorded_error(const std::string& report);

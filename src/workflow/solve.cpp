@@ -16,7 +16,7 @@ const Request& validated(const Run& run, const Request& request) {
   validate(request.solver, run.ranks().size());
   if (request.matrix) {
     const StagedOutputs trial{
-        run.ranks(), eigenpair_files(request, 0, 0, 0), {*request.matrix}, request.force};
+        run.ranks(), eigenpair_files(request, {}, 0, 0), {*request.matrix}, request.force};
   }
   return request;
 }
@@ -37,7 +37,7 @@ class Solve {
       : run_{run},
         request_{validated(run, request)},
         source_{run, request},
-        observing_{run, request, source_.facts().basis},
+        observing_{run, request, source_.facts().basis, source_.facts().has_sites},
         summary_{.source = source_.facts(),
                  .options = request.solver,
                  .period = request.period.value_or(source_.facts().period),
@@ -45,8 +45,9 @@ class Solve {
                  .outputs = solve_files(request, source_.facts(), observing_)},
         options_{solver_options_of(run, request, summary_.period)},
         route_{require_route(source_.facts(), options_, run.grid(), run.memory(),
-                             bytes_beside_route(source_.facts(), observing_),
-                             !observing_.needs_one_slice())},
+                             bytes_beside_route(request, source_.facts(), observing_),
+                             !observing_.needs_one_slice(),
+                             wants_vectors(request, source_.facts(), observing_))},
         staged_{run.ranks(), summary_.outputs, source_.facts().inputs, request.force,
                 room_for_checkpoint(request.checkpoint,
                                     checkpoint_bytes(source_.facts(), request.solver, route_))},
@@ -65,12 +66,13 @@ class Solve {
     summary_.resumed = checkpoint_ ? checkpoint_->resumed() : 0;
     warn_of_outcome(pairs.report);
     summary_.data.eigenvalues = pairs.values;
+    summary_.data.sectors.assign(pairs.sectors.begin(), pairs.sectors.end());
     if (pairs.report.unitary) summary_.data.quasienergies = quasienergies_of(pairs);
 
     observe(pairs);
     timed(summary_.observables_seconds, [&] {
-      summary_.observables =
-          observing_.finish(pairs.spectrum(source_.facts().basis), summary_.data.observables);
+      summary_.observables = observing_.finish(pairs.spectrum(source_.facts().basis),
+                                               summary_.data.observables, summary_.space);
     });
     if (!summary_.outputs.empty()) run_.phase("writing the results");
     write(pairs);
@@ -94,8 +96,8 @@ class Solve {
     }
     if (std::optional<Eigenpairs> finished =
             checkpoint_ ? checkpoint_->finished_pairs(source_) : std::nullopt) {
-      // Level statistics come with a warning of symmetries, which only the operator can give.
-      if (observing_.set().needs().levels) {
+      // Observables come with a warning of symmetries, which only the operator can give.
+      if (observing_.looks_for_symmetries()) {
         const std::unique_ptr<Operator> a = source_.build(run_);
         observing_.examine(*a, assess(*a));
       }

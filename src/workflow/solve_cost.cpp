@@ -4,6 +4,19 @@
 
 namespace randdiag {
 
+namespace {
+
+/// Of the report's `sectors`, and each eigenvalue's place among them.
+double sector_text_bytes(const SourceFacts& source, const Observing& observing) {
+  if (source.parts.empty()) return 0;
+  const auto n = static_cast<double>(source.size());
+  // Few sectors have more than three mirrors. Those of a matrix are not known yet.
+  const double sectors = source.has_stepper ? std::min(n, 4.0 * source.parts.size()) : n;
+  return 8 * n + sectors * (120 + 50 * static_cast<double>(observing.set().quantities().size()));
+}
+
+}  // namespace
+
 Options solver_options_of(const Request& request) {
   Options options = request.solver;
   if (options.method == Method::automatic && request.layout.shape) options.method = Method::dense;
@@ -17,17 +30,27 @@ Range kept_vectors(const Request& request, Index size) {
 
 std::vector<OutputFile> solve_files(const Request& request, const SourceFacts& source,
                                     const Observing& observing) {
-  const Index n = source.size();
   // The report holds the identity, and the command may set each of its parameters.
-  std::vector<OutputFile> files = eigenpair_files(request, n, kept_vectors(request, n).size,
-                                                  3 * static_cast<double>(source.identity.size()));
+  std::vector<OutputFile> files = eigenpair_files(
+      request, source.basis, kept_vectors(request, source.size()).size,
+      3 * static_cast<double>(source.identity.size()) + sector_text_bytes(source, observing));
   observing.add_files(files);
   return files;
 }
 
-double bytes_beside_route(const SourceFacts& source, const Observing& observing) {
+double bytes_beside_route(const Request& request, const SourceFacts& source,
+                          const Observing& observing) {
   // Parsed JSON takes many times the room of its text.
-  return observing.array_bytes() + 40 * static_cast<double>(source.identity.size());
+  const double texts =
+      40 * static_cast<double>(source.identity.size()) + 8 * sector_text_bytes(source, observing);
+  const bool embeds = request.eigenvectors && source.basis.sector() != nullptr;
+  return observing.array_bytes() + texts +
+         (embeds ? sizeof(Complex) * static_cast<double>(source.basis.whole_size()) : 0);
+}
+
+bool wants_vectors(const Request& request, const SourceFacts& source, const Observing& observing) {
+  return observing.vectors() != Vectors::none || ((request.output || request.eigenvectors) &&
+                                                  kept_vectors(request, source.size()).size > 0);
 }
 
 }  // namespace randdiag

@@ -17,6 +17,10 @@ std::vector<OutputFile> solve_files(const Request& request, const SourceFacts& s
                                     const Observing& observing);
 
 /// What a rank holds beside the operator and the solver: arrays, and the texts of the report.
-double bytes_beside_route(const SourceFacts& source, const Observing& observing);
+double bytes_beside_route(const Request& request, const SourceFacts& source,
+                          const Observing& observing);
+
+/// Whether any eigenvector is stored or observed.
+bool wants_vectors(const Request& request, const SourceFacts& source, const Observing& observing);
 
 }  // namespace randdiag

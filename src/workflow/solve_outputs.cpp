@@ -2,11 +2,15 @@
 
 namespace randdiag {
 
-std::vector<OutputFile> eigenpair_files(const Request& request, Index size, Index vectors,
+std::vector<OutputFile> eigenpair_files(const Request& request, const Basis& basis, Index vectors,
                                         double text_bytes) {
   // An eigenvalue takes the most room as text.
-  const double value_bytes = 50 * static_cast<double>(size) + 128;
-  const double vector_bytes = matrix_file_bytes(size, vectors);
+  const double value_bytes = 50 * static_cast<double>(basis.size()) + 128;
+  const double table_bytes =
+      basis.sector() != nullptr && vectors > 0
+          ? Sector::bytes_for_each_state * static_cast<double>(basis.support_size())
+          : 0;
+  const double vector_bytes = matrix_file_bytes(basis.size(), vectors) + table_bytes;
   constexpr double report_bytes = 20'000;
   std::vector<OutputFile> files;
   if (request.output) {
@@ -19,19 +23,19 @@ std::vector<OutputFile> eigenpair_files(const Request& request, Index size, Inde
   }
   if (request.eigenvectors) {
     output_format(*request.eigenvectors, {OutputFormat::npy}, "⟦eigenvectors⟧");
-    files.push_back({*request.eigenvectors, vector_bytes});
+    files.push_back({*request.eigenvectors, matrix_file_bytes(basis.whole_size(), vectors)});
   }
   return files;
 }
 
 void SolveOutputs::take(const Spectrum& spectrum, const Slice& slice) {
-  const Index rows = spectrum.basis.size();
+  const Index rows = spectrum.basis.whole_size();
   if (const auto& path = request_.eigenvectors) {
     if (!vectors_) vectors_.emplace(ranks_, staged_.stage(*path), rows, kept_);
     vectors_->take(spectrum, slice);
   }
   if (const auto& path = request_.output) {
-    if (!result_) result_.emplace(ranks_, staged_.stage(*path), rows, kept_);
+    if (!result_) result_.emplace(ranks_, staged_.stage(*path), spectrum.basis, kept_);
     result_->take(spectrum, slice);
   }
 }

@@ -7,10 +7,10 @@
 
 namespace randdiag {
 
-/// The request's files of eigenpairs, for `size` eigenvalues, `vectors` stored eigenvectors, and a
+/// The request's files of eigenpairs, for a `basis`, `vectors` stored eigenvectors, and a
 /// report that holds `text_bytes` of the user's. Throws Failure::bad_input for an extension that
 /// does not suit its option.
-std::vector<OutputFile> eigenpair_files(const Request& request, Index size, Index vectors,
+std::vector<OutputFile> eigenpair_files(const Request& request, const Basis& basis, Index vectors,
                                         double text_bytes);
 
 /// Writes those files under their temporary names, which appear only once there is something to

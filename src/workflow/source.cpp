@@ -3,7 +3,9 @@
 #include <sys/stat.h>
 
 #include "randdiag/core/json.hpp"
+#include "randdiag/solver/in_sector.hpp"
 #include "randdiag/workflow/options.hpp"
+#include "workflow/sectors.hpp"
 
 namespace randdiag {
 namespace {
@@ -35,28 +37,41 @@ std::string file_identity(const Communicator& ranks, const fs::path& path,
 }  // namespace
 
 Source::Source(Run& run, const Request& request) : backend_{request.solver.backend} {
+  SectorFinder finder{run, request.sector};
   if (request.matrix) {
     const fs::path& path = *request.matrix;
     const MatrixFile& file = file_.emplace(run.ranks(), path, request.reading);
     const FileDescription& found = file.description();
     run.warn_of_each(found.warnings);
-    facts_ = {file.facts(),
+    facts_ = {finder.facts_of_matrix(file.facts()),
               1,
               path.string() + (found.dataset.empty() ? "" : " (" + found.dataset + ")"),
               file_identity(run.ranks(), path, found, request.reading),
               {path}};
   } else {
     std::vector<fs::path> inputs;
-    const Model& model = model_.emplace(read_model(run, request, inputs));
-    facts_ = {model.facts(), model.facts().period, model.facts().label, model.identity(), inputs};
+    const Model& model =
+        model_.emplace(model_for(read_model(run, request, inputs), request.sector));
+    facts_ = {finder.facts_of(model),
+              model.facts().period,
+              model.facts().label,
+              model.identity(),
+              inputs,
+              model.facts().basis.sites().has_value()};
   }
+  facts_.identity = identity_in(request.sector, facts_.identity);
+  if (const Sector* sector = facts_.basis.sector()) facts_.label += ", sector " + sector->label;
 }
 
 std::unique_ptr<Operator> Source::build(Run& run) const {
   run.phase(fmt::format("{} {}", file_ ? "reading" : "building", facts_.label));
-  if (file_) return file_->as_operator(run.grid());
-  return model_.value().build(run.grid(),
-                              {{backend_}, [&](const std::string& text) { run.warn(text); }});
+  if (model_) {
+    return build_on(facts_.basis, *model_, run.grid(),
+                    {{backend_}, [&](const std::string& text) { run.warn(text); }});
+  }
+  std::unique_ptr<Operator> whole = file_.value().as_operator(run.grid());
+  if (facts_.basis.sector() == nullptr) return whole;
+  return in_sector(std::move(whole), facts_.basis);
 }
 
 ModelRequest read_model(Run& run, const Request& request, std::vector<fs::path>& inputs) {

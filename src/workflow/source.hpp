@@ -12,10 +12,11 @@ namespace randdiag {
 /// The request's file, model or drive behind one interface.
 class Source {
  public:
-  /// Makes no large allocation. Warns of how files are read.
+  /// Allocates no matrix. Warns of how files are read.
   Source(Run& run, const Request& request);
 
   [[nodiscard]] const SourceFacts& facts() const { return facts_; }
+  /// In the request's sector, if it names one.
   [[nodiscard]] std::unique_ptr<Operator> build(Run& run) const;
 
  private:

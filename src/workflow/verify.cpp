@@ -18,6 +18,20 @@ namespace {
                                             source.label, reason)};
 }
 
+void enter_sector(const Request& request, const SourceFacts& source, ResultFile& result) {
+  if (source.basis.sector() == nullptr) return;
+  const bool is_list = result.data().report.empty();
+  const bool is_complete = result.count() == source.size() || request.solver.count || !is_list;
+  const Sector* const own = result.sector();
+  const std::string what =
+      is_list ? fmt::format("it has {} eigenvalues, and the sector has {} states", result.count(),
+                            source.size())
+              : fmt::format("it is of {} of a matrix of size {}",
+                            own != nullptr ? "the sector " + own->label : "the whole space",
+                            result.whole_size());
+  if (!is_complete || !result.enter(source.basis)) refuse(request, source, what);
+}
+
 void require_extent(const Request& request, const SourceFacts& source, const ResultFile& result) {
   const std::optional<Index> count = request.solver.count;
   if (count && count != result.count()) {
@@ -35,7 +49,8 @@ void require_extent(const Request& request, const SourceFacts& source, const Res
   refuse(request, source,
          fmt::format(
              "it has {} eigenvalues, and the matrix has size {}{}", result.count(), source.size(),
-             may_be_arc && !count ? "; for part of a spectrum, give ⟦near⟧ and ⟦count⟧" : ""));
+             may_be_arc && !count ? "; for part of a spectrum, give ⟦near⟧ and ⟦count⟧, or ⟦sector⟧"
+                                  : ""));
 }
 
 /// The phase that the result says its arc lies around.
@@ -195,12 +210,17 @@ std::string approximate_warning(const ResultFile& result, double error) {
 
 }  // namespace
 
-VerifySummary run_verify(Run& run, const Request& request) {
-  const Options& options = request.solver;
+VerifySummary run_verify(Run& run, const Request& given) {
+  const Options& options = given.solver;
   validate(options, run.ranks().size());
-  const ResultFile result = open_result(run.ranks(), request);
+  ResultFile result = open_result(run.ranks(), given);
+  Request request = with_sector_of(result, given);
+  // That only makes a fresh solve faster.
+  request.sector.all =
+      (given.sector.all || !result.data().sectors.empty()) && result.kept().size < result.count();
   const Source source{run, request};
   const SourceFacts& facts = source.facts();
+  enter_sector(request, facts, result);
   require_extent(request, facts, result);
   std::optional<ValueCheck> value_check;
   if (result.kept().size < result.count() || must_solve_arc(request, facts, result)) {
@@ -217,7 +237,11 @@ VerifySummary run_verify(Run& run, const Request& request) {
 
   const std::unique_ptr<Operator> a = source.build(run);
   run.phase("checking the result");
-  const ErrorMeasure error = check_result(run, *a, result, options.check, slices, value_check);
+  ErrorMeasure error = check_result(run, *a, result, options.check, slices, value_check);
+  if (a->facts().leak > 0) {
+    const double norm = error.relative > 0 ? error.off_diagonal.value_or(0) / error.relative : 0;
+    add_leak(error, a->facts().leak, norm);
+  }
   const double deciding = deciding_error(error, result.kept().size);
   if (deciding > options.tolerance) {
     refuse(request, facts,

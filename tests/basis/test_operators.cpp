@@ -81,6 +81,7 @@ TEST_CASE("a sector's operator is the projected block") {
   Sector odd{"flip=-1", n / 2};
   Dense states{n, n / 2};
   for (Index k = 0; k < n; ++k) {
+    odd.states.push_back(k);
     odd.places.push_back(std::min(k, n - 1 - k));
     odd.amplitudes.emplace_back(0, (k < n / 2 ? 1 : -1) / std::numbers::sqrt2);
     states(k, odd.places[k]) = odd.amplitudes[k];
@@ -91,9 +92,14 @@ TEST_CASE("a sector's operator is the projected block") {
     const std::shared_ptr<const Operator> whole = model.build(grid);
     const Dense block =
         product(Op::adjoint, states, Op::none, times(replicate(whole->matrix()), states));
-    const SectorOperator part{whole, odd};
-    CHECK(max_difference(replicate(part.matrix()), block) < 1e-14);
-    CHECK(diagonalize(part, {.seed = 1}).report.unitary);
+    const auto part = stepped_block(grid, whole, whole->basis().within(odd));
+    CHECK(max_difference(replicate(part->matrix()), block) < 1e-14);
+    CHECK(part->facts().leak < 1e-15);
+    CHECK(diagonalize(*part, {.seed = 1}).report.unitary);
+
+    Matrix projected{grid, n / 2, n / 2};
+    CHECK(project(whole->matrix(), std::sqrt(n), odd, &projected) < 1e-15);
+    CHECK(max_difference(replicate(projected), block) < 1e-14);
   }
 }
 

@@ -95,7 +95,7 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
                                                slice.first % 2 == 0 ? grid : tall)});
     }
   };
-  ResultWriter writer{world(), folder / "r.h5", 7, {2, 3}};
+  ResultWriter writer{world(), folder / "r.h5", Basis{7}, {2, 3}};
   CHECK(fails_with(Failure::internal, "0 of 3", [&] { writer.finish(data); }));
   feed(writer);
   writer.finish(world().is_root() ? data : ResultData{});

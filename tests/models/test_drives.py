@@ -56,6 +56,21 @@ def brickwork():
     return result
 
 
+def xxz_brickwork():
+    draws = Stream(KEY, "drive coefficient", 0, 0)
+    result = evolve((field("Z", [2 * draws.uniform() - 1 for _ in range(8)]), 1))
+    bond = 0.6 * (pauli("XX", [0, 1], 2) + pauli("YY", [0, 1], 2)) + 0.35 * pauli("ZZ", [0, 1], 2)
+    for site in (0, 2, 4, 6, 1, 3, 5, 7):
+        result = embed(evolve((bond, 1)), [site, (site + 1) % 8], 8) @ result
+    return result
+
+
+def pxp_ring(sites=8):
+    turn = np.kron(np.kron(np.diag([1, 0]), pauli("X", [0], 1)), np.diag([1, 0]))
+    turns = sum(embed(turn, [(j + k) % sites for k in range(3)], sites) for j in range(sites))
+    return evolve((turns, 1.3), (field("Z", [0.7] * sites), 1))
+
+
 def kicked_top():
     m = np.arange(10, -11, -1)
     raising = np.diag(np.sqrt(110 - m[1:] * (m[1:] + 1)), 1)

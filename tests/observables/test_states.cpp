@@ -74,8 +74,8 @@ TEST_CASE("the entropy follows the basis: its levels, and the chain around a sec
   CHECK(distance(part(of_mixed.arrays.at("entropy"), {0, 2}), {0, std::log(2)}) < 1e-14);
 
   // The even states under the flip of two spins are Bell pairs, and not the states of one spin.
-  const Basis even =
-      Basis::spins(2).within({"flip=1", 2, {0, 1, 1, 0}, std::vector<Complex>(4, amplitude)});
+  const Basis even = Basis::spins(2).within(
+      {"flip=1", 2, {0, 1, 2, 3}, {0, 1, 1, 0}, std::vector<Complex>(4, amplitude)});
   const auto of_even =
       observed({.names = {"entropy"}, .paulis = {"Z0Z1"}}, even, identity(grid, 2));
   CHECK(distance(of_even.arrays.at("entropy"), {std::log(2), std::log(2)}) < 1e-14);

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from support.eigenpairs import haar, spectral_distance, with_spectrum
 from support.program import PROGRAM, ROOT, failure, report
+from support.sector_truth import BRICKWORK, PXP, RING
 
 FULL = bool(os.environ.get("RANDDIAG_FULL_TESTS"))
 DRIVES = ROOT / "configs" / "drives"
@@ -54,10 +55,26 @@ def drawn_run(seed):
     return ranks, flags + draw.choice([[], ["--checkpoint", "saved"]])
 
 
+def drawn_sector_run(seed):
+    draw = random.Random(seed)
+    source, label = draw.choice([(BRICKWORK, "magnetization=0"), (RING, "momentum=1"),
+                                 (BRICKWORK, "all"), (RING, "all"), (PXP, "blockade=periodic,all")])
+    flags = [*source, "--sites", 10 if seed % 3 == 0 else 12]
+    if seed % 3 == 0:
+        report("generate", *flags, "--output", "a.npy")
+        flags = ["a.npy"]
+    flags += draw.choice([["--values-only"], ["--observables", "entropy", "--keep", "0:9"],
+                          ["--eigenvectors", "out/u.npy", "--keep", "5:50"]])
+    return [1, 2, 4, 6][seed % 4], [*flags, "--sector", label, "--threads", 1, "--output",
+                                    "out/r.h5", *draw.choice([[], ["--checkpoint", "saved"]])]
+
+
 @measures_memory
-@pytest.mark.parametrize("seed", range(112 if FULL else 14))
-def test_a_run_stays_within_its_plan(seed):
-    ranks, flags = drawn_run(seed)
+@pytest.mark.parametrize("drawn, seed", [
+    *((drawn_run, seed) for seed in range(112 if FULL else 14)),
+    *((drawn_sector_run, seed) for seed in range(48 if FULL else 8))])
+def test_a_run_stays_within_its_plan(drawn, seed):
+    ranks, flags = drawn(seed)
     plan = report("plan", *flags, "--cores-per-node", ranks, "--no-calibration")
     reserved = plan["memory_bytes"]
     Path("out").mkdir()

@@ -5,6 +5,7 @@
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/results/all_written.hpp"
+#include "io/results/stored_sector.hpp"
 #include "io/text/fields.hpp"
 
 namespace randdiag {
@@ -51,10 +52,10 @@ std::vector<Complex> read_csv_values(const Bytes& text) {
 
 }  // namespace
 
-ResultWriter::ResultWriter(const Communicator& ranks, const fs::path& path, Index size, Range kept)
-    : ranks_{ranks}, file_{ranks, path}, size_{size}, kept_{kept} {
+ResultWriter::ResultWriter(const Communicator& ranks, const fs::path& path, Basis basis, Range kept)
+    : ranks_{ranks}, file_{ranks, path}, basis_{std::move(basis)}, kept_{kept} {
   if (kept.size == 0) return;
-  file_.create_matrix("eigenvectors", size, kept.size);
+  file_.create_matrix("eigenvectors", basis_.size(), kept.size);
   file_.set_integer("first", kept.first, "eigenvectors");
 }
 
@@ -66,9 +67,12 @@ void ResultWriter::take(const Spectrum& /*spectrum*/, const Slice& slice) {
 
 void ResultWriter::finish(const ResultData& data) {
   require_all_written(written_, kept_);
-  const bool is_arc = ranks_.any(ranks_.is_root() && std::ssize(data.eigenvalues) < size_);
-  file_.set_integer("format", is_arc ? 2 : 1);
-  if (is_arc) file_.set_integer("n", size_);
+  const bool is_part = basis_.sector() != nullptr ||
+                       ranks_.any(ranks_.is_root() && std::ssize(data.eigenvalues) < basis_.size());
+  file_.set_integer("format", is_part ? 2 : 1);
+  if (is_part) file_.set_integer("n", basis_.whole_size());
+  if (const Sector* sector = basis_.sector()) write_sector(file_, *sector, kept_.size > 0);
+  if (ranks_.any(ranks_.is_root() && !data.sectors.empty())) file_.write("sector", data.sectors);
   file_.write("eigenvalues", data.eigenvalues);
   if (ranks_.any(ranks_.is_root() && !data.quasienergies.empty())) {
     file_.write("quasienergies", data.quasienergies);
@@ -101,6 +105,7 @@ ResultFile::ResultFile(const Communicator& ranks, const fs::path& path,
   });
   ranks.broadcast(hdf5);
   ranks.broadcast(data_.eigenvalues);
+  is_hdf5_ = hdf5;
   if (hdf5) open_hdf5(ranks, path);
   if (vectors_path) open_vectors(ranks, *vectors_path, first_vector, may_be_arc && !hdf5);
 }
@@ -120,7 +125,8 @@ void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
       refuse_result("it has no list /eigenvalues");
     }
     if (!format || *format < 1) refuse_result("it has no attribute 'format'");
-    if (*format > 1 && (size_ < shape[0] || size_ > std::numeric_limits<int>::max())) {
+    if (*format > 1 && size_ >= shape[0]) sector_ = read_sector(file, size_.value_or(0));
+    if (*format > 1 && (!size_ || size() < shape[0] || size() > std::numeric_limits<int>::max())) {
       refuse_result("it has format 2, but no attribute 'n' that fits its /eigenvalues");
     }
   });
@@ -134,6 +140,7 @@ void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
       }
     });
   }
+  if (file.has("sector")) data_.sectors = file.read<Index>("sector");
   for (const std::string& name : file.names("observables")) {
     data_.observables[name] = file.read<double>("observables/" + name);
   }
@@ -145,6 +152,8 @@ void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
     require_sane_shape(vectors[0], vectors[1]);
     kept_ = {first, vectors[1]};
     require_vectors_fit(vectors[0]);
+    if (sector_ && sector_->states.empty())
+      refuse("it has /eigenvectors of a sector, but no /basis");
   });
   read_vectors_ = [file](const Grid& grid, Range columns) {
     return file.read_matrix("eigenvectors", grid, columns);
@@ -169,16 +178,39 @@ void ResultFile::open_vectors(const Communicator& ranks, const fs::path& path, I
   };
 }
 
-void ResultFile::require_vectors_fit(Index rows) const {
-  if (rows == size() && kept_.first >= 0 && kept_.first <= count() - kept_.size) return;
-  refuse("its {} eigenvectors of length {}, from number {} on, do not fit {} eigenvalues{}",
+bool ResultFile::enter(const Basis& basis) {
+  const Sector& sector = *basis.sector();
+  const bool has_vectors = kept_.size > 0;
+  const bool fits =
+      is_hdf5_ ? sector_ && whole_size() == basis.whole_size() && size() == basis.size() &&
+                     (sector_->states.empty() || have_same_basis(*sector_, sector))
+               : count() <= basis.size() && (!has_vectors || vector_rows_ == basis.size() ||
+                                             vector_rows_ == basis.whole_size());
+  if (!fits) return false;
+  size_ = basis.whole_size();
+  sector_ = sector;
+  return true;
+}
+
+void ResultFile::require_vectors_fit(Index rows) {
+  vector_rows_ = rows;
+  if ((rows == size() || rows == whole_size()) && kept_.first >= 0 &&
+      kept_.first <= count() - kept_.size)
+    return;
+  refuse("its {} eigenvectors of length {}, from number {} on, do not fit {} eigenvalues{}{}",
          kept_.size, rows, kept_.first, count(),
-         size() > count() ? fmt::format(" of a matrix of size {}", size()) : "");
+         size() > count() ? fmt::format(" of a matrix of size {}", size()) : "",
+         !is_hdf5_ && rows > count() && kept_.size == count()
+             ? "; for those of a sector, give its ⟦sector⟧"
+             : "");
 }
 
 Matrix ResultFile::eigenvectors(const Grid& grid, std::optional<Range> some) const {
   if (!read_vectors_) refuse("the result holds no eigenvectors");
-  return read_vectors_(grid, {some.value_or(kept_).first - kept_.first, some.value_or(kept_).size});
+  const Range columns{some.value_or(kept_).first - kept_.first, some.value_or(kept_).size};
+  // A sector that is all of the space has the same basis.
+  if (!sector_ || vector_rows_ == size()) return read_vectors_(grid, columns);
+  return read_within(*sector_, grid, columns, read_vectors_);
 }
 
 }  // namespace randdiag

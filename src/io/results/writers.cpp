@@ -44,19 +44,26 @@ VectorWriter::VectorWriter(const Communicator& ranks, std::filesystem::path path
   });
 }
 
-void VectorWriter::take(const Spectrum& /*spectrum*/, const Slice& slice) {
+void VectorWriter::take(const Spectrum& spectrum, const Slice& slice) {
   const Matrix& matrix = slice.vectors;
   const Communicator& ranks = matrix.grid().all();
   const Range columns = slice.columns_for(kept_);
-  const Index column_bytes = matrix.rows() * Index{sizeof(Complex)};
+  const Sector* const sector = spectrum.basis.sector();
+  const Index rows = sector != nullptr ? spectrum.basis.whole_size() : matrix.rows();
+  const Index column_bytes = rows * Index{sizeof(Complex)};
   about(path_, [&] {
     std::optional<File> file;
     ranks.agree([&] { file.emplace(path_, File::Mode::update); });
     for (const Range mine : panel_rounds(ranks, columns, matrix.rows())) {
       const LocalMatrix<Complex> panel = fetch(matrix, {{0, matrix.rows()}, mine});
       ranks.agree([&] {
-        file->write(header_bytes_ + (slice.first + mine.first - kept_.first) * column_bytes,
-                    panel.data(), mine.size * column_bytes);
+        const Index start = header_bytes_ + (slice.first + mine.first - kept_.first) * column_bytes;
+        if (sector == nullptr) return file->write(start, panel.data(), mine.size * column_bytes);
+        LocalMatrix<Complex> whole{rows, std::min<Index>(1, mine.size)};
+        for (Index j = 0; j < mine.size; ++j) {
+          sector->embed(panel.view().column(j), whole.entries());
+          file->write(start + j * column_bytes, whole.data(), column_bytes);
+        }
       });
     }
     ranks.agree([&] { file->flush(); });

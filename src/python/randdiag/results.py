@@ -29,8 +29,11 @@ class Result:
     #: The eigenvalues whose vectors are stored.
     kept: range
     report: dict[str, Any] = field(repr=False)
-    #: The size of the whole space.
+    #: The size of the whole space, and that of the sector or else the same.
     n: int
+    dimension: int
+    #: Of a solve by sectors: the place of each eigenvalue's in report["sectors"].
+    sector: NDArray[np.int64] | None = field(repr=False)
 
     @property
     def count(self) -> int:
@@ -43,7 +46,10 @@ class Result:
         return str(self.report.get("solve", self.report).get("method", "dense"))
 
     def eigenvectors(self, first: int | None = None, end: int | None = None) -> Complexes:
-        """The columns that belong to eigenvalues[first:end]; by default, all that are stored."""
+        """The columns that belong to eigenvalues[first:end]; by default, all that are stored.
+
+        They are in the whole space, also for a sector.
+        """
         if not self.kept:
             raise ValueError(f"{self.path} holds no eigenvectors")
         first = self.kept.start if first is None else first
@@ -53,14 +59,22 @@ class Result:
                              f"not {first}:{end}")
         with _open(self.path) as file:
             offset = self.kept.start
-            return np.asarray(file["eigenvectors"][:, first - offset:end - offset])
+            stored = np.asarray(file["eigenvectors"][:, first - offset:end - offset])
+            if "basis" not in file:
+                return stored
+            basis = _arrays(file["basis"])
+        whole = np.zeros((self.n, end - first), np.complex128)
+        whole[basis["states"]] = basis["amplitudes"][:, None] * stored[basis["places"]]
+        return whole
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
     """The realizations of one size and one value of each parameter."""
 
+    #: As in a Result.
     n: int
+    dimension: int
     sites: int | None
     parameters: dict[str, float]
     #: One entry for each realization: `solve` repeats it from the first three.
@@ -114,7 +128,7 @@ def _open(path: Path) -> Any:
     return h5py.File(path, "r")
 
 
-def _arrays(group: Any) -> dict[str, Reals]:
+def _arrays(group: Any) -> dict[str, NDArray[Any]]:
     return {name: dataset[()] for name, dataset in group.items()}
 
 
@@ -124,10 +138,12 @@ def _result(path: Path, file: Any) -> Result:
         first = int(file["eigenvectors"].attrs.get("first", 0))
         kept = range(first, first + file["eigenvectors"].shape[1])
     values = file["eigenvalues"][()]
+    n = int(file.attrs["n"]) if file.attrs["format"] > 1 else len(values)
     return Result(path, values,
                   file["quasienergies"][()] if "quasienergies" in file else None,
                   _arrays(file.get("observables", {})), kept, json.loads(file.attrs["report"]),
-                  int(file.attrs["n"]) if file.attrs["format"] > 1 else len(values))
+                  n, int(file.attrs.get("dimension", n)),
+                  file["sector"][()] if "sector" in file else None)
 
 
 def _ensemble(path: Path, file: Any) -> Ensemble:
@@ -147,6 +163,8 @@ def _point(description: dict[str, Any], group: Any) -> Point:
 
     realization, model_seed, seed = (group[name][()].astype(np.uint64)
                                      for name in ("realization", "model_seed", "seed"))
-    return Point(description["size"], description["sites"], description["parameters"],
+    n = description["size"]
+    return Point(n, description.get("dimension", n), description["sites"],
+                 description["parameters"],
                  realization, model_seed, seed, group["error"][()],
                  values, averages("mean"), averages("stderr"))

@@ -125,8 +125,18 @@ double check_bytes(const OperatorFacts& facts, Index vector_count, Check check,
   // The exact check's products take a quarter of the vectors at a time.
   const double vectors =
       (checks_exactly(check, n) ? 1.9 : 1.1) * resources.matrix_bytes(n, vector_count);
-  return std::max(facts.building_matrices * matrix,
+  return facts.table_bytes + facts.stepper_bytes +
+         std::max(resources.building_bytes(facts),
                   (facts.kept_matrices + (by_applying ? 0 : 1.1)) * matrix + vectors + panels);
+}
+
+void add_leak(ErrorMeasure& error, double leak, double norm) {
+  error.relative = std::hypot(error.relative, leak);
+  if (error.off_diagonal) {
+    error.off_diagonal = std::hypot(*error.off_diagonal, leak * norm);
+  } else {
+    error.eigenvalues = std::hypot(error.eigenvalues, leak);
+  }
 }
 
 double deciding_error(const ErrorMeasure& error, Index vector_count) {

@@ -48,10 +48,11 @@ class Footprint {
 Route dense_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
   const Index n = facts.size();
   const double matrix = resources.matrix_bytes(n, n);
-  Route route{.resources = resources, .operator_bytes = facts.kept_matrices * matrix};
+  const double tables = facts.table_bytes + facts.stepper_bytes;
+  Route route{.resources = resources, .operator_bytes = facts.kept_matrices * matrix + tables};
   const double room = resources.bytes - route.operator_bytes;
   const auto in_all = [&](double solver) {
-    return std::max(facts.building_matrices * matrix, route.operator_bytes + solver);
+    return std::max(resources.building_bytes(facts) + tables, route.operator_bytes + solver);
   };
 
   const Footprint with{n, resources, true};

@@ -134,7 +134,9 @@ double Planner::bytes_beside_slots(const Design& design) const {
   entries += 8 * threads * rows * columns;
   entries += (4 * own_lanes + 40) * n + static_cast<double>(design.steps());
   if (!options_.values_only) entries += batches * n;
-  return entry_bytes * entries;
+  // One more stepper is the check's.
+  return entry_bytes * entries + facts_.table_bytes +
+         (own_lanes / StateRow::width + 1) * facts_.stepper_bytes;
 }
 
 double Planner::slot_bytes(const Design& design, Index slots) const {

@@ -1,5 +1,6 @@
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 
+#include "randdiag/core/text.hpp"
 #include "randdiag/solver/keeper.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "randdiag/solver/report_json.hpp"
@@ -120,6 +121,16 @@ bool holds_dense_solve(const Communicator& ranks, const fs::path& folder) {
 }
 
 double checkpoint_bytes(const SourceFacts& source, const Options& options, const Route& route) {
+  if (route.finished_bytes > 0) {
+    const auto n = static_cast<double>(source.size());
+    const double ranks = route.resources.shape.rows * route.resources.shape.columns;
+    // Each batch of sectors has a file for each rank.
+    const double batches = source.has_stepper ? static_cast<double>(source.parts.size()) : n;
+    return route.finished_bytes +
+           std::min(source.kept_matrices, 1.0) * (sizeof(Complex) * n + 72) * n +
+           static_cast<double>(source.identity.size()) +
+           4096 * (ranks + 1) * (std::min(batches, 64 + n / 1024) + 2);
+  }
   if (route.method == Method::filter) {
     // A stopped series is no larger than it is in memory, and is dropped once it has ended.
     const double ranks = route.resources.shape.rows * route.resources.shape.columns;
@@ -148,6 +159,7 @@ SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const SourceF
 bool SolveCheckpoint::is_finished() const { return has_phase(run_.ranks(), folder_, "eigenpairs"); }
 
 std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Source& source) {
+  if (!source.facts().parts.empty()) return std::nullopt;
   std::optional<SavedPhase> saved = load({"eigenpairs", "the eigenpairs"});
   if (!saved) return std::nullopt;
   const Json notes = from_text(saved->notes);
@@ -164,11 +176,15 @@ std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Source& source) 
 std::unique_ptr<Operator> SolveCheckpoint::build(const Source& source) {
   constexpr Phase input{"input", "the matrix"};
   if (std::optional<SavedPhase> saved = load(input)) {
-    return std::make_unique<StoredOperator>(std::move(saved->matrix), source.facts());
+    OperatorFacts facts = source.facts();
+    facts.leak = number_from<double>(saved->notes).value_or(0);
+    facts.parts.clear();
+    return std::make_unique<StoredOperator>(std::move(saved->matrix), std::move(facts));
   }
   std::unique_ptr<Operator> a = source.build(run_);
   // An operator keeps its entries just where they are costly to get again.
-  if (a->stored() != nullptr) save(input, "", *a->stored());
+  const double leak = a->facts().leak;
+  if (a->stored() != nullptr) save(input, leak > 0 ? fmt::format("{}", leak) : "", *a->stored());
   return a;
 }
 
@@ -196,8 +212,8 @@ Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, cons
   FilterKeeper keeper{*this};
   hooks.keeper = &keeper;
   Eigenpairs pairs = randdiag::diagonalize(a, options, route, hooks);
-  // Slices are in the checkpoint already.
-  if (pairs.first_vector > 0) return pairs;
+  // Slices and sectors are in the checkpoint already.
+  if (pairs.first_vector > 0 || route.by_sectors) return pairs;
   save({"eigenpairs", "the eigenpairs"}, notes_of(pairs, finished_ + 1), pairs.vectors);
   return pairs;
 }

@@ -118,7 +118,7 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
   std::vector<fs::path> inputs;
   Request with_drive = request;
   with_drive.model = read_model(run, request, inputs);
-  const Study study{std::move(with_drive)};
+  const Study study{run, std::move(with_drive)};
   const Request& asked = study.request();
   const Ensemble& outline = study.outline();
   StagedOutputs staged{

@@ -19,7 +19,9 @@ struct CountedWarning {
 
 /// One size and one value of each parameter.
 struct Point {
+  /// Of the whole space, and of the sector or else the same.
   Index size = 0;
+  Index dimension = 0;
   std::optional<int> sites;
   Parameters parameters;
   std::vector<Quantity> quantities;

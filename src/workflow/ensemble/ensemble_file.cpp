@@ -79,7 +79,9 @@ void read_quantity(const Hdf5Reader& file, const std::string& group, const std::
 
 Point read_point(const Hdf5Reader& file, Index index, const json& description) {
   const std::string group = group_of(index);
-  Point point{.size = description.at("size"), .parameters = description.at("parameters")};
+  Point point{.size = description.at("size"),
+              .dimension = description.value("dimension", description.at("size")),
+              .parameters = description.at("parameters")};
   if (!description.at("sites").is_null()) point.sites = description.at("sites").get<int>();
   const auto numbers = file.read<Index>(group + "/realization");
   const Index count = std::ssize(numbers);

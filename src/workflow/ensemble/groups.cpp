@@ -71,7 +71,7 @@ Groups choose_groups(const Run& run, const Study& study) {
     const auto fits = [&](int group) {
       return bytes(group) <= groups.bytes &&
              (route(group).method == Method::filter ||
-              within_32_bits(facts.size(), default_grid_shape(group), groups.block,
+              within_32_bits(facts.solved_size(), default_grid_shape(group), groups.block,
                              Backend::automatic));
     };
     int group = requested.value_or(1);

@@ -5,10 +5,10 @@
 #include "workflow/solve_cost.hpp"
 
 #include "randdiag/core/json.hpp"
-#include "randdiag/observables/symmetry.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/identity.hpp"
+#include "workflow/sectors.hpp"
 
 namespace randdiag {
 namespace {
@@ -67,8 +67,9 @@ std::vector<ModelRequest> combinations(const ModelRequest& base, const Sweep& re
 }
 
 json shared_identity(const Model& first, const std::vector<Point>& points,
-                     const ObservableSet& observables, const Options& solver) {
-  json identity{{"matrix", json::parse(first.identity())},
+                     const ObservableSet& observables, const Request& request) {
+  const Options& solver = request.solver;
+  json identity{{"matrix", json::parse(identity_in(request.sector, first.identity()))},
                 {"observables", json::parse(observables.identity())}};
   if (solver.near && solver.count)
     identity.update({{"near", *solver.near}, {"count", *solver.count}});
@@ -79,6 +80,7 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
     identity["points"].push_back({{"size", point.size},
                                   {"sites", point.sites ? json(*point.sites) : json()},
                                   {"parameters", point.parameters}});
+    if (point.dimension < point.size) identity["points"].back()["dimension"] = point.dimension;
   }
   return identity;
 }
@@ -97,7 +99,7 @@ std::vector<double> values_of(const Observations& found, const std::vector<Quant
 
 }  // namespace
 
-Study::Study(Request request) : request_{std::move(request)} {
+Study::Study(const Run& run, Request request) : request_{std::move(request)} {
   validate_solve(request_);
   const Needs needs = needs_of(request_.observables);
   if (needs.names.empty()) {
@@ -106,19 +108,23 @@ Study::Study(Request request) : request_{std::move(request)} {
   require_extent(request_.sweep);
   request_.solver.values_only = needs.vectors == Vectors::none;
   models_ = combinations(request_.model, request_.sweep);
-  for (const ModelRequest& model : models_) add_point(model);
+  SectorFinder finder{run, request_.sector};
+  for (const ModelRequest& model : models_) add_point(model, finder);
   outline_.times = request_.observables.times();
   outline_.identity = identity_text(
-      shared_identity(Model{models_.front()}, outline_.points, observables(0), request_.solver));
+      shared_identity(Model{models_.front()}, outline_.points, observables(0), request_));
 }
 
-void Study::add_point(const ModelRequest& model) {
-  const ModelFacts& added = facts_.emplace_back(Model{model}.facts());
+void Study::add_point(const ModelRequest& request, SectorFinder& finder) {
+  const Model model = model_for(request, request_.sector);
+  ModelFacts& added = facts_.emplace_back(model.facts());
+  static_cast<OperatorFacts&>(added) = finder.facts_of(model);
+  const Index size = added.basis.whole_size();
   const ObservableSet& set =
-      observables_.try_emplace(added.size(), request_.observables, added.basis).first->second;
+      observables_.try_emplace(size, request_.observables, added.basis).first->second;
   if (!added.unitary) set.require({});
   outline_.points.push_back(
-      {added.size(), added.basis.sites(), added.parameters, set.quantities()});
+      {size, added.size(), model.facts().basis.sites(), added.parameters, set.quantities()});
 }
 
 double Study::result_bytes() const {
@@ -142,8 +148,9 @@ json Study::checkpoint_identity() const {
 
 Route Study::route(Index point, Resources resources) const {
   resources.is_one_of_many = true;
-  resources.takes_slices =
-      resources.takes_slices && observables(point).needs().vectors != Vectors::all_at_once;
+  // The slices of a solve by sectors cost nothing.
+  resources.takes_slices = (resources.takes_slices || request_.sector.all) &&
+                           observables(point).needs().vectors != Vectors::all_at_once;
   return choose_route(facts(point), solver_options_of(request_), resources);
 }
 
@@ -159,13 +166,16 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
   const auto warn = [&](const std::string& text) { result.warnings.push_back(as_flags(text)); };
   const ObservableSet& set = observables(point);
   const auto look_for_symmetries = [&](const Operator& a, const Assessment& found) {
-    if (!set.needs().levels) return;
-    if (const auto warning = symmetry_warning(a, found.distance_from_normal)) warn(*warning);
+    if (request_.sector.all) return;
+    const Spoilt spoilt = spoilt_by_symmetries(set.needs());
+    if (const auto warning = symmetry_warning(a, found.distance_from_normal, spoilt))
+      warn(*warning);
   };
   std::string repeats_with = options.values_only ? " ⟦values-only⟧" : "";
   try {
     const std::unique_ptr<Operator> a =
-        Model{std::move(model)}.build(grid, {{options.backend}, warn});
+        build_on(facts(point).basis, model_for(std::move(model), request_.sector), grid,
+                 {{options.backend}, warn});
     Resources resources = resources_on(grid, bytes);
     resources.takes_slices = true;
     Observer observer{set, grid.all()};
@@ -176,7 +186,7 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
     if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
     const Eigenpairs pairs =
         diagonalize(*a, options, chosen, {.on_screened = look_for_symmetries, .on_slice = observe});
-    if (pairs.report.method != chosen.method) {
+    if (chosen.method == Method::filter && pairs.report.method != chosen.method) {
       warn(
           "the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
     }

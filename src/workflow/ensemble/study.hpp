@@ -11,11 +11,13 @@
 
 namespace randdiag {
 
+class SectorFinder;
+
 /// The points of a sweep, checked but not yet computed.
 class Study {
  public:
-  /// The request's drive has been read. Not collective. Throws Failure::bad_input.
-  explicit Study(Request request);
+  /// The request's drive has been read. Collective. Throws Failure::bad_input.
+  Study(const Run& run, Request request);
 
   [[nodiscard]] const Request& request() const { return request_; }
   /// With no realizations yet.
@@ -27,7 +29,7 @@ class Study {
   }
   [[nodiscard]] const ModelFacts& facts(Index point) const { return facts_[point]; }
   [[nodiscard]] const ObservableSet& observables(Index point) const {
-    return observables_.at(facts(point).size());
+    return observables_.at(facts(point).basis.whole_size());
   }
   /// About how large all results are in memory.
   [[nodiscard]] double result_bytes() const;
@@ -44,12 +46,12 @@ class Study {
                                     std::uint64_t seed) const;
 
  private:
-  void add_point(const ModelRequest& model);
+  void add_point(const ModelRequest& request, SectorFinder& finder);
 
   Request request_;
   std::vector<ModelRequest> models_;
   std::vector<ModelFacts> facts_;
-  std::map<Index, ObservableSet> observables_;  ///< By size.
+  std::map<Index, ObservableSet> observables_;  ///< By the size of the whole space.
   Ensemble outline_;
 };
 

@@ -83,6 +83,7 @@ nlohmann::ordered_json points_report(const Ensemble& ensemble) {
     nlohmann::ordered_json entry{{"sites", nullptr},
                                  {"coupling", nullptr},
                                  {"n", point.size},
+                                 {"dimension", point.dimension},
                                  {"parameters", point.parameters},
                                  {"realizations", point.realizations.size()}};
     if (point.sites) entry["sites"] = *point.sites;

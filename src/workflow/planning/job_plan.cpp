@@ -51,18 +51,20 @@ struct Placer {
         request.layout.shape ? *request.layout.shape : default_grid_shape(nodes * slots());
     const int sharing = narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes));
     const ProcessBytes process{plan.threads};
-    const double beside = bytes_beside_route(plan.source, observing);
+    const double beside = bytes_beside_route(request, plan.source, observing);
     const Resources resources{
         .shape = shape,
         .block = plan.block,
         .bytes = std::floor(usable() / sharing) - 1 - process.reserved - beside,
         .threads = plan.threads,
         .takes_slices = !observing.needs_one_slice(),
-        .nodes = nodes};
+        .nodes = nodes,
+        .wants_vectors = wants_vectors(request, plan.source, observing)};
     const Route route = choose_route(plan.source, solver_options_of(request), resources);
     const Index n = plan.source.size();
+    const bool holds_vectors = route.method == Method::dense && !route.by_sectors;
     const double matrices =
-        observing.matrices() + (route.method == Method::dense || observing.matrices() > 0 ? 1 : 0);
+        observing.matrices() + (holds_vectors || observing.matrices() > 0 ? 1 : 0);
     const double after_solve = matrices * resources.matrix_bytes(n, n);
     return {nodes,
             sharing,
@@ -83,7 +85,8 @@ struct Placer {
                          format_bytes(usable()));
     }
     if (place.route.method == Method::dense &&
-        !within_32_bits(plan.source.size(), place.shape, plan.block, request.solver.backend)) {
+        !within_32_bits(plan.source.solved_size(), place.shape, plan.block,
+                        request.solver.backend)) {
       return "a rank's share is past the libraries' 32-bit limits";
     }
     return std::nullopt;
@@ -152,7 +155,7 @@ JobPlan plan_job(Run& run, const Request& request) {
                .threads = request.layout.threads.value_or(1),
                .block = run.grid().with_block(request.layout.block.value_or(default_block)).block(),
                .time_limit = request.cluster.time_limit};
-  const Observing observing{run, solve, plan.source.basis};
+  const Observing observing{run, solve, plan.source.basis, plan.source.has_sites};
   describe_nodes(run.ranks(), request.cluster, plan);
   place(solve, observing, plan);
   validate(solve.solver, plan.placement.ranks());

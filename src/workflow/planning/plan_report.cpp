@@ -8,7 +8,7 @@ namespace randdiag {
 std::string report_json(const JobPlan& plan) {
   const Placement& place = plan.placement;
   Json report = begin_report("ok", plan.run);
-  report["n"] = plan.source.size();
+  add_sizes(report, plan.source.basis);
   report["method"] = name_of(place.route.method);
   report["passes"] = place.route.method == Method::filter ? place.route.slices : 0;
   report["nodes"] = place.nodes;

@@ -42,7 +42,7 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
     return estimate_filter_time(run, request, plan);
   const RunFacts facts = run.facts();
   const Route& route = plan.placement.route;
-  const Index size = plan.source.size();
+  const Index size = plan.source.solved_size();
   const int cores = facts.ranks * facts.threads;
   const std::string& named = request.model.model;
   const char* stand_in = route.in_symmetric_frame ? "kicked-ising" : "floquet";
@@ -61,7 +61,13 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
   const Seconds seconds = diagonalize(*a, options).report.seconds;
 
   const double ratio = static_cast<double>(size) / static_cast<double>(a->size());
-  const auto grown = [&](double time, double power) { return time * std::pow(ratio, power); };
+  const auto grown = [&](double time, double power) {
+    double solves = plan.source.parts.empty() ? 1 : 0;
+    for (const PartFacts& part : plan.source.parts) {
+      solves += std::pow(static_cast<double>(part.size) / static_cast<double>(size), power);
+    }
+    return time * solves * std::pow(ratio, power);
+  };
   const bool rest_is_cubic = options.values_only || options.refine == Refine::full;
   const bool check_is_cubic = !options.values_only && options.check == Check::exact;
   const double hermitian = grown(seconds.hermitian, 3);

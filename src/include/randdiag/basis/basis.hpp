@@ -6,20 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/core/types.hpp"
+#include "randdiag/basis/sector.hpp"
 
 namespace randdiag {
-
-/// An orthonormal set of states, of which no two share a state of the whole space. The sectors of
-/// commuting symmetries all have such a basis.
-struct Sector {
-  std::string label;
-  Index size = 0;
-  /// For each state of the whole space, the one of the sector in which it occurs, or −1; and its
-  /// amplitude there.
-  std::vector<Index> places;
-  std::vector<Complex> amplitudes;
-};
 
 /// The space on which an operator acts: its sites if it has any, and a sector if there is one.
 /// Site 0 is the most significant digit of a state's index. Cheap to copy, at any size.
@@ -48,10 +37,27 @@ class Basis {
   [[nodiscard]] Index stride(int site) const;
   [[nodiscard]] const Sector* sector() const { return sector_.get(); }
 
-  /// Writes `state` in the whole space.
-  void embed(std::span<const Complex> state, std::span<Complex> whole) const;
-  /// Writes the part of `whole` that lies in this basis.
-  void restrict(std::span<const Complex> whole, std::span<Complex> state) const;
+  /// The support is the states of the whole space that occur in this basis, ascending.
+  [[nodiscard]] Index support_size() const {
+    return sector_ ? std::ssize(sector_->states) : whole_size_;
+  }
+  [[nodiscard]] Index state_at(Index position) const {
+    return sector_ ? sector_->states[position] : position;
+  }
+  /// The state of this basis in which that one occurs, and its amplitude there.
+  [[nodiscard]] Index place_at(Index position) const {
+    return sector_ ? sector_->places[position] : position;
+  }
+  [[nodiscard]] Complex amplitude_at(Index position) const {
+    return sector_ ? sector_->amplitudes[position] : 1;
+  }
+  [[nodiscard]] std::optional<Index> position_of(Index state) const {
+    return sector_ ? sector_->position_of(state) : state;
+  }
+
+  /// A part whose outer space is this basis, as a sector of the whole space; and the inverse.
+  [[nodiscard]] Sector in_whole_space(Sector part) const;
+  [[nodiscard]] Sector in_own_states(const Sector& part) const;
 
  private:
   Index whole_size_ = 0;

@@ -12,6 +12,13 @@
 
 namespace randdiag {
 
+/// One of the sectors of an operator that are solved apart.
+struct PartFacts {
+  Index size = 0;
+  /// The states of the operator's basis that it is made of, at most.
+  Index span = 0;
+};
+
 /// What is known of an operator, also before it is built. A route is chosen from this alone.
 struct OperatorFacts {
   Basis basis;
@@ -26,8 +33,24 @@ struct OperatorFacts {
   double building_matrices = 0;
   double kept_matrices = 0;
   bool has_stepper = false;
+  /// For a sector: the n of its building_matrices, and the bytes that its tables take on each rank
+  /// and that each stepper takes.
+  std::optional<Index> building_size;
+  double table_bytes = 0;
+  double stepper_bytes = 0;
+  /// The `cost` in any sector that each single step conserves, if the operator can use that.
+  double cost_if_symmetric = HUGE_VAL;
+  /// About the relative error that the rounding of its steps leaves, which grows with their angles.
+  double rounding = 0;
+  /// The part of a state that the whole operator takes out of the sector, in the mean, relative to
+  /// that operator's scale. Known once it is built.
+  double leak = 0;
+  /// Asks for a solve by sectors, of which these are expected to need one. The largest is first.
+  std::vector<PartFacts> parts;
 
   [[nodiscard]] Index size() const { return basis.size(); }
+  /// Of the largest single solve.
+  [[nodiscard]] Index solved_size() const { return parts.empty() ? size() : parts.front().size; }
 };
 
 /// One entry of each of four states: a cache line.
@@ -74,6 +97,13 @@ class Operator {
 
   /// With facts().has_stepper. Not collective. It borrows the operator.
   [[nodiscard]] virtual std::unique_ptr<Stepper> stepper() const { return nullptr; }
+
+  /// The same operator in a sector of the whole space, or on some states that include the sector's,
+  /// if it can work within them and gains by it. It is only for its stepper. Not collective.
+  [[nodiscard]] virtual std::shared_ptr<const Operator> confined_to(
+      const Sector& /*sector*/) const {
+    return nullptr;
+  }
 
   /// With facts().has_symmetric_frame, a complex symmetric W\*·A·W with W unitary. It is solved in
   /// real arithmetic, at half the cost.

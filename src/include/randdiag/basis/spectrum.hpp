@@ -7,14 +7,20 @@
 
 namespace randdiag {
 
+struct SectorName {
+  std::string label;
+  Index dimension = 0;
+};
+
 /// Eigenvalues, the same on every rank. Their eigenvectors come apart from them, in slices.
 struct Spectrum {
   Basis basis;
   std::vector<Complex> values;
   /// The relative error of the solve.
   double error = 0;
-  /// The sector of each eigenvalue, from 0; empty if all are of one.
+  /// Of a solve by sectors: the place of each eigenvalue's among their names. Else both are empty.
   std::vector<int> sectors;
+  std::vector<SectorName> sector_names;
 
   /// If not, the values are those of one arc of the circle, in order along it.
   [[nodiscard]] bool is_whole() const { return std::ssize(values) == basis.size(); }

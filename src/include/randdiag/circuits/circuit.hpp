@@ -22,6 +22,9 @@ class Circuit {
 
   /// The identity.
   explicit Circuit(Basis chain) : chain_{std::move(chain)} {}
+  /// From finished steps, which may be for a sector. Nothing can be appended to those.
+  Circuit(Basis basis, std::vector<std::shared_ptr<const TileOperation>> operations)
+      : chain_{std::move(basis)}, operations_{std::move(operations)} {}
 
   [[nodiscard]] const Basis& basis() const { return chain_; }
   /// The steps that are left after fusing neighbours.

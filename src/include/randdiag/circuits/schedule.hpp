@@ -59,4 +59,11 @@ OperatorFacts facts_of(const Schedule& schedule);
 std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
                                   const CompileSettings& settings = {});
 
+/// The same two for a host of the `sector`: the operator on its support alone where every step
+/// stays within that, and else the whole one. Both take work in proportion to the support, and
+/// require a schedule that has a stepper.
+OperatorFacts host_facts(const Schedule& schedule, const Sector& sector);
+std::unique_ptr<Operator> compile_host(const Schedule& schedule, const Sector& sector,
+                                       const Grid& grid);
+
 }  // namespace randdiag

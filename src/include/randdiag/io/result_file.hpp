@@ -23,13 +23,14 @@ struct ResultData {
   std::vector<double> quasienergies;  ///< Empty unless the matrix is unitary.
   std::map<std::string, std::vector<double>> observables;
   std::string report;  ///< JSON; empty in a result that is not HDF5.
+  /// Of a solve by sectors: the place of each eigenvalue's among those of the report.
+  std::vector<Index> sectors;
 };
 
 /// Writes an HDF5 result: the eigenvectors `kept` slice by slice, and then the rest.
 class ResultWriter final : public Sink {
  public:
-  /// `size` is that of the whole space.
-  ResultWriter(const Communicator& ranks, const std::filesystem::path& path, Index size,
+  ResultWriter(const Communicator& ranks, const std::filesystem::path& path, Basis basis,
                Range kept = {});
 
   void take(const Spectrum& spectrum, const Slice& slice) override;
@@ -39,7 +40,7 @@ class ResultWriter final : public Sink {
  private:
   Communicator ranks_;
   Hdf5Writer file_;
-  Index size_;
+  Basis basis_;
   Range kept_;
   Index written_ = 0;
 };
@@ -57,22 +58,31 @@ class ResultFile {
   /// The same on every rank.
   [[nodiscard]] const ResultData& data() const { return data_; }
   [[nodiscard]] Index count() const { return std::ssize(data_.eigenvalues); }
-  /// Of the whole space; count() unless the files tell of a larger one.
-  [[nodiscard]] Index size() const { return size_.value_or(count()); }
+  /// count() unless the files tell of a larger space.
+  [[nodiscard]] Index whole_size() const { return size_.value_or(count()); }
+  /// Null for the whole space. Its tables are empty until `enter`, unless the file has them.
+  [[nodiscard]] const Sector* sector() const { return sector_ ? &*sector_ : nullptr; }
+  [[nodiscard]] Index size() const { return sector_ ? sector_->size : whole_size(); }
+  /// Takes the result for one in the sector of `basis`, if it can be. Not collective.
+  [[nodiscard]] bool enter(const Basis& basis);
   /// The eigenvalues whose vectors are stored; empty if none are.
   [[nodiscard]] Range kept() const { return kept_; }
-  /// Those of the eigenvalues `some`, or all that are stored. Requires that they are.
+  /// Those of the eigenvalues `some`, or all that are stored, in the sector's basis if there is
+  /// one. Requires that they are stored.
   [[nodiscard]] Matrix eigenvectors(const Grid& grid, std::optional<Range> some = {}) const;
 
  private:
   void open_hdf5(const Communicator& ranks, const std::filesystem::path& path);
   void open_vectors(const Communicator& ranks, const std::filesystem::path& path, Index first,
                     bool may_be_arc);
-  void require_vectors_fit(Index rows) const;
+  void require_vectors_fit(Index rows);
 
   ResultData data_;
+  bool is_hdf5_ = false;
   std::optional<Index> size_;
+  std::optional<Sector> sector_;
   Range kept_;
+  Index vector_rows_ = 0;
   std::function<Matrix(const Grid&, Range columns)> read_vectors_;
 };
 

@@ -27,7 +27,8 @@ constexpr double matrix_file_bytes(Index rows, Index columns) {
 /// As .npy in Fortran order or as the HDF5 dataset /matrix, by the extension.
 void write_matrix(const std::filesystem::path& path, const Matrix& matrix);
 
-/// Writes the eigenvectors `kept` as one .npy matrix, slice by slice.
+/// Writes the eigenvectors `kept` as one .npy matrix, slice by slice. They are in the whole space,
+/// which has so many `rows`.
 class VectorWriter final : public Sink {
  public:
   VectorWriter(const Communicator& ranks, std::filesystem::path path, Index rows, Range kept);

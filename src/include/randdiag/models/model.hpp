@@ -58,6 +58,11 @@ class Model {
   [[nodiscard]] std::unique_ptr<Operator> build(const Grid& grid,
                                                 CompileSettings settings = {}) const;
 
+  /// As host_facts and compile_host.
+  [[nodiscard]] OperatorFacts facts_of_host(const Sector& sector) const;
+  [[nodiscard]] std::unique_ptr<Operator> build_host(const Sector& sector, const Grid& grid,
+                                                     CompileSettings settings = {}) const;
+
  private:
   ModelRequest request_;
   ModelFacts facts_;

@@ -50,6 +50,7 @@ struct Needs {
   Vectors vectors = Vectors::none;
   /// Whether there are level statistics, which symmetries spoil.
   bool levels = false;
+  bool sites = false;
 };
 
 Needs needs_of(const ObservableOptions& options);
@@ -59,10 +60,14 @@ class Observable;
 /// The observables that were asked for, fitted to a basis. Nothing here is collective.
 class ObservableSet {
  public:
-  /// Cheap at any size. Throws Failure::bad_input if the basis cannot give one of them.
+  /// Cheap at any size, but for a sector's tables. Throws Failure::bad_input if the basis cannot
+  /// give one of them.
   ObservableSet(ObservableOptions options, const Basis& basis);
 
   [[nodiscard]] const Needs& needs() const { return needs_; }
+  /// What they take the sites to be, and how many lie before the entropy's cut.
+  [[nodiscard]] std::optional<int> sites() const { return basis_.sites(); }
+  [[nodiscard]] std::optional<int> cut() const;
   /// By name.
   [[nodiscard]] std::vector<Quantity> quantities() const;
   /// The arrays of a result, and their bytes.
@@ -96,6 +101,9 @@ class Observer final : public Sink {
 
   /// Vectors::all_at_once requires a single slice.
   void take(const Spectrum& spectrum, const Slice& slice) override;
+  /// The numbers within each of the spectrum's sectors, after the last slice. One that a sector
+  /// cannot give is left out.
+  [[nodiscard]] std::vector<NamedNumbers> in_each_sector(const Spectrum& spectrum) const;
   /// Eigenvectors that never came get NaN in the arrays, and do not count in the numbers.
   [[nodiscard]] Observations finish(const Spectrum& spectrum) &&;
 

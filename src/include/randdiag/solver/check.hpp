@@ -57,6 +57,9 @@ double check_bytes(const OperatorFacts& facts, Index vector_count, Check check,
 /// orthogonality over √(vector count). Infinite if one is NaN. Not collective.
 double deciding_error(const ErrorMeasure& error, Index vector_count);
 
+/// Makes the `error` of a sector's eigenpairs that in the whole space. `norm` is their share of the
+/// block's. Not collective.
+void add_leak(ErrorMeasure& error, double leak, double norm);
 /// Of a deciding error that is within the tolerance.
 constexpr Status status_of(double error) {
   return error <= ok_error ? Status::ok : Status::approximate;

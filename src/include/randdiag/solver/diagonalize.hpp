@@ -21,10 +21,13 @@ struct Eigenpairs {
   Report report;
   /// Where Hooks::on_slice took the earlier ones, `vectors` start at this eigenvalue.
   Index first_vector = 0;
+  /// As in a Spectrum.
+  std::vector<int> sectors;
+  std::vector<SectorName> sector_names;
 
   [[nodiscard]] Slice slice() const { return {first_vector, vectors}; }
   [[nodiscard]] Spectrum spectrum(const Basis& basis) const {
-    return {basis, values, deciding_error(report.error, std::ssize(values))};
+    return {basis, values, deciding_error(report.error, std::ssize(values)), sectors, sector_names};
   }
 };
 
@@ -51,7 +54,7 @@ struct Hooks {
   /// gives nothing; the second after that solve. A solve without vectors calls neither.
   std::function<std::optional<HermitianPhase>()> load_hermitian;
   std::function<void(const HermitianPhase&)> save_hermitian;
-  /// For the filter.
+  /// For the filter, and for a solve by sectors.
   Keeper* keeper = nullptr;
 
   void announce(std::string_view phase) const {

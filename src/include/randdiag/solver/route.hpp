@@ -20,9 +20,13 @@ struct Resources {
   bool is_one_of_many = false;
   /// Over which the ranks are spread.
   int nodes = 1;
+  /// Whether the caller looks at the eigenvectors at all, once they are checked.
+  bool wants_vectors = true;
 
   /// The fullest rank's share of a complex matrix.
   [[nodiscard]] double matrix_bytes(Index rows, Index columns) const;
+  /// Its share of the matrices that building an operator holds.
+  [[nodiscard]] double building_bytes(const OperatorFacts& facts) const;
 };
 
 /// With the threads that every rank of `grid` has now. Collective.
@@ -32,6 +36,11 @@ Resources resources_on(const Grid& grid, double bytes = HUGE_VAL);
 struct Route {
   Resources resources;
   Method method = Method::dense;
+  /// Whether the operator's sectors are found, and solved apart. The other fields that tell how are
+  /// then those of the largest.
+  bool by_sectors = false;
+  /// Of such a solve: all that the ranks keep together of the finished sectors.
+  double finished_bytes = 0;
   /// Of the filter: how many slices the eigenvectors are expected to come in.
   Index slices = 1;
   /// Whether the operator is solved in its symmetric frame.
@@ -67,6 +76,7 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
 /// That route within `budget`, of which `other_bytes` go to other things. Throws Failure::resources
 /// if there is none. Collective.
 Route require_route(const OperatorFacts& facts, const Options& options, const Grid& grid,
-                    const MemoryBudget& budget, double other_bytes = 0, bool takes_slices = false);
+                    const MemoryBudget& budget, double other_bytes = 0, bool takes_slices = false,
+                    bool wants_vectors = true);
 
 }  // namespace randdiag

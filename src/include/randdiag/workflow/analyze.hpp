@@ -4,16 +4,18 @@
 #include "randdiag/observables/observer.hpp"
 #include "randdiag/solver/report.hpp"
 #include "randdiag/workflow/request.hpp"
+#include "randdiag/workflow/sector_summary.hpp"
 
 namespace randdiag {
 
 struct AnalyzeSummary {
   RunFacts run;
   Status status = Status::ok;
-  Index size = 0;
+  Basis basis;
   Index count = 0;  ///< Of the eigenvalues.
   Range kept;
   NamedNumbers numbers;
+  SectorSummary space;
   std::vector<OutputFile> outputs;
   std::string report;  ///< JSON
 };
@@ -21,6 +23,6 @@ struct AnalyzeSummary {
 /// Observes a stored result, which it only reads. The `output` is a new result, with the earlier
 /// observables too, but no eigenvectors. Collective. Throws the same error on every rank, and then
 /// leaves no file.
-AnalyzeSummary run_analyze(Run& run, const Request& request);
+AnalyzeSummary run_analyze(Run& run, const Request& given);
 
 }  // namespace randdiag

@@ -8,6 +8,7 @@
 #include "randdiag/models/model.hpp"
 #include "randdiag/observables/options.hpp"
 #include "randdiag/solver/options.hpp"
+#include "randdiag/symmetry/choice.hpp"
 #include "randdiag/workflow/run.hpp"
 
 namespace randdiag {
@@ -53,6 +54,7 @@ struct Request {
   /// Its `drive` is left empty, and read as the command starts.
   ModelRequest model;
   Sweep sweep;
+  SectorChoice sector;
 
   Options solver;
   ObservableOptions observables;

@@ -5,6 +5,7 @@
 #include "randdiag/observables/observer.hpp"
 #include "randdiag/solver/report.hpp"
 #include "randdiag/workflow/request.hpp"
+#include "randdiag/workflow/sector_summary.hpp"
 #include "randdiag/workflow/source_facts.hpp"
 
 namespace randdiag {
@@ -22,6 +23,7 @@ struct SolveSummary {
   ResultData data;
   std::vector<OutputFile> outputs;
   NamedNumbers observables;
+  SectorSummary space;
   double observables_seconds = 0;
   double output_seconds = 0;
 };

@@ -15,6 +15,8 @@ struct SourceFacts : OperatorFacts {
   std::string identity;  ///< A JSON object that differs for every other matrix.
   /// Every file that is read, so that no output replaces one.
   std::vector<std::filesystem::path> inputs;
+  /// Whether it comes with its sites.
+  bool has_sites = false;
 };
 
 }  // namespace randdiag

@@ -17,7 +17,7 @@ struct VerifySummary {
 
 /// Checks a stored result against a matrix. Collective. Throws the same error on every rank:
 /// Failure::refused if the result is not one of that matrix.
-VerifySummary run_verify(Run& run, const Request& request);
+VerifySummary run_verify(Run& run, const Request& given);
 
 std::string report_json(const VerifySummary& summary);
 

@@ -183,11 +183,12 @@ def _draw_band(axes: Axes, x: Reals, rows: Reals, index: int, label: str) -> Non
 def _form_factors(sweep: Sweep, axes: Axes) -> None:
     examples = sweep.examples(axes)
     for index, (label, point) in enumerate(examples.items()):
-        rows = point.values["form_factor"] / point.n
-        tau = np.arange(rows.shape[1]) / point.n
+        rows = point.values["form_factor"] / point.dimension
+        tau = np.arange(rows.shape[1]) / point.dimension
         _draw_band(axes, level_panels.smoothed(tau), level_panels.smoothed(rows), index, label)
-    n = max(point.n for point in examples.values())
-    last_tau = max((len(point.mean["form_factor"]) - 1) / point.n for point in examples.values())
+    n = max(point.dimension for point in examples.values())
+    last_tau = max((len(point.mean["form_factor"]) - 1) / point.dimension
+                   for point in examples.values())
     level_panels.frame_form_factor(axes, n, round(last_tau * n))
 
 

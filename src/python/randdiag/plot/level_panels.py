@@ -1,6 +1,8 @@
 """The axes of level statistics, for a single matrix and for an ensemble."""
 from __future__ import annotations
 
+from typing import Sequence
+
 import numpy as np
 
 from ..results import Reals
@@ -35,9 +37,14 @@ def smoothed(curve: Reals) -> Reals:
     return np.stack(means, axis=-1)
 
 
-def frame_form_factor(axes: Axes, n: int, last_time: int) -> None:
+def frame_form_factor(axes: Axes, n: int, last_time: int, sectors: Sequence[int] = ()) -> None:
+    """The references are summed over `sectors` of these sizes."""
     tau = np.geomspace(1 / n, max(last_time, 2) / n, 300)
-    style.draw_reference_curves(axes, tau, theory.form_factors(tau))
+    curves: dict[str, Reals] = {}
+    for size in sectors or [n]:
+        for name, curve in theory.form_factors(tau * n / size).items():
+            curves[name] = curves.get(name, 0) + curve * size / n
+    style.draw_reference_curves(axes, tau, curves)
     axes.set(xscale="log", yscale="log", xlabel="time $t/n$", xlim=(0.9 * tau[0], tau[-1]),
              ylabel="form factor $K(t)/n$")
     axes.set_ylim(bottom=0.2 / n)

@@ -33,7 +33,7 @@ def _spectrum(result: Result, axes: Axes) -> None:
     if result.quasienergies is not None:
         circle = np.exp(1j * np.linspace(0, 2 * np.pi, 400))
         axes.plot(circle.real, circle.imag, color="0.7", linewidth=0.5)
-        if result.count == result.n >= 128:
+        if result.count == result.dimension >= 128:
             _draw_density_around_circle(axes, np.angle(values))
     _dots(axes, values.real, values.imag)
     part = f"{result.count} of " if result.count < result.n else ""
@@ -60,14 +60,16 @@ def _gap_ratio(result: Result, axes: Axes) -> None:
 
 
 def _form_factor(result: Result, axes: Axes) -> None:
-    n = result.n
+    n = result.dimension
     curve = result.observables["form_factor"] / n
     tau = np.arange(len(curve)) / n
     axes.plot(tau[1:], curve[1:], color=style.colour(0), alpha=0.2, linewidth=0.4,
               rasterized=len(curve) > 4096)
     axes.plot(level_panels.smoothed(tau), level_panels.smoothed(curve), "o-",
               color=style.colour(0), markersize=2.5, label="mean over windows")
-    level_panels.frame_form_factor(axes, n, len(curve) - 1)
+    sectors = result.report.get("sectors") or [{"dimension": n}]
+    level_panels.frame_form_factor(axes, n, len(curve) - 1,
+                                   [sector["dimension"] for sector in sectors])
 
 
 def _levels(result: Result, axes: Axes) -> Reals:
@@ -77,7 +79,7 @@ def _levels(result: Result, axes: Axes) -> Reals:
         axes.set_xlabel(r"$\mathrm{Re}\,\lambda$")
         return result.eigenvalues.real
     axes.set_xlabel(r"quasienergy $\varepsilon$")
-    if result.count == result.n:
+    if result.count == result.dimension:
         return result.quasienergies
     # An arc that crosses the edge of the zone is drawn in one piece.
     zone = 2 * np.pi / result.report["period"]

@@ -2,9 +2,11 @@
 #include <functional>
 
 #include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/observables/symmetry.hpp"
+#include "randdiag/symmetry/choice.hpp"
+#include "randdiag/symmetry/search.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
+#include "symmetry/blocks.hpp"
 
 using namespace randdiag;
 using namespace randdiag::testing;
@@ -14,11 +16,21 @@ namespace {
 using Words = std::vector<std::string>;
 
 Words symmetries_of(Matrix a) {
-  Words words;
-  for (const Symmetry& found : find_symmetries(StoredOperator{std::move(a)}, 1e-15)) {
-    words.push_back(describe(found));
-  }
-  return words;
+  const auto warning = symmetry_warning(StoredOperator{std::move(a)}, 1e-15, {.levels = true});
+  if (!warning) return {};
+  const std::size_t start = std::string{"the matrix "}.size();
+  return {warning->substr(start, warning->find(':') - start)};
+}
+
+std::vector<Index> block_sizes(const Operator& a, double negligible) {
+  std::vector<Index> sizes;
+  for (const auto& block : blocks_of(a, negligible)) sizes.push_back(std::ssize(block));
+  std::ranges::sort(sizes, std::greater{});
+  return sizes;
+}
+
+Index dimension_of(int sites, const std::string& text) {
+  return sector_basis(Basis::spins(sites), SectorChoice::read({"sector", text})).size();
 }
 
 /// The symmetries found in a random matrix on four sites that `move` leaves unchanged.
@@ -46,6 +58,19 @@ TEST_CASE("blocks are found along thin paths that cross all ranks") {
     CHECK(block_sizes(a, 1e-14) == std::vector<Index>{60, 40, 1});
     CHECK(block_sizes(a, 0) == std::vector<Index>{n});
   }
+}
+
+TEST_CASE("sectors have their known dimensions") {
+  CHECK(dimension_of(16, "magnetization=0") == 12870);
+  CHECK(dimension_of(16, "magnetization=0,momentum=0") == 810);
+  CHECK(dimension_of(16, "magnetization=0,momentum=0,reflection=1,flip=1") == 257);
+  // A Fibonacci number, and a Lucas number.
+  CHECK(dimension_of(20, "blockade=open") == 17711);
+  CHECK(dimension_of(20, "blockade=periodic") == 15127);
+  CHECK(dimension_of(62, "particles=2") == 62 * 61 / 2);
+  // The central trinomial coefficient.
+  const SectorChoice neutral = SectorChoice::read({"sector", "magnetization=0"});
+  CHECK(sector_basis(Basis::chain(std::vector(6, 3)), neutral).size() == 141);
 }
 
 TEST_CASE("each symmetry is named, and none is made up") {

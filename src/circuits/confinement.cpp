@@ -1,0 +1,189 @@
+#include "circuits/confinement.hpp"
+
+#include <boost/pending/disjoint_sets.hpp>
+#include <map>
+#include <set>
+
+#include "circuits/bits.hpp"
+#include "circuits/confined_kernels.hpp"
+#include "circuits/fusion.hpp"
+#include "circuits/sparse_hamiltonian.hpp"
+
+namespace randdiag {
+namespace {
+
+/// Commuting groups, joined where they flip the same spins: XX and YY conserve the magnetization
+/// only together. All that are diagonal come as one.
+std::vector<PauliSum> conserving_groups(const PauliSum& sum) {
+  const std::vector<PauliSum> groups = commuting_groups(sum);
+  boost::disjoint_sets_with_storage<> linked(groups.size());
+  std::map<Index, std::size_t> first_with_flips;
+  for (std::size_t k = 0; k < groups.size(); ++k) {
+    for (const PauliTerm& term : groups[k]) {
+      if (term.pauli.is_diagonal() && groups[k].size() > 1) continue;
+      linked.union_set(k, first_with_flips.try_emplace(term.pauli.flips(), k).first->second);
+    }
+  }
+  std::vector<PauliSum> together(groups.size());
+  for (std::size_t k = 0; k < groups.size(); ++k) {
+    PauliSum& terms = together[linked.find_set(k)];
+    terms.insert(terms.end(), groups[k].begin(), groups[k].end());
+  }
+  std::erase_if(together, [](const PauliSum& terms) { return terms.empty(); });
+  return together;
+}
+
+/// exp(−i·time·group), with exact zeros between the blocks of the group's matrix.
+Gate gate_by_blocks(const PauliSum& group, double time) {
+  const Gate hermitian = local_matrix(group);
+  double scale = 0;
+  for (const PauliTerm& term : group) scale += std::abs(term.coefficient);
+  const Gate rounded = evolution(hermitian, time);
+  Gate gate{rounded.sites()};
+  for (const auto& set : connected_indices(hermitian.matrix(), machine_epsilon * scale)) {
+    for (const Index j : set) {
+      for (const Index i : set) gate.matrix()(i, j) = rounded.matrix()(i, j);
+    }
+    const Index first = set.front();
+    if (set.size() == 1 && hermitian.matrix()(first, first) == 0.0) gate.matrix()(first, first) = 1;
+  }
+  return gate;
+}
+
+}  // namespace
+
+/// A gate, or else an evolution.
+class Confinement::Factor {
+ public:
+  explicit Factor(Gate gate) : gate_{std::move(gate)}, support_{0} {
+    for (const int site : gate_->sites()) support_ |= Index{1} << site;
+  }
+  explicit Factor(Evolution evolution) : evolution_{std::move(evolution)} {}
+
+  [[nodiscard]] const Gate* gate() const { return gate_ ? &*gate_ : nullptr; }
+  [[nodiscard]] Index support() const { return support_; }
+
+  [[nodiscard]] std::optional<ConfinedStep> within(const Basis& basis) const {
+    return gate_ ? confined_gate(*gate_, basis)
+                 : confined_evolution(evolution_.hamiltonian, evolution_.duration, basis);
+  }
+
+  void reach_from(std::span<const Index> states, const Basis& chain,
+                  const std::function<void(Index)>& visit) const {
+    gate_ ? reach(*gate_, chain, states, visit) : reach(evolution_.hamiltonian, states, visit);
+  }
+
+ private:
+  std::optional<Gate> gate_;
+  Evolution evolution_;
+  Index support_ = ~Index{0};
+};
+
+void Confinement::append(Gate gate) {
+  append_fused(factors_, std::move(gate),
+               [](Gate made) { return std::make_shared<const Factor>(std::move(made)); });
+}
+
+void Confinement::append(const Evolution& evolution) {
+  if (evolution.duration == 0) return;
+  for (const PauliSum& group : conserving_groups(evolution.hamiltonian)) {
+    if (!is_diagonal(group) && count_bits(support_of(group)) <= widest_evolution_gate) {
+      append(gate_by_blocks(group, evolution.duration));
+    } else {
+      factors_.push_back(std::make_shared<const Factor>(Evolution{group, evolution.duration}));
+    }
+  }
+}
+
+double sparse_series_cost(const Schedule& schedule) {
+  double cost = 0;
+  for (const Step& step : schedule.steps) {
+    const auto* evolution = std::get_if<Evolution>(&step);
+    if (evolution == nullptr) return HUGE_VAL;
+    std::set<Index> flips;
+    double angle = 0;
+    for (const auto& [pauli, coefficient] : evolution->hamiltonian) {
+      if (!pauli.is_diagonal()) flips.insert(pauli.flips());
+      angle += std::abs(coefficient * evolution->duration);
+    }
+    const double orders = angle + 10 * std::cbrt(angle) + 4;
+    cost += flips.empty() ? 3 : orders * (6 + 2 * static_cast<double>(flips.size()));
+  }
+  return cost;
+}
+
+std::optional<Confinement::Confined> Confinement::to(const Sector& sector, Index present_size) {
+  const auto support = std::ssize(sector.states);
+  if (!sector.is_plain() && sparse_series_cost(schedule_) * static_cast<double>(sector.size) <
+                                facts_of(schedule_).cost * static_cast<double>(support)) {
+    std::vector<std::shared_ptr<const Factor>> whole_steps;
+    whole_steps.reserve(schedule_.steps.size());
+    for (const Step& step : schedule_.steps) {
+      whole_steps.push_back(std::make_shared<const Factor>(std::get<Evolution>(step)));
+    }
+    if (auto confined = compiled(whole_steps, sector)) return confined;
+  }
+
+  // The kernels for a whole chain need no tables, and are about twice as fast for each row.
+  const Index most = std::min(present_size / 20 * 9, support + most_passed_states(support));
+  if (support > most) return std::nullopt;
+  if (factors_.empty()) split_into_factors();
+  if (auto confined = compiled(factors_, Sector::of_states(sector.states))) return confined;
+  std::optional<std::vector<Index>> reached = closure(sector.states, most);
+  return reached ? compiled(factors_, Sector::of_states(std::move(*reached))) : std::nullopt;
+}
+
+std::optional<std::vector<Index>> Confinement::closure(std::vector<Index> states,
+                                                       Index most) const {
+  std::set<Index> added;
+  const auto count = [&] { return std::ssize(states) + std::ssize(added); };
+  for (std::vector<Index> latest = states; !latest.empty();) {
+    const std::vector<Index> from = std::exchange(latest, {});
+    for (const auto& factor : factors_) {
+      factor->reach_from(from, schedule_.basis, [&](Index state) {
+        if (count() > most || std::ranges::binary_search(states, state)) return;
+        if (added.insert(state).second) latest.push_back(state);
+      });
+      if (count() > most) return std::nullopt;
+    }
+  }
+  const auto first_added = states.insert(states.end(), added.begin(), added.end());
+  std::inplace_merge(states.begin(), first_added, states.end());
+  return states;
+}
+
+void Confinement::split_into_factors() {
+  for (const Step& step : schedule_.steps) {
+    if (const auto* layer = std::get_if<GateLayer>(&step)) {
+      const Gate gate = nearest_unitary(layer->gate);
+      for (const std::vector<int>& place : layer->places) append(gate.moved_to(place));
+    } else {
+      append(std::get<Evolution>(step));
+    }
+  }
+}
+
+std::optional<Confinement::Confined> Confinement::compiled(
+    const std::vector<std::shared_ptr<const Factor>>& factors, Sector sector) const {
+  OperatorFacts facts{.basis = schedule_.basis.within(std::move(sector)),
+                      .unitary = true,
+                      .applies_directly = true,
+                      .cost = 0,
+                      .has_stepper = true};
+  const OperatorFacts whole = facts_of(schedule_);
+  facts.cost_if_symmetric = whole.cost_if_symmetric;
+  facts.rounding = whole.rounding;
+  facts.table_bytes =
+      Sector::bytes_for_each_state * static_cast<double>(facts.basis.support_size());
+  std::vector<SharedOperation> operations;
+  for (const auto& factor : factors) {
+    const std::optional<ConfinedStep> step = factor->within(facts.basis);
+    if (!step) return std::nullopt;
+    operations.push_back(step->operation);
+    facts.cost += step->cost;
+    facts.table_bytes += step->table_bytes;
+  }
+  return Confined{facts, {facts.basis, std::move(operations)}};
+}
+
+}  // namespace randdiag

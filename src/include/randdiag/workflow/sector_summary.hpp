@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "randdiag/observables/observer.hpp"
+
+namespace randdiag {
+
+/// On which space the observables were taken.
+struct SectorSummary {
+  /// None for the whole space. For each, its own observables.
+  std::vector<SectorName> sectors;
+  std::vector<NamedNumbers> numbers;
+  std::optional<int> sites;
+  std::optional<int> cut;
+  /// Whether the sites were used, though only the size of a matrix tells of them.
+  bool assumes_sites = false;
+};
+
+/// Such as "a chain of 8 sites of two levels, with the entropy's cut after 4 sites".
+std::string describe_sites(std::optional<int> sites, std::optional<int> cut);
+
+}  // namespace randdiag

@@ -1,0 +1,81 @@
+#include "solver/sectors/finished.hpp"
+
+#include "randdiag/solver/keeper.hpp"
+#include "randdiag/solver/report_json.hpp"
+
+namespace randdiag::sectors {
+namespace {
+
+constexpr int notes_format = 1;
+
+}  // namespace
+
+std::string text_of(const Solved& solved) {
+  Json json{{"part", solved.part},
+            {"report", json_of(solved.report)},
+            {"values", Json::array()},
+            {"leak", solved.leak},
+            {"first_column", solved.first_column}};
+  for (const Complex value : solved.values) {
+    json["values"].push_back(value.real());
+    json["values"].push_back(value.imag());
+  }
+  return to_text(json);
+}
+
+Solved solved_from(const std::string& text) {
+  const Json json = from_text(text);
+  Solved solved{.part = json.at("part"),
+                .report = report_from(json.at("report")),
+                .leak = json.at("leak"),
+                .first_column = json.at("first_column")};
+  const std::vector<double> parts = json.at("values");
+  for (std::size_t k = 0; k + 1 < parts.size(); k += 2) {
+    solved.values.emplace_back(parts[k], parts[k + 1]);
+  }
+  return solved;
+}
+
+std::string Finished::next_name() const { return fmt::format("sectors-{}", vectors_.size()); }
+
+std::string Finished::name_of(Index part) const {
+  const std::vector<SectorPart>& parts = partition_.parts();
+  if (part < 0 || part >= std::ssize(parts) || parts[part].mirrors) return "";
+  return fmt::format("{}: {} states, of {} sectors", parts[part].label, parts[part].size,
+                     parts.size());
+}
+
+void Finished::add(std::vector<Solved> batch, Matrix vectors, Keeper* keeper) {
+  if (keeper != nullptr) {
+    Json notes{{"format", notes_format}};
+    for (const Solved& solved : batch) {
+      notes["sectors"].push_back({{"name", name_of(solved.part)}, {"solved", text_of(solved)}});
+    }
+    keeper->save(next_name(), to_text(notes), vectors);
+  }
+  for (Solved& solved : batch) {
+    solved.batch = std::ssize(vectors_);
+    const Index part = solved.part;
+    solved_[part] = std::move(solved);
+  }
+  vectors_.push_back(std::move(vectors));
+}
+
+void Finished::load(Keeper& keeper, const Grid& grid, bool needs_vectors) {
+  while (std::optional<Keeper::Part> saved = keeper.load(next_name(), grid)) {
+    const Json notes = from_text(saved->notes);
+    if (notes.at("format") != notes_format) {
+      reject("the checkpoint's sectors are of a newer version of randdiag; use that one");
+    }
+    if (needs_vectors && saved->matrix.columns() == 0) return;
+    std::vector<Solved> batch;
+    for (const Json& entry : notes.at("sectors")) {
+      batch.push_back(solved_from(entry.at("solved")));
+      if (entry.at("name") != name_of(batch.back().part)) return;
+    }
+    add(std::move(batch), needs_vectors ? std::move(saved->matrix) : Matrix{grid, 1, 0}, nullptr);
+    keeper.count_as_resumed();
+  }
+}
+
+}  // namespace randdiag::sectors

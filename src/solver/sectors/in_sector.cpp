@@ -1,0 +1,47 @@
+#include "randdiag/solver/in_sector.hpp"
+
+#include "randdiag/basis/sector_operator.hpp"
+#include "randdiag/core/messages.hpp"
+#include "randdiag/symmetry/search.hpp"
+#include "solver/sectors/leak.hpp"
+
+namespace randdiag {
+namespace {
+
+void require_conserved(const OperatorFacts& facts, double noise) {
+  const double largest = largest_leak(std::max(noise, facts.rounding));
+  if (facts.leak <= largest) return;
+  const std::string& label = facts.basis.sector()->label;
+  const bool may_lack_cell =
+      label.find("momentum") != std::string::npos && label.find("cell") == std::string::npos;
+  reject(
+      "⟦sector⟧ {} is not conserved: the leak out of it is {:.1e} of a state's norm, and rounding "
+      "explains {:.0e}; {}⟦sector⟧ all finds what is conserved",
+      label, facts.leak, largest, may_lack_cell ? "a brickwork's momentum needs cell=2, and " : "");
+}
+
+}  // namespace
+
+std::unique_ptr<Operator> in_sector(std::shared_ptr<const Operator> host, const Basis& basis) {
+  const Grid grid = host->grid();
+  if (host->facts().has_stepper) {
+    std::unique_ptr<Operator> block = stepped_block(grid, std::move(host), basis);
+    require_conserved(block->facts(), 0);
+    return block;
+  }
+  const Assessment found = assess(*host);
+  OperatorFacts facts = facts_within(host->facts(), basis);
+  Matrix block{grid, basis.size(), basis.size()};
+  const auto leak_of = [&](const Matrix& entries) {
+    return project(entries, found.norm, *basis.sector(), &block);
+  };
+  facts.leak = host->stored() != nullptr ? leak_of(*host->stored()) : leak_of(host->matrix());
+  require_conserved(facts, found.distance_from_normal);
+  return std::make_unique<StoredOperator>(std::move(block), std::move(facts));
+}
+
+std::vector<PartFacts> parts_to_solve(const Operator& a) {
+  return Partition{a, sectors::noise_of(a, assess(a))}.facts_of_originals();
+}
+
+}  // namespace randdiag

@@ -1,0 +1,166 @@
+#include "solver/sectors/schedule.hpp"
+
+#include <algorithm>
+
+#include "randdiag/hermitian/available.hpp"
+
+namespace randdiag::sectors {
+namespace {
+
+/// Runs of parts that are alike in size, so that little of a batch's matrix is padding.
+std::vector<Range> size_classes(std::span<const PartFacts> parts) {
+  std::vector<Range> classes;
+  for (Index k = 0; k < std::ssize(parts); ++k) {
+    if (classes.empty() || 5 * parts[k].size < 3 * parts[classes.back().first].size) {
+      classes.push_back({k, 0});
+    }
+    ++classes.back().size;
+  }
+  return classes;
+}
+
+OperatorFacts facts_of_part(const OperatorFacts& whole, const PartFacts& part) {
+  const auto span = static_cast<double>(part.span);
+  OperatorFacts facts{.basis = Basis{part.size},
+                      .unitary = whole.unitary,
+                      .applies_directly = whole.has_stepper,
+                      .kept_matrices = whole.has_stepper ? 0.0 : 1.0,
+                      .has_stepper = whole.has_stepper};
+  facts.table_bytes = 4 * Sector::bytes_for_each_state * span;
+  if (!whole.has_stepper) return facts;
+  // The time is that of steps within its span, and the memory also enough for those that are not.
+  facts.cost =
+      std::min(whole.cost_if_symmetric, (whole.cost + 24) * span / static_cast<double>(part.size));
+  facts.table_bytes += whole.table_bytes + std::min(4 * whole.cost, 2048.0) * span;
+  facts.stepper_bytes =
+      whole.stepper_bytes + 3 * sizeof(StateRow) * static_cast<double>(whole.size());
+  return facts;
+}
+
+}  // namespace
+
+Scheduler::Scheduler(OperatorFacts facts, const Options& options, const Resources& resources)
+    : facts_{std::move(facts)}, options_{options}, resources_{resources} {
+  const Index n = facts_.size();
+  // The search's moves and probes, and the eigenvalues with their places.
+  constexpr double bytes_for_each_state = 700;
+  fixed_bytes_ = facts_.table_bytes + facts_.stepper_bytes +
+                 bytes_for_each_state * static_cast<double>(n) + (8 << 20);
+  if (!facts_.has_stepper) {
+    fixed_bytes_ += std::max(1.0, facts_.kept_matrices) * resources.matrix_bytes(n, n);
+  }
+  finished_bytes_ = 2000 * static_cast<double>(facts_.parts.size()) + 50 * static_cast<double>(n);
+  fixed_bytes_ += finished_bytes_;
+  if (!keeps_vectors()) return;
+  for (const Range alike : size_classes(facts_.parts)) {
+    const Index rows = facts_.parts[alike.first].size;
+    Index columns = 0;
+    for (Index k = alike.first; k < alike.end(); ++k) {
+      columns += options_for(facts_.parts[k]).count.value_or(facts_.parts[k].size);
+      // The tables of a part and its mirrors.
+      fixed_bytes_ += 4 * Sector::bytes_for_each_state * static_cast<double>(facts_.parts[k].span);
+    }
+    fixed_bytes_ += resources.matrix_bytes(rows, columns);
+    finished_bytes_ +=
+        (sizeof(Complex) * static_cast<double>(rows) + 72) * static_cast<double>(columns);
+  }
+}
+
+Index Scheduler::slice_width() const {
+  const Index count = options_.count.value_or(facts_.size());
+  if (!resources_.takes_slices) return count;
+  // Small enough for its memory to be used again.
+  return std::min(count, ranks() * std::max<Index>(16, (1 << 20) / facts_.size()));
+}
+
+Options Scheduler::options_for(const PartFacts& part) const {
+  // Below this the filter has nothing to gain, and its arcs would be all margin.
+  constexpr Index least_filtered = 64;
+  Options options = options_;
+  if (options.count) options.count = std::min(*options.count, part.size);
+  if (facts_.has_stepper && part.size < least_filtered) options.method = Method::dense;
+  return options;
+}
+
+Route Scheduler::route_for(const PartFacts& part, int ranks) const {
+  Resources group = resources_;
+  group.shape = default_grid_shape(ranks);
+  group.bytes -= fixed_bytes_;
+  group.takes_slices = !keeps_vectors();
+  group.is_one_of_many = resources_.is_one_of_many || facts_.size() > 2048;
+  group.nodes = narrow(ceil_divide(Index{resources_.nodes} * ranks, this->ranks()));
+  return choose_route(facts_of_part(facts_, part), options_for(part), group);
+}
+
+bool Scheduler::fits(const PartFacts& part, int ranks) const {
+  const Route route = route_for(part, ranks);
+  // Each slice costs a series, so a larger group is better.
+  if (route.method == Method::filter) return route.fits() && route.slices == 1;
+  return route.certain_bytes <= route.resources.bytes &&
+         within_32_bits(part.size, route.resources.shape, resources_.block, Backend::automatic);
+}
+
+std::vector<Batch> Scheduler::batches(std::span<const PartFacts> waiting) const {
+  // A checkpoint is written after each batch, so one has about a second's work for each group.
+  constexpr Index columns_for_each_group = 2048;
+  std::vector<Batch> all;
+  for (const Range alike : size_classes(waiting)) {
+    for (Index first = alike.first; first < alike.end(); first = all.back().parts.end()) {
+      const Index left = alike.end() - first;
+      Batch batch{.groups = narrow(std::min<Index>(ranks(), left)), .rows = waiting[first].size};
+      while (batch.groups > 1 && !fits(waiting[first], ranks() / batch.groups)) {
+        batch.groups = ranks() / (ranks() / batch.groups + 1);
+      }
+      const Index rounds =
+          std::clamp<Index>(columns_for_each_group / batch.rows, 1, left / batch.groups);
+      batch.parts = {first, rounds * batch.groups};
+      for (Index k = first; k < batch.parts.end() && keeps_vectors(); ++k) {
+        batch.columns += options_for(waiting[k]).count.value_or(waiting[k].size);
+      }
+      all.push_back(batch);
+    }
+  }
+  return all;
+}
+
+Route Scheduler::route() const {
+  const Index n = facts_.size();
+  // The first look at a matrix takes a copy, and so does a slice on its way.
+  const double beside =
+      std::max(keeps_vectors() ? (2 * resources_.matrix_bytes(facts_.solved_size(), slice_width()) +
+                                  2 * resources_.matrix_bytes(n, slice_width()))
+                               : 0,
+               facts_.has_stepper ? 0 : resources_.matrix_bytes(n, n));
+  std::optional<Route> whole;
+  double usual = beside;
+  double reserved = beside;
+  double work = 0;
+  for (const Batch& batch : batches(facts_.parts)) {
+    const Route one = route_for(facts_.parts[batch.parts.first], ranks() / batch.groups);
+    if (!whole) whole = one;
+    usual = std::max(usual, one.usual_bytes);
+    reserved = std::max(reserved, one.certain_bytes);
+    work += one.work * static_cast<double>(batch.parts.size);
+  }
+  Route route = whole.value();
+  const double building = resources_.building_bytes(facts_);
+  route.resources = resources_;
+  route.by_sectors = true;
+  route.finished_bytes = finished_bytes_;
+  route.usual_bytes = std::max(building, fixed_bytes_ + usual);
+  // Rounding must not take a route that fills the memory past it.
+  route.reserved_bytes = route.certain_bytes = std::max(building, fixed_bytes_ + reserved - 1);
+  route.work = work;
+  return route;
+}
+
+Route route_for(const OperatorFacts& facts, const Options& options, const Resources& resources) {
+  if (facts.solved_size() < facts.size()) return Scheduler{facts, options, resources}.route();
+  OperatorFacts whole = facts;
+  whole.parts.clear();
+  Route route = choose_route(whole, options, resources);
+  route.by_sectors = true;
+  return route;
+}
+
+}  // namespace randdiag::sectors

@@ -1,0 +1,134 @@
+#include "symmetry/blocks.hpp"
+#include <algorithm>
+
+#include <boost/pending/disjoint_sets.hpp>
+#include <cmath>
+#include <functional>
+
+#include "randdiag/core/random.hpp"
+
+namespace randdiag {
+namespace {
+
+/// The basis states, in the groups that the entries seen so far connect.
+class Components {
+ public:
+  explicit Components(Index size) : sets_(size), size_{size}, count_{size} {}
+
+  [[nodiscard]] bool is_connected() const { return count_ <= 1; }
+
+  /// Whether the two were apart.
+  bool join(Index a, Index b) {
+    const Index root_a = root(a);
+    const Index root_b = root(b);
+    if (root_a == root_b) return false;
+    sets_.link(root_a, root_b);
+    --count_;
+    return true;
+  }
+
+  /// For each state, the lowest state of its group.
+  std::vector<Index> labels() {
+    std::vector<Index> lowest(size_, size_);
+    std::vector<Index> result(size_);
+    for (Index state = 0; state < size_; ++state) {
+      Index& label = lowest[root(state)];
+      result[state] = label = std::min(label, state);
+    }
+    return result;
+  }
+
+ private:
+  Index root(Index state) { return static_cast<Index>(sets_.find_set(state)); }
+
+  boost::disjoint_sets_with_storage<> sets_;
+  Index size_;
+  Index count_;
+};
+
+/// Joins what any rank has joined. On return, all ranks have the same groups.
+std::vector<Index> common_labels(const Communicator& ranks, Components& components) {
+  while (true) {
+    std::vector<Index> labels = components.labels();
+    std::int64_t* const lowest = labels.data();
+    MPI_Allreduce(MPI_IN_PLACE, lowest, narrow(std::ssize(labels)), MPI_INT64_T, MPI_MIN,
+                  ranks.handle());
+    bool changed = false;
+    for (Index state = 0; state < std::ssize(labels); ++state) {
+      if (components.join(state, labels[state])) changed = true;
+    }
+    if (!ranks.any(changed)) return labels;
+  }
+}
+
+/// Joins the row of each entry that counts with the state that `source` gives for its column.
+template <class Source>
+void join_entries(const Matrix& columns, double negligible, Components& components,
+                  const Source& source) {
+  if (components.is_connected()) return;
+  columns.for_each([&](Index row, Index column, Complex entry) {
+    if (std::max(std::abs(entry.real()), std::abs(entry.imag())) > negligible) {
+      components.join(row, source(column));
+    }
+  });
+}
+
+std::vector<Index> labels_from_entries(const Operator& a, double negligible) {
+  Components components{a.size()};
+  visit_columns(a, [&](Index first, const Matrix& columns) {
+    join_entries(columns, negligible, components, [&](Index column) { return first + column; });
+  });
+  return common_labels(a.grid().all(), components);
+}
+
+/// Applies `a` to a random state of each group, until none grows.
+std::vector<Index> labels_by_spreading(const Operator& a, double negligible) {
+  const Index n = a.size();
+  RandomStream random{{}, "block probe"};
+  std::vector<Complex> phases(n);
+  for (Complex& phase : phases) phase = std::polar(1.0, 2 * M_PI * random.uniform());
+  Components components{n};
+  std::vector<Index> labels = components.labels();
+  // By a group's lowest state: its size when it was last tried.
+  std::vector<Index> tried(n);
+  const Index widest = std::clamp<Index>((1 << 19) / n, 8, 128);
+  for (Index width = 4; !components.is_connected(); width = std::min(width + 4, widest)) {
+    std::vector<Index> sizes(n);
+    for (const Index label : labels) ++sizes[label];
+    std::vector<Index> open;
+    for (Index label = 0; label < n && std::ssize(open) < width; ++label) {
+      if (sizes[label] == 0 || sizes[label] == tried[label]) continue;
+      tried[label] = sizes[label];
+      open.push_back(label);
+    }
+    if (open.empty()) break;
+    Matrix probes{a.grid(), n, std::ssize(open)};
+    probes.for_each([&](Index row, Index column, Complex& entry) {
+      if (labels[row] != open[column]) return;
+      entry = phases[row] / std::sqrt(static_cast<double>(sizes[labels[row]]));
+    });
+    a.apply(probes);
+    join_entries(probes, negligible, components, [&](Index column) { return open[column]; });
+    labels = common_labels(a.grid().all(), components);
+  }
+  return labels;
+}
+
+}  // namespace
+
+std::vector<std::vector<Index>> blocks_of(const Operator& a, double negligible) {
+  std::vector<Index> labels = a.facts().applies_directly || a.facts().has_stepper
+                                  ? labels_by_spreading(a, negligible)
+                                  : labels_from_entries(a, negligible);
+  std::vector<std::vector<Index>> blocks;
+  for (Index state = 0; state < a.size(); ++state) {
+    // A lowest state's label becomes the number of its block.
+    const bool is_lowest = labels[state] == state;
+    labels[state] = is_lowest ? std::ssize(blocks) : labels[labels[state]];
+    if (is_lowest) blocks.emplace_back();
+    blocks[labels[state]].push_back(state);
+  }
+  return blocks;
+}
+
+}  // namespace randdiag

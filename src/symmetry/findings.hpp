@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "randdiag/basis/operator.hpp"
+#include "symmetry/moves.hpp"
+
+namespace randdiag {
+
+/// What an operator conserves, as far as a search without eigenvectors can tell.
+struct Findings {
+  /// How a move that commutes with the operator on one block acts on it.
+  struct Image {
+    Index block;
+    /// What is left of the commutator, as OperatorFacts::leak.
+    double leak;
+  };
+
+  /// `noise` is that of `a`, relative to its norm. Collective, with the result on every rank.
+  Findings(const Operator& a, double noise);
+
+  /// For each block, a condition that picks it, or else its number. Empty for a single block.
+  [[nodiscard]] std::vector<std::string> block_labels() const;
+
+  /// With its sites, also where those are assumed.
+  Basis basis;
+  std::vector<std::vector<Index>> blocks;
+  std::vector<Move> moves;
+  /// For each move, and each block.
+  std::vector<std::vector<std::optional<Image>>> images;
+
+  /// A translation that commutes with the whole operator, but not with the sector's conditions.
+  std::optional<Rearrangement> hidden_translation;
+  /// The first move that is broken by more than noise, but too weakly to mix levels; and by how
+  /// much.
+  std::optional<std::pair<Rearrangement, double>> near_miss;
+};
+
+/// Tells of what no further condition on this basis resolves.
+std::optional<std::string> unresolvable_symmetry(const Findings& found);
+
+}  // namespace randdiag

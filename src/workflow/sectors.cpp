@@ -1,0 +1,77 @@
+#include "workflow/sectors.hpp"
+
+#include "randdiag/basis/sector_operator.hpp"
+#include "randdiag/solver/in_sector.hpp"
+
+namespace randdiag {
+
+Model model_for(ModelRequest request, const SectorChoice& choice) {
+  // Up to here the whole matrix costs nothing, and is more accurate than a very long series.
+  constexpr Index small_size = 1024;
+  Model model{request};
+  if (!choice.is_given() || model.facts().has_stepper || model.facts().size() <= small_size) {
+    return model;
+  }
+  request.avoids_matrices = true;
+  return Model{std::move(request)};
+}
+
+std::unique_ptr<Operator> build_on(const Basis& basis, const Model& model, const Grid& grid,
+                                   CompileSettings settings) {
+  if (basis.sector() == nullptr) return model.build(grid, std::move(settings));
+  return in_sector(model.build_host(*basis.sector(), grid, std::move(settings)), basis);
+}
+
+const Basis& SectorFinder::basis_in(const Basis& whole) {
+  if (!bases_.contains(whole.size())) {
+    run_.memory().require(sector_basis_bytes(whole, choice_), "listing the states of the sector");
+    run_.ranks().agree([&] { bases_.emplace(whole.size(), sector_basis(whole, choice_)); });
+  }
+  return bases_.at(whole.size());
+}
+
+OperatorFacts SectorFinder::facts_of_matrix(const OperatorFacts& whole) {
+  OperatorFacts facts =
+      choice_.conditions.empty() ? whole : facts_within(whole, basis_in(whole.basis));
+  if (!choice_.all) return facts;
+  const Index n = facts.size();
+  facts.parts = {{std::max<Index>(1, n - 1), n}};
+  return facts;
+}
+
+OperatorFacts SectorFinder::facts_of(const Model& model) {
+  if (!choice_.is_given() || !model.facts().has_stepper) return facts_of_matrix(model.facts());
+  OperatorFacts facts = model.facts();
+  const Basis& basis = basis_in(facts.basis);
+  if (const Sector* sector = basis.sector()) {
+    run_.ranks().agree([&] { facts = facts_within(model.facts_of_host(*sector), basis); });
+  }
+  // What a search for sectors takes.
+  const double search_bytes = choice_.all ? 700 * static_cast<double>(facts.size()) : 0;
+  run_.memory().require(facts.table_bytes + facts.stepper_bytes + search_bytes,
+                        fmt::format("⟦sector⟧ {} of the {}", choice_.text(), model.facts().label));
+  const std::unique_ptr<Operator> a = build_on(basis, model, run_.grid());
+  if (choice_.all) facts.parts = parts_to_solve(*a);
+  return facts;
+}
+
+std::string identity_in(const SectorChoice& choice, const std::string& identity) {
+  if (!choice.is_given()) return identity;
+  Json json = from_text(identity);
+  json["sector"] = choice.text();
+  return to_text(json);
+}
+
+void add_sector_summary(Json& report, const SectorSummary& summary) {
+  Json sectors = Json::array();
+  for (std::size_t k = 0; k < summary.sectors.size(); ++k) {
+    sectors.push_back({{"label", summary.sectors[k].label},
+                       {"dimension", summary.sectors[k].dimension},
+                       {"observables", summary.numbers[k]}});
+  }
+  report["sectors"] = std::move(sectors);
+  report["sites"] = or_null(summary.sites);
+  report["cut"] = or_null(summary.cut);
+}
+
+}  // namespace randdiag

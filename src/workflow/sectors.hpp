@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "randdiag/core/json.hpp"
+#include "randdiag/workflow/request.hpp"
+#include "randdiag/workflow/sector_summary.hpp"
+
+// Puts a model or a matrix into the sector that a request names.
+namespace randdiag {
+
+/// Model{request}, which for a sector does without the whole matrix where it can. Not collective.
+Model model_for(ModelRequest request, const SectorChoice& choice);
+
+/// The model's operator on `basis`, which is its own or a sector of that. Collective.
+std::unique_ptr<Operator> build_on(const Basis& basis, const Model& model, const Grid& grid,
+                                   CompileSettings settings = {});
+
+/// Tells what is known of operators in the chosen sector. Every call is collective, and throws the
+/// same error on every rank.
+class SectorFinder {
+ public:
+  SectorFinder(const Run& run, SectorChoice choice) : run_{run}, choice_{std::move(choice)} {}
+
+  /// It builds a circuit, to refuse a sector that is not conserved, and to find those of `all`.
+  [[nodiscard]] OperatorFacts facts_of(const Model& model);
+  /// For a matrix, whose sectors are not known yet. With `all`, the parts are the costliest ones.
+  [[nodiscard]] OperatorFacts facts_of_matrix(const OperatorFacts& whole);
+
+  [[nodiscard]] const Basis& basis_in(const Basis& whole);
+
+ private:
+  const Run& run_;
+  SectorChoice choice_;
+  /// By the size of the whole space.
+  std::map<Index, Basis> bases_;
+};
+
+/// `identity`, a JSON object, with the choice if there is one.
+std::string identity_in(const SectorChoice& choice, const std::string& identity);
+
+/// Adds `sectors`, `sites` and `cut` to a report.
+void add_sector_summary(Json& report, const SectorSummary& summary);
+
+}  // namespace randdiag

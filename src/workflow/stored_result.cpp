@@ -1,0 +1,43 @@
+#include "workflow/stored_result.hpp"
+
+#include <algorithm>
+
+#include "randdiag/core/messages.hpp"
+
+namespace randdiag {
+
+ResultFile open_result(const Communicator& ranks, const Request& request) {
+  ResultFile result{ranks, request.result, request.eigenvectors,
+                    request.keep.value_or(Keep{}).first,
+                    request.solver.count || !request.sector.conditions.empty()};
+  if (request.keep && request.keep->within(result.count()) != result.kept()) {
+    reject("⟦keep⟧ names {} eigenvectors, but the file holds {}",
+           request.keep->within(result.count()).size, result.kept().size);
+  }
+  return result;
+}
+
+Request with_sector_of(const ResultFile& result, Request request) {
+  if (result.sector() == nullptr || !request.sector.conditions.empty()) return request;
+  request.sector.conditions = at(request.result.string(), [&] {
+    return SectorChoice::read({"sector", result.sector()->label}).conditions;
+  });
+  return request;
+}
+
+std::vector<Range> slices_to_read(const ResultFile& result, const Run& run,
+                                  const std::function<double(Index)>& bytes) {
+  constexpr Index narrowest = 64;
+  const Range kept = result.kept();
+  const double room = 0.95 * run.memory().per_rank();
+  Index width = kept.size;
+  while (width > narrowest && bytes(width) > room) width -= width / 8;
+  width = run.ranks().min(width);
+  std::vector<Range> slices;
+  for (Index first = kept.first; first < kept.end(); first += width) {
+    slices.push_back({first, std::min(width, kept.end() - first)});
+  }
+  return slices;
+}
+
+}  // namespace randdiag
