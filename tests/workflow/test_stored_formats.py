@@ -74,3 +74,33 @@ def test_the_solve_of_an_arc_resumes():
     assert_array_equal(np.load("u.npy"), stored.eigenvectors())
     report("generate", *ARC[:4], "--output", "a.npy")
     assert residual(np.load("a.npy"), stored.eigenvalues, stored.eigenvectors()) < 1e-13
+
+
+def test_a_stopped_series_goes_on():
+    circuit = ("--model", "floquet", "--sites", 3)
+    done = report("solve", *circuit, "--method", "filter", "--checkpoint", "series.checkpoint",
+                  "--eigenvalues", "w.npy", "--eigenvectors", "u.npy", ranks=2)
+    assert (done["resumed"], done["warnings"]) == (1, [])
+    report("generate", *circuit, "--output", "a.npy")
+    assert residual(np.load("a.npy"), np.load("w.npy"), np.load("u.npy")) < 1e-13
+
+
+RING = ("--model", "kicked-ising", "--sites", 4, "--set", "disorder=0", "--set", "periodic=1")
+
+
+@pytest.mark.parametrize("name, count", [("sector.h5", 3), ("sectors.h5", 16)])
+def test_sectors(name, count):
+    stored = randdiag.load(name)
+    assert (stored.n, stored.count) == (16, count)
+    report("generate", *RING, "--output", "a.npy")
+    assert residual(np.load("a.npy"), stored.eigenvalues, stored.eigenvectors()) < 1e-13
+    assert report("verify", *RING, name, ranks=2)["status"] == "ok"
+    measured = report("analyze", name, "--observables", "ipr")["observables"]
+    assert measured == pytest.approx(stored.report["observables"], abs=1e-13)
+
+
+def test_finished_sectors_resume():
+    done = report("solve", *RING, "--sector", "all", "--checkpoint", "sectors.checkpoint",
+                  "--eigenvectors", "u.npy")
+    assert (done["resumed"], done["warnings"]) == (3, [])
+    assert_allclose(np.load("u.npy"), randdiag.load("sectors.h5").eigenvectors(), atol=1e-15)
