@@ -81,7 +81,7 @@ class BlockStepper final : public Stepper {
     RandomStream random{{}, "leak"};
     std::vector<StateRow> states(embedding_.sector.size);
     for (StateRow& row : states) {
-      for (Complex& entry : row.lanes) entry = std::polar(1.0, 2 * M_PI * random.uniform());
+      for (Complex& entry : row.lanes) entry = random.phase();
     }
     Crew alone;
     step(states, alone, look_at_nothing);

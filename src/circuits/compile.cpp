@@ -162,12 +162,12 @@ std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
     frame = frame_of(grid, facts.basis, *steps);
   return std::make_unique<CircuitOperator>(
       grid, facts, circuit_of(grid, schedule.basis, schedule.steps),
-      std::make_shared<Confinement>(schedule), std::move(frame));
+      std::make_shared<Confinement>(schedule, facts), std::move(frame));
 }
 
 OperatorFacts host_facts(const Schedule& schedule, const Sector& sector) {
   OperatorFacts facts = facts_of(schedule);
-  if (const auto confined = Confinement{schedule}.to(sector, facts.size())) {
+  if (const auto confined = Confinement{schedule, facts}.to(sector, facts.size())) {
     return confined->facts;
   }
   // An evolution keeps a number for each state, and needs two more while it is built.
@@ -180,13 +180,13 @@ OperatorFacts host_facts(const Schedule& schedule, const Sector& sector) {
 
 std::unique_ptr<Operator> compile_host(const Schedule& schedule, const Sector& sector,
                                        const Grid& grid) {
-  const auto confinement = std::make_shared<Confinement>(schedule);
+  OperatorFacts facts = facts_of(schedule);
+  const auto confinement = std::make_shared<Confinement>(schedule, facts);
   std::optional<Confinement::Confined> confined;
   grid.all().agree([&] { confined = confinement->to(sector, schedule.basis.size()); });
   // Rounding may differ between processors, and all ranks must take the same way.
   const Index size = confined ? confined->facts.size() : 0;
   if (grid.all().any(size != grid.all().min(size)) || !confined) {
-    OperatorFacts facts = facts_of(schedule);
     facts.has_symmetric_frame = false;
     return std::make_unique<CircuitOperator>(
         grid, facts, circuit_of(grid, schedule.basis, schedule.steps), confinement);

@@ -70,8 +70,7 @@ class ConfinedSeries final : public TileOperation {
  public:
   ConfinedSeries(SparseHamiltonian block, double time) : hops_{std::move(block)} {
     const long double center = (hops_.highest + hops_.lowest) / 2;
-    // The recurrence amplifies rounding errors most at the ends of its interval.
-    const long double radius = 1.02L * (hops_.highest - hops_.lowest) / 2;
+    const long double radius = series_margin * (hops_.highest - hops_.lowest) / 2;
     for (const long double entry : std::exchange(hops_.diagonal, {})) {
       diagonal_.push_back(static_cast<double>(2 * (entry - center) / radius));
     }
@@ -84,21 +83,12 @@ class ConfinedSeries final : public TileOperation {
   [[nodiscard]] double orders() const { return static_cast<double>(weights_.size()); }
 
   void apply(Tile& tile) const override {
-    for (std::vector<StateRow>& spare : tile.spare) {
-      spare.resize(std::max(spare.size(), tile.rows.size()));
-    }
-    StateRow* newer = tile.spare[0].data();
-    StateRow* older = tile.spare[1].data();
-    tile.crew->share(std::ssize(tile.rows),
-                     [&](Range some, int) { start_series(tile, weights_[0], newer, older, some); });
-    for (std::size_t order = 1; order < weights_.size(); ++order) {
-      tile.crew->share(std::ssize(tile.rows), [&](Range some, int) {
-        run_kernel<SparseRecurrenceKernel>(tile.width, hops_, diagonal_.data(),
-                                           order == 1 ? 0.5 : 1, weights_[order], newer, older,
-                                           tile.rows.data(), some);
-      });
-      std::swap(newer, older);
-    }
+    sum_series(
+        tile, weights_, 1,
+        [&](double factor, Complex weight, const StateRow* newer, StateRow* older, Range some) {
+          run_kernel<SparseRecurrenceKernel>(tile.width, hops_, diagonal_.data(), factor, weight,
+                                             newer, older, tile.rows.data(), some);
+        });
   }
 
  private:

@@ -114,8 +114,8 @@ double sparse_series_cost(const Schedule& schedule) {
 
 std::optional<Confinement::Confined> Confinement::to(const Sector& sector, Index present_size) {
   const auto support = std::ssize(sector.states);
-  if (!sector.is_plain() && sparse_series_cost(schedule_) * static_cast<double>(sector.size) <
-                                facts_of(schedule_).cost * static_cast<double>(support)) {
+  if (!sector.is_plain() && whole_.cost_if_symmetric * static_cast<double>(sector.size) <
+                                whole_.cost * static_cast<double>(support)) {
     std::vector<std::shared_ptr<const Factor>> whole_steps;
     whole_steps.reserve(schedule_.steps.size());
     for (const Step& step : schedule_.steps) {
@@ -170,9 +170,8 @@ std::optional<Confinement::Confined> Confinement::compiled(
                       .applies_directly = true,
                       .cost = 0,
                       .has_stepper = true};
-  const OperatorFacts whole = facts_of(schedule_);
-  facts.cost_if_symmetric = whole.cost_if_symmetric;
-  facts.rounding = whole.rounding;
+  facts.cost_if_symmetric = whole_.cost_if_symmetric;
+  facts.rounding = whole_.rounding;
   facts.table_bytes =
       Sector::bytes_for_each_state * static_cast<double>(facts.basis.support_size());
   std::vector<SharedOperation> operations;

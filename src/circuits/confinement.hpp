@@ -19,8 +19,10 @@ class Confinement {
     Circuit circuit;
   };
 
-  /// Requires that no step is dense. The work waits for the first call of `to`.
-  explicit Confinement(Schedule schedule) : schedule_{std::move(schedule)} {}
+  /// Requires that no step is dense. `whole` are its facts. The work waits for the first call of
+  /// `to`.
+  Confinement(Schedule schedule, OperatorFacts whole)
+      : schedule_{std::move(schedule)}, whole_{std::move(whole)} {}
 
   /// In the sector's own basis, if each step is an evolution that conserves it, and that is
   /// cheaper. Else on the states of the chain that its steps reach, unless those are too many to
@@ -39,6 +41,7 @@ class Confinement {
   [[nodiscard]] std::optional<Confined> compiled(
       const std::vector<std::shared_ptr<const Factor>>& factors, Sector sector) const;
   Schedule schedule_;
+  OperatorFacts whole_;
   std::vector<std::shared_ptr<const Factor>> factors_;
 };
 

@@ -146,8 +146,7 @@ class SeriesOperation final : public TileOperation {
     for (const auto& [pauli, coefficient] : sum) {
       if (!pauli.is_diagonal()) radius += std::abs(coefficient);
     }
-    // The recurrence amplifies rounding errors most at the ends of its interval.
-    radius *= 1.02L;
+    radius *= series_margin;
 
     for (const long double entry : diagonal) {
       hamiltonian_.diagonal.push_back(static_cast<double>(2 * (entry - center) / radius));
@@ -158,20 +157,12 @@ class SeriesOperation final : public TileOperation {
   }
 
   void apply(Tile& tile) const override {
-    for (std::vector<StateRow>& spare : tile.spare) spare.resize(tile.rows.size());
-    StateRow* newer = tile.spare[0].data();
-    StateRow* older = tile.spare[1].data();
-    const Index bands = std::ssize(tile.rows) / band;
-    tile.crew->share(bands, [&](Range part, int) {
-      start_series(tile, weights_[0], newer, older, {part.first * band, part.size * band});
-    });
-    for (std::size_t order = 1; order < weights_.size(); ++order) {
-      tile.crew->share(bands, [&](Range part, int) {
-        run_kernel<RecurrenceKernel>(tile.width, hamiltonian_, order == 1 ? 0.5 : 1,
-                                     weights_[order], newer, older, tile.rows.data(), part);
-      });
-      std::swap(newer, older);
-    }
+    sum_series(
+        tile, weights_, band,
+        [&](double factor, Complex weight, const StateRow* newer, StateRow* older, Range bands) {
+          run_kernel<RecurrenceKernel>(tile.width, hamiltonian_, factor, weight, newer, older,
+                                       tile.rows.data(), bands);
+        });
   }
 
  private:
@@ -181,8 +172,24 @@ class SeriesOperation final : public TileOperation {
 
 }  // namespace
 
-void start_series(const Tile& tile, Complex weight, StateRow* newer, StateRow* older, Range some) {
-  run_kernel<FirstTermKernel>(tile.width, weight, newer, older, tile.rows.data(), some);
+void sum_series(Tile& tile, std::span<const Complex> weights, Index band_rows,
+                const Recurrence& recur) {
+  for (std::vector<StateRow>& spare : tile.spare) {
+    spare.resize(std::max(spare.size(), tile.rows.size()));
+  }
+  StateRow* newer = tile.spare[0].data();
+  StateRow* older = tile.spare[1].data();
+  const Index bands = std::ssize(tile.rows) / band_rows;
+  tile.crew->share(bands, [&](Range part, int) {
+    run_kernel<FirstTermKernel>(tile.width, weights[0], newer, older, tile.rows.data(),
+                                Range{part.first * band_rows, part.size * band_rows});
+  });
+  for (std::size_t order = 1; order < weights.size(); ++order) {
+    tile.crew->share(bands, [&](Range part, int) {
+      recur(order == 1 ? 0.5 : 1, weights[order], newer, older, part);
+    });
+    std::swap(newer, older);
+  }
 }
 
 std::vector<Complex> chebyshev_weights(long double center, long double radius, double time) {

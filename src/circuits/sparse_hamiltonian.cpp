@@ -55,7 +55,7 @@ class WholeRows {
 bool keeps_orbits(const WholeRows& rows, const Sector& sector) {
   RandomStream random{{}, "leak"};
   std::vector<Complex> state(sector.size);
-  for (Complex& entry : state) entry = std::polar(1.0, 2 * M_PI * random.uniform());
+  for (Complex& entry : state) entry = random.phase();
   const auto entry_at = [&](Index k) { return sector.amplitudes[k] * state[sector.places[k]]; };
 
   std::vector<std::optional<Complex>> image(sector.size);

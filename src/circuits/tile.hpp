@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -62,10 +63,17 @@ SharedOperation phase_operation(const PauliSum& sum, double time);
 /// exp(−i·time·sum), for any strings on a chain of three sites or more.
 SharedOperation series_operation(const PauliSum& sum, double time);
 
-/// For some of the tile's rows: newer ← rows, older ← 0, and rows ← weight·rows.
-void start_series(const Tile& tile, Complex weight, StateRow* newer, StateRow* older, Range some);
+/// Widens a series' interval, as its recurrence amplifies rounding errors most at the ends.
+inline constexpr long double series_margin = 1.02L;
 /// The weights of T₀, T₁, … in exp(−i·time·(center + radius·x)).
 std::vector<Complex> chebyshev_weights(long double center, long double radius, double time);
+/// For some bands of rows: older ← factor·hamiltonian·newer − older, and then the tile's rows +=
+/// weight·older.
+using Recurrence = std::function<void(double factor, Complex weight, const StateRow* newer,
+                                      StateRow* older, Range bands)>;
+/// Applies the series with these `weights` to the tile, in bands of so many rows.
+void sum_series(Tile& tile, std::span<const Complex> weights, Index band_rows,
+                const Recurrence& recur);
 
 /// The diagonal of the sum's matrix.
 std::vector<long double> diagonal_of(const PauliSum& sum);

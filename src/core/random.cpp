@@ -1,6 +1,7 @@
 #include "randdiag/core/random.hpp"
 
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 namespace randdiag {
@@ -20,6 +21,8 @@ RandomStream::RandomStream(RandomKey key, std::string_view purpose, Index first_
 }
 
 double RandomStream::uniform() { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
+
+Complex RandomStream::phase() { return std::polar(1.0, 2 * std::numbers::pi * uniform()); }
 
 Index RandomStream::below(Index count) {
   return static_cast<Index>(bits() % static_cast<std::uint64_t>(count));

@@ -16,7 +16,7 @@ Gate haar_gate(int site, RandomKey key) {
   const Complex upper = stream.complex_gaussian();
   const Complex lower = stream.complex_gaussian();
   const double length = std::sqrt(std::norm(upper) + std::norm(lower));
-  const Complex phase = std::polar(1.0, 2 * std::numbers::pi * stream.uniform());
+  const Complex phase = stream.phase();
   Gate gate{{site}};
   const View<Complex> matrix = gate.matrix();
   matrix(0, 0) = upper / length;

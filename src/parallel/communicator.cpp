@@ -86,6 +86,16 @@ void Communicator::on_root(const std::function<void()>& step) const {
 
 void Communicator::barrier() const { MPI_Barrier(handle()); }
 
+std::optional<Error> Communicator::failure_of(const std::function<void()>& work) const {
+  try {
+    work();
+    return std::nullopt;
+  } catch (...) {
+    if (!all_arrive_within(30)) throw;
+    return current_error();
+  }
+}
+
 bool Communicator::all_arrive_within(double seconds) const {
   MPI_Request arrival = MPI_REQUEST_NULL;
   MPI_Ibarrier(handle(), &arrival);

@@ -31,14 +31,8 @@ void keep_nearest(Eigenpairs& pairs, const Operator& a, const Options& options) 
   const Stopwatch clock;
   const std::vector<Index> places =
       nearest_arc(report.phases, options.near.value(), options.count.value());
-  std::vector<Complex> values;
-  std::vector<double> phases;
-  for (const Index k : places) {
-    values.push_back(pairs.values[k]);
-    phases.push_back(report.phases[k]);
-  }
-  pairs.values = std::move(values);
-  report.phases = std::move(phases);
+  pairs.values = selected(pairs.values, places);
+  report.phases = selected(report.phases, places);
   report.count = std::ssize(places);
   if (options.values_only) return;
 

@@ -12,6 +12,14 @@ namespace randdiag {
 /// `phases` are in order around the circle.
 std::vector<Index> nearest_arc(std::span<const double> phases, double near, Index count);
 
+template <class T>
+std::vector<T> selected(const std::vector<T>& all, std::span<const Index> places) {
+  std::vector<T> some;
+  some.reserve(places.size());
+  for (const Index place : places) some.push_back(all[place]);
+  return some;
+}
+
 /// Throws Failure::bad_input unless this ‖A\*A − I‖_F / √n allows for quasienergies.
 void require_quasienergies(double distance_from_unitary);
 

@@ -86,7 +86,7 @@ std::vector<Index> labels_by_spreading(const Operator& a, double negligible) {
   const Index n = a.size();
   RandomStream random{{}, "block probe"};
   std::vector<Complex> phases(n);
-  for (Complex& phase : phases) phase = std::polar(1.0, 2 * M_PI * random.uniform());
+  for (Complex& phase : phases) phase = random.phase();
   Components components{n};
   std::vector<Index> labels = components.labels();
   // By a group's lowest state: its size when it was last tried.

@@ -48,7 +48,7 @@ LocalMatrix<Complex> probe_states(const Basis& basis, const std::vector<Move>& m
                                   std::vector<Rearrangement>& others, const Turns& turns) {
   RandomStream stream{{}, "symmetry probe"};
   std::vector<Complex> state(basis.size());
-  for (Complex& entry : state) entry = std::polar(1.0, 2 * M_PI * stream.uniform());
+  for (Complex& entry : state) entry = stream.phase();
   std::erase_if(others, [&](const Rearrangement& kind) {
     return is_multiple(projected_image(basis, kind, state), state);
   });

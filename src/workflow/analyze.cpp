@@ -50,10 +50,11 @@ Basis basis_of(const Run& run, const Request& request, ResultFile& result) {
 }
 
 /// Gives the spectrum the sectors that the result was solved by.
-void restore_sectors(const std::string& path, const ResultData& data, Spectrum& spectrum) {
+void restore_sectors(const std::string& path, const ResultData& data, const Json& report,
+                     Spectrum& spectrum) {
   if (data.sectors.empty()) return;
   std::vector<Index> room;
-  for (const Json& sector : stored_report(data).value("sectors", Json::array())) {
+  for (const Json& sector : report.value("sectors", Json::array())) {
     if (!sector.is_object() || !sector.value("label", Json()).is_string() ||
         !sector.value("dimension", Json()).is_number_integer())
       break;
@@ -184,10 +185,10 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   ResultData data = result.data();
   Spectrum spectrum{basis_of(run, request, result), data.eigenvalues,
                     recorded_error(data.report).value_or(0)};
-  restore_sectors(request.result.string(), data, spectrum);
+  const Json earlier = stored_report(data);
+  restore_sectors(request.result.string(), data, earlier, spectrum);
   request.sector.all = !data.sectors.empty();
   const Index n = result.size();
-  const Json earlier = stored_report(data);
   const bool has_sites =
       earlier.value("solve", earlier).contains(Json::json_pointer{"/input/sites"});
   Observing observing{run, request, spectrum.basis, has_sites};

@@ -2,6 +2,7 @@
 
 #include "randdiag/basis/sector_operator.hpp"
 #include "randdiag/solver/in_sector.hpp"
+#include "randdiag/symmetry/search.hpp"
 
 namespace randdiag {
 
@@ -46,8 +47,8 @@ OperatorFacts SectorFinder::facts_of(const Model& model) {
   if (const Sector* sector = basis.sector()) {
     run_.ranks().agree([&] { facts = facts_within(model.facts_of_host(*sector), basis); });
   }
-  // What a search for sectors takes.
-  const double search_bytes = choice_.all ? 700 * static_cast<double>(facts.size()) : 0;
+  const double search_bytes =
+      choice_.all ? search_bytes_for_each_state * static_cast<double>(facts.size()) : 0;
   run_.memory().require(facts.table_bytes + facts.stepper_bytes + search_bytes,
                         fmt::format("⟦sector⟧ {} of the {}", choice_.text(), model.facts().label));
   const std::unique_ptr<Operator> a = build_on(basis, model, run_.grid());

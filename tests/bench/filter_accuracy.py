@@ -13,6 +13,7 @@ import numpy as np
 from harness import CORES, Array, solve
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from support.eigenpairs import guarantee  # noqa: E402
 from support.hard_circuits import hard_circuits  # noqa: E402
 
 #: Above this, an exact check would take longer than both solves.
@@ -53,7 +54,7 @@ def compare(circuit: Sequence[object], sites: int, seeds: range) -> list[Outcome
 
 def outcome(done: Any, values: Array, dense: Array) -> Outcome:
     n = len(dense)
-    bound = max(1e-14, 2 * n**0.5 * 2.0**-52) * n**0.5
+    bound = guarantee(n, n)
     phases = np.sort(np.angle(values))
     widest_gap = np.diff(phases, append=phases[0] + 2 * np.pi).max()
     return Outcome(done["error"]["off_diagonal"] / bound, done["error"]["orthogonality"] / bound,

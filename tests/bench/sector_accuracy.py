@@ -13,7 +13,8 @@ import numpy as np
 from harness import BUILD, CORES, Array, launch
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from support.eigenpairs import loss_of_orthogonality, residual, spectral_distance  # noqa: E402
+from support.eigenpairs import (guarantee, loss_of_orthogonality, residual,  # noqa: E402
+                                spectral_distance)
 from support.sector_truth import (BRICKWORK, PXP, block_spectrum, combinations,  # noqa: E402
                                   projector, xxz_ring)
 
@@ -29,7 +30,7 @@ def errors(u: Array, label: str, flags: Sequence[object]) -> tuple[float, float]
         if done.returncode != 0:
             raise SystemExit(f"{label} {flags} failed:\n{done.stderr}")
         w, v = np.load(values), np.load(vectors)
-    bound = max(1e-14, 2 * len(u)**0.5 * 2.0**-52) * len(w)**0.5
+    bound = guarantee(len(u), len(w))
     return (spectral_distance(w, block_spectrum(u, label)),
             max(residual(u, w, v), loss_of_orthogonality(v)) / bound)
 

@@ -33,3 +33,8 @@ def spectral_distance(first, second):
     assert len(first) == len(second)
     distances = abs(np.subtract.outer(first, second))
     return distances[linear_sum_assignment(distances)].max()
+
+
+def guarantee(n, count):
+    """The bound on the residual and loss of orthogonality of `count` eigenvectors of length n."""
+    return max(1e-14, 2 * n**0.5 * 2.0**-52) * count**0.5

@@ -5,6 +5,7 @@ import numpy as np
 import scipy.sparse
 
 from .hard_circuits import DRIVES, drive_file
+from .program import report
 
 RING = ("--model", "kicked-ising", "--set", "disorder=0", "--set", "periodic=1")
 BRICKWORK = ("--drive", str(DRIVES / "xxz_brickwork.json"))
@@ -19,6 +20,11 @@ def xxz_ring(duration=0.9):
     return drive_file("xxz_ring.json", [
         {"duration": duration, "hamiltonian": [term(["XX", "YY"], [0, 1], 0.7)]},
         {"duration": 1, "hamiltonian": [term("ZZ", [0, 1], 0.45), term("ZZ", [0, 2], 0.8)]}])
+
+
+def matrix_of(*source):
+    report("generate", *source, "--output", "u.npy", "--force")
+    return np.load("u.npy")
 
 
 def projector(label, sites):

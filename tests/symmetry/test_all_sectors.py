@@ -7,10 +7,11 @@ import pytest
 import scipy.linalg
 from numpy.testing import assert_allclose
 from support import floquet_truth as truth
-from support.eigenpairs import (haar, loss_of_orthogonality, residual, spectral_distance,
+from support.eigenpairs import (guarantee, haar, loss_of_orthogonality, residual, spectral_distance,
                                 with_spectrum)
 from support.program import BUILD, failure, report
-from support.sector_truth import BRICKWORK, PXP, RING, block_spectrum, projector, xxz_ring
+from support.sector_truth import (BRICKWORK, PXP, RING, block_spectrum, matrix_of, projector,
+                                  xxz_ring)
 
 sys.path.insert(0, str(BUILD / "python"))
 import randdiag  # noqa: E402
@@ -18,16 +19,11 @@ import randdiag  # noqa: E402
 ALL = ("--sector", "all", "--output", "r.h5", "--force")
 
 
-def matrix_of(*source):
-    report("generate", *source, "--output", "u.npy", "--force")
-    return np.load("u.npy")
-
-
 def checked_result(u, count=None):
     result = randdiag.load("r.h5")
     w, v = result.eigenvalues, result.eigenvectors()
     assert result.count == (count or len(u)) and result.report["status"] == "ok"
-    bound = max(1e-14, 2 * len(u)**0.5 * 2.0**-52) * len(w)**0.5
+    bound = guarantee(len(u), len(w))
     assert residual(u, w, v) < bound * abs(w).max() and loss_of_orthogonality(v) < bound
     for place, sector in enumerate(result.report["sectors"]):
         if "block=" in sector["label"]:

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from support import floquet_truth as truth
-from support.eigenpairs import haar, loss_of_orthogonality, residual, spectral_distance
+from support.eigenpairs import guarantee, haar, loss_of_orthogonality, residual, spectral_distance
 from support.hard_circuits import DRIVES, drive_file, terms
 from support.program import BUILD, ROOT, failure, report, run
 from support.sector_truth import (BRICKWORK, PXP, RING, basis_of, block_spectrum, combinations,
-                                  xxz_ring)
+                                  matrix_of, xxz_ring)
 
 sys.path.insert(0, str(BUILD / "python"))
 import randdiag  # noqa: E402
@@ -21,18 +21,13 @@ CASES = ROOT / "tests" / "data" / "drives"
 FILES = ("--eigenvalues", "w.npy", "--eigenvectors", "v.npy", "--output", "r.h5", "--force")
 
 
-def matrix_of(*source):
-    report("generate", *source, "--output", "u.npy", "--force")
-    return np.load("u.npy")
-
-
 def check_sector(u, label, *flags, ranks=1):
     done = report("solve", *flags, "--sector", label, *FILES, ranks=ranks)
     w, v = np.load("w.npy"), np.load("v.npy")
     assert (done["status"], done["n"], done["count"]) == ("ok", len(u), len(w))
     assert [sector["dimension"] for sector in done["sectors"]] == [len(w)]
     assert spectral_distance(w, block_spectrum(u, label)) < 1e-12, label
-    bound = max(1e-14, 2 * len(u)**0.5 * 2.0**-52) * len(w)**0.5
+    bound = guarantee(len(u), len(w))
     assert max(residual(u, w, v), loss_of_orthogonality(v)) < bound, label
     assert_allclose(randdiag.load("r.h5").eigenvectors(), v, atol=1e-15)
     return done

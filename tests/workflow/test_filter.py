@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 import pytest
 from support import floquet_truth
-from support.eigenpairs import loss_of_orthogonality, residual
+from support.eigenpairs import guarantee, loss_of_orthogonality, residual
 from support.hard_circuits import clifford, drive_file, hard_circuits, narrow, terms
 from support.program import command, failure, report, signal_ranks
 
@@ -29,7 +29,7 @@ def matrix_of(source):
 def assert_guaranteed(a, count=None):
     w, u = np.load("w.npy"), np.load("u.npy")
     assert len(w) == u.shape[1] == (count or len(a))
-    bound = max(1e-14, 2 * len(a)**0.5 * 2.0**-52) * len(w)**0.5
+    bound = guarantee(len(a), len(w))
     assert residual(a, w, u) <= bound and loss_of_orthogonality(u) <= bound
     return w, u
 

@@ -9,7 +9,7 @@ import os
 import h5py
 import numpy as np
 import pytest
-from support.eigenpairs import (haar, loss_of_orthogonality, off_diagonal, residual,
+from support.eigenpairs import (guarantee, haar, loss_of_orthogonality, off_diagonal, residual,
                                 spectral_distance, with_spectrum)
 from support.program import report, run
 
@@ -33,7 +33,7 @@ def test_unitary_matrix(n, ranks, backend):
         pytest.skip("built without ELPA")
     a = haar(n, seed=n)
     answer, w, u = solve(a, "--backend", backend, ranks=ranks)
-    bound = max(1e-14, 2 * np.sqrt(n) * 2.0**-52) * np.sqrt(n)
+    bound = guarantee(n, n)
     assert residual(a, w, u) <= bound and loss_of_orthogonality(u) <= bound
     assert u.flags.f_contiguous and u.dtype == w.dtype == np.complex128
     assert np.all(np.diff(-np.angle(w)) >= 0)

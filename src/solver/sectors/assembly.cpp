@@ -13,14 +13,6 @@
 namespace randdiag::sectors {
 namespace {
 
-template <class T>
-std::vector<T> selected(const std::vector<T>& all, std::span<const Index> places) {
-  std::vector<T> some;
-  some.reserve(places.size());
-  for (const Index place : places) some.push_back(all[place]);
-  return some;
-}
-
 double root_of_share(Index part, Index whole) {
   return std::sqrt(static_cast<double>(part) / static_cast<double>(whole));
 }

@@ -123,14 +123,7 @@ class SectorSolve {
 
   /// Runs `work`, which is collective within each group. If one fails, all ranks throw.
   void in_groups(const Group& group, const std::function<void()>& work) const {
-    std::optional<Error> failure;
-    try {
-      work();
-    } catch (...) {
-      // On any error that was foreseen, the whole group fails with this rank.
-      if (!group.grid.all().all_arrive_within(30)) throw;
-      failure = current_error();
-    }
+    const std::optional<Error> failure = group.grid.all().failure_of(work);
     ranks_.agree([&] {
       if (failure) throw Error{*failure};
     });

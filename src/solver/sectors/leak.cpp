@@ -7,7 +7,6 @@
 namespace randdiag::sectors {
 
 void add_leak(Report& report, double leak, Index size, double tolerance) {
-  if (leak == 0 && deciding_error(report.error, report.count) <= tolerance) return;
   const double share = static_cast<double>(report.count) / static_cast<double>(size);
   randdiag::add_leak(report.error, leak, report.norm * std::sqrt(share));
   const double error = deciding_error(report.error, report.count);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "randdiag/hermitian/available.hpp"
+#include "randdiag/symmetry/search.hpp"
 
 namespace randdiag::sectors {
 namespace {
@@ -42,10 +43,8 @@ OperatorFacts facts_of_part(const OperatorFacts& whole, const PartFacts& part) {
 Scheduler::Scheduler(OperatorFacts facts, const Options& options, const Resources& resources)
     : facts_{std::move(facts)}, options_{options}, resources_{resources} {
   const Index n = facts_.size();
-  // The search's moves and probes, and the eigenvalues with their places.
-  constexpr double bytes_for_each_state = 700;
   fixed_bytes_ = facts_.table_bytes + facts_.stepper_bytes +
-                 bytes_for_each_state * static_cast<double>(n) + (8 << 20);
+                 search_bytes_for_each_state * static_cast<double>(n) + (8 << 20);
   if (!facts_.has_stepper) {
     fixed_bytes_ += std::max(1.0, facts_.kept_matrices) * resources.matrix_bytes(n, n);
   }

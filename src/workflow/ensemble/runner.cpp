@@ -107,13 +107,7 @@ class Runner {
     bool halt = false;
     for (Index k = stage.tasks.first + number; k < stage.tasks.end() && !halt; k += stage.groups) {
       Tally more;
-      try {
-        more = run_task(grid, tasks_[k]);
-      } catch (...) {
-        // On any error that was foreseen, the whole group fails with this rank.
-        if (!group.all_arrive_within(30)) throw;
-        failure = current_error();
-      }
+      failure = group.failure_of([&] { more = run_task(grid, tasks_[k]); });
       halt = group.any(failure || asked_to_stop());
       if (relay) {
         by_group += more;

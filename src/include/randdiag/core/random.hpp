@@ -26,6 +26,8 @@ class RandomStream {
   std::uint64_t bits() { return engine_(); }
   /// Uniform on (0, 1).
   double uniform();
+  /// Uniform on the unit circle.
+  Complex phase();
   /// Uniform on 0, …, count − 1.
   Index below(Index count);
   /// Standard normal.

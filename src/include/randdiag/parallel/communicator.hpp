@@ -4,11 +4,13 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <type_traits>
 #include <vector>
 
+#include "randdiag/core/error.hpp"
 #include "randdiag/core/types.hpp"
 
 namespace randdiag {
@@ -40,6 +42,9 @@ class Communicator {
   void barrier() const;
   /// A barrier that gives up. After `false` the communicator is fit only for ending the job.
   [[nodiscard]] bool all_arrive_within(double seconds) const;
+  /// Runs collective `work`, and gives its error if it fails on every rank, as any foreseen one
+  /// does. An error of only some ranks is thrown on.
+  [[nodiscard]] std::optional<Error> failure_of(const std::function<void()>& work) const;
   [[nodiscard]] double sum(double value) const;
   [[nodiscard]] Complex sum(Complex value) const;
   [[nodiscard]] Index sum(Index value) const;

@@ -11,6 +11,9 @@
 // Calls that take an operator are collective, with the result on every rank.
 namespace randdiag {
 
+/// What a search's moves and probes take for each state, and the eigenvalues with their places.
+inline constexpr double search_bytes_for_each_state = 700;
+
 /// One sector of an operator's basis.
 struct SectorPart : PartFacts {
   /// After the label of that basis, if it has one.
