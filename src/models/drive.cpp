@@ -5,7 +5,7 @@
 #include <fstream>
 #include <system_error>
 
-#include "models/drive_definition.hpp"
+#include "models/drive/json_drive.hpp"
 #include "models/request.hpp"
 
 namespace randdiag {
@@ -41,8 +41,9 @@ Drive Drive::read(const Communicator& ranks, const std::string& path, const Matr
 }
 
 Drive Drive::parse(const std::string& text, const std::string& path, const MatrixFiles& files) {
-  return Drive{std::make_shared<const DriveDefinition>(
-      at(path, [&] { return parse_drive(text, path, files); }))};
+  return {at(path, [&] { return read_json_drive(text, path, files); }), files};
 }
+
+std::vector<std::string> Drive::notes() const { return source_->notes(); }
 
 }  // namespace randdiag

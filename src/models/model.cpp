@@ -3,9 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <numbers>
 
-#include "models/drive_definition.hpp"
-#include "models/drive_facts.hpp"
-#include "models/drive_realization.hpp"
+#include "models/drive_source.hpp"
 #include "models/request.hpp"
 #include "models/spin_chains.hpp"
 #include "randdiag/core/text.hpp"
@@ -83,9 +81,7 @@ std::vector<std::string> model_names() {
 Model::Model(ModelRequest request) : request_{std::move(request)} {
   if (request_.drive) {
     if (!request_.model.empty()) reject("give ⟦model⟧ or ⟦drive⟧, not both");
-    const DriveDefinition& drive = request_.drive->definition();
-    facts_ = describe_drive(drive, request_);
-    schedule_ = at(drive.path, [&] { return realize(drive, facts_, request_.key); });
+    schedule_ = request_.drive->source().realize(request_, facts_);
   } else {
     const BuiltIn& model = find_built_in(request_.model);
     facts_ = describe_built_in(model, request_);
@@ -105,12 +101,7 @@ std::string Model::identity() const {
                           {"realization", request_.key.realization}};
   if (const auto sites = facts_.basis.sites()) identity["sites"] = *sites;
   if (request_.drive) {
-    const DriveDefinition& drive = request_.drive->definition();
-    identity["drive"] = nlohmann::json::parse(drive.contents);
-    for (const DriveStep& step : drive.steps) {
-      const auto* file = std::get_if<FileStep>(&step);
-      if (file != nullptr) identity["files"].push_back(file->summary.fingerprint);
-    }
+    request_.drive->source().add_identity(identity);
   } else {
     identity["model"] = request_.model;
   }
@@ -128,7 +119,7 @@ std::unique_ptr<Operator> Model::build_host(const Sector& sector, const Grid& gr
 }
 
 std::unique_ptr<Operator> Model::build(const Grid& grid, CompileSettings settings) const {
-  if (request_.drive) settings.load = request_.drive->definition().files.load;
+  if (request_.drive) settings.load = request_.drive->files().load;
   if (schedule_) return compile(*schedule_, grid, settings);
   const RandomMatrixModel random{facts_.size(), request_.key.seed, request_.key.realization};
   return std::make_unique<StoredOperator>(find_built_in(request_.model).matrix(grid, random),

@@ -1,27 +1,15 @@
 #include "workflow/source.hpp"
 
-#include <sys/stat.h>
-
 #include "randdiag/core/json.hpp"
 #include "randdiag/solver/in_sector.hpp"
 #include "randdiag/workflow/options.hpp"
+#include "workflow/model_input.hpp"
 #include "workflow/sectors.hpp"
 
 namespace randdiag {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// The size and time of change, as rank 0 sees them. Collective.
-std::string file_fingerprint(const Communicator& ranks, const fs::path& path) {
-  std::string fingerprint;
-  if (struct stat status{}; ranks.is_root() && stat(path.c_str(), &status) == 0) {
-    fingerprint = fmt::format("{} bytes, changed at {}.{:09}", status.st_size,
-                              status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
-  }
-  ranks.broadcast(fingerprint);
-  return fingerprint;
-}
 
 std::string file_identity(const Communicator& ranks, const fs::path& path,
                           const FileDescription& found, const ReadOptions& reading) {
@@ -72,26 +60,6 @@ std::unique_ptr<Operator> Source::build(Run& run) const {
   std::unique_ptr<Operator> whole = file_.value().as_operator(run.grid());
   if (facts_.basis.sector() == nullptr) return whole;
   return in_sector(std::move(whole), facts_.basis);
-}
-
-ModelRequest read_model(Run& run, const Request& request, std::vector<fs::path>& inputs) {
-  ModelRequest model = request.model;
-  model.avoids_matrices = request.solver.method == Method::filter;
-  if (!request.drive) return model;
-  inputs.push_back(*request.drive);
-  const auto summarize = [&](const std::string& matrix) {
-    inputs.emplace_back(matrix);
-    const MatrixFile file{run.ranks(), matrix};
-    for (const std::string& text : file.description().warnings) {
-      run.warn(text + " (a drive takes no such flag: save the matrix as .npy)");
-    }
-    return MatrixFiles::Summary{file.size(), file_fingerprint(run.ranks(), matrix)};
-  };
-  const auto load = [](const Grid& grid, const std::string& matrix) {
-    return MatrixFile(grid.all(), matrix).read(grid);
-  };
-  model.drive = Drive::read(run.ranks(), request.drive->string(), {summarize, load});
-  return model;
 }
 
 }  // namespace randdiag

@@ -26,8 +26,4 @@ class Source {
   SourceFacts facts_;
 };
 
-/// The request's model, with its drive read. Adds the files that this reads to `inputs`.
-ModelRequest read_model(Run& run, const Request& request,
-                        std::vector<std::filesystem::path>& inputs);
-
 }  // namespace randdiag

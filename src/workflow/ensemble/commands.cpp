@@ -13,6 +13,7 @@
 #include "workflow/ensemble/journal.hpp"
 #include "workflow/ensemble/runner.hpp"
 #include "workflow/ensemble/summary.hpp"
+#include "workflow/model_input.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/source.hpp"
 

@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "randdiag/matrix/matrix.hpp"
 
@@ -21,7 +22,7 @@ struct MatrixFiles {
   std::function<Matrix(const Grid& grid, const std::string& path)> load;
 };
 
-struct DriveDefinition;
+class DriveSource;
 
 /// The contents of a drive file (docs/models.md). Copies share them. A Model makes it definite.
 class Drive {
@@ -34,13 +35,17 @@ class Drive {
   static Drive parse(const std::string& text, const std::string& path = "drive",
                      const MatrixFiles& files = {});
 
-  [[nodiscard]] const DriveDefinition& definition() const { return *definition_; }
+  /// What users should know of how the file was taken.
+  [[nodiscard]] std::vector<std::string> notes() const;
+  [[nodiscard]] const DriveSource& source() const { return *source_; }
+  [[nodiscard]] const MatrixFiles& files() const { return files_; }
 
  private:
-  explicit Drive(std::shared_ptr<const DriveDefinition> definition)
-      : definition_{std::move(definition)} {}
+  Drive(std::shared_ptr<const DriveSource> source, MatrixFiles files)
+      : source_{std::move(source)}, files_{std::move(files)} {}
 
-  std::shared_ptr<const DriveDefinition> definition_;
+  std::shared_ptr<const DriveSource> source_;
+  MatrixFiles files_;
 };
 
 }  // namespace randdiag

@@ -20,6 +20,8 @@ struct ModelRequest {
   std::optional<Drive> drive;
   std::optional<Index> size;
   std::optional<Index> sites;
+  /// The levels of all sites, or of each. Empty unless the user gave them.
+  std::vector<int> local_dimension;
   /// Those that were set. The others keep their defaults.
   Parameters parameters;
   RandomKey key;
@@ -37,6 +39,10 @@ struct ModelFacts : OperatorFacts {
   bool random = true;
   /// For people, such as "floquet model, 12 sites".
   std::string label;
+  /// The estimate of ‖U − U_exact‖₂, if some coefficient depends on time.
+  std::optional<double> integration_error;
+  /// The sites on which the drive uses the operators of a cut oscillator, ascending.
+  std::vector<int> oscillators;
 };
 
 std::vector<std::string> model_names();

@@ -1,4 +1,4 @@
-#include "models/drive_facts.hpp"
+#include "models/drive/facts.hpp"
 
 #include <algorithm>
 #include <filesystem>

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "models/drive_definition.hpp"
+#include "models/drive/definition.hpp"
 #include "models/request.hpp"
 #include "randdiag/circuits/gate.hpp"
 

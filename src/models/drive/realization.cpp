@@ -1,5 +1,5 @@
 // The purposes and counters of the random streams are part of what a stored seed means.
-#include "models/drive_realization.hpp"
+#include "models/drive/realization.hpp"
 
 #include <algorithm>
 #include <cmath>

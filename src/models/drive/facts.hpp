@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/drive_definition.hpp"
+#include "models/drive/definition.hpp"
 
 namespace randdiag {
 

@@ -1,0 +1,1 @@
+target_sources(randdiag PRIVATE facts.cpp json_drive.cpp parser.cpp realization.cpp)
