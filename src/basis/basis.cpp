@@ -1,5 +1,7 @@
 #include "randdiag/basis/basis.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <bit>
 #include <numeric>
@@ -24,6 +26,25 @@ Basis Basis::assuming_spins() const {
   const auto states = static_cast<std::uint64_t>(whole_size_);
   if (sites() || sector_ || !std::has_single_bit(states)) return *this;
   return spins(std::countr_zero(states));
+}
+
+Basis Basis::with_levels(const std::vector<int>& levels) const {
+  Basis basis = chain(levels);
+  if (levels.size() == 1) {
+    while (basis.size() <= whole_size_ / levels.front()) {
+      basis.dimensions_.push_back(levels.front());
+      basis.whole_size_ *= levels.front();
+    }
+  }
+  if (basis.size() == whole_size_) return basis;
+  if (levels.size() == 1) {
+    reject(
+        "sites of {0} levels need a size that is a power of {0}, not {1}; give the levels of each "
+        "site",
+        levels.front(), whole_size_);
+  }
+  reject("sites of {} levels have {} states, and the size is {}", fmt::join(levels, " × "),
+         basis.size(), whole_size_);
 }
 
 Basis Basis::within(Sector sector) const {

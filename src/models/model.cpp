@@ -1,5 +1,8 @@
 #include "randdiag/models/model.hpp"
 
+#include <fmt/ranges.h>
+
+#include <algorithm>
 #include <nlohmann/json.hpp>
 #include <numbers>
 
@@ -52,14 +55,23 @@ const BuiltIn& find_built_in(const std::string& name) {
   reject("there is no model {}: the models are {}", in_quotes(name), listed(model_names()));
 }
 
+Basis basis_of(const BuiltIn& model, const ModelRequest& request, const std::string& subject) {
+  const bool needs_spins = model.schedule != nullptr;
+  if (const std::vector<int>& levels = request.local_dimension; !levels.empty()) {
+    if (needs_spins && std::ranges::count(levels, 2) != std::ssize(levels)) {
+      reject("{} acts on spins of two levels: leave out ⟦local-dimension⟧", subject);
+    }
+    if (const std::optional<Basis> chain = requested_chain(request, levels)) return *chain;
+  }
+  const std::optional<Index> size = requested_size(request);
+  if (!size) reject("{} needs {}⟦sites⟧ L", subject, needs_spins ? "" : "⟦size⟧ N or ");
+  return needs_spins || request.sites ? require_chain(*size, subject) : Basis{*size};
+}
+
 ModelFacts describe_built_in(const BuiltIn& model, const ModelRequest& request) {
   const std::string subject = fmt::format("the {} model", model.name);
-  const bool needs_sites = model.schedule != nullptr;
-  const std::optional<Index> size = requested_size(request);
-  if (!size) reject("{} needs {}⟦sites⟧ L", subject, needs_sites ? "" : "⟦size⟧ N or ");
-
   ModelFacts facts{model.facts};
-  facts.basis = needs_sites || request.sites ? require_chain(*size, subject) : Basis{*size};
+  facts.basis = basis_of(model, request, subject);
   facts.parameters = resolve_parameters(request, model.defaults, subject);
   facts.label = model.name + " model";
   return facts;
@@ -67,7 +79,13 @@ ModelFacts describe_built_in(const BuiltIn& model, const ModelRequest& request) 
 
 std::string extent_of(const Basis& basis) {
   const std::optional<int> sites = basis.sites();
-  return sites ? counted(*sites, "site") : fmt::format("size {}", basis.size());
+  if (!sites) return fmt::format("size {}", basis.size());
+  if (basis.is_spins()) return counted(*sites, "site");
+  const std::vector<int>& levels = basis.dimensions();
+  const std::size_t shown =
+      std::ranges::count(levels, levels.front()) == *sites ? 1 : levels.size();
+  return fmt::format("{} of {} levels", counted(*sites, "site"),
+                     fmt::join(std::span{levels}.first(shown), " × "));
 }
 
 }  // namespace
@@ -100,6 +118,9 @@ std::string Model::identity() const {
                           {"seed", request_.key.seed},
                           {"realization", request_.key.realization}};
   if (const auto sites = facts_.basis.sites()) identity["sites"] = *sites;
+  if (facts_.basis.sites() && !facts_.basis.is_spins()) {
+    identity["local_dimension"] = facts_.basis.dimensions();
+  }
   if (request_.drive) {
     request_.drive->source().add_identity(identity);
   } else {

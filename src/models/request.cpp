@@ -47,6 +47,20 @@ std::optional<Index> requested_size(const ModelRequest& request) {
   return states_of(narrow(*request.sites));
 }
 
+std::optional<Basis> requested_chain(const ModelRequest& request, const std::vector<int>& levels) {
+  const std::optional<Index> size = requested_size(request);
+  if (request.size) return Basis{*size}.with_levels(levels);
+  if (levels.size() == 1) {
+    if (!request.sites) return std::nullopt;
+    return Basis::chain(std::vector(*request.sites, levels.front()));
+  }
+  if (request.sites && *request.sites != std::ssize(levels)) {
+    reject("the local dimension lists {}, and ⟦sites⟧ is {}; one number would serve any length",
+           counted(std::ssize(levels), "site"), *request.sites);
+  }
+  return Basis::chain(levels);
+}
+
 Basis require_chain(Index size, std::string_view subject) {
   Basis basis = Basis{size}.assuming_spins();
   if (basis.is_spins()) return basis;

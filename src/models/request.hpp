@@ -22,4 +22,8 @@ std::optional<Index> requested_size(const ModelRequest& request);
 /// The spins that have `size` states. Throws Failure::bad_input if there are none.
 Basis require_chain(Index size, std::string_view subject);
 
+/// The chain whose sites have these `levels`, one entry for all or one for each, at the request's
+/// length. Nothing if neither of them gives a length.
+std::optional<Basis> requested_chain(const ModelRequest& request, const std::vector<int>& levels);
+
 }  // namespace randdiag

@@ -23,6 +23,9 @@ class Basis {
 
   /// This basis, or for a plain one of size 2^L, that of L spins. Sites are guessed nowhere else.
   [[nodiscard]] Basis assuming_spins() const;
+  /// The chain of this whole size whose sites have these `levels`: one entry for all, or one for
+  /// each. Throws Failure::bad_input if there is none.
+  [[nodiscard]] Basis with_levels(const std::vector<int>& levels) const;
   [[nodiscard]] Basis within(Sector sector) const;
 
   /// The entries of a state.
