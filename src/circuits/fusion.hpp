@@ -10,12 +10,13 @@ namespace randdiag {
 /// Up to here a dense gate is cheaper than a series of the shortest useful length.
 inline constexpr int widest_evolution_gate = 6;
 
+/// Past this dimension, fusing costs more than it saves on small chains.
+inline constexpr Index largest_fused_gate = 16;
+
 /// Appends make(gate) to `steps`, fused with the gates that can be brought next to it, past those
 /// on other sites. A step points to something with support() and gate(), as a TileOperation has.
 template <class Step, class Make>
 void append_fused(std::vector<Step>& steps, Gate gate, const Make& make) {
-  // Past this, fusing costs more than it saves on small chains.
-  constexpr Index largest_fused_gate = 16;
   // A longer search would make a deep circuit's set-up quadratic.
   constexpr Index furthest_fusion = 256;
   const auto is_within = [](Index inner, Index outer) { return (inner & ~outer) == 0; };

@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "models/drive/json_drive.hpp"
+#include "models/qasm/qasm_drive.hpp"
 #include "models/request.hpp"
 
 namespace randdiag {
@@ -41,7 +42,11 @@ Drive Drive::read(const Communicator& ranks, const std::string& path, const Matr
 }
 
 Drive Drive::parse(const std::string& text, const std::string& path, const MatrixFiles& files) {
-  return {at(path, [&] { return read_json_drive(text, path, files); }), files};
+  const auto read_source = [&] {
+    const std::shared_ptr<const DriveSource> circuit = read_qasm_drive(text, path);
+    return circuit ? circuit : read_json_drive(text, path, files);
+  };
+  return {at(path, read_source), files};
 }
 
 std::vector<std::string> Drive::notes() const { return source_->notes(); }

@@ -61,4 +61,11 @@ Gate evolution(Gate hermitian, double time);
 /// second·first, for unitary gates of which one has all the sites of the other.
 Gate compose(const Gate& second, const Gate& first);
 
+/// The product of unitary gates within the spins `sites`, of which the first acts first.
+Gate product_on(const std::vector<int>& sites, std::span<const Gate> gates);
+
+/// The same circuit of unitary gates on spins in fewer gates, none wider than the widest given.
+/// Where an exporter took apart a gate that conserves the magnetization, it is put together again.
+std::vector<Gate> fused(std::vector<Gate> gates);
+
 }  // namespace randdiag

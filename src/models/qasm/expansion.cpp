@@ -1,0 +1,220 @@
+#include "models/qasm/expansion.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "models/qasm/modifiers.hpp"
+
+namespace randdiag::qasm {
+namespace {
+
+/// Up to here, the gates of one call may be multiplied into one.
+constexpr Index widest_joined_call = 4;
+
+/// Gates of which the first acts first, times a phase.
+struct Sequence {
+  std::vector<Gate> gates;
+  std::complex<long double> phase = 1;
+
+  void append(Sequence later) {
+    gates.insert(gates.end(), std::move_iterator{later.gates.begin()},
+                 std::move_iterator{later.gates.end()});
+    phase *= later.phase;
+  }
+
+  [[nodiscard]] Complex unit_phase() const { return static_cast<Complex>(phase / std::abs(phase)); }
+
+  /// Requires a gate.
+  void absorb_phase() {
+    const Complex factor = unit_phase();
+    const View<Complex> matrix = gates.front().matrix();
+    for (Complex& entry : std::span(matrix.data, matrix.rows * matrix.columns)) entry *= factor;
+    phase = 1;
+  }
+};
+
+/// A gate on more than two qubits counts for as many as take the same memory.
+double weight_of(Index qubits) {
+  return std::pow(4.0, std::clamp<Index>(qubits, 2, max_gate_sites) - 2);
+}
+
+/// Whether one gate on all `qubits` is clearly cheaper to apply than these.
+bool gains_by_joining(const std::vector<Gate>& gates, Index qubits) {
+  Index cost = 0;
+  for (const Gate& gate : gates) cost += gate.sites().size() > 1 ? gate.dimension() : 0;
+  return gates.size() > 1 && cost >= (qubits > 2 ? 2 : 1) * states_of(narrow(qubits));
+}
+
+class Expander {
+ public:
+  Expander(const Program& program, std::span<const Number> variables, double gate_limit)
+      : program_{program}, variables_{variables}, gate_limit_{gate_limit} {}
+
+  Sequence whole_circuit() {
+    Sequence circuit;
+    for (const Call& call : program_.calls) {
+      try {
+        for (const std::vector<int>& sites : call.places)
+          circuit.append(expanded(call, sites, {}, 0));
+      } catch (const Error& error) {
+        const std::string inner = line_ == call.line ? "" : fmt::format(", through line {}", line_);
+        throw Error{error.failure(), fmt::format("line {}{}: {}", call.line, inner, error.what())};
+      }
+    }
+    return circuit;
+  }
+
+ private:
+  /// `outer_controls` is the number of those that enclosing calls will add.
+  Sequence expanded(const Call& call, std::span<const int> sites,
+                    std::span<const double> parameters, Index outer_controls) {
+    line_ = call.line;
+    const std::span<const int> controls = sites.first(call.controls.size());
+    const std::vector<int> targets{sites.begin() + std::ssize(controls), sites.end()};
+    const Index all_controls = outer_controls + std::ssize(controls);
+    const bool is_narrow = std::ssize(targets) + all_controls <= widest_joined_call;
+    std::vector<double> arguments;
+    arguments.reserve(call.arguments.size());
+    for (const Formula& argument : call.arguments) {
+      arguments.push_back(value_of(argument, variables_, parameters).value);
+    }
+
+    Sequence sequence = call.standard != nullptr ? standard(*call.standard, arguments, targets)
+                                                 : body(program_.definitions[call.definition],
+                                                        arguments, targets, all_controls);
+    line_ = call.line;
+    // A gate as the user defined it often conserves what its parts do not.
+    if (is_narrow && gains_by_joining(sequence.gates, std::ssize(targets))) join(sequence, targets);
+    for (const double exponent : exponents(call, parameters))
+      raise(sequence, exponent, targets, is_narrow);
+    if (!controls.empty()) control(sequence, controls, call.controls);
+    return sequence;
+  }
+
+  Sequence standard(const StandardGate& kind, std::span<const double> angles,
+                    const std::vector<int>& targets) {
+    const std::vector<Complex> entries = kind.entries(angles);
+    if (targets.empty()) return {.phase = entries.front()};
+    count(1);
+    Sequence sequence;
+    Gate& gate = sequence.gates.emplace_back(targets);
+    for (Index k = 0; k < std::ssize(entries); ++k) {
+      gate.matrix()(k / gate.dimension(), k % gate.dimension()) = entries[k];
+    }
+    return sequence;
+  }
+
+  Sequence body(const Definition& definition, std::span<const double> parameters,
+                const std::vector<int>& qubits, Index controls) {
+    Sequence sequence;
+    for (const Call& call : definition.body) {
+      std::vector<int> sites = call.places.front();
+      for (int& site : sites) site = qubits[site];
+      sequence.append(expanded(call, sites, parameters, controls));
+    }
+    return sequence;
+  }
+
+  /// Whole ones that follow each other come as their product.
+  std::vector<double> exponents(const Call& call, std::span<const double> parameters) const {
+    const auto is_whole = [](double value) { return value == std::floor(value); };
+    std::vector<double> values;
+    for (const Formula& formula : call.exponents) {
+      const double value = value_of(formula, variables_, parameters).value;
+      if (values.empty() || !is_whole(values.back()) || !is_whole(value)) values.push_back(1);
+      values.back() *= value;
+      if (std::abs(values.back()) > largest_exponent) {
+        reject("a power is at most {:.0f} in size, not {}", largest_exponent, values.back());
+      }
+    }
+    return values;
+  }
+
+  void join(Sequence& sequence, const std::vector<int>& sites) {
+    if (std::ssize(sites) > widest_joined_call) {
+      for (const Gate& gate : sequence.gates) {
+        count(weight_of(std::ssize(sites)) * static_cast<double>(gate.dimension()) / 64);
+      }
+    }
+    sequence.gates = {product_on(sites, sequence.gates)};
+  }
+
+  void raise(Sequence& sequence, double exponent, const std::vector<int>& targets, bool is_narrow) {
+    const bool is_whole = exponent == std::floor(exponent);
+    if (sequence.gates.empty()) {
+      sequence.phase = principal_power(sequence.unit_phase(), exponent);
+    } else if (is_whole && (std::abs(exponent) <= 1 || (!is_narrow && sequence.gates.size() > 1))) {
+      repeat(sequence, static_cast<Index>(exponent));
+    } else {
+      if (sequence.gates.size() > 1) {
+        if (std::ssize(targets) > max_gate_sites) {
+          reject("a power that is not whole takes a gate on at most {} qubits, and this has {}",
+                 max_gate_sites, targets.size());
+        }
+        join(sequence, targets);
+      }
+      sequence.absorb_phase();
+      Gate& gate = sequence.gates.front();
+      const double products = is_whole ? std::log2(std::abs(exponent)) : 2;
+      count(products * std::max(1.0, std::pow(gate.dimension(), 3) / 1024));
+      gate = principal_power(std::move(gate), exponent);
+    }
+  }
+
+  void repeat(Sequence& sequence, Index times) {
+    sequence.phase = principal_power(sequence.unit_phase(), static_cast<double>(times));
+    if (times < 0) {
+      std::ranges::reverse(sequence.gates);
+      std::ranges::for_each(sequence.gates, invert);
+    }
+    if (times == 0) sequence.gates.clear();
+    if (std::abs(times) <= 1) return;
+    const std::vector<Gate> once = fused(std::exchange(sequence.gates, {}));
+    double weight = 0;
+    for (const Gate& gate : once) weight += weight_of(std::ssize(gate.sites()));
+    count(weight * static_cast<double>(std::abs(times) - 1));
+    for (Index k = 0; k < std::abs(times); ++k) {
+      sequence.gates.insert(sequence.gates.end(), once.begin(), once.end());
+    }
+  }
+
+  void control(Sequence& sequence, std::span<const int> controls, const std::vector<bool>& values) {
+    if (sequence.gates.size() > 1) sequence.gates = fused(std::move(sequence.gates));
+    double added = sequence.phase != 1.0L ? weight_of(std::ssize(controls)) : 0;
+    for (const Gate& gate : sequence.gates) {
+      const Index qubits = std::ssize(gate.sites());
+      added += weight_of(qubits + std::ssize(controls)) - weight_of(qubits);
+    }
+    count(added);
+    for (Gate& gate : sequence.gates) gate = controlled(gate, controls, values);
+    if (sequence.phase != 1.0L)
+      sequence.gates.push_back(controlled(sequence.unit_phase(), controls, values));
+    sequence.phase = 1;
+  }
+
+  /// Before the work that it stands for. The reader could not know the powers.
+  void count(double gates) {
+    gate_count_ += gates;
+    if (gate_count_ > gate_limit_) reject_size(std::ceil(gate_count_), gate_limit_);
+  }
+
+  const Program& program_;
+  std::span<const Number> variables_;
+  double gate_limit_;
+  double gate_count_ = 0;
+  /// Of the innermost call at work.
+  int line_ = 0;
+};
+
+}  // namespace
+
+std::vector<Gate> expand(const Program& program, std::span<const Number> variables,
+                         double gate_limit) {
+  Sequence circuit = Expander{program, variables, gate_limit}.whole_circuit();
+  circuit.gates = fused(std::move(circuit.gates));
+  if (circuit.gates.empty()) circuit.gates.push_back(product_on({0}, {}));
+  circuit.absorb_phase();
+  return std::move(circuit.gates);
+}
+
+}  // namespace randdiag::qasm

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+#include <vector>
+
+#include "models/qasm/formula.hpp"
+
+// The syntax of OpenQASM 2 and 3 together. All views point into the text.
+namespace randdiag::qasm {
+
+/// A term of a formula as it was written. A name has the kind `variable`.
+struct Token {
+  Term::Kind kind;
+  std::string_view text;
+};
+
+/// Operations follow their operands. Empty where it was left out.
+using Tokens = std::vector<Token>;
+
+/// q, $3, q[1], q[{0, 2}], q[0:4] or q[0:2:4]
+struct Operand {
+  std::string_view name;
+  std::vector<Tokens> indices;
+  bool is_range = false;
+  bool is_set = false;
+};
+
+/// ctrl, negctrl, inv or pow
+struct Modifier {
+  std::string_view name;
+  Tokens argument;
+};
+
+struct Statement {
+  enum class Kind {
+    version,   ///< OPENQASM name;
+    include,   ///< include "name";
+    qubits,    ///< qubit[size] name;
+    bits,      ///< bit[size] name = measure operands;
+    input,     ///< input type[size] name;
+    variable,  ///< const type[size] name = arguments;
+    gate,      ///< gate name(parameters) qubits {
+    gate_end,  ///< }
+    opaque,    ///< opaque name(parameters) qubits;
+    call,      ///< modifiers @ name(arguments) operands;
+    measure,   ///< name = measure operands;
+    barrier,   ///< barrier operands;
+    delay,     ///< delay[...] operands;
+  };
+  Kind kind = Kind::call;
+  /// Where it begins.
+  int line = 0;
+  std::string_view name;
+  std::string_view type;
+  Tokens size;
+  std::vector<std::string_view> parameters;
+  std::vector<std::string_view> qubits;
+  std::vector<Modifier> modifiers;
+  std::vector<Tokens> arguments;
+  std::vector<Operand> operands;
+};
+
+/// Whether a drive file is meant as OpenQASM, however faulty.
+bool is_openqasm(std::string_view text);
+
+/// Visits the statements in turn. Its own errors and those of `visit` get the line in front.
+void parse_statements(std::string_view text, const std::function<void(const Statement&)>& visit);
+
+}  // namespace randdiag::qasm

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "models/drive_source.hpp"
+
+namespace randdiag {
+
+/// Null if the file's contents are not meant as OpenQASM. Throws Failure::bad_input, with the line.
+std::shared_ptr<const DriveSource> read_qasm_drive(const std::string& bytes,
+                                                   const std::string& path);
+
+}  // namespace randdiag
