@@ -13,11 +13,11 @@ void generate(const Invocation& invocation) {
   const std::string output = invocation.arguments.required("output");
   Run run = start_run(invocation);
   const GenerateSummary summary = run_generate(run, invocation.request);
-  invocation.console.print(report_json(summary),
-                           format_table({{"status", "ok"},
-                                         {"matrix", describe(summary.source)},
-                                         {"time", format_duration(summary.run.total_seconds)},
-                                         {"written", output}}));
+  Table table{{"status", "ok"}, {"matrix", describe(summary.source)}};
+  add_integration_error(table, summary.source);
+  table.emplace_back("time", format_duration(summary.run.total_seconds));
+  table.emplace_back("written", output);
+  invocation.console.print(report_json(summary), format_table(table));
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "cli/request.hpp"
 #include "cli/tables.hpp"
 #include "randdiag/core/messages.hpp"
@@ -9,18 +11,20 @@
 namespace randdiag::cli {
 namespace {
 
-/// A size alone stands for a circuit, or for a matrix that is kept in memory.
+/// A size alone stands for a circuit on spins, or for a matrix that is kept in memory.
 Request with_source(Request request, const Arguments& arguments) {
   if (arguments.has("matrix") || arguments.has("model") || arguments.has("drive")) {
     require_source(arguments);
     return request;
   }
-  if (!arguments.has("sites") && !arguments.has("size")) {
+  const std::vector<int>& levels = request.model.local_dimension;
+  if (!arguments.has("sites") && !arguments.has("size") && levels.size() < 2) {
     reject("name a size with --sites L or --size N, or a matrix as for solve");
   }
   if (request.sbatch) reject("--sbatch needs the matrix: a file, --model or --drive");
   arguments.refuse_together("size", {"sites"});
-  request.model.model = arguments.has("sites") ? "floquet" : "haar";
+  const bool has_spins = std::ranges::all_of(levels, [](int count) { return count == 2; });
+  request.model.model = !arguments.has("size") && has_spins ? "floquet" : "haar";
   request.model.parameters.clear();
   return request;
 }

@@ -38,19 +38,20 @@ std::string describe_solver(const Report& solver) {
 
 Table table_of(const SolveSummary& summary) {
   const Report& solver = summary.solver;
-  Table table{
-      {"status", std::string{name_of(solver.status)}},
-      {"matrix", describe(summary.source) + (solver.unitary ? ", unitary" : "")},
-      {"method", std::string{name_of(solver.method)}},
-      {"solver", describe_solver(solver)},
-      {"layout", describe_layout(summary.run)},
-      {"error", describe(solver.error, solver.count)},
-      {"time",
-       fmt::format("{}: input {}, solve {}, check {}, output {}",
-                   format_duration(summary.run.total_seconds),
-                   format_duration(solver.seconds.input), format_duration(solver.seconds.solve),
-                   format_duration(solver.seconds.check), format_duration(summary.output_seconds))},
-      {"memory", describe_memory(summary.run)}};
+  Table table{{"status", std::string{name_of(solver.status)}},
+              {"matrix", describe(summary.source) + (solver.unitary ? ", unitary" : "")},
+              {"method", std::string{name_of(solver.method)}},
+              {"solver", describe_solver(solver)},
+              {"layout", describe_layout(summary.run)},
+              {"error", describe(solver.error, solver.count)}};
+  add_integration_error(table, summary.source);
+  table.emplace_back(
+      "time",
+      fmt::format("{}: input {}, solve {}, check {}, output {}",
+                  format_duration(summary.run.total_seconds), format_duration(solver.seconds.input),
+                  format_duration(solver.seconds.solve), format_duration(solver.seconds.check),
+                  format_duration(summary.output_seconds)));
+  table.emplace_back("memory", describe_memory(summary.run));
   if (summary.resumed > 0) {
     table.emplace_back("resumed", counted(summary.resumed, "phase") + " from the checkpoint");
   }

@@ -38,9 +38,18 @@ std::string describe_memory(const RunFacts& run) {
                      format_bytes(static_cast<double>(run.peak_rank_bytes)));
 }
 
+void add_integration_error(Table& table, const SourceFacts& source) {
+  if (const auto error = source.integration_error) {
+    table.emplace_back("integration", fmt::format("{:.1e} error in U (estimate)", *error));
+  }
+}
+
 void add_space(Table& table, const SectorSummary& space) {
   constexpr std::size_t most_shown = 6;
-  if (space.assumes_sites) table.emplace_back("assumed", describe_sites(space.sites, space.cut));
+  if (space.assumes_sites || std::ranges::any_of(space.levels, [](int d) { return d > 2; })) {
+    table.emplace_back(space.assumes_sites ? "assumed" : "sites",
+                       describe_sites(space.levels, space.cut));
+  }
   if (space.sectors.size() == 1 && space.sectors.front().label == "all") {
     table.emplace_back("sectors", "none found");
   }

@@ -17,7 +17,9 @@ std::string describe(const SourceFacts& source);
 std::string describe(const ErrorMeasure& error, Index vector_count);
 std::string describe_layout(const RunFacts& run);
 std::string describe_memory(const RunFacts& run);
-/// The sites that were assumed, and the largest sectors of a solve by sectors.
+/// A row for a drive that depends on time.
+void add_integration_error(Table& table, const SourceFacts& source);
+/// The sites that were assumed or are not spins, and the largest sectors of a solve by sectors.
 void add_space(Table& table, const SectorSummary& space);
 void add_numbers(Table& table, const NamedNumbers& numbers);
 

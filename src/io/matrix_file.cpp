@@ -74,6 +74,7 @@ MatrixFile::MatrixFile(const Communicator& ranks, const std::filesystem::path& p
     }
     array.description = description;
   });
+  basis_ = Basis{size()};
 }
 
 const FileDescription& MatrixFile::description() const { return opened_->array.description; }
@@ -84,7 +85,7 @@ bool MatrixFile::rereads() const {
 }
 
 OperatorFacts MatrixFile::facts() const {
-  return {.basis = Basis{size()}, .building_matrices = 1, .kept_matrices = rereads() ? 0.0 : 1.0};
+  return {.basis = basis_, .building_matrices = 1, .kept_matrices = rereads() ? 0.0 : 1.0};
 }
 
 Matrix MatrixFile::read(const Grid& grid) const {
@@ -104,7 +105,8 @@ Matrix MatrixFile::read(const Grid& grid) const {
 
 std::unique_ptr<Operator> MatrixFile::as_operator(const Grid& grid) const {
   if (rereads()) return std::make_unique<FileOperator>(*this, grid);
-  return std::make_unique<StoredOperator>(read(grid));
+  return std::make_unique<StoredOperator>(read(grid),
+                                          OperatorFacts{.basis = basis_, .kept_matrices = 1});
 }
 
 }  // namespace randdiag

@@ -1,7 +1,6 @@
 #include "observables/evolution.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "observables/level_statistics.hpp"
 #include "observables/observable.hpp"
@@ -12,15 +11,6 @@
 
 namespace randdiag {
 namespace {
-
-constexpr std::string_view spin_letters = "01+-rl";
-constexpr double root_half = 1 / std::numbers::sqrt2;
-constexpr std::array<std::array<Complex, 2>, 6> spin_states{{{1, 0},
-                                                             {0, 1},
-                                                             {root_half, root_half},
-                                                             {root_half, -root_half},
-                                                             {root_half, Complex{0, root_half}},
-                                                             {root_half, Complex{0, -root_half}}}};
 
 /// The part of it that lies in the basis.
 std::vector<Complex> state_in(const Basis& basis, const ProductState& initial) {
@@ -48,7 +38,7 @@ class Evolutions final : public Observable {
  public:
   Evolutions(const ObservableOptions& options, const Basis& basis)
       : paulis_{paulis_of(options, basis)},
-        initial_{options.initial_state, basis.sites().value_or(0)},
+        initial_{options.initial_state, basis.dimensions()},
         times_{options.times()} {
     if (basis.sector() == nullptr) return;
     const double outside = 1 - sum_of_squares(state_in(basis, initial_));
@@ -99,36 +89,6 @@ class Evolutions final : public Observable {
 
 SharedObservable make_evolution(const ObservableOptions& options, const Basis& basis) {
   return std::make_shared<Evolutions>(options, basis);
-}
-
-ProductState::ProductState(std::string_view pattern, int sites) {
-  constexpr std::string_view ellipsis = "...";
-  const bool repeats = pattern.ends_with(ellipsis);
-  const std::string_view letters = pattern.substr(0, pattern.size() - (repeats ? 3 : 0));
-  if (letters.empty() || letters.find_first_not_of(spin_letters) != std::string_view::npos) {
-    throw Error{Failure::bad_input,
-                fmt::format("'{}' is not a product state: give one of 0, 1 (Z), +, - (X), r, l (Y) "
-                            "for each site, or a pattern to repeat, such as 01...",
-                            pattern)};
-  }
-  if (!repeats && std::ssize(letters) != sites) {
-    throw Error{Failure::bad_input,
-                fmt::format("the state '{0}' has {1} sites, but the chain has {2}; write {0}... to "
-                            "repeat it along the chain",
-                            pattern, letters.size(), sites)};
-  }
-  for (int site = 0; site < sites; ++site) {
-    spins_.push_back(spin_states[spin_letters.find(letters[site % letters.size()])]);
-  }
-}
-
-Complex ProductState::amplitude(Index basis_state) const {
-  const auto sites = static_cast<int>(spins_.size());
-  Complex result = 1;
-  for (int site = 0; site < sites; ++site) {
-    result *= spins_[site][(basis_state & bit_of(site, sites)) != 0 ? 1 : 0];
-  }
-  return result;
 }
 
 std::vector<std::vector<double>> evolve(const Spectrum& spectrum, const Matrix& vectors,

@@ -99,8 +99,8 @@ const OptionTable<ObservableOptions>& observable_options() {
            },
        .repeats = true},
       {"initial-state", "STATE",
-       "also follow them in time from a product state: one of 0 1 + - r l for each site, or a "
-       "pattern such as 01...",
+       "also follow them in time from a product state: each site's level (or + - r l for a spin), "
+       "as in 0+2 or 0,+,12, or a pattern such as 01...",
        [](Asked& asked, const Given& given) { asked.initial_state = given.text; },
        [](const Asked& asked) { return asked.initial_state; }, Binds::all, true},
       {"times", "LIST", "in periods: T, A:B, A:B:STEP or log:LAST:COUNT (default 0:101)",

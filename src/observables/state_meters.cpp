@@ -22,20 +22,41 @@ Index rank_values(std::vector<Index>& values) {
 
 PauliMeter::PauliMeter(const PauliString& pauli, const Basis& basis)
     : pauli_{pauli}, basis_{basis} {
+  for (int site = 0; site < pauli.sites() && !basis.is_spins(); ++site) {
+    const Index bit = bit_of(site, pauli.sites());
+    if (pauli.letter(site) == 'I') continue;
+    letters_.push_back(
+        {basis.stride(site), (pauli.flips() & bit) != 0, (pauli.signs() & bit) != 0});
+  }
   if (basis.sector() == nullptr || pauli.is_diagonal()) return;
   for (const Index state : basis.sector()->states) {
-    partners_.push_back(narrow(basis.position_of(state ^ pauli.flips()).value_or(-1)));
+    partners_.push_back(narrow(basis.position_of(image_of(state).state).value_or(-1)));
   }
 }
 
+PauliMeter::Image PauliMeter::image_of(Index state) const {
+  if (letters_.empty()) {
+    return {state ^ pauli_.flips(), __builtin_parityll(state & pauli_.signs()) != 0};
+  }
+  Image image{state};
+  for (const auto& [stride, flips, signs] : letters_) {
+    const bool is_one = state / stride % 2 == 1;
+    if (flips) image.state += is_one ? -stride : stride;
+    if (signs && is_one) image.is_negative = !image.is_negative;
+  }
+  return image;
+}
+
 double PauliMeter::operator()(std::span<const Complex> state) const {
-  if (basis_.sector() == nullptr) return expectation(pauli_, state);
+  const bool is_whole = basis_.sector() == nullptr;
+  if (is_whole && basis_.is_spins()) return expectation(pauli_, state);
   Complex sum = 0;
   for (Index k = 0; k < std::ssize(state); ++k) {
-    const Index partner = partners_.empty() ? k : partners_[k];
+    const Image image = image_of(basis_.state_at(k));
+    const Index partner = is_whole ? image.state : partners_.empty() ? k : partners_[k];
     if (partner < 0) continue;
     const Complex term = std::conj(state[partner]) * state[k];
-    sum += __builtin_parityll(basis_.state_at(k) & pauli_.signs()) == 0 ? term : -term;
+    sum += image.is_negative ? -term : term;
   }
   return (pauli_.phase() * sum).real();
 }
@@ -43,7 +64,9 @@ double PauliMeter::operator()(std::span<const Complex> state) const {
 EntropyMeter::EntropyMeter(const Basis& basis, int cut) {
   const Index right_states = cut == 0 ? basis.whole_size() : basis.stride(cut - 1);
   if (basis.sector() == nullptr) {
-    blocks_ = {{0, right_states, basis.whole_size() / right_states}};
+    const Index left_states = basis.whole_size() / right_states;
+    blocks_ = {{0, std::max(left_states, right_states), std::min(left_states, right_states)}};
+    transposes_ = left_states > right_states;
     return;
   }
   std::vector<Index> left;
@@ -86,6 +109,13 @@ double EntropyMeter::operator()(std::span<const Complex> state) const {
   if (!slots_.empty()) {
     packed.resize(blocks_.back().first + blocks_.back().rows * blocks_.back().columns);
     for (std::size_t k = 0; k < slots_.size(); ++k) packed[slots_[k]] = state[k];
+    state = packed;
+  } else if (transposes_) {
+    const auto& [first, rows, columns] = blocks_.front();
+    packed.reserve(state.size());
+    for (Index j = 0; j < columns; ++j) {
+      for (Index i = 0; i < rows; ++i) packed.push_back(state[i * columns + j]);
+    }
     state = packed;
   }
   double sum = 0;

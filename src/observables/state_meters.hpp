@@ -10,16 +10,32 @@
 // sector, the tables and the work follow that support.
 namespace randdiag {
 
-/// ⟨state|P|state⟩
+/// ⟨state|P|state⟩, for a string whose letters are on sites of two levels.
 class PauliMeter {
  public:
   PauliMeter(const PauliString& pauli, const Basis& basis);
   [[nodiscard]] double operator()(std::span<const Complex> state) const;
 
  private:
+  struct Letter {
+    Index stride = 0;
+    bool flips = false;
+    bool signs = false;
+  };
+  /// What the string makes of a state of the whole space, but for its phase.
+  struct Image {
+    Index state = 0;
+    bool is_negative = false;
+  };
+
+  [[nodiscard]] Image image_of(Index state) const;
+
   PauliString pauli_;
   Basis basis_;
-  /// The position to which the string takes each one, or −1. Empty if it takes each to itself.
+  /// Empty for a chain of spins, where a site is a bit.
+  std::vector<Letter> letters_;
+  /// In a sector, the position to which the string takes each one, or −1. Empty if it takes each to
+  /// itself.
   std::vector<std::int32_t> partners_;
 };
 
@@ -40,6 +56,8 @@ class EntropyMeter {
   std::vector<Block> blocks_;
   /// Where each position goes among the blocks' entries. Empty without a sector.
   std::vector<Index> slots_;
+  /// Without a sector: whether the first sites have more states, and so are to make the rows.
+  bool transposes_ = false;
 };
 
 }  // namespace randdiag

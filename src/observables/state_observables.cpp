@@ -83,15 +83,32 @@ double inverse_participation_ratio(std::span<const Complex> state) {
   return sum;
 }
 
-[[noreturn]] void reject_without_spins(std::string_view subject, const Basis& basis) {
-  reject("{} needs a chain of spins, whose matrix has a size of 2^L, not {}; leave it out", subject,
-         basis.whole_size());
+void require_sites(std::string_view subject, const Basis& basis) {
+  if (basis.sites()) return;
+  reject(
+      "{} needs sites, and a chain of spins has a size of 2^L, not {}; give ⟦local-dimension⟧, or "
+      "leave it out",
+      subject, basis.whole_size());
+}
+
+void require_two_levels(const PauliString& pauli, const Basis& basis) {
+  for (int site = 0; site < pauli.sites(); ++site) {
+    if (pauli.letter(site) == 'I' || basis.dimensions()[site] == 2) continue;
+    reject("⟦pauli⟧ {}: site {} has {} levels; name only sites of two", key_of(pauli), site,
+           basis.dimensions()[site]);
+  }
 }
 
 }  // namespace
 
 SharedObservable make_entropy(const ObservableOptions& /*options*/, const Basis& basis) {
-  if (!basis.sites()) reject_without_spins("entropy", basis);
+  require_sites("entropy", basis);
+  // A lone spin gives 0, so that a sweep of lengths may start at 1.
+  if (basis.sites() == 1 && !basis.is_spins()) {
+    reject(
+        "entropy needs a cut between sites, and this is a single site of {} levels; leave it out",
+        basis.whole_size());
+  }
   return std::make_shared<MeanOverStates>("entropy", EntropyMeter{basis, cut_of(basis)});
 }
 
@@ -107,9 +124,10 @@ std::vector<PauliString> paulis_of(const ObservableOptions& options, const Basis
   std::vector<PauliString> paulis;
   std::set<std::string> seen;
   for (const std::string& text : options.paulis) {
-    if (!basis.is_spins()) reject_without_spins("⟦pauli⟧", basis);
+    require_sites("⟦pauli⟧", basis);
     const PauliString pauli =
         at("⟦pauli⟧", [&] { return PauliString::parse(text, basis.sites().value_or(0)); });
+    require_two_levels(pauli, basis);
     if (seen.insert(pauli.name()).second) paulis.push_back(pauli);
   }
   return paulis;

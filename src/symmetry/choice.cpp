@@ -1,5 +1,7 @@
 #include "randdiag/symmetry/choice.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "randdiag/core/messages.hpp"
@@ -33,7 +35,8 @@ constexpr std::array symmetry_rows{
                   return 1 + static_cast<Index>(given.word({"open", "periodic"}));
                 },
                 [](Constraints& all, Index value, const Basis& chain) {
-                  if (!chain.is_spins()) reject("the blockade needs sites of two levels");
+                  if (!chain.is_spins())
+                    reject("the blockade needs sites of two levels; leave it out");
                   all.blockade = static_cast<Blockade>(value);
                 }},
     SymmetryRow{"magnetization", read_whole,
@@ -112,9 +115,17 @@ class FittedChoice {
   void require_sites(const SymmetryRow& row) const {
     if (chain_.sites()) return;
     reject(
-        "{} needs a chain of spins, whose matrix has a size of 2^L, not {}; flip and all work at "
-        "any size",
+        "{} needs sites, and a chain of spins has a size of 2^L, not {}; give ⟦local-dimension⟧, "
+        "or "
+        "take flip or all, which work at any size",
         row.name, chain_.size());
+  }
+
+  /// Such as " with the levels 2,3,3"; empty if all sites are alike.
+  [[nodiscard]] std::string mixed_levels() const {
+    const std::vector<int>& levels = chain_.dimensions();
+    if (std::ranges::min(levels) == std::ranges::max(levels)) return "";
+    return fmt::format(" with the levels {}", fmt::join(levels, ","));
   }
 
   void add_rearrangement(const SymmetryRow& row, Index value) {
@@ -127,9 +138,12 @@ class FittedChoice {
     });
     if (kind == all.end()) {
       require_sites(row);
-      if (!is_momentum) reject("{} needs a chain that is the same from both ends", row.name);
-      reject("a chain of {} is not made of equal cells of {}; change cell",
-             counted(chain_.sites().value_or(0), "site"), cell);
+      if (!is_momentum) {
+        reject("{} needs a chain that is the same from both ends, not one{}; leave it out",
+               row.name, mixed_levels());
+      }
+      reject("a chain of {}{} is not made of equal cells of {}; change cell",
+             counted(chain_.sites().value_or(0), "site"), mixed_levels(), cell);
     }
     if (is_momentum && std::abs(value) >= kind->order) {
       reject("with {}, the momentum is from 0 to {}", counted(kind->order, "cell"),
@@ -160,6 +174,8 @@ class FittedChoice {
     if (choice_.conditions.contains("magnetization")) {
       hint = fmt::format(", whose magnetization is from -{0} to {0} in steps of 2",
                          full_filling(chain_));
+    } else if (choice_.conditions.contains("particles")) {
+      hint = fmt::format(", with room for 0 to {} particles", full_filling(chain_));
     }
     reject("it is empty for {}{}; choose other values",
            sites ? counted(*sites, "site") : fmt::format("size {}", chain_.size()), hint);

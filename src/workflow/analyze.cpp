@@ -12,6 +12,7 @@
 #include "workflow/observing.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/sectors.hpp"
+#include "workflow/sites.hpp"
 #include "workflow/solve_outputs.hpp"
 #include "workflow/stored_result.hpp"
 
@@ -24,8 +25,38 @@ Json stored_report(const ResultData& data) {
   return report.is_object() ? report : Json::object();
 }
 
+/// With the sites that the result records, or else those of the request.
+Basis whole_space_of(const Request& request, const ResultFile& result, const Json& report) {
+  Basis stored = result.whole_space();
+  if (report.value("solve", report).contains(Json::json_pointer{"/input/sites"})) {
+    stored = stored.assuming_spins();
+  }
+  // A list of a sector's eigenvalues alone does not tell the size of the whole space.
+  const bool lacks_size =
+      result.data().report.empty() && result.kept().size == 0 && !request.sector.conditions.empty();
+  if (request.model.local_dimension.empty() || lacks_size) return stored;
+  Basis requested = requested_sites(request, stored.size(), request.result);
+  if (stored.sites() && stored.dimensions() != requested.dimensions()) {
+    reject("{} is a result of {}; leave out ⟦local-dimension⟧", request.result.string(),
+           describe_sites(stored.dimensions(), std::nullopt));
+  }
+  return requested;
+}
+
+/// Whether the result may have been measured as a chain of spins, and is now told that it is none.
+bool was_taken_for_spins(const ResultFile& result, const Basis& whole) {
+  return result.whole_space().assuming_spins().is_spins() && whole.sites() && !whole.is_spins();
+}
+
+void drop_observables(Run& run, ResultData& data, Json& report) {
+  if (data.observables.empty()) return;
+  run.warn("the earlier observables took the matrix for a chain of spins, so they are left out");
+  data.observables.clear();
+  report.erase("observables");
+}
+
 /// That of the result, which is made to give its eigenvectors in it.
-Basis basis_of(const Run& run, const Request& request, ResultFile& result) {
+Basis basis_of(const Run& run, const Request& request, Basis whole, ResultFile& result) {
   const std::string path = request.result.string();
   if (request.sector.all && result.data().sectors.empty()) {
     reject(
@@ -33,13 +64,14 @@ Basis basis_of(const Run& run, const Request& request, ResultFile& result) {
         "⟦sector⟧ {}",
         path, request.sector.text());
   }
-  Basis whole{result.whole_size()};
   const bool is_list = result.data().report.empty();
   // A list of eigenvalues alone does not tell the size of the whole space, and needs none.
   if (request.sector.conditions.empty() || (is_list && result.kept().size == 0)) return whole;
   const Sector* const own = result.sector();
   const bool is_own = own != nullptr && own->label == request.sector.label();
-  if (is_own && !own->states.empty()) return whole.assuming_spins().within(*own);
+  if (is_own && !own->states.empty() && !was_taken_for_spins(result, whole)) {
+    return whole.assuming_spins().within(*own);
+  }
   Basis basis = SectorFinder{run, request.sector}.basis_in(whole);
   const bool is_comparable = is_own || is_list || (own != nullptr && !own->states.empty());
   if (!is_comparable || (is_list && result.count() != basis.size()) || !result.enter(basis)) {
@@ -183,15 +215,14 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   ResultFile result = open_result(run.ranks(), given);
   Request request = with_sector_of(result, given);
   ResultData data = result.data();
-  Spectrum spectrum{basis_of(run, request, result), data.eigenvalues,
+  Json earlier = stored_report(data);
+  const Basis whole = whole_space_of(request, result, earlier);
+  Spectrum spectrum{basis_of(run, request, whole, result), data.eigenvalues,
                     recorded_error(data.report).value_or(0)};
-  const Json earlier = stored_report(data);
   restore_sectors(request.result.string(), data, earlier, spectrum);
   request.sector.all = !data.sectors.empty();
   const Index n = result.size();
-  const bool has_sites =
-      earlier.value("solve", earlier).contains(Json::json_pointer{"/input/sites"});
-  Observing observing{run, request, spectrum.basis, has_sites};
+  Observing observing{run, request, spectrum.basis, whole.sites().has_value()};
   require_contents(request, result, observing.vectors());
   const SpectrumKind kind = kind_of(spectrum);
   observing.require(kind);
@@ -221,6 +252,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
                        fmt::format("analyzing a result of size {}", n));
   run.warn_of_each(staged.warnings());
   observing.warn_if_arrays_are_lost();
+  if (was_taken_for_spins(result, whole)) drop_observables(run, data, earlier);
 
   const Json stored = earlier.value("period", Json());
   const double stored_period = stored.is_number() ? stored.get<double>() : 1;

@@ -7,6 +7,7 @@
 #include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/io/writers.hpp"
 #include "randdiag/linalg/norms.hpp"
+#include "randdiag/observables/cut_oscillators.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/source.hpp"
 
@@ -40,6 +41,10 @@ GenerateSummary run_generate(Run& run, const Request& request) {
     throw Error{Failure::bad_input,
                 "the matrix came out with a NaN or an infinite entry; look for "
                 "a parameter that is far too large"};
+  }
+  if (const auto warning =
+          top_level_warning(EntriesAtHand{matrix, facts.basis}, facts.oscillators)) {
+    run.warn(*warning);
   }
 
   run.phase("writing the matrix");

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
 #include "randdiag/io/writers.hpp"
 #include "randdiag/observables/effective_hamiltonian.hpp"
 
@@ -39,11 +38,6 @@ void replace_arrays(Run& run, const ObservableSet& set, NamedArrays fresh, Named
 
 }  // namespace
 
-std::string describe_sites(std::optional<int> sites, std::optional<int> cut) {
-  return fmt::format("a chain of {} of two levels{}", counted(sites.value_or(0), "site"),
-                     cut ? ", with the entropy's cut after " + counted(*cut, "site") : "");
-}
-
 Observing::Observing(Run& run, const Request& request, const Basis& basis, bool has_sites)
     : run_{run},
       request_{request},
@@ -53,7 +47,7 @@ Observing::Observing(Run& run, const Request& request, const Basis& basis, bool 
                      (request.sector.is_given() || needs_of(request.observables).sites)},
       set_{request.observables, basis},
       observer_{set_, run.ranks()} {
-  if (assumes_sites_) run.phase("assuming " + describe_sites(set_.sites(), set_.cut()));
+  if (assumes_sites_) run.phase("assuming " + describe_sites(set_.levels(), set_.cut()));
   if (!request.effective_hamiltonian) return;
   output_format(*request.effective_hamiltonian, {OutputFormat::npy, OutputFormat::hdf5},
                 "⟦effective-hamiltonian⟧");
@@ -118,9 +112,9 @@ void Observing::take(const Spectrum& spectrum, const Slice& slice,
 NamedNumbers Observing::finish(const Spectrum& spectrum, NamedArrays& stored,
                                SectorSummary& space) {
   const SpectrumKind kind = kind_of(spectrum);
-  space = {spectrum.sector_names, observer_.in_each_sector(spectrum), set_.sites(), set_.cut(),
+  space = {spectrum.sector_names, observer_.in_each_sector(spectrum), set_.levels(), set_.cut(),
            assumes_sites_};
-  if (!assumes_sites_ && !has_sites_) space.sites.reset();
+  if (!assumes_sites_ && !has_sites_) space.levels.clear();
   Observations found = std::move(observer_).finish(spectrum);
   if (const Sector* sector = spectrum.basis.sector(); sector != nullptr && space.sectors.empty()) {
     space.sectors = {{sector->label, sector->size}};

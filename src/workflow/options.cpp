@@ -62,7 +62,7 @@ Rows extent_rows(Part Request::*part, Sizes Part::*sites, Sizes Part::*size) {
     read_into(place->second, given);
   };
   return {
-      {"sites", "L", "spins; the matrix has size 2^L",
+      {"sites", "L", "the length of the chain; L spins have 2^L states",
        [=](Request& request, const Given& given) { read_into(request.*part.*sites, given); }},
       {"size", "N", "the size of the matrix",
        [=](Request& request, const Given& given) { read_into(request.*part.*size, given); }},
@@ -105,10 +105,22 @@ OptionGroup sweep_group() {
                     [](const Request& request) { return request.model.key.realization; }}}};
 }
 
-OptionGroup sector_group() {
+void set_levels(Request& request, const Given& given) {
+  request.model.local_dimension.clear();
+  for (const Given& item : given.parts(',')) {
+    request.model.local_dimension.push_back(
+        narrow(item.integer(2, std::numeric_limits<int>::max())));
+  }
+}
+
+OptionGroup space_group() {
   return {
-      "Symmetries",
-      {{"sector", "LIST",
+      "Sites and symmetries",
+      {{"local-dimension", "D",
+        "the levels of every site, or D0,D1,... for each in turn (default: the drive's or the "
+        "result's, or 2)",
+        set_levels},
+       {"sector", "LIST",
         "NAME=VALUE of " + listed(symmetry_names(), "or") + "; all finds and solves every sector",
         [](Request& request, const Given& given) { request.sector = SectorChoice::read(given); }}}};
 }
@@ -279,7 +291,7 @@ std::vector<OptionGroup> solve_groups() {
                "keep finished phases; the same command resumes from them"),
       force_row()};
   return {model_group(),       file_group(),
-          sector_group(),      {"The result", outputs},
+          space_group(),       {"The result", outputs},
           observables_group(), {"The solver", without(solver_rows(), {"memory"})},
           layout_group()};
 }
@@ -289,7 +301,7 @@ std::vector<OptionGroup> generate_groups() {
       path_row("output", "FILE", &Request::output, "as .npy, or as .h5 with the dataset /matrix");
   return {model_group(),
           file_group(),
-          sector_group(),
+          space_group(),
           {"The file", {output, force_row()}},
           {"The eigensolves that build a drive", only(solver_rows(), {"backend"})},
           layout_group()};
@@ -298,7 +310,7 @@ std::vector<OptionGroup> generate_groups() {
 std::vector<OptionGroup> verify_groups() {
   return {model_group(),
           file_group(),
-          sector_group(),
+          space_group(),
           stored_result_group(),
           {"The check", only(solver_rows(), {"method", "backend", "check", "tolerance"})},
           {"If RESULT holds part of a spectrum, and does not say which",
@@ -314,7 +326,7 @@ std::vector<OptionGroup> analyze_groups() {
   return {observables_group(),
           {"The new result", {output, period_row("result"), force_row()}},
           stored_result_group(),
-          sector_group(),
+          space_group(),
           layout_group()};
 }
 
@@ -328,9 +340,14 @@ std::vector<OptionGroup> ensemble_groups() {
                  [](Request&, const Given& given) {
                    if (given.text != "none") given.refuse("only none in an ensemble");
                  }};
+  const Row store{"store", "quasienergies", "also keep the spectrum of each realization",
+                  [](Request& request, const Given& given) {
+                    if (given.text != "quasienergies") given.refuse("only quasienergies");
+                    request.sweep.stores_quasienergies = true;
+                  }};
   return {sweep_group(),
-          sector_group(),
-          {"Observables", observable_rows() + Rows{keep}},
+          space_group(),
+          {"Observables", observable_rows() + Rows{store, keep}},
           ensemble_result_group(),
           {"The solver", without(solver_rows(), {"memory", "values-only"})},
           {"The layout", without(layout_group().options, {"grid"}) + groups}};

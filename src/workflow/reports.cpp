@@ -9,6 +9,7 @@
 #include "randdiag/workflow/solve.hpp"
 #include "randdiag/workflow/verify.hpp"
 #include "workflow/sectors.hpp"
+#include "workflow/sites.hpp"
 
 namespace randdiag {
 namespace {
@@ -17,6 +18,10 @@ constexpr int report_format = 1;
 
 Json range_json(Range range) {
   return range.size > 0 ? Json::array({range.first, range.end()}) : Json();
+}
+
+void add_integration_error(Json& report, const SourceFacts& source) {
+  if (source.integration_error) report["error"]["integration"] = *source.integration_error;
 }
 
 }  // namespace
@@ -42,6 +47,7 @@ void add_run_facts(Json& report, const RunFacts& run) {
 void add_sizes(Json& report, const Basis& basis) {
   report["n"] = basis.whole_size();
   report["dimension"] = basis.size();
+  add_levels(report, basis);
 }
 
 std::string report_json(const SolveSummary& summary) {
@@ -49,6 +55,7 @@ std::string report_json(const SolveSummary& summary) {
   Json report = begin_report(name_of(solver.status), summary.run);
   report.update(json_of(solver));
   add_sizes(report, summary.source.basis);
+  add_integration_error(report, summary.source);
   report["warnings"] = summary.run.warnings;
   report["period"] = solver.unitary ? Json(summary.period) : Json();
   report["resumed"] = summary.resumed;
@@ -69,6 +76,7 @@ std::string report_json(const GenerateSummary& summary) {
   Json report = begin_report(name_of(Status::ok), summary.run);
   add_sizes(report, summary.source.basis);
   report["norm"] = summary.norm;
+  add_integration_error(report, summary.source);
   report["period"] = summary.source.period;
   report["input"] = from_text(summary.source.identity);
   add_run_facts(report, summary.run);

@@ -14,7 +14,8 @@ Json begin_report(std::string_view status, const RunFacts& run);
 /// Adds the layout, `seconds.total`, `memory_bytes` and `command`.
 void add_run_facts(Json& report, const RunFacts& run);
 
-/// `n`, of the whole space, and `dimension`, of the sector or else the same.
+/// `n`, of the whole space; `dimension`, of the sector or else the same; and `local_dimension`, for
+/// sites that are not all spins.
 void add_sizes(Json& report, const Basis& basis);
 
 /// The relative error that a stored report gives, if it has one.

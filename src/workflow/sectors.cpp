@@ -24,11 +24,12 @@ std::unique_ptr<Operator> build_on(const Basis& basis, const Model& model, const
 }
 
 const Basis& SectorFinder::basis_in(const Basis& whole) {
-  if (!bases_.contains(whole.size())) {
+  const SpaceKey key = key_of_space(whole);
+  if (!bases_.contains(key)) {
     run_.memory().require(sector_basis_bytes(whole, choice_), "listing the states of the sector");
-    run_.ranks().agree([&] { bases_.emplace(whole.size(), sector_basis(whole, choice_)); });
+    run_.ranks().agree([&] { bases_.emplace(key, sector_basis(whole, choice_)); });
   }
-  return bases_.at(whole.size());
+  return bases_.at(key);
 }
 
 OperatorFacts SectorFinder::facts_of_matrix(const OperatorFacts& whole) {
@@ -71,7 +72,7 @@ void add_sector_summary(Json& report, const SectorSummary& summary) {
                        {"observables", summary.numbers[k]}});
   }
   report["sectors"] = std::move(sectors);
-  report["sites"] = or_null(summary.sites);
+  report["sites"] = summary.levels.empty() ? Json() : Json(summary.levels.size());
   report["cut"] = or_null(summary.cut);
 }
 

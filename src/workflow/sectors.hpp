@@ -17,6 +17,12 @@ Model model_for(ModelRequest request, const SectorChoice& choice);
 std::unique_ptr<Operator> build_on(const Basis& basis, const Model& model, const Grid& grid,
                                    CompileSettings settings = {});
 
+/// Tells whole spaces apart. The size alone does not, as 4x4 and 2x2x2x2 show.
+using SpaceKey = std::pair<Index, std::vector<int>>;
+inline SpaceKey key_of_space(const Basis& basis) {
+  return {basis.whole_size(), basis.dimensions()};
+}
+
 /// Tells what is known of operators in the chosen sector. Every call is collective, and throws the
 /// same error on every rank.
 class SectorFinder {
@@ -33,8 +39,7 @@ class SectorFinder {
  private:
   const Run& run_;
   SectorChoice choice_;
-  /// By the size of the whole space.
-  std::map<Index, Basis> bases_;
+  std::map<SpaceKey, Basis> bases_;
 };
 
 /// `identity`, a JSON object, with the choice if there is one.

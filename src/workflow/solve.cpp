@@ -1,5 +1,6 @@
 #include "randdiag/workflow/solve.hpp"
 
+#include "randdiag/observables/cut_oscillators.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
@@ -96,10 +97,10 @@ class Solve {
     }
     if (std::optional<Eigenpairs> finished =
             checkpoint_ ? checkpoint_->finished_pairs(source_) : std::nullopt) {
-      // Observables come with a warning of symmetries, which only the operator can give.
-      if (observing_.looks_for_symmetries()) {
+      // Only the operator can give the warnings of symmetries and of cut oscillators.
+      if (observing_.looks_for_symmetries() || !source_.facts().oscillators.empty()) {
         const std::unique_ptr<Operator> a = source_.build(run_);
-        observing_.examine(*a, assess(*a));
+        examine(*a, assess(*a));
       }
       return std::move(*finished);
     }
@@ -108,8 +109,7 @@ class Solve {
     const double building_seconds = input_clock_.slowest(run_.ranks());
     const Hooks hooks{
         .on_phase = [&](std::string_view name) { run_.phase(name); },
-        .on_screened = [&](const Operator& seen,
-                           const Assessment& found) { observing_.examine(seen, found); },
+        .on_screened = [&](const Operator& seen, const Assessment& found) { examine(seen, found); },
         .on_slice =
             [&](const Eigenpairs& some) {
               observe(some);
@@ -119,6 +119,11 @@ class Solve {
                                    : diagonalize(*a, options_, route_, hooks);
     pairs.report.seconds.input += building_seconds;
     return pairs;
+  }
+
+  void examine(const Operator& a, const Assessment& found) {
+    observing_.examine(a, found);
+    if (const auto warning = top_level_warning(a, source_.facts().oscillators)) run_.warn(*warning);
   }
 
   [[nodiscard]] std::vector<double> quasienergies_of(const Eigenpairs& pairs) const {

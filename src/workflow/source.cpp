@@ -5,37 +5,50 @@
 #include "randdiag/workflow/options.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/sectors.hpp"
+#include "workflow/sites.hpp"
 
 namespace randdiag {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::string file_identity(const Communicator& ranks, const fs::path& path,
-                          const FileDescription& found, const ReadOptions& reading) {
+std::string file_identity(const Communicator& ranks, const fs::path& path, const MatrixFile& file,
+                          const ReadOptions& reading) {
+  const FileDescription& found = file.description();
   std::error_code ignored;
   Json identity{{"file", fs::weakly_canonical(path, ignored).string()},
                 {"fingerprint", file_fingerprint(ranks, path)},
                 {"format", found.format},
                 {"dataset", found.stored_name}};
   identity.update(options_report(reading_options(), reading));
+  if (const Basis basis = file.facts().basis; basis.sites()) {
+    identity["sites"] = basis.dimensions().size();
+    add_levels(identity, basis);
+  }
   return to_text(identity);
 }
 
 }  // namespace
 
-Source::Source(Run& run, const Request& request) : backend_{request.solver.backend} {
+Source::Source(Run& run, const Request& request, const Basis& expected)
+    : backend_{request.solver.backend} {
   SectorFinder finder{run, request.sector};
   if (request.matrix) {
     const fs::path& path = *request.matrix;
-    const MatrixFile& file = file_.emplace(run.ranks(), path, request.reading);
+    MatrixFile& file = file_.emplace(run.ranks(), path, request.reading);
     const FileDescription& found = file.description();
     run.warn_of_each(found.warnings);
+    if (!request.model.local_dimension.empty()) {
+      file.set_basis(requested_sites(request, file.size(), path));
+    } else if (expected.size() == file.size()) {
+      file.set_basis(expected);
+    }
     facts_ = {finder.facts_of_matrix(file.facts()),
               1,
               path.string() + (found.dataset.empty() ? "" : " (" + found.dataset + ")"),
-              file_identity(run.ranks(), path, found, request.reading),
-              {path}};
+              file_identity(run.ranks(), path, file, request.reading),
+              {path},
+              file.facts().basis.sites().has_value()};
   } else {
     std::vector<fs::path> inputs;
     const Model& model =
@@ -45,7 +58,9 @@ Source::Source(Run& run, const Request& request) : backend_{request.solver.backe
               model.facts().label,
               model.identity(),
               inputs,
-              model.facts().basis.sites().has_value()};
+              model.facts().basis.sites().has_value(),
+              model.facts().integration_error,
+              model.facts().oscillators};
   }
   facts_.identity = identity_in(request.sector, facts_.identity);
   if (const Sector* sector = facts_.basis.sector()) facts_.label += ", sector " + sector->label;

@@ -12,8 +12,9 @@ namespace randdiag {
 /// The request's file, model or drive behind one interface.
 class Source {
  public:
-  /// Allocates no matrix. Warns of how files are read.
-  Source(Run& run, const Request& request);
+  /// Allocates no matrix. Warns of how files are read. A matrix file for which the request names no
+  /// sites gets those of `expected`, if it has that size.
+  Source(Run& run, const Request& request, const Basis& expected = {});
 
   [[nodiscard]] const SourceFacts& facts() const { return facts_; }
   /// In the request's sector, if it names one.

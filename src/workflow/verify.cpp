@@ -218,7 +218,7 @@ VerifySummary run_verify(Run& run, const Request& given) {
   // That only makes a fresh solve faster.
   request.sector.all =
       (given.sector.all || !result.data().sectors.empty()) && result.kept().size < result.count();
-  const Source source{run, request};
+  const Source source{run, request, result.whole_space()};
   const SourceFacts& facts = source.facts();
   enter_sector(request, facts, result);
   require_extent(request, facts, result);

@@ -94,7 +94,7 @@ TEST_CASE("a spin precesses in a field") {
   }
   for (const Grid& grid : all_grids(3)) {
     INFO(describe(grid));
-    const auto series = evolve(spectrum, identity(grid, 4), {"+l", 2},
+    const auto series = evolve(spectrum, identity(grid, 4), {"+l", {2, 2}},
                                {PauliString::parse("Y0", 2), PauliString::parse("Y1", 2)}, times);
     CHECK(distance(series[0], expected) < 1e-11);
     CHECK(distance(series[1], std::vector<double>(300, -1)) < 1e-11);
@@ -102,10 +102,26 @@ TEST_CASE("a spin precesses in a field") {
 }
 
 TEST_CASE("a product state has one letter a site, or a pattern") {
-  CHECK(ProductState{"01...", 5}.amplitude(0b01010) == 1.0);
-  CHECK(fails_with(Failure::bad_input, "write 01...", [] { return ProductState{"01", 5}; }));
-  CHECK(fails_with(Failure::bad_input, "not a product", [] { return ProductState{"ud", 2}; }));
-  CHECK(fails_with(Failure::bad_input, "not a product", [] { return ProductState{"...", 2}; }));
+  const std::vector<int> spins(5, 2);
+  CHECK(ProductState{"01...", spins}.amplitude(0b01010) == 1.0);
+  CHECK(fails_with(Failure::bad_input, "write 01...", [&] { return ProductState{"01", spins}; }));
+  CHECK(fails_with(Failure::bad_input, "not a product", [&] { return ProductState{"ud", spins}; }));
+  CHECK(fails_with(Failure::bad_input, "not a product", [&] {
+    return ProductState{"...", spins};
+  }));
+}
+
+TEST_CASE("levels above 9 need commas, but for a single site") {
+  CHECK(ProductState{"21", {3, 20}}.amplitude(2 * 20 + 1) == 1.0);
+  CHECK(ProductState{"2,13", {3, 20}}.amplitude(2 * 20 + 13) == 1.0);
+  CHECK(ProductState{"12,...", {20, 20}}.amplitude(12 * 20 + 12) == 1.0);
+  CHECK(ProductState{"12", {20}}.amplitude(12) == 1.0);
+  CHECK(fails_with(Failure::bad_input, "commas", [] { return ProductState{"213", {3, 20}}; }));
+  CHECK(fails_with(Failure::bad_input, "0 to 2", [] { return ProductState{"30", {3, 20}}; }));
+  CHECK(fails_with(Failure::bad_input, "0 to 2", [] { return ProductState{"+0", {3, 20}}; }));
+  CHECK(fails_with(Failure::bad_input, "not a product", [] {
+    return ProductState{"0,-1", {3, 3}};
+  }));
 }
 
 TEST_CASE("the effective Hamiltonian has the eigenpairs, and is exactly Hermitian") {

@@ -50,6 +50,16 @@ std::vector<Complex> read_csv_values(const Bytes& text) {
   return values;
 }
 
+std::optional<Basis> chain_of(const std::vector<Index>& levels, Index size) {
+  std::vector<int> dimensions;
+  for (const Index count : levels) {
+    if (count < 2 || count > std::numeric_limits<int>::max() || size % count != 0) return {};
+    size /= count;
+    dimensions.push_back(narrow(count));
+  }
+  return size == 1 ? std::optional{Basis::chain(std::move(dimensions))} : std::nullopt;
+}
+
 }  // namespace
 
 ResultWriter::ResultWriter(const Communicator& ranks, const fs::path& path, Basis basis, Range kept)
@@ -69,8 +79,15 @@ void ResultWriter::finish(const ResultData& data) {
   require_all_written(written_, kept_);
   const bool is_part = basis_.sector() != nullptr ||
                        ranks_.any(ranks_.is_root() && std::ssize(data.eigenvalues) < basis_.size());
-  file_.set_integer("format", is_part ? 2 : 1);
-  if (is_part) file_.set_integer("n", basis_.whole_size());
+  const bool has_levels = basis_.sites() && !basis_.is_spins();
+  const bool looks_like_spins = Basis{basis_.whole_size()}.assuming_spins().is_spins();
+  const Index format = is_part || (has_levels && looks_like_spins) ? 2 : 1;
+  file_.set_integer("format", format);
+  if (format > 1) file_.set_integer("n", basis_.whole_size());
+  if (has_levels) {
+    const std::vector<int>& levels = basis_.dimensions();
+    file_.write("local_dimension", std::vector<Index>(levels.begin(), levels.end()));
+  }
   if (const Sector* sector = basis_.sector()) write_sector(file_, *sector, kept_.size > 0);
   if (ranks_.any(ranks_.is_root() && !data.sectors.empty())) file_.write("sector", data.sectors);
   file_.write("eigenvalues", data.eigenvalues);
@@ -132,6 +149,12 @@ void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
   });
   data_.eigenvalues = file.read<Complex>("eigenvalues");
   data_.report = file.text("report").value_or("");
+  if (file.has("local_dimension")) {
+    chain_ = chain_of(file.read<Index>("local_dimension"), whole_size());
+    about(path, [&] {
+      if (!chain_) refuse("its /local_dimension does not fit its size {}", whole_size());
+    });
+  }
   if (file.has("quasienergies")) {
     data_.quasienergies = file.read<double>("quasienergies");
     about(path, [&] {

@@ -34,6 +34,8 @@ class Result:
     dimension: int
     #: Of a solve by sectors: the place of each eigenvalue's in report["sectors"].
     sector: NDArray[np.int64] | None = field(repr=False)
+    #: The levels of each site; None unless the sites were given or assumed.
+    local_dimension: tuple[int, ...] | None = None
 
     @property
     def count(self) -> int:
@@ -87,6 +89,10 @@ class Point:
     #: By observable, in the shape of one row.
     mean: dict[str, Reals] = field(repr=False)
     stderr: dict[str, Reals] = field(repr=False)
+    #: As in a Result.
+    local_dimension: tuple[int, ...] | None = None
+    #: For each realization of a drive that depends on time, the estimated error in U.
+    integration_error: Reals | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +138,13 @@ def _arrays(group: Any) -> dict[str, NDArray[Any]]:
     return {name: dataset[()] for name, dataset in group.items()}
 
 
+def _levels(stored: Any, sites: int | None) -> tuple[int, ...] | None:
+    """Only sites that are not all spins have their levels stored."""
+    if "local_dimension" in stored:
+        return tuple(int(levels) for levels in stored["local_dimension"])
+    return (2,) * sites if sites else None
+
+
 def _result(path: Path, file: Any) -> Result:
     kept = range(0)
     if "eigenvectors" in file:
@@ -139,11 +152,13 @@ def _result(path: Path, file: Any) -> Result:
         kept = range(first, first + file["eigenvectors"].shape[1])
     values = file["eigenvalues"][()]
     n = int(file.attrs["n"]) if file.attrs["format"] > 1 else len(values)
+    report = json.loads(file.attrs["report"])
+    sites = report.get("sites") or report.get("solve", report).get("input", {}).get("sites")
     return Result(path, values,
                   file["quasienergies"][()] if "quasienergies" in file else None,
-                  _arrays(file.get("observables", {})), kept, json.loads(file.attrs["report"]),
+                  _arrays(file.get("observables", {})), kept, report,
                   n, int(file.attrs.get("dimension", n)),
-                  file["sector"][()] if "sector" in file else None)
+                  file["sector"][()] if "sector" in file else None, _levels(file, sites))
 
 
 def _ensemble(path: Path, file: Any) -> Ensemble:
@@ -167,4 +182,6 @@ def _point(description: dict[str, Any], group: Any) -> Point:
     return Point(n, description.get("dimension", n), description["sites"],
                  description["parameters"],
                  realization, model_seed, seed, group["error"][()],
-                 values, averages("mean"), averages("stderr"))
+                 values, averages("mean"), averages("stderr"),
+                 _levels(description, description["sites"]),
+                 group["integration_error"][()] if "integration_error" in group else None)

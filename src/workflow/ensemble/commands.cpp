@@ -68,6 +68,9 @@ void warn_of_idle_work(Run& run, const Study& study) {
                          describe(points[point], swept_parameters(points))));
     break;
   }
+  if (!request.output && request.sweep.stores_quasienergies) {
+    run.warn("⟦store⟧ has no effect without ⟦output⟧ FILE.h5, which keeps the quasienergies");
+  }
   const std::vector<std::string> curves = needs_of(request.observables).of_curves;
   if (!request.output && !curves.empty()) {
     run.warn(fmt::format(
@@ -93,6 +96,8 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
     Json report = begin_report(status, facts);
     report.update(details);
     report["error"] = {{"relative", error}};
+    const std::optional<double> integration = largest_integration_error(ensemble);
+    if (integration) report["error"]["integration"] = *integration;
     report["points"] = points_report(ensemble);
     const Json identity = from_text(ensemble.identity);
     report["input"] = identity.at("matrix");
@@ -102,6 +107,10 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
     summary = {to_text(report), fmt::format("{}\n{}, largest relative error {:.1e}; {}, {}\n",
                                             summary_table(ensemble), status, error, remark,
                                             format_duration(facts.total_seconds))};
+    if (integration) {
+      summary.text +=
+          fmt::format("integration: largest error in U {:.1e} (estimate)\n", *integration);
+    }
     csv = summary_csv(ensemble);
     if (request.output) write_ensemble(result, ensemble, summary.report);
   });

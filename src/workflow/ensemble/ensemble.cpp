@@ -79,7 +79,7 @@ std::vector<std::string> swept_parameters(const std::vector<Point>& points) {
 
 std::string describe(const Point& point, const std::vector<std::string>& parameters) {
   std::string text =
-      point.sites ? fmt::format("{} sites", *point.sites) : fmt::format("size {}", point.size);
+      point.sites ? counted(*point.sites, "site") : fmt::format("size {}", point.size);
   for (const std::string& name : parameters) {
     text += fmt::format(", {} = {}", name, point.parameters.at(name));
   }

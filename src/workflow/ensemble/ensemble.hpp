@@ -27,6 +27,8 @@ struct Point {
   std::vector<Quantity> quantities;
   std::vector<Realization> realizations;
   std::vector<CountedWarning> warnings;
+  /// Of each site; empty for spins.
+  std::vector<int> levels;
 
   /// Moves its warnings to the point's.
   void add(Realization realization);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 #include <nlohmann/json.hpp>
 
@@ -48,6 +49,11 @@ void write_point(Hdf5Writer& file, const std::string& group, const Point& point)
   file.write(group + "/model_seed", column_of<Index>(point, [](One one) { return one.key.seed; }));
   file.write(group + "/seed", column_of<Index>(point, [](One one) { return one.seed; }));
   file.write(group + "/error", column_of<double>(point, [](One one) { return one.error; }));
+  if (std::ranges::any_of(point.realizations,
+                          [](One one) { return one.integration_error.has_value(); })) {
+    file.write(group + "/integration_error",
+               column_of<double>(point, [](One one) { return one.integration_error.value_or(0); }));
+  }
   for (std::size_t k = 0; k < point.quantities.size(); ++k) write_quantity(file, group, point, k);
   json warnings = json::object();
   for (const auto& [text, count] : point.warnings) warnings[text] = count;
@@ -81,7 +87,8 @@ Point read_point(const Hdf5Reader& file, Index index, const json& description) {
   const std::string group = group_of(index);
   Point point{.size = description.at("size"),
               .dimension = description.value("dimension", description.at("size")),
-              .parameters = description.at("parameters")};
+              .parameters = description.at("parameters"),
+              .levels = description.value("local_dimension", std::vector<int>{})};
   if (!description.at("sites").is_null()) point.sites = description.at("sites").get<int>();
   const auto numbers = file.read<Index>(group + "/realization");
   const Index count = std::ssize(numbers);
@@ -92,6 +99,10 @@ Point read_point(const Hdf5Reader& file, Index index, const json& description) {
     const RandomKey key{static_cast<std::uint64_t>(model_seeds[k]),
                         static_cast<std::uint64_t>(numbers[k])};
     point.realizations.push_back({index, key, static_cast<std::uint64_t>(seeds[k]), errors[k]});
+  }
+  if (const std::string name = group + "/integration_error"; file.has(name)) {
+    const auto estimates = read_exactly<double>(file, name, count);
+    for (Index k = 0; k < count; ++k) point.realizations[k].integration_error = estimates[k];
   }
   for (const std::string& name : file.names(group + "/values")) {
     read_quantity(file, group, name, point);
@@ -122,7 +133,7 @@ double ensemble_bytes(const Ensemble& outline, Index realizations) {
   const auto count = static_cast<double>(realizations);
   double bytes = 40'000 + 3 * static_cast<double>(outline.identity.size());
   for (const Point& point : outline.points) {
-    bytes += per_point + 4 * sizeof(double) * count;
+    bytes += per_point + 5 * sizeof(double) * count;
     for (const Quantity& quantity : point.quantities) {
       bytes += per_quantity + sizeof(double) * (count + 2) * static_cast<double>(quantity.width());
     }

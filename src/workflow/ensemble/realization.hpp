@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,12 +19,14 @@ struct Realization {
   /// The point's quantities, one after another.
   std::vector<double> values;
   std::vector<std::string> warnings;
+  /// As in ModelFacts.
+  std::optional<double> integration_error;
 };
 
-/// A multiple of 8 bytes. Checkpoints hold it: a change needs a new checkpoint_format.
+/// A multiple of 8 bytes. Checkpoints hold it: a change other than at its end needs a new
+/// checkpoint_format.
 std::string encode(const Realization& realization);
-/// Takes one realization off the front of `bytes`.
-Realization decode(std::string_view& bytes);
+Realization decode(std::string_view record);
 
 /// Every rank's realizations on rank 0, and none on the others. Collective.
 std::vector<Realization> gather(const Communicator& ranks, std::vector<Realization> mine);

@@ -2,19 +2,21 @@
 
 #include <algorithm>
 #include <set>
-#include "workflow/solve_cost.hpp"
 
 #include "randdiag/core/json.hpp"
+#include "randdiag/observables/cut_oscillators.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/identity.hpp"
-#include "workflow/sectors.hpp"
+#include "workflow/sites.hpp"
+#include "workflow/solve_cost.hpp"
 
 namespace randdiag {
 namespace {
 
 using nlohmann::json;
 
+constexpr const char* stored_spectrum = "quasienergies";
 constexpr double most_points = 1e4;
 constexpr double most_realizations = 1e7;
 
@@ -73,7 +75,9 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
                 {"observables", json::parse(observables.identity())}};
   if (solver.near && solver.count)
     identity.update({{"near", *solver.near}, {"count", *solver.count}});
-  for (const char* varying : {"size", "sites", "parameters", "seed", "realization"}) {
+  if (request.sweep.stores_quasienergies) identity["store"] = {stored_spectrum};
+  for (const char* varying :
+       {"size", "sites", "local_dimension", "parameters", "seed", "realization"}) {
     identity["matrix"].erase(varying);
   }
   for (const Point& point : points) {
@@ -81,6 +85,7 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
                                   {"sites", point.sites ? json(*point.sites) : json()},
                                   {"parameters", point.parameters}});
     if (point.dimension < point.size) identity["points"].back()["dimension"] = point.dimension;
+    if (!point.levels.empty()) identity["points"].back()["local_dimension"] = point.levels;
   }
   return identity;
 }
@@ -97,34 +102,54 @@ std::vector<double> values_of(const Observations& found, const std::vector<Quant
   return values;
 }
 
-}  // namespace
-
-Study::Study(const Run& run, Request request) : request_{std::move(request)} {
-  validate_solve(request_);
-  const Needs needs = needs_of(request_.observables);
-  if (needs.names.empty()) {
-    reject("there is nothing to average: give ⟦observables⟧, such as gap-ratio, or ⟦pauli⟧");
-  }
-  require_extent(request_.sweep);
-  request_.solver.values_only = needs.vectors == Vectors::none;
-  models_ = combinations(request_.model, request_.sweep);
-  SectorFinder finder{run, request_.sector};
-  for (const ModelRequest& model : models_) add_point(model, finder);
-  outline_.times = request_.observables.times();
-  outline_.identity = identity_text(
-      shared_identity(Model{models_.front()}, outline_.points, observables(0), request_));
+void require_unitary_to_store(bool is_unitary) {
+  if (is_unitary) return;
+  reject("⟦store⟧ quasienergies needs a unitary matrix, and this is not one; leave it out");
 }
 
-void Study::add_point(const ModelRequest& request, SectorFinder& finder) {
-  const Model model = model_for(request, request_.sector);
-  ModelFacts& added = facts_.emplace_back(model.facts());
-  static_cast<OperatorFacts&>(added) = finder.facts_of(model);
-  const Index size = added.basis.whole_size();
+Request checked_for_study(Request request) {
+  validate_solve(request);
+  const Needs needs = needs_of(request.observables);
+  if (needs.names.empty() && !request.sweep.stores_quasienergies) {
+    reject(
+        "there is nothing to average: give ⟦observables⟧, such as gap-ratio, ⟦pauli⟧, or ⟦store⟧ "
+        "quasienergies");
+  }
+  require_extent(request.sweep);
+  request.solver.values_only = needs.vectors == Vectors::none;
+  return request;
+}
+
+}  // namespace
+
+Study::Study(const Run& run, Request request)
+    : request_{checked_for_study(std::move(request))},
+      models_{run, combinations(request_.model, request_.sweep), request_.sector} {
+  for (Index point = 0; point < point_count(); ++point) add_point(point);
+  outline_.times = request_.observables.times();
+  outline_.identity = identity_text(
+      shared_identity(*models_.model(0, 0), outline_.points, observables(0), request_));
+}
+
+void Study::add_point(Index point) {
+  const ModelFacts& added = facts(point);
+  const Basis& basis = added.basis;
   const ObservableSet& set =
-      observables_.try_emplace(size, request_.observables, added.basis).first->second;
+      observables_.try_emplace(key_of_space(basis), request_.observables, basis).first->second;
   if (!added.unitary) set.require({});
-  outline_.points.push_back(
-      {size, added.size(), model.facts().basis.sites(), added.parameters, set.quantities()});
+  std::vector<Quantity> quantities = set.quantities();
+  if (request_.sweep.stores_quasienergies) {
+    require_unitary_to_store(added.unitary);
+    quantities.push_back(
+        {stored_spectrum, std::min(added.size(), request_.solver.count.value_or(added.size()))});
+    std::ranges::sort(quantities, {}, &Quantity::name);
+  }
+  outline_.points.push_back({.size = basis.whole_size(),
+                             .dimension = added.size(),
+                             .sites = models_.sites(point),
+                             .parameters = added.parameters,
+                             .quantities = std::move(quantities),
+                             .levels = levels_to_record(basis)});
 }
 
 double Study::result_bytes() const {
@@ -156,16 +181,16 @@ Route Study::route(Index point, Resources resources) const {
 
 Realization Study::compute(const Grid& grid, double bytes, Index point, Index offset,
                            std::uint64_t seed) const {
-  ModelRequest model = models_[point];
-  model.key.realization += offset;
+  RandomKey key = request_.model.key;
+  key.realization += offset;
   // 53 bits, as a fresh seed has.
-  Realization result{point, model.key,
-                     RandomStream{{seed, model.key.realization}, "solver seed"}.bits() >> 11};
+  Realization result{point, key, RandomStream{{seed, key.realization}, "solver seed"}.bits() >> 11};
   Options options = with_near_as_phase(request_.solver, facts(point).period);
   options.seed = result.seed;
   const auto warn = [&](const std::string& text) { result.warnings.push_back(as_flags(text)); };
   const ObservableSet& set = observables(point);
-  const auto look_for_symmetries = [&](const Operator& a, const Assessment& found) {
+  const auto examine = [&](const Operator& a, const Assessment& found) {
+    if (const auto warning = top_level_warning(a, facts(point).oscillators)) warn(*warning);
     if (request_.sector.all) return;
     const Spoilt spoilt = spoilt_by_symmetries(set.needs());
     if (const auto warning = symmetry_warning(a, found.distance_from_normal, spoilt))
@@ -173,9 +198,12 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
   };
   std::string repeats_with = options.values_only ? " ⟦values-only⟧" : "";
   try {
+    std::shared_ptr<const Model> model = models_.model(point, offset);
+    const double period = model->facts().period;
+    result.integration_error = model->facts().integration_error;
     const std::unique_ptr<Operator> a =
-        build_on(facts(point).basis, model_for(std::move(model), request_.sector), grid,
-                 {{options.backend}, warn});
+        build_on(facts(point).basis, *model, grid, {{options.backend}, warn});
+    model.reset();
     Resources resources = resources_on(grid, bytes);
     resources.takes_slices = true;
     Observer observer{set, grid.all()};
@@ -185,14 +213,18 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
     const Route chosen = route(point, resources);
     if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
     const Eigenpairs pairs =
-        diagonalize(*a, options, chosen, {.on_screened = look_for_symmetries, .on_slice = observe});
+        diagonalize(*a, options, chosen, {.on_screened = examine, .on_slice = observe});
     if (chosen.method == Method::filter && pairs.report.method != chosen.method) {
       warn(
           "the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
     }
     observe(pairs);
     const Spectrum spectrum = pairs.spectrum(a->basis());
-    const Observations found = std::move(observer).finish(spectrum);
+    Observations found = std::move(observer).finish(spectrum);
+    if (request_.sweep.stores_quasienergies) {
+      require_unitary_to_store(pairs.report.unitary);
+      found.curves[stored_spectrum] = quasienergies_of(spectrum, pairs.report.phases, period);
+    }
     result.error = spectrum.error;
     result.values = values_of(found, outline_.points[point].quantities);
     std::ranges::for_each(pairs.report.warnings, warn);

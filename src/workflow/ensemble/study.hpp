@@ -1,17 +1,16 @@
 #pragma once
 
 #include <map>
-#include <nlohmann/json_fwd.hpp>
 #include <string>
 #include <vector>
 
 #include "randdiag/solver/route.hpp"
 #include "randdiag/workflow/request.hpp"
 #include "workflow/ensemble/ensemble.hpp"
+#include "workflow/ensemble/point_models.hpp"
+#include "workflow/sectors.hpp"
 
 namespace randdiag {
-
-class SectorFinder;
 
 /// The points of a sweep, checked but not yet computed.
 class Study {
@@ -22,14 +21,14 @@ class Study {
   [[nodiscard]] const Request& request() const { return request_; }
   /// With no realizations yet.
   [[nodiscard]] const Ensemble& outline() const { return outline_; }
-  [[nodiscard]] Index point_count() const { return std::ssize(models_); }
+  [[nodiscard]] Index point_count() const { return models_.count(); }
   /// Over all points.
   [[nodiscard]] Index realization_count() const {
     return point_count() * request_.sweep.realizations;
   }
-  [[nodiscard]] const ModelFacts& facts(Index point) const { return facts_[point]; }
+  [[nodiscard]] const ModelFacts& facts(Index point) const { return models_.facts(point); }
   [[nodiscard]] const ObservableSet& observables(Index point) const {
-    return observables_.at(facts(point).basis.whole_size());
+    return observables_.at(key_of_space(facts(point).basis));
   }
   /// About how large all results are in memory.
   [[nodiscard]] double result_bytes() const;
@@ -46,12 +45,11 @@ class Study {
                                     std::uint64_t seed) const;
 
  private:
-  void add_point(const ModelRequest& request, SectorFinder& finder);
+  void add_point(Index point);
 
   Request request_;
-  std::vector<ModelRequest> models_;
-  std::vector<ModelFacts> facts_;
-  std::map<Index, ObservableSet> observables_;  ///< By the size of the whole space.
+  PointModels models_;
+  std::map<SpaceKey, ObservableSet> observables_;
   Ensemble outline_;
 };
 

@@ -87,6 +87,7 @@ nlohmann::ordered_json points_report(const Ensemble& ensemble) {
                                  {"parameters", point.parameters},
                                  {"realizations", point.realizations.size()}};
     if (point.sites) entry["sites"] = *point.sites;
+    if (!point.levels.empty()) entry["local_dimension"] = point.levels;
     if (point.parameters.contains("coupling")) entry["coupling"] = point.parameters.at("coupling");
     for (const Number& number : numbers_of(point)) {
       entry[number.name] = {{"mean", number.mean}, {"stderr", number.standard_error}};
@@ -153,6 +154,16 @@ double largest_error(const Ensemble& ensemble) {
   double largest = 0;
   for (const Point& point : ensemble.points) {
     for (const Realization& one : point.realizations) largest = std::max(largest, one.error);
+  }
+  return largest;
+}
+
+std::optional<double> largest_integration_error(const Ensemble& ensemble) {
+  std::optional<double> largest;
+  for (const Point& point : ensemble.points) {
+    for (const Realization& one : point.realizations) {
+      largest = std::max(largest, one.integration_error);
+    }
   }
   return largest;
 }

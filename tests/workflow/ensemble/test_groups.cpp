@@ -57,8 +57,10 @@ TEST_CASE("a halt in any group reaches groups that would never end") {
 TEST_CASE("realizations arrive whole on rank 0") {
   const int rank = world().rank();
   const auto sample = [](int owner) {
-    return Realization{owner, {~0ULL, 2},          3,
-                       1e-15, {0.1, -1.0 * owner}, {"", std::string(owner, 'x')}};
+    Realization one{owner, {~0ULL, 2}, 3, 1e-15, {0.1, -1.0 * owner}};
+    one.warnings = {"", std::string(owner, 'x')};
+    if (owner % 2 == 1) one.integration_error = 1e-11 * owner;
+    return one;
   };
   const std::vector<Realization> all = gather(world(), std::vector(rank, sample(rank)));
   CHECK(std::ssize(all) == (rank == 0 ? world().size() * (world().size() - 1) / 2 : 0));
@@ -67,5 +69,6 @@ TEST_CASE("realizations arrive whole on rank 0") {
     CHECK(one.key.seed == expected.key.seed);
     CHECK(one.values == expected.values);
     CHECK(one.warnings == expected.warnings);
+    CHECK(one.integration_error == expected.integration_error);
   }
 }

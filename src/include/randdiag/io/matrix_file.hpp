@@ -59,6 +59,8 @@ class MatrixFile {
   /// Whether as_operator reads the file again on demand, and so keeps no copy of the matrix.
   [[nodiscard]] bool rereads() const;
   [[nodiscard]] OperatorFacts facts() const;
+  /// Gives the facts and the operator this basis of the same size, for a plain one. Not collective.
+  void set_basis(Basis basis) { basis_ = std::move(basis); }
 
   /// `grid` must have the ranks that opened the file. Refuses a file that has changed since.
   [[nodiscard]] Matrix read(const Grid& grid) const;
@@ -67,6 +69,7 @@ class MatrixFile {
  private:
   class Opened;
   std::shared_ptr<Opened> opened_;
+  Basis basis_;
 };
 
 }  // namespace randdiag

@@ -14,7 +14,8 @@
 // the same error on every rank.
 namespace randdiag {
 
-/// The newest `format` that is read. It is written only for part of a spectrum.
+/// The newest `format` that is read. It is written only where a reader of format 1 would
+/// err: for part of a spectrum, and for sites that it would take for spins.
 inline constexpr Index result_format = 2;
 
 /// All of a result but its eigenvectors.
@@ -60,6 +61,8 @@ class ResultFile {
   [[nodiscard]] Index count() const { return std::ssize(data_.eigenvalues); }
   /// count() unless the files tell of a larger space.
   [[nodiscard]] Index whole_size() const { return size_.value_or(count()); }
+  /// With the sites that the file records, which are never all spins.
+  [[nodiscard]] Basis whole_space() const { return chain_.value_or(Basis{whole_size()}); }
   /// Null for the whole space. Its tables are empty until `enter`, unless the file has them.
   [[nodiscard]] const Sector* sector() const { return sector_ ? &*sector_ : nullptr; }
   [[nodiscard]] Index size() const { return sector_ ? sector_->size : whole_size(); }
@@ -80,6 +83,7 @@ class ResultFile {
   ResultData data_;
   bool is_hdf5_ = false;
   std::optional<Index> size_;
+  std::optional<Basis> chain_;
   std::optional<Sector> sector_;
   Range kept_;
   Index vector_rows_ = 0;

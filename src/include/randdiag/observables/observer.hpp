@@ -65,8 +65,8 @@ class ObservableSet {
   ObservableSet(ObservableOptions options, const Basis& basis);
 
   [[nodiscard]] const Needs& needs() const { return needs_; }
-  /// What they take the sites to be, and how many lie before the entropy's cut.
-  [[nodiscard]] std::optional<int> sites() const { return basis_.sites(); }
+  /// What they take each site's levels to be, and how many sites lie before the entropy's cut.
+  [[nodiscard]] const std::vector<int>& levels() const { return basis_.dimensions(); }
   [[nodiscard]] std::optional<int> cut() const;
   /// By name.
   [[nodiscard]] std::vector<Quantity> quantities() const;

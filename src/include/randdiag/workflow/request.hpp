@@ -31,6 +31,7 @@ struct Sweep {
   std::vector<Index> sizes;
   std::map<std::string, std::vector<double>> parameters;
   Index realizations = 1;
+  bool stores_quasienergies = false;
   /// By default as small as memory allows.
   std::optional<Index> group_size;
 };
@@ -51,7 +52,8 @@ struct Request {
   OptionalPath matrix;
   ReadOptions reading;
   OptionalPath drive;
-  /// Its `drive` is left empty, and read as the command starts.
+  /// Its `drive` is left empty, and read as the command starts. Its `local_dimension` is also that
+  /// of a matrix file or a result.
   ModelRequest model;
   Sweep sweep;
   SectorChoice sector;

@@ -12,13 +12,14 @@ struct SectorSummary {
   /// None for the whole space. For each, its own observables.
   std::vector<SectorName> sectors;
   std::vector<NamedNumbers> numbers;
-  std::optional<int> sites;
+  /// Of each site; empty if the run relied on none.
+  std::vector<int> levels;
   std::optional<int> cut;
   /// Whether the sites were used, though only the size of a matrix tells of them.
   bool assumes_sites = false;
 };
 
 /// Such as "a chain of 8 sites of two levels, with the entropy's cut after 4 sites".
-std::string describe_sites(std::optional<int> sites, std::optional<int> cut);
+std::string describe_sites(const std::vector<int>& levels, std::optional<int> cut);
 
 }  // namespace randdiag

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,9 @@ struct SourceFacts : OperatorFacts {
   std::vector<std::filesystem::path> inputs;
   /// Whether it comes with its sites.
   bool has_sites = false;
+  /// As in ModelFacts.
+  std::optional<double> integration_error;
+  std::vector<int> oscillators;
 };
 
 }  // namespace randdiag

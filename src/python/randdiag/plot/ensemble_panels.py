@@ -2,8 +2,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
-from typing import Iterable
+from functools import cache, partial
+from typing import Callable, Iterable
 
 import numpy as np
 
@@ -68,6 +68,8 @@ def panels_of(ensemble: Ensemble, along: str | None) -> Panels:
     means = ensemble.points[0].mean
     is_sweep = len(ensemble.points) > 1
     panels: Panels = {}
+    if "quasienergies" in means:
+        panels["quasienergies"] = partial(_quasienergies, sweep)
     if "gap_ratio" in means:
         if is_sweep:
             panels["gap-ratio-sweep"] = partial(_gap_ratio_sweep, sweep)
@@ -105,15 +107,20 @@ def _label(point: Point, variables: Iterable[Variable]) -> str:
     return ", ".join(f"{variable.symbol} = {variable.at(point):.10g}" for variable in variables)
 
 
-def _draw_sweep(sweep: Sweep, axes: Axes, name: str, units: dict[int, float] | None = None) -> None:
-    """`units` gives, for each size, the value to divide by."""
+def _draw_sweep(sweep: Sweep, axes: Axes, name: str,
+                unit_at: Callable[[Point], float] = lambda point: 1) -> None:
+    """`unit_at` gives the value to divide by."""
     for index, (label, points) in enumerate(sweep.series().items()):
-        unit = np.array([units[point.n] if units else 1 for point in points])
+        unit = np.array([unit_at(point) for point in points])
         axes.errorbar([sweep.along.at(point) for point in points],
                       np.array([point.mean[name] for point in points]) / unit,
                       np.nan_to_num([point.stderr[name] for point in points]) / unit,
                       color=style.colour(index), marker=style.marker(index), capsize=2,
                       elinewidth=0.8, label=label or None)
+    _frame_sweep(sweep, axes)
+
+
+def _frame_sweep(sweep: Sweep, axes: Axes) -> None:
     places = sorted({sweep.along.at(point) for point in sweep.points})
     if places[0] > 0 and places[-1] >= 30 * places[0]:
         axes.set_xscale("log")
@@ -122,6 +129,18 @@ def _draw_sweep(sweep: Sweep, axes: Axes, name: str, units: dict[int, float] | N
         axes.set_xticks([], minor=True)
     axes.set_xlabel(f"{sweep.along.name} {sweep.along.symbol}" if sweep.along.is_size
                     else sweep.along.symbol)
+
+
+def _quasienergies(sweep: Sweep, axes: Axes) -> None:
+    """Of each point's first realization."""
+    for index, (label, points) in enumerate(sweep.series().items()):
+        spectra = [point.values["quasienergies"][0] for point in points]
+        places = np.repeat([sweep.along.at(point) for point in points], list(map(len, spectra)))
+        axes.plot(places, np.concatenate(spectra), "o", markersize=1.2, markeredgewidth=0,
+                  color=style.colour(index), label=label or None, rasterized=len(places) > 4096)
+    _frame_sweep(sweep, axes)
+    axes.set_ylabel(r"quasienergy $\varepsilon$")
+    style.draw_legend(axes)
 
 
 def _gap_ratio_sweep(sweep: Sweep, axes: Axes) -> None:
@@ -135,8 +154,8 @@ def _gap_ratio_sweep(sweep: Sweep, axes: Axes) -> None:
 
 def _entropy_sweep(sweep: Sweep, axes: Axes) -> None:
     # One site has no cut, and so no Page value to divide by.
-    _draw_sweep(sweep, axes, "entropy",
-                {n: theory.page_entropy(n) or 1 for n in {point.n for point in sweep.points}})
+    page = cache(theory.page_entropy)
+    _draw_sweep(sweep, axes, "entropy", lambda point: page(point.n, point.local_dimension) or 1)
     style.draw_reference_levels(axes, {"Page": 1})
     axes.set_ylabel(r"entropy $S/S_\mathrm{Page}$")
     axes.set_ylim(0, max(1.08, axes.get_ylim()[1]))
@@ -144,8 +163,7 @@ def _entropy_sweep(sweep: Sweep, axes: Axes) -> None:
 
 
 def _ipr_sweep(sweep: Sweep, axes: Axes) -> None:
-    _draw_sweep(sweep, axes, "ipr",
-                {point.n: theory.mean_iprs(point.n)["CUE"] for point in sweep.points})
+    _draw_sweep(sweep, axes, "ipr", lambda point: theory.mean_iprs(point.n)["CUE"])
     style.draw_reference_levels(axes, {"CUE": 1})
     axes.set(ylabel=r"$\mathrm{IPR}/\mathrm{IPR}_\mathrm{CUE}$", yscale="log")
     axes.set_ylim(0.5, max(12, axes.get_ylim()[1]))

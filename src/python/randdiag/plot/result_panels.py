@@ -88,7 +88,7 @@ def _levels(result: Result, axes: Axes) -> Reals:
 
 
 def _entropy(result: Result, axes: Axes) -> None:
-    page = theory.page_entropy(result.n)
+    page = theory.page_entropy(result.n, result.local_dimension)
     entropy = result.observables["entropy"]
     _dots(axes, _levels(result, axes), entropy)
     style.draw_reference_levels(axes, {"Page": page})

@@ -29,10 +29,11 @@ def form_factors(tau: Reals) -> dict[str, Reals]:
             "CUE": np.minimum(tau, 1)}
 
 
-def page_entropy(n: int) -> float:
-    """The mean entropy of the first ⌊L/2⌋ sites in a random state of n = 2^L entries."""
-    a = 1 << (n.bit_length() - 1) // 2
-    b = n // a
+def page_entropy(n: int, levels: tuple[int, ...] | None = None) -> float:
+    """The mean entropy of the first ⌊L/2⌋ sites in a random state. They are spins by default."""
+    levels = levels or (2,) * (n.bit_length() - 1)
+    first = math.prod(levels[:len(levels) // 2])
+    a, b = sorted((first, n // first))
     return math.fsum(1 / k for k in range(b + 1, n + 1)) - (a - 1) / (2 * b)
 
 

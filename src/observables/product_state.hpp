@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "randdiag/core/types.hpp"
+
+namespace randdiag {
+
+/// A state without entanglement.
+class ProductState {
+ public:
+  /// One letter a site: the digit of a level, or on a site of two levels + and - for X = ±1, and r
+  /// and l for Y = ±1. Commas between the sites allow levels above 9. A pattern that ends in "...",
+  /// such as "01...", is repeated along the chain. Throws Failure::bad_input.
+  ProductState(std::string_view pattern, const std::vector<int>& levels);
+
+  [[nodiscard]] Complex amplitude(Index basis_state) const;
+
+ private:
+  /// For each site, the amplitude of each level.
+  std::vector<std::vector<Complex>> sites_;
+};
+
+}  // namespace randdiag

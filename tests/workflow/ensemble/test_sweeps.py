@@ -1,0 +1,88 @@
+"""Sweeps that keep their spectra, and those over sites that are not spins."""
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from support import sites_truth as truth
+from support.floquet_truth import eigenpairs
+from support.program import BUILD, failure, report
+from support.sector_truth import RING, matrix_of
+
+sys.path.insert(0, str(BUILD / "python"))
+import randdiag  # noqa: E402
+from randdiag.plot import theory  # noqa: E402
+from randdiag.plot.command import main as plot  # noqa: E402
+
+STORE = ("--store", "quasienergies")
+
+
+def quasienergies(u):
+    return np.sort(-np.angle(np.linalg.eigvals(u)))
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 4, 6])
+def test_each_spectrum_is_stored(ranks):
+    model = ("--model", "floquet", "--sites", 3)
+    report("ensemble", *model, "--coupling", "0.2,0.5,1", "--realizations", 2, *STORE,
+           "--output", "e.h5", ranks=ranks)
+    for point in randdiag.load("e.h5").points:
+        assert list(point.values) == ["quasienergies"] and point.integration_error is None
+        for number in range(2):
+            u = matrix_of(*model, "--coupling", point.parameters["coupling"], "--realization", number)
+            assert_allclose(point.values["quasienergies"][number], quasienergies(u), atol=1e-12)
+
+
+@pytest.mark.parametrize("part", [("--near", 3, "--count", 5), ("--sector", "momentum=1"),
+                                  ("--sector", "all"), ("--method", "filter")])
+def test_a_stored_spectrum_is_that_of_a_solve(part):
+    flags = (*RING, "--sites", 5, "--set", "kick=0.6", *part, "--observables", "ipr")
+    report("ensemble", *flags, *STORE, "--output", "e.h5")
+    report("solve", *flags, "--output", "r.h5")
+    assert_allclose(randdiag.load("e.h5").points[0].values["quasienergies"][0],
+                    randdiag.load("r.h5").quasienergies, atol=1e-12)
+
+
+def test_spectra_resume_merge_and_are_drawn():
+    study = ("ensemble", "--model", "haar", "--size", "3,5", "--observables", "ipr")
+    report(*study, *STORE, "--checkpoint", "kept", "--output", "a.h5")
+    assert "store" in failure(2, *study, "--checkpoint", "kept")
+    assert report(*study, *STORE, "--checkpoint", "kept", "--output", "b.h5")["resumed"] == 2
+    report(*study, *STORE, "--first-realization", 1, "--output", "c.h5")
+    report("merge", "b.h5", "c.h5", "--output", "whole.h5")
+    spectra = [randdiag.load(name).points[1].values["quasienergies"]
+               for name in ("a.h5", "c.h5", "whole.h5")]
+    assert_array_equal(np.vstack(spectra[:2]), spectra[2])
+    assert plot(["whole.h5", "-o", "figure.svg"]) == 0
+    assert "quasienergy" in Path("figure.svg").read_text()
+
+
+def test_what_cannot_be_stored_is_said():
+    study = ("ensemble", "--size", 4, "--model")
+    assert "unitary" in failure(2, *study, "normal", *STORE)
+    assert "only quasienergies" in failure(2, *study, "haar", "--store", "vectors")
+    assert "--output" in str(report(*study, "haar", *STORE)["warnings"])
+
+
+def test_a_sweep_of_lengths_follows_the_levels():
+    model = ("--model", "haar", "--local-dimension", 3)
+    done = report("ensemble", *model, "--sites", "2,3", "--observables", "entropy",
+                  "--output", "e.h5", ranks=2)
+    for sites, entry, point in zip((2, 3), done["points"], randdiag.load("e.h5").points):
+        levels = (3,) * sites
+        assert (entry["n"], entry["local_dimension"]) == (3**sites, list(levels))
+        assert point.local_dimension == levels
+        _, vectors = eigenpairs(matrix_of(*model, "--sites", sites))
+        assert point.mean["entropy"] == pytest.approx(truth.entropies(levels, vectors).mean())
+    assert plot(["e.h5", "-o", "figure.svg"]) == 0
+
+
+@pytest.mark.parametrize("levels", [(3, 3, 3), (8, 2), (2, 3, 4, 2)])
+def test_the_page_value_is_that_of_random_states(levels):
+    n = int(np.prod(levels))
+    real, imaginary = np.random.default_rng(0).normal(size=(2, n, 4000))
+    states = real + 1j * imaginary
+    entropies = truth.entropies(levels, states / np.linalg.norm(states, axis=0))
+    assert abs(theory.page_entropy(n, levels) - entropies.mean()) < 4 * entropies.std() / 4000**0.5
