@@ -35,8 +35,9 @@ constexpr std::array symmetry_rows{
                   return 1 + static_cast<Index>(given.word({"open", "periodic"}));
                 },
                 [](Constraints& all, Index value, const Basis& chain) {
-                  if (!chain.is_spins())
+                  if (!chain.is_spins()) {
                     reject("the blockade needs sites of two levels; leave it out");
+                  }
                   all.blockade = static_cast<Blockade>(value);
                 }},
     SymmetryRow{"magnetization", read_whole,
@@ -116,8 +117,7 @@ class FittedChoice {
     if (chain_.sites()) return;
     reject(
         "{} needs sites, and a chain of spins has a size of 2^L, not {}; give ⟦local-dimension⟧, "
-        "or "
-        "take flip or all, which work at any size",
+        "or take flip or all, which work at any size",
         row.name, chain_.size());
   }
 

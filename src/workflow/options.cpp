@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "randdiag/core/messages.hpp"
 #include "randdiag/solver/option_table.hpp"
@@ -40,7 +41,32 @@ int small_size(const Given& given, Index most = std::numeric_limits<int>::max())
 
 // ---- The operator
 
-/// Reads one value, or for a sweep a comma list.
+/// The values of A:B:STEP, with B if a step lands on it.
+std::vector<double> values_in_range(const Given& given) {
+  const std::vector<Given> parts = given.parts(':');
+  if (parts.size() != 3) given.refuse("a range as A:B:STEP");
+  const double first = parts[0].real();
+  const double last = parts[1].real();
+  const double step = parts[2].real();
+  const double steps = (last - first) / step;
+  if (step == 0 || steps < 0) given.refuse("A:B:STEP with a STEP that leads from A to B");
+  // In steps, for the rounding of A and B.
+  const double slack = std::clamp(1e-14 * std::abs(last / step), 1e-9, 0.1);
+  if (steps + slack >= Sweep::most_points) {
+    given.refuse(fmt::format("a range of at most {:.0f} values", Sweep::most_points));
+  }
+  std::vector<double> values{first};
+  for (int k = 1; k <= steps + slack; ++k) {
+    // To 15 digits, so that 0:1:0.1 has the 0.3 that a user would type.
+    const double scale = std::max(std::abs(first), std::abs(first + k * step));
+    const int decimals = std::max(0, 14 - static_cast<int>(std::floor(std::log10(scale))));
+    const Given rounded{given.name, fmt::format("{:.{}f}", first + k * step, decimals)};
+    values.push_back(k >= steps - slack ? last : rounded.real() + 0.0);  // Never −0.
+  }
+  return values;
+}
+
+/// Reads one value, or for a sweep a comma list, which for a parameter may hold ranges.
 template <class Value>
 void read_into(Value& value, const Given& given) {
   if constexpr (std::is_same_v<Value, double>) {
@@ -48,6 +74,12 @@ void read_into(Value& value, const Given& given) {
   } else if constexpr (std::is_same_v<Value, Index> ||
                        std::is_same_v<Value, std::optional<Index>>) {
     value = given.size();
+  } else if constexpr (std::is_same_v<Value, std::vector<double>>) {
+    for (const Given& item : given.parts(',')) {
+      const bool is_range = item.text.find(':') != std::string::npos;
+      std::ranges::copy(is_range ? values_in_range(item) : std::vector{item.real()},
+                        std::back_inserter(value));
+    }
   } else {
     for (const Given& item : given.parts(',')) read_into(value.emplace_back(), item);
   }
@@ -91,7 +123,7 @@ Rows model_rows(const Rows& extent) {
 }
 
 OptionGroup sweep_group() {
-  return {"A model or drive (⟦sites⟧, ⟦size⟧, ⟦set⟧ and ⟦coupling⟧ take comma lists)",
+  return {"A model or drive (sizes and parameters take comma lists, and parameters A:B:STEP)",
           model_rows(extent_rows(&Request::sweep, &Sweep::sites, &Sweep::sizes)) +
               Rows{{"realizations", "COUNT", "how many at each point",
                     [](Request& request, const Given& given) {

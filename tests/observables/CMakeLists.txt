@@ -1,2 +1,2 @@
-randdiag_unit_tests(observables SOURCES test_level_statistics.cpp test_states.cpp)
+randdiag_unit_tests(observables SOURCES test_cut_oscillators.cpp test_level_statistics.cpp test_states.cpp)
 randdiag_program_tests()

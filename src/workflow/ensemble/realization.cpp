@@ -60,8 +60,9 @@ std::vector<Realization> gather(const Communicator& ranks, std::vector<Realizati
   ranks.exchange(reinterpret_cast<const double*>(sent.data()), send_counts,
                  reinterpret_cast<double*>(received.data()), receive_counts);
   ranks.agree([&] {
-    for (std::string_view rest = received; !rest.empty();)
+    for (std::string_view rest = received; !rest.empty();) {
       mine.push_back(decode(bytes::take_text(rest)));
+    }
   });
   return mine;
 }

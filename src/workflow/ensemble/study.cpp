@@ -17,7 +17,6 @@ namespace {
 using nlohmann::json;
 
 constexpr const char* stored_spectrum = "quasienergies";
-constexpr double most_points = 1e4;
 constexpr double most_realizations = 1e7;
 
 /// How many ways `values` gives to choose.
@@ -37,8 +36,9 @@ void require_extent(const Sweep& request) {
   double points = choices_in(request.sites, "⟦sites⟧") * choices_in(request.sizes, "⟦size⟧");
   for (const auto& [name, values] : request.parameters) points *= choices_in(values, name);
   const double realizations = points * static_cast<double>(request.realizations);
-  if (points > most_points) {
-    reject("the sweep has {:.0f} points, and one run takes {:.0f}; split it", points, most_points);
+  if (points > Sweep::most_points) {
+    reject("the sweep has {:.0f} points, and one run takes {:.0f}; split it", points,
+           Sweep::most_points);
   }
   if (realizations > most_realizations) {
     reject(

@@ -27,6 +27,8 @@ struct Keep {
 
 /// The points of an ensemble. At most one of `sites` and `sizes` is filled.
 struct Sweep {
+  static constexpr double most_points = 1e4;
+
   std::vector<Index> sites;
   std::vector<Index> sizes;
   std::map<std::string, std::vector<double>> parameters;
