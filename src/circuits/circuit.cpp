@@ -7,6 +7,7 @@
 #include "circuits/stepper.hpp"
 #include "circuits/tile.hpp"
 #include "randdiag/core/messages.hpp"
+#include "randdiag/linalg/workers.hpp"
 
 namespace randdiag {
 namespace {
@@ -116,19 +117,28 @@ void Circuit::run(View<Complex> columns, const Fill& fill) const {
     throw Error{Failure::internal, fmt::format("a circuit of size {} met a column of {} entries",
                                                chain_.size(), columns.rows)};
   }
-  std::vector<StateRow> rows(columns.rows);
-  Crew alone;
-  Tile tile{.rows = rows, .crew = &alone};
-  for (Index first = 0; first < columns.columns; first += columns_at_once) {
-    const Range part{first, std::min(columns_at_once, columns.columns - first)};
-    fill(part, tile);
-    if (!chain_.is_spins() || chain_.sector() != nullptr) tile.settled = 0;
-    for (const SharedOperation& operation : operations_) {
-      tile.settled &= ~operation->flips();
-      operation->apply(tile);
+  const Index tiles = ceil_divide(columns.columns, columns_at_once);
+  const auto run_tiles = [&](Index first_tile, Index stride) {
+    std::vector<StateRow> rows(columns.rows);
+    Crew alone;
+    Tile tile{.rows = rows, .crew = &alone};
+    for (Index k = first_tile; k < tiles; k += stride) {
+      const Index first = k * columns_at_once;
+      const Range part{first, std::min(columns_at_once, columns.columns - first)};
+      fill(part, tile);
+      if (!chain_.is_spins() || chain_.sector() != nullptr) tile.settled = 0;
+      for (const SharedOperation& operation : operations_) {
+        tile.settled &= ~operation->flips();
+        operation->apply(tile);
+      }
+      unload(tile.rows, columns.column_range(part));
     }
-    unload(tile.rows, columns.column_range(part));
-  }
+  };
+  // Gates alone take too little time to repay the start of threads.
+  const bool is_slow = std::ranges::any_of(operations_, &TileOperation::is_series);
+  const Index workers = is_slow ? std::min<Index>(worker_count(), tiles) : 1;
+  if (workers <= 1) return run_tiles(0, 1);
+  parallel_for(workers, [&](Index worker, int) { run_tiles(worker, workers); });
 }
 
 void Circuit::apply(View<Complex> columns) const {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "circuits/confined_kernels.hpp"
+#include "circuits/split_evolution.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/regions.hpp"
 
@@ -28,7 +30,33 @@ std::vector<Region> tiled_panels(const Matrix& matrix) {
   return panels;
 }
 
+void append_step(const Step& step, Circuit& circuit) {
+  const Basis& chain = circuit.basis();
+  if (const auto* layer = std::get_if<GateLayer>(&step)) {
+    const Gate gate = nearest_unitary(layer->gate);
+    for (const std::vector<int>& place : layer->places) circuit.append(gate.moved_to(place));
+  } else if (const auto* evolution = std::get_if<Evolution>(&step)) {
+    circuit.append_evolution(evolution->hamiltonian, evolution->duration);
+  } else if (const auto* driven = std::get_if<DrivenEvolution>(&step)) {
+    circuit.append(confined_evolution(*driven, chain).value().operation);
+  } else {
+    const SplitEvolution split = split_by_sites(std::get<SumEvolution>(step), chain);
+    for (const SumEvolution& part : split.gates) circuit.append(gate_by_blocks(part, chain));
+    for (const SumEvolution& part : split.others) {
+      circuit.append(confined_evolution(part, chain).value().operation);
+    }
+  }
+}
+
 }  // namespace
+
+Circuit circuit_of(const Grid& grid, const Basis& basis, std::span<const Step> steps) {
+  Circuit circuit{basis};
+  grid.all().agree([&] {
+    for (const Step& step : steps) append_step(step, circuit);
+  });
+  return circuit;
+}
 
 CircuitOperator::CircuitOperator(const Grid& grid, const OperatorFacts& facts, Circuit circuit,
                                  std::shared_ptr<Confinement> confinement,

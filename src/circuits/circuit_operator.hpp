@@ -9,6 +9,9 @@
 
 namespace randdiag {
 
+/// Requires that no step needs a dense Hamiltonian. Collective.
+Circuit circuit_of(const Grid& grid, const Basis& basis, std::span<const Step> steps);
+
 /// states ← circuit·states. Collective, and throws the same error on every rank.
 void apply_circuit(const Circuit& circuit, Matrix& states);
 

@@ -4,8 +4,10 @@
 #include <optional>
 
 #include "circuits/tile.hpp"
+#include "randdiag/circuits/schedule.hpp"
 
-// Steps that work on the rows of a sector alone. For a gate, that has to be a plain one.
+// Steps that work on the rows of a sector alone. For a gate, that has to be a plain one. The
+// evolutions also serve a basis without a sector.
 namespace randdiag {
 
 struct ConfinedStep {
@@ -13,6 +15,7 @@ struct ConfinedStep {
   /// As in OperatorFacts.
   double cost = 0;
   double table_bytes = 0;
+  double stepper_bytes = 0;
 };
 
 /// The sets of a square matrix's indices that its entries above `negligible` connect.
@@ -20,9 +23,8 @@ std::vector<std::vector<Index>> connected_indices(View<const Complex> matrix, do
 
 /// Each gives nothing if the step leads out of the sector.
 std::optional<ConfinedStep> confined_gate(const Gate& gate, const Basis& basis);
-/// exp(−i·time·sum)
-std::optional<ConfinedStep> confined_evolution(const PauliSum& sum, double time,
-                                               const Basis& basis);
+std::optional<ConfinedStep> confined_evolution(const SumEvolution& step, const Basis& basis);
+std::optional<ConfinedStep> confined_evolution(const DrivenEvolution& step, const Basis& basis);
 
 /// Visits the states of the `chain` to which the gate leads from those `from`.
 void reach(const Gate& gate, const Basis& chain, std::span<const Index> from,

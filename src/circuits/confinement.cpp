@@ -8,6 +8,7 @@
 #include "circuits/confined_kernels.hpp"
 #include "circuits/fusion.hpp"
 #include "circuits/sparse_hamiltonian.hpp"
+#include "circuits/split_evolution.hpp"
 
 namespace randdiag {
 namespace {
@@ -33,49 +34,49 @@ std::vector<PauliSum> conserving_groups(const PauliSum& sum) {
   return together;
 }
 
-/// exp(−i·time·group), with exact zeros between the blocks of the group's matrix.
-Gate gate_by_blocks(const PauliSum& group, double time) {
-  const Gate hermitian = local_matrix(group);
-  double scale = 0;
-  for (const PauliTerm& term : group) scale += std::abs(term.coefficient);
-  const Gate rounded = evolution(hermitian, time);
-  Gate gate{rounded.sites()};
-  for (const auto& set : connected_indices(hermitian.matrix(), machine_epsilon * scale)) {
-    for (const Index j : set) {
-      for (const Index i : set) gate.matrix()(i, j) = rounded.matrix()(i, j);
-    }
-    const Index first = set.front();
-    if (set.size() == 1 && hermitian.matrix()(first, first) == 0.0) gate.matrix()(first, first) = 1;
-  }
-  return gate;
-}
-
 }  // namespace
 
 /// A gate, or else an evolution.
 class Confinement::Factor {
  public:
-  explicit Factor(Gate gate) : gate_{std::move(gate)}, support_{0} {
-    for (const int site : gate_->sites()) support_ |= Index{1} << site;
+  explicit Factor(Gate gate) : support_{0} {
+    for (const int site : gate.sites()) support_ |= Index{1} << site;
+    action_ = std::move(gate);
   }
-  explicit Factor(Evolution evolution) : evolution_{std::move(evolution)} {}
+  /// Requires an evolution that is not from a FileEvolution.
+  explicit Factor(const Step& step) {
+    if (const auto* evolution = std::get_if<Evolution>(&step)) {
+      action_ = SumEvolution{{evolution->hamiltonian}, evolution->duration};
+    } else if (const auto* driven = std::get_if<DrivenEvolution>(&step)) {
+      action_ = *driven;
+    } else {
+      action_ = std::get<SumEvolution>(step);
+    }
+  }
 
-  [[nodiscard]] const Gate* gate() const { return gate_ ? &*gate_ : nullptr; }
+  [[nodiscard]] const Gate* gate() const { return std::get_if<Gate>(&action_); }
   [[nodiscard]] Index support() const { return support_; }
 
   [[nodiscard]] std::optional<ConfinedStep> within(const Basis& basis) const {
-    return gate_ ? confined_gate(*gate_, basis)
-                 : confined_evolution(evolution_.hamiltonian, evolution_.duration, basis);
+    if (gate() != nullptr) return confined_gate(*gate(), basis);
+    const auto* driven = std::get_if<DrivenEvolution>(&action_);
+    return driven != nullptr ? confined_evolution(*driven, basis)
+                             : confined_evolution(std::get<SumEvolution>(action_), basis);
   }
 
   void reach_from(std::span<const Index> states, const Basis& chain,
                   const std::function<void(Index)>& visit) const {
-    gate_ ? reach(*gate_, chain, states, visit) : reach(evolution_.hamiltonian, states, visit);
+    if (gate() != nullptr) return reach(*gate(), chain, states, visit);
+    if (const auto* sum = std::get_if<SumEvolution>(&action_)) {
+      return reach(sum->hamiltonian, chain, states, visit);
+    }
+    for (const Hamiltonian& part : std::get<DrivenEvolution>(action_).parts) {
+      reach(part, chain, states, visit);
+    }
   }
 
  private:
-  std::optional<Gate> gate_;
-  Evolution evolution_;
+  std::variant<SumEvolution, DrivenEvolution, Gate> action_;
   Index support_ = ~Index{0};
 };
 
@@ -88,28 +89,19 @@ void Confinement::append(const Evolution& evolution) {
   if (evolution.duration == 0) return;
   for (const PauliSum& group : conserving_groups(evolution.hamiltonian)) {
     if (!is_diagonal(group) && count_bits(support_of(group)) <= widest_evolution_gate) {
-      append(gate_by_blocks(group, evolution.duration));
+      append(gate_by_blocks({{group}, evolution.duration}, schedule_.basis));
     } else {
       factors_.push_back(std::make_shared<const Factor>(Evolution{group, evolution.duration}));
     }
   }
 }
 
-double sparse_series_cost(const Schedule& schedule) {
-  double cost = 0;
-  for (const Step& step : schedule.steps) {
-    const auto* evolution = std::get_if<Evolution>(&step);
-    if (evolution == nullptr) return HUGE_VAL;
-    std::set<Index> flips;
-    double angle = 0;
-    for (const auto& [pauli, coefficient] : evolution->hamiltonian) {
-      if (!pauli.is_diagonal()) flips.insert(pauli.flips());
-      angle += std::abs(coefficient * evolution->duration);
-    }
-    const double orders = angle + 10 * std::cbrt(angle) + 4;
-    cost += flips.empty() ? 3 : orders * (6 + 2 * static_cast<double>(flips.size()));
+void Confinement::append(const SumEvolution& evolution) {
+  const SplitEvolution split = split_by_sites(evolution, schedule_.basis);
+  for (const SumEvolution& part : split.gates) append(gate_by_blocks(part, schedule_.basis));
+  for (const SumEvolution& part : split.others) {
+    factors_.push_back(std::make_shared<const Factor>(part));
   }
-  return cost;
 }
 
 std::optional<Confinement::Confined> Confinement::to(const Sector& sector, Index present_size) {
@@ -119,7 +111,7 @@ std::optional<Confinement::Confined> Confinement::to(const Sector& sector, Index
     std::vector<std::shared_ptr<const Factor>> whole_steps;
     whole_steps.reserve(schedule_.steps.size());
     for (const Step& step : schedule_.steps) {
-      whole_steps.push_back(std::make_shared<const Factor>(std::get<Evolution>(step)));
+      whole_steps.push_back(std::make_shared<const Factor>(step));
     }
     if (auto confined = compiled(whole_steps, sector)) return confined;
   }
@@ -157,8 +149,12 @@ void Confinement::split_into_factors() {
     if (const auto* layer = std::get_if<GateLayer>(&step)) {
       const Gate gate = nearest_unitary(layer->gate);
       for (const std::vector<int>& place : layer->places) append(gate.moved_to(place));
+    } else if (const auto* evolution = std::get_if<Evolution>(&step)) {
+      append(*evolution);
+    } else if (const auto* sum = std::get_if<SumEvolution>(&step)) {
+      append(*sum);
     } else {
-      append(std::get<Evolution>(step));
+      factors_.push_back(std::make_shared<const Factor>(step));
     }
   }
 }
@@ -181,6 +177,7 @@ std::optional<Confinement::Confined> Confinement::compiled(
     operations.push_back(step->operation);
     facts.cost += step->cost;
     facts.table_bytes += step->table_bytes;
+    facts.stepper_bytes = std::max(facts.stepper_bytes, step->stepper_bytes);
   }
   return Confined{facts, {facts.basis, std::move(operations)}};
 }

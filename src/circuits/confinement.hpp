@@ -8,9 +8,6 @@
 
 namespace randdiag {
 
-/// As OperatorFacts::cost_if_symmetric.
-double sparse_series_cost(const Schedule& schedule);
-
 /// Compiles a schedule for a sector of its chain alone. Nothing here is collective.
 class Confinement {
  public:
@@ -35,6 +32,7 @@ class Confinement {
   void split_into_factors();
   void append(Gate gate);
   void append(const Evolution& evolution);
+  void append(const SumEvolution& evolution);
   /// The ascending `states` with all that the factors reach, if those are at most `most`.
   [[nodiscard]] std::optional<std::vector<Index>> closure(std::vector<Index> states,
                                                           Index most) const;

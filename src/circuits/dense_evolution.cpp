@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "circuits/whole_rows.hpp"
 #include "randdiag/core/messages.hpp"
 #include "randdiag/hermitian/solve.hpp"
 #include "randdiag/linalg/distributed.hpp"
+#include "randdiag/matrix/regions.hpp"
 
 namespace randdiag {
 namespace {
@@ -61,6 +63,39 @@ HermitianEigenpairs<Complex> eigenpairs_of(const MatrixSupply& build,
 }
 
 }  // namespace
+
+Matrix load_again(const std::string& path, Index size, const Grid& grid,
+                  const CompileSettings& settings) {
+  Matrix entries = settings.load(grid, path);
+  if (entries.rows() != size || entries.columns() != size) {
+    reject("{} has changed since the drive was read", path);
+  }
+  return entries;
+}
+
+Matrix matrix_of(const Hamiltonian& hamiltonian, const Basis& chain, const Grid& grid,
+                 const CompileSettings& settings) {
+  Matrix sum{grid, chain.size(), chain.size()};
+  write_columns(sum, [&](Index first, View<Complex> columns) {
+    WholeRows rows{hamiltonian, chain};
+    for (Index j = 0; j < columns.columns; ++j) {
+      const WholeRows::Row row = rows[first + j];
+      columns(first + j, j) = static_cast<double>(row.diagonal);
+      for (const auto& [other, entry] : row.hops) columns(other, j) += std::conj(entry);
+    }
+  });
+  for (const FileTerm& file : hamiltonian.files) {
+    if (file.profile->rows) continue;
+    Matrix half = at(file.place, [&] { return load_again(file.path, chain.size(), grid, settings); });
+    for (Complex& entry : half.local_entries()) entry *= file.coefficient / 2.0;
+    const Matrix mirrored = transposed(Op::adjoint, half);
+    const std::span<Complex> entries = sum.local_entries();
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      entries[k] += half.local_entries()[k] + mirrored.local_entries()[k];
+    }
+  }
+  return sum;
+}
 
 Matrix checked_exponent(Matrix hamiltonian, double duration) {
   const double largest = largest_part(hamiltonian);

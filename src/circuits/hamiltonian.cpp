@@ -4,6 +4,7 @@
 #include <array>
 #include <boost/pending/disjoint_sets.hpp>
 #include <iterator>
+#include <map>
 #include <numeric>
 
 #include "circuits/bits.hpp"
@@ -50,6 +51,18 @@ bool is_real(const PauliSum& sum) {
   return std::ranges::all_of(sum, [](const PauliTerm& term) {
     return term.coefficient == 0 || term.pauli.phase().imag() == 0;
   });
+}
+
+PauliSum merged(const PauliSum& sum) {
+  PauliSum result;
+  std::map<std::array<Index, 2>, std::size_t> places;
+  for (const auto& [pauli, coefficient] : sum) {
+    const auto [place, is_new] = places.try_emplace({pauli.flips(), pauli.signs()}, result.size());
+    if (is_new) result.push_back({pauli, 0});
+    result[place->second].coefficient += coefficient;
+  }
+  std::erase_if(result, [](const PauliTerm& term) { return term.coefficient == 0; });
+  return result;
 }
 
 std::vector<PauliSum> commuting_groups(const PauliSum& sum) {

@@ -2,95 +2,27 @@
 // exponentially past k = τ, so the sum is cut far below rounding after little more than τ terms.
 #include <algorithm>
 #include <cmath>
-#include <map>
 
-#include "circuits/bits.hpp"
+#include "circuits/row_products.hpp"
 #include "circuits/tile.hpp"
 
 namespace randdiag {
 namespace {
 
-// Rows are summed side by side, so that no addition waits for the one before it.
-constexpr int band = 8;
-
-/// One or two strings that flip the same bits. For a band that starts at row r, the entry of row
-/// r + k, in column (r + k) ^ flips, is amplitudes[variant(r)][k], times i if they are imaginary.
-struct Hop {
-  Index flips = 0;
-  int strings = 0;
-  std::array<Index, 2> signs{};
-  std::array<std::array<double, band>, 4> amplitudes{};
-
-  [[nodiscard]] RANDDIAG_INLINE int variant(Index first) const {
-    return parity(first & signs[0]) + 2 * parity(first & signs[1]);
-  }
-  /// Whether it takes whole bands to whole bands, with one amplitude.
-  [[nodiscard]] bool is_far() const { return (flips | signs[0] | signs[1]) % band == 0; }
-
-  void add_string(Index its_signs, double amplitude) {
-    for (int v = 0; v < std::ssize(amplitudes); ++v) {
-      for (int k = 0; k < band; ++k) {
-        amplitudes[v][k] += parity_sign(v >> strings & 1) * parity_sign(k & its_signs) * amplitude;
-      }
-    }
-    signs[strings++] = its_signs;
-  }
-};
-
-struct Hops {
-  std::vector<Hop> near;
-  std::vector<Hop> far;
-
-  Hops() = default;
-  explicit Hops(const std::vector<Hop>& all) {
-    for (const Hop& hop : all) (hop.is_far() ? far : near).push_back(hop);
-  }
-};
-
-/// Twice the Hamiltonian, shifted and scaled so that the spectrum lies within [−2, 2].
-struct ScaledHamiltonian {
-  std::vector<double> diagonal;
-  Hops real_hops;
-  Hops imaginary_hops;
-};
-
-template <class V>
-RANDDIAG_INLINE void add_hops(const Hops& hops, Index first, int part, const StateRow* from,
-                              typename V::Vector* sums) {
-  for (const Hop& hop : hops.near) {
-    const std::array<double, band>& amplitudes = hop.amplitudes[hop.variant(first)];
-    RANDDIAG_UNROLL
-    for (int k = 0; k < band; ++k)
-      sums[k] += amplitudes[k] * V::load(from[first ^ hop.flips ^ k], part);
-  }
-  for (const Hop& hop : hops.far) {
-    const double amplitude = hop.amplitudes[hop.variant(first)][0];
-    if (amplitude == 0) continue;  // As for XX + YY on parallel spins.
-    const StateRow* const source = from + (first ^ hop.flips);
-    RANDDIAG_UNROLL
-    for (int k = 0; k < band; ++k) sums[k] += amplitude * V::load(source[k], part);
-  }
-}
-
 /// older ← factor·hamiltonian·newer − older, and then result += weight·older.
 struct RecurrenceKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const ScaledHamiltonian& hamiltonian, double factor,
+  RANDDIAG_INLINE static void run(const PauliProduct& hamiltonian, double factor,
                                   Complex weight, const StateRow* newer, StateRow* older,
                                   StateRow* result, Range bands) {
     using Vector = typename V::Vector;
-    const double* const diagonal = hamiltonian.diagonal.data();
     for (Index first = bands.first * band; first < bands.end() * band; first += band) {
       for (int part = 0; part < V::parts; ++part) {
         Vector sums[band]{};
-        add_hops<V>(hamiltonian.imaginary_hops, first, part, newer, sums);
-        RANDDIAG_UNROLL
-        for (Vector& sum : sums) sum = V::imaginary(1) * V::swapped(sum);
-        add_hops<V>(hamiltonian.real_hops, first, part, newer, sums);
+        hamiltonian.band_times<V>(newer, first, part, sums);
         RANDDIAG_UNROLL
         for (int k = 0; k < band; ++k) {
           const Index row = first + k;
-          sums[k] += diagonal[row] * V::load(newer[row], part);
           const Vector term = factor * sums[k] - V::load(older[row], part);
           V::store(older[row], part, term);
           Vector total = V::load(result[row], part);
@@ -118,44 +50,13 @@ struct FirstTermKernel {
   }
 };
 
-/// The strings of the sum that are not diagonal, and are imaginary or not, times 2/radius.
-Hops hops_of(const PauliSum& sum, long double radius, bool imaginary) {
-  std::vector<Hop> hops;
-  std::map<Index, std::size_t> last_with_flips;
-  for (const auto& [pauli, coefficient] : sum) {
-    if (pauli.is_diagonal() || (pauli.phase().imag() != 0) != imaginary) continue;
-    std::size_t& place = last_with_flips.try_emplace(pauli.flips(), hops.size()).first->second;
-    if (place == hops.size() || hops[place].strings == 2) {
-      place = hops.size();
-      hops.push_back({pauli.flips()});
-    }
-    // A Hermitian matrix's row r is the conjugate of its column r.
-    const Complex entry = static_cast<double>(coefficient / radius * 2) * std::conj(pauli.phase());
-    hops[place].add_string(pauli.signs(), entry.real() + entry.imag());
-  }
-  return Hops{hops};
-}
-
+/// The series has twice the Hamiltonian, shifted and scaled so that its spectrum is within [−2, 2].
 class SeriesOperation final : public TileOperation {
  public:
-  SeriesOperation(const PauliSum& sum, double time) {
-    const std::vector<long double> diagonal = diagonal_of(sum);
-    const auto [lowest, highest] = std::ranges::minmax(diagonal);
-    const long double center = (highest + lowest) / 2;
-    long double radius = (highest - lowest) / 2;
-    for (const auto& [pauli, coefficient] : sum) {
-      if (!pauli.is_diagonal()) radius += std::abs(coefficient);
-    }
-    radius *= series_margin;
+  SeriesOperation(PauliProduct hamiltonian, std::vector<Complex> weights)
+      : hamiltonian_{std::move(hamiltonian)}, weights_{std::move(weights)} {}
 
-    for (const long double entry : diagonal) {
-      hamiltonian_.diagonal.push_back(static_cast<double>(2 * (entry - center) / radius));
-    }
-    hamiltonian_.real_hops = hops_of(sum, radius, false);
-    hamiltonian_.imaginary_hops = hops_of(sum, radius, true);
-    weights_ = chebyshev_weights(center, radius, time);
-  }
-
+  [[nodiscard]] bool is_series() const override { return true; }
   void apply(Tile& tile) const override {
     sum_series(
         tile, weights_, band,
@@ -166,7 +67,7 @@ class SeriesOperation final : public TileOperation {
   }
 
  private:
-  ScaledHamiltonian hamiltonian_;
+  PauliProduct hamiltonian_;
   std::vector<Complex> weights_;
 };
 
@@ -206,7 +107,16 @@ std::vector<Complex> chebyshev_weights(long double center, long double radius, d
 }
 
 SharedOperation series_operation(const PauliSum& sum, double time) {
-  return std::make_shared<SeriesOperation>(sum, time);
+  const std::vector<long double> diagonal = diagonal_of(sum);
+  const auto [lowest, highest] = std::ranges::minmax(diagonal);
+  const long double center = (highest + lowest) / 2;
+  long double radius = (highest - lowest) / 2;
+  for (const auto& [pauli, coefficient] : sum) {
+    if (!pauli.is_diagonal()) radius += std::abs(coefficient);
+  }
+  radius *= series_margin;
+  return std::make_shared<SeriesOperation>(PauliProduct{sum, diagonal, center, radius / 2},
+                                           chebyshev_weights(center, radius, time));
 }
 
 }  // namespace randdiag

@@ -1,23 +1,20 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "randdiag/basis/basis.hpp"
-#include "randdiag/circuits/hamiltonian.hpp"
+#include "randdiag/circuits/terms.hpp"
 
 namespace randdiag {
 
-/// The block of a Hamiltonian in a sector, by rows.
+/// The block of a Hamiltonian in a sector, or all of it, by rows.
 struct SparseHamiltonian {
   std::vector<long double> diagonal;
   /// The other entries. A row may have several for one column, which add.
-  std::vector<Index> starts{0};
-  std::vector<std::int32_t> columns;
-  std::vector<Complex> entries;
+  SparseRows hops;
   /// The spectrum lies between these.
   long double lowest = HUGE_VALL;
   long double highest = -HUGE_VALL;
@@ -27,11 +24,14 @@ struct SparseHamiltonian {
 /// orbits that cancel, as short ones do at most momenta, are far fewer.
 inline Index most_passed_states(Index support) { return 3 * support + 1024; }
 
-/// Nothing if `sum` leads out of the sector by more than its own rounding.
-std::optional<SparseHamiltonian> block_of(const PauliSum& sum, const Basis& basis);
+/// The bytes that it takes while it is built, as growing vectors may hold twice their entries.
+inline double sparse_bytes(double rows, double entries) { return 32 * rows + 40 * entries; }
 
-/// Visits the states to which `sum` leads directly from those `from`.
-void reach(const PauliSum& sum, std::span<const Index> from,
+/// Nothing if `sum` leads out of the basis's sector by more than its own rounding.
+std::optional<SparseHamiltonian> block_of(const Hamiltonian& sum, const Basis& basis);
+
+/// Visits the states of the `chain` to which `sum` leads directly from those `from`.
+void reach(const Hamiltonian& sum, const Basis& chain, std::span<const Index> from,
            const std::function<void(Index)>& visit);
 
 }  // namespace randdiag

@@ -47,6 +47,8 @@ class TileOperation {
   [[nodiscard]] virtual Index support() const { return ~Index{0}; }
   /// The bits that it can change in a basis state.
   [[nodiscard]] virtual Index flips() const { return support(); }
+  /// Whether it passes over the rows many times.
+  [[nodiscard]] virtual bool is_series() const { return false; }
   /// Its gate, if it is one.
   [[nodiscard]] virtual const Gate* gate() const { return nullptr; }
   /// Its sweep, if it is one. It can then work on a block of rows at a time.

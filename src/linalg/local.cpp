@@ -79,6 +79,20 @@ void solve_linear(View<Complex> a, View<Complex> b) {
   require_success("zgesv", info);
 }
 
+std::vector<Complex> orthogonalize(View<Complex> a) {
+  const int n = narrow(a.rows);
+  std::vector<Complex> reflectors(n);
+  with_workspace<Complex>(n, "zgeqrf", [&](Complex* work, int work_size, int& info) {
+    zgeqrf_(n, n, a.data, narrow(a.stride), reflectors.data(), work, work_size, info);
+  });
+  std::vector<Complex> diagonal(n);
+  for (Index k = 0; k < n; ++k) diagonal[k] = a(k, k);
+  with_workspace<Complex>(n, "zungqr", [&](Complex* work, int work_size, int& info) {
+    zungqr_(n, n, n, a.data, narrow(a.stride), reflectors.data(), work, work_size, info);
+  });
+  return diagonal;
+}
+
 LocalMatrix<Complex> schur(View<Complex> a) {
   const Index n = a.rows;
   LocalMatrix<Complex> vectors{n, n};

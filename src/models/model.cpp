@@ -24,6 +24,8 @@ struct BuiltIn {
   Matrix (*matrix)(const Grid&, const RandomMatrixModel&) = nullptr;
   /// Of a random matrix, but for its basis.
   OperatorFacts facts;
+  /// Parameters that are 0 by default, and then left out, as in the identities of stored runs.
+  std::vector<std::string> switches;
 };
 
 const std::vector<BuiltIn>& built_in_models() {
@@ -35,7 +37,10 @@ const std::vector<BuiltIn>& built_in_models() {
       {.name = "normal",
        .matrix = normal_matrix,
        .facts = {.building_matrices = 3, .kept_matrices = 1}},
-      {"floquet", {{"coupling", 1}}, floquet_schedule},
+      {.name = "floquet",
+       .defaults = {{"coupling", 1}},
+       .schedule = floquet_schedule,
+       .switches = {"aligned"}},
       {"kicked-ising",
        {{"coupling", self_dual},
         {"kick", self_dual},
@@ -72,7 +77,12 @@ ModelFacts describe_built_in(const BuiltIn& model, const ModelRequest& request) 
   const std::string subject = fmt::format("the {} model", model.name);
   ModelFacts facts{model.facts};
   facts.basis = basis_of(model, request, subject);
-  facts.parameters = resolve_parameters(request, model.defaults, subject);
+  Parameters defaults = model.defaults;
+  for (const std::string& name : model.switches) defaults[name] = 0;
+  facts.parameters = resolve_parameters(request, defaults, subject);
+  for (const std::string& name : model.switches) {
+    if (!request.parameters.contains(name)) facts.parameters.erase(name);
+  }
   facts.label = model.name + " model";
   return facts;
 }

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "randdiag/core/messages.hpp"
+#include "randdiag/linalg/local.hpp"
 
 namespace randdiag {
 namespace {
@@ -24,6 +25,23 @@ Gate haar_gate(int site, RandomKey key) {
   matrix(0, 1) = -phase * std::conj(matrix(1, 0));
   matrix(1, 1) = phase * std::conj(matrix(0, 0));
   return gate;
+}
+
+/// The diagonal matrix of its eigenvalues. The first is the one whose eigenvector is nearer to |0⟩.
+Gate aligned_with_z(Gate gate) {
+  const LocalMatrix<Complex> vectors = schur(gate.matrix());
+  const Index first = std::norm(vectors(0, 0)) >= 0.5 ? 0 : 1;
+  Gate aligned{gate.sites()};
+  aligned.matrix()(0, 0) = gate.matrix()(first, first);
+  aligned.matrix()(1, 1) = gate.matrix()(1 - first, 1 - first);
+  return aligned;
+}
+
+/// Whether a parameter that must be 0 or 1, if it is there, is 1.
+bool is_on(const Parameters& parameters, const std::string& name) {
+  const double value = parameters.contains(name) ? parameters.at(name) : 0;
+  if (value != 0 && value != 1) reject("{} must be 0 or 1, not {}", name, value);
+  return value == 1;
 }
 
 /// A GUE matrix on the sites `bond` and `bond + 1`, with E tr M² = 2.
@@ -56,7 +74,10 @@ Schedule floquet_schedule(ModelFacts& facts, RandomKey key) {
   const auto add = [&](const Gate& gate) {
     schedule.steps.emplace_back(GateLayer{gate, {gate.sites()}});
   };
-  for (int site = 0; site < sites; ++site) add(haar_gate(site, key));
+  const bool aligned = is_on(facts.parameters, "aligned");
+  for (int site = 0; site < sites; ++site) {
+    add(aligned ? aligned_with_z(haar_gate(site, key)) : haar_gate(site, key));
+  }
   for (const Index bond : RandomStream{key, "floquet order"}.permutation(sites - 1)) {
     add(evolution(gue_matrix(narrow(bond), key), -coupling));
   }
@@ -67,9 +88,8 @@ Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key) {
   const int sites = facts.basis.sites().value();
   const Parameters& parameters = facts.parameters;
   const double disorder = parameters.at("disorder");
-  const double periodic = parameters.at("periodic");
   if (disorder < 0) reject("disorder is a standard deviation: it cannot be {}", disorder);
-  if (periodic != 0 && periodic != 1) reject("periodic must be 0 or 1, not {}", periodic);
+  const bool periodic = is_on(parameters, "periodic");
   facts.random = disorder > 0;
   RandomStream stream{key, "kicked-ising fields"};
   Evolution ising;
@@ -77,7 +97,7 @@ Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key) {
   for (int site = 0; site < sites; ++site) {
     const double field = parameters.at("field") + disorder * stream.gaussian();
     ising.hamiltonian.push_back({{"Z", std::array{site}, sites}, field});
-    if (site + 1 < sites || periodic != 0) {
+    if (site + 1 < sites || periodic) {
       ising.hamiltonian.push_back({ising_bond(site, sites), parameters.at("coupling")});
     }
     kick.hamiltonian.push_back({{"X", std::array{site}, sites}, parameters.at("kick")});

@@ -31,7 +31,12 @@ ModelRequest read_model(Run& run, const Request& request,
   const auto load = [](const Grid& grid, const std::string& matrix) {
     return MatrixFile(grid.all(), matrix).read(grid);
   };
-  model.drive = Drive::read(run.ranks(), request.drive->string(), {summarize, load});
+  const auto load_for_all = [&](const std::string& matrix) {
+    const MatrixFile file{run.ranks(), matrix};
+    run.memory().require(run.matrix_bytes(file.size(), file.size()), "reading " + matrix);
+    return file.read(run.grid());
+  };
+  model.drive = Drive::read(run.ranks(), request.drive->string(), {summarize, load, load_for_all});
   run.warn_of_each(model.drive->notes());
   return model;
 }

@@ -1,1 +1,3 @@
-target_sources(randdiag PRIVATE facts.cpp json_drive.cpp parser.cpp realization.cpp)
+target_sources(randdiag PRIVATE
+  draws.cpp facts.cpp gates.cpp json_drive.cpp json_values.cpp parser.cpp placement.cpp
+  realization.cpp site_operators.cpp term_sum.cpp terms.cpp)

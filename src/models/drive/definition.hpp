@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "models/expression.hpp"
+#include "models/expression/expression.hpp"
 #include "randdiag/models/drive.hpp"
 
 // A drive file as it was written (docs/models.md), before sites, parameters and seed are chosen.
@@ -21,6 +21,16 @@ struct Distribution {
 
 using Quantity = std::variant<Expression, Distribution>;
 
+/// The real and the imaginary part.
+using ComplexExpression = std::array<Expression, 2>;
+/// By rows, whose lengths are not yet checked.
+using WrittenMatrix = std::vector<std::vector<ComplexExpression>>;
+/// A name, or a matrix.
+using SiteOperator = std::variant<std::string, WrittenMatrix>;
+
+/// The sites of one copy of a term or a gate.
+using Place = std::vector<int>;
+
 enum class Repeat { once, open, periodic };
 
 /// Where a term or a gate acts.
@@ -30,11 +40,28 @@ struct Placement {
   Expression stride = 1.0;
 };
 
+/// A matrix file, at one place in the drive.
+struct NamedFile {
+  std::string path;
+  /// For messages.
+  std::string place;
+  MatrixFiles::Summary summary;
+  /// Of the file of a term.
+  std::shared_ptr<const MatrixProfile> profile;
+};
+
+/// It has `paulis`, `operators` or a `file`.
 struct TermDefinition {
   /// They share each value of the coefficient.
   std::vector<std::string> paulis;
+  /// One for each site of the placement.
+  std::vector<SiteOperator> operators;
+  /// Its number among the drive's matrix_files.
+  std::optional<std::size_t> file;
   Placement placement;
   Quantity coefficient;
+  Expression imaginary_part;
+  bool with_adjoint = false;
 };
 
 struct HamiltonianStep {
@@ -43,14 +70,15 @@ struct HamiltonianStep {
 };
 
 struct FileStep {
-  std::string path;
-  MatrixFiles::Summary summary;
+  /// Its number among the drive's matrix_files.
+  std::size_t file = 0;
   Quantity duration;
 };
 
+enum class RandomGate { haar, haar_u1 };
+
 struct GateStep {
-  /// Real and imaginary parts, row by row.
-  std::vector<std::array<Expression, 2>> entries;
+  std::variant<WrittenMatrix, RandomGate> gate;
   Placement placement;
 };
 
@@ -60,9 +88,12 @@ struct DriveDefinition {
   std::string path;
   /// The JSON text in a canonical form, without descriptions.
   std::string contents;
-  MatrixFiles files;
+  std::vector<NamedFile> matrix_files;
   std::optional<int> sites;
+  /// For all sites, or for each. Empty if the file does not say.
+  std::vector<Expression> local_dimension;
   std::optional<Expression> period;
+  Expression tolerance = 1e-10;
   Parameters parameters;
   std::map<std::string, Distribution> disorder;
   std::vector<DriveStep> steps;
@@ -74,9 +105,6 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
 
 // The places that messages name. Indices are from 0, and are shown from 1.
 inline std::string step_place(std::size_t index) { return "step " + std::to_string(index + 1); }
-inline std::string file_place(std::size_t step) {
-  return step_place(step) + R"(: "hamiltonian_file")";
-}
 inline std::string term_place(std::size_t index) { return "term " + std::to_string(index + 1); }
 
 }  // namespace randdiag

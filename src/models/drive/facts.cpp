@@ -4,15 +4,14 @@
 #include <filesystem>
 
 #include "models/request.hpp"
+#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 namespace {
 
 bool follows_length(const Placement& placement) {
   return placement.repeat != Repeat::once ||
-         std::ranges::any_of(placement.sites, [](const Expression& site) {
-           return std::holds_alternative<std::string>(site);
-         });
+         std::ranges::any_of(placement.sites, &Expression::is_text);
 }
 
 /// Whether a longer chain would be more than the same drive with idle spins.
@@ -24,40 +23,67 @@ bool follows_length(const DriveStep& step) {
          });
 }
 
-/// From the request, else the file's "sites", else its first matrix file.
-Index size_of(const DriveDefinition& drive, std::optional<Index> size) {
-  if (drive.sites && !size) size = states_of(*drive.sites);
-  if (drive.sites && size != states_of(*drive.sites) &&
-      std::ranges::none_of(drive.steps, [](const auto& step) { return follows_length(step); })) {
-    reject(R"("sites": the drive is written for {} sites; another length needs "repeat")",
-           *drive.sites);
-  }
-  for (std::size_t k = 0; k < drive.steps.size(); ++k) {
-    const auto* file = std::get_if<FileStep>(&drive.steps[k]);
-    if (file == nullptr) continue;
-    if (!size) size = file->summary.size;
-    if (*size != file->summary.size) {
-      reject("{}: {} has {} rows, and the drive has {}", file_place(k), file->path,
-             file->summary.size, *size);
+bool has_sites(const DriveStep& step) {
+  const auto* sum = std::get_if<HamiltonianStep>(&step);
+  if (sum == nullptr) return std::holds_alternative<GateStep>(step);
+  return sum->terms.empty() ||
+         std::ranges::any_of(sum->terms, [](const TermDefinition& term) { return !term.file; });
+}
+
+/// From the request, else from the file. Empty if neither has any.
+std::vector<int> levels_of(const DriveDefinition& drive, const ModelRequest& request,
+                           const Parameters& parameters) {
+  constexpr int most_levels = 1 << 20;
+  std::vector<Expression> given{request.local_dimension.begin(), request.local_dimension.end()};
+  const bool is_requested = !given.empty();
+  std::vector<int> levels;
+  at(is_requested ? "⟦local-dimension⟧" : R"("local_dimension")", [&] {
+    for (const Expression& entry : is_requested ? given : drive.local_dimension) {
+      levels.push_back(evaluate_whole(entry, {parameters}, 2, most_levels));
     }
+  });
+  return levels;
+}
+
+/// Its length is from the request, else the file's sites, else its first matrix.
+Basis basis_of(const DriveDefinition& drive, const ModelRequest& request,
+               const std::vector<int>& levels) {
+  ModelRequest extent{.size = request.size, .sites = request.sites};
+  if (!extent.size && !extent.sites) extent.sites = drive.sites;
+  if (!extent.size && !extent.sites && levels.size() <= 1 && !drive.matrix_files.empty()) {
+    extent.size = drive.matrix_files.front().summary.size;
   }
+  if (!levels.empty()) {
+    if (const std::optional<Basis> chain = requested_chain(extent, levels)) return *chain;
+  }
+  const std::optional<Index> size = requested_size(extent);
   if (!size) reject(R"(the chain has no length: give ⟦sites⟧ L, or "sites" in the file)");
-  return *size;
+  const bool is_chain = drive.sites || request.sites || std::ranges::any_of(drive.steps, has_sites);
+  return is_chain ? require_chain(*size, R"(a drive without a "local_dimension")") : Basis{*size};
+}
+
+void require_fit(const DriveDefinition& drive, const Basis& basis) {
+  if (drive.sites && basis.sites() != drive.sites &&
+      std::ranges::none_of(drive.steps, [](const auto& step) { return follows_length(step); })) {
+    reject(R"("sites": the drive is written for {}; another length needs "repeat")",
+           counted(*drive.sites, "site"));
+  }
+  for (const NamedFile& file : drive.matrix_files) {
+    if (file.summary.size == basis.size()) continue;
+    reject("{}: {} has {} rows, and the drive has {}", file.place, file.path, file.summary.size,
+           basis.size());
+  }
 }
 
 }  // namespace
 
 ModelFacts describe_drive(const DriveDefinition& drive, const ModelRequest& request) {
-  const std::optional<Index> requested = requested_size(request);
+  requested_size(request);  // Its mistakes are not the file's.
   return at(drive.path, [&] {
-    const Index size = size_of(drive, requested);
-    const bool has_files_alone = std::ranges::all_of(
-        drive.steps, [](const DriveStep& step) { return std::holds_alternative<FileStep>(step); });
     ModelFacts facts;
-    facts.basis = !has_files_alone || drive.sites || request.sites
-                      ? require_chain(size, "the drive")
-                      : Basis{size};
     facts.parameters = resolve_parameters(request, drive.parameters, "the drive");
+    facts.basis = basis_of(drive, request, levels_of(drive, request, facts.parameters));
+    require_fit(drive, facts.basis);
     facts.label = "drive " + std::filesystem::path{drive.path}.filename().string();
     return facts;
   });

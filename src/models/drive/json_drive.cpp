@@ -20,9 +20,8 @@ class JsonDrive final : public DriveSource {
 
   void add_identity(nlohmann::json& identity) const override {
     identity["drive"] = nlohmann::json::parse(drive_.contents);
-    for (const DriveStep& step : drive_.steps) {
-      const auto* file = std::get_if<FileStep>(&step);
-      if (file != nullptr) identity["files"].push_back(file->summary.fingerprint);
+    for (const NamedFile& file : drive_.matrix_files) {
+      identity["files"].push_back(file.summary.fingerprint);
     }
   }
 

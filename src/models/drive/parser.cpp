@@ -1,132 +1,15 @@
 #include <algorithm>
 #include <filesystem>
-#include <nlohmann/json.hpp>
-#include <set>
 
-#include "models/drive/definition.hpp"
-#include "models/request.hpp"
+#include "models/drive/json_values.hpp"
+#include "models/drive/site_operators.hpp"
 #include "randdiag/circuits/gate.hpp"
+#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 namespace {
 
-using Json = nlohmann::json;
-
 constexpr int drive_format = 1;
-constexpr std::size_t deepest_nesting = 16;
-
-/// Refuses deep nesting, and a repeated key, of which the parser would silently keep the last. The
-/// parser's own callback takes a time that is quadratic in the length of a list.
-class Watcher final : public Json::json_sax_t {
- public:
-  bool start_object(std::size_t /*size*/) override {
-    if (in_steps_ && keys_.size() == 2) step_ = step_place(steps_++) + ": ";
-    return enter();
-  }
-  bool start_array(std::size_t /*size*/) override { return enter(); }
-  bool end_object() override { return leave(); }
-  bool end_array() override { return leave(); }
-  bool key(std::string& name) override {
-    if (keys_.size() == 1) {
-      in_steps_ = name == "steps";
-      step_.clear();
-    }
-    if (!keys_.back().insert(name).second) reject("{}{} is given twice", step_, in_quotes(name));
-    return true;
-  }
-
-  bool null() override { return true; }
-  bool boolean(bool /*value*/) override { return true; }
-  bool number_integer(number_integer_t /*value*/) override { return true; }
-  bool number_unsigned(number_unsigned_t /*value*/) override { return true; }
-  bool number_float(double /*value*/, const std::string& /*text*/) override { return true; }
-  bool string(std::string& /*value*/) override { return true; }
-  bool binary(binary_t& /*value*/) override { return true; }
-  bool parse_error(std::size_t /*place*/, const std::string& /*token*/,
-                   const Json::exception& /*error*/) override {
-    return false;
-  }
-
- private:
-  bool enter() {
-    if (keys_.size() > deepest_nesting) reject("it is nested too deeply for a drive file");
-    keys_.emplace_back();
-    return true;
-  }
-  bool leave() {
-    keys_.pop_back();
-    return true;
-  }
-
-  std::vector<std::set<std::string>> keys_;  ///< Of each open object or list.
-  std::string step_;
-  std::size_t steps_ = 0;
-  bool in_steps_ = false;
-};
-
-Json parse_json(const std::string& text) {
-  try {
-    Watcher watcher;
-    Json::sax_parse(text, &watcher);
-    return Json::parse(text);
-  } catch (const Json::exception& error) {
-    // Leaves out the library's error number, and its copy of the text, which may be binary.
-    std::string_view reason = error.what();
-    reason.remove_prefix(reason.find(' ') + 1);
-    reject("it is not JSON: {:.200}", reason.substr(0, reason.find("; last read")));
-  }
-}
-
-[[noreturn]] void expected(std::string_view what, const Json& found) {
-  constexpr std::size_t longest = 60;
-  const std::string text = found.dump(-1, ' ', true);
-  reject("expected {}, not {}{}", what, text.substr(0, longest),
-         text.size() > longest ? "..." : "");
-}
-
-void require_keys_among(const Json& object, const std::vector<std::string>& keys) {
-  if (!object.is_object()) expected("an object {...}", object);
-  for (const auto& item : object.items()) {
-    if (std::ranges::find(keys, item.key()) != keys.end()) continue;
-    reject("unknown key {}: the keys here are {}", in_quotes(item.key()), listed(keys));
-  }
-}
-
-/// read(object[key]), with the key named in any failure.
-template <class Read>
-auto member(const Json& object, const std::string& key, const Read& read) {
-  if (!object.contains(key)) reject("the key {} is missing", in_quotes(key));
-  return at(in_quotes(key), [&] { return read(object.at(key)); });
-}
-
-std::string read_text(const Json& value) {
-  if (!value.is_string()) expected("text in quotes", value);
-  return value.get<std::string>();
-}
-
-Expression read_expression(const Json& value) {
-  if (value.is_number()) return value.get<double>();
-  if (value.is_string()) return value.get<std::string>();
-  expected("a number, or a parameter or expression in quotes", value);
-}
-
-std::array<Expression, 2> read_pair(const Json& value) {
-  if (!value.is_array() || value.size() != 2) expected("a list of two numbers", value);
-  return {read_expression(value[0]), read_expression(value[1])};
-}
-
-Distribution read_distribution(const Json& value) {
-  require_keys_among(value, {"uniform", "normal"});
-  if (value.size() != 1) {
-    expected(R"({"uniform": [low, high]} or {"normal": [mean, deviation]})", value);
-  }
-  return {value.contains("normal"), member(value, value.begin().key(), read_pair)};
-}
-
-Quantity read_quantity(const Json& value) {
-  if (value.is_object()) return read_distribution(value);
-  return read_expression(value);
-}
 
 std::vector<Expression> read_sites(const Json& value) {
   if (!value.is_array() || value.empty()) expected("a list of sites, such as [0, 1]", value);
@@ -157,79 +40,133 @@ std::vector<std::string> read_paulis(const Json& value) {
   return paulis;
 }
 
-TermDefinition read_term(const Json& term) {
-  require_keys_among(term, {"pauli", "sites", "coefficient", "repeat", "stride"});
-  TermDefinition result;
-  result.paulis = member(term, "pauli", read_paulis);
-  result.placement = read_placement(term);
-  result.coefficient = member(term, "coefficient", read_quantity);
-  return result;
-}
-
-HamiltonianStep read_hamiltonian_step(const Json& step) {
-  require_keys_among(step, {"hamiltonian", "duration", "description"});
-  HamiltonianStep result;
-  result.duration = member(step, "duration", read_quantity);
-  member(step, "hamiltonian", [&](const Json& terms) {
-    if (!terms.is_array()) expected("a list of terms", terms);
-    for (std::size_t k = 0; k < terms.size(); ++k) {
-      result.terms.push_back(at(term_place(k), [&] { return read_term(terms[k]); }));
+std::vector<SiteOperator> read_operators(const Json& value, std::size_t sites) {
+  if (!value.is_array() || value.size() != sites) {
+    expected(fmt::format(R"(a list of {}, one for each entry of "sites")",
+                         counted(static_cast<Index>(sites), "operator")),
+             value);
+  }
+  std::vector<SiteOperator> operators;
+  for (const Json& given : value) {
+    if (given.is_string()) {
+      require_operator_name(read_text(given));
+      operators.emplace_back(read_text(given));
+    } else {
+      operators.emplace_back(read_matrix(given));
     }
-  });
-  return result;
-}
-
-FileStep read_file_step(const Json& step, const DriveDefinition& drive) {
-  require_keys_among(step, {"hamiltonian_file", "duration", "description"});
-  FileStep result;
-  result.duration = member(step, "duration", read_quantity);
-  member(step, "hamiltonian_file", [&](const Json& value) {
-    const std::string name = read_text(value);
-    if (name.empty() || name.find('\0') != std::string::npos) expected("a file's name", value);
-    if (!drive.files.summarize || !drive.files.load) reject("no reader of matrix files was given");
-    result.path = std::filesystem::path{drive.path}.parent_path() / name;
-    result.summary = drive.files.summarize(result.path);
-  });
-  return result;
+  }
+  return operators;
 }
 
 GateStep read_gate_step(const Json& step) {
   require_keys_among(step, {"gate", "sites", "repeat", "stride", "description"});
-  GateStep result;
-  result.placement = read_placement(step);
+  GateStep result{.placement = read_placement(step)};
   const std::size_t sites = result.placement.sites.size();
   if (sites > max_gate_sites) {
     reject(R"("sites": a gate acts on at most {} sites, not {})", max_gate_sites, sites);
   }
-  const std::size_t size = std::size_t{1} << sites;
-  const auto require_size = [&](const Json& list, std::string_view parts) {
-    if (list.is_array() && list.size() == size) return;
-    expected(fmt::format("a list of {} {}, as \"sites\" names {}", size, parts, sites), list);
-  };
-  member(step, "gate", [&](const Json& rows) {
-    require_size(rows, "rows");
-    for (const Json& row : rows) {
-      require_size(row, "entries in each row");
-      for (const Json& entry : row) {
-        result.entries.push_back(entry.is_array()
-                                     ? read_pair(entry)
-                                     : std::array{read_expression(entry), Expression{0.0}});
-      }
+  member(step, "gate", [&](const Json& gate) {
+    if (gate.is_array()) {
+      result.gate = read_matrix(gate);
+    } else {
+      if (gate != "haar" && gate != "haar-u1") expected(R"(a list of rows, "haar" or "haar-u1")", gate);
+      result.gate = gate == "haar" ? RandomGate::haar : RandomGate::haar_u1;
     }
   });
   return result;
 }
 
-DriveStep read_step(const Json& step, const DriveDefinition& drive) {
-  require_keys_among(step, {"hamiltonian", "hamiltonian_file", "duration", "gate", "sites",
-                            "repeat", "stride", "description"});
-  if (step.count("hamiltonian") + step.count("hamiltonian_file") + step.count("gate") != 1) {
-    reject(R"(a step needs exactly one of "hamiltonian", "hamiltonian_file" and "gate")");
+/// Appends steps to a drive, and the matrix files that they name.
+class StepReader {
+ public:
+  StepReader(DriveDefinition& drive, const MatrixFiles& files) : drive_{drive}, files_{files} {}
+
+  void read(const Json& step) {
+    drive_.steps.push_back(at(place(), [&] { return read_step(step); }));
   }
-  if (step.contains("gate")) return read_gate_step(step);
-  if (step.contains("hamiltonian")) return read_hamiltonian_step(step);
-  return read_file_step(step, drive);
-}
+
+ private:
+  [[nodiscard]] std::string place() const { return step_place(drive_.steps.size()); }
+
+  DriveStep read_step(const Json& step) {
+    require_keys_among(step, {"hamiltonian", "hamiltonian_file", "duration", "gate", "sites",
+                              "repeat", "stride", "description"});
+    if (step.count("hamiltonian") + step.count("hamiltonian_file") + step.count("gate") != 1) {
+      reject(R"(a step needs exactly one of "hamiltonian", "hamiltonian_file" and "gate")");
+    }
+    if (step.contains("gate")) return read_gate_step(step);
+    if (step.contains("hamiltonian")) return read_hamiltonian_step(step);
+    require_keys_among(step, {"hamiltonian_file", "duration", "description"});
+    FileStep result{.duration = member(step, "duration", read_quantity)};
+    result.file = member(step, "hamiltonian_file", [&](const Json& name) {
+      return add_file(name, place() + R"(: "hamiltonian_file")");
+    });
+    return result;
+  }
+
+  HamiltonianStep read_hamiltonian_step(const Json& step) {
+    require_keys_among(step, {"hamiltonian", "duration", "description"});
+    HamiltonianStep result{.duration = member(step, "duration", read_quantity)};
+    member(step, "hamiltonian", [&](const Json& terms) {
+      if (!terms.is_array()) expected("a list of terms", terms);
+      for (std::size_t k = 0; k < terms.size(); ++k) {
+        result.terms.push_back(at(term_place(k), [&] { return read_term(terms[k], k); }));
+      }
+    });
+    return result;
+  }
+
+  TermDefinition read_term(const Json& term, std::size_t number) {
+    require_keys_among(
+        term, {"pauli", "operators", "file", "sites", "coefficient", "hc", "repeat", "stride"});
+    if (term.count("pauli") + term.count("operators") + term.count("file") != 1) {
+      reject(R"(a term needs exactly one of "pauli", "operators" and "file")");
+    }
+    TermDefinition result;
+    if (term.contains("file")) {
+      require_keys_among(term, {"file", "coefficient", "hc"});
+      result.file = member(term, "file", [&](const Json& name) { return add_term_file(name, number); });
+    } else {
+      result.placement = read_placement(term);
+    }
+    if (term.contains("pauli")) result.paulis = member(term, "pauli", read_paulis);
+    if (term.contains("operators")) {
+      result.operators = member(term, "operators", [&](const Json& value) {
+        return read_operators(value, result.placement.sites.size());
+      });
+    }
+    member(term, "coefficient", [&](const Json& value) {
+      if (value.is_array()) result.imaginary_part = read_pair(value)[1];
+      result.coefficient = read_quantity(value.is_array() ? value[0] : value);
+    });
+    if (term.contains("hc")) result.with_adjoint = member(term, "hc", read_flag);
+    return result;
+  }
+
+  std::size_t add_file(const Json& value, const std::string& where) {
+    const std::string name = read_text(value);
+    if (name.empty() || name.find('\0') != std::string::npos) expected("a file's name", value);
+    if (!files_.summarize || !files_.load) reject("no reader of matrix files was given");
+    const std::string path = std::filesystem::path{drive_.path}.parent_path() / name;
+    drive_.matrix_files.push_back({path, where, files_.summarize(path)});
+    return drive_.matrix_files.size() - 1;
+  }
+
+  std::size_t add_term_file(const Json& name, std::size_t term) {
+    if (!files_.load_for_all) reject("no reader of matrix files was given");
+    const std::size_t number =
+        add_file(name, fmt::format(R"({}: "hamiltonian": {}: "file")", place(), term_place(term)));
+    NamedFile& file = drive_.matrix_files.back();
+    std::shared_ptr<const MatrixProfile>& known = profiles_[file.path];
+    if (!known) known = std::make_shared<const MatrixProfile>(profile_of(files_.load_for_all(file.path)));
+    file.profile = known;
+    return number;
+  }
+
+  DriveDefinition& drive_;
+  const MatrixFiles& files_;
+  std::map<std::string, std::shared_ptr<const MatrixProfile>> profiles_;
+};
 
 /// The object at `key`, if any, as a map from names to what `read` makes of their values.
 template <class Value>
@@ -250,9 +187,12 @@ std::map<std::string, Value> read_names(const Json& root, const std::string& key
   return values;
 }
 
-double read_number(const Json& value) {
-  if (!value.is_number()) expected("a number", value);
-  return require_moderate(value.get<double>(), "the value");
+std::vector<Expression> read_levels(const Json& value) {
+  if (!value.is_array()) return {read_expression(value)};
+  if (value.empty()) expected("a number of levels, or a list with one for each site", value);
+  std::vector<Expression> levels;
+  for (const Json& entry : value) levels.push_back(read_expression(entry));
+  return levels;
 }
 
 void check_format(const Json& value) {
@@ -276,14 +216,24 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
   // First, since a newer format may have other keys.
   if (root.contains("format")) member(root, "format", check_format);
   require_keys_among(
-      root, {"format", "description", "sites", "parameters", "disorder", "period", "steps"});
+      root, {"format", "description", "sites", "local_dimension", "parameters", "disorder", "period", "tolerance", "steps"});
 
-  DriveDefinition drive{.path = path, .files = files};
+  DriveDefinition drive{.path = path};
   if (root.contains("sites")) {
     drive.sites = member(root, "sites", [](const Json& value) {
       return evaluate_whole(read_number(value), {}, 1, max_sites);
     });
   }
+  if (root.contains("local_dimension")) {
+    drive.local_dimension = member(root, "local_dimension", read_levels);
+    const int listed = narrow(std::ssize(drive.local_dimension));
+    if (root.at("local_dimension").is_array() && drive.sites.value_or(listed) != listed) {
+      reject(R"("local_dimension" lists {}, and "sites" is {})", counted(listed, "site"),
+             drive.sites.value_or(0));
+    }
+    if (root.at("local_dimension").is_array()) drive.sites = listed;
+  }
+  if (root.contains("tolerance")) drive.tolerance = member(root, "tolerance", read_expression);
   if (root.contains("period")) drive.period = member(root, "period", read_expression);
   drive.parameters = read_names(root, "parameters", read_number);
   drive.disorder = read_names(root, "disorder", read_distribution);
@@ -293,10 +243,8 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
   member(root, "steps", [](const Json& steps) {
     if (!steps.is_array() || steps.empty()) expected("a list of one step or more", steps);
   });
-  for (const Json& step : root.at("steps")) {
-    drive.steps.push_back(
-        at(step_place(drive.steps.size()), [&] { return read_step(step, drive); }));
-  }
+  StepReader reader{drive, files};
+  for (const Json& step : root.at("steps")) reader.read(step);
   drive.contents = canonical_text(root);
   return drive;
 }

@@ -36,6 +36,9 @@ class Circuit {
   /// become gates, and so do groups on a few sites; a wider group becomes a Chebyshev series.
   /// Requires spins.
   void append_evolution(const PauliSum& hamiltonian, double time);
+  void append(std::shared_ptr<const TileOperation> operation) {
+    operations_.push_back(std::move(operation));
+  }
 
   /// columns ← U·columns, for whole columns.
   void apply(View<Complex> columns) const;

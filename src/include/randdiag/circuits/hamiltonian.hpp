@@ -26,6 +26,9 @@ Index support_of(const PauliSum& sum);
 bool is_diagonal(const PauliSum& sum);
 bool is_real(const PauliSum& sum);
 
+/// The same operator, with each string at most once, and none with the coefficient 0.
+PauliSum merged(const PauliSum& sum);
+
 /// The finest split of the nonzero terms in which terms of different groups commute.
 std::vector<PauliSum> commuting_groups(const PauliSum& sum);
 

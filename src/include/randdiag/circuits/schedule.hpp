@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "randdiag/basis/operator.hpp"
-#include "randdiag/circuits/hamiltonian.hpp"
+#include "randdiag/circuits/timeline.hpp"
 #include "randdiag/hermitian/solve.hpp"
 
 // One period of a drive as plain data, in which every number is known, and its compiler.
@@ -19,7 +19,19 @@ struct Evolution {
   double duration = 1;
 };
 
-/// The same, for the Hamiltonian in a matrix file.
+/// The same, for any terms on any sites.
+struct SumEvolution {
+  Hamiltonian hamiltonian;
+  double duration = 1;
+};
+
+/// The time-ordered evolution under parts[0] + Σ f_k(t)·parts[k], with the timeline's waveforms f.
+struct DrivenEvolution {
+  std::vector<Hamiltonian> parts;
+  std::shared_ptr<const Timeline> timeline;
+};
+
+/// The same as an Evolution, for the Hamiltonian in a matrix file.
 struct FileEvolution {
   std::string path;
   double duration = 1;
@@ -33,13 +45,13 @@ struct GateLayer {
   std::vector<std::vector<int>> places;
 };
 
-using Step = std::variant<Evolution, FileEvolution, GateLayer>;
+using Step = std::variant<Evolution, SumEvolution, DrivenEvolution, FileEvolution, GateLayer>;
 
 /// The first step acts first.
 struct Schedule {
   Basis basis;
   std::vector<Step> steps;
-  /// Whether to apply an evolution by its series even where its eigenpairs would be faster.
+  /// Whether to apply an evolution by its series even where a matrix would be faster.
   bool avoids_matrices = false;
 };
 
@@ -48,7 +60,7 @@ struct CompileSettings {
   HermitianOptions hermitian;
   /// Called on every rank.
   std::function<void(const std::string&)> warn = [](const std::string&) {};
-  /// Reads the matrix of a FileEvolution. Collective.
+  /// Reads the matrix of a FileEvolution or a FileTerm. Collective.
   std::function<Matrix(const Grid&, const std::string& path)> load;
 };
 

@@ -25,6 +25,9 @@ LocalMatrix<Complex> least_squares(View<const Complex> a, View<const Complex> b)
 /// b ← a⁻¹·b. Destroys `a`.
 void solve_linear(View<Complex> a, View<Complex> b);
 
+/// Overwrites square `a` with the Q of its QR factorization, and returns R's diagonal.
+std::vector<Complex> orthogonalize(View<Complex> a);
+
 /// Overwrites `a` with its triangular Schur form, and returns the Schur vectors.
 LocalMatrix<Complex> schur(View<Complex> a);
 

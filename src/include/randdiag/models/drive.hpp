@@ -9,8 +9,8 @@
 
 namespace randdiag {
 
-/// How a drive gets at its `hamiltonian_file`s. The paths that it passes are relative to the
-/// working directory, or absolute. Both calls must throw the same error on every rank.
+/// How a drive gets at its matrix files. The paths that it passes are relative to the
+/// working directory, or absolute. Each call must throw the same error on every rank.
 struct MatrixFiles {
   struct Summary {
     Index size = 0;           ///< n of the square matrix.
@@ -20,6 +20,8 @@ struct MatrixFiles {
   std::function<Summary(const std::string& path)> summarize;
   /// Called by all ranks of `grid` as an operator is built. The drive keeps a copy of it.
   std::function<Matrix(const Grid& grid, const std::string& path)> load;
+  /// Called as `summarize` is, for the file of a term, whose norm decides the time steps.
+  std::function<Matrix(const std::string& path)> load_for_all;
 };
 
 class DriveSource;

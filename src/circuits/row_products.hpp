@@ -1,0 +1,124 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "circuits/bits.hpp"
+#include "circuits/sparse_hamiltonian.hpp"
+#include "randdiag/circuits/vectors.hpp"
+
+// Two forms of (H − center)/unit, for the kernels that multiply rows of states by it.
+namespace randdiag {
+
+// Rows are summed side by side, so that no addition waits for the one before it.
+inline constexpr int band = 8;
+
+/// One or two strings that flip the same bits. For a band that starts at row r, the entry of row
+/// r + k, in column (r + k) ^ flips, is amplitudes[variant(r)][k], times i if they are imaginary.
+struct Hop {
+  Index flips = 0;
+  int strings = 0;
+  std::array<Index, 2> signs{};
+  std::array<std::array<double, band>, 4> amplitudes{};
+
+  [[nodiscard]] RANDDIAG_INLINE int variant(Index first) const {
+    return parity(first & signs[0]) + 2 * parity(first & signs[1]);
+  }
+  /// Whether it takes whole bands to whole bands, with one amplitude.
+  [[nodiscard]] bool is_far() const { return (flips | signs[0] | signs[1]) % band == 0; }
+
+  void add_string(Index its_signs, double amplitude) {
+    for (int v = 0; v < std::ssize(amplitudes); ++v) {
+      for (int k = 0; k < band; ++k) {
+        amplitudes[v][k] += parity_sign(v >> strings & 1) * parity_sign(k & its_signs) * amplitude;
+      }
+    }
+    signs[strings++] = its_signs;
+  }
+};
+
+struct Hops {
+  std::vector<Hop> near;
+  std::vector<Hop> far;
+
+  Hops() = default;
+  explicit Hops(const std::vector<Hop>& all) {
+    for (const Hop& hop : all) (hop.is_far() ? far : near).push_back(hop);
+  }
+};
+
+template <class V>
+RANDDIAG_INLINE void add_hops(const Hops& hops, Index first, int part, const StateRow* from,
+                              typename V::Vector* sums) {
+  for (const Hop& hop : hops.near) {
+    const std::array<double, band>& amplitudes = hop.amplitudes[hop.variant(first)];
+    RANDDIAG_UNROLL
+    for (int k = 0; k < band; ++k)
+      sums[k] += amplitudes[k] * V::load(from[first ^ hop.flips ^ k], part);
+  }
+  for (const Hop& hop : hops.far) {
+    const double amplitude = hop.amplitudes[hop.variant(first)][0];
+    if (amplitude == 0) continue;  // As for XX + YY on parallel spins.
+    const StateRow* const source = from + (first ^ hop.flips);
+    RANDDIAG_UNROLL
+    for (int k = 0; k < band; ++k) sums[k] += amplitude * V::load(source[k], part);
+  }
+}
+
+/// For Pauli strings on a whole chain of three spins or more. It needs no table of columns.
+struct PauliProduct {
+  /// `own_diagonal` is diagonal_of(sum).
+  PauliProduct(const PauliSum& sum, const std::vector<long double>& own_diagonal,
+               long double center, long double unit);
+
+  /// Sets the `sums`, which must be zero, to one part of the band from row `first` of the product.
+  template <class V>
+  RANDDIAG_INLINE void band_times(const StateRow* from, Index first, int part,
+                                  typename V::Vector* sums) const {
+    add_hops<V>(imaginary_hops, first, part, from, sums);
+    RANDDIAG_UNROLL
+    for (int k = 0; k < band; ++k) sums[k] = V::imaginary(1) * V::swapped(sums[k]);
+    add_hops<V>(real_hops, first, part, from, sums);
+    const double* const entries = diagonal.data() + first;
+    RANDDIAG_UNROLL
+    for (int k = 0; k < band; ++k) sums[k] += entries[k] * V::load(from[first + k], part);
+  }
+
+  std::vector<double> diagonal;
+  Hops real_hops;
+  Hops imaginary_hops;
+};
+
+/// For any terms, in any basis.
+struct SparseProduct {
+  SparseProduct(SparseHamiltonian block, long double center, long double unit);
+
+  /// The plain pointers, which a kernel can keep in registers while it stores rows.
+  struct Rows {
+    const double* diagonal;
+    const Index* starts;
+    const std::int32_t* columns;
+    const Complex* entries;
+
+    /// One part of one row of the product.
+    template <class V>
+    RANDDIAG_INLINE typename V::Vector times(const StateRow* from, Index row, int part) const {
+      typename V::Vector real = diagonal[row] * V::load(from[row], part);
+      typename V::Vector imaginary{};
+      for (Index k = starts[row]; k < starts[row + 1]; ++k) {
+        const typename V::Vector x = V::load(from[columns[k]], part);
+        real += entries[k].real() * x;
+        imaginary += entries[k].imag() * x;
+      }
+      return real + V::imaginary(1) * V::swapped(imaginary);
+    }
+  };
+  [[nodiscard]] Rows rows() const {
+    return {diagonal.data(), hops.starts.data(), hops.columns.data(), hops.entries.data()};
+  }
+
+  std::vector<double> diagonal;
+  SparseRows hops;
+};
+
+}  // namespace randdiag

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string_view>
+
+#include "models/drive/definition.hpp"
+
+namespace randdiag {
+
+/// The values of a drive's expressions and distributions in one realization.
+class Draws {
+ public:
+  /// It borrows the drive. Throws Failure::bad_input, as all its calls do.
+  Draws(const DriveDefinition& drive, const ModelFacts& facts, RandomKey key);
+  Draws(const Draws&) = delete;
+  Draws& operator=(const Draws&) = delete;
+
+  /// The parameters and L.
+  [[nodiscard]] const Scope& constants() const { return constants_; }
+  /// Those, the named disorder, and as `site` the first of `place`. Valid until the next call.
+  const Scope& scope_at(const Place& place);
+
+  /// The value of `quantity` at each of `places`. The rest is the address of its stream.
+  std::vector<Signal> signals_of(const Quantity& quantity, const std::vector<Place>& places,
+                                 std::string_view purpose, Index step, Index counter);
+  /// For a random object.
+  RandomStream stream(std::string_view purpose, Index step, Index counter);
+
+  /// Whether anything so far depends on the key.
+  [[nodiscard]] bool is_random() const { return is_random_; }
+
+ private:
+  void add_disorder(const std::string& name, const Distribution& distribution);
+  double draw(const Distribution& distribution, std::array<double, 2> arguments,
+              RandomStream& stream);
+
+  RandomKey key_;
+  Scope constants_;
+  Scope scope_;
+  bool is_random_ = false;
+};
+
+}  // namespace randdiag

@@ -1,0 +1,1 @@
+target_sources(randdiag PRIVATE evaluation.cpp grammar.cpp signal.cpp waveform.cpp)

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <compare>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "randdiag/circuits/timeline.hpp"
+
+namespace randdiag {
+
+/// In postfix order: each takes its operands from a stack, and leaves its result there.
+enum class Operation {
+  number,
+  name,
+  call,
+  negate,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  // Those that names are resolved to, and a power whose exponent is the instruction's number.
+  time,
+  sin,
+  cos,
+  exp,
+  sqrt,
+  whole_power
+};
+
+struct Instruction {
+  Operation operation = Operation::number;
+  double number = 0;
+
+  friend auto operator<=>(const Instruction&, const Instruction&) = default;
+};
+
+/// A function of the time alone. All its numbers are finite.
+using Shape = std::vector<Instruction>;
+
+/// offset + factor·shape(t). Factors are kept outside of the shape, so that the copies of a term
+/// such as "h(site)*cos(t)" have the same one, and are integrated as one operator.
+struct Signal {
+  double offset = 0;
+  double factor = 0;
+  /// Empty for a constant.
+  Shape shape;
+
+  [[nodiscard]] bool is_constant() const { return shape.empty(); }
+};
+
+/// For negate and the functions, and for add to power. They throw Failure::bad_input.
+Signal transformed(Operation operation, const Signal& operand);
+Signal combined(Operation operation, const Signal& left, const Signal& right);
+
+/// shape(t) + shift. `place` is where the user wrote it.
+std::shared_ptr<const Waveform> waveform_of(Shape shape, double shift, std::string place);
+
+}  // namespace randdiag

@@ -1,0 +1,143 @@
+// One shape is evaluated on three kinds of number: points, intervals of the real line, and discs
+// of the complex plane around real centers.
+#include <boost/numeric/interval.hpp>
+#include <cmath>
+
+#include "models/expression/signal.hpp"
+
+namespace randdiag {
+namespace {
+
+namespace intervals = boost::numeric::interval_lib;
+
+// Outward rounding would only matter far below the precision of a double.
+using Interval = boost::numeric::interval<
+    long double,
+    intervals::policies<intervals::save_state_nothing<intervals::rounded_transc_exact<long double>>,
+                        intervals::checking_base<long double>>>;
+
+/// Its radius is not finite where a function may not be analytic on it.
+struct Disc {
+  long double center = 0;
+  long double radius = 0;
+
+  friend Disc operator+(Disc a, Disc b) { return {a.center + b.center, a.radius + b.radius}; }
+  friend Disc operator*(Disc a, Disc b) {
+    return {a.center * b.center,
+            std::abs(a.center) * b.radius + (std::abs(b.center) + b.radius) * a.radius};
+  }
+  friend Disc operator/(Disc a, Disc b) {
+    const long double size = std::abs(b.center);
+    return a * Disc{1 / b.center, size > b.radius ? b.radius / size / (size - b.radius) : HUGE_VALL};
+  }
+
+  friend Disc sin(Disc x) { return wave(std::sin(x.center), std::cos(x.center), x.radius); }
+  friend Disc cos(Disc x) { return wave(std::cos(x.center), std::sin(x.center), x.radius); }
+  friend Disc exp(Disc x) { return {std::exp(x.center), std::exp(x.center) * std::expm1(x.radius)}; }
+  friend Disc log(Disc x) { return {std::log(x.center), -std::log1p(-x.radius / x.center)}; }
+  friend Disc sqrt(Disc x) { return exp(Disc{0.5} * log(x)); }
+  friend Disc pow(Disc x, int exponent) {
+    if (exponent < 0) return Disc{1} / pow(x, -exponent);
+    const long double center = std::pow(x.center, exponent);
+    return {center, std::pow(std::abs(x.center) + x.radius, exponent) - std::abs(center)};
+  }
+
+  static Disc wave(long double value, long double slope, long double radius) {
+    return {value, std::abs(value) * (std::cosh(radius) - 1) + std::abs(slope) * std::sinh(radius)};
+  }
+};
+
+long double raised(long double base, long double exponent) { return std::pow(base, exponent); }
+Disc raised(Disc base, Disc exponent) { return exp(exponent * log(base)); }
+Interval raised(const Interval& base, const Interval& exponent) {
+  if (base.lower() == 0 && base.upper() == 0 && exponent.lower() > 0) return base;
+  return exp(exponent * log(base));
+}
+
+/// Boost has no bounds for the sine of an unbounded interval.
+template <class Number>
+Number wave_of(Operation operation, const Number& x) {
+  using std::cos, std::sin;
+  if constexpr (std::is_same_v<Number, Interval>) {
+    if (width(x) > 7) return {-1, 1};
+  }
+  return operation == Operation::sin ? sin(x) : cos(x);
+}
+
+template <class Number>
+Number value_of(const Shape& shape, const Number& time) {
+  using std::exp, std::pow, std::sqrt;
+  std::vector<Number> stack;
+  stack.reserve(shape.size());
+  const auto take = [&] {
+    const Number top = stack.back();
+    stack.pop_back();
+    return top;
+  };
+  for (const auto& [operation, number] : shape) {
+    if (operation == Operation::number || operation == Operation::time) {
+      stack.push_back(operation == Operation::time ? time : Number{static_cast<long double>(number)});
+      continue;
+    }
+    const Number last = take();
+    switch (operation) {
+      case Operation::add:
+        stack.push_back(take() + last);
+        break;
+      case Operation::multiply:
+        stack.push_back(take() * last);
+        break;
+      case Operation::divide:
+        stack.push_back(take() / last);
+        break;
+      case Operation::power:
+        stack.push_back(raised(take(), last));
+        break;
+      case Operation::whole_power:
+        stack.push_back(pow(last, static_cast<int>(number)));
+        break;
+      case Operation::exp:
+        stack.push_back(exp(last));
+        break;
+      case Operation::sqrt:
+        stack.push_back(sqrt(last));
+        break;
+      default:
+        stack.push_back(wave_of(operation, last));
+    }
+  }
+  return stack.back();
+}
+
+class ShapedWaveform final : public Waveform {
+ public:
+  ShapedWaveform(Shape shape, double shift, std::string place)
+      : shape_{std::move(shape)}, shift_{shift}, place_{std::move(place)} {}
+
+  [[nodiscard]] long double at(long double time) const override {
+    return value_of(shape_, time) + shift_;
+  }
+  [[nodiscard]] std::array<long double, 2> range(long double first,
+                                                 long double last) const override {
+    const Interval values = value_of(shape_, Interval{first, last});
+    return {values.lower() + shift_, values.upper() + shift_};
+  }
+  [[nodiscard]] long double swing(long double center, long double radius) const override {
+    const Disc values = value_of(shape_, Disc{center, radius});
+    return std::isfinite(values.center) ? values.radius : HUGE_VALL;
+  }
+  [[nodiscard]] std::string place() const override { return place_; }
+
+ private:
+  Shape shape_;
+  double shift_;
+  std::string place_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Waveform> waveform_of(Shape shape, double shift, std::string place) {
+  return std::make_shared<const ShapedWaveform>(std::move(shape), shift, std::move(place));
+}
+
+}  // namespace randdiag
