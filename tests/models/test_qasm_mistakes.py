@@ -28,6 +28,8 @@ MISTAKES = {
     "gate g a { x q[0]; }": "only its own qubits",
     "gate g a { x a;": "has no }",
     "rx q[0];": "takes 1 parameter, not 0",
+    "gate g(t) a { rx(t) a; } g q[0];": "takes 1 parameter, not 0",
+    "rx(1 + 2j) q[0];": '"2j" is not real',
     "ctrl @ x q[0];": "takes 2 qubits here, not 1",
     "cx q[0], q;": "the same qubit twice",
     "qubit[2] r; cx q, r;": "equally long",

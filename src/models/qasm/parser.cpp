@@ -101,9 +101,11 @@ const x3::rule<class Factor> factor;
 
 const auto closing = need(lit(')'), "\")\"");
 const auto enclosed = '(' >> sum >> closing;
+// Qiskit writes imaginary numbers as arguments that its definitions do not use.
 const auto atom = enclosed | (&(name >> '(') >> operation(name, Term::Kind::function, enclosed)) |
                   operation(name, Term::Kind::variable, eps) |
-                  operation(number, Term::Kind::number, eps) | fail("a number or a name");
+                  operation(lexeme[number >> -lit('j')], Term::Kind::number, eps) |
+                  fail("a number or a name");
 const auto factor_def = on(eps, descend) >>
                         (operation(lit('-'), Term::Kind::negate, factor) | ('+' >> factor) |
                          (atom >> -operation(lit("**") | '^', Term::Kind::power, factor))) >>

@@ -18,6 +18,7 @@ struct Signature {
   int line = 0;
   int parameters = 0;
   int qubits = 0;
+  bool uses_parameters = false;
   /// Nothing for an opaque or a standard gate.
   std::optional<int> definition;
   /// The calls that one call of it comes to, with itself.
@@ -54,6 +55,12 @@ double formula_weight(const Call& call) {
   for (const Formula& formula : call.exponents) terms += formula.size();
   const std::size_t gates = terms / terms_for_a_gate;
   return static_cast<double>(gates);
+}
+
+bool has_parameter(const std::vector<Formula>& formulas) {
+  return std::ranges::any_of(formulas, [](const Formula& formula) {
+    return std::ranges::find(formula, Term::Kind::parameter, &Term::kind) != formula.end();
+  });
 }
 
 class ProgramReader {
@@ -145,6 +152,7 @@ class ProgramReader {
 
   Term term_of(const Token& token) const {
     if (token.kind == Term::Kind::number) {
+      if (token.text.ends_with('j')) reject("{} is not real", in_quotes(token.text));
       const std::optional<double> value = number_from<double>(token.text);
       if (!value) reject("{} is beyond double precision", in_quotes(token.text));
       const bool is_integer = token.text.find_first_of(".eE") == std::string_view::npos;
@@ -282,7 +290,9 @@ class ProgramReader {
              in_quotes(name));
     }
     call.controls.insert(call.controls.end(), call.standard->controls, true);
-    return {.parameters = call.standard->parameters, .qubits = call.standard->targets};
+    return {.parameters = call.standard->parameters,
+            .qubits = call.standard->targets,
+            .uses_parameters = true};
   }
 
   void add_call(const Statement& statement) {
@@ -300,10 +310,14 @@ class ProgramReader {
       reject("the gate {} takes {}{}, not {}", in_quotes(statement.name), counted(needed, noun),
              statement.modifiers.empty() ? "" : " here", given);
     };
-    require_count(gate.parameters, std::ssize(statement.arguments), "parameter");
+    // Where Qiskit has put the values into a definition, its call may lack them or be complex.
+    if (gate.uses_parameters || !statement.arguments.empty()) {
+      require_count(gate.parameters, std::ssize(statement.arguments), "parameter");
+    }
     require_count(gate.qubits + std::ssize(call.controls), std::ssize(statement.operands), "qubit");
-    for (const Tokens& argument : statement.arguments)
-      call.arguments.push_back(formula_of(argument));
+    for (const Tokens& argument : statement.arguments) {
+      if (gate.uses_parameters) call.arguments.push_back(formula_of(argument));
+    }
     std::vector<Selection> operands;
     operands.reserve(statement.operands.size());
     for (const Operand& operand : statement.operands) operands.push_back(selected(operand));
@@ -314,6 +328,8 @@ class ProgramReader {
   void add_to_definition(Call call, const Signature& gate) {
     Signature& own = open_->signature;
     own.gates += gate.gates + formula_weight(call);
+    own.uses_parameters =
+        own.uses_parameters || has_parameter(call.arguments) || has_parameter(call.exponents);
     own.depth = std::max(own.depth, gate.depth + 1);
     if (own.depth > deepest_nesting)
       reject("definitions are nested at most {} deep", deepest_nesting);

@@ -16,7 +16,7 @@ from typing import Callable
 
 import cirq
 import numpy as np
-from qiskit import QuantumCircuit, QuantumRegister, qasm2, qasm3, transpile
+from qiskit import QiskitError, QuantumCircuit, QuantumRegister, qasm2, qasm3, transpile
 from qiskit.circuit import Gate, Parameter, ParameterVector, library
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_unitary
@@ -72,6 +72,8 @@ def qiskit_gates():
         yield f"mcphase {qubits}", library.MCPhaseGate(0.4, qubits + 1)
     yield "c4x", library.C4XGate()
     yield "diagonal", library.DiagonalGate(np.exp(1j * RANDOM.normal(size=8)))
+    yield "pauli", library.PauliGate("XYZ")
+    yield "multiplexer", library.UCRYGate([0.1, 0.2, 0.3, 0.4])
     yield "permutation", library.PermutationGate([2, 0, 3, 1])
     yield "evolution", library.PauliEvolutionGate(SparsePauliOp(["XXI", "YYI", "ZZZ"]), 0.3)
 
@@ -95,8 +97,12 @@ def qiskit_cases():
     for name, circuit in qiskit_circuits():
         measured = circuit.measure_all(inplace=False)
         for exporter in qasm2, qasm3:
-            yield Case(f"{exporter.__name__} {name}", exporter.dumps(measured),
-                       qiskit_truth(circuit), 1e-11)
+            try:
+                text = exporter.dumps(measured)
+            except (QiskitError, TypeError):
+                print(f"{exporter.__name__} cannot export {name}")
+                continue
+            yield Case(f"{exporter.__name__} {name}", text, qiskit_truth(circuit), 1e-11)
     theta, v = Parameter("θ"), ParameterVector("v", 2)
     formulas = QuantumCircuit(3)
     for k, angle in enumerate([theta / 2 - v[0] ** 2, (-theta) ** 2, -(theta ** 2), 2 ** -theta,
