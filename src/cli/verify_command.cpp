@@ -19,12 +19,13 @@ void verify(const Invocation& invocation) {
   require_source(invocation.arguments);
   Run run = start_run(invocation);
   const VerifySummary summary = run_verify(run, request);
-  invocation.console.print(report_json(summary),
-                           format_table({{"status", std::string{name_of(summary.status)}},
-                                         {"matrix", describe(summary.source)},
-                                         {"result", describe_result(request.result, summary)},
-                                         {"error", describe(summary.error, summary.kept.size)},
-                                         {"time", format_duration(summary.run.total_seconds)}}));
+  Table table{{"status", std::string{name_of(summary.status)}},
+              {"matrix", describe(summary.source)},
+              {"result", describe_result(request.result, summary)},
+              {"error", describe(summary.error, summary.kept.size)}};
+  add_integration_error(table, summary.source);
+  table.emplace_back("time", format_duration(summary.run.total_seconds));
+  invocation.console.print(report_json(summary), format_table(table));
 }
 
 }  // namespace

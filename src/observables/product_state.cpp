@@ -1,9 +1,7 @@
 #include "observables/product_state.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numbers>
-#include <string>
 
 #include "randdiag/core/messages.hpp"
 #include "randdiag/core/text.hpp"
@@ -38,23 +36,21 @@ std::vector<std::string> words_of(std::string_view pattern, const std::vector<in
   return words;
 }
 
-std::vector<Complex> site_state(std::string_view pattern, const std::string& word, std::size_t site,
-                                int levels) {
+}  // namespace
+
+ProductState::Site ProductState::site_state(std::string_view pattern, const std::string& word,
+                                            std::size_t site, int levels) {
   if (is_on_equator(word) && levels == 2) {
     constexpr double root_half = 1 / std::numbers::sqrt2;
-    return {root_half, root_half * equator_phases.at(equator_letters.find(word))};
+    return {levels, 0, {root_half, root_half * equator_phases.at(equator_letters.find(word))}};
   }
   const int level = number_from<int>(word).value_or(levels);
   if (level >= levels) {
     reject("the state '{}' has {} on site {}, which has {} levels; give it one from 0 to {}",
            pattern, word, site, levels, levels - 1);
   }
-  std::vector<Complex> state(levels);
-  state[level] = 1;
-  return state;
+  return {levels, level};
 }
-
-}  // namespace
 
 ProductState::ProductState(std::string_view pattern, const std::vector<int>& levels) {
   const std::vector<std::string> words = words_of(pattern, levels);
@@ -80,8 +76,10 @@ ProductState::ProductState(std::string_view pattern, const std::vector<int>& lev
 Complex ProductState::amplitude(Index basis_state) const {
   Complex result = 1;
   for (auto site = sites_.rbegin(); site != sites_.rend(); ++site) {
-    result *= (*site)[basis_state % std::ssize(*site)];
-    basis_state /= std::ssize(*site);
+    const Index above = basis_state % site->levels - site->level;
+    if (above < 0 || above > 1) return 0;
+    result *= site->amplitudes[above];
+    basis_state /= site->levels;
   }
   return result;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -18,8 +20,17 @@ class ProductState {
   [[nodiscard]] Complex amplitude(Index basis_state) const;
 
  private:
-  /// For each site, the amplitude of each level.
-  std::vector<std::vector<Complex>> sites_;
+  struct Site {
+    int levels = 0;
+    /// Only this level and the next have an amplitude.
+    int level = 0;
+    std::array<Complex, 2> amplitudes{1, 0};
+  };
+
+  static Site site_state(std::string_view pattern, const std::string& word, std::size_t site,
+                         int levels);
+
+  std::vector<Site> sites_;
 };
 
 }  // namespace randdiag

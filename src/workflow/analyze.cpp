@@ -25,6 +25,12 @@ Json stored_report(const ResultData& data) {
   return report.is_object() ? report : Json::object();
 }
 
+std::optional<double> integration_error_in(const Json& report) {
+  const Json::json_pointer key{"/error/integration"};
+  if (!report.contains(key) || !report.at(key).is_number()) return std::nullopt;
+  return report.at(key).get<double>();
+}
+
 /// With the sites that the result records, or else those of the request.
 Basis whole_space_of(const Request& request, const ResultFile& result, const Json& report) {
   Basis stored = result.whole_space();
@@ -252,6 +258,9 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
                        fmt::format("analyzing a result of size {}", n));
   run.warn_of_each(staged.warnings());
   observing.warn_if_arrays_are_lost();
+  if (const auto warning = late_time_warning(request.observables, integration_error_in(earlier))) {
+    run.warn(*warning);
+  }
   if (was_taken_for_spins(result, whole)) drop_observables(run, data, earlier);
 
   const Json stored = earlier.value("period", Json());

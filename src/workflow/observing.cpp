@@ -144,6 +144,17 @@ std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<doubl
   return phases;
 }
 
+std::optional<std::string> late_time_warning(const ObservableOptions& options,
+                                             std::optional<double> integration_error) {
+  if (!integration_error || options.initial_state.empty()) return std::nullopt;
+  const double trusted = 0.01 / std::max(*integration_error, machine_epsilon);
+  if (static_cast<double>(options.times().back()) <= trusted) return std::nullopt;
+  return fmt::format(
+      "after about {:.0e} periods the error of the drive's integration may add up to 0.01; for "
+      "later values of the evolution, lower the drive's tolerance",
+      trusted);
+}
+
 void warn_of_idle_period(Run& run, const Request& request) {
   if (!request.period || request.effective_hamiltonian) return;
   run.warn("⟦period⟧ has no effect: the matrix is not unitary, so it has no quasienergies");

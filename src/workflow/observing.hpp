@@ -66,6 +66,10 @@ inline Spoilt spoilt_by_symmetries(const Needs& needs) {
 std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<double> phases,
                                      double period);
 
+/// A warning if the evolution lasts so long that the error of integrating one period adds up.
+std::optional<std::string> late_time_warning(const ObservableOptions& options,
+                                             std::optional<double> integration_error);
+
 /// Warns if the request has a period that means nothing for a matrix that is not unitary.
 void warn_of_idle_period(Run& run, const Request& request);
 

@@ -88,6 +88,7 @@ std::string report_json(const VerifySummary& summary) {
   add_sizes(report, summary.source.basis);
   report["count"] = summary.count;
   report["error"] = json_of(summary.error);
+  add_integration_error(report, summary.source);
   report["keep"] = range_json(summary.kept);
   report["input"] = from_text(summary.source.identity);
   add_run_facts(report, summary.run);

@@ -59,6 +59,10 @@ class Solve {
     run.warn_of_slow_setup();
     run.warn_of_each(staged_.warnings());
     observing_.warn_if_arrays_are_lost();
+    if (const auto warning =
+            late_time_warning(request.observables, source_.facts().integration_error)) {
+      run.warn(*warning);
+    }
   }
 
   SolveSummary run() && {

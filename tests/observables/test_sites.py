@@ -1,4 +1,5 @@
 """Observables and stored results of matrix files whose sites are not all spins."""
+import json
 import math
 import sys
 from pathlib import Path
@@ -88,6 +89,18 @@ def test_damaged_sites_are_refused():
     with h5py.File("r.h5", "r+") as file:
         file["local_dimension"][0] = 4
     assert "/local_dimension" in failure(2, "analyze", "r.h5", "--observables", "entropy")
+
+
+def test_analyze_warns_where_the_error_of_an_integration_adds_up():
+    saved_unitary(4)
+    done = report("solve", "u.npy", "--output", "r.h5")
+    done["error"]["integration"] = 1e-6
+    with h5py.File("r.h5", "r+") as file:
+        file.attrs["report"] = json.dumps(done)
+    for last, warns in ((9000, False), (11000, True)):
+        later = report("analyze", "r.h5", "--pauli", "Z0", "--initial-state", "01", "--times", last)
+        assert later["error"]["integration"] == 1e-6
+        assert ("1e+04 periods" in str(later["warnings"])) == warns
 
 
 def test_a_checkpoint_belongs_to_its_sites():

@@ -8,6 +8,7 @@
 #include "randdiag/solver/diagonalize.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/identity.hpp"
+#include "workflow/observing.hpp"
 #include "workflow/sites.hpp"
 #include "workflow/solve_cost.hpp"
 
@@ -201,6 +202,9 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
     std::shared_ptr<const Model> model = models_.model(point, offset);
     const double period = model->facts().period;
     result.integration_error = model->facts().integration_error;
+    if (const auto warning = late_time_warning(request_.observables, result.integration_error)) {
+      warn(*warning);
+    }
     const std::unique_ptr<Operator> a =
         build_on(facts(point).basis, *model, grid, {{options.backend}, warn});
     model.reset();

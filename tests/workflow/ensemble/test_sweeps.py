@@ -2,6 +2,7 @@
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -51,7 +52,10 @@ def test_spectra_resume_merge_and_are_drawn():
     assert "store" in failure(2, *study, "--checkpoint", "kept")
     assert report(*study, *STORE, "--checkpoint", "kept", "--output", "b.h5")["resumed"] == 2
     report(*study, *STORE, "--first-realization", 1, "--output", "c.h5")
-    report("merge", "b.h5", "c.h5", "--output", "whole.h5")
+    with h5py.File("c.h5", "r+") as file:
+        file["points/1/integration_error"] = [1e-11]
+    assert report("merge", "b.h5", "c.h5", "--output", "whole.h5")["error"]["integration"] == 1e-11
+    assert list(randdiag.load("whole.h5").points[1].integration_error) == [0, 1e-11]
     spectra = [randdiag.load(name).points[1].values["quasienergies"]
                for name in ("a.h5", "c.h5", "whole.h5")]
     assert_array_equal(np.vstack(spectra[:2]), spectra[2])

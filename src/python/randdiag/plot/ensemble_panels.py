@@ -122,7 +122,9 @@ def _draw_sweep(sweep: Sweep, axes: Axes, name: str,
 
 def _frame_sweep(sweep: Sweep, axes: Axes) -> None:
     places = sorted({sweep.along.at(point) for point in sweep.points})
-    if places[0] > 0 and places[-1] >= 30 * places[0]:
+    steps = np.diff(places)
+    is_even = len(steps) > 1 and np.ptp(steps) < 1e-3 * steps[0]
+    if places[0] > 0 and places[-1] >= 30 * places[0] and not is_even:
         axes.set_xscale("log")
     if sweep.along.is_size and len(places) <= 10:
         axes.set_xticks(places, [f"{place:g}" for place in places])
