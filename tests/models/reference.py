@@ -1,5 +1,7 @@
 """Spin operators and the program's random streams, written again with NumPy alone."""
 import functools
+import json
+from pathlib import Path
 
 import numpy as np
 from scipy.linalg import expm
@@ -33,6 +35,11 @@ def propagator(hamiltonian, duration):
 def evolve(*steps):
     """The product for the (hamiltonian, duration) steps, of which the first acts first."""
     return functools.reduce(np.matmul, [propagator(*step) for step in reversed(steps)])
+
+
+def write_drive(*steps, **keys):
+    Path("drive.json").write_text(json.dumps({**keys, "steps": steps}))
+    return "--drive", "drive.json"
 
 
 def generate(*arguments, ranks=1):

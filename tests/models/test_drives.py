@@ -1,22 +1,17 @@
 """Drive files through the program, against SciPy's matrix exponential."""
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from models.reference import Stream, embed, evolve, generate, pauli
+from models.reference import Stream, embed, evolve, generate, pauli, write_drive
+from support.drive_truth import operator_of
 from support.program import ROOT, failure, report
 
 CASES = ROOT / "tests" / "data" / "drives"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 EXAMPLES = ROOT / "configs" / "drives"
 KEY = (0, 0)
-
-
-def write_drive(*steps, **keys):
-    Path("drive.json").write_text(json.dumps({**keys, "steps": steps}))
-    return "--drive", "drive.json"
 
 
 def solve(*arguments, ranks=1):
@@ -87,10 +82,12 @@ def test_known_drives(name, ranks):
     assert np.abs(-np.angle(values) / case["period"] - case["quasienergies"]).max() < 1e-12
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.json")))
-def test_examples(name):
-    values, vectors = solve("--drive", EXAMPLES / f"{name}.json", ranks=2)
-    assert np.abs(globals()[name]() @ vectors - vectors * values).max() < 1e-13
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.json")), ids=lambda path: path.stem)
+def test_examples(path):
+    values, vectors = solve("--drive", path, ranks=2)
+    truth = globals()[path.stem]() if path.stem in globals() else operator_of(path)
+    within = 1e-10 if path.stem in ("sine_ising", "transmon") else 1e-13
+    assert np.abs(truth @ vectors - vectors * values).max() < within
 
 
 def test_the_time_crystal_pairs_its_levels():

@@ -54,11 +54,11 @@ const auto emits_number = [](const auto& context) {
 };
 
 // A rule's text is what a message says was expected.
-const x3::rule<struct Sum> sum = "a number or a name";
-const x3::rule<struct Factors> factors = "a number or a name";
-const x3::rule<struct Power> power = "a number or a name";
-const x3::rule<struct Closing> closing = ")";
-const x3::rule<struct Name, std::string> name = "a name";
+const x3::rule<struct SumRule> sum = "a number or a name";
+const x3::rule<struct FactorsRule> factors = "a number or a name";
+const x3::rule<struct PowerRule> power = "a number or a name";
+const x3::rule<struct ClosingRule> closing = ")";
+const x3::rule<struct NameRule, std::string> name = "a name";
 
 const auto digit = x3::char_('0', '9');
 const auto number = x3::raw[x3::lexeme[((+digit >> -('.' >> *digit)) | ('.' >> *digit)) >>

@@ -95,9 +95,9 @@ auto operation(const Symbol& symbol, Term::Kind kind, const Operand& operand) {
   return on(symbol, wait_as(kind)) >> operand >> on(eps, emit_waiting);
 }
 
-const x3::rule<class Sum> sum;
-const x3::rule<class Product> product;
-const x3::rule<class Factor> factor;
+const x3::rule<class SumRule> sum;
+const x3::rule<class ProductRule> product;
+const x3::rule<class FactorRule> factor;
 
 const auto closing = need(lit(')'), "\")\"");
 const auto enclosed = '(' >> sum >> closing;
@@ -140,7 +140,7 @@ void add_index(Draft& draft, Text /*text*/) {
 void mark_range(Draft& draft, Text /*text*/) { draft.statement.operands.back().is_range = true; }
 void mark_set(Draft& draft, Text /*text*/) { draft.statement.operands.back().is_set = true; }
 
-const x3::rule<class OneOperand> operand;
+const x3::rule<class OneOperandRule> operand;
 
 const auto end = need(lit(';'), "\";\"");
 const auto closing_bracket = need(lit(']'), "\"]\"");
@@ -174,7 +174,7 @@ const auto measured =
 
 // Statements
 
-const x3::rule<class PlainCall> plain_call;
+const x3::rule<class PlainCallRule> plain_call;
 const auto plain_call_def = need(on(name, set_name), "a gate") >> arguments >> operands >> end;
 
 const auto version = word("OPENQASM") >> is(Kind::version) >>
