@@ -57,7 +57,8 @@ OperatorFacts facts_of(const Schedule& schedule) {
   }
   facts.cost = all.cost;
   // A dense product does n multiplications for each entry, and runs nearer the processor's peak.
-  facts.applies_directly = all.series_work <= static_cast<double>(n) / 2;
+  facts.applies_directly =
+      schedule.avoids_matrices || all.series_work <= static_cast<double>(n) / 2;
   facts.has_stepper = true;
   facts.cost_if_symmetric = all.cost_if_symmetric;
   facts.has_symmetric_frame = two_real_steps(schedule.steps).has_value();

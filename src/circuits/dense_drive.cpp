@@ -1,4 +1,5 @@
-// The recurrence of driven_series.cpp, with distributed products, on one panel of columns at a time.
+// The recurrence of driven_series.cpp, with distributed products, on one panel of columns at a
+// time.
 #include "circuits/dense_drive.hpp"
 
 #include <algorithm>
@@ -69,7 +70,8 @@ void apply_dense_drive(const DrivenEvolution& step, const Basis& chain, Matrix& 
     Matrix state = select_columns(states, columns);
     for (Complex& entry : state.local_entries()) entry *= timeline.phase;
     std::vector<Matrix> terms;
-    for (int m = 0; m <= timeline.longest; ++m) terms.emplace_back(grid, state.rows(), columns.size);
+    for (int m = 0; m <= timeline.longest; ++m)
+      terms.emplace_back(grid, state.rows(), columns.size);
     Matrix mixed{grid, state.rows(), columns.size};
     for (const Timeline::Piece& piece : timeline.pieces) {
       apply_piece(piece, parts, terms, mixed, state);

@@ -86,7 +86,8 @@ Matrix matrix_of(const Hamiltonian& hamiltonian, const Basis& chain, const Grid&
   });
   for (const FileTerm& file : hamiltonian.files) {
     if (file.profile->rows) continue;
-    Matrix half = at(file.place, [&] { return load_again(file.path, chain.size(), grid, settings); });
+    Matrix half =
+        at(file.place, [&] { return load_again(file.path, chain.size(), grid, settings); });
     for (Complex& entry : half.local_entries()) entry *= file.coefficient / 2.0;
     const Matrix mirrored = transposed(Op::adjoint, half);
     const std::span<Complex> entries = sum.local_entries();

@@ -177,7 +177,8 @@ class DrivenSeries final : public TileOperation {
                   VectorWidth width) {
     for (std::size_t k = 0; k < piece.polynomials.size(); ++k) {
       const std::span<const double> weights = piece.polynomials[k];
-      run_kernel<MixTermsKernel>(width, weights.first(std::min<std::size_t>(weights.size(), order + 1)),
+      run_kernel<MixTermsKernel>(width,
+                                 weights.first(std::min<std::size_t>(weights.size(), order + 1)),
                                  terms.latest(), terms.mixed(k, order), rows);
     }
   }

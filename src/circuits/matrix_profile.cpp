@@ -58,10 +58,13 @@ SparseRows gathered(const Matrix& matrix) {
   }
   SparseRows rows;
   ranks.agree([&] {
-    std::ranges::sort(all, {}, [](const Entry& entry) { return std::pair{entry.row, entry.column}; });
+    std::ranges::sort(all, {}, [](const Entry& entry) {
+      return std::pair{entry.row, entry.column};
+    });
     auto entry = all.begin();
     for (Index row = 0; row < matrix.rows(); ++row) {
-      for (; entry != all.end() && entry->row == row; ++entry) rows.add(entry->column, entry->value);
+      for (; entry != all.end() && entry->row == row; ++entry)
+        rows.add(entry->column, entry->value);
       rows.end_row();
     }
   });

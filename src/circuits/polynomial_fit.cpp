@@ -37,6 +37,10 @@ NodeValues samples_of(const Waveform& waveform, long double first, long double l
   return samples;
 }
 
+bool are_finite(const NodeValues& samples) {
+  return std::ranges::all_of(samples, [](long double value) { return std::isfinite(value); });
+}
+
 /// Σ weights[m]·T_m(2s − 1), by powers of s.
 std::vector<double> by_powers(std::span<const long double> weights) {
   NodeValues sum{};
@@ -66,7 +70,8 @@ std::optional<PolynomialFit> analytic_fit(const Waveform& waveform, long double 
   }
   const long double goal = std::max<long double>(allowed, machine_epsilon / 4 * size);
   int kept = fit_nodes;
-  while (kept > 1 && error + std::abs(weights[kept - 1]) <= goal) error += std::abs(weights[--kept]);
+  while (kept > 1 && error + std::abs(weights[kept - 1]) <= goal)
+    error += std::abs(weights[--kept]);
   if (kept > longest_fit) return std::nullopt;
   return PolynomialFit{by_powers(std::span{weights}.first(kept)), static_cast<double>(error)};
 }
@@ -82,7 +87,8 @@ std::optional<PolynomialFit> proved_fit(const Waveform& waveform, long double fi
                                         long double length, double allowed) {
   if (auto fit = analytic_fit(waveform, first, length, allowed)) return fit;
   PolynomialFit flat = constant_between(waveform.range(first, first + length));
-  if (flat.error <= allowed) return flat;
+  // The bounds leave out where a root or a power is not real.
+  if (flat.error <= allowed && are_finite(samples_of(waveform, first, length))) return flat;
   return std::nullopt;
 }
 
@@ -90,9 +96,7 @@ PolynomialFit last_resort_fit(const Waveform& waveform, long double first, long 
   PolynomialFit fit = constant_between(waveform.range(first, first + length));
   if (std::isfinite(fit.error)) return fit;
   const NodeValues samples = samples_of(waveform, first, length);
-  if (!std::ranges::all_of(samples, [](long double value) { return std::isfinite(value); })) {
-    return {{0}, HUGE_VAL};
-  }
+  if (!are_finite(samples)) return {{0}, HUGE_VAL};
   const auto [lowest, highest] = std::ranges::minmax(samples);
   fit = constant_between({lowest, highest});
   fit.error = 2 * (fit.error + std::abs(fit.weights.front()));

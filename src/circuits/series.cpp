@@ -12,9 +12,9 @@ namespace {
 /// older ← factor·hamiltonian·newer − older, and then result += weight·older.
 struct RecurrenceKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const PauliProduct& hamiltonian, double factor,
-                                  Complex weight, const StateRow* newer, StateRow* older,
-                                  StateRow* result, Range bands) {
+  RANDDIAG_INLINE static void run(const PauliProduct& hamiltonian, double factor, Complex weight,
+                                  const StateRow* newer, StateRow* older, StateRow* result,
+                                  Range bands) {
     using Vector = typename V::Vector;
     for (Index first = bands.first * band; first < bands.end() * band; first += band) {
       for (int part = 0; part < V::parts; ++part) {

@@ -61,8 +61,9 @@ std::optional<SparseHamiltonian> block_of(const Hamiltonian& sum, const Basis& b
       if (!position) continue;
       radius += std::abs(entry);
       if (basis.amplitude_at(*position) != basis.amplitude_at(k)) {
-        entry = static_cast<Complex>(LongComplex{entry} * LongComplex{basis.amplitude_at(*position)} /
-                                     LongComplex{basis.amplitude_at(k)});
+        entry =
+            static_cast<Complex>(LongComplex{entry} * LongComplex{basis.amplitude_at(*position)} /
+                                 LongComplex{basis.amplitude_at(k)});
       }
       block.hops.add(basis.place_at(*position), entry);
     }

@@ -40,7 +40,8 @@ StepFacts own_facts(const FileEvolution& /*step*/, const Schedule& /*schedule*/)
 
 StepFacts own_facts(const Evolution& step, const Schedule& schedule) {
   double angle = 0;
-  for (const PauliTerm& term : step.hamiltonian) angle += std::abs(term.coefficient * step.duration);
+  for (const PauliTerm& term : step.hamiltonian)
+    angle += std::abs(term.coefficient * step.duration);
   StepFacts facts{.series_work = series_work(step.hamiltonian, step.duration),
                   .cost = evolution_cost(step.hamiltonian, step.duration),
                   .cost_if_symmetric = sparse_series_cost(angle, hops_in_row({step.hamiltonian})),
@@ -75,7 +76,8 @@ StepFacts own_facts(const SumEvolution& step, const Schedule& schedule) {
 
 StepFacts own_facts(const DrivenEvolution& step, const Schedule& schedule) {
   const Timeline& timeline = *step.timeline;
-  if (!has_rows(step)) return {.rounding = timeline.rounding, .matrices = dense_drive_matrices(step)};
+  if (!has_rows(step))
+    return {.rounding = timeline.rounding, .matrices = dense_drive_matrices(step)};
   const auto rows = static_cast<double>(schedule.basis.size());
   StepFacts facts{.rounding = timeline.rounding, .stepper_bytes = driven_series_bytes(step, rows)};
   double hops = 0;

@@ -16,6 +16,7 @@ constexpr double piece_angle = 3;
 constexpr int highest_order = 48;
 constexpr Index most_pieces = 200'000;
 constexpr Index most_polynomials = 2'000'000;
+constexpr Index tries_before_survey = 500;
 // Of the duration: a few of its last bits.
 constexpr double shortest_piece = 0x1p-48;
 // The parts of the tolerance that the fits share by their lengths, and that any one may take.
@@ -52,7 +53,9 @@ class TimelinePlanner {
     if (constant.radius * span_.duration > piece_angle * most_pieces) refuse_length();
     angle_ = static_cast<long double>(constant.center) * span_.duration;
     timeline_.rounding = machine_epsilon * std::abs(constant.center) * span_.duration;
+    Index tries = 0;
     for (double wish = span_.duration; done_ < span_.duration;) {
+      if (++tries == tries_before_survey && is_hopeless()) refuse_length();
       // The rest is divided evenly, so that no sliver is left at the end.
       const double rest = span_.duration - done_;
       const double count = std::ceil(rest / std::max(wish, shortest_piece * span_.duration));
@@ -66,6 +69,19 @@ class TimelinePlanner {
   }
 
  private:
+  /// Whether pieces so short that they are past the limit still fail all along the step.
+  [[nodiscard]] bool is_hopeless() const {
+    constexpr int places = 16;
+    const double length = span_.duration / static_cast<double>(piece_limit()) / 2;
+    for (int k = 0; k < places; ++k) {
+      TimelinePlanner trial{waveforms_, timeline_.ranges, span_};
+      trial.done_ = span_.duration * (k + 0.37) / places;
+      trial.try_piece(trial.done_ + length, false);
+      if (!trial.timeline_.pieces.empty()) return false;
+    }
+    return true;
+  }
+
   /// Appends the piece up to `end` if it can. Gives the factor on its length for the next try.
   double try_piece(double end, bool is_shortest) {
     constexpr double shrink = 0.7;
@@ -145,7 +161,8 @@ class TimelinePlanner {
   void append(Timeline::Piece piece) {
     for (std::size_t k = 0; k < waveforms_.size(); ++k) {
       const std::vector<double>& weights = piece.polynomials[k];
-      const long double angle = timeline_.ranges[k + 1].center * piece.length * integral_of(weights);
+      const long double angle =
+          timeline_.ranges[k + 1].center * piece.length * integral_of(weights);
       angle_ += angle;
       timeline_.rounding += machine_epsilon * static_cast<double>(std::abs(angle));
       timeline_.longest = std::max(timeline_.longest, narrow(std::ssize(weights)));
@@ -163,9 +180,9 @@ class TimelinePlanner {
 
   [[noreturn]] void refuse_length() const {
     reject(
-        "it needs more than {} time steps to get past t = {:.6g}, as the Hamiltonian is too large "
-        "or changes too fast; check the units and look for a pole, or go to a rotating frame",
-        piece_limit(), done_ > 0 ? now() : span_.start + span_.duration);
+        "it needs more than {} time steps, as the Hamiltonian is too large or changes too fast "
+        "from t = {:.6g} on; check the units and look for a pole, or go to a rotating frame",
+        piece_limit(), now());
   }
 
   std::span<const std::shared_ptr<const Waveform>> waveforms_;

@@ -87,7 +87,7 @@ def test_disorder_in_an_ensemble_of_driven_chains():
     alone = [report("solve", *flags, "--realization", k)["observables"]["ipr"] for k in range(3)]
     study = report("ensemble", *flags, "--realizations", 3, ranks=2)
     assert len(set(alone)) == 3
-    assert study["points"][0]["observables"]["ipr"]["mean"] == pytest.approx(np.mean(alone))
+    assert study["points"][0]["ipr"]["mean"] == pytest.approx(np.mean(alone))
 
 
 @pytest.mark.parametrize("coefficient, integral", [
@@ -125,6 +125,8 @@ def test_a_parameter_named_t_hides_the_time():
 @pytest.mark.parametrize("coefficient, keys, words", [
     ("1/(t - 0.4)", {}, "t = 0.4"),
     ("sqrt(t - 0.5)", {}, "not a finite real number"),
+    ("sqrt(0.5 - t)", {}, "not a finite real number at t = 0.5"),
+    ("(t - 0.5)^1.5", {}, "not a finite real number"),
     ("cos(1e9*t)", {"duration": 1000}, "time steps"),
     ("1e7*cos(t)", {}, "time steps"),
     ("100*cos(t)", {"tolerance": 1e-16}, "cannot be met"),
@@ -139,10 +141,10 @@ def test_terms_from_files(size, band, ranks):
     parts = np.random.default_rng(size).normal(size=(3, size, size)) / np.sqrt(size)
     parts = np.tril(np.triu(parts, -band), band)
     np.save("h.npy", parts[0] + parts[0].T)
-    np.save("v.npy", parts[1] + 1j * parts[2])
+    np.save("field.npy", parts[1] + 1j * parts[2])
     drive = write_drive(*({"duration": 0.3, "hamiltonian": [
         {"file": "h.npy", "coefficient": 0.7},
-        {"file": "v.npy", "coefficient": coefficient, "hc": True}]}
+        {"file": "field.npy", "coefficient": coefficient, "hc": True}]}
         for coefficient in ([0.2, 0.5], ["cos(4*t)", "t"])), local_dimension=[size])
     assert_eigenpairs(operator_of(), *drive, ranks=ranks)
 

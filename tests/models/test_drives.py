@@ -108,6 +108,12 @@ def test_each_way_to_a_step(sites, omega):
     assert np.abs(found - driven_heisenberg(sites, omega)).max() < 1e-13
 
 
+def test_the_filter_checks_a_long_series_without_its_matrix():
+    values, vectors = solve("--drive", EXAMPLES / "driven_heisenberg.json", "--sites", 7,
+                            "--method", "filter", ranks=2)
+    assert np.abs(driven_heisenberg(7) @ vectors - vectors * values).max() < 1e-13
+
+
 def test_a_wide_gate_on_distant_sites():
     parts = np.random.default_rng(1).normal(size=(2, 32, 32))
     gate = np.linalg.qr(parts[0] + 1j * parts[1])[0]

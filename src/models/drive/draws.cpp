@@ -47,7 +47,8 @@ std::vector<Signal> Draws::signals_of(const Quantity& quantity, const std::vecto
       values.push_back(evaluate_in_time(std::get<Expression>(quantity), scope_at(place)));
     } else {
       if (!stream) stream.emplace(key_, purpose, step, counter);
-      values.push_back({draw(*distribution, arguments_of(*distribution, scope_at(place)), *stream)});
+      values.push_back(
+          {draw(*distribution, arguments_of(*distribution, scope_at(place)), *stream)});
     }
   }
   return values;

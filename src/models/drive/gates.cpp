@@ -54,13 +54,15 @@ void draw_haar_block(const std::vector<Index>& indices, RandomStream& stream, Ga
 }
 
 void draw_gate(RandomGate kind, RandomStream stream, Gate& gate) {
-  if (kind == RandomGate::haar) return draw_haar_block(indices_of({0, gate.dimension()}), stream, gate);
+  if (kind == RandomGate::haar)
+    return draw_haar_block(indices_of({0, gate.dimension()}), stream, gate);
   for (const std::vector<Index>& set : indices_by_charge(gate)) draw_haar_block(set, stream, gate);
 }
 
 void write_gate(const WrittenMatrix& matrix, const Scope& scope, Gate& gate) {
-  evaluate_matrix(matrix, gate.dimension(), R"(its "sites" have so many states)", scope,
-                  [&](Index row, Index column, Complex entry) { gate.matrix()(row, column) = entry; });
+  evaluate_matrix(
+      matrix, gate.dimension(), R"(its "sites" have so many states)", scope,
+      [&](Index row, Index column, Complex entry) { gate.matrix()(row, column) = entry; });
   const double defect = unitarity_defect(gate);
   if (defect <= largest_gate_defect) return;
   reject(

@@ -69,7 +69,8 @@ GateStep read_gate_step(const Json& step) {
     if (gate.is_array()) {
       result.gate = read_matrix(gate);
     } else {
-      if (gate != "haar" && gate != "haar-u1") expected(R"(a list of rows, "haar" or "haar-u1")", gate);
+      if (gate != "haar" && gate != "haar-u1")
+        expected(R"(a list of rows, "haar" or "haar-u1")", gate);
       result.gate = gate == "haar" ? RandomGate::haar : RandomGate::haar_u1;
     }
   });
@@ -125,7 +126,8 @@ class StepReader {
     TermDefinition result;
     if (term.contains("file")) {
       require_keys_among(term, {"file", "coefficient", "hc"});
-      result.file = member(term, "file", [&](const Json& name) { return add_term_file(name, number); });
+      result.file =
+          member(term, "file", [&](const Json& name) { return add_term_file(name, number); });
     } else {
       result.placement = read_placement(term);
     }
@@ -158,7 +160,8 @@ class StepReader {
         add_file(name, fmt::format(R"({}: "hamiltonian": {}: "file")", place(), term_place(term)));
     NamedFile& file = drive_.matrix_files.back();
     std::shared_ptr<const MatrixProfile>& known = profiles_[file.path];
-    if (!known) known = std::make_shared<const MatrixProfile>(profile_of(files_.load_for_all(file.path)));
+    if (!known)
+      known = std::make_shared<const MatrixProfile>(profile_of(files_.load_for_all(file.path)));
     file.profile = known;
     return number;
   }
@@ -215,8 +218,8 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
   const Json root = parse_json(text);
   // First, since a newer format may have other keys.
   if (root.contains("format")) member(root, "format", check_format);
-  require_keys_among(
-      root, {"format", "description", "sites", "local_dimension", "parameters", "disorder", "period", "tolerance", "steps"});
+  require_keys_among(root, {"format", "description", "sites", "local_dimension", "parameters",
+                            "disorder", "period", "tolerance", "steps"});
 
   DriveDefinition drive{.path = path};
   if (root.contains("sites")) {

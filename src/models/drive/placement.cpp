@@ -20,7 +20,8 @@ std::vector<Place> places_of(const Placement& placement, const Scope& constants,
   const bool is_ring = placement.repeat == Repeat::periodic;
   const int stride = at(R"("stride")", [&] {
     const int value = evaluate_whole(placement.stride, constants, 1, max_sites);
-    if (is_ring && sites % value != 0) reject("{} does not divide a ring of {} sites", value, sites);
+    if (is_ring && sites % value != 0)
+      reject("{} does not divide a ring of {} sites", value, sites);
     return value;
   });
   std::vector<Place> places;

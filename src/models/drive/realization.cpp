@@ -12,7 +12,10 @@ namespace {
 class Realizer {
  public:
   Realizer(const DriveDefinition& drive, ModelFacts& facts, RandomKey key)
-      : drive_{drive}, facts_{facts}, draws_{drive, facts, key}, terms_{drive, facts.basis, draws_} {}
+      : drive_{drive},
+        facts_{facts},
+        draws_{drive, facts, key},
+        terms_{drive, facts.basis, draws_} {}
 
   Schedule run() {
     tolerance_ = at(R"("tolerance")", [&] {

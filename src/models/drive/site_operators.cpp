@@ -11,7 +11,8 @@ namespace {
 
 enum class Family { identity, pauli, spin, oscillator };
 
-/// The weights of the family's diagonal matrix, of the one that lowers the digit, and of its adjoint.
+/// The weights of the family's diagonal matrix, of the one that lowers the digit, and of its
+/// adjoint.
 struct NamedOperator {
   std::string name;
   Family family;
@@ -88,7 +89,8 @@ SparseRows named_operator(const std::string& name, int levels) {
 void evaluate_matrix(const WrittenMatrix& matrix, Index size, const std::string& reason,
                      const Scope& scope, const std::function<void(Index, Index, Complex)>& set) {
   const auto require_size = [&](Index given, std::string_view parts) {
-    if (given != size) reject("expected a list of {} {}, as {}, not {}", size, parts, reason, given);
+    if (given != size)
+      reject("expected a list of {} {}, as {}, not {}", size, parts, reason, given);
   };
   require_size(std::ssize(matrix), "rows");
   for (Index i = 0; i < size; ++i) {

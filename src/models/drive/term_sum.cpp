@@ -34,7 +34,8 @@ void TermSum::add(const Term& term) {
       continue;
     }
     Group& group = groups_.try_emplace(signal->shape, Group{.place = term.place}).first->second;
-    group.members.push_back({term.operand, unit, signal->offset, signal->factor, term.with_adjoint});
+    group.members.push_back(
+        {term.operand, unit, signal->offset, signal->factor, term.with_adjoint});
   }
   add_to(constant_, term.operand, constant, term.with_adjoint);
 }
@@ -114,7 +115,8 @@ void TermSum::require_hermitian(const std::vector<Part>& parts,
     for (const long double fraction : {0.13L, 0.47L, 0.92L}) {
       Skew sum = parts.front().skew;
       for (std::size_t k = 0; k < waveforms.size(); ++k) {
-        sum.add(parts[k + 1].skew, static_cast<double>(waveforms[k]->at(first + fraction * piece.length)));
+        sum.add(parts[k + 1].skew,
+                static_cast<double>(waveforms[k]->at(first + fraction * piece.length)));
       }
       const SkewMeasures measures = sum.measures();
       for (std::size_t kind = 0; kind < measures.size(); ++kind) {

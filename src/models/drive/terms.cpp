@@ -17,7 +17,8 @@ TermSum TermRealizer::sum_of(const HamiltonianStep& terms, Index step, double du
                               term.paulis.empty() ? SameSite::allowed : SameSite::refused);
     const auto signals_of = [&](const Quantity& part) {
       return at(R"("coefficient")", [&] {
-        std::vector<Signal> signals = draws_.signals_of(part, places, "drive coefficient", step, number);
+        std::vector<Signal> signals =
+            draws_.signals_of(part, places, "drive coefficient", step, number);
         for (const Signal& signal : signals) {
           require_moderate(signal.offset * duration, "its product with the duration");
         }
@@ -46,7 +47,8 @@ std::vector<TermSum::Operand> TermRealizer::operands_of(const TermDefinition& te
     const NamedFile& file = drive_.matrix_files[*term.file];
     return {FileTerm{file.path, drive_.path + ": " + file.place, file.profile}};
   }
-  if (term.paulis.empty()) return {at(R"("operators")", [&] { return product_of(term.operators, place); })};
+  if (term.paulis.empty())
+    return {at(R"("operators")", [&] { return product_of(term.operators, place); })};
   std::vector<TermSum::Operand> operands;
   at(R"("pauli")", [&] {
     for (const std::string& letters : term.paulis) {
@@ -67,7 +69,8 @@ Product TermRealizer::product_of(const std::vector<SiteOperator>& operators, con
   Product term;
   for (std::size_t k = 0; k < operators.size(); ++k) {
     const int site = place[k];
-    auto matrix = at(fmt::format("site {}", site), [&] { return matrix_of(operators[k], site, place); });
+    auto matrix =
+        at(fmt::format("site {}", site), [&] { return matrix_of(operators[k], site, place); });
     const auto earlier = std::ranges::find(term.factors, site, &SiteFactor::site);
     if (earlier == term.factors.end()) {
       term.factors.push_back({site, std::move(matrix)});

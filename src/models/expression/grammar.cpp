@@ -70,8 +70,8 @@ const auto operand = ('(' > sum > closing) | number[emits_number] |
                      name[emits_named(Operation::name)];
 const auto power_def = ('-' > power)[emits(Operation::negate)] | ('+' > power) |
                        (operand >> -('^' > power)[emits(Operation::power)]);
-const auto factors_def =
-    power >> *(('*' > power)[emits(Operation::multiply)] | ('/' > power)[emits(Operation::divide)]);
+const auto factors_def = power >> *(('*' > power)[emits(Operation::multiply)] |
+                                    ('/' > power)[emits(Operation::divide)]);
 const auto sum_def = factors >> *(('+' > factors)[emits(Operation::add)] |
                                   ('-' > factors)[emits(Operation::subtract)]);
 

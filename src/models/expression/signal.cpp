@@ -29,7 +29,8 @@ Shape shape_of(const Signal& signal) {
 Signal as_multiple(const Signal& signal) {
   if (signal.is_constant()) return {0, signal.offset, number_shape(1)};
   if (signal.offset == 0) return signal;
-  const double scale = std::abs(signal.factor) > std::abs(signal.offset) ? signal.factor : signal.offset;
+  const double scale =
+      std::abs(signal.factor) > std::abs(signal.offset) ? signal.factor : signal.offset;
   return {0, scale, shape_of({signal.offset / scale, signal.factor / scale, signal.shape})};
 }
 

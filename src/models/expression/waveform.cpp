@@ -28,12 +28,15 @@ struct Disc {
   }
   friend Disc operator/(Disc a, Disc b) {
     const long double size = std::abs(b.center);
-    return a * Disc{1 / b.center, size > b.radius ? b.radius / size / (size - b.radius) : HUGE_VALL};
+    return a *
+           Disc{1 / b.center, size > b.radius ? b.radius / size / (size - b.radius) : HUGE_VALL};
   }
 
   friend Disc sin(Disc x) { return wave(std::sin(x.center), std::cos(x.center), x.radius); }
   friend Disc cos(Disc x) { return wave(std::cos(x.center), std::sin(x.center), x.radius); }
-  friend Disc exp(Disc x) { return {std::exp(x.center), std::exp(x.center) * std::expm1(x.radius)}; }
+  friend Disc exp(Disc x) {
+    return {std::exp(x.center), std::exp(x.center) * std::expm1(x.radius)};
+  }
   friend Disc log(Disc x) { return {std::log(x.center), -std::log1p(-x.radius / x.center)}; }
   friend Disc sqrt(Disc x) { return exp(Disc{0.5} * log(x)); }
   friend Disc pow(Disc x, int exponent) {
@@ -76,7 +79,8 @@ Number value_of(const Shape& shape, const Number& time) {
   };
   for (const auto& [operation, number] : shape) {
     if (operation == Operation::number || operation == Operation::time) {
-      stack.push_back(operation == Operation::time ? time : Number{static_cast<long double>(number)});
+      stack.push_back(operation == Operation::time ? time
+                                                   : Number{static_cast<long double>(number)});
       continue;
     }
     const Number last = take();

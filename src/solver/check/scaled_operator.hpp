@@ -14,9 +14,9 @@ class ScaledOperator final : public Operator {
   /// the place, for a NaN or an infinite entry.
   ScaledOperator(const Operator& source, Matrix& entries);
 
-  /// A unitary operator needs no scaling, and no entries to tell so.
+  /// A unitary operator needs no scaling, and no entries to tell so. It is then always applied.
   explicit ScaledOperator(const Operator& unitary)
-      : Operator{unitary.grid(), unitary.facts()},
+      : Operator{unitary.grid(), always_applied(unitary.facts())},
         source_{unitary},
         norm_{std::sqrt(static_cast<double>(unitary.size()))} {}
 
@@ -33,6 +33,11 @@ class ScaledOperator final : public Operator {
   [[nodiscard]] std::vector<Complex> scaled(std::span<const Complex> values) const;
 
  private:
+  static OperatorFacts always_applied(OperatorFacts facts) {
+    facts.applies_directly = true;
+    return facts;
+  }
+
   const Operator& source_;
   int exponent_ = 0;
   double norm_;

@@ -153,9 +153,7 @@ double Planner::slot_bytes(const Design& design, Index slots) const {
                         64.0 * (resources_.threads + 3) + 128.0 * resources_.threads;
   const double entries =
       rows * (std::max(bank, copies * (width + 128)) + 8 * SlicedError::probes) + beside * width;
-  const bool writes_matrix = !facts_.applies_directly && copies > 2;
-  return entry_bytes * entries +
-         (writes_matrix ? resources_.matrix_bytes(facts_.size(), facts_.size()) : 0);
+  return entry_bytes * entries;
 }
 
 Index Planner::least_slots(const Design& design) const {

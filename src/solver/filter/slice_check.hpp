@@ -5,6 +5,7 @@
 
 #include "randdiag/solver/check.hpp"
 #include "solver/check/by_applying.hpp"
+#include "solver/check/figures.hpp"
 
 namespace randdiag::filter {
 
@@ -16,7 +17,7 @@ inline bool is_checked_exactly(Check check, Index count) {
 /// The error of one slice, without the matrix. Collective.
 inline ErrorMeasure check_slice(const Operator& a, std::span<const Complex> values,
                                 const Matrix& vectors, bool exactly, RandomKey key) {
-  if (exactly) return check_eigenpairs(a, values, vectors, Check::exact);
+  if (exactly) return check_exactly(ScaledOperator{a}, values, vectors, Sums::plain);
   constexpr Index probes = 8;
   const Estimate estimate = estimate_by_applying(a, values, vectors, key, probes);
   const double norm = std::sqrt(static_cast<double>(vectors.columns()));
