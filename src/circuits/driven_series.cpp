@@ -12,90 +12,7 @@
 namespace randdiag {
 namespace {
 
-// Their sums stay in the first cache while the parts add to them.
-constexpr Index chunk_rows = 64;
-
 using AnyProduct = std::variant<std::monostate, PauliProduct, SparseProduct>;
-
-/// sums += these rows of product·from
-struct AddProductKernel {
-  template <class V>
-  RANDDIAG_INLINE static void run(const PauliProduct& product, const StateRow* from, Range rows,
-                                  StateRow* sums) {
-    for (Index first = 0; first < rows.size; first += band) {
-      for (int part = 0; part < V::parts; ++part) {
-        typename V::Vector own[band]{};
-        product.band_times<V>(from, rows.first + first, part, own);
-        RANDDIAG_UNROLL
-        for (int k = 0; k < band; ++k) {
-          V::store(sums[first + k], part, V::load(sums[first + k], part) + own[k]);
-        }
-      }
-    }
-  }
-
-  template <class V>
-  RANDDIAG_INLINE static void run(SparseProduct::Rows product, const StateRow* from, Range rows,
-                                  StateRow* sums) {
-    for (Index k = 0; k < rows.size; ++k) {
-      for (int part = 0; part < V::parts; ++part) {
-        const typename V::Vector own = product.times<V>(from, rows.first + k, part);
-        V::store(sums[k], part, V::load(sums[k], part) + own);
-      }
-    }
-  }
-};
-
-/// state ← phase·state, and term ← state.
-struct BeginPieceKernel {
-  template <class V>
-  RANDDIAG_INLINE static void run(Complex phase, StateRow* state, StateRow* term, Range rows) {
-    for (Index row = rows.first; row < rows.end(); ++row) {
-      for (int part = 0; part < V::parts; ++part) {
-        const typename V::Vector x = V::times(phase, V::load(state[row], part));
-        V::store(state[row], part, x);
-        V::store(term[row], part, x);
-      }
-    }
-  }
-};
-
-/// term ← −i·rate·sums, state += term, and sums ← 0.
-struct NextTermKernel {
-  template <class V>
-  RANDDIAG_INLINE static void run(double rate, StateRow* sums, StateRow* state, StateRow* term,
-                                  Range rows) {
-    const typename V::Vector factor = V::imaginary(-rate);
-    for (Index row = rows.first; row < rows.end(); ++row, ++sums) {
-      for (int part = 0; part < V::parts; ++part) {
-        const typename V::Vector x = factor * V::swapped(V::load(*sums, part));
-        V::store(*sums, part, typename V::Vector{});
-        V::store(term[row], part, x);
-        V::store(state[row], part, V::load(state[row], part) + x);
-      }
-    }
-  }
-};
-
-/// mixed ← Σ weights[m]·terms[m], in whole bands.
-struct MixTermsKernel {
-  template <class V>
-  RANDDIAG_INLINE static void run(std::span<const double> weights, StateRow* const* terms,
-                                  StateRow* mixed, Range rows) {
-    for (Index first = rows.first; first < rows.end(); first += band) {
-      for (int part = 0; part < V::parts; ++part) {
-        typename V::Vector sums[band]{};
-        for (std::size_t m = 0; m < weights.size(); ++m) {
-          const StateRow* const term = terms[m] + first;
-          RANDDIAG_UNROLL
-          for (int k = 0; k < band; ++k) sums[k] += weights[m] * V::load(term[k], part);
-        }
-        RANDDIAG_UNROLL
-        for (int k = 0; k < band; ++k) V::store(mixed[first + k], part, sums[k]);
-      }
-    }
-  }
-};
 
 /// The latest ψ, and the φ of this order and the next, in a tile's work space.
 class TaylorTerms {
@@ -115,9 +32,9 @@ class TaylorTerms {
     mixed_ = space.data() + kept_ * stride_;
   }
 
-  /// The newest first.
-  [[nodiscard]] StateRow* const* latest() const { return latest_.data(); }
-  [[nodiscard]] StateRow* mixed(std::size_t waveform, int order) const {
+  /// The newest is 0.
+  [[nodiscard]] RANDDIAG_INLINE StateRow* latest(std::size_t age) const { return latest_[age]; }
+  [[nodiscard]] RANDDIAG_INLINE StateRow* mixed(std::size_t waveform, int order) const {
     return mixed_ + (2 * waveform + order % 2) * stride_;
   }
   /// The oldest term's place becomes the newest's.
@@ -130,6 +47,90 @@ class TaylorTerms {
   StateRow* mixed_ = nullptr;
 };
 
+/// One order of one piece.
+struct TaylorOrder {
+  std::span<const AnyProduct> parts;
+  const Timeline::Piece& piece;
+  const TaylorTerms& terms;
+  std::span<StateRow> state;
+  int order = 0;
+  /// On the state, for order 0.
+  Complex phase = 1;
+};
+
+/// Works out ψ and the φ of one order on some bands, and adds ψ to the state.
+struct TaylorKernel {
+  template <class V>
+  RANDDIAG_INLINE static void run(const TaylorOrder& now, Range bands) {
+    const auto rate = static_cast<double>(now.piece.length / std::max(1, now.order));
+    for (Index first = bands.first * band; first < bands.end() * band; first += band) {
+      const Index rows = std::min<Index>(band, std::ssize(now.state) - first);
+      for (int part = 0; part < V::parts; ++part) {
+        if (now.order == 0) {
+          begin<V>(now, first, rows, part);
+        } else {
+          next_term<V>(now, first, rows, part, V::imaginary(-rate));
+        }
+        if (now.order < now.piece.order) mix<V>(now, first, part);
+      }
+    }
+  }
+
+  template <class V>
+  RANDDIAG_INLINE static void begin(const TaylorOrder& now, Index first, Index rows, int part) {
+    for (Index row = first; row < first + rows; ++row) {
+      const typename V::Vector x = V::times(now.phase, V::load(now.state[row], part));
+      V::store(now.state[row], part, x);
+      V::store(now.terms.latest(0)[row], part, x);
+    }
+  }
+
+  template <class V>
+  RANDDIAG_INLINE static void next_term(const TaylorOrder& now, Index first, Index rows, int part,
+                                        const typename V::Vector& factor) {
+    typename V::Vector sums[band]{};
+    const StateRow* from = now.terms.latest(1);
+    std::size_t waveform = 0;
+    for (const AnyProduct& product : now.parts) {
+      if (const auto* paulis = std::get_if<PauliProduct>(&product)) {
+        paulis->add_band<V>(from, first, part, sums);
+      } else if (const auto* sparse = std::get_if<SparseProduct>(&product)) {
+        const SparseProduct::Rows table = sparse->rows();
+        RANDDIAG_UNROLL
+        for (int k = 0; k < band; ++k) {
+          if (k < rows) sums[k] += table.times<V>(from, first + k, part);
+        }
+      }
+      from = now.terms.mixed(waveform++, now.order - 1);
+    }
+    StateRow* const term = now.terms.latest(0) + first;
+    StateRow* const state = &now.state[first];
+    RANDDIAG_UNROLL
+    for (int k = 0; k < band; ++k) {
+      const typename V::Vector x = factor * V::swapped(sums[k]);
+      V::store(term[k], part, x);
+      if (k < rows) V::store(state[k], part, V::load(state[k], part) + x);
+    }
+  }
+
+  template <class V>
+  RANDDIAG_INLINE static void mix(const TaylorOrder& now, Index first, int part) {
+    std::size_t waveform = 0;
+    for (const std::vector<double>& weights : now.piece.polynomials) {
+      const std::size_t count = std::min<std::size_t>(weights.size(), now.order + 1);
+      typename V::Vector sums[band]{};
+      for (std::size_t m = 0; m < count; ++m) {
+        const StateRow* const term = now.terms.latest(m) + first;
+        RANDDIAG_UNROLL
+        for (int k = 0; k < band; ++k) sums[k] += weights[m] * V::load(term[k], part);
+      }
+      StateRow* const mixed = now.terms.mixed(waveform++, now.order) + first;
+      RANDDIAG_UNROLL
+      for (int k = 0; k < band; ++k) V::store(mixed[k], part, sums[k]);
+    }
+  }
+};
+
 class DrivenSeries final : public TileOperation {
  public:
   DrivenSeries(std::vector<AnyProduct> parts, std::shared_ptr<const Timeline> timeline)
@@ -139,62 +140,19 @@ class DrivenSeries final : public TileOperation {
 
   void apply(Tile& tile) const override {
     TaylorTerms terms{*timeline_, tile};
-    std::vector<StateRow>& sums = tile.spare[1];
-    sums.assign(chunk_rows * tile.crew->size(), {});
     Complex phase = timeline_->phase;
     for (const Timeline::Piece& piece : timeline_->pieces) {
-      for_chunks(tile, [&](Range rows, int) {
-        run_kernel<BeginPieceKernel>(tile.width, phase, tile.rows.data(), terms.latest()[0], rows);
-        mix(piece, 0, terms, rows, tile.width);
-      });
-      phase = 1;
-      for (int order = 1; order <= piece.order; ++order) {
+      TaylorOrder now{parts_, piece, terms, tile.rows, 0, std::exchange(phase, 1)};
+      for (; now.order <= piece.order; ++now.order) {
         terms.advance();
-        const auto rate = static_cast<double>(piece.length / order);
-        for_chunks(tile, [&](Range rows, int member) {
-          StateRow* const own = &sums[member * chunk_rows];
-          add_products(terms, order - 1, rows, own, tile.width);
-          run_kernel<NextTermKernel>(tile.width, rate, own, tile.rows.data(), terms.latest()[0],
-                                     rows);
-          if (order < piece.order) mix(piece, order, terms, rows, tile.width);
+        tile.crew->share(ceil_divide(std::ssize(tile.rows), band), [&](Range bands, int) {
+          run_kernel<TaylorKernel>(tile.width, now, bands);
         });
       }
     }
   }
 
  private:
-  template <class Body>
-  static void for_chunks(Tile& tile, const Body& body) {
-    const Index size = std::ssize(tile.rows);
-    tile.crew->share(ceil_divide(size, chunk_rows), [&](Range chunks, int member) {
-      for (Index k = chunks.first; k < chunks.end(); ++k) {
-        body(Range{k * chunk_rows, std::min(chunk_rows, size - k * chunk_rows)}, member);
-      }
-    });
-  }
-
-  static void mix(const Timeline::Piece& piece, int order, const TaylorTerms& terms, Range rows,
-                  VectorWidth width) {
-    for (std::size_t k = 0; k < piece.polynomials.size(); ++k) {
-      const std::span<const double> weights = piece.polynomials[k];
-      run_kernel<MixTermsKernel>(width,
-                                 weights.first(std::min<std::size_t>(weights.size(), order + 1)),
-                                 terms.latest(), terms.mixed(k, order), rows);
-    }
-  }
-
-  void add_products(const TaylorTerms& terms, int order, Range rows, StateRow* sums,
-                    VectorWidth width) const {
-    for (std::size_t k = 0; k < parts_.size(); ++k) {
-      const StateRow* const from = k == 0 ? terms.latest()[1] : terms.mixed(k - 1, order);
-      if (const auto* paulis = std::get_if<PauliProduct>(&parts_[k])) {
-        run_kernel<AddProductKernel>(width, *paulis, from, rows, sums);
-      } else if (const auto* sparse = std::get_if<SparseProduct>(&parts_[k])) {
-        run_kernel<AddProductKernel>(width, sparse->rows(), from, rows, sums);
-      }
-    }
-  }
-
   std::vector<AnyProduct> parts_;
   std::shared_ptr<const Timeline> timeline_;
 };

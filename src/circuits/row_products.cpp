@@ -1,5 +1,6 @@
 #include "circuits/row_products.hpp"
 
+#include <algorithm>
 #include <map>
 
 namespace randdiag {
@@ -39,7 +40,10 @@ PauliProduct::PauliProduct(const PauliSum& sum, const std::vector<long double>& 
                            long double center, long double unit)
     : diagonal{scaled_diagonal(own_diagonal, center, unit)},
       real_hops{hops_of(sum, unit, false)},
-      imaginary_hops{hops_of(sum, unit, true)} {}
+      imaginary_hops{hops_of(sum, unit, true)} {
+  if (std::ranges::all_of(diagonal, [](double entry) { return entry == 0; }))
+    diagonal = std::vector<double>{};
+}
 
 SparseProduct::SparseProduct(SparseHamiltonian block, long double center, long double unit)
     : diagonal{scaled_diagonal(block.diagonal, center, unit)}, hops{std::move(block.hops)} {

@@ -71,19 +71,25 @@ struct PauliProduct {
   PauliProduct(const PauliSum& sum, const std::vector<long double>& own_diagonal,
                long double center, long double unit);
 
-  /// Sets the `sums`, which must be zero, to one part of the band from row `first` of the product.
+  /// Adds to the `sums` one part of the band from row `first` of the product.
   template <class V>
-  RANDDIAG_INLINE void band_times(const StateRow* from, Index first, int part,
-                                  typename V::Vector* sums) const {
-    add_hops<V>(imaginary_hops, first, part, from, sums);
-    RANDDIAG_UNROLL
-    for (int k = 0; k < band; ++k) sums[k] = V::imaginary(1) * V::swapped(sums[k]);
+  RANDDIAG_INLINE void add_band(const StateRow* from, Index first, int part,
+                                typename V::Vector* sums) const {
+    if (!imaginary_hops.near.empty() || !imaginary_hops.far.empty()) {
+      RANDDIAG_UNROLL
+      for (int k = 0; k < band; ++k) sums[k] = V::imaginary(-1) * V::swapped(sums[k]);
+      add_hops<V>(imaginary_hops, first, part, from, sums);
+      RANDDIAG_UNROLL
+      for (int k = 0; k < band; ++k) sums[k] = V::imaginary(1) * V::swapped(sums[k]);
+    }
     add_hops<V>(real_hops, first, part, from, sums);
+    if (diagonal.empty()) return;
     const double* const entries = diagonal.data() + first;
     RANDDIAG_UNROLL
     for (int k = 0; k < band; ++k) sums[k] += entries[k] * V::load(from[first + k], part);
   }
 
+  /// Empty if it is zero.
   std::vector<double> diagonal;
   Hops real_hops;
   Hops imaginary_hops;

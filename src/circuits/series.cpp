@@ -19,7 +19,7 @@ struct RecurrenceKernel {
     for (Index first = bands.first * band; first < bands.end() * band; first += band) {
       for (int part = 0; part < V::parts; ++part) {
         Vector sums[band]{};
-        hamiltonian.band_times<V>(newer, first, part, sums);
+        hamiltonian.add_band<V>(newer, first, part, sums);
         RANDDIAG_UNROLL
         for (int k = 0; k < band; ++k) {
           const Index row = first + k;

@@ -97,11 +97,12 @@ std::vector<std::vector<double>> evolve(const Spectrum& spectrum, const Matrix& 
                                         std::span<const Index> times) {
   constexpr Index times_at_once = 256;
   const std::vector<double> phases = phases_of(spectrum);
-  const std::vector<Complex> start = overlaps(spectrum.basis, vectors, initial);
+  const Basis basis = spectrum.basis.assuming_spins();
+  const std::vector<Complex> start = overlaps(basis, vectors, initial);
   std::vector<std::vector<double>> series(paulis.size());
   std::vector<PauliMeter> meters;
   vectors.grid().all().agree([&] {
-    for (const PauliString& pauli : paulis) meters.emplace_back(pauli, spectrum.basis);
+    for (const PauliString& pauli : paulis) meters.emplace_back(pauli, basis);
   });
   for (Index first = 0; first < std::ssize(times); first += times_at_once) {
     Matrix weights{vectors.grid(), vectors.columns(),
@@ -110,8 +111,8 @@ std::vector<std::vector<double>> evolve(const Spectrum& spectrum, const Matrix& 
       weight = start[level] * phase_factor(phases[level], times[first + k]);
     });
     const LocalMatrix<double> values =
-        observe_states(product(Op::none, vectors, Op::none, weights), spectrum.basis,
-                       std::ssize(paulis), [&](auto state, auto out) {
+        observe_states(product(Op::none, vectors, Op::none, weights), basis, std::ssize(paulis),
+                       [&](auto state, auto out) {
                          for (std::size_t k = 0; k < paulis.size(); ++k) out[k] = meters[k](state);
                        });
     for (Index k = 0; k < values.rows(); ++k) {

@@ -61,6 +61,8 @@ void init_mpi(int thread_level) {
     // Only MPI-IO's shared file pointers and the exchange through shared memory need such files.
     setenv("OMPI_MCA_sharedfp", "^sm,lockedfile,individual", 0);
     setenv("OMPI_MCA_btl", "self", 1);
+    // Probing for network cards takes a fifth of a second.
+    setenv("OMPI_MCA_pml", "ob1", 0);
 #if OMPI_MAJOR_VERSION >= 5
     const PassingTemporaryFolder folder;
 #else

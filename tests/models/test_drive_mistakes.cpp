@@ -112,7 +112,8 @@ TEST_CASE("A mistake in a term is named by its step, term and key") {
 }
 
 TEST_CASE("A mistake in a coefficient is named") {
-  CHECK(refuses_coefficient("[0, 1]", "expected a number"));
+  CHECK(refuses_coefficient("[0, 1]", "not Hermitian"));
+  CHECK(refuses_coefficient("[0, 1, 2]", "expected"));
   CHECK(refuses_coefficient("1e12", "its product with the duration"));
   CHECK(refuses_coefficient(R"("K")", R"("K" is not among the "parameters")"));
   CHECK(refuses_coefficient(R"("2 J")", R"(expected +, -, *, / or ^ before "J")"));
