@@ -94,7 +94,7 @@ class TimelinePlanner {
     const auto angle = static_cast<double>(integral_of(rates));
     const double room = 0.98 * piece_angle / angle;
     if (!(angle <= piece_angle) && is_shortest) refuse_length();
-    if (!(angle <= piece_angle)) return std::max(0.01, room);
+    if (!(angle <= piece_angle)) return std::max(0.5, room);
     const std::vector<double> terms = taylor_majorant(rates);
     piece.order = narrow(std::ssize(terms) - 1);
     for (double tail = terms.back(); piece.order > 0 && tail < machine_epsilon / 8;) {

@@ -10,7 +10,7 @@
 #include "models/expression/expression.hpp"
 #include "randdiag/models/drive.hpp"
 
-// A drive file as it was written (docs/models.md), before sites, parameters and seed are chosen.
+// A drive file as it was written (docs/drives.md), before sites, parameters and seed are chosen.
 namespace randdiag {
 
 struct Distribution {

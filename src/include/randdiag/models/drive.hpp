@@ -26,7 +26,7 @@ struct MatrixFiles {
 
 class DriveSource;
 
-/// The contents of a drive file (docs/models.md). Copies share them. A Model makes it definite.
+/// The contents of a drive file (docs/drives.md). Copies share them. A Model makes it definite.
 class Drive {
  public:
   /// Rank 0 reads the file. Collective. Throws Failure::bad_input on every rank, with the step and
