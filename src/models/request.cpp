@@ -1,5 +1,7 @@
 #include "models/request.hpp"
 
+#include "randdiag/core/text.hpp"
+
 #include <nlohmann/json.hpp>
 
 #include "randdiag/circuits/sites.hpp"

@@ -54,11 +54,12 @@ def test_random_definitions_and_modifiers(seed):
      [(H, 1)]),
     ("gate g(t) a { h a; } gate f(t) a { pow(t) @ g(t) a; } g q[0]; g(1-2j) q[1]; f(0.5) q[2];",
      [(H, 0), (H, 1), (power(H, 0.5), 2)]),
+    ("h q[1]; measure undeclared[0] -> c[0];", [(H, 1)]),
     ("h q[{2, 0}]; cx q[0], q[1:]; rx(1) q[-1]; ry(1) q[2:-2:0]; rz(1) q[:1];",
      [(H, 0), (H, 2), (ctrl(X), 0, 1), (ctrl(X), 0, 2), (rx(1), 2), (ry(1), 0), (ry(1), 2),
       (rz(1), 0), (rz(1), 1)]),
 ], ids=["phase", "empty", "roots", "branch", "power", "controlled phase", "own names",
-        "unused arguments", "slices"])
+        "unused arguments", "stray measurement", "slices"])
 def test_statements(body, steps):
     assert distance(write_circuit(body), product(3, *steps)) < 1e-14
 

@@ -18,6 +18,7 @@ def chain(depth, calls):
 MISTAKES = {
     "reset q[0];": '"reset" is not unitary',
     "bit c; if (c == 1) x q[0];": "depend on a classical value",
+    "measure r[1]; x q[0];": 'measures the undeclared "r"',
     "measure q[1]; cx q[0], q[1];": 'follows the measurement of "q[1]" on line 4',
     "for int k in [0:2] { x q[k]; }": "write the gates out",
     "float a = 1; a = 2;": "no other assignment",

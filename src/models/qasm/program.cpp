@@ -258,8 +258,13 @@ class ProgramReader {
 
   void measure(const Statement& statement) {
     for (const Operand& operand : statement.operands) {
-      for (const int site : selected(operand).sites) measured_.emplace(site, statement.line);
       first_measurement_ = first_measurement_.value_or(statement.line);
+      // Some published circuits end by measuring a register under a name that it does not have.
+      if (!operand.name.starts_with('$') && !declared_.contains(operand.name)) {
+        if (!stray_measurement_) stray_measurement_ = {operand.name, statement.line};
+        continue;
+      }
+      for (const int site : selected(operand).sites) measured_.emplace(site, statement.line);
     }
   }
 
@@ -340,6 +345,10 @@ class ProgramReader {
   }
 
   void add_to_circuit(Call call, const Signature& gate) {
+    if (stray_measurement_) {
+      reject("this gate follows line {}, which measures the undeclared {}; measure only at the end",
+             stray_measurement_->second, in_quotes(stray_measurement_->first));
+    }
     for (const std::vector<int>& place : call.places) {
       for (const int site : place) {
         if (!measured_.contains(site)) continue;
@@ -370,6 +379,8 @@ class ProgramReader {
   /// The line of each site's first measurement.
   std::map<int, int> measured_;
   std::optional<int> first_measurement_;
+  /// The first that names no qubits, and its line.
+  std::optional<std::pair<std::string_view, int>> stray_measurement_;
   std::optional<int> first_delay_;
   std::optional<int> first_narrow_type_;
 };

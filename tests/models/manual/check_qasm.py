@@ -152,6 +152,8 @@ def cirq_cases():
 def unitary_part(text):
     """The circuit without its final measurements, if Qiskit reads it and finds that unitary."""
     try:
+        # Qiskit refuses the files whose last measurements name an undeclared register.
+        text = re.sub(r"(^measure [^;]*;\s*)+\Z", "", text, flags=re.MULTILINE)
         circuit = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
     except qasm2.QASM2ParseError:
         return None
