@@ -1,10 +1,9 @@
 #include "models/request.hpp"
 
-#include "randdiag/core/text.hpp"
-
 #include <nlohmann/json.hpp>
 
 #include "randdiag/circuits/sites.hpp"
+#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 

@@ -115,7 +115,8 @@ Rows extent_rows(Part Request::*part, Sizes Part::*sites, Sizes Part::*size) {
 Rows model_rows(const Rows& extent) {
   return Rows{{"model", "NAME", listed(model_names(), "or"),
                [](Request& request, const Given& given) { request.model.model = given.text; }},
-              path_row("drive", "FILE", &Request::drive, "your own Floquet operator, as JSON or OpenQASM")} +
+              path_row("drive", "FILE", &Request::drive,
+                       "your own Floquet operator, as JSON or OpenQASM")} +
          extent +
          Rows{{"model-seed", "S", "the seed of the matrix",
                [](Request& request, const Given& given) { request.model.key.seed = given.seed(); },

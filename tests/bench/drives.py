@@ -70,7 +70,8 @@ def against_qutip(python: str, folder: Path) -> None:
                                                 "--output", output, "--force"), 5)
         with h5py.File(output) as file:
             if name == "sine_ising":
-                return seconds, error_of(name, [file["quasienergies"][:]], [file["eigenvectors"][:]])
+                return seconds, error_of(name, [file["quasienergies"][:]],
+                                         [file["eigenvectors"][:]])
             energies = [file[f"points/{k}/values/quasienergies"][0] for k in range(200)]
             return seconds, error_of(name, energies, None)
 
@@ -121,8 +122,8 @@ def splitting_steps(terms: list[Any], start: float, length: float, names: Any) -
 def against_integrators(folder: Path) -> None:
     """The other schemes run as drives of constant steps, so all share the same kernels."""
     rows = []
-    for name, keys in ("sine_ising", {"sites": 9}), ("transmon", {}):
-        drive = example(name, **keys)
+    for name, drive in (("sine_ising", example("sine_ising", sites=9)),
+                        ("transmon", example("transmon"))):
         truth = operator_of(saved(drive, folder))
         names, (step,) = drive["parameters"], drive["steps"]
 
@@ -155,9 +156,11 @@ def true_errors(count: int, folder: Path) -> None:
         found.setdefault(drive["tolerance"], []).append((
             float(np.linalg.norm(u - operator_of(path), 2)), report["error"]["integration"],
             float(np.linalg.norm(u.conj().T @ u - np.eye(len(u)), 2))))
-    print_table(["tolerance", "drives", "largest error", "largest true/reported", "largest ‖U*U − I‖"],
+    print_table(["tolerance", "drives", "largest error", "largest true/reported",
+                 "largest ‖U*U − I‖"],
                 [[f"{tolerance:.0e}", len(runs), f"{max(run[0] for run in runs):.1e}",
-                  f"{max(run[0] / run[1] for run in runs):.2f}", f"{max(run[2] for run in runs):.0e}"]
+                  f"{max(run[0] / run[1] for run in runs):.2f}",
+                  f"{max(run[2] for run in runs):.0e}"]
                  for tolerance, runs in sorted(found.items())])
 
 

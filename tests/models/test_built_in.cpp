@@ -128,7 +128,8 @@ TEST_CASE("A bad request for a model is refused") {
   CHECK(refuses({.model = "haar", .size = 8, .sites = 3}, "not both"));
   CHECK(refuses({.model = "floquet", .size = 12}, "power of two"));
   CHECK(refuses({.model = "floquet", .sites = 1024}, "2^1024"));
-  CHECK(refuses({.model = "floquet", .sites = 3, .parameters = {{"g", 1}}}, "aligned and coupling"));
+  CHECK(
+      refuses({.model = "floquet", .sites = 3, .parameters = {{"g", 1}}}, "aligned and coupling"));
   CHECK(refuses({.model = "floquet", .sites = 3, .parameters = {{"coupling", NAN}}}, "finite"));
   CHECK(refuses({.model = "kicked-ising", .sites = 3, .parameters = {{"disorder", -1}}}, "-1"));
   CHECK(refuses({.model = "kicked-ising", .sites = 3, .parameters = {{"periodic", 2}}}, "0 or 1"));

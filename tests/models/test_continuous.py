@@ -136,7 +136,8 @@ def test_what_cannot_be_integrated_says_why(coefficient, keys, words):
     assert words in failure(2, "solve", *one_spin(coefficient, **keys), ranks=2)
 
 
-@pytest.mark.parametrize("size, band, ranks", [(40, 3, 1), (40, 3, 4), (270, 270, 1), (270, 270, 6)])
+@pytest.mark.parametrize("size, band, ranks",
+                         [(40, 3, 1), (40, 3, 4), (270, 270, 1), (270, 270, 6)])
 def test_terms_from_files(size, band, ranks):
     parts = np.random.default_rng(size).normal(size=(3, size, size)) / np.sqrt(size)
     parts = np.tril(np.triu(parts, -band), band)

@@ -112,7 +112,9 @@ TEST_CASE("A mistake in a term is named by its step, term and key") {
 }
 
 TEST_CASE("A mistake in a coefficient is named") {
-  CHECK(refuses_coefficient("[0, 1]", "not Hermitian"));
+  CHECK(refuses_step(
+      R"("duration": 1, "hamiltonian": [{"pauli": "Z", "sites": [0], "coefficient": [0, 1]}])",
+      R"("hamiltonian": the sum of the terms is not Hermitian)"));
   CHECK(refuses_coefficient("[0, 1, 2]", "expected"));
   CHECK(refuses_coefficient("1e12", "its product with the duration"));
   CHECK(refuses_coefficient(R"("K")", R"("K" is not among the "parameters")"));

@@ -67,7 +67,8 @@ def test_random_gates_follow_their_streams(kind, levels):
 def test_haar_gates_have_the_form_factor_of_the_cue():
     # Without the phases of R, the mean of |tr U|² would be near 1.8.
     drive = write_drive({"gate": "haar", "sites": [0, 1]}, sites=2)
-    report("ensemble", *drive, "--realizations", 2000, "--store", "quasienergies", "--output", "e.h5")
+    report("ensemble", *drive, "--realizations", 2000, "--store", "quasienergies",
+           "--output", "e.h5")
     with h5py.File("e.h5") as file:
         traces = np.exp(1j * file["points/0/values/quasienergies"][:]).sum(axis=1)
     assert abs(np.mean(np.abs(traces) ** 2) - 1) < 0.1

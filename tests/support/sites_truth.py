@@ -14,7 +14,8 @@ def flag(levels):
 
 def on_sites(levels, factors):
     """The product of the matrices `factors`, which are given by site."""
-    return functools.reduce(np.kron, [factors.get(site, np.eye(d)) for site, d in enumerate(levels)])
+    return functools.reduce(np.kron,
+                            [factors.get(site, np.eye(d)) for site, d in enumerate(levels)])
 
 
 def pauli(levels, text):

@@ -68,7 +68,8 @@ def test_every_command_gives_the_error_of_the_integration(ranks):
     assert "integration" in run("solve", *drive).stdout
 
 
-@pytest.mark.parametrize("command", ["solve", "generate --output u.npy", "ensemble --observables ipr"])
+@pytest.mark.parametrize("command",
+                         ["solve", "generate --output u.npy", "ensemble --observables ipr"])
 @pytest.mark.parametrize("levels", [4, 30])
 def test_a_top_level_that_is_reached_has_a_warning(command, levels):
     done = report(*command.split(), *saved_drive([levels]), ranks=2)

@@ -33,6 +33,7 @@ struct Instruction {
   Operation operation = Operation::number;
   double number = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the comparison with 0 for one of pointers.
   friend auto operator<=>(const Instruction&, const Instruction&) = default;
 };
 

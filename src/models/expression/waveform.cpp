@@ -41,8 +41,8 @@ struct Disc {
   friend Disc sqrt(Disc x) { return exp(Disc{0.5} * log(x)); }
   friend Disc pow(Disc x, int exponent) {
     if (exponent < 0) return Disc{1} / pow(x, -exponent);
-    const long double center = std::pow(x.center, exponent);
-    return {center, std::pow(std::abs(x.center) + x.radius, exponent) - std::abs(center)};
+    const long double power = std::pow(x.center, exponent);
+    return {power, std::pow(std::abs(x.center) + x.radius, exponent) - std::abs(power)};
   }
 
   static Disc wave(long double value, long double slope, long double radius) {

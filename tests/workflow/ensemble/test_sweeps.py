@@ -32,7 +32,8 @@ def test_each_spectrum_is_stored(ranks):
     for point in randdiag.load("e.h5").points:
         assert list(point.values) == ["quasienergies"] and point.integration_error is None
         for number in range(2):
-            u = matrix_of(*model, "--coupling", point.parameters["coupling"], "--realization", number)
+            u = matrix_of(*model, "--coupling", point.parameters["coupling"],
+                          "--realization", number)
             assert_allclose(point.values["quasienergies"][number], quasienergies(u), atol=1e-12)
 
 
@@ -71,7 +72,8 @@ def test_what_cannot_be_stored_is_said():
 
 
 @pytest.mark.parametrize("text, values", [
-    ("0:0.7:0.1", [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]), ("0.3:-0.1:-0.1", [0.3, 0.2, 0.1, 0, -0.1]),
+    ("0:0.7:0.1", [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]),
+    ("0.3:-0.1:-0.1", [0.3, 0.2, 0.1, 0, -0.1]),
     ("5,0:1:0.4,2:2:1", [5, 0, 0.4, 0.8, 2]), ("1e-20:3e-20:1e-20", [1e-20, 2e-20, 3e-20]),
     ("1000:1000.000002:1e-6", [1000, 1000.000001, 1000.000002]),
     (f"0:{np.pi}:{np.pi / 2}", [0, 1.5707963267949, np.pi])])
@@ -84,7 +86,8 @@ def test_a_range_has_the_values_that_one_would_type(text, values):
 
 @pytest.mark.parametrize("text, words", [
     ("0:1", "A:B:STEP"), ("0:1:0", "leads from A to B"), ("1:0:0.1", "leads from A to B"),
-    ("0:1:1e-300", "at most 10000"), ("-1e308:1e308:1", "at most 10000"), ("0:x:1", "finite number")])
+    ("0:1:1e-300", "at most 10000"), ("-1e308:1e308:1", "at most 10000"),
+    ("0:x:1", "finite number")])
 def test_a_bad_range_is_refused(text, words):
     assert words in failure(2, "ensemble", "--model", "floquet", "--sites", 2, "--set",
                             f"coupling={text}", "--observables", "gap-ratio")
