@@ -1,5 +1,5 @@
 # What the shared library and the Python extension have in common. Neither is built for the program.
-add_library(randdiag_fronts OBJECT by_name.cpp caller_layout.cpp solve_borrowed.cpp)
+add_library(randdiag_fronts OBJECT by_name.cpp caller_layout.cpp solve_borrowed.cpp solve_stack.cpp)
 randdiag_compile_by_folder(randdiag_fronts)
 target_include_directories(randdiag_fronts PUBLIC ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(randdiag_fronts PUBLIC randdiag fmt::fmt)

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "randdiag/linalg/workers.hpp"
 #include "randdiag/matrix/distribution.hpp"
 #include "randdiag/matrix/local_matrix.hpp"
 
@@ -57,6 +58,24 @@ std::vector<Index> global_indices(const Axis& axis) {
     indices[local] = axis.to_global(local);
   }
   return indices;
+}
+
+/// Either may be by rows, so whole lines of the cache are used only tile by tile.
+void copy_in_tiles(const capi::Borrowed<const Complex>& from, const capi::Borrowed<Complex>& to,
+                   Index columns) {
+  const Index n = from.layout.n;
+  const Index width = from.by_columns && to.by_columns ? 1 : 8;
+  const Index shares = n < 512 ? 1 : worker_count();
+  parallel_for(shares, [&](Index share, int) {
+    const Range mine = share_of({0, columns}, share, shares);
+    for (Index first = mine.first; first < mine.end(); first += width) {
+      const Index end = std::min(first + width, mine.end());
+      if (width == 1) std::copy_n(&from(0, first), n, &to(0, first));
+      for (Index i = 0; i < n && width > 1; ++i) {
+        for (Index j = first; j < end; ++j) to(i, j) = from(i, j);
+      }
+    }
+  });
 }
 
 /// One end of a remap: this rank's entries in a panel of columns, packed by the rank that holds
@@ -170,6 +189,7 @@ void require_room(const char* name, const Borrowed<const Complex>& array, int ra
 
 void remap(const Communicator& ranks, const Borrowed<const Complex>& from,
            const Borrowed<Complex>& to, Index columns) {
+  if (ranks.size() == 1) return copy_in_tiles(from, to, columns);
   const Index tallest =
       std::max({Index{1}, most_local_rows(from.layout), most_local_rows(to.layout)});
   const Index width = std::max<Index>(1, panel_entries / tallest);

@@ -1,6 +1,7 @@
 #include "randdiag/capi/solve_borrowed.hpp"
 
 #include "randdiag/capi/by_name.hpp"
+#include "randdiag/capi/solve_stack.hpp"
 #include "randdiag/core/messages.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
@@ -56,9 +57,12 @@ void require_same(const Communicator& ranks, std::string_view what, const std::s
 
 void check_arguments(const Communicator& ranks, const Borrowed<const Complex>& a,
                      const Borrowed<Complex>& vectors, const Options& options) {
-  require_same(ranks, "options", describe(options));
-  require_same(ranks, "size and layout", describe(a.layout));
-  if (!options.values_only) require_same(ranks, "layout of eigenvectors", describe(vectors.layout));
+  if (ranks.size() > 1) {
+    require_same(ranks, "options", describe(options));
+    require_same(ranks, "size and layout", describe(a.layout));
+    if (!options.values_only)
+      require_same(ranks, "layout of eigenvectors", describe(vectors.layout));
+  }
   ranks.agree([&] {
     validate(options, ranks.size());
     require_fitting(a.layout, ranks.size());
@@ -71,8 +75,17 @@ void check_arguments(const Communicator& ranks, const Borrowed<const Complex>& a
 }
 
 Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
-                      const Borrowed<Complex>& vectors, const Options& options) {
+                      const Borrowed<Complex>& vectors, const Options& options,
+                      const std::function<void()>& between_phases) {
   require_usable(communicator);
+  if (const Communicator ranks{communicator};
+      ranks.size() == 1 && SmallSolver::takes(a.layout.n, options)) {
+    check_arguments(ranks, a, vectors, options);
+    const BlasThreadLimit serial{1};
+    auto small =
+        solve_small(SmallSolver{options}, a, options.values_only ? Borrowed<Complex>{} : vectors);
+    if (small) return std::move(*small);
+  }
   const Grid grid{communicator};
   check_arguments(grid.all(), a, vectors, options);
   const Index n = a.layout.n;
@@ -82,7 +95,9 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
   const Route route =
       require_route(borrowed.facts(), options, grid, MemoryBudget{grid.all(), options.memory});
 
-  Eigenpairs pairs = diagonalize(borrowed, options, route, {});
+  Hooks hooks;
+  if (between_phases) hooks.on_phase = [&](std::string_view) { grid.all().agree(between_phases); };
+  Eigenpairs pairs = diagonalize(borrowed, options, route, hooks);
   for (std::string& warning : pairs.report.warnings) warning = as_keywords(warning);
   if (!options.values_only) {
     const View<Complex> local = pairs.vectors.local();
@@ -96,9 +111,10 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
 }  // namespace
 
 Diagonalization solve_borrowed(MPI_Comm communicator, const Borrowed<const Complex>& a,
-                               const Borrowed<Complex>& vectors, const Options& options) {
+                               const Borrowed<Complex>& vectors, const Options& options,
+                               const std::function<void()>& between_phases) {
   try {
-    return solve(communicator, a, vectors, options);
+    return solve(communicator, a, vectors, options, between_phases);
   } catch (...) {
     const Error error = current_error();
     throw Error{error.failure(), as_keywords(error.what())};

@@ -14,6 +14,7 @@
 #include "cli/request.hpp"
 #include "cli/safety_net.hpp"
 #include "randdiag/core/messages.hpp"
+#include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/workflow/stop_request.hpp"
 
@@ -84,6 +85,7 @@ int run_program(const std::vector<Command>& commands, const Words& words, double
     return 0;
   }
   prepare_process();
+  upgrade_blas_kernels();
   // Starting MPI can take a while on many nodes.
   if (mentions(words, "--checkpoint")) listen_for_stop_request();
   const MpiSession mpi;

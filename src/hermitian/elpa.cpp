@@ -145,25 +145,34 @@ Index usable_block(const Grid& grid, Index n) {
   return block;
 }
 
+/// The second stage sends its reflectors through two buffers of a matrix over the process rows.
+/// So for values alone a single process row becomes a column, which moves no eigenvectors.
+GridShape shape_for(Backend stages, GridShape shape, bool with_vectors) {
+  const bool turns = stages == Backend::elpa2 && !with_vectors && shape.rows == 1;
+  return turns ? GridShape{shape.columns, 1} : shape;
+}
+
 class Elpa final : public SolverOf<Elpa> {
  public:
   explicit Elpa(Backend stages) : stages_{stages} {}
 
   [[nodiscard]] Backend backend() const override { return stages_; }
 
-  [[nodiscard]] bool accepts(const HermitianTask& task) const override {
+  [[nodiscard]] bool accepts(const HermitianTask& given) const override {
+    const HermitianTask task = as_solved(given);
     const auto [rows, columns] = largest_part_of(task);
     return task.size >= std::max(task.shape.rows, task.shape.columns) &&
            rows * columns <= largest_count &&
            mpi_carries_elpa_message(task.size, task.shape, task.block);
   }
 
-  [[nodiscard]] double matrices(const HermitianTask& task) const override {
+  [[nodiscard]] double matrices(const HermitianTask& given) const override {
+    const HermitianTask task = as_solved(given);
     // It finds the tridiagonal matrix's eigenvectors even for values alone, and its merges hold
     // more on a single process column.
     const double one_stage = (task.with_vectors ? 2.7 : 2.1) + (task.shape.columns == 1 ? 0.1 : 0);
     if (stages_ == Backend::elpa1) return one_stage;
-    // The second stage keeps its reflectors, and sends them through two buffers of 1/P matrices.
+    // The second stage keeps its reflectors.
     return 0.5 + std::max(one_stage, 1 + 2.0 / task.shape.rows);
   }
 
@@ -177,17 +186,24 @@ class Elpa final : public SolverOf<Elpa> {
                                                  bool with_vectors) const {
     const Grid grid = matrix.grid();
     const Index block = usable_block(grid, matrix.rows());
-    if (block != grid.block()) matrix = redistribute(matrix, grid.with_block(block));
+    const GridShape shape = shape_for(stages_, grid.shape(), with_vectors);
+    const bool moves = block != grid.block() || shape != grid.shape();
+    if (moves) matrix = redistribute(matrix, Grid{grid.all().handle(), shape, block});
     HermitianEigenpairs<T> result = blank_eigenpairs(matrix, with_vectors);
     const StopGuard guard;
     const int status = run(Handle{matrix, stages_, with_vectors}, matrix, result);
     grid.all().agree([&] { require_ok(status, "solver"); });
     discard(std::move(matrix));
-    if (block != grid.block()) result.vectors = redistribute(result.vectors, grid);
+    if (moves) result.vectors = redistribute(result.vectors, grid);
     return result;
   }
 
  private:
+  [[nodiscard]] HermitianTask as_solved(HermitianTask task) const {
+    task.shape = shape_for(stages_, task.shape, task.with_vectors);
+    return task;
+  }
+
   Backend stages_;
 };
 

@@ -1,4 +1,5 @@
 #include "hermitian/solvers.hpp"
+#include "randdiag/linalg/hermitian_steps.hpp"
 #include "randdiag/linalg/local.hpp"
 
 namespace randdiag {
@@ -14,13 +15,16 @@ class Lapack final : public SolverOf<Lapack> {
   [[nodiscard]] double matrices(const HermitianTask& task) const override {
     return task.with_vectors ? 2.8 : 1.1;
   }
-  [[nodiscard]] std::optional<int> place(const HermitianTask& task) const override {
-    return task.with_vectors && task.size > 512 ? 3 : 0;
-  }
+  [[nodiscard]] std::optional<int> place(const HermitianTask& /*task*/) const override { return 0; }
 
   template <class T>
   [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,
                                                  bool with_vectors) const {
+    if (with_vectors && matrix.rows() > 128) {
+      HermitianEigenpairs<T> result = blank_eigenpairs(matrix, true);
+      result.values = hermitian_eigenpairs(matrix.local(), result.vectors.local());
+      return result;
+    }
     std::vector<double> values = hermitian_eigenvalues(matrix.local(), with_vectors);
     if (with_vectors) return {std::move(values), std::move(matrix)};
     return {std::move(values), {matrix.grid(), matrix.rows(), 0}};

@@ -17,13 +17,24 @@
 namespace randdiag {
 namespace {
 
-/// The shared library that holds zgemm; empty if it was linked statically.
-std::string blas_path() {
+/// The shared library that holds a function; empty if it was linked statically.
+std::string library_of(const void* function) {
   Dl_info place{};
-  if (dladdr(dlsym(RTLD_DEFAULT, "zgemm_"), &place) == 0 || place.dli_fname == nullptr) return "";
+  if (dladdr(function, &place) == 0 || place.dli_fname == nullptr) return "";
   std::error_code unreadable;
   const std::filesystem::path real = std::filesystem::canonical(place.dli_fname, unreadable);
   return unreadable ? place.dli_fname : real.string();
+}
+
+std::string blas_path() { return library_of(dlsym(RTLD_DEFAULT, "zgemm_")); }
+
+/// OpenBLAS's name for the widest kernels that this processor runs; null for the oldest.
+const char* fitting_kernels() {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq")) return "SkylakeX";
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return "Haswell";
+#endif
+  return nullptr;
 }
 
 /// A function of the BLAS in use, or of a library that it loads. A search of the whole process
@@ -172,6 +183,22 @@ std::optional<std::string> slow_blas_warning() {
       "{} is the reference BLAS, which makes a solve many times slower; "
       "install OpenBLAS, MKL or BLIS",
       path.string());
+}
+
+void upgrade_blas_kernels(std::string_view shared_files) {
+  constexpr const char* choice = "OPENBLAS_CORETYPE";
+  auto* kernels = blas_function<const char*()>("openblas_get_corename");
+  auto* forget = blas_function<void()>("gotoblas_dynamic_quit");
+  auto* choose = blas_function<void()>("gotoblas_dynamic_init");
+  if (kernels == nullptr || forget == nullptr || choose == nullptr) return;
+  if (std::string_view{kernels()} != "Prescott" || fitting_kernels() == nullptr) return;
+  const std::string library = library_of(reinterpret_cast<const void*>(choose));
+  if (std::getenv(choice) != nullptr || shared_files.find(library) != std::string_view::npos)
+    return;
+  setenv(choice, fitting_kernels(), 1);
+  forget();
+  choose();
+  unsetenv(choice);
 }
 
 Index blas_threads() {

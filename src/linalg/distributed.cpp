@@ -82,7 +82,12 @@ RealMatrix product(Op op_a, const RealMatrix& a, Op op_b, const RealMatrix& b) {
   return c;
 }
 
-Matrix product(Sums sums, Op op_a, const Matrix& a, Part<const Matrix> b) {
+void add_adjoint_product(const SingleMatrix& a, const SingleMatrix& b, SingleMatrix& c) {
+  multiply_with<SingleMatrix>(pcgemm_, SingleComplex{1}, Op::adjoint, a, Op::none, b,
+                              SingleComplex{1}, c);
+}
+
+Matrix product(Sums sums, Op op_a, Part<const Matrix> a, Part<const Matrix> b) {
   if (sums == Sums::plain) return product(op_a, a, Op::none, b);
   // A sum of n terms rounds least as √n sums of √n terms; a BLAS adds up hundreds in a row.
   auto c = zero_product<Matrix>(op_a, a, Op::none, b);
@@ -90,8 +95,11 @@ Matrix product(Sums sums, Op op_a, const Matrix& a, Part<const Matrix> b) {
   const Index width = 32 * std::max<Index>(1, std::lround(std::sqrt(inner) / 32));
   for (Index first = 0; first < inner; first += width) {
     const Range terms{first, std::min(width, inner - first)};
-    multiply(1.0, op_a, {a, after(op_a, {{0, c.rows()}, terms})}, Op::none,
-             {b.matrix, {{b.region.rows.first + first, terms.size}, b.region.columns}}, 1.0, c);
+    const Region left = after(op_a, a.region);
+    multiply(1.0, op_a,
+             {a.matrix, after(op_a, {left.rows, {left.columns.first + first, terms.size}})},
+             Op::none, {b.matrix, {{b.region.rows.first + first, terms.size}, b.region.columns}},
+             1.0, c);
   }
   return c;
 }

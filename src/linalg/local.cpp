@@ -17,7 +17,7 @@ void multiply_with(Gemm gemm, T alpha, Op op_a, View<const T> a, Op op_b, View<c
 }
 
 // With only the workspace that they ask for, the drivers transform back one reflector at a time.
-Index blocking_room(Index n) { return 128 * n + 8192; }
+Index blocking_room(Index n) { return n > 32 ? 128 * n + 8192 : 2 * n; }
 
 /// Calls routine(work, size, info) to ask for the size of its workspace, and then to do its work.
 template <class T, class Routine>
@@ -35,7 +35,61 @@ void with_workspace(Index n, const char* name, Routine routine) {
 // Measured: two stages win once the matrix no longer fits the cache.
 bool two_stages_pay(Index n, bool with_vectors) { return !with_vectors && n >= 512; }
 
+/// Real and imaginary parts as alternate rows.
+template <class Double, class Entry>
+View<Double> as_real_rows(View<Entry> a) {
+  return {reinterpret_cast<Double*>(a.data), 2 * a.rows, a.columns, 2 * a.stride};
+}
+
+void add_product_of_reals(View<const Complex> a, Op op_b, View<const double> b, View<Complex> c) {
+  LocalMatrix<double> sum{c.rows, c.columns};
+  multiply(1.0, Op::none, real_part(a), op_b, b, 1.0, sum);
+  for (Index j = 0; j < c.columns; ++j) {
+    for (Index i = 0; i < c.rows; ++i) c(i, j) += sum(i, j);
+  }
+}
+
 }  // namespace
+
+void multiply(SingleComplex alpha, Op op_a, View<const SingleComplex> a, Op op_b,
+              View<const SingleComplex> b, SingleComplex beta, View<SingleComplex> c) {
+  multiply_with(cgemm_, alpha, op_a, a, op_b, b, beta, c);
+}
+
+bool is_real(View<const Complex> a) {
+  for (Index j = 0; j < a.columns; ++j) {
+    if (std::ranges::any_of(a.column(j), [](Complex entry) { return entry.imag() != 0; }))
+      return false;
+  }
+  return true;
+}
+
+LocalMatrix<double> real_part(View<const Complex> a) {
+  LocalMatrix<double> real{a.rows, a.columns};
+  for (Index j = 0; j < a.columns; ++j) {
+    for (Index i = 0; i < a.rows; ++i) real(i, j) = a(i, j).real();
+  }
+  return real;
+}
+
+void add_product(View<const Complex> a, View<const Complex> b, View<Complex> c, Op op_b) {
+  if (!is_real(b)) return multiply(1.0, Op::none, a, op_b, b, 1.0, c);
+  const bool both_are_real = is_real(a);
+  // The real copy of a panel stays in the cache.
+  constexpr Index panel_width = 256;
+  for (Index first = 0; first < b.columns; first += panel_width) {
+    const Range panel{first, std::min(panel_width, b.columns - first)};
+    const LocalMatrix<double> real = real_part(b.column_range(panel));
+    const View<const Complex> left = op_b == Op::none ? a : a.column_range(panel);
+    const View<Complex> sum = op_b == Op::none ? c.column_range(panel) : c;
+    if (both_are_real) {
+      add_product_of_reals(left, op_b, real, sum);
+    } else {
+      multiply(1.0, Op::none, as_real_rows<const double>(left), op_b, real, 1.0,
+               as_real_rows<double>(sum));
+    }
+  }
+}
 
 void multiply(Complex alpha, Op op_a, View<const Complex> a, Op op_b, View<const Complex> b,
               Complex beta, View<Complex> c) {
@@ -80,15 +134,16 @@ void solve_linear(View<Complex> a, View<Complex> b) {
 }
 
 std::vector<Complex> orthogonalize(View<Complex> a) {
-  const int n = narrow(a.rows);
+  const int rows = narrow(a.rows);
+  const int n = narrow(a.columns);
   std::vector<Complex> reflectors(n);
   with_workspace<Complex>(n, "zgeqrf", [&](Complex* work, int work_size, int& info) {
-    zgeqrf_(n, n, a.data, narrow(a.stride), reflectors.data(), work, work_size, info);
+    zgeqrf_(rows, n, a.data, narrow(a.stride), reflectors.data(), work, work_size, info);
   });
   std::vector<Complex> diagonal(n);
   for (Index k = 0; k < n; ++k) diagonal[k] = a(k, k);
   with_workspace<Complex>(n, "zungqr", [&](Complex* work, int work_size, int& info) {
-    zungqr_(n, n, n, a.data, narrow(a.stride), reflectors.data(), work, work_size, info);
+    zungqr_(rows, n, n, a.data, narrow(a.stride), reflectors.data(), work, work_size, info);
   });
   return diagonal;
 }
@@ -97,7 +152,7 @@ LocalMatrix<Complex> schur(View<Complex> a) {
   const Index n = a.rows;
   LocalMatrix<Complex> vectors{n, n};
   std::vector<Complex> values(n);
-  std::vector<Complex> work(blocking_room(n));
+  std::vector<Complex> work(blocking_room(n) + 1);
   std::vector<double> real_work(n);
   int selected = 0;
   int info = 0;

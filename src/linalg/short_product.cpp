@@ -39,9 +39,9 @@ void multiply_rows(const Matrix& x, Range rows, Op op, const Matrix& a, Matrix& 
   if (op == Op::none) {
     copy_common_columns(factor, x.column_axis(), turned, a.row_axis());
     grid.along_row().sum_in_place(turned.entries());
-    multiply(1.0, Op::none, turned, op, a.local(), 1.0, terms);
+    add_product(turned, a.local(), terms);
   } else {
-    multiply(1.0, Op::none, factor, op, a.local(), 1.0, turned);
+    add_product(factor, a.local(), turned, op);
     grid.along_row().sum_in_place(turned.entries());
     copy_common_columns(turned, a.row_axis(), terms, result.column_axis());
   }

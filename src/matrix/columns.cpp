@@ -5,6 +5,21 @@
 namespace randdiag {
 namespace {
 
+/// Column k ← column order[k], where all columns are here.
+void follow_cycles(View<Complex> matrix, std::span<const Index> order) {
+  std::vector<bool> is_placed(order.size());
+  std::vector<Complex> kept(matrix.rows);
+  for (Index start = 0; start < matrix.columns; ++start) {
+    if (is_placed[start] || order[start] == start) continue;
+    std::ranges::copy(matrix.column(start), kept.begin());
+    for (Index k = start; !is_placed[k]; k = order[k]) {
+      is_placed[k] = true;
+      const std::span<Complex> next = order[k] == start ? kept : matrix.column(order[k]);
+      std::ranges::copy(next, matrix.column(k).begin());
+    }
+  }
+}
+
 /// The columns that one side of an exchange shares with each other process column, packed.
 struct Side {
   std::vector<Index> columns;
@@ -141,6 +156,9 @@ void assign_columns(Matrix& matrix, std::span<const Index> columns, const Matrix
 
 void reorder_columns(Matrix& matrix, std::span<const Index> order) {
   const View<Complex> local = matrix.local();
+  if (matrix.grid().shape().columns == 1) {
+    return matrix.grid().all().agree([&] { follow_cycles(local, order); });
+  }
   const Index height = std::min(local.rows, std::max<Index>(32, ceil_divide(local.rows, 32)));
   ColumnTraffic traffic{matrix, dealt(matrix.column_axis(), order, {0, matrix.columns()}), height};
   LocalMatrix<Complex> before;

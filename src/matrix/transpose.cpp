@@ -98,7 +98,10 @@ void for_each_tile_pair(M& matrix, Visit visit) {
 }
 
 double conjugate(double value) { return value; }
-Complex conjugate(Complex value) { return std::conj(value); }
+template <class T>
+std::complex<T> conjugate(std::complex<T> value) {
+  return std::conj(value);
+}
 
 }  // namespace
 
@@ -126,5 +129,6 @@ Complex trace_of_square(const Matrix& matrix) {
 
 template void add_adjoint(RealMatrix&);
 template void add_adjoint(Matrix&);
+template void add_adjoint(SingleMatrix&);
 
 }  // namespace randdiag

@@ -190,6 +190,8 @@ void Communicator::exchange(const T* send, std::span<const Index> send_counts, T
 
 template void Communicator::exchange(const double*, std::span<const Index>, double*,
                                      std::span<const Index>) const;
+template void Communicator::exchange(const std::complex<float>*, std::span<const Index>,
+                                     std::complex<float>*, std::span<const Index>) const;
 template void Communicator::exchange(const Complex*, std::span<const Index>, Complex*,
                                      std::span<const Index>) const;
 

@@ -8,6 +8,8 @@
 #include "python/start_mpi.hpp"
 #include "randdiag/capi/by_name.hpp"
 #include "randdiag/capi/solve_borrowed.hpp"
+#include "randdiag/capi/solve_stack.hpp"
+#include "randdiag/linalg/blas_runtime.hpp"
 
 namespace py = pybind11;
 
@@ -25,9 +27,9 @@ py::buffer_info buffer_of(const py::object& array, bool writable) {
   return array.is_none() ? py::buffer_info{} : py::buffer{array}.request(writable);
 }
 
-/// Gives the report as JSON. `communicator` is a Fortran handle, or None for this process alone.
-std::string solve(const py::object& communicator, const py::object& a, const py::object& values,
-                  const py::object& vectors, const Options& options) {
+/// `communicator` is a Fortran handle, or None for this process alone.
+Report solve(const py::object& communicator, const py::object& a, const py::object& values,
+             const py::object& vectors, const Options& options) {
   start_mpi();
   const Communicator ranks{communicator.is_none() ? MPI_COMM_SELF
                                                   : MPI_Comm_f2c(communicator.cast<MPI_Fint>())};
@@ -40,10 +42,28 @@ std::string solve(const py::object& communicator, const py::object& a, const py:
     ranks.broadcast(n);
     result =
         capi::solve_borrowed(ranks.handle(), on_first_rank<const Complex>(input, n, ranks.size()),
-                             on_first_rank<Complex>(v, n, ranks.size()), options);
+                             on_first_rank<Complex>(v, n, ranks.size()), options, check_signals);
   });
   std::ranges::copy(result.values, static_cast<Complex*>(w.ptr));
-  return capi::report_text(result.report);
+  return std::move(result.report);
+}
+
+/// For contiguous arrays with the matrices along their first axis. Gives the worst report or None,
+/// and the matrices that are left for `solve`.
+py::tuple solve_stack(const py::object& a, const py::object& values, const py::object& vectors,
+                      const Options& options) {
+  start_without_mpi();
+  const py::buffer_info input = buffer_of(a, false);
+  const py::buffer_info w = buffer_of(values, true);
+  const py::buffer_info v = buffer_of(vectors, true);
+  capi::SolvedStack solved;
+  run_solve([&] {
+    solved = capi::solve_stack(input.shape[0], input.shape[1], static_cast<Complex*>(input.ptr),
+                               static_cast<Complex*>(w.ptr), static_cast<Complex*>(v.ptr), options);
+  });
+  py::list unsolved;
+  for (const Index k : solved.unsolved) unsolved.append(k);
+  return py::make_tuple(solved.worst ? py::cast(std::move(*solved.worst)) : py::none{}, unsolved);
 }
 
 std::string mpi_version() {
@@ -73,11 +93,22 @@ void define(py::module_& module) {
       .def(py::init<>())
       .def("set", &capi::set_option)
       .def("count_of", [](const Options& options, Index n) { return options.count.value_or(n); })
+      .def("suit_stack",
+           [](const Options& options, Index n) { return SmallSolver::takes(n, options); })
       .def_readwrite("values_only", &Options::values_only);
+  py::class_<Report>(module, "Report", py::module_local{})
+      .def("text", &capi::report_text)
+      .def("badness",
+           [](const Report& report) {
+             return py::make_tuple(report.status != Status::ok, report.error.relative);
+           })
+      .def("has_warnings", [](const Report& report) { return !report.warnings.empty(); });
   py::list names;
   for (const std::string& name : capi::option_names()) names.append(name);
   module.attr("option_names") = names;
   module.def("solve", &solve);
+  module.def("solve_stack", &solve_stack);
+  module.def("upgrade_blas_kernels", &upgrade_blas_kernels);
   module.def("mpi_version", &mpi_version);
 }
 

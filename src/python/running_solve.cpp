@@ -1,7 +1,7 @@
 #include "python/running_solve.hpp"
 
-#include <Python.h>
 #include <pthread.h>
+#include <pybind11/pybind11.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <exception>
 #include <mutex>
+#include <utility>
 
 #include "randdiag/core/error.hpp"
 
@@ -22,6 +23,9 @@ std::atomic<bool> ended = false;
 /// In a child whose libraries were copied in the middle of a solve. A fork waits for the solve,
 /// but Ctrl-C can cut that short.
 std::atomic<bool> torn = false;
+
+/// While this thread is in a solve.
+thread_local PyThreadState* solving = nullptr;
 
 bool is_idle() { return std::unique_lock{running, std::try_to_lock}.owns_lock(); }
 
@@ -48,8 +52,11 @@ void run_solve(const std::function<void()>& solve) {
                 "this process was forked in the middle of a solve; fork between solves, or start "
                 "it with multiprocessing's 'spawn'"};
   }
+  if (solving != nullptr) {
+    throw Error{Failure::bad_input, "a solve cannot begin inside another; wait until that returns"};
+  }
   std::exception_ptr failure;
-  PyThreadState* const thread = PyEval_SaveThread();
+  solving = PyEval_SaveThread();
   try {
     const std::scoped_lock turn{running};
     if (ended) throw Error{Failure::bad_input, "MPI is being finalized; solve before that"};
@@ -57,8 +64,19 @@ void run_solve(const std::function<void()>& solve) {
   } catch (...) {
     failure = std::current_exception();
   }
-  take_back_gil(thread);
+  take_back_gil(std::exchange(solving, nullptr));
+  if (PyErr_Occurred() != nullptr) throw pybind11::error_already_set{};
   if (failure) std::rethrow_exception(failure);
+}
+
+void check_signals() {
+  // Handlers run only on the main thread. Any other could wait for the GIL without end, if its
+  // holder were waiting for this solve.
+  if (gettid() != getpid() || ended) return;
+  PyEval_RestoreThread(solving);
+  const bool raised = PyErr_CheckSignals() != 0;
+  PyEval_SaveThread();
+  if (raised) throw Error{Failure::stopped, "the solve was interrupted"};
 }
 
 void end_solves() {

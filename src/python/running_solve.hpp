@@ -9,6 +9,10 @@ namespace randdiag::python {
 /// meanwhile, it never returns. Requires the GIL.
 void run_solve(const std::function<void()>& solve);
 
+/// For a solve to call now and then. If one of Python's signal handlers raises, as on Ctrl-C, this
+/// throws Failure::stopped, and run_solve then raises the handler's exception.
+void check_signals();
+
 /// Refuses all solves from now on, and waits for the one that runs.
 void end_solves();
 

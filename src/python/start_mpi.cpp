@@ -97,14 +97,20 @@ void start() {
   starter = getpid();
 }
 
+void watch_the_exit() {
+  static bool is_watched = false;
+  if (!std::exchange(is_watched, true)) Py_AtExit(end_with_interpreter);
+}
+
 }  // namespace
 
 void start_mpi() {
   if (!mpi_is_running()) start();
   static bool is_watched = false;
-  if (std::exchange(is_watched, true)) return;
-  end_solves_before_mpi();
-  Py_AtExit(end_with_interpreter);
+  if (!std::exchange(is_watched, true)) end_solves_before_mpi();
+  watch_the_exit();
 }
+
+void start_without_mpi() { is_alone() ? watch_the_exit() : start_mpi(); }
 
 }  // namespace randdiag::python

@@ -5,7 +5,7 @@ target_sources(randdiag PRIVATE
   check/traces.cpp check/verdict.cpp
   dense/cayley.cpp dense/combination.cpp dense/cost.cpp dense/dense.cpp dense/recovery.cpp
   dense/rotation.cpp dense/sketch.cpp dense/solve_normal.cpp dense/solve_values.cpp
-  dense/windows.cpp
+  dense/deflation.cpp dense/small.cpp dense/windows.cpp
   filter/band.cpp filter/bank.cpp filter/blocks.cpp filter/cost.cpp filter/density.cpp
   filter/filter.cpp filter/held_out.cpp filter/levels.cpp filter/passes.cpp filter/pencil.cpp
   filter/rows.cpp filter/saved.cpp filter/selection.cpp filter/series.cpp filter/sketch.cpp

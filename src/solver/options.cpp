@@ -53,7 +53,7 @@ const OptionTable<Options>& solver_options() {
       {"values-only", "", "compute no eigenvectors",
        [](Options& options, const Given&) { options.values_only = true; },
        [](const Options& options) { return options.values_only; }, Binds::solves, true},
-      by_name({"check", "HOW", "; auto is exact up to n = 2048", {}, {}, Binds::all, true},
+      by_name({"check", "HOW", "; auto is exact for small matrices", {}, {}, Binds::all, true},
               &Options::check, {Check::automatic, Check::exact, Check::estimate}),
       {"tolerance", "T", "the largest relative error accepted",
        [](Options& options, const Given& given) { options.tolerance = given.positive(); },

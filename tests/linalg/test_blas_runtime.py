@@ -51,3 +51,14 @@ def test_the_reference_blas_gets_a_warning():
     warnings = report(*SOLVE, env=environment(LD_PRELOAD=str(reference)))["warnings"]
     assert len(warnings) == 1 and "reference BLAS" in warnings[0]
     assert report(*SOLVE)["warnings"] == []
+
+
+@pytest.mark.skipif("avx2" not in Path("/proc/cpuinfo").read_text(), reason="needs AVX2")
+def test_a_new_processor_gets_wide_kernels_unless_the_user_chose_others():
+    unset = {name: value for name, value in os.environ.items() if name != "OPENBLAS_CORETYPE"}
+    blas = report(*SOLVE, env=unset)["libraries"]["blas"]
+    if "OpenBLAS" not in blas:
+        pytest.skip("needs OpenBLAS")
+    assert "Prescott" not in blas
+    chosen = report(*SOLVE, env=unset | {"OPENBLAS_CORETYPE": "Nehalem"})
+    assert "Nehalem" in chosen["libraries"]["blas"]

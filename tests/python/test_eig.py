@@ -1,5 +1,4 @@
 """`randdiag.eig` and `randdiag.eigvals`, against NumPy and known spectra."""
-import os
 import subprocess
 import sys
 import threading
@@ -13,29 +12,12 @@ from numpy.linalg import LinAlgError
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import unitary_group
 
-from support.program import BUILD, PROGRAM, ROOT, command
+from support.package import ENVIRONMENT, assert_solves, needs_solver, python, randdiag
+from support.program import PROGRAM, ROOT, command
 
-sys.path.insert(0, str(BUILD / "python"))
-import randdiag  # noqa: E402
-
-pytestmark = pytest.mark.skipif(not list(BUILD.glob("python/_randdiag*")),
-                                reason="built without pybind11")
-ENVIRONMENT = dict(os.environ, PYTHONPATH=str(BUILD / "python"))
+pytestmark = needs_solver
 U = unitary_group.rvs(12, random_state=1)
 SHIFT = np.roll(np.eye(7, dtype=int), 1, axis=0)
-
-
-def assert_solves(a, w, v):
-    a = np.asarray(a, complex)
-    assert w.dtype == v.dtype == complex
-    assert_allclose(a @ v, v * w[..., None, :], rtol=0, atol=1e-12)
-    assert np.abs(v.conj().swapaxes(-1, -2) @ v - np.eye(a.shape[-1])).max() < 1e-12
-
-
-def python(code, **variables):
-    done = subprocess.run([sys.executable, "-B", "-c", code], env=dict(ENVIRONMENT, **variables),
-                          capture_output=True, text=True, timeout=120)
-    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_eigenvalues_are_numpys_in_order_of_quasienergy():
@@ -108,7 +90,7 @@ def test_options_arrive_and_the_seed_repeats_a_run():
 
 
 def test_threads_may_solve_at_once():
-    matrices = [unitary_group.rvs(n, random_state=n) for n in range(20, 50)]
+    matrices = [unitary_group.rvs(n, random_state=n) for n in range(115, 145)]
     with ThreadPoolExecutor(3) as pool:
         for a, result in zip(matrices, pool.map(randdiag.eig, matrices)):
             assert_solves(a, *result)
@@ -129,7 +111,8 @@ def test_other_threads_run_during_a_solve():
     assert w.all()
 
 
-SOLVE = "import randdiag; assert abs(randdiag.eigvals([[0, 1], [1, 0]]).sum()) < 1e-12\n"
+#: Too large for the route that needs no MPI.
+SOLVE = "import randdiag; assert abs(randdiag.eigvals([[1] * 130] * 130).sum() - 130) < 1e-11\n"
 
 
 def test_a_plain_interpreter_can_go_on_to_use_h5py_and_mpirun():

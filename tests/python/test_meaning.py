@@ -1,5 +1,4 @@
 """What means more than its entries is refused, and what merely wraps them is solved."""
-import sys
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -9,13 +8,9 @@ import scipy.sparse
 from numpy.linalg import LinAlgError
 from numpy.testing import assert_allclose
 
-from support.program import BUILD
+from support.package import needs_solver, randdiag
 
-sys.path.insert(0, str(BUILD / "python"))
-import randdiag  # noqa: E402
-
-pytestmark = pytest.mark.skipif(not list(BUILD.glob("python/_randdiag*")),
-                                reason="built without pybind11")
+pytestmark = needs_solver
 A = np.array([[3.0, 1.0], [1.0, 3.0]])
 MASKED = np.ma.masked_equal(A, 1)
 

@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
+from support.package import needs_solver
 from support.program import BUILD, command
 
-pytestmark = pytest.mark.skipif(not list(BUILD.glob("python/_randdiag*")),
-                                reason="built without pybind11")
+pytestmark = needs_solver
 
 PRELUDE = """
 import multiprocessing, os, signal, sys, threading, time
@@ -56,7 +56,7 @@ def python(code, ranks=1, threads=2):
     "assert solves() and child_solves() and solves()",
     "keep_solving(200)\n"
     "with multiprocessing.get_context('fork').Pool(2) as pool:\n"
-    "    assert all(pool.map_async(solves, [20, 30, 40]).get(40))",
+    "    assert all(pool.map_async(solves, [20, 130, 140]).get(40))",
 ], ids=["in a solve", "in the first call", "after a solve", "a pool"])
 def test_a_forked_child_can_solve(code):
     assert python(code) == (0, "", "")
@@ -64,7 +64,7 @@ def test_a_forked_child_can_solve(code):
 
 def test_a_child_whose_wait_was_interrupted_is_refused():
     assert python("""
-solves(2)
+solves()
 keep_solving(3000)
 signal.signal(signal.SIGALRM, signal.default_int_handler)
 signal.setitimer(signal.ITIMER_REAL, 0.1)
@@ -77,7 +77,7 @@ os.wait()
 """, threads=1)[1].startswith("this process was forked in the middle of a solve")
 
 
-@pytest.mark.parametrize("n", [3, 200, 3000])
+@pytest.mark.parametrize("n", [3, 120, 200, 3000])
 def test_the_interpreter_may_end_while_a_daemon_solves(n):
     code = f"keep_solving({n}); print('done'); sys.exit(7)"
     assert python("import atexit; atexit.register(print, 'last')\n" + code) == (
@@ -93,6 +93,11 @@ def test_an_exception_may_end_it_too():
 def test_mpi_is_finalized_after_the_solve_of_a_daemon(ranks, first):
     pytest.importorskip("mpi4py")
     assert python(f"{first}; keep_solving(300)", ranks=ranks, threads=1) == (0, "", "")
+
+
+def test_ranks_of_a_launcher_may_solve_small_and_large_matrices_of_their_own():
+    rank = "int(os.environ.get('OMPI_COMM_WORLD_RANK') or os.environ['PMI_RANK'])"
+    assert python(f"assert solves([4, 150][{rank}])", ranks=2, threads=1) == (0, "", "")
 
 
 @pytest.mark.parametrize("first", ["", "from mpi4py import MPI"])

@@ -1,7 +1,10 @@
 #include "randdiag/hermitian/available.hpp"
+#include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/models/haar.hpp"
 #include "randdiag/models/model.hpp"
+#include "randdiag/solver/check.hpp"
+#include "randdiag/solver/small.hpp"
 #include "solver/dense/combination.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
@@ -142,18 +145,66 @@ TEST_CASE("eigenvalues alone are right") {
   }
 }
 
-TEST_CASE("a pole on or beside an eigenvalue is drawn again") {
+TEST_CASE("a pole beside some eigenvalues needs no second start, and one on them gets it") {
   const Bases bases{layout(5), 90, 5};
   const std::uint64_t seed = 3;
-  const Complex pole = std::conj(direction_of(draw_coefficients(world(), {seed})));
-  for (const double angle : {0.0, 1e-9, 1e-5}) {
-    Sample sample = hard_family("unitary").sample(bases);
-    const Complex turn = pole * std::polar(1.0, angle) / sample.eigenvalues.front();
-    for (Complex& entry : sample.matrix.local_entries()) entry *= turn;
-    for (Complex& value : sample.eigenvalues) value *= turn;
-    const Eigenpairs pairs =
-        diagonalize(std::move(sample.matrix), {.seed = seed, .values_only = true});
-    CHECK(spectrum_distance(pairs.values, sample.eigenvalues) < 1e-12);
+  const Coefficients first_draw = draw_coefficients(world(), {seed});
+  const Complex pole = std::conj(direction_of(first_draw));
+  const std::vector<std::vector<double>> cases{
+      {0}, {1e-9}, {1e-5}, {2e-4}, {1e-3}, {3e-4, 3e-4}, {3e-4, -3e-4, 5e-4, 2e-3}};
+  for (const std::vector<double>& angles : cases) {
+    CAPTURE(angles);
+    std::vector<Complex> values = hard_family("unitary").sample(bases).eigenvalues;
+    for (std::size_t k = 0; k < angles.size(); ++k) values[k] = pole * std::polar(1.0, angles[k]);
+    Matrix scaled = bases.unitary.clone();
+    scaled.for_each([&](Index, Index j, Complex& entry) { entry *= values[j]; });
+    const Eigenpairs pairs = diagonalize(product(Op::none, scaled, Op::adjoint, bases.unitary),
+                                         {.seed = seed, .values_only = true});
+    CHECK(spectrum_distance(pairs.values, values) < 1e-12);
+    CHECK((pairs.report.mu == first_draw) == (angles[0] > 1e-4));
+  }
+}
+
+TEST_CASE("the eigenvectors of a complex symmetric matrix stay real") {
+  const Sample sample = hard_family("complex symmetric").sample({layout(1), 300, 1});
+  const Eigenpairs pairs = diagonalize(sample.matrix.clone(), {.seed = 1});
+  REQUIRE(pairs.report.exact_rounds == 0);
+  CHECK(is_real(pairs.vectors.local()));
+}
+
+TEST_CASE("the check is exact up to 512, and further where errors are studied") {
+  for (const auto& [n, refine, check] : {std::tuple{512, Refine::window, Check::exact},
+                                         {513, Refine::window, Check::estimate},
+                                         {2048, Refine::none, Check::exact},
+                                         {2048, Refine::full, Check::exact},
+                                         {2049, Refine::full, Check::estimate}}) {
+    CHECK(check_of_solve({.refine = refine}, n) == check);
+    CHECK(check_of_solve({.refine = refine, .check = Check::exact}, n) == Check::exact);
+  }
+}
+
+TEST_CASE("small matrices meet the guarantee without a grid, and report their true errors") {
+  for (const Index n : {1, 2, 3, 4, 9, 33, 128}) {
+    int declined = 0;
+    for_families(n, step(), [&](const Sample& sample, std::uint64_t seed) {
+      const Dense a = replicate(sample.matrix);
+      const auto pairs = SmallSolver{{.seed = seed}}.solve(a);
+      const double norm = frobenius_norm(sample.matrix);
+      if (!pairs) {
+        declined += norm > 1e-10 && norm < 1e15 ? 1 : 0;
+        return;
+      }
+      const TrueErrors errors{a, pairs->vectors, pairs->values};
+      const double bound = guaranteed_error(a.rows());
+      CHECK(errors.off_diagonal <= bound * norm);
+      CHECK(errors.diagonal <= bound * norm);
+      CHECK(errors.orthogonality <= bound * std::sqrt(a.rows()));
+      CHECK(std::abs(*pairs->report.error.off_diagonal - errors.off_diagonal) <= 1e-15 * norm);
+      if (sample.eigenvalues.empty()) return;
+      CHECK(spectrum_distance(pairs->values, sample.eigenvalues) <= bound * norm);
+    });
+    // The general route takes over, which costs only time.
+    CHECK(declined <= 2);
   }
 }
 

@@ -14,6 +14,11 @@ struct TrueErrors {
     world().broadcast(*this);
   }
 
+  /// Not collective.
+  TrueErrors(const Dense& a, const Dense& vectors, const std::vector<Complex>& values) {
+    measure(a, vectors, values);
+  }
+
   double norm = 0;
   double off_diagonal = 0;
   double diagonal = 0;

@@ -23,7 +23,7 @@ enum class Refine {
 };
 
 enum class Check {
-  automatic,  ///< Exact up to n = 2048.
+  automatic,  ///< Exact up to n = 512; with Refine::none or Refine::full, up to 2048.
   exact,
   estimate,
 };

@@ -15,7 +15,7 @@ _MOST_AXES = 64
 
 def as_stack(a: Any) -> NDArray[Any]:
     """Square matrices on the last two axes, without a copy if `a` is an array."""
-    stack = np.asarray(_bare(a))
+    stack = a if type(a) is np.ndarray and a.dtype.kind != "O" else np.asarray(_bare(a))
     if stack.ndim < 2:
         raise LinAlgError(f"a {stack.ndim}-dimensional array is not a matrix")
     if stack.shape[-1] != stack.shape[-2]:

@@ -3,8 +3,8 @@ from __future__ import annotations
 
 import sys
 import zlib
-from contextlib import contextmanager
-from typing import Any, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any, Callable, ContextManager, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ def _checksum(stack: NDArray[Any]) -> int:
 class Ranks:
     """Every method is collective, and raises the same error on every rank."""
 
-    def __init__(self, comm: Any, solver_mpi: str) -> None:
+    def __init__(self, comm: Any, solver_mpi: Callable[[], str]) -> None:
         self._comm = comm
         self.handle: int | None = None
         self.is_first = True
@@ -37,19 +37,19 @@ class Ranks:
             raise TypeError("comm must be an mpi4py intracommunicator that holds this rank, such "
                             "as MPI.COMM_WORLD")
         theirs, ours = (text.strip("\0").splitlines()[0]
-                        for text in (mpi.Get_library_version(), solver_mpi))
+                        for text in (mpi.Get_library_version(), solver_mpi()))
         if theirs != ours:
             raise RuntimeError(f"mpi4py uses '{theirs}', and randdiag '{ours}'; build both with "
                                "the same MPI")
         self.handle = comm.py2f()
         self.is_first = comm.rank == 0
 
-    @contextmanager
-    def agreement(self) -> Iterator[None]:
+    def agreement(self) -> ContextManager[None]:
         """Around a step that may fail on some ranks only, and does not communicate."""
-        if self._comm is None:
-            yield
-            return
+        return nullcontext() if self._comm is None else self._agreement()
+
+    @contextmanager
+    def _agreement(self) -> Iterator[None]:
         failure = None
         try:
             yield

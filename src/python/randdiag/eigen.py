@@ -1,20 +1,26 @@
 """NumPy's `eig` and `eigvals`, for normal matrices."""
 from __future__ import annotations
 
+import functools
 import importlib
 import json
+import math
 import numbers
 import warnings
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any, Iterable, NamedTuple
 
 import numpy as np
 from numpy.linalg import LinAlgError
+from numpy.typing import NDArray
 
 from . import _arrays, _ranks
 from ._turns import in_turn
 from .results import Complexes
 
-_REFUSED, _RESOURCES = 3, 4
+_REFUSED, _RESOURCES, _STOPPED = 3, 4, 75
+#: Small matrices go to the solver in batches of about a tenth of a second, so that Ctrl-C is heard.
+_BATCH_WORK = 2 * 10**7
 
 
 class NotNormalError(LinAlgError):
@@ -33,8 +39,15 @@ class _Pair(NamedTuple):
 class EigResult(_Pair):
     """Unpacks as `w, v`."""
 
-    #: As the program's JSON report. For a stack, that of the matrix with the largest error.
-    report: dict[str, Any]
+    _solver_report: Any = None
+
+    @functools.cached_property
+    def report(self) -> dict[str, Any]:
+        """As the program's JSON report. For a stack, that of the matrix with the largest error."""
+        return {} if self._solver_report is None else dict(json.loads(self._solver_report.text()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"report": self.report}
 
 
 def eig(a: Any, *, comm: Any = None, **options: Any) -> EigResult:
@@ -57,7 +70,7 @@ def eig(a: Any, *, comm: Any = None, **options: Any) -> EigResult:
     """
     w, v, report = _solve(a, comm, True, options)
     result = EigResult(w, v)
-    result.report = report
+    result._solver_report = report
     return result
 
 
@@ -66,13 +79,17 @@ def eigvals(a: Any, *, comm: Any = None, **options: Any) -> Complexes:
     return _solve(a, comm, False, options)[0]
 
 
+@functools.cache
 def _extension() -> Any:
     """Loaded at the first solve, so that `load` works without it and without MPI."""
+    loaded_by_others = Path("/proc/self/maps").read_bytes()
     try:
-        return importlib.import_module("_randdiag")
+        native = importlib.import_module("_randdiag")
     except ImportError as cause:
         raise ImportError(f"randdiag's solver cannot be loaded in this Python ({cause}); install "
                           "it with pip, or build it with pybind11 and Python's headers") from cause
+    native.upgrade_blas_kernels(loaded_by_others)
+    return native
 
 
 def _with_near_as_phase(given: dict[str, Any]) -> dict[str, Any]:
@@ -106,10 +123,34 @@ def _options(native: Any, with_vectors: bool, given: dict[str, Any]) -> Any:
     return options
 
 
+def _solve_small(native: Any, stack: NDArray[Any], w: Complexes, rows: Complexes | None,
+                 options: Any) -> tuple[list[Any], list[tuple[int, ...]]]:
+    """The worst report of each batch, and the indices of the matrices that are left."""
+    n = stack.shape[-1]
+    batch = max(64, _BATCH_WORK // (n**3 + 2000))
+    matrices, values = stack.reshape(-1, n, n), w.reshape(-1, n)
+    reports, left = [], []
+    for first in range(0, math.prod(stack.shape[:-2]), batch):
+        part = slice(first, first + batch)
+        report, unsolved = in_turn(
+            native.solve_stack, np.require(matrices[part], complex, ["A", "C"]),
+            values[part], None if rows is None else rows.reshape(-1, n, n)[part], options)
+        reports += [] if report is None else [report]
+        left += [tuple(map(int, np.unravel_index(first + k, stack.shape[:-2]))) for k in unsolved]
+    return reports, left
+
+
+def _error_of(failure: Any, index: tuple[int, ...]) -> BaseException:
+    code, message = failure.args
+    kind = {_REFUSED: NotNormalError, _RESOURCES: MemoryError,
+            _STOPPED: KeyboardInterrupt}.get(code, LinAlgError)
+    return kind(f"matrix {list(index)}: {message}" if index else message)
+
+
 def _solve(a: Any, comm: Any, with_vectors: bool,
-           given: dict[str, Any]) -> tuple[Complexes, Any, dict[str, Any]]:
+           given: dict[str, Any]) -> tuple[Complexes, Any, Any]:
     native = in_turn(_extension)
-    ranks = _ranks.Ranks(comm, native.mpi_version())
+    ranks = _ranks.Ranks(comm, native.mpi_version)
     with ranks.agreement():
         options = _options(native, with_vectors, given)
         stack = None if a is None and not ranks.is_first else _arrays.as_stack(a)
@@ -121,30 +162,35 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
             raise ValueError(f"count is {count}, but there are only {n} eigenvalues")
         w = np.empty((*shape[:-2], count), complex)
         takes_vectors = with_vectors and stack is not None
-        v = np.empty((*w.shape, n), complex).swapaxes(-1, -2) if takes_vectors else None
+        # The solver writes the eigenvectors one after the other.
+        rows = np.empty((*w.shape, n), complex) if takes_vectors else None
+    v = None if rows is None else rows.swapaxes(-1, -2)
 
-    reports: list[dict[str, Any]] = []
-    for index in np.ndindex(*shape[:-2]):
-        if w.size == 0:
-            break
-        with ranks.agreement():
-            matrix = None
-            if stack is not None and ranks.is_first:
-                matrix = _arrays.contiguous(stack[index])
-        try:
-            reports.append(json.loads(in_turn(native.solve, ranks.handle, matrix, w[index],
-                                              None if v is None else v[index], options)))
-        except native.Failure as failure:
-            code, message = failure.args
-            kind = {_REFUSED: NotNormalError, _RESOURCES: MemoryError}.get(code, LinAlgError)
-            raise kind(f"matrix {list(index)}: {message}" if index else message) from None
+    reports: list[Any] = []
+    left: Iterable[tuple[int, ...]] = ()
+    try:
+        index: tuple[int, ...] = ()
+        if w.size > 0 and comm is None and stack is not None and options.suit_stack(n):
+            reports, left = _solve_small(native, stack, w, rows, options)
+        elif w.size > 0:
+            left = np.ndindex(*shape[:-2])
+        for index in left:
+            with ranks.agreement():
+                matrix = None
+                if stack is not None and ranks.is_first:
+                    matrix = _arrays.contiguous(stack[index])
+            reports.append(in_turn(native.solve, ranks.handle, matrix, w[index],
+                                   None if v is None else v[index], options))
+    except native.Failure as failure:
+        raise _error_of(failure, index) from None
     if with_vectors:
-        ranks.copy_from_first(None if v is None else v.swapaxes(-1, -2))
+        ranks.copy_from_first(rows)
 
-    worst: dict[str, Any] = max(
-        reports, key=lambda one: (one["status"] != "ok", one["error"]["relative"]), default={})
+    worst = max(reports, key=native.Report.badness, default=None)
     # After the last collective call, since a filter can turn a warning into an exception.
-    for message in worst.get("warnings", ()):
-        category = AccuracyWarning if worst["status"] == "approximate" else RuntimeWarning
-        warnings.warn(message, category, stacklevel=3)
+    if worst is not None and worst.has_warnings():
+        report = json.loads(worst.text())
+        category = AccuracyWarning if report["status"] == "approximate" else RuntimeWarning
+        for message in report["warnings"]:
+            warnings.warn(message, category, stacklevel=3)
     return w, v, worst

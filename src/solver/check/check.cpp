@@ -27,6 +27,31 @@ void require_size(Index actual, Index expected, const char* what) {
   if (actual != expected) reject("expected {} {}, not {}", expected, what, actual);
 }
 
+}  // namespace
+
+bool checks_exactly(Check check, Index n) {
+  return check == Check::exact || (check == Check::automatic && n <= 2048);
+}
+
+Check check_of_solve(const Options& options, Index n) {
+  // The other refinements are for studies of the error.
+  const bool estimates =
+      options.check == Check::automatic && options.refine == Refine::window && n > 512;
+  return !estimates && checks_exactly(options.check, n) ? Check::exact : Check::estimate;
+}
+
+ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> values,
+                           const Matrix& vectors, Sums sums, std::optional<Matrix> entries) {
+  const ExactError error = exact_error(std::make_unique<Multiplier>(a, std::move(entries)),
+                                       a.norm(), values, vectors, sums);
+  const double norm = share_of_norm(a, vectors);
+  return {.off_diagonal = a.unscaled(error.off_diagonal),
+          .relative = relative_to(norm, error.off_diagonal),
+          .orthogonality = error.orthogonality,
+          .method = ErrorMethod::exact,
+          .eigenvalues = relative_to(norm, error.diagonal)};
+}
+
 ErrorMeasure figures_of(const Estimate& estimate, const ScaledOperator& a, const Matrix& vectors) {
   const double norm = share_of_norm(a, vectors);
   return {.off_diagonal = a.unscaled(estimate.error),
@@ -34,23 +59,6 @@ ErrorMeasure figures_of(const Estimate& estimate, const ScaledOperator& a, const
           .orthogonality = estimate.orthogonality,
           .method = ErrorMethod::estimate,
           .eigenvalues = relative_to(norm, estimate.diagonal)};
-}
-
-}  // namespace
-
-bool checks_exactly(Check check, Index n) {
-  return check == Check::exact || (check == Check::automatic && n <= 2048);
-}
-
-ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> values,
-                           const Matrix& vectors, Sums sums, std::optional<Matrix> entries) {
-  const ExactError error = exact_error(Multiplier{a, std::move(entries)}, values, vectors, sums);
-  const double norm = share_of_norm(a, vectors);
-  return {.off_diagonal = a.unscaled(error.off_diagonal),
-          .relative = relative_to(norm, error.off_diagonal),
-          .orthogonality = exact_orthogonality(vectors),
-          .method = ErrorMethod::exact,
-          .eigenvalues = relative_to(norm, error.diagonal)};
 }
 
 ErrorMeasure check_by_probes(const ScaledOperator& a, std::span<const Complex> values,

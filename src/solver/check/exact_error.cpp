@@ -1,3 +1,5 @@
+// U\*AU − Λ = U\*·R + (U\*U − I)·Λ, with the residual R = AU − UΛ. R is already small, so its
+// product with U\* needs only single precision, which takes half the time.
 #include "solver/check/exact_error.hpp"
 
 #include <cmath>
@@ -5,6 +7,7 @@
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/columns.hpp"
+#include "randdiag/matrix/transpose.hpp"
 
 namespace randdiag {
 namespace {
@@ -20,45 +23,112 @@ std::vector<Range> panels_of(const Matrix& u, Index count) {
   return panels;
 }
 
-}  // namespace
-
-ExactError exact_error(const Multiplier& a, std::span<const Complex> values, const Matrix& u,
-                       Sums sums) {
-  double off_diagonal = 0;
-  double diagonal = 0;
-  for (const Range panel : panels_of(u, 4)) {
-    Matrix image = a.times(u, panel, sums);
-    if (u.columns() < u.rows()) {
-      const Matrix some = select_columns(u, panel);
-      subtract_scaled_columns(image, some, values.subspan(panel.first));
-      const std::vector<Complex> shifts = column_quotients(some, image);
-      if (u.grid().all().is_root()) diagonal += sum_of_squares(shifts);
-      for (const Complex entry : image.local_entries()) off_diagonal += std::norm(entry);
-      continue;
-    }
-    product(sums, Op::adjoint, u, image).for_each([&](Index row, Index column, Complex entry) {
-      if (row == panel.first + column) {
-        diagonal += std::norm(entry - values[row]);
-      } else {
-        off_diagonal += std::norm(entry);
-      }
-    });
-  }
-  const Communicator& ranks = u.grid().all();
-  return {std::sqrt(ranks.sum(off_diagonal)), std::sqrt(ranks.sum(diagonal))};
+/// What is too small to matter becomes zero, as its products would be denormal, and slow.
+SingleComplex single(Complex value) {
+  const auto part = [](double x) { return std::abs(x) < 1e-18 ? 0.0F : static_cast<float>(x); };
+  return {part(value.real()), part(value.imag())};
 }
 
-double exact_orthogonality(const Matrix& u) {
+/// Into the top of the `columns` of `to`, which start on the first process column.
+void store_single(const Matrix& from, double scale, Range columns, SingleMatrix& to) {
+  const View<const Complex> local = from.local();
+  const Index first = to.column_axis().to_local(columns).first;
+  for (Index j = 0; j < local.columns; ++j) {
+    std::ranges::transform(local.column(j), to.local().column(first + j).begin(),
+                           [&](Complex entry) { return single(scale * entry); });
+  }
+}
+
+/// Shows `visit` each panel of U\*U − I, from the top to the panel's last row. Gives the norm.
+double visit_defect(const Matrix& u, Sums sums,
+                    const std::function<void(Range, Matrix&)>& visit = {}) {
   double sum = 0;
   for (const Range panel : panels_of(u, 12)) {
-    product(Op::adjoint, {u, Range{0, panel.end()}}, Op::none, {u, panel})
-        .for_each([&](Index row, Index column, Complex entry) {
-          // Rows above the panel stand for their mirror images too.
-          if (row < panel.first) sum += std::norm(entry);
-          sum += std::norm(row == panel.first + column ? entry - 1.0 : entry);
-        });
+    Matrix defect = product(sums, Op::adjoint, {u, Range{0, panel.end()}}, {u, panel});
+    defect.for_each([&](Index row, Index column, Complex& entry) {
+      if (row == panel.first + column) entry -= 1;
+      // Rows above the panel stand for their mirror images too.
+      sum += (row < panel.first ? 2 : 1) * std::norm(entry);
+    });
+    if (visit) visit(panel, defect);
   }
   return std::sqrt(u.grid().all().sum(sum));
+}
+
+/// Shows `visit` each panel of AU − UΛ, and gives u\*·(Au − λu) for each column u.
+std::vector<Complex> visit_residual(const Multiplier& a, std::span<const Complex> values,
+                                    const Matrix& u, Sums sums,
+                                    const std::function<void(Range, const Matrix&)>& visit) {
+  std::vector<Complex> overlaps(u.columns());
+  for (const Range panel : panels_of(u, 4)) {
+    Matrix image = a.times(u, panel, sums);
+    const View<const Complex> own = u.local().column_range(u.column_axis().to_local(panel));
+    const View<Complex> residual = image.local();
+    for (Index j = 0; j < residual.columns; ++j) {
+      const Index column = panel.first + image.column_axis().to_global(j);
+      Complex overlap = 0;
+      for (Index i = 0; i < residual.rows; ++i) {
+        residual(i, j) -= own(i, j) * values[column];
+        overlap += std::conj(own(i, j)) * residual(i, j);
+      }
+      overlaps[column] = overlap;
+    }
+    visit(panel, image);
+  }
+  u.grid().all().sum_in_place(overlaps);
+  return overlaps;
+}
+
+ExactError error_of_some(const Multiplier& a, std::span<const Complex> values, const Matrix& u,
+                         Sums sums) {
+  double sum = 0;
+  const std::vector<Complex> overlaps = visit_residual(
+      a, values, u, sums,
+      [&](Range, const Matrix& residual) { sum += sum_of_squares(residual.local_entries()); });
+  return {std::sqrt(u.grid().all().sum(sum)), std::sqrt(sum_of_squares(overlaps)),
+          visit_defect(u, Sums::plain)};
+}
+
+}  // namespace
+
+ExactError exact_error(std::unique_ptr<Multiplier> a, double norm, std::span<const Complex> values,
+                       const Matrix& u, Sums sums) {
+  const Index n = u.rows();
+  if (u.columns() < n) return error_of_some(*a, values, u, sums);
+  // Errors from 1e-30 of the norm to far above it then fit into a float.
+  const double unit = 0x1p40;
+  const double scale = norm > 0 ? unit / norm : unit;
+  SingleMatrix residual{u.grid(), n, n};
+  std::vector<Complex> diagonal = visit_residual(
+      *a, values, u, sums,
+      [&](Range panel, const Matrix& part) { store_single(part, scale, panel, residual); });
+  a.reset();
+
+  SingleMatrix error{u.grid(), n, n};
+  std::vector<Complex> lengths(n);
+  const double orthogonality = visit_defect(u, sums, [&](Range panel, Matrix& defect) {
+    defect.for_each([&](Index row, Index column, Complex& entry) {
+      if (row == panel.first + column) lengths[row] = entry;
+      if (row >= panel.first + column) entry = 0;
+    });
+    store_single(defect, unit, panel, error);
+  });
+  u.grid().all().sum_in_place(lengths);
+  for (Index k = 0; k < n; ++k) diagonal[k] += lengths[k] * values[k];
+  add_adjoint(error);
+  error.for_each([&](Index, Index column, SingleComplex& entry) {
+    entry = single(Complex{entry} * (values[column] * (scale / unit)));
+  });
+
+  SingleMatrix vectors{u.grid(), n, n};
+  store_single(u, 1, {0, n}, vectors);
+  add_adjoint_product(vectors, residual, error);
+  double sum = 0;
+  error.for_each([&](Index row, Index column, SingleComplex entry) {
+    if (row != column) sum += std::norm(Complex{entry});
+  });
+  return {std::sqrt(u.grid().all().sum(sum)) / scale, std::sqrt(sum_of_squares(diagonal)),
+          orthogonality};
 }
 
 }  // namespace randdiag

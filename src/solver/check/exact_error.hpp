@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "solver/check/products.hpp"
@@ -10,13 +11,12 @@ namespace randdiag {
 struct ExactError {
   double off_diagonal = 0;  ///< ‖offdiag(U\*AU)‖_F; for fewer than n vectors, ‖AU − UΛ‖_F.
   double diagonal = 0;      ///< ‖diag(U\*AU) − Λ‖_F
+  double orthogonality = 0;  ///< ‖U\*U − I‖_F
 };
 
-/// Two products, one of them with A.
-ExactError exact_error(const Multiplier& a, std::span<const Complex> values, const Matrix& u,
-                       Sums sums);
-
-/// ‖U\*U − I‖_F, in little more than half a product.
-double exact_orthogonality(const Matrix& u);
+/// In the time of two products, one of them with A, whose Frobenius norm is `norm`. Any copy of A
+/// that `a` holds is freed on the way.
+ExactError exact_error(std::unique_ptr<Multiplier> a, double norm, std::span<const Complex> values,
+                       const Matrix& u, Sums sums);
 
 }  // namespace randdiag

@@ -15,6 +15,7 @@ Assessment assessment_of(const Screen& screen, const ScaledOperator& a);
 /// Collective. `entries` may pass a copy of `a`.
 ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> values,
                            const Matrix& vectors, Sums sums, std::optional<Matrix> entries = {});
+ErrorMeasure figures_of(const Estimate& estimate, const ScaledOperator& a, const Matrix& vectors);
 /// Collective.
 ErrorMeasure check_by_probes(const ScaledOperator& a, std::span<const Complex> values,
                              const Matrix& vectors, const Probes& probes);

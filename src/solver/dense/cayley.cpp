@@ -8,15 +8,22 @@
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "solver/dense/combination.hpp"
+#include "solver/dense/deflation.hpp"
 
 namespace randdiag {
 namespace {
 
 constexpr int most_poles = 8;
 
-/// Of ‖(I − d·A)⁻¹‖_F. The worst phase is off by up to ε/3 times this norm, which no pole brings
-/// below n/2.
-double most_inverse_norm(Index n) { return std::max(8192.0, 2 * static_cast<double>(n)); }
+/// Of ‖(I − d·A)⁻¹‖_F, which no pole brings below n/2. Above it, the eigenvalues nearest to the
+/// pole are taken out before the Hermitian solve, whose errors would grow with them.
+double usual_inverse_norm(Index n) { return std::max(512.0, static_cast<double>(n)); }
+
+/// Above it, the rounding errors of the inverse itself spoil the other eigenvalues.
+double most_inverse_norm(Index n) {
+  const auto size = static_cast<double>(n);
+  return std::max(2 * size, std::clamp(16 * size, 8192.0, 131'072.0));
+}
 
 /// Of the traces. Beyond it the pole was too near to many eigenvalues at once.
 double most_mismatch(Index n) { return std::min(0.8 * ok_error, 2.5e-17 * most_inverse_norm(n)); }
@@ -103,19 +110,31 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
   const Complex d = direction_of(mu);
   const Complex i{0, 1};
   task.hooks.announce("Cayley transform");
-  Matrix transform = cayley_transform(std::move(entries), d);
-  const double inverse_norm = frobenius_norm(transform) / 2;
+  std::vector<double> deflated;
+  double inverse_norm = 0;
+  const auto tamed = [&](Matrix a) {
+    Matrix transform = cayley_transform(std::move(a), d);
+    inverse_norm = frobenius_norm(transform) / 2;
+    deflated.clear();
+    if (inverse_norm > usual_inverse_norm(n) && inverse_norm <= most_inverse_norm(n)) {
+      deflated = deflate_largest(transform, usual_inverse_norm(n), task.key);
+    }
+    return transform;
+  };
+  Matrix transform = tamed(std::move(entries));
   if (!(inverse_norm <= most_inverse_norm(n))) return {};
 
   task.hooks.announce("Hermitian solve");
   HermitianEigenpairs<Complex> m = solve_hermitian<Complex>(
-      starting_with(std::move(transform), [&] { return cayley_transform(task.a.matrix(), d); }),
+      starting_with(std::move(transform), [&] { return tamed(task.a.matrix()); }),
       task.hermitian(false), log);
+  const double largest = std::max(-m.values.front(), m.values.back());
+  restore_deflated(m.values, deflated);
 
   Solution solution{.vectors = std::move(m.vectors), .noise = task.screen.noise, .mu = mu};
   for (const double w : m.values) solution.values.push_back(std::conj(d) * (w - i) / (w + i));
-  const double largest = std::max(-m.values.front(), m.values.back());
-  solution.estimate.residuals.assign(n, 4 * machine_epsilon * largest + task.screen.unitary_defect);
+  solution.estimate.residuals.assign(
+      n, machine_epsilon * (4 * largest + inverse_norm / 4) + task.screen.unitary_defect);
   // As measured against known spectra. These errors differ in sign, so the traces miss most of
   // them.
   solution.estimate.error = std::sqrt(static_cast<double>(n)) * machine_epsilon * inverse_norm / 64;

@@ -16,12 +16,13 @@ RealMatrix real_combination(Matrix a, Complex c) {
 
 }  // namespace
 
+Coefficients coefficients_of(RandomKey key) {
+  const Complex drawn = RandomStream{key, "coefficients"}.complex_gaussian();
+  return {drawn.real(), drawn.imag()};
+}
+
 Coefficients draw_coefficients(const Communicator& ranks, RandomKey key) {
-  Coefficients mu{};
-  if (ranks.is_root()) {
-    const Complex drawn = RandomStream{key, "coefficients"}.complex_gaussian();
-    mu = {drawn.real(), drawn.imag()};
-  }
+  Coefficients mu = ranks.is_root() ? coefficients_of(key) : Coefficients{};
   ranks.broadcast(mu);
   return mu;
 }

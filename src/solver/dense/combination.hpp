@@ -12,6 +12,7 @@ inline constexpr Coefficients hermitian_part{1, 0};
 
 /// Standard normal coefficients, drawn on rank 0. Collective.
 Coefficients draw_coefficients(const Communicator& ranks, RandomKey key);
+Coefficients coefficients_of(RandomKey key);
 
 /// The d of modulus 1 for which M is a positive multiple of (dA + (dA)\*)/2.
 Complex direction_of(Coefficients mu);

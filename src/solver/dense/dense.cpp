@@ -21,7 +21,9 @@ void show_screened(const Hooks& hooks, const Operator& a, const Route& route, co
   hooks.on_screened(EntriesAtHand{entries, a.basis()}, found);
 }
 
-Eigenpairs in_order(Solution solution, const ScaledOperator& scaled, Report report) {
+/// Gives up `estimate` if it moves a column, as that is then not of the pairs as they are returned.
+Eigenpairs in_order(Solution solution, const ScaledOperator& scaled, Report report,
+                    std::optional<Estimate>& estimate) {
   const std::vector<Complex> values = scaled.unscaled(solution.values);
   for (double& residual : solution.estimate.residuals) residual = scaled.unscaled(residual);
   Ordering ordering = order_eigenvalues(values, solution.estimate.residuals);
@@ -31,7 +33,9 @@ Eigenpairs in_order(Solution solution, const ScaledOperator& scaled, Report repo
   report.exact_rounds = solution.exact_rounds;
   Eigenpairs pairs{{}, std::move(solution.vectors), std::move(report)};
   for (const Index k : ordering.order) pairs.values.push_back(values[k]);
-  if (pairs.vectors.columns() > 0) reorder_columns(pairs.vectors, ordering.order);
+  if (pairs.vectors.columns() == 0 || std::ranges::is_sorted(ordering.order)) return pairs;
+  reorder_columns(pairs.vectors, ordering.order);
+  estimate.reset();
   return pairs;
 }
 
@@ -78,19 +82,23 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   const double known_error = solution.estimate.error;
   report.backend = log.backend;
   report.warnings = std::move(log.warnings);
-  Eigenpairs pairs = in_order(std::move(solution), scaled, std::move(report));
+  std::optional<Estimate> estimate = solution.estimate;
+  Eigenpairs pairs = in_order(std::move(solution), scaled, std::move(report), estimate);
   seconds.solve += lap();
   seconds.hermitian = ranks.max(log.seconds);
 
   hooks.announce("check");
   const std::vector<Complex> values = scaled.scaled(pairs.values);
   ErrorMeasure& error = pairs.report.error;
+  const Check check = check_of_solve(options, a.size());
   if (traces) {
     error = check_by_traces(values, *traces, noise, screen.norm, known_error);
   } else if (route.in_symmetric_frame) {
-    error = check_eigenpairs(a, pairs.values, pairs.vectors, options.check, task.sums());
-  } else if (checks_exactly(options.check, a.size())) {
+    error = check_eigenpairs(a, pairs.values, pairs.vectors, check, task.sums());
+  } else if (check == Check::exact) {
     error = check_exactly(scaled, values, pairs.vectors, task.sums());
+  } else if (estimate) {
+    error = figures_of(*estimate, scaled, pairs.vectors);
   } else {
     error = check_by_probes(scaled, values, pairs.vectors, *probes);
   }

@@ -114,12 +114,11 @@ struct ClusterWork {
 double solve_clusters(Projection b, const ClusterWork& work, Matrix& u,
                       const CouplingLimits& limits, const RecoveryGoal& aim) {
   double defect = rotate_windows({&u}, b.values, work.windows, [&](Range window) {
-    LocalMatrix<Complex> block = fetch(b.rest, {window, window});
-    for (Index k = 0; k < window.size; ++k) block(k, k) += b.values[window.first + k];
-    Rotation rotation;
-    u.grid().all().agree(
-        [&] { rotation = diagonalizing_rotation(std::move(block), limits, aim.direction, false); });
-    return rotation;
+    auto block = std::make_shared<LocalMatrix<Complex>>(fetch(b.rest, {window, window}));
+    for (Index k = 0; k < window.size; ++k) (*block)(k, k) += b.values[window.first + k];
+    return [&, block] {
+      return diagonalizing_rotation(std::move(*block), {limits, aim.direction});
+    };
   });
   if (!aim.solve_again) return defect;
   const auto bytes_of = [](const Matrix& matrix) {

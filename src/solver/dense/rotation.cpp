@@ -36,9 +36,30 @@ double off_diagonal_squared(const Dense& block) {
   return sum;
 }
 
+/// The vectors of a symmetric matrix are real but for their phases, unless their eigenvalues are
+/// equal. The imaginary parts that are dropped cost only their squares in orthogonality.
+void make_real_if_possible(Dense& vectors) {
+  double imaginary = 0;
+  for (Index j = 0; j < vectors.columns(); ++j) {
+    Complex square = 0;
+    for (const Complex entry : vectors.view().column(j)) square += entry * entry;
+    const Complex turn = std::polar(1.0, -std::arg(square) / 2);
+    for (Complex& entry : vectors.view().column(j))
+      imaginary += std::pow((entry *= turn).imag(), 2);
+  }
+  if (imaginary > 0.01 * machine_epsilon) return;
+  for (Complex& entry : vectors.entries()) entry = entry.real();
+}
+
+void symmetrize(Dense& b) {
+  for (Index j = 0; j < b.columns(); ++j) {
+    for (Index i = 0; i < j; ++i) b(i, j) = b(j, i) = (b(i, j) + b(j, i)) / 2.0;
+  }
+}
+
 /// Rotates B by the Schur vectors of one cluster, if that is a gain, and puts them into `w`.
 /// Returns the square of what stays off the cluster's diagonal.
-double solve_cluster(Dense& b, Dense& w, Range cluster, Complex direction) {
+double solve_cluster(Dense& b, Dense& w, Range cluster, const RotationTask& task) {
   const Index size = cluster.size;
   const View<Complex> place = b.view().part(cluster, cluster);
   Dense block{place};
@@ -47,12 +68,14 @@ double solve_cluster(Dense& b, Dense& w, Range cluster, Complex direction) {
   for (Index k = 0; k < size; ++k) mean += block(k, k) / static_cast<double>(size);
   for (Index k = 0; k < size; ++k) block(k, k) -= mean;
   const double before = off_diagonal_squared(block);
-  const Dense vectors = schur(block);
+  Dense vectors = schur(block);
   const double after = off_diagonal_squared(block);
   if (after >= before) return before;
+  if (task.is_symmetric) make_real_if_possible(vectors);
 
   std::vector<Index> order = indices_of({0, size});
-  std::ranges::stable_sort(order, {}, [&](Index k) { return (direction * block(k, k)).real(); });
+  std::ranges::stable_sort(order, {},
+                           [&](Index k) { return (task.direction * block(k, k)).real(); });
   const View<Complex> z = w.view().part(cluster, cluster);
   for (Index k = 0; k < size; ++k) std::ranges::copy(vectors.view().column(order[k]), &z(0, k));
 
@@ -89,14 +112,16 @@ std::vector<Range> clusters_of(const std::vector<Index>& reach) {
   return clusters;
 }
 
-Rotation diagonalizing_rotation(Dense b, const CouplingLimits& limits, Complex direction,
-                                bool estimated) {
+Rotation diagonalizing_rotation(Dense b, const RotationTask& task) {
+  const auto& [limits, direction, estimated, is_symmetric] = task;
+  if (is_symmetric) symmetrize(b);
   const Index size = b.rows();
   Dense w{size, size};
   for (Index k = 0; k < size; ++k) w(k, k) = 1;
   const std::vector<Range> clusters = entangled_clusters(b, limits);
   double defect_squared = 0;
-  for (const Range cluster : clusters) defect_squared += solve_cluster(b, w, cluster, direction);
+  for (const Range cluster : clusters) defect_squared += solve_cluster(b, w, cluster, task);
+  const bool stays_real = is_symmetric && is_real(w);
 
   Dense angles{size, size};
   std::vector<Complex> values(size);
@@ -108,6 +133,7 @@ Rotation diagonalizing_rotation(Dense b, const CouplingLimits& limits, Complex d
         continue;
       }
       angles(i, j) = coupling_in(b, i, j, limits).angle;
+      if (stays_real) angles(i, j).imag(0);
       angles(j, i) = -std::conj(angles(i, j));
     }
   }

@@ -47,10 +47,18 @@ struct Rotation {
   double defect = 0;
 };
 
-/// Solves B's clusters by Schur, and the rest to first order. Columns stay in ascending order of
-/// Re(direction·λ), with |direction| = 1. If B is `estimated`, pairs that this projection separates
-/// well are left alone: their entries are smaller than the estimate's error.
-Rotation diagonalizing_rotation(LocalMatrix<Complex> b, const CouplingLimits& limits,
-                                Complex direction, bool estimated);
+struct RotationTask {
+  CouplingLimits limits;
+  /// Of size 1. Columns stay in ascending order of Re(direction·λ).
+  Complex direction;
+  /// If so, pairs that this projection separates well are left alone: their entries of B are
+  /// smaller than the estimate's error.
+  bool is_estimated = false;
+  /// Whether A is complex symmetric and U is real. The rotation is then real too, if it can be.
+  bool is_symmetric = false;
+};
+
+/// Solves B's clusters by Schur, and the rest to first order.
+Rotation diagonalizing_rotation(LocalMatrix<Complex> b, const RotationTask& task);
 
 }  // namespace randdiag

@@ -6,6 +6,7 @@
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/linalg/short_product.hpp"
+#include "randdiag/linalg/workers.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "solver/dense/windows.hpp"
 
@@ -48,7 +49,8 @@ void add_up_signs(const std::vector<SignColumn>& g, View<const Complex> a, View<
 /// G·a
 Matrix sketched(const Matrix& a, Index rows, RandomKey key) {
   Matrix result{a.grid(), rows, a.columns()};
-  constexpr Index width = 64;
+  const Index workers = a.grid().all().min(worker_count());
+  const Index width = workers == 1 ? 64 : 256 * workers;
   std::vector<SignColumn> g;
   Dense sums;
   a.grid().all().agree([&] {
@@ -57,7 +59,11 @@ Matrix sketched(const Matrix& a, Index rows, RandomKey key) {
   });
   for (Index first = 0; first < a.local().columns; first += width) {
     const Range panel{first, std::min(width, a.local().columns - first)};
-    add_up_signs(g, a.local().column_range(panel), sums);
+    parallel_for(workers, [&](Index share, int) {
+      const Range mine = share_of({0, panel.size}, share, workers);
+      add_up_signs(g, a.local().column_range({first + mine.first, mine.size}),
+                   sums.view().column_range(mine));
+    });
     store_sum_of_rows(sums, {0, rows}, panel, result);
   }
   return result;
@@ -122,7 +128,7 @@ Sketch::Sketch(const Matrix& a, RandomKey key)
     : key_{key}, shape_{static_cast<double>(a.rows())}, image_{sketched(a, shape_.rows, key)} {}
 
 std::vector<Complex> Sketch::refine(Matrix& vectors, const std::vector<double>& projections,
-                                    Complex direction, double goal) && {
+                                    Complex direction, double goal, bool is_symmetric) && {
   const Index n = vectors.columns();
   const double root_n = std::sqrt(static_cast<double>(n));
   const double radius = frobenius_norm(image_) / (std::sqrt(signs_per_column) * root_n);
@@ -134,24 +140,25 @@ std::vector<Complex> Sketch::refine(Matrix& vectors, const std::vector<double>& 
   discard(std::move(image_));
   Matrix p = sketched(vectors, shape_.rows, key_);
 
-  const auto rotation_of = [&](Range window) {
+  const auto job_for = [&](Range window) {
     const Index first = std::max<Index>(0, window.first - shape_.halo);
     const Index end = window.size == 0 ? first : std::min(n, window.end() + shape_.halo);
-    const Dense fitted = fetch(p, {{0, shape_.rows}, {first, end - first}});
-    Dense images = fetch(q, {{0, shape_.rows}, window});
-    Rotation rotation;
-    p.grid().all().agree([&] {
-      Dense block = fitted_block(fitted, {window.first - first, window.size}, std::move(images),
-                                 1e3 * goal / root_n);
-      rotation = diagonalizing_rotation(std::move(block), limits, direction, true);
-    });
-    return rotation;
+    const auto fitted =
+        std::make_shared<const Dense>(fetch(p, {{0, shape_.rows}, {first, end - first}}));
+    const auto images = std::make_shared<Dense>(fetch(q, {{0, shape_.rows}, window}));
+    const Range inner{window.first - first, window.size};
+    return [=] {
+      const bool stays_real = is_symmetric && is_real(fitted->view().column_range(inner));
+      return diagonalizing_rotation(
+          fitted_block(*fitted, inner, std::move(*images), 1e3 * goal / root_n),
+          {limits, direction, true, stays_real});
+    };
   };
   std::vector<Complex> values(n);
   const Index width = shape_.window;
-  rotate_windows({&vectors, &p, &q}, values, windows_over(projections, width, width), rotation_of);
+  rotate_windows({&vectors, &p, &q}, values, windows_over(projections, width, width), job_for);
   // The second pass joins what the first one cut.
-  rotate_windows({&vectors}, values, windows_over(projections, width / 2, width), rotation_of);
+  rotate_windows({&vectors}, values, windows_over(projections, width / 2, width), job_for);
   return values;
 }
 

@@ -26,9 +26,10 @@ class Sketch {
   Sketch(const Matrix& a, RandomKey key);
 
   /// Unmixes neighbouring columns of `vectors`, and returns their eigenvalues. `projections` are
-  /// ascending multiples of Re(direction·λ). `goal` is the off-diagonal error aimed at.
+  /// ascending multiples of Re(direction·λ). `goal` is the off-diagonal error aimed at. The real
+  /// vectors of a complex symmetric matrix stay real.
   [[nodiscard]] std::vector<Complex> refine(Matrix& vectors, const std::vector<double>& projections,
-                                            Complex direction, double goal) &&;
+                                            Complex direction, double goal, bool is_symmetric) &&;
 
  private:
   RandomKey key_;

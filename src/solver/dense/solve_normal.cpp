@@ -4,12 +4,14 @@
 
 #include "randdiag/core/messages.hpp"
 #include "randdiag/core/text.hpp"
+#include "randdiag/matrix/columns.hpp"
 #include "solver/check/products.hpp"
 #include "solver/check/scaled_operator.hpp"
 #include "solver/dense/combination.hpp"
 #include "solver/dense/cost.hpp"
 #include "solver/dense/recovery.hpp"
 #include "solver/dense/sketch.hpp"
+#include "solver/ordering.hpp"
 
 namespace randdiag {
 namespace {
@@ -84,7 +86,7 @@ Solution first_solution(const Task& task, Matrix entries, HermitianLog& log) {
                     .mu = m->mu};
   if (sketch) {
     solution.values = std::move(*sketch).refine(solution.vectors, m->values, direction_of(m->mu),
-                                                reachable_goal(task));
+                                                reachable_goal(task), task.is_symmetric());
   } else if (!needs_no_more) {
     solution.values = rayleigh_pairs(task.a, solution.vectors, Sums::plain).values;
     return solution;
@@ -123,6 +125,19 @@ ClusterSolution solve_cluster(const Task& outer, Matrix block, double goal, doub
           a.unscaled(solution.noise)};
 }
 
+/// Gives the order that takes the pairs back.
+std::vector<Index> rearrange(Solution& solution, const std::vector<Index>& order) {
+  if (std::ranges::is_sorted(order)) return order;
+  const std::vector<Complex> values = solution.values;
+  std::vector<Index> back(order.size());
+  for (Index k = 0; k < std::ssize(order); ++k) {
+    solution.values[k] = values[order[k]];
+    back[order[k]] = k;
+  }
+  reorder_columns(solution.vectors, order);
+  return back;
+}
+
 }  // namespace
 
 double rounding_goal(Index n) {
@@ -131,6 +146,12 @@ double rounding_goal(Index n) {
 
 Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, HermitianLog& log) {
   Solution solution = first_solution(task, std::move(entries), log);
+  const Index n = task.a.size();
+  // In their final order, the estimate that decides on recovery is also the check.
+  const bool sorts = task.depth == 0 && task.options.refine != Refine::full;
+  const std::vector<Index> by_projection =
+      rearrange(solution, sorts ? order_eigenvalues(solution.values, std::vector<double>(n)).order
+                                : indices_of({0, n}));
   solution.estimate = probes.estimate(solution.values, solution.vectors);
   if (task.is_paper()) return solution;
 
@@ -145,7 +166,6 @@ Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, He
                            log);
     };
   }
-  const Index n = task.a.size();
   const double orthogonality_goal = rounding_goal(n) * std::sqrt(static_cast<double>(n));
   // Above 1 while a goal is missed.
   const auto shortfall = [&] {
@@ -155,6 +175,7 @@ Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, He
   };
 
   bool wants_round = task.options.refine == Refine::full || shortfall() > 1;
+  if (wants_round) rearrange(solution, by_projection);
   while (wants_round) {
     task.hooks.announce(task.options.refine == Refine::full ? "full refinement" : "recovery");
     const double before = shortfall();

@@ -21,6 +21,9 @@ struct Task {
   int depth = 0;
 
   [[nodiscard]] bool is_paper() const { return options.refine == Refine::none; }
+  [[nodiscard]] bool is_symmetric() const {
+    return screen.structure == Structure::complex_symmetric;
+  }
   [[nodiscard]] Sums sums() const {
     return options.refine == Refine::full ? Sums::careful : Sums::plain;
   }

@@ -3,52 +3,95 @@
 #include <cmath>
 
 #include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/workers.hpp"
 #include "randdiag/matrix/columns.hpp"
 
 namespace randdiag {
 namespace {
 
+// Enough for the BLAS, and few enough to stay in the cache.
+constexpr Index strip_rows = 256;
+constexpr Index windows_for_each_worker = 8;
+
+/// Where the columns are this rank's own.
+void rotate_in_place(View<Complex> columns, View<const Complex> change) {
+  LocalMatrix<Complex> kept{std::min(columns.rows, strip_rows), columns.columns};
+  for (Index first = 0; first < columns.rows; first += strip_rows) {
+    const Range all{0, columns.columns};
+    const View<Complex> strip =
+        columns.part({first, std::min(strip_rows, columns.rows - first)}, all);
+    const View<Complex> before = kept.view().part({0, strip.rows}, all);
+    copy(strip, before);
+    add_product(before, change, strip);
+  }
+}
+
 /// Each process column adds to its own one of `windows` that window times its `change`.
-void rotate(Matrix& target, const std::vector<Range>& windows, View<const Complex> change) {
+void rotate_by_exchange(Matrix& target, const std::vector<Range>& windows,
+                        View<const Complex> change) {
   ColumnLists lists;
   for (const Range window : windows) lists.push_back(indices_of(window));
   rewrite_columns(target, lists, [&](View<const Complex> before, View<Complex> after) {
     copy(before, after);
-    multiply(1.0, Op::none, before, Op::none, change, 1.0, after);
+    add_product(before, change, after);
   });
+}
+
+/// `windows` has one for each rank, and `change` is for this rank's.
+void rotate_on_grid(const std::vector<Matrix*>& targets, std::span<const Range> windows,
+                    LocalMatrix<Complex> own_change) {
+  const Grid& grid = targets.front()->grid();
+  const auto [process_rows, process_columns] = grid.shape();
+  for (int row = 0; row < process_rows; ++row) {
+    const auto first = windows.begin() + Index{row} * process_columns;
+    const std::vector<Range> of_row(first, first + process_columns);
+    if (of_row.front().size == 0) break;
+    const Index size = of_row[grid.my_column()].size;
+    LocalMatrix<Complex> received;
+    grid.all().agree([&] {
+      if (row != grid.my_row()) received = {size, size};
+    });
+    LocalMatrix<Complex>& change = row == grid.my_row() ? own_change : received;
+    grid.along_column().broadcast_bytes(change.data(), change.entries().size_bytes(), row);
+    for (Matrix* target : targets) rotate_by_exchange(*target, of_row, change);
+  }
 }
 
 }  // namespace
 
 double rotate_windows(const std::vector<Matrix*>& targets, std::vector<Complex>& values,
-                      const std::vector<Range>& windows,
-                      const std::function<Rotation(Range)>& rotation_of) {
-  const Grid& grid = targets.front()->grid();
-  const Communicator& ranks = grid.all();
-  const auto [process_rows, process_columns] = grid.shape();
-  const auto window_at = [&](Index k) { return k < std::ssize(windows) ? windows[k] : Range{}; };
+                      std::vector<Range> windows,
+                      const std::function<RotationJob(Range)>& job_for) {
+  const Communicator& ranks = targets.front()->grid().all();
+  const Index workers = ranks.min(worker_count());
+  const Index needed = ceil_divide(std::ssize(windows), ranks.size());
+  const Index batch = workers == 1 ? 1 : workers * windows_for_each_worker;
+  windows.resize(needed * ranks.size());
   std::vector<Complex> new_values(values.size());
   double defect_squared = 0;
 
-  for (Index first = 0; first < std::ssize(windows); first += ranks.size()) {
-    const Range mine = window_at(first + ranks.rank());
-    Rotation rotation = rotation_of(mine);
-    std::ranges::copy(rotation.values, new_values.begin() + mine.first);
-    defect_squared += rotation.defect * rotation.defect;
-
-    for (int row = 0; row < process_rows; ++row) {
-      std::vector<Range> of_row(process_columns);
-      for (int column = 0; column < process_columns; ++column) {
-        of_row[column] = window_at(first + Index{row} * process_columns + column);
-      }
-      if (of_row.front().size == 0) break;
-      const Index size = of_row[grid.my_column()].size;
-      LocalMatrix<Complex> change;
-      ranks.agree([&] {
-        change = row == grid.my_row() ? std::move(rotation.change) : decltype(change){size, size};
+  for (Index first = 0; first < needed; first += batch) {
+    const Index turns = std::min(batch, needed - first);
+    const auto of_all = [&](Index turn) {
+      return std::span{windows}.subspan((first + turn) * ranks.size(), ranks.size());
+    };
+    std::vector<RotationJob> jobs;
+    for (Index turn = 0; turn < turns; ++turn) jobs.push_back(job_for(of_all(turn)[ranks.rank()]));
+    std::vector<Rotation> rotations(turns);
+    ranks.agree([&] {
+      parallel_for(turns, [&](Index turn, int) {
+        rotations[turn] = std::exchange(jobs[turn], {})();
+        if (ranks.size() > 1) return;
+        for (Matrix* target : targets) {
+          rotate_in_place(target->local().column_range(of_all(turn)[0]), rotations[turn].change);
+        }
       });
-      grid.along_column().broadcast_bytes(change.data(), change.entries().size_bytes(), row);
-      for (Matrix* target : targets) rotate(*target, of_row, change);
+    });
+    for (Index turn = 0; turn < turns; ++turn) {
+      Rotation& rotation = rotations[turn];
+      std::ranges::copy(rotation.values, new_values.begin() + of_all(turn)[ranks.rank()].first);
+      defect_squared += rotation.defect * rotation.defect;
+      if (ranks.size() > 1) rotate_on_grid(targets, of_all(turn), std::move(rotation.change));
     }
   }
 

@@ -53,7 +53,7 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
   Options options = request.solver;
   if (options.count) options.count = std::min(*options.count, model.facts().size());
   options.method = Method::dense;
-  options.check = checks_exactly(options.check, size) ? Check::exact : Check::estimate;
+  options.check = check_of_solve(options, size);
   if (options.backend == Backend::lapack && facts.ranks > 1) options.backend = Backend::automatic;
   const Stopwatch clock;
   const std::unique_ptr<Operator> a = model.build(run.grid());

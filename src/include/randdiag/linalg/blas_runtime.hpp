@@ -16,6 +16,11 @@ std::string blas_description();
 /// A warning if the BLAS is one that makes every solve several times slower.
 std::optional<std::string> slow_blas_warning();
 
+/// An OpenBLAS that is older than the processor takes it for a Pentium 4, and is five times slower.
+/// This gives it the kernels that the processor can run, unless OPENBLAS_CORETYPE chose them.
+/// Nothing may be using the library, so it is left alone if its path is among `shared_files`.
+void upgrade_blas_kernels(std::string_view shared_files = {});
+
 /// The threads that the BLAS now runs; 1 if it does not tell.
 Index blas_threads();
 

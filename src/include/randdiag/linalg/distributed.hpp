@@ -26,11 +26,14 @@ void multiply(Complex alpha, Op op_a, Part<const Matrix> a, Op op_b, Part<const 
 Matrix product(Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b);
 RealMatrix product(Op op_a, const RealMatrix& a, Op op_b, const RealMatrix& b);
 
+/// c += a\*·b
+void add_adjoint_product(const SingleMatrix& a, const SingleMatrix& b, SingleMatrix& c);
+
 /// Careful sums are slower, and halve the rounding error of a product, which is near 7e-16.
 enum class Sums { plain, careful };
 
 /// op(a)·b
-Matrix product(Sums sums, Op op_a, const Matrix& a, Part<const Matrix> b);
+Matrix product(Sums sums, Op op_a, Part<const Matrix> a, Part<const Matrix> b);
 
 /// c ← alpha·op(a)
 void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c);

@@ -23,6 +23,9 @@ void dgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const double& alpha, 
 void zgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const Complex& alpha, const Complex* a,
             Int lda, const Complex* b, Int ldb, const Complex& beta, Complex* c, Int ldc, Length,
             Length);
+void cgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const std::complex<float>& alpha,
+            const std::complex<float>* a, Int lda, const std::complex<float>* b, Int ldb,
+            const std::complex<float>& beta, std::complex<float>* c, Int ldc, Length, Length);
 void zherk_(Letter triangle, Letter op, Int n, Int k, const double& alpha, const Complex* a,
             Int lda, const double& beta, Complex* c, Int ldc, Length, Length);
 void ztrsm_(Letter side, Letter triangle, Letter op, Letter diagonal, Int m, Int n,
@@ -54,6 +57,22 @@ void zgesv_(Int n, Int count, Complex* a, Int lda, int* pivots, Complex* b, Int 
 void zgees_(Letter job, Letter sort, const void* select, Int n, Complex* a, Int lda, int& selected,
             Complex* values, Complex* vectors, Int ldv, Complex* work, Int lwork, double* rwork,
             int* bwork, int& info, Length, Length);
+void dsytrd_(Letter triangle, Int n, double* a, Int lda, double* d, double* e, double* tau,
+             double* work, Int lwork, int& info, Length);
+void zhetrd_(Letter triangle, Int n, Complex* a, Int lda, double* d, double* e, Complex* tau,
+             Complex* work, Int lwork, int& info, Length);
+void dstedc_(Letter job, Int n, double* d, double* e, double* z, Int ldz, double* work, Int lwork,
+             int* iwork, Int liwork, int& info, Length);
+void dlarft_(Letter direction, Letter storage, Int n, Int k, const double* v, Int ldv,
+             const double* tau, double* t, Int ldt, Length, Length);
+void zlarft_(Letter direction, Letter storage, Int n, Int k, const Complex* v, Int ldv,
+             const Complex* tau, Complex* t, Int ldt, Length, Length);
+void dlarfb_(Letter side, Letter op, Letter direction, Letter storage, Int m, Int n, Int k,
+             const double* v, Int ldv, const double* t, Int ldt, double* c, Int ldc, double* work,
+             Int ldwork, Length, Length, Length, Length);
+void zlarfb_(Letter side, Letter op, Letter direction, Letter storage, Int m, Int n, Int k,
+             const Complex* v, Int ldv, const Complex* t, Int ldt, Complex* c, Int ldc,
+             Complex* work, Int ldwork, Length, Length, Length, Length);
 void dsyevd_(Letter job, Letter triangle, Int n, double* a, Int lda, double* values, double* work,
              Int lwork, int* iwork, Int liwork, int& info, Length, Length);
 void zheevd_(Letter job, Letter triangle, Int n, Complex* a, Int lda, double* values, Complex* work,
@@ -70,6 +89,10 @@ void pdgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const double& alpha,
 void pzgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const Complex& alpha, const Complex* a,
              Int ia, Int ja, Descriptor, const Complex* b, Int ib, Int jb, Descriptor,
              const Complex& beta, Complex* c, Int ic, Int jc, Descriptor);
+void pcgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const std::complex<float>& alpha,
+             const std::complex<float>* a, Int ia, Int ja, Descriptor, const std::complex<float>* b,
+             Int ib, Int jb, Descriptor, const std::complex<float>& beta, std::complex<float>* c,
+             Int ic, Int jc, Descriptor);
 void pzgeadd_(Letter op, Int m, Int n, const Complex& alpha, const Complex* a, Int ia, Int ja,
               Descriptor, const Complex& beta, Complex* c, Int ic, Int jc, Descriptor);
 

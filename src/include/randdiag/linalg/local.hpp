@@ -14,7 +14,16 @@ void multiply(Complex alpha, Op op_a, View<const Complex> a, Op op_b, View<const
               Complex beta, View<Complex> c);
 void multiply(double alpha, Op op_a, View<const double> a, Op op_b, View<const double> b,
               double beta, View<double> c);
+void multiply(SingleComplex alpha, Op op_a, View<const SingleComplex> a, Op op_b,
+              View<const SingleComplex> b, SingleComplex beta, View<SingleComplex> c);
 LocalMatrix<Complex> product(Op op_a, View<const Complex> a, Op op_b, View<const Complex> b);
+
+/// Whether every imaginary part is zero. For most matrices the first entries tell.
+bool is_real(View<const Complex> a);
+LocalMatrix<double> real_part(View<const Complex> a);
+
+/// c += a·op(b), in real arithmetic as far as the factors happen to be real.
+void add_product(View<const Complex> a, View<const Complex> b, View<Complex> c, Op op_b = Op::none);
 
 /// The lower triangle of a\*·a.
 LocalMatrix<Complex> lower_gram(View<const Complex> a);
@@ -25,7 +34,7 @@ LocalMatrix<Complex> least_squares(View<const Complex> a, View<const Complex> b)
 /// b ← a⁻¹·b. Destroys `a`.
 void solve_linear(View<Complex> a, View<Complex> b);
 
-/// Overwrites square `a` with the Q of its QR factorization, and returns R's diagonal.
+/// Overwrites square or tall `a` with the Q of its QR factorization, and returns R's diagonal.
 std::vector<Complex> orthogonalize(View<Complex> a);
 
 /// Overwrites `a` with its triangular Schur form, and returns the Schur vectors.

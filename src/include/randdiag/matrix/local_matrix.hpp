@@ -11,6 +11,8 @@
 
 namespace randdiag {
 
+using SingleComplex = std::complex<float>;
+
 /// Borrowed column-major entries on one rank.
 template <class T>
 struct View {

@@ -98,6 +98,7 @@ class DistributedMatrix {
 
 using Matrix = DistributedMatrix<Complex>;
 using RealMatrix = DistributedMatrix<double>;
+using SingleMatrix = DistributedMatrix<SingleComplex>;
 
 /// Frees a matrix before the end of its scope.
 template <class T>

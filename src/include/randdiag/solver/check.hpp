@@ -30,6 +30,8 @@ Assessment assess(const Operator& a);
 
 /// What `check` comes to at size n. Not collective.
 bool checks_exactly(Check check, Index n);
+/// Exact or an estimate, at the end of a dense solve. Not collective.
+Check check_of_solve(const Options& options, Index n);
 
 /// The error of some or all eigenpairs: column k of `vectors` belongs to values[k]. For fewer than
 /// n, `relative` is to their share of the norm, ‖A‖_F·√(count/n). A NaN comes through as NaN.

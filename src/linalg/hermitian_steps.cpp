@@ -1,0 +1,95 @@
+// The steps of LAPACK's zheevd. That driver transforms back in thin blocks, which the BLAS's
+// threads share badly. Here each thread transforms its own columns.
+#include "randdiag/linalg/hermitian_steps.hpp"
+
+#include "randdiag/linalg/fortran.hpp"
+#include "randdiag/linalg/workers.hpp"
+
+namespace randdiag {
+namespace {
+
+constexpr Index reflectors_at_once = 64;
+
+template <class T>
+struct Routines;
+template <>
+struct Routines<double> {
+  static constexpr auto reduce = fortran::dsytrd_;
+  static constexpr auto form_block = fortran::dlarft_;
+  static constexpr auto apply_block = fortran::dlarfb_;
+};
+template <>
+struct Routines<Complex> {
+  static constexpr auto reduce = fortran::zhetrd_;
+  static constexpr auto form_block = fortran::zlarft_;
+  static constexpr auto apply_block = fortran::zlarfb_;
+};
+
+LocalMatrix<double> tridiagonal_vectors(std::vector<double>& diagonal,
+                                        std::vector<double>& beside) {
+  const Index n = std::ssize(diagonal);
+  LocalMatrix<double> vectors{n, n};
+  LocalMatrix<double> work{n * n + 4 * n + 1, 1};
+  std::vector<int> integer_work(5 * n + 3);
+  int info = 0;
+  fortran::dstedc_('I', narrow(n), diagonal.data(), beside.data(), vectors.data(), narrow(n),
+                   work.data(), narrow(work.rows()), integer_work.data(),
+                   narrow(std::ssize(integer_work)), info, 1);
+  fortran::require_success("dstedc", info);
+  return vectors;
+}
+
+/// vectors ← Q·tridiagonal, for the Q whose reflectors are below the diagonal of `a`.
+template <class T>
+void transform_back(View<const T> a, const std::vector<T>& weights, View<const double> tridiagonal,
+                    View<T> vectors) {
+  const Index n = a.rows;
+  const Index blocks = ceil_divide(n - 1, reflectors_at_once);
+  const auto width_at = [&](Index first) {
+    return narrow(std::min(reflectors_at_once, n - 1 - first));
+  };
+  LocalMatrix<T> triangles{reflectors_at_once, n};
+  parallel_for(blocks, [&](Index block, int) {
+    const Index first = block * reflectors_at_once;
+    Routines<T>::form_block('F', 'C', narrow(n - 1 - first), width_at(first), &a(first + 1, first),
+                            narrow(a.stride), &weights[first], &triangles(0, first),
+                            reflectors_at_once, 1, 1);
+  });
+  const Index shares = std::min<Index>(worker_count(), ceil_divide(n, reflectors_at_once));
+  parallel_for(shares, [&](Index share, int) {
+    const Range mine = share_of({0, n}, share, shares);
+    for (Index j = mine.first; j < mine.end(); ++j) {
+      std::ranges::copy(tridiagonal.column(j), vectors.column(j).begin());
+    }
+    LocalMatrix<T> work{mine.size, reflectors_at_once};
+    for (Index first = (blocks - 1) * reflectors_at_once; first >= 0; first -= reflectors_at_once) {
+      Routines<T>::apply_block('L', 'N', 'F', 'C', narrow(n - 1 - first), narrow(mine.size),
+                               width_at(first), &a(first + 1, first), narrow(a.stride),
+                               &triangles(0, first), reflectors_at_once,
+                               &vectors(first + 1, mine.first), narrow(vectors.stride), work.data(),
+                               narrow(mine.size), 1, 1, 1, 1);
+    }
+  });
+}
+
+}  // namespace
+
+template <class T>
+std::vector<double> hermitian_eigenpairs(View<T> a, View<T> vectors) {
+  const Index n = a.rows;
+  std::vector<double> values(n);
+  std::vector<double> beside(n);
+  std::vector<T> weights(n);
+  LocalMatrix<T> work{n, reflectors_at_once};
+  int info = 0;
+  Routines<T>::reduce('L', narrow(n), a.data, narrow(a.stride), values.data(), beside.data(),
+                      weights.data(), work.data(), narrow(n * reflectors_at_once), info, 1);
+  fortran::require_success("the reduction to tridiagonal form", info);
+  transform_back<T>(a, weights, tridiagonal_vectors(values, beside), vectors);
+  return values;
+}
+
+template std::vector<double> hermitian_eigenpairs(View<double>, View<double>);
+template std::vector<double> hermitian_eigenpairs(View<Complex>, View<Complex>);
+
+}  // namespace randdiag
