@@ -87,8 +87,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true",
                         help="2 seeds at n = 512, and no large Floquet operator")
-    quick = parser.parse_args().quick
-    n, seeds, extra_seeds = (512, 2, 1) if quick else (1024, 20, 2)
+    parser.add_argument("--seeds", type=int, default=20, help="for each family and rank count")
+    options = parser.parse_args()
+    quick = options.quick
+    n, seeds, extra_seeds = (512, 2, 1) if quick else (1024, options.seeds, 2)
     judge = Judge()
     cases = [(model, n, judge.solve(model, n, [2, 4], seeds, extra_seeds))
              for model in ("haar", "floquet", "normal")]

@@ -99,10 +99,11 @@ def compare_values(points: Any, tasks: list[Task], ratios: Array) -> float:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true",
-                        help="2 realizations a point, not 50: a rough ratio, and no verdict")
+                        help="2 realizations a point: a rough ratio, and no verdict")
+    parser.add_argument("--realizations", type=int, default=50, help="at each point")
     parser.add_argument("--cores", type=int, default=CORES)
     options = parser.parse_args()
-    count, cores = 2 if options.quick else 50, options.cores
+    count, cores = 2 if options.quick else options.realizations, options.cores
 
     ours, points = randdiag_sweep(count, cores)
 

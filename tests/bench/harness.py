@@ -1,7 +1,9 @@
 """What the benchmarks share: launching the programs, LAPACK's Schur form, and tables."""
+import importlib
 import json
 import os
 import subprocess
+import sys
 import time
 from pathlib import Path
 from typing import Any, NamedTuple, Sequence
@@ -32,6 +34,13 @@ def solve(*arguments: object, ranks: int = CORES) -> Any:
     start = time.perf_counter()
     report = json.loads(launch("randdiag", ranks, "solve", "--json", "--force", *arguments))
     return {**report, "wall": time.perf_counter() - start}
+
+
+def package() -> Any:
+    """The build's own randdiag."""
+    if str(BUILD / "python") not in sys.path:
+        sys.path.insert(0, str(BUILD / "python"))
+    return importlib.import_module("randdiag")
 
 
 def generate(folder: Path, model: str, n: int) -> Path:

@@ -1,18 +1,23 @@
 """Reproduces the tables and the error-growth plot of He and Kressner's RandDiag paper.
 
 The paper's algorithm (--refine none), the default and LAPACK's Schur form stand side by side.
+Each run takes one core, and is timed as a whole call of randdiag.eig, with its default check.
 """
 import argparse
 import functools
+import multiprocessing
 import tempfile
+import time
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
+from threadpoolctl import threadpool_limits
 
-from harness import CORES, Array, Schur, generate, print_table, schur, solve
+from harness import CORES, Array, Schur, generate, package, print_table, schur
 
 METHODS = ("none", "window")
 #: The paper's mean errors: its algorithm's, then Schur's.
@@ -22,22 +27,32 @@ PUBLISHED_EIGENVALUES = {500: (1.12e-15, 4.74e-15), 1000: (1.57e-15, 5.91e-15),
                          1500: (1.49e-15, 6.61e-15)}
 
 
-def solve_file(path: Path, n: int, refine: str, seed: int, *arguments: object) -> Any:
+def one_run(path: Path, refine: str, check: str, seed: int) -> tuple[float, float, Array]:
+    """The seconds, the error and the eigenvalues."""
+    a = np.load(path)
+    eig = package().eig
+    eig(np.eye(2), backend="scalapack")  # Loads the solver's BLAS, and starts MPI.
     # An unlucky draw of the paper's algorithm is a figure here, not a failure.
-    return solve(path, "--refine", refine, "--seed", seed, "--tolerance", 1, *arguments,
-                 ranks=CORES if n >= 256 else 1)
+    with threadpool_limits(1), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        start = time.perf_counter()
+        result = eig(a, refine=refine, check=check, seed=seed, tolerance=1)
+        return time.perf_counter() - start, result.report["error"]["off_diagonal"], result[0]
+
+
+def all_runs(path: Path, refine: str, runs: int, check: str = "auto") -> list[Any]:
+    with multiprocessing.Pool(CORES) as pool:
+        return pool.map(functools.partial(one_run, path, refine, check), range(runs), chunksize=1)
 
 
 @functools.cache
 def measure(folder: Path, model: str, n: int, runs: int) -> tuple[dict[str, Array], Schur]:
     """The seconds and the error of each run of each method, and Schur's."""
     path = generate(folder, model, n)
-    figures = {}
-    for refine in METHODS:
-        reports = [solve_file(path, n, refine, seed) for seed in range(runs)]
-        figures[refine] = np.array([(report["seconds"]["solve"], report["error"]["off_diagonal"])
-                                    for report in reports])
-    return figures, schur(np.load(path))
+    figures = {refine: np.array([run[:2] for run in all_runs(path, refine, runs)])
+               for refine in METHODS}
+    with threadpool_limits(1):
+        return figures, schur(np.load(path))
 
 
 def error_table(folder: Path, cases: list[tuple[str, int]], runs: int) -> None:
@@ -48,7 +63,7 @@ def error_table(folder: Path, cases: list[tuple[str, int]], runs: int) -> None:
         for refine, published in zip(METHODS, (f"{theirs:.2e}", "")):
             seconds, errors = figures[refine].T
             spread = errors.mean(), errors.std(), errors.min(), errors.max()
-            rows.append([f"{model}, n = {n}", f"`{refine}`", f"{seconds.mean():.2f}",
+            rows.append([f"{model}, n = {n}", f"`{refine}`", f"{np.median(seconds):.2f}",
                          *(f"{figure:.2e}" for figure in spread), published])
         rows.append([f"{model}, n = {n}", "Schur", f"{peer.seconds:.2f}", f"{peer.error:.2e}",
                      "", "", "", f"{their_schur:.2e}"])
@@ -63,17 +78,14 @@ def matched_error(found: Array, true: Array) -> float:
 
 def eigenvalue_table(folder: Path, sizes: list[int], runs: int) -> None:
     rows = []
-    path, output = folder / "normal.npy", folder / "w.npy"
+    path = folder / "normal.npy"
     for n in sizes:
         u = np.load(generate(folder, "haar", n))
         true = np.random.default_rng(n).normal(size=2 * n).view(complex)
         a = (u * true) @ u.conj().T
         np.save(path, a)
-        errors = []
-        for refine in METHODS:
-            for seed in range(runs):
-                solve_file(path, n, refine, seed, "--check", "estimate", "--eigenvalues", output)
-                errors.append(matched_error(np.load(output), true))
+        errors = [matched_error(run[2], true) for refine in METHODS
+                  for run in all_runs(path, refine, runs, "estimate")]
         means = [np.mean(errors[:runs]), np.mean(errors[runs:]),
                  matched_error(schur(a).eigenvalues, true), *PUBLISHED_EIGENVALUES[n]]
         rows.append([str(n), *(f"{mean:.2e}" for mean in means)])
@@ -100,7 +112,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="3 runs, up to n = 512")
     parser.add_argument("--runs", type=int, default=100, help="for each row; the paper has 100")
-    parser.add_argument("--largest", type=int, default=4096, metavar="N")
+    parser.add_argument("--largest", type=int, default=2048, metavar="N")
     parser.add_argument("--figure", type=Path, default=Path("error_growth.png"))
     options = parser.parse_args()
     runs, largest = (3, 512) if options.quick else (options.runs, options.largest)

@@ -7,7 +7,11 @@ here=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
 source "$here/../../configs/build.sh"
 
 [[ $# -gt 0 && -f $here/$1.py ]] ||
-  die 2 "name a benchmark, such as accuracy, speed, layouts, paper, ensemble or plan_memory"
+  die 2 "name a benchmark, such as accuracy, calls, speed, layouts, paper, ensemble or plan_memory"
 prepare test benchmarks
 python=$(sed -n 's/^RANDDIAG_TEST_PYTHON:[A-Z]*=//p' "$build/CMakeCache.txt")
+# The program may choose better kernels than OpenBLAS does, and its peers must get the same.
+kernels=$("$build/bin/randdiag" solve --model haar --size 1 --json 2>/dev/null |
+  sed -n 's/.*"blas":"OpenBLAS [^(]*(\([A-Za-z0-9]*\)).*/\1/p')
+if [[ -n $kernels ]]; then export OPENBLAS_CORETYPE=$kernels; fi
 RANDDIAG_BUILD_DIR=$build exec "$python" -B "$here/$1.py" "${@:2}"
