@@ -92,10 +92,10 @@ def main() -> int:
     quick = options.quick
     n, seeds, extra_seeds = (512, 2, 1) if quick else (1024, options.seeds, 2)
     judge = Judge()
-    cases = [(model, n, judge.solve(model, n, [2, 4], seeds, extra_seeds))
+    cases = [(model, n, judge.solve(model, n, [1, 2, 4], seeds, extra_seeds))
              for model in ("haar", "floquet", "normal")]
     against_noise(judge, cases)
-    against_bound(judge, n, judge.solve("hard", n, [2, 4], seeds, 0))
+    against_bound(judge, n, judge.solve("hard", n, [1, 2, 4], seeds, 0))
     if not quick:
         cases.append(("floquet", 4096, judge.solve("floquet", 4096, [2], 3, 0)))
     against_schur(judge, cases)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any, NamedTuple, Sequence
+from typing import Any, Callable, NamedTuple, Sequence
 
 import numpy as np
 import scipy.linalg
@@ -62,10 +62,10 @@ class Schur(NamedTuple):
     eigenvalues: Array
 
 
-def schur(a: Array) -> Schur:
-    start = time.perf_counter()
+def schur(a: Array, clock: Callable[[], float] = time.perf_counter) -> Schur:
+    start = clock()
     triangle, q = scipy.linalg.schur(a, output="complex")
-    seconds = time.perf_counter() - start
+    seconds = clock() - start
     b = q.conj().T @ (a @ q)
     np.fill_diagonal(b, 0)
     loss = np.linalg.norm(q.conj().T @ q - np.eye(len(a)))

@@ -1,7 +1,8 @@
 """Reproduces the tables and the error-growth plot of He and Kressner's RandDiag paper.
 
 The paper's algorithm (--refine none), the default and LAPACK's Schur form stand side by side.
-Each run takes one core, and is timed as a whole call of randdiag.eig, with its default check.
+Each run takes one core, and is timed by that core's clock: a whole call of randdiag.eig, with its
+default check.
 """
 import argparse
 import functools
@@ -35,9 +36,9 @@ def one_run(path: Path, refine: str, check: str, seed: int) -> tuple[float, floa
     # An unlucky draw of the paper's algorithm is a figure here, not a failure.
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        start = time.perf_counter()
+        start = time.process_time()
         result = eig(a, refine=refine, check=check, seed=seed, tolerance=1)
-        return time.perf_counter() - start, result.report["error"]["off_diagonal"], result[0]
+        return time.process_time() - start, result.report["error"]["off_diagonal"], result[0]
 
 
 def all_runs(path: Path, refine: str, runs: int, check: str = "auto") -> list[Any]:
@@ -52,7 +53,7 @@ def measure(folder: Path, model: str, n: int, runs: int) -> tuple[dict[str, Arra
     figures = {refine: np.array([run[:2] for run in all_runs(path, refine, runs)])
                for refine in METHODS}
     with threadpool_limits(1):
-        return figures, schur(np.load(path))
+        return figures, schur(np.load(path), time.process_time)
 
 
 def error_table(folder: Path, cases: list[tuple[str, int]], runs: int) -> None:

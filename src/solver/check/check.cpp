@@ -130,7 +130,7 @@ double check_bytes(const OperatorFacts& facts, Index vector_count, Check check,
   const Index width = std::max(panel_width(n, resources.shape, resources.block), 4 * Probes::count);
   const double panels = 2 * resources.matrix_bytes(n, std::min(n, width)) +
                         32 * sizeof(Complex) * static_cast<double>(n);
-  // The exact check's products take a quarter of the vectors at a time.
+  // The exact check's products take at most a quarter of many vectors at a time.
   const double vectors =
       (checks_exactly(check, n) ? 1.9 : 1.1) * resources.matrix_bytes(n, vector_count);
   return facts.table_bytes + facts.stepper_bytes +

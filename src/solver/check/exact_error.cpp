@@ -60,7 +60,7 @@ std::vector<Complex> visit_residual(const Multiplier& a, std::span<const Complex
                                     const Matrix& u, Sums sums,
                                     const std::function<void(Range, const Matrix&)>& visit) {
   std::vector<Complex> overlaps(u.columns());
-  for (const Range panel : panels_of(u, 4)) {
+  for (const Range panel : panels_of(u, std::clamp<Index>(u.columns() / 128, 2, 12))) {
     Matrix image = a.times(u, panel, sums);
     const View<const Complex> own = u.local().column_range(u.column_axis().to_local(panel));
     const View<Complex> residual = image.local();
