@@ -1,4 +1,5 @@
-"""Lets pip build the extension with CMake. It needs none of the libraries that read files."""
+"""Lets pip build the extensions with CMake. Without the libraries that read files, it builds
+only that of `eig`."""
 import os
 import re
 import shutil
@@ -13,8 +14,12 @@ from setuptools.command.build_ext import build_ext
 ROOT = Path(__file__).resolve().parent
 
 
+def cmake_succeeds(*arguments: object) -> bool:
+    return bool(shutil.which("cmake")) and subprocess.call(["cmake", *map(str, arguments)]) == 0
+
+
 def cmake(*arguments: object) -> None:
-    if shutil.which("cmake") is None or subprocess.call(["cmake", *map(str, arguments)]) != 0:
+    if not cmake_succeeds(*arguments):
         sys.exit("randdiag: the build failed. It needs CMake, pkg-config, a C++20 compiler, MPI, "
                  "ScaLAPACK, BLAS, FFTW, fmt, nlohmann/json, pybind11, and the headers of Boost "
                  "and Python: see docs/install.md")
@@ -23,14 +28,18 @@ def cmake(*arguments: object) -> None:
 class BuildWithCMake(build_ext):
     def build_extension(self, extension: Extension) -> None:
         build = Path(self.build_temp).resolve()
-        cmake("-S", ROOT, "-B", build, "-DRANDDIAG_BUILD_PROGRAM=OFF",
-              f"-DPython_EXECUTABLE={sys.executable}",
-              *os.environ.get("RANDDIAG_CMAKE_OPTIONS", "").split())
+        configure = ["-S", ROOT, "-B", build, "-DRANDDIAG_BUILD_TESTS=OFF",
+                     f"-DPython_EXECUTABLE={sys.executable}",
+                     *os.environ.get("RANDDIAG_CMAKE_OPTIONS", "").split()]
+        if not cmake_succeeds(*configure):
+            print("randdiag: going on without solve, ensemble and matrix", file=sys.stderr)
+            cmake(*configure, "-DRANDDIAG_BUILD_PROGRAM=OFF")
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", min(8, len(os.sched_getaffinity(0))))
         cmake("--build", build, "--target", "randdiag_python", "--parallel", jobs)
         target = Path(self.get_ext_fullpath(extension.name))
         target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(build / "python" / target.name, target)
+        for built in build.glob("python/_randdiag*"):
+            shutil.copy(built, target.parent)
 
 
 # A new folder each time: CMake would remember the paths of pip's last, deleted, environment.

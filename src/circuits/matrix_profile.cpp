@@ -28,9 +28,12 @@ double norm_estimate(const Matrix& matrix) {
   return std::exp2(std::ceil(32 * std::log2(margin * matrix.grid().all().max(growth))) / 32);
 }
 
+LocalMatrix<Complex> skew_probe(Index size) {
+  return gaussian_vectors<Complex>(size, 1, {}, "skew probe");
+}
+
 std::vector<Complex> image_of(Op op, const Matrix& matrix) {
-  const LocalMatrix<Complex> image =
-      thin_product(op, matrix, gaussian_vectors<Complex>(matrix.rows(), 1, {}, "skew probe"));
+  const LocalMatrix<Complex> image = thin_product(op, matrix, skew_probe(matrix.rows()));
   return {image.entries().begin(), image.entries().end()};
 }
 
@@ -72,6 +75,31 @@ SparseRows gathered(const Matrix& matrix) {
 }
 
 }  // namespace
+
+MatrixProfile profile_of(std::shared_ptr<const SparseRows> rows) {
+  const Index size = rows->size();
+  const LocalMatrix<Complex> probe = skew_probe(size);
+  MatrixProfile profile{.image = std::vector<Complex>(size),
+                        .adjoint_image = std::vector<Complex>(size)};
+  std::vector<Complex> diagonal(size);
+  std::vector<double> in_row(size);
+  std::vector<double> in_column(size);
+  rows->for_each([&](Index row, Index column, Complex entry) {
+    const double magnitude = require_moderate(std::abs(entry), "its largest entry");
+    profile.image[row] += entry * probe(column, 0);
+    profile.adjoint_image[column] += std::conj(entry) * probe(row, 0);
+    if (row == column) diagonal[row] += entry;
+    in_row[row] += row == column ? 0 : magnitude;
+    in_column[column] += row == column ? 0 : magnitude;
+  });
+  profile.center = std::reduce(diagonal.begin(), diagonal.end()) / static_cast<double>(size);
+  for (Index k = 0; k < size; ++k) {
+    profile.radius = std::max(
+        profile.radius, std::abs(diagonal[k] - profile.center) + std::max(in_row[k], in_column[k]));
+  }
+  profile.rows = std::move(rows);
+  return profile;
+}
 
 MatrixProfile profile_of(Matrix matrix) {
   const Communicator& ranks = matrix.grid().all();

@@ -57,9 +57,10 @@ class TimelinePlanner {
     for (double wish = span_.duration; done_ < span_.duration;) {
       if (++tries == tries_before_survey && is_hopeless()) refuse_length();
       // The rest is divided evenly, so that no sliver is left at the end.
-      const double rest = span_.duration - done_;
+      const double edge = next_edge();
+      const double rest = edge - done_;
       const double count = std::ceil(rest / std::max(wish, shortest_piece * span_.duration));
-      const double end = count <= 1 ? span_.duration : done_ + rest / count;
+      const double end = count <= 1 ? edge : done_ + rest / count;
       const double length = end - done_;
       wish = length * try_piece(end, wish <= shortest_piece * span_.duration);
     }
@@ -69,6 +70,16 @@ class TimelinePlanner {
   }
 
  private:
+  /// From the start of the step.
+  [[nodiscard]] double next_edge() const {
+    double edge = span_.duration;
+    for (const auto& waveform : waveforms_) {
+      const double own = waveform->next_edge(now()) - span_.start;
+      if (own > done_) edge = std::min(edge, own);
+    }
+    return edge;
+  }
+
   /// Whether pieces so short that they are past the limit still fail all along the step.
   [[nodiscard]] bool is_hopeless() const {
     constexpr int places = 16;
@@ -126,7 +137,7 @@ class TimelinePlanner {
         fit = last_resort_fit(waveform, first, piece.length);
         admit_unresolved(waveform, fit->error * weight);
       }
-      error += fit->error * weight;
+      error += (fit->error + waveform.own_error()) * weight;
       piece.polynomials.push_back(std::move(fit->weights));
     }
     return error;

@@ -9,6 +9,7 @@
 #include "randdiag/core/error.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/linalg/thin.hpp"
+#include "randdiag/parallel/library_lock.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
 
 namespace randdiag {
@@ -105,6 +106,8 @@ HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver, DistributedM
   }
   const Fingerprint<T> fingerprint{matrix, norm * scale, with_vectors};
 
+  const auto turn = solver.backend() == Backend::lapack ? std::unique_lock<std::recursive_mutex>{}
+                                                        : lock_libraries();
   const Stopwatch clock;
   HermitianEigenpairs<T> result = solver.solve(std::move(matrix), with_vectors);
   log.seconds += clock.seconds();

@@ -236,6 +236,14 @@ void BlasThreadLimit::lower_to(int threads) {
   }
 }
 
+BlasThreadsKept::BlasThreadsKept() {
+  for (const ThreadControl& control : thread_controls()) counts_.push_back(control.get());
+}
+
+BlasThreadsKept::~BlasThreadsKept() {
+  for (std::size_t k = 0; k < counts_.size(); ++k) thread_controls()[k].set(counts_[k]);
+}
+
 BlasThreadLimit::~BlasThreadLimit() {
   for (const auto& restore : restore_) restore();
 }

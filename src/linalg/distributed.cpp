@@ -5,6 +5,7 @@
 #include "randdiag/linalg/fortran.hpp"
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/matrix/regions.hpp"
+#include "randdiag/parallel/library_lock.hpp"
 
 // PBLAS asks this routine how wide to make the panels of a product, and invites its users to
 // replace it. Its own answer, 32, starves the BLAS. Weak, so that a caller's choice wins.
@@ -42,6 +43,7 @@ void multiply_with(Gemm gemm, T alpha, Op op_a, Part<const M> a, Op op_b, Part<c
     multiply(alpha, op_a, local(a), op_b, local(b), beta, local(c));
     return;
   }
+  const auto turn = lock_libraries();
   gemm(static_cast<char>(op_a), static_cast<char>(op_b), narrow(left.rows.size),
        narrow(right.columns.size), narrow(left.columns.size), alpha, a.matrix.local().data,
        one_based(a.region.rows), one_based(a.region.columns), a.matrix.descriptor().data(),
@@ -105,6 +107,7 @@ Matrix product(Sums sums, Op op_a, Part<const Matrix> a, Part<const Matrix> b) {
 }
 
 void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c) {
+  const auto turn = lock_libraries();
   pzgeadd_(static_cast<char>(op), narrow(c.region.rows.size), narrow(c.region.columns.size), alpha,
            a.matrix.local().data, one_based(a.region.rows), one_based(a.region.columns),
            a.matrix.descriptor().data(), 0.0, c.matrix.local().data, one_based(c.region.rows),
@@ -127,6 +130,7 @@ Matrix transposed(Op op, Part<const Matrix> a) {
 
 std::vector<Complex> orthogonalize(Matrix& a) {
   const Communicator& ranks = a.grid().all();
+  if (ranks.size() == 1) return orthogonalize(a.local());
   const int n = narrow(a.rows());
   const Index block = a.grid().block();
   const View<Complex> local = a.local();

@@ -8,6 +8,7 @@
 #include "models/drive/json_drive.hpp"
 #include "models/qasm/qasm_drive.hpp"
 #include "models/request.hpp"
+#include "randdiag/models/operators.hpp"
 
 namespace randdiag {
 namespace {
@@ -15,30 +16,39 @@ namespace {
 // Every rank holds the text, and a large matrix given by mistake should not be read at all.
 constexpr std::size_t most_mebibytes = 16;
 
-std::string read_text(const std::string& path) {
+std::string read_text(const std::string& path, std::string_view kind) {
   std::ifstream file{path, std::ios::binary};
   std::string text;
   std::array<char, 4096> chunk{};
   while (file.read(chunk.data(), chunk.size()) || file.gcount() > 0) {
     text.append(chunk.data(), file.gcount());
     if (text.size() > most_mebibytes << 20) {
-      reject("{}: a drive file has at most {} MiB; a large matrix goes in a \"hamiltonian_file\"",
-             path, most_mebibytes);
+      reject("{}: a {} has at most {} MiB; a large matrix goes in a \"hamiltonian_file\"", path,
+             kind, most_mebibytes);
     }
   }
   if (!file.eof()) {
-    reject("cannot read the drive file {}: {}", path, std::generic_category().message(errno));
+    reject("cannot read the {} {}: {}", kind, path, std::generic_category().message(errno));
   }
+  return text;
+}
+
+std::string read_for_all(const Communicator& ranks, const std::string& path,
+                         std::string_view kind) {
+  std::string text;
+  ranks.on_root([&] { text = read_text(path, kind); });
+  ranks.broadcast(text);
   return text;
 }
 
 }  // namespace
 
+NamedOperators NamedOperators::read(const Communicator& ranks, const std::string& path) {
+  return {read_for_all(ranks, path, "file of operators"), path};
+}
+
 Drive Drive::read(const Communicator& ranks, const std::string& path, const MatrixFiles& files) {
-  std::string text;
-  ranks.on_root([&] { text = read_text(path); });
-  ranks.broadcast(text);
-  return parse(text, path, files);
+  return parse(read_for_all(ranks, path, "drive file"), path, files);
 }
 
 Drive Drive::parse(const std::string& text, const std::string& path, const MatrixFiles& files) {

@@ -87,6 +87,24 @@ ModelFacts describe_built_in(const BuiltIn& model, const ModelRequest& request) 
   return facts;
 }
 
+ModelFacts describe_held(const HeldOperator& held, const ModelRequest& request) {
+  ModelFacts facts{held.facts};
+  facts.parameters = resolve_parameters(request, {}, "the " + held.label);
+  facts.random = false;
+  facts.period = held.period;
+  facts.label = held.label;
+  const std::vector<int>& levels = request.local_dimension;
+  if (!levels.empty()) facts.basis = facts.basis.with_levels(levels);
+  if (request.sites) facts.basis = facts.basis.assuming_spins();
+  if (request.size.value_or(facts.size()) != facts.size() ||
+      (request.sites && request.sites != facts.basis.sites())) {
+    reject("the {} has {} rows, which do not fit ⟦{}⟧ {}{}", held.label, facts.size(),
+           request.sites ? "sites" : "size", request.sites.value_or(request.size.value_or(0)),
+           request.sites && levels.empty() ? "; give ⟦local-dimension⟧ unless they are spins" : "");
+  }
+  return facts;
+}
+
 std::string extent_of(const Basis& basis) {
   const std::optional<int> sites = basis.sites();
   if (!sites) return fmt::format("size {}", basis.size());
@@ -107,7 +125,17 @@ std::vector<std::string> model_names() {
 }
 
 Model::Model(ModelRequest request) : request_{std::move(request)} {
-  if (request_.drive) {
+  Parameters of_factory;
+  if (request_.factory) {
+    request_.factory->fill(request_);
+    std::swap(of_factory, request_.parameters);
+  }
+  if (request_.until && !request_.drive) {
+    reject("only a drive has times within its period; a matrix or a built-in model has none");
+  }
+  if (request_.held) {
+    facts_ = describe_held(*request_.held, request_);
+  } else if (request_.drive) {
     if (!request_.model.empty()) reject("give ⟦model⟧ or ⟦drive⟧, not both");
     schedule_ = request_.drive->source().realize(request_, facts_);
   } else {
@@ -118,6 +146,10 @@ Model::Model(ModelRequest request) : request_{std::move(request)} {
   if (schedule_) {
     schedule_->avoids_matrices = request_.avoids_matrices;
     static_cast<OperatorFacts&>(facts_) = facts_of(*schedule_);
+  }
+  if (request_.factory) {
+    facts_.parameters = std::move(of_factory);
+    facts_.random = request_.factory->random;
   }
   facts_.label += ", " + extent_of(facts_.basis);
 }
@@ -131,10 +163,18 @@ std::string Model::identity() const {
   if (facts_.basis.sites() && !facts_.basis.is_spins()) {
     identity["local_dimension"] = facts_.basis.dimensions();
   }
-  if (request_.drive) {
-    request_.drive->source().add_identity(identity);
+  if (request_.factory) {
+    identity["function"] = request_.factory->fingerprint;
+    if (request_.sites) identity["point"]["sites"] = *request_.sites;
+    if (request_.size) identity["point"]["size"] = *request_.size;
+  }
+  nlohmann::json& source = request_.factory ? identity["made"] : identity;
+  if (request_.held) {
+    source["fingerprint"] = request_.held->fingerprint;
+  } else if (request_.drive) {
+    request_.drive->source().add_identity(source);
   } else {
-    identity["model"] = request_.model;
+    source["model"] = request_.model;
   }
   return identity.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
@@ -151,6 +191,7 @@ std::unique_ptr<Operator> Model::build_host(const Sector& sector, const Grid& gr
 
 std::unique_ptr<Operator> Model::build(const Grid& grid, CompileSettings settings) const {
   if (request_.drive) settings.load = request_.drive->files().load;
+  if (request_.held) return request_.held->build(grid, facts_);
   if (schedule_) return compile(*schedule_, grid, settings);
   const RandomMatrixModel random{facts_.size(), request_.key.seed, request_.key.realization};
   return std::make_unique<StoredOperator>(find_built_in(request_.model).matrix(grid, random),

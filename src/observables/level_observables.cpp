@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include <numbers>
 #include "observables/level_statistics.hpp"
 #include "observables/observable.hpp"
 #include "randdiag/core/messages.hpp"
@@ -62,7 +63,39 @@ class FormFactor final : public Observable {
   Index last_time_;
 };
 
+class PiPairing final : public Observable {
+ public:
+  [[nodiscard]] std::vector<Quantity> quantities() const override { return {{"pi_pairing"}}; }
+
+  void finish(const Communicator& /*ranks*/, const Spectrum& spectrum,
+              const NamedArrays& /*of_states*/, Observations& found) const override {
+    constexpr double resolution = 1e-16;
+    std::vector<double> phases = phases_of(spectrum);
+    std::ranges::sort(phases);
+    const std::size_t half = phases.size() / 2;
+    double sum = 0;
+    for (std::size_t k = 0; k < half; ++k) {
+      const double miss = std::abs(phases[k + half] - phases[k] - std::numbers::pi);
+      sum +=
+          std::log10(std::max(miss, resolution) / std::max(phases[k + 1] - phases[k], resolution));
+    }
+    found.numbers["pi_pairing"] = sum / static_cast<double>(half);
+  }
+};
+
 }  // namespace
+
+SharedObservable make_pi_pairing(const ObservableOptions& /*options*/, const Basis& basis) {
+  if (basis.size() % 2 != 0) {
+    reject("pi-pairing needs an even number of levels, not {}; leave it out", basis.size());
+  }
+  if (basis.sector() != nullptr && basis.sector()->label.find("flip=") != std::string::npos) {
+    reject(
+        "pi-pairing needs both flip sectors, as partners may lie in different ones; use ⟦sector⟧ "
+        "all in place of flip");
+  }
+  return std::make_shared<PiPairing>();
+}
 
 SharedObservable make_gap_ratio(const ObservableOptions& /*options*/, const Basis& basis) {
   if (basis.size() < fewest_levels)

@@ -25,7 +25,7 @@ class Observable {
 
   /// For Vectors::all_at_once. Collective.
   virtual void observe_all(const Spectrum& /*spectrum*/, const Matrix& /*vectors*/,
-                           Observations& /*found*/) const {}
+                           double /*period*/, Observations& /*found*/) const {}
 
   /// After the last slice. `of_states` has its state_arrays. Collective.
   virtual void finish(const Communicator& /*ranks*/, const Spectrum& /*spectrum*/,
@@ -55,6 +55,8 @@ struct ObservableRow {
   /// Format 1 of the ensembles states that it was not asked for, too.
   bool in_format_1 = false;
   bool needs_sites = false;
+  /// Whether it relates levels of different sectors, and so is no level statistic.
+  bool spans_sectors = false;
   /// For one that an option asks for.
   bool (*is_asked)(const ObservableOptions&) = nullptr;
 
@@ -73,14 +75,25 @@ SharedObservable make_entropy(const ObservableOptions& options, const Basis& bas
 SharedObservable make_ipr(const ObservableOptions& options, const Basis& basis);
 SharedObservable make_expectations(const ObservableOptions& options, const Basis& basis);
 SharedObservable make_evolution(const ObservableOptions& options, const Basis& basis);
+SharedObservable make_pi_pairing(const ObservableOptions& options, const Basis& basis);
+SharedObservable make_spin_glass(const ObservableOptions& options, const Basis& basis);
+SharedObservable make_entropy_growth(const ObservableOptions& options, const Basis& basis);
+SharedObservable make_autocorrelations(const ObservableOptions& options, const Basis& basis);
+SharedObservable make_spectral_functions(const ObservableOptions& options, const Basis& basis);
 
-/// The entropy is that of so many first sites.
-inline int cut_of(const Basis& chain) { return chain.sites().value_or(0) / 2; }
+/// The entropy is that of so many first sites. Throws Failure::bad_input if there is no such cut.
+int cut_of(std::string_view subject, const ObservableOptions& options, const Basis& basis);
 
-/// The options' Pauli strings, each once. Throws Failure::bad_input.
-std::vector<PauliString> paulis_of(const ObservableOptions& options, const Basis& basis);
-/// Such as "Z0Z1": the end of the names of its values.
-std::string key_of(const PauliString& pauli);
+/// Whether a number or an array belongs to the array `times`, of which a result holds one.
+bool follows_times(std::string_view name);
+/// Adds that array, and warns if the last time is too late for the phases.
+void record_times(const std::vector<Index>& times, const Spectrum& spectrum, Observations& found);
+
+/// Of a state that is given on the support of a basis.
+using StateFunction = std::function<double(std::span<const Complex>)>;
+
+void write_on_support(const Basis& basis, std::span<const Complex> state,
+                      std::span<Complex> on_support);
 
 /// Column k of the result has the `count` values that observe(state, values) gives for column k of
 /// `states`, written on the basis's support. Several threads call `observe` at once. Collective,

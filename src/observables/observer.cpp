@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "observables/level_statistics.hpp"
+#include "observables/named_operator.hpp"
 #include "observables/observable.hpp"
 #include "randdiag/core/json.hpp"
 #include "randdiag/linalg/workers.hpp"
@@ -26,7 +27,7 @@ void warn_of_degeneracy(const Needs& needs, const Spectrum& spectrum, Observatio
       found.warnings.push_back(*degeneracy +
                                ": level statistics mean nothing with degenerate levels");
     }
-    if (needs.vectors != Vectors::none) {
+    if (needs.single_states) {
       found.warnings.push_back(*degeneracy +
                                ": the eigenvectors of degenerate levels are an arbitrary basis, "
                                "and what is measured in each is arbitrary too");
@@ -52,7 +53,9 @@ ObservableSet::ObservableSet(ObservableOptions options, const Basis& basis)
 }
 
 std::optional<int> ObservableSet::cut() const {
-  return options_.names.contains("entropy") ? std::optional{cut_of(basis_)} : std::nullopt;
+  const bool has_cut =
+      options_.names.contains("entropy") || options_.names.contains("entropy-growth");
+  return has_cut ? std::optional{cut_of("entropy", options_, basis_)} : std::nullopt;
 }
 
 std::vector<Quantity> ObservableSet::quantities() const {
@@ -88,9 +91,18 @@ std::string ObservableSet::identity() const {
     const bool is_asked = options_.names.contains(row.name);
     if (is_asked || row.in_format_1) identity[std::string{row.name}] = is_asked;
   }
-  std::set<std::string> keys;
-  for (const PauliString& pauli : paulis_of(options_, basis_)) keys.insert(key_of(pauli));
-  identity["pauli"] = keys;
+  for (const auto& [option, texts] : {std::pair{"pauli", &options_.paulis},
+                                      {"autocorrelation", &options_.autocorrelations},
+                                      {"spectral-function", &options_.spectral_functions}}) {
+    std::set<std::string> keys;
+    for (const NamedOperator& one : operators_named(*texts, option, options_.sums, basis_)) {
+      keys.insert(one.key);
+      if (std::ranges::count(options_.sums.names(), one.key) == 0) continue;
+      identity["operators"][one.key] = from_text(options_.sums.definition(one.key));
+    }
+    // Format 1 states the first, even if it is empty.
+    if (!keys.empty() || texts == &options_.paulis) identity[option] = keys;
+  }
   return to_text(identity);
 }
 
@@ -118,6 +130,13 @@ bool ObservableSet::displaces(std::string_view name) const {
   return std::ranges::any_of(observables_, [&](const auto& one) { return one->displaces(name); });
 }
 
+void write_on_support(const Basis& basis, std::span<const Complex> state,
+                      std::span<Complex> on_support) {
+  for (Index k = 0; k < std::ssize(on_support); ++k) {
+    on_support[k] = basis.amplitude_at(k) * state[basis.place_at(k)];
+  }
+}
+
 LocalMatrix<double> observe_states(
     const Matrix& states, const Basis& basis, Index count,
     const std::function<void(std::span<const Complex>, std::span<double>)>& observe) {
@@ -134,9 +153,7 @@ LocalMatrix<double> observe_states(
       parallel_for(panel.columns, [&](Index j, int worker) {
         std::span<const Complex> state = panel.column(j);
         if (needs_embedding) {
-          for (Index k = 0; k < embedded.rows(); ++k) {
-            embedded(k, worker) = basis.amplitude_at(k) * state[basis.place_at(k)];
-          }
+          write_on_support(basis, state, embedded.view().column(worker));
           state = embedded.view().column(worker);
         }
         observe(state, values.view().column(first + j));
@@ -154,8 +171,8 @@ LocalMatrix<double> observe_states(
   return values;
 }
 
-Observer::Observer(const ObservableSet& set, Communicator ranks)
-    : set_{set}, ranks_{std::move(ranks)}, of_states_(set.observables_.size()) {}
+Observer::Observer(const ObservableSet& set, Communicator ranks, double period)
+    : set_{set}, ranks_{std::move(ranks)}, period_{period}, of_states_(set.observables_.size()) {}
 
 void Observer::take(const Spectrum& spectrum, const Slice& slice) {
   if (set_.needs_.vectors == Vectors::none) return;
@@ -183,7 +200,7 @@ void Observer::take(const Spectrum& spectrum, const Slice& slice) {
       for (Index j = 0; j < values.columns(); ++j) array.push_back(values(row, j));
       ++row;
     }
-    set_.observables_[k]->observe_all(spectrum, slice.vectors, found_);
+    set_.observables_[k]->observe_all(spectrum, slice.vectors, period_, found_);
   }
 }
 
@@ -205,6 +222,7 @@ std::vector<NamedNumbers> Observer::in_each_sector(const Spectrum& spectrum) con
                        spectrum.error};
     Observations found;
     for (std::size_t k = 0; k < rows.size(); ++k) {
+      if (rows[k].spans_sectors) continue;
       const bool has_levels = std::ssize(own.values) >= fewest_levels;
       if (rows[k].vectors == Vectors::none ? !has_levels : seen[sector].empty()) continue;
       NamedArrays of_states;

@@ -58,7 +58,8 @@ ProductState::ProductState(std::string_view pattern, const std::vector<int>& lev
   if (words.empty() || !std::ranges::all_of(words, is_known)) {
     reject(
         "'{}' is not a product state: give each site its level, or a spin one of 0, 1 (Z), +, - "
-        "(X), r, l (Y), as in 0+2, or 0,+,12, or a pattern to repeat, such as 01...",
+        "(X), r, l (Y), as in 0+2, or 0,+,12, or a pattern to repeat, such as 01...; any other "
+        "state goes in a .npy file",
         pattern);
   }
   if (!pattern.ends_with(ellipsis) && words.size() != levels.size()) {

@@ -18,6 +18,34 @@ Index rank_values(std::vector<Index>& values) {
   return std::ssize(distinct);
 }
 
+/// Calls visit(row, column, entry) with the positions of a product's entries on the support.
+template <class Visit>
+void visit_entries(const Product& term, const Basis& basis, const Visit& visit) {
+  std::vector<Index> strides;
+  for (const SiteFactor& factor : term.factors) strides.push_back(basis.stride(factor.site));
+  std::vector<std::pair<Index, Complex>> reached;
+  std::vector<std::pair<Index, Complex>> before;
+  for (Index row = 0; row < basis.support_size(); ++row) {
+    const Index state = basis.state_at(row);
+    reached.assign(1, {state, term.coefficient});
+    for (std::size_t k = 0; k < strides.size(); ++k) {
+      const SparseRows& factor = *term.factors[k].matrix;
+      const Index digit = state / strides[k] % factor.size();
+      std::swap(before, reached);
+      reached.clear();
+      factor.for_row(digit, [&](Index next, Complex entry) {
+        for (const auto& [so_far, weight] : before) {
+          reached.emplace_back(so_far + (next - digit) * strides[k], weight * entry);
+        }
+      });
+    }
+    for (const auto& [target, entry] : reached) {
+      const std::optional<Index> column = target == state ? row : basis.position_of(target);
+      if (column) visit(row, *column, entry);
+    }
+  }
+}
+
 }  // namespace
 
 PauliMeter::PauliMeter(const PauliString& pauli, const Basis& basis)
@@ -47,18 +75,96 @@ PauliMeter::Image PauliMeter::image_of(Index state) const {
   return image;
 }
 
-double PauliMeter::operator()(std::span<const Complex> state) const {
+template <class Visit>
+void PauliMeter::for_each_entry(const Visit& visit) const {
   const bool is_whole = basis_.sector() == nullptr;
-  if (is_whole && basis_.is_spins()) return expectation(pauli_, state);
-  Complex sum = 0;
-  for (Index k = 0; k < std::ssize(state); ++k) {
+  for (Index k = 0; k < basis_.support_size(); ++k) {
     const Image image = image_of(basis_.state_at(k));
     const Index partner = is_whole ? image.state : partners_.empty() ? k : partners_[k];
-    if (partner < 0) continue;
-    const Complex term = std::conj(state[partner]) * state[k];
-    sum += image.is_negative ? -term : term;
+    if (partner >= 0) visit(k, partner, image.is_negative ? -1.0 : 1.0);
   }
+}
+
+double PauliMeter::operator()(std::span<const Complex> state) const {
+  if (basis_.sector() == nullptr && basis_.is_spins()) return expectation(pauli_, state);
+  Complex sum = 0;
+  for_each_entry([&](Index k, Index partner, double sign) {
+    sum += sign * std::conj(state[partner]) * state[k];
+  });
   return (pauli_.phase() * sum).real();
+}
+
+void PauliMeter::add_image(double factor, std::span<const Complex> state,
+                           std::span<Complex> image) const {
+  const Complex weight = factor * pauli_.phase();
+  for_each_entry(
+      [&](Index k, Index partner, double sign) { image[partner] += sign * weight * state[k]; });
+}
+
+OperatorMeter::OperatorMeter(const Hamiltonian& sum, const Basis& basis)
+    : products_{sum.products}, basis_{basis} {
+  for (const auto& [pauli, coefficient] : sum.paulis) {
+    strings_.emplace_back(PauliMeter{pauli, basis}, coefficient);
+  }
+}
+
+double OperatorMeter::operator()(std::span<const Complex> state) const {
+  double sum = 0;
+  for (const auto& [string, coefficient] : strings_) sum += coefficient * string(state);
+  for (const Product& term : products_) {
+    visit_entries(term, basis_, [&](Index row, Index column, Complex entry) {
+      sum += (std::conj(state[row]) * entry * state[column]).real();
+    });
+  }
+  return sum;
+}
+
+void OperatorMeter::apply(std::span<const Complex> state, std::span<Complex> image) const {
+  std::ranges::fill(image, 0);
+  for (const auto& [string, coefficient] : strings_) string.add_image(coefficient, state, image);
+  for (const Product& term : products_) {
+    // A Hamiltonian is the Hermitian part of its terms.
+    visit_entries(term, basis_, [&](Index row, Index column, Complex entry) {
+      image[row] += 0.5 * entry * state[column];
+      image[column] += 0.5 * std::conj(entry) * state[row];
+    });
+  }
+}
+
+// Each half of the chain is summed over the other, which takes L/2 steps a state, and not L²/2.
+double spin_glass_order(const Basis& spins, std::span<const Complex> state) {
+  const int sites = spins.sites().value_or(0);
+  const int low_bits = sites / 2;
+  const auto sign = [](Index pattern, int bit) { return (pattern >> bit & 1) != 0 ? -1.0 : 1.0; };
+  std::vector<double> of_low(Index{1} << low_bits);
+  // For each pattern of the high bits: the sum of weight·Z for each low bit, and of the weight.
+  LocalMatrix<double> of_high{low_bits + 1, Index{1} << (sites - low_bits)};
+  for (Index k = 0; k < std::ssize(state); ++k) {
+    const Index index = spins.state_at(k);
+    const double weight = std::norm(state[k]);
+    const std::span<double> sums = of_high.view().column(index >> low_bits);
+    for (int bit = 0; bit < low_bits; ++bit) sums[bit] += sign(index, bit) * weight;
+    sums[low_bits] += weight;
+    of_low[index % std::ssize(of_low)] += weight;
+  }
+  const auto correlation = [&](int lower, int upper) {
+    double sum = 0;
+    for (Index low = 0; upper < low_bits && low < std::ssize(of_low); ++low) {
+      sum += sign(low, lower) * sign(low, upper) * of_low[low];
+    }
+    for (Index high = 0; upper >= low_bits && high < of_high.columns(); ++high) {
+      const double first = lower < low_bits
+                               ? of_high(lower, high)
+                               : sign(high, lower - low_bits) * of_high(low_bits, high);
+      sum += first * sign(high, upper - low_bits);
+    }
+    return sum;
+  };
+  double squares = 0;
+  for (int upper = 1; upper < sites; ++upper) {
+    for (int lower = 0; lower < upper; ++lower) squares += std::pow(correlation(lower, upper), 2);
+  }
+  return 2 * squares / (sites * (sites - 1));
 }
 
 EntropyMeter::EntropyMeter(const Basis& basis, int cut) {

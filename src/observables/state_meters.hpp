@@ -5,6 +5,7 @@
 
 #include "randdiag/basis/basis.hpp"
 #include "randdiag/circuits/pauli.hpp"
+#include "randdiag/circuits/terms.hpp"
 
 // What is measured in a state of the whole space, which is given on the support of a basis. In a
 // sector, the tables and the work follow that support.
@@ -15,6 +16,8 @@ class PauliMeter {
  public:
   PauliMeter(const PauliString& pauli, const Basis& basis);
   [[nodiscard]] double operator()(std::span<const Complex> state) const;
+  /// image += factor·P·state, as far as that lies on the support.
+  void add_image(double factor, std::span<const Complex> state, std::span<Complex> image) const;
 
  private:
   struct Letter {
@@ -29,6 +32,9 @@ class PauliMeter {
   };
 
   [[nodiscard]] Image image_of(Index state) const;
+  /// Calls visit(position, that of its image, sign).
+  template <class Visit>
+  void for_each_entry(const Visit& visit) const;
 
   PauliString pauli_;
   Basis basis_;
@@ -38,6 +44,26 @@ class PauliMeter {
   /// itself.
   std::vector<std::int32_t> partners_;
 };
+
+/// A Hermitian sum of Pauli strings and of products on any sites.
+class OperatorMeter {
+ public:
+  /// The sum has no files.
+  OperatorMeter(const Hamiltonian& sum, const Basis& basis);
+
+  /// ⟨state|P|state⟩
+  [[nodiscard]] double operator()(std::span<const Complex> state) const;
+  /// image ← P·state, as far as that lies on the support.
+  void apply(std::span<const Complex> state, std::span<Complex> image) const;
+
+ private:
+  std::vector<std::pair<PauliMeter, double>> strings_;
+  std::vector<Product> products_;
+  Basis basis_;
+};
+
+/// The mean of ⟨Z_i·Z_j⟩² over all pairs of spins.
+double spin_glass_order(const Basis& spins, std::span<const Complex> state);
 
 /// The entropy of the first `cut` sites.
 class EntropyMeter {

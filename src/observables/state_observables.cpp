@@ -1,6 +1,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "observables/named_operator.hpp"
 #include "observables/observable.hpp"
 #include "observables/state_meters.hpp"
 #include "randdiag/core/messages.hpp"
@@ -8,8 +9,6 @@
 
 namespace randdiag {
 namespace {
-
-using StateFunction = std::function<double(std::span<const Complex>)>;
 
 /// An array with a value for each eigenvector, and its mean under the same name.
 class MeanOverStates final : public Observable {
@@ -38,40 +37,37 @@ class MeanOverStates final : public Observable {
 
 class Expectations final : public Observable {
  public:
-  Expectations(std::vector<PauliString> paulis, const Basis& basis) : paulis_{std::move(paulis)} {
-    for (const PauliString& pauli : paulis_) meters_.emplace_back(pauli, basis);
-  }
+  explicit Expectations(std::vector<NamedOperator> operators) : operators_{std::move(operators)} {}
 
   [[nodiscard]] std::vector<Quantity> quantities() const override {
     std::vector<Quantity> all;
-    all.reserve(paulis_.size());
-    for (const PauliString& pauli : paulis_) all.push_back({"rms_" + key_of(pauli)});
+    all.reserve(operators_.size());
+    for (const NamedOperator& one : operators_) all.push_back({"rms_" + one.key});
     return all;
   }
 
   [[nodiscard]] std::vector<std::string> state_arrays() const override {
     std::vector<std::string> names;
-    names.reserve(paulis_.size());
-    for (const PauliString& pauli : paulis_) names.push_back("expectation_" + key_of(pauli));
+    names.reserve(operators_.size());
+    for (const NamedOperator& one : operators_) names.push_back("expectation_" + one.key);
     return names;
   }
 
   void observe_state(std::span<const Complex> state, std::span<double> values) const override {
-    for (std::size_t k = 0; k < paulis_.size(); ++k) values[k] = meters_[k](state);
+    for (std::size_t k = 0; k < operators_.size(); ++k) values[k] = operators_[k].meter(state);
   }
 
   void finish(const Communicator& /*ranks*/, const Spectrum& /*spectrum*/,
               const NamedArrays& of_states, Observations& found) const override {
-    for (const PauliString& pauli : paulis_) {
-      const std::vector<double>& values = of_states.at("expectation_" + key_of(pauli));
-      found.numbers["rms_" + key_of(pauli)] =
+    for (const NamedOperator& one : operators_) {
+      const std::vector<double>& values = of_states.at("expectation_" + one.key);
+      found.numbers["rms_" + one.key] =
           std::sqrt(sum_of_squares(values) / static_cast<double>(values.size()));
     }
   }
 
  private:
-  std::vector<PauliString> paulis_;
-  std::vector<PauliMeter> meters_;
+  std::vector<NamedOperator> operators_;
 };
 
 double inverse_participation_ratio(std::span<const Complex> state) {
@@ -83,33 +79,37 @@ double inverse_participation_ratio(std::span<const Complex> state) {
   return sum;
 }
 
-void require_sites(std::string_view subject, const Basis& basis) {
-  if (basis.sites()) return;
-  reject(
-      "{} needs sites, and a chain of spins has a size of 2^L, not {}; give ⟦local-dimension⟧, or "
-      "leave it out",
-      subject, basis.whole_size());
-}
-
-void require_two_levels(const PauliString& pauli, const Basis& basis) {
-  for (int site = 0; site < pauli.sites(); ++site) {
-    if (pauli.letter(site) == 'I' || basis.dimensions()[site] == 2) continue;
-    reject("⟦pauli⟧ {}: site {} has {} levels; name only sites of two", key_of(pauli), site,
-           basis.dimensions()[site]);
-  }
-}
-
 }  // namespace
 
-SharedObservable make_entropy(const ObservableOptions& /*options*/, const Basis& basis) {
-  require_sites("entropy", basis);
+int cut_of(std::string_view subject, const ObservableOptions& options, const Basis& basis) {
+  require_sites(subject, basis);
+  const int sites = basis.sites().value_or(0);
   // A lone spin gives 0, so that a sweep of lengths may start at 1.
-  if (basis.sites() == 1 && !basis.is_spins()) {
-    reject(
-        "entropy needs a cut between sites, and this is a single site of {} levels; leave it out",
-        basis.whole_size());
+  if (sites == 1 && !basis.is_spins()) {
+    reject("{} needs a cut between sites, and this is a single site of {} levels; leave it out",
+           subject, basis.whole_size());
   }
-  return std::make_shared<MeanOverStates>("entropy", EntropyMeter{basis, cut_of(basis)});
+  if (options.cut.empty()) return sites / 2;
+  const int cut = at("⟦cut⟧", [&] { return site_from(options.cut, sites); });
+  if (cut < 1 || cut >= sites) {
+    reject("⟦cut⟧ {} must leave a site on each side, and the chain has {}", options.cut, sites);
+  }
+  return cut;
+}
+
+SharedObservable make_entropy(const ObservableOptions& options, const Basis& basis) {
+  return std::make_shared<MeanOverStates>("entropy",
+                                          EntropyMeter{basis, cut_of("entropy", options, basis)});
+}
+
+SharedObservable make_spin_glass(const ObservableOptions& /*options*/, const Basis& basis) {
+  require_sites("spin-glass", basis);
+  if (!basis.is_spins() || basis.sites() < 2) {
+    reject("spin-glass needs two sites or more, each of two levels; leave it out");
+  }
+  return std::make_shared<MeanOverStates>("spin_glass", [basis](std::span<const Complex> state) {
+    return spin_glass_order(basis, state);
+  });
 }
 
 SharedObservable make_ipr(const ObservableOptions& /*options*/, const Basis& /*basis*/) {
@@ -117,26 +117,7 @@ SharedObservable make_ipr(const ObservableOptions& /*options*/, const Basis& /*b
 }
 
 SharedObservable make_expectations(const ObservableOptions& options, const Basis& basis) {
-  return std::make_shared<Expectations>(paulis_of(options, basis), basis);
-}
-
-std::vector<PauliString> paulis_of(const ObservableOptions& options, const Basis& basis) {
-  std::vector<PauliString> paulis;
-  std::set<std::string> seen;
-  for (const std::string& text : options.paulis) {
-    require_sites("⟦pauli⟧", basis);
-    const PauliString pauli =
-        at("⟦pauli⟧", [&] { return PauliString::parse(text, basis.sites().value_or(0)); });
-    require_two_levels(pauli, basis);
-    if (seen.insert(pauli.name()).second) paulis.push_back(pauli);
-  }
-  return paulis;
-}
-
-std::string key_of(const PauliString& pauli) {
-  std::string key = pauli.name();
-  std::erase(key, ' ');
-  return key;
+  return std::make_shared<Expectations>(expected_operators(options, basis));
 }
 
 }  // namespace randdiag

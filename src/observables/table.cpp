@@ -14,12 +14,28 @@ const std::vector<ObservableRow>& observable_table() {
        .needs_whole_spectrum = true,
        .lies_in_arrays = true,
        .in_format_1 = true},
+      {.name = "pi-pairing",
+       .make = make_pi_pairing,
+       .levels = Levels::phases,
+       .needs_whole_spectrum = true,
+       .spans_sectors = true},
       {.name = "entropy",
        .make = make_entropy,
        .vectors = Vectors::one_at_a_time,
        .in_format_1 = true,
        .needs_sites = true},
       {.name = "ipr", .make = make_ipr, .vectors = Vectors::one_at_a_time, .in_format_1 = true},
+      {.name = "spin-glass",
+       .make = make_spin_glass,
+       .vectors = Vectors::one_at_a_time,
+       .needs_sites = true},
+      {.name = "entropy-growth",
+       .make = make_entropy_growth,
+       .vectors = Vectors::all_at_once,
+       .levels = Levels::phases,
+       .needs_whole_spectrum = true,
+       .lies_in_arrays = true,
+       .needs_sites = true},
       {.name = "pauli",
        .make = make_expectations,
        .vectors = Vectors::one_at_a_time,
@@ -32,7 +48,28 @@ const std::vector<ObservableRow>& observable_table() {
        .levels = Levels::phases,
        .needs_whole_spectrum = true,
        .lies_in_arrays = true,
-       .is_asked = [](const ObservableOptions& options) { return !options.initial_state.empty(); }},
+       .is_asked =
+           [](const ObservableOptions& options) {
+             return !options.initial_state.empty() && !options.paulis.empty();
+           }},
+      {.name = "autocorrelation",
+       .make = make_autocorrelations,
+       .vectors = Vectors::all_at_once,
+       .levels = Levels::phases,
+       .needs_whole_spectrum = true,
+       .lies_in_arrays = true,
+       .needs_sites = true,
+       .is_asked =
+           [](const ObservableOptions& options) { return !options.autocorrelations.empty(); }},
+      {.name = "spectral-function",
+       .make = make_spectral_functions,
+       .vectors = Vectors::all_at_once,
+       .levels = Levels::phases,
+       .needs_whole_spectrum = true,
+       .lies_in_arrays = true,
+       .needs_sites = true,
+       .is_asked =
+           [](const ObservableOptions& options) { return !options.spectral_functions.empty(); }},
   };
   return table;
 }
@@ -69,7 +106,9 @@ Needs needs_of(const ObservableOptions& options) {
     }
     needs.sites = needs.sites || row.needs_sites;
     needs.vectors = std::max(needs.vectors, row.vectors);
-    needs.levels = needs.levels || (row.vectors == Vectors::none && row.levels != Levels::any);
+    needs.levels = needs.levels || (row.vectors == Vectors::none && !row.spans_sectors);
+    needs.single_states = needs.single_states || row.vectors == Vectors::one_at_a_time;
+    if (row.vectors == Vectors::all_at_once) needs.of_all_vectors.push_back(row.subject());
   }
   return needs;
 }

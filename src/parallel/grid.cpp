@@ -4,6 +4,7 @@
 
 #include "randdiag/core/error.hpp"
 #include "randdiag/core/text.hpp"
+#include "randdiag/parallel/library_lock.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 
 // BLACS ships no header for its C interface.
@@ -41,14 +42,15 @@ GridShape default_grid_shape(int ranks) {
 Grid::Processes::Processes(const Communicator& parent, GridShape shape)
     : all{parent.duplicate()},
       along_row{all.split(all.rank() / shape.columns, all.rank())},
-      along_column{all.split(all.rank() % shape.columns, all.rank())},
-      system_handle{Csys2blacs_handle(all.handle())},
-      context{system_handle} {
+      along_column{all.split(all.rank() % shape.columns, all.rank())} {
+  const auto turn = lock_libraries();
+  context = system_handle = Csys2blacs_handle(all.handle());
   Cblacs_gridinit(&context, "Row", shape.rows, shape.columns);
 }
 
 Grid::Processes::~Processes() {
   if (!mpi_is_running()) return;
+  const auto turn = lock_libraries();
   Cblacs_gridexit(context);
   Cfree_blacs_system_handle(system_handle);
 }
@@ -57,6 +59,8 @@ Grid::Grid(MPI_Comm communicator)
     : Grid{communicator, default_grid_shape(Communicator{communicator}.size())} {}
 
 Grid::Grid(MPI_Comm communicator, GridShape shape, Index block) : block_{checked_block(block)} {
+  // Two threads may not duplicate one communicator at the same time.
+  const auto turn = lock_libraries();
   const Communicator parent{communicator};
   if (shape.rows < 1 || shape.columns < 1 || Index{shape.rows} * shape.columns != parent.size()) {
     const GridShape fitting = default_grid_shape(parent.size());

@@ -5,11 +5,13 @@
 #include <array>
 
 #include "python/running_solve.hpp"
+#include "python/runtime.hpp"
 #include "python/start_mpi.hpp"
 #include "randdiag/capi/by_name.hpp"
 #include "randdiag/capi/solve_borrowed.hpp"
 #include "randdiag/capi/solve_stack.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
+#include "randdiag/parallel/library_lock.hpp"
 
 namespace py = pybind11;
 
@@ -109,6 +111,10 @@ void define(py::module_& module) {
   module.def("solve", &solve);
   module.def("solve_stack", &solve_stack);
   module.def("upgrade_blas_kernels", &upgrade_blas_kernels);
+  static const Runtime runtime{start_mpi, run_solve, call_back, is_in_callback,
+                               lock_libraries().mutex()};
+  module.attr("runtime") = py::capsule{&runtime, Runtime::capsule_name};
+  module.def("is_in_callback", &is_in_callback);
   module.def("mpi_version", &mpi_version);
 }
 

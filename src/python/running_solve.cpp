@@ -27,6 +27,8 @@ std::atomic<bool> torn = false;
 /// While this thread is in a solve.
 thread_local PyThreadState* solving = nullptr;
 
+thread_local int callback_depth = 0;
+
 bool is_idle() { return std::unique_lock{running, std::try_to_lock}.owns_lock(); }
 
 void take_back_gil(PyThreadState* thread) {
@@ -52,22 +54,33 @@ void run_solve(const std::function<void()>& solve) {
                 "this process was forked in the middle of a solve; fork between solves, or start "
                 "it with multiprocessing's 'spawn'"};
   }
-  if (solving != nullptr) {
+  if (solving != nullptr && !is_in_callback()) {
     throw Error{Failure::bad_input, "a solve cannot begin inside another; wait until that returns"};
   }
   std::exception_ptr failure;
-  solving = PyEval_SaveThread();
+  PyThreadState* const outer = std::exchange(solving, PyEval_SaveThread());
   try {
-    const std::scoped_lock turn{running};
+    const auto turn =
+        is_in_callback() ? std::unique_lock<std::timed_mutex>{} : std::unique_lock{running};
     if (ended) throw Error{Failure::bad_input, "MPI is being finalized; solve before that"};
     solve();
   } catch (...) {
     failure = std::current_exception();
   }
-  take_back_gil(std::exchange(solving, nullptr));
+  take_back_gil(std::exchange(solving, outer));
   if (PyErr_Occurred() != nullptr) throw pybind11::error_already_set{};
   if (failure) std::rethrow_exception(failure);
 }
+
+void call_back(const std::function<void()>& code) {
+  struct Depth {
+    Depth() { ++callback_depth; }
+    ~Depth() { --callback_depth; }
+  } const depth;
+  code();
+}
+
+bool is_in_callback() { return callback_depth > 0; }
 
 void check_signals() {
   // Handlers run only on the main thread. Any other could wait for the GIL without end, if its

@@ -9,6 +9,11 @@ namespace randdiag::python {
 /// meanwhile, it never returns. Requires the GIL.
 void run_solve(const std::function<void()>& solve);
 
+/// Runs Python `code` for a solve that is under way, on any of its threads. Requires the GIL. The
+/// code may itself solve, without waiting for its turn.
+void call_back(const std::function<void()>& code);
+bool is_in_callback();
+
 /// For a solve to call now and then. If one of Python's signal handlers raises, as on Ctrl-C, this
 /// throws Failure::stopped, and run_solve then raises the handler's exception.
 void check_signals();

@@ -67,7 +67,8 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
     return filter::filter_route(facts, options, resources);
   }
   const Route dense = dense_route(facts, options, resources);
-  const bool is_small = facts.size() <= always_dense_up_to && !resources.is_one_of_many;
+  const bool is_small =
+      facts.size() <= always_dense_up_to && !resources.is_one_of_many && !facts.prefers_filter;
   if (options.method == Method::dense || !can_filter(facts) || tunes_dense(options) ||
       options.backend != Backend::automatic || (is_small && dense.fits())) {
     return dense;
@@ -76,6 +77,7 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
     return std::pair{std::max(route.reserved_bytes, route.resources.bytes), route.work};
   };
   const Route filtered = filter::filter_route(facts, options, resources);
+  if (facts.prefers_filter && filtered.fits()) return filtered;
   return rank_of(filtered) < rank_of(dense) ? filtered : dense;
 }
 

@@ -9,6 +9,7 @@
 #include "randdiag/observables/spectral_operator.hpp"
 
 #include "randdiag/solver/sliced_error.hpp"
+#include "workflow/model_input.hpp"
 #include "workflow/observing.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/sectors.hpp"
@@ -108,7 +109,9 @@ void restore_sectors(const std::string& path, const ResultData& data, const Json
   for (const Index place : data.sectors) spectrum.sectors.push_back(narrow(place));
 }
 
-void require_contents(const Request& request, const ResultFile& result, Vectors needed) {
+void require_contents(const Request& request, const ResultFile& result,
+                      const Observing& observing) {
+  const Vectors needed = observing.vectors();
   const std::string path = request.result.string();
   for (const Complex value : result.data().eigenvalues) {
     if (!std::isfinite(std::abs(value))) reject("{} has a NaN or an infinite eigenvalue", path);
@@ -120,16 +123,15 @@ void require_contents(const Request& request, const ResultFile& result, Vectors 
   }
   if (needed != Vectors::none && result.kept().size == 0) {
     reject(
-        "{} holds no eigenvectors, so it gives only gap-ratio and form-factor; use the result of a "
+        "{} holds no eigenvectors, so it gives only gap-ratio, form-factor and pi-pairing; use the "
+        "result of a "
         "solve "
         "without ⟦values-only⟧ or ⟦keep⟧ none, or add ⟦eigenvectors⟧",
         path);
   }
   if (needed == Vectors::all_at_once && result.kept().size < result.size()) {
-    reject(
-        "{} holds {} of {} eigenvectors, but the evolution and the effective Hamiltonian need "
-        "all; solve without ⟦keep⟧",
-        path, result.kept().size, result.size());
+    reject("{} holds {} of {} eigenvectors, but all are needed for {}; solve without ⟦keep⟧", path,
+           result.kept().size, result.size(), listed(observing.of_all_vectors()));
   }
 }
 
@@ -219,7 +221,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
     reject("there is nothing to compute: give ⟦observables⟧, ⟦pauli⟧ or ⟦effective-hamiltonian⟧");
   }
   ResultFile result = open_result(run.ranks(), given);
-  Request request = with_sector_of(result, given);
+  Request request = with_observed_files(run, with_sector_of(result, given));
   ResultData data = result.data();
   Json earlier = stored_report(data);
   const Basis whole = whole_space_of(request, result, earlier);
@@ -228,8 +230,11 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   restore_sectors(request.result.string(), data, earlier, spectrum);
   request.sector.all = !data.sectors.empty();
   const Index n = result.size();
-  Observing observing{run, request, spectrum.basis, whole.sites().has_value()};
-  require_contents(request, result, observing.vectors());
+  const Json stored = earlier.value("period", Json());
+  const double stored_period = stored.is_number() ? stored.get<double>() : 1;
+  const double period = request.period.value_or(stored_period);
+  Observing observing{run, request, spectrum.basis, whole.sites().has_value(), period};
+  require_contents(request, result, observing);
   const SpectrumKind kind = kind_of(spectrum);
   observing.require(kind);
 
@@ -243,7 +248,8 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
       .kept = result.kept(),
       .outputs = eigenpair_files({.output = request.output}, spectrum.basis, 0, earlier_bytes)};
   observing.add_files(summary.outputs);
-  std::vector inputs{request.result};
+  std::vector inputs = further_inputs(request);
+  inputs.push_back(request.result);
   if (request.eigenvectors) inputs.push_back(*request.eigenvectors);
   StagedOutputs staged{run.ranks(), summary.outputs, inputs, request.force};
   const auto bytes = [&](Index width) {
@@ -263,9 +269,6 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   }
   if (was_taken_for_spins(result, whole)) drop_observables(run, data, earlier);
 
-  const Json stored = earlier.value("period", Json());
-  const double stored_period = stored.is_number() ? stored.get<double>() : 1;
-  const double period = request.period.value_or(stored_period);
   const std::vector<double> energies =
       quasienergies_for(spectrum, data.quasienergies, stored_period, period);
   if (kind.unitary) data.quasienergies = energies;

@@ -15,24 +15,27 @@ namespace randdiag {
 
 GenerateSummary run_generate(Run& run, const Request& request) {
   const std::filesystem::path output = request.output.value_or("");
-  output_format(output, {OutputFormat::npy, OutputFormat::hdf5}, "⟦output⟧");
+  Sink* const held = request.held_columns();
+  if (held == nullptr) output_format(output, {OutputFormat::npy, OutputFormat::hdf5}, "⟦output⟧");
   validate(request.solver, run.ranks().size());
   if (request.sector.all) {
     reject("⟦sector⟧ all has no single block to write; name one, such as magnetization=0");
   }
-  if (request.matrix && !request.sector.is_given()) {
+  if (request.matrix && !request.sector.is_given() && !request.caller) {
     reject("a matrix file needs the ⟦sector⟧ whose block is to be written");
   }
   const Source source{run, request};
   const SourceFacts& facts = source.facts();
   const Index n = facts.size();
   const Index whole = facts.building_size.value_or(n);
-  run.memory().require(facts.table_bytes + facts.stepper_bytes +
-                           std::max(facts.building_matrices * run.matrix_bytes(whole, whole),
-                                    (facts.kept_matrices + 1) * run.matrix_bytes(n, n)),
-                       fmt::format("generating a matrix of size {}", n));
-  StagedOutputs staged{
-      run.ranks(), {{output, matrix_file_bytes(n, n)}}, facts.inputs, request.force};
+  run.memory().require(
+      facts.table_bytes + facts.stepper_bytes +
+          std::max(facts.building_matrices * run.matrix_bytes(whole, whole),
+                   (facts.kept_matrices + (held != nullptr ? 2 : 1)) * run.matrix_bytes(n, n)),
+      fmt::format("generating a matrix of size {}", n));
+  std::vector<OutputFile> files;
+  if (held == nullptr) files.push_back({output, matrix_file_bytes(n, n)});
+  StagedOutputs staged{run.ranks(), files, facts.inputs, request.force};
   run.warn_of_each(staged.warnings());
 
   const Matrix matrix = source.build(run)->matrix();
@@ -47,8 +50,12 @@ GenerateSummary run_generate(Run& run, const Request& request) {
     run.warn(*warning);
   }
 
-  run.phase("writing the matrix");
-  write_matrix(staged.stage(output), matrix);
+  if (held != nullptr) {
+    held->take({.basis = facts.basis, .values = std::vector<Complex>(n)}, {0, matrix});
+  } else {
+    run.phase("writing the matrix");
+    write_matrix(staged.stage(output), matrix);
+  }
   staged.commit();
   return {.run = run.facts(), .source = source.facts(), .norm = norm};
 }

@@ -1,10 +1,61 @@
 #include "workflow/model_input.hpp"
 
+#include <fmt/format.h>
 #include <sys/stat.h>
 
-namespace randdiag {
+#include "randdiag/core/messages.hpp"
+#include "randdiag/io/matrix_file.hpp"
+#include "randdiag/io/result_file.hpp"
+#include "randdiag/parallel/library_lock.hpp"
 
-std::string file_fingerprint(const Communicator& ranks, const std::filesystem::path& path) {
+namespace randdiag {
+namespace {
+
+namespace fs = std::filesystem;
+
+Matrix read_matrix_file(const Grid& grid, const std::string& path) {
+  const auto turn = lock_libraries();
+  return MatrixFile(grid.all(), path).read(grid);
+}
+
+/// `opened` is shown each matrix file, and whether all of it is about to be read.
+Drive read_drive_on(
+    const Grid& grid, const DriveInput& drive,
+    const std::function<void(const std::string&, const MatrixFile&, bool)>& opened) {
+  const auto open = [&](const std::string& path, bool reads) {
+    const auto turn = lock_libraries();
+    const MatrixFile file{grid.all(), path};
+    opened(path, file, reads);
+    return file.size();
+  };
+  const auto held = std::make_shared<const std::map<std::string, HeldMatrix>>(drive.matrices);
+  MatrixFiles files{.waveforms = drive.waveforms};
+  files.summarize = [&](const std::string& path) {
+    if (held->contains(path)) return held->at(path).summary;
+    return MatrixFiles::Summary{open(path, false), file_fingerprint(grid.all(), path)};
+  };
+  files.load = [held](const Grid& where, const std::string& path) {
+    return held->contains(path) ? held->at(path).load(where) : read_matrix_file(where, path);
+  };
+  files.profile = [&](const std::string& path) {
+    if (!held->contains(path)) {
+      open(path, true);
+    } else if (const auto& rows = held->at(path).rows) {
+      return profile_of(rows);
+    }
+    return profile_of(files.load(grid, path));
+  };
+  return drive.text ? Drive::parse(*drive.text, drive.path, files)
+                    : Drive::read(grid.all(), drive.path, files);
+}
+
+bool names_a_vector(const ObservableOptions& options) {
+  return options.initial_state.ends_with(".npy");
+}
+
+}  // namespace
+
+std::string file_fingerprint(const Communicator& ranks, const fs::path& path) {
   std::string fingerprint;
   if (struct stat status{}; ranks.is_root() && stat(path.c_str(), &status) == 0) {
     fingerprint = fmt::format("{} bytes, changed at {}.{:09}", status.st_size,
@@ -14,31 +65,80 @@ std::string file_fingerprint(const Communicator& ranks, const std::filesystem::p
   return fingerprint;
 }
 
-ModelRequest read_model(Run& run, const Request& request,
-                        std::vector<std::filesystem::path>& inputs) {
+Drive read_drive(Run& run, const DriveInput& drive, std::vector<fs::path>& inputs) {
+  if (!drive.text) inputs.emplace_back(drive.path);
+  Drive result = read_drive_on(
+      run.grid(), drive, [&](const std::string& path, const MatrixFile& file, bool reads) {
+        if (reads)
+          return run.memory().require(run.matrix_bytes(file.size(), file.size()),
+                                      "reading " + path);
+        inputs.emplace_back(path);
+        for (const std::string& text : file.description().warnings) {
+          run.warn(text + " (a drive takes no such flag: save the matrix as .npy)");
+        }
+      });
+  run.warn_of_each(result.notes());
+  return result;
+}
+
+Drive read_drive_alone(const DriveInput& drive) {
+  return read_drive_on(Grid{MPI_COMM_SELF}, drive,
+                       [](const std::string&, const MatrixFile&, bool) {});
+}
+
+HeldOperator operator_in_file(const fs::path& path) {
+  const auto turn = lock_libraries();
+  const Communicator alone = Communicator{MPI_COMM_SELF}.duplicate();
+  return {.facts = {.basis = Basis{MatrixFile{alone, path}.size()},
+                    .building_matrices = 1,
+                    .kept_matrices = 1},
+          .label = path.string(),
+          .fingerprint = file_fingerprint(alone, path),
+          .build = [path](const Grid& grid, const OperatorFacts& facts) {
+            return std::make_unique<StoredOperator>(read_matrix_file(grid, path), facts);
+          }};
+}
+
+ModelRequest read_model(Run& run, const Request& request, std::vector<fs::path>& inputs) {
   ModelRequest model = request.model;
   model.avoids_matrices = request.solver.method == Method::filter;
-  if (!request.drive) return model;
-  inputs.push_back(*request.drive);
-  const auto summarize = [&](const std::string& matrix) {
-    inputs.emplace_back(matrix);
-    const MatrixFile file{run.ranks(), matrix};
-    for (const std::string& text : file.description().warnings) {
-      run.warn(text + " (a drive takes no such flag: save the matrix as .npy)");
-    }
-    return MatrixFiles::Summary{file.size(), file_fingerprint(run.ranks(), matrix)};
-  };
-  const auto load = [](const Grid& grid, const std::string& matrix) {
-    return MatrixFile(grid.all(), matrix).read(grid);
-  };
-  const auto load_for_all = [&](const std::string& matrix) {
-    const MatrixFile file{run.ranks(), matrix};
-    run.memory().require(run.matrix_bytes(file.size(), file.size()), "reading " + matrix);
-    return file.read(run.grid());
-  };
-  model.drive = Drive::read(run.ranks(), request.drive->string(), {summarize, load, load_for_all});
-  run.warn_of_each(model.drive->notes());
+  if (request.drive) model.drive = read_drive(run, {request.drive->string()}, inputs);
   return model;
+}
+
+void evolve_within_period(Run& run, const Request& request, double time, double period,
+                          Matrix& states) {
+  std::vector<fs::path> inputs;
+  ModelRequest part = read_model(run, request, inputs);
+  part.until = time;
+  const Model model{std::move(part)};
+  if (std::abs(model.facts().period - period) > 1e-12 * period) {
+    reject("the drive's period is {}, and the result's is {}; solve without ⟦period⟧",
+           model.facts().period, period);
+  }
+  if (model.facts().size() != states.rows()) {
+    reject("the drive has {} states, and the result {}", model.facts().size(), states.rows());
+  }
+  model.build(run.grid())->apply(states);
+}
+
+std::vector<fs::path> further_inputs(const Request& request) {
+  const ObservableOptions& options = request.observables;
+  std::vector<fs::path> files = request.caller ? request.caller->inputs : std::vector<fs::path>{};
+  if (!options.sums_file.empty()) files.emplace_back(options.sums_file);
+  if (names_a_vector(options)) files.emplace_back(options.initial_state);
+  return files;
+}
+
+Request with_observed_files(const Run& run, Request request) {
+  ObservableOptions& options = request.observables;
+  if (!options.sums_file.empty())
+    options.sums = NamedOperators::read(run.ranks(), options.sums_file);
+  if (names_a_vector(options)) {
+    options.initial_vector = std::make_shared<const std::vector<Complex>>(
+        read_state(run.ranks(), options.initial_state));
+  }
+  return request;
 }
 
 }  // namespace randdiag

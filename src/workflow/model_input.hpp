@@ -12,4 +12,10 @@ std::string file_fingerprint(const Communicator& ranks, const std::filesystem::p
 ModelRequest read_model(Run& run, const Request& request,
                         std::vector<std::filesystem::path>& inputs);
 
+/// The files that the observables and the caller read.
+std::vector<std::filesystem::path> further_inputs(const Request& request);
+
+/// With the named operators and the initial state read from their files. Collective.
+Request with_observed_files(const Run& run, Request request);
+
 }  // namespace randdiag

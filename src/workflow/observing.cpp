@@ -38,7 +38,8 @@ void replace_arrays(Run& run, const ObservableSet& set, NamedArrays fresh, Named
 
 }  // namespace
 
-Observing::Observing(Run& run, const Request& request, const Basis& basis, bool has_sites)
+Observing::Observing(Run& run, const Request& request, const Basis& basis, bool has_sites,
+                     double period)
     : run_{run},
       request_{request},
       size_{basis.size()},
@@ -46,7 +47,7 @@ Observing::Observing(Run& run, const Request& request, const Basis& basis, bool 
       assumes_sites_{!has_sites && basis.assuming_spins().sites() &&
                      (request.sector.is_given() || needs_of(request.observables).sites)},
       set_{request.observables, basis},
-      observer_{set_, run.ranks()} {
+      observer_{set_, run.ranks(), period} {
   if (assumes_sites_) run.phase("assuming " + describe_sites(set_.levels(), set_.cut()));
   if (!request.effective_hamiltonian) return;
   output_format(*request.effective_hamiltonian, {OutputFormat::npy, OutputFormat::hdf5},
@@ -55,6 +56,12 @@ Observing::Observing(Run& run, const Request& request, const Basis& basis, bool 
 
 Vectors Observing::vectors() const {
   return request_.effective_hamiltonian ? Vectors::all_at_once : set_.needs().vectors;
+}
+
+std::vector<std::string> Observing::of_all_vectors() const {
+  std::vector<std::string> names = set_.needs().of_all_vectors;
+  if (request_.effective_hamiltonian) names.emplace_back("⟦effective-hamiltonian⟧");
+  return names;
 }
 
 void Observing::add_files(std::vector<OutputFile>& files) const {
@@ -87,7 +94,7 @@ void Observing::examine(const Operator& a, const Assessment& found) {
 }
 
 void Observing::warn_if_arrays_are_lost() {
-  if (request_.output || set_.needs().of_arrays.empty()) return;
+  if (request_.output || request_.caller || set_.needs().of_arrays.empty()) return;
   run_.warn(fmt::format(
       "the report has only a summary of the values for {}; add ⟦output⟧ FILE.h5 to keep them all",
       listed(set_.needs().of_arrays)));
@@ -146,7 +153,7 @@ std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<doubl
 
 std::optional<std::string> late_time_warning(const ObservableOptions& options,
                                              std::optional<double> integration_error) {
-  if (!integration_error || options.initial_state.empty()) return std::nullopt;
+  if (!integration_error || options.times().empty()) return std::nullopt;
   const double trusted = 0.01 / std::max(*integration_error, machine_epsilon);
   if (static_cast<double>(options.times().back()) <= trusted) return std::nullopt;
   return fmt::format(

@@ -15,7 +15,7 @@ class Observing {
  public:
   /// Throws Failure::bad_input if the request does not suit the basis. Without `has_sites`, any
   /// sites of the basis are assumed.
-  Observing(Run& run, const Request& request, const Basis& basis, bool has_sites);
+  Observing(Run& run, const Request& request, const Basis& basis, bool has_sites, double period);
   Observing(const Observing&) = delete;
   Observing& operator=(const Observing&) = delete;
 
@@ -23,6 +23,8 @@ class Observing {
   [[nodiscard]] Vectors vectors() const;
   /// Whether all eigenvectors must come in a single slice.
   [[nodiscard]] bool needs_one_slice() const { return vectors() == Vectors::all_at_once; }
+  /// What asks for that.
+  [[nodiscard]] std::vector<std::string> of_all_vectors() const;
   /// What a rank holds at most, apart from matrices. An array may be held three times over on its
   /// way to the file.
   [[nodiscard]] double array_bytes() const { return 3 * set_.bytes(); }
@@ -59,7 +61,20 @@ class Observing {
 };
 
 inline Spoilt spoilt_by_symmetries(const Needs& needs) {
-  return {needs.levels, needs.vectors != Vectors::none};
+  return {needs.levels, needs.single_states};
+}
+
+/// Runs a `step` that asks for memory. If there is too little, the message says what keeps the
+/// eigenvectors from coming in slices.
+template <class Step>
+auto naming_whole_needs(const std::vector<std::string>& of_all_vectors, const Step& step) {
+  try {
+    return step();
+  } catch (const Error& error) {
+    if (error.failure() != Failure::resources || of_all_vectors.empty()) throw;
+    throw Error{error.failure(), fmt::format("{}; all eigenvectors must be held at once for {}",
+                                             error.what(), listed(of_all_vectors))};
+  }
 }
 
 /// phases / period, where the `phases` are the spectrum's own if none are given.

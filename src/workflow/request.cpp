@@ -60,7 +60,7 @@ void validate_solve(const Request& request) {
           listed(names));
     }
   }
-  if (keeps_some && !request.output && !request.eigenvectors) {
+  if (keeps_some && !request.output && !request.caller && !request.eigenvectors) {
     reject("⟦keep⟧ chooses the eigenvectors to store, so it needs ⟦output⟧ or ⟦eigenvectors⟧");
   }
 }

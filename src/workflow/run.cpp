@@ -25,7 +25,7 @@ Run::Run(const Communicator& ranks, const Layout& layout, std::optional<double> 
       command_{std::move(command)} {}
 
 void Run::warn(const std::string& text) {
-  progress_.warning(warnings_.emplace_back(as_flags(text)));
+  progress_.warning(warnings_.emplace_back(progress_.spell(text)));
 }
 
 void Run::warn_of_each(const std::vector<std::string>& texts) {
@@ -36,7 +36,7 @@ void Run::warn_of_slow_setup() {
   if (const auto warning = slow_blas_warning()) warn(*warning);
   if (requested_threads_ && threads_ < *requested_threads_) {
     warn(fmt::format(
-        "--threads {} was cut to {}; start fewer ranks, or give each more cores (mpirun --bind-to "
+        "⟦threads⟧ {} was cut to {}; start fewer ranks, or give each more cores (mpirun --bind-to "
         "none, srun --cpus-per-task){}",
         *requested_threads_, threads_,
         address_space_is_limited() ? ", or raise ulimit -v or -d" : ""));

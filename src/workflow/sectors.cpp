@@ -1,6 +1,7 @@
 #include "workflow/sectors.hpp"
 
 #include "randdiag/basis/sector_operator.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/solver/in_sector.hpp"
 #include "randdiag/symmetry/search.hpp"
 
@@ -15,6 +16,22 @@ Model model_for(ModelRequest request, const SectorChoice& choice) {
   }
   request.avoids_matrices = true;
   return Model{std::move(request)};
+}
+
+std::shared_ptr<const Model> agreed_model(
+    const Communicator& ranks, const std::function<std::shared_ptr<const Model>()>& make) {
+  std::shared_ptr<const Model> model;
+  ranks.agree([&] { model = make(); });
+  if (!model->request().factory || ranks.size() == 1) return model;
+  const std::size_t own = std::hash<std::string>{}(model->identity());
+  std::size_t first = own;
+  ranks.broadcast(first);
+  if (ranks.any(own != first)) {
+    reject(
+        "the function made different systems on ranks that work together; draw all random numbers "
+        "from its rng");
+  }
+  return model;
 }
 
 std::unique_ptr<Operator> build_on(const Basis& basis, const Model& model, const Grid& grid,

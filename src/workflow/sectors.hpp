@@ -13,6 +13,10 @@ namespace randdiag {
 /// Model{request}, which for a sector does without the whole matrix where it can. Not collective.
 Model model_for(ModelRequest request, const SectorChoice& choice);
 
+/// What `make` gives, once it is sure that a factory has made the same on all ranks. Collective.
+std::shared_ptr<const Model> agreed_model(
+    const Communicator& ranks, const std::function<std::shared_ptr<const Model>()>& make);
+
 /// The model's operator on `basis`, which is its own or a sector of that. Collective.
 std::unique_ptr<Operator> build_on(const Basis& basis, const Model& model, const Grid& grid,
                                    CompileSettings settings = {});

@@ -4,6 +4,7 @@
 #include "randdiag/solver/diagonalize.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
+#include "workflow/model_input.hpp"
 #include "workflow/solve_cost.hpp"
 #include "workflow/solve_outputs.hpp"
 #include "workflow/source.hpp"
@@ -36,19 +37,17 @@ class Solve {
  public:
   Solve(Run& run, const Request& request)
       : run_{run},
-        request_{validated(run, request)},
+        request_{with_observed_files(run, validated(run, request))},
         source_{run, request},
-        observing_{run, request, source_.facts().basis, source_.facts().has_sites},
+        observing_{run, request_, source_.facts().basis, source_.facts().has_sites,
+                   request.period.value_or(source_.facts().period)},
         summary_{.source = source_.facts(),
                  .options = request.solver,
                  .period = request.period.value_or(source_.facts().period),
                  .kept = kept_vectors(request, source_.facts().size()),
                  .outputs = solve_files(request, source_.facts(), observing_)},
         options_{solver_options_of(run, request, summary_.period)},
-        route_{require_route(source_.facts(), options_, run.grid(), run.memory(),
-                             bytes_beside_route(request, source_.facts(), observing_),
-                             !observing_.needs_one_slice(),
-                             wants_vectors(request, source_.facts(), observing_))},
+        route_{naming_whole_needs(observing_.of_all_vectors(), [&] { return fitting_route(); })},
         staged_{run.ranks(), summary_.outputs, source_.facts().inputs, request.force,
                 room_for_checkpoint(request.checkpoint,
                                     checkpoint_bytes(source_.facts(), request.solver, route_))},
@@ -92,6 +91,21 @@ class Solve {
   }
 
  private:
+  [[nodiscard]] Route fitting_route() const {
+    const SourceFacts& facts = source_.facts();
+    double held = 0;
+    if (request_.held_columns() != nullptr && summary_.kept.size > 0) {
+      held = sizeof(Complex) * static_cast<double>(facts.size()) *
+             static_cast<double>(ceil_divide(summary_.kept.size, run_.ranks().size()));
+      run_.memory().require(
+          held, "holding the eigenvectors, which ⟦keep⟧ none or an ⟦output⟧ would avoid,");
+    }
+    return require_route(facts, options_, run_.grid(), run_.memory(),
+                         bytes_beside_route(request_, facts, observing_) + held,
+                         !observing_.needs_one_slice(),
+                         held > 0 || wants_vectors(request_, facts, observing_));
+  }
+
   /// The operator is dropped on return, which leaves its memory to the later steps.
   Eigenpairs build_and_diagonalize() {
     if (checkpoint_ && route_.slices > 1 && checkpoint_->is_finished()) {
@@ -162,7 +176,7 @@ class Solve {
   }
 
   Run& run_;
-  const Request& request_;
+  Request request_;
   Stopwatch input_clock_;
   Source source_;
   Observing observing_;

@@ -34,6 +34,7 @@ void SolveOutputs::take(const Spectrum& spectrum, const Slice& slice) {
     if (!vectors_) vectors_.emplace(ranks_, staged_.stage(*path), rows, kept_);
     vectors_->take(spectrum, slice);
   }
+  if (Sink* const held = request_.held_columns()) held->take(spectrum, slice);
   if (const auto& path = request_.output) {
     if (!result_) result_.emplace(ranks_, staged_.stage(*path), spectrum.basis, kept_);
     result_->take(spectrum, slice);

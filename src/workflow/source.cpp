@@ -51,8 +51,11 @@ Source::Source(Run& run, const Request& request, const Basis& expected)
               file.facts().basis.sites().has_value()};
   } else {
     std::vector<fs::path> inputs;
-    const Model& model =
-        model_.emplace(model_for(read_model(run, request, inputs), request.sector));
+    const ModelRequest asked = read_model(run, request, inputs);
+    model_ = agreed_model(run.ranks(), [&] {
+      return std::make_shared<const Model>(model_for(asked, request.sector));
+    });
+    const Model& model = *model_;
     facts_ = {finder.facts_of(model),
               model.facts().period,
               model.facts().label,
@@ -62,6 +65,7 @@ Source::Source(Run& run, const Request& request, const Basis& expected)
               model.facts().integration_error,
               model.facts().oscillators};
   }
+  std::ranges::copy(further_inputs(request), std::back_inserter(facts_.inputs));
   facts_.identity = identity_in(request.sector, facts_.identity);
   if (const Sector* sector = facts_.basis.sector()) facts_.label += ", sector " + sector->label;
 }

@@ -22,7 +22,7 @@ class Source {
 
  private:
   std::optional<MatrixFile> file_;
-  std::optional<Model> model_;
+  std::shared_ptr<const Model> model_;
   Backend backend_;
   SourceFacts facts_;
 };

@@ -78,5 +78,9 @@ numpy.save('pip.npy', scipy.stats.unitary_group.rvs(2**$sites))"
   check_python environment/bin/python pip.npy
   "$root/jobs/mpirun.sh" 4 environment/bin/python -B "$root/docs/examples/shift.py"
   environment/bin/randdiag-plot --help >/dev/null
+  for example in "$root"/docs/gallery/*.py; do
+    if [[ $example == *qiskit* ]] && ! environment/bin/python -c "import qiskit" 2>/dev/null; then continue; fi
+    MPLBACKEND=agg environment/bin/python -B "$example"
+  done
   echo "PASSED: pip"
 fi

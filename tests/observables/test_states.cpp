@@ -1,7 +1,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "observables/evolution.hpp"
+#include "observables/product_state.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/matrix/columns.hpp"
@@ -94,10 +94,13 @@ TEST_CASE("a spin precesses in a field") {
   }
   for (const Grid& grid : all_grids(3)) {
     INFO(describe(grid));
-    const auto series = evolve(spectrum, identity(grid, 4), {"+l", {2, 2}},
-                               {PauliString::parse("Y0", 2), PauliString::parse("Y1", 2)}, times);
-    CHECK(distance(series[0], expected) < 1e-11);
-    CHECK(distance(series[1], std::vector<double>(300, -1)) < 1e-11);
+    const ObservableSet set{{.paulis = {"Y0", "Y1"}, .initial_state = "+l", .given_times = times},
+                            spectrum.basis};
+    Observer observer{set, grid.all()};
+    observer.take(spectrum, {0, identity(grid, 4)});
+    const NamedArrays curves = std::move(observer).finish(spectrum).curves;
+    CHECK(distance(curves.at("evolution_Y0"), expected) < 1e-11);
+    CHECK(distance(curves.at("evolution_Y1"), std::vector<double>(300, -1)) < 1e-11);
   }
 }
 

@@ -21,7 +21,7 @@ def assert_solves(a, w, v):
     a = np.asarray(a, complex)
     assert w.dtype == v.dtype == complex
     assert_allclose(a @ v, v * w[..., None, :], rtol=0, atol=1e-12)
-    assert np.abs(v.conj().swapaxes(-1, -2) @ v - np.eye(a.shape[-1])).max() < 1e-12
+    assert np.abs(v.conj().swapaxes(-1, -2) @ v - np.eye(v.shape[-1])).max() < 1e-12
 
 
 def python(code, **variables):

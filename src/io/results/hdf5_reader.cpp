@@ -60,12 +60,15 @@ std::vector<std::string> Hdf5Reader::names(const std::string& group) const {
     if (!h5::exists(state_->file, group)) return;
     const Handle object = state_->object(group);
     if (H5Iget_type(object) != H5I_GROUP) return;
-    for (const std::string& name : h5::links_in(object, false)) joined += name + '/';
+    for (const std::string& name : h5::links_in(object, true)) {
+      if (H5Iget_type(state_->object(fmt::format("{}/{}", group, name))) == H5I_DATASET)
+        joined += name + '\0';
+    }
   });
   state_->ranks.broadcast(joined);
   std::vector<std::string> names;
   for (std::size_t at = 0; at < joined.size(); at += names.back().size() + 1) {
-    names.push_back(joined.substr(at, joined.find('/', at) - at));
+    names.push_back(joined.substr(at, joined.find('\0', at) - at));
   }
   return names;
 }

@@ -62,6 +62,27 @@ std::optional<Basis> chain_of(const std::vector<Index>& levels, Index size) {
 
 }  // namespace
 
+std::vector<Complex> read_state(const Communicator& ranks, const fs::path& path) {
+  constexpr Index most_entries = Index{1} << 28;
+  std::vector<Complex> state;
+  about(path, [&] {
+    ranks.on_root([&] {
+      const Content content = content_of(path, std::make_shared<File>(path, File::Mode::read));
+      if (&format_of(content) != &npy_format) refuse("is no .npy file; write it with numpy.save");
+      const NpyHeader header = read_npy_header(*content.bytes.open(), content.bytes.most);
+      if (std::ranges::count(header.shape, header.count) == 0 || header.count > most_entries) {
+        refuse("holds an array of shape {}, and a state is one row or column",
+               shape_in_words(header.shape));
+      }
+      ElementStream entries = npy_entries(content.bytes);
+      state.resize(header.count);
+      for (Complex& entry : state) entry = entries.next();
+    });
+  });
+  ranks.broadcast(state);
+  return state;
+}
+
 ResultWriter::ResultWriter(const Communicator& ranks, const fs::path& path, Basis basis, Range kept)
     : ranks_{ranks}, file_{ranks, path}, basis_{std::move(basis)}, kept_{kept} {
   if (kept.size == 0) return;

@@ -7,6 +7,7 @@
 #include <variant>
 #include <vector>
 
+#include <nlohmann/json_fwd.hpp>
 #include "models/expression/expression.hpp"
 #include "randdiag/models/drive.hpp"
 
@@ -62,6 +63,8 @@ struct TermDefinition {
   Quantity coefficient;
   Expression imaginary_part;
   bool with_adjoint = false;
+  /// If there is one, it multiplies a coefficient that is constant.
+  std::shared_ptr<const Waveform> waveform;
 };
 
 struct HamiltonianStep {
@@ -102,6 +105,9 @@ struct DriveDefinition {
 /// Checks all that does not depend on the values of expressions. Throws Failure::bad_input.
 DriveDefinition parse_drive(const std::string& text, const std::string& path,
                             const MatrixFiles& files);
+
+/// The same for a list of terms, none of which may name a file.
+std::vector<TermDefinition> parse_terms(const nlohmann::json& terms);
 
 // The places that messages name. Indices are from 0, and are shown from 1.
 inline std::string step_place(std::size_t index) { return "step " + std::to_string(index + 1); }

@@ -15,7 +15,7 @@ class JsonDrive final : public DriveSource {
 
   Schedule realize(const ModelRequest& request, ModelFacts& facts) const override {
     facts = describe_drive(drive_, request);
-    return at(drive_.path, [&] { return randdiag::realize(drive_, facts, request.key); });
+    return at(drive_.path, [&] { return randdiag::realize(drive_, facts, request); });
   }
 
   void add_identity(nlohmann::json& identity) const override {

@@ -86,6 +86,15 @@ class StepReader {
     drive_.steps.push_back(at(place(), [&] { return read_step(step); }));
   }
 
+  std::vector<TermDefinition> read_terms(const Json& terms) {
+    if (!terms.is_array()) expected("a list of terms", terms);
+    std::vector<TermDefinition> result;
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      result.push_back(at(term_place(k), [&] { return read_term(terms[k], k); }));
+    }
+    return result;
+  }
+
  private:
   [[nodiscard]] std::string place() const { return step_place(drive_.steps.size()); }
 
@@ -108,16 +117,22 @@ class StepReader {
   HamiltonianStep read_hamiltonian_step(const Json& step) {
     require_keys_among(step, {"hamiltonian", "duration", "description"});
     HamiltonianStep result{.duration = member(step, "duration", read_quantity)};
-    member(step, "hamiltonian", [&](const Json& terms) {
-      if (!terms.is_array()) expected("a list of terms", terms);
-      for (std::size_t k = 0; k < terms.size(); ++k) {
-        result.terms.push_back(at(term_place(k), [&] { return read_term(terms[k], k); }));
-      }
-    });
+    result.terms =
+        member(step, "hamiltonian", [&](const Json& terms) { return read_terms(terms); });
     return result;
   }
 
   TermDefinition read_term(const Json& term, std::size_t number) {
+    if (files_.waveforms.empty() || !term.contains("waveform"))
+      return read_plain_term(term, number);
+    Json plain = term;
+    plain.erase("waveform");
+    TermDefinition result = read_plain_term(plain, number);
+    result.waveform = files_.waveforms.at(member(term, "waveform", read_text));
+    return result;
+  }
+
+  TermDefinition read_plain_term(const Json& term, std::size_t number) {
     require_keys_among(
         term, {"pauli", "operators", "file", "sites", "coefficient", "hc", "repeat", "stride"});
     if (term.count("pauli") + term.count("operators") + term.count("file") != 1) {
@@ -155,13 +170,12 @@ class StepReader {
   }
 
   std::size_t add_term_file(const Json& name, std::size_t term) {
-    if (!files_.load_for_all) reject("no reader of matrix files was given");
+    if (!files_.profile) reject("no reader of matrix files was given");
     const std::size_t number =
         add_file(name, fmt::format(R"({}: "hamiltonian": {}: "file")", place(), term_place(term)));
     NamedFile& file = drive_.matrix_files.back();
     std::shared_ptr<const MatrixProfile>& known = profiles_[file.path];
-    if (!known)
-      known = std::make_shared<const MatrixProfile>(profile_of(files_.load_for_all(file.path)));
+    if (!known) known = std::make_shared<const MatrixProfile>(files_.profile(file.path));
     file.profile = known;
     return number;
   }
@@ -212,6 +226,13 @@ std::string canonical_text(Json root) {
 }
 
 }  // namespace
+
+std::vector<TermDefinition> parse_terms(const Json& terms) {
+  const auto has_file = [](const Json& term) { return term.contains("file"); };
+  if (std::ranges::any_of(terms, has_file)) reject(R"(give "pauli" or "operators", not a "file")");
+  DriveDefinition unused;
+  return StepReader{unused, {}}.read_terms(terms);
+}
 
 DriveDefinition parse_drive(const std::string& text, const std::string& path,
                             const MatrixFiles& files) {

@@ -11,10 +11,11 @@ namespace {
 
 class Realizer {
  public:
-  Realizer(const DriveDefinition& drive, ModelFacts& facts, RandomKey key)
+  Realizer(const DriveDefinition& drive, ModelFacts& facts, const ModelRequest& request)
       : drive_{drive},
+        until_{request.until.value_or(HUGE_VAL)},
         facts_{facts},
-        draws_{drive, facts, key},
+        draws_{drive, facts, request.key},
         terms_{drive, facts.basis, draws_} {}
 
   Schedule run() {
@@ -33,6 +34,10 @@ class Realizer {
     }
     require_tolerance();
     facts_.period = period();
+    if (std::isfinite(until_) && elapsed_ > (1 + 1e-12) * facts_.period) {
+      reject(R"(the steps take {}, and the "period" is {}, so a time has no place among them)",
+             elapsed_, facts_.period);
+    }
     facts_.random = draws_.is_random();
     facts_.oscillators = terms_.oscillators();
     return {facts_.basis, std::move(steps_)};
@@ -43,7 +48,8 @@ class Realizer {
     if (draws_.scope_at({}).defines("t")) return false;
     return std::ranges::any_of(step.terms, [](const TermDefinition& term) {
       const auto* real = std::get_if<Expression>(&term.coefficient);
-      return (real != nullptr && real->mentions("t")) || term.imaginary_part.mentions("t");
+      return (real != nullptr && real->mentions("t")) || term.imaginary_part.mentions("t") ||
+             term.waveform;
     });
   }
 
@@ -71,7 +77,8 @@ class Realizer {
 
   void add_step(const HamiltonianStep& step) {
     const double start = elapsed_;
-    const double duration = duration_of(step.duration);
+    const double duration = std::min(duration_of(step.duration), until_ - start);
+    if (start >= until_) return;
     at(R"("hamiltonian")", [&] {
       const TermSum sum = terms_.sum_of(step, step_, duration);
       if (!depends_on_time(step)) return steps_.push_back(sum.constant_evolution(duration));
@@ -84,11 +91,14 @@ class Realizer {
 
   void add_step(const FileStep& step) {
     const NamedFile& file = drive_.matrix_files[step.file];
-    steps_.emplace_back(
-        FileEvolution{file.path, duration_of(step.duration), drive_.path + ": " + file.place});
+    const double start = elapsed_;
+    const double duration = std::min(duration_of(step.duration), until_ - start);
+    if (start >= until_) return;
+    steps_.emplace_back(FileEvolution{file.path, duration, drive_.path + ": " + file.place});
   }
 
   void add_step(const GateStep& step) {
+    if (elapsed_ >= until_) return;
     for (GateLayer& layer : realize_gates(step, step_, facts_.basis, draws_)) {
       steps_.emplace_back(std::move(layer));
     }
@@ -104,6 +114,7 @@ class Realizer {
   }
 
   const DriveDefinition& drive_;
+  double until_;
   ModelFacts& facts_;
   Draws draws_;
   TermRealizer terms_;
@@ -117,8 +128,8 @@ class Realizer {
 
 }  // namespace
 
-Schedule realize(const DriveDefinition& drive, ModelFacts& facts, RandomKey key) {
-  return Realizer{drive, facts, key}.run();
+Schedule realize(const DriveDefinition& drive, ModelFacts& facts, const ModelRequest& request) {
+  return Realizer{drive, facts, request}.run();
 }
 
 }  // namespace randdiag

@@ -26,6 +26,11 @@ void require_explained(const SkewMeasures& measures) {
 
 void TermSum::add(const Term& term) {
   has_operators_ = has_operators_ || !std::holds_alternative<PauliString>(term.operand);
+  if (term.waveform) {
+    add_to(sampled_.emplace_back(Part{}, term.waveform).first, term.operand,
+           {term.real.offset, term.imaginary.offset}, term.with_adjoint);
+    return;
+  }
   Complex constant = 0;
   for (const Signal* signal : {&term.real, &term.imaginary}) {
     const Complex unit = signal == &term.real ? Complex{1} : Complex{0, 1};
@@ -89,6 +94,10 @@ DrivenEvolution TermSum::driven_evolution(TimeSpan span) const {
     }
     parts.push_back(std::move(part));
     waveforms.push_back(waveform_of(shape, shift, group.place));
+  }
+  for (const auto& [part, waveform] : sampled_) {
+    parts.push_back(part);
+    waveforms.push_back(waveform);
   }
   DrivenEvolution evolution;
   std::vector<EnergyRange> ranges;

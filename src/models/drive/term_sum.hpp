@@ -21,6 +21,8 @@ class TermSum {
     bool with_adjoint = false;
     /// Where the user wrote the coefficient, for messages.
     std::string place;
+    /// If there is one, it multiplies both parts, which are constant.
+    std::shared_ptr<const Waveform> waveform;
   };
 
   explicit TermSum(Basis chain) : chain_{std::move(chain)} {}
@@ -58,6 +60,8 @@ class TermSum {
   Basis chain_;
   Part constant_;
   std::map<Shape, Group> groups_;
+  /// The terms that came with their waveform.
+  std::vector<std::pair<Part, std::shared_ptr<const Waveform>>> sampled_;
   bool has_operators_ = false;
 };
 

@@ -31,7 +31,7 @@ TermSum TermRealizer::sum_of(const HamiltonianStep& terms, Index step, double du
       const bool is_real = imaginary[copy].is_constant() && imaginary[copy].offset == 0;
       for (TermSum::Operand& operand : operands_of(term, places[copy], is_real)) {
         sum.add({std::move(operand), real[copy], imaginary[copy], term.with_adjoint,
-                 term_place(number) + R"(: "coefficient")"});
+                 term_place(number) + R"(: "coefficient")", term.waveform});
       }
     }
   };

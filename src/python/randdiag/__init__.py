@@ -1,6 +1,8 @@
-"""randdiag, the distributed eigensolver for dense normal matrices, and its results."""
-from .eigen import AccuracyWarning, EigResult, NotNormalError, eig, eigvals
+"""randdiag, the eigensolver for Floquet operators and other normal matrices."""
+from ._native import AccuracyWarning, NotNormalError
+from .eigen import EigResult, eig, eigvals
 from .results import Ensemble, Point, Result, load
+from .study import ensemble, matrix, solve
 
 __all__ = ["AccuracyWarning", "EigResult", "Ensemble", "NotNormalError", "Point", "Result", "eig",
-           "eigvals", "load"]
+           "eigvals", "ensemble", "load", "matrix", "solve"]

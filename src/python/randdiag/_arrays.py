@@ -39,7 +39,7 @@ def _bare(a: Any, depth: int = 0) -> Any:
         raise ValueError("the lists are nested too deeply for a stack of matrices")
     if isinstance(a, (list, tuple)):
         return a if _are_plain(a) else [_bare(part, depth + 1) for part in a]
-    if _is_quantum_object(a):
+    if is_quantum_object(a):
         return _quantum_operator(a)
     _require_only_entries(a)
     if hasattr(a, "toarray"):  # SciPy
@@ -55,7 +55,7 @@ def _are_plain(entries: Any) -> bool:
     return all(issubclass(kind, _PLAIN_NUMBERS) for kind in set(map(type, entries)))
 
 
-def _is_quantum_object(a: Any) -> bool:
+def is_quantum_object(a: Any) -> bool:
     return hasattr(a, "full") and hasattr(a, "dims")
 
 
@@ -94,7 +94,7 @@ def _from_objects(stack: NDArray[Any]) -> Complexes:
     if not _are_plain(stack.flat):
         for entry in stack.flat:
             _require_only_entries(entry)
-            if _is_quantum_object(entry) or hasattr(entry, "toarray") or np.ndim(entry) > 0:
+            if is_quantum_object(entry) or hasattr(entry, "toarray") or np.ndim(entry) > 0:
                 raise TypeError("the entries must be numbers, not arrays; join blocks with "
                                 "numpy.block, or pass a list of matrices as a stack")
             if entry is None or isinstance(entry, (str, bytes, np.datetime64)):

@@ -1,6 +1,7 @@
 """The ranks of one call: those of an mpi4py communicator, or this process alone."""
 from __future__ import annotations
 
+import pickle
 import sys
 import zlib
 from contextlib import contextmanager, nullcontext
@@ -21,6 +22,14 @@ def _checksum(stack: NDArray[Any]) -> int:
         # Adding zero turns -0.0 into 0.0.
         total = zlib.crc32((stack[index].astype(complex) + 0j).tobytes(), total)
     return total
+
+
+def _portable(failure: BaseException | None) -> BaseException | None:
+    try:
+        pickle.loads(pickle.dumps(failure))
+    except Exception:
+        return RuntimeError(f"another rank raised {failure!r}")
+    return failure
 
 
 class Ranks:
@@ -59,9 +68,29 @@ class Ranks:
         if first is None:
             return
         # Only these are sure to survive pickling.
-        kinds = (np.linalg.LinAlgError, MemoryError, TypeError, ValueError)
+        kinds = (np.linalg.LinAlgError, MemoryError, TypeError, ValueError, FileExistsError,
+                 FileNotFoundError)
         kind = next((kind for kind in kinds if isinstance(failure, kind)), RuntimeError)
         raise self._comm.bcast(kind(f"on rank {first}: {failure}"), first) from failure
+
+    def from_first(self, value: Any) -> Any:
+        return value if self._comm is None else self._comm.bcast(value)
+
+    def require_same(self, what: str, value: object) -> None:
+        first = self.from_first(value)
+        with self.agreement():
+            if value != first:
+                raise ValueError(f"all ranks must pass the same {what}, and these differ from "
+                                 "those of rank 0; give any random numbers a seed")
+
+    def raise_together(self, failure: BaseException | None) -> None:
+        """A rank raises its own exception, or else a copy of the first that any rank has."""
+        first = None if self._comm is None else self._first_with(failure is not None)
+        if first is not None:
+            copy = self._comm.bcast(_portable(failure) if self._comm.rank == first else None, first)
+            failure = failure or copy
+        if failure is not None:
+            raise failure
 
     def common_shape(self, stack: NDArray[Any] | None, with_vectors: bool) -> tuple[int, ...]:
         """That of rank 0's matrices, once it is sure that no rank has others or another call."""

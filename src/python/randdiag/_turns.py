@@ -21,6 +21,9 @@ _entrance = threading.RLock()
 def in_turn(call: Callable[..., _Result], *arguments: Any) -> _Result:
     if sys.is_finalizing():  # A daemon thread that has the turn will never give it back.
         return call(*arguments)
+    native = sys.modules.get("_randdiag")
+    if native and native.is_in_callback():  # The solve that has the turn is waiting for this one.
+        return call(*arguments)
     with _entrance:
         pass
     with _inside:

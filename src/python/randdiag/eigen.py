@@ -2,33 +2,23 @@
 from __future__ import annotations
 
 import functools
-import importlib
 import json
 import math
-import numbers
 import warnings
-from pathlib import Path
 from typing import Any, Iterable, NamedTuple
 
 import numpy as np
 from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
-from . import _arrays, _ranks
+from . import _arrays, _native, _ranks
+from ._keywords import memory_text
+from ._native import AccuracyWarning, NotNormalError  # noqa: F401
 from ._turns import in_turn
 from .results import Complexes
 
-_REFUSED, _RESOURCES, _STOPPED = 3, 4, 75
 #: Small matrices go to the solver in batches of about a tenth of a second, so that Ctrl-C is heard.
 _BATCH_WORK = 2 * 10**7
-
-
-class NotNormalError(LinAlgError):
-    """The matrix is too far from normal for a result within the tolerance."""
-
-
-class AccuracyWarning(RuntimeWarning):
-    """The relative error is above 1e-12, though within the tolerance."""
 
 
 class _Pair(NamedTuple):
@@ -79,19 +69,6 @@ def eigvals(a: Any, *, comm: Any = None, **options: Any) -> Complexes:
     return _solve(a, comm, False, options)[0]
 
 
-@functools.cache
-def _extension() -> Any:
-    """Loaded at the first solve, so that `load` works without it and without MPI."""
-    loaded_by_others = Path("/proc/self/maps").read_bytes()
-    try:
-        native = importlib.import_module("_randdiag")
-    except ImportError as cause:
-        raise ImportError(f"randdiag's solver cannot be loaded in this Python ({cause}); install "
-                          "it with pip, or build it with pybind11 and Python's headers") from cause
-    native.upgrade_blas_kernels(loaded_by_others)
-    return native
-
-
 def _with_near_as_phase(given: dict[str, Any]) -> dict[str, Any]:
     options = dict(given)
     if (options.get("near") is None) != (options.get("count") is None):
@@ -113,8 +90,8 @@ def _options(native: Any, with_vectors: bool, given: dict[str, Any]) -> Any:
         if name not in native.option_names:
             raise TypeError(f"there is no keyword {name!r}; use "
                             f"{', '.join(native.option_names)}, period")
-        if name == "memory" and isinstance(value, numbers.Real):
-            value = f"{float(value) / 2**20:.20f}M"
+        if name == "memory" and value is not None:
+            value = memory_text(value)
         if value is not None:
             try:
                 options.set(name, ",".join(map(str, np.ravel(np.asarray(value, object)))))
@@ -140,16 +117,9 @@ def _solve_small(native: Any, stack: NDArray[Any], w: Complexes, rows: Complexes
     return reports, left
 
 
-def _error_of(failure: Any, index: tuple[int, ...]) -> BaseException:
-    code, message = failure.args
-    kind = {_REFUSED: NotNormalError, _RESOURCES: MemoryError,
-            _STOPPED: KeyboardInterrupt}.get(code, LinAlgError)
-    return kind(f"matrix {list(index)}: {message}" if index else message)
-
-
 def _solve(a: Any, comm: Any, with_vectors: bool,
            given: dict[str, Any]) -> tuple[Complexes, Any, Any]:
-    native = in_turn(_extension)
+    native = in_turn(_native.solver)
     ranks = _ranks.Ranks(comm, native.mpi_version)
     with ranks.agreement():
         options = _options(native, with_vectors, given)
@@ -182,7 +152,8 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
             reports.append(in_turn(native.solve, ranks.handle, matrix, w[index],
                                    None if v is None else v[index], options))
     except native.Failure as failure:
-        raise _error_of(failure, index) from None
+        raise _native.error_of(failure, f"matrix {list(index)}: " if index else "",
+                               LinAlgError) from None
     if with_vectors:
         ranks.copy_from_first(rows)
 
@@ -190,7 +161,6 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
     # After the last collective call, since a filter can turn a warning into an exception.
     if worst is not None and worst.has_warnings():
         report = json.loads(worst.text())
-        category = AccuracyWarning if report["status"] == "approximate" else RuntimeWarning
         for message in report["warnings"]:
-            warnings.warn(message, category, stacklevel=3)
+            warnings.warn(message, _native.warning_kind(report), stacklevel=3)
     return w, v, worst

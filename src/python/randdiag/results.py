@@ -1,27 +1,54 @@
-"""Reads the HDF5 files that `solve`, `analyze`, `ensemble` and `merge` write."""
+"""Results and ensembles, and the HDF5 files that hold them."""
 from __future__ import annotations
 
+import io
 import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from ._origin import Origin
 
 NEWEST_FORMAT = 2
 NEWEST_ENSEMBLE_FORMAT = 1
 
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
+#: Gives the kept eigenvectors from one to another, counted from the first that is kept.
+Columns = Callable[[int, int], Complexes]
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """One solve. Its eigenvectors stay on disk until they are asked for."""
+class SectorBasis(NamedTuple):
+    """As /basis in docs/results.md."""
 
-    path: Path
+    label: str
+    states: NDArray[np.int64]
+    places: NDArray[np.int64]
+    amplitudes: Complexes
+
+
+class _Plottable:
+    def plot(self, panel: str | None = None, ax: Any = None, *, along: str | None = None) -> Any:
+        """Draws one `panel` into `ax` or a new figure, and returns its axes.
+
+        Without a name it draws all panels, and returns the figure; or only the main one, if `ax`
+        is given. `along` names the horizontal axis of a sweep.
+        """
+        from .plot.figures import plot
+        return plot(self, panel, ax, along)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(_Plottable):
+    """One solve. Eigenvectors in a file stay there until they are asked for."""
+
+    #: None if it is held in memory.
+    path: Path | None
     eigenvalues: Complexes = field(repr=False)
     #: None unless the matrix is unitary.
     quasienergies: Reals | None = field(repr=False)
@@ -36,6 +63,18 @@ class Result:
     sector: NDArray[np.int64] | None = field(repr=False)
     #: The levels of each site; None unless the sites were given or assumed.
     local_dimension: tuple[int, ...] | None = None
+    _columns: Columns | None = None
+    _basis: SectorBasis | None = None
+    _origin: Origin | None = None
+
+    def __repr__(self) -> str:
+        from ._summary import of_result
+        return of_result(self)
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The observables that are single numbers, such as "gap_ratio"."""
+        return dict(self.report.get("observables", {}))
 
     @property
     def count(self) -> int:
@@ -50,24 +89,80 @@ class Result:
     def eigenvectors(self, first: int | None = None, end: int | None = None) -> Complexes:
         """The columns that belong to eigenvalues[first:end]; by default, all that are stored.
 
-        They are in the whole space, also for a sector.
+        They are in the whole space, also for a sector. If the ranks of a `comm` hold them, all
+        those must ask together, as for `matrix_elements`, `modes` and `save`.
         """
+        wanted = self._among_kept(first, end)
+        start, stop = wanted.start - self.kept.start, wanted.stop - self.kept.start
+        basis = self._basis
+        if self.path is None:
+            assert self._columns is not None
+            stored = self._columns(start, stop)
+        else:
+            with _open(self.path) as file:
+                stored = np.asarray(file["eigenvectors"][:, start:stop])
+                basis = SectorBasis("", **_arrays(file["basis"])) if "basis" in file else None
+        if basis is None:
+            return stored if stored.flags.writeable else stored.copy("F")
+        whole = np.zeros((self.n, len(wanted)), np.complex128)
+        whole[basis.states] = basis.amplitudes[:, None] * stored[basis.places]
+        return whole
+
+    def matrix_elements(self, operator: Any, first: int | None = None,
+                        end: int | None = None) -> Complexes:
+        """⟨u_a|P|u_b⟩ between the eigenvectors first:end; by default, all that are stored.
+
+        P is a matrix on the whole space, a Pauli string such as "Z3" or "X(L/2)", or a name from
+        the `operators` of the solve.
+        """
+        from . import _arrays as arrays, _origin
+
+        if not isinstance(operator, str):
+            if not hasattr(operator, "tocsr") and not hasattr(operator, "matvec"):
+                operator = arrays.as_stack(operator)
+            if operator.shape != (self.n, self.n):
+                raise ValueError(f"the operator has the shape {operator.shape}, and the whole "
+                                 f"space has {self.n} states")
+        vectors = self.eigenvectors(first, end)
+        images = (_origin.applied(self, operator, vectors) if isinstance(operator, str)
+                  else operator @ vectors)
+        return np.asarray(vectors.conj().T @ images)
+
+    def modes(self, t: float = 0, first: int | None = None, end: int | None = None) -> Complexes:
+        """The Floquet modes exp(iεt)·U(t, 0)·u of the eigenvectors first:end, as columns.
+
+        They have the drive's period, so `t` may be any time.
+        """
+        from ._origin import evolved
+
+        if self.quasienergies is None:
+            raise ValueError("the matrix is not unitary, so it has no Floquet modes")
+        if not np.isfinite(t):
+            raise ValueError(f"t must be a finite time, not {t}")
+        period = self.report["period"]
+        time = float(t) % period
+        vectors = self.eigenvectors(first, end)
+        if min(time, period - time) <= 1e-15 * abs(t):
+            return vectors
+        wanted = self._among_kept(first, end)
+        turns = np.exp(1j * time * self.quasienergies[wanted.start:wanted.stop])
+        return np.asarray(evolved(self, vectors, time) * turns)
+
+    def save(self, path: str | os.PathLike[str], force: bool = False) -> None:
+        """As the program's --output. A file that exists is replaced only with `force`."""
+        from ._saving import save_result
+        save_result(self, path, force)
+
+    def _among_kept(self, first: int | None, end: int | None) -> range:
+        holder = self.path or "this result"
         if not self.kept:
-            raise ValueError(f"{self.path} holds no eigenvectors")
+            raise ValueError(f"{holder} holds no eigenvectors")
         first = self.kept.start if first is None else first
         end = self.kept.stop if end is None else end
         if not self.kept.start <= first <= end <= self.kept.stop:
-            raise IndexError(f"{self.path} holds eigenvectors {self.kept.start}:{self.kept.stop}, "
+            raise IndexError(f"{holder} holds eigenvectors {self.kept.start}:{self.kept.stop}, "
                              f"not {first}:{end}")
-        with _open(self.path) as file:
-            offset = self.kept.start
-            stored = np.asarray(file["eigenvectors"][:, first - offset:end - offset])
-            if "basis" not in file:
-                return stored
-            basis = _arrays(file["basis"])
-        whole = np.zeros((self.n, end - first), np.complex128)
-        whole[basis["states"]] = basis["amplitudes"][:, None] * stored[basis["places"]]
-        return whole
+        return range(first, end)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,17 +188,35 @@ class Point:
     local_dimension: tuple[int, ...] | None = None
     #: For each realization of a drive that depends on time, the estimated error in U.
     integration_error: Reals | None = field(default=None, repr=False)
+    #: The sites before the entropy's cut, if one was asked for.
+    cut: int | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Ensemble:
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble(_Plottable):
     """Averages over realizations, at each point of a sweep."""
 
-    path: Path
+    #: None if it is held in memory.
+    path: Path | None
     points: list[Point]
-    #: Of the evolution, in periods; None without one.
-    times: Reals | None = field(repr=False)
-    report: dict[str, Any] = field(repr=False)
+    #: Of the evolution and the autocorrelations, in periods; None without any.
+    times: Reals | None
+    report: dict[str, Any]
+    #: The bytes of its file.
+    _image: bytes | None = None
+    #: Whether this rank is the one that saves.
+    _is_first: bool = True
+
+    def __repr__(self) -> str:
+        from ._summary import of_ensemble
+        return of_ensemble(self)
+
+    def save(self, path: str | os.PathLike[str], force: bool = False) -> None:
+        """As the program's --output. Of the ranks of a `comm`, only rank 0 writes."""
+        from ._saving import whole_or_not_at_all
+        if self._is_first:
+            with whole_or_not_at_all(path, force) as partial:
+                partial.write_bytes(self.path.read_bytes() if self.path else self._image or b"")
 
 
 def load(path: str | os.PathLike[str]) -> Result | Ensemble:
@@ -125,6 +238,15 @@ def load(path: str | os.PathLike[str]) -> Result | Ensemble:
                              f"{missing}") from missing
 
 
+def ensemble_from_image(image: bytes, path: str | os.PathLike[str] | None,
+                        is_first: bool) -> Ensemble:
+    import h5py
+
+    with h5py.File(io.BytesIO(image), "r") as file:
+        ensemble = _ensemble(None if path is None else Path(path).absolute(), file)
+    return replace(ensemble, _image=image if path is None else None, _is_first=is_first)
+
+
 def _open(path: Path) -> Any:
     import h5py
 
@@ -135,10 +257,17 @@ def _open(path: Path) -> Any:
 
 
 def _arrays(group: Any) -> dict[str, NDArray[Any]]:
-    return {name: dataset[()] for name, dataset in group.items()}
+    """A name with a "/" in it, as in Z(L/2), is a path through groups."""
+    arrays: dict[str, NDArray[Any]] = {}
+    for name, member in group.items():
+        if hasattr(member, "items"):
+            arrays |= {f"{name}/{rest}": array for rest, array in _arrays(member).items()}
+        else:
+            arrays[name] = member[()]
+    return arrays
 
 
-def _levels(stored: Any, sites: int | None) -> tuple[int, ...] | None:
+def levels_in(stored: Any, sites: int | None) -> tuple[int, ...] | None:
     """Only sites that are not all spins have their levels stored."""
     if "local_dimension" in stored:
         return tuple(int(levels) for levels in stored["local_dimension"])
@@ -158,10 +287,10 @@ def _result(path: Path, file: Any) -> Result:
                   file["quasienergies"][()] if "quasienergies" in file else None,
                   _arrays(file.get("observables", {})), kept, report,
                   n, int(file.attrs.get("dimension", n)),
-                  file["sector"][()] if "sector" in file else None, _levels(file, sites))
+                  file["sector"][()] if "sector" in file else None, levels_in(file, sites))
 
 
-def _ensemble(path: Path, file: Any) -> Ensemble:
+def _ensemble(path: Path | None, file: Any) -> Ensemble:
     descriptions = json.loads(file.attrs["ensemble"])["points"]
     points = [_point(description, file[f"points/{index}"])
               for index, description in enumerate(descriptions)]
@@ -183,5 +312,6 @@ def _point(description: dict[str, Any], group: Any) -> Point:
                  description["parameters"],
                  realization, model_seed, seed, group["error"][()],
                  values, averages("mean"), averages("stderr"),
-                 _levels(description, description["sites"]),
-                 group["integration_error"][()] if "integration_error" in group else None)
+                 levels_in(description, description["sites"]),
+                 group["integration_error"][()] if "integration_error" in group else None,
+                 description.get("cut"))

@@ -1,3 +1,3 @@
 target_sources(randdiag PRIVATE
-  commands.cpp ensemble.cpp ensemble_file.cpp journal.cpp point_models.cpp realization.cpp
+  commands.cpp ensemble.cpp ensemble_file.cpp journal.cpp measure.cpp point_models.cpp realization.cpp
   relay.cpp runner.cpp groups.cpp study.cpp summary.cpp)

@@ -14,6 +14,7 @@
 #include "workflow/ensemble/runner.hpp"
 #include "workflow/ensemble/summary.hpp"
 #include "workflow/model_input.hpp"
+#include "workflow/observing.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/source.hpp"
 
@@ -68,6 +69,7 @@ void warn_of_idle_work(Run& run, const Study& study) {
                          describe(points[point], swept_parameters(points))));
     break;
   }
+  if (request.caller) return;
   if (!request.output && request.sweep.stores_quasienergies) {
     run.warn("⟦store⟧ has no effect without ⟦output⟧ FILE.h5, which keeps the quasienergies");
   }
@@ -99,6 +101,7 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
     const std::optional<double> integration = largest_integration_error(ensemble);
     if (integration) report["error"]["integration"] = *integration;
     report["points"] = points_report(ensemble);
+    if (!ensemble.measured.empty()) report["measured"] = ensemble.measured;
     const Json identity = from_text(ensemble.identity);
     report["input"] = identity.at("matrix");
     for (const char* key : {"near", "count"}) report[key] = identity.value(key, Json());
@@ -112,7 +115,9 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
           fmt::format("integration: largest error in U {:.1e} (estimate)\n", *integration);
     }
     csv = summary_csv(ensemble);
-    if (request.output) write_ensemble(result, ensemble, summary.report);
+    if (request.output || request.caller) {
+      write_ensemble(request.output ? result : request.caller->scratch, ensemble, summary.report);
+    }
   });
   if (request.summary) write_text(run.ranks(), staged.stage(*request.summary), csv);
   staged.commit();
@@ -125,8 +130,8 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
 }  // namespace
 
 EnsembleSummary run_ensemble(Run& run, const Request& request) {
-  std::vector<fs::path> inputs;
-  Request with_drive = request;
+  std::vector<fs::path> inputs = further_inputs(request);
+  Request with_drive = with_observed_files(run, request);
   with_drive.model = read_model(run, request, inputs);
   const Study study{run, std::move(with_drive)};
   const Request& asked = study.request();
@@ -136,12 +141,15 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
       files_of(request, ensemble_bytes(outline, asked.sweep.realizations), summary_bytes(outline)),
       inputs, request.force,
       room_for_checkpoint(request.checkpoint, journal_bytes(study, run.ranks().size()))};
-  const Groups groups = choose_groups(run, study);
+  const Groups groups = naming_whole_needs(needs_of(asked.observables).of_all_vectors,
+                                           [&] { return choose_groups(run, study); });
   run.warn_of_slow_setup();
   run.warn_of_each(staged.warnings());
   warn_of_idle_work(run, study);
 
-  const EnsembleRun done = run_study(run.ranks(), study, groups, ProgressLines{run});
+  Progress progress = run.progress();
+  if (!progress.realizations) progress.realizations = ProgressLines{run};
+  const EnsembleRun done = run_study(run.ranks(), study, groups, progress);
   run.warn_of_each(done.warnings);
   const Json details{
       {"seed", done.seed},

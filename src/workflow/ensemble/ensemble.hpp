@@ -29,6 +29,8 @@ struct Point {
   std::vector<CountedWarning> warnings;
   /// Of each site; empty for spins.
   std::vector<int> levels;
+  /// Of the entropy, if the user chose it.
+  std::optional<int> cut;
 
   /// Moves its warnings to the point's.
   void add(Realization realization);
@@ -42,6 +44,8 @@ struct Ensemble {
   std::string identity;
   std::vector<Index> times;  ///< Of the evolution.
   std::vector<Point> points;
+  /// The names of the values that a caller's function gave.
+  std::vector<std::string> measured;
 };
 
 /// By model seed, then by number, so that sums do not depend on who computed what.

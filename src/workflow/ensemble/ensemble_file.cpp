@@ -6,6 +6,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
+#include <numeric>
 #include "randdiag/core/messages.hpp"
 #include "randdiag/io/hdf5_file.hpp"
 #include "workflow/checkpoint/identity.hpp"
@@ -28,14 +29,15 @@ std::vector<T> column_of(const Point& point, Field field) {
 
 void write_quantity(Hdf5Writer& file, const std::string& group, const Point& point,
                     std::size_t index) {
-  const auto& [name, length] = point.quantities[index];
+  const auto& [name, length, extents] = point.quantities[index];
   const Range place = point.place_of(index);
   std::vector<double> values;
   for (const Realization& one : point.realizations) {
     values.insert(values.end(), one.values.begin() + place.first, one.values.begin() + place.end());
   }
   std::vector<Index> shape{std::ssize(point.realizations)};
-  if (length) shape.push_back(*length);
+  if (length && extents.empty()) shape.push_back(*length);
+  shape.insert(shape.end(), extents.begin(), extents.end());
   const Average averaged = average(point, index);
   file.write(fmt::format("{}/values/{}", group, name), values, shape);
   file.write(fmt::format("{}/mean/{}", group, name), averaged.mean);
@@ -73,7 +75,9 @@ void read_quantity(const Hdf5Reader& file, const std::string& group, const std::
   const std::string dataset = fmt::format("{}/values/{}", group, name);
   const std::vector<Index> shape = file.shape(dataset);
   Quantity& quantity = point.quantities.emplace_back(Quantity{name});
-  if (shape.size() == 2) quantity.length = shape[1];
+  if (shape.size() > 1)
+    quantity.length = std::reduce(shape.begin() + 1, shape.end(), Index{1}, std::multiplies{});
+  if (shape.size() > 2) quantity.shape.assign(shape.begin() + 1, shape.end());
   const Index width = quantity.width();
   const auto values = read_exactly<double>(file, dataset, std::ssize(point.realizations) * width);
   auto next = values.begin();
@@ -171,6 +175,8 @@ Ensemble read_ensemble(const fs::path& path) {
     for (const json& description : settings.at("points")) {
       ensemble.points.push_back(read_point(file, std::ssize(ensemble.points), description));
     }
+    ensemble.measured =
+        json::parse(file.text("report").value_or("{}")).value("measured", ensemble.measured);
     if (ensemble.points.empty()) throw std::length_error{"it has no points"};
   } catch (const json::exception& cause) {
     reject_damaged(path, cause);

@@ -4,6 +4,7 @@
 
 #include "randdiag/core/messages.hpp"
 #include "randdiag/hermitian/available.hpp"
+#include "randdiag/parallel/library_lock.hpp"
 #include "randdiag/solver/option_table.hpp"
 
 namespace randdiag {
@@ -30,6 +31,19 @@ std::optional<int> requested_group(const Request& request, int ranks) {
   if (!size && request.solver.backend == Backend::lapack) size = 1;
   validate(request.solver, size ? narrow(ceil_divide(ranks, ranks / *size)) : 1);
   return size;
+}
+
+void share_among_threads(const Study& study, int threads, Groups& groups) {
+  groups.threads = threads;
+  for (Index point = 0; point < study.point_count(); ++point) {
+    const auto fits = [&](int team) {
+      const double bytes = groups.bytes * team / threads;
+      return study.route(point, {{}, groups.block, bytes}).certain_bytes <= bytes;
+    };
+    int team = 1;
+    while (team < threads && !fits(team)) ++team;
+    groups.fewest_threads.push_back(team);
+  }
 }
 
 }  // namespace
@@ -92,6 +106,7 @@ Groups choose_groups(const Run& run, const Study& study) {
   run.memory().require(run.ranks().is_root() ? 2 * study.result_bytes() : 0,
                        "keeping the values of all realizations");
   groups.bytes = std::max(groups.bytes, most_bytes);
+  if (ranks == 1 && threads > 1 && mpi_takes_threads()) share_among_threads(study, threads, groups);
   return groups;
 }
 

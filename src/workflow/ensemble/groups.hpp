@@ -41,6 +41,10 @@ struct Groups {
   Index block = default_block;
   /// What a rank may take for the route of a realization.
   double bytes = 0;
+  /// Above 1 where a lone rank's threads take the place of ranks. For each point, so many of them
+  /// then have a share of the `bytes` that one realization fits into.
+  int threads = 1;
+  std::vector<int> fewest_threads;
 };
 
 /// Refuses a study that these ranks cannot run. Collective.

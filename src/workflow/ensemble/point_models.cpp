@@ -65,12 +65,12 @@ struct FactReader {
 template <class Visit>
 void for_each_fact(ModelFacts& facts, Visit& visit) {
   auto& [basis, unitary, applies_directly, cost, has_symmetric_frame, building_matrices,
-         kept_matrices, has_stepper, building_size, table_bytes, stepper_bytes, cost_if_symmetric,
-         rounding, leak, parts] = static_cast<OperatorFacts&>(facts);
+         kept_matrices, has_stepper, prefers_filter, building_size, table_bytes, stepper_bytes,
+         cost_if_symmetric, rounding, leak, parts] = static_cast<OperatorFacts&>(facts);
   const auto each = [&](auto&... fields) { (visit(fields), ...); };
   each(basis, unitary, applies_directly, cost, has_symmetric_frame, building_matrices,
-       kept_matrices, has_stepper, building_size, table_bytes, stepper_bytes, cost_if_symmetric,
-       rounding, leak, parts);
+       kept_matrices, has_stepper, prefers_filter, building_size, table_bytes, stepper_bytes,
+       cost_if_symmetric, rounding, leak, parts);
   each(facts.period, facts.parameters, facts.random, facts.label, facts.integration_error,
        facts.oscillators);
 }
@@ -120,7 +120,7 @@ void PointModels::describe_in_shares(const Communicator& ranks) {
 void PointModels::describe_together(const Run& run) {
   SectorFinder finder{run, sector_};
   for (Index point = 0; point < count(); ++point) {
-    const std::shared_ptr<const Model> first = model(point, 0);
+    const auto first = agreed_model(run.ranks(), [&] { return model(point, 0); });
     facts_[point] = first->facts();
     sites_.push_back(first->facts().basis.sites());
     static_cast<OperatorFacts&>(facts_[point]) = finder.facts_of(*first);

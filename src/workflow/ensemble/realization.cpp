@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include <cmath>
 #include "workflow/ensemble/bytes.hpp"
 
 namespace randdiag {
@@ -19,12 +20,19 @@ struct Header {
 }  // namespace
 
 std::string encode(const Realization& realization) {
-  const auto& [point, key, seed, error, values, warnings, integration_error] = realization;
+  const auto& [point, key, seed, error, values, warnings, integration_error, measured] =
+      realization;
   std::string record;
   bytes::put(record, Header{point, key, seed, error, std::ssize(values), std::ssize(warnings)});
   bytes::put_raw(record, values.data(), bytes::word * values.size());
   for (const std::string& warning : warnings) bytes::put_text(record, warning);
-  if (integration_error) bytes::put(record, *integration_error);
+  if (integration_error || !measured.empty()) bytes::put(record, integration_error.value_or(NAN));
+  for (const auto& [name, length, shape] : measured) {
+    bytes::put_text(record, name);
+    bytes::put(record, length.value_or(-1));
+    bytes::put(record, std::ssize(shape));
+    for (const Index extent : shape) bytes::put(record, extent);
+  }
   return record;
 }
 
@@ -37,7 +45,15 @@ Realization decode(std::string_view record) {
   for (Index k = 0; k < header.warning_count; ++k) {
     realization.warnings.emplace_back(bytes::take_text(record));
   }
-  if (!record.empty()) realization.integration_error = bytes::take<double>(record);
+  const double integration_error = record.empty() ? NAN : bytes::take<double>(record);
+  if (!std::isnan(integration_error)) realization.integration_error = integration_error;
+  while (!record.empty()) {
+    Quantity& quantity =
+        realization.measured.emplace_back(Quantity{std::string{bytes::take_text(record)}});
+    if (const auto length = bytes::take<Index>(record); length >= 0) quantity.length = length;
+    quantity.shape.resize(bytes::take<Index>(record));
+    for (Index& extent : quantity.shape) extent = bytes::take<Index>(record);
+  }
   return realization;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "randdiag/core/random.hpp"
+#include "randdiag/observables/observer.hpp"
 #include "randdiag/parallel/communicator.hpp"
 
 namespace randdiag {
@@ -21,6 +22,8 @@ struct Realization {
   std::vector<std::string> warnings;
   /// As in ModelFacts.
   std::optional<double> integration_error;
+  /// Those of a caller's function, whose values follow the others.
+  std::vector<Quantity> measured;
 };
 
 /// A multiple of 8 bytes. Checkpoints hold it: a change other than at its end needs a new

@@ -6,9 +6,13 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
+#include <atomic>
+#include <mutex>
 #include "randdiag/core/error.hpp"
+#include "randdiag/linalg/workers.hpp"
 #include "randdiag/workflow/stop_request.hpp"
 #include "workflow/ensemble/journal.hpp"
+#include "workflow/ensemble/measure.hpp"
 #include "workflow/ensemble/relay.hpp"
 
 namespace randdiag {
@@ -19,18 +23,19 @@ void rest() { std::this_thread::sleep_for(std::chrono::milliseconds{2}); }
 class Runner {
  public:
   Runner(const Communicator& ranks, const Study& study, const Groups& groups,
-         const ProgressListener& on_progress)
+         const Progress& progress)
       : ranks_{ranks.duplicate()},
         study_{study},
         groups_{groups},
         checkpoint_{study.request().checkpoint},
-        on_progress_{on_progress} {}
+        progress_{progress} {}
 
   EnsembleRun run() {
     list_tasks(resume());
     clock_ = {};
-    for (const Stage& stage : stages_for(batches(), ranks_.size(), groups_.may_grow)) {
-      run_stage(stage);
+    for (const Stage& stage :
+         stages_for(batches(), ranks_.size() * groups_.threads, groups_.may_grow)) {
+      groups_.threads > 1 && stage.groups > 1 ? run_on_threads(stage) : run_stage(stage);
       if (done_.realizations < std::ssize(tasks_) && ranks_.any(asked_to_stop())) stop();
     }
     collect();
@@ -87,7 +92,8 @@ class Runner {
       if (found.empty() || found.back().size != size_of(task)) found.push_back({size_of(task)});
       Batch& batch = found.back();
       ++batch.tasks;
-      batch.smallest_group = std::max(batch.smallest_group, groups_.smallest[task.point]);
+      const auto& smallest = groups_.threads > 1 ? groups_.fewest_threads : groups_.smallest;
+      batch.smallest_group = std::max(batch.smallest_group, smallest[task.point]);
     }
     return found;
   }
@@ -107,7 +113,7 @@ class Runner {
     bool halt = false;
     for (Index k = stage.tasks.first + number; k < stage.tasks.end() && !halt; k += stage.groups) {
       Tally more;
-      failure = group.failure_of([&] { more = run_task(grid, tasks_[k]); });
+      failure = group.failure_of([&] { more = run_task(grid, groups_.bytes, tasks_[k]); });
       halt = group.any(failure || asked_to_stop());
       if (relay) {
         by_group += more;
@@ -129,10 +135,41 @@ class Runner {
     show_progress(stage, {});
   }
 
-  Tally run_task(const Grid& grid, Task task) {
-    Realization realization =
-        study_.compute(grid, groups_.bytes, task.point, task.offset, run_.seed);
+  /// Each thread of a lone rank is a group.
+  void run_on_threads(const Stage& stage) {
+    std::atomic<Index> next = stage.tasks.first;
+    std::atomic<bool> halt = false;
+    std::atomic<Index> finished = 0;
+    std::atomic<double> cost = 0;
+    const auto take_tasks = [&](Index /*group*/, int worker) {
+      const Grid grid{ranks_.handle(), {}, groups_.block};
+      for (Index k = next++; k < stage.tasks.end() && !halt; k = next++) {
+        cost += run_task(grid, groups_.bytes / stage.groups, tasks_[k]).cost;
+        ++finished;
+        if (worker > 0) continue;
+        show_progress(stage, {finished, cost});
+        if (asked_to_stop()) halt = true;
+      }
+    };
+    show_progress(stage, {});
+    parallel_for(stage.groups, [&](Index group, int worker) {
+      try {
+        take_tasks(group, worker);
+      } catch (...) {
+        halt = true;
+        throw;
+      }
+    });
+    if (journal_) journal_->flush();
+    done_ += {finished, cost};
+    show_progress(stage, {});
+  }
+
+  Tally run_task(const Grid& grid, double bytes, Task task) {
+    Realization realization = study_.compute(grid, bytes, task.point, task.offset, run_.seed);
     grid.all().on_root([&] {
+      const std::scoped_lock turn{keeping_};
+      shapes_.add(realization, study_.outline().points[task.point]);
       if (journal_) journal_->append(realization);
       mine_.push_back(std::move(realization));
     });
@@ -147,7 +184,7 @@ class Runner {
     if (done.cost > 0) {
       progress.seconds_left = clock_.seconds() * std::max(0.0, total_cost_ / done.cost - 1);
     }
-    on_progress_(progress);
+    progress_.realizations(progress);
   }
 
   void collect() {
@@ -159,14 +196,20 @@ class Runner {
                                                    study_.realization_count())};
       }
       std::ranges::sort(all, {}, [&](const Realization& one) { return position_of(study_, one); });
+      for (const Quantity& quantity : all.front().measured)
+        run_.ensemble.measured.push_back(quantity.name);
       for (Realization& realization : all) {
         Point& point = run_.ensemble.points[realization.point];
+        shapes_.add(realization, study_.outline().points[realization.point]);
+        if (point.realizations.empty())
+          std::ranges::copy(realization.measured, std::back_inserter(point.quantities));
         point.add(std::move(realization));
       }
     });
   }
 
   [[noreturn]] void stop() const {
+    if (!checkpoint_) throw Error{Failure::stopped, "the ensemble was interrupted"};
     throw Error{Failure::stopped,
                 fmt::format("stopped on request, with {} of {} realizations saved in {}; the same "
                             "command continues from there",
@@ -174,14 +217,16 @@ class Runner {
                             checkpoint_.value_or("").string())};
   }
 
-  [[nodiscard]] bool asked_to_stop() const { return journal_ && stop_requested(); }
+  [[nodiscard]] bool asked_to_stop() const {
+    return (journal_ && stop_requested()) || progress_.is_interrupted();
+  }
   [[nodiscard]] Index size_of(Task task) const { return study_.facts(task.point).size(); }
 
   Communicator ranks_;
   const Study& study_;
   const Groups& groups_;
   const OptionalPath& checkpoint_;
-  const ProgressListener& on_progress_;
+  const Progress& progress_;
   std::optional<CheckpointDirectory> folder_;
   std::optional<Journal> journal_;
   std::vector<Task> tasks_;
@@ -190,15 +235,17 @@ class Runner {
   double total_cost_ = 0;
   Tally done_;  ///< In the stages that have ended.
   Stopwatch clock_;
+  std::mutex keeping_;
   std::vector<Realization> mine_;
+  MeasuredShapes shapes_;
   EnsembleRun run_;
 };
 
 }  // namespace
 
 EnsembleRun run_study(const Communicator& ranks, const Study& study, const Groups& groups,
-                      const ProgressListener& on_progress) {
-  return Runner{ranks, study, groups, on_progress}.run();
+                      const Progress& progress) {
+  return Runner{ranks, study, groups, progress}.run();
 }
 
 }  // namespace randdiag

@@ -8,17 +8,6 @@
 
 namespace randdiag {
 
-struct EnsembleProgress {
-  Index finished = 0;  ///< With those that were resumed.
-  Index total = 0;
-  int groups = 1;
-  /// Unknown until a realization has finished.
-  std::optional<double> seconds_left;
-};
-
-/// Called on rank 0, often. It must not throw.
-using ProgressListener = std::function<void(const EnsembleProgress&)>;
-
 struct EnsembleRun {
   /// Its points have realizations on rank 0 only.
   Ensemble ensemble;
@@ -31,6 +20,6 @@ struct EnsembleRun {
 /// Computes every realization that the checkpoint does not hold. Collective. Throws the same error
 /// on every rank: that of the first group to fail, or Failure::stopped after a stop request.
 EnsembleRun run_study(const Communicator& ranks, const Study& study, const Groups& groups,
-                      const ProgressListener& on_progress);
+                      const Progress& progress);
 
 }  // namespace randdiag

@@ -8,6 +8,7 @@
 #include "randdiag/solver/diagonalize.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/identity.hpp"
+#include "workflow/ensemble/measure.hpp"
 #include "workflow/observing.hpp"
 #include "workflow/sites.hpp"
 #include "workflow/solve_cost.hpp"
@@ -69,6 +70,11 @@ std::vector<ModelRequest> combinations(const ModelRequest& base, const Sweep& re
   return models;
 }
 
+bool has_measure(const Request& request) { return request.caller && request.caller->measure; }
+
+/// Whether an operator's facts come from its construction, and so tell if it is unitary.
+bool is_built_here(const ModelRequest& model) { return !model.held && !model.factory; }
+
 json shared_identity(const Model& first, const std::vector<Point>& points,
                      const ObservableSet& observables, const Request& request) {
   const Options& solver = request.solver;
@@ -77,8 +83,9 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
   if (solver.near && solver.count)
     identity.update({{"near", *solver.near}, {"count", *solver.count}});
   if (request.sweep.stores_quasienergies) identity["store"] = {stored_spectrum};
+  if (has_measure(request)) identity["measure"] = request.caller->measure_identity;
   for (const char* varying :
-       {"size", "sites", "local_dimension", "parameters", "seed", "realization"}) {
+       {"made", "point", "size", "sites", "local_dimension", "parameters", "seed", "realization"}) {
     identity["matrix"].erase(varying);
   }
   for (const Point& point : points) {
@@ -86,6 +93,7 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
                                   {"sites", point.sites ? json(*point.sites) : json()},
                                   {"parameters", point.parameters}});
     if (point.dimension < point.size) identity["points"].back()["dimension"] = point.dimension;
+    if (point.cut) identity["points"].back()["cut"] = *point.cut;
     if (!point.levels.empty()) identity["points"].back()["local_dimension"] = point.levels;
   }
   return identity;
@@ -93,7 +101,7 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
 
 std::vector<double> values_of(const Observations& found, const std::vector<Quantity>& quantities) {
   std::vector<double> values;
-  for (const auto& [name, length] : quantities) {
+  for (const auto& [name, length, shape] : quantities) {
     if (length) {
       std::ranges::copy(found.curves.at(name), std::back_inserter(values));
     } else {
@@ -108,16 +116,38 @@ void require_unitary_to_store(bool is_unitary) {
   reject("⟦store⟧ quasienergies needs a unitary matrix, and this is not one; leave it out");
 }
 
+/// As a solve would tell of one realization, but for what only a whole run knows.
+SolveSummary summary_of(const Eigenpairs& pairs, const Spectrum& spectrum, const ModelFacts& model,
+                        Observations found, const ObservableSet& set) {
+  found.arrays.merge(found.curves);
+  found.arrays.erase(stored_spectrum);
+  SolveSummary summary{
+      .solver = pairs.report,
+      .period = model.period,
+      .kept = {0, pairs.vectors.columns()},
+      .data = {.eigenvalues = pairs.values,
+               .observables = std::move(found.arrays),
+               .sectors = {pairs.sectors.begin(), pairs.sectors.end()}},
+      .observables = std::move(found.numbers),
+      .space = {pairs.sector_names, std::vector<NamedNumbers>(pairs.sector_names.size()),
+                set.levels(), set.cut()}};
+  summary.source.basis = spectrum.basis;
+  summary.source.integration_error = model.integration_error;
+  if (pairs.report.unitary)
+    summary.data.quasienergies = quasienergies_of(spectrum, pairs.report.phases, model.period);
+  return summary;
+}
+
 Request checked_for_study(Request request) {
   validate_solve(request);
   const Needs needs = needs_of(request.observables);
-  if (needs.names.empty() && !request.sweep.stores_quasienergies) {
+  if (needs.names.empty() && !request.sweep.stores_quasienergies && !has_measure(request)) {
     reject(
         "there is nothing to average: give ⟦observables⟧, such as gap-ratio, ⟦pauli⟧, or ⟦store⟧ "
         "quasienergies");
   }
   require_extent(request.sweep);
-  request.solver.values_only = needs.vectors == Vectors::none;
+  if (!has_measure(request)) request.solver.values_only = needs.vectors == Vectors::none;
   return request;
 }
 
@@ -125,11 +155,13 @@ Request checked_for_study(Request request) {
 
 Study::Study(const Run& run, Request request)
     : request_{checked_for_study(std::move(request))},
+      spell_{run.progress().spell},
       models_{run, combinations(request_.model, request_.sweep), request_.sector} {
   for (Index point = 0; point < point_count(); ++point) add_point(point);
   outline_.times = request_.observables.times();
-  outline_.identity = identity_text(
-      shared_identity(*models_.model(0, 0), outline_.points, observables(0), request_));
+  const auto first = agreed_model(run.ranks(), [&] { return models_.model(0, 0); });
+  outline_.identity =
+      identity_text(shared_identity(*first, outline_.points, observables(0), request_));
 }
 
 void Study::add_point(Index point) {
@@ -137,10 +169,11 @@ void Study::add_point(Index point) {
   const Basis& basis = added.basis;
   const ObservableSet& set =
       observables_.try_emplace(key_of_space(basis), request_.observables, basis).first->second;
-  if (!added.unitary) set.require({});
+  const bool may_be_unitary = added.unitary || !is_built_here(request_.model);
+  if (!may_be_unitary) set.require({});
   std::vector<Quantity> quantities = set.quantities();
   if (request_.sweep.stores_quasienergies) {
-    require_unitary_to_store(added.unitary);
+    require_unitary_to_store(may_be_unitary);
     quantities.push_back(
         {stored_spectrum, std::min(added.size(), request_.solver.count.value_or(added.size()))});
     std::ranges::sort(quantities, {}, &Quantity::name);
@@ -150,13 +183,15 @@ void Study::add_point(Index point) {
                              .sites = models_.sites(point),
                              .parameters = added.parameters,
                              .quantities = std::move(quantities),
-                             .levels = levels_to_record(basis)});
+                             .levels = levels_to_record(basis),
+                             .cut = request_.observables.cut.empty() ? std::nullopt : set.cut()});
 }
 
 double Study::result_bytes() const {
   double values = 0;
   for (const Point& point : outline_.points) {
-    values += static_cast<double>(point.place_of(point.quantities.size() - 1).end());
+    for (const Quantity& quantity : point.quantities)
+      values += static_cast<double>(quantity.width());
   }
   return static_cast<double>(request_.sweep.realizations) *
          (sizeof(double) * values + sizeof(Realization) * static_cast<double>(point_count()));
@@ -173,11 +208,31 @@ json Study::checkpoint_identity() const {
 }
 
 Route Study::route(Index point, Resources resources) const {
+  return route_for(facts(point), point, resources);
+}
+
+Route Study::route_for(const OperatorFacts& facts, Index point, Resources resources) const {
   resources.is_one_of_many = true;
   // The slices of a solve by sectors cost nothing.
   resources.takes_slices = (resources.takes_slices || request_.sector.all) &&
-                           observables(point).needs().vectors != Vectors::all_at_once;
-  return choose_route(facts(point), solver_options_of(request_), resources);
+                           observables(point).needs().vectors != Vectors::all_at_once &&
+                           !has_measure(request_);
+  return choose_route(facts, solver_options_of(request_), resources);
+}
+
+std::shared_ptr<const Model> Study::model_on(const Communicator& group, Index point,
+                                             Index offset) const {
+  std::shared_ptr<const Model> model =
+      agreed_model(group, [&] { return models_.model(point, offset); });
+  const Basis& usual = facts(point).basis;
+  const Basis& made = model->facts().basis;
+  if (made.whole_size() != usual.whole_size() ||
+      made.assuming_spins().dimensions() != usual.assuming_spins().dimensions()) {
+    reject(
+        "the function made {}, and before that {}; the realizations of a point need the same sites",
+        model->facts().label, facts(point).label);
+  }
+  return model;
 }
 
 Realization Study::compute(const Grid& grid, double bytes, Index point, Index offset,
@@ -186,61 +241,80 @@ Realization Study::compute(const Grid& grid, double bytes, Index point, Index of
   key.realization += offset;
   // 53 bits, as a fresh seed has.
   Realization result{point, key, RandomStream{{seed, key.realization}, "solver seed"}.bits() >> 11};
-  Options options = with_near_as_phase(request_.solver, facts(point).period);
-  options.seed = result.seed;
-  const auto warn = [&](const std::string& text) { result.warnings.push_back(as_flags(text)); };
-  const ObservableSet& set = observables(point);
-  const auto examine = [&](const Operator& a, const Assessment& found) {
-    if (const auto warning = top_level_warning(a, facts(point).oscillators)) warn(*warning);
-    if (request_.sector.all) return;
-    const Spoilt spoilt = spoilt_by_symmetries(set.needs());
-    if (const auto warning = symmetry_warning(a, found.distance_from_normal, spoilt))
-      warn(*warning);
-  };
-  std::string repeats_with = options.values_only ? " ⟦values-only⟧" : "";
+  std::string repeats_with = request_.solver.values_only ? " ⟦values-only⟧" : "";
   try {
-    std::shared_ptr<const Model> model = models_.model(point, offset);
-    const double period = model->facts().period;
-    result.integration_error = model->facts().integration_error;
-    if (const auto warning = late_time_warning(request_.observables, result.integration_error)) {
-      warn(*warning);
-    }
-    const std::unique_ptr<Operator> a =
-        build_on(facts(point).basis, *model, grid, {{options.backend}, warn});
-    model.reset();
-    Resources resources = resources_on(grid, bytes);
-    resources.takes_slices = true;
-    Observer observer{set, grid.all()};
-    const auto observe = [&](const Eigenpairs& some) {
-      observer.take(some.spectrum(a->basis()), some.slice());
-    };
-    const Route chosen = route(point, resources);
-    if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
-    const Eigenpairs pairs =
-        diagonalize(*a, options, chosen, {.on_screened = examine, .on_slice = observe});
-    if (chosen.method == Method::filter && pairs.report.method != chosen.method) {
-      warn(
-          "the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
-    }
-    observe(pairs);
-    const Spectrum spectrum = pairs.spectrum(a->basis());
-    Observations found = std::move(observer).finish(spectrum);
-    if (request_.sweep.stores_quasienergies) {
-      require_unitary_to_store(pairs.report.unitary);
-      found.curves[stored_spectrum] = quasienergies_of(spectrum, pairs.report.phases, period);
-    }
-    result.error = spectrum.error;
-    result.values = values_of(found, outline_.points[point].quantities);
-    std::ranges::for_each(pairs.report.warnings, warn);
-    std::ranges::for_each(found.warnings, warn);
+    solve_into(result, grid, bytes, model_on(grid.all(), point, offset), repeats_with);
   } catch (const Error& error) {
     throw Error{error.failure(),
-                fmt::format("{} (at {}; `solve` repeats it with --realization {} --seed {}{})",
+                fmt::format("{} (at {}; `solve` repeats it with ⟦realization⟧ {} ⟦seed⟧ {}{})",
                             error.what(),
                             describe(outline_.points[point], swept_parameters(outline_.points)),
                             result.key.realization, result.seed, repeats_with)};
   }
   return result;
+}
+
+void Study::solve_into(Realization& result, const Grid& grid, double bytes,
+                       std::shared_ptr<const Model> model, std::string& repeats_with) const {
+  const Index point = result.point;
+  const ObservableSet& set = observables(point);
+  const ModelFacts own = model->facts();
+  Options options = with_near_as_phase(request_.solver, own.period);
+  options.seed = result.seed;
+  const auto warn = [&](const std::string& text) { result.warnings.push_back(spell_(text)); };
+  const auto examine = [&](const Operator& a, const Assessment& found) {
+    if (const auto warning = top_level_warning(a, own.oscillators)) warn(*warning);
+    if (request_.sector.all) return;
+    const Spoilt spoilt = spoilt_by_symmetries(set.needs());
+    if (const auto warning = symmetry_warning(a, found.distance_from_normal, spoilt))
+      warn(*warning);
+  };
+  result.integration_error = own.integration_error;
+  if (const auto warning = late_time_warning(request_.observables, own.integration_error))
+    warn(*warning);
+  const std::unique_ptr<Operator> a =
+      build_on(facts(point).basis, *model, grid, {{options.backend}, warn});
+  const std::string identity = has_measure(request_) ? model->identity() : "";
+  model.reset();
+
+  Resources resources = resources_on(grid, bytes);
+  resources.takes_slices = true;
+  // A function may make operators of several kinds.
+  OperatorFacts routed = request_.model.factory ? a->facts() : OperatorFacts{facts(point)};
+  routed.parts = facts(point).parts;
+  const Route chosen = route_for(routed, point, resources);
+  if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
+  Observer observer{set, grid.all(), own.period};
+  const auto observe = [&](const Eigenpairs& some) {
+    observer.take(some.spectrum(a->basis()), some.slice());
+  };
+  const Eigenpairs pairs =
+      diagonalize(*a, options, chosen, {.on_screened = examine, .on_slice = observe});
+  if (chosen.method == Method::filter && pairs.report.method != chosen.method) {
+    warn("the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
+  }
+  observe(pairs);
+
+  const Spectrum spectrum = pairs.spectrum(a->basis());
+  Observations found = std::move(observer).finish(spectrum);
+  if (request_.sweep.stores_quasienergies) {
+    require_unitary_to_store(pairs.report.unitary);
+    found.curves[stored_spectrum] = quasienergies_of(spectrum, pairs.report.phases, own.period);
+  }
+  result.error = spectrum.error;
+  result.values = values_of(found, outline_.points[point].quantities);
+  std::ranges::for_each(pairs.report.warnings, warn);
+  std::ranges::for_each(found.warnings, warn);
+  if (!has_measure(request_)) return;
+
+  SolveSummary summary = summary_of(pairs, spectrum, own, std::move(found), set);
+  summary.source.identity = identity_in(request_.sector, identity);
+  summary.options = request_.solver;
+  summary.run.warnings = result.warnings;
+  for (Measured& one : measure_on_first_rank(*request_.caller, summary, pairs.vectors)) {
+    result.measured.push_back(std::move(one.quantity));
+    result.values.insert(result.values.end(), one.values.begin(), one.values.end());
+  }
 }
 
 }  // namespace randdiag

@@ -46,8 +46,15 @@ class Study {
 
  private:
   void add_point(Index point);
+  [[nodiscard]] Route route_for(const OperatorFacts& facts, Index point, Resources resources) const;
+  [[nodiscard]] std::shared_ptr<const Model> model_on(const Communicator& group, Index point,
+                                                      Index offset) const;
+  /// Adds to `repeats_with` the options that a lone solve needs to go the same way.
+  void solve_into(Realization& result, const Grid& grid, double bytes,
+                  std::shared_ptr<const Model> model, std::string& repeats_with) const;
 
   Request request_;
+  std::string (*spell_)(std::string_view);
   PointModels models_;
   std::map<SpaceKey, ObservableSet> observables_;
   Ensemble outline_;

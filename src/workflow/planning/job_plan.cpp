@@ -10,6 +10,7 @@
 #include "randdiag/parallel/threads.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
+#include "workflow/model_input.hpp"
 #include "workflow/planning/timing.hpp"
 #include "workflow/solve_cost.hpp"
 
@@ -149,13 +150,14 @@ JobPlan plan_job(Run& run, const Request& request) {
   validate_solve(request);
   validate(request.solver, 1);
   // A batch script writes an HDF5 result, if none is named.
-  Request solve = request;
+  Request solve = with_observed_files(run, request);
   if (!solve.output) solve.output = "result.h5";
   JobPlan plan{.source = Source{run, solve}.facts(),
                .threads = request.layout.threads.value_or(1),
                .block = run.grid().with_block(request.layout.block.value_or(default_block)).block(),
                .time_limit = request.cluster.time_limit};
-  const Observing observing{run, solve, plan.source.basis, plan.source.has_sites};
+  const Observing observing{run, solve, plan.source.basis, plan.source.has_sites,
+                            plan.source.period};
   describe_nodes(run.ranks(), request.cluster, plan);
   place(solve, observing, plan);
   validate(solve.solver, plan.placement.ranks());

@@ -33,6 +33,8 @@ struct OperatorFacts {
   double building_matrices = 0;
   double kept_matrices = 0;
   bool has_stepper = false;
+  /// Whether the filter is taken at any size.
+  bool prefers_filter = false;
   /// For a sector: the n of its building_matrices, and the bytes that its tables take on each rank
   /// and that each stepper takes.
   std::optional<Index> building_size;

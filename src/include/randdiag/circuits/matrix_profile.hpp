@@ -25,5 +25,7 @@ struct MatrixProfile {
 
 /// Collective. Throws Failure::bad_input if an entry is not finite.
 MatrixProfile profile_of(Matrix matrix);
+/// The same for a sparse one, on each rank alone.
+MatrixProfile profile_of(std::shared_ptr<const SparseRows> rows);
 
 }  // namespace randdiag

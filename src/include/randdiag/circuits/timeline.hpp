@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <cmath>
 #include "randdiag/circuits/terms.hpp"
 
 // The time steps for H(t) = H₀ + Σ f_k(t)·H_k (docs/continuous.md). Nothing here is collective.
@@ -22,6 +23,10 @@ class Waveform {
                                                          long double last) const = 0;
   /// A bound of |f(z) − f(center)| on a complex disc. It is finite only if f is analytic there.
   [[nodiscard]] virtual long double swing(long double center, long double radius) const = 0;
+  /// The first time after this one at which a new time step must begin.
+  [[nodiscard]] virtual double next_edge(double /*time*/) const { return HUGE_VAL; }
+  /// Its mean distance from the function that the user meant.
+  [[nodiscard]] virtual double own_error() const { return 0; }
   /// Where the user wrote it, for messages.
   [[nodiscard]] virtual std::string place() const = 0;
 };

@@ -57,7 +57,7 @@ class Hdf5Reader {
   Hdf5Reader(const Communicator& ranks, const std::filesystem::path& path);
 
   [[nodiscard]] bool has(const std::string& name) const;
-  /// The names in a group, in alphabetical order; none if there is no such group.
+  /// The arrays in a group and below it, as a name may hold a "/"; none if there is no such group.
   [[nodiscard]] std::vector<std::string> names(const std::string& group = "/") const;
   [[nodiscard]] std::vector<Index> shape(const std::string& name) const;
 

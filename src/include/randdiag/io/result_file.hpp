@@ -46,6 +46,9 @@ class ResultWriter final : public Sink {
   Index written_ = 0;
 };
 
+/// A state, from a .npy with one row or column.
+std::vector<Complex> read_state(const Communicator& ranks, const std::filesystem::path& path);
+
 /// An HDF5 result, or eigenvalues (.npy or .csv) with or without eigenvectors (.npy).
 class ResultFile {
  public:

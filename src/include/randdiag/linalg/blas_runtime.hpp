@@ -47,4 +47,16 @@ class BlasThreadLimit {
   std::vector<std::function<void()>> restore_;
 };
 
+/// Puts the thread counts back as they are now, for a process that is not ours.
+class BlasThreadsKept {
+ public:
+  BlasThreadsKept();
+  ~BlasThreadsKept();
+  BlasThreadsKept(const BlasThreadsKept&) = delete;
+  BlasThreadsKept& operator=(const BlasThreadsKept&) = delete;
+
+ private:
+  std::vector<Index> counts_;
+};
+
 }  // namespace randdiag

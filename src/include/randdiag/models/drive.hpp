@@ -5,6 +5,9 @@
 #include <string>
 #include <vector>
 
+#include <map>
+#include "randdiag/circuits/matrix_profile.hpp"
+#include "randdiag/circuits/timeline.hpp"
 #include "randdiag/matrix/matrix.hpp"
 
 namespace randdiag {
@@ -21,7 +24,9 @@ struct MatrixFiles {
   /// Called by all ranks of `grid` as an operator is built. The drive keeps a copy of it.
   std::function<Matrix(const Grid& grid, const std::string& path)> load;
   /// Called as `summarize` is, for the file of a term, whose norm decides the time steps.
-  std::function<Matrix(const std::string& path)> load_for_all;
+  std::function<MatrixProfile(const std::string& path)> profile;
+  /// Functions of time that a program has made. A term names one by its key "waveform".
+  std::map<std::string, std::shared_ptr<const Waveform>> waveforms;
 };
 
 class DriveSource;

@@ -13,11 +13,36 @@ namespace randdiag {
 
 using Parameters = std::map<std::string, double>;
 
+/// An operator that a program holds, such as an array.
+struct HeldOperator {
+  /// With a plain basis.
+  OperatorFacts facts;
+  std::string label;
+  /// Differs for every other operator.
+  std::string fingerprint;
+  double period = 1;
+  /// With those facts, on the request's sites. Collective.
+  std::function<std::unique_ptr<Operator>(const Grid&, const OperatorFacts&)> build;
+};
+
+struct ModelRequest;
+
+/// A program's function that makes the operator of each point and realization.
+struct Factory {
+  std::string fingerprint;
+  bool random = true;
+  /// Sets the `model`, the `drive` or what is `held`. It has then used up the parameters. Not
+  /// collective, and called by several threads at once.
+  std::function<void(ModelRequest&)> fill;
+};
+
 /// What the user asked for. An ensemble copies one and changes its sites, parameters and key.
 struct ModelRequest {
-  /// One of model_names(); empty with a drive.
+  /// One of model_names(); empty with any of the next three.
   std::string model;
   std::optional<Drive> drive;
+  std::optional<HeldOperator> held;
+  std::optional<Factory> factory;
   std::optional<Index> size;
   std::optional<Index> sites;
   /// The levels of all sites, or of each. Empty unless the user gave them.
@@ -27,6 +52,8 @@ struct ModelRequest {
   RandomKey key;
   /// See Schedule.
   bool avoids_matrices = false;
+  /// A time above 0 at which a drive is cut short. A gate at that very time has not yet acted.
+  std::optional<double> until;
 };
 
 /// What is known of a model before it is built.

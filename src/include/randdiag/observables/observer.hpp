@@ -29,6 +29,8 @@ struct Quantity {
   std::string name;
   /// Set for a curve.
   std::optional<Index> length;
+  /// Of a curve that has several axes.
+  std::vector<Index> shape;
 
   [[nodiscard]] Index width() const { return length.value_or(1); }
   friend bool operator==(const Quantity&, const Quantity&) = default;
@@ -45,11 +47,14 @@ struct Needs {
   std::vector<std::string> of_vectors;
   std::vector<std::string> of_arrays;
   std::vector<std::string> of_curves;
-  /// Those that one arc cannot give.
+  /// Those that need all eigenvectors at once, and those that one arc cannot give.
+  std::vector<std::string> of_all_vectors;
   std::vector<std::string> of_whole_spectrum;
   Vectors vectors = Vectors::none;
   /// Whether there are level statistics, which symmetries spoil.
   bool levels = false;
+  /// Whether single eigenvectors are measured, which degenerate levels leave open.
+  bool single_states = false;
   bool sites = false;
 };
 
@@ -97,7 +102,7 @@ class ObservableSet {
 class Observer final : public Sink {
  public:
   /// It borrows the `set`.
-  Observer(const ObservableSet& set, Communicator ranks);
+  Observer(const ObservableSet& set, Communicator ranks, double period = 1);
 
   /// Vectors::all_at_once requires a single slice.
   void take(const Spectrum& spectrum, const Slice& slice) override;
@@ -110,6 +115,7 @@ class Observer final : public Sink {
  private:
   const ObservableSet& set_;
   Communicator ranks_;
+  double period_;
   /// The eigenvalues whose vectors were seen, and what was seen in each.
   std::vector<Index> seen_;
   std::vector<NamedArrays> of_states_;

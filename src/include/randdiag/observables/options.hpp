@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "randdiag/core/option.hpp"
+#include "randdiag/models/operators.hpp"
 
 namespace randdiag {
 
@@ -15,17 +16,27 @@ struct ObservableOptions {
   std::set<std::string, std::less<>> names;
   /// The form factor's last time; 2n by default.
   std::optional<Index> form_factor_time;
+  /// Pauli strings, or names of the `sums`. Messages call the first list by its `pauli_option`.
   std::vector<std::string> paulis;
-  /// Empty for no evolution.
+  std::string pauli_option = "pauli";
+  std::vector<std::string> autocorrelations;
+  std::vector<std::string> spectral_functions;
+  /// The file of the `sums`, which is read as a command starts.
+  std::string sums_file;
+  NamedOperators sums;
+  /// An expression in L; empty for half the chain.
+  std::string cut;
+  /// A product state, or the name of the `initial_vector`. Empty for no evolution.
   std::string initial_state;
-  /// Of the evolution, in periods; ascending. Empty for the default.
+  std::shared_ptr<const std::vector<Complex>> initial_vector;
+  /// Of the evolution and the autocorrelations, in periods; ascending. Empty for the default.
   std::vector<Index> given_times;
 
-  /// Empty for no evolution.
+  /// Empty if nothing is followed in time.
   [[nodiscard]] std::vector<Index> times() const;
 };
 
-/// A row for each field of ObservableOptions.
+/// A row for each field that a user gives, of ObservableOptions.
 const OptionTable<ObservableOptions>& observable_options();
 
 /// Throws Failure::bad_input if one option lacks another.

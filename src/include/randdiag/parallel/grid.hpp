@@ -53,8 +53,8 @@ class Grid {
     Communicator all;
     Communicator along_row;
     Communicator along_column;
-    int system_handle;
-    int context;
+    int system_handle = 0;
+    int context = 0;
   };
 
   std::shared_ptr<const Processes> processes_;

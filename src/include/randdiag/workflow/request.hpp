@@ -9,6 +9,7 @@
 #include "randdiag/observables/options.hpp"
 #include "randdiag/solver/options.hpp"
 #include "randdiag/symmetry/choice.hpp"
+#include "randdiag/workflow/caller.hpp"
 #include "randdiag/workflow/run.hpp"
 
 namespace randdiag {
@@ -82,6 +83,11 @@ struct Request {
 
   Layout layout;
   Cluster cluster;
+  /// Without one, the command line is asking.
+  std::optional<Caller> caller;
+
+  /// Where the eigenvectors go that no file takes; null if nowhere.
+  [[nodiscard]] Sink* held_columns() const { return caller && !output ? caller->columns : nullptr; }
 };
 
 /// The solver knows no period, so its `near` is a phase: the user's quasienergy times `period`.

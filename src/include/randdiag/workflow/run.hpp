@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "randdiag/core/error.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/parallel/budget.hpp"
 #include "randdiag/parallel/grid.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
@@ -20,10 +21,24 @@ struct Layout {
   std::optional<int> threads;
 };
 
-/// How a front end hears of a run. Both are called on every rank.
+struct EnsembleProgress {
+  Index finished = 0;  ///< With those that were resumed.
+  Index total = 0;
+  int groups = 1;
+  /// Unknown until a realization has finished.
+  std::optional<double> seconds_left;
+};
+
+/// How a front end hears of a run. The first two are called on every rank.
 struct Progress {
   std::function<void(std::string_view)> phase = [](std::string_view) {};
   std::function<void(std::string_view)> warning = [](std::string_view) {};
+  /// Called on rank 0, often. It must not throw. Without it, some of the counts come as phases.
+  std::function<void(const EnsembleProgress&)> realizations;
+  /// Whether an ensemble is to stop early. Once true, it stays so.
+  std::function<bool()> is_interrupted = [] { return false; };
+  /// How the front writes the names of options.
+  std::string (*spell)(std::string_view) = as_flags;
 };
 
 /// What the report of every command says.
@@ -62,6 +77,7 @@ class Run {
   [[nodiscard]] const Communicator& ranks() const { return grid_.all(); }
   [[nodiscard]] const MemoryBudget& memory() const { return memory_; }
 
+  [[nodiscard]] const Progress& progress() const { return progress_; }
   void phase(std::string_view name) const { progress_.phase(name); }
   /// Shows `text` now, and keeps it for the report.
   void warn(const std::string& text);

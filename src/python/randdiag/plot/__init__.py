@@ -1,1 +1,1 @@
-"""The figures of `randdiag-plot`. Only its command line is a stable interface."""
+"""The figures of `plot` and of `randdiag-plot`. Only those two are a stable interface."""

@@ -8,7 +8,7 @@ from typing import Callable, Iterable
 import numpy as np
 
 from ..results import Ensemble, Point, Reals
-from . import level_panels, style, theory
+from . import level_panels, style, theory, time_panels
 from .style import Axes, Panels
 
 
@@ -39,7 +39,7 @@ class Sweep:
         self.swept = [variable for variable in variables if self._count(variable) > 1]
         named = {variable.name: variable for variable in variables}
         if along is not None and along not in named:
-            raise ValueError(f"--along takes one of {', '.join(named)}, not {along!r}")
+            raise ValueError(f"the horizontal axis is one of {', '.join(named)}, not {along!r}")
         parameters = [variable for variable in self.swept if not variable.is_size]
         self.along = named[along] if along else max(parameters, key=self._count, default=size)
 
@@ -54,44 +54,69 @@ class Sweep:
             found.setdefault(_label(point, others), []).append(point)
         return {label: sorted(points, key=self.along.at) for label, points in found.items()}
 
-    def examples(self, axes: Axes) -> dict[str, Point]:
-        """By label, a few points along the series of the largest size, which the title names."""
+    def examples(self) -> tuple[str, dict[str, Point]]:
+        """The name of the series of the largest size, and by label a few points along it."""
         title, points = max(self.series().items(), key=lambda named: named[1][-1].n)
-        axes.set_title(title, fontsize=9, loc="right")
         chosen = np.unique(np.rint(np.linspace(0, len(points) - 1, 5)).astype(int))
-        return {_label(points[k], [self.along]): points[k] for k in chosen}
+        return title, {_label(points[k], [self.along]): points[k] for k in chosen}
+
+    def curves(self, name: str) -> tuple[dict[str, Reals], str]:
+        """The realizations of those points, and the name."""
+        title, points = self.examples()
+        return {label: point.values[name] for label, point in points.items()}, title
 
 
 def panels_of(ensemble: Ensemble, along: str | None) -> Panels:
-    """Those that its observables allow."""
+    """Those that its observables allow, and one for each value of a `measure`."""
     sweep = Sweep(ensemble, along)
     means = ensemble.points[0].mean
     is_sweep = len(ensemble.points) > 1
-    panels: Panels = {}
-    if "quasienergies" in means:
-        panels["quasienergies"] = partial(_quasienergies, sweep)
-    if "gap_ratio" in means:
-        if is_sweep:
-            panels["gap-ratio-sweep"] = partial(_gap_ratio_sweep, sweep)
-        panels["gap-ratio"] = partial(_gap_ratios, sweep)
-    if "form_factor" in means:
-        panels["form-factor"] = partial(_form_factors, sweep)
-    if "entropy" in means:
-        panels["entropy"] = partial(_entropy_sweep, sweep)
-    if "ipr" in means:
-        panels["ipr"] = partial(_ipr_sweep, sweep)
+    times = np.zeros(0) if ensemble.times is None else ensemble.times
+
+    def number(name: str, label: str) -> Callable[[Axes], None]:
+        return partial(_plain_sweep, sweep, name, label)
+
+    # By the array that it draws.
+    panels: dict[str, tuple[str, Callable[[Axes], None]]] = {
+        "quasienergies": ("quasienergies", partial(_quasienergies, sweep)),
+        "gap-ratio-sweep": ("gap_ratio" if is_sweep else "", partial(_gap_ratio_sweep, sweep)),
+        "gap-ratio": ("gap_ratio_histogram", partial(_gap_ratios, sweep)),
+        "form-factor": ("form_factor", partial(_form_factors, sweep)),
+        "pi-pairing": ("pi_pairing", number(
+            "pi_pairing", r"$\pi$-pairing $\langle\log_{10}(\Delta_\pi/\Delta_0)\rangle$")),
+        "entropy": ("entropy", partial(_entropy_sweep, sweep)),
+        "ipr": ("ipr", partial(_ipr_sweep, sweep)),
+        "spin-glass": ("spin_glass", number("spin_glass", r"spin-glass order $\chi$")),
+        "entropy-growth": ("entropy_growth", partial(
+            _in_time, sweep, "entropy_growth", times, "entanglement entropy $S(t)$"))}
     for key in style.suffixes(means, "rms_"):
-        pauli = style.pauli_math(key)
-        panels[f"pauli-{key}"] = partial(_plain_sweep, sweep, f"rms_{key}",
-                                         rf"rms of $\langle u|{pauli}|u\rangle$")
-        if ensemble.times is None:
-            continue
-        panels[f"evolution-{key}"] = partial(_evolutions, sweep, key, ensemble.times)
+        symbol = style.operator_math(key)
+        panels[f"pauli-{key}"] = (f"rms_{key}", number(f"rms_{key}",
+                                                       rf"rms of $\langle u|{symbol}|u\rangle$"))
+        panels[f"evolution-{key}"] = (f"evolution_{key}", partial(_evolutions, sweep, key, times))
+        if is_sweep and len(times):
+            panels[f"final-{key}"] = (
+                f"final_{key}",
+                number(f"final_{key}",
+                       rf"$\langle {symbol}\rangle$ after ${_time_math(times[-1])}$ periods"))
+    for key in style.suffixes(means, "plateau_"):
+        of_key = style.of_operator([key])
+        panels[f"autocorrelation-{key}"] = (f"autocorrelation_{key}", partial(
+            _in_time, sweep, f"autocorrelation_{key}", times, f"autocorrelation{of_key}"))
+        panels[f"spectral-function-{key}"] = (f"spectral_function_{key}",
+                                              partial(_spectral_functions, sweep, key))
         if is_sweep:
-            panels[f"final-{key}"] = partial(
-                _plain_sweep, sweep, f"final_{key}",
-                rf"$\langle {pauli}\rangle$ after ${_time_math(ensemble.times[-1])}$ periods")
-    return panels
+            panels[f"plateau-{key}"] = (f"plateau_{key}", number(f"plateau_{key}",
+                                                                 f"late autocorrelation{of_key}"))
+    measured = [name for name in means if name in ensemble.report.get("measured", ())]
+    found = {panel: draw for panel, (name, draw) in panels.items()
+             if name in means and name not in measured}
+    for name in measured:
+        if np.ndim(means[name]) == 0:
+            found[name] = number(name, style.plain(name))
+        else:
+            found[name] = partial(_by_index, sweep, name)
+    return found
 
 
 def _time_math(time: float) -> str:
@@ -142,22 +167,21 @@ def _quasienergies(sweep: Sweep, axes: Axes) -> None:
                   color=style.colour(index), label=label or None, rasterized=len(places) > 4096)
     _frame_sweep(sweep, axes)
     axes.set_ylabel(r"quasienergy $\varepsilon$")
-    style.draw_legend(axes)
+    style.draw_legend(axes, markerscale=3)
 
 
 def _gap_ratio_sweep(sweep: Sweep, axes: Axes) -> None:
     _draw_sweep(sweep, axes, "gap_ratio")
     style.draw_reference_levels(axes, theory.MEAN_GAP_RATIO)
     axes.set_ylabel(r"mean gap ratio $\langle r\rangle$")
-    # The band between the lines of COE and CUE is free where a crossover begins.
-    rises = sweep.points[0].mean["gap_ratio"] < theory.MEAN_GAP_RATIO["COE"] - 0.03
-    style.draw_legend(axes, **({"loc": "upper left", "bbox_to_anchor": (0, 0.94)} if rises else {}))
+    style.draw_legend(axes)
 
 
 def _entropy_sweep(sweep: Sweep, axes: Axes) -> None:
     # One site has no cut, and so no Page value to divide by.
     page = cache(theory.page_entropy)
-    _draw_sweep(sweep, axes, "entropy", lambda point: page(point.n, point.local_dimension) or 1)
+    _draw_sweep(sweep, axes, "entropy",
+                lambda point: page(point.n, point.local_dimension, point.cut) or 1)
     style.draw_reference_levels(axes, {"Page": 1})
     axes.set_ylabel(r"entropy $S/S_\mathrm{Page}$")
     axes.set_ylim(0, max(1.08, axes.get_ylim()[1]))
@@ -179,14 +203,15 @@ def _plain_sweep(sweep: Sweep, name: str, label: str, axes: Axes) -> None:
 
 
 def _gap_ratios(sweep: Sweep, axes: Axes) -> None:
-    for index, (label, point) in enumerate(sweep.examples(axes).items()):
+    title, examples = sweep.examples()
+    for index, (label, point) in enumerate(examples.items()):
         histogram = point.mean["gap_ratio_histogram"]
         edges = level_panels.bin_edges(histogram)
         axes.errorbar((edges[:-1] + edges[1:]) / 2, histogram,
                       np.nan_to_num(point.stderr["gap_ratio_histogram"]), linestyle="none",
                       color=style.colour(index), marker=style.marker(index), markersize=2.5,
                       elinewidth=0.7, label=label)
-    level_panels.frame_gap_ratios(axes)
+    level_panels.frame_gap_ratios(axes, title=title)
 
 
 def _draw_band(axes: Axes, x: Reals, rows: Reals, index: int, label: str) -> None:
@@ -195,13 +220,13 @@ def _draw_band(axes: Axes, x: Reals, rows: Reals, index: int, label: str) -> Non
     axes.plot(x, mean, color=style.colour(index), linewidth=0.9, label=label,
               marker="o" if len(x) == 1 else None)
     if len(rows) > 1:
-        error = rows.std(axis=0, ddof=1) / np.sqrt(len(rows))
+        error = style.standard_error(rows)
         axes.fill_between(x, mean - error, mean + error, color=style.colour(index), alpha=0.25,
                           linewidth=0)
 
 
 def _form_factors(sweep: Sweep, axes: Axes) -> None:
-    examples = sweep.examples(axes)
+    title, examples = sweep.examples()
     for index, (label, point) in enumerate(examples.items()):
         rows = point.values["form_factor"] / point.dimension
         tau = np.arange(rows.shape[1]) / point.dimension
@@ -209,12 +234,31 @@ def _form_factors(sweep: Sweep, axes: Axes) -> None:
     n = max(point.dimension for point in examples.values())
     last_tau = max((len(point.mean["form_factor"]) - 1) / point.dimension
                    for point in examples.values())
-    level_panels.frame_form_factor(axes, n, round(last_tau * n))
+    level_panels.frame_form_factor(axes, n, round(last_tau * n), title=title)
+
+
+def _in_time(sweep: Sweep, name: str, times: Reals, label: str, axes: Axes) -> None:
+    time_panels.draw_curves(axes, times, *sweep.curves(name))
+    axes.set_ylabel(label)
 
 
 def _evolutions(sweep: Sweep, key: str, times: Reals, axes: Axes) -> None:
-    for index, (label, point) in enumerate(sweep.examples(axes).items()):
-        _draw_band(axes, times, point.values["evolution_" + key], index, label)
-    style.scale_time_axis(axes, times)
-    axes.set(ylabel=rf"$\langle {style.pauli_math(key)}(t)\rangle$", ylim=(-1.05, 1.05))
-    style.draw_legend(axes)
+    time_panels.draw_curves(axes, times, *sweep.curves("evolution_" + key))
+    style.frame_expectations(axes, [key], r"$\langle {}(t)\rangle$")
+
+
+def _spectral_functions(sweep: Sweep, key: str, axes: Axes) -> None:
+    title, examples = sweep.examples()
+    time_panels.draw_spectral_functions(
+        axes, {label: (point.mean["frequency_edges"], point.values["spectral_function_" + key])
+               for label, point in examples.items()}, title)
+    axes.set_ylabel(f"spectral function{style.of_operator([key])}")
+
+
+def _by_index(sweep: Sweep, name: str, axes: Axes) -> None:
+    curves, title = sweep.curves(name)
+    for index, (label, values) in enumerate(curves.items()):
+        rows = values.reshape(len(values), -1)
+        _draw_band(axes, np.arange(rows.shape[1], dtype=float), rows, index, label)
+    axes.set(xlabel="index", ylabel=style.plain(name))
+    style.draw_legend(axes, title)

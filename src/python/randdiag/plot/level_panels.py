@@ -14,15 +14,15 @@ def bin_edges(histogram: Reals) -> Reals:
     return np.linspace(0, 1, len(histogram) + 1)
 
 
-def frame_gap_ratios(axes: Axes, on_circle: bool = True) -> None:
+def frame_gap_ratios(axes: Axes, on_circle: bool = True, title: str = "") -> None:
     r = np.linspace(0, 1, 200)
     style.draw_reference_curves(axes, r, theory.gap_ratio_densities(r))
     if not on_circle:
         for line in axes.get_lines():
             line.set_label({"COE": "GOE", "CUE": "GUE"}.get(line.get_label(), line.get_label()))
     axes.set(xlabel="gap ratio $r$", ylabel="$P(r)$", xlim=(0, 1))
-    axes.set_ylim(0, max(2.5, axes.get_ylim()[1]))
-    style.draw_legend(axes, loc="upper right")
+    axes.set_ylim(0, max(2.1, axes.get_ylim()[1]))
+    style.draw_legend(axes, title)
 
 
 def windows(last_time: int) -> list[slice]:
@@ -37,7 +37,8 @@ def smoothed(curve: Reals) -> Reals:
     return np.stack(means, axis=-1)
 
 
-def frame_form_factor(axes: Axes, n: int, last_time: int, sectors: Sequence[int] = ()) -> None:
+def frame_form_factor(axes: Axes, n: int, last_time: int, sectors: Sequence[int] = (),
+                      title: str = "") -> None:
     """The references are summed over `sectors` of these sizes."""
     tau = np.geomspace(1 / n, max(last_time, 2) / n, 300)
     curves: dict[str, Reals] = {}
@@ -48,4 +49,4 @@ def frame_form_factor(axes: Axes, n: int, last_time: int, sectors: Sequence[int]
     axes.set(xscale="log", yscale="log", xlabel="time $t/n$", xlim=(0.9 * tau[0], tau[-1]),
              ylabel="form factor $K(t)/n$")
     axes.set_ylim(bottom=0.2 / n)
-    style.draw_legend(axes, loc="lower right")
+    style.draw_legend(axes, title)

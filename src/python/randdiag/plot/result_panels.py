@@ -1,24 +1,41 @@
 """The panels of one solve."""
 from __future__ import annotations
 
-import math
+import re
 from functools import partial
+from typing import Sequence
 
 import numpy as np
 
 from ..results import Reals, Result
-from . import level_panels, style, theory
+from . import level_panels, style, theory, time_panels
 from .style import Axes, Panels
 
 
-def panels_of(result: Result) -> Panels:
-    """Those that its observables allow."""
-    needs = {"spectrum": (_spectrum, ""), "gap-ratio": (_gap_ratio, "gap_ratio_histogram"),
-             "form-factor": (_form_factor, "form_factor"), "entropy": (_entropy, "entropy"),
-             "ipr": (_ipr, "ipr"), "pauli": (_expectations, "expectation_"),
-             "evolution": (_evolution, "evolution_")}
-    return {name: partial(draw, result) for name, (draw, prefix) in needs.items()
-            if not prefix or style.suffixes(result.observables, prefix)}
+_ELEMENTS = "matrix-elements-"
+#: Along each side of an image of matrix elements.
+_MOST_PIXELS = 256
+
+
+def panels_of(result: Result, named: Sequence[str] = ()) -> Panels:
+    """Those that its observables allow. Matrix elements are costly, and so must be `named`."""
+    needs = {"gap-ratio": (_gap_ratio, "gap_ratio_histogram"),
+             "form-factor": (_form_factor, "form_factor"), "pi-pairing": (_pairing, "pi_pairing"),
+             "entropy": (_entropy, "entropy$"), "ipr": (_ipr, "ipr"),
+             "spin-glass": (_spin_glass, "spin_glass"), "pauli": (_expectations, "expectation_"),
+             "evolution": (_evolution, "evolution_"),
+             "entropy-growth": (_entropy_growth, "entropy_growth"),
+             "autocorrelation": (_autocorrelations, "autocorrelation_"),
+             "spectral-function": (_spectral_functions, "spectral_function_")}
+    held = [*result.observables, *(result.numbers.keys() & {"pi_pairing"})]
+    panels: Panels = {"spectrum": partial(_spectrum, result)}
+    for name, (draw, pattern) in needs.items():
+        if any(re.match(pattern, array) for array in held):
+            panels[name] = partial(draw, result)
+    for name in named:
+        if name.startswith(_ELEMENTS):
+            panels[name] = partial(_matrix_elements, result, name.removeprefix(_ELEMENTS))
+    return panels
 
 
 def _dots(axes: Axes, x: Reals, y: Reals, index: int = 0, label: str | None = None) -> None:
@@ -28,6 +45,11 @@ def _dots(axes: Axes, x: Reals, y: Reals, index: int = 0, label: str | None = No
 
 def _spectrum(result: Result, axes: Axes) -> None:
     values = result.eigenvalues
+    part = f"{result.count} of " if result.count < result.n else ""
+    axes.set_title(f"{part}$n = {result.n}$", fontsize=8)
+    if result.quasienergies is None and abs(values.imag).max() <= 1e-10 * abs(values).max():
+        _density(values.real, axes)
+        return
     axes.set(xlabel=r"$\mathrm{Re}\,\lambda$", ylabel=r"$\mathrm{Im}\,\lambda$")
     axes.set_aspect("equal", adjustable="datalim")
     if result.quasienergies is not None:
@@ -36,8 +58,12 @@ def _spectrum(result: Result, axes: Axes) -> None:
         if result.count == result.dimension >= 128:
             _draw_density_around_circle(axes, np.angle(values))
     _dots(axes, values.real, values.imag)
-    part = f"{result.count} of " if result.count < result.n else ""
-    axes.set_title(f"{part}$n = {result.n}$", fontsize=9, loc="right")
+
+
+def _density(levels: Reals, axes: Axes) -> None:
+    axes.hist(levels, int(np.clip(np.sqrt(len(levels)), 8, 80)), density=True,
+              color=style.colour(0), alpha=0.6, histtype="stepfilled")
+    axes.set(xlabel=r"eigenvalue $\lambda$", ylabel="density of states")
 
 
 def _draw_density_around_circle(axes: Axes, angles: Reals) -> None:
@@ -48,7 +74,7 @@ def _draw_density_around_circle(axes: Axes, angles: Reals) -> None:
     bars[1] += 0.3 * directions * counts / counts.max()
     lines = axes.plot(bars.real, bars.imag, color="0.65", linewidth=3, solid_capstyle="butt")
     lines[0].set_label("density")
-    style.draw_legend(axes, loc="center")
+    axes.legend(loc="center")
 
 
 def _gap_ratio(result: Result, axes: Axes) -> None:
@@ -88,12 +114,12 @@ def _levels(result: Result, axes: Axes) -> Reals:
 
 
 def _entropy(result: Result, axes: Axes) -> None:
-    page = theory.page_entropy(result.n, result.local_dimension)
+    page = theory.page_entropy(result.n, result.local_dimension, result.report.get("cut"))
     entropy = result.observables["entropy"]
     _dots(axes, _levels(result, axes), entropy)
     style.draw_reference_levels(axes, {"Page": page})
     highest = max(page, float(np.nanmax(entropy)), 0.1)
-    axes.set(ylabel="half-chain entropy $S$", ylim=(0, 1.1 * highest))
+    axes.set(ylabel="entanglement entropy $S$", ylim=(0, 1.1 * highest))
 
 
 def _ipr(result: Result, axes: Axes) -> None:
@@ -104,31 +130,77 @@ def _ipr(result: Result, axes: Axes) -> None:
     axes.set_ylim(1 / n, max(axes.get_ylim()[1], 12 / n))
 
 
+def _spin_glass(result: Result, axes: Axes) -> None:
+    _dots(axes, _levels(result, axes), result.observables["spin_glass"])
+    axes.set(ylabel=r"spin-glass order $\chi$", ylim=(0, 1.05))
+
+
+def _pairing(result: Result, axes: Axes) -> None:
+    phases = np.sort(np.angle(result.eigenvalues))
+    half = len(phases) // 2
+    gaps = {"between neighbours": np.diff(phases)[:half],
+            r"from a distance of $\pi$": abs(phases[half:] - phases[:half] - np.pi)}
+    logarithms = {label: np.log10(np.maximum(gap, 1e-16)) for label, gap in gaps.items()}
+    edges = np.histogram_bin_edges(np.concatenate(list(logarithms.values())), 30)
+    for index, (label, values) in enumerate(logarithms.items()):
+        axes.hist(values, edges, density=True, color=style.colour(index), alpha=0.55,
+                  histtype="stepfilled", label=label)
+    axes.set(xlabel=r"$\log_{10}$ of a gap in $\varepsilon T$", ylabel="density")
+    style.draw_legend(axes)
+
+
+def _by_operator(result: Result, prefix: str) -> tuple[list[str], dict[str, Reals]]:
+    """The keys, and by its label each array as one row. A lone operator is named on the axis."""
+    keys = style.suffixes(result.observables, prefix)
+    return keys, {f"${style.operator_math(key)}$" if len(keys) > 1 else "":
+                  result.observables[prefix + key][None] for key in keys}
+
+
 def _expectations(result: Result, axes: Axes) -> None:
     levels = _levels(result, axes)
-    keys = style.suffixes(result.observables, "expectation_")
-    for index, key in enumerate(keys):
-        _dots(axes, levels, result.observables["expectation_" + key], index,
-              f"${style.pauli_math(key)}$")
-    _frame_paulis(axes, keys, r"$\langle u|{}|u\rangle$")
+    keys, arrays = _by_operator(result, "expectation_")
+    for index, (label, values) in enumerate(arrays.items()):
+        _dots(axes, levels, values[0], index, label or None)
+    style.frame_expectations(axes, keys, r"$\langle u|{}|u\rangle$")
+    style.draw_legend(axes, markerscale=3 / axes.get_lines()[-1].get_markersize())
 
 
 def _evolution(result: Result, axes: Axes) -> None:
-    times = result.observables["times"]
-    keys = style.suffixes(result.observables, "evolution_")
-    for index, key in enumerate(keys):
-        axes.plot(times, result.observables["evolution_" + key], color=style.colour(index),
-                  marker=style.marker(index) if len(times) <= 200 else None, markersize=2,
-                  linewidth=0.5, label=f"${style.pauli_math(key)}$")
-    style.scale_time_axis(axes, times)
-    _frame_paulis(axes, keys, r"$\langle {}(t)\rangle$")
+    keys, curves = _by_operator(result, "evolution_")
+    time_panels.draw_curves(axes, result.observables["times"], curves)
+    style.frame_expectations(axes, keys, r"$\langle {}(t)\rangle$")
 
 
-def _frame_paulis(axes: Axes, keys: list[str], label: str) -> None:
-    """One string is named on the axis; several in a legend, above the range of their values."""
-    axes.set(ylabel=label.format(style.pauli_math(keys[0]) if len(keys) == 1 else "P"),
-             ylim=(-1.05, 1.05), yticks=[-1, -0.5, 0, 0.5, 1])
-    if len(keys) > 1:
-        axes.set_ylim(top=1.15 + 0.2 * math.ceil(len(keys) / 4))
-        axes.legend(ncol=4, loc="upper center",
-                    markerscale=3 / axes.get_lines()[0].get_markersize())
+def _entropy_growth(result: Result, axes: Axes) -> None:
+    time_panels.draw_curves(axes, result.observables["times"],
+                            {"": result.observables["entropy_growth"][None]})
+    style.draw_reference_levels(axes, {"Page": theory.page_entropy(
+        result.n, result.local_dimension, result.report.get("cut"))})
+    axes.set(ylabel="entanglement entropy $S(t)$", ylim=(0, None))
+
+
+def _autocorrelations(result: Result, axes: Axes) -> None:
+    keys, curves = _by_operator(result, "autocorrelation_")
+    time_panels.draw_curves(axes, result.observables["times"], curves)
+    axes.set_ylabel(f"autocorrelation{style.of_operator(keys)}")
+
+
+def _spectral_functions(result: Result, axes: Axes) -> None:
+    keys, curves = _by_operator(result, "spectral_function_")
+    edges = result.observables["frequency_edges"]
+    time_panels.draw_spectral_functions(
+        axes, {label: (edges, rows) for label, rows in curves.items()})
+    axes.set_ylabel(f"spectral function{style.of_operator(keys)}")
+
+
+def _matrix_elements(result: Result, key: str, axes: Axes) -> None:
+    weights = abs(result.matrix_elements(key)) ** 2
+    starts = np.arange(0, len(weights), -(-len(weights) // _MOST_PIXELS))
+    counts = np.diff(starts, append=len(weights))
+    means = np.add.reduceat(np.add.reduceat(weights, starts), starts, 1) / np.outer(counts, counts)
+    ends = [result.kept.start - 0.5, result.kept.stop - 0.5]
+    image = axes.imshow(np.log10(np.maximum(means, max(1e-12 * means.max(), 1e-32))),
+                        origin="lower", extent=ends * 2, interpolation="none")
+    axes.figure.colorbar(image, ax=axes, shrink=0.9, label=(
+        rf"$\log_{{10}}|\langle u_a|{style.operator_math(key)}|u_b\rangle|^2$"))
+    axes.set(xlabel="eigenvector $b$", ylabel="eigenvector $a$")

@@ -1,8 +1,9 @@
 """The look that all panels share."""
 from __future__ import annotations
 
+import math
 import re
-from typing import Any, Callable, Mapping
+from typing import Any, Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -14,15 +15,16 @@ Axes = Any
 Panels = dict[str, Callable[[Axes], None]]
 
 #: In inches: one column of a journal.
-PANEL_SIZE = (3.4, 2.6)
+PANEL_SIZE = (3.4, 2.8)
 
 SETTINGS: dict[Any, Any] = {
     "font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 10,
     "axes.linewidth": 0.6, "lines.linewidth": 1.1, "lines.markersize": 3.5,
     "xtick.direction": "in", "ytick.direction": "in", "xtick.top": True, "ytick.right": True,
     "xtick.labelsize": 9, "ytick.labelsize": 9,
-    "legend.fontsize": 8, "legend.edgecolor": "none", "legend.framealpha": 0.85,
-    "legend.labelspacing": 0.25, "legend.handlelength": 1.8, "legend.columnspacing": 1.0,
+    "legend.fontsize": 8, "legend.title_fontsize": 8, "legend.frameon": False,
+    "legend.labelspacing": 0.25, "legend.handlelength": 1.6, "legend.columnspacing": 0.9,
+    "legend.handletextpad": 0.4,
     "savefig.dpi": 300,
     # Journals refuse Type 3 fonts.
     "pdf.fonttype": 42, "ps.fonttype": 42,
@@ -30,6 +32,8 @@ SETTINGS: dict[Any, Any] = {
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+#: About as many as fit across a panel.
+_LEGEND_LETTERS = 56
 _MARKERS = "osD^v<>"
 _DASHES = {"Poisson": ":", "COE": "-."}
 
@@ -59,23 +63,43 @@ def draw_reference_levels(axes: Axes, levels: Mapping[str, float]) -> None:
                       textcoords="offset points", va="center", fontsize=8)
 
 
-def draw_legend(axes: Axes, **placement: Any) -> None:
-    count = len(axes.get_legend_handles_labels()[1])
-    if count:
-        axes.legend(ncol=1 + (count - 1) // 5, **placement)
+def draw_legend(axes: Axes, title: str = "", **look: Any) -> None:
+    """Above the axes, where no data can be."""
+    labels = axes.get_legend_handles_labels()[1]
+    if not labels:
+        axes.set_title(title, fontsize=8)
+        return
+    letters = max(len(re.sub(r"\\[a-z]+|[${}_^]", "", label)) for label in labels)
+    rows = math.ceil(len(labels) / max(1, _LEGEND_LETTERS // (letters + 6)))
+    axes.legend(ncol=math.ceil(len(labels) / rows), loc="lower center", bbox_to_anchor=(0.5, 1),
+                borderaxespad=0.1, borderpad=0.1, title=title or None, **look)
 
 
-def scale_time_axis(axes: Axes, times: Reals) -> None:
-    """Logarithmic where most of the times would otherwise crowd at the left edge."""
-    axes.set_xlabel("time $t$ (periods)")
-    if np.median(times) < 0.1 * times[-1]:
-        axes.set_xscale("log" if times[0] > 0 else "symlog")
-    axes.margins(x=0)
+def standard_error(rows: Reals) -> Reals:
+    return np.asarray(rows.std(axis=0, ddof=1) / np.sqrt(len(rows)))
 
 
-def pauli_math(key: str) -> str:
-    """From "Z0Z1"."""
-    return re.sub(r"(\d+)", r"_{\1}", key)
+def is_pauli(key: str) -> bool:
+    return "(" in key or bool(re.fullmatch(r"([IXYZ]\d+)+", key))
+
+
+def operator_math(key: str) -> str:
+    """From "Z0Z1", "Z(L/2)" or the name of a sum."""
+    if not is_pauli(key):
+        return r"\mathrm{" + key.replace("_", r"\_") + "}"
+    return re.sub(r"([IXYZ])(?:(\d+)|\((.*?)\)(?=[*IXYZ]|$))", r"\1_{\2\3}", key)
+
+
+def of_operator(keys: Sequence[str]) -> str:
+    """The end of an axis label, where no legend names the operator."""
+    return f" of ${operator_math(keys[0])}$" if len(keys) == 1 else ""
+
+
+def frame_expectations(axes: Axes, keys: Sequence[str], label: str) -> None:
+    """`label` has a place for the operator, which is named there if it is the only one."""
+    axes.set_ylabel(label.format(operator_math(keys[0]) if len(keys) == 1 else "P"))
+    if all(map(is_pauli, keys)):
+        axes.set(ylim=(-1.08, 1.08), yticks=[-1, -0.5, 0, 0.5, 1])
 
 
 def plain(text: str) -> str:

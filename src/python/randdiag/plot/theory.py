@@ -29,10 +29,10 @@ def form_factors(tau: Reals) -> dict[str, Reals]:
             "CUE": np.minimum(tau, 1)}
 
 
-def page_entropy(n: int, levels: tuple[int, ...] | None = None) -> float:
-    """The mean entropy of the first ⌊L/2⌋ sites in a random state. They are spins by default."""
+def page_entropy(n: int, levels: tuple[int, ...] | None = None, cut: int | None = None) -> float:
+    """The mean entropy of the first `cut` sites in a random state; by default, of ⌊L/2⌋ spins."""
     levels = levels or (2,) * (n.bit_length() - 1)
-    first = math.prod(levels[:len(levels) // 2])
+    first = math.prod(levels[:cut or len(levels) // 2])
     a, b = sorted((first, n // first))
     return math.fsum(1 / k for k in range(b + 1, n + 1)) - (a - 1) / (2 * b)
 

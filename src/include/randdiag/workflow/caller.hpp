@@ -1,0 +1,69 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <map>
+
+#include "randdiag/models/model.hpp"
+#include "randdiag/observables/observer.hpp"
+
+// What a program that runs a command in its own process has in place of files.
+namespace randdiag {
+
+class Run;
+struct Request;
+struct SolveSummary;
+
+struct Measured {
+  Quantity quantity;
+  std::vector<double> values;
+};
+
+/// Gives these eigenvectors, in the basis of the solve. Not collective.
+using FetchVectors = std::function<LocalMatrix<Complex>(Range)>;
+
+struct Caller {
+  /// Gets the eigenvectors of a solve, or the matrix of `generate`, where there is no `output`.
+  Sink* columns = nullptr;
+  /// Where rank 0 writes an ensemble that has no `output`.
+  std::filesystem::path scratch;
+  /// Further values of a realization, which one rank of its group works out. Several threads may
+  /// call it at once.
+  std::function<std::vector<Measured>(const SolveSummary&, const FetchVectors&)> measure;
+  /// For checkpoints.
+  std::string measure_identity;
+  /// Files that no output may replace.
+  std::vector<std::filesystem::path> inputs;
+};
+
+struct HeldMatrix {
+  MatrixFiles::Summary summary;
+  /// Collective.
+  std::function<Matrix(const Grid&)> load;
+  /// Null unless it is sparse.
+  std::shared_ptr<const SparseRows> rows;
+};
+
+/// A drive, and what it names besides files.
+struct DriveInput {
+  /// Of its file, or what messages call the `text`.
+  std::string path;
+  std::optional<std::string> text;
+  std::map<std::string, HeldMatrix> matrices;
+  std::map<std::string, std::shared_ptr<const Waveform>> waveforms;
+};
+
+/// Adds the files that it reads to `inputs`. Collective.
+Drive read_drive(Run& run, const DriveInput& drive, std::vector<std::filesystem::path>& inputs);
+/// The same on this rank alone, and without warnings.
+Drive read_drive_alone(const DriveInput& drive);
+
+/// The matrix in a file, as a model. Not collective.
+HeldOperator operator_in_file(const std::filesystem::path& path);
+
+/// states ← U(time, 0)·states for the request's drive, whose period must be `period`. The states
+/// are in the whole space. Collective.
+void evolve_within_period(Run& run, const Request& request, double time, double period,
+                          Matrix& states);
+
+}  // namespace randdiag

@@ -1,0 +1,229 @@
+// The autocorrelation and the spectral function are two sums over the same weights |P_ab|²/n.
+#include <cmath>
+#include <numbers>
+#include <set>
+
+#include "observables/level_statistics.hpp"
+#include "observables/named_operator.hpp"
+#include "observables/observable.hpp"
+#include "randdiag/linalg/distributed.hpp"
+#include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/workers.hpp"
+#include "randdiag/matrix/regions.hpp"
+#include "randdiag/observables/spectrum_kind.hpp"
+
+namespace randdiag {
+namespace {
+
+constexpr Index bins_in_a_decade = 8;
+/// Six decades below π, and the bin that starts at 0.
+constexpr Index frequency_bins = 6 * bins_in_a_decade + 1;
+
+/// Of the bins, as differences of phases.
+std::vector<double> phase_edges() {
+  std::vector<double> edges{0};
+  for (Index below = frequency_bins - 1; below >= 0; --below) {
+    edges.push_back(std::numbers::pi *
+                    std::pow(10.0, -static_cast<double>(below) / bins_in_a_decade));
+  }
+  return edges;
+}
+
+/// P·V for some `columns` of V, projected back into the basis.
+Matrix images_of(const OperatorMeter& meter, const Basis& basis, const Matrix& vectors,
+                 Range columns) {
+  const Communicator& ranks = vectors.grid().all();
+  const Range rows{0, vectors.rows()};
+  Matrix images{vectors.grid(), rows.size, columns.size};
+  for (const Range mine : panel_rounds(ranks, {0, columns.size}, rows.size)) {
+    LocalMatrix<Complex> panel = fetch(vectors, {rows, {columns.first + mine.first, mine.size}});
+    ranks.agree([&] {
+      parallel_for(mine.size, [&](Index j, int) {
+        const std::span<Complex> column = panel.view().column(j);
+        std::vector<Complex> state(basis.support_size());
+        std::vector<Complex> image(state.size());
+        write_on_support(basis, column, state);
+        meter.apply(state, image);
+        std::ranges::fill(column, 0);
+        for (Index k = 0; k < std::ssize(image); ++k) {
+          column[basis.place_at(k)] += std::conj(basis.amplitude_at(k)) * image[k];
+        }
+      });
+    });
+    store(images, {rows, mine}, panel);
+  }
+  return images;
+}
+
+/// This rank's weights in one panel, with the phases of their rows and columns.
+struct WeightPanel {
+  LocalMatrix<double> weights;
+  std::vector<double> row_phases;
+  std::vector<double> column_phases;
+};
+
+/// Shows `visit` the weights with a < b, each doubled for its mirror image. Gives the sum of those
+/// with a = b.
+double visit_weights(const OperatorMeter& meter, const Spectrum& spectrum, const Matrix& vectors,
+                     const std::function<void(const WeightPanel&)>& visit) {
+  constexpr Index panel_columns = 256;
+  const Communicator& ranks = vectors.grid().all();
+  const std::vector<double> phases = phases_of(spectrum);
+  const Index n = vectors.columns();
+  double diagonal = 0;
+  for (Index first = 0; first < n; first += panel_columns) {
+    const Range columns{first, std::min(panel_columns, n - first)};
+    const Matrix elements = product(Op::adjoint, {vectors, Range{0, columns.end()}}, Op::none,
+                                    images_of(meter, spectrum.basis, vectors, columns));
+    ranks.agree([&] {
+      const View<const Complex> local = elements.local();
+      WeightPanel panel{{local.rows, local.columns}};
+      for (Index i = 0; i < local.rows; ++i) {
+        panel.row_phases.push_back(phases[elements.row_axis().to_global(i)]);
+      }
+      for (Index j = 0; j < local.columns; ++j) {
+        const Index b = first + elements.column_axis().to_global(j);
+        panel.column_phases.push_back(phases[b]);
+        for (Index i = 0; i < local.rows; ++i) {
+          const Index a = elements.row_axis().to_global(i);
+          const double weight = std::norm(local(i, j)) / static_cast<double>(n);
+          if (a == b) diagonal += weight;
+          if (a < b) panel.weights(i, j) = 2 * weight;
+        }
+      }
+      if (local.rows > 0 && local.columns > 0) visit(panel);
+    });
+  }
+  return ranks.sum(diagonal);
+}
+
+/// The cosine and the sine of each phase at each time, in alternate columns.
+LocalMatrix<double> turns_at(const std::vector<double>& phases, std::span<const Index> times) {
+  LocalMatrix<double> turns{std::ssize(phases), 2 * std::ssize(times)};
+  for (Index k = 0; k < std::ssize(times); ++k) {
+    for (Index i = 0; i < turns.rows(); ++i) {
+      const Complex factor = phase_factor(phases[i], times[k]);
+      turns(i, 2 * k) = factor.real();
+      turns(i, 2 * k + 1) = factor.imag();
+    }
+  }
+  return turns;
+}
+
+/// The cosine of a difference is a sum of two products, which makes this a matrix product.
+void add_cosines(const WeightPanel& panel, std::span<const Index> times, std::span<double> sums) {
+  constexpr Index times_at_once = 32;
+  parallel_for(ceil_divide(std::ssize(times), times_at_once), [&](Index batch, int) {
+    const Index first = batch * times_at_once;
+    const auto some = times.subspan(first, std::min(times_at_once, std::ssize(times) - first));
+    const LocalMatrix<double> of_columns = turns_at(panel.column_phases, some);
+    LocalMatrix<double> summed{of_columns.rows(), of_columns.columns()};
+    multiply(1.0, Op::adjoint, panel.weights, Op::none, turns_at(panel.row_phases, some), 0.0,
+             summed);
+    for (Index k = 0; k < summed.columns(); ++k) {
+      for (Index j = 0; j < summed.rows(); ++j)
+        sums[first + k / 2] += summed(j, k) * of_columns(j, k);
+    }
+  });
+}
+
+void add_to_bins(const WeightPanel& panel, const std::vector<double>& edges,
+                 std::span<double> bins) {
+  for (Index j = 0; j < panel.weights.columns(); ++j) {
+    for (Index i = 0; i < panel.weights.rows(); ++i) {
+      const double apart = std::abs(panel.row_phases[i] - panel.column_phases[j]);
+      const double folded = std::min(apart, 2 * std::numbers::pi - apart);
+      const auto above = std::upper_bound(edges.begin() + 1, edges.end() - 1, folded);
+      bins[above - edges.begin() - 1] += panel.weights(i, j);
+    }
+  }
+}
+
+class Correlations final : public Observable {
+ public:
+  Correlations(const ObservableOptions& options, const Basis& basis) : times_{options.times()} {
+    add(operators_named(options.autocorrelations, "autocorrelation", options.sums, basis),
+        in_time_);
+    add(operators_named(options.spectral_functions, "spectral-function", options.sums, basis),
+        in_frequency_);
+  }
+
+  [[nodiscard]] std::vector<Quantity> quantities() const override {
+    std::vector<Quantity> all;
+    for (const NamedOperator& one : operators_) all.push_back({"plateau_" + one.key});
+    for (const std::string& key : in_time_)
+      all.push_back({"autocorrelation_" + key, std::ssize(times_)});
+    for (const std::string& key : in_frequency_)
+      all.push_back({"spectral_function_" + key, frequency_bins});
+    if (in_frequency_.empty()) return all;
+    // They follow the period, which may change along a sweep.
+    all.push_back({"frequencies", frequency_bins});
+    all.push_back({"frequency_edges", frequency_bins + 1});
+    return all;
+  }
+
+  void observe_all(const Spectrum& spectrum, const Matrix& vectors, double period,
+                   Observations& found) const override {
+    for (const NamedOperator& one : operators_) observe_one(one, spectrum, vectors, period, found);
+    if (!in_time_.empty()) record_times(times_, spectrum, found);
+    if (in_frequency_.empty()) return;
+    std::vector<double>& edges = found.curves["frequency_edges"] = phase_edges();
+    for (double& edge : edges) edge /= period;
+    std::vector<double>& centers = found.curves["frequencies"] = {edges[1] / 2};
+    for (Index k = 1; k < frequency_bins; ++k)
+      centers.push_back(std::sqrt(edges[k] * edges[k + 1]));
+  }
+
+  [[nodiscard]] bool displaces(std::string_view name) const override {
+    return (!in_time_.empty() && follows_times(name)) ||
+           (!in_frequency_.empty() && name.starts_with("spectral_function_"));
+  }
+
+ private:
+  void add(std::vector<NamedOperator> operators, std::set<std::string>& keys) {
+    for (NamedOperator& one : operators) {
+      keys.insert(one.key);
+      if (std::ranges::count(operators_, one.key, &NamedOperator::key) == 0) {
+        operators_.push_back(std::move(one));
+      }
+    }
+  }
+
+  void observe_one(const NamedOperator& one, const Spectrum& spectrum, const Matrix& vectors,
+                   double period, Observations& found) const {
+    const std::vector<double> edges = phase_edges();
+    std::vector<double> curve(in_time_.contains(one.key) ? times_.size() : 0);
+    std::vector<double> bins(in_frequency_.contains(one.key) ? frequency_bins : 0);
+    const double plateau =
+        visit_weights(one.meter, spectrum, vectors, [&](const WeightPanel& panel) {
+          if (!curve.empty()) add_cosines(panel, times_, curve);
+          if (!bins.empty()) add_to_bins(panel, edges, bins);
+        });
+    vectors.grid().all().sum_in_place(curve);
+    vectors.grid().all().sum_in_place(bins);
+    for (double& value : curve) value += plateau;
+    for (std::size_t k = 0; k < bins.size(); ++k) bins[k] *= period / (edges[k + 1] - edges[k]);
+    found.numbers["plateau_" + one.key] = plateau;
+    if (!curve.empty()) found.curves["autocorrelation_" + one.key] = std::move(curve);
+    if (!bins.empty()) found.curves["spectral_function_" + one.key] = std::move(bins);
+  }
+
+  std::vector<NamedOperator> operators_;
+  std::set<std::string> in_time_;
+  std::set<std::string> in_frequency_;
+  std::vector<Index> times_;
+};
+
+}  // namespace
+
+SharedObservable make_autocorrelations(const ObservableOptions& options, const Basis& basis) {
+  return std::make_shared<Correlations>(options, basis);
+}
+
+SharedObservable make_spectral_functions(const ObservableOptions& options, const Basis& basis) {
+  // The autocorrelations bring them along, at no further cost.
+  const bool is_served = !options.autocorrelations.empty();
+  return std::make_shared<Correlations>(is_served ? ObservableOptions{} : options, basis);
+}
+
+}  // namespace randdiag

@@ -1,0 +1,114 @@
+"""Python's keywords and values as the options of a command."""
+from __future__ import annotations
+
+import difflib
+import numbers
+import os
+from dataclasses import dataclass, field
+from typing import Any, Iterator, Mapping
+
+import numpy as np
+
+from . import _arrays, _drives, _native
+from ._descriptions import System
+from ._progress import Listener
+from .results import Complexes
+
+_SEPARATORS = {"grid": "x", "keep": ":"}
+
+
+@dataclass
+class Call:
+    """All that the extension needs to run a command."""
+
+    command: str
+    system: System
+    #: Names of options, each with its text.
+    settings: list[tuple[str, str]] = field(default_factory=list)
+    #: JSON
+    operators: str | None = None
+    initial_vector: Complexes | None = None
+    #: Of the communicator, as Fortran has it.
+    handle: int | None = None
+    listener: Listener = field(default_factory=Listener)
+
+    def take(self, keywords: Mapping[str, Any], further: Mapping[str, bool] = {}) -> None:
+        """`further` has options that the program lacks, and whether each is a switch."""
+        native = _native.studies()
+        known = native.options_of(self.command) | dict(further)
+        reads_file = bool(self.system.matrix_file) and self.command != "ensemble"
+        unsuitable = native.model_options() if reads_file else native.file_options()
+        for keyword, value in keywords.items():
+            name = keyword.replace("_", "-")
+            if name not in known or name in ("model", "drive"):
+                raise TypeError(_unknown(keyword, known))
+            if value is None:
+                continue
+            if name in unsuitable:
+                raise TypeError(f"{keyword} is {'not' if reads_file else 'only'} for a matrix file")
+            if not known[name]:
+                self.settings += [(name, text) for text in self._texts(name, value)]
+            elif not isinstance(value, (bool, np.bool_)):
+                raise TypeError(f"{keyword} takes True or False, not {value!r}")
+            elif value:
+                self.settings.append((name, ""))
+
+    def _texts(self, name: str, value: Any) -> Iterator[str]:
+        if name == "set":
+            if not isinstance(value, Mapping):
+                raise TypeError('set takes a dict, such as {"W": 2}')
+            yield from (f"{key}={text_of(values)}" for key, values in value.items())
+        elif name == "sector" and isinstance(value, Mapping):
+            if any(key != "all" or entry for key, entry in value.items()):
+                yield ",".join("all" if key == "all" else f"{key}={text_of(entry)}"
+                               for key, entry in value.items() if key != "all" or entry)
+        elif name == "operators" and isinstance(value, Mapping):
+            self.operators = _drives.as_json(value)
+        elif name == "initial-state" and not isinstance(value, (str, os.PathLike)):
+            self.initial_vector = _state(value)
+            yield "array"
+        elif name == "keep" and isinstance(value, (range, slice)):
+            if value.step not in (None, 1):
+                raise ValueError("keep takes neighbouring eigenvectors, without a step")
+            yield f"{value.start or 0}:{'' if value.stop is None else value.stop}"
+        elif name == "memory":
+            yield memory_text(value)
+        elif isinstance(value, str) or np.size(np.asarray(value, object)) > 0:
+            yield text_of(value, _SEPARATORS.get(name, ","))
+        elif name not in ("observables", "expectation", "pauli"):
+            raise ValueError(f"{name.replace('-', '_')} is empty")
+
+
+def _unknown(keyword: str, known: Mapping[str, bool]) -> str:
+    keywords = [name.replace("-", "_") for name in known if name not in ("model", "drive")]
+    near = difflib.get_close_matches(keyword, keywords, 1)
+    return f"there is no keyword {keyword!r}; " + (
+        f"did you mean {near[0]}?" if near else f"use {', '.join(keywords)}")
+
+
+def text_of(value: Any, separator: str = ",") -> str:
+    if isinstance(value, (str, os.PathLike)):
+        return os.fspath(value)
+    if isinstance(value, numbers.Integral):
+        return str(int(value))
+    if isinstance(value, numbers.Real):
+        return repr(float(value)).removesuffix(".0")
+    if np.iterable(value):
+        return separator.join(map(text_of, value))
+    return str(value)
+
+
+def memory_text(value: Any) -> str:
+    """A number means bytes."""
+    return f"{float(value) / 2**20:.20f}M" if isinstance(value, numbers.Real) else str(value)
+
+
+def _state(value: Any) -> Complexes:
+    if hasattr(value, "reverse_qargs"):  # Qiskit counts its qubits from the lowest digit.
+        value = value.reverse_qargs().data
+    if _arrays.is_quantum_object(value):
+        value = (value.dag() if getattr(value, "isbra", False) else value).full()
+    state = np.asarray(value, complex)
+    if state.size not in state.shape:
+        raise ValueError(f"initial_state has the shape {state.shape}; give one row or column")
+    return np.ascontiguousarray(state.reshape(-1))

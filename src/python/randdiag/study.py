@@ -1,0 +1,167 @@
+"""The program's commands `solve`, `ensemble` and `generate`, in this process."""
+from __future__ import annotations
+
+import dataclasses
+import json
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any, Callable, Mapping
+
+from . import _held, _native, _origin, _ranks, _systems
+from ._descriptions import System
+from ._fingerprint import fingerprint
+from ._keywords import Call
+from ._progress import Listener
+from ._turns import in_turn
+from .results import Complexes, Ensemble, Result, ensemble_from_image, load
+
+
+class _Command:
+    """Each step is collective, and raises the same error on every rank."""
+
+    def __init__(self, name: str, system: Any, comm: Any, progress: bool | None,
+                 keywords: dict[str, Any], further: Mapping[str, bool] = {}) -> None:
+        self.native = in_turn(_native.studies)
+        self.ranks = _ranks.Ranks(comm, _native.solver().mpi_version)
+        with self.ranks.agreement():
+            context = _context_from(name, keywords)
+            described = None
+            if system is not None or self.ranks.is_first or name == "ensemble":
+                described = _systems.describe(system, context)
+        described = self._shared(described)
+        with self.ranks.agreement():
+            self.call = Call(name, described, handle=self.ranks.handle,
+                             listener=Listener(progress if self.ranks.is_first else False))
+            if context.period is not None and (described.model or described.drive is not None
+                                               and described.drive.text is None):
+                keywords["period"] = context.period
+            self.call.take(keywords, further)
+        call = self.call
+        self.ranks.require_same(
+            "system and keywords",
+            fingerprint(described.identity(), tuple(call.settings), call.operators,
+                        call.initial_vector))
+
+    def _shared(self, own: System | None) -> System:
+        """A rank without a system takes part in rank 0's array."""
+        first = self.ranks.from_first(
+            own and own.matrix and dataclasses.replace(
+                own, matrix=dataclasses.replace(own.matrix, dense=None)))
+        with self.ranks.agreement():
+            if own is None and first is None:
+                raise TypeError("only an array may be left to rank 0; pass any other system on "
+                                "every rank")
+        system: System = own or first
+        # A function may read the rank's number. What it makes is compared in its place.
+        name = self.ranks.from_first(system.factory and system.factory.fingerprint)
+        if name and system.factory and system.factory.random:
+            return System(factory=dataclasses.replace(system.factory, fingerprint=name))
+        return system
+
+    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        outcome, failure = None, None
+        try:
+            outcome = in_turn(function, self.call, *arguments)
+        except BaseException as raised:
+            failure = raised
+        finally:
+            self.call.listener.close()
+        is_foreseen = isinstance(failure, _native.solver().Failure)
+        self.ranks.raise_together(None if is_foreseen else failure)
+        if is_foreseen:
+            raise _native.error_of(failure)
+        return outcome
+
+    def warn_of(self, report: dict[str, Any]) -> None:
+        """After the last collective call, since a filter can turn a warning into an exception."""
+        for message in report["warnings"] if self.ranks.is_first else ():
+            warnings.warn(message, _native.warning_kind(report), stacklevel=3)
+
+
+def _context_from(command: str, keywords: dict[str, Any]) -> _systems.Context:
+    """Takes those keywords out that are about reading the system."""
+    given = {name: keywords.pop(name, None) for name in ("period", "args", "drive_tolerance")}
+    if command == "solve" and not callable(given["period"]):
+        keywords["period"] = given["period"]
+    parameters = dict(keywords["set"]) if isinstance(keywords.get("set"), Mapping) else {}
+    if keywords.get("coupling") is not None:
+        parameters["coupling"] = keywords["coupling"]
+    return _systems.Context(parameters=parameters,
+                            **{name: value for name, value in given.items() if value is not None})
+
+
+def solve(system: Any, *, comm: Any = None, progress: bool | None = None,
+          **keywords: Any) -> Result:
+    """The eigenpairs and observables of one operator.
+
+    system    A model's name, the path of a drive or a matrix, a dict in a drive's syntax, an array
+              or Qobj, a unitary sparse matrix or LinearOperator, QuTiP's [H0, [H1, f]] with
+              `period=`, or a Qiskit or Cirq circuit.
+    keywords  The flags of `randdiag solve`, with underscores and Python's types: sites=14,
+              set={"W": 2}, sector={"magnetization": 0}, observables=["gap-ratio"].
+    comm      An mpi4py communicator, all of whose ranks make the same call and share the work.
+    progress  Whether to show it on standard error. By default, in a terminal or a notebook.
+
+    The result is held in memory, unless `output` names a file.
+    """
+    command = _Command("solve", system, comm, progress, keywords)
+    found = command.run(command.native.solve)
+    if keywords.get("output") is None:
+        result = _held.result_from(found, _held.columns_from(found["columns"], comm))
+    else:
+        with command.ranks.agreement():
+            stored = load(keywords["output"])
+        assert isinstance(stored, Result)
+        result = stored
+    command.warn_of(result.report)
+    return _origin.attached(result, command.call)
+
+
+def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | None = None,
+             comm: Any = None, progress: bool | None = None, **keywords: Any) -> Ensemble:
+    """Means and standard errors over realizations, at each point of a sweep.
+
+    system    As for `solve`, or a function (rng, **point) that returns such a system. `rng` is
+              a numpy.random.Generator that is seeded for the realization.
+    measure   A function from each realization's Result to a dict of numbers or arrays, which are
+              averaged as the observables are.
+    keywords  The flags of `randdiag ensemble`: sites=[8, 10], set={"W": [1, 2]}, realizations=100.
+
+    `comm` and `progress` are as for `solve`. Every rank gets the whole result.
+    """
+    command = _Command("ensemble", system, comm, progress, keywords, {"values-only": True})
+    measuring = None
+    with command.ranks.agreement():
+        if measure is not None:
+            if not callable(measure):
+                raise TypeError("measure takes a function of a Result")
+            measuring = _held.measuring(measure, lambda one: _origin.attached(one, command.call))
+    command.ranks.require_same("kind of measure", measure is None)
+    output = keywords.get("output")
+    with tempfile.TemporaryDirectory(prefix="randdiag-") as folder:
+        scratch = Path(folder) / "ensemble.h5"
+        command.run(command.native.ensemble, str(scratch), measuring,
+                    command.ranks.from_first(fingerprint(measure)))
+        with command.ranks.agreement():
+            image = Path(output or scratch).read_bytes() if command.ranks.is_first else None
+    study = ensemble_from_image(command.ranks.from_first(image), output, command.ranks.is_first)
+    command.warn_of(study.report)
+    return study
+
+
+def matrix(system: Any, *, comm: Any = None, progress: bool | None = None,
+           **keywords: Any) -> Complexes | None:
+    """The matrix of a system, or its block in a `sector`.
+
+    The arguments are as for `solve`, with the flags of `randdiag generate`. Every rank gets the
+    whole matrix. With `output`, it goes to that file alone, and no rank holds it.
+    """
+    command = _Command("matrix", system, comm, progress, keywords)
+    text, own = command.run(command.native.matrix)
+    report = json.loads(text)
+    entries = None
+    if keywords.get("output") is None:
+        entries = _held.columns_from(own, comm)(0, report["dimension"]).copy("F")
+    command.warn_of(report)
+    return entries

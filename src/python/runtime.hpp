@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+
+namespace randdiag::python {
+
+/// What the solver's extension lends to that of the studies. The two are apart so that `eig` loads
+/// no HDF5, but a process has only one MPI and one BLACS.
+struct Runtime {
+  static constexpr const char* capsule_name = "_randdiag.runtime";
+
+  void (*start_mpi)();
+  void (*run_solve)(const std::function<void()>&);
+  void (*call_back)(const std::function<void()>&);
+  bool (*is_in_callback)();
+  std::recursive_mutex* libraries;
+};
+
+}  // namespace randdiag::python

@@ -1,0 +1,213 @@
+// The compiled half of randdiag.solve, ensemble and matrix: the program's own commands.
+#include <pybind11/stl.h>
+
+#include "python/study/held.hpp"
+#include "python/study/summaries.hpp"
+#include "python/study/systems.hpp"
+#include "randdiag/linalg/blas_runtime.hpp"
+#include "randdiag/observables/apply.hpp"
+#include "randdiag/parallel/library_lock.hpp"
+#include "randdiag/workflow/ensemble.hpp"
+#include "randdiag/workflow/generate.hpp"
+#include "randdiag/workflow/options.hpp"
+
+namespace randdiag::python {
+namespace {
+
+using Settings = std::vector<std::pair<std::string, std::string>>;
+
+OptionTable<Request> options_of(const std::string& command) {
+  const auto groups = command == "solve"      ? solve_groups
+                      : command == "ensemble" ? ensemble_groups
+                                              : generate_groups;
+  OptionTable<Request> rows;
+  for (const OptionGroup& group : groups())
+    std::ranges::copy(group.options, std::back_inserter(rows));
+  return rows;
+}
+
+/// By name, whether it is a switch.
+std::map<std::string, bool> switches_among(const OptionTable<Request>& rows) {
+  std::map<std::string, bool> names;
+  for (const Option<Request>& row : rows) names[std::string{row.name}] = row.value.empty();
+  return names;
+}
+
+NamedOperators sums_from(const py::handle& text) {
+  return text.is_none() ? NamedOperators{} : NamedOperators{text.cast<std::string>(), "operators"};
+}
+
+Communicator own_ranks(MPI_Comm given) {
+  const auto turn = lock_libraries();
+  return Communicator{given}.duplicate();
+}
+
+/// One `_keywords.Call` at work. All its members require the GIL.
+class Command {
+ public:
+  explicit Command(const py::handle& call)
+      : name_{call.attr("command").cast<std::string>()},
+        settings_{call.attr("settings").cast<Settings>()},
+        system_{call.attr("system"), callbacks_},
+        listener_{call.attr("listener")},
+        handle_{call.attr("handle").cast<std::optional<MPI_Fint>>()},
+        sums_{call.attr("operators").cast<std::optional<std::string>>()} {
+    if (const py::object state = call.attr("initial_vector"); !state.is_none()) {
+      request_.observables.initial_vector =
+          std::make_shared<const std::vector<Complex>>(vector_of<Complex>(state));
+    }
+  }
+
+  [[nodiscard]] Callbacks& callbacks() { return callbacks_; }
+
+  [[nodiscard]] Request& request() { return request_; }
+  [[nodiscard]] Caller& caller() { return request_.caller.value(); }
+
+  /// Completes the request, and does the `work` without the GIL.
+  void run(const std::function<void(Run&)>& work) {
+    runtime().start_mpi();
+    const bool is_nested = runtime().is_in_callback();
+    try {
+      runtime().run_solve([&] {
+        const Communicator ranks = own_ranks(handle_ ? MPI_Comm_f2c(*handle_) : MPI_COMM_SELF);
+        ranks.agree([&] { read_settings(); });
+        // The threads of the command around this one must not change under it.
+        if (is_nested) request_.layout.threads = narrow(blas_threads());
+        const BlasThreadsKept callers;
+        Run run{ranks, request_.layout, request_.solver.memory, progress(ranks), words()};
+        system_.put_into(run, request_, name_ != "ensemble");
+        work(run);
+      });
+    } catch (const Error& error) {
+      callbacks_.raise_failure();
+      throw Error{error.failure(), as_keywords(error.what())};
+    }
+    callbacks_.raise_failure();
+  }
+
+ private:
+  void read_settings() {
+    const OptionTable<Request> rows = options_of(name_);
+    for (const auto& [name, text] : settings_) {
+      // An ensemble with a `measure` has eigenvectors unless it says otherwise.
+      if (name == "values-only") {
+        request_.solver.values_only = true;
+      } else {
+        std::ranges::find(rows, name, &Option<Request>::name)->set(request_, {name, text});
+      }
+    }
+    if (sums_) request_.observables.sums = {*sums_, "operators"};
+  }
+
+  [[nodiscard]] std::vector<std::string> words() const {
+    std::vector<std::string> command{name_};
+    for (const auto& [name, text] : settings_)
+      command.push_back("--" + name + (text.empty() ? "" : "=" + text));
+    return command;
+  }
+
+  /// Python's handlers of signals run within each of these calls.
+  Progress progress(const Communicator& ranks) {
+    return {.phase =
+                [this, is_alone = ranks.size() == 1](std::string_view name) {
+                  callbacks_.notify([&] { listener_.attr("phase")(as_keywords(name)); });
+                  // Not all ranks are at the same phase.
+                  if (is_alone) callbacks_.throw_if_failed();
+                },
+            .realizations =
+                [this](const EnsembleProgress& now) {
+                  callbacks_.notify(
+                      [&] { listener_.attr("count")(now.finished, now.total, now.seconds_left); });
+                },
+            .is_interrupted = [this] { return callbacks_.has_failed(); },
+            .spell = as_keywords};
+  }
+
+  Callbacks callbacks_;
+  Request request_{.caller = Caller{}};
+  std::string name_;
+  Settings settings_;
+  System system_;
+  py::object listener_;
+  std::optional<MPI_Fint> handle_;
+  std::optional<std::string> sums_;
+};
+
+py::dict solve_command(const py::object& call) {
+  Command command{call};
+  OwnColumns own{command.request()};
+  command.caller().columns = &own;
+  SolveSummary summary;
+  command.run([&](Run& run) { summary = run_solve(run, command.request()); });
+  py::dict found = dict_of(summary);
+  found["columns"] = std::move(own).columns();
+  return found;
+}
+
+py::tuple matrix_command(const py::object& call) {
+  Command command{call};
+  OwnColumns own{command.request()};
+  command.caller().columns = &own;
+  GenerateSummary summary;
+  command.run([&](Run& run) { summary = run_generate(run, command.request()); });
+  return py::make_tuple(report_json(summary), std::move(own).columns());
+}
+
+void ensemble_command(const py::object& call, const std::string& scratch, const py::object& measure,
+                      const std::string& measure_identity) {
+  Command command{call};
+  Caller& caller = command.caller();
+  caller.scratch = scratch;
+  caller.measure_identity = measure_identity;
+  if (!measure.is_none()) caller.measure = measure_by(measure, command.callbacks());
+  command.run([&](Run& run) { run_ensemble(run, command.request()); });
+}
+
+/// Of a complex array in Fortran order.
+View<Complex> view_of(const py::buffer& array) {
+  const py::buffer_info buffer = array.request(true);
+  return {static_cast<Complex*>(buffer.ptr), buffer.shape[0], buffer.shape[1], buffer.shape[0]};
+}
+
+void evolve_command(const py::object& call, double time, double period, const py::buffer& array) {
+  Command command{call};
+  const View<Complex> given = view_of(array);
+  command.run([&](Run& run) {
+    Matrix states{run.grid(), given.rows, given.columns};
+    copy(given, states.local());
+    evolve_within_period(run, command.request(), time, period, states);
+    copy(states.local(), given);
+  });
+}
+
+void apply_named(const std::string& text, const py::object& sums, const std::vector<int>& levels,
+                 const py::buffer& array) {
+  const View<Complex> states = view_of(array);
+  try {
+    apply_operator(text, sums_from(sums),
+                   levels.empty() ? Basis{states.rows} : Basis::chain(levels), states);
+  } catch (const Error& error) {
+    throw Error{error.failure(), as_keywords(error.what())};
+  }
+}
+
+void define_study(py::module_& module) {
+  runtime();
+  // The other extension's translator takes the Errors of this one too.
+  define_columns(module);
+  module.def("options_of",
+             [](const std::string& command) { return switches_among(options_of(command)); });
+  module.def("file_options", [] { return switches_among(file_group().options); });
+  module.def("model_options", [] { return switches_among(model_group().options); });
+  module.def("model_names", &model_names);
+  module.def("solve", &solve_command);
+  module.def("matrix", &matrix_command);
+  module.def("ensemble", &ensemble_command);
+  module.def("evolve", &evolve_command);
+  module.def("apply", &apply_named);
+}
+
+}  // namespace
+}  // namespace randdiag::python
+
+PYBIND11_MODULE(_randdiag_study, module) { randdiag::python::define_study(module); }

@@ -1,0 +1,174 @@
+#include "python/study/held.hpp"
+
+#include "randdiag/matrix/regions.hpp"
+#include "randdiag/parallel/crew.hpp"
+
+namespace randdiag::python {
+namespace {
+
+/// Null on a rank that leaves the entries to rank 0.
+struct Entries {
+  const Complex* data = nullptr;
+  Index row_stride = 0;
+  Index column_stride = 0;
+
+  Complex operator()(Index row, Index column) const {
+    return data[row * row_stride + column * column_stride];
+  }
+};
+
+Matrix distributed(const Entries& entries, Index size, const Grid& grid) {
+  Matrix matrix{grid, size, size};
+  const Communicator& ranks = grid.all();
+  if (!ranks.any(entries.data == nullptr)) {
+    matrix.for_each([&](Index row, Index column, Complex& entry) { entry = entries(row, column); });
+    return matrix;
+  }
+  for (const Range columns : panel_rounds(Communicator{MPI_COMM_SELF}, {0, size}, size)) {
+    LocalMatrix<Complex> panel;
+    ranks.on_root([&] {
+      panel = {size, columns.size};
+      for (Index i = 0; i < size; ++i) {
+        for (Index j = 0; j < columns.size; ++j) panel(i, j) = entries(i, columns.first + j);
+      }
+    });
+    store(matrix, ranks.is_root() ? Region{{0, size}, columns} : Region{}, panel);
+  }
+  return matrix;
+}
+
+Matrix distributed(const SparseRows& rows, const Grid& grid) {
+  Matrix matrix{grid, rows.size(), rows.size()};
+  const Axis& down = matrix.row_axis();
+  const Axis& across = matrix.column_axis();
+  rows.for_each([&](Index row, Index column, Complex entry) {
+    if (down.owns(row) && across.owns(column))
+      matrix.local()(down.to_local(row), across.to_local(column)) += entry;
+  });
+  return matrix;
+}
+
+/// It keeps no copy, as the caller's array is still there.
+class ArrayOperator final : public DenseOperator {
+ public:
+  ArrayOperator(const Grid& grid, const OperatorFacts& facts, HeldMatrix array)
+      : DenseOperator{grid, facts}, array_{std::move(array)} {}
+
+  [[nodiscard]] Matrix matrix() const override { return array_.load(grid()); }
+
+ private:
+  HeldMatrix array_;
+};
+
+class AppliedOperator final : public Operator {
+ public:
+  AppliedOperator(const Grid& grid, const OperatorFacts& facts, Shared function,
+                  Callbacks& callbacks)
+      : Operator{grid, facts}, function_{std::move(function)}, callbacks_{callbacks} {}
+
+  void apply(Matrix& states) const override {
+    const Communicator& ranks = grid().all();
+    for (const Range mine : panel_rounds(ranks, states.whole().columns, size())) {
+      LocalMatrix<Complex> panel = fetch(states, {{0, size()}, mine});
+      ranks.agree([&] {
+        callbacks_.throw_if_failed();
+        if (mine.size > 0) apply_to(panel.entries(), false);
+      });
+      store(states, {{0, size()}, mine}, panel);
+    }
+  }
+
+  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
+    return std::make_unique<AppliedStepper>(*this);
+  }
+
+ private:
+  class AppliedStepper final : public Stepper {
+   public:
+    explicit AppliedStepper(const AppliedOperator& owner) : owner_{owner} {}
+
+    void step(std::span<StateRow> states, Crew& crew, const Look& look) override {
+      crew.share(std::ssize(states), [&](Range part, int member) {
+        look(member, part.first, states.subspan(part.first, part.size));
+      });
+      try {
+        owner_.apply_to(
+            {reinterpret_cast<Complex*>(states.data()), states.size() * StateRow::width}, true);
+      } catch (const Error&) {
+        // Other ranks are in the middle of their series. So this one idles through its own, whose
+        // results then fail their check.
+        if (owner_.grid().all().size() == 1) throw;
+      }
+    }
+
+   private:
+    const AppliedOperator& owner_;
+  };
+
+  void apply_to(std::span<Complex> states, bool by_rows) const {
+    const auto turn = callbacks_.take_turn();
+    callbacks_.call([&] {
+      const py::bytes before{reinterpret_cast<const char*>(states.data()), states.size_bytes()};
+      const py::buffer_info after = py::buffer{(*function_)(before, by_rows)}.request();
+      std::copy_n(static_cast<const Complex*>(after.ptr), states.size(), states.begin());
+    });
+  }
+
+  Shared function_;
+  Callbacks& callbacks_;
+};
+
+}  // namespace
+
+HeldMatrix held_matrix(const py::handle& matrix) {
+  const auto size = matrix.attr("size").cast<Index>();
+  HeldMatrix held{{size, matrix.attr("fingerprint").cast<std::string>()}};
+  if (const py::object sparse = matrix.attr("sparse"); !sparse.is_none()) {
+    const py::tuple parts{sparse};
+    held.rows = std::make_shared<const SparseRows>(SparseRows{vector_of<Index>(parts[0]),
+                                                              vector_of<std::int32_t>(parts[1]),
+                                                              vector_of<Complex>(parts[2])});
+    held.load = [rows = held.rows](const Grid& grid) { return distributed(*rows, grid); };
+    return held;
+  }
+  const py::object dense = matrix.attr("dense");
+  Entries entries;
+  if (!dense.is_none()) {
+    const py::buffer_info buffer = py::buffer{dense}.request();
+    entries = {static_cast<const Complex*>(buffer.ptr), buffer.strides[0] / buffer.itemsize,
+               buffer.strides[1] / buffer.itemsize};
+  }
+  held.load = [entries, size, owner = shared(dense)](const Grid& grid) {
+    return distributed(entries, size, grid);
+  };
+  return held;
+}
+
+HeldOperator matrix_operator(const py::handle& matrix) {
+  const HeldMatrix array = held_matrix(matrix);
+  return {.facts = {.basis = Basis{array.summary.size}},
+          .label = "array",
+          .fingerprint = array.summary.fingerprint,
+          .build = [array](const Grid& grid, const OperatorFacts& facts) {
+            return std::make_unique<ArrayOperator>(grid, facts, array);
+          }};
+}
+
+HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks) {
+  // That of a pair of Fourier transforms. Only the time that is predicted depends on it.
+  constexpr double typical_cost = 50;
+  return {.facts = {.basis = Basis{applied.attr("size").cast<Index>()},
+                    .unitary = true,
+                    .applies_directly = true,
+                    .cost = typical_cost,
+                    .has_stepper = true,
+                    .prefers_filter = true},
+          .label = "operator",
+          .fingerprint = applied.attr("fingerprint").cast<std::string>(),
+          .build = [function = shared(applied.attr("apply")), &callbacks](
+                       const Grid& grid, const OperatorFacts& facts) {
+            return std::make_unique<AppliedOperator>(grid, facts, function, callbacks);
+          }};
+}
+
+}  // namespace randdiag::python

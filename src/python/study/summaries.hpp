@@ -1,0 +1,33 @@
+#pragma once
+
+#include "python/study/callbacks.hpp"
+#include "randdiag/workflow/request.hpp"
+#include "randdiag/workflow/solve.hpp"
+
+// What a command gives to Python.
+namespace randdiag::python {
+
+/// Makes a LocalMatrix a buffer, so that NumPy takes it without a copy.
+void define_columns(py::module_& module);
+
+/// The arrays and the report, for `_held.result_from`. Requires the GIL.
+py::dict dict_of(const SolveSummary& summary);
+
+/// Gives each rank its own stretch of the columns that a request keeps.
+class OwnColumns final : public Sink {
+ public:
+  explicit OwnColumns(const Request& request) : request_{request} {}
+
+  void take(const Spectrum& spectrum, const Slice& slice) override;
+  [[nodiscard]] LocalMatrix<Complex> columns() && { return std::move(columns_); }
+
+ private:
+  const Request& request_;
+  std::optional<Range> own_;
+  LocalMatrix<Complex> columns_;
+};
+
+/// For Caller::measure. Requires the GIL, and borrows the `callbacks`.
+decltype(Caller::measure) measure_by(const py::object& function, Callbacks& callbacks);
+
+}  // namespace randdiag::python

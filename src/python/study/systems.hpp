@@ -1,0 +1,31 @@
+#pragma once
+
+#include "python/study/callbacks.hpp"
+#include "randdiag/workflow/request.hpp"
+
+namespace randdiag::python {
+
+/// A `_systems.System`, which can be used without the GIL.
+class System {
+ public:
+  /// Requires the GIL. It borrows the `callbacks`.
+  System(const py::handle& system, Callbacks& callbacks);
+
+  /// Makes it the request's operator. Collective. Without `takes_file`, a matrix file becomes a
+  /// model.
+  void put_into(Run& run, Request& request, bool takes_file) const;
+
+ private:
+  /// All but the drive.
+  void put_into(ModelRequest& model) const;
+
+  std::string model_;
+  std::string matrix_file_;
+  std::optional<DriveInput> drive_;
+  std::optional<HeldOperator> held_;
+  std::optional<Factory> factory_;
+  std::vector<int> levels_;
+  double period_;
+};
+
+}  // namespace randdiag::python
