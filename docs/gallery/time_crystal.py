@@ -13,6 +13,6 @@ crystal = {"parameters": {"epsilon": 0.03}, "steps": [
     {"duration": 1, "hamiltonian": [{"pauli": "X", **chain, "coefficient": "pi/2*(1 - epsilon)"}]}]}
 
 study = randdiag.ensemble(crystal, sites=SITES, set={"epsilon": [0.03, 0.1, 0.5]},
-                          realizations=REALIZATIONS, observables=["pi-pairing"])
+                          realizations=REALIZATIONS, observables=["pi-pairing"], method="dense")
 study.plot("pi-pairing", along="sites")
 plt.savefig("time_crystal.png")

@@ -4,7 +4,7 @@ import numpy as np
 
 import randdiag
 
-LEVELS, AMPLITUDES = 12, np.linspace(0, 0.6, 241)
+LEVELS, AMPLITUDES = 16, np.linspace(0, 2.5, 251)
 
 a = np.diag(np.sqrt(np.arange(1, LEVELS)), 1)
 static = 2 * np.pi * (5.0 * a.T @ a - 0.075 * a.T @ a.T @ a @ a)  # From GHz to rad/ns.
