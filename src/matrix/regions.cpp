@@ -149,14 +149,6 @@ std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index le
   return panels_of_rank(ranks.rank(), ranks.size(), lines, length);
 }
 
-void read_columns(const Matrix& matrix,
-                  const std::function<void(Index, View<const Complex>)>& visit) {
-  for (const Region& region : column_panels(matrix)) {
-    const LocalMatrix<Complex> panel = fetch(matrix, region);
-    matrix.grid().all().agree([&] { visit(region.columns.first, panel); });
-  }
-}
-
 void write_columns(Matrix& matrix, const std::function<void(Index, View<Complex>)>& visit) {
   for (const Region& region : column_panels(matrix)) {
     LocalMatrix<Complex> panel;

@@ -1,8 +1,8 @@
 # The reader and its gates are compiled again, with coverage and sanitizers.
 file(GLOB reader CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/models/qasm/*.cpp)
 list(FILTER reader EXCLUDE REGEX "/qasm_drive\\.cpp$")
-foreach(name basis/basis circuits/gate core/error core/messages core/text core/types linalg/local
-             models/request)
+foreach(name basis/basis basis/sector circuits/gate core/error core/messages core/text core/types linalg/local
+             models/request matrix/local_matrix circuits/hamiltonian circuits/pauli circuits/sites)
   list(APPEND reader ${PROJECT_SOURCE_DIR}/src/${name}.cpp)
 endforeach()
 

@@ -23,11 +23,8 @@ void store(DistributedMatrix<T>& matrix, Region region,
 /// round can hold a collective call; late panels may be empty. Not collective.
 std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index length);
 
-/// Gives each whole column to one rank, as visit(first column, panel). A failure in `visit`, which
-/// must not communicate, is thrown on every rank.
-void read_columns(const Matrix& matrix,
-                  const std::function<void(Index, View<const Complex>)>& visit);
-/// As read_columns, but the panels start as zeros, and are stored.
+/// Gives each whole column to one rank as zeros, in visit(first column, panel), and then stores it.
+/// A failure in `visit`, which must not communicate, is thrown on every rank.
 void write_columns(Matrix& matrix, const std::function<void(Index, View<Complex>)>& visit);
 
 /// A copy on `grid`, which must have the same ranks in the same order.
