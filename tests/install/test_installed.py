@@ -57,7 +57,7 @@ def test_a_compiled_example(examples, language):
 def test_the_python_example(prefix):
     if not list(BUILD.glob("python/_randdiag*")) or not importlib.util.find_spec("mpi4py"):
         pytest.skip("no pybind11 or no mpi4py")
-    extension, = prefix.rglob("_randdiag*")
+    extension, = prefix.rglob("_randdiag.*")
     assert_example_passes(sys.executable, prefix / "share/doc/randdiag/examples/shift.py",
                           PYTHONPATH=str(extension.parent))
 
