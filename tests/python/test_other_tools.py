@@ -22,10 +22,11 @@ def test_qutips_floquet_modes(coefficient):
         energies, modes = basis.e_quasi, basis.mode(0.9)
     else:
         called = [system[0], [x, lambda t, args: 0.8 * np.cos(3 * t)]]
-        start, energies = qutip.floquet_modes(called, period, sort=True,
+        start, energies = qutip.floquet_modes(called, period,
                                               options=qutip.Options(**exact))
         modes = qutip.floquet_modes_t(start, energies, 0.9, called, period,
                                       options=qutip.Options(**exact))
+        energies, modes = np.sort(energies), [modes[k] for k in np.argsort(energies)]
     for given in (system, qutip.QobjEvo(system, args=args)):
         result = randdiag.solve(given, period=period, args=args, expectation="Z1",
                                 initial_state=qutip.tensor(qutip.basis(3, 2), qutip.basis(2, 1)))
