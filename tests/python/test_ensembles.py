@@ -165,3 +165,27 @@ def test_on_several_ranks(ranks):
                     ranks=ranks, program=sys.executable)
     done = subprocess.run(words, env=ENVIRONMENT, capture_output=True, text=True, timeout=180)
     assert done.returncode == 0, done.stderr
+
+
+FAILS_ALONE = """
+from mpi4py import MPI
+import randdiag
+from randdiag import _native, _ranks
+
+def fail(*arguments):
+    raise MemoryError("mine")
+
+_ranks._PATIENCE = 0.5
+if MPI.COMM_WORLD.rank == 1:
+    _native.solver().solve = _native.studies().solve = fail
+randdiag.{call}([[0, 1], [1, 0]], comm=MPI.COMM_WORLD)
+"""
+
+
+@pytest.mark.parametrize("call", ["eig", "solve"])
+def test_a_rank_that_fails_alone_ends_the_job(call):
+    pytest.importorskip("mpi4py")
+    words = command("-B", "-c", FAILS_ALONE.format(call=call), ranks=2, program=sys.executable)
+    done = subprocess.run(words, env=ENVIRONMENT, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 1
+    assert "rank 1 failed alone, with MemoryError('mine')" in done.stderr

@@ -1,8 +1,10 @@
 """The ranks of one call: those of an mpi4py communicator, or this process alone."""
 from __future__ import annotations
 
+import importlib
 import pickle
 import sys
+import time
 import zlib
 from contextlib import contextmanager, nullcontext
 from typing import Any, Callable, ContextManager, Iterator
@@ -10,9 +12,13 @@ from typing import Any, Callable, ContextManager, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
+from ._turns import in_turn
 from .results import Complexes
 
 _MESSAGE_ENTRIES = 1 << 24
+#: The seconds that a rank which has failed in the solver waits for the others to leave it.
+_PATIENCE = 30.0
 
 
 def _checksum(stack: NDArray[Any]) -> int:
@@ -30,6 +36,21 @@ def _portable(failure: BaseException | None) -> BaseException | None:
     except Exception:
         return RuntimeError(f"another rank raised {failure!r}")
     return failure
+
+
+def _wait_for_all(comm: Any, failure: BaseException | None) -> None:
+    arrival = comm.Ibarrier()
+    if failure is None:
+        arrival.Wait()
+        return
+    deadline = time.monotonic() + _PATIENCE
+    while not arrival.Test():
+        if time.monotonic() > deadline:
+            # MPI_Finalize would wait for the others without end.
+            importlib.import_module("mpi4py.run").set_abort_status(1)
+            raise RuntimeError(f"rank {comm.rank} failed alone, with {failure!r}; the others "
+                               "cannot go on, so the job ends when this Python does") from failure
+        time.sleep(0.001)
 
 
 class Ranks:
@@ -83,14 +104,22 @@ class Ranks:
                 raise ValueError(f"all ranks must pass the same {what}, and these differ from "
                                  "those of rank 0; give any random numbers a seed")
 
-    def raise_together(self, failure: BaseException | None) -> None:
-        """A rank raises its own exception, or else a copy of the first that any rank has."""
-        first = None if self._comm is None else self._first_with(failure is not None)
-        if first is not None:
-            copy = self._comm.bcast(_portable(failure) if self._comm.rank == first else None, first)
-            failure = failure or copy
-        if failure is not None:
-            raise failure
+    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """A collective `function` of the extensions."""
+        if self._comm is None:
+            return in_turn(function, *arguments)
+        outcome, failure = None, None
+        meeting = self._comm.Dup()  # No collective call of the work can meet one on this.
+        try:
+            outcome = in_turn(function, *arguments)
+        except BaseException as raised:
+            failure = raised
+        _wait_for_all(meeting, failure)
+        meeting.Free()
+        # An exception of the user's own says more than the solver's word that it has stopped.
+        self._raise_together(None if isinstance(failure, _native.solver().Failure) else failure)
+        self._raise_together(failure)
+        return outcome
 
     def common_shape(self, stack: NDArray[Any] | None, with_vectors: bool) -> tuple[int, ...]:
         """That of rank 0's matrices, once it is sure that no rank has others or another call."""
@@ -119,6 +148,13 @@ class Ranks:
             for start in range(0, entries.size, _MESSAGE_ENTRIES):
                 takers.Bcast(entries[start:start + _MESSAGE_ENTRIES])
         takers.Free()
+
+    def _raise_together(self, failure: BaseException | None) -> None:
+        """A rank raises its own exception, or else a copy of the first that any rank has."""
+        first = self._first_with(failure is not None)
+        if first is not None:
+            copy = self._comm.bcast(_portable(failure) if self._comm.rank == first else None, first)
+            raise failure or copy
 
     def _first_with(self, condition: bool) -> int | None:
         size = self._comm.size

@@ -149,8 +149,8 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
                 matrix = None
                 if stack is not None and ranks.is_first:
                     matrix = _arrays.contiguous(stack[index])
-            reports.append(in_turn(native.solve, ranks.handle, matrix, w[index],
-                                   None if v is None else v[index], options))
+            reports.append(ranks.run(native.solve, ranks.handle, matrix, w[index],
+                                     None if v is None else v[index], options))
     except native.Failure as failure:
         raise _native.error_of(failure, f"matrix {list(index)}: " if index else "",
                                LinAlgError) from None

@@ -60,18 +60,12 @@ class _Command:
         return system
 
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        outcome, failure = None, None
         try:
-            outcome = in_turn(function, self.call, *arguments)
-        except BaseException as raised:
-            failure = raised
+            return self.ranks.run(function, self.call, *arguments)
+        except _native.solver().Failure as failure:
+            raise _native.error_of(failure) from None
         finally:
             self.call.listener.close()
-        is_foreseen = isinstance(failure, _native.solver().Failure)
-        self.ranks.raise_together(None if is_foreseen else failure)
-        if is_foreseen:
-            raise _native.error_of(failure)
-        return outcome
 
     def warn_of(self, report: dict[str, Any]) -> None:
         """After the last collective call, since a filter can turn a warning into an exception."""
