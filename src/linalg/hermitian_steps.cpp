@@ -2,6 +2,7 @@
 // threads share badly. Here each thread transforms its own columns.
 #include "randdiag/linalg/hermitian_steps.hpp"
 
+#include "linalg/tridiagonal.hpp"
 #include "randdiag/linalg/fortran.hpp"
 #include "randdiag/linalg/workers.hpp"
 
@@ -14,13 +15,11 @@ template <class T>
 struct Routines;
 template <>
 struct Routines<double> {
-  static constexpr auto reduce = fortran::dsytrd_;
   static constexpr auto form_block = fortran::dlarft_;
   static constexpr auto apply_block = fortran::dlarfb_;
 };
 template <>
 struct Routines<Complex> {
-  static constexpr auto reduce = fortran::zhetrd_;
   static constexpr auto form_block = fortran::zlarft_;
   static constexpr auto apply_block = fortran::zlarfb_;
 };
@@ -76,17 +75,9 @@ void transform_back(View<const T> a, const std::vector<T>& weights, View<const d
 
 template <class T>
 std::vector<double> hermitian_eigenpairs(View<T> a, View<T> vectors) {
-  const Index n = a.rows;
-  std::vector<double> values(n);
-  std::vector<double> beside(n);
-  std::vector<T> weights(n);
-  LocalMatrix<T> work{n, reflectors_at_once};
-  int info = 0;
-  Routines<T>::reduce('L', narrow(n), a.data, narrow(a.stride), values.data(), beside.data(),
-                      weights.data(), work.data(), narrow(n * reflectors_at_once), info, 1);
-  fortran::require_success("the reduction to tridiagonal form", info);
-  transform_back<T>(a, weights, tridiagonal_vectors(values, beside), vectors);
-  return values;
+  Tridiagonal<T> form = reduce_to_tridiagonal(a);
+  transform_back<T>(a, form.weights, tridiagonal_vectors(form.diagonal, form.beside), vectors);
+  return std::move(form.diagonal);
 }
 
 template std::vector<double> hermitian_eigenpairs(View<double>, View<double>);

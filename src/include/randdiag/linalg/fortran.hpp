@@ -26,6 +26,10 @@ void zgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const Complex& alpha,
 void cgemm_(Letter op_a, Letter op_b, Int m, Int n, Int k, const std::complex<float>& alpha,
             const std::complex<float>* a, Int lda, const std::complex<float>* b, Int ldb,
             const std::complex<float>& beta, std::complex<float>* c, Int ldc, Length, Length);
+void zgemv_(Letter op, Int m, Int n, const Complex& alpha, const Complex* a, Int lda,
+            const Complex* x, Int x_step, const Complex& beta, Complex* y, Int y_step, Length);
+void zhemv_(Letter triangle, Int n, const Complex& alpha, const Complex* a, Int lda,
+            const Complex* x, Int x_step, const Complex& beta, Complex* y, Int y_step, Length);
 void zherk_(Letter triangle, Letter op, Int n, Int k, const double& alpha, const Complex* a,
             Int lda, const double& beta, Complex* c, Int ldc, Length, Length);
 void ztrsm_(Letter side, Letter triangle, Letter op, Letter diagonal, Int m, Int n,
@@ -63,6 +67,7 @@ void zhetrd_(Letter triangle, Int n, Complex* a, Int lda, double* d, double* e, 
              Complex* work, Int lwork, int& info, Length);
 void dstedc_(Letter job, Int n, double* d, double* e, double* z, Int ldz, double* work, Int lwork,
              int* iwork, Int liwork, int& info, Length);
+void zlarfg_(Int n, Complex& alpha, Complex* x, Int x_step, Complex& tau);
 void dlarft_(Letter direction, Letter storage, Int n, Int k, const double* v, Int ldv,
              const double* tau, double* t, Int ldt, Length, Length);
 void zlarft_(Letter direction, Letter storage, Int n, Int k, const Complex* v, Int ldv,
