@@ -44,6 +44,8 @@ def test_random_definitions_and_modifiers(seed):
 @pytest.mark.parametrize("body, steps", [
     ("gphase(0.3);", [(np.exp(0.3j) * np.eye(2), 0)]),
     ("", []),
+    ("U(1, 1e15, 0.3) q[0]; cu(1, 0.3, 0.7, 1e15) q[1], q[2];",
+     [(p(1e15) @ ry(1) @ p(0.3), 0), (ctrl(np.exp(1e15j) * p(0.3) @ ry(1) @ p(0.7)), 1, 2)]),
     ("pow(0.5) @ x q[0]; pow(0.5) @ inv @ z q[1]; inv @ pow(0.5) @ z q[2];",
      [(SX, 0), (p(np.pi / 2), 1), (p(-np.pi / 2), 2)]),
     ("pow(0.5) @ p(-pi) q[0]; pow(0.5) @ p(1.5 * pi) q[1]; pow(0.5) @ rz(2 * pi) q[2];",
@@ -58,8 +60,8 @@ def test_random_definitions_and_modifiers(seed):
     ("h q[{2, 0}]; cx q[0], q[1:]; rx(1) q[-1]; ry(1) q[2:-2:0]; rz(1) q[:1];",
      [(H, 0), (H, 2), (ctrl(X), 0, 1), (ctrl(X), 0, 2), (rx(1), 2), (ry(1), 0), (ry(1), 2),
       (rz(1), 0), (rz(1), 1)]),
-], ids=["phase", "empty", "roots", "branch", "power", "controlled phase", "own names",
-        "unused arguments", "stray measurement", "slices"])
+], ids=["phase", "empty", "huge angles", "roots", "branch", "power", "controlled phase",
+        "own names", "unused arguments", "stray measurement", "slices"])
 def test_statements(body, steps):
     assert distance(write_circuit(body), product(3, *steps)) < 1e-14
 

@@ -13,13 +13,16 @@ using Angles = std::span<const double>;
 constexpr Complex i{0, 1};
 constexpr double root_half = std::numbers::sqrt2 / 2;
 
-/// exp(i·angle). The wider type keeps a sum of large angles exact.
-Complex turn(long double angle) { return static_cast<Complex>(std::polar(1.0L, angle)); }
+/// exp(i·angle)
+Complex turn(double angle) { return std::polar(1.0, angle); }
 
-Entries general(double theta, long double phi, long double lambda, long double phase = 0) {
+Entries general(double theta, double phi, double lambda, double phase = 0) {
   const Complex half = turn(theta / 2);
-  return {half.real() * turn(phase), -half.imag() * turn(phase + lambda),
-          half.imag() * turn(phase + phi), half.real() * turn(phase + phi + lambda)};
+  // A sum of the angles would round, and where one is huge the gate would not be unitary.
+  const Complex first = turn(phase);
+  const Complex second = first * turn(phi);
+  return {half.real() * first, -half.imag() * first * turn(lambda), half.imag() * second,
+          half.real() * second * turn(lambda)};
 }
 
 /// exp(−i·angle·pauli/2)
