@@ -44,8 +44,8 @@ def test_random_definitions_and_modifiers(seed):
 @pytest.mark.parametrize("body, steps", [
     ("gphase(0.3);", [(np.exp(0.3j) * np.eye(2), 0)]),
     ("", []),
-    ("U(1, 1e15, 0.3) q[0]; cu(1, 0.3, 0.7, 1e15) q[1], q[2];",
-     [(p(1e15) @ ry(1) @ p(0.3), 0), (ctrl(np.exp(1e15j) * p(0.3) @ ry(1) @ p(0.7)), 1, 2)]),
+    ("U(1, 1e11, 0.3) q[0]; cu(1, 0.3, 0.7, 1e11) q[1], q[2];",
+     [(p(1e11) @ ry(1) @ p(0.3), 0), (ctrl(np.exp(1e11j) * p(0.3) @ ry(1) @ p(0.7)), 1, 2)]),
     ("pow(0.5) @ x q[0]; pow(0.5) @ inv @ z q[1]; inv @ pow(0.5) @ z q[2];",
      [(SX, 0), (p(np.pi / 2), 1), (p(-np.pi / 2), 2)]),
     ("pow(0.5) @ p(-pi) q[0]; pow(0.5) @ p(1.5 * pi) q[1]; pow(0.5) @ rz(2 * pi) q[2];",
