@@ -167,6 +167,12 @@ def test_on_several_ranks(ranks):
     assert done.returncode == 0, done.stderr
 
 
+def test_a_missing_h5py_is_named_before_the_work(monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(ImportError, match="pip install h5py"):
+        randdiag.ensemble(lambda rng: 1 / 0)
+
+
 FAILS_ALONE = """
 from mpi4py import MPI
 import randdiag

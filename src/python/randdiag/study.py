@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import dataclasses
+import importlib.util
 import json
 import tempfile
 import warnings
@@ -127,6 +128,8 @@ def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | No
     command = _Command("ensemble", system, comm, progress, keywords, {"values-only": True})
     measuring = None
     with command.ranks.agreement():
+        if importlib.util.find_spec("h5py") is None:  # Better now than after the work.
+            raise ImportError("an ensemble's results are read with h5py; pip install h5py")
         if measure is not None:
             if not callable(measure):
                 raise TypeError("measure takes a function of a Result")
