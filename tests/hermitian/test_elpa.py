@@ -1,6 +1,7 @@
 """ELPAs that are too old, built for GPUs, or that end the process."""
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -57,6 +58,8 @@ def test_an_old_elpa_is_left_out_until_a_newer_one_comes():
         Path(f"{name}.pc").write_text(f"Name: {name}\nDescription: ELPA\nVersion: {version}\n")
         hidden = ("PKG_CONFIG_PATH", "CMAKE_PREFIX_PATH")
         environment = {key: value for key, value in os.environ.items() if key not in hidden}
+        if unwrapped := shutil.which("pkg-config.bin"):  # conda's wrapper would find its own ELPA.
+            environment["PKG_CONFIG"] = unwrapped
         return subprocess.run(["cmake", "-S.", "-Bbuild"], capture_output=True, text=True,
                               check=True, timeout=60,
                               env=environment | {"PKG_CONFIG_LIBDIR": os.getcwd()}).stdout
