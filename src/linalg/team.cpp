@@ -9,7 +9,7 @@ namespace randdiag {
 Team::Team(Index most) : size_{std::clamp<Index>(most, 1, worker_count())} {
   for (Index helper = 1; helper < size_; ++helper) {
     helpers_.emplace_back([this, place = allowed_processors()](const std::stop_token& stop) {
-      move_this_thread(place);
+      settle_helper(place);
       while (!stop.stop_requested()) {
         if (!do_one_item()) std::this_thread::yield();
       }

@@ -33,7 +33,7 @@ void parallel_for(Index count, const std::function<void(Index, int)>& work) {
   const Processors place = workers > 1 ? allowed_processors() : Processors{};
   for (int worker = 1; worker < workers; ++worker) {
     others.push_back(std::async(std::launch::async, [&, worker] {
-      move_this_thread(place);
+      settle_helper(place);
       take_share(worker);
     }));
   }

@@ -6,7 +6,7 @@ Crew::Crew(std::span<const Processors> helpers) : size_{1 + narrow(std::ssize(he
   try {
     for (int member = 1; member < size_; ++member) {
       helpers_.emplace_back([this, member, place = helpers[member - 1]] {
-        move_this_thread(place);
+        settle_helper(place);
         help(member);
       });
     }

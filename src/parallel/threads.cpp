@@ -11,13 +11,19 @@
 namespace randdiag {
 namespace {
 
+/// Null unless a library has brought OpenMP in.
+template <class Function>
+Function* openmp_function(const char* name) {
+  return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
+}
+
 #ifdef __linux__
 /// Under OMP_PROC_BIND, OpenMP has pinned this thread to one of the process's cores. Its places
 /// still hold them all.
 void add_openmp_places(cpu_set_t& cores) {
-  auto* count = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "omp_get_num_places"));
-  auto* size = reinterpret_cast<int (*)(int)>(dlsym(RTLD_DEFAULT, "omp_get_place_num_procs"));
-  auto* list = reinterpret_cast<void (*)(int, int*)>(dlsym(RTLD_DEFAULT, "omp_get_place_proc_ids"));
+  auto* count = openmp_function<int()>("omp_get_num_places");
+  auto* size = openmp_function<int(int)>("omp_get_place_num_procs");
+  auto* list = openmp_function<void(int, int*)>("omp_get_place_proc_ids");
   if (count == nullptr || size == nullptr || list == nullptr) return;
   for (int place = 0; place < count(); ++place) {
     std::vector<int> members(size(place));
@@ -52,10 +58,18 @@ Processors allowed_processors() {
   return allowed;
 }
 
-void move_this_thread([[maybe_unused]] const Processors& place) {
+void settle_helper([[maybe_unused]] const Processors& place) {
 #ifdef __linux__
   bind_to(place);
 #endif
+  // A new thread does not inherit its parent's limit. An OpenBLAS on OpenMP would resize its shared
+  // buffers from several threads at once, and give wrong products.
+  if (auto* limit = openmp_function<void(int)>("omp_set_num_threads")) limit(1);
+}
+
+void dismiss_openmp_threads() {
+  constexpr int keeping_state = 1;  // omp_pause_soft
+  if (auto* pause = openmp_function<int(int)>("omp_pause_resource_all")) pause(keeping_state);
 }
 
 bool can_move_to([[maybe_unused]] const Processors& place) {

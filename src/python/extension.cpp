@@ -12,6 +12,7 @@
 #include "randdiag/capi/solve_stack.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/parallel/library_lock.hpp"
+#include "randdiag/parallel/threads.hpp"
 
 namespace py = pybind11;
 
@@ -111,6 +112,7 @@ void define(py::module_& module) {
   module.def("solve", &solve);
   module.def("solve_stack", &solve_stack);
   module.def("upgrade_blas_kernels", &upgrade_blas_kernels);
+  module.def("dismiss_openmp_threads", &dismiss_openmp_threads);
   static const Runtime runtime{start_mpi, run_solve, call_back, is_in_callback,
                                lock_libraries().mutex()};
   module.attr("runtime") = py::capsule{&runtime, Runtime::capsule_name};

@@ -44,7 +44,7 @@ def python(code, ranks=1, threads=2):
     words = command("-B", "-W", "ignore::DeprecationWarning", "-c", PRELUDE + code, ranks=ranks,
                     program=sys.executable)
     environment = dict(os.environ, PYTHONPATH=str(BUILD / "python"),
-                       OPENBLAS_NUM_THREADS=str(threads))
+                       OPENBLAS_NUM_THREADS=str(threads), OMP_NUM_THREADS=str(threads))
     done = subprocess.run(words, env=environment, capture_output=True, text=True,
                           stdin=subprocess.DEVNULL, timeout=90)
     return done.returncode, done.stdout, done.stderr

@@ -33,6 +33,8 @@ def in_turn(call: Callable[..., _Result], *arguments: Any) -> _Result:
 def _before_fork() -> None:
     with _entrance:
         _inside.acquire()
+    if native := sys.modules.get("_randdiag"):
+        native.dismiss_openmp_threads()
 
 
 def _in_parent() -> None:

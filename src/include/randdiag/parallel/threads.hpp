@@ -11,10 +11,15 @@ using Processors = std::bitset<1024>;
 
 /// Those that this rank may run on; none where the system does not tell.
 Processors allowed_processors();
-/// Binds the calling thread to them, if the system allows it.
-void move_this_thread(const Processors& place);
-/// Whether it does: a cgroup may keep each rank to its own.
+/// The first call of every thread that we start for work. It binds the thread to `place`, if the
+/// system allows it, and keeps OpenMP from starting more threads under it.
+void settle_helper(const Processors& place);
+/// Whether a thread can be bound there: a cgroup may keep each rank to its own.
 bool can_move_to(const Processors& place);
+
+/// Ends the idle OpenMP threads under the calling one, which GNU's runtime would wait for in the
+/// child of a fork. They start again when they are needed.
+void dismiss_openmp_threads();
 
 /// The physical cores that this rank can use without taking another's: those that it is bound to,
 /// each shared among the ranks of this node that are bound to it too. No more than its share of any

@@ -1,0 +1,47 @@
+"""An OpenBLAS on OpenMP, as on many clusters, has a count of threads for each calling thread."""
+from support.package import needs_solver, python
+from support.program import openmp_blas
+
+pytestmark = needs_solver
+
+
+def on_two_threads(code):
+    python("import ctypes, os, signal\nimport numpy as np, randdiag\n" + code, **openmp_blas(),
+           OMP_NUM_THREADS="2", OPENBLAS_NUM_THREADS="2",
+           PYTHONWARNINGS="ignore::DeprecationWarning")
+
+
+def test_realizations_side_by_side_start_no_more_threads_and_stay_right():
+    on_two_threads("""
+def measure(result):
+    return {"threads": ctypes.CDLL("libgomp.so.1").omp_get_max_threads()}
+
+both, one = (randdiag.ensemble("floquet", sites=8, realizations=24, seed=1, observables=["entropy"],
+                               measure=measure, threads=threads).points[0] for threads in (2, 1))
+assert both.mean["threads"] == 1
+for name in one.values:
+    np.testing.assert_allclose(both.values[name], one.values[name], rtol=1e-10)
+""")
+
+
+def test_stacks_and_large_matrices_stay_right():
+    on_two_threads("""
+rng = np.random.default_rng(0)
+for shape in ((60, 128, 128), (700, 700)):
+    a = np.linalg.qr(rng.normal(size=shape) + 1j * rng.normal(size=shape))[0]
+    w, v = randdiag.eig(a, seed=1)
+    assert abs(a @ v - v * w[..., None, :]).max() < 1e-13
+""")
+
+
+def test_a_child_that_is_forked_after_a_solve_can_solve():
+    on_two_threads("""
+def solves():
+    signal.alarm(40)  # A child that hangs must not outlive the test.
+    return abs(randdiag.eigvals(np.roll(np.eye(150), 1, axis=0)) ** 150 - 1).max() < 1e-9
+
+assert solves()
+if os.fork() == 0:
+    os._exit(0 if solves() else 1)
+assert os.wait()[1] == 0 and solves()
+""")
