@@ -19,9 +19,16 @@
 namespace randdiag::cli {
 namespace {
 
-constexpr const char* threads_variable = "OPENBLAS_NUM_THREADS";
-/// Marks the second start, and holds the user's value of threads_variable.
-constexpr const char* saved_variable = "RANDDIAG_SAVED_BLAS_THREADS";
+struct ThreadsVariable {
+  const char* name;
+  /// Marks the second start, and holds the user's value.
+  const char* saved;
+};
+
+/// An OpenBLAS on OpenMP reads only the second.
+constexpr std::array<ThreadsVariable, 2> threads_variables{
+    {{"OPENBLAS_NUM_THREADS", "RANDDIAG_SAVED_BLAS_THREADS"},
+     {"OMP_NUM_THREADS", "RANDDIAG_SAVED_OMP_THREADS"}}};
 
 #ifdef __GLIBC__
 using Texts = std::span<char* const>;
@@ -63,11 +70,15 @@ bool is_later_rank(Texts environment) {
 void start_again_with_one_thread(char** words, Texts environment) {
   // Where the loader itself was run, with the program as an argument, its options are lost.
   if (getauxval(AT_BASE) == 0) return;
-  const char* const asked = value_in(environment, threads_variable);
-  std::string saved = std::string{saved_variable} + '=' + (asked != nullptr ? asked : "");
-  std::string one = std::string{threads_variable} + "=1";
+  std::vector<std::string> settings;
+  for (const auto& [name, saved] : threads_variables) {
+    const char* const asked = value_in(environment, name);
+    settings.push_back(std::string{saved} + '=' + (asked != nullptr ? asked : ""));
+    settings.push_back(std::string{name} + "=1");
+  }
   // Of two entries with one name, the first counts.
-  std::vector<char*> entries{saved.data(), one.data()};
+  std::vector<char*> entries(settings.size());
+  std::ranges::transform(settings, entries.begin(), [](std::string& text) { return text.data(); });
   entries.insert(entries.end(), environment.begin(), environment.end());
   entries.push_back(nullptr);
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
@@ -80,7 +91,7 @@ void before_libraries(int count, char** words, char** entries) {
   while (*end != nullptr) ++end;
   const Texts environment{entries, end};
   if (!has_address_space(bytes_to_start())) refuse({words, words + count}, environment);
-  if (value_in(environment, saved_variable) == nullptr) {
+  if (value_in(environment, threads_variables.front().saved) == nullptr) {
     start_again_with_one_thread(words, environment);
   }
   // Each further arena would map 64 MiB.
@@ -93,12 +104,14 @@ void before_libraries(int count, char** words, char** entries) {
 }  // namespace
 
 void finish_limited_start() {
-  const char* const saved = std::getenv(saved_variable);
-  if (saved == nullptr) return;
-  const std::string asked = saved;
-  unsetenv(saved_variable);
-  unsetenv(threads_variable);
-  if (!asked.empty()) setenv(threads_variable, asked.c_str(), 1);
+  for (const auto& [name, saved] : threads_variables) {
+    const char* const value = std::getenv(saved);
+    if (value == nullptr) continue;
+    const std::string asked = value;
+    unsetenv(saved);
+    unsetenv(name);
+    if (!asked.empty()) setenv(name, asked.c_str(), 1);
+  }
 }
 
 }  // namespace randdiag::cli

@@ -12,7 +12,7 @@ namespace randdiag::cli {
 inline constexpr std::array rank_variables{"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK",
                                            "SLURM_PROCID"};
 
-/// Gives the environment back the thread count that the user had set.
+/// Gives the environment back the thread counts that the user had set.
 void finish_limited_start();
 
 }  // namespace randdiag::cli

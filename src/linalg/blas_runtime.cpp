@@ -135,6 +135,7 @@ class OpenBlasBuffers {
     if (more > 0) {
       fill_pool(1 + more);
       threads_ += more;
+      if (openmp_ceiling_ != nullptr) *openmp_ceiling_ = std::max(*openmp_ceiling_, threads_);
     }
     return std::min(wanted, threads_);
   }
@@ -159,6 +160,8 @@ class OpenBlasBuffers {
 
   void* (*take_)(int) = blas_function<void*(int)>("blas_memory_alloc");
   void (*give_back_)(void*) = blas_function<void(void*)>("blas_memory_free");
+  /// Some versions on OpenMP never run more threads than they were loaded with.
+  int* openmp_ceiling_ = blas_function<int>("blas_omp_number_max");
   bool has_first_ = false;
   int threads_ = 1;
 };

@@ -5,10 +5,16 @@ import subprocess
 
 import numpy as np
 import pytest
-from support.program import PROGRAM, command, report
+from support.program import PROGRAM, command, openmp_blas, report
 
 SOLVE = ("solve", "--model", "floquet", "--sites", 7, "--output", "r.h5", "--force")
 LOADER_FAILED = 127
+
+
+@pytest.fixture(params=["default", "openmp"])
+def each_blas(request, monkeypatch):
+    for name, value in (openmp_blas() if request.param == "openmp" else {}).items():
+        monkeypatch.setenv(name, value)
 
 
 def limited(kind, mebibytes, *arguments, ranks=1, threads=2, only_rank=""):
@@ -32,14 +38,14 @@ def limited(kind, mebibytes, *arguments, ranks=1, threads=2, only_rank=""):
 
 @pytest.mark.parametrize("kind, threads, ranks, step", [
     ("-v", 1, 1, 110), ("-v", 2, 1, 60), ("-d", 2, 1, 90), ("-v", 2, 2, 190)])
-def test_every_limit_gives_a_result_or_a_refusal(kind, threads, ranks, step):
+def test_every_limit_gives_a_result_or_a_refusal(each_blas, kind, threads, ranks, step):
     codes = [limited(kind, size, *SOLVE, ranks=ranks, threads=threads)[0]
              for size in range(113, 900, step)]
     assert 4 in codes and codes[-1] == 0
     assert codes == sorted(codes, reverse=True)
 
 
-def test_the_matrices_cannot_take_the_room_of_the_blas():
+def test_the_matrices_cannot_take_the_room_of_the_blas(each_blas):
     np.save("a.npy", np.roll(np.eye(1100), 1, axis=0))
     messages = []
     for size in range(280, 1200, 16):
@@ -50,8 +56,9 @@ def test_the_matrices_cannot_take_the_room_of_the_blas():
     assert code == 0 and "1100" in messages[-1]
 
 
-def test_threads_come_with_the_room_for_them():
-    unlimited = report(*SOLVE, env=dict(os.environ, OPENBLAS_NUM_THREADS="2"))["threads"]
+def test_threads_come_with_the_room_for_them(each_blas):
+    two = dict(os.environ, OPENBLAS_NUM_THREADS="2", OMP_NUM_THREADS="2")
+    unlimited = report(*SOLVE, env=two)["threads"]
     assert limited("-v", 4000, *SOLVE)[1]["threads"] == unlimited
     assert limited("-v", 4000, *SOLVE, threads=1)[1]["threads"] == 1
     assert limited("-d", 550, *SOLVE)[1]["threads"] == 1
