@@ -19,6 +19,13 @@ namespace {
 constexpr Index bytes_per_object = 4096;
 constexpr Index bytes_per_chunk = 128;
 
+/// HDF5 2 has another layout by default. With one for all versions, a file's size can be foreseen.
+Handle writing_access() {
+  Handle access = h5::plain_access();
+  check(H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST));
+  return access;
+}
+
 Handle create_dataset(hid_t file, const std::string& name, hid_t type,
                       const std::vector<Index>& shape, hid_t creation) {
   const Handle links{H5Pcreate(H5P_LINK_CREATE)};
@@ -111,7 +118,7 @@ struct Hdf5Writer::State {
       shared.close_file();
       mine->flush();
     });
-    on_root([&] { file = Handle{H5Fopen(path.c_str(), H5F_ACC_RDWR, h5::plain_access())}; });
+    on_root([&] { file = Handle{H5Fopen(path.c_str(), H5F_ACC_RDWR, writing_access())}; });
   }
 };
 
@@ -121,7 +128,7 @@ Hdf5Writer::Hdf5Writer(const Communicator& ranks, const std::filesystem::path& p
     ranks.on_root([&] { File{path, File::Mode::create}.reserve(2 * bytes_per_object); });
   });
   state_->on_root([&] {
-    state_->file = Handle{H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, h5::plain_access())};
+    state_->file = Handle{H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, writing_access())};
     state_->reserve(bytes_per_object);
   });
 }
