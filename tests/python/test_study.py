@@ -97,7 +97,7 @@ def test_arrays_files_and_dicts_with_arrays():
 def test_a_linear_operator_gets_the_filter():
     rotor = kicked_rotor(300)
     u = np.array([rotor @ column for column in np.eye(300)]).T
-    result = randdiag.solve(rotor, period=2)
+    result = randdiag.solve(rotor, period=2, seed=1)
     assert result.method == "filter" and result.report["period"] == 2
     assert_is_of(u, result)
     assert spectral_distance(
