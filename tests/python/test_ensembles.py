@@ -171,6 +171,10 @@ def test_a_missing_h5py_is_named_before_the_work(monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
     with pytest.raises(ImportError, match="pip install h5py"):
         randdiag.ensemble(lambda rng: 1 / 0)
+    with pytest.raises(ImportError, match="pip install h5py"):
+        randdiag.solve("floquet", sites=3, output="r.h5")
+    assert not Path("r.h5").exists()
+    assert len(randdiag.solve("floquet", sites=3).eigenvalues) == 8
 
 
 FAILS_ALONE = """

@@ -3,8 +3,9 @@ from __future__ import annotations
 
 import functools
 import importlib
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Iterator
 
 from numpy.linalg import LinAlgError
 
@@ -48,6 +49,14 @@ def error_of(failure: Any, place: str = "",
     kinds: dict[int, type[BaseException]] = {BAD_INPUT: bad_input, _REFUSED: NotNormalError,
                                              _RESOURCES: MemoryError, _STOPPED: KeyboardInterrupt}
     return kinds.get(code, LinAlgError)(place + message)
+
+
+@contextmanager
+def python_errors() -> Iterator[None]:
+    try:
+        yield
+    except solver().Failure as failure:
+        raise error_of(failure) from None
 
 
 def warning_kind(report: dict[str, Any]) -> type[Warning]:

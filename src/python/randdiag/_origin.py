@@ -35,10 +35,8 @@ def attached(result: Result, call: Call) -> Result:
 
 
 def _run(function: Callable[..., None], *arguments: Any) -> None:
-    try:
+    with _native.python_errors():
         in_turn(function, *arguments)
-    except _native.solver().Failure as failure:
-        raise _native.error_of(failure) from None
 
 
 def evolved(result: Result, states: Complexes, time: float) -> Complexes:

@@ -6,6 +6,7 @@ import importlib.util
 import json
 import tempfile
 import warnings
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Callable, Mapping
 
@@ -38,6 +39,8 @@ class _Command:
                                                and described.drive.text is None):
                 keywords["period"] = context.period
             self.call.take(keywords, further)
+            if name == "ensemble" or name == "solve" and keywords.get("output") is not None:
+                _require_h5py()
         call = self.call
         self.ranks.require_same(
             "system and keywords",
@@ -61,17 +64,19 @@ class _Command:
         return system
 
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        try:
+        with closing(self.call.listener), _native.python_errors():
             return self.ranks.run(function, self.call, *arguments)
-        except _native.solver().Failure as failure:
-            raise _native.error_of(failure) from None
-        finally:
-            self.call.listener.close()
 
     def warn_of(self, report: dict[str, Any]) -> None:
         """After the last collective call, since a filter can turn a warning into an exception."""
         for message in report["warnings"] if self.ranks.is_first else ():
             warnings.warn(message, _native.warning_kind(report), stacklevel=3)
+
+
+def _require_h5py() -> None:
+    """Better before the work than after it."""
+    if importlib.util.find_spec("h5py") is None:
+        raise ImportError("the results of this call are read with h5py; pip install h5py")
 
 
 def _context_from(command: str, keywords: dict[str, Any]) -> _systems.Context:
@@ -128,8 +133,6 @@ def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | No
     command = _Command("ensemble", system, comm, progress, keywords, {"values-only": True})
     measuring = None
     with command.ranks.agreement():
-        if importlib.util.find_spec("h5py") is None:  # Better now than after the work.
-            raise ImportError("an ensemble's results are read with h5py; pip install h5py")
         if measure is not None:
             if not callable(measure):
                 raise TypeError("measure takes a function of a Result")
