@@ -38,8 +38,7 @@ def _portable(failure: BaseException | None) -> BaseException | None:
     return failure
 
 
-def _wait_for_all(comm: Any, failure: BaseException | None) -> None:
-    arrival = comm.Ibarrier()
+def _wait_for_all(comm: Any, arrival: Any, failure: BaseException | None) -> None:
     if failure is None:
         arrival.Wait()
         return
@@ -114,11 +113,15 @@ class Ranks:
             outcome = in_turn(function, *arguments)
         except BaseException as raised:
             failure = raised
-        _wait_for_all(meeting, failure)
-        meeting.Free()
         # An exception of the user's own says more than the solver's word that it has stopped.
-        self._raise_together(None if isinstance(failure, _native.solver().Failure) else failure)
-        self._raise_together(failure)
+        is_solvers = isinstance(failure, _native.solver().Failure)
+        firsts = np.where([failure is not None and not is_solvers, is_solvers],
+                          meeting.rank, meeting.size)
+        mpi = sys.modules["mpi4py.MPI"]
+        _wait_for_all(meeting, meeting.Iallreduce(mpi.IN_PLACE, firsts, mpi.MIN), failure)
+        meeting.Free()
+        self._raise_together(int(firsts[0]), None if is_solvers else failure)
+        self._raise_together(int(firsts[1]), failure)
         return outcome
 
     def common_shape(self, stack: NDArray[Any] | None, with_vectors: bool) -> tuple[int, ...]:
@@ -149,10 +152,9 @@ class Ranks:
                 takers.Bcast(entries[start:start + _MESSAGE_ENTRIES])
         takers.Free()
 
-    def _raise_together(self, failure: BaseException | None) -> None:
-        """A rank raises its own exception, or else a copy of the first that any rank has."""
-        first = self._first_with(failure is not None)
-        if first is not None:
+    def _raise_together(self, first: int, failure: BaseException | None) -> None:
+        """If `first` is a rank, each raises its own exception, or else a copy of that rank's."""
+        if first < self._comm.size:
             copy = self._comm.bcast(_portable(failure) if self._comm.rank == first else None, first)
             raise failure or copy
 
