@@ -10,8 +10,8 @@
 
 namespace randdiag {
 
-/// The threads of parallel_for, kept awake for thousands of loops that are too short to start them
-/// for. The BLAS has one thread while it lives.
+/// Threads that stay awake for thousands of loops, each too short for parallel_for to start its
+/// own. The BLAS has one thread while the team lives.
 class Team {
  public:
   explicit Team(Index most);

@@ -20,11 +20,13 @@ constexpr Index tile_columns = 32;
 constexpr Index update_columns = 64;
 constexpr Index rows_per_thread = 64;
 constexpr Index rows_left_to_lapack = 64;
+/// No less than the block that LAPACK would choose.
+constexpr Index lapack_block = 64;
 
 template <class T, class Routine>
 void finish_by_lapack(Routine routine, View<T> a, Index first, Tridiagonal<T>& form) {
   const Index rows = a.rows - first;
-  std::vector<T> work(64 * rows);
+  std::vector<T> work(lapack_block * rows);
   int info = 0;
   routine('L', narrow(rows), &a(first, first), narrow(a.stride), &form.diagonal[first],
           &form.beside[first], &form.weights[first], work.data(), narrow(std::ssize(work)), info,
