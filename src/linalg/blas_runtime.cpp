@@ -222,6 +222,14 @@ int choose_blas_threads(const Communicator& ranks, std::optional<int> requested)
   return controls.empty() ? 1 : threads;
 }
 
+bool adapt_blas_to_fork() {
+  constexpr int on_openmp = 2;
+  auto* threading = blas_function<int()>("openblas_get_parallel");
+  if (threading == nullptr || threading() != on_openmp) return false;
+  for (const ThreadControl& control : thread_controls()) control.set(1);
+  return true;
+}
+
 BlasThreadLimit::BlasThreadLimit(const Communicator& ranks) {
   ranks.agree([] { buffers().reserve_first(); });
   if (ranks.size() > 1) lower_to(cores_for_this_rank(ranks));

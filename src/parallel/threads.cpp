@@ -67,11 +67,6 @@ void settle_helper([[maybe_unused]] const Processors& place) {
   if (auto* limit = openmp_function<void(int)>("omp_set_num_threads")) limit(1);
 }
 
-void dismiss_openmp_threads() {
-  constexpr int keeping_state = 1;  // omp_pause_soft
-  if (auto* pause = openmp_function<int(int)>("omp_pause_resource_all")) pause(keeping_state);
-}
-
 bool can_move_to([[maybe_unused]] const Processors& place) {
 #ifdef __linux__
   cpu_set_t before;

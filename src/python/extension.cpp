@@ -12,7 +12,6 @@
 #include "randdiag/capi/solve_stack.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
 #include "randdiag/parallel/library_lock.hpp"
-#include "randdiag/parallel/threads.hpp"
 
 namespace py = pybind11;
 
@@ -112,9 +111,10 @@ void define(py::module_& module) {
   module.def("solve", &solve);
   module.def("solve_stack", &solve_stack);
   module.def("upgrade_blas_kernels", &upgrade_blas_kernels);
-  module.def("dismiss_openmp_threads", &dismiss_openmp_threads);
-  static const Runtime runtime{start_mpi, run_solve, call_back, is_in_callback,
-                               lock_libraries().mutex()};
+  static bool has_lost_threads = false;
+  module.def("adapt_blas_to_fork", [] { has_lost_threads = adapt_blas_to_fork(); });
+  static const Runtime runtime{
+      start_mpi, run_solve, call_back, is_in_callback, lock_libraries().mutex(), &has_lost_threads};
   module.attr("runtime") = py::capsule{&runtime, Runtime::capsule_name};
   module.def("is_in_callback", &is_in_callback);
   module.def("mpi_version", &mpi_version);

@@ -15,6 +15,8 @@ struct Runtime {
   void (*call_back)(const std::function<void()>&);
   bool (*is_in_callback)();
   std::recursive_mutex* libraries;
+  /// Whether a fork has left the BLAS with one thread for good.
+  const bool* has_lost_threads;
 };
 
 }  // namespace randdiag::python

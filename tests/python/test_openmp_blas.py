@@ -38,7 +38,9 @@ def test_a_child_that_is_forked_after_a_solve_can_solve():
     on_two_threads("""
 def solves():
     signal.alarm(40)  # A child that hangs must not outlive the test.
-    return abs(randdiag.eigvals(np.roll(np.eye(150), 1, axis=0)) ** 150 - 1).max() < 1e-9
+    shift = np.roll(np.eye(150), 1, axis=0)
+    values = np.array([randdiag.eigvals(shift), randdiag.solve(shift).eigenvalues])
+    return abs(values ** 150 - 1).max() < 1e-9
 
 assert solves()
 if os.fork() == 0:

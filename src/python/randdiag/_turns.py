@@ -33,8 +33,6 @@ def in_turn(call: Callable[..., _Result], *arguments: Any) -> _Result:
 def _before_fork() -> None:
     with _entrance:
         _inside.acquire()
-    if native := sys.modules.get("_randdiag"):
-        native.dismiss_openmp_threads()
 
 
 def _in_parent() -> None:
@@ -45,6 +43,8 @@ def _in_parent() -> None:
 def _in_child() -> None:
     global _inside, _entrance
     _inside, _entrance = threading.RLock(), threading.RLock()
+    if native := sys.modules.get("_randdiag"):
+        native.adapt_blas_to_fork()
 
 
 os.register_at_fork(before=_before_fork, after_in_parent=_in_parent, after_in_child=_in_child)

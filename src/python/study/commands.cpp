@@ -72,7 +72,8 @@ class Command {
         const Communicator ranks = own_ranks(handle_ ? MPI_Comm_f2c(*handle_) : MPI_COMM_SELF);
         ranks.agree([&] { read_settings(); });
         // The threads of the command around this one must not change under it.
-        if (is_nested) request_.layout.threads = narrow(blas_threads());
+        if (is_nested || *runtime().has_lost_threads)
+          request_.layout.threads = narrow(blas_threads());
         const BlasThreadsKept callers;
         Run run{ranks, request_.layout, request_.solver.memory, progress(ranks), words()};
         system_.put_into(run, request_, name_ != "ensemble");

@@ -29,6 +29,10 @@ Index blas_threads();
 /// Throws Failure::resources if there is room for none. Collective.
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested = {});
 
+/// For the child of a fork. An OpenBLAS on OpenMP would hang or crash there on its parent's threads
+/// and locks. If it is one, it gets one thread, which must not be raised, and this returns true.
+bool adapt_blas_to_fork();
+
 /// While it lives, ranks that share cores run no more BLAS threads than there are cores. It never
 /// raises a count, and puts the caller's back.
 class BlasThreadLimit {

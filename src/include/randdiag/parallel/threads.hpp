@@ -17,10 +17,6 @@ void settle_helper(const Processors& place);
 /// Whether a thread can be bound there: a cgroup may keep each rank to its own.
 bool can_move_to(const Processors& place);
 
-/// Ends the idle OpenMP threads under the calling one, which GNU's runtime would wait for in the
-/// child of a fork. They start again when they are needed.
-void dismiss_openmp_threads();
-
 /// The physical cores that this rank can use without taking another's: those that it is bound to,
 /// each shared among the ranks of this node that are bound to it too. No more than its share of any
 /// cgroup's CPU quota, and at least 1. Collective.
