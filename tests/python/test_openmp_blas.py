@@ -34,6 +34,22 @@ for shape in ((60, 128, 128), (700, 700)):
 """)
 
 
+def test_a_solve_spoils_no_product_of_another_thread():
+    on_two_threads("""
+from concurrent.futures import ThreadPoolExecutor
+
+rng = np.random.default_rng(0)
+a = np.linalg.qr(rng.normal(size=(300, 300)) + 1j * rng.normal(size=(300, 300)))[0]
+square = a @ a
+shifts = [np.roll(np.eye(n), 1, axis=0) for n in (30, 60, 130)] * 40
+with ThreadPoolExecutor(1) as pool:
+    last = [pool.submit(randdiag.eig, shift) for shift in shifts][-1]
+    while not last.done():
+        assert abs(a @ a - square).max() < 1e-13
+last.result()
+""")
+
+
 def test_a_child_that_is_forked_after_a_solve_can_solve():
     on_two_threads("""
 def solves():
