@@ -1,6 +1,5 @@
 #include "randdiag/linalg/blas_runtime.hpp"
 
-#include <dlfcn.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -8,6 +7,8 @@
 #include <filesystem>
 #include <sstream>
 
+#include "linalg/blas_library.hpp"
+#include "linalg/thread_controls.hpp"
 #include "randdiag/core/error.hpp"
 #include "randdiag/core/text.hpp"
 #include "randdiag/parallel/address_space.hpp"
@@ -17,17 +18,6 @@
 namespace randdiag {
 namespace {
 
-/// The shared library that holds a function; empty if it was linked statically.
-std::string library_of(const void* function) {
-  Dl_info place{};
-  if (dladdr(function, &place) == 0 || place.dli_fname == nullptr) return "";
-  std::error_code unreadable;
-  const std::filesystem::path real = std::filesystem::canonical(place.dli_fname, unreadable);
-  return unreadable ? place.dli_fname : real.string();
-}
-
-std::string blas_path() { return library_of(dlsym(RTLD_DEFAULT, "zgemm_")); }
-
 /// OpenBLAS's name for the widest kernels that this processor runs; null for the oldest.
 const char* fitting_kernels() {
 #ifdef __x86_64__
@@ -35,18 +25,6 @@ const char* fitting_kernels() {
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return "Haswell";
 #endif
   return nullptr;
-}
-
-/// A function of the BLAS in use, or of a library that it loads. A search of the whole process
-/// could find an OpenBLAS that only LAPACK brought in, beside a reference BLAS.
-template <class Function>
-Function* blas_function(const char* name) {
-  static void* const library = [] {
-    const std::string path = blas_path();
-    void* handle = path.empty() ? nullptr : dlopen(path.c_str(), RTLD_LAZY | RTLD_NOLOAD);
-    return handle != nullptr ? handle : RTLD_DEFAULT;
-  }();
-  return reinterpret_cast<Function*>(dlsym(library, name));
 }
 
 std::optional<std::string> tuned_blas() {
@@ -74,66 +52,6 @@ std::optional<int> threads_in_environment() {
     if (text != nullptr && std::atoi(text) > 0) return std::atoi(text);
   }
   return std::nullopt;
-}
-
-/// One library's thread count.
-struct ThreadControl {
-  std::function<Index()> get;
-  std::function<void(Index)> set;
-};
-
-std::optional<ThreadControl> control_by(const char* getter, const char* setter) {
-  // OpenMP is also ELPA's, so it is looked up in the whole process.
-  auto* get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter));
-  auto* set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, setter));
-  if (get == nullptr || set == nullptr) return std::nullopt;
-  return ThreadControl{get, [set](Index count) { set(static_cast<int>(count)); }};
-}
-
-std::optional<ThreadControl> openmp_control() {
-  return control_by("omp_get_max_threads", "omp_set_num_threads");
-}
-
-bool is_openblas_on_openmp() {
-  constexpr int on_openmp = 2;
-  auto* threading = blas_function<int()>("openblas_get_parallel");
-  return threading != nullptr && threading() == on_openmp;
-}
-
-/// On OpenMP, OpenBLAS's own setter frees buffers that another thread may be working in. So the
-/// calling thread's count in OpenMP is used, for as long as OpenBLAS follows that.
-std::optional<ThreadControl> openblas_control() {
-  auto own = control_by("openblas_get_num_threads", "openblas_set_num_threads");
-  const auto openmp = openmp_control();
-  auto* processors = blas_function<int()>("openblas_get_num_procs");
-  if (!own || !openmp || processors == nullptr || !is_openblas_on_openmp()) return own;
-  const auto follows_openmp = [is_set = blas_function<int>("blas_is_num_threads_set_explicitly")] {
-    return is_set == nullptr || *is_set == 0;
-  };
-  return ThreadControl{[=, own = *own, openmp = *openmp, most = Index{processors()}] {
-                         return follows_openmp() ? std::min(openmp.get(), most) : own.get();
-                       },
-                       [=, own = *own, openmp = *openmp](Index count) {
-                         (follows_openmp() ? openmp : own).set(count);
-                       }};
-}
-
-std::vector<ThreadControl> find_thread_controls() {
-  std::vector<ThreadControl> controls;
-  for (const auto& control :
-       {openblas_control(), control_by("MKL_Get_Max_Threads", "MKL_Set_Num_Threads"),
-        control_by("flexiblas_get_num_threads", "flexiblas_set_num_threads"), openmp_control()}) {
-    if (control) controls.push_back(*control);
-  }
-  auto* get = blas_function<Index()>("bli_thread_get_num_threads");
-  auto* set = blas_function<void(Index)>("bli_thread_set_num_threads");
-  if (get != nullptr && set != nullptr) controls.push_back({get, set});
-  return controls;
-}
-
-const std::vector<ThreadControl>& thread_controls() {
-  static const std::vector<ThreadControl> controls = find_thread_controls();
-  return controls;
 }
 
 /// OpenBLAS keeps a pool of buffers, one for each thread, and tries without end to map one that it
@@ -191,7 +109,7 @@ class OpenBlasBuffers {
   void* (*take_)(int) = blas_function<void*(int)>("blas_memory_alloc");
   void (*give_back_)(void*) = blas_function<void(void*)>("blas_memory_free");
   /// Some versions on OpenMP never run more threads than they were loaded with.
-  int* openmp_ceiling_ = blas_function<int>("blas_omp_number_max");
+  int* openmp_ceiling_ = static_cast<int*>(blas_symbol("blas_omp_number_max"));
   bool has_first_ = false;
   int threads_ = 1;
 };
