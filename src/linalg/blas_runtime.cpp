@@ -75,7 +75,8 @@ class OpenBlasBuffers {
   /// The threads, up to `wanted`, that have buffers. New ones take at most a quarter of the room.
   int reserve_threads(int wanted) {
     if (!is_openblas() || !address_space_is_limited()) return wanted;
-    threads_ = std::max(threads_, narrow(blas_threads()));
+    // Not blas_threads(), which may be OpenMP's count of threads that have no buffers yet.
+    if (running_ != nullptr) threads_ = std::max(threads_, running_());
     const double fitting =
         free_memory().process / 4 / static_cast<double>(blas_buffer_bytes + thread_stack_bytes());
     const int more =
@@ -108,6 +109,7 @@ class OpenBlasBuffers {
 
   void* (*take_)(int) = blas_function<void*(int)>("blas_memory_alloc");
   void (*give_back_)(void*) = blas_function<void(void*)>("blas_memory_free");
+  int (*running_)() = blas_function<int()>("openblas_get_num_threads");
   /// Some versions on OpenMP never run more threads than they were loaded with.
   int* openmp_ceiling_ = static_cast<int*>(blas_symbol("blas_omp_number_max"));
   bool has_first_ = false;
