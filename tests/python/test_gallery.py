@@ -16,7 +16,8 @@ pytestmark = needs_solver
 def run_example(name, sizes):
     """With `sizes` in place of the first line of constants."""
     source = (ROOT / "docs" / "gallery" / f"{name}.py").read_text()
-    small, count = re.subn(r"^([A-Z, ]+) = .*$", rf"\1 = {sizes}", source, 1, re.MULTILINE)
+    small, count = re.subn(r"^([A-Z, ]+) = .*$", rf"\1 = {sizes}", source, count=1,
+                           flags=re.MULTILINE)
     names = {}
     exec(small, names)
     assert count == 1 and Path(f"{name}.png").stat().st_size > 5000

@@ -44,8 +44,9 @@ def least_memory(*flags, ranks=1):
     return ("--memory", f"{float(message.split('needs ')[1].split(' MiB')[0]) + 2}M")
 
 
-@pytest.mark.parametrize("number, name", enumerate([
-    "floquet 0.1", "floquet 0", "self-dual", "clean", "time crystal", "without fields", "narrow"]))
+@pytest.mark.parametrize("number, name", list(enumerate([
+    "floquet 0.1", "floquet 0", "self-dual", "clean", "time crystal", "without fields",
+    "narrow"])))
 def test_hard_spectra_meet_the_guarantee(number, name):
     source = (*hard_circuits()[name], "--sites", 9)
     a = matrix_of(source)
