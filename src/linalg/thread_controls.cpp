@@ -1,19 +1,18 @@
 #include "linalg/thread_controls.hpp"
 
-#include <dlfcn.h>
-
 #include <algorithm>
 #include <optional>
 
 #include "linalg/blas_library.hpp"
+#include "randdiag/parallel/loaded_function.hpp"
 
 namespace randdiag {
 namespace {
 
 std::optional<ThreadControl> control_by(const char* getter, const char* setter) {
   // OpenMP is also ELPA's, so it is looked up in the whole process.
-  auto* get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter));
-  auto* set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, setter));
+  auto* get = loaded_function<int()>(getter);
+  auto* set = loaded_function<void(int)>(setter);
   if (get == nullptr || set == nullptr) return std::nullopt;
   return ThreadControl{get, [set](Index count) { set(static_cast<int>(count)); }};
 }

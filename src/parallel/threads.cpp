@@ -1,29 +1,23 @@
 #include "randdiag/parallel/threads.hpp"
 
-#include <dlfcn.h>
 #include <sched.h>
 
 #include <algorithm>
 #include <thread>
 
 #include "parallel/core_share.hpp"
+#include "randdiag/parallel/loaded_function.hpp"
 
 namespace randdiag {
 namespace {
-
-/// Null unless a library has brought OpenMP in.
-template <class Function>
-Function* openmp_function(const char* name) {
-  return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
-}
 
 #ifdef __linux__
 /// Under OMP_PROC_BIND, OpenMP has pinned this thread to one of the process's cores. Its places
 /// still hold them all.
 void add_openmp_places(cpu_set_t& cores) {
-  auto* count = openmp_function<int()>("omp_get_num_places");
-  auto* size = openmp_function<int(int)>("omp_get_place_num_procs");
-  auto* list = openmp_function<void(int, int*)>("omp_get_place_proc_ids");
+  auto* count = loaded_function<int()>("omp_get_num_places");
+  auto* size = loaded_function<int(int)>("omp_get_place_num_procs");
+  auto* list = loaded_function<void(int, int*)>("omp_get_place_proc_ids");
   if (count == nullptr || size == nullptr || list == nullptr) return;
   for (int place = 0; place < count(); ++place) {
     std::vector<int> members(size(place));
@@ -64,7 +58,7 @@ void settle_helper([[maybe_unused]] const Processors& place) {
 #endif
   // A new thread does not inherit its parent's limit. An OpenBLAS on OpenMP would resize its shared
   // buffers from several threads at once, and give wrong products.
-  if (auto* limit = openmp_function<void(int)>("omp_set_num_threads")) limit(1);
+  if (auto* limit = loaded_function<void(int)>("omp_set_num_threads")) limit(1);
 }
 
 bool can_move_to([[maybe_unused]] const Processors& place) {
