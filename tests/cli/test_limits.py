@@ -5,7 +5,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from support.program import PROGRAM, command, openmp_blas, report
+from support.blas import openmp_blas
+from support.program import PROGRAM, command, report
 
 SOLVE = ("solve", "--model", "floquet", "--sites", 7, "--output", "r.h5", "--force")
 LOADER_FAILED = 127

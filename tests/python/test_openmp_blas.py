@@ -1,6 +1,6 @@
 """An OpenBLAS on OpenMP, as on many clusters, has a count of threads for each calling thread."""
+from support.blas import openmp_blas
 from support.package import needs_solver, python
-from support.program import openmp_blas
 
 pytestmark = needs_solver
 

@@ -2,25 +2,12 @@
 import json
 import os
 import subprocess
-import sys
 from contextlib import suppress
 from pathlib import Path
-
-import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("RANDDIAG_BUILD_DIR", ROOT / "build")).resolve()
 PROGRAM = BUILD / "bin" / "randdiag"
-
-
-def openmp_blas():
-    """The variables that give a process an OpenBLAS on OpenMP."""
-    if Path(sys.prefix, "conda-meta").exists():
-        return {}  # Its ELPA brings one.
-    folder = next(Path("/usr/lib").glob("*/openblas-openmp"), None)
-    if folder is None:
-        pytest.skip("needs Debian's libopenblas0-openmp")
-    return {"LD_LIBRARY_PATH": f"{folder}:{os.environ.get('LD_LIBRARY_PATH', folder)}"}
 
 
 def command(*arguments, ranks=1, program=PROGRAM):
