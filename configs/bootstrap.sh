@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: configs/bootstrap.sh [run|test|lint]
+# Usage: configs/bootstrap.sh [run|test|lint|tools]
 # Makes sure of the dependencies in configs/packages/, and configures the build folder. Each set
 # includes those before it. docs/install.md describes the routes and the RANDDIAG_* settings.
 set -euo pipefail
@@ -14,7 +14,8 @@ case $wanted in
   run) sets=(run) ;;
   test) sets=(run test) ;;
   lint) sets=(run test lint) ;;
-  *) die 2 "usage: configs/bootstrap.sh [run|test|lint]" ;;
+  tools) sets=(run test lint tools) ;;
+  *) die 2 "usage: configs/bootstrap.sh [run|test|lint|tools]" ;;
 esac
 cache=$build/CMakeCache.txt
 log=$build/configure.log
@@ -77,7 +78,7 @@ has_linters() {
   done
 }
 
-works() { configure && { [[ $wanted != lint ]] || has_linters; }; }
+works() { configure && { [[ ${sets[*]} != *lint* ]] || has_linters; }; }
 
 lacks_elpa() { grep -q '^RANDDIAG_WITH_ELPA:BOOL=ON' "$cache" && ! grep -q '^ELPA_FOUND:.*=1' "$cache"; }
 
@@ -152,23 +153,31 @@ write_conda_environment() {
   } >"$build/environment.sh"
 }
 
-install_with_conda() {
-  local client action=install specs
-  mapfile -t specs < <(packages conda "${sets[@]}")
-  if printf '%s\n' "${specs[@]}" | grep -qvxFf "$prefix/requested.txt" 2>/dev/null ||
-    [[ ! -f $prefix/requested.txt ]]; then
-    client=$(conda_client) || return 1
-    [[ $prefix != *[[:space:]]* ]] || die 2 "conda-forge's compilers cannot work in '$prefix'; \
-set RANDDIAG_BUILD_DIR to a folder without spaces"
-    if [[ ! -f $prefix/requested.txt ]]; then
-      action=create
-      rm -rf "$prefix" # What an interrupted installation left.
-    fi
-    say "installing from conda-forge into $prefix"
-    # Not -q, with which micromamba fails without a word.
-    "$client" "$action" -y -p "$prefix" --override-channels -c conda-forge "${specs[@]}" || return
-    printf '%s\n' "${specs[@]}" >>"$prefix/requested.txt"
+# Usage: fill_environment FOLDER SPEC...
+fill_environment() {
+  local folder=$1 client action=install
+  shift
+  if [[ -f $folder/requested.txt ]]; then
+    printf '%s\n' "$@" | grep -qvxFf "$folder/requested.txt" || return 0
   fi
+  client=$(conda_client) || return 1
+  [[ $prefix != *[[:space:]]* || $folder != "$prefix" ]] ||
+    die 2 "conda-forge's compilers cannot work in '$prefix'; set RANDDIAG_BUILD_DIR to a folder \
+without spaces"
+  if [[ ! -f $folder/requested.txt ]]; then
+    action=create
+    rm -rf "$folder" # What an interrupted installation left.
+  fi
+  say "installing from conda-forge into $folder"
+  # Not -q, with which micromamba fails without a word.
+  "$client" "$action" -y -p "$folder" --override-channels -c conda-forge "$@" || return
+  printf '%s\n' "$@" >>"$folder/requested.txt"
+}
+
+install_with_conda() {
+  local specs
+  mapfile -t specs < <(packages conda "${sets[@]}")
+  fill_environment "$prefix" "${specs[@]}" || return
   uses_conda || forget_configuration
   write_conda_environment
   # shellcheck source=/dev/null
@@ -176,6 +185,21 @@ set RANDDIAG_BUILD_DIR to a folder without spaces"
 }
 
 uses_conda() { [[ -s $build/environment.sh ]]; }
+
+# A Python of the build's own minor version loads the extensions as they are.
+install_tools() {
+  local specs version
+  if uses_conda; then
+    rm -rf "$build/tools"
+    ln -s conda "$build/tools"
+    return
+  fi
+  [[ ! -L $build/tools ]] || rm "$build/tools"
+  mapfile -t specs < <(packages conda tools)
+  version=$(sed -n 's/^randdiag_python_version:[A-Z]*=//p' "$cache")
+  fill_environment "$build/tools" "python=$version" "${specs[@]}" ||
+    die 1 "could not install configs/packages/tools.txt, which needs micromamba, mamba or conda"
+}
 
 # ---- The routes
 
@@ -240,6 +264,7 @@ set_up() {
     conda) install_with_conda && works ;;
   esac || explain_what_is_missing
   if lacks_elpa; then say "$(why_no_elpa), so the slower ScaLAPACK solver will be used"; fi
+  if [[ $wanted == tools ]]; then install_tools; fi
   local set
   for set in "${sets[@]}"; do fingerprint >"$build/$set.ready"; done
 }

@@ -46,16 +46,38 @@ if(NOT RANDDIAG_TEST_PYTHON)
                       "Run tests/run.sh, or configure with -DRANDDIAG_BUILD_TESTS=OFF.")
 endif()
 
+option(RANDDIAG_TEST_TOOLS "Require the tests with the packages of configs/packages/tools.txt" OFF)
+if(RANDDIAG_TEST_TOOLS AND NOT TARGET randdiag_python)
+  message(FATAL_ERROR "RANDDIAG_TEST_TOOLS needs pybind11 and Python's headers.")
+endif()
+
+# Further arguments are variables for the test.
+function(randdiag_pytest name python file)
+  add_test(NAME ${name} COMMAND ${python} -B -m pytest -q -ra -p no:cacheprovider ${file})
+  set(environment ${test_environment} RANDDIAG_BUILD_DIR=${PROJECT_BINARY_DIR} ${ARGN})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}")
+endfunction()
+
 # Runs each pytest file of the current folder as one test. They drive the built program.
 function(randdiag_program_tests)
   file(GLOB files CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/test_*.py)
   cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME module)
   foreach(file IN LISTS files)
     cmake_path(GET file STEM stem)
-    add_test(NAME ${module}.${stem}
-             COMMAND ${RANDDIAG_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider ${file})
-    set_tests_properties(${module}.${stem} PROPERTIES TIMEOUT 900
-      ENVIRONMENT "${test_environment};RANDDIAG_BUILD_DIR=${PROJECT_BINARY_DIR}")
+    set(name ${module}.${stem})
+    if(RANDDIAG_TEST_TOOLS)
+      randdiag_pytest(${name} ${RANDDIAG_TEST_PYTHON} ${file} "RANDDIAG_OPTIONAL_MODULES=qiskit cirq")
+      set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+      file(STRINGS ${file} uses_tools REGEX "(import |from |importorskip..)(qutip|qiskit|cirq)")
+      if(uses_tools)
+        # This Python has no mpi4py for the build's MPI. A file that it skips whole fails.
+        randdiag_pytest(${name}.tools ${PROJECT_BINARY_DIR}/tools/bin/python ${file}
+                        RANDDIAG_OPTIONAL_MODULES=mpi4py)
+      endif()
+    else()
+      randdiag_pytest(${name} ${RANDDIAG_TEST_PYTHON} ${file})
+    endif()
+    set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
   endforeach()
 endfunction()
 

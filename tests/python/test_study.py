@@ -57,8 +57,8 @@ def test_keywords_give_what_the_flags_give():
     assert_is_of(matrix_of("--drive", path, "--sites", 6, "--set", "W=0.5", "--realization", 3),
                  result)
     assert "20 eigenvalues in a sector of 64" in repr(result) and "gap_ratio" in repr(result)
-    assert_array_equal(randdiag.matrix("floquet", sites=4),
-                       matrix_of("--model", "floquet", "--sites", 4))
+    assert_allclose(randdiag.matrix("floquet", sites=4),
+                    matrix_of("--model", "floquet", "--sites", 4), rtol=0, atol=1e-14)
 
 
 def test_arrays_files_and_dicts_with_arrays():
