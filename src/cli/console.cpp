@@ -108,7 +108,7 @@ void Console::print(const std::string& json, const std::string& text) {
   stop_live_line();
   ranks_.on_root([&] {
     if (write_all(STDOUT_FILENO, json_ ? json + '\n' : text)) return;
-    throw Error{errno == ENOSPC ? Failure::resources : Failure::internal,
+    throw Error{errno == ENOSPC ? Failure::disk : Failure::internal,
                 fmt::format("the work is done, but its report could not be printed: {}",
                             std::strerror(errno))};
   });

@@ -22,6 +22,10 @@ void sleep_for(double seconds) {
   std::this_thread::sleep_for(std::chrono::duration<double>{seconds});
 }
 
+int exit_code(Failure failure) {
+  return static_cast<int>(failure == Failure::disk ? Failure::resources : failure);
+}
+
 }  // namespace
 
 SafetyNet::SafetyNet(const Communicator& ranks, Console& console, double patience)
@@ -60,7 +64,7 @@ int SafetyNet::fail(const Error& error) {
   // After the message, since mpirun ends every rank as soon as one exits with a failure.
   Failure failure = error.failure();
   ranks_.broadcast(failure);
-  return static_cast<int>(failure);
+  return exit_code(failure);
 }
 
 void SafetyNet::abort_job(const Error& error) {
@@ -69,7 +73,7 @@ void SafetyNet::abort_job(const Error& error) {
   sleep_for(2 * std::log2(1 + ranks_.rank()));
   const std::string where = ranks_.size() > 1 ? fmt::format("on rank {}: ", ranks_.rank()) : "";
   console_.print_failure({error.failure(), where + error.what()});
-  const int code = static_cast<int>(error.failure());
+  const int code = exit_code(error.failure());
   if (ranks_.size() > 1 && mpi_is_running()) {
     sleep_for(0.1);  // For the launcher to pass the message on.
     // MPICH would add a line that says less.

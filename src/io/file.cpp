@@ -32,7 +32,7 @@ void throw_system_error(std::string_view action, int code) {
   const std::string message =
       fmt::format("cannot {}: {}", action, std::generic_category().message(code));
   if (means_full(code)) {
-    throw Error{Failure::resources, message + "; free some space, or write to another disk"};
+    throw Error{Failure::disk, message + "; free some space, or write to another disk"};
   }
   throw Error{code == EIO ? Failure::internal : Failure::bad_input, message};
 }
@@ -42,7 +42,7 @@ void require_allowed_size(double bytes) {
   if (getrlimit(RLIMIT_FSIZE, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return;
   const auto allowed = static_cast<double>(limit.rlim_cur);
   if (bytes <= allowed) return;
-  throw Error{Failure::resources,
+  throw Error{Failure::disk,
               fmt::format("needs {} of disk, but the limit on a file's size is {}; raise it with "
                           "ulimit -f",
                           format_bytes(bytes), format_bytes(allowed))};

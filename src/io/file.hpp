@@ -8,7 +8,7 @@
 namespace randdiag::io {
 
 /// Throws for the errno of a failed `action`, such as "write it". A full disk is
-/// Failure::resources.
+/// Failure::disk.
 [[noreturn]] void throw_system_error(std::string_view action, int code);
 
 /// A regular file, opened by one rank. Its errors leave the path to `about`.
@@ -52,7 +52,7 @@ class File {
   Stamp opened_;
 };
 
-/// Throws Failure::resources if `ulimit -f` forbids a file of `bytes`: writing it would kill us.
+/// Throws Failure::disk if `ulimit -f` forbids a file of `bytes`: writing it would kill us.
 void require_allowed_size(double bytes);
 
 }  // namespace randdiag::io

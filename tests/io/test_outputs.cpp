@@ -181,7 +181,7 @@ TEST_CASE("an output that cannot be written is refused at the start") {
   CHECK(refused(Failure::bad_input, "--force", {{old}}, false));
   CHECK(refused(Failure::bad_input, "does not exist", {{folder / "no/a.npy"}}, true));
   CHECK(refused(Failure::bad_input, "two outputs", {{folder / "a"}, {folder / "./a"}}, true));
-  CHECK(refused(Failure::resources, "of disk", {{folder / "a.npy", 1e20}}, true));
+  CHECK(refused(Failure::disk, "of disk", {{folder / "a.npy", 1e20}}, true));
   CHECK(fails_with(Failure::bad_input, "also an input", [&] {
     const StagedOutputs outputs{world(), {{old}}, {folder / "./old.npy"}, true};
   }));

@@ -10,7 +10,8 @@ enum class Failure {
   internal = 1,   ///< A fault of ours or of a library, or a result above the tolerance.
   bad_input = 2,  ///< Bad usage or bad input.
   refused = 3,    ///< The matrix is not normal, or a result is not one of this matrix.
-  resources = 4,  ///< Not enough memory or disk.
+  resources = 4,  ///< Not enough memory.
+  disk = 28,      ///< Not enough disk. The library writes no files, and the program exits with 4.
   stopped = 75,   ///< Stopped on request, with a checkpoint written.
 };
 

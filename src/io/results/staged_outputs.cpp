@@ -38,6 +38,15 @@ fs::path follow_links(const fs::path& path) {
   return folder / target.filename();
 }
 
+/// Whether creating the `folder` would make a folder of `target`.
+bool leads_through(const fs::path& folder, const fs::path& target) {
+  fs::path so_far;
+  return std::ranges::any_of(fs::absolute(folder), [&](const fs::path& part) {
+    std::error_code unreadable;
+    return fs::weakly_canonical(so_far /= part, unreadable) == target;
+  });
+}
+
 void require_free_name(const fs::path& target, const std::vector<fs::path>& inputs, bool replace) {
   std::error_code error;
   const fs::file_status status = fs::status(target, error);
@@ -63,11 +72,10 @@ void require_space(const fs::path& folder, double bytes, std::map<dev_t, double>
   const double needed = claimed[status.st_dev] += bytes + static_cast<double>(status.st_blksize);
   const auto available = static_cast<double>(space.available);
   if (needed <= available) return;
-  throw Error{Failure::resources,
-              fmt::format("{} {} of disk, but only {} is free; free some space, "
-                          "write to another disk, or store less{}",
-                          subject, format_bytes(needed), format_bytes(available),
-                          leftovers.empty() ? "" : "; " + leftovers)};
+  throw Error{Failure::disk, fmt::format("{} {} of disk, but only {} is free; free some space, "
+                                         "write to another disk, or store less{}",
+                                         subject, format_bytes(needed), format_bytes(available),
+                                         leftovers.empty() ? "" : "; " + leftovers)};
 }
 
 void flush_folder(const fs::path& folder) {
@@ -104,6 +112,9 @@ StagedOutputs::StagedOutputs(Communicator ranks, const std::vector<OutputFile>& 
         const fs::path target = follow_links(outputs[k].path);
         if (std::ranges::find(outputs_, target, &Output::target) != outputs_.end()) {
           refuse("is named for two outputs; give each its own file");
+        }
+        if (checkpoint && leads_through(checkpoint->path, target)) {
+          refuse("is also a folder for ⟦checkpoint⟧; give each its own name");
         }
         require_free_name(target, inputs, replace);
         fs::remove(create_partial(target, outputs[k].path.extension()));

@@ -1,6 +1,7 @@
 """The compiled extensions, which are loaded at the first solve so that `load` works without MPI."""
 from __future__ import annotations
 
+import errno
 import functools
 import importlib
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from typing import Any, Iterator
 
 from numpy.linalg import LinAlgError
 
-BAD_INPUT, _REFUSED, _RESOURCES, _STOPPED = 2, 3, 4, 75
+BAD_INPUT, _REFUSED, _RESOURCES, _DISK, _STOPPED = 2, 3, 4, 28, 75
 
 
 class NotNormalError(LinAlgError):
@@ -46,6 +47,8 @@ def error_of(failure: Any, place: str = "",
              bad_input: type[Exception] = ValueError) -> BaseException:
     """For an exception of the extensions."""
     code, message = failure.args
+    if code == _DISK:
+        return OSError(errno.ENOSPC, place + message)
     kinds: dict[int, type[BaseException]] = {BAD_INPUT: bad_input, _REFUSED: NotNormalError,
                                              _RESOURCES: MemoryError, _STOPPED: KeyboardInterrupt}
     return kinds.get(code, LinAlgError)(place + message)

@@ -89,7 +89,7 @@ class Ranks:
             return
         # Only these are sure to survive pickling.
         kinds = (np.linalg.LinAlgError, MemoryError, TypeError, ValueError, FileExistsError,
-                 FileNotFoundError)
+                 FileNotFoundError, OSError)
         kind = next((kind for kind in kinds if isinstance(failure, kind)), RuntimeError)
         raise self._comm.bcast(kind(f"on rank {first}: {failure}"), first) from failure
 

@@ -1,88 +1,77 @@
-"""Writes what is held in memory in the format of docs/results.md."""
+"""Saves results and ensembles through the program's own writers."""
 from __future__ import annotations
 
 import json
 import os
 import shutil
-import tempfile
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, Iterator
+from typing import IO, Any, Iterator
 
 import numpy as np
 
 from . import _native, _ranks
 from ._held import SharedColumns
+from ._turns import in_turn
 from .results import Result
 
 _PANEL_ENTRIES = 1 << 22
 
 
 @contextmanager
-def whole_or_not_at_all(path: str | os.PathLike[str], force: bool) -> Iterator[Path]:
-    """Gives a name to write to, which then becomes `path`."""
-    target = Path(path).resolve()
-    if target.suffix.lower() not in (".h5", ".hdf5"):
+def _whole_or_not_at_all(path: str | os.PathLike[str], size: int, force: bool) -> Iterator[Any]:
+    """Gives the extension's Output, once it is sure that the disk has `size` bytes free."""
+    if Path(path).suffix.lower() not in (".h5", ".hdf5"):
         raise ValueError(f"{path}: the name must end in .h5 or .hdf5")
-    if target.exists() and not force:
+    if os.path.exists(path) and not force:
         raise FileExistsError(f"{path} exists; choose another name, or pass force=True")
-    with tempfile.TemporaryDirectory(prefix=f".{target.name}.partial-",
-                                     dir=target.parent) as folder:
-        partial = Path(folder) / target.name
-        yield partial
-        with partial.open("rb") as file:
-            os.fsync(file.fileno())
-        partial.replace(target)
+    Path(path).parent.stat()  # For its FileNotFoundError.
+    with _file_errors():
+        output = in_turn(in_turn(_native.studies).Output, os.fsencode(path), size, force)
+        try:
+            yield output
+            in_turn(output.commit)
+        finally:
+            in_turn(output.close)
 
 
-def save_result(result: Result, path: str | os.PathLike[str], force: bool) -> None:
-    if result.path is not None:
-        with whole_or_not_at_all(path, force) as partial:
-            shutil.copyfile(result.path, partial)
-        return
-    import h5py
+@contextmanager
+def _file_errors() -> Iterator[None]:
+    try:
+        yield
+    except _native.solver().Failure as failure:
+        raise _native.error_of(failure, bad_input=OSError) from None
 
-    columns = result._columns
+
+def save_copy(source: IO[bytes], path: str | os.PathLike[str], force: bool) -> None:
+    with _whole_or_not_at_all(path, source.seek(0, os.SEEK_END), force) as output:
+        source.seek(0)
+        with open(output.partial(), "wb") as partial:
+            shutil.copyfileobj(source, partial)
+
+
+def save_held(result: Result, path: str | os.PathLike[str], force: bool) -> None:
+    """Collective, if ranks share the eigenvectors. Rank 0 writes."""
+    columns, kept = result._columns, result.kept
     comm = columns.comm if isinstance(columns, SharedColumns) else None
     ranks = _ranks.Ranks(comm, lambda: str(_native.solver().mpi_version()))
-    count, width = len(result.kept), max(1, _PANEL_ENTRIES // result.dimension)
+    width = max(1, _PANEL_ENTRIES // result.dimension)
     with ExitStack() as opened:
-        with ranks.agreement():
+        with ranks.agreement(), _file_errors():
             if ranks.is_first:
-                partial = opened.enter_context(whole_or_not_at_all(path, force))
-                file = opened.enter_context(h5py.File(partial, "w"))
-                _write_all_but_vectors(result, file)
-        for first in range(0, count, width):
+                size = 16 * result.dimension * len(kept)
+                output = opened.enter_context(_whole_or_not_at_all(path, size, force))
+                in_turn(output.begin_result, result, kept.start, kept.stop)
+        for first in range(0, len(kept), width):
             assert columns is not None
-            panel = columns(first, min(first + width, count))
-            with ranks.agreement():
+            panel = columns(first, min(first + width, len(kept)))
+            with ranks.agreement(), _file_errors():
                 if ranks.is_first:
-                    file["eigenvectors"][:, first:first + width] = panel
-        with ranks.agreement():
+                    in_turn(output.add_vectors, kept.start + first, np.asfortranarray(panel))
+        with ranks.agreement(), _file_errors():
+            if ranks.is_first:
+                observables = {name: np.ascontiguousarray(values, float)
+                               for name, values in result.observables.items()}
+                in_turn(output.finish_result, result.eigenvalues, result.quasienergies,
+                        observables, result.sector, json.dumps(result.report))
             opened.close()
-
-
-def _write_all_but_vectors(result: Result, file: Any) -> None:
-    levels = result.local_dimension or ()
-    has_levels = any(count != 2 for count in levels)
-    looks_like_spins = result.n & (result.n - 1) == 0
-    basis = result._basis
-    is_first_format = not (basis or result.count < result.n or has_levels and looks_like_spins)
-    file.attrs.update(format=1 if is_first_format else 2, report=json.dumps(result.report))
-    if not is_first_format:
-        file.attrs["n"] = result.n
-    arrays = {"eigenvalues": result.eigenvalues, "quasienergies": result.quasienergies,
-              "sector": result.sector, "local_dimension": np.array(levels) if has_levels else None,
-              **{f"observables/{name}": values for name, values in result.observables.items()}}
-    if basis:
-        file.attrs.update(dimension=result.dimension, label=basis.label)
-        if result.kept:
-            arrays |= {f"basis/{name}": getattr(basis, name)
-                       for name in ("states", "places", "amplitudes")}
-    for name, values in arrays.items():
-        if values is not None:
-            file[name] = values
-    if result.kept:
-        vectors = file.create_dataset("eigenvectors", (result.dimension, len(result.kept)), complex,
-                                      chunks=(result.dimension, 1))
-        vectors.attrs["first"] = result.kept.start

@@ -1,12 +1,14 @@
 """Results and ensembles, and the HDF5 files that hold them."""
 from __future__ import annotations
 
+import hashlib
 import io
 import json
 import os
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, Callable, Iterator, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +32,35 @@ class SectorBasis(NamedTuple):
     states: NDArray[np.int64]
     places: NDArray[np.int64]
     amplitudes: Complexes
+
+
+@dataclass(frozen=True)
+class _StoredFile:
+    """A file as it was loaded. Another may have taken its name since."""
+
+    path: Path
+    stamp: bytes
+
+    @contextmanager
+    def reopened(self) -> Iterator[tuple[Any, IO[bytes]]]:
+        """Gives it as HDF5 and as bytes, both from one opening."""
+        import h5py
+
+        with self.path.open("rb") as raw, h5py.File(raw, "r") as file:
+            if _stamp_of(file) != self.stamp:
+                raise OSError(f"{self.path} has been replaced since this result was read from it; "
+                              "load it again for the new one, or give each its own output")
+            yield file, raw
+
+    def copy_to(self, path: str | os.PathLike[str], force: bool) -> None:
+        from ._saving import save_copy
+        with self.reopened() as (_, raw):
+            save_copy(raw, path, force)
+
+
+def _stamp_of(file: Any) -> bytes:
+    """The report tells runs apart, by their command, seed and times."""
+    return hashlib.sha256(json.dumps(file.attrs.get("report")).encode()).digest()
 
 
 class _Plottable:
@@ -66,6 +97,7 @@ class Result(_Plottable):
     _columns: Columns | None = None
     _basis: SectorBasis | None = None
     _origin: Origin | None = None
+    _file: _StoredFile | None = None
 
     def __repr__(self) -> str:
         from ._summary import of_result
@@ -95,11 +127,11 @@ class Result(_Plottable):
         wanted = self._among_kept(first, end)
         start, stop = wanted.start - self.kept.start, wanted.stop - self.kept.start
         basis = self._basis
-        if self.path is None:
+        if self._file is None:
             assert self._columns is not None
             stored = self._columns(start, stop)
         else:
-            with _open(self.path) as file:
+            with self._file.reopened() as (file, _):
                 stored = np.asarray(file["eigenvectors"][:, start:stop])
                 basis = SectorBasis("", **_arrays(file["basis"])) if "basis" in file else None
         if basis is None:
@@ -150,8 +182,11 @@ class Result(_Plottable):
 
     def save(self, path: str | os.PathLike[str], force: bool = False) -> None:
         """As the program's --output. A file that exists is replaced only with `force`."""
-        from ._saving import save_result
-        save_result(self, path, force)
+        from ._saving import save_held
+        if self._file is None:
+            save_held(self, path, force)
+        else:
+            self._file.copy_to(path, force)
 
     def _among_kept(self, first: int | None, end: int | None) -> range:
         holder = self.path or "this result"
@@ -202,8 +237,8 @@ class Ensemble(_Plottable):
     #: Of the evolution and the autocorrelations, in periods; None without any.
     times: Reals | None
     report: dict[str, Any]
-    #: The bytes of its file.
-    _image: bytes | None = None
+    #: What `load` read, or else the bytes of its file.
+    _file: _StoredFile | bytes = b""
     #: Whether this rank is the one that saves.
     _is_first: bool = True
 
@@ -213,10 +248,11 @@ class Ensemble(_Plottable):
 
     def save(self, path: str | os.PathLike[str], force: bool = False) -> None:
         """As the program's --output. Of the ranks of a `comm`, only rank 0 writes."""
-        from ._saving import whole_or_not_at_all
-        if self._is_first:
-            with whole_or_not_at_all(path, force) as partial:
-                partial.write_bytes(self.path.read_bytes() if self.path else self._image or b"")
+        from ._saving import save_copy
+        if not isinstance(self._file, bytes):
+            self._file.copy_to(path, force)
+        elif self._is_first:
+            save_copy(io.BytesIO(self._file), path, force)
 
 
 def load(path: str | os.PathLike[str]) -> Result | Ensemble:
@@ -230,9 +266,10 @@ def load(path: str | os.PathLike[str]) -> Result | Ensemble:
             raise ValueError(f"{path} has format {file.attrs['format']}, and this version reads "
                              f"up to {newest}; use a newer randdiag")
         try:
+            stored = _StoredFile(location, _stamp_of(file))
             if "ensemble" in file.attrs:
-                return _ensemble(location, file)
-            return _result(location, file)
+                return replace(_ensemble(location, file), _file=stored)
+            return replace(_result(location, file), _file=stored)
         except KeyError as missing:
             raise ValueError(f"{path} is not a whole result of format {file.attrs['format']}: "
                              f"{missing}") from missing
@@ -244,7 +281,7 @@ def ensemble_from_image(image: bytes, path: str | os.PathLike[str] | None,
 
     with h5py.File(io.BytesIO(image), "r") as file:
         ensemble = _ensemble(None if path is None else Path(path).absolute(), file)
-    return replace(ensemble, _image=image if path is None else None, _is_first=is_first)
+    return replace(ensemble, _file=image, _is_first=is_first)
 
 
 def _open(path: Path) -> Any:

@@ -2,6 +2,7 @@
 #include <pybind11/stl.h>
 
 #include "python/study/held.hpp"
+#include "python/study/saving.hpp"
 #include "python/study/summaries.hpp"
 #include "python/study/systems.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
@@ -196,6 +197,7 @@ void define_study(py::module_& module) {
   runtime();
   // The other extension's translator takes the Errors of this one too.
   define_columns(module);
+  define_output(module);
   module.def("options_of",
              [](const std::string& command) { return switches_among(options_of(command)); });
   module.def("file_options", [] { return switches_among(file_group().options); });

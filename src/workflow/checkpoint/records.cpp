@@ -42,7 +42,7 @@ struct Header {
 [[noreturn]] void fail_to_write(const fs::path& path) {
   const int cause = errno;
   const bool is_full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
-  throw Error{is_full ? Failure::resources : Failure::bad_input,
+  throw Error{is_full ? Failure::disk : Failure::bad_input,
               fmt::format("cannot write the checkpoint file {}: {}; free some space or choose "
                           "another ⟦checkpoint⟧",
                           path.string(), std::strerror(cause))};

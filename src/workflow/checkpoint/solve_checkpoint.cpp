@@ -156,6 +156,8 @@ SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const SourceF
                                  const Options& options, double period)
     : run_{run}, folder_{run.ranks(), folder, identity_of(source, options, period), options.seed} {}
 
+std::unique_ptr<Keeper> SolveCheckpoint::keeper() { return std::make_unique<FilterKeeper>(*this); }
+
 bool SolveCheckpoint::is_finished() const { return has_phase(run_.ranks(), folder_, "eigenpairs"); }
 
 std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Source& source) {

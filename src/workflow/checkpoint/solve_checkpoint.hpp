@@ -35,6 +35,9 @@ class SolveCheckpoint {
   [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, const Route& route,
                                        Hooks hooks);
 
+  /// For further work that is to be kept. It borrows this checkpoint.
+  [[nodiscard]] std::unique_ptr<Keeper> keeper();
+
   /// The phases that this run did not have to compute.
   [[nodiscard]] int resumed() const { return resumed_; }
 

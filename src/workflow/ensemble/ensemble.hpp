@@ -31,6 +31,8 @@ struct Point {
   std::vector<int> levels;
   /// Of the entropy, if the user chose it.
   std::optional<int> cut;
+  /// For figures: the entropy and IPR of a random state of its sector.
+  NamedNumbers random_state;
 
   /// Moves its warnings to the point's.
   void add(Realization realization);

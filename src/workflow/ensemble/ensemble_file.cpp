@@ -175,8 +175,12 @@ Ensemble read_ensemble(const fs::path& path) {
     for (const json& description : settings.at("points")) {
       ensemble.points.push_back(read_point(file, std::ssize(ensemble.points), description));
     }
-    ensemble.measured =
-        json::parse(file.text("report").value_or("{}")).value("measured", ensemble.measured);
+    const json report = json::parse(file.text("report").value_or("{}"));
+    ensemble.measured = report.value("measured", ensemble.measured);
+    for (std::size_t k = 0; k < ensemble.points.size(); ++k) {
+      const json::json_pointer place{fmt::format("/points/{}/random_state", k)};
+      ensemble.points[k].random_state = report.value(place, NamedNumbers{});
+    }
     if (ensemble.points.empty()) throw std::length_error{"it has no points"};
   } catch (const json::exception& cause) {
     reject_damaged(path, cause);

@@ -4,6 +4,7 @@ from __future__ import annotations
 import argparse
 import io
 import sys
+import tempfile
 from pathlib import Path
 from typing import Sequence
 
@@ -28,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise ValueError("--along is for an ensemble, and this is a single result")
         names = None if options.panels is None else options.panels.split(",")
         panels = figures.chosen_panels(stored, names, options.along)
-        options.output.write_bytes(_render(panels, kind))
+        _replace(options.output.resolve(), _render(panels, kind))
     except (OSError, ValueError, ImportError) as error:
         print(f"randdiag-plot: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -49,6 +50,14 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--along", metavar="NAME",
                         help="the horizontal axis of a sweep: sites, size or a parameter")
     return parser
+
+
+def _replace(path: Path, image: bytes) -> None:
+    """A full disk must leave an earlier figure as it was. This script works without the solver."""
+    with tempfile.TemporaryDirectory(prefix=f".{path.stem}.partial-", dir=path.parent) as folder:
+        partial = Path(folder) / path.name
+        partial.write_bytes(image)
+        partial.replace(path)
 
 
 def _render(panels: Panels, kind: str) -> bytes:
