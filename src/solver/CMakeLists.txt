@@ -1,3 +1,5 @@
+add_subdirectory(sectors)
+
 target_sources(randdiag PRIVATE
   check_values.cpp diagonalize.cpp near.cpp options.cpp ordering.cpp report.cpp route.cpp
   check/by_applying.cpp check/check.cpp check/exact_error.cpp check/nearest.cpp check/probes.cpp
@@ -9,6 +11,4 @@ target_sources(randdiag PRIVATE
   filter/band.cpp filter/bank.cpp filter/blocks.cpp filter/cost.cpp filter/density.cpp
   filter/filter.cpp filter/held_out.cpp filter/levels.cpp filter/passes.cpp filter/pencil.cpp
   filter/rows.cpp filter/saved.cpp filter/selection.cpp filter/series.cpp filter/sketch.cpp
-  filter/vectors.cpp
-  sectors/assembly.cpp sectors/by_sectors.cpp sectors/finished.cpp sectors/in_sector.cpp sectors/leak.cpp
-  sectors/schedule.cpp)
+  filter/vectors.cpp)

@@ -71,6 +71,12 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& r
                        const Hooks& hooks) {
   const Communicator& ranks = a.grid().all();
   ranks.agree([&] { validate(options, ranks.size()); });
+  if (a.facts().leak > options.tolerance) {
+    throw Error{Failure::refused,
+                fmt::format("the symmetry holds only to {:.1e}, above the tolerance {:g}; raise "
+                            "⟦tolerance⟧, or use ⟦sector⟧ all",
+                            a.facts().leak, options.tolerance)};
+  }
   std::uint64_t seed = 0;
   ranks.on_root([&] { seed = options.seed ? *options.seed : fresh_seed(); });
   ranks.broadcast(seed);
