@@ -6,11 +6,7 @@ import pytest
 from models.reference import Stream
 from support.program import ROOT, report
 
-try:
-    import qutip
-except ImportError:
-    # Skipping the whole module would count as a run without tests, which fails.
-    pytestmark = pytest.mark.skip(reason="QuTiP is not installed")
+qutip = pytest.importorskip("qutip")
 
 SITES = 4
 PERIOD = 2 * np.pi / 4

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
+from . import _cirq, _qiskit, _qutip
 from .results import Complexes
 
 _PLAIN_NUMBERS = (int, float, complex, np.number, np.bool_)
@@ -28,6 +29,59 @@ def as_stack(a: Any) -> NDArray[Any]:
     return _from_objects(stack) if stack.dtype.kind == "O" else stack
 
 
+def as_operator(a: Any) -> Any:
+    """What has a `shape` and multiplies with @, in our order of sites. It stays sparse if it is."""
+    if library := library_of(a):
+        a = library.matrix_of(a)
+    if is_sparse(a):
+        return a.tocsr()
+    return a if hasattr(a, "matvec") else as_stack(a)
+
+
+def as_state(a: Any) -> Complexes:
+    """One vector, in our order of sites."""
+    if _qiskit.is_state(a):
+        a = _qiskit.state_of(a)
+    elif _qutip.is_operator(a):
+        a = _qutip.state_of(a)
+    elif library_of(a):
+        raise TypeError(f"initial_state takes a state, not a {type(a).__name__}; pass the vector "
+                        "that it makes")
+    state = np.array(a.toarray() if is_sparse(a) else a, complex)
+    if state.size not in state.shape:
+        raise ValueError(f"initial_state has the shape {state.shape}; give one row or column")
+    return state.reshape(-1)
+
+
+def library_of(a: Any) -> Any:
+    """The module of ours that knows this operator or circuit of another library, or None."""
+    if _qutip.is_operator(a):
+        return _qutip
+    return next((one for one in (_qiskit, _cirq) if one.is_operator(a) or one.is_circuit(a)), None)
+
+
+def circuit_library_of(a: Any) -> Any:
+    return next((one for one in (_qiskit, _cirq) if one.is_circuit(a)), None)
+
+
+def levels_of(a: Any) -> tuple[int, ...]:
+    """Of each site, if `a` tells them. What has no tensor structure may still be of spins."""
+    library = library_of(a)
+    levels = tuple(count for count in library.levels_of(a) if count > 1) if library else ()
+    return () if len(levels) == 1 and levels[0] & (levels[0] - 1) == 0 else levels
+
+
+def is_sparse(a: Any) -> bool:
+    return hasattr(a, "tocsr") and hasattr(a, "nnz")
+
+
+def is_matrix(a: Any) -> bool:
+    """A single one, other than as nested lists."""
+    if isinstance(a, np.ndarray):
+        return a.ndim == 2
+    return is_sparse(a) or library_of(a) is not None
+
+
 def contiguous(matrix: NDArray[Any]) -> Complexes:
     """Aligned complex128, by rows or by columns; a copy only if `matrix` is not that already."""
     return np.require(matrix, complex, ["A", "F" if matrix.flags.f_contiguous else "C"])
@@ -39,8 +93,9 @@ def _bare(a: Any, depth: int = 0) -> Any:
         raise ValueError("the lists are nested too deeply for a stack of matrices")
     if isinstance(a, (list, tuple)):
         return a if _are_plain(a) else [_bare(part, depth + 1) for part in a]
-    if is_quantum_object(a):
-        return _quantum_operator(a)
+    if library := library_of(a):
+        # Without sites there is nothing to reorder, and the rows are those that NumPy would see.
+        a = _qiskit.own_matrix(a) if library is _qiskit else library.matrix_of(a)
     _require_only_entries(a)
     if hasattr(a, "toarray"):  # SciPy
         return a.toarray()
@@ -53,22 +108,6 @@ def _bare(a: Any, depth: int = 0) -> Any:
 
 def _are_plain(entries: Any) -> bool:
     return all(issubclass(kind, _PLAIN_NUMBERS) for kind in set(map(type, entries)))
-
-
-def is_quantum_object(a: Any) -> bool:
-    return hasattr(a, "full") and hasattr(a, "dims")
-
-
-def _quantum_operator(a: Any) -> Any:
-    kind, form = getattr(a, "type", None), getattr(a, "superrep", None)
-    if kind == "super" and form in ("choi", "chi"):
-        raise TypeError(f"a superoperator in the '{form}' form has other eigenvalues than its map; "
-                        "pass qutip.to_super(a) for the map, or a.full() for this matrix")
-    matrix = a.full()
-    if kind in ("ket", "bra", "operator-ket", "operator-bra") and np.size(matrix) > 1:
-        raise LinAlgError(f"a Qobj of type '{kind}' is a state, not a square matrix; pass an "
-                          "operator")
-    return matrix
 
 
 def _require_only_entries(a: Any) -> None:
@@ -94,7 +133,7 @@ def _from_objects(stack: NDArray[Any]) -> Complexes:
     if not _are_plain(stack.flat):
         for entry in stack.flat:
             _require_only_entries(entry)
-            if is_quantum_object(entry) or hasattr(entry, "toarray") or np.ndim(entry) > 0:
+            if library_of(entry) or hasattr(entry, "toarray") or np.ndim(entry) > 0:
                 raise TypeError("the entries must be numbers, not arrays; join blocks with "
                                 "numpy.block, or pass a list of matrices as a stack")
             if entry is None or isinstance(entry, (str, bytes, np.datetime64)):

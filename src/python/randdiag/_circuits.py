@@ -1,124 +1,126 @@
-"""Qiskit's and Cirq's circuits as drives of gates. Qubit k is site k."""
+"""A circuit of another library as a drive of gates. Qubit k is site k."""
 from __future__ import annotations
 
-import sys
+import math
 import warnings
-from typing import Any, Iterable, Iterator, NamedTuple, Sequence
+from typing import Any, Iterable, Iterator, NamedTuple, Sequence, Union
 
 import numpy as np
 
-#: A gate on more qubits is taken apart, where its library can.
-_WIDEST_WHOLE_GATE = 4
+#: A gate on more qubits is taken apart, where its library can do so exactly.
+WIDEST_WHOLE_GATE = 4
+#: Of the gate in a step of a drive.
+MOST_GATE_STATES = 256
+
+_SWAP = np.eye(4)[[0, 2, 1, 3]]
 
 
-class _Operation(NamedTuple):
+class Gate(NamedTuple):
     name: str
-    #: The first is the highest digit of the matrix's indices.
+    #: The first is the highest digit of the matrix's indices. A phase has none.
     sites: Sequence[int]
-    #: None for a measurement.
     matrix: Any
 
 
-def is_circuit(system: Any) -> bool:
-    return _is_qiskit(system) or hasattr(system, "all_operations")
+class PauliEvolution(NamedTuple):
+    """exp(−i·Σ terms)"""
+
+    name: str
+    sites: Sequence[int]
+    #: The letters of a string, their sites, and its coefficient.
+    terms: list[tuple[str, list[int], float]]
 
 
-def _is_qiskit(circuit: Any) -> bool:
-    return hasattr(circuit, "find_bit") and hasattr(circuit, "global_phase")
+class Measurement(NamedTuple):
+    sites: Sequence[int]
 
 
-def parameters_of(circuit: Any) -> set[str]:
-    if _is_qiskit(circuit):
-        return {parameter.name for parameter in circuit.parameters}
-    return set(sys.modules["cirq"].parameter_names(circuit))
+Operation = Union[Gate, PauliEvolution, Measurement]
 
 
-def as_dict(circuit: Any, values: dict[str, Any]) -> dict[str, Any]:
-    names = parameters_of(circuit)
-    if names != values.keys():
-        raise ValueError(f"the circuit has the parameters {sorted(names)}, and set gives "
-                         f"{sorted(values)}; give each one a value")
-    if _is_qiskit(circuit):
-        bound = circuit.assign_parameters({one: values[one.name] for one in circuit.parameters})
-        levels = [2] * circuit.num_qubits
-        operations = _of_qiskit(bound, range(circuit.num_qubits))
-    else:
-        qubits = sorted(circuit.all_qubits())
-        levels = [qubit.dimension for qubit in qubits]
-        bound = sys.modules["cirq"].resolve_parameters(circuit, values)
-        operations = _of_cirq(bound.all_operations(), qubits)
-    if not levels:
-        raise ValueError("the circuit has no qubits")
-    return {"local_dimension": levels, "steps": _steps(operations, levels[0])}
+class Circuit(NamedTuple):
+    levels: list[int]
+    operations: Iterable[Operation]
+    #: For each qubit, the site on which the operations leave it, if a router has moved them.
+    final_sites: Sequence[int] = ()
 
 
-def _steps(operations: Iterable[_Operation], first_levels: int) -> list[dict[str, Any]]:
-    steps = []
-    phase = 1
-    measured: set[int] = set()
-    for name, sites, matrix in operations:
-        if matrix is None:
-            measured.update(sites)
-        elif measured.intersection(sites):
-            raise ValueError(f"the gate {name} follows a measurement, which is not unitary; "
-                             "measure only at the end")
-        elif sites:
-            steps.append({"gate": matrix, "sites": sites})
-        else:
-            phase *= matrix[0][0]
-    if measured:
-        warnings.warn("the circuit's final measurements are left out", RuntimeWarning)
-    return [*steps, {"gate": phase * np.eye(first_levels), "sites": [0]}]
+def phase(angle: float) -> Gate:
+    return Gate("phase", [], [[np.exp(1j * angle)]])
 
 
-def _not_unitary(name: str) -> ValueError:
+def swaps(sources: Sequence[int], sites: Sequence[int]) -> Iterator[Gate]:
+    """They bring the qubit of sites[sources[k]] to sites[k]."""
+    held = list(range(len(sources)))
+    for place, source in enumerate(sources):
+        other = held.index(source)
+        if other != place:
+            held[place], held[other] = source, held[place]
+            yield Gate("swap", [sites[place], sites[other]], _SWAP)
+
+
+def not_unitary(name: str) -> ValueError:
     return ValueError(f"the circuit's {name} is not a unitary gate; remove it")
 
 
-def _of_qiskit(circuit: Any, places: Sequence[int]) -> Iterator[_Operation]:
-    from qiskit.exceptions import QiskitError
-    from qiskit.quantum_info import Operator
-
-    yield _Operation("phase", [], [[np.exp(1j * float(circuit.global_phase))]])
-    for item in circuit.data:
-        gate = item.operation
-        sites = [places[circuit.find_bit(qubit).index] for qubit in item.qubits]
-        if gate.name in ("barrier", "delay"):
-            continue
-        if getattr(gate, "condition", None) is not None:
-            raise _not_unitary(f"conditional {gate.name}")
-        if gate.name == "measure":
-            yield _Operation(gate.name, sites, None)
-        elif len(sites) > _WIDEST_WHOLE_GATE and _has_exact_definition(gate):
-            yield from _of_qiskit(gate.definition, sites)
+def as_dict(circuit: Circuit, period: float) -> dict[str, Any]:
+    levels = circuit.levels
+    if not levels:
+        raise ValueError("the circuit has no qubits")
+    operations = [*_before_measurements(circuit.operations),
+                  *swaps(circuit.final_sites, range(len(levels)))]
+    # What is too wide for a gate becomes the evolution under a Hamiltonian, which takes time.
+    timed = sum(_is_evolution(one, levels) for one in operations)
+    duration = period / max(timed, 1)
+    steps: list[dict[str, Any]] = []
+    factor = 1
+    for one in operations:
+        if isinstance(one, PauliEvolution):
+            steps.append({"duration": duration, "hamiltonian": [
+                {"pauli": letters, "sites": sites, "coefficient": angle / duration}
+                for letters, sites, angle in one.terms]})
+        elif _is_evolution(one, levels):
+            steps.append({"duration": duration,
+                          "hamiltonian_file": _generator(one, levels) / duration})
+        elif one.sites:
+            steps.append({"gate": one.matrix, "sites": one.sites})
         else:
-            try:
-                matrix = Operator(gate).data
-            except QiskitError:
-                raise _not_unitary(gate.name) from None
-            yield _Operation(gate.name, sites[::-1], matrix)
+            factor *= one.matrix[0][0]
+    steps.append({"gate": factor * np.eye(levels[0]), "sites": [0]})
+    return {"local_dimension": levels, "steps": steps, **({"period": period} if timed else {})}
 
 
-def _has_exact_definition(gate: Any) -> bool:
-    """That of a gate which has its own matrix may be a Trotter formula, or a rounded synthesis."""
-    has_matrix = hasattr(gate, "__array__") or gate.name == "PauliEvolution"
-    return not has_matrix and getattr(gate, "definition", None) is not None
-
-
-def _of_cirq(operations: Iterable[Any], qubits: list[Any]) -> Iterator[_Operation]:
-    cirq = sys.modules["cirq"]
-    for operation in operations:
-        sites = [qubits.index(qubit) for qubit in operation.qubits]
-        name = str(operation)
-        if isinstance(operation.gate, cirq.MeasurementGate):
-            yield _Operation(name, sites, None)
-            continue
-        is_whole = len(sites) <= _WIDEST_WHOLE_GATE and cirq.has_unitary(operation)
-        can_part = not isinstance(operation.gate, cirq.MatrixGate)
-        parts = cirq.decompose_once(operation, None) if can_part and not is_whole else None
-        if parts is not None:
-            yield from _of_cirq(parts, qubits)
-        elif cirq.has_unitary(operation):
-            yield _Operation(name, sites, cirq.unitary(operation))
+def _before_measurements(operations: Iterable[Operation]) -> Iterator[Gate | PauliEvolution]:
+    measured: set[int] = set()
+    for one in operations:
+        if isinstance(one, Measurement):
+            measured.update(one.sites)
+        elif measured.intersection(one.sites):
+            raise ValueError(f"the gate {one.name} follows a measurement, which is not unitary; "
+                             "measure only at the end")
         else:
-            raise _not_unitary(name)
+            yield one
+    if measured:
+        warnings.warn("the circuit's final measurements are left out", RuntimeWarning)
+
+
+def _is_evolution(one: Gate | PauliEvolution, levels: list[int]) -> bool:
+    return (isinstance(one, PauliEvolution)
+            or math.prod(levels[site] for site in one.sites) > MOST_GATE_STATES)
+
+
+def _generator(gate: Gate, levels: list[int]) -> Any:
+    """An H on the whole space for which exp(−iH) is the gate."""
+    from .eigen import eig
+
+    values, vectors = eig(gate.matrix, seed=0)
+    if abs(abs(values) - 1).max() > 1e-6:
+        raise not_unitary(gate.name)
+    own = (vectors * -np.angle(values)) @ vectors.conj().T
+    n = math.prod(levels)
+    others = [site for site in range(len(levels)) if site not in gate.sites]
+    # Each row holds the states that agree on the other sites.
+    blocks = np.arange(n).reshape(levels).transpose([*others, *gate.sites]).reshape(-1, len(own))
+    whole = np.zeros((n, n), complex)
+    whole[blocks[:, :, None], blocks[:, None, :]] = own
+    return whole

@@ -74,35 +74,25 @@ class System:
                 *(part.fingerprint for part in held if part))
 
 
-def is_sparse(a: Any) -> bool:
-    return hasattr(a, "tocsr") and hasattr(a, "nnz")
-
-
-def dense_matrix(a: Any) -> Matrix:
-    entries = _arrays.as_stack(a)
-    if entries.ndim != 2 or entries.size == 0:
+def dense_matrix(a: Any, copy: bool) -> Matrix:
+    """Without `copy`, it may share the caller's array."""
+    given = _arrays.as_stack(_arrays.as_operator(a))
+    if given.ndim != 2 or given.size == 0:
         raise ValueError(f"a system is one matrix with entries, not an array of shape "
-                         f"{entries.shape}; randdiag.eig takes stacks")
-    entries = _arrays.contiguous(entries)
+                         f"{given.shape}; randdiag.eig takes stacks")
+    entries = _arrays.contiguous(given)
+    if copy and np.may_share_memory(entries, given):
+        entries = entries.copy("K")
     return Matrix(len(entries), fingerprint(entries), entries)
 
 
 def term_matrix(a: Any) -> Matrix:
-    """Sparse, if it comes so and is sparse enough."""
-    stored = a.data if _arrays.is_quantum_object(a) else a
-    stored = stored.as_scipy() if hasattr(stored, "as_scipy") else stored  # QuTiP 5
-    if not is_sparse(stored) or stored.shape[0] != stored.shape[1] or (
+    """A copy, as a result needs it for its modes. Sparse, if it comes so and is sparse enough."""
+    stored = _arrays.as_operator(a)
+    if not _arrays.is_sparse(stored) or stored.shape[0] != stored.shape[-1] or (
             stored.nnz > _MOST_IN_SPARSE_ROW * stored.shape[0]):
-        return dense_matrix(a)
-    rows = stored.tocsr().sorted_indices()
+        return dense_matrix(stored, copy=True)
+    rows = stored.sorted_indices()
     parts = (np.array(rows.indptr, np.int64), np.array(rows.indices, np.int32),
              np.array(rows.data, complex))
     return Matrix(rows.shape[0], fingerprint(parts), sparse=parts)
-
-
-def levels_of(a: Any) -> tuple[int, ...]:
-    """Those of a Qobj. One without a tensor structure may still be a chain of spins."""
-    if not _arrays.is_quantum_object(a) or getattr(a, "type", None) != "oper":
-        return ()
-    levels = tuple(int(count) for count in a.dims[0] if count > 1)
-    return () if len(levels) == 1 and levels[0] & (levels[0] - 1) == 0 else levels

@@ -11,7 +11,7 @@ from typing import Any, Callable, Mapping
 import numpy as np
 
 from . import _arrays, _waveforms
-from ._descriptions import Drive, Matrix, is_sparse, levels_of, term_matrix
+from ._descriptions import Drive, Matrix, term_matrix
 from ._fingerprint import fingerprint
 
 _FILE_KEYS = ("file", "hamiltonian_file")
@@ -28,18 +28,18 @@ def as_json(definition: Any, matrices: dict[str, Matrix] | None = None) -> str:
             name = f"array {matrix.fingerprint}"
             matrices[name] = matrix
             return name
-        if isinstance(value, Mapping):
-            return {name: plain(entry, name) for name, entry in value.items()}
-        if isinstance(value, (list, tuple, range)):
-            return [plain(entry) for entry in value]
-        if _arrays.is_quantum_object(value) or is_sparse(value):
-            return plain(_arrays.as_stack(value))
-        if isinstance(value, (np.ndarray, np.generic)) and not isinstance(value, (float, complex)):
-            return plain(value.tolist())
         if isinstance(value, complex):
             return [value.real, value.imag] if value.imag else value.real
         if value is None or isinstance(value, (int, float)):
             return value
+        if _arrays.is_sparse(value) or _arrays.library_of(value):  # Some of them are mappings.
+            return plain(_arrays.as_stack(_arrays.as_operator(value)))
+        if isinstance(value, Mapping):
+            return {name: plain(entry, name) for name, entry in value.items()}
+        if isinstance(value, (list, tuple, range)):
+            return [plain(entry) for entry in value]
+        if isinstance(value, (np.ndarray, np.generic)):
+            return plain(value.tolist())
         raise TypeError(f"a drive cannot hold a {type(value).__name__}; write a function of time "
                         'as text, such as "cos(w*t)", or pass a list [H0, [H1, f]]')
 
@@ -51,18 +51,13 @@ def from_dict(definition: Mapping[str, Any]) -> Drive:
     return Drive("system", as_json(definition, matrices), matrices)
 
 
-def _is_operator(a: Any) -> bool:
-    return (_arrays.is_quantum_object(a) or is_sparse(a)
-            or isinstance(a, np.ndarray) and a.ndim == 2)
-
-
 def is_hamiltonian_list(system: Any) -> bool:
     if hasattr(system, "to_list") and type(system).__name__.startswith("QobjEvo"):
         return True
     if not isinstance(system, (list, tuple)) or not system:
         return False
     first = system[0]
-    return _is_operator(first[0] if isinstance(first, (list, tuple)) and first else first)
+    return _arrays.is_matrix(first[0] if isinstance(first, (list, tuple)) and first else first)
 
 
 def _function_of_time(coefficient: Any, args: dict[str, Any]) -> Callable[[float], Any]:
@@ -109,9 +104,9 @@ def from_hamiltonians(system: Any, period: float, args: dict[str, Any], toleranc
     levels: tuple[int, ...] = ()
     for number, term in enumerate(system, 1):
         operator, *coefficients = term if isinstance(term, (list, tuple)) else [term]
-        if not _is_operator(operator) or len(coefficients) > 1:
+        if not _arrays.is_matrix(operator) or len(coefficients) > 1:
             raise TypeError(f"entry {number} of the list must be an operator H or a pair [H, f]")
-        levels = levels or levels_of(operator)
+        levels = levels or _arrays.levels_of(operator)
         name = f"operator {number}"
         matrices[name] = term_matrix(operator)
         if not coefficients:

@@ -15,6 +15,7 @@ from ._progress import Listener
 from .results import Complexes
 
 _SEPARATORS = {"grid": "x", "keep": ":"}
+_SECTOR_WORDS = ("all", "none")
 
 
 @dataclass
@@ -59,13 +60,14 @@ class Call:
                 raise TypeError('set takes a dict, such as {"W": 2}')
             yield from (f"{key}={text_of(values)}" for key, values in value.items())
         elif name == "sector" and isinstance(value, Mapping):
-            if any(key != "all" or entry for key, entry in value.items()):
-                yield ",".join("all" if key == "all" else f"{key}={text_of(entry)}"
-                               for key, entry in value.items() if key != "all" or entry)
+            words = [key if key in _SECTOR_WORDS else f"{key}={text_of(entry)}"
+                     for key, entry in value.items() if key not in _SECTOR_WORDS or entry]
+            if words:
+                yield ",".join(words)
         elif name == "operators" and isinstance(value, Mapping):
             self.operators = _drives.as_json(value)
         elif name == "initial-state" and not isinstance(value, (str, os.PathLike)):
-            self.initial_vector = _state(value)
+            self.initial_vector = _arrays.as_state(value)
             yield "array"
         elif name == "keep" and isinstance(value, (range, slice)):
             if value.step not in (None, 1):
@@ -73,10 +75,22 @@ class Call:
             yield f"{value.start or 0}:{'' if value.stop is None else value.stop}"
         elif name == "memory":
             yield memory_text(value)
+        elif _holds_operator(value):
+            raise TypeError(f"{name.replace('-', '_')} takes texts or numbers, not a "
+                            f"{type(value).__name__}; write an operator as \"Z0\", name a sum in "
+                            "operators=, or pass it to Result.matrix_elements")
         elif isinstance(value, str) or np.size(np.asarray(value, object)) > 0:
             yield text_of(value, _SEPARATORS.get(name, ","))
         elif name not in ("observables", "expectation", "pauli"):
             raise ValueError(f"{name.replace('-', '_')} is empty")
+
+
+def _holds_operator(value: Any) -> bool:
+    if isinstance(value, (list, tuple)):
+        return any(map(_holds_operator, value))
+    if isinstance(value, np.ndarray):
+        return value.ndim == 2 and min(value.shape) > 1
+    return isinstance(value, Mapping) or _arrays.is_matrix(value)
 
 
 def _unknown(keyword: str, known: Mapping[str, bool]) -> str:
@@ -101,14 +115,3 @@ def text_of(value: Any, separator: str = ",") -> str:
 def memory_text(value: Any) -> str:
     """A number means bytes."""
     return f"{float(value) / 2**20:.20f}M" if isinstance(value, numbers.Real) else str(value)
-
-
-def _state(value: Any) -> Complexes:
-    if hasattr(value, "reverse_qargs"):  # Qiskit counts its qubits from the lowest digit.
-        value = value.reverse_qargs().data
-    if _arrays.is_quantum_object(value):
-        value = (value.dag() if getattr(value, "isbra", False) else value).full()
-    state = np.asarray(value, complex)
-    if state.size not in state.shape:
-        raise ValueError(f"initial_state has the shape {state.shape}; give one row or column")
-    return np.ascontiguousarray(state.reshape(-1))

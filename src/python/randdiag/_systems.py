@@ -10,7 +10,7 @@ from typing import Any, Callable, Mapping
 import numpy as np
 
 from . import _arrays, _circuits, _drives, _native
-from ._descriptions import Applied, Drive, Factory, System, dense_matrix, is_sparse, levels_of
+from ._descriptions import Applied, Drive, Factory, System, dense_matrix
 from ._fingerprint import fingerprint
 from .results import Complexes
 
@@ -42,7 +42,7 @@ class Context:
 
 
 def describe(system: Any, context: Context) -> System:
-    if _drives.is_hamiltonian_list(system) or _circuits.is_circuit(system):
+    if _drives.is_hamiltonian_list(system) or _arrays.circuit_library_of(system):
         return _by_point(lambda rng, **point: system, context, random=False)
     if _is_function(system):
         return _by_point(system, context, random=True)
@@ -50,11 +50,11 @@ def describe(system: Any, context: Context) -> System:
 
 
 def _is_applied(system: Any) -> bool:
-    return is_sparse(system) or hasattr(system, "matvec")
+    return _arrays.is_sparse(system) or hasattr(system, "matvec")
 
 
 def _is_function(system: Any) -> bool:
-    return callable(system) and not _is_applied(system) and not _arrays.is_quantum_object(system)
+    return callable(system) and not _is_applied(system) and not _arrays.library_of(system)
 
 
 def _by_point(function: Callable[..., Any], context: Context, random: bool) -> System:
@@ -66,8 +66,8 @@ def _by_point(function: Callable[..., Any], context: Context, random: bool) -> S
         if made is None or _is_function(made) and not _drives.is_hamiltonian_list(made):
             raise TypeError(f"the function must return a system, not {made!r}")
         # A function has used the parameters itself, unless its circuit leaves some open.
-        if random and _circuits.is_circuit(made):
-            open_names = _circuits.parameters_of(made)
+        if random and _arrays.circuit_library_of(made):
+            open_names = _arrays.library_of(made).parameters_of(made)
             parameters = {name: parameters[name] for name in open_names & parameters.keys()}
         return _definite(made, context, parameters)
 
@@ -87,17 +87,22 @@ def _definite(system: Any, context: Context, point: dict[str, Any]) -> System:
             raise TypeError("a list of Hamiltonians needs period=")
         return System(drive=_drives.from_hamiltonians(system, context.period_at(point), context.args
                                                       | point, context.drive_tolerance))
-    if _circuits.is_circuit(system):
-        system = _circuits.as_dict(system, point)
     period = 1.0 if context.period is None else context.period_at(point)
+    if library := _arrays.circuit_library_of(system):
+        names = library.parameters_of(system)
+        if names != point.keys():
+            raise ValueError(f"the circuit has the parameters {sorted(names)}, and set gives "
+                             f"{sorted(point)}; give each one a value")
+        system = _circuits.as_dict(library.circuit_of(system, point), period)
+    if _is_applied(system):  # Some of SciPy's formats are mappings.
+        return System(applied=_applied(system), period=period)
     if isinstance(system, Mapping):
         stated = {} if context.period is None else {"period": period}
         return System(drive=_drives.from_dict({**system, **stated}))
     if isinstance(system, (str, os.PathLike)):
         return _named(system, period)
-    if _is_applied(system):
-        return System(applied=_applied(system), period=period)
-    return System(matrix=dense_matrix(system), levels=levels_of(system), period=period)
+    return System(matrix=dense_matrix(system, copy=False), levels=_arrays.levels_of(system),
+                  period=period)
 
 
 def _named(system: str | os.PathLike[str], period: float) -> System:
@@ -120,7 +125,7 @@ def _applied(operator: Any) -> Applied:
     n, columns = operator.shape
     if n != columns or n == 0:
         raise ValueError(f"the operator is {n} x {columns}; it must be square")
-    rows = operator.tocsr() if is_sparse(operator) else None
+    rows = operator.tocsr() if _arrays.is_sparse(operator) else None
 
     def times(states: Complexes) -> Complexes:
         if rows is not None:
