@@ -11,7 +11,8 @@ circuit = {"steps": layers}
 
 inside = randdiag.solve(circuit, sites=SITES, sector={"magnetization": 0},
                         observables=["gap-ratio"], values_only=True)
-whole = randdiag.solve(circuit, sites=SITES, observables=["gap-ratio"], values_only=True)  # Warns.
+whole = randdiag.solve(circuit, sites=SITES, sector="none",  # Across the sectors, with a warning.
+                       observables=["gap-ratio"], values_only=True)
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(7, 3), layout="constrained")
 whole.plot("gap-ratio", ax=left)

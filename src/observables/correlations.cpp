@@ -6,6 +6,7 @@
 #include "observables/level_statistics.hpp"
 #include "observables/named_operator.hpp"
 #include "observables/observable.hpp"
+#include "randdiag/core/messages.hpp"
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/local.hpp"
 #include "randdiag/linalg/workers.hpp"
@@ -62,15 +63,21 @@ struct WeightPanel {
   std::vector<double> column_phases;
 };
 
-/// Shows `visit` the weights with a < b, each doubled for its mirror image. Gives the sum of those
-/// with a = b.
+/// Around the circle.
+double phase_distance(double a, double b) {
+  return std::min(std::abs(a - b), 2 * std::numbers::pi - std::abs(a - b));
+}
+
+/// Shows `visit` the weights of different eigenvalues with a < b, each doubled for its mirror
+/// image. Gives the sum of those of equal eigenvalues, which do not change in time.
 double visit_weights(const OperatorMeter& meter, const Spectrum& spectrum, const Matrix& vectors,
                      const std::function<void(const WeightPanel&)>& visit) {
   constexpr Index panel_columns = 256;
   const Communicator& ranks = vectors.grid().all();
   const std::vector<double> phases = phases_of(spectrum);
   const Index n = vectors.columns();
-  double diagonal = 0;
+  const double resolution = phase_resolution(spectrum);
+  double constant = 0;
   for (Index first = 0; first < n; first += panel_columns) {
     const Range columns{first, std::min(panel_columns, n - first)};
     const Matrix elements = product(Op::adjoint, {vectors, Range{0, columns.end()}}, Op::none,
@@ -87,14 +94,16 @@ double visit_weights(const OperatorMeter& meter, const Spectrum& spectrum, const
         for (Index i = 0; i < local.rows; ++i) {
           const Index a = elements.row_axis().to_global(i);
           const double weight = std::norm(local(i, j)) / static_cast<double>(n);
-          if (a == b) diagonal += weight;
-          if (a < b) panel.weights(i, j) = 2 * weight;
+          if (a == b) constant += weight;
+          if (a >= b) continue;
+          const bool is_degenerate = phase_distance(phases[a], phases[b]) <= resolution;
+          (is_degenerate ? constant : panel.weights(i, j)) += 2 * weight;
         }
       }
       if (local.rows > 0 && local.columns > 0) visit(panel);
     });
   }
-  return ranks.sum(diagonal);
+  return ranks.sum(constant);
 }
 
 /// The cosine and the sine of each phase at each time, in alternate columns.
@@ -131,8 +140,7 @@ void add_to_bins(const WeightPanel& panel, const std::vector<double>& edges,
                  std::span<double> bins) {
   for (Index j = 0; j < panel.weights.columns(); ++j) {
     for (Index i = 0; i < panel.weights.rows(); ++i) {
-      const double apart = std::abs(panel.row_phases[i] - panel.column_phases[j]);
-      const double folded = std::min(apart, 2 * std::numbers::pi - apart);
+      const double folded = phase_distance(panel.row_phases[i], panel.column_phases[j]);
       const auto above = std::upper_bound(edges.begin() + 1, edges.end() - 1, folded);
       bins[above - edges.begin() - 1] += panel.weights(i, j);
     }
@@ -146,6 +154,14 @@ class Correlations final : public Observable {
         in_time_);
     add(operators_named(options.spectral_functions, "spectral-function", options.sums, basis),
         in_frequency_);
+    for (const NamedOperator& one : operators_) {
+      if (one.meter.keeps_sector()) continue;
+      reject(
+          "{} takes states out of the sector {}, so its ⟦{}⟧ needs the other sectors too; solve "
+          "with ⟦sector⟧ all, after only those conditions that it conserves",
+          one.key, basis.sector()->label,
+          in_time_.contains(one.key) ? "autocorrelation" : "spectral-function");
+    }
   }
 
   [[nodiscard]] std::vector<Quantity> quantities() const override {

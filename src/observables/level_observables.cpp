@@ -70,16 +70,31 @@ class PiPairing final : public Observable {
   void finish(const Communicator& /*ranks*/, const Spectrum& spectrum,
               const NamedArrays& /*of_states*/, Observations& found) const override {
     constexpr double resolution = 1e-16;
+    const double rounding = std::max(32 * machine_epsilon, 10 * blur_of(spectrum));
+    std::size_t exact_pairs = 0;
+    std::size_t degenerate = 0;
     std::vector<double> phases = phases_of(spectrum);
     std::ranges::sort(phases);
     const std::size_t half = phases.size() / 2;
     double sum = 0;
     for (std::size_t k = 0; k < half; ++k) {
       const double miss = std::abs(phases[k + half] - phases[k] - std::numbers::pi);
-      sum +=
-          std::log10(std::max(miss, resolution) / std::max(phases[k + 1] - phases[k], resolution));
+      const double gap = phases[k + 1] - phases[k];
+      sum += std::log10(std::max(miss, resolution) / std::max(gap, resolution));
+      if (miss < rounding) ++exact_pairs;
+      if (gap < rounding) ++degenerate;
     }
     found.numbers["pi_pairing"] = sum / static_cast<double>(half);
+    // Fewer than one in fifty do not move the mean.
+    if (50 * degenerate > half) {
+      found.warnings.push_back(fmt::format(
+          "pi_pairing means nothing with degenerate levels: {} of its {} gaps are below {:.0e}",
+          degenerate, half, rounding));
+    } else if (50 * exact_pairs > half) {
+      found.warnings.push_back(
+          fmt::format("pi_pairing{}: {} of {} pairs are π apart to within the rounding of {:.0e}",
+                      upper_bound_words, exact_pairs, half, rounding));
+    }
   }
 };
 

@@ -56,7 +56,17 @@ Gaps gaps_along_line(std::span<const double> levels, double error) {
   return {differences(levels), false, largest * relative_resolution(levels.size(), error)};
 }
 
+double blur_of(const Spectrum& spectrum) {
+  if (spectrum.basis.sector() == nullptr) return spectrum.error;
+  return std::min(spectrum.error, 1e-3 / static_cast<double>(spectrum.basis.size()));
+}
+
+double phase_resolution(const Spectrum& spectrum) {
+  return relative_resolution(spectrum.basis.size(), blur_of(spectrum));
+}
+
 std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum) {
+  const double error = blur_of(spectrum);
   constexpr double turn = 2 * std::numbers::pi;
   const bool circular = kind_of(spectrum).has_circular_gaps();
   std::vector<double> all = phases_of(spectrum);
@@ -72,11 +82,11 @@ std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum) {
   std::vector<Gaps> gaps;
   for (std::vector<double>& levels : sectors) {
     std::ranges::sort(levels);
-    gaps.push_back(circular && spectrum.is_whole() ? gaps_around_circle(levels, spectrum.error)
-                                                   : gaps_along_line(levels, spectrum.error));
+    gaps.push_back(circular && spectrum.is_whole() ? gaps_around_circle(levels, error)
+                                                   : gaps_along_line(levels, error));
     // A small phase is no more accurate than a large one.
     if (circular && !spectrum.is_whole()) {
-      gaps.back().resolution = relative_resolution(spectrum.basis.size(), spectrum.error);
+      gaps.back().resolution = phase_resolution(spectrum);
     }
   }
   return gaps;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "randdiag/basis/spectrum.hpp"
+#include "randdiag/symmetry/search.hpp"
 
 namespace randdiag {
 
@@ -27,8 +28,11 @@ Gaps gaps_along_line(std::span<const double> levels, double error);
 /// circle.
 std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum);
 
-/// That level statistics need in one sector.
-inline constexpr Index fewest_levels = 3;
+/// The relative error that blurs its levels. A sector's leak moves those of the whole operator, but
+/// leaves the sector's own distinct.
+double blur_of(const Spectrum& spectrum);
+/// Phases closer than this cannot be told apart.
+double phase_resolution(const Spectrum& spectrum);
 
 /// Equal bins on [0, 1].
 inline constexpr Index gap_ratio_bins = 20;

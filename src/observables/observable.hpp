@@ -57,6 +57,8 @@ struct ObservableRow {
   bool needs_sites = false;
   /// Whether it relates levels of different sectors, and so is no level statistic.
   bool spans_sectors = false;
+  /// Whether it is taken within the sectors that are found, however the operator is solved.
+  bool within_sectors = false;
   /// For one that an option asks for.
   bool (*is_asked)(const ObservableOptions&) = nullptr;
 

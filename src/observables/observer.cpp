@@ -13,26 +13,32 @@
 namespace randdiag {
 namespace {
 
-void warn_of_degeneracy(const Needs& needs, const Spectrum& spectrum, Observations& found) {
+/// Of the first sector that has any.
+std::optional<std::string> degeneracy_of(const Spectrum& spectrum) {
   const SpectrumKind kind = kind_of(spectrum);
-  if (!kind.has_phases && !kind.real) return;
+  if (!kind.has_phases && !kind.real) return std::nullopt;
   const std::vector<Gaps> sectors = gaps_in_sectors(spectrum);
   for (std::size_t k = 0; k < sectors.size(); ++k) {
-    auto degeneracy = describe_degeneracy(sectors[k]);
-    if (!degeneracy) continue;
-    if (spectrum.sector_names.size() > 1) {
-      *degeneracy += " in the sector " + spectrum.sector_names[k].label;
-    }
-    if (needs.levels) {
-      found.warnings.push_back(*degeneracy +
-                               ": level statistics mean nothing with degenerate levels");
-    }
-    if (needs.single_states) {
-      found.warnings.push_back(*degeneracy +
-                               ": the eigenvectors of degenerate levels are an arbitrary basis, "
-                               "and what is measured in each is arbitrary too");
-    }
-    return;
+    const std::optional<std::string> words = describe_degeneracy(sectors[k]);
+    if (!words) continue;
+    if (spectrum.sector_names.size() < 2) return words;
+    return *words + " in the sector " + spectrum.sector_names[k].label;
+  }
+  return std::nullopt;
+}
+
+void warn_of_degeneracy(const Needs& needs, const Spectrum& spectrum,
+                        const std::optional<Spectrum>& labelled, Observations& found) {
+  const std::optional<std::string> overall = degeneracy_of(spectrum);
+  if (!overall) return;
+  const auto of_levels = labelled && !needs.levels ? degeneracy_of(*labelled) : overall;
+  if (of_levels && (needs.levels || needs.sector_levels)) {
+    found.warnings.push_back(*of_levels + ": level statistics mean nothing with degenerate levels");
+  }
+  if (needs.single_states) {
+    found.warnings.push_back(*overall +
+                             ": the eigenvectors of degenerate levels are an arbitrary basis, and "
+                             "what is measured in each is arbitrary too");
   }
 }
 
@@ -44,6 +50,11 @@ std::vector<Range> shares_of_states(const Matrix& states) {
 }
 
 }  // namespace
+
+std::string bounded_number(const std::string& warning) {
+  const std::size_t end = warning.find(upper_bound_words);
+  return end == std::string::npos ? "" : warning.substr(0, end);
+}
 
 ObservableSet::ObservableSet(ObservableOptions options, const Basis& basis)
     : options_{std::move(options)}, basis_{basis.assuming_spins()}, needs_{needs_of(options_)} {
@@ -68,7 +79,7 @@ std::vector<Quantity> ObservableSet::quantities() const {
 }
 
 Index ObservableSet::array_count() const {
-  Index count = 0;
+  Index count = needs_.sector_levels ? 1 : 0;
   for (const SharedObservable& observable : observables_) {
     count += 1 + std::ssize(observable->quantities()) + std::ssize(observable->state_arrays());
   }
@@ -77,6 +88,7 @@ Index ObservableSet::array_count() const {
 
 double ObservableSet::bytes() const {
   auto entries = static_cast<double>(options_.times().size());
+  if (needs_.sector_levels) entries += static_cast<double>(basis_.size());
   for (const Quantity& quantity : quantities()) entries += static_cast<double>(quantity.width());
   for (const SharedObservable& observable : observables_) {
     entries +=
@@ -219,7 +231,7 @@ std::vector<NamedNumbers> Observer::in_each_sector(const Spectrum& spectrum) con
   const std::vector<ObservableRow> rows = rows_for(set_.options_);
   for (std::size_t sector = 0; sector < numbers.size(); ++sector) {
     const Spectrum own{Basis{spectrum.sector_names[sector].dimension}, std::move(values[sector]),
-                       spectrum.error};
+                       blur_of(spectrum)};
     Observations found;
     for (std::size_t k = 0; k < rows.size(); ++k) {
       if (rows[k].spans_sectors) continue;
@@ -236,12 +248,18 @@ std::vector<NamedNumbers> Observer::in_each_sector(const Spectrum& spectrum) con
   return numbers;
 }
 
-Observations Observer::finish(const Spectrum& spectrum) && {
+Observations Observer::finish(const Spectrum& spectrum,
+                              const std::optional<Spectrum>& labelled) && {
   if (set_.observables_.empty()) return {};
   set_.require(kind_of(spectrum));
-  warn_of_degeneracy(set_.needs_, spectrum, found_);
+  warn_of_degeneracy(set_.needs_, spectrum, labelled, found_);
+  if (labelled) {
+    found_.arrays[level_sector_array].assign(labelled->sectors.begin(), labelled->sectors.end());
+  }
+  const std::vector<ObservableRow> rows = rows_for(set_.options_);
   for (std::size_t k = 0; k < of_states_.size(); ++k) {
-    set_.observables_[k]->finish(ranks_, spectrum, of_states_[k], found_);
+    const Spectrum& levels = labelled && rows[k].within_sectors ? *labelled : spectrum;
+    set_.observables_[k]->finish(ranks_, levels, of_states_[k], found_);
     for (const auto& [name, values] : of_states_[k]) {
       std::vector<double>& all = found_.arrays[name];
       all.assign(spectrum.values.size(), NAN);

@@ -9,16 +9,20 @@ SpectrumKind kind_of(const Spectrum& spectrum) {
   double drift_squared = 0;
   double off_line = 0;
   double largest = 0;
+  double least = HUGE_VAL;
   for (const Complex value : spectrum.values) {
     drift_squared +=
         std::pow(std::norm(value) - 1, 2) / static_cast<double>(spectrum.values.size());
     off_line = std::max(off_line, std::abs(value.imag()));
     largest = std::max(largest, std::abs(value));
+    least = std::min(least, std::abs(value));
   }
+  const bool unitary = drift_of(spectrum) <= 1e-4;
+  const bool is_on_line = off_line <= largest * std::max(1e-12, 10 * spectrum.error);
   // The limit for phases is ten times that before the solve, which has only an estimate.
-  return {.unitary = drift_of(spectrum) <= 1e-4,
+  return {.unitary = unitary,
           .has_phases = std::sqrt(drift_squared) < 1e-2,
-          .real = off_line <= largest * std::max(1e-12, 10 * spectrum.error)};
+          .real = is_on_line && (!unitary || largest - least > std::max(off_line, 1e-13))};
 }
 
 double drift_of(const Spectrum& spectrum) {

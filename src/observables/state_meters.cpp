@@ -4,7 +4,10 @@
 #include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 
+#include "observables/observable.hpp"
+#include "randdiag/core/random.hpp"
 #include "randdiag/linalg/local.hpp"
+#include "randdiag/linalg/norms.hpp"
 
 namespace randdiag {
 namespace {
@@ -18,9 +21,10 @@ Index rank_values(std::vector<Index>& values) {
   return std::ssize(distinct);
 }
 
-/// Calls visit(row, column, entry) with the positions of a product's entries on the support.
+/// Calls visit(row, state, entry) for a product's rows, which are positions on the support, and the
+/// states of the whole space that are their columns.
 template <class Visit>
-void visit_entries(const Product& term, const Basis& basis, const Visit& visit) {
+void visit_rows(const Product& term, const Basis& basis, const Visit& visit) {
   std::vector<Index> strides;
   for (const SiteFactor& factor : term.factors) strides.push_back(basis.stride(factor.site));
   std::vector<std::pair<Index, Complex>> reached;
@@ -39,11 +43,32 @@ void visit_entries(const Product& term, const Basis& basis, const Visit& visit) 
         }
       });
     }
-    for (const auto& [target, entry] : reached) {
-      const std::optional<Index> column = target == state ? row : basis.position_of(target);
-      if (column) visit(row, *column, entry);
-    }
+    for (const auto& [target, entry] : reached) visit(row, target, entry);
   }
+}
+
+/// Calls visit(row, column, entry) with the positions of a product's entries on the support.
+template <class Visit>
+void visit_entries(const Product& term, const Basis& basis, const Visit& visit) {
+  visit_rows(term, basis, [&](Index row, Index target, Complex entry) {
+    const auto column = target == basis.state_at(row) ? row : basis.position_of(target);
+    if (column) visit(row, *column, entry);
+  });
+}
+
+Product adjoint_of(Product term) {
+  term.coefficient = std::conj(term.coefficient);
+  for (SiteFactor& factor : term.factors) {
+    factor.matrix = std::make_shared<const SparseRows>(adjoint(*factor.matrix));
+  }
+  return term;
+}
+
+/// An entry of a state that has nothing special about it, in a space too large to hold it.
+Complex generic_entry(Index state) {
+  constexpr Index prime = 1'000'000'007;
+  const Index rest = state % prime;
+  return std::polar(1.0, static_cast<double>(rest * rest % prime + rest));
 }
 
 }  // namespace
@@ -101,6 +126,17 @@ void PauliMeter::add_image(double factor, std::span<const Complex> state,
       [&](Index k, Index partner, double sign) { image[partner] += sign * weight * state[k]; });
 }
 
+Complex PauliMeter::overlap_outside(const std::function<Complex(Index)>& bra,
+                                    std::span<const Complex> state) const {
+  Complex sum = 0;
+  for (Index k = 0; k < std::ssize(partners_); ++k) {
+    if (partners_[k] >= 0) continue;
+    const Image image = image_of(basis_.state_at(k));
+    sum += (image.is_negative ? -1.0 : 1.0) * bra(image.state) * state[k];
+  }
+  return pauli_.phase() * sum;
+}
+
 OperatorMeter::OperatorMeter(const Hamiltonian& sum, const Basis& basis)
     : products_{sum.products}, basis_{basis} {
   for (const auto& [pauli, coefficient] : sum.paulis) {
@@ -129,6 +165,49 @@ void OperatorMeter::apply(std::span<const Complex> state, std::span<Complex> ima
       image[column] += 0.5 * std::conj(entry) * state[row];
     });
   }
+}
+
+// Single terms may leave a sector that their sum keeps, as XX and YY do, so P is tried on a random
+// state.
+bool OperatorMeter::keeps_sector() const {
+  if (basis_.sector() == nullptr) return true;
+  RandomStream random{{}, "operator leak"};
+  std::vector<Complex> own(basis_.size());
+  for (Complex& entry : own) entry = random.phase();
+  std::vector<Complex> state(basis_.support_size());
+  write_on_support(basis_, own, state);
+
+  Complex outside = 0;
+  double size = 0;
+  for (const auto& [string, coefficient] : strings_) {
+    outside += coefficient * string.overlap_outside(generic_entry, state);
+    size += std::abs(coefficient);
+  }
+  for (const Product& term : products_) {
+    double largest = 0;
+    for (const Product& half : {term, adjoint_of(term)}) {
+      visit_rows(half, basis_, [&](Index row, Index target, Complex entry) {
+        largest = std::max(largest, std::abs(entry));
+        if (basis_.position_of(target)) return;
+        outside += 0.5 * generic_entry(target) * std::conj(entry) * state[row];
+      });
+    }
+    size += largest;
+  }
+
+  std::vector<Complex> image(state.size());
+  apply(state, image);
+  std::ranges::fill(own, 0);
+  for (Index k = 0; k < std::ssize(image); ++k) {
+    own[basis_.place_at(k)] += std::conj(basis_.amplitude_at(k)) * image[k];
+  }
+  for (Index k = 0; k < std::ssize(image); ++k) {
+    image[k] -= basis_.amplitude_at(k) * own[basis_.place_at(k)];
+  }
+  // What is lost of a correlation is the square of this.
+  const double leak =
+      std::sqrt((std::norm(outside) + sum_of_squares(image)) / static_cast<double>(basis_.size()));
+  return leak <= 1e-8 * size;
 }
 
 // Each half of the chain is summed over the other, which takes L/2 steps a state, and not L²/2.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -18,6 +19,10 @@ class PauliMeter {
   [[nodiscard]] double operator()(std::span<const Complex> state) const;
   /// image += factor·P·state, as far as that lies on the support.
   void add_image(double factor, std::span<const Complex> state, std::span<Complex> image) const;
+  /// ⟨bra|P|state⟩, where `bra` gives its conjugate's entry at each state outside the support, and
+  /// has none on it.
+  [[nodiscard]] Complex overlap_outside(const std::function<Complex(Index)>& bra,
+                                        std::span<const Complex> state) const;
 
  private:
   struct Letter {
@@ -55,6 +60,8 @@ class OperatorMeter {
   [[nodiscard]] double operator()(std::span<const Complex> state) const;
   /// image ← P·state, as far as that lies on the support.
   void apply(std::span<const Complex> state, std::span<Complex> image) const;
+  /// Whether P takes no state out of the basis's sector, if there is one.
+  [[nodiscard]] bool keeps_sector() const;
 
  private:
   std::vector<std::pair<PauliMeter, double>> strings_;

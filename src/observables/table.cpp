@@ -7,7 +7,11 @@ namespace randdiag {
 
 const std::vector<ObservableRow>& observable_table() {
   static const std::vector<ObservableRow> table{
-      {.name = "gap-ratio", .make = make_gap_ratio, .levels = Levels::ordered, .in_format_1 = true},
+      {.name = "gap-ratio",
+       .make = make_gap_ratio,
+       .levels = Levels::ordered,
+       .in_format_1 = true,
+       .within_sectors = true},
       {.name = "form-factor",
        .make = make_form_factor,
        .levels = Levels::phases,
@@ -106,7 +110,9 @@ Needs needs_of(const ObservableOptions& options) {
     }
     needs.sites = needs.sites || row.needs_sites;
     needs.vectors = std::max(needs.vectors, row.vectors);
-    needs.levels = needs.levels || (row.vectors == Vectors::none && !row.spans_sectors);
+    if (row.vectors == Vectors::none && !row.spans_sectors) {
+      (row.within_sectors ? needs.sector_levels : needs.levels) = true;
+    }
     needs.single_states = needs.single_states || row.vectors == Vectors::one_at_a_time;
     if (row.vectors == Vectors::all_at_once) needs.of_all_vectors.push_back(row.subject());
   }

@@ -61,28 +61,41 @@ std::vector<Index> common_labels(const Communicator& ranks, Components& componen
   }
 }
 
+struct Threshold {
+  double negligible;
+  std::span<const double> units;
+
+  [[nodiscard]] bool is_passed_by(Complex entry, Index row, Index column) const {
+    const double unit = units.empty() ? 1 : std::max(units[row], units[column]);
+    return std::max(std::abs(entry.real()), std::abs(entry.imag())) > negligible * unit;
+  }
+};
+
 /// Joins the row of each entry that counts with the state that `source` gives for its column.
 template <class Source>
-void join_entries(const Matrix& columns, double negligible, Components& components,
+void join_entries(const Matrix& columns, const Threshold& threshold, Components& components,
                   const Source& source) {
-  if (components.is_connected()) return;
-  columns.for_each([&](Index row, Index column, Complex entry) {
-    if (std::max(std::abs(entry.real()), std::abs(entry.imag())) > negligible) {
-      components.join(row, source(column));
-    }
-  });
+  const View<const Complex> own = columns.local();
+  for (Index j = 0; j < own.columns && !components.is_connected(); ++j) {
+    const Index state = source(columns.column_axis().to_global(j));
+    columns.row_axis().for_each_run({0, columns.rows()}, [&](Index row, Index i, Index length) {
+      for (Index k = 0; k < length; ++k) {
+        if (threshold.is_passed_by(own(i + k, j), row + k, state)) components.join(row + k, state);
+      }
+    });
+  }
 }
 
-std::vector<Index> labels_from_entries(const Operator& a, double negligible) {
+std::vector<Index> labels_from_entries(const Operator& a, const Threshold& threshold) {
   Components components{a.size()};
   visit_columns(a, [&](Index first, const Matrix& columns) {
-    join_entries(columns, negligible, components, [&](Index column) { return first + column; });
+    join_entries(columns, threshold, components, [&](Index column) { return first + column; });
   });
   return common_labels(a.grid().all(), components);
 }
 
 /// Applies `a` to a random state of each group, until none grows.
-std::vector<Index> labels_by_spreading(const Operator& a, double negligible) {
+std::vector<Index> labels_by_spreading(const Operator& a, const Threshold& threshold) {
   const Index n = a.size();
   RandomStream random{{}, "block probe"};
   std::vector<Complex> phases(n);
@@ -108,7 +121,7 @@ std::vector<Index> labels_by_spreading(const Operator& a, double negligible) {
       entry = phases[row] / std::sqrt(static_cast<double>(sizes[labels[row]]));
     });
     a.apply(probes);
-    join_entries(probes, negligible, components, [&](Index column) { return open[column]; });
+    join_entries(probes, threshold, components, [&](Index column) { return open[column]; });
     labels = common_labels(a.grid().all(), components);
   }
   return labels;
@@ -116,10 +129,11 @@ std::vector<Index> labels_by_spreading(const Operator& a, double negligible) {
 
 }  // namespace
 
-std::vector<std::vector<Index>> blocks_of(const Operator& a, double negligible) {
+std::vector<std::vector<Index>> blocks_of(const Operator& a, double negligible,
+                                          std::span<const double> units) {
   std::vector<Index> labels = a.facts().applies_directly || a.facts().has_stepper
-                                  ? labels_by_spreading(a, negligible)
-                                  : labels_from_entries(a, negligible);
+                                  ? labels_by_spreading(a, {negligible, units})
+                                  : labels_from_entries(a, {negligible, units});
   std::vector<std::vector<Index>> blocks;
   for (Index state = 0; state < a.size(); ++state) {
     // A lowest state's label becomes the number of its block.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "randdiag/basis/operator.hpp"
@@ -7,9 +8,10 @@
 namespace randdiag {
 
 /// The diagonal blocks that a reordering of the basis gives `a`, if entries up to `negligible`
-/// count as zero. Each has its states ascending, and they are ordered by their lowest. An operator
-/// that applies directly is applied a few times for each block. Collective, with the result on
-/// every rank.
-std::vector<std::vector<Index>> blocks_of(const Operator& a, double negligible);
+/// count as zero. With `units`, that is relative to the larger unit of an entry's two states. Each
+/// block has its states ascending, and they are ordered by their lowest. An operator that applies
+/// directly is applied a few times for each block. Collective, with the result on every rank.
+std::vector<std::vector<Index>> blocks_of(const Operator& a, double negligible,
+                                          std::span<const double> units = {});
 
 }  // namespace randdiag

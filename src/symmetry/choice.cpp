@@ -201,11 +201,12 @@ std::vector<std::string> symmetry_names() {
 SectorChoice SectorChoice::read(const Given& given) {
   SectorChoice choice;
   for (const Given& item : given.parts(',')) {
-    if (item.text == "all") {
-      choice.all = true;
+    if (item.text == "all" || item.text == "none") {
+      (item.text == "all" ? choice.all : choice.none) = true;
+      if (choice.all && choice.none) reject("⟦sector⟧ has both all and none; keep one");
       continue;
     }
-    const std::vector<Given> parts = item.pair('=', "NAME=VALUE or all, as a comma list");
+    const std::vector<Given> parts = item.pair('=', "NAME=VALUE, all or none, as a comma list");
     const auto* const row = std::ranges::find(symmetry_rows, parts[0].text, &SymmetryRow::name);
     if (row == symmetry_rows.end()) parts[0].refuse("the names " + listed(symmetry_names()));
     const Index value = at(row->name, [&] { return row->read(parts[1]); });

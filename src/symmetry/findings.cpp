@@ -5,10 +5,10 @@
 #include <cmath>
 #include <map>
 
-#include "randdiag/basis/sector_operator.hpp"
 #include "randdiag/core/random.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/regions.hpp"
+#include "randdiag/symmetry/search.hpp"
 #include "symmetry/blocks.hpp"
 #include "symmetry/constraints.hpp"
 
@@ -20,8 +20,12 @@ constexpr Index first_basis_state = 0;
 constexpr Index random_state = 1;
 constexpr Index first_image = 2;
 
-/// Far below the level spacing of any size that can be solved.
-constexpr double largest_near_miss = 1e-8;
+std::vector<Complex> probe_state(Index size) {
+  RandomStream stream{{}, "symmetry probe"};
+  std::vector<Complex> state(size);
+  for (Complex& entry : state) entry = stream.phase();
+  return state;
+}
 
 /// The part in the basis of the image of `state`, for a rearrangement without phases.
 std::vector<Complex> projected_image(const Basis& basis, const Rearrangement& kind,
@@ -42,13 +46,11 @@ bool is_multiple(std::span<const Complex> state, std::span<const Complex> of) {
                             [&](Complex x, Complex y) { return std::abs(x - factor * y) < 1e-9; });
 }
 
-/// The first state of the basis, a random state, and that one's image under each move and each of
-/// the `others`. Those that tell nothing are dropped.
-LocalMatrix<Complex> probe_states(const Basis& basis, const std::vector<Move>& moves,
+/// The first state of the basis, the random `state`, and that one's image under each move and each
+/// of the `others`. Those that tell nothing are dropped.
+LocalMatrix<Complex> probe_states(const Basis& basis, std::span<const Complex> state,
+                                  const std::vector<Move>& moves,
                                   std::vector<Rearrangement>& others, const Turns& turns) {
-  RandomStream stream{{}, "symmetry probe"};
-  std::vector<Complex> state(basis.size());
-  for (Complex& entry : state) entry = stream.phase();
   std::erase_if(others, [&](const Rearrangement& kind) {
     return is_multiple(projected_image(basis, kind, state), state);
   });
@@ -97,12 +99,128 @@ std::vector<Index> block_of_each(const std::vector<std::vector<Index>>& blocks, 
   return numbers;
 }
 
+/// From the `image` of a state whose entries are random phases.
+double spread_in(std::span<const Complex> state, std::span<const Complex> image) {
+  Complex mean = 0;
+  for (std::size_t k = 0; k < state.size(); ++k) {
+    mean += std::conj(state[k]) * image[k] / static_cast<double>(state.size());
+  }
+  std::vector<Complex> rest(state.size());
+  for (std::size_t k = 0; k < state.size(); ++k) rest[k] = image[k] - mean * state[k];
+  return root_mean_square(rest);
+}
+
+/// What counts as small in an operator, from its `results` on the probes.
+struct Yardstick {
+  Yardstick(const Operator& a, double noise, std::span<const Complex> state,
+            const LocalMatrix<Complex>& results)
+      : scale{root_mean_square(results.view().column(random_state))}, units(a.size()) {
+    for (Index column = random_state; column < results.columns(); ++column) {
+      for (Index k = 0; k < a.size(); ++k) {
+        const Complex entry = results(k, column);
+        const double size = std::max(std::abs(entry.real()), std::abs(entry.imag()));
+        units[k] = std::min(std::max(1e3 * size, units[k]), scale);
+      }
+    }
+    const double root = std::sqrt(static_cast<double>(a.size()));
+    const double spread =
+        scale > 0 ? spread_in(state, results.view().column(random_state)) / scale : 0;
+    // Within the accuracy that a solve guarantees. Only a circuit tells of its own rounding, so a
+    // matrix is allowed what an exponential of a Hamiltonian leaves.
+    const double floor =
+        std::max({7e-15, 1.4 * root * machine_epsilon, a.facts().has_stepper ? 0 : 1e-13 * spread});
+    exact = std::clamp(10 * std::max(noise, a.facts().rounding), floor, 1e-3);
+    // The noise of one entry is that of a column over √n, but a step's rounding may gather in a
+    // few.
+    zero = std::max({floor, 8 * noise / root, 8 * a.facts().rounding});
+    weak = weak_leak(a.size()) * spread;
+  }
+
+  [[nodiscard]] double square_at(Index row, Complex rest) const {
+    if (units[row] > 0) return std::norm(rest / units[row]);
+    return rest == 0.0 ? 0 : 1;
+  }
+
+  /// The root mean square of the eigenvalues.
+  double scale;
+  /// For each row, that scale, unless the row is far smaller: its entries are then no rounding.
+  std::vector<double> units;
+  /// In those units: a leak and an entry that are rounding, and the largest weak leak.
+  double exact;
+  double zero;
+  double weak;
+};
+
+/// From the commutators with a few operators that give each block a random phase.
+double leak_between(const Operator& a, const std::vector<std::vector<Index>>& blocks,
+                    std::span<const Complex> state, std::span<const Complex> image,
+                    const Yardstick& yardstick) {
+  constexpr Index tries = 4;
+  RandomStream random{{}, "block leak"};
+  LocalMatrix<Complex> states;
+  a.grid().all().agree([&] { states = {a.size(), tries}; });
+  std::vector<Complex> phases(tries * blocks.size());
+  for (Complex& phase : phases) phase = random.phase();
+  const auto for_each_entry = [&](const auto& visit) {
+    for (std::size_t number = 0; number < phases.size(); ++number) {
+      for (const Index k : blocks[number / tries]) visit(k, number % tries, phases[number]);
+    }
+  };
+  for_each_entry([&](Index k, Index j, Complex phase) { states(k, j) = phase * state[k]; });
+  const LocalMatrix<Complex> results = applied(a, std::move(states));
+  double sum = 0;
+  for_each_entry([&](Index k, Index j, Complex phase) {
+    sum += yardstick.square_at(k, results(k, j) - phase * image[k]);
+  });
+  return a.grid().all().max(std::sqrt(sum / static_cast<double>(2 * tries * a.size())));
+}
+
+/// Whether most states are left nearly alone, as by a weak drive, which is no conservation law.
+bool is_dust(const std::vector<std::vector<Index>>& blocks, Index size) {
+  Index alone = 0;
+  for (const auto& block : blocks)
+    alone += std::ssize(block) < fewest_levels ? std::ssize(block) : 0;
+  return 2 * alone > size;
+}
+
+/// The blocks between which `a` leaks no more than `allowed`, and that leak.
+std::pair<std::vector<std::vector<Index>>, double> weakly_coupled_blocks(
+    const Operator& a, std::span<const Complex> state, const LocalMatrix<Complex>& results,
+    const Yardstick& yardstick, double allowed) {
+  // A first column without zeros already connects every state.
+  const double zero = 2 * yardstick.scale * std::max(allowed, yardstick.zero);
+  if (!a.grid().all().any(
+          std::ranges::any_of(results.view().column(first_basis_state),
+                              [&](Complex entry) { return std::abs(entry) <= zero; }))) {
+    return {{indices_of({0, a.size()})}, 0};
+  }
+  for (double negligible = allowed; negligible > yardstick.zero;) {
+    auto blocks = blocks_of(a, negligible, yardstick.units);
+    if (blocks.size() == 1) return {std::move(blocks), 0};
+    const double leak =
+        leak_between(a, blocks, state, results.view().column(random_state), yardstick);
+    if (leak <= yardstick.exact || (leak <= allowed && !is_dust(blocks, a.size()))) {
+      return {std::move(blocks), leak};
+    }
+    negligible = std::min(negligible, leak) / 30;
+  }
+  return {blocks_of(a, yardstick.zero, yardstick.units), 0};
+}
+
 }  // namespace
 
-Findings::Findings(const Operator& a, double noise) : basis{a.basis().assuming_spins()} {
-  noise = std::max(noise, a.facts().rounding);
+double spread_of(const Operator& a) {
+  const std::vector<Complex> state = probe_state(a.size());
+  LocalMatrix<Complex> column{a.size(), 1};
+  std::ranges::copy(state, column.data());
+  return a.grid().all().max(spread_in(state, applied(a, std::move(column)).entries()));
+}
+
+Findings::Findings(const Operator& a, double noise, double most_leak)
+    : basis{a.basis().assuming_spins()} {
   const Turns turns{basis};
   std::vector<Rearrangement> leaving;
+  std::vector<Complex> state;
   LocalMatrix<Complex> states;
   a.grid().all().agree([&] {
     for (const Rearrangement& kind : rearrangements_of(basis)) {
@@ -111,21 +229,15 @@ Findings::Findings(const Operator& a, double noise) : basis{a.basis().assuming_s
       if (!move && kind.cell > 0) leaving.push_back(kind);
       if (move && !move->is_trivial()) moves.push_back(std::move(*move));
     }
-    states = probe_states(basis, moves, leaving, turns);
+    state = probe_state(basis.size());
+    states = probe_states(basis, state, moves, leaving, turns);
   });
   const LocalMatrix<Complex> results = applied(a, std::move(states));
-  const double scale = root_mean_square(results.view().column(random_state));
-
-  // The noise of one entry is that of a column over √n, but a step's rounding may gather in a few.
-  const double zero = scale * std::max({2e-13, 8 * noise / std::sqrt(static_cast<double>(a.size())),
-                                        8 * a.facts().rounding});
-  // A first column without zeros already connects every state.
-  if (std::ranges::any_of(results.view().column(first_basis_state),
-                          [&](Complex entry) { return std::abs(entry) <= 2 * zero; })) {
-    blocks = blocks_of(a, zero);
-  } else {
-    blocks = {indices_of({0, a.size()})};
-  }
+  const Yardstick yardstick{a, noise, state, results};
+  const double weak = most_leak > 0 ? std::min(yardstick.weak, most_leak / yardstick.scale) : 0;
+  const double allowed = std::max(yardstick.exact, weak);
+  double largest = 0;
+  std::tie(blocks, largest) = weakly_coupled_blocks(a, state, results, yardstick, weak);
 
   const std::vector<Index> block_of = block_of_each(blocks, a.size());
   for (Index m = 0; m < std::ssize(moves); ++m) {
@@ -136,21 +248,22 @@ Findings::Findings(const Operator& a, double noise) : basis{a.basis().assuming_s
       bool fits = blocks[image].size() == block.size();
       double commutator = 0;
       for (const Index k : block) {
-        fits = fits && block_of[move.targets[k]] == image;
-        const Complex rest = results(move.targets[k], first_image + m) -
-                             turns.phase(move.turns[k]) * results(k, random_state);
-        if (scale > 0) commutator += std::norm(rest / scale);
+        const Index target = move.targets[k];
+        fits = fits && block_of[target] == image;
+        commutator +=
+            yardstick.square_at(k, results(target, first_image + m) -
+                                       turns.phase(move.turns[k]) * results(k, random_state));
       }
-      const double leak = std::sqrt(commutator / static_cast<double>(block.size()));
+      const double own = std::sqrt(commutator / static_cast<double>(block.size()));
+      // Two single levels may be close by chance, and have no statistics to spoil.
+      const double limit = std::ssize(block) < fewest_levels ? yardstick.exact : allowed;
       found.emplace_back();
-      if (!fits || leak > std::max(largest_near_miss, largest_leak(noise))) continue;
-      if (leak <= largest_leak(noise)) {
-        found.back() = {image, leak};
-      } else if (!near_miss && block.size() > 2) {
-        near_miss = {move.kind, leak};
-      }
+      if (!fits || !(own <= limit)) continue;
+      found.back() = {image, own};
+      largest = std::max(largest, own);
     }
   }
+  if (largest > yardstick.exact) leak = largest * yardstick.scale;
 
   a.grid().all().agree([&] {
     for (Index m = 0; m < std::ssize(leaving) && !hidden_translation; ++m) {
@@ -158,7 +271,9 @@ Findings::Findings(const Operator& a, double noise) : basis{a.basis().assuming_s
           projected_image(basis, leaving[m], results.view().column(random_state));
       for (Index k = 0; k < a.size(); ++k)
         rest[k] -= results(k, first_image + std::ssize(moves) + m);
-      if (root_mean_square(rest) < scale * largest_leak(noise)) hidden_translation = leaving[m];
+      if (root_mean_square(rest) < yardstick.scale * std::max(yardstick.exact, yardstick.weak)) {
+        hidden_translation = leaving[m];
+      }
     }
   });
 }

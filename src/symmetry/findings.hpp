@@ -18,8 +18,8 @@ struct Findings {
     double leak;
   };
 
-  /// `noise` is that of `a`, relative to its norm. Collective, with the result on every rank.
-  Findings(const Operator& a, double noise);
+  /// As for a Partition. Collective, with the result on every rank.
+  Findings(const Operator& a, double noise, double most_leak);
 
   /// For each block, a condition that picks it, or else its number. Empty for a single block.
   [[nodiscard]] std::vector<std::string> block_labels() const;
@@ -33,9 +33,8 @@ struct Findings {
 
   /// A translation that commutes with the whole operator, but not with the sector's conditions.
   std::optional<Rearrangement> hidden_translation;
-  /// The first move that is broken by more than noise, but too weakly to mix levels; and by how
-  /// much.
-  std::optional<std::pair<Rearrangement, double>> near_miss;
+  /// The largest of the blocks and the moves, in the operator's units; 0 if it is only rounding.
+  double leak = 0;
 };
 
 /// Tells of what no further condition on this basis resolves.

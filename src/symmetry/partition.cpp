@@ -37,8 +37,8 @@ Sector image_of(const Sector& sector, const Move& move, const Turns& turns) {
 
 class Partition::Details {
  public:
-  Details(const Operator& a, double noise)
-      : found_{a, noise}, turns_{found_.basis}, eigenspaces_{found_.basis} {}
+  Details(const Operator& a, double noise, double most_leak)
+      : found_{a, noise, most_leak}, turns_{found_.basis}, eigenspaces_{found_.basis} {}
 
   std::vector<SectorPart> split() {
     const Sector* const outer = found_.basis.sector();
@@ -156,12 +156,25 @@ class Partition::Details {
   std::vector<Range> pieces_in_;
 };
 
-Partition::Partition(const Operator& a, double noise)
-    : details_{std::make_unique<Details>(a, noise)} {
+Partition::Partition(const Operator& a, double noise, double most_leak)
+    : details_{std::make_unique<Details>(a, noise, most_leak)} {
   a.grid().all().agree([&] { parts_ = details_->split(); });
 }
 
 Partition::~Partition() = default;
+
+std::vector<SectorName> Partition::names() const {
+  std::vector<SectorName> all;
+  all.reserve(parts_.size());
+  for (const SectorPart& part : parts_) all.push_back({part.label, part.size});
+  return all;
+}
+
+bool Partition::splits_levels() const {
+  return parts_.size() > 1 && std::ranges::max(parts_, {}, &SectorPart::size).size >= fewest_levels;
+}
+
+double Partition::leak() const { return details_->found().leak; }
 
 std::vector<Index> Partition::originals() const {
   std::vector<Index> numbers = indices_of({0, std::ssize(parts_)});

@@ -6,24 +6,34 @@
 #include "symmetry/findings.hpp"
 
 namespace randdiag {
+namespace {
+
+/// The smallest blocks are not searched for a weakly broken move.
+bool commutes_everywhere(const Findings& found, std::size_t move) {
+  bool commutes = false;
+  for (std::size_t k = 0; k < found.blocks.size(); ++k) {
+    if (found.images[move][k]) {
+      commutes = true;
+    } else if (found.leak == 0 || std::ssize(found.blocks[k]) >= fewest_levels) {
+      return false;
+    }
+  }
+  return commutes;
+}
+
+}  // namespace
 
 std::optional<std::string> unresolvable_symmetry(const Findings& found) {
-  if (found.hidden_translation) {
-    return fmt::format(
-        "the sector mixes the momenta of {}, whose levels are independent; leave the reflection "
-        "out of ⟦sector⟧ and add all, or give it a momentum of 0",
-        found.hidden_translation->words);
-  }
-  if (!found.near_miss) return std::nullopt;
+  if (!found.hidden_translation) return std::nullopt;
   return fmt::format(
-      "the matrix commutes with {} to {:.0e}, which is too inexact for a sector, yet leaves its "
-      "sectors' levels independent; make the input symmetric to rounding",
-      found.near_miss->first.words, found.near_miss->second);
+      "the sector mixes the momenta of {}, whose levels are independent; leave the reflection out "
+      "of ⟦sector⟧ and add all, or give it a momentum of 0",
+      found.hidden_translation->words);
 }
 
 std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spoilt spoilt) {
-  if (!spoilt.levels && !spoilt.vectors) return std::nullopt;
-  const Findings found{a, noise};
+  if (!spoilt.levels && !spoilt.vectors && !spoilt.choice) return std::nullopt;
+  const Findings found{a, noise, HUGE_VAL};
   if (found.hidden_translation) return unresolvable_symmetry(found);
   std::string facts;
   std::string example;
@@ -41,21 +51,22 @@ std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spo
   bool translates = false;
   for (std::size_t k = 0; k < found.moves.size(); ++k) {
     const Rearrangement& kind = found.moves[k].kind;
-    if (!std::ranges::all_of(found.images[k], [](const auto& one) { return one.has_value(); })) {
-      continue;
-    }
+    if (!commutes_everywhere(found, k)) continue;
     // The longer translations follow from the shortest.
     if (kind.cell > 0 && std::exchange(translates, true)) continue;
     add("commutes with " + kind.words, kind.condition(0));
   }
-  if (facts.empty()) return unresolvable_symmetry(found);
+  if (facts.empty()) return std::nullopt;
+  if (found.leak > 0) facts += fmt::format(", but for a leak of {:.0e}", found.leak);
+  const char* const outcome =
+      spoilt.levels    ? "level statistics mean nothing across symmetry sectors"
+      : spoilt.vectors ? "what is measured in the eigenvectors is averaged over symmetry sectors"
+                       : "the gap ratio is pooled over the smaller sectors within it";
 
   const Sector* const sector = a.basis().sector();
   const std::string flag = "⟦sector⟧ " + (sector != nullptr ? sector->label + "," : "");
   return fmt::format(
-      "the {} {}: {}; solve with {}all{}", sector != nullptr ? "sector" : "matrix", facts,
-      spoilt.levels ? "level statistics mean nothing across symmetry sectors"
-                    : "what is measured in the eigenvectors is averaged over symmetry sectors",
+      "the {} {}: {}; solve with {}all{}", sector != nullptr ? "sector" : "matrix", facts, outcome,
       flag, example.empty() ? "" : fmt::format(", or take one, as with {}{}", flag, example));
 }
 

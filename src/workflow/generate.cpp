@@ -9,6 +9,7 @@
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/observables/cut_oscillators.hpp"
 #include "randdiag/solver/option_table.hpp"
+#include "workflow/sectors.hpp"
 #include "workflow/source.hpp"
 
 namespace randdiag {
@@ -54,7 +55,7 @@ GenerateSummary run_generate(Run& run, const Request& request) {
     held->take({.basis = facts.basis, .values = std::vector<Complex>(n)}, {0, matrix});
   } else {
     run.phase("writing the matrix");
-    write_matrix(staged.stage(output), matrix);
+    write_block(staged.stage(output), matrix, facts.basis);
   }
   staged.commit();
   return {.run = run.facts(), .source = source.facts(), .norm = norm};

@@ -5,6 +5,8 @@
 #include "randdiag/core/messages.hpp"
 #include "randdiag/io/writers.hpp"
 #include "randdiag/observables/effective_hamiltonian.hpp"
+#include "randdiag/observables/spectral_operator.hpp"
+#include "workflow/sectors.hpp"
 
 namespace randdiag {
 namespace {
@@ -47,7 +49,8 @@ Observing::Observing(Run& run, const Request& request, const Basis& basis, bool 
       assumes_sites_{!has_sites && basis.assuming_spins().sites() &&
                      (request.sector.is_given() || needs_of(request.observables).sites)},
       set_{request.observables, basis},
-      observer_{set_, run.ranks(), period} {
+      observer_{set_, run.ranks(), period},
+      level_sectors_{request.sector, set_.needs()} {
   if (assumes_sites_) run.phase("assuming " + describe_sites(set_.levels(), set_.cut()));
   if (!request.effective_hamiltonian) return;
   output_format(*request.effective_hamiltonian, {OutputFormat::npy, OutputFormat::hdf5},
@@ -81,16 +84,75 @@ void Observing::require(SpectrumKind kind) const {
   }
 }
 
-void Observing::examine(const Operator& a, const Assessment& found) {
-  // The solver has more to say about a matrix that is not even normal.
-  if (found.distance_from_normal > request_.solver.tolerance) return;
+void Observing::require_kind_of(const Assessment& found) const {
   // It errs towards unitary: the eigenvalues have the last word.
   require(
       {.has_phases = found.distance_from_unitary < 1e-3, .real = is_hermitian(found.structure)});
-  if (!looks_for_symmetries()) return;
-  if (const auto warning =
-          symmetry_warning(a, found.distance_from_normal, spoilt_by_symmetries(set_.needs())))
+}
+
+std::optional<Eigenpairs> Observing::find_level_sectors(const Operator& a, const Options& options,
+                                                        const Resources& resources,
+                                                        Keeper* keeper) {
+  return level_sectors_.find(
+      a, options, resources,
+      {.on_phase = [&](std::string_view name) { run_.phase(fmt::format("gap-ratio: {}", name)); },
+       .on_screened = [&](const Operator&, const Assessment& found) { require_kind_of(found); },
+       .keeper = keeper});
+}
+
+void Observing::examine(const Operator& a, const Assessment& found) {
+  // The solver has more to say about a matrix that is not even normal.
+  if (found.distance_from_normal > request_.solver.tolerance) return;
+  require_kind_of(found);
+  if (const auto warning = level_sectors_.warning(a, found.distance_from_normal)) {
     run_.warn(*warning);
+  }
+}
+
+void Observing::record_sectors(const Operator& a, const Assessment& found) {
+  if (request_.sector.all || level_sectors_.has_searched()) return;
+  if (found.distance_from_unitary >= 1e-3 && !is_hermitian(found.structure)) return;
+  const Partition partition{a, found.distance_from_normal, HUGE_VAL};
+  known_sectors_ = partition.splits_levels() ? partition.names() : std::vector<SectorName>{};
+}
+
+void Observing::recall(const Json& report, const NamedArrays& stored, const Spectrum& spectrum) {
+  require_own_sites(request_, report.value("solve", report).value("input", Json()),
+                    request_.result);
+  known_sectors_ = found_sectors_in(report);
+  const auto labels = stored.find(level_sector_array);
+  if (!known_sectors_ || labels == stored.end()) return;
+  const auto is_sector = [&](double place) {
+    return place >= 0 && place < static_cast<double>(known_sectors_->size());
+  };
+  if (labels->second.size() != spectrum.values.size() ||
+      !std::ranges::all_of(labels->second, is_sector)) {
+    reject("{} has a {} that does not fit the sectors of its report; solve again",
+           request_.result.string(), level_sector_array);
+  }
+  stored_labels_.assign(labels->second.begin(), labels->second.end());
+}
+
+void Observing::examine(const Spectrum& spectrum, const Matrix& vectors) {
+  const SpectralOperator a{spectrum, vectors};
+  level_sectors_.find(a, {.tolerance = std::max(Options{}.tolerance, 10 * spectrum.error)},
+                      resources_on(run_.grid(), run_.memory().per_rank()), {});
+  if (const auto warning = level_sectors_.warning(a, spectrum.error)) run_.warn(*warning);
+}
+
+std::optional<Spectrum> Observing::with_level_sectors(const Spectrum& spectrum) const {
+  if (level_sectors_.has_searched()) return level_sectors_.labelled(spectrum);
+  if (!finds_level_sectors(request_.sector, set_.needs()) || !known_sectors_ ||
+      known_sectors_->empty()) {
+    return std::nullopt;
+  }
+  if (stored_labels_.empty()) {
+    reject(
+        "{} holds the levels of {} symmetry sectors, which only all eigenvectors would tell "
+        "apart; ask the solve for gap-ratio, or take it across sectors with ⟦sector⟧ none",
+        request_.result.string(), known_sectors_->size());
+  }
+  return Spectrum{spectrum.basis, spectrum.values, spectrum.error, stored_labels_, *known_sectors_};
 }
 
 void Observing::warn_if_arrays_are_lost() {
@@ -112,7 +174,7 @@ void Observing::take(const Spectrum& spectrum, const Slice& slice,
   if (const auto& path = request_.effective_hamiltonian) {
     run_.phase("forming the effective Hamiltonian");
     const Matrix hamiltonian = effective_hamiltonian(slice.vectors, quasienergies);
-    write_matrix(staged.stage(*path), hamiltonian);
+    write_block(staged.stage(*path), hamiltonian, spectrum.basis);
   }
 }
 
@@ -122,7 +184,14 @@ NamedNumbers Observing::finish(const Spectrum& spectrum, NamedArrays& stored,
   space = {spectrum.sector_names, observer_.in_each_sector(spectrum), set_.levels(), set_.cut(),
            assumes_sites_};
   if (!assumes_sites_ && !has_sites_) space.levels.clear();
-  Observations found = std::move(observer_).finish(spectrum);
+  run_.ranks().agree([&] { space.random_state = set_.in_random_state(spectrum.sector_names); });
+  const std::optional<Spectrum> labelled = with_level_sectors(spectrum);
+  space.found = known_sectors_;
+  if (level_sectors_.has_searched()) {
+    space.found = labelled ? labelled->sector_names : std::vector<SectorName>{};
+  }
+  if (set_.needs().sector_levels) stored.erase(level_sector_array);
+  Observations found = std::move(observer_).finish(spectrum, labelled);
   if (const Sector* sector = spectrum.basis.sector(); sector != nullptr && space.sectors.empty()) {
     space.sectors = {{sector->label, sector->size}};
     space.numbers = {found.numbers};

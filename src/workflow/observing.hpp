@@ -1,11 +1,13 @@
 #pragma once
 
+#include "randdiag/core/json.hpp"
 #include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/observables/observer.hpp"
 #include "randdiag/solver/check.hpp"
 #include "randdiag/symmetry/search.hpp"
 #include "randdiag/workflow/request.hpp"
 #include "randdiag/workflow/sector_summary.hpp"
+#include "workflow/level_sectors.hpp"
 
 namespace randdiag {
 
@@ -38,8 +40,17 @@ class Observing {
   [[nodiscard]] bool looks_for_symmetries() const {
     return !request_.sector.all && !set_.needs().names.empty();
   }
-  /// Does that, and warns of symmetries, while the solve is still ahead.
+  /// As LevelSectors::find.
+  std::optional<Eigenpairs> find_level_sectors(const Operator& a, const Options& options,
+                                               const Resources& resources, Keeper* keeper);
+  /// Requires the operator's kind, and warns of symmetries, while the solve is still ahead.
   void examine(const Operator& a, const Assessment& found);
+  /// For a result that will not have the eigenvectors in which to look for sectors later.
+  void record_sectors(const Operator& a, const Assessment& found);
+  /// Takes what the `report` and the arrays of a stored result tell of its sectors.
+  void recall(const Json& report, const NamedArrays& stored, const Spectrum& spectrum);
+  /// Looks for the symmetries of a stored result, in all of its eigenvectors.
+  void examine(const Spectrum& spectrum, const Matrix& vectors);
   /// Without an `output` the arrays are lost, and some observables give little else.
   void warn_if_arrays_are_lost();
 
@@ -51,6 +62,9 @@ class Observing {
   NamedNumbers finish(const Spectrum& spectrum, NamedArrays& stored, SectorSummary& space);
 
  private:
+  void require_kind_of(const Assessment& found) const;
+  [[nodiscard]] std::optional<Spectrum> with_level_sectors(const Spectrum& spectrum) const;
+
   Run& run_;
   const Request& request_;
   Index size_;
@@ -58,10 +72,14 @@ class Observing {
   bool assumes_sites_;
   ObservableSet set_;
   Observer observer_;
+  LevelSectors level_sectors_;
+  /// From record_sectors or a stored result; and the latter's sector of each eigenvalue.
+  std::optional<std::vector<SectorName>> known_sectors_;
+  std::vector<int> stored_labels_;
 };
 
 inline Spoilt spoilt_by_symmetries(const Needs& needs) {
-  return {needs.levels, needs.single_states};
+  return {needs.levels || needs.sector_levels, needs.single_states};
 }
 
 /// Runs a `step` that asks for memory. If there is too little, the message says what keeps the

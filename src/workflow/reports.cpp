@@ -27,10 +27,15 @@ void add_integration_error(Json& report, const SourceFacts& source) {
 }  // namespace
 
 Json begin_report(std::string_view status, const RunFacts& run) {
-  return {{"format", report_format},
-          {"version", version()},
-          {"status", status},
-          {"warnings", run.warnings}};
+  Json report{{"format", report_format},
+              {"version", version()},
+              {"status", status},
+              {"warnings", run.warnings}};
+  std::set<std::string> bounded;
+  for (const std::string& warning : run.warnings) bounded.insert(bounded_number(warning));
+  bounded.erase("");
+  if (!bounded.empty()) report["upper_bounds"] = bounded;
+  return report;
 }
 
 void add_run_facts(Json& report, const RunFacts& run) {

@@ -2,6 +2,8 @@
 
 #include "randdiag/basis/sector_operator.hpp"
 #include "randdiag/core/messages.hpp"
+#include "randdiag/io/hdf5_file.hpp"
+#include "randdiag/io/writers.hpp"
 #include "randdiag/solver/in_sector.hpp"
 #include "randdiag/symmetry/search.hpp"
 
@@ -89,8 +91,60 @@ void add_sector_summary(Json& report, const SectorSummary& summary) {
                        {"observables", summary.numbers[k]}});
   }
   report["sectors"] = std::move(sectors);
+  if (summary.found) {
+    Json& found = report["found_sectors"] = Json::array();
+    for (const auto& [label, dimension] : *summary.found) {
+      found.push_back({{"label", label}, {"dimension", dimension}});
+    }
+  }
+  if (!summary.random_state.empty()) report["random_state"] = summary.random_state;
   report["sites"] = summary.levels.empty() ? Json() : Json(summary.levels.size());
   report["cut"] = or_null(summary.cut);
+}
+
+std::optional<std::vector<SectorName>> found_sectors_in(const Json& report) {
+  try {
+    std::vector<SectorName> names;
+    for (const Json& one : report.at("found_sectors")) {
+      names.push_back({one.at("label"), one.at("dimension")});
+    }
+    return names;
+  } catch (const Json::exception&) {
+    return std::nullopt;
+  }
+}
+
+void write_block(const std::filesystem::path& path, const Matrix& matrix, const Basis& basis) {
+  if (basis.sector() == nullptr ||
+      output_format(path, {OutputFormat::npy, OutputFormat::hdf5}, "output") == OutputFormat::npy) {
+    return write_matrix(path, matrix);
+  }
+  Hdf5Writer file{matrix.grid().all(), path};
+  file.write("matrix", matrix);
+  file.set_text("randdiag_sector", basis.sector()->label);
+  file.close();
+}
+
+std::optional<std::string> sector_of_block(const Communicator& ranks,
+                                           const std::filesystem::path& path,
+                                           const MatrixFile& file) {
+  const FileDescription& found = file.description();
+  if (found.format != "HDF5" || !found.dataset.ends_with("matrix") || !file.rereads()) {
+    return std::nullopt;
+  }
+  return Hdf5Reader{ranks, path}.text("randdiag_sector");
+}
+
+void require_own_sites(const Request& request, const Json& input,
+                       const std::filesystem::path& path) {
+  if (!input.contains("block_of") || !request.model.local_dimension.empty()) return;
+  const bool names_sites = std::ranges::any_of(
+      request.sector.conditions, [](const auto& condition) { return condition.first != "flip"; });
+  if (!names_sites && !needs_of(request.observables).sites) return;
+  reject(
+      "{} is of the block of the sector {}, whose states are not those of a chain; solve the whole "
+      "operator with that ⟦sector⟧",
+      path.string(), to_text(input.at("block_of")));
 }
 
 }  // namespace randdiag

@@ -49,7 +49,20 @@ class SectorFinder {
 /// `identity`, a JSON object, with the choice if there is one.
 std::string identity_in(const SectorChoice& choice, const std::string& identity);
 
-/// Adds `sectors`, `sites` and `cut` to a report.
+/// Adds `sectors`, `found_sectors`, `random_state`, `sites` and `cut` to a report.
 void add_sector_summary(Json& report, const SectorSummary& summary);
+/// SectorSummary::found, from such a report.
+std::optional<std::vector<SectorName>> found_sectors_in(const Json& report);
+
+/// As write_matrix. An HDF5 file also names the sector of `basis`, of which it is the block.
+void write_block(const std::filesystem::path& path, const Matrix& matrix, const Basis& basis);
+/// The label of that sector, if `file` is such a one. Collective.
+std::optional<std::string> sector_of_block(const Communicator& ranks,
+                                           const std::filesystem::path& path,
+                                           const MatrixFile& file);
+/// Throws Failure::bad_input if the request would take such a block for a chain. `input` is the
+/// identity of the matrix, which is in `path` or was solved there.
+void require_own_sites(const Request& request, const Json& input,
+                       const std::filesystem::path& path);
 
 }  // namespace randdiag

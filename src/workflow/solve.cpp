@@ -2,6 +2,7 @@
 
 #include "randdiag/observables/cut_oscillators.hpp"
 #include "randdiag/solver/diagonalize.hpp"
+#include "randdiag/solver/keeper.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 #include "workflow/model_input.hpp"
@@ -116,8 +117,10 @@ class Solve {
     if (std::optional<Eigenpairs> finished =
             checkpoint_ ? checkpoint_->finished_pairs(source_) : std::nullopt) {
       // Only the operator can give the warnings of symmetries and of cut oscillators.
-      if (observing_.looks_for_symmetries() || !source_.facts().oscillators.empty()) {
+      if (observing_.looks_for_symmetries() || hides_sectors() ||
+          !source_.facts().oscillators.empty()) {
         const std::unique_ptr<Operator> a = source_.build(run_);
+        find_level_sectors(*a);
         examine(*a, assess(*a));
       }
       return std::move(*finished);
@@ -125,6 +128,11 @@ class Solve {
     const std::unique_ptr<Operator> a =
         checkpoint_ ? checkpoint_->build(source_) : source_.build(run_);
     const double building_seconds = input_clock_.slowest(run_.ranks());
+    if (std::optional<Eigenpairs> solved = find_level_sectors(*a)) {
+      examine(*a, assess(*a));
+      solved->report.seconds.input += building_seconds;
+      return std::move(*solved);
+    }
     const Hooks hooks{
         .on_phase = [&](std::string_view name) { run_.phase(name); },
         .on_screened = [&](const Operator& seen, const Assessment& found) { examine(seen, found); },
@@ -139,8 +147,24 @@ class Solve {
     return pairs;
   }
 
+  std::optional<Eigenpairs> find_level_sectors(const Operator& a) {
+    const Stopwatch clock;
+    const std::unique_ptr<Keeper> keeper = checkpoint_ ? checkpoint_->keeper() : nullptr;
+    std::optional<Eigenpairs> solved =
+        observing_.find_level_sectors(a, options_, route_.resources, keeper.get());
+    if (!solved) summary_.observables_seconds += clock.slowest(run_.ranks());
+    return solved;
+  }
+
+  /// Whether a whole spectrum is kept without all eigenvectors, from which `analyze` finds sectors.
+  [[nodiscard]] bool hides_sectors() const {
+    return (request_.output || request_.caller) && !options_.near &&
+           summary_.kept.size < source_.facts().size();
+  }
+
   void examine(const Operator& a, const Assessment& found) {
     observing_.examine(a, found);
+    if (hides_sectors()) observing_.record_sectors(a, found);
     if (const auto warning = top_level_warning(a, source_.facts().oscillators)) run_.warn(*warning);
   }
 

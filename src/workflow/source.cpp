@@ -25,6 +25,7 @@ std::string file_identity(const Communicator& ranks, const fs::path& path, const
     identity["sites"] = basis.dimensions().size();
     add_levels(identity, basis);
   }
+  if (const auto label = sector_of_block(ranks, path, file)) identity["block_of"] = *label;
   return to_text(identity);
 }
 
@@ -49,6 +50,7 @@ Source::Source(Run& run, const Request& request, const Basis& expected)
               file_identity(run.ranks(), path, file, request.reading),
               {path},
               file.facts().basis.sites().has_value()};
+    require_own_sites(request, from_text(facts_.identity), path);
   } else {
     std::vector<fs::path> inputs;
     const ModelRequest asked = read_model(run, request, inputs);

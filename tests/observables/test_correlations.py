@@ -62,7 +62,7 @@ def check_operators(result, u, operators, state):
     for key, operator in operators.items():
         elements = vectors.conj().T @ operator @ vectors
         weights = abs(elements) ** 2 / result.count
-        part = inside @ operator @ inside
+        part = operator @ inside
         assert_allclose(found[f"expectation_{key}"], elements.diagonal().real, atol=1e-12)
         assert_allclose(found[f"autocorrelation_{key}"],
                         [np.vdot(part @ power, power @ part).real / result.count
@@ -70,8 +70,9 @@ def check_operators(result, u, operators, state):
         assert_allclose(found[f"evolution_{key}"],
                         [np.vdot(power @ state, operator @ power @ state).real for power in powers],
                         atol=1e-10)
-        assert result.numbers[f"plateau_{key}"] == pytest.approx(np.trace(weights), abs=1e-13)
-        np.fill_diagonal(weights, 0)
+        equal = apart < 1e-12
+        assert result.numbers[f"plateau_{key}"] == pytest.approx(weights[equal].sum(), abs=1e-13)
+        weights[equal] = 0
         assert_allclose(found[f"spectral_function_{key}"] * np.diff(edges),
                         np.histogram(apart, edges, weights=weights)[0], atol=1e-12)
 
@@ -91,6 +92,14 @@ def test_all_agree_with_numpy(ranks, sites, flags):
     source = [*flags[:4 if "--set" in flags else 2], "--sites", sites]
     u, operators = matrix_of(*source), spin_operators(sites)
     span = solved(*flags, "--sites", sites).eigenvectors()
+    if sites == 8:
+        operators["Z0Z2Z4Z6"] = on_sites([2] * 8, dict.fromkeys((0, 2, 4, 6), Z))
+    inside = span @ span.conj().T
+    for key, one in list(operators.items()):
+        if not np.allclose(one @ inside, inside @ one):
+            del operators[key]
+            assert "--sector all" in failure(2, "solve", *flags, "--sites", sites, "--operators",
+                                             "sums.json", "--autocorrelation", key)
     state = span @ np.random.default_rng(1).normal(size=span.shape[1])
     np.save("state.npy", state)
     state /= np.linalg.norm(state)

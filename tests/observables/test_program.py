@@ -116,7 +116,7 @@ def test_meaningless_statistics_are_warned_of(matrix, words):
     np.save("u.npy", matrix)
     report("solve", "u.npy", "--output", "r.h5")
     for command in (("solve", "u.npy"), ("analyze", "r.h5")):
-        assert words in str(report(*command, "--observables", "gap-ratio")["warnings"])
+        assert words in str(report(*command, "--observables", "form-factor")["warnings"])
 
 
 def test_the_symmetries_of_a_clean_chain_and_too_late_a_time_are_warned_of():

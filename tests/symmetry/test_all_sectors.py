@@ -117,8 +117,7 @@ def test_symmetries_that_cannot_be_resolved_are_told():
     done = report("solve", *RING[:4], "--sites", 7, "--sector", "reflection=1,all")
     assert done["warnings"] == []
     np.save("a", matrix_of(*ring) * np.exp(1e-11j * np.random.default_rng(0).normal(size=128)))
-    for flags in (ALL, ("--observables", "ipr")):
-        assert "too inexact" in str(report("solve", "a.npy", *flags)["warnings"])
+    assert "but for a leak" in str(report("solve", "a.npy", "--observables", "ipr")["warnings"])
 
 
 def test_nothing_to_find():

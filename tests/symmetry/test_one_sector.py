@@ -95,7 +95,7 @@ def test_only_the_period_needs_to_conserve_the_momentum():
 
     source = drive_file("undone.json", [hops(*range(10)), field(0.4), field(-0.4)], sites=10)
     check_sector(matrix_of(*source), "particles=3,momentum=1", *source)
-    source = drive_file("pinned.json", [hops(*range(10)), field(1e-9)], sites=10)
+    source = drive_file("pinned.json", [hops(*range(10)), field(1e-2)], sites=10)
     assert "leak" in failure(2, "solve", *source, "--sector", "particles=3,momentum=1")
 
 
@@ -214,7 +214,7 @@ def test_refusals_of_every_command():
     assert "leak" in failure(2, "solve", "b.npy", "--sector", "parity=1", ranks=4)
     ring = (*RING, "--sites", 6, "--sector")
     assert "leak" in failure(2, "plan", *ring, "flip=1")
-    assert "leak" in failure(2, "ensemble", *ring, "flip=1", "--set", "field=0,1e-9",
+    assert "leak" in failure(2, "ensemble", *ring, "flip=1", "--set", "field=0,1e-2",
                              "--observables", "ipr", ranks=2)
     assert "single block" in failure(2, "generate", *ring, "all", "--output", "u.npy")
     assert "--sector all" in failure(2, "solve", *ring, "momentum=0", "--pauli", "Z0",

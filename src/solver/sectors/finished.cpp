@@ -36,7 +36,7 @@ Solved solved_from(const std::string& text) {
   return solved;
 }
 
-std::string Finished::next_name() const { return fmt::format("sectors-{}", vectors_.size()); }
+std::string Finished::next_name() const { return fmt::format("{}-{}", name_, vectors_.size()); }
 
 std::string Finished::name_of(Index part) const {
   const std::vector<SectorPart>& parts = partition_.parts();

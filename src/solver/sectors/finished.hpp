@@ -28,8 +28,9 @@ Solved solved_from(const std::string& text);
 /// The sectors that have been solved, and their eigenvectors. Calls with a keeper are collective.
 class Finished {
  public:
-  explicit Finished(const Partition& partition)
-      : partition_{partition}, solved_(partition.parts().size()) {}
+  /// The `name` begins those of the parts that a keeper saves.
+  Finished(const Partition& partition, std::string_view name)
+      : partition_{partition}, name_{name}, solved_(partition.parts().size()) {}
 
   [[nodiscard]] bool has(Index part) const { return solved_[part].has_value(); }
   /// For a mirror, its original.
@@ -50,6 +51,7 @@ class Finished {
   [[nodiscard]] std::string name_of(Index part) const;
 
   const Partition& partition_;
+  std::string_view name_;
   std::vector<std::optional<Solved>> solved_;
   std::vector<Matrix> vectors_;
 };

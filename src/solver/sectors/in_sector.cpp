@@ -8,15 +8,20 @@
 namespace randdiag {
 namespace {
 
-void require_conserved(const OperatorFacts& facts, double noise) {
-  const double largest = largest_leak(std::max(noise, facts.rounding));
+/// The host has so many states, and eigenvalues of this root mean square.
+void require_conserved(const Operator& block, double noise, Index host_size, double scale) {
+  const OperatorFacts& facts = block.facts();
+  const double rounding = largest_leak(std::max(noise, facts.rounding));
+  if (facts.leak <= rounding) return;
+  const double spread = block.size() > 1 ? spread_of(block) / scale : 1;
+  const double largest = std::max(rounding, weak_leak(host_size) * spread);
   if (facts.leak <= largest) return;
   const std::string& label = facts.basis.sector()->label;
   const bool may_lack_cell =
       label.find("momentum") != std::string::npos && label.find("cell") == std::string::npos;
   reject(
-      "⟦sector⟧ {} is not conserved: the leak out of it is {:.1e} of a state's norm, and rounding "
-      "explains {:.0e}; {}⟦sector⟧ all finds what is conserved",
+      "⟦sector⟧ {} is not conserved: the leak out of it is {:.1e} of a state's norm, and levels "
+      "stay apart up to {:.0e}; {}⟦sector⟧ all finds what is conserved",
       label, facts.leak, largest, may_lack_cell ? "a brickwork's momentum needs cell=2, and " : "");
 }
 
@@ -24,9 +29,10 @@ void require_conserved(const OperatorFacts& facts, double noise) {
 
 std::unique_ptr<Operator> in_sector(std::shared_ptr<const Operator> host, const Basis& basis) {
   const Grid grid = host->grid();
+  const Index n = host->size();
   if (host->facts().has_stepper) {
     std::unique_ptr<Operator> block = stepped_block(grid, std::move(host), basis);
-    require_conserved(block->facts(), 0);
+    require_conserved(*block, 0, n, 1);
     return block;
   }
   const Assessment found = assess(*host);
@@ -36,8 +42,10 @@ std::unique_ptr<Operator> in_sector(std::shared_ptr<const Operator> host, const 
     return project(entries, found.norm, *basis.sector(), &block);
   };
   facts.leak = host->stored() != nullptr ? leak_of(*host->stored()) : leak_of(host->matrix());
-  require_conserved(facts, found.distance_from_normal);
-  return std::make_unique<StoredOperator>(std::move(block), std::move(facts));
+  auto stored = std::make_unique<StoredOperator>(std::move(block), std::move(facts));
+  require_conserved(*stored, found.distance_from_normal, n,
+                    found.norm / std::sqrt(static_cast<double>(n)));
+  return stored;
 }
 
 std::vector<PartFacts> parts_to_solve(const Operator& a) {

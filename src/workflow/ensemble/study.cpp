@@ -158,6 +158,7 @@ Study::Study(const Run& run, Request request)
       spell_{run.progress().spell},
       models_{run, combinations(request_.model, request_.sweep), request_.sector} {
   for (Index point = 0; point < point_count(); ++point) add_point(point);
+  add_random_states(run);
   outline_.times = request_.observables.times();
   const auto first = agreed_model(run.ranks(), [&] { return models_.model(0, 0); });
   outline_.identity =
@@ -185,6 +186,27 @@ void Study::add_point(Index point) {
                              .quantities = std::move(quantities),
                              .levels = levels_to_record(basis),
                              .cut = request_.observables.cut.empty() ? std::nullopt : set.cut()});
+}
+
+void Study::add_random_states(const Run& run) {
+  if (!request_.sector.is_given() || observables(0).needs().vectors == Vectors::none) return;
+  std::map<std::pair<SpaceKey, std::vector<Index>>, NamedNumbers> known;
+  for (Index point = 0; point < point_count(); ++point) {
+    const ModelFacts& own = facts(point);
+    std::vector<Index> sizes;
+    for (const PartFacts& part : own.parts) sizes.push_back(part.size);
+    const auto [values, is_new] = known.try_emplace({key_of_space(own.basis), sizes});
+    if (is_new) {
+      std::vector<SectorName> sectors;
+      if (request_.sector.all && own.has_stepper) {
+        const auto a = build_on(own.basis, *model_on(run.ranks(), point, 0), run.grid());
+        sectors = Partition{*a, a->facts().leak, HUGE_VAL}.names();
+      }
+      NamedNumbers& numbers = values->second;
+      run.ranks().agree([&] { numbers = observables(point).in_random_state(sectors); });
+    }
+    outline_.points[point].random_state = values->second;
+  }
 }
 
 double Study::result_bytes() const {
@@ -262,12 +284,10 @@ void Study::solve_into(Realization& result, const Grid& grid, double bytes,
   Options options = with_near_as_phase(request_.solver, own.period);
   options.seed = result.seed;
   const auto warn = [&](const std::string& text) { result.warnings.push_back(spell_(text)); };
+  LevelSectors level_sectors{request_.sector, set.needs()};
   const auto examine = [&](const Operator& a, const Assessment& found) {
     if (const auto warning = top_level_warning(a, own.oscillators)) warn(*warning);
-    if (request_.sector.all) return;
-    const Spoilt spoilt = spoilt_by_symmetries(set.needs());
-    if (const auto warning = symmetry_warning(a, found.distance_from_normal, spoilt))
-      warn(*warning);
+    if (const auto warning = level_sectors.warning(a, found.distance_from_normal)) warn(*warning);
   };
   result.integration_error = own.integration_error;
   if (const auto warning = late_time_warning(request_.observables, own.integration_error))
@@ -288,15 +308,19 @@ void Study::solve_into(Realization& result, const Grid& grid, double bytes,
   const auto observe = [&](const Eigenpairs& some) {
     observer.take(some.spectrum(a->basis()), some.slice());
   };
+  std::optional<Eigenpairs> solved = level_sectors.find(*a, options, chosen.resources, {});
+  const bool is_solved = solved.has_value();
+  if (is_solved) examine(*a, assess(*a));
   const Eigenpairs pairs =
-      diagonalize(*a, options, chosen, {.on_screened = examine, .on_slice = observe});
-  if (chosen.method == Method::filter && pairs.report.method != chosen.method) {
+      is_solved ? std::move(*solved)
+                : diagonalize(*a, options, chosen, {.on_screened = examine, .on_slice = observe});
+  if (!is_solved && chosen.method == Method::filter && pairs.report.method != chosen.method) {
     warn("the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
   }
   observe(pairs);
 
   const Spectrum spectrum = pairs.spectrum(a->basis());
-  Observations found = std::move(observer).finish(spectrum);
+  Observations found = std::move(observer).finish(spectrum, level_sectors.labelled(spectrum));
   if (request_.sweep.stores_quasienergies) {
     require_unitary_to_store(pairs.report.unitary);
     found.curves[stored_spectrum] = quasienergies_of(spectrum, pairs.report.phases, own.period);

@@ -46,6 +46,8 @@ class Study {
 
  private:
   void add_point(Index point);
+  /// The sectors of `all` are taken to be those of each point's first realization. Collective.
+  void add_random_states(const Run& run);
   [[nodiscard]] Route route_for(const OperatorFacts& facts, Index point, Resources resources) const;
   [[nodiscard]] std::shared_ptr<const Model> model_on(const Communicator& group, Index point,
                                                       Index offset) const;

@@ -16,6 +16,7 @@ struct Number {
   std::string name;
   double mean;
   double standard_error;
+  bool is_upper_bound;
 };
 
 std::vector<Number> numbers_of(const Point& point) {
@@ -23,7 +24,10 @@ std::vector<Number> numbers_of(const Point& point) {
   for (std::size_t k = 0; k < point.quantities.size(); ++k) {
     if (point.quantities[k].length) continue;
     const Average averaged = average(point, k);
-    numbers.push_back({point.quantities[k].name, averaged.mean[0], averaged.standard_error[0]});
+    const std::string& name = point.quantities[k].name;
+    const auto bounds = [&](const CountedWarning& one) { return bounded_number(one.text) == name; };
+    numbers.push_back({name, averaged.mean[0], averaged.standard_error[0],
+                       std::ranges::any_of(point.warnings, bounds)});
   }
   return numbers;
 }
@@ -52,6 +56,7 @@ Row parameter_headings(const Point& point, Row parameters) {
 
 /// To the second digit of the error.
 std::string with_error(const Number& number) {
+  if (number.is_upper_bound) return fmt::format("< {:.3g}", number.mean);
   if (!(number.standard_error > 1e-10 * std::abs(number.mean))) {
     return fmt::format("{:.6g}", number.mean);
   }
@@ -91,7 +96,9 @@ nlohmann::ordered_json points_report(const Ensemble& ensemble) {
     if (point.parameters.contains("coupling")) entry["coupling"] = point.parameters.at("coupling");
     for (const Number& number : numbers_of(point)) {
       entry[number.name] = {{"mean", number.mean}, {"stderr", number.standard_error}};
+      if (number.is_upper_bound) entry["upper_bounds"].push_back(number.name);
     }
+    if (!point.random_state.empty()) entry["random_state"] = point.random_state;
     points.push_back(std::move(entry));
   }
   return points;

@@ -24,6 +24,14 @@ struct Observations {
   std::vector<std::string> warnings;
 };
 
+/// The array with the sector of each eigenvalue, if the gap ratio was taken within found ones.
+inline constexpr const char* level_sector_array = "gap_ratio_sector";
+
+/// Follow a number's name at the start of a warning, if rounding hides how low that number is.
+inline constexpr std::string_view upper_bound_words = " is only an upper bound";
+/// The name of that number, or an empty one for any other warning.
+std::string bounded_number(const std::string& warning);
+
 /// One of the numbers or curves.
 struct Quantity {
   std::string name;
@@ -51,7 +59,9 @@ struct Needs {
   std::vector<std::string> of_all_vectors;
   std::vector<std::string> of_whole_spectrum;
   Vectors vectors = Vectors::none;
-  /// Whether there are level statistics, which symmetries spoil.
+  /// Whether there are level statistics, which symmetries spoil: those that are taken within any
+  /// sectors that are found, and others.
+  bool sector_levels = false;
   bool levels = false;
   /// Whether single eigenvectors are measured, which degenerate levels leave open.
   bool single_states = false;
@@ -80,6 +90,10 @@ class ObservableSet {
   [[nodiscard]] double bytes() const;
   /// A JSON object of all that decides the observations.
   [[nodiscard]] std::string identity() const;
+
+  /// What a random state gives for the entropy and the IPR, if those are asked for: in the basis,
+  /// or on average over these `sectors` of it. Empty for the whole space, which has formulas.
+  [[nodiscard]] NamedNumbers in_random_state(const std::vector<SectorName>& sectors) const;
 
   /// Throws Failure::bad_input if a spectrum of this kind cannot give them all.
   void require(SpectrumKind kind) const;
@@ -110,7 +124,9 @@ class Observer final : public Sink {
   /// cannot give is left out.
   [[nodiscard]] std::vector<NamedNumbers> in_each_sector(const Spectrum& spectrum) const;
   /// Eigenvectors that never came get NaN in the arrays, and do not count in the numbers.
-  [[nodiscard]] Observations finish(const Spectrum& spectrum) &&;
+  /// `labelled` is the same spectrum with the sectors that were found for Needs::sector_levels.
+  [[nodiscard]] Observations finish(const Spectrum& spectrum,
+                                    const std::optional<Spectrum>& labelled = {}) &&;
 
  private:
   const ObservableSet& set_;

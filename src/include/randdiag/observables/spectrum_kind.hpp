@@ -9,10 +9,11 @@ struct SpectrumKind {
   bool unitary = false;
   /// Unitary, or so nearly that their phases stand for them.
   bool has_phases = false;
+  /// Not for a unitary spectrum, unless its levels differ along the real line.
   bool real = false;
 
   /// Whether gaps are taken around the circle, and not along the real line.
-  [[nodiscard]] bool has_circular_gaps() const { return unitary || (has_phases && !real); }
+  [[nodiscard]] bool has_circular_gaps() const { return has_phases && !real; }
 };
 
 SpectrumKind kind_of(const Spectrum& spectrum);

@@ -14,10 +14,13 @@ struct SectorChoice {
   std::map<std::string, Index, std::less<>> conditions;
   /// Whether the space that they leave is to be solved sector by sector.
   bool all = false;
+  /// Whether the gap ratio is to be taken across any sectors of that space.
+  bool none = false;
 
   /// From text such as "magnetization=0,all". Throws Failure::bad_input.
   static SectorChoice read(const Given& given);
 
+  /// Whether it changes what is solved, or how.
   [[nodiscard]] bool is_given() const { return all || !conditions.empty(); }
   /// The conditions, in one order however they were given.
   [[nodiscard]] std::string label() const;

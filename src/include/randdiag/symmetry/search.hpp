@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "randdiag/basis/operator.hpp"
+#include "randdiag/basis/spectrum.hpp"
 
 // Looks for sectors without any eigenvector. `noise` is that of the operator, relative to its norm.
 // Calls that take an operator are collective, with the result on every rank.
@@ -13,6 +14,18 @@ namespace randdiag {
 
 /// What a search's moves and probes take for each state, and the eigenvalues with their places.
 inline constexpr double search_bytes_for_each_state = 700;
+
+/// That level statistics need in one sector.
+inline constexpr Index fewest_levels = 3;
+
+/// The largest leak that leaves the levels of different sectors independent, relative to the spread
+/// of n eigenvalues. It couples two levels by leak/√n, which is then 0.003 of their spacing.
+inline double weak_leak(Index n) {
+  return std::min(1e-3, 0.02 / std::sqrt(static_cast<double>(n)));
+}
+
+/// An estimate of the eigenvalues' root mean square distance from their mean.
+double spread_of(const Operator& a);
 
 /// One sector of an operator's basis.
 struct SectorPart : PartFacts {
@@ -27,12 +40,20 @@ struct SectorPart : PartFacts {
 /// An operator's basis, split by its blocks and by a commuting set of the named symmetries.
 class Partition {
  public:
-  Partition(const Operator& a, double noise);
+  /// Beside what holds to rounding, it uses what is broken by a weak leak of up to `most_leak`, in
+  /// the operator's units.
+  Partition(const Operator& a, double noise, double most_leak = 0);
   ~Partition();
   Partition(const Partition&) = delete;
   Partition& operator=(const Partition&) = delete;
 
   [[nodiscard]] const std::vector<SectorPart>& parts() const { return parts_; }
+  [[nodiscard]] std::vector<SectorName> names() const;
+  /// Whether there are several, of which one has enough levels for statistics.
+  [[nodiscard]] bool splits_levels() const;
+  /// Whether all that it uses holds to rounding; and if not, the leak in the operator's units.
+  [[nodiscard]] bool is_exact() const { return leak() == 0; }
+  [[nodiscard]] double leak() const;
   /// The numbers of those that mirror none, the largest first; and their facts.
   [[nodiscard]] std::vector<Index> originals() const;
   [[nodiscard]] std::vector<PartFacts> facts_of_originals() const;
@@ -54,9 +75,11 @@ class Partition {
 struct Spoilt {
   bool levels = false;
   bool vectors = false;
+  /// The choice of a sector that was meant to be a single one.
+  bool choice = false;
 };
 
-/// Says which symmetries `a` has, if any, and how to resolve them.
+/// Says which symmetries `a` has, if any, even if they are weakly broken, and how to resolve them.
 std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spoilt spoilt);
 
 }  // namespace randdiag

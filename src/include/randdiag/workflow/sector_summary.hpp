@@ -17,6 +17,10 @@ struct SectorSummary {
   std::optional<int> cut;
   /// Whether the sites were used, though only the size of a matrix tells of them.
   bool assumes_sites = false;
+  /// Those that split the levels of an operator that was solved whole; nothing without a search.
+  std::optional<std::vector<SectorName>> found;
+  /// As ObservableSet::in_random_state.
+  NamedNumbers random_state;
 };
 
 /// Such as "a chain of 8 sites of two levels, with the entropy's cut after 4 sites".

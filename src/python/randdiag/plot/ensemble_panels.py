@@ -2,8 +2,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, partial
-from typing import Callable, Iterable
+from functools import partial
+from typing import Callable, Iterable, Mapping
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class Variable:
 class Sweep:
     def __init__(self, ensemble: Ensemble, along: str | None) -> None:
         self.points = ensemble.points
+        self.reports = dict(zip(self.points, ensemble.report["points"]))
         size = Variable("sites" if all(point.sites for point in self.points) else "size", True)
         variables = [*map(Variable, self.points[0].parameters), size]
         self.swept = [variable for variable in variables if self._count(variable) > 1]
@@ -133,16 +134,31 @@ def _label(point: Point, variables: Iterable[Variable]) -> str:
 
 
 def _draw_sweep(sweep: Sweep, axes: Axes, name: str,
-                unit_at: Callable[[Point], float] = lambda point: 1) -> None:
-    """`unit_at` gives the value to divide by."""
+                units: Mapping[Point, float] | None = None) -> None:
+    """Divided by the `units`. An arrow marks a value that is only an upper bound."""
     for index, (label, points) in enumerate(sweep.series().items()):
-        unit = np.array([unit_at(point) for point in points])
-        axes.errorbar([sweep.along.at(point) for point in points],
-                      np.array([point.mean[name] for point in points]) / unit,
-                      np.nan_to_num([point.stderr[name] for point in points]) / unit,
+        places = np.array([sweep.along.at(point) for point in points])
+        unit = np.array([units[point] if units else 1 for point in points])
+        means = np.array([point.mean[name] for point in points]) / unit
+        bounds = np.array([name in sweep.reports[point].get("upper_bounds", ())
+                           for point in points])
+        errors = np.nan_to_num([point.stderr[name] for point in points]) / unit
+        axes.errorbar(places, means, np.where(bounds, 1, errors), uplims=bounds,
                       color=style.colour(index), marker=style.marker(index), capsize=2,
                       elinewidth=0.8, label=label or None)
     _frame_sweep(sweep, axes)
+
+
+def _draw_over_random_state(sweep: Sweep, axes: Axes, name: str, key: str, label: str) -> bool:
+    """Whether every point has that value of a random state. If not, `name` is drawn as it is."""
+    known = {point: theory.random_state(point, sweep.reports[point]) for point in sweep.points}
+    if not all(key in values for values in known.values()):
+        _draw_sweep(sweep, axes, name)
+        return False
+    # One site has no cut, and so no Page value to divide by.
+    _draw_sweep(sweep, axes, name, {point: values[key] or 1 for point, values in known.items()})
+    style.draw_reference_levels(axes, {label: 1})
+    return True
 
 
 def _frame_sweep(sweep: Sweep, axes: Axes) -> None:
@@ -178,21 +194,17 @@ def _gap_ratio_sweep(sweep: Sweep, axes: Axes) -> None:
 
 
 def _entropy_sweep(sweep: Sweep, axes: Axes) -> None:
-    # One site has no cut, and so no Page value to divide by.
-    page = cache(theory.page_entropy)
-    _draw_sweep(sweep, axes, "entropy",
-                lambda point: page(point.n, point.local_dimension, point.cut) or 1)
-    style.draw_reference_levels(axes, {"Page": 1})
-    axes.set_ylabel(r"entropy $S/S_\mathrm{Page}$")
+    is_relative = _draw_over_random_state(sweep, axes, "entropy", "entropy", "Page")
+    axes.set_ylabel(r"entropy $S/S_\mathrm{Page}$" if is_relative else "entropy $S$")
     axes.set_ylim(0, max(1.08, axes.get_ylim()[1]))
     style.draw_legend(axes)
 
 
 def _ipr_sweep(sweep: Sweep, axes: Axes) -> None:
-    _draw_sweep(sweep, axes, "ipr", lambda point: theory.mean_iprs(point.n)["CUE"])
-    style.draw_reference_levels(axes, {"CUE": 1})
-    axes.set(ylabel=r"$\mathrm{IPR}/\mathrm{IPR}_\mathrm{CUE}$", yscale="log")
-    axes.set_ylim(0.5, max(12, axes.get_ylim()[1]))
+    axes.set(ylabel="inverse participation ratio", yscale="log")
+    if _draw_over_random_state(sweep, axes, "ipr", "ipr_cue", "CUE"):
+        axes.set_ylabel(r"$\mathrm{IPR}/\mathrm{IPR}_\mathrm{CUE}$")
+        axes.set_ylim(0.5, max(12, axes.get_ylim()[1]))
     style.draw_legend(axes)
 
 

@@ -113,21 +113,28 @@ def _levels(result: Result, axes: Axes) -> Reals:
     return np.asarray(result.quasienergies + zone * crossings)
 
 
+def _draw_random_state(result: Result, axes: Axes, **keys: str) -> list[float]:
+    """A line for each label whose value is known. Gives those values."""
+    known = theory.random_state(result, result.report)
+    levels = {label: known[key] for label, key in keys.items() if key in known}
+    style.draw_reference_levels(axes, levels)
+    return list(levels.values())
+
+
 def _entropy(result: Result, axes: Axes) -> None:
-    page = theory.page_entropy(result.n, result.local_dimension, result.report.get("cut"))
     entropy = result.observables["entropy"]
     _dots(axes, _levels(result, axes), entropy)
-    style.draw_reference_levels(axes, {"Page": page})
-    highest = max(page, float(np.nanmax(entropy)), 0.1)
+    highest = max(*_draw_random_state(result, axes, Page="entropy"), float(np.nanmax(entropy)), 0.1)
     axes.set(ylabel="entanglement entropy $S$", ylim=(0, 1.1 * highest))
 
 
 def _ipr(result: Result, axes: Axes) -> None:
-    n = result.n
     _dots(axes, _levels(result, axes), result.observables["ipr"])
-    style.draw_reference_levels(axes, theory.mean_iprs(n))
+    cue = min(_draw_random_state(result, axes, COE="ipr_coe", CUE="ipr_cue"),
+              default=2 / result.n)
     axes.set(ylabel="inverse participation ratio", yscale="log")
-    axes.set_ylim(1 / n, max(axes.get_ylim()[1], 12 / n))
+    lowest = min(cue / 2, 0.9 * float(np.nanmin(result.observables["ipr"])))
+    axes.set_ylim(lowest, max(axes.get_ylim()[1], 6 * cue))
 
 
 def _spin_glass(result: Result, axes: Axes) -> None:
@@ -146,7 +153,8 @@ def _pairing(result: Result, axes: Axes) -> None:
         axes.hist(values, edges, density=True, color=style.colour(index), alpha=0.55,
                   histtype="stepfilled", label=label)
     axes.set(xlabel=r"$\log_{10}$ of a gap in $\varepsilon T$", ylabel="density")
-    style.draw_legend(axes)
+    is_bound = "pi_pairing" in result.report.get("upper_bounds", ())
+    style.draw_legend(axes, "the smallest gaps are only upper bounds" if is_bound else "")
 
 
 def _by_operator(result: Result, prefix: str) -> tuple[list[str], dict[str, Reals]]:
@@ -174,8 +182,7 @@ def _evolution(result: Result, axes: Axes) -> None:
 def _entropy_growth(result: Result, axes: Axes) -> None:
     time_panels.draw_curves(axes, result.observables["times"],
                             {"": result.observables["entropy_growth"][None]})
-    style.draw_reference_levels(axes, {"Page": theory.page_entropy(
-        result.n, result.local_dimension, result.report.get("cut"))})
+    _draw_random_state(result, axes, Page="late_entropy")
     axes.set(ylabel="entanglement entropy $S(t)$", ylim=(0, None))
 
 

@@ -2,10 +2,11 @@
 from __future__ import annotations
 
 import math
+from typing import Any, Mapping
 
 import numpy as np
 
-from ..results import Reals
+from ..results import Point, Reals, Result
 
 MEAN_GAP_RATIO = {"Poisson": 2 * math.log(2) - 1, "COE": 0.5307, "CUE": 0.5996}
 
@@ -37,5 +38,13 @@ def page_entropy(n: int, levels: tuple[int, ...] | None = None, cut: int | None 
     return math.fsum(1 / k for k in range(b + 1, n + 1)) - (a - 1) / (2 * b)
 
 
-def mean_iprs(n: int) -> dict[str, float]:
-    return {"COE": 3 / (n + 2), "CUE": 2 / (n + 1)}
+def random_state(stored: Result | Point, report: Mapping[str, Any]) -> Mapping[str, float]:
+    """What a random state of its sector gives, as far as the `report` on it tells."""
+    if "random_state" in report or stored.dimension < stored.n:
+        return dict(report.get("random_state", {}))
+    values = {"ipr_coe": 3 / (stored.n + 2), "ipr_cue": 2 / (stored.n + 1)}
+    if stored.local_dimension or stored.n & (stored.n - 1) == 0:
+        cut = stored.cut if isinstance(stored, Point) else report.get("cut")
+        page = page_entropy(stored.n, stored.local_dimension, cut)
+        values |= {"entropy": page, "late_entropy": page}
+    return values

@@ -1,0 +1,39 @@
+#include "workflow/level_sectors.hpp"
+
+#include <fmt/format.h>
+
+namespace randdiag {
+
+std::optional<Eigenpairs> LevelSectors::find(const Operator& a, const Options& options,
+                                             const Resources& resources, const Hooks& hooks) {
+  if (!finds_level_sectors(choice_, needs_)) return std::nullopt;
+  try {
+    found_ = sector_levels(a, options, resources, hooks);
+  } catch (const Error& error) {
+    if (error.failure() != Failure::resources) throw;
+    throw Error{error.failure(),
+                fmt::format("gap-ratio is taken within sectors, unless ⟦sector⟧ has none: {}",
+                            error.what())};
+  }
+  if (!found_->solve_operator) return std::nullopt;
+  const Eigenpairs& levels = found_->levels.value();
+  return Eigenpairs{levels.values, Matrix{a.grid(), a.size(), 0}, levels.report};
+}
+
+std::optional<std::string> LevelSectors::warning(const Operator& a, double noise) const {
+  if (choice_.all || (found_ && !found_->has_symmetry)) return std::nullopt;
+  const bool is_resolved = found_ && found_->levels;
+  return symmetry_warning(a, noise,
+                          {.levels = needs_.levels || (needs_.sector_levels && !is_resolved),
+                           .vectors = needs_.single_states,
+                           .choice = is_resolved && !choice_.conditions.empty()});
+}
+
+std::optional<Spectrum> LevelSectors::labelled(Spectrum spectrum) const {
+  if (!found_ || !found_->levels) return std::nullopt;
+  spectrum.sectors = sectors_of(spectrum.values, *found_->levels);
+  spectrum.sector_names = found_->levels->sector_names;
+  return spectrum;
+}
+
+}  // namespace randdiag

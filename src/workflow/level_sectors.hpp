@@ -1,0 +1,38 @@
+#pragma once
+
+#include "randdiag/observables/observer.hpp"
+#include "randdiag/solver/sector_levels.hpp"
+#include "randdiag/symmetry/choice.hpp"
+#include "randdiag/symmetry/search.hpp"
+
+namespace randdiag {
+
+/// Whether sectors are searched for the gap ratio, beside the solve that was asked for.
+inline bool finds_level_sectors(const SectorChoice& choice, const Needs& needs) {
+  return needs.sector_levels && !choice.all && !choice.none;
+}
+
+/// The symmetries of one operator that its solve does not resolve. The gap ratio is taken within
+/// their sectors, and all else that they spoil is warned of. Calls that take the operator are
+/// collective, and throw the same error on every rank.
+class LevelSectors {
+ public:
+  LevelSectors(const SectorChoice& choice, const Needs& needs) : choice_{choice}, needs_{needs} {}
+
+  /// Before the operator's solve by these `options`. Gives the outcome of that solve, if finding
+  /// the sectors' levels has already done it.
+  std::optional<Eigenpairs> find(const Operator& a, const Options& options,
+                                 const Resources& resources, const Hooks& hooks);
+  [[nodiscard]] bool has_searched() const { return found_.has_value(); }
+
+  [[nodiscard]] std::optional<std::string> warning(const Operator& a, double noise) const;
+  /// The operator's spectrum with those sectors, if any were found.
+  [[nodiscard]] std::optional<Spectrum> labelled(Spectrum spectrum) const;
+
+ private:
+  const SectorChoice& choice_;
+  const Needs& needs_;
+  std::optional<SectorLevels> found_;
+};
+
+}  // namespace randdiag

@@ -1,0 +1,212 @@
+"""The gap ratio is taken within sectors, also weakly coupled ones, against NumPy's blocks."""
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.linalg
+from numpy.testing import assert_allclose
+from support import floquet_truth as truth
+from support.eigenpairs import guarantee, haar, loss_of_orthogonality, residual, spectral_distance
+from support.hard_circuits import drive_file, terms
+from support.package import randdiag
+from support.program import failure, report
+from support.sector_truth import RING, block_spectrum, matrix_of
+
+RATIO = ("--observables", "gap-ratio")
+STORED = ("--output", "r.h5", "--force")
+MAGNETIZATIONS = [f"magnetization={value}" for value in range(-8, 9, 2)]
+CLEAN_RING = (*RING, "--sites", 8, "--set", "kick=0.7", "--coupling", 0.7)
+
+
+def brickwork(kick=0.0):
+    """Eight spins that conserve their magnetization, but for the kick."""
+    layers = [{"gate": "haar-u1", "sites": [first, first + 1], "repeat": "open", "stride": 2}
+              for first in (0, 1, 0, 1)]
+    return drive_file(f"kicked_{kick}.json",
+                      [*layers, {"duration": 1, "hamiltonian": [terms("X", kick)]}])
+
+
+def pooled(u, labels):
+    spectra = [block_spectrum(u, label) for label in labels]
+    return np.concatenate([truth.gap_ratios(np.diag(w)) for w in spectra if len(w) > 2]).mean()
+
+
+def ratios_on_line(levels):
+    gaps = np.diff(np.sort(levels))
+    return np.minimum(gaps[1:], gaps[:-1]) / np.maximum(gaps[1:], gaps[:-1])
+
+
+def ratio_of(*arguments, **options):
+    return report(*arguments, *RATIO, **options)["observables"]["gap_ratio"]
+
+
+@pytest.mark.parametrize("ranks, kick, flags", [
+    (1, 0, ()), (2, 0, ("--values-only",)), (1, 1e-13, ("--sector", "all")), (4, 1e-12, ()),
+    (6, 1e-9, ("--sector", "all")), (2, 1e-6, ("--method", "filter")),
+    (1, 1e-4, ("--values-only",))])
+def test_a_weak_leak_spoils_neither_the_ratio_nor_the_eigenpairs(ranks, kick, flags):
+    source = brickwork(kick)
+    u = matrix_of(*source)
+    for origin in (source, ("u.npy",))[:1 if "filter" in flags else 2]:
+        done = report("solve", *origin, *flags, *RATIO, *STORED, ranks=ranks)
+        assert (done["status"], done["warnings"]) == ("ok", [])
+        assert done["observables"]["gap_ratio"] == pytest.approx(pooled(u, MAGNETIZATIONS),
+                                                                 abs=1e-10 + 10 * kick)
+        found = done["sectors" if "all" in flags else "found_sectors"]
+        assert {sector["label"] for sector in found} == set(MAGNETIZATIONS)
+        result = randdiag.load("r.h5")
+        assert spectral_distance(result.eigenvalues, np.linalg.eigvals(u)) < 1e-12
+        if result.kept:
+            v = result.eigenvectors()
+            assert residual(u, result.eigenvalues, v) < guarantee(256, 256)
+            assert loss_of_orthogonality(v) < guarantee(256, 256)
+
+
+def test_a_law_that_is_really_broken_is_none():
+    source = brickwork(0.03)
+    assert ratio_of("solve", *source) == pytest.approx(truth.gap_ratios(matrix_of(*source)).mean())
+
+
+def test_all_else_is_that_of_the_whole_operator():
+    u = matrix_of(*brickwork())
+    observed = ("--observables", "gap-ratio,form-factor", "--form-factor-time", 5, *STORED)
+    done = report("solve", *brickwork(), *observed, "--values-only")
+    assert done["sectors"] == [] and "level statistics" in done["warnings"][0]
+    assert_allclose(randdiag.load("r.h5").observables["form_factor"], truth.form_factor(u, 5))
+    across = report("solve", *brickwork(), *RATIO, "--sector", "none")
+    assert across["observables"]["gap_ratio"] == pytest.approx(truth.gap_ratios(u).mean())
+    assert "both" in failure(2, "solve", *brickwork(), "--sector", "all,none")
+
+
+@pytest.mark.parametrize("noise", [0, 1e-8])
+def test_momenta_and_what_a_named_sector_leaves(noise):
+    u = matrix_of(*CLEAN_RING)
+    np.save("a", u * np.exp(1j * noise * np.random.default_rng(0).normal(size=256)))
+    labels = [f"momentum={k}" for k in (1, 2, 3, 5, 6, 7)]
+    labels += [f"momentum={k},reflection={sign}" for k in (0, 4) for sign in (1, -1)]
+    done = report("solve", "a.npy", *RATIO, ranks=2)
+    assert done["observables"]["gap_ratio"] == pytest.approx(pooled(u, labels), abs=1e-5)
+    assert done["warnings"] == []
+    for sector, parts in (("momentum=0", labels[6:8]), ("momentum=0,none", ["momentum=0"])):
+        assert ratio_of("solve", "a.npy", "--sector", sector) == pytest.approx(pooled(u, parts),
+                                                                               abs=1e-5)
+
+
+@pytest.mark.parametrize("near, method", [(3.1, "dense"), (0.5, "filter")])
+def test_an_arc(near, method):
+    source = brickwork(1e-9)
+    u = matrix_of(*source)
+    # The drive's period is 1.
+    offsets = [np.angle(block_spectrum(u, label) * np.exp(1j * near)) for label in MAGNETIZATIONS]
+    reach = np.sort(abs(np.concatenate(offsets)))[59]
+    expected = np.concatenate([ratios_on_line(own[abs(own) <= reach]) for own in offsets]).mean()
+    found = ratio_of("solve", *source, "--period", 1, "--near", near, "--count", 60, "--method",
+                     method, *STORED, ranks=2)
+    assert found == pytest.approx(expected, abs=1e-6)
+    assert ratio_of("analyze", "r.h5") == found
+
+
+def test_analyze_finds_or_recalls_the_sectors_or_refuses():
+    source = brickwork(1e-9)
+    u = matrix_of(*source)
+    within, across = (pytest.approx(value, abs=1e-7) for value in
+                      (pooled(u, MAGNETIZATIONS), truth.gap_ratios(u).mean()))
+    for flags in ((), ("--values-only", *RATIO), ("--values-only", "--sector", "all")):
+        report("solve", *source, *flags, *STORED)
+        assert ratio_of("analyze", "r.h5", ranks=2) == within
+        assert ratio_of("analyze", "r.h5", "--sector", "none") == across
+    report("solve", *source, "--values-only", *STORED)
+    assert "--sector none" in failure(2, "analyze", "r.h5", *RATIO)
+
+
+def test_ensembles_and_python():
+    source = brickwork(1e-9)
+    expected = [pooled(matrix_of(*source, "--realization", k), MAGNETIZATIONS) for k in (0, 1)]
+    done = report("ensemble", *source, *RATIO, "--realizations", 2, "--output", "e.h5", ranks=4)
+    assert done["warnings"] == []
+    assert_allclose(randdiag.load("e.h5").points[0].values["gap_ratio"], expected, atol=1e-7)
+    drive = json.loads(Path(source[1]).read_text())
+    study = randdiag.ensemble(drive, realizations=2, observables=["gap-ratio"])
+    assert_allclose(study.points[0].values["gap_ratio"], expected, atol=1e-7)
+    result = randdiag.solve(matrix_of(*source), observables=["gap-ratio"])
+    assert result.numbers["gap_ratio"] == pytest.approx(expected[0], abs=1e-7)
+
+
+def test_a_checkpoint_keeps_the_levels_of_the_sectors():
+    solve = ("solve", *brickwork(), *RATIO, "--checkpoint", "saved")
+    first = report(*solve)
+    assert list(Path("saved").glob("levels-*"))
+    again = report(*solve, ranks=2)
+    assert again["resumed"] > 0 and again["observables"] == first["observables"]
+
+
+@pytest.mark.parametrize("from_file", [False, True])
+def test_a_named_sector_has_its_leak_in_the_error(from_file):
+    source = brickwork(1e-6)
+    u = matrix_of(*source)
+    done = report("solve", *(("u.npy",) if from_file else source), "--sector", "magnetization=0",
+                  *RATIO, *STORED, ranks=2)
+    result = randdiag.load("r.h5")
+    true = residual(u, result.eigenvalues, result.eigenvectors()) / 70**0.5
+    assert done["status"] == "approximate"
+    assert done["error"]["relative"] == pytest.approx(true, rel=0.2)
+    assert done["observables"]["gap_ratio"] == pytest.approx(pooled(u, ["magnetization=0"]))
+
+
+def test_a_leak_is_weighed_against_the_true_spacing():
+    """A short step and a narrow band leak little, yet mix their levels."""
+    draw = np.random.default_rng(1).normal(size=(64, 64))
+    h = draw + draw.T
+    np.save("short", scipy.linalg.expm(-1e-7j * h))
+    assert "leak" in failure(2, "solve", "short.npy", "--sector", "parity=1")
+    h[:32, 32:] *= 0.3
+    h[32:, :32] *= 0.3
+    bands = np.diag(np.tile([0.0, 1e7], 32)) + h
+    np.save("bands", bands)
+    assert ratio_of("solve", "bands.npy") == pytest.approx(
+        ratios_on_line(np.linalg.eigvalsh(bands)).mean(), abs=1e-6)
+
+
+@pytest.mark.parametrize("kick", [0, 1e-7])
+def test_levels_that_are_all_alone_are_taken_together(kick):
+    fields = {"duration": 1, "hamiltonian": [terms("Z", {"uniform": [-3, 3]}),
+                                             terms("ZZ", {"uniform": [-3, 3]})]}
+    source = drive_file("still.json", [fields, {"duration": 1, "hamiltonian": [terms("X", kick)]}])
+    assert ratio_of("solve", *source) == pytest.approx(truth.gap_ratios(matrix_of(*source)).mean())
+
+
+def test_hermitian_matrices():
+    draw = np.random.default_rng(0).normal(size=(3, 60, 60))
+    first, second, third = draw + draw.swapaxes(1, 2)
+    np.save("blocks", scipy.linalg.block_diag(first, second) + 1e-9)
+    expected = np.mean([ratios_on_line(np.linalg.eigvalsh(one)) for one in (first, second)])
+    assert ratio_of("solve", "blocks.npy") == pytest.approx(expected, abs=1e-6)
+    near_unitary = np.diag(np.repeat([1.0, -1.0], 30)) + 1e-6 * third
+    np.save("weak", near_unitary)
+    assert ratio_of("solve", "weak.npy") == pytest.approx(
+        ratios_on_line(np.linalg.eigvalsh(near_unitary)).mean(), abs=1e-6)
+
+
+@pytest.mark.parametrize("matrix, lowest", [
+    (np.diag([1e13, 1, 3, 1e13]), [1, 3]), (np.diag([1e17, 1, 3, 1e17]), [1, 3]),
+    (np.diag([1e13 + 1, 1e13 + 3]), [1e13 + 1, 1e13 + 3]),
+    (scipy.linalg.block_diag(1e14, [[0, 1], [1, 0]]), [-1, 1])])
+def test_small_exact_entries_are_no_rounding(matrix, lowest):
+    found = randdiag.solve(matrix, sector="all").eigenvalues
+    assert_allclose(found[:2], lowest, rtol=1e-14)
+
+
+def test_a_generated_block_is_no_chain():
+    source = ("--model", "kicked-ising", "--sites", 6, "--set", "field=0", "--set", "disorder=0")
+    report("generate", *source, "--sector", "flip=1", "--output", "b.h5", ranks=2)
+    report("solve", *source, "--sector", "flip=1", "--effective-hamiltonian", "h.h5")
+    report("solve", "b.h5", "--observables", "ipr", *STORED)
+    for command in (("solve", "b.h5"), ("solve", "h.h5"), ("analyze", "r.h5")):
+        assert "flip=1" in failure(2, *command, "--observables", "entropy")
+    assert "not those of a chain" in failure(2, "solve", "b.h5", "--sector", "reflection=1")
+
+
+def test_no_symmetry_is_made_up():
+    np.save("a", haar(64))
+    assert report("solve", "a.npy", *RATIO)["found_sectors"] == []
