@@ -164,13 +164,13 @@ std::string Model::identity() const {
     identity["local_dimension"] = facts_.basis.dimensions();
   }
   if (request_.factory) {
-    identity["function"] = request_.factory->fingerprint;
+    identity["function"] = true;
     if (request_.sites) identity["point"]["sites"] = *request_.sites;
     if (request_.size) identity["point"]["size"] = *request_.size;
   }
   nlohmann::json& source = request_.factory ? identity["made"] : identity;
   if (request_.held) {
-    source["fingerprint"] = request_.held->fingerprint;
+    source[facts_.applies_directly ? "probe" : "fingerprint"] = request_.held->fingerprint;
   } else if (request_.drive) {
     request_.drive->source().add_identity(source);
   } else {

@@ -1,7 +1,6 @@
 #include "workflow/model_input.hpp"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
 
 #include "randdiag/core/messages.hpp"
 #include "randdiag/io/matrix_file.hpp"
@@ -32,7 +31,7 @@ Drive read_drive_on(
   MatrixFiles files{.waveforms = drive.waveforms};
   files.summarize = [&](const std::string& path) {
     if (held->contains(path)) return held->at(path).summary;
-    return MatrixFiles::Summary{open(path, false), file_fingerprint(grid.all(), path)};
+    return MatrixFiles::Summary{open(path, false)};
   };
   files.load = [held](const Grid& where, const std::string& path) {
     return held->contains(path) ? held->at(path).load(where) : read_matrix_file(where, path);
@@ -54,16 +53,6 @@ bool names_a_vector(const ObservableOptions& options) {
 }
 
 }  // namespace
-
-std::string file_fingerprint(const Communicator& ranks, const fs::path& path) {
-  std::string fingerprint;
-  if (struct stat status{}; ranks.is_root() && stat(path.c_str(), &status) == 0) {
-    fingerprint = fmt::format("{} bytes, changed at {}.{:09}", status.st_size,
-                              status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
-  }
-  ranks.broadcast(fingerprint);
-  return fingerprint;
-}
 
 Drive read_drive(Run& run, const DriveInput& drive, std::vector<fs::path>& inputs) {
   if (!drive.text) inputs.emplace_back(drive.path);
@@ -93,7 +82,6 @@ HeldOperator operator_in_file(const fs::path& path) {
                     .building_matrices = 1,
                     .kept_matrices = 1},
           .label = path.string(),
-          .fingerprint = file_fingerprint(alone, path),
           .build = [path](const Grid& grid, const OperatorFacts& facts) {
             return std::make_unique<StoredOperator>(read_matrix_file(grid, path), facts);
           }};

@@ -5,9 +5,6 @@
 // Both calls are collective, and throw the same error on every rank.
 namespace randdiag {
 
-/// The size and time of change, as rank 0 sees them.
-std::string file_fingerprint(const Communicator& ranks, const std::filesystem::path& path);
-
 /// The request's model, with its drive read. Adds the files that this reads to `inputs`.
 ModelRequest read_model(Run& run, const Request& request,
                         std::vector<std::filesystem::path>& inputs);

@@ -54,8 +54,7 @@ class Solve {
                                     checkpoint_bytes(source_.facts(), request.solver, route_))},
         outputs_{run.ranks(), request, staged_, summary_.kept} {
     if (request.checkpoint)
-      checkpoint_.emplace(run, *request.checkpoint, source_.facts(), request.solver,
-                          summary_.period);
+      checkpoint_.emplace(run, *request.checkpoint, source_, request.solver, summary_.period);
     run.warn_of_slow_setup();
     run.warn_of_each(staged_.warnings());
     observing_.warn_if_arrays_are_lost();
@@ -115,7 +114,7 @@ class Solve {
                             "reading the checkpoint's eigenvectors");
     }
     if (std::optional<Eigenpairs> finished =
-            checkpoint_ ? checkpoint_->finished_pairs(source_) : std::nullopt) {
+            checkpoint_ ? checkpoint_->finished_pairs(options_, route_) : std::nullopt) {
       // Only the operator can give the warnings of symmetries and of cut oscillators.
       if (observing_.looks_for_symmetries() || hides_sectors() ||
           !source_.facts().oscillators.empty()) {
@@ -125,8 +124,7 @@ class Solve {
       }
       return std::move(*finished);
     }
-    const std::unique_ptr<Operator> a =
-        checkpoint_ ? checkpoint_->build(source_) : source_.build(run_);
+    const std::unique_ptr<Operator> a = checkpoint_ ? checkpoint_->build() : source_.build(run_);
     const double building_seconds = input_clock_.slowest(run_.ranks());
     if (std::optional<Eigenpairs> solved = find_level_sectors(*a)) {
       examine(*a, assess(*a));

@@ -101,11 +101,12 @@ def test_an_interrupted_study_resumes_from_its_checkpoint(how):
     is_armed.clear()
     study = randdiag.ensemble("haar", checkpoint="saved", **asked)
     assert 5 <= study.report["resumed"] <= before < 60
-    assert len(calls) == before + 60 - study.report["resumed"]
+    # One saved realization is measured again, to confirm the function.
+    assert len(calls) == before + 60 - study.report["resumed"] + 1
     assert_allclose(study.points[0].values["trace"],
                     randdiag.ensemble("haar", **asked).points[0].values["trace"], atol=1e-10)
     with pytest.raises(ValueError, match="measure"):
-        randdiag.ensemble("haar", checkpoint="saved", **asked | {"measure": traces})
+        randdiag.ensemble("haar", checkpoint="saved", **asked | {"measure": lambda _: {"a": 1}})
 
 
 def test_an_exception_within_a_series_reaches_the_caller():

@@ -1,17 +1,17 @@
 """What a release stored opens whole today."""
+import runpy
 import shutil
-import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.sparse import csr_matrix
 
-from support.eigenpairs import residual
-from support.program import BUILD, ROOT, report
-
-sys.path.insert(0, str(BUILD / "python"))
-import randdiag  # noqa: E402
+from support.eigenpairs import haar, residual
+from support.package import needs_solver, randdiag
+from support.program import ROOT, failure, report
 
 HAAR = ("--model", "haar", "--size", 5)
 STUDY = ("ensemble", "--model", "floquet", "--sites", 3, "--coupling", "0.5,1",
@@ -104,3 +104,57 @@ def test_finished_sectors_resume():
                   "--eigenvectors", "u.npy")
     assert (done["resumed"], done["warnings"]) == (3, [])
     assert_allclose(np.load("u.npy"), randdiag.load("sectors.h5").eigenvectors(), atol=1e-15)
+
+
+@pytest.fixture
+def study():
+    return SimpleNamespace(**runpy.run_path("study.py"))
+
+
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_the_checkpoint_of_a_file_resumes_once_it_is_confirmed(study, ranks):
+    solve = ("solve", "a.npy", "--checkpoint", "file.checkpoint")
+    Path("file.checkpoint/randdiag.lock").touch()
+    for other in study.shift(5, 1e-9), study.shift(6):
+        np.save("a.npy", other)
+        assert "another run" in failure(2, *solve, ranks=ranks)
+    done = report("solve", "shift.npy", "--transpose", *solve[2:], "--eigenvalues", "w.npy",
+                  "--eigenvectors", "u.npy", ranks=ranks)
+    assert (done["resumed"], done["warnings"]) == (2, [])
+    assert residual(study.shift(5), np.load("w.npy"), np.load("u.npy")) < 1e-13
+
+
+@pytest.mark.parametrize("is_same", [True, False])
+def test_its_hermitian_solve_never_gives_the_result_of_another_matrix(study, is_same):
+    Path("file.checkpoint/eigenpairs.record").unlink()
+    a = study.shift(5) if is_same else haar(5)
+    np.save("a.npy", a)
+    report("solve", "a.npy", "--checkpoint", "file.checkpoint", "--eigenvalues", "w.npy",
+           "--eigenvectors", "u.npy")
+    assert residual(a, np.load("w.npy"), np.load("u.npy")) < 1e-13
+
+
+@needs_solver
+def test_the_checkpoints_of_arrays_resume_once_they_are_confirmed(study):
+    for kind, asked in ((np.array, dict(values_only=True, checkpoint="array.checkpoint")),
+                        (csr_matrix, dict(method="filter", checkpoint="sparse.checkpoint"))):
+        with pytest.raises(ValueError, match="other entries"):
+            randdiag.solve(kind(study.shift(5, 1e-9)), **asked)
+        assert randdiag.solve(kind(study.shift(5)), **asked).report["resumed"] > 0
+
+
+@needs_solver
+def test_the_ensemble_of_a_function_resumes_and_grows_once_it_is_confirmed(study):
+    for change in {"args": {"A": 0.500001}}, {"measure": lambda result: {"gap": 1}}:
+        with pytest.raises(ValueError, match="another run"):
+            randdiag.ensemble(study.qubit, **study.STUDY | change, checkpoint="function.checkpoint")
+        randdiag.ensemble(study.qubit, **study.STUDY | change, first_realization=4, output="new.h5",
+                          force=True)
+        assert "its gap is" in failure(2, "merge", "function-0.h5", "new.h5")
+    again = randdiag.ensemble(study.qubit, **study.STUDY, checkpoint="function.checkpoint")
+    assert again.report["resumed"] == 4
+    assert_array_equal(again.points[1].values["gap"],
+                       randdiag.load("function-0.h5").points[1].values["gap"])
+    randdiag.ensemble(study.qubit, **study.STUDY, first_realization=4, output="new.h5", force=True)
+    merged = report("merge", "function-2.h5", "new.h5", "function-0.h5")["points"]
+    assert [point["realizations"] for point in merged] == [6, 6]

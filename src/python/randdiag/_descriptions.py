@@ -44,7 +44,6 @@ class Drive:
 
 @dataclass(frozen=True)
 class Factory:
-    fingerprint: str
     random: bool
     #: From the model seed, the realization, the sites, the size and the parameters.
     make: Callable[[int, int, int | None, int | None, dict[str, float]], System]
@@ -67,11 +66,11 @@ class System:
 
     def identity(self) -> tuple[Any, ...]:
         """What must be the same on all ranks."""
-        held = [self.matrix, self.applied, self.factory]
+        held = [self.matrix, self.applied]
         if self.drive:
             held += self.drive.matrices.values()
         return (self.model, self.matrix_file, self.drive and (self.drive.path, self.drive.text),
-                *(part.fingerprint for part in held if part))
+                self.factory is None, *(part.fingerprint for part in held if part))
 
 
 def dense_matrix(a: Any, copy: bool) -> Matrix:

@@ -72,13 +72,13 @@ def _by_point(function: Callable[..., Any], context: Context, random: bool) -> S
         return _definite(made, context, parameters)
 
     if random:
-        return System(factory=Factory(fingerprint(function, context.period), True, make))
+        return System(factory=Factory(True, make))
     first = {name: float(str(np.ravel(given)[0]).split(",")[0].split(":")[0])
              for name, given in context.parameters.items()}
     sample = make(0, 0, None, None, first)
     if not first:
         return sample
-    return System(factory=Factory(fingerprint(sample.identity()), False, make))
+    return System(factory=Factory(False, make))
 
 
 def _definite(system: Any, context: Context, point: dict[str, Any]) -> System:

@@ -150,8 +150,7 @@ class Result(_Plottable):
         from . import _arrays as arrays, _origin
 
         if not isinstance(operator, str):
-            if not hasattr(operator, "tocsr") and not hasattr(operator, "matvec"):
-                operator = arrays.as_stack(operator)
+            operator = arrays.as_operator(operator)
             if operator.shape != (self.n, self.n):
                 raise ValueError(f"the operator has the shape {operator.shape}, and the whole "
                                  f"space has {self.n} states")

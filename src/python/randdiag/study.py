@@ -57,10 +57,6 @@ class _Command:
                 raise TypeError("only an array may be left to rank 0; pass any other system on "
                                 "every rank")
         system: System = own or first
-        # A function may read the rank's number. What it makes is compared in its place.
-        name = self.ranks.from_first(system.factory and system.factory.fingerprint)
-        if name and system.factory and system.factory.random:
-            return System(factory=dataclasses.replace(system.factory, fingerprint=name))
         return system
 
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -141,8 +137,7 @@ def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | No
     output = keywords.get("output")
     with tempfile.TemporaryDirectory(prefix="randdiag-") as folder:
         scratch = Path(folder) / "ensemble.h5"
-        command.run(command.native.ensemble, str(scratch), measuring,
-                    command.ranks.from_first(fingerprint(measure)))
+        command.run(command.native.ensemble, str(scratch), measuring)
         with command.ranks.agreement():
             image = Path(output or scratch).read_bytes() if command.ranks.is_first else None
     study = ensemble_from_image(command.ranks.from_first(image), output, command.ranks.is_first)

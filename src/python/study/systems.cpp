@@ -50,8 +50,7 @@ System::System(const py::handle& system, Callbacks& callbacks)
     made.value().put_into(model);
     if (made->drive_) model.drive = read_drive_alone(*made->drive_);
   };
-  factory_ = {factory.attr("fingerprint").cast<std::string>(), factory.attr("random").cast<bool>(),
-              fill};
+  factory_ = {factory.attr("random").cast<bool>(), fill};
 }
 
 void System::put_into(ModelRequest& model) const {

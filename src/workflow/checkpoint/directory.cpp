@@ -74,6 +74,7 @@ CheckpointDirectory::CheckpointDirectory(const Communicator& ranks, fs::path pat
     : path_{std::move(path)} {
   ranks.on_root([&] { open(identity, seed); });
   ranks.broadcast(owner_);
+  ranks.broadcast(difference_);
 }
 
 CheckpointDirectory::~CheckpointDirectory() = default;
@@ -84,10 +85,13 @@ void CheckpointDirectory::open(const nlohmann::json& identity, std::optional<std
   if (error) fail_to_use(path_, error.message());
   lock_ = std::make_unique<Lock>(path_);
 
-  const std::string text = identity_text(identity);
+  std::string text = identity_text(identity);
   std::optional<RecordOwner> earlier;
   read_records(file("identity"), [&](RecordOwner owner, std::string_view stored) {
-    if (stored != text) refuse(describe_difference(stored, text));
+    if (settings_of(stored) != settings_of(text))
+      refuse(describe_difference(settings_of(stored), settings_of(text)));
+    if (stored != text) difference_ = describe_difference(stored, text);
+    text = stored;
     earlier = owner;
     return false;
   });

@@ -19,10 +19,9 @@ std::optional<OutputFile> room_for_checkpoint(const std::optional<std::filesyste
 /// The folder of `--checkpoint`, held by this run alone. It touches only files named *.record.
 class CheckpointDirectory {
  public:
-  /// Creates the folder, or takes up the run that it holds. `identity` is a JSON object of all
-  /// that decides the result but the seed, and so holds no rank count. Throws Failure::bad_input,
-  /// and changes nothing, if the folder is in use or holds another identity or another `seed`.
-  /// Collective.
+  /// Creates the folder, or takes up the run that it holds. `identity` has no seed and no rank
+  /// count. Throws Failure::bad_input, and changes nothing, if the folder is in use or holds other
+  /// settings or another `seed`. Its operator is for the caller to confirm. Collective.
   CheckpointDirectory(const Communicator& ranks, std::filesystem::path path,
                       const nlohmann::json& identity, std::optional<std::uint64_t> seed);
   ~CheckpointDirectory();
@@ -40,15 +39,19 @@ class CheckpointDirectory {
   /// The files whose names start with `prefix`, in order. Can fail on one rank.
   [[nodiscard]] std::vector<std::filesystem::path> files(std::string_view prefix) const;
 
+  /// How the identity that the folder began with differs from this run's; empty if it does not.
+  [[nodiscard]] const std::string& difference() const { return difference_; }
+  [[noreturn]] void refuse(std::string_view difference) const;
+
  private:
   class Lock;
 
   void open(const nlohmann::json& identity, std::optional<std::uint64_t> seed);
   [[nodiscard]] std::optional<RecordOwner> owner_of_any_record() const;
-  [[noreturn]] void refuse(std::string_view difference) const;
 
   std::filesystem::path path_;
   RecordOwner owner_;
+  std::string difference_;
   std::unique_ptr<Lock> lock_;  ///< On rank 0.
 };
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <nlohmann/json.hpp>
 
 namespace randdiag {
@@ -20,6 +22,33 @@ std::string shown_at(const json& identity, const json::json_pointer& place) {
 
 std::string identity_text(const json& identity) {
   return identity.dump(-1, ' ', false, json::error_handler_t::replace);
+}
+
+std::string settings_of(std::string_view identity) {
+  json settings = json::parse(identity, nullptr, false);
+  if (!settings.is_object()) return std::string{identity};
+  const json matrix = std::exchange(settings["matrix"], json::object());
+  for (const char* key : {"model", "size", "sites", "local_dimension", "sector", "parameters",
+                          "point", "seed", "realization"}) {
+    if (matrix.contains(key)) settings["matrix"][key] = matrix[key];
+  }
+  if (settings.contains("measure")) settings["measure"] = true;
+  return identity_text(settings);
+}
+
+bool is_self_contained(const json& matrix) {
+  return std::ranges::none_of(std::array{"file", "files", "fingerprint", "probe", "function"},
+                              [&](const char* key) { return matrix.contains(key); });
+}
+
+bool settles_operator(std::string_view model_identity) {
+  const json matrix = json::parse(model_identity);
+  const json& source = matrix.contains("made") ? matrix["made"] : matrix;
+  // A file has no fingerprint, and those that a function names are not known beforehand.
+  const json files = matrix.contains("made") ? source.value("files", json::array()) : json::array();
+  return !source.contains("file") && !source.contains("probe") &&
+         source.value("fingerprint", json{}) != "" &&
+         std::count(files.begin(), files.end(), "") == 0;
 }
 
 std::string describe_difference(std::string_view theirs, std::string_view ours) {

@@ -4,12 +4,23 @@
 #include <string>
 #include <string_view>
 
-// An identity is a JSON object of all that decides a result. Checkpoints and parts of an ensemble
-// store theirs, so that work of different runs is never mixed.
+// An identity is a JSON object that describes a run. Checkpoints and parts of an ensemble store
+// theirs, so that work of different runs is never mixed. Its "matrix" describes the operator, as
+// far as words can: signature.hpp does the rest.
 namespace randdiag {
 
 /// The same text for equal identities.
 std::string identity_text(const nlohmann::json& identity);
+
+/// What must be equal in two identities of one run. Of the operator that is only its size, its
+/// sector, its parameters and its key, and not how it was given.
+std::string settings_of(std::string_view identity);
+
+/// Whether the "matrix" is a built-in model, or a drive that names no array and no file.
+bool is_self_contained(const nlohmann::json& matrix);
+
+/// Whether a model's identity and the bytes of the files that were read for it settle its operator.
+bool settles_operator(std::string_view model_identity);
 
 /// Words such as "its observables/ipr is true, not false", for the first place where two texts of
 /// identities differ.

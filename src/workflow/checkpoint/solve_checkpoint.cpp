@@ -152,21 +152,29 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options, const
          static_cast<double>(source.identity.size()) + 4096 * files;
 }
 
-SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const SourceFacts& source,
+SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const Source& source,
                                  const Options& options, double period)
-    : run_{run}, folder_{run.ranks(), folder, identity_of(source, options, period), options.seed} {}
+    : run_{run},
+      source_{source},
+      folder_{run.ranks(), folder, identity_of(source.facts(), options, period), options.seed},
+      operator_{run, folder_, source} {}
 
-std::unique_ptr<Keeper> SolveCheckpoint::keeper() { return std::make_unique<FilterKeeper>(*this); }
+std::unique_ptr<Keeper> SolveCheckpoint::keeper() {
+  return operator_.is_in_doubt() ? nullptr : std::make_unique<FilterKeeper>(*this);
+}
 
 bool SolveCheckpoint::is_finished() const { return has_phase(run_.ranks(), folder_, "eigenpairs"); }
 
-std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Source& source) {
-  if (!source.facts().parts.empty()) return std::nullopt;
+std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Options& options,
+                                                          const Route& route) {
+  if (!source_.facts().parts.empty()) return std::nullopt;
   std::optional<SavedPhase> saved = load({"eigenpairs", "the eigenpairs"});
   if (!saved) return std::nullopt;
   const Json notes = from_text(saved->notes);
   Eigenpairs pairs = eigenpairs_of(notes, std::move(saved->matrix), folder_.seed());
-  if (!notes.contains(revision) && !bring_up_to_date(pairs.report, run_, source)) {
+  if (operator_.is_in_doubt())
+    operator_.confirm_result(*source_.build(run_), pairs, options, route);
+  if (!notes.contains(revision) && !bring_up_to_date(pairs.report, run_, source_)) {
     run_.phase("solving again, as an earlier version checked these eigenvalues too weakly");
     resumed_ = finished_ = 0;
     return std::nullopt;
@@ -175,18 +183,22 @@ std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Source& source) 
   return pairs;
 }
 
-std::unique_ptr<Operator> SolveCheckpoint::build(const Source& source) {
+std::unique_ptr<Operator> SolveCheckpoint::build() {
   constexpr Phase input{"input", "the matrix"};
   if (std::optional<SavedPhase> saved = load(input)) {
-    OperatorFacts facts = source.facts();
+    OperatorFacts facts = source_.facts();
     facts.leak = number_from<double>(saved->notes).value_or(0);
     facts.parts.clear();
-    return std::make_unique<StoredOperator>(std::move(saved->matrix), std::move(facts));
+    auto a = std::make_unique<StoredOperator>(std::move(saved->matrix), std::move(facts));
+    operator_.confirm_matrix(*a);
+    return a;
   }
-  std::unique_ptr<Operator> a = source.build(run_);
+  std::unique_ptr<Operator> a = source_.build(run_);
+  operator_.sign(*a);
   // An operator keeps its entries just where they are costly to get again.
   const double leak = a->facts().leak;
-  if (a->stored() != nullptr) save(input, leak > 0 ? fmt::format("{}", leak) : "", *a->stored());
+  if (a->stored() != nullptr && !operator_.is_in_doubt())
+    save(input, leak > 0 ? fmt::format("{}", leak) : "", *a->stored());
   return a;
 }
 
@@ -213,7 +225,14 @@ Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, cons
   };
   FilterKeeper keeper{*this};
   hooks.keeper = &keeper;
+  if (hooks.on_slice) {
+    hooks.on_slice = [&, take = hooks.on_slice](const Eigenpairs& some) {
+      operator_.confirm_slice(a, some);
+      take(some);
+    };
+  }
   Eigenpairs pairs = randdiag::diagonalize(a, options, route, hooks);
+  operator_.confirm_result(a, pairs, options, route);
   // Slices and sectors are in the checkpoint already.
   if (pairs.first_vector > 0 || route.by_sectors) return pairs;
   save({"eigenpairs", "the eigenpairs"}, notes_of(pairs, finished_ + 1), pairs.vectors);
@@ -225,6 +244,8 @@ std::optional<SavedPhase> SolveCheckpoint::load(const Phase& phase) {
   run_.phase(fmt::format("taking {} from the checkpoint", phase.words));
   std::optional<SavedPhase> saved = load_phase(run_.grid(), folder_, phase.name);
   if (saved) {
+    if (saved->matrix.rows() != source_.facts().size())
+      folder_.refuse("its matrix has another size");
     ++resumed_;
     ++finished_;
   } else {

@@ -7,6 +7,7 @@
 #include "randdiag/solver/diagonalize.hpp"
 #include "randdiag/workflow/run.hpp"
 #include "workflow/checkpoint/directory.hpp"
+#include "workflow/checkpoint/saved_operator.hpp"
 #include "workflow/checkpoint/saved_phase.hpp"
 #include "workflow/source.hpp"
 
@@ -23,19 +24,22 @@ bool holds_dense_solve(const Communicator& ranks, const std::filesystem::path& f
 /// those that end a phase throw Failure::stopped on every rank.
 class SolveCheckpoint {
  public:
-  /// The `options` are the user's. Throws Failure::bad_input if the folder is another run's.
-  SolveCheckpoint(Run& run, const std::filesystem::path& folder, const SourceFacts& source,
+  /// The `options` are the user's. Throws Failure::bad_input if the folder is another run's, as may
+  /// the calls that give eigenpairs. It borrows the `source`.
+  SolveCheckpoint(Run& run, const std::filesystem::path& folder, const Source& source,
                   const Options& options, double period);
 
   /// Those of an earlier run that got so far, unless its version checked them too weakly.
-  [[nodiscard]] std::optional<Eigenpairs> finished_pairs(const Source& source);
-  /// source.build(), or its saved result.
-  [[nodiscard]] std::unique_ptr<Operator> build(const Source& source);
+  [[nodiscard]] std::optional<Eigenpairs> finished_pairs(const Options& options,
+                                                         const Route& route);
+  /// The source's operator, built or saved.
+  [[nodiscard]] std::unique_ptr<Operator> build();
   /// randdiag::diagonalize with the seed that the run began with, from the last finished phase.
   [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, const Route& route,
                                        Hooks hooks);
 
-  /// For further work that is to be kept. It borrows this checkpoint.
+  /// For further work that is to be kept; null while the folder may be another operator's. It
+  /// borrows this checkpoint.
   [[nodiscard]] std::unique_ptr<Keeper> keeper();
 
   /// The phases that this run did not have to compute.
@@ -54,7 +58,9 @@ class SolveCheckpoint {
   void stop_if_requested(std::string_view when) const;
 
   Run& run_;
+  const Source& source_;
   CheckpointDirectory folder_;
+  SavedOperator operator_;
   /// Phases so far that were loaded, and those that were loaded or computed.
   int resumed_ = 0;
   int finished_ = 0;

@@ -105,6 +105,8 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
     const Json identity = from_text(ensemble.identity);
     report["input"] = identity.at("matrix");
     for (const char* key : {"near", "count"}) report[key] = identity.value(key, Json());
+    if (identity.at("observables").value("gap-ratio", false))
+      report["gap_ratio"] = pooling_names.at(static_cast<std::size_t>(ensemble.pooling));
     add_run_facts(report, facts);
     report.erase("grid");  // Each group has its own.
     summary = {to_text(report), fmt::format("{}\n{}, largest relative error {:.1e}; {}, {}\n",
@@ -133,7 +135,7 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
   std::vector<fs::path> inputs = further_inputs(request);
   Request with_drive = with_observed_files(run, request);
   with_drive.model = read_model(run, request, inputs);
-  const Study study{run, std::move(with_drive)};
+  const Study study{run, std::move(with_drive), inputs};
   const Request& asked = study.request();
   const Ensemble& outline = study.outline();
   StagedOutputs staged{

@@ -33,6 +33,10 @@ struct Point {
   std::optional<int> cut;
   /// For figures: the entropy and IPR of a random state of its sector.
   NamedNumbers random_state;
+  /// Of the reference (reference.hpp): its operator, and its values unless it is one of the
+  /// `realizations`.
+  std::optional<Signature> signature;
+  std::vector<Realization> references;
 
   /// Moves its warnings to the point's.
   void add(Realization realization);
@@ -48,7 +52,11 @@ struct Ensemble {
   std::vector<Point> points;
   /// The names of the values that a caller's function gave.
   std::vector<std::string> measured;
+  Pooling pooling = Pooling::no_sectors;
 };
+
+/// Of each Pooling, in a report.
+inline constexpr std::array pooling_names{"no sectors", "across sectors", "within sectors"};
 
 /// By model seed, then by number, so that sums do not depend on who computed what.
 void sort_realizations(Point& point);

@@ -3,13 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <map>
 #include <nlohmann/json.hpp>
-
 #include <numeric>
+
 #include "randdiag/core/messages.hpp"
 #include "randdiag/io/hdf5_file.hpp"
 #include "workflow/checkpoint/identity.hpp"
+#include "workflow/ensemble/reference.hpp"
 
 namespace randdiag {
 namespace {
@@ -17,13 +19,15 @@ namespace {
 namespace fs = std::filesystem;
 using nlohmann::json;
 
+using SignatureNumbers = std::array<double, sizeof(Signature) / sizeof(double)>;
+
 std::string group_of(std::size_t point) { return fmt::format("points/{}", point); }
 
 template <class T, class Field>
-std::vector<T> column_of(const Point& point, Field field) {
+std::vector<T> column_of(const std::vector<Realization>& some, Field field) {
   std::vector<T> column;
-  column.reserve(point.realizations.size());
-  for (const Realization& one : point.realizations) column.push_back(static_cast<T>(field(one)));
+  column.reserve(some.size());
+  for (const Realization& one : some) column.push_back(static_cast<T>(field(one)));
   return column;
 }
 
@@ -31,15 +35,21 @@ void write_quantity(Hdf5Writer& file, const std::string& group, const Point& poi
                     std::size_t index) {
   const auto& [name, length, extents] = point.quantities[index];
   const Range place = point.place_of(index);
-  std::vector<double> values;
-  for (const Realization& one : point.realizations) {
-    values.insert(values.end(), one.values.begin() + place.first, one.values.begin() + place.end());
-  }
+  const auto values_of = [&](const std::vector<Realization>& some) {
+    std::vector<double> values;
+    for (const Realization& one : some)
+      std::copy_n(one.values.begin() + place.first, place.size, std::back_inserter(values));
+    return values;
+  };
   std::vector<Index> shape{std::ssize(point.realizations)};
   if (length && extents.empty()) shape.push_back(*length);
   shape.insert(shape.end(), extents.begin(), extents.end());
   const Average averaged = average(point, index);
-  file.write(fmt::format("{}/values/{}", group, name), values, shape);
+  file.write(fmt::format("{}/values/{}", group, name), values_of(point.realizations), shape);
+  if (!point.references.empty()) {
+    file.write(fmt::format("{}/reference/{}", group, name), values_of(point.references),
+               {std::ssize(point.references), place.size});
+  }
   file.write(fmt::format("{}/mean/{}", group, name), averaged.mean);
   file.write(fmt::format("{}/stderr/{}", group, name), averaged.standard_error);
 }
@@ -47,16 +57,28 @@ void write_quantity(Hdf5Writer& file, const std::string& group, const Point& poi
 void write_point(Hdf5Writer& file, const std::string& group, const Point& point) {
   using One = const Realization&;
   file.write(group + "/realization",
-             column_of<Index>(point, [](One one) { return one.key.realization; }));
-  file.write(group + "/model_seed", column_of<Index>(point, [](One one) { return one.key.seed; }));
-  file.write(group + "/seed", column_of<Index>(point, [](One one) { return one.seed; }));
-  file.write(group + "/error", column_of<double>(point, [](One one) { return one.error; }));
+             column_of<Index>(point.realizations, [](One one) { return one.key.realization; }));
+  file.write(group + "/model_seed",
+             column_of<Index>(point.realizations, [](One one) { return one.key.seed; }));
+  file.write(group + "/seed",
+             column_of<Index>(point.realizations, [](One one) { return one.seed; }));
+  file.write(group + "/error",
+             column_of<double>(point.realizations, [](One one) { return one.error; }));
   if (std::ranges::any_of(point.realizations,
                           [](One one) { return one.integration_error.has_value(); })) {
-    file.write(group + "/integration_error",
-               column_of<double>(point, [](One one) { return one.integration_error.value_or(0); }));
+    file.write(group + "/integration_error", column_of<double>(point.realizations, [](One one) {
+                 return one.integration_error.value_or(0);
+               }));
   }
   for (std::size_t k = 0; k < point.quantities.size(); ++k) write_quantity(file, group, point, k);
+  if (!point.references.empty()) {
+    file.write(group + "/reference_seed",
+               column_of<Index>(point.references, [](One one) { return one.key.seed; }));
+  }
+  if (point.signature) {
+    const auto numbers = std::bit_cast<SignatureNumbers>(*point.signature);
+    file.write<double>(group + "/signature", numbers);
+  }
   json warnings = json::object();
   for (const auto& [text, count] : point.warnings) warnings[text] = count;
   file.set_text("warnings", identity_text(warnings), group);
@@ -79,12 +101,14 @@ void read_quantity(const Hdf5Reader& file, const std::string& group, const std::
     quantity.length = std::reduce(shape.begin() + 1, shape.end(), Index{1}, std::multiplies{});
   if (shape.size() > 2) quantity.shape.assign(shape.begin() + 1, shape.end());
   const Index width = quantity.width();
-  const auto values = read_exactly<double>(file, dataset, std::ssize(point.realizations) * width);
-  auto next = values.begin();
-  for (Realization& one : point.realizations) {
-    one.values.insert(one.values.end(), next, next + width);
-    next += width;
-  }
+  const auto read_into = [&](std::vector<Realization>& some, const std::string& from) {
+    const auto values = read_exactly<double>(file, from, std::ssize(some) * width);
+    for (Index k = 0; k < std::ssize(some); ++k)
+      std::copy_n(values.begin() + k * width, width, std::back_inserter(some[k].values));
+  };
+  read_into(point.realizations, dataset);
+  if (!point.references.empty())
+    read_into(point.references, fmt::format("{}/reference/{}", group, name));
 }
 
 Point read_point(const Hdf5Reader& file, Index index, const json& description) {
@@ -108,8 +132,17 @@ Point read_point(const Hdf5Reader& file, Index index, const json& description) {
     const auto estimates = read_exactly<double>(file, name, count);
     for (Index k = 0; k < count; ++k) point.realizations[k].integration_error = estimates[k];
   }
+  if (const std::string name = group + "/reference_seed"; file.has(name)) {
+    for (const Index seed : file.read<Index>(name))
+      point.references.push_back({index, {static_cast<std::uint64_t>(seed)}});
+  }
   for (const std::string& name : file.names(group + "/values")) {
     read_quantity(file, group, name, point);
+  }
+  if (const std::string name = group + "/signature"; file.has(name)) {
+    SignatureNumbers signature{};
+    std::ranges::copy(read_exactly<double>(file, name, signature.size()), signature.begin());
+    point.signature = std::bit_cast<Signature>(signature);
   }
   if (count == 0 || point.quantities.empty()) throw std::length_error{group + " is empty"};
   const json warnings = json::parse(file.text("warnings", group).value_or("{}"));
@@ -117,6 +150,14 @@ Point read_point(const Hdf5Reader& file, Index index, const json& description) {
     point.add(CountedWarning{warning.key(), warning.value().get<Index>()});
   }
   return point;
+}
+
+Pooling pooling_in(const json& report, const json& identity) {
+  if (!identity.at("observables").value("gap-ratio", false)) return Pooling::no_sectors;
+  const auto* name = std::ranges::find(pooling_names, report.value("gap_ratio", ""));
+  if (name != pooling_names.end()) return static_cast<Pooling>(name - pooling_names.begin());
+  return identity.at("matrix").value("sector", "").ends_with("all") ? Pooling::within
+                                                                    : Pooling::across;
 }
 
 [[noreturn]] void reject_damaged(const fs::path& path, const std::exception& cause) {
@@ -139,7 +180,7 @@ double ensemble_bytes(const Ensemble& outline, Index realizations) {
   for (const Point& point : outline.points) {
     bytes += per_point + 5 * sizeof(double) * count;
     for (const Quantity& quantity : point.quantities) {
-      bytes += per_quantity + sizeof(double) * (count + 2) * static_cast<double>(quantity.width());
+      bytes += per_quantity + sizeof(double) * (count + 4) * static_cast<double>(quantity.width());
     }
   }
   return bytes + sizeof(Index) * static_cast<double>(outline.times.size());
@@ -177,6 +218,7 @@ Ensemble read_ensemble(const fs::path& path) {
     }
     const json report = json::parse(file.text("report").value_or("{}"));
     ensemble.measured = report.value("measured", ensemble.measured);
+    ensemble.pooling = pooling_in(report, settings);
     for (std::size_t k = 0; k < ensemble.points.size(); ++k) {
       const json::json_pointer place{fmt::format("/points/{}/random_state", k)};
       ensemble.points[k].random_state = report.value(place, NamedNumbers{});
@@ -191,19 +233,26 @@ Ensemble read_ensemble(const fs::path& path) {
 }
 
 Ensemble merge_ensembles(const std::vector<fs::path>& parts) {
+  std::vector<std::pair<Ensemble, const fs::path*>> read;
+  read.reserve(parts.size());
+  for (const fs::path& path : parts) read.emplace_back(read_ensemble(path), &path);
+  // Each part must come after one with which it can be compared.
+  std::ranges::stable_sort(read, {}, [](const auto& one) {
+    const std::vector<Point>& points = one.first.points;
+    const bool has_references =
+        std::ranges::any_of(points, [](const Point& point) { return !point.references.empty(); });
+    return std::tuple{points.front().signature.has_value() || has_references,
+                      points.front().realizations.front().key.realization > 0};
+  });
   Ensemble whole;
   std::map<std::pair<std::uint64_t, std::uint64_t>, const fs::path*> sources;
-  for (const fs::path& path : parts) {
-    Ensemble part = read_ensemble(path);
+  for (auto& [part, name] : read) {
+    const fs::path& path = *name;
     const bool is_first = whole.points.empty();
-    if (!is_first && (part.identity != whole.identity ||
-                      !std::ranges::equal(part.points, whole.points, {}, &Point::quantities,
-                                          &Point::quantities))) {
-      reject(
-          "{} is not of the same ensemble as {}: {}; parts may differ only in their "
-          "realizations and seeds",
-          path.string(), parts.front().string(),
-          describe_difference(part.identity, whole.identity));
+    if (!is_first) {
+      require_same_ensemble(whole, part,
+                            fmt::format("{} is not of the same ensemble as {}", path.string(),
+                                        read.front().second->string()));
     }
     // Every point of a file has the same realizations.
     for (const Realization& one : part.points.front().realizations) {

@@ -8,12 +8,6 @@
 
 namespace randdiag {
 
-/// One realization to compute.
-struct Task {
-  Index point = 0;
-  Index offset = 0;  ///< From the first realization.
-};
-
 /// Tasks of one size, each as costly as the next: a run of those that are pending.
 struct Batch {
   Index size = 0;  ///< Of the matrix.

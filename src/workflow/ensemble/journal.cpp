@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "randdiag/core/error.hpp"
 
 namespace randdiag {
@@ -27,23 +29,26 @@ Journal::Recovered Journal::recover(const Study& study) const {
     }
     return true;
   };
-  const std::vector<fs::path> files = folder_.files(prefix);
-  for (const fs::path& file : files) {
+  for (const fs::path& file : folder_.files(prefix)) {
     if (read_records(file, keep)) found.damaged = true;
   }
+  std::ranges::sort(found.realizations, {},
+                    [&](const Realization& one) { return position_of(study, one); });
+  return found;
+}
 
+void Journal::start_with(const std::vector<Realization>& realizations) const {
   const fs::path joined = folder_.file(prefix);
-  if (!found.realizations.empty()) {
+  if (!realizations.empty()) {
     replace_with_records(joined, folder_.owner(), [&](RecordWriter& writer) {
-      for (const Realization& realization : found.realizations) writer.append(encode(realization));
+      for (const Realization& realization : realizations) writer.append(encode(realization));
     });
   }
-  for (const fs::path& file : files) {
+  for (const fs::path& file : folder_.files(prefix)) {
     // One that stays is read again next time, to no harm.
     std::error_code ignored;
-    if (file != joined || found.realizations.empty()) fs::remove(file, ignored);
+    if (file != joined || realizations.empty()) fs::remove(file, ignored);
   }
-  return found;
 }
 
 void Journal::append(const Realization& realization) {
@@ -59,7 +64,7 @@ void Journal::flush() {
 
 double journal_bytes(const Study& study, int ranks) {
   // Its headers, and a warning or two.
-  constexpr double per_realization = 500;
+  constexpr double per_realization = 600;
   return study.result_bytes() + per_realization * static_cast<double>(study.realization_count()) +
          static_cast<double>(study.outline().identity.size()) + 4096 * (ranks + 3.0);
 }

@@ -16,11 +16,13 @@ class Journal {
   Journal(const CheckpointDirectory& folder, int rank) : folder_{folder}, rank_{rank} {}
 
   struct Recovered {
-    std::vector<Realization> realizations;  ///< Each once.
+    std::vector<Realization> realizations;  ///< Each once, and in order.
     bool damaged = false;
   };
-  /// Reads what earlier runs left, and moves it into one sound file. For rank 0, before any append.
+  /// What earlier runs left.
   [[nodiscard]] Recovered recover(const Study& study) const;
+  /// Replaces that by one sound file. For rank 0, before any append.
+  void start_with(const std::vector<Realization>& realizations) const;
 
   void append(const Realization& realization);
   void flush();

@@ -86,10 +86,11 @@ PointModels::PointModels(const Run& run, std::vector<ModelRequest> requests, Sec
   }
 }
 
-std::shared_ptr<const Model> PointModels::model(Index point, Index offset) const {
-  if (const auto kept = kept_.find(point); kept != kept_.end() && offset == 0) return kept->second;
+std::shared_ptr<const Model> PointModels::model(Index point, RandomKey key) const {
   ModelRequest request = requests_[point];
-  request.key.realization += offset;
+  const bool is_first = key.seed == request.key.seed && key.realization == request.key.realization;
+  if (is_first && kept_.contains(point)) return kept_.at(point);
+  request.key = key;
   return std::make_shared<const Model>(model_for(std::move(request), sector_));
 }
 
@@ -99,7 +100,7 @@ void PointModels::describe_in_shares(const Communicator& ranks) {
   ranks.agree([&] {
     FactWriter writer{mine};
     for (Index point = ranks.rank(); point < count(); point += ranks.size()) {
-      const std::shared_ptr<const Model> first = model(point, 0);
+      const std::shared_ptr<const Model> first = model(point, requests_[point].key);
       facts_[point] = first->facts();
       for_each_fact(facts_[point], writer);
       keep_if_small(point, first);
@@ -120,7 +121,8 @@ void PointModels::describe_in_shares(const Communicator& ranks) {
 void PointModels::describe_together(const Run& run) {
   SectorFinder finder{run, sector_};
   for (Index point = 0; point < count(); ++point) {
-    const auto first = agreed_model(run.ranks(), [&] { return model(point, 0); });
+    const auto first =
+        agreed_model(run.ranks(), [&] { return model(point, requests_[point].key); });
     facts_[point] = first->facts();
     sites_.push_back(first->facts().basis.sites());
     static_cast<OperatorFacts&>(facts_[point]) = finder.facts_of(*first);

@@ -20,8 +20,8 @@ class PointModels {
   [[nodiscard]] const ModelFacts& facts(Index point) const { return facts_[point]; }
   /// The model's own, without those that a sector assumes.
   [[nodiscard]] std::optional<int> sites(Index point) const { return sites_[point]; }
-  /// That of the realization `offset` from the first. Not collective.
-  [[nodiscard]] std::shared_ptr<const Model> model(Index point, Index offset) const;
+  /// Not collective.
+  [[nodiscard]] std::shared_ptr<const Model> model(Index point, RandomKey key) const;
 
  private:
   void describe_in_shares(const Communicator& ranks);

@@ -1,8 +1,8 @@
 #include "workflow/ensemble/realization.hpp"
 
+#include <cmath>
 #include <numeric>
 
-#include <cmath>
 #include "workflow/ensemble/bytes.hpp"
 
 namespace randdiag {
@@ -17,16 +17,26 @@ struct Header {
   Index warning_count;
 };
 
+/// After the header's values and warnings come tagged parts. A name's tag is its length.
+constexpr Index mark_tag = -1;
+constexpr Index pooling_tag = -2;
+
 }  // namespace
 
 std::string encode(const Realization& realization) {
-  const auto& [point, key, seed, error, values, warnings, integration_error, measured] =
-      realization;
+  const auto& [point, key, seed, error, values, warnings, integration_error, measured, mark,
+               pooling] = realization;
   std::string record;
   bytes::put(record, Header{point, key, seed, error, std::ssize(values), std::ssize(warnings)});
   bytes::put_raw(record, values.data(), bytes::word * values.size());
   for (const std::string& warning : warnings) bytes::put_text(record, warning);
-  if (integration_error || !measured.empty()) bytes::put(record, integration_error.value_or(NAN));
+  bytes::put(record, integration_error.value_or(NAN));
+  bytes::put(record, pooling_tag);
+  bytes::put(record, pooling);
+  if (mark) {
+    bytes::put(record, mark_tag);
+    bytes::put(record, *mark);
+  }
   for (const auto& [name, length, shape] : measured) {
     bytes::put_text(record, name);
     bytes::put(record, length.value_or(-1));
@@ -48,8 +58,12 @@ Realization decode(std::string_view record) {
   const double integration_error = record.empty() ? NAN : bytes::take<double>(record);
   if (!std::isnan(integration_error)) realization.integration_error = integration_error;
   while (!record.empty()) {
+    const auto tag = bytes::take<Index>(record);
+    if (tag == mark_tag) realization.mark = bytes::take<OperatorMark>(record);
+    if (tag == pooling_tag) realization.pooling = bytes::take<Pooling>(record);
+    if (tag == mark_tag || tag == pooling_tag) continue;
     Quantity& quantity =
-        realization.measured.emplace_back(Quantity{std::string{bytes::take_text(record)}});
+        realization.measured.emplace_back(Quantity{std::string{bytes::take_raw(record, tag)}});
     if (const auto length = bytes::take<Index>(record); length >= 0) quantity.length = length;
     quantity.shape.resize(bytes::take<Index>(record));
     for (Index& extent : quantity.shape) extent = bytes::take<Index>(record);

@@ -8,8 +8,12 @@
 #include "randdiag/core/random.hpp"
 #include "randdiag/observables/observer.hpp"
 #include "randdiag/parallel/communicator.hpp"
+#include "workflow/checkpoint/signature.hpp"
 
 namespace randdiag {
+
+/// How a gap ratio was taken. Without sectors it is the same either way.
+enum class Pooling : Index { no_sectors, across, within };
 
 /// What is kept of one matrix of an ensemble.
 struct Realization {
@@ -24,6 +28,9 @@ struct Realization {
   std::optional<double> integration_error;
   /// Those of a caller's function, whose values follow the others.
   std::vector<Quantity> measured;
+  /// For a checkpoint, and of the reference. Records without one are all `across`.
+  std::optional<OperatorMark> mark;
+  Pooling pooling = Pooling::across;
 };
 
 /// A multiple of 8 bytes. Checkpoints hold it: a change other than at its end needs a new

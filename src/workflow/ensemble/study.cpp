@@ -1,6 +1,7 @@
 #include "workflow/ensemble/study.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <set>
 
 #include "randdiag/core/json.hpp"
@@ -70,7 +71,7 @@ std::vector<ModelRequest> combinations(const ModelRequest& base, const Sweep& re
   return models;
 }
 
-bool has_measure(const Request& request) { return request.caller && request.caller->measure; }
+bool is_measured(const Request& request) { return request.caller && request.caller->measure; }
 
 /// Whether an operator's facts come from its construction, and so tell if it is unitary.
 bool is_built_here(const ModelRequest& model) { return !model.held && !model.factory; }
@@ -83,7 +84,7 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
   if (solver.near && solver.count)
     identity.update({{"near", *solver.near}, {"count", *solver.count}});
   if (request.sweep.stores_quasienergies) identity["store"] = {stored_spectrum};
-  if (has_measure(request)) identity["measure"] = request.caller->measure_identity;
+  if (is_measured(request)) identity["measure"] = true;
   for (const char* varying :
        {"made", "point", "size", "sites", "local_dimension", "parameters", "seed", "realization"}) {
     identity["matrix"].erase(varying);
@@ -141,28 +142,49 @@ SolveSummary summary_of(const Eigenpairs& pairs, const Spectrum& spectrum, const
 Request checked_for_study(Request request) {
   validate_solve(request);
   const Needs needs = needs_of(request.observables);
-  if (needs.names.empty() && !request.sweep.stores_quasienergies && !has_measure(request)) {
+  if (needs.names.empty() && !request.sweep.stores_quasienergies && !is_measured(request)) {
     reject(
         "there is nothing to average: give ⟦observables⟧, such as gap-ratio, ⟦pauli⟧, or ⟦store⟧ "
         "quasienergies");
   }
   require_extent(request.sweep);
-  if (!has_measure(request)) request.solver.values_only = needs.vectors == Vectors::none;
+  if (!is_measured(request)) request.solver.values_only = needs.vectors == Vectors::none;
   return request;
 }
 
 }  // namespace
 
-Study::Study(const Run& run, Request request)
+Study::Study(const Run& run, Request request, const std::vector<std::filesystem::path>& inputs)
     : request_{checked_for_study(std::move(request))},
       spell_{run.progress().spell},
       models_{run, combinations(request_.model, request_.sweep), request_.sector} {
   for (Index point = 0; point < point_count(); ++point) add_point(point);
   add_random_states(run);
   outline_.times = request_.observables.times();
-  const auto first = agreed_model(run.ranks(), [&] { return models_.model(0, 0); });
+  const auto first =
+      agreed_model(run.ranks(), [&] { return models_.model(0, request_.model.key); });
   outline_.identity =
       identity_text(shared_identity(*first, outline_.points, observables(0), request_));
+  has_outside_data_ = !is_self_contained(json::parse(first->identity()));
+  if (request_.checkpoint)
+    inputs_checksum_ = checksum_of_inputs(run.ranks(), first->identity(), inputs);
+}
+
+bool Study::is_reference(Task task) const {
+  const RandomKey key = facts(task.point).random ? RandomKey{} : request_.model.key;
+  return has_outside_data_ && task.key.seed == key.seed && task.key.realization == key.realization;
+}
+
+bool Study::pools_sectors() const { return false; }
+
+std::uint64_t Study::digest(const Model& model) const {
+  return digest_of(model.identity(),
+                   inputs_checksum_ + std::bit_cast<std::uint64_t>(model.facts().period));
+}
+
+Signature Study::signature(const Grid& grid, Index point, const Model& model) const {
+  return signature_of(*build_on(facts(point).basis, model, grid, {{request_.solver.backend}}),
+                      model.facts().period, model.facts().integration_error);
 }
 
 void Study::add_point(Index point) {
@@ -238,14 +260,14 @@ Route Study::route_for(const OperatorFacts& facts, Index point, Resources resour
   // The slices of a solve by sectors cost nothing.
   resources.takes_slices = (resources.takes_slices || request_.sector.all) &&
                            observables(point).needs().vectors != Vectors::all_at_once &&
-                           !has_measure(request_);
+                           !has_measure();
   return choose_route(facts, solver_options_of(request_), resources);
 }
 
-std::shared_ptr<const Model> Study::model_on(const Communicator& group, Index point,
-                                             Index offset) const {
+std::shared_ptr<const Model> Study::model_on(const Communicator& group, Task task) const {
+  const Index point = task.point;
   std::shared_ptr<const Model> model =
-      agreed_model(group, [&] { return models_.model(point, offset); });
+      agreed_model(group, [&] { return models_.model(point, task.key); });
   const Basis& usual = facts(point).basis;
   const Basis& made = model->facts().basis;
   if (made.whole_size() != usual.whole_size() ||
@@ -257,15 +279,15 @@ std::shared_ptr<const Model> Study::model_on(const Communicator& group, Index po
   return model;
 }
 
-Realization Study::compute(const Grid& grid, double bytes, Index point, Index offset,
-                           std::uint64_t seed) const {
-  RandomKey key = request_.model.key;
-  key.realization += offset;
+Realization Study::compute(const Grid& grid, double bytes, Task task, std::uint64_t seed) const {
+  const Index point = task.point;
+  const RandomKey key = task.key;
   // 53 bits, as a fresh seed has.
   Realization result{point, key, RandomStream{{seed, key.realization}, "solver seed"}.bits() >> 11};
+  if (request_.sector.all) result.pooling = Pooling::within;
   std::string repeats_with = request_.solver.values_only ? " ⟦values-only⟧" : "";
   try {
-    solve_into(result, grid, bytes, model_on(grid.all(), point, offset), repeats_with);
+    solve_into(result, grid, bytes, model_on(grid.all(), task), repeats_with);
   } catch (const Error& error) {
     throw Error{error.failure(),
                 fmt::format("{} (at {}; `solve` repeats it with ⟦realization⟧ {} ⟦seed⟧ {}{})",
@@ -294,7 +316,9 @@ void Study::solve_into(Realization& result, const Grid& grid, double bytes,
     warn(*warning);
   const std::unique_ptr<Operator> a =
       build_on(facts(point).basis, *model, grid, {{options.backend}, warn});
-  const std::string identity = has_measure(request_) ? model->identity() : "";
+  const std::string identity = has_measure() ? model->identity() : "";
+  if (request_.checkpoint || is_reference({point, result.key}))
+    result.mark = {digest(*model), signature_of(*a, own.period, own.integration_error)};
   model.reset();
 
   Resources resources = resources_on(grid, bytes);
@@ -329,7 +353,7 @@ void Study::solve_into(Realization& result, const Grid& grid, double bytes,
   result.values = values_of(found, outline_.points[point].quantities);
   std::ranges::for_each(pairs.report.warnings, warn);
   std::ranges::for_each(found.warnings, warn);
-  if (!has_measure(request_)) return;
+  if (!has_measure()) return;
 
   SolveSummary summary = summary_of(pairs, spectrum, own, std::move(found), set);
   summary.source.identity = identity_in(request_.sector, identity);

@@ -12,11 +12,22 @@
 
 namespace randdiag {
 
+/// One realization to work on.
+struct Task {
+  Index point = 0;
+  RandomKey key;
+  /// For the one who deals it out.
+  Index number = 0;
+};
+
 /// The points of a sweep, checked but not yet computed.
 class Study {
  public:
-  /// The request's drive has been read. Collective. Throws Failure::bad_input.
-  Study(const Run& run, Request request);
+  /// Up to here, one more solve is not felt.
+  static constexpr Index quickly_solved_size = 1024;
+
+  /// The request's drive has been read, with these `inputs`. Collective. Throws Failure::bad_input.
+  Study(const Run& run, Request request, const std::vector<std::filesystem::path>& inputs);
 
   [[nodiscard]] const Request& request() const { return request_; }
   /// With no realizations yet.
@@ -32,25 +43,34 @@ class Study {
   }
   /// About how large all results are in memory.
   [[nodiscard]] double result_bytes() const;
-  /// All that decides the results but the solver's seed.
   [[nodiscard]] nlohmann::json checkpoint_identity() const;
+  [[nodiscard]] bool has_measure() const { return request_.caller && request_.caller->measure; }
+  /// Whether its operators rest on functions, arrays or files, which its identity does not hold.
+  [[nodiscard]] bool has_outside_data() const { return has_outside_data_; }
+  /// Whether this is the operator by which parts are compared: see reference.hpp.
+  [[nodiscard]] bool is_reference(Task task) const;
+  /// Whether it looks for sectors within which to take the gap ratio.
+  [[nodiscard]] bool pools_sectors() const;
 
   /// That of each realization at `point`. It has slices only if the observables take them too.
   [[nodiscard]] Route route(Index point, Resources resources) const;
 
-  /// Builds, solves and observes realization number `offset` from the first, within `bytes` on each
-  /// rank, and with a solver seed of its own drawn from `seed`. Collective. An error says how to
-  /// repeat the realization alone.
-  [[nodiscard]] Realization compute(const Grid& grid, double bytes, Index point, Index offset,
+  /// Builds, solves and observes a realization within `bytes` on each rank, and with a solver seed
+  /// of its own drawn from `seed`. Collective. An error says how to repeat the realization alone.
+  [[nodiscard]] Realization compute(const Grid& grid, double bytes, Task task,
                                     std::uint64_t seed) const;
+
+  /// Collective.
+  [[nodiscard]] std::shared_ptr<const Model> model_on(const Communicator& group, Task task) const;
+  [[nodiscard]] std::uint64_t digest(const Model& model) const;
+  /// It builds the operator. Collective.
+  [[nodiscard]] Signature signature(const Grid& grid, Index point, const Model& model) const;
 
  private:
   void add_point(Index point);
   /// The sectors of `all` are taken to be those of each point's first realization. Collective.
   void add_random_states(const Run& run);
   [[nodiscard]] Route route_for(const OperatorFacts& facts, Index point, Resources resources) const;
-  [[nodiscard]] std::shared_ptr<const Model> model_on(const Communicator& group, Index point,
-                                                      Index offset) const;
   /// Adds to `repeats_with` the options that a lone solve needs to go the same way.
   void solve_into(Realization& result, const Grid& grid, double bytes,
                   std::shared_ptr<const Model> model, std::string& repeats_with) const;
@@ -60,6 +80,8 @@ class Study {
   PointModels models_;
   std::map<SpaceKey, ObservableSet> observables_;
   Ensemble outline_;
+  bool has_outside_data_ = false;
+  std::uint64_t inputs_checksum_ = 0;
 };
 
 }  // namespace randdiag

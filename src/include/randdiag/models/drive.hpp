@@ -17,7 +17,7 @@ namespace randdiag {
 struct MatrixFiles {
   struct Summary {
     Index size = 0;           ///< n of the square matrix.
-    std::string fingerprint;  ///< Changes when the file does. The same on every rank.
+    std::string fingerprint;  ///< A checksum of an array's entries; empty for a file.
   };
   /// Called once for each file as the drive is read, by all ranks that read it.
   std::function<Summary(const std::string& path)> summarize;

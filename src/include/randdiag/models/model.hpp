@@ -18,7 +18,8 @@ struct HeldOperator {
   /// With a plain basis.
   OperatorFacts facts;
   std::string label;
-  /// Differs for every other operator.
+  /// A checksum of an array's entries, or of a few digits of what an operator that is only applied
+  /// does to a state. Empty for a file.
   std::string fingerprint;
   double period = 1;
   /// With those facts, on the request's sites. Collective.
@@ -29,7 +30,6 @@ struct ModelRequest;
 
 /// A program's function that makes the operator of each point and realization.
 struct Factory {
-  std::string fingerprint;
   bool random = true;
   /// Sets the `model`, the `drive` or what is `held`. It has then used up the parameters. Not
   /// collective, and called by several threads at once.
@@ -82,8 +82,8 @@ class Model {
 
   [[nodiscard]] const ModelRequest& request() const { return request_; }
   [[nodiscard]] const ModelFacts& facts() const { return facts_; }
-  /// A JSON object on one line with all that decides the matrix: the model or the drive's
-  /// contents, the size, the parameters, the key, and the fingerprints of matrix files.
+  /// A JSON object on one line that describes the matrix: the model or the drive's
+  /// contents, the size, the parameters, the key, and the fingerprints of arrays.
   [[nodiscard]] std::string identity() const;
 
   /// The same matrix, to rounding, on every grid. The result does not refer to this Model.

@@ -30,8 +30,6 @@ struct Caller {
   /// Further values of a realization, which one rank of its group works out. Several threads may
   /// call it at once.
   std::function<std::vector<Measured>(const SolveSummary&, const FetchVectors&)> measure;
-  /// For checkpoints.
-  std::string measure_identity;
   /// Files that no output may replace.
   std::vector<std::filesystem::path> inputs;
 };

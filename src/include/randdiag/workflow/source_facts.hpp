@@ -13,7 +13,7 @@ namespace randdiag {
 struct SourceFacts : OperatorFacts {
   double period = 1;
   std::string label;     ///< For people.
-  std::string identity;  ///< A JSON object that differs for every other matrix.
+  std::string identity;  ///< A JSON object that describes it.
   /// Every file that is read, so that no output replaces one.
   std::vector<std::filesystem::path> inputs;
   /// Whether it comes with its sites.

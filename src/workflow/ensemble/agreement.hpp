@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "randdiag/observables/observer.hpp"
+
+namespace randdiag {
+
+/// The values of one realization, from one solve or more. Two with different seeds show how far the
+/// solve decides them: not at all, where they depend on the phase of an eigenvector.
+using Samples = std::vector<std::vector<double>>;
+
+/// Words such as "gap is 0.5, not 0.25", for the first of the `quantities` that differs by more
+/// than rounding, the scatter within either, or the `uncertainty` of the operator can explain.
+std::optional<std::string> first_difference(const std::vector<Quantity>& quantities,
+                                            const Samples& theirs, const Samples& ours,
+                                            double uncertainty);
+
+}  // namespace randdiag

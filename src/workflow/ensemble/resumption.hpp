@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "workflow/checkpoint/directory.hpp"
+#include "workflow/ensemble/dealer.hpp"
+
+namespace randdiag {
+
+/// Does all the tasks, or throws the same error on every rank.
+using DealAll = std::function<void(std::vector<Task>, const Dealer::Work&)>;
+
+/// Computes the tasks with the solver's `seed`, and gives them to rank 0. Collective.
+std::vector<Realization> compute_all(const Communicator& ranks, const Study& study,
+                                     const DealAll& deal, const std::vector<Task>& tasks,
+                                     std::uint64_t seed);
+
+/// Refuses the `folder` unless the study would give the realizations that it has `saved`, which
+/// rank 0 holds in the study's order. Collective.
+void confirm_saved(const Communicator& ranks, const Study& study, const DealAll& deal,
+                   const CheckpointDirectory& folder, std::vector<Realization>& saved);
+
+}  // namespace randdiag
