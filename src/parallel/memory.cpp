@@ -39,9 +39,13 @@ double free_in_cgroup(const fs::path& group, const CgroupFiles& files) {
 double free_in_cgroups(const fs::path& root) {
   constexpr CgroupFiles version_1{"memory.limit_in_bytes", "memory.usage_in_bytes", "total_"};
   constexpr CgroupFiles version_2{"memory.max", "memory.current", ""};
+  // Above this one a process is not killed, but slowed almost to a halt.
+  constexpr CgroupFiles throttled{"memory.high", "memory.current", ""};
   double least = unlimited;
   for (const fs::path& group : cgroup_folders(root, "memory")) {
-    least = std::min({least, free_in_cgroup(group, version_1), free_in_cgroup(group, version_2)});
+    for (const CgroupFiles& files : {version_1, version_2, throttled}) {
+      least = std::min(least, free_in_cgroup(group, files));
+    }
   }
   return least;
 }

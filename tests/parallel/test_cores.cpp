@@ -139,4 +139,17 @@ TEST_CASE("the memory limit of a cgroup above this one counts in version 2") {
   CHECK(free_memory(node.root()).cgroup == 2000);
 }
 
+TEST_CASE("the memory above which a cgroup is throttled is a limit too") {
+  const FakeNode node;
+  node.join("0::/job/step");
+  node.write("sys/fs/cgroup/job/step/memory.high", "max");
+  node.write("sys/fs/cgroup/job/memory.max", "max");
+  node.write("sys/fs/cgroup/job/memory.high", "5000");
+  node.write("sys/fs/cgroup/job/memory.current", "3000");
+  node.write("sys/fs/cgroup/job/memory.stat", "inactive_file 500");
+  CHECK(free_memory(node.root()).cgroup == 2500);
+  node.write("sys/fs/cgroup/job/memory.max", "4000");
+  CHECK(free_memory(node.root()).cgroup == 1500);
+}
+
 }  // namespace randdiag::testing
