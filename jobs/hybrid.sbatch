@@ -6,7 +6,6 @@
 #SBATCH --exclusive
 #SBATCH --mem=0
 #SBATCH --time=4:00:00
-#SBATCH --signal=B:USR1@600
 #SBATCH --requeue
 #SBATCH --open-mode=append
 #SBATCH --output=randdiag-%j.log

@@ -11,5 +11,6 @@ set -euo pipefail
 source "${SLURM_RANDDIAG_JOBS:-${RANDDIAG_JOBS:-jobs}}/slurm.sh"
 
 ranks=1
-launch "$run_folder/ensemble.json" merge --force --output="$run_folder/ensemble.h5" \
+set_aside "$run_folder"/ensemble.{h5,csv,json}
+launch "$run_folder/ensemble.json" merge --output="$run_folder/ensemble.h5" \
   --summary="$run_folder/ensemble.csv" -- "$run_folder"/part-*.h5

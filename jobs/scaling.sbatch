@@ -27,6 +27,7 @@ done
 figure() { grep -oE "\"$2\":[0-9.e+-]+" -- "$1" | sed -n '1s/.*://p'; }
 
 table=$run_folder/scaling.csv
+set_aside "$table" "$run_folder"/ranks-*.json
 echo ranks,nodes,solve_seconds,hermitian_seconds,total_seconds,peak_rank_bytes >"$table"
 for ranks in "${counts[@]}"; do
   nodes=$(((ranks + cores_per_node - 1) / cores_per_node))

@@ -50,6 +50,7 @@ physical_cores=$(((SLURM_CPUS_ON_NODE + cpus_per_core - 1) / cpus_per_core))
 cores_per_node=${cores_per_node:-$physical_cores}
 # The layout of the next launch. Without a count of ranks, they fill the nodes.
 nodes=$SLURM_JOB_NUM_NODES threads=1 ranks=''
+job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
 run_folder=${RUN_DIR:-randdiag-${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}}
 mkdir -p -- "$run_folder"
 
@@ -70,10 +71,41 @@ keep_to_physical_cores() {
   if ((${ranks:-0} > most)); then ranks=$most; fi
 }
 
+# Usage: set_aside FILE...
+# Moves what an earlier job left under these names to a new folder.
+set_aside() {
+  local file folder='' number=1
+  for file; do
+    [[ -e $file ]] || continue
+    if [[ -z $folder ]]; then
+      while [[ -e $run_folder/earlier-$number ]]; do number=$((number + 1)); done
+      folder=$run_folder/earlier-$number
+    fi
+    mkdir -p -- "$folder" && mv -- "$file" "$folder" || exit
+    echo "randdiag: the earlier $file is now in $folder" >&2
+  done
+}
+
+# Usage: has_status REPORT PATTERN
+has_status() { grep -qsE "\"status\":\"($2)\"" -- "$1"; }
+
+# Usage: keep_report NEW REPORT
+# Only the report of an unfinished run is replaced, and only a finished run displaces anything else.
+keep_report() {
+  if [[ -s $2 ]] && ! has_status "$2" 'checkpointed|error|refused'; then
+    if ! has_status "$1" 'ok|approximate'; then
+      rm -- "$1"
+      return
+    fi
+    set_aside "$2"
+  fi
+  mv -- "$1" "$2"
+}
+
 # Usage: launch REPORT COMMAND [FLAG...]
 # Runs randdiag with its JSON report in a file, passes SIGUSR1 on, and gives its exit code.
 launch() {
-  local report=$1 status=0 start
+  local report=$1 partial=$1.partial status=0 start
   shift
   require_count THREADS "$threads"
   keep_to_physical_cores
@@ -89,7 +121,7 @@ launch() {
   esac
   [[ -z $stop_asked ]] || return 75
   OMP_NUM_THREADS=$threads OPENBLAS_NUM_THREADS=$threads MKL_NUM_THREADS=$threads \
-    "${start[@]}" "${launcher_options[@]}" "$program" "$1" --json "${@:2}" >"$report" </dev/null &
+    "${start[@]}" "${launcher_options[@]}" "$program" "$1" --json "${@:2}" >"$partial" </dev/null &
   launched=$!
   # A trapped signal ends the wait, but not the launcher.
   while kill -0 "$launched" 2>/dev/null; do wait "$launched" || true; done
@@ -97,8 +129,9 @@ launch() {
   launched=''
   # A launcher that ends the slower ranks itself may give the code of its own signal, and Hydra may
   # give 0 for any outcome once it has passed on a signal.
-  if grep -q '"status":"checkpointed"' -- "$report"; then return 75; fi
-  if ((status == 0)) && ! grep -qE '"status":"(ok|approximate)"' -- "$report"; then return 1; fi
+  if has_status "$partial" checkpointed; then status=75; fi
+  if ((status == 0)) && ! has_status "$partial" 'ok|approximate'; then status=1; fi
+  keep_report "$partial" "$report"
   return "$status"
 }
 
@@ -120,6 +153,33 @@ saved_work() {
     -printf '%f %s %T@\n' 2>/dev/null | sort || true
 }
 
+# The seconds until it is time to stop: ten minutes before the job ends, or a quarter of its time if
+# that is less. Slurm's --signal has a fixed lead, which can be all of a short job.
+seconds_until_stop() {
+  local times lead
+  times=$(SLURM_TIME_FORMAT=%s squeue --all --noheader --jobs="$job" --format='%S %e') || return
+  if [[ $times =~ ^([0-9]+)\ ([0-9]+)$ ]]; then
+    lead=$(((BASH_REMATCH[2] - BASH_REMATCH[1]) / 4))
+    echo $((BASH_REMATCH[2] - (lead < 600 ? lead : 600) - $(date +%s)))
+  else
+    echo 86400 # The job has no limit.
+  fi
+}
+
+# Waits by reading its input, which ends with the job's script. After each wait it asks again, since
+# the limit may have been raised.
+signal_before_the_limit() {
+  local seconds if_unknown=60
+  trap '' USR1
+  while true; do
+    # If Slurm does not answer, its last answer holds. Before the first, it is asked each minute.
+    if seconds=$(seconds_until_stop); then if_unknown=0; else seconds=$if_unknown; fi
+    ((seconds > 0)) || break
+    read -rt "$seconds" || (($? > 128)) || return 0
+  done
+  kill -USR1 $$
+}
+
 # Usage: run_resumable NAME COMMAND [FLAG...]
 # Unless the flags name others, the files are NAME.h5, NAME.json and NAME.checkpoint in the run's
 # folder. If the run stops on request and has saved something new, the job goes back to the queue.
@@ -130,6 +190,7 @@ run_resumable() {
   checkpoint=$(flag_value checkpoint "$@")
   [[ -n $checkpoint ]] || added+=("--checkpoint=${checkpoint:=$stem.checkpoint}")
   before=$(saved_work "$checkpoint")
+  if [[ -n ${SLURMD_NODENAME:-} ]]; then exec 9> >(signal_before_the_limit); fi
   launch "$stem.json" "$command" "${added[@]}" "$@" || status=$?
   if ((status == 0)); then echo "randdiag: done; the report is $stem.json" >&2; fi
   ((status == 75)) || return "$status"
@@ -137,6 +198,6 @@ run_resumable() {
     die 75 "no phase was finished, so the job is not requeued; give it more time or more nodes"
   fi
   echo "randdiag: requeuing the job" >&2
-  scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
+  scontrol requeue "$job"
   return 75
 }

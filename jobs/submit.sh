@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: jobs/submit.sh [--SBATCH-OPTION=VALUE...] SCRIPT [FLAG...]
+# Usage: jobs/submit.sh [SBATCH-OPTION...] SCRIPT [FLAG...]
 # Submits a template, or a script from `randdiag plan`, with the settings of jobs/site.sh, and
 # prints the job's number. An ensemble is followed by the merge of its parts.
 set -euo pipefail
@@ -8,13 +8,20 @@ export RANDDIAG_JOBS
 # shellcheck source=jobs/site.sh
 source "${RANDDIAG_SITE:-$RANDDIAG_JOBS/site.sh}"
 
+is_script() { [[ -f $1 && $(head -c 2 -- "$1") == '#!' ]]; }
+
 options=()
 while [[ ${1:-} == -* ]]; do
   options+=("$1")
+  # An option's value may be the next word, as in -t 30.
+  if [[ $1 != --*=* && $# -gt 2 && $2 != -* ]] && ! is_script "$2"; then
+    options+=("$2")
+    shift
+  fi
   shift
 done
 if [[ ! -f ${1:-} ]]; then
-  echo "randdiag: no script '${1:-}'; usage: $0 [--SBATCH-OPTION=VALUE...] SCRIPT [FLAG...]" >&2
+  echo "randdiag: no script '${1:-}'; usage: $0 [SBATCH-OPTION...] SCRIPT [FLAG...]" >&2
   exit 2
 fi
 

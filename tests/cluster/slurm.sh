@@ -75,7 +75,7 @@ finish() {
   echo "$passed passed, 0 failed"
 }
 
-# Usage: warn_when JOB COMMAND... Sends the signal that comes before the time limit.
+# Usage: warn_when JOB COMMAND... Asks the job to stop, as it does itself before the time limit.
 warn_when() {
   eventually 400 "${@:2}"
   scancel --batch --signal=USR1 "$1"
@@ -138,6 +138,11 @@ ends_as COMPLETED "$merge"
 holds "randdiag-$array/ensemble.json" 'r["points"][0]["realizations"] == 6'
 pass "an array and its merge"
 
+job=$(submit -t 5 "$root/jobs/solve.sbatch" --model floquet --sites 11 --method dense)
+ends_as COMPLETED "$job"
+! grep -q requeu "randdiag-$job.log" || fail "a short job was stopped at once"
+pass "a job of five minutes"
+
 if [[ -n $quick ]]; then
   finish
   exit
@@ -166,6 +171,13 @@ warn_when "$job" grep -qs building "randdiag-$job.log"
 ends_as FAILED "$job"
 grep -q "not requeued" "randdiag-$job.log" || fail "a run without progress was not told so"
 pass "a run without progress is not requeued"
+
+job=$(REALIZATIONS=100000 submit --time=1 --array=3 "$root/jobs/ensemble.sbatch" "${small[@]}" \
+  --observables gap-ratio | sed -n 1p)
+eventually 90 grep -qs requeuing "randdiag-${job}_3.log"
+! grep -q "TIME LIMIT" "randdiag-${job}_3.log" || fail "the job ran into its limit"
+scancel "$job"
+pass "a job of one minute stops and requeues itself before its limit"
 
 sweep=(--model floquet --sites 8 --observables gap-ratio)
 { read -r array && read -r merge; } < <(REALIZATIONS=50 submit --array=0-1 \

@@ -1,0 +1,1 @@
+randdiag_program_tests()
