@@ -4,6 +4,7 @@
 #include "randdiag/capi/solve_stack.hpp"
 #include "randdiag/core/messages.hpp"
 #include "randdiag/linalg/blas_runtime.hpp"
+#include "randdiag/parallel/mpi_errors.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/solver/diagonalize.hpp"
 #include "randdiag/solver/option_table.hpp"
@@ -37,7 +38,9 @@ class BorrowedOperator final : public DenseOperator {
 void require_usable(MPI_Comm communicator) {
   if (!mpi_is_running()) throw Error{Failure::bad_input, "MPI is not running; call MPI_Init first"};
   int joins_two_groups = 0;
-  if (communicator != MPI_COMM_NULL) MPI_Comm_test_inter(communicator, &joins_two_groups);
+  if (communicator != MPI_COMM_NULL) {
+    check_mpi(MPI_Comm_test_inter(communicator, &joins_two_groups));
+  }
   if (joins_two_groups != 0) {
     throw Error{Failure::bad_input, "an intercommunicator cannot be used; merge its two groups"};
   }
@@ -90,6 +93,7 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
   check_arguments(grid.all(), a, vectors, options);
   const Index n = a.layout.n;
   if (n == 0) return {};
+  const BlasThreadsKept callers;
   const BlasThreadLimit threads{grid.all()};
   const BorrowedOperator borrowed{grid, a};
   const Route route =
@@ -98,6 +102,7 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
   Hooks hooks;
   if (between_phases) hooks.on_phase = [&](std::string_view) { grid.all().agree(between_phases); };
   Eigenpairs pairs = diagonalize(borrowed, options, route, hooks);
+  grid.all().agree([] {});  // Nothing is written after a fault of MPI within a library.
   for (std::string& warning : pairs.report.warnings) warning = as_keywords(warning);
   if (!options.values_only) {
     const View<Complex> local = pairs.vectors.local();

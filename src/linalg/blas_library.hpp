@@ -14,6 +14,10 @@ std::string blas_path();
 /// the whole process could find an OpenBLAS that only LAPACK brought in, beside a reference BLAS.
 void* blas_symbol(const char* name);
 
+/// The same, of the OpenBLAS on OpenMP that does the work, itself or behind FlexiBLAS; null if the
+/// BLAS is any other.
+void* openmp_openblas_symbol(const char* name);
+
 template <class Function>
 Function* blas_function(const char* name) {
   return reinterpret_cast<Function*>(blas_symbol(name));

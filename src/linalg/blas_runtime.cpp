@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+#include <limits>
 #include <sstream>
 
 #include "linalg/blas_library.hpp"
@@ -121,6 +122,17 @@ OpenBlasBuffers& buffers() {
   return of_this_process;
 }
 
+/// Set while this thread is a guest on an OpenBLAS on OpenMP: see BlasThreadsKept.
+thread_local std::optional<GuestThreads> guest;
+
+/// The count to give the libraries, for work on this many cores.
+Index library_count(Index cores) {
+  if (!guest || cores == 1) return cores;
+  // Under ulimit, further threads may lack their buffers.
+  const Index room = cores * (address_space_is_limited() ? 1 : threads_per_core());
+  return guest->callers <= room ? guest->callers : 1;
+}
+
 }  // namespace
 
 std::string blas_description() {
@@ -155,8 +167,16 @@ void upgrade_blas_kernels(std::string_view shared_files) {
 }
 
 Index blas_threads() {
+  if (guest) return guest->own;
   const std::vector<ThreadControl>& controls = thread_controls();
-  return controls.empty() ? 1 : controls.front().get();
+  if (controls.empty()) return 1;
+  // OpenMP's count can be any that the environment names.
+  static const Index most = [] {
+    auto* processors =
+        reinterpret_cast<int (*)()>(openmp_openblas_symbol("openblas_get_num_procs"));
+    return processors != nullptr ? processors() : std::numeric_limits<int>::max();
+  }();
+  return std::min(controls.front().get(), most);
 }
 
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested) {
@@ -168,7 +188,8 @@ int choose_blas_threads(const Communicator& ranks, std::optional<int> requested)
     threads = buffers().reserve_threads(std::clamp(wanted, 1, cores));
   });
   const std::vector<ThreadControl>& controls = thread_controls();
-  for (const ThreadControl& control : controls) control.set(threads);
+  for (const ThreadControl& control : controls) control.set(library_count(threads));
+  if (guest) guest->own = threads;
   return controls.empty() ? 1 : threads;
 }
 
@@ -185,7 +206,12 @@ BlasThreadLimit::BlasThreadLimit(const Communicator& ranks) {
   if (ranks.size() > 1) lower_to(cores_for_this_rank(ranks));
 }
 
-void BlasThreadLimit::lower_to(int threads) {
+void BlasThreadLimit::lower_to(int cores) {
+  if (guest && guest->own > cores) {
+    restore_.emplace_back([before = guest] { guest = before; });
+    guest->own = cores;
+  }
+  const Index threads = library_count(cores);
   // All are read first, as setting one can set another.
   const std::vector<ThreadControl>& controls = thread_controls();
   for (const ThreadControl& control : controls) {
@@ -197,12 +223,17 @@ void BlasThreadLimit::lower_to(int threads) {
   }
 }
 
-BlasThreadsKept::BlasThreadsKept() {
+BlasThreadsKept::BlasThreadsKept() : outer_{guest} {
   for (const ThreadControl& control : thread_controls()) counts_.push_back(control.get());
+  if (is_openblas_on_openmp()) guest = {.callers = counts_.front(), .own = blas_threads()};
 }
 
 BlasThreadsKept::~BlasThreadsKept() {
-  for (std::size_t k = 0; k < counts_.size(); ++k) thread_controls()[k].set(counts_[k]);
+  for (std::size_t k = 0; k < counts_.size(); ++k) {
+    const ThreadControl& control = thread_controls()[k];
+    if (control.get() != counts_[k]) control.set(counts_[k]);
+  }
+  guest = outer_;
 }
 
 BlasThreadLimit::~BlasThreadLimit() {

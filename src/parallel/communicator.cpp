@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "randdiag/core/error.hpp"
+#include "randdiag/parallel/mpi_errors.hpp"
 #include "randdiag/parallel/mpi_session.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
 
@@ -23,6 +24,29 @@ void in_messages(Index total, Index entry_bytes, Transfer transfer) {
   }
 }
 
+/// Those that a fault leaves open are cancelled, as their buffers are about to go.
+class Requests {
+ public:
+  Requests() = default;
+  Requests(const Requests&) = delete;
+  Requests& operator=(const Requests&) = delete;
+  ~Requests() {
+    for (MPI_Request& request : open_) {
+      if (request == MPI_REQUEST_NULL) continue;
+      MPI_Cancel(&request);
+      MPI_Request_free(&request);
+    }
+  }
+
+  MPI_Request* add() { return &open_.emplace_back(MPI_REQUEST_NULL); }
+  void wait() {
+    check_mpi(MPI_Waitall(narrow(std::ssize(open_)), open_.data(), MPI_STATUSES_IGNORE));
+  }
+
+ private:
+  std::vector<MPI_Request> open_;
+};
+
 }  // namespace
 
 Communicator::Communicator(MPI_Comm handle) : Communicator{std::make_shared<MPI_Comm>(handle)} {}
@@ -32,8 +56,8 @@ Communicator::Communicator(std::shared_ptr<const MPI_Comm> handle) : handle_{std
     throw Error{Failure::bad_input, "MPI is not running: call MPI_Init or create an MpiSession"};
   }
   if (*handle_ == MPI_COMM_NULL) throw Error{Failure::bad_input, "the communicator is null"};
-  MPI_Comm_rank(*handle_, &rank_);
-  MPI_Comm_size(*handle_, &size_);
+  check_mpi(MPI_Comm_rank(*handle_, &rank_));
+  check_mpi(MPI_Comm_size(*handle_, &size_));
 }
 
 Communicator Communicator::own(MPI_Comm handle) {
@@ -41,24 +65,26 @@ Communicator Communicator::own(MPI_Comm handle) {
     if (mpi_is_running()) MPI_Comm_free(owned);
     delete owned;
   };
-  return Communicator{std::shared_ptr<MPI_Comm>{new MPI_Comm{handle}, release}};
+  Communicator owned{std::shared_ptr<MPI_Comm>{new MPI_Comm{handle}, release}};
+  keep_errors_of(handle);
+  return owned;
 }
 
 Communicator Communicator::duplicate() const {
   MPI_Comm twin = MPI_COMM_NULL;
-  MPI_Comm_dup(handle(), &twin);
+  check_mpi(MPI_Comm_dup(handle(), &twin));
   return own(twin);
 }
 
 Communicator Communicator::split(int color, int key) const {
   MPI_Comm part = MPI_COMM_NULL;
-  MPI_Comm_split(handle(), color, key, &part);
+  check_mpi(MPI_Comm_split(handle(), color, key, &part));
   return own(part);
 }
 
 Communicator Communicator::node() const {
   MPI_Comm part = MPI_COMM_NULL;
-  MPI_Comm_split_type(handle(), MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &part);
+  check_mpi(MPI_Comm_split_type(handle(), MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &part));
   return own(part);
 }
 
@@ -69,8 +95,15 @@ void Communicator::agree(const std::function<void()>& step) const {
   } catch (...) {
     error = current_error();
   }
-  const auto first_failed = static_cast<int>(min(error ? rank_ : size_));
+  // A fault of MPI comes before all errors, which it may have caused.
+  std::string fault = take_kept_mpi_error();
+  const int place = error ? rank_ : size_;
+  const auto first_failed = static_cast<int>(min(fault.empty() ? place : rank_ - size_));
   if (first_failed == size_) return;
+  if (first_failed < 0) {
+    broadcast(fault, first_failed + size_);
+    throw MpiFault{fault};
+  }
   Failure failure = error ? error->failure() : Failure::internal;
   std::string message = error ? error->what() : "";
   broadcast(failure, first_failed);
@@ -84,7 +117,7 @@ void Communicator::on_root(const std::function<void()>& step) const {
   });
 }
 
-void Communicator::barrier() const { MPI_Barrier(handle()); }
+void Communicator::barrier() const { check_mpi(MPI_Barrier(handle())); }
 
 std::optional<Error> Communicator::failure_of(const std::function<void()>& work) const {
   try {
@@ -98,10 +131,10 @@ std::optional<Error> Communicator::failure_of(const std::function<void()>& work)
 
 bool Communicator::all_arrive_within(double seconds) const {
   MPI_Request arrival = MPI_REQUEST_NULL;
-  MPI_Ibarrier(handle(), &arrival);
+  check_mpi(MPI_Ibarrier(handle(), &arrival));
   for (const Stopwatch waited; waited.seconds() < seconds;) {
     int arrived = 0;
-    MPI_Test(&arrival, &arrived, MPI_STATUS_IGNORE);
+    check_mpi(MPI_Test(&arrival, &arrived, MPI_STATUS_IGNORE));
     if (arrived != 0) return true;
     std::this_thread::sleep_for(std::chrono::milliseconds{1});
   }
@@ -119,17 +152,17 @@ Complex Communicator::sum(Complex value) const {
 }
 
 Index Communicator::sum(Index value) const {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT64_T, MPI_SUM, handle());
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT64_T, MPI_SUM, handle()));
   return value;
 }
 
 double Communicator::max(double value) const {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, handle());
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, handle()));
   return value;
 }
 
 Index Communicator::min(Index value) const {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT64_T, MPI_MIN, handle());
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT64_T, MPI_MIN, handle()));
   return value;
 }
 
@@ -138,7 +171,7 @@ bool Communicator::any(bool value) const { return min(value ? 0 : 1) == 0; }
 void Communicator::sum_in_place(std::span<double> values) const {
   if (size_ == 1) return;
   in_messages(std::ssize(values), sizeof(double), [&](Index offset, int count) {
-    MPI_Allreduce(MPI_IN_PLACE, &values[offset], count, MPI_DOUBLE, MPI_SUM, handle());
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &values[offset], count, MPI_DOUBLE, MPI_SUM, handle()));
   });
 }
 
@@ -149,7 +182,7 @@ void Communicator::sum_in_place(std::span<Complex> values) const {
 void Communicator::max_in_place(std::span<Index> values) const {
   in_messages(std::ssize(values), sizeof(Index), [&](Index offset, int count) {
     void* const part = &values[offset];
-    MPI_Allreduce(MPI_IN_PLACE, part, count, MPI_INT64_T, MPI_MAX, handle());
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, part, count, MPI_INT64_T, MPI_MAX, handle()));
   });
 }
 
@@ -161,7 +194,7 @@ void Communicator::broadcast(std::string& text, int root) const {
 
 void Communicator::broadcast_bytes(void* data, std::size_t bytes, int root) const {
   in_messages(static_cast<Index>(bytes), 1, [&](Index offset, int count) {
-    MPI_Bcast(static_cast<char*>(data) + offset, count, MPI_BYTE, root, handle());
+    check_mpi(MPI_Bcast(static_cast<char*>(data) + offset, count, MPI_BYTE, root, handle()));
   });
 }
 
@@ -172,20 +205,20 @@ void Communicator::exchange(const T* send, std::span<const Index> send_counts, T
                             std::span<const Index> receive_counts) const {
   constexpr int entry_bytes = sizeof(T);
   constexpr int tag = 0;
-  std::vector<MPI_Request> requests;
+  Requests requests;
   for (int peer = 0; peer < size_; receive += receive_counts[peer++]) {
     in_messages(receive_counts[peer], entry_bytes, [&](Index offset, int count) {
-      MPI_Irecv(static_cast<void*>(receive + offset), count * entry_bytes, MPI_BYTE, peer, tag,
-                handle(), &requests.emplace_back());
+      check_mpi(MPI_Irecv(static_cast<void*>(receive + offset), count * entry_bytes, MPI_BYTE, peer,
+                          tag, handle(), requests.add()));
     });
   }
   for (int peer = 0; peer < size_; send += send_counts[peer++]) {
     in_messages(send_counts[peer], entry_bytes, [&](Index offset, int count) {
-      MPI_Isend(static_cast<const void*>(send + offset), count * entry_bytes, MPI_BYTE, peer, tag,
-                handle(), &requests.emplace_back());
+      check_mpi(MPI_Isend(static_cast<const void*>(send + offset), count * entry_bytes, MPI_BYTE,
+                          peer, tag, handle(), requests.add()));
     });
   }
-  MPI_Waitall(narrow(std::ssize(requests)), requests.data(), MPI_STATUSES_IGNORE);
+  requests.wait();
 }
 
 template void Communicator::exchange(const double*, std::span<const Index>, double*,

@@ -4,6 +4,7 @@
 #include <exception>
 #include <thread>
 
+#include "randdiag/parallel/mpi_errors.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
 
 namespace randdiag {
@@ -21,11 +22,11 @@ constexpr int wake_tag = 0;
 void sleep_until_woken(const Communicator& node, int by) {
   const Stopwatch waited;
   for (int has_come = 0;;) {
-    MPI_Iprobe(by, wake_tag, node.handle(), &has_come, MPI_STATUS_IGNORE);
+    check_mpi(MPI_Iprobe(by, wake_tag, node.handle(), &has_come, MPI_STATUS_IGNORE));
     if (has_come != 0) break;
     std::this_thread::sleep_for(std::chrono::duration<double>{1e-4 + waited.seconds() / 100});
   }
-  MPI_Recv(nullptr, 0, MPI_BYTE, by, wake_tag, node.handle(), MPI_STATUS_IGNORE);
+  check_mpi(MPI_Recv(nullptr, 0, MPI_BYTE, by, wake_tag, node.handle(), MPI_STATUS_IGNORE));
 }
 
 }  // namespace
@@ -60,7 +61,7 @@ void CoreLoan::run(const std::function<void()>& work) const {
     failure = std::current_exception();
   }
   for (const int lender : lenders_) {
-    MPI_Send(nullptr, 0, MPI_BYTE, lender, wake_tag, node_.handle());
+    check_mpi(MPI_Send(nullptr, 0, MPI_BYTE, lender, wake_tag, node_.handle()));
   }
   if (borrower_) sleep_until_woken(node_, *borrower_);
   ranks_.agree([&] {

@@ -15,19 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Each core goes by the number of its first hardware thread.
-Processors cores_of(const Processors& threads, const fs::path& root) {
-  Processors cores;
-  for (std::size_t thread = 0; thread < threads.size(); ++thread) {
-    if (!threads[thread]) continue;
-    const auto first = number_in(
-        root / fmt::format("sys/devices/system/cpu/cpu{}/topology/thread_siblings_list", thread));
-    const bool is_known = first && *first >= 0 && *first <= static_cast<double>(thread);
-    cores.set(is_known ? static_cast<std::size_t>(*first) : thread);
-  }
-  return cores;
-}
-
 double share_of_mask(const Communicator& node, const Processors& mine) {
   const std::vector<Processors> all = node.all_gather(mine);
   double share = 0;
@@ -87,6 +74,18 @@ double share_of_quotas(const Communicator& node, const Quotas& mine) {
 }
 
 }  // namespace
+
+Processors cores_of(const Processors& threads, const fs::path& root) {
+  Processors cores;
+  for (std::size_t thread = 0; thread < threads.size(); ++thread) {
+    if (!threads[thread]) continue;
+    const auto first = number_in(
+        root / fmt::format("sys/devices/system/cpu/cpu{}/topology/thread_siblings_list", thread));
+    const bool is_known = first && *first >= 0 && *first <= static_cast<double>(thread);
+    cores.set(is_known ? static_cast<std::size_t>(*first) : thread);
+  }
+  return cores;
+}
 
 int share_of_cores(const Communicator& node, const Processors& allowed, const fs::path& root) {
   const double by_mask = share_of_mask(node, cores_of(allowed, root));

@@ -15,9 +15,9 @@ namespace {
 /// Under OMP_PROC_BIND, OpenMP has pinned this thread to one of the process's cores. Its places
 /// still hold them all.
 void add_openmp_places(cpu_set_t& cores) {
-  auto* count = loaded_function<int()>("omp_get_num_places");
-  auto* size = loaded_function<int(int)>("omp_get_place_num_procs");
-  auto* list = loaded_function<void(int, int*)>("omp_get_place_proc_ids");
+  static auto* const count = openmp_function<int()>("omp_get_num_places");
+  static auto* const size = openmp_function<int(int)>("omp_get_place_num_procs");
+  static auto* const list = openmp_function<void(int, int*)>("omp_get_place_proc_ids");
   if (count == nullptr || size == nullptr || list == nullptr) return;
   for (int place = 0; place < count(); ++place) {
     std::vector<int> members(size(place));
@@ -58,7 +58,8 @@ void settle_helper([[maybe_unused]] const Processors& place) {
 #endif
   // A new thread does not inherit its parent's limit. An OpenBLAS on OpenMP would resize its shared
   // buffers from several threads at once, and give wrong products.
-  if (auto* limit = loaded_function<void(int)>("omp_set_num_threads")) limit(1);
+  static auto* const limit = openmp_function<void(int)>("omp_set_num_threads");
+  if (limit != nullptr) limit(1);
 }
 
 bool can_move_to([[maybe_unused]] const Processors& place) {
@@ -68,6 +69,14 @@ bool can_move_to([[maybe_unused]] const Processors& place) {
   sched_setaffinity(0, sizeof(before), &before);
 #endif
   return true;
+}
+
+int threads_per_core() {
+  static const int count = [] {
+    const Processors threads = allowed_processors();
+    return threads.none() ? 1 : static_cast<int>(threads.count() / cores_of(threads, "/").count());
+  }();
+  return count;
 }
 
 int cores_for_this_rank(const Communicator& ranks) {

@@ -14,6 +14,18 @@ void Cblacs_gridexit(int context);
 int indxg2p_(const int& index, const int& block, const int& me, const int& first, const int& count);
 }
 
+namespace {
+int splits_until_failure = 0;
+}
+
+/// Takes the place of MPI's, for the library and for BLACS.
+extern "C" int MPI_Comm_split(MPI_Comm comm, int color, int key, MPI_Comm* newcomm) {
+  const int code = PMPI_Comm_split(comm, color, key, newcomm);
+  if (splits_until_failure == 0 || --splits_until_failure > 0) return code;
+  MPI_Comm_call_errhandler(comm, MPI_ERR_OTHER);
+  return MPI_ERR_OTHER;
+}
+
 namespace randdiag::testing {
 namespace {
 
@@ -240,6 +252,30 @@ TEST_CASE("the C call gives a status and a message, and writes nothing on failur
   CHECK(std::string{randdiag_report_text(solver.get(), "status")} == "approximate");
   CHECK(randdiag_set(solver.get(), "tolerance", " 1.0E-12") == RANDDIAG_SUCCESS);
   CHECK(status('V') == RANDDIAG_NOT_NORMAL);
+}
+
+TEST_CASE("an error that the caller's MPI returns is a fault, and nothing is written") {
+  MPI_Errhandler before = MPI_ERRHANDLER_NULL;
+  MPI_Comm_get_errhandler(MPI_COMM_WORLD, &before);
+  MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
+  const BlacsGrid grid{"Row", 1, world().size()};
+  MPI_Comm_set_errhandler(MPI_COMM_WORLD, before);
+  MPI_Errhandler_free(&before);
+  const PhasedShift shift{130};
+  auto [a, descriptor] = grid.array(130, 8, 8, false);
+  a.fill(shift);
+  const Solver solver = new_solver();
+  std::vector<Complex> w(130, padding);
+  // The first three are the library's, and the next two are those of BLACS.
+  for (const int split : {1, 2, 3, 4, 5, 0}) {
+    splits_until_failure = split;
+    const int status = randdiag_pzeig(solver.get(), 'N', a.entries.data(), descriptor.data(),
+                                      w.data(), nullptr, nullptr);
+    CHECK(status == (split > 0 ? RANDDIAG_FAULT : RANDDIAG_SUCCESS));
+    CHECK(says(solver, "MPI failed") == (split > 0));
+    CHECK((w[0] == padding) == (split > 0));
+  }
+  CHECK(value_error(shift, w) < 10 * accurate);
 }
 
 }  // namespace

@@ -1,13 +1,16 @@
 """An OpenBLAS on OpenMP, as on many clusters, has a count of threads for each calling thread."""
+import pytest
+
 from support.blas import openmp_blas
 from support.package import needs_solver, python
+from support.program import BUILD
 
 pytestmark = needs_solver
 
 
 def on_two_threads(code):
     python("import ctypes, os, signal\nimport numpy as np, randdiag\n" + code, **openmp_blas(),
-           OMP_NUM_THREADS="2", OPENBLAS_NUM_THREADS="2",
+           OMP_NUM_THREADS="2", OPENBLAS_NUM_THREADS="2", OMP_WAIT_POLICY="passive",
            PYTHONWARNINGS="ignore::DeprecationWarning")
 
 
@@ -63,3 +66,43 @@ if os.fork() == 0:
     os._exit(0 if solves() else 1)
 assert os.wait()[1] == 0 and solves()
 """)
+
+
+# NumPy has three threads, and a study chooses two.
+BESIDE_NUMPY = """
+import ctypes
+from concurrent.futures import ThreadPoolExecutor
+import numpy as np, randdiag
+
+blas = ctypes.CDLL("libopenblas.so.0")
+{prepare}
+rng = np.random.default_rng(0)
+a = np.linalg.qr(rng.normal(size=(300, 300)) + 1j * rng.normal(size=(300, 300)))[0]
+square = a @ a
+
+def study():
+    for _ in range(3):
+        result = randdiag.solve(a)
+        v = result.eigenvectors()
+        assert abs(np.einsum("ij,jk", a, v) - v * result.eigenvalues).max() < 1e-13
+        assert blas.openblas_get_num_threads() == 3, "the buffers that NumPy works in were resized"
+    randdiag.ensemble("haar", size=150, realizations=3, observables="ipr")
+
+study()
+with ThreadPoolExecutor(1) as pool:
+    studied = pool.submit(study)
+    while not studied.done():
+        assert abs(a @ a - square).max() < 1e-13
+studied.result()
+"""
+THREE_THREADS = dict(OMP_NUM_THREADS="3", OPENBLAS_NUM_THREADS="2", OMP_WAIT_POLICY="passive")
+
+
+@pytest.mark.parametrize("prepare", ["", "blas.openblas_set_num_threads(3)"])
+def test_a_study_with_fewer_threads_spoils_no_product_of_another_thread(prepare):
+    python(BESIDE_NUMPY.format(prepare=prepare), **openmp_blas(), **THREE_THREADS)
+
+
+def test_the_same_holds_behind_flexiblas():
+    python(BESIDE_NUMPY.format(prepare=""), **openmp_blas(), **THREE_THREADS,
+           LD_PRELOAD=str(BUILD / "tests" / "python" / "libforwarding_blas.so"))

@@ -21,7 +21,7 @@ std::optional<std::string> slow_blas_warning();
 /// Nothing may be using the library, so it is left alone if its path is among `shared_files`.
 void upgrade_blas_kernels(std::string_view shared_files = {});
 
-/// The threads that the BLAS now runs; 1 if it does not tell.
+/// The threads that this one may now share its work with; 1 if the BLAS does not tell its count.
 Index blas_threads();
 
 /// Gives the BLAS as many threads as this rank has cores to itself, or `requested` or the
@@ -46,12 +46,21 @@ class BlasThreadLimit {
   BlasThreadLimit& operator=(const BlasThreadLimit&) = delete;
 
  private:
-  void lower_to(int threads);
+  void lower_to(int cores);
 
   std::vector<std::function<void()>> restore_;
 };
 
-/// Puts the thread counts back as they are now, for a process that is not ours.
+struct GuestThreads {
+  Index callers;  ///< The BLAS's count as the caller had it.
+  Index own;      ///< For the threads that we start.
+};
+
+/// For a process that is not ours. Puts the thread counts back as they are now.
+///
+/// An OpenBLAS on OpenMP resizes the buffers of all threads whenever one calls it with a new count
+/// above 1, and so spoils the products of the others. While this lives it therefore gets only the
+/// caller's count or 1, and any other count holds for our own threads alone.
 class BlasThreadsKept {
  public:
   BlasThreadsKept();
@@ -61,6 +70,7 @@ class BlasThreadsKept {
 
  private:
   std::vector<Index> counts_;
+  std::optional<GuestThreads> outer_;
 };
 
 }  // namespace randdiag

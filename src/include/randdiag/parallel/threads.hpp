@@ -17,6 +17,9 @@ void settle_helper(const Processors& place);
 /// Whether a thread can be bound there: a cgroup may keep each rank to its own.
 bool can_move_to(const Processors& place);
 
+/// The hardware threads that this rank may use on each of its cores.
+int threads_per_core();
+
 /// The physical cores that this rank can use without taking another's: those that it is bound to,
 /// each shared among the ranks of this node that are bound to it too. No more than its share of any
 /// cgroup's CPU quota, and at least 1. Collective.
