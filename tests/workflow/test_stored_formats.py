@@ -158,3 +158,20 @@ def test_the_ensemble_of_a_function_resumes_and_grows_once_it_is_confirmed(study
     randdiag.ensemble(study.qubit, **study.STUDY, first_realization=4, output="new.h5", force=True)
     merged = report("merge", "function-2.h5", "new.h5", "function-0.h5")["points"]
     assert [point["realizations"] for point in merged] == [6, 6]
+
+
+def test_gap_ratios_within_and_across_sectors_are_never_joined():
+    clean = ("ensemble", "--model", "kicked-ising", "--sites", 6, "--set", "field=0", "--set",
+             "disorder=0", "--coupling", "0.5,0.6", "--observables", "gap-ratio")
+    across, later = ("--sector", "none"), ("--first-realization", 1)
+    Path("across.checkpoint/randdiag.lock").touch()
+    assert "--sector none" in failure(2, *clean, "--checkpoint", "across.checkpoint")
+    assert report(*clean, *across, "--checkpoint", "across.checkpoint")["resumed"] == 2
+
+    within = report(*clean, *later, "--checkpoint", "saved", "--output", "within.h5")
+    assert within["gap_ratio"] == "within sectors"
+    assert "--sector none" in failure(2, *clean, *later, *across, "--checkpoint", "saved")
+    assert "--sector none" in failure(2, "merge", "across.h5", "within.h5")
+    report(*clean, *later, *across, "--output", "none.h5")
+    report("merge", "across.h5", "none.h5", "--output", "both.h5")
+    assert report("merge", "both.h5")["gap_ratio"] == "across sectors"

@@ -175,7 +175,9 @@ bool Study::is_reference(Task task) const {
   return has_outside_data_ && task.key.seed == key.seed && task.key.realization == key.realization;
 }
 
-bool Study::pools_sectors() const { return false; }
+bool Study::pools_sectors() const {
+  return finds_level_sectors(request_.sector, observables(0).needs());
+}
 
 std::uint64_t Study::digest(const Model& model) const {
   return digest_of(model.identity(),
@@ -344,7 +346,10 @@ void Study::solve_into(Realization& result, const Grid& grid, double bytes,
   observe(pairs);
 
   const Spectrum spectrum = pairs.spectrum(a->basis());
-  Observations found = std::move(observer).finish(spectrum, level_sectors.labelled(spectrum));
+  const std::optional<Spectrum> labelled = level_sectors.labelled(spectrum);
+  if (level_sectors.has_searched())
+    result.pooling = labelled ? Pooling::within : Pooling::no_sectors;
+  Observations found = std::move(observer).finish(spectrum, labelled);
   if (request_.sweep.stores_quasienergies) {
     require_unitary_to_store(pairs.report.unitary);
     found.curves[stored_spectrum] = quasienergies_of(spectrum, pairs.report.phases, own.period);
