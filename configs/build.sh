@@ -58,11 +58,29 @@ usable_cores() {
   echo $((${quota:-count} < count ? ${quota:-count} : count))
 }
 
+# Usage: usable_gibibytes ROOT, which comes before /proc and /sys.
+# The free memory, or the least limit of this cgroup and those above it, as on a login node.
+usable_gibibytes() {
+  local least group file limit mount=$1/sys/fs/cgroup
+  least=$(($(sed -n 's/^MemAvailable:\s*\([0-9]*\).*/\1/p' "$1/proc/meminfo") * 1024))
+  while read -r group; do
+    while [[ $group == /* ]]; do
+      for file in "$mount$group"/memory.{max,high} "$mount/memory$group/memory.limit_in_bytes"; do
+        if [[ -r $file ]]; then limit=$(<"$file"); else continue; fi
+        if [[ $limit =~ ^[0-9]{1,18}$ ]] && ((limit < least)); then least=$limit; fi
+      done
+      [[ $group != / ]] || break
+      group=$(dirname "$group")
+    done
+  done < <(sed -nE 's/^[0-9]+:(memory)?://p' "$1/proc/self/cgroup")
+  echo $((least >> 30))
+}
+
 # As many compilers as there are cores, and GiB of memory for them.
 compiler_jobs() {
   local cores gibibytes
   cores=$(usable_cores)
-  gibibytes=$(($(sed -n 's/^MemAvailable:\s*\([0-9]*\).*/\1/p' /proc/meminfo) / 1048576))
+  gibibytes=$(usable_gibibytes "")
   echo $((gibibytes < 1 ? 1 : gibibytes < cores ? gibibytes : cores))
 }
 
