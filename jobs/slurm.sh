@@ -150,7 +150,7 @@ flag_value() {
 # What a checkpoint folder holds of finished work.
 saved_work() {
   find "$(realpath -m -- "$1")" -maxdepth 1 -name '*.record' ! -name identity.record \
-    -printf '%f %s %T@\n' 2>/dev/null | sort || true
+    ! -name operator.record -printf '%f %s %T@\n' 2>/dev/null | sort || true
 }
 
 # The seconds until it is time to stop: ten minutes before the job ends, or a quarter of its time if

@@ -12,7 +12,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string file_identity(const fs::path& path, const MatrixFile& file,
+std::string file_identity(const Communicator& ranks, const fs::path& path, const MatrixFile& file,
                           const ReadOptions& reading) {
   const FileDescription& found = file.description();
   std::error_code ignored;
@@ -46,7 +46,7 @@ Source::Source(Run& run, const Request& request, const Basis& expected)
     facts_ = {finder.facts_of_matrix(file.facts()),
               1,
               path.string() + (found.dataset.empty() ? "" : " (" + found.dataset + ")"),
-              file_identity(path, file, request.reading),
+              file_identity(run.ranks(), path, file, request.reading),
               {path},
               file.facts().basis.sites().has_value()};
     require_own_sites(request, from_text(facts_.identity), path);

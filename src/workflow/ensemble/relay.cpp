@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "randdiag/parallel/mpi_errors.hpp"
+
 // The messages are a few bytes, which MPI delivers without waiting for the receiver. Were one to
 // wait, it would be only until the receiver's next call.
 namespace randdiag {
@@ -17,7 +19,7 @@ int waiting_sender(const Communicator& ranks) {
   for (int attempt = 0; attempt < 8; ++attempt) {
     int arrived = 0;
     MPI_Status status;
-    MPI_Iprobe(MPI_ANY_SOURCE, tag, ranks.handle(), &arrived, &status);
+    check_mpi(MPI_Iprobe(MPI_ANY_SOURCE, tag, ranks.handle(), &arrived, &status));
     if (arrived != 0) return status.MPI_SOURCE;
   }
   return -1;
@@ -33,8 +35,8 @@ Relay::Relay(Communicator leaders) : leaders_{std::move(leaders)} {
   }
   latest_.resize(leaders_.size());
   for (int leader = 1; leader < leaders_.size(); ++leader) {
-    MPI_Recv(&latest_[leader], sizeof(News), MPI_BYTE, leader, tag, leaders_.handle(),
-             MPI_STATUS_IGNORE);
+    check_mpi(MPI_Recv(&latest_[leader], sizeof(News), MPI_BYTE, leader, tag, leaders_.handle(),
+                       MPI_STATUS_IGNORE));
   }
 }
 
@@ -59,14 +61,15 @@ Tally Relay::total() const {
 }
 
 void Relay::send() {
-  MPI_Send(&mine_, sizeof(News), MPI_BYTE, 0, tag, leaders_.handle());
+  check_mpi(MPI_Send(&mine_, sizeof(News), MPI_BYTE, 0, tag, leaders_.handle()));
   since_sent_ = {};
 }
 
 void Relay::receive() {
   for (int sender = 0; (sender = waiting_sender(leaders_)) >= 0;) {
     News news;
-    MPI_Recv(&news, sizeof(News), MPI_BYTE, sender, tag, leaders_.handle(), MPI_STATUS_IGNORE);
+    check_mpi(
+        MPI_Recv(&news, sizeof(News), MPI_BYTE, sender, tag, leaders_.handle(), MPI_STATUS_IGNORE));
     if (leaders_.is_root()) {
       latest_[sender] = news;
     } else {
@@ -83,7 +86,7 @@ void Relay::receive() {
 void Relay::release_others() {
   if (std::exchange(released_, true)) return;
   for (int leader = 1; leader < leaders_.size(); ++leader) {
-    MPI_Send(nullptr, 0, MPI_BYTE, leader, tag, leaders_.handle());
+    check_mpi(MPI_Send(nullptr, 0, MPI_BYTE, leader, tag, leaders_.handle()));
   }
 }
 
