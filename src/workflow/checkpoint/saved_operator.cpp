@@ -34,10 +34,16 @@ SavedOperator::SavedOperator(Run& run, const CheckpointDirectory& folder, const 
 void SavedOperator::sign(const Operator& a) {
   if (state_ != State::to_be_signed) return;
   const OperatorMark mark{digest_, signature(a)};
-  run_.ranks().on_root([&] {
-    replace_with_record(folder_.file(mark_name), folder_.owner(),
-                        {reinterpret_cast<const char*>(&mark), sizeof mark});
-  });
+  try {
+    run_.ranks().on_root([&] {
+      replace_with_record(folder_.file(mark_name), folder_.owner(),
+                          {reinterpret_cast<const char*>(&mark), sizeof mark});
+    });
+  } catch (const Error& error) {
+    // Work that is saved from now on would pass for that of an earlier signature.
+    if (load()) throw;
+    run_.warn(fmt::format("the checkpoint lacks the signature of its matrix: {}", error.what()));
+  }
   state_ = State::confirmed;
 }
 

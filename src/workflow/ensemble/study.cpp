@@ -223,7 +223,8 @@ void Study::add_random_states(const Run& run) {
     if (is_new) {
       std::vector<SectorName> sectors;
       if (request_.sector.all && own.has_stepper) {
-        const auto a = build_on(own.basis, *model_on(run.ranks(), point, 0), run.grid());
+        const auto a =
+            build_on(own.basis, *model_on(run.ranks(), {point, request_.model.key}), run.grid());
         sectors = Partition{*a, a->facts().leak, HUGE_VAL}.names();
       }
       NamedNumbers& numbers = values->second;
