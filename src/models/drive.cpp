@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "models/drive/json_drive.hpp"
+#include "models/plain_text.hpp"
 #include "models/qasm/qasm_drive.hpp"
 #include "models/request.hpp"
 #include "randdiag/models/operators.hpp"
@@ -36,7 +37,7 @@ std::string read_text(const std::string& path, std::string_view kind) {
 std::string read_for_all(const Communicator& ranks, const std::string& path,
                          std::string_view kind) {
   std::string text;
-  ranks.on_root([&] { text = read_text(path, kind); });
+  ranks.on_root([&] { text = plain_text(read_text(path, kind)); });
   ranks.broadcast(text);
   return text;
 }

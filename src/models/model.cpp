@@ -173,6 +173,10 @@ std::string Model::identity() const {
     source[facts_.applies_directly ? "probe" : "fingerprint"] = request_.held->fingerprint;
   } else if (request_.drive) {
     request_.drive->source().add_identity(source);
+    // Any circuit that is taken without a convention is the same as with Qiskit's.
+    if (request_.qasm_convention == QasmConvention::specification) {
+      source["qasm_convention"] = "specification";
+    }
   } else {
     source["model"] = request_.model;
   }

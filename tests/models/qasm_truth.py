@@ -81,13 +81,35 @@ GATES = {
 }
 
 
+def exchange(sign, site):
+    """XX ± YY, in a frame that is turned about Z on one qubit."""
+    def gate(theta, beta):
+        frame = embed(rz(beta), [site], 2)
+        turned = rotation((np.kron(X, X) + sign * np.kron(Y, Y)) / 2)(theta)
+        return frame.conj().T @ turned @ frame if sign > 0 else frame @ turned @ frame.conj().T
+    return gate
+
+
+# The rest of Qiskit's library.
+rzx = rotation(np.kron(Z, X))
+LIBRARY = {
+    "ecr": (0, lambda: rzx(-np.pi / 4) @ np.kron(X, np.eye(2)) @ rzx(np.pi / 4)),
+    "iswap": (0, lambda: rxx(-np.pi / 2) @ ryy(-np.pi / 2)),
+    "dcx": (0, lambda: SWAP @ ctrl(X) @ SWAP @ ctrl(X)),
+    "cs": (0, lambda: ctrl(FIXED["s"])), "csdg": (0, lambda: ctrl(FIXED["sdg"])),
+    "ccz": (0, lambda: ctrl(Z, 2)), "c3sx": GATES["c3sqrtx"], "rcccx": GATES["rc3x"],
+    "r": (2, lambda theta, phi: rz(phi) @ rx(theta) @ rz(-phi)), "ryy": (1, ryy), "rzx": (1, rzx),
+    "xx_plus_yy": (2, exchange(1, 0)), "xx_minus_yy": (2, exchange(-1, 1)),
+}
+
+
 def qubits_of(gate):
     return len(gate).bit_length() - 1
 
 
 def standard_call(name, random):
     """A gate with random angles: its text without the qubits, and its matrix."""
-    count, matrix = GATES[name]
+    count, matrix = (GATES | LIBRARY)[name]
     angles = random.uniform(-7, 7, count).tolist()
     return name + (f"({', '.join(map(repr, angles))})" if angles else ""), matrix(*angles)
 

@@ -48,7 +48,7 @@ bool refuses_coefficient(const std::string& coefficient, const std::string& word
 }  // namespace
 
 TEST_CASE("A mistake in a drive as a whole is named") {
-  CHECK(refuses("", "not JSON"));
+  CHECK(refuses("", "is empty"));
   CHECK(refuses("{\n\"steps\": [,]}", "line 2"));
   CHECK(refuses(std::string(100000, '['), "nested too deeply"));
   CHECK(refuses("[]", "expected an object"));

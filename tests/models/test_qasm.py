@@ -4,8 +4,8 @@ import csv
 import numpy as np
 import pytest
 
-from models.qasm_truth import (GATES, SX, H, X, Z, ctrl, negctrl, p, power, product, qubits_of,
-                               random_circuit, rx, rxx, ry, ryy, rz, rzz, standard_call,
+from models.qasm_truth import (GATES, LIBRARY, SX, H, X, Z, ctrl, negctrl, p, power, product,
+                               qubits_of, random_circuit, rx, rxx, ry, ryy, rz, rzz, standard_call,
                                write_circuit, write_text)
 from models.reference import generate
 from support.eigenpairs import guarantee, residual, spectral_distance
@@ -27,7 +27,7 @@ def kicked_ising(kick):
 def test_every_standard_gate_with_its_phase(version):
     random = np.random.default_rng(version)
     body, steps = "", []
-    for name in GATES:
+    for name in GATES | LIBRARY:
         text, gate = standard_call(name, random)
         sites = random.permutation(5)[:qubits_of(gate)]
         body += f"{text} {', '.join(f'q[{site}]' for site in sites)};\n"
@@ -38,7 +38,7 @@ def test_every_standard_gate_with_its_phase(version):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_definitions_and_modifiers(seed):
     body, truth = random_circuit(seed)
-    assert distance(write_circuit(body, 6), truth) < 1e-12
+    assert distance(write_circuit(body, 6), truth, "--qasm-convention", "qiskit") < 1e-12
 
 
 @pytest.mark.parametrize("body, steps", [
@@ -60,8 +60,15 @@ def test_random_definitions_and_modifiers(seed):
     ("h q[{2, 0}]; cx q[0], q[1:]; rx(1) q[-1]; ry(1) q[2:-2:0]; rz(1) q[:1];",
      [(H, 0), (H, 2), (ctrl(X), 0, 1), (ctrl(X), 0, 2), (rx(1), 2), (ry(1), 0), (ry(1), 2),
       (rz(1), 0), (rz(1), 1)]),
+    ("for int k in [0:1] { cx q[k], q[k + 1]; for j in [k:-1:0] { rx(j + 0.5) q[j]; } }",
+     [(ctrl(X), 0, 1), (rx(0.5), 0), (ctrl(X), 1, 2), (rx(1.5), 1), (rx(0.5), 0)]),
+    ("gate g(t) a { for float x in {0.5, 2} { rx(t * x) a; h a; } } box[20ns] { g(3) q[1]; }",
+     [(rx(1.5), 1), (H, 1), (rx(6), 1), (H, 1)]),
+    ("for uint k in [1:0] { box { x q[7]; } for j in [0:k] { x q; } } h q[2];", [(H, 2)]),
+    ("opaque h a; opaque rzz(t) a, b; h q[0]; rzz(1) q[0], q[2];", [(H, 0), (rzz(1), 0, 2)]),
 ], ids=["phase", "empty", "huge angles", "roots", "branch", "power", "controlled phase",
-        "own names", "unused arguments", "stray measurement", "slices"])
+        "own names", "unused arguments", "stray measurement", "slices", "loops", "boxes",
+        "no rounds", "opaque"])
 def test_statements(body, steps):
     assert distance(write_circuit(body), product(3, *steps)) < 1e-14
 

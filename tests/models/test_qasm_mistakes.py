@@ -1,4 +1,6 @@
 """OpenQASM files that must be refused, with the line and the cause."""
+from pathlib import Path
+
 import pytest
 
 from models.qasm_truth import write_circuit, write_text
@@ -20,11 +22,19 @@ MISTAKES = {
     "bit c; if (c == 1) x q[0];": "depend on a classical value",
     "measure r[1]; x q[0];": 'measures the undeclared "r"',
     "measure q[1]; cx q[0], q[1];": 'follows the measurement of "q[1]" on line 4',
-    "for int k in [0:2] { x q[k]; }": "write the gates out",
+    "for int k in [0:3] { x q[k]; }": "no qubit 3",
+    "for int k in [0:2] { x q[k];": "has no }",
+    "for int k in [0:0:2] { }": "cannot be 0",
+    "for int k in [0:2] { float a = k; }": "declare this before it",
+    "input int n; for int k in [0:n] { }": "cannot depend on an input",
+    "for k in [1:999999] { for j in [1:999999] { /*" + 999 * " " + "*/ } }":
+        "the loops have more",
+    "bit c; while (c) { x q; }": "write a for loop",
+    "opaque rx a; rx q[0];": "its matrix is unknown",
     "float a = 1; a = 2;": "no other assignment",
     'include "mine.inc";': 'put the text of "mine.inc" in this file',
     "opaque g a; g q[0];": "its matrix is unknown",
-    "iswap q[0], q[1];": '"iswap" is not a standard gate',
+    "ms q[0], q[1];": '"ms" is not a standard gate',
     "gate g a { g a; }": "cannot use itself",
     "gate g a { x q[0]; }": "only its own qubits",
     "gate g a { x a;": "has no }",
@@ -67,6 +77,19 @@ def test_a_mistake_is_named_with_its_line(body):
 def test_every_rank_stops_and_lines_are_counted_with_any_ending():
     drive = write_text("OPENQASM 2.0;\r\n/* a\rb */ qreg q[1];\n\nreset q;")
     assert "line 5: " in refusal(drive, ranks=2)
+
+
+def test_lines_are_counted_again_in_each_round_of_a_loop():
+    assert "line 6: " in refusal(write_circuit("for k in [0:3]\n{\nx q[k];\n}"))
+    assert "line 7: " in refusal(write_circuit("for k in [0:2]\n{ x q[k];\n}\nreset q;"))
+
+
+@pytest.mark.parametrize("text, cause", [("", "is empty"), (" \n", "is empty"),
+                                         ("// Generated\n", "only comments"),
+                                         ("h q;", "line 1: there is no qubit")])
+def test_a_file_without_a_circuit_is_not_called_json(text, cause):
+    Path("a.qasm").write_text(text)
+    assert cause in refusal(("--drive", "a.qasm"))
 
 
 def test_a_mistake_within_a_definition_has_both_lines():

@@ -57,13 +57,35 @@ class Watcher final : public Json::json_sax_t {
   bool in_steps_ = false;
 };
 
+/// The library's parser passes over them only after version 3.12.0, so its lexer finds them.
+std::string without_trailing_commas(const std::string& text) {
+  auto input = nlohmann::detail::input_adapter(text);
+  using Lexer = nlohmann::detail::lexer<Json, decltype(input)>;
+  using enum Lexer::token_type;
+  Lexer lexer{std::move(input), true};
+  std::string plain = text;
+  std::size_t after_comma = 0;
+  bool follows_item = false;
+  for (auto token = lexer.scan(); token != end_of_input && token != parse_error;
+       token = lexer.scan()) {
+    if (after_comma > 0 && (token == end_array || token == end_object))
+      plain[after_comma - 1] = ' ';
+    after_comma =
+        token == value_separator && follows_item ? lexer.get_position().chars_read_total : 0;
+    follows_item = token != begin_array && token != begin_object;
+  }
+  return plain;
+}
+
 }  // namespace
 
-Json parse_json(const std::string& text) {
+Json parse_json(const std::string& written) {
+  constexpr bool passes_over_comments = true;
   try {
+    const std::string text = without_trailing_commas(written);
     Watcher watcher;
-    Json::sax_parse(text, &watcher);
-    return Json::parse(text);
+    Json::sax_parse(text, &watcher, Json::input_format_t::json, true, passes_over_comments);
+    return Json::parse(text, nullptr, true, passes_over_comments);
   } catch (const Json::exception& error) {
     // Leaves out the library's error number, and its copy of the text, which may be binary.
     std::string_view reason = error.what();

@@ -10,7 +10,8 @@ namespace randdiag {
 
 using Json = nlohmann::json;
 
-Json parse_json(const std::string& text);
+/// It may have comments as in C++, and a comma after the last item of a list or object.
+Json parse_json(const std::string& written);
 
 [[noreturn]] void expected(std::string_view what, const Json& found);
 void require_keys_among(const Json& object, const std::vector<std::string>& keys);

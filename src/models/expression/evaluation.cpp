@@ -9,10 +9,9 @@ namespace randdiag {
 namespace {
 
 const std::map<std::string, Operation>& built_in_functions() {
-  static const std::map<std::string, Operation> functions{{"cos", Operation::cos},
-                                                          {"exp", Operation::exp},
-                                                          {"sin", Operation::sin},
-                                                          {"sqrt", Operation::sqrt}};
+  static const std::map<std::string, Operation> functions{
+      {"abs", Operation::abs},   {"cos", Operation::cos}, {"exp", Operation::exp},
+      {"sign", Operation::sign}, {"sin", Operation::sin}, {"sqrt", Operation::sqrt}};
   return functions;
 }
 

@@ -87,6 +87,8 @@ Signal transformed(Operation operation, const Signal& operand) {
   if (!operand.is_constant()) return {0, 1, joined(shape_of(operand), {}, operation)};
   if (operation == Operation::sin) return {std::sin(operand.offset)};
   if (operation == Operation::cos) return {std::cos(operand.offset)};
+  if (operation == Operation::abs) return {std::abs(operand.offset)};
+  if (operation == Operation::sign) return {sign(operand.offset)};
   return {operation == Operation::exp ? std::exp(operand.offset) : std::sqrt(operand.offset)};
 }
 

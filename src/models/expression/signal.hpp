@@ -1,6 +1,7 @@
 #pragma once
 
 #include <compare>
+#include <concepts>
 #include <memory>
 #include <string>
 #include <vector>
@@ -26,6 +27,8 @@ enum class Operation {
   cos,
   exp,
   sqrt,
+  abs,
+  sign,
   whole_power
 };
 
@@ -50,6 +53,12 @@ struct Signal {
 
   [[nodiscard]] bool is_constant() const { return shape.empty(); }
 };
+
+/// −1, 0 or 1; NaN for NaN.
+template <std::floating_point Real>
+Real sign(Real x) {
+  return x > 0 ? 1 : x < 0 ? -1 : x;
+}
 
 /// For negate and the functions, and for add to power. They throw Failure::bad_input.
 Signal transformed(Operation operation, const Signal& operand);

@@ -39,6 +39,12 @@ struct Disc {
   }
   friend Disc log(Disc x) { return {std::log(x.center), -std::log1p(-x.radius / x.center)}; }
   friend Disc sqrt(Disc x) { return exp(Disc{0.5} * log(x)); }
+  /// Away from 0, both continue analytically as the constant ±1 and as ±x.
+  friend Disc sign_of(Disc x) {
+    const bool is_clear = x.radius < std::abs(x.center) || x.radius == 0;
+    return {sign(x.center), is_clear ? 0 : HUGE_VALL};
+  }
+  friend Disc abs(Disc x) { return {std::abs(x.center), x.radius + sign_of(x).radius}; }
   friend Disc pow(Disc x, int exponent) {
     if (exponent < 0) return Disc{1} / pow(x, -exponent);
     const long double power = std::pow(x.center, exponent);
@@ -57,6 +63,9 @@ Interval raised(const Interval& base, const Interval& exponent) {
   return exp(exponent * log(base));
 }
 
+long double sign_of(long double x) { return sign(x); }
+Interval sign_of(const Interval& x) { return {sign(x.lower()), sign(x.upper())}; }
+
 /// Boost has no bounds for the sine of an unbounded interval.
 template <class Number>
 Number wave_of(Operation operation, const Number& x) {
@@ -69,7 +78,7 @@ Number wave_of(Operation operation, const Number& x) {
 
 template <class Number>
 Number value_of(const Shape& shape, const Number& time) {
-  using std::exp, std::pow, std::sqrt;
+  using std::abs, std::exp, std::pow, std::sqrt;
   std::vector<Number> stack;
   stack.reserve(shape.size());
   const auto take = [&] {
@@ -105,6 +114,12 @@ Number value_of(const Shape& shape, const Number& time) {
         break;
       case Operation::sqrt:
         stack.push_back(sqrt(last));
+        break;
+      case Operation::abs:
+        stack.push_back(abs(last));
+        break;
+      case Operation::sign:
+        stack.push_back(sign_of(last));
         break;
       default:
         stack.push_back(wave_of(operation, last));

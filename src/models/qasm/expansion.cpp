@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "models/qasm/modifiers.hpp"
+#include "randdiag/linalg/local.hpp"
 
 namespace randdiag::qasm {
 namespace {
@@ -15,11 +17,14 @@ constexpr Index widest_joined_call = 4;
 struct Sequence {
   std::vector<Gate> gates;
   std::complex<long double> phase = 1;
+  /// While no convention is chosen: the angle of the specification's operator over this one.
+  double disputed_phase = 0;
 
   void append(Sequence later) {
     gates.insert(gates.end(), std::move_iterator{later.gates.begin()},
                  std::move_iterator{later.gates.end()});
     phase *= later.phase;
+    disputed_phase += later.disputed_phase;
   }
 
   [[nodiscard]] Complex unit_phase() const { return static_cast<Complex>(phase / std::abs(phase)); }
@@ -45,10 +50,47 @@ bool gains_by_joining(const std::vector<Gate>& gates, Index qubits) {
   return gates.size() > 1 && cost >= (qubits > 2 ? 2 : 1) * states_of(narrow(qubits));
 }
 
+/// Below this, two phases differ by rounding alone.
+constexpr double same_phase = 1e-12;
+
+[[noreturn]] void reject_convention(std::string_view where) {
+  reject(
+      "Qiskit and the specification give U, u2 and u3 different phases, which shows {}; say whose "
+      "the file means with ⟦qasm-convention⟧ qiskit or ⟦qasm-convention⟧ specification",
+      where);
+}
+
+void require_undisputed(const Sequence& sequence, std::string_view where) {
+  if (std::abs(std::remainder(sequence.disputed_phase, 2 * std::numbers::pi)) <= same_phase) return;
+  reject_convention(where);
+}
+
+/// The disputed phase of a fractional power of `gate`. Refuses if it is more than a phase, as when
+/// the conventions put an eigenvalue on different sides of the cut.
+double disputed_in_power(Gate gate, double disputed_phase, double exponent) {
+  if (disputed_phase == 0) return 0;
+  static_cast<void>(schur(gate.matrix()));
+  const auto ratio = [&](Index k) {
+    const Complex value = gate.matrix()(k, k);
+    return principal_power(value * std::polar(1.0, disputed_phase), exponent) /
+           principal_power(value, exponent);
+  };
+  for (Index k = 1; k < gate.dimension(); ++k) {
+    if (std::abs(ratio(k) - ratio(0)) > same_phase * std::max(1.0, std::abs(exponent))) {
+      reject_convention("under this power");
+    }
+  }
+  return std::arg(ratio(0));
+}
+
 class Expander {
  public:
-  Expander(const Program& program, std::span<const Number> variables, double gate_limit)
-      : program_{program}, variables_{variables}, gate_limit_{gate_limit} {}
+  Expander(const Program& program, std::span<const Number> variables,
+           std::optional<QasmConvention> convention, double gate_limit)
+      : program_{program},
+        variables_{variables},
+        convention_{convention},
+        gate_limit_{gate_limit} {}
 
   Sequence whole_circuit() {
     Sequence circuit;
@@ -60,6 +102,11 @@ class Expander {
         const std::string inner = line_ == call.line ? "" : fmt::format(", through line {}", line_);
         throw Error{error.failure(), fmt::format("line {}{}: {}", call.line, inner, error.what())};
       }
+    }
+    // Without a gphase, the file leaves its global phase open, as the exporters do.
+    if (gphase_line_ > 0) {
+      at(fmt::format("line {}", gphase_line_),
+         [&] { require_undisputed(circuit, "in the global phase that gphase sets"); });
     }
     return circuit;
   }
@@ -83,6 +130,7 @@ class Expander {
                                                  : body(program_.definitions[call.definition],
                                                         arguments, targets, all_controls);
     line_ = call.line;
+    if (call.standard != nullptr && sites.empty() && outer_controls == 0) gphase_line_ = call.line;
     // A gate as the user defined it often conserves what its parts do not.
     if (is_narrow && gains_by_joining(sequence.gates, std::ssize(targets))) join(sequence, targets);
     for (const double exponent : exponents(call, parameters))
@@ -101,6 +149,9 @@ class Expander {
     for (Index k = 0; k < std::ssize(entries); ++k) {
       gate.matrix()(k / gate.dimension(), k % gate.dimension()) = entries[k];
     }
+    const double ahead = kind.specified_phase != nullptr ? kind.specified_phase(angles) : 0;
+    if (!convention_) sequence.disputed_phase = ahead;
+    if (convention_ == QasmConvention::specification) sequence.phase = std::polar(1.0, ahead);
     return sequence;
   }
 
@@ -141,6 +192,7 @@ class Expander {
 
   void raise(Sequence& sequence, double exponent, const std::vector<int>& targets, bool is_narrow) {
     const bool is_whole = exponent == std::floor(exponent);
+    if (is_whole) sequence.disputed_phase *= exponent;
     if (sequence.gates.empty()) {
       sequence.phase = principal_power(sequence.unit_phase(), exponent);
     } else if (is_whole && (std::abs(exponent) <= 1 || (!is_narrow && sequence.gates.size() > 1))) {
@@ -157,6 +209,9 @@ class Expander {
       Gate& gate = sequence.gates.front();
       const double products = is_whole ? std::log2(std::abs(exponent)) : 2;
       count(products * std::max(1.0, std::pow(gate.dimension(), 3) / 1024));
+      if (!is_whole) {
+        sequence.disputed_phase = disputed_in_power(gate, sequence.disputed_phase, exponent);
+      }
       gate = principal_power(std::move(gate), exponent);
     }
   }
@@ -179,6 +234,8 @@ class Expander {
   }
 
   void control(Sequence& sequence, std::span<const int> controls, const std::vector<bool>& values) {
+    require_undisputed(sequence, "under this control");
+    sequence.disputed_phase = 0;
     if (sequence.gates.size() > 1) sequence.gates = fused(std::move(sequence.gates));
     double added = sequence.phase != 1.0L ? weight_of(std::ssize(controls)) : 0;
     for (const Gate& gate : sequence.gates) {
@@ -200,17 +257,21 @@ class Expander {
 
   const Program& program_;
   std::span<const Number> variables_;
+  std::optional<QasmConvention> convention_;
   double gate_limit_;
   double gate_count_ = 0;
   /// Of the innermost call at work.
   int line_ = 0;
+  /// Of the last gphase that is under no control.
+  int gphase_line_ = 0;
 };
 
 }  // namespace
 
 std::vector<Gate> expand(const Program& program, std::span<const Number> variables,
-                         double gate_limit) {
-  Sequence circuit = Expander{program, variables, gate_limit}.whole_circuit();
+                         std::optional<QasmConvention> convention, double gate_limit) {
+  if (!convention && program.is_from_qiskit) convention = QasmConvention::qiskit;
+  Sequence circuit = Expander{program, variables, convention, gate_limit}.whole_circuit();
   circuit.gates = fused(std::move(circuit.gates));
   if (circuit.gates.empty()) circuit.gates.push_back(product_on({0}, {}));
   circuit.absorb_phase();

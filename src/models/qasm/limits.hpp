@@ -11,6 +11,8 @@ inline constexpr double most_gates = 1e6;
 inline constexpr int deepest_nesting = 100;
 /// The characters of one statement, which is held in a much larger form.
 inline constexpr int longest_statement = 1'000'000;
+/// The characters that loops go through again. It also ends a loop that holds no gates.
+inline constexpr int longest_repeated_text = 32'000'000;
 /// A power multiplies the rounding of its gate.
 inline constexpr double largest_exponent = 1e6;
 

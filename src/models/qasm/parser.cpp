@@ -192,7 +192,12 @@ const auto input = word("input") >> is(Kind::input) >> needed_type >> own_name >
 const auto variable = ((word("const") >> needed_type) | type) >> is(Kind::variable) >> own_name >>
                       need(lit('='), "\"=\" and a value") >> on(sum, add_argument) >> end;
 const auto gate = word("gate") >> is(Kind::gate) >> signature >> need(lit('{'), "\"{\"");
-const auto gate_end = '}' >> is(Kind::gate_end);
+const auto opening = need(lit('{'), "\"{\"");
+const auto rounds = index_set | ('[' >> index_range >> closing_bracket);
+const auto loop = word("for") >> is(Kind::loop) >> -type >> need(on(name, add_operand), "a name") >>
+                  need(word("in"), "\"in\"") >> need(rounds, "a range or a set") >> opening;
+const auto box = word("box") >> is(Kind::box) >> -any_index >> opening;
+const auto block_end = '}' >> is(Kind::end);
 const auto opaque = word("opaque") >> is(Kind::opaque) >> signature >> end;
 const auto measure = word("measure") >> is(Kind::measure) >> operand >>
                      -("->" >> own_name >> -any_index) >> end;
@@ -204,7 +209,8 @@ const auto delay = word("delay") >> is(Kind::delay) >>
 const auto call = need(&name, "a statement") >> *modifier >> plain_call;
 
 const auto statement = version | include | old_register | qubits | bits | input | variable | gate |
-                       gate_end | opaque | measure | assignment | barrier | delay | call;
+                       loop | box | block_end | opaque | measure | assignment | barrier | delay |
+                       call;
 
 BOOST_SPIRIT_DEFINE(sum, product, factor, operand, plain_call)
 
@@ -232,8 +238,7 @@ Statement read(const char*& next, const char* last, bool is_plain_call) {
 
 /// Names what the language has beyond unitary circuits.
 void require_supported(std::string_view word) {
-  constexpr std::string_view unroll =
-      "is not supported; write the gates out, or repeat a gate with pow(N) @";
+  constexpr std::string_view jump = "is not supported; give the loop just the rounds that count";
   constexpr std::string_view classical = "is not supported; the types are float, angle and int";
   constexpr std::string_view remove = "is not supported; remove it";
   static const std::map<std::string_view, std::string_view> reasons{
@@ -242,10 +247,9 @@ void require_supported(std::string_view word) {
        "makes a gate depend on a classical value, which is not unitary; use a controlled gate"},
       {"switch",
        "makes gates depend on a classical value, which is not unitary; use controlled gates"},
-      {"while",
-       "makes gates depend on a classical value, which is not unitary; write the gates out"},
-      {"for", unroll},
-      {"box", "is not supported; write its gates without it"},
+      {"while", "is not supported, as its rounds depend on a classical value; write a for loop"},
+      {"break", jump},
+      {"continue", jump},
       {"def", "is not supported; define a gate instead"},
       {"let", "is not supported; name the register itself"},
       {"array", classical},
@@ -268,18 +272,24 @@ void require_supported(std::string_view word) {
 
 }  // namespace
 
-bool is_openqasm(std::string_view text) {
+bool is_openqasm(std::string_view text, bool is_named_so) {
   static const std::set<std::string_view> openings{"include", "qreg", "qubit", "creg",
                                                    "bit",     "gate", "input", "const"};
   const char* next = text.data();
   const char* const last = next + text.size();
   grammar::skip_blanks(next, last);
-  if (next == last || *next == '{' || *next == '[') return false;
+  if (next == last) {
+    reject("it {}; save the drive or export the circuit again",
+           text.find('/') == std::string_view::npos ? "is empty" : "holds only comments");
+  }
+  if (*next == '{' || *next == '[') return false;
   const auto has = [&](std::string_view part) { return text.find(part) != std::string_view::npos; };
-  return openings.contains(grammar::first_word(next, last)) || has("OPENQASM") || has(".inc\"");
+  return is_named_so || openings.contains(grammar::first_word(next, last)) || has("OPENQASM") ||
+         has(".inc\"");
 }
 
-void parse_statements(std::string_view text, const std::function<void(const Statement&)>& visit) {
+void parse_statements(std::string_view text,
+                      const std::function<std::optional<Position>(const Statement&)>& visit) {
   // Version 2 may call a gate by a word that version 3 reserves.
   std::set<std::string_view> gates;
   const char* next = text.data();
@@ -294,10 +304,13 @@ void parse_statements(std::string_view text, const std::function<void(const Stat
       if (!is_gate) require_supported(word);
       Statement statement = grammar::read(next, last, is_gate);
       statement.line = line;
+      statement.after = {next, line + static_cast<int>(std::count(counted_to, next, '\n'))};
       if (statement.kind == Statement::Kind::gate || statement.kind == Statement::Kind::opaque) {
         gates.insert(statement.name);
       }
-      visit(statement);
+      const Position resumed = visit(statement).value_or(statement.after);
+      counted_to = next = resumed.next;
+      line = resumed.line;
     });
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -32,6 +33,11 @@ struct Modifier {
   Tokens argument;
 };
 
+struct Position {
+  const char* next = nullptr;
+  int line = 1;
+};
+
 struct Statement {
   enum class Kind {
     version,   ///< OPENQASM name;
@@ -41,7 +47,9 @@ struct Statement {
     input,     ///< input type[size] name;
     variable,  ///< const type[size] name = arguments;
     gate,      ///< gate name(parameters) qubits {
-    gate_end,  ///< }
+    loop,      ///< for type[size] operand in [indices] {
+    box,       ///< box[...] {
+    end,       ///< }
     opaque,    ///< opaque name(parameters) qubits;
     call,      ///< modifiers @ name(arguments) operands;
     measure,   ///< name = measure operands;
@@ -51,6 +59,7 @@ struct Statement {
   Kind kind = Kind::call;
   /// Where it begins.
   int line = 0;
+  Position after;
   std::string_view name;
   std::string_view type;
   Tokens size;
@@ -61,10 +70,13 @@ struct Statement {
   std::vector<Operand> operands;
 };
 
-/// Whether a drive file is meant as OpenQASM, however faulty.
-bool is_openqasm(std::string_view text);
+/// Whether a drive file is meant as OpenQASM, however faulty. `is_named_so` counts unless it begins
+/// as JSON does. Throws Failure::bad_input if it holds nothing but comments.
+bool is_openqasm(std::string_view text, bool is_named_so);
 
-/// Visits the statements in turn. Its own errors and those of `visit` get the line in front.
-void parse_statements(std::string_view text, const std::function<void(const Statement&)>& visit);
+/// Visits the statements in turn, and goes on from the position that `visit` gives, if any. Its own
+/// errors and those of `visit` get the line in front.
+void parse_statements(std::string_view text,
+                      const std::function<std::optional<Position>(const Statement&)>& visit);
 
 }  // namespace randdiag::qasm

@@ -35,6 +35,23 @@ struct OpenGate {
   Definition definition;
 };
 
+/// A loop or a box whose } is still to come.
+struct Block {
+  int line = 0;
+  /// Empty for a box.
+  std::string_view variable;
+  std::vector<Number> values;
+  std::size_t round = 0;
+  Position start;
+  /// Whether it is, or lies in, a loop of no rounds.
+  bool is_skipped = false;
+};
+
+bool is_declared_by(const StandardGate* gate, const Signature& opaque) {
+  return gate != nullptr && gate->parameters == opaque.parameters &&
+         gate->controls + gate->targets == opaque.qubits;
+}
+
 void require_free(std::string_view name) {
   if (name == "pi" || name == "π") reject("{} is a constant; choose another name", name);
 }
@@ -67,47 +84,20 @@ class ProgramReader {
  public:
   explicit ProgramReader(double gate_limit) : gate_limit_{gate_limit} {}
 
-  void add(const Statement& statement) {
+  /// Gives the place to go back to, if a loop has another round.
+  std::optional<Position> add(const Statement& statement) {
     using Kind = Statement::Kind;
-    const Kind kind = statement.kind;
-    if (open_ && kind != Kind::call && kind != Kind::barrier && kind != Kind::delay &&
-        kind != Kind::gate_end) {
-      reject("the definition of {} from line {} can hold only gates; is its }} missing?",
-             in_quotes(open_->name), open_->signature.line);
+    if (statement.kind == Kind::end && !blocks_.empty()) return end_block(statement);
+    if (statement.kind == Kind::loop || statement.kind == Kind::box) {
+      begin_block(statement);
+    } else if (blocks_.empty() || !blocks_.back().is_skipped) {
+      add_plain(statement);
     }
-    const bool is_first = !std::exchange(has_begun_, true);
-    switch (kind) {
-      case Kind::version:
-        if (!is_first) reject("OPENQASM must be the first statement, and a file holds one circuit");
-        return set_version(statement.name);
-      case Kind::include:
-        return include(statement.name);
-      case Kind::qubits:
-        return declare_qubits(statement);
-      case Kind::bits:
-        declare(statement);
-        return measure(statement);
-      case Kind::input:
-      case Kind::variable:
-        return declare_variable(statement);
-      case Kind::gate:
-      case Kind::opaque:
-        return begin_gate(statement);
-      case Kind::gate_end:
-        return end_gate();
-      case Kind::call:
-        return add_call(statement);
-      case Kind::measure:
-        return measure(statement);
-      case Kind::delay:
-        first_delay_ = first_delay_.value_or(statement.line);
-        [[fallthrough]];
-      case Kind::barrier:
-        for (const Operand& operand : statement.operands) selected(operand);
-    }
+    return std::nullopt;
   }
 
   Program finish() && {
+    if (!blocks_.empty()) reject("line {}: this loop or box has no }}", blocks_.back().line);
     if (open_) {
       reject("line {}: the definition of {} has no }}", open_->signature.line,
              in_quotes(open_->name));
@@ -134,6 +124,53 @@ class ProgramReader {
   }
 
  private:
+  void add_plain(const Statement& statement) {
+    using Kind = Statement::Kind;
+    const Kind kind = statement.kind;
+    const bool acts = kind == Kind::call || kind == Kind::barrier || kind == Kind::delay;
+    if (open_ && !acts && kind != Kind::end) {
+      reject("the definition of {} from line {} can hold only gates; is its }} missing?",
+             in_quotes(open_->name), open_->signature.line);
+    }
+    if (!blocks_.empty() && !acts && kind != Kind::measure) {
+      reject("the loop or box from line {} can hold only gates; declare this before it",
+             blocks_.back().line);
+    }
+    const bool is_first = !std::exchange(has_begun_, true);
+    switch (kind) {
+      case Kind::version:
+        if (!is_first) reject("OPENQASM must be the first statement, and a file holds one circuit");
+        return set_version(statement.name);
+      case Kind::include:
+        return include(statement.name);
+      case Kind::qubits:
+        return declare_qubits(statement);
+      case Kind::bits:
+        declare(statement);
+        return measure(statement);
+      case Kind::input:
+      case Kind::variable:
+        return declare_variable(statement);
+      case Kind::gate:
+      case Kind::opaque:
+        return begin_gate(statement);
+      case Kind::loop:
+      case Kind::box:
+        return;
+      case Kind::end:
+        return end_gate();
+      case Kind::call:
+        return add_call(statement);
+      case Kind::measure:
+        return measure(statement);
+      case Kind::delay:
+        first_delay_ = first_delay_.value_or(statement.line);
+        [[fallthrough]];
+      case Kind::barrier:
+        for (const Operand& operand : statement.operands) selected(operand);
+    }
+  }
+
   void set_version(std::string_view version) {
     const std::string_view major = version.substr(0, version.find('.'));
     if (major != "2" && major != "3") {
@@ -161,6 +198,9 @@ class ProgramReader {
     if (token.kind == Term::Kind::function) return {token.kind, function_index(token.text)};
     if (token.text == "^" && version_ != 2) reject("^ is no power in OpenQASM 3; write **");
     if (token.kind != Term::Kind::variable) return {token.kind};
+    for (auto block = blocks_.rbegin(); block != blocks_.rend(); ++block) {
+      if (block->variable == token.text) return {.number = block->values[block->round]};
+    }
     if (open_ && open_->parameters.contains(token.text)) {
       return {Term::Kind::parameter, open_->parameters.at(token.text)};
     }
@@ -182,7 +222,9 @@ class ProgramReader {
   Index whole_number(const Tokens& tokens) const {
     const Formula formula = formula_of(tokens);
     if (!is_constant(formula)) {
-      reject("a size, an index or a number of controls cannot depend on an input or a parameter");
+      reject(
+          "a size, an index, a loop or a number of controls cannot depend on an input or a "
+          "parameter");
     }
     const double value = value_of(formula).value;
     if (value != std::floor(value) || std::abs(value) > 1e9) {
@@ -239,10 +281,73 @@ class ProgramReader {
 
   void end_gate() {
     if (!open_) reject("this }} closes nothing");
+    const std::vector<Call>& body = open_->definition.body;
+    if (open_->name == "cx" && body.size() == 1 && body[0].standard == find_standard_gate("U")) {
+      program_.is_from_qiskit = true;
+    }
     open_->signature.definition = narrow(std::ssize(program_.definitions));
     program_.definitions.push_back(std::move(open_->definition));
     gates_[open_->name] = open_->signature;
     open_.reset();
+  }
+
+  /// The values of a loop's variable, in turn.
+  std::vector<Number> rounds_of(const Statement& loop) const {
+    const Operand& given = loop.operands.front();
+    std::vector<Number> values;
+    const auto add_value = [&](double value) {
+      if (std::ssize(values) >= gate_limit_) reject_size(gate_limit_ + 1, gate_limit_);
+      values.push_back(as_type(value, loop.type.empty() ? "int" : loop.type, given.name));
+    };
+    if (given.is_set) {
+      for (const Tokens& item : given.indices) {
+        const Formula formula = formula_of(item);
+        if (!is_constant(formula)) reject("a loop cannot depend on an input or a parameter");
+        add_value(value_of(formula).value);
+      }
+      return values;
+    }
+    if (!given.is_range || std::ranges::any_of(given.indices, &Tokens::empty)) {
+      reject("a loop runs over [FIRST:LAST], [FIRST:STEP:LAST] or {{A, B, ...}}");
+    }
+    const Index step = given.indices.size() == 3 ? whole_number(given.indices[1]) : 1;
+    const Index last = whole_number(given.indices.back());
+    if (step == 0) reject("the step of a loop cannot be 0");
+    for (Index k = whole_number(given.indices.front()); step > 0 ? k <= last : k >= last;
+         k += step) {
+      add_value(static_cast<double>(k));
+    }
+    return values;
+  }
+
+  void begin_block(const Statement& statement) {
+    Block block{.line = statement.line,
+                .start = statement.after,
+                .is_skipped = !blocks_.empty() && blocks_.back().is_skipped};
+    if (statement.kind == Statement::Kind::loop && !block.is_skipped) {
+      block.variable = statement.operands.front().name;
+      require_free(block.variable);
+      block.values = rounds_of(statement);
+      block.is_skipped = block.values.empty();
+    }
+    if (std::ssize(blocks_) == deepest_nesting) {
+      reject("loops and boxes are nested at most {} deep", deepest_nesting);
+    }
+    blocks_.push_back(std::move(block));
+  }
+
+  std::optional<Position> end_block(const Statement& statement) {
+    Block& block = blocks_.back();
+    if (++block.round >= block.values.size()) {
+      blocks_.pop_back();
+      return std::nullopt;
+    }
+    repeated_text_ += statement.after.next - block.start.next;
+    if (repeated_text_ > longest_repeated_text) {
+      reject("written out, the loops have more than {} characters; repeat a gate with pow(N) @",
+             longest_repeated_text);
+    }
+    return block.start;
   }
 
   Selection selected(const Operand& operand) {
@@ -280,16 +385,18 @@ class ProgramReader {
 
   /// Tells `call` which gate it is.
   Signature look_up(std::string_view name, Call& call) const {
-    if (const auto own = gates_.find(name); own != gates_.end()) {
-      if (!own->second.definition) {
-        reject("the gate {} is opaque, so its matrix is unknown; define it with gate",
-               in_quotes(name));
-      }
+    const auto own = gates_.find(name);
+    if (own != gates_.end() && own->second.definition) {
       call.definition = *own->second.definition;
       return own->second;
     }
     if (open_ && open_->name == name) reject("the gate {} cannot use itself", in_quotes(name));
-    call.standard = find_standard_gate(name);
+    // The U of version 2 is what version 3 calls u3.
+    call.standard = find_standard_gate(name == "U" && version_ == 2 ? "u3" : name);
+    if (own != gates_.end() && !is_declared_by(call.standard, own->second)) {
+      reject("the gate {} is opaque, so its matrix is unknown; define it with gate",
+             in_quotes(name));
+    }
     if (call.standard == nullptr) {
       reject("{} is not a standard gate; define it with gate before its first use",
              in_quotes(name));
@@ -374,6 +481,9 @@ class ProgramReader {
   std::map<std::string_view, Term> values_;
   std::map<std::string_view, Signature> gates_;
   std::optional<OpenGate> open_;
+  /// From the outermost. An open gate lies around them all.
+  std::vector<Block> blocks_;
+  Index repeated_text_ = 0;
   double gate_count_ = 0;
   double defining_calls_ = 0;
   /// The line of each site's first measurement.
@@ -389,7 +499,7 @@ class ProgramReader {
 
 Program read_program(std::string_view text, double gate_limit) {
   ProgramReader reader{gate_limit};
-  parse_statements(text, [&](const Statement& statement) { reader.add(statement); });
+  parse_statements(text, [&](const Statement& statement) { return reader.add(statement); });
   return std::move(reader).finish();
 }
 

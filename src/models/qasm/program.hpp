@@ -42,6 +42,8 @@ struct Program {
   int qubits = 0;
   /// Whether they are written $k, which leaves their number open.
   bool has_physical_qubits = false;
+  /// Whether it defines cx as Qiskit does, which is a CNOT only by Qiskit's phase of U.
+  bool is_from_qiskit = false;
   std::vector<Variable> variables;
   std::vector<Definition> definitions;
   std::vector<Call> calls;

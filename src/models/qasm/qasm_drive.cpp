@@ -7,7 +7,6 @@
 
 #include "models/qasm/expansion.hpp"
 #include "models/qasm/parser.hpp"
-#include "models/qasm/text.hpp"
 #include "models/request.hpp"
 #include "randdiag/core/text.hpp"
 
@@ -79,7 +78,8 @@ class QasmDrive final : public DriveSource {
       facts.random = false;
       facts.label = "circuit " + std::filesystem::path{path_}.filename().string();
       Schedule schedule{facts.basis};
-      for (Gate& gate : expand(program_, variable_values(program_, facts.parameters))) {
+      for (Gate& gate :
+           expand(program_, variable_values(program_, facts.parameters), request.qasm_convention)) {
         std::vector<std::vector<int>> places{gate.sites()};
         schedule.steps.emplace_back(GateLayer{std::move(gate), std::move(places)});
       }
@@ -104,10 +104,9 @@ class QasmDrive final : public DriveSource {
 }  // namespace
 }  // namespace qasm
 
-std::shared_ptr<const DriveSource> read_qasm_drive(const std::string& bytes,
+std::shared_ptr<const DriveSource> read_qasm_drive(const std::string& text,
                                                    const std::string& path) {
-  const std::string text = qasm::plain_text(bytes);
-  if (!qasm::is_openqasm(text)) return nullptr;
+  if (!qasm::is_openqasm(text, path.ends_with(".qasm"))) return nullptr;
   return std::make_shared<const qasm::QasmDrive>(text, path);
 }
 

@@ -8,7 +8,7 @@
 
 namespace randdiag::qasm {
 
-/// A gate of qelib1.inc, with Qiskit's additions, or of stdgates.inc. Its phase is Qiskit's.
+/// A gate of qelib1.inc, of stdgates.inc, or of Qiskit's library. Its phase is Qiskit's.
 struct StandardGate {
   std::string_view name;
   int parameters;
@@ -17,6 +17,8 @@ struct StandardGate {
   int targets;
   /// The matrix on the targets, by rows.
   std::vector<Complex> (*entries)(std::span<const double> angles);
+  /// The angle by which the specification's matrix is ahead of that. Null if they agree.
+  double (*specified_phase)(std::span<const double> angles) = nullptr;
 };
 
 /// Null if there is none.

@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <set>
 
+#include "models/plain_text.hpp"
 #include "models/qasm/expansion.hpp"
 #include "models/qasm/parser.hpp"
-#include "models/qasm/text.hpp"
 
 namespace randdiag::qasm {
 namespace {
@@ -14,10 +14,10 @@ void read_circuit(std::string_view bytes) {
   // Far below the program's, so that work which escapes the count shows as a timeout.
   constexpr double gate_limit = 2000;
   const std::string text = plain_text(bytes);
-  if (!is_openqasm(text)) return;
+  if (!is_openqasm(text, false)) return;
   const Program program = read_program(text, gate_limit);
   const std::vector<Number> variables(program.variables.size(), {2, bytes.size() % 2 == 0});
-  for (const Gate& gate : expand(program, variables, gate_limit)) {
+  for (const Gate& gate : expand(program, variables, QasmConvention::specification, gate_limit)) {
     const std::set<int> sites{gate.sites().begin(), gate.sites().end()};
     if (sites.empty() || sites.size() != gate.sites().size()) std::abort();
     if (*sites.begin() < 0 || *sites.rbegin() >= program.qubits) std::abort();

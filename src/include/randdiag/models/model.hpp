@@ -36,6 +36,9 @@ struct Factory {
   std::function<void(ModelRequest&)> fill;
 };
 
+/// Whose phases the gates U, u2 and u3 of OpenQASM have.
+enum class QasmConvention { qiskit, specification };
+
 /// What the user asked for. An ensemble copies one and changes its sites, parameters and key.
 struct ModelRequest {
   /// One of model_names(); empty with any of the next three.
@@ -50,6 +53,7 @@ struct ModelRequest {
   /// Those that were set. The others keep their defaults.
   Parameters parameters;
   RandomKey key;
+  std::optional<QasmConvention> qasm_convention;
   /// See Schedule.
   bool avoids_matrices = false;
   /// A time above 0 at which a drive is cut short. A gate at that very time has not yet acted.

@@ -1,8 +1,8 @@
-#include "models/qasm/text.hpp"
+#include "models/plain_text.hpp"
 
 #include <boost/locale/encoding_utf.hpp>
 
-namespace randdiag::qasm {
+namespace randdiag {
 namespace {
 
 std::string as_utf8(std::string_view bytes) {
@@ -36,4 +36,4 @@ std::string plain_text(std::string_view bytes) {
   return text;
 }
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag
