@@ -1,6 +1,6 @@
 # All but main(), so that a test can run the same machinery on commands of its own.
 add_library(randdiag_cli STATIC
-  arguments.cpp config_file.cpp console.cpp help.cpp parser.cpp program.cpp safety_net.cpp
+  arguments.cpp config_file.cpp console.cpp help.cpp parser.cpp paths.cpp program.cpp safety_net.cpp
   limited_start.cpp request.cpp tables.cpp
   analyze_command.cpp
   ensemble_command.cpp

@@ -32,6 +32,7 @@ std::string subject_of(const Setting& setting) {
   if (const auto parameter = parameter_of(setting)) return "set " + *parameter;
   if (setting.name == "model" || setting.name == "drive") return "matrix";
   if (setting.name == "sites") return "size";
+  if (setting.name == "no-transpose") return "transpose";
   return setting.name;
 }
 
@@ -45,7 +46,8 @@ Arguments::Arguments(std::string command, const std::vector<Setting>& settings)
     : command_{std::move(command)} {
   std::set<std::string> typed;
   for (const Setting& setting : settings) {
-    if (!setting.from_config) typed.insert(subject_of(setting));
+    // To `plan`, a typed force and that of a config file are about different files.
+    if (!setting.from_config && setting.name != "force") typed.insert(subject_of(setting));
   }
   for (const Setting& setting : settings) {
     if (!setting.from_config || !typed.contains(subject_of(setting))) settings_.push_back(setting);
@@ -99,6 +101,11 @@ std::vector<std::string> Arguments::words() const {
   }
   for (const Setting& setting : settings_) {
     if (is_operand(setting.name) || setting.name == "config") continue;
+    if (setting.value.starts_with('~')) {
+      // After a "=", it would be taken for a home.
+      words.insert(words.end(), {"--" + setting.name, setting.value});
+      continue;
+    }
     words.push_back("--" + setting.name + (setting.value.empty() ? "" : "=" + setting.value));
   }
   return words;

@@ -16,6 +16,7 @@ struct Setting {
   std::string name;
   std::string value;  ///< Empty for a switch.
   bool from_config = false;
+  bool is_literal = false;  ///< It stood in single quotes, which keep ~ and $.
 };
 
 /// The flags and operands of one command, as text. The operands are settings too, named "matrix"

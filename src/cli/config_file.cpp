@@ -94,9 +94,9 @@ std::vector<Setting> read_config_file(const Communicator& ranks, const std::stri
     } else if (!section.empty()) {
       if (mistake.empty()) mistake = fmt::format("there are no sections, so remove {}", section);
     } else {
-      Setting setting{std::string{trimmed(bare.substr(0, equals))},
-                      std::string{value_in(std::string_view{line}.substr(line.find('=') + 1))},
-                      true};
+      const std::string_view written = trimmed(std::string_view{line}.substr(line.find('=') + 1));
+      Setting setting{std::string{trimmed(bare.substr(0, equals))}, std::string{value_in(written)},
+                      true, written.starts_with('\'') || written.starts_with("‘")};
       if (setting.name == "format") {
         require_known_format(path, setting.value);
       } else {

@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "cli/config_file.hpp"
+#include "cli/paths.hpp"
 #include "randdiag/core/messages.hpp"
 
 namespace randdiag::cli {
@@ -31,6 +32,12 @@ const Flag* find_flag(const Command& command, std::string_view name) {
     if (const Flag* flag = in(group)) return flag;
   }
   return in(general);
+}
+
+bool names_a_file(const Command& command, const Setting& setting) {
+  const Flag* flag = find_flag(command, setting.name);
+  return flag == nullptr || flag->value.starts_with("FILE") || flag->value == "DIR" ||
+         setting.value.ends_with(".npy");
 }
 
 po::options_description description_of(const OptionGroup& group) {
@@ -120,7 +127,11 @@ std::vector<Setting> parse_command_line(const Command& command,
     if (!flag->value.empty() && (value.empty() || took_next_flag)) {
       reject("--{0} needs a value: --{0} {1}", flag->name, flag->value);
     }
-    settings.push_back({option.string_key, value});
+    Setting& setting = settings.emplace_back(Setting{option.string_key, value});
+    // The shell leaves the tilde of --output=~/a.h5 alone.
+    if (option.original_tokens.size() == 1 && names_a_file(command, setting)) {
+      setting.value = with_home(value);
+    }
   }
   if (end_of_flags != words.end()) operands.insert(operands.end(), end_of_flags + 1, words.end());
   add_operands(command, operands, settings);
@@ -141,11 +152,15 @@ std::vector<Setting> parse_config(const Command& command, const std::string& pat
              command.name);
     }
     if (flag && flag->value.empty()) {
+      std::erase_if(settings, [&](const Setting& earlier) { return earlier.name == line.name; });
       if (switch_is_on(path, line)) settings.push_back({line.name, "", true});
     } else if (line.value.empty()) {
       reject("{}: {} needs a value", path, line.name);
     } else {
       settings.push_back(line);
+      if (!names_a_file(command, line) || line.is_literal) continue;
+      settings.back().value = at(fmt::format("{}: {}", path, line.name),
+                                 [&] { return with_variables(with_home(line.value)); });
     }
   }
   return settings;

@@ -29,14 +29,45 @@ Request with_source(Request request, const Arguments& arguments) {
   return request;
 }
 
-/// The words after `solve` that run what was planned.
-std::vector<std::string> solve_words(const Arguments& arguments) {
+/// A config file is the solve's, and so is its force, unless it also names the script.
+bool is_for_script(const Setting& setting, const Arguments& arguments) {
+  return setting.name == "force" &&
+         (!setting.from_config || arguments.all({"sbatch"}).front().from_config);
+}
+
+Arguments arguments_of_job(const Arguments& arguments) {
   std::vector<std::string_view> names{"matrix"};
   for (const OptionGroup& group : solve_groups()) {
     for (const Flag& flag : group.options) names.push_back(flag.name);
   }
-  const std::vector<std::string> words = Arguments{"solve", arguments.all(names)}.words();
-  return {words.begin() + 1, words.end()};
+  std::vector<Setting> settings = arguments.all(names);
+  std::erase_if(settings, [&](const Setting& one) { return is_for_script(one, arguments); });
+  return {"solve", settings};
+}
+
+/// Else that shows only after the wait in the queue.
+void warn_of_taken_names(Run& run, const Arguments& job) {
+  if (job.has("force")) return;
+  for (const Setting& output :
+       job.all({"output", "eigenvalues", "eigenvectors", "effective-hamiltonian"})) {
+    std::error_code unknown;
+    if (!run.ranks().any(std::filesystem::exists(output.value, unknown))) continue;
+    run.warn(
+        fmt::format("{} exists, so the job will end at once; move it, or add ⟦force⟧ in the script",
+                    output.value));
+  }
+}
+
+void write_script(Run& run, const Arguments& arguments, const JobPlan& plan,
+                  const std::string& path) {
+  const bool replace = std::ranges::any_of(
+      arguments.all({"force"}), [&](const Setting& one) { return is_for_script(one, arguments); });
+  StagedOutputs staged{run.ranks(), {{path, 4096}}, plan.source.inputs, replace};
+  const Arguments job = arguments_of_job(arguments);
+  warn_of_taken_names(run, job);
+  const std::vector<std::string> words = job.words();
+  write_text(run.ranks(), staged.stage(path), batch_script(plan, {words.begin() + 1, words.end()}));
+  staged.commit();
 }
 
 Table table_of(const JobPlan& plan) {
@@ -75,13 +106,11 @@ void plan(const Invocation& invocation) {
   const Request request = with_source(invocation.request, arguments);
   // The flags of the layout are the planned run's. More threads would scale worse than its ranks.
   Run run = start_run(invocation, {.threads = 1}, std::nullopt);
-  const JobPlan planned = plan_job(run, request);
+  JobPlan planned = plan_job(run, request);
   Table table = table_of(planned);
   if (const auto path = arguments.text("sbatch")) {
-    StagedOutputs staged{
-        run.ranks(), {{*path, 4096}}, planned.source.inputs, arguments.has("force")};
-    write_text(run.ranks(), staged.stage(*path), batch_script(planned, solve_words(arguments)));
-    staged.commit();
+    write_script(run, arguments, planned, *path);
+    planned.run = run.facts();
     table.emplace_back("written", *path + ", for jobs/submit.sh");
   }
   invocation.console.print(report_json(planned), format_table(table));

@@ -23,7 +23,7 @@ void drop_settings_of_solve(const Arguments& arguments, Request& request) {
 }  // namespace
 
 Request read_request(const Command& command, const Arguments& arguments) {
-  Request request{.matrix = arguments.text("matrix")};
+  Request request{.matrix = arguments.text("matrix"), .config = arguments.text("config")};
   for (const Setting& part : arguments.all({"part"})) request.parts.emplace_back(part.value);
   for (const OptionGroup& group : command.flags) {
     for (const Flag& flag : group.options) {

@@ -6,7 +6,7 @@ find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 file(GLOB readers CONFIGURE_DEPENDS binary/*.cpp text/*.cpp)
 target_sources(randdiag PRIVATE ${readers}
   byte_stream.cpp container.cpp distribute.cpp file.cpp formats.cpp hdf5_dataset.cpp
-  hdf5_support.cpp matrix_file.cpp messages.cpp sparse.cpp stored_array.cpp
+  hdf5_links.cpp hdf5_support.cpp matrix_file.cpp messages.cpp sparse.cpp stored_array.cpp
   results/hdf5_reader.cpp results/hdf5_writer.cpp results/partial_file.cpp results/result_file.cpp
   results/staged_outputs.cpp
   results/stored_sector.cpp results/writers.cpp)

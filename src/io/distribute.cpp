@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "io/messages.hpp"
+#include "randdiag/core/random.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "randdiag/parallel/memory.hpp"
 
@@ -185,7 +186,58 @@ Matrix allocate(const Grid& grid, Index rows, Index columns, double extra_entrie
   return {grid, rows, columns};
 }
 
+/// Gives each entry to the `sink` of one rank. Not collective.
+void visit_share(const StoredArray& array, const Communicator& ranks, const EntrySink& sink) {
+  if (!array.tiles) {
+    if (ranks.is_root()) array.stream(sink);
+    return;
+  }
+  const Tiling tiling{*array.tiles, array.description.rows, array.description.columns};
+  const bool by_rows = array.tiles->by_rows;
+  std::vector<Complex> entries;
+  for (Index tile = ranks.rank(); tile < tiling.count(); tile += ranks.size()) {
+    const auto [rows, columns] = tiling.region(tile);
+    entries.resize(rows.size * columns.size);
+    array.tiles->read({rows, columns}, entries.data());
+    for (Index i = 0; i < rows.size; ++i) {
+      for (Index j = 0; j < columns.size; ++j) {
+        sink(rows.first + i, columns.first + j,
+             entries[by_rows ? i * columns.size + j : j * rows.size + i]);
+      }
+    }
+  }
+}
+
 }  // namespace
+
+bool is_symmetric(const StoredArray& array, const Communicator& ranks) {
+  const Index n = array.description.rows;
+  require_memory(ranks, 3.0 * sizeof(Complex) * static_cast<double>(n), "a pass over the matrix");
+  // A·x and Aᵀ·x for a random x.
+  std::vector<Complex> plain;
+  std::vector<Complex> turned;
+  ranks.agree([&] {
+    plain.resize(n);
+    turned.resize(n);
+    std::vector<Complex> probe(n);
+    RandomStream random{{}, "symmetry of a file"};
+    for (Complex& entry : probe) entry = random.phase();
+    visit_share(array, ranks, [&](Index row, Index column, Complex value) {
+      plain.at(row) += value * probe.at(column);
+      turned[column] += value * probe[row];
+    });
+  });
+  ranks.sum_in_place(plain);
+  ranks.sum_in_place(turned);
+  double largest = 0;
+  double difference = 0;
+  for (Index k = 0; k < n; ++k) {
+    largest = std::max(largest, std::abs(plain[k]));
+    difference = std::max(difference, std::abs(plain[k] - turned[k]));
+  }
+  constexpr double rounding = 1e-13;
+  return !ranks.any(difference > rounding * largest);
+}
 
 Matrix distribute(const StoredArray& array, const Grid& grid) {
   const Index rows = array.description.rows;

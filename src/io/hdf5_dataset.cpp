@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
@@ -76,30 +75,6 @@ bool check_filters(hid_t creation) {
   return count > 0;
 }
 
-/// HDF5 gives zeros for the part of a virtual dataset whose file it does not find.
-void check_sources(hid_t dataset, hid_t creation) {
-  namespace fs = std::filesystem;
-  if (H5Pget_layout(creation) != H5D_VIRTUAL || std::getenv("HDF5_VDS_PREFIX") != nullptr) return;
-  std::array<char, 4096> name{};
-  check(H5Fget_name(dataset, name.data(), name.size()));
-  std::error_code ignored;
-  const fs::path folder = fs::path{name.data()}.parent_path();
-  const fs::path real_folder = fs::canonical(name.data(), ignored).parent_path();
-  std::size_t count = 0;
-  check(H5Pget_virtual_count(creation, &count));
-  for (std::size_t k = 0; k < count; ++k) {
-    check(H5Pget_virtual_filename(creation, k, name.data(), name.size() - 1));
-    const fs::path source = name.data();
-    const fs::path relative = source.is_absolute() ? source.filename() : source;
-    const auto there = [&](const fs::path& path) { return fs::exists(path, ignored); };
-    const bool pattern = source.string().find('%') != std::string::npos;
-    if (pattern || there(source) || there(folder / relative) || there(real_folder / relative))
-      continue;
-    refuse("keeps entries in the file '{}', which is missing; copy that beside it",
-           printable(name.data(), 200));
-  }
-}
-
 /// Refuses a dataset whose one block of storage is smaller than its shape.
 void check_storage(hid_t dataset, hid_t creation, const std::vector<Index>& shape) {
   const H5D_layout_t layout = H5Pget_layout(creation);
@@ -158,7 +133,7 @@ StoredArray open_dataset(hid_t file, const std::string& name) {
   require_sane_shape(shape[0], shape[1]);
   const Handle creation{H5Dget_create_plist(dataset)};
   check_storage(dataset, creation, shape);
-  check_sources(dataset, creation);
+  require_sources(dataset);
 
   Tiles tiles{.by_rows = true, .compressed = check_filters(creation)};
   if (H5Pget_layout(creation) == H5D_CHUNKED) {

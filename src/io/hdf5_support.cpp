@@ -53,8 +53,24 @@ void fail() {
       throw_system_error("write it", code);
     }
   }
-  refuse("HDF5 cannot use it ({}); it may be damaged, truncated or still being written",
-         printable(reason, 160));
+  if (reason.starts_with("bad version number for") && reason.ends_with("message")) {
+    throw NewerFormat{
+        Failure::bad_input,
+        fmt::format("needs a newer HDF5 than this program's {}.{} ({}); save it as .npy, or in "
+                    "h5py without libver=\"latest\"",
+                    H5_VERS_MAJOR, H5_VERS_MINOR, printable(reason, 160))};
+  }
+  if (reason.starts_with("file is already open for write")) {
+    refuse(
+        "is open for writing; close it first, or if its writer was killed, run h5clear -s on it");
+  }
+  if (reason.find("locking") != std::string::npos) {
+    refuse("is open in this process with other locks ({}); close it first", printable(reason, 160));
+  }
+  refuse(
+      "HDF5 cannot use it ({}); if it is open for writing, close it first; if not, it is damaged "
+      "or truncated",
+      printable(reason, 160));
 }
 
 Handle::Handle(hid_t id) {
@@ -75,10 +91,10 @@ void Handle::close_file() {
   check(H5Fclose(id));
 }
 
-Handle plain_access() {
+Handle plain_access([[maybe_unused]] Locking locking) {
   Handle access{H5Pcreate(H5P_FILE_ACCESS)};
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 12, 0))
-  check(H5Pset_file_locking(access, false, true));
+  check(H5Pset_file_locking(access, locking.locks, locking.tolerates_lack));
 #endif
   // Whole chunks are read and written, once each: a cache would only add a copy.
   check(H5Pset_cache(access, 0, 1, 0, 1.0));
@@ -86,6 +102,12 @@ Handle plain_access() {
 }
 
 Handle open_for_reading(const std::filesystem::path& path) {
+  // A file that the caller has open in HDF5 opens again only with the caller's flags.
+  for (const Locking locking : {Locking{}, {true, true}, {true, false}, {false, false}}) {
+    const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, plain_access(locking));
+    if (file >= 0) return Handle{file};
+  }
+  // For the reason without locks.
   return Handle{H5Fopen(path.c_str(), H5F_ACC_RDONLY, plain_access())};
 }
 

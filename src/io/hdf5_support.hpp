@@ -17,6 +17,11 @@ namespace randdiag::io::h5 {
 /// Runs `step` without HDF5's own printing of errors, and leaves the caller's setting as it was.
 void quietly(const std::function<void()>& step);
 
+/// What a later release of HDF5 wrote, and this one cannot read.
+struct NewerFormat : Error {
+  using Error::Error;
+};
+
 /// Throws with HDF5's reason.
 [[noreturn]] void fail();
 
@@ -41,8 +46,14 @@ class Handle {
   std::shared_ptr<hid_t> id_;
 };
 
-/// File access by one rank, without locks, which many cluster file systems lack.
-Handle plain_access();
+/// By default without locks, which many cluster file systems lack.
+struct Locking {
+  bool locks = false;
+  bool tolerates_lack = true;
+};
+
+/// File access by one rank.
+Handle plain_access(Locking locking = {});
 Handle open_for_reading(const std::filesystem::path& path);
 
 /// The memory type of double, Index or Complex.
@@ -82,6 +93,13 @@ std::optional<Numbers> numbers_in(hid_t dataset);
 
 /// Entries `range` of a dataset of numbers with one dimension, or of the only row or column of one.
 std::vector<Complex> read_run(hid_t dataset, Range range);
+
+/// Refuses a virtual dataset with a part that HDF5 cannot get at, and would give as zeros.
+void require_sources(hid_t dataset);
+
+/// The files that hold parts of this one, at any depth: through external links, virtual datasets
+/// and external storage. None if it is not HDF5.
+std::vector<std::filesystem::path> linked_files(const std::filesystem::path& path);
 
 /// A dataset of two dimensions, as h5py shows it.
 StoredArray open_dataset(hid_t file, const std::string& name);

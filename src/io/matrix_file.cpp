@@ -18,8 +18,9 @@ void broadcast(const Communicator& ranks, std::vector<std::string>& texts) {
 }
 
 void broadcast(const Communicator& ranks, FileDescription& description) {
-  for (std::string* text : {&description.format, &description.dataset, &description.stored_name,
-                            &description.type, &description.orientation}) {
+  for (std::string* text :
+       {&description.format, &description.dataset, &description.stored_name, &description.type,
+        &description.orientation, &description.sign_of_columns}) {
     ranks.broadcast(*text);
   }
   ranks.broadcast(description.rows);
@@ -73,6 +74,9 @@ MatrixFile::MatrixFile(const Communicator& ranks, const std::filesystem::path& p
       });
     }
     array.description = description;
+    if (!description.sign_of_columns.empty() && is_symmetric(array, ranks)) {
+      array.description.sign_of_columns.clear();
+    }
   });
   basis_ = Basis{size()};
 }

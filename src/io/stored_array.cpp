@@ -110,13 +110,8 @@ StoredArray as_square_matrix(StoredArray array, const ReadOptions& options) {
   } else if (rows != columns) {
     refuse("the matrix is {} x {}, not square", rows, columns);
   }
-  if (!options.transpose && !array.sign_of_columns.empty()) {
-    array.description.warnings.push_back(
-        fmt::format("is read by rows, but may be stored by columns ({}); if it is, this is the "
-                    "transpose, with wrong eigenvectors: give ⟦transpose⟧",
-                    array.sign_of_columns));
-  }
-  if (!options.transpose) return array;
+  if (options.transpose.has_value()) array.description.sign_of_columns.clear();
+  if (!options.transpose.value_or(false)) return array;
   array.description.orientation += "; then transposed, as ⟦transpose⟧ asks";
   return transposed(std::move(array));
 }

@@ -31,8 +31,6 @@ struct StoredArray {
   /// One of these two: every rank reads tiles, or rank 0 streams the entries.
   std::optional<Tiles> tiles;
   std::function<void(const EntrySink&)> stream;
-  /// What suggests that an array that is read by rows was written by columns.
-  std::string sign_of_columns;
 };
 
 /// Refuses a shape beyond largest_extent.

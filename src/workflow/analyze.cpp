@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
@@ -30,6 +31,50 @@ std::optional<double> integration_error_in(const Json& report) {
   const Json::json_pointer key{"/error/integration"};
   if (!report.contains(key) || !report.at(key).is_number()) return std::nullopt;
   return report.at(key).get<double>();
+}
+
+/// A list does not record which eigenvectors or how much of a spectrum it holds, and here there is
+/// no matrix to check that against.
+ResultFile open_as_described(const Run& run, const Request& request) {
+  ResultFile result = open_result(run.ranks(), request);
+  const Index vectors = result.kept().size;
+  if (request.eigenvectors && !request.keep && vectors < result.count()) {
+    reject(
+        "{} holds {} of {} eigenvectors, and does not say which; give the solve's ⟦keep⟧ A:B, such "
+        "as 0:{} for the first",
+        request.eigenvectors->string(), vectors, result.count(), vectors);
+  }
+  const Index size = request.spectrum_size.value_or(result.size());
+  const bool tells_size = vectors > 0 || !result.data().report.empty();
+  if (tells_size ? size != result.size() : size < result.count()) {
+    reject("{} has {} of {}{} eigenvalues, which does not fit ⟦size⟧ {}", request.result.string(),
+           result.count(), tells_size ? "" : "at least ", result.size(), size);
+  }
+  if (!tells_size) result.set_size(size);
+  return result;
+}
+
+/// Refuses a bare list whose phases leave one gap that chance does not explain. It may be an arc,
+/// or the whole spectrum of a short period.
+void require_known_extent(const Request& request, const ResultFile& result,
+                          const Spectrum& spectrum) {
+  if (request.spectrum_size || result.kept().size > 0 || !result.data().report.empty()) return;
+  if (result.count() < 2 || !kind_of(spectrum).has_phases) return;
+  std::vector<double> phases = phases_of(spectrum);
+  std::ranges::sort(phases);
+  std::vector<double> gaps(phases.size());
+  std::adjacent_difference(phases.begin(), phases.end(), gaps.begin());
+  gaps.front() += 2 * M_PI - phases.back();
+  std::ranges::sort(gaps, std::greater{});
+  const auto count = static_cast<double>(result.count());
+  const double covered = 1 - gaps[0] / (2 * M_PI);
+  const double chance = count * std::pow(covered, count - 1);
+  // Clusters, as of a time crystal, have several wide gaps.
+  if (chance > 1e-3 || gaps[0] < 2 * gaps[1]) return;
+  reject(
+      "{0} covers only {1:.3g}% of the unit circle, and does not say whether it is an arc of a "
+      "spectrum; give ⟦size⟧ N if it holds {2} of N eigenvalues, or ⟦size⟧ {2} if these are all",
+      request.result.string(), 100 * covered, result.count());
 }
 
 /// With the sites that the result records, or else those of the request.
@@ -220,7 +265,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   if (needs_of(given.observables).names.empty() && !given.effective_hamiltonian) {
     reject("there is nothing to compute: give ⟦observables⟧, ⟦pauli⟧ or ⟦effective-hamiltonian⟧");
   }
-  ResultFile result = open_result(run.ranks(), given);
+  ResultFile result = open_as_described(run, given);
   Request request = with_observed_files(run, with_sector_of(result, given));
   ResultData data = result.data();
   Json earlier = stored_report(data);
@@ -235,6 +280,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   const double period = request.period.value_or(stored_period);
   Observing observing{run, request, spectrum.basis, whole.sites().has_value(), period};
   require_contents(request, result, observing);
+  require_known_extent(request, result, spectrum);
   const SpectrumKind kind = kind_of(spectrum);
   observing.require(kind);
 

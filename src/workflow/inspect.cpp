@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "randdiag/matrix/regions.hpp"
+#include "workflow/model_input.hpp"
 #include "workflow/reports.hpp"
 
 namespace randdiag {
@@ -41,7 +42,7 @@ InspectSummary run_inspect(Run& run, const Request& request) {
   const Index n = file.size();
   run.memory().require(2 * run.matrix_bytes(n, n),
                        fmt::format("inspecting a matrix of size {}", n));
-  run.warn_of_each(file.description().warnings);
+  warn_of_reading(run, path, file);
   run.phase(fmt::format("reading {}, n = {}", path.string(), n));
   const StoredOperator a{file.read(run.grid())};
   std::vector<Index> first{0, 1, 2};

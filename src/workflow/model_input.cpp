@@ -12,9 +12,30 @@ namespace {
 
 namespace fs = std::filesystem;
 
+std::string doubt_about(const fs::path& path, const MatrixFile& file) {
+  return fmt::format("{}: may be stored by columns ({})", path.string(),
+                     file.description().sign_of_columns);
+}
+
+/// For a file that no reading flags reach.
+MatrixFile open_without_flags(const Communicator& ranks, const fs::path& path) {
+  MatrixFile file{ranks, path};
+  if (file.description().sign_of_columns.empty()) return file;
+  reject("{}, and no flag can settle that here; save the matrix as .npy", doubt_about(path, file));
+}
+
+/// The transpose has the same eigenvalues, but other eigenvectors, and other momenta in a sector.
+bool depends_on_orientation(const Request& request) {
+  const bool takes_vectors = request.output || request.eigenvectors || !request.result.empty() ||
+                             request.held_columns() != nullptr;
+  return (takes_vectors && !request.solver.values_only && !request.keep.value_or(Keep{}).none) ||
+         needs_of(request.observables).vectors != Vectors::none || request.effective_hamiltonian ||
+         request.sector.is_given();
+}
+
 Matrix read_matrix_file(const Grid& grid, const std::string& path) {
   const auto turn = lock_libraries();
-  return MatrixFile(grid.all(), path).read(grid);
+  return open_without_flags(grid.all(), path).read(grid);
 }
 
 /// `opened` is shown each matrix file, and whether all of it is about to be read.
@@ -23,7 +44,7 @@ Drive read_drive_on(
     const std::function<void(const std::string&, const MatrixFile&, bool)>& opened) {
   const auto open = [&](const std::string& path, bool reads) {
     const auto turn = lock_libraries();
-    const MatrixFile file{grid.all(), path};
+    const MatrixFile file = open_without_flags(grid.all(), path);
     opened(path, file, reads);
     return file.size();
   };
@@ -54,6 +75,26 @@ bool names_a_vector(const ObservableOptions& options) {
 
 }  // namespace
 
+void warn_of_reading(Run& run, const fs::path& path, const MatrixFile& file) {
+  run.warn_of_each(file.description().warnings);
+  if (file.description().sign_of_columns.empty()) return;
+  run.warn(doubt_about(path, file) +
+           ", and is read by rows; its eigenvectors need ⟦transpose⟧ or ⟦no-transpose⟧");
+}
+
+MatrixFile open_matrix(Run& run, const Request& request) {
+  const fs::path& path = request.matrix.value();
+  MatrixFile file{run.ranks(), path, request.reading};
+  if (!file.description().sign_of_columns.empty() && depends_on_orientation(request)) {
+    reject(
+        "{}, which changes its eigenvectors; give ⟦transpose⟧ if it is, or ⟦no-transpose⟧ if it "
+        "is stored by rows",
+        doubt_about(path, file));
+  }
+  warn_of_reading(run, path, file);
+  return file;
+}
+
 Drive read_drive(Run& run, const DriveInput& drive, std::vector<fs::path>& inputs) {
   if (!drive.text) inputs.emplace_back(drive.path);
   Drive result = read_drive_on(
@@ -78,7 +119,7 @@ Drive read_drive_alone(const DriveInput& drive) {
 HeldOperator operator_in_file(const fs::path& path) {
   const auto turn = lock_libraries();
   const Communicator alone = Communicator{MPI_COMM_SELF}.duplicate();
-  return {.facts = {.basis = Basis{MatrixFile{alone, path}.size()},
+  return {.facts = {.basis = Basis{open_without_flags(alone, path).size()},
                     .building_matrices = 1,
                     .kept_matrices = 1},
           .label = path.string(),
@@ -113,6 +154,7 @@ void evolve_within_period(Run& run, const Request& request, double time, double 
 std::vector<fs::path> further_inputs(const Request& request) {
   const ObservableOptions& options = request.observables;
   std::vector<fs::path> files = request.caller ? request.caller->inputs : std::vector<fs::path>{};
+  if (request.config) files.push_back(*request.config);
   if (!options.sums_file.empty()) files.emplace_back(options.sums_file);
   if (names_a_vector(options)) files.emplace_back(options.initial_state);
   return files;

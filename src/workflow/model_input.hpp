@@ -2,14 +2,21 @@
 
 #include "randdiag/workflow/request.hpp"
 
-// Both calls are collective, and throw the same error on every rank.
+// All calls are collective, and throw the same error on every rank.
 namespace randdiag {
+
+/// Shows why it may not be the matrix that is meant.
+void warn_of_reading(Run& run, const std::filesystem::path& path, const MatrixFile& file);
+
+/// The request's matrix file, with those warnings. Refuses one that may be transposed, if that
+/// would change the outcome.
+MatrixFile open_matrix(Run& run, const Request& request);
 
 /// The request's model, with its drive read. Adds the files that this reads to `inputs`.
 ModelRequest read_model(Run& run, const Request& request,
                         std::vector<std::filesystem::path>& inputs);
 
-/// The files that the observables and the caller read.
+/// The config file, and the files that the observables and the caller read.
 std::vector<std::filesystem::path> further_inputs(const Request& request);
 
 /// With the named operators and the initial state read from their files. Collective.

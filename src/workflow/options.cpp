@@ -116,7 +116,13 @@ Rows model_rows(const Rows& extent) {
   return Rows{{"model", "NAME", listed(model_names(), "or"),
                [](Request& request, const Given& given) { request.model.model = given.text; }},
               path_row("drive", "FILE", &Request::drive,
-                       "your own Floquet operator, as JSON or OpenQASM")} +
+                       "your own Floquet operator, as JSON or OpenQASM"),
+              {"qasm-convention", "WHOSE",
+               "the phases of OpenQASM's U, u2 and u3: qiskit or specification",
+               [](Request& request, const Given& given) {
+                 request.model.qasm_convention =
+                     static_cast<QasmConvention>(given.word({"qiskit", "specification"}));
+               }}} +
          extent +
          Rows{{"model-seed", "S", "the seed of the matrix",
                [](Request& request, const Given& given) { request.model.key.seed = given.seed(); },
@@ -154,8 +160,16 @@ OptionGroup space_group() {
         "result's, or 2)",
         set_levels},
        {"sector", "LIST",
-        "NAME=VALUE of " + listed(symmetry_names(), "or") + "; all finds and solves every sector",
+        "NAME=VALUE of " + listed(symmetry_names(), "or") +
+            "; all finds and solves every sector; none takes the gap ratio across sectors",
         [](Request& request, const Given& given) { request.sector = SectorChoice::read(given); }}}};
+}
+
+void set_transpose(ReadOptions& reading, bool transpose) {
+  if (reading.transpose == !transpose) {
+    reject("⟦transpose⟧ and ⟦no-transpose⟧ do not go together; leave one out");
+  }
+  reading.transpose = transpose;
 }
 
 // ---- Results
@@ -274,8 +288,10 @@ const OptionTable<ReadOptions>& reading_options() {
       {"dataset", "NAME", "the variable in a container, or REAL,IMAGINARY for a pair",
        [](ReadOptions& reading, const Given& given) { reading.dataset = given.text; }},
       {"transpose", "", "take the rows of the file as columns",
-       [](ReadOptions& reading, const Given&) { reading.transpose = true; },
-       [](const ReadOptions& reading) { return reading.transpose; }},
+       [](ReadOptions& reading, const Given&) { set_transpose(reading, true); },
+       [](const ReadOptions& reading) { return reading.transpose.value_or(false); }},
+      {"no-transpose", "", "take them as rows, though the file hints at a writer of columns",
+       [](ReadOptions& reading, const Given&) { set_transpose(reading, false); }},
       {"complex-columns", "HOW", "2n real columns are complex: pairs or halves",
        [](ReadOptions& reading, const Given& given) {
          reading.complex_columns = static_cast<ComplexColumns>(1 + given.word({"pairs", "halves"}));
@@ -356,9 +372,13 @@ std::vector<OptionGroup> inspect_groups() { return {file_group(), layout_group()
 std::vector<OptionGroup> analyze_groups() {
   const Row output = path_row("output", "FILE.h5", &Request::output,
                               "the eigenvalues with all observables, but no eigenvectors");
+  OptionGroup list = stored_result_group();
+  list.options.push_back(
+      {"size", "N", "how many the whole spectrum has; if more, the file holds an arc of it",
+       [](Request& request, const Given& given) { request.spectrum_size = given.size(); }});
   return {observables_group(),
           {"The new result", {output, period_row("result"), force_row()}},
-          stored_result_group(),
+          list,
           space_group(),
           layout_group()};
 }

@@ -7,9 +7,9 @@
 namespace randdiag {
 
 ResultFile open_result(const Communicator& ranks, const Request& request) {
-  ResultFile result{ranks, request.result, request.eigenvectors,
-                    request.keep.value_or(Keep{}).first,
-                    request.solver.count || !request.sector.conditions.empty()};
+  ResultFile result{
+      ranks, request.result, request.eigenvectors, request.keep.value_or(Keep{}).first,
+      request.solver.count || request.spectrum_size || !request.sector.conditions.empty()};
   if (request.keep && request.keep->within(result.count()) != result.kept()) {
     reject("⟦keep⟧ names {} eigenvectors, but the file holds {}",
            request.keep->within(result.count()).size, result.kept().size);

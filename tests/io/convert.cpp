@@ -21,7 +21,7 @@ ReadOptions read_options(std::istream& words) {
   for (std::string name, value;
        std::getline(words, name, '=') && std::getline(words, value, '\t');) {
     if (name == "dataset") options.dataset = value;
-    if (name == "transpose") options.transpose = true;
+    if (name == "transpose") options.transpose = value == "1";
     if (name == "skip_rows") options.skip_rows = std::stoll(value);
     if (name == "skip_columns") options.skip_columns = std::stoll(value);
     if (name == "decimal_mark") options.decimal_mark = value.front();
@@ -49,6 +49,9 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
       write_matrix(fmt::format("{}.npy", number), file.read(grid));
       std::string warnings;
       for (const std::string& text : file.description().warnings) warnings += as_flags(text) + '\n';
+      if (const std::string& sign = file.description().sign_of_columns; !sign.empty()) {
+        warnings += "may be stored by columns: " + sign;
+      }
       if (!warnings.empty()) write_text(grid.all(), fmt::format("{}.warning", number), warnings);
     } catch (const Error& error) {
       write_text(grid.all(), fmt::format("{}.error", number),

@@ -1,5 +1,4 @@
 """Files that could pass for another matrix than the one that is meant."""
-import json
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +18,7 @@ def test_known_cases():
     with Batch() as batch:
         batch.reads(CASES / "struct_beside_scalar.mat", turn, warns=None)
         batch.reads(CASES / "like_armadillo.h5", turn, transpose=1, warns=None)
-        batch.reads(CASES / "like_armadillo.h5", turn.T, warns="--transpose")
+        batch.reads(CASES / "like_armadillo.h5", turn.T, warns="by columns")
         batch.refuses(CASES / "like_petsc.txt", "PETSc", "Matrix Market")
         batch.reads(CASES / "pattern_with_values.mtx", [[0, 1], [1, 0]])
         batch.refuses(PATTERN + "1 2 0.5\n", "line 3", "'real'")
@@ -76,7 +75,8 @@ def test_hints_at_a_writer_of_columns():
                                 (with_attributes(layout="Column-major"), A),
                                 (with_attributes({"creator": "Julia 1.10"}), A),
                                 ("# column major\n1 2\n3 4\n", np.array([[1, 2], [3, 4]]))):
-            batch.reads(content, matrix, warns="--transpose")
+            batch.reads(content, matrix, warns="by columns")
+            batch.reads(content, matrix, transpose=0, warns=None)
             batch.reads(content, matrix.T, transpose=1, warns=None)
         for content in (hdf5({"dataset": A}), hdf5({"U": compound(A, "Re", "Im")}),
                         hdf5({"real": A.real, "imag": A.imag}), with_attributes(order="C"),
@@ -84,25 +84,55 @@ def test_hints_at_a_writer_of_columns():
             batch.reads(content, A, warns=None)
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_solve_warns(ranks):
-    done = program.run("solve", CASES / "like_armadillo.h5", "--json", ranks=ranks)
-    warnings = [text for text in json.loads(done.stdout)["warnings"] if "--transpose" in text]
-    assert len(warnings) == 1 and done.stderr.count(warnings[0]) == 1
+@pytest.mark.parametrize("ranks", [1, 2, 4, 6])
+def test_a_symmetric_matrix_has_no_orientation(ranks):
+    # Large enough for several tiles.
+    a = random_matrix(600)
+    rounded, changed = a + a.T * (1 + 2e-16), a + a.T
+    changed[599, 3] += 1e-8
+    with Batch(ranks) as batch:
+        batch.reads(hdf5({"U": compound(rounded, "re", "im")}), rounded, warns=None)
+        batch.reads(hdf5({"U": compound(changed, "re", "im")}), changed, warns="by columns")
+        batch.reads("# column major\n1 2\n2 4\n", [[1, 2], [2, 4]], warns=None)
+        batch.reads("# column major\n1 2j\n-2j 4\n", [[1, 2j], [-2j, 4]], warns="by columns")
 
 
-def test_every_command_warns():
-    def warns(*arguments):
-        return any("--transpose" in text for text in program.report(*arguments)["warnings"])
+HINTED = CASES / "like_armadillo.h5"
 
-    path = CASES / "like_armadillo.h5"
-    assert not warns("solve", path, "--transpose")
-    assert warns("solve", path, "--output", "r.h5")
-    assert warns("verify", path, "r.h5")
-    assert warns("inspect", path)
-    assert warns("plan", path)
-    Path("h.h5").write_bytes(hdf5({"dataset": A.real + A.real.T}))
+
+@pytest.mark.parametrize("arguments", [
+    ("solve", "--output", "r.h5"), ("solve", "--eigenvectors", "v.npy"),
+    ("solve", "--observables", "ipr"), ("solve", "--effective-hamiltonian", "h.npy"),
+    ("solve", "--values-only", "--sector", "all"), ("plan", "--output", "r.h5"),
+    ("generate", "--sector", "flip=1", "--output", "b.npy")], ids=" ".join)
+def test_a_hint_is_refused_where_eigenvectors_are_used(arguments):
+    message = program.failure(2, *arguments, HINTED, ranks=2 if "ipr" in arguments else 1)
+    assert "--transpose" in message and "--no-transpose" in message
+
+
+def test_a_flag_settles_the_orientation():
+    turn = np.load(CASES / "turn.npy")
+    Path("run.conf").write_text("transpose = true\n")
+    for flags, matrix in ((), turn), (("--no-transpose",), turn.T):
+        files = "--eigenvalues", "w.npy", "--eigenvectors", "v.npy", "--output", "r.h5", "--force"
+        assert not program.report("solve", HINTED, "--config", "run.conf", *flags,
+                                  *files)["warnings"]
+        assert np.abs(matrix @ np.load("v.npy") - np.load("v.npy") * np.load("w.npy")).max() < 1e-14
+    assert "--no-transpose" in program.failure(2, "verify", HINTED, "r.h5")
+    assert program.report("verify", HINTED, "r.h5", "--no-transpose")["status"] == "ok"
+    assert "together" in program.failure(2, "solve", HINTED, "--transpose", "--no-transpose")
+
+
+def test_eigenvalues_alone_need_no_flag():
+    for arguments in (("solve", HINTED), ("solve", HINTED, "--keep", "none", "--output", "k.h5"),
+                      ("solve", HINTED, "--values-only", "--output", "r.h5"),
+                      ("verify", HINTED, "r.h5"), ("inspect", HINTED)):
+        assert sum("--transpose" in text for text in program.report(*arguments)["warnings"]) == 1
+
+
+def test_a_drive_takes_a_hinted_file_only_if_it_is_symmetric():
     Path("drive.json").write_text('{"steps": [{"hamiltonian_file": "h.h5", "duration": 1}]}')
-    assert warns("generate", "--drive", "drive.json", "--output", "u.npy")
-    assert warns("ensemble", "--drive", "drive.json", "--realizations", 1, "--output", "e.h5",
-                 "--observables", "gap-ratio")
+    Path("h.h5").write_bytes(hdf5({"dataset": A.real + A.real.T}))
+    assert not program.report("solve", "--drive", "drive.json")["warnings"]
+    Path("h.h5").write_bytes(hdf5({"H": compound(A + A.conj().T, "re", "im")}))
+    assert "by columns" in program.failure(2, "solve", "--drive", "drive.json")

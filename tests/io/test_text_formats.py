@@ -85,13 +85,11 @@ def test_brackets_and_odd_layouts():
                      "2 2\n1.5 -2\n3 4.25", "2 2\n1.5,-2\n3,4.25", "1.5 -2 # first\n3 4.25\n\x1a",
                      "1.5 +0i -2 +0i\n3 -0i 4.25 +0i\n", ",,\n,1.5,-2\n,3,4.25\n,,\n",
                      '"1,5","-2"\n"3","4,25"\n', "sep=;\n1,5;-2\n3;4,25\n", "1,5 -2\n3 4,25",
-                     ",-0.5,0.5\n-0.5,1.5,-2\n0.5,3,4.25\n",
                      "Größe\n1.5 -2\n3 4.25".encode("latin1")):
             batch.reads(text, B)
         batch.reads("0 -i\ni 0", [[0, -1j], [1j, 0]])
         batch.reads("0,1\n1,0\n", [[0, 1], [1, 0]])
         batch.reads("2.5", [[2.5]])
-        batch.reads(",0\n0,2.5\n", [[2.5]])
         batch.reads("1.234,5;1\n2;3,5", [[1234.5, 1], [2, 3.5]])
         batch.reads(gzip.compress(b"1.5 -2\n") + gzip.compress(b"3 4.25\n"), B)
 
@@ -114,6 +112,17 @@ def test_what_has_two_readings_needs_a_flag():
         batch.reads(labelled, np.loadtxt(io.StringIO(labelled)), skip_columns=0)
         batch.refuses(",2.5,3\n4,5,6\n7,8,9\n", "line 1, column 1", "--skip-rows 1")
         batch.reads("1,5", [[1.5]], decimal_mark=",")
+
+
+def test_a_symmetric_matrix_without_its_corner_is_not_taken_for_labels():
+    with Batch(2) as batch:
+        for corner, separator in itertools.product(["", "Pi", "#N/A", '""'], " ,;\t"):
+            text = corner + ",0.5,2.5\n0.5,3,4\n2.5,4,5\n"
+            batch.refuses(text.replace(",", separator), "line 1, column 1",
+                          "--skip-rows 1 --skip-columns 1")
+            batch.reads(text.replace(",", separator), [[3, 4], [4, 5]], skip_rows=1, skip_columns=1)
+        for text in ",1\n1,0\n", ",0\n0,-1\n", "x 1\n1 2.5\n", " 1\n1 0\n", ",1j\n1j,2\n":
+            batch.refuses(text)
 
 
 def test_a_damaged_table_is_refused_with_the_place():

@@ -62,8 +62,10 @@ SparseLists lists_in(const Locator& group, const char* starts, const char* place
 
 class Catalog {
  public:
-  explicit Catalog(const Content& content)
+  /// `wanted` may also name members by their paths in the file.
+  Catalog(const Content& content, std::string wanted)
       : file_{open_for_reading(content.path)},
+        wanted_{std::move(wanted)},
         matlab_{content.start.starts_with("MATLAB ")},
         julia_{content.start.starts_with("HDF5-based Julia Data Format") ||
                content.start.starts_with("Julia data file")} {
@@ -71,8 +73,7 @@ class Catalog {
     if (julia_) writer_ = {"Julia JLD or JLD2 (HDF5)", "Julia's header"};
   }
 
-  /// `wanted` may also name members by their paths in the file.
-  std::vector<Variable> variables(const std::string& wanted) && {
+  std::vector<Variable> variables() && {
     const std::vector<std::string> paths = links_in(file_, true);
     require_few_variables(paths.size());
     const Locator root = [file = file_] { return file; };
@@ -82,7 +83,7 @@ class Catalog {
       if (is_private(path) || add(member_of(root, path), path, 0)) inside = path + "/";
     }
     add_external_links();
-    for (std::string path : split(wanted, ',')) {
+    for (std::string path : split(wanted_, ',')) {
       if (path.starts_with('/')) path.erase(0, 1);
       const bool listed = std::ranges::count(variables_, path, &Variable::name) > 0;
       if (!listed && std::ranges::count(paths, path) > 0) add(member_of(root, path), path, 0);
@@ -135,10 +136,16 @@ class Catalog {
           variables_[first].name == name) {
         variables_[first].alias = path_of(opened);
       }
-    } catch (const Error&) {
+    } catch (const Error& error) {
       // JLD2 writes some of its types in a way that HDF5 refuses. That spoils no other variable.
+      const bool is_newer = !julia_ && dynamic_cast<const NewerFormat*>(&error) != nullptr;
+      if (is_newer && (wanted_.empty() || wanted_ == name)) {
+        refuse("its dataset '{}' {}", printable(name), error.what());
+      }
       variables_.resize(before);
-      variables_.push_back({.name = name, .type = "unreadable", .opaque = true});
+      variables_.push_back({.name = name,
+                            .type = is_newer ? "from a newer HDF5" : "which HDF5 cannot open",
+                            .opaque = true});
     }
     return true;
   }
@@ -289,6 +296,7 @@ class Catalog {
   }
 
   Handle file_;
+  std::string wanted_;
   bool matlab_;
   bool julia_;
   Writer writer_;
@@ -308,7 +316,7 @@ bool is_hdf5(const Content& content) {
 
 StoredArray open_hdf5(const Content& content, const ReadOptions& options) {
   StoredArray array;
-  quietly([&] { array = choose_variable(Catalog{content}.variables(options.dataset), options); });
+  quietly([&] { array = choose_variable(Catalog{content, options.dataset}.variables(), options); });
   return array;
 }
 

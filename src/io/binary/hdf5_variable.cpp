@@ -104,7 +104,7 @@ StoredArray open_dense(hid_t dataset, const std::string& name, const Writer& wri
   array.description.orientation =
       "assumed to be stored by rows, as h5py, C and Mathematica do; a file from HDF5.jl, "
       "Armadillo, MATLAB's h5write or Fortran looks the same, and needs ⟦transpose⟧";
-  array.sign_of_columns = sign_of_columns(dataset, name, numbers);
+  array.description.sign_of_columns = sign_of_columns(dataset, name, numbers);
   return array;
 }
 

@@ -245,7 +245,8 @@ void ResultFile::require_vectors_fit(Index rows) {
          kept_.size, rows, kept_.first, count(),
          size() > count() ? fmt::format(" of a matrix of size {}", size()) : "",
          !is_hdf5_ && rows > count() && kept_.size == count()
-             ? "; for those of a sector, give its ⟦sector⟧"
+             ? "; for those of a sector, give its ⟦sector⟧, and for an arc, analyze's ⟦size⟧ or "
+               "verify's ⟦count⟧"
              : "");
 }
 

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "io/file.hpp"
+#include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
 #include "io/results/partial_file.hpp"
 #include "randdiag/core/text.hpp"
@@ -58,6 +59,12 @@ void require_free_name(const fs::path& target, const std::vector<fs::path>& inpu
     if (fs::equivalent(target, input, error)) refuse("is also an input; choose another name");
   }
   if (!replace) refuse("exists already; give ⟦force⟧ to replace it, or choose another name");
+  for (const fs::path& input : inputs) {
+    for (const fs::path& part : h5::linked_files(input)) {
+      if (!fs::equivalent(target, part, error)) continue;
+      refuse("holds a part of the input {}; choose another name", input.string());
+    }
+  }
   if (access(target.c_str(), W_OK) != 0) throw_system_error("replace it", errno);
 }
 

@@ -161,23 +161,19 @@ class Surveyor {
     const Labels top = top_row(layout_.labels);
     const Labels side = without_first(first_column_);
     const bool top_is_digits = top_open && entry_rows()[0].integers == entry_rows()[0].numbers;
-    const bool both_count = count_up(without_first(top)) && count_up(side);
-    if (top_open && side_open && std::ssize(top) + 1 == layout_.columns && top == side) {
-      // Between spaces, an empty corner leaves no field.
-      drop_top_row();
-      drop_first_column();
-    } else if (top_open && side_open && !top.empty() && !top[0]) {
-      // The corner is empty or a word.
-      if (both_count || without_first(top) == side) {
+    // Between spaces, an empty corner leaves no field.
+    const bool lacks_corner = std::ssize(top) + 1 == layout_.columns && top == side;
+    const bool both_count = count_up(lacks_corner ? top : without_first(top)) && count_up(side);
+    if (top_open && side_open && (lacks_corner || (!top.empty() && !top[0]))) {
+      // Any other labels could be the entries of a symmetric matrix that has lost its corner.
+      if (both_count && side.size() > 1) {
         drop_top_row();
         drop_first_column();
-        return;
-      }
-      if (entry_rows()[0].numbers + 1 == layout_.columns &&
-          fits(layout_.rows - 1, layout_.columns - 1)) {
+      } else if (entry_rows()[0].numbers + 1 == layout_.columns &&
+                 fits(layout_.rows - 1, layout_.columns - 1)) {
         refuse(
-            "line {}, column 1: the first entry is not a number; if that row and the first "
-            "column are labels, give ⟦skip-rows⟧ {} ⟦skip-columns⟧ {}",
+            "line {}, column 1: the first entry is missing or not a number; write it in, or if "
+            "that row and the first column are labels, give ⟦skip-rows⟧ {} ⟦skip-columns⟧ {}",
             top_line(), top_line(), layout_.labels + 1);
       }
     } else if (fits(layout_.rows, layout_.columns)) {
@@ -193,7 +189,8 @@ class Surveyor {
     } else if (side_open && fits(layout_.rows, layout_.columns - 1) && count_up(first_column_)) {
       const bool headed = layout_.first_row > 0 || options_.skip_rows.value_or(0) > 0;
       const bool digits = !entry_rows().empty() && entry_rows()[0].integers > 0;
-      if (has_empty_corner() || (headed && layout_.rows > 2) || (digits && has_fractions())) {
+      if (layout_.rows > 1 &&
+          (has_empty_corner() || (headed && layout_.rows > 2) || (digits && has_fractions()))) {
         drop_first_column();
       }
     }

@@ -140,15 +140,16 @@ StoredArray open_table(const Content& content, const ReadOptions& options) {
     if (!doubled || layout.complex) refuse_shape(layout, options);
   }
   refuse_lookalike(text, heading, layout, options);
-  return {.description = {.format = format_name(layout),
-                          .rows = layout.rows,
-                          .columns = layout.columns,
-                          .type = layout.complex ? "complex decimals" : "decimals",
-                          .orientation = "each row of the text is a row of the matrix",
-                          .notes = layout.notes},
-          .real = !layout.complex,
-          .stream = stream,
-          .sign_of_columns = speaks_of_columns(heading) ? "its heading says so" : ""};
+  return {
+      .description = {.format = format_name(layout),
+                      .rows = layout.rows,
+                      .columns = layout.columns,
+                      .type = layout.complex ? "complex decimals" : "decimals",
+                      .orientation = "each row of the text is a row of the matrix",
+                      .notes = layout.notes,
+                      .sign_of_columns = speaks_of_columns(heading) ? "its heading says so" : ""},
+      .real = !layout.complex,
+      .stream = stream};
 }
 
 }  // namespace

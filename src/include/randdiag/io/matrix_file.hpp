@@ -21,7 +21,7 @@ enum class ComplexColumns {
 struct ReadOptions {
   /// A variable in a container, a member such as "Problem.A", or a pair "REAL,IMAGINARY".
   std::string dataset;
-  bool transpose = false;
+  std::optional<bool> transpose;
   ComplexColumns complex_columns = ComplexColumns::none;
   /// Text only: how many lines come before the entries, and how many columns hold labels.
   std::optional<Index> skip_rows;
@@ -44,6 +44,9 @@ struct FileDescription {
   std::vector<std::string> notes;  ///< What else was skipped or assumed.
   /// Why this may not be the matrix that is meant. Whoever reads the file shows them.
   std::vector<std::string> warnings;
+  /// Why it may be the transpose of what is meant, which has other eigenvectors. Empty if there is
+  /// no sign of that, if the options settle it, or if the matrix is symmetric.
+  std::string sign_of_columns;
 };
 
 /// A square matrix in a file of any format of docs/files.md, told by its content. Every call but

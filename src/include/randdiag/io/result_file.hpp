@@ -71,6 +71,8 @@ class ResultFile {
   [[nodiscard]] Index size() const { return sector_ ? sector_->size : whole_size(); }
   /// Takes the result for one in the sector of `basis`, if it can be. Not collective.
   [[nodiscard]] bool enter(const Basis& basis);
+  /// Takes a list of eigenvalues for an arc of a spectrum of this size. Not collective.
+  void set_size(Index size) { size_ = size; }
   /// The eigenvalues whose vectors are stored; empty if none are.
   [[nodiscard]] Range kept() const { return kept_; }
   /// Those of the eigenvalues `some`, or all that are stored, in the sector's basis if there is

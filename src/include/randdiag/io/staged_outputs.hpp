@@ -19,8 +19,9 @@ struct OutputFile {
 class StagedOutputs {
  public:
   /// Checks that every output can be written, and leaves nothing on disk. An existing file is
-  /// refused unless `replace`; one of the `inputs` always is. A `checkpoint` is a folder, which
-  /// need not exist yet, with the bytes that will be added to it: it may share a disk with them.
+  /// refused unless `replace`; one of the `inputs` always is, and so is a file that holds a part of
+  /// one. A `checkpoint` is a folder, which need not exist yet, with the bytes that will be added
+  /// to it: it may share a disk with them.
   StagedOutputs(Communicator ranks, const std::vector<OutputFile>& outputs,
                 const std::vector<std::filesystem::path>& inputs, bool replace,
                 const std::optional<OutputFile>& checkpoint = {});

@@ -72,6 +72,8 @@ struct Request {
   /// Written by a solve. Beside a `result`, they are read.
   OptionalPath eigenvectors;
   std::optional<Keep> keep;
+  /// The eigenvalues of the whole spectrum, of which a `result` that is a list may hold an arc.
+  std::optional<Index> spectrum_size;
 
   OptionalPath output;
   OptionalPath eigenvalues;
@@ -80,6 +82,8 @@ struct Request {
   OptionalPath sbatch;
   OptionalPath checkpoint;
   bool force = false;
+  /// The file that these settings came from.
+  OptionalPath config;
 
   Layout layout;
   Cluster cluster;

@@ -1,0 +1,47 @@
+"""`analyze` of .npy and .csv files, which do not record how much of a result they hold."""
+import h5py
+import numpy as np
+import pytest
+
+from support.program import failure, report
+
+SOLVE = "solve", "--model", "floquet", "--sites", 6
+
+
+def test_a_part_of_the_eigenvectors_needs_its_range():
+    report(*SOLVE, "--keep", "20:30", "--eigenvalues", "w.npy", "--eigenvectors", "v.npy")
+    analyze = "analyze", "w.npy", "--eigenvectors", "v.npy", "--observables", "ipr"
+    assert "--keep" in failure(2, *analyze, ranks=2)
+    report(*analyze, "--keep", "20:30", "--output", "r.h5")
+    truth = np.full(64, np.nan)
+    truth[20:30] = (np.abs(np.load("v.npy")) ** 4).sum(axis=0)
+    with h5py.File("r.h5") as file:
+        np.testing.assert_allclose(file["observables/ipr"], truth, atol=1e-14)
+
+
+@pytest.mark.parametrize("near, count", [(0, 10), (3.1, 40)])
+def test_an_arc_is_not_closed_to_a_circle(near, count):
+    report(*SOLVE, "--near", near, "--count", count, "--eigenvalues", "w.npy", "--eigenvectors",
+           "v.npy")
+    analyze = "analyze", "w.npy", "--observables"
+    for observable in "gap-ratio", "form-factor":
+        assert "--size N" in failure(2, *analyze, observable)
+    gaps = np.abs(np.diff(np.unwrap(np.angle(np.load("w.npy")))))
+    truth = np.minimum(gaps[1:] / gaps[:-1], gaps[:-1] / gaps[1:]).mean()
+    for more in (), ("--eigenvectors", "v.npy"):
+        found = report(*analyze, "gap-ratio", "--size", 64, *more)
+        assert found["observables"]["gap_ratio"] == pytest.approx(truth, abs=1e-10)
+    assert "whole spectrum" in failure(2, *analyze, "form-factor", "--size", 64)
+    assert "--size 9" in failure(2, *analyze, "gap-ratio", "--size", 9)
+    assert "--size 65" in failure(2, *analyze, "ipr", "--eigenvectors", "v.npy", "--size", 65)
+
+
+def test_a_whole_spectrum_needs_a_flag_only_if_it_looks_like_an_arc():
+    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, 200)
+    for given, flags in ((phases, ()), (np.r_[phases / 50, phases / 50 + np.pi], ()),
+                         (phases / 50, ("--size", 200))):
+        np.save("w.npy", np.exp(1j * given))
+        gaps = np.diff(np.sort(given), append=given.min() + 2 * np.pi)
+        truth = np.minimum(gaps / np.roll(gaps, 1), np.roll(gaps, 1) / gaps).mean()
+        found = report("analyze", "w.npy", "--observables", "gap-ratio", *flags)
+        assert found["observables"]["gap_ratio"] == pytest.approx(truth, abs=1e-8)
