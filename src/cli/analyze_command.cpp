@@ -17,7 +17,7 @@ void analyze(const Invocation& invocation) {
                                      request.result.string(), summary.count, summary.kept.size)},
               {"time", format_duration(summary.run.total_seconds)}};
   add_space(table, summary.space);
-  add_numbers(table, summary.numbers);
+  add_numbers(table, summary.numbers, summary.run.warnings);
   for (const OutputFile& output : summary.outputs) {
     table.emplace_back("written", output.path.string());
   }

@@ -61,7 +61,7 @@ Table table_of(const SolveSummary& summary) {
   }
   add_space(table, summary.space);
   add_eigenvalues(table, summary.data);
-  add_numbers(table, summary.observables);
+  add_numbers(table, summary.observables, summary.run.warnings);
   for (const OutputFile& output : summary.outputs) {
     table.emplace_back("written", output.path.string());
   }

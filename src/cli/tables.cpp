@@ -50,6 +50,10 @@ void add_space(Table& table, const SectorSummary& space) {
     table.emplace_back(space.assumes_sites ? "assumed" : "sites",
                        describe_sites(space.levels, space.cut));
   }
+  if (space.found && !space.found->empty()) {
+    table.emplace_back("symmetries",
+                       fmt::format("{} sectors (--json lists them)", space.found->size()));
+  }
   if (space.sectors.size() == 1 && space.sectors.front().label == "all") {
     table.emplace_back("sectors", "none found");
   }
@@ -64,8 +68,13 @@ void add_space(Table& table, const SectorSummary& space) {
   if (largest.size() > most_shown) table.emplace_back("", "... (--json lists all)");
 }
 
-void add_numbers(Table& table, const NamedNumbers& numbers) {
-  for (const auto& [name, value] : numbers) table.emplace_back(name, fmt::format("{:.6g}", value));
+void add_numbers(Table& table, const NamedNumbers& numbers,
+                 const std::vector<std::string>& warnings) {
+  for (const auto& [name, value] : numbers) {
+    const bool is_bound = std::ranges::count(warnings, name, bounded_number) > 0;
+    table.emplace_back(name,
+                       is_bound ? fmt::format("< {:.3g}", value) : fmt::format("{:.6g}", value));
+  }
 }
 
 }  // namespace randdiag::cli

@@ -21,6 +21,8 @@ std::string describe_memory(const RunFacts& run);
 void add_integration_error(Table& table, const SourceFacts& source);
 /// The sites that were assumed or are not spins, and the largest sectors of a solve by sectors.
 void add_space(Table& table, const SectorSummary& space);
-void add_numbers(Table& table, const NamedNumbers& numbers);
+/// The `warnings` tell which are only bounds.
+void add_numbers(Table& table, const NamedNumbers& numbers,
+                 const std::vector<std::string>& warnings);
 
 }  // namespace randdiag::cli

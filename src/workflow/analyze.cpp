@@ -7,7 +7,6 @@
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/observables/spectral_operator.hpp"
 
 #include "randdiag/solver/sliced_error.hpp"
 #include "workflow/model_input.hpp"
@@ -272,6 +271,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   const Basis whole = whole_space_of(request, result, earlier);
   Spectrum spectrum{basis_of(run, request, whole, result), data.eigenvalues,
                     recorded_error(data.report).value_or(0)};
+  if (request.sector.none) data.sectors.clear();
   restore_sectors(request.result.string(), data, earlier, spectrum);
   request.sector.all = !data.sectors.empty();
   const Index n = result.size();
@@ -279,6 +279,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   const double stored_period = stored.is_number() ? stored.get<double>() : 1;
   const double period = request.period.value_or(stored_period);
   Observing observing{run, request, spectrum.basis, whole.sites().has_value(), period};
+  observing.recall(earlier, data.observables, spectrum);
   require_contents(request, result, observing);
   require_known_extent(request, result, spectrum);
   const SpectrumKind kind = kind_of(spectrum);
@@ -321,17 +322,13 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   if (!kind.unitary) warn_of_idle_period(run, request);
 
   const Needs& needs = observing.set().needs();
-  const bool searches =
-      observing.looks_for_symmetries() && can_search_for_symmetries(run, result, needs.levels);
+  const bool searches = observing.looks_for_symmetries() &&
+                        can_search_for_symmetries(run, result, needs.levels || needs.sector_levels);
   if (searches) slices = {result.kept()};
   SlicedError so_far{result.kept().size, {}};
   for (const Range slice : slices) {
     const Matrix vectors = load_vectors(run, request, result, slice, so_far, spectrum.error);
-    if (searches) {
-      const SpectralOperator a{spectrum, vectors};
-      if (const auto warning = symmetry_warning(a, spectrum.error, spoilt_by_symmetries(needs)))
-        run.warn(*warning);
-    }
+    if (searches) observing.examine(spectrum, vectors);
     observing.take(spectrum, {slice.first, vectors}, energies, staged);
   }
   summary.numbers = observing.finish(spectrum, data.observables, summary.space);
