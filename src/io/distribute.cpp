@@ -8,6 +8,7 @@
 #include "randdiag/core/random.hpp"
 #include "randdiag/matrix/regions.hpp"
 #include "randdiag/parallel/memory.hpp"
+#include "randdiag/parallel/mpi_errors.hpp"
 
 namespace randdiag::io {
 namespace {
@@ -113,8 +114,8 @@ class EntryPost {
   void receive() {
     for (int bytes = -1; bytes != 0;) {
       MPI_Status status;
-      MPI_Recv(static_cast<void*>(inbox_.data()), batch * sizeof(Entry), MPI_BYTE, 0, tag,
-               ranks_.handle(), &status);
+      check_mpi(MPI_Recv(static_cast<void*>(inbox_.data()), batch * sizeof(Entry), MPI_BYTE, 0, tag,
+                         ranks_.handle(), &status));
       MPI_Get_count(&status, MPI_BYTE, &bytes);
       keep({inbox_.data(), bytes / sizeof(Entry)});
     }
@@ -134,8 +135,9 @@ class EntryPost {
     if (owner == 0) {
       keep(bag);
     } else {
-      MPI_Send(static_cast<const void*>(bag.data()), static_cast<int>(bag.size() * sizeof(Entry)),
-               MPI_BYTE, owner, tag, ranks_.handle());
+      check_mpi(MPI_Send(static_cast<const void*>(bag.data()),
+                         static_cast<int>(bag.size() * sizeof(Entry)), MPI_BYTE, owner, tag,
+                         ranks_.handle()));
     }
     bag.clear();
   }

@@ -54,6 +54,7 @@ def submit(script, node="8 2 2", site="", **variables):
     """The launches of a job on two nodes, of which `node` gives the CPUs, sockets and cores."""
     stand_in("sbatch", SBATCH)
     stand_in("sinfo", f"echo {node}")
+    stand_in("squeue", "echo 0 NONE")
     stand_in("srun", LAUNCHER)
     Path("site.sh").write_text(f". '{ROOT}/jobs/site.sh'; program='{PROGRAM}'; {site}")
     environment = {

@@ -32,7 +32,6 @@ std::string batch_script(const JobPlan& plan, const std::vector<std::string>& fl
 #SBATCH --exclusive
 #SBATCH --mem=0
 #SBATCH --time={}:{:02}:00
-#SBATCH --signal=B:USR1@{}
 #SBATCH --requeue
 #SBATCH --open-mode=append
 #SBATCH --output=randdiag-%j.log
@@ -41,8 +40,8 @@ source "${{SLURM_RANDDIAG_JOBS:-${{RANDDIAG_JOBS:-jobs}}}}/slurm.sh"
 
 cores_per_node={} ranks={} threads={}
 run_resumable result solve)",
-      plan.placement.nodes, minutes / 60, minutes % 60, std::min<Index>(600, 15 * minutes),
-      plan.cores_per_node, plan.placement.ranks(), plan.threads);
+      plan.placement.nodes, minutes / 60, minutes % 60, plan.cores_per_node, plan.placement.ranks(),
+      plan.threads);
   for (const std::string& flag : flags) script += " \\\n  " + shell_word(flag);
   return script + "\n";
 }
