@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <utility>
 
 #include "randdiag/core/messages.hpp"
 #include "randdiag/core/text.hpp"
@@ -41,9 +42,15 @@ std::string read_text(const Communicator& ranks, const std::string& path) {
 }
 
 std::string_view trimmed(std::string_view text) {
-  constexpr std::string_view blanks = " \t\r";
-  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
-  return text.substr(0, text.find_last_not_of(blanks) + 1);
+  // The last is the no-break space of text that was copied from a page.
+  constexpr std::array<std::string_view, 4> blanks{" ", "\t", "\r", "\xC2\xA0"};
+  for (std::size_t before = 0; std::exchange(before, text.size()) != text.size();) {
+    for (const std::string_view blank : blanks) {
+      if (text.starts_with(blank)) text.remove_prefix(blank.size());
+      if (text.ends_with(blank)) text.remove_suffix(blank.size());
+    }
+  }
+  return text;
 }
 
 std::string_view without_comment(std::string_view text) {

@@ -56,7 +56,7 @@ TEST_CASE("values are read as written") {
   CHECK(request.layout.shape == GridShape{2, 3});
   const ReadOptions& reading = request.reading;
   CHECK(reading.dataset == "re,im");
-  CHECK(reading.transpose);
+  CHECK(reading.transpose == true);
   CHECK(reading.complex_columns == ComplexColumns::halves);
   CHECK(reading.skip_rows == 2);
   CHECK(reading.skip_columns == 0);
@@ -171,7 +171,8 @@ TEST_CASE("quotes in a config file count only around a whole value") {
 TEST_CASE("a config file may come from any editor") {
   for (const std::string end : {"\n", "\r\n", "\r"}) {
     std::string config = "\xEF\xBB\xBF";
-    for (const char* line : {"format = '1'", "; a = comment", "", "\tseed=3 ", "set = 'a=1'"}) {
+    for (const char* line :
+         {"format = '1'", "; a = comment", "", "\tseed=\u00a0 3 ", "set = 'a=1'"}) {
       config += line + end;
     }
     CHECK(parse("", config).words() == Words{"solve", "--seed=3", "--set=a=1"});
