@@ -18,6 +18,13 @@ namespace {
 /// Far above the rounding errors of any size that fits a machine.
 constexpr double wrong_above = 1e-11;
 
+/// Eigenvalues alone are not refined, so while another solver is left they are held to the
+/// guarantee. The traces of a sound result miss by a few ε.
+double most_mismatch(Index n, bool with_vectors, bool is_last) {
+  if (with_vectors || is_last) return wrong_above;
+  return std::max(1e-14, 2 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
+}
+
 std::vector<const HermitianSolver*> solvers_to_try(const Grid& grid, Index n,
                                                    const HermitianOptions& options) {
   std::vector<const HermitianSolver*> solvers;
@@ -25,6 +32,14 @@ std::vector<const HermitianSolver*> solvers_to_try(const Grid& grid, Index n,
   if (options.first_solver != nullptr) solvers.push_back(options.first_solver);
   for (const Backend backend : backends_for(task, options.backend, options.most_matrices)) {
     solvers.push_back(&solver_for(backend));
+  }
+  // Once those have failed, a little more memory than was reserved is the only way to a result.
+  for (const Backend backend : backends_for(task, options.backend)) {
+    const HermitianSolver* const solver = &solver_for(backend);
+    if (std::ranges::count(solvers, solver) == 0 &&
+        solver->matrices(task) <= 1.05 * options.most_matrices) {
+      solvers.push_back(solver);
+    }
   }
   if (solvers.empty()) {
     throw Error{Failure::resources,
@@ -40,9 +55,9 @@ template <class T>
 class Fingerprint {
  public:
   Fingerprint(const DistributedMatrix<T>& matrix, double norm, bool with_vectors) : norm_{norm} {
-    double trace = 0;
+    long double trace = 0;
     matrix.for_each_diagonal([&](Index, T entry) { trace += std::real(entry); });
-    trace_ = matrix.grid().all().sum(trace);
+    trace_ = matrix.grid().all().sum(static_cast<double>(trace));
     if (!with_vectors) return;
     probes_ = gaussian_vectors<T>(matrix.rows(), 2, {}, "Hermitian check");
     images_ = thin_product(Op::none, matrix, probes_);
@@ -55,7 +70,9 @@ class Fingerprint {
     long double sum = 0;
     for (const double value : values) sum += value;
     const double size = std::sqrt(static_cast<double>(values.size()));
-    const double traces = std::abs(static_cast<double>(sum) - trace_) / (size * norm_) +
+    // Rounding errors can share a sign, and then add up to √n times their norm.
+    const double linear = std::abs(static_cast<double>(sum) - trace_) / norm_;
+    const double traces = std::max(linear / size, linear - 16 * machine_epsilon * size) +
                           std::abs(std::sqrt(sum_of_squares(values)) - norm_) / norm_;
     return probes_.columns() == 0 ? traces : traces + vector_mismatch(result, size);
   }
@@ -88,7 +105,7 @@ class Fingerprint {
 
 template <class T>
 HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver, DistributedMatrix<T> matrix,
-                                     bool with_vectors, HermitianLog& log) {
+                                     bool with_vectors, bool is_last, HermitianLog& log) {
   const Communicator ranks = matrix.grid().all();
   const double norm = frobenius_norm(matrix);
   // The libraries do not all take a zero matrix, or a single entry.
@@ -114,7 +131,7 @@ HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver, DistributedM
 
   ranks.broadcast(result.values);
   const double mismatch = fingerprint.mismatch(result);
-  if (ranks.any(!(mismatch <= wrong_above))) {
+  if (ranks.any(!(mismatch <= most_mismatch(std::ssize(result.values), with_vectors, is_last)))) {
     throw Error{Failure::internal, fmt::format("its result is wrong by {:.1e}", mismatch)};
   }
   for (double& value : result.values) value /= scale;
@@ -138,7 +155,8 @@ HermitianEigenpairs<T> solve_hermitian(const std::function<DistributedMatrix<T>(
   for (std::size_t next = 1;; ++next) {
     log.backend = solvers[next - 1]->backend();
     try {
-      return checked_solve(*solvers[next - 1], std::move(matrix), options.with_vectors, log);
+      return checked_solve(*solvers[next - 1], std::move(matrix), options.with_vectors,
+                           next == solvers.size(), log);
     } catch (const Error& error) {
       if (error.failure() != Failure::internal) throw;
       const std::string fault =

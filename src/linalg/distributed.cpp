@@ -131,7 +131,8 @@ Matrix transposed(Op op, Part<const Matrix> a) {
 std::vector<Complex> orthogonalize(Matrix& a) {
   const Communicator& ranks = a.grid().all();
   if (ranks.size() == 1) return orthogonalize(a.local());
-  const int n = narrow(a.rows());
+  const int rows = narrow(a.rows());
+  const int n = narrow(a.columns());
   const Index block = a.grid().block();
   const View<Complex> local = a.local();
   LocalMatrix<Complex> reflectors;
@@ -143,11 +144,12 @@ std::vector<Complex> orthogonalize(Matrix& a) {
     work = {work_size, 1};
   });
   int info = 0;
-  pzgeqrf_(n, n, local.data, 1, 1, a.descriptor().data(), reflectors.data(), work.data(), work_size,
-           info);
+  pzgeqrf_(rows, n, local.data, 1, 1, a.descriptor().data(), reflectors.data(), work.data(),
+           work_size, info);
   ranks.agree([&] { require_success("pzgeqrf", info); });
   std::vector<Complex> r_diagonal = diagonal(a);
-  pzungqr_(n, n, n, local.data, 1, 1, a.descriptor().data(), reflectors.data(), work.data(),
+  r_diagonal.resize(n);
+  pzungqr_(rows, n, n, local.data, 1, 1, a.descriptor().data(), reflectors.data(), work.data(),
            work_size, info);
   ranks.agree([&] { require_success("pzungqr", info); });
   return r_diagonal;

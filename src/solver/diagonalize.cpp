@@ -82,6 +82,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& r
   ranks.broadcast(seed);
   Eigenpairs pairs = route.by_sectors ? sectors::solve(a, options, route, hooks, seed)
                                       : by_method(a, options, route, hooks, seed);
+  if (options.near) warn_of_drift(pairs);
   if (a.facts().leak != 0) {
     sectors::add_leak(pairs.report, a.facts().leak, a.size(), options.tolerance);
   }

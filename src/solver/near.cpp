@@ -5,6 +5,7 @@
 #include "randdiag/core/messages.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
+#include "solver/ordering.hpp"
 
 namespace randdiag {
 
@@ -25,9 +26,18 @@ void require_quasienergies(double distance_from_unitary) {
   reject("⟦near⟧ needs quasienergies, but the matrix is not unitary; leave out ⟦near⟧ and ⟦count⟧");
 }
 
+void warn_of_drift(Eigenpairs& pairs) {
+  if (are_on_circle(pairs.values)) return;
+  double drift = 0;
+  for (const Complex value : pairs.values) drift = std::max(drift, std::abs(std::abs(value) - 1));
+  pairs.report.warnings.push_back(
+      fmt::format("the matrix is not quite unitary, with eigenvalues up to {:.1e} off the unit "
+                  "circle; ⟦near⟧ goes by their phases alone",
+                  drift));
+}
+
 void keep_nearest(Eigenpairs& pairs, const Operator& a, const Options& options) {
   Report& report = pairs.report;
-  if (!report.unitary) require_quasienergies(HUGE_VAL);
   const Stopwatch clock;
   const std::vector<Index> places =
       nearest_arc(report.phases, options.near.value(), options.count.value());

@@ -23,6 +23,9 @@ std::vector<T> selected(const std::vector<T>& all, std::span<const Index> places
 /// Throws Failure::bad_input unless this ‖A\*A − I‖_F / √n allows for quasienergies.
 void require_quasienergies(double distance_from_unitary);
 
+/// For an arc of a matrix that only just passed that test.
+void warn_of_drift(Eigenpairs& pairs);
+
 /// Drops the other eigenpairs of a whole spectrum, and checks those that stay. Collective.
 void keep_nearest(Eigenpairs& pairs, const Operator& a, const Options& options);
 

@@ -8,15 +8,13 @@
 namespace randdiag {
 namespace {
 
-Ordering by_phase(std::span<const Complex> values, const std::vector<double>& uncertainties) {
-  constexpr double pi = std::numbers::pi;
+Ordering by_phase(std::span<const Complex> values) {
   Ordering ordering{indices_of({0, std::ssize(values)})};
-  std::vector<double> phases;
-  for (const Index k : ordering.order) {
-    const double phase = 0.0 - std::arg(values[k]);
-    phases.push_back(pi - std::abs(phase) <= uncertainties[k] ? -pi : phase);
-  }
-  std::ranges::stable_sort(ordering.order, {}, [&](Index k) { return phases[k]; });
+  std::vector<double> phases(values.size());
+  std::ranges::transform(values, phases.begin(), phase_of);
+  std::ranges::stable_sort(ordering.order, {}, [&](Index k) {
+    return std::pair{phases[k], values[k].real()};
+  });
   for (const Index k : ordering.order) ordering.phases.push_back(phases[k]);
   return ordering;
 }
@@ -39,20 +37,29 @@ Ordering by_parts(std::span<const Complex> values, const std::vector<double>& un
 
 }  // namespace
 
-Ordering order_eigenvalues(std::span<const Complex> values, std::span<const double> residuals) {
+bool are_on_circle(std::span<const Complex> values) {
+  return std::ranges::all_of(values, [](Complex z) { return std::abs(std::abs(z) - 1) <= 1e-4; });
+}
+
+double phase_of(Complex value) {
+  const double phase = 0.0 - std::arg(value);
+  return phase < std::numbers::pi ? phase : -std::numbers::pi;
+}
+
+Ordering order_eigenvalues(std::span<const Complex> values, std::span<const double> residuals,
+                           bool needs_phases) {
   double largest = 0;
-  bool unitary = true;
   for (const Complex value : values) {
     // Nothing can be sorted, and the check that follows fails.
     if (std::isnan(std::norm(value))) return {indices_of({0, std::ssize(values)})};
     largest = std::max(largest, std::abs(value));
-    unitary = unitary && std::abs(std::abs(value) - 1) <= 1e-4;
   }
+  if (needs_phases || are_on_circle(values)) return by_phase(values);
   std::vector<double> uncertainties;
   for (const double residual : residuals) {
     uncertainties.push_back(std::max(64 * machine_epsilon * largest, residual));
   }
-  return unitary ? by_phase(values, uncertainties) : by_parts(values, uncertainties);
+  return by_parts(values, uncertainties);
 }
 
 }  // namespace randdiag

@@ -14,8 +14,15 @@ struct Ordering {
   std::vector<double> phases;
 };
 
-/// By quasienergy if every |λ| is within 1e-4 of 1, else by real and then imaginary part. Rounding
-/// decides neither the side of the cut at −1 nor between real parts: `residuals` say how much.
-Ordering order_eigenvalues(std::span<const Complex> values, std::span<const double> residuals);
+/// Whether every |λ| is within 1e-4 of 1.
+bool are_on_circle(std::span<const Complex> values);
+
+/// −arg λ in [−π, π).
+double phase_of(Complex value);
+
+/// By quasienergy if they are on the circle or `needs_phases`, else by real and then imaginary
+/// part. Rounding does not decide between real parts: `residuals` say how much.
+Ordering order_eigenvalues(std::span<const Complex> values, std::span<const double> residuals,
+                           bool needs_phases = false);
 
 }  // namespace randdiag

@@ -93,8 +93,8 @@ Options fresh_options(const Request& request, const SourceFacts& source, const R
   return options;
 }
 
-/// Checks eigenvalues on their own: a whole spectrum by traces, and against a fresh solve where
-/// that is quick, asked for, or needed.
+/// Checks eigenvalues on their own: a whole spectrum by traces, and against a fresh solve.
+/// Check::estimate makes that only where it is quick, or needed.
 class ValueCheck {
  public:
   ValueCheck(Run& run, const Request& request, const SourceFacts& source, const ResultFile& result)
@@ -102,19 +102,25 @@ class ValueCheck {
         tolerance_{request.solver.tolerance},
         options_{fresh_options(request, source, result)},
         route_{choose_route(source, options_, resources_on(run.grid(), run.memory().per_rank()))},
-        must_solve_{options_.near || source.size() <= always_solved_up_to ||
-                    request.solver.check == Check::exact},
+        is_always_solved_{options_.near || source.size() <= always_solved_up_to},
+        must_solve_{is_always_solved_ || request.solver.check != Check::estimate},
         filter_is_quick_{route_.method == Method::filter && route_.fits()} {}
 
-  /// What is known beforehand to be needed.
-  [[nodiscard]] double bytes() const { return must_solve_ ? route_.reserved_bytes : 0; }
+  /// Asks for the memory that is known beforehand to be needed. Collective.
+  void require_memory() const {
+    if (!must_solve_) return;
+    run_.memory().require(route_.reserved_bytes,
+                          can_be_spared()
+                              ? "comparing with a fresh solve, which ⟦check⟧ estimate leaves out,"
+                              : "comparing with a fresh solve");
+  }
 
   /// Past the tolerance it looks no further.
   [[nodiscard]] ErrorMeasure measure(const Operator& a, std::span<const Complex> values) const {
     if (options_.near) return by_solving(a, values);
     ErrorMeasure error = check_traces(a, values);
     if (!(error.relative <= tolerance_)) return error;
-    std::string way_out = "⟦check⟧ exact compares them with a fresh solve";
+    std::string way_out = "without ⟦check⟧ estimate they are compared with a fresh solve";
     try {
       if (must_solve_ || filter_is_quick_ || !is_surely_normal(assess(a))) {
         error.eigenvalues = error.relative =
@@ -122,6 +128,11 @@ class ValueCheck {
         return error;
       }
     } catch (const Error& failure) {
+      if (can_be_spared() && failure.failure() != Failure::refused) {
+        throw Error{
+            failure.failure(),
+            fmt::format("{}; or compare only with traces, by ⟦check⟧ estimate", failure.what())};
+      }
       if (must_solve_ || !filter_is_quick_) throw;
       way_out = fmt::format("a fresh solve failed, as {}", failure.what());
     }
@@ -133,6 +144,8 @@ class ValueCheck {
   }
 
  private:
+  [[nodiscard]] bool can_be_spared() const { return must_solve_ && !is_always_solved_; }
+
   [[nodiscard]] ErrorMeasure by_solving(const Operator& a, std::span<const Complex> values) const {
     const Route route = must_solve_ || filter_is_quick_
                             ? route_
@@ -148,6 +161,7 @@ class ValueCheck {
   double tolerance_;
   Options options_;
   Route route_;
+  bool is_always_solved_;
   bool must_solve_;
   bool filter_is_quick_;
 };
@@ -230,8 +244,8 @@ VerifySummary run_verify(Run& run, const Request& given) {
     return check_bytes(facts, width, options.check, {run.grid().shape(), run.grid().block()});
   };
   const std::vector<Range> slices = slices_to_read(result, run, bytes);
-  run.memory().require(std::max(bytes(slices.empty() ? 0 : slices.front().size),
-                                value_check ? value_check->bytes() : 0),
+  if (value_check) value_check->require_memory();
+  run.memory().require(bytes(slices.empty() ? 0 : slices.front().size),
                        fmt::format("verifying a result of size {}", facts.size()));
   run.warn_of_slow_setup();
 

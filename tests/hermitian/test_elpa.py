@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from support.program import BUILD, ROOT, report, run
@@ -44,6 +45,16 @@ def test_a_stop_fails_a_caller_of_the_library():
                           env=preloading("stopping_elpa") | {"PYTHONPATH": str(BUILD / "python")},
                           timeout=60)
     assert done.returncode == 1 and "ELPA ended the process" in done.stderr
+
+
+@needs_elpa
+def test_eigenvalues_alone_are_held_to_the_guarantee():
+    """ELPA 2022.11 gets one eigenvalue of this reflection wrong by 5e-11."""
+    np.save("a", 2 * np.ones((95, 95)) / 95 - np.eye(95))
+    done = report("solve", "a.npy", "--values-only", "--backend", "elpa2", "--threads", 1,
+                  "--eigenvalues", "w.npy")
+    assert done["status"] == "ok"
+    assert abs(np.load("w.npy") - ([-1] * 94 + [1])).max() < 1e-13
 
 
 def test_an_old_elpa_is_left_out_until_a_newer_one_comes():

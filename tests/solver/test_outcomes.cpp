@@ -5,6 +5,7 @@
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/models/haar.hpp"
 #include "randdiag/solver/check.hpp"
+#include "randdiag/solver/real_axis.hpp"
 #include "solver/ordering.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
@@ -149,10 +150,23 @@ TEST_CASE("a solve survives a faulty backend, and says so") {
   }
 }
 
+TEST_CASE("a level just at the limit of the cut stays whole, and one beyond it is not moved") {
+  for (int step = 0; step <= 100; ++step) {
+    std::vector<Complex> values{{-1, 1e-16}, {-1, -1e-16}, {-1, -1e-11}};
+    for (int copy = 0; copy < 8; ++copy) values.emplace_back(-1, -(3 * step + copy) * 1e-15);
+    put_on_cut(values, std::vector<double>(values.size()));
+    const auto is_above = [](Complex value) { return std::arg(value) > 0; };
+    CHECK((is_above(values[0]) && is_above(values[1])));
+    CHECK(values[2].imag() == -1e-11);
+    CHECK(std::count_if(values.begin() + 3, values.end(), is_above) % 8 == 0);
+  }
+}
+
 TEST_CASE("rounding decides neither the cut nor a tie of real parts") {
   const double pi = std::numbers::pi;
   const std::vector<double> none(4);
-  const std::vector<Complex> circle{{0, -1}, {-1, -1e-15}, {0, 1}, {-1, 1e-15}};
+  std::vector<Complex> circle{{0, -1}, {-1, -1e-15}, {0, 1}, {-1, 1e-15}};
+  put_on_cut(circle, none);
   const Ordering by_phase = order_eigenvalues(circle, none);
   CHECK(by_phase.order == std::vector<Index>{1, 3, 2, 0});
   CHECK(by_phase.phases == std::vector{-pi, -pi, -pi / 2, pi / 2});

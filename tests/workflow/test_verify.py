@@ -75,8 +75,10 @@ def test_eigenvalues_that_traces_miss():
     np.save("a", np.diag(values))
     values[::342] *= np.exp(0.002j)
     np.save("w", values)
-    assert "--check exact" in str(report("verify", "a.npy", "w.npy")["warnings"])
-    assert "not a result of" in failure(3, "verify", "a.npy", "w.npy", "--check", "exact")
+    assert "not a result of" in failure(3, "verify", "a.npy", "w.npy")
+    estimate = ("verify", "a.npy", "w.npy", "--check", "estimate")
+    assert "only with traces" in str(report(*estimate)["warnings"])
+    assert "--check estimate" in failure(4, "verify", "a.npy", "w.npy", "--memory", "50M")
 
 
 def test_the_memory_that_is_asked_for_suffices():

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <vector>
 
@@ -7,6 +8,25 @@
 
 // Nearest neighbours among finite eigenvalues in the plane. Nothing is collective.
 namespace randdiag {
+
+/// Values in order along a direction that no usual spectrum lies across, each with its place.
+class Neighbours {
+ public:
+  explicit Neighbours(std::span<const Complex> values = {});
+
+  [[nodiscard]] bool empty() const { return sorted_.empty(); }
+  void add(Index place, Complex value);
+  /// Removes the value nearest to `target`, and gives its place. Requires that one is left.
+  Index take_nearest(Complex target);
+
+ private:
+  struct Entry {
+    Index place;
+    Complex value;
+  };
+
+  std::multimap<double, Entry> sorted_;
+};
 
 /// The distance of each value from the nearest other one; infinite if it is alone.
 std::vector<double> nearest_gaps(std::span<const Complex> values);

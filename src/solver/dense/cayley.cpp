@@ -133,8 +133,10 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
 
   Solution solution{.vectors = std::move(m.vectors), .noise = task.screen.noise, .mu = mu};
   for (const double w : m.values) solution.values.push_back(std::conj(d) * (w - i) / (w + i));
+  // The inverse magnifies what is not unitary, which parts the copies of a level.
+  const double magnified = 1 + inverse_norm * inverse_norm / (16 * static_cast<double>(n));
   solution.estimate.residuals.assign(
-      n, machine_epsilon * (4 * largest + inverse_norm / 4) + task.screen.unitary_defect);
+      n, machine_epsilon * (largest + inverse_norm / 16) + magnified * task.screen.unitary_defect);
   // As measured against known spectra. These errors differ in sign, so the traces miss most of
   // them.
   solution.estimate.error = std::sqrt(static_cast<double>(n)) * machine_epsilon * inverse_norm / 64;
@@ -146,15 +148,21 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
 std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, const Traces& traces,
                                         HermitianLog& log) {
   const MatrixSupply fetch_a = starting_with(std::move(entries), [&] { return task.a.matrix(); });
+  std::optional<Solution> best;
+  double least = HUGE_VAL;
   for (std::uint64_t draw = 0; draw < most_poles; ++draw) {
     const Coefficients mu =
         draw_coefficients(task.a.grid().all(), {task.key.seed, task.key.realization + draw});
     std::optional<Solution> solution = solve_with_pole(task, fetch_a(), mu, log);
-    if (solution && traces.mismatch(solution->values) <= most_mismatch(task.a.size())) {
-      return solution;
+    const double mismatch = solution ? traces.mismatch(solution->values) : HUGE_VAL;
+    if (mismatch <= most_mismatch(task.a.size())) return solution;
+    if (mismatch < least) {
+      least = mismatch;
+      best = std::move(solution);
     }
   }
-  return std::nullopt;
+  if (task.route.may_form_vectors) return std::nullopt;
+  return best;
 }
 
 }  // namespace randdiag

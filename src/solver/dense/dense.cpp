@@ -2,9 +2,12 @@
 
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
+#include "randdiag/solver/real_axis.hpp"
 #include "solver/check/by_applying.hpp"
 #include "solver/check/figures.hpp"
 #include "solver/check/verdict.hpp"
+#include "solver/dense/conjugate_vectors.hpp"
+#include "solver/dense/mixed_levels.hpp"
 #include "solver/dense/solve_normal.hpp"
 #include "solver/dense/solve_values.hpp"
 #include "solver/near.hpp"
@@ -14,19 +17,50 @@ namespace randdiag {
 namespace {
 
 /// Shows the operator to the hook, through `entries` where those are its own and cheaper.
-void show_screened(const Hooks& hooks, const Operator& a, const Route& route, const Matrix& entries,
+void show_screened(const Hooks& hooks, const Operator& a, bool in_frame, const Matrix& entries,
                    const Assessment& found) {
   if (!hooks.on_screened) return;
-  if (route.in_symmetric_frame) return hooks.on_screened(a, found);
+  if (in_frame) return hooks.on_screened(a, found);
   hooks.on_screened(EntriesAtHand{entries, a.basis()}, found);
+}
+
+/// What `settle` has done.
+struct Settled {
+  /// Whether the solution's estimate is no longer that of its pairs.
+  bool has_changed = false;
+  /// The eigenvalues before any was put on the real axis or paired, and the norm of those moves.
+  std::vector<Complex> found;
+  double moved = 0;
+};
+
+/// Takes from the seed all say in the eigenvalues, and gives a real matrix its conjugate pairs.
+Settled settle(const Task& task, bool is_real, Solution& solution, HermitianLog& log) {
+  std::vector<double>& residuals = solution.estimate.residuals;
+  for (double& residual : residuals) residual = std::max(residual, task.a.facts().rounding);
+  const bool pairs_vectors = is_real && !task.options.values_only;
+  if (pairs_vectors) {
+    HermitianLog own;
+    conjugate_vectors(task.a, pair_conjugates(solution.values, residuals), solution.vectors,
+                      task.key, {log.backend, true, nullptr, task.route.vectors_matrices}, own);
+    log.warnings.insert(log.warnings.end(), own.warnings.begin(), own.warnings.end());
+  }
+  const bool is_corrected = solution.vectors.columns() > 0 && correct_mixed_levels(task, solution);
+  Settled settled{.found = solution.values};
+  if (!is_real) {
+    settled.moved = put_on_cut(solution.values, residuals);
+  } else if (is_corrected || !pairs_vectors) {
+    settled.moved = pair_conjugates(solution.values, residuals).moved;
+  }
+  settled.has_changed = pairs_vectors || is_corrected || settled.moved > 0;
+  return settled;
 }
 
 /// Gives up `estimate` if it moves a column, as that is then not of the pairs as they are returned.
 Eigenpairs in_order(Solution solution, const ScaledOperator& scaled, Report report,
-                    std::optional<Estimate>& estimate) {
+                    bool needs_phases, std::optional<Estimate>& estimate) {
   const std::vector<Complex> values = scaled.unscaled(solution.values);
   for (double& residual : solution.estimate.residuals) residual = scaled.unscaled(residual);
-  Ordering ordering = order_eigenvalues(values, solution.estimate.residuals);
+  Ordering ordering = order_eigenvalues(values, solution.estimate.residuals, needs_phases);
   report.unitary = !ordering.phases.empty();
   report.phases = std::move(ordering.phases);
   report.mu = solution.mu;
@@ -49,7 +83,12 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   Stopwatch clock;
   const auto lap = [&] { return std::exchange(clock, {}).slowest(ranks); };
 
-  const Operator& frame = route.in_symmetric_frame ? *a.symmetric_frame() : a;
+  const Structure outside_frame =
+      route.in_symmetric_frame ? structure_by_applying(a, key) : Structure::general;
+  // An operator with a structure of its own is solved as fast without, and its vectors keep it.
+  const bool in_frame =
+      route.in_symmetric_frame && (options.values_only || outside_frame == Structure::general);
+  const Operator& frame = in_frame ? *a.symmetric_frame() : a;
   Matrix entries = frame.matrix();
   seconds.input = lap();
 
@@ -59,11 +98,11 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   refuse_if_clearly_not_normal(entries, screen, options, key);
   Assessment found = assessment_of(screen, scaled);
   if (options.near) require_quasienergies(found.distance_from_unitary);
-  if (route.in_symmetric_frame) found.structure = structure_by_applying(a, key);
+  if (in_frame) found.structure = outside_frame;
   report.norm = found.norm;
   report.structure = found.structure;
   seconds.solve = lap();
-  show_screened(hooks, a, route, entries, found);
+  show_screened(hooks, a, in_frame, entries, found);
   seconds.input += lap();
   std::optional<Probes> probes;
   if (!options.values_only) probes.emplace(entries, key);
@@ -77,13 +116,18 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   HermitianLog log;
   Solution solution = probes ? solve_normal(task, std::move(entries), *probes, log)
                              : solve_values(task, std::move(entries), *traces, log);
-  if (probes && route.in_symmetric_frame) a.leave_symmetric_frame(solution.vectors);
+  const Settled settled =
+      settle(task, found.structure == Structure::real && !task.is_paper(), solution, log);
+  if (options.values_only) solution.vectors = {a.grid(), a.size(), 0};
+  if (probes && in_frame) a.leave_symmetric_frame(solution.vectors);
   const double noise = solution.noise;
-  const double known_error = solution.estimate.error;
+  const double known_error = std::max(solution.estimate.error, settled.moved);
   report.backend = log.backend;
   report.warnings = std::move(log.warnings);
-  std::optional<Estimate> estimate = solution.estimate;
-  Eigenpairs pairs = in_order(std::move(solution), scaled, std::move(report), estimate);
+  std::optional<Estimate> estimate;
+  if (!settled.has_changed) estimate = solution.estimate;
+  Eigenpairs pairs =
+      in_order(std::move(solution), scaled, std::move(report), options.near.has_value(), estimate);
   seconds.solve += lap();
   seconds.hermitian = ranks.max(log.seconds);
 
@@ -92,8 +136,8 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   ErrorMeasure& error = pairs.report.error;
   const Check check = check_of_solve(options, a.size());
   if (traces) {
-    error = check_by_traces(values, *traces, noise, screen.norm, known_error);
-  } else if (route.in_symmetric_frame) {
+    error = check_by_traces(settled.found, *traces, noise, screen.norm, known_error);
+  } else if (in_frame) {
     error = check_eigenpairs(a, pairs.values, pairs.vectors, check, task.sums());
   } else if (check == Check::exact) {
     error = check_exactly(scaled, values, pairs.vectors, task.sums());

@@ -117,7 +117,8 @@ double solve_clusters(Projection b, const ClusterWork& work, Matrix& u,
     auto block = std::make_shared<LocalMatrix<Complex>>(fetch(b.rest, {window, window}));
     for (Index k = 0; k < window.size; ++k) (*block)(k, k) += b.values[window.first + k];
     return [&, block] {
-      return diagonalizing_rotation(std::move(*block), {limits, aim.direction});
+      return diagonalizing_rotation(std::move(*block),
+                                    {limits, aim.direction, false, aim.is_symmetric});
     };
   });
   if (!aim.solve_again) return defect;
@@ -133,11 +134,12 @@ double solve_clusters(Projection b, const ClusterWork& work, Matrix& u,
   for (std::size_t k = 0; k < blocks.size(); ++k) {
     const LargeCluster& cluster = work.large[k];
     held -= bytes_of(blocks[k]);
-    const ClusterSolution solution = aim.solve_again(std::move(blocks[k]), cluster.goal, held);
-    defect = std::hypot(defect, solution.noise);
-    if (solution.error >= cluster.error) continue;
+    const auto solution = aim.solve_again(std::move(blocks[k]), cluster.goal, held);
+    if (!solution) continue;
+    defect = std::hypot(defect, solution->noise);
+    if (solution->error >= cluster.error) continue;
     assign_columns(u, indices_of(cluster.columns),
-                   product(Op::none, {u, cluster.columns}, Op::none, solution.vectors));
+                   product(Op::none, {u, cluster.columns}, Op::none, solution->vectors));
   }
   return defect;
 }
@@ -177,6 +179,9 @@ double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
   }
   discard(std::move(b.rest));
   values = std::move(b.values);
+  if (aim.is_symmetric) {
+    for (Complex& angle : step.angles.local_entries()) angle.imag(0);
+  }
   limit_norm(step.angles);
   add_product(vectors, std::move(step.angles));
   orthonormalize(vectors, aim.sums);

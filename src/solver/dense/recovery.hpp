@@ -22,9 +22,11 @@ struct RecoveryGoal {
   /// The columns are in ascending order of Re(direction·λ).
   Complex direction = 1;
   Sums sums = Sums::plain;
+  /// Whether A is complex symmetric. The vectors are then real, and stay so.
+  bool is_symmetric = false;
   /// Solves a block of U\*AU with fresh coefficients, to the given goal, while `held` bytes
-  /// are in use beside it. May be empty.
-  std::function<ClusterSolution(Matrix block, double goal, double held)> solve_again;
+  /// are in use beside it. Gives nothing if memory is lacking. May be empty.
+  std::function<std::optional<ClusterSolution>(Matrix block, double goal, double held)> solve_again;
 };
 
 /// One round of refinement against A itself: solves the clusters of columns that are still mixed,

@@ -36,19 +36,52 @@ double off_diagonal_squared(const Dense& block) {
   return sum;
 }
 
-/// The vectors of a symmetric matrix are real but for their phases, unless their eigenvalues are
-/// equal. The imaginary parts that are dropped cost only their squares in orthogonality.
-void make_real_if_possible(Dense& vectors) {
-  double imaginary = 0;
-  for (Index j = 0; j < vectors.columns(); ++j) {
-    Complex square = 0;
-    for (const Complex entry : vectors.view().column(j)) square += entry * entry;
-    const Complex turn = std::polar(1.0, -std::arg(square) / 2);
-    for (Complex& entry : vectors.view().column(j))
-      imaginary += std::pow((entry *= turn).imag(), 2);
+/// Turns columns i and j of `b`, which is symmetric, by the real angle that leaves least of entry
+/// (i, j), unless the square of that entry would fall by no more than `least_gain`.
+void turn_pair(Dense& b, LocalMatrix<double>& vectors, Index i, Index j, double least_gain) {
+  const Complex entry = b(i, j);
+  if (std::norm(entry) <= least_gain) return;
+  const Complex half_gap = (b(i, i) - b(j, j)) / 2.0;
+  const double twice =
+      std::atan2(2 * (entry * std::conj(half_gap)).real(), std::norm(half_gap) - std::norm(entry)) /
+      2;
+  const Complex left = entry * std::cos(twice) - half_gap * std::sin(twice);
+  if (std::norm(entry) - std::norm(left) <= least_gain) return;
+  const double cosine = std::cos(twice / 2);
+  const double sine = std::sin(twice / 2);
+  const auto turn = [&](auto& first, auto& second) {
+    const auto kept = first;
+    first = cosine * kept + sine * second;
+    second = cosine * second - sine * kept;
+  };
+  for (Index k = 0; k < b.rows(); ++k) turn(vectors(k, i), vectors(k, j));
+  for (Index k = 0; k < b.rows(); ++k) turn(b(k, i), b(k, j));
+  for (Index k = 0; k < b.rows(); ++k) turn(b(i, k), b(j, k));
+}
+
+/// As `schur` for a complex symmetric block, but with real vectors, which Schur's are not for a
+/// degenerate level. They are those of a projection across the one that mixed the block, with
+/// Jacobi's rotations for the few pairs that this one mixes.
+Dense diagonalize_symmetric(Dense& block, const RotationTask& task) {
+  const Index size = block.rows();
+  Dense vectors = block.clone();
+  for (Complex& entry : vectors.entries()) entry *= task.direction * Complex{0.28, 0.96};
+  LocalMatrix<double> real = real_part(vectors);
+  hermitian_eigenvalues(real, true);
+  std::ranges::copy(real.entries(), vectors.data());
+  block = product(Op::transpose, vectors, Op::none, product(Op::none, block, Op::none, vectors));
+
+  const double rounding = machine_epsilon * machine_epsilon * sum_of_squares(block.entries()) /
+                          static_cast<double>(size * size);
+  const double least_gain = std::max(rounding, std::pow(task.limits.negligible / 4, 2));
+  for (double before = HUGE_VAL; off_diagonal_squared(block) < 0.5 * before;) {
+    before = off_diagonal_squared(block);
+    for (Index j = 0; j < size; ++j) {
+      for (Index i = 0; i < j; ++i) turn_pair(block, real, i, j, least_gain);
+    }
   }
-  if (imaginary > 0.01 * machine_epsilon) return;
-  for (Complex& entry : vectors.entries()) entry = entry.real();
+  std::ranges::copy(real.entries(), vectors.data());
+  return vectors;
 }
 
 void symmetrize(Dense& b) {
@@ -68,10 +101,9 @@ double solve_cluster(Dense& b, Dense& w, Range cluster, const RotationTask& task
   for (Index k = 0; k < size; ++k) mean += block(k, k) / static_cast<double>(size);
   for (Index k = 0; k < size; ++k) block(k, k) -= mean;
   const double before = off_diagonal_squared(block);
-  Dense vectors = schur(block);
+  const Dense vectors = task.is_symmetric ? diagonalize_symmetric(block, task) : schur(block);
   const double after = off_diagonal_squared(block);
   if (after >= before) return before;
-  if (task.is_symmetric) make_real_if_possible(vectors);
 
   std::vector<Index> order = indices_of({0, size});
   std::ranges::stable_sort(order, {},
@@ -121,7 +153,6 @@ Rotation diagonalizing_rotation(Dense b, const RotationTask& task) {
   const std::vector<Range> clusters = entangled_clusters(b, limits);
   double defect_squared = 0;
   for (const Range cluster : clusters) defect_squared += solve_cluster(b, w, cluster, task);
-  const bool stays_real = is_symmetric && is_real(w);
 
   Dense angles{size, size};
   std::vector<Complex> values(size);
@@ -133,7 +164,7 @@ Rotation diagonalizing_rotation(Dense b, const RotationTask& task) {
         continue;
       }
       angles(i, j) = coupling_in(b, i, j, limits).angle;
-      if (stays_real) angles(i, j).imag(0);
+      if (is_symmetric) angles(i, j).imag(0);
       angles(j, i) = -std::conj(angles(i, j));
     }
   }

@@ -54,7 +54,7 @@ struct RotationTask {
   /// If so, pairs that this projection separates well are left alone: their entries of B are
   /// smaller than the estimate's error.
   bool is_estimated = false;
-  /// Whether A is complex symmetric and U is real. The rotation is then real too, if it can be.
+  /// Whether A is complex symmetric and U is real. The rotation is then real too.
   bool is_symmetric = false;
 };
 

@@ -148,10 +148,9 @@ std::vector<Complex> Sketch::refine(Matrix& vectors, const std::vector<double>& 
     const auto images = std::make_shared<Dense>(fetch(q, {{0, shape_.rows}, window}));
     const Range inner{window.first - first, window.size};
     return [=] {
-      const bool stays_real = is_symmetric && is_real(fitted->view().column_range(inner));
       return diagonalizing_rotation(
           fitted_block(*fitted, inner, std::move(*images), 1e3 * goal / root_n),
-          {limits, direction, true, stays_real});
+          {limits, direction, true, is_symmetric});
     };
   };
   std::vector<Complex> values(n);

@@ -10,6 +10,7 @@
 #include "randdiag/solver/check.hpp"
 #include "solver/check/figures.hpp"
 #include "solver/dense/combination.hpp"
+#include "solver/dense/conjugate_vectors.hpp"
 #include "solver/dense/rotation.hpp"
 #include "solver/dense/solve_normal.hpp"
 #include "solver/ordering.hpp"
@@ -57,7 +58,8 @@ std::vector<double> solve_projection(const Dense& a, Complex direction, bool is_
 void refine_small(const Dense& a, double goal, SmallEigenpairs& pairs) {
   const Index n = a.rows();
   RotationTask task{.limits = {1e-3, 0.3 * goal / static_cast<double>(n)},
-                    .direction = direction_of(pairs.report.mu)};
+                    .direction = direction_of(pairs.report.mu),
+                    .is_symmetric = pairs.report.structure == Structure::complex_symmetric};
   Dense& u = pairs.vectors;
   for (int& round = pairs.report.exact_rounds; round < most_small_rounds;) {
     const Dense residual = rayleigh_residual(a, u, pairs.values);
@@ -65,13 +67,31 @@ void refine_small(const Dense& a, double goal, SmallEigenpairs& pairs) {
     if (error <= goal / 2) return;
     Dense b = product(Op::adjoint, u, Op::none, residual);
     for (Index k = 0; k < n; ++k) b(k, k) += pairs.values[k];
-    task.is_symmetric = pairs.report.structure == Structure::complex_symmetric && is_real(u);
     Rotation rotation = diagonalizing_rotation(std::move(b), task);
     add_product(u.clone(), rotation.change, u);
     pairs.values = std::move(rotation.values);
     ++round;
     // What the rotation leaves is of the second order.
     if (error < 1e5 * goal) return;
+  }
+}
+
+/// As the general route does with the eigenvalues on the real axis, and those of a real matrix.
+void settle_small(const Dense& a, SmallEigenpairs& pairs) {
+  std::vector<double> residuals(a.rows());
+  const auto is_in_doubt = [&](Complex value) {
+    return value.imag() != 0 && std::abs(value.imag()) < ok_error * pairs.report.norm;
+  };
+  if (std::ranges::any_of(pairs.values, is_in_doubt)) {
+    const Dense residual = rayleigh_residual(a, pairs.vectors, pairs.values);
+    for (Index k = 0; k < a.rows(); ++k) {
+      residuals[k] = std::sqrt(sum_of_squares(residual.view().column(k)));
+    }
+  }
+  if (pairs.report.structure == Structure::real) {
+    conjugate_vectors(a, pair_conjugates(pairs.values, residuals), pairs.vectors);
+  } else {
+    put_on_cut(pairs.values, residuals);
   }
 }
 
@@ -149,7 +169,6 @@ void find_pairs(Dense a, SmallEigenpairs& pairs) {
   pairs.values.assign(projections.begin(), projections.end());
   if (!needs_no_more) refine_small(a, rounding_goal(report.n) * report.norm, pairs);
   for (Complex& value : pairs.values) value += shift;
-  put_in_order(pairs);
 }
 
 }  // namespace
@@ -181,6 +200,8 @@ std::optional<SmallEigenpairs> SmallSolver::solve(const Dense& a) const {
                                    .count = n}};
   try {
     find_pairs(a.clone(), pairs);
+    settle_small(a, pairs);
+    put_in_order(pairs);
   } catch (const Error&) {
     return std::nullopt;
   }

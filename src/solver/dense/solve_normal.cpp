@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "solver/check/products.hpp"
 #include "solver/check/scaled_operator.hpp"
@@ -18,6 +16,7 @@ namespace {
 
 constexpr int most_rounds = 6;
 constexpr int most_depth = 3;
+constexpr int most_restarts = 2;
 
 Coefficients choose_coefficients(const Task& task) {
   if (task.options.mu) return *task.options.mu;
@@ -95,21 +94,24 @@ Solution first_solution(const Task& task, Matrix entries, HermitianLog& log) {
   return solution;
 }
 
-/// Solves a block of U\*AU as a matrix of its own, while `held` bytes are in use beside it.
-ClusterSolution solve_cluster(const Task& outer, Matrix block, double goal, double held,
-                              RandomKey key, HermitianLog& log) {
+/// Makes `block` exactly symmetric: what rounding leaves is large beside a narrow cluster's spread.
+void symmetrize_block(Matrix& block) {
+  const Matrix mirror = transposed(Op::transpose, block);
+  std::ranges::transform(block.local_entries(), mirror.local_entries(),
+                         block.local_entries().begin(),
+                         [](Complex own, Complex other) { return (own + other) / 2.0; });
+}
+
+/// Solves a block of U\*AU as a matrix of its own, if that fits while `held` bytes are in use.
+std::optional<ClusterSolution> solve_cluster(const Task& outer, Matrix block, double goal,
+                                             double held, RandomKey key, HermitianLog& log) {
+  if (outer.is_symmetric()) symmetrize_block(block);
   const Options options{.backend = log.backend, .tolerance = HUGE_VAL};
   const StoredOperator stored{std::move(block)};
   Resources left = outer.route.resources;
   left.bytes -= outer.route.operator_bytes + stored.grid().all().max(held);
   const Route route = dense_route(stored.facts(), options, left);
-  if (!route.fits()) {
-    throw Error{
-        Failure::resources,
-        fmt::format("{} eigenvalues form one cluster, and solving it again needs {} more on "
-                    "each rank; give the run more memory, or try another ⟦seed⟧ or ⟦mu⟧",
-                    stored.size(), format_bytes(route.reserved_bytes - left.bytes))};
-  }
+  if (stored.grid().all().any(!route.fits())) return std::nullopt;
   Matrix entries = stored.matrix();
   const ScaledOperator a{stored, entries};
   const Screen screen = screen_matrix(entries, a.norm(), key);
@@ -121,8 +123,8 @@ ClusterSolution solve_cluster(const Task& outer, Matrix block, double goal, doub
   const Backend outer_backend = log.backend;
   Solution solution = solve_normal(task, std::move(entries), probes, log);
   log.backend = outer_backend;
-  return {std::move(solution.vectors), a.unscaled(solution.estimate.error),
-          a.unscaled(solution.noise)};
+  return ClusterSolution{std::move(solution.vectors), a.unscaled(solution.estimate.error),
+                         a.unscaled(solution.noise)};
 }
 
 /// Gives the order that takes the pairs back.
@@ -138,13 +140,14 @@ std::vector<Index> rearrange(Solution& solution, const std::vector<Index>& order
   return back;
 }
 
-}  // namespace
+struct Attempt {
+  Solution solution;
+  /// Whether it misses its goal for want of memory to solve a large cluster again.
+  bool is_cramped = false;
+};
 
-double rounding_goal(Index n) {
-  return std::max(4e-15, 1.7 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
-}
-
-Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, HermitianLog& log) {
+Attempt solve_and_recover(const Task& task, Matrix entries, const Probes& probes,
+                          HermitianLog& log) {
   Solution solution = first_solution(task, std::move(entries), log);
   const Index n = task.a.size();
   // In their final order, the estimate that decides on recovery is also the check.
@@ -153,17 +156,21 @@ Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, He
       rearrange(solution, sorts ? order_eigenvalues(solution.values, std::vector<double>(n)).order
                                 : indices_of({0, n}));
   solution.estimate = probes.estimate(solution.values, solution.vectors);
-  if (task.is_paper()) return solution;
+  if (task.is_paper()) return {std::move(solution)};
 
   RecoveryGoal aim{.goal = reachable_goal(task),
                    .spread = task.screen.spread,
                    .direction = direction_of(solution.mu),
-                   .sums = task.sums()};
+                   .sums = task.sums(),
+                   .is_symmetric = task.is_symmetric()};
+  bool lacks_memory = false;
   RandomStream fresh_keys{task.key, "clusters"};
   if (task.depth < most_depth) {
     aim.solve_again = [&](Matrix block, double goal, double held) {
-      return solve_cluster(task, std::move(block), goal, held, {task.key.seed, fresh_keys.bits()},
-                           log);
+      auto solved = solve_cluster(task, std::move(block), goal, held,
+                                  {task.key.seed, fresh_keys.bits()}, log);
+      lacks_memory = lacks_memory || !solved;
+      return solved;
     };
   }
   const double orthogonality_goal = rounding_goal(n) * std::sqrt(static_cast<double>(n));
@@ -186,7 +193,33 @@ Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, He
     wants_round =
         ++solution.exact_rounds < most_rounds && shortfall() > 1 && shortfall() < 0.7 * before;
   }
-  return solution;
+  const bool is_cramped = lacks_memory && shortfall() > 1;
+  return {std::move(solution), is_cramped};
+}
+
+}  // namespace
+
+double rounding_goal(Index n) {
+  return std::max(4e-15, 1.7 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
+}
+
+Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, HermitianLog& log) {
+  Attempt attempt = solve_and_recover(task, std::move(entries), probes, log);
+  // Such a cluster is most of the matrix, so a new start costs little more, and needs no memory.
+  RandomStream fresh_keys{task.key, "restarts"};
+  for (int restart = 0; attempt.is_cramped && restart < most_restarts; ++restart) {
+    const int rounds = attempt.solution.exact_rounds;
+    discard(std::move(attempt.solution.vectors));
+    const RandomKey key{task.key.seed, fresh_keys.bits()};
+    Options options = task.options;
+    options.mu = draw_coefficients(task.a.grid().all(), key);
+    const Hooks hooks{.on_phase = task.hooks.on_phase};
+    attempt = solve_and_recover(
+        {task.a, task.screen, options, task.route, hooks, key, task.goal, task.depth},
+        task.a.matrix(), probes, log);
+    attempt.solution.exact_rounds += rounds;
+  }
+  return std::move(attempt.solution);
 }
 
 Solution solve_hermitian_values(const Task& task, Matrix entries, HermitianLog& log) {

@@ -55,7 +55,6 @@ Solution solve_values(const Task& task, Matrix entries, const Traces& traces, He
   if (!task.route.may_form_vectors) fail_for_want_of_vectors(task);
   const Probes probes{entries, task.key};
   Solution solution = solve_normal(task, std::move(entries), probes, log);
-  solution.vectors = {task.a.grid(), task.a.size(), 0};
   if (task.is_paper()) solution.estimate.error = second_order_error(solution);
   return solution;
 }

@@ -5,7 +5,7 @@
 
 namespace randdiag {
 
-/// Eigenvalues alone, without forming vectors where the route and the matrix allow it. `entries` is
+/// Eigenvalues, without vectors where the route and the matrix allow it. `entries` is
 /// a copy of task.a. Collective.
 Solution solve_values(const Task& task, Matrix entries, const Traces& traces, HermitianLog& log);
 

@@ -22,7 +22,8 @@ struct Task {
 
   [[nodiscard]] bool is_paper() const { return options.refine == Refine::none; }
   [[nodiscard]] bool is_symmetric() const {
-    return screen.structure == Structure::complex_symmetric;
+    return screen.structure == Structure::complex_symmetric ||
+           screen.structure == Structure::real_symmetric;
   }
   [[nodiscard]] Sums sums() const {
     return options.refine == Refine::full ? Sums::careful : Sums::plain;

@@ -7,9 +7,11 @@
 #include "randdiag/parallel/stopwatch.hpp"
 #include "randdiag/solver/sliced_error.hpp"
 #include "solver/check/by_applying.hpp"
+#include "solver/dense/conjugate_vectors.hpp"
 #include "solver/filter/cost.hpp"
 #include "solver/filter/held_out.hpp"
 #include "solver/filter/passes.hpp"
+#include "solver/filter/real_vectors.hpp"
 #include "solver/filter/selection.hpp"
 #include "solver/filter/slice_check.hpp"
 #include "solver/filter/thinning.hpp"
@@ -89,6 +91,7 @@ class Solver {
   void screen() {
     Report& report = pairs_.report;
     const double defect = unitary_defect_by_applying(a_, key_);
+    noise_ = std::max({defect, a_.facts().rounding, guarantee(a_.size()) / 2});
     report.norm = std::sqrt(static_cast<double>(a_.size()));
     report.structure = structure_by_applying(a_, key_);
     report.unitary = true;
@@ -169,12 +172,13 @@ class Solver {
       return Miss{fmt::format("{} lanes found {} of its {} eigenvalues", design.lanes,
                               levels->count(), a_.size())};
     }
-    Range wanted = wanted_levels(*levels, options_, a_.size());
+    const Reported reported{*levels, noise_};
+    Range wanted = wanted_levels(*levels, reported, options_, a_.size());
     ranks_.broadcast(wanted);
     if (!are_saved) {
       if (std::optional<Miss> miss = check_levels(*levels, wanted)) return miss;
     }
-    report_levels(*levels, wanted);
+    report_levels(reported, wanted);
     if (options_.values_only) return accept();
     return form_slices(*levels, wanted, std::move(bank));
   }
@@ -203,18 +207,38 @@ class Solver {
     return std::nullopt;
   }
 
-  void report_levels(const Levels& levels, Range wanted) {
+  void report_levels(const Reported& reported, Range wanted) {
     Report& report = pairs_.report;
     report.count = wanted.size;
     report.phases.clear();
     pairs_.values.clear();
     for (Index k = wanted.first; k < wanted.end(); ++k) {
-      report.phases.push_back(reported_phase(levels, k));
-      pairs_.values.push_back(
-          static_cast<Complex>(std::polar(1.0L, -levels.design.phase_at(levels.position(k)))));
+      const Index place = wrapped(k, std::ssize(reported.values));
+      report.phases.push_back(reported.phases[place]);
+      pairs_.values.push_back(reported.values[place]);
     }
     ranks_.broadcast(report.phases);
     ranks_.broadcast(pairs_.values);
+    if (report.structure != Structure::real || wanted.size < a_.size()) return;
+    conjugates_ = pair_conjugates(pairs_.values, std::vector(wanted.size, noise_));
+    for (const Index k : conjugates_.real)
+      report.phases[k] = pairs_.values[k].real() < 0 ? -M_PI : 0;
+  }
+
+  /// Gives a slice the structure of the operator's eigenvectors, and measures its error.
+  ErrorMeasure finish_slice(Matrix& vectors) {
+    Report& report = pairs_.report;
+    const auto values = std::span{pairs_.values}.subspan(pairs_.first_vector, vectors.columns());
+    if (report.structure == Structure::complex_symmetric ||
+        report.structure == Structure::real_symmetric) {
+      make_real(values, vectors);
+    } else if (report.structure == Structure::real && vectors.columns() == a_.size()) {
+      HermitianLog log;
+      conjugate_vectors(ScaledOperator{a_}, conjugates_, vectors, key_, {}, log);
+    }
+    report.seconds.solve += lap();
+    hooks_.announce("check");
+    return check_slice(a_, values, vectors, is_checked_exactly(options_.check, report.count), key_);
   }
 
   /// The vectors from level `first` on, from `bank` if it has them, or else from another series.
@@ -240,16 +264,16 @@ class Solver {
       const Index first = pairs_.first_vector = check.seen();
       std::optional<Matrix> earlier =
           bank ? std::nullopt : saved_.slice(design, number, first, grids_.tall);
+      ErrorMeasure of_slice = earlier ? finish_slice(*earlier) : ErrorMeasure{};
+      // It was saved by a run that put the cut between other levels.
+      if (ranks_.any(of_slice.relative > 1e3 * ok_error)) earlier.reset();
       const bool is_new = !earlier;
       pairs_.vectors =
           is_new ? next_slice(levels, blocks, wanted.first + first, std::exchange(bank, {}))
                  : std::move(*earlier);
+      if (is_new) of_slice = finish_slice(pairs_.vectors);
       const Index width = pairs_.vectors.columns();
-      pairs_.report.seconds.solve += lap();
-      hooks_.announce("check");
-      check.add(check_slice(a_, std::span{pairs_.values}.subspan(first, width), pairs_.vectors,
-                            is_checked_exactly(options_.check, wanted.size), key_),
-                pairs_.vectors);
+      check.add(of_slice, pairs_.vectors);
       pairs_.report.error = check.error();
       pairs_.report.seconds.check += lap();
 
@@ -341,6 +365,9 @@ class Solver {
   Saved saved_;
   Passes passes_;
   Attempt attempt_;
+  /// How far rounding may move an eigenvalue.
+  double noise_ = 0;
+  Conjugates conjugates_;
   Eigenpairs pairs_;
 };
 

@@ -1,23 +1,32 @@
 #include "solver/filter/selection.hpp"
 
+#include "randdiag/solver/real_axis.hpp"
+
 namespace randdiag::filter {
 namespace {
 
 constexpr double pi = std::numbers::pi;
 
-Range from_the_cut(const Levels& levels) {
-  for (Index k = 1; k < levels.count(); ++k) {
-    if (reported_phase(levels, k) < reported_phase(levels, k - 1) - 1e-12)
-      return {k, levels.count()};
+Range from_the_cut(const std::vector<double>& phases) {
+  const Index count = std::ssize(phases);
+  for (Index k = 1; k < count; ++k) {
+    if (phases[k] < phases[k - 1] - 1e-12) return {k, count};
   }
-  return {0, levels.count()};
+  return {0, count};
 }
 
 }  // namespace
 
-double reported_phase(const Levels& levels, Index level) {
-  const double phase = levels.phase(level);
-  return pi - std::abs(phase) <= 64 * machine_epsilon ? -pi : phase;
+Reported::Reported(const Levels& levels, double noise) {
+  for (Index k = 0; k < levels.count(); ++k) {
+    values.push_back(
+        static_cast<Complex>(std::polar(1.0L, -levels.design.phase_at(levels.position(k)))));
+  }
+  put_on_cut(values, std::vector(values.size(), noise));
+  for (Index k = 0; k < levels.count(); ++k) {
+    const bool is_on_cut = values[k].imag() == 0 && values[k].real() < 0;
+    phases.push_back(is_on_cut || levels.phase(k) >= pi ? -pi : levels.phase(k));
+  }
 }
 
 Range checkable_arcs(const Levels& levels, Index size) {
@@ -26,11 +35,12 @@ Range checkable_arcs(const Levels& levels, Index size) {
   return {arcs.first + 1, arcs.size - 2};
 }
 
-Range wanted_levels(const Levels& levels, const Options& options, Index size) {
+Range wanted_levels(const Levels& levels, const Reported& reported, const Options& options,
+                    Index size) {
   const Design& design = levels.design;
   const Index count = options.count.value_or(size);
   if (levels.count() < count) return {};
-  if (count == size) return from_the_cut(levels);
+  if (count == size) return from_the_cut(reported.phases);
 
   const Range known = checkable_arcs(levels, size);
   const auto low = static_cast<long double>(known.first * design.core);

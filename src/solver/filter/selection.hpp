@@ -12,12 +12,20 @@ inline double guarantee(Index size) {
   return std::max(1e-14, 2 * std::sqrt(static_cast<double>(size)) * machine_epsilon);
 }
 
-/// −arg λ in [−π, π), where rounding does not decide the side of the cut.
-double reported_phase(const Levels& levels, Index level);
+/// The eigenvalues of all levels as they are reported, with those on the cut put onto it.
+struct Reported {
+  /// `noise` is how far the operator's own rounding may move one.
+  Reported(const Levels& levels, double noise);
+
+  std::vector<Complex> values;
+  /// −arg λ in [−π, π)
+  std::vector<double> phases;
+};
 
 /// The levels that the options ask for, in the result's order. Empty if the arcs do not reach far
 /// enough to be sure of them. Requires the whole spectrum without Options::near. Not collective.
-Range wanted_levels(const Levels& levels, const Options& options, Index size);
+Range wanted_levels(const Levels& levels, const Reported& reported, const Options& options,
+                    Index size);
 
 /// The arcs whose levels are all known as far as they see.
 Range checkable_arcs(const Levels& levels, Index size);

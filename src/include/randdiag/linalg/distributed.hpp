@@ -41,7 +41,7 @@ void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c);
 /// op(a), as a new matrix. `op` is not Op::none.
 Matrix transposed(Op op, Part<const Matrix> a);
 
-/// Overwrites square `a` with the Q of its QR factorization, and returns R's diagonal.
+/// Overwrites square or tall `a` with the Q of its QR factorization, and returns R's diagonal.
 std::vector<Complex> orthogonalize(Matrix& a);
 
 }  // namespace randdiag

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "randdiag/basis/operator.hpp"
+#include "randdiag/core/random.hpp"
+#include "randdiag/hermitian/solve.hpp"
+#include "randdiag/solver/real_axis.hpp"
+
+// Turns all n eigenvectors of a real matrix into exact conjugate pairs and real vectors. The upper
+// vectors are kept, and the real ones are found again in the space that the pairs leave.
+namespace randdiag {
+
+/// In the memory of three matrices, and in O(n²) if few eigenvalues are on or near the real axis.
+/// Collective.
+void conjugate_vectors(const Operator& a, const Conjugates& levels, Matrix& vectors, RandomKey key,
+                       const HermitianOptions& options, HermitianLog& log);
+
+/// The same for a small matrix on one rank.
+void conjugate_vectors(const LocalMatrix<Complex>& a, const Conjugates& levels,
+                       LocalMatrix<Complex>& vectors);
+
+}  // namespace randdiag
