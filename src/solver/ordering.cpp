@@ -12,8 +12,9 @@ Ordering by_phase(std::span<const Complex> values) {
   Ordering ordering{indices_of({0, std::ssize(values)})};
   std::vector<double> phases(values.size());
   std::ranges::transform(values, phases.begin(), phase_of);
+  // The levels of a Hermitian matrix near a unitary one have only two phases.
   std::ranges::stable_sort(ordering.order, {}, [&](Index k) {
-    return std::pair{phases[k], values[k].real()};
+    return std::pair{phases[k], values[k].imag() == 0 ? values[k].real() : 0};
   });
   for (const Index k : ordering.order) ordering.phases.push_back(phases[k]);
   return ordering;

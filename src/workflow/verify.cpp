@@ -232,6 +232,8 @@ VerifySummary run_verify(Run& run, const Request& given) {
   // That only makes a fresh solve faster.
   request.sector.all =
       (given.sector.all || !result.data().sectors.empty()) && result.kept().size < result.count();
+  // Only eigenvectors need the orientation of a matrix file.
+  if (result.kept().size == 0) request.keep = Keep{.none = true};
   const Source source{run, request, result.whole_space()};
   const SourceFacts& facts = source.facts();
   enter_sector(request, facts, result);

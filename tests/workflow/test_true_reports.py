@@ -48,11 +48,13 @@ def test_no_route_hides_a_jordan_block(n, corner, length, flags):
     np.save("a", a)
     done = report("solve", "a.npy", "--values-only", "--eigenvalues", "w.npy", "--seed", n, *flags)
     error = true_error(np.load("w.npy"), values)
-    assert error > 1e-11
+    # Rounding alone moves the eigenvalues of a Jordan block this far.
+    assert "none" in flags or error < 10 * corner * (1e-16 / corner) ** (1 / length)
     assert "none" in flags or "the input, not the solver" in done["warnings"][0]
     for answer in (done, report("verify", "a.npy", "w.npy")):
         assert answer["status"] == "approximate"
         assert answer["error"]["eigenvalues"] == answer["error"]["relative"] > error / 3
+        assert "none" in flags or answer["error"]["relative"] > corner / n**0.5 / 10
 
 
 def test_the_papers_eigenvalues_are_still_ok():

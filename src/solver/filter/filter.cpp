@@ -194,7 +194,7 @@ class Solver {
       levels.held_out.reset();
       report.seconds.check += lap();
       report.error = {.relative = error, .method = ErrorMethod::held_out, .eigenvalues = error};
-      if (levels.count() > 0 && !(error <= guarantee(a_.size()))) {
+      if (levels.count() > 0 && !(error <= goal())) {
         return Miss{fmt::format("what {} lanes found fails its check", design.lanes)};
       }
     }
@@ -307,12 +307,15 @@ class Solver {
   /// rounding error of a deep circuit's own steps.
   bool is_worth_repairing(double error) {
     const double before = std::exchange(attempt_.last_error, error);
-    if (!(error <= ok_error)) return true;
+    if (!(error <= std::max(ok_error, goal()))) return true;
     return error > aim() && error < 0.7 * before && can_add_lanes();
   }
 
-  /// Below the guarantee by the scatter of an estimate.
-  [[nodiscard]] double aim() const { return 0.75 * guarantee(a_.size()); }
+  /// The guarantee, but the block of a sector that leaks is not quite unitary, and no more
+  /// accurate.
+  [[nodiscard]] double goal() const { return std::max(guarantee(a_.size()), a_.facts().leak); }
+  /// Below that by the scatter of an estimate.
+  [[nodiscard]] double aim() const { return 0.75 * goal(); }
 
   [[nodiscard]] bool has_memory_for_more_lanes() const {
     return !ranks_.any(planner_.least_bytes(with_more_lanes(attempt_.design)) > resources_.bytes);
@@ -340,7 +343,7 @@ class Solver {
     report.status = status_of(error);
     // Otherwise more lanes were tried, and what they left is the rounding of a deep circuit.
     const bool is_unrepaired = pairs_.first_vector > 0 || !has_memory_for_more_lanes();
-    if (report.status == Status::approximate || (error > guarantee(a_.size()) && is_unrepaired)) {
+    if (error > goal() && (report.status == Status::approximate || is_unrepaired)) {
       report.warnings.push_back(fmt::format(
           "the relative error is {:.1e}, above the usual {:.1e}: the spectrum is crowded, or the "
           "circuit very deep; try more memory or another ⟦seed⟧",
