@@ -113,12 +113,13 @@ def test_a_linear_operator_gets_the_filter():
     (lambda t, A: A * abs(t - 0.7), [0.7]), (np.sin, []),
     (lambda t: 40 * np.exp(-((t - 0.9) / 0.004) ** 2), [0.87, 0.9, 0.93])])
 def test_functions_of_time_and_their_modes(function, breaks):
+    further = getattr(getattr(function, "__code__", None), "co_varnames", "t")[1:]
+
     def hamiltonian(t):
-        count = getattr(getattr(function, "__code__", None), "co_varnames", "t")[1:]
-        return STATIC + FIELD * function(t, *({"args": {"A": 2}, "A": 2}[name] for name in count))
+        return STATIC + FIELD * function(t, *({"args": {"A": 2}, "A": 2}[name] for name in further))
 
     result = randdiag.solve([scipy.sparse.csr_matrix(STATIC), [FIELD, function]], period=1.5,
-                            args={"A": 2})
+                            args={"A": 2} if further else {})
     u = propagator(hamiltonian, 0, *breaks, 1.5)
     vectors = result.eigenvectors()
     error = np.linalg.norm(u @ vectors - vectors * result.eigenvalues, 2)

@@ -38,6 +38,16 @@ def _portable(failure: BaseException | None) -> BaseException | None:
     return failure
 
 
+def _as_of_rank(rank: int, failure: Exception | None) -> Exception:
+    """Of a kind that is sure to survive pickling."""
+    if isinstance(failure, OSError) and failure.errno is not None:
+        return OSError(failure.errno, f"on rank {rank}: {failure.strerror}", failure.filename)
+    kinds = (np.linalg.LinAlgError, MemoryError, TypeError, ValueError, FileExistsError,
+             FileNotFoundError, OSError)
+    kind = next((kind for kind in kinds if isinstance(failure, kind)), RuntimeError)
+    return kind(f"on rank {rank}: {failure}")
+
+
 def _wait_for_all(comm: Any, arrival: Any, failure: BaseException | None) -> None:
     if failure is None:
         arrival.Wait()
@@ -87,11 +97,7 @@ class Ranks:
         first = self._first_with(failure is not None)
         if first is None:
             return
-        # Only these are sure to survive pickling.
-        kinds = (np.linalg.LinAlgError, MemoryError, TypeError, ValueError, FileExistsError,
-                 FileNotFoundError, OSError)
-        kind = next((kind for kind in kinds if isinstance(failure, kind)), RuntimeError)
-        raise self._comm.bcast(kind(f"on rank {first}: {failure}"), first) from failure
+        raise self._comm.bcast(_as_of_rank(first, failure), first) from failure
 
     def from_first(self, value: Any) -> Any:
         return value if self._comm is None else self._comm.bcast(value)
