@@ -198,7 +198,7 @@ std::unique_ptr<Operator> stepped_block(const Grid& grid, std::shared_ptr<const 
     embedding.emplace(host->basis().in_own_states(sector));
     facts.leak = BlockStepper{*host, *embedding}.leak();
   });
-  facts.leak = grid.all().max(facts.leak);
+  facts.leak = grid.all().max(std::max(facts.leak, host->facts().leak));
   return std::make_unique<SteppedBlock>(grid, std::move(facts), std::move(host),
                                         std::move(embedding));
 }

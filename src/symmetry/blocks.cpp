@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "randdiag/core/random.hpp"
+#include "randdiag/parallel/mpi_errors.hpp"
 
 namespace randdiag {
 namespace {
@@ -51,8 +52,8 @@ std::vector<Index> common_labels(const Communicator& ranks, Components& componen
   while (true) {
     std::vector<Index> labels = components.labels();
     std::int64_t* const lowest = labels.data();
-    MPI_Allreduce(MPI_IN_PLACE, lowest, narrow(std::ssize(labels)), MPI_INT64_T, MPI_MIN,
-                  ranks.handle());
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, lowest, narrow(std::ssize(labels)), MPI_INT64_T, MPI_MIN,
+                            ranks.handle()));
     bool changed = false;
     for (Index state = 0; state < std::ssize(labels); ++state) {
       if (components.join(state, labels[state])) changed = true;

@@ -78,10 +78,6 @@ class Observing {
   std::vector<int> stored_labels_;
 };
 
-inline Spoilt spoilt_by_symmetries(const Needs& needs) {
-  return {needs.levels || needs.sector_levels, needs.single_states};
-}
-
 /// Runs a `step` that asks for memory. If there is too little, the message says what keeps the
 /// eigenvectors from coming in slices.
 template <class Step>

@@ -35,9 +35,8 @@ Source::Source(Run& run, const Request& request, const Basis& expected)
   SectorFinder finder{run, request.sector};
   if (request.matrix) {
     const fs::path& path = *request.matrix;
-    MatrixFile& file = file_.emplace(run.ranks(), path, request.reading);
+    MatrixFile& file = file_.emplace(open_matrix(run, request));
     const FileDescription& found = file.description();
-    run.warn_of_each(found.warnings);
     if (!request.model.local_dimension.empty()) {
       file.set_basis(requested_sites(request, file.size(), path));
     } else if (expected.size() == file.size()) {

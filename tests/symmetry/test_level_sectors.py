@@ -141,15 +141,15 @@ def test_a_checkpoint_keeps_the_levels_of_the_sectors():
     assert again["resumed"] > 0 and again["observables"] == first["observables"]
 
 
-@pytest.mark.parametrize("from_file", [False, True])
-def test_a_named_sector_has_its_leak_in_the_error(from_file):
-    source = brickwork(1e-6)
+@pytest.mark.parametrize("method", [None, "dense", "filter"])
+def test_a_named_sector_has_its_leak_in_the_error(method):
+    source = brickwork(1e-5)
     u = matrix_of(*source)
-    done = report("solve", *(("u.npy",) if from_file else source), "--sector", "magnetization=0",
-                  *RATIO, *STORED, ranks=2)
+    origin = (*source, "--method", method) if method else ("u.npy",)
+    done = report("solve", *origin, "--sector", "magnetization=0", *RATIO, *STORED, ranks=2)
     result = randdiag.load("r.h5")
     true = residual(u, result.eigenvalues, result.eigenvectors()) / 70**0.5
-    assert done["status"] == "approximate"
+    assert done["status"] == "approximate" and done["warnings"]
     assert done["error"]["relative"] == pytest.approx(true, rel=0.2)
     assert done["observables"]["gap_ratio"] == pytest.approx(pooled(u, ["magnetization=0"]))
 
