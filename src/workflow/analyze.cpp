@@ -179,14 +179,6 @@ void require_contents(const Request& request, const ResultFile& result,
   }
 }
 
-/// The stored ones are kept, since the solve knew best which eigenvalues lie on the cut.
-std::vector<double> quasienergies_for(const Spectrum& spectrum, std::vector<double> stored,
-                                      double stored_period, double period) {
-  if (stored.empty()) return quasienergies_of(spectrum, {}, period);
-  for (double& energy : stored) energy *= stored_period / period;
-  return stored;
-}
-
 /// ‖V\*V − I‖_F, from probes.
 double loss_of_orthogonality(const Matrix& vectors) {
   Matrix probes = gaussian_matrix(vectors.grid(), vectors.columns(), 4, {}, "orthonormality");
@@ -316,9 +308,10 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   }
   if (was_taken_for_spins(result, whole)) drop_observables(run, data, earlier);
 
-  const std::vector<double> energies =
-      quasienergies_for(spectrum, data.quasienergies, stored_period, period);
-  if (kind.unitary) data.quasienergies = energies;
+  // For the effective Hamiltonian. Stored ones may have copies of −1 on both sides of the cut.
+  const std::vector<double> energies = quasienergies_of(spectrum, {}, period);
+  for (double& energy : data.quasienergies) energy *= stored_period / period;
+  if (kind.unitary && data.quasienergies.empty()) data.quasienergies = energies;
   if (!kind.unitary) warn_of_idle_period(run, request);
 
   const Needs& needs = observing.set().needs();

@@ -1,4 +1,4 @@
-"""`analyze` of .npy and .csv files, which do not record how much of a result they hold."""
+"""`analyze` of files that leave something open, such as how much of a result they hold."""
 import h5py
 import numpy as np
 import pytest
@@ -45,3 +45,12 @@ def test_a_whole_spectrum_needs_a_flag_only_if_it_looks_like_an_arc():
         truth = np.minimum(gaps / np.roll(gaps, 1), np.roll(gaps, 1) / gaps).mean()
         found = report("analyze", "w.npy", "--observables", "gap-ratio", *flags)
         assert found["observables"]["gap_ratio"] == pytest.approx(truth, abs=1e-8)
+
+
+def test_the_effective_hamiltonian_joins_a_level_that_was_stored_on_both_sides_of_the_cut():
+    np.save("a.npy", np.diag([-1, -1, 1j]))
+    report("solve", "a.npy", "--output", "r.h5")
+    with h5py.File("r.h5", "r+") as file:
+        file["quasienergies"][0] = np.pi
+    report("analyze", "r.h5", "--effective-hamiltonian", "h.npy")
+    np.testing.assert_allclose(np.load("h.npy"), -np.pi * np.diag([1, 1, 0.5]), atol=1e-14)
