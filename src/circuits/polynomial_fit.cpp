@@ -95,7 +95,12 @@ std::optional<PolynomialFit> proved_fit(const Waveform& waveform, long double fi
 PolynomialFit last_resort_fit(const Waveform& waveform, long double first, long double length) {
   PolynomialFit fit = constant_between(waveform.range(first, first + length));
   if (std::isfinite(fit.error)) return fit;
-  const NodeValues samples = samples_of(waveform, first, length);
+  NodeValues samples = samples_of(waveform, first, length);
+  // A jump such as x/sqrt(x^2) has no value at its very place, which a node or two may hit.
+  const auto is_nan = [](long double value) { return std::isnan(value); };
+  if (std::ranges::count_if(samples, is_nan) <= 2) {
+    std::ranges::replace_if(samples, is_nan, 0.0L);
+  }
   if (!are_finite(samples)) return {{0}, HUGE_VAL};
   const auto [lowest, highest] = std::ranges::minmax(samples);
   fit = constant_between({lowest, highest});

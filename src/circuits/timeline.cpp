@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "circuits/polynomial_fit.hpp"
 #include "randdiag/core/messages.hpp"
@@ -17,8 +18,9 @@ constexpr int highest_order = 48;
 constexpr Index most_pieces = 200'000;
 constexpr Index most_polynomials = 2'000'000;
 constexpr Index tries_before_survey = 500;
-// Of the duration: a few of its last bits.
-constexpr double shortest_piece = 0x1p-48;
+// Of the time at the step's end: a few of its last bits. A jump errs by this times its height.
+constexpr long double shortest_piece =
+    std::max(0x1p-58L, 32 * std::numeric_limits<long double>::epsilon());
 // The parts of the tolerance that the fits share by their lengths, and that any one may take.
 constexpr double share_by_length = 0.25;
 constexpr double share_of_any = 0.2 / most_pieces;
@@ -54,15 +56,18 @@ class TimelinePlanner {
     angle_ = static_cast<long double>(constant.center) * span_.duration;
     timeline_.rounding = machine_epsilon * std::abs(constant.center) * span_.duration;
     Index tries = 0;
-    for (double wish = span_.duration; done_ < span_.duration;) {
+    const long double shortest = shortest_piece * (span_.start + span_.duration);
+    for (long double wish = span_.duration; done_ < span_.duration;) {
       if (++tries == tries_before_survey && is_hopeless()) refuse_length();
       // The rest is divided evenly, so that no sliver is left at the end.
-      const double edge = next_edge();
-      const double rest = edge - done_;
-      const double count = std::ceil(rest / std::max(wish, shortest_piece * span_.duration));
-      const double end = count <= 1 ? edge : done_ + rest / count;
-      const double length = end - done_;
-      wish = length * try_piece(end, wish <= shortest_piece * span_.duration);
+      const long double edge = next_edge();
+      const long double rest = edge - done_;
+      const long double count = std::ceil(rest / std::max(wish, shortest));
+      const long double end = count <= 1 ? edge : done_ + rest / count;
+      const long double length = end - done_;
+      const long double next_wish = length * try_piece(end, wish <= shortest);
+      // A piece that an edge has cut short says nothing about the next.
+      wish = done_ == edge ? std::max(wish, next_wish) : next_wish;
     }
     timeline_.phase = static_cast<Complex>(std::polar(1.0L, -angle_));
     timeline_.error += timeline_.rounding;
@@ -94,10 +99,9 @@ class TimelinePlanner {
   }
 
   /// Appends the piece up to `end` if it can. Gives the factor on its length for the next try.
-  double try_piece(double end, bool is_shortest) {
+  double try_piece(long double end, bool is_shortest) {
     constexpr double shrink = 0.7;
-    constexpr double grow = 1.4;
-    Timeline::Piece piece{.length = static_cast<long double>(end) - done_};
+    Timeline::Piece piece{.length = end - done_};
     const std::optional<double> error = fit_waveforms(piece, is_shortest);
     if (!error) return shrink;
 
@@ -116,6 +120,8 @@ class TimelinePlanner {
 
     timeline_.error += *error;
     timeline_.rounding += machine_epsilon * std::max(std::exp(angle) / 4, 0.5);
+    // Beside a jump between constants, the pieces are short only because they have been.
+    const double grow = rates.size() == 1 ? 8 : 1.4;
     append(std::move(piece));
     done_ = end;
     return std::min(grow, room);
@@ -183,7 +189,11 @@ class TimelinePlanner {
     if (std::ssize(timeline_.pieces) > piece_limit()) refuse_length();
   }
 
-  [[nodiscard]] double now() const { return span_.start + done_; }
+  /// Rounded down, so that it passes no edge.
+  [[nodiscard]] double now() const {
+    const auto time = static_cast<double>(span_.start + done_);
+    return time > span_.start + done_ ? std::nextafter(time, 0.0) : time;
+  }
 
   [[nodiscard]] Index piece_limit() const {
     return std::min(most_pieces, most_polynomials / std::max<Index>(1, std::ssize(waveforms_)));
@@ -199,7 +209,7 @@ class TimelinePlanner {
   std::span<const std::shared_ptr<const Waveform>> waveforms_;
   TimeSpan span_;
   Timeline timeline_;
-  double done_ = 0;
+  long double done_ = 0;
   /// The integral of the centers.
   long double angle_ = 0;
   double unresolved_ = 0;

@@ -47,6 +47,8 @@ class Factory:
     random: bool
     #: From the model seed, the realization, the sites, the size and the parameters.
     make: Callable[[int, int, int | None, int | None, dict[str, float]], System]
+    #: What it has made, by those arguments. An ensemble keeps nothing here.
+    made: dict[Any, System] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from ._progress import Listener
 from .results import Complexes
 
 _SEPARATORS = {"grid": "x", "keep": ":"}
+_PATHS = ("output", "eigenvalues", "eigenvectors", "effective_hamiltonian", "summary", "checkpoint",
+          "operators", "initial_state")
 _SECTOR_WORDS = ("all", "none")
 
 
@@ -83,6 +85,12 @@ class Call:
             yield text_of(value, _SEPARATORS.get(name, ","))
         elif name not in ("observables", "expectation", "pauli"):
             raise ValueError(f"{name.replace('-', '_')} is empty")
+
+
+def with_home_expanded(keywords: Mapping[str, Any]) -> dict[str, str]:
+    """Those that are paths, with ~ as a shell reads it."""
+    return {name: os.path.expanduser(keywords[name]) for name in _PATHS
+            if isinstance(keywords.get(name), (str, os.PathLike))}
 
 
 def _holds_operator(value: Any) -> bool:

@@ -21,17 +21,23 @@ class Origin:
     system: System | None
     #: JSON
     operators: str | None
+    #: Whether a function made the system, and so has used the parameters up.
+    is_made: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         is_plain = self.system is not None and self.system.factory is None
-        return Origin, (self.system if is_plain else None, self.operators)
+        return Origin, (self.system if is_plain else None, self.operators, self.is_made)
 
 
 def attached(result: Result, call: Call) -> Result:
-    system = call.system if call.system.drive or call.system.factory else None
+    system = call.system
+    # The function is not asked again, as what it reads may have changed.
+    made = list(system.factory.made.values()) if system.factory else []
+    system = made[-1] if made else system
     files = [text for name, text in call.settings if name == "operators"]
     operators = Path(files[0]).read_text("utf-8", "replace") if files else call.operators
-    return dataclasses.replace(result, _origin=Origin(system, operators))
+    origin = Origin(system if system.drive or system.factory else None, operators, bool(made))
+    return dataclasses.replace(result, _origin=origin)
 
 
 def _run(function: Callable[..., None], *arguments: Any) -> None:
@@ -49,21 +55,39 @@ def evolved(result: Result, states: Complexes, time: float) -> Complexes:
     if system is None:
         raise ValueError("modes within the period need a drive: a matrix or a built-in model has "
                          "no times there, and a stored result does not hold a drive's matrices")
+    is_made = result._origin is not None and result._origin.is_made
+    # A function gets the sites or the size only if the user gave them.
+    extent = given.get("point", {}) if is_made or system.factory else {"sites": given.get("sites")}
     call = Call("matrix", system)
-    call.take({"sites": given.get("sites"), "local_dimension": given.get("local_dimension"),
-               "set": given["parameters"], "model_seed": given["seed"],
-               "realization": given["realization"]}
-              if system.factory is None else _point_of(result, given))
-    states = np.array(states, complex, order="F")
-    _run(_native.studies().evolve, call, time, result.report["period"], states)
-    return states
+    call.take({"set": None if is_made else given["parameters"], "model_seed": given["seed"],
+               "realization": given["realization"],
+               "local_dimension": given.get("local_dimension"), **extent})
+
+    def until(end: float) -> Complexes:
+        images = np.array(states, complex, order="F")
+        _run(_native.studies().evolve, call, end, result.report["period"], images)
+        return images
+
+    if _reads_files(system, given.get("made", given)):
+        _require_eigenvectors(result, states, until(2 * result.report["period"]))
+    return until(time)
 
 
-def _point_of(result: Result, given: dict[str, Any]) -> dict[str, Any]:
-    """A function gets the sites or the size only if the user gave them."""
-    return {"set": given["parameters"], "model_seed": given["seed"],
-            "realization": given["realization"], "local_dimension": given.get("local_dimension"),
-            **given.get("point", {})}
+def _reads_files(system: System, given: dict[str, Any]) -> bool:
+    drive = system.drive
+    return drive is not None and (drive.text is None or not (
+        set(given.get("files", ())) <= {matrix.fingerprint for matrix in drive.matrices.values()}))
+
+
+def _require_eigenvectors(result: Result, states: Complexes, images: Complexes) -> None:
+    """The `images` are after a whole period, by the files as they are now."""
+    values = np.sum(states.conj() * images, axis=0)
+    allowed = 1e-9 + 10 * max(error for error in [0.0, *result.report["error"].values()]
+                              if isinstance(error, float))
+    if (np.linalg.norm(images - states * values, axis=0) > allowed).any() or any(
+            abs(result.eigenvalues - value).min() > allowed for value in values):
+        raise ValueError("a file of the drive has changed since the solve, so it gives no modes of "
+                         "this result; restore the file, or solve again")
 
 
 def applied(result: Result, name: str, states: Complexes) -> Complexes:

@@ -3,13 +3,14 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Callable, Mapping
 
 import numpy as np
 
-from . import _arrays, _circuits, _drives, _native
+from . import _arrays, _circuits, _coefficients, _drives, _hamiltonians, _native, _unused
 from ._descriptions import Applied, Drive, Factory, System, dense_matrix
 from ._fingerprint import fingerprint
 from .results import Complexes
@@ -22,18 +23,40 @@ _MOST_UNITARY_DEFECT = 1e-12
 class Context:
     """The keywords that help to read a system."""
 
-    #: A number, or a function of the point.
+    #: Each of these three may be a function of the point.
     period: Any = None
-    args: dict[str, Any] = field(default_factory=dict)
-    drive_tolerance: float = _drives.DEFAULT_TOLERANCE
+    tlist: Any = None
+    breakpoints: Any = None
+    args: Mapping[str, Any] = field(default_factory=dict)
+    drive_tolerance: float | None = None
     #: The values of each parameter, as the user wrote them.
     parameters: dict[str, Any] = field(default_factory=dict)
+    #: Then the user's functions run while earlier systems are still being solved.
+    is_ensemble: bool = False
 
-    def period_at(self, point: dict[str, Any]) -> float:
-        period = float(self.period(**point) if callable(self.period) else self.period)
+    def period_at(self, point: Mapping[str, Any]) -> float:
+        period = float(_at(self.period, point))
         if not 0 < period < np.inf:
             raise ValueError(f"period takes a positive number, not {period!r}")
         return period
+
+    def timing_at(self, point: Mapping[str, Any]) -> _hamiltonians.Timing:
+        if self.period is None:
+            raise TypeError("a Hamiltonian that depends on time needs period=")
+        breakpoints = np.ravel(np.array(
+            () if self.breakpoints is None else _at(self.breakpoints, point), float))
+        if not np.isfinite(breakpoints).all():
+            raise ValueError("breakpoints takes finite times")
+        tolerance = self.drive_tolerance
+        if tolerance is not None and not 0 < tolerance < 1:
+            raise ValueError(f"drive_tolerance must lie between 0 and 1, and is {tolerance}")
+        return _hamiltonians.Timing(self.period_at(point),
+                                    tolerance or _hamiltonians.DEFAULT_TOLERANCE,
+                                    _at(self.tlist, point), breakpoints)
+
+    def first_point(self) -> dict[str, float]:
+        return {name: float(str(np.ravel(given)[0]).split(",")[0].split(":")[0])
+                for name, given in self.parameters.items()}
 
     def as_written(self, name: str, value: float) -> Any:
         """A whole number stays one, so that it can count something."""
@@ -41,11 +64,25 @@ class Context:
         return int(value) if all(isinstance(one, (int, np.integer)) for one in given) else value
 
 
+def _at(given: Any, point: Mapping[str, Any]) -> Any:
+    if not callable(given):
+        return given
+    return _coefficients.with_those_it_takes(given, _coefficients.parameters_of(given), point)()
+
+
 def describe(system: Any, context: Context) -> System:
-    if _drives.is_hamiltonian_list(system) or _arrays.circuit_library_of(system):
-        return _by_point(lambda rng, **point: system, context, random=False)
-    if _is_function(system):
-        return _by_point(system, context, random=True)
+    if _is_function(system) and not _is_of_time(system, context):
+        maker = _Maker(system, context)
+        return System(factory=Factory(True, maker, maker.made))
+    if _is_function(system) or _hamiltonians.is_list(system) or _arrays.circuit_library_of(system):
+        maker = _Maker(lambda rng, **point: system, context)
+        sample = maker(0, 0, None, None, context.first_point())
+        if not context.parameters:
+            return sample
+        return System(factory=Factory(False, maker, maker.made))
+    if context.args:
+        raise ValueError("args is for the functions of time in a list [H0, [H1, f]], and this "
+                         "system has none; a drive or a model takes its parameters from set=")
     return _definite(system, context, {})
 
 
@@ -54,78 +91,168 @@ def _is_applied(system: Any) -> bool:
 
 
 def _is_function(system: Any) -> bool:
-    return callable(system) and not _is_applied(system) and not _arrays.library_of(system)
+    """Much that is an operator can also be called."""
+    return callable(system) and not (_is_applied(system) or _arrays.library_of(system)
+                                     or _hamiltonians.is_list(system))
 
 
-def _by_point(function: Callable[..., Any], context: Context, random: bool) -> System:
-    def make(seed: int, realization: int, sites: int | None, size: int | None,
-             values: dict[str, float]) -> System:
-        parameters = {name: context.as_written(name, value) for name, value in values.items()}
+def _is_of_time(function: Any, context: Context) -> bool:
+    """H(t), and not a function of an rng. One that has no `t` to say so is tried with both."""
+    if [one.name for one in _coefficients.parameters_of(function)[:1]] == ["t"]:
+        return True
+    if context.period is None:
+        return False
+    point = {name: context.as_written(name, value) for name, value in context.first_point().items()}
+    try:
+        made = _coefficients.bound(function, {**context.args, **point}, False)(0.0)
+        if not _arrays.is_matrix(made):
+            return False
+    except Exception:
+        return False
+    with suppress(Exception):
+        _coefficients.with_those_it_takes(function, _coefficients.parameters_of(function)[1:],
+                                          point)(np.random.default_rng(0))
+        return False
+    return True
+
+
+class _Maker:
+    """The `make` of a Factory, from a function (rng, **point) that returns a system."""
+
+    def __init__(self, function: Callable[..., Any], context: Context) -> None:
+        self.function, self.context = function, context
+        self.made: dict[Any, System] = {}
+        self._calls = 0
+        self._has_checked_names = False
+
+    def __call__(self, seed: int, realization: int, sites: int | None, size: int | None,
+                 values: dict[str, float]) -> System:
+        key = (seed, realization, sites, size, *sorted(values.items()))
+        if key in self.made:
+            return self.made[key]
+        context = self.context
+        point = {name: context.as_written(name, value) for name, value in values.items()}
         extent = {name: value for name, value in (("sites", sites), ("size", size)) if value}
-        made = function(np.random.default_rng([seed, realization]), **extent, **parameters)
-        if made is None or _is_function(made) and not _drives.is_hamiltonian_list(made):
-            raise TypeError(f"the function must return a system, not {made!r}")
-        # A function has used the parameters itself, unless its circuit leaves some open.
-        if random and _arrays.circuit_library_of(made):
-            open_names = _arrays.library_of(made).parameters_of(made)
-            parameters = {name: parameters[name] for name in open_names & parameters.keys()}
-        return _definite(made, context, parameters)
 
-    if random:
-        return System(factory=Factory(True, make))
-    first = {name: float(str(np.ravel(given)[0]).split(",")[0].split(":")[0])
-             for name, given in context.parameters.items()}
-    sample = make(0, 0, None, None, first)
-    if not first:
-        return sample
-    return System(factory=Factory(False, make))
+        def call(point: dict[str, Any]) -> Any:
+            self._calls += 1
+            made = self.function(np.random.default_rng([seed, realization]), **extent, **point)
+            if made is None or _is_function(made) and context.period is None:
+                raise TypeError(f"the function must return a system, not {made!r}" + (
+                    "" if made is None else "; a function H(t) needs period="))
+            return made
+
+        if self._has_checked_names:
+            system = _definite(call(point), context, point)
+        else:
+            system = self._with_names_checked(call, point)
+            self._has_checked_names = True
+        if not context.is_ensemble:
+            self.made[key] = system
+        elif system.applied:
+            return replace(system, applied=self._kept_the_same(
+                system.applied, lambda: _applied(call(point), copy=True)))
+        return system
+
+    def _with_names_checked(self, call: Callable[[dict[str, Any]], Any],
+                            point: dict[str, Any]) -> System:
+        context = self.context
+        made = call(point)
+        spelt = _unused.names_spelt_in((context.period, context.tlist, context.breakpoints), 0)
+        if _is_function(made) or _hamiltonians.is_list(made):
+            spelt |= _unused.names_spelt_in(_hamiltonians.functions_in(made), 1)
+        elif library := _arrays.circuit_library_of(made):
+            spelt |= library.parameters_of(made) & point.keys()
+        offered = spelt | _unused.names_spelt_in([self.function], 1)
+        doubtful = [*(("set", name) for name in point if name not in offered),
+                    *(("args", name) for name in context.args if name not in spelt)]
+        try:
+            system = _definite(made, context, point)
+        except (TypeError, KeyError) as error:  # A function may lack the name that was misspelt.
+            lacking = offered - point.keys() - context.args.keys()
+            for keyword, name in doubtful:
+                if _unused.nearest(name, lacking):
+                    raise _unused.refusal(keyword, name, lacking) from error
+            raise
+        for keyword, name in doubtful:
+            def build_with(value: Any) -> System:
+                if name in point:
+                    return _definite(call({**point, name: value}), context, {**point, name: value})
+                return _definite(made, replace(context, args={**context.args, name: value}), point)
+
+            if not _unused.is_used(build_with):
+                raise _unused.refusal(keyword, name, offered)
+        if doubtful and not system.drive:  # It may share an array that the trials have refilled.
+            call(point)
+        return system
+
+    def _kept_the_same(self, operator: Applied, make_again: Callable[[], Applied]) -> Applied:
+        """It cannot be copied, and may read an array that the function's next call refills."""
+        probe = np.exp(1j * np.arange(operator.size) ** 1.5).tobytes()
+        image, calls = operator.apply(probe, False), self._calls
+
+        def apply(data: bytes, by_rows: bool) -> Complexes:
+            nonlocal operator, calls
+            if calls != self._calls and abs(operator.apply(probe, False) - image).max() > 1e-13:
+                operator = make_again()
+            calls = self._calls
+            return operator.apply(data, by_rows)
+
+        return replace(operator, apply=apply)
 
 
 def _definite(system: Any, context: Context, point: dict[str, Any]) -> System:
-    if _drives.is_hamiltonian_list(system):
-        if context.period is None:
-            raise TypeError("a list of Hamiltonians needs period=")
-        return System(drive=_drives.from_hamiltonians(system, context.period_at(point), context.args
-                                                      | point, context.drive_tolerance))
-    period = 1.0 if context.period is None else context.period_at(point)
+    values = {**context.args, **point}
+    if _is_function(system) or _hamiltonians.is_list(system):
+        return System(drive=_hamiltonians.as_drive(system, values, context.timing_at(values)))
+    for keyword in ("tlist", "breakpoints"):
+        if getattr(context, keyword) is not None:
+            raise TypeError(f"{keyword} is only for a list [H0, [H1, f]] or a function H(t)")
+    period = 1.0 if context.period is None else context.period_at(values)
     if library := _arrays.circuit_library_of(system):
         names = library.parameters_of(system)
-        if names != point.keys():
+        if not names <= point.keys():
             raise ValueError(f"the circuit has the parameters {sorted(names)}, and set gives "
                              f"{sorted(point)}; give each one a value")
-        system = _circuits.as_dict(library.circuit_of(system, point), period)
+        circuit = library.circuit_of(system, {name: point[name] for name in names})
+        system = _circuits.as_dict(circuit, period)
     if _is_applied(system):  # Some of SciPy's formats are mappings.
-        return System(applied=_applied(system), period=period)
+        return System(applied=_applied(system, context.is_ensemble), period=period)
     if isinstance(system, Mapping):
-        stated = {} if context.period is None else {"period": period}
-        return System(drive=_drives.from_dict({**system, **stated}))
+        stated = {"period": context.period and period, "tolerance": context.drive_tolerance}
+        return System(drive=_drives.from_dict(
+            {**system, **{key: value for key, value in stated.items() if value is not None}}))
     if isinstance(system, (str, os.PathLike)):
-        return _named(system, period)
-    return System(matrix=dense_matrix(system, copy=False), levels=_arrays.levels_of(system),
-                  period=period)
+        named = _named(system, period)
+        if named.drive and context.drive_tolerance is not None:
+            raise TypeError('drive_tolerance is not for a file; write its "tolerance" there')
+        return named
+    return System(matrix=dense_matrix(system, context.is_ensemble),
+                  levels=_arrays.levels_of(system), period=period)
 
 
 def _named(system: str | os.PathLike[str], period: float) -> System:
     models = _native.studies().model_names()
     if system in models:
         return System(model=str(system))
-    path = Path(system).absolute()
+    path = Path(os.path.expanduser(system)).absolute()
     if not os.path.exists(path):
         raise FileNotFoundError(f"{os.fspath(system)[:200]!r} is no file, and the models are "
                                 f"{', '.join(models)}")
     with path.open("rb") as file:
         start = file.read(4096).replace(b"\0", b"")
     if path.suffix.lower() in (".json", ".qasm") or re.match(
-            rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(\{\s*"|(//.*\s+)*OPENQASM)', start):
+            rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(\{\s*["/]|OPENQASM|//|/\*)', start):
         return System(drive=Drive(str(path)))
     return System(matrix_file=str(path), period=period)
 
 
-def _applied(operator: Any) -> Applied:
+def _applied(operator: Any, copy: bool) -> Applied:
     n, columns = operator.shape
     if n != columns or n == 0:
         raise ValueError(f"the operator is {n} x {columns}; it must be square")
     rows = operator.tocsr() if _arrays.is_sparse(operator) else None
+    rows = rows.copy() if copy and rows is not None else rows
 
     def times(states: Complexes) -> Complexes:
         if rows is not None:

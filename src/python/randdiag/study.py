@@ -13,7 +13,7 @@ from typing import Any, Callable, Mapping
 from . import _held, _native, _origin, _ranks, _systems
 from ._descriptions import System
 from ._fingerprint import fingerprint
-from ._keywords import Call
+from ._keywords import Call, with_home_expanded
 from ._progress import Listener
 from ._turns import in_turn
 from .results import Complexes, Ensemble, Result, ensemble_from_image, load
@@ -27,6 +27,7 @@ class _Command:
         self.native = in_turn(_native.studies)
         self.ranks = _ranks.Ranks(comm, _native.solver().mpi_version)
         with self.ranks.agreement():
+            keywords.update(with_home_expanded(keywords))
             context = _context_from(name, keywords)
             described = None
             if system is not None or self.ranks.is_first or name == "ensemble":
@@ -77,13 +78,16 @@ def _require_h5py() -> None:
 
 def _context_from(command: str, keywords: dict[str, Any]) -> _systems.Context:
     """Takes those keywords out that are about reading the system."""
-    given = {name: keywords.pop(name, None) for name in ("period", "args", "drive_tolerance")}
+    given = {name: keywords.pop(name, None)
+             for name in ("period", "args", "drive_tolerance", "tlist", "breakpoints")}
+    if given["args"] is not None and not isinstance(given["args"], Mapping):
+        raise TypeError('args takes a dict, such as {"A": 2}')
     if command == "solve" and not callable(given["period"]):
         keywords["period"] = given["period"]
     parameters = dict(keywords["set"]) if isinstance(keywords.get("set"), Mapping) else {}
     if keywords.get("coupling") is not None:
         parameters["coupling"] = keywords["coupling"]
-    return _systems.Context(parameters=parameters,
+    return _systems.Context(parameters=parameters, is_ensemble=command == "ensemble",
                             **{name: value for name, value in given.items() if value is not None})
 
 
@@ -92,8 +96,8 @@ def solve(system: Any, *, comm: Any = None, progress: bool | None = None,
     """The eigenpairs and observables of one operator.
 
     system    A model's name, the path of a drive or a matrix, a dict in a drive's syntax, an array
-              or Qobj, a unitary sparse matrix or LinearOperator, QuTiP's [H0, [H1, f]] with
-              `period=`, or a Qiskit or Cirq circuit.
+              or Qobj, a unitary sparse matrix or LinearOperator, QuTiP's [H0, [H1, f]] or H(t) with
+              `period=`, or a circuit or an operator of Qiskit or Cirq.
     keywords  The flags of `randdiag solve`, with underscores and Python's types: sites=14,
               set={"W": 2}, sector={"magnetization": 0}, observables=["gap-ratio"].
     comm      An mpi4py communicator, all of whose ranks make the same call and share the work.

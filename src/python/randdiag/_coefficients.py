@@ -1,0 +1,121 @@
+"""The ways to write a function of time, and to pass it its arguments."""
+from __future__ import annotations
+
+import functools
+import inspect
+import math
+import numbers
+import sys
+import types
+from typing import Any, Callable, Iterable, Mapping
+
+import numpy as np
+
+from . import _qutip
+from ._sampling import OfTime
+
+_NUMPY_TWINS = {name: getattr(np, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt",
+                                                     "sinh", "cosh", "tanh", "fabs")}
+_MATH_FOR_ARRAYS = types.SimpleNamespace(**{**vars(math), **_NUMPY_TWINS})
+
+
+def from_samples(samples: Any, times: Any, period: float) -> Any:
+    """A cubic spline through them, as in QuTiP; or steps, if there is one time more."""
+    if times is None:
+        raise TypeError("samples need their times as tlist=: one for each, to join them by a cubic "
+                        "spline, or one more, to hold each from one time to the next")
+    from scipy.interpolate import CubicSpline, PPoly
+
+    samples, times = np.array(samples, complex), np.array(times, float)
+    if samples.ndim != 1 or times.ndim != 1 or len(times) - len(samples) not in (0, 1):
+        raise ValueError(f"samples of the shape {samples.shape} do not fit a tlist of the shape "
+                         f"{times.shape}; give one time for each, or one more for steps")
+    if len(times) < 2 or not (np.diff(times) > 0).all():
+        raise ValueError("tlist must have two times or more, in ascending order")
+    if times[0] > 1e-12 * period or times[-1] < (1 - 1e-12) * period:
+        raise ValueError(f"tlist runs from {times[0]:g} to {times[-1]:g}, and must cover the "
+                         f"period from 0 to {period:g}")
+    return CubicSpline(times, samples) if len(times) == len(samples) else PPoly([samples], times)
+
+
+def knots_of(dependence: Any) -> Iterable[float]:
+    """The times at which an interpolation changes its polynomial."""
+    if _is_interpolation(dependence):
+        return list(dependence.t if hasattr(dependence, "t") else dependence.x)
+    return _qutip.knots_of(dependence)
+
+
+def _is_interpolation(a: Any) -> bool:
+    kinds = sys.modules.get("scipy.interpolate")
+    return kinds is not None and isinstance(a, (kinds.PPoly, kinds.BSpline, kinds.interp1d))
+
+
+def bound(dependence: Any, args: Mapping[str, Any], is_qutips: bool) -> OfTime:
+    """As a function of the time alone. Beside a Qobj, QuTiP's own reading comes first."""
+    if isinstance(dependence, numbers.Number):
+        return lambda time: dependence + 0 * time
+    if function := _qutip.bound(dependence, dict(args), is_qutips):
+        return function
+    if not callable(dependence):
+        raise TypeError(f"a coefficient cannot be a {type(dependence).__name__}; give a function "
+                        "f(t), or samples with tlist=")
+    further = parameters_of(dependence)[1:]
+    if further and _takes_dict(further, args, is_qutips and _qutip.always_passes_dict()):
+        whole = dict(args)
+        return lambda time: dependence(time, whole)
+    return with_those_it_takes(dependence, further, args)
+
+
+def parameters_of(function: Any) -> list[inspect.Parameter]:
+    if isinstance(function, np.ufunc) or _is_interpolation(function):  # Theirs are not the user's.
+        return []
+    try:
+        return list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return []
+
+
+def with_those_it_takes(function: Callable[..., Any], parameters: list[inspect.Parameter],
+                        values: Mapping[str, Any]) -> Callable[..., Any]:
+    takes_all = any(one.kind == one.VAR_KEYWORD for one in parameters)
+    taken = {name: value for name, value in values.items()
+             if takes_all or name in (one.name for one in parameters)}
+    if not taken:
+        return function
+    return functools.partial(function, **taken)
+
+
+def _takes_dict(further: list[inspect.Parameter], args: Mapping[str, Any], is_usual: bool) -> bool:
+    """Whether it is f(t, args), under whatever name."""
+    second, *others = further
+    if second.kind in (second.KEYWORD_ONLY, second.VAR_KEYWORD) or any(
+            one.default is one.empty and one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
+            for one in others):
+        return False
+    if second.name == "args" and not others:
+        return True
+    if second.name in args:
+        return False
+    if second.kind == second.VAR_POSITIONAL:
+        return is_usual
+    return second.default is second.empty or (is_usual or second.name == "args") and (
+        second.default is None or isinstance(second.default, Mapping))
+
+
+def for_arrays(dependence: Any) -> Any:
+    """The same function with NumPy's sine and its like for those of `math`, if it uses any."""
+    if not isinstance(dependence, types.FunctionType):
+        return dependence
+    twins = {}
+    for name in dependence.__code__.co_names:
+        value = dependence.__globals__.get(name)
+        if value is math:
+            twins[name] = _MATH_FOR_ARRAYS
+        elif name in _NUMPY_TWINS and value is getattr(math, name):
+            twins[name] = _NUMPY_TWINS[name]
+    if not twins:
+        return dependence
+    twin = types.FunctionType(dependence.__code__, {**dependence.__globals__, **twins}, None,
+                              dependence.__defaults__, dependence.__closure__)
+    twin.__kwdefaults__ = dependence.__kwdefaults__
+    return twin

@@ -1,0 +1,167 @@
+"""A Hamiltonian that is a function of time, as H(t) = H₀ + Σ f_k(t)·H_k with few terms."""
+from __future__ import annotations
+
+import functools
+import numbers
+from typing import Any, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _arrays, _qutip, _sampling
+from ._sampling import OfTime, Sampled
+from ._waveforms import Unresolved
+from .results import Reals
+
+_MOST_TERMS = 200
+#: A larger matrix is known by its product with a few random states.
+_LARGEST_READ_WHOLE = 16
+_PROBES = 8
+_BATCH = 256
+_NOISE = 32 * float(np.finfo(float).eps)
+
+
+class _Times(np.lib.mixins.NDArrayOperatorsMixin):
+    """Passes through a formula as one time does, and notes each curve that multiplies a matrix.
+
+    So one call of H shows what it does at all the fine times. A formula that needs a plain number,
+    as for an `if`, raises TypeError.
+    """
+
+    __array_priority__ = 1000
+
+    def __init__(self, values: NDArray[Any], curves: list[NDArray[Any]]) -> None:
+        self.values, self.curves = values, curves
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        if method != "__call__":
+            return NotImplemented
+        if all(isinstance(one, (_Times, numbers.Number)) for one in inputs):
+            values = ufunc(*(one.values if isinstance(one, _Times) else one for one in inputs))
+            return _Times(values * 1, self.curves)  # Truth values add up as Python's do.
+        if ufunc is not np.multiply:
+            return NotImplemented
+        return self * next(one for one in inputs if one is not self)
+
+    def __mul__(self, other: Any) -> Any:
+        if not _arrays.is_matrix(other):
+            return self.__array_ufunc__(np.multiply, "__call__", self, other) if isinstance(
+                other, (_Times, numbers.Number)) else NotImplemented
+        self.curves.append(self.values)
+        return other * complex(self.values[0])
+
+    __rmul__ = __mul__
+
+    def __bool__(self) -> bool:
+        raise TypeError("many times at once")
+
+    def __array__(self, *arguments: Any, **options: Any) -> Any:
+        raise TypeError("many times at once")
+
+
+class Expansion:
+    """The H_k are orthonormal, and one is added whenever a sample lies outside of their span."""
+
+    def __init__(self, function: OfTime, for_arrays: OfTime, period: float, breakpoints: Reals,
+                 allowed: float) -> None:
+        self._function, self._allowed = function, allowed
+        times = _sampling.fine_times(period)
+        #: As the function returned it.
+        self.sample = function(float(times[0]))
+        n = self._matrix(times[0]).shape[0]
+        self._probes = np.eye(n) if n <= _LARGEST_READ_WHOLE else (
+            np.random.default_rng(0).normal(size=(n, _PROBES)) / np.sqrt(_PROBES))
+        self._witnesses = times[_sampling.witnesses_among(self._curves(for_arrays, times))]
+        # The smallest, so that its rounding hides nothing.
+        some = times[::len(times) // 16]
+        calmest = some[np.argmin([abs(self._sketch(time)).max() for time in some])]
+        self.constant = self._matrix(calmest).astype(complex)
+        self._origin = self._sketch(calmest)
+        self._matrices: list[Any] = []
+        self._basis = np.empty((0, len(self._origin)))
+        self._known: dict[bytes, Reals] = {}
+        self._coordinates(self._witnesses)
+        # A term may be there only at the breakpoints, or between them.
+        edges = np.concatenate([[0], breakpoints, [period]])
+        self._coordinates(np.append(np.nextafter(breakpoints, np.inf),
+                                    edges[:-1] + 0.382 * np.diff(edges)))
+
+    def __len__(self) -> int:
+        """The number of terms so far."""
+        return len(self._matrices)
+
+    def __iter__(self) -> Iterator[tuple[Any, Sampled]]:
+        """Each H_k with its f_k. Sampling one of those may add further terms."""
+        for k, matrix in enumerate(self._matrices):
+            at = functools.partial(self._coefficient, k)
+            yield matrix, Sampled(at, self._witnesses, at(self._witnesses),
+                                  _NOISE * float(np.linalg.norm(self._origin)))
+
+    def _matrix(self, time: float) -> Any:
+        made = self._function(float(time))
+        if not _arrays.is_matrix(made) and np.ndim(made) != 2:
+            raise TypeError(f"H(t) must return an operator, not a {type(made).__name__}")
+        if _qutip.is_operator(made) and made.shape[0] <= _LARGEST_READ_WHOLE:
+            return made.full()  # Many times faster than by way of SciPy.
+        return made if type(made) is np.ndarray else _arrays.as_operator(made)
+
+    def _sketch(self, time: float) -> Reals:
+        matrix = self._matrix(time)
+        is_whole = type(matrix) is np.ndarray and len(matrix) <= _LARGEST_READ_WHOLE
+        return np.array(matrix if is_whole else matrix @ self._probes, complex).ravel().view(float)
+
+    def _curves(self, for_arrays: OfTime, times: Reals) -> list[NDArray[Any]]:
+        """Over the fine times. Whatever H does briefly shows in one of them."""
+        curves: list[NDArray[Any]] = []
+        try:
+            with np.errstate(all="ignore"):
+                made = for_arrays(_Times(times, curves))
+            if curves and _arrays.as_operator(made).shape == self._matrix(times[0]).shape:
+                return curves
+        except Exception:  # If the fault is not that of `_Times`, it is raised again below.
+            pass
+        mixture = np.random.default_rng(0).normal(size=len(self._sketch(times[0])))
+        return [np.array([self._sketch(time).dot(mixture) for time in times.tolist()])]
+
+    def _coefficient(self, k: int, times: Reals) -> Reals:
+        coordinates = self._coordinates(times)
+        return coordinates[:, k] if k < coordinates.shape[1] else np.zeros(len(times))
+
+    def _coordinates(self, times: Reals) -> Reals:
+        key = times.tobytes()
+        if key not in self._known:
+            # Each batch is spread over all the times, so that it holds the largest changes.
+            stride = -(-len(times) // _BATCH)
+            batches = [self._projected(times[first::stride]) for first in range(stride)]
+            self._known[key] = np.zeros((len(times), len(self)))
+            for first, batch in enumerate(batches):
+                self._known[key][first::stride, :batch.shape[1]] = batch
+        return self._known[key]
+
+    def _projected(self, times: Reals) -> Reals:
+        sketches = np.array([self._sketch(time) for time in times.tolist()])
+        if not np.isfinite(sketches).all():
+            time = times[~np.isfinite(sketches).all(axis=1)][0]
+            raise Unresolved(f"it is not finite at t = {time:.6g}")
+        bounds = np.maximum(self._allowed, _NOISE * (np.linalg.norm(sketches, axis=1)
+                                                     + np.linalg.norm(self._origin)))
+        rests = sketches - self._origin
+        coordinates = np.zeros((len(times), len(self)))
+        while True:
+            for _ in range(2):  # Once leaves too much of a long vector in a short rest.
+                parts = np.einsum("tj,kj->tk", rests, self._basis)
+                rests -= np.einsum("tk,kj->tj", parts, self._basis)
+                coordinates += parts
+            lengths = np.linalg.norm(rests, axis=1)
+            worst = np.argmax(lengths * (lengths > bounds))
+            if lengths[worst] <= bounds[worst]:
+                return coordinates
+            if len(self) == _MOST_TERMS:
+                raise Unresolved(f"it is no sum of {_MOST_TERMS} operators with coefficients; "
+                                 "leave the rotating frame, or raise drive_tolerance")
+            rest = self._matrix(times[worst]) - self.constant
+            for weight, matrix in zip(coordinates[worst], self._matrices):
+                rest = rest - weight * matrix
+            self._matrices.append(rest / lengths[worst])
+            self._basis = np.vstack([self._basis, rests[worst] / lengths[worst]])
+            coordinates = np.pad(coordinates, ((0, 0), (0, 1)))
