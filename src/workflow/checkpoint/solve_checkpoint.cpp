@@ -1,6 +1,7 @@
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 
 #include "randdiag/core/text.hpp"
+#include "randdiag/solver/earlier_pairs.hpp"
 #include "randdiag/solver/keeper.hpp"
 #include "randdiag/solver/option_table.hpp"
 #include "randdiag/solver/report_json.hpp"
@@ -25,6 +26,7 @@ constexpr std::array renamed_keys{
 /// The report's own `method`, whose name is taken there.
 constexpr const char* solver_method = "solver_method";
 /// Notes without it name the structure of the frame that was solved, and trust traces alone.
+/// Before 3, the seed decided the side of the cut and the basis of a degenerate level.
 constexpr const char* revision = "revision";
 
 Json identity_of(const SourceFacts& source, const Options& options, double period) {
@@ -37,7 +39,7 @@ Json identity_of(const SourceFacts& source, const Options& options, double perio
 // Notes are JSON, which gives every finite double back exactly.
 std::string notes_of(const Eigenpairs& pairs, int phases) {
   Json notes = json_of(pairs.report);
-  notes[revision] = 2;
+  notes[revision] = 3;
   notes[solver_method] = name_of(pairs.report.method);
   for (const auto& [flat, place] : renamed_keys) {
     const Json figure = notes.at(Json::json_pointer{place});
@@ -176,6 +178,11 @@ std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Options& options
     operator_.confirm_result(*source_.build(run_), pairs, options, route);
   if (!notes.contains(revision) && !bring_up_to_date(pairs.report, run_, source_)) {
     run_.phase("solving again, as an earlier version checked these eigenvalues too weakly");
+    resumed_ = finished_ = 0;
+    return std::nullopt;
+  }
+  if (notes.value(revision, 0) < 3 && !bring_to_present_form(pairs)) {
+    run_.phase("refining again, as an earlier version left these eigenpairs to the seed");
     resumed_ = finished_ = 0;
     return std::nullopt;
   }

@@ -176,7 +176,9 @@ EnsembleSummary run_merge(Run& run, const Request& request) {
     const auto size = fs::file_size(part, unreadable);
     if (!unreadable) bytes += static_cast<double>(size);
   }
-  StagedOutputs staged{run.ranks(), files_of(request, bytes + 20'000, bytes / 20), parts,
+  std::vector<fs::path> inputs = further_inputs(request);
+  inputs.insert(inputs.end(), parts.begin(), parts.end());
+  StagedOutputs staged{run.ranks(), files_of(request, bytes + 20'000, bytes / 20), inputs,
                        request.force};
   Ensemble whole;
   run.ranks().on_root([&] { whole = merge_ensembles(parts); });
