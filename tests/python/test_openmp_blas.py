@@ -47,8 +47,11 @@ square = a @ a
 shifts = [np.roll(np.eye(n), 1, axis=0) for n in (30, 60, 130)] * 40
 with ThreadPoolExecutor(1) as pool:
     last = [pool.submit(randdiag.eig, shift) for shift in shifts][-1]
-    while not last.done():
+    # Not until the last is done: OpenBLAS's lock is unfair, and would starve the solves.
+    for _ in range(200):
         assert abs(a @ a - square).max() < 1e-13
+        if last.done():
+            break
 last.result()
 """)
 
@@ -91,8 +94,10 @@ def study():
 study()
 with ThreadPoolExecutor(1) as pool:
     studied = pool.submit(study)
-    while not studied.done():
+    for _ in range(200):
         assert abs(a @ a - square).max() < 1e-13
+        if studied.done():
+            break
 studied.result()
 """
 THREE_THREADS = dict(OMP_NUM_THREADS="3", OPENBLAS_NUM_THREADS="2", OMP_WAIT_POLICY="passive")
