@@ -131,6 +131,21 @@ def test_a_hamiltonian_as_a_function(hamiltonian):
     assert_is(hamiltonian, integrated(hamiltonian, 0, 1))
 
 
+def test_a_rotating_frame():
+    levels, coupling = np.array([0, 1.3, 3]), np.ones((3, 3))
+    assert_is(lambda t: np.exp(1j * levels * t)[:, None] * coupling * np.exp(-1j * levels * t),
+              np.diag(np.exp(1j * levels)) @ expm(-1j * (np.diag(levels) + coupling)))
+
+
+@pytest.mark.parametrize("system, period, kind, words", [
+    (lambda t: Z, None, TypeError, "needs period"), (lambda t: t, 1, TypeError, "an operator"),
+    (lambda t: expm(-1j * t * X), 1, ValueError, "not Hermitian at t"),
+    ([Z, lambda t: t * X], 1, TypeError, "must return a number")])
+def test_mistakes_in_a_hamiltonian_as_a_function(system, period, kind, words):
+    with pytest.raises(kind, match=words):
+        randdiag.matrix(system, period=period)
+
+
 def test_a_large_hamiltonian_as_a_function():
     parts = [scipy.sparse.random(20, 20, 0.1, "csr", random_state=seed) for seed in range(3)]
     a, b, c = (part + part.T for part in parts)
@@ -147,6 +162,7 @@ def test_a_pulse_in_a_hamiltonian_as_a_function():
 
 def test_a_function_of_an_rng_is_none_of_time():
     assert_is(lambda rng: X, X)
+    assert_is(lambda rng, sites: X, X, sites=1)
     assert_is(lambda rng: lambda t: 2 * t * X, expm(-1j * X))
 
 

@@ -147,6 +147,7 @@ def test_operators(operator):
     assert_allclose(own @ vectors, vectors * values, atol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:the matrix falls into")
 def test_qubit_0_is_site_0_everywhere():
     circuit = QuantumCircuit(2)
     circuit.rz(0.3, 0)

@@ -41,22 +41,35 @@ class _Times(np.lib.mixins.NDArrayOperatorsMixin):
             return _Times(values * 1, self.curves)  # Truth values add up as Python's do.
         if ufunc is not np.multiply:
             return NotImplemented
-        return self * next(one for one in inputs if one is not self)
+        return self._times(next(one for one in inputs if one is not self))
 
     def __mul__(self, other: Any) -> Any:
-        if not _arrays.is_matrix(other):
-            return self.__array_ufunc__(np.multiply, "__call__", self, other) if isinstance(
-                other, (_Times, numbers.Number)) else NotImplemented
-        self.curves.append(self.values)
-        return other * complex(self.values[0])
+        is_number = isinstance(other, (_Times, numbers.Number))
+        return np.multiply(self, other) if is_number else self._times(other)
 
     __rmul__ = __mul__
+
+    def _times(self, operator: Any) -> Any:
+        if not _arrays.is_matrix(operator):
+            raise TypeError("many times at once")
+        self.curves.append(self.values)
+        return operator * complex(self.values[0])
 
     def __bool__(self) -> bool:
         raise TypeError("many times at once")
 
     def __array__(self, *arguments: Any, **options: Any) -> Any:
         raise TypeError("many times at once")
+
+
+def _require_hermitian(made: Any, time: float) -> None:
+    if not _arrays.is_matrix(made) and np.ndim(made) != 2:
+        raise TypeError(f"H(t) must return an operator, not a {type(made).__name__}")
+    _qutip.require_hamiltonian(made)
+    matrix = _arrays.as_operator(made) * 1.0
+    if abs(matrix - matrix.conj().T).max() > 1e-6 * abs(matrix).max():
+        raise Unresolved(f"it is not Hermitian at t = {time:.6g}; return the Hamiltonian, with the "
+                         "adjoint of each term")
 
 
 class Expansion:
@@ -68,6 +81,8 @@ class Expansion:
         times = _sampling.fine_times(period)
         #: As the function returned it.
         self.sample = function(float(times[0]))
+        for time in times[::len(times) // 3]:  # Before the many calls.
+            _require_hermitian(function(float(time)), time)
         n = self._matrix(times[0]).shape[0]
         self._probes = np.eye(n) if n <= _LARGEST_READ_WHOLE else (
             np.random.default_rng(0).normal(size=(n, _PROBES)) / np.sqrt(_PROBES))
@@ -99,8 +114,6 @@ class Expansion:
 
     def _matrix(self, time: float) -> Any:
         made = self._function(float(time))
-        if not _arrays.is_matrix(made) and np.ndim(made) != 2:
-            raise TypeError(f"H(t) must return an operator, not a {type(made).__name__}")
         if _qutip.is_operator(made) and made.shape[0] <= _LARGEST_READ_WHOLE:
             return made.full()  # Many times faster than by way of SciPy.
         return made if type(made) is np.ndarray else _arrays.as_operator(made)

@@ -112,6 +112,9 @@ class _Writer:
         knots = np.array([*self.timing.breakpoints, *_coefficients.knots_of(dependence)], float)
         knots = np.unique(knots[(knots > 0) & (knots < period)])
         if operator is not None:
+            if _arrays.is_matrix(function(0.382 * period)):
+                raise TypeError("a coefficient must return a number, not an operator; write "
+                                "H0 + H(t) as one function, or as [[H0, 1], H]")
             return self._add_driven(name, operator, _sampling.sampled(function, for_arrays, period),
                                     self.allowed, knots)
         expansion = Expansion(function, for_arrays, period, knots, self.allowed / 4)

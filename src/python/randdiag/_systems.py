@@ -98,9 +98,10 @@ def _is_function(system: Any) -> bool:
 
 def _is_of_time(function: Any, context: Context) -> bool:
     """H(t), and not a function of an rng. One that has no `t` to say so is tried with both."""
-    if [one.name for one in _coefficients.parameters_of(function)[:1]] == ["t"]:
+    parameters = _coefficients.parameters_of(function)
+    if parameters and parameters[0].name == "t":
         return True
-    if context.period is None:
+    if context.period is None or any(one.name in ("sites", "size") for one in parameters):
         return False
     point = {name: context.as_written(name, value) for name, value in context.first_point().items()}
     try:
@@ -110,8 +111,7 @@ def _is_of_time(function: Any, context: Context) -> bool:
     except Exception:
         return False
     with suppress(Exception):
-        _coefficients.with_those_it_takes(function, _coefficients.parameters_of(function)[1:],
-                                          point)(np.random.default_rng(0))
+        _coefficients.with_those_it_takes(function, parameters[1:], point)(np.random.default_rng(0))
         return False
     return True
 
@@ -137,9 +137,9 @@ class _Maker:
         def call(point: dict[str, Any]) -> Any:
             self._calls += 1
             made = self.function(np.random.default_rng([seed, realization]), **extent, **point)
-            if made is None or _is_function(made) and context.period is None:
-                raise TypeError(f"the function must return a system, not {made!r}" + (
-                    "" if made is None else "; a function H(t) needs period="))
+            if made is None or _is_function(made) and context.period is None and (
+                    not _is_of_time(made, context)):
+                raise TypeError(f"the function must return a system, not {made!r}")
             return made
 
         if self._has_checked_names:
@@ -168,7 +168,8 @@ class _Maker:
                     *(("args", name) for name in context.args if name not in spelt)]
         try:
             system = _definite(made, context, point)
-        except (TypeError, KeyError) as error:  # A function may lack the name that was misspelt.
+        except (TypeError, KeyError, NameError) as error:
+            # A function may lack the very name that was misspelt.
             lacking = offered - point.keys() - context.args.keys()
             for keyword, name in doubtful:
                 if _unused.nearest(name, lacking):

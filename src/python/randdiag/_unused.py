@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 import types
 from typing import Any, Callable, Iterable, Iterator
 
@@ -32,6 +33,8 @@ def names_spelt_in(functions: Iterable[Any], first_parameter: int) -> set[str]:
     for function in functions:
         names.update(one.name for one in parameters_of(function)[first_parameter:]
                      if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD))
+        if isinstance(function, str):
+            names.update(re.findall(r"[^\W\d]\w*", function))
         names.update(_texts_in(getattr(function, "__code__", None)))
     return names
 
