@@ -5,6 +5,7 @@
 #include "randdiag/core/messages.hpp"
 #include "randdiag/io/matrix_file.hpp"
 #include "randdiag/io/result_file.hpp"
+#include "randdiag/io/staged_outputs.hpp"
 #include "randdiag/parallel/library_lock.hpp"
 
 namespace randdiag {
@@ -111,9 +112,22 @@ Drive read_drive(Run& run, const DriveInput& drive, std::vector<fs::path>& input
   return result;
 }
 
-Drive read_drive_alone(const DriveInput& drive) {
-  return read_drive_on(Grid{MPI_COMM_SELF}, drive,
-                       [](const std::string&, const MatrixFile&, bool) {});
+Drive read_drive_alone(const DriveInput& drive, std::vector<fs::path>& inputs) {
+  if (!drive.text) inputs.emplace_back(drive.path);
+  return read_drive_on(
+      Grid{MPI_COMM_SELF}, drive,
+      [&](const std::string& path, const MatrixFile&, bool) { inputs.emplace_back(path); });
+}
+
+void protect_inputs(const Request& request, const std::vector<fs::path>& inputs) {
+  if (!request.force || inputs.empty()) return;
+  std::vector<OutputFile> outputs;
+  for (const OptionalPath& path : {request.output, request.eigenvalues, request.eigenvectors,
+                                   request.effective_hamiltonian, request.summary}) {
+    if (path) outputs.push_back({*path});
+  }
+  const auto turn = lock_libraries();
+  const StagedOutputs trial{Communicator{MPI_COMM_SELF}.duplicate(), outputs, inputs, true};
 }
 
 HeldOperator operator_in_file(const fs::path& path) {

@@ -30,6 +30,13 @@ def test_a_config_file_is_an_input(text, arguments):
     assert "also an input" in failure(2, *arguments, "--config", "run.csv", "--force")
 
 
+def test_so_it_is_for_merge():
+    report("ensemble", "--model", "haar", "--size", 4, "--observables", "ipr", "--output", "e.h5")
+    Path("run.csv").write_text("force = true\n")
+    assert "also an input" in failure(2, "merge", "e.h5", "--config", "run.csv", "--summary",
+                                      "run.csv")
+
+
 @pytest.mark.parametrize("line, typed, replaces_script, job_is_forced", [
     ("", True, True, False), ("force = true", False, False, True),
     ("force = true", True, True, True), ("force = true\nsbatch = job", False, True, False)])

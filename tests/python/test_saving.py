@@ -59,7 +59,8 @@ def test_a_full_disk_is_an_error_and_keeps_the_earlier_file():
 
 
 @pytest.mark.parametrize("asked", [
-    dict(keep=range(3, 9), sector="all", observables="gap-ratio,ipr"), dict(values_only=True), dict(near=1, count=4),
+    dict(keep=range(3, 9), sector="all", observables="gap-ratio,ipr"),
+    dict(values_only=True), dict(near=1, count=4),
     dict(sector={"momentum": 1})])
 def test_save_writes_what_output_writes(asked):
     ring = dict(sites=5, set={"disorder": 0, "periodic": 1}, seed=1, threads=1, **asked)
@@ -121,3 +122,15 @@ def test_an_output_that_is_named_like_the_checkpoint_is_refused_at_once(command,
     assert "--checkpoint" in failure(2, command, "--model", "haar", "--size", 3, "--observables",
                                      "ipr", "--output", "r.h5", "--checkpoint", folder)
     assert os.listdir() == []
+
+
+@pytest.mark.parametrize("call", [randdiag.solve, randdiag.ensemble])
+@pytest.mark.parametrize("system", ["a.h5",
+                                    {"steps": [{"hamiltonian_file": "a.h5", "duration": 1}]}])
+def test_force_spares_a_file_that_a_function_names(call, system):
+    with h5py.File("a.h5", "w") as file:
+        file["A"] = np.eye(2)
+    before = Path("a.h5").read_bytes()
+    with pytest.raises(ValueError, match="also an input"):
+        call(lambda rng: system, observables="ipr", output="a.h5", force=True)
+    assert Path("a.h5").read_bytes() == before

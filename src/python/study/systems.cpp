@@ -39,7 +39,8 @@ System::System(const py::handle& system, Callbacks& callbacks)
   }
   const py::object factory = system.attr("factory");
   if (factory.is_none()) return;
-  const auto fill = [make = shared(factory.attr("make")), &callbacks](ModelRequest& model) {
+  is_random_ = factory.attr("random").cast<bool>();
+  make_ = [make = shared(factory.attr("make")), &callbacks](ModelRequest& model) {
     std::optional<System> made;
     const auto turn = callbacks.take_turn();
     callbacks.call([&] {
@@ -48,9 +49,11 @@ System::System(const py::handle& system, Callbacks& callbacks)
           callbacks);
     });
     made.value().put_into(model);
-    if (made->drive_) model.drive = read_drive_alone(*made->drive_);
+    std::vector<std::filesystem::path> inputs;
+    if (!made->matrix_file_.empty()) inputs.emplace_back(made->matrix_file_);
+    if (made->drive_) model.drive = read_drive_alone(*made->drive_, inputs);
+    return inputs;
   };
-  factory_ = {factory.attr("random").cast<bool>(), fill};
 }
 
 void System::put_into(ModelRequest& model) const {
@@ -69,7 +72,10 @@ void System::put_into(Run& run, Request& request, bool takes_file) const {
   if (!matrix_file_.empty()) inputs.emplace_back(matrix_file_);
   run.ranks().agree([&] { put_into(request.model); });
   if (drive_) request.model.drive = read_drive(run, *drive_, inputs);
-  request.model.factory = factory_;
+  if (!make_) return;
+  request.model.factory = {is_random_, [make = make_, &request](ModelRequest& model) {
+                             protect_inputs(request, make(model));
+                           }};
 }
 
 }  // namespace randdiag::python

@@ -23,7 +23,9 @@ class System {
   std::string matrix_file_;
   std::optional<DriveInput> drive_;
   std::optional<HeldOperator> held_;
-  std::optional<Factory> factory_;
+  /// Of a function: as Factory::fill, and it gives the files that it has read.
+  std::function<std::vector<std::filesystem::path>(ModelRequest&)> make_;
+  bool is_random_ = false;
   std::vector<int> levels_;
   double period_;
 };

@@ -54,7 +54,11 @@ struct DriveInput {
 /// Adds the files that it reads to `inputs`. Collective.
 Drive read_drive(Run& run, const DriveInput& drive, std::vector<std::filesystem::path>& inputs);
 /// The same on this rank alone, and without warnings.
-Drive read_drive_alone(const DriveInput& drive);
+Drive read_drive_alone(const DriveInput& drive, std::vector<std::filesystem::path>& inputs);
+
+/// For files that a function names only during the run. Throws Failure::bad_input if an output of
+/// the request would replace one. Not collective.
+void protect_inputs(const Request& request, const std::vector<std::filesystem::path>& inputs);
 
 /// The matrix in a file, as a model. Not collective.
 HeldOperator operator_in_file(const std::filesystem::path& path);
