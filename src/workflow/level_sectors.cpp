@@ -31,8 +31,15 @@ std::optional<std::string> LevelSectors::warning(const Operator& a, double noise
 
 std::optional<Spectrum> LevelSectors::labelled(Spectrum spectrum) const {
   if (!found_ || !found_->levels) return std::nullopt;
-  spectrum.sectors = sectors_of(spectrum.values, *found_->levels);
-  spectrum.sector_names = found_->levels->sector_names;
+  const Eigenpairs& levels = *found_->levels;
+  spectrum.sectors = sectors_of(spectrum.values, levels);
+  spectrum.sector_names = levels.sector_names;
+  std::vector<Index> counts(levels.sector_names.size());
+  for (const int sector : spectrum.sectors) ++counts[sector];
+  if (std::ranges::max(counts) < fewest_levels) {
+    spectrum.values = levels.values;
+    spectrum.sectors = levels.sectors;
+  }
   return spectrum;
 }
 

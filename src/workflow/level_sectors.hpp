@@ -26,7 +26,8 @@ class LevelSectors {
   [[nodiscard]] bool has_searched() const { return found_.has_value(); }
 
   [[nodiscard]] std::optional<std::string> warning(const Operator& a, double noise) const;
-  /// The operator's spectrum with those sectors, if any were found.
+  /// The operator's spectrum with those sectors, if any were found. An arc that has too few levels
+  /// in each is widened.
   [[nodiscard]] std::optional<Spectrum> labelled(Spectrum spectrum) const;
 
  private:

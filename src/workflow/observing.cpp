@@ -6,6 +6,7 @@
 #include "randdiag/io/writers.hpp"
 #include "randdiag/observables/effective_hamiltonian.hpp"
 #include "randdiag/observables/spectral_operator.hpp"
+#include "randdiag/solver/real_axis.hpp"
 #include "workflow/sectors.hpp"
 
 namespace randdiag {
@@ -212,8 +213,11 @@ std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<doubl
                                      double period) {
   if (phases.empty()) {
     phases = phases_of(spectrum);
-    for (double& phase : phases) {
-      if (M_PI - phase <= std::max(64 * machine_epsilon, spectrum.error)) phase = -M_PI;
+    // Eigenvalues from another program or an earlier release may lie on both sides of the cut.
+    std::vector<Complex> values = spectrum.values;
+    put_on_cut(values, std::vector(values.size(), spectrum.error));
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      if (phases[k] >= M_PI || (values[k].imag() == 0 && values[k].real() < 0)) phases[k] = -M_PI;
     }
   }
   for (double& phase : phases) phase /= period;

@@ -30,7 +30,7 @@ void require_arc_suffices(const Request& request, Index count, std::string_view 
     reject("{} needs the whole spectrum; leave it out, or {}", needs.of_whole_spectrum.front(),
            way_out);
   }
-  if (needs.levels && count < 3) {
+  if (needs.sector_levels && count < 3) {
     reject("level statistics need at least 3 levels, not {}; leave them out, or raise ⟦count⟧",
            count);
   }

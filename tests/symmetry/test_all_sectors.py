@@ -94,7 +94,7 @@ def test_a_block_of_noise_is_judged_by_the_whole_matrix():
     done = report("solve", "a.npy", *ALL, ranks=2)
     result = randdiag.load("r.h5")
     assert done["status"] == "approximate"
-    assert done["error"]["relative"] == pytest.approx(
+    assert np.hypot(done["error"]["relative"], done["error"]["eigenvalues"]) == pytest.approx(
         residual(a, result.eigenvalues, result.eigenvectors()) / 3, rel=0.1)
     failure(3, "solve", "a.npy", *ALL, "--tolerance", 1e-10)
 

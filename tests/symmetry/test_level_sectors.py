@@ -97,7 +97,6 @@ def test_momenta_and_what_a_named_sector_leaves(noise):
 def test_an_arc(near, method):
     source = brickwork(1e-9)
     u = matrix_of(*source)
-    # The drive's period is 1.
     offsets = [np.angle(block_spectrum(u, label) * np.exp(1j * near)) for label in MAGNETIZATIONS]
     reach = np.sort(abs(np.concatenate(offsets)))[59]
     expected = np.concatenate([ratios_on_line(own[abs(own) <= reach]) for own in offsets]).mean()
@@ -105,6 +104,16 @@ def test_an_arc(near, method):
                      method, *STORED, ranks=2)
     assert found == pytest.approx(expected, abs=1e-6)
     assert ratio_of("analyze", "r.h5") == found
+
+
+def test_an_arc_with_too_few_levels_of_each_sector_is_widened():
+    u = matrix_of(*brickwork())
+    offsets = [np.angle(block_spectrum(u, label)) for label in MAGNETIZATIONS]
+    distances = np.sort(abs(np.concatenate(offsets)))
+    assert max((abs(own) <= distances[2]).sum() for own in offsets) < 3
+    reach = distances[2 * len(MAGNETIZATIONS)]
+    expected = np.concatenate([ratios_on_line(own[abs(own) <= reach]) for own in offsets]).mean()
+    assert ratio_of("solve", *brickwork(), "--near", 0, "--count", 3) == pytest.approx(expected)
 
 
 def test_analyze_finds_or_recalls_the_sectors_or_refuses():

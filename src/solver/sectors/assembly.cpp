@@ -6,6 +6,7 @@
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "randdiag/matrix/regions.hpp"
+#include "randdiag/solver/real_axis.hpp"
 #include "solver/near.hpp"
 #include "solver/ordering.hpp"
 #include "solver/sectors/leak.hpp"
@@ -46,7 +47,8 @@ void Assembly::join_values(const Options& options) {
       uncertainties.push_back(solved.report.error.relative * std::abs(solved.values[k]));
     }
   }
-  auto [order, phases] = order_eigenvalues(pairs_.values, uncertainties);
+  put_on_cut(pairs_.values, uncertainties);
+  auto [order, phases] = order_eigenvalues(pairs_.values, uncertainties, options.near.has_value());
   if (options.near) {
     if (phases.empty()) require_quasienergies(HUGE_VAL);
     const std::vector<Index> nearest = nearest_arc(phases, *options.near, options.count.value());

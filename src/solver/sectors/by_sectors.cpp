@@ -14,17 +14,20 @@ namespace sectors {
 namespace {
 
 /// The same job for eigenvalues that only label the operator's own, and so may be less accurate.
-Job for_labels(Job job) {
+Job for_labels(Job job, const Partition& partition) {
   const Options asked = job.options;
   job.options = {.backend = asked.backend,
                  .tolerance = std::max(asked.tolerance, 1e-2),
                  .values_only = true,
                  .method = asked.method == Method::dense ? Method::dense : Method::automatic,
                  .near = asked.near};
-  // The two arcs may end at different ones of equally distant levels.
   if (asked.count) {
-    job.options.count =
-        std::min(job.a.size(), *asked.count + std::clamp<Index>(*asked.count, 8, 64));
+    // The two arcs may end at different ones of equally distant levels.
+    const Index wider = *asked.count + std::clamp<Index>(*asked.count, 8, 64);
+    // So many leave one sector enough for a ratio.
+    const Index enough =
+        std::min<Index>((fewest_levels - 1) * std::ssize(partition.parts()) + 1, 256);
+    job.options.count = std::min(job.a.size(), std::max(wider, enough));
   }
   job.name = "levels";
   return job;
@@ -37,7 +40,7 @@ std::optional<Eigenpairs> weakly_coupled_levels(const Job& job,
   while (!partition->is_exact()) {
     const double leak = partition->leak();
     if (partition->splits_levels()) {
-      Eigenpairs levels = solve_parts(for_labels(job), *partition);
+      Eigenpairs levels = solve_parts(for_labels(job, *partition), *partition);
       // The search took the levels for evenly spread, with a tenth of this limit.
       const double coupling = leak / std::sqrt(static_cast<double>(job.a.size()));
       if (coupling <= 0.03 * typical_spacing(levels, job.a.size())) return levels;
@@ -105,8 +108,8 @@ SectorLevels sector_levels(const Operator& a, const Options& options, Resources 
   // the work of a whole one.
   result.solve_operator = options.values_only && !options.near && facts.has_stepper &&
                           facts.leak < 1e-14 && hooks.keeper == nullptr;
-  result.levels =
-      sectors::solve_parts(result.solve_operator ? job : sectors::for_labels(job), *partition);
+  result.levels = sectors::solve_parts(
+      result.solve_operator ? job : sectors::for_labels(job, *partition), *partition);
   return result;
 }
 
