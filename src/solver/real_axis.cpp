@@ -78,9 +78,12 @@ Conjugates pair_conjugates(std::span<Complex> values, std::span<const double> re
   const Index n = std::ssize(values);
   std::vector<bool> is_paired(n);
   if (are_finite(values, residuals)) {
+    // A pair that is taken for real leaves its distance in the vectors' error. So this is as little
+    // as covers noise, which scatters more in a small matrix.
+    const double factor = 1.2 + 2.5 / std::sqrt(static_cast<double>(n));
     std::vector<NearAxis> levels;
     for (Index k = 0; k < n; ++k) {
-      const double uncertainty = std::max(real_within * std::abs(values[k]), 3 * residuals[k]);
+      const double uncertainty = std::max(real_within * std::abs(values[k]), factor * residuals[k]);
       levels.push_back(near_axis(k, values[k], uncertainty));
     }
     const Index on_axis = count_on_axis(levels);

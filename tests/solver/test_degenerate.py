@@ -145,6 +145,11 @@ def test_a_block_that_is_far_from_normal_has_its_true_eigenvalues(block, large):
                 assert spectral_distance(w, expected) < 1e-13 * abs(large)
 
 
+@needs_solver
+def test_such_a_real_block_has_conjugate_vectors():
+    assert_conjugate(*randdiag.eig(scipy.linalg.block_diag(1e6, BLOCKS[1]), seed=1))
+
+
 @pytest.mark.parametrize("ranks", [1, 2, 4, 6])
 def test_such_a_block_among_many_levels(ranks):
     levels = 1e5 * np.exp(1j * np.arange(138))

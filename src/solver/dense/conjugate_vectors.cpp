@@ -22,12 +22,19 @@ void drop_imaginary_parts(Matrix& matrix) {
   for (Complex& entry : matrix.local_entries()) entry.imag(0);
 }
 
-/// An entry of pair k's vector, from those of Q's columns 2k and 2k + 1, with R's `diagonal`.
-Complex joined(Complex even, Complex odd, std::span<const Complex> diagonal, Index k) {
-  const auto weight = [&](Index column) {
-    return std::copysign(1 / std::numbers::sqrt2, diagonal[column].real());
-  };
-  return {weight(2 * k) * even.real(), weight(2 * k + 1) * odd.real()};
+/// (x + iy)/√2, for real x and y.
+Matrix joined(Matrix x, const Matrix& y) {
+  std::ranges::transform(x.local_entries(), y.local_entries(), x.local_entries().begin(),
+                         [](Complex first, Complex second) {
+                           return Complex{first.real(), second.real()} / std::numbers::sqrt2;
+                         });
+  return x;
+}
+
+void assign_pairs(Matrix& vectors, const Conjugates& levels, Matrix upper) {
+  assign_columns(vectors, levels.upper, upper);
+  conjugate_entries(upper);
+  assign_columns(vectors, levels.lower, upper);
 }
 
 /// The columns that overlap with the conjugates by more than the guarantee has room for. Overlaps
@@ -58,12 +65,10 @@ void part_from_conjugates(Matrix& upper, std::span<const Index> columns) {
   }
   Matrix parts = select_columns(upper, twice);
   parts.for_each([](Index, Index j, Complex& z) { z = j % 2 == 0 ? z.real() : z.imag(); });
-  const std::vector<Complex> diagonal = orthogonalize(parts);
-  Matrix result = select_columns(parts, even);
-  const Matrix second = select_columns(parts, odd);
-  const Complex* other = second.local_entries().data();
-  result.for_each([&](Index, Index k, Complex& z) { z = joined(z, *other++, diagonal, k); });
-  assign_columns(upper, columns, result);
+  std::vector<Complex> signs = orthogonalize(parts);
+  for (Complex& sign : signs) sign = std::copysign(1, sign.real());
+  scale_columns(parts, signs);
+  assign_columns(upper, columns, joined(select_columns(parts, even), select_columns(parts, odd)));
 }
 
 /// A real orthonormal basis of what `upper` and its conjugate leave.
@@ -100,6 +105,58 @@ Matrix real_eigenvectors(const Operator& a, Matrix basis, const HermitianOptions
   return to_complex(rotation);
 }
 
+/// Of length 1 each: the real and imaginary parts of the upper vectors in turn, and then the real
+/// parts of the real levels' vectors, at their best phases.
+LocalMatrix<double> real_form(const Conjugates& levels, const LocalMatrix<Complex>& vectors) {
+  const Index n = vectors.rows();
+  LocalMatrix<double> form{n, n};
+  Index column = 0;
+  const auto add = [&](Index level, Complex factor) {
+    for (Index i = 0; i < n; ++i) form(i, column) = (factor * vectors(i, level)).real();
+    ++column;
+  };
+  for (const Index level : levels.upper) {
+    add(level, std::numbers::sqrt2);
+    add(level, {0, -std::numbers::sqrt2});
+  }
+  for (const Index level : levels.real) {
+    Complex square = 0;
+    for (const Complex entry : vectors.view().column(level)) square += entry * entry;
+    add(level, std::polar(1.0, -std::arg(square) / 2));
+  }
+  return form;
+}
+
+/// By one Newton–Schulz step. False if that would not do, as for a degenerate real level.
+bool orthonormalize_at_once(LocalMatrix<double>& form) {
+  LocalMatrix<double> defect{form.rows(), form.rows()};
+  multiply(1.0, Op::transpose, form, Op::none, form, 0.0, defect);
+  for (Index k = 0; k < form.rows(); ++k) defect(k, k) -= 1;
+  if (!(sum_of_squares(defect.entries()) < machine_epsilon)) return false;
+  multiply(-0.5, Op::none, form.clone(), Op::none, defect, 1.0, form);
+  return true;
+}
+
+/// Orthonormalizes the `first` columns, and finds the other eigenvectors in what those leave.
+void complete_form(const LocalMatrix<Complex>& a, Index first, LocalMatrix<double>& form) {
+  const Index n = a.rows();
+  LocalMatrix<Complex> q{n, n};
+  std::copy_n(form.data(), n * first, q.data());
+  // The columns of Q that belong to the zeros are the complement.
+  const std::vector<Complex> diagonal = orthogonalize(q);
+  for (Index j = 0; j < first; ++j) {
+    for (Index i = 0; i < n; ++i)
+      form(i, j) = std::copysign(1, diagonal[j].real()) * q(i, j).real();
+  }
+  if (first == n) return;
+  const Range rest{first, n - first};
+  const View<const Complex> basis = q.view().column_range(rest);
+  LocalMatrix<double> block =
+      real_part(product(Op::adjoint, basis, Op::none, product(Op::none, a, Op::none, basis)));
+  hermitian_eigenvalues(block, true);
+  multiply(1.0, Op::none, real_part(basis), Op::none, block, 0.0, form.view().column_range(rest));
+}
+
 }  // namespace
 
 void conjugate_vectors(const Operator& a, const Conjugates& levels, Matrix& vectors, RandomKey key,
@@ -115,40 +172,41 @@ void conjugate_vectors(const Operator& a, const Conjugates& levels, Matrix& vect
                           : real_eigenvectors(a, real_complement(upper, key), options, log);
   vectors = Matrix{upper.grid(), upper.rows(), upper.rows()};
   assign_columns(vectors, levels.real, real);
-  assign_columns(vectors, levels.upper, upper);
-  conjugate_entries(upper);
-  assign_columns(vectors, levels.lower, upper);
+  assign_pairs(vectors, levels, std::move(upper));
+}
+
+void join_real_vectors(const Operator& a, const Conjugates& before, const Conjugates& now,
+                       Matrix& vectors) {
+  std::vector<bool> was_real(vectors.columns());
+  for (const Index k : before.real) was_real[k] = true;
+  Conjugates fresh;
+  for (std::size_t k = 0; k < now.upper.size(); ++k) {
+    if (!was_real[now.upper[k]] || !was_real[now.lower[k]]) continue;
+    fresh.upper.push_back(now.upper[k]);
+    fresh.lower.push_back(now.lower[k]);
+  }
+  if (fresh.upper.empty()) return;
+  Matrix upper = joined(select_columns(vectors, fresh.upper), select_columns(vectors, fresh.lower));
+  const std::vector<Complex> quotients = rayleigh_pairs(a, upper, Sums::plain).values;
+  upper.for_each([&](Index, Index k, Complex& z) { z = quotients[k].imag() < 0 ? conj(z) : z; });
+  assign_pairs(vectors, fresh, std::move(upper));
 }
 
 void conjugate_vectors(const LocalMatrix<Complex>& a, const Conjugates& levels,
                        LocalMatrix<Complex>& vectors) {
   const Index n = a.rows();
   const Index pairs = std::ssize(levels.upper);
-  LocalMatrix<Complex> parts{n, n};
+  LocalMatrix<double> form = real_form(levels, vectors);
+  if (!orthonormalize_at_once(form)) complete_form(a, 2 * pairs, form);
   for (Index k = 0; k < pairs; ++k) {
     for (Index i = 0; i < n; ++i) {
-      parts(i, 2 * k) = vectors(i, levels.upper[k]).real();
-      parts(i, 2 * k + 1) = vectors(i, levels.upper[k]).imag();
+      const Complex entry = Complex{form(i, 2 * k), form(i, 2 * k + 1)} / std::numbers::sqrt2;
+      vectors(i, levels.upper[k]) = entry;
+      vectors(i, levels.lower[k]) = std::conj(entry);
     }
   }
-  // The columns of Q that belong to the zeros are the complement.
-  const std::vector<Complex> diagonal = orthogonalize(parts);
-  for (Index k = 0; k < pairs; ++k) {
-    for (Index i = 0; i < n; ++i) {
-      vectors(i, levels.upper[k]) = joined(parts(i, 2 * k), parts(i, 2 * k + 1), diagonal, k);
-      vectors(i, levels.lower[k]) = std::conj(vectors(i, levels.upper[k]));
-    }
-  }
-  if (levels.real.empty()) return;
-
-  const View<const Complex> basis = parts.view().column_range({2 * pairs, n - 2 * pairs});
-  LocalMatrix<double> block =
-      real_part(product(Op::adjoint, basis, Op::none, product(Op::none, a, Op::none, basis)));
-  hermitian_eigenvalues(block, true);
-  LocalMatrix<double> real{n, basis.columns};
-  multiply(1.0, Op::none, real_part(basis), Op::none, block, 0.0, real);
-  for (Index k = 0; k < basis.columns; ++k) {
-    std::ranges::copy(real.view().column(k), &vectors(0, levels.real[k]));
+  for (Index k = 0; k < std::ssize(levels.real); ++k) {
+    std::ranges::copy(form.view().column(2 * pairs + k), &vectors(0, levels.real[k]));
   }
 }
 

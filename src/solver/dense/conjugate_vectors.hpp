@@ -14,7 +14,12 @@ namespace randdiag {
 void conjugate_vectors(const Operator& a, const Conjugates& levels, Matrix& vectors, RandomKey key,
                        const HermitianOptions& options, HermitianLog& log);
 
-/// The same for a small matrix on one rank.
+/// Makes conjugate vectors of the real ones of those pairs in `now` that were real levels `before`.
+/// Collective.
+void join_real_vectors(const Operator& a, const Conjugates& before, const Conjugates& now,
+                       Matrix& vectors);
+
+/// For a small matrix on one rank.
 void conjugate_vectors(const LocalMatrix<Complex>& a, const Conjugates& levels,
                        LocalMatrix<Complex>& vectors);
 

@@ -36,12 +36,16 @@ struct Settled {
 /// Takes from the seed all say in the eigenvalues, and gives a real matrix its conjugate pairs.
 Settled settle(const Task& task, bool is_real, Solution& solution, HermitianLog& log) {
   std::vector<double>& residuals = solution.estimate.residuals;
-  for (double& residual : residuals) residual = std::max(residual, task.a.facts().rounding);
+  // The guarantee of full refinement has less room for a pair that is taken for real.
+  const double share = is_real && task.options.refine == Refine::full ? 0.6 : 1;
+  for (double& residual : residuals) residual = std::max(share * residual, task.a.facts().rounding);
   const bool pairs_vectors = is_real && !task.options.values_only;
+  Conjugates levels;
   if (pairs_vectors) {
+    levels = pair_conjugates(solution.values, residuals);
     HermitianLog own;
-    conjugate_vectors(task.a, pair_conjugates(solution.values, residuals), solution.vectors,
-                      task.key, {log.backend, true, nullptr, task.route.vectors_matrices}, own);
+    conjugate_vectors(task.a, levels, solution.vectors, task.key,
+                      {log.backend, true, nullptr, task.route.vectors_matrices}, own);
     log.warnings.insert(log.warnings.end(), own.warnings.begin(), own.warnings.end());
   }
   const bool is_corrected = solution.vectors.columns() > 0 && correct_mixed_levels(task, solution);
@@ -49,7 +53,9 @@ Settled settle(const Task& task, bool is_real, Solution& solution, HermitianLog&
   if (!is_real) {
     settled.moved = put_on_cut(solution.values, residuals);
   } else if (is_corrected || !pairs_vectors) {
-    settled.moved = pair_conjugates(solution.values, residuals).moved;
+    const Conjugates now = pair_conjugates(solution.values, residuals);
+    if (pairs_vectors) join_real_vectors(task.a, levels, now, solution.vectors);
+    settled.moved = now.moved;
   }
   settled.has_changed = pairs_vectors || is_corrected || settled.moved > 0;
   return settled;

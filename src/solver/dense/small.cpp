@@ -80,7 +80,9 @@ void refine_small(const Dense& a, double goal, SmallEigenpairs& pairs) {
 void settle_small(const Dense& a, SmallEigenpairs& pairs) {
   std::vector<double> residuals(a.rows());
   const auto is_in_doubt = [&](Complex value) {
-    return value.imag() != 0 && std::abs(value.imag()) < ok_error * pairs.report.norm;
+    const double off_axis = std::abs(value.imag());
+    return off_axis > 16 * machine_epsilon * std::abs(value.real()) &&
+           off_axis < ok_error * pairs.report.norm;
   };
   if (std::ranges::any_of(pairs.values, is_in_doubt)) {
     const Dense residual = rayleigh_residual(a, pairs.vectors, pairs.values);
