@@ -1,9 +1,11 @@
 #include "solver/ordering.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 
 #include "randdiag/matrix/columns.hpp"
+#include "randdiag/solver/report.hpp"
 
 namespace randdiag {
 namespace {
@@ -12,9 +14,11 @@ Ordering by_phase(std::span<const Complex> values) {
   Ordering ordering{indices_of({0, std::ssize(values)})};
   std::vector<double> phases(values.size());
   std::ranges::transform(values, phases.begin(), phase_of);
-  // The levels of a Hermitian matrix near a unitary one have only two phases.
+  // The levels of a Hermitian matrix near a unitary one have only two phases. Copies of one
+  // level keep their order.
   std::ranges::stable_sort(ordering.order, {}, [&](Index k) {
-    return std::pair{phases[k], values[k].imag() == 0 ? values[k].real() : 0};
+    return std::pair{phases[k],
+                     values[k].imag() == 0 ? std::round(values[k].real() / ok_error) : 0};
   });
   for (const Index k : ordering.order) ordering.phases.push_back(phases[k]);
   return ordering;

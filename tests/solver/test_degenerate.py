@@ -80,6 +80,14 @@ def test_the_effective_hamiltonian_of_a_fourier_transform(flags, ranks):
     assert_allclose(np.load("h.npy"), expected, atol=1e-11)
 
 
+def test_the_integration_of_a_pulse_does_not_split_minus_one():
+    term = {"pauli": "X", "sites": [0], "coefficient": "pi+3*exp(t)-3*(exp(1)-1)"}
+    Path("d.json").write_text(json.dumps(
+        {"sites": 1, "steps": [{"hamiltonian": [term], "duration": 1}]}))
+    answer, w, _ = solve("--drive", "d.json")
+    assert answer["status"] == "ok" and (np.angle(w) == np.pi).all()
+
+
 def test_an_arc_across_the_cut():
     np.save("a", DFT)
     assert (np.angle(solve("a.npy", "--near", 3, "--count", 64)[1]) == np.pi).all()

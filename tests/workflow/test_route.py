@@ -135,7 +135,8 @@ def test_every_command_keeps_to_the_limit(words):
 def test_verify_needs_no_matrix_for_a_circuit():
     model = ("--model", "floquet", "--sites", 11)
     report("solve", *model, "--keep", "0:8", "--output", "r.h5", "--check", "estimate", ranks=2)
-    done = report("verify", *model, "r.h5", "--memory", "64M", "--threads", 1)
+    done = report("verify", *model, "r.h5", "--memory", "64M", "--threads", 1,
+                  "--check", "estimate")
     assert done["status"] == "ok" and done["memory_bytes"]["peak_rank"] < 16 * 4**11
 
 

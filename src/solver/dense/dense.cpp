@@ -126,7 +126,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
       settle(task, found.structure == Structure::real && !task.is_paper(), solution, log);
   if (options.values_only) solution.vectors = {a.grid(), a.size(), 0};
   if (probes && in_frame) a.leave_symmetric_frame(solution.vectors);
-  const double noise = solution.noise;
+  const double noise = std::max(solution.noise, settled.moved);
   const double known_error = std::max(solution.estimate.error, settled.moved);
   report.backend = log.backend;
   report.warnings = std::move(log.warnings);

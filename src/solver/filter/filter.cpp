@@ -266,7 +266,7 @@ class Solver {
           bank ? std::nullopt : saved_.slice(design, number, first, grids_.tall);
       ErrorMeasure of_slice = earlier ? finish_slice(*earlier) : ErrorMeasure{};
       // It was saved by a run that put the cut between other levels.
-      if (ranks_.any(of_slice.relative > 1e3 * ok_error)) earlier.reset();
+      if (ranks_.any(of_slice.relative > std::max(1e3 * ok_error, goal()))) earlier.reset();
       const bool is_new = !earlier;
       pairs_.vectors =
           is_new ? next_slice(levels, blocks, wanted.first + first, std::exchange(bank, {}))
