@@ -6,6 +6,7 @@
 #include "randdiag/io/matrix_file.hpp"
 #include "randdiag/io/result_file.hpp"
 #include "randdiag/io/staged_outputs.hpp"
+#include "randdiag/matrix/regions.hpp"
 #include "randdiag/parallel/library_lock.hpp"
 
 namespace randdiag {
@@ -39,9 +40,22 @@ Matrix read_matrix_file(const Grid& grid, const std::string& path) {
   return open_without_flags(grid.all(), path).read(grid);
 }
 
+/// The entries that the file has now, whole on this rank. Not collective.
+HeldMatrix copy_of_file(const std::string& path) {
+  const auto turn = lock_libraries();
+  const Matrix read = read_matrix_file(Grid{MPI_COMM_SELF}, path);
+  const auto entries = std::make_shared<const LocalMatrix<Complex>>(fetch(read, read.whole()));
+  return {
+      {read.rows()}, [entries](const Grid& grid) {
+        Matrix matrix{grid, entries->rows(), entries->rows()};
+        matrix.for_each([&](Index i, Index j, Complex& entry) { entry = entries->view()(i, j); });
+        return matrix;
+      }};
+}
+
 /// `opened` is shown each matrix file, and whether all of it is about to be read.
 Drive read_drive_on(
-    const Grid& grid, const DriveInput& drive,
+    const Grid& grid, const DriveInput& drive, bool copies_files,
     const std::function<void(const std::string&, const MatrixFile&, bool)>& opened) {
   const auto open = [&](const std::string& path, bool reads) {
     const auto turn = lock_libraries();
@@ -49,11 +63,13 @@ Drive read_drive_on(
     opened(path, file, reads);
     return file.size();
   };
-  const auto held = std::make_shared<const std::map<std::string, HeldMatrix>>(drive.matrices);
+  const auto held = std::make_shared<std::map<std::string, HeldMatrix>>(drive.matrices);
   MatrixFiles files{.waveforms = drive.waveforms};
   files.summarize = [&](const std::string& path) {
     if (held->contains(path)) return held->at(path).summary;
-    return MatrixFiles::Summary{open(path, false)};
+    const MatrixFiles::Summary summary{open(path, false)};
+    if (copies_files) held->emplace(path, copy_of_file(path));
+    return summary;
   };
   files.load = [held](const Grid& where, const std::string& path) {
     return held->contains(path) ? held->at(path).load(where) : read_matrix_file(where, path);
@@ -99,7 +115,7 @@ MatrixFile open_matrix(Run& run, const Request& request) {
 Drive read_drive(Run& run, const DriveInput& drive, std::vector<fs::path>& inputs) {
   if (!drive.text) inputs.emplace_back(drive.path);
   Drive result = read_drive_on(
-      run.grid(), drive, [&](const std::string& path, const MatrixFile& file, bool reads) {
+      run.grid(), drive, false, [&](const std::string& path, const MatrixFile& file, bool reads) {
         if (reads)
           return run.memory().require(run.matrix_bytes(file.size(), file.size()),
                                       "reading " + path);
@@ -115,7 +131,7 @@ Drive read_drive(Run& run, const DriveInput& drive, std::vector<fs::path>& input
 Drive read_drive_alone(const DriveInput& drive, std::vector<fs::path>& inputs) {
   if (!drive.text) inputs.emplace_back(drive.path);
   return read_drive_on(
-      Grid{MPI_COMM_SELF}, drive,
+      Grid{MPI_COMM_SELF}, drive, true,
       [&](const std::string& path, const MatrixFile&, bool) { inputs.emplace_back(path); });
 }
 
@@ -130,15 +146,17 @@ void protect_inputs(const Request& request, const std::vector<fs::path>& inputs)
   const StagedOutputs trial{Communicator{MPI_COMM_SELF}.duplicate(), outputs, inputs, true};
 }
 
-HeldOperator operator_in_file(const fs::path& path) {
+HeldOperator operator_in_file(const fs::path& path, bool copies) {
+  const auto load = copies ? copy_of_file(path).load
+                           : [path](const Grid& grid) { return read_matrix_file(grid, path); };
   const auto turn = lock_libraries();
   const Communicator alone = Communicator{MPI_COMM_SELF}.duplicate();
   return {.facts = {.basis = Basis{open_without_flags(alone, path).size()},
                     .building_matrices = 1,
                     .kept_matrices = 1},
           .label = path.string(),
-          .build = [path](const Grid& grid, const OperatorFacts& facts) {
-            return std::make_unique<StoredOperator>(read_matrix_file(grid, path), facts);
+          .build = [load](const Grid& grid, const OperatorFacts& facts) {
+            return std::make_unique<StoredOperator>(load(grid), facts);
           }};
 }
 

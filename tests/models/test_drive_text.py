@@ -67,6 +67,16 @@ def test_sign_and_abs_of_time(text, edges):
     assert found["error"]["integration"] <= 1e-10
 
 
+@pytest.mark.parametrize("width", [1e-4, 1e-5])
+def test_a_triangle_whose_terms_cancel_outside(width):
+    x = f"(1 - abs(t - 0.7)/{width})"
+    terms = [{"pauli": "X", "sites": [0], "coefficient": f"({x} + abs({x}))/(2*{width})"}]
+    found = report("generate", *write_drive({"duration": 1, "hamiltonian": terms}, sites=1),
+                   "--output", "u.npy")
+    error = np.linalg.norm(np.load("u.npy") - evolve((X, 1)), 2)
+    assert error < min(1e-10, found["error"]["integration"])
+
+
 @pytest.mark.parametrize("text", ["sign(sqrt(-1))", "sign(sqrt(t - 0.5))", "abs(sqrt(0.5 - t))"])
 def test_they_do_not_hide_a_value_that_is_not_real(text):
     assert "finite" in failure(2, "solve", *driven(text))

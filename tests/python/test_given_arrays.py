@@ -101,3 +101,19 @@ def test_a_path_may_begin_at_home(monkeypatch):
     np.save("home/u.npy", X)
     assert randdiag.solve("~/u.npy", output="~/r.h5").path == Path("home/r.h5").absolute()
     assert not Path("~").exists()
+
+
+@pytest.mark.parametrize("system", ["h.npy",
+                                    {"steps": [{"hamiltonian_file": "h.npy", "duration": 1}]}])
+def test_a_function_may_write_one_file_again_for_each_realization(system):
+    def write(rng, level):
+        np.save("h.npy", np.diag([level + rng.uniform(), 0]))
+        return system
+
+    def measure(result):
+        return {"top": abs(result.eigenvalues if system == "h.npy" else result.quasienergies).max()}
+
+    study = randdiag.ensemble(write, set={"level": [1, 2]}, realizations=30, measure=measure)
+    drawn = np.array([np.random.default_rng([0, k]).uniform() for k in range(30)])
+    for level, point in enumerate(study.points, 1):
+        assert abs(point.values["top"] - level - drawn).max() < 1e-13

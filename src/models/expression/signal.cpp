@@ -1,5 +1,6 @@
 #include "models/expression/signal.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "randdiag/core/messages.hpp"
@@ -44,7 +45,12 @@ Signal sum_of(const Signal& left, const Signal& right) {
   if (right.factor == 0 || left.shape == right.shape) {
     return {offset, left.factor + right.factor, left.shape};
   }
-  const double scale = std::abs(left.factor) < std::abs(right.factor) ? right.factor : left.factor;
+  // With abs, as in x + abs(x), large terms are meant to cancel, and a rounded ratio would not.
+  const auto has_abs = [](const Signal& one) {
+    return std::ranges::count(one.shape, Operation::abs, &Instruction::operation) > 0;
+  };
+  const double larger = std::abs(left.factor) < std::abs(right.factor) ? right.factor : left.factor;
+  const double scale = has_abs(left) || has_abs(right) ? 1 : larger;
   return {offset, scale,
           joined(shape_of({0, left.factor / scale, left.shape}),
                  shape_of({0, right.factor / scale, right.shape}), Operation::add)};

@@ -40,7 +40,7 @@ System::System(const py::handle& system, Callbacks& callbacks)
   const py::object factory = system.attr("factory");
   if (factory.is_none()) return;
   is_random_ = factory.attr("random").cast<bool>();
-  make_ = [make = shared(factory.attr("make")), &callbacks](ModelRequest& model) {
+  make_ = [make = shared(factory.attr("make")), &callbacks](ModelRequest& model, bool is_alone) {
     std::optional<System> made;
     const auto turn = callbacks.take_turn();
     callbacks.call([&] {
@@ -48,7 +48,7 @@ System::System(const py::handle& system, Callbacks& callbacks)
           (*make)(model.key.seed, model.key.realization, model.sites, model.size, model.parameters),
           callbacks);
     });
-    made.value().put_into(model);
+    made.value().put_into(model, is_alone);
     std::vector<std::filesystem::path> inputs;
     if (!made->matrix_file_.empty()) inputs.emplace_back(made->matrix_file_);
     if (made->drive_) model.drive = read_drive_alone(*made->drive_, inputs);
@@ -56,9 +56,9 @@ System::System(const py::handle& system, Callbacks& callbacks)
   };
 }
 
-void System::put_into(ModelRequest& model) const {
+void System::put_into(ModelRequest& model, bool copies_file) const {
   model.model = model_;
-  model.held = matrix_file_.empty() ? held_ : operator_in_file(matrix_file_);
+  model.held = matrix_file_.empty() ? held_ : operator_in_file(matrix_file_, copies_file);
   if (model.held) model.held->period = period_;
   if (model.local_dimension.empty()) model.local_dimension = levels_;
 }
@@ -70,12 +70,12 @@ void System::put_into(Run& run, Request& request, bool takes_file) const {
   }
   std::vector<std::filesystem::path>& inputs = request.caller.value().inputs;
   if (!matrix_file_.empty()) inputs.emplace_back(matrix_file_);
-  run.ranks().agree([&] { put_into(request.model); });
+  run.ranks().agree([&] { put_into(request.model, false); });
   if (drive_) request.model.drive = read_drive(run, *drive_, inputs);
   if (!make_) return;
-  request.model.factory = {is_random_, [make = make_, &request](ModelRequest& model) {
-                             protect_inputs(request, make(model));
-                           }};
+  request.model.factory = {
+      is_random_, [make = make_, &request, is_alone = run.ranks().size() == 1](
+                      ModelRequest& model) { protect_inputs(request, make(model, is_alone)); }};
 }
 
 }  // namespace randdiag::python

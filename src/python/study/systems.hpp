@@ -17,14 +17,14 @@ class System {
 
  private:
   /// All but the drive.
-  void put_into(ModelRequest& model) const;
+  void put_into(ModelRequest& model, bool copies_file) const;
 
   std::string model_;
   std::string matrix_file_;
   std::optional<DriveInput> drive_;
   std::optional<HeldOperator> held_;
   /// Of a function: as Factory::fill, and it gives the files that it has read.
-  std::function<std::vector<std::filesystem::path>(ModelRequest&)> make_;
+  std::function<std::vector<std::filesystem::path>(ModelRequest&, bool is_alone)> make_;
   bool is_random_ = false;
   std::vector<int> levels_;
   double period_;

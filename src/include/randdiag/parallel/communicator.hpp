@@ -12,6 +12,7 @@
 
 #include "randdiag/core/error.hpp"
 #include "randdiag/core/types.hpp"
+#include "randdiag/parallel/mpi_errors.hpp"
 
 namespace randdiag {
 
@@ -77,7 +78,8 @@ class Communicator {
   [[nodiscard]] std::vector<T> all_gather(const T& value) const {
     static_assert(std::is_trivially_copyable_v<T>);
     std::vector<T> values(size_);
-    MPI_Allgather(&value, sizeof(T), MPI_BYTE, values.data(), sizeof(T), MPI_BYTE, handle());
+    check_mpi(
+        MPI_Allgather(&value, sizeof(T), MPI_BYTE, values.data(), sizeof(T), MPI_BYTE, handle()));
     return values;
   }
 

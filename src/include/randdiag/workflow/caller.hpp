@@ -53,15 +53,16 @@ struct DriveInput {
 
 /// Adds the files that it reads to `inputs`. Collective.
 Drive read_drive(Run& run, const DriveInput& drive, std::vector<std::filesystem::path>& inputs);
-/// The same on this rank alone, and without warnings.
+/// The same on this rank alone, and without warnings. It copies the matrices of the files, as the
+/// function that names them may write them again for its next realization.
 Drive read_drive_alone(const DriveInput& drive, std::vector<std::filesystem::path>& inputs);
 
 /// For files that a function names only during the run. Throws Failure::bad_input if an output of
 /// the request would replace one. Not collective.
 void protect_inputs(const Request& request, const std::vector<std::filesystem::path>& inputs);
 
-/// The matrix in a file, as a model. Not collective.
-HeldOperator operator_in_file(const std::filesystem::path& path);
+/// The matrix in a file, as a model. With `copies` it is read now, whole. Not collective.
+HeldOperator operator_in_file(const std::filesystem::path& path, bool copies);
 
 /// states ← U(time, 0)·states for the request's drive, whose period must be `period`. The states
 /// are in the whole space. Collective.
