@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(randdiag VERSION 0.2.0 LANGUAGES C CXX
+project(randdiag VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Distributed eigensolver for dense normal matrices")
 
 option(RANDDIAG_WITH_ELPA "Use ELPA where it is found" ON)

@@ -10,17 +10,36 @@ from pathlib import Path
 import pytest
 from support.program import BUILD, ROOT, command
 
-RELEASE = "b593ad8"
+RELEASE = "997f125"
 QUICK = ["workflow/test_verify.py", "workflow/test_stored_formats.py",
          "observables/test_program.py", "workflow/ensemble/test_ensemble.py", "python/test_eig.py"]
-# Tests of what has changed on purpose, with the reason.
-OUTDATED = {
-    "test_layers.py": "it is about the source, not the program",
-    "io/test_binary_formats.py::test_matlab_classes": "a matrix in a struct is no longer refused",
-    **{f"workflow/test_plan.py::test_{name}": "auto takes the filter for a large circuit"
-       for name in ("each_run_config_gets_the_fewest_nodes_that_hold_it",
-                    "the_32_bit_limits_ask_for_more_ranks", "cheaper_routes_need_less",
-                    "it_says_when_the_hermitian_solve_cannot_fit_the_time_limit")},
+# Tests of what has changed on purpose, by the reason. CHANGELOG.md has each upgrade step.
+CHANGED = {
+    "they are about the source, not the program": ["test_layers.py", "release"],
+    "verify solves again at any size": [
+        "workflow/test_verify.py::test_eigenvalues_that_traces_miss",
+        "workflow/test_filter.py::test_verify_does_without_a_fresh_solve_that_fails",
+        "workflow/test_route.py::test_verify_needs_no_matrix_for_a_circuit"],
+    "a block that is far from normal has its true eigenvalues": [
+        "workflow/test_true_reports.py::test_no_route_hides_a_jordan_block",
+        "symmetry/test_all_sectors.py::test_a_block_of_noise_is_judged_by_the_whole_matrix"],
+    "the gap ratio is within sectors, which may leak a little": [
+        "observables/test_program.py::test_meaningless_statistics_are_warned_of",
+        "symmetry/test_one_sector.py::test_only_the_period_needs_to_conserve_the_momentum",
+        "symmetry/test_one_sector.py::test_refusals_of_every_command",
+        "symmetry/test_all_sectors.py::test_symmetries_that_cannot_be_resolved_are_told"],
+    "the plateau has degenerate pairs, and an operator must stay in its sector": [
+        "observables/test_correlations.py::test_all_agree_with_numpy"],
+    "a file with two meanings is refused": [
+        "io/test_lookalikes.py::test_known_cases",
+        "io/test_lookalikes.py::test_hints_at_a_writer_of_columns",
+        "io/test_lookalikes.py::test_every_command_warns",
+        "io/test_text_formats.py::test_brackets_and_odd_layouts",
+        "models/test_qasm.py::test_random_definitions_and_modifiers"],
+    "a name that nothing takes is refused": [
+        "python/test_study.py::test_functions_of_time_and_their_modes"],
+    "a resume confirms the measure": [
+        "python/test_ensembles.py::test_an_interrupted_study_resumes_from_its_checkpoint"],
 }
 
 
@@ -35,7 +54,7 @@ def output(*words, **options):
 def release(tmp_path_factory):
     """A checkout with the release's tests, examples and inputs, and today's scripts and manual."""
     archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, "tests", "docs/examples",
-                              "configs/drives", "configs/runs"], capture_output=True)
+                              "docs/gallery", "configs/drives", "configs/runs"], capture_output=True)
     if archive.returncode != 0:
         pytest.skip("the release is not in this checkout's history")
     root = tmp_path_factory.mktemp("release")
@@ -52,7 +71,8 @@ def test_its_program_tests(release):
     if not list(BUILD.glob("python/_randdiag*")):
         chosen = [name for name in chosen if not name.startswith("python/")]
     output(sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", *chosen,
-           *(f"--deselect={name}" for name in OUTDATED), cwd=release / "tests",
+           *(f"--deselect={name}" for names in CHANGED.values() for name in names),
+           cwd=release / "tests",
            env=os.environ | {"RANDDIAG_BUILD_DIR": str(BUILD)})
 
 
