@@ -54,7 +54,8 @@ def output(*words, **options):
 def release(tmp_path_factory):
     """A checkout with the release's tests, examples and inputs, and today's scripts and manual."""
     archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, "tests", "docs/examples",
-                              "docs/gallery", "configs/drives", "configs/runs"], capture_output=True)
+                              "docs/gallery", "configs/drives", "configs/runs"],
+                             capture_output=True)
     if archive.returncode != 0:
         pytest.skip("the release is not in this checkout's history")
     root = tmp_path_factory.mktemp("release")
