@@ -18,11 +18,11 @@ namespace {
 /// Far above the rounding errors of any size that fits a machine.
 constexpr double wrong_above = 1e-11;
 
-/// Eigenvalues alone are not refined, so while another solver is left they are held to the
-/// guarantee. The traces of a sound result miss by a few ε.
+/// Eigenvalues alone are not refined, so while another solver is left they are held to twice the
+/// guarantee. The traces of a sound result miss by a few ε, or that of ELPA by about the guarantee.
 double most_mismatch(Index n, bool with_vectors, bool is_last) {
   if (with_vectors || is_last) return wrong_above;
-  return std::max(1e-14, 2 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
+  return 2 * std::max(1e-14, 2 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
 }
 
 std::vector<const HermitianSolver*> solvers_to_try(const Grid& grid, Index n,

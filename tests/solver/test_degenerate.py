@@ -123,8 +123,10 @@ def test_a_symmetric_circuit_has_real_vectors(flags, ranks):
 
 
 def test_a_symmetric_operator_is_not_solved_in_another_frame():
-    _, _, v = solve("--model", "kicked-ising", "--sites", 5, "--set", "kick=0")
-    assert not v.imag.any()
+    steps = [{"hamiltonian": [{"pauli": pauli, "sites": sites, "coefficient": 0.4}], "duration": 1}
+             for pauli, sites in (("XX", [0, 1]), ("X", [1]))]
+    Path("d.json").write_text(json.dumps({"sites": 3, "steps": steps}))
+    assert not solve("--drive", "d.json")[2].imag.any()
 
 
 @pytest.mark.parametrize("method, ranks", [("dense", 2), ("filter", 1), ("filter", 6)])
@@ -133,6 +135,16 @@ def test_a_real_circuit_has_conjugate_pairs(method, ranks):
     _, w, v = solve(*source, "--method", method, ranks=ranks)
     assert (w.imag == 0).sum() == (abs(np.linalg.eigvals(a).imag) < 1e-9).sum()
     assert_conjugate(w, v)
+    assert_guarantee(a, w, v)
+
+
+@pytest.mark.parametrize("near, count, ranks", [(0, 11, 1), (3.14159, 11, 2), (0, 1, 4)])
+def test_an_arc_of_a_real_circuit_has_real_vectors_on_the_axis(near, count, ranks):
+    source, a = circuit(7, "ry(0.9) q[{}];", "cz q[{}], q[{}];", "h q[{}];", "cz q[{}], q[{}];")
+    _, w, v = solve(*source, "--method", "filter", "--near", near, "--count", count, ranks=ranks)
+    copies = (abs(np.linalg.eigvals(a) - np.cos(near)) < 1e-9).sum()
+    assert (w.imag == 0).sum() == min(copies, count) > 0
+    assert not v[:, w.imag == 0].imag.any()
     assert_guarantee(a, w, v)
 
 

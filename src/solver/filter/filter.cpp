@@ -16,6 +16,7 @@
 #include "solver/filter/slice_check.hpp"
 #include "solver/filter/thinning.hpp"
 #include "solver/filter/vectors.hpp"
+#include "solver/ordering.hpp"
 
 namespace randdiag::filter {
 namespace {
@@ -219,10 +220,15 @@ class Solver {
     }
     ranks_.broadcast(report.phases);
     ranks_.broadcast(pairs_.values);
-    if (report.structure != Structure::real || wanted.size < a_.size()) return;
-    conjugates_ = pair_conjugates(pairs_.values, std::vector(wanted.size, noise_));
-    for (const Index k : conjugates_.real)
-      report.phases[k] = pairs_.values[k].real() < 0 ? -M_PI : 0;
+    if (report.structure != Structure::real) return;
+    const bool is_whole = wanted.size == a_.size();
+    if (is_whole) conjugates_ = pair_conjugates(pairs_.values, std::vector(wanted.size, noise_));
+    for (Index k = 0; k < wanted.size; ++k) {
+      Complex& value = pairs_.values[k];
+      if (std::abs(value.imag()) > (is_whole ? 0 : 2 * noise_)) continue;
+      value = std::copysign(1, value.real());
+      report.phases[k] = phase_of(value);
+    }
   }
 
   /// Gives a slice the structure of the operator's eigenvectors, and measures its error.
@@ -235,6 +241,8 @@ class Solver {
     } else if (report.structure == Structure::real && vectors.columns() == a_.size()) {
       HermitianLog log;
       conjugate_vectors(ScaledOperator{a_}, conjugates_, vectors, key_, {}, log);
+    } else if (report.structure == Structure::real && vectors.columns() == report.count) {
+      make_real_on_axis(values, vectors);
     }
     report.seconds.solve += lap();
     hooks_.announce("check");

@@ -3,6 +3,7 @@
 #include "solver/filter/real_vectors.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "randdiag/linalg/local.hpp"
@@ -76,38 +77,69 @@ void unmix(const Communicator& ranks, View<Complex> vectors, std::span<const Com
   ranks.agree([&] { copy(product(Op::none, vectors, Op::none, small), vectors); });
 }
 
+/// `vectors` lose their parts along the orthonormal `basis`.
+void project_away(const Communicator& ranks, View<const Complex> basis, View<Complex> vectors) {
+  if (basis.columns == 0 || vectors.columns == 0) return;
+  LocalMatrix<Complex> parts;
+  ranks.agree([&] { parts = product(Op::adjoint, basis, Op::none, vectors); });
+  ranks.sum_in_place(parts.entries());
+  multiply(-1.0, Op::none, basis, Op::none, parts, 1.0, vectors);
+}
+
+std::array<View<Complex>, 2> columns_beside(View<Complex> vectors, Range own) {
+  return {vectors.column_range({0, own.first}),
+          vectors.column_range({own.end(), vectors.columns - own.end()})};
+}
+
 void orthonormalize_column(const Communicator& ranks, View<Complex> vectors, Index column) {
   const View<Complex> own = vectors.column_range({column, 1});
-  for (const Range others : {Range{0, column}, Range{column + 1, vectors.columns - column - 1}}) {
-    if (others.size == 0) continue;
-    LocalMatrix<Complex> parts = product(Op::adjoint, vectors.column_range(others), Op::none, own);
-    ranks.sum_in_place(parts.entries());
-    multiply(-1.0, Op::none, vectors.column_range(others), Op::none, parts, 1.0, own);
+  for (const View<Complex> others : columns_beside(vectors, {column, 1})) {
+    project_away(ranks, others, own);
   }
   const double length = std::sqrt(ranks.sum(sum_of_squares(own.column(0))));
   for (Complex& entry : own.column(0)) entry /= length;
 }
 
-}  // namespace
-
-void make_real(std::span<const Complex> values, Matrix& vectors) {
-  const Communicator& ranks = vectors.grid().all();
-  const View<Complex> local = vectors.local();
+void make_columns_real(const Communicator& ranks, std::span<const Complex> values,
+                       View<Complex> local) {
   std::vector<Index> mixed = turn_to_real(ranks, local);
   const auto are_apart = [&](Index left, Index right) {
     return std::abs(values[right] - values[left]) > mixing_gap;
   };
   for (auto first = mixed.begin(); first != mixed.end();) {
     const auto last = std::min(std::adjacent_find(first, mixed.end(), are_apart), mixed.end() - 1);
-    const Range group{*first, *last + 1 - *first};
-    unmix(ranks, local.column_range(group), values.subspan(group.first, group.size));
+    const Range run{*first, *last + 1 - *first};
+    unmix(ranks, local.column_range(run), values.subspan(run.first, run.size));
     first = last + 1;
   }
   // What is still mixed has a copy of its level beyond the end of an arc.
   if (!mixed.empty()) mixed = turn_to_real(ranks, local);
-  for (Complex& entry : vectors.local_entries()) entry.imag(0);
+  for (Index j = 0; j < local.columns; ++j) {
+    for (Complex& entry : local.column(j)) entry.imag(0);
+  }
   for (int pass = 0; pass < 2; ++pass) {
     for (const Index column : mixed) orthonormalize_column(ranks, local, column);
+  }
+}
+
+}  // namespace
+
+void make_real(std::span<const Complex> values, Matrix& vectors) {
+  make_columns_real(vectors.grid().all(), values, vectors.local());
+}
+
+void make_real_on_axis(std::span<const Complex> values, Matrix& vectors) {
+  const Communicator& ranks = vectors.grid().all();
+  for (Index first = 0; first < std::ssize(values);) {
+    Range level{first, 1};
+    while (level.end() < std::ssize(values) && values[level.end()] == values[first]) ++level.size;
+    first = level.end();
+    if (values[level.first].imag() != 0) continue;
+    const View<Complex> own = vectors.local().column_range(level);
+    make_columns_real(ranks, values.subspan(level.first, level.size), own);
+    for (const View<Complex> others : columns_beside(vectors.local(), level)) {
+      project_away(ranks, own, others);
+    }
   }
 }
 
