@@ -9,10 +9,10 @@
 #include "randdiag/parallel/stopwatch.hpp"
 #include "randdiag/solver/check.hpp"
 #include "solver/check/figures.hpp"
+#include "solver/check/rounding_goal.hpp"
+#include "solver/conjugate_vectors.hpp"
 #include "solver/dense/combination.hpp"
-#include "solver/dense/conjugate_vectors.hpp"
 #include "solver/dense/rotation.hpp"
-#include "solver/dense/solve_normal.hpp"
 #include "solver/ordering.hpp"
 
 namespace randdiag {

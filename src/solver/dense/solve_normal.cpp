@@ -4,6 +4,7 @@
 
 #include "randdiag/matrix/columns.hpp"
 #include "solver/check/products.hpp"
+#include "solver/check/rounding_goal.hpp"
 #include "solver/check/scaled_operator.hpp"
 #include "solver/dense/combination.hpp"
 #include "solver/dense/cost.hpp"
@@ -198,10 +199,6 @@ Attempt solve_and_recover(const Task& task, Matrix entries, const Probes& probes
 }
 
 }  // namespace
-
-double rounding_goal(Index n) {
-  return std::max(4e-15, 1.7 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
-}
 
 Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, HermitianLog& log) {
   Attempt attempt = solve_and_recover(task, std::move(entries), probes, log);

@@ -5,9 +5,6 @@
 // `entries` is a copy of task.a. Calls that take them are collective.
 namespace randdiag {
 
-/// The error at which recovery starts, relative to the norm: a little below Schur's.
-double rounding_goal(Index n);
-
 /// The Hermitian solve and all refinement.
 Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, HermitianLog& log);
 

@@ -7,7 +7,7 @@
 #include "randdiag/parallel/stopwatch.hpp"
 #include "randdiag/solver/sliced_error.hpp"
 #include "solver/check/by_applying.hpp"
-#include "solver/dense/conjugate_vectors.hpp"
+#include "solver/conjugate_vectors.hpp"
 #include "solver/filter/cost.hpp"
 #include "solver/filter/held_out.hpp"
 #include "solver/filter/passes.hpp"

@@ -1,4 +1,4 @@
-#include "solver/dense/conjugate_vectors.hpp"
+#include "solver/conjugate_vectors.hpp"
 
 #include <numbers>
 
@@ -9,7 +9,7 @@
 #include "randdiag/matrix/random_matrix.hpp"
 #include "randdiag/matrix/transpose.hpp"
 #include "solver/check/products.hpp"
-#include "solver/dense/solve_normal.hpp"
+#include "solver/check/rounding_goal.hpp"
 
 namespace randdiag {
 namespace {
