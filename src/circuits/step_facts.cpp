@@ -76,10 +76,12 @@ StepFacts own_facts(const SumEvolution& step, const Schedule& schedule) {
 
 StepFacts own_facts(const DrivenEvolution& step, const Schedule& schedule) {
   const Timeline& timeline = *step.timeline;
-  if (!has_rows(step))
-    return {.rounding = timeline.rounding, .matrices = dense_drive_matrices(step)};
+  // The fits' true error is far below their bound. As far as a result stays `ok`, it counts as
+  // rounding, so that it does not split a level at the cut.
+  const double rounding = timeline.rounding + std::min(timeline.error / 32, 2e-13);
+  if (!has_rows(step)) return {.rounding = rounding, .matrices = dense_drive_matrices(step)};
   const auto rows = static_cast<double>(schedule.basis.size());
-  StepFacts facts{.rounding = timeline.rounding, .stepper_bytes = driven_series_bytes(step, rows)};
+  StepFacts facts{.rounding = rounding, .stepper_bytes = driven_series_bytes(step, rows)};
   double hops = 0;
   double sparse_hops = 0;
   for (const Hamiltonian& part : step.parts) {
