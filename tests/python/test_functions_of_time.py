@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import scipy.signal
 import scipy.sparse
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
@@ -88,6 +89,41 @@ def test_a_smooth_function_is_not_called_for_each_sample():
 
     assert_is([X, field], expm(-1j * np.sin(6) / 6 * X))
     assert len(times) < 100
+
+
+def guarded(t):
+    try:
+        return 20 * (0.32 < float(t) < 0.32002)
+    except TypeError:
+        return 0
+
+
+@pytest.mark.parametrize("function, area", [
+    (np.vectorize(lambda t: 0.8 if 0.32 < t < 0.36 else 0), 0.032), (guarded, 4e-4),
+    (lambda t: np.cos(t) + 20 * np.all([t > 0.32, t < 0.32001]), np.sin(1) + 2e-4),
+    (lambda t: ((t > 0.2) & (t < 0.6)) + ((t > 0.3001) & (t < 0.30011)), 0.40001),
+    (lambda t: 1.0 * ((np.sqrt(t) > 0.5) + (np.sqrt(t) > 0.6)), 0.75),
+    (lambda t: max(0, 1 - abs(t - 0.7) / 1e-5), 1e-5),
+    (functools.lru_cache(lambda t: 2 * t + (0.3 < t < 0.30001)), 1.00001)])
+def test_a_function_means_what_it_gives_for_one_time(function, area):
+    assert_is([X, function], expm(-1j * area * X))
+    assert_is(lambda t: function(t) * X, expm(-1j * area * X))
+
+
+@pytest.mark.parametrize("function, area", [
+    (lambda t: 1 if t < 0.3 else -1, -0.4), (lambda t: [1, 2, 6][int(3 * t)], 3),
+    (lambda t: scipy.signal.square(2 * np.pi * t, 0.3), -0.4),
+    (lambda t: t + scipy.signal.sawtooth(2 * np.pi * t, width=0.3), 0.5),
+    (lambda t: np.where(t < 0.5, np.interp(t, [0, 1], [0, 2]), 0), 0.25)])
+def test_branches_and_waves_are_not_called_for_each_sample(function, area):
+    times = []
+
+    def hamiltonian(t):
+        times.append(t)
+        return function(t) * X
+
+    assert_is(hamiltonian, expm(-1j * area * X))
+    assert len(times) < 10_000
 
 
 def test_a_staircase_as_a_function_and_as_samples():

@@ -138,3 +138,14 @@ def test_what_is_no_hamiltonian():
         randdiag.matrix([dephasing, [dephasing, np.cos]], period=1)
     with pytest.raises(ValueError, match="one order"):
         randdiag.matrix([qutip.tensor(X, qutip.num(3)), qutip.tensor(qutip.num(3), X)], period=1)
+
+
+def test_a_hamiltonian_with_a_branch_is_not_called_for_each_sample():
+    times = []
+
+    def hamiltonian(t):
+        times.append(t)
+        return Z + X * np.cos(t) if t < 0.5 else np.sin(t) * Y
+
+    assert_is(hamiltonian, hamiltonian, (0, 0.5, 1))
+    assert len(times) < 10_000

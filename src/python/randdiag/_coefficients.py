@@ -3,20 +3,14 @@ from __future__ import annotations
 
 import functools
 import inspect
-import math
 import numbers
-import sys
-import types
 from typing import Any, Callable, Iterable, Mapping
 
 import numpy as np
 
 from . import _qutip
 from ._sampling import OfTime
-
-_NUMPY_TWINS = {name: getattr(np, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt",
-                                                     "sinh", "cosh", "tanh", "fabs")}
-_MATH_FOR_ARRAYS = types.SimpleNamespace(**{**vars(math), **_NUMPY_TWINS})
+from ._tracing import is_interpolation
 
 
 def from_samples(samples: Any, times: Any, period: float) -> Any:
@@ -40,14 +34,9 @@ def from_samples(samples: Any, times: Any, period: float) -> Any:
 
 def knots_of(dependence: Any) -> Iterable[float]:
     """The times at which an interpolation changes its polynomial."""
-    if _is_interpolation(dependence):
+    if is_interpolation(dependence):
         return list(dependence.t if hasattr(dependence, "t") else dependence.x)
     return _qutip.knots_of(dependence)
-
-
-def _is_interpolation(a: Any) -> bool:
-    kinds = sys.modules.get("scipy.interpolate")
-    return kinds is not None and isinstance(a, (kinds.PPoly, kinds.BSpline, kinds.interp1d))
 
 
 def bound(dependence: Any, args: Mapping[str, Any], is_qutips: bool) -> OfTime:
@@ -67,7 +56,7 @@ def bound(dependence: Any, args: Mapping[str, Any], is_qutips: bool) -> OfTime:
 
 
 def parameters_of(function: Any) -> list[inspect.Parameter]:
-    if isinstance(function, np.ufunc) or _is_interpolation(function):  # Theirs are not the user's.
+    if isinstance(function, np.ufunc) or is_interpolation(function):  # Theirs are not the user's.
         return []
     try:
         return list(inspect.signature(function).parameters.values())
@@ -100,22 +89,3 @@ def _takes_dict(further: list[inspect.Parameter], args: Mapping[str, Any], is_us
         return is_usual
     return second.default is second.empty or (is_usual or second.name == "args") and (
         second.default is None or isinstance(second.default, Mapping))
-
-
-def for_arrays(dependence: Any) -> Any:
-    """The same function with NumPy's sine and its like for those of `math`, if it uses any."""
-    if not isinstance(dependence, types.FunctionType):
-        return dependence
-    twins = {}
-    for name in dependence.__code__.co_names:
-        value = dependence.__globals__.get(name)
-        if value is math:
-            twins[name] = _MATH_FOR_ARRAYS
-        elif name in _NUMPY_TWINS and value is getattr(math, name):
-            twins[name] = _NUMPY_TWINS[name]
-    if not twins:
-        return dependence
-    twin = types.FunctionType(dependence.__code__, {**dependence.__globals__, **twins}, None,
-                              dependence.__defaults__, dependence.__closure__)
-    twin.__kwdefaults__ = dependence.__kwdefaults__
-    return twin

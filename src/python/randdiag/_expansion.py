@@ -2,13 +2,12 @@
 from __future__ import annotations
 
 import functools
-import numbers
 from typing import Any, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arrays, _qutip, _sampling
+from . import _arrays, _qutip, _sampling, _tracing
 from ._sampling import OfTime, Sampled
 from ._waveforms import Unresolved
 from .results import Reals
@@ -19,47 +18,6 @@ _LARGEST_READ_WHOLE = 16
 _PROBES = 8
 _BATCH = 256
 _NOISE = 32 * float(np.finfo(float).eps)
-
-
-class _Times(np.lib.mixins.NDArrayOperatorsMixin):
-    """Passes through a formula as one time does, and notes each curve that multiplies a matrix.
-
-    So one call of H shows what it does at all the fine times. A formula that needs a plain number,
-    as for an `if`, raises TypeError.
-    """
-
-    __array_priority__ = 1000
-
-    def __init__(self, values: NDArray[Any], curves: list[NDArray[Any]]) -> None:
-        self.values, self.curves = values, curves
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        if method != "__call__":
-            return NotImplemented
-        if all(isinstance(one, (_Times, numbers.Number)) for one in inputs):
-            values = ufunc(*(one.values if isinstance(one, _Times) else one for one in inputs))
-            return _Times(values * 1, self.curves)  # Truth values add up as Python's do.
-        if ufunc is not np.multiply:
-            return NotImplemented
-        return self._times(next(one for one in inputs if one is not self))
-
-    def __mul__(self, other: Any) -> Any:
-        is_number = isinstance(other, (_Times, numbers.Number))
-        return np.multiply(self, other) if is_number else self._times(other)
-
-    __rmul__ = __mul__
-
-    def _times(self, operator: Any) -> Any:
-        if not _arrays.is_matrix(operator):
-            raise TypeError("many times at once")
-        self.curves.append(self.values)
-        return operator * complex(self.values[0])
-
-    def __bool__(self) -> bool:
-        raise TypeError("many times at once")
-
-    def __array__(self, *arguments: Any, **options: Any) -> Any:
-        raise TypeError("many times at once")
 
 
 def _require_hermitian(made: Any, time: float) -> None:
@@ -75,7 +33,7 @@ def _require_hermitian(made: Any, time: float) -> None:
 class Expansion:
     """The H_k are orthonormal, and one is added whenever a sample lies outside of their span."""
 
-    def __init__(self, function: OfTime, for_arrays: OfTime, period: float, breakpoints: Reals,
+    def __init__(self, function: OfTime, traceable: OfTime, period: float, breakpoints: Reals,
                  allowed: float) -> None:
         self._function, self._allowed = function, allowed
         times = _sampling.fine_times(period)
@@ -86,7 +44,7 @@ class Expansion:
         n = self._matrix(times[0]).shape[0]
         self._probes = np.eye(n) if n <= _LARGEST_READ_WHOLE else (
             np.random.default_rng(0).normal(size=(n, _PROBES)) / np.sqrt(_PROBES))
-        self._witnesses = times[_sampling.witnesses_among(self._curves(for_arrays, times))]
+        self._witnesses = times[_sampling.witnesses_among(self._curves(traceable, times))]
         # The smallest, so that its rounding hides nothing.
         some = times[::len(times) // 16]
         calmest = some[np.argmin([abs(self._sketch(time)).max() for time in some])]
@@ -123,18 +81,23 @@ class Expansion:
         is_whole = type(matrix) is np.ndarray and len(matrix) <= _LARGEST_READ_WHOLE
         return np.array(matrix if is_whole else matrix @ self._probes, complex).ravel().view(float)
 
-    def _curves(self, for_arrays: OfTime, times: Reals) -> list[NDArray[Any]]:
+    def _curves(self, traceable: OfTime, times: Reals) -> list[NDArray[Any]]:
         """Over the fine times. Whatever H does briefly shows in one of them."""
-        curves: list[NDArray[Any]] = []
-        try:
-            with np.errstate(all="ignore"):
-                made = for_arrays(_Times(times, curves))
-            if curves and _arrays.as_operator(made).shape == self._matrix(times[0]).shape:
-                return curves
-        except Exception:  # If the fault is not that of `_Times`, it is raised again below.
-            pass
+        path_of = np.zeros(len(times))
+        curves = [path_of]
+        paths = _tracing.paths(traceable, times, _arrays.is_matrix)
+        for number, (places, made, factors) in enumerate(paths, 1):
+            if not _arrays.is_matrix(made):
+                break
+            path_of[places] = number
+            curves += [np.zeros(len(times), complex) for _ in factors[len(curves) - 1:]]
+            for curve, factor in zip(curves[1:], factors):
+                curve[places] = factor
         mixture = np.random.default_rng(0).normal(size=len(self._sketch(times[0])))
-        return [np.array([self._sketch(time).dot(mixture) for time in times.tolist()])]
+        rest = np.zeros(len(times))
+        rest[path_of == 0] = [self._sketch(time).dot(mixture)
+                              for time in times[path_of == 0].tolist()]
+        return [*curves, rest]
 
     def _coefficient(self, k: int, times: Reals) -> Reals:
         coordinates = self._coordinates(times)

@@ -5,7 +5,7 @@ from typing import Any, Iterator, Mapping, NamedTuple
 
 import numpy as np
 
-from . import _arrays, _coefficients, _drives, _qutip, _sampling, _waveforms
+from . import _arrays, _coefficients, _drives, _qutip, _sampling, _tracing, _waveforms
 from ._descriptions import Drive, Matrix, term_matrix
 from ._expansion import Expansion
 from ._fingerprint import fingerprint
@@ -107,17 +107,19 @@ class _Writer:
         period = self.timing.period
         if _are_samples(dependence):
             dependence = _coefficients.from_samples(dependence, self.timing.tlist, period)
-        function, for_arrays = (_coefficients.bound(one, args, _qutip.is_operator(operator))
-                                for one in (dependence, _coefficients.for_arrays(dependence)))
+        function = _coefficients.bound(dependence, args, _qutip.is_operator(operator))
+        traceable = _tracing.traceable(dependence) if _tracing.is_interpolation(dependence) else (
+            _coefficients.bound(_tracing.with_traceable_names(dependence), args,
+                                _qutip.is_operator(operator)))
         knots = np.array([*self.timing.breakpoints, *_coefficients.knots_of(dependence)], float)
         knots = np.unique(knots[(knots > 0) & (knots < period)])
         if operator is not None:
             if _arrays.is_matrix(function(0.382 * period)):
                 raise TypeError("a coefficient must return a number, not an operator; write "
                                 "H0 + H(t) as one function, or as [[H0, 1], H]")
-            return self._add_driven(name, operator, _sampling.sampled(function, for_arrays, period),
+            return self._add_driven(name, operator, _sampling.sampled(function, traceable, period),
                                     self.allowed, knots)
-        expansion = Expansion(function, for_arrays, period, knots, self.allowed / 4)
+        expansion = Expansion(function, traceable, period, knots, self.allowed / 4)
         self._take_sites(expansion.sample)
         self._add_constant(name, expansion.constant)
         for k, (matrix, coefficient) in enumerate(expansion, 1):

@@ -6,6 +6,7 @@ from typing import Any, Callable, Iterable, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _tracing
 from .results import Reals
 
 #: They lie closer than 1e-5 of the period. A pulse between two is missed.
@@ -14,8 +15,10 @@ _SAMPLES = 102_400
 _STRIDE = 50
 #: Of the function's size. A fourth difference above it marks a feature that the stride could skip.
 _ROUGH = 1e-11
-#: Arrays of this length stay in the cache, also within the user's function.
+#: Arrays of this length stay in the cache.
 _BATCH = 6400
+#: Fewer times are not worth tracing.
+_FEWEST_TRACED = 128
 
 _FRACTIONS = (np.arange(_SAMPLES) + 0.382) / _SAMPLES
 
@@ -49,29 +52,23 @@ def witnesses_among(curves: Iterable[NDArray[Any]]) -> NDArray[np.bool_]:
     return kept
 
 
-def sampled(function: OfTime, for_arrays: OfTime, period: float) -> Sampled:
-    """`for_arrays` stands in for the function if it takes many times at once, and agrees."""
-    def one_by_one(times: Reals) -> NDArray[Any]:
-        return np.fromiter(map(function, times.tolist()), complex, len(times))
-
-    def together(times: Reals) -> NDArray[Any]:
+def sampled(function: OfTime, traceable: OfTime, period: float) -> Sampled:
+    """`traceable` is the same function."""
+    def at(times: Reals) -> NDArray[Any]:
+        values, is_left = np.empty(len(times), complex), np.ones(len(times), bool)
         with np.errstate(all="ignore"):
-            parts = [np.asarray(for_arrays(times[first:first + _BATCH].copy()))
-                     for first in range(0, len(times), _BATCH)]
-        values = np.concatenate(parts).reshape(times.shape)
-        return np.asarray(values, np.result_type(values, float))
+            for places, found, _ in _tracing.paths(traceable, times) if (
+                    len(times) >= _FEWEST_TRACED) else ():
+                # It may have asked for the type of its argument.
+                expected = function(float(times[places[0]]))
+                if np.shape(expected) or expected is None or not (
+                        abs(np.ravel(found)[0] - complex(expected)) <= 1e-9 * abs(expected)):
+                    break
+                values[places], is_left[places] = found, False
+            values[is_left] = np.fromiter(map(function, times[is_left].tolist()), complex)
+        return values
 
     times = fine_times(period)
-    try:
-        values = together(times)
-        kept = np.flatnonzero(witnesses_among([values]))
-        # Conditions mean something else for arrays, so a function with jumps is compared widely.
-        is_smooth = len(kept) < _SAMPLES // _STRIDE + 4 or len(kept) > _SAMPLES // 2
-        tried = kept[::len(kept) // (16 if is_smooth else 2048)]
-        if abs(values[tried] - one_by_one(times[tried])).max() <= 1e-12 * abs(values[tried]).max():
-            return Sampled(together, times[kept], values[kept].astype(complex))
-    except Exception:  # If the fault is not the array's, it is raised again below.
-        pass
-    values = one_by_one(times)
-    kept = np.flatnonzero(witnesses_among([values]))
-    return Sampled(one_by_one, times[kept], values[kept])
+    values = at(times)
+    kept = np.flatnonzero(witnesses_among([values if values.imag.any() else values.real]))
+    return Sampled(at, times[kept], values[kept])
