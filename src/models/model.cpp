@@ -164,7 +164,7 @@ std::string Model::identity() const {
     identity["local_dimension"] = facts_.basis.dimensions();
   }
   if (request_.factory) {
-    identity["function"] = true;
+    identity["function"] = request_.factory->code;
     if (request_.sites) identity["point"]["sites"] = *request_.sites;
     if (request_.size) identity["point"]["size"] = *request_.size;
   }

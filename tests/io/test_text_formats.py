@@ -123,6 +123,8 @@ def test_a_symmetric_matrix_without_its_corner_is_not_taken_for_labels():
             batch.reads(text.replace(",", separator), [[3, 4], [4, 5]], skip_rows=1, skip_columns=1)
         for text in ",1\n1,0\n", ",0\n0,-1\n", "x 1\n1 2.5\n", " 1\n1 0\n", ",1j\n1j,2\n":
             batch.refuses(text)
+        for a, b, c in ("", 1, 2), ("NA",) * 3, ("sqrt(2)", "sqrt(3)", "sqrt(5)"):
+            batch.refuses(f"{a},{b},{c}\n{b},3,4\n{c},4,5\n", "line 1", "--skip-rows 1")
 
 
 def test_a_damaged_table_is_refused_with_the_place():

@@ -101,8 +101,9 @@ def test_an_interrupted_study_resumes_from_its_checkpoint(how):
     is_armed.clear()
     study = randdiag.ensemble("haar", checkpoint="saved", **asked)
     assert 5 <= study.report["resumed"] <= before < 60
-    # One saved realization is measured again, to confirm the function.
-    assert len(calls) == before + 60 - study.report["resumed"] + 1
+    resumed = study.report["resumed"]
+    # Up to 16 saved realizations are measured again, to confirm the function.
+    assert len(calls) == before + 60 - resumed + min(resumed, 16)
     assert_allclose(study.points[0].values["trace"],
                     randdiag.ensemble("haar", **asked).points[0].values["trace"], atol=1e-10)
     with pytest.raises(ValueError, match="measure"):

@@ -12,12 +12,12 @@ from numpy.testing import assert_array_equal
 
 from support.eigenpairs import residual
 from support.package import ENVIRONMENT, needs_solver, randdiag
-from support.program import failure
+from support.program import command, failure
 
 pytestmark = needs_solver
 
 ON_FULL_DISK = """
-import errno, os, numpy as np, randdiag, pytest
+import errno, os, tempfile, numpy as np, randdiag, pytest
 from randdiag.plot.command import main
 
 large = randdiag.solve("floquet", sites=8)
@@ -38,6 +38,10 @@ for write in (large.save, randdiag.load("large.h5").save,
         write("disk/r.h5", force=True)
     assert raised.value.errno == errno.ENOSPC
     assert os.listdir("disk") == ["r.h5"] and open("disk/r.h5", "rb").read() == before
+
+tempfile.tempdir = "disk"
+with pytest.raises(OSError, match="TMPDIR"):
+    randdiag.ensemble("floquet", **study, measure=lambda result: 1 / 0)
 
 open("disk/f.svg", "w").write("earlier")
 with pytest.raises(OSError), open("disk/filling", "wb", buffering=0) as filling:
@@ -134,3 +138,30 @@ def test_force_spares_a_file_that_a_function_names(call, system):
     with pytest.raises(ValueError, match="also an input"):
         call(lambda rng: system, observables="ipr", output="a.h5", force=True)
     assert Path("a.h5").read_bytes() == before
+
+
+ALL_SAVE = """
+import randdiag
+from mpi4py import MPI
+
+result = randdiag.solve("floquet", sites=5, comm=MPI.COMM_WORLD, output="r.h5")
+for k in range(10):
+    MPI.COMM_WORLD.Barrier()
+    result.save(f"{k}.h5")
+    assert randdiag.load(f"{k}.h5").eigenvectors().shape == (32, 32)
+"""
+
+
+@pytest.mark.parametrize("ranks", [2, 4, 6])
+def test_all_ranks_may_save_a_result_under_one_name(ranks):
+    pytest.importorskip("mpi4py")
+    words = command("-B", "-m", "mpi4py", "-c", ALL_SAVE, ranks=ranks, program=sys.executable)
+    done = subprocess.run(words, env=ENVIRONMENT, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    assert len(os.listdir()) == 11
+
+
+def test_a_tilde_is_the_home_folder(monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    randdiag.solve("floquet", sites=2).save("~/r.h5")
+    assert randdiag.load("~/r.h5").path == tmp_path / "r.h5"

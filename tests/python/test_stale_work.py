@@ -104,13 +104,14 @@ def test_other_code_and_other_rounding_give_the_same_ensemble():
     def by_series(rng):
         return expm(-1j * hamiltonian(rng))
 
-    asked = dict(realizations=3, checkpoint="saved")
+    asked = dict(realizations=8, checkpoint="saved")
     randdiag.ensemble(by_eigenvectors, measure=lambda r: {"e": r.quasienergies.max()}, **asked,
                       output="a.h5")
     asked["measure"] = lambda r: {"e": max(r.quasienergies)}
-    assert randdiag.ensemble(by_series, **asked).report["resumed"] == 3
-    randdiag.ensemble(by_series, measure=asked["measure"], first_realization=3, output="b.h5")
-    assert report("merge", "a.h5", "b.h5")["points"][0]["realizations"] == 4
+    assert randdiag.ensemble(by_series, **asked).report["resumed"] == 8
+    randdiag.ensemble(by_series, measure=asked["measure"], first_realization=8, realizations=8,
+                      output="b.h5")
+    assert report("merge", "a.h5", "b.h5")["points"][0]["realizations"] == 16
 
 
 def test_a_measure_that_no_solve_repeats_still_resumes_and_merges():
@@ -120,6 +121,42 @@ def test_a_measure_that_no_solve_repeats_still_resumes_and_merges():
     assert randdiag.ensemble("haar", **asked, checkpoint="saved").report["resumed"] == 2
     randdiag.ensemble("haar", **asked, first_realization=2, output="b.h5")
     assert report("merge", "a.h5", "b.h5")["points"][0]["realizations"] == 4
+
+
+@pytest.mark.filterwarnings("ignore:.*gaps vanish")
+@pytest.mark.parametrize("old, new", [
+    (lambda r: {"m": abs(r.eigenvectors() ** 4).sum()},
+     lambda r: {"m": abs(r.eigenvectors() ** 6).sum()}),
+    (lambda r: {"m": sum(abs(r.quasienergies) < 0.01)},
+     lambda r: {"m": sum(abs(r.quasienergies) < 0.011)})], ids=["degenerate", "count"])
+def test_an_edited_measure_is_refused_where_its_values_cannot_confirm_it(old, new):
+    ring = dict(sites=4, set={"disorder": 0, "periodic": 1}, realizations=2)
+    randdiag.ensemble("kicked-ising", **ring, measure=old, checkpoint="saved", output="a.h5")
+    with pytest.raises(ValueError, match="measure"):
+        randdiag.ensemble("kicked-ising", **ring, measure=new, checkpoint="saved")
+    for measure, name in (old, "same.h5"), (new, "other.h5"):
+        randdiag.ensemble("kicked-ising", **ring, measure=measure, first_realization=2, output=name)
+    assert report("merge", "a.h5", "same.h5")["points"][0]["realizations"] == 4
+    assert "not of the same" in failure(2, "merge", "a.h5", "other.h5")
+
+
+def test_a_change_that_spares_realization_0_is_found():
+    def dilute(rng):
+        return [X + STATE.value * (rng.random() < 0.5) * Z]
+
+    assert np.random.default_rng([0, 0]).random() > 0.5
+    for STATE.value in 1, 2:
+        randdiag.ensemble(dilute, period=1, store="quasienergies", realizations=6,
+                          first_realization=6 * (STATE.value - 1), output=f"{STATE.value}.h5")
+    assert "another operator" in failure(2, "merge", "1.h5", "2.h5")
+
+
+@pytest.mark.parametrize("saving", [dict(checkpoint="saved"), dict(first_realization=5)], ids=str)
+def test_a_function_with_a_generator_of_its_own_is_refused_before_the_work(saving):
+    own = np.random.default_rng(0)
+    with pytest.raises(ValueError, match="from its rng"):
+        randdiag.ensemble(lambda rng: np.diag(own.normal(size=3)), observables="ipr", **saving)
+    assert os.listdir() == []
 
 
 @pytest.mark.parametrize("kind", [sp.csr_matrix, aslinearoperator, sp.csr_matrix.toarray])

@@ -1,6 +1,7 @@
 #include "io/text/layout.hpp"
 
 #include <algorithm>
+#include <array>
 #include <span>
 
 #include "io/messages.hpp"
@@ -45,6 +46,7 @@ class Surveyor {
     if (!options_.skip_rows) pass_titles();
     count_rows();
     if (!options_.skip_rows) pass_size_line();
+    require_names_as_labels();
     pass_numeric_labels();
     join_imaginary_parts();
     if (layout_.rows + 1 == layout_.columns) take_back_damaged_row();
@@ -154,6 +156,23 @@ class Surveyor {
            });
   }
 
+  /// A first row and column of NA or sqrt(2) are entries that were not written as numbers.
+  void require_names_as_labels() const {
+    if (options_.skip_rows || layout_.first_row == 0 || layout_.labels != 1) return;
+    Fields fields{sample_.rows[layout_.first_row - 1], layout_.separator};
+    fields.next();
+    const std::string second = lower_case(fields.next().value_or(""));
+    const auto begins = [&](std::string_view start) { return second.starts_with(start); };
+    if (second != "na" &&
+        std::ranges::none_of(std::array{"n/a", "#n/a", "sqrt", "exp(", "sin(", "cos("}, begins)) {
+      return;
+    }
+    refuse(
+        "line {}: '{}' is not a number; write it as one, or if that row and the first column are "
+        "labels, give ⟦skip-rows⟧ {} ⟦skip-columns⟧ 1",
+        top_line() - 1, printable(second), top_line() - 1);
+  }
+
   /// Labels that are numbers, as pandas writes them.
   void pass_numeric_labels() {
     const bool top_open = !options_.skip_rows && layout_.rows > 1 && !entry_rows().empty();
@@ -166,7 +185,7 @@ class Surveyor {
     const bool both_count = count_up(lacks_corner ? top : without_first(top)) && count_up(side);
     if (top_open && side_open && (lacks_corner || (!top.empty() && !top[0]))) {
       // Any other labels could be the entries of a symmetric matrix that has lost its corner.
-      if (both_count && side.size() > 1) {
+      if (both_count && side.size() > 1 && (side[0] == Complex{0} || has_fractions())) {
         drop_top_row();
         drop_first_column();
       } else if (entry_rows()[0].numbers + 1 == layout_.columns &&

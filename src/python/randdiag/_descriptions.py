@@ -44,6 +44,7 @@ class Drive:
 
 @dataclass(frozen=True)
 class Factory:
+    fingerprint: str
     random: bool
     #: From the model seed, the realization, the sites, the size and the parameters.
     make: Callable[[int, int, int | None, int | None, dict[str, float]], System]

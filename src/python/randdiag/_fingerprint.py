@@ -1,28 +1,68 @@
-"""Short texts that tell one array or description from another, bit by bit."""
+"""Short texts that tell one array or function from another, bit by bit.
+
+That of a function misses much that it reads, so it never confirms saved work alone. It only decides
+where the values that the function returned cannot.
+"""
 from __future__ import annotations
 
+import functools
 import hashlib
+import numbers
+import types
 from typing import Any, Iterator
 
 import numpy as np
 
 
 def fingerprint(*things: Any) -> str:
-    """Of arrays, texts and numbers, and of tuples of those."""
     digest = hashlib.sha256()
-    for part in _parts(things):
+    for part in _parts(things, set()):
         digest.update(part)
     return digest.hexdigest()[:16]
 
 
-def _parts(thing: Any) -> Iterator[Any]:
+def _parts(thing: Any, seen: set[int]) -> Iterator[Any]:
+    """Lists, dicts and other objects count only by their type, as a function may write to them."""
     yield type(thing).__name__.encode()
-    if isinstance(thing, tuple):
-        for part in thing:
-            yield from _parts(part)
-    elif isinstance(thing, np.ndarray):
+    if isinstance(thing, (str, bytes, numbers.Number)):
+        yield repr(thing).encode()
+    elif isinstance(thing, np.ndarray) and thing.dtype.kind != "O":
         by_columns = thing.ndim > 1 and thing.flags.f_contiguous
         yield repr((thing.shape, thing.dtype, by_columns)).encode()
         yield np.ascontiguousarray(thing.T if by_columns else thing).reshape(-1).view(np.uint8).data
-    elif thing is not None:
-        yield repr(thing).encode()
+    else:
+        for part in _contents(thing, seen):
+            yield from _parts(part, seen)
+
+
+def _contents(thing: Any, seen: set[int]) -> tuple[Any, ...]:
+    if isinstance(thing, tuple):
+        return thing
+    if isinstance(thing, types.CodeType):
+        return thing.co_code, thing.co_consts, thing.co_names
+    if isinstance(thing, functools.partial):
+        return thing.func, thing.args, tuple(sorted(thing.keywords.items()))
+    if isinstance(thing, types.MethodType):
+        return (thing.__func__,)
+    if not isinstance(thing, types.FunctionType) or id(thing) in seen:
+        return ()
+    seen.add(id(thing))
+    # Those of other modules are not followed any further.
+    named = [value for value in map(thing.__globals__.get, _names_in(thing.__code__))
+             if getattr(value, "__globals__", thing.__globals__) is thing.__globals__]
+    return (thing.__code__, thing.__defaults__, tuple((thing.__kwdefaults__ or {}).items()),
+            *map(_content_of_cell, thing.__closure__ or ()), *named)
+
+
+def _names_in(code: types.CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _names_in(constant)
+
+
+def _content_of_cell(cell: Any) -> Any:
+    try:
+        return cell.cell_contents
+    except ValueError:  # It is not assigned yet.
+        return None

@@ -21,11 +21,12 @@ _PANEL_ENTRIES = 1 << 22
 @contextmanager
 def _whole_or_not_at_all(path: str | os.PathLike[str], size: int, force: bool) -> Iterator[Any]:
     """Gives the extension's Output, once it is sure that the disk has `size` bytes free."""
-    if Path(path).suffix.lower() not in (".h5", ".hdf5"):
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in (".h5", ".hdf5"):
         raise ValueError(f"{path}: the name must end in .h5 or .hdf5")
     if os.path.exists(path) and not force:
         raise FileExistsError(f"{path} exists; choose another name, or pass force=True")
-    Path(path).parent.stat()  # For its FileNotFoundError.
+    path.parent.stat()  # For its FileNotFoundError.
     with _file_errors():
         output = in_turn(in_turn(_native.studies).Output, os.fsencode(path), size, force)
         try:

@@ -73,13 +73,13 @@ def _at(given: Any, point: Mapping[str, Any]) -> Any:
 def describe(system: Any, context: Context) -> System:
     if _is_function(system) and not _is_of_time(system, context):
         maker = _Maker(system, context)
-        return System(factory=Factory(True, maker, maker.made))
+        return System(factory=Factory(fingerprint(system, context.period), True, maker, maker.made))
     if _is_function(system) or _hamiltonians.is_list(system) or _arrays.circuit_library_of(system):
         maker = _Maker(lambda rng, **point: system, context)
         sample = maker(0, 0, None, None, context.first_point())
         if not context.parameters:
             return sample
-        return System(factory=Factory(False, maker, maker.made))
+        return System(factory=Factory("", False, maker, maker.made))
     if context.args:
         raise ValueError("args is for the functions of time in a list [H0, [H1, f]], and this "
                          "system has none; a drive or a model takes its parameters from set=")

@@ -5,7 +5,7 @@ import hashlib
 import io
 import json
 import os
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Callable, Iterator, NamedTuple
@@ -40,6 +40,8 @@ class _StoredFile:
 
     path: Path
     stamp: bytes
+    #: By the ranks of a `comm`, which may all save it under one name.
+    is_shared: bool = False
 
     @contextmanager
     def reopened(self) -> Iterator[tuple[Any, IO[bytes]]]:
@@ -54,6 +56,10 @@ class _StoredFile:
 
     def copy_to(self, path: str | os.PathLike[str], force: bool) -> None:
         from ._saving import save_copy
+        if self.is_shared and not force:
+            force = not Path(path).expanduser().exists()
+            with suppress(OSError), replace(self, path=Path(path).expanduser()).reopened():
+                return  # Another rank was first.
         with self.reopened() as (_, raw):
             save_copy(raw, path, force)
 
@@ -256,7 +262,7 @@ class Ensemble(_Plottable):
 
 def load(path: str | os.PathLike[str]) -> Result | Ensemble:
     """Raises OSError if the file cannot be read, and ValueError if it is not one of randdiag's."""
-    location = Path(path).absolute()
+    location = Path(path).expanduser().absolute()
     with _open(location) as file:
         if "format" not in file.attrs or "report" not in file.attrs:
             raise ValueError(f"{path} is not a result of randdiag; give a file of --output")

@@ -58,6 +58,10 @@ class _Command:
                 raise TypeError("only an array may be left to rank 0; pass any other system on "
                                 "every rank")
         system: System = own or first
+        # A function may read the rank's number. What it makes is compared in its place.
+        name = self.ranks.from_first(system.factory and system.factory.fingerprint)
+        if name and system.factory:
+            return System(factory=dataclasses.replace(system.factory, fingerprint=name))
         return system
 
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -112,8 +116,9 @@ def solve(system: Any, *, comm: Any = None, progress: bool | None = None,
     else:
         with command.ranks.agreement():
             stored = load(keywords["output"])
-        assert isinstance(stored, Result)
-        result = stored
+        assert isinstance(stored, Result) and stored._file
+        result = dataclasses.replace(
+            stored, _file=dataclasses.replace(stored._file, is_shared=comm is not None))
     command.warn_of(result.report)
     return _origin.attached(result, command.call)
 
@@ -141,7 +146,8 @@ def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | No
     output = keywords.get("output")
     with tempfile.TemporaryDirectory(prefix="randdiag-") as folder:
         scratch = Path(folder) / "ensemble.h5"
-        command.run(command.native.ensemble, str(scratch), measuring)
+        command.run(command.native.ensemble, str(scratch), measuring,
+                    command.ranks.from_first(fingerprint(measure)))
         with command.ranks.agreement():
             image = Path(output or scratch).read_bytes() if command.ranks.is_first else None
     study = ensemble_from_image(command.ranks.from_first(image), output, command.ranks.is_first)

@@ -155,11 +155,12 @@ py::tuple matrix_command(const py::object& call) {
   return py::make_tuple(report_json(summary), std::move(own).columns());
 }
 
-void ensemble_command(const py::object& call, const std::string& scratch,
-                      const py::object& measure) {
+void ensemble_command(const py::object& call, const std::string& scratch, const py::object& measure,
+                      const std::string& measure_code) {
   Command command{call};
   Caller& caller = command.caller();
   caller.scratch = scratch;
+  caller.measure_code = measure_code;
   if (!measure.is_none()) caller.measure = measure_by(measure, command.callbacks());
   command.run([&](Run& run) { run_ensemble(run, command.request()); });
 }

@@ -39,6 +39,7 @@ System::System(const py::handle& system, Callbacks& callbacks)
   }
   const py::object factory = system.attr("factory");
   if (factory.is_none()) return;
+  code_ = factory.attr("fingerprint").cast<std::string>();
   is_random_ = factory.attr("random").cast<bool>();
   make_ = [make = shared(factory.attr("make")), &callbacks](ModelRequest& model, bool is_alone) {
     std::optional<System> made;
@@ -74,8 +75,10 @@ void System::put_into(Run& run, Request& request, bool takes_file) const {
   if (drive_) request.model.drive = read_drive(run, *drive_, inputs);
   if (!make_) return;
   request.model.factory = {
-      is_random_, [make = make_, &request, is_alone = run.ranks().size() == 1](
-                      ModelRequest& model) { protect_inputs(request, make(model, is_alone)); }};
+      code_, is_random_,
+      [make = make_, &request, is_alone = run.ranks().size() == 1](ModelRequest& model) {
+        protect_inputs(request, make(model, is_alone));
+      }};
 }
 
 }  // namespace randdiag::python

@@ -25,6 +25,7 @@ class System {
   std::optional<HeldOperator> held_;
   /// Of a function: as Factory::fill, and it gives the files that it has read.
   std::function<std::vector<std::filesystem::path>(ModelRequest&, bool is_alone)> make_;
+  std::string code_;
   bool is_random_ = false;
   std::vector<int> levels_;
   double period_;

@@ -74,6 +74,7 @@ CheckpointDirectory::CheckpointDirectory(const Communicator& ranks, fs::path pat
     : path_{std::move(path)} {
   ranks.on_root([&] { open(identity, seed); });
   ranks.broadcast(owner_);
+  ranks.broadcast(identity_);
   ranks.broadcast(difference_);
 }
 
@@ -95,6 +96,7 @@ void CheckpointDirectory::open(const nlohmann::json& identity, std::optional<std
     earlier = owner;
     return false;
   });
+  identity_ = text;
   const bool has_identity = earlier.has_value();
   if (!has_identity) earlier = owner_of_any_record();
 

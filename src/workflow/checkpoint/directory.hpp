@@ -39,7 +39,9 @@ class CheckpointDirectory {
   /// The files whose names start with `prefix`, in order. Can fail on one rank.
   [[nodiscard]] std::vector<std::filesystem::path> files(std::string_view prefix) const;
 
-  /// How the identity that the folder began with differs from this run's; empty if it does not.
+  /// The text of the identity that the folder began with.
+  [[nodiscard]] const std::string& identity() const { return identity_; }
+  /// How that differs from this run's; empty if it does not.
   [[nodiscard]] const std::string& difference() const { return difference_; }
   [[noreturn]] void refuse(std::string_view difference) const;
 
@@ -51,6 +53,7 @@ class CheckpointDirectory {
 
   std::filesystem::path path_;
   RecordOwner owner_;
+  std::string identity_;
   std::string difference_;
   std::unique_ptr<Lock> lock_;  ///< On rank 0.
 };

@@ -74,7 +74,10 @@ bool agree(const Signature& one, const Signature& other) {
 }
 
 std::uint64_t digest_of(std::string_view identity, std::uint64_t inputs) {
-  return settles_operator(identity) ? checksum_of(fmt::format("{} {}", identity, inputs)) | 1 : 0;
+  if (!settles_operator(identity)) return 0;
+  auto made = nlohmann::json::parse(identity);
+  made.erase("function");
+  return checksum_of(fmt::format("{} {}", identity_text(made), inputs)) | 1;
 }
 
 std::uint64_t checksum_of_inputs(const Communicator& ranks, std::string_view identity,

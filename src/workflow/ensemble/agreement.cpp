@@ -35,4 +35,24 @@ std::optional<std::string> first_difference(const std::vector<Quantity>& quantit
   return std::nullopt;
 }
 
+std::set<std::string> telling_quantities(const std::vector<Quantity>& quantities,
+                                         const Samples& theirs, const Samples& ours) {
+  std::set<std::string> names;
+  Range place;
+  for (const Quantity& quantity : quantities) {
+    place = {place.end(), quantity.width()};
+    double size = 0;
+    double distance = 0;
+    bool has_digits = false;
+    for (Index k = place.first; k < place.end(); ++k) {
+      const double value = ours.front()[k];
+      size = std::fmax(size, std::abs(value));
+      distance = std::fmax(distance, std::abs(value - theirs.front()[k]));
+      has_digits = has_digits || static_cast<float>(value) != value;
+    }
+    if (has_digits && distance <= 1e-8 * size) names.insert(quantity.name);
+  }
+  return names;
+}
+
 }  // namespace randdiag

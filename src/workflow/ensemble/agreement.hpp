@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -17,5 +18,10 @@ using Samples = std::vector<std::vector<double>>;
 std::optional<std::string> first_difference(const std::vector<Quantity>& quantities,
                                             const Samples& theirs, const Samples& ours,
                                             double uncertainty);
+
+/// The names of those that agree to rounding in digits that no other function would share. A count
+/// has too few, and what a solve does not repeat has none.
+std::set<std::string> telling_quantities(const std::vector<Quantity>& quantities,
+                                         const Samples& theirs, const Samples& ours);
 
 }  // namespace randdiag

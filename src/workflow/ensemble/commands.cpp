@@ -143,6 +143,12 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
       files_of(request, ensemble_bytes(outline, asked.sweep.realizations), summary_bytes(outline)),
       inputs, request.force,
       room_for_checkpoint(request.checkpoint, journal_bytes(study, run.ranks().size()))};
+  if (request.caller && !request.output) {
+    at("TMPDIR, through which the ensemble passes", [&] {
+      const double bytes = ensemble_bytes(outline, asked.sweep.realizations);
+      const StagedOutputs trial{run.ranks(), {{request.caller->scratch, bytes}}, {}, false};
+    });
+  }
   const Groups groups = naming_whole_needs(needs_of(asked.observables).of_all_vectors,
                                            [&] { return choose_groups(run, study); });
   run.warn_of_slow_setup();

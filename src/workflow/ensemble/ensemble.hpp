@@ -33,9 +33,9 @@ struct Point {
   std::optional<int> cut;
   /// For figures: the entropy and IPR of a random state of its sector.
   NamedNumbers random_state;
-  /// Of the reference (reference.hpp): its operator, and its values unless it is one of the
-  /// `realizations`.
-  std::optional<Signature> signature;
+  /// See reference.hpp: the first few operators of model seed 0, and the values of realization 0
+  /// unless it is one of the `realizations`.
+  std::vector<Signature> signatures;
   std::vector<Realization> references;
 
   /// Moves its warnings to the point's.

@@ -19,7 +19,8 @@ namespace {
 namespace fs = std::filesystem;
 using nlohmann::json;
 
-using SignatureNumbers = std::array<double, sizeof(Signature) / sizeof(double)>;
+constexpr Index signature_width = sizeof(Signature) / sizeof(double);
+using SignatureNumbers = std::array<double, signature_width>;
 
 std::string group_of(std::size_t point) { return fmt::format("points/{}", point); }
 
@@ -75,10 +76,11 @@ void write_point(Hdf5Writer& file, const std::string& group, const Point& point)
     file.write(group + "/reference_seed",
                column_of<Index>(point.references, [](One one) { return one.key.seed; }));
   }
-  if (point.signature) {
-    const auto numbers = std::bit_cast<SignatureNumbers>(*point.signature);
-    file.write<double>(group + "/signature", numbers);
-  }
+  std::vector<double> numbers;
+  for (const Signature& signature : point.signatures)
+    std::ranges::copy(std::bit_cast<SignatureNumbers>(signature), std::back_inserter(numbers));
+  if (!numbers.empty())
+    file.write(group + "/signatures", numbers, {std::ssize(point.signatures), signature_width});
   json warnings = json::object();
   for (const auto& [text, count] : point.warnings) warnings[text] = count;
   file.set_text("warnings", identity_text(warnings), group);
@@ -139,10 +141,13 @@ Point read_point(const Hdf5Reader& file, Index index, const json& description) {
   for (const std::string& name : file.names(group + "/values")) {
     read_quantity(file, group, name, point);
   }
-  if (const std::string name = group + "/signature"; file.has(name)) {
-    SignatureNumbers signature{};
-    std::ranges::copy(read_exactly<double>(file, name, signature.size()), signature.begin());
-    point.signature = std::bit_cast<Signature>(signature);
+  if (const std::string name = group + "/signatures"; file.has(name)) {
+    const std::vector<double> all = file.read<double>(name);
+    for (auto next = all.begin(); all.end() - next >= signature_width; next += signature_width) {
+      SignatureNumbers signature{};
+      std::copy_n(next, signature_width, signature.begin());
+      point.signatures.push_back(std::bit_cast<Signature>(signature));
+    }
   }
   if (count == 0 || point.quantities.empty()) throw std::length_error{group + " is empty"};
   const json warnings = json::parse(file.text("warnings", group).value_or("{}"));
@@ -241,7 +246,7 @@ Ensemble merge_ensembles(const std::vector<fs::path>& parts) {
     const std::vector<Point>& points = one.first.points;
     const bool has_references =
         std::ranges::any_of(points, [](const Point& point) { return !point.references.empty(); });
-    return std::tuple{points.front().signature.has_value() || has_references,
+    return std::tuple{!points.front().signatures.empty() || has_references,
                       points.front().realizations.front().key.realization > 0};
   });
   Ensemble whole;

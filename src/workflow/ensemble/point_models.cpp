@@ -87,9 +87,13 @@ PointModels::PointModels(const Run& run, std::vector<ModelRequest> requests, Sec
 }
 
 std::shared_ptr<const Model> PointModels::model(Index point, RandomKey key) const {
+  const RandomKey first = requests_[point].key;
+  const bool is_first = key.seed == first.seed && key.realization == first.realization;
+  return is_first && kept_.contains(point) ? kept_.at(point) : made_anew(point, key);
+}
+
+std::shared_ptr<const Model> PointModels::made_anew(Index point, RandomKey key) const {
   ModelRequest request = requests_[point];
-  const bool is_first = key.seed == request.key.seed && key.realization == request.key.realization;
-  if (is_first && kept_.contains(point)) return kept_.at(point);
   request.key = key;
   return std::make_shared<const Model>(model_for(std::move(request), sector_));
 }

@@ -22,6 +22,7 @@ class PointModels {
   [[nodiscard]] std::optional<int> sites(Index point) const { return sites_[point]; }
   /// Not collective.
   [[nodiscard]] std::shared_ptr<const Model> model(Index point, RandomKey key) const;
+  [[nodiscard]] std::shared_ptr<const Model> made_anew(Index point, RandomKey key) const;
 
  private:
   void describe_in_shares(const Communicator& ranks);

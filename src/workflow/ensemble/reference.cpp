@@ -15,9 +15,11 @@ namespace {
 void add_signatures(const Communicator& ranks, const Study& study, const DealAll& deal,
                     bool has_unmarked, Ensemble& outline) {
   std::vector<Task> tasks;
-  for (Index point = 0; point < study.point_count() && study.has_outside_data(); ++point) {
-    if (has_unmarked || !study.is_reference({point, study.request().model.key}))
-      tasks.push_back({point});
+  for (Index point = 0; point < study.point_count(); ++point) {
+    if (!has_unmarked && study.is_reference({point, study.request().model.key})) continue;
+    outline.points[point].signatures.resize(study.reference_count(point));
+    for (std::uint64_t k = 0; k < outline.points[point].signatures.size(); ++k)
+      tasks.push_back({point, {0, k}});
   }
   std::mutex keeping;
   std::vector<Realization> mine;
@@ -25,10 +27,11 @@ void add_signatures(const Communicator& ranks, const Study& study, const DealAll
     const Signature signature =
         study.signature(grid, task.point, *study.model_on(grid.all(), task));
     const std::scoped_lock turn{keeping};
-    if (grid.all().is_root()) mine.push_back({.point = task.point, .mark = {{0, signature}}});
+    if (grid.all().is_root())
+      mine.push_back({.point = task.point, .key = task.key, .mark = {{0, signature}}});
   });
   for (const Realization& one : gather(ranks, std::move(mine)))
-    outline.points[one.point].signature = one.mark.value().signature;
+    outline.points[one.point].signatures[one.key.realization] = one.mark.value().signature;
 }
 
 /// A measure is known only by its values. So is an operator in a file that has no signatures.
@@ -64,8 +67,11 @@ std::map<std::uint64_t, Samples> samples_at(const Point& point) {
   return samples;
 }
 
-std::optional<std::string> difference_in_values(const Ensemble& whole, const Ensemble& part) {
-  bool has_compared = false;
+using Difference = std::optional<std::string>;
+
+/// Gives `telling` the names of the values that confirm their function.
+Difference difference_in_values(const Ensemble& whole, const Ensemble& part,
+                                std::set<std::string>& telling) {
   for (std::size_t k = 0; k < whole.points.size(); ++k) {
     const Point& point = whole.points[k];
     const double uncertainty =
@@ -74,26 +80,51 @@ std::optional<std::string> difference_in_values(const Ensemble& whole, const Ens
     const auto ours = samples_at(point);
     for (const auto& [seed, theirs] : samples_at(part.points[k])) {
       if (!ours.contains(seed)) continue;
-      has_compared = true;
       if (auto difference = first_difference(point.quantities, theirs, ours.at(seed), uncertainty))
         return "for realization 0 its " + *difference;
+      telling.merge(telling_quantities(point.quantities, theirs, ours.at(seed)));
     }
   }
-  if (has_compared) return std::nullopt;
-  return "nothing shows that their functions or files are the same; add the part that has "
-         "realization 0 of each model seed, and write it with ⟦output⟧";
+  return std::nullopt;
 }
 
-std::optional<std::string> difference_in_signatures(const Ensemble& whole, const Ensemble& part) {
+Difference difference_in_signatures(const Ensemble& whole, const Ensemble& part) {
   for (std::size_t k = 0; k < whole.points.size(); ++k) {
-    if (agree(whole.points[k].signature.value(), part.points[k].signature.value())) continue;
+    const std::vector<Signature>& ours = whole.points[k].signatures;
+    const std::vector<Signature>& theirs = part.points[k].signatures;
+    const auto [our, their] = std::ranges::mismatch(ours, theirs, agree);
+    if (our == ours.end() || their == theirs.end()) continue;
     return "it has another operator or period at " +
            describe(whole.points[k], swept_parameters(whole.points));
   }
   return std::nullopt;
 }
 
-std::optional<std::string> difference_between(const Ensemble& whole, const Ensemble& part) {
+/// Of parts with the same settings. Code that differs may do the same, but that has to be shown.
+Difference difference_in_functions(const Ensemble& whole, const Ensemble& part,
+                                   const nlohmann::json& ours, const nlohmann::json& theirs) {
+  if (auto difference = difference_in_signatures(whole, part)) return difference;
+  const auto signed_count = static_cast<Index>(
+      std::min(whole.points.front().signatures.size(), part.points.front().signatures.size()));
+  std::set<std::string> telling;
+  if (ours.contains("measure") || (signed_count == 0 && !is_self_contained(ours["matrix"]))) {
+    if (auto difference = difference_in_values(whole, part, telling)) return difference;
+  }
+  const bool are_random_functions = !ours["matrix"].value("function", "").empty() &&
+                                    !theirs["matrix"].value("function", "").empty();
+  const bool is_shown = are_random_functions ? signed_count == Study::most_references
+                                             : signed_count > 0 || !telling.empty();
+  if (ours["matrix"] != theirs["matrix"] && !is_shown)
+    return "its function or file is another, and too few realizations show that it does the same";
+  if (ours.value("measure", "") == theirs.value("measure", "")) return std::nullopt;
+  for (const std::string& name : whole.measured) {
+    if (!telling.contains(name))
+      return "its measure has other code, and " + name + " cannot show that it does the same";
+  }
+  return std::nullopt;
+}
+
+Difference difference_between(const Ensemble& whole, const Ensemble& part) {
   const auto ours = nlohmann::json::parse(whole.identity);
   const auto theirs = nlohmann::json::parse(part.identity);
   if (settings_of(whole.identity) != settings_of(part.identity))
@@ -109,15 +140,7 @@ std::optional<std::string> difference_between(const Ensemble& whole, const Ensem
       is_self_contained(ours["matrix"]) || is_self_contained(theirs["matrix"]);
   if (is_described && ours["matrix"] != theirs["matrix"])
     return describe_difference(part.identity, whole.identity);
-  const bool are_signed = whole.points.front().signature && part.points.front().signature;
-  if (are_signed) {
-    if (auto difference = difference_in_signatures(whole, part)) return difference;
-  }
-  // Files without signatures have a checksum of each function's code in their identity.
-  const bool is_settled = whole.identity == part.identity
-                              ? ours.value("measure", nlohmann::json{}) != true
-                              : are_signed && !ours.contains("measure");
-  return is_settled ? std::nullopt : difference_in_values(whole, part);
+  return difference_in_functions(whole, part, ours, theirs);
 }
 
 }  // namespace
@@ -135,10 +158,11 @@ void require_same_ensemble(Ensemble& whole, const Ensemble& part, const std::str
     reject("{}: {}; parts may differ only in their realizations and seeds", complaint, *difference);
   }
   whole.pooling = std::max(whole.pooling, part.pooling);
-  if (!whole.points.front().signature) whole.identity = part.identity;
+  if (whole.points.front().signatures.empty()) whole.identity = part.identity;
   for (std::size_t k = 0; k < whole.points.size(); ++k) {
     Point& point = whole.points[k];
-    if (!point.signature) point.signature = part.points[k].signature;
+    if (point.signatures.size() < part.points[k].signatures.size())
+      point.signatures = part.points[k].signatures;
     const auto known = samples_at(point);
     std::ranges::copy_if(part.points[k].references, std::back_inserter(point.references),
                          [&](const Realization& one) { return !known.contains(one.key.seed); });

@@ -3,7 +3,7 @@
 #include "workflow/ensemble/resumption.hpp"
 
 // Parts of an ensemble share no realization by which to compare their functions and files. So each
-// also keeps some facts of a reference, which is realization 0.
+// also keeps some facts of the first realizations, which are the references.
 namespace randdiag {
 
 /// The study's outline, on rank 0 with those facts that its own realizations will not give.

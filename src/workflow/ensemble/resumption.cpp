@@ -6,6 +6,7 @@
 #include <atomic>
 #include <map>
 #include <mutex>
+#include <nlohmann/json.hpp>
 
 #include "workflow/ensemble/agreement.hpp"
 
@@ -54,10 +55,13 @@ class Confirmation {
         compute_all(ranks_, study_, deal_, doubtful, folder_.seed() + 1);
     ranks_.on_root([&] {
       for (const Realization& other : reseeded) {
-        const Realization& fresh = *std::ranges::find(again, other.point, &Realization::point);
+        const Realization& fresh = *std::ranges::find_if(again, [&](const Realization& one) {
+          return one.point == other.point && one.key.realization == other.key.realization;
+        });
         if (const auto difference = difference_from_saved(fresh, other))
           refuse({fresh.point, fresh.key}, "its " + *difference);
       }
+      confirm_edited_measure(again);
     });
   }
 
@@ -84,28 +88,60 @@ class Confirmation {
     return !ranks_.any(has_built);
   }
 
-  /// The first saved realization of some points.
+  /// One realization of each point that has no signatures, and a few more for a measure.
   [[nodiscard]] std::vector<Task> to_solve_again() const {
-    // For a measure, of which a few samples must do.
     constexpr Index most_samples = 16;
-    const Index stride = ceil_divide(std::ssize(at_points_), most_samples);
     std::vector<Task> tasks;
+    std::vector<Task> cheap;
     std::optional<Task> smallest;
-    Index number = 0;
     for (const auto& [point, saved] : at_points_) {
-      const Task task{point, saved.front()->key};
       const Index size = study_.facts(point).size();
-      const bool is_cheap = size <= Study::quickly_solved_size || saved.size() >= 4;
-      const bool is_sample = number++ % stride == 0 && is_cheap && study_.has_measure();
-      const bool is_unmarked =
-          std::ranges::none_of(saved, [](const auto* one) { return !!one->mark; });
-      const bool may_have_sectors =
-          study_.pools_sectors() && saved.front()->pooling == Pooling::across;
-      if (is_sample || is_unmarked || may_have_sectors) tasks.push_back(task);
-      if (!smallest || size <= study_.facts(smallest->point).size()) smallest = task;
+      const bool is_due =
+          std::ranges::none_of(saved, [](const auto* one) { return !!one->mark; }) ||
+          (study_.pools_sectors() && saved.front()->pooling == Pooling::across);
+      if (is_due) tasks.push_back({point, saved.front()->key});
+      // At most a quarter of any work that counts.
+      const Index count = std::ssize(saved) / (size <= Study::quickly_solved_size ? 1 : 4);
+      for (Index k = is_due ? 1 : 0; k < count; ++k) cheap.push_back({point, saved[k]->key});
+      if (!smallest || size <= study_.facts(smallest->point).size())
+        smallest = {point, saved.front()->key};
     }
-    if (tasks.empty() && smallest && study_.has_measure()) tasks.push_back(*smallest);
+    if (!study_.has_measure()) return tasks;
+    const Index samples = std::min(std::ssize(cheap), most_samples);
+    for (Index k = 0; k < samples; ++k) tasks.push_back(cheap[k * std::ssize(cheap) / samples]);
+    if (tasks.empty() && smallest) tasks.push_back(*smallest);
     return tasks;
+  }
+
+  [[nodiscard]] const Realization& saved_as(const Realization& fresh) const {
+    return **std::ranges::find(at_points_.at(fresh.point), fresh.key.realization,
+                               [](const Realization* one) { return one->key.realization; });
+  }
+
+  [[nodiscard]] std::vector<Quantity> quantities_of(const Realization& one) const {
+    std::vector<Quantity> quantities = study_.outline().points[one.point].quantities;
+    std::ranges::copy(one.measured, std::back_inserter(quantities));
+    return quantities;
+  }
+
+  /// Once its code is another, values that merely do not contradict the saved ones are not enough.
+  void confirm_edited_measure(const std::vector<Realization>& again) const {
+    if (again.empty() || !study_.has_measure() ||
+        nlohmann::json::parse(folder_.identity()).at("measure") ==
+            study_.request().caller.value().measure_code) {
+      return;
+    }
+    std::set<std::string> telling;
+    for (const Realization& fresh : again) {
+      telling.merge(
+          telling_quantities(quantities_of(fresh), {saved_as(fresh).values}, {fresh.values}));
+    }
+    for (const Quantity& quantity : again.front().measured) {
+      if (telling.contains(quantity.name)) continue;
+      folder_.refuse(fmt::format(
+          "its measure had other code, and the values of {} cannot show that it does the same",
+          quantity.name));
+    }
   }
 
   void confirm_pooling(const Realization& fresh) {
@@ -121,15 +157,13 @@ class Confirmation {
 
   [[nodiscard]] std::optional<std::string> difference_from_saved(const Realization& fresh,
                                                                  const Realization& other) const {
-    const Realization& saved = *at_points_.at(fresh.point).front();
+    const Realization& saved = saved_as(fresh);
     if (saved.measured != fresh.measured || saved.measured != other.measured ||
         saved.values.size() != fresh.values.size()) {
       return "measure gave other names or shapes";
     }
-    std::vector<Quantity> quantities = study_.outline().points[fresh.point].quantities;
-    std::ranges::copy(saved.measured, std::back_inserter(quantities));
     const std::optional<std::string> difference = first_difference(
-        quantities, {saved.values}, {fresh.values, other.values},
+        quantities_of(saved), {saved.values}, {fresh.values, other.values},
         std::min(saved.integration_error.value_or(0), fresh.integration_error.value_or(0)));
     if (!difference || !study_.has_measure()) return difference;
     return *difference + ", so the measure or the operator has changed";

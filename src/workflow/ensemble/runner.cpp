@@ -119,8 +119,10 @@ class Runner {
           for (const Realization& reference : point.references) shapes_.add(reference, outline);
           std::ranges::copy(realization.measured, std::back_inserter(point.quantities));
         }
-        if (realization.mark && study_.is_reference({realization.point, realization.key}))
-          point.signature = realization.mark->signature;
+        if (realization.mark && study_.is_reference({realization.point, realization.key}) &&
+            std::ssize(point.signatures) < study_.reference_count(realization.point)) {
+          point.signatures.push_back(realization.mark->signature);
+        }
         ensemble.pooling = std::max(ensemble.pooling, realization.pooling);
         point.add(std::move(realization));
       }

@@ -84,7 +84,7 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
   if (solver.near && solver.count)
     identity.update({{"near", *solver.near}, {"count", *solver.count}});
   if (request.sweep.stores_quasienergies) identity["store"] = {stored_spectrum};
-  if (is_measured(request)) identity["measure"] = true;
+  if (is_measured(request)) identity["measure"] = request.caller->measure_code;
   for (const char* varying :
        {"made", "point", "size", "sites", "local_dimension", "parameters", "seed", "realization"}) {
     identity["matrix"].erase(varying);
@@ -166,13 +166,38 @@ Study::Study(const Run& run, Request request, const std::vector<std::filesystem:
   outline_.identity =
       identity_text(shared_identity(*first, outline_.points, observables(0), request_));
   has_outside_data_ = !is_self_contained(json::parse(first->identity()));
+  if (request_.model.factory && (request_.checkpoint || request_.model.key.realization > 0))
+    require_repeatable(run, *first);
   if (request_.checkpoint)
     inputs_checksum_ = checksum_of_inputs(run.ranks(), first->identity(), inputs);
 }
 
+void Study::require_repeatable(const Run& run, const Model& first) const {
+  const auto again =
+      agreed_model(run.ranks(), [&] { return models_.made_anew(0, request_.model.key); });
+  if (again->identity() == first.identity() ||
+      (again->facts().size() == first.facts().size() &&
+       agree(signature(run.grid(), 0, *again), signature(run.grid(), 0, first)))) {
+    return;
+  }
+  reject(
+      "the function made two different systems for one realization, so its work could be neither "
+      "resumed nor merged; draw all random numbers from its rng");
+}
+
+Index Study::reference_count(Index point) const {
+  if (!has_outside_data_) return 0;
+  // With dilute disorder, one operator may not show a change. Others than a part's own cost a call.
+  const RandomKey first = request_.model.key;
+  const bool takes_several = request_.model.factory && facts(point).random &&
+                             (first.seed == 0 || first.realization > 0 || request_.output);
+  return takes_several ? std::min(most_references, request_.sweep.realizations) : 1;
+}
+
 bool Study::is_reference(Task task) const {
   const RandomKey key = facts(task.point).random ? RandomKey{} : request_.model.key;
-  return has_outside_data_ && task.key.seed == key.seed && task.key.realization == key.realization;
+  return task.key.seed == key.seed && key.realization == request_.model.key.realization &&
+         std::cmp_less(task.key.realization - key.realization, reference_count(task.point));
 }
 
 bool Study::pools_sectors() const {

@@ -23,6 +23,7 @@ struct Task {
 /// The points of a sweep, checked but not yet computed.
 class Study {
  public:
+  static constexpr Index most_references = 8;
   /// Up to here, one more solve is not felt.
   static constexpr Index quickly_solved_size = 1024;
 
@@ -47,7 +48,8 @@ class Study {
   [[nodiscard]] bool has_measure() const { return request_.caller && request_.caller->measure; }
   /// Whether its operators rest on functions, arrays or files, which its identity does not hold.
   [[nodiscard]] bool has_outside_data() const { return has_outside_data_; }
-  /// Whether this is the operator by which parts are compared: see reference.hpp.
+  /// The operators at each point by which parts are compared: see reference.hpp.
+  [[nodiscard]] Index reference_count(Index point) const;
   [[nodiscard]] bool is_reference(Task task) const;
   /// Whether it looks for sectors within which to take the gap ratio.
   [[nodiscard]] bool pools_sectors() const;
@@ -68,6 +70,7 @@ class Study {
 
  private:
   void add_point(Index point);
+  void require_repeatable(const Run& run, const Model& first) const;
   /// The sectors of `all` are taken to be those of each point's first realization. Collective.
   void add_random_states(const Run& run);
   [[nodiscard]] Route route_for(const OperatorFacts& facts, Index point, Resources resources) const;

@@ -30,6 +30,8 @@ struct ModelRequest;
 
 /// A program's function that makes the operator of each point and realization.
 struct Factory {
+  /// A checksum of its code.
+  std::string code;
   bool random = true;
   /// Sets the `model`, the `drive` or what is `held`. It has then used up the parameters. Not
   /// collective, and called by several threads at once.

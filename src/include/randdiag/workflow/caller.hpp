@@ -30,6 +30,8 @@ struct Caller {
   /// Further values of a realization, which one rank of its group works out. Several threads may
   /// call it at once.
   std::function<std::vector<Measured>(const SolveSummary&, const FetchVectors&)> measure;
+  /// A checksum of that function's code.
+  std::string measure_code;
   /// Files that no output may replace.
   std::vector<std::filesystem::path> inputs;
 };
