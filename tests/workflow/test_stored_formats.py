@@ -1,6 +1,7 @@
 """What a release stored opens whole today."""
 import runpy
 import shutil
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -144,7 +145,7 @@ def test_the_checkpoints_of_arrays_resume_once_they_are_confirmed(study):
 
 
 @needs_solver
-def test_the_ensemble_of_a_function_resumes_and_grows_once_it_is_confirmed(study):
+def test_the_ensemble_of_a_function_resumes_once_it_is_confirmed(study):
     for change in {"args": {"A": 0.500001}}, {"measure": lambda result: {"gap": 1}}:
         with pytest.raises(ValueError, match="another run"):
             randdiag.ensemble(study.qubit, **study.STUDY | change, checkpoint="function.checkpoint")
@@ -155,9 +156,27 @@ def test_the_ensemble_of_a_function_resumes_and_grows_once_it_is_confirmed(study
     assert again.report["resumed"] == 4
     assert_array_equal(again.points[1].values["gap"],
                        randdiag.load("function-0.h5").points[1].values["gap"])
-    randdiag.ensemble(study.qubit, **study.STUDY, first_realization=4, output="new.h5", force=True)
+
+
+@needs_solver
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="its code was compiled by Python 3.11")
+def test_the_ensemble_of_a_function_grows(study):
+    randdiag.ensemble(study.qubit, **study.STUDY, first_realization=4, output="new.h5")
     merged = report("merge", "function-2.h5", "new.h5", "function-0.h5")["points"]
     assert [point["realizations"] for point in merged] == [6, 6]
+
+
+@needs_solver
+def test_signatures_keep_their_meaning(study):
+    asked = dict(values_only=True, checkpoint="signed-array.checkpoint")
+    with pytest.raises(ValueError, match="other entries"):
+        randdiag.solve(study.shift(5, 1e-9), **asked)
+    assert randdiag.solve(study.shift(5, 1e-15), **asked).report["resumed"] > 0
+    asked = study.STUDY | dict(realizations=8, args={"A": 0.5 + 1e-15})
+    assert randdiag.ensemble(study.qubit, **asked, first_realization=8,
+                             checkpoint="signed-function.checkpoint").report["resumed"] == 16
+    randdiag.ensemble(study.qubit, **asked, output="new.h5")
+    assert report("merge", "signed-function.h5", "new.h5")["points"][1]["realizations"] == 16
 
 
 def test_gap_ratios_within_and_across_sectors_are_never_joined():
