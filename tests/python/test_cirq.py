@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.linalg import expm
 from scipy.stats import unitary_group
 
 from support.package import needs_solver, randdiag
@@ -75,3 +76,12 @@ def test_measurements_and_what_depends_on_them():
             circuit.unitary(), atol=1e-14)
     with pytest.raises(ValueError, match="classical value"):
         randdiag.matrix(circuit + cirq.measure(a, key="m") + cirq.X(b).with_classical_controls("m"))
+
+
+def test_the_terms_of_a_list_share_their_qubits():
+    q = QUBITS[:3]
+    a, b = cirq.Z(q[0]) * cirq.Z(q[1]) + cirq.X(q[0]), cirq.X(q[1]) * cirq.Y(q[2])
+    expected = randdiag.matrix([a.matrix(q), [b.matrix(q), np.cos]], period=1)
+    assert_allclose(randdiag.matrix([a, [b, np.cos]], period=1), expected, atol=1e-10)
+    assert_allclose(randdiag.matrix(lambda t: a if t < 0.9 else b, period=1),
+                    expm(-0.1j * b.matrix(q)) @ expm(-0.9j * a.matrix(q)), atol=1e-10)

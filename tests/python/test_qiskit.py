@@ -175,3 +175,10 @@ def test_objects_in_the_wrong_place():
         randdiag.solve(np.eye(4), initial_state=operator, expectation="Z0")
     with pytest.raises(TypeError, match="SuperOp"):
         randdiag.eigvals(info.Choi(Operator(operator)))
+
+
+def test_a_density_matrix_is_in_our_order_of_sites():
+    from qiskit.quantum_info import DensityMatrix
+
+    assert_allclose(randdiag.matrix(DensityMatrix.from_label("+0")),
+                    np.kron(np.diag([1, 0]), np.full((2, 2), 0.5)), atol=1e-15)

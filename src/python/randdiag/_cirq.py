@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import sys
-from typing import Any, Iterable, Iterator, Mapping
+from typing import Any, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -19,17 +19,45 @@ def is_circuit(a: Any) -> bool:
 
 def is_operator(a: Any) -> bool:
     cirq = sys.modules.get("cirq")
-    return cirq is not None and isinstance(a, (cirq.PauliString, cirq.PauliSum))
+    return cirq is not None and isinstance(a, (cirq.PauliString, cirq.PauliSum, Placed))
+
+
+class Placed:
+    """An operator or a circuit, among the qubits of a whole system."""
+
+    def __init__(self, given: Any, qubits: Sequence[Any]) -> None:
+        if strangers := [qubit for qubit in qubits_of(given) if qubit not in qubits]:
+            raise ValueError(f"the operator acts on {strangers[0]}, which is none of the system's "
+                             "qubits; add an identity on it to the system")
+        self.given, self.qubits = given, list(qubits)
+
+
+def qubits_of(a: Any) -> list[Any]:
+    """Those that it names, in order. Empty for what is not Cirq's."""
+    if is_operator(a):
+        return sorted(a.qubits)
+    return sorted(_as_circuit(a).all_qubits()) if is_circuit(a) else []
+
+
+def placed(a: Any, qubits: Sequence[Any]) -> Any:
+    """What is not Cirq's stays as it is, and so does a bare gate, which names no qubits."""
+    return Placed(a, qubits) if qubits and names_qubits(a) else a
+
+
+def names_qubits(a: Any) -> bool:
+    return is_operator(a) or is_circuit(a) and not isinstance(a, sys.modules["cirq"].Gate)
 
 
 def matrix_of(a: Any) -> Any:
-    """Of an operator or a circuit, on the qubits that it names."""
-    return a.matrix(sorted(a.qubits)) if is_operator(a) else _as_circuit(a).unitary()
+    """Of an operator or a circuit."""
+    given, qubits = (a.given, a.qubits) if isinstance(a, Placed) else (a, qubits_of(a))
+    if is_operator(given):
+        return given.matrix(qubits)
+    return _as_circuit(given).unitary(qubits, qubits)
 
 
 def levels_of(a: Any) -> tuple[int, ...]:
-    qubits = a.qubits if is_operator(a) else _as_circuit(a).all_qubits()
-    return tuple(qubit.dimension for qubit in sorted(qubits))
+    return tuple(qubit.dimension for qubit in qubits_of(a))
 
 
 def _as_circuit(a: Any) -> Any:

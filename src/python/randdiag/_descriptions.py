@@ -66,6 +66,8 @@ class System:
     levels: tuple[int, ...] = ()
     #: Of a matrix or an applied operator.
     period: float = 1.0
+    #: Cirq's, one for each site, if the system names them.
+    qubits: tuple[Any, ...] = ()
 
     def identity(self) -> tuple[Any, ...]:
         """What must be the same on all ranks."""

@@ -5,8 +5,8 @@ from typing import Any, Iterator, Mapping, NamedTuple
 
 import numpy as np
 
-from . import _arrays, _coefficients, _drives, _qutip, _sampling, _tracing, _waveforms
-from ._descriptions import Drive, Matrix, term_matrix
+from . import _arrays, _cirq, _coefficients, _drives, _qutip, _sampling, _tracing, _waveforms
+from ._descriptions import Drive, Matrix, System, term_matrix
 from ._expansion import Expansion
 from ._fingerprint import fingerprint
 from .results import Reals
@@ -65,16 +65,42 @@ def functions_in(system: Any) -> list[Any]:
     return [term.dependence for term in _terms_of(system)]
 
 
-def as_drive(system: Any, args: Mapping[str, Any], timing: Timing) -> Drive:
+def as_system(system: Any, args: Mapping[str, Any], timing: Timing) -> System:
     """Of a list, or of a function H(t)."""
     terms = list(_terms_of(system))
+    qubits = {qubit for term in terms if _cirq.names_qubits(term.operator)
+              for qubit in _cirq.qubits_of(term.operator)}
+    while True:
+        try:
+            return System(drive=_as_drive(terms, args, timing, sorted(qubits)),
+                          qubits=tuple(sorted(qubits)))
+        except _FurtherQubits as found:
+            qubits.update(found.args)
+
+
+class _FurtherQubits(Exception):
+    """An H(t) of Cirq's operators tells its qubits only at the times when it acts on them."""
+
+
+def _on_qubits(hamiltonian: _sampling.OfTime, qubits: list[Any]) -> _sampling.OfTime:
+    def at(time: Any) -> Any:
+        made = hamiltonian(time)
+        if _cirq.names_qubits(made) and not set(_cirq.qubits_of(made)) <= set(qubits):
+            raise _FurtherQubits(*_cirq.qubits_of(made))
+        return _cirq.placed(made, qubits)
+
+    return at
+
+
+def _as_drive(terms: list[_Term], args: Mapping[str, Any], timing: Timing,
+              qubits: list[Any]) -> Drive:
     if timing.tlist is not None and not any(_are_samples(term.dependence) for term in terms):
         raise ValueError("tlist has the times of samples, and no term has any; give breakpoints= "
                          "for the times at which a function jumps")
-    writer = _Writer(timing, len(terms))
+    writer = _Writer(timing, len(terms), qubits)
     for number, term in enumerate(terms, 1):
         try:
-            writer.add(f"operator {number}", term.operator, term.dependence,
+            writer.add(f"operator {number}", _cirq.placed(term.operator, qubits), term.dependence,
                        {**term.own_args, **args})
         except _waveforms.Unresolved as cause:
             place = "H(t)" if term.operator is None else (
@@ -91,8 +117,8 @@ def _are_samples(dependence: Any) -> bool:
 class _Writer:
     """Collects the terms of the drive's one step."""
 
-    def __init__(self, timing: Timing, count: int) -> None:
-        self.timing = timing
+    def __init__(self, timing: Timing, count: int, qubits: list[Any]) -> None:
+        self.timing, self.qubits = timing, qubits
         #: The mean of ‖ΔH‖ that each of the `count` terms may have.
         self.allowed = _SHARE_OF_FITS * timing.tolerance / (count * timing.period)
         self.matrices: dict[str, Matrix] = {}
@@ -119,7 +145,8 @@ class _Writer:
                                 "H0 + H(t) as one function, or as [[H0, 1], H]")
             return self._add_driven(name, operator, _sampling.sampled(function, traceable, period),
                                     self.allowed, knots)
-        expansion = Expansion(function, traceable, period, knots, self.allowed / 4)
+        expansion = Expansion(_on_qubits(function, self.qubits), traceable, period, knots,
+                              self.allowed / 4)
         self._take_sites(expansion.sample)
         self._add_constant(name, expansion.constant)
         for k, (matrix, coefficient) in enumerate(expansion, 1):

@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from . import _native
+from . import _arrays, _cirq, _native
 from ._descriptions import Drive, System
 from ._keywords import Call
 from ._turns import in_turn
@@ -23,10 +23,13 @@ class Origin:
     operators: str | None
     #: Whether a function made the system, and so has used the parameters up.
     is_made: bool = False
+    #: As in a System.
+    qubits: tuple[Any, ...] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
         is_plain = self.system is not None and self.system.factory is None
-        return Origin, (self.system if is_plain else None, self.operators, self.is_made)
+        return Origin, (self.system if is_plain else None, self.operators, self.is_made,
+                        self.qubits)
 
 
 def attached(result: Result, call: Call) -> Result:
@@ -36,7 +39,8 @@ def attached(result: Result, call: Call) -> Result:
     system = made[-1] if made else system
     files = [text for name, text in call.settings if name == "operators"]
     operators = Path(files[0]).read_text("utf-8", "replace") if files else call.operators
-    origin = Origin(system if system.drive or system.factory else None, operators, bool(made))
+    origin = Origin(system if system.drive or system.factory else None, operators, bool(made),
+                    system.qubits)
     return dataclasses.replace(result, _origin=origin)
 
 
@@ -88,6 +92,12 @@ def _require_eigenvectors(result: Result, states: Complexes, images: Complexes) 
             abs(result.eigenvalues - value).min() > allowed for value in values):
         raise ValueError("a file of the drive has changed since the solve, so it gives no modes of "
                          "this result; restore the file, or solve again")
+
+
+def operator_for(result: Result, operator: Any) -> Any:
+    """As `_arrays.as_operator`, with Cirq's qubits on the sites that they have in the result."""
+    qubits = result._origin.qubits if result._origin else ()
+    return _arrays.as_operator(_cirq.placed(operator, qubits))
 
 
 def applied(result: Result, name: str, states: Complexes) -> Complexes:

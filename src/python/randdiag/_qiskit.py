@@ -20,7 +20,8 @@ def is_circuit(a: Any) -> bool:
 def is_operator(a: Any) -> bool:
     info = sys.modules.get("qiskit.quantum_info")
     return info is not None and isinstance(
-        a, (info.operators.base_operator.BaseOperator, getattr(info, "SparseObservable", ())))
+        a, (info.operators.base_operator.BaseOperator, info.DensityMatrix,
+            getattr(info, "SparseObservable", ())))
 
 
 def is_state(a: Any) -> bool:
@@ -44,7 +45,7 @@ def own_matrix(a: Any) -> Any:
     if isinstance(a, (info.Choi, info.Chi, info.Kraus, info.Stinespring)):
         raise TypeError(f"a channel in the {type(a).__name__} form has other eigenvalues than its "
                         "map; pass SuperOp(a) for the map, or a.data for these entries")
-    if isinstance(a, (info.SuperOp, info.PTM)):
+    if isinstance(a, (info.SuperOp, info.PTM, info.DensityMatrix)):
         return a.data
     if isinstance(a, info.PauliList):
         return a.to_matrix(array=True)
@@ -69,6 +70,8 @@ def levels_of(a: Any) -> tuple[int, ...]:
 
     if isinstance(a, (info.SuperOp, info.PTM, info.PauliList)):
         return ()
+    if isinstance(a, info.DensityMatrix):
+        return tuple(a.dims())
     if isinstance(a, (info.Operator, info.ScalarOp)):
         return tuple(a.input_dims()) if a.input_dims() == a.output_dims() else ()
     return (2,) * int(a.num_qubits or 0)

@@ -10,7 +10,7 @@ from typing import Any, Callable, Mapping
 
 import numpy as np
 
-from . import _arrays, _circuits, _coefficients, _drives, _hamiltonians, _native, _unused
+from . import _arrays, _circuits, _cirq, _coefficients, _drives, _hamiltonians, _native, _unused
 from ._descriptions import Applied, Drive, Factory, System, dense_matrix
 from ._fingerprint import fingerprint
 from .results import Complexes
@@ -205,11 +205,12 @@ class _Maker:
 def _definite(system: Any, context: Context, point: dict[str, Any]) -> System:
     values = {**context.args, **point}
     if _is_function(system) or _hamiltonians.is_list(system):
-        return System(drive=_hamiltonians.as_drive(system, values, context.timing_at(values)))
+        return _hamiltonians.as_system(system, values, context.timing_at(values))
     for keyword in ("tlist", "breakpoints"):
         if getattr(context, keyword) is not None:
             raise TypeError(f"{keyword} is only for a list [H0, [H1, f]] or a function H(t)")
     period = 1.0 if context.period is None else context.period_at(values)
+    qubits = tuple(_cirq.qubits_of(system))
     if library := _arrays.circuit_library_of(system):
         names = library.parameters_of(system)
         if not names <= point.keys():
@@ -222,14 +223,15 @@ def _definite(system: Any, context: Context, point: dict[str, Any]) -> System:
     if isinstance(system, Mapping):
         stated = {"period": context.period and period, "tolerance": context.drive_tolerance}
         return System(drive=_drives.from_dict(
-            {**system, **{key: value for key, value in stated.items() if value is not None}}))
+            {**system, **{key: value for key, value in stated.items() if value is not None}}),
+            qubits=qubits)
     if isinstance(system, (str, os.PathLike)):
         named = _named(system, period)
         if named.drive and context.drive_tolerance is not None:
             raise TypeError('drive_tolerance is not for a file; write its "tolerance" there')
         return named
     return System(matrix=dense_matrix(system, context.is_ensemble),
-                  levels=_arrays.levels_of(system), period=period)
+                  levels=_arrays.levels_of(system), period=period, qubits=qubits)
 
 
 def _named(system: str | os.PathLike[str], period: float) -> System:
