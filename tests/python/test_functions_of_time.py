@@ -233,6 +233,40 @@ def test_names_that_are_taken_elsewhere_or_only_sometimes():
     assert_is(lambda rng, **point: [X, lambda t: helper(t, point)], expm(-1j * X), set={"amp": 2})
 
 
+def impurity(V):
+    return V * Z
+
+
+def dilute(rng, **point):
+    return [X + (impurity(**point) if rng.random() < 1e-9 else 0)]
+
+
+class Chain:
+    def build(self, rng, W, V):
+        return [X + (W * rng.random()**V * Z if W == 1 else 0)]
+
+
+@pytest.mark.parametrize("system, others", [
+    (lambda rng, **point: dilute(rng, **point), {}),
+    (lambda rng, **point: Chain().build(rng, **point), {"W": [0, 1, 2]}),
+    (lambda rng, **p: [X + (p["v".upper()] * Z if p["W"] and rng.random() < 0.2 else 0)],
+     {"W": "0:1:1"})])
+def test_a_name_that_few_realizations_use(system, others):
+    study = randdiag.ensemble(system, period=1, set={"V": [1, 2], **others}, realizations=1,
+                              store="quasienergies")
+    assert {point.parameters["V"] for point in study.points} == {1, 2}
+
+
+def test_a_name_that_a_drive_only_lists():
+    def drive(rng, **point):
+        return {"sites": 1, "parameters": {"W": 1, "Omega": 1, **point}, "steps": [
+            {"duration": 1, "hamiltonian": [{"pauli": "X", "sites": [0], "coefficient": "W*k"}]}]}
+
+    assert_is(drive, expm(-6j * X), set={"W": 2, "k": 3})
+    with pytest.raises(ValueError, match="'w', which nothing takes; did you mean 'W'"):
+        randdiag.ensemble(drive, set={"w": [1, 2], "k": 3}, store="quasienergies")
+
+
 def test_the_tolerance_is_never_ignored():
     term = {"pauli": "X", "sites": [0], "coefficient": "cos(t)"}
     with pytest.raises(ValueError, match="cannot be met"):

@@ -17,6 +17,8 @@ from .results import Complexes
 
 #: Of the probes' lengths and angles. The filter's series multiplies it by thousands.
 _MOST_UNITARY_DEFECT = 1e-12
+#: Before a name that no code spells is called unused.
+_TRIED_REALIZATIONS = 32
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,11 @@ class Context:
         return {name: float(str(np.ravel(given)[0]).split(",")[0].split(":")[0])
                 for name, given in self.parameters.items()}
 
+    def last_point(self) -> dict[str, float]:
+        """A range is A:B:STEP."""
+        return {name: float(str(np.ravel(given)[-1]).split(",")[-1].split(":")[:2][-1])
+                for name, given in self.parameters.items()}
+
     def as_written(self, name: str, value: float) -> Any:
         """A whole number stays one, so that it can count something."""
         given = np.ravel(np.asarray(self.parameters.get(name), object))
@@ -72,10 +79,10 @@ def _at(given: Any, point: Mapping[str, Any]) -> Any:
 
 def describe(system: Any, context: Context) -> System:
     if _is_function(system) and not _is_of_time(system, context):
-        maker = _Maker(system, context)
+        maker = _Maker(system, context, True)
         return System(factory=Factory(fingerprint(system, context.period), True, maker, maker.made))
     if _is_function(system) or _hamiltonians.is_list(system) or _arrays.circuit_library_of(system):
-        maker = _Maker(lambda rng, **point: system, context)
+        maker = _Maker(lambda rng, **point: system, context, False)
         sample = maker(0, 0, None, None, context.first_point())
         if not context.parameters:
             return sample
@@ -119,8 +126,8 @@ def _is_of_time(function: Any, context: Context) -> bool:
 class _Maker:
     """The `make` of a Factory, from a function (rng, **point) that returns a system."""
 
-    def __init__(self, function: Callable[..., Any], context: Context) -> None:
-        self.function, self.context = function, context
+    def __init__(self, function: Callable[..., Any], context: Context, is_random: bool) -> None:
+        self.function, self.context, self.is_random = function, context, is_random
         self.made: dict[Any, System] = {}
         self._calls = 0
         self._has_checked_names = False
@@ -134,9 +141,10 @@ class _Maker:
         point = {name: context.as_written(name, value) for name, value in values.items()}
         extent = {name: value for name, value in (("sites", sites), ("size", size)) if value}
 
-        def call(point: dict[str, Any]) -> Any:
+        def call(point: dict[str, Any], further: int = 0) -> Any:
             self._calls += 1
-            made = self.function(np.random.default_rng([seed, realization]), **extent, **point)
+            rng = np.random.default_rng([seed, realization + further])
+            made = self.function(rng, **extent, **point)
             if made is None or _is_function(made) and context.period is None and (
                     not _is_of_time(made, context)):
                 raise TypeError(f"the function must return a system, not {made!r}")
@@ -154,8 +162,7 @@ class _Maker:
                 system.applied, lambda: _applied(call(point), copy=True)))
         return system
 
-    def _with_names_checked(self, call: Callable[[dict[str, Any]], Any],
-                            point: dict[str, Any]) -> System:
+    def _with_names_checked(self, call: Callable[..., Any], point: dict[str, Any]) -> System:
         context = self.context
         made = call(point)
         spelt = _unused.names_spelt_in((context.period, context.tlist, context.breakpoints), 0)
@@ -176,10 +183,16 @@ class _Maker:
                     raise _unused.refusal(keyword, name, lacking) from error
             raise
         for keyword, name in doubtful:
-            def build_with(value: Any) -> System:
-                if name in point:
-                    return _definite(call({**point, name: value}), context, {**point, name: value})
-                return _definite(made, replace(context, args={**context.args, name: value}), point)
+            def build_with(value: Any) -> None:
+                in_set, in_args = ({name: value}, {}) if name in point else ({}, {name: value})
+                trial = replace(context, args={**context.args, **in_args})
+                last = {key: context.as_written(key, number)
+                        for key, number in context.last_point().items()}
+                for further in range(_TRIED_REALIZATIONS if self.is_random else 1):
+                    for corner in (point, last) if last != point else (point,):
+                        tried = {**corner, **in_set}
+                        _definite(_unused.without_idle_parameters(call(tried, further)), trial,
+                                  tried)
 
             if not _unused.is_used(build_with):
                 raise _unused.refusal(keyword, name, offered)

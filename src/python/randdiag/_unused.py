@@ -2,11 +2,17 @@
 from __future__ import annotations
 
 import difflib
+import functools
 import re
 import types
-from typing import Any, Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any, Callable, Iterable, Iterator, Mapping
 
+from . import _drives
 from ._coefficients import parameters_of
+
+#: Their own names are not the user's parameters.
+_LIBRARIES = ("builtins", "numpy", "scipy", "sympy", "qutip", "qiskit", "cirq", "randdiag")
 
 
 class _Unusable:
@@ -19,7 +25,7 @@ class _Unusable:
 
 
 def is_used(build_with: Callable[[Any], Any]) -> bool:
-    """By trial, which also sees through **kwargs, helpers and QuTiP's compiled objects."""
+    """By trial, which also sees names that are computed, and QuTiP's compiled objects."""
     try:
         build_with(_Unusable())
     except Exception:
@@ -27,23 +33,82 @@ def is_used(build_with: Callable[[Any], Any]) -> bool:
     return False
 
 
+def without_idle_parameters(system: Any) -> Any:
+    """A drive that only lists the value of a trial among its "parameters" has not used it."""
+    if not isinstance(system, Mapping) or not isinstance(system.get("parameters"), Mapping):
+        return system
+    words = _words_in(_drives.as_json({**system, "parameters": None, "description": None}, {}))
+    return {**system, "parameters": {name: value for name, value in system["parameters"].items()
+                                     if name in words or not isinstance(value, _Unusable)}}
+
+
 def names_spelt_in(functions: Iterable[Any], first_parameter: int) -> set[str]:
-    """Their parameters, and the texts in their code, which they may look up only at some points."""
+    """Their parameters, and the names in their code and that of their helpers.
+
+    Those may be looked up only at some points, or in some realizations.
+    """
     names: set[str] = set()
+    seen: dict[int, Any] = {}
     for function in functions:
-        names.update(one.name for one in parameters_of(function)[first_parameter:]
-                     if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD))
+        names.update(_named_parameters(function)[first_parameter:])
         if isinstance(function, str):
-            names.update(re.findall(r"[^\W\d]\w*", function))
-        names.update(_texts_in(getattr(function, "__code__", None)))
+            names.update(_words_in(function))
+        for reached in _functions_from(function, (), seen):
+            if reached is not function:
+                names.update(_named_parameters(reached))
+            names.update(_texts_in(reached.__code__))
+            names.update(set(_names_in(reached.__code__)) - reached.__globals__.keys())
     return names
+
+
+def _words_in(text: str) -> list[str]:
+    return re.findall(r"[^\W\d]\w*", text)
+
+
+def _named_parameters(function: Any) -> list[str]:
+    return [one.name for one in parameters_of(function)
+            if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
+
+
+def _functions_from(a: Any, attributes: Iterable[str], seen: dict[int, Any]) -> Iterator[Any]:
+    """The user's functions that can be reached from it by name."""
+    module = a.__name__ if isinstance(a, types.ModuleType) else getattr(a, "__module__", None)
+    if isinstance(a, (functools.partial, types.MethodType, staticmethod, classmethod)):
+        reached = [a.func if isinstance(a, functools.partial) else a.__func__,
+                   getattr(a, "__self__", None)]
+    elif id(a) in seen or not isinstance(module, str) or module.split(".")[0] in _LIBRARIES:
+        return
+    elif isinstance(a, types.FunctionType):
+        seen[id(a)] = a
+        yield a
+        attributes = list(_names_in(a.__code__))
+        reached = [a.__globals__.get(name) for name in attributes]
+        for cell in a.__closure__ or ():
+            with suppress(ValueError):  # It is empty.
+                reached.append(cell.cell_contents)
+    elif isinstance(a, types.ModuleType):
+        reached = [one for name in attributes
+                   if not isinstance(one := vars(a).get(name), types.ModuleType)]
+    else:
+        seen[id(a)] = a
+        reached = [one for kind in (a if isinstance(a, type) else type(a)).__mro__
+                   for one in vars(kind).values()]
+    for one in reached:
+        yield from _functions_from(one, attributes, seen)
+
+
+def _names_in(code: types.CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, types.CodeType):
+            yield from _names_in(inner)
 
 
 def _texts_in(constant: Any) -> Iterator[str]:
     if isinstance(constant, str):
         yield constant
-    elif isinstance(constant, types.CodeType):
-        for inner in constant.co_consts:
+    elif isinstance(constant, (types.CodeType, tuple, frozenset)):
+        for inner in getattr(constant, "co_consts", constant):
             yield from _texts_in(inner)
 
 
