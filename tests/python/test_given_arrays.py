@@ -79,9 +79,18 @@ def test_modes_are_not_taken_from_a_changed_file(as_file):
     result = randdiag.solve("drive.json" if as_file else drive)
     assert_allclose(result.modes(0.4), expm(-0.4j * X) @ result.eigenvectors()
                     * np.exp(0.4j * result.quasienergies), atol=1e-13)
-    np.save("h.npy", 2 * X)
-    with pytest.raises(ValueError, match="has changed since the solve"):
-        result.modes(0.4)
+    for other in (2 * X, (1 + 2 * np.pi) * X):  # The second leaves U as it is.
+        np.save("h.npy", other)
+        with pytest.raises(ValueError, match="has changed since the solve"):
+            result.modes(0.4)
+
+
+def test_measure_has_the_modes_of_the_system_that_was_solved():
+    own = np.random.default_rng(0)
+    study = randdiag.ensemble(
+        lambda rng: [own.normal() * Z, [X, np.cos]], period=1, realizations=6,
+        measure=lambda result: {"jump": abs(result.modes(1 - 1e-9) - result.modes(0)).max()})
+    assert study.points[0].values["jump"].max() < 1e-8
 
 
 @pytest.mark.parametrize("wrap", [lambda a: a, lambda a: lambda rng: a])

@@ -50,6 +50,8 @@ class Factory:
     make: Callable[[int, int, int | None, int | None, dict[str, float]], System]
     #: What it has made, by those arguments. An ensemble keeps nothing here.
     made: dict[Any, System] = field(default_factory=dict)
+    #: The last that it has made on each thread of an ensemble, without a matrix.
+    latest: dict[int, System] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import json
 import os
-from typing import Any, Mapping
+from typing import Any, Iterator, Mapping
 
 import numpy as np
 
@@ -39,6 +39,15 @@ def as_json(definition: Any, matrices: dict[str, Matrix] | None = None) -> str:
                         'as text, such as "cos(w*t)", or pass a list [H0, [H1, f]]')
 
     return json.dumps(plain(definition), allow_nan=False)
+
+
+def files_in(definition: Any) -> Iterator[str]:
+    """The names of its matrices, from its JSON as it was read."""
+    if isinstance(definition, dict):
+        yield from (definition[key] for key in _FILE_KEYS if isinstance(definition.get(key), str))
+        definition = list(definition.values())
+    for part in definition if isinstance(definition, list) else ():
+        yield from files_in(part)
 
 
 def from_dict(definition: Mapping[str, Any]) -> Drive:

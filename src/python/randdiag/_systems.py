@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import os
 import re
+import threading
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -80,13 +81,14 @@ def _at(given: Any, point: Mapping[str, Any]) -> Any:
 def describe(system: Any, context: Context) -> System:
     if _is_function(system) and not _is_of_time(system, context):
         maker = _Maker(system, context, True)
-        return System(factory=Factory(fingerprint(system, context.period), True, maker, maker.made))
+        return System(factory=Factory(fingerprint(system, context.period), True, maker, maker.made,
+                                      maker.latest))
     if _is_function(system) or _hamiltonians.is_list(system) or _arrays.circuit_library_of(system):
         maker = _Maker(lambda rng, **point: system, context, False)
         sample = maker(0, 0, None, None, context.first_point())
         if not context.parameters:
             return sample
-        return System(factory=Factory("", False, maker, maker.made))
+        return System(factory=Factory("", False, maker, maker.made, maker.latest))
     if context.args:
         raise ValueError("args is for the functions of time in a list [H0, [H1, f]], and this "
                          "system has none; a drive or a model takes its parameters from set=")
@@ -129,6 +131,7 @@ class _Maker:
     def __init__(self, function: Callable[..., Any], context: Context, is_random: bool) -> None:
         self.function, self.context, self.is_random = function, context, is_random
         self.made: dict[Any, System] = {}
+        self.latest: dict[int, System] = {}
         self._calls = 0
         self._has_checked_names = False
 
@@ -157,7 +160,9 @@ class _Maker:
             self._has_checked_names = True
         if not context.is_ensemble:
             self.made[key] = system
-        elif system.applied:
+            return system
+        self.latest[threading.get_ident()] = replace(system, matrix=None, applied=None)
+        if system.applied:
             return replace(system, applied=self._kept_the_same(
                 system.applied, lambda: _applied(call(point), copy=True)))
         return system
