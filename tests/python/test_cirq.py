@@ -85,3 +85,11 @@ def test_the_terms_of_a_list_share_their_qubits():
     assert_allclose(randdiag.matrix([a, [b, np.cos]], period=1), expected, atol=1e-10)
     assert_allclose(randdiag.matrix(lambda t: a if t < 0.9 else b, period=1),
                     expm(-0.1j * b.matrix(q)) @ expm(-0.9j * a.matrix(q)), atol=1e-10)
+
+
+def test_a_symbol_may_stand_for_its_name():
+    import sympy
+
+    angle = sympy.Symbol("angle")
+    assert_allclose(randdiag.matrix(cirq.rx(angle), set={angle: 0.3}), cirq.unitary(cirq.rx(0.3)),
+                    atol=1e-15)

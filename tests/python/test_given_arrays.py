@@ -126,3 +126,16 @@ def test_a_function_may_write_one_file_again_for_each_realization(system):
     drawn = np.array([np.random.default_rng([0, k]).uniform() for k in range(30)])
     for level, point in enumerate(study.points, 1):
         assert abs(point.values["top"] - level - drawn).max() < 1e-13
+
+
+def test_transpose_false_takes_a_file_by_rows():
+    import h5py
+
+    rotation = np.array([[0.6, 0.8j], [0.8, -0.6j]])
+    with h5py.File("u.h5", "w") as file:
+        file["U"] = rotation.view([("real", float), ("imag", float)])
+    with pytest.raises(ValueError, match="transpose"):
+        randdiag.solve("u.h5")
+    result = randdiag.solve("u.h5", transpose=False)
+    assert_allclose(rotation @ result.eigenvectors(), result.eigenvectors() * result.eigenvalues,
+                    atol=1e-13)

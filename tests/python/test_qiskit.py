@@ -182,3 +182,12 @@ def test_a_density_matrix_is_in_our_order_of_sites():
 
     assert_allclose(randdiag.matrix(DensityMatrix.from_label("+0")),
                     np.kron(np.diag([1, 0]), np.full((2, 2), 0.5)), atol=1e-15)
+
+
+def test_a_parameter_may_stand_for_its_name():
+    from qiskit.circuit import ParameterVector, QuantumCircuit
+
+    angle, circuit = ParameterVector("a", 1)[0], QuantumCircuit(1)
+    circuit.p(angle, 0)
+    assert_allclose(randdiag.matrix(circuit, set={angle: 0.3}), np.diag([1, np.exp(0.3j)]),
+                    atol=1e-15)

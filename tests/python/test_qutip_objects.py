@@ -111,6 +111,7 @@ def test_sampled_coefficients():
     assert_is(system, smooth, TIMES, tlist=TIMES)
     assert_is(smooth, smooth, TIMES)
     assert_is(stepped, stepped, TIMES)
+    assert_is(system, stepped, TIMES, tlist=TIMES, args={"_step_func_coeff": True})
 
 
 def test_a_short_pulse_in_each_form():

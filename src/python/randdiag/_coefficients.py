@@ -13,8 +13,8 @@ from ._sampling import OfTime
 from ._tracing import is_interpolation
 
 
-def from_samples(samples: Any, times: Any, period: float) -> Any:
-    """A cubic spline through them, as in QuTiP; or steps, if there is one time more."""
+def from_samples(samples: Any, times: Any, period: float, are_steps: bool) -> Any:
+    """A cubic spline through them, as in QuTiP; or steps, as there must be with one time more."""
     if times is None:
         raise TypeError("samples need their times as tlist=: one for each, to join them by a cubic "
                         "spline, or one more, to hold each from one time to the next")
@@ -26,6 +26,8 @@ def from_samples(samples: Any, times: Any, period: float) -> Any:
                          f"{times.shape}; give one time for each, or one more for steps")
     if len(times) < 2 or not (np.diff(times) > 0).all():
         raise ValueError("tlist must have two times or more, in ascending order")
+    if are_steps and len(times) == len(samples):  # The last holds from its time on.
+        times = np.append(times, max(times[-1], period) + period)
     if times[0] > 1e-12 * period or times[-1] < (1 - 1e-12) * period:
         raise ValueError(f"tlist runs from {times[0]:g} to {times[-1]:g}, and must cover the "
                          f"period from 0 to {period:g}")

@@ -132,7 +132,8 @@ class _Writer:
             return self._add_constant(name, operator)
         period = self.timing.period
         if _are_samples(dependence):
-            dependence = _coefficients.from_samples(dependence, self.timing.tlist, period)
+            dependence = _coefficients.from_samples(dependence, self.timing.tlist, period,
+                                                    bool(args.get(_qutip.STEPS_KEY)))
         function = _coefficients.bound(dependence, args, _qutip.is_operator(operator))
         traceable = _tracing.traceable(dependence) if _tracing.is_interpolation(dependence) else (
             _coefficients.bound(_tracing.with_traceable_names(dependence), args,

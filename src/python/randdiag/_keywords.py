@@ -55,6 +55,8 @@ class Call:
                 raise TypeError(f"{keyword} takes True or False, not {value!r}")
             elif value:
                 self.settings.append((name, ""))
+            elif name == "transpose":
+                self.settings.append(("no-transpose", ""))
 
     def _texts(self, name: str, value: Any) -> Iterator[str]:
         if name == "set":

@@ -12,6 +12,9 @@ from numpy.linalg import LinAlgError
 
 from ._sampling import OfTime
 
+#: In the `args` of QuTiP 4: whether each sample holds until the next.
+STEPS_KEY = "_step_func_coeff"
+
 
 def is_operator(a: Any) -> bool:
     """Any Qobj, or what stands in for one. `matrix_of` refuses those that are states."""

@@ -11,7 +11,8 @@ from typing import Any, Callable, Mapping
 
 import numpy as np
 
-from . import _arrays, _circuits, _cirq, _coefficients, _drives, _hamiltonians, _native, _unused
+from . import (_arrays, _circuits, _cirq, _coefficients, _drives, _hamiltonians, _native, _qutip,
+               _unused)
 from ._descriptions import Applied, Drive, Factory, System, dense_matrix
 from ._fingerprint import fingerprint
 from .results import Complexes
@@ -36,6 +37,11 @@ class Context:
     parameters: dict[str, Any] = field(default_factory=dict)
     #: Then the user's functions run while earlier systems are still being solved.
     is_ensemble: bool = False
+
+    def __post_init__(self) -> None:
+        # A Parameter of Qiskit and a Symbol of SymPy print as their names.
+        object.__setattr__(self, "parameters",
+                           {str(name): given for name, given in self.parameters.items()})
 
     def period_at(self, point: Mapping[str, Any]) -> float:
         period = float(_at(self.period, point))
@@ -177,7 +183,8 @@ class _Maker:
             spelt |= library.parameters_of(made) & point.keys()
         offered = spelt | _unused.names_spelt_in([self.function], 1)
         doubtful = [*(("set", name) for name in point if name not in offered),
-                    *(("args", name) for name in context.args if name not in spelt)]
+                    *(("args", name) for name in context.args
+                      if name not in spelt and name != _qutip.STEPS_KEY)]
         try:
             system = _definite(made, context, point)
         except (TypeError, KeyError, NameError) as error:
