@@ -107,8 +107,10 @@ def _names_in(code: types.CodeType) -> Iterator[str]:
 def _texts_in(constant: Any) -> Iterator[str]:
     if isinstance(constant, str):
         yield constant
-    elif isinstance(constant, (types.CodeType, tuple, frozenset)):
-        for inner in getattr(constant, "co_consts", constant):
+    elif isinstance(constant, types.CodeType):
+        yield from _texts_in(constant.co_consts)
+    elif isinstance(constant, (tuple, frozenset)):
+        for inner in constant:
             yield from _texts_in(inner)
 
 
