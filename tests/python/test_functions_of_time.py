@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 from scipy.linalg import expm
+from scipy.special import ive
 
 from support.package import needs_solver, randdiag
 
@@ -272,3 +273,30 @@ def test_the_tolerance_is_never_ignored():
     with pytest.raises(ValueError, match="cannot be met"):
         randdiag.matrix({"sites": 1, "steps": [{"duration": 1, "hamiltonian": [term]}]},
                         drive_tolerance=1e-20)
+
+
+@pytest.mark.parametrize("width, most", [(1e-3, 1e-10), (1e-4, 2e-9), (1e-5, 2e-7)])
+def test_a_functions_own_rounding_is_counted(width, most):
+    k = (2 * np.pi * width)**-2
+    system = [X, lambda t: np.exp(k * (np.cos(2 * np.pi * (t - 0.3)) - 1)) / ive(0, k)]
+    result = randdiag.solve(system, period=1)
+    assert abs(result.quasienergies[1] - 1) <= result.report["error"]["integration"] < most
+    with pytest.raises(ValueError, match="drive_tolerance .* cannot be met"):
+        randdiag.solve(system, period=1, drive_tolerance=most / 1000)
+
+
+def test_what_is_no_rounding_is_resolved_or_refused(monkeypatch):
+    result = randdiag.solve([X, lambda t: 1 + 1e-7 * np.cos(2000 * t)], period=1)
+    assert abs(result.quasienergies[1] - 1 - 5e-11 * np.sin(2000)) < 1e-11
+    assert result.report["error"]["integration"] < 1e-10
+    monkeypatch.setattr("randdiag._waveforms._MOST_PIECES", 2000)
+    with pytest.raises(ValueError, match="too rough"):
+        randdiag.solve([X, lambda t: 1 + 1e-3 * np.sin(1e17 * t)], period=1)
+
+
+def test_a_gaussian_with_its_peak_among_the_breakpoints():
+    def pulse(t):
+        return np.exp(-((t - 0.3) / 1e-7)**2) / 1e-7
+
+    for system in ([X, pulse], lambda t: pulse(t) * X):
+        assert_is(system, expm(-1j * np.sqrt(np.pi) * X), breakpoints=[0.3])

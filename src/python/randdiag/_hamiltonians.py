@@ -11,14 +11,17 @@ from ._expansion import Expansion
 from ._fingerprint import fingerprint
 from .results import Reals
 
-DEFAULT_TOLERANCE = 1e-10
+_DEFAULT_TOLERANCE = 1e-10
+#: The default gives way to the functions' own rounding up to this.
+_LOOSEST_DEFAULT = 1e-6
 #: Of the tolerance: what the fits of all functions may take together.
 _SHARE_OF_FITS = 0.05
 
 
 class Timing(NamedTuple):
     period: float
-    tolerance: float
+    #: None for the default.
+    tolerance: float | None
     #: The times of samples, or None.
     tlist: Any
     breakpoints: Reals
@@ -120,7 +123,10 @@ class _Writer:
     def __init__(self, timing: Timing, count: int, qubits: list[Any]) -> None:
         self.timing, self.qubits = timing, qubits
         #: The mean of ‖ΔH‖ that each of the `count` terms may have.
-        self.allowed = _SHARE_OF_FITS * timing.tolerance / (count * timing.period)
+        self.allowed = (_SHARE_OF_FITS * (timing.tolerance or _DEFAULT_TOLERANCE)
+                        / (count * timing.period))
+        #: What the fits add to the error of U.
+        self.error = 0.0
         self.matrices: dict[str, Matrix] = {}
         self.waveforms: dict[str, _waveforms.Pieces] = {}
         self.terms: list[dict[str, Any]] = []
@@ -155,7 +161,9 @@ class _Writer:
                              knots)
 
     def drive(self) -> Drive:
-        definition = {"tolerance": self.timing.tolerance,
+        tolerance = self.timing.tolerance or min(max(_DEFAULT_TOLERANCE, 2 * self.error),
+                                                 _LOOSEST_DEFAULT)
+        definition = {"tolerance": tolerance,
                       "steps": [{"duration": self.timing.period, "hamiltonian": self.terms}],
                       **({"local_dimension": self.levels} if self.levels else {})}
         return Drive("system", _drives.as_json(definition), self.matrices, self.waveforms)
@@ -184,6 +192,7 @@ class _Writer:
         for pieces, unit in parts or ([] if self.terms else [(real, 1)]):
             key = fingerprint(repr(pieces))
             self.waveforms[key] = pieces
+            self.error += pieces.error * norm * self.timing.period
             self.terms.append({"file": name, "coefficient": unit, "waveform": key})
 
 

@@ -47,6 +47,7 @@ def error_of(failure: Any, place: str = "",
              bad_input: type[Exception] = ValueError) -> BaseException:
     """For an exception of the extensions."""
     code, message = failure.args
+    message = message.replace('system: "tolerance":', "drive_tolerance")
     if code == _DISK:
         return OSError(errno.ENOSPC, place + message)
     kinds: dict[int, type[BaseException]] = {BAD_INPUT: bad_input, _REFUSED: NotNormalError,

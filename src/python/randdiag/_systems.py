@@ -59,9 +59,8 @@ class Context:
         tolerance = self.drive_tolerance
         if tolerance is not None and not 0 < tolerance < 1:
             raise ValueError(f"drive_tolerance must lie between 0 and 1, and is {tolerance}")
-        return _hamiltonians.Timing(self.period_at(point),
-                                    tolerance or _hamiltonians.DEFAULT_TOLERANCE,
-                                    _at(self.tlist, point), breakpoints)
+        return _hamiltonians.Timing(self.period_at(point), tolerance, _at(self.tlist, point),
+                                    breakpoints)
 
     def first_point(self) -> dict[str, float]:
         return {name: float(str(np.ravel(given)[0]).split(",")[0].split(":")[0])

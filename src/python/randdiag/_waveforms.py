@@ -18,6 +18,10 @@ _MOST_PIECES = 200_000
 _SHORTEST = 2.0**-44
 #: Of the error that the whole period may have: what a piece may take, however short it is.
 _SHARE_OF_ANY = 2.0**-14
+#: Of a function's values: the most that may be its own rounding, as in single precision.
+_MOST_ROUNDING = 1e-6
+#: Of a piece: a part so short that only rounding keeps a series from fitting it.
+_PROBED = 2.0**-12
 _EPSILON = float(np.finfo(float).eps)
 
 _NODES = chebyshev.chebpts1(2 * _TERMS)
@@ -57,22 +61,23 @@ def real_and_imaginary(function: Sampled, period: float, allowed: float,
             raise Unresolved(f"it is too rough near t = {firsts[len(firsts) // 2]:.6g} for "
                              f"{_MOST_PIECES} pieces; smooth it, or raise drive_tolerance")
         lengths = ends - firsts
-        times = _times_within(firsts, ends, period)
-        values = function.at(times.ravel()).reshape(times.shape)
-        _require_finite(times, values)
         is_shortest = lengths <= _SHORTEST * period
-        weights, misses = _series_through(
-            2 * (times - firsts[:, None]) / lengths[:, None] - 1, values, is_shortest)
+        times, values, weights, misses = _fitted(function, firsts, ends, period, is_shortest)
+        sizes, worst = abs(values).max(axis=1), misses.max(axis=1)
+        goals = np.maximum(np.maximum(least_goal, allowed * _SHARE_OF_ANY * period / lengths),
+                           64 * _EPSILON * sizes)
         # The function's own rounding of the time moves its value by the slope.
         slopes = abs(values - values[:, :1]).max(axis=1) / lengths
-        goals = np.maximum(np.maximum(least_goal, allowed * _SHARE_OF_ANY * period / lengths),
-                           _EPSILON * (64 * abs(values).max(axis=1) + 4 * ends * slopes))
+        ceilings = _MOST_ROUNDING * sizes + 4 * _EPSILON * ends * slopes
+        if (is_near := (goals < worst) & (worst <= ceilings) & ~is_shortest).any():
+            rounding = _rounding(function, firsts[is_near], lengths[is_near], period)
+            goals[is_near] = np.maximum(goals[is_near], np.minimum(4 * rounding, ceilings[is_near]))
         errors = 2 * misses.mean(axis=1) * lengths / period
         if (errors[is_shortest] > 10 * allowed).any():
             raise Unresolved("it has a pole, or too sharp a change, near t = "
                              f"{firsts[np.argmax(errors * is_shortest)]:.6g}")
 
-        fits = is_shortest | (misses.max(axis=1) <= goals)
+        fits = is_shortest | (worst <= goals)
         cuts = _contradicting_witnesses(function, firsts, lengths, times, weights,
                                         np.where(fits & ~is_shortest, goals, np.inf))
         if not fits.all():
@@ -90,6 +95,24 @@ def real_and_imaginary(function: Sampled, period: float, allowed: float,
     starts = sorted(fitted)
     return (Pieces([*starts, period], [fitted[at].real.tolist() for at in starts], float(error)),
             Pieces([*starts, period], [fitted[at].imag.tolist() for at in starts], float(error)))
+
+
+def _fitted(function: Sampled, firsts: Reals, ends: Reals, period: float,
+            is_constant: Any) -> tuple[Reals, Complexes, Complexes, Reals]:
+    """For each piece its times, the values there, the series, and by how much that misses them."""
+    times = _times_within(firsts, ends, period)
+    values = function.at(times.ravel()).reshape(times.shape)
+    _require_finite(times, values)
+    places: Any = 2 * (times - firsts[:, None]) / (ends - firsts)[:, None] - 1
+    return (times, values, *_series_through(places, values, is_constant))
+
+
+def _rounding(function: Sampled, firsts: Reals, lengths: Reals, period: float) -> Reals:
+    """For each piece, the miss that halving it would leave."""
+    parts = np.maximum(_PROBED * lengths, _SHORTEST * period)
+    starts = firsts + 0.382 * (lengths - parts)
+    *_, misses = _fitted(function, starts, starts + parts, period, np.zeros(len(starts), bool))
+    return np.asarray(misses.max(axis=1))
 
 
 def _require_finite(times: Reals, values: Complexes) -> None:
