@@ -60,15 +60,17 @@ def sampled(function: OfTime, traceable: OfTime, period: float) -> Sampled:
             for places, found, _ in _tracing.paths(traceable, times) if (
                     len(times) >= _FEWEST_TRACED) else ():
                 # It may have asked for the type of its argument.
-                expected = function(float(times[places[0]]))
+                expected = function(float(times[places][0]))
                 if np.shape(expected) or expected is None or not (
                         abs(np.ravel(found)[0] - complex(expected)) <= 1e-9 * abs(expected)):
                     break
+                if isinstance(places, slice) and np.ndim(found):
+                    return np.asarray(found)
                 values[places], is_left[places] = found, False
             values[is_left] = np.fromiter(map(function, times[is_left].tolist()), complex)
         return values
 
     times = fine_times(period)
     values = at(times)
-    kept = np.flatnonzero(witnesses_among([values if values.imag.any() else values.real]))
-    return Sampled(at, times[kept], values[kept])
+    kept = np.flatnonzero(witnesses_among([values]))
+    return Sampled(at, times[kept], values[kept].astype(complex))

@@ -134,22 +134,28 @@ def _plain(a: Any) -> Any:
 
 def paths(function: Callable[[Any], Any], times: Reals,
           is_operator: Callable[[Any], bool] = lambda a: False,
-          ) -> Iterator[tuple[NDArray[Any], Any, list[NDArray[Any]]]]:
+          ) -> Iterator[tuple[Any, Any, list[NDArray[Any]]]]:
     """Places among the times, the function's values there, and the factors of operators.
 
     Times that are in none of them need calls of their own.
     """
-    left, rare = np.arange(len(times)), 0
-    while len(left) and rare < _MOST_RARE_PATHS:
-        path = Path(len(left), is_operator)
+    left: Any = slice(None)  # Most functions have one path, which then takes no copies.
+    rare = 0
+    while len(rest := times[left]) and rare < _MOST_RARE_PATHS:
+        path = Path(len(rest), is_operator)
         try:
-            made = function(Traced(float(times[left[len(left) // 2]]), times[left], path))
+            made = function(Traced(float(rest[len(rest) // 2]), rest, path))
         except Exception:  # If the fault is not that of tracing, a plain call raises it again.
             return
         if path.refusals:
             return
+        values = made.every if isinstance(made, Traced) else made
+        if path.taken.all():
+            yield left, values, path.factors
+            return
+        left = np.arange(len(times))[left]
         if path.taken.any():
-            yield (left[path.taken], made.every[path.taken] if isinstance(made, Traced) else made,
+            yield (left[path.taken], values if values is made else values[path.taken],
                    [factor[path.taken] for factor in path.factors])
         rare += int(path.taken.sum() < _RARE * len(times))
         left = left[~path.taken]
