@@ -296,7 +296,7 @@ def test_what_is_no_rounding_is_resolved_or_refused(monkeypatch):
 
 def test_a_gaussian_with_its_peak_among_the_breakpoints():
     def pulse(t):
-        return np.exp(-((t - 0.3) / 1e-7)**2) / 1e-7
+        return np.exp(-(t - 0.3)**2 / 2e-14) / 1e-7
 
     for system in ([X, pulse], lambda t: pulse(t) * X):
-        assert_is(system, expm(-1j * np.sqrt(np.pi) * X), breakpoints=[0.3])
+        assert_is(system, expm(-1j * np.sqrt(2 * np.pi) * X), breakpoints=[0.3])
