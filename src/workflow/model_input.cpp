@@ -67,7 +67,7 @@ Drive read_drive_on(
   MatrixFiles files{.waveforms = drive.waveforms};
   files.summarize = [&](const std::string& path) {
     if (held->contains(path)) return held->at(path).summary;
-    const MatrixFiles::Summary summary{open(path, false)};
+    MatrixFiles::Summary summary{open(path, false)};
     if (copies_files) held->emplace(path, copy_of_file(path));
     return summary;
   };

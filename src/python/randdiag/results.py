@@ -153,10 +153,10 @@ class Result(_Plottable):
         P is a matrix on the whole space, a Pauli string such as "Z3" or "X(L/2)", or a name from
         the `operators` of the solve.
         """
-        from . import _arrays as arrays, _origin
+        from . import _origin
 
         if not isinstance(operator, str):
-            operator = arrays.as_operator(operator)
+            operator = _origin.operator_for(self, operator)
             if operator.shape != (self.n, self.n):
                 raise ValueError(f"the operator has the shape {operator.shape}, and the whole "
                                  f"space has {self.n} states")
