@@ -93,3 +93,12 @@ def test_a_symbol_may_stand_for_its_name():
     angle = sympy.Symbol("angle")
     assert_allclose(randdiag.matrix(cirq.rx(angle), set={angle: 0.3}), cirq.unitary(cirq.rx(0.3)),
                     atol=1e-15)
+
+
+def test_an_operator_is_measured_among_the_qubits_of_the_circuit():
+    q = QUBITS[:2]
+    result = randdiag.solve(cirq.Circuit(cirq.rz(0.3)(q[0]), cirq.rx(0.8)(q[1])))
+    assert_allclose(result.matrix_elements(cirq.Z(q[0])), result.matrix_elements("Z0"), atol=1e-14)
+    assert_allclose(result.matrix_elements(cirq.X(q[1])), result.matrix_elements("X1"), atol=1e-14)
+    with pytest.raises(ValueError, match="none of the system's qubits"):
+        result.matrix_elements(cirq.Z(q[1]) * cirq.X(QUBITS[2]))
