@@ -19,7 +19,7 @@ std::optional<std::string> degeneracy_of(const Spectrum& spectrum) {
   if (!kind.has_phases && !kind.real) return std::nullopt;
   const std::vector<Gaps> sectors = gaps_in_sectors(spectrum);
   for (std::size_t k = 0; k < sectors.size(); ++k) {
-    const std::optional<std::string> words = describe_degeneracy(sectors[k]);
+    std::optional<std::string> words = describe_degeneracy(sectors[k]);
     if (!words) continue;
     if (spectrum.sector_names.size() < 2) return words;
     return *words + " in the sector " + spectrum.sector_names[k].label;

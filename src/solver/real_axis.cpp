@@ -19,6 +19,7 @@ struct NearAxis {
   double distance;
   Index place;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the comparison with 0 for one of pointers.
   auto operator<=>(const NearAxis&) const = default;
 };
 

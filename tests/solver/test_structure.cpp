@@ -131,9 +131,9 @@ TEST_CASE("stored eigenpairs with a split level are brought to the present form"
   const Matrix a = with_levels(bases.unitary, level);
   Eigenpairs pairs = diagonalize(a.clone(), {.seed = 1});
   std::vector<Index> order = indices_of({0, 12});
-  std::ranges::rotate(order, order.begin() + 1);
+  std::rotate(order.begin(), order.begin() + 1, order.end());
   reorder_columns(pairs.vectors, order);
-  std::ranges::rotate(pairs.values, pairs.values.begin() + 1);
+  std::rotate(pairs.values.begin(), pairs.values.begin() + 1, pairs.values.end());
   pairs.values.back().imag(-3e-14);
   REQUIRE(bring_to_present_form(pairs));
   CHECK(count_on_cut(pairs) == 4);

@@ -59,20 +59,19 @@ class Watcher final : public Json::json_sax_t {
 
 /// The library's parser passes over them only after version 3.12.0, so its lexer finds them.
 std::string without_trailing_commas(const std::string& text) {
-  auto input = nlohmann::detail::input_adapter(text);
-  using Lexer = nlohmann::detail::lexer<Json, decltype(input)>;
-  using enum Lexer::token_type;
-  Lexer lexer{std::move(input), true};
+  using Lexer = nlohmann::detail::lexer<Json, decltype(nlohmann::detail::input_adapter(text))>;
+  using Token = Lexer::token_type;
+  Lexer lexer{nlohmann::detail::input_adapter(text), true};
   std::string plain = text;
   std::size_t after_comma = 0;
   bool follows_item = false;
-  for (auto token = lexer.scan(); token != end_of_input && token != parse_error;
+  for (auto token = lexer.scan(); token != Token::end_of_input && token != Token::parse_error;
        token = lexer.scan()) {
-    if (after_comma > 0 && (token == end_array || token == end_object))
+    if (after_comma > 0 && (token == Token::end_array || token == Token::end_object))
       plain[after_comma - 1] = ' ';
     after_comma =
-        token == value_separator && follows_item ? lexer.get_position().chars_read_total : 0;
-    follows_item = token != begin_array && token != begin_object;
+        token == Token::value_separator && follows_item ? lexer.get_position().chars_read_total : 0;
+    follows_item = token != Token::begin_array && token != Token::begin_object;
   }
   return plain;
 }

@@ -162,7 +162,7 @@ class Confirmation {
         saved.values.size() != fresh.values.size()) {
       return "measure gave other names or shapes";
     }
-    const std::optional<std::string> difference = first_difference(
+    std::optional<std::string> difference = first_difference(
         quantities_of(saved), {saved.values}, {fresh.values, other.values},
         std::min(saved.integration_error.value_or(0), fresh.integration_error.value_or(0)));
     if (!difference || !study_.has_measure()) return difference;
