@@ -72,12 +72,12 @@ double centre_of_arc(const Request& request, const SourceFacts& source, const Re
          request.result.string());
 }
 
-/// Only a solve shows that an arc has left nothing out, or that it is also that of another centre.
+/// Only a solve shows that an arc has left nothing out, or that it is also that of another centre
+/// than the one which its own solve recorded.
 bool must_solve_arc(const Request& request, const SourceFacts& source, const ResultFile& result) {
   if (result.count() == source.size()) return false;
-  const std::optional<double> recorded = recorded_centre(result);
   return request.solver.check == Check::exact ||
-         (recorded && *recorded != centre_of_arc(request, source, result));
+         (request.solver.near && recorded_centre(result) != centre_of_arc(request, source, result));
 }
 
 /// Of the solve that gives the result's eigenvalues again.

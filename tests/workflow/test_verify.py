@@ -39,6 +39,16 @@ def test_npy_result():
     assert "holds 5" in failure(2, *part, "--keep", "4:10")
 
 
+def test_a_listed_arc_with_vectors_must_be_whole():
+    arc = ("verify", "a.npy", "w.npy", "--eigenvectors", "U.npy", "--near", -0.9, "--count", 6)
+    np.save("w", PHASES[7:13])
+    np.save("U", VECTORS[:, 7:13])
+    assert report(*arc)["status"] == "ok"
+    np.save("w", np.delete(PHASES[7:14], 3))
+    np.save("U", np.delete(VECTORS[:, 7:14], 3, axis=1))
+    assert "not a result of" in failure(3, *arc, ranks=2)
+
+
 def test_the_error_is_measured_anew():
     near = MATRIX + 1e-8 * haar(N, seed=1)
     np.save("near", near)
