@@ -29,6 +29,10 @@ bool bring_to_present_form(Eigenpairs& pairs) {
   if (moved == 0) return true;
   report.error.eigenvalues = std::hypot(
       report.error.eigenvalues, moved / (typical * std::sqrt(static_cast<double>(report.count))));
+  if (report.status == Status::ok && status_of(report.error.eigenvalues) != Status::ok) {
+    report.status = Status::approximate;
+    report.warnings.emplace_back(moved_onto_cut);
+  }
   if (!is_whole) {
     std::ranges::transform(pairs.values, report.phases.begin(), phase_of);
     return true;

@@ -14,6 +14,11 @@ constexpr double made_within = 1e-13;
 /// The same for a real matrix, where it goes into the eigenvectors' error and its guarantee.
 constexpr double real_within = 32 * machine_epsilon;
 
+/// Large phases or an integration spread a level further, and leave the matrix normal. Up to this
+/// angle from the cut, a cluster across it is one level if all others are so many times as far.
+constexpr double cluster_within = 1e-10;
+constexpr double cluster_apart = 100;
+
 struct NearAxis {
   /// From the axis, in units of the level's uncertainty.
   double distance;
@@ -47,6 +52,56 @@ bool are_finite(std::span<const Complex> values, std::span<const double> residua
          std::ranges::all_of(residuals, [](double x) { return std::isfinite(x); });
 }
 
+/// Returns the norm of the changes.
+double put_on_axis(std::span<Complex> values, std::span<const NearAxis> levels) {
+  double moved = 0;
+  for (const NearAxis& level : levels) {
+    moved = std::hypot(moved, values[level.place].imag());
+    values[level.place].imag(0);
+  }
+  return moved;
+}
+
+/// Those of `levels` that form a cluster across the axis. Distances are in `cluster_within`.
+std::span<const NearAxis> cluster_among(std::span<NearAxis> levels,
+                                        std::span<const Complex> values) {
+  std::ranges::sort(levels);
+  bool is_above = false;
+  bool is_below = false;
+  std::size_t count = 0;
+  for (std::size_t k = 0; k < levels.size() && levels[k].distance <= 1; ++k) {
+    (values[levels[k].place].imag() < 0 ? is_below : is_above) = true;
+    const bool is_apart =
+        k + 1 == levels.size() || levels[k + 1].distance > cluster_apart * levels[k].distance;
+    if (is_above && is_below && is_apart) count = k + 1;
+  }
+  return levels.first(count);
+}
+
+/// Returns the norm of the changes.
+double put_clusters_on_cut(std::span<Complex> values) {
+  std::vector<NearAxis> levels;
+  for (Index k = 0; k < std::ssize(values); ++k) {
+    const double reach = -cluster_within * values[k].real();
+    if (std::abs(values[k].imag()) < cluster_apart * reach) {
+      levels.push_back(near_axis(k, values[k], reach));
+    }
+  }
+  const auto depth = [&](const NearAxis& level) { return -values[level.place].real(); };
+  const auto are_apart = [&](const NearAxis& inner, const NearAxis& outer) {
+    return depth(outer) > (1 + cluster_apart * cluster_within) * depth(inner);
+  };
+  std::ranges::sort(levels, {}, depth);
+  double moved = 0;
+  for (auto first = levels.begin(); first != levels.end();) {
+    auto end = std::adjacent_find(first, levels.end(), are_apart);
+    if (end != levels.end()) ++end;
+    moved = std::hypot(moved, put_on_axis(values, cluster_among({first, end}, values)));
+    first = end;
+  }
+  return moved;
+}
+
 }  // namespace
 
 double put_on_cut(std::span<Complex> values, std::span<const double> residuals) {
@@ -66,12 +121,8 @@ double put_on_cut(std::span<Complex> values, std::span<const double> residuals) 
   for (Index k = count - 1; k >= 0; --k) {
     if (gap_before(k) > gap_before(count)) count = k;
   }
-  double moved = 0;
-  for (const NearAxis& level : std::span{levels}.first(count)) {
-    moved = std::hypot(moved, values[level.place].imag());
-    values[level.place].imag(0);
-  }
-  return moved;
+  const double moved = put_on_axis(values, std::span{levels}.first(count));
+  return std::hypot(moved, put_clusters_on_cut(values));
 }
 
 Conjugates pair_conjugates(std::span<Complex> values, std::span<const double> residuals) {
@@ -79,6 +130,7 @@ Conjugates pair_conjugates(std::span<Complex> values, std::span<const double> re
   const Index n = std::ssize(values);
   std::vector<bool> is_paired(n);
   if (are_finite(values, residuals)) {
+    found.moved = put_clusters_on_cut(values);
     // A pair that is taken for real leaves its distance in the vectors' error. So this is as little
     // as covers noise, which scatters more in a small matrix.
     const double factor = 1.2 + 2.5 / std::sqrt(static_cast<double>(n));

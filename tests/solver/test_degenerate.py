@@ -15,6 +15,13 @@ pytestmark = pytest.mark.filterwarnings("ignore:the relative error")
 DFT = scipy.linalg.dft(256, scale="sqrtn")
 
 
+def rotor(n):
+    """At anti-resonance, where its square is 1. The large phases spread −1 over 3e-12."""
+    fourier = np.fft.fft(np.eye(n), norm="ortho")
+    free = fourier.conj().T * np.exp(-1j * np.pi * np.fft.fftfreq(n, 1 / n)**2) @ fourier
+    return free * np.exp(-5j * np.cos(2 * np.pi * np.arange(n) / n))
+
+
 def orthogonal(n):
     return np.linalg.qr(np.random.default_rng(n).normal(size=(n, n)))[0]
 
@@ -50,6 +57,8 @@ def circuit(qubits, *layers):
     (DFT, 64), (DFT.astype(np.complex64), 64), (np.fft.fft(np.eye(16), norm="ortho"), 4),
     (np.diag(np.exp(-1j * np.pi * np.arange(200))), 100),
     (scipy.linalg.expm(-1j * np.pi * with_spectrum(np.arange(40.0))), 20),
+    (rotor(128), 64), (rotor(256), 128),
+    (scipy.linalg.block_diag([[-1, 3e-12], [-3e-12, -1]], 1), 2),
     (with_spectrum(np.r_[[-2] * 5, 3j, 1, -5 + 1j]), 5)])
 def test_numpy_finds_all_copies_on_one_side(a, copies):
     for seed in 0, 2, 8:
@@ -88,6 +97,42 @@ def test_the_integration_of_a_pulse_does_not_split_minus_one():
     assert answer["status"] == "ok" and (np.angle(w) == np.pi).all()
 
 
+@pytest.mark.parametrize("tolerance", [1e-10, 1e-9, 1e-7, 1e-4])
+@pytest.mark.parametrize("pulse", ["pi*4*abs(t-0.5)^1.5*2.5/sqrt(2)", "1.5*pi*sqrt(t)"])
+def test_nor_does_a_coarse_one(pulse, tolerance):
+    term = {"pauli": "X", "sites": [0], "coefficient": pulse}
+    Path("d.json").write_text(json.dumps(
+        {"sites": 1, "tolerance": tolerance, "steps": [{"hamiltonian": [term], "duration": 1}]}))
+    assert (np.angle(solve("--drive", "d.json")[1]) == np.pi).all()
+
+
+def test_the_effective_hamiltonian_of_a_rotor():
+    np.save("a", rotor(256))
+    answer, _, _ = solve("a.npy", "--effective-hamiltonian", "h.npy", ranks=2)
+    assert answer["error"]["eigenvalues"] > 1e-13
+    assert_allclose(np.load("h.npy"), np.pi / 2 * (rotor(256) - np.eye(256)), atol=1e-10)
+
+
+@pytest.mark.parametrize("pauli", "XY")
+@pytest.mark.parametrize("method, ranks", [("dense", 1), ("dense", 6), ("filter", 2)])
+def test_the_move_of_a_cluster_is_in_the_error(pauli, method, ranks):
+    """Two levels are 5e-11 from −1. With Y the operator is real."""
+    angles = np.sqrt([0.02, 0.03, 0.05, 0.07, 0.11, 0.13])
+    terms = [{"pauli": pauli, "sites": [k], "coefficient": angle}
+             for k, angle in enumerate([*angles, np.pi + 5e-11 - angles.sum()])]
+    Path("d.json").write_text(json.dumps(
+        {"sites": 7, "steps": [{"hamiltonian": terms, "duration": 1}]}))
+    words = ("--drive", "d.json", "--method", method)
+    alone = report("solve", *words, "--values-only", "--seed", 1, ranks=ranks)
+    answer, w, _ = solve(*words, ranks=ranks)
+    assert (np.angle(w[:2]) == np.pi).all()
+    for found in alone, answer:
+        assert found["status"] == "approximate" and "logarithm's cut" in found["warnings"][0]
+        error = max(found["error"]["relative"], found["error"]["eigenvalues"])
+        assert error == pytest.approx(5e-11 / 8, rel=0.3)
+    assert "logarithm's cut" in failure(3, "solve", *words, "--tolerance", 1e-12)
+
+
 def test_an_arc_across_the_cut():
     np.save("a", DFT)
     assert (np.angle(solve("a.npy", "--near", 3, "--count", 64)[1]) == np.pi).all()
@@ -120,6 +165,48 @@ def test_a_symmetric_circuit_has_real_vectors(flags, ranks):
     _, w, v = solve("--drive", "d.json", *flags, ranks=ranks)
     assert abs(np.diff(w)).min() < 1e-13 and not v.imag.any()
     assert_guarantee(np.load("a.npy"), w, v)
+
+
+@needs_solver
+@pytest.mark.parametrize("n", [24, 32, 64, 256])
+def test_a_matrix_that_is_symmetric_to_rounding_has_real_vectors(n):
+    h = np.random.default_rng(n).normal(size=(n, n))
+    for a in [scipy.linalg.dft(n, scale="sqrtn"),
+              *(scipy.linalg.expm(-1j * t * (h + h.T)) for t in (1, 100))]:
+        result = randdiag.solve(a, seed=1)
+        w, v = result.eigenvalues, result.eigenvectors()
+        asymmetry = np.linalg.norm(a - a.T) / np.linalg.norm(a)
+        assert not v.imag.any()
+        assert result.report["error"]["relative"] > 0.45 * asymmetry
+        assert residual(a, w, v) < max(guarantee(n, n), 3 * asymmetry * n**0.5)
+
+
+@needs_solver
+@pytest.mark.parametrize("n", [24, 200])
+def test_matrices_that_are_real_or_hermitian_to_rounding(n):
+    rng = np.random.default_rng(n)
+    noise = 3e-14 * (rng.normal(size=(n, n)) + 1j * rng.normal(size=(n, n))) / (2 * n)**0.5
+    assert_conjugate(*randdiag.eig(orthogonal(n) + noise, seed=1))
+    full = randdiag.solve(orthogonal(n) + noise, seed=1, refine="full")
+    assert full.report["error"]["off_diagonal"] < 0.8 * np.linalg.norm(noise)
+    levels = np.linspace(-2, 2, n)
+    a = with_spectrum(levels) + noise
+    for values_only in False, True:
+        result = randdiag.solve(a, seed=1, values_only=values_only)
+        assert not result.eigenvalues.imag.any()
+        assert_allclose(result.eigenvalues, levels, atol=1e-13)
+        assert 0.4 < (result.report["error"]["relative"] * np.linalg.norm(a)
+                      / np.linalg.norm(a - a.conj().T)) < 0.7
+
+
+@needs_solver
+@pytest.mark.parametrize("n", [24, 200])
+def test_a_small_asymmetry_that_is_no_noise_keeps_the_guarantee(n):
+    phases = np.exp(4e-14j * np.random.default_rng(n).normal(size=n))
+    q = phases[:, None] * orthogonal(n)
+    for a in (q * np.exp(1j * np.arange(n)) @ q.conj().T, q * phases.conj(),
+              with_spectrum(np.linspace(0.1, 2, n) * phases)):
+        assert_guarantee(a, *randdiag.eig(a, seed=1))
 
 
 def test_a_symmetric_operator_is_not_solved_in_another_frame():
@@ -159,7 +246,9 @@ def test_a_block_that_is_far_from_normal_has_its_true_eigenvalues(block, large):
     values, size = np.linalg.eigvals(block), len(block)
     q = orthogonal(size + 1)
     for a, expected in [(q @ scipy.linalg.block_diag(large, block) @ q.T, np.r_[large, values]),
-                        (large * np.eye(size) + block, large + values)]:
+                        (large * np.eye(size) + block, large + values),
+                        (np.kron(np.diag([large, 3 * large]), np.eye(size))
+                         + np.kron(np.eye(2), block), np.r_[values + large, values + 3 * large])]:
         for seed in range(4):
             for w in randdiag.eig(a, seed=seed)[0], randdiag.eigvals(a, seed=seed):
                 assert spectral_distance(w, expected) < 1e-13 * abs(large)
@@ -182,11 +271,40 @@ def test_such_a_block_among_many_levels(ranks):
 
 def test_a_large_block_is_refused_unless_it_is_a_noisy_level():
     block = np.random.default_rng(0).normal(size=(300, 300)) / 17
-    for a in scipy.linalg.block_diag(1e7, block), 1e5 * np.eye(300) + block:
+    shift = 1e7 * np.eye(300)
+    for a in (scipy.linalg.block_diag(1e7, block), block + shift / 100, block + shift,
+              scipy.linalg.block_diag(block + shift, block - shift)):
         np.save("a", a)
         assert "far from normal" in failure(3, "solve", "a.npy", ranks=2)
-    np.save("a", with_spectrum(np.r_[np.zeros(290), [1 + 2j] * 10]).astype(np.complex64))
-    assert report("solve", "a.npy")["status"] == "approximate"
+    q = orthogonal(300)
+    for a in (with_spectrum(np.r_[np.zeros(290), [1 + 2j] * 10]).astype(np.complex64),
+              with_spectrum(np.r_[[-3] * 290, [1 + 2j] * 10]).round(8), 1e-8 * block - np.eye(300),
+              3 * q.astype(np.float32) @ q.astype(np.float32).T + np.float32(1e-7 * block)):
+        np.save("a", a)
+        assert report("solve", "a.npy", ranks=2)["status"] == "approximate"
+
+
+@needs_solver
+@pytest.mark.parametrize("copies", [2, 3, 40])
+def test_a_degenerate_level_in_single_precision_stays_on_the_axis(copies):
+    q = orthogonal(copies + 6)
+    turns = np.kron(np.diag([1, 2, 3]), [[0.6, 0.8], [-0.8, 0.6]])
+    real = q @ scipy.linalg.block_diag(-2 * np.eye(copies), turns) @ q.T
+    general = with_spectrum(np.r_[[-2] * copies, np.linalg.eigvals(turns)])
+    for a in real.astype(np.float32), general.astype(np.complex64):
+        for seed in range(4):
+            assert (np.angle(randdiag.eig(a, seed=seed)[0]) == np.pi).sum() == copies
+
+
+@needs_solver
+@pytest.mark.parametrize("levels", [2, 4, 16])
+def test_values_alone_report_the_scatter_of_degenerate_levels(levels):
+    exact = np.exp(2j * np.pi * (np.arange(200) % levels / levels + 0.013))
+    a = with_spectrum(exact)
+    for seed in range(12):
+        result = randdiag.solve(a, seed=seed, values_only=True)
+        error = np.linalg.norm(abs(result.eigenvalues[:, None] - exact).min(1)) / 200**0.5
+        assert error / 3 < result.report["error"]["relative"] < 1e-12
 
 
 @pytest.mark.parametrize("flags", [(), ("--values-only",), ("--sector", "all")])

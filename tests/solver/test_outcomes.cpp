@@ -152,14 +152,26 @@ TEST_CASE("a solve survives a faulty backend, and says so") {
 
 TEST_CASE("a level just at the limit of the cut stays whole, and one beyond it is not moved") {
   for (int step = 0; step <= 100; ++step) {
-    std::vector<Complex> values{{-1, 1e-16}, {-1, -1e-16}, {-1, -1e-11}};
+    std::vector<Complex> values{{-1, 1e-16}, {-1, -1e-16}, {-1, -1e-9}};
     for (int copy = 0; copy < 8; ++copy) values.emplace_back(-1, -(3 * step + copy) * 1e-15);
     put_on_cut(values, std::vector<double>(values.size()));
     const auto is_above = [](Complex value) { return std::arg(value) > 0; };
     CHECK((is_above(values[0]) && is_above(values[1])));
-    CHECK(values[2].imag() == -1e-11);
+    CHECK(values[2].imag() == -1e-9);
     CHECK(std::count_if(values.begin() + 3, values.end(), is_above) % 8 == 0);
   }
+}
+
+TEST_CASE("a cluster is put on the cut only if it lies across it, and far from other levels") {
+  const auto moved = [](std::vector<Complex> values) {
+    return put_on_cut(values, std::vector<double>(values.size()));
+  };
+  CHECK(moved({{-1, 3e-11}, {-1, -4e-11}, {-1, 1e-8}}) == std::hypot(3e-11, 4e-11));
+  CHECK(moved({{-5, 3e-10}, {-5, -4e-10}, {-1, 2e-10}}) == std::hypot(3e-10, 4e-10));
+  CHECK(moved({{-1, -3e-11}, {-1, -4e-11}}) == 0);
+  CHECK(moved({{-1, 3e-11}, {-2, -4e-11}}) == 0);
+  CHECK(moved({{-1, 3e-11}, {-1, -4e-11}, {-1, 2e-10}}) == 0);
+  CHECK(moved({{1, 3e-11}, {1, -4e-11}}) == 0);
 }
 
 TEST_CASE("rounding decides neither the cut nor a tie of real parts") {

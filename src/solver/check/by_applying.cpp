@@ -45,7 +45,8 @@ Structure structure_by_applying(const Operator& a, RandomKey key) {
   const Vectors x = gaussian_vectors<Complex>(a.size(), test_vectors, key, "structure");
   const Vectors ax = image_of(a, x);
   Structure structure =
-      structure_of(product(Op::adjoint, x, Op::none, ax), product(Op::adjoint, ax, Op::none, x));
+      structure_of(product(Op::adjoint, x, Op::none, ax), product(Op::adjoint, ax, Op::none, x),
+                   a.size(), a.facts().rounding);
   a.grid().all().broadcast(structure);
   return structure;
 }

@@ -5,6 +5,7 @@
 
 #include "randdiag/linalg/norms.hpp"
 #include "randdiag/linalg/thin.hpp"
+#include "solver/check/rounding_goal.hpp"
 
 namespace randdiag {
 namespace {
@@ -12,8 +13,14 @@ namespace {
 using Vectors = LocalMatrix<Complex>;
 
 constexpr Index probe_count = 4;
-/// The probes' own rounding stays below this, relative to the norm.
-constexpr double symmetric_within = 16 * machine_epsilon;
+
+/// Relative to the norm. The guarantee has room for the first term. The making of a matrix, by
+/// powers or by squaring, rounds by up to nε; but that also shows as noise. Without noise so large
+/// a difference is the matrix's own, and its vectors must follow it.
+double symmetric_within(Index n, double noise) {
+  const double by_making = std::max(1e-13, 2 * static_cast<double>(n) * machine_epsilon);
+  return std::max(rounding_goal(n), std::min(by_making, 3 * noise));
+}
 
 double size_of(const Vectors& x) { return std::sqrt(sum_of_squares(x.entries())); }
 
@@ -36,8 +43,8 @@ Vectors centred_product(Op op, const Matrix& a, Complex mean, const Vectors& x) 
 
 }  // namespace
 
-Structure structure_of(const Vectors& ax, const Vectors& adjoint_x) {
-  const double limit = symmetric_within * size_of(ax);
+Structure structure_of(const Vectors& ax, const Vectors& adjoint_x, Index n, double noise) {
+  const double limit = symmetric_within(n, noise) * size_of(ax);
   const bool real = distance(ax, conjugate(ax)) <= limit;
   if (distance(ax, adjoint_x) <= limit) {
     return real ? Structure::real_symmetric : Structure::hermitian;
@@ -56,7 +63,6 @@ Screen screen_matrix(const Matrix& a, double norm, RandomKey key) {
 
   const Vectors ax = thin_product(Op::none, a, x);
   const Vectors adjoint_x = thin_product(Op::adjoint, a, x);
-  screen.structure = structure_of(ax, adjoint_x);
 
   // With B = A − mean, so that a large shift does not drown the commutator in rounding.
   const Vectors bx = plus(ax.clone(), -mean, x);
@@ -67,13 +73,20 @@ Screen screen_matrix(const Matrix& a, double norm, RandomKey key) {
   // A\*A = B\*B + conj(mean)·B + mean·A\*
   const Vectors full_gram_x = plus(plus(gram_x.clone(), std::conj(mean), bx), mean, adjoint_x);
   screen.unitary_defect = distance(full_gram_x, x) / size_of(x);
-  if (screen.spread == 0) return screen;
+  if (screen.spread > 0) {
+    screen.hermitian_share = size_of(plus(bx.clone(), 1, adjoint_bx)) / (2 * size_of(bx));
+    // Noise E adds about 2·radius·‖E‖ to the commutator. Where a few eigenvalues dominate, the
+    // noise may sit with them, and their own size is the safer radius.
+    const double radius =
+        std::max(screen.spread / std::sqrt(n), size_of(gram_x) / size_of(bx) / 1.5);
+    screen.noise = screen.commutator / (2 * radius);
+  }
 
-  screen.hermitian_share = size_of(plus(bx.clone(), 1, adjoint_bx)) / (2 * size_of(bx));
-  // Noise E adds about 2·radius·‖E‖ to the commutator. Where a few eigenvalues dominate, the noise
-  // may sit with them, and their own size is the safer radius.
-  const double radius = std::max(screen.spread / std::sqrt(n), size_of(gram_x) / size_of(bx) / 1.5);
-  screen.noise = screen.commutator / (2 * radius);
+  screen.structure = structure_of(ax, adjoint_x, a.rows(), norm > 0 ? screen.noise / norm : 0);
+  if (is_hermitian(screen.structure)) screen.asymmetry = weight * distance(ax, adjoint_x) / 2;
+  if (screen.structure == Structure::real || screen.structure == Structure::real_symmetric) {
+    screen.asymmetry = std::max(screen.asymmetry, weight * distance(ax, conjugate(ax)) / 2);
+  }
   return screen;
 }
 

@@ -17,6 +17,8 @@ struct Screen {
   /// The part of the spread that is in the Hermitian part, from 0 to 1.
   double hermitian_share = 1;
   Structure structure = Structure::general;
+  /// What a Hermitian or real structure leaves out of A.
+  double asymmetry = 0;
   double commutator = 0;  ///< ‖A\*A − AA\*‖
   /// ‖E‖, if A is a normal matrix plus unstructured noise E. Half of E's square is itself normal.
   double noise = 0;
@@ -27,7 +29,9 @@ struct Screen {
 Screen screen_matrix(const Matrix& a, double norm, RandomKey key);
 
 /// From A·x and A\*·x for real x: as A\*·x is the conjugate of Aᵀ·x, they tell every symmetry.
-Structure structure_of(const LocalMatrix<Complex>& ax, const LocalMatrix<Complex>& adjoint_x);
+/// A has the size n, and this much `noise` relative to its norm.
+Structure structure_of(const LocalMatrix<Complex>& ax, const LocalMatrix<Complex>& adjoint_x,
+                       Index n, double noise);
 
 /// A figure that the distance of `a` from the normal matrices is all but sure to exceed.
 /// Collective.

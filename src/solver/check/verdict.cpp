@@ -4,6 +4,7 @@
 
 #include "randdiag/core/error.hpp"
 #include "randdiag/solver/check.hpp"
+#include "randdiag/solver/real_axis.hpp"
 
 namespace randdiag {
 namespace {
@@ -57,10 +58,20 @@ void refuse_if_clearly_not_normal(const Matrix& a, const Screen& screen, const O
   }
 }
 
-void judge(Report& report, const Screen& screen, double noise, const Options& options) {
+void judge(Report& report, const Screen& screen, double noise, double moved,
+           const Options& options) {
   const double error = deciding_error(report.error, report.n);
   if (error <= std::min(ok_error, options.tolerance)) return;
-  const double distance = relative_distance(noise, screen.norm);
+  if (moved > 10 * noise && moved > 0.5 * error * screen.norm) {
+    const std::string text = fmt::format("the relative error is {:.1e}: {}", error, moved_onto_cut);
+    if (error > options.tolerance) {
+      throw Error{Failure::refused, text + "; raise ⟦tolerance⟧ to accept that"};
+    }
+    report.status = Status::approximate;
+    report.warnings.push_back(text);
+    return;
+  }
+  const double distance = relative_distance(std::max(noise, moved), screen.norm);
   const bool from_input = std::isfinite(error) && input_is_the_limit(error, distance, options);
   if (error > options.tolerance) {
     if (from_input) {

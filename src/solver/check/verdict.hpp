@@ -11,7 +11,9 @@ void refuse_if_clearly_not_normal(const Matrix& a, const Screen& screen, const O
                                   RandomKey key);
 
 /// Sets the status and its warning from report.error, or throws if that is above the tolerance.
-/// `noise` is the input's, in the screen's scale.
-void judge(Report& report, const Screen& screen, double noise, const Options& options);
+/// `noise` is the input's, and `moved` the norm of the moves onto the real axis, in the screen's
+/// scale.
+void judge(Report& report, const Screen& screen, double noise, double moved,
+           const Options& options);
 
 }  // namespace randdiag

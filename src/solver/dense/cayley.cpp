@@ -104,6 +104,24 @@ Matrix cayley_transform(Matrix a, Complex d) {
   return a;
 }
 
+/// The norm of what parts the copies of degenerate levels, which are neighbours in `values` within
+/// their `uncertainty`. Their errors are larger than those of single levels, and cancel in a trace.
+double scatter_of_copies(std::span<const Complex> values, double uncertainty) {
+  const auto are_apart = [&](Complex left, Complex right) {
+    return std::abs(right - left) > uncertainty;
+  };
+  double squares = 0;
+  for (auto first = values.begin(); first != values.end();) {
+    auto end = std::adjacent_find(first, values.end(), are_apart);
+    if (end != values.end()) ++end;
+    const Complex middle = first[(end - first) / 2];
+    for (; first != end; ++first) {
+      squares += std::min(std::norm(*first - middle), uncertainty * uncertainty);
+    }
+  }
+  return std::sqrt(squares);
+}
+
 std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coefficients mu,
                                         HermitianLog& log) {
   const Index n = task.a.size();
@@ -154,8 +172,13 @@ std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, const 
     const Coefficients mu =
         draw_coefficients(task.a.grid().all(), {task.key.seed, task.key.realization + draw});
     std::optional<Solution> solution = solve_with_pole(task, fetch_a(), mu, log);
-    const double mismatch = solution ? traces.mismatch(solution->values) : HUGE_VAL;
-    if (mismatch <= most_mismatch(task.a.size())) return solution;
+    if (!solution) continue;
+    Estimate& estimate = solution->estimate;
+    const double scatter = scatter_of_copies(solution->values, 4 * estimate.residuals.front());
+    estimate.error = std::hypot(estimate.error, scatter);
+    const double by_traces = traces.mismatch(solution->values);
+    const double mismatch = std::max(by_traces, scatter / traces.norm());
+    if (by_traces <= most_mismatch(task.a.size()) && mismatch <= 0.8 * ok_error) return solution;
     if (mismatch < least) {
       least = mismatch;
       best = std::move(solution);

@@ -50,13 +50,13 @@ Settled settle(const Task& task, bool is_real, Solution& solution, HermitianLog&
     log.warnings.insert(log.warnings.end(), own.warnings.begin(), own.warnings.end());
   }
   const bool is_corrected = solution.vectors.columns() > 0 && correct_mixed_levels(task, solution);
-  Settled settled{.found = solution.values};
+  Settled settled{.found = solution.values, .moved = levels.moved};
   if (!is_real) {
     settled.moved = put_on_cut(solution.values, residuals);
   } else if (is_corrected || !pairs_vectors) {
     const Conjugates now = pair_conjugates(solution.values, residuals);
     if (pairs_vectors) join_real_vectors(task.a, levels, now, solution.vectors);
-    settled.moved = now.moved;
+    settled.moved = std::hypot(levels.moved, now.moved);
   }
   settled.has_changed = pairs_vectors || is_corrected || settled.moved > 0;
   return settled;
@@ -101,7 +101,13 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
 
   hooks.announce("screen");
   const ScaledOperator scaled{frame, entries};
-  const Screen screen = screen_matrix(entries, scaled.norm(), key);
+  Screen screen = screen_matrix(entries, scaled.norm(), key);
+  // Conjugate vectors leave all of the noise, for which the guarantee of full refinement has no
+  // room.
+  if (options.refine == Refine::full && screen.structure == Structure::real &&
+      2 * screen.asymmetry > rounding_goal(a.size()) * screen.norm) {
+    screen.structure = Structure::general;
+  }
   refuse_if_clearly_not_normal(entries, screen, options, key);
   Assessment found = assessment_of(screen, scaled);
   if (options.near) require_quasienergies(found.distance_from_unitary);
@@ -127,7 +133,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
       settle(task, found.structure == Structure::real && !task.is_paper(), solution, log);
   if (options.values_only) solution.vectors = {a.grid(), a.size(), 0};
   if (probes && in_frame) a.leave_symmetric_frame(solution.vectors);
-  const double noise = std::max(solution.noise, settled.moved);
+  const double noise = solution.noise;
   const double known_error = std::max(solution.estimate.error, settled.moved);
   report.backend = log.backend;
   report.warnings = std::move(log.warnings);
@@ -153,7 +159,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   } else {
     error = check_by_probes(scaled, values, pairs.vectors, *probes);
   }
-  ranks.agree([&] { judge(pairs.report, screen, noise, options); });
+  ranks.agree([&] { judge(pairs.report, screen, noise, settled.moved, options); });
   seconds.check += lap();
   pairs.report.seconds = seconds;
   return pairs;

@@ -10,6 +10,7 @@
 #include "randdiag/matrix/regions.hpp"
 #include "solver/check/nearest.hpp"
 #include "solver/check/products.hpp"
+#include "solver/near.hpp"
 #include "solver/ordering.hpp"
 
 namespace randdiag {
@@ -24,6 +25,20 @@ struct LevelGroup {
   std::vector<Index> members;
   /// The members are linked by squares of so many residuals around them.
   double reach = 0;
+  /// Whether a large group's residuals, or those of the one that it was part of, are from noise.
+  bool has_noise = false;
+};
+
+/// Fetches the entries only if a product is needed.
+class LazyMultiplier {
+ public:
+  explicit LazyMultiplier(const Operator& a) : a_{a} {}
+
+  const Multiplier& operator()() { return multiplier_ ? *multiplier_ : multiplier_.emplace(a_); }
+
+ private:
+  const Operator& a_;
+  std::optional<Multiplier> multiplier_;
 };
 
 /// The parts of a group, if its squares leave a gap across the real or the imaginary axis.
@@ -37,7 +52,7 @@ std::vector<LevelGroup> parts_of(LevelGroup group, const Solution& solution) {
     std::vector<LevelGroup> parts;
     double end = -HUGE_VAL;
     for (const Index k : group.members) {
-      if (edge(k, -1) > end) parts.push_back({{}, group.reach});
+      if (edge(k, -1) > end) parts.push_back({{}, group.reach, group.has_noise});
       parts.back().members.push_back(k);
       end = std::max(end, edge(k, 1));
     }
@@ -48,46 +63,94 @@ std::vector<LevelGroup> parts_of(LevelGroup group, const Solution& solution) {
 
 /// All but the centre are root mean squares over levels.
 struct GroupFigures {
-  GroupFigures(std::span<const Index> members, const Solution& solution, double all_squares) {
+  GroupFigures(std::span<const Index> members, const Solution& solution) {
     const auto size = static_cast<double>(members.size());
     for (const Index k : members) centre += solution.values[k] / size;
     for (const Index k : members) {
       spread += std::norm(solution.values[k] - centre) / size;
       residual += std::pow(solution.estimate.residuals[k], 2) / size;
     }
-    const double others = static_cast<double>(solution.values.size()) - size;
-    shares_its_noise = others > 0 && (all_squares - size * residual) / others > 0.01 * residual;
     spread = std::sqrt(spread);
     residual = std::sqrt(residual);
   }
 
+  /// Such as that of a whole matrix to single precision.
+  [[nodiscard]] bool is_like_rounding() const { return residual <= 1e-6 * std::abs(centre); }
+
   Complex centre = 0;
   double spread = 0;
   double residual = 0;
-  /// Whether the other levels have such residuals too.
-  bool shares_its_noise = false;
 };
 
-/// A large block that is far from normal passes only as a degenerate level with a little noise.
-void require_noise(const Task& task, const GroupFigures& group, Index size) {
-  const double typical = task.screen.norm / std::sqrt(static_cast<double>(task.a.size()));
-  const double scale = std::max(std::abs(group.centre), group.shares_its_noise ? typical : 0);
-  const double tolerance = task.options.tolerance;
-  if (group.residual <=
-          std::max({0.1 * group.spread, ok_error * typical, tolerance / 100 * scale}) ||
-      tolerance >= 1) {
-    return;
+/// The columns of A·U − U·Λ for some levels, with their vectors.
+struct Residuals {
+  Residuals(const Multiplier& a, const Solution& solution, std::span<const Index> levels)
+      : vectors{select_columns(solution.vectors, levels)},
+        columns{a.times(vectors, {0, vectors.columns()}, Sums::plain)} {
+    subtract_scaled_columns(columns, vectors, selected(solution.values, levels));
   }
+
+  Matrix vectors;
+  Matrix columns;
+};
+
+/// Noise couples a group to the other levels about as much as within itself, and a block of the
+/// matrix does not. From the squares of its residuals, within the group and in all.
+bool reaches_other_levels(double within, double all, Index size, Index n) {
+  return size < n &&
+         (all - within) / static_cast<double>(n - size) > 0.01 * within / static_cast<double>(size);
+}
+
+/// The same for a large group, from a sample of its levels.
+bool reaches_other_levels(const Multiplier& a, const Solution& solution,
+                          std::span<const Index> members) {
+  constexpr std::size_t samples = 16;
+  std::vector<Index> some(samples);
+  for (std::size_t k = 0; k < samples; ++k) some[k] = members[k * members.size() / samples];
+  std::vector<bool> is_member(solution.values.size());
+  for (const Index k : members) is_member[k] = true;
+  Matrix couplings =
+      product(Op::adjoint, solution.vectors, Op::none, Residuals{a, solution, some}.columns);
+  const double all = std::pow(frobenius_norm(couplings), 2);
+  couplings.for_each([&](Index row, Index, Complex& entry) { entry = is_member[row] ? entry : 0; });
+  return reaches_other_levels(std::pow(frobenius_norm(couplings), 2), all, std::ssize(members),
+                              couplings.rows());
+}
+
+bool is_in_single_precision(const Operator& a) {
+  bool has_more_digits = false;
+  visit_columns(a, [&](Index, const Matrix& columns) {
+    for (const Complex entry : columns.local_entries()) {
+      for (const double part : {entry.real(), entry.imag()}) {
+        has_more_digits = has_more_digits || static_cast<float>(part) != part;
+      }
+    }
+  });
+  return !a.grid().all().any(has_more_digits);
+}
+
+/// A large block that is far from normal passes only as a degenerate level with a little noise. Its
+/// size alone cannot tell noise from a block beside a shift, so there must be another sign of it.
+void require_noise(const Task& task, const Solution& solution, const GroupFigures& group,
+                   Index size, bool has_noise) {
+  const double typical = task.screen.norm / std::sqrt(static_cast<double>(task.a.size()));
+  const double tolerance = task.options.tolerance;
+  if (group.residual <= std::max(0.1 * group.spread, ok_error * typical) || tolerance >= 1) return;
+  const double scale = std::max(std::abs(group.centre), has_noise ? typical : 0);
+  const bool may_be_noise =
+      has_noise || are_on_circle(solution.values) || is_in_single_precision(task.a);
+  if (may_be_noise && group.residual <= tolerance / 100 * scale) return;
   throw Error{
       Failure::refused,
       fmt::format("the matrix is not normal: {} of its eigenvalues belong to a block that is "
                   "far from normal, though small beside the norm; use a general "
                   "eigensolver, or raise ⟦tolerance⟧ to {:.0e} if they are one noisy level",
-                  size, std::min(1.0, 200 * group.residual / scale))};
+                  size, may_be_noise ? std::min(1.0, 200 * group.residual / scale) : 1.0)};
 }
 
-std::vector<std::vector<Index>> mixed_groups(const Task& task, const Solution& solution) {
-  const double all_squares = sum_of_squares(solution.estimate.residuals);
+/// Those that are small enough for a Schur form.
+std::vector<std::vector<Index>> mixed_groups(const Task& task, const Solution& solution,
+                                             LazyMultiplier& a) {
   std::vector<std::vector<Index>> groups;
   std::vector<LevelGroup> waiting{{indices_of({0, task.a.size()}), well_apart}};
   while (!waiting.empty()) {
@@ -99,15 +162,20 @@ std::vector<std::vector<Index>> mixed_groups(const Task& task, const Solution& s
       waiting.insert(waiting.end(), parts.begin(), parts.end());
       continue;
     }
-    const GroupFigures figures{group.members, solution, all_squares};
-    // Such as the rounding of a whole matrix to single precision.
-    if (figures.shares_its_noise && figures.residual <= 1e-6 * std::abs(figures.centre)) continue;
     if (size <= largest_schur) {
       groups.push_back(std::move(group.members));
-    } else if (group.reach > 1) {
-      waiting.push_back({std::move(group.members), group.reach / 10});
+      continue;
+    }
+    const GroupFigures figures{group.members, solution};
+    if (group.reach == well_apart) {
+      group.has_noise = reaches_other_levels(a(), solution, group.members);
+    }
+    if (group.has_noise && figures.is_like_rounding()) continue;
+    if (group.reach > 1) {
+      group.reach /= 10;
+      waiting.push_back(std::move(group));
     } else {
-      require_noise(task, figures, size);
+      require_noise(task, solution, figures, size, group.has_noise);
     }
   }
   return groups;
@@ -138,35 +206,61 @@ std::vector<Complex> eigenvalues_in_place(LocalMatrix<Complex> block) {
   return values;
 }
 
+/// Gives some groups the eigenvalues of their blocks, with one product for all of them.
+void take_schur_forms(const Multiplier& a, std::span<const std::vector<Index>> groups,
+                      bool is_unitary, Solution& solution) {
+  const Communicator& ranks = solution.vectors.grid().all();
+  std::vector<Index> levels;
+  for (const auto& members : groups) levels.insert(levels.end(), members.begin(), members.end());
+  const Residuals residuals{a, solution, levels};
+  const std::vector<double> lengths = column_norms(residuals.columns);
+  const Matrix couplings = product(Op::adjoint, residuals.vectors, Op::none, residuals.columns);
+  Index first = 0;
+  for (const std::vector<Index>& members : groups) {
+    const Index size = std::ssize(members);
+    const Complex shift = solution.values[members.front()];
+    const Range own = ranks.is_root() ? Range{first, size} : Range{};
+    LocalMatrix<Complex> block = fetch(couplings, {own, own});
+    const double within = ranks.max(sum_of_squares(block.entries()));
+    const double all = sum_of_squares(std::span{lengths}.subspan(first, size));
+    // Levels that only noise mixes, as in any unitary matrix, stay as uncertain as they were.
+    const bool is_noise =
+        is_unitary || (GroupFigures{members, solution}.is_like_rounding() &&
+                       reaches_other_levels(within, all, size, solution.vectors.rows()));
+    std::vector<Complex> values;
+    ranks.on_root([&] {
+      for (Index k = 0; k < size; ++k) block(k, k) += solution.values[members[k]] - shift;
+      values = eigenvalues_in_place(std::move(block));
+    });
+    ranks.broadcast(values);
+    for (Index k = 0; k < size; ++k) {
+      solution.values[members[k]] = shift + values[k];
+      if (!is_noise) solution.estimate.residuals[members[k]] /= well_apart;
+    }
+    first += size;
+  }
+}
+
 }  // namespace
 
 bool correct_mixed_levels(const Task& task, Solution& solution) {
   const double error = solution.estimate.error;
-  if (task.is_paper() || !std::isfinite(error) || error <= 2 * task.goal) return false;
-  const std::vector<std::vector<Index>> groups = mixed_groups(task, solution);
-  if (groups.empty()) return false;
-
-  const Communicator& ranks = task.a.grid().all();
-  // The levels of a unitary matrix are mixed by noise alone, and so stay as uncertain.
-  const bool is_unitary = are_on_circle(solution.values);
-  const Multiplier a{task.a};
-  for (const std::vector<Index>& members : groups) {
-    const Index size = std::ssize(members);
-    const Complex shift = solution.values[members.front()];
-    const Matrix vectors = select_columns(solution.vectors, members);
-    Matrix images = a.times(vectors, {0, size}, Sums::plain);
-    subtract_scaled_columns(images, vectors, std::vector(size, shift));
-    const Range all = ranks.is_root() ? Range{0, size} : Range{};
-    LocalMatrix<Complex> block = fetch(product(Op::adjoint, vectors, Op::none, images), {all, all});
-    std::vector<Complex> values;
-    ranks.on_root([&] { values = eigenvalues_in_place(std::move(block)); });
-    ranks.broadcast(values);
-    for (Index k = 0; k < size; ++k) {
-      solution.values[members[k]] = shift + values[k];
-      if (!is_unitary) solution.estimate.residuals[members[k]] /= well_apart;
-    }
+  if (task.is_paper() || is_hermitian(task.screen.structure) || !std::isfinite(error) ||
+      error <= 2 * task.goal) {
+    return false;
   }
-  return true;
+  LazyMultiplier a{task.a};
+  const std::vector<std::vector<Index>> groups = mixed_groups(task, solution, a);
+  const bool is_unitary = are_on_circle(solution.values);
+  for (auto first = groups.begin(); first != groups.end();) {
+    auto end = first;
+    for (Index width = 0; end != groups.end() && width + std::ssize(*end) <= largest_schur; ++end) {
+      width += std::ssize(*end);
+    }
+    take_schur_forms(a(), {first, end}, is_unitary, solution);
+    first = end;
+  }
+  return !groups.empty();
 }
 
 }  // namespace randdiag

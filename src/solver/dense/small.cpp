@@ -193,9 +193,10 @@ std::optional<SmallEigenpairs> SmallSolver::solve(const Dense& a) const {
   const Index n = a.rows();
   const double norm = std::sqrt(sum_of_squares(a.entries()));
   if (!(norm > 0x1p-60 && norm < 0x1p60)) return std::nullopt;
+  // A structure that holds only to noise fails the check, and the general route then decides.
   SmallEigenpairs pairs{.report = {.n = n,
                                    .norm = norm,
-                                   .structure = structure_of(a, adjoint_of(a)),
+                                   .structure = structure_of(a, adjoint_of(a), n, HUGE_VAL),
                                    .backend = Backend::lapack,
                                    .seed = seed_,
                                    .mu = mu_,

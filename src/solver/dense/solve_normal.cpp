@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "randdiag/linalg/local.hpp"
 #include "randdiag/matrix/columns.hpp"
 #include "solver/check/products.hpp"
 #include "solver/check/rounding_goal.hpp"
@@ -71,6 +72,12 @@ Solution first_solution(const Task& task, Matrix entries, HermitianLog& log) {
 
   const Hooks& hooks = task.hooks;
   std::optional<HermitianPhase> m = hooks.load_hermitian ? hooks.load_hermitian() : std::nullopt;
+  // The run that saved it may have found less structure.
+  if (m && !task.is_paper() &&
+      ((needs_no_more && m->mu != hermitian_part) ||
+       (task.is_symmetric() && task.a.grid().all().any(!is_real(m->vectors.local()))))) {
+    m.reset();
+  }
   if (m) {
     discard(std::move(entries));
     log.backend = m->backend;
@@ -223,11 +230,12 @@ Solution solve_hermitian_values(const Task& task, Matrix entries, HermitianLog& 
   const Complex shift = choose_shift(task);
   add_to_diagonal(entries, -shift);
   HermitianPhase m = hermitian_phase(task, std::move(entries), shift, false, log);
-  Solution solution{{},
-                    std::move(m.vectors),
-                    {.residuals = std::vector<double>(m.values.size())},
-                    task.screen.noise,
-                    m.mu};
+  Solution solution{
+      {},
+      std::move(m.vectors),
+      {.error = task.screen.asymmetry, .residuals = std::vector<double>(m.values.size())},
+      task.screen.noise,
+      m.mu};
   for (const double value : m.values) solution.values.push_back(value + shift);
   return solution;
 }

@@ -180,6 +180,7 @@ class Solver {
       if (std::optional<Miss> miss = check_levels(*levels, wanted)) return miss;
     }
     report_levels(reported, wanted);
+    count_moves(*levels, wanted);
     if (options_.values_only) return accept();
     return form_slices(*levels, wanted, std::move(bank));
   }
@@ -229,6 +230,23 @@ class Solver {
       value = std::copysign(1, value.real());
       report.phases[k] = phase_of(value);
     }
+  }
+
+  /// The check of the vectors sees the moves onto the cut, but that of the levels alone does not.
+  void count_moves(const Levels& levels, Range wanted) {
+    double squares = 0;
+    for (Index k = 0; k < wanted.size; ++k) {
+      if (pairs_.values[k].imag() != 0 || pairs_.values[k].real() > 0) continue;
+      const double move =
+          std::numbers::pi - std::abs(levels.phase(wrapped(wanted.first + k, levels.count())));
+      squares += move * move;
+      largest_move_ = std::max(largest_move_, move);
+    }
+    largest_move_ = ranks_.max(largest_move_);
+    if (!options_.values_only) return;
+    ErrorMeasure& error = pairs_.report.error;
+    error.eigenvalues = error.relative = std::hypot(
+        error.relative, std::sqrt(ranks_.max(squares) / static_cast<double>(wanted.size)));
   }
 
   /// Gives a slice the structure of the operator's eigenvectors, and measures its error.
@@ -320,8 +338,11 @@ class Solver {
   }
 
   /// The guarantee, but the block of a sector that leaks is not quite unitary, and no more
-  /// accurate.
-  [[nodiscard]] double goal() const { return std::max(guarantee(a_.size()), a_.facts().leak); }
+  /// accurate. Nor do more lanes undo a move onto the cut.
+  [[nodiscard]] double goal() const {
+    return std::max({guarantee(a_.size()), a_.facts().leak, 2 * largest_move_});
+  }
+  [[nodiscard]] bool is_from_cut(double error) const { return error <= 2 * largest_move_; }
   /// Below that by the scatter of an estimate.
   [[nodiscard]] double aim() const { return 0.75 * goal(); }
 
@@ -335,6 +356,11 @@ class Solver {
 
   void judge(double error) const {
     if (error <= options_.tolerance) return;
+    if (is_from_cut(error)) {
+      throw Error{Failure::refused,
+                  fmt::format("the relative error is {:.1e}: {}; raise ⟦tolerance⟧ to accept that",
+                              error, moved_onto_cut)};
+    }
     throw Error{
         Failure::internal,
         fmt::format("the relative error {:.1e} is above the tolerance {:g}: {}", error,
@@ -356,6 +382,9 @@ class Solver {
           "the relative error is {:.1e}, above the usual {:.1e}: the spectrum is crowded, or the "
           "circuit very deep; try more memory or another ⟦seed⟧",
           error, guarantee(a_.size())));
+    } else if (report.status == Status::approximate && is_from_cut(error)) {
+      report.warnings.push_back(
+          fmt::format("the relative error is {:.1e}: {}", error, moved_onto_cut));
     }
     report.applications = attempt_.applications;
     report.passes = attempt_.passes;
@@ -378,6 +407,8 @@ class Solver {
   Attempt attempt_;
   /// How far rounding may move an eigenvalue.
   double noise_ = 0;
+  /// Of an eigenvalue that was put on the cut.
+  double largest_move_ = 0;
   Conjugates conjugates_;
   Eigenpairs pairs_;
 };

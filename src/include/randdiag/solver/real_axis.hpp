@@ -9,8 +9,13 @@
 // `residuals` tell how well each is known. Nothing is collective.
 namespace randdiag {
 
+/// For a warning, where these moves are what keeps a result from being `ok`.
+inline constexpr const char* moved_onto_cut =
+    "the input leaves the copies of a negative level that far apart, on both sides of the "
+    "logarithm's cut, and they were all put onto it";
+
 /// Gives those on the negative axis the imaginary part +0, so that all copies of a level have the
-/// argument +π. Returns the norm of the changes.
+/// argument +π. So it does with a narrow cluster across that axis. Returns the norm of the changes.
 double put_on_cut(std::span<Complex> values, std::span<const double> residuals);
 
 /// Places in the spectrum of a real matrix.
