@@ -104,6 +104,7 @@ def guarded(t):
     (lambda t: np.cos(t) + 20 * np.all([t > 0.32, t < 0.32001]), np.sin(1) + 2e-4),
     (lambda t: ((t > 0.2) & (t < 0.6)) + ((t > 0.3001) & (t < 0.30011)), 0.40001),
     (lambda t: 1.0 * ((np.sqrt(t) > 0.5) + (np.sqrt(t) > 0.6)), 0.75),
+    (lambda t: np.where(~(t > 0.25), 2, 0), 0.5),
     (lambda t: max(0, 1 - abs(t - 0.7) / 1e-5), 1e-5),
     (functools.lru_cache(lambda t: 2 * t + (0.3 < t < 0.30001)), 1.00001)])
 def test_a_function_means_what_it_gives_for_one_time(function, area):

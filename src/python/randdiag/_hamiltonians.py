@@ -5,7 +5,8 @@ from typing import Any, Iterator, Mapping, NamedTuple
 
 import numpy as np
 
-from . import _arrays, _cirq, _coefficients, _drives, _qutip, _sampling, _tracing, _waveforms
+from . import (_arrays, _cirq, _coefficients, _drives, _qutip, _sampling, _tracing, _unused,
+               _waveforms)
 from ._descriptions import Drive, Matrix, System, term_matrix
 from ._expansion import Expansion
 from ._fingerprint import fingerprint
@@ -144,6 +145,9 @@ class _Writer:
         traceable = _tracing.traceable(dependence) if _tracing.is_interpolation(dependence) else (
             _coefficients.bound(_tracing.with_traceable_names(dependence), args,
                                 _qutip.is_operator(operator)))
+        if _unused.inverts(dependence):
+            written = _coefficients.bound(dependence, args, False)
+            function = traceable = lambda time: written(np.float64(time))
         knots = np.array([*self.timing.breakpoints, *_coefficients.knots_of(dependence)], float)
         knots = np.unique(knots[(knots > 0) & (knots < period)])
         if operator is not None:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import difflib
+import dis
 import functools
 import re
 import types
@@ -59,6 +60,12 @@ def names_spelt_in(functions: Iterable[Any], first_parameter: int) -> set[str]:
             names.update(_texts_in(reached.__code__))
             names.update(set(_names_in(reached.__code__)) - reached.__globals__.keys())
     return names
+
+
+def inverts(function: Any) -> bool:
+    """Whether it or a helper uses ~, which means "not" only for NumPy's truths."""
+    return any(step.opname == "UNARY_INVERT" for reached in _functions_from(function, (), {})
+               for step in dis.get_instructions(reached))
 
 
 def _words_in(text: str) -> list[str]:
