@@ -10,13 +10,15 @@ namespace {
 
 class GapRatios final : public Observable {
  public:
+  explicit GapRatios(bool closes_circle) : closes_circle_{closes_circle} {}
+
   [[nodiscard]] std::vector<Quantity> quantities() const override {
     return {{"gap_ratio"}, {"gap_ratio_histogram", gap_ratio_bins}};
   }
 
   void finish(const Communicator& /*ranks*/, const Spectrum& spectrum,
               const NamedArrays& /*of_states*/, Observations& found) const override {
-    const GapRatio ratio = gap_ratio(gaps_in_sectors(spectrum));
+    const GapRatio ratio = gap_ratio(gaps_in_sectors(spectrum, closes_circle_));
     if (std::isnan(ratio.mean)) {
       reject("gap-ratio needs at least 3 levels in one sector, and none has so many; leave it out");
     }
@@ -24,6 +26,9 @@ class GapRatios final : public Observable {
     found.arrays["gap_ratio"] = {ratio.mean};
     found.curves["gap_ratio_histogram"].assign(ratio.histogram.begin(), ratio.histogram.end());
   }
+
+ private:
+  bool closes_circle_;
 };
 
 class FormFactor final : public Observable {
@@ -112,10 +117,10 @@ SharedObservable make_pi_pairing(const ObservableOptions& /*options*/, const Bas
   return std::make_shared<PiPairing>();
 }
 
-SharedObservable make_gap_ratio(const ObservableOptions& /*options*/, const Basis& basis) {
+SharedObservable make_gap_ratio(const ObservableOptions& options, const Basis& basis) {
   if (basis.size() < fewest_levels)
     reject("gap-ratio needs at least 3 levels, not {}; leave it out", basis.size());
-  return std::make_shared<GapRatios>();
+  return std::make_shared<GapRatios>(options.closes_circle);
 }
 
 SharedObservable make_form_factor(const ObservableOptions& options, const Basis& basis) {

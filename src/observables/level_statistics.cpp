@@ -65,14 +65,18 @@ double phase_resolution(const Spectrum& spectrum) {
   return relative_resolution(spectrum.basis.size(), blur_of(spectrum));
 }
 
-std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum) {
+std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum, bool closes_circle) {
   const double error = blur_of(spectrum);
   constexpr double turn = 2 * std::numbers::pi;
   const bool circular = kind_of(spectrum).has_circular_gaps();
   std::vector<double> all = phases_of(spectrum);
+  const CoveredArc arc =
+      circular && spectrum.is_whole() && !closes_circle ? covered_arc(spectrum) : CoveredArc{};
+  const bool is_closed = circular && spectrum.is_whole() && !arc.is_plain;
   std::vector<std::vector<double>> sectors;
   for (std::size_t k = 0; k < all.size(); ++k) {
     // An arc may cross the cut.
+    if (arc.is_plain) all[k] = arc.place_of(all[k]);
     if (!spectrum.is_whole() && k > 0)
       all[k] -= turn * std::floor((all[k] - all[k - 1] + 1e-6) / turn);
     const std::size_t sector = spectrum.sectors.empty() ? 0 : spectrum.sectors[k];
@@ -82,12 +86,9 @@ std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum) {
   std::vector<Gaps> gaps;
   for (std::vector<double>& levels : sectors) {
     std::ranges::sort(levels);
-    gaps.push_back(circular && spectrum.is_whole() ? gaps_around_circle(levels, error)
-                                                   : gaps_along_line(levels, error));
+    gaps.push_back(is_closed ? gaps_around_circle(levels, error) : gaps_along_line(levels, error));
     // A small phase is no more accurate than a large one.
-    if (circular && !spectrum.is_whole()) {
-      gaps.back().resolution = phase_resolution(spectrum);
-    }
+    if (circular && !is_closed) gaps.back().resolution = phase_resolution(spectrum);
   }
   return gaps;
 }

@@ -25,8 +25,8 @@ Gaps gaps_around_circle(std::span<const double> phases, double error);
 Gaps gaps_along_line(std::span<const double> levels, double error);
 
 /// Those of each sector, of a spectrum that has phases or is real. An arc's do not close the
-/// circle.
-std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum);
+/// circle, and nor do those of a whole spectrum that is plainly an arc, unless `closes_circle`.
+std::vector<Gaps> gaps_in_sectors(const Spectrum& spectrum, bool closes_circle = false);
 
 /// The relative error that blurs its levels. A sector's leak moves those of the whole operator, but
 /// leaves the sector's own distinct.

@@ -253,7 +253,7 @@ Observations Observer::finish(const Spectrum& spectrum,
   if (set_.observables_.empty()) return {};
   set_.require(kind_of(spectrum));
   warn_of_degeneracy(set_.needs_, spectrum, labelled, found_);
-  if (labelled && labelled->values.size() == spectrum.values.size()) {
+  if (labelled && labelled->sectors.size() == spectrum.values.size()) {
     found_.arrays[level_sector_array].assign(labelled->sectors.begin(), labelled->sectors.end());
   }
   const std::vector<ObservableRow> rows = rows_for(set_.options_);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 namespace randdiag {
 
@@ -37,6 +39,24 @@ std::vector<double> phases_of(const Spectrum& spectrum) {
   phases.reserve(spectrum.values.size());
   for (const Complex value : spectrum.values) phases.push_back(-std::arg(value));
   return phases;
+}
+
+CoveredArc covered_arc(const Spectrum& spectrum) {
+  constexpr double turn = 2 * std::numbers::pi;
+  std::vector<double> phases = phases_of(spectrum);
+  if (phases.size() < 2) return {};
+  std::ranges::sort(phases);
+  std::vector<double> gaps(phases.size());
+  std::adjacent_difference(phases.begin(), phases.end(), gaps.begin());
+  gaps.front() += turn - phases.back();
+  const auto before_start = std::ranges::max_element(gaps);
+  const double widest = std::exchange(*before_start, 0);
+  const double share = 1 - widest / turn;
+  const auto count = static_cast<double>(phases.size());
+  const double chance = count * std::pow(share, count - 1);
+  // Clusters, as of a time crystal, have several wide gaps.
+  return {phases[before_start - gaps.begin()], share,
+          chance <= 1e-3 && widest >= 2 * std::ranges::max(gaps)};
 }
 
 }  // namespace randdiag

@@ -20,13 +20,6 @@ constexpr Index first_basis_state = 0;
 constexpr Index random_state = 1;
 constexpr Index first_image = 2;
 
-std::vector<Complex> probe_state(Index size) {
-  RandomStream stream{{}, "symmetry probe"};
-  std::vector<Complex> state(size);
-  for (Complex& entry : state) entry = stream.phase();
-  return state;
-}
-
 /// The part in the basis of the image of `state`, for a rearrangement without phases.
 std::vector<Complex> projected_image(const Basis& basis, const Rearrangement& kind,
                                      std::span<const Complex> state) {
@@ -69,26 +62,6 @@ LocalMatrix<Complex> probe_states(const Basis& basis, std::span<const Complex> s
     std::ranges::copy(projected_image(basis, kind, state), &states(0, column++));
   }
   return states;
-}
-
-LocalMatrix<Complex> applied(const Operator& a, LocalMatrix<Complex> states) {
-  Matrix probes{a.grid(), states.rows(), states.columns()};
-  probes.for_each([&](Index row, Index column, Complex& entry) { entry = states(row, column); });
-  states = {};
-  a.apply(probes);
-  return fetch(probes, probes.whole());
-}
-
-/// Safe from overflow.
-double root_mean_square(std::span<const Complex> values) {
-  double largest = 0;
-  for (const Complex value : values) {
-    largest = std::max({largest, std::abs(value.real()), std::abs(value.imag())});
-  }
-  if (largest == 0) return 0;
-  double sum = 0;
-  for (const Complex value : values) sum += std::norm(value / largest);
-  return largest * std::sqrt(sum / static_cast<double>(values.size()));
 }
 
 std::vector<Index> block_of_each(const std::vector<std::vector<Index>>& blocks, Index size) {
@@ -172,7 +145,11 @@ double leak_between(const Operator& a, const std::vector<std::vector<Index>>& bl
   for_each_entry([&](Index k, Index j, Complex phase) {
     sum += yardstick.square_at(k, results(k, j) - phase * image[k]);
   });
-  return a.grid().all().max(std::sqrt(sum / static_cast<double>(2 * tries * a.size())));
+  // What a small block loses must not be spread over the states of a large one.
+  const Index beside =
+      a.size() - std::ssize(*std::ranges::max_element(blocks, {}, std::ranges::size));
+  const Index states_at_stake = std::min(a.size(), 2 * beside);
+  return a.grid().all().max(std::sqrt(sum / static_cast<double>(2 * tries * states_at_stake)));
 }
 
 /// Whether most states are left nearly alone, as by a weak drive, which is no conservation law.
@@ -183,10 +160,11 @@ bool is_dust(const std::vector<std::vector<Index>>& blocks, Index size) {
   return 2 * alone > size;
 }
 
-/// The blocks between which `a` leaks no more than `allowed`, and that leak.
+/// The blocks between which `a` leaks no more than `allowed`, and that leak. It notes finer ones
+/// that it meets in the crossover.
 std::pair<std::vector<std::vector<Index>>, double> weakly_coupled_blocks(
     const Operator& a, std::span<const Complex> state, const LocalMatrix<Complex>& results,
-    const Yardstick& yardstick, double allowed) {
+    const Yardstick& yardstick, double allowed, std::vector<Law>& nearly_conserved) {
   // A first column without zeros already connects every state.
   const double zero = 2 * yardstick.scale * std::max(allowed, yardstick.zero);
   if (!a.grid().all().any(
@@ -199,8 +177,10 @@ std::pair<std::vector<std::vector<Index>>, double> weakly_coupled_blocks(
     if (blocks.size() == 1) return {std::move(blocks), 0};
     const double leak =
         leak_between(a, blocks, state, results.view().column(random_state), yardstick);
-    if (leak <= yardstick.exact || (leak <= allowed && !is_dust(blocks, a.size()))) {
-      return {std::move(blocks), leak};
+    const bool is_law = !is_dust(blocks, a.size());
+    if (leak <= yardstick.exact || (leak <= allowed && is_law)) return {std::move(blocks), leak};
+    if (is_law && leak <= crossover_width * allowed) {
+      nearly_conserved.push_back({"blocks of basis states", leak * yardstick.scale});
     }
     negligible = std::min(negligible, leak) / 30;
   }
@@ -208,6 +188,32 @@ std::pair<std::vector<std::vector<Index>>, double> weakly_coupled_blocks(
 }
 
 }  // namespace
+
+std::vector<Complex> probe_state(Index size) {
+  RandomStream stream{{}, "symmetry probe"};
+  std::vector<Complex> state(size);
+  for (Complex& entry : state) entry = stream.phase();
+  return state;
+}
+
+LocalMatrix<Complex> applied(const Operator& a, LocalMatrix<Complex> states) {
+  Matrix probes{a.grid(), states.rows(), states.columns()};
+  probes.for_each([&](Index row, Index column, Complex& entry) { entry = states(row, column); });
+  states = {};
+  a.apply(probes);
+  return fetch(probes, probes.whole());
+}
+
+double root_mean_square(std::span<const Complex> values) {
+  double largest = 0;
+  for (const Complex value : values) {
+    largest = std::max({largest, std::abs(value.real()), std::abs(value.imag())});
+  }
+  if (largest == 0) return 0;
+  double sum = 0;
+  for (const Complex value : values) sum += std::norm(value / largest);
+  return largest * std::sqrt(sum / static_cast<double>(values.size()));
+}
 
 double spread_of(const Operator& a) {
   const std::vector<Complex> state = probe_state(a.size());
@@ -237,7 +243,11 @@ Findings::Findings(const Operator& a, double noise, double most_leak)
   const double weak = most_leak > 0 ? std::min(yardstick.weak, most_leak / yardstick.scale) : 0;
   const double allowed = std::max(yardstick.exact, weak);
   double largest = 0;
-  std::tie(blocks, largest) = weakly_coupled_blocks(a, state, results, yardstick, weak);
+  std::tie(blocks, largest) =
+      weakly_coupled_blocks(a, state, results, yardstick, weak, nearly_conserved);
+  exact_limit = yardstick.exact * yardstick.scale;
+  weak_limit = allowed * yardstick.scale;
+  const auto* const widest = &*std::ranges::max_element(blocks, {}, std::ranges::size);
 
   const std::vector<Index> block_of = block_of_each(blocks, a.size());
   for (Index m = 0; m < std::ssize(moves); ++m) {
@@ -258,6 +268,10 @@ Findings::Findings(const Operator& a, double noise, double most_leak)
       // Two single levels may be close by chance, and have no statistics to spoil.
       const double limit = std::ssize(block) < fewest_levels ? yardstick.exact : allowed;
       found.emplace_back();
+      if (&block == widest && fits && &blocks[image] == widest && own > allowed &&
+          own <= crossover_width * weak) {
+        nearly_conserved.push_back({move.kind.words, own * yardstick.scale});
+      }
       if (!fits || !(own <= limit)) continue;
       found.back() = {image, own};
       largest = std::max(largest, own);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "randdiag/basis/operator.hpp"
+#include "randdiag/symmetry/search.hpp"
 #include "symmetry/moves.hpp"
 
 namespace randdiag {
@@ -35,7 +36,22 @@ struct Findings {
   std::optional<Rearrangement> hidden_translation;
   /// The largest of the blocks and the moves, in the operator's units; 0 if it is only rounding.
   double leak = 0;
+  /// In the same units: the largest leak that is rounding, and the largest weak one.
+  double exact_limit = 0;
+  double weak_limit = 0;
+  /// Blocks and moves whose leak is in the crossover beyond that.
+  std::vector<Law> nearly_conserved;
 };
+
+/// As Partition::laws_left.
+std::vector<Law> laws_beyond(const Findings& found, const Operator& a);
+
+/// Random phases, the same on every call.
+std::vector<Complex> probe_state(Index size);
+/// A·states, of which every rank has all. Collective.
+LocalMatrix<Complex> applied(const Operator& a, LocalMatrix<Complex> states);
+/// Safe from overflow.
+double root_mean_square(std::span<const Complex> values);
 
 /// Tells of what no further condition on this basis resolves.
 std::optional<std::string> unresolvable_symmetry(const Findings& found);

@@ -193,6 +193,10 @@ std::optional<std::string> Partition::warning() const {
   return unresolvable_symmetry(details_->found());
 }
 
+std::vector<Law> Partition::laws_left(const Operator& a) const {
+  return laws_beyond(details_->found(), a);
+}
+
 Sector Partition::sector(Index part) const {
   Sector made = details_->sector(part, parts_[part].mirrors);
   made.label = parts_[part].label;

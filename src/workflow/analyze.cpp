@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "randdiag/linalg/distributed.hpp"
 #include "randdiag/linalg/norms.hpp"
@@ -58,22 +57,12 @@ ResultFile open_as_described(const Run& run, const Request& request) {
 void require_known_extent(const Request& request, const ResultFile& result,
                           const Spectrum& spectrum) {
   if (request.spectrum_size || result.kept().size > 0 || !result.data().report.empty()) return;
-  if (result.count() < 2 || !kind_of(spectrum).has_phases) return;
-  std::vector<double> phases = phases_of(spectrum);
-  std::ranges::sort(phases);
-  std::vector<double> gaps(phases.size());
-  std::adjacent_difference(phases.begin(), phases.end(), gaps.begin());
-  gaps.front() += 2 * M_PI - phases.back();
-  std::ranges::sort(gaps, std::greater{});
-  const auto count = static_cast<double>(result.count());
-  const double covered = 1 - gaps[0] / (2 * M_PI);
-  const double chance = count * std::pow(covered, count - 1);
-  // Clusters, as of a time crystal, have several wide gaps.
-  if (chance > 1e-3 || gaps[0] < 2 * gaps[1]) return;
+  const CoveredArc arc = covered_arc(spectrum);
+  if (!kind_of(spectrum).has_phases || !arc.is_plain) return;
   reject(
       "{0} covers only {1:.3g}% of the unit circle, and does not say whether it is an arc of a "
       "spectrum; give ⟦size⟧ N if it holds {2} of N eigenvalues, or ⟦size⟧ {2} if these are all",
-      request.result.string(), 100 * covered, result.count());
+      request.result.string(), 100 * arc.share, result.count());
 }
 
 /// With the sites that the result records, or else those of the request.
@@ -317,7 +306,11 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   const Needs& needs = observing.set().needs();
   const bool searches = observing.looks_for_symmetries() &&
                         can_search_for_symmetries(run, result, needs.levels || needs.sector_levels);
-  if (searches) slices = {result.kept()};
+  if (searches) {
+    slices = {result.kept()};
+  } else {
+    observing.examine_input(earlier.value("solve", earlier), spectrum);
+  }
   SlicedError so_far{result.kept().size, {}};
   for (const Range slice : slices) {
     const Matrix vectors = load_vectors(run, request, result, slice, so_far, spectrum.error);

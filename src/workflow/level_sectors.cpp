@@ -21,12 +21,17 @@ std::optional<Eigenpairs> LevelSectors::find(const Operator& a, const Options& o
 }
 
 std::optional<std::string> LevelSectors::warning(const Operator& a, double noise) const {
-  if (choice_.all || (found_ && !found_->has_symmetry)) return std::nullopt;
+  if (choice_.all) return std::nullopt;
+  std::optional<std::string> left = found_ ? found_->warning : std::nullopt;
+  if (found_ && !found_->has_symmetry) return left;
   const bool is_resolved = found_ && found_->levels;
-  return symmetry_warning(a, noise,
-                          {.levels = needs_.levels || (needs_.sector_levels && !is_resolved),
-                           .vectors = needs_.single_states,
-                           .choice = is_resolved && !choice_.conditions.empty()});
+  const auto spoilt =
+      symmetry_warning(a, noise,
+                       {.levels = needs_.levels || (needs_.sector_levels && !is_resolved && !left),
+                        .vectors = needs_.single_states,
+                        .choice = is_resolved && !choice_.conditions.empty()});
+  if (left && spoilt) return *left + ". Also, " + *spoilt;
+  return left ? left : spoilt;
 }
 
 std::optional<Spectrum> LevelSectors::labelled(Spectrum spectrum) const {

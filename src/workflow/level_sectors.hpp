@@ -26,6 +26,10 @@ class LevelSectors {
   [[nodiscard]] bool has_searched() const { return found_.has_value(); }
 
   [[nodiscard]] std::optional<std::string> warning(const Operator& a, double noise) const;
+  /// Whether the levels that were found, if any, are those of this spectrum.
+  [[nodiscard]] bool fit(const Spectrum& spectrum) const {
+    return !found_ || !found_->levels || are_among(spectrum, *found_->levels);
+  }
   /// The operator's spectrum with those sectors, if any were found. An arc that has too few levels
   /// in each is widened.
   [[nodiscard]] std::optional<Spectrum> labelled(Spectrum spectrum) const;

@@ -194,6 +194,7 @@ std::vector<fs::path> further_inputs(const Request& request) {
 
 Request with_observed_files(const Run& run, Request request) {
   ObservableOptions& options = request.observables;
+  options.closes_circle = request.sector.none;
   if (!options.sums_file.empty())
     options.sums = NamedOperators::read(run.ranks(), options.sums_file);
   if (names_a_vector(options)) {

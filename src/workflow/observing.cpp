@@ -7,6 +7,7 @@
 #include "randdiag/observables/effective_hamiltonian.hpp"
 #include "randdiag/observables/spectral_operator.hpp"
 #include "randdiag/solver/real_axis.hpp"
+#include "workflow/recorded_model.hpp"
 #include "workflow/sectors.hpp"
 
 namespace randdiag {
@@ -37,6 +38,18 @@ void replace_arrays(Run& run, const ObservableSet& set, NamedArrays fresh, Named
                   "name all strings in ⟦pauli⟧ to follow them together, or read the earlier ones "
                   "from the analyzed file",
                   listed(displaced)));
+}
+
+/// A report without `found_sectors` may still have a warning of them.
+bool warns_of_sectors(const Json& solve) {
+  return to_text(solve.value("warnings", Json())).find(" symmetry sectors") != std::string::npos;
+}
+
+Spectrum in_order_along_arc(Spectrum spectrum) {
+  const CoveredArc arc = covered_arc(spectrum);
+  std::ranges::sort(spectrum.values, {},
+                    [&](Complex value) { return arc.place_of(-std::arg(value)); });
+  return spectrum;
 }
 
 }  // namespace
@@ -113,14 +126,19 @@ void Observing::examine(const Operator& a, const Assessment& found) {
 void Observing::record_sectors(const Operator& a, const Assessment& found) {
   if (request_.sector.all || level_sectors_.has_searched()) return;
   if (found.distance_from_unitary >= 1e-3 && !is_hermitian(found.structure)) return;
-  const Partition partition{a, found.distance_from_normal, HUGE_VAL};
-  known_sectors_ = partition.splits_levels() ? partition.names() : std::vector<SectorName>{};
+  const Partition partition{a, a.facts().leak, HUGE_VAL};
+  if (partition.splits_levels()) {
+    known_sectors_ = partition.names();
+  } else if (partition.laws_left(a).empty()) {
+    known_sectors_.emplace();
+  }
 }
 
 void Observing::recall(const Json& report, const NamedArrays& stored, const Spectrum& spectrum) {
   require_own_sites(request_, report.value("solve", report).value("input", Json()),
                     request_.result);
   known_sectors_ = found_sectors_in(report);
+  is_listed_ = report.value("solve", report).empty();
   const auto labels = stored.find(level_sector_array);
   if (!known_sectors_ || labels == stored.end()) return;
   const auto is_sector = [&](double place) {
@@ -141,19 +159,63 @@ void Observing::examine(const Spectrum& spectrum, const Matrix& vectors) {
   if (const auto warning = level_sectors_.warning(a, spectrum.error)) run_.warn(*warning);
 }
 
+bool Observing::search_again(const Json& solve, const Spectrum& spectrum) {
+  const std::shared_ptr<const Model> model =
+      recorded_model(run_.ranks(), solve.value("input", Json()), request_.sector);
+  if (!model || model->facts().size() != spectrum.basis.whole_size()) return false;
+  if (is_random_matrix(*model)) {
+    known_sectors_.emplace();
+    return true;
+  }
+  Options options;
+  if (!spectrum.is_whole()) {
+    const Json near = solve.value(Json::json_pointer{"/options/near"}, Json());
+    const Json period = solve.value("period", Json());
+    if (!near.is_number() || !period.is_number()) return false;
+    options.near = near.get<double>();
+    options.count = std::ssize(spectrum.values);
+    options = with_near_as_phase(options, period.get<double>());
+  }
+  const OperatorFacts& facts = model->facts();
+  run_.memory().require(resources_on(run_.grid()).building_bytes(facts) +
+                            search_bytes_for_each_state * static_cast<double>(size_),
+                        "looking for the sectors of gap-ratio, which ⟦sector⟧ none would avoid,");
+  run_.phase("gap-ratio: building " + model->facts().label);
+  const std::unique_ptr<Operator> a = build_on(spectrum.basis, *model, run_.grid());
+  find_level_sectors(*a, options, resources_on(run_.grid(), run_.memory().per_rank()), nullptr);
+  if (!level_sectors_.fit(spectrum)) {
+    reject(
+        "{} does not have the eigenvalues of the input that its report names, which has symmetry "
+        "sectors; solve again, or take gap-ratio across sectors with ⟦sector⟧ none",
+        request_.result.string());
+  }
+  if (const auto warning = level_sectors_.warning(*a, spectrum.error)) run_.warn(*warning);
+  return true;
+}
+
+void Observing::examine_input(const Json& solve, const Spectrum& spectrum) {
+  if (!finds_level_sectors(request_.sector, set_.needs()) || !stored_labels_.empty()) return;
+  if ((known_sectors_ && known_sectors_->empty()) || search_again(solve, spectrum)) return;
+  if (known_sectors_ || warns_of_sectors(solve)) {
+    reject(
+        "{} holds the levels of several symmetry sectors, which only all eigenvectors would tell "
+        "apart; ask the solve for gap-ratio, or take it across sectors with ⟦sector⟧ none",
+        request_.result.string());
+  }
+  run_.warn(fmt::format(
+      "{} tells nothing of symmetry sectors, so the gap ratio is taken across all its levels, and "
+      "is too low if there are any; ask the solve for gap-ratio, or confirm with ⟦sector⟧ none",
+      request_.result.string()));
+}
+
 std::optional<Spectrum> Observing::with_level_sectors(const Spectrum& spectrum) const {
   if (level_sectors_.has_searched()) return level_sectors_.labelled(spectrum);
-  if (!finds_level_sectors(request_.sector, set_.needs()) || !known_sectors_ ||
-      known_sectors_->empty()) {
+  if (is_listed_ && !spectrum.is_whole()) return in_order_along_arc(spectrum);
+  if (!finds_level_sectors(request_.sector, set_.needs()) || stored_labels_.empty()) {
     return std::nullopt;
   }
-  if (stored_labels_.empty()) {
-    reject(
-        "{} holds the levels of {} symmetry sectors, which only all eigenvectors would tell "
-        "apart; ask the solve for gap-ratio, or take it across sectors with ⟦sector⟧ none",
-        request_.result.string(), known_sectors_->size());
-  }
-  return Spectrum{spectrum.basis, spectrum.values, spectrum.error, stored_labels_, *known_sectors_};
+  return Spectrum{spectrum.basis, spectrum.values, spectrum.error, stored_labels_,
+                  known_sectors_.value()};
 }
 
 void Observing::warn_if_arrays_are_lost() {

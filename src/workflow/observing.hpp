@@ -51,6 +51,9 @@ class Observing {
   void recall(const Json& report, const NamedArrays& stored, const Spectrum& spectrum);
   /// Looks for the symmetries of a stored result, in all of its eigenvectors.
   void examine(const Spectrum& spectrum, const Matrix& vectors);
+  /// Without those eigenvectors: looks for the gap ratio's sectors in the operator that the report
+  /// of the `solve` describes, unless the result has them. If it cannot, it refuses or warns.
+  void examine_input(const Json& solve, const Spectrum& spectrum);
   /// Without an `output` the arrays are lost, and some observables give little else.
   void warn_if_arrays_are_lost();
 
@@ -63,6 +66,7 @@ class Observing {
 
  private:
   void require_kind_of(const Assessment& found) const;
+  bool search_again(const Json& solve, const Spectrum& spectrum);
   [[nodiscard]] std::optional<Spectrum> with_level_sectors(const Spectrum& spectrum) const;
 
   Run& run_;
@@ -76,6 +80,8 @@ class Observing {
   /// From record_sectors or a stored result; and the latter's sector of each eigenvalue.
   std::optional<std::vector<SectorName>> known_sectors_;
   std::vector<int> stored_labels_;
+  /// Whether the eigenvalues came from a list, which has them in any order.
+  bool is_listed_ = false;
 };
 
 /// Runs a `step` that asks for memory. If there is too little, the message says what keeps the

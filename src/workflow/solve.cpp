@@ -6,6 +6,7 @@
 #include "randdiag/solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 #include "workflow/model_input.hpp"
+#include "workflow/recorded_model.hpp"
 #include "workflow/solve_cost.hpp"
 #include "workflow/solve_outputs.hpp"
 #include "workflow/source.hpp"
@@ -154,10 +155,11 @@ class Solve {
     return solved;
   }
 
-  /// Whether a whole spectrum is kept without all eigenvectors, from which `analyze` finds sectors.
+  /// Whether `analyze` will lack all eigenvectors, from which it finds sectors. For an arc it may
+  /// build the operator again, since a search can take more memory than the solve.
   [[nodiscard]] bool hides_sectors() const {
-    return (request_.output || request_.caller) && !options_.near &&
-           summary_.kept.size < source_.facts().size();
+    return (request_.output || request_.caller) && summary_.kept.size < source_.facts().size() &&
+           !(options_.near && is_self_contained(from_text(source_.facts().identity)));
   }
 
   void examine(const Operator& a, const Assessment& found) {

@@ -2,6 +2,7 @@
 import json
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import scipy.linalg
@@ -104,6 +105,8 @@ def test_an_arc(near, method):
                      method, *STORED, ranks=2)
     assert found == pytest.approx(expected, abs=1e-6)
     assert ratio_of("analyze", "r.h5") == found
+    report("solve", *source, "--period", 2, "--near", near / 2, "--count", 60, *STORED)
+    assert ratio_of("analyze", "r.h5", ranks=2) == pytest.approx(expected, abs=1e-6)
 
 
 def test_an_arc_with_too_few_levels_of_each_sector_is_widened():
@@ -121,12 +124,128 @@ def test_analyze_finds_or_recalls_the_sectors_or_refuses():
     u = matrix_of(*source)
     within, across = (pytest.approx(value, abs=1e-7) for value in
                       (pooled(u, MAGNETIZATIONS), truth.gap_ratios(u).mean()))
-    for flags in ((), ("--values-only", *RATIO), ("--values-only", "--sector", "all")):
+    for flags in ((), ("--values-only",), ("--values-only", *RATIO),
+                  ("--values-only", "--sector", "all")):
         report("solve", *source, *flags, *STORED)
         assert ratio_of("analyze", "r.h5", ranks=2) == within
         assert ratio_of("analyze", "r.h5", "--sector", "none") == across
-    report("solve", *source, "--values-only", *STORED)
+    for flags in (("--values-only",), ("--near", 0, "--count", 50)):
+        report("solve", "u.npy", *flags, *STORED)
+        assert "--sector none" in failure(2, "analyze", "r.h5", *RATIO)
+
+
+def forget_sectors(**changes):
+    """Leaves r.h5 as a release wrote it, whose solves did not look for sectors."""
+    with h5py.File("r.h5", "r+") as file:
+        stored = json.loads(file.attrs["report"])
+        del stored["found_sectors"]
+        file.attrs["report"] = json.dumps(stored | changes)
+
+
+@pytest.mark.parametrize("ranks, sector, labels", [
+    (1, (), MAGNETIZATIONS), (6, ("--sector", "parity=1"), MAGNETIZATIONS[::2])])
+def test_analyze_builds_the_input_of_a_result_that_has_no_sectors(ranks, sector, labels):
+    source = (*brickwork(), "--realization", 3)
+    done = report("solve", *source, *sector, "--values-only", *STORED)
+    forget_sectors()
+    assert ratio_of("analyze", "r.h5", ranks=ranks) == pytest.approx(
+        pooled(matrix_of(*source), labels))
+    report("solve", *source, *sector, "--values-only", *STORED)
+    forget_sectors(input=done["input"] | {"realization": 4})
+    assert "--sector none" in failure(2, "analyze", "r.h5", *RATIO, ranks=ranks)
+
+
+def test_analyze_says_when_nothing_tells_of_sectors():
+    matrix_of(*brickwork())
+    report("solve", "u.npy", "--values-only", "--eigenvalues", "w.npy", *STORED)
+    forget_sectors()
+    for name in "r.h5", "w.npy":
+        assert "across all its levels" in report("analyze", name, *RATIO)["warnings"][0]
+        assert report("analyze", name, *RATIO, "--sector", "none")["warnings"] == []
+    report("solve", "u.npy", "--values-only", "--observables", "form-factor", *STORED)
+    forget_sectors()
     assert "--sector none" in failure(2, "analyze", "r.h5", *RATIO)
+
+
+@pytest.mark.parametrize("flags", [(), ("--sector", "all")])
+def test_no_leak_lowers_the_ratio_in_silence(flags):
+    for kick in 5e-4, 1e-3, 3e-3, 3.6e-3, 5e-3, 2e-2:
+        source = brickwork(kick)
+        u = matrix_of(*source)
+        done = report("solve", *source, *flags, *RATIO, "--values-only")
+        found = {one["label"] for one in done["sectors" if flags else "found_sectors"]} - {"all"}
+        if found or kick < 3.5e-3:
+            assert (found, done["warnings"]) == (set(MAGNETIZATIONS), [])
+            expected = pytest.approx(pooled(u, MAGNETIZATIONS), abs=0.01)
+        else:
+            assert "but for a leak" in done["warnings"][0]
+            expected = pytest.approx(truth.gap_ratios(u).mean())
+        assert done["observables"]["gap_ratio"] == expected
+    assert report("solve", *brickwork(0.1), *flags, *RATIO)["warnings"] == []
+
+
+def test_a_nearly_conserved_translation_is_told():
+    noise = np.random.default_rng(0).normal(size=256)
+    np.save("a", matrix_of(*CLEAN_RING) * np.exp(0.03j * noise))
+    assert "translation" in report("solve", "a.npy", *RATIO)["warnings"][0]
+
+
+def xxz(axes, field=0.5, kick=0.0):
+    """Eight spins that conserve their total along the last of the axes."""
+    x, y, z = axes
+    steps = [[terms(x * 2, 0.5), terms(y * 2, 0.5)],
+             [terms(z * 2, {"uniform": [0.3, 0.9]}), terms(z, {"uniform": [-field, field]})],
+             [terms(x, kick)]]
+    return drive_file(f"{axes}.json", [{"duration": 1, "hamiltonian": one} for one in steps])
+
+
+@pytest.mark.parametrize("axes, ranks, flags", [
+    ("YZX", 1, ("--values-only",)), ("ZXY", 2, ()), ("ZXY", 4, ("--sector", "all")),
+    ("YZX", 6, ("--method", "filter"))])
+def test_a_law_along_another_axis(axes, ranks, flags):
+    expected = pytest.approx(pooled(matrix_of(*xxz("XYZ")), MAGNETIZATIONS))
+    u = matrix_of(*xxz(axes))
+    for origin in (xxz(axes), ("u.npy",))[:1 if "filter" in flags else 2]:
+        done = report("solve", *origin, *flags, *RATIO, *STORED, ranks=ranks)
+        assert (done["observables"]["gap_ratio"], done["warnings"]) == (expected, [])
+        assert spectral_distance(randdiag.load("r.h5").eigenvalues, np.linalg.eigvals(u)) < 1e-12
+    assert ratio_of("analyze", "r.h5") == expected
+
+
+def test_a_total_spin_that_is_not_resolved_is_told():
+    def warning(*arguments):
+        return report("solve", *arguments, *RATIO)["warnings"][0]
+
+    assert "along X" in warning(*xxz("YZX"), "--sector", "flip=1")
+    assert "along X" in warning(*xxz("YZX", field=0), "--sector", "parity=1")
+    assert "along Y but for a leak" in warning(*xxz("ZXY", kick=0.01))
+    bonds = [{"duration": 1, "hamiltonian": [{"pauli": 2 * axis, "sites": [site, site + 1],
+                                              "coefficient": 0.3 + 0.1 * site} for axis in "XYZ"]}
+             for site in range(7)]
+    assert "the total spin," in warning(*drive_file("heisenberg.json", bonds))
+
+
+@pytest.mark.parametrize("blocks, centre", [(1, 0), (10, 0), (10, np.pi)])
+def test_a_short_period_has_the_ratio_of_its_hamiltonian(blocks, centre):
+    draw = np.random.default_rng(0).normal(size=(blocks, 20, 20))
+    parts = draw + draw.swapaxes(1, 2)
+    u = np.exp(1j * centre) * scipy.linalg.expm(-1e-3j * scipy.linalg.block_diag(*parts))
+    np.save("a", u)
+    expected = np.mean([ratios_on_line(np.linalg.eigvalsh(one)) for one in parts])
+    for flags in (), ("--sector", "all"):
+        assert ratio_of("solve", "a.npy", *flags) == pytest.approx(expected, abs=1e-8)
+    assert ratio_of("solve", "a.npy", "--sector", "none") == pytest.approx(
+        truth.gap_ratios(u).mean())
+
+
+@pytest.mark.parametrize("ranks, flags", [(1, ()), (2, ("--values-only",))])
+def test_the_sectors_of_a_matrix_fit_the_memory_of_its_plan(ranks, flags):
+    np.save("a", scipy.linalg.block_diag(haar(1023), 1))
+    run = ("a.npy", *RATIO, *flags, "--threads", 1)
+    plan = report("plan", *run, "--cores-per-node", ranks, "--no-calibration")
+    reserved = plan["memory_bytes"]["reserved_node"] / 2**20
+    done = report("solve", *run, "--memory", f"{reserved + 0.1:.1f}M", ranks=ranks)
+    assert [one["dimension"] for one in done["found_sectors"]] == [1023, 1]
 
 
 def test_ensembles_and_python():
@@ -204,6 +323,16 @@ def test_hermitian_matrices():
 def test_small_exact_entries_are_no_rounding(matrix, lowest):
     found = randdiag.solve(matrix, sector="all").eigenvalues
     assert_allclose(found[:2], lowest, rtol=1e-14)
+
+
+@pytest.mark.filterwarnings("ignore:.*distance from normal")
+@pytest.mark.parametrize("values_only", [False, True])
+@pytest.mark.parametrize("shifts", [[1e5], [1e5, -1e5]])
+def test_entries_that_make_a_matrix_not_normal_are_no_noise(shifts, values_only):
+    matrix = scipy.linalg.block_diag(*([[shift, 4], [1, shift]] for shift in shifts))
+    found = randdiag.solve(matrix, sector="all", values_only=values_only).eigenvalues
+    assert_allclose(np.sort(found.real), np.sort(np.add.outer(shifts, [-2, 2]).ravel()), atol=1e-6,
+                    rtol=0)
 
 
 def test_a_generated_block_is_no_chain():

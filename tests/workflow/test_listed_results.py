@@ -31,6 +31,13 @@ def test_an_arc_is_not_closed_to_a_circle(near, count):
     for more in (), ("--eigenvectors", "v.npy"):
         found = report(*analyze, "gap-ratio", "--size", 64, *more)
         assert found["observables"]["gap_ratio"] == pytest.approx(truth, abs=1e-10)
+    w = np.load("w.npy")
+    for order in np.argsort(w), np.argsort(-np.angle(w)), np.arange(count)[::-1]:
+        np.save("s.npy", w[order])
+        np.save("t.npy", np.load("v.npy")[:, order])
+        for more in (), ("--eigenvectors", "t.npy"):
+            found = report("analyze", "s.npy", "--observables", "gap-ratio", "--size", 64, *more)
+            assert found["observables"]["gap_ratio"] == pytest.approx(truth, abs=1e-10)
     assert "whole spectrum" in failure(2, *analyze, "form-factor", "--size", 64)
     assert "--size 9" in failure(2, *analyze, "gap-ratio", "--size", 9)
     assert "--size 65" in failure(2, *analyze, "ipr", "--eigenvectors", "v.npy", "--size", 65)
@@ -42,7 +49,8 @@ def test_a_whole_spectrum_needs_a_flag_only_if_it_looks_like_an_arc():
                          (phases / 50, ("--size", 200))):
         np.save("w.npy", np.exp(1j * given))
         gaps = np.diff(np.sort(given), append=given.min() + 2 * np.pi)
-        truth = np.minimum(gaps / np.roll(gaps, 1), np.roll(gaps, 1) / gaps).mean()
+        ratios = np.minimum(gaps / np.roll(gaps, 1), np.roll(gaps, 1) / gaps)
+        truth = (ratios[1:-1] if flags else ratios).mean()
         found = report("analyze", "w.npy", "--observables", "gap-ratio", *flags)
         assert found["observables"]["gap_ratio"] == pytest.approx(truth, abs=1e-8)
 

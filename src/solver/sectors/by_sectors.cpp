@@ -4,50 +4,98 @@
 #include "randdiag/core/random.hpp"
 #include "randdiag/parallel/stopwatch.hpp"
 #include "randdiag/solver/sector_levels.hpp"
+#include "randdiag/symmetry/turned.hpp"
 #include "solver/near.hpp"
-#include "solver/sectors/leak.hpp"
 #include "solver/sectors/partners.hpp"
 #include "solver/sectors/parts.hpp"
+#include "solver/sectors/schedule.hpp"
 
 namespace randdiag {
 namespace sectors {
 namespace {
 
-/// The same job for eigenvalues that only label the operator's own, and so may be less accurate.
-Job for_labels(Job job, const Partition& partition) {
-  const Options asked = job.options;
-  job.options = {.backend = asked.backend,
-                 .tolerance = std::max(asked.tolerance, 1e-2),
-                 .values_only = true,
-                 .method = asked.method == Method::dense ? Method::dense : Method::automatic,
-                 .near = asked.near};
+/// For eigenvalues that only label those of an operator of this `size`. Their error may hold the
+/// weak leaks of several laws.
+Options label_options(const Options& asked, Index size, Index parts) {
+  Options options{.backend = asked.backend,
+                  .tolerance = std::max(asked.tolerance, 0.1),
+                  .values_only = true,
+                  .method = asked.method == Method::dense ? Method::dense : Method::automatic,
+                  .near = asked.near};
   if (asked.count) {
     // The two arcs may end at different ones of equally distant levels.
     const Index wider = *asked.count + std::clamp<Index>(*asked.count, 8, 64);
     // So many leave one sector enough for a ratio.
-    const Index enough =
-        std::min<Index>((fewest_levels - 1) * std::ssize(partition.parts()) + 1, 256);
-    job.options.count = std::min(job.a.size(), std::max(wider, enough));
+    const Index enough = std::min<Index>((fewest_levels - 1) * parts + 1, 256);
+    options.count = std::min(size, std::max(wider, enough));
   }
-  job.name = "levels";
-  return job;
+  return options;
 }
+
+Eigenpairs solve_for_labels(Job job, const Partition& partition) {
+  job.options = label_options(job.options, job.a.size(), std::ssize(partition.parts()));
+  job.name = "levels";
+  return solve_parts(job, partition);
+}
+
+struct Labels {
+  std::optional<Eigenpairs> levels;
+  /// One that they do not resolve.
+  std::optional<Law> left;
+};
 
 /// The levels of the finest weakly coupled sectors, starting from `partition`. If there are none,
 /// that is left as the exact one.
-std::optional<Eigenpairs> weakly_coupled_levels(const Job& job,
-                                                std::optional<Partition>& partition) {
+Labels weakly_coupled_levels(const Job& job, std::optional<Partition>& partition) {
+  Labels labels;
   while (!partition->is_exact()) {
     const double leak = partition->leak();
     if (partition->splits_levels()) {
-      Eigenpairs levels = solve_parts(for_labels(job, *partition), *partition);
-      // The search took the levels for evenly spread, with a tenth of this limit.
+      Eigenpairs levels = solve_for_labels(job, *partition);
+      // The search took the levels for evenly spread.
       const double coupling = leak / std::sqrt(static_cast<double>(job.a.size()));
-      if (coupling <= 0.03 * typical_spacing(levels, job.a.size())) return levels;
+      const double limit = weak_coupling * typical_spacing(levels, job.a.size());
+      if (coupling <= limit) {
+        labels.levels = std::move(levels);
+        break;
+      }
+      if (coupling <= crossover_width * limit && !labels.left) {
+        labels.left = Law{"sectors such as " + partition->parts().front().label, leak};
+      }
     }
-    partition.emplace(job.a, noise_of(job.a, job.found), leak / 30);
+    partition.emplace(job.a, job.a.facts().leak, leak / 30);
   }
-  return std::nullopt;
+  return labels;
+}
+
+/// The levels of the sectors of an operator that has a `law` along another axis.
+Labels levels_along_axis(const Job& job, const Law& law) {
+  const std::unique_ptr<Operator> a = turned_to_z(job.a, law.axis.value());
+  const Job turned{*a, job.found, job.options, job.resources, job.hooks, job.seed};
+  std::optional<Partition> partition{std::in_place, *a, 0, HUGE_VAL};
+  const std::vector<Law> laws = partition->laws_left(*a);
+  Labels labels = weakly_coupled_levels(turned, partition);
+  if (!laws.empty()) labels.left = Law{"more than " + law.words, laws.front().leak};
+  if (!labels.levels && partition->splits_levels()) {
+    labels.levels = solve_for_labels(turned, *partition);
+  }
+  if (!labels.levels) return {};
+  for (SectorName& name : labels.levels->sector_names) {
+    name.label = fmt::format("along {}: {}", law.axis.value(), name.label);
+  }
+  return labels;
+}
+
+/// The levels of sectors that are finer than those of the exact partition, which is then left in
+/// `partition` if there are none. The `laws` are those that it leaves at first.
+Labels finer_levels(const Job& job, std::optional<Partition>& partition,
+                    const std::vector<Law>& laws) {
+  if (!laws.empty() && laws.front().axis) {
+    if (Labels labels = levels_along_axis(job, laws.front()); labels.levels) return labels;
+  }
+  Labels labels = weakly_coupled_levels(job, partition);
+  if (!laws.empty()) labels.left = laws.front();
+  return labels;
 }
 
 }  // namespace
@@ -59,18 +107,23 @@ Eigenpairs solve(const Operator& a, const Options& options, const Route& route, 
   const Job job{a, assess(a), options, route.resources, hooks, seed};
   if (options.near) require_quasienergies(job.found.distance_from_unitary);
   if (hooks.on_screened) hooks.on_screened(a, job.found);
-  const double noise = noise_of(a, job.found);
   const bool has_level_statistics =
       job.found.distance_from_unitary < 1e-3 || is_hermitian(job.found.structure);
-  std::optional<Partition> partition{std::in_place, a, noise, has_level_statistics ? HUGE_VAL : 0};
+  // The distance from normal may be the input's noise, but as well its exact entries.
+  const double noise =
+      job.found.distance_from_normal * job.found.norm / std::sqrt(static_cast<double>(a.size()));
+  std::optional<Partition> partition{std::in_place, a, a.facts().leak,
+                                     has_level_statistics ? HUGE_VAL : 10 * noise};
   // To solve weakly coupled sectors apart would cost accuracy, so they only label the eigenvalues.
-  const std::optional<Eigenpairs> levels = weakly_coupled_levels(job, partition);
-  if (levels) partition.emplace(a, noise);
+  const auto [levels, left] = finer_levels(
+      job, partition, has_level_statistics ? partition->laws_left(a) : std::vector<Law>{});
+  if (!partition->is_exact()) partition.emplace(a, a.facts().leak);
   const double searching = clock.slowest(a.grid().all());
 
   Eigenpairs pairs = solve_parts(job, *partition);
   pairs.report.seconds.input += searching;
   if (const auto warning = partition->warning()) pairs.report.warnings.push_back(*warning);
+  if (left) pairs.report.warnings.push_back(left->warning());
   if (levels) {
     pairs.sectors = sectors_of(pairs.values, *levels);
     pairs.sector_names = levels->sector_names;
@@ -90,7 +143,9 @@ SectorLevels sector_levels(const Operator& a, const Options& options, Resources 
   }
   std::optional<Partition> partition{std::in_place, a, facts.leak, HUGE_VAL};
   SectorLevels result{.has_symmetry = partition->parts().size() > 1 || partition->warning()};
-  if (partition->parts().size() == 1) return result;
+  const std::vector<Law> laws = partition->laws_left(a);
+  if (!laws.empty()) result.warning = laws.front().warning();
+  if (partition->parts().size() == 1 && (laws.empty() || !laws.front().axis)) return result;
 
   const Assessment found = assess(a);
   // The operator's own solve has more to say of these.
@@ -102,15 +157,24 @@ SectorLevels sector_levels(const Operator& a, const Options& options, Resources 
   a.grid().all().broadcast(seed);
   const sectors::Job job{a, found, options, resources, hooks, seed};
 
-  result.levels = sectors::weakly_coupled_levels(job, partition);
+  sectors::Labels labels = sectors::finer_levels(job, partition, laws);
+  result.levels = std::move(labels.levels);
+  result.warning = labels.left ? std::optional{labels.left->warning()} : std::nullopt;
   if (result.levels || !partition->splits_levels()) return result;
   // Only a circuit is known to be symmetric within the accuracy of a solve. A checkpoint may hold
   // the work of a whole one.
   result.solve_operator = options.values_only && !options.near && facts.has_stepper &&
                           facts.leak < 1e-14 && hooks.keeper == nullptr;
-  result.levels = sectors::solve_parts(
-      result.solve_operator ? job : sectors::for_labels(job, *partition), *partition);
+  result.levels = result.solve_operator ? sectors::solve_parts(job, *partition)
+                                        : sectors::solve_for_labels(job, *partition);
   return result;
+}
+
+double sector_levels_bytes(OperatorFacts facts, const Options& options,
+                           const Resources& resources) {
+  const Index n = facts.size();
+  facts.parts = {{std::max<Index>(1, n - 1), n}};
+  return sectors::route_for(facts, sectors::label_options(options, n, 2), resources).certain_bytes;
 }
 
 }  // namespace randdiag

@@ -3,7 +3,6 @@
 #include "randdiag/basis/sector_operator.hpp"
 #include "randdiag/core/messages.hpp"
 #include "randdiag/symmetry/search.hpp"
-#include "solver/sectors/leak.hpp"
 
 namespace randdiag {
 namespace {
@@ -14,14 +13,15 @@ void require_conserved(const Operator& block, double noise, Index host_size, dou
   const double rounding = largest_leak(std::max(noise, facts.rounding));
   if (facts.leak <= rounding) return;
   const double spread = block.size() > 1 ? spread_of(block) / scale : 1;
-  const double largest = std::max(rounding, weak_leak(host_size) * spread);
+  // Less than for labels, since this leak goes into the eigenpairs.
+  const double largest = std::max(rounding, 0.1 * weak_leak(host_size) * spread);
   if (facts.leak <= largest) return;
   const std::string& label = facts.basis.sector()->label;
   const bool may_lack_cell =
       label.find("momentum") != std::string::npos && label.find("cell") == std::string::npos;
   reject(
-      "⟦sector⟧ {} is not conserved: the leak out of it is {:.1e} of a state's norm, and levels "
-      "stay apart up to {:.0e}; {}⟦sector⟧ all finds what is conserved",
+      "⟦sector⟧ {} is not conserved: the leak out of it is {:.1e} of a state's norm, and may "
+      "be up to {:.0e}; {}⟦sector⟧ all finds what is conserved",
       label, facts.leak, largest, may_lack_cell ? "a brickwork's momentum needs cell=2, and " : "");
 }
 
@@ -49,7 +49,7 @@ std::unique_ptr<Operator> in_sector(std::shared_ptr<const Operator> host, const 
 }
 
 std::vector<PartFacts> parts_to_solve(const Operator& a) {
-  return Partition{a, sectors::noise_of(a, assess(a))}.facts_of_originals();
+  return Partition{a, a.facts().leak}.facts_of_originals();
 }
 
 }  // namespace randdiag

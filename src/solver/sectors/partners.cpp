@@ -50,6 +50,29 @@ std::vector<Index> ascending_order(const std::vector<double>& places) {
   return order;
 }
 
+/// For each of the `values`, its place among the `levels`.
+std::vector<Index> partners_of(std::span<const Complex> values, const Eigenpairs& levels) {
+  const LevelAxis axis{values};
+  const std::vector<double> own = axis.places_of(values);
+  const std::vector<double> theirs = axis.places_of(levels.values);
+  const std::vector<Index> own_order = ascending_order(own);
+  const std::vector<Index> their_order = ascending_order(theirs);
+  const auto mismatch = [&](Index shift) {
+    double sum = 0;
+    for (Index k = 0; k < std::ssize(own); ++k) {
+      sum += std::abs(own[own_order[k]] - theirs[their_order[k + shift]]);
+    }
+    return sum;
+  };
+  const Index shift =
+      std::ranges::min(indices_of({0, std::ssize(theirs) - std::ssize(own) + 1}), {}, mismatch);
+  std::vector<Index> found(values.size());
+  for (Index k = 0; k < std::ssize(own); ++k) {
+    found[own_order[k]] = their_order[k + shift];
+  }
+  return found;
+}
+
 }  // namespace
 
 double sectors::typical_spacing(const Eigenpairs& levels, Index size) {
@@ -72,25 +95,20 @@ double sectors::typical_spacing(const Eigenpairs& levels, Index size) {
 }
 
 std::vector<int> sectors_of(std::span<const Complex> values, const Eigenpairs& levels) {
-  const LevelAxis axis{values};
-  const std::vector<double> own = axis.places_of(values);
-  const std::vector<double> theirs = axis.places_of(levels.values);
-  const std::vector<Index> own_order = ascending_order(own);
-  const std::vector<Index> their_order = ascending_order(theirs);
-  const auto mismatch = [&](Index shift) {
-    double sum = 0;
-    for (Index k = 0; k < std::ssize(own); ++k) {
-      sum += std::abs(own[own_order[k]] - theirs[their_order[k + shift]]);
-    }
-    return sum;
-  };
-  const Index shift =
-      std::ranges::min(indices_of({0, std::ssize(theirs) - std::ssize(own) + 1}), {}, mismatch);
-  std::vector<int> found(values.size());
-  for (Index k = 0; k < std::ssize(own); ++k) {
-    found[own_order[k]] = levels.sectors[their_order[k + shift]];
-  }
+  std::vector<int> found;
+  for (const Index partner : partners_of(values, levels)) found.push_back(levels.sectors[partner]);
   return found;
+}
+
+bool are_among(const Spectrum& spectrum, const Eigenpairs& levels) {
+  const std::vector<Index> partners = partners_of(spectrum.values, levels);
+  double sum = 0;
+  for (std::size_t k = 0; k < partners.size(); ++k) {
+    sum += std::abs(spectrum.values[k] - levels.values[partners[k]]);
+  }
+  const auto [first, last] = std::ranges::minmax(LevelAxis{levels.values}.places_of(levels.values));
+  const double spacing = (last - first) / static_cast<double>(levels.values.size());
+  return sum / static_cast<double>(partners.size()) <= 0.1 * spacing + 10 * spectrum.error + 1e-12;
 }
 
 }  // namespace randdiag

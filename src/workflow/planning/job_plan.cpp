@@ -67,12 +67,19 @@ struct Placer {
     const double matrices =
         observing.matrices() + (holds_vectors || observing.matrices() > 0 ? 1 : 0);
     const double after_solve = matrices * resources.matrix_bytes(n, n);
+    // A built-in model is a circuit, or a random matrix without sectors.
+    const bool may_have_blocks = !plan.source.has_stepper && request.model.model.empty() &&
+                                 finds_level_sectors(request.sector, observing.set().needs());
+    const double for_sectors =
+        may_have_blocks ? sector_levels_bytes(plan.source, solver_options_of(request), resources)
+                        : 0;
     return {nodes,
             sharing,
             shape,
             route,
             std::ceil(std::max(route.usual_bytes, after_solve) + beside + process.usual),
-            std::ceil(std::max(route.certain_bytes, after_solve) + beside + process.reserved)};
+            std::ceil(std::max({route.certain_bytes, after_solve, for_sectors}) + beside +
+                      process.reserved)};
   }
 
   /// Why it does not work, if it does not.

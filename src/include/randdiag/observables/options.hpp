@@ -16,6 +16,8 @@ struct ObservableOptions {
   std::set<std::string, std::less<>> names;
   /// The form factor's last time; 2n by default.
   std::optional<Index> form_factor_time;
+  /// Whether the gap ratio counts the rest of the circle as a gap, where all levels fill an arc.
+  bool closes_circle = false;
   /// Pauli strings, or names of the `sums`. Messages call the first list by its `pauli_option`.
   std::vector<std::string> paulis;
   std::string pauli_option = "pauli";

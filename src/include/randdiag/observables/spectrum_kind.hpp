@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numbers>
+
 #include "randdiag/basis/spectrum.hpp"
 
 namespace randdiag {
@@ -23,5 +25,21 @@ double drift_of(const Spectrum& spectrum);
 
 /// −arg λ of each eigenvalue.
 std::vector<double> phases_of(const Spectrum& spectrum);
+
+/// The shortest stretch of the circle that holds all phases: it starts after their widest gap.
+struct CoveredArc {
+  double start = 0;
+  /// Its part of the circle.
+  double share = 1;
+  /// Whether the rest is one gap that chance does not explain.
+  bool is_plain = false;
+
+  /// How far after the start a phase lies.
+  [[nodiscard]] double place_of(double phase) const {
+    return phase - start + (phase < start ? 2 * std::numbers::pi : 0);
+  }
+};
+
+CoveredArc covered_arc(const Spectrum& spectrum);
 
 }  // namespace randdiag

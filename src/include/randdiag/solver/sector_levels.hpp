@@ -16,6 +16,8 @@ struct SectorLevels {
   std::optional<Eigenpairs> levels;
   /// Whether they are all that the options ask of the operator, as accurate as from its own solve.
   bool solve_operator = false;
+  /// Of a law that lowers the gap ratio, and that those sectors do not resolve.
+  std::optional<std::string> warning;
 };
 
 /// Without a symmetry this takes only a search. Otherwise `hooks` see the operator screened, and
@@ -26,5 +28,10 @@ SectorLevels sector_levels(const Operator& a, const Options& options, Resources 
 /// For each of the operator's own eigenvalues, the sector of its partner among those `levels`. Not
 /// collective.
 std::vector<int> sectors_of(std::span<const Complex> values, const Eigenpairs& levels);
+/// Whether those partners are much closer than chance would have them. Not collective.
+bool are_among(const Spectrum& spectrum, const Eigenpairs& levels);
+
+/// What sector_levels takes at most for a matrix, whose sectors are not known yet. Not collective.
+double sector_levels_bytes(OperatorFacts facts, const Options& options, const Resources& resources);
 
 }  // namespace randdiag

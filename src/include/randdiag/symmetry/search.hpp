@@ -18,11 +18,26 @@ inline constexpr double search_bytes_for_each_state = 700;
 /// That level statistics need in one sector.
 inline constexpr Index fewest_levels = 3;
 
-/// The largest leak that leaves the levels of different sectors independent, relative to the spread
-/// of n eigenvalues. It couples two levels by leak/√n, which is then 0.003 of their spacing.
+/// The largest coupling that leaves the levels of different sectors independent, as a part of their
+/// spacing; and how many times more still lowers the gap ratio.
+inline constexpr double weak_coupling = 0.03;
+inline constexpr double crossover_width = 10;
+
+/// About the leak of that coupling, which is leak/√n, relative to the spread of n eigenvalues.
 inline double weak_leak(Index n) {
-  return std::min(1e-3, 0.02 / std::sqrt(static_cast<double>(n)));
+  return std::min(1e-2, 2 * M_PI * weak_coupling / std::sqrt(static_cast<double>(n)));
 }
+
+/// What an operator conserves, or nearly does, beyond some sectors.
+struct Law {
+  std::string words;
+  /// In the operator's units; 0 if it is only rounding.
+  double leak = 0;
+  /// 'X' or 'Y', if turning the spins from that axis to Z would give it blocks.
+  std::optional<char> axis;
+
+  [[nodiscard]] std::string warning() const;
+};
 
 /// An estimate of the eigenvalues' root mean square distance from their mean.
 double spread_of(const Operator& a);
@@ -60,6 +75,10 @@ class Partition {
 
   /// Of a symmetry that it saw, but cannot resolve.
   [[nodiscard]] std::optional<std::string> warning() const;
+
+  /// The laws of the same `a` that it does not use: a total spin, and what is broken by up to
+  /// crossover_width times a weak leak. One with an axis comes first. Collective.
+  [[nodiscard]] std::vector<Law> laws_left(const Operator& a) const;
 
   /// Its outer space is the operator's basis. That of a mirror is in the order of its original's.
   /// Not collective.

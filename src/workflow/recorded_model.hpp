@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+
+#include "randdiag/core/json.hpp"
+#include "randdiag/models/model.hpp"
+#include "randdiag/symmetry/choice.hpp"
+
+// Makes a model again from its identity, which a result keeps as its report's `input`.
+namespace randdiag {
+
+/// Whether that says all: of a built-in model, or of a drive without matrices or functions.
+bool is_self_contained(const Json& input);
+
+/// Null unless it does, and this version takes it. Collective.
+std::shared_ptr<const Model> recorded_model(const Communicator& ranks, const Json& input,
+                                            const SectorChoice& choice);
+
+/// Such a one has no symmetry, and costs as much to draw as to solve.
+bool is_random_matrix(const Model& model);
+
+}  // namespace randdiag
