@@ -144,8 +144,7 @@ def test_verify_solves_the_arc_again():
     assert "give --near" in failure(3, "verify", "a.npy", "w.npy")
     assert "relative error" in failure(3, "verify", "a.npy", "w.npy", *ACROSS)
     pairs = ("verify", "a.npy", "w.npy", "--eigenvectors", "u.npy", *ACROSS)
-    assert report(*pairs)["status"] == "ok"
-    assert "relative error" in failure(3, *pairs, "--check", "exact")
+    assert "relative error" in failure(3, *pairs)
 
 
 def test_verify_takes_either_winner_of_a_tie():
