@@ -124,7 +124,7 @@ std::vector<Law> laws_beyond(const Findings& found, const Operator& a) {
   if (std::ranges::count_if(laws, [](const Law& law) { return law.axis.has_value(); }) > 1) {
     return {{"the total spin", laws.front().leak}};
   }
-  std::ranges::stable_partition(laws, [](const Law& law) { return law.axis.has_value(); });
+  std::ranges::stable_sort(laws, {}, [](const Law& law) { return !law.axis; });
   std::ranges::copy(found.nearly_conserved, std::back_inserter(laws));
   return laws;
 }
@@ -132,7 +132,7 @@ std::vector<Law> laws_beyond(const Findings& found, const Operator& a) {
 std::string Law::warning() const {
   return fmt::format(
       "the matrix conserves {}{}, which the sectors do not resolve: levels repel each other less "
-      "for it, so a low gap ratio is no sign of localization",
+      "for it, so a low gap ratio may come from this law alone",
       words, leak > 0 ? fmt::format(" but for a leak of {:.0e}", leak) : "");
 }
 

@@ -335,6 +335,17 @@ def test_entries_that_make_a_matrix_not_normal_are_no_noise(shifts, values_only)
                     rtol=0)
 
 
+@pytest.mark.parametrize("flags", [(), ("--values-only",)])
+def test_a_move_onto_the_cut_between_sectors_is_in_the_error(flags):
+    q = haar(3)
+    np.save("a", scipy.linalg.block_diag(*(
+        q * np.exp(1j * np.array([np.pi + offset, 1, 2])) @ q.conj().T
+        for offset in (3e-11, -3e-11))))
+    done = report("solve", "a.npy", "--sector", "all", *flags, "--eigenvalues", "w.npy")
+    assert (np.angle(np.load("w.npy")) == np.pi).sum() == 2
+    assert done["error"]["eigenvalues"] > 1e-12
+
+
 def test_a_generated_block_is_no_chain():
     source = ("--model", "kicked-ising", "--sites", 6, "--set", "field=0", "--set", "disorder=0")
     report("generate", *source, "--sector", "flip=1", "--output", "b.h5", ranks=2)

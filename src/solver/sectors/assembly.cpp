@@ -47,7 +47,7 @@ void Assembly::join_values(const Options& options) {
       uncertainties.push_back(solved.report.error.relative * std::abs(solved.values[k]));
     }
   }
-  put_on_cut(pairs_.values, uncertainties);
+  moved_ = put_on_cut(pairs_.values, uncertainties);
   auto [order, phases] = order_eigenvalues(pairs_.values, uncertainties, options.near.has_value());
   if (options.near) {
     if (phases.empty()) require_quasienergies(HUGE_VAL);
@@ -95,7 +95,11 @@ void Assembly::join_reports(const Options& options, const Assessment& found) {
     largest = weight * own.error.relative;
     worst = k;
   }
+  const double by_cut = norm > 0 ? moved_ / norm : 0;
+  error.eigenvalues = std::hypot(error.eigenvalues, by_cut);
+  if (!error.off_diagonal) error.relative = std::hypot(error.relative, by_cut);
   report.warnings.clear();
+  if (by_cut > ok_error) report.warnings.emplace_back(moved_onto_cut);
   report.status = status_of(deciding_error(error, report.count));
   const Report& of_worst = finished_.of(worst).report;
   // A block far smaller than the others may be all noise, and do no harm.

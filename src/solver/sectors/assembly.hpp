@@ -32,6 +32,8 @@ class Assembly {
   Eigenpairs pairs_;
   /// Of each eigenvalue among those of its sector.
   std::vector<Index> numbers_;
+  /// The norm of the moves onto the cut.
+  double moved_ = 0;
 };
 
 }  // namespace randdiag::sectors
