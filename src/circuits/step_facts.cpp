@@ -76,11 +76,9 @@ StepFacts own_facts(const SumEvolution& step, const Schedule& schedule) {
 
 StepFacts own_facts(const DrivenEvolution& step, const Schedule& schedule) {
   const Timeline& timeline = *step.timeline;
-  // The fits' true error is far below their bound. As far as a result stays `ok`, it counts as
-  // rounding, so that it does not split a level at the cut. The solver's own rule for a cluster
-  // takes over from there, and reaches as far as a bound of 1e-9.
-  const double most = timeline.error > 1e-9 ? HUGE_VAL : 2e-13;
-  const double rounding = timeline.rounding + std::min(timeline.error / 32, most);
+  // The fits' true error is far below their bound. It counts as rounding, so that it does not split
+  // a level at the cut.
+  const double rounding = timeline.rounding + timeline.error / 32;
   if (!has_rows(step)) return {.rounding = rounding, .matrices = dense_drive_matrices(step)};
   const auto rows = static_cast<double>(schedule.basis.size());
   StepFacts facts{.rounding = rounding, .stepper_bytes = driven_series_bytes(step, rows)};

@@ -66,14 +66,17 @@ double put_on_axis(std::span<Complex> values, std::span<const NearAxis> levels) 
 std::span<const NearAxis> cluster_among(std::span<NearAxis> levels,
                                         std::span<const Complex> values) {
   std::ranges::sort(levels);
-  bool is_above = false;
-  bool is_below = false;
+  double nearest_above = HUGE_VAL;
+  double nearest_below = HUGE_VAL;
   std::size_t count = 0;
   for (std::size_t k = 0; k < levels.size() && levels[k].distance <= 1; ++k) {
-    (values[levels[k].place].imag() < 0 ? is_below : is_above) = true;
+    double& nearest = values[levels[k].place].imag() < 0 ? nearest_below : nearest_above;
+    nearest = std::min(nearest, levels[k].distance);
+    // Two sharp levels, one on each side, are no cluster: they keep their accuracy.
+    const bool fills_its_width = nearest_above + nearest_below < 1.5 * levels[k].distance;
     const bool is_apart =
         k + 1 == levels.size() || levels[k + 1].distance > cluster_apart * levels[k].distance;
-    if (is_above && is_below && is_apart) count = k + 1;
+    if (fills_its_width && is_apart) count = k + 1;
   }
   return levels.first(count);
 }

@@ -18,6 +18,7 @@ CHANGED = {
     "they are about the source, not the program": ["test_layers.py", "release"],
     "verify solves again at any size": [
         "workflow/test_verify.py::test_eigenvalues_that_traces_miss",
+        "workflow/test_near.py::test_verify_solves_the_arc_again",
         "workflow/test_filter.py::test_verify_does_without_a_fresh_solve_that_fails",
         "workflow/test_route.py::test_verify_needs_no_matrix_for_a_circuit"],
     "a block that is far from normal has its true eigenvalues": [

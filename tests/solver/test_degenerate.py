@@ -58,7 +58,7 @@ def circuit(qubits, *layers):
     (np.diag(np.exp(-1j * np.pi * np.arange(200))), 100),
     (scipy.linalg.expm(-1j * np.pi * with_spectrum(np.arange(40.0))), 20),
     (rotor(128), 64), (rotor(256), 128),
-    (scipy.linalg.block_diag([[-1, 3e-12], [-3e-12, -1]], 1), 2),
+    (scipy.linalg.block_diag(*([[-1, x], [-x, -1]] for x in (1e-12, 3e-12)), 1), 4),
     (with_spectrum(np.r_[[-2] * 5, 3j, 1, -5 + 1j]), 5)])
 def test_numpy_finds_all_copies_on_one_side(a, copies):
     for seed in 0, 2, 8:
@@ -116,21 +116,32 @@ def test_the_effective_hamiltonian_of_a_rotor():
 @pytest.mark.parametrize("pauli", "XY")
 @pytest.mark.parametrize("method, ranks", [("dense", 1), ("dense", 6), ("filter", 2)])
 def test_the_move_of_a_cluster_is_in_the_error(pauli, method, ranks):
-    """Two levels are 5e-11 from −1. With Y the operator is real."""
-    angles = np.sqrt([0.02, 0.03, 0.05, 0.07, 0.11, 0.13])
+    """Four levels are 5e-11 from −1, and four 1e-11. With Y the operator is real."""
+    angles = np.sqrt([0.02, 0.03, 0.05, 0.07])
     terms = [{"pauli": pauli, "sites": [k], "coefficient": angle}
-             for k, angle in enumerate([*angles, np.pi + 5e-11 - angles.sum()])]
+             for k, angle in enumerate([*angles, np.pi - angles.sum(), 3e-11, 2e-11])]
     Path("d.json").write_text(json.dumps(
         {"sites": 7, "steps": [{"hamiltonian": terms, "duration": 1}]}))
     words = ("--drive", "d.json", "--method", method)
     alone = report("solve", *words, "--values-only", "--seed", 1, ranks=ranks)
     answer, w, _ = solve(*words, ranks=ranks)
-    assert (np.angle(w[:2]) == np.pi).all()
+    assert (np.angle(w[:8]) == np.pi).all()
     for found in alone, answer:
         assert found["status"] == "approximate" and "logarithm's cut" in found["warnings"][0]
         error = max(found["error"]["relative"], found["error"]["eigenvalues"])
-        assert error == pytest.approx(5e-11 / 8, rel=0.3)
+        assert error == pytest.approx(1e-11 * np.sqrt(4 * 26 / 128), rel=0.3)
     assert "logarithm's cut" in failure(3, "solve", *words, "--tolerance", 1e-12)
+
+
+@pytest.mark.parametrize("distance", [1e-12, 5e-11])
+@pytest.mark.parametrize("copies", [1, 5])
+@pytest.mark.parametrize("basis", [np.eye(2), np.diag([1, 1j])], ids=["real", "complex"])
+def test_two_sharp_levels_beside_the_cut_stay_apart(distance, copies, basis):
+    turn = basis @ np.array([[-1, distance], [-distance, -1]]) @ basis.conj()
+    np.save("a", np.kron(np.eye(copies), turn))
+    answer, w, _ = solve("a.npy")
+    assert answer["status"] == "ok"
+    assert_allclose(np.sort(w.imag), np.repeat([-distance, distance], copies), rtol=0, atol=1e-15)
 
 
 def test_an_arc_across_the_cut():

@@ -165,6 +165,8 @@ class Confirmation {
     std::optional<std::string> difference = first_difference(
         quantities_of(saved), {saved.values}, {fresh.values, other.values},
         std::min(saved.integration_error.value_or(0), fresh.integration_error.value_or(0)));
+    if (difference && difference->starts_with("gap_ratio") && study_.pools_sectors() && !saved.mark)
+      return *difference + ", as ⟦sector⟧ none may take it";
     if (!difference || !study_.has_measure()) return difference;
     return *difference + ", so the measure or the operator has changed";
   }
