@@ -166,12 +166,13 @@ TEST_CASE("a cluster is put on the cut only if it lies across it, and far from o
   const auto moved = [](std::vector<Complex> values) {
     return put_on_cut(values, std::vector<double>(values.size()));
   };
-  CHECK(moved({{-1, 3e-11}, {-1, -4e-11}, {-1, 1e-8}}) == std::hypot(3e-11, 4e-11));
-  CHECK(moved({{-5, 3e-10}, {-5, -4e-10}, {-1, 2e-10}}) == std::hypot(3e-10, 4e-10));
-  CHECK(moved({{-1, -3e-11}, {-1, -4e-11}}) == 0);
-  CHECK(moved({{-1, 3e-11}, {-2, -4e-11}}) == 0);
-  CHECK(moved({{-1, 3e-11}, {-1, -4e-11}, {-1, 2e-10}}) == 0);
-  CHECK(moved({{1, 3e-11}, {1, -4e-11}}) == 0);
+  CHECK(std::abs(moved({{-1, 3e-11}, {-1, 0}, {-1, -4e-11}, {-1, 1e-8}}) - 5e-11) < 1e-24);
+  CHECK(std::abs(moved({{-5, 3e-10}, {-5, 0}, {-5, -4e-10}, {-1, 2e-10}}) - 5e-10) < 1e-23);
+  CHECK(moved({{-1, 3e-11}, {-1, -4e-11}}) == 0);
+  CHECK(moved({{-1, -1e-11}, {-1, -3e-11}, {-1, -4e-11}}) == 0);
+  CHECK(moved({{-1, 3e-11}, {-1, 1e-11}, {-2, -4e-11}}) == 0);
+  CHECK(moved({{-1, 3e-11}, {-1, 1e-11}, {-1, -4e-11}, {-1, 2e-10}}) == 0);
+  CHECK(moved({{1, 3e-11}, {1, 1e-11}, {1, -4e-11}}) == 0);
 }
 
 TEST_CASE("rounding decides neither the cut nor a tie of real parts") {

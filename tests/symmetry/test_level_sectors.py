@@ -340,9 +340,9 @@ def test_a_move_onto_the_cut_between_sectors_is_in_the_error(flags):
     q = haar(3)
     np.save("a", scipy.linalg.block_diag(*(
         q * np.exp(1j * np.array([np.pi + offset, 1, 2])) @ q.conj().T
-        for offset in (3e-11, -3e-11))))
+        for offset in (3e-11, 1e-11, -3e-11))))
     done = report("solve", "a.npy", "--sector", "all", *flags, "--eigenvalues", "w.npy")
-    assert (np.angle(np.load("w.npy")) == np.pi).sum() == 2
+    assert (np.angle(np.load("w.npy")) == np.pi).sum() == 3
     assert done["error"]["eigenvalues"] > 1e-12
 
 
