@@ -26,6 +26,7 @@ CHANGED = {
         "symmetry/test_all_sectors.py::test_a_block_of_noise_is_judged_by_the_whole_matrix"],
     "the gap ratio is within sectors, which may leak a little": [
         "observables/test_program.py::test_meaningless_statistics_are_warned_of",
+        "python/test_gallery.py::test_levels_repel_only_within_a_sector",
         "symmetry/test_one_sector.py::test_only_the_period_needs_to_conserve_the_momentum",
         "symmetry/test_one_sector.py::test_refusals_of_every_command",
         "symmetry/test_all_sectors.py::test_symmetries_that_cannot_be_resolved_are_told"],
@@ -37,6 +38,9 @@ CHANGED = {
         "io/test_lookalikes.py::test_every_command_warns",
         "io/test_text_formats.py::test_brackets_and_odd_layouts",
         "models/test_qasm.py::test_random_definitions_and_modifiers"],
+    "loops and iswap are read": [
+        "models/test_qasm_mistakes.py::test_a_mistake_is_named_with_its_line[for int",
+        "models/test_qasm_mistakes.py::test_a_mistake_is_named_with_its_line[iswap"],
     "a name that nothing takes is refused": [
         "python/test_study.py::test_functions_of_time_and_their_modes"],
     "a resume confirms the measure": [
