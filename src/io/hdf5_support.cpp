@@ -101,9 +101,26 @@ Handle plain_access([[maybe_unused]] Locking locking) {
   return access;
 }
 
+/// That of a file which this process has open with locks, as we do not.
+static Locking callers_locking() {
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 12, 0))
+  std::vector<hid_t> files(std::max<ssize_t>(0, H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE)));
+  if (!files.empty()) H5Fget_obj_ids(H5F_OBJ_ALL, H5F_OBJ_FILE, files.size(), files.data());
+  for (const hid_t file : files) {
+    hbool_t locks = false;
+    hbool_t tolerates_lack = false;
+    H5Pget_file_locking(Handle{H5Fget_access_plist(file)}, &locks, &tolerates_lack);
+    if (locks) return {locks, tolerates_lack};
+  }
+#endif
+  return {};
+}
+
 Handle open_for_reading(const std::filesystem::path& path) {
-  // A file that the caller has open in HDF5 opens again only with the caller's flags.
-  for (const Locking locking : {Locking{}, {true, true}, {true, false}, {false, false}}) {
+  // A file that the caller has open in HDF5 opens again only with the caller's flags. The sources
+  // of a virtual dataset get those of its file, so the caller's come first.
+  for (const Locking locking :
+       {callers_locking(), Locking{}, {true, true}, {true, false}, {false, false}}) {
     const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, plain_access(locking));
     if (file >= 0) return Handle{file};
   }
