@@ -48,17 +48,17 @@ def _contents(thing: Any, seen: set[int]) -> tuple[Any, ...]:
         return ()
     seen.add(id(thing))
     # Those of other modules are not followed any further.
-    named = [value for value in map(thing.__globals__.get, _names_in(thing.__code__))
+    named = [value for value in map(thing.__globals__.get, names_in(thing.__code__))
              if getattr(value, "__globals__", thing.__globals__) is thing.__globals__]
     return (thing.__code__, thing.__defaults__, tuple((thing.__kwdefaults__ or {}).items()),
             *map(_content_of_cell, thing.__closure__ or ()), *named)
 
 
-def _names_in(code: types.CodeType) -> Iterator[str]:
+def names_in(code: types.CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _names_in(constant)
+            yield from names_in(constant)
 
 
 def _content_of_cell(cell: Any) -> Any:

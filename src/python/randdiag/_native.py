@@ -56,11 +56,11 @@ def error_of(failure: Any, place: str = "",
 
 
 @contextmanager
-def python_errors() -> Iterator[None]:
+def python_errors(bad_input: type[Exception] = ValueError) -> Iterator[None]:
     try:
         yield
     except solver().Failure as failure:
-        raise error_of(failure) from None
+        raise error_of(failure, bad_input=bad_input) from None
 
 
 def warning_kind(report: dict[str, Any]) -> type[Warning]:

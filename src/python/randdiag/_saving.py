@@ -27,21 +27,13 @@ def _whole_or_not_at_all(path: str | os.PathLike[str], size: int, force: bool) -
     if os.path.exists(path) and not force:
         raise FileExistsError(f"{path} exists; choose another name, or pass force=True")
     path.parent.stat()  # For its FileNotFoundError.
-    with _file_errors():
+    with _native.python_errors(OSError):
         output = in_turn(in_turn(_native.studies).Output, os.fsencode(path), size, force)
         try:
             yield output
             in_turn(output.commit)
         finally:
             in_turn(output.close)
-
-
-@contextmanager
-def _file_errors() -> Iterator[None]:
-    try:
-        yield
-    except _native.solver().Failure as failure:
-        raise _native.error_of(failure, bad_input=OSError) from None
 
 
 def save_copy(source: IO[bytes], path: str | os.PathLike[str], force: bool) -> None:
@@ -58,7 +50,7 @@ def save_held(result: Result, path: str | os.PathLike[str], force: bool) -> None
     ranks = _ranks.Ranks(comm, lambda: str(_native.solver().mpi_version()))
     width = max(1, _PANEL_ENTRIES // result.dimension)
     with ExitStack() as opened:
-        with ranks.agreement(), _file_errors():
+        with ranks.agreement(), _native.python_errors(OSError):
             if ranks.is_first:
                 size = 16 * result.dimension * len(kept)
                 output = opened.enter_context(_whole_or_not_at_all(path, size, force))
@@ -66,10 +58,10 @@ def save_held(result: Result, path: str | os.PathLike[str], force: bool) -> None
         for first in range(0, len(kept), width):
             assert columns is not None
             panel = columns(first, min(first + width, len(kept)))
-            with ranks.agreement(), _file_errors():
+            with ranks.agreement(), _native.python_errors(OSError):
                 if ranks.is_first:
                     in_turn(output.add_vectors, kept.start + first, np.asfortranarray(panel))
-        with ranks.agreement(), _file_errors():
+        with ranks.agreement(), _native.python_errors(OSError):
             if ranks.is_first:
                 observables = {name: np.ascontiguousarray(values, float)
                                for name, values in result.observables.items()}

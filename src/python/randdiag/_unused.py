@@ -11,6 +11,7 @@ from typing import Any, Callable, Iterable, Iterator, Mapping
 
 from . import _drives
 from ._coefficients import parameters_of
+from ._fingerprint import names_in
 
 #: Their own names are not the user's parameters.
 _LIBRARIES = ("builtins", "numpy", "scipy", "sympy", "qutip", "qiskit", "cirq", "randdiag")
@@ -58,7 +59,7 @@ def names_spelt_in(functions: Iterable[Any], first_parameter: int) -> set[str]:
             if reached is not function:
                 names.update(_named_parameters(reached))
             names.update(_texts_in(reached.__code__))
-            names.update(set(_names_in(reached.__code__)) - reached.__globals__.keys())
+            names.update(set(names_in(reached.__code__)) - reached.__globals__.keys())
     return names
 
 
@@ -88,7 +89,7 @@ def _functions_from(a: Any, attributes: Iterable[str], seen: dict[int, Any]) -> 
     elif isinstance(a, types.FunctionType):
         seen[id(a)] = a
         yield a
-        attributes = list(_names_in(a.__code__))
+        attributes = list(names_in(a.__code__))
         reached = [a.__globals__.get(name) for name in attributes]
         for cell in a.__closure__ or ():
             with suppress(ValueError):  # It is empty.
@@ -102,13 +103,6 @@ def _functions_from(a: Any, attributes: Iterable[str], seen: dict[int, Any]) -> 
                    for one in vars(kind).values()]
     for one in reached:
         yield from _functions_from(one, attributes, seen)
-
-
-def _names_in(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for inner in code.co_consts:
-        if isinstance(inner, types.CodeType):
-            yield from _names_in(inner)
 
 
 def _texts_in(constant: Any) -> Iterator[str]:

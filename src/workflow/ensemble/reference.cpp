@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <mutex>
 #include <nlohmann/json.hpp>
 
 #include "randdiag/core/messages.hpp"
@@ -21,16 +20,12 @@ void add_signatures(const Communicator& ranks, const Study& study, const DealAll
     for (std::uint64_t k = 0; k < outline.points[point].signatures.size(); ++k)
       tasks.push_back({point, {0, k}});
   }
-  std::mutex keeping;
-  std::vector<Realization> mine;
-  deal(tasks, [&](const Grid& grid, double /*bytes*/, Task task) {
+  const auto sign = [&](const Grid& grid, double /*bytes*/, Task task) {
     const Signature signature =
         study.signature(grid, task.point, *study.model_on(grid.all(), task));
-    const std::scoped_lock turn{keeping};
-    if (grid.all().is_root())
-      mine.push_back({.point = task.point, .key = task.key, .mark = {{0, signature}}});
-  });
-  for (const Realization& one : gather(ranks, std::move(mine)))
+    return Realization{.point = task.point, .key = task.key, .mark = {{0, signature}}};
+  };
+  for (const Realization& one : gather_all(ranks, deal, tasks, sign))
     outline.points[one.point].signatures[one.key.realization] = one.mark.value().signature;
 }
 

@@ -187,17 +187,25 @@ class Confirmation {
 
 }  // namespace
 
-std::vector<Realization> compute_all(const Communicator& ranks, const Study& study,
-                                     const DealAll& deal, const std::vector<Task>& tasks,
-                                     std::uint64_t seed) {
+std::vector<Realization> gather_all(
+    const Communicator& ranks, const DealAll& deal, const std::vector<Task>& tasks,
+    const std::function<Realization(const Grid&, double bytes, Task)>& make) {
   std::mutex keeping;
   std::vector<Realization> mine;
   deal(tasks, [&](const Grid& grid, double bytes, Task task) {
-    Realization realization = study.compute(grid, bytes, task, seed);
+    Realization realization = make(grid, bytes, task);
     const std::scoped_lock turn{keeping};
     if (grid.all().is_root()) mine.push_back(std::move(realization));
   });
   return gather(ranks, std::move(mine));
+}
+
+std::vector<Realization> compute_all(const Communicator& ranks, const Study& study,
+                                     const DealAll& deal, const std::vector<Task>& tasks,
+                                     std::uint64_t seed) {
+  return gather_all(ranks, deal, tasks, [&](const Grid& grid, double bytes, Task task) {
+    return study.compute(grid, bytes, task, seed);
+  });
 }
 
 void confirm_saved(const Communicator& ranks, const Study& study, const DealAll& deal,

@@ -11,6 +11,11 @@ namespace randdiag {
 /// Does all the tasks, or throws the same error on every rank.
 using DealAll = std::function<void(std::vector<Task>, const Dealer::Work&)>;
 
+/// Gives rank 0 what `make` gives for each task on the first rank of its group. Collective.
+std::vector<Realization> gather_all(
+    const Communicator& ranks, const DealAll& deal, const std::vector<Task>& tasks,
+    const std::function<Realization(const Grid&, double bytes, Task)>& make);
+
 /// Computes the tasks with the solver's `seed`, and gives them to rank 0. Collective.
 std::vector<Realization> compute_all(const Communicator& ranks, const Study& study,
                                      const DealAll& deal, const std::vector<Task>& tasks,
