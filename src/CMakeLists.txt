@@ -1,8 +1,6 @@
 # All the modules, for use inside the project. The installed library is made in capi.
 add_library(randdiag STATIC)
-target_include_directories(randdiag
-  PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR}/include
-  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(randdiag PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_features(randdiag PUBLIC cxx_std_20)
 target_link_libraries(randdiag
   PUBLIC MPI::MPI_CXX fmt::fmt nlohmann_json::nlohmann_json

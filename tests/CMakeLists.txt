@@ -2,7 +2,7 @@ find_package(Catch2 REQUIRED)
 
 add_library(test_support STATIC support/main.cpp support/matrices.cpp support/families.cpp)
 randdiag_compile_by_folder(test_support)
-target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC randdiag Catch2::Catch2 fmt::fmt)
 target_compile_definitions(test_support PUBLIC RANDDIAG_CATCH_MAJOR=${Catch2_VERSION_MAJOR})
 # Catch2's macros take long to optimize, and the work is in the library.

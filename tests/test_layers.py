@@ -1,10 +1,9 @@
-"""A module includes only the interfaces of those in the rows above it (docs/architecture.md)."""
+"""A module includes only those in the rows above it (docs/architecture.md)."""
 import re
 
 from support.program import ROOT
 
 SOURCE = ROOT / "src"
-INTERFACES = SOURCE / "include" / "randdiag"
 INSTALLED = ROOT / "include" / "randdiag"
 
 
@@ -17,7 +16,6 @@ def rows_of_modules():
 def includes(top):
     """Each file under `top`, as a path from there, with each header of ours that it includes."""
     return [(path.relative_to(top), header) for path in top.rglob("*.[ch]pp")
-            if top == INTERFACES or INTERFACES not in path.parents
             for header in re.findall(r'#include "(.+)"', path.read_text())]
 
 
@@ -27,25 +25,16 @@ def module_of(path):
 
 
 def test_every_module_has_a_row():
-    folders = {path.name for path in SOURCE.iterdir() if path.is_dir()} - {"include"}
-    assert folders == rows_of_modules().keys()
+    assert {path.name for path in SOURCE.iterdir() if path.is_dir()} == rows_of_modules().keys()
 
 
 def test_modules_include_only_earlier_rows():
     rows = rows_of_modules()
     uses = {(module_of(path), module_of(header))
-            for top in (SOURCE, INTERFACES, INSTALLED) for path, header in includes(top)}
+            for top in (SOURCE, INSTALLED) for path, header in includes(top)}
     assert ("solver", "hermitian") in uses
     assert [(module, used) for module, used in sorted(uses)
             if used != module and rows[used] >= rows[module]] == []
-
-
-def test_private_headers_stay_in_their_module():
-    private = [(path, header) for path, header in includes(SOURCE)
-               if not header.startswith("randdiag/")]
-    assert private
-    assert [pair for pair in private if module_of(pair[0]) != module_of(pair[1])] == []
-    assert [pair for pair in includes(INTERFACES) if not pair[1].startswith("randdiag/")] == []
 
 
 def test_installed_headers_need_no_others():
@@ -60,7 +49,6 @@ def test_the_solvers_rooms_do_not_reach_into_each_other():
     assert {used for room, used in reaches if used != room} == {"check"}
 
 
-def test_no_two_files_include_each_other():
-    pairs = {(str(path.with_suffix("")), header.removesuffix(".hpp"))
-             for path, header in includes(SOURCE)}
-    assert [pair for pair in pairs if pair[0] != pair[1] and pair[::-1] in pairs] == []
+def test_no_two_headers_include_each_other():
+    pairs = {(str(path), header) for path, header in includes(SOURCE)}
+    assert [pair for pair in pairs if pair[::-1] in pairs] == []

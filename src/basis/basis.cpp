@@ -1,4 +1,4 @@
-#include "randdiag/basis/basis.hpp"
+#include "basis/basis.hpp"
 
 #include <fmt/ranges.h>
 
@@ -6,7 +6,7 @@
 #include <bit>
 #include <numeric>
 
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag {
 

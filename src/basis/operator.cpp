@@ -1,6 +1,6 @@
-#include "randdiag/basis/operator.hpp"
+#include "basis/operator.hpp"
 
-#include "randdiag/linalg/distributed.hpp"
+#include "linalg/distributed.hpp"
 
 namespace randdiag {
 

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "randdiag/basis/sector_operator.hpp"
+#include "basis/sector_operator.hpp"
 
 namespace randdiag {
 namespace {

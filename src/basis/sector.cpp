@@ -1,4 +1,4 @@
-#include "randdiag/basis/sector.hpp"
+#include "basis/sector.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,16 +1,16 @@
-#include "randdiag/basis/sector_operator.hpp"
+#include "basis/sector_operator.hpp"
 
 #include <cmath>
 #include <numeric>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/crew.hpp"
+#include "core/random.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/thread_pool.hpp"
 
 namespace randdiag {
 namespace {
 
-void look_at_nothing(int /*member*/, Index /*first*/, std::span<const StateRow> /*rows*/) {}
+void visit_nothing(int /*member*/, Index /*first*/, std::span<const StateRow> /*rows*/) {}
 
 /// sum += factor·row, without std::complex's slow care for infinities.
 void add_row(StateRow& sum, Complex factor, const StateRow& row) {
@@ -66,13 +66,13 @@ class BlockStepper final : public Stepper {
   BlockStepper(const Operator& host, const Embedding& embedding)
       : host_{host.stepper()}, embedding_{embedding}, rows_(host.size()) {}
 
-  void step(std::span<StateRow> states, Crew& crew, const Look& look) override {
-    crew.share(std::ssize(states), [&](Range part, int member) {
-      look(member, part.first, states.subspan(part.first, part.size));
+  void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
+    pool.share(std::ssize(states), [&](Range part, int member) {
+      visit(member, part.first, states.subspan(part.first, part.size));
     });
-    crew.share(std::ssize(rows_), [&](Range part, int) { embedding_.embed(states, rows_, part); });
-    host_->step(rows_, crew, look_at_nothing);
-    crew.share(std::ssize(states),
+    pool.share(std::ssize(rows_), [&](Range part, int) { embedding_.embed(states, rows_, part); });
+    host_->step(rows_, pool, visit_nothing);
+    pool.share(std::ssize(states),
                [&](Range part, int) { embedding_.restrict(rows_, states, part); });
   }
 
@@ -83,8 +83,8 @@ class BlockStepper final : public Stepper {
     for (StateRow& row : states) {
       for (Complex& entry : row.lanes) entry = random.phase();
     }
-    Crew alone;
-    step(states, alone, look_at_nothing);
+    ThreadPool alone;
+    step(states, alone, visit_nothing);
     const Sector& sector = embedding_.sector;
     for (std::size_t k = 0; k < sector.states.size(); ++k) {
       add_row(rows_[sector.states[k]], -sector.amplitudes[k], states[sector.places[k]]);
@@ -104,13 +104,13 @@ class BlockStepper final : public Stepper {
 
 void step_columns(Stepper& stepper, View<Complex> columns) {
   std::vector<StateRow> rows(columns.rows);
-  Crew alone;
+  ThreadPool alone;
   for (Index first = 0; first < columns.columns; first += StateRow::width) {
     const Index lanes = std::min(StateRow::width, columns.columns - first);
     for (Index row = 0; row < columns.rows; ++row) {
       for (Index lane = 0; lane < lanes; ++lane) rows[row].lanes[lane] = columns(row, first + lane);
     }
-    stepper.step(rows, alone, look_at_nothing);
+    stepper.step(rows, alone, visit_nothing);
     for (Index row = 0; row < columns.rows; ++row) {
       for (Index lane = 0; lane < lanes; ++lane) columns(row, first + lane) = rows[row].lanes[lane];
     }

@@ -1,9 +1,9 @@
-#include "randdiag/capi/by_name.hpp"
+#include "capi/by_name.hpp"
 
 #include <algorithm>
 
-#include "randdiag/solver/option_table.hpp"
-#include "randdiag/solver/report_json.hpp"
+#include "solver/option_table.hpp"
+#include "solver/report_json.hpp"
 
 namespace randdiag::capi {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <new>
 
-#include "randdiag/capi/by_name.hpp"
-#include "randdiag/capi/solve_borrowed.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
+#include "capi/by_name.hpp"
+#include "capi/solve_borrowed.hpp"
+#include "parallel/mpi_session.hpp"
 #include "randdiag/randdiag.h"
 
 // BLACS ships no header for its C interface.

@@ -1,12 +1,12 @@
-#include "randdiag/capi/caller_layout.hpp"
+#include "capi/caller_layout.hpp"
 
 #include <fmt/format.h>
 
 #include <optional>
 
-#include "randdiag/linalg/workers.hpp"
-#include "randdiag/matrix/distribution.hpp"
-#include "randdiag/matrix/local_matrix.hpp"
+#include "linalg/workers.hpp"
+#include "matrix/distribution.hpp"
+#include "matrix/local_matrix.hpp"
 
 namespace randdiag {
 namespace {

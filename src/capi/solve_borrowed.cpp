@@ -1,13 +1,13 @@
-#include "randdiag/capi/solve_borrowed.hpp"
+#include "capi/solve_borrowed.hpp"
 
-#include "randdiag/capi/by_name.hpp"
-#include "randdiag/capi/solve_stack.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/parallel/mpi_errors.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
-#include "randdiag/solver/diagonalize.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "capi/by_name.hpp"
+#include "capi/solve_stack.hpp"
+#include "core/messages.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "parallel/mpi_errors.hpp"
+#include "parallel/mpi_session.hpp"
+#include "solver/diagonalize.hpp"
+#include "solver/option_table.hpp"
 
 namespace randdiag {
 namespace capi {

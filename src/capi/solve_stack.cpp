@@ -1,8 +1,8 @@
-#include "randdiag/capi/solve_stack.hpp"
+#include "capi/solve_stack.hpp"
 
 #include <algorithm>
 
-#include "randdiag/linalg/workers.hpp"
+#include "linalg/workers.hpp"
 
 namespace randdiag::capi {
 namespace {

@@ -1,4 +1,4 @@
-#include "randdiag/circuits/circuit.hpp"
+#include "circuits/circuit.hpp"
 
 #include <cmath>
 
@@ -6,8 +6,8 @@
 #include "circuits/fusion.hpp"
 #include "circuits/stepper.hpp"
 #include "circuits/tile.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/workers.hpp"
+#include "core/messages.hpp"
+#include "linalg/workers.hpp"
 
 namespace randdiag {
 namespace {
@@ -120,8 +120,8 @@ void Circuit::run(View<Complex> columns, const Fill& fill) const {
   const Index tiles = ceil_divide(columns.columns, columns_at_once);
   const auto run_tiles = [&](Index first_tile, Index stride) {
     std::vector<StateRow> rows(columns.rows);
-    Crew alone;
-    Tile tile{.rows = rows, .crew = &alone};
+    ThreadPool alone;
+    Tile tile{.rows = rows, .pool = &alone};
     for (Index k = first_tile; k < tiles; k += stride) {
       const Index first = k * columns_at_once;
       const Range part{first, std::min(columns_at_once, columns.columns - first)};

@@ -4,8 +4,8 @@
 
 #include "circuits/confined_kernels.hpp"
 #include "circuits/split_evolution.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/regions.hpp"
 
 namespace randdiag {
 namespace {

@@ -3,9 +3,9 @@
 #include <memory>
 #include <optional>
 
+#include "basis/operator.hpp"
+#include "circuits/circuit.hpp"
 #include "circuits/confinement.hpp"
-#include "randdiag/basis/operator.hpp"
-#include "randdiag/circuits/circuit.hpp"
 
 namespace randdiag {
 

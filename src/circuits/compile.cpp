@@ -2,8 +2,8 @@
 
 #include "circuits/circuit_operator.hpp"
 #include "circuits/dense_product.hpp"
+#include "circuits/schedule.hpp"
 #include "circuits/step_facts.hpp"
-#include "randdiag/circuits/schedule.hpp"
 
 namespace randdiag {
 namespace {

@@ -26,7 +26,7 @@ class ConfinedPhases final : public TileOperation {
   }
 
   void apply(Tile& tile) const override {
-    tile.crew->share(std::ssize(phases_), [&](Range some, int) {
+    tile.pool->share(std::ssize(phases_), [&](Range some, int) {
       run_kernel<RowPhaseKernel>(tile.width, phases_.data(), tile.rows.data(), some);
     });
   }

@@ -117,7 +117,7 @@ class ConfinedGate final : public TileOperation {
       : blocks_{std::move(blocks)}, dimension_{dimension} {}
 
   void apply(Tile& tile) const override {
-    const Index members = tile.crew->size();
+    const Index members = tile.pool->size();
     tile.share_with_space(members, dimension_, [&](Range own, StateRow* before) {
       for (const GateBlock& block : blocks_) {
         run_kernel<TupleKernel>(tile.width, block,

@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
+#include "circuits/schedule.hpp"
 #include "circuits/tile.hpp"
-#include "randdiag/circuits/schedule.hpp"
 
 // Steps that work on the rows of a sector alone. For a gate, that has to be a plain one. The
 // evolutions also serve a basis without a sector.

@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "randdiag/circuits/circuit.hpp"
-#include "randdiag/circuits/schedule.hpp"
+#include "circuits/circuit.hpp"
+#include "circuits/schedule.hpp"
 
 namespace randdiag {
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "circuits/dense_evolution.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/matrix/columns.hpp"
+#include "linalg/distributed.hpp"
+#include "matrix/columns.hpp"
 
 namespace randdiag {
 namespace {

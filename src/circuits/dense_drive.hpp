@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/circuits/schedule.hpp"
+#include "circuits/schedule.hpp"
 
 // A DrivenEvolution with a dense matrix file, which no rank can hold.
 namespace randdiag {

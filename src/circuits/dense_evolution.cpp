@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "circuits/whole_rows.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/hermitian/solve.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "core/messages.hpp"
+#include "hermitian/solve.hpp"
+#include "linalg/distributed.hpp"
+#include "matrix/regions.hpp"
 
 namespace randdiag {
 namespace {

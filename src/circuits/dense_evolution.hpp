@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "randdiag/circuits/schedule.hpp"
+#include "circuits/schedule.hpp"
 
 // Evolution under a dense Hamiltonian. Every call is collective, and throws on every rank.
 namespace randdiag {

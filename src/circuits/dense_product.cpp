@@ -5,9 +5,9 @@
 #include "circuits/dense_evolution.hpp"
 #include "circuits/driven_series.hpp"
 #include "circuits/step_facts.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/polar.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "core/messages.hpp"
+#include "linalg/polar.hpp"
+#include "matrix/regions.hpp"
 
 namespace randdiag {
 namespace {

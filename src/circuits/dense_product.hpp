@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/circuits/schedule.hpp"
+#include "circuits/schedule.hpp"
 
 namespace randdiag {
 

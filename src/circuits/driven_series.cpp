@@ -145,7 +145,7 @@ class DrivenSeries final : public TileOperation {
       TaylorOrder now{parts_, piece, terms, tile.rows, 0, std::exchange(phase, 1)};
       for (; now.order <= piece.order; ++now.order) {
         terms.advance();
-        tile.crew->share(ceil_divide(std::ssize(tile.rows), band), [&](Range bands, int) {
+        tile.pool->share(ceil_divide(std::ssize(tile.rows), band), [&](Range bands, int) {
           run_kernel<TaylorKernel>(tile.width, now, bands);
         });
       }

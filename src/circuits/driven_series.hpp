@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/circuits/schedule.hpp"
+#include "circuits/schedule.hpp"
 
 // What the series of a DrivenEvolution takes. confined_evolution makes it.
 namespace randdiag {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "randdiag/circuits/gate.hpp"
+#include "circuits/gate.hpp"
 
 namespace randdiag {
 

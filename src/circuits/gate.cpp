@@ -1,4 +1,4 @@
-#include "randdiag/circuits/gate.hpp"
+#include "circuits/gate.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "circuits/fusion.hpp"
-#include "randdiag/linalg/local.hpp"
+#include "linalg/local.hpp"
 
 namespace randdiag {
 namespace {

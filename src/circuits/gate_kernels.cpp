@@ -158,7 +158,7 @@ class RotationOperation final : public TileOperation {
       : pauli_{term.pauli}, turn_{phase_of(static_cast<long double>(term.coefficient) * time)} {}
 
   void apply(Tile& tile) const override {
-    tile.crew->share(std::ssize(tile.rows) / 2, [&](Range pairs, int) {
+    tile.pool->share(std::ssize(tile.rows) / 2, [&](Range pairs, int) {
       run_kernel<RotationKernel>(tile.width, pauli_, turn_.real(),
                                  Complex{0, turn_.imag()} * pauli_.phase(), tile.rows, pairs);
     });

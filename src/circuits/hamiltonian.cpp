@@ -1,4 +1,4 @@
-#include "randdiag/circuits/hamiltonian.hpp"
+#include "circuits/hamiltonian.hpp"
 
 #include <algorithm>
 #include <array>
@@ -8,7 +8,7 @@
 #include <numeric>
 
 #include "circuits/bits.hpp"
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,12 +1,12 @@
-#include "randdiag/circuits/matrix_profile.hpp"
+#include "circuits/matrix_profile.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "randdiag/circuits/hamiltonian.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/thin.hpp"
+#include "circuits/hamiltonian.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/thin.hpp"
 
 namespace randdiag {
 namespace {

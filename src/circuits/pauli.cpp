@@ -1,4 +1,4 @@
-#include "randdiag/circuits/pauli.hpp"
+#include "circuits/pauli.hpp"
 
 #include <fmt/format.h>
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "randdiag/circuits/timeline.hpp"
+#include "circuits/timeline.hpp"
 
 namespace randdiag {
 

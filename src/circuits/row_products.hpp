@@ -5,7 +5,7 @@
 
 #include "circuits/bits.hpp"
 #include "circuits/sparse_hamiltonian.hpp"
-#include "randdiag/circuits/vectors.hpp"
+#include "circuits/vectors.hpp"
 
 // Two forms of (H − center)/unit, for the kernels that multiply rows of states by it.
 namespace randdiag {

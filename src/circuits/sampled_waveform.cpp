@@ -1,4 +1,4 @@
-#include "randdiag/circuits/sampled_waveform.hpp"
+#include "circuits/sampled_waveform.hpp"
 
 #include <algorithm>
 #include <boost/math/special_functions/chebyshev.hpp>

@@ -81,12 +81,12 @@ void sum_series(Tile& tile, std::span<const Complex> weights, Index band_rows,
   StateRow* newer = tile.spare[0].data();
   StateRow* older = tile.spare[1].data();
   const Index bands = std::ssize(tile.rows) / band_rows;
-  tile.crew->share(bands, [&](Range part, int) {
+  tile.pool->share(bands, [&](Range part, int) {
     run_kernel<FirstTermKernel>(tile.width, weights[0], newer, older, tile.rows.data(),
                                 Range{part.first * band_rows, part.size * band_rows});
   });
   for (std::size_t order = 1; order < weights.size(); ++order) {
-    tile.crew->share(bands, [&](Range part, int) {
+    tile.pool->share(bands, [&](Range part, int) {
       recur(order == 1 ? 0.5 : 1, weights[order], newer, older, part);
     });
     std::swap(newer, older);

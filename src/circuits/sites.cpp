@@ -1,4 +1,4 @@
-#include "randdiag/circuits/sites.hpp"
+#include "circuits/sites.hpp"
 
 #include <fmt/format.h>
 

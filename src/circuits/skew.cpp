@@ -1,10 +1,10 @@
 // An operator is Hermitian if and only if its expectation is real in every product state.
-#include "randdiag/circuits/skew.hpp"
+#include "circuits/skew.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "randdiag/core/random.hpp"
+#include "core/random.hpp"
 
 namespace randdiag {
 namespace {

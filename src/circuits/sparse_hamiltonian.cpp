@@ -3,7 +3,7 @@
 #include <unordered_map>
 
 #include "circuits/whole_rows.hpp"
-#include "randdiag/core/random.hpp"
+#include "core/random.hpp"
 
 namespace randdiag {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/basis/basis.hpp"
-#include "randdiag/circuits/terms.hpp"
+#include "basis/basis.hpp"
+#include "circuits/terms.hpp"
 
 namespace randdiag {
 

@@ -1,4 +1,4 @@
-#include "randdiag/circuits/sparse_rows.hpp"
+#include "circuits/sparse_rows.hpp"
 
 #include <algorithm>
 #include <map>

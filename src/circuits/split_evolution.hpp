@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "randdiag/circuits/schedule.hpp"
+#include "circuits/schedule.hpp"
 
 namespace randdiag {
 

@@ -76,21 +76,22 @@ Pass next_pass(Sweeps& waiting, Index all_bits, const StepperTuning& tuning) {
 }
 
 /// Shows the block in runs of consecutive rows.
-void show(RowBlock block, std::span<const StateRow> rows, int member, const Stepper::Look& look) {
+void show(RowBlock block, std::span<const StateRow> rows, int member,
+          const Stepper::Visitor& visit) {
   const Index length = ~block.bits & (block.bits + 1);
   Index rest = 0;
   do {
-    look(member, block.origin + rest, rows.subspan(block.origin + rest, length));
+    visit(member, block.origin + rest, rows.subspan(block.origin + rest, length));
     rest = next_within(rest, block.bits & -length);
   } while (rest != 0);
 }
 
-void run(const Pass& pass, const Tile& tile, const Stepper::Look* look) {
+void run(const Pass& pass, const Tile& tile, const Stepper::Visitor* visit) {
   const Index outer_bits = (std::ssize(tile.rows) - 1) & ~pass.bits;
-  tile.crew->share(count_within(outer_bits), [&](Range blocks, int member) {
+  tile.pool->share(count_within(outer_bits), [&](Range blocks, int member) {
     Index origin = nth_within(blocks.first, outer_bits);
     for (Index left = blocks.size; left > 0; --left) {
-      if (look != nullptr) show({origin, pass.bits}, tile.rows, member, *look);
+      if (visit != nullptr) show({origin, pass.bits}, tile.rows, member, *visit);
       const Index following = next_within(origin, outer_bits);
       Lookahead ahead{{following, left == 1 ? 0 : pass.bits}};
       for (const Sweep& sweep : pass.sweeps) {
@@ -121,21 +122,21 @@ class CircuitStepper final : public Stepper {
     finish_sweeps();
   }
 
-  void step(std::span<StateRow> states, Crew& crew, const Look& look) override {
+  void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
     if (std::ssize(states) != size_) {
       throw Error{Failure::internal, fmt::format("a circuit of size {} met states of {} entries",
                                                  size_, states.size())};
     }
     tile_.rows = states;
-    tile_.crew = &crew;
+    tile_.pool = &pool;
     if (stages_.empty() || !std::holds_alternative<Pass>(stages_.front())) {
-      crew.share(size_, [&](Range part, int member) {
-        look(member, part.first, states.subspan(part.first, part.size));
+      pool.share(size_, [&](Range part, int member) {
+        visit(member, part.first, states.subspan(part.first, part.size));
       });
     }
     for (const auto& stage : stages_) {
       if (const Pass* pass = std::get_if<Pass>(&stage)) {
-        run(*pass, tile_, &stage == stages_.data() ? &look : nullptr);
+        run(*pass, tile_, &stage == stages_.data() ? &visit : nullptr);
       } else {
         std::get<const TileOperation*>(stage)->apply(tile_);
       }

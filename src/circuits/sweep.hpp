@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
-#include "randdiag/circuits/gate.hpp"
-#include "randdiag/circuits/vectors.hpp"
+#include "circuits/gate.hpp"
+#include "circuits/vectors.hpp"
 
 namespace randdiag {
 

@@ -1,4 +1,4 @@
-#include "randdiag/circuits/terms.hpp"
+#include "circuits/terms.hpp"
 
 #include <algorithm>
 #include <set>

@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
+#include "circuits/circuit.hpp"
 #include "circuits/sweep.hpp"
-#include "randdiag/circuits/circuit.hpp"
-#include "randdiag/parallel/crew.hpp"
+#include "parallel/thread_pool.hpp"
 
 namespace randdiag {
 
@@ -16,7 +16,7 @@ namespace randdiag {
 /// plain vector arithmetic, and a tile of 12 sites is 256 KiB.
 struct Tile {
   std::span<StateRow> rows;
-  Crew* crew = nullptr;
+  ThreadPool* pool = nullptr;
   VectorWidth width = vector_widths().back();
   /// Rows are known to be zero unless they agree with `origin` in these bits.
   Index settled = 0;
@@ -24,11 +24,11 @@ struct Tile {
   /// Work space, which each operation sizes as it needs.
   std::array<std::vector<StateRow>, 2> spare;
 
-  /// Shares a loop among the crew. Each member also gets `rows_each` rows of work space.
+  /// Shares a loop among the pool. Each member also gets `rows_each` rows of work space.
   template <class Body>
   void share_with_space(Index count, Index rows_each, const Body& body) {
-    spare[0].resize(std::max<std::size_t>(spare[0].size(), crew->size() * rows_each));
-    crew->share(count, [&](Range part, int member) { body(part, &spare[0][member * rows_each]); });
+    spare[0].resize(std::max<std::size_t>(spare[0].size(), pool->size() * rows_each));
+    pool->share(count, [&](Range part, int member) { body(part, &spare[0][member * rows_each]); });
   }
 
   /// The rows of a chain of spins that may not be zero.

@@ -1,13 +1,13 @@
 // Two Hamiltonians give operators that differ by at most the integral of the norm of their
 // difference. So the errors of the fits add up to a bound for U, which needs no state.
-#include "randdiag/circuits/timeline.hpp"
+#include "circuits/timeline.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #include "circuits/polynomial_fit.hpp"
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag {
 namespace {
@@ -202,7 +202,7 @@ class TimelinePlanner {
   [[noreturn]] void refuse_length() const {
     reject(
         "it needs more than {} time steps, as the Hamiltonian is too large or changes too fast "
-        "from t = {:.6g} on; check the units and look for a pole, or go to a rotating frame",
+        "from t = {:.6g} on; check the units and visit for a pole, or go to a rotating frame",
         piece_limit(), now());
   }
 

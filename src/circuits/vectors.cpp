@@ -1,4 +1,4 @@
-#include "randdiag/circuits/vectors.hpp"
+#include "circuits/vectors.hpp"
 
 namespace randdiag {
 

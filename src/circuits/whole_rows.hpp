@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/circuits/terms.hpp"
+#include "circuits/terms.hpp"
 
 namespace randdiag {
 

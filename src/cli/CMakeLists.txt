@@ -10,7 +10,6 @@ add_library(randdiag_cli STATIC
   solve_command.cpp
   verify_command.cpp)
 randdiag_compile_by_folder(randdiag_cli)
-target_include_directories(randdiag_cli PUBLIC ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(randdiag_cli
   PUBLIC randdiag
   PRIVATE Boost::program_options HDF5::HDF5 Threads::Threads fmt::fmt ${CMAKE_DL_LIBS})

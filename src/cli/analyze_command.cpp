@@ -2,8 +2,8 @@
 
 #include "cli/request.hpp"
 #include "cli/tables.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/workflow/analyze.hpp"
+#include "core/text.hpp"
+#include "workflow/analyze.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -6,8 +6,8 @@
 #include <set>
 #include <utility>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "randdiag/workflow/options.hpp"
+#include "workflow/options.hpp"
 
 namespace randdiag::cli {
 

@@ -5,8 +5,8 @@
 
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
-#include "randdiag/parallel/communicator.hpp"
-#include "randdiag/workflow/run.hpp"
+#include "parallel/communicator.hpp"
+#include "workflow/run.hpp"
 
 namespace randdiag::cli {
 

@@ -10,8 +10,8 @@
 #include <fstream>
 #include <utility>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cli/arguments.hpp"
-#include "randdiag/parallel/communicator.hpp"
+#include "parallel/communicator.hpp"
 
 namespace randdiag::cli {
 

@@ -10,9 +10,9 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/workflow/run.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
+#include "workflow/run.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
 
 namespace randdiag::cli {
 

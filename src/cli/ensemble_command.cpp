@@ -1,5 +1,5 @@
 #include "cli/request.hpp"
-#include "randdiag/workflow/ensemble.hpp"
+#include "workflow/ensemble/commands.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "cli/request.hpp"
 #include "cli/tables.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/workflow/generate.hpp"
+#include "core/text.hpp"
+#include "workflow/generate.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -8,9 +8,9 @@
 #include <filesystem>
 
 #include "cli/parser.hpp"
+#include "hermitian/available.hpp"
+#include "linalg/blas_runtime.hpp"
 #include "randdiag/core/version.hpp"
-#include "randdiag/hermitian/available.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
 
 namespace randdiag::cli {
 namespace {

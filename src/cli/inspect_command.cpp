@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cli/request.hpp"
-#include "randdiag/workflow/inspect.hpp"
+#include "workflow/inspect.hpp"
 
 namespace randdiag::cli {
 namespace {

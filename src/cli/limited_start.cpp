@@ -13,8 +13,8 @@
 #include <string_view>
 #include <vector>
 
+#include "parallel/address_space.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/parallel/address_space.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "cli/config_file.hpp"
 #include "cli/paths.hpp"
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <cctype>
 #include <cstdlib>
 
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag::cli {
 

@@ -2,11 +2,11 @@
 
 #include "cli/request.hpp"
 #include "cli/tables.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/io/staged_outputs.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/workflow/plan.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
+#include "io/results/staged_outputs.hpp"
+#include "io/results/writers.hpp"
+#include "workflow/planning/plan.hpp"
 
 namespace randdiag::cli {
 namespace {

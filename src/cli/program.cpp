@@ -13,10 +13,10 @@
 #include "cli/parser.hpp"
 #include "cli/request.hpp"
 #include "cli/safety_net.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
-#include "randdiag/workflow/stop_request.hpp"
+#include "core/messages.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "parallel/mpi_session.hpp"
+#include "workflow/checkpoint/stop_request.hpp"
 
 namespace randdiag::cli {
 namespace {

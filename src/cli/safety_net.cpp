@@ -10,7 +10,7 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "randdiag/parallel/mpi_session.hpp"
+#include "parallel/mpi_session.hpp"
 
 namespace randdiag::cli {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "cli/request.hpp"
 #include "cli/tables.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/workflow/solve.hpp"
+#include "core/text.hpp"
+#include "workflow/solve.hpp"
 
 namespace randdiag::cli {
 namespace {

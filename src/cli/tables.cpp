@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "randdiag/core/text.hpp"
-#include "randdiag/solver/check.hpp"
+#include "core/text.hpp"
+#include "solver/check/check.hpp"
 
 namespace randdiag::cli {
 

@@ -3,11 +3,11 @@
 #include <string>
 
 #include "cli/console.hpp"
-#include "randdiag/observables/observer.hpp"
+#include "observables/observer.hpp"
 #include "randdiag/solver/report.hpp"
-#include "randdiag/workflow/run.hpp"
-#include "randdiag/workflow/sector_summary.hpp"
-#include "randdiag/workflow/source_facts.hpp"
+#include "workflow/run.hpp"
+#include "workflow/sector_summary.hpp"
+#include "workflow/source_facts.hpp"
 
 // The lines that the commands' tables share.
 namespace randdiag::cli {

@@ -1,11 +1,11 @@
-#include "randdiag/core/given.hpp"
+#include "core/given.hpp"
 
 #include <algorithm>
 #include <cctype>
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,4 +1,4 @@
-#include "randdiag/core/json.hpp"
+#include "core/json.hpp"
 
 namespace randdiag {
 

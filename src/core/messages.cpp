@@ -1,4 +1,4 @@
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 #include <algorithm>
 

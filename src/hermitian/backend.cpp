@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "core/messages.hpp"
 #include "hermitian/solvers.hpp"
-#include "randdiag/core/messages.hpp"
 
 namespace randdiag {
 namespace {

@@ -6,9 +6,9 @@
 
 #include "hermitian/message_limit.hpp"
 #include "hermitian/solvers.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "matrix/regions.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/matrix/regions.hpp"
 
 // Last, because it includes <complex.h>.
 #include <elpa/elpa.h>

@@ -1,6 +1,6 @@
 #include "hermitian/solvers.hpp"
-#include "randdiag/linalg/hermitian_steps.hpp"
-#include "randdiag/linalg/local.hpp"
+#include "linalg/hermitian_steps.hpp"
+#include "linalg/local.hpp"
 
 namespace randdiag {
 namespace {

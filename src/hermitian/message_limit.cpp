@@ -7,7 +7,7 @@
 #include <charconv>
 #include <string_view>
 
-#include "randdiag/matrix/distribution.hpp"
+#include "matrix/distribution.hpp"
 
 namespace randdiag {
 namespace {

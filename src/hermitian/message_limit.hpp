@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/parallel/grid.hpp"
+#include "parallel/grid.hpp"
 
 namespace randdiag {
 

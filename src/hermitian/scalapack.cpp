@@ -1,5 +1,5 @@
 #include "hermitian/solvers.hpp"
-#include "randdiag/linalg/fortran.hpp"
+#include "linalg/fortran.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,4 +1,4 @@
-#include "randdiag/hermitian/solve.hpp"
+#include "hermitian/solve.hpp"
 
 #include <fmt/format.h>
 
@@ -6,11 +6,11 @@
 #include <cmath>
 
 #include "hermitian/solvers.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/thin.hpp"
+#include "parallel/library_lock.hpp"
+#include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/thin.hpp"
-#include "randdiag/parallel/library_lock.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
 
 namespace randdiag {
 namespace {

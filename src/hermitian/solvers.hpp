@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/hermitian/solve.hpp"
+#include "hermitian/solve.hpp"
 
 namespace randdiag {
 

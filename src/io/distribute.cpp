@@ -4,11 +4,11 @@
 #include <exception>
 #include <vector>
 
+#include "core/random.hpp"
 #include "io/messages.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/memory.hpp"
-#include "randdiag/parallel/mpi_errors.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/mpi_errors.hpp"
 
 namespace randdiag::io {
 namespace {

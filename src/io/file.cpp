@@ -9,8 +9,8 @@
 #include <cerrno>
 #include <system_error>
 
+#include "core/text.hpp"
 #include "io/messages.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag::io {
 namespace {

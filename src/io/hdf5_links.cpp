@@ -3,10 +3,10 @@
 #include <array>
 #include <cstdlib>
 
+#include "core/text.hpp"
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/parallel/library_lock.hpp"
+#include "parallel/library_lock.hpp"
 
 namespace randdiag::io::h5 {
 namespace {

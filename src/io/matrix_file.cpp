@@ -1,4 +1,4 @@
-#include "randdiag/io/matrix_file.hpp"
+#include "io/matrix_file.hpp"
 
 #include "io/distribute.hpp"
 #include "io/formats.hpp"

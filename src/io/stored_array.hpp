@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "randdiag/io/matrix_file.hpp"
+#include "io/matrix_file.hpp"
 
 // What every reader gives: a two-dimensional array in its writer's orientation, not yet read.
 namespace randdiag::io {

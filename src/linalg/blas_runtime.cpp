@@ -1,4 +1,4 @@
-#include "randdiag/linalg/blas_runtime.hpp"
+#include "linalg/blas_runtime.hpp"
 
 #include <fmt/format.h>
 
@@ -8,13 +8,13 @@
 #include <limits>
 #include <sstream>
 
+#include "core/text.hpp"
 #include "linalg/blas_library.hpp"
 #include "linalg/thread_controls.hpp"
+#include "parallel/address_space.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/threads.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/parallel/address_space.hpp"
-#include "randdiag/parallel/memory.hpp"
-#include "randdiag/parallel/threads.hpp"
 
 namespace randdiag {
 namespace {

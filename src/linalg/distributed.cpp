@@ -1,11 +1,11 @@
-#include "randdiag/linalg/distributed.hpp"
+#include "linalg/distributed.hpp"
 
 #include <cmath>
 
-#include "randdiag/linalg/fortran.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/library_lock.hpp"
+#include "linalg/fortran.hpp"
+#include "linalg/local.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/library_lock.hpp"
 
 // PBLAS asks this routine how wide to make the panels of a product, and invites its users to
 // replace it. Its own answer, 32, starves the BLAS. Weak, so that a caller's choice wins.

@@ -1,4 +1,4 @@
-#include "randdiag/linalg/fourier.hpp"
+#include "linalg/fourier.hpp"
 
 #include <fftw3.h>
 
@@ -6,8 +6,8 @@
 #include <mutex>
 #include <vector>
 
+#include "matrix/local_matrix.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/matrix/local_matrix.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,10 +1,10 @@
 // The steps of LAPACK's zheevd. That driver transforms back in thin blocks, which the BLAS's
 // threads share badly. Here each thread transforms its own columns.
-#include "randdiag/linalg/hermitian_steps.hpp"
+#include "linalg/hermitian_steps.hpp"
 
+#include "linalg/fortran.hpp"
 #include "linalg/tridiagonal.hpp"
-#include "randdiag/linalg/fortran.hpp"
-#include "randdiag/linalg/workers.hpp"
+#include "linalg/workers.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,6 +1,6 @@
-#include "randdiag/linalg/local.hpp"
+#include "linalg/local.hpp"
 
-#include "randdiag/linalg/fortran.hpp"
+#include "linalg/fortran.hpp"
 
 namespace randdiag {
 namespace {

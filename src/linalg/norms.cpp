@@ -1,4 +1,4 @@
-#include "randdiag/linalg/norms.hpp"
+#include "linalg/norms.hpp"
 
 #include <array>
 #include <cmath>

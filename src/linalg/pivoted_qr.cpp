@@ -1,6 +1,6 @@
-#include "randdiag/linalg/pivoted_qr.hpp"
+#include "linalg/pivoted_qr.hpp"
 
-#include "randdiag/linalg/fortran.hpp"
+#include "linalg/fortran.hpp"
 
 namespace randdiag {
 namespace {

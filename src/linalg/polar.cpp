@@ -1,8 +1,8 @@
-#include "randdiag/linalg/polar.hpp"
+#include "linalg/polar.hpp"
 
 #include <functional>
 
-#include "randdiag/linalg/norms.hpp"
+#include "linalg/norms.hpp"
 
 namespace randdiag {
 

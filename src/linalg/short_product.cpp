@@ -1,6 +1,6 @@
-#include "randdiag/linalg/short_product.hpp"
+#include "linalg/short_product.hpp"
 
-#include "randdiag/linalg/local.hpp"
+#include "linalg/local.hpp"
 
 namespace randdiag {
 namespace {

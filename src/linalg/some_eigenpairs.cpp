@@ -1,10 +1,10 @@
-#include "randdiag/linalg/some_eigenpairs.hpp"
+#include "linalg/some_eigenpairs.hpp"
 
 #include <optional>
 
-#include "randdiag/linalg/fortran.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
+#include "linalg/fortran.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
 
 namespace randdiag {
 namespace {

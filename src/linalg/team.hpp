@@ -5,8 +5,8 @@
 #include <thread>
 #include <vector>
 
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/linalg/workers.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "linalg/workers.hpp"
 
 namespace randdiag {
 

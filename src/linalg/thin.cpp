@@ -1,8 +1,8 @@
-#include "randdiag/linalg/thin.hpp"
+#include "linalg/thin.hpp"
 
 #include <cmath>
 
-#include "randdiag/linalg/local.hpp"
+#include "linalg/local.hpp"
 
 namespace randdiag {
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "linalg/blas_library.hpp"
-#include "randdiag/parallel/loaded_function.hpp"
+#include "parallel/loaded_function.hpp"
 
 namespace randdiag {
 namespace {

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/fortran.hpp"
+#include "linalg/local.hpp"
 #include "linalg/team.hpp"
-#include "randdiag/linalg/fortran.hpp"
-#include "randdiag/linalg/local.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,13 +1,13 @@
-#include "randdiag/linalg/workers.hpp"
+#include "linalg/workers.hpp"
 
 #include <algorithm>
 #include <atomic>
 #include <future>
 #include <vector>
 
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/parallel/address_space.hpp"
-#include "randdiag/parallel/threads.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "parallel/address_space.hpp"
+#include "parallel/threads.hpp"
 
 namespace randdiag {
 

@@ -1,4 +1,4 @@
-#include "randdiag/matrix/columns.hpp"
+#include "matrix/columns.hpp"
 
 #include <numeric>
 

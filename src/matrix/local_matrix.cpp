@@ -1,12 +1,12 @@
-#include "randdiag/matrix/local_matrix.hpp"
+#include "matrix/local_matrix.hpp"
 
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <cstdint>
 
+#include "core/text.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 

@@ -1,4 +1,4 @@
-#include "randdiag/matrix/matrix.hpp"
+#include "matrix/matrix.hpp"
 
 namespace randdiag {
 

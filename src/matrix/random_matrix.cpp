@@ -1,4 +1,4 @@
-#include "randdiag/matrix/random_matrix.hpp"
+#include "matrix/random_matrix.hpp"
 
 #include <vector>
 

@@ -1,4 +1,4 @@
-#include "randdiag/matrix/regions.hpp"
+#include "matrix/regions.hpp"
 
 #include <numeric>
 

@@ -1,4 +1,4 @@
-#include "randdiag/matrix/transpose.hpp"
+#include "matrix/transpose.hpp"
 
 #include <vector>
 

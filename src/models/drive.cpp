@@ -1,4 +1,4 @@
-#include "randdiag/models/drive.hpp"
+#include "models/drive.hpp"
 
 #include <array>
 #include <cerrno>
@@ -6,10 +6,10 @@
 #include <system_error>
 
 #include "models/drive/json_drive.hpp"
+#include "models/operators.hpp"
 #include "models/plain_text.hpp"
 #include "models/qasm/qasm_drive.hpp"
 #include "models/request.hpp"
-#include "randdiag/models/operators.hpp"
 
 namespace randdiag {
 namespace {

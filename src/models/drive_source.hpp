@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/models/model.hpp"
+#include "models/model.hpp"
 
 namespace randdiag {
 

@@ -1,14 +1,14 @@
-#include "randdiag/models/haar.hpp"
+#include "models/haar.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "linalg/distributed.hpp"
+#include "linalg/polar.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/random_matrix.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/polar.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,4 +1,4 @@
-#include "randdiag/models/model.hpp"
+#include "models/model.hpp"
 
 #include <fmt/ranges.h>
 
@@ -6,11 +6,11 @@
 #include <nlohmann/json.hpp>
 #include <numbers>
 
+#include "core/text.hpp"
 #include "models/drive_source.hpp"
+#include "models/haar.hpp"
 #include "models/request.hpp"
 #include "models/spin_chains.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/models/haar.hpp"
 
 namespace randdiag {
 namespace {

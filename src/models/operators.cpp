@@ -1,4 +1,4 @@
-#include "randdiag/models/operators.hpp"
+#include "models/operators.hpp"
 
 #include <cmath>
 

@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "randdiag/circuits/sites.hpp"
-#include "randdiag/core/text.hpp"
+#include "circuits/sites.hpp"
+#include "core/text.hpp"
 
 namespace randdiag {
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <string_view>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/models/model.hpp"
+#include "core/messages.hpp"
+#include "models/model.hpp"
 
 // What built-in models and drives share in checking a request.
 namespace randdiag {

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/local.hpp"
+#include "core/messages.hpp"
+#include "linalg/local.hpp"
 
 namespace randdiag {
 namespace {

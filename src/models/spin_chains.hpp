@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/models/model.hpp"
+#include "models/model.hpp"
 
 // The built-in circuits, on the basis and with the parameters of `facts`. Each sets facts.random,
 // and throws Failure::bad_input for a parameter that is out of its range.

@@ -3,15 +3,15 @@
 #include <numbers>
 #include <set>
 
+#include "core/messages.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/local.hpp"
+#include "linalg/workers.hpp"
+#include "matrix/regions.hpp"
 #include "observables/level_statistics.hpp"
 #include "observables/named_operator.hpp"
 #include "observables/observable.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/workers.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/observables/spectrum_kind.hpp"
+#include "observables/spectrum_kind.hpp"
 
 namespace randdiag {
 namespace {

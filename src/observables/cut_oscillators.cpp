@@ -1,11 +1,11 @@
-#include "randdiag/observables/cut_oscillators.hpp"
+#include "observables/cut_oscillators.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
 
-#include "randdiag/core/random.hpp"
+#include "core/random.hpp"
 
 namespace randdiag {
 namespace {

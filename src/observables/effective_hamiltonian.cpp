@@ -1,6 +1,6 @@
-#include "randdiag/observables/effective_hamiltonian.hpp"
+#include "observables/effective_hamiltonian.hpp"
 
-#include "randdiag/linalg/distributed.hpp"
+#include "linalg/distributed.hpp"
 
 namespace randdiag {
 namespace {

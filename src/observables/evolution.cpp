@@ -1,14 +1,14 @@
 // Uᵗ|initial⟩ from all eigenpairs. Any one time costs O(n²).
 #include <cmath>
 
+#include "core/messages.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/norms.hpp"
 #include "observables/level_statistics.hpp"
 #include "observables/named_operator.hpp"
 #include "observables/observable.hpp"
 #include "observables/product_state.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/observables/spectrum_kind.hpp"
+#include "observables/spectrum_kind.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,9 +1,9 @@
 #include <algorithm>
 
 #include <numbers>
+#include "core/messages.hpp"
 #include "observables/level_statistics.hpp"
 #include "observables/observable.hpp"
-#include "randdiag/core/messages.hpp"
 
 namespace randdiag {
 namespace {

@@ -7,8 +7,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/observables/spectrum_kind.hpp"
+#include "linalg/local.hpp"
+#include "observables/spectrum_kind.hpp"
 
 namespace randdiag {
 namespace {

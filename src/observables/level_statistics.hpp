@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/basis/spectrum.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "basis/spectrum.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/observables/apply.hpp"
+#include "core/messages.hpp"
+#include "observables/apply.hpp"
 
 namespace randdiag {
 namespace {

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "observables/options.hpp"
 #include "observables/state_meters.hpp"
-#include "randdiag/observables/options.hpp"
 
 namespace randdiag {
 

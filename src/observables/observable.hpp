@@ -3,8 +3,8 @@
 #include <functional>
 #include <span>
 
-#include "randdiag/circuits/pauli.hpp"
-#include "randdiag/observables/observer.hpp"
+#include "circuits/pauli.hpp"
+#include "observables/observer.hpp"
 
 namespace randdiag {
 

@@ -1,14 +1,14 @@
-#include "randdiag/observables/observer.hpp"
+#include "observables/observer.hpp"
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/json.hpp"
+#include "linalg/workers.hpp"
+#include "matrix/regions.hpp"
 #include "observables/level_statistics.hpp"
 #include "observables/named_operator.hpp"
 #include "observables/observable.hpp"
-#include "randdiag/core/json.hpp"
-#include "randdiag/linalg/workers.hpp"
-#include "randdiag/matrix/regions.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,12 +1,12 @@
-#include "randdiag/observables/options.hpp"
+#include "observables/options.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include <boost/crc.hpp>
+#include "core/messages.hpp"
+#include "core/text.hpp"
 #include "observables/observable.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 namespace {

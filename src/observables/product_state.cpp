@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
 
 namespace randdiag {
 namespace {

@@ -3,11 +3,11 @@
 
 #include <cmath>
 
+#include "core/random.hpp"
+#include "linalg/norms.hpp"
 #include "observables/observable.hpp"
 #include "observables/state_meters.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/symmetry/choice.hpp"
+#include "symmetry/choice.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,6 +1,6 @@
-#include "randdiag/observables/spectral_operator.hpp"
+#include "observables/spectral_operator.hpp"
 
-#include "randdiag/linalg/distributed.hpp"
+#include "linalg/distributed.hpp"
 
 namespace randdiag {
 

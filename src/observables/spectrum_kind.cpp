@@ -1,4 +1,4 @@
-#include "randdiag/observables/spectrum_kind.hpp"
+#include "observables/spectrum_kind.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -4,10 +4,10 @@
 #include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 
+#include "core/random.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
 #include "observables/observable.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
 
 namespace randdiag {
 namespace {

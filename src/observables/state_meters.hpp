@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/basis/basis.hpp"
-#include "randdiag/circuits/pauli.hpp"
-#include "randdiag/circuits/terms.hpp"
+#include "basis/basis.hpp"
+#include "circuits/pauli.hpp"
+#include "circuits/terms.hpp"
 
 // What is measured in a state of the whole space, which is given on the support of a basis. In a
 // sector, the tables and the work follow that support.

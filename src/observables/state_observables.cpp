@@ -1,11 +1,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/messages.hpp"
+#include "linalg/norms.hpp"
 #include "observables/named_operator.hpp"
 #include "observables/observable.hpp"
 #include "observables/state_meters.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/norms.hpp"
 
 namespace randdiag {
 namespace {

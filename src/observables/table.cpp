@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "core/messages.hpp"
 #include "observables/observable.hpp"
-#include "randdiag/core/messages.hpp"
 
 namespace randdiag {
 

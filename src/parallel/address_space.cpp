@@ -1,4 +1,4 @@
-#include "randdiag/parallel/address_space.hpp"
+#include "parallel/address_space.hpp"
 
 #include <sys/mman.h>
 #include <sys/resource.h>

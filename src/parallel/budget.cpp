@@ -1,11 +1,11 @@
-#include "randdiag/parallel/budget.hpp"
+#include "parallel/budget.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/parallel/memory.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
+#include "parallel/memory.hpp"
 
 namespace randdiag {
 

@@ -1,13 +1,13 @@
-#include "randdiag/parallel/communicator.hpp"
+#include "parallel/communicator.hpp"
 
 #include <algorithm>
 #include <optional>
 #include <thread>
 
+#include "parallel/mpi_errors.hpp"
+#include "parallel/mpi_session.hpp"
+#include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/parallel/mpi_errors.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,11 +1,11 @@
-#include "randdiag/parallel/core_loan.hpp"
+#include "parallel/core_loan.hpp"
 
 #include <algorithm>
 #include <exception>
 #include <thread>
 
-#include "randdiag/parallel/mpi_errors.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
+#include "parallel/mpi_errors.hpp"
+#include "parallel/stopwatch.hpp"
 
 namespace randdiag {
 namespace {

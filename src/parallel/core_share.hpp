@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "randdiag/parallel/threads.hpp"
+#include "parallel/threads.hpp"
 
 namespace randdiag {
 

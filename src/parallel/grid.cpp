@@ -1,11 +1,11 @@
-#include "randdiag/parallel/grid.hpp"
+#include "parallel/grid.hpp"
 
 #include <fmt/format.h>
 
+#include "core/text.hpp"
+#include "parallel/library_lock.hpp"
+#include "parallel/mpi_session.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/parallel/library_lock.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
 
 // BLACS ships no header for its C interface.
 extern "C" {

@@ -1,4 +1,4 @@
-#include "randdiag/parallel/init_mpi.hpp"
+#include "parallel/init_mpi.hpp"
 
 #include <mpi.h>
 

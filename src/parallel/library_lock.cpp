@@ -1,4 +1,4 @@
-#include "randdiag/parallel/library_lock.hpp"
+#include "parallel/library_lock.hpp"
 
 #include <mpi.h>
 

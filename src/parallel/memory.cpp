@@ -1,4 +1,4 @@
-#include "randdiag/parallel/memory.hpp"
+#include "parallel/memory.hpp"
 
 #include <fmt/format.h>
 #include <sys/resource.h>
@@ -7,10 +7,10 @@
 #include <limits>
 #include <string>
 
+#include "core/text.hpp"
+#include "parallel/address_space.hpp"
 #include "parallel/system_files.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/parallel/address_space.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,4 +1,4 @@
-#include "randdiag/parallel/mpi_errors.hpp"
+#include "parallel/mpi_errors.hpp"
 
 #include <algorithm>
 #include <array>

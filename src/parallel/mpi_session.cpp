@@ -1,9 +1,9 @@
-#include "randdiag/parallel/mpi_session.hpp"
+#include "parallel/mpi_session.hpp"
 
 #include <mpi.h>
 
+#include "parallel/init_mpi.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/parallel/init_mpi.hpp"
 
 namespace randdiag {
 namespace {

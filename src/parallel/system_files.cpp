@@ -5,7 +5,7 @@
 #include <sstream>
 #include <string>
 
-#include "randdiag/core/text.hpp"
+#include "core/text.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,4 +1,4 @@
-#include "randdiag/parallel/threads.hpp"
+#include "parallel/threads.hpp"
 
 #include <sched.h>
 
@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "parallel/core_share.hpp"
-#include "randdiag/parallel/loaded_function.hpp"
+#include "parallel/loaded_function.hpp"
 
 namespace randdiag {
 namespace {

@@ -4,14 +4,14 @@
 #include <algorithm>
 #include <array>
 
+#include "capi/by_name.hpp"
+#include "capi/solve_borrowed.hpp"
+#include "capi/solve_stack.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "parallel/library_lock.hpp"
 #include "python/running_solve.hpp"
 #include "python/runtime.hpp"
 #include "python/start_mpi.hpp"
-#include "randdiag/capi/by_name.hpp"
-#include "randdiag/capi/solve_borrowed.hpp"
-#include "randdiag/capi/solve_stack.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/parallel/library_lock.hpp"
 
 namespace py = pybind11;
 

@@ -10,11 +10,11 @@
 #include <string>
 #include <utility>
 
+#include "parallel/address_space.hpp"
+#include "parallel/init_mpi.hpp"
+#include "parallel/mpi_session.hpp"
 #include "python/running_solve.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/parallel/address_space.hpp"
-#include "randdiag/parallel/init_mpi.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
 
 namespace randdiag::python {
 namespace {

@@ -1,9 +1,9 @@
 #include <numbers>
 
-#include "randdiag/solver/check.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "solver/check/check.hpp"
 #include "solver/check/nearest.hpp"
 #include "solver/check/screen.hpp"
+#include "solver/diagonalize.hpp"
 
 namespace randdiag {
 namespace {

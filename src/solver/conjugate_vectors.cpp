@@ -2,12 +2,12 @@
 
 #include <numbers>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/short_product.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/matrix/transpose.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/short_product.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/random_matrix.hpp"
+#include "matrix/transpose.hpp"
 #include "solver/check/products.hpp"
 #include "solver/check/rounding_goal.hpp"
 

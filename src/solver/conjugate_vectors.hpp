@@ -1,9 +1,9 @@
 #pragma once
 
-#include "randdiag/basis/operator.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/hermitian/solve.hpp"
-#include "randdiag/solver/real_axis.hpp"
+#include "basis/operator.hpp"
+#include "core/random.hpp"
+#include "hermitian/solve.hpp"
+#include "solver/real_axis.hpp"
 
 // Turns all n eigenvectors of a real matrix into exact conjugate pairs and real vectors. The upper
 // vectors are kept, and the real ones are found again in the space that the pairs leave.

@@ -1,16 +1,16 @@
-#include "randdiag/solver/diagonalize.hpp"
+#include "solver/diagonalize.hpp"
 
 #include <fmt/format.h>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/hermitian/available.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "core/random.hpp"
+#include "core/text.hpp"
+#include "hermitian/available.hpp"
+#include "parallel/stopwatch.hpp"
 #include "solver/dense/dense.hpp"
 #include "solver/filter/filter.hpp"
 #include "solver/methods.hpp"
 #include "solver/near.hpp"
+#include "solver/option_table.hpp"
 #include "solver/sectors/by_sectors.hpp"
 #include "solver/sectors/leak.hpp"
 

@@ -1,10 +1,10 @@
-#include "randdiag/solver/earlier_pairs.hpp"
+#include "solver/earlier_pairs.hpp"
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/solver/real_axis.hpp"
+#include "linalg/local.hpp"
+#include "matrix/columns.hpp"
 #include "solver/near.hpp"
 #include "solver/ordering.hpp"
+#include "solver/real_axis.hpp"
 
 namespace randdiag {
 

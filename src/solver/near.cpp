@@ -2,9 +2,9 @@
 
 #include <numbers>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
+#include "core/messages.hpp"
+#include "matrix/columns.hpp"
+#include "parallel/stopwatch.hpp"
 #include "solver/ordering.hpp"
 
 namespace randdiag {

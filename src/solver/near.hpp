@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/solver/diagonalize.hpp"
+#include "solver/diagonalize.hpp"
 
 // Options::near: one arc of a unitary matrix's spectrum.
 namespace randdiag {

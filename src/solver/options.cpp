@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/hermitian/available.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "core/messages.hpp"
+#include "hermitian/available.hpp"
+#include "solver/option_table.hpp"
 
 namespace randdiag {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "randdiag/matrix/columns.hpp"
+#include "matrix/columns.hpp"
 #include "randdiag/solver/report.hpp"
 
 namespace randdiag {

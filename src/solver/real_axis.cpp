@@ -1,4 +1,4 @@
-#include "randdiag/solver/real_axis.hpp"
+#include "solver/real_axis.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #include <array>
 
-#include "randdiag/hermitian/available.hpp"
-#include "randdiag/solver/report_json.hpp"
+#include "hermitian/available.hpp"
+#include "solver/report_json.hpp"
 
 namespace randdiag {
 namespace {

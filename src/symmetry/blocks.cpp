@@ -5,8 +5,8 @@
 #include <cmath>
 #include <functional>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/parallel/mpi_errors.hpp"
+#include "core/random.hpp"
+#include "parallel/mpi_errors.hpp"
 
 namespace randdiag {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/basis/operator.hpp"
+#include "basis/operator.hpp"
 
 namespace randdiag {
 

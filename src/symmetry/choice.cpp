@@ -1,12 +1,12 @@
-#include "randdiag/symmetry/choice.hpp"
+#include "symmetry/choice.hpp"
 
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/matrix/columns.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
+#include "matrix/columns.hpp"
 #include "symmetry/constraints.hpp"
 #include "symmetry/moves.hpp"
 

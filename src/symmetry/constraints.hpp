@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "randdiag/basis/basis.hpp"
+#include "basis/basis.hpp"
 
 // The symmetries that are diagonal in the states of a chain.
 namespace randdiag {

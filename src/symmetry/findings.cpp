@@ -5,12 +5,12 @@
 #include <cmath>
 #include <map>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "core/random.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/regions.hpp"
 #include "symmetry/blocks.hpp"
 #include "symmetry/constraints.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/basis/operator.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "basis/operator.hpp"
 #include "symmetry/moves.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <functional>
 
-#include "randdiag/symmetry/search.hpp"
 #include "symmetry/constraints.hpp"
 #include "symmetry/findings.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 namespace {

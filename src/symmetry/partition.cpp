@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "matrix/columns.hpp"
 #include "symmetry/findings.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 namespace {

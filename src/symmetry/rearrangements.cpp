@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "randdiag/core/text.hpp"
+#include "core/text.hpp"
 #include "symmetry/constraints.hpp"
 
 namespace randdiag {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/basis/basis.hpp"
+#include "basis/basis.hpp"
 
 namespace randdiag {
 

@@ -1,9 +1,9 @@
-#include "randdiag/symmetry/turned.hpp"
+#include "symmetry/turned.hpp"
 
 #include <numbers>
 
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/crew.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/thread_pool.hpp"
 
 namespace randdiag {
 namespace {
@@ -25,9 +25,9 @@ struct AxisSwap {
   }
 
   template <class Entry>
-  void on_all_spins(std::span<Entry> state, Crew& crew) const {
+  void on_all_spins(std::span<Entry> state, ThreadPool& pool) const {
     for (Index bit = 1; bit < std::ssize(state); bit *= 2) {
-      crew.share(std::ssize(state) / 2, [&](Range pairs, int /*member*/) {
+      pool.share(std::ssize(state) / 2, [&](Range pairs, int /*member*/) {
         for (Index pair = pairs.first; pair < pairs.end(); ++pair) {
           const Index up = 2 * pair - (pair & (bit - 1));
           (*this)(state[up], state[up + bit]);
@@ -42,13 +42,13 @@ class TurnedStepper final : public Stepper {
   TurnedStepper(std::unique_ptr<Stepper> host, AxisSwap swap)
       : host_{std::move(host)}, swap_{swap} {}
 
-  void step(std::span<StateRow> states, Crew& crew, const Look& look) override {
-    crew.share(std::ssize(states), [&](Range part, int member) {
-      look(member, part.first, states.subspan(part.first, part.size));
+  void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
+    pool.share(std::ssize(states), [&](Range part, int member) {
+      visit(member, part.first, states.subspan(part.first, part.size));
     });
-    swap_.on_all_spins(states, crew);
-    host_->step(states, crew, [](int, Index, std::span<const StateRow>) {});
-    swap_.on_all_spins(states, crew);
+    swap_.on_all_spins(states, pool);
+    host_->step(states, pool, [](int, Index, std::span<const StateRow>) {});
+    swap_.on_all_spins(states, pool);
   }
 
  private:
@@ -88,7 +88,7 @@ class TurnedOperator final : public Operator {
 
  private:
   void turn(Matrix& states) const {
-    Crew alone;
+    ThreadPool alone;
     for (const Range mine : panel_rounds(grid().all(), {0, states.columns()}, size())) {
       const Region region{{0, size()}, mine};
       LocalMatrix<Complex> columns = fetch(states, region);

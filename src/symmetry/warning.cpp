@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "randdiag/symmetry/search.hpp"
 #include "symmetry/findings.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,13 +1,13 @@
-#include "randdiag/workflow/analyze.hpp"
+#include "workflow/analyze.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/random_matrix.hpp"
 
-#include "randdiag/solver/sliced_error.hpp"
+#include "solver/check/sliced_error.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/observing.hpp"
 #include "workflow/reports.hpp"

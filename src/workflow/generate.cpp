@@ -1,14 +1,14 @@
-#include "randdiag/workflow/generate.hpp"
+#include "workflow/generate.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
-#include "randdiag/io/staged_outputs.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/observables/cut_oscillators.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "io/results/staged_outputs.hpp"
+#include "io/results/writers.hpp"
+#include "linalg/norms.hpp"
+#include "observables/cut_oscillators.hpp"
+#include "solver/option_table.hpp"
 #include "workflow/sectors.hpp"
 #include "workflow/source.hpp"
 

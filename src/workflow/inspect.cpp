@@ -1,10 +1,10 @@
-#include "randdiag/workflow/inspect.hpp"
+#include "workflow/inspect.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "randdiag/matrix/regions.hpp"
+#include "matrix/regions.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/reports.hpp"
 

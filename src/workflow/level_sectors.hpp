@@ -1,9 +1,9 @@
 #pragma once
 
-#include "randdiag/observables/observer.hpp"
-#include "randdiag/solver/sector_levels.hpp"
-#include "randdiag/symmetry/choice.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "observables/observer.hpp"
+#include "solver/sector_levels.hpp"
+#include "symmetry/choice.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 

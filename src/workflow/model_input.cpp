@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/io/matrix_file.hpp"
-#include "randdiag/io/result_file.hpp"
-#include "randdiag/io/staged_outputs.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/library_lock.hpp"
+#include "core/messages.hpp"
+#include "io/matrix_file.hpp"
+#include "io/results/result_file.hpp"
+#include "io/results/staged_outputs.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/library_lock.hpp"
 
 namespace randdiag {
 namespace {

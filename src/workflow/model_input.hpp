@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/workflow/request.hpp"
+#include "workflow/request.hpp"
 
 // All calls are collective, and throw the same error on every rank.
 namespace randdiag {

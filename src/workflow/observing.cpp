@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/observables/effective_hamiltonian.hpp"
-#include "randdiag/observables/spectral_operator.hpp"
-#include "randdiag/solver/real_axis.hpp"
+#include "core/messages.hpp"
+#include "io/results/writers.hpp"
+#include "observables/effective_hamiltonian.hpp"
+#include "observables/spectral_operator.hpp"
+#include "solver/real_axis.hpp"
 #include "workflow/recorded_model.hpp"
 #include "workflow/sectors.hpp"
 
@@ -106,12 +106,12 @@ void Observing::require_kind_of(const Assessment& found) const {
 
 std::optional<Eigenpairs> Observing::find_level_sectors(const Operator& a, const Options& options,
                                                         const Resources& resources,
-                                                        Keeper* keeper) {
+                                                        CheckpointStore* store) {
   return level_sectors_.find(
       a, options, resources,
       {.on_phase = [&](std::string_view name) { run_.phase(fmt::format("gap-ratio: {}", name)); },
        .on_screened = [&](const Operator&, const Assessment& found) { require_kind_of(found); },
-       .keeper = keeper});
+       .store = store});
 }
 
 void Observing::examine(const Operator& a, const Assessment& found) {

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "randdiag/core/json.hpp"
-#include "randdiag/io/staged_outputs.hpp"
-#include "randdiag/observables/observer.hpp"
-#include "randdiag/solver/check.hpp"
-#include "randdiag/symmetry/search.hpp"
-#include "randdiag/workflow/request.hpp"
-#include "randdiag/workflow/sector_summary.hpp"
+#include "core/json.hpp"
+#include "io/results/staged_outputs.hpp"
+#include "observables/observer.hpp"
+#include "solver/check/check.hpp"
+#include "symmetry/search.hpp"
 #include "workflow/level_sectors.hpp"
+#include "workflow/request.hpp"
+#include "workflow/sector_summary.hpp"
 
 namespace randdiag {
 
@@ -42,7 +42,7 @@ class Observing {
   }
   /// As LevelSectors::find.
   std::optional<Eigenpairs> find_level_sectors(const Operator& a, const Options& options,
-                                               const Resources& resources, Keeper* keeper);
+                                               const Resources& resources, CheckpointStore* store);
   /// Requires the operator's kind, and warns of symmetries, while the solve is still ahead.
   void examine(const Operator& a, const Assessment& found);
   /// For a result that will not have the eigenvectors in which to look for sectors later.

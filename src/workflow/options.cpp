@@ -1,11 +1,11 @@
-#include "randdiag/workflow/options.hpp"
+#include "workflow/options.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "core/messages.hpp"
+#include "solver/option_table.hpp"
 
 namespace randdiag {
 namespace {

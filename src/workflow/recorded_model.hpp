@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "randdiag/core/json.hpp"
-#include "randdiag/models/model.hpp"
-#include "randdiag/symmetry/choice.hpp"
+#include "core/json.hpp"
+#include "models/model.hpp"
+#include "symmetry/choice.hpp"
 
 // Makes a model again from its identity, which a result keeps as its report's `input`.
 namespace randdiag {

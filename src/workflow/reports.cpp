@@ -1,15 +1,15 @@
 #include "workflow/reports.hpp"
 
+#include "hermitian/available.hpp"
+#include "linalg/blas_runtime.hpp"
 #include "randdiag/core/version.hpp"
-#include "randdiag/hermitian/available.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/solver/option_table.hpp"
-#include "randdiag/solver/report_json.hpp"
-#include "randdiag/workflow/generate.hpp"
-#include "randdiag/workflow/solve.hpp"
-#include "randdiag/workflow/verify.hpp"
+#include "solver/option_table.hpp"
+#include "solver/report_json.hpp"
+#include "workflow/generate.hpp"
 #include "workflow/sectors.hpp"
 #include "workflow/sites.hpp"
+#include "workflow/solve.hpp"
+#include "workflow/verify.hpp"
 
 namespace randdiag {
 namespace {

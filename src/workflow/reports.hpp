@@ -2,9 +2,9 @@
 
 #include <string_view>
 
-#include "randdiag/basis/basis.hpp"
-#include "randdiag/core/json.hpp"
-#include "randdiag/workflow/run.hpp"
+#include "basis/basis.hpp"
+#include "core/json.hpp"
+#include "workflow/run.hpp"
 
 // The parts that the JSON reports of docs/command-line.md share.
 namespace randdiag {

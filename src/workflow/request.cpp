@@ -1,7 +1,7 @@
-#include "randdiag/workflow/request.hpp"
+#include "workflow/request.hpp"
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/observables/observer.hpp"
+#include "core/messages.hpp"
+#include "observables/observer.hpp"
 
 namespace randdiag {
 

@@ -1,12 +1,12 @@
-#include "randdiag/workflow/run.hpp"
+#include "workflow/run.hpp"
 
 #include <utility>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/matrix/distribution.hpp"
-#include "randdiag/parallel/address_space.hpp"
-#include "randdiag/parallel/memory.hpp"
+#include "core/messages.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "matrix/distribution.hpp"
+#include "parallel/address_space.hpp"
+#include "parallel/memory.hpp"
 
 namespace randdiag {
 

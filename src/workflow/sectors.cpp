@@ -1,11 +1,11 @@
 #include "workflow/sectors.hpp"
 
-#include "randdiag/basis/sector_operator.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/io/hdf5_file.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/solver/in_sector.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "basis/sector_operator.hpp"
+#include "core/messages.hpp"
+#include "io/results/hdf5_file.hpp"
+#include "io/results/writers.hpp"
+#include "solver/sectors/in_sector.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 

@@ -3,9 +3,9 @@
 #include <map>
 #include <memory>
 
-#include "randdiag/core/json.hpp"
-#include "randdiag/workflow/request.hpp"
-#include "randdiag/workflow/sector_summary.hpp"
+#include "core/json.hpp"
+#include "workflow/request.hpp"
+#include "workflow/sector_summary.hpp"
 
 // Puts a model or a matrix into the sector that a request names.
 namespace randdiag {

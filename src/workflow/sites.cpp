@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "randdiag/core/text.hpp"
-#include "randdiag/workflow/sector_summary.hpp"
+#include "core/text.hpp"
+#include "workflow/sector_summary.hpp"
 
 namespace randdiag {
 

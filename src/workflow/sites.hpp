@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
-#include "randdiag/core/json.hpp"
-#include "randdiag/workflow/request.hpp"
+#include "core/json.hpp"
+#include "workflow/request.hpp"
 
 // The sites of what does not come with any, and how reports name them. Nothing here is collective.
 namespace randdiag {

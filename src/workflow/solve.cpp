@@ -1,9 +1,9 @@
-#include "randdiag/workflow/solve.hpp"
+#include "workflow/solve.hpp"
 
-#include "randdiag/observables/cut_oscillators.hpp"
-#include "randdiag/solver/diagonalize.hpp"
-#include "randdiag/solver/keeper.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "observables/cut_oscillators.hpp"
+#include "solver/checkpoint_store.hpp"
+#include "solver/diagonalize.hpp"
+#include "solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/recorded_model.hpp"
@@ -148,9 +148,9 @@ class Solve {
 
   std::optional<Eigenpairs> find_level_sectors(const Operator& a) {
     const Stopwatch clock;
-    const std::unique_ptr<Keeper> keeper = checkpoint_ ? checkpoint_->keeper() : nullptr;
+    const std::unique_ptr<CheckpointStore> store = checkpoint_ ? checkpoint_->store() : nullptr;
     std::optional<Eigenpairs> solved =
-        observing_.find_level_sectors(a, options_, route_.resources, keeper.get());
+        observing_.find_level_sectors(a, options_, route_.resources, store.get());
     if (!solved) summary_.observables_seconds += clock.slowest(run_.ranks());
     return solved;
   }

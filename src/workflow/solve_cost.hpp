@@ -1,7 +1,7 @@
 #pragma once
 
-#include "randdiag/workflow/source_facts.hpp"
 #include "workflow/observing.hpp"
+#include "workflow/source_facts.hpp"
 
 // What a solve takes beside its route. `solve` asks for just what `plan` gives. Not collective.
 namespace randdiag {

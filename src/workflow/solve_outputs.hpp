@@ -1,9 +1,9 @@
 #pragma once
 
-#include "randdiag/io/result_file.hpp"
-#include "randdiag/io/staged_outputs.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/workflow/request.hpp"
+#include "io/results/result_file.hpp"
+#include "io/results/staged_outputs.hpp"
+#include "io/results/writers.hpp"
+#include "workflow/request.hpp"
 
 namespace randdiag {
 

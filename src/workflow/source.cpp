@@ -1,9 +1,9 @@
 #include "workflow/source.hpp"
 
-#include "randdiag/core/json.hpp"
-#include "randdiag/solver/in_sector.hpp"
-#include "randdiag/workflow/options.hpp"
+#include "core/json.hpp"
+#include "solver/sectors/in_sector.hpp"
 #include "workflow/model_input.hpp"
+#include "workflow/options.hpp"
 #include "workflow/sectors.hpp"
 #include "workflow/sites.hpp"
 

@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "randdiag/workflow/request.hpp"
-#include "randdiag/workflow/source_facts.hpp"
+#include "workflow/request.hpp"
+#include "workflow/source_facts.hpp"
 
 // Every call that takes a Run is collective, and throws the same error on every rank.
 namespace randdiag {

@@ -3,9 +3,9 @@
 #include <functional>
 #include <vector>
 
-#include "randdiag/io/result_file.hpp"
-#include "randdiag/workflow/request.hpp"
-#include "randdiag/workflow/run.hpp"
+#include "io/results/result_file.hpp"
+#include "workflow/request.hpp"
+#include "workflow/run.hpp"
 
 // Calls that take ranks or a Run are collective, and throw the same error on every rank.
 namespace randdiag {

@@ -1,10 +1,10 @@
-#include "randdiag/workflow/verify.hpp"
+#include "workflow/verify.hpp"
 
 #include <cmath>
 
-#include "randdiag/solver/check.hpp"
-#include "randdiag/solver/option_table.hpp"
-#include "randdiag/solver/sliced_error.hpp"
+#include "solver/check/check.hpp"
+#include "solver/check/sliced_error.hpp"
+#include "solver/option_table.hpp"
 #include "workflow/reports.hpp"
 #include "workflow/source.hpp"
 #include "workflow/stored_result.hpp"

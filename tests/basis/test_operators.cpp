@@ -1,11 +1,11 @@
 #include <numbers>
 
+#include "basis/sector_operator.hpp"
 #include "circuits/dense_spins.hpp"
-#include "randdiag/basis/sector_operator.hpp"
-#include "randdiag/circuits/schedule.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/models/model.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "circuits/schedule.hpp"
+#include "matrix/columns.hpp"
+#include "models/model.hpp"
+#include "solver/diagonalize.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;

@@ -6,7 +6,7 @@ add_executable(bench_load_npy EXCLUDE_FROM_ALL load_npy.cpp)
 add_executable(bench_stepper EXCLUDE_FROM_ALL stepper.cpp)
 add_executable(bench_powers EXCLUDE_FROM_ALL powers.cpp)
 foreach(program bench_powers bench_stepper bench_accuracy bench_peers bench_traffic bench_load_npy)
-  target_include_directories(${program} PRIVATE .. ${PROJECT_SOURCE_DIR}/src)
+  target_include_directories(${program} PRIVATE ..)
   target_link_libraries(${program} PRIVATE randdiag fmt::fmt)
 endforeach()
 add_custom_target(benchmarks DEPENDS bench_accuracy bench_peers bench_traffic bench_load_npy

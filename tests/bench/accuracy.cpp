@@ -2,11 +2,11 @@
 // accuracy.py runs it and judges the figures.
 #include <fmt/format.h>
 
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/models/haar.hpp"
-#include "randdiag/models/model.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "models/haar.hpp"
+#include "models/model.hpp"
+#include "parallel/mpi_session.hpp"
+#include "solver/diagonalize.hpp"
 #include "support/families.hpp"
 
 namespace randdiag::testing {

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <fstream>
 
-#include "randdiag/io/matrix_file.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
+#include "io/matrix_file.hpp"
+#include "parallel/mpi_session.hpp"
 
 using namespace randdiag;
 

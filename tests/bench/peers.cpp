@@ -1,16 +1,16 @@
 // Times one distributed peer on the matrix of a file, and prints its seconds.
 #include <fmt/format.h>
 
-#include "randdiag/hermitian/solve.hpp"
-#include "randdiag/io/matrix_file.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/fortran.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
+#include "hermitian/solve.hpp"
+#include "io/matrix_file.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/fortran.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/mpi_session.hpp"
+#include "parallel/stopwatch.hpp"
 #include "solver/dense/combination.hpp"
 
 namespace randdiag {

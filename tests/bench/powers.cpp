@@ -4,8 +4,8 @@
 #include <cstdio>
 #include <string>
 
-#include "randdiag/models/model.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
+#include "models/model.hpp"
+#include "parallel/mpi_session.hpp"
 #include "solver/filter/series.hpp"
 
 using namespace randdiag;

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <ctime>
 
-#include "randdiag/models/model.hpp"
-#include "randdiag/parallel/crew.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
+#include "models/model.hpp"
+#include "parallel/mpi_session.hpp"
+#include "parallel/thread_pool.hpp"
 
 using namespace randdiag;
 
@@ -31,8 +31,8 @@ double nanoseconds(const Operator& circuit) {
     for (Complex& entry : row.lanes) entry = stream.complex_gaussian();
   }
   const std::unique_ptr<Stepper> stepper = circuit.stepper();
-  Crew alone;
-  const Stepper::Look blind = [](int, Index, std::span<const StateRow>) {};
+  ThreadPool alone;
+  const Stepper::Visitor blind = [](int, Index, std::span<const StateRow>) {};
   stepper->step(states, alone, blind);
   const Index steps = ceil_divide(Index{1} << 16, circuit.size());
   const double end = thread_seconds() + seconds_for_each_seed;

@@ -12,9 +12,9 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/parallel/memory.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
-#include "randdiag/workflow/solve.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/mpi_session.hpp"
+#include "workflow/solve.hpp"
 
 namespace {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/linalg/local.hpp"
+#include "core/random.hpp"
+#include "linalg/local.hpp"
 #include "support/matrices.hpp"
 
 // Spin operators as textbooks write them: dense Kronecker products, with no bit arithmetic.

@@ -2,10 +2,10 @@
 #include <numbers>
 #include <numeric>
 
+#include "circuits/circuit.hpp"
 #include "circuits/dense_spins.hpp"
 #include "circuits/stepper.hpp"
-#include "randdiag/circuits/circuit.hpp"
-#include "randdiag/matrix/columns.hpp"
+#include "matrix/columns.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;
@@ -67,15 +67,15 @@ Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1, int helpers
   for (Index i = 0; i < columns.rows(); ++i) {
     for (Index j = 0; j < StateRow::width; ++j) rows[i].lanes[j] = columns(i, j);
   }
-  Crew crew{std::vector<Processors>(helpers)};
+  ThreadPool pool{std::vector<Processors>(helpers)};
   Dense shown{columns.rows(), StateRow::width};
-  stepper.step(rows, crew, [&](int, Index first, std::span<const StateRow> some) {
+  stepper.step(rows, pool, [&](int, Index first, std::span<const StateRow> some) {
     for (Index i = 0; i < std::ssize(some); ++i) {
       for (Index j = 0; j < StateRow::width; ++j) shown(first + i, j) += some[i].lanes[j];
     }
   });
   CHECK(max_difference(shown, columns) == 0);
-  for (int step = 1; step < steps; ++step) stepper.step(rows, crew, [](int, Index, auto) {});
+  for (int step = 1; step < steps; ++step) stepper.step(rows, pool, [](int, Index, auto) {});
   for (Index i = 0; i < columns.rows(); ++i) {
     for (Index j = 0; j < StateRow::width; ++j) result(i, j) = rows[i].lanes[j];
   }

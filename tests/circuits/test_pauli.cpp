@@ -1,7 +1,7 @@
 #include <array>
 
 #include "circuits/dense_spins.hpp"
-#include "randdiag/circuits/hamiltonian.hpp"
+#include "circuits/hamiltonian.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;

@@ -5,8 +5,8 @@
 
 #include "cli/parser.hpp"
 #include "cli/request.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
 #include "support/catch.hpp"
 
 namespace {

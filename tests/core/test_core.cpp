@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/core/text.hpp"
+#include "core/random.hpp"
+#include "core/text.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

@@ -1,8 +1,8 @@
 #include <numbers>
 
-#include "randdiag/hermitian/solve.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/linalg/local.hpp"
+#include "hermitian/solve.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "linalg/local.hpp"
 #include "support/catch.hpp"
 #include "support/faulty_solver.hpp"
 #include "support/matrices.hpp"

@@ -1,7 +1,7 @@
 #include <cstring>
 
-#include "randdiag/hermitian/solve.hpp"
-#include "randdiag/solver/route.hpp"
+#include "hermitian/solve.hpp"
+#include "solver/route.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

@@ -7,10 +7,10 @@
 #include <fstream>
 #include <sstream>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/io/matrix_file.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
+#include "core/messages.hpp"
+#include "io/matrix_file.hpp"
+#include "io/results/writers.hpp"
+#include "parallel/mpi_session.hpp"
 
 using namespace randdiag;
 

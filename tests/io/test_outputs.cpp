@@ -1,15 +1,15 @@
 #include <chrono>
 #include <fstream>
 
+#include "io/matrix_file.hpp"
+#include "io/results/hdf5_file.hpp"
+#include "io/results/result_file.hpp"
+#include "io/results/staged_outputs.hpp"
+#include "io/results/writers.hpp"
 #include "io/scratch.hpp"
-#include "randdiag/io/hdf5_file.hpp"
-#include "randdiag/io/matrix_file.hpp"
-#include "randdiag/io/result_file.hpp"
-#include "randdiag/io/staged_outputs.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/random_matrix.hpp"
+#include "matrix/regions.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;

@@ -1,8 +1,8 @@
 #include <limits>
 
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/linalg/hermitian_steps.hpp"
-#include "randdiag/linalg/local.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "linalg/hermitian_steps.hpp"
+#include "linalg/local.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

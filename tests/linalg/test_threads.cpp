@@ -1,7 +1,7 @@
 #include <dlfcn.h>
 
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/parallel/threads.hpp"
+#include "linalg/blas_runtime.hpp"
+#include "parallel/threads.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

@@ -1,4 +1,4 @@
-#include "randdiag/matrix/distribution.hpp"
+#include "matrix/distribution.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;

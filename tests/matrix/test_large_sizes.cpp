@@ -1,8 +1,8 @@
+#include "matrix/distribution.hpp"
+#include "matrix/local_matrix.hpp"
 #include "matrix/panels.hpp"
+#include "parallel/grid.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/matrix/distribution.hpp"
-#include "randdiag/matrix/local_matrix.hpp"
-#include "randdiag/parallel/grid.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;

@@ -1,6 +1,6 @@
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/random_matrix.hpp"
+#include "matrix/regions.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

@@ -1,10 +1,10 @@
 #include <algorithm>
 
 #include "circuits/dense_spins.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/models/haar.hpp"
-#include "randdiag/models/model.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/norms.hpp"
+#include "models/haar.hpp"
+#include "models/model.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;

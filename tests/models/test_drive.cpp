@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "circuits/dense_spins.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/models/model.hpp"
+#include "linalg/distributed.hpp"
+#include "models/model.hpp"
 #include "support/catch.hpp"
 #include "support/faulty_solver.hpp"
 

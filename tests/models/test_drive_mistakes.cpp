@@ -1,4 +1,4 @@
-#include "randdiag/models/model.hpp"
+#include "models/model.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

@@ -1,9 +1,9 @@
 #include <cmath>
 
-#include "randdiag/observables/cut_oscillators.hpp"
-#include "randdiag/symmetry/choice.hpp"
+#include "observables/cut_oscillators.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
+#include "symmetry/choice.hpp"
 
 using namespace randdiag;
 using namespace randdiag::testing;

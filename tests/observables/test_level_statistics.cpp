@@ -1,8 +1,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/random.hpp"
 #include "observables/level_statistics.hpp"
-#include "randdiag/core/random.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

@@ -1,15 +1,15 @@
 #include <cmath>
 #include <numbers>
 
+#include "linalg/distributed.hpp"
+#include "linalg/local.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/random_matrix.hpp"
+#include "matrix/regions.hpp"
+#include "observables/effective_hamiltonian.hpp"
+#include "observables/observer.hpp"
 #include "observables/product_state.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/observables/effective_hamiltonian.hpp"
-#include "randdiag/observables/observer.hpp"
-#include "randdiag/observables/spectral_operator.hpp"
+#include "observables/spectral_operator.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

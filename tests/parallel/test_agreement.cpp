@@ -1,5 +1,5 @@
-#include "randdiag/parallel/memory.hpp"
-#include "randdiag/parallel/threads.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/threads.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

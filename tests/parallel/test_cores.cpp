@@ -6,7 +6,7 @@
 #include <fstream>
 
 #include "parallel/core_share.hpp"
-#include "randdiag/parallel/memory.hpp"
+#include "parallel/memory.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

@@ -1,8 +1,8 @@
 #include <numbers>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/models/model.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "models/model.hpp"
 #include "solver/filter/band.hpp"
 #include "solver/filter/filter.hpp"
 #include "support/catch.hpp"

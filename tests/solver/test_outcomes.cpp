@@ -1,12 +1,12 @@
 #include <numbers>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/models/haar.hpp"
-#include "randdiag/solver/check.hpp"
-#include "randdiag/solver/real_axis.hpp"
+#include "core/messages.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/random_matrix.hpp"
+#include "models/haar.hpp"
+#include "solver/check/check.hpp"
 #include "solver/ordering.hpp"
+#include "solver/real_axis.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
 #include "support/families.hpp"

@@ -1,8 +1,8 @@
 #include <numbers>
 
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/solver/earlier_pairs.hpp"
+#include "linalg/distributed.hpp"
+#include "matrix/columns.hpp"
+#include "solver/earlier_pairs.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
 #include "support/families.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "linalg/local.hpp"
+#include "solver/diagonalize.hpp"
 #include "support/matrices.hpp"
 
 namespace randdiag::testing {

@@ -3,12 +3,12 @@
 #include <bit>
 #include <numbers>
 
+#include "linalg/distributed.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/random_matrix.hpp"
+#include "models/haar.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/models/haar.hpp"
 
 namespace randdiag::testing {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/matrix/matrix.hpp"
+#include "matrix/matrix.hpp"
 
 // Normal matrices that are hard in different ways, for the tests and the benchmarks.
 namespace randdiag::testing {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "hermitian/solve.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/hermitian/solve.hpp"
 
 namespace randdiag::testing {
 

@@ -10,8 +10,8 @@
 #include <iostream>
 #include <sstream>
 
-#include "randdiag/parallel/communicator.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
+#include "parallel/communicator.hpp"
+#include "parallel/mpi_session.hpp"
 
 namespace {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 #include <cmath>
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "matrix/matrix.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/matrix/matrix.hpp"
 
 namespace randdiag::testing {
 

@@ -1,12 +1,12 @@
 #include <bit>
 #include <functional>
 
-#include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/symmetry/choice.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "matrix/random_matrix.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 #include "symmetry/blocks.hpp"
+#include "symmetry/choice.hpp"
+#include "symmetry/search.hpp"
 
 using namespace randdiag;
 using namespace randdiag::testing;

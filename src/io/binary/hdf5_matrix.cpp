@@ -1,10 +1,10 @@
 #include <algorithm>
 
+#include "core/text.hpp"
 #include "io/binary/hdf5_variable.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/sparse.hpp"
-#include "randdiag/core/text.hpp"
 
 // Finds the variables of an HDF5 file, as MATLAB, Octave and Julia each nest them.
 namespace randdiag::io {

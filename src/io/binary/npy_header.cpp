@@ -1,9 +1,9 @@
 #include <array>
 #include <charconv>
 
+#include "core/text.hpp"
 #include "io/binary/npy.hpp"
 #include "io/messages.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag::io {
 namespace {

@@ -2,8 +2,8 @@
 #include "io/file.hpp"
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
-#include "randdiag/io/hdf5_file.hpp"
-#include "randdiag/parallel/memory.hpp"
+#include "io/results/hdf5_file.hpp"
+#include "parallel/memory.hpp"
 
 namespace randdiag {
 

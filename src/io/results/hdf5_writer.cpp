@@ -4,8 +4,8 @@
 #include "io/file.hpp"
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
-#include "randdiag/io/hdf5_file.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "io/results/hdf5_file.hpp"
+#include "matrix/regions.hpp"
 
 namespace randdiag {
 

@@ -8,9 +8,9 @@
 #include <cerrno>
 #include <random>
 
+#include "core/text.hpp"
 #include "io/file.hpp"
 #include "io/messages.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag::io {
 namespace {

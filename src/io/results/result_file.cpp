@@ -1,4 +1,4 @@
-#include "randdiag/io/result_file.hpp"
+#include "io/results/result_file.hpp"
 
 #include "io/binary/npy.hpp"
 #include "io/distribute.hpp"

@@ -1,4 +1,4 @@
-#include "randdiag/io/staged_outputs.hpp"
+#include "io/results/staged_outputs.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -9,11 +9,11 @@
 #include <map>
 #include <utility>
 
+#include "core/text.hpp"
 #include "io/file.hpp"
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
 #include "io/results/partial_file.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 

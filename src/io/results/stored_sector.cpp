@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "basis/operator.hpp"
 #include "io/messages.hpp"
-#include "randdiag/basis/operator.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "matrix/regions.hpp"
 
 namespace randdiag::io {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "randdiag/basis/sector.hpp"
-#include "randdiag/io/hdf5_file.hpp"
+#include "basis/sector.hpp"
+#include "io/results/hdf5_file.hpp"
 
 // The sector of a result, as docs/results.md has it. Every call is collective, and throws the same
 // error on every rank.

@@ -1,4 +1,4 @@
-#include "randdiag/io/writers.hpp"
+#include "io/results/writers.hpp"
 
 #include <algorithm>
 #include <array>
@@ -8,8 +8,8 @@
 #include "io/file.hpp"
 #include "io/messages.hpp"
 #include "io/results/all_written.hpp"
-#include "randdiag/io/hdf5_file.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "io/results/hdf5_file.hpp"
+#include "matrix/regions.hpp"
 
 namespace randdiag {
 

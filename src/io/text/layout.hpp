@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "io/matrix_file.hpp"
 #include "io/text/fields.hpp"
-#include "randdiag/io/matrix_file.hpp"
 
 namespace randdiag::io {
 

@@ -5,9 +5,9 @@
 #include <set>
 #include <span>
 
+#include "core/text.hpp"
 #include "io/messages.hpp"
 #include "io/text/rows.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag::io {
 namespace {

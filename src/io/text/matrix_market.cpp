@@ -1,9 +1,9 @@
 #include <algorithm>
 
+#include "core/text.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/text/fields.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag::io {
 namespace {

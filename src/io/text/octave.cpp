@@ -1,11 +1,11 @@
 #include <map>
 #include <utility>
 
+#include "core/text.hpp"
 #include "io/container.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/text/fields.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag::io {
 namespace {

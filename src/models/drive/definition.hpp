@@ -8,8 +8,8 @@
 #include <vector>
 
 #include <nlohmann/json_fwd.hpp>
+#include "models/drive.hpp"
 #include "models/expression/expression.hpp"
-#include "randdiag/models/drive.hpp"
 
 // A drive file as it was written (docs/drives.md), before sites, parameters and seed are chosen.
 namespace randdiag {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "core/text.hpp"
 #include "models/request.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 namespace {

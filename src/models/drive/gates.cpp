@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "core/messages.hpp"
+#include "linalg/local.hpp"
+#include "matrix/columns.hpp"
 #include "models/drive/placement.hpp"
 #include "models/drive/site_operators.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/matrix/columns.hpp"
 
 namespace randdiag {
 namespace {

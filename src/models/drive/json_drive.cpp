@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/messages.hpp"
 #include "models/drive/facts.hpp"
 #include "models/drive/realization.hpp"
-#include "randdiag/core/messages.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "circuits/gate.hpp"
+#include "core/text.hpp"
 #include "models/drive/json_values.hpp"
 #include "models/drive/site_operators.hpp"
-#include "randdiag/circuits/gate.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag {
 

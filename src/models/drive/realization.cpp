@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/messages.hpp"
 #include "models/drive/gates.hpp"
 #include "models/drive/terms.hpp"
-#include "randdiag/core/messages.hpp"
 
 namespace randdiag {
 namespace {

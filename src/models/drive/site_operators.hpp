@@ -2,8 +2,8 @@
 
 #include <string>
 
+#include "circuits/sparse_rows.hpp"
 #include "models/drive/definition.hpp"
-#include "randdiag/circuits/sparse_rows.hpp"
 
 // Each call throws Failure::bad_input.
 namespace randdiag {

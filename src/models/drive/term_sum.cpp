@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag {
 namespace {

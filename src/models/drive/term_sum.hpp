@@ -3,9 +3,9 @@
 #include <map>
 #include <variant>
 
+#include "circuits/schedule.hpp"
+#include "circuits/skew.hpp"
 #include "models/expression/signal.hpp"
-#include "randdiag/circuits/schedule.hpp"
-#include "randdiag/circuits/skew.hpp"
 
 namespace randdiag {
 

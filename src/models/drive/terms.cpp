@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/messages.hpp"
 #include "models/drive/placement.hpp"
 #include "models/drive/site_operators.hpp"
-#include "randdiag/core/messages.hpp"
 
 namespace randdiag {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "models/expression/signal.hpp"
-#include "randdiag/models/model.hpp"
+#include "models/model.hpp"
 
 namespace randdiag {
 

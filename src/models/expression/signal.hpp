@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/circuits/timeline.hpp"
+#include "circuits/timeline.hpp"
 
 namespace randdiag {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "linalg/local.hpp"
 #include "models/qasm/modifiers.hpp"
-#include "randdiag/linalg/local.hpp"
 
 namespace randdiag::qasm {
 namespace {

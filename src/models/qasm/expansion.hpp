@@ -1,8 +1,8 @@
 #pragma once
 
+#include "circuits/gate.hpp"
+#include "models/model.hpp"
 #include "models/qasm/program.hpp"
-#include "randdiag/circuits/gate.hpp"
-#include "randdiag/models/model.hpp"
 
 namespace randdiag::qasm {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 
 // docs/openqasm.md states these.
 namespace randdiag::qasm {

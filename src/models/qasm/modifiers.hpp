@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "randdiag/circuits/gate.hpp"
+#include "circuits/gate.hpp"
 
 // What ctrl, inv and pow make of a unitary gate on spins.
 namespace randdiag::qasm {

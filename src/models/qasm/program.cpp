@@ -3,10 +3,10 @@
 #include <cmath>
 #include <map>
 
+#include "core/text.hpp"
 #include "models/qasm/parser.hpp"
 #include "models/qasm/registers.hpp"
 #include "models/request.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag::qasm {
 namespace {

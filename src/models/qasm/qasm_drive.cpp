@@ -5,10 +5,10 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "core/text.hpp"
 #include "models/qasm/expansion.hpp"
 #include "models/qasm/parser.hpp"
 #include "models/request.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag {
 namespace qasm {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/text.hpp"
 #include "models/request.hpp"
-#include "randdiag/core/text.hpp"
 
 namespace randdiag::qasm {
 namespace {

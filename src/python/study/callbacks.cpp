@@ -1,7 +1,7 @@
 #include "python/study/callbacks.hpp"
 
+#include "parallel/library_lock.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/parallel/library_lock.hpp"
 
 namespace randdiag::python {
 

@@ -1,16 +1,16 @@
 // The compiled half of randdiag.solve, ensemble and matrix: the program's own commands.
 #include <pybind11/stl.h>
 
+#include "linalg/blas_runtime.hpp"
+#include "observables/apply.hpp"
+#include "parallel/library_lock.hpp"
 #include "python/study/held.hpp"
 #include "python/study/saving.hpp"
 #include "python/study/summaries.hpp"
 #include "python/study/systems.hpp"
-#include "randdiag/linalg/blas_runtime.hpp"
-#include "randdiag/observables/apply.hpp"
-#include "randdiag/parallel/library_lock.hpp"
-#include "randdiag/workflow/ensemble.hpp"
-#include "randdiag/workflow/generate.hpp"
-#include "randdiag/workflow/options.hpp"
+#include "workflow/ensemble/commands.hpp"
+#include "workflow/generate.hpp"
+#include "workflow/options.hpp"
 
 namespace randdiag::python {
 namespace {

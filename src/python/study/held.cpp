@@ -1,7 +1,7 @@
 #include "python/study/held.hpp"
 
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/crew.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/thread_pool.hpp"
 
 namespace randdiag::python {
 namespace {
@@ -87,9 +87,9 @@ class AppliedOperator final : public Operator {
    public:
     explicit AppliedStepper(const AppliedOperator& owner) : owner_{owner} {}
 
-    void step(std::span<StateRow> states, Crew& crew, const Look& look) override {
-      crew.share(std::ssize(states), [&](Range part, int member) {
-        look(member, part.first, states.subspan(part.first, part.size));
+    void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
+      pool.share(std::ssize(states), [&](Range part, int member) {
+        visit(member, part.first, states.subspan(part.first, part.size));
       });
       try {
         owner_.apply_to(

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "python/study/callbacks.hpp"
-#include "randdiag/workflow/caller.hpp"
+#include "workflow/caller.hpp"
 
 // Python's arrays and functions as the workflow takes them. Each call requires the GIL, and what it
 // returns does not.

@@ -2,11 +2,11 @@
 
 #include <pybind11/stl.h>
 
+#include "core/messages.hpp"
+#include "io/results/result_file.hpp"
+#include "io/results/staged_outputs.hpp"
+#include "parallel/library_lock.hpp"
 #include "python/study/held.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/io/result_file.hpp"
-#include "randdiag/io/staged_outputs.hpp"
-#include "randdiag/parallel/library_lock.hpp"
 
 namespace randdiag::python {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <pybind11/stl.h>
 
+#include "matrix/regions.hpp"
 #include "python/study/held.hpp"
-#include "randdiag/matrix/regions.hpp"
 
 namespace randdiag::python {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "python/study/callbacks.hpp"
-#include "randdiag/workflow/request.hpp"
-#include "randdiag/workflow/solve.hpp"
+#include "workflow/request.hpp"
+#include "workflow/solve.hpp"
 
 // What a command gives to Python.
 namespace randdiag::python {

@@ -2,8 +2,8 @@
 
 #include <pybind11/stl.h>
 
+#include "circuits/sampled_waveform.hpp"
 #include "python/study/held.hpp"
-#include "randdiag/circuits/sampled_waveform.hpp"
 
 namespace randdiag::python {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "python/study/callbacks.hpp"
-#include "randdiag/workflow/request.hpp"
+#include "workflow/request.hpp"
 
 namespace randdiag::python {
 

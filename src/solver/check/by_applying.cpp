@@ -2,14 +2,14 @@
 
 #include <cmath>
 
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/short_product.hpp"
-#include "randdiag/linalg/thin.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/short_product.hpp"
+#include "linalg/thin.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/random_matrix.hpp"
+#include "matrix/regions.hpp"
 #include "solver/check/products.hpp"
 #include "solver/check/screen.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/basis/operator.hpp"
+#include "basis/operator.hpp"
 #include "randdiag/solver/report.hpp"
 #include "solver/check/probes.hpp"
 #include "solver/check/traces.hpp"

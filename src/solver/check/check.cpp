@@ -1,8 +1,8 @@
-#include "randdiag/solver/check.hpp"
+#include "solver/check/check.hpp"
 
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 #include "solver/check/by_applying.hpp"
 #include "solver/check/figures.hpp"
 

@@ -4,10 +4,10 @@
 
 #include <cmath>
 
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/transpose.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/transpose.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/solver/check.hpp"
+#include "solver/check/check.hpp"
 #include "solver/check/exact_error.hpp"
 #include "solver/check/probes.hpp"
 #include "solver/check/scaled_operator.hpp"

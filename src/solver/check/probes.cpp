@@ -3,9 +3,9 @@
 #include <cmath>
 #include <functional>
 
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/short_product.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/short_product.hpp"
+#include "matrix/random_matrix.hpp"
 #include "solver/check/products.hpp"
 
 namespace randdiag {

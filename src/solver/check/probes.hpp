@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/matrix/matrix.hpp"
+#include "core/random.hpp"
+#include "matrix/matrix.hpp"
 
 namespace randdiag {
 

@@ -1,8 +1,8 @@
 #include "solver/check/products.hpp"
 
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/columns.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/columns.hpp"
 
 namespace randdiag {
 

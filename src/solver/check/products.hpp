@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/basis/operator.hpp"
-#include "randdiag/linalg/distributed.hpp"
+#include "basis/operator.hpp"
+#include "linalg/distributed.hpp"
 
 // Products with A itself, for the steps that cannot do with a sketch. Every call is collective.
 namespace randdiag {

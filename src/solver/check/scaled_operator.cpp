@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "linalg/norms.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/linalg/norms.hpp"
 
 namespace randdiag {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "randdiag/basis/operator.hpp"
+#include "basis/operator.hpp"
 
 namespace randdiag {
 

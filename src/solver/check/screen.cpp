@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/thin.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/thin.hpp"
 #include "solver/check/rounding_goal.hpp"
 
 namespace randdiag {

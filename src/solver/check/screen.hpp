@@ -1,7 +1,7 @@
 #pragma once
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/matrix/matrix.hpp"
+#include "core/random.hpp"
+#include "matrix/matrix.hpp"
 #include "randdiag/solver/report.hpp"
 
 namespace randdiag {

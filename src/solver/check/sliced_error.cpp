@@ -1,13 +1,13 @@
-#include "randdiag/solver/sliced_error.hpp"
+#include "solver/check/sliced_error.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/short_product.hpp"
-#include "randdiag/matrix/random_matrix.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/short_product.hpp"
+#include "matrix/random_matrix.hpp"
 
 namespace randdiag {
 

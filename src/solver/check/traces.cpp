@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/transpose.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/transpose.hpp"
 
 namespace randdiag {
 namespace {

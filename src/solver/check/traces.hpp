@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "randdiag/matrix/matrix.hpp"
+#include "matrix/matrix.hpp"
 
 namespace randdiag {
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "randdiag/core/error.hpp"
-#include "randdiag/solver/check.hpp"
-#include "randdiag/solver/real_axis.hpp"
+#include "solver/check/check.hpp"
+#include "solver/real_axis.hpp"
 
 namespace randdiag {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <cmath>
 
+#include "linalg/distributed.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/regions.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/regions.hpp"
 #include "solver/dense/combination.hpp"
 #include "solver/dense/deflation.hpp"
 

@@ -1,6 +1,6 @@
 #include "solver/dense/combination.hpp"
 
-#include "randdiag/matrix/transpose.hpp"
+#include "matrix/transpose.hpp"
 
 namespace randdiag {
 namespace {

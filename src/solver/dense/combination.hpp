@@ -1,8 +1,8 @@
 #pragma once
 
-#include "randdiag/hermitian/solve.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "hermitian/solve.hpp"
 #include "solver/check/screen.hpp"
+#include "solver/diagonalize.hpp"
 
 // RandDiag's own step: the Hermitian M = μ_H·H + μ_S·iS, and its eigenvectors.
 namespace randdiag {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "randdiag/hermitian/available.hpp"
+#include "hermitian/available.hpp"
 #include "solver/check/probes.hpp"
 #include "solver/dense/sketch.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/solver/route.hpp"
+#include "solver/route.hpp"
 
 namespace randdiag {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/thin.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/thin.hpp"
 
 namespace randdiag {
 namespace {

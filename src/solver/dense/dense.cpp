@@ -1,8 +1,7 @@
 #include "solver/dense/dense.hpp"
 
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
-#include "randdiag/solver/real_axis.hpp"
+#include "matrix/columns.hpp"
+#include "parallel/stopwatch.hpp"
 #include "solver/check/by_applying.hpp"
 #include "solver/check/figures.hpp"
 #include "solver/check/rounding_goal.hpp"
@@ -13,6 +12,7 @@
 #include "solver/dense/solve_values.hpp"
 #include "solver/near.hpp"
 #include "solver/ordering.hpp"
+#include "solver/real_axis.hpp"
 
 namespace randdiag {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <cmath>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/regions.hpp"
 #include "solver/check/nearest.hpp"
 #include "solver/check/products.hpp"
 #include "solver/near.hpp"

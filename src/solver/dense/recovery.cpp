@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "randdiag/linalg/distributed.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/polar.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "linalg/distributed.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/polar.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/regions.hpp"
 #include "solver/check/products.hpp"
 #include "solver/dense/windows.hpp"
 

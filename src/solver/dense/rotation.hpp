@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "randdiag/matrix/local_matrix.hpp"
+#include "matrix/local_matrix.hpp"
 
 // From a nearly diagonal B = U\*AU to the rotation that makes it diagonal. Nothing is collective.
 namespace randdiag {

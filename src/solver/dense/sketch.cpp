@@ -3,11 +3,11 @@
 #include <array>
 #include <cmath>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/short_product.hpp"
-#include "randdiag/linalg/workers.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/short_product.hpp"
+#include "linalg/workers.hpp"
+#include "matrix/regions.hpp"
 #include "solver/dense/windows.hpp"
 
 namespace randdiag {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/matrix/matrix.hpp"
+#include "core/random.hpp"
+#include "matrix/matrix.hpp"
 
 namespace randdiag {
 

@@ -1,13 +1,13 @@
-#include "randdiag/solver/small.hpp"
+#include "solver/dense/small.hpp"
 
 #include <cmath>
 
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "parallel/address_space.hpp"
+#include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/parallel/address_space.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
-#include "randdiag/solver/check.hpp"
+#include "solver/check/check.hpp"
 #include "solver/check/figures.hpp"
 #include "solver/check/rounding_goal.hpp"
 #include "solver/conjugate_vectors.hpp"

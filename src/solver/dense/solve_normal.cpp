@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/matrix/columns.hpp"
+#include "linalg/local.hpp"
+#include "matrix/columns.hpp"
 #include "solver/check/products.hpp"
 #include "solver/check/rounding_goal.hpp"
 #include "solver/check/scaled_operator.hpp"

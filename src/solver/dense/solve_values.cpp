@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/text.hpp"
+#include "core/messages.hpp"
+#include "core/text.hpp"
 #include "solver/check/nearest.hpp"
 #include "solver/dense/cayley.hpp"
 #include "solver/dense/cost.hpp"

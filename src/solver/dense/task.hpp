@@ -1,9 +1,9 @@
 #pragma once
 
-#include "randdiag/hermitian/solve.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "hermitian/solve.hpp"
 #include "solver/check/probes.hpp"
 #include "solver/check/screen.hpp"
+#include "solver/diagonalize.hpp"
 
 namespace randdiag {
 

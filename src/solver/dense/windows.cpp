@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/workers.hpp"
-#include "randdiag/matrix/columns.hpp"
+#include "linalg/local.hpp"
+#include "linalg/workers.hpp"
+#include "matrix/columns.hpp"
 
 namespace randdiag {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "randdiag/matrix/matrix.hpp"
+#include "matrix/matrix.hpp"
 #include "solver/dense/rotation.hpp"
 
 namespace randdiag {

@@ -1,6 +1,6 @@
 #include "solver/filter/band.hpp"
 
-#include "randdiag/linalg/fourier.hpp"
+#include "linalg/fourier.hpp"
 #include "solver/filter/taper.hpp"
 
 namespace randdiag::filter {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "randdiag/matrix/local_matrix.hpp"
+#include "matrix/local_matrix.hpp"
 #include "solver/filter/design.hpp"
 
 namespace randdiag::filter {

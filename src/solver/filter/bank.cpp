@@ -1,9 +1,9 @@
 #include "solver/filter/bank.hpp"
 
-#include "randdiag/linalg/fourier.hpp"
+#include "linalg/fourier.hpp"
 
-#include "randdiag/linalg/workers.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "linalg/workers.hpp"
+#include "matrix/regions.hpp"
 #include "solver/filter/cyclic.hpp"
 #include "solver/filter/rows.hpp"
 #include "solver/filter/series.hpp"

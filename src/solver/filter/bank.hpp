@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "randdiag/matrix/matrix.hpp"
+#include "matrix/matrix.hpp"
 #include "solver/filter/band.hpp"
 
 namespace randdiag::filter {

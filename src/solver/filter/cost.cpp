@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "randdiag/linalg/fourier.hpp"
-#include "randdiag/solver/sliced_error.hpp"
+#include "linalg/fourier.hpp"
+#include "solver/check/sliced_error.hpp"
 #include "solver/filter/blocks.hpp"
 #include "solver/filter/slice_check.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "randdiag/solver/route.hpp"
 #include "solver/filter/density.hpp"
 #include "solver/filter/design.hpp"
+#include "solver/route.hpp"
 
 namespace randdiag::filter {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "randdiag/linalg/fourier.hpp"
-#include "randdiag/linalg/norms.hpp"
+#include "linalg/fourier.hpp"
+#include "linalg/norms.hpp"
 #include "solver/filter/design.hpp"
 #include "solver/filter/rows.hpp"
 #include "solver/filter/series.hpp"

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "randdiag/basis/operator.hpp"
-#include "randdiag/core/random.hpp"
+#include "basis/operator.hpp"
+#include "core/random.hpp"
 #include "randdiag/solver/options.hpp"
 
 namespace randdiag::filter {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "randdiag/basis/operator.hpp"
+#include "basis/operator.hpp"
 
 // Bin m is the phase −arg λ = 2π·m / bins, for any whole m. A position is a phase in bins.
 namespace randdiag::filter {

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "randdiag/core/text.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
-#include "randdiag/solver/sliced_error.hpp"
+#include "core/text.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/stopwatch.hpp"
 #include "solver/check/by_applying.hpp"
+#include "solver/check/sliced_error.hpp"
 #include "solver/conjugate_vectors.hpp"
 #include "solver/filter/cost.hpp"
 #include "solver/filter/held_out.hpp"
@@ -50,7 +50,7 @@ class Solver {
         key_{report.seed},
         planner_{a.facts(), options, resources_},
         grids_{a.grid()},
-        saved_{hooks.keeper, grids_.fine, grids_.wide},
+        saved_{hooks.store, grids_.fine, grids_.wide},
         passes_{a, grids_, saved_, key_},
         pairs_{{}, {a.grid(), a.size(), 0}, std::move(report)} {}
 

@@ -3,7 +3,7 @@
 #include <variant>
 
 #include "randdiag/core/error.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "solver/diagonalize.hpp"
 #include "solver/filter/levels.hpp"
 
 namespace randdiag::filter {

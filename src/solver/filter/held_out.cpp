@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/pivoted_qr.hpp"
-#include "randdiag/linalg/workers.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/pivoted_qr.hpp"
+#include "linalg/workers.hpp"
 
 namespace randdiag::filter {
 namespace {

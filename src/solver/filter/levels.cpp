@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/workers.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/workers.hpp"
+#include "matrix/regions.hpp"
 #include "solver/filter/pencil.hpp"
 
 namespace randdiag::filter {

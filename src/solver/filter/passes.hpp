@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "randdiag/core/random.hpp"
+#include "core/random.hpp"
 #include "solver/filter/bank.hpp"
 #include "solver/filter/saved.hpp"
 

@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
 
 namespace randdiag::filter {
 namespace {

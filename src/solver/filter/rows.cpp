@@ -1,6 +1,6 @@
 #include "solver/filter/rows.hpp"
 
-#include "randdiag/circuits/vectors.hpp"
+#include "circuits/vectors.hpp"
 
 namespace randdiag::filter {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "randdiag/basis/operator.hpp"
+#include "basis/operator.hpp"
 
 // The loops over the rows of four states that run at every step.
 namespace randdiag::filter {

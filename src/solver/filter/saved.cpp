@@ -1,6 +1,6 @@
 #include "solver/filter/saved.hpp"
 
-#include "randdiag/core/json.hpp"
+#include "core/json.hpp"
 
 // Notes are JSON, which gives every finite double back exactly.
 namespace randdiag::filter {
@@ -47,9 +47,10 @@ struct Loaded {
 };
 
 /// The part, if its notes hold all of `expected`.
-std::optional<Loaded> load(Keeper* keeper, std::string_view name, const Grid& grid,
+std::optional<Loaded> load(CheckpointStore* store, std::string_view name, const Grid& grid,
                            const Notes& expected) {
-  std::optional<Keeper::Part> part = keeper != nullptr ? keeper->load(name, grid) : std::nullopt;
+  std::optional<CheckpointStore::Part> part =
+      store != nullptr ? store->load(name, grid) : std::nullopt;
   if (!part) return std::nullopt;
   Notes notes = Notes::parse(part->notes);
   if (notes.at("format") > format) {
@@ -64,17 +65,17 @@ std::optional<Loaded> load(Keeper* keeper, std::string_view name, const Grid& gr
 }  // namespace
 
 void Saved::save(const Attempt& attempt) const {
-  if (keeper_ == nullptr) return;
+  if (store_ == nullptr) return;
   const Notes notes =
       notes_for(attempt.design, {{"applications", attempt.applications},
                                  {"passes", attempt.passes},
                                  {"widest_slice", attempt.widest_slice},
                                  {"last_error", std::min(attempt.last_error, 1.0)}});
-  keeper_->save(attempt_part, notes.dump(), Matrix{vector_grid_, 0, 0});
+  store_->save(attempt_part, notes.dump(), Matrix{vector_grid_, 0, 0});
 }
 
 std::optional<Attempt> Saved::attempt() const {
-  const std::optional<Loaded> part = load(keeper_, attempt_part, vector_grid_, Notes::object());
+  const std::optional<Loaded> part = load(store_, attempt_part, vector_grid_, Notes::object());
   if (!part) return std::nullopt;
   const Notes& notes = part->notes;
   Attempt attempt{{},
@@ -95,23 +96,23 @@ void Saved::stop(const Design& design, const Pass& pass, Index samples, const Ma
                                                {"samples", samples}})
                                 .dump();
   drop_pass();
-  if (sketch) keeper_->save(sketch_part, notes, sketch->slots());
-  if (vectors) keeper_->save(vectors_part, notes, vectors->slots());
-  keeper_->save(states_part, notes, states);
-  keeper_->stop(
+  if (sketch) store_->save(sketch_part, notes, sketch->slots());
+  if (vectors) store_->save(vectors_part, notes, vectors->slots());
+  store_->save(states_part, notes, states);
+  store_->stop(
       fmt::format("after step {} of {} of a series", samples * design.stride(), design.steps()));
 }
 
 std::optional<StoppedPass> Saved::stopped_pass(
     const Design& design, const std::function<bool(const Pass&)>& is_of_use) const {
-  std::optional<Loaded> states = load(keeper_, states_part, vector_grid_, notes_for(design));
+  std::optional<Loaded> states = load(store_, states_part, vector_grid_, notes_for(design));
   if (!states) return std::nullopt;
   const Notes& notes = states->notes;
   StoppedPass stopped{{notes.at("with_sketch"), {notes.at("first_bin"), notes.at("bins")}},
                       notes.at("samples"),
                       std::move(states->matrix)};
   const auto take = [&](std::string_view name, const Grid& grid, std::optional<Matrix>& slots) {
-    std::optional<Loaded> bank = load(keeper_, name, grid, notes);
+    std::optional<Loaded> bank = load(store_, name, grid, notes);
     if (bank) slots = std::move(bank->matrix);
     return bank.has_value();
   };
@@ -120,48 +121,48 @@ std::optional<StoppedPass> Saved::stopped_pass(
       (stopped.pass.bins.size > 0 && !take(vectors_part, vector_grid_, stopped.vector_slots))) {
     return std::nullopt;
   }
-  keeper_->count_as_resumed();
+  store_->count_as_resumed();
   return stopped;
 }
 
 void Saved::drop_pass() const {
-  if (keeper_ == nullptr) return;
-  for (const std::string_view name : {states_part, sketch_part, vectors_part}) keeper_->drop(name);
+  if (store_ == nullptr) return;
+  for (const std::string_view name : {states_part, sketch_part, vectors_part}) store_->drop(name);
 }
 
 void Saved::save(const Levels& levels) const {
-  if (keeper_ == nullptr) return;
+  if (store_ == nullptr) return;
   Notes notes = notes_for(levels.design);
   for (const Level& level : levels.list) {
     notes["arcs"].push_back(level.arc);
     notes["offsets"].push_back(level.offset);
   }
-  keeper_->save(levels_part, notes.dump(), levels.coefficients.value());
+  store_->save(levels_part, notes.dump(), levels.coefficients.value());
 }
 
 std::optional<Levels> Saved::levels(const Design& design) const {
-  std::optional<Loaded> part = load(keeper_, levels_part, sketch_grid_, notes_for(design));
+  std::optional<Loaded> part = load(store_, levels_part, sketch_grid_, notes_for(design));
   if (!part) return std::nullopt;
   Levels levels{design, {}, std::move(part->matrix)};
   const Notes& arcs = part->notes.at("arcs");
   for (std::size_t k = 0; k < arcs.size(); ++k)
     levels.list.push_back({arcs[k], part->notes.at("offsets")[k]});
-  keeper_->count_as_resumed();
+  store_->count_as_resumed();
   return levels;
 }
 
 void Saved::save_slice(const Design& design, Index number, Index first,
                        const Matrix& vectors) const {
-  if (keeper_ == nullptr) return;
-  keeper_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), vectors);
+  if (store_ == nullptr) return;
+  store_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), vectors);
 }
 
 std::optional<Matrix> Saved::slice(const Design& design, Index number, Index first,
                                    const Grid& grid) const {
   std::optional<Loaded> part =
-      load(keeper_, slice_part(number), grid, notes_for(design, {{"first", first}}));
+      load(store_, slice_part(number), grid, notes_for(design, {{"first", first}}));
   if (!part) return std::nullopt;
-  keeper_->count_as_resumed();
+  store_->count_as_resumed();
   return std::move(part->matrix);
 }
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "randdiag/solver/keeper.hpp"
+#include "solver/checkpoint_store.hpp"
 #include "solver/filter/levels.hpp"
 
 namespace randdiag::filter {
@@ -37,24 +37,22 @@ struct StoppedPass {
 };
 
 /// The filter's part of a checkpoint. Each part names its design, and is of use to that one alone.
-/// Without a Keeper, nothing is saved or found. Every call is collective.
+/// Without a CheckpointStore, nothing is saved or found. Every call is collective.
 class Saved {
  public:
   /// The grids of the banks of sketches and of vectors.
-  Saved(Keeper* keeper, Grid sketch_grid, Grid vector_grid)
-      : keeper_{keeper},
-        sketch_grid_{std::move(sketch_grid)},
-        vector_grid_{std::move(vector_grid)} {}
+  Saved(CheckpointStore* store, Grid sketch_grid, Grid vector_grid)
+      : store_{store}, sketch_grid_{std::move(sketch_grid)}, vector_grid_{std::move(vector_grid)} {}
 
   void save(const Attempt& attempt) const;
   [[nodiscard]] std::optional<Attempt> attempt() const;
 
   [[nodiscard]] bool is_asked_to_stop() const {
-    return keeper_ != nullptr && keeper_->is_asked_to_stop();
+    return store_ != nullptr && store_->is_asked_to_stop();
   }
   /// For work that is too short to be worth saving. Throws Failure::stopped if asked to.
   void stop_if_asked(std::string_view when) const {
-    if (is_asked_to_stop()) keeper_->stop(when);
+    if (is_asked_to_stop()) store_->stop(when);
   }
   /// Saves the pass, and throws Failure::stopped.
   void stop(const Design& design, const Pass& pass, Index samples, const Matrix& states,
@@ -74,7 +72,7 @@ class Saved {
                                             const Grid& grid) const;
 
  private:
-  Keeper* keeper_;
+  CheckpointStore* store_;
   Grid sketch_grid_;
   Grid vector_grid_;
 };

@@ -1,6 +1,6 @@
 #include "solver/filter/selection.hpp"
 
-#include "randdiag/solver/real_axis.hpp"
+#include "solver/real_axis.hpp"
 
 namespace randdiag::filter {
 namespace {

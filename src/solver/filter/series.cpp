@@ -2,22 +2,22 @@
 
 #include <numbers>
 
-#include "randdiag/linalg/workers.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/address_space.hpp"
+#include "linalg/workers.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/address_space.hpp"
 #include "solver/filter/rows.hpp"
 
 namespace randdiag::filter {
 
 Lanes::Lanes(const Operator& a, RandomStream random, std::span<const Processors> helpers)
-    : stepper_{a.stepper()}, crew_{helpers}, rows_(a.size()) {
+    : stepper_{a.stepper()}, pool_{helpers}, rows_(a.size()) {
   for (StateRow& row : rows_) {
     for (Complex& entry : row.lanes) entry = random.complex_gaussian() / std::numbers::sqrt2;
   }
 }
 
-void Lanes::step_and_sum(std::span<const Complex> weights, const Stepper::Look& look) {
-  if (weights.size() == 1 && weights.front() == 1.0) return step(look);
+void Lanes::step_and_sum(std::span<const Complex> weights, const Stepper::Visitor& visit) {
+  if (weights.size() == 1 && weights.front() == 1.0) return step(visit);
   sum_.resize(rows_.size());
   for (std::size_t k = 0; k < weights.size(); ++k) {
     step([&](int member, Index first, std::span<const StateRow> rows) {
@@ -26,7 +26,7 @@ void Lanes::step_and_sum(std::span<const Complex> weights, const Stepper::Look& 
       } else {
         add_scaled_rows(rows, weights[k], &sum_[first]);
       }
-      if (k + 1 == weights.size()) look(member, first, {&sum_[first], rows.size()});
+      if (k + 1 == weights.size()) visit(member, first, {&sum_[first], rows.size()});
     });
   }
 }

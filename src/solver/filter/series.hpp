@@ -3,10 +3,10 @@
 #include <functional>
 #include <vector>
 
-#include "randdiag/basis/operator.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/parallel/core_loan.hpp"
-#include "randdiag/parallel/crew.hpp"
+#include "basis/operator.hpp"
+#include "core/random.hpp"
+#include "parallel/core_loan.hpp"
+#include "parallel/thread_pool.hpp"
 
 namespace randdiag::filter {
 
@@ -20,20 +20,20 @@ class Lanes {
  public:
   Lanes(const Operator& a, RandomStream random, std::span<const Processors> helpers);
 
-  [[nodiscard]] int members() const { return crew_.size(); }
+  [[nodiscard]] int members() const { return pool_.size(); }
   [[nodiscard]] std::span<StateRow> rows() { return rows_; }
   [[nodiscard]] std::span<const StateRow> rows() const { return rows_; }
 
   /// Shows the states x to `look`, and steps them.
-  void step(const Stepper::Look& look) { stepper_->step(rows_, crew_, look); }
+  void step(const Stepper::Visitor& visit) { stepper_->step(rows_, pool_, visit); }
   /// Steps once for each weight, and shows Σ weights[k]·Uᵏ·x to `look`.
-  void step_and_sum(std::span<const Complex> weights, const Stepper::Look& look);
+  void step_and_sum(std::span<const Complex> weights, const Stepper::Visitor& visit);
   /// x ← that sum
   void replace_by_sum(std::span<const Complex> weights);
 
  private:
   std::unique_ptr<Stepper> stepper_;
-  Crew crew_;
+  ThreadPool pool_;
   std::vector<StateRow> rows_;
   std::vector<StateRow> sum_;
 };

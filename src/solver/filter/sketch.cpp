@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "randdiag/circuits/vectors.hpp"
+#include "circuits/vectors.hpp"
 #include "solver/filter/rows.hpp"
 
 namespace randdiag::filter {

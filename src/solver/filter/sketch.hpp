@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/basis/operator.hpp"
-#include "randdiag/core/random.hpp"
+#include "basis/operator.hpp"
+#include "core/random.hpp"
 
 namespace randdiag::filter {
 

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <span>
 
-#include "randdiag/solver/check.hpp"
 #include "solver/check/by_applying.hpp"
+#include "solver/check/check.hpp"
 #include "solver/check/figures.hpp"
 
 namespace randdiag::filter {

@@ -1,8 +1,8 @@
 #include "solver/filter/vectors.hpp"
 
-#include "randdiag/linalg/local.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/linalg/workers.hpp"
+#include "linalg/local.hpp"
+#include "linalg/norms.hpp"
+#include "linalg/workers.hpp"
 #include "solver/filter/cyclic.hpp"
 
 namespace randdiag::filter {

@@ -2,13 +2,13 @@
 
 #include <cmath>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/solver/real_axis.hpp"
+#include "core/messages.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/columns.hpp"
+#include "matrix/regions.hpp"
 #include "solver/near.hpp"
 #include "solver/ordering.hpp"
+#include "solver/real_axis.hpp"
 #include "solver/sectors/leak.hpp"
 
 namespace randdiag::sectors {

@@ -1,14 +1,14 @@
 #include "solver/sectors/by_sectors.hpp"
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
-#include "randdiag/solver/sector_levels.hpp"
-#include "randdiag/symmetry/turned.hpp"
+#include "core/messages.hpp"
+#include "core/random.hpp"
+#include "parallel/stopwatch.hpp"
 #include "solver/near.hpp"
+#include "solver/sector_levels.hpp"
 #include "solver/sectors/partners.hpp"
 #include "solver/sectors/parts.hpp"
 #include "solver/sectors/schedule.hpp"
+#include "symmetry/turned.hpp"
 
 namespace randdiag {
 namespace sectors {
@@ -164,7 +164,7 @@ SectorLevels sector_levels(const Operator& a, const Options& options, Resources 
   // Only a circuit is known to be symmetric within the accuracy of a solve. A checkpoint may hold
   // the work of a whole one.
   result.solve_operator = options.values_only && !options.near && facts.has_stepper &&
-                          facts.leak < 1e-14 && hooks.keeper == nullptr;
+                          facts.leak < 1e-14 && hooks.store == nullptr;
   result.levels = result.solve_operator ? sectors::solve_parts(job, *partition)
                                         : sectors::solve_for_labels(job, *partition);
   return result;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "randdiag/solver/diagonalize.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "solver/diagonalize.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag::sectors {
 

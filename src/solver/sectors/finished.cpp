@@ -1,7 +1,7 @@
 #include "solver/sectors/finished.hpp"
 
-#include "randdiag/solver/keeper.hpp"
-#include "randdiag/solver/report_json.hpp"
+#include "solver/checkpoint_store.hpp"
+#include "solver/report_json.hpp"
 
 namespace randdiag::sectors {
 namespace {
@@ -45,13 +45,13 @@ std::string Finished::name_of(Index part) const {
                      parts.size());
 }
 
-void Finished::add(std::vector<Solved> batch, Matrix vectors, Keeper* keeper) {
-  if (keeper != nullptr) {
+void Finished::add(std::vector<Solved> batch, Matrix vectors, CheckpointStore* store) {
+  if (store != nullptr) {
     Json notes{{"format", notes_format}};
     for (const Solved& solved : batch) {
       notes["sectors"].push_back({{"name", name_of(solved.part)}, {"solved", text_of(solved)}});
     }
-    keeper->save(next_name(), to_text(notes), vectors);
+    store->save(next_name(), to_text(notes), vectors);
   }
   for (Solved& solved : batch) {
     solved.batch = std::ssize(vectors_);
@@ -61,8 +61,8 @@ void Finished::add(std::vector<Solved> batch, Matrix vectors, Keeper* keeper) {
   vectors_.push_back(std::move(vectors));
 }
 
-void Finished::load(Keeper& keeper, const Grid& grid, bool needs_vectors) {
-  while (std::optional<Keeper::Part> saved = keeper.load(next_name(), grid)) {
+void Finished::load(CheckpointStore& store, const Grid& grid, bool needs_vectors) {
+  while (std::optional<CheckpointStore::Part> saved = store.load(next_name(), grid)) {
     const Json notes = from_text(saved->notes);
     if (notes.at("format") != notes_format) {
       reject("the checkpoint's sectors are of a newer version of randdiag; use that one");
@@ -74,7 +74,7 @@ void Finished::load(Keeper& keeper, const Grid& grid, bool needs_vectors) {
       if (entry.at("name") != name_of(batch.back().part)) return;
     }
     add(std::move(batch), needs_vectors ? std::move(saved->matrix) : Matrix{grid, 1, 0}, nullptr);
-    keeper.count_as_resumed();
+    store.count_as_resumed();
   }
 }
 

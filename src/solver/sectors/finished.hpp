@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/solver/diagonalize.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "solver/diagonalize.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag::sectors {
 
@@ -25,10 +25,10 @@ struct Solved {
 std::string text_of(const Solved& solved);
 Solved solved_from(const std::string& text);
 
-/// The sectors that have been solved, and their eigenvectors. Calls with a keeper are collective.
+/// The sectors that have been solved, and their eigenvectors. Calls with a store are collective.
 class Finished {
  public:
-  /// The `name` begins those of the parts that a keeper saves.
+  /// The `name` begins those of the parts that a store saves.
   Finished(const Partition& partition, std::string_view name)
       : partition_{partition}, name_{name}, solved_(partition.parts().size()) {}
 
@@ -40,11 +40,11 @@ class Finished {
   /// Of each batch. The rows past a sector's size are zero.
   [[nodiscard]] const std::vector<Matrix>& vectors() const { return vectors_; }
 
-  /// Also saves the batch, if there is a `keeper`.
-  void add(std::vector<Solved> batch, Matrix vectors, Keeper* keeper);
+  /// Also saves the batch, if there is a `store`.
+  void add(std::vector<Solved> batch, Matrix vectors, CheckpointStore* store);
   /// Takes the batches that an earlier run saved, if they are of this partition, and have
   /// eigenvectors where those are needed.
-  void load(Keeper& keeper, const Grid& grid, bool needs_vectors);
+  void load(CheckpointStore& store, const Grid& grid, bool needs_vectors);
 
  private:
   [[nodiscard]] std::string next_name() const;

@@ -1,8 +1,8 @@
-#include "randdiag/solver/in_sector.hpp"
+#include "solver/sectors/in_sector.hpp"
 
-#include "randdiag/basis/sector_operator.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "basis/sector_operator.hpp"
+#include "core/messages.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag {
 namespace {

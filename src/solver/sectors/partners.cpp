@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "randdiag/matrix/columns.hpp"
-#include "randdiag/solver/sector_levels.hpp"
+#include "matrix/columns.hpp"
+#include "solver/sector_levels.hpp"
 
 namespace randdiag {
 namespace {

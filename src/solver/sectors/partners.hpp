@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/solver/diagonalize.hpp"
+#include "solver/diagonalize.hpp"
 
 namespace randdiag::sectors {
 

@@ -1,13 +1,13 @@
 #include "solver/sectors/parts.hpp"
 
-#include "randdiag/basis/sector_operator.hpp"
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/core/text.hpp"
-#include "randdiag/linalg/norms.hpp"
-#include "randdiag/matrix/regions.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
-#include "randdiag/solver/keeper.hpp"
+#include "basis/sector_operator.hpp"
+#include "core/messages.hpp"
+#include "core/random.hpp"
+#include "core/text.hpp"
+#include "linalg/norms.hpp"
+#include "matrix/regions.hpp"
+#include "parallel/stopwatch.hpp"
+#include "solver/checkpoint_store.hpp"
 #include "solver/methods.hpp"
 #include "solver/sectors/assembly.hpp"
 #include "solver/sectors/schedule.hpp"
@@ -62,8 +62,8 @@ class SectorSolve {
         finished_{partition, job.name} {}
 
   Finished run() && {
-    if (hooks_.keeper != nullptr) {
-      finished_.load(*hooks_.keeper, a_.grid(), scheduler_.keeps_vectors());
+    if (hooks_.store != nullptr) {
+      finished_.load(*hooks_.store, a_.grid(), scheduler_.keeps_vectors());
     }
     waiting_ = partition_.originals();
     const Index total = std::ssize(waiting_);
@@ -74,8 +74,8 @@ class SectorSolve {
     for (const Index part : waiting_) facts.push_back(partition_.parts()[part]);
     for (const Batch& batch : scheduler_.batches(facts)) {
       const Index done = total - std::ssize(waiting_) + batch.parts.first;
-      if (hooks_.keeper != nullptr && hooks_.keeper->is_asked_to_stop()) {
-        hooks_.keeper->stop(fmt::format("after {} of {} sectors", done, total));
+      if (hooks_.store != nullptr && hooks_.store->is_asked_to_stop()) {
+        hooks_.store->stop(fmt::format("after {} of {} sectors", done, total));
       }
       hooks_.announce(fmt::format("solving {} of up to {} in {}, with {} of {} done",
                                   counted(batch.parts.size, "sector"), counted(batch.rows, "state"),
@@ -115,7 +115,7 @@ class SectorSolve {
       collect(pairs.value().vectors, (solved.end() - batch.groups)[group.number].first_column,
               kept);
     }
-    finished_.add(std::move(solved), std::move(kept), hooks_.keeper);
+    finished_.add(std::move(solved), std::move(kept), hooks_.store);
   }
 
   /// Runs `work`, which is collective within each group. If one fails, all ranks throw.

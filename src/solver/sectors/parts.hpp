@@ -1,7 +1,7 @@
 #pragma once
 
-#include "randdiag/solver/diagonalize.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "solver/diagonalize.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag::sectors {
 
@@ -13,7 +13,7 @@ struct Job {
   Resources resources;
   const Hooks& hooks;
   std::uint64_t seed;
-  /// Begins the names of what the keeper saves.
+  /// Begins the names of what the store saves.
   std::string_view name = "sectors";
 };
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "randdiag/hermitian/available.hpp"
-#include "randdiag/symmetry/search.hpp"
+#include "hermitian/available.hpp"
+#include "symmetry/search.hpp"
 
 namespace randdiag::sectors {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "randdiag/solver/route.hpp"
+#include "solver/route.hpp"
 
 // Which ranks solve which sector, and what that takes. Nothing here is collective.
 namespace randdiag::sectors {

@@ -10,9 +10,9 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
+#include "core/random.hpp"
+#include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
 #include "workflow/checkpoint/file_lock.hpp"
 #include "workflow/checkpoint/identity.hpp"
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "randdiag/io/staged_outputs.hpp"
+#include "io/results/staged_outputs.hpp"
 #include "workflow/checkpoint/records.hpp"
 
 namespace randdiag {

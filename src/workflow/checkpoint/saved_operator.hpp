@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/solver/diagonalize.hpp"
+#include "solver/diagonalize.hpp"
 #include "workflow/checkpoint/directory.hpp"
 #include "workflow/checkpoint/signature.hpp"
 #include "workflow/source.hpp"

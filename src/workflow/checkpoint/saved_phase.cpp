@@ -4,9 +4,9 @@
 
 #include <cstring>
 
+#include "core/random.hpp"
+#include "matrix/regions.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/core/random.hpp"
-#include "randdiag/matrix/regions.hpp"
 
 namespace randdiag {
 namespace {

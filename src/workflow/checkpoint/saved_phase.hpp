@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "randdiag/matrix/matrix.hpp"
+#include "matrix/matrix.hpp"
 #include "workflow/checkpoint/directory.hpp"
 
 // A distributed matrix in a checkpoint, to be read back on any grid. Each rank writes a run of

@@ -4,8 +4,8 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/core/random.hpp"
+#include "core/messages.hpp"
+#include "core/random.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/checkpoint/records.hpp"
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "randdiag/basis/operator.hpp"
+#include "basis/operator.hpp"
 
 // A path, a time of change or a function's code does not tell which operator a user gave. So saved
 // work knows its operator by what that does to a few fixed states.

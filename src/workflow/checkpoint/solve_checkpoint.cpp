@@ -1,11 +1,11 @@
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 
-#include "randdiag/core/text.hpp"
-#include "randdiag/solver/earlier_pairs.hpp"
-#include "randdiag/solver/keeper.hpp"
-#include "randdiag/solver/option_table.hpp"
-#include "randdiag/solver/report_json.hpp"
-#include "randdiag/workflow/stop_request.hpp"
+#include "core/text.hpp"
+#include "solver/checkpoint_store.hpp"
+#include "solver/earlier_pairs.hpp"
+#include "solver/option_table.hpp"
+#include "solver/report_json.hpp"
+#include "workflow/checkpoint/stop_request.hpp"
 
 namespace randdiag {
 
@@ -85,9 +85,9 @@ bool bring_up_to_date(Report& report, Run& run, const Source& source) {
 
 }  // namespace
 
-class SolveCheckpoint::FilterKeeper final : public Keeper {
+class SolveCheckpoint::Store final : public CheckpointStore {
  public:
-  explicit FilterKeeper(SolveCheckpoint& owner)
+  explicit Store(SolveCheckpoint& owner)
       : owner_{owner}, run_{owner.run_}, folder_{owner.folder_} {}
 
   void save(std::string_view name, const std::string& notes, const Matrix& matrix) override {
@@ -161,8 +161,8 @@ SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const Source&
       folder_{run.ranks(), folder, identity_of(source.facts(), options, period), options.seed},
       operator_{run, folder_, source} {}
 
-std::unique_ptr<Keeper> SolveCheckpoint::keeper() {
-  return operator_.is_in_doubt() ? nullptr : std::make_unique<FilterKeeper>(*this);
+std::unique_ptr<CheckpointStore> SolveCheckpoint::store() {
+  return operator_.is_in_doubt() ? nullptr : std::make_unique<Store>(*this);
 }
 
 bool SolveCheckpoint::is_finished() const { return has_phase(run_.ranks(), folder_, "eigenpairs"); }
@@ -230,8 +230,8 @@ Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, cons
     const Json notes{{"mu", m.mu}, {"backend", name_of(m.backend)}, {"values", m.values}};
     save(hermitian, notes.dump(), m.vectors);
   };
-  FilterKeeper keeper{*this};
-  hooks.keeper = &keeper;
+  Store store{*this};
+  hooks.store = &store;
   if (hooks.on_slice) {
     hooks.on_slice = [&, take = hooks.on_slice](const Eigenpairs& some) {
       operator_.confirm_slice(a, some);

@@ -4,11 +4,11 @@
 #include <memory>
 #include <optional>
 
-#include "randdiag/solver/diagonalize.hpp"
-#include "randdiag/workflow/run.hpp"
+#include "solver/diagonalize.hpp"
 #include "workflow/checkpoint/directory.hpp"
 #include "workflow/checkpoint/saved_operator.hpp"
 #include "workflow/checkpoint/saved_phase.hpp"
+#include "workflow/run.hpp"
 #include "workflow/source.hpp"
 
 namespace randdiag {
@@ -40,7 +40,7 @@ class SolveCheckpoint {
 
   /// For further work that is to be kept; null while the folder may be another operator's. It
   /// borrows this checkpoint.
-  [[nodiscard]] std::unique_ptr<Keeper> keeper();
+  [[nodiscard]] std::unique_ptr<CheckpointStore> store();
 
   /// The phases that this run did not have to compute.
   [[nodiscard]] int resumed() const { return resumed_; }
@@ -50,7 +50,7 @@ class SolveCheckpoint {
 
  private:
   struct Phase;
-  class FilterKeeper;
+  class Store;
 
   [[nodiscard]] std::optional<SavedPhase> load(const Phase& phase);
   /// A failure to write costs the run only its checkpoint.

@@ -1,4 +1,4 @@
-#include "randdiag/workflow/stop_request.hpp"
+#include "workflow/checkpoint/stop_request.hpp"
 
 #include <atomic>
 #include <csignal>

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/observables/observer.hpp"
+#include "observables/observer.hpp"
 
 namespace randdiag {
 

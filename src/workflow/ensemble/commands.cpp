@@ -1,13 +1,13 @@
-#include "randdiag/workflow/ensemble.hpp"
+#include "workflow/ensemble/commands.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "randdiag/core/text.hpp"
-#include "randdiag/io/staged_outputs.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/solver/check.hpp"
+#include "core/text.hpp"
+#include "io/results/staged_outputs.hpp"
+#include "io/results/writers.hpp"
+#include "solver/check/check.hpp"
 #include "workflow/checkpoint/directory.hpp"
 #include "workflow/ensemble/ensemble_file.hpp"
 #include "workflow/ensemble/journal.hpp"

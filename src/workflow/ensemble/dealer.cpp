@@ -4,7 +4,7 @@
 #include <atomic>
 #include <thread>
 
-#include "randdiag/linalg/workers.hpp"
+#include "linalg/workers.hpp"
 
 namespace randdiag {
 

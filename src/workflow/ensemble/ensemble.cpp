@@ -6,7 +6,7 @@
 #include <cmath>
 #include <map>
 
-#include "randdiag/core/text.hpp"
+#include "core/text.hpp"
 
 namespace randdiag {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/models/model.hpp"
-#include "randdiag/observables/observer.hpp"
+#include "models/model.hpp"
+#include "observables/observer.hpp"
 #include "workflow/ensemble/realization.hpp"
 
 // The results of an ensemble, which rank 0 holds. Nothing here is collective.

@@ -8,8 +8,8 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/io/hdf5_file.hpp"
+#include "core/messages.hpp"
+#include "io/results/hdf5_file.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/ensemble/reference.hpp"
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/hermitian/available.hpp"
-#include "randdiag/parallel/library_lock.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "core/messages.hpp"
+#include "hermitian/available.hpp"
+#include "parallel/library_lock.hpp"
+#include "solver/option_table.hpp"
 
 namespace randdiag {
 namespace {

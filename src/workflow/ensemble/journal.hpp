@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "randdiag/parallel/stopwatch.hpp"
+#include "parallel/stopwatch.hpp"
 #include "workflow/checkpoint/directory.hpp"
 #include "workflow/ensemble/study.hpp"
 

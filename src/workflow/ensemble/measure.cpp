@@ -2,8 +2,8 @@
 
 #include <fmt/ranges.h>
 
-#include "randdiag/core/messages.hpp"
-#include "randdiag/matrix/regions.hpp"
+#include "core/messages.hpp"
+#include "matrix/regions.hpp"
 
 namespace randdiag {
 namespace {

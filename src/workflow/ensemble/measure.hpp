@@ -1,7 +1,7 @@
 #pragma once
 
-#include "randdiag/workflow/solve.hpp"
 #include "workflow/ensemble/ensemble.hpp"
+#include "workflow/solve.hpp"
 
 // The values that a caller's own function adds to each realization.
 namespace randdiag {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "randdiag/workflow/request.hpp"
+#include "workflow/request.hpp"
 
 namespace randdiag {
 

@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "randdiag/core/random.hpp"
-#include "randdiag/observables/observer.hpp"
-#include "randdiag/parallel/communicator.hpp"
+#include "core/random.hpp"
+#include "observables/observer.hpp"
+#include "parallel/communicator.hpp"
 #include "workflow/checkpoint/signature.hpp"
 
 namespace randdiag {

@@ -4,7 +4,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
-#include "randdiag/core/messages.hpp"
+#include "core/messages.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/ensemble/agreement.hpp"
 

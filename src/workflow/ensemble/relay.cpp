@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "randdiag/parallel/mpi_errors.hpp"
+#include "parallel/mpi_errors.hpp"
 
 // The messages are a few bytes, which MPI delivers without waiting for the receiver. Were one to
 // wait, it would be only until the receiver's next call.

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "randdiag/parallel/communicator.hpp"
-#include "randdiag/parallel/stopwatch.hpp"
+#include "parallel/communicator.hpp"
+#include "parallel/stopwatch.hpp"
 
 namespace randdiag {
 

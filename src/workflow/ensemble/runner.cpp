@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "randdiag/core/error.hpp"
-#include "randdiag/workflow/stop_request.hpp"
+#include "workflow/checkpoint/stop_request.hpp"
 #include "workflow/ensemble/journal.hpp"
 #include "workflow/ensemble/measure.hpp"
 #include "workflow/ensemble/reference.hpp"

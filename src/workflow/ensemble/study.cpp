@@ -4,10 +4,10 @@
 #include <bit>
 #include <set>
 
-#include "randdiag/core/json.hpp"
-#include "randdiag/observables/cut_oscillators.hpp"
-#include "randdiag/solver/diagonalize.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "core/json.hpp"
+#include "observables/cut_oscillators.hpp"
+#include "solver/diagonalize.hpp"
+#include "solver/option_table.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/ensemble/measure.hpp"
 #include "workflow/observing.hpp"

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "randdiag/solver/route.hpp"
-#include "randdiag/workflow/request.hpp"
+#include "solver/route.hpp"
 #include "workflow/ensemble/ensemble.hpp"
 #include "workflow/ensemble/point_models.hpp"
+#include "workflow/request.hpp"
 #include "workflow/sectors.hpp"
 
 namespace randdiag {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "randdiag/workflow/plan.hpp"
+#include "workflow/planning/plan.hpp"
 
 namespace randdiag {
 namespace {

@@ -1,14 +1,14 @@
-#include "randdiag/workflow/plan.hpp"
+#include "workflow/planning/plan.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
-#include "randdiag/core/text.hpp"
-#include "randdiag/hermitian/available.hpp"
-#include "randdiag/parallel/memory.hpp"
-#include "randdiag/parallel/threads.hpp"
-#include "randdiag/solver/option_table.hpp"
+#include "core/text.hpp"
+#include "hermitian/available.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/threads.hpp"
+#include "solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/planning/timing.hpp"

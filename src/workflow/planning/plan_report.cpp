@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "randdiag/workflow/plan.hpp"
+#include "workflow/planning/plan.hpp"
 #include "workflow/reports.hpp"
 
 namespace randdiag {

@@ -3,8 +3,8 @@
 #include <bit>
 #include <cmath>
 
-#include "randdiag/solver/check.hpp"
-#include "randdiag/solver/diagonalize.hpp"
+#include "solver/check/check.hpp"
+#include "solver/diagonalize.hpp"
 
 namespace randdiag {
 namespace {

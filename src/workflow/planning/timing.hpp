@@ -1,6 +1,6 @@
 #pragma once
 
-#include "randdiag/workflow/plan.hpp"
+#include "workflow/planning/plan.hpp"
 
 namespace randdiag {
 

@@ -13,7 +13,7 @@ target_compile_options(fuzz_readers PRIVATE -O1 -gline-tables-only ${instrumente
 target_compile_definitions(fuzz_readers PRIVATE _GLIBCXX_ASSERTIONS)
 target_link_options(fuzz_readers PRIVATE ${instrumented})
 target_include_directories(fuzz_readers PRIVATE
-  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src/include ${PROJECT_SOURCE_DIR}/src
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src
   ${FAST_FLOAT_INCLUDE_DIR})
 find_package(ZLIB REQUIRED)
 pkg_check_modules(LIBZIP REQUIRED IMPORTED_TARGET libzip)

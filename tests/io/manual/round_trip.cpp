@@ -2,9 +2,9 @@
 // Writes the matrix whose entry (j, k) is j + ik, and fails unless it is read back.
 #include <string>
 
-#include "randdiag/io/matrix_file.hpp"
-#include "randdiag/io/writers.hpp"
-#include "randdiag/parallel/mpi_session.hpp"
+#include "io/matrix_file.hpp"
+#include "io/results/writers.hpp"
+#include "parallel/mpi_session.hpp"
 
 using namespace randdiag;
 

@@ -12,6 +12,6 @@ target_compile_options(fuzz_qasm PRIVATE -O1 -gline-tables-only ${instrumented})
 target_compile_definitions(fuzz_qasm PRIVATE _GLIBCXX_ASSERTIONS)
 target_link_options(fuzz_qasm PRIVATE ${instrumented})
 target_include_directories(fuzz_qasm PRIVATE
-  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src/include ${PROJECT_SOURCE_DIR}/src)
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(fuzz_qasm PRIVATE MPI::MPI_CXX fmt::fmt nlohmann_json::nlohmann_json
   Boost::headers ${randdiag_linear_algebra})

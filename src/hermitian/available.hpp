@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "parallel/grid.hpp"
+#include "randdiag/hermitian/backend.hpp"
+
+// Which backend takes a Hermitian solve, and at what cost. Nothing is collective.
+namespace randdiag {
+
+/// A Hermitian solve, on a grid that need not exist.
+struct HermitianTask {
+  Index size = 0;
+  GridShape shape;
+  Index block = default_block;
+  bool with_vectors = true;
+};
+
+/// Backend::automatic, and then each library's.
+std::vector<Backend> all_backends();
+
+/// Throws Failure::bad_input, with the way out, if this build or rank count cannot use `backend`.
+void require_available(Backend backend, int ranks);
+
+/// Whether the backend, or for Backend::automatic some backend, can count a rank's share of the
+/// work in 32 bits.
+bool within_32_bits(Index size, GridShape shape, Index block, Backend backend);
+
+/// The backends to try in turn: `asked`, and then the others that accept the task and hold no more
+/// than `most_matrices`, fastest first. If none is so lean, the leanest.
+std::vector<Backend> backends_for(const HermitianTask& task, Backend asked,
+                                  double most_matrices = HUGE_VAL);
+
+/// What the first of those holds at once, in matrices of the type that is solved.
+double hermitian_matrices(const HermitianTask& task, Backend asked,
+                          double most_matrices = HUGE_VAL);
+
+/// Such as "2022.11.001"; nothing in a build without ELPA.
+std::optional<std::string> elpa_version();
+
+}  // namespace randdiag

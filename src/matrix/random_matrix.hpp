@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string_view>
+
+#include "core/random.hpp"
+#include "matrix/matrix.hpp"
+
+namespace randdiag {
+
+/// Independent entries with standard normal real and imaginary parts, the same on every grid.
+/// Collective.
+Matrix gaussian_matrix(const Grid& grid, Index rows, Index columns, RandomKey key,
+                       std::string_view purpose);
+
+}  // namespace randdiag

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/messages.hpp"
+#include "parallel/budget.hpp"
+#include "parallel/grid.hpp"
+#include "parallel/stopwatch.hpp"
+#include "randdiag/core/error.hpp"
+
+namespace randdiag {
+
+/// What the user fixed; the rest is chosen.
+struct Layout {
+  std::optional<GridShape> shape;
+  std::optional<Index> block;
+  std::optional<int> threads;
+};
+
+struct EnsembleProgress {
+  Index finished = 0;  ///< With those that were resumed.
+  Index total = 0;
+  int groups = 1;
+  /// Unknown until a realization has finished.
+  std::optional<double> seconds_left;
+};
+
+/// How a front end hears of a run. The first two are called on every rank.
+struct Progress {
+  std::function<void(std::string_view)> phase = [](std::string_view) {};
+  std::function<void(std::string_view)> warning = [](std::string_view) {};
+  /// Called on rank 0, often. It must not throw. Without it, some of the counts come as phases.
+  std::function<void(const EnsembleProgress&)> realizations;
+  /// Whether an ensemble is to stop early. Once true, it stays so.
+  std::function<bool()> is_interrupted = [] { return false; };
+  /// How the front writes the names of options.
+  std::string (*spell)(std::string_view) = as_flags;
+};
+
+/// What the report of every command says.
+struct RunFacts {
+  /// The arguments that repeat the run, with those of a config file written out.
+  std::vector<std::string> command;
+  std::vector<std::string> warnings;
+  int ranks = 1;
+  int threads = 1;
+  GridShape shape;
+  Index block = 0;
+  double total_seconds = 0;
+  Index peak_rank_bytes = 0;
+  Index peak_total_bytes = 0;
+};
+
+/// The JSON report of a command that failed, on one line.
+std::string report_json(const Error& error);
+
+/// What a rank holds beside its matrices: MPI, the libraries and their buffers.
+struct ProcessBytes {
+  explicit ProcessBytes(int threads);
+
+  double usual;
+  double reserved;
+};
+
+/// One command at work: its grid, threads, memory, clock and warnings.
+class Run {
+ public:
+  /// Collective. Throws Failure::bad_input if `layout` does not fit the ranks.
+  Run(const Communicator& ranks, const Layout& layout, std::optional<double> node_bytes = {},
+      Progress progress = {}, std::vector<std::string> command = {});
+
+  [[nodiscard]] const Grid& grid() const { return grid_; }
+  [[nodiscard]] const Communicator& ranks() const { return grid_.all(); }
+  [[nodiscard]] const MemoryBudget& memory() const { return memory_; }
+
+  [[nodiscard]] const Progress& progress() const { return progress_; }
+  void phase(std::string_view name) const { progress_.phase(name); }
+  /// Shows `text` now, and keeps it for the report.
+  void warn(const std::string& text);
+  void warn_of_each(const std::vector<std::string>& texts);
+  /// Warns of a slow BLAS or of missing cores. Call it once the request is known to be sound.
+  void warn_of_slow_setup();
+
+  /// This rank's bytes of a complex matrix on the grid.
+  [[nodiscard]] double matrix_bytes(Index rows, Index columns) const;
+  /// The time and memory are those used so far. Collective.
+  [[nodiscard]] RunFacts facts() const;
+
+ private:
+  Stopwatch clock_;
+  Grid grid_;
+  std::optional<int> requested_threads_;
+  int threads_;
+  MemoryBudget memory_;
+  Progress progress_;
+  std::vector<std::string> command_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace randdiag
