@@ -13,9 +13,16 @@ set(launcher ${PROJECT_SOURCE_DIR}/jobs/mpirun.sh)
 set(test_environment RANDDIAG_MPIEXEC=${MPIEXEC_EXECUTABLE} OPENBLAS_NUM_THREADS=1
     OMP_NUM_THREADS=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
 
+function(randdiag_catch_test name module ranks)
+  add_test(NAME ${name} COMMAND ${launcher} ${ranks} $<TARGET_FILE:test_${module}> ${ARGN})
+  set_tests_properties(${name} PROPERTIES
+    TIMEOUT 600 PROCESSORS ${ranks} ENVIRONMENT "${test_environment}")
+endfunction()
+
 # Builds test_MODULE from the SOURCES, and runs it at 1, 2, 4 and 6 ranks unless it is SERIAL.
+# With ELPA, its cases with the tag [elpa] run apart, and show as not run where that is lacking.
 function(randdiag_unit_tests module)
-  cmake_parse_arguments(PARSE_ARGV 1 given SERIAL "" SOURCES)
+  cmake_parse_arguments(PARSE_ARGV 1 given "SERIAL;ELPA" "" SOURCES)
   add_executable(test_${module} ${given_SOURCES})
   randdiag_compile_by_folder(test_${module})
   target_link_libraries(test_${module} PRIVATE test_support)
@@ -24,9 +31,13 @@ function(randdiag_unit_tests module)
     set(rank_counts 1)
   endif()
   foreach(ranks IN LISTS rank_counts)
-    add_test(NAME ${module}.${ranks} COMMAND ${launcher} ${ranks} $<TARGET_FILE:test_${module}>)
-    set_tests_properties(${module}.${ranks} PROPERTIES
-      TIMEOUT 600 PROCESSORS ${ranks} ENVIRONMENT "${test_environment}")
+    randdiag_catch_test(${module}.${ranks} ${module} ${ranks} "~[elpa]")
+    if(given_ELPA)
+      randdiag_catch_test(${module}.elpa.${ranks} ${module} ${ranks} "[elpa]")
+      if(NOT RANDDIAG_HAVE_ELPA)
+        set_tests_properties(${module}.elpa.${ranks} PROPERTIES DISABLED ON)
+      endif()
+    endif()
   endforeach()
 endfunction()
 
