@@ -1,13 +1,13 @@
 #pragma once
 
-#include <array>
 #include <cmath>
 #include <functional>
 #include <memory>
-#include <span>
+#include <optional>
 #include <utility>
 
 #include "basis/basis.hpp"
+#include "basis/stepper.hpp"
 #include "matrix/matrix.hpp"
 
 namespace randdiag {
@@ -19,63 +19,56 @@ struct PartFacts {
   Index span = 0;
 };
 
+enum class OperatorKind { normal, hermitian, unitary };
+
+/// What an operator's ways of being solved cost in time. Only the choice among them depends on it.
+struct OperatorCost {
+  /// About how many complex multiplications a MatrixFreeOperator takes for each entry of a state.
+  /// Infinite for any other.
+  double per_entry = HUGE_VAL;
+  /// The same in any sector that each single step conserves, if the operator can use that.
+  double if_symmetric = HUGE_VAL;
+  /// Whether `apply` needs no matrix, and costs less than a product with one.
+  bool applies_directly = false;
+  bool has_symmetric_frame = false;
+  /// Whether the filter is taken at any size.
+  bool prefers_filter = false;
+};
+
+struct OperatorMemory {
+  /// The most n×n complex matrices that building it holds at once, and those that it keeps.
+  double building_matrices = 0;
+  double kept_matrices = 0;
+  /// The n of the building_matrices, if the operator is a block of a larger one.
+  std::optional<Index> building_size;
+  /// On each rank, and for each stepper.
+  double table_bytes = 0;
+  double stepper_bytes = 0;
+
+  /// All but the matrices, while it is applied.
+  [[nodiscard]] double bytes() const { return table_bytes + stepper_bytes; }
+};
+
 /// What is known of an operator, also before it is built. A route is chosen from this alone.
 struct OperatorFacts {
   Basis basis;
   /// By construction.
-  bool unitary = false;
-  /// Whether `apply` needs no matrix, and costs less than a product with one.
-  bool applies_directly = false;
-  /// About how many complex multiplications `apply` takes for each entry of a state.
-  double cost = HUGE_VAL;
-  bool has_symmetric_frame = false;
-  /// The most n×n complex matrices that building it holds at once, and those that it keeps.
-  double building_matrices = 0;
-  double kept_matrices = 0;
-  bool has_stepper = false;
-  /// Whether the filter is taken at any size.
-  bool prefers_filter = false;
-  /// For a sector: the n of its building_matrices, and the bytes that its tables take on each rank
-  /// and that each stepper takes.
-  std::optional<Index> building_size;
-  double table_bytes = 0;
-  double stepper_bytes = 0;
-  /// The `cost` in any sector that each single step conserves, if the operator can use that.
-  double cost_if_symmetric = HUGE_VAL;
+  OperatorKind kind = OperatorKind::normal;
   /// About the relative error that the rounding of its steps leaves, which grows with their angles.
   double rounding = 0;
   /// The part of a state that the whole operator takes out of the sector, in the mean, relative to
   /// that operator's scale. Known once it is built.
   double leak = 0;
+  OperatorCost cost;
+  OperatorMemory memory;
   /// Asks for a solve by sectors, of which these are expected to need one. The largest is first.
   std::vector<PartFacts> parts;
 
   [[nodiscard]] Index size() const { return basis.size(); }
+  [[nodiscard]] bool is_unitary() const { return kind == OperatorKind::unitary; }
+  [[nodiscard]] bool is_matrix_free() const { return cost.per_entry < HUGE_VAL; }
   /// Of the largest single solve.
   [[nodiscard]] Index solved_size() const { return parts.empty() ? size() : parts.front().size; }
-};
-
-/// One entry of each of four states: a cache line.
-struct alignas(64) StateRow {
-  static constexpr Index width = 4;
-  std::array<Complex, width> lanes{};
-};
-
-class ThreadPool;
-
-/// Applies an operator to four whole states on this rank, many times over. It has its own work
-/// space, so each pool needs its own. The same states give the same bits with any pool.
-class Stepper {
- public:
-  /// Sees the rows from `first` on, on the thread of one member of the pool. It must not throw.
-  using Visitor = std::function<void(int member, Index first, std::span<const StateRow> rows)>;
-  /// A pool gains nothing from members that would have fewer.
-  static constexpr Index rows_for_each_member = 4096;
-
-  virtual ~Stepper() = default;
-
-  /// Shows `visit` each row once, when it is in the cache anyway, and then states ← A·states.
-  virtual void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) = 0;
 };
 
 /// A linear map on a basis. `apply` and `matrix` are collective, and throw the same error on every
@@ -97,26 +90,29 @@ class Operator {
   /// The entries, if the operator holds them anyway.
   [[nodiscard]] virtual const Matrix* stored() const { return nullptr; }
 
-  /// With facts().has_stepper. Not collective. It borrows the operator.
-  [[nodiscard]] virtual std::unique_ptr<Stepper> stepper() const { return nullptr; }
-
-  /// The same operator in a sector of the whole space, or on some states that include the sector's,
-  /// if it can work within them and gains by it. It is only for its stepper. Not collective.
-  [[nodiscard]] virtual std::shared_ptr<const Operator> confined_to(
-      const Sector& /*sector*/) const {
-    return nullptr;
-  }
-
-  /// With facts().has_symmetric_frame, a complex symmetric W\*·A·W with W unitary. It is solved in
-  /// real arithmetic, at half the cost.
-  [[nodiscard]] virtual const Operator* symmetric_frame() const { return nullptr; }
-  /// vectors ← W·vectors. Collective.
-  virtual void leave_symmetric_frame(Matrix& /*vectors*/) const {}
-
  private:
   Grid grid_;
   OperatorFacts facts_;
 };
+
+/// An operator that any one rank can apply to whole states. That is all that the filter needs.
+class MatrixFreeOperator : public Operator {
+ public:
+  using Operator::Operator;
+
+  /// columns ← A·columns. Not collective, and several threads may call it at once. What it throws
+  /// on one rank ends the solve on all.
+  virtual void apply_to(View<Complex> columns) const = 0;
+
+  void apply(Matrix& states) const override;
+  /// By default through `apply_to`. Not collective. It borrows the operator.
+  [[nodiscard]] virtual std::unique_ptr<Stepper> stepper() const;
+};
+
+/// Requires a.facts().is_matrix_free().
+inline const MatrixFreeOperator& as_matrix_free(const Operator& a) {
+  return dynamic_cast<const MatrixFreeOperator&>(a);
+}
 
 /// An operator that is known by its entries, and is applied through them.
 class DenseOperator : public Operator {
@@ -131,7 +127,8 @@ class DenseOperator : public Operator {
 class StoredOperator final : public DenseOperator {
  public:
   explicit StoredOperator(Matrix entries)
-      : DenseOperator{entries.grid(), {.basis = Basis{entries.rows()}, .kept_matrices = 1}},
+      : DenseOperator{entries.grid(),
+                      {.basis = Basis{entries.rows()}, .memory = {.kept_matrices = 1}}},
         entries_{std::move(entries)} {}
   StoredOperator(Matrix entries, OperatorFacts facts)
       : DenseOperator{entries.grid(), std::move(facts)}, entries_{std::move(entries)} {}
@@ -155,6 +152,10 @@ class EntriesAtHand final : public DenseOperator {
  private:
   const Matrix& entries_;
 };
+
+/// Lets `change` work on each whole column, on one rank: in place where a rank holds its columns
+/// whole, else in panels. Collective, and throws the same error on every rank.
+void change_columns(Matrix& states, const std::function<void(View<Complex>)>& change);
 
 /// Calls visit(first, columns) for consecutive columns of A that together are all of it. They come
 /// in narrow panels if the operator applies directly. Collective.

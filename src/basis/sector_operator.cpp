@@ -4,13 +4,10 @@
 #include <numeric>
 
 #include "core/random.hpp"
-#include "matrix/regions.hpp"
 #include "parallel/thread_pool.hpp"
 
 namespace randdiag {
 namespace {
-
-void visit_nothing(int /*member*/, Index /*first*/, std::span<const StateRow> /*rows*/) {}
 
 /// sum += factor·row, without std::complex's slow care for infinities.
 void add_row(StateRow& sum, Complex factor, const StateRow& row) {
@@ -64,12 +61,10 @@ struct Embedding {
 class BlockStepper final : public Stepper {
  public:
   BlockStepper(const Operator& host, const Embedding& embedding)
-      : host_{host.stepper()}, embedding_{embedding}, rows_(host.size()) {}
+      : host_{as_matrix_free(host).stepper()}, embedding_{embedding}, rows_(host.size()) {}
 
   void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
-    pool.share(std::ssize(states), [&](Range part, int member) {
-      visit(member, part.first, states.subspan(part.first, part.size));
-    });
+    visit_all(states, pool, visit);
     pool.share(std::ssize(rows_), [&](Range part, int) { embedding_.embed(states, rows_, part); });
     host_->step(rows_, pool, visit_nothing);
     pool.share(std::ssize(states),
@@ -102,56 +97,35 @@ class BlockStepper final : public Stepper {
   std::vector<StateRow> rows_;
 };
 
-void step_columns(Stepper& stepper, View<Complex> columns) {
-  std::vector<StateRow> rows(columns.rows);
-  ThreadPool alone;
-  for (Index first = 0; first < columns.columns; first += StateRow::width) {
-    const Index lanes = std::min(StateRow::width, columns.columns - first);
-    for (Index row = 0; row < columns.rows; ++row) {
-      for (Index lane = 0; lane < lanes; ++lane) rows[row].lanes[lane] = columns(row, first + lane);
-    }
-    stepper.step(rows, alone, visit_nothing);
-    for (Index row = 0; row < columns.rows; ++row) {
-      for (Index lane = 0; lane < lanes; ++lane) columns(row, first + lane) = rows[row].lanes[lane];
-    }
-  }
-}
-
-class SteppedBlock final : public Operator {
+class SteppedBlock final : public MatrixFreeOperator, public Confinable {
  public:
   /// Without an `embedding`, the host's states are the sector's own.
   SteppedBlock(const Grid& grid, OperatorFacts facts, std::shared_ptr<const Operator> host,
                std::optional<Embedding> embedding)
-      : Operator{grid, std::move(facts)},
+      : MatrixFreeOperator{grid, std::move(facts)},
         host_{std::move(host)},
         embedding_{std::move(embedding)} {}
 
-  void apply(Matrix& states) const override {
-    constexpr Index width = StateRow::width;
-    const Communicator& ranks = grid().all();
-    std::unique_ptr<Stepper> own;
-    const Range tiles{0, ceil_divide(states.columns(), width)};
-    for (const Range mine : panel_rounds(ranks, tiles, size() * width)) {
-      const Index first = std::min(mine.first * width, states.columns());
-      const Region region{{0, size()},
-                          {first, std::min(mine.end() * width, states.columns()) - first}};
-      LocalMatrix<Complex> columns = fetch(states, region);
-      ranks.agree([&] {
-        if (region.columns.size == 0) return;
-        if (!own) own = stepper();
-        step_columns(*own, columns);
-      });
-      store(states, region, columns);
+  void apply_to(View<Complex> columns) const override {
+    const std::unique_ptr<Stepper> own = stepper();
+    std::vector<StateRow> rows(size());
+    ThreadPool alone;
+    for (Index first = 0; first < columns.columns; first += StateRow::width) {
+      const View<Complex> tile =
+          columns.column_range({first, std::min(StateRow::width, columns.columns - first)});
+      copy_lanes(tile, rows);
+      own->step(rows, alone, Stepper::visit_nothing);
+      copy_lanes(rows, tile);
     }
   }
 
   [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
-    if (!embedding_) return host_->stepper();
+    if (!embedding_) return as_matrix_free(*host_).stepper();
     return std::make_unique<BlockStepper>(*host_, *embedding_);
   }
 
   [[nodiscard]] std::shared_ptr<const Operator> confined_to(const Sector& sector) const override {
-    return host_->confined_to(sector);
+    return randdiag::confined_to(*host_, sector);
   }
 
  private:
@@ -164,23 +138,24 @@ class SteppedBlock final : public Operator {
 OperatorFacts facts_within(const OperatorFacts& host, const Basis& basis) {
   const auto host_size = static_cast<double>(host.size());
   const double ratio = host_size / static_cast<double>(basis.size());
-  OperatorFacts facts{.basis = basis, .unitary = host.unitary, .has_stepper = host.has_stepper};
-  facts.rounding = host.rounding;
+  OperatorFacts facts{.basis = basis, .kind = host.kind, .rounding = host.rounding};
   // The sector's own table, that in the host's states, and those of searches and observables.
-  facts.table_bytes = host.table_bytes +
-                      4 * Sector::bytes_for_each_state * static_cast<double>(basis.support_size());
-  if (!host.has_stepper) {
-    facts.building_size = host.size();
-    facts.building_matrices =
-        std::max(host.building_matrices, host.kept_matrices + 1) + 1 / (ratio * ratio);
-    facts.kept_matrices = 1;
+  facts.memory.table_bytes =
+      host.memory.table_bytes +
+      4 * Sector::bytes_for_each_state * static_cast<double>(basis.support_size());
+  if (!host.is_matrix_free()) {
+    facts.memory.building_size = host.size();
+    facts.memory.building_matrices =
+        std::max(host.memory.building_matrices, host.memory.kept_matrices + 1) +
+        1 / (ratio * ratio);
+    facts.memory.kept_matrices = 1;
     return facts;
   }
-  facts.applies_directly = true;
-  facts.cost = ratio > 1 ? (host.cost + 24) * ratio : host.cost;
-  facts.cost_if_symmetric = host.cost_if_symmetric;
+  facts.cost.applies_directly = true;
+  facts.cost.per_entry = ratio > 1 ? (host.cost.per_entry + 24) * ratio : host.cost.per_entry;
+  facts.cost.if_symmetric = host.cost.if_symmetric;
   // The host's rows, and two more for its series.
-  facts.stepper_bytes = host.stepper_bytes + 3 * sizeof(StateRow) * host_size;
+  facts.memory.stepper_bytes = host.memory.stepper_bytes + 3 * sizeof(StateRow) * host_size;
   return facts;
 }
 

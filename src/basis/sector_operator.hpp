@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "basis/operator.hpp"
@@ -8,6 +9,22 @@
 // states that include the sector's. Each block comes with its leak, and is right only as far as
 // that is small.
 namespace randdiag {
+
+/// An operator that may be able to work within a sector's own states.
+class Confinable {
+ public:
+  virtual ~Confinable() = default;
+
+  /// The same operator in a sector of the whole space, or on some states that include the sector's.
+  /// Null if it cannot work within them, or gains nothing. Only for its stepper. Not collective.
+  [[nodiscard]] virtual std::shared_ptr<const Operator> confined_to(const Sector& sector) const = 0;
+};
+
+/// Also null if `a` is not Confinable.
+inline std::shared_ptr<const Operator> confined_to(const Operator& a, const Sector& sector) {
+  const auto* confinable = dynamic_cast<const Confinable*>(&a);
+  return confinable != nullptr ? confinable->confined_to(sector) : nullptr;
+}
 
 /// Those of the block in the sector of `basis`, but for its leak. Not collective.
 OperatorFacts facts_within(const OperatorFacts& host, const Basis& basis);

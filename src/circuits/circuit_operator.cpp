@@ -61,24 +61,18 @@ Circuit circuit_of(const Grid& grid, const Basis& basis, std::span<const Step> s
 CircuitOperator::CircuitOperator(const Grid& grid, const OperatorFacts& facts, Circuit circuit,
                                  std::shared_ptr<Confinement> confinement,
                                  std::optional<SymmetricFrame> frame)
-    : Operator{grid, facts}, circuit_{std::move(circuit)}, confinement_{std::move(confinement)} {
+    : MatrixFreeOperator{grid, facts},
+      circuit_{std::move(circuit)},
+      confinement_{std::move(confinement)} {
   if (!frame) return;
   OperatorFacts in_frame = facts;
-  in_frame.has_symmetric_frame = false;
+  in_frame.cost.has_symmetric_frame = false;
   symmetric_ = std::make_unique<CircuitOperator>(grid, in_frame, std::move(frame->symmetric));
   change_of_frame_ = std::move(frame->change);
 }
 
 void apply_circuit(const Circuit& circuit, Matrix& states) {
-  if (holds_whole_columns(states)) {
-    states.grid().all().agree([&] { circuit.apply(states.local()); });
-    return;
-  }
-  for (const Region& region : tiled_panels(states)) {
-    LocalMatrix<Complex> columns = fetch(states, region);
-    states.grid().all().agree([&] { circuit.apply(columns); });
-    store(states, region, columns);
-  }
+  change_columns(states, [&](View<Complex> columns) { circuit.apply(columns); });
 }
 
 Matrix CircuitOperator::matrix() const {

@@ -4,6 +4,8 @@
 #include <optional>
 
 #include "basis/operator.hpp"
+#include "basis/sector_operator.hpp"
+#include "basis/symmetric_frame.hpp"
 #include "circuits/circuit.hpp"
 #include "circuits/confinement.hpp"
 
@@ -22,13 +24,15 @@ struct SymmetricFrame {
 };
 
 /// An operator that keeps its gates, and no matrix.
-class CircuitOperator final : public Operator {
+class CircuitOperator final : public MatrixFreeOperator,
+                              public Confinable,
+                              public WithSymmetricFrame {
  public:
   CircuitOperator(const Grid& grid, const OperatorFacts& facts, Circuit circuit,
                   std::shared_ptr<Confinement> confinement = {},
                   std::optional<SymmetricFrame> frame = {});
 
-  void apply(Matrix& states) const override { apply_circuit(circuit_, states); }
+  void apply_to(View<Complex> columns) const override { circuit_.apply(columns); }
   [[nodiscard]] Matrix matrix() const override;
   [[nodiscard]] std::unique_ptr<Stepper> stepper() const override { return circuit_.stepper(); }
   [[nodiscard]] std::shared_ptr<const Operator> confined_to(const Sector& sector) const override;

@@ -44,31 +44,30 @@ SymmetricFrame frame_of(const Grid& grid, const Basis& basis,
 
 OperatorFacts facts_of(const Schedule& schedule) {
   const Index n = schedule.basis.size();
-  OperatorFacts facts{.basis = schedule.basis, .unitary = true};
+  OperatorFacts facts{.basis = schedule.basis, .kind = OperatorKind::unitary};
   StepFacts all{.cost_if_symmetric = 0};
   for (const Step& step : schedule.steps) all.add(facts_of(step, schedule));
   facts.rounding = all.rounding;
-  facts.table_bytes = all.table_bytes;
-  facts.stepper_bytes = all.stepper_bytes;
+  facts.memory.table_bytes = all.table_bytes;
+  facts.memory.stepper_bytes = all.stepper_bytes;
   if (all.is_dense()) {
-    facts.building_matrices = all.matrices;
-    facts.kept_matrices = 1;
+    facts.memory.building_matrices = all.matrices;
+    facts.memory.kept_matrices = 1;
     return facts;
   }
-  facts.cost = all.cost;
+  facts.cost.per_entry = all.cost;
   // A dense product does n multiplications for each entry, and runs nearer the processor's peak.
-  facts.applies_directly =
+  facts.cost.applies_directly =
       schedule.avoids_matrices || all.series_work <= static_cast<double>(n) / 2;
-  facts.has_stepper = true;
-  facts.cost_if_symmetric = all.cost_if_symmetric;
-  facts.has_symmetric_frame = two_real_steps(schedule.steps).has_value();
+  facts.cost.if_symmetric = all.cost_if_symmetric;
+  facts.cost.has_symmetric_frame = two_real_steps(schedule.steps).has_value();
   return facts;
 }
 
 std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
                                   const CompileSettings& settings) {
   const OperatorFacts facts = facts_of(schedule);
-  if (facts.kept_matrices > 0) {
+  if (facts.memory.kept_matrices > 0) {
     return std::make_unique<StoredOperator>(dense_product(schedule, grid, settings), facts);
   }
   std::optional<SymmetricFrame> frame;
@@ -87,7 +86,7 @@ OperatorFacts host_facts(const Schedule& schedule, const Sector& sector) {
   // An evolution keeps a number for each state, and needs two more while it is built.
   const auto evolutions = std::ranges::count_if(
       schedule.steps, [](const Step& step) { return std::holds_alternative<Evolution>(step); });
-  facts.table_bytes +=
+  facts.memory.table_bytes +=
       sizeof(Complex) * static_cast<double>(evolutions + 2) * static_cast<double>(facts.size());
   return facts;
 }
@@ -101,7 +100,7 @@ std::unique_ptr<Operator> compile_host(const Schedule& schedule, const Sector& s
   // Rounding may differ between processors, and all ranks must take the same way.
   const Index size = confined ? confined->facts.size() : 0;
   if (grid.all().any(size != grid.all().min(size)) || !confined) {
-    facts.has_symmetric_frame = false;
+    facts.cost.has_symmetric_frame = false;
     return std::make_unique<CircuitOperator>(
         grid, facts, circuit_of(grid, schedule.basis, schedule.steps), confinement);
   }

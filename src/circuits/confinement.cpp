@@ -106,8 +106,8 @@ void Confinement::append(const SumEvolution& evolution) {
 
 std::optional<Confinement::Confined> Confinement::to(const Sector& sector, Index present_size) {
   const auto support = std::ssize(sector.states);
-  if (!sector.is_plain() && whole_.cost_if_symmetric * static_cast<double>(sector.size) <
-                                whole_.cost * static_cast<double>(support)) {
+  if (!sector.is_plain() && whole_.cost.if_symmetric * static_cast<double>(sector.size) <
+                                whole_.cost.per_entry * static_cast<double>(support)) {
     std::vector<std::shared_ptr<const Factor>> whole_steps;
     whole_steps.reserve(schedule_.steps.size());
     for (const Step& step : schedule_.steps) {
@@ -162,22 +162,20 @@ void Confinement::split_into_factors() {
 std::optional<Confinement::Confined> Confinement::compiled(
     const std::vector<std::shared_ptr<const Factor>>& factors, Sector sector) const {
   OperatorFacts facts{.basis = schedule_.basis.within(std::move(sector)),
-                      .unitary = true,
-                      .applies_directly = true,
-                      .cost = 0,
-                      .has_stepper = true};
-  facts.cost_if_symmetric = whole_.cost_if_symmetric;
+                      .kind = OperatorKind::unitary,
+                      .cost = {.per_entry = 0, .applies_directly = true}};
+  facts.cost.if_symmetric = whole_.cost.if_symmetric;
   facts.rounding = whole_.rounding;
-  facts.table_bytes =
+  facts.memory.table_bytes =
       Sector::bytes_for_each_state * static_cast<double>(facts.basis.support_size());
   std::vector<SharedOperation> operations;
   for (const auto& factor : factors) {
     const std::optional<ConfinedStep> step = factor->within(facts.basis);
     if (!step) return std::nullopt;
     operations.push_back(step->operation);
-    facts.cost += step->cost;
-    facts.table_bytes += step->table_bytes;
-    facts.stepper_bytes = std::max(facts.stepper_bytes, step->stepper_bytes);
+    facts.cost.per_entry += step->cost;
+    facts.memory.table_bytes += step->table_bytes;
+    facts.memory.stepper_bytes = std::max(facts.memory.stepper_bytes, step->stepper_bytes);
   }
   return Confined{facts, {facts.basis, std::move(operations)}};
 }

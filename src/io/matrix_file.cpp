@@ -89,7 +89,8 @@ bool MatrixFile::rereads() const {
 }
 
 OperatorFacts MatrixFile::facts() const {
-  return {.basis = basis_, .building_matrices = 1, .kept_matrices = rereads() ? 0.0 : 1.0};
+  return {.basis = basis_,
+          .memory = {.building_matrices = 1, .kept_matrices = rereads() ? 0.0 : 1.0}};
 }
 
 Matrix MatrixFile::read(const Grid& grid) const {
@@ -109,8 +110,8 @@ Matrix MatrixFile::read(const Grid& grid) const {
 
 std::unique_ptr<Operator> MatrixFile::as_operator(const Grid& grid) const {
   if (rereads()) return std::make_unique<FileOperator>(*this, grid);
-  return std::make_unique<StoredOperator>(read(grid),
-                                          OperatorFacts{.basis = basis_, .kept_matrices = 1});
+  return std::make_unique<StoredOperator>(
+      read(grid), OperatorFacts{.basis = basis_, .memory = {.kept_matrices = 1}});
 }
 
 }  // namespace randdiag

@@ -33,10 +33,11 @@ const std::vector<BuiltIn>& built_in_models() {
   static const std::vector<BuiltIn> models{
       {.name = "haar",
        .matrix = haar_matrix,
-       .facts = {.unitary = true, .building_matrices = 1, .kept_matrices = 1}},
+       .facts = {.kind = OperatorKind::unitary,
+                 .memory = {.building_matrices = 1, .kept_matrices = 1}}},
       {.name = "normal",
        .matrix = normal_matrix,
-       .facts = {.building_matrices = 3, .kept_matrices = 1}},
+       .facts = {.memory = {.building_matrices = 3, .kept_matrices = 1}}},
       {.name = "floquet",
        .defaults = {{"coupling", 1}},
        .schedule = floquet_schedule,
@@ -170,7 +171,7 @@ std::string Model::identity() const {
   }
   nlohmann::json& source = request_.factory ? identity["made"] : identity;
   if (request_.held) {
-    source[facts_.applies_directly ? "probe" : "fingerprint"] = request_.held->fingerprint;
+    source[facts_.cost.applies_directly ? "probe" : "fingerprint"] = request_.held->fingerprint;
   } else if (request_.drive) {
     request_.drive->source().add_identity(source);
     // Any circuit that is taken without a convention is the same as with Qiskit's.
@@ -184,12 +185,13 @@ std::string Model::identity() const {
 }
 
 OperatorFacts Model::facts_of_host(const Sector& sector) const {
-  return schedule_ && facts_.has_stepper ? host_facts(*schedule_, sector) : OperatorFacts{facts_};
+  return schedule_ && facts_.is_matrix_free() ? host_facts(*schedule_, sector)
+                                              : OperatorFacts{facts_};
 }
 
 std::unique_ptr<Operator> Model::build_host(const Sector& sector, const Grid& grid,
                                             CompileSettings settings) const {
-  if (!schedule_ || !facts_.has_stepper) return build(grid, std::move(settings));
+  if (!schedule_ || !facts_.is_matrix_free()) return build(grid, std::move(settings));
   return compile_host(*schedule_, sector, grid);
 }
 

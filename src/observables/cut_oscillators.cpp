@@ -72,7 +72,8 @@ Index periods_to_follow(const Operator& a) {
   constexpr double negligible_multiplications = 1e5;
   if (a.stored() != nullptr) return static_cast<Index>(most);
   const auto n = static_cast<double>(a.size());
-  const double for_free = negligible_multiplications / (std::max(1.0, a.facts().cost) * n);
+  const double for_free =
+      negligible_multiplications / (std::max(1.0, a.facts().cost.per_entry) * n);
   return static_cast<Index>(std::clamp(std::max(n / 64, for_free), 2.0, most));
 }
 

@@ -12,7 +12,7 @@ namespace randdiag {
 class SpectralOperator final : public Operator {
  public:
   SpectralOperator(const Spectrum& spectrum, const Matrix& vectors)
-      : Operator{vectors.grid(), {.basis = spectrum.basis, .applies_directly = true}},
+      : Operator{vectors.grid(), {.basis = spectrum.basis, .cost = {.applies_directly = true}}},
         values_{spectrum.values},
         vectors_{vectors} {}
 

@@ -17,7 +17,7 @@ constexpr Index always_dense_up_to = 2048;
 /// Past this no machine holds either method, and the filter's sizes would overflow.
 constexpr Index largest_filtered = Index{1} << 31;
 
-bool can_filter(const OperatorFacts& facts) { return facts.unitary && facts.has_stepper; }
+bool can_filter(const OperatorFacts& facts) { return facts.is_unitary() && facts.is_matrix_free(); }
 
 bool tunes_dense(const Options& options) { return options.mu || options.refine != Refine::window; }
 
@@ -49,10 +49,11 @@ double Resources::matrix_bytes(Index rows, Index columns) const {
 }
 
 double Resources::building_bytes(const OperatorFacts& facts) const {
-  const Index size = facts.building_size.value_or(facts.size());
+  const Index size = facts.memory.building_size.value_or(facts.size());
   // The panels that read a whole matrix and project it, which a small block's solve does not cover.
-  const double panels = facts.building_size ? (8 << 20) + 1024 * static_cast<double>(size) : 0;
-  return facts.building_matrices * matrix_bytes(size, size) + panels;
+  const double panels =
+      facts.memory.building_size ? (8 << 20) + 1024 * static_cast<double>(size) : 0;
+  return facts.memory.building_matrices * matrix_bytes(size, size) + panels;
 }
 
 Route choose_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
@@ -68,7 +69,7 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
   }
   const Route dense = dense_route(facts, options, resources);
   const bool is_small =
-      facts.size() <= always_dense_up_to && !resources.is_one_of_many && !facts.prefers_filter;
+      facts.size() <= always_dense_up_to && !resources.is_one_of_many && !facts.cost.prefers_filter;
   if (options.method == Method::dense || !can_filter(facts) || tunes_dense(options) ||
       options.backend != Backend::automatic || (is_small && dense.fits())) {
     return dense;
@@ -77,7 +78,7 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
     return std::pair{std::max(route.reserved_bytes, route.resources.bytes), route.work};
   };
   const Route filtered = filter::filter_route(facts, options, resources);
-  if (facts.prefers_filter && filtered.fits()) return filtered;
+  if (facts.cost.prefers_filter && filtered.fits()) return filtered;
   return rank_of(filtered) < rank_of(dense) ? filtered : dense;
 }
 
@@ -92,10 +93,10 @@ Route require_route(const OperatorFacts& facts, const Options& options, const Gr
   if (route.by_sectors) {
     what += " by sectors";
     // A matrix shows its sectors only once it is read, and the solve then asks again.
-    if (!facts.has_stepper) {
+    if (!facts.is_matrix_free()) {
       budget.require(resources.building_bytes(facts) + other_bytes, what);
       budget.require(
-          (facts.kept_matrices + 1) * resources.matrix_bytes(facts.size(), facts.size()) +
+          (facts.memory.kept_matrices + 1) * resources.matrix_bytes(facts.size(), facts.size()) +
               other_bytes,
           what);
       return route;

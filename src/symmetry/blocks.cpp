@@ -132,7 +132,7 @@ std::vector<Index> labels_by_spreading(const Operator& a, const Threshold& thres
 
 std::vector<std::vector<Index>> blocks_of(const Operator& a, double negligible,
                                           std::span<const double> units) {
-  std::vector<Index> labels = a.facts().applies_directly || a.facts().has_stepper
+  std::vector<Index> labels = a.facts().cost.applies_directly || a.facts().is_matrix_free()
                                   ? labels_by_spreading(a, {negligible, units})
                                   : labels_from_entries(a, {negligible, units});
   std::vector<std::vector<Index>> blocks;

@@ -100,8 +100,8 @@ struct Yardstick {
         scale > 0 ? spread_in(state, results.view().column(random_state)) / scale : 0;
     // Within the accuracy that a solve guarantees. Only a circuit tells of its own rounding, so a
     // matrix is allowed what an exponential of a Hamiltonian leaves.
-    const double floor =
-        std::max({7e-15, 1.4 * root * machine_epsilon, a.facts().has_stepper ? 0 : 1e-13 * spread});
+    const double floor = std::max(
+        {7e-15, 1.4 * root * machine_epsilon, a.facts().is_matrix_free() ? 0 : 1e-13 * spread});
     exact = std::clamp(10 * std::max(noise, a.facts().rounding), floor, 1e-3);
     // The noise of one entry is that of a column over √n, but a step's rounding may gather in a
     // few.

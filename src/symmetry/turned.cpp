@@ -2,7 +2,6 @@
 
 #include <numbers>
 
-#include "matrix/regions.hpp"
 #include "parallel/thread_pool.hpp"
 
 namespace randdiag {
@@ -43,11 +42,9 @@ class TurnedStepper final : public Stepper {
       : host_{std::move(host)}, swap_{swap} {}
 
   void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
-    pool.share(std::ssize(states), [&](Range part, int member) {
-      visit(member, part.first, states.subspan(part.first, part.size));
-    });
+    visit_all(states, pool, visit);
     swap_.on_all_spins(states, pool);
-    host_->step(states, pool, [](int, Index, std::span<const StateRow>) {});
+    host_->step(states, pool, visit_nothing);
     swap_.on_all_spins(states, pool);
   }
 
@@ -60,41 +57,41 @@ OperatorFacts turned_facts(const OperatorFacts& host) {
   const Basis basis = host.basis.assuming_spins();
   const double sites = basis.sites().value();
   return {.basis = basis,
-          .unitary = host.unitary,
-          .applies_directly = true,
-          .cost = host.cost + 2 * sites,
-          // Without a stepper, its sectors are cut from a matrix of its own.
-          .kept_matrices = host.kept_matrices + (host.has_stepper ? 0 : 2),
-          .has_stepper = host.has_stepper,
-          .table_bytes = host.table_bytes,
-          .stepper_bytes = host.stepper_bytes,
-          .rounding = host.rounding + sites * machine_epsilon};
+          .kind = host.kind,
+          .rounding = host.rounding + sites * machine_epsilon,
+          .cost = {.per_entry = host.cost.per_entry + 2 * sites, .applies_directly = true},
+          // The sectors of a matrix are cut from a turned matrix of its own.
+          .memory = {.kept_matrices = host.memory.kept_matrices + (host.is_matrix_free() ? 0 : 2),
+                     .table_bytes = host.memory.table_bytes,
+                     .stepper_bytes = host.memory.stepper_bytes}};
 }
 
-class TurnedOperator final : public Operator {
+/// Of a host that is a matrix, only `apply` may be called.
+class TurnedOperator final : public MatrixFreeOperator {
  public:
   TurnedOperator(const Operator& host, char axis)
-      : Operator{host.grid(), turned_facts(host.facts())}, host_{host}, swap_{axis} {}
+      : MatrixFreeOperator{host.grid(), turned_facts(host.facts())}, host_{host}, swap_{axis} {}
 
   void apply(Matrix& states) const override {
-    turn(states);
+    change_columns(states, [this](View<Complex> columns) { turn(columns); });
     host_.apply(states);
-    turn(states);
+    change_columns(states, [this](View<Complex> columns) { turn(columns); });
+  }
+
+  void apply_to(View<Complex> columns) const override {
+    turn(columns);
+    as_matrix_free(host_).apply_to(columns);
+    turn(columns);
   }
 
   [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
-    return std::make_unique<TurnedStepper>(host_.stepper(), swap_);
+    return std::make_unique<TurnedStepper>(as_matrix_free(host_).stepper(), swap_);
   }
 
  private:
-  void turn(Matrix& states) const {
+  void turn(View<Complex> columns) const {
     ThreadPool alone;
-    for (const Range mine : panel_rounds(grid().all(), {0, states.columns()}, size())) {
-      const Region region{{0, size()}, mine};
-      LocalMatrix<Complex> columns = fetch(states, region);
-      for (Index j = 0; j < mine.size; ++j) swap_.on_all_spins(columns.view().column(j), alone);
-      store(states, region, columns);
-    }
+    for (Index j = 0; j < columns.columns; ++j) swap_.on_all_spins(columns.column(j), alone);
   }
 
   const Operator& host_;

@@ -28,12 +28,12 @@ GenerateSummary run_generate(Run& run, const Request& request) {
   const Source source{run, request};
   const SourceFacts& facts = source.facts();
   const Index n = facts.size();
-  const Index whole = facts.building_size.value_or(n);
-  run.memory().require(
-      facts.table_bytes + facts.stepper_bytes +
-          std::max(facts.building_matrices * run.matrix_bytes(whole, whole),
-                   (facts.kept_matrices + (held != nullptr ? 2 : 1)) * run.matrix_bytes(n, n)),
-      fmt::format("generating a matrix of size {}", n));
+  const Index whole = facts.memory.building_size.value_or(n);
+  run.memory().require(facts.memory.table_bytes + facts.memory.stepper_bytes +
+                           std::max(facts.memory.building_matrices * run.matrix_bytes(whole, whole),
+                                    (facts.memory.kept_matrices + (held != nullptr ? 2 : 1)) *
+                                        run.matrix_bytes(n, n)),
+                       fmt::format("generating a matrix of size {}", n));
   std::vector<OutputFile> files;
   if (held == nullptr) files.push_back({output, matrix_file_bytes(n, n)});
   StagedOutputs staged{run.ranks(), files, facts.inputs, request.force};

@@ -152,8 +152,7 @@ HeldOperator operator_in_file(const fs::path& path, bool copies) {
   const auto turn = lock_libraries();
   const Communicator alone = Communicator{MPI_COMM_SELF}.duplicate();
   return {.facts = {.basis = Basis{open_without_flags(alone, path).size()},
-                    .building_matrices = 1,
-                    .kept_matrices = 1},
+                    .memory = {.building_matrices = 1, .kept_matrices = 1}},
           .label = path.string(),
           .build = [load](const Grid& grid, const OperatorFacts& facts) {
             return std::make_unique<StoredOperator>(load(grid), facts);

@@ -44,7 +44,7 @@ std::shared_ptr<const Model> recorded_model(const Communicator& ranks, const Jso
 }
 
 bool is_random_matrix(const Model& model) {
-  return !model.request().drive && !model.facts().has_stepper;
+  return !model.request().drive && !model.facts().is_matrix_free();
 }
 
 }  // namespace randdiag

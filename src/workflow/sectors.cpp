@@ -13,7 +13,7 @@ Model model_for(ModelRequest request, const SectorChoice& choice) {
   // Up to here the whole matrix costs nothing, and is more accurate than a very long series.
   constexpr Index small_size = 1024;
   Model model{request};
-  if (!choice.is_given() || model.facts().has_stepper || model.facts().size() <= small_size) {
+  if (!choice.is_given() || model.facts().is_matrix_free() || model.facts().size() <= small_size) {
     return model;
   }
   request.avoids_matrices = true;
@@ -61,7 +61,7 @@ OperatorFacts SectorFinder::facts_of_matrix(const OperatorFacts& whole) {
 }
 
 OperatorFacts SectorFinder::facts_of(const Model& model) {
-  if (!choice_.is_given() || !model.facts().has_stepper) return facts_of_matrix(model.facts());
+  if (!choice_.is_given() || !model.facts().is_matrix_free()) return facts_of_matrix(model.facts());
   OperatorFacts facts = model.facts();
   const Basis& basis = basis_in(facts.basis);
   if (const Sector* sector = basis.sector()) {
@@ -69,7 +69,7 @@ OperatorFacts SectorFinder::facts_of(const Model& model) {
   }
   const double search_bytes =
       choice_.all ? search_bytes_for_each_state * static_cast<double>(facts.size()) : 0;
-  run_.memory().require(facts.table_bytes + facts.stepper_bytes + search_bytes,
+  run_.memory().require(facts.memory.table_bytes + facts.memory.stepper_bytes + search_bytes,
                         fmt::format("⟦sector⟧ {} of the {}", choice_.text(), model.facts().label));
   const std::unique_ptr<Operator> a = build_on(basis, model, run_.grid());
   if (choice_.all) facts.parts = parts_to_solve(*a);

@@ -11,7 +11,7 @@ double sector_text_bytes(const SourceFacts& source, const Observing& observing) 
   if (source.parts.empty()) return 0;
   const auto n = static_cast<double>(source.size());
   // Few sectors have more than three mirrors. Those of a matrix are not known yet.
-  const double sectors = source.has_stepper ? std::min(n, 4.0 * source.parts.size()) : n;
+  const double sectors = source.is_matrix_free() ? std::min(n, 4.0 * source.parts.size()) : n;
   return 8 * n + sectors * (120 + 50 * static_cast<double>(observing.set().quantities().size()));
 }
 

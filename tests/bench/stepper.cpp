@@ -62,7 +62,7 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
              name.substr(name.rfind('/') + 1));
   for (int k = 2; k < count; ++k) {
     request.sites = std::stoi(arguments[k]);
-    if (!Model{request}.facts().has_stepper) {
+    if (!Model{request}.facts().is_matrix_free()) {
       fmt::print("  L = {:2}: no stepper\n", *request.sites);
       continue;
     }

@@ -28,7 +28,7 @@ TEST_CASE("A model is the same matrix on every grid and block") {
                                  {.model = "kicked-ising", .sites = 5}}) {
     const Model model{request};
     const Dense expected = alone(request);
-    if (model.facts().unitary) CHECK(distance_from_unitary(expected) < 3e-15);
+    if (model.facts().is_unitary()) CHECK(distance_from_unitary(expected) < 3e-15);
     for (const Index block : {3, 32}) {
       for (const Grid& grid : all_grids(block)) {
         INFO(model.facts().label << ", " << describe(grid));

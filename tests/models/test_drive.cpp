@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "basis/symmetric_frame.hpp"
 #include "circuits/dense_spins.hpp"
 #include "linalg/distributed.hpp"
 #include "models/model.hpp"
@@ -51,15 +52,15 @@ std::string one_step(int sites, const std::string& terms) {
 }
 
 void check_symmetric_frame(const Operator& circuit) {
-  const Operator* frame = circuit.symmetric_frame();
+  const Operator* frame = with_frame(circuit).symmetric_frame();
   REQUIRE(frame != nullptr);
   Matrix symmetric = frame->matrix();
   CHECK(max_difference(replicate(symmetric), replicate(transposed(Op::transpose, symmetric))) <
         2e-15);
   // U·W = W·S
   Matrix change = identity(circuit.grid(), circuit.size());
-  circuit.leave_symmetric_frame(change);
-  circuit.leave_symmetric_frame(symmetric);
+  with_frame(circuit).leave_symmetric_frame(change);
+  with_frame(circuit).leave_symmetric_frame(symmetric);
   CHECK(distance_from_unitary(replicate(change)) < 2e-15);
   CHECK(max_difference(times(replicate(circuit.matrix()), replicate(change)),
                        replicate(symmetric)) < 4e-15);
@@ -76,7 +77,7 @@ TEST_CASE("Files, gates and Pauli strings mix in one drive, on every grid") {
                                files_of(8));
   CHECK(model.facts().basis.sites() == 3);
   CHECK(model.facts().period == 1);
-  CHECK(model.facts().kept_matrices == 1);
+  CHECK(model.facts().memory.kept_matrices == 1);
   CHECK_FALSE(model.facts().random);
   Dense expected = times(dense_evolution(random_hermitian(8, false), 0.3), dense_pauli("IIX"));
   expected = times(dense_evolution(dense_pauli("ZYI"), 1), expected);
@@ -165,8 +166,9 @@ TEST_CASE("Two real steps have a symmetric frame") {
   };
   check_symmetric_frame(*build(step("YY") + "," + step("ZI")));
   check_symmetric_frame(*build(step("ZZ") + "," + step("IZ") + "," + step("XI")));
-  CHECK(build(step("ZZ") + "," + step("YI"))->symmetric_frame() == nullptr);
-  CHECK(build(step("ZZ") + "," + step("XI") + "," + step("XZ"))->symmetric_frame() == nullptr);
+  CHECK(with_frame(*build(step("ZZ") + "," + step("YI"))).symmetric_frame() == nullptr);
+  CHECK(with_frame(*build(step("ZZ") + "," + step("XI") + "," + step("XZ"))).symmetric_frame() ==
+        nullptr);
 }
 
 TEST_CASE("A drive's identity follows its contents and files, not its layout") {

@@ -60,11 +60,11 @@ class ArrayOperator final : public DenseOperator {
   HeldMatrix array_;
 };
 
-class AppliedOperator final : public Operator {
+class AppliedOperator final : public MatrixFreeOperator {
  public:
   AppliedOperator(const Grid& grid, const OperatorFacts& facts, Shared function,
                   Callbacks& callbacks)
-      : Operator{grid, facts}, function_{std::move(function)}, callbacks_{callbacks} {}
+      : MatrixFreeOperator{grid, facts}, function_{std::move(function)}, callbacks_{callbacks} {}
 
   void apply(Matrix& states) const override {
     const Communicator& ranks = grid().all();
@@ -72,10 +72,14 @@ class AppliedOperator final : public Operator {
       LocalMatrix<Complex> panel = fetch(states, {{0, size()}, mine});
       ranks.agree([&] {
         callbacks_.throw_if_failed();
-        if (mine.size > 0) apply_to(panel.entries(), false);
+        if (mine.size > 0) apply_to(panel);
       });
       store(states, {{0, size()}, mine}, panel);
     }
+  }
+
+  void apply_to(View<Complex> columns) const override {
+    call({&columns(0, 0), static_cast<std::size_t>(columns.rows * columns.columns)}, false);
   }
 
   [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
@@ -92,8 +96,8 @@ class AppliedOperator final : public Operator {
         visit(member, part.first, states.subspan(part.first, part.size));
       });
       try {
-        owner_.apply_to(
-            {reinterpret_cast<Complex*>(states.data()), states.size() * StateRow::width}, true);
+        owner_.call({reinterpret_cast<Complex*>(states.data()), states.size() * StateRow::width},
+                    true);
       } catch (const Error&) {
         // Other ranks are in the middle of their series. So this one idles through its own, whose
         // results then fail their check.
@@ -105,7 +109,7 @@ class AppliedOperator final : public Operator {
     const AppliedOperator& owner_;
   };
 
-  void apply_to(std::span<Complex> states, bool by_rows) const {
+  void call(std::span<Complex> states, bool by_rows) const {
     const auto turn = callbacks_.take_turn();
     callbacks_.call([&] {
       const py::bytes before{reinterpret_cast<const char*>(states.data()), states.size_bytes()};
@@ -158,11 +162,10 @@ HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks) {
   // That of a pair of Fourier transforms. Only the time that is predicted depends on it.
   constexpr double typical_cost = 50;
   return {.facts = {.basis = Basis{applied.attr("size").cast<Index>()},
-                    .unitary = true,
-                    .applies_directly = true,
-                    .cost = typical_cost,
-                    .has_stepper = true,
-                    .prefers_filter = true},
+                    .kind = OperatorKind::unitary,
+                    .cost = {.per_entry = typical_cost,
+                             .applies_directly = true,
+                             .prefers_filter = true}},
           .label = "operator",
           .fingerprint = applied.attr("fingerprint").cast<std::string>(),
           .build = [function = shared(applied.attr("apply")), &callbacks](

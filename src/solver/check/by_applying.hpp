@@ -10,7 +10,7 @@ namespace randdiag {
 
 /// Whether the checks take this way.
 inline bool is_checked_by_applying(const Operator& a) {
-  return a.facts().applies_directly && a.facts().unitary;
+  return a.facts().cost.applies_directly && a.facts().is_unitary();
 }
 
 Structure structure_by_applying(const Operator& a, RandomKey key);

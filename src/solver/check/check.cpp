@@ -126,16 +126,17 @@ double check_bytes(const OperatorFacts& facts, Index vector_count, Check check,
                    const Resources& resources) {
   const Index n = facts.size();
   const double matrix = resources.matrix_bytes(n, n);
-  const bool by_applying = facts.applies_directly && facts.unitary;
+  const bool by_applying = facts.cost.applies_directly && facts.is_unitary();
   const Index width = std::max(panel_width(n, resources.shape, resources.block), 4 * Probes::count);
   const double panels = 2 * resources.matrix_bytes(n, std::min(n, width)) +
                         32 * sizeof(Complex) * static_cast<double>(n);
   // The exact check's products take at most a quarter of many vectors at a time.
   const double vectors =
       (checks_exactly(check, n) ? 1.9 : 1.1) * resources.matrix_bytes(n, vector_count);
-  return facts.table_bytes + facts.stepper_bytes +
-         std::max(resources.building_bytes(facts),
-                  (facts.kept_matrices + (by_applying ? 0 : 1.1)) * matrix + vectors + panels);
+  return facts.memory.table_bytes + facts.memory.stepper_bytes +
+         std::max(
+             resources.building_bytes(facts),
+             (facts.memory.kept_matrices + (by_applying ? 0 : 1.1)) * matrix + vectors + panels);
 }
 
 void add_leak(ErrorMeasure& error, double leak, double norm) {

@@ -7,12 +7,12 @@
 namespace randdiag {
 
 Multiplier::Multiplier(const Operator& a, std::optional<Matrix> entries) : a_{a} {
-  if (a.facts().applies_directly || a.stored() != nullptr) return;
+  if (a.facts().cost.applies_directly || a.stored() != nullptr) return;
   entries_ = entries ? std::move(*entries) : a.matrix();
 }
 
 Matrix Multiplier::times(const Matrix& u, Range columns, Sums sums) const {
-  if (!a_.facts().applies_directly) {
+  if (!a_.facts().cost.applies_directly) {
     return product(sums, Op::none, entries_ ? *entries_ : *a_.stored(), {u, columns});
   }
   Matrix image = select_columns(u, columns);

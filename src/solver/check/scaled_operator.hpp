@@ -34,7 +34,7 @@ class ScaledOperator final : public Operator {
 
  private:
   static OperatorFacts always_applied(OperatorFacts facts) {
-    facts.applies_directly = true;
+    facts.cost.applies_directly = true;
     return facts;
   }
 

@@ -48,8 +48,9 @@ class Footprint {
 Route dense_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
   const Index n = facts.size();
   const double matrix = resources.matrix_bytes(n, n);
-  const double tables = facts.table_bytes + facts.stepper_bytes;
-  Route route{.resources = resources, .operator_bytes = facts.kept_matrices * matrix + tables};
+  const double tables = facts.memory.table_bytes + facts.memory.stepper_bytes;
+  Route route{.resources = resources,
+              .operator_bytes = facts.memory.kept_matrices * matrix + tables};
   const double room = resources.bytes - route.operator_bytes;
   const auto in_all = [&](double solver) {
     return std::max(resources.building_bytes(facts) + tables, route.operator_bytes + solver);
@@ -66,8 +67,8 @@ Route dense_route(const OperatorFacts& facts, const Options& options, const Reso
   const bool takes_cayley = route.avoids_vectors && options.refine != Refine::full;
   route.may_form_vectors = !takes_cayley || most_with <= resources.bytes;
   route.in_symmetric_frame =
-      facts.has_symmetric_frame && options.refine != Refine::none && route.may_form_vectors;
-  route.expects_vectors = !takes_cayley || !facts.unitary || route.in_symmetric_frame;
+      facts.cost.has_symmetric_frame && options.refine != Refine::none && route.may_form_vectors;
+  route.expects_vectors = !takes_cayley || !facts.is_unitary() || route.in_symmetric_frame;
   route.usual_bytes =
       options.refine == Refine::full
           ? most_with
@@ -77,7 +78,7 @@ Route dense_route(const OperatorFacts& facts, const Options& options, const Reso
   route.work =
       size * size * (size + 500) * (route.in_symmetric_frame || !route.expects_vectors ? 0.6 : 1);
   // A deep circuit takes long to write its matrix.
-  if (facts.has_stepper) route.work += 0.1 * facts.cost * size * size;
+  if (facts.is_matrix_free()) route.work += 0.1 * facts.cost.per_entry * size * size;
   if (!route.avoids_vectors || route.in_symmetric_frame) return route;
 
   const Footprint without{n, resources, false};
@@ -86,7 +87,7 @@ Route dense_route(const OperatorFacts& facts, const Options& options, const Reso
   const double most_without = in_all(without.bytes(route.values_matrices));
   if (!route.expects_vectors) route.usual_bytes = in_all(without.bytes(backend_without));
   route.reserved_bytes = std::max(most_without, route.may_form_vectors ? most_with : 0);
-  route.certain_bytes = std::max(route.reserved_bytes, facts.unitary ? 0 : most_with);
+  route.certain_bytes = std::max(route.reserved_bytes, facts.is_unitary() ? 0 : most_with);
   return route;
 }
 

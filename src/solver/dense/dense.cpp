@@ -1,5 +1,6 @@
 #include "solver/dense/dense.hpp"
 
+#include "basis/symmetric_frame.hpp"
 #include "matrix/columns.hpp"
 #include "parallel/stopwatch.hpp"
 #include "solver/check/by_applying.hpp"
@@ -95,7 +96,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   // An operator with a structure of its own is solved as fast without, and its vectors keep it.
   const bool in_frame =
       route.in_symmetric_frame && (options.values_only || outside_frame == Structure::general);
-  const Operator& frame = in_frame ? *a.symmetric_frame() : a;
+  const Operator& frame = in_frame ? *with_frame(a).symmetric_frame() : a;
   Matrix entries = frame.matrix();
   seconds.input = lap();
 
@@ -132,7 +133,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   const Settled settled =
       settle(task, found.structure == Structure::real && !task.is_paper(), solution, log);
   if (options.values_only) solution.vectors = {a.grid(), a.size(), 0};
-  if (probes && in_frame) a.leave_symmetric_frame(solution.vectors);
+  if (probes && in_frame) with_frame(a).leave_symmetric_frame(solution.vectors);
   const double noise = solution.noise;
   const double known_error = std::max(solution.estimate.error, settled.moved);
   report.backend = log.backend;

@@ -100,7 +100,7 @@ double Planner::step_time(const Design& design) const {
   const auto tiles = static_cast<double>(design.tiles());
   const double workers = ranks() * resources_.threads;
   if (workers < 2 * tiles) return std::ceil(tiles / workers);
-  const double useful = static_cast<double>(facts_.size()) / Stepper::rows_for_each_member;
+  const double useful = static_cast<double>(facts_.size()) / Stepper::rows_for_each_thread;
   const double members = std::floor(workers / std::max<double>(tiles, resources_.nodes));
   return std::pow(std::max(1.0, std::min(members, useful)), -scaling);
 }
@@ -135,8 +135,8 @@ double Planner::bytes_beside_slots(const Design& design) const {
   entries += (4 * own_lanes + 40) * n + static_cast<double>(design.steps());
   if (!options_.values_only) entries += batches * n;
   // One more stepper is the check's.
-  return entry_bytes * entries + facts_.table_bytes +
-         (own_lanes / StateRow::width + 1) * facts_.stepper_bytes;
+  return entry_bytes * entries + facts_.memory.table_bytes +
+         (own_lanes / StateRow::width + 1) * facts_.memory.stepper_bytes;
 }
 
 double Planner::slot_bytes(const Design& design, Index slots) const {
@@ -205,7 +205,7 @@ double Planner::work(const Design& design) const {
   const auto tiles = static_cast<double>(design.tiles());
   const auto passes = static_cast<double>(slices(design));
   const double row_steps = passes * static_cast<double>(design.steps()) * n;
-  double time = row_steps * (0.15 * facts_.cost + 2) * step_time(design) * workers;
+  double time = row_steps * (0.15 * facts_.cost.per_entry + 2) * step_time(design) * workers;
 
   const auto columns = static_cast<double>(design.pencil_bins() * design.lanes);
   const auto rows = static_cast<double>(design.sketch_rows);

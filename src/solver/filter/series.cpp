@@ -10,7 +10,7 @@
 namespace randdiag::filter {
 
 Lanes::Lanes(const Operator& a, RandomStream random, std::span<const Processors> helpers)
-    : stepper_{a.stepper()}, pool_{helpers}, rows_(a.size()) {
+    : stepper_{as_matrix_free(a).stepper()}, pool_{helpers}, rows_(a.size()) {
   for (StateRow& row : rows_) {
     for (Complex& entry : row.lanes) entry = random.complex_gaussian() / std::numbers::sqrt2;
   }
@@ -54,7 +54,7 @@ std::span<const Processors> Series::helpers_of(Index tile) const {
   // The leaders are the rank's first workers.
   const std::span spare =
       std::span{loan_.places()}.subspan(std::min<Index>(own_.size, worker_count()));
-  const Index useful = address_space_is_limited() ? 1 : a_.size() / Stepper::rows_for_each_member;
+  const Index useful = address_space_is_limited() ? 1 : a_.size() / Stepper::rows_for_each_thread;
   const Index each = std::clamp<Index>(useful - 1, 0, std::ssize(spare) / own_.size);
   return spare.subspan(tile * each, each);
 }

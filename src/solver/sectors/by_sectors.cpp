@@ -136,7 +136,7 @@ Eigenpairs solve(const Operator& a, const Options& options, const Route& route, 
 SectorLevels sector_levels(const Operator& a, const Options& options, Resources resources,
                            const Hooks& hooks) {
   const OperatorFacts& facts = a.facts();
-  if (!facts.has_stepper && !facts.applies_directly && a.stored() == nullptr) {
+  if (!facts.is_matrix_free() && !facts.cost.applies_directly && a.stored() == nullptr) {
     // A file would be read again for each probe.
     const Matrix entries = a.matrix();
     return sector_levels(EntriesAtHand{entries, a.basis()}, options, resources, hooks);
@@ -163,7 +163,7 @@ SectorLevels sector_levels(const Operator& a, const Options& options, Resources 
   if (result.levels || !partition->splits_levels()) return result;
   // Only a circuit is known to be symmetric within the accuracy of a solve. A checkpoint may hold
   // the work of a whole one.
-  result.solve_operator = options.values_only && !options.near && facts.has_stepper &&
+  result.solve_operator = options.values_only && !options.near && facts.is_matrix_free() &&
                           facts.leak < 1e-14 && hooks.store == nullptr;
   result.levels = result.solve_operator ? sectors::solve_parts(job, *partition)
                                         : sectors::solve_for_labels(job, *partition);

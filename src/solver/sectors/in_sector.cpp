@@ -30,7 +30,7 @@ void require_conserved(const Operator& block, double noise, Index host_size, dou
 std::unique_ptr<Operator> in_sector(std::shared_ptr<const Operator> host, const Basis& basis) {
   const Grid grid = host->grid();
   const Index n = host->size();
-  if (host->facts().has_stepper) {
+  if (host->facts().is_matrix_free()) {
     std::unique_ptr<Operator> block = stepped_block(grid, std::move(host), basis);
     require_conserved(*block, 0, n, 1);
     return block;

@@ -68,7 +68,7 @@ class SectorSolve {
     waiting_ = partition_.originals();
     const Index total = std::ssize(waiting_);
     std::erase_if(waiting_, [&](Index part) { return finished_.has(part); });
-    if (!a_.facts().has_stepper && a_.stored() == nullptr) own_entries_ = a_.matrix();
+    if (!a_.facts().is_matrix_free() && a_.stored() == nullptr) own_entries_ = a_.matrix();
     std::vector<PartFacts> facts;
     facts.reserve(waiting_.size());
     for (const Index part : waiting_) facts.push_back(partition_.parts()[part]);
@@ -129,9 +129,10 @@ class SectorSolve {
   /// This group's, for which all ranks work. Null if the operator has a stepper.
   std::unique_ptr<Operator> projected_block(const Group& group,
                                             std::span<const Index> round) const {
-    if (a_.facts().has_stepper) return nullptr;
+    if (a_.facts().is_matrix_free()) return nullptr;
     const Index size = partition_.parts()[round[group.number]].size;
-    OperatorFacts facts{.basis = Basis{size}, .unitary = a_.facts().unitary, .kept_matrices = 1};
+    OperatorFacts facts{
+        .basis = Basis{size}, .kind = a_.facts().kind, .memory = {.kept_matrices = 1}};
     std::optional<Matrix> block;
     in_groups(group, [&] { block.emplace(group.grid, size, size); });
     for (int number = 0; number < group.count; ++number) {
@@ -150,7 +151,7 @@ class SectorSolve {
     std::shared_ptr<const Operator> host;
     group.grid.all().agree([&] {
       basis = a_.basis().within(a_.basis().in_whole_space(partition_.sector(part)));
-      host = a_.confined_to(*basis.sector());
+      host = confined_to(a_, *basis.sector());
     });
     if (!host) host = {&a_, [](const Operator*) {}};
     return stepped_block(group.grid, std::move(host), basis);

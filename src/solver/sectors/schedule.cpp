@@ -23,18 +23,18 @@ std::vector<Range> size_classes(std::span<const PartFacts> parts) {
 OperatorFacts facts_of_part(const OperatorFacts& whole, const PartFacts& part) {
   const auto span = static_cast<double>(part.span);
   OperatorFacts facts{.basis = Basis{part.size},
-                      .unitary = whole.unitary,
-                      .applies_directly = whole.has_stepper,
-                      .kept_matrices = whole.has_stepper ? 0.0 : 1.0,
-                      .has_stepper = whole.has_stepper};
-  facts.table_bytes = 4 * Sector::bytes_for_each_state * span;
-  if (!whole.has_stepper) return facts;
+                      .kind = whole.kind,
+                      .cost = {.applies_directly = whole.is_matrix_free()},
+                      .memory = {.kept_matrices = whole.is_matrix_free() ? 0.0 : 1.0}};
+  facts.memory.table_bytes = 4 * Sector::bytes_for_each_state * span;
+  if (!whole.is_matrix_free()) return facts;
   // The time is that of steps within its span, and the memory also enough for those that are not.
-  facts.cost =
-      std::min(whole.cost_if_symmetric, (whole.cost + 24) * span / static_cast<double>(part.size));
-  facts.table_bytes += whole.table_bytes + std::min(4 * whole.cost, 2048.0) * span;
-  facts.stepper_bytes =
-      whole.stepper_bytes + 3 * sizeof(StateRow) * static_cast<double>(whole.size());
+  facts.cost.per_entry = std::min(
+      whole.cost.if_symmetric, (whole.cost.per_entry + 24) * span / static_cast<double>(part.size));
+  facts.memory.table_bytes +=
+      whole.memory.table_bytes + std::min(4 * whole.cost.per_entry, 2048.0) * span;
+  facts.memory.stepper_bytes =
+      whole.memory.stepper_bytes + 3 * sizeof(StateRow) * static_cast<double>(whole.size());
   return facts;
 }
 
@@ -43,10 +43,10 @@ OperatorFacts facts_of_part(const OperatorFacts& whole, const PartFacts& part) {
 Scheduler::Scheduler(OperatorFacts facts, const Options& options, const Resources& resources)
     : facts_{std::move(facts)}, options_{options}, resources_{resources} {
   const Index n = facts_.size();
-  fixed_bytes_ = facts_.table_bytes + facts_.stepper_bytes +
+  fixed_bytes_ = facts_.memory.table_bytes + facts_.memory.stepper_bytes +
                  search_bytes_for_each_state * static_cast<double>(n) + (8 << 20);
-  if (!facts_.has_stepper) {
-    fixed_bytes_ += std::max(1.0, facts_.kept_matrices) * resources.matrix_bytes(n, n);
+  if (!facts_.is_matrix_free()) {
+    fixed_bytes_ += std::max(1.0, facts_.memory.kept_matrices) * resources.matrix_bytes(n, n);
   }
   finished_bytes_ = 2000 * static_cast<double>(facts_.parts.size()) + 50 * static_cast<double>(n);
   fixed_bytes_ += finished_bytes_;
@@ -77,7 +77,7 @@ Options Scheduler::options_for(const PartFacts& part) const {
   constexpr Index least_filtered = 64;
   Options options = options_;
   if (options.count) options.count = std::min(*options.count, part.size);
-  if (facts_.has_stepper && part.size < least_filtered) options.method = Method::dense;
+  if (facts_.is_matrix_free() && part.size < least_filtered) options.method = Method::dense;
   return options;
 }
 
@@ -129,7 +129,7 @@ Route Scheduler::route() const {
       std::max(keeps_vectors() ? (2 * resources_.matrix_bytes(facts_.solved_size(), slice_width()) +
                                   2 * resources_.matrix_bytes(n, slice_width()))
                                : 0,
-               facts_.has_stepper ? 0 : resources_.matrix_bytes(n, n));
+               facts_.is_matrix_free() ? 0 : resources_.matrix_bytes(n, n));
   std::optional<Route> whole;
   double usual = beside;
   double reserved = beside;

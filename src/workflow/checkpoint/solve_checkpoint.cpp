@@ -76,7 +76,7 @@ Eigenpairs eigenpairs_of(Json notes, Matrix vectors, std::uint64_t seed) {
 /// Corrects a report from notes without a revision. False if the eigenvalues cannot be trusted.
 bool bring_up_to_date(Report& report, Run& run, const Source& source) {
   const bool by_traces = report.error.method == ErrorMethod::traces;
-  if (!by_traces && !source.facts().has_symmetric_frame) return true;
+  if (!by_traces && !source.facts().cost.has_symmetric_frame) return true;
   const Assessment found = assess(*source.build(run));
   report.structure = found.structure;
   if (by_traces) report.error.eigenvalues = report.error.relative;
@@ -127,9 +127,9 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options, const
     const auto n = static_cast<double>(source.size());
     const double ranks = route.resources.shape.rows * route.resources.shape.columns;
     // Each batch of sectors has a file for each rank.
-    const double batches = source.has_stepper ? static_cast<double>(source.parts.size()) : n;
+    const double batches = source.is_matrix_free() ? static_cast<double>(source.parts.size()) : n;
     return route.finished_bytes +
-           std::min(source.kept_matrices, 1.0) * (sizeof(Complex) * n + 72) * n +
+           std::min(source.memory.kept_matrices, 1.0) * (sizeof(Complex) * n + 72) * n +
            static_cast<double>(source.identity.size()) +
            4096 * (ranks + 1) * (std::min(batches, 64 + n / 1024) + 2);
   }
@@ -146,8 +146,8 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options, const
            4096 * (ranks + 1) * static_cast<double>(route.slices + 6);
   }
   const auto n = static_cast<double>(source.size());
-  const double matrices = std::min(source.kept_matrices, 1.0) + (route.expects_vectors ? 1 : 0) +
-                          (options.values_only ? 0 : 1);
+  const double matrices = std::min(source.memory.kept_matrices, 1.0) +
+                          (route.expects_vectors ? 1 : 0) + (options.values_only ? 0 : 1);
   // Each column has a header, and each file may end in a block of its own.
   const double files = 3 * (1.0 + route.resources.shape.rows * route.resources.shape.columns) + 2;
   return (matrices * (sizeof(Complex) * n + 72) + 100) * n +

@@ -64,13 +64,9 @@ struct FactReader {
 /// It stops compiling when an operator gets a new fact, which would else be lost on the way.
 template <class Visit>
 void for_each_fact(ModelFacts& facts, Visit& visit) {
-  auto& [basis, unitary, applies_directly, cost, has_symmetric_frame, building_matrices,
-         kept_matrices, has_stepper, prefers_filter, building_size, table_bytes, stepper_bytes,
-         cost_if_symmetric, rounding, leak, parts] = static_cast<OperatorFacts&>(facts);
+  auto& [basis, kind, rounding, leak, cost, memory, parts] = static_cast<OperatorFacts&>(facts);
   const auto each = [&](auto&... fields) { (visit(fields), ...); };
-  each(basis, unitary, applies_directly, cost, has_symmetric_frame, building_matrices,
-       kept_matrices, has_stepper, prefers_filter, building_size, table_bytes, stepper_bytes,
-       cost_if_symmetric, rounding, leak, parts);
+  each(basis, kind, rounding, leak, cost, memory, parts);
   each(facts.period, facts.parameters, facts.random, facts.label, facts.integration_error,
        facts.oscillators);
 }

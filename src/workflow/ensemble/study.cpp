@@ -219,7 +219,7 @@ void Study::add_point(Index point) {
   const Basis& basis = added.basis;
   const ObservableSet& set =
       observables_.try_emplace(key_of_space(basis), request_.observables, basis).first->second;
-  const bool may_be_unitary = added.unitary || !is_built_here(request_.model);
+  const bool may_be_unitary = added.is_unitary() || !is_built_here(request_.model);
   if (!may_be_unitary) set.require({});
   std::vector<Quantity> quantities = set.quantities();
   if (request_.sweep.stores_quasienergies) {
@@ -247,7 +247,7 @@ void Study::add_random_states(const Run& run) {
     const auto [values, is_new] = known.try_emplace({key_of_space(own.basis), sizes});
     if (is_new) {
       std::vector<SectorName> sectors;
-      if (request_.sector.all && own.has_stepper) {
+      if (request_.sector.all && own.is_matrix_free()) {
         const auto a =
             build_on(own.basis, *model_on(run.ranks(), {point, request_.model.key}), run.grid());
         sectors = Partition{*a, a->facts().leak, HUGE_VAL}.names();

@@ -68,7 +68,7 @@ struct Placer {
         observing.matrices() + (holds_vectors || observing.matrices() > 0 ? 1 : 0);
     const double after_solve = matrices * resources.matrix_bytes(n, n);
     // A built-in model is a circuit, or a random matrix without sectors.
-    const bool may_have_blocks = !plan.source.has_stepper && request.model.model.empty() &&
+    const bool may_have_blocks = !plan.source.is_matrix_free() && request.model.model.empty() &&
                                  finds_level_sectors(request.sector, observing.set().needs());
     const double for_sectors =
         may_have_blocks ? sector_levels_bytes(plan.source, solver_options_of(request), resources)

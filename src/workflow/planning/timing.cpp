@@ -47,7 +47,7 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
   const std::string& named = request.model.model;
   const char* stand_in = route.in_symmetric_frame ? "kicked-ising" : "floquet";
   const bool is_like =
-      !named.empty() && plan.source.has_symmetric_frame == route.in_symmetric_frame;
+      !named.empty() && plan.source.cost.has_symmetric_frame == route.in_symmetric_frame;
   const Model model{{.model = is_like ? named : stand_in, .sites = calibration_sites(cores, size)}};
 
   Options options = request.solver;
