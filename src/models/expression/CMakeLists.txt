@@ -1,1 +1,1 @@
-target_sources(randdiag PRIVATE evaluation.cpp grammar.cpp signal.cpp waveform.cpp)
+target_sources(randdiag PRIVATE expression.cpp signal.cpp waveform.cpp)

@@ -2,9 +2,9 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "models/expression/signal.hpp"
 #include "models/model.hpp"
@@ -14,24 +14,17 @@ namespace randdiag {
 /// A number, or arithmetic such as "pi/2 - h(site)", parsed once.
 class Expression {
  public:
-  struct Token {
-    Operation operation = Operation::number;
-    double number = 0;
-    /// Of a value or a function.
-    std::string name;
-  };
-
-  Expression(double number = 0) : postfix_{{.number = number}} {}
+  Expression(double number = 0) : formula_{{.number = number}} {}
   /// Throws Failure::bad_input.
   static Expression parse(std::string_view text);
 
   /// Whether it was written in quotes.
   [[nodiscard]] bool is_text() const { return is_text_; }
   [[nodiscard]] bool mentions(std::string_view name) const;
-  [[nodiscard]] const std::vector<Token>& postfix() const { return postfix_; }
+  [[nodiscard]] const Formula& formula() const { return formula_; }
 
  private:
-  std::vector<Token> postfix_;
+  Formula formula_;
   bool is_text_ = false;
 };
 

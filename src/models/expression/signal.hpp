@@ -7,30 +7,9 @@
 #include <vector>
 
 #include "circuits/timeline.hpp"
+#include "models/expression/formula.hpp"
 
 namespace randdiag {
-
-/// In postfix order: each takes its operands from a stack, and leaves its result there.
-enum class Operation {
-  number,
-  name,
-  call,
-  negate,
-  add,
-  subtract,
-  multiply,
-  divide,
-  power,
-  // Those that names are resolved to, and a power whose exponent is the instruction's number.
-  time,
-  sin,
-  cos,
-  exp,
-  sqrt,
-  abs,
-  sign,
-  whole_power
-};
 
 struct Instruction {
   Operation operation = Operation::number;

@@ -66,67 +66,35 @@ Interval raised(const Interval& base, const Interval& exponent) {
 long double sign_of(long double x) { return sign(x); }
 Interval sign_of(const Interval& x) { return {sign(x.lower()), sign(x.upper())}; }
 
-/// Boost has no bounds for the sine of an unbounded interval.
+/// What the instructions of a shape mean at a `time`.
 template <class Number>
-Number wave_of(Operation operation, const Number& x) {
-  using std::cos, std::sin;
-  if constexpr (std::is_same_v<Number, Interval>) {
-    if (width(x) > 7) return {-1, 1};
-  }
-  return operation == Operation::sin ? sin(x) : cos(x);
-}
+struct AtTime {
+  Number time;
 
-template <class Number>
-Number value_of(const Shape& shape, const Number& time) {
-  using std::abs, std::exp, std::pow, std::sqrt;
-  std::vector<Number> stack;
-  stack.reserve(shape.size());
-  const auto take = [&] {
-    const Number top = stack.back();
-    stack.pop_back();
-    return top;
-  };
-  for (const auto& [operation, number] : shape) {
-    if (operation == Operation::number || operation == Operation::time) {
-      stack.push_back(operation == Operation::time ? time
-                                                   : Number{static_cast<long double>(number)});
-      continue;
-    }
-    const Number last = take();
-    switch (operation) {
-      case Operation::add:
-        stack.push_back(take() + last);
-        break;
-      case Operation::multiply:
-        stack.push_back(take() * last);
-        break;
-      case Operation::divide:
-        stack.push_back(take() / last);
-        break;
-      case Operation::power:
-        stack.push_back(raised(take(), last));
-        break;
-      case Operation::whole_power:
-        stack.push_back(pow(last, static_cast<int>(number)));
-        break;
-      case Operation::exp:
-        stack.push_back(exp(last));
-        break;
-      case Operation::sqrt:
-        stack.push_back(sqrt(last));
-        break;
-      case Operation::abs:
-        stack.push_back(abs(last));
-        break;
-      case Operation::sign:
-        stack.push_back(sign_of(last));
-        break;
-      default:
-        stack.push_back(wave_of(operation, last));
-    }
+  Number operator()(const Instruction& step) const {
+    return step.operation == Operation::time ? time : Number{static_cast<long double>(step.number)};
   }
-  return stack.back();
-}
+
+  Number operator()(const Instruction& step, const Number& x) const {
+    using std::abs, std::cos, std::exp, std::pow, std::sin, std::sqrt;
+    if (step.operation == Operation::whole_power) return pow(x, static_cast<int>(step.number));
+    if (step.operation == Operation::exp) return exp(x);
+    if (step.operation == Operation::sqrt) return sqrt(x);
+    if (step.operation == Operation::abs) return abs(x);
+    if (step.operation == Operation::sign) return sign_of(x);
+    // Boost has no bounds for the sine of an unbounded interval.
+    if constexpr (std::is_same_v<Number, Interval>) {
+      if (width(x) > 7) return {-1, 1};
+    }
+    return step.operation == Operation::sin ? sin(x) : cos(x);
+  }
+
+  Number operator()(const Instruction& step, const Number& left, const Number& right) const {
+    if (step.operation == Operation::add) return left + right;
+    if (step.operation == Operation::multiply) return left * right;
+    return step.operation == Operation::divide ? left / right : raised(left, right);
+  }
+};
 
 class ShapedWaveform final : public Waveform {
  public:
@@ -134,15 +102,15 @@ class ShapedWaveform final : public Waveform {
       : shape_{std::move(shape)}, shift_{shift}, place_{std::move(place)} {}
 
   [[nodiscard]] long double at(long double time) const override {
-    return value_of(shape_, time) + shift_;
+    return value_of(shape_, AtTime<long double>{time}) + shift_;
   }
   [[nodiscard]] std::array<long double, 2> range(long double first,
                                                  long double last) const override {
-    const Interval values = value_of(shape_, Interval{first, last});
+    const Interval values = value_of(shape_, AtTime<Interval>{{first, last}});
     return {values.lower() + shift_, values.upper() + shift_};
   }
   [[nodiscard]] long double swing(long double center, long double radius) const override {
-    const Disc values = value_of(shape_, Disc{center, radius});
+    const Disc values = value_of(shape_, AtTime<Disc>{{center, radius}});
     return std::isfinite(values.center) ? values.radius : HUGE_VALL;
   }
   [[nodiscard]] std::string place() const override { return place_; }

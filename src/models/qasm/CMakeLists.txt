@@ -1,3 +1,3 @@
 target_sources(randdiag PRIVATE
-  expansion.cpp formula.cpp modifiers.cpp parser.cpp program.cpp qasm_drive.cpp registers.cpp
+  expansion.cpp arithmetic.cpp modifiers.cpp parser.cpp program.cpp qasm_drive.cpp registers.cpp
   standard_gates.cpp)

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/messages.hpp"
 #include "linalg/local.hpp"
 #include "models/qasm/modifiers.hpp"
 
@@ -12,6 +13,8 @@ namespace {
 
 /// Up to here, the gates of one call may be multiplied into one.
 constexpr Index widest_joined_call = 4;
+/// A power multiplies the rounding of its gate.
+constexpr double largest_exponent = 1e6;
 
 /// Gates of which the first acts first, times a phase.
 struct Sequence {
@@ -85,16 +88,12 @@ double disputed_in_power(Gate gate, double disputed_phase, double exponent) {
 
 class Expander {
  public:
-  Expander(const Program& program, std::span<const Number> variables,
-           std::optional<QasmConvention> convention, double gate_limit)
-      : program_{program},
-        variables_{variables},
-        convention_{convention},
-        gate_limit_{gate_limit} {}
+  Expander(const Values& variables, std::optional<QasmConvention> convention, double gate_limit)
+      : variables_{variables}, convention_{convention}, gate_limit_{gate_limit} {}
 
-  Sequence whole_circuit() {
+  Sequence whole_circuit(const Program& program) {
     Sequence circuit;
-    for (const Call& call : program_.calls) {
+    for (const Call& call : program.calls) {
       try {
         for (const std::vector<int>& sites : call.places)
           circuit.append(expanded(call, sites, {}, 0));
@@ -113,8 +112,8 @@ class Expander {
 
  private:
   /// `outer_controls` is the number of those that enclosing calls will add.
-  Sequence expanded(const Call& call, std::span<const int> sites,
-                    std::span<const double> parameters, Index outer_controls) {
+  Sequence expanded(const Call& call, std::span<const int> sites, const Values& parameters,
+                    Index outer_controls) {
     line_ = call.line;
     const std::span<const int> controls = sites.first(call.controls.size());
     const std::vector<int> targets{sites.begin() + std::ssize(controls), sites.end()};
@@ -123,12 +122,12 @@ class Expander {
     std::vector<double> arguments;
     arguments.reserve(call.arguments.size());
     for (const Formula& argument : call.arguments) {
-      arguments.push_back(value_of(argument, variables_, parameters).value);
+      arguments.push_back(evaluate(argument, variables_, parameters).value);
     }
 
-    Sequence sequence = call.standard != nullptr ? standard(*call.standard, arguments, targets)
-                                                 : body(program_.definitions[call.definition],
-                                                        arguments, targets, all_controls);
+    Sequence sequence = call.standard != nullptr
+                            ? standard(*call.standard, arguments, targets)
+                            : body(*call.definition, arguments, targets, all_controls);
     line_ = call.line;
     if (call.standard != nullptr && sites.empty() && outer_controls == 0) gphase_line_ = call.line;
     // A gate as the user defined it often conserves what its parts do not.
@@ -155,8 +154,12 @@ class Expander {
     return sequence;
   }
 
-  Sequence body(const Definition& definition, std::span<const double> parameters,
+  Sequence body(const Definition& definition, std::span<const double> arguments,
                 const std::vector<int>& qubits, Index controls) {
+    Values parameters;
+    for (const auto& [name, place] : definition.parameters) {
+      if (definition.uses_parameters) parameters[name] = {arguments[place]};
+    }
     Sequence sequence;
     for (const Call& call : definition.body) {
       std::vector<int> sites = call.places.front();
@@ -167,11 +170,11 @@ class Expander {
   }
 
   /// Whole ones that follow each other come as their product.
-  std::vector<double> exponents(const Call& call, std::span<const double> parameters) const {
+  std::vector<double> exponents(const Call& call, const Values& parameters) const {
     const auto is_whole = [](double value) { return value == std::floor(value); };
     std::vector<double> values;
     for (const Formula& formula : call.exponents) {
-      const double value = value_of(formula, variables_, parameters).value;
+      const double value = evaluate(formula, variables_, parameters).value;
       if (values.empty() || !is_whole(values.back()) || !is_whole(value)) values.push_back(1);
       values.back() *= value;
       if (std::abs(values.back()) > largest_exponent) {
@@ -250,13 +253,9 @@ class Expander {
   }
 
   /// Before the work that it stands for. The reader could not know the powers.
-  void count(double gates) {
-    gate_count_ += gates;
-    if (gate_count_ > gate_limit_) reject_size(std::ceil(gate_count_), gate_limit_);
-  }
+  void count(double gates) { require_few_gates(gate_count_ += gates, gate_limit_); }
 
-  const Program& program_;
-  std::span<const Number> variables_;
+  const Values& variables_;
   std::optional<QasmConvention> convention_;
   double gate_limit_;
   double gate_count_ = 0;
@@ -268,10 +267,10 @@ class Expander {
 
 }  // namespace
 
-std::vector<Gate> expand(const Program& program, std::span<const Number> variables,
+std::vector<Gate> expand(const Program& program, const Values& variables,
                          std::optional<QasmConvention> convention, double gate_limit) {
   if (!convention && program.is_from_qiskit) convention = QasmConvention::qiskit;
-  Sequence circuit = Expander{program, variables, convention, gate_limit}.whole_circuit();
+  Sequence circuit = Expander{variables, convention, gate_limit}.whole_circuit(program);
   circuit.gates = fused(std::move(circuit.gates));
   if (circuit.gates.empty()) circuit.gates.push_back(product_on({0}, {}));
   circuit.absorb_phase();

@@ -5,24 +5,16 @@
 #include <string_view>
 #include <vector>
 
-#include "models/qasm/formula.hpp"
+#include "models/expression/formula.hpp"
 
-// The syntax of OpenQASM 2 and 3 together. All views point into the text.
+// The syntax of OpenQASM 2 and 3 together. All views point into the text, and a formula that was
+// left out is empty.
 namespace randdiag::qasm {
-
-/// A term of a formula as it was written. A name has the kind `variable`.
-struct Token {
-  Term::Kind kind;
-  std::string_view text;
-};
-
-/// Operations follow their operands. Empty where it was left out.
-using Tokens = std::vector<Token>;
 
 /// q, $3, q[1], q[{0, 2}], q[0:4] or q[0:2:4]
 struct Operand {
   std::string_view name;
-  std::vector<Tokens> indices;
+  std::vector<Formula> indices;
   bool is_range = false;
   bool is_set = false;
 };
@@ -30,7 +22,7 @@ struct Operand {
 /// ctrl, negctrl, inv or pow
 struct Modifier {
   std::string_view name;
-  Tokens argument;
+  Formula argument;
 };
 
 struct Position {
@@ -44,8 +36,7 @@ struct Statement {
     include,   ///< include "name";
     qubits,    ///< qubit[size] name;
     bits,      ///< bit[size] name = measure operands;
-    input,     ///< input type[size] name;
-    variable,  ///< const type[size] name = arguments;
+    variable,  ///< const type[size] name = arguments; or input type[size] name;
     gate,      ///< gate name(parameters) qubits {
     loop,      ///< for type[size] operand in [indices] {
     box,       ///< box[...] {
@@ -62,11 +53,11 @@ struct Statement {
   Position after;
   std::string_view name;
   std::string_view type;
-  Tokens size;
+  Formula size;
   std::vector<std::string_view> parameters;
   std::vector<std::string_view> qubits;
   std::vector<Modifier> modifiers;
-  std::vector<Tokens> arguments;
+  std::vector<Formula> arguments;
   std::vector<Operand> operands;
 };
 

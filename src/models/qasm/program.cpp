@@ -1,5 +1,7 @@
 #include "models/qasm/program.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 
@@ -11,29 +13,20 @@
 namespace randdiag::qasm {
 namespace {
 
-using Places = std::map<std::string_view, int>;
+using Kind = Statement::Kind;
 
-/// What its callers need to know of a gate.
-struct Signature {
-  int line = 0;
-  int parameters = 0;
-  int qubits = 0;
-  bool uses_parameters = false;
-  /// Nothing for an opaque or a standard gate.
-  std::optional<int> definition;
-  /// The calls that one call of it comes to, with itself.
-  double gates = 1;
-  int depth = 0;
-};
+/// Of loops, and of gates that are defined by others.
+constexpr int deepest_nesting = 100;
+/// The characters that loops go through again. It also ends a loop that holds no gates.
+constexpr int longest_repeated_text = 32'000'000;
 
-/// A definition whose } is still to come.
-struct OpenGate {
-  std::string_view name;
-  Signature signature;
-  Places parameters;
-  Places qubits;
-  Definition definition;
-};
+/// What is left out or changed, in the order in which it is told, from the first line of each.
+constexpr std::array remarks{
+    "the final measurements, from line {}, are left out: the drive is the gates before them",
+    "the delays, from line {}, are left out: nothing acts during them",
+    "angles and short floats, from line {}, are read as float[64]: they are not rounded, nor taken "
+    "modulo 2π"};
+enum Remark { on_measurements, on_delays, on_narrow_types };
 
 /// A loop or a box whose } is still to come.
 struct Block {
@@ -47,11 +40,6 @@ struct Block {
   bool is_skipped = false;
 };
 
-bool is_declared_by(const StandardGate* gate, const Signature& opaque) {
-  return gate != nullptr && gate->parameters == opaque.parameters &&
-         gate->controls + gate->targets == opaque.qubits;
-}
-
 void require_free(std::string_view name) {
   if (name == "pi" || name == "π") reject("{} is a constant; choose another name", name);
 }
@@ -64,20 +52,20 @@ Places places_of(const std::vector<std::string_view>& names) {
   return places;
 }
 
-/// What a call counts for beside its gate, as long expressions are evaluated for each use.
-double formula_weight(const Call& call) {
-  constexpr std::size_t terms_for_a_gate = 100;
-  std::size_t terms = 0;
-  for (const Formula& formula : call.arguments) terms += formula.size();
-  for (const Formula& formula : call.exponents) terms += formula.size();
-  const std::size_t gates = terms / terms_for_a_gate;
-  return static_cast<double>(gates);
+Token token_of(Number number) { return {.number = number.value, .is_integer = number.is_integer}; }
+
+bool is_constant(const Formula& formula) {
+  return std::ranges::find(formula, Operation::name, &Token::operation) == formula.end();
 }
 
-bool has_parameter(const std::vector<Formula>& formulas) {
-  return std::ranges::any_of(formulas, [](const Formula& formula) {
-    return std::ranges::find(formula, Term::Kind::parameter, &Term::kind) != formula.end();
-  });
+/// What a call counts for. Long expressions add to it, as they are evaluated for each use.
+double gates_in(const Call& call) {
+  constexpr std::size_t tokens_for_a_gate = 100;
+  std::size_t tokens = 0;
+  for (const Formula& formula : call.arguments) tokens += formula.size();
+  for (const Formula& formula : call.exponents) tokens += formula.size();
+  const std::size_t more = tokens / tokens_for_a_gate;
+  return (call.definition ? call.definition->gates : 1) + static_cast<double>(more);
 }
 
 class ProgramReader {
@@ -86,7 +74,6 @@ class ProgramReader {
 
   /// Gives the place to go back to, if a loop has another round.
   std::optional<Position> add(const Statement& statement) {
-    using Kind = Statement::Kind;
     if (statement.kind == Kind::end && !blocks_.empty()) return end_block(statement);
     if (statement.kind == Kind::loop || statement.kind == Kind::box) {
       begin_block(statement);
@@ -98,77 +85,48 @@ class ProgramReader {
 
   Program finish() && {
     if (!blocks_.empty()) reject("line {}: this loop or box has no }}", blocks_.back().line);
-    if (open_) {
-      reject("line {}: the definition of {} has no }}", open_->signature.line,
-             in_quotes(open_->name));
-    }
+    if (open_)
+      reject("line {}: the definition of {} has no }}", open_->line, in_quotes(open_->name));
     program_.qubits = registers_.count();
     program_.has_physical_qubits = registers_.are_physical();
     if (program_.qubits == 0) reject("the circuit has no qubits; declare some with qubit or qreg");
-    if (first_measurement_) {
-      program_.notes.push_back(fmt::format(
-          "the final measurements, from line {}, are left out: the drive is the gates before them",
-          *first_measurement_));
-    }
-    if (first_delay_) {
-      program_.notes.push_back(fmt::format(
-          "the delays, from line {}, are left out: nothing acts during them", *first_delay_));
-    }
-    if (first_narrow_type_) {
-      program_.notes.push_back(
-          fmt::format("angles and short floats, from line {}, are read as float[64]: they are not "
-                      "rounded, nor taken modulo 2π",
-                      *first_narrow_type_));
+    for (const auto& [remark, line] : remarked_) {
+      program_.notes.push_back(fmt::format(fmt::runtime(remarks.at(remark)), line));
     }
     return std::move(program_);
   }
 
  private:
   void add_plain(const Statement& statement) {
-    using Kind = Statement::Kind;
     const Kind kind = statement.kind;
     const bool acts = kind == Kind::call || kind == Kind::barrier || kind == Kind::delay;
     if (open_ && !acts && kind != Kind::end) {
       reject("the definition of {} from line {} can hold only gates; is its }} missing?",
-             in_quotes(open_->name), open_->signature.line);
+             in_quotes(open_->name), open_->line);
     }
     if (!blocks_.empty() && !acts && kind != Kind::measure) {
       reject("the loop or box from line {} can hold only gates; declare this before it",
              blocks_.back().line);
     }
     const bool is_first = !std::exchange(has_begun_, true);
-    switch (kind) {
-      case Kind::version:
-        if (!is_first) reject("OPENQASM must be the first statement, and a file holds one circuit");
-        return set_version(statement.name);
-      case Kind::include:
-        return include(statement.name);
-      case Kind::qubits:
-        return declare_qubits(statement);
-      case Kind::bits:
-        declare(statement);
-        return measure(statement);
-      case Kind::input:
-      case Kind::variable:
-        return declare_variable(statement);
-      case Kind::gate:
-      case Kind::opaque:
-        return begin_gate(statement);
-      case Kind::loop:
-      case Kind::box:
-        return;
-      case Kind::end:
-        return end_gate();
-      case Kind::call:
-        return add_call(statement);
-      case Kind::measure:
-        return measure(statement);
-      case Kind::delay:
-        first_delay_ = first_delay_.value_or(statement.line);
-        [[fallthrough]];
-      case Kind::barrier:
-        for (const Operand& operand : statement.operands) selected(operand);
+    if (kind == Kind::version) {
+      if (!is_first) reject("OPENQASM must be the first statement, and a file holds one circuit");
+      return set_version(statement.name);
     }
+    if (kind == Kind::include) return include(statement.name);
+    if (kind == Kind::variable) return declare_variable(statement);
+    if (kind == Kind::gate || kind == Kind::opaque) return begin_gate(statement);
+    if (kind == Kind::end) return end_gate();
+    if (kind == Kind::call) return add_call(statement);
+    if (kind == Kind::qubits || kind == Kind::bits) declare(statement);
+    if (kind == Kind::qubits) {
+      const bool is_list = !statement.size.empty();
+      return registers_.add(statement.name, is_list ? whole_number(statement.size) : 1, is_list);
+    }
+    if (kind == Kind::bits || kind == Kind::measure) return measure(statement);
+    // A delay or a barrier does nothing, but its qubits must exist.
+    if (kind == Kind::delay) remarked_.emplace(on_delays, statement.line);
+    for (const Operand& operand : statement.operands) selected(operand);
   }
 
   void set_version(std::string_view version) {
@@ -187,46 +145,42 @@ class ProgramReader {
     if (!version_ && file == "qelib1.inc") version_ = 2;
   }
 
-  Term term_of(const Token& token) const {
-    if (token.kind == Term::Kind::number) {
-      if (token.text.ends_with('j')) reject("{} is not real", in_quotes(token.text));
-      const std::optional<double> value = number_from<double>(token.text);
-      if (!value) reject("{} is beyond double precision", in_quotes(token.text));
-      const bool is_integer = token.text.find_first_of(".eE") == std::string_view::npos;
-      return {.number = {*value, is_integer && version_ != 2}};
+  /// A name stays only if it is that of a parameter, or of a variable that depends on an input.
+  Token resolved(const Token& token) const {
+    const std::string& text = token.text;
+    if (token.operation == Operation::number) {
+      if (text.ends_with('j')) reject("{} is not real", in_quotes(text));
+      const std::optional<double> value = number_from<double>(text);
+      if (!value) reject("{} is beyond double precision", in_quotes(text));
+      return token_of({*value, text.find_first_of(".eE") == std::string::npos && version_ != 2});
     }
-    if (token.kind == Term::Kind::function) return {token.kind, function_index(token.text)};
-    if (token.text == "^" && version_ != 2) reject("^ is no power in OpenQASM 3; write **");
-    if (token.kind != Term::Kind::variable) return {token.kind};
+    if (token.operation == Operation::call) require_function(text);
+    if (text == "^" && version_ != 2) reject("^ is no power in OpenQASM 3; write **");
+    if (token.operation != Operation::name) return token;
     for (auto block = blocks_.rbegin(); block != blocks_.rend(); ++block) {
-      if (block->variable == token.text) return {.number = block->values[block->round]};
+      if (block->variable == text) return token_of(block->values[block->round]);
     }
-    if (open_ && open_->parameters.contains(token.text)) {
-      return {Term::Kind::parameter, open_->parameters.at(token.text)};
-    }
-    if (values_.contains(token.text)) return values_.at(token.text);
-    if (const auto value = built_in_constant(token.text)) return {.number = {*value}};
+    if (open_ && open_->parameters.contains(text)) return token;
+    if (values_.contains(text)) return values_.at(text);
+    if (const auto value = built_in_constant(text)) return token_of({*value});
     reject("{} has no value; to set it with ⟦set⟧, declare it first as an input float",
-           in_quotes(token.text));
+           in_quotes(text));
   }
 
-  Formula formula_of(const Tokens& tokens) const {
-    Formula formula;
-    formula.reserve(tokens.size());
-    for (const Token& token : tokens) formula.push_back(term_of(token));
-    if (is_constant(formula)) return {{.number = value_of(formula)}};
-    return formula;
+  Formula formula_of(Formula formula) const {
+    for (Token& token : formula) token = resolved(token);
+    return is_constant(formula) ? Formula{token_of(evaluate(formula))} : formula;
   }
 
   /// A size, an index or a number of controls.
-  Index whole_number(const Tokens& tokens) const {
-    const Formula formula = formula_of(tokens);
+  Index whole_number(const Formula& written) const {
+    const Formula formula = formula_of(written);
     if (!is_constant(formula)) {
       reject(
           "a size, an index, a loop or a number of controls cannot depend on an input or a "
           "parameter");
     }
-    const double value = value_of(formula).value;
+    const double value = formula.front().number;
     if (value != std::floor(value) || std::abs(value) > 1e9) {
       reject("expected a whole number of at most 9 digits, not {}", value);
     }
@@ -238,27 +192,21 @@ class ProgramReader {
     if (!is_new) reject("{} was declared on line {}", in_quotes(statement.name), earlier->second);
   }
 
-  void declare_qubits(const Statement& statement) {
-    declare(statement);
-    if (statement.size.empty()) return registers_.add(statement.name, std::nullopt);
-    registers_.add(statement.name, whole_number(statement.size));
-  }
-
   void declare_variable(const Statement& statement) {
     require_free(statement.name);
     declare(statement);
     if (statement.type == "angle" || (statement.type == "float" && !statement.size.empty() &&
                                       whole_number(statement.size) < 64)) {
-      first_narrow_type_ = first_narrow_type_.value_or(statement.line);
+      remarked_.emplace(on_narrow_types, statement.line);
     }
     Variable variable{std::string{statement.name}, statement.line, std::string{statement.type}};
     if (!statement.arguments.empty()) variable.value = formula_of(statement.arguments.front());
     if (!variable.value.empty() && is_constant(variable.value)) {
-      values_[statement.name] = {
-          .number = as_type(value_of(variable.value).value, variable.type, variable.name)};
+      values_[statement.name] =
+          token_of(as_type(variable.value.front().number, variable.type, variable.name));
       return;
     }
-    values_[statement.name] = {Term::Kind::variable, narrow(std::ssize(program_.variables))};
+    values_[statement.name] = {Operation::name, variable.name};
     program_.variables.push_back(std::move(variable));
   }
 
@@ -266,28 +214,23 @@ class ProgramReader {
   void begin_gate(const Statement& statement) {
     if (gates_.contains(statement.name)) {
       reject("the gate {} was defined on line {}", in_quotes(statement.name),
-             gates_.at(statement.name).line);
+             gates_.at(statement.name)->line);
     }
     for (const std::string_view name : statement.parameters) require_free(name);
-    const Signature signature{statement.line, narrow(std::ssize(statement.parameters)),
-                              narrow(std::ssize(statement.qubits))};
-    if (statement.kind == Statement::Kind::opaque) {
-      gates_[statement.name] = signature;
-    } else {
-      open_ = {statement.name, signature, places_of(statement.parameters),
-               places_of(statement.qubits)};
-    }
+    open_ = std::make_shared<Definition>(Definition{std::string{statement.name}, statement.line,
+                                                    places_of(statement.parameters),
+                                                    places_of(statement.qubits)});
+    open_->is_opaque = statement.kind == Kind::opaque;
+    if (open_->is_opaque) end_gate();
   }
 
   void end_gate() {
     if (!open_) reject("this }} closes nothing");
-    const std::vector<Call>& body = open_->definition.body;
+    const std::vector<Call>& body = open_->body;
     if (open_->name == "cx" && body.size() == 1 && body[0].standard == find_standard_gate("U")) {
       program_.is_from_qiskit = true;
     }
-    open_->signature.definition = narrow(std::ssize(program_.definitions));
-    program_.definitions.push_back(std::move(open_->definition));
-    gates_[open_->name] = open_->signature;
+    gates_.emplace(open_->name, open_);
     open_.reset();
   }
 
@@ -296,18 +239,18 @@ class ProgramReader {
     const Operand& given = loop.operands.front();
     std::vector<Number> values;
     const auto add_value = [&](double value) {
-      if (std::ssize(values) >= gate_limit_) reject_size(gate_limit_ + 1, gate_limit_);
+      require_few_gates(static_cast<double>(values.size() + 1), gate_limit_);
       values.push_back(as_type(value, loop.type.empty() ? "int" : loop.type, given.name));
     };
     if (given.is_set) {
-      for (const Tokens& item : given.indices) {
+      for (const Formula& item : given.indices) {
         const Formula formula = formula_of(item);
         if (!is_constant(formula)) reject("a loop cannot depend on an input or a parameter");
-        add_value(value_of(formula).value);
+        add_value(formula.front().number);
       }
       return values;
     }
-    if (!given.is_range || std::ranges::any_of(given.indices, &Tokens::empty)) {
+    if (!given.is_range || std::ranges::any_of(given.indices, &Formula::empty)) {
       reject("a loop runs over [FIRST:LAST], [FIRST:STEP:LAST] or {{A, B, ...}}");
     }
     const Index step = given.indices.size() == 3 ? whole_number(given.indices[1]) : 1;
@@ -324,7 +267,7 @@ class ProgramReader {
     Block block{.line = statement.line,
                 .start = statement.after,
                 .is_skipped = !blocks_.empty() && blocks_.back().is_skipped};
-    if (statement.kind == Statement::Kind::loop && !block.is_skipped) {
+    if (statement.kind == Kind::loop && !block.is_skipped) {
       block.variable = statement.operands.front().name;
       require_free(block.variable);
       block.values = rounds_of(statement);
@@ -352,18 +295,18 @@ class ProgramReader {
 
   Selection selected(const Operand& operand) {
     if (!open_) {
-      return registers_.select(operand, [&](const Tokens& index) { return whole_number(index); });
+      return registers_.select(operand, [&](const Formula& index) { return whole_number(index); });
     }
     if (!open_->qubits.contains(operand.name) || !operand.indices.empty()) {
       reject("the definition of {} can use only its own qubits, and with no index, unlike {}",
              in_quotes(open_->name), in_quotes(operand.name));
     }
-    return {{open_->qubits.at(operand.name)}};
+    return {{open_->qubits.find(operand.name)->second}};
   }
 
   void measure(const Statement& statement) {
     for (const Operand& operand : statement.operands) {
-      first_measurement_ = first_measurement_.value_or(statement.line);
+      remarked_.emplace(on_measurements, statement.line);
       // Some published circuits end by measuring a register under a name that it does not have.
       if (!operand.name.starts_with('$') && !declared_.contains(operand.name)) {
         if (!stray_measurement_) stray_measurement_ = {operand.name, statement.line};
@@ -384,74 +327,81 @@ class ProgramReader {
   }
 
   /// Tells `call` which gate it is.
-  Signature look_up(std::string_view name, Call& call) const {
-    const auto own = gates_.find(name);
-    if (own != gates_.end() && own->second.definition) {
-      call.definition = *own->second.definition;
-      return own->second;
-    }
+  void look_up(std::string_view name, Call& call) const {
+    if (gates_.contains(name)) call.definition = gates_.at(name);
+    if (call.definition && !call.definition->is_opaque) return;
     if (open_ && open_->name == name) reject("the gate {} cannot use itself", in_quotes(name));
     // The U of version 2 is what version 3 calls u3.
-    call.standard = find_standard_gate(name == "U" && version_ == 2 ? "u3" : name);
-    if (own != gates_.end() && !is_declared_by(call.standard, own->second)) {
+    const StandardGate* gate = find_standard_gate(name == "U" && version_ == 2 ? "u3" : name);
+    const std::shared_ptr<const Definition> opaque = std::exchange(call.definition, nullptr);
+    if (opaque && (gate == nullptr || gate->parameters != std::ssize(opaque->parameters) ||
+                   gate->controls + gate->targets != std::ssize(opaque->qubits))) {
       reject("the gate {} is opaque, so its matrix is unknown; define it with gate",
              in_quotes(name));
     }
-    if (call.standard == nullptr) {
+    if (gate == nullptr) {
       reject("{} is not a standard gate; define it with gate before its first use",
              in_quotes(name));
     }
-    call.controls.insert(call.controls.end(), call.standard->controls, true);
-    return {.parameters = call.standard->parameters,
-            .qubits = call.standard->targets,
-            .uses_parameters = true};
+    call.standard = gate;
+    call.controls.insert(call.controls.end(), gate->controls, true);
   }
 
   void add_call(const Statement& statement) {
     // Qiskit writes a delay to version 2 as an opaque gate.
-    if (statement.name == "delay" && gates_.contains("delay") && !gates_.at("delay").definition) {
-      first_delay_ = first_delay_.value_or(statement.line);
+    if (statement.name == "delay" && gates_.contains("delay") && gates_.at("delay")->is_opaque) {
+      remarked_.emplace(on_delays, statement.line);
       return;
     }
     Call call{statement.line};
     for (const Modifier& modifier : statement.modifiers) add_modifier(modifier, call);
     std::ranges::reverse(call.exponents);
-    const Signature gate = look_up(statement.name, call);
+    look_up(statement.name, call);
+    const Definition* own = call.definition.get();
     const auto require_count = [&](Index needed, Index given, std::string_view noun) {
       if (given == needed) return;
       reject("the gate {} takes {}{}, not {}", in_quotes(statement.name), counted(needed, noun),
              statement.modifiers.empty() ? "" : " here", given);
     };
     // Where Qiskit has put the values into a definition, its call may lack them or be complex.
-    if (gate.uses_parameters || !statement.arguments.empty()) {
-      require_count(gate.parameters, std::ssize(statement.arguments), "parameter");
+    const bool uses_parameters = own == nullptr || own->uses_parameters;
+    if (uses_parameters || !statement.arguments.empty()) {
+      require_count(own ? std::ssize(own->parameters) : call.standard->parameters,
+                    std::ssize(statement.arguments), "parameter");
     }
-    require_count(gate.qubits + std::ssize(call.controls), std::ssize(statement.operands), "qubit");
-    for (const Tokens& argument : statement.arguments) {
-      if (gate.uses_parameters) call.arguments.push_back(formula_of(argument));
+    require_count(
+        std::ssize(call.controls) + (own ? std::ssize(own->qubits) : call.standard->targets),
+        std::ssize(statement.operands), "qubit");
+    for (const Formula& argument : statement.arguments) {
+      if (uses_parameters) call.arguments.push_back(formula_of(argument));
     }
     std::vector<Selection> operands;
     operands.reserve(statement.operands.size());
     for (const Operand& operand : statement.operands) operands.push_back(selected(operand));
     call.places = broadcast(operands);
-    open_ ? add_to_definition(std::move(call), gate) : add_to_circuit(std::move(call), gate);
+    open_ ? add_to_definition(std::move(call)) : add_to_circuit(std::move(call));
   }
 
-  void add_to_definition(Call call, const Signature& gate) {
-    Signature& own = open_->signature;
-    own.gates += gate.gates + formula_weight(call);
-    own.uses_parameters =
-        own.uses_parameters || has_parameter(call.arguments) || has_parameter(call.exponents);
-    own.depth = std::max(own.depth, gate.depth + 1);
-    if (own.depth > deepest_nesting)
+  void add_to_definition(Call call) {
+    const auto has_parameter = [&](const Formula& formula) {
+      return std::ranges::any_of(formula, [&](const Token& token) {
+        return token.operation == Operation::name && open_->parameters.contains(token.text);
+      });
+    };
+    open_->uses_parameters |= std::ranges::any_of(call.arguments, has_parameter) ||
+                              std::ranges::any_of(call.exponents, has_parameter);
+    open_->gates += gates_in(call);
+    open_->depth = std::max(open_->depth, call.definition ? call.definition->depth + 1 : 1);
+    if (open_->depth > deepest_nesting) {
       reject("definitions are nested at most {} deep", deepest_nesting);
+    }
     if (++defining_calls_ > gate_limit_) {
       reject("the definitions hold more than {:.0f} gates, which is the limit", gate_limit_);
     }
-    open_->definition.body.push_back(std::move(call));
+    open_->body.push_back(std::move(call));
   }
 
-  void add_to_circuit(Call call, const Signature& gate) {
+  void add_to_circuit(Call call) {
     if (stray_measurement_) {
       reject("this gate follows line {}, which measures the undeclared {}; measure only at the end",
              stray_measurement_->second, in_quotes(stray_measurement_->first));
@@ -464,9 +414,9 @@ class ProgramReader {
             "only at the end",
             registers_.name_of(site), measured_.at(site));
       }
-      gate_count_ += gate.gates + formula_weight(call);
+      gate_count_ += gates_in(call);
     }
-    if (gate_count_ > gate_limit_) reject_size(gate_count_, gate_limit_);
+    require_few_gates(gate_count_, gate_limit_);
     program_.calls.push_back(std::move(call));
   }
 
@@ -478,9 +428,10 @@ class ProgramReader {
   Registers registers_;
   /// The lines of registers and variables.
   std::map<std::string_view, int> declared_;
-  std::map<std::string_view, Term> values_;
-  std::map<std::string_view, Signature> gates_;
-  std::optional<OpenGate> open_;
+  std::map<std::string_view, Token> values_;
+  std::map<std::string_view, std::shared_ptr<const Definition>> gates_;
+  /// The definition whose } is still to come.
+  std::shared_ptr<Definition> open_;
   /// From the outermost. An open gate lies around them all.
   std::vector<Block> blocks_;
   Index repeated_text_ = 0;
@@ -488,11 +439,9 @@ class ProgramReader {
   double defining_calls_ = 0;
   /// The line of each site's first measurement.
   std::map<int, int> measured_;
-  std::optional<int> first_measurement_;
   /// The first that names no qubits, and its line.
   std::optional<std::pair<std::string_view, int>> stray_measurement_;
-  std::optional<int> first_delay_;
-  std::optional<int> first_narrow_type_;
+  std::map<Remark, int> remarked_;
 };
 
 }  // namespace
@@ -503,12 +452,12 @@ Program read_program(std::string_view text, double gate_limit) {
   return std::move(reader).finish();
 }
 
-Number as_type(double value, std::string_view type, std::string_view name) {
-  const bool is_integer = type.ends_with("int");
-  if ((is_integer && value != std::floor(value)) || (type == "uint" && value < 0)) {
-    reject("{} has the type {}, which cannot hold {}", in_quotes(name), type, value);
-  }
-  return {value, is_integer};
+void require_few_gates(double gates, double limit) {
+  if (gates <= limit) return;
+  reject(
+      "written out, the circuit counts as {:.7g} gates by here, and the limit is {:.0f}; give one "
+      "period of it, with fewer or narrower gates",
+      std::ceil(gates), limit);
 }
 
 }  // namespace randdiag::qasm

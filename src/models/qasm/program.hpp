@@ -1,20 +1,26 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
-#include "models/qasm/formula.hpp"
-#include "models/qasm/limits.hpp"
+#include "models/qasm/arithmetic.hpp"
 #include "models/qasm/standard_gates.hpp"
 
 // A circuit whose names are looked up and checked, but whose gates are not yet written out.
 namespace randdiag::qasm {
 
+/// Once definitions, registers and powers are written out. Every rank holds them all.
+inline constexpr double most_gates = 1e6;
+void require_few_gates(double gates, double limit);
+
+struct Definition;
+
 struct Call {
   int line = 0;
-  /// Null for a gate of the file, which has a place in Program::definitions.
+  /// One of these two is null.
   const StandardGate* standard = nullptr;
-  int definition = 0;
+  std::shared_ptr<const Definition> definition;
   std::vector<Formula> arguments;
   /// The value that each of the first qubits must have, with a standard gate's own controls. A
   /// control commutes with a power, so their order is not kept.
@@ -25,8 +31,20 @@ struct Call {
   std::vector<std::vector<int>> places;
 };
 
+/// The place of each name in a list.
+using Places = std::map<std::string, int, std::less<>>;
+
 struct Definition {
+  std::string name;
+  int line = 0;
+  Places parameters;
+  Places qubits;
   std::vector<Call> body;
+  bool is_opaque = false;
+  bool uses_parameters = false;
+  /// The calls that one call of it comes to, with itself.
+  double gates = 1;
+  int depth = 0;
 };
 
 /// An input, or a value that depends on inputs.
@@ -45,15 +63,11 @@ struct Program {
   /// Whether it defines cx as Qiskit does, which is a CNOT only by Qiskit's phase of U.
   bool is_from_qiskit = false;
   std::vector<Variable> variables;
-  std::vector<Definition> definitions;
   std::vector<Call> calls;
   std::vector<std::string> notes;
 };
 
 /// Throws Failure::bad_input, with the line.
 Program read_program(std::string_view text, double gate_limit = most_gates);
-
-/// Throws Failure::bad_input unless a variable of this type can hold the value.
-Number as_type(double value, std::string_view type, std::string_view name);
 
 }  // namespace randdiag::qasm

@@ -53,15 +53,14 @@ Parameters inputs_of(const Program& program, const ModelRequest& request) {
          is_one ? "" : ", and so on");
 }
 
-std::vector<Number> variable_values(const Program& program, const Parameters& inputs) {
-  std::vector<Number> values;
-  values.reserve(program.variables.size());
+Values variable_values(const Program& program, const Parameters& inputs) {
+  Values values;
   for (const Variable& variable : program.variables) {
-    values.push_back(at(fmt::format("line {}", variable.line), [&] {
+    values[variable.name] = at(fmt::format("line {}", variable.line), [&] {
       const double value = variable.value.empty() ? inputs.at(variable.name)
-                                                  : value_of(variable.value, values).value;
+                                                  : evaluate(variable.value, values).value;
       return as_type(value, variable.type, variable.name);
-    }));
+    });
   }
   return values;
 }

@@ -16,21 +16,21 @@ namespace {
 /// The places within a register of `size` qubits.
 std::vector<int> indexed(const Operand& operand, int size,
                          const Registers::IndexValue& value_of_index) {
-  const auto place = [&](const Tokens& tokens) {
-    if (tokens.empty()) reject("{} has brackets without an index", in_quotes(operand.name));
-    const Index index = value_of_index(tokens);
+  const auto place = [&](const Formula& formula) {
+    if (formula.empty()) reject("{} has brackets without an index", in_quotes(operand.name));
+    const Index index = value_of_index(formula);
     if (index < -size || index >= size) {
       reject("{} has the qubits 0 to {}, and no qubit {}", in_quotes(operand.name), size - 1,
              index);
     }
     return narrow(index < 0 ? index + size : index);
   };
-  const std::vector<Tokens>& indices = operand.indices;
+  const std::vector<Formula>& indices = operand.indices;
   std::vector<int> places;
   if (!operand.is_range) {
     places.resize(indices.empty() ? size : 0);
     std::iota(places.begin(), places.end(), 0);
-    for (const Tokens& index : indices) places.push_back(place(index));
+    for (const Formula& index : indices) places.push_back(place(index));
     return places;
   }
   const Index step = indices.size() == 3 && !indices[1].empty() ? value_of_index(indices[1]) : 1;
@@ -48,18 +48,17 @@ std::vector<int> indexed(const Operand& operand, int size,
 
 }  // namespace
 
-void Registers::add(std::string_view name, std::optional<Index> size) {
+void Registers::add(std::string_view name, Index size, bool is_list) {
   if (are_physical()) reject_mixed_qubits();
-  const Index added = size.value_or(1);
-  if (added < 0) reject("a register cannot have {} qubits", added);
-  if (count_ + added > max_sites) {
-    reject("this makes {} qubits, and the limit is {}", count_ + added, max_sites);
+  if (size < 0) reject("a register cannot have {} qubits", size);
+  if (count_ + size > max_sites) {
+    reject("this makes {} qubits, and the limit is {}", count_ + size, max_sites);
   }
   // Qiskit can write empty registers, and each one lengthens the search for a name.
   if (std::ssize(registers_) == 2 * max_sites)
     reject("a circuit has at most {} registers", 2 * max_sites);
-  registers_.push_back({name, count_, narrow(added), size.has_value()});
-  count_ += narrow(added);
+  registers_.push_back({name, count_, narrow(size), is_list});
+  count_ += narrow(size);
 }
 
 Selection Registers::select(const Operand& operand, const IndexValue& value_of_index) {

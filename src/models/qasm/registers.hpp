@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,10 +19,9 @@ struct Selection {
 /// Gives the qubits their sites, through the registers in their order. Throws Failure::bad_input.
 class Registers {
  public:
-  using IndexValue = std::function<Index(const Tokens&)>;
+  using IndexValue = std::function<Index(const Formula&)>;
 
-  /// Without a size, it is a single qubit.
-  void add(std::string_view name, std::optional<Index> size);
+  void add(std::string_view name, Index size, bool is_list);
   /// A physical qubit comes to exist by its use.
   Selection select(const Operand& operand, const IndexValue& value_of_index);
 

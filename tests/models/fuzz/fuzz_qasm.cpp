@@ -16,7 +16,8 @@ void read_circuit(std::string_view bytes) {
   const std::string text = plain_text(bytes);
   if (!is_openqasm(text, false)) return;
   const Program program = read_program(text, gate_limit);
-  const std::vector<Number> variables(program.variables.size(), {2, bytes.size() % 2 == 0});
+  Values variables;
+  for (const Variable& each : program.variables) variables[each.name] = {2, bytes.size() % 2 == 0};
   for (const Gate& gate : expand(program, variables, QasmConvention::specification, gate_limit)) {
     const std::set<int> sites{gate.sites().begin(), gate.sites().end()};
     if (sites.empty() || sites.size() != gate.sites().size()) std::abort();
