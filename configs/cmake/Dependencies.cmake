@@ -7,6 +7,7 @@ find_package(fmt REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Boost 1.71 CONFIG REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
 
 if(RANDDIAG_BUILD_PROGRAM)
   find_package(Boost 1.71 CONFIG REQUIRED COMPONENTS program_options)

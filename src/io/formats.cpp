@@ -45,7 +45,8 @@ const Unread* unread_format_of(std::string_view start) {
 
 Content with_start(Content content) {
   content.start = content.bytes.open()->take(512);
-  if (looks_like_text(content.start) && unread_format_of(content.start) == nullptr) {
+  if (plain_text(content.start).find('\0') == std::string::npos &&
+      unread_format_of(content.start) == nullptr) {
     content.text = TextReader{content.bytes}.peek();
   }
   return content;
@@ -79,8 +80,8 @@ const Format& format_of(const Content& content) {
   }
   if (const Unread* format = unread_format_of(content.start)) refuse("is {}", format->advice);
   refuse(
-      "is binary data of no known format, such as raw numbers, a tar archive or MATLAB v4; save "
-      "it as one of: {}",
+      "is binary data of no known format, such as raw numbers, a tar archive, MATLAB v4 or "
+      "UTF-16 without a byte-order mark; save it as one of: {}",
       names);
 }
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "randdiag/core/error.hpp"
+#include "core/messages.hpp"
 #include "randdiag/core/types.hpp"
 
 namespace randdiag::io {

@@ -1,38 +1,39 @@
 #include "models/plain_text.hpp"
 
-#include <boost/locale/encoding_utf.hpp>
+#include <unicode/unistr.h>
+
+#include <utility>
+
+#include "randdiag/core/types.hpp"
 
 namespace randdiag {
-namespace {
 
-std::string as_utf8(std::string_view bytes) {
-  if (bytes.size() < 2) return std::string{bytes};
-  // Without a mark, the first character is ASCII.
-  const bool is_little = bytes.starts_with("\xff\xfe") || bytes[1] == '\0';
-  const bool is_big = bytes.starts_with("\xfe\xff") || bytes[0] == '\0';
-  if (is_little == is_big) return std::string{bytes};
-  std::u16string units;
-  for (std::size_t k = 0; k + 1 < bytes.size(); k += 2) {
-    const auto low = static_cast<unsigned char>(bytes[is_big ? k + 1 : k]);
-    const auto high = static_cast<unsigned char>(bytes[is_big ? k : k + 1]);
-    units.push_back(static_cast<char16_t>(high << 8 | low));
-  }
-  return boost::locale::conv::utf_to_utf<char>(units);
+TextDecoder::TextDecoder(std::string_view start_of_file) {
+  UErrorCode status = U_ZERO_ERROR;
+  const char* encoding = ucnv_detectUnicodeSignature(
+      start_of_file.data(), narrow(std::ssize(start_of_file)), nullptr, &status);
+  if (encoding != nullptr) converter_.adoptInstead(ucnv_open(encoding, &status));
 }
 
-}  // namespace
-
-std::string plain_text(std::string_view bytes) {
-  constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
-  const std::string decoded = as_utf8(bytes);
-  std::string text;
-  text.reserve(decoded.size());
-  char previous = '\0';
-  for (const char letter : decoded) {
-    if (letter != '\n' || previous != '\r') text.push_back(letter == '\r' ? '\n' : letter);
-    previous = letter;
+std::string TextDecoder::decode(std::string block) {
+  if (converter_.isValid()) {
+    // A character that the last block began can add two units.
+    std::u16string units(block.size() + 2, u'\0');
+    char16_t* end = units.data();
+    const char* bytes = block.data();
+    UErrorCode status = U_ZERO_ERROR;
+    ucnv_toUnicode(converter_.getAlias(), &end, end + units.size(), &bytes, bytes + block.size(),
+                   nullptr, false, &status);
+    block.clear();
+    icu::UnicodeString text{units.data(), narrow(end - units.data())};
+    text.findAndReplace(u'\ufeff', {}).toUTF8String(block);
   }
-  if (text.starts_with(byte_order_mark)) text.erase(0, byte_order_mark.size());
+  if (!after_return_ && block.find('\r') == std::string::npos) return block;
+  std::string text;
+  for (const char letter : block) {
+    const bool ends_pair = std::exchange(after_return_, letter == '\r') && letter == '\n';
+    if (!ends_pair) text += letter == '\r' ? '\n' : letter;
+  }
   return text;
 }
 

@@ -64,7 +64,8 @@ def random_table(choose):
     title = choose([[], ["Floquet operator"], ["Kicked chain of length L = 12, run 3", ""]])
     lines = title + lines + choose([[], [""], ["end of file"]])
     encoding = choose(["utf-8", "utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
-    content = choose(["\n", "\r\n", "\r"]).join(lines).encode(encoding)
+    mark = "\ufeff" * (encoding == "utf-16-be")
+    content = (mark + choose(["\n", "\r\n", "\r"]).join(lines)).encode(encoding)
     return matrix, gzip.compress(content) if choose([False, False, True]) else content
 
 
@@ -92,6 +93,22 @@ def test_brackets_and_odd_layouts():
         batch.reads("2.5", [[2.5]])
         batch.reads("1.234,5;1\n2;3,5", [[1234.5, 1], [2, 3.5]])
         batch.reads(gzip.compress(b"1.5 -2\n") + gzip.compress(b"3 4.25\n"), B)
+
+
+def test_encodings_across_blocks():
+    matrix = random_matrix(60).real
+    rows = (";".join(map(repr, row)).replace("-", "−") for row in matrix.tolist())
+    table = "\r\n".join(rows)
+    with Batch() as batch:
+        # Some of these comments end with a character, or a line end, that two blocks share.
+        for encoding, width in ("utf-8", 1), ("utf-16-le", 2), ("utf-16-be", 2), ("utf-32-le", 4):
+            for length in range(2**16 // width - 10, 2**16 // width):
+                text = "\ufeff#" + length * "x" + "𝑈\r\n"
+                batch.reads((text + table).encode(encoding), matrix)
+                batch.refuses((text + "1 2\r\n3 𝑥").encode(encoding), "line 3, column 3", "'𝑥'")
+        batch.reads("\ufeff\ufeff1.5 -2\n3 4.25", B)
+        batch.reads("1\u00a0234,5;2\n3;4".encode("latin1"), [[1234.5, 2], [3, 4]])
+        batch.refuses("1 2\n3 4".encode("utf-16-be"), "UTF-16 without a byte-order mark")
 
 
 def test_what_has_two_readings_needs_a_flag():

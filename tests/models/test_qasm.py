@@ -126,7 +126,8 @@ def test_what_is_left_out_gets_a_note():
     ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\n"), ("utf-8", "\r")])
 def test_encodings_and_line_ends(encoding, line_end):
     lines = ["// θ", "OPENQASM 3;", "qubit a; // x a;", "ry(π / 3)", "\ta;"]
-    assert distance(write_text(line_end.join(lines).encode(encoding)), ry(np.pi / 3)) < 1e-15
+    text = "\ufeff" * (encoding == "utf-16-be") + line_end.join(lines)
+    assert distance(write_text(text.encode(encoding)), ry(np.pi / 3)) < 1e-15
 
 
 @pytest.mark.parametrize("method, ranks", [("dense", 1), ("dense", 4), ("filter", 1),

@@ -86,6 +86,7 @@ def test_lines_are_counted_again_in_each_round_of_a_loop():
 
 @pytest.mark.parametrize("text, cause", [("", "is empty"), (" \n", "is empty"),
                                          ("// Generated\n", "only comments"),
+                                         ("h\0 \0q\0;\0", "without a byte-order mark"),
                                          ("h q;", "line 1: there is no qubit")])
 def test_a_file_without_a_circuit_is_not_called_json(text, cause):
     Path("a.qasm").write_text(text)

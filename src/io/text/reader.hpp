@@ -4,13 +4,14 @@
 #include <string_view>
 
 #include "io/byte_stream.hpp"
+#include "models/plain_text.hpp"
 
 namespace randdiag::io {
 
 /// The longest line: 256 bytes for each of 262,144 entries.
 inline constexpr std::size_t longest_line = std::size_t{1} << 26;
 
-/// Text in UTF-8, Latin-1 or UTF-16, with any line ends, read in pieces that know their place.
+/// Text that is read in pieces that know their place.
 class TextReader {
  public:
   explicit TextReader(const Bytes& bytes);
@@ -43,9 +44,9 @@ class TextReader {
   void require_little_filler() const;
 
   std::unique_ptr<ByteStream> bytes_;
+  TextDecoder decoder_;
   std::string buffer_;
   std::size_t unread_ = 0;
-  bool after_return_ = false;
   std::string_view piece_;
   char ended_by_ = 0;
   Index entries_ = 0;
@@ -54,8 +55,5 @@ class TextReader {
   Place start_;
   Place next_;
 };
-
-/// Whether bytes that start so are text in one of those encodings.
-bool looks_like_text(std::string_view start);
 
 }  // namespace randdiag::io
