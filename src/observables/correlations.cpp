@@ -1,7 +1,6 @@
 // The autocorrelation and the spectral function are two sums over the same weights |P_ab|²/n.
 #include <cmath>
 #include <numbers>
-#include <set>
 
 #include "core/messages.hpp"
 #include "linalg/distributed.hpp"
@@ -41,14 +40,7 @@ Matrix images_of(const OperatorMeter& meter, const Basis& basis, const Matrix& v
     ranks.agree([&] {
       parallel_for(mine.size, [&](Index j, int) {
         const std::span<Complex> column = panel.view().column(j);
-        std::vector<Complex> state(basis.support_size());
-        std::vector<Complex> image(state.size());
-        write_on_support(basis, column, state);
-        meter.apply(state, image);
-        std::ranges::fill(column, 0);
-        for (Index k = 0; k < std::ssize(image); ++k) {
-          column[basis.place_at(k)] += std::conj(basis.amplitude_at(k)) * image[k];
-        }
+        std::ranges::copy(in_basis(basis, meter.apply(on_support(basis, column))), column.begin());
       });
     });
     store(images, {rows, mine}, panel);
@@ -107,16 +99,17 @@ double visit_weights(const OperatorMeter& meter, const Spectrum& spectrum, const
 }
 
 /// The cosine and the sine of each phase at each time, in alternate columns.
-LocalMatrix<double> turns_at(const std::vector<double>& phases, std::span<const Index> times) {
-  LocalMatrix<double> turns{std::ssize(phases), 2 * std::ssize(times)};
+LocalMatrix<double> cosines_and_sines(const std::vector<double>& phases,
+                                      std::span<const Index> times) {
+  LocalMatrix<double> table{std::ssize(phases), 2 * std::ssize(times)};
   for (Index k = 0; k < std::ssize(times); ++k) {
-    for (Index i = 0; i < turns.rows(); ++i) {
+    for (Index i = 0; i < table.rows(); ++i) {
       const Complex factor = phase_factor(phases[i], times[k]);
-      turns(i, 2 * k) = factor.real();
-      turns(i, 2 * k + 1) = factor.imag();
+      table(i, 2 * k) = factor.real();
+      table(i, 2 * k + 1) = factor.imag();
     }
   }
-  return turns;
+  return table;
 }
 
 /// The cosine of a difference is a sum of two products, which makes this a matrix product.
@@ -125,10 +118,10 @@ void add_cosines(const WeightPanel& panel, std::span<const Index> times, std::sp
   parallel_for(ceil_divide(std::ssize(times), times_at_once), [&](Index batch, int) {
     const Index first = batch * times_at_once;
     const auto some = times.subspan(first, std::min(times_at_once, std::ssize(times) - first));
-    const LocalMatrix<double> of_columns = turns_at(panel.column_phases, some);
+    const LocalMatrix<double> of_columns = cosines_and_sines(panel.column_phases, some);
     LocalMatrix<double> summed{of_columns.rows(), of_columns.columns()};
-    multiply(1.0, Op::adjoint, panel.weights, Op::none, turns_at(panel.row_phases, some), 0.0,
-             summed);
+    multiply(1.0, Op::adjoint, panel.weights, Op::none, cosines_and_sines(panel.row_phases, some),
+             0.0, summed);
     for (Index k = 0; k < summed.columns(); ++k) {
       for (Index j = 0; j < summed.rows(); ++j)
         sums[first + k / 2] += summed(j, k) * of_columns(j, k);
@@ -147,99 +140,90 @@ void add_to_bins(const WeightPanel& panel, const std::vector<double>& edges,
   }
 }
 
-class Correlations final : public Observable {
- public:
-  Correlations(const ObservableOptions& options, const Basis& basis) : times_{options.times()} {
-    add(operators_named(options.autocorrelations, "autocorrelation", options.sums, basis),
-        in_time_);
-    add(operators_named(options.spectral_functions, "spectral-function", options.sums, basis),
-        in_frequency_);
-    for (const NamedOperator& one : operators_) {
-      if (one.meter.keeps_sector()) continue;
-      reject(
-          "{} takes states out of the sector {}, so its ⟦{}⟧ needs the other sectors too; solve "
-          "with ⟦sector⟧ all, after only those conditions that it conserves",
-          one.key, basis.sector()->label,
-          in_time_.contains(one.key) ? "autocorrelation" : "spectral-function");
-    }
-  }
-
-  [[nodiscard]] std::vector<Quantity> quantities() const override {
-    std::vector<Quantity> all;
-    for (const NamedOperator& one : operators_) all.push_back({"plateau_" + one.key});
-    for (const std::string& key : in_time_)
-      all.push_back({"autocorrelation_" + key, std::ssize(times_)});
-    for (const std::string& key : in_frequency_)
-      all.push_back({"spectral_function_" + key, frequency_bins});
-    if (in_frequency_.empty()) return all;
-    // They follow the period, which may change along a sweep.
-    all.push_back({"frequencies", frequency_bins});
-    all.push_back({"frequency_edges", frequency_bins + 1});
-    return all;
-  }
-
-  void observe_all(const Spectrum& spectrum, const Matrix& vectors, double period,
-                   Observations& found) const override {
-    for (const NamedOperator& one : operators_) observe_one(one, spectrum, vectors, period, found);
-    if (!in_time_.empty()) record_times(times_, spectrum, found);
-    if (in_frequency_.empty()) return;
-    std::vector<double>& edges = found.curves["frequency_edges"] = phase_edges();
-    for (double& edge : edges) edge /= period;
-    std::vector<double>& centers = found.curves["frequencies"] = {edges[1] / 2};
-    for (Index k = 1; k < frequency_bins; ++k)
-      centers.push_back(std::sqrt(edges[k] * edges[k + 1]));
-  }
-
-  [[nodiscard]] bool displaces(std::string_view name) const override {
-    return (!in_time_.empty() && follows_times(name)) ||
-           (!in_frequency_.empty() && name.starts_with("spectral_function_"));
-  }
-
- private:
-  void add(std::vector<NamedOperator> operators, std::set<std::string>& keys) {
-    for (NamedOperator& one : operators) {
-      keys.insert(one.key);
-      if (std::ranges::count(operators_, one.key, &NamedOperator::key) == 0) {
-        operators_.push_back(std::move(one));
-      }
-    }
-  }
-
-  void observe_one(const NamedOperator& one, const Spectrum& spectrum, const Matrix& vectors,
-                   double period, Observations& found) const {
-    const std::vector<double> edges = phase_edges();
-    std::vector<double> curve(in_time_.contains(one.key) ? times_.size() : 0);
-    std::vector<double> bins(in_frequency_.contains(one.key) ? frequency_bins : 0);
-    const double plateau =
-        visit_weights(one.meter, spectrum, vectors, [&](const WeightPanel& panel) {
-          if (!curve.empty()) add_cosines(panel, times_, curve);
-          if (!bins.empty()) add_to_bins(panel, edges, bins);
-        });
-    vectors.grid().all().sum_in_place(curve);
-    vectors.grid().all().sum_in_place(bins);
-    for (double& value : curve) value += plateau;
-    for (std::size_t k = 0; k < bins.size(); ++k) bins[k] *= period / (edges[k + 1] - edges[k]);
-    found.numbers["plateau_" + one.key] = plateau;
-    if (!curve.empty()) found.curves["autocorrelation_" + one.key] = std::move(curve);
-    if (!bins.empty()) found.curves["spectral_function_" + one.key] = std::move(bins);
-  }
-
-  std::vector<NamedOperator> operators_;
-  std::set<std::string> in_time_;
-  std::set<std::string> in_frequency_;
-  std::vector<Index> times_;
+/// An operator, and which of the two sums are asked for.
+struct Correlated {
+  NamedOperator named;
+  bool in_time = false;
+  bool in_frequency = false;
 };
+
+void observe_correlation(const Correlated& one, const std::vector<Index>& times,
+                         const Spectrum& spectrum, const Matrix& vectors, double period,
+                         Observations& found) {
+  std::vector<double> edges = phase_edges();
+  std::vector<double> curve(one.in_time ? times.size() : 0);
+  std::vector<double> bins(one.in_frequency ? frequency_bins : 0);
+  const auto& [key, meter] = one.named;
+  const double plateau = visit_weights(meter, spectrum, vectors, [&](const WeightPanel& panel) {
+    if (one.in_time) add_cosines(panel, times, curve);
+    if (one.in_frequency) add_to_bins(panel, edges, bins);
+  });
+  found.numbers["plateau_" + key] = plateau;
+  if (one.in_time) {
+    vectors.grid().all().sum_in_place(curve);
+    for (double& value : curve) value += plateau;
+    found.curves["autocorrelation_" + key] = std::move(curve);
+    record_times(times, spectrum, found);
+  }
+  if (!one.in_frequency) return;
+  vectors.grid().all().sum_in_place(bins);
+  for (Index k = 0; k < frequency_bins; ++k) bins[k] *= period / (edges[k + 1] - edges[k]);
+  found.curves["spectral_function_" + key] = std::move(bins);
+  for (double& edge : edges) edge /= period;
+  std::vector<double>& centers = found.curves["frequencies"] = {edges[1] / 2};
+  for (Index k = 1; k < frequency_bins; ++k) centers.push_back(std::sqrt(edges[k] * edges[k + 1]));
+  found.curves["frequency_edges"] = std::move(edges);
+}
+
+std::vector<Correlated> correlated_operators(const ObservableOptions& options, const Basis& basis) {
+  std::vector<Correlated> all;
+  for (const bool in_time : {true, false}) {
+    const char* const option = in_time ? "autocorrelation" : "spectral-function";
+    const auto& texts = in_time ? options.autocorrelations : options.spectral_functions;
+    for (NamedOperator& one : operators_named(texts, option, options.sums, basis)) {
+      if (!one.meter.keeps_sector()) {
+        reject(
+            "{} takes states out of the sector {}, so its ⟦{}⟧ needs the other sectors too; solve "
+            "with ⟦sector⟧ all, after only those conditions that it conserves",
+            one.key, basis.sector()->label, option);
+      }
+      auto known = std::ranges::find(all, one.key, [](auto& other) { return other.named.key; });
+      if (known == all.end()) known = all.insert(known, {std::move(one)});
+      (in_time ? known->in_time : known->in_frequency) = true;
+    }
+  }
+  return all;
+}
 
 }  // namespace
 
-SharedObservable make_autocorrelations(const ObservableOptions& options, const Basis& basis) {
-  return std::make_shared<Correlations>(options, basis);
+Observable make_autocorrelations(const ObservableOptions& options, const Basis& basis) {
+  std::vector<Correlated> all = correlated_operators(options, basis);
+  const std::vector<Index> times = options.times();
+  Observable made;
+  for (const auto& [named, in_time, in_frequency] : all) {
+    made.quantities.push_back({"plateau_" + named.key});
+    if (in_time) made.quantities.push_back({"autocorrelation_" + named.key, std::ssize(times)});
+    if (in_frequency) made.quantities.push_back({"spectral_function_" + named.key, frequency_bins});
+  }
+  if (!options.autocorrelations.empty()) made.displaces = names_in_time;
+  if (!options.spectral_functions.empty()) {
+    made.displaces.emplace_back("spectral_function_");
+    // They follow the period, which may change along a sweep.
+    made.quantities.push_back({"frequencies", frequency_bins});
+    made.quantities.push_back({"frequency_edges", frequency_bins + 1});
+  }
+  made.observe_all = [times, all = std::move(all)](const Spectrum& spectrum, const Matrix& vectors,
+                                                   double period, Observations& found) {
+    for (const Correlated& one : all)
+      observe_correlation(one, times, spectrum, vectors, period, found);
+  };
+  return made;
 }
 
-SharedObservable make_spectral_functions(const ObservableOptions& options, const Basis& basis) {
+Observable make_spectral_functions(const ObservableOptions& options, const Basis& basis) {
   // The autocorrelations bring them along, at no further cost.
-  const bool is_served = !options.autocorrelations.empty();
-  return std::make_shared<Correlations>(is_served ? ObservableOptions{} : options, basis);
+  return options.autocorrelations.empty() ? make_autocorrelations(options, basis) : Observable{};
 }
 
 }  // namespace randdiag

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/random.hpp"
+#include "symmetry/constraints.hpp"
 
 namespace randdiag {
 namespace {
@@ -22,16 +23,9 @@ struct Oscillator {
 
 /// The sum of the digits, if all states of the basis have the same.
 std::optional<Index> fixed_quanta(const Basis& basis) {
-  const auto quanta_in = [&](Index state) {
-    Index sum = 0;
-    for (auto levels = basis.dimensions().rbegin(); state > 0; state /= *levels++) {
-      sum += state % *levels;
-    }
-    return sum;
-  };
-  const Index quanta = quanta_in(basis.state_at(0));
+  const Index quanta = particles_in(basis.state_at(0), basis);
   for (Index k = 1; k < basis.support_size(); ++k) {
-    if (quanta_in(basis.state_at(k)) != quanta) return std::nullopt;
+    if (particles_in(basis.state_at(k), basis) != quanta) return std::nullopt;
   }
   return quanta;
 }

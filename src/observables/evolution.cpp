@@ -9,6 +9,7 @@
 #include "observables/observable.hpp"
 #include "observables/product_state.hpp"
 #include "observables/spectrum_kind.hpp"
+#include "observables/state_meters.hpp"
 
 namespace randdiag {
 namespace {
@@ -44,107 +45,72 @@ std::vector<Complex> state_in(const Basis& basis, const Amplitudes& initial) {
   return state;
 }
 
-/// V\*|initial⟩, on every rank.
-std::vector<Complex> overlaps(const Basis& basis, const Matrix& vectors,
-                              const Amplitudes& initial) {
-  const std::vector<Complex> state = state_in(basis, initial);
-  std::vector<Complex> result(vectors.columns());
+/// Appends each of the `values` at each of the `times` to its curve.
+void follow(const Amplitudes& initial, std::span<const Index> times,
+            const std::vector<StateValue>& values, const Spectrum& spectrum, const Matrix& vectors,
+            NamedArrays& curves) {
+  constexpr Index times_at_once = 256;
+  const std::vector<double> phases = phases_of(spectrum);
+  const std::vector<Complex> state = state_in(spectrum.basis, initial);
+  std::vector<Complex> overlaps(vectors.columns());
   vectors.for_each([&](Index row, Index column, Complex entry) {
-    result[column] += std::conj(entry) * state[row];
+    overlaps[column] += std::conj(entry) * state[row];
   });
-  vectors.grid().all().sum_in_place(result);
-  return result;
+  vectors.grid().all().sum_in_place(overlaps);
+  for (Index first = 0; first < std::ssize(times); first += times_at_once) {
+    Matrix weights{vectors.grid(), vectors.columns(),
+                   std::min(times_at_once, std::ssize(times) - first)};
+    weights.for_each([&](Index level, Index k, Complex& weight) {
+      weight = overlaps[level] * phase_factor(phases[level], times[first + k]);
+    });
+    observe_states(product(Op::none, vectors, Op::none, weights), spectrum.basis, values, curves);
+  }
 }
 
-/// One value that is followed in time.
-struct Followed {
-  std::string curve;
-  /// Of its value at the last time.
-  std::string number;
-  StateFunction value_of;
-};
-
-class Evolutions final : public Observable {
- public:
-  Evolutions(const ObservableOptions& options, const Basis& basis, std::vector<Followed> followed)
-      : followed_{std::move(followed)},
-        initial_{initial_amplitudes(options, basis)},
-        times_{options.times()} {
-    if (basis.sector() == nullptr) return;
-    const double outside = 1 - sum_of_squares(state_in(basis, initial_));
-    if (outside < 1e-10) return;
+/// A curve for each of the `values`, and its last point under the name in `finals`.
+Observable evolution_of(std::vector<StateValue> values, std::vector<std::string> finals,
+                        const ObservableOptions& options, const Basis& basis) {
+  const Amplitudes initial = initial_amplitudes(options, basis);
+  const double outside = basis.sector() ? 1 - sum_of_squares(state_in(basis, initial)) : 0;
+  if (!(outside < 1e-10)) {
     reject(
         "⟦initial-state⟧ {} has {:.3g}% of its weight outside the sector {}; solve with ⟦sector⟧ "
         "all, after only those conditions that the state meets",
         options.initial_state, 100 * outside, basis.sector()->label);
   }
-
-  [[nodiscard]] std::vector<Quantity> quantities() const override {
-    std::vector<Quantity> all;
-    for (const Followed& one : followed_) {
-      all.push_back({one.curve, std::ssize(times_)});
-      all.push_back({one.number});
-    }
-    return all;
+  const std::vector<Index> times = options.times();
+  Observable made{.displaces = names_in_time};
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    made.quantities.push_back({values[k].name, std::ssize(times)});
+    made.quantities.push_back({finals[k]});
   }
-
-  void observe_all(const Spectrum& spectrum, const Matrix& vectors, double /*period*/,
-                   Observations& found) const override {
-    constexpr Index times_at_once = 256;
-    const std::vector<double> phases = phases_of(spectrum);
-    const std::vector<Complex> start = overlaps(spectrum.basis, vectors, initial_);
-    for (Index first = 0; first < std::ssize(times_); first += times_at_once) {
-      Matrix weights{vectors.grid(), vectors.columns(),
-                     std::min(times_at_once, std::ssize(times_) - first)};
-      weights.for_each([&](Index level, Index k, Complex& weight) {
-        weight = start[level] * phase_factor(phases[level], times_[first + k]);
-      });
-      observe_panel(product(Op::none, vectors, Op::none, weights), spectrum.basis, found);
+  made.observe_all = [initial, times, values = std::move(values), finals = std::move(finals)](
+                         const Spectrum& spectrum, const Matrix& vectors, double,
+                         Observations& found) {
+    follow(initial, times, values, spectrum, vectors, found.curves);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      found.numbers[finals[k]] = found.curves[values[k].name].back();
     }
-    for (const Followed& one : followed_)
-      found.numbers[one.number] = found.curves[one.curve].back();
-    record_times(times_, spectrum, found);
-  }
-
-  [[nodiscard]] bool displaces(std::string_view name) const override { return follows_times(name); }
-
- private:
-  void observe_panel(const Matrix& states, const Basis& basis, Observations& found) const {
-    const LocalMatrix<double> values =
-        observe_states(states, basis, std::ssize(followed_), [&](auto state, auto out) {
-          for (std::size_t k = 0; k < followed_.size(); ++k) out[k] = followed_[k].value_of(state);
-        });
-    for (Index k = 0; k < values.rows(); ++k) {
-      std::vector<double>& curve = found.curves[followed_[k].curve];
-      for (Index j = 0; j < values.columns(); ++j) curve.push_back(values(k, j));
-    }
-  }
-
-  std::vector<Followed> followed_;
-  Amplitudes initial_;
-  std::vector<Index> times_;
-};
+    record_times(times, spectrum, found);
+  };
+  return made;
+}
 
 }  // namespace
 
-SharedObservable make_evolution(const ObservableOptions& options, const Basis& basis) {
-  std::vector<Followed> followed;
+Observable make_evolution(const ObservableOptions& options, const Basis& basis) {
+  std::vector<StateValue> values;
+  std::vector<std::string> finals;
   for (NamedOperator& one : expected_operators(options, basis)) {
-    followed.push_back({"evolution_" + one.key, "final_" + one.key, std::move(one.meter)});
+    values.push_back({"evolution_" + one.key, std::move(one.meter)});
+    finals.push_back("final_" + one.key);
   }
-  return std::make_shared<Evolutions>(options, basis, std::move(followed));
+  return evolution_of(std::move(values), std::move(finals), options, basis);
 }
 
-SharedObservable make_entropy_growth(const ObservableOptions& options, const Basis& basis) {
+Observable make_entropy_growth(const ObservableOptions& options, const Basis& basis) {
   const EntropyMeter entropy{basis, cut_of("entropy-growth", options, basis)};
-  return std::make_shared<Evolutions>(
-      options, basis, std::vector<Followed>{{"entropy_growth", "late_entropy", entropy}});
-}
-
-bool follows_times(std::string_view name) {
-  return name == "times" || name == "entropy_growth" || name == "late_entropy" ||
-         name.starts_with("evolution_") || name.starts_with("final_") ||
-         name.starts_with("autocorrelation_");
+  return evolution_of({{"entropy_growth", entropy}}, {"late_entropy"}, options, basis);
 }
 
 void record_times(const std::vector<Index>& times, const Spectrum& spectrum, Observations& found) {

@@ -35,12 +35,6 @@ LocalMatrix<Complex> phase_table(std::span<const double> phases, Index count, In
   return table;
 }
 
-/// exp(−i·a·b). The sine and cosine reduce any double exactly, and fma gives what a·b lost.
-Complex rotation(double a, double b) {
-  const double rounded = a * b;
-  return std::polar(1.0, -rounded) * std::polar(1.0, -std::fma(a, b, -rounded));
-}
-
 }  // namespace
 
 Gaps gaps_around_circle(std::span<const double> phases, double error) {
@@ -150,14 +144,11 @@ std::vector<double> form_factor(const Communicator& ranks, std::span<const doubl
   return squares;
 }
 
+// The sine and cosine reduce any double exactly, and fma gives what the product lost.
 Complex phase_factor(double phase, Index time) {
-  constexpr Index exact_in_double = Index{1} << 53;
-  if (-exact_in_double <= time && time <= exact_in_double) {
-    return rotation(phase, static_cast<double>(time));
-  }
-  const Index low_bits = time % 1024;
-  return rotation(phase, static_cast<double>(time - low_bits)) *
-         rotation(phase, static_cast<double>(low_bits));
+  const auto periods = static_cast<double>(time);
+  const double rounded = phase * periods;
+  return std::polar(1.0, -rounded) * std::polar(1.0, -std::fma(phase, periods, -rounded));
 }
 
 }  // namespace randdiag

@@ -54,7 +54,7 @@ std::optional<std::string> describe_degeneracy(const Gaps& gaps);
 std::vector<double> form_factor(const Communicator& ranks, std::span<const double> phases,
                                 Index last_time);
 
-/// exp(−i·phase·time), with no rounding of the product, so that it holds for any time.
+/// exp(−i·phase·time), with no rounding of the product, so that it holds for any time up to 2^53.
 Complex phase_factor(double phase, Index time);
 
 }  // namespace randdiag

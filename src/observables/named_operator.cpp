@@ -91,10 +91,8 @@ void apply_operator(const std::string& text, const NamedOperators& sums, const B
   const Basis chain = whole.assuming_spins();
   require_sites(text, chain);
   const OperatorMeter meter = operator_named(text, sums, chain).meter;
-  std::vector<Complex> image(states.rows);
   for (Index j = 0; j < states.columns; ++j) {
-    meter.apply(states.column(j), image);
-    std::ranges::copy(image, states.column(j).begin());
+    std::ranges::copy(meter.apply(states.column(j)), states.column(j).begin());
   }
 }
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "observables/operator_meter.hpp"
 #include "observables/options.hpp"
-#include "observables/state_meters.hpp"
 
 namespace randdiag {
 

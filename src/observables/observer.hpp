@@ -1,7 +1,7 @@
 #pragma once
 
+#include <functional>
 #include <map>
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -70,7 +70,29 @@ struct Needs {
 
 Needs needs_of(const ObservableOptions& options);
 
-class Observable;
+/// A number for each state, which is given on the support of the basis. Several threads call
+/// `value_of` at once.
+struct StateValue {
+  std::string name;
+  std::function<double(std::span<const Complex>)> value_of;
+};
+
+/// One observable, fitted to a basis. It sets only the steps that it needs, which are collective.
+struct Observable {
+  /// The numbers and curves that it gives.
+  std::vector<Quantity> quantities;
+  /// For Vectors::one_at_a_time: each becomes an array, with an entry for each eigenvector.
+  std::vector<StateValue> state_values;
+  /// For Vectors::all_at_once.
+  std::function<void(const Spectrum&, const Matrix& vectors, double period, Observations&)>
+      observe_all;
+  /// After the last slice. `of_states` has its state_values.
+  std::function<void(const Communicator&, const Spectrum&, const NamedArrays& of_states,
+                     Observations&)>
+      finish;
+  /// The beginnings of the names in an earlier result that cannot stand beside its own.
+  std::vector<std::string_view> displaces;
+};
 
 /// The observables that were asked for, fitted to a basis. Nothing here is collective.
 class ObservableSet {
@@ -108,7 +130,7 @@ class ObservableSet {
   ObservableOptions options_;
   Basis basis_;
   Needs needs_;
-  std::vector<std::shared_ptr<const Observable>> observables_;
+  std::vector<Observable> observables_;
 };
 
 /// Observes one operator's eigenpairs as they come. Every call is collective, with the result on
@@ -116,7 +138,8 @@ class ObservableSet {
 class Observer final : public Sink {
  public:
   /// It borrows the `set`.
-  Observer(const ObservableSet& set, Communicator ranks, double period = 1);
+  Observer(const ObservableSet& set, Communicator ranks, double period = 1)
+      : set_{set}, ranks_{std::move(ranks)}, period_{period} {}
 
   /// Vectors::all_at_once requires a single slice.
   void take(const Spectrum& spectrum, const Slice& slice) override;
@@ -134,7 +157,7 @@ class Observer final : public Sink {
   double period_;
   /// The eigenvalues whose vectors were seen, and what was seen in each.
   std::vector<Index> seen_;
-  std::vector<NamedArrays> of_states_;
+  NamedArrays of_states_;
   Observations found_;
 };
 

@@ -20,14 +20,12 @@ double mean_entropy(const Basis& basis, int cut, Index samples) {
   const EntropyMeter entropy{basis, cut};
   RandomStream random{{}, "random state", basis.size()};
   std::vector<Complex> state(basis.size());
-  std::vector<Complex> on_support(basis.support_size());
   double sum = 0;
   for (Index k = 0; k < samples; ++k) {
     for (Complex& entry : state) entry = random.complex_gaussian();
     const double norm = std::sqrt(sum_of_squares(state));
     for (Complex& entry : state) entry /= norm;
-    write_on_support(basis, state, on_support);
-    sum += entropy(on_support);
+    sum += entropy(on_support(basis, state));
   }
   return sum / static_cast<double>(samples);
 }

@@ -11,64 +11,15 @@ namespace randdiag {
 namespace {
 
 /// An array with a value for each eigenvector, and its mean under the same name.
-class MeanOverStates final : public Observable {
- public:
-  MeanOverStates(std::string name, StateFunction value_of)
-      : name_{std::move(name)}, value_of_{std::move(value_of)} {}
-
-  [[nodiscard]] std::vector<Quantity> quantities() const override { return {{name_}}; }
-  [[nodiscard]] std::vector<std::string> state_arrays() const override { return {name_}; }
-
-  void observe_state(std::span<const Complex> state, std::span<double> values) const override {
-    values.front() = value_of_(state);
-  }
-
-  void finish(const Communicator& /*ranks*/, const Spectrum& /*spectrum*/,
-              const NamedArrays& of_states, Observations& found) const override {
-    const std::vector<double>& values = of_states.at(name_);
-    found.numbers[name_] =
+Observable mean_over_states(StateValue value) {
+  const std::string name = value.name;
+  const auto finish = [name](auto&, auto&, const NamedArrays& of_states, Observations& found) {
+    const std::vector<double>& values = of_states.at(name);
+    found.numbers[name] =
         std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-  }
-
- private:
-  std::string name_;
-  StateFunction value_of_;
-};
-
-class Expectations final : public Observable {
- public:
-  explicit Expectations(std::vector<NamedOperator> operators) : operators_{std::move(operators)} {}
-
-  [[nodiscard]] std::vector<Quantity> quantities() const override {
-    std::vector<Quantity> all;
-    all.reserve(operators_.size());
-    for (const NamedOperator& one : operators_) all.push_back({"rms_" + one.key});
-    return all;
-  }
-
-  [[nodiscard]] std::vector<std::string> state_arrays() const override {
-    std::vector<std::string> names;
-    names.reserve(operators_.size());
-    for (const NamedOperator& one : operators_) names.push_back("expectation_" + one.key);
-    return names;
-  }
-
-  void observe_state(std::span<const Complex> state, std::span<double> values) const override {
-    for (std::size_t k = 0; k < operators_.size(); ++k) values[k] = operators_[k].meter(state);
-  }
-
-  void finish(const Communicator& /*ranks*/, const Spectrum& /*spectrum*/,
-              const NamedArrays& of_states, Observations& found) const override {
-    for (const NamedOperator& one : operators_) {
-      const std::vector<double>& values = of_states.at("expectation_" + one.key);
-      found.numbers["rms_" + one.key] =
-          std::sqrt(sum_of_squares(values) / static_cast<double>(values.size()));
-    }
-  }
-
- private:
-  std::vector<NamedOperator> operators_;
-};
+  };
+  return {.quantities = {{name}}, .state_values = {std::move(value)}, .finish = finish};
+}
 
 double inverse_participation_ratio(std::span<const Complex> state) {
   double sum = 0;
@@ -97,27 +48,38 @@ int cut_of(std::string_view subject, const ObservableOptions& options, const Bas
   return cut;
 }
 
-SharedObservable make_entropy(const ObservableOptions& options, const Basis& basis) {
-  return std::make_shared<MeanOverStates>("entropy",
-                                          EntropyMeter{basis, cut_of("entropy", options, basis)});
+Observable make_entropy(const ObservableOptions& options, const Basis& basis) {
+  return mean_over_states({"entropy", EntropyMeter{basis, cut_of("entropy", options, basis)}});
 }
 
-SharedObservable make_spin_glass(const ObservableOptions& /*options*/, const Basis& basis) {
+Observable make_spin_glass(const ObservableOptions& /*options*/, const Basis& basis) {
   require_sites("spin-glass", basis);
   if (!basis.is_spins() || basis.sites() < 2) {
     reject("spin-glass needs two sites or more, each of two levels; leave it out");
   }
-  return std::make_shared<MeanOverStates>("spin_glass", [basis](std::span<const Complex> state) {
-    return spin_glass_order(basis, state);
-  });
+  return mean_over_states({"spin_glass", std::bind_front(spin_glass_order, basis)});
 }
 
-SharedObservable make_ipr(const ObservableOptions& /*options*/, const Basis& /*basis*/) {
-  return std::make_shared<MeanOverStates>("ipr", inverse_participation_ratio);
+Observable make_ipr(const ObservableOptions& /*options*/, const Basis& /*basis*/) {
+  return mean_over_states({"ipr", inverse_participation_ratio});
 }
 
-SharedObservable make_expectations(const ObservableOptions& options, const Basis& basis) {
-  return std::make_shared<Expectations>(expected_operators(options, basis));
+Observable make_expectations(const ObservableOptions& options, const Basis& basis) {
+  Observable made;
+  std::vector<std::string> keys;
+  for (NamedOperator& one : expected_operators(options, basis)) {
+    keys.push_back(one.key);
+    made.quantities.push_back({"rms_" + one.key});
+    made.state_values.push_back({"expectation_" + one.key, std::move(one.meter)});
+  }
+  made.finish = [keys](auto&, auto&, const NamedArrays& of_states, Observations& found) {
+    for (const std::string& key : keys) {
+      const std::vector<double>& values = of_states.at("expectation_" + key);
+      found.numbers["rms_" + key] =
+          std::sqrt(sum_of_squares(values) / static_cast<double>(values.size()));
+    }
+  };
+  return made;
 }
 
 }  // namespace randdiag

@@ -73,7 +73,7 @@ TEST_CASE("the form factor is the squared trace at every time") {
 }
 
 TEST_CASE("phase factors compose exactly at huge times") {
-  for (const Index time : {Index{1'000'000'000'001}, (Index{1} << 62) + 12345}) {
+  for (const Index time : {Index{1'000'000'000'001}, Index{8'999'999'999'999'999}}) {
     const Complex one_more = phase_factor(0.7, time) * std::polar(1.0, -0.7);
     CHECK(std::abs(phase_factor(0.7, time + 1) - one_more) < 1e-15);
     CHECK(std::abs(phase_factor(0.7, -time) - std::conj(phase_factor(0.7, time))) < 1e-15);
