@@ -1,6 +1,6 @@
 #include "symmetry/blocks.hpp"
-#include <algorithm>
 
+#include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 #include <functional>

@@ -101,7 +101,7 @@ class FittedChoice {
     moves.reserve(rearranged_.size());
     std::vector<Condition> conditions;
     for (const auto& [kind, number] : rearranged_) {
-      std::optional<Move> move = move_on(carrier, kind, Turns{carrier});
+      std::optional<Move> move = move_on(carrier, kind, RootsOfUnity{carrier});
       if (!move) reject_pair(kind.condition(number), listed(diagonal_));
       conditions.push_back({&moves.emplace_back(std::move(*move)), number});
     }

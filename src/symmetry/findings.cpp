@@ -10,7 +10,6 @@
 #include "matrix/regions.hpp"
 #include "symmetry/blocks.hpp"
 #include "symmetry/constraints.hpp"
-#include "symmetry/search.hpp"
 
 namespace randdiag {
 namespace {
@@ -43,7 +42,7 @@ bool is_multiple(std::span<const Complex> state, std::span<const Complex> of) {
 /// of the `others`. Those that tell nothing are dropped.
 LocalMatrix<Complex> probe_states(const Basis& basis, std::span<const Complex> state,
                                   const std::vector<Move>& moves,
-                                  std::vector<Rearrangement>& others, const Turns& turns) {
+                                  std::vector<Rearrangement>& others, const RootsOfUnity& roots) {
   std::erase_if(others, [&](const Rearrangement& kind) {
     return is_multiple(projected_image(basis, kind, state), state);
   });
@@ -54,7 +53,7 @@ LocalMatrix<Complex> probe_states(const Basis& basis, std::span<const Complex> s
   Index column = first_image;
   for (const Move& move : moves) {
     for (Index k = 0; k < basis.size(); ++k) {
-      states(move.targets[k], column) = turns.phase(move.turns[k]) * state[k];
+      states(move.targets[k], column) = roots.phase(move.powers[k]) * state[k];
     }
     ++column;
   }
@@ -84,9 +83,9 @@ double spread_in(std::span<const Complex> state, std::span<const Complex> image)
 }
 
 /// What counts as small in an operator, from its `results` on the probes.
-struct Yardstick {
-  Yardstick(const Operator& a, double noise, std::span<const Complex> state,
-            const LocalMatrix<Complex>& results)
+struct Tolerances {
+  Tolerances(const Operator& a, double noise, std::span<const Complex> state,
+             const LocalMatrix<Complex>& results)
       : scale{root_mean_square(results.view().column(random_state))}, units(a.size()) {
     for (Index column = random_state; column < results.columns(); ++column) {
       for (Index k = 0; k < a.size(); ++k) {
@@ -127,7 +126,7 @@ struct Yardstick {
 /// From the commutators with a few operators that give each block a random phase.
 double leak_between(const Operator& a, const std::vector<std::vector<Index>>& blocks,
                     std::span<const Complex> state, std::span<const Complex> image,
-                    const Yardstick& yardstick) {
+                    const Tolerances& tolerances) {
   constexpr Index tries = 4;
   RandomStream random{{}, "block leak"};
   LocalMatrix<Complex> states;
@@ -143,7 +142,7 @@ double leak_between(const Operator& a, const std::vector<std::vector<Index>>& bl
   const LocalMatrix<Complex> results = applied(a, std::move(states));
   double sum = 0;
   for_each_entry([&](Index k, Index j, Complex phase) {
-    sum += yardstick.square_at(k, results(k, j) - phase * image[k]);
+    sum += tolerances.square_at(k, results(k, j) - phase * image[k]);
   });
   // What a small block loses must not be spread over the states of a large one.
   const Index beside =
@@ -153,7 +152,7 @@ double leak_between(const Operator& a, const std::vector<std::vector<Index>>& bl
 }
 
 /// Whether most states are left nearly alone, as by a weak drive, which is no conservation law.
-bool is_dust(const std::vector<std::vector<Index>>& blocks, Index size) {
+bool is_mostly_uncoupled(const std::vector<std::vector<Index>>& blocks, Index size) {
   Index alone = 0;
   for (const auto& block : blocks)
     alone += std::ssize(block) < fewest_levels ? std::ssize(block) : 0;
@@ -164,27 +163,27 @@ bool is_dust(const std::vector<std::vector<Index>>& blocks, Index size) {
 /// that it meets in the crossover.
 std::pair<std::vector<std::vector<Index>>, double> weakly_coupled_blocks(
     const Operator& a, std::span<const Complex> state, const LocalMatrix<Complex>& results,
-    const Yardstick& yardstick, double allowed, std::vector<Law>& nearly_conserved) {
+    const Tolerances& tolerances, double allowed, std::vector<Law>& nearly_conserved) {
   // A first column without zeros already connects every state.
-  const double zero = 2 * yardstick.scale * std::max(allowed, yardstick.zero);
+  const double zero = 2 * tolerances.scale * std::max(allowed, tolerances.zero);
   if (!a.grid().all().any(
           std::ranges::any_of(results.view().column(first_basis_state),
                               [&](Complex entry) { return std::abs(entry) <= zero; }))) {
     return {{indices_of({0, a.size()})}, 0};
   }
-  for (double negligible = allowed; negligible > yardstick.zero;) {
-    auto blocks = blocks_of(a, negligible, yardstick.units);
+  for (double negligible = allowed; negligible > tolerances.zero;) {
+    auto blocks = blocks_of(a, negligible, tolerances.units);
     if (blocks.size() == 1) return {std::move(blocks), 0};
     const double leak =
-        leak_between(a, blocks, state, results.view().column(random_state), yardstick);
-    const bool is_law = !is_dust(blocks, a.size());
-    if (leak <= yardstick.exact || (leak <= allowed && is_law)) return {std::move(blocks), leak};
+        leak_between(a, blocks, state, results.view().column(random_state), tolerances);
+    const bool is_law = !is_mostly_uncoupled(blocks, a.size());
+    if (leak <= tolerances.exact || (leak <= allowed && is_law)) return {std::move(blocks), leak};
     if (is_law && leak <= crossover_width * allowed) {
-      nearly_conserved.push_back({"blocks of basis states", leak * yardstick.scale});
+      nearly_conserved.push_back({"blocks of basis states", leak * tolerances.scale});
     }
     negligible = std::min(negligible, leak) / 30;
   }
-  return {blocks_of(a, yardstick.zero, yardstick.units), 0};
+  return {blocks_of(a, tolerances.zero, tolerances.units), 0};
 }
 
 }  // namespace
@@ -224,30 +223,30 @@ double spread_of(const Operator& a) {
 
 Findings::Findings(const Operator& a, double noise, double most_leak)
     : basis{a.basis().assuming_spins()} {
-  const Turns turns{basis};
+  const RootsOfUnity roots{basis};
   std::vector<Rearrangement> leaving;
   std::vector<Complex> state;
   LocalMatrix<Complex> states;
   a.grid().all().agree([&] {
     for (const Rearrangement& kind : rearrangements_of(basis)) {
       if (kind.order == 1) continue;
-      std::optional<Move> move = move_on(basis, kind, turns);
+      std::optional<Move> move = move_on(basis, kind, roots);
       if (!move && kind.cell > 0) leaving.push_back(kind);
       if (move && !move->is_trivial()) moves.push_back(std::move(*move));
     }
     state = probe_state(basis.size());
-    states = probe_states(basis, state, moves, leaving, turns);
+    states = probe_states(basis, state, moves, leaving, roots);
   });
   const LocalMatrix<Complex> results = applied(a, std::move(states));
-  const Yardstick yardstick{a, noise, state, results};
-  const double weak = most_leak > 0 ? std::min(yardstick.weak, most_leak / yardstick.scale) : 0;
-  const double allowed = std::max(yardstick.exact, weak);
+  const Tolerances tolerances{a, noise, state, results};
+  const double weak = most_leak > 0 ? std::min(tolerances.weak, most_leak / tolerances.scale) : 0;
+  const double allowed = std::max(tolerances.exact, weak);
   double largest = 0;
   std::tie(blocks, largest) =
-      weakly_coupled_blocks(a, state, results, yardstick, weak, nearly_conserved);
-  exact_limit = yardstick.exact * yardstick.scale;
-  weak_limit = allowed * yardstick.scale;
-  const auto* const widest = &*std::ranges::max_element(blocks, {}, std::ranges::size);
+      weakly_coupled_blocks(a, state, results, tolerances, weak, nearly_conserved);
+  exact_limit = tolerances.exact * tolerances.scale;
+  weak_limit = allowed * tolerances.scale;
+  const auto* const widest = &largest_block();
 
   const std::vector<Index> block_of = block_of_each(blocks, a.size());
   for (Index m = 0; m < std::ssize(moves); ++m) {
@@ -261,23 +260,23 @@ Findings::Findings(const Operator& a, double noise, double most_leak)
         const Index target = move.targets[k];
         fits = fits && block_of[target] == image;
         commutator +=
-            yardstick.square_at(k, results(target, first_image + m) -
-                                       turns.phase(move.turns[k]) * results(k, random_state));
+            tolerances.square_at(k, results(target, first_image + m) -
+                                        roots.phase(move.powers[k]) * results(k, random_state));
       }
       const double own = std::sqrt(commutator / static_cast<double>(block.size()));
       // Two single levels may be close by chance, and have no statistics to spoil.
-      const double limit = std::ssize(block) < fewest_levels ? yardstick.exact : allowed;
+      const double limit = std::ssize(block) < fewest_levels ? tolerances.exact : allowed;
       found.emplace_back();
       if (&block == widest && fits && &blocks[image] == widest && own > allowed &&
           own <= crossover_width * weak) {
-        nearly_conserved.push_back({move.kind.words, own * yardstick.scale});
+        nearly_conserved.push_back({move.kind.words, own * tolerances.scale});
       }
       if (!fits || !(own <= limit)) continue;
       found.back() = {image, own};
       largest = std::max(largest, own);
     }
   }
-  if (largest > yardstick.exact) leak = largest * yardstick.scale;
+  if (largest > tolerances.exact) leak = largest * tolerances.scale;
 
   a.grid().all().agree([&] {
     for (Index m = 0; m < std::ssize(leaving) && !hidden_translation; ++m) {
@@ -285,7 +284,7 @@ Findings::Findings(const Operator& a, double noise, double most_leak)
           projected_image(basis, leaving[m], results.view().column(random_state));
       for (Index k = 0; k < a.size(); ++k)
         rest[k] -= results(k, first_image + std::ssize(moves) + m);
-      if (root_mean_square(rest) < yardstick.scale * std::max(yardstick.exact, yardstick.weak)) {
+      if (root_mean_square(rest) < tolerances.scale * std::max(tolerances.exact, tolerances.weak)) {
         hidden_translation = leaving[m];
       }
     }

@@ -1,14 +1,42 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "basis/operator.hpp"
 #include "symmetry/moves.hpp"
-#include "symmetry/search.hpp"
 
 namespace randdiag {
+
+/// That level statistics need in one sector.
+inline constexpr Index fewest_levels = 3;
+
+/// The largest coupling that leaves the levels of different sectors independent, as a part of their
+/// spacing; and how many times more still lowers the gap ratio.
+inline constexpr double weak_coupling = 0.03;
+inline constexpr double crossover_width = 10;
+
+/// About the leak of that coupling, which is leak/√n, relative to the spread of n eigenvalues.
+inline double weak_leak(Index n) {
+  return std::min(1e-2, 2 * M_PI * weak_coupling / std::sqrt(static_cast<double>(n)));
+}
+
+/// What an operator conserves, or nearly does, beyond some sectors.
+struct Law {
+  std::string words;
+  /// In the operator's units; 0 if it is only rounding.
+  double leak = 0;
+  /// 'X' or 'Y', if turning the spins from that axis to Z would give it blocks.
+  std::optional<char> axis;
+
+  [[nodiscard]] std::string warning() const;
+};
+
+/// An estimate of the eigenvalues' root mean square distance from their mean.
+double spread_of(const Operator& a);
 
 /// What an operator conserves, as far as a search without eigenvectors can tell.
 struct Findings {
@@ -24,6 +52,10 @@ struct Findings {
 
   /// For each block, a condition that picks it, or else its number. Empty for a single block.
   [[nodiscard]] std::vector<std::string> block_labels() const;
+
+  [[nodiscard]] const std::vector<Index>& largest_block() const {
+    return *std::ranges::max_element(blocks, {}, std::ranges::size);
+  }
 
   /// With its sites, also where those are assumed.
   Basis basis;

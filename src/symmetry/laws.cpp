@@ -7,7 +7,6 @@
 
 #include "symmetry/constraints.hpp"
 #include "symmetry/findings.hpp"
-#include "symmetry/search.hpp"
 
 namespace randdiag {
 namespace {
@@ -89,9 +88,7 @@ std::vector<Charge> charges_of(const Findings& found) {
 
 std::vector<Law> laws_beyond(const Findings& found, const Operator& a) {
   const Communicator& ranks = a.grid().all();
-  if (std::ssize(*std::ranges::max_element(found.blocks, {}, std::ranges::size)) < fewest_levels) {
-    return {};
-  }
+  if (std::ssize(found.largest_block()) < fewest_levels) return {};
   std::vector<Charge> charges;
   LocalMatrix<Complex> states;
   ranks.agree([&] {

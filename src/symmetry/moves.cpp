@@ -5,7 +5,7 @@
 
 namespace randdiag {
 
-Turns::Turns(const Basis& basis) {
+RootsOfUnity::RootsOfUnity(const Basis& basis) {
   const int quarter = basis.sites().value_or(1);
   for (const Complex axis : {Complex{1}, Complex{0, 1}, Complex{-1}, Complex{0, -1}}) {
     for (int k = 0; k < quarter; ++k) {
@@ -17,32 +17,34 @@ Turns::Turns(const Basis& basis) {
 
 bool Move::is_trivial() const {
   for (Index k = 0; k < std::ssize(targets); ++k) {
-    if (targets[k] != k || turns[k] != turns.front()) return false;
+    if (targets[k] != k || powers[k] != powers.front()) return false;
   }
   return true;
 }
 
-std::optional<Move> move_on(const Basis& basis, const Rearrangement& kind, const Turns& turns) {
-  const int circle = turns.in_circle();
+std::optional<Move> move_on(const Basis& basis, const Rearrangement& kind,
+                            const RootsOfUnity& roots) {
+  const int circle = roots.order();
   Move move{kind, std::vector<Index>(basis.size(), -1), std::vector<int>(basis.size())};
   for (Index k = 0; k < basis.support_size(); ++k) {
     const Index state = basis.state_at(k);
     const std::optional<Index> image = basis.position_of(kind.image(state));
     if (!image) return std::nullopt;
-    int turn = kind.power_of_i ? static_cast<int>(kind.power_of_i(state) % 4) * circle / 4 : 0;
+    int power = kind.power_of_i ? static_cast<int>(kind.power_of_i(state) % 4) * circle / 4 : 0;
     if (basis.amplitude_at(k) != basis.amplitude_at(*image)) {
       const Complex ratio = basis.amplitude_at(k) / basis.amplitude_at(*image);
       if (std::abs(std::norm(ratio) - 1) > 1e-9) return std::nullopt;
       const double angle = std::arg(ratio) / (2 * std::numbers::pi) * circle;
-      turn = turns.reduced(turn + static_cast<int>(std::lround(angle)));
+      power = roots.reduced(power + static_cast<int>(std::lround(angle)));
     }
     const Index place = basis.place_at(k);
     const Index target = basis.place_at(*image);
-    if (move.targets[place] >= 0 && (move.targets[place] != target || move.turns[place] != turn)) {
+    if (move.targets[place] >= 0 &&
+        (move.targets[place] != target || move.powers[place] != power)) {
       return std::nullopt;
     }
     move.targets[place] = target;
-    move.turns[place] = turn;
+    move.powers[place] = power;
   }
   return move;
 }
@@ -64,8 +66,8 @@ Sector Eigenspaces::of(std::span<const Index> members, std::span<const Condition
       const Index member = orbit[k];
       for (const Condition& condition : conditions) {
         const Index next = condition.move->targets[member];
-        const int angle = turns_.reduced(angles_[member] + condition.move->turns[member] -
-                                         condition.turns_in(turns_));
+        const int angle = roots_.reduced(angles_[member] + condition.move->powers[member] -
+                                         condition.power_in(roots_));
         if (places_[next] == unseen) {
           places_[next] = places_[lowest];
           angles_[next] = angle;
@@ -86,7 +88,7 @@ Sector Eigenspaces::of(std::span<const Index> members, std::span<const Condition
     if (places_[member] == cancelled) continue;
     sector.states.push_back(member);
     sector.places.push_back(places_[member]);
-    sector.amplitudes.push_back(weights[places_[member]] * turns_.phase(angles_[member]));
+    sector.amplitudes.push_back(weights[places_[member]] * roots_.phase(angles_[member]));
   }
   return sector;
 }

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "basis/operator.hpp"
 #include "basis/spectrum.hpp"
+#include "symmetry/findings.hpp"
 
 // Looks for sectors without any eigenvector. `noise` is that of the operator, relative to its norm.
 // Calls that take an operator are collective, with the result on every rank.
@@ -14,33 +14,6 @@ namespace randdiag {
 
 /// What a search's moves and probes take for each state, and the eigenvalues with their places.
 inline constexpr double search_bytes_for_each_state = 700;
-
-/// That level statistics need in one sector.
-inline constexpr Index fewest_levels = 3;
-
-/// The largest coupling that leaves the levels of different sectors independent, as a part of their
-/// spacing; and how many times more still lowers the gap ratio.
-inline constexpr double weak_coupling = 0.03;
-inline constexpr double crossover_width = 10;
-
-/// About the leak of that coupling, which is leak/√n, relative to the spread of n eigenvalues.
-inline double weak_leak(Index n) {
-  return std::min(1e-2, 2 * M_PI * weak_coupling / std::sqrt(static_cast<double>(n)));
-}
-
-/// What an operator conserves, or nearly does, beyond some sectors.
-struct Law {
-  std::string words;
-  /// In the operator's units; 0 if it is only rounding.
-  double leak = 0;
-  /// 'X' or 'Y', if turning the spins from that axis to Z would give it blocks.
-  std::optional<char> axis;
-
-  [[nodiscard]] std::string warning() const;
-};
-
-/// An estimate of the eigenvalues' root mean square distance from their mean.
-double spread_of(const Operator& a);
 
 /// One sector of an operator's basis.
 struct SectorPart : PartFacts {
@@ -58,9 +31,9 @@ class Partition {
   /// Beside what holds to rounding, it uses what is broken by a weak leak of up to `most_leak`, in
   /// the operator's units.
   Partition(const Operator& a, double noise, double most_leak = 0);
-  ~Partition();
-  Partition(const Partition&) = delete;
-  Partition& operator=(const Partition&) = delete;
+  /// Its conditions point into its own moves, so it cannot be copied.
+  Partition(Partition&&) = default;
+  Partition& operator=(Partition&&) = default;
 
   [[nodiscard]] const std::vector<SectorPart>& parts() const { return parts_; }
   [[nodiscard]] std::vector<SectorName> names() const;
@@ -68,26 +41,48 @@ class Partition {
   [[nodiscard]] bool splits_levels() const;
   /// Whether all that it uses holds to rounding; and if not, the leak in the operator's units.
   [[nodiscard]] bool is_exact() const { return leak() == 0; }
-  [[nodiscard]] double leak() const;
+  [[nodiscard]] double leak() const { return found_.leak; }
   /// The numbers of those that mirror none, the largest first; and their facts.
   [[nodiscard]] std::vector<Index> originals() const;
   [[nodiscard]] std::vector<PartFacts> facts_of_originals() const;
 
   /// Of a symmetry that it saw, but cannot resolve.
-  [[nodiscard]] std::optional<std::string> warning() const;
+  [[nodiscard]] std::optional<std::string> warning() const { return unresolvable_symmetry(found_); }
 
   /// The laws of the same `a` that it does not use: a total spin, and what is broken by up to
   /// crossover_width times a weak leak. One with an axis comes first. Collective.
-  [[nodiscard]] std::vector<Law> laws_left(const Operator& a) const;
+  [[nodiscard]] std::vector<Law> laws_left(const Operator& a) const {
+    return laws_beyond(found_, a);
+  }
 
   /// Its outer space is the operator's basis. That of a mirror is in the order of its original's.
   /// Not collective.
   [[nodiscard]] Sector sector(Index part) const;
 
  private:
-  class Details;
-  std::unique_ptr<Details> details_;
+  /// Where some conditions hold within one block.
+  struct Piece {
+    Index block = 0;
+    Index size = 0;
+    std::vector<Condition> conditions;
+    /// The move that makes it of the part that it mirrors.
+    const Move* mirror = nullptr;
+  };
+
+  [[nodiscard]] Sector sector_of(const Piece& piece) const;
+  [[nodiscard]] std::vector<Piece> pieces_of(Index block) const;
+  [[nodiscard]] std::vector<Piece> split_by(const Piece& piece, const Move& move) const;
+  void find_mirrors(Index original, std::vector<Complex>& state);
+  [[nodiscard]] bool is_taken_into(const Sector& sector, const Move& move, const Piece& piece,
+                                   std::vector<Complex>& state) const;
+
+  Findings found_;
+  RootsOfUnity roots_;
+  mutable Eigenspaces eigenspaces_;
   std::vector<SectorPart> parts_;
+  /// One for each part, and where those of each block are.
+  std::vector<Piece> pieces_;
+  std::vector<Range> pieces_in_;
 };
 
 /// What is spoilt by symmetries.

@@ -43,10 +43,10 @@ std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spo
     if (example.empty() && !condition.starts_with("block=")) example = condition;
   };
   if (found.blocks.size() > 1) {
-    const auto largest = std::ranges::max_element(found.blocks, {}, std::ranges::size);
+    const std::vector<Index>& largest = found.largest_block();
     add(fmt::format("falls into {} blocks (the largest has {} of {} states)", found.blocks.size(),
-                    largest->size(), a.size()),
-        found.block_labels()[largest - found.blocks.begin()]);
+                    largest.size(), a.size()),
+        found.block_labels()[&largest - found.blocks.data()]);
   }
   bool translates = false;
   for (std::size_t k = 0; k < found.moves.size(); ++k) {
