@@ -13,10 +13,12 @@ set(launcher ${PROJECT_SOURCE_DIR}/jobs/mpirun.sh)
 set(test_environment RANDDIAG_MPIEXEC=${MPIEXEC_EXECUTABLE} OPENBLAS_NUM_THREADS=1
     OMP_NUM_THREADS=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
 
+add_custom_target(cpp_tests)
+
 function(randdiag_catch_test name module ranks)
   add_test(NAME ${name} COMMAND ${launcher} ${ranks} $<TARGET_FILE:test_${module}> ${ARGN})
   set_tests_properties(${name} PROPERTIES
-    TIMEOUT 600 PROCESSORS ${ranks} ENVIRONMENT "${test_environment}")
+    LABELS cpp TIMEOUT 600 PROCESSORS ${ranks} ENVIRONMENT "${test_environment}")
 endfunction()
 
 # Builds test_MODULE from the SOURCES, and runs it at 1, 2, 4 and 6 ranks unless it is SERIAL.
@@ -24,6 +26,7 @@ endfunction()
 function(randdiag_unit_tests module)
   cmake_parse_arguments(PARSE_ARGV 1 given "SERIAL;ELPA" "" SOURCES)
   add_executable(test_${module} ${given_SOURCES})
+  add_dependencies(cpp_tests test_${module})
   randdiag_compile_by_folder(test_${module})
   target_link_libraries(test_${module} PRIVATE test_support)
   set(rank_counts 1 2 4 6)

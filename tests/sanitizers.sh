@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Usage: tests/sanitizers.sh
-# Runs the tests under GCC's address and undefined-behaviour sanitizers, in build-sanitizers.
+# Usage: tests/sanitizers.sh [cpp]
+# Runs the tests, or only those in C++, under GCC's address and undefined-behaviour sanitizers and
+# with assertions on, in build-sanitizers.
 set -euo pipefail
 here=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
 
@@ -14,6 +15,13 @@ export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:verify_asan_link_
 # Debian 12's OpenBLAS reads one entry past a vector in its newer zgemv kernels (OpenBLAS #4013).
 # That is inside glibc's heap, but can be past the end of the sanitizer's.
 if [[ $(uname -m) == x86_64 ]]; then export OPENBLAS_CORETYPE=Nehalem; fi
+
+if [[ ${1:-} == cpp ]]; then
+  # shellcheck source=configs/build.sh
+  source "$here/../configs/build.sh"
+  prepare test cpp_tests
+  exec ctest --test-dir "$build" --parallel "$(usable_cores)" --output-on-failure --no-tests=error -L cpp
+fi
 
 load_the_extension='python\.test_eig|install\.'
 status=0
