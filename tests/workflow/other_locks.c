@@ -6,7 +6,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 
 static int locks_are(const char* kind) { return strcmp(getenv("LOCKS"), kind) == 0; }
 
@@ -26,13 +25,4 @@ int fcntl(int descriptor, int command, ...) {
   if (locks_are("old") && command == F_OFD_SETLK) return fail_with(EINVAL);
   int (*real)(int, int, ...) = dlsym(RTLD_NEXT, "fcntl");
   return real(descriptor, command, argument);
-}
-
-// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
-int flock(int descriptor, int operation) {
-  if (locks_are("absent")) return fail_with(ENOSYS);
-  // As if each process were on a node of its own.
-  if (!locks_are("one-kind")) return 0;
-  struct flock whole_file = {.l_type = operation == LOCK_UN ? F_UNLCK : F_WRLCK};
-  return fcntl(descriptor, F_SETLK, &whole_file);
 }

@@ -128,7 +128,7 @@ def test_damage_is_found_and_computed_again():
     assert_right(a)
 
     # Sound columns of an earlier save are not those that the eigenvalues belong to.
-    shutil.copy("saved/eigenpairs-columns-0.record", "earlier")
+    shutil.copy("saved/eigenpairs-columns-0b.record", "earlier")
     forget("eigenpairs")
     report(*solve)
     shutil.copy("earlier", "saved/eigenpairs-columns-0.record")
@@ -175,15 +175,21 @@ def crc64(data):
 
 
 def make_notes_old(**claims):
-    """As the first release wrote them. A record has a header of 56 bytes, and a phase one of 32."""
+    """As the first release wrote them. A record has a header of 56 bytes."""
     path = Path("saved/eigenpairs.record")
     record = path.read_bytes()
-    notes = json.loads(record[88:])
-    assert (notes["method"], notes["solver_method"]) in (("traces", "dense"), ("exact", "dense"))
-    for key in "revision", "solver_method", "n", "count", "unitary", "applications", "passes":
+    count, = struct.unpack_from("<q", record, 96)
+    numbers = np.frombuffer(record, float, count, 104)
+    notes = json.loads(record[112 + numbers.nbytes:].rstrip(b"\0"))
+    assert notes["method"] == "dense" and notes["error"]["method"] in ("traces", "exact")
+    values, phases = np.split(numbers, [2 * notes["count"]])
+    notes |= notes.pop("error")
+    notes |= {"eigenvalue_error": notes.pop("eigenvalues"), "finished": 2,
+              "values": values.reshape(-1, 2).tolist(), "phases": phases.tolist()}
+    for key in "n", "count", "unitary", "applications", "passes":
         del notes[key]
     payload = record[56:88] + json.dumps(notes | claims).encode()
-    header = record[:32] + struct.pack("<QQ", len(payload), crc64(payload))
+    header = b"randdiag" + struct.pack("<Q16sQQ", 1, record[16:32], len(payload), crc64(payload))
     path.write_bytes(header + struct.pack("<Q", crc64(header)) + payload)
 
 
@@ -203,3 +209,21 @@ def test_an_old_structure_is_assessed_again(flags):
     done = report(*solve, ranks=2)
     assert done["resumed"] > 0 and (done["method"], done["count"]) == ("dense", 16)
     assert (done["structure"], done["error"]) == ("general", first["error"])
+
+
+def test_old_eigenpairs_stay_until_those_that_replace_them_are_whole():
+    np.save("a.npy", np.linalg.qr(np.random.default_rng(0).normal(size=(9, 9)))[0])
+    solve = ("solve", "a.npy", *KEEP, *FILES)
+    report(*solve)
+    make_notes_old()
+    before = contents()
+    obstacle = Path("saved/eigenpairs-columns-1b.record")
+    (obstacle / "in-the-way").mkdir(parents=True)
+    assert "without a checkpoint of the eigenpairs" in report(*solve, ranks=2)["warnings"][0]
+    assert_right(np.load("a.npy"))
+    shutil.rmtree(obstacle)
+    assert contents() == before
+
+    assert [report(*solve)["resumed"] for _ in range(2)] == [1, 2]
+    assert_right(np.load("a.npy"))
+    assert not Path("saved/eigenpairs-columns-0.record").exists()

@@ -11,7 +11,6 @@ import pytest
 from support.program import BUILD, command, report, run
 
 SOLVE = ("solve", "--model", "floquet", "--sites", 4, "--checkpoint")
-KINDS = (fcntl.lockf, fcntl.flock)
 
 
 def with_locks(kind):
@@ -19,15 +18,14 @@ def with_locks(kind):
     return os.environ | {"LD_PRELOAD": str(library), "LOCKS": kind}
 
 
-def test_a_lock_from_another_node_or_an_earlier_release_is_respected():
-    def attempt(folder, lock, environment):
+def test_a_lock_from_another_node_is_respected():
+    def attempt(folder, environment):
         Path(folder).mkdir()
         with open(f"{folder}/randdiag.lock", "w") as file:
-            lock(file, fcntl.LOCK_EX)
+            fcntl.lockf(file, fcntl.LOCK_EX)
             return run(*SOLVE, folder, env=environment), os.listdir(folder)
 
-    cases = [("a", fcntl.lockf, None), ("b", fcntl.flock, None),
-             ("c", fcntl.lockf, with_locks("old")), ("d", fcntl.lockf, with_locks("one-kind"))]
+    cases = [("a", None), ("b", with_locks("old"))]
     # Together, as each waits five seconds for the lock.
     with ThreadPoolExecutor(len(cases)) as pool:
         for done, files in pool.map(lambda case: attempt(*case), cases):
@@ -35,22 +33,20 @@ def test_a_lock_from_another_node_or_an_earlier_release_is_respected():
             assert files == ["randdiag.lock"]
 
 
-def test_a_run_holds_both_kinds_of_lock_until_it_is_killed():
+def test_a_run_holds_its_lock_until_it_is_killed():
     solve = command("solve", "--model", "floquet", "--sites", 11, "--checkpoint", "saved")
     with subprocess.Popen(solve, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         assert any(b"Hermitian solve" in line for line in process.stderr)
         process.send_signal(signal.SIGSTOP)
         try:
-            for lock in KINDS:
-                with open("saved/randdiag.lock", "w") as file, pytest.raises(BlockingIOError):
-                    lock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            with open("saved/randdiag.lock", "w") as file, pytest.raises(BlockingIOError):
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         finally:
             process.kill()
     with open("saved/randdiag.lock", "w") as file:
-        for lock in KINDS:
-            lock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
-@pytest.mark.parametrize("kind", ["absent", "old", "one-kind"])
+@pytest.mark.parametrize("kind", ["absent", "old"])
 def test_a_free_folder_is_taken_on_any_file_system(kind):
     assert report(*SOLVE, "saved", env=with_locks(kind))["status"] == "ok"

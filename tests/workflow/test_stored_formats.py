@@ -35,11 +35,12 @@ def test_a_result_with_its_config_and_drive():
     assert_allclose(randdiag.load("result.h5").quasienergies, stored.quasienergies, atol=1e-13)
 
 
+@pytest.mark.parametrize("folder", ["solve.checkpoint", "binary.checkpoint"])
 @pytest.mark.parametrize("lost", [[], ["eigenpairs"], ["eigenpairs", "hermitian"]])
-def test_each_phase_of_a_solve_resumes(lost):
+def test_each_phase_of_a_solve_resumes(folder, lost):
     for phase in lost:
-        Path(f"solve.checkpoint/{phase}.record").unlink()
-    done = report("solve", *HAAR, "--checkpoint", "solve.checkpoint", "--eigenvalues", "w.npy",
+        Path(f"{folder}/{phase}.record").unlink()
+    done = report("solve", *HAAR, "--checkpoint", folder, "--eigenvalues", "w.npy",
                   "--eigenvectors", "u.npy")
     assert (done["resumed"], done["warnings"]) == (3 - len(lost), [])
     report("generate", *HAAR, "--output", "a.npy")
@@ -105,6 +106,21 @@ def test_finished_sectors_resume():
                   "--eigenvectors", "u.npy")
     assert (done["resumed"], done["warnings"]) == (3, [])
     assert_allclose(np.load("u.npy"), randdiag.load("sectors.h5").eigenvectors(), atol=1e-15)
+
+
+def test_sectors_and_realizations_of_format_2_resume():
+    done = report("solve", *RING, "--sector", "all", "--checkpoint", "binary-sectors.checkpoint",
+                  "--eigenvalues", "w.npy", "--eigenvectors", "u.npy")
+    assert (done["resumed"], done["warnings"]) == (3, [])
+    report("generate", *RING, "--output", "a.npy")
+    assert residual(np.load("a.npy"), np.load("w.npy"), np.load("u.npy")) < 1e-13
+    assert report(*STUDY, "--checkpoint", "binary-ensemble.checkpoint")["resumed"] == 4
+
+
+def test_resuming_rewrites_no_file_of_format_1():
+    before = {path: path.read_bytes() for path in Path("solve.checkpoint").iterdir()}
+    assert report("solve", *HAAR, "--checkpoint", "solve.checkpoint")["resumed"] == 3
+    assert before == {path: path.read_bytes() for path in before}
 
 
 @pytest.fixture

@@ -43,6 +43,7 @@ Notes notes_for(const Design& design, Notes more = Notes::object()) {
 
 struct Loaded {
   Notes notes;
+  std::vector<double> numbers;
   Matrix matrix;
 };
 
@@ -59,7 +60,7 @@ std::optional<Loaded> load(CheckpointStore* store, std::string_view name, const 
   for (const auto& item : expected.items()) {
     if (notes.at(item.key()) != item.value()) return std::nullopt;
   }
-  return Loaded{std::move(notes), std::move(part->matrix)};
+  return Loaded{std::move(notes), std::move(part->numbers), std::move(part->matrix)};
 }
 
 }  // namespace
@@ -71,7 +72,7 @@ void Saved::save(const Attempt& attempt) const {
                                  {"passes", attempt.passes},
                                  {"widest_slice", attempt.widest_slice},
                                  {"last_error", std::min(attempt.last_error, 1.0)}});
-  store_->save(attempt_part, notes.dump(), Matrix{vector_grid_, 0, 0});
+  store_->save(attempt_part, notes.dump(), {}, Matrix{vector_grid_, 0, 0});
 }
 
 std::optional<Attempt> Saved::attempt() const {
@@ -96,9 +97,9 @@ void Saved::stop(const Design& design, const Pass& pass, Index samples, const Ma
                                                {"samples", samples}})
                                 .dump();
   drop_pass();
-  if (sketch) store_->save(sketch_part, notes, sketch->slots());
-  if (vectors) store_->save(vectors_part, notes, vectors->slots());
-  store_->save(states_part, notes, states);
+  if (sketch) store_->save(sketch_part, notes, {}, sketch->slots());
+  if (vectors) store_->save(vectors_part, notes, {}, vectors->slots());
+  store_->save(states_part, notes, {}, states);
   store_->stop(
       fmt::format("after step {} of {} of a series", samples * design.stride(), design.steps()));
 }
@@ -132,21 +133,18 @@ void Saved::drop_pass() const {
 
 void Saved::save(const Levels& levels) const {
   if (store_ == nullptr) return;
-  Notes notes = notes_for(levels.design);
-  for (const Level& level : levels.list) {
-    notes["arcs"].push_back(level.arc);
-    notes["offsets"].push_back(level.offset);
-  }
-  store_->save(levels_part, notes.dump(), levels.coefficients.value());
+  std::vector<double> numbers;
+  for (const Level& level : levels.list)
+    numbers.insert(numbers.end(), {static_cast<double>(level.arc), level.offset});
+  store_->save(levels_part, notes_for(levels.design).dump(), numbers, levels.coefficients.value());
 }
 
 std::optional<Levels> Saved::levels(const Design& design) const {
   std::optional<Loaded> part = load(store_, levels_part, sketch_grid_, notes_for(design));
   if (!part) return std::nullopt;
   Levels levels{design, {}, std::move(part->matrix)};
-  const Notes& arcs = part->notes.at("arcs");
-  for (std::size_t k = 0; k < arcs.size(); ++k)
-    levels.list.push_back({arcs[k], part->notes.at("offsets")[k]});
+  for (std::size_t k = 0; k < part->numbers.size(); k += 2)
+    levels.list.push_back({static_cast<Index>(part->numbers[k]), part->numbers[k + 1]});
   store_->count_as_resumed();
   return levels;
 }
@@ -154,7 +152,7 @@ std::optional<Levels> Saved::levels(const Design& design) const {
 void Saved::save_slice(const Design& design, Index number, Index first,
                        const Matrix& vectors) const {
   if (store_ == nullptr) return;
-  store_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), vectors);
+  store_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), {}, vectors);
 }
 
 std::optional<Matrix> Saved::slice(const Design& design, Index number, Index first,

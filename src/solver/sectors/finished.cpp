@@ -4,11 +4,6 @@
 #include "solver/report_json.hpp"
 
 namespace randdiag::sectors {
-namespace {
-
-constexpr int notes_format = 1;
-
-}  // namespace
 
 std::string text_of(const Solved& solved) {
   Json json{{"part", solved.part},
@@ -47,11 +42,18 @@ std::string Finished::name_of(Index part) const {
 
 void Finished::add(std::vector<Solved> batch, Matrix vectors, CheckpointStore* store) {
   if (store != nullptr) {
-    Json notes{{"format", notes_format}};
+    Json notes;
+    std::vector<Complex> values;
     for (const Solved& solved : batch) {
-      notes["sectors"].push_back({{"name", name_of(solved.part)}, {"solved", text_of(solved)}});
+      notes["sectors"].push_back({{"name", name_of(solved.part)},
+                                  {"part", solved.part},
+                                  {"report", json_of(solved.report)},
+                                  {"leak", solved.leak},
+                                  {"first_column", solved.first_column},
+                                  {"count", solved.values.size()}});
+      values.insert(values.end(), solved.values.begin(), solved.values.end());
     }
-    store->save(next_name(), to_text(notes), vectors);
+    store->save(next_name(), to_text(notes), numbers_of(values), vectors);
   }
   for (Solved& solved : batch) {
     solved.batch = std::ssize(vectors_);
@@ -64,14 +66,18 @@ void Finished::add(std::vector<Solved> batch, Matrix vectors, CheckpointStore* s
 void Finished::load(CheckpointStore& store, const Grid& grid, bool needs_vectors) {
   while (std::optional<CheckpointStore::Part> saved = store.load(next_name(), grid)) {
     const Json notes = from_text(saved->notes);
-    if (notes.at("format") != notes_format) {
-      reject("the checkpoint's sectors are of a newer version of randdiag; use that one");
-    }
     if (needs_vectors && saved->matrix.columns() == 0) return;
     std::vector<Solved> batch;
+    std::span<const double> numbers = saved->numbers;
     for (const Json& entry : notes.at("sectors")) {
-      batch.push_back(solved_from(entry.at("solved")));
-      if (entry.at("name") != name_of(batch.back().part)) return;
+      if (entry.at("name") != name_of(entry.at("part"))) return;
+      const std::size_t count = entry.at("count");
+      batch.push_back({.part = entry.at("part"),
+                       .report = report_from(entry.at("report")),
+                       .values = values_of(numbers.first(2 * count)),
+                       .leak = entry.at("leak"),
+                       .first_column = entry.at("first_column")});
+      numbers = numbers.subspan(2 * count);
     }
     add(std::move(batch), needs_vectors ? std::move(saved->matrix) : Matrix{grid, 1, 0}, nullptr);
     store.count_as_resumed();

@@ -1,19 +1,15 @@
 #include "workflow/checkpoint/directory.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
-#include <nlohmann/json.hpp>
 #include <thread>
 
+#include "core/messages.hpp"
 #include "core/random.hpp"
 #include "parallel/stopwatch.hpp"
-#include "randdiag/core/error.hpp"
-#include "workflow/checkpoint/file_lock.hpp"
 #include "workflow/checkpoint/identity.hpp"
 
 namespace randdiag {
@@ -24,37 +20,20 @@ namespace fs = std::filesystem;
 constexpr std::string_view extension = ".record";
 
 [[noreturn]] void fail_to_use(const fs::path& folder, std::string_view cause) {
-  throw Error{Failure::bad_input,
-              fmt::format("cannot use {} for ⟦checkpoint⟧: {}; name another folder",
-                          folder.string(), cause)};
+  reject("cannot use {} for ⟦checkpoint⟧: {}; name another folder", folder.string(), cause);
+}
+
+/// False if another run, on any node, holds the file. A file system without locks gets none.
+bool try_to_lock(int descriptor) {
+  struct flock whole_file {};
+  whole_file.l_type = F_WRLCK;
+  // Unlike F_SETLK's, this lock also keeps out another thread. Linux has it from 3.15.
+  int result = fcntl(descriptor, F_OFD_SETLK, &whole_file);
+  if (result != 0 && errno == EINVAL) result = fcntl(descriptor, F_SETLK, &whole_file);
+  return result == 0 || (errno != EAGAIN && errno != EACCES);
 }
 
 }  // namespace
-
-/// The system releases it when the process ends, however it ends.
-class CheckpointDirectory::Lock {
- public:
-  explicit Lock(const fs::path& folder)
-      : descriptor_{
-            ::open((folder / "randdiag.lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)} {
-    if (descriptor_ < 0) fail_to_use(folder, std::strerror(errno));
-    // The ranks of a killed launcher take a moment to go.
-    const Stopwatch waited;
-    while (!try_to_lock(descriptor_)) {
-      if (waited.seconds() > 5) {
-        close(descriptor_);
-        fail_to_use(folder, "another run is using it");
-      }
-      std::this_thread::sleep_for(std::chrono::milliseconds{50});
-    }
-  }
-  ~Lock() { close(descriptor_); }
-  Lock(const Lock&) = delete;
-  Lock& operator=(const Lock&) = delete;
-
- private:
-  int descriptor_;
-};
 
 std::optional<OutputFile> room_for_checkpoint(const std::optional<fs::path>& folder, double bytes) {
   if (!folder) return std::nullopt;
@@ -71,60 +50,41 @@ std::optional<OutputFile> room_for_checkpoint(const std::optional<fs::path>& fol
 CheckpointDirectory::CheckpointDirectory(const Communicator& ranks, fs::path path,
                                          const nlohmann::json& identity,
                                          std::optional<std::uint64_t> seed)
-    : path_{std::move(path)} {
-  ranks.on_root([&] { open(identity, seed); });
+    : path_{std::move(path)}, identity_{identity_text(identity)} {
+  ranks.on_root([&] { open(seed); });
   ranks.broadcast(owner_);
   ranks.broadcast(identity_);
-  ranks.broadcast(difference_);
 }
 
-CheckpointDirectory::~CheckpointDirectory() = default;
-
-void CheckpointDirectory::open(const nlohmann::json& identity, std::optional<std::uint64_t> seed) {
+void CheckpointDirectory::open(std::optional<std::uint64_t> seed) {
   std::error_code error;
   fs::create_directories(path_, error);
   if (error) fail_to_use(path_, error.message());
-  lock_ = std::make_unique<Lock>(path_);
+  lock_file_.reset(std::fopen((path_ / "randdiag.lock").c_str(), "ae"));
+  if (!lock_file_) fail_to_use(path_, std::strerror(errno));
+  // The ranks of a killed launcher take a moment to go.
+  for (const Stopwatch waited; !try_to_lock(fileno(lock_file_.get()));) {
+    if (waited.seconds() > 5) fail_to_use(path_, "another run is using it");
+    std::this_thread::sleep_for(std::chrono::milliseconds{50});
+  }
 
-  std::string text = identity_text(identity);
-  std::optional<RecordOwner> earlier;
-  read_records(file("identity"), [&](RecordOwner owner, std::string_view stored) {
-    if (settings_of(stored) != settings_of(text))
-      refuse(describe_difference(settings_of(stored), settings_of(text)));
-    if (stored != text) difference_ = describe_difference(stored, text);
-    text = stored;
-    earlier = owner;
-    return false;
-  });
-  identity_ = text;
+  std::optional<Record> earlier = first_record(file("identity"));
   const bool has_identity = earlier.has_value();
-  if (!has_identity) earlier = owner_of_any_record();
-
-  owner_ = {checksum_of(text), seed ? *seed : earlier ? earlier->seed : fresh_seed()};
-  if (earlier && earlier->fingerprint != owner_.fingerprint) refuse("its matrix or options differ");
-  if (earlier && earlier->seed != owner_.seed) {
-    refuse(fmt::format("its seed is {}, not {}", earlier->seed, owner_.seed));
+  if (has_identity) {
+    const std::string theirs = settings_of(earlier->payload);
+    const std::string ours = settings_of(identity_);
+    if (theirs != ours) refuse(describe_difference(theirs, ours));
+    identity_ = earlier->payload;
   }
-  if (!has_identity) replace_with_record(file("identity"), owner_, text);
-}
-
-std::optional<RecordOwner> CheckpointDirectory::owner_of_any_record() const {
-  std::optional<RecordOwner> found;
-  for (const fs::path& records : files("")) {
-    read_records(records, [&](RecordOwner owner, std::string_view) {
-      found = owner;
-      return false;
-    });
-    if (found) break;
+  for (const fs::path& other : files("")) {
+    if (!earlier) earlier = first_record(other);
   }
-  return found;
-}
-
-void CheckpointDirectory::refuse(std::string_view difference) const {
-  throw Error{Failure::bad_input,
-              fmt::format("the checkpoint in {} belongs to another run: {}; repeat that run's "
-                          "command, or name another folder with ⟦checkpoint⟧",
-                          path_.string(), difference)};
+  owner_ = {checksum_of(identity_), seed ? *seed : earlier ? earlier->owner.seed : fresh_seed()};
+  if (earlier && earlier->owner.fingerprint != owner_.fingerprint)
+    refuse("its matrix or options differ");
+  if (earlier && earlier->owner.seed != owner_.seed)
+    refuse(fmt::format("its seed is {}, not {}", earlier->owner.seed, owner_.seed));
+  if (!has_identity) replace_with_record(file("identity"), owner_, identity_);
 }
 
 fs::path CheckpointDirectory::file(std::string_view name) const {
@@ -141,6 +101,19 @@ std::vector<fs::path> CheckpointDirectory::files(std::string_view prefix) const 
   if (error) fail_to_use(path_, error.message());
   std::ranges::sort(found);
   return found;
+}
+
+std::optional<Record> CheckpointDirectory::read(std::string_view name) const {
+  std::optional<Record> record = first_record(file(name));
+  if (record && record->owner != owner_) record.reset();
+  return record;
+}
+
+void CheckpointDirectory::refuse(std::string_view difference) const {
+  reject(
+      "the checkpoint in {} belongs to another run: {}; repeat that run's command, or name another "
+      "folder with ⟦checkpoint⟧",
+      path_.string(), difference);
 }
 
 }  // namespace randdiag

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <cstdio>
 #include <filesystem>
 #include <memory>
 #include <nlohmann/json_fwd.hpp>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -24,38 +26,32 @@ class CheckpointDirectory {
   /// settings or another `seed`. Its operator is for the caller to confirm. Collective.
   CheckpointDirectory(const Communicator& ranks, std::filesystem::path path,
                       const nlohmann::json& identity, std::optional<std::uint64_t> seed);
-  ~CheckpointDirectory();
-  CheckpointDirectory(const CheckpointDirectory&) = delete;
-  CheckpointDirectory& operator=(const CheckpointDirectory&) = delete;
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   /// The one that the run began with: given, or fresh.
   [[nodiscard]] std::uint64_t seed() const { return owner_.seed; }
   /// To write with each record, and to compare with each one read.
   [[nodiscard]] RecordOwner owner() const { return owner_; }
+  /// The text of the identity that the folder began with.
+  [[nodiscard]] const std::string& identity() const { return identity_; }
 
   /// The path for the records called `name`.
   [[nodiscard]] std::filesystem::path file(std::string_view name) const;
   /// The files whose names start with `prefix`, in order. Can fail on one rank.
   [[nodiscard]] std::vector<std::filesystem::path> files(std::string_view prefix) const;
+  /// The one record called `name`, if it is sound and this run's. Can fail on one rank.
+  [[nodiscard]] std::optional<Record> read(std::string_view name) const;
 
-  /// The text of the identity that the folder began with.
-  [[nodiscard]] const std::string& identity() const { return identity_; }
-  /// How that differs from this run's; empty if it does not.
-  [[nodiscard]] const std::string& difference() const { return difference_; }
   [[noreturn]] void refuse(std::string_view difference) const;
 
  private:
-  class Lock;
-
-  void open(const nlohmann::json& identity, std::optional<std::uint64_t> seed);
-  [[nodiscard]] std::optional<RecordOwner> owner_of_any_record() const;
+  void open(std::optional<std::uint64_t> seed);
 
   std::filesystem::path path_;
-  RecordOwner owner_;
   std::string identity_;
-  std::string difference_;
-  std::unique_ptr<Lock> lock_;  ///< On rank 0.
+  RecordOwner owner_;
+  /// On rank 0. The lock lasts until this is closed or the process ends, however it ends.
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> lock_file_{nullptr, std::fclose};
 };
 
 }  // namespace randdiag

@@ -1,7 +1,6 @@
 #include "workflow/checkpoint/records.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <array>
@@ -9,11 +8,9 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
-#include <optional>
-#include <string>
 #include <utility>
 
-#include "randdiag/core/error.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag {
 namespace {
@@ -48,20 +45,19 @@ struct Header {
                           path.string(), std::strerror(cause))};
 }
 
-/// Reads the record that starts at the stream's position, if a sound one does.
-std::optional<Header> read_record(std::istream& file, std::uint64_t room, std::string& payload) {
+/// Reads the record that starts at the stream's position. False if no sound one does.
+bool read_record(std::istream& file, std::uint64_t room, Record& record) {
   Header header;
-  if (!file.read(reinterpret_cast<char*>(&header), sizeof header)) return std::nullopt;
-  if (header.checksum != header.expected_checksum() || header.mark != record_mark ||
+  if (!file.read(reinterpret_cast<char*>(&header), sizeof header) ||
+      header.checksum != header.expected_checksum() || header.mark != record_mark ||
       header.payload_bytes > room) {
-    return std::nullopt;
+    return false;
   }
-  payload.resize(header.payload_bytes);
-  if (!file.read(payload.data(), std::ssize(payload)) ||
-      checksum_of(payload) != header.payload_checksum) {
-    return std::nullopt;
-  }
-  return header;
+  record.format = header.format;
+  record.owner = header.owner;
+  record.payload.resize(header.payload_bytes);
+  return file.read(record.payload.data(), std::ssize(record.payload)) &&
+         checksum_of(record.payload) == header.payload_checksum;
 }
 
 /// The first position from `start` where a record may begin, or the end of the file.
@@ -135,44 +131,50 @@ void replace_with_record(const fs::path& path, RecordOwner owner, std::string_vi
   replace_with_records(path, owner, [&](RecordWriter& writer) { writer.append(payload); });
 }
 
-bool read_records(const fs::path& path,
-                  const std::function<bool(RecordOwner, std::string_view)>& visit) {
+bool read_records(const fs::path& path, const std::function<bool(Record&)>& visit) {
   std::error_code unreadable;
   const std::uint64_t size = fs::file_size(path, unreadable);
   std::ifstream file{path, std::ios::binary};
   if (unreadable || !file || size == 0) return true;
   bool damaged = false;
-  std::string payload;
+  Record record;
   for (std::uint64_t position = 0; position < size;) {
     file.clear();
     file.seekg(static_cast<std::streamoff>(position));
-    const std::optional<Header> header = read_record(file, size - position, payload);
-    if (!header) {
+    if (!read_record(file, size - position, record)) {
       damaged = true;
       position = next_mark(file, position + 1);
       continue;
     }
-    if (header->format > checkpoint_format) {
-      throw Error{Failure::bad_input,
-                  fmt::format("{} is a checkpoint of format {}, and this version reads up to {}; "
-                              "resume it with the version that wrote it",
-                              path.string(), header->format, checkpoint_format)};
+    if (record.format > checkpoint_format) {
+      reject(
+          "{} is a checkpoint of format {}, and this version reads up to {}; resume it with the "
+          "version that wrote it",
+          path.string(), record.format, checkpoint_format);
     }
-    if (!visit(header->owner, payload)) break;
-    position += sizeof(Header) + payload.size();
+    position += sizeof(Header) + record.payload.size();
+    if (!visit(record)) break;
   }
   return damaged;
 }
 
+std::optional<Record> first_record(const fs::path& path) {
+  std::optional<Record> first;
+  read_records(path, [&](Record& record) {
+    first = std::move(record);
+    return false;
+  });
+  return first;
+}
+
 bool read_equal_records(const fs::path& path, std::size_t payload_bytes, Range wanted,
-                        const std::function<bool(RecordOwner, std::string_view)>& visit) {
+                        const std::function<bool(Record&)>& visit) {
   std::ifstream file{path, std::ios::binary};
   file.seekg(wanted.first * static_cast<Index>(sizeof(Header) + payload_bytes));
-  std::string payload;
+  Record record;
   for (Index k = 0; k < wanted.size; ++k) {
-    const std::optional<Header> header = read_record(file, payload_bytes, payload);
-    if (!header || header->format > checkpoint_format || payload.size() != payload_bytes ||
-        !visit(header->owner, payload)) {
+    if (!read_record(file, payload_bytes, record) || record.payload.size() != payload_bytes ||
+        !visit(record)) {
       return false;
     }
   }

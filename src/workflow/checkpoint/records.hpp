@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <optional>
+#include <string>
 #include <string_view>
 
 #include "randdiag/core/types.hpp"
@@ -11,8 +13,8 @@
 // be killed at any moment. Calls that fail throw on their rank alone.
 namespace randdiag {
 
-/// The newest layout of checkpoints that is read, and the one that is written.
-inline constexpr std::uint64_t checkpoint_format = 1;
+/// The layout of checkpoints that is written. migration.hpp reads the earlier ones.
+inline constexpr std::uint64_t checkpoint_format = 2;
 
 /// Whose a record is. Every record carries it, so that no one file is vital.
 struct RecordOwner {
@@ -20,6 +22,12 @@ struct RecordOwner {
   std::uint64_t seed = 0;
 
   friend bool operator==(const RecordOwner&, const RecordOwner&) = default;
+};
+
+struct Record {
+  std::uint64_t format = 0;
+  RecordOwner owner;
+  std::string payload;
 };
 
 /// CRC-64.
@@ -48,22 +56,22 @@ class RecordWriter {
   int descriptor_;
 };
 
-/// Gives `path` all the records that `write` appends, or leaves it as it was.
+/// Gives `path` these records, or leaves it as it was.
 void replace_with_records(const std::filesystem::path& path, RecordOwner owner,
                           const std::function<void(RecordWriter&)>& write);
-/// The same for one record.
 void replace_with_record(const std::filesystem::path& path, RecordOwner owner,
                          std::string_view payload);
 
-/// Calls visit(owner, payload) for each sound record, also past damage, until it returns false.
-/// Returns whether it met damage, which includes a file that is missing, empty or cut short.
-/// Throws Failure::bad_input for a record of a newer format.
-bool read_records(const std::filesystem::path& path,
-                  const std::function<bool(RecordOwner, std::string_view)>& visit);
+/// Calls `visit` for each sound record, also past damage, until it returns false. Returns whether
+/// it met damage, which includes a file that is missing, empty or cut short. Throws
+/// Failure::bad_input for a record of a newer format.
+bool read_records(const std::filesystem::path& path, const std::function<bool(Record&)>& visit);
+/// The first of those.
+std::optional<Record> first_record(const std::filesystem::path& path);
 
-/// For a file whose records all hold `payload_bytes`: calls visit(owner, payload) for those
-/// numbered `wanted`, and reads no others. Returns whether all were sound and `visit` gave true.
+/// For a file whose records all hold `payload_bytes`: calls `visit` for those numbered `wanted`,
+/// and reads no others. Returns whether all were sound and `visit` gave true.
 bool read_equal_records(const std::filesystem::path& path, std::size_t payload_bytes, Range wanted,
-                        const std::function<bool(RecordOwner, std::string_view)>& visit);
+                        const std::function<bool(Record&)>& visit);
 
 }  // namespace randdiag

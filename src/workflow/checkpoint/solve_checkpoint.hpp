@@ -4,10 +4,10 @@
 #include <memory>
 #include <optional>
 
+#include "solver/checkpoint_store.hpp"
 #include "solver/diagonalize.hpp"
 #include "workflow/checkpoint/directory.hpp"
-#include "workflow/checkpoint/saved_operator.hpp"
-#include "workflow/checkpoint/saved_phase.hpp"
+#include "workflow/checkpoint/signature.hpp"
 #include "workflow/run.hpp"
 #include "workflow/source.hpp"
 
@@ -19,51 +19,63 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options, const
 /// Whether the folder has the finished phase of a dense solve. Collective.
 bool holds_dense_solve(const Communicator& ranks, const std::filesystem::path& folder);
 
-/// `solve --checkpoint`: keeps the matrix if it is costly to get again, the Hermitian solve or the
-/// filter's progress, and the checked eigenpairs. Every call is collective. After a stop request,
-/// those that end a phase throw Failure::stopped on every rank.
-class SolveCheckpoint {
+/// `solve --checkpoint`: keeps the matrix if it is costly to get again, what the solver saves, and
+/// the checked eigenpairs. Every call is collective. After a stop request, those that end a phase
+/// throw Failure::stopped on every rank.
+class SolveCheckpoint final : public CheckpointStore {
  public:
   /// The `options` are the user's. Throws Failure::bad_input if the folder is another run's, as may
-  /// the calls that give eigenpairs. It borrows the `source`.
+  /// finished_pairs. It borrows the `source`.
   SolveCheckpoint(Run& run, const std::filesystem::path& folder, const Source& source,
                   const Options& options, double period);
 
-  /// Those of an earlier run that got so far, unless its version checked them too weakly.
+  /// Those of an earlier run that got so far. It comes before any other use of the folder's work,
+  /// as that of an earlier version is migrated here.
   [[nodiscard]] std::optional<Eigenpairs> finished_pairs(const Options& options,
                                                          const Route& route);
   /// The source's operator, built or saved.
   [[nodiscard]] std::unique_ptr<Operator> build();
-  /// randdiag::diagonalize with the seed that the run began with, from the last finished phase.
+  /// Of a solve with this store and its seed().
+  void save_result(const Eigenpairs& pairs, const Route& route);
+
+  // TRANSITION
   [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, const Route& route,
                                        Hooks hooks);
-
-  /// For further work that is to be kept; null while the folder may be another operator's. It
-  /// borrows this checkpoint.
   [[nodiscard]] std::unique_ptr<CheckpointStore> store();
 
+  /// The one that the run began with.
+  [[nodiscard]] std::uint64_t seed() const { return folder_.seed(); }
   /// The phases that this run did not have to compute.
   [[nodiscard]] int resumed() const { return resumed_; }
-
   /// Whether it holds the whole result.
   [[nodiscard]] bool is_finished() const;
 
- private:
-  struct Phase;
-  class Store;
+  bool save(std::string_view name, const std::string& notes, std::span<const double> numbers,
+            const Matrix& matrix) override;
+  [[nodiscard]] std::optional<Part> load(std::string_view name, const Grid& grid) override;
+  void drop(std::string_view name) override;
+  void count_as_resumed() override { ++resumed_; }
+  [[nodiscard]] bool is_asked_to_stop() override;
+  void stop(std::string_view when) override;
 
-  [[nodiscard]] std::optional<SavedPhase> load(const Phase& phase);
-  /// A failure to write costs the run only its checkpoint.
-  void save(const Phase& phase, std::string_view notes, const Matrix& matrix);
-  void stop_if_requested(std::string_view when) const;
+ private:
+  friend class Migration;
+
+  /// Whether the part was finished once, sound or not.
+  [[nodiscard]] bool has(std::string_view name) const;
+  [[nodiscard]] bool holds_work() const;
+  [[nodiscard]] Signature signature(const Operator& a) const;
+  [[nodiscard]] std::optional<OperatorMark> saved_mark() const;
+  /// Before any work on `a` is saved.
+  void sign(const Operator& a);
 
   Run& run_;
   const Source& source_;
   CheckpointDirectory folder_;
-  SavedOperator operator_;
-  /// Phases so far that were loaded, and those that were loaded or computed.
+  std::uint64_t digest_;
+  /// Whether the folder is known to be of the source's operator.
+  bool is_confirmed_ = false;
   int resumed_ = 0;
-  int finished_ = 0;
 };
 
 }  // namespace randdiag

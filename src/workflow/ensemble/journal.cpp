@@ -20,9 +20,9 @@ constexpr double seconds_between_flushes = 5;
 Journal::Recovered Journal::recover(const Study& study) const {
   Recovered found;
   std::vector<bool> seen(study.realization_count());
-  const auto keep = [&](RecordOwner owner, std::string_view payload) {
-    if (owner != folder_.owner()) return found.damaged = true;
-    Realization realization = decode(payload);
+  const auto keep = [&](const Record& record) {
+    if (record.owner != folder_.owner()) return found.damaged = true;
+    Realization realization = decode(record.payload);
     if (!seen.at(position_of(study, realization))) {
       seen[position_of(study, realization)] = true;
       found.realizations.push_back(std::move(realization));

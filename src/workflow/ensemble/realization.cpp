@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "workflow/ensemble/bytes.hpp"
+#include "workflow/checkpoint/bytes.hpp"
 
 namespace randdiag {
 namespace {

@@ -5,6 +5,8 @@
 
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
+#include "workflow/checkpoint/bytes.hpp"
+#include "workflow/checkpoint/migration.hpp"
 #include "workflow/checkpoint/records.hpp"
 
 using namespace randdiag;
@@ -31,8 +33,8 @@ struct ThreeRecords {
   [[nodiscard]] std::pair<Payloads, bool> read(const std::string& content) const {
     std::ofstream{path, std::ios::binary} << content;
     Payloads found;
-    const bool damaged = read_records(path, [&](RecordOwner owner, std::string_view payload) {
-      found.emplace_back(owner == RecordOwner{1, 2} ? payload : "another owner");
+    const bool damaged = read_records(path, [&](const Record& record) {
+      found.emplace_back(record.owner == RecordOwner{1, 2} ? record.payload : "another owner");
       return true;
     });
     return {found, damaged};
@@ -75,5 +77,16 @@ TEST_CASE("a record of a newer format is refused, not taken for damage") {
   const std::uint64_t checksum = checksum_of(content.substr(0, checksum_at));
   content.replace(checksum_at, sizeof checksum, reinterpret_cast<const char*>(&checksum),
                   sizeof checksum);
-  CHECK(fails_with(Failure::bad_input, "format 2", [&] { return file.read(content); }));
+  CHECK(fails_with(Failure::bad_input, "format 3", [&] { return file.read(content); }));
+}
+
+// The filter saves them only beside slices, which are too large for tests/data/stored.
+TEST_CASE("the filter's levels of format 1 become numbers") {
+  std::string payload;
+  for (const Index word : {7, 40, 2, 3}) bytes::put(payload, word);
+  payload += R"({"arcs":[0,5],"design":{"bins":64},"format":1,"offsets":[0.25,-1.5]})";
+  const PartHead head = migrate_head("filter-levels", payload);
+  CHECK(head.numbers == std::vector{0.0, 0.25, 5.0, -1.5});
+  CHECK(head.notes == R"({"design":{"bins":64},"format":1})");
+  CHECK(std::tie(head.files.rows, head.files.columns, head.files.writers) == std::tuple{40, 2, 3});
 }

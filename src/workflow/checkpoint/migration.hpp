@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "workflow/checkpoint/parts.hpp"
+#include "workflow/checkpoint/solve_checkpoint.hpp"
+
+// All that is known of the checkpoints of earlier versions. Their files are converted as they are
+// read, and never rewritten, so a kill or a full disk cannot cost any of their work.
+namespace randdiag {
+
+/// From the `payload` of format 1, whose notes held the numbers as JSON. Not collective.
+PartHead migrate_head(std::string_view name, std::string_view payload);
+
+/// Makes up for what earlier versions left undone in a solve's checkpoint.
+class Migration {
+ public:
+  Migration(SolveCheckpoint& checkpoint, const Options& options, const Route& route)
+      : checkpoint_{checkpoint}, options_{options}, route_{route} {}
+
+  /// Signs work that has no signature, or refuses it as another operator's. Gives the finished
+  /// `pairs`, which came with these `notes`, today's form, or takes them away if they need more
+  /// than that. Collective.
+  void migrate(std::optional<Eigenpairs>& pairs, const std::string& notes);
+
+ private:
+  void sign(std::optional<Eigenpairs>& pairs);
+  void require_fit(const Operator& a, const Eigenpairs& pairs) const;
+  [[nodiscard]] bool correct_report(Report& report) const;
+
+  SolveCheckpoint& checkpoint_;
+  const Options& options_;
+  const Route& route_;
+};
+
+}  // namespace randdiag
