@@ -22,7 +22,8 @@ class FileStream final : public ByteStream {
 
   Index read_some(void* data, Index bytes) override {
     const Index count = file_->read_some(left_.first, data, std::min(bytes, left_.size));
-    left_ = {left_.first + count, left_.size - count};
+    if (count < std::min(bytes, left_.size)) file_->require_unchanged();
+    skip(count);
     return count;
   }
   void skip(Index bytes) override {

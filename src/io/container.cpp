@@ -12,41 +12,57 @@ namespace randdiag::io {
 namespace {
 
 using enum Variable::Standing;
+using Variables = std::vector<Variable>;
 using Names = std::map<std::string, const Variable*, std::less<>>;
 
-struct Choice {
-  const Variable* first;
-  const Variable* imaginary = nullptr;
-
-  [[nodiscard]] std::string name() const {
-    return imaginary != nullptr ? first->name + "," + imaginary->name : first->name;
-  }
-  [[nodiscard]] Index rows() const { return first->shape[0]; }
-  [[nodiscard]] Index columns() const { return first->shape[1]; }
-};
-
 bool is_matrix(const Variable& variable) { return variable.open && variable.shape.size() == 2; }
+
+bool is_candidate(const Variable& variable) {
+  return is_matrix(variable) && variable.standing != by_name;
+}
 
 bool are_parts(const Variable& real, const Variable& imaginary) {
   return is_matrix(real) && is_matrix(imaginary) && real.real && imaginary.real &&
          real.shape == imaginary.shape;
 }
 
-std::string in_words(const Choice& choice) {
-  const Variable& variable = *choice.first;
+std::string in_words(const Variable& variable) {
   const bool shapeless = variable.shape.empty() && !variable.open;
-  return fmt::format("{} ({}{})", printable(choice.name(), 200),
+  return fmt::format("{} ({}{})", printable(variable.name, 200),
                      shapeless ? "" : shape_in_words(variable.shape) + ", ", variable.type);
 }
 
-std::string listed(const std::vector<Choice>& choices) {
+std::string in_words(const Variables& variables) {
   constexpr std::size_t longest = 20;
   std::string list;
-  for (std::size_t k = 0; k < std::min(longest, choices.size()); ++k) {
-    list += (k > 0 ? ", " : "") + in_words(choices[k]);
+  for (std::size_t k = 0; k < std::min(longest, variables.size()); ++k) {
+    list += (k > 0 ? ", " : "") + in_words(variables[k]);
   }
-  if (choices.size() > longest) list += fmt::format(" and {} more", choices.size() - longest);
-  return choices.empty() ? "nothing" : list;
+  if (variables.size() > longest) list += fmt::format(" and {} more", variables.size() - longest);
+  return variables.empty() ? "nothing" : list;
+}
+
+const std::string& stored_name(const Variable& variable) {
+  return variable.alias.empty() ? variable.name : variable.alias;
+}
+
+StoredArray opened(const Variable& variable) {
+  require_sane_shape(variable.shape[0], variable.shape[1]);
+  StoredArray array = variable.open();
+  if (!array.description.type.empty()) return array;
+  array.description.rows = variable.shape[0];
+  array.description.columns = variable.shape[1];
+  array.description.type = variable.type;
+  array.real = variable.real;
+  return array;
+}
+
+Variable from_parts(const Variable& real, const Variable& imaginary) {
+  Variable both = real;
+  both.name = real.name + "," + imaginary.name;
+  both.alias = stored_name(real) + "," + stored_name(imaginary);
+  both.open = [=] { return joined(opened(real), opened(imaginary)); };
+  return both;
 }
 
 /// The variable whose name says "imaginary" where this one's says "real".
@@ -70,17 +86,16 @@ const Variable* imaginary_part_of(const Variable& real, const Names& names) {
   return nullptr;
 }
 
-/// The matrices, with each pair of parts as one.
-std::vector<Choice> matrices_in(const std::vector<Choice>& all, const Names& names) {
-  std::vector<Choice> matrices;
-  std::set<const Variable*> imaginary_parts;
-  for (const Choice& choice : all) {
-    if (!is_matrix(*choice.first) || choice.first->standing == by_name) continue;
-    matrices.push_back({choice.first, imaginary_part_of(*choice.first, names)});
-    imaginary_parts.insert(matrices.back().imaginary);
+Variables with_parts_joined(Variables all, const Names& names) {
+  std::set<std::string> imaginary_parts;
+  for (Variable& variable : all) {
+    const Variable* imaginary = imaginary_part_of(variable, names);
+    if (imaginary == nullptr || !is_candidate(variable)) continue;
+    variable = from_parts(variable, *imaginary);
+    imaginary_parts.insert(imaginary->name);
   }
-  std::erase_if(matrices, [&](const Choice& c) { return imaginary_parts.contains(c.first); });
-  return matrices;
+  std::erase_if(all, [&](const Variable& each) { return imaginary_parts.contains(each.name); });
+  return all;
 }
 
 bool holds_sparse_offsets(const Variable& variable) {
@@ -117,108 +132,107 @@ Index size_as_rival(const Variable& variable) {
 }
 
 /// Refuses the only candidate beside a larger matrix that is not read, and else gives what may be.
-std::vector<Choice> rivals_of(const Choice& choice, const std::vector<Choice>& all) {
-  std::vector<Choice> rivals;
-  for (const Choice& other : all) {
-    if (other.first == choice.first || other.first == choice.imaginary) continue;
-    const Index size = size_as_rival(*other.first);
-    if (size > choice.rows() && !is_plain_array(*other.first)) {
+Variables rivals_of(const Variable& choice, const Variables& all) {
+  Variables rivals;
+  for (const Variable& other : all) {
+    if (other.name == choice.name) continue;
+    const Index size = size_as_rival(other);
+    if (size > choice.shape[0] && !is_plain_array(other)) {
       refuse(
           "holds the square matrix {}, but {} may be a larger one; name the one that is meant with "
           "⟦dataset⟧, or save it as a plain square matrix",
           in_words(choice), in_words(other));
     }
-    if (size >= choice.rows() || other.first->opaque) rivals.push_back(other);
+    if (size >= choice.shape[0] || other.opaque) rivals.push_back(other);
   }
   return rivals;
 }
 
-[[noreturn]] void refuse_without_matrix(const std::vector<Choice>& all) {
-  for (const Choice& part : all) {
-    if (part.first->standing != by_name || !is_matrix(*part.first)) continue;
+[[noreturn]] void refuse_without_matrix(const Variables& all) {
+  for (const Variable& part : all) {
+    if (part.standing != by_name || !is_matrix(part)) continue;
     refuse(
         "holds {} inside a value that may stand for another matrix, such as its adjoint; save a "
         "plain matrix, or give ⟦dataset⟧ to read that part as it is",
         in_words(part));
   }
-  refuse("holds no square matrix of numbers, scalars aside; it holds {}", listed(all));
+  refuse("holds no square matrix of numbers, scalars aside; it holds {}", in_words(all));
 }
 
 /// With what else may be meant, as `rivals`.
-Choice only_matrix(const std::vector<Choice>& all, const Names& names, const ReadOptions& options,
-                   std::vector<Choice>& rivals) {
-  std::vector<Choice> matrices = matrices_in(all, names);
-  if (matrices.size() == 1 && all.size() == (matrices[0].imaginary != nullptr ? 2 : 1)) {
-    return matrices.front();
-  }
+Variable only_matrix(const Variables& all, const ReadOptions& options, Variables& rivals) {
+  if (all.size() == 1 && is_candidate(all.front())) return all.front();
+  Variables matrices = all;
   // MATLAB and Octave keep every scalar as a 1 × 1 matrix.
-  std::erase_if(matrices, [](const Choice& c) { return std::min(c.rows(), c.columns()) <= 1; });
-  std::vector<Choice> fitting = matrices;
-  const Index aspect = options.complex_columns == ComplexColumns::none ? 1 : 2;
-  std::erase_if(fitting, [&](const Choice& c) {
-    return c.columns() % aspect != 0 || c.columns() / aspect != c.rows();
+  std::erase_if(matrices, [](const Variable& each) {
+    return !is_candidate(each) || std::ranges::min(each.shape) <= 1;
   });
-  if (fitting.empty() && matrices.size() == 1) return matrices.front();  // Its shape is refused.
-  if (fitting.empty()) refuse_without_matrix(all);
+  const Index aspect = options.complex_columns == ComplexColumns::none ? 1 : 2;
+  const auto misfits = [&](const Variable& each) {
+    return each.shape[1] % aspect != 0 || each.shape[1] / aspect != each.shape[0];
+  };
+  // Its shape is refused later, with the way out.
+  if (matrices.size() == 1 && misfits(matrices.front())) return matrices.front();
+  std::erase_if(matrices, misfits);
+  if (matrices.empty()) refuse_without_matrix(all);
 
   Index largest = 0;
-  for (const Choice& c : fitting) {
-    if (c.first->standing == full) largest = std::max(largest, c.rows());
+  for (const Variable& each : matrices) {
+    if (each.standing == full) largest = std::max(largest, each.shape[0]);
   }
-  std::erase_if(
-      fitting, [&](const Choice& c) { return c.first->standing == yields && c.rows() <= largest; });
-  if (fitting.size() > 1) {
+  std::erase_if(matrices, [&](const Variable& each) {
+    return each.standing == yields && each.shape[0] <= largest;
+  });
+  if (matrices.size() > 1) {
     refuse(
         "holds {} square matrices: {}; choose one with ⟦dataset⟧ NAME, or two parts with "
         "⟦dataset⟧ REAL,IMAGINARY",
-        fitting.size(), listed(fitting));
+        matrices.size(), in_words(matrices));
   }
-  if (aspect == 1) rivals = rivals_of(fitting.front(), all);
-  return fitting.front();
+  if (aspect == 1) rivals = rivals_of(matrices.front(), all);
+  return matrices.front();
 }
 
-Choice named(const std::vector<Choice>& all, const Names& names, std::string_view wanted) {
+Variable named(const Variables& all, std::string_view wanted) {
   const auto find = [&](std::string_view name) -> const Variable* {
-    auto found = names.find(name);
-    if (found == names.end() && name.starts_with('/')) found = names.find(name.substr(1));
-    if (found != names.end()) return found->second;
-    const auto aliased = std::ranges::find_if(
-        all, [&](const Choice& each) { return !name.empty() && each.first->alias == name; });
-    return aliased == all.end() ? nullptr : aliased->first;
+    auto found = std::ranges::find(all, name, &Variable::name);
+    if (found == all.end() && name.starts_with('/')) {
+      found = std::ranges::find(all, name.substr(1), &Variable::name);
+    }
+    if (found == all.end()) found = std::ranges::find(all, name, stored_name);
+    return found == all.end() ? nullptr : &*found;
   };
   if (const Variable* variable = find(wanted)) {
-    if (is_matrix(*variable)) return {variable};
-    refuse("{} is not a matrix of numbers; choose another ⟦dataset⟧ from {}", in_words({variable}),
-           listed(all));
+    if (is_matrix(*variable)) return *variable;
+    refuse("{} is not a matrix of numbers; choose another ⟦dataset⟧ from {}", in_words(*variable),
+           in_words(all));
   }
-  if (const std::size_t comma = wanted.find(','); comma != std::string_view::npos) {
-    const Choice parts{find(wanted.substr(0, comma)), find(wanted.substr(comma + 1))};
-    if (parts.first != nullptr && parts.imaginary != nullptr) {
-      if (are_parts(*parts.first, *parts.imaginary)) return parts;
-      refuse("⟦dataset⟧ REAL,IMAGINARY needs two real matrices of one shape, not {}",
-             listed({{parts.first}, {parts.imaginary}}));
-    }
+  const std::size_t comma = wanted.find(',');
+  const Variable* real = find(wanted.substr(0, comma));
+  const Variable* imaginary = find(wanted.substr(comma + 1));
+  if (real == nullptr || imaginary == nullptr) {
+    refuse("has no dataset '{}'; choose ⟦dataset⟧ from {}", printable(wanted, 200), in_words(all));
   }
-  refuse("has no dataset '{}'; choose ⟦dataset⟧ from {}", printable(wanted, 200), listed(all));
+  if (are_parts(*real, *imaginary)) return from_parts(*real, *imaginary);
+  refuse("⟦dataset⟧ REAL,IMAGINARY needs two real matrices of one shape, not {}, {}",
+         in_words(*real), in_words(*imaginary));
 }
 
 }  // namespace
 
 void require_few_variables(std::size_t count) {
-  if (count > most_variables) {
-    refuse("holds more than {} variables, the limit; save the matrix in a file of its own",
-           most_variables);
+  constexpr std::size_t most = 100'000;
+  if (count <= most) return;
+  refuse("holds more than {} variables, the limit; save the matrix in a file of its own", most);
+}
+
+bool VariableSearch::enters(const std::string& name, Index members, int depth) {
+  if (members > members_left || depth >= 16) {
+    found.push_back({.name = name, .type = "too many members to search", .opaque = true});
+    return false;
   }
-}
-
-bool MemberBudget::take(Index count, int depth) {
-  if (count > left_ || depth >= 16) return false;
-  left_ -= count;
+  members_left -= members;
   return true;
-}
-
-Variable unsearched(const std::string& name) {
-  return {.name = name, .type = "too many members to search", .opaque = true};
 }
 
 Variable object_variable(const std::string& name, const std::string& type) {
@@ -251,34 +265,26 @@ Index size_that_fits(Index bytes) {
 }
 
 StoredArray choose_variable(const std::vector<Variable>& variables, const ReadOptions& options) {
+  // Appending to a file can repeat a name. Its own program then loads the last one.
   Names names;
-  std::vector<Choice> all;
+  for (const Variable& variable : variables) names[variable.name] = &variable;
+  Variables all;
   for (const Variable& variable : variables) {
-    // Appending to a file can repeat a name. Its own program then loads the last one.
-    names[variable.name] = &variable;
+    if (names[variable.name] == &variable) all.push_back(variable);
   }
-  for (const Variable& variable : variables) {
-    if (names[variable.name] == &variable) all.push_back({&variable});
-  }
-  std::vector<Choice> rivals;
-  const Choice choice = options.dataset.empty() ? only_matrix(all, names, options, rivals)
-                                                : named(all, names, options.dataset);
-  require_sane_shape(choice.rows(), choice.columns());
-  StoredArray array = choice.first->open();
-  if (choice.imaginary != nullptr) array = joined(std::move(array), choice.imaginary->open());
+  Variables rivals;
+  const Variable choice = options.dataset.empty()
+                              ? only_matrix(with_parts_joined(all, names), options, rivals)
+                              : named(all, options.dataset);
+  StoredArray array = opened(choice);
   if (!rivals.empty()) {
     array.description.warnings.push_back(
         fmt::format("{} is read, but the file also holds {}; name the matrix with ⟦dataset⟧",
-                    in_words(choice), listed(rivals)));
+                    in_words(choice), in_words(rivals)));
   }
-  array.description.dataset = printable(choice.name(), 400);
-  const auto stored_name = [](const Variable* one) {
-    return one->alias.empty() ? one->name : one->alias;
-  };
-  std::string stored = stored_name(choice.first);
-  if (choice.imaginary != nullptr) stored.append(",").append(stored_name(choice.imaginary));
-  array.description.stored_name = printable(stored, 400);
-  for (const Choice& each : all) array.description.datasets.push_back(in_words(each));
+  array.description.dataset = printable(choice.name, 400);
+  array.description.stored_name = printable(stored_name(choice), 400);
+  for (const Variable& each : all) array.description.datasets.push_back(in_words(each));
   return array;
 }
 

@@ -13,7 +13,8 @@ struct Variable {
   std::vector<Index> shape;
   std::string type;
   bool real = false;
-  /// Empty unless it holds numbers. Requires two dimensions.
+  /// Empty unless it holds numbers. Requires two dimensions. An array that names no type gets
+  /// the shape and type above.
   std::function<StoredArray()> open;
 
   enum class Standing {
@@ -25,26 +26,28 @@ struct Variable {
   /// What cannot be read may be the matrix that is meant: anything, or one of a known size.
   bool opaque = false;
   Index hidden_size = 0;
-  std::string
-      alias;  ///< Its name without its structs, or its path in the file, which --dataset takes too.
+  /// Its name without its structs, or its path in the file, which --dataset takes too.
+  std::string alias;
 };
 
-/// No container is searched beyond this many variables.
-inline constexpr std::size_t most_variables = 100'000;
+/// What `open` gives for a variable that rank 0 reads.
+inline StoredArray streamed(std::function<void(const EntrySink&)> stream, const char* orientation,
+                            const std::string& format = "") {
+  return {.description = {.format = format, .orientation = orientation},
+          .stream = std::move(stream)};
+}
+
 void require_few_variables(std::size_t count);
 
-/// Bounds the search of all structs and cells of a file, whose references may form a circle.
-class MemberBudget {
- public:
-  /// Whether one with `count` members, inside `depth` others, is searched.
-  bool take(Index count, int depth);
+/// A search of a file's structs and cells. It is bounded, as their references may form a circle.
+struct VariableSearch {
+  std::vector<Variable> found;
+  Index members_left = 10'000;
 
- private:
-  Index left_ = 10'000;
+  /// Whether to search one with so many members, inside `depth` others. If not, it is listed whole.
+  bool enters(const std::string& name, Index members, int depth);
 };
 
-/// What stands for a struct or cell that the budget leaves out.
-Variable unsearched(const std::string& name);
 /// A MATLAB or Octave value of a class that is not read.
 Variable object_variable(const std::string& name, const std::string& type);
 

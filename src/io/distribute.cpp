@@ -84,94 +84,68 @@ void read_tiles(const Tiles& tiles, const Tiling& tiling, Matrix& matrix) {
   }
 }
 
-/// Carries entries from rank 0 to their owners in batches. Rank 0 adds and finishes; the others
-/// receive.
-class EntryPost {
- public:
-  explicit EntryPost(Matrix& matrix)
-      : matrix_{matrix}, ranks_{matrix.grid().all()}, bags_(ranks_.is_root() ? ranks_.size() : 0) {
-    ranks_.agree([&] { inbox_.resize(batch); });
-  }
-
-  void add(Index row, Index column, Complex value) {
-    if (row < 0 || row >= matrix_.rows() || column < 0 || column >= matrix_.columns()) {
-      refuse("changed while in use; leave it alone until the run has ended");
-    }
-    const Axis& columns = matrix_.column_axis();
-    const int owner = matrix_.row_axis().owner(row) * columns.processes + columns.owner(column);
-    std::vector<Entry>& bag = bags_[owner];
-    bag.push_back({row, column, value});
-    if (std::ssize(bag) == batch) send(owner);
-  }
-
-  void finish() {
-    for (int owner = 0; owner < ranks_.size(); ++owner) {
-      if (!bags_[owner].empty()) send(owner);
-      send(owner);  // An empty batch is the last.
-    }
-  }
-
-  void receive() {
-    for (int bytes = -1; bytes != 0;) {
-      MPI_Status status;
-      check_mpi(MPI_Recv(static_cast<void*>(inbox_.data()), batch * sizeof(Entry), MPI_BYTE, 0, tag,
-                         ranks_.handle(), &status));
-      MPI_Get_count(&status, MPI_BYTE, &bytes);
-      keep({inbox_.data(), bytes / sizeof(Entry)});
-    }
-  }
-
- private:
-  struct Entry {
-    Index row;
-    Index column;
-    Complex value;
-  };
-  static constexpr int batch = 2048;
-  static constexpr int tag = 1;
-
-  void send(int owner) {
-    std::vector<Entry>& bag = bags_[owner];
-    if (owner == 0) {
-      keep(bag);
-    } else {
-      check_mpi(MPI_Send(static_cast<const void*>(bag.data()),
-                         static_cast<int>(bag.size() * sizeof(Entry)), MPI_BYTE, owner, tag,
-                         ranks_.handle()));
-    }
-    bag.clear();
-  }
-
-  void keep(std::span<const Entry> entries) {
-    const View<Complex> local = matrix_.local();
-    for (const auto& [row, column, value] : entries) {
-      local(matrix_.row_axis().to_local(row), matrix_.column_axis().to_local(column)) += value;
-    }
-  }
-
-  Matrix& matrix_;
-  const Communicator& ranks_;
-  std::vector<std::vector<Entry>> bags_;
-  std::vector<Entry> inbox_;
+struct Entry {
+  Index row;
+  Index column;
+  Complex value;
 };
+/// Rank 0 sends the entries of a stream to their owners in batches. A shorter one is the last.
+constexpr int batch_size = 2048;
+constexpr int batch_tag = 1;
+
+void add_own(std::span<const Entry> entries, Matrix& matrix) {
+  const View<Complex> local = matrix.local();
+  for (const auto& [row, column, value] : entries) {
+    local(matrix.row_axis().to_local(row), matrix.column_axis().to_local(column)) += value;
+  }
+}
+
+/// Gives the stream's failure, once the other ranks no longer wait.
+std::exception_ptr send_entries(const StoredArray& array, Matrix& matrix) {
+  const Communicator& ranks = matrix.grid().all();
+  std::vector<std::vector<Entry>> batches(ranks.size());
+  const auto send = [&](int owner) {
+    std::vector<Entry>& batch = batches[owner];
+    if (owner == 0) {
+      add_own(batch, matrix);
+    } else {
+      check_mpi(MPI_Send(static_cast<const void*>(batch.data()),
+                         narrow(std::ssize(batch) * Index{sizeof(Entry)}), MPI_BYTE, owner,
+                         batch_tag, ranks.handle()));
+    }
+    batch.clear();
+  };
+  std::exception_ptr failure;
+  try {
+    Index count = 0;
+    array.stream([&](Index row, Index column, Complex value) {
+      require_few_entries(++count, matrix.rows(), matrix.columns());
+      if (row < 0 || row >= matrix.rows() || column < 0 || column >= matrix.columns())
+        refuse_changed();
+      const Axis& columns = matrix.column_axis();
+      const int owner = matrix.row_axis().owner(row) * columns.processes + columns.owner(column);
+      batches[owner].push_back({row, column, value});
+      if (std::ssize(batches[owner]) == batch_size) send(owner);
+    });
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  for (int owner = 0; owner < ranks.size(); ++owner) send(owner);
+  return failure;
+}
 
 void read_stream(const StoredArray& array, Matrix& matrix) {
   const Communicator& ranks = matrix.grid().all();
-  EntryPost post{matrix};
-  std::exception_ptr failure;
-  if (ranks.is_root()) {
-    try {
-      Index count = 0;
-      array.stream([&](Index row, Index column, Complex value) {
-        require_few_entries(++count, matrix.rows(), matrix.columns());
-        post.add(row, column, value);
-      });
-    } catch (...) {
-      failure = std::current_exception();
-    }
-    post.finish();
-  } else {
-    post.receive();
+  constexpr int full = batch_size * sizeof(Entry);
+  std::vector<Entry> batch;
+  ranks.agree([&] { batch.resize(batch_size); });
+  const std::exception_ptr failure = ranks.is_root() ? send_entries(array, matrix) : nullptr;
+  for (int bytes = full; !ranks.is_root() && bytes == full;) {
+    MPI_Status status;
+    check_mpi(MPI_Recv(static_cast<void*>(batch.data()), full, MPI_BYTE, 0, batch_tag,
+                       ranks.handle(), &status));
+    MPI_Get_count(&status, MPI_BYTE, &bytes);
+    add_own({batch.data(), bytes / sizeof(Entry)}, matrix);
   }
   ranks.agree([&] {
     if (failure) std::rethrow_exception(failure);

@@ -70,7 +70,7 @@ File::Stamp File::stamp() const {
 }
 
 void File::require_unchanged() const {
-  if (stamp() != opened_) refuse("changed while in use; leave it alone until the run has ended");
+  if (stamp() != opened_) refuse_changed();
 }
 
 Index File::read_some(Index offset, void* data, Index bytes) const {
@@ -83,12 +83,6 @@ Index File::read_some(Index offset, void* data, Index bytes) const {
     done += std::max<Index>(count, 0);
   }
   return done;
-}
-
-void File::read(Index offset, void* data, Index bytes) const {
-  if (read_some(offset, data, bytes) == bytes) return;
-  require_unchanged();
-  refuse("is truncated; save or copy it again");
 }
 
 void File::write(Index offset, const void* data, Index bytes) const {

@@ -28,7 +28,6 @@ class File {
 
   /// Gives fewer than `bytes` only at the end of the file.
   Index read_some(Index offset, void* data, Index bytes) const;
-  void read(Index offset, void* data, Index bytes) const;
 
   void write(Index offset, const void* data, Index bytes) const;
   /// Claims the disk space for a file of `bytes`, where the file system can, so that a full disk

@@ -1,27 +1,12 @@
 #include "io/messages.hpp"
 
-#include <algorithm>
+#include <fmt/ranges.h>
+#include <unicode/uchar.h>
+#include <unicode/utf8.h>
+
+#include <boost/algorithm/string/case_conv.hpp>
 
 namespace randdiag::io {
-namespace {
-
-/// The bytes of the printable UTF-8 character that starts `text`, or 0 if there is none.
-std::size_t character_length(std::string_view text) {
-  const auto byte = [&](std::size_t at) { return static_cast<unsigned char>(text[at]); };
-  if (byte(0) < 0x80) return byte(0) >= 0x20 && byte(0) != 0x7f ? 1 : 0;
-  if (byte(0) < 0xc2 || byte(0) > 0xf4) return 0;
-  const std::size_t length = byte(0) < 0xe0 ? 2 : byte(0) < 0xf0 ? 3 : 4;
-  if (text.size() < length) return 0;
-  for (std::size_t at = 1; at < length; ++at) {
-    if ((byte(at) & 0xc0) != 0x80) return 0;
-  }
-  const bool too_low = ((byte(0) == 0xc2 || byte(0) == 0xe0) && byte(1) < 0xa0) ||
-                       (byte(0) == 0xf0 && byte(1) < 0x90);
-  const bool too_high = (byte(0) == 0xed && byte(1) > 0x9f) || (byte(0) == 0xf4 && byte(1) > 0x8f);
-  return too_low || too_high ? 0 : length;
-}
-
-}  // namespace
 
 std::string about(const std::filesystem::path& path, std::string_view message) {
   return fmt::format("{}: {}", printable(path.string(), 4096), message);
@@ -38,24 +23,23 @@ void about(const std::filesystem::path& path, const std::function<void()>& step)
 
 std::string printable(std::string_view text, std::size_t longest) {
   std::string shown;
-  while (!text.empty() && shown.size() < longest) {
-    const std::size_t length = character_length(text);
-    shown += length > 0 ? text.substr(0, length) : text.front() == '\t' ? " " : "?";
-    text.remove_prefix(std::max<std::size_t>(length, 1));
+  std::size_t next = 0;
+  while (next < text.size() && shown.size() < longest) {
+    const std::size_t first = next;
+    UChar32 code = 0;
+    U8_NEXT(text, next, text.size(), code);
+    const bool is_shown = code >= 0 && u_isISOControl(code) == 0;
+    shown += is_shown ? text.substr(first, next - first) : code == '\t' ? " " : "?";
   }
-  return text.empty() ? shown : shown + "...";
+  return next == text.size() ? shown : shown + "...";
 }
 
 std::string lower_case(std::string_view text) {
-  std::string lower{text};
-  for (char& letter : lower) letter += letter >= 'A' && letter <= 'Z' ? 'a' - 'A' : 0;
-  return lower;
+  return boost::to_lower_copy(std::string{text}, std::locale::classic());
 }
 
 std::string shape_in_words(const std::vector<Index>& shape) {
-  std::string words;
-  for (const Index extent : shape) words += (words.empty() ? "" : " x ") + std::to_string(extent);
-  return shape.empty() ? "scalar" : words;
+  return shape.empty() ? "scalar" : fmt::format("{}", fmt::join(shape, " x "));
 }
 
 }  // namespace randdiag::io

@@ -33,6 +33,8 @@ struct StoredArray {
   std::function<void(const EntrySink&)> stream;
 };
 
+inline constexpr const char* sparse_orientation = "each entry has its row and column";
+
 /// Refuses a shape beyond largest_extent.
 void require_sane_shape(Index rows, Index columns);
 

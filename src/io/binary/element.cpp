@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <cstring>
+#include <map>
 
 #include "io/messages.hpp"
 
@@ -44,56 +44,48 @@ void decode_as(const Element& element, const char* stored, Index count, Complex*
 
 using Decoder = void (*)(const Element&, const char*, Index, Complex*);
 
-/// The decoder for the first of the types that has this size.
-template <class... Types>
-Decoder decoder_of_size(std::size_t bytes) {
-  Decoder found = nullptr;
-  ((found = found == nullptr && sizeof(Types) == bytes ? decode_as<Types> : found), ...);
-  return found;
-}
-
-Decoder decoder_of(const Element& element) {
-  if (element.kind == Element::Kind::signed_integer) {
-    return decoder_of_size<std::int8_t, std::int16_t, std::int32_t, std::int64_t>(element.bytes);
-  }
-  if (element.is_integer()) {
-    return decoder_of_size<std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(
-        element.bytes);
-  }
-  if (element.bytes % 2 != 0) return nullptr;
-  return decoder_of_size<Half, float, double, long double>(element.bytes /
-                                                           (element.is_complex() ? 2 : 1));
-}
+/// By kind and size.
+const std::map<std::pair<char, int>, Decoder> decoders{
+    {{'i', 1}, decode_as<std::int8_t>},
+    {{'u', 1}, decode_as<std::uint8_t>},
+    {{'i', 2}, decode_as<std::int16_t>},
+    {{'u', 2}, decode_as<std::uint16_t>},
+    {{'i', 4}, decode_as<std::int32_t>},
+    {{'u', 4}, decode_as<std::uint32_t>},
+    {{'i', 8}, decode_as<std::int64_t>},
+    {{'u', 8}, decode_as<std::uint64_t>},
+    {{'b', 1}, decode_as<std::uint8_t>},
+    {{'f', 2}, decode_as<Half>},
+    {{'f', 4}, decode_as<float>},
+    {{'c', 8}, decode_as<float>},
+    {{'f', 8}, decode_as<double>},
+    {{'c', 16}, decode_as<double>},
+    {{'f', sizeof(long double)}, decode_as<long double>},
+    {{'c', 2 * sizeof(long double)}, decode_as<long double>}};
 
 }  // namespace
 
-bool Element::is_native_complex() const {
-  return is_complex() && bytes == sizeof(Complex) && big_endian == native_big_endian;
-}
-
-bool Element::is_supported() const { return decoder_of(*this) != nullptr; }
+bool Element::is_supported() const { return decoders.contains({kind, bytes}); }
 
 std::string Element::name() const {
-  if (kind == Kind::boolean) return "bool";
-  constexpr std::array stems{"", "int", "uint", "float", "complex"};
-  return fmt::format("{}{}{}", stems.at(static_cast<int>(kind)), 8 * Index{bytes},
-                     big_endian && bytes > 1 ? ", big-endian" : "");
+  if (kind == 'b') return "bool";
+  const char* stem = kind == 'i' ? "int" : kind == 'u' ? "uint" : kind == 'f' ? "float" : "complex";
+  return fmt::format("{}{}{}", stem, 8 * bytes, big_endian && bytes > 1 ? ", big-endian" : "");
 }
 
-void Element::decode(const char* stored, Index count, Complex* values) const {
-  const Decoder decoder = decoder_of(*this);
-  decoder(*this, stored, count, values);
+void Element::read(ByteStream& stream, Index count, Complex* values) const {
+  if (is_complex() && bytes == sizeof(Complex) && big_endian == native_big_endian) {
+    return stream.read(values, count * bytes);
+  }
+  std::vector<char> stored(count * bytes);
+  stream.read(stored.data(), std::ssize(stored));
+  decoders.at({kind, bytes})(*this, stored.data(), count, values);
 }
 
-void ElementStream::refill() {
-  if (unread_ == 0) refuse("holds fewer numbers than it claims; save it again");
-  const Index count = std::min<Index>(unread_, 4096);
-  std::vector<char> stored(count * element_.bytes);
-  bytes_->read(stored.data(), std::ssize(stored));
-  values_.resize(count);
-  element_.decode(stored.data(), count, values_.data());
-  unread_ -= count;
-  at_ = 0;
+std::vector<Complex> Element::read(ByteStream& stream, Index count) const {
+  std::vector<Complex> values(count);
+  read(stream, count, values.data());
+  return values;
 }
 
 }  // namespace randdiag::io

@@ -2,9 +2,9 @@
 
 #include "core/text.hpp"
 #include "io/binary/hdf5_variable.hpp"
+#include "io/element_stream.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
-#include "io/sparse.hpp"
 
 // Finds the variables of an HDF5 file, as MATLAB, Octave and Julia each nest them.
 namespace randdiag::io {
@@ -17,7 +17,8 @@ using NameOf = std::function<std::string(Index k, Index count)>;
 using FieldPath = std::vector<std::string>;
 
 bool holds_references(hid_t dataset) {
-  return H5Tequal(Handle{H5Dget_type(dataset)}, H5T_STD_REF_OBJ) > 0;
+  return H5Iget_type(dataset) == H5I_DATASET &&
+         H5Tequal(Handle{H5Dget_type(dataset)}, H5T_STD_REF_OBJ) > 0;
 }
 
 /// Without the leading slash.
@@ -60,7 +61,7 @@ SparseLists lists_in(const Locator& group, const char* starts, const char* place
   return {member_of(group, starts), if_there(places), if_there("data")};
 }
 
-class Catalog {
+class Catalog : VariableSearch {
  public:
   /// `wanted` may also name members by their paths in the file.
   Catalog(const Content& content, std::string wanted)
@@ -85,10 +86,10 @@ class Catalog {
     add_external_links();
     for (std::string path : split(wanted_, ',')) {
       if (path.starts_with('/')) path.erase(0, 1);
-      const bool listed = std::ranges::count(variables_, path, &Variable::name) > 0;
+      const bool listed = std::ranges::count(found, path, &Variable::name) > 0;
       if (!listed && std::ranges::count(paths, path) > 0) add(member_of(root, path), path, 0);
     }
-    return std::move(variables_);
+    return std::move(found);
   }
 
  private:
@@ -105,36 +106,37 @@ class Catalog {
           {.name = name, .type = "a link to another file", .opaque = true});
       return 0;
     };
-    check(H5Lvisit(file_, H5_INDEX_NAME, H5_ITER_INC, add, &variables_));
+    check(H5Lvisit(file_, H5_INDEX_NAME, H5_ITER_INC, add, &found));
   }
 
   /// Adds an object or its members. False for a plain group, whose members are variables.
   bool add(const Locator& object, const std::string& name, int depth) {
-    const std::size_t before = variables_.size();
+    const std::size_t before = found.size();
     try {
       const Handle opened = object();
-      const std::size_t first = variables_.size();
       const std::optional<std::string> matlab_class = text_attribute(opened, "MATLAB_class");
       if (H5Aexists(opened, "MATLAB_object_decode") > 0 || matlab_class == "function_handle") {
-        variables_.push_back(object_variable(name, matlab_class.value_or("object")));
+        found.push_back(object_variable(name, matlab_class.value_or("object")));
+      } else if (matlab_class == "cell" && holds_references(opened)) {
+        add_cell(object, name, depth);
       } else if (H5Iget_type(opened) == H5I_DATASET) {
-        add_dataset(object, name, depth, matlab_class == "cell");
+        if (julia_) add_julia(object, name, depth);
+        if (found.size() == before) found.push_back(dense_variable(object, name, writer_));
       } else if (H5Iget_type(opened) != H5I_GROUP) {
         return true;
       } else if (const auto rows = integer_attribute(opened, "MATLAB_sparse")) {
-        variables_.push_back(sparse_variable(lists_in(object, "jc", "ir"), name, *rows, writer_));
+        found.push_back(sparse_variable(lists_in(object, "jc", "ir"), name, *rows, writer_));
       } else if (const std::string type = octave_type(opened); !type.empty()) {
         add_octave(member_of(object, "value"), type, name, depth);
       } else if (matlab_ || matlab_class == "struct") {
-        add_matlab_struct(object, name, depth);
+        add_struct(object, name, depth);
       } else {
         return false;
       }
       // What was reached by reference has no path but through a search of the whole file.
       const bool has_path = !julia_ && !(matlab_ && name.find_first_of("({") != std::string::npos);
-      if (depth > 0 && has_path && variables_.size() == first + 1 &&
-          variables_[first].name == name) {
-        variables_[first].alias = path_of(opened);
+      if (depth > 0 && has_path && found.size() == before + 1 && found.back().name == name) {
+        found.back().alias = path_of(opened);
       }
     } catch (const Error& error) {
       // JLD2 writes some of its types in a way that HDF5 refuses. That spoils no other variable.
@@ -142,30 +144,12 @@ class Catalog {
       if (is_newer && (wanted_.empty() || wanted_ == name)) {
         refuse("its dataset '{}' {}", printable(name), error.what());
       }
-      variables_.resize(before);
-      variables_.push_back({.name = name,
-                            .type = is_newer ? "from a newer HDF5" : "which HDF5 cannot open",
-                            .opaque = true});
+      found.resize(before);
+      found.push_back({.name = name,
+                       .type = is_newer ? "from a newer HDF5" : "which HDF5 cannot open",
+                       .opaque = true});
     }
     return true;
-  }
-
-  void add_dataset(const Locator& dataset, const std::string& name, int depth, bool cell) {
-    const Handle opened = dataset();
-    if (cell && holds_references(opened)) {
-      return add_referenced(opened, name, depth,
-                            [&](Index k, Index) { return cell_name(name, k); });
-    }
-    const std::size_t before = variables_.size();
-    if (julia_) add_julia(opened, name, depth);
-    if (variables_.size() == before) variables_.push_back(dense_variable(dataset, name, writer_));
-  }
-
-  /// Whether to search a struct or cell. If not, it is listed whole.
-  bool searches(const std::string& name, Index members, int depth) {
-    if (budget_.take(members, depth)) return true;
-    variables_.push_back(unsearched(name));
-    return false;
   }
 
   [[nodiscard]] Locator referenced(hobj_ref_t reference) const {
@@ -174,28 +158,43 @@ class Catalog {
     };
   }
 
-  void add_referenced(hid_t dataset, const std::string& name, int depth, const NameOf& name_of) {
-    const Index count = count_of(shape_of(dataset));
-    if (count == 0 || !searches(name, count, depth)) return;
+  /// MATLAB and Julia refer to the elements of an array. Octave has a group of "_00", "_01", ….
+  void add_elements(const Locator& array, const std::string& name, int depth,
+                    const NameOf& name_of) {
+    const Handle opened = array();
+    const bool is_group = H5Iget_type(opened) == H5I_GROUP;
+    std::vector<std::string> links;
+    if (is_group) std::erase(links = links_in(opened, false), "dims");
+    const Index count = holds_references(opened) ? count_of(shape_of(opened)) : std::ssize(links);
+    if (count == 0 || !enters(name, count, depth)) return;
     std::vector<hobj_ref_t> references(count);
-    check(H5Dread(dataset, H5T_STD_REF_OBJ, H5S_ALL, H5S_ALL, H5P_DEFAULT, references.data()));
+    if (!is_group) {
+      check(H5Dread(opened, H5T_STD_REF_OBJ, H5S_ALL, H5S_ALL, H5P_DEFAULT, references.data()));
+    }
     for (Index k = 0; k < count; ++k) {
+      if (is_group) add(member_of(array, links[k]), name_of(k, count), depth + 1);
       if (references[k] != 0) add(referenced(references[k]), name_of(k, count), depth + 1);
     }
   }
 
-  void add_matlab_struct(const Locator& group, const std::string& name, int depth) {
+  void add_cell(const Locator& cell, const std::string& name, int depth) {
+    add_elements(cell, name, depth, [&](Index k, Index) { return cell_name(name, k); });
+  }
+
+  /// In an array of structs, each field lists its elements: in Octave as a cell, and in MATLAB as
+  /// references that have no class.
+  void add_struct(const Locator& group, const std::string& name, int depth,
+                  bool is_octave_array = false) {
     const std::vector<std::string> fields = links_in(group(), false);
-    if (!searches(name, std::ssize(fields), depth)) return;
+    if (!enters(name, std::ssize(fields), depth)) return;
     for (const std::string& field : fields) {
-      const Handle member = member_of(group, field)();
-      // An array of structs has references for each field, and unlike a cell they have no class.
-      if (H5Iget_type(member) == H5I_DATASET && holds_references(member) &&
-          H5Aexists(member, "MATLAB_class") <= 0) {
-        add_referenced(member, field_name(name, field), depth,
-                       [&](Index k, Index count) { return field_name(name, field, k, count); });
+      const Locator member = member_of(group, is_octave_array ? field + "/value" : field);
+      if (is_octave_array ||
+          (holds_references(member()) && H5Aexists(member(), "MATLAB_class") <= 0)) {
+        add_elements(member, field_name(name, field), depth,
+                     [&](Index k, Index count) { return field_name(name, field, k, count); });
       } else {
-        add(member_of(group, field), field_name(name, field), depth + 1);
+        add(member, field_name(name, field), depth + 1);
       }
     }
   }
@@ -207,56 +206,35 @@ class Catalog {
     if (group && type.starts_with("sparse")) {
       const Index rows =
           as_index(read_run(member_of(value, "nr")(), {0, 1})[0], {0, largest_extent});
-      variables_.push_back(sparse_variable(lists_in(value, "cidx", "ridx"), name, rows, octave));
+      found.push_back(sparse_variable(lists_in(value, "cidx", "ridx"), name, rows, octave));
     } else if (group && type == "cell") {
-      add_octave_cell(value, name, depth, [&](Index k, Index) { return cell_name(name, k); });
+      add_cell(value, name, depth);
     } else if (group && type.ends_with("struct")) {
-      const std::vector<std::string> fields = links_in(value(), false);
-      if (!searches(name, std::ssize(fields), depth)) return;
-      for (const std::string& field : fields) {
-        if (type == "scalar struct") {
-          add(member_of(value, field), field_name(name, field), depth + 1);
-        } else {  // An array of structs has a cell for each field.
-          add_octave_cell(member_of(value, field + "/value"), field_name(name, field), depth,
-                          [&](Index k, Index count) { return field_name(name, field, k, count); });
-        }
-      }
+      add_struct(value, name, depth, type != "scalar struct");
     } else {
       const bool numbers = !group && !type.ends_with("string");
-      variables_.push_back(numbers ? dense_variable(value, name, octave)
-                                   : object_variable(name, type));
+      found.push_back(numbers ? dense_variable(value, name, octave) : object_variable(name, type));
     }
   }
 
-  void add_octave_cell(const Locator& value, const std::string& name, int depth,
-                       const NameOf& name_of) {
-    if (H5Iget_type(value()) != H5I_GROUP) return;
-    // "_00", "_01", …: their alphabetical order is that of the elements.
-    std::vector<std::string> elements = links_in(value(), false);
-    std::erase(elements, "dims");
-    const Index count = std::ssize(elements);
-    if (!searches(name, count, depth)) return;
-    for (Index k = 0; k < count; ++k)
-      add(member_of(value, elements[k]), name_of(k, count), depth + 1);
-  }
-
   /// The members of a value that refers to others, if it is one.
-  void add_julia(hid_t dataset, const std::string& name, int depth) {
+  void add_julia(const Locator& value, const std::string& name, int depth) {
+    const Handle dataset = value();
     const Handle type{H5Dget_type(dataset)};
     if (H5Tdetect_class(type, H5T_REFERENCE) <= 0) return;
-    const std::size_t first = variables_.size();
+    const std::size_t first = found.size();
     const std::vector<Index> shape = shape_of(dataset);
     if (shape.empty() && H5Tget_class(type) == H5T_COMPOUND) {
       if (add_julia_struct(dataset, type, {}, name, depth)) return;
     } else if (shape.size() < 2 && holds_references(dataset)) {
-      add_referenced(dataset, name, depth,
-                     [&](Index k, Index) { return fmt::format("{}[{}]", name, k + 1); });
+      add_elements(value, name, depth,
+                   [&](Index k, Index) { return fmt::format("{}[{}]", name, k + 1); });
     } else {
-      variables_.push_back(object_variable(name, "Julia objects"));
+      found.push_back(object_variable(name, "Julia objects"));
     }
     // The matrix inside an Adjoint, a Hermitian or a view is not the one that these stand for.
-    for (std::size_t k = first; k < variables_.size(); ++k) {
-      variables_[k].standing = Variable::Standing::by_name;
+    for (std::size_t k = first; k < found.size(); ++k) {
+      found[k].standing = Variable::Standing::by_name;
     }
   }
 
@@ -278,12 +256,12 @@ class Catalog {
       return read_field<hobj_ref_t>(dataset, path_to(k), H5T_STD_REF_OBJ);
     };
     if (fields == FieldPath{"m", "n", "colptr", "rowval", "nzval"}) {
-      variables_.push_back(sparse_variable(
+      found.push_back(sparse_variable(
           {referenced(reference(2)), referenced(reference(3)), referenced(reference(4)), 1}, name,
           read_field<Index>(dataset, path_to(0), H5T_NATIVE_INT64), writer_));
       return true;
     }
-    if (!searches(name, std::ssize(fields), depth)) return false;
+    if (!enters(name, std::ssize(fields), depth)) return false;
     for (std::size_t k = 0; k < fields.size(); ++k) {
       const Handle field{H5Tget_member_type(type, k)};
       if (H5Tget_class(field) == H5T_COMPOUND) {
@@ -300,8 +278,6 @@ class Catalog {
   bool matlab_;
   bool julia_;
   Writer writer_;
-  MemberBudget budget_;
-  std::vector<Variable> variables_;
 };
 
 bool is_hdf5(const Content& content) {

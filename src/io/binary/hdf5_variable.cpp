@@ -3,27 +3,26 @@
 #include <algorithm>
 #include <array>
 
+#include "io/element_stream.hpp"
 #include "io/messages.hpp"
-#include "io/sparse.hpp"
 
 namespace randdiag::io::h5 {
 namespace {
 
-/// The numbers of a list, less `origin`, read a block at a time.
-NextNumber numbers_of(const Locator& list, double origin = 0) {
-  if (!list) return []() -> Complex { refuse("is damaged: a sparse matrix lacks its entries"); };
-  const Handle dataset = list();
-  const std::vector<Index> shape = shape_of(dataset);
-  Range unread{0, shape.empty() ? 1 : std::ranges::max(shape)};
-  return [=, block = std::vector<Complex>{}, at = std::size_t{0}]() mutable {
-    if (at == block.size()) {
-      if (unread.size <= 0) refuse("is damaged: a list of a sparse matrix is too short");
-      block = read_run(dataset, {unread.first, std::min(unread.size, Index{1} << 18)});
-      unread = {unread.first + std::ssize(block), unread.size - std::ssize(block)};
-      at = 0;
-    }
-    return block[at++] - origin;
+Index length_of(hid_t list) {
+  const std::vector<Index> shape = shape_of(list);
+  return shape.empty() ? 1 : std::ranges::max(shape);
+}
+
+/// The numbers of a list, less `origin`.
+ElementStream numbers_of(const Locator& list, double origin = 0) {
+  if (!list) return {0, nullptr};
+  const auto read = [origin, dataset = list()](Range block) {
+    std::vector<Complex> numbers = read_run(dataset, block);
+    for (Complex& number : numbers) number -= origin;
+    return numbers;
   };
+  return {length_of(list()), read, Index{1} << 18};
 }
 
 bool has(hid_t object, const char* attribute) { return H5Aexists(object, attribute) > 0; }
@@ -63,14 +62,15 @@ std::string attribute_of_columns(hid_t object) {
 }
 
 /// What hints at a writer of columns, in a file that does not name its writer.
-std::string sign_of_columns(hid_t dataset, const std::string& name, const Numbers& numbers) {
-  if (numbers.name.ends_with(" real/imag")) {
+std::string sign_of_columns(hid_t dataset, const std::string& name, const StoredArray& array) {
+  const std::string& type = array.description.type;
+  if (type.ends_with(" real/imag")) {
     return "Armadillo and MATLAB call the parts real and imag";
   }
-  if (numbers.name.ends_with(" re/im") || numbers.name.ends_with(" re_/im_")) {
+  if (type.ends_with(" re/im") || type.ends_with(" re_/im_")) {
     return "Julia calls the parts re and im";
   }
-  if (numbers.real && name == "dataset") return "Armadillo calls its matrix 'dataset'";
+  if (array.real && name == "dataset") return "Armadillo calls its matrix 'dataset'";
   const Handle root{H5Oopen(dataset, "/", H5P_DEFAULT)};
   for (const hid_t object : {dataset, hid_t{root}}) {
     const std::string attribute = attribute_of_columns(object);
@@ -88,8 +88,7 @@ Index hidden_size_of(hid_t dataset, const std::vector<Index>& shape) {
   return texts ? 0 : size_that_fits(static_cast<Index>(H5Tget_size(type)));
 }
 
-StoredArray open_dense(hid_t dataset, const std::string& name, const Writer& writer,
-                       const Numbers& numbers) {
+StoredArray open_dense(hid_t dataset, const std::string& name, const Writer& writer) {
   if (number_attribute(dataset, "scale_factor").value_or(1) != 1 ||
       number_attribute(dataset, "add_offset").value_or(0) != 0) {
     refuse("{} is packed with netCDF's scale_factor or add_offset; save the values themselves",
@@ -104,7 +103,7 @@ StoredArray open_dense(hid_t dataset, const std::string& name, const Writer& wri
   array.description.orientation =
       "assumed to be stored by rows, as h5py, C and Mathematica do; a file from HDF5.jl, "
       "Armadillo, MATLAB's h5write or Fortran looks the same, and needs ⟦transpose⟧";
-  array.description.sign_of_columns = sign_of_columns(dataset, name, numbers);
+  array.description.sign_of_columns = sign_of_columns(dataset, name, array);
   return array;
 }
 
@@ -135,35 +134,27 @@ Variable dense_variable(const Locator& dataset, const std::string& name, Writer 
       (has(opened, "__complex__") || number_attribute(opened, "complex") == 1)) {
     variable.shape.pop_back();
   }
-  variable.open = [=] {
-    const Handle again = dataset();
-    return open_dense(again, name, writer, numbers_in(again).value_or(Numbers{}));
-  };
+  variable.open = [=] { return open_dense(dataset(), name, writer); };
   return variable;
 }
 
 Variable sparse_variable(const SparseLists& lists, const std::string& name, Index rows,
                          const Writer& writer) {
-  const std::vector<Index> starts = shape_of(lists.starts());
-  const Index columns = starts.empty() ? 0 : std::max<Index>(std::ranges::max(starts), 1) - 1;
+  const Index columns = std::max<Index>(length_of(lists.starts()), 1) - 1;
   const std::optional<Numbers> numbers = lists.values ? numbers_in(lists.values()) : std::nullopt;
-  const std::string type = numbers ? "sparse " + numbers->name : "sparse";
-  const bool real = !numbers || numbers->real;
   const auto stream = [=](const EntrySink& sink) {
     quietly([&] {
-      stream_entries({columns, rows, false, numbers_of(lists.starts, lists.first_index),
-                      numbers_of(lists.places, lists.first_index), numbers_of(lists.values)},
-                     sink);
+      ElementStream values = numbers_of(lists.values);
+      visit_compressed(numbers_of(lists.starts, lists.first_index),
+                       numbers_of(lists.places, lists.first_index), columns, rows,
+                       [&](Index column, Index row) { sink(row, column, values.next()); });
     });
   };
-  StoredArray array{.description = {.format = writer.format,
-                                    .rows = rows,
-                                    .columns = columns,
-                                    .type = type,
-                                    .orientation = "each entry has its row and column"},
-                    .real = real,
-                    .stream = stream};
-  return {name, {rows, columns}, type, real, [=] { return array; }};
+  return {name,
+          {rows, columns},
+          numbers ? "sparse " + numbers->name : "sparse",
+          !numbers || numbers->real,
+          [=] { return streamed(stream, sparse_orientation, writer.format); }};
 }
 
 }  // namespace randdiag::io::h5

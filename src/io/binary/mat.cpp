@@ -2,9 +2,9 @@
 
 #include "io/binary/element.hpp"
 #include "io/container.hpp"
+#include "io/element_stream.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
-#include "io/sparse.hpp"
 
 // MATLAB's level 5 files: a header, then tagged elements, of which each holds one variable and may
 // be compressed. Structs and cells nest them. docs/files.md says why matio does not read them.
@@ -33,8 +33,15 @@ class Elements {
     Index bytes = 0;
   };
 
-  Elements(const Bytes& bytes, bool big_endian)
-      : stream_{bytes.open()}, most_{bytes.most}, big_endian_{big_endian} {}
+  /// How to walk over the same bytes again.
+  struct Source {
+    Bytes bytes;
+    bool big_endian;
+  };
+
+  explicit Elements(const Source& source) : source_{source}, stream_{source.bytes.open()} {}
+
+  [[nodiscard]] const Source& source() const { return source_; }
 
   /// Passes what is left of the current element, and reads the next tag.
   Tag next() {
@@ -46,7 +53,8 @@ class Elements {
     const bool small = first >> 16 != 0;
     tag_ = small ? Tag{first & 0xffff, first >> 16} : Tag{first, word()};
     if (small && tag_.bytes > 4) refuse_damaged("a bad tag");
-    if (tag_.bytes > most_) refuse("is truncated: a variable claims more than the file holds");
+    if (tag_.bytes > source_.bytes.most)
+      refuse("is truncated: a variable claims more than the file holds");
     next_ = position_ + (small ? 4 : ceil_divide(tag_.bytes, 8) * 8);
     return tag_;
   }
@@ -55,64 +63,52 @@ class Elements {
   /// Where the next tag is. It can only move on.
   [[nodiscard]] Index next_place() const { return next_; }
   void go_to(Index place) { next_ = place; }
-  /// See ByteStream::finish.
-  void finish() { stream_->finish(next_ - position_); }
+  /// Reads past the `end` of the variable, for the checksum.
+  void finish(Index end) { stream_->finish(end - position_); }
 
   std::string next_text(Index longest = 4096) {
     if (next().bytes > longest) refuse_damaged("an endless name or shape");
     std::string text(tag_.bytes, '\0');
-    read(text.data(), tag_.bytes);
+    stream_->read(text.data(), tag_.bytes);
+    position_ += tag_.bytes;
     return text;
   }
 
   std::vector<Index> next_integers() {
-    const std::string stored = next_text();
-    const Element type = element();
-    std::vector<Complex> values(stored.size() / type.bytes);
-    type.decode(stored.data(), std::ssize(values), values.data());
+    if (next().bytes > 4096) refuse_damaged("an endless name or shape");
     std::vector<Index> integers;
-    integers.reserve(values.size());
-    for (const Complex value : values) integers.push_back(as_index(value, {0, Index{1} << 32}));
+    for (const Complex value : read(element(), count())) {
+      integers.push_back(as_index(value, {0, Index{1} << 32}));
+    }
     return integers;
   }
 
-  /// The type of the current element. MATLAB stores doubles in the smallest that holds them.
+  /// Of the current element. The stream of its numbers must not outlive this object.
+  [[nodiscard]] Index count() const { return tag_.bytes / element().bytes; }
+  ElementStream numbers() {
+    return {count(), [this](Range block) { return read(element(), block.size); }};
+  }
+
+ private:
+  /// MATLAB stores doubles in the smallest type that holds them.
   [[nodiscard]] Element element() const {
-    using enum Element::Kind;
-    const bool is_signed = tag_.type == 1 || tag_.type == 3 || tag_.type == 5 || tag_.type == 12;
+    constexpr std::string_view kinds = " iuiuiuf f  iu";
     constexpr std::array sizes{0, 1, 1, 2, 2, 4, 4, 4, 0, 8, 0, 0, 8, 8};
     if (tag_.type >= std::ssize(sizes) || sizes.at(tag_.type) == 0) {
       refuse_damaged("numbers of an unknown type");
     }
-    const bool floating = tag_.type == 7 || tag_.type == 9;
-    return {floating    ? real
-            : is_signed ? signed_integer
-                        : unsigned_integer,
-            sizes.at(tag_.type), big_endian_};
+    return {kinds[tag_.type], sizes.at(tag_.type), source_.big_endian};
   }
 
-  /// The current element, as numbers of this type.
-  std::shared_ptr<ElementStream> numbers(Element type) && {
-    return std::make_shared<ElementStream>(std::move(stream_), type, tag_.bytes / type.bytes);
+  std::vector<Complex> read(const Element& type, Index numbers) {
+    position_ += numbers * type.bytes;
+    return type.read(*stream_, numbers);
   }
 
- private:
-  void read(char* data, Index bytes) {
-    stream_->read(data, bytes);
-    position_ += bytes;
-  }
+  Index word() { return static_cast<Index>(read({'u', 4, source_.big_endian}, 1)[0].real()); }
 
-  Index word() {
-    std::array<char, 4> stored{};
-    read(stored.data(), 4);
-    Complex value;
-    Element{Element::Kind::unsigned_integer, 4, big_endian_}.decode(stored.data(), 1, &value);
-    return static_cast<Index>(value.real());
-  }
-
+  Source source_;
   std::unique_ptr<ByteStream> stream_;
-  Index most_;
-  bool big_endian_;
   Tag tag_;
   Index position_ = 0;
   Index next_ = 0;
@@ -121,9 +117,9 @@ class Elements {
 /// A variable, or a member of one.
 class MatArray {
  public:
-  /// Reads the header of the next element of `elements`, which walks over `bytes`.
-  MatArray(Bytes bytes, bool big_endian, Elements& elements)
-      : bytes_{std::move(bytes)}, big_endian_{big_endian}, place_{elements.next_place()} {
+  /// Reads the header of the next element.
+  explicit MatArray(Elements& elements)
+      : source_{elements.source()}, place_{elements.next_place()} {
     const Elements::Tag whole = elements.next();
     if (whole.type != array_type) refuse_damaged("a variable is not an array");
     end_ = elements.next_place();
@@ -143,14 +139,14 @@ class MatArray {
   }
 
   /// Adds it, or its members, if it is a variable. One that is damaged spoils no other.
-  void add_variable(Elements& elements, MemberBudget& budget,
-                    std::vector<Variable>& variables) const {
+  void add_variable(Elements& elements, VariableSearch& search) const {
     if (name_.empty()) return;  // MATLAB's own store of objects
+    std::vector<Variable>& variables = search.found;
     const std::size_t before = variables.size();
     try {
-      add(name_, 0, elements, budget, variables);
+      add(name_, 0, elements, search);
       if (has_members() && variables.size() > before && variables.back().name != name_) {
-        elements.finish();
+        elements.finish(end_);
       }
     } catch (const Error& error) {
       variables.resize(before);
@@ -164,20 +160,19 @@ class MatArray {
  private:
   [[nodiscard]] bool has_members() const { return class_ == cell_class || class_ == struct_class; }
 
-  void add(const std::string& name, int depth, Elements& elements, MemberBudget& budget,
-           std::vector<Variable>& variables) const {
-    if (!has_members()) return variables.push_back(variable(name));
+  void add(const std::string& name, int depth, Elements& elements, VariableSearch& search) const {
+    if (!has_members()) return search.found.push_back(variable(name));
     const bool cell = class_ == cell_class;
     const std::vector<std::string> fields =
         cell ? std::vector<std::string>(1) : read_fields(elements);
     const Index count = count_of(shape_);
     const Index members = count * std::ssize(fields);
-    if (!budget.take(members, depth)) return variables.push_back(unsearched(name));
+    if (!search.enters(name, members, depth)) return;
     for (Index k = 0; k < members; ++k) {
-      const MatArray member{bytes_, big_endian_, elements};
+      const MatArray member{elements};
       member.add(cell ? cell_name(name, k)
                       : field_name(name, fields[k % fields.size()], k / std::ssize(fields), count),
-                 depth + 1, elements, budget, variables);
+                 depth + 1, elements, search);
       elements.go_to(member.end_);
     }
   }
@@ -205,70 +200,54 @@ class MatArray {
     if (class_ < sparse_class) return variable;
     if (complex_ || logical_) variable.type += complex_ ? ", complex" : ", logical";
     if (place_ > 0) variable.standing = Variable::Standing::yields;
-    variable.open = [self = *this, name, type = variable.type] { return self.open(name, type); };
+    variable.open = [self = *this, name] { return self.open(name); };
     return variable;
   }
 
   /// At one of the lists that follow the name. Each has a stream of its own, so that all can be
   /// read side by side and none is held in memory.
-  [[nodiscard]] std::pair<Elements, Index> list(int number) const {
-    Elements elements{bytes_, big_endian_};
+  [[nodiscard]] Elements list(int number) const {
+    Elements elements{source_};
     elements.go_to(place_);
-    Index bytes = elements.next().bytes;
+    elements.next();
     elements.enter();
-    for (int k = 0; k < 4 + number; ++k) bytes = elements.next().bytes;
+    for (int k = 0; k < 4 + number; ++k) elements.next();
     if (place_ > 0 && elements.next_place() > end_) refuse_damaged("a member lacks its numbers");
-    return {std::move(elements), bytes};
+    return elements;
   }
 
-  [[nodiscard]] std::shared_ptr<ElementStream> numbers(int number) const {
-    Elements elements = list(number).first;
-    const Element type = elements.element();
-    return std::move(elements).numbers(type);
-  }
-
-  [[nodiscard]] StoredArray open(const std::string& name, const std::string& type) const {
+  [[nodiscard]] StoredArray open(const std::string& name) const {
     const bool sparse = class_ == sparse_class;
-    const auto [first, bytes] = list(0);
-    if (!sparse && bytes / first.element().bytes != shape_[0] * shape_[1]) {
+    if (!sparse && list(0).count() != shape_[0] * shape_[1]) {
       refuse_damaged(fmt::format("{} claims {} entries, and holds {}", printable(name),
-                                 shape_in_words(shape_), bytes / first.element().bytes));
+                                 shape_in_words(shape_), list(0).count()));
     }
-    return {.description = {.rows = shape_[0],
-                            .columns = shape_[1],
-                            .type = type,
-                            .orientation = sparse ? "each entry has its row and column"
-                                                  : "stored by columns, as the format says"},
-            .real = !complex_,
-            .stream = [self = *this](const EntrySink& sink) { self.stream(sink); }};
+    return streamed([self = *this](const EntrySink& sink) { self.stream(sink); },
+                    sparse ? sparse_orientation : "stored by columns, as the format says");
   }
 
   void stream(const EntrySink& sink) const {
     const bool sparse = class_ == sparse_class;
     // MATLAB labels the bytes of a sparse logical as doubles. Each of them is 1.
     const bool ones = sparse && logical_;
-    const auto real = numbers(sparse ? (ones ? 1 : 2) : 0);
-    const auto imaginary = complex_ ? numbers(sparse ? 3 : 1) : nullptr;
-    const auto value = [&] {
-      if (ones) return Complex{1};
-      return Complex{real->next().real(), imaginary ? imaginary->next().real() : 0};
+    const int first = !sparse ? 0 : ones ? 1 : 2;
+    Elements real_list = list(first);
+    Elements imaginary_list = list(complex_ ? first + 1 : 0);
+    ElementStream real = real_list.numbers();
+    ElementStream imaginary = imaginary_list.numbers();
+    const auto emit = [&](Index column, Index row) {
+      sink(row, column, {ones ? 1 : real.next().real(), complex_ ? imaginary.next().real() : 0});
     };
     if (sparse) {
-      const auto places = numbers(0);
-      const auto starts = numbers(1);
-      stream_entries({shape_[1], shape_[0], false, [&] { return starts->next(); },
-                      [&] { return places->next(); }, value},
-                     sink);
+      visit_compressed(list(1).numbers(), list(0).numbers(), shape_[1], shape_[0], emit);
     } else {
-      for (Index k = 0; k < shape_[0] * shape_[1]; ++k) sink(k % shape_[0], k / shape_[0], value());
+      for (Index k = 0; k < shape_[0] * shape_[1]; ++k) emit(k / shape_[0], k % shape_[0]);
     }
-    // The search for a member has compared the checksum already. Sparse lists may have spare room.
-    const Index spare = sparse ? Index{sizeof(double)} * shape_[0] * shape_[1] : 0;
-    if (place_ == 0) (imaginary ? imaginary : real)->finish(spare);
+    // The search for a member has compared the checksum already.
+    if (place_ == 0) (complex_ ? imaginary_list : real_list).finish(end_);
   }
 
-  Bytes bytes_;
-  bool big_endian_;
+  Elements::Source source_;
   Index place_;  ///< Of its tag in the bytes; 0 unless it is a member.
   Index end_ = 0;
   Index class_ = 0;
@@ -288,20 +267,19 @@ bool is_mat(const Content& content) {
 StoredArray open_mat(const Content& whole, const ReadOptions& options) {
   const std::shared_ptr<const File>& file = whole.file;
   const bool big_endian = whole.start[header_bytes - 2] == 'M';
-  MemberBudget budget;
-  std::vector<Variable> variables;
+  VariableSearch search;
   Index count = 0;
   for (Index offset = header_bytes; offset + 8 <= file->size(); require_few_variables(++count)) {
     const Range rest{offset, file->size() - offset};
-    const auto [type, bytes] = Elements{bytes_of(file, rest), big_endian}.next();
+    const auto [type, bytes] = Elements{{bytes_of(file, rest), big_endian}}.next();
     if (8 + bytes > rest.size) refuse("is truncated: a variable claims more than the file holds");
     const Bytes content = type == compressed_type ? inflated(bytes_of(file, {offset + 8, bytes}))
                                                   : bytes_of(file, {offset, 8 + bytes});
-    Elements elements{content, big_endian};
-    MatArray{content, big_endian, elements}.add_variable(elements, budget, variables);
+    Elements elements{{content, big_endian}};
+    MatArray{elements}.add_variable(elements, search);
     offset += 8 + bytes;
   }
-  return choose_variable(variables, options);
+  return choose_variable(search.found, options);
 }
 
 }  // namespace

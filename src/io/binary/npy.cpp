@@ -22,21 +22,16 @@ StoredArray describe(const NpyHeader& header) {
       .real = !element.is_complex()};
 }
 
-void read_run(const File& file, const NpyHeader& header, Range run, Complex* entries) {
-  const Element element = header.numbers();
-  const Index offset = header.offset + run.first * element.bytes;
-  if (element.is_native_complex()) return file.read(offset, entries, run.size * element.bytes);
-  std::vector<char> stored(run.size * element.bytes);
-  file.read(offset, stored.data(), std::ssize(stored));
-  element.decode(stored.data(), run.size, entries);
-}
-
 }  // namespace
 
 ElementStream npy_entries(const Bytes& bytes) {
-  std::unique_ptr<ByteStream> stream = bytes.open();
+  const std::shared_ptr<ByteStream> stream = bytes.open();
   const NpyHeader header = read_npy_header(*stream, bytes.most);
-  return {std::move(stream), header.numbers(), header.count};
+  return {header.count, [stream, element = header.numbers(), count = header.count](Range block) {
+            std::vector<Complex> values = element.read(*stream, block.size);
+            if (block.end() == count) stream->finish(0);
+            return values;
+          }};
 }
 
 StoredArray open_npy(const std::shared_ptr<const File>& file) {
@@ -44,19 +39,22 @@ StoredArray open_npy(const std::shared_ptr<const File>& file) {
   StoredArray array = describe(header);
   const bool by_rows = !header.fortran_order;
   const Index length = header.shape[by_rows ? 1 : 0];
+  const Element element = header.numbers();
+  const auto from_entry = [=](Index entry) {
+    const Index offset = header.offset + entry * element.bytes;
+    return bytes_of(file, {offset, file->size() - offset}).open();
+  };
   const auto read = [=](Region region, Complex* entries) {
     const Range lines = by_rows ? region.rows : region.columns;
     const Range along = by_rows ? region.columns : region.rows;
-    if (along.size == length) {
-      return read_run(*file, header, {lines.first * length, lines.size * length}, entries);
-    }
-    for (Index line = lines.first; line < lines.end(); ++line, entries += along.size) {
-      read_run(*file, header, {line * length + along.first, along.size}, entries);
+    const Index together = along.size == length ? lines.size : 1;
+    for (Index k = 0; k < lines.size; k += together) {
+      element.read(*from_entry((lines.first + k) * length + along.first), together * along.size,
+                   entries + k * along.size);
     }
   };
   array.tiles = Tiles{.read = read, .by_rows = by_rows};
-  const Index end = header.offset + header.count * header.numbers().bytes;
-  if (bytes_of(file, {end, file->size() - end}).open()->take(std::ssize(npy_magic)) == npy_magic) {
+  if (from_entry(header.count)->take(std::ssize(npy_magic)) == npy_magic) {
     array.description.warnings.emplace_back(
         "holds several arrays, and the first is read; to read another, save it in a file of its "
         "own");
@@ -75,7 +73,6 @@ StoredArray open_npy(const Bytes& bytes) {
         sink(by_rows ? line : k, by_rows ? k : line, entries.next());
       }
     }
-    entries.finish();
   };
   return array;
 }

@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "io/binary/element.hpp"
+#include "io/element_stream.hpp"
 #include "io/stored_array.hpp"
 
 namespace randdiag::io {
@@ -30,7 +31,7 @@ NpyHeader read_npy_header(ByteStream& stream, Index most_bytes);
 /// The header of a complex128 array, in Fortran order if it has two dimensions.
 std::string npy_header_for(const std::vector<Index>& shape);
 
-/// The entries of any shape, in the file's order.
+/// The entries of any shape, in the file's order. A checksum is compared with the last ones.
 ElementStream npy_entries(const Bytes& bytes);
 
 /// A two-dimensional .npy, as tiles or as a stream.

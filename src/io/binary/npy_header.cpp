@@ -1,5 +1,5 @@
 #include <array>
-#include <charconv>
+#include <boost/spirit/home/x3.hpp>
 
 #include "core/text.hpp"
 #include "io/binary/npy.hpp"
@@ -14,67 +14,43 @@ constexpr Index longest_header = Index{1} << 20;
   refuse("its .npy header is damaged ({}); save it again with numpy.save", why);
 }
 
-std::string_view without_leading_space(std::string_view text) {
-  return text.substr(std::min(text.size(), text.find_first_not_of(" \t\r\n")));
-}
-
-/// What follows a key in the header's Python dictionary.
-std::string_view value_of(std::string_view dictionary, std::string_view key) {
-  for (const char quote : {'\'', '"'}) {
-    const std::size_t at = dictionary.rfind(fmt::format("{0}{1}{0}", quote, key));
-    if (at == std::string_view::npos) continue;
-    const std::string_view rest = without_leading_space(dictionary.substr(at + key.size() + 2));
-    if (rest.starts_with(':')) return without_leading_space(rest.substr(1));
-  }
-  refuse_header(fmt::format("no '{}'", key));
-}
-
-std::vector<Index> parse_shape(std::string_view text) {
-  if (!text.starts_with('(')) refuse_header("the shape is not a tuple");
-  std::vector<Index> shape;
-  for (text = without_leading_space(text.substr(1)); !text.starts_with(')');) {
-    Index extent = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), extent);
-    if (error == std::errc::result_out_of_range) refuse_header("the shape overflows");
-    if (error != std::errc{} || extent < 0 || shape.size() == 64) refuse_header("a bad shape");
-    shape.push_back(extent);
-    text.remove_prefix(end - text.data());
-    if (text.starts_with('L')) text.remove_prefix(1);  // Python 2
-    text = without_leading_space(text);
-    if (text.starts_with(',')) text = without_leading_space(text.substr(1));
-  }
-  return shape;
-}
-
-std::string parse_descriptor(std::string_view text) {
-  if (text.starts_with('[')) return "";
-  if (!text.starts_with('\'') && !text.starts_with('"')) refuse_header("a bad type");
-  return std::string{text.substr(1, text.find(text.front(), 1) - 1)};
-}
-
-std::optional<Element> element_of(std::string_view descriptor) {
-  Element element{.big_endian = native_big_endian};
-  if (descriptor.find_first_of("<>|=") == 0) {
-    if (descriptor[0] == '<' || descriptor[0] == '>') element.big_endian = descriptor[0] == '>';
-    descriptor.remove_prefix(1);
-  }
-  if (descriptor.empty()) return std::nullopt;
-  const std::size_t kind = std::string_view{"biufc"}.find(descriptor.front());
-  const char* const last = descriptor.data() + descriptor.size();
-  const auto [end, error] = std::from_chars(descriptor.data() + 1, last, element.bytes);
-  if (kind == std::string_view::npos || error != std::errc{} || end != last) return std::nullopt;
-  element.kind = static_cast<Element::Kind>(kind);
-  return element.is_supported() ? std::optional{element} : std::nullopt;
-}
-
-Index count_entries(const std::vector<Index>& shape) {
-  Index count = 1;
-  for (const Index extent : shape) {
-    if (__builtin_mul_overflow(count, extent, &count) || count > Index{1} << 57) {
-      refuse_header(fmt::format("the shape {} overflows", shape_in_words(shape)));
+/// Reads the type, order and shape from the header's Python dictionary.
+NpyHeader parse_dictionary(std::string_view dictionary) {
+  namespace x3 = boost::spirit::x3;
+  const auto quote = x3::lit('\'') | '"';
+  const auto read = [&](const char* key, const auto& parser, auto& value) {
+    if (!x3::phrase_parse(dictionary.begin(), dictionary.end(),
+                          x3::seek[quote >> key >> quote >> ':'] >> parser, x3::char_(" \t\r\n"),
+                          value)) {
+      refuse_header(fmt::format("no valid '{}'", key));
     }
+  };
+  NpyHeader header;
+  read("descr", '[' | (quote >> *(x3::char_ - quote)), header.descriptor);
+  const x3::symbols<bool> truth{{"True", true}, {"False", false}};
+  read("fortran_order", truth, header.fortran_order);
+  // Python 2 wrote an L after each.
+  const auto extent = x3::uint_parser<double>{} >> -x3::lit('L') >> -x3::lit(',');
+  std::vector<double> extents;
+  read("shape", '(' >> x3::repeat(0, 64)[extent] >> ')', extents);
+  for (const double size : extents) {
+    if (std::max(1.0, static_cast<double>(header.count)) * size > 0x1p57) {
+      refuse_header("the shape overflows");
+    }
+    header.count *= header.shape.emplace_back(static_cast<Index>(size));
   }
-  return count;
+  return header;
+}
+
+/// Of a descriptor such as "<c16".
+std::optional<Element> element_of(std::string_view descriptor) {
+  const bool big_endian =
+      native_big_endian ? !descriptor.starts_with('<') : descriptor.starts_with('>');
+  if (descriptor.find_first_of("<>|=") == 0) descriptor.remove_prefix(1);
+  if (descriptor.empty()) return std::nullopt;
+  const Element element{descriptor[0], number_from<int>(descriptor.substr(1)).value_or(0),
+                        big_endian};
+  return element.is_supported() ? std::optional{element} : std::nullopt;
 }
 
 }  // namespace
@@ -107,15 +83,9 @@ NpyHeader read_npy_header(ByteStream& stream, Index most_bytes) {
   std::string dictionary(length, ' ');
   stream.read(dictionary.data(), length);
 
-  NpyHeader header;
+  NpyHeader header = parse_dictionary(dictionary);
   header.offset = std::ssize(npy_magic) + 2 + length_bytes + length;
-  header.descriptor = parse_descriptor(value_of(dictionary, "descr"));
   header.element = element_of(header.descriptor);
-  const std::string_view order = value_of(dictionary, "fortran_order");
-  header.fortran_order = order.starts_with("True");
-  if (!header.fortran_order && !order.starts_with("False")) refuse_header("a bad order");
-  header.shape = parse_shape(value_of(dictionary, "shape"));
-  header.count = count_entries(header.shape);
   if (header.element && header.count * header.element->bytes > most_bytes - header.offset) {
     refuse(
         "is truncated: its header claims {} entries of {} ({}), more than it holds; save or "

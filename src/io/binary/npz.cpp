@@ -7,7 +7,6 @@
 #include "io/container.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
-#include "io/sparse.hpp"
 
 namespace randdiag::io {
 namespace {
@@ -24,9 +23,8 @@ Archive open_archive(const std::filesystem::path& path) {
   if (archive != nullptr) return {archive, zip_discard};
   zip_error_t error;
   zip_error_init_with_code(&error, code);
-  const std::string reason = zip_error_strerror(&error);
-  zip_error_fini(&error);
-  refuse_archive(reason.c_str());
+  const std::unique_ptr<zip_error_t, decltype(&zip_error_fini)> owner{&error, zip_error_fini};
+  refuse_archive(zip_error_strerror(&error));
 }
 
 class MemberStream final : public ByteStream {
@@ -87,127 +85,96 @@ Members arrays_in(const Archive& archive, Index file_bytes) {
 }
 
 /// What scipy.sparse.save_npz writes.
-class SparseArchive {
- public:
-  explicit SparseArchive(Members members) : members_{std::move(members)} {
-    const Member& format = member("format");
-    const std::unique_ptr<ByteStream> text = format.bytes.open();
-    text->skip(format.header.offset);
-    format_ = text->take(12);
-    std::erase(format_, '\0');
-    if (member("shape").header.count != 2) refuse("holds a sparse array that is not a matrix");
-    const NextNumber shape = numbers("shape");
-    rows_ = as_index(shape(), {0, largest_extent + 1});
-    columns_ = as_index(shape(), {0, largest_extent + 1});
+struct SparseArchive {
+  Members members;
+  std::string format;
+  Index rows = 0;
+  Index columns = 0;
+
+  [[nodiscard]] ElementStream list(std::string_view name) const {
+    const auto found = members.find(name);
+    if (found == members.end()) refuse("is a damaged sparse matrix: '{}' is missing", name);
+    return npy_entries(found->second.bytes);
   }
 
-  [[nodiscard]] Variable variable() const {
-    const Element element = member("data").header.numbers();
-    const std::string type = fmt::format("sparse {}, {}", printable(format_), element.name());
-    StoredArray array{.description = {.format = "SciPy sparse .npz",
-                                      .rows = rows_,
-                                      .columns = columns_,
-                                      .type = type,
-                                      .orientation = "each entry has its row and column"},
-                      .real = !element.is_complex(),
-                      .stream = [self = *this](const EntrySink& sink) { self.stream(sink); }};
-    return {"data", {rows_, columns_}, type, array.real, [=] { return array; }};
+  void operator()(const EntrySink& sink) const {
+    const NpyHeader& data = members.at("data").header;
+    require_few_entries(data.count, rows, columns);
+    if ((format == "dia" && data.shape.size() != 2) ||
+        (format == "bsr" && data.shape.size() != 3)) {
+      refuse("is a damaged sparse matrix: 'data' has the wrong shape");
+    }
+    ElementStream values = list("data");
+    if (format == "coo") return stream_coordinates(data, values, sink);
+    if (format == "dia") return stream_diagonals(data, values, sink);
+    if (format == "bsr") return stream_blocks(data, values, sink);
+    if (format != "csr" && format != "csc") {
+      refuse("has the unknown sparse format '{}'; save matrix.tocsr()", printable(format));
+    }
+    const bool by_rows = format == "csr";
+    visit_compressed(list("indptr"), list("indices"), by_rows ? rows : columns,
+                     by_rows ? columns : rows, [&](Index line, Index place) {
+                       sink(by_rows ? line : place, by_rows ? place : line, values.next());
+                     });
   }
 
- private:
-  [[nodiscard]] const Member& member(std::string_view name) const {
-    const auto found = members_.find(name);
-    if (found == members_.end()) refuse("is a damaged sparse matrix: '{}' is missing", name);
-    return found->second;
-  }
-
-  /// After the last one, the checksum is compared.
-  [[nodiscard]] NextNumber numbers(std::string_view name) const {
-    const Member& list = member(name);
-    return [entries = std::make_shared<ElementStream>(npy_entries(list.bytes)),
-            left = list.header.count]() mutable {
-      const Complex value = entries->next();
-      if (--left == 0) entries->finish();
-      return value;
-    };
-  }
-
-  void stream(const EntrySink& sink) const {
-    require_few_entries(member("data").header.count, rows_, columns_);
-    if (format_ == "csr" || format_ == "csc") {
-      const bool by_rows = format_ == "csr";
-      stream_entries({by_rows ? rows_ : columns_, by_rows ? columns_ : rows_, by_rows,
-                      numbers("indptr"), numbers("indices"), numbers("data")},
-                     sink);
-    } else if (format_ == "coo") {
-      stream_coordinates(sink);
-    } else if (format_ == "dia") {
-      stream_diagonals(sink);
-    } else if (format_ == "bsr") {
-      stream_blocks(sink);
-    } else {
-      refuse("has the unknown sparse format '{}'; save matrix.tocsr()", printable(format_));
+  void stream_coordinates(const NpyHeader& data, ElementStream& values,
+                          const EntrySink& sink) const {
+    const bool together = members.contains("coords");
+    ElementStream row = list(together ? "coords" : "row");
+    ElementStream column = list(together ? "coords" : "col");
+    for (Index k = 0; together && k < data.count; ++k) column.next();
+    for (Index k = 0; k < data.count; ++k) {
+      sink(as_index(row.next(), {0, rows}), as_index(column.next(), {0, columns}), values.next());
     }
   }
 
-  void stream_coordinates(const EntrySink& sink) const {
-    const Index count = member("data").header.count;
-    const bool together = members_.contains("coords");
-    const NextNumber rows = numbers(together ? "coords" : "row");
-    const NextNumber columns = numbers(together ? "coords" : "col");
-    for (Index k = 0; together && k < count; ++k) columns();
-    const NextNumber values = numbers("data");
-    for (Index k = 0; k < count; ++k) {
-      sink(as_index(rows(), {0, rows_}), as_index(columns(), {0, columns_}), values());
-    }
-  }
-
-  /// The shape of `data`, which SciPy saves in whichever order it has in memory.
-  [[nodiscard]] const NpyHeader& data_of_rank(std::size_t rank) const {
-    const NpyHeader& data = member("data").header;
-    if (data.shape.size() != rank) refuse("is a damaged sparse matrix: 'data' has the wrong shape");
-    return data;
-  }
-
-  void stream_diagonals(const EntrySink& sink) const {
-    const NpyHeader& data = data_of_rank(2);
+  /// SciPy saves them in whichever order it has in memory.
+  void stream_diagonals(const NpyHeader& data, ElementStream& values, const EntrySink& sink) const {
     const Index count = data.shape[0];
-    if (count > rows_ + columns_) refuse("is a damaged sparse matrix: it has too many diagonals");
+    if (count > rows + columns) refuse("is a damaged sparse matrix: it has too many diagonals");
     std::vector<Index> offsets;
-    for (const NextNumber next = numbers("offsets"); std::ssize(offsets) < count;) {
-      offsets.push_back(as_index(next(), {-largest_extent, 2 * largest_extent}));
+    for (ElementStream stored = list("offsets"); std::ssize(offsets) < count;) {
+      offsets.push_back(as_index(stored.next(), {-largest_extent, 2 * largest_extent}));
     }
-    const NextNumber values = numbers("data");
     for (Index k = 0; k < data.count; ++k) {
       const Index column = data.fortran_order ? k / count : k % data.shape[1];
       const Index row = column - offsets[data.fortran_order ? k % count : k / data.shape[1]];
-      const Complex value = values();
-      if (row >= 0 && row < rows_ && column < columns_) sink(row, column, value);
+      const Complex value = values.next();
+      if (row >= 0 && row < rows && column < columns) sink(row, column, value);
     }
   }
 
-  void stream_blocks(const EntrySink& sink) const {
-    const NpyHeader& data = data_of_rank(3);
+  void stream_blocks(const NpyHeader& data, ElementStream& values, const EntrySink& sink) const {
     const Index height = data.shape[1];
     const Index width = data.shape[2];
     if (data.fortran_order || height == 0 || width == 0) {
       refuse("holds sparse blocks in an unusual order; save matrix.tocsr()");
     }
-    const NextNumber values = numbers("data");
-    stream_entries({rows_ / height, columns_ / width, true, numbers("indptr"), numbers("indices"),
-                    [] { return Complex{}; }},
-                   [&](Index row, Index column, Complex) {
-                     for (Index k = 0; k < height * width; ++k) {
-                       sink(row * height + k / width, column * width + k % width, values());
-                     }
-                   });
+    visit_compressed(list("indptr"), list("indices"), rows / height, columns / width,
+                     [&](Index row, Index column) {
+                       for (Index k = 0; k < height * width; ++k) {
+                         sink(row * height + k / width, column * width + k % width, values.next());
+                       }
+                     });
   }
-
-  Members members_;
-  std::string format_;
-  Index rows_ = 0;
-  Index columns_ = 0;
 };
+
+Variable sparse_variable_in(const Members& members) {
+  const auto& [bytes, header] = members.at("format");
+  SparseArchive matrix{members, bytes.open()->take(header.offset + 12).substr(header.offset)};
+  std::erase(matrix.format, '\0');
+  if (members.at("shape").header.count != 2) refuse("holds a sparse array that is not a matrix");
+  ElementStream shape = matrix.list("shape");
+  matrix.rows = as_index(shape.next(), {0, largest_extent + 1});
+  matrix.columns = as_index(shape.next(), {0, largest_extent + 1});
+  const Element element = members.at("data").header.numbers();
+  return {"data",
+          {matrix.rows, matrix.columns},
+          fmt::format("sparse {}, {}", printable(matrix.format), element.name()),
+          !element.is_complex(),
+          [=] { return streamed(matrix, sparse_orientation, "SciPy sparse .npz"); }};
+}
 
 Variable variable_of(const std::string& name, const Member& member) {
   const NpyHeader& header = member.header;
@@ -231,7 +198,7 @@ StoredArray open_npz(const Content& content, const ReadOptions& options) {
   const auto format = members.find("format");
   if (format != members.end() && !format->second.header.element && members.contains("shape") &&
       members.contains("data")) {
-    return choose_variable({SparseArchive{members}.variable()}, options);
+    return choose_variable({sparse_variable_in(members)}, options);
   }
   std::vector<Variable> variables;
   for (const auto& [name, member] : members) variables.push_back(variable_of(name, member));

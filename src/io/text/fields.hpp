@@ -24,6 +24,11 @@ class Fields {
 
   /// Trimmed, and a part of the row.
   std::optional<std::string_view> next();
+  /// Passes over as many as there are, up to `count`.
+  Fields& skip(Index count) {
+    while (count-- > 0 && next()) continue;
+    return *this;
+  }
 
  private:
   std::string_view next_word();

@@ -3,8 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "io/matrix_file.hpp"
-#include "io/text/fields.hpp"
+#include "io/text/sample.hpp"
 
 namespace randdiag::io {
 
@@ -17,13 +16,12 @@ struct Layout {
   Index rows = 0;
   Index columns = 0;
   bool complex = false;  ///< As far as the first rows show.
-  bool bracketed = false;
   bool indexed = false;  ///< The header starts with an empty field, as above an index.
   std::vector<std::string> notes;
 };
 
 /// Tells entries from titles and labels by the first rows, and counts the rest. Refuses what can
 /// be read in two ways. The shape that it finds need not be square.
-Layout find_layout(const Bytes& text, const ReadOptions& options);
+Layout find_layout(const Bytes& text, const Sample& sample, const ReadOptions& options);
 
 }  // namespace randdiag::io

@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "core/text.hpp"
@@ -7,8 +9,6 @@
 
 namespace randdiag::io {
 namespace {
-
-enum class Symmetry { general, symmetric, skew, hermitian };
 
 bool is_banner(std::string_view line) {
   const std::string start = lower_case(trimmed(line).substr(0, 14));
@@ -26,29 +26,27 @@ class MarketReader {
     coordinates_ = choice(banner, {"array", "coordinate"}) == "coordinate";
     field_ =
         choice(banner, {"real", "complex", "integer", "pattern", "double", "unsigned-integer"});
-    shape_ = choice(banner, {"general", "symmetric", "skew-symmetric", "hermitian"});
-    symmetry_ = shape_ == "general"     ? Symmetry::general
-                : shape_ == "symmetric" ? Symmetry::symmetric
-                : shape_ == "hermitian" ? Symmetry::hermitian
-                                        : Symmetry::skew;
+    symmetry_ = choice(banner, {"general", "symmetric", "skew-symmetric", "hermitian"});
+    is_mirrored_ = symmetry_ != "general";
+    is_skew_ = symmetry_ == "skew-symmetric";
     if (field_ == "pattern" && !coordinates_) reader_.fail({}, "an array cannot be a pattern");
     read_sizes(text.most);
   }
 
   [[nodiscard]] FileDescription description() const {
-    return {.format = coordinates_ ? "Matrix Market, coordinate" : "Matrix Market, array",
-            .rows = rows_,
-            .columns = columns_,
-            .type = field_ + ", " + shape_,
-            .orientation = coordinates_ ? "each entry has its row and column"
-                                        : "listed by columns, as the format says"};
+    return {
+        .format = coordinates_ ? "Matrix Market, coordinate" : "Matrix Market, array",
+        .rows = rows_,
+        .columns = columns_,
+        .type = field_ + ", " + symmetry_,
+        .orientation = coordinates_ ? sparse_orientation : "listed by columns, as the format says"};
   }
   [[nodiscard]] bool is_real() const { return field_ != "complex"; }
 
   /// Older SciPy lists the zero diagonal of a complex skew-symmetric array. Call it on a reader
   /// that is used for nothing else.
   bool lists_skew_diagonal() {
-    if (coordinates_ || symmetry_ != Symmetry::skew) return false;
+    if (coordinates_ || !is_skew_) return false;
     for (; done_ <= count_ + rows_ && next_line(); ++done_) reader_.allow(1);
     return done_ == count_ + rows_;
   }
@@ -58,7 +56,7 @@ class MarketReader {
     if (coordinates_) {
       read_coordinates(sink);
     } else {
-      read_array(symmetry_ == Symmetry::skew && !skew_diagonal ? 1 : 0, sink);
+      read_array(is_skew_ && !skew_diagonal ? 1 : 0, sink);
     }
     if (next_line()) {
       reader_.fail({}, fmt::format("more entries follow the {} that the header claims", count_));
@@ -70,12 +68,8 @@ class MarketReader {
     const std::string_view given = banner.next().value_or(reader_.piece().substr(0, 0));
     std::string word = lower_case(given);
     if (std::ranges::find(known, word) != known.end()) return word;
-    std::string list;
-    for (const std::string_view each : known) {
-      list += fmt::format("{}{}", list.empty() ? "" : ", ", each);
-    }
     reader_.fail(given, fmt::format("the Matrix Market banner has '{}' where it needs one of: {}",
-                                    printable(given), list));
+                                    printable(given), fmt::join(known, ", ")));
   }
 
   bool next_line() {
@@ -91,13 +85,13 @@ class MarketReader {
     Fields sizes{reader_.piece()};
     rows_ = required_integer(reader_, sizes.next(), {0, largest_extent + 1});
     columns_ = required_integer(reader_, sizes.next(), {0, largest_extent + 1});
-    if (symmetry_ != Symmetry::general && rows_ != columns_) {
+    if (is_mirrored_ && rows_ != columns_) {
       reader_.fail({}, fmt::format("the matrix is {} x {}, not square", rows_, columns_));
     }
-    count_ = coordinates_ ? required_integer(reader_, sizes.next(), {0, Index{1} << 62})
-             : symmetry_ == Symmetry::general ? rows_ * columns_
-             : symmetry_ == Symmetry::skew    ? rows_ * (rows_ - 1) / 2
-                                              : rows_ * (rows_ + 1) / 2;
+    count_ = coordinates_    ? required_integer(reader_, sizes.next(), {0, Index{1} << 62})
+             : !is_mirrored_ ? rows_ * columns_
+             : is_skew_      ? rows_ * (rows_ - 1) / 2
+                             : rows_ * (rows_ + 1) / 2;
     require_end(reader_, sizes);
     if (count_ > most_bytes / 2) {
       reader_.fail({}, fmt::format("the header claims {} entries, more than the file holds; it is "
@@ -124,7 +118,7 @@ class MarketReader {
     return number.value.real();
   }
 
-  void emit(Fields& fields, Index i, Index j, const EntrySink& sink) const {
+  void emit(Fields fields, Index i, Index j, const EntrySink& sink) const {
     Complex value = 1;
     if (field_ != "pattern") {
       value = next_part(fields);
@@ -133,22 +127,18 @@ class MarketReader {
     }
     if (!is_real()) value.imag(next_part(fields));
     require_end(reader_, fields);
-    if (i == j && symmetry_ == Symmetry::skew && value != 0.0) {
+    if (i == j && is_skew_ && value != 0.0) {
       reader_.fail({}, "a skew-symmetric matrix has only zeros on its diagonal");
     }
     sink(i, j, value);
-    if (i == j || symmetry_ == Symmetry::general) return;
-    sink(j, i,
-         symmetry_ == Symmetry::symmetric ? value
-         : symmetry_ == Symmetry::skew    ? -value
-                                          : conj(value));
+    if (i == j || !is_mirrored_) return;
+    sink(j, i, is_skew_ ? -value : symmetry_ == "hermitian" ? conj(value) : value);
   }
 
   void read_array(Index below_diagonal, const EntrySink& sink) {
     for (Index j = 0; j < columns_ && done_ < count_; ++j) {
-      for (Index i = symmetry_ == Symmetry::general ? 0 : j + below_diagonal; i < rows_; ++i) {
-        Fields fields = next_entry();
-        emit(fields, i, j, sink);
+      for (Index i = !is_mirrored_ ? 0 : j + below_diagonal; i < rows_; ++i) {
+        emit(next_entry(), i, j, sink);
       }
     }
   }
@@ -162,10 +152,10 @@ class MarketReader {
       const Index j = required_integer(reader_, fields.next(), {1, columns_}) - 1;
       above |= i < j;
       below |= i > j;
-      if (above && below && symmetry_ != Symmetry::general) {
+      if (above && below && is_mirrored_) {
         reader_.fail({}, fmt::format("a {} matrix lists one triangle, and this lists both; if "
                                      "every entry is there, write 'general' in the banner",
-                                     shape_));
+                                     symmetry_));
       }
       emit(fields, i, j, sink);
     }
@@ -174,8 +164,9 @@ class MarketReader {
   TextReader reader_;
   bool coordinates_ = false;
   std::string field_;
-  std::string shape_;
-  Symmetry symmetry_ = Symmetry::general;
+  std::string symmetry_;
+  bool is_mirrored_ = false;
+  bool is_skew_ = false;
   Index rows_ = 0;
   Index columns_ = 0;
   Index count_ = 0;

@@ -38,17 +38,18 @@ std::string_view without_comment(std::string_view line) {
 
 }  // namespace
 
-Rows::Rows(const Bytes& text, Index skipped_lines) : reader_{text} {
-  while (skipped_lines-- > 0 && reader_.next()) continue;
+Rows::Rows(const Bytes& text, const ReadOptions& options, Index first_row) : reader_{text} {
+  for (Index left = options.skip_rows.value_or(0); left > 0 && reader_.next(); --left) continue;
   for (std::string_view start = reader_.peek(); !start.empty(); start = reader_.peek()) {
+    // If it is blank so far, it may be a long line that starts with white space.
+    if (start.find('\n') == npos && trimmed(start).empty()) break;
     if (!without_comment(start.substr(0, start.find('\n'))).empty()) {
       find_brackets(start);
-      return;
+      break;
     }
-    // Blank so far, but it may be a long line that starts with white space.
-    if (start.find('\n') == npos && trimmed(start).empty()) return;
     reader_.next();
   }
+  for (Index k = 0; k < first_row; ++k) next();
 }
 
 void Rows::find_brackets(std::string_view start) {

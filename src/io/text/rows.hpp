@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/matrix_file.hpp"
 #include "io/text/reader.hpp"
 
 namespace randdiag::io {
@@ -8,7 +9,8 @@ namespace randdiag::io {
 /// {{1, 2}, {3, 4}}, [[1, 2], [3, 4]] or [1 2; 3 4].
 class Rows {
  public:
-  Rows(const Bytes& text, Index skipped_lines);
+  /// Starts after the lines that `options` skip, and after `first_row` more rows.
+  Rows(const Bytes& text, const ReadOptions& options, Index first_row = 0);
 
   /// False at the end.
   bool next();

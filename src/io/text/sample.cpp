@@ -13,18 +13,18 @@ constexpr std::size_t enough_rows = 8;
 constexpr std::size_t enough_bytes = std::size_t{1} << 18;
 
 /// How much of the rows is numbers under this separator. Titles count for nothing.
-Index score_of(const std::vector<std::string>& rows, char separator, std::optional<char> mark) {
+Index score_of(const std::vector<SampleRow>& rows, char separator, std::optional<char> mark) {
   Index score = 0;
-  for (const std::string& row : rows) {
-    if (separator == ',' && mark == ',' && row.find('"') == std::string::npos) continue;
-    const Census census = census_of(std::string_view{row}.substr(0, 4096), {separator}, mark);
+  for (const SampleRow& row : rows) {
+    if (separator == ',' && mark == ',' && row.text.find('"') == std::string::npos) continue;
+    const Census census = census_of(row.text.substr(0, 4096), {separator}, mark);
     score += std::max<Index>(0, 3 * census.numbers - census.fields);
   }
   return score;
 }
 
 /// The value that most numbers' rows share; of equals, the smallest.
-Index commonest(const std::vector<Census>& rows, Index Census::*property) {
+Index commonest(const std::vector<SampleRow>& rows, Index Census::*property) {
   std::map<Index, Index> weights;
   for (const Census& row : rows) {
     if (row.numbers > 0 && 3 * row.numbers >= row.fields) weights[row.*property] += row.numbers;
@@ -54,26 +54,28 @@ Census census_of(std::string_view row, Separator separator, std::optional<char> 
   return census;
 }
 
-Sample take_sample(Rows& rows, std::optional<char> decimal_mark) {
-  Sample sample;
+Sample take_sample(const Bytes& text, const ReadOptions& options) {
+  Rows rows{text, options};
+  Sample sample{.bracketed = rows.bracketed()};
   std::size_t bytes = 0;
   while (sample.rows.size() < most_rows && bytes < longest_line &&
          (bytes < enough_bytes || sample.rows.size() < enough_rows) && rows.next()) {
-    bytes += sample.rows.emplace_back(rows.row()).size();
+    sample.rows.push_back({{}, std::string{rows.row()}, rows.reader().line()});
+    bytes += rows.row().size();
   }
   Index best = 0;
   for (const char letter : {';', '\t', '|', ',', ' '}) {
-    const Index score = score_of(sample.rows, letter, decimal_mark);
+    const Index score = score_of(sample.rows, letter, options.decimal_mark);
     if (score > best) sample.separator.letter = letter;
     best = std::max(best, score);
   }
   // NumPy prints a complex array as [[1. +0.j 0.5-1.j] …, with an imaginary part in every entry.
   sample.separator.joins_signed_imaginary = rows.nested();
-  for (const std::string& row : sample.rows) {
-    sample.census.push_back(census_of(row, sample.separator, decimal_mark));
+  for (SampleRow& row : sample.rows) {
+    static_cast<Census&>(row) = census_of(row.text, sample.separator, options.decimal_mark);
   }
-  sample.width = commonest(sample.census, &Census::fields);
-  sample.labels = commonest(sample.census, &Census::leading_labels);
+  sample.width = commonest(sample.rows, &Census::fields);
+  sample.labels = commonest(sample.rows, &Census::leading_labels);
   return sample;
 }
 

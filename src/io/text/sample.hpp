@@ -8,7 +8,7 @@
 
 namespace randdiag::io {
 
-/// Far more than fit in any memory. It bounds what a survey keeps.
+/// Far more than fit in any memory. It bounds the first column, which is kept.
 inline constexpr Index most_table_rows = Index{1} << 22;
 
 /// What the fields of one row are, under some separator.
@@ -22,15 +22,20 @@ struct Census {
 
 Census census_of(std::string_view row, Separator separator, std::optional<char> decimal_mark);
 
+struct SampleRow : Census {
+  std::string text;
+  Index line = 0;
+};
+
 /// The first rows of a table, and what most of them have in common.
 struct Sample {
-  std::vector<std::string> rows;
-  std::vector<Census> census;
+  std::vector<SampleRow> rows;
+  bool bracketed = false;
   Separator separator;
   Index width = 0;   ///< In fields; 0 if there are no numbers.
   Index labels = 0;  ///< Leading fields that are not numbers.
 };
 
-Sample take_sample(Rows& rows, std::optional<char> decimal_mark);
+Sample take_sample(const Bytes& text, const ReadOptions& options);
 
 }  // namespace randdiag::io

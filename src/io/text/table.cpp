@@ -1,7 +1,7 @@
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/text/layout.hpp"
-#include "io/text/lookalikes.hpp"
+#include "io/text/listings.hpp"
 #include "io/text/rows.hpp"
 
 namespace randdiag::io {
@@ -54,12 +54,11 @@ class DecimalMarks {
 
 void read_table(const Bytes& text, const ReadOptions& options, const Layout& layout,
                 const EntrySink& sink) {
-  Rows rows{text, options.skip_rows.value_or(0)};
+  Rows rows{text, options, layout.first_row};
   const TextReader& reader = rows.reader();
   DecimalMarks marks{options.decimal_mark, layout.separator.letter};
-  for (Index k = 0; k < layout.first_row; ++k) rows.next();
   for (Index row = 0; row < layout.rows; ++row) {
-    if (!rows.next()) refuse("changed while in use; leave it alone until the run has ended");
+    if (!rows.next()) refuse_changed();
     rows.allow(layout.columns);
     const auto refuse_length = [&](std::string_view place, const std::string& count) {
       reader.fail(
@@ -68,8 +67,7 @@ void read_table(const Bytes& text, const ReadOptions& options, const Layout& lay
                                      : fmt::format("; if it is a header, give ⟦skip-rows⟧ {}",
                                                    reader.line())));
     };
-    Fields fields{rows.row(), layout.separator};
-    for (Index k = 0; k < layout.labels; ++k) fields.next();
+    Fields fields = Fields{rows.row(), layout.separator}.skip(layout.labels);
     for (Index column = 0; column < layout.columns; ++column) {
       const std::optional<std::string_view> field = fields.next();
       if (!field) {
@@ -104,9 +102,9 @@ void refuse_shape(const Layout& layout, const ReadOptions& options) {
   refuse("the matrix is {} x {}, not square{}", layout.rows, layout.columns, hint);
 }
 
-std::string format_name(const Layout& layout) {
-  const char letter = layout.separator.letter;
-  return fmt::format("text{}, separated by {}", layout.bracketed ? " in brackets" : "",
+std::string format_name(const Sample& sample) {
+  const char letter = sample.separator.letter;
+  return fmt::format("text{}, separated by {}", sample.bracketed ? " in brackets" : "",
                      letter == ','    ? "commas"
                      : letter == ';'  ? "semicolons"
                      : letter == '\t' ? "tabs"
@@ -126,8 +124,14 @@ std::string_view heading_of(std::string_view start, const Layout& layout) {
 StoredArray open_table(const Content& content, const ReadOptions& options) {
   const Bytes& text = content.bytes;
   const std::string start = content.text.value_or("");
-  refuse_petsc_listing(start);
-  const Layout layout = find_layout(text, options);
+  const std::size_t title = std::min(start.find("Mat Object:"), start.find("Matrix Object:"));
+  if (start.find("\nrow 0:", title) != std::string::npos) {
+    refuse(
+        "is PETSc's listing of a sparse matrix, in pairs of column and rounded value; save the "
+        "matrix as Matrix Market");
+  }
+  const Sample sample = take_sample(text, options);
+  const Layout layout = find_layout(text, sample, options);
   const std::string_view heading = heading_of(start, layout);
   const auto stream = [=](const EntrySink& sink) { read_table(text, options, layout, sink); };
   const bool doubled = layout.columns == 2 * layout.rows;
@@ -139,9 +143,9 @@ StoredArray open_table(const Content& content, const ReadOptions& options) {
     read_table(text, options, first_rows, [](Index, Index, Complex) {});
     if (!doubled || layout.complex) refuse_shape(layout, options);
   }
-  refuse_lookalike(text, heading, layout, options);
+  if (!options.skip_columns && !sample.bracketed) refuse_listing(sample, layout, heading);
   return {
-      .description = {.format = format_name(layout),
+      .description = {.format = format_name(sample),
                       .rows = layout.rows,
                       .columns = layout.columns,
                       .type = layout.complex ? "complex decimals" : "decimals",

@@ -3,7 +3,7 @@ file(GLOB parsers CONFIGURE_DEPENDS
   ${PROJECT_SOURCE_DIR}/src/io/binary/*.cpp ${PROJECT_SOURCE_DIR}/src/io/text/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/hdf5_[a-z_]*\\.cpp$")
 foreach(name core/error core/messages core/text io/byte_stream io/container io/file io/formats
-             io/messages io/sparse io/stored_array)
+             io/messages models/plain_text io/element_stream io/stored_array)
   list(APPEND parsers ${PROJECT_SOURCE_DIR}/src/${name}.cpp)
 endforeach()
 

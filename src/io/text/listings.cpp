@@ -1,4 +1,4 @@
-#include "io/text/lookalikes.hpp"
+#include "io/text/listings.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,6 @@
 
 #include "core/text.hpp"
 #include "io/messages.hpp"
-#include "io/text/rows.hpp"
 
 namespace randdiag::io {
 namespace {
@@ -19,15 +18,13 @@ using Table = std::vector<Row>;
 constexpr Index widest_list = 5;
 
 /// The top left corner of the table, with its labels.
-Table corner_of(const Bytes& text, const Layout& layout, const ReadOptions& options) {
+Table corner_of(const Sample& sample, const Layout& layout) {
   constexpr Index size = 16;
-  Rows rows{text, options.skip_rows.value_or(0)};
-  for (Index k = 0; k < layout.first_row; ++k) rows.next();
-  Table table;
-  while (std::ssize(table) < std::min(size, layout.rows) && rows.next()) {
-    rows.allow(layout.columns);
-    Row& row = table.emplace_back();
-    for (Fields fields{rows.row(), layout.separator}; std::ssize(row) < size;) {
+  Table table(std::min({size, layout.rows, std::ssize(sample.rows) - layout.first_row}));
+  for (Index k = 0; k < std::ssize(table); ++k) {
+    Row& row = table[k];
+    for (Fields fields{sample.rows[layout.first_row + k].text, layout.separator};
+         std::ssize(row) < size;) {
       const auto field = fields.next();
       if (!field) break;
       row.emplace_back(field->substr(0, 200));
@@ -152,17 +149,7 @@ bool lists_entries(const Table& table, std::string_view heading, const Layout& l
 
 }  // namespace
 
-void refuse_petsc_listing(std::string_view start) {
-  const std::size_t title = std::min(start.find("Mat Object:"), start.find("Matrix Object:"));
-  if (start.find("\nrow 0:", title) == std::string_view::npos) return;
-  refuse(
-      "is PETSc's listing of a sparse matrix, in pairs of column and rounded value; save the "
-      "matrix as Matrix Market");
-}
-
-void refuse_lookalike(const Bytes& text, std::string_view heading, const Layout& layout,
-                      const ReadOptions& options) {
-  if (options.skip_columns || layout.bracketed) return;
+void refuse_listing(const Sample& sample, const Layout& layout, std::string_view heading) {
   const auto refuse_as = [&](std::string_view what) {
     refuse("line {}: this looks like {}; if it is the matrix itself, give ⟦skip-columns⟧ {}",
            layout.first_line, what, layout.labels);
@@ -170,7 +157,7 @@ void refuse_lookalike(const Bytes& text, std::string_view heading, const Layout&
   if (layout.rows == 1 && !layout.notes.empty() && !layout.indexed) {
     refuse_as("one number among words, and not like a matrix");
   }
-  const Table table = corner_of(text, layout, options);
+  const Table table = corner_of(sample, layout);
   if (!table.empty() && lists_entries(table, heading, layout)) {
     refuse_as("a list of entries with their indices, which must be saved as Matrix Market");
   }
