@@ -290,7 +290,7 @@ def test_what_is_no_rounding_is_resolved_or_refused(monkeypatch):
     result = randdiag.solve([X, lambda t: 1 + 1e-7 * np.cos(2000 * t)], period=1)
     assert abs(result.quasienergies[1] - 1 - 5e-11 * np.sin(2000)) < 1e-11
     assert result.report["error"]["integration"] < 1e-10
-    monkeypatch.setattr("randdiag._waveforms._MOST_PIECES", 2000)
+    monkeypatch.setattr("randdiag._time.waveforms._MOST_PIECES", 2000)
     with pytest.raises(ValueError, match="too rough"):
         randdiag.solve([X, lambda t: 1 + 1e-3 * np.sin(1e17 * t)], period=1)
 

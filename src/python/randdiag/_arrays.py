@@ -1,14 +1,15 @@
 """Turns what users pass into the arrays that the solver reads."""
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Iterable
 
 import numpy as np
 from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
-from . import _cirq, _qiskit, _qutip
-from .results import Complexes
+from ._libraries import library_of, source_of
+from ._libraries.scipy import is_sparse
+from ._types import Complexes
 
 _PLAIN_NUMBERS = (int, float, complex, np.number, np.bool_)
 _MOST_AXES = 64
@@ -40,11 +41,9 @@ def as_operator(a: Any) -> Any:
 
 def as_state(a: Any) -> Complexes:
     """One vector, in our order of sites."""
-    if _qiskit.is_state(a):
-        a = _qiskit.state_of(a)
-    elif _qutip.is_operator(a):
-        a = _qutip.state_of(a)
-    elif library_of(a):
+    if hasattr(source := source_of(a), "state_of"):
+        a = source.state_of(a)
+    if library_of(a):
         raise TypeError(f"initial_state takes a state, not a {type(a).__name__}; pass the vector "
                         "that it makes")
     state = np.array(a.toarray() if is_sparse(a) else a, complex)
@@ -53,26 +52,16 @@ def as_state(a: Any) -> Complexes:
     return state.reshape(-1)
 
 
-def library_of(a: Any) -> Any:
-    """The module of ours that knows this operator or circuit of another library, or None."""
-    if _qutip.is_operator(a):
-        return _qutip
-    return next((one for one in (_qiskit, _cirq) if one.is_operator(a) or one.is_circuit(a)), None)
-
-
-def circuit_library_of(a: Any) -> Any:
-    return next((one for one in (_qiskit, _cirq) if one.is_circuit(a)), None)
-
-
 def levels_of(a: Any) -> tuple[int, ...]:
-    """Of each site, if `a` tells them. What has no tensor structure may still be of spins."""
+    """Of each site, if `a` tells them."""
     library = library_of(a)
-    levels = tuple(count for count in library.levels_of(a) if count > 1) if library else ()
+    return sites_among(library.levels_of(a)) if library else ()
+
+
+def sites_among(factors: Iterable[int]) -> tuple[int, ...]:
+    """The levels of a tensor product. What has only one factor may still be of spins."""
+    levels = tuple(count for count in factors if count > 1)
     return () if len(levels) == 1 and levels[0] & (levels[0] - 1) == 0 else levels
-
-
-def is_sparse(a: Any) -> bool:
-    return hasattr(a, "tocsr") and hasattr(a, "nnz")
 
 
 def is_matrix(a: Any) -> bool:
@@ -95,7 +84,7 @@ def _bare(a: Any, depth: int = 0) -> Any:
         return a if _are_plain(a) else [_bare(part, depth + 1) for part in a]
     if library := library_of(a):
         # Without sites there is nothing to reorder, and the rows are those that NumPy would see.
-        a = _qiskit.own_matrix(a) if library is _qiskit else library.matrix_of(a)
+        a = getattr(library, "own_matrix", library.matrix_of)(a)
     _require_only_entries(a)
     if hasattr(a, "toarray"):  # SciPy
         return a.toarray()

@@ -1,118 +1,50 @@
-"""A circuit of another library as a drive of gates. Qubit k is site k."""
+"""A circuit of another library as a drive of gates."""
 from __future__ import annotations
 
 import math
-import warnings
-from typing import Any, Iterable, Iterator, NamedTuple, Sequence, Union
+from typing import Any, Mapping, Sequence
 
 import numpy as np
 
-#: A gate on more qubits is taken apart, where its library can do so exactly.
-WIDEST_WHOLE_GATE = 4
-#: Of the gate in a step of a drive.
-MOST_GATE_STATES = 256
-
-_SWAP = np.eye(4)[[0, 2, 1, 3]]
+from ._gates import MOST_GATE_STATES, Gate, PauliEvolution, not_unitary
+from ._libraries import library_of
+from .eigen import eig
 
 
-class Gate(NamedTuple):
-    name: str
-    #: The first is the highest digit of the matrix's indices. A phase has none.
-    sites: Sequence[int]
-    matrix: Any
-
-
-class PauliEvolution(NamedTuple):
-    """exp(−i·Σ terms)"""
-
-    name: str
-    sites: Sequence[int]
-    #: The letters of a string, their sites, and its coefficient.
-    terms: list[tuple[str, list[int], float]]
-
-
-class Measurement(NamedTuple):
-    sites: Sequence[int]
-
-
-Operation = Union[Gate, PauliEvolution, Measurement]
-
-
-class Circuit(NamedTuple):
-    levels: list[int]
-    operations: Iterable[Operation]
-    #: For each qubit, the site on which the operations leave it, if a router has moved them.
-    final_sites: Sequence[int] = ()
-
-
-def phase(angle: float) -> Gate:
-    return Gate("phase", [], [[np.exp(1j * angle)]])
-
-
-def swaps(sources: Sequence[int], sites: Sequence[int]) -> Iterator[Gate]:
-    """They bring the qubit of sites[sources[k]] to sites[k]."""
-    held = list(range(len(sources)))
-    for place, source in enumerate(sources):
-        other = held.index(source)
-        if other != place:
-            held[place], held[other] = source, held[place]
-            yield Gate("swap", [sites[place], sites[other]], _SWAP)
-
-
-def not_unitary(name: str) -> ValueError:
-    return ValueError(f"the circuit's {name} is not a unitary gate; remove it")
-
-
-def as_dict(circuit: Circuit, period: float) -> dict[str, Any]:
-    levels = circuit.levels
+def as_dict(circuit: Any, point: Mapping[str, Any], period: float) -> dict[str, Any]:
+    library = library_of(circuit)
+    names, levels = library.parameters_of(circuit), library.levels_of(circuit)
+    if not names <= point.keys():
+        raise ValueError(f"the circuit has the parameters {sorted(names)}, and set gives "
+                         f"{sorted(point)}; give each one a value")
     if not levels:
         raise ValueError("the circuit has no qubits")
-    operations = [*_before_measurements(circuit.operations),
-                  *swaps(circuit.final_sites, range(len(levels)))]
+    operations = library.operations_of(circuit, {name: point[name] for name in names})
     # What is too wide for a gate becomes the evolution under a Hamiltonian, which takes time.
-    timed = sum(_is_evolution(one, levels) for one in operations)
-    duration = period / max(timed, 1)
+    are_timed = [isinstance(one, PauliEvolution) or len(one.matrix) > MOST_GATE_STATES
+                 for one in operations]
+    duration = period / max(sum(are_timed), 1)
     steps: list[dict[str, Any]] = []
-    factor = 1
-    for one in operations:
+    phase = 1
+    for one, is_timed in zip(operations, are_timed):
         if isinstance(one, PauliEvolution):
             steps.append({"duration": duration, "hamiltonian": [
                 {"pauli": letters, "sites": sites, "coefficient": angle / duration}
                 for letters, sites, angle in one.terms]})
-        elif _is_evolution(one, levels):
+        elif is_timed:
             steps.append({"duration": duration,
                           "hamiltonian_file": _generator(one, levels) / duration})
         elif one.sites:
             steps.append({"gate": one.matrix, "sites": one.sites})
         else:
-            factor *= one.matrix[0][0]
-    steps.append({"gate": factor * np.eye(levels[0]), "sites": [0]})
-    return {"local_dimension": levels, "steps": steps, **({"period": period} if timed else {})}
+            phase *= one.matrix[0][0]
+    steps.append({"gate": phase * np.eye(levels[0]), "sites": [0]})
+    return {"local_dimension": levels, "steps": steps,
+            **({"period": period} if any(are_timed) else {})}
 
 
-def _before_measurements(operations: Iterable[Operation]) -> Iterator[Gate | PauliEvolution]:
-    measured: set[int] = set()
-    for one in operations:
-        if isinstance(one, Measurement):
-            measured.update(one.sites)
-        elif measured.intersection(one.sites):
-            raise ValueError(f"the gate {one.name} follows a measurement, which is not unitary; "
-                             "measure only at the end")
-        else:
-            yield one
-    if measured:
-        warnings.warn("the circuit's final measurements are left out", RuntimeWarning)
-
-
-def _is_evolution(one: Gate | PauliEvolution, levels: list[int]) -> bool:
-    return (isinstance(one, PauliEvolution)
-            or math.prod(levels[site] for site in one.sites) > MOST_GATE_STATES)
-
-
-def _generator(gate: Gate, levels: list[int]) -> Any:
+def _generator(gate: Gate, levels: Sequence[int]) -> Any:
     """An H on the whole space for which exp(−iH) is the gate."""
-    from .eigen import eig
-
     values, vectors = eig(gate.matrix, seed=0)
     if abs(abs(values) - 1).max() > 1e-6:
         raise not_unitary(gate.name)

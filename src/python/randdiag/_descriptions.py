@@ -2,14 +2,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, Callable
+from pathlib import Path
+from typing import Any, Callable, Mapping, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _arrays
 from ._fingerprint import fingerprint
-from ._waveforms import Pieces
+from ._libraries.scipy import is_sparse
 
 #: A matrix with more entries in an average row is applied as a dense one.
 _MOST_IN_SPARSE_ROW = 256
@@ -30,7 +31,16 @@ class Applied:
     size: int
     fingerprint: str
     #: From the bytes of some states, and whether those are by rows, to their images in that order.
-    apply: Callable[[bytes, bool], NDArray[Any]]
+    apply: Callable[..., NDArray[Any]]
+
+
+class Pieces(NamedTuple):
+    """A waveform, as a Chebyshev series between each two edges."""
+
+    edges: list[float]
+    series: list[list[float]]
+    #: The estimate of its mean distance from the function.
+    error: float
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,8 @@ class Drive:
     text: str | None = None
     matrices: dict[str, Matrix] = field(default_factory=dict)
     waveforms: dict[str, Pieces] = field(default_factory=dict)
+    #: Of the files that it reads, as they were when its first result was found.
+    checksums: dict[Path, str | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -48,10 +60,12 @@ class Factory:
     random: bool
     #: From the model seed, the realization, the sites, the size and the parameters.
     make: Callable[[int, int, int | None, int | None, dict[str, float]], System]
-    #: What it has made, by those arguments. An ensemble keeps nothing here.
-    made: dict[Any, System] = field(default_factory=dict)
-    #: The last that it has made on each thread of an ensemble, without a matrix.
-    latest: dict[int, System] = field(default_factory=dict)
+    #: From a report's "made", the system that it has made for that result, if it still has it.
+    recall: Callable[[Mapping[str, Any]], System | None]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A result is pickled without the user's function."""
+        return type(None), ()
 
 
 @dataclass(frozen=True)
@@ -73,11 +87,23 @@ class System:
 
     def identity(self) -> tuple[Any, ...]:
         """What must be the same on all ranks."""
-        held = [self.matrix, self.applied]
+        parts = [self.matrix, self.applied]
         if self.drive:
-            held += self.drive.matrices.values()
+            parts += self.drive.matrices.values()
         return (self.model, self.matrix_file, self.drive and (self.drive.path, self.drive.text),
-                self.factory is None, *(part.fingerprint for part in held if part))
+                self.factory is None, *(part.fingerprint for part in parts if part))
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a result keeps of its system, for its modes and matrix elements."""
+
+    drive: Drive | None = None
+    #: Only if it must be called again.
+    factory: Factory | None = None
+    #: JSON
+    operators: str | None = None
+    qubits: tuple[Any, ...] = ()
 
 
 def dense_matrix(a: Any, copy: bool) -> Matrix:
@@ -95,7 +121,7 @@ def dense_matrix(a: Any, copy: bool) -> Matrix:
 def term_matrix(a: Any) -> Matrix:
     """A copy, as a result needs it for its modes. Sparse, if it comes so and is sparse enough."""
     stored = _arrays.as_operator(a)
-    if not _arrays.is_sparse(stored) or stored.shape[0] != stored.shape[-1] or (
+    if not is_sparse(stored) or stored.shape[0] != stored.shape[-1] or (
             stored.nnz > _MOST_IN_SPARSE_ROW * stored.shape[0]):
         return dense_matrix(stored, copy=True)
     rows = stored.sorted_indices()

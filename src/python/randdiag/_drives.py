@@ -1,4 +1,4 @@
-"""A drive from a dict."""
+"""A drive's definition, as a dict and as JSON."""
 from __future__ import annotations
 
 import json
@@ -8,7 +8,9 @@ from typing import Any, Iterator, Mapping
 import numpy as np
 
 from . import _arrays
-from ._descriptions import Drive, Matrix, term_matrix
+from ._descriptions import Matrix, term_matrix
+from ._libraries import library_of
+from ._libraries.scipy import is_sparse
 
 _FILE_KEYS = ("file", "hamiltonian_file")
 
@@ -27,7 +29,7 @@ def as_json(definition: Any, matrices: dict[str, Matrix] | None = None) -> str:
             return [value.real, value.imag] if value.imag else value.real
         if value is None or isinstance(value, (int, float)):
             return value
-        if _arrays.is_sparse(value) or _arrays.library_of(value):  # Some of them are mappings.
+        if is_sparse(value) or library_of(value):  # Some of them are mappings.
             return plain(_arrays.as_stack(_arrays.as_operator(value)))
         if isinstance(value, Mapping):
             return {name: plain(entry, name) for name, entry in value.items()}
@@ -48,8 +50,3 @@ def files_in(definition: Any) -> Iterator[str]:
         definition = list(definition.values())
     for part in definition if isinstance(definition, list) else ():
         yield from files_in(part)
-
-
-def from_dict(definition: Mapping[str, Any]) -> Drive:
-    matrices: dict[str, Matrix] = {}
-    return Drive("system", as_json(definition, matrices), matrices)

@@ -1,7 +1,7 @@
 """Short texts that tell one array or function from another, bit by bit.
 
 That of a function misses much that it reads, so it never confirms saved work alone. It only decides
-where the values that the function returned cannot.
+where the values that the function returned cannot. Stored ensembles hold it, so it must not change.
 """
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ import types
 from typing import Any, Iterator
 
 import numpy as np
+
+from ._functions import closure_of, globals_of
 
 
 def fingerprint(*things: Any) -> str:
@@ -48,21 +50,7 @@ def _contents(thing: Any, seen: set[int]) -> tuple[Any, ...]:
         return ()
     seen.add(id(thing))
     # Those of other modules are not followed any further.
-    named = [value for value in map(thing.__globals__.get, names_in(thing.__code__))
+    named = [value for value in globals_of(thing)
              if getattr(value, "__globals__", thing.__globals__) is thing.__globals__]
     return (thing.__code__, thing.__defaults__, tuple((thing.__kwdefaults__ or {}).items()),
-            *map(_content_of_cell, thing.__closure__ or ()), *named)
-
-
-def names_in(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from names_in(constant)
-
-
-def _content_of_cell(cell: Any) -> Any:
-    try:
-        return cell.cell_contents
-    except ValueError:  # It is not assigned yet.
-        return None
+            *closure_of(thing), *named)

@@ -12,7 +12,7 @@ import numpy as np
 from . import _arrays, _drives, _native
 from ._descriptions import System
 from ._progress import Listener
-from .results import Complexes
+from ._types import Complexes
 
 _SEPARATORS = {"grid": "x", "keep": ":"}
 _PATHS = ("output", "eigenvalues", "eigenvectors", "effective_hamiltonian", "summary", "checkpoint",
@@ -35,7 +35,7 @@ class Call:
     handle: int | None = None
     listener: Listener = field(default_factory=Listener)
 
-    def take(self, keywords: Mapping[str, Any], further: Mapping[str, bool] = {}) -> None:
+    def add(self, keywords: Mapping[str, Any], further: Mapping[str, bool] = {}) -> None:
         """`further` has options that the program lacks, and whether each is a switch."""
         native = _native.studies()
         known = native.options_of(self.command) | dict(further)

@@ -10,11 +10,6 @@ _LINE_WIDTH = 78
 _DELAY, _PAUSE = 0.5, 0.1
 
 
-def has_audience() -> bool:
-    """In a terminal or a notebook, and not in a log."""
-    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
-
-
 def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
@@ -22,10 +17,11 @@ def duration(seconds: float) -> str:
 
 
 class Listener:
-    """`shows` is None to show only what takes a while, and only to someone who looks."""
+    """`shows` is None to show only what takes a while, and only in a terminal or a notebook."""
 
     def __init__(self, shows: bool | None = False) -> None:
-        self._shows = has_audience() if shows is None else shows
+        is_interactive = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+        self._shows = is_interactive if shows is None else shows
         self._start = time.monotonic()
         self._next = self._start + (_DELAY if shows is None else 0)
         self._has_drawn = False

@@ -6,7 +6,7 @@ from typing import Any, Mapping, Sequence
 import numpy as np
 
 from ._progress import duration
-from .results import Ensemble, Point, Result
+from ._result_data import EnsembleData, Point, ResultData
 
 _MOST_POINTS = 24
 
@@ -16,7 +16,7 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def _outcome(stored: Result | Ensemble) -> str:
+def _outcome(stored: ResultData | EnsembleData) -> str:
     report = stored.report
     words = [report.get("status", "")]
     if report.get("error"):
@@ -26,7 +26,7 @@ def _outcome(stored: Result | Ensemble) -> str:
     return ", ".join(words) + (f", in {stored.path}" if stored.path else "")
 
 
-def _with_warnings(lines: list[str], stored: Result | Ensemble) -> str:
+def _with_warnings(lines: list[str], stored: ResultData | EnsembleData) -> str:
     return "\n".join(lines + [f"  warning: {text}" for text in stored.report.get("warnings", ())])
 
 
@@ -34,7 +34,7 @@ def _is_bound(name: str, report: Mapping[str, Any]) -> bool:
     return name in report.get("upper_bounds", ())
 
 
-def of_result(result: Result) -> str:
+def of_result(result: ResultData) -> str:
     part = f"{result.count} of " if result.count < result.dimension else ""
     sector = f" in a sector of {result.n} states" if result.dimension < result.n else ""
     values = result.eigenvalues if result.quasienergies is None else result.quasienergies
@@ -60,7 +60,7 @@ def _average(point: Point, report: Mapping[str, Any], name: str) -> str:
     return f"{point.mean[name]:.5g}" + ("" if np.isnan(error) else f" ± {error:.2g}")
 
 
-def of_ensemble(ensemble: Ensemble) -> str:
+def of_ensemble(ensemble: EnsembleData) -> str:
     points, first = ensemble.points, ensemble.points[0]
     swept = [name for name in first.parameters
              if len({point.parameters[name] for point in points}) > 1]

@@ -3,19 +3,19 @@ from __future__ import annotations
 
 import functools
 import json
-import math
 import warnings
+import zlib
 from typing import Any, Iterable, NamedTuple
 
 import numpy as np
 from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
-from . import _arrays, _native, _ranks
-from ._keywords import memory_text
-from ._native import AccuracyWarning, NotNormalError  # noqa: F401
-from ._turns import in_turn
-from .results import Complexes
+from . import _arrays, _native
+from ._keywords import memory_text, text_of
+from ._ranks import Ranks, broadcast
+from ._solver_lock import locked
+from ._types import Complexes
 
 #: Small matrices go to the solver in batches of about a tenth of a second, so that Ctrl-C is heard.
 _BATCH_WORK = 2 * 10**7
@@ -69,35 +69,47 @@ def eigvals(a: Any, *, comm: Any = None, **options: Any) -> Complexes:
     return _solve(a, comm, False, options)[0]
 
 
-def _with_near_as_phase(given: dict[str, Any]) -> dict[str, Any]:
-    options = dict(given)
-    if (options.get("near") is None) != (options.get("count") is None):
-        raise ValueError("near and count go together: give the quasienergy, and how many")
-    period = options.pop("period", None)
-    if period is None:
-        return options
-    if not 0 < float(period) < np.inf:
-        raise ValueError(f"period takes a positive number, not {period!r}")
-    if options.get("near") is None:
-        raise ValueError("period only says what near means; give near and count, or leave it out")
-    return {**options, "near": float(options["near"]) * float(period)}
-
-
 def _options(native: Any, with_vectors: bool, given: dict[str, Any]) -> Any:
+    if (given.get("near") is None) != (given.get("count") is None):
+        raise ValueError("near and count go together: give the quasienergy, and how many")
+    if (period := given.pop("period", None)) is not None:
+        if not 0 < float(period) < np.inf:
+            raise ValueError(f"period takes a positive number, not {period!r}")
+        if given.get("near") is None:
+            raise ValueError("period only says what near means; give near and count, or leave it "
+                             "out")
+        given["near"] = float(given["near"]) * float(period)
     options = native.Options()
     options.values_only = not with_vectors
-    for name, value in _with_near_as_phase(given).items():
+    for name, value in given.items():
         if name not in native.option_names:
             raise TypeError(f"there is no keyword {name!r}; use "
                             f"{', '.join(native.option_names)}, period")
-        if name == "memory" and value is not None:
-            value = memory_text(value)
         if value is not None:
             try:
-                options.set(name, ",".join(map(str, np.ravel(np.asarray(value, object)))))
+                options.set(name, memory_text(value) if name == "memory" else text_of(value))
             except native.Failure as failure:
                 raise ValueError(failure.args[1]) from None
     return options
+
+
+def _checksum(stack: NDArray[Any]) -> int:
+    """Of the values, whatever their type and order in memory."""
+    total = 0
+    for index in np.ndindex(*stack.shape[:-1]):
+        # Adding zero turns -0.0 into 0.0.
+        total = zlib.crc32((stack[index].astype(complex) + 0j).tobytes(), total)
+    return total
+
+
+def _require_same_call(comm: Any, ranks: Ranks, stack: NDArray[Any] | None,
+                       with_vectors: bool) -> None:
+    ranks.require_same(with_vectors, "all ranks must make the same call, eig or eigvals")
+    if comm.allreduce(int(stack is not None)) > 1:
+        with ranks.agreement():
+            contents = None if stack is None else (stack.shape, _checksum(stack))
+        ranks.require_same(contents, "the matrix differs from that of rank 0; pass the whole "
+                                     "matrix there, and None on the other ranks")
 
 
 def _solve_small(native: Any, stack: NDArray[Any], w: Complexes, rows: Complexes | None,
@@ -107,9 +119,9 @@ def _solve_small(native: Any, stack: NDArray[Any], w: Complexes, rows: Complexes
     batch = max(64, _BATCH_WORK // (n**3 + 2000))
     matrices, values = stack.reshape(-1, n, n), w.reshape(-1, n)
     reports, left = [], []
-    for first in range(0, math.prod(stack.shape[:-2]), batch):
+    for first in range(0, len(matrices), batch):
         part = slice(first, first + batch)
-        report, unsolved = in_turn(
+        report, unsolved = locked(
             native.solve_stack, np.require(matrices[part], complex, ["A", "C"]),
             values[part], None if rows is None else rows.reshape(-1, n, n)[part], options)
         reports += [] if report is None else [report]
@@ -119,21 +131,22 @@ def _solve_small(native: Any, stack: NDArray[Any], w: Complexes, rows: Complexes
 
 def _solve(a: Any, comm: Any, with_vectors: bool,
            given: dict[str, Any]) -> tuple[Complexes, Any, Any]:
-    native = in_turn(_native.solver)
-    ranks = _ranks.Ranks(comm, native.mpi_version)
+    native = locked(_native.solver)
+    ranks = Ranks(comm)
     with ranks.agreement():
         options = _options(native, with_vectors, given)
         stack = None if a is None and not ranks.is_first else _arrays.as_stack(a)
-    shape = ranks.common_shape(stack, with_vectors)
+    if comm is not None:
+        _require_same_call(comm, ranks, stack, with_vectors)
+    shape = ranks.from_first(None if stack is None else stack.shape)
     with ranks.agreement():
         n = shape[-1]
         count = options.count_of(n)
         if count > n:
             raise ValueError(f"count is {count}, but there are only {n} eigenvalues")
         w = np.empty((*shape[:-2], count), complex)
-        takes_vectors = with_vectors and stack is not None
         # The solver writes the eigenvectors one after the other.
-        rows = np.empty((*w.shape, n), complex) if takes_vectors else None
+        rows = np.empty((*w.shape, n), complex) if with_vectors and stack is not None else None
     v = None if rows is None else rows.swapaxes(-1, -2)
 
     reports: list[Any] = []
@@ -146,16 +159,18 @@ def _solve(a: Any, comm: Any, with_vectors: bool,
             left = np.ndindex(*shape[:-2])
         for index in left:
             with ranks.agreement():
-                matrix = None
-                if stack is not None and ranks.is_first:
-                    matrix = _arrays.contiguous(stack[index])
+                matrix = (_arrays.contiguous(stack[index]) if stack is not None and ranks.is_first
+                          else None)
             reports.append(ranks.run(native.solve, ranks.handle, matrix, w[index],
                                      None if v is None else v[index], options))
     except native.Failure as failure:
         raise _native.error_of(failure, f"matrix {list(index)}: " if index else "",
                                LinAlgError) from None
-    if with_vectors:
-        ranks.copy_from_first(rows)
+    if comm is not None and with_vectors:
+        takers = comm.Split(int(rows is None), comm.rank)
+        if rows is not None:
+            broadcast(takers, rows)
+        takers.Free()
 
     worst = max(reports, key=native.Report.badness, default=None)
     # After the last collective call, since a filter can turn a warning into an exception.

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import importlib.util
 import json
 import tempfile
@@ -10,13 +11,20 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, Callable, Mapping
 
-from . import _held, _native, _origin, _ranks, _systems
+import numpy as np
+
+from . import _factories, _measure, _modes, _native
+from ._columns import Columns
 from ._descriptions import System
 from ._fingerprint import fingerprint
 from ._keywords import Call, with_home_expanded
 from ._progress import Listener
-from ._turns import in_turn
-from .results import Complexes, Ensemble, Result, ensemble_from_image, load
+from ._ranks import Ranks
+from ._result_data import SectorBasis, ensemble_from_image, levels_in
+from ._solver_lock import locked
+from ._systems import Context
+from ._types import Complexes
+from .results import Ensemble, Result, load
 
 
 class _Command:
@@ -24,14 +32,14 @@ class _Command:
 
     def __init__(self, name: str, system: Any, comm: Any, progress: bool | None,
                  keywords: dict[str, Any], further: Mapping[str, bool] = {}) -> None:
-        self.native = in_turn(_native.studies)
-        self.ranks = _ranks.Ranks(comm, _native.solver().mpi_version)
+        self.native = locked(_native.studies)
+        self.ranks = Ranks(comm)
         with self.ranks.agreement():
             keywords.update(with_home_expanded(keywords))
             context = _context_from(name, keywords)
             described = None
             if system is not None or self.ranks.is_first or name == "ensemble":
-                described = _systems.describe(system, context)
+                described = _factories.describe(system, context)
         described = self._shared(described)
         with self.ranks.agreement():
             self.call = Call(name, described, handle=self.ranks.handle,
@@ -39,14 +47,16 @@ class _Command:
             if context.period is not None and (described.model or described.drive is not None
                                                and described.drive.text is None):
                 keywords["period"] = context.period
-            self.call.take(keywords, further)
-            if name == "ensemble" or name == "solve" and keywords.get("output") is not None:
-                _require_h5py()
+            self.call.add(keywords, further)
+            reads_file = name == "ensemble" or name == "solve" and keywords.get("output")
+            if reads_file and not importlib.util.find_spec("h5py"):  # Better before the work.
+                raise ImportError("the results of this call are read with h5py; pip install h5py")
         call = self.call
         self.ranks.require_same(
-            "system and keywords",
             fingerprint(described.identity(), tuple(call.settings), call.operators,
-                        call.initial_vector))
+                        call.initial_vector),
+            "all ranks must pass the same system and keywords, and these differ from those of "
+            "rank 0; give any random numbers a seed")
 
     def _shared(self, own: System | None) -> System:
         """A rank without a system takes part in rank 0's array."""
@@ -68,19 +78,33 @@ class _Command:
         with closing(self.call.listener), _native.python_errors():
             return self.ranks.run(function, self.call, *arguments)
 
+    def result_from(self, found: Mapping[str, Any], columns: Any) -> Result:
+        """From the extension's bytes."""
+        def array(data: bytes, kind: type = float) -> Any:
+            return np.frombuffer(data, kind).copy()
+
+        report = json.loads(found["report"])
+        basis = None
+        if "basis" in found:
+            label, *tables = found["basis"]
+            basis = SectorBasis(label, *map(array, tables, (np.int64, np.int64, complex)))
+        return Result(
+            path=None, eigenvalues=array(found["eigenvalues"], complex),
+            quasienergies=array(found["quasienergies"]) if found["quasienergies"] else None,
+            observables={name: array(data) for name, data in found["observables"].items()},
+            kept=range(*report["keep"] or [0]), report=report, n=report["n"],
+            dimension=report["dimension"],
+            sector=array(found["sector"], np.int64) if found["sector"] else None,
+            local_dimension=levels_in(report, report["sites"] or report["input"].get("sites")),
+            _columns=columns, _basis=basis, _origin=_modes.origin_of(self.call, report))
+
     def warn_of(self, report: dict[str, Any]) -> None:
         """After the last collective call, since a filter can turn a warning into an exception."""
         for message in report["warnings"] if self.ranks.is_first else ():
             warnings.warn(message, _native.warning_kind(report), stacklevel=3)
 
 
-def _require_h5py() -> None:
-    """Better before the work than after it."""
-    if importlib.util.find_spec("h5py") is None:
-        raise ImportError("the results of this call are read with h5py; pip install h5py")
-
-
-def _context_from(command: str, keywords: dict[str, Any]) -> _systems.Context:
+def _context_from(command: str, keywords: dict[str, Any]) -> Context:
     """Takes those keywords out that are about reading the system."""
     given = {name: keywords.pop(name, None)
              for name in ("period", "args", "drive_tolerance", "tlist", "breakpoints")}
@@ -88,11 +112,13 @@ def _context_from(command: str, keywords: dict[str, Any]) -> _systems.Context:
         raise TypeError('args takes a dict, such as {"A": 2}')
     if command == "solve" and not callable(given["period"]):
         keywords["period"] = given["period"]
-    parameters = dict(keywords["set"]) if isinstance(keywords.get("set"), Mapping) else {}
+    swept = keywords["set"] if isinstance(keywords.get("set"), Mapping) else {}
+    # A Parameter of Qiskit and a Symbol of SymPy print as their names.
+    parameters = {str(name): values for name, values in swept.items()}
     if keywords.get("coupling") is not None:
         parameters["coupling"] = keywords["coupling"]
-    return _systems.Context(parameters=parameters, is_ensemble=command == "ensemble",
-                            **{name: value for name, value in given.items() if value is not None})
+    return Context(parameters=parameters, is_ensemble=command == "ensemble",
+                   **{name: value for name, value in given.items() if value is not None})
 
 
 def solve(system: Any, *, comm: Any = None, progress: bool | None = None,
@@ -112,15 +138,16 @@ def solve(system: Any, *, comm: Any = None, progress: bool | None = None,
     command = _Command("solve", system, comm, progress, keywords)
     found = command.run(command.native.solve)
     if keywords.get("output") is None:
-        result = _held.result_from(found, _held.columns_from(found["columns"], comm))
+        result = command.result_from(found, Columns(found["columns"], comm))
     else:
         with command.ranks.agreement():
             stored = load(keywords["output"])
         assert isinstance(stored, Result) and stored._file
         result = dataclasses.replace(
-            stored, _file=dataclasses.replace(stored._file, is_shared=comm is not None))
+            stored, _file=dataclasses.replace(stored._file, is_shared=comm is not None),
+            _origin=_modes.origin_of(command.call, stored.report))
     command.warn_of(result.report)
-    return _origin.attached(result, command.call)
+    return result
 
 
 def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | None = None,
@@ -136,13 +163,12 @@ def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | No
     `comm` and `progress` are as for `solve`. Every rank gets the whole result.
     """
     command = _Command("ensemble", system, comm, progress, keywords, {"values-only": True})
-    measuring = None
     with command.ranks.agreement():
-        if measure is not None:
-            if not callable(measure):
-                raise TypeError("measure takes a function of a Result")
-            measuring = _held.measuring(measure, lambda one: _origin.attached(one, command.call))
-    command.ranks.require_same("kind of measure", measure is None)
+        if measure is not None and not callable(measure):
+            raise TypeError("measure takes a function of a Result")
+    command.ranks.require_same(measure is None, "all ranks must pass a measure, or none of them")
+    measuring = None if measure is None else (
+        functools.partial(_measure.measured, measure, command.result_from))
     output = keywords.get("output")
     with tempfile.TemporaryDirectory(prefix="randdiag-") as folder:
         scratch = Path(folder) / "ensemble.h5"
@@ -152,7 +178,7 @@ def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | No
             image = Path(output or scratch).read_bytes() if command.ranks.is_first else None
     study = ensemble_from_image(command.ranks.from_first(image), output, command.ranks.is_first)
     command.warn_of(study.report)
-    return study
+    return Ensemble(**vars(study))
 
 
 def matrix(system: Any, *, comm: Any = None, progress: bool | None = None,
@@ -167,6 +193,6 @@ def matrix(system: Any, *, comm: Any = None, progress: bool | None = None,
     report = json.loads(text)
     entries = None
     if keywords.get("output") is None:
-        entries = _held.columns_from(own, comm)(0, report["dimension"]).copy("F")
+        entries = Columns(own, comm)(0, report["dimension"]).copy("F")
     command.warn_of(report)
     return entries

@@ -25,6 +25,12 @@ class Callbacks {
  public:
   /// Runs `code` with the GIL. An exception of Python's is thrown on as an Error.
   void call(const std::function<void()>& code);
+  /// As `call`, for the user's functions. Those need not be safe for threads, so one runs at a
+  /// time.
+  void call_user(const std::function<void()>& code) {
+    const std::scoped_lock one_at_a_time{turn_};
+    call(code);
+  }
   /// For the user's functions, which need not be safe for threads: hold this around `call`.
   [[nodiscard]] std::unique_lock<std::mutex> take_turn() { return std::unique_lock{turn_}; }
   /// As `call`, but it never throws.

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Sequence
 
-from ..results import Ensemble, load
+from .._result_data import read
 from . import figures, style
 from .style import Panels
 
@@ -22,11 +22,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         kind = options.output.suffix[1:].lower()
         if kind not in FORMATS:
             raise ValueError(f"the figure must be a .pdf, .png or .svg file, not {options.output}")
-        stored = load(options.result)
+        stored = read(options.result)
         if options.output.exists() and options.output.samefile(options.result):
             raise ValueError(f"{options.output} is the result itself; name another figure")
-        if options.along is not None and not isinstance(stored, Ensemble):
-            raise ValueError("--along is for an ensemble, and this is a single result")
         names = None if options.panels is None else options.panels.split(",")
         panels = figures.chosen_panels(stored, names, options.along)
         _replace(options.output.resolve(), _render(panels, kind))

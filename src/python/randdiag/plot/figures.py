@@ -4,23 +4,23 @@ from __future__ import annotations
 import math
 from typing import Any, Sequence
 
-from ..results import Ensemble, Result
+from .._result_data import EnsembleData, ResultData
 from . import ensemble_panels, result_panels, style
 from .style import Axes, Panels
 
 
 def chosen_panels(stored: Any, names: Sequence[str] | None, along: str | None) -> Panels:
     """By default, all that its observables allow."""
-    if isinstance(stored, Ensemble):
+    if isinstance(stored, EnsembleData):
         panels = ensemble_panels.panels_of(stored, along)
     elif along is not None:
-        raise ValueError("a horizontal axis is chosen only along a sweep, and this is one result")
+        raise ValueError("along is for an ensemble, and this is a single result")
     else:
         panels = result_panels.panels_of(stored, names or ())
     for name in names or ():
         if name not in panels:
-            raise ValueError(f"this {type(stored).__name__.lower()} has the panels "
-                             f"{', '.join(panels)}, but not {name!r}")
+            kind = "ensemble" if isinstance(stored, EnsembleData) else "result"
+            raise ValueError(f"this {kind} has the panels {', '.join(panels)}, but not {name!r}")
     return panels if names is None else {name: panels[name] for name in names}
 
 
@@ -50,9 +50,9 @@ def plot(stored: Any, panel: str | None, axes: Axes, along: str | None) -> Any:
             figure = figure_of(panels, pyplot.figure)
         return figure if panel is None else figure.axes[0]
     # The spectrum comes first, but it is the main panel only where nothing was observed.
-    skips = isinstance(stored, Result) and len(panels) > 1
-    own_look = {key: value for key, value in style.SETTINGS.items()
-                if key.startswith(("lines.", "legend."))}
-    with matplotlib.rc_context(own_look):
+    skips = isinstance(stored, ResultData) and len(panels) > 1
+    own_style = {key: value for key, value in style.SETTINGS.items()
+                 if key.startswith(("lines.", "legend."))}
+    with matplotlib.rc_context(own_style):
         list(panels.values())[int(skips)](axes)
     return axes

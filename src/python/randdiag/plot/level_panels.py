@@ -5,7 +5,7 @@ from typing import Sequence
 
 import numpy as np
 
-from ..results import Reals
+from .._types import Reals
 from . import style, theory
 from .style import Axes
 
@@ -25,16 +25,14 @@ def frame_gap_ratios(axes: Axes, on_circle: bool = True, title: str = "") -> Non
     style.draw_legend(axes, title)
 
 
-def windows(last_time: int) -> list[slice]:
-    """Of equal width on a logarithmic axis. The form factor does not average itself."""
-    edges = np.unique(np.rint(np.geomspace(1, last_time + 1, 30)).astype(int))
-    return [slice(first, end) for first, end in zip(edges[:-1], edges[1:])]
-
-
 def smoothed(curve: Reals) -> Reals:
-    """The means over the windows, along the last axis, which starts at time 0."""
-    means = [curve[..., window].mean(axis=-1) for window in windows(curve.shape[-1] - 1)]
-    return np.stack(means, axis=-1)
+    """The means over windows of equal width in log t, along the last axis, which starts at time 0.
+
+    The form factor does not average itself.
+    """
+    edges = np.unique(np.rint(np.geomspace(1, curve.shape[-1], 30)).astype(int))
+    return np.stack([curve[..., first:end].mean(axis=-1) for first, end in zip(edges, edges[1:])],
+                    axis=-1)
 
 
 def frame_form_factor(axes: Axes, n: int, last_time: int, sectors: Sequence[int] = (),

@@ -1,54 +1,66 @@
 """The panels of one solve."""
 from __future__ import annotations
 
-import re
 from functools import partial
-from typing import Sequence
+from typing import Callable, Sequence
 
 import numpy as np
 
-from ..results import Reals, Result
+from .._modes import matrix_elements
+from .._result_data import ResultData
+from .._types import Reals
 from . import level_panels, style, theory, time_panels
 from .style import Axes, Panels
-
 
 _ELEMENTS = "matrix-elements-"
 #: Along each side of an image of matrix elements.
 _MOST_PIXELS = 256
 
 
-def panels_of(result: Result, named: Sequence[str] = ()) -> Panels:
+def panels_of(result: ResultData, named: Sequence[str] = ()) -> Panels:
     """Those that its observables allow. Matrix elements are costly, and so must be `named`."""
-    needs = {"gap-ratio": (_gap_ratio, "gap_ratio_histogram"),
-             "form-factor": (_form_factor, "form_factor"), "pi-pairing": (_pairing, "pi_pairing"),
-             "entropy": (_entropy, "entropy$"), "ipr": (_ipr, "ipr"),
-             "spin-glass": (_spin_glass, "spin_glass"), "pauli": (_expectations, "expectation_"),
-             "evolution": (_evolution, "evolution_"),
-             "entropy-growth": (_entropy_growth, "entropy_growth"),
-             "autocorrelation": (_autocorrelations, "autocorrelation_"),
-             "spectral-function": (_spectral_functions, "spectral_function_")}
-    held = [*result.observables, *(result.numbers.keys() & {"pi_pairing"})]
+    arrays = result.observables
     panels: Panels = {"spectrum": partial(_spectrum, result)}
-    for name, (draw, pattern) in needs.items():
-        if any(re.match(pattern, array) for array in held):
+    for name, is_there, draw in (
+            ("gap-ratio", "gap_ratio_histogram" in arrays, _gap_ratio),
+            ("form-factor", "form_factor" in arrays, _form_factor),
+            ("pi-pairing", "pi_pairing" in arrays | result.numbers, _pairing),
+            ("entropy", "entropy" in arrays, _entropy),
+            ("ipr", "ipr" in arrays, _ipr),
+            ("spin-glass", "spin_glass" in arrays, _spin_glass),
+            ("pauli", style.suffixes(arrays, "expectation_"), _expectations)):
+        if is_there:
             panels[name] = partial(draw, result)
+    in_time: list[tuple[str, str, str, Callable[..., None]]] = [
+        ("evolution", "evolution_", "times", time_panels.evolution),
+        ("entropy-growth", "entropy_growth", "times", partial(_entropy_growth, result)),
+        ("autocorrelation", "autocorrelation_", "times", time_panels.autocorrelation),
+        ("spectral-function", "spectral_function_", "frequency_edges",
+         time_panels.spectral_function)]
+    for name, prefix, places, draw_curves in in_time:
+        if keys := style.suffixes(arrays, prefix):
+            curves = {_label(key, keys): (arrays[places], arrays[prefix + key][None])
+                      for key in keys}
+            panels[name] = partial(draw_curves, time_panels.Curves(curves, keys))
     for name in named:
         if name.startswith(_ELEMENTS):
             panels[name] = partial(_matrix_elements, result, name.removeprefix(_ELEMENTS))
     return panels
 
 
-def _dots(axes: Axes, x: Reals, y: Reals, index: int = 0, label: str | None = None) -> None:
+def _dots(axes: Axes, x: Reals, y: Reals, index: int = 0, label: str = "") -> None:
     axes.plot(x, y, "o", markersize=np.clip(40 / np.sqrt(len(x)), 0.8, 3.5), markeredgewidth=0,
               color=style.colour(index), label=label, rasterized=len(x) > 4096)
 
 
-def _spectrum(result: Result, axes: Axes) -> None:
+def _spectrum(result: ResultData, axes: Axes) -> None:
     values = result.eigenvalues
     part = f"{result.count} of " if result.count < result.n else ""
     axes.set_title(f"{part}$n = {result.n}$", fontsize=8)
     if result.quasienergies is None and abs(values.imag).max() <= 1e-10 * abs(values).max():
-        _density(values.real, axes)
+        axes.hist(values.real, int(np.clip(np.sqrt(len(values)), 8, 80)), density=True,
+                  color=style.colour(0), alpha=0.6, histtype="stepfilled")
+        axes.set(xlabel=r"eigenvalue $\lambda$", ylabel="density of states")
         return
     axes.set(xlabel=r"$\mathrm{Re}\,\lambda$", ylabel=r"$\mathrm{Im}\,\lambda$")
     axes.set_aspect("equal", adjustable="datalim")
@@ -58,12 +70,6 @@ def _spectrum(result: Result, axes: Axes) -> None:
         if result.count == result.dimension >= 128:
             _draw_density_around_circle(axes, np.angle(values))
     _dots(axes, values.real, values.imag)
-
-
-def _density(levels: Reals, axes: Axes) -> None:
-    axes.hist(levels, int(np.clip(np.sqrt(len(levels)), 8, 80)), density=True,
-              color=style.colour(0), alpha=0.6, histtype="stepfilled")
-    axes.set(xlabel=r"eigenvalue $\lambda$", ylabel="density of states")
 
 
 def _draw_density_around_circle(axes: Axes, angles: Reals) -> None:
@@ -77,7 +83,7 @@ def _draw_density_around_circle(axes: Axes, angles: Reals) -> None:
     axes.legend(loc="center")
 
 
-def _gap_ratio(result: Result, axes: Axes) -> None:
+def _gap_ratio(result: ResultData, axes: Axes) -> None:
     histogram = result.observables["gap_ratio_histogram"]
     axes.stairs(histogram, level_panels.bin_edges(histogram), fill=True, alpha=0.45,
                 color=style.colour(0),
@@ -85,7 +91,7 @@ def _gap_ratio(result: Result, axes: Axes) -> None:
     level_panels.frame_gap_ratios(axes, on_circle=result.quasienergies is not None)
 
 
-def _form_factor(result: Result, axes: Axes) -> None:
+def _form_factor(result: ResultData, axes: Axes) -> None:
     n = result.dimension
     curve = result.observables["form_factor"] / n
     tau = np.arange(len(curve)) / n
@@ -98,7 +104,7 @@ def _form_factor(result: Result, axes: Axes) -> None:
                                    [sector["dimension"] for sector in sectors])
 
 
-def _levels(result: Result, axes: Axes) -> Reals:
+def _levels(result: ResultData, axes: Axes) -> Reals:
     """Labels the axis along which eigenstates are drawn, and gives their places on it."""
     axes.margins(x=0.01)
     if result.quasienergies is None:
@@ -113,7 +119,7 @@ def _levels(result: Result, axes: Axes) -> Reals:
     return np.asarray(result.quasienergies + zone * crossings)
 
 
-def _draw_random_state(result: Result, axes: Axes, **keys: str) -> list[float]:
+def _draw_random_state(result: ResultData, axes: Axes, **keys: str) -> list[float]:
     """A line for each label whose value is known. Gives those values."""
     known = theory.random_state(result, result.report)
     levels = {label: known[key] for label, key in keys.items() if key in known}
@@ -121,14 +127,14 @@ def _draw_random_state(result: Result, axes: Axes, **keys: str) -> list[float]:
     return list(levels.values())
 
 
-def _entropy(result: Result, axes: Axes) -> None:
+def _entropy(result: ResultData, axes: Axes) -> None:
     entropy = result.observables["entropy"]
     _dots(axes, _levels(result, axes), entropy)
     highest = max(*_draw_random_state(result, axes, Page="entropy"), float(np.nanmax(entropy)), 0.1)
     axes.set(ylabel="entanglement entropy $S$", ylim=(0, 1.1 * highest))
 
 
-def _ipr(result: Result, axes: Axes) -> None:
+def _ipr(result: ResultData, axes: Axes) -> None:
     _dots(axes, _levels(result, axes), result.observables["ipr"])
     cue = min(_draw_random_state(result, axes, COE="ipr_coe", CUE="ipr_cue"),
               default=2 / result.n)
@@ -137,12 +143,12 @@ def _ipr(result: Result, axes: Axes) -> None:
     axes.set_ylim(lowest, max(axes.get_ylim()[1], 6 * cue))
 
 
-def _spin_glass(result: Result, axes: Axes) -> None:
+def _spin_glass(result: ResultData, axes: Axes) -> None:
     _dots(axes, _levels(result, axes), result.observables["spin_glass"])
     axes.set(ylabel=r"spin-glass order $\chi$", ylim=(0, 1.05))
 
 
-def _pairing(result: Result, axes: Axes) -> None:
+def _pairing(result: ResultData, axes: Axes) -> None:
     phases = np.sort(np.angle(result.eigenvalues))
     half = len(phases) // 2
     gaps = {"between neighbours": np.diff(phases)[:half],
@@ -157,51 +163,27 @@ def _pairing(result: Result, axes: Axes) -> None:
     style.draw_legend(axes, "the smallest gaps are only upper bounds" if is_bound else "")
 
 
-def _by_operator(result: Result, prefix: str) -> tuple[list[str], dict[str, Reals]]:
-    """The keys, and by its label each array as one row. A lone operator is named on the axis."""
-    keys = style.suffixes(result.observables, prefix)
-    return keys, {f"${style.operator_math(key)}$" if len(keys) > 1 else "":
-                  result.observables[prefix + key][None] for key in keys}
+def _label(key: str, keys: Sequence[str]) -> str:
+    """A lone operator is named on the axis instead."""
+    return f"${style.operator_math(key)}$" if len(keys) > 1 else ""
 
 
-def _expectations(result: Result, axes: Axes) -> None:
-    levels = _levels(result, axes)
-    keys, arrays = _by_operator(result, "expectation_")
-    for index, (label, values) in enumerate(arrays.items()):
-        _dots(axes, levels, values[0], index, label or None)
+def _expectations(result: ResultData, axes: Axes) -> None:
+    levels, keys = _levels(result, axes), style.suffixes(result.observables, "expectation_")
+    for index, key in enumerate(keys):
+        _dots(axes, levels, result.observables[f"expectation_{key}"], index, _label(key, keys))
     style.frame_expectations(axes, keys, r"$\langle u|{}|u\rangle$")
     style.draw_legend(axes, markerscale=3 / axes.get_lines()[-1].get_markersize())
 
 
-def _evolution(result: Result, axes: Axes) -> None:
-    keys, curves = _by_operator(result, "evolution_")
-    time_panels.draw_curves(axes, result.observables["times"], curves)
-    style.frame_expectations(axes, keys, r"$\langle {}(t)\rangle$")
-
-
-def _entropy_growth(result: Result, axes: Axes) -> None:
-    time_panels.draw_curves(axes, result.observables["times"],
-                            {"": result.observables["entropy_growth"][None]})
+def _entropy_growth(result: ResultData, curves: time_panels.Curves, axes: Axes) -> None:
+    time_panels.entropy_growth(curves, axes)
     _draw_random_state(result, axes, Page="late_entropy")
-    axes.set(ylabel="entanglement entropy $S(t)$", ylim=(0, None))
+    axes.set_ylim(0, None)
 
 
-def _autocorrelations(result: Result, axes: Axes) -> None:
-    keys, curves = _by_operator(result, "autocorrelation_")
-    time_panels.draw_curves(axes, result.observables["times"], curves)
-    axes.set_ylabel(f"autocorrelation{style.of_operator(keys)}")
-
-
-def _spectral_functions(result: Result, axes: Axes) -> None:
-    keys, curves = _by_operator(result, "spectral_function_")
-    edges = result.observables["frequency_edges"]
-    time_panels.draw_spectral_functions(
-        axes, {label: (edges, rows) for label, rows in curves.items()})
-    axes.set_ylabel(f"spectral function{style.of_operator(keys)}")
-
-
-def _matrix_elements(result: Result, key: str, axes: Axes) -> None:
-    weights = abs(result.matrix_elements(key)) ** 2
+def _matrix_elements(result: ResultData, key: str, axes: Axes) -> None:
+    weights = abs(matrix_elements(result, key)) ** 2
     starts = np.arange(0, len(weights), -(-len(weights) // _MOST_PIXELS))
     counts = np.diff(starts, append=len(weights))
     means = np.add.reduceat(np.add.reduceat(weights, starts), starts, 1) / np.outer(counts, counts)

@@ -1,4 +1,4 @@
-"""The look that all panels share."""
+"""The style that all panels share."""
 from __future__ import annotations
 
 import math
@@ -7,7 +7,7 @@ from typing import Any, Callable, Mapping, Sequence
 
 import numpy as np
 
-from ..results import Reals
+from .._types import Reals
 
 # matplotlib has type annotations only from version 3.8.
 Axes = Any
@@ -63,7 +63,7 @@ def draw_reference_levels(axes: Axes, levels: Mapping[str, float]) -> None:
                       textcoords="offset points", va="center", fontsize=8)
 
 
-def draw_legend(axes: Axes, title: str = "", **look: Any) -> None:
+def draw_legend(axes: Axes, title: str = "", **options: Any) -> None:
     """Above the axes, where no data can be."""
     labels = axes.get_legend_handles_labels()[1]
     if not labels:
@@ -72,11 +72,15 @@ def draw_legend(axes: Axes, title: str = "", **look: Any) -> None:
     letters = max(len(re.sub(r"\\[a-z]+|[${}_^]", "", label)) for label in labels)
     rows = math.ceil(len(labels) / max(1, _LEGEND_LETTERS // (letters + 6)))
     axes.legend(ncol=math.ceil(len(labels) / rows), loc="lower center", bbox_to_anchor=(0.5, 1),
-                borderaxespad=0.1, borderpad=0.1, title=title or None, **look)
+                borderaxespad=0.1, borderpad=0.1, title=title or None, **options)
 
 
 def standard_error(rows: Reals) -> Reals:
     return np.asarray(rows.std(axis=0, ddof=1) / np.sqrt(len(rows)))
+
+
+def draw_error_band(axes: Axes, x: Reals, y: Reals, error: Reals, index: int) -> None:
+    axes.fill_between(x, y - error, y + error, color=colour(index), alpha=0.25, linewidth=0)
 
 
 def is_pauli(key: str) -> bool:

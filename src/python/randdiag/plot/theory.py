@@ -6,7 +6,8 @@ from typing import Any, Mapping
 
 import numpy as np
 
-from ..results import Point, Reals, Result
+from .._result_data import Point, ResultData
+from .._types import Reals
 
 MEAN_GAP_RATIO = {"Poisson": 2 * math.log(2) - 1, "COE": 0.5307, "CUE": 0.5996}
 
@@ -38,7 +39,7 @@ def page_entropy(n: int, levels: tuple[int, ...] | None = None, cut: int | None 
     return math.fsum(1 / k for k in range(b + 1, n + 1)) - (a - 1) / (2 * b)
 
 
-def random_state(stored: Result | Point, report: Mapping[str, Any]) -> Mapping[str, float]:
+def random_state(stored: ResultData | Point, report: Mapping[str, Any]) -> Mapping[str, float]:
     """What a random state of its sector gives, as far as the `report` on it tells."""
     if "random_state" in report or stored.dimension < stored.n:
         return dict(report.get("random_state", {}))

@@ -1,17 +1,40 @@
-"""Curves in time and in frequency, for a single matrix and for an ensemble."""
+"""The panels in time and in frequency, for a single matrix and for an ensemble."""
 from __future__ import annotations
 
 import math
-from typing import Any, Mapping
+from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 
-from ..results import Reals
+from .._types import Reals
 from . import style
 from .style import Axes
 
 #: More points than this merge into a line, and get no markers.
 _MOST_MARKERS = 150
+
+
+class Curves(NamedTuple):
+    #: By label, the times or the edges of the bins, and a row for every realization.
+    arrays: dict[str, tuple[Reals, Reals]]
+    #: The operators that they are of.
+    keys: Sequence[str] = ()
+    title: str = ""
+
+
+def evolution(curves: Curves, axes: Axes) -> None:
+    _draw_in_time(curves, axes)
+    style.frame_expectations(axes, curves.keys, r"$\langle {}(t)\rangle$")
+
+
+def entropy_growth(curves: Curves, axes: Axes) -> None:
+    _draw_in_time(curves, axes)
+    axes.set_ylabel("entanglement entropy $S(t)$")
+
+
+def autocorrelation(curves: Curves, axes: Axes) -> None:
+    _draw_in_time(curves, axes)
+    axes.set_ylabel(f"autocorrelation{style.of_operator(curves.keys)}")
 
 
 def _is_logarithmic(times: Reals) -> bool:
@@ -43,17 +66,16 @@ def _broken(values: Reals, joined: Reals) -> Reals:
     return np.insert(values.astype(float), np.flatnonzero(~joined) + 1, np.nan)
 
 
-def draw_curves(axes: Axes, times: Reals, curves: Mapping[str, Reals], title: str = "") -> None:
-    """By label. Each has a row for every realization, whose mean is shaded to its error."""
-    is_logarithmic = _is_logarithmic(times)
+def _draw_in_time(curves: Curves, axes: Axes) -> None:
+    """The mean of each, shaded to its error. All have the same times."""
     is_parted = False
-    for index, (label, rows) in enumerate(curves.items()):
+    for index, (label, (times, rows)) in enumerate(curves.arrays.items()):
         mean = rows.mean(axis=0)
         branches = [np.ones(len(times), bool)]
         if _alternates(times, mean):
             is_parted, branches = True, [times % 2 == 0, times % 2 == 1]
         for is_odd, chosen in enumerate(branches):
-            joined = _joined(times[chosen], is_logarithmic, len(rows) > 1)
+            joined = _joined(times[chosen], _is_logarithmic(times), len(rows) > 1)
             x, y = _broken(times[chosen], joined), _broken(mean[chosen], joined)
             has_markers = chosen.sum() <= _MOST_MARKERS or not joined.all()
             axes.plot(x, y, color=style.colour(index), linewidth=0.7, markersize=2.6,
@@ -63,21 +85,20 @@ def draw_curves(axes: Axes, times: Reals, curves: Mapping[str, Reals], title: st
                       label=None if is_odd else label or None)
             if len(rows) > 1:
                 error = _broken(style.standard_error(rows)[chosen], joined)
-                axes.fill_between(x, y - error, y + error, color=style.colour(index), alpha=0.25,
-                                  linewidth=0)
+                style.draw_error_band(axes, x, y, error, index)
     if is_parted:
-        look: dict[str, Any] = {"color": "0.3", "marker": "o", "markersize": 2.6, "linewidth": 0.7}
-        axes.plot([], [], label="even $t$", **look)
-        axes.plot([], [], label="odd $t$", markerfacecolor="white", linestyle="--", **look)
-    _frame_times(axes, times, is_logarithmic)
-    style.draw_legend(axes, title)
+        grey: dict[str, Any] = {"color": "0.3", "marker": "o", "markersize": 2.6, "linewidth": 0.7}
+        axes.plot([], [], label="even $t$", **grey)
+        axes.plot([], [], label="odd $t$", markerfacecolor="white", linestyle="--", **grey)
+    _frame_times(axes, times)
+    style.draw_legend(axes, curves.title)
 
 
-def _frame_times(axes: Axes, times: Reals, is_logarithmic: bool) -> None:
+def _frame_times(axes: Axes, times: Reals) -> None:
     from matplotlib import ticker
 
     axes.set_xlabel("time $t$ (periods)")
-    if not is_logarithmic:
+    if not _is_logarithmic(times):
         axes.xaxis.set_major_locator(ticker.MaxNLocator(4, integer=True))
         axes.ticklabel_format(axis="x", scilimits=(0, 4), useMathText=True)
         axes.margins(x=0.02)
@@ -97,10 +118,8 @@ def _frame_times(axes: Axes, times: Reals, is_logarithmic: bool) -> None:
     axes.xaxis.set_minor_locator(ticker.NullLocator())
 
 
-def draw_spectral_functions(axes: Axes, curves: Mapping[str, tuple[Reals, Reals]],
-                            title: str = "") -> None:
-    """By label, the edges of the bins and a row for every realization."""
-    for index, (label, (edges, rows)) in enumerate(curves.items()):
+def spectral_function(curves: Curves, axes: Axes) -> None:
+    for index, (label, (edges, rows)) in enumerate(curves.arrays.items()):
         centers = np.sqrt(edges[1:-1] * edges[2:])
         mean = rows.mean(axis=0)[1:]
         # The first bin starts at 0. Empty ones, and what is only rounding, have no logarithm.
@@ -111,5 +130,6 @@ def draw_spectral_functions(axes: Axes, curves: Mapping[str, tuple[Reals, Reals]
                       linewidth=0.7, label=label or None)
     if any(np.isfinite(line.get_ydata()).any() for line in axes.get_lines()):
         axes.set(xscale="log", yscale="log")
-    axes.set_xlabel(r"frequency $|\omega|$")
-    style.draw_legend(axes, title)
+    axes.set(xlabel=r"frequency $|\omega|$",
+             ylabel=f"spectral function{style.of_operator(curves.keys)}")
+    style.draw_legend(axes, curves.title)

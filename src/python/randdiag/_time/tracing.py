@@ -9,19 +9,26 @@ from __future__ import annotations
 import functools
 import math
 import operator
-import sys
 import types
-from typing import Any, Callable, Iterator
+from typing import Any, Callable, Iterator, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .results import Reals
+from .._functions import closure_of
+from .._libraries import scipy
+from .._types import OfTime, Reals
 
 #: A path is rare if it has less than this part of the times. After some of those, tracing ends.
 _RARE, _MOST_RARE_PATHS = 1 / 128, 8
 _SAME_IN_NUMPY = ("sin", "cos", "tan", "exp", "log", "sqrt", "sinh", "cosh", "tanh", "fabs",
                   "floor", "ceil")
+
+
+class Function(NamedTuple):
+    plain: OfTime
+    #: The same, made from what `traceable` gives.
+    traced: OfTime
 
 
 class Path:
@@ -132,7 +139,7 @@ def _plain(a: Any) -> Any:
     return a.plain() if isinstance(a, Traced) else a
 
 
-def paths(function: Callable[[Any], Any], times: Reals,
+def paths(function: OfTime, times: Reals,
           is_operator: Callable[[Any], bool] = lambda a: False,
           ) -> Iterator[tuple[Any, Any, list[NDArray[Any]]]]:
     """Places among the times, the function's values there, and the factors of operators.
@@ -172,11 +179,6 @@ def _lifted(function: Any, for_arrays: Any = None) -> Any:
     return call
 
 
-def is_interpolation(a: Any) -> bool:
-    kinds = sys.modules.get("scipy.interpolate")
-    return kinds is not None and isinstance(a, (kinds.PPoly, kinds.BSpline, kinds.interp1d))
-
-
 class _Substitute:
     """Stands for a module or an interpolation."""
 
@@ -184,47 +186,34 @@ class _Substitute:
         self._original = original
 
     def __getattr__(self, name: str) -> Any:
-        return traceable(getattr(self._original, name))
+        return _with_arrays(getattr(self._original, name))
 
     def __call__(self, *inputs: Any, **options: Any) -> Any:
         return _lifted(self._original)(*inputs, **options)
 
 
-def traceable(a: Any) -> Any:
-    """The same, but quicker to trace where it names functions that would ask for a plain number."""
-    signal = sys.modules.get("scipy.signal")
-    if signal and (a is signal.square or a is signal.sawtooth):
-        return _lifted(a)
+def _with_arrays(a: Any) -> Any:
+    """The same, unless it is or has a function that would ask the stand-in for a plain number."""
     if isinstance(a, types.BuiltinFunctionType) and a.__self__ is math and (
             a.__name__ in _SAME_IN_NUMPY):
         return _lifted(a, getattr(np, a.__name__))
-    if is_interpolation(a) or isinstance(a, types.ModuleType) and (
-            a.__name__ in ("math", "scipy", "scipy.signal")):
-        return _Substitute(a)
-    return a
+    is_module = isinstance(a, types.ModuleType) and a.__name__ in ("math", "scipy", "scipy.signal")
+    return _Substitute(a) if is_module or scipy.is_elementwise(a) else a
 
 
-def with_traceable_names(function: Any, depth: int = 3) -> Any:
-    """A copy whose names mean what `traceable` gives, also in the helpers of its own module."""
+def traceable(function: Any, depth: int = 3) -> Any:
+    """A copy that is quicker to trace, as are the functions of its own module that it calls."""
     if not isinstance(function, types.FunctionType):
-        return traceable(function)
+        return _with_arrays(function)
+    names = function.__globals__
 
     def replaced(a: Any) -> Any:
-        is_helper = isinstance(a, types.FunctionType) and a.__globals__ is function.__globals__
-        return with_traceable_names(a, depth - 1) if is_helper and depth else traceable(a)
+        is_own = isinstance(a, types.FunctionType) and a.__globals__ is names
+        return traceable(a, depth - 1) if is_own and depth else _with_arrays(a)
 
-    def cell_for(cell: Any) -> Any:
-        try:
-            new = replaced(cell.cell_contents)
-        except ValueError:  # It is empty.
-            return cell
-        return cell if new is cell.cell_contents else types.CellType(new)
-
-    names = function.__globals__
-    copy = types.FunctionType(
-        function.__code__,
-        {**names, **{name: replaced(names[name]) for name in function.__code__.co_names
-                     if name in names}},
-        None, function.__defaults__, tuple(map(cell_for, function.__closure__ or ())))
+    cells = tuple(cell if (new := replaced(old)) is old else types.CellType(new)
+                  for cell, old in zip(function.__closure__ or (), closure_of(function)))
+    used = {name: replaced(names[name]) for name in function.__code__.co_names if name in names}
+    copy = types.FunctionType(function.__code__, names | used, None, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__
     return functools.update_wrapper(copy, function)

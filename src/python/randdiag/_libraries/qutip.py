@@ -10,7 +10,7 @@ from typing import Any, Mapping
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from ._sampling import OfTime
+from .._types import OfTime
 
 #: In the `args` of QuTiP 4: whether each sample holds until the next.
 STEPS_KEY = "_step_func_coeff"
@@ -19,6 +19,10 @@ STEPS_KEY = "_step_func_coeff"
 def is_operator(a: Any) -> bool:
     """Any Qobj, or what stands in for one. `matrix_of` refuses those that are states."""
     return hasattr(a, "full") and hasattr(a, "dims")
+
+
+def is_circuit(a: Any) -> bool:
+    return False
 
 
 def state_of(a: Any) -> Any:

@@ -7,10 +7,12 @@ from typing import Any, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arrays, _qutip, _sampling, _tracing
-from ._sampling import OfTime, Sampled
-from ._waveforms import Unresolved
-from .results import Reals
+from .. import _arrays
+from .._libraries import qutip
+from .._types import OfTime, Reals
+from . import sampling, tracing
+from .sampling import Sampled
+from .waveforms import Unresolved
 
 _MOST_TERMS = 200
 #: A larger matrix is known by its product with a few random states.
@@ -23,7 +25,7 @@ _NOISE = 32 * float(np.finfo(float).eps)
 def _require_hermitian(made: Any, time: float) -> None:
     if not _arrays.is_matrix(made) and np.ndim(made) != 2:
         raise TypeError(f"H(t) must return an operator, not a {type(made).__name__}")
-    _qutip.require_hamiltonian(made)
+    qutip.require_hamiltonian(made)
     matrix = _arrays.as_operator(made) * 1.0
     if abs(matrix - matrix.conj().T).max() > 1e-6 * abs(matrix).max():
         raise Unresolved(f"it is not Hermitian at t = {time:.6g}; return the Hamiltonian, with the "
@@ -36,7 +38,7 @@ class Expansion:
     def __init__(self, function: OfTime, traceable: OfTime, period: float, breakpoints: Reals,
                  allowed: float) -> None:
         self._function, self._allowed = function, allowed
-        times = _sampling.fine_times(period)
+        times = sampling.fine_times(period)
         #: As the function returned it.
         self.sample = function(float(times[0]))
         for time in times[::len(times) // 3]:  # Before the many calls.
@@ -44,7 +46,7 @@ class Expansion:
         n = self._matrix(times[0]).shape[0]
         self._probes = np.eye(n) if n <= _LARGEST_READ_WHOLE else (
             np.random.default_rng(0).normal(size=(n, _PROBES)) / np.sqrt(_PROBES))
-        self._witnesses = times[_sampling.witnesses_among(self._curves(traceable, times))]
+        self._check_times = times[sampling.check_times_among(self._curves(traceable, times))]
         # The smallest, so that its rounding hides nothing.
         some = times[::len(times) // 16]
         calmest = some[np.argmin([abs(self._sketch(time)).max() for time in some])]
@@ -53,7 +55,7 @@ class Expansion:
         self._matrices: list[Any] = []
         self._basis = np.empty((0, len(self._origin)))
         self._known: dict[bytes, Reals] = {}
-        self._coordinates(self._witnesses)
+        self._coordinates(self._check_times)
         # A term may be there only at the breakpoints, or between them.
         edges = np.concatenate([[0], breakpoints, [period]])
         self._coordinates(np.append(np.nextafter(breakpoints, np.inf),
@@ -67,12 +69,12 @@ class Expansion:
         """Each H_k with its f_k. Sampling one of those may add further terms."""
         for k, matrix in enumerate(self._matrices):
             at = functools.partial(self._coefficient, k)
-            yield matrix, Sampled(at, self._witnesses, at(self._witnesses),
+            yield matrix, Sampled(at, self._check_times, at(self._check_times),
                                   _NOISE * float(np.linalg.norm(self._origin)))
 
     def _matrix(self, time: float) -> Any:
         made = self._function(float(time))
-        if _qutip.is_operator(made) and made.shape[0] <= _LARGEST_READ_WHOLE:
+        if qutip.is_operator(made) and made.shape[0] <= _LARGEST_READ_WHOLE:
             return made.full()  # Many times faster than by way of SciPy.
         return made if type(made) is np.ndarray else _arrays.as_operator(made)
 
@@ -85,7 +87,7 @@ class Expansion:
         """Over the fine times. Whatever H does briefly shows in one of them."""
         path_of = np.zeros(len(times))
         curves = [path_of]
-        paths = _tracing.paths(traceable, times, _arrays.is_matrix)
+        paths = tracing.paths(traceable, times, _arrays.is_matrix)
         for number, (places, made, factors) in enumerate(paths, 1):
             if not _arrays.is_matrix(made):
                 break

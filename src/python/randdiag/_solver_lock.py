@@ -18,11 +18,11 @@ _inside = threading.RLock()
 _entrance = threading.RLock()
 
 
-def in_turn(call: Callable[..., _Result], *arguments: Any) -> _Result:
-    if sys.is_finalizing():  # A daemon thread that has the turn will never give it back.
+def locked(call: Callable[..., _Result], *arguments: Any) -> _Result:
+    if sys.is_finalizing():  # A daemon thread that has the lock will never release it.
         return call(*arguments)
     native = sys.modules.get("_randdiag")
-    if native and native.is_in_callback():  # The solve that has the turn is waiting for this one.
+    if native and native.is_in_callback():  # The solve that has the lock is waiting for this one.
         return call(*arguments)
     with _entrance:
         pass

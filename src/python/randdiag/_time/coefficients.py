@@ -1,16 +1,29 @@
 """The ways to write a function of time, and to pass it its arguments."""
 from __future__ import annotations
 
-import functools
+import dis
 import inspect
 import numbers
-from typing import Any, Callable, Iterable, Mapping
+from typing import Any, Mapping
 
 import numpy as np
 
-from . import _qutip
-from ._sampling import OfTime
-from ._tracing import is_interpolation
+from .._functions import parameters_of, reachable_from, with_those_it_takes
+from .._libraries import qutip, scipy
+from .._types import OfTime
+from .tracing import Function, traceable
+
+
+def function_of(dependence: Any, args: Mapping[str, Any], is_qutips: bool) -> Function:
+    # ~ means "not" only for NumPy's truths.
+    if any(step.opname == "UNARY_INVERT" for reached in reachable_from(dependence)
+           for step in dis.get_instructions(reached)):
+        written = bound(dependence, args, False)
+        return Function(*[lambda time: written(np.float64(time))] * 2)
+    stand_in = traceable(dependence)
+    return Function(bound(dependence, args, is_qutips),
+                    stand_in if scipy.is_interpolation(dependence) else
+                    bound(stand_in, args, is_qutips))
 
 
 def from_samples(samples: Any, times: Any, period: float, are_steps: bool) -> Any:
@@ -18,8 +31,6 @@ def from_samples(samples: Any, times: Any, period: float, are_steps: bool) -> An
     if times is None:
         raise TypeError("samples need their times as tlist=: one for each, to join them by a cubic "
                         "spline, or one more, to hold each from one time to the next")
-    from scipy.interpolate import CubicSpline, PPoly
-
     samples, times = np.array(samples, complex), np.array(times, float)
     if samples.ndim != 1 or times.ndim != 1 or len(times) - len(samples) not in (0, 1):
         raise ValueError(f"samples of the shape {samples.shape} do not fit a tlist of the shape "
@@ -31,49 +42,23 @@ def from_samples(samples: Any, times: Any, period: float, are_steps: bool) -> An
     if times[0] > 1e-12 * period or times[-1] < (1 - 1e-12) * period:
         raise ValueError(f"tlist runs from {times[0]:g} to {times[-1]:g}, and must cover the "
                          f"period from 0 to {period:g}")
-    return CubicSpline(times, samples) if len(times) == len(samples) else PPoly([samples], times)
-
-
-def knots_of(dependence: Any) -> Iterable[float]:
-    """The times at which an interpolation changes its polynomial."""
-    if is_interpolation(dependence):
-        return list(dependence.t if hasattr(dependence, "t") else dependence.x)
-    return _qutip.knots_of(dependence)
+    return scipy.interpolation(times, samples)
 
 
 def bound(dependence: Any, args: Mapping[str, Any], is_qutips: bool) -> OfTime:
     """As a function of the time alone. Beside a Qobj, QuTiP's own reading comes first."""
     if isinstance(dependence, numbers.Number):
         return lambda time: dependence + 0 * time
-    if function := _qutip.bound(dependence, dict(args), is_qutips):
+    if function := qutip.bound(dependence, dict(args), is_qutips):
         return function
     if not callable(dependence):
         raise TypeError(f"a coefficient cannot be a {type(dependence).__name__}; give a function "
                         "f(t), or samples with tlist=")
     further = parameters_of(dependence)[1:]
-    if further and _takes_dict(further, args, is_qutips and _qutip.always_passes_dict()):
+    if further and _takes_dict(further, args, is_qutips and qutip.always_passes_dict()):
         whole = dict(args)
         return lambda time: dependence(time, whole)
-    return with_those_it_takes(dependence, further, args)
-
-
-def parameters_of(function: Any) -> list[inspect.Parameter]:
-    if isinstance(function, np.ufunc) or is_interpolation(function):  # Theirs are not the user's.
-        return []
-    try:
-        return list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
-        return []
-
-
-def with_those_it_takes(function: Callable[..., Any], parameters: list[inspect.Parameter],
-                        values: Mapping[str, Any]) -> Callable[..., Any]:
-    takes_all = any(one.kind == one.VAR_KEYWORD for one in parameters)
-    taken = {name: value for name, value in values.items()
-             if takes_all or name in (one.name for one in parameters)}
-    if not taken:
-        return function
-    return functools.partial(function, **taken)
+    return with_those_it_takes(dependence, args, 1)
 
 
 def _takes_dict(further: list[inspect.Parameter], args: Mapping[str, Any], is_usual: bool) -> bool:

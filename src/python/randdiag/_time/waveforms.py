@@ -1,12 +1,13 @@
 """A function of time that can only be sampled, as a Chebyshev series on each piece of a period."""
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ._sampling import Sampled
-from .results import Complexes, Reals
+from .._descriptions import Pieces
+from .._types import Complexes, Reals
+from .sampling import Sampled
 
 # Older versions of NumPy have no annotations for it.
 chebyshev: Any = np.polynomial.chebyshev
@@ -36,20 +37,13 @@ class Unresolved(Exception):
     """Apart from what the function itself may raise."""
 
 
-class Pieces(NamedTuple):
-    edges: list[float]
-    series: list[list[float]]
-    #: The estimate of its mean distance from the function.
-    error: float
-
-
 def real_and_imaginary(function: Sampled, period: float, allowed: float,
                        breakpoints: Reals) -> tuple[Pieces, Pieces]:
     """Each within `allowed` of the function's part on average, where its rounding lets it.
 
     The `breakpoints` ascend, within the period.
     """
-    _require_finite(function.witnesses, function.values)
+    _require_finite(function.check_times, function.values)
     typical = float(np.median(abs(function.values)))
     least_goal = max(allowed, function.noise, 64 * _EPSILON * typical)
     edges = np.concatenate([[0], breakpoints, [period]])
@@ -78,8 +72,8 @@ def real_and_imaginary(function: Sampled, period: float, allowed: float,
                              f"{firsts[np.argmax(errors * is_shortest)]:.6g}")
 
         fits = is_shortest | (worst <= goals)
-        cuts = _contradicting_witnesses(function, firsts, lengths, times, weights,
-                                        np.where(fits & ~is_shortest, goals, np.inf))
+        cuts = _missed_check_times(function, firsts, lengths, times, weights,
+                                   np.where(fits & ~is_shortest, goals, np.inf))
         if not fits.all():
             jumps = _jumps(function, times[~fits], values[~fits])
             cuts[~fits] = np.where(np.isnan(jumps), (firsts + ends)[~fits] / 2, jumps)
@@ -145,18 +139,18 @@ def _series_through(places: Reals, values: Complexes, is_constant: Any) -> tuple
     return weights, misses
 
 
-def _contradicting_witnesses(function: Sampled, firsts: Reals, lengths: Reals, times: Reals,
-                             weights: Complexes, goals: Reals) -> Reals:
+def _missed_check_times(function: Sampled, firsts: Reals, lengths: Reals, times: Reals,
+                        weights: Complexes, goals: Reals) -> Reals:
     """For each piece, the middle one of those that its series misses, or NaN."""
-    found = np.full(len(times), np.nan)
-    pieces = np.searchsorted(times[:, 0], function.witnesses) - 1
-    asked = (pieces >= 0) & (function.witnesses < times[pieces, -1]) & np.isfinite(goals)[pieces]
-    pieces, witnesses = pieces[asked], function.witnesses[asked]
-    places = 2 * (witnesses - firsts[pieces]) / lengths[pieces] - 1
+    found, checks = np.full(len(times), np.nan), function.check_times
+    pieces = np.searchsorted(times[:, 0], checks) - 1
+    asked = (pieces >= 0) & (checks < times[pieces, -1]) & np.isfinite(goals)[pieces]
+    pieces, checks = pieces[asked], checks[asked]
+    places = 2 * (checks - firsts[pieces]) / lengths[pieces] - 1
     fitted = chebyshev.chebval(places, weights.T[:, pieces], tensor=False)
     missed = abs(fitted - function.values[asked]) > 2 * goals[pieces]
     wrong, starts, counts = np.unique(pieces[missed], return_index=True, return_counts=True)
-    found[wrong] = witnesses[missed][starts + counts // 2]
+    found[wrong] = checks[missed][starts + counts // 2]
     return found
 
 

@@ -1,0 +1,52 @@
+"""The operations in a circuit of another library. Qubit k is site k."""
+from __future__ import annotations
+
+import warnings
+from typing import Any, Iterable, Iterator, NamedTuple, Sequence, Union
+
+#: A gate on more qubits is taken apart, where its library can do so exactly.
+WIDEST_WHOLE_GATE = 4
+#: Of the gate in a step of a drive.
+MOST_GATE_STATES = 256
+
+
+class Gate(NamedTuple):
+    name: str
+    #: The first is the highest digit of the matrix's indices. A phase has none.
+    sites: Sequence[int]
+    matrix: Any
+
+
+class PauliEvolution(NamedTuple):
+    """exp(−i·Σ terms)"""
+
+    name: str
+    sites: Sequence[int]
+    #: The letters of a string, their sites, and its coefficient.
+    terms: list[tuple[str, list[int], float]]
+
+
+class Measurement(NamedTuple):
+    sites: Sequence[int]
+
+
+Unitary = Union[Gate, PauliEvolution]
+Operation = Union[Unitary, Measurement]
+
+
+def not_unitary(name: str) -> ValueError:
+    return ValueError(f"the circuit's {name} is not a unitary gate; remove it")
+
+
+def before_measurements(operations: Iterable[Operation]) -> Iterator[Unitary]:
+    measured: set[int] = set()
+    for one in operations:
+        if isinstance(one, Measurement):
+            measured.update(one.sites)
+        elif measured.intersection(one.sites):
+            raise ValueError(f"the gate {one.name} follows a measurement, which is not unitary; "
+                             "measure only at the end")
+        else:
+            yield one
+    if measured:
+        warnings.warn("the circuit's final measurements are left out", RuntimeWarning)
