@@ -5,6 +5,8 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+# Every hwloc 2 has one soname, so this and the MPI library load the same copy.
+pkg_check_modules(HWLOC REQUIRED IMPORTED_TARGET hwloc>=2.1)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Boost 1.71 CONFIG REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc)

@@ -1,11 +1,9 @@
 #include "cli/help.hpp"
 
 #include <H5public.h>
-#include <dlfcn.h>
 #include <fmt/format.h>
 
 #include <array>
-#include <filesystem>
 
 #include "cli/parser.hpp"
 #include "hermitian/available.hpp"
@@ -27,15 +25,6 @@ std::string hdf5_description() {
   std::array<unsigned, 3> parts{};
   H5get_libversion(&parts[0], &parts[1], &parts[2]);
   return fmt::format("{}.{}.{}", parts[0], parts[1], parts[2]);
-}
-
-/// Not every ScaLAPACK can tell its version, so this names the file.
-std::string scalapack_description() {
-  Dl_info found{};
-  const void* routine = dlsym(RTLD_DEFAULT, "pzheevd_");
-  if (routine == nullptr || dladdr(routine, &found) == 0) return "linked statically";
-  std::error_code ignored;
-  return std::filesystem::weakly_canonical(found.dli_fname, ignored).string();
 }
 
 }  // namespace
@@ -79,7 +68,7 @@ std::string version_text() {
   return fmt::format("randdiag {}\n", version()) +
          format_table({{"  MPI", mpi_description()},
                        {"  ELPA", elpa_version().value_or("not in this build")},
-                       {"  ScaLAPACK", scalapack_description()},
+                       {"  ScaLAPACK", library_with("pzheevd_")},
                        {"  BLAS", blas_description()},
                        {"  HDF5", hdf5_description()}});
 }

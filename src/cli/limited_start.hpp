@@ -1,18 +1,15 @@
 #pragma once
 
-#include <array>
-
 // OpenBLAS starts its threads and maps their buffers before main(), and never gives up on a buffer
 // that `ulimit -v` or `-d` denies it. So under such a limit, a program that links this file steps
 // in earlier still. It ends with exit 4 if it has no room to start. Otherwise it starts itself
 // again with one BLAS thread, and choose_blas_threads adds those that fit.
 namespace randdiag::cli {
 
-/// Where launchers tell a process its rank, before MPI runs.
-inline constexpr std::array rank_variables{"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK",
-                                           "SLURM_PROCID"};
-
 /// Gives the environment back the thread counts that the user had set.
 void finish_limited_start();
+
+/// Whether this process will be rank 0, as far as that shows before MPI runs.
+bool launched_first();
 
 }  // namespace randdiag::cli

@@ -46,14 +46,6 @@ std::optional<std::string> help_or_version(const std::vector<Command>& commands,
   return program_help(commands);
 }
 
-/// Without starting MPI, which the login nodes of some clusters forbid.
-bool launched_first() {
-  for (const char* name : rank_variables) {
-    if (const char* rank = std::getenv(name)) return std::string_view{rank} == "0";
-  }
-  return true;
-}
-
 const Command& chosen_command(const std::vector<Command>& commands, const Words& words) {
   if (const Command* command = words.empty() ? nullptr : find_command(commands, words.front())) {
     return *command;
@@ -81,6 +73,7 @@ void prepare_process() {
 int run_program(const std::vector<Command>& commands, const Words& words, double patience) {
   finish_limited_start();
   if (const auto text = help_or_version(commands, words)) {
+    // Without starting MPI, which the login nodes of some clusters forbid.
     if (launched_first()) std::fputs(text->c_str(), stdout);
     return 0;
   }

@@ -1,49 +1,136 @@
 #include "linalg/blas_runtime.hpp"
 
+#include <dlfcn.h>
 #include <fmt/format.h>
+#include <link.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
+#include <cstring>
 #include <filesystem>
-#include <limits>
-#include <sstream>
 
 #include "core/text.hpp"
-#include "linalg/blas_library.hpp"
-#include "linalg/thread_controls.hpp"
 #include "parallel/address_space.hpp"
+#include "parallel/cores.hpp"
 #include "parallel/memory.hpp"
-#include "parallel/threads.hpp"
-#include "randdiag/core/error.hpp"
+#include "parallel/openmp.hpp"
 
 namespace randdiag {
 namespace {
 
-/// OpenBLAS's name for the widest kernels that this processor runs; null for the oldest.
-const char* fitting_kernels() {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq")) return "SkylakeX";
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return "Haswell";
-#endif
-  return nullptr;
+std::string file_of(const void* address) {
+  Dl_info place{};
+  if (address == nullptr || dladdr(address, &place) == 0) return "linked statically";
+  std::error_code ignored;
+  return std::filesystem::weakly_canonical(place.dli_fname, ignored);
 }
 
-std::optional<std::string> tuned_blas() {
-  if (auto* configuration = blas_function<const char*()>("openblas_get_config")) {
-    std::string name;
-    std::string version;
-    std::istringstream{configuration()} >> name >> version;
-    auto* kernels = blas_function<const char*()>("openblas_get_corename");
-    return fmt::format("{} {} ({})", name, version, kernels != nullptr ? kernels() : "unknown");
+bool is_openblas_on_openmp(void* library) {
+  constexpr int on_openmp = 2;
+  auto* threading = reinterpret_cast<int (*)()>(dlsym(library, "openblas_get_parallel"));
+  return threading != nullptr && threading() == on_openmp;
+}
+
+/// Null, which dlsym takes for the whole process, if the BLAS was linked statically.
+void* find_blas() {
+  void* const blas = dlopen(library_with("zgemm_").c_str(), RTLD_LAZY | RTLD_NOLOAD);
+  if (dlsym(blas, "flexiblas_get_version") == nullptr) return blas;
+  // FlexiBLAS loads its backend as a plug-in, and does not tell how that is threaded.
+  std::vector<std::string> paths;
+  const auto add_path = [](dl_phdr_info* library, std::size_t /*size*/, void* found) {
+    static_cast<std::vector<std::string>*>(found)->emplace_back(library->dlpi_name);
+    return 0;
+  };
+  dl_iterate_phdr(add_path, &paths);
+  for (const std::string& path : paths) {
+    void* const library = dlopen(path.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+    if (library == nullptr) continue;
+    if (is_openblas_on_openmp(library)) return library;
+    dlclose(library);
   }
-  for (const auto& [symbol, name] : {std::pair{"MKL_Get_Version", "MKL"},
-                                     {"mkl_serv_get_version", "MKL"},
-                                     {"bli_info_get_version_str", "BLIS"},
-                                     {"flexiblas_get_version", "FlexiBLAS"},
-                                     {"armplversion", "Arm Performance Libraries"}}) {
-    if (blas_function<void()>(symbol) != nullptr) return name;
+  return blas;
+}
+
+void* blas_library() {
+  static void* const library = find_blas();
+  return library;
+}
+
+/// A function or variable; null if there is none. A search of the whole process could find an
+/// OpenBLAS that only LAPACK brought in, beside a reference BLAS.
+template <class T>
+T* blas_symbol(const char* name, void* library = blas_library()) {
+  return reinterpret_cast<T*>(dlsym(library, name));
+}
+
+bool blas_is_on_openmp() {
+  static const bool answer = is_openblas_on_openmp(blas_library());
+  return answer;
+}
+
+/// One library's count of threads.
+struct ThreadControl {
+  std::function<Index()> get;
+  std::function<void(Index)> set;
+};
+
+/// One for each threaded library in the process. The first tells the BLAS's count.
+std::vector<ThreadControl> find_thread_controls() {
+  std::vector<ThreadControl> controls;
+  const auto add = [&]<class Int>(Int (*get)(), void (*set)(Int)) {
+    if (get == nullptr || set == nullptr) return;
+    controls.push_back({get, [set](Index count) { set(static_cast<Int>(count)); }});
+  };
+  auto* const openmp_count = openmp_function<int()>("omp_get_max_threads");
+  if (!blas_is_on_openmp()) {
+    // FlexiBLAS answers to OpenBLAS's names.
+    add(blas_symbol<int()>("openblas_get_num_threads", RTLD_DEFAULT),
+        blas_symbol<void(int)>("openblas_set_num_threads", RTLD_DEFAULT));
+    add(blas_symbol<int()>("MKL_Get_Max_Threads", RTLD_DEFAULT),
+        blas_symbol<void(int)>("MKL_Set_Num_Threads", RTLD_DEFAULT));
+  } else if (const int* is_set = blas_symbol<int>("blas_is_num_threads_set_explicitly")) {
+    // OpenBLAS's own setter would free buffers that another thread may be working in. It follows
+    // OpenMP's count, but newer versions follow this variable once the user has called that setter.
+    int* const own = blas_symbol<int>("blas_cpu_number");
+    const auto get = [=] { return *is_set != 0 ? *own : openmp_count(); };
+    const auto set = [=](Index count) {
+      if (*is_set != 0) *own = narrow(count);
+    };
+    if (own != nullptr && openmp_count != nullptr) controls.push_back({get, set});
   }
-  return std::nullopt;
+  // That of the calling thread alone. ELPA uses it too.
+  add(openmp_count, openmp_function<void(int)>("omp_set_num_threads"));
+  add(blas_symbol<Index()>("bli_thread_get_num_threads"),
+      blas_symbol<void(Index)>("bli_thread_set_num_threads"));
+  return controls;
+}
+
+const std::vector<ThreadControl>& thread_controls() {
+  static const std::vector<ThreadControl> controls = find_thread_controls();
+  return controls;
+}
+
+/// Set while this thread is a guest on an OpenBLAS on OpenMP: see BlasThreadsKept.
+thread_local std::optional<BlasThreadsKept::Guest> guest;
+
+/// The count to give the libraries, for work on this many cores.
+Index library_count(Index cores) {
+  if (!guest || cores == 1) return cores;
+  // A caller's default is a count of hardware threads. Under ulimit those may lack their buffers.
+  if (!address_space_is_limited()) {
+    const Processors threads = allowed_processors();
+    cores *= static_cast<Index>(threads.count() / std::max(1UL, cores_of(threads).count()));
+  }
+  return guest->callers <= cores ? guest->callers : 1;
+}
+
+void lower_threads(Index cores) {
+  if (guest) guest->own = std::min(guest->own, cores);
+  const Index threads = library_count(cores);
+  for (const ThreadControl& control : thread_controls()) {
+    if (control.get() > threads) control.set(threads);
+  }
 }
 
 std::optional<int> threads_in_environment() {
@@ -55,13 +142,19 @@ std::optional<int> threads_in_environment() {
   return std::nullopt;
 }
 
-/// OpenBLAS keeps a pool of buffers, one for each thread, and tries without end to map one that it
-/// lacks. So they are mapped here, while there is known to be room, before the matrices take it.
-class OpenBlasBuffers {
- public:
-  /// Throws Failure::resources if the calling thread cannot have its buffer.
-  void reserve_first() {
-    if (!is_openblas() || has_first_) return;
+// OpenBLAS keeps a buffer for each thread, and tries without end to map one that it lacks. So they
+// are mapped here, while there is known to be room, before the matrices take it.
+bool has_buffers() { return blas_symbol<void>("blas_memory_alloc") != nullptr; }
+
+void map_buffers(int count) {
+  std::vector<void*> buffers(count);
+  for (void*& buffer : buffers) buffer = blas_symbol<void*(int)>("blas_memory_alloc")(0);
+  for (void* buffer : buffers) blas_symbol<void(void*)>("blas_memory_free")(buffer);
+}
+
+void require_first_buffer() {
+  [[maybe_unused]] static const bool is_mapped = [] {
+    if (!has_buffers()) return false;
     const double room = address_space_is_limited() ? free_memory().process : blas_buffer_bytes;
     if (room < blas_buffer_bytes) {
       throw Error{Failure::resources,
@@ -69,97 +162,82 @@ class OpenBlasBuffers {
                               "(ulimit -v or -d) leaves only {}; raise that limit",
                               format_bytes(blas_buffer_bytes), format_bytes(std::max(room, 0.0)))};
     }
-    fill_pool(1);
-    has_first_ = true;
-  }
-
-  /// The threads, up to `wanted`, that have buffers. New ones take at most a quarter of the room.
-  int reserve_threads(int wanted) {
-    if (!is_openblas() || !address_space_is_limited()) return wanted;
-    // Not blas_threads(), which may be OpenMP's count of threads that have no buffers yet.
-    if (running_ != nullptr) threads_ = std::max(threads_, running_());
-    const double fitting =
-        free_memory().process / 4 / static_cast<double>(blas_buffer_bytes + thread_stack_bytes());
-    const int more =
-        static_cast<int>(std::min<double>(std::min(wanted, most_threads()) - threads_, fitting));
-    if (more > 0) {
-      fill_pool(1 + more);
-      threads_ += more;
-      if (openmp_ceiling_ != nullptr) *openmp_ceiling_ = std::max(*openmp_ceiling_, threads_);
-    }
-    return std::min(wanted, threads_);
-  }
-
- private:
-  [[nodiscard]] bool is_openblas() const { return take_ != nullptr && give_back_ != nullptr; }
-
-  /// The size of the pool was fixed as OpenBLAS was built.
-  static int most_threads() {
-    constexpr std::string_view label = "MAX_THREADS=";
-    auto* configuration = blas_function<const char*()>("openblas_get_config");
-    const std::string text = configuration != nullptr ? configuration() : "";
-    const std::size_t at = text.find(label);
-    return at == std::string::npos ? 1 : std::atoi(&text[at + label.size()]);
-  }
-
-  void fill_pool(int count) const {
-    std::vector<void*> buffers(count);
-    for (void*& buffer : buffers) buffer = take_(0);
-    for (void* buffer : buffers) give_back_(buffer);
-  }
-
-  void* (*take_)(int) = blas_function<void*(int)>("blas_memory_alloc");
-  void (*give_back_)(void*) = blas_function<void(void*)>("blas_memory_free");
-  int (*running_)() = blas_function<int()>("openblas_get_num_threads");
-  /// Some versions on OpenMP never run more threads than they were loaded with.
-  int* openmp_ceiling_ = static_cast<int*>(blas_symbol("blas_omp_number_max"));
-  bool has_first_ = false;
-  int threads_ = 1;
-};
-
-OpenBlasBuffers& buffers() {
-  static OpenBlasBuffers of_this_process;
-  return of_this_process;
+    map_buffers(1);
+    return true;
+  }();
 }
 
-/// Set while this thread is a guest on an OpenBLAS on OpenMP: see BlasThreadsKept.
-thread_local std::optional<GuestThreads> guest;
+/// The threads, up to `wanted`, that have buffers. New ones take at most a quarter of the room.
+int threads_with_buffers(int wanted) {
+  if (!has_buffers() || !address_space_is_limited()) return wanted;
+  // Not blas_threads(), which may be OpenMP's count of threads that have no buffers yet.
+  static int ready = 1;
+  ready = std::max(ready, blas_symbol<int()>("openblas_get_num_threads")());
+  constexpr std::string_view label = "MAX_THREADS=";
+  const char* built = std::strstr(blas_symbol<const char*()>("openblas_get_config")(), &label[0]);
+  const int most = std::min(wanted, built != nullptr ? std::atoi(built + label.size()) : 1);
+  const auto each = static_cast<double>(blas_buffer_bytes + thread_stack_bytes());
+  const int more =
+      static_cast<int>(std::min<double>(most - ready, free_memory().process / 4 / each));
+  if (more > 0) {
+    map_buffers(1 + more);
+    ready += more;
+    // Some versions on OpenMP never run more threads than they were loaded with.
+    if (int* ceiling = blas_symbol<int>("blas_omp_number_max"))
+      *ceiling = std::max(*ceiling, ready);
+  }
+  return std::min(wanted, ready);
+}
 
-/// The count to give the libraries, for work on this many cores.
-Index library_count(Index cores) {
-  if (!guest || cores == 1) return cores;
-  // Under ulimit, further threads may lack their buffers.
-  const Index room = cores * (address_space_is_limited() ? 1 : threads_per_core());
-  return guest->callers <= room ? guest->callers : 1;
+/// OpenBLAS's name for the widest kernels that this processor runs; null for the oldest.
+const char* fitting_kernels() {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq")) return "SkylakeX";
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return "Haswell";
+#endif
+  return nullptr;
+}
+
+std::string openblas_kernels() {
+  auto* name = blas_symbol<const char*()>("openblas_get_corename");
+  return name != nullptr ? name() : "unknown";
 }
 
 }  // namespace
 
+std::string library_with(const char* symbol) { return file_of(dlsym(RTLD_DEFAULT, symbol)); }
+
 std::string blas_description() {
-  const std::string path = blas_path();
-  return tuned_blas().value_or(path.empty() ? "linked statically" : path);
+  if (auto* configuration = blas_symbol<const char*()>("openblas_get_config")) {
+    const std::vector<std::string> words = split(configuration(), ' ');
+    return fmt::format("{} {} ({})", words.at(0), words.at(1), openblas_kernels());
+  }
+  for (const auto& [symbol, name] : {std::pair{"MKL_Get_Version", "MKL"},
+                                     {"mkl_serv_get_version", "MKL"},
+                                     {"bli_info_get_version_str", "BLIS"},
+                                     {"flexiblas_get_version", "FlexiBLAS"},
+                                     {"armplversion", "Arm Performance Libraries"}}) {
+    if (blas_symbol<void>(symbol) != nullptr) return name;
+  }
+  return library_with("zgemm_");
 }
 
 std::optional<std::string> slow_blas_warning() {
-  const std::filesystem::path path = blas_path();
-  // Netlib's library has no mark of its own, but only it has this name and none of the marks.
-  if (tuned_blas() || !path.filename().string().starts_with("libblas.so.3.")) return std::nullopt;
-  return fmt::format(
-      "{} is the reference BLAS, which makes a solve many times slower; "
-      "install OpenBLAS, MKL or BLIS",
-      path.string());
+  // Netlib's library has no mark of its own, so it is described by its file.
+  const std::string blas = blas_description();
+  if (blas.find("/libblas.so.3.") == std::string::npos) return std::nullopt;
+  return blas +
+         " is the reference BLAS, which makes a solve many times slower; "
+         "install OpenBLAS, MKL or BLIS";
 }
 
 void upgrade_blas_kernels(std::string_view shared_files) {
   constexpr const char* choice = "OPENBLAS_CORETYPE";
-  auto* kernels = blas_function<const char*()>("openblas_get_corename");
-  auto* forget = blas_function<void()>("gotoblas_dynamic_quit");
-  auto* choose = blas_function<void()>("gotoblas_dynamic_init");
-  if (kernels == nullptr || forget == nullptr || choose == nullptr) return;
-  if (std::string_view{kernels()} != "Prescott" || fitting_kernels() == nullptr) return;
-  const std::string library = library_of(reinterpret_cast<const void*>(choose));
-  if (std::getenv(choice) != nullptr || shared_files.find(library) != std::string_view::npos)
-    return;
+  auto* forget = blas_symbol<void()>("gotoblas_dynamic_quit");
+  auto* choose = blas_symbol<void()>("gotoblas_dynamic_init");
+  if (forget == nullptr || choose == nullptr || std::getenv(choice) != nullptr) return;
+  if (openblas_kernels() != "Prescott" || fitting_kernels() == nullptr) return;
+  if (shared_files.find(file_of(reinterpret_cast<void*>(choose))) != std::string::npos) return;
   setenv(choice, fitting_kernels(), 1);
   forget();
   choose();
@@ -168,15 +246,10 @@ void upgrade_blas_kernels(std::string_view shared_files) {
 
 Index blas_threads() {
   if (guest) return guest->own;
-  const std::vector<ThreadControl>& controls = thread_controls();
-  if (controls.empty()) return 1;
+  const Index count = thread_controls().empty() ? 1 : thread_controls().front().get();
   // OpenMP's count can be any that the environment names.
-  static const Index most = [] {
-    auto* processors =
-        reinterpret_cast<int (*)()>(openmp_openblas_symbol("openblas_get_num_procs"));
-    return processors != nullptr ? processors() : std::numeric_limits<int>::max();
-  }();
-  return std::min(controls.front().get(), most);
+  static const Index processors = sysconf(_SC_NPROCESSORS_CONF);
+  return blas_is_on_openmp() ? std::min(count, processors) : count;
 }
 
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested) {
@@ -184,48 +257,25 @@ int choose_blas_threads(const Communicator& ranks, std::optional<int> requested)
   const int wanted = requested ? *requested : threads_in_environment().value_or(cores);
   int threads = 1;
   ranks.agree([&] {
-    buffers().reserve_first();
-    threads = buffers().reserve_threads(std::clamp(wanted, 1, cores));
+    require_first_buffer();
+    threads = threads_with_buffers(std::clamp(wanted, 1, cores));
   });
-  const std::vector<ThreadControl>& controls = thread_controls();
-  for (const ThreadControl& control : controls) control.set(library_count(threads));
+  for (const ThreadControl& control : thread_controls()) control.set(library_count(threads));
   if (guest) guest->own = threads;
-  return controls.empty() ? 1 : threads;
+  return thread_controls().empty() ? 1 : threads;
 }
 
 bool adapt_blas_to_fork() {
-  if (!is_openblas_on_openmp()) return false;
+  if (!blas_is_on_openmp()) return false;
   // For the threads that the child may start, too.
-  if (auto* set = blas_function<void(int)>("openblas_set_num_threads")) set(1);
+  blas_symbol<void(int)>("openblas_set_num_threads")(1);
   for (const ThreadControl& control : thread_controls()) control.set(1);
   return true;
 }
 
-BlasThreadLimit::BlasThreadLimit(const Communicator& ranks) {
-  ranks.agree([] { buffers().reserve_first(); });
-  if (ranks.size() > 1) lower_to(cores_for_this_rank(ranks));
-}
-
-void BlasThreadLimit::lower_to(int cores) {
-  if (guest && guest->own > cores) {
-    restore_.emplace_back([before = guest] { guest = before; });
-    guest->own = cores;
-  }
-  const Index threads = library_count(cores);
-  // All are read first, as setting one can set another.
-  const std::vector<ThreadControl>& controls = thread_controls();
-  for (const ThreadControl& control : controls) {
-    const Index before = control.get();
-    if (before > threads) restore_.emplace_back([set = control.set, before] { set(before); });
-  }
-  for (const ThreadControl& control : controls) {
-    if (control.get() > threads) control.set(threads);
-  }
-}
-
 BlasThreadsKept::BlasThreadsKept() : outer_{guest} {
   for (const ThreadControl& control : thread_controls()) counts_.push_back(control.get());
-  if (is_openblas_on_openmp()) guest = {.callers = counts_.front(), .own = blas_threads()};
+  if (blas_is_on_openmp() && !counts_.empty()) guest = Guest{counts_.front(), blas_threads()};
 }
 
 BlasThreadsKept::~BlasThreadsKept() {
@@ -236,8 +286,17 @@ BlasThreadsKept::~BlasThreadsKept() {
   guest = outer_;
 }
 
-BlasThreadLimit::~BlasThreadLimit() {
-  for (const auto& restore : restore_) restore();
+BlasThreadLimit::BlasThreadLimit(int threads) {
+  // A count may be low for another thread's limit, and must not be put back after that has ended.
+  const auto is_above = [&](const ThreadControl& control) { return control.get() > threads; };
+  if (blas_threads() <= threads && std::ranges::none_of(thread_controls(), is_above)) return;
+  before_.emplace();
+  lower_threads(threads);
+}
+
+BlasThreadLimit::BlasThreadLimit(const Communicator& ranks) : before_{std::in_place} {
+  ranks.agree(require_first_buffer);
+  if (ranks.size() > 1) lower_threads(cores_for_this_rank(ranks));
 }
 
 }  // namespace randdiag

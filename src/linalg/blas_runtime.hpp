@@ -1,14 +1,17 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "parallel/communicator.hpp"
 
-// The BLAS that was loaded, which need not be the one that was linked.
+// All that reaches into the BLAS that was loaded, which need not be the one that was linked.
 namespace randdiag {
+
+/// The file of the shared library that exports `symbol`, or "linked statically".
+std::string library_with(const char* symbol);
 
 /// Such as "OpenBLAS 0.3.21 (Haswell)".
 std::string blas_description();
@@ -33,29 +36,6 @@ int choose_blas_threads(const Communicator& ranks, std::optional<int> requested 
 /// and locks. If it is one, it gets one thread, which must not be raised, and this returns true.
 bool adapt_blas_to_fork();
 
-/// While it lives, ranks that share cores run no more BLAS threads than there are cores. It never
-/// raises a count, and puts the caller's back.
-class BlasThreadLimit {
- public:
-  /// Throws Failure::resources if `ulimit` leaves the BLAS no room to work in. Collective.
-  explicit BlasThreadLimit(const Communicator& ranks);
-  /// No more than `threads`. Not collective.
-  explicit BlasThreadLimit(int threads) { lower_to(threads); }
-  ~BlasThreadLimit();
-  BlasThreadLimit(const BlasThreadLimit&) = delete;
-  BlasThreadLimit& operator=(const BlasThreadLimit&) = delete;
-
- private:
-  void lower_to(int cores);
-
-  std::vector<std::function<void()>> restore_;
-};
-
-struct GuestThreads {
-  Index callers;  ///< The BLAS's count as the caller had it.
-  Index own;      ///< For the threads that we start.
-};
-
 /// For a process that is not ours. Puts the thread counts back as they are now.
 ///
 /// An OpenBLAS on OpenMP resizes the buffers of all threads whenever one calls it with a new count
@@ -63,6 +43,11 @@ struct GuestThreads {
 /// caller's count or 1, and any other count holds for our own threads alone.
 class BlasThreadsKept {
  public:
+  struct Guest {
+    Index callers;  ///< The BLAS's count as the caller had it.
+    Index own;      ///< For the threads that we start.
+  };
+
   BlasThreadsKept();
   ~BlasThreadsKept();
   BlasThreadsKept(const BlasThreadsKept&) = delete;
@@ -70,7 +55,19 @@ class BlasThreadsKept {
 
  private:
   std::vector<Index> counts_;
-  std::optional<GuestThreads> outer_;
+  std::optional<Guest> outer_;
+};
+
+/// Lowers the BLAS's threads while it lives. It never raises a count.
+class BlasThreadLimit {
+ public:
+  explicit BlasThreadLimit(int threads);
+  /// To the cores of each rank, if there are several ranks. Throws Failure::resources if `ulimit`
+  /// leaves the BLAS no room to work in. Collective.
+  explicit BlasThreadLimit(const Communicator& ranks);
+
+ private:
+  std::optional<BlasThreadsKept> before_;
 };
 
 }  // namespace randdiag

@@ -43,7 +43,7 @@ void multiply_with(Gemm gemm, T alpha, Op op_a, Part<const M> a, Op op_b, Part<c
     multiply(alpha, op_a, local(a), op_b, local(b), beta, local(c));
     return;
   }
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   gemm(static_cast<char>(op_a), static_cast<char>(op_b), narrow(left.rows.size),
        narrow(right.columns.size), narrow(left.columns.size), alpha, a.matrix.local().data,
        one_based(a.region.rows), one_based(a.region.columns), a.matrix.descriptor().data(),
@@ -107,7 +107,7 @@ Matrix product(Sums sums, Op op_a, Part<const Matrix> a, Part<const Matrix> b) {
 }
 
 void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c) {
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   pzgeadd_(static_cast<char>(op), narrow(c.region.rows.size), narrow(c.region.columns.size), alpha,
            a.matrix.local().data, one_based(a.region.rows), one_based(a.region.columns),
            a.matrix.descriptor().data(), 0.0, c.matrix.local().data, one_based(c.region.rows),

@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/blas_runtime.hpp"
 #include "linalg/fortran.hpp"
 #include "linalg/local.hpp"
-#include "linalg/team.hpp"
+#include "linalg/workers.hpp"
+#include "parallel/thread_pool.hpp"
 
 namespace randdiag {
 namespace {
@@ -59,10 +61,10 @@ class PanelReduction {
   PanelReduction(View<Complex> a, Tridiagonal<Complex>& form)
       : a_{a},
         form_{form},
-        team_{a.rows / rows_per_thread},
+        pool_{ThreadPool::on_this_rank(std::min<Index>(worker_count(), a.rows / rows_per_thread))},
         left_{a.rows, 2 * panel_columns},
         right_{a.rows, 2 * panel_columns},
-        partial_sums_{a.rows, team_.size()},
+        partial_sums_{a.rows, pool_.size()},
         overlaps_(2 * panel_columns) {}
 
   void reduce_panel(Index first) {
@@ -110,8 +112,9 @@ class PanelReduction {
   /// Each share has its own sum, so the result does not depend on which thread takes it.
   Complex* hermitian_product(View<const Complex> a, const Complex* x) {
     const Index n = a.rows;
-    const Index shares = std::clamp<Index>(n / rows_per_thread, 1, team_.size());
-    team_.for_each(shares, [&](Index share) {
+    const Index shares = std::clamp<Index>(n / rows_per_thread, 1, pool_.size());
+    pool_.share(shares, [&](Range one, int /*thread*/) {
+      const Index share = one.first;
       Complex* const y = &partial_sums_(0, share);
       std::fill_n(y, n, 0);
       for (Index j = share * tile_columns; j < n; j += shares * tile_columns) {
@@ -126,17 +129,21 @@ class PanelReduction {
 
   void update_columns_from(Index first) {
     const Range all{0, left_.columns()};
-    team_.for_each(ceil_divide(a_.rows - first, update_columns), [&](Index item) {
-      const Range rows = from(first + item * update_columns);
-      const Range columns{rows.first, std::min(update_columns, rows.size)};
-      multiply(-1, Op::none, left_.view().part(rows, all), Op::adjoint,
-               right_.view().part(columns, all), 1, a_.part(rows, columns));
+    // The strips get shorter, so each thread takes the next that is free.
+    std::atomic<Index> next = first;
+    pool_.share(pool_.size(), [&](Range /*one*/, int /*thread*/) {
+      for (Index j = 0; (j = next.fetch_add(update_columns)) < a_.rows;) {
+        const Range columns{j, std::min(update_columns, a_.rows - j)};
+        multiply(-1, Op::none, left_.view().part(from(j), all), Op::adjoint,
+                 right_.view().part(columns, all), 1, a_.part(from(j), columns));
+      }
     });
   }
 
   View<Complex> a_;
   Tridiagonal<Complex>& form_;
-  Team team_;
+  ThreadPool pool_;
+  BlasThreadLimit serial_{1};
   LocalMatrix<Complex> left_;   ///< v, w, v, w, …
   LocalMatrix<Complex> right_;  ///< w, v, w, v, …
   LocalMatrix<Complex> partial_sums_;

@@ -3,6 +3,8 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+#include <array>
+#include <cstdio>
 #include <optional>
 
 namespace randdiag {
@@ -18,21 +20,26 @@ std::optional<rlim_t> limit_of(decltype(RLIMIT_AS) resource) {
 
 bool address_space_is_limited() { return limit_of(RLIMIT_AS) || limit_of(RLIMIT_DATA); }
 
-bool has_address_space(std::size_t bytes) {
-  void* const place = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
-                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (place == MAP_FAILED) return false;
-  munmap(place, bytes);
-  return true;
-}
-
 std::size_t thread_stack_bytes() { return limit_of(RLIMIT_STACK).value_or(8 * mebibyte); }
 
 std::size_t spare_bytes() { return 24 * mebibyte + thread_stack_bytes(); }
 
-std::size_t bytes_to_start() {
+const char* lack_of_room_to_start() {
+  if (!address_space_is_limited()) return nullptr;
   const std::size_t for_mpi = 48 * mebibyte + 3 * thread_stack_bytes();
-  return for_mpi + blas_buffer_bytes + spare_bytes();
+  const std::size_t bytes = for_mpi + blas_buffer_bytes + spare_bytes();
+  void* const trial = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (trial != MAP_FAILED) {
+    munmap(trial, bytes);
+    return nullptr;
+  }
+  static std::array<char, 256> message;
+  std::snprintf(message.data(), message.size(),
+                "starting MPI and the BLAS needs %zu MiB more of memory, but the process's limit "
+                "(ulimit -v or -d) leaves less; raise that limit",
+                bytes / mebibyte);
+  return message.data();
 }
 
 }  // namespace randdiag

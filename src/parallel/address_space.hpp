@@ -17,16 +17,14 @@ inline constexpr std::size_t blas_buffer_bytes = 129 * mebibyte;
 
 bool address_space_is_limited();
 
-/// Whether so much more can be mapped now.
-bool has_address_space(std::size_t bytes);
-
 std::size_t thread_stack_bytes();
 
 /// To be left free: MPI, HDF5 and the BLAS crash or exit where a small allocation, a plug-in or a
 /// thread fails.
 std::size_t spare_bytes();
 
-/// For MPI's plug-ins and threads, the first buffer of the BLAS, and the spare.
-std::size_t bytes_to_start();
+/// A message if there is no room for MPI's plug-ins and threads, the first buffer of the BLAS, and
+/// the spare; else null.
+const char* lack_of_room_to_start();
 
 }  // namespace randdiag

@@ -43,14 +43,14 @@ Grid::Processes::Processes(const Communicator& parent, GridShape shape)
     : all{parent.duplicate()},
       along_row{all.split(all.rank() / shape.columns, all.rank())},
       along_column{all.split(all.rank() % shape.columns, all.rank())} {
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   context = system_handle = Csys2blacs_handle(all.handle());
   Cblacs_gridinit(&context, "Row", shape.rows, shape.columns);
 }
 
 Grid::Processes::~Processes() {
   if (!mpi_is_running()) return;
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   Cblacs_gridexit(context);
   Cfree_blacs_system_handle(system_handle);
 }
@@ -60,7 +60,7 @@ Grid::Grid(MPI_Comm communicator)
 
 Grid::Grid(MPI_Comm communicator, GridShape shape, Index block) : block_{checked_block(block)} {
   // Two threads may not duplicate one communicator at the same time.
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   const Communicator parent{communicator};
   if (shape.rows < 1 || shape.columns < 1 || Index{shape.rows} * shape.columns != parent.size()) {
     const GridShape fitting = default_grid_shape(parent.size());

@@ -97,6 +97,7 @@ Index peak_resident_bytes() {
   if (const auto peak = number_in("/proc/self/status", "VmHWM:")) {
     return 1024 * static_cast<Index>(*peak);
   }
+  // Some sandboxes leave that line out.
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return 1024 * Index{usage.ru_maxrss};

@@ -60,7 +60,7 @@ void run_solve(const std::function<void()>& solve) {
   std::exception_ptr failure;
   PyThreadState* const outer = std::exchange(solving, PyEval_SaveThread());
   try {
-    const auto turn =
+    const auto lock =
         is_in_callback() ? std::unique_lock<std::timed_mutex>{} : std::unique_lock{running};
     if (ended) throw Error{Failure::bad_input, "MPI is being finalized; solve before that"};
     solve();

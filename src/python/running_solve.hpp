@@ -10,7 +10,7 @@ namespace randdiag::python {
 void run_solve(const std::function<void()>& solve);
 
 /// Runs Python `code` for a solve that is under way, on any of its threads. Requires the GIL. The
-/// code may itself solve, without waiting for its turn.
+/// code may itself solve, without waiting for that solve.
 void call_back(const std::function<void()>& code);
 bool is_in_callback();
 

@@ -5,8 +5,8 @@
 
 namespace randdiag::python {
 
-/// What the solver's extension lends to that of the studies. The two are apart so that `eig` loads
-/// no HDF5, but a process has only one MPI and one BLACS.
+/// What the solver's extension shares with that of the studies. The two are apart so that `eig`
+/// loads no HDF5, but a process has only one MPI and one BLACS.
 struct Runtime {
   static constexpr const char* capsule_name = "_randdiag.runtime";
 

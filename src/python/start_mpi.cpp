@@ -1,7 +1,6 @@
 #include "python/start_mpi.hpp"
 
 #include <Python.h>
-#include <fmt/format.h>
 #include <mpi.h>
 #include <unistd.h>
 
@@ -11,7 +10,6 @@
 #include <utility>
 
 #include "parallel/address_space.hpp"
-#include "parallel/init_mpi.hpp"
 #include "parallel/mpi_session.hpp"
 #include "python/running_solve.hpp"
 #include "randdiag/core/error.hpp"
@@ -49,10 +47,7 @@ void prepare_to_start_alone([[maybe_unused]] const Environment& variables) {
 #endif
 }
 
-bool is_alone() {
-  return std::getenv("OMPI_COMM_WORLD_RANK") == nullptr && std::getenv("PMIX_RANK") == nullptr &&
-         std::getenv("PMI_RANK") == nullptr;
-}
+bool is_alone() { return launcher_rank() == nullptr; }
 
 /// 0 if another, such as mpi4py, started MPI.
 pid_t starter = 0;
@@ -82,12 +77,7 @@ void start() {
   if (finalized != 0) {
     throw Error{Failure::bad_input, "MPI has been finalized; solve before MPI.Finalize()"};
   }
-  if (address_space_is_limited() && !has_address_space(bytes_to_start())) {
-    throw Error{Failure::resources,
-                fmt::format("starting MPI and the BLAS needs {} MiB of memory, but the process's "
-                            "limit (ulimit -v or -d) leaves less; raise that limit",
-                            bytes_to_start() / mebibyte)};
-  }
+  if (const char* message = lack_of_room_to_start()) throw Error{Failure::resources, message};
   const Environment before = environment();
   const bool alone = is_alone();
   if (alone) prepare_to_start_alone(before);

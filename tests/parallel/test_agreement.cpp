@@ -1,5 +1,5 @@
+#include "parallel/cores.hpp"
 #include "parallel/memory.hpp"
-#include "parallel/threads.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 

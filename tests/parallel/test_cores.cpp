@@ -1,11 +1,14 @@
 // Nodes that this machine is not, as folders that stand for /proc and /sys.
 #include <fmt/format.h>
+#include <hwloc.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <fstream>
+#include <thread>
 
-#include "parallel/core_share.hpp"
+#include "parallel/cores.hpp"
 #include "parallel/memory.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
@@ -26,6 +29,7 @@ class FakeNode {
     root_ = top_ / std::to_string(world().rank());
     fs::create_directories(root_ / "proc/self");
     fs::create_directory_symlink(top_ / "sys", root_ / "sys");
+    set_topology("core:96 pu:1");
   }
   ~FakeNode() {
     world().barrier();
@@ -40,8 +44,13 @@ class FakeNode {
       std::ofstream{top_ / file} << text << '\n';
     });
   }
-  void set_siblings(int thread, const std::string& list) const {
-    write(fmt::format("sys/devices/system/cpu/cpu{}/topology/thread_siblings_list", thread), list);
+  /// In hwloc's words. At first each hardware thread is a core.
+  void set_topology(const char* description) {
+    hwloc_topology_t topology = nullptr;
+    REQUIRE(hwloc_topology_init(&topology) == 0);
+    topology_ = {topology, hwloc_topology_destroy};
+    REQUIRE(hwloc_topology_set_synthetic(topology, description) == 0);
+    REQUIRE(hwloc_topology_load(topology) == 0);
   }
   void join(const std::string& groups) const {
     std::ofstream{root_ / "proc/self/cgroup"} << groups << '\n';
@@ -51,35 +60,48 @@ class FakeNode {
   [[nodiscard]] int cores(int first = 0, int count = 96) const {
     Processors allowed;
     for (int thread = first; thread < first + count; ++thread) allowed.set(thread);
-    return share_of_cores(world(), allowed, root_);
+    return share_of_cores(world(), cores_of(allowed, topology_.get()), root_);
   }
   [[nodiscard]] const fs::path& root() const { return root_; }
 
  private:
   fs::path top_;
   fs::path root_;
+  std::shared_ptr<hwloc_topology> topology_;
 };
 
 }  // namespace
 
 TEST_CASE("hardware threads of one core count once") {
   const int ranks = world().size();
-  const FakeNode node;
+  FakeNode node;
   CHECK(node.cores() == 96 / ranks);
 
-  for (int thread = 0; thread < 24; ++thread) {
-    node.set_siblings(thread, fmt::format("{},{}", thread % 12, thread % 12 + 12));
-  }
+  node.set_topology("core:12 pu:2(indexes=2*12:1*2)");  // Core k has the threads k and k + 12.
   CHECK(node.cores(0, 24) == 12 / ranks);
   CHECK(node.cores(12, 12) == 12 / ranks);
   // The masks have no thread in common, but all their cores.
   CHECK(node.cores(12 * (world().rank() % 2), 12) == 12 / ranks);
 
-  for (int thread = 0; thread < 48; ++thread) {
-    node.set_siblings(thread, fmt::format("{}-{}", thread / 4 * 4, thread / 4 * 4 + 3));
-  }
+  node.set_topology("core:12 pu:4");
   CHECK(node.cores(8 * world().rank(), 8) == 2);
   CHECK(node.cores(world().rank(), 1) == 1);
+}
+
+TEST_CASE("a thread runs where it is bound") {
+  const Processors allowed = allowed_processors();
+  REQUIRE(allowed.any());
+  std::size_t last = allowed.size() - 1;
+  while (!allowed[last]) --last;
+  CHECK(can_bind_to(Processors{}.set(last)));
+  CHECK_FALSE(can_bind_to(Processors{}.set(allowed.size() - 1)));
+  cpu_set_t bound;
+  std::jthread{[&] {
+    bind_thread(Processors{}.set(last));
+    sched_getaffinity(0, sizeof(bound), &bound);
+  }}.join();
+  CHECK((CPU_COUNT(&bound) == 1 && CPU_ISSET(last, &bound)));
+  CHECK(allowed_processors() == allowed);
 }
 
 TEST_CASE("ranks share the tightest quota of their cgroup and those above it") {

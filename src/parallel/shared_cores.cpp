@@ -1,4 +1,4 @@
-#include "parallel/core_loan.hpp"
+#include "parallel/shared_cores.hpp"
 
 #include <algorithm>
 #include <exception>
@@ -31,7 +31,7 @@ void sleep_until_woken(const Communicator& node, int by) {
 
 }  // namespace
 
-CoreLoan::CoreLoan(Communicator ranks, bool has_work, int threads)
+SharedCores::SharedCores(Communicator ranks, bool has_work, int threads)
     : ranks_{std::move(ranks)},
       node_{ranks_.size() > 1 ? ranks_.node() : ranks_},
       has_work_{has_work},
@@ -44,26 +44,26 @@ CoreLoan::CoreLoan(Communicator ranks, bool has_work, int threads)
   }
   // Neighbours in rank tend to share a cache.
   for (std::size_t k = 0; k < idle.size() && !busy.empty(); ++k) {
-    const int borrower = busy[k * busy.size() / idle.size()];
-    if (idle[k] == node_.rank()) borrower_ = borrower;
-    if (borrower != node_.rank()) continue;
-    lenders_.push_back(idle[k]);
+    const int user = busy[k * busy.size() / idle.size()];
+    if (idle[k] == node_.rank()) user_ = user;
+    if (user != node_.rank()) continue;
+    sleepers_.push_back(idle[k]);
     const Offer& offer = offers[idle[k]];
-    if (can_move_to(offer.place)) places_.insert(places_.end(), offer.threads, offer.place);
+    if (can_bind_to(offer.place)) places_.insert(places_.end(), offer.threads, offer.place);
   }
 }
 
-void CoreLoan::run(const std::function<void()>& work) const {
+void SharedCores::run(const std::function<void()>& work) const {
   std::exception_ptr failure;
   try {
     if (has_work_) work();
   } catch (...) {
     failure = std::current_exception();
   }
-  for (const int lender : lenders_) {
-    check_mpi(MPI_Send(nullptr, 0, MPI_BYTE, lender, wake_tag, node_.handle()));
+  for (const int sleeper : sleepers_) {
+    check_mpi(MPI_Send(nullptr, 0, MPI_BYTE, sleeper, wake_tag, node_.handle()));
   }
-  if (borrower_) sleep_until_woken(node_, *borrower_);
+  if (user_) sleep_until_woken(node_, *user_);
   ranks_.agree([&] {
     if (failure) std::rethrow_exception(failure);
   });
