@@ -1,12 +1,26 @@
 #include <algorithm>
+#include <optional>
+#include <utility>
 
-#include "circuits/circuit_operator.hpp"
+#include "basis/sector_operator.hpp"
+#include "basis/symmetric_frame.hpp"
+#include "circuits/confinement.hpp"
 #include "circuits/dense_product.hpp"
+#include "circuits/factors.hpp"
 #include "circuits/schedule.hpp"
 #include "circuits/step_facts.hpp"
 
 namespace randdiag {
 namespace {
+
+/// Collective.
+Circuit circuit_of(std::span<const Step> steps, const Basis& chain, const Grid& grid) {
+  Circuit circuit;
+  grid.all().agree([&] {
+    circuit = Circuit::of(factors_of(steps, chain, SplitFor::whole_space), chain).value();
+  });
+  return circuit;
+}
 
 /// The same product as two real evolutions, with neighbouring diagonal steps joined, if it is one.
 std::optional<std::array<Evolution, 2>> two_real_steps(const std::vector<Step>& steps) {
@@ -15,97 +29,123 @@ std::optional<std::array<Evolution, 2>> two_real_steps(const std::vector<Step>& 
   for (const Step& step : steps) {
     const auto* next = std::get_if<Evolution>(&step);
     if (next == nullptr || !is_real(next->hamiltonian)) return std::nullopt;
-    const bool joins = std::exchange(last_is_diagonal, is_diagonal(next->hamiltonian));
+    const bool joins = std::exchange(last_is_diagonal, hops_in_row(next->hamiltonian) == 0);
     if (!joins || !last_is_diagonal) joined.emplace_back();
-    for (const auto& [pauli, coefficient] : next->hamiltonian) {
-      joined.back().hamiltonian.push_back({pauli, coefficient * next->duration});
-    }
+    joined.back().hamiltonian.add(next->hamiltonian, next->duration);
   }
   if (joined.size() != 2) return std::nullopt;
   return std::array{joined[0], joined[1]};
 }
 
-/// Orders steps by what they cost: diagonal ones, then gates, then series.
-double effort(const Evolution& step) {
-  return is_diagonal(step.hamiltonian) ? -1 : series_work(step.hamiltonian, step.duration);
+/// The steps of W\*·U·W, and that of W.
+struct FrameSteps {
+  std::vector<Step> symmetric;
+  Step change;
+};
+
+/// Each of two real steps is a symmetric matrix, so B·A is similar to the symmetric √A·B·√A and
+/// √B·A·√B. The cheaper one is split: a diagonal one before gates, and those before a series.
+FrameSteps frame_steps(const Schedule& schedule) {
+  const auto [first, second] = two_real_steps(schedule.steps).value();
+  const auto effort = [&](const Evolution& step) {
+    return hops_in_row(step.hamiltonian) == 0 ? -1 : facts_of(step, schedule).series_work;
+  };
+  const bool splits_first = effort(first) <= effort(second);
+  const Evolution half{(splits_first ? first : second).hamiltonian, 0.5};
+  return {{half, splits_first ? second : first, half},
+          Evolution{half.hamiltonian, splits_first ? -0.5 : 0.5}};
 }
 
-/// Each step is a symmetric matrix, so B·A is similar to the symmetric √A·B·√A and √B·A·√B.
-SymmetricFrame frame_of(const Grid& grid, const Basis& basis,
-                        const std::array<Evolution, 2>& steps) {
-  const bool splits_first = effort(steps[0]) <= effort(steps[1]);
-  const Evolution half{steps[splits_first ? 0 : 1].hamiltonian, 0.5};
-  const std::array<Step, 3> symmetric{half, steps[splits_first ? 1 : 0], half};
-  const std::array<Step, 1> change{Evolution{half.hamiltonian, splits_first ? -0.5 : 0.5}};
-  return {circuit_of(grid, basis, symmetric), circuit_of(grid, basis, change)};
-}
+/// An operator that keeps its gates, and no matrix.
+class CircuitOperator final : public MatrixFreeOperator,
+                              public Confinable,
+                              public WithSymmetricFrame {
+ public:
+  CircuitOperator(const Grid& grid, CompiledCircuit compiled, std::shared_ptr<Confinement> source)
+      : MatrixFreeOperator{grid, std::move(compiled.facts)},
+        circuit_{std::move(compiled.circuit)},
+        source_{std::move(source)} {}
+
+  void apply_to(View<Complex> columns) const override { circuit_.apply(columns); }
+  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override { return circuit_.stepper(); }
+
+  [[nodiscard]] std::shared_ptr<const Operator> confined_to(const Sector& sector) const override {
+    std::optional<CompiledCircuit> confined = source_->to(sector, size());
+    if (!confined) return nullptr;
+    return std::make_shared<CircuitOperator>(grid(), std::move(*confined), source_);
+  }
+
+  /// Built when it is first needed, as the filter has no use for its tables. So it is collective.
+  [[nodiscard]] const Operator* symmetric_frame() const override {
+    if (!frame_ && facts().cost.has_symmetric_frame) {
+      frame_ = compile({basis(), frame_steps(source_->schedule()).symmetric, true}, grid());
+    }
+    return frame_.get();
+  }
+
+  void leave_symmetric_frame(Matrix& vectors) const override {
+    const Step change = frame_steps(source_->schedule()).change;
+    const Circuit circuit = circuit_of({&change, 1}, basis(), grid());
+    change_columns(vectors, [&](View<Complex> columns) { circuit.apply(columns); });
+  }
+
+ private:
+  Circuit circuit_;
+  std::shared_ptr<Confinement> source_;
+  mutable std::unique_ptr<Operator> frame_;
+};
 
 }  // namespace
 
 OperatorFacts facts_of(const Schedule& schedule) {
-  const Index n = schedule.basis.size();
-  OperatorFacts facts{.basis = schedule.basis, .kind = OperatorKind::unitary};
   StepFacts all{.cost_if_symmetric = 0};
   for (const Step& step : schedule.steps) all.add(facts_of(step, schedule));
-  facts.rounding = all.rounding;
-  facts.memory.table_bytes = all.table_bytes;
-  facts.memory.stepper_bytes = all.stepper_bytes;
-  if (all.is_dense()) {
-    facts.memory.building_matrices = all.matrices;
-    facts.memory.kept_matrices = 1;
-    return facts;
-  }
-  facts.cost.per_entry = all.cost;
+  OperatorFacts facts{.basis = schedule.basis,
+                      .kind = OperatorKind::unitary,
+                      .rounding = all.rounding,
+                      .memory = {.building_matrices = all.matrices,
+                                 .kept_matrices = all.is_dense() ? 1.0 : 0.0,
+                                 .table_bytes = all.table_bytes,
+                                 .stepper_bytes = all.stepper_bytes}};
+  if (all.is_dense()) return facts;
   // A dense product does n multiplications for each entry, and runs nearer the processor's peak.
-  facts.cost.applies_directly =
-      schedule.avoids_matrices || all.series_work <= static_cast<double>(n) / 2;
-  facts.cost.if_symmetric = all.cost_if_symmetric;
-  facts.cost.has_symmetric_frame = two_real_steps(schedule.steps).has_value();
+  const bool beats_matrix = all.series_work <= static_cast<double>(facts.size()) / 2;
+  facts.cost = {.per_entry = all.cost,
+                .if_symmetric = all.cost_if_symmetric,
+                .applies_directly = schedule.avoids_matrices || beats_matrix,
+                .has_symmetric_frame = two_real_steps(schedule.steps).has_value()};
   return facts;
 }
 
 std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
                                   const CompileSettings& settings) {
   const OperatorFacts facts = facts_of(schedule);
-  if (facts.memory.kept_matrices > 0) {
+  if (!facts.is_matrix_free()) {
     return std::make_unique<StoredOperator>(dense_product(schedule, grid, settings), facts);
   }
-  std::optional<SymmetricFrame> frame;
-  if (const auto steps = two_real_steps(schedule.steps))
-    frame = frame_of(grid, facts.basis, *steps);
   return std::make_unique<CircuitOperator>(
-      grid, facts, circuit_of(grid, schedule.basis, schedule.steps),
-      std::make_shared<Confinement>(schedule, facts), std::move(frame));
+      grid, CompiledCircuit{facts, circuit_of(schedule.steps, schedule.basis, grid)},
+      std::make_shared<Confinement>(schedule, facts));
 }
 
 OperatorFacts host_facts(const Schedule& schedule, const Sector& sector) {
-  OperatorFacts facts = facts_of(schedule);
-  if (const auto confined = Confinement{schedule, facts}.to(sector, facts.size())) {
-    return confined->facts;
-  }
-  // An evolution keeps a number for each state, and needs two more while it is built.
-  const auto evolutions = std::ranges::count_if(
-      schedule.steps, [](const Step& step) { return std::holds_alternative<Evolution>(step); });
-  facts.memory.table_bytes +=
-      sizeof(Complex) * static_cast<double>(evolutions + 2) * static_cast<double>(facts.size());
-  return facts;
+  const OperatorFacts facts = facts_of(schedule);
+  if (!facts.is_matrix_free()) return facts;
+  const auto confined = Confinement{schedule, facts}.to(sector, facts.size());
+  return confined ? confined->facts : facts;
 }
 
 std::unique_ptr<Operator> compile_host(const Schedule& schedule, const Sector& sector,
-                                       const Grid& grid) {
-  OperatorFacts facts = facts_of(schedule);
-  const auto confinement = std::make_shared<Confinement>(schedule, facts);
-  std::optional<Confinement::Confined> confined;
-  grid.all().agree([&] { confined = confinement->to(sector, schedule.basis.size()); });
+                                       const Grid& grid, const CompileSettings& settings) {
+  const OperatorFacts facts = facts_of(schedule);
+  if (!facts.is_matrix_free()) return compile(schedule, grid, settings);
+  const auto source = std::make_shared<Confinement>(schedule, facts);
+  std::optional<CompiledCircuit> confined;
+  grid.all().agree([&] { confined = source->to(sector, facts.size()); });
   // Rounding may differ between processors, and all ranks must take the same way.
   const Index size = confined ? confined->facts.size() : 0;
-  if (grid.all().any(size != grid.all().min(size)) || !confined) {
-    facts.cost.has_symmetric_frame = false;
-    return std::make_unique<CircuitOperator>(
-        grid, facts, circuit_of(grid, schedule.basis, schedule.steps), confinement);
-  }
-  return std::make_unique<CircuitOperator>(grid, confined->facts, std::move(confined->circuit),
-                                           confinement);
+  if (grid.all().any(size != grid.all().min(size)) || !confined) return compile(schedule, grid);
+  return std::make_unique<CircuitOperator>(grid, std::move(*confined), source);
 }
 
 }  // namespace randdiag

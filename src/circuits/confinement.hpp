@@ -1,46 +1,41 @@
 #pragma once
 
-#include <memory>
 #include <optional>
+#include <utility>
+#include <vector>
 
-#include "circuits/circuit.hpp"
+#include "circuits/kernels/circuit.hpp"
 #include "circuits/schedule.hpp"
 
 namespace randdiag {
 
+struct CompiledCircuit {
+  OperatorFacts facts;
+  Circuit circuit;
+};
+
 /// Compiles a schedule for a sector of its chain alone. Nothing here is collective.
 class Confinement {
  public:
-  struct Confined {
-    OperatorFacts facts;
-    Circuit circuit;
-  };
-
-  /// Requires that no step is dense. `whole` are its facts. The work waits for the first call of
-  /// `to`.
+  /// Requires that no step is dense. `whole` are its facts.
   Confinement(Schedule schedule, OperatorFacts whole)
       : schedule_{std::move(schedule)}, whole_{std::move(whole)} {}
+
+  [[nodiscard]] const Schedule& schedule() const { return schedule_; }
 
   /// In the sector's own basis, if each step is an evolution that conserves it, and that is
   /// cheaper. Else on the states of the chain that its steps reach, unless those are too many to
   /// beat a circuit that works on `present_size`.
-  [[nodiscard]] std::optional<Confined> to(const Sector& sector, Index present_size);
+  [[nodiscard]] std::optional<CompiledCircuit> to(const Sector& sector, Index present_size);
 
  private:
-  class Factor;
+  [[nodiscard]] std::optional<CompiledCircuit> compiled(std::span<const Factor> factors,
+                                                        Sector sector) const;
 
-  void split_into_factors();
-  void append(Gate gate);
-  void append(const Evolution& evolution);
-  void append(const SumEvolution& evolution);
-  /// The ascending `states` with all that the factors reach, if those are at most `most`.
-  [[nodiscard]] std::optional<std::vector<Index>> closure(std::vector<Index> states,
-                                                          Index most) const;
-  [[nodiscard]] std::optional<Confined> compiled(
-      const std::vector<std::shared_ptr<const Factor>>& factors, Sector sector) const;
   Schedule schedule_;
   OperatorFacts whole_;
-  std::vector<std::shared_ptr<const Factor>> factors_;
+  /// Made when they are first needed.
+  std::vector<Factor> factors_;
 };
 
 }  // namespace randdiag

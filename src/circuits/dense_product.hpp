@@ -2,9 +2,10 @@
 
 #include "circuits/schedule.hpp"
 
+// Steps that go through an n×n matrix. Every call is collective, and throws on every rank.
 namespace randdiag {
 
-/// The matrix of a schedule in which some step is dense. Collective, and throws on every rank.
+/// The matrix of a schedule in which some step is dense.
 Matrix dense_product(const Schedule& schedule, const Grid& grid, const CompileSettings& settings);
 
 }  // namespace randdiag

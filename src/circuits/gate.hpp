@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <span>
 #include <vector>
 
@@ -23,9 +24,13 @@ class Gate {
       : sites_{std::move(sites)},
         own_{Basis::chain(std::move(levels))},
         entries_(dimension() * dimension()) {}
+  /// Zeros, on these sites of the chain.
+  Gate(const std::vector<int>& sites, const Basis& chain);
 
   [[nodiscard]] const std::vector<int>& sites() const { return sites_; }
   [[nodiscard]] const std::vector<int>& levels() const { return own_.dimensions(); }
+  /// Of its own indices.
+  [[nodiscard]] const Basis& basis() const { return own_; }
   [[nodiscard]] Index dimension() const { return own_.size(); }
   [[nodiscard]] View<Complex> matrix() {
     return {entries_.data(), dimension(), dimension(), dimension()};
@@ -36,12 +41,6 @@ class Gate {
 
   /// The same matrix on as many other sites.
   [[nodiscard]] Gate moved_to(std::vector<int> sites) const;
-  /// The same operator on the sites of `wider`, which include its own.
-  [[nodiscard]] Gate widened_to(const Gate& wider) const;
-  /// For each of the gate's own indices, what it adds to an index of `chain`.
-  [[nodiscard]] std::vector<Index> offsets(const Basis& chain) const;
-  /// The indices of `chain` whose digits are 0 on the gate's sites, numbered in ascending order.
-  [[nodiscard]] Index origin(const Basis& chain, Index number) const;
 
  private:
   std::vector<int> sites_;
@@ -55,8 +54,30 @@ double unitarity_defect(const Gate& gate);
 /// The nearest unitary gate, found in extended precision. Requires a defect below about 1e-3.
 Gate nearest_unitary(const Gate& gate);
 
-/// exp(−i·time·hermitian), unitary to rounding.
-Gate evolution(Gate hermitian, double time);
+/// The sets of the gate's own indices that its entries above `negligible` connect.
+std::vector<std::vector<Index>> blocks_of(const Gate& gate, double negligible);
+
+/// exp(−i·time·hermitian), unitary to rounding, with exact zeros between the blocks of `hermitian`.
+Gate evolution(const Gate& hermitian, double time);
+
+/// A product of gates in extended precision, which grows by one gate at a time.
+class GateProduct {
+ public:
+  /// The identity, on the sites of `outline`.
+  explicit GateProduct(Gate outline);
+
+  /// The gate, which lies within those sites, acts last.
+  void append(const Gate& gate);
+
+  /// Rounded, with zeros for the entries up to `negligible`.
+  [[nodiscard]] Gate gate(double negligible = 0) const;
+  /// Without what the rounding of their angles leaves where gates cancel.
+  [[nodiscard]] Gate without_residues() const { return gate(8 * machine_epsilon); }
+
+ private:
+  Gate outline_;
+  LocalMatrix<std::complex<long double>> entries_;
+};
 
 /// second·first, for unitary gates of which one has all the sites of the other.
 Gate compose(const Gate& second, const Gate& first);
@@ -64,8 +85,7 @@ Gate compose(const Gate& second, const Gate& first);
 /// The product of unitary gates within the spins `sites`, of which the first acts first.
 Gate product_on(const std::vector<int>& sites, std::span<const Gate> gates);
 
-/// The same circuit of unitary gates on spins in fewer gates, none wider than the widest given.
-/// Where an exporter took apart a gate that conserves the magnetization, it is put together again.
+// See fusion.hpp.
 std::vector<Gate> fused(std::vector<Gate> gates);
 
 }  // namespace randdiag

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <functional>
+#include <memory>
+#include <string_view>
 #include <vector>
 
-#include "circuits/gate.hpp"
+#include "circuits/matrix_profile.hpp"
 #include "circuits/pauli.hpp"
 
+// Hamiltonians on sites of any dimension. Each call is cheap at any number of sites, and none is
+// collective.
 namespace randdiag {
 
 /// `value`, if it is finite and at most 1e12: an angle of that size keeps four digits after the
@@ -16,26 +21,68 @@ struct PauliTerm {
   double coefficient = 0;
 };
 
-/// A Hamiltonian: the sum of terms on one chain.
 using PauliSum = std::vector<PauliTerm>;
 
-/// The bits of the sites on which some term acts.
-Index support_of(const PauliSum& sum);
+struct SiteFactor {
+  int site = 0;
+  std::shared_ptr<const SparseRows> matrix;
+};
 
-/// Whether every nonzero term's matrix is diagonal, or real.
-bool is_diagonal(const PauliSum& sum);
-bool is_real(const PauliSum& sum);
+/// A coefficient times matrices on distinct sites.
+struct Product {
+  std::vector<SiteFactor> factors;
+  Complex coefficient = 1;
+};
 
-/// The same operator, with each string at most once, and none with the coefficient 0.
-PauliSum merged(const PauliSum& sum);
+/// Reads a matrix on the whole space. Collective, and throws the same error on every rank.
+using MatrixLoader = std::function<Matrix(const Grid&)>;
 
-/// The finest split of the nonzero terms in which terms of different groups commute.
-std::vector<PauliSum> commuting_groups(const PauliSum& sum);
+/// A coefficient times the matrix in a file.
+struct FileTerm {
+  MatrixLoader load;
+  std::shared_ptr<const MatrixProfile> profile;
+  Complex coefficient = 1;
+};
 
-/// Adds the columns first, first + 1, … of the sum's matrix to `columns`.
-void add_columns(const PauliSum& sum, Index first, View<Complex> columns);
+/// The Hermitian part of the sum of these terms. So a term and its adjoint are twice that term.
+struct Hamiltonian {
+  /// In a schedule, only on a chain of spins.
+  PauliSum paulis;
+  std::vector<Product> products;
+  std::vector<FileTerm> files;
 
-/// The sum's matrix on its support, which must be of 1 to max_gate_sites sites.
-Gate local_matrix(const PauliSum& sum);
+  /// Adds each term of `other`, times `weight`.
+  void add(const Hamiltonian& other, Complex weight = 1);
+
+  [[nodiscard]] bool is_empty() const { return paulis.empty() && has_paulis_alone(); }
+  [[nodiscard]] bool has_paulis_alone() const { return products.empty() && files.empty(); }
+  /// Whether a rank can work out its rows, as no file is dense.
+  [[nodiscard]] bool has_rows() const;
+};
+
+/// The same operator with no term that is zero, and each Pauli string at most once. On a chain of
+/// spins, short products become Pauli strings, which have the faster kernels.
+Hamiltonian simplified(const Hamiltonian& hamiltonian, const Basis& chain);
+
+/// The sites on which some term acts. A file acts on all.
+SiteMask site_mask(const Hamiltonian& hamiltonian);
+
+/// About how many entries a row has beside the diagonal; 0 only if there is none.
+double hops_in_row(const Hamiltonian& hamiltonian);
+
+/// Whether each term is a real matrix.
+bool is_real(const Hamiltonian& hamiltonian);
+
+/// An interval that holds a spectrum.
+struct EnergyRange {
+  double center = 0;
+  double radius = 0;
+
+  [[nodiscard]] double norm() const { return std::abs(center) + radius; }
+};
+
+EnergyRange energy_range(const Hamiltonian& hamiltonian, const Basis& chain);
+/// The sum of the norms of the Pauli strings and products.
+double sum_of_norms(const Hamiltonian& hamiltonian);
 
 }  // namespace randdiag

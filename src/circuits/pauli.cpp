@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "circuits/bits.hpp"
-#include "randdiag/core/error.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag {
 namespace {
@@ -22,36 +22,21 @@ PauliString parse_factors(std::string_view text, int sites) {
     letters += text[at];
     const auto [end, problem] =
         std::from_chars(text.data() + at + 1, text.data() + text.size(), where.emplace_back());
-    if (problem != std::errc{}) {
-      throw Error{Failure::bad_input, "each letter needs its site, as in \"Z0 Z1\""};
-    }
+    if (problem != std::errc{}) reject(R"(each letter needs its site, as in "Z0 Z1")");
     at = text.find_first_not_of(separators, end - text.data());
   }
   return {letters, where, sites};
-}
-
-void require_whole_column(const PauliString& pauli, Index rows) {
-  if (rows == states_of(pauli.sites())) return;
-  throw Error{
-      Failure::internal,
-      fmt::format("a Pauli string on {} sites met a column of {} entries", pauli.sites(), rows)};
 }
 
 }  // namespace
 
 PauliString::PauliString(std::string_view letters, std::span<const int> where, int sites)
     : sites_{sites} {
-  if (sites < 1 || sites > max_sites) {
-    throw Error{Failure::bad_input,
-                fmt::format("a chain has 1 to {} sites, not {}", max_sites, sites)};
-  }
   if (letters.empty() || letters.find_first_not_of("IXYZixyz") != std::string_view::npos) {
-    throw Error{Failure::bad_input, "it must be made of the letters I, X, Y and Z"};
+    reject("it must be made of the letters I, X, Y and Z");
   }
   if (letters.size() != where.size()) {
-    throw Error{
-        Failure::bad_input,
-        fmt::format("each letter needs one site, but \"{}\" comes with {}", letters, where.size())};
+    reject(R"(each letter needs one site, but "{}" comes with {})", letters, where.size());
   }
   require_distinct_sites(where, sites);
   for (std::size_t k = 0; k < letters.size(); ++k) {
@@ -62,11 +47,7 @@ PauliString::PauliString(std::string_view letters, std::span<const int> where, i
 }
 
 PauliString PauliString::parse(std::string_view text, int sites) {
-  try {
-    return parse_factors(text, sites);
-  } catch (const Error& error) {
-    throw Error{error.failure(), fmt::format("Pauli string \"{}\": {}", text, error.what())};
-  }
+  return at(fmt::format(R"(Pauli string "{}")", text), [&] { return parse_factors(text, sites); });
 }
 
 char PauliString::letter(int site) const {
@@ -91,19 +72,6 @@ Complex PauliString::phase() const {
 
 bool PauliString::commutes_with(const PauliString& other) const {
   return parity((flips_ & other.signs_) ^ (signs_ & other.flips_)) == 0;
-}
-
-double expectation(const PauliString& pauli, std::span<const Complex> state) {
-  require_whole_column(pauli, std::ssize(state));
-  double real = 0;
-  double imaginary = 0;
-  for (Index index = 0; index < std::ssize(state); ++index) {
-    const Complex bra = state[index ^ pauli.flips()];
-    const Complex ket = parity_sign(index & pauli.signs()) * state[index];
-    real += bra.real() * ket.real() + bra.imag() * ket.imag();
-    imaginary += bra.real() * ket.imag() - bra.imag() * ket.real();
-  }
-  return (pauli.phase() * Complex{real, imaginary}).real();
 }
 
 }  // namespace randdiag

@@ -5,7 +5,6 @@
 #include <string_view>
 
 #include "circuits/sites.hpp"
-#include "matrix/local_matrix.hpp"
 
 namespace randdiag {
 
@@ -38,8 +37,5 @@ class PauliString {
   Index flips_ = 0;
   Index signs_ = 0;
 };
-
-/// ⟨state|P|state⟩, for a whole column of 2^sites entries. It is not normalized first.
-double expectation(const PauliString& pauli, std::span<const Complex> state);
 
 }  // namespace randdiag

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <string>
@@ -7,6 +8,8 @@
 #include <vector>
 
 #include "basis/operator.hpp"
+#include "circuits/gate.hpp"
+#include "circuits/hamiltonian.hpp"
 #include "circuits/timeline.hpp"
 #include "hermitian/solve.hpp"
 
@@ -15,12 +18,6 @@ namespace randdiag {
 
 /// exp(−i·duration·hamiltonian)
 struct Evolution {
-  PauliSum hamiltonian;
-  double duration = 1;
-};
-
-/// The same, for any terms on any sites.
-struct SumEvolution {
   Hamiltonian hamiltonian;
   double duration = 1;
 };
@@ -29,14 +26,16 @@ struct SumEvolution {
 struct DrivenEvolution {
   std::vector<Hamiltonian> parts;
   std::shared_ptr<const Timeline> timeline;
+
+  [[nodiscard]] bool has_rows() const { return std::ranges::all_of(parts, &Hamiltonian::has_rows); }
 };
 
-/// The same as an Evolution, for the Hamiltonian in a matrix file.
+/// An Evolution under the matrix in a file, which is neither read nor checked until it is built.
 struct FileEvolution {
-  std::string path;
+  MatrixLoader load;
   double duration = 1;
-  /// Where the user named the file, for messages.
-  std::string place;
+  /// The file and where the user named it, for messages.
+  std::string name;
 };
 
 /// One nearly unitary gate, on each list of sites in turn.
@@ -45,7 +44,9 @@ struct GateLayer {
   std::vector<std::vector<int>> places;
 };
 
-using Step = std::variant<Evolution, SumEvolution, DrivenEvolution, FileEvolution, GateLayer>;
+using Step = std::variant<Evolution, DrivenEvolution, FileEvolution, GateLayer>;
+/// What the steps are split into, so that each has a kernel. The gate is unitary.
+using Factor = std::variant<Evolution, DrivenEvolution, Gate>;
 
 /// The first step acts first.
 struct Schedule {
@@ -60,8 +61,6 @@ struct CompileSettings {
   HermitianOptions hermitian;
   /// Called on every rank.
   std::function<void(const std::string&)> warn = [](const std::string&) {};
-  /// Reads the matrix of a FileEvolution or a FileTerm. Collective.
-  std::function<Matrix(const Grid&, const std::string& path)> load;
 };
 
 /// Those of what `compile` gives. Cheap at any size, and not collective.
@@ -72,10 +71,9 @@ std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
                                   const CompileSettings& settings = {});
 
 /// The same two for a host of the `sector`: the operator on its support alone where every step
-/// stays within that, and else the whole one. Both take work in proportion to the support, and
-/// require a schedule that has a stepper.
+/// stays within that, and else the whole one. Both take work in proportion to the support.
 OperatorFacts host_facts(const Schedule& schedule, const Sector& sector);
 std::unique_ptr<Operator> compile_host(const Schedule& schedule, const Sector& sector,
-                                       const Grid& grid);
+                                       const Grid& grid, const CompileSettings& settings);
 
 }  // namespace randdiag

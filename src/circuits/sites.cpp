@@ -1,24 +1,49 @@
 #include "circuits/sites.hpp"
 
-#include <fmt/format.h>
-
-#include "randdiag/core/error.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag {
 
 void require_distinct_sites(std::span<const int> chosen, int sites) {
-  Index seen = 0;
+  SiteMask seen = 0;
   for (const int site : chosen) {
     if (site < 0 || site >= sites) {
-      throw Error{
-          Failure::bad_input,
-          fmt::format("site {} is not on the chain, whose sites are 0 to {}", site, sites - 1)};
+      reject("site {} is not on the chain, whose sites are 0 to {}", site, sites - 1);
     }
-    if ((seen & bit_of(site, sites)) != 0) {
-      throw Error{Failure::bad_input, fmt::format("site {} is named twice", site)};
-    }
-    seen |= bit_of(site, sites);
+    if ((seen >> site & 1) != 0) reject("site {} is named twice", site);
+    seen |= SiteMask{1} << site;
   }
+}
+
+SiteMask site_mask(std::span<const int> sites) {
+  SiteMask mask = 0;
+  for (const int site : sites) mask |= SiteMask{1} << site;
+  return mask;
+}
+
+std::vector<int> sites_in(SiteMask mask, const Basis& chain) {
+  std::vector<int> sites;
+  for (int site = 0; site < chain.sites().value_or(0); ++site) {
+    if ((mask >> site & 1) != 0) sites.push_back(site);
+  }
+  return sites;
+}
+
+std::vector<Index> states_on(std::span<const int> sites, const Basis& chain) {
+  std::vector<Index> states{0};
+  for (auto site = sites.rbegin(); site != sites.rend(); ++site) {
+    const Index count = std::ssize(states);
+    const Index stride = chain.stride(*site);
+    states.resize(count * chain.dimensions()[*site]);
+    for (Index k = count; k < std::ssize(states); ++k) states[k] = states[k - count] + stride;
+  }
+  return states;
+}
+
+double count_on(SiteMask mask, const Basis& chain) {
+  double count = 1;
+  for (const int site : sites_in(mask, chain)) count *= chain.dimensions()[site];
+  return count;
 }
 
 }  // namespace randdiag

@@ -1,16 +1,19 @@
 #include "circuits/step_facts.hpp"
 
 #include <algorithm>
+#include <cmath>
 
-#include "circuits/dense_drive.hpp"
-#include "circuits/dense_evolution.hpp"
-#include "circuits/driven_series.hpp"
-#include "circuits/sparse_hamiltonian.hpp"
-#include "circuits/split_evolution.hpp"
-#include "circuits/whole_rows.hpp"
+#include "circuits/factors.hpp"
+#include "circuits/hamiltonian_block.hpp"
+#include "circuits/kernels/kernels.hpp"
 
 namespace randdiag {
 namespace {
+
+// The product so far, and a Hermitian solve.
+constexpr double dense_evolution_matrices = 4.6;
+// Beside one for each part: the product so far, and the terms of one panel.
+constexpr double dense_drive_matrices = 3.2;
 
 /// Eigenpairs cost n³ at any duration, as much as a series of about 2n passes.
 bool eigenpairs_pay(double series_work, const Schedule& schedule) {
@@ -25,13 +28,31 @@ double sparse_series_cost(double angle, double hops) {
   return hops == 0 ? 3 : (angle + 10 * std::cbrt(angle) + 4) * (6 + 2 * hops);
 }
 
-StepFacts own_facts(const GateLayer& layer, const Schedule& schedule) {
-  const auto copies = static_cast<double>(layer.places.size());
-  const auto dimension = static_cast<double>(layer.gate.dimension());
-  // Where an index has no bit for each site, a gate lists the rows at which it starts.
-  const double origins = static_cast<double>(schedule.basis.size()) / dimension;
-  return {.cost = dimension * copies,
-          .table_bytes = schedule.basis.is_spins() ? 0 : 2 * sizeof(Index) * origins * copies};
+/// That of a series: for Pauli strings alone, it goes by the sum of their norms.
+EnergyRange series_range(const Hamiltonian& terms, const Basis& chain) {
+  return terms.has_paulis_alone() ? EnergyRange{0, sum_of_norms(terms)}
+                                  : energy_range(terms, chain);
+}
+
+StepFacts series_facts(const Hamiltonian& terms, double duration, const Basis& chain) {
+  const auto rows = static_cast<double>(chain.size());
+  const double angle = series_range(terms, chain).radius * duration;
+  const double orders = angle + 12 * std::cbrt(angle);
+  if (needs_no_table(terms, chain)) {
+    const auto flips = [](const PauliTerm& term) { return !term.pauli.is_diagonal(); };
+    const double work =
+        orders * static_cast<double>(1 + std::ranges::count_if(terms.paulis, flips));
+    // It waits for its loads, and not for its products.
+    return {.series_work = work, .cost = 1.6 * work, .table_bytes = sparse_bytes(rows, 0)};
+  }
+  const double hops = hops_in_row(terms);
+  return {.series_work = orders * (1 + hops),
+          .cost = sparse_series_cost(angle, 1.5 * hops),
+          .table_bytes = sparse_bytes(rows, rows * hops)};
+}
+
+StepFacts own_facts(const GateLayer& layer, const Schedule& /*schedule*/) {
+  return {.cost = static_cast<double>(layer.gate.dimension() * std::ssize(layer.places))};
 }
 
 StepFacts own_facts(const FileEvolution& /*step*/, const Schedule& /*schedule*/) {
@@ -39,39 +60,23 @@ StepFacts own_facts(const FileEvolution& /*step*/, const Schedule& /*schedule*/)
 }
 
 StepFacts own_facts(const Evolution& step, const Schedule& schedule) {
-  double angle = 0;
-  for (const PauliTerm& term : step.hamiltonian)
-    angle += std::abs(term.coefficient * step.duration);
-  StepFacts facts{.series_work = series_work(step.hamiltonian, step.duration),
-                  .cost = evolution_cost(step.hamiltonian, step.duration),
-                  .cost_if_symmetric = sparse_series_cost(angle, hops_in_row({step.hamiltonian})),
-                  .rounding = machine_epsilon / 4 * angle};
-  if (eigenpairs_pay(facts.series_work, schedule)) facts.matrices = dense_evolution_matrices;
-  return facts;
-}
-
-StepFacts own_facts(const SumEvolution& step, const Schedule& schedule) {
+  using Way = CommutingPart::Way;
   const Basis& chain = schedule.basis;
-  const auto rows = static_cast<double>(chain.size());
-  const EnergyRange range = energy_range(step.hamiltonian, chain);
-  StepFacts facts{.cost_if_symmetric = sparse_series_cost(range.radius * step.duration,
-                                                          hops_in_row(step.hamiltonian)),
-                  .rounding = machine_epsilon / 4 * range.norm() * step.duration};
-  const SplitEvolution split = split_by_sites(step, chain);
-  for (const SumEvolution& part : split.gates) {
-    const double dimension = count_on(site_mask(part.hamiltonian), chain);
-    facts.cost += dimension;
-    facts.table_bytes += 2 * sizeof(Index) * rows / dimension;
+  const double duration = std::abs(step.duration);
+  const EnergyRange range = series_range(step.hamiltonian, chain);
+  StepFacts facts{.cost = 1, .rounding = machine_epsilon / 4 * range.norm() * duration};
+  for (const auto& [terms, way] : commuting_parts(step, chain, SplitFor::whole_space)) {
+    if (way == Way::phases) facts.table_bytes += sparse_bytes(static_cast<double>(chain.size()), 0);
+    if (way == Way::rotation) facts.cost += 1;
+    if (way == Way::gate) facts.cost += count_on(site_mask(terms), chain);
+    if (way == Way::series) facts.add(series_facts(terms, duration, chain));
   }
-  for (const SumEvolution& part : split.others) {
-    const double hops = hops_in_row(part.hamiltonian);
-    const double angle = energy_range(part.hamiltonian, chain).radius * part.duration;
-    facts.cost += sparse_series_cost(angle, 1.5 * hops);
-    facts.table_bytes += sparse_bytes(rows, rows * hops);
-    if (hops > 0) facts.series_work += (angle + 12 * std::cbrt(angle)) * (1 + hops);
+  if (!step.hamiltonian.has_rows() || eigenpairs_pay(facts.series_work, schedule)) {
+    return {.rounding = facts.rounding, .matrices = dense_evolution_matrices};
   }
-  if (step.hamiltonian.has_rows() && !eigenpairs_pay(facts.series_work, schedule)) return facts;
-  return {.rounding = facts.rounding, .matrices = dense_evolution_matrices};
+  facts.cost_if_symmetric =
+      sparse_series_cost(range.radius * duration, hops_in_row(step.hamiltonian));
+  return facts;
 }
 
 StepFacts own_facts(const DrivenEvolution& step, const Schedule& schedule) {
@@ -79,7 +84,10 @@ StepFacts own_facts(const DrivenEvolution& step, const Schedule& schedule) {
   // The fits' true error is far below their bound. It counts as rounding, so that it does not split
   // a level at the cut.
   const double rounding = timeline.rounding + timeline.error / 32;
-  if (!has_rows(step)) return {.rounding = rounding, .matrices = dense_drive_matrices(step)};
+  if (!step.has_rows()) {
+    const auto parts = static_cast<double>(step.parts.size());
+    return {.rounding = rounding, .matrices = parts + dense_drive_matrices};
+  }
   const auto rows = static_cast<double>(schedule.basis.size());
   StepFacts facts{.rounding = rounding, .stepper_bytes = driven_series_bytes(step, rows)};
   double hops = 0;

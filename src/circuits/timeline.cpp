@@ -202,7 +202,7 @@ class TimelinePlanner {
   [[noreturn]] void refuse_length() const {
     reject(
         "it needs more than {} time steps, as the Hamiltonian is too large or changes too fast "
-        "from t = {:.6g} on; check the units and visit for a pole, or go to a rotating frame",
+        "from t = {:.6g} on; check the units and look for a pole, or go to a rotating frame",
         piece_limit(), now());
   }
 

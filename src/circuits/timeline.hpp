@@ -1,13 +1,13 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
-#include <cmath>
-#include "circuits/terms.hpp"
+#include "circuits/hamiltonian.hpp"
 
 // The time steps for H(t) = H₀ + Σ f_k(t)·H_k (docs/continuous.md). Nothing here is collective.
 namespace randdiag {

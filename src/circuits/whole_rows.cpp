@@ -104,39 +104,4 @@ long double WholeRows::add_terms(Index state) {
   return diagonal;
 }
 
-Index site_mask(const Product& term) {
-  Index mask = 0;
-  for (const SiteFactor& factor : term.factors) mask |= Index{1} << factor.site;
-  return mask;
-}
-
-Index site_mask(const PauliString& pauli) {
-  Index mask = 0;
-  for (int site = 0; site < pauli.sites(); ++site) {
-    if (pauli.letter(site) != 'I') mask |= Index{1} << site;
-  }
-  return mask;
-}
-
-std::vector<Index> states_on(Index site_mask, const Basis& chain) {
-  std::vector<Index> states{0};
-  for (int site = chain.sites().value_or(0) - 1; site >= 0; --site) {
-    if ((site_mask >> site & 1) == 0) continue;
-    const Index count = std::ssize(states);
-    const Index stride = chain.stride(site);
-    for (Index k = count; k < count * chain.dimensions()[site]; ++k) {
-      states.push_back(states[k - count] + stride);
-    }
-  }
-  return states;
-}
-
-double count_on(Index site_mask, const Basis& chain) {
-  double count = 1;
-  for (int site = 0; site < chain.sites().value_or(0); ++site) {
-    if ((site_mask >> site & 1) != 0) count *= chain.dimensions()[site];
-  }
-  return count;
-}
-
 }  // namespace randdiag

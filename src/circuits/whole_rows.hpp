@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "circuits/terms.hpp"
+#include "circuits/hamiltonian.hpp"
 
 namespace randdiag {
 
@@ -49,14 +49,5 @@ class WholeRows {
   std::vector<Entry> unmerged_;
   std::vector<Entry> hops_;
 };
-
-/// The sites of a term, as bit 0 for site 0 and so on.
-Index site_mask(const Product& term);
-Index site_mask(const PauliString& pauli);
-
-/// The states of the chain whose digits are 0 outside of those sites, ascending.
-std::vector<Index> states_on(Index site_mask, const Basis& chain);
-/// How many those are.
-double count_on(Index site_mask, const Basis& chain);
 
 }  // namespace randdiag

@@ -53,11 +53,12 @@ Drive Drive::read(const Communicator& ranks, const std::string& path, const Matr
 }
 
 Drive Drive::parse(const std::string& text, const std::string& path, const MatrixFiles& files) {
-  const auto read_source = [&] {
-    const std::shared_ptr<const DriveSource> circuit = read_qasm_drive(text, path);
-    return circuit ? circuit : read_json_drive(text, path, files);
-  };
-  return {at(path, read_source), files};
+  Drive drive;
+  at(path, [&] {
+    drive.source_ = read_qasm_drive(text, path);
+    if (!drive.source_) drive.source_ = read_json_drive(text, path, files);
+  });
+  return drive;
 }
 
 std::vector<std::string> Drive::notes() const { return source_->notes(); }

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
-#include <map>
 #include "circuits/matrix_profile.hpp"
 #include "circuits/timeline.hpp"
 #include "matrix/matrix.hpp"
@@ -45,14 +45,9 @@ class Drive {
   /// What users should know of how the file was taken.
   [[nodiscard]] std::vector<std::string> notes() const;
   [[nodiscard]] const DriveSource& source() const { return *source_; }
-  [[nodiscard]] const MatrixFiles& files() const { return files_; }
 
  private:
-  Drive(std::shared_ptr<const DriveSource> source, MatrixFiles files)
-      : source_{std::move(source)}, files_{std::move(files)} {}
-
   std::shared_ptr<const DriveSource> source_;
-  MatrixFiles files_;
 };
 
 }  // namespace randdiag

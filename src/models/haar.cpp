@@ -1,29 +1,17 @@
 #include "models/haar.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "linalg/distributed.hpp"
 #include "linalg/polar.hpp"
 #include "matrix/columns.hpp"
 #include "matrix/random_matrix.hpp"
-#include "randdiag/core/error.hpp"
 
 namespace randdiag {
-namespace {
-
-RandomKey checked_key(const RandomMatrixModel& model) {
-  if (model.size < 1) {
-    throw Error{Failure::bad_input, fmt::format("the size must be 1 or more, not {}", model.size)};
-  }
-  return {model.seed, model.realization};
-}
-
-}  // namespace
 
 Matrix haar_matrix(const Grid& grid, const RandomMatrixModel& model) {
-  Matrix unitary = gaussian_matrix(grid, model.size, model.size, checked_key(model), "haar");
+  Matrix unitary =
+      gaussian_matrix(grid, model.size, model.size, {model.seed, model.realization}, "haar");
   // Q is Haar distributed only for the R with a positive diagonal.
   std::vector<Complex> phases = orthogonalize(unitary);
   for (Complex& phase : phases) phase = phase == 0.0 ? 1 : phase / std::abs(phase);
@@ -32,7 +20,7 @@ Matrix haar_matrix(const Grid& grid, const RandomMatrixModel& model) {
 }
 
 std::vector<Complex> normal_eigenvalues(const RandomMatrixModel& model) {
-  RandomStream stream{checked_key(model), "normal eigenvalues"};
+  RandomStream stream{{model.seed, model.realization}, "normal eigenvalues"};
   std::vector<Complex> values(model.size);
   std::ranges::generate(values, [&] { return stream.complex_gaussian(); });
   return values;

@@ -185,18 +185,15 @@ std::string Model::identity() const {
 }
 
 OperatorFacts Model::facts_of_host(const Sector& sector) const {
-  return schedule_ && facts_.is_matrix_free() ? host_facts(*schedule_, sector)
-                                              : OperatorFacts{facts_};
+  return schedule_ ? host_facts(*schedule_, sector) : OperatorFacts{facts_};
 }
 
 std::unique_ptr<Operator> Model::build_host(const Sector& sector, const Grid& grid,
-                                            CompileSettings settings) const {
-  if (!schedule_ || !facts_.is_matrix_free()) return build(grid, std::move(settings));
-  return compile_host(*schedule_, sector, grid);
+                                            const CompileSettings& settings) const {
+  return schedule_ ? compile_host(*schedule_, sector, grid, settings) : build(grid, settings);
 }
 
-std::unique_ptr<Operator> Model::build(const Grid& grid, CompileSettings settings) const {
-  if (request_.drive) settings.load = request_.drive->files().load;
+std::unique_ptr<Operator> Model::build(const Grid& grid, const CompileSettings& settings) const {
   if (request_.held) return request_.held->build(grid, facts_);
   if (schedule_) return compile(*schedule_, grid, settings);
   const RandomMatrixModel random{facts_.size(), request_.key.seed, request_.key.realization};

@@ -95,12 +95,12 @@ class Model {
   /// The same matrix, to rounding, on every grid. The result does not refer to this Model.
   /// Collective. Throws the same error on every rank.
   [[nodiscard]] std::unique_ptr<Operator> build(const Grid& grid,
-                                                CompileSettings settings = {}) const;
+                                                const CompileSettings& settings = {}) const;
 
   /// As host_facts and compile_host.
   [[nodiscard]] OperatorFacts facts_of_host(const Sector& sector) const;
   [[nodiscard]] std::unique_ptr<Operator> build_host(const Sector& sector, const Grid& grid,
-                                                     CompileSettings settings = {}) const;
+                                                     const CompileSettings& settings = {}) const;
 
  private:
   ModelRequest request_;

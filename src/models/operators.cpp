@@ -14,10 +14,9 @@ bool looks_like_paulis(std::string_view name) {
          name.find_first_of("0123456789") != std::string_view::npos;
 }
 
-void require_definite(const HamiltonianStep& sum) {
-  for (std::size_t k = 0; k < sum.terms.size(); ++k) {
-    const auto* real = std::get_if<Expression>(&sum.terms[k].coefficient);
-    if (real != nullptr && !real->mentions("t") && !sum.terms[k].imaginary_part.mentions("t"))
+void require_definite(const std::vector<TermDefinition>& terms) {
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    if (std::holds_alternative<Expression>(terms[k].coefficient) && !terms[k].mentions_time())
       continue;
     reject(R"({}: "coefficient": that of an observable is neither random nor a function of t)",
            term_place(k));
@@ -26,8 +25,7 @@ void require_definite(const HamiltonianStep& sum) {
 
 }  // namespace
 
-NamedOperators::NamedOperators(const std::string& text, const std::string& path) {
-  DriveDefinition sums{.path = path};
+NamedOperators::NamedOperators(const std::string& text, const std::string& path) : path_{path} {
   at(path, [&] {
     const Json root = parse_json(text);
     if (!root.is_object()) expected(R"(an object such as {"NAME": [terms]})", root);
@@ -36,33 +34,20 @@ NamedOperators::NamedOperators(const std::string& text, const std::string& path)
         reject("{} cannot name an operator: use letters, digits and _, and no Pauli string",
                in_quotes(item.key()));
       }
+      member(root, item.key(), [](const Json& terms) { require_definite(parse_terms(terms)); });
       names_.push_back(item.key());
-      member(root, item.key(), [&](const Json& terms) {
-        HamiltonianStep sum{.terms = parse_terms(terms)};
-        require_definite(sum);
-        sums.steps.emplace_back(std::move(sum));
-      });
+      definitions_[item.key()] = item.value().dump();
     }
-    sums.contents = root.dump();
   });
-  sums_ = std::make_shared<const DriveDefinition>(std::move(sums));
 }
 
 Hamiltonian NamedOperators::sum_on(const std::string& name, const Basis& chain) const {
-  const auto& terms =
-      std::get<HamiltonianStep>(sums_->steps.at(std::ranges::find(names_, name) - names_.begin()));
-  ModelFacts facts;
-  facts.basis = Basis::chain(chain.dimensions());
-  Step sum = at(fmt::format("{}: {}", sums_->path, in_quotes(name)), [&] {
-    Draws draws{*sums_, facts, {}};
-    return TermRealizer{*sums_, facts.basis, draws}.sum_of(terms, 0, 1).constant_evolution(1);
+  return at(fmt::format("{}: {}", path_, in_quotes(name)), [&] {
+    Draws draws{chain, {}, {}, {}};
+    const std::vector<TermDefinition> terms = parse_terms(Json::parse(definition(name)));
+    return constant_evolution(TermRealizer{chain, draws}.copies_of(terms, 0, 1), chain, 1)
+        .hamiltonian;
   });
-  if (auto* paulis = std::get_if<Evolution>(&sum)) return {std::move(paulis->hamiltonian)};
-  return std::move(std::get<SumEvolution>(sum).hamiltonian);
-}
-
-std::string NamedOperators::definition(const std::string& name) const {
-  return Json::parse(sums_->contents).at(name).dump();
 }
 
 int site_from(std::string_view expression, int sites) {

@@ -1,16 +1,14 @@
 #pragma once
 
-#include <memory>
+#include <map>
 #include <string>
 #include <vector>
 
-#include "circuits/terms.hpp"
+#include "circuits/hamiltonian.hpp"
 #include "parallel/communicator.hpp"
 
 // What is to be observed, in the language of drives. Each call throws Failure::bad_input.
 namespace randdiag {
-
-struct DriveDefinition;
 
 /// Sums of terms by name, as JSON: {"NAME": [terms]}. Cheap to copy.
 class NamedOperators {
@@ -24,12 +22,14 @@ class NamedOperators {
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   /// Both require one of the names. The definition is JSON, in a canonical form.
   [[nodiscard]] Hamiltonian sum_on(const std::string& name, const Basis& chain) const;
-  [[nodiscard]] std::string definition(const std::string& name) const;
+  [[nodiscard]] std::string definition(const std::string& name) const {
+    return definitions_.at(name);
+  }
 
  private:
   std::vector<std::string> names_;
-  /// Each sum is one of its steps.
-  std::shared_ptr<const DriveDefinition> sums_;
+  std::string path_;
+  std::map<std::string, std::string> definitions_;
 };
 
 /// The value of an expression in L, such as "L/2", rounded down.

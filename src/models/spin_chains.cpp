@@ -96,11 +96,11 @@ Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key) {
   Evolution kick;
   for (int site = 0; site < sites; ++site) {
     const double field = parameters.at("field") + disorder * stream.gaussian();
-    ising.hamiltonian.push_back({{"Z", std::array{site}, sites}, field});
+    ising.hamiltonian.paulis.push_back({{"Z", std::array{site}, sites}, field});
     if (site + 1 < sites || periodic) {
-      ising.hamiltonian.push_back({ising_bond(site, sites), parameters.at("coupling")});
+      ising.hamiltonian.paulis.push_back({ising_bond(site, sites), parameters.at("coupling")});
     }
-    kick.hamiltonian.push_back({{"X", std::array{site}, sites}, parameters.at("kick")});
+    kick.hamiltonian.paulis.push_back({{"X", std::array{site}, sites}, parameters.at("kick")});
   }
   return {facts.basis, {ising, kick}};
 }

@@ -2,10 +2,9 @@
 #include <numbers>
 #include <numeric>
 
-#include "circuits/circuit.hpp"
 #include "circuits/dense_spins.hpp"
-#include "circuits/stepper.hpp"
-#include "matrix/columns.hpp"
+#include "circuits/factors.hpp"
+#include "circuits/kernels/circuit.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;
@@ -13,20 +12,22 @@ using namespace randdiag::testing;
 
 namespace {
 
-Dense matrix_of(const Circuit& circuit) {
-  Dense result = dense_identity(circuit.basis().size());
-  circuit.apply(result);
-  // The short cut for basis states must give the same columns, in any order.
-  for (const std::vector<Index>& states :
-       {indices_of({0, result.rows()}), RandomStream{{}, "order"}.permutation(result.rows())}) {
-    Dense written{result.rows(), result.rows()};
-    circuit.write_columns(states, written);
-    Dense expected{result.rows(), result.rows()};
-    for (Index k = 0; k < result.rows(); ++k) {
-      copy(result.view().column_range({states[k], 1}), expected.view().column_range({k, 1}));
-    }
-    CHECK(max_difference(written, expected) == 0);
+struct Steps {
+  Basis chain;
+  std::vector<Step> list;
+
+  void append(const Gate& gate) { list.emplace_back(GateLayer{gate, {gate.sites()}}); }
+  void append_evolution(const PauliSum& sum, double time) {
+    list.emplace_back(Evolution{{sum}, time});
   }
+  [[nodiscard]] Circuit compiled() const {
+    return Circuit::of(factors_of(list, chain, SplitFor::whole_space), chain).value();
+  }
+};
+
+Dense matrix_of(const Steps& steps) {
+  Dense result = dense_identity(steps.chain.size());
+  steps.compiled().apply(result);
   return result;
 }
 
@@ -61,13 +62,13 @@ Dense dense_gate(const Gate& gate, int sites) {
 }
 
 /// Four columns after some steps. The first must show each row once, as it was.
-Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1, int helpers = 0) {
+Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1, int other_threads = 0) {
   std::vector<StateRow> rows(columns.rows());
   Dense result{columns.rows(), StateRow::width};
   for (Index i = 0; i < columns.rows(); ++i) {
     for (Index j = 0; j < StateRow::width; ++j) rows[i].lanes[j] = columns(i, j);
   }
-  ThreadPool pool{std::vector<Processors>(helpers)};
+  ThreadPool pool{std::vector<Processors>(other_threads)};
   Dense shown{columns.rows(), StateRow::width};
   stepper.step(rows, pool, [&](int, Index first, std::span<const StateRow> some) {
     for (Index i = 0; i < std::ssize(some); ++i) {
@@ -83,7 +84,8 @@ Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1, int helpers
 }
 
 /// The largest error of one step, at every vector width, and with blocks of a few rows.
-double stepper_error(const Circuit& circuit, const Dense& start, const Dense& expected) {
+double stepper_error(const Steps& steps, const Dense& start, const Dense& expected) {
+  const Circuit circuit = steps.compiled();
   const std::vector<StepperTuning> tunings{
       {},
       {.block_bits = 2, .run_bits = 0},
@@ -130,7 +132,7 @@ double evolution_error(const Terms& terms, double time) {
     sum.push_back({{letters, all, sites}, coefficient});
     add_scaled(hamiltonian, coefficient, dense_pauli(letters));
   }
-  Circuit circuit{Basis::spins(sites)};
+  Steps circuit{Basis::spins(sites)};
   circuit.append_evolution(sum, time);
   const Dense expected = dense_evolution(hamiltonian, time);
   // Unit columns, so that a step's errors have the scale of the matrix's.
@@ -162,7 +164,7 @@ TEST_CASE("Gates on any sites, fused or not, act as their Kronecker products") {
   for (int trial = 0; trial < 60; ++trial) {
     INFO("trial " << trial);
     const int sites = 1 + trial % 5;
-    Circuit circuit{Basis::spins(sites)};
+    Steps circuit{Basis::spins(sites)};
     Dense expected = dense_identity(states_of(sites));
     for (int step = 0; step < 8; ++step) {
       const int widest = std::min(sites, step == trial % 8 ? 3 : 2);
@@ -177,7 +179,7 @@ TEST_CASE("Gates on any sites, fused or not, act as their Kronecker products") {
 TEST_CASE("A circuit takes panels of any width and stride") {
   RandomStream stream{{}, "panels"};
   const Gate gate = random_gate(2, 3, stream);
-  Circuit circuit{Basis::spins(3)};
+  Steps circuit{Basis::spins(3)};
   circuit.append(gate);
   for (Index width = 0; width < 20; ++width) {
     Dense outer = dense_gaussian(11, 21, stream);
@@ -185,19 +187,19 @@ TEST_CASE("A circuit takes panels of any width and stride") {
     const View<Complex> panel = outer.view().part({2, 8}, {1, width});
     multiply(1.0, Op::none, dense_gate(gate, 3), Op::none, panel, 0.0,
              expected.view().part({2, 8}, {1, width}));
-    circuit.apply(panel);
+    circuit.compiled().apply(panel);
     CHECK(max_difference(outer, expected) < 2e-15);
   }
 }
 
 TEST_CASE("Gates on one site are fused into those on their bonds") {
   RandomStream stream{{}, "fusion"};
-  Circuit circuit{Basis::spins(6)};
+  Steps circuit{Basis::spins(6)};
   for (int site = 0; site < 6; ++site) circuit.append(random_gate(1, 6, stream).moved_to({site}));
   for (const int bond : {2, 0, 4, 1, 3}) {
     circuit.append(random_gate(2, 6, stream).moved_to({bond, bond + 1}));
   }
-  CHECK(circuit.depth() == 5);
+  CHECK(circuit.compiled().factors().size() == 5);
 }
 
 TEST_CASE("The nearest unitary gate is unitary to rounding") {
@@ -246,7 +248,7 @@ TEST_CASE("A stepper keeps the order of gates, kicks and phases") {
   for (int trial = 0; trial < 36; ++trial) {
     INFO("trial " << trial);
     const int sites = 1 + trial % 6;
-    Circuit circuit{Basis::spins(sites)};
+    Steps circuit{Basis::spins(sites)};
     const Dense start = dense_gaussian(states_of(sites), StateRow::width, stream);
     Dense expected = start.clone();
     const auto add_gate = [&](const Gate& gate) {
@@ -258,10 +260,10 @@ TEST_CASE("A stepper keeps the order of gates, kicks and phases") {
       circuit.append_evolution(sum, 1);
       for (int site = 0; site < sites; ++site) {
         const Dense pauli = dense_pauli(std::string(sites, 'I').replace(site, 1, letter));
-        Dense turned{expected.rows(), expected.columns()};
-        add_scaled(turned, std::cos(sum[site].coefficient), expected);
-        add_scaled(turned, {0, -std::sin(sum[site].coefficient)}, times(pauli, expected));
-        expected = std::move(turned);
+        Dense rotated{expected.rows(), expected.columns()};
+        add_scaled(rotated, std::cos(sum[site].coefficient), expected);
+        add_scaled(rotated, {0, -std::sin(sum[site].coefficient)}, times(pauli, expected));
+        expected = std::move(rotated);
       }
     };
     const auto any_angle = [&] { return 2 * stream.gaussian(); };
@@ -283,12 +285,12 @@ TEST_CASE("A stepper keeps the order of gates, kicks and phases") {
 TEST_CASE("A stepper works on qudits") {
   RandomStream stream{{}, "qudits"};
   const Basis chain = Basis::chain({3, 2, 4, 5});
-  Circuit circuit{chain};
+  Steps circuit{chain};
   const Dense start = dense_gaussian(chain.size(), StateRow::width, stream);
   Dense expected = start.clone();
   for (const int site : {1, 0, 2}) {
-    Gate gate{{site, site + 1}, {chain.dimensions()[site], chain.dimensions()[site + 1]}};
-    if (site == 2) gate = {{3}, {5}};
+    Gate gate{{site, site + 1}, chain};
+    if (site == 2) gate = Gate{{3}, chain};
     copy(schur(dense_gaussian(gate.dimension(), gate.dimension(), stream)), gate.matrix());
     circuit.append(gate);
     expected = times(dense_between(chain, gate.sites().front(), gate), expected);
@@ -296,10 +298,10 @@ TEST_CASE("A stepper works on qudits") {
   CHECK(stepper_error(circuit, start, expected) < 1e-14);
 }
 
-TEST_CASE("A stepper agrees with apply on a chain that is larger than a block") {
+TEST_CASE("Blocks do not change a circuit on a chain that is larger than one") {
   constexpr int sites = 14;
   RandomStream stream{{}, "long chain"};
-  Circuit circuit{Basis::spins(sites)};
+  Steps circuit{Basis::spins(sites)};
   for (const Index bond : stream.permutation(sites - 1)) {
     circuit.append(random_gate(2, 2, stream).moved_to({narrow(bond), narrow(bond + 1)}));
   }
@@ -307,9 +309,16 @@ TEST_CASE("A stepper agrees with apply on a chain that is larger than a block") 
     circuit.append_evolution(on_each_site(letter, sites, [&] { return stream.gaussian(); }), 1);
   }
   const Dense start = dense_gaussian(states_of(sites), StateRow::width, stream);
+  // One gate at a time, and in one block.
   Dense expected = start.clone();
-  circuit.apply(expected);
-  CHECK(max_difference(stepped(*circuit.stepper(), start), expected) < 1e-14);
+  for (const Factor& factor : factors_of(circuit.list, circuit.chain, SplitFor::whole_space)) {
+    const Circuit one = Circuit::of({&factor, 1}, circuit.chain).value();
+    expected = stepped(*one.stepper({.block_bits = sites, .three_products = false}), expected);
+  }
+  Dense applied = start.clone();
+  circuit.compiled().apply(applied);
+  CHECK(max_difference(applied, expected) < 1e-14);
+  CHECK(max_difference(stepped(*circuit.compiled().stepper(), start), expected) < 1e-14);
 }
 
 TEST_CASE("A stepper keeps the norm over many steps") {
@@ -322,16 +331,16 @@ TEST_CASE("A stepper keeps the norm over many steps") {
     for (const Complex& entry : columns.entries()) sum += std::norm(entry);
     return static_cast<double>(std::sqrt(sum));
   };
-  const auto drift_of = [&](const Circuit& circuit) {
-    const Dense last = stepped(*circuit.stepper(), start, steps);
+  const auto drift_of = [&](const Steps& circuit) {
+    const Dense last = stepped(*circuit.compiled().stepper(), start, steps);
     return std::abs(norm_of(last) / norm_of(start) - 1) / steps;
   };
-  Circuit gates{Basis::spins(sites)};
+  Steps gates{Basis::spins(sites)};
   for (int site = 1; site < sites; ++site)
     gates.append(random_gate(2, 2, stream).moved_to({site - 1, site}));
   CHECK(drift_of(gates) < machine_epsilon);
   for (const double kick : {std::numbers::pi / 4, 0.01, 1.52, 2.9}) {
-    Circuit circuit{Basis::spins(sites)};
+    Steps circuit{Basis::spins(sites)};
     circuit.append_evolution(on_each_site("Z", sites, [&] { return stream.gaussian(); }), 1);
     circuit.append_evolution(on_each_site("X", sites, [&] { return kick; }), 1);
     // Two sweeps, each with one factor that is rounded to half an ε.

@@ -1,7 +1,8 @@
 #include <array>
 
 #include "circuits/dense_spins.hpp"
-#include "circuits/hamiltonian.hpp"
+#include "circuits/factors.hpp"
+#include "circuits/whole_rows.hpp"
 #include "support/catch.hpp"
 
 using namespace randdiag;
@@ -21,14 +22,17 @@ std::vector<std::string> strings_on_three_sites() {
 }  // namespace
 
 TEST_CASE("Pauli strings act as their Kronecker products") {
-  RandomStream stream{{}, "states"};
-  const Dense states = dense_gaussian(8, 3, stream);
   for (const std::string& letters : strings_on_three_sites()) {
     INFO(letters);
     const PauliString pauli{letters, three_sites, 3};
-    const Dense expected = times(dense_pauli(letters), states);
-    const Complex mean = product(Op::adjoint, states, Op::none, expected)(0, 0);
-    CHECK(std::abs(expectation(pauli, states.view().column(0)) - mean) < 1e-14);
+    WholeRows rows{{.paulis = {{pauli, 1}}}, Basis::spins(3)};
+    Dense matrix{8, 8};
+    for (Index i = 0; i < 8; ++i) {
+      const WholeRows::Row row = rows[i];
+      matrix(i, i) = static_cast<double>(row.diagonal);
+      for (const auto& [column, entry] : row.hops) matrix(i, column) += entry;
+    }
+    CHECK(max_difference(matrix, dense_pauli(letters)) == 0);
     CHECK(PauliString::parse(pauli.name(), 3) == pauli);
   }
 }
@@ -67,9 +71,9 @@ TEST_CASE("groups commute with each other, and none can be split") {
     for (Index k = stream.below(9); k >= 0; --k) {
       sum.push_back({{strings[stream.below(64)], three_sites, 3}, 1});
     }
-    const std::vector<PauliSum> groups = commuting_groups(sum);
     std::size_t terms = 0;
-    for (const PauliSum& group : groups) {
+    for (const Hamiltonian& found : commuting_groups({sum}, SplitFor::whole_space)) {
+      const PauliSum& group = found.paulis;
       terms += group.size();
       std::vector<PauliString> reached{group.front().pauli};
       for (std::size_t next = 0; next < reached.size(); ++next) {

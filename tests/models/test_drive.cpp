@@ -171,6 +171,33 @@ TEST_CASE("Two real steps have a symmetric frame") {
         nullptr);
 }
 
+TEST_CASE("Two real steps on any sites, or from sparse files, have a symmetric frame") {
+  const Grid grid{MPI_COMM_WORLD};
+  MatrixFiles files = files_of(12, 0.1);
+  files.profile = [&](const std::string& path) { return profile_of(files.load(grid, path)); };
+  const auto build = [&](const std::string& first, const std::string& second) {
+    const std::string text = fmt::format(
+        R"({{"local_dimension": [3, 2, 2], "steps": [{{"duration": 0.7, "hamiltonian": [{{{}}}]}},
+                                                    {{"duration": 0.4, "hamiltonian": [{{{}}}]}}]}})",
+        first, second);
+    return Model{{.drive = Drive::parse(text, "drive", files), .avoids_matrices = true}}.build(
+        grid);
+  };
+  const auto bond = [](const std::string& names, const std::string& coefficient = "0.6") {
+    return fmt::format(R"("operators": [{}], "sites": [0, 1], "repeat": "open", "hc": true,
+                          "coefficient": {})",
+                       names, coefficient);
+  };
+  const std::string diagonal = bond(R"("Sz", "n")");
+  check_symmetric_frame(*build(diagonal, bond(R"("S+", "S-")")));
+  check_symmetric_frame(*build(bond(R"("Sy", "Sy")"), bond(R"("Sx", "Sz")")));
+  check_symmetric_frame(*build(R"("file": "real", "coefficient": 1)", diagonal));
+  for (const std::string& complex : {bond(R"("Sy", "Sz")"), bond(R"("S+", "S-")", "[0.3, 0.4]"),
+                                     std::string{R"("file": "complex", "coefficient": 1)"}}) {
+    CHECK_FALSE(build(diagonal, complex)->facts().cost.has_symmetric_frame);
+  }
+}
+
 TEST_CASE("A drive's identity follows its contents and files, not its layout") {
   const auto identity_of = [](const std::string& step, double scale) {
     return model_of(R"({"steps": [{)" + step + "}]}", files_of(4, scale)).identity();

@@ -1,3 +1,3 @@
 target_sources(randdiag PRIVATE
-  draws.cpp facts.cpp gates.cpp json_drive.cpp json_values.cpp parser.cpp placement.cpp
-  realization.cpp site_operators.cpp term_sum.cpp terms.cpp)
+  draws.cpp extent.cpp gates.cpp json_drive.cpp json_values.cpp parser.cpp site_operators.cpp
+  skew.cpp term_sum.cpp terms.cpp)

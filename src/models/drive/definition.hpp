@@ -2,12 +2,12 @@
 
 #include <array>
 #include <map>
+#include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
-#include <nlohmann/json_fwd.hpp>
 #include "models/drive.hpp"
 #include "models/expression/expression.hpp"
 
@@ -35,7 +35,7 @@ using Place = std::vector<int>;
 enum class Repeat { once, open, periodic };
 
 /// Where a term or a gate acts.
-struct Placement {
+struct SitePattern {
   std::vector<Expression> sites;
   Repeat repeat = Repeat::once;
   Expression stride = 1.0;
@@ -47,34 +47,32 @@ struct NamedFile {
   /// For messages.
   std::string place;
   MatrixFiles::Summary summary;
-  /// Of the file of a term.
-  std::shared_ptr<const MatrixProfile> profile;
 };
 
 /// It has `paulis`, `operators` or a `file`.
 struct TermDefinition {
   /// They share each value of the coefficient.
   std::vector<std::string> paulis;
-  /// One for each site of the placement.
+  /// One for each site of the pattern.
   std::vector<SiteOperator> operators;
-  /// Its number among the drive's matrix_files.
-  std::optional<std::size_t> file;
-  Placement placement;
+  std::optional<FileTerm> file;
+  SitePattern pattern;
   Quantity coefficient;
   Expression imaginary_part;
   bool with_adjoint = false;
   /// If there is one, it multiplies a coefficient that is constant.
   std::shared_ptr<const Waveform> waveform;
+
+  [[nodiscard]] bool mentions_time() const {
+    const auto* real = std::get_if<Expression>(&coefficient);
+    return (real != nullptr && real->mentions("t")) || imaginary_part.mentions("t") || waveform;
+  }
 };
 
+/// It has `terms` or a `file`.
 struct HamiltonianStep {
   std::vector<TermDefinition> terms;
-  Quantity duration;
-};
-
-struct FileStep {
-  /// Its number among the drive's matrix_files.
-  std::size_t file = 0;
+  std::optional<FileEvolution> file;
   Quantity duration;
 };
 
@@ -82,10 +80,10 @@ enum class RandomGate { haar, haar_u1 };
 
 struct GateStep {
   std::variant<WrittenMatrix, RandomGate> gate;
-  Placement placement;
+  SitePattern pattern;
 };
 
-using DriveStep = std::variant<HamiltonianStep, FileStep, GateStep>;
+using DriveStep = std::variant<HamiltonianStep, GateStep>;
 
 struct DriveDefinition {
   std::string path;
@@ -108,6 +106,9 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
 
 /// The same for a list of terms, none of which may name a file.
 std::vector<TermDefinition> parse_terms(const nlohmann::json& terms);
+
+/// The basis, parameters and label that `request` gives the drive. Throws Failure::bad_input.
+ModelFacts describe_drive(const DriveDefinition& drive, const ModelRequest& request);
 
 // The places that messages name. Indices are from 0, and are shown from 1.
 inline std::string step_place(std::size_t index) { return "step " + std::to_string(index + 1); }

@@ -9,8 +9,9 @@ namespace randdiag {
 /// The values of a drive's expressions and distributions in one realization.
 class Draws {
  public:
-  /// It borrows the drive. Throws Failure::bad_input, as all its calls do.
-  Draws(const DriveDefinition& drive, const ModelFacts& facts, RandomKey key);
+  /// Throws Failure::bad_input, as all its calls do.
+  Draws(const Basis& chain, Parameters parameters,
+        const std::map<std::string, Distribution>& disorder, RandomKey key);
   Draws(const Draws&) = delete;
   Draws& operator=(const Draws&) = delete;
 
@@ -19,6 +20,8 @@ class Draws {
   /// Those, the named disorder, and as `site` the first of `place`. Valid until the next call.
   const Scope& scope_at(const Place& place);
 
+  /// The sites of each copy, in order along the chain.
+  [[nodiscard]] std::vector<Place> places_of(const SitePattern& pattern, bool are_distinct) const;
   /// The value of `quantity` at each of `places`. The rest is the address of its stream.
   std::vector<Signal> signals_of(const Quantity& quantity, const std::vector<Place>& places,
                                  std::string_view purpose, Index step, Index counter);
@@ -30,9 +33,9 @@ class Draws {
 
  private:
   void add_disorder(const std::string& name, const Distribution& distribution);
-  double draw(const Distribution& distribution, std::array<double, 2> arguments,
-              RandomStream& stream);
+  double draw(bool is_normal, std::array<double, 2> arguments, RandomStream& stream);
 
+  int sites_;
   RandomKey key_;
   Scope constants_;
   Scope scope_;

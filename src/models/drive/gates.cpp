@@ -5,7 +5,6 @@
 #include "core/messages.hpp"
 #include "linalg/local.hpp"
 #include "matrix/columns.hpp"
-#include "models/drive/placement.hpp"
 #include "models/drive/site_operators.hpp"
 
 namespace randdiag {
@@ -15,24 +14,21 @@ namespace {
 constexpr double largest_gate_defect = 1e-6;
 
 Gate zero_gate(const Place& place, const Basis& chain) {
-  std::vector<int> levels;
-  double states = 1;
-  for (const int site : place) states *= levels.emplace_back(chain.dimensions()[site]);
+  const double states = count_on(site_mask(place), chain);
   if (states > states_of(max_gate_sites)) {
     reject(R"(it acts on {} states, and the limit is {}; use a "hamiltonian" step)", states,
            states_of(max_gate_sites));
   }
-  return {place, levels};
+  return {place, chain};
 }
 
 /// The gate's own indices, by the sum of their digits.
 std::vector<std::vector<Index>> indices_by_charge(const Gate& gate) {
-  const Basis own = Basis::chain(gate.levels());
   std::vector<std::vector<Index>> sets;
   for (Index index = 0; index < gate.dimension(); ++index) {
     std::size_t charge = 0;
     for (int site = 0; site < std::ssize(gate.levels()); ++site) {
-      charge += index / own.stride(site) % gate.levels()[site];
+      charge += index / gate.basis().stride(site) % gate.levels()[site];
     }
     sets.resize(std::max(sets.size(), charge + 1));
     sets[charge].push_back(index);
@@ -85,7 +81,7 @@ std::vector<GateLayer> realize_gates(const GateStep& gates, Index step, const Ba
                                      Draws& draws) {
   const auto* matrix = std::get_if<WrittenMatrix>(&gates.gate);
   const bool is_shared = matrix != nullptr && !follows_site(*matrix);
-  const auto places = places_of(gates.placement, draws.constants(), chain.sites().value());
+  const auto places = draws.places_of(gates.pattern, true);
   std::vector<GateLayer> layers;
   at(R"("gate")", [&] {
     for (Index copy = 0; copy < std::ssize(places); ++copy) {

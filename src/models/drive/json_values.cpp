@@ -10,34 +10,22 @@ constexpr std::size_t deepest_nesting = 16;
 
 /// Refuses deep nesting, and a repeated key, of which the parser would silently keep the last. The
 /// parser's own callback takes a time that is quadratic in the length of a list.
-class Watcher final : public Json::json_sax_t {
+class Watcher final : public nlohmann::detail::json_sax_acceptor<Json> {
  public:
-  bool start_object(std::size_t /*size*/) override {
+  bool start_object(std::size_t /*size*/) {
     if (in_steps_ && keys_.size() == 2) step_ = step_place(steps_++) + ": ";
     return enter();
   }
-  bool start_array(std::size_t /*size*/) override { return enter(); }
-  bool end_object() override { return leave(); }
-  bool end_array() override { return leave(); }
-  bool key(std::string& name) override {
+  bool start_array(std::size_t /*size*/) { return enter(); }
+  bool end_object() { return leave(); }
+  bool end_array() { return leave(); }
+  bool key(std::string& name) {
     if (keys_.size() == 1) {
       in_steps_ = name == "steps";
       step_.clear();
     }
     if (!keys_.back().insert(name).second) reject("{}{} is given twice", step_, in_quotes(name));
     return true;
-  }
-
-  bool null() override { return true; }
-  bool boolean(bool /*value*/) override { return true; }
-  bool number_integer(number_integer_t /*value*/) override { return true; }
-  bool number_unsigned(number_unsigned_t /*value*/) override { return true; }
-  bool number_float(double /*value*/, const std::string& /*text*/) override { return true; }
-  bool string(std::string& /*value*/) override { return true; }
-  bool binary(binary_t& /*value*/) override { return true; }
-  bool parse_error(std::size_t /*place*/, const std::string& /*token*/,
-                   const Json::exception& /*error*/) override {
-    return false;
   }
 
  private:
@@ -106,59 +94,6 @@ void require_keys_among(const Json& object, const std::vector<std::string>& keys
     if (std::ranges::find(keys, item.key()) != keys.end()) continue;
     reject("unknown key {}: the keys here are {}", in_quotes(item.key()), listed(keys));
   }
-}
-
-std::string read_text(const Json& value) {
-  if (!value.is_string()) expected("text in quotes", value);
-  return value.get<std::string>();
-}
-
-Expression read_expression(const Json& value) {
-  if (value.is_number()) return value.get<double>();
-  if (value.is_string()) return Expression::parse(value.get<std::string>());
-  expected("a number, or a parameter or expression in quotes", value);
-}
-
-std::array<Expression, 2> read_pair(const Json& value) {
-  if (!value.is_array() || value.size() != 2) expected("a list of two numbers", value);
-  return {read_expression(value[0]), read_expression(value[1])};
-}
-
-Distribution read_distribution(const Json& value) {
-  require_keys_among(value, {"uniform", "normal"});
-  if (value.size() != 1) {
-    expected(R"({"uniform": [low, high]} or {"normal": [mean, deviation]})", value);
-  }
-  return {value.contains("normal"), member(value, value.begin().key(), read_pair)};
-}
-
-Quantity read_quantity(const Json& value) {
-  if (value.is_object()) return read_distribution(value);
-  return read_expression(value);
-}
-
-double read_number(const Json& value) {
-  if (!value.is_number()) expected("a number", value);
-  return require_moderate(value.get<double>(), "the value");
-}
-
-bool read_flag(const Json& value) {
-  if (!value.is_boolean()) expected("true or false", value);
-  return value.get<bool>();
-}
-
-WrittenMatrix read_matrix(const Json& rows) {
-  if (!rows.is_array()) expected("a list of rows", rows);
-  WrittenMatrix matrix;
-  for (const Json& row : rows) {
-    if (!row.is_array()) expected("a list of entries in each row", row);
-    std::vector<ComplexExpression>& entries = matrix.emplace_back();
-    for (const Json& entry : row) {
-      entries.push_back(entry.is_array() ? read_pair(entry)
-                                         : ComplexExpression{read_expression(entry), 0.0});
-    }
-  }
-  return matrix;
 }
 
 }  // namespace randdiag

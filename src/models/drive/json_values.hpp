@@ -5,7 +5,7 @@
 #include "models/drive/definition.hpp"
 #include "models/request.hpp"
 
-// The kinds of value in a drive file. Each call throws Failure::bad_input.
+// JSON as drive files have it. Each call throws Failure::bad_input.
 namespace randdiag {
 
 using Json = nlohmann::json;
@@ -23,13 +23,19 @@ auto member(const Json& object, const std::string& key, const Read& read) {
   return at(in_quotes(key), [&] { return read(object.at(key)); });
 }
 
-std::string read_text(const Json& value);
-bool read_flag(const Json& value);
-double read_number(const Json& value);
-Expression read_expression(const Json& value);
-std::array<Expression, 2> read_pair(const Json& value);
-Distribution read_distribution(const Json& value);
-Quantity read_quantity(const Json& value);
-WrittenMatrix read_matrix(const Json& rows);
+/// target ← member(…), if the object has that key.
+template <class Read, class Target>
+void optional_member(const Json& object, const std::string& key, const Read& read, Target& target) {
+  if (object.contains(key)) target = member(object, key, read);
+}
+
+/// read(item) for each item of a list, which is `what` was expected.
+template <class Read>
+auto read_list(const Json& list, std::string_view what, const Read& read) {
+  if (!list.is_array()) expected(what, list);
+  std::vector<decltype(read(list))> items;
+  for (const Json& item : list) items.push_back(read(item));
+  return items;
+}
 
 }  // namespace randdiag

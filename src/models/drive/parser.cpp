@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "circuits/gate.hpp"
 #include "core/text.hpp"
 #include "models/drive/json_values.hpp"
 #include "models/drive/site_operators.hpp"
@@ -11,11 +10,59 @@ namespace {
 
 constexpr int drive_format = 1;
 
+std::string read_string(const Json& value) {
+  if (!value.is_string()) expected("text in quotes", value);
+  return value.get<std::string>();
+}
+
+Expression read_expression(const Json& value) {
+  if (value.is_number()) return value.get<double>();
+  if (value.is_string()) return Expression::parse(value.get<std::string>());
+  expected("a number, or a parameter or expression in quotes", value);
+}
+
+std::array<Expression, 2> read_pair(const Json& value) {
+  if (!value.is_array() || value.size() != 2) expected("a list of two numbers", value);
+  return {read_expression(value[0]), read_expression(value[1])};
+}
+
+Distribution read_distribution(const Json& value) {
+  require_keys_among(value, {"uniform", "normal"});
+  if (value.size() != 1) {
+    expected(R"({"uniform": [low, high]} or {"normal": [mean, deviation]})", value);
+  }
+  return {value.contains("normal"), member(value, value.begin().key(), read_pair)};
+}
+
+Quantity read_quantity(const Json& value) {
+  if (value.is_object()) return read_distribution(value);
+  return read_expression(value);
+}
+
+double read_number(const Json& value) {
+  if (!value.is_number()) expected("a number", value);
+  return require_moderate(value.get<double>(), "the value");
+}
+
+bool read_flag(const Json& value) {
+  if (!value.is_boolean()) expected("true or false", value);
+  return value.get<bool>();
+}
+
+ComplexExpression read_entry(const Json& value) {
+  return value.is_array() ? read_pair(value) : ComplexExpression{read_expression(value), 0.0};
+}
+
+WrittenMatrix read_rows(const Json& rows) {
+  return read_list(rows, "a list of rows", [](const Json& row) {
+    return read_list(row, "a list of entries in each row", read_entry);
+  });
+}
+
 std::vector<Expression> read_sites(const Json& value) {
-  if (!value.is_array() || value.empty()) expected("a list of sites, such as [0, 1]", value);
-  std::vector<Expression> sites;
-  for (const Json& site : value) sites.push_back(read_expression(site));
-  return sites;
+  constexpr std::string_view what = "a list of sites, such as [0, 1]";
+  if (value.empty()) expected(what, value);
+  return read_list(value, what, read_expression);
 }
 
 Repeat read_repeat(const Json& value) {
@@ -23,80 +70,45 @@ Repeat read_repeat(const Json& value) {
   return value == "open" ? Repeat::open : Repeat::periodic;
 }
 
-Placement read_placement(const Json& object) {
-  Placement placement{.sites = member(object, "sites", read_sites)};
-  if (object.contains("repeat")) placement.repeat = member(object, "repeat", read_repeat);
-  if (object.contains("stride")) {
-    if (placement.repeat == Repeat::once) reject(R"("stride" needs "repeat")");
-    placement.stride = member(object, "stride", read_expression);
-  }
-  return placement;
+SitePattern read_pattern(const Json& object) {
+  SitePattern pattern{.sites = member(object, "sites", read_sites)};
+  optional_member(object, "repeat", read_repeat, pattern.repeat);
+  if (object.contains("stride") && !object.contains("repeat")) reject(R"("stride" needs "repeat")");
+  optional_member(object, "stride", read_expression, pattern.stride);
+  return pattern;
 }
 
 std::vector<std::string> read_paulis(const Json& value) {
-  if (!value.is_array() || value.empty()) return {read_text(value)};
-  std::vector<std::string> paulis;
-  for (const Json& letters : value) paulis.push_back(read_text(letters));
-  return paulis;
+  if (!value.is_array() || value.empty()) return {read_string(value)};
+  return read_list(value, {}, read_string);
 }
 
-std::vector<SiteOperator> read_operators(const Json& value, std::size_t sites) {
-  if (!value.is_array() || value.size() != sites) {
-    expected(fmt::format(R"(a list of {}, one for each entry of "sites")",
-                         counted(static_cast<Index>(sites), "operator")),
-             value);
-  }
-  std::vector<SiteOperator> operators;
-  for (const Json& given : value) {
-    if (given.is_string()) {
-      require_operator_name(read_text(given));
-      operators.emplace_back(read_text(given));
-    } else {
-      operators.emplace_back(read_matrix(given));
-    }
-  }
-  return operators;
+SiteOperator read_operator(const Json& value) {
+  if (!value.is_string()) return read_rows(value);
+  require_operator_name(read_string(value));
+  return read_string(value);
+}
+
+std::variant<WrittenMatrix, RandomGate> read_gate(const Json& value) {
+  if (value == "haar") return RandomGate::haar;
+  if (value == "haar-u1") return RandomGate::haar_u1;
+  if (!value.is_array()) expected(R"(a list of rows, "haar" or "haar-u1")", value);
+  return read_rows(value);
 }
 
 GateStep read_gate_step(const Json& step) {
   require_keys_among(step, {"gate", "sites", "repeat", "stride", "description"});
-  GateStep result{.placement = read_placement(step)};
-  const std::size_t sites = result.placement.sites.size();
-  if (sites > max_gate_sites) {
+  const SitePattern pattern = read_pattern(step);
+  if (const std::size_t sites = pattern.sites.size(); sites > max_gate_sites) {
     reject(R"("sites": a gate acts on at most {} sites, not {})", max_gate_sites, sites);
   }
-  member(step, "gate", [&](const Json& gate) {
-    if (gate.is_array()) {
-      result.gate = read_matrix(gate);
-    } else {
-      if (gate != "haar" && gate != "haar-u1")
-        expected(R"(a list of rows, "haar" or "haar-u1")", gate);
-      result.gate = gate == "haar" ? RandomGate::haar : RandomGate::haar_u1;
-    }
-  });
-  return result;
+  return {member(step, "gate", read_gate), pattern};
 }
 
-/// Appends steps to a drive, and the matrix files that they name.
+/// Reads the next step of a drive, and adds the matrix files that it names to the drive.
 class StepReader {
  public:
   StepReader(DriveDefinition& drive, const MatrixFiles& files) : drive_{drive}, files_{files} {}
-
-  void read(const Json& step) {
-    drive_.steps.push_back(at(place(), [&] { return read_step(step); }));
-  }
-
-  std::vector<TermDefinition> read_terms(const Json& terms) {
-    if (!terms.is_array()) expected("a list of terms", terms);
-    std::vector<TermDefinition> result;
-    for (std::size_t k = 0; k < terms.size(); ++k) {
-      result.push_back(at(term_place(k), [&] { return read_term(terms[k], k); }));
-    }
-    return result;
-  }
-
- private:
-  [[nodiscard]] std::string place() const { return step_place(drive_.steps.size()); }
 
   DriveStep read_step(const Json& step) {
     require_keys_among(step, {"hamiltonian", "hamiltonian_file", "duration", "gate", "sites",
@@ -105,79 +117,86 @@ class StepReader {
       reject(R"(a step needs exactly one of "hamiltonian", "hamiltonian_file" and "gate")");
     }
     if (step.contains("gate")) return read_gate_step(step);
-    if (step.contains("hamiltonian")) return read_hamiltonian_step(step);
-    require_keys_among(step, {"hamiltonian_file", "duration", "description"});
-    FileStep result{.duration = member(step, "duration", read_quantity)};
-    result.file = member(step, "hamiltonian_file", [&](const Json& name) {
-      return add_file(name, place() + R"(: "hamiltonian_file")");
+    const char* const key = step.contains("hamiltonian") ? "hamiltonian" : "hamiltonian_file";
+    require_keys_among(step, {key, "duration", "description"});
+    HamiltonianStep result{.duration = member(step, "duration", read_quantity)};
+    member(step, key, [&](const Json& value) {
+      if (step.contains("hamiltonian")) {
+        result.terms = read_terms(value);
+      } else {
+        const NamedFile& file = add_file(value, R"("hamiltonian_file")");
+        const std::string name = fmt::format("{}: {}: {}", drive_.path, file.place, file.path);
+        result.file = {.load = loader_of(file), .name = name};
+      }
     });
     return result;
   }
 
-  HamiltonianStep read_hamiltonian_step(const Json& step) {
-    require_keys_among(step, {"hamiltonian", "duration", "description"});
-    HamiltonianStep result{.duration = member(step, "duration", read_quantity)};
-    result.terms =
-        member(step, "hamiltonian", [&](const Json& terms) { return read_terms(terms); });
-    return result;
+  std::vector<TermDefinition> read_terms(const Json& terms) {
+    std::size_t count = 0;
+    return read_list(terms, "a list of terms", [&](const Json& term) {
+      const std::string place = term_place(count++);
+      return at(place, [&] { return read_term(term, place); });
+    });
   }
 
-  TermDefinition read_term(const Json& term, std::size_t number) {
-    if (files_.waveforms.empty() || !term.contains("waveform"))
-      return read_plain_term(term, number);
-    Json plain = term;
-    plain.erase("waveform");
-    TermDefinition result = read_plain_term(plain, number);
-    result.waveform = files_.waveforms.at(member(term, "waveform", read_text));
-    return result;
-  }
-
-  TermDefinition read_plain_term(const Json& term, std::size_t number) {
+ private:
+  TermDefinition read_term(Json term, const std::string& place) {
+    TermDefinition result;
+    if (!files_.waveforms.empty() && term.contains("waveform")) {
+      result.waveform = files_.waveforms.at(member(term, "waveform", read_string));
+      term.erase("waveform");
+    }
     require_keys_among(
         term, {"pauli", "operators", "file", "sites", "coefficient", "hc", "repeat", "stride"});
     if (term.count("pauli") + term.count("operators") + term.count("file") != 1) {
       reject(R"(a term needs exactly one of "pauli", "operators" and "file")");
     }
-    TermDefinition result;
     if (term.contains("file")) {
       require_keys_among(term, {"file", "coefficient", "hc"});
-      result.file =
-          member(term, "file", [&](const Json& name) { return add_term_file(name, number); });
+      result.file = member(term, "file", [&](const Json& name) { return file_term(name, place); });
     } else {
-      result.placement = read_placement(term);
+      result.pattern = read_pattern(term);
     }
-    if (term.contains("pauli")) result.paulis = member(term, "pauli", read_paulis);
-    if (term.contains("operators")) {
-      result.operators = member(term, "operators", [&](const Json& value) {
-        return read_operators(value, result.placement.sites.size());
-      });
-    }
+    const auto read_operators = [sites = std::ssize(result.pattern.sites)](const Json& list) {
+      const std::string what =
+          fmt::format(R"(a list of {}, one for each entry of "sites")", counted(sites, "operator"));
+      if (std::ssize(list) != sites) expected(what, list);
+      return read_list(list, what, read_operator);
+    };
+    optional_member(term, "pauli", read_paulis, result.paulis);
+    optional_member(term, "operators", read_operators, result.operators);
     member(term, "coefficient", [&](const Json& value) {
       if (value.is_array()) result.imaginary_part = read_pair(value)[1];
       result.coefficient = read_quantity(value.is_array() ? value[0] : value);
     });
-    if (term.contains("hc")) result.with_adjoint = member(term, "hc", read_flag);
+    optional_member(term, "hc", read_flag, result.with_adjoint);
     return result;
   }
 
-  std::size_t add_file(const Json& value, const std::string& where) {
-    const std::string name = read_text(value);
+  const NamedFile& add_file(const Json& value, const std::string& keys) {
+    const std::string name = read_string(value);
     if (name.empty() || name.find('\0') != std::string::npos) expected("a file's name", value);
-    if (!files_.summarize || !files_.load) reject("no reader of matrix files was given");
+    if (!files_.summarize) reject("no reader of matrix files was given");
     const std::string path = std::filesystem::path{drive_.path}.parent_path() / name;
-    drive_.matrix_files.push_back({path, where, files_.summarize(path)});
-    return drive_.matrix_files.size() - 1;
+    return drive_.matrix_files.emplace_back(
+        NamedFile{path, step_place(drive_.steps.size()) + ": " + keys, files_.summarize(path)});
   }
 
-  std::size_t add_term_file(const Json& name, std::size_t term) {
-    if (!files_.profile) reject("no reader of matrix files was given");
-    const std::size_t number =
-        add_file(name, fmt::format(R"({}: "hamiltonian": {}: "file")", place(), term_place(term)));
-    NamedFile& file = drive_.matrix_files.back();
+  [[nodiscard]] MatrixLoader loader_of(const NamedFile& file) const {
+    return [load = files_.load, file, place = drive_.path + ": " + file.place](const Grid& grid) {
+      Matrix entries = at(place, [&] { return load(grid, file.path); });
+      if (entries.rows() == file.summary.size && entries.columns() == entries.rows())
+        return entries;
+      reject("{}: {} has changed since the drive was read", place, file.path);
+    };
+  }
+
+  FileTerm file_term(const Json& name, const std::string& term) {
+    const NamedFile& file = add_file(name, fmt::format(R"("hamiltonian": {}: "file")", term));
     std::shared_ptr<const MatrixProfile>& known = profiles_[file.path];
     if (!known) known = std::make_shared<const MatrixProfile>(files_.profile(file.path));
-    file.profile = known;
-    return number;
+    return {loader_of(file), known};
   }
 
   DriveDefinition& drive_;
@@ -207,9 +226,7 @@ std::map<std::string, Value> read_names(const Json& root, const std::string& key
 std::vector<Expression> read_levels(const Json& value) {
   if (!value.is_array()) return {read_expression(value)};
   if (value.empty()) expected("a number of levels, or a list with one for each site", value);
-  std::vector<Expression> levels;
-  for (const Json& entry : value) levels.push_back(read_expression(entry));
-  return levels;
+  return read_list(value, {}, read_expression);
 }
 
 void check_format(const Json& value) {
@@ -243,22 +260,21 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
                             "disorder", "period", "tolerance", "steps"});
 
   DriveDefinition drive{.path = path};
-  if (root.contains("sites")) {
-    drive.sites = member(root, "sites", [](const Json& value) {
-      return evaluate_whole(read_number(value), {}, 1, max_sites);
-    });
-  }
-  if (root.contains("local_dimension")) {
-    drive.local_dimension = member(root, "local_dimension", read_levels);
+  const auto read_length = [](const Json& value) {
+    return evaluate_whole(read_number(value), {}, 1, max_sites);
+  };
+  optional_member(root, "sites", read_length, drive.sites);
+  optional_member(root, "local_dimension", read_levels, drive.local_dimension);
+  if (root.value("local_dimension", Json{}).is_array()) {
     const int listed = narrow(std::ssize(drive.local_dimension));
-    if (root.at("local_dimension").is_array() && drive.sites.value_or(listed) != listed) {
+    if (drive.sites.value_or(listed) != listed) {
       reject(R"("local_dimension" lists {}, and "sites" is {})", counted(listed, "site"),
              drive.sites.value_or(0));
     }
-    if (root.at("local_dimension").is_array()) drive.sites = listed;
+    drive.sites = listed;
   }
-  if (root.contains("tolerance")) drive.tolerance = member(root, "tolerance", read_expression);
-  if (root.contains("period")) drive.period = member(root, "period", read_expression);
+  optional_member(root, "tolerance", read_expression, drive.tolerance);
+  optional_member(root, "period", read_expression, drive.period);
   drive.parameters = read_names(root, "parameters", read_number);
   drive.disorder = read_names(root, "disorder", read_distribution);
   for (const auto& [name, distribution] : drive.disorder) {
@@ -268,7 +284,10 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
     if (!steps.is_array() || steps.empty()) expected("a list of one step or more", steps);
   });
   StepReader reader{drive, files};
-  for (const Json& step : root.at("steps")) reader.read(step);
+  for (const Json& step : root.at("steps")) {
+    drive.steps.push_back(
+        at(step_place(drive.steps.size()), [&] { return reader.read_step(step); }));
+  }
   drive.contents = canonical_text(root);
   return drive;
 }

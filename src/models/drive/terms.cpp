@@ -3,18 +3,17 @@
 #include <algorithm>
 
 #include "core/messages.hpp"
-#include "models/drive/placement.hpp"
 #include "models/drive/site_operators.hpp"
 
 namespace randdiag {
 
-TermSum TermRealizer::sum_of(const HamiltonianStep& terms, Index step, double duration) {
-  TermSum sum{chain_};
-  const auto add_term = [&](const TermDefinition& term, Index number) {
+std::vector<TimedTerm> TermRealizer::copies_of(const std::vector<TermDefinition>& terms, Index step,
+                                               double duration) {
+  std::vector<TimedTerm> copies;
+  const auto add_copies = [&](const TermDefinition& term, Index number) {
     const std::vector<Place> places =
-        term.file ? std::vector<Place>(1)
-                  : places_of(term.placement, draws_.constants(), chain_.sites().value(),
-                              term.paulis.empty() ? SameSite::allowed : SameSite::refused);
+        term.file ? std::vector<Place>(1) : draws_.places_of(term.pattern, term.operators.empty());
+    const std::string key = term_place(number) + R"(: "coefficient")";
     const auto signals_of = [&](const Quantity& part) {
       return at(R"("coefficient")", [&] {
         std::vector<Signal> signals =
@@ -27,46 +26,49 @@ TermSum TermRealizer::sum_of(const HamiltonianStep& terms, Index step, double du
     };
     const std::vector<Signal> real = signals_of(term.coefficient);
     const std::vector<Signal> imaginary = signals_of(term.imaginary_part);
-    for (std::size_t copy = 0; copy < places.size(); ++copy) {
-      const bool is_real = imaginary[copy].is_constant() && imaginary[copy].offset == 0;
-      for (TermSum::Operand& operand : operands_of(term, places[copy], is_real)) {
-        sum.add({std::move(operand), real[copy], imaginary[copy], term.with_adjoint,
-                 term_place(number) + R"(: "coefficient")", term.waveform});
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      const auto add = [&](Complex unit, const Signal& part) {
+        copies.push_back(
+            {operand_of(term, places[k], unit), part, term.with_adjoint, term.waveform, key});
+      };
+      const bool is_real = imaginary[k].is_constant() && imaginary[k].offset == 0;
+      if (!is_real && real[k].is_constant() && imaginary[k].is_constant()) {
+        add({real[k].offset, imaginary[k].offset}, {.offset = 1});
+      } else {
+        add(1, real[k]);
+        if (!is_real) add({0, 1}, imaginary[k]);
       }
     }
   };
-  for (Index k = 0; k < std::ssize(terms.terms); ++k) {
-    at(term_place(k), [&] { add_term(terms.terms[k], k); });
-  }
-  return sum;
+  for (Index k = 0; k < std::ssize(terms); ++k) at(term_place(k), [&] { add_copies(terms[k], k); });
+  return copies;
 }
 
-std::vector<TermSum::Operand> TermRealizer::operands_of(const TermDefinition& term,
-                                                        const Place& place, bool is_real) {
-  if (term.file) {
-    const NamedFile& file = drive_.matrix_files[*term.file];
-    return {FileTerm{file.path, drive_.path + ": " + file.place, file.profile}};
+Hamiltonian TermRealizer::operand_of(const TermDefinition& term, const Place& place, Complex unit) {
+  if (term.file) return {.files = {{term.file->load, term.file->profile, unit}}};
+  if (term.paulis.empty()) {
+    return {.products = {
+                at(R"("operators")", [&] { return product_of(term.operators, place, unit); })}};
   }
-  if (term.paulis.empty())
-    return {at(R"("operators")", [&] { return product_of(term.operators, place); })};
-  std::vector<TermSum::Operand> operands;
+  Hamiltonian sum;
   at(R"("pauli")", [&] {
     for (const std::string& letters : term.paulis) {
       const PauliString pauli{letters, place, chain_.sites().value()};
-      if (chain_.is_spins() && is_real) {
-        operands.emplace_back(pauli);
+      if (chain_.is_spins() && unit == 1.0) {
+        sum.paulis.push_back({pauli, 1});
         continue;
       }
       std::vector<SiteOperator> names;
       for (const int site : place) names.emplace_back(std::string(1, pauli.letter(site)));
-      operands.emplace_back(product_of(names, place));
+      sum.products.push_back(product_of(names, place, unit));
     }
   });
-  return operands;
+  return sum;
 }
 
-Product TermRealizer::product_of(const std::vector<SiteOperator>& operators, const Place& place) {
-  Product term;
+Product TermRealizer::product_of(const std::vector<SiteOperator>& operators, const Place& place,
+                                 Complex unit) {
+  Product term{.coefficient = unit};
   for (std::size_t k = 0; k < operators.size(); ++k) {
     const int site = place[k];
     auto matrix =
@@ -86,7 +88,7 @@ std::shared_ptr<const SparseRows> TermRealizer::matrix_of(const SiteOperator& gi
   const int levels = chain_.dimensions()[site];
   if (const auto* name = std::get_if<std::string>(&given)) {
     // On two levels, these stand for a qubit or a hard-core boson.
-    if (levels > 2 && is_ladder_operator(*name)) oscillators_.insert(site);
+    if (levels > 2 && is_ladder_operator(*name)) oscillators.insert(site);
     std::shared_ptr<const SparseRows>& known = named_[{*name, levels}];
     if (!known) known = std::make_shared<const SparseRows>(named_operator(*name, levels));
     return known;

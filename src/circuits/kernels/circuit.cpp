@@ -1,15 +1,13 @@
 // Sweeps are grouped into passes. A pass changes so few sites that it can finish one block of rows
 // while that is in the cache, and fetch the next block meanwhile. All of it happens in place.
-#include "circuits/stepper.hpp"
-
-#include <fmt/format.h>
+#include "circuits/kernels/circuit.hpp"
 
 #include <algorithm>
 #include <deque>
 #include <variant>
 
 #include "circuits/bits.hpp"
-#include "randdiag/core/error.hpp"
+#include "linalg/workers.hpp"
 
 namespace randdiag {
 namespace {
@@ -17,12 +15,12 @@ namespace {
 // A longer search would make a deep circuit's set-up quadratic.
 constexpr Index furthest_search = 128;
 
-using Sweeps = std::deque<const Sweep*>;
+using Sweeps = std::deque<const RowSweep*>;
 
 /// Sweeps for each block of the rows that differ in `bits`.
 struct Pass {
   Index bits = 0;
-  std::vector<Sweep> sweeps;
+  std::vector<RowSweep> sweeps;
 };
 
 /// The lowest of `available` are added to `bits` until there are `count`.
@@ -35,8 +33,8 @@ Index filled(Index bits, Index available, int count) {
 
 /// Of the sweeps that may come next, removes the one that adds the fewest to `bits`, and of those
 /// the lowest. Gives null if that would make more than `most_bits`.
-const Sweep* take_next(Sweeps& waiting, Index bits, int most_bits) {
-  const auto price = [&](const Sweep* sweep) {
+const RowSweep* take_next(Sweeps& waiting, Index bits, int most_bits) {
+  const auto price = [&](const RowSweep* sweep) {
     return std::pair{count_bits(bits | sweep->flips()), sweep->flips()};
   };
   if (waiting.empty()) return nullptr;
@@ -47,15 +45,15 @@ const Sweep* take_next(Sweeps& waiting, Index bits, int most_bits) {
     if ((waiting[k]->flips() & blocked) == 0 && price(waiting[k]) < price(waiting[best])) best = k;
     blocked |= waiting[k]->flips();
   }
-  const Sweep* const next = waiting[best];
+  const RowSweep* const next = waiting[best];
   if (price(next).first > most_bits) return nullptr;
   waiting.erase(waiting.begin() + best);
   return next;
 }
 
-std::vector<Sweep> joined(std::vector<Sweep> sweeps) {
-  std::vector<Sweep> result;
-  for (Sweep& sweep : sweeps) {
+std::vector<RowSweep> joined(std::vector<RowSweep> sweeps) {
+  std::vector<RowSweep> result;
+  for (RowSweep& sweep : sweeps) {
     result.push_back(std::move(sweep));
     // Phases go only with a full set of kicks, which may just have formed.
     while (result.size() > 1 && result[result.size() - 2].absorb(result.back())) result.pop_back();
@@ -66,8 +64,8 @@ std::vector<Sweep> joined(std::vector<Sweep> sweeps) {
 /// Takes as many of the waiting sweeps as one pass can do.
 Pass next_pass(Sweeps& waiting, Index all_bits, const StepperTuning& tuning) {
   Index bits = filled(0, all_bits, tuning.run_bits);
-  std::vector<Sweep> sweeps;
-  while (const Sweep* sweep = take_next(waiting, bits, tuning.block_bits)) {
+  std::vector<RowSweep> sweeps;
+  while (const RowSweep* sweep = take_next(waiting, bits, tuning.block_bits)) {
     bits |= sweep->flips();
     sweeps.push_back(*sweep);
     if (tuning.three_products) sweeps.back().use_three_products();
@@ -76,25 +74,25 @@ Pass next_pass(Sweeps& waiting, Index all_bits, const StepperTuning& tuning) {
 }
 
 /// Shows the block in runs of consecutive rows.
-void show(RowBlock block, std::span<const StateRow> rows, int member,
+void show(RowBlock block, std::span<const StateRow> rows, int thread,
           const Stepper::Visitor& visit) {
   const Index length = ~block.bits & (block.bits + 1);
   Index rest = 0;
   do {
-    visit(member, block.origin + rest, rows.subspan(block.origin + rest, length));
+    visit(thread, block.origin + rest, rows.subspan(block.origin + rest, length));
     rest = next_within(rest, block.bits & -length);
   } while (rest != 0);
 }
 
-void run(const Pass& pass, const Tile& tile, const Stepper::Visitor* visit) {
+void run_pass(const Pass& pass, const Tile& tile, const Stepper::Visitor& visit) {
   const Index outer_bits = (std::ssize(tile.rows) - 1) & ~pass.bits;
-  tile.pool->share(count_within(outer_bits), [&](Range blocks, int member) {
+  tile.pool->share(count_within(outer_bits), [&](Range blocks, int thread) {
     Index origin = nth_within(blocks.first, outer_bits);
     for (Index left = blocks.size; left > 0; --left) {
-      if (visit != nullptr) show({origin, pass.bits}, tile.rows, member, *visit);
+      if (visit) show({origin, pass.bits}, tile.rows, thread, visit);
       const Index following = next_within(origin, outer_bits);
       Lookahead ahead{{following, left == 1 ? 0 : pass.bits}};
-      for (const Sweep& sweep : pass.sweeps) {
+      for (const RowSweep& sweep : pass.sweeps) {
         sweep.apply(tile.rows.data(), {origin, pass.bits}, tile.width, ahead);
       }
       origin = following;
@@ -104,56 +102,81 @@ void run(const Pass& pass, const Tile& tile, const Stepper::Visitor* visit) {
 
 class CircuitStepper final : public Stepper {
  public:
-  CircuitStepper(std::span<const SharedOperation> operations, Index size,
-                 const StepperTuning& tuning)
-      : size_{size}, tile_{.width = tuning.width} {
+  CircuitStepper(std::span<const CompiledFactor> factors, Index size, const StepperTuning& tuning)
+      : tile_{.width = tuning.width} {
     Sweeps waiting;
     const auto finish_sweeps = [&] {
       while (!waiting.empty()) stages_.emplace_back(next_pass(waiting, size - 1, tuning));
     };
-    for (const SharedOperation& operation : operations) {
-      if (const Sweep* sweep = operation->sweep()) {
+    for (const CompiledFactor& factor : factors) {
+      if (const auto* sweep = std::get_if<RowSweep>(&factor.kernel)) {
         waiting.push_back(sweep);
       } else {
         finish_sweeps();
-        stages_.emplace_back(operation.get());
+        stages_.emplace_back(&std::get<TileKernel>(factor.kernel));
       }
     }
     finish_sweeps();
   }
 
   void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
-    if (std::ssize(states) != size_) {
-      throw Error{Failure::internal, fmt::format("a circuit of size {} met states of {} entries",
-                                                 size_, states.size())};
-    }
     tile_.rows = states;
     tile_.pool = &pool;
     if (stages_.empty() || !std::holds_alternative<Pass>(stages_.front())) {
-      pool.share(size_, [&](Range part, int member) {
-        visit(member, part.first, states.subspan(part.first, part.size));
-      });
+      visit_all(states, pool, visit);
     }
+    const Visitor none;
     for (const auto& stage : stages_) {
       if (const Pass* pass = std::get_if<Pass>(&stage)) {
-        run(*pass, tile_, &stage == stages_.data() ? &visit : nullptr);
+        run_pass(*pass, tile_, &stage == stages_.data() ? visit : none);
       } else {
-        std::get<const TileOperation*>(stage)->apply(tile_);
+        (*std::get<const TileKernel*>(stage))(tile_);
       }
     }
   }
 
  private:
-  Index size_;
   Tile tile_;
-  std::vector<std::variant<Pass, const TileOperation*>> stages_;
+  std::vector<std::variant<Pass, const TileKernel*>> stages_;
 };
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_stepper(std::span<const SharedOperation> operations, Index size,
-                                      const StepperTuning& tuning) {
-  return std::make_unique<CircuitStepper>(operations, size, tuning);
+std::optional<Circuit> Circuit::of(std::span<const Factor> factors, const Basis& basis) {
+  Circuit circuit;
+  circuit.size_ = basis.size();
+  for (const Factor& factor : factors) {
+    std::optional<CompiledFactor> compiled =
+        std::visit([&](const auto& kind) { return compile_factor(kind, basis); }, factor);
+    if (!compiled) return std::nullopt;
+    circuit.factors_.push_back(std::move(*compiled));
+  }
+  return circuit;
+}
+
+std::unique_ptr<Stepper> Circuit::stepper(const StepperTuning& tuning) const {
+  return std::make_unique<CircuitStepper>(factors_, size_, tuning);
+}
+
+void Circuit::apply(View<Complex> columns) const {
+  constexpr Index width = StateRow::width;
+  // Gates alone take too little time to repay the start of threads.
+  const bool is_slow = std::ranges::any_of(factors_, &CompiledFactor::is_series);
+  const Index workers =
+      std::min<Index>(is_slow ? worker_count() : 1, ceil_divide(columns.columns, width));
+  const auto apply_share = [&](Index worker, int /*thread*/) {
+    CircuitStepper stepper{factors_, size_, {.three_products = false}};
+    std::vector<StateRow> rows(size_);
+    ThreadPool alone;
+    for (Index first = worker * width; first < columns.columns; first += workers * width) {
+      const auto some = columns.column_range({first, std::min(width, columns.columns - first)});
+      copy_lanes(some, rows);
+      stepper.step(rows, alone, Stepper::visit_nothing);
+      copy_lanes(rows, some);
+    }
+  };
+  if (workers == 1) apply_share(0, 0);
+  if (workers > 1) parallel_for(workers, apply_share);
 }
 
 }  // namespace randdiag

@@ -1,18 +1,16 @@
 // On a piece of length h, where waveform k is Σ p_km·s^m, the state is Σ ψ_j·s^j with
 //   ψ_(j+1) = −i·h/(j + 1)·(H₀·ψ_j + Σ_k H_k·φ_kj),   φ_kj = Σ_m p_km·ψ_(j−m).
 // So each order takes one product with each part, however long the polynomials are.
-#include "circuits/driven_series.hpp"
-
 #include <algorithm>
+#include <array>
+#include <utility>
 
-#include "circuits/confined_kernels.hpp"
+#include "circuits/kernels/kernels.hpp"
+#include "circuits/kernels/row_product.hpp"
 #include "circuits/polynomial_fit.hpp"
-#include "circuits/row_products.hpp"
 
 namespace randdiag {
 namespace {
-
-using AnyProduct = std::variant<std::monostate, PauliProduct, SparseProduct>;
 
 /// The latest ψ, and the φ of this order and the next, in a tile's work space.
 class TaylorTerms {
@@ -24,12 +22,11 @@ class TaylorTerms {
 
   TaylorTerms(const Timeline& timeline, Tile& tile)
       : kept_{kept(timeline)},
-        // Room for a last whole band, and an offset that keeps the slots in different cache sets.
-        stride_{ceil_divide(std::ssize(tile.rows), band) * band + 5} {
-    std::vector<StateRow>& space = tile.spare[0];
-    space.resize(std::max<std::size_t>(space.size(), slots(timeline) * stride_));
-    for (Index m = 0; m < kept_; ++m) latest_[m] = space.data() + m * stride_;
-    mixed_ = space.data() + kept_ * stride_;
+        // With room for a last whole band.
+        stride_{ceil_divide(std::ssize(tile.rows), band) * band + stagger_rows} {
+    StateRow* const space = tile.work_space(slots(timeline) * stride_);
+    for (Index m = 0; m < kept_; ++m) latest_[m] = space + m * stride_;
+    mixed_ = space + kept_ * stride_;
   }
 
   /// The newest is 0.
@@ -49,7 +46,7 @@ class TaylorTerms {
 
 /// One order of one piece.
 struct TaylorOrder {
-  std::span<const AnyProduct> parts;
+  std::span<const RowProduct> parts;
   const Timeline::Piece& piece;
   const TaylorTerms& terms;
   std::span<StateRow> state;
@@ -91,14 +88,13 @@ struct TaylorKernel {
     typename V::Vector sums[band]{};
     const StateRow* from = now.terms.latest(1);
     std::size_t waveform = 0;
-    for (const AnyProduct& product : now.parts) {
+    for (const RowProduct& product : now.parts) {
       if (const auto* paulis = std::get_if<PauliProduct>(&product)) {
-        paulis->add_band<V>(from, first, part, sums);
+        paulis->add_rows<V>(from, first, part, sums);
       } else if (const auto* sparse = std::get_if<SparseProduct>(&product)) {
-        const SparseProduct::Rows table = sparse->rows();
         RANDDIAG_UNROLL
         for (int k = 0; k < band; ++k) {
-          if (k < rows) sums[k] += table.times<V>(from, first + k, part);
+          if (k < rows) sparse->add_rows<V>(from, first + k, part, &sums[k]);
         }
       }
       from = now.terms.mixed(waveform++, now.order - 1);
@@ -131,41 +127,20 @@ struct TaylorKernel {
   }
 };
 
-class DrivenSeries final : public TileOperation {
- public:
-  DrivenSeries(std::vector<AnyProduct> parts, std::shared_ptr<const Timeline> timeline)
-      : parts_{std::move(parts)}, timeline_{std::move(timeline)} {}
-
-  [[nodiscard]] bool is_series() const override { return true; }
-
-  void apply(Tile& tile) const override {
-    TaylorTerms terms{*timeline_, tile};
-    Complex phase = timeline_->phase;
-    for (const Timeline::Piece& piece : timeline_->pieces) {
-      TaylorOrder now{parts_, piece, terms, tile.rows, 0, std::exchange(phase, 1)};
-      for (; now.order <= piece.order; ++now.order) {
-        terms.advance();
-        tile.pool->share(ceil_divide(std::ssize(tile.rows), band), [&](Range bands, int) {
-          run_kernel<TaylorKernel>(tile.width, now, bands);
-        });
-      }
+void sum_taylor_series(std::span<const RowProduct> parts, const Timeline& timeline, Tile& tile) {
+  TaylorTerms terms{timeline, tile};
+  Complex phase = timeline.phase;
+  for (const Timeline::Piece& piece : timeline.pieces) {
+    TaylorOrder now{parts, piece, terms, tile.rows, 0, std::exchange(phase, 1)};
+    for (; now.order <= piece.order; ++now.order) {
+      terms.advance();
+      tile.pool->share(ceil_divide(std::ssize(tile.rows), band),
+                       [&](Range bands, int) { run_kernel<TaylorKernel>(tile.width, now, bands); });
     }
   }
-
- private:
-  std::vector<AnyProduct> parts_;
-  std::shared_ptr<const Timeline> timeline_;
-};
+}
 
 }  // namespace
-
-bool has_rows(const DrivenEvolution& step) {
-  return std::ranges::all_of(step.parts, &Hamiltonian::has_rows);
-}
-
-bool needs_no_table(const Hamiltonian& part, const Basis& basis) {
-  return part.has_paulis_alone() && basis.sector() == nullptr && basis.size() >= band;
-}
 
 double driven_series_cost(const DrivenEvolution& step, double pauli_hops, double sparse_hops) {
   const double for_each_waveform = 3 + step.timeline->longest;
@@ -177,27 +152,23 @@ double driven_series_bytes(const DrivenEvolution& step, double rows) {
   return static_cast<double>(TaylorTerms::slots(*step.timeline)) * sizeof(StateRow) * rows;
 }
 
-std::optional<ConfinedStep> confined_evolution(const DrivenEvolution& step, const Basis& basis) {
+std::optional<CompiledFactor> compile_factor(const DrivenEvolution& step, const Basis& basis) {
   const auto rows = static_cast<double>(basis.size());
-  std::vector<AnyProduct> products(step.parts.size());
+  std::vector<RowProduct> products(step.parts.size());
   double entries = 0;
   for (std::size_t k = 0; k < step.parts.size(); ++k) {
-    const Hamiltonian& part = step.parts[k];
-    const double center = step.timeline->ranges[k].center;
-    if (part.is_empty()) continue;
-    if (needs_no_table(part, basis)) {
-      products[k].emplace<PauliProduct>(part.paulis, diagonal_of(part.paulis), center, 1);
-      continue;
-    }
-    std::optional<SparseHamiltonian> block = block_of(part, basis);
+    if (step.parts[k].is_empty()) continue;
+    std::optional<HamiltonianBlock> block = block_of(step.parts[k], basis);
     if (!block) return std::nullopt;
     entries += static_cast<double>(block->hops.entries.size());
-    products[k].emplace<SparseProduct>(std::move(*block), center, 1);
+    products[k] = row_product(std::move(*block), step.timeline->ranges[k].center);
   }
-  return ConfinedStep{std::make_shared<DrivenSeries>(std::move(products), step.timeline),
-                      driven_series_cost(step, 0, entries / rows),
-                      sparse_bytes(rows * static_cast<double>(step.parts.size()), entries),
-                      driven_series_bytes(step, rows)};
+  auto kernel = [products = std::move(products), timeline = step.timeline](Tile& tile) {
+    sum_taylor_series(products, *timeline, tile);
+  };
+  return CompiledFactor{std::move(kernel), driven_series_cost(step, 0, entries / rows),
+                        sparse_bytes(rows * static_cast<double>(step.parts.size()), entries),
+                        driven_series_bytes(step, rows), true};
 }
 
 }  // namespace randdiag

@@ -1,13 +1,15 @@
 #pragma once
 
 #include <array>
+#include <variant>
 #include <vector>
 
 #include "circuits/bits.hpp"
-#include "circuits/sparse_hamiltonian.hpp"
-#include "circuits/vectors.hpp"
+#include "circuits/hamiltonian_block.hpp"
+#include "circuits/kernels/simd.hpp"
 
-// Two forms of (H − center)/unit, for the kernels that multiply rows of states by it.
+// Two forms of H − center, for the kernels that multiply states by it. Each adds to `sums` one part
+// of rows_at_once rows of the product, from row `first` on.
 namespace randdiag {
 
 // Rows are summed side by side, so that no addition waits for the one before it.
@@ -40,11 +42,6 @@ struct Hop {
 struct Hops {
   std::vector<Hop> near;
   std::vector<Hop> far;
-
-  Hops() = default;
-  explicit Hops(const std::vector<Hop>& all) {
-    for (const Hop& hop : all) (hop.is_far() ? far : near).push_back(hop);
-  }
 };
 
 template <class V>
@@ -67,13 +64,10 @@ RANDDIAG_INLINE void add_hops(const Hops& hops, Index first, int part, const Sta
 
 /// For Pauli strings on a whole chain of three spins or more. It needs no table of columns.
 struct PauliProduct {
-  /// `own_diagonal` is diagonal_of(sum).
-  PauliProduct(const PauliSum& sum, const std::vector<long double>& own_diagonal,
-               long double center, long double unit);
+  static constexpr int rows_at_once = band;
 
-  /// Adds to the `sums` one part of the band from row `first` of the product.
   template <class V>
-  RANDDIAG_INLINE void add_band(const StateRow* from, Index first, int part,
+  RANDDIAG_INLINE void add_rows(const StateRow* from, Index first, int part,
                                 typename V::Vector* sums) const {
     if (!imaginary_hops.near.empty() || !imaginary_hops.far.empty()) {
       RANDDIAG_UNROLL
@@ -97,34 +91,28 @@ struct PauliProduct {
 
 /// For any terms, in any basis.
 struct SparseProduct {
-  SparseProduct(SparseHamiltonian block, long double center, long double unit);
+  static constexpr int rows_at_once = 1;
 
-  /// The plain pointers, which a kernel can keep in registers while it stores rows.
-  struct Rows {
-    const double* diagonal;
-    const Index* starts;
-    const std::int32_t* columns;
-    const Complex* entries;
-
-    /// One part of one row of the product.
-    template <class V>
-    RANDDIAG_INLINE typename V::Vector times(const StateRow* from, Index row, int part) const {
-      typename V::Vector real = diagonal[row] * V::load(from[row], part);
-      typename V::Vector imaginary{};
-      for (Index k = starts[row]; k < starts[row + 1]; ++k) {
-        const typename V::Vector x = V::load(from[columns[k]], part);
-        real += entries[k].real() * x;
-        imaginary += entries[k].imag() * x;
-      }
-      return real + V::imaginary(1) * V::swapped(imaginary);
+  template <class V>
+  RANDDIAG_INLINE void add_rows(const StateRow* from, Index first, int part,
+                                typename V::Vector* sums) const {
+    typename V::Vector real = diagonal[first] * V::load(from[first], part);
+    typename V::Vector imaginary{};
+    for (Index k = hops.starts[first]; k < hops.starts[first + 1]; ++k) {
+      const typename V::Vector x = V::load(from[hops.columns[k]], part);
+      real += hops.entries[k].real() * x;
+      imaginary += hops.entries[k].imag() * x;
     }
-  };
-  [[nodiscard]] Rows rows() const {
-    return {diagonal.data(), hops.starts.data(), hops.columns.data(), hops.entries.data()};
+    *sums += real + V::imaginary(1) * V::swapped(imaginary);
   }
 
   std::vector<double> diagonal;
   SparseRows hops;
 };
+
+/// By default it is zero.
+using RowProduct = std::variant<PauliProduct, SparseProduct>;
+
+RowProduct row_product(HamiltonianBlock block, long double center);
 
 }  // namespace randdiag

@@ -1,9 +1,9 @@
 // A gate falls into blocks, such as 1 + 2 + 1 if it conserves the magnetization of two spins. Each
 // block gets a list of the tuples of rows that it mixes.
-#include <boost/pending/disjoint_sets.hpp>
 #include <cstdint>
+#include <utility>
 
-#include "circuits/confined_kernels.hpp"
+#include "circuits/kernels/kernels.hpp"
 
 namespace randdiag {
 namespace {
@@ -76,9 +76,9 @@ struct TupleKernel {
 class GatePattern {
  public:
   GatePattern(const Gate& gate, const Basis& chain)
-      : sets_{connected_indices(gate.matrix(), negligible)},
+      : sets_{blocks_of(gate, negligible)},
         set_of_(gate.dimension()),
-        offsets_{gate.offsets(chain)},
+        offsets_{states_on(gate.sites(), chain)},
         levels_{gate.levels()} {
     for (Index k = 0; k < std::ssize(sets_); ++k) {
       for (const Index index : sets_[k]) set_of_[index] = k;
@@ -111,41 +111,7 @@ class GatePattern {
   std::vector<Index> strides_;
 };
 
-class ConfinedGate final : public TileOperation {
- public:
-  ConfinedGate(std::vector<GateBlock> blocks, Index dimension)
-      : blocks_{std::move(blocks)}, dimension_{dimension} {}
-
-  void apply(Tile& tile) const override {
-    const Index members = tile.pool->size();
-    tile.share_with_space(members, dimension_, [&](Range own, StateRow* before) {
-      for (const GateBlock& block : blocks_) {
-        run_kernel<TupleKernel>(tile.width, block,
-                                share_of({0, block.tuples()}, own.first, members), tile.rows.data(),
-                                before);
-      }
-    });
-  }
-
- private:
-  std::vector<GateBlock> blocks_;
-  Index dimension_;
-};
-
 }  // namespace
-
-std::vector<std::vector<Index>> connected_indices(View<const Complex> matrix, double negligible) {
-  boost::disjoint_sets_with_storage<> linked(matrix.rows);
-  for (Index j = 0; j < matrix.columns; ++j) {
-    for (Index i = 0; i < matrix.rows; ++i) {
-      if (std::abs(matrix(i, j)) > negligible) linked.union_set(i, j);
-    }
-  }
-  std::vector<std::vector<Index>> sets(matrix.rows);
-  for (Index k = 0; k < matrix.rows; ++k) sets[linked.find_set(k)].push_back(k);
-  std::erase_if(sets, [](const auto& set) { return set.empty(); });
-  return sets;
-}
 
 void reach(const Gate& gate, const Basis& chain, std::span<const Index> from,
            const std::function<void(Index)>& visit) {
@@ -158,7 +124,7 @@ void reach(const Gate& gate, const Basis& chain, std::span<const Index> from,
   }
 }
 
-std::optional<ConfinedStep> confined_gate(const Gate& gate, const Basis& basis) {
+std::optional<CompiledFactor> sector_gate(const Gate& gate, const Basis& basis) {
   const GatePattern pattern{gate, basis};
   std::vector<GateBlock> blocks;
   for (const std::vector<Index>& set : pattern.sets()) {
@@ -187,15 +153,26 @@ std::optional<ConfinedStep> confined_gate(const Gate& gate, const Basis& basis) 
   std::erase_if(blocks, [](const GateBlock& block) {
     return block.rows.empty() || (block.size == 1 && block.entries.front() == 1.0);
   });
-  ConfinedStep step;
+  double cost = 0;
+  double bytes = 0;
   for (GateBlock& block : blocks) {
     block.rows.shrink_to_fit();
     const auto rows = static_cast<double>(block.rows.size());
-    step.cost += rows * static_cast<double>(block.size + 2) / static_cast<double>(basis.size());
-    step.table_bytes += sizeof(std::int32_t) * rows;
+    cost += rows * static_cast<double>(block.size + 2) / static_cast<double>(basis.size());
+    bytes += sizeof(std::int32_t) * rows;
   }
-  step.operation = std::make_shared<ConfinedGate>(std::move(blocks), gate.dimension());
-  return step;
+  auto kernel = [blocks = std::move(blocks), dimension = gate.dimension()](Tile& tile) {
+    const Index threads = tile.pool->size();
+    StateRow* const space = tile.work_space(threads * dimension);
+    tile.pool->share(threads, [&](Range own, int thread) {
+      for (const GateBlock& block : blocks) {
+        const Range tuples = share_of({0, block.tuples()}, own.first, threads);
+        run_kernel<TupleKernel>(tile.width, block, tuples, tile.rows.data(),
+                                space + thread * dimension);
+      }
+    });
+  };
+  return CompiledFactor{std::move(kernel), cost, bytes};
 }
 
 }  // namespace randdiag

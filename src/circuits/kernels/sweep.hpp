@@ -1,10 +1,12 @@
 #pragma once
 
 #include <array>
+#include <memory>
+#include <utility>
 #include <vector>
 
 #include "circuits/gate.hpp"
-#include "circuits/vectors.hpp"
+#include "circuits/kernels/simd.hpp"
 
 namespace randdiag {
 
@@ -23,7 +25,7 @@ struct Lookahead {
 
 /// What is done to the rows of a chain of spins between one load and one store: a phase for each
 /// row if there are any, and then a gate on two sites, or a few gates on one site each.
-struct Sweep {
+struct RowSweep {
   static constexpr int most_sites = 3;
   enum class Kind {
     phases,
@@ -35,23 +37,19 @@ struct Sweep {
   };
 
   /// Requires a unitary gate on one or two spins.
-  Sweep(const Gate& gate, const Basis& spins);
-  /// It borrows a phase for each row.
-  explicit Sweep(const Complex* all_phases) : phases{all_phases} {}
+  RowSweep(const Gate& gate, const Basis& spins);
+  /// With a phase for each row.
+  explicit RowSweep(std::shared_ptr<const std::vector<Complex>> all) : phases{std::move(all)} {}
 
   /// The bits that it can change in a basis state.
   [[nodiscard]] Index flips() const { return strides[0] | strides[1] | strides[2]; }
   /// Takes on the work of the sweep that follows it, if that fits the registers.
-  bool absorb(const Sweep& next);
+  bool absorb(const RowSweep& next);
   /// A gate on two sites then takes three real products for a complex one, in place of four. That
   /// is a fifth faster and as near to unitary, but with about half as much rounding noise again.
   void use_three_products();
   /// Requires that the block has the bits of flips().
   void apply(StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const;
-  void apply(StateRow* rows, RowBlock block, VectorWidth width) const {
-    Lookahead none;
-    apply(rows, block, width, none);
-  }
 
   Kind kind = Kind::phases;
   int sites = 0;
@@ -62,7 +60,7 @@ struct Sweep {
   /// Of each kick, and the product of their cosines.
   std::array<double, most_sites> tangents{};
   double cosines = 1;
-  const Complex* phases = nullptr;
+  std::shared_ptr<const std::vector<Complex>> phases;
   /// For three products: pairs of real factors, repeated along a row.
   std::vector<StateRow> factors;
 };

@@ -1,4 +1,4 @@
-#include "circuits/sweep.hpp"
+#include "circuits/kernels/sweep.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -41,7 +41,7 @@ Complex sum_and_difference(Complex entry) {
 template <class V>
 struct Unmixed {
   static constexpr int sites = 0;
-  RANDDIAG_INLINE explicit Unmixed(const Sweep& /*sweep*/) {}
+  RANDDIAG_INLINE explicit Unmixed(const RowSweep& /*sweep*/) {}
   RANDDIAG_INLINE void mix(typename V::Vector* /*x*/) const {}
 };
 
@@ -55,7 +55,7 @@ struct Gates {
   double real[size];
   Vector imaginary[size];
 
-  RANDDIAG_INLINE explicit Gates(const Sweep& sweep) {
+  RANDDIAG_INLINE explicit Gates(const RowSweep& sweep) {
     RANDDIAG_UNROLL
     for (int k = 0; k < size; ++k) {
       real[k] = sweep.entries[k].real();
@@ -94,7 +94,7 @@ struct GateByThreeProducts {
   /// For each column: −(a + b) and b − a of each row, then a of rows 0 and 1, and of rows 2 and 3.
   Vector factors[4][6];
 
-  RANDDIAG_INLINE explicit GateByThreeProducts(const Sweep& sweep) {
+  RANDDIAG_INLINE explicit GateByThreeProducts(const RowSweep& sweep) {
     RANDDIAG_UNROLL
     for (int j = 0; j < 4; ++j) {
       RANDDIAG_UNROLL
@@ -126,7 +126,7 @@ struct Kicks {
   Vector tangents[Count];
   double cosines;
 
-  RANDDIAG_INLINE explicit Kicks(const Sweep& sweep) : cosines{sweep.cosines} {
+  RANDDIAG_INLINE explicit Kicks(const RowSweep& sweep) : cosines{sweep.cosines} {
     RANDDIAG_UNROLL
     for (int k = 0; k < Count; ++k) tangents[k] = V::imaginary(sweep.tangents[k]);
   }
@@ -159,7 +159,7 @@ struct Kicks {
 };
 
 template <class V, class Mixer, bool HasPhases>
-RANDDIAG_INLINE void sweep_rows(const Sweep& sweep, StateRow* rows, RowBlock block,
+RANDDIAG_INLINE void sweep_rows(const RowSweep& sweep, StateRow* rows, RowBlock block,
                                 Lookahead* ahead) {
   constexpr int count = 1 << Mixer::sites;
   const Mixer mixer{sweep};
@@ -169,7 +169,7 @@ RANDDIAG_INLINE void sweep_rows(const Sweep& sweep, StateRow* rows, RowBlock blo
     offsets[k] = block.origin + (k & 1) * sweep.strides[0] + (k >> 1 & 1) * sweep.strides[1] +
                  (k >> 2) * sweep.strides[2];
   }
-  const Complex* const phases = sweep.phases;
+  const Complex* const phases = HasPhases ? sweep.phases->data() : nullptr;
   const Index others = block.bits & ~sweep.flips();
   Lookahead soon = *ahead;
   Index rest = 0;
@@ -199,20 +199,20 @@ RANDDIAG_INLINE void sweep_rows(const Sweep& sweep, StateRow* rows, RowBlock blo
 
 struct SweepKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const Sweep& sweep, StateRow* rows, RowBlock block,
+  RANDDIAG_INLINE static void run(const RowSweep& sweep, StateRow* rows, RowBlock block,
                                   Lookahead* ahead) {
     switch (sweep.kind) {
-      case Sweep::Kind::phases:
+      case RowSweep::Kind::phases:
         return sweep_rows<V, Unmixed<V>, true>(sweep, rows, block, ahead);
-      case Sweep::Kind::two_site_gate:
+      case RowSweep::Kind::two_site_gate:
         return sweep_rows<V, Gates<V, 2, 1>, false>(sweep, rows, block, ahead);
-      case Sweep::Kind::two_site_gate_by_three_products:
+      case RowSweep::Kind::two_site_gate_by_three_products:
         return sweep_rows<V, GateByThreeProducts<V>, false>(sweep, rows, block, ahead);
-      case Sweep::Kind::one_site_gates:
+      case RowSweep::Kind::one_site_gates:
         if (sweep.sites == 1)
           return sweep_rows<V, Gates<V, 1, 1>, false>(sweep, rows, block, ahead);
         return sweep_rows<V, Gates<V, 1, 2>, false>(sweep, rows, block, ahead);
-      case Sweep::Kind::kicks:
+      case RowSweep::Kind::kicks:
         if (sweep.sites == 1) return sweep_rows<V, Kicks<V, 1>, false>(sweep, rows, block, ahead);
         if (sweep.sites == 2) return sweep_rows<V, Kicks<V, 2>, false>(sweep, rows, block, ahead);
         if (sweep.phases != nullptr)
@@ -224,7 +224,7 @@ struct SweepKernel {
 
 }  // namespace
 
-Sweep::Sweep(const Gate& gate, const Basis& spins) : sites{narrow(std::ssize(gate.sites()))} {
+RowSweep::RowSweep(const Gate& gate, const Basis& spins) : sites{narrow(std::ssize(gate.sites()))} {
   const View<const Complex> matrix = gate.matrix();
   std::copy_n(matrix.data, matrix.rows * matrix.columns, entries.begin());
   for (int k = 0; k < sites; ++k) strides[k] = spins.stride(gate.sites()[sites - 1 - k]);
@@ -234,12 +234,10 @@ Sweep::Sweep(const Gate& gate, const Basis& spins) : sites{narrow(std::ssize(gat
   cosines = product_of_cosines(tangents, matrix(0, 0).real());
 }
 
-bool Sweep::absorb(const Sweep& next) {
+bool RowSweep::absorb(const RowSweep& next) {
   if (next.phases != nullptr || (flips() & next.flips()) != 0) return false;
   if (kind == Kind::phases && next.kind == Kind::kicks && next.sites == most_sites) {
-    const Complex* const own = phases;
-    *this = next;
-    phases = own;
+    phases = std::exchange(*this, next).phases;
     return true;
   }
   const int room = kind == Kind::kicks ? most_sites : kind == Kind::one_site_gates ? 2 : 0;
@@ -252,7 +250,7 @@ bool Sweep::absorb(const Sweep& next) {
   return true;
 }
 
-void Sweep::use_three_products() {
+void RowSweep::use_three_products() {
   if (kind != Kind::two_site_gate) return;
   kind = Kind::two_site_gate_by_three_products;
   const auto add = [&](Complex pair) { factors.emplace_back().lanes.fill(pair); };
@@ -263,7 +261,7 @@ void Sweep::use_three_products() {
   }
 }
 
-void Sweep::apply(StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const {
+void RowSweep::apply(StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const {
   run_kernel<SweepKernel>(width, *this, rows, block, &ahead);
 }
 

@@ -1,7 +1,9 @@
-#include "circuits/sparse_hamiltonian.hpp"
+#include "circuits/hamiltonian_block.hpp"
 
+#include <algorithm>
 #include <unordered_map>
 
+#include "circuits/bits.hpp"
 #include "circuits/whole_rows.hpp"
 #include "core/random.hpp"
 
@@ -43,13 +45,31 @@ bool keeps_orbits(WholeRows& rows, const Sector& sector) {
   return std::sqrt(leak) <= 4 * machine_epsilon * std::sqrt(scale);
 }
 
+HamiltonianBlock block_of_strings(const PauliSum& sum, Index size) {
+  HamiltonianBlock block{.diagonal = std::vector<long double>(size)};
+  for (const PauliTerm& term : sum) {
+    if (!term.pauli.is_diagonal()) {
+      block.strings.push_back(term);
+      continue;
+    }
+    for (Index state = 0; state < size; ++state) {
+      block.diagonal[state] += parity_sign(state & term.pauli.signs()) * term.coefficient;
+    }
+  }
+  const double radius = sum_of_norms({block.strings});
+  block.lowest = std::ranges::min(block.diagonal) - radius;
+  block.highest = std::ranges::max(block.diagonal) + radius;
+  return block;
+}
+
 }  // namespace
 
-std::optional<SparseHamiltonian> block_of(const Hamiltonian& sum, const Basis& basis) {
+std::optional<HamiltonianBlock> block_of(const Hamiltonian& sum, const Basis& basis) {
+  if (needs_no_table(sum, basis)) return block_of_strings(sum.paulis, basis.size());
   WholeRows rows{sum, basis};
   const bool is_plain = basis.sector() == nullptr || basis.sector()->is_plain();
   if (!is_plain && !keeps_orbits(rows, *basis.sector())) return std::nullopt;
-  SparseHamiltonian block;
+  HamiltonianBlock block;
   for (Index k = 0; k < basis.support_size(); ++k) {
     // The lowest state of an orbit stands for all.
     if (basis.place_at(k) < std::ssize(block.diagonal)) continue;

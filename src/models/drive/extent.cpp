@@ -1,33 +1,29 @@
-#include "models/drive/facts.hpp"
-
+// The chain that a request gives a drive.
 #include <algorithm>
 #include <filesystem>
 
 #include "core/text.hpp"
+#include "models/drive/definition.hpp"
 #include "models/request.hpp"
 
 namespace randdiag {
 namespace {
 
-bool follows_length(const Placement& placement) {
-  return placement.repeat != Repeat::once ||
-         std::ranges::any_of(placement.sites, &Expression::is_text);
-}
-
 /// Whether a longer chain would be more than the same drive with idle spins.
 bool follows_length(const DriveStep& step) {
-  if (const auto* gate = std::get_if<GateStep>(&step)) return follows_length(gate->placement);
-  const auto* sum = std::get_if<HamiltonianStep>(&step);
-  return sum != nullptr && std::ranges::any_of(sum->terms, [](const TermDefinition& term) {
-           return follows_length(term.placement);
-         });
+  const auto follows = [](const SitePattern& where) {
+    return where.repeat != Repeat::once || std::ranges::any_of(where.sites, &Expression::is_text);
+  };
+  if (const auto* gate = std::get_if<GateStep>(&step)) return follows(gate->pattern);
+  return std::ranges::any_of(std::get<HamiltonianStep>(step).terms, follows,
+                             &TermDefinition::pattern);
 }
 
 bool has_sites(const DriveStep& step) {
   const auto* sum = std::get_if<HamiltonianStep>(&step);
-  if (sum == nullptr) return std::holds_alternative<GateStep>(step);
-  return sum->terms.empty() ||
-         std::ranges::any_of(sum->terms, [](const TermDefinition& term) { return !term.file; });
+  const auto is_file = [](const TermDefinition& term) { return term.file.has_value(); };
+  return sum == nullptr ||
+         (sum->terms.empty() ? !sum->file : !std::ranges::all_of(sum->terms, is_file));
 }
 
 /// From the request, else from the file. Empty if neither has any.
@@ -64,7 +60,7 @@ Basis basis_of(const DriveDefinition& drive, const ModelRequest& request,
 
 void require_fit(const DriveDefinition& drive, const Basis& basis) {
   if (drive.sites && basis.sites() != drive.sites &&
-      std::ranges::none_of(drive.steps, [](const auto& step) { return follows_length(step); })) {
+      std::ranges::none_of(drive.steps, follows_length)) {
     reject(R"("sites": the drive is written for {}; another length needs "repeat")",
            counted(*drive.sites, "site"));
   }

@@ -1,4 +1,4 @@
-#include "circuits/vectors.hpp"
+#include "circuits/kernels/simd.hpp"
 
 namespace randdiag {
 

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "circuits/kernels/sweep.hpp"
+#include "circuits/schedule.hpp"
+#include "parallel/thread_pool.hpp"
+
+// What applies each kind of factor to the rows of a basis.
+namespace randdiag {
+
+/// A few whole columns, stored row by row. A gate on any site is then plain vector arithmetic, and
+/// a tile of 12 sites is 256 KiB.
+struct Tile {
+  std::span<StateRow> rows;
+  ThreadPool* pool = nullptr;
+  VectorWidth width = VectorWidth::portable;
+  std::vector<StateRow> spare;
+
+  /// Work space of at least so many rows, which the next kernel overwrites.
+  StateRow* work_space(Index count) {
+    if (std::ssize(spare) < count) spare.resize(count);
+    return spare.data();
+  }
+};
+
+/// Between two states in a work space, so that their rows fall into different cache sets.
+inline constexpr Index stagger_rows = 5;
+
+using TileKernel = std::function<void(Tile&)>;
+
+struct CompiledFactor {
+  /// A sweep can work on one block of rows at a time. Any other kernel takes the whole tile.
+  std::variant<RowSweep, TileKernel> kernel;
+  /// As in OperatorFacts. They are measured only for a sector.
+  double cost = 0;
+  double table_bytes = 0;
+  double stepper_bytes = 0;
+  /// Whether it passes over the rows many times.
+  bool is_series = false;
+};
+
+/// Each gives nothing if the factor leads out of the basis's sector. For a gate, that has to be a
+/// plain one.
+std::optional<CompiledFactor> compile_factor(const Gate& gate, const Basis& basis);
+std::optional<CompiledFactor> compile_factor(const Evolution& step, const Basis& basis);
+std::optional<CompiledFactor> compile_factor(const DrivenEvolution& step, const Basis& basis);
+std::optional<CompiledFactor> sector_gate(const Gate& gate, const Basis& basis);
+
+/// Visits the states of the `chain` to which the gate leads from those `from`.
+void reach(const Gate& gate, const Basis& chain, std::span<const Index> from,
+           const std::function<void(Index)>& visit);
+
+/// For so many entries in a row that are applied as Pauli strings, and from a table.
+double driven_series_cost(const DrivenEvolution& step, double pauli_hops, double sparse_hops);
+/// Of its work space.
+double driven_series_bytes(const DrivenEvolution& step, double rows);
+
+}  // namespace randdiag
