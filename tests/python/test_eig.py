@@ -38,8 +38,11 @@ def test_any_layout_and_type_is_solved_and_left_untouched(a):
     assert_array_equal(a, before)
 
 
-def test_sparse_matrices_and_quantum_objects():
+def test_a_sparse_matrix():
     assert_solves(SHIFT, *randdiag.eig(scipy.sparse.csr_matrix(SHIFT)))
+
+
+def test_a_quantum_object():
     assert_solves(U, *randdiag.eig(pytest.importorskip("qutip").Qobj(U)))
 
 
@@ -133,6 +136,11 @@ def test_forked_workers_may_solve_before_and_after_their_parent():
 def test_a_job_step_without_mpi_support_is_no_obstacle():
     python(SOLVE, SLURM_JOBID="1", SLURM_JOB_ID="1", SLURM_STEP_ID="0", SLURM_STEPID="0",
            SLURM_NODELIST="localhost", SLURM_PROCID="0")
+
+
+def test_no_other_library_is_imported_unless_its_objects_are_passed():
+    python("import sys, randdiag; randdiag.eig([[1]])\n"
+           "assert not {'qutip', 'qiskit', 'cirq', 'scipy', 'matplotlib'} & sys.modules.keys()")
 
 
 def test_mpi4py_may_come_before_or_after():

@@ -124,24 +124,15 @@ def test_an_exception_within_a_series_reaches_the_caller():
     assert len(calls) == 201
 
 
-@pytest.mark.parametrize("measure, kind, words",
-                         [(lambda result: 1, TypeError, "must return a dict"),
-                          (lambda result: {
-                              "a/b": 1
-                          }, ValueError, "name"), (lambda result: {
-                              "a": 1j
-                          }, TypeError, "complex"), (lambda result: {
-                              "a": np.nan
-                          }, ValueError, "NaN"),
-                          (lambda result: {
-                              "a": "1"
-                          }, TypeError, "give numbers"),
-                          (lambda result: {
-                              "ipr": 1
-                          }, ValueError, "observable"),
-                          (lambda result: {
-                              "a": np.ones(1 + result.report["input"]["realization"])
-                          }, ValueError, "same shapes")])
+@pytest.mark.parametrize("measure, kind, words", [
+    (lambda result: 1, TypeError, "must return a dict"),
+    (lambda result: {"a/b": 1}, ValueError, "name"),
+    (lambda result: {"a": 1j}, TypeError, "complex"),
+    (lambda result: {"a": np.nan}, ValueError, "NaN"),
+    (lambda result: {"a": "1"}, TypeError, "give numbers"),
+    (lambda result: {"ipr": 1}, ValueError, "observable"),
+    (lambda result: {"a": np.ones(1 + result.report["input"]["realization"])}, ValueError,
+     "same shapes")])
 def test_what_cannot_be_averaged_is_refused(measure, kind, words):
     with pytest.raises(kind, match=words):
         randdiag.ensemble("haar", size=4, realizations=3, observables="ipr", measure=measure)

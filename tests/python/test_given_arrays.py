@@ -85,6 +85,16 @@ def test_modes_are_not_taken_from_a_changed_file(as_file):
             result.modes(0.4)
 
 
+def test_a_study_reads_a_drives_matrix_once_for_all_that_it_measures(monkeypatch):
+    np.save("h.npy", X)
+    read, read_bytes = [], Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read.append(path.name) or read_bytes(path))
+    drive = {"steps": [{"hamiltonian_file": "h.npy", "duration": 1},
+                       {"gate": "haar", "sites": [0]}]}
+    randdiag.ensemble(drive, realizations=5, measure=lambda result: {"a": 1})
+    assert read.count("h.npy") == 1
+
+
 def test_measure_has_the_modes_of_the_system_that_was_solved():
     own = np.random.default_rng(0)
     study = randdiag.ensemble(

@@ -30,8 +30,8 @@ def test_a_stack_meets_the_guarantee_and_matches_its_single_solves(n, count):
 def test_gates_with_equal_eigenvalues_get_orthonormal_vectors():
     swap, cnot = np.eye(4)[[0, 2, 1, 3]], np.eye(4)[[0, 1, 3, 2]]
     gates = np.array([swap, cnot, np.diag([1, 1j, 1j, 1]) @ swap, np.eye(4), np.fft.fft(np.eye(4))])
-    turns = unitary_group.rvs(4, size=200, random_state=1)[:, None]
-    a = turns @ gates @ turns.conj().swapaxes(-1, -2)
+    rotations = unitary_group.rvs(4, size=200, random_state=1)[:, None]
+    a = rotations @ gates @ rotations.conj().swapaxes(-1, -2)
     assert_solves(a, *randdiag.eig(a))
 
 

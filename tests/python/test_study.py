@@ -68,30 +68,22 @@ def test_arrays_files_and_dicts_with_arrays():
         assert_is_of(U, randdiag.solve(system))
         assert_allclose(randdiag.matrix(system), U, atol=1e-14)
     np.save("field.npy", FIELD)
-    drive = {
-        "steps": [{
-            "hamiltonian_file": STATIC,
-            "duration": np.float32(0.5)
-        }, {
-            "duration":
-            2,
-            "hamiltonian": [{
-                "file": Path("field.npy"),
-                "coefficient": 1
-            }, {
-                "file": scipy.sparse.coo_matrix(STATIC),
-                "coefficient": 0.5j,
-                "hc": True
-            }, {
-                "operators": [Y],
-                "sites": [0],
-                "coefficient": 0.1
-            }]
-        }]
-    }
+    drive = {"steps": [
+        {"hamiltonian_file": STATIC, "duration": np.float32(0.5)},
+        {"duration": 2, "hamiltonian": [
+            {"file": Path("field.npy"), "coefficient": 1},
+            {"file": scipy.sparse.coo_matrix(STATIC), "coefficient": 0.5j, "hc": True},
+            {"operators": [Y], "sites": [0], "coefficient": 0.1}]}]}
     assert_allclose(randdiag.matrix(drive),
                     expm(-2j * (FIELD + 0.1 * np.kron(Y, np.eye(2)))) @ expm(-0.5j * STATIC),
                     atol=1e-13)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_drive_file_is_known_by_its_contents(encoding):
+    drive = {"sites": 1, "steps": [{"gate": X.tolist(), "sites": [0]}]}
+    Path("drive.txt").write_text(json.dumps(drive, indent=1), encoding)
+    assert_allclose(randdiag.matrix("drive.txt"), X)
 
 
 def test_a_linear_operator_gets_the_filter():
@@ -140,33 +132,15 @@ def test_a_complex_function_and_its_conjugate():
         randdiag.matrix(system[:2], period=1)
 
 
-def test_modes_between_steps_and_of_a_stored_result():
-    drive = {
-        "sites":
-        2,
-        "steps": [{
-            "duration":
-            1,
-            "hamiltonian": [{
-                "pauli": "ZZ",
-                "sites": [0, 1],
-                "coefficient": {
-                    "normal": [1, 1]
-                }
-            }]
-        }, {
-            "gate": X,
-            "sites": [0]
-        }, {
-            "duration": 1,
-            "hamiltonian": [{
-                "pauli": "Y",
-                "sites": [1],
-                "coefficient": 1
-            }]
-        }]
-    }
-    randdiag.solve(drive, realization=4, output="r.h5")
+@pytest.mark.parametrize("is_made", [False, True])
+def test_modes_between_steps_and_of_a_stored_result(is_made):
+    drive = {"sites": 2, "steps": [
+        {"duration": 1,
+         "hamiltonian": [{"pauli": "ZZ", "sites": [0, 1], "coefficient": {"normal": [1, 1]}}]},
+        {"gate": X, "sites": [0]},
+        {"duration": 1, "hamiltonian": [{"pauli": "Y", "sites": [1], "coefficient": 1}]}]}
+    system, keywords = (lambda rng, W: drive, {"set": {"W": 2}}) if is_made else (drive, {})
+    randdiag.solve(system, realization=4, output="r.h5", **keywords)
     result = randdiag.load("r.h5")
     first = randdiag.matrix(drive | {"steps": drive["steps"][:1]}, realization=4)
     for time, part in ((1, first), (1.25, expm(-0.25j * FIELD) @ np.kron(X, np.eye(2)) @ first)):
@@ -222,47 +196,23 @@ def test_eigenvectors_come_whole_through_slices():
         atol=1e-12)
 
 
-@pytest.mark.parametrize("system, keywords, kind, words",
-                         [("floqet", {}, FileNotFoundError, "the models are"),
-                          ("floquet", {
-                              "site": 3
-                          }, TypeError, "mean sites"),
-                          ("floquet", {
-                              "sites": 2.5
-                          }, ValueError, "sites takes"), (U, {
-                              "sites": 4
-                          }, ValueError, "8 rows"),
-                          (U, {
-                              "values_only": "no"
-                          }, TypeError, "True or False"),
-                          (np.triu(U), {}, randdiag.NotNormalError, "normal"),
-                          (U, {
-                              "values_only": True,
-                              "observables": "ipr"
-                          }, ValueError, "values_only and"),
-                          (U, {
-                              "set": {
-                                  "W": 1
-                              }
-                          }, ValueError, "no parameter"), ([U, U], {}, TypeError, "needs period"),
-                          (np.array([U, U]), {}, ValueError, "one matrix"),
-                          (U, {
-                              "transpose": True
-                          }, TypeError, "matrix file"),
-                          ([Z, [X, lambda t: 1 / (t - t)]], {
-                              "period": 1
-                          }, ZeroDivisionError, "zero"),
-                          ([Z, [X, lambda t: np.nan]], {
-                              "period": 1
-                          }, ValueError, "entry 2"),
-                          ({
-                              "steps": [{
-                                  "gate": print
-                              }]
-                          }, {}, TypeError, "cannot hold"),
-                          ("floquet", {
-                              "sites": 20
-                          }, MemoryError, "keep none")])
+@pytest.mark.parametrize("system, keywords, kind, words", [
+    ("floqet", {}, FileNotFoundError, "the models are"),
+    ("floquet", {"site": 3}, TypeError, "mean sites"),
+    ("floquet", {"sites": 2.5}, ValueError, "sites takes"),
+    (U, {"sites": 4}, ValueError, "8 rows"),
+    (U, {"values_only": "no"}, TypeError, "True or False"),
+    (np.triu(U), {}, randdiag.NotNormalError, "normal"),
+    (U, {"values_only": True, "observables": "ipr"}, ValueError, "values_only and"),
+    (U, {"set": {"W": 1}}, ValueError, "no parameter"),
+    ([U, U], {}, TypeError, "needs period"),
+    (np.array([U, U]), {}, ValueError, "one matrix"),
+    (U, {"transpose": True}, TypeError, "matrix file"),
+    ([Z, [X, lambda t: 1 / (t - t)]], {"period": 1}, ZeroDivisionError, "zero"),
+    ([Z, [X, lambda t: np.nan]], {"period": 1}, ValueError, "entry 2"),
+    ({"steps": [{"gate": print}]}, {}, TypeError, "cannot hold"),
+    (lambda rng: None, {}, TypeError, "must return a system"),
+    ("floquet", {"sites": 20}, MemoryError, "keep none")])
 def test_mistakes(system, keywords, kind, words):
     with pytest.raises(kind, match=words):
         randdiag.solve(system, **keywords)

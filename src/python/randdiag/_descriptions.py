@@ -1,7 +1,6 @@
 """A system as the extension reads it."""
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable, Mapping, NamedTuple
 
@@ -16,8 +15,7 @@ from ._libraries.scipy import is_sparse
 _MOST_IN_SPARSE_ROW = 256
 
 
-@dataclass(frozen=True)
-class Matrix:
+class Matrix(NamedTuple):
     size: int
     fingerprint: str
     #: Both None on a rank that leaves the entries to rank 0.
@@ -26,8 +24,7 @@ class Matrix:
     sparse: tuple[NDArray[Any], ...] | None = None
 
 
-@dataclass(frozen=True)
-class Applied:
+class Applied(NamedTuple):
     size: int
     fingerprint: str
     #: From the bytes of some states, and whether those are by rows, to their images in that order.
@@ -43,19 +40,16 @@ class Pieces(NamedTuple):
     error: float
 
 
-@dataclass(frozen=True)
 class Drive:
-    #: Of its file, or what messages call the text.
-    path: str
-    text: str | None = None
-    matrices: dict[str, Matrix] = field(default_factory=dict)
-    waveforms: dict[str, Pieces] = field(default_factory=dict)
-    #: Of the files that it reads, as they were when its first result was found.
-    checksums: dict[Path, str | None] = field(default_factory=dict)
+    def __init__(self, path: str, text: str | None = None, matrices: Mapping[str, Matrix] = {},
+                 waveforms: Mapping[str, Pieces] = {}) -> None:
+        """The `path` is that of its file, or what messages call the `text`."""
+        self.path, self.text, self.matrices, self.waveforms = path, text, matrices, waveforms
+        #: Of the files that it reads, as they were when its first result was found.
+        self.checksums: dict[Path, str | None] = {}
 
 
-@dataclass(frozen=True)
-class Factory:
+class Factory(NamedTuple):
     fingerprint: str
     random: bool
     #: From the model seed, the realization, the sites, the size and the parameters.
@@ -68,8 +62,7 @@ class Factory:
         return type(None), ()
 
 
-@dataclass(frozen=True)
-class System:
+class System(NamedTuple):
     """One of the first six is set."""
 
     model: str = ""
@@ -87,15 +80,12 @@ class System:
 
     def identity(self) -> tuple[Any, ...]:
         """What must be the same on all ranks."""
-        parts = [self.matrix, self.applied]
-        if self.drive:
-            parts += self.drive.matrices.values()
+        parts = [self.matrix, self.applied, *(self.drive.matrices.values() if self.drive else ())]
         return (self.model, self.matrix_file, self.drive and (self.drive.path, self.drive.text),
                 self.factory is None, *(part.fingerprint for part in parts if part))
 
 
-@dataclass(frozen=True)
-class Origin:
+class Origin(NamedTuple):
     """What a result keeps of its system, for its modes and matrix elements."""
 
     drive: Drive | None = None

@@ -4,7 +4,6 @@ from __future__ import annotations
 import json
 import threading
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, Callable, Mapping
 
 import numpy as np
@@ -84,10 +83,10 @@ class _Maker:
         system = describe_anew() if self._latest else describe_checked(
             self._function, call, self._tries, context, point)
         # An ensemble would hold one more matrix for each thread.
-        kept = replace(system, matrix=None, applied=None) if context.is_ensemble else system
+        kept = system._replace(matrix=None, applied=None) if context.is_ensemble else system
         self._latest[threading.get_ident()] = arguments, kept
         if context.is_ensemble and system.applied:
-            return replace(system, applied=self._kept_the_same(system.applied, describe_anew))
+            return system._replace(applied=self._kept_the_same(system.applied, describe_anew))
         return system
 
     def recall(self, described: Mapping[str, Any]) -> System | None:
@@ -112,4 +111,4 @@ class _Maker:
             calls = self._calls
             return operator.apply(data, by_rows)
 
-        return replace(operator, apply=apply)
+        return operator._replace(apply=apply)

@@ -4,8 +4,7 @@ from __future__ import annotations
 import difflib
 import numbers
 import os
-from dataclasses import dataclass, field
-from typing import Any, Iterator, Mapping
+from typing import Any, Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -20,31 +19,28 @@ _PATHS = ("output", "eigenvalues", "eigenvectors", "effective_hamiltonian", "sum
 _SECTOR_WORDS = ("all", "none")
 
 
-@dataclass
 class Call:
     """All that the extension needs to run a command."""
 
-    command: str
-    system: System
-    #: Names of options, each with its text.
-    settings: list[tuple[str, str]] = field(default_factory=list)
-    #: JSON
-    operators: str | None = None
-    initial_vector: Complexes | None = None
-    #: Of the communicator, as Fortran has it.
-    handle: int | None = None
-    listener: Listener = field(default_factory=Listener)
-
-    def add(self, keywords: Mapping[str, Any], further: Mapping[str, bool] = {}) -> None:
-        """`further` has options that the program lacks, and whether each is a switch."""
+    def __init__(self, command: str, system: System, keywords: Mapping[str, Any],
+                 handle: int | None = None, progress: bool | None = False) -> None:
+        """The `handle` is that of the communicator, as Fortran has it."""
+        self.command, self.system, self.handle = command, system, handle
+        self.listener = Listener(progress)
+        #: Names of options, each with its text.
+        self.settings: list[tuple[str, str]] = []
+        #: JSON
+        self.operators: str | None = None
+        self.initial_vector: Complexes | None = None
         native = _native.studies()
-        known = native.options_of(self.command) | dict(further)
-        reads_file = bool(self.system.matrix_file) and self.command != "ensemble"
+        known = {name: is_switch for name, is_switch in native.options_of(command).items()
+                 if name not in ("model", "drive")}
+        reads_file = bool(system.matrix_file) and command != "ensemble"
         unsuitable = native.model_options() if reads_file else native.file_options()
         for keyword, value in keywords.items():
             name = keyword.replace("_", "-")
-            if name not in known or name in ("model", "drive"):
-                raise TypeError(_unknown(keyword, known))
+            if name not in known:
+                raise _unknown(keyword, [name.replace("-", "_") for name in known])
             if value is None:
                 continue
             if name in unsuitable:
@@ -103,11 +99,16 @@ def _holds_operator(value: Any) -> bool:
     return isinstance(value, Mapping) or _arrays.is_matrix(value)
 
 
-def _unknown(keyword: str, known: Mapping[str, bool]) -> str:
-    keywords = [name.replace("-", "_") for name in known if name not in ("model", "drive")]
-    near = difflib.get_close_matches(keyword, keywords, 1)
-    return f"there is no keyword {keyword!r}; " + (
-        f"did you mean {near[0]}?" if near else f"use {', '.join(keywords)}")
+def nearest(name: str, offered: Iterable[str]) -> str | None:
+    """The one that may have been meant."""
+    lowered = {one.lower(): one for one in sorted(offered)}
+    return next(map(lowered.get, difflib.get_close_matches(str(name).lower(), lowered)), None)
+
+
+def _unknown(keyword: str, known: list[str]) -> TypeError:
+    near = nearest(keyword, known)
+    return TypeError(f"there is no keyword {keyword!r}; "
+                     + (f"did you mean {near}?" if near else f"use {', '.join(known)}"))
 
 
 def text_of(value: Any, separator: str = ",") -> str:

@@ -109,12 +109,11 @@ def _call_for(result: ResultData) -> Call:
                          "no times there, and a stored result does not hold a drive's matrices")
     # A function gets the sites or the size only if the user gave them, and uses the parameters up.
     is_made = "made" in given
-    call = Call("matrix", System(drive=drive, factory=factory))
-    call.add({"set": None if is_made and not factory else given["parameters"],
-              "model_seed": given["seed"], "realization": given["realization"],
-              "local_dimension": given.get("local_dimension"),
-              **(given.get("point", {}) if is_made else {"sites": given.get("sites")})})
-    return call
+    return Call("matrix", System(drive=drive, factory=factory), {
+        "set": None if is_made and not factory else given["parameters"],
+        "model_seed": given["seed"], "realization": given["realization"],
+        "local_dimension": given.get("local_dimension"),
+        **(given.get("point", {}) if is_made else {"sites": given.get("sites")})})
 
 
 def _require_unchanged(result: ResultData, call: Call, vectors: Complexes) -> None:

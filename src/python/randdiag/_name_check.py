@@ -5,21 +5,20 @@ cannot be used, which also finds names that are computed, or hidden in QuTiP's c
 """
 from __future__ import annotations
 
-import difflib
 import re
 import types
-from dataclasses import replace
 from typing import Any, Callable, Iterable, Iterator, Mapping
 
 from . import _drives, _libraries
 from ._descriptions import System
 from ._functions import names_in, parameters_of, reachable_from
+from ._keywords import nearest
 from ._libraries.qutip import STEPS_KEY
 from ._systems import Context, depends_on_time, describe_at
 from ._time.hamiltonians import functions_in
 
 #: From a point, and a number of realizations to skip, to the user's system.
-Call = Callable[[dict[str, Any], int], Any]
+_Make = Callable[[dict[str, Any], int], Any]
 
 
 class _Unusable:
@@ -31,7 +30,7 @@ class _Unusable:
     __eq__ = __bool__
 
 
-def describe_checked(function: Any, call: Call, tries: int, context: Context,
+def describe_checked(function: Any, call: _Make, tries: int, context: Context,
                      point: dict[str, Any]) -> System:
     """As `describe_at`, for what the user's `function` gives. It `tries` so many realizations."""
     made = call(point, 0)
@@ -49,7 +48,7 @@ def describe_checked(function: Any, call: Call, tries: int, context: Context,
         # A function may lack the very name that was misspelt.
         lacking = offered - point.keys() - context.args.keys()
         for keyword, name in doubtful:
-            if _nearest(name, lacking):
+            if nearest(name, lacking):
                 raise _refusal(keyword, name, lacking) from error
         raise
     for keyword, name in doubtful:
@@ -60,9 +59,9 @@ def describe_checked(function: Any, call: Call, tries: int, context: Context,
     return system
 
 
-def _is_used(name: str, call: Call, tries: int, context: Context, point: dict[str, Any]) -> bool:
+def _is_used(name: str, call: _Make, tries: int, context: Context, point: dict[str, Any]) -> bool:
     unusable = {name: _Unusable()}
-    context = replace(context, args={**context.args, **({} if name in point else unusable)})
+    context = context._replace(args={**context.args, **({} if name in point else unusable)})
     last = context.corner(-1)
     try:
         for skipped in range(tries):
@@ -115,13 +114,8 @@ def _texts_in(constant: Any) -> Iterator[str]:
             yield from _texts_in(inner)
 
 
-def _nearest(name: str, offered: set[str]) -> str | None:
-    lowered = {one.lower(): one for one in sorted(offered)}
-    return next(map(lowered.get, difflib.get_close_matches(str(name).lower(), lowered)), None)
-
-
 def _refusal(keyword: str, name: str, offered: set[str]) -> ValueError:
-    near = _nearest(name, offered - {name})
+    near = nearest(name, offered - {name})
     way_out = f"did you mean {near!r}?" if near else (
         "give it in set=" if name in offered else "leave it out")
     return ValueError(f"{keyword} gives {name!r}, which nothing takes; {way_out}")

@@ -19,7 +19,7 @@ def duration(seconds: float) -> str:
 class Listener:
     """`shows` is None to show only what takes a while, and only in a terminal or a notebook."""
 
-    def __init__(self, shows: bool | None = False) -> None:
+    def __init__(self, shows: bool | None) -> None:
         is_interactive = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
         self._shows = is_interactive if shows is None else shows
         self._start = time.monotonic()

@@ -4,9 +4,8 @@ from __future__ import annotations
 import json
 import os
 import re
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Mapping, NamedTuple
 
 import numpy as np
 
@@ -22,18 +21,17 @@ from ._types import Complexes
 _MOST_UNITARY_DEFECT = 1e-12
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     """The keywords that help to read a system."""
 
     #: Each of these three may be a function of the point.
     period: Any = None
     tlist: Any = None
     breakpoints: Any = None
-    args: Mapping[str, Any] = field(default_factory=dict)
+    args: Mapping[str, Any] = {}
     drive_tolerance: float | None = None
     #: The values of each parameter, as the user wrote them.
-    parameters: dict[str, Any] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = {}
     #: Then the user's functions run while earlier systems are still being solved.
     is_ensemble: bool = False
 

@@ -18,7 +18,6 @@ from ._columns import Columns
 from ._descriptions import System
 from ._fingerprint import fingerprint
 from ._keywords import Call, with_home_expanded
-from ._progress import Listener
 from ._ranks import Ranks
 from ._result_data import SectorBasis, ensemble_from_image, levels_in
 from ._solver_lock import locked
@@ -31,7 +30,7 @@ class _Command:
     """Each step is collective, and raises the same error on every rank."""
 
     def __init__(self, name: str, system: Any, comm: Any, progress: bool | None,
-                 keywords: dict[str, Any], further: Mapping[str, bool] = {}) -> None:
+                 keywords: dict[str, Any]) -> None:
         self.native = locked(_native.studies)
         self.ranks = Ranks(comm)
         with self.ranks.agreement():
@@ -42,16 +41,14 @@ class _Command:
                 described = _factories.describe(system, context)
         described = self._shared(described)
         with self.ranks.agreement():
-            self.call = Call(name, described, handle=self.ranks.handle,
-                             listener=Listener(progress if self.ranks.is_first else False))
             if context.period is not None and (described.model or described.drive is not None
                                                and described.drive.text is None):
                 keywords["period"] = context.period
-            self.call.add(keywords, further)
+            call = self.call = Call(name, described, keywords, self.ranks.handle,
+                                    progress if self.ranks.is_first else False)
             reads_file = name == "ensemble" or name == "solve" and keywords.get("output")
             if reads_file and not importlib.util.find_spec("h5py"):  # Better before the work.
                 raise ImportError("the results of this call are read with h5py; pip install h5py")
-        call = self.call
         self.ranks.require_same(
             fingerprint(described.identity(), tuple(call.settings), call.operators,
                         call.initial_vector),
@@ -61,8 +58,7 @@ class _Command:
     def _shared(self, own: System | None) -> System:
         """A rank without a system takes part in rank 0's array."""
         first = self.ranks.from_first(
-            own and own.matrix and dataclasses.replace(
-                own, matrix=dataclasses.replace(own.matrix, dense=None)))
+            own and own.matrix and own._replace(matrix=own.matrix._replace(dense=None)))
         with self.ranks.agreement():
             if own is None and first is None:
                 raise TypeError("only an array may be left to rank 0; pass any other system on "
@@ -71,7 +67,7 @@ class _Command:
         # A function may read the rank's number. What it makes is compared in its place.
         name = self.ranks.from_first(system.factory and system.factory.fingerprint)
         if name and system.factory:
-            return System(factory=dataclasses.replace(system.factory, fingerprint=name))
+            return System(factory=system.factory._replace(fingerprint=name))
         return system
 
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -162,7 +158,7 @@ def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | No
 
     `comm` and `progress` are as for `solve`. Every rank gets the whole result.
     """
-    command = _Command("ensemble", system, comm, progress, keywords, {"values-only": True})
+    command = _Command("ensemble", system, comm, progress, keywords)
     with command.ranks.agreement():
         if measure is not None and not callable(measure):
             raise TypeError("measure takes a function of a Result")

@@ -6,12 +6,12 @@
 namespace randdiag::python {
 
 const Runtime& runtime() {
-  static const Runtime* lent = nullptr;
-  if (lent != nullptr) return *lent;
-  lent = static_cast<const Runtime*>(PyCapsule_Import(Runtime::capsule_name, 0));
-  if (lent == nullptr) throw py::error_already_set{};
-  share_library_lock(*lent->libraries);
-  return *lent;
+  static const Runtime* imported = nullptr;
+  if (imported != nullptr) return *imported;
+  imported = static_cast<const Runtime*>(PyCapsule_Import(Runtime::capsule_name, 0));
+  if (imported == nullptr) throw py::error_already_set{};
+  share_library_lock(*imported->libraries);
+  return *imported;
 }
 
 Shared shared(py::object object) {
@@ -35,6 +35,12 @@ void Callbacks::call(const std::function<void()>& code) {
     }
     throw_if_failed();
   }
+}
+
+void Callbacks::call_user(const std::function<void()>& code, const std::function<void()>& then) {
+  const std::scoped_lock lock{user_code_};
+  call(code);
+  if (then) then();
 }
 
 void Callbacks::notify(const std::function<void()>& code) {

@@ -3,8 +3,11 @@
 #include <pybind11/pybind11.h>
 
 #include <atomic>
+#include <functional>
 #include <memory>
+#include <mutex>
 #include <optional>
+#include <string>
 
 #include "python/runtime.hpp"
 
@@ -25,14 +28,11 @@ class Callbacks {
  public:
   /// Runs `code` with the GIL. An exception of Python's is thrown on as an Error.
   void call(const std::function<void()>& code);
-  /// As `call`, for the user's functions. Those need not be safe for threads, so one runs at a
-  /// time.
-  void call_user(const std::function<void()>& code) {
-    const std::scoped_lock one_at_a_time{turn_};
-    call(code);
-  }
+  /// As `call`, for the user's functions, which need not be safe for threads. One runs at a time,
+  /// and `then` follows it without the GIL, before the next.
+  void call_user(const std::function<void()>& code, const std::function<void()>& then = {});
   /// For the user's functions, which need not be safe for threads: hold this around `call`.
-  [[nodiscard]] std::unique_lock<std::mutex> take_turn() { return std::unique_lock{turn_}; }
+  [[nodiscard]] std::unique_lock<std::mutex> take_turn() { return std::unique_lock{user_code_}; }
   /// As `call`, but it never throws.
   void notify(const std::function<void()>& code);
 
@@ -42,7 +42,7 @@ class Callbacks {
   void raise_failure() const;
 
  private:
-  std::mutex turn_;
+  std::mutex user_code_;
   std::optional<py::error_already_set> failure_;
   std::string description_;
   std::atomic<bool> has_failed_ = false;

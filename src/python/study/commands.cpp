@@ -17,6 +17,10 @@ namespace {
 
 using Settings = std::vector<std::pair<std::string, std::string>>;
 
+Option<Request> row_named(std::string_view name, const OptionTable<Request>& rows) {
+  return *std::ranges::find(rows, name, &Option<Request>::name);
+}
+
 OptionTable<Request> options_of(const std::string& command) {
   const auto groups = command == "solve"      ? solve_groups
                       : command == "ensemble" ? ensemble_groups
@@ -24,6 +28,8 @@ OptionTable<Request> options_of(const std::string& command) {
   OptionTable<Request> rows;
   for (const OptionGroup& group : groups())
     std::ranges::copy(group.options, std::back_inserter(rows));
+  // An ensemble with a `measure` has eigenvectors unless it says otherwise.
+  if (command == "ensemble") rows.push_back(row_named("values-only", options_of("solve")));
   return rows;
 }
 
@@ -34,12 +40,8 @@ std::map<std::string, bool> switches_among(const OptionTable<Request>& rows) {
   return names;
 }
 
-NamedOperators sums_from(const py::handle& text) {
-  return text.is_none() ? NamedOperators{} : NamedOperators{text.cast<std::string>(), "operators"};
-}
-
 Communicator own_ranks(MPI_Comm given) {
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   return Communicator{given}.duplicate();
 }
 
@@ -60,9 +62,7 @@ class Command {
   }
 
   [[nodiscard]] Callbacks& callbacks() { return callbacks_; }
-
   [[nodiscard]] Request& request() { return request_; }
-  [[nodiscard]] Caller& caller() { return request_.caller.value(); }
 
   /// Completes the request, and does the `work` without the GIL.
   void run(const std::function<void(Run&)>& work) {
@@ -90,14 +90,7 @@ class Command {
  private:
   void read_settings() {
     const OptionTable<Request> rows = options_of(name_);
-    for (const auto& [name, text] : settings_) {
-      // An ensemble with a `measure` has eigenvectors unless it says otherwise.
-      if (name == "values-only") {
-        request_.solver.values_only = true;
-      } else {
-        std::ranges::find(rows, name, &Option<Request>::name)->set(request_, {name, text});
-      }
-    }
+    for (const auto& [name, text] : settings_) row_named(name, rows).set(request_, {name, text});
     if (sums_) request_.observables.sums = {*sums_, "operators"};
   }
 
@@ -138,7 +131,6 @@ class Command {
 py::dict solve_command(const py::object& call) {
   Command command{call};
   OwnColumns own{command.request()};
-  command.caller().columns = &own;
   SolveSummary summary;
   command.run([&](Run& run) { summary = run_solve(run, command.request()); });
   py::dict found = dict_of(summary);
@@ -149,7 +141,6 @@ py::dict solve_command(const py::object& call) {
 py::tuple matrix_command(const py::object& call) {
   Command command{call};
   OwnColumns own{command.request()};
-  command.caller().columns = &own;
   GenerateSummary summary;
   command.run([&](Run& run) { summary = run_generate(run, command.request()); });
   return py::make_tuple(report_json(summary), std::move(own).columns());
@@ -158,7 +149,7 @@ py::tuple matrix_command(const py::object& call) {
 void ensemble_command(const py::object& call, const std::string& scratch, const py::object& measure,
                       const std::string& measure_code) {
   Command command{call};
-  Caller& caller = command.caller();
+  Caller& caller = command.request().caller.value();
   caller.scratch = scratch;
   caller.measure_code = measure_code;
   if (!measure.is_none()) caller.measure = measure_by(measure, command.callbacks());
@@ -182,11 +173,11 @@ void evolve_command(const py::object& call, double time, double period, const py
   });
 }
 
-void apply_named(const std::string& text, const py::object& sums, const std::vector<int>& levels,
-                 const py::buffer& array) {
+void apply_named(const std::string& text, const std::optional<std::string>& sums,
+                 const std::vector<int>& levels, const py::buffer& array) {
   const View<Complex> states = view_of(array);
   try {
-    apply_operator(text, sums_from(sums),
+    apply_operator(text, sums ? NamedOperators{*sums, "operators"} : NamedOperators{},
                    levels.empty() ? Basis{states.rows} : Basis::chain(levels), states);
   } catch (const Error& error) {
     throw Error{error.failure(), as_keywords(error.what())};

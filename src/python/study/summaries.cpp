@@ -1,5 +1,6 @@
 #include "python/study/summaries.hpp"
 
+#include <pybind11/complex.h>
 #include <pybind11/stl.h>
 
 #include "matrix/regions.hpp"
@@ -29,12 +30,8 @@ void define_columns(py::module_& module) {
       .def_buffer([](Columns& columns) {
         constexpr Index entry = sizeof(Complex);
         // One after the other, which is the order that every reader of a buffer takes.
-        return py::buffer_info{columns.data(),
-                               entry,
-                               "Zd",
-                               2,
-                               {columns.columns(), columns.rows()},
-                               {entry * columns.rows(), entry}};
+        return py::buffer_info{
+            columns.data(), {columns.columns(), columns.rows()}, {entry * columns.rows(), entry}};
       });
 }
 
@@ -83,8 +80,7 @@ decltype(Caller::measure) measure_by(const py::object& function, Callbacks& call
   return [measure = shared(function), &callbacks](const SolveSummary& summary,
                                                   const FetchVectors& fetch_vectors) {
     std::vector<Measured> measured;
-    const auto turn = callbacks.take_turn();
-    callbacks.call([&] {
+    callbacks.call_user([&] {
       // Python drops it before it returns.
       const py::cpp_function columns{[&](Index first, Index end) {
         return fetch_vectors({first, end - first});

@@ -10,13 +10,16 @@ namespace randdiag::python {
 /// Makes a LocalMatrix a buffer, so that NumPy takes it without a copy.
 void define_columns(py::module_& module);
 
-/// The arrays and the report, for `_held.result_from`. Requires the GIL.
+/// The arrays and the report, for `result_from` in study.py. Requires the GIL.
 py::dict dict_of(const SolveSummary& summary);
 
 /// Gives each rank its own stretch of the columns that a request keeps.
 class OwnColumns final : public Sink {
  public:
-  explicit OwnColumns(const Request& request) : request_{request} {}
+  /// Becomes the sink of the request's caller.
+  explicit OwnColumns(Request& request) : request_{request} {
+    request.caller.value().columns = this;
+  }
 
   void take(const Spectrum& spectrum, const Slice& slice) override;
   [[nodiscard]] LocalMatrix<Complex> columns() && { return std::move(columns_); }

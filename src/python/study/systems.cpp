@@ -43,16 +43,18 @@ System::System(const py::handle& system, Callbacks& callbacks)
   is_random_ = factory.attr("random").cast<bool>();
   make_ = [make = shared(factory.attr("make")), &callbacks](ModelRequest& model, bool is_alone) {
     std::optional<System> made;
-    const auto turn = callbacks.take_turn();
-    callbacks.call([&] {
+    std::vector<std::filesystem::path> inputs;
+    const auto call_function = [&] {
       made.emplace(
           (*make)(model.key.seed, model.key.realization, model.sites, model.size, model.parameters),
           callbacks);
+    };
+    // The function's next call may write its files again.
+    callbacks.call_user(call_function, [&] {
+      made.value().put_into(model, is_alone);
+      if (!made->matrix_file_.empty()) inputs.emplace_back(made->matrix_file_);
+      if (made->drive_) model.drive = read_drive_alone(*made->drive_, inputs);
     });
-    made.value().put_into(model, is_alone);
-    std::vector<std::filesystem::path> inputs;
-    if (!made->matrix_file_.empty()) inputs.emplace_back(made->matrix_file_);
-    if (made->drive_) model.drive = read_drive_alone(*made->drive_, inputs);
     return inputs;
   };
 }

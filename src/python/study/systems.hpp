@@ -5,7 +5,7 @@
 
 namespace randdiag::python {
 
-/// A `_systems.System`, which can be used without the GIL.
+/// A `_descriptions.System`, which can be used without the GIL.
 class System {
  public:
   /// Requires the GIL. It borrows the `callbacks`.
