@@ -6,8 +6,8 @@
 
 #include "core/text.hpp"
 #include "hermitian/available.hpp"
+#include "parallel/cores.hpp"
 #include "parallel/memory.hpp"
-#include "parallel/threads.hpp"
 #include "solver/option_table.hpp"
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 #include "workflow/model_input.hpp"
