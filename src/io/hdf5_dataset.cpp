@@ -66,7 +66,7 @@ bool check_filters(hid_t creation) {
     const H5Z_filter_t filter = check(H5Pget_filter2(creation, k, &flags, &values, nullptr,
                                                      name.size() - 1, name.data(), nullptr));
     if (H5Zfilter_avail(filter) <= 0) {
-      refuse(
+      reject(
           "is compressed with the filter '{}' ({}), which this HDF5 lacks; save it with gzip "
           "or uncompressed, or name the filter's plugin in HDF5_PLUGIN_PATH",
           printable(name.data()), filter);
@@ -86,7 +86,7 @@ void check_storage(hid_t dataset, hid_t creation, const std::vector<Index>& shap
   const double claimed = static_cast<double>(shape[0]) * static_cast<double>(shape[1]) *
                          static_cast<double>(H5Tget_size(Handle{H5Dget_type(dataset)}));
   if (claimed > std::min(stored, static_cast<double>(file_bytes))) {
-    refuse("its dataset claims {} entries, but {}; save it again", shape_in_words(shape),
+    reject("its dataset claims {} entries, but {}; save it again", shape_in_words(shape),
            stored == 0 ? "none were ever written" : "the file holds fewer");
   }
 }
@@ -116,7 +116,7 @@ std::optional<Numbers> numbers_in(hid_t dataset) {
 std::vector<Complex> read_run(hid_t dataset, Range range) {
   const std::optional<Numbers> numbers = numbers_in(dataset);
   const std::vector<Index> shape = shape_of(dataset);
-  if (!numbers || shape.size() > 2) refuse("has a dataset that should be a list of numbers");
+  if (!numbers || shape.size() > 2) reject("has a dataset that should be a list of numbers");
   const bool one_row = shape.size() == 2 && shape[0] == 1;
   const Region region = one_row ? Region{{0, 1}, range} : Region{range, {0, 1}};
   std::vector<Complex> entries(range.size);
@@ -129,7 +129,7 @@ StoredArray open_dataset(hid_t file, const std::string& name) {
   const Handle dataset{H5Dopen2(file, name.c_str(), H5P_DEFAULT)};
   const std::optional<Numbers> found = numbers_in(dataset);
   const std::vector<Index> shape = shape_of(dataset);
-  if (!found || shape.size() != 2) refuse("{} is not a matrix of numbers", printable(name));
+  if (!found || shape.size() != 2) reject("{} is not a matrix of numbers", printable(name));
   require_sane_shape(shape[0], shape[1]);
   const Handle creation{H5Dget_create_plist(dataset)};
   check_storage(dataset, creation, shape);

@@ -110,14 +110,14 @@ void require_sources(hid_t dataset) {
     if (is_series(source.file) || is_series(source.dataset)) continue;
     const Paths files = source_files(dataset, source);
     if (files.empty() && source.file != ".") {
-      refuse("keeps entries in the file '{}', which is missing; copy that beside it",
+      reject("keeps entries in the file '{}', which is missing; copy that beside it",
              printable(source.file, 200));
     }
     about(source.file, [&] {
       const Handle file{files.empty() ? H5Iget_file_id(dataset)
                                       : H5Fopen(files.front().c_str(), H5F_ACC_RDONLY, access)};
       const std::string name = name_of_block(source.dataset, 0);
-      if (!exists(file, name)) refuse("lacks the dataset '{}' with entries", printable(name));
+      if (!exists(file, name)) reject("lacks the dataset '{}' with entries", printable(name));
       const Handle part{H5Dopen2(file, name.c_str(), H5P_DEFAULT)};
     });
   }

@@ -10,21 +10,6 @@
 namespace randdiag::io::h5 {
 namespace {
 
-class Silence {
- public:
-  Silence() {
-    H5Eget_auto2(H5E_DEFAULT, &print_, &argument_);
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  }
-  ~Silence() { H5Eset_auto2(H5E_DEFAULT, print_, argument_); }
-  Silence(const Silence&) = delete;
-  Silence& operator=(const Silence&) = delete;
-
- private:
-  H5E_auto2_t print_ = nullptr;
-  void* argument_ = nullptr;
-};
-
 /// The attribute, if there is one that holds a single value of this class.
 Handle single_attribute(hid_t object, const std::string& name, H5T_class_t wanted) {
   if (H5Aexists(object, name.c_str()) <= 0) return {};
@@ -61,13 +46,13 @@ void fail() {
                     H5_VERS_MAJOR, H5_VERS_MINOR, printable(reason, 160))};
   }
   if (reason.starts_with("file is already open for write")) {
-    refuse(
+    reject(
         "is open for writing; close it first, or if its writer was killed, run h5clear -s on it");
   }
   if (reason.find("locking") != std::string::npos) {
-    refuse("is open in this process with other locks ({}); close it first", printable(reason, 160));
+    reject("is open in this process with other locks ({}); close it first", printable(reason, 160));
   }
-  refuse(
+  reject(
       "HDF5 cannot use it ({}); if it is open for writing, close it first; if not, it is damaged "
       "or truncated",
       printable(reason, 160));
@@ -126,24 +111,6 @@ Handle open_for_reading(const std::filesystem::path& path) {
   }
   // For the reason without locks.
   return Handle{H5Fopen(path.c_str(), H5F_ACC_RDONLY, plain_access())};
-}
-
-template <>
-Handle type_of<double>() {
-  return Handle{H5Tcopy(H5T_NATIVE_DOUBLE)};
-}
-
-template <>
-Handle type_of<Index>() {
-  return Handle{H5Tcopy(H5T_NATIVE_INT64)};
-}
-
-template <>
-Handle type_of<Complex>() {
-  Handle type{H5Tcreate(H5T_COMPOUND, sizeof(Complex))};
-  check(H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE));
-  check(H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE));
-  return type;
 }
 
 Handle space_of(const std::vector<Index>& shape) {

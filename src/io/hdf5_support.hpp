@@ -14,7 +14,23 @@
 // What the HDF5 readers and the writer share. Nothing here is collective.
 namespace randdiag::io::h5 {
 
-/// Runs `step` without HDF5's own printing of errors, and leaves the caller's setting as it was.
+/// While it lives HDF5 prints no errors. Then the caller's setting is as it was.
+class Silence {
+ public:
+  Silence() {
+    H5Eget_auto2(H5E_DEFAULT, &print_, &argument_);
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  }
+  ~Silence() { H5Eset_auto2(H5E_DEFAULT, print_, argument_); }
+  Silence(const Silence&) = delete;
+  Silence& operator=(const Silence&) = delete;
+
+ private:
+  H5E_auto2_t print_ = nullptr;
+  void* argument_ = nullptr;
+};
+
+/// Runs `step` in silence.
 void quietly(const std::function<void()>& step);
 
 /// What a later release of HDF5 wrote, and this one cannot read.
@@ -58,13 +74,14 @@ Handle open_for_reading(const std::filesystem::path& path);
 
 /// The memory type of double, Index or Complex.
 template <class T>
-Handle type_of();
-template <>
-Handle type_of<double>();
-template <>
-Handle type_of<Index>();
-template <>
-Handle type_of<Complex>();
+Handle type_of() {
+  if (!std::is_same_v<T, Complex>)
+    return Handle{H5Tcopy(std::is_same_v<T, double> ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64)};
+  Handle type{H5Tcreate(H5T_COMPOUND, sizeof(Complex))};
+  check(H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE));
+  check(H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE));
+  return type;
+}
 
 Handle space_of(const std::vector<Index>& shape);
 /// The dataspace of `dataset`, with a region of it selected.

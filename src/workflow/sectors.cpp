@@ -2,7 +2,6 @@
 
 #include "basis/sector_operator.hpp"
 #include "core/messages.hpp"
-#include "io/results/hdf5_file.hpp"
 #include "io/results/writers.hpp"
 #include "solver/sectors/in_sector.hpp"
 #include "symmetry/search.hpp"
@@ -115,14 +114,7 @@ std::optional<std::vector<SectorName>> found_sectors_in(const Json& report) {
 }
 
 void write_block(const std::filesystem::path& path, const Matrix& matrix, const Basis& basis) {
-  if (basis.sector() == nullptr ||
-      output_format(path, {OutputFormat::npy, OutputFormat::hdf5}, "output") == OutputFormat::npy) {
-    return write_matrix(path, matrix);
-  }
-  Hdf5Writer file{matrix.grid().all(), path};
-  file.write("matrix", matrix);
-  file.set_text("randdiag_sector", basis.sector()->label);
-  file.close();
+  write_matrix(path, matrix, basis.sector() != nullptr ? basis.sector()->label : "");
 }
 
 std::optional<std::string> sector_of_block(const Communicator& ranks,
@@ -132,7 +124,7 @@ std::optional<std::string> sector_of_block(const Communicator& ranks,
   if (found.format != "HDF5" || !found.dataset.ends_with("matrix") || !file.rereads()) {
     return std::nullopt;
   }
-  return Hdf5Reader{ranks, path}.text("randdiag_sector");
+  return sector_label_in(ranks, path);
 }
 
 void require_own_sites(const Request& request, const Json& input,

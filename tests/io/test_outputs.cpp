@@ -105,8 +105,8 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
   CHECK(result.data().observables == data.observables);
   CHECK(result.data().report == report);
   CHECK(result.kept() == Range{2, 3});
-  CHECK(max_difference(replicate(result.eigenvectors(grid)), whole.view().column_range({2, 3})) ==
-        0);
+  CHECK(max_difference(replicate(result.eigenvectors(grid, {2, 3})),
+                       whole.view().column_range({2, 3})) == 0);
 
   VectorWriter vector_writer{world(), folder / "u.npy", 7, {4, 3}};
   feed(vector_writer);
@@ -115,8 +115,8 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
     write_eigenvalues(world(), folder / name, data.eigenvalues);
     const ResultFile parts{world(), folder / name, folder / "u.npy", 4};
     CHECK(parts.data().eigenvalues == data.eigenvalues);
-    CHECK(max_difference(replicate(parts.eigenvectors(grid)), whole.view().column_range({4, 3})) ==
-          0);
+    CHECK(max_difference(replicate(parts.eigenvectors(grid, {4, 3})),
+                         whole.view().column_range({4, 3})) == 0);
     CHECK(fails_with(Failure::bad_input, "do not fit", [&] {
       const ResultFile shifted{world(), folder / name, folder / "u.npy", 5};
     }));
@@ -125,9 +125,10 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
 
 TEST_CASE("a result of a newer format is refused") {
   const Scratch folder;
-  Hdf5Writer file{world(), folder / "r.h5"};
-  file.set_integer("format", result_format + 1);
-  file.close();
+  world().on_root([&] {
+    Hdf5Writer::with(folder / "r.h5", io::File::Mode::create,
+                     [](Hdf5Writer& file) { file.set_integer("format", result_format + 1); });
+  });
   CHECK(fails_with(Failure::bad_input, "update randdiag", [&] {
     const ResultFile result{world(), folder / "r.h5"};
   }));
@@ -136,11 +137,13 @@ TEST_CASE("a result of a newer format is refused") {
 TEST_CASE("named arrays and attributes are read back") {
   const Scratch folder;
   const std::vector<Index> counts{1, 2, 3, 4, 5, (Index{1} << 62) + 1};
-  Hdf5Writer writer{world(), folder / "a.h5"};
-  writer.write("group/counts", counts, {2, 3});
-  writer.set_text("note", "μ", "group/counts");
-  writer.close();
-  const Hdf5Reader reader{world(), folder / "a.h5"};
+  world().on_root([&] {
+    Hdf5Writer::with(folder / "a.h5", io::File::Mode::create, [&](Hdf5Writer& file) {
+      file.write("group/counts", counts, {2, 3});
+      file.set_text("note", "μ", "group/counts");
+    });
+  });
+  const Hdf5Reader reader{folder / "a.h5"};
   CHECK(reader.names("group") == std::vector<std::string>{"counts"});
   CHECK(reader.names("none").empty());
   CHECK_FALSE(reader.has("none/counts"));

@@ -1,7 +1,6 @@
 #include <array>
 #include <numeric>
 
-#include "io/file.hpp"
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
 #include "io/results/hdf5_file.hpp"
@@ -39,180 +38,133 @@ Handle create_dataset(hid_t file, const std::string& name, hid_t type,
 void set_attribute(hid_t file, const std::string& object, const std::string& name, hid_t type,
                    const void* value) {
   const Handle owner{H5Oopen(file, object.c_str(), H5P_DEFAULT)};
-  if (H5Aexists(owner, name.c_str()) > 0) check(H5Adelete(owner, name.c_str()));
   const Handle attribute{
       H5Acreate2(owner, name.c_str(), type, h5::space_of({}), H5P_DEFAULT, H5P_DEFAULT)};
   check(H5Awrite(attribute, type, value));
 }
 
+/// The file is our own, so what HDF5 finds wrong with it is not the user's input.
+void on_own_file(const std::filesystem::path& path, const std::function<void()>& step) {
+  const h5::Silence silence;
+  try {
+    about(path, step);
+  } catch (const Error& error) {
+    if (error.failure() != Failure::bad_input) throw;
+    throw Error{Failure::internal, error.what()};
+  }
+}
+
 }  // namespace
 
-/// Rank 0 alone lays out the file and writes what is small. All ranks open it through MPI-IO only
-/// to fill the chunks of a matrix, each with one contiguous, independent write: the collective and
-/// the scattered writes of some MPI libraries corrupt data or hang.
-struct Hdf5Writer::State {
-  Communicator ranks;
-  std::filesystem::path path;
-  Handle file;  ///< On rank 0.
-  Index reserved = 0;
-  Index objects = 0;
-
-  /// HDF5 does not recover from a failed write, so disk space is claimed before it is needed.
-  void reserve(Index bytes) {
-    hsize_t used = 0;
-    check(H5Fget_filesize(file, &used));
-    // A group's table of names doubles now and then.
-    const Index needed = static_cast<Index>(used) + bytes + 2 * bytes_per_object + 8 * ++objects;
-    if (needed <= reserved) return;
-    File{path, File::Mode::update}.reserve(needed, reserved);
-    reserved = needed;
-  }
-
-  void on_all(const std::function<void()>& step) const {
-    try {
-      about(path, [&] { ranks.agree([&] { h5::quietly(step); }); });
-    } catch (const Error& error) {
-      if (error.failure() != Failure::bad_input) throw;
-      throw Error{Failure::internal, error.what()};
-    }
-  }
-
-  void on_root(const std::function<void()>& step) const {
-    on_all([&] {
-      if (ranks.is_root()) step();
-    });
-  }
-
-  void fill(hid_t opened, const std::string& name, Index first, const Matrix& matrix,
-            Range columns) const {
-    Handle dataset;
-    on_all([&] { dataset = Handle{H5Dopen2(opened, name.c_str(), H5P_DEFAULT)}; });
-    const Range rows{0, matrix.rows()};
-    for (const Range mine : panel_rounds(ranks, columns, rows.size)) {
-      const LocalMatrix<Complex> panel = fetch(matrix, {rows, mine});
-      on_all([&] {
-        const Handle type = h5::type_of<Complex>();
-        const Handle memory = h5::space_of({rows.size, 1});
-        for (Index j = 0; j < mine.size; ++j) {
-          const Handle target =
-              h5::selection(dataset, {rows, {first + mine.first - columns.first + j, 1}});
-          check(H5Dwrite(dataset, type, memory, target, H5P_DEFAULT, &panel(0, j)));
-        }
-      });
-    }
-  }
-
-  void fill_in_parallel(const std::string& name, Index first, const Matrix& matrix, Range columns) {
-    on_root([&] { file.close_file(); });
-    // A rank that cannot see the file must say so before the collective open.
-    std::optional<File> mine;
-    Handle shared;
-    on_all([&] { mine.emplace(path, File::Mode::update); });
-    on_all([&] {
-      const Handle access{H5Pcreate(H5P_FILE_ACCESS)};
-      check(H5Pset_fapl_mpio(access, ranks.handle(), MPI_INFO_NULL));
-      shared = Handle{H5Fopen(path.c_str(), H5F_ACC_RDWR, access)};
-    });
-    fill(shared, name, first, matrix, columns);
-    on_all([&] {
-      shared.close_file();
-      mine->flush();
-    });
-    on_root([&] { file = Handle{H5Fopen(path.c_str(), H5F_ACC_RDWR, writing_access())}; });
-  }
-};
-
-Hdf5Writer::Hdf5Writer(const Communicator& ranks, const std::filesystem::path& path)
-    : state_{new State{ranks, path}} {
-  about(path, [&] {
-    ranks.on_root([&] { File{path, File::Mode::create}.reserve(2 * bytes_per_object); });
-  });
-  state_->on_root([&] {
-    state_->file = Handle{H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, writing_access())};
-    state_->reserve(bytes_per_object);
+void Hdf5Writer::with(const std::filesystem::path& path, File::Mode mode,
+                      const std::function<void(Hdf5Writer&)>& write) {
+  std::optional<File> disk;
+  about(path, [&] { disk.emplace(path, mode).reserve(2 * bytes_per_object); });
+  on_own_file(path, [&] {
+    Handle file{mode == File::Mode::create
+                    ? H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, writing_access())
+                    : H5Fopen(path.c_str(), H5F_ACC_RDWR, writing_access())};
+    Hdf5Writer writer{disk.value(), file};
+    writer.reserve(bytes_per_object);
+    write(writer);
+    file.close_file();
+    // Gives back what was reserved and not used.
+    disk.value().resize(static_cast<Index>(std::filesystem::file_size(path)));
   });
 }
 
-Hdf5Writer::~Hdf5Writer() = default;
+/// HDF5 does not recover from a failed write, so disk space is claimed before it is needed.
+void Hdf5Writer::reserve(Index bytes) {
+  hsize_t used = 0;
+  check(H5Fget_filesize(file_, &used));
+  // A group's table of names doubles now and then.
+  const Index needed = static_cast<Index>(used) + bytes + 2 * bytes_per_object + 8 * ++objects_;
+  if (needed > reserved_) disk_.reserve(needed, std::exchange(reserved_, needed));
+}
 
 template <class T>
-void Hdf5Writer::write(const std::string& name, std::span<const T> values,
-                       const std::vector<Index>& shape) {
-  state_->on_root([&] {
-    const std::vector<Index> extents =
-        shape.empty() ? std::vector<Index>{std::ssize(values)} : shape;
-    if (std::reduce(extents.begin(), extents.end(), Index{1}, std::multiplies{}) !=
-        std::ssize(values)) {
-      throw Error{Failure::internal, "the shape of " + name + " does not fit its values"};
-    }
-    state_->reserve(static_cast<Index>(values.size_bytes()));
-    const Handle type = h5::type_of<T>();
-    const Handle dataset =
-        create_dataset(state_->file, name, type, extents, Handle{H5Pcreate(H5P_DATASET_CREATE)});
-    if (!values.empty()) {
-      check(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
-    }
-  });
+void Hdf5Writer::write(const std::string& name, const std::vector<T>& values,
+                       std::vector<Index> shape) {
+  if (shape.empty()) shape = {std::ssize(values)};
+  if (std::reduce(shape.begin(), shape.end(), Index{1}, std::multiplies{}) != std::ssize(values))
+    throw Error{Failure::internal, "the shape of " + name + " does not fit its values"};
+  reserve(std::ssize(values) * Index{sizeof(T)});
+  const Handle type = h5::type_of<T>();
+  const Handle dataset =
+      create_dataset(file_, name, type, shape, Handle{H5Pcreate(H5P_DATASET_CREATE)});
+  if (!values.empty()) check(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
 }
 
-template void Hdf5Writer::write(const std::string&, std::span<const double>,
-                                const std::vector<Index>&);
-template void Hdf5Writer::write(const std::string&, std::span<const Index>,
-                                const std::vector<Index>&);
-template void Hdf5Writer::write(const std::string&, std::span<const Complex>,
-                                const std::vector<Index>&);
+template void Hdf5Writer::write(const std::string&, const std::vector<double>&, std::vector<Index>);
+template void Hdf5Writer::write(const std::string&, const std::vector<Index>&, std::vector<Index>);
+template void Hdf5Writer::write(const std::string&, const std::vector<Complex>&,
+                                std::vector<Index>);
 
 void Hdf5Writer::create_matrix(const std::string& name, Index rows, Index columns) {
-  state_->on_root([&] {
-    state_->reserve(columns * (rows * Index{sizeof(Complex)} + bytes_per_chunk) + bytes_per_object);
-    const Handle creation{H5Pcreate(H5P_DATASET_CREATE)};
-    if (rows > 0 && columns > 0) {
-      const std::array<hsize_t, 2> column{static_cast<hsize_t>(rows), 1};
-      check(H5Pset_chunk(creation, 2, column.data()));
-      check(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
-      check(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
-    }
-    create_dataset(state_->file, name, h5::type_of<Complex>(), {rows, columns}, creation);
-  });
-}
-
-void Hdf5Writer::fill(const std::string& name, Index first, const Matrix& matrix, Range columns) {
-  if (columns.size == 0 || matrix.rows() == 0) return;
-  if (state_->ranks.size() == 1) return state_->fill(state_->file, name, first, matrix, columns);
-  state_->fill_in_parallel(name, first, matrix, columns);
-}
-
-void Hdf5Writer::write(const std::string& name, const Matrix& matrix) {
-  create_matrix(name, matrix.rows(), matrix.columns());
-  fill(name, 0, matrix, matrix.whole().columns);
+  reserve(columns * (rows * Index{sizeof(Complex)} + bytes_per_chunk) + bytes_per_object);
+  const Handle creation{H5Pcreate(H5P_DATASET_CREATE)};
+  if (rows > 0 && columns > 0) {
+    const std::array<hsize_t, 2> column{static_cast<hsize_t>(rows), 1};
+    check(H5Pset_chunk(creation, 2, column.data()));
+    check(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
+    check(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+  }
+  create_dataset(file_, name, h5::type_of<Complex>(), {rows, columns}, creation);
 }
 
 void Hdf5Writer::set_text(const std::string& name, const std::string& text,
                           const std::string& object) {
-  state_->on_root([&] {
-    state_->reserve(std::ssize(text) + bytes_per_object);
-    const Handle type{H5Tcopy(H5T_C_S1)};
-    check(H5Tset_size(type, H5T_VARIABLE));
-    check(H5Tset_cset(type, H5T_CSET_UTF8));
-    const char* const letters = text.c_str();
-    set_attribute(state_->file, object, name, type, static_cast<const void*>(&letters));
-  });
+  reserve(std::ssize(text) + bytes_per_object);
+  const Handle type{H5Tcopy(H5T_C_S1)};
+  check(H5Tset_size(type, H5T_VARIABLE));
+  check(H5Tset_cset(type, H5T_CSET_UTF8));
+  const char* const letters = text.c_str();
+  set_attribute(file_, object, name, type, static_cast<const void*>(&letters));
 }
 
 void Hdf5Writer::set_integer(const std::string& name, Index value, const std::string& object) {
-  state_->on_root([&] {
-    state_->reserve(0);
-    set_attribute(state_->file, object, name, H5T_NATIVE_INT64, &value);
-  });
+  reserve(0);
+  set_attribute(file_, object, name, H5T_NATIVE_INT64, &value);
 }
 
-void Hdf5Writer::close() {
-  state_->on_root([&] {
-    if (!state_->file) return;
-    state_->file.close_file();
-    // Gives back what was reserved and not used.
-    const File written{state_->path, File::Mode::update};
-    written.resize(written.size());
+/// Each chunk takes one contiguous, independent write: the collective and the scattered writes of
+/// some MPI libraries corrupt data or hang.
+void fill_matrix(const std::filesystem::path& path, const std::string& name, Index first,
+                 const Matrix& matrix, Range columns) {
+  const Communicator& ranks = matrix.grid().all();
+  const Range rows{0, matrix.rows()};
+  if (columns.size == 0 || rows.size == 0) return;
+  const auto on_all = [&](const std::function<void()>& step) {
+    ranks.agree([&] { on_own_file(path, step); });
+  };
+  std::optional<File> disk;
+  Handle file;
+  Handle dataset;
+  // A rank that cannot see the file must say so before the collective open.
+  on_all([&] { disk.emplace(path, File::Mode::update); });
+  on_all([&] {
+    const Handle access = ranks.size() == 1 ? writing_access() : Handle{H5Pcreate(H5P_FILE_ACCESS)};
+    if (ranks.size() > 1) check(H5Pset_fapl_mpio(access, ranks.handle(), MPI_INFO_NULL));
+    file = Handle{H5Fopen(path.c_str(), H5F_ACC_RDWR, access)};
+  });
+  on_all([&] { dataset = Handle{H5Dopen2(file, name.c_str(), H5P_DEFAULT)}; });
+  for (const Range mine : panel_rounds(ranks, columns, rows.size)) {
+    const LocalMatrix<Complex> panel = fetch(matrix, {rows, mine});
+    on_all([&] {
+      const Handle type = h5::type_of<Complex>();
+      const Handle memory = h5::space_of({rows.size, 1});
+      for (Index j = 0; j < mine.size; ++j) {
+        const Region column{rows, {first + mine.first - columns.first + j, 1}};
+        check(H5Dwrite(dataset, type, memory, h5::selection(dataset, column), H5P_DEFAULT,
+                       &panel(0, j)));
+      }
+    });
+  }
+  on_all([&] {
+    dataset = {};
+    file.close_file();
+    // StagedOutputs flushes only what rank 0's node has written.
+    if (ranks.size() > 1) disk.value().flush();
   });
 }
 

@@ -4,8 +4,8 @@
 #include "io/distribute.hpp"
 #include "io/formats.hpp"
 #include "io/messages.hpp"
-#include "io/results/all_written.hpp"
 #include "io/results/stored_sector.hpp"
+#include "io/results/writers.hpp"
 #include "io/text/fields.hpp"
 
 namespace randdiag {
@@ -18,18 +18,21 @@ namespace {
 constexpr Index most_eigenvalues = Index{1} << 24;
 
 [[noreturn]] void refuse_result(std::string_view why) {
-  refuse("is not a result: {}; give the file of solve's ⟦output⟧ or ⟦eigenvalues⟧", why);
+  reject("is not a result: {}; give the file of solve's ⟦output⟧ or ⟦eigenvalues⟧", why);
+}
+
+std::vector<Complex> read_entries(const Bytes& npy, Index count) {
+  ElementStream entries = npy_entries(npy);
+  std::vector<Complex> values(count);
+  for (Complex& value : values) value = entries.next();
+  return values;
 }
 
 std::vector<Complex> read_npy_values(const Bytes& bytes) {
   const NpyHeader header = read_npy_header(*bytes.open(), bytes.most);
-  if (header.shape.size() != 1 || header.count > most_eigenvalues) {
+  if (header.shape.size() != 1 || header.count > most_eigenvalues)
     refuse_result(fmt::format("it holds an array of shape {}", shape_in_words(header.shape)));
-  }
-  ElementStream entries = npy_entries(bytes);
-  std::vector<Complex> values(header.count);
-  for (Complex& value : values) value = entries.next();
-  return values;
+  return read_entries(bytes, header.count);
 }
 
 std::vector<Complex> read_csv_values(const Bytes& text) {
@@ -68,158 +71,126 @@ std::vector<Complex> read_state(const Communicator& ranks, const fs::path& path)
   about(path, [&] {
     ranks.on_root([&] {
       const Content content = content_of(path, std::make_shared<File>(path, File::Mode::read));
-      if (&format_of(content) != &npy_format) refuse("is no .npy file; write it with numpy.save");
+      if (&format_of(content) != &npy_format) reject("is no .npy file; write it with numpy.save");
       const NpyHeader header = read_npy_header(*content.bytes.open(), content.bytes.most);
       if (std::ranges::count(header.shape, header.count) == 0 || header.count > most_entries) {
-        refuse("holds an array of shape {}, and a state is one row or column",
+        reject("holds an array of shape {}, and a state is one row or column",
                shape_in_words(header.shape));
       }
-      ElementStream entries = npy_entries(content.bytes);
-      state.resize(header.count);
-      for (Complex& entry : state) entry = entries.next();
+      state = read_entries(content.bytes, header.count);
     });
   });
   ranks.broadcast(state);
   return state;
 }
 
-ResultWriter::ResultWriter(const Communicator& ranks, const fs::path& path, Basis basis, Range kept)
-    : ranks_{ranks}, file_{ranks, path}, basis_{std::move(basis)}, kept_{kept} {
-  if (kept.size == 0) return;
-  file_.create_matrix("eigenvectors", basis_.size(), kept.size);
-  file_.set_integer("first", kept.first, "eigenvectors");
+ResultWriter::ResultWriter(Communicator ranks, fs::path path, Basis basis, Range kept)
+    : ranks_{std::move(ranks)}, path_{std::move(path)}, basis_{std::move(basis)}, kept_{kept} {
+  ranks_.on_root([&] {
+    Hdf5Writer::with(path_, File::Mode::create, [&](Hdf5Writer& file) {
+      if (kept.size == 0) return;
+      file.create_matrix("eigenvectors", basis_.size(), kept.size);
+      file.set_integer("first", kept.first, "eigenvectors");
+    });
+  });
 }
 
 void ResultWriter::take(const Spectrum& /*spectrum*/, const Slice& slice) {
   const Range columns = slice.columns_for(kept_);
-  file_.fill("eigenvectors", slice.first + columns.first - kept_.first, slice.vectors, columns);
+  fill_matrix(path_, "eigenvectors", slice.first + columns.first - kept_.first, slice.vectors,
+              columns);
   written_ += columns.size;
 }
 
 void ResultWriter::finish(const ResultData& data) {
   require_all_written(written_, kept_);
-  const bool is_part = basis_.sector() != nullptr ||
-                       ranks_.any(ranks_.is_root() && std::ssize(data.eigenvalues) < basis_.size());
-  const bool has_levels = basis_.sites() && !basis_.is_spins();
-  const bool looks_like_spins = Basis{basis_.whole_size()}.assuming_spins().is_spins();
-  const Index format = is_part || (has_levels && looks_like_spins) ? 2 : 1;
-  file_.set_integer("format", format);
-  if (format > 1) file_.set_integer("n", basis_.whole_size());
-  if (has_levels) {
+  const auto write = [&](Hdf5Writer& file) {
+    const bool is_part = basis_.sector() != nullptr || std::ssize(data.eigenvalues) < basis_.size();
+    const bool has_levels = basis_.sites() && !basis_.is_spins();
+    const bool looks_like_spins = Basis{basis_.whole_size()}.assuming_spins().is_spins();
+    const Index format = is_part || (has_levels && looks_like_spins) ? 2 : 1;
+    file.set_integer("format", format);
+    if (format > 1) file.set_integer("n", basis_.whole_size());
     const std::vector<int>& levels = basis_.dimensions();
-    file_.write("local_dimension", std::vector<Index>(levels.begin(), levels.end()));
-  }
-  if (const Sector* sector = basis_.sector()) write_sector(file_, *sector, kept_.size > 0);
-  if (ranks_.any(ranks_.is_root() && !data.sectors.empty())) file_.write("sector", data.sectors);
-  file_.write("eigenvalues", data.eigenvalues);
-  if (ranks_.any(ranks_.is_root() && !data.quasienergies.empty())) {
-    file_.write("quasienergies", data.quasienergies);
-  }
-  auto observable = data.observables.begin();
-  while (ranks_.any(ranks_.is_root() && observable != data.observables.end())) {
-    const auto [name, values] =
-        ranks_.is_root() ? *observable++ : decltype(data.observables)::value_type{};
-    file_.write("observables/" + name, values);
-  }
-  file_.set_text("report", data.report);
-  file_.close();
+    if (has_levels) file.write("local_dimension", std::vector<Index>(levels.begin(), levels.end()));
+    if (const Sector* sector = basis_.sector()) write_sector(file, *sector, kept_.size > 0);
+    if (!data.sectors.empty()) file.write("sector", data.sectors);
+    file.write("eigenvalues", data.eigenvalues);
+    if (!data.quasienergies.empty()) file.write("quasienergies", data.quasienergies);
+    for (const auto& [name, values] : data.observables) file.write("observables/" + name, values);
+    file.set_text("report", data.report);
+  };
+  ranks_.on_root([&] { Hdf5Writer::with(path_, File::Mode::update, write); });
 }
 
 ResultFile::ResultFile(const Communicator& ranks, const fs::path& path,
                        const std::optional<fs::path>& vectors_path, Index first_vector,
-                       bool may_be_arc) {
-  bool hdf5 = false;
-  about(path, [&] {
-    ranks.on_root([&] {
-      const Content content = content_of(path, std::make_shared<File>(path, File::Mode::read));
-      const Format* format = &format_of(content);
-      hdf5 = format == &hdf5_format;
-      if (hdf5) return;
-      const bool npy = format == &npy_format;
-      if (!npy && !content.text) refuse_result("it has another format");
-      data_.eigenvalues = npy ? read_npy_values(content.bytes) : read_csv_values(content.bytes);
-      if (data_.eigenvalues.empty()) refuse_result("it holds no eigenvalues");
+                       bool may_be_arc)
+    : vectors_path_{vectors_path.value_or(path)} {
+  about(path, [&] { ranks.agree([&] { read(path); }); });
+  if (!vectors_path) return;
+  about(vectors_path_, [&] {
+    ranks.agree([&] {
+      vectors_file_ = std::make_shared<const File>(vectors_path_, File::Mode::read);
+      const StoredArray array = open_npy(vectors_file_);
+      open_vectors_ = [array] { return array; };
+      if (may_be_arc && !is_hdf5_) size_ = std::max(count(), array.description.rows);
+      keep_vectors({first_vector, array.description.columns}, array.description.rows);
     });
   });
-  ranks.broadcast(hdf5);
-  ranks.broadcast(data_.eigenvalues);
-  is_hdf5_ = hdf5;
-  if (hdf5) open_hdf5(ranks, path);
-  if (vectors_path) open_vectors(ranks, *vectors_path, first_vector, may_be_arc && !hdf5);
 }
 
-void ResultFile::open_hdf5(const Communicator& ranks, const fs::path& path) {
-  const Hdf5Reader file{ranks, path};
-  const std::optional<Index> format = file.integer("format");
-  if (format > 1) size_ = file.integer("n");
+void ResultFile::read(const fs::path& path) {
+  vectors_file_ = std::make_shared<const File>(path, File::Mode::read);
+  const Content content = content_of(path, vectors_file_);
+  const Format* format = &format_of(content);
+  is_hdf5_ = format == &hdf5_format;
+  if (is_hdf5_) return read_hdf5(Hdf5Reader{path});
+  if (format != &npy_format && !content.text) refuse_result("it has another format");
+  data_.eigenvalues =
+      format == &npy_format ? read_npy_values(content.bytes) : read_csv_values(content.bytes);
+  if (data_.eigenvalues.empty()) refuse_result("it holds no eigenvalues");
+}
+
+void ResultFile::read_hdf5(const Hdf5Reader& file) {
+  const Index format = file.integer("format").value_or(0);
+  if (format > result_format) {
+    reject("has result format {}, newer than the {} that this version reads; update randdiag",
+           format, result_format);
+  }
   const std::vector<Index> shape =
       file.has("eigenvalues") ? file.shape("eigenvalues") : std::vector<Index>{};
-  about(path, [&] {
-    if (format && *format > result_format) {
-      refuse("has result format {}, newer than the {} that this version reads; update randdiag",
-             *format, result_format);
-    }
-    if (shape.size() != 1 || shape[0] < 1 || shape[0] > most_eigenvalues) {
-      refuse_result("it has no list /eigenvalues");
-    }
-    if (!format || *format < 1) refuse_result("it has no attribute 'format'");
-    if (*format > 1 && size_ >= shape[0]) sector_ = read_sector(file, size_.value_or(0));
-    if (*format > 1 && (!size_ || size() < shape[0] || size() > std::numeric_limits<int>::max())) {
-      refuse_result("it has format 2, but no attribute 'n' that fits its /eigenvalues");
-    }
-  });
+  if (shape.size() != 1 || shape[0] < 1 || shape[0] > most_eigenvalues)
+    refuse_result("it has no list /eigenvalues");
+  if (format < 1) refuse_result("it has no attribute 'format'");
   data_.eigenvalues = file.read<Complex>("eigenvalues");
+  if (format > 1) {
+    size_ = file.integer("n").value_or(0);
+    if (whole_size() >= count()) sector_ = read_sector(file, whole_size());
+    if (size() < count() || size() > std::numeric_limits<int>::max())
+      refuse_result("it has format 2, but no attribute 'n' that fits its /eigenvalues");
+  }
   data_.report = file.text("report").value_or("");
   if (file.has("local_dimension")) {
     chain_ = chain_of(file.read<Index>("local_dimension"), whole_size());
-    about(path, [&] {
-      if (!chain_) refuse("its /local_dimension does not fit its size {}", whole_size());
-    });
+    if (!chain_) reject("its /local_dimension does not fit its size {}", whole_size());
   }
   if (file.has("quasienergies")) {
     data_.quasienergies = file.read<double>("quasienergies");
-    about(path, [&] {
-      if (std::ssize(data_.quasienergies) != count()) {
-        refuse("its /quasienergies do not fit its /eigenvalues");
-      }
-    });
+    if (std::ssize(data_.quasienergies) != count())
+      reject("its /quasienergies do not fit its /eigenvalues");
   }
   if (file.has("sector")) data_.sectors = file.read<Index>("sector");
-  for (const std::string& name : file.names("observables")) {
+  for (const std::string& name : file.names("observables"))
     data_.observables[name] = file.read<double>("observables/" + name);
-  }
+
   if (!file.has("eigenvectors")) return;
   const std::vector<Index> vectors = file.shape("eigenvectors");
-  const Index first = file.integer("first", "eigenvectors").value_or(0);
-  about(path, [&] {
-    if (vectors.size() != 2) refuse("its /eigenvectors are not a matrix");
-    require_sane_shape(vectors[0], vectors[1]);
-    kept_ = {first, vectors[1]};
-    require_vectors_fit(vectors[0]);
-    if (sector_ && sector_->states.empty())
-      refuse("it has /eigenvectors of a sector, but no /basis");
-  });
-  read_vectors_ = [file](const Grid& grid, Range columns) {
-    return file.read_matrix("eigenvectors", grid, columns);
-  };
-}
-
-void ResultFile::open_vectors(const Communicator& ranks, const fs::path& path, Index first,
-                              bool may_be_arc) {
-  StoredArray array;
-  about(path, [&] {
-    ranks.agree([&] {
-      array = open_npy(std::make_shared<const File>(path, File::Mode::read));
-      kept_ = {first, array.description.columns};
-      if (may_be_arc) size_ = std::max(count(), array.description.rows);
-      require_vectors_fit(array.description.rows);
-    });
-  });
-  read_vectors_ = [array, path](const Grid& grid, Range columns) {
-    std::optional<Matrix> vectors;
-    about(path, [&] { vectors = distribute(array, grid, columns); });
-    return std::move(vectors).value();
-  };
+  if (vectors.size() != 2) reject("its /eigenvectors are not a matrix");
+  require_sane_shape(vectors[0], vectors[1]);
+  keep_vectors({file.integer("first", "eigenvectors").value_or(0), vectors[1]}, vectors[0]);
+  if (sector_ && sector_->states.empty()) reject("it has /eigenvectors of a sector, but no /basis");
+  open_vectors_ = [file] { return file.matrix("eigenvectors"); };
 }
 
 bool ResultFile::enter(const Basis& basis) {
@@ -236,12 +207,13 @@ bool ResultFile::enter(const Basis& basis) {
   return true;
 }
 
-void ResultFile::require_vectors_fit(Index rows) {
+void ResultFile::keep_vectors(Range kept, Index rows) {
+  kept_ = kept;
   vector_rows_ = rows;
   if ((rows == size() || rows == whole_size()) && kept_.first >= 0 &&
       kept_.first <= count() - kept_.size)
     return;
-  refuse("its {} eigenvectors of length {}, from number {} on, do not fit {} eigenvalues{}{}",
+  reject("its {} eigenvectors of length {}, from number {} on, do not fit {} eigenvalues{}{}",
          kept_.size, rows, kept_.first, count(),
          size() > count() ? fmt::format(" of a matrix of size {}", size()) : "",
          !is_hdf5_ && rows > count() && kept_.size == count()
@@ -250,12 +222,21 @@ void ResultFile::require_vectors_fit(Index rows) {
              : "");
 }
 
-Matrix ResultFile::eigenvectors(const Grid& grid, std::optional<Range> some) const {
-  if (!read_vectors_) refuse("the result holds no eigenvectors");
-  const Range columns{some.value_or(kept_).first - kept_.first, some.value_or(kept_).size};
+Matrix ResultFile::eigenvectors(const Grid& grid, Range some) const {
+  const auto read_columns = [&](Range columns) {
+    std::optional<Matrix> vectors;
+    about(vectors_path_, [&] {
+      StoredArray array;
+      grid.all().agree([&] { array = open_vectors_(); });
+      vectors = distribute(array, grid, columns);
+      grid.all().agree([&] { vectors_file_->require_unchanged(); });
+    });
+    return std::move(vectors).value();
+  };
+  const Range columns{some.first - kept_.first, some.size};
   // A sector that is all of the space has the same basis.
-  if (!sector_ || vector_rows_ == size()) return read_vectors_(grid, columns);
-  return read_within(*sector_, grid, columns, read_vectors_);
+  if (!sector_ || vector_rows_ == size()) return read_columns(columns);
+  return read_within(*sector_, grid, columns, read_columns);
 }
 
 }  // namespace randdiag

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -31,8 +32,7 @@ struct ResultData {
 /// Writes an HDF5 result: the eigenvectors `kept` slice by slice, and then the rest.
 class ResultWriter final : public Sink {
  public:
-  ResultWriter(const Communicator& ranks, const std::filesystem::path& path, Basis basis,
-               Range kept = {});
+  ResultWriter(Communicator ranks, std::filesystem::path path, Basis basis, Range kept = {});
 
   void take(const Spectrum& spectrum, const Slice& slice) override;
   /// From rank 0's `data`. Throws unless all eigenvectors have come.
@@ -40,7 +40,7 @@ class ResultWriter final : public Sink {
 
  private:
   Communicator ranks_;
-  Hdf5Writer file_;
+  std::filesystem::path path_;
   Basis basis_;
   Range kept_;
   Index written_ = 0;
@@ -75,15 +75,13 @@ class ResultFile {
   void set_size(Index size) { size_ = size; }
   /// The eigenvalues whose vectors are stored; empty if none are.
   [[nodiscard]] Range kept() const { return kept_; }
-  /// Those of the eigenvalues `some`, or all that are stored, in the sector's basis if there is
-  /// one. Requires that they are stored.
-  [[nodiscard]] Matrix eigenvectors(const Grid& grid, std::optional<Range> some = {}) const;
+  /// Those of the eigenvalues `some`, which are kept, in the sector's basis if there is one.
+  [[nodiscard]] Matrix eigenvectors(const Grid& grid, Range some) const;
 
  private:
-  void open_hdf5(const Communicator& ranks, const std::filesystem::path& path);
-  void open_vectors(const Communicator& ranks, const std::filesystem::path& path, Index first,
-                    bool may_be_arc);
-  void require_vectors_fit(Index rows);
+  void read(const std::filesystem::path& path);
+  void read_hdf5(const Hdf5Reader& file);
+  void keep_vectors(Range kept, Index rows);
 
   ResultData data_;
   bool is_hdf5_ = false;
@@ -92,7 +90,9 @@ class ResultFile {
   std::optional<Sector> sector_;
   Range kept_;
   Index vector_rows_ = 0;
-  std::function<Matrix(const Grid&, Range columns)> read_vectors_;
+  std::filesystem::path vectors_path_;
+  std::shared_ptr<const io::File> vectors_file_;
+  std::function<io::StoredArray()> open_vectors_;
 };
 
 }  // namespace randdiag

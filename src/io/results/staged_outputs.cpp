@@ -1,19 +1,21 @@
 #include "io/results/staged_outputs.hpp"
 
 #include <fcntl.h>
+#include <fmt/ranges.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <map>
+#include <random>
+#include <set>
 #include <utility>
 
 #include "core/text.hpp"
 #include "io/file.hpp"
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
-#include "io/results/partial_file.hpp"
 
 namespace randdiag {
 
@@ -24,7 +26,7 @@ namespace {
 
 /// Where a write to `path` would land, also through a link whose target does not exist yet.
 fs::path follow_links(const fs::path& path) {
-  if (!path.has_filename()) refuse("is not the name of a file");
+  if (!path.has_filename()) reject("is not the name of a file");
   fs::path target = fs::absolute(path);
   std::error_code error;
   for (int depth = 0; fs::is_symlink(target, error); ++depth) {
@@ -33,10 +35,48 @@ fs::path follow_links(const fs::path& path) {
   }
   const fs::path folder = fs::canonical(target.parent_path(), error);
   if (error == std::errc::no_such_file_or_directory) {
-    refuse("cannot write it: its directory does not exist; create that first");
+    reject("cannot write it: its directory does not exist; create that first");
   }
   if (error) throw_system_error("write it", error.value());
   return folder / target.filename();
+}
+
+/// Outputs grow in hidden files, so that no pattern such as *.h5 picks them up.
+std::string partial_prefix(const fs::path& target) {
+  return fmt::format(".{}.partial-", printable(target.stem().string(), 40));
+}
+
+fs::path create_partial(const fs::path& target, const fs::path& extension) {
+  for (std::random_device random;;) {
+    fs::path path = target.parent_path() /
+                    fmt::format("{}{:08x}{}", partial_prefix(target), random(), extension.string());
+    const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (descriptor < 0 && errno == EEXIST) continue;
+    if (descriptor < 0) throw_system_error("write it", errno);
+    close(descriptor);
+    return path;
+  }
+}
+
+/// Of the partial files of other runs; empty if there are none. They are never removed: one may
+/// still be written, or be a result that could not take its name.
+std::string describe_leftovers(const fs::path& target, const fs::path& extension) {
+  std::set<std::string> names;
+  double bytes = 0;
+  // A folder that cannot be listed may still take the output.
+  std::error_code error;
+  for (const fs::directory_entry& entry : fs::directory_iterator{target.parent_path(), error}) {
+    const fs::path name = entry.path().filename();
+    if (!name.string().starts_with(partial_prefix(target)) || name.extension() != extension)
+      continue;
+    const std::uintmax_t size = entry.file_size(error);
+    if (error) continue;
+    names.insert(name.string());
+    bytes += static_cast<double>(size);
+  }
+  if (names.empty()) return "";
+  return fmt::format("another run has left {} in {} ({}), which can go if that run was killed",
+                     format_bytes(bytes), target.parent_path().string(), fmt::join(names, ", "));
 }
 
 /// Whether creating the `folder` would make a folder of `target`.
@@ -53,16 +93,16 @@ void require_free_name(const fs::path& target, const std::vector<fs::path>& inpu
   const fs::file_status status = fs::status(target, error);
   if (status.type() == fs::file_type::not_found) return;
   if (error) throw_system_error("write it", error.value());
-  if (fs::is_directory(status)) refuse("is a directory; name a file");
-  if (!fs::is_regular_file(status)) refuse("is a pipe or a device; name a regular file");
+  if (fs::is_directory(status)) reject("is a directory; name a file");
+  if (!fs::is_regular_file(status)) reject("is a pipe or a device; name a regular file");
   for (const fs::path& input : inputs) {
-    if (fs::equivalent(target, input, error)) refuse("is also an input; choose another name");
+    if (fs::equivalent(target, input, error)) reject("is also an input; choose another name");
   }
-  if (!replace) refuse("exists already; give ⟦force⟧ to replace it, or choose another name");
+  if (!replace) reject("exists already; give ⟦force⟧ to replace it, or choose another name");
   for (const fs::path& input : inputs) {
     for (const fs::path& part : h5::linked_files(input)) {
       if (!fs::equivalent(target, part, error)) continue;
-      refuse("holds a part of the input {}; choose another name", input.string());
+      reject("holds a part of the input {}; choose another name", input.string());
     }
   }
   if (access(target.c_str(), W_OK) != 0) throw_system_error("replace it", errno);
@@ -118,10 +158,10 @@ StagedOutputs::StagedOutputs(Communicator ranks, const std::vector<OutputFile>& 
       about(outputs[k].path, [&] {
         const fs::path target = follow_links(outputs[k].path);
         if (std::ranges::find(outputs_, target, &Output::target) != outputs_.end()) {
-          refuse("is named for two outputs; give each its own file");
+          reject("is named for two outputs; give each its own file");
         }
         if (checkpoint && leads_through(checkpoint->path, target)) {
-          refuse("is also a folder for ⟦checkpoint⟧; give each its own name");
+          reject("is also a folder for ⟦checkpoint⟧; give each its own name");
         }
         require_free_name(target, inputs, replace);
         fs::remove(create_partial(target, outputs[k].path.extension()));
@@ -201,7 +241,7 @@ void StagedOutputs::rename_all() {
       if (output.temporary.empty()) continue;
       kept += fmt::format(" {}", std::exchange(output.temporary, {}).string());
     }
-    refuse("{}: {}; the new output is kept as{}", failed.given.string(),
+    reject("{}: {}; the new output is kept as{}", failed.given.string(),
            code == EEXIST ? "appeared during the run" : std::generic_category().message(code),
            kept);
   };
@@ -211,15 +251,13 @@ void StagedOutputs::rename_all() {
         replace_ ? fs::is_directory(output.target, error) : fs::exists(output.target, error);
     if (taken) give_up(output, EEXIST);
   }
-  std::vector<fs::path> folders;
   for (Output& output : outputs_) {
     if (const int code = move_file(output.temporary, output.target, replace_)) {
       give_up(output, code);
     }
     output.temporary.clear();
-    folders.push_back(output.target.parent_path());
   }
-  for (const fs::path& folder : folders) flush_folder(folder);
+  for (const Output& output : outputs_) flush_folder(output.target.parent_path());
 }
 
 }  // namespace randdiag

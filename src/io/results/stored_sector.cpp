@@ -45,14 +45,14 @@ std::optional<Sector> read_sector(const Hdf5Reader& file, Index whole_size) {
   if (!label) return std::nullopt;
   Sector sector{*label, file.integer("dimension").value_or(0)};
   if (sector.size < 1 || sector.size > whole_size) {
-    refuse("is of a sector, but has no attribute 'dimension' that fits its 'n'");
+    reject("is of a sector, but has no attribute 'dimension' that fits its 'n'");
   }
   if (!file.has("basis")) return sector;
   sector.states = file.read<Index>("basis/states");
   sector.places = file.read<Index>("basis/places");
   sector.amplitudes = file.read<Complex>("basis/amplitudes");
   if (!is_orthonormal_basis(sector, whole_size)) {
-    refuse("its /basis is not an orthonormal basis of its sector; solve again");
+    reject("its /basis is not an orthonormal basis of its sector; solve again");
   }
   return sector;
 }
@@ -65,13 +65,13 @@ bool have_same_basis(const Sector& one, const Sector& other) {
 }
 
 Matrix read_within(const Sector& sector, const Grid& grid, Range columns,
-                   const std::function<Matrix(const Grid&, Range)>& read) {
+                   const std::function<Matrix(Range)>& read) {
   const Communicator& ranks = grid.all();
   Matrix vectors{grid, sector.size, columns.size};
   const Index width = 8 * Index{ranks.size()};
   double outside = 0;
   for (Index first = 0; first < columns.size; first += width) {
-    const Matrix some = read(grid, {columns.first + first, std::min(width, columns.size - first)});
+    const Matrix some = read({columns.first + first, std::min(width, columns.size - first)});
     const Range mine = share_of({0, some.columns()}, ranks.rank(), ranks.size());
     const LocalMatrix<Complex> whole = fetch(some, {{0, some.rows()}, mine});
     LocalMatrix<Complex> within;

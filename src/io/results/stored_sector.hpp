@@ -1,12 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "basis/sector.hpp"
 #include "io/results/hdf5_file.hpp"
 
-// The sector of a result, as docs/results.md has it. Every call is collective, and throws the same
-// error on every rank.
+// The sector of a result, as docs/results.md has it.
 namespace randdiag::io {
 
 /// Its tables are written only `with_tables`.
@@ -19,8 +19,8 @@ std::optional<Sector> read_sector(const Hdf5Reader& file, Index whole_size);
 bool have_same_basis(const Sector& one, const Sector& other);
 
 /// read(columns) gives some columns of the whole space. This gives the `columns` in the sector's
-/// basis, and throws Failure::refused unless they lie within it.
+/// basis, and throws Failure::refused unless they lie within it. Collective.
 Matrix read_within(const Sector& sector, const Grid& grid, Range columns,
-                   const std::function<Matrix(const Grid&, Range)>& read);
+                   const std::function<Matrix(Range)>& read);
 
 }  // namespace randdiag::io

@@ -2,12 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include "io/binary/npy.hpp"
 #include "io/file.hpp"
 #include "io/messages.hpp"
-#include "io/results/all_written.hpp"
 #include "io/results/hdf5_file.hpp"
 #include "matrix/regions.hpp"
 
@@ -26,7 +24,14 @@ constexpr std::array<Extension, 4> extensions{{{".npy", OutputFormat::npy},
                                                {".hdf5", OutputFormat::hdf5},
                                                {".csv", OutputFormat::csv}}};
 
+constexpr const char* sector_attribute = "randdiag_sector";
+
 }  // namespace
+
+void require_all_written(Index written, Range kept) {
+  if (written == kept.size) return;
+  throw Error{Failure::internal, fmt::format("{} of {} eigenvectors came", written, kept.size)};
+}
 
 VectorWriter::VectorWriter(const Communicator& ranks, std::filesystem::path path, Index rows,
                            Range kept)
@@ -71,29 +76,37 @@ void VectorWriter::take(const Spectrum& spectrum, const Slice& slice) {
   written_ += columns.size;
 }
 
-void VectorWriter::finish() const { require_all_written(written_, kept_); }
-
 OutputFormat output_format(const std::filesystem::path& path,
                            std::initializer_list<OutputFormat> allowed, std::string_view flag) {
-  std::string given = path.extension().string();
-  for (char& letter : given) letter = static_cast<char>(std::tolower(letter & 0xff));
+  const std::string given = lower_case(path.extension().string());
   std::string choices;
   for (const auto& [text, format] : extensions) {
     if (std::ranges::find(allowed, format) == allowed.end()) continue;
     if (given == text) return format;
     choices += fmt::format("{}{}", choices.empty() ? "" : " or ", text);
   }
-  refuse("{} {}: the name must end in {}", flag, printable(path.string(), 4096), choices);
+  reject("{} {}: the name must end in {}", flag, printable(path.string(), 4096), choices);
 }
 
-void write_matrix(const std::filesystem::path& path, const Matrix& matrix) {
-  if (output_format(path, {OutputFormat::npy, OutputFormat::hdf5}, "output") == OutputFormat::npy) {
-    return VectorWriter{matrix.grid().all(), path, matrix.rows(), matrix.whole().columns}.take(
-        {}, {0, matrix});
-  }
-  Hdf5Writer file{matrix.grid().all(), path};
-  file.write("matrix", matrix);
-  file.close();
+void write_matrix(const std::filesystem::path& path, const Matrix& matrix,
+                  const std::string& sector_label) {
+  const Communicator& ranks = matrix.grid().all();
+  if (output_format(path, {OutputFormat::npy, OutputFormat::hdf5}, "output") == OutputFormat::npy)
+    return VectorWriter{ranks, path, matrix.rows(), matrix.whole().columns}.take({}, {0, matrix});
+  ranks.on_root([&] {
+    Hdf5Writer::with(path, File::Mode::create, [&](Hdf5Writer& file) {
+      file.create_matrix("matrix", matrix.rows(), matrix.columns());
+      if (!sector_label.empty()) file.set_text(sector_attribute, sector_label);
+    });
+  });
+  fill_matrix(path, "matrix", 0, matrix, matrix.whole().columns);
+}
+
+std::optional<std::string> sector_label_in(const Communicator& ranks,
+                                           const std::filesystem::path& path) {
+  std::optional<std::string> label;
+  about(path, [&] { ranks.agree([&] { label = Hdf5Reader{path}.text(sector_attribute); }); });
+  return label;
 }
 
 void write_eigenvalues(const Communicator& ranks, const std::filesystem::path& path,

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "basis/spectrum.hpp"
@@ -24,8 +25,16 @@ constexpr double matrix_file_bytes(Index rows, Index columns) {
          20'000;
 }
 
-/// As .npy in Fortran order or as the HDF5 dataset /matrix, by the extension.
-void write_matrix(const std::filesystem::path& path, const Matrix& matrix);
+/// As .npy in Fortran order or as the HDF5 dataset /matrix, by the extension. An HDF5 file also
+/// names the sector, if the matrix is the block of one.
+void write_matrix(const std::filesystem::path& path, const Matrix& matrix,
+                  const std::string& sector_label = "");
+/// That name, from an HDF5 file.
+std::optional<std::string> sector_label_in(const Communicator& ranks,
+                                           const std::filesystem::path& path);
+
+/// Throws otherwise, as a column that no slice filled would read as zeros. Not collective.
+void require_all_written(Index written, Range kept);
 
 /// Writes the eigenvectors `kept` as one .npy matrix, slice by slice. They are in the whole space,
 /// which has so many `rows`.
@@ -34,8 +43,7 @@ class VectorWriter final : public Sink {
   VectorWriter(const Communicator& ranks, std::filesystem::path path, Index rows, Range kept);
 
   void take(const Spectrum& spectrum, const Slice& slice) override;
-  /// Throws unless all have come.
-  void finish() const;
+  void finish() const { require_all_written(written_, kept_); }
 
  private:
   std::filesystem::path path_;

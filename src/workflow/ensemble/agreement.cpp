@@ -6,9 +6,9 @@
 
 namespace randdiag {
 
-std::optional<std::string> first_difference(const std::vector<Quantity>& quantities,
-                                            const Samples& theirs, const Samples& ours,
-                                            double uncertainty) {
+std::optional<Disagreement> first_difference(const std::vector<Quantity>& quantities,
+                                             const Samples& theirs, const Samples& ours,
+                                             double uncertainty) {
   constexpr double rounding = 1e-11;
   // One pair of samples may lie this much closer than the next, once in a thousand times.
   constexpr double most_scatters = 1e3;
@@ -28,7 +28,7 @@ std::optional<std::string> first_difference(const std::vector<Quantity>& quantit
       const double their = theirs.front()[k];
       const double our = ours.front()[k];
       if (std::abs(their - our) > allowed || std::isnan(their) != std::isnan(our)) {
-        return fmt::format("{} is {}, not {}", quantity.name, their, our);
+        return {{quantity.name, fmt::format("{} is {}, not {}", quantity.name, their, our)}};
       }
     }
   }

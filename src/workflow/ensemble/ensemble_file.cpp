@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
-#include <map>
+#include <cstring>
+#include <functional>
 #include <nlohmann/json.hpp>
 #include <numeric>
 
-#include "core/messages.hpp"
+#include "io/messages.hpp"
 #include "io/results/hdf5_file.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/ensemble/reference.hpp"
@@ -19,17 +19,26 @@ namespace {
 namespace fs = std::filesystem;
 using nlohmann::json;
 
+/// The newest `format` that is read, and the one that is written.
+constexpr Index ensemble_format = 1;
 constexpr Index signature_width = sizeof(Signature) / sizeof(double);
-using SignatureNumbers = std::array<double, signature_width>;
 
 std::string group_of(std::size_t point) { return fmt::format("points/{}", point); }
 
+// The fields of a realization that are stored as a column each.
+constexpr auto number_of = [](auto& one) -> auto& { return one.key.realization; };
+constexpr auto model_seed_of = [](auto& one) -> auto& { return one.key.seed; };
+constexpr auto known_integration_error = [](const Realization& one) {
+  return one.integration_error.value_or(0);
+};
+
 template <class T, class Field>
-std::vector<T> column_of(const std::vector<Realization>& some, Field field) {
+void write_column(Hdf5Writer& file, const std::string& name, const std::vector<Realization>& some,
+                  Field field) {
   std::vector<T> column;
   column.reserve(some.size());
-  for (const Realization& one : some) column.push_back(static_cast<T>(field(one)));
-  return column;
+  for (const Realization& one : some) column.push_back(static_cast<T>(std::invoke(field, one)));
+  file.write(name, column);
 }
 
 void write_quantity(Hdf5Writer& file, const std::string& group, const Point& point,
@@ -46,71 +55,72 @@ void write_quantity(Hdf5Writer& file, const std::string& group, const Point& poi
   if (length && extents.empty()) shape.push_back(*length);
   shape.insert(shape.end(), extents.begin(), extents.end());
   const Average averaged = average(point, index);
-  file.write(fmt::format("{}/values/{}", group, name), values_of(point.realizations), shape);
+  file.write(group + "/values/" + name, values_of(point.realizations), shape);
   if (!point.references.empty()) {
-    file.write(fmt::format("{}/reference/{}", group, name), values_of(point.references),
+    file.write(group + "/reference/" + name, values_of(point.references),
                {std::ssize(point.references), place.size});
   }
-  file.write(fmt::format("{}/mean/{}", group, name), averaged.mean);
-  file.write(fmt::format("{}/stderr/{}", group, name), averaged.standard_error);
+  file.write(group + "/mean/" + name, averaged.mean);
+  file.write(group + "/stderr/" + name, averaged.standard_error);
 }
 
 void write_point(Hdf5Writer& file, const std::string& group, const Point& point) {
-  using One = const Realization&;
-  file.write(group + "/realization",
-             column_of<Index>(point.realizations, [](One one) { return one.key.realization; }));
-  file.write(group + "/model_seed",
-             column_of<Index>(point.realizations, [](One one) { return one.key.seed; }));
-  file.write(group + "/seed",
-             column_of<Index>(point.realizations, [](One one) { return one.seed; }));
-  file.write(group + "/error",
-             column_of<double>(point.realizations, [](One one) { return one.error; }));
-  if (std::ranges::any_of(point.realizations,
-                          [](One one) { return one.integration_error.has_value(); })) {
-    file.write(group + "/integration_error", column_of<double>(point.realizations, [](One one) {
-                 return one.integration_error.value_or(0);
-               }));
-  }
+  const std::vector<Realization>& all = point.realizations;
+  write_column<Index>(file, group + "/realization", all, number_of);
+  write_column<Index>(file, group + "/model_seed", all, model_seed_of);
+  write_column<Index>(file, group + "/seed", all, &Realization::seed);
+  write_column<double>(file, group + "/error", all, &Realization::error);
+  if (std::ranges::any_of(all, [](const auto& one) { return one.integration_error.has_value(); }))
+    write_column<double>(file, group + "/integration_error", all, known_integration_error);
   for (std::size_t k = 0; k < point.quantities.size(); ++k) write_quantity(file, group, point, k);
-  if (!point.references.empty()) {
-    file.write(group + "/reference_seed",
-               column_of<Index>(point.references, [](One one) { return one.key.seed; }));
+  if (!point.references.empty())
+    write_column<Index>(file, group + "/reference_seed", point.references, model_seed_of);
+  if (const Index count = std::ssize(point.signatures); count > 0) {
+    std::vector<double> numbers(count * signature_width);
+    std::memcpy(numbers.data(), point.signatures.data(), count * sizeof(Signature));
+    file.write(group + "/signatures", numbers, {count, signature_width});
   }
-  std::vector<double> numbers;
-  for (const Signature& signature : point.signatures)
-    std::ranges::copy(std::bit_cast<SignatureNumbers>(signature), std::back_inserter(numbers));
-  if (!numbers.empty())
-    file.write(group + "/signatures", numbers, {std::ssize(point.signatures), signature_width});
   json warnings = json::object();
   for (const auto& [text, count] : point.warnings) warnings[text] = count;
   file.set_text("warnings", identity_text(warnings), group);
 }
 
-/// An array of `count` entries.
+[[noreturn]] void reject_damaged(std::string_view cause) {
+  reject("is not a whole ensemble ({}); compute this part again", cause);
+}
+
+/// With `width` entries for each of `some`.
 template <class T>
-std::vector<T> read_exactly(const Hdf5Reader& file, const std::string& name, Index count) {
+std::vector<T> read_rows(const Hdf5Reader& file, const std::string& name,
+                         const std::vector<Realization>& some, Index width = 1) {
   std::vector<T> values = file.read<T>(name);
-  if (std::ssize(values) != count) throw std::length_error{name + " has the wrong length"};
+  if (std::ssize(values) != std::ssize(some) * width)
+    reject_damaged(name + " has the wrong length");
   return values;
+}
+
+template <class T, class Field>
+void read_column(const Hdf5Reader& file, const std::string& name, std::vector<Realization>& some,
+                 Field field) {
+  const std::vector<T> column = read_rows<T>(file, name, some);
+  for (std::size_t k = 0; k < some.size(); ++k) std::invoke(field, some[k]) = column[k];
 }
 
 void read_quantity(const Hdf5Reader& file, const std::string& group, const std::string& name,
                    Point& point) {
-  const std::string dataset = fmt::format("{}/values/{}", group, name);
-  const std::vector<Index> shape = file.shape(dataset);
+  const std::vector<Index> shape = file.shape(group + "/values/" + name);
   Quantity& quantity = point.quantities.emplace_back(Quantity{name});
   if (shape.size() > 1)
     quantity.length = std::reduce(shape.begin() + 1, shape.end(), Index{1}, std::multiplies{});
   if (shape.size() > 2) quantity.shape.assign(shape.begin() + 1, shape.end());
   const Index width = quantity.width();
   const auto read_into = [&](std::vector<Realization>& some, const std::string& from) {
-    const auto values = read_exactly<double>(file, from, std::ssize(some) * width);
+    const std::vector<double> values = read_rows<double>(file, from, some, width);
     for (Index k = 0; k < std::ssize(some); ++k)
       std::copy_n(values.begin() + k * width, width, std::back_inserter(some[k].values));
   };
-  read_into(point.realizations, dataset);
-  if (!point.references.empty())
-    read_into(point.references, fmt::format("{}/reference/{}", group, name));
+  read_into(point.realizations, group + "/values/" + name);
+  if (!point.references.empty()) read_into(point.references, group + "/reference/" + name);
 }
 
 Point read_point(const Hdf5Reader& file, Index index, const json& description) {
@@ -120,40 +130,30 @@ Point read_point(const Hdf5Reader& file, Index index, const json& description) {
               .parameters = description.at("parameters"),
               .levels = description.value("local_dimension", std::vector<int>{})};
   if (!description.at("sites").is_null()) point.sites = description.at("sites").get<int>();
-  const auto numbers = file.read<Index>(group + "/realization");
-  const Index count = std::ssize(numbers);
-  const auto model_seeds = read_exactly<Index>(file, group + "/model_seed", count);
-  const auto seeds = read_exactly<Index>(file, group + "/seed", count);
-  const auto errors = read_exactly<double>(file, group + "/error", count);
-  for (Index k = 0; k < count; ++k) {
-    const RandomKey key{static_cast<std::uint64_t>(model_seeds[k]),
-                        static_cast<std::uint64_t>(numbers[k])};
-    point.realizations.push_back({index, key, static_cast<std::uint64_t>(seeds[k]), errors[k]});
-  }
-  if (const std::string name = group + "/integration_error"; file.has(name)) {
-    const auto estimates = read_exactly<double>(file, name, count);
-    for (Index k = 0; k < count; ++k) point.realizations[k].integration_error = estimates[k];
-  }
+  std::vector<Realization>& all = point.realizations;
+  for (const std::uint64_t number : file.read<Index>(group + "/realization"))
+    all.push_back({index, {.realization = number}});
+  read_column<Index>(file, group + "/model_seed", all, model_seed_of);
+  read_column<Index>(file, group + "/seed", all, &Realization::seed);
+  read_column<double>(file, group + "/error", all, &Realization::error);
+  if (const std::string name = group + "/integration_error"; file.has(name))
+    read_column<double>(file, name, all, &Realization::integration_error);
   if (const std::string name = group + "/reference_seed"; file.has(name)) {
-    for (const Index seed : file.read<Index>(name))
-      point.references.push_back({index, {static_cast<std::uint64_t>(seed)}});
+    for (const std::uint64_t seed : file.read<Index>(name))
+      point.references.push_back({index, {seed}});
   }
-  for (const std::string& name : file.names(group + "/values")) {
+  for (const std::string& name : file.names(group + "/values"))
     read_quantity(file, group, name, point);
-  }
   if (const std::string name = group + "/signatures"; file.has(name)) {
-    const std::vector<double> all = file.read<double>(name);
-    for (auto next = all.begin(); all.end() - next >= signature_width; next += signature_width) {
-      SignatureNumbers signature{};
-      std::copy_n(next, signature_width, signature.begin());
-      point.signatures.push_back(std::bit_cast<Signature>(signature));
-    }
+    const std::vector<double> numbers = file.read<double>(name);
+    point.signatures.resize(numbers.size() / signature_width);
+    std::copy_n(numbers.begin(), point.signatures.size() * signature_width,
+                reinterpret_cast<double*>(point.signatures.data()));
   }
-  if (count == 0 || point.quantities.empty()) throw std::length_error{group + " is empty"};
+  if (all.empty() || point.quantities.empty()) reject_damaged(group + " is empty");
   const json warnings = json::parse(file.text("warnings", group).value_or("{}"));
-  for (const auto& warning : warnings.items()) {
+  for (const auto& warning : warnings.items())
     point.add(CountedWarning{warning.key(), warning.value().get<Index>()});
-  }
   return point;
 }
 
@@ -165,13 +165,30 @@ Pooling pooling_in(const json& report, const json& identity) {
                                                                     : Pooling::across;
 }
 
-[[noreturn]] void reject_damaged(const fs::path& path, const std::exception& cause) {
-  reject("{} is not a whole ensemble ({}); compute this part again", path.string(), cause.what());
-}
-
-void absorb(Point& whole, Point part) {
-  for (Realization& one : part.realizations) whole.add(std::move(one));
-  for (const CountedWarning& warning : part.warnings) whole.add(warning);
+Ensemble read_ensemble(const Hdf5Reader& file) try {
+  const std::optional<std::string> identity = file.text("ensemble");
+  const std::optional<Index> format = file.integer("format");
+  if (format > ensemble_format) {
+    reject("has format {}, and this version reads up to {}; use a newer randdiag", *format,
+           ensemble_format);
+  }
+  if (!identity || !format) reject("is not an ensemble; give files that `ensemble ⟦output⟧` wrote");
+  const json settings = json::parse(*identity);
+  const json report = json::parse(file.text("report").value_or("{}"));
+  Ensemble ensemble{.identity = *identity,
+                    .measured = report.value("measured", std::vector<std::string>{}),
+                    .pooling = pooling_in(report, settings)};
+  if (file.has("times")) ensemble.times = file.read<Index>("times");
+  for (const json& description : settings.at("points")) {
+    const Index index = std::ssize(ensemble.points);
+    Point& point = ensemble.points.emplace_back(read_point(file, index, description));
+    point.random_state =
+        report.value(json::json_pointer{"/" + group_of(index) + "/random_state"}, NamedNumbers{});
+  }
+  if (ensemble.points.empty()) reject_damaged("it has no points");
+  return ensemble;
+} catch (const json::exception& cause) {
+  reject_damaged(cause.what());
 }
 
 }  // namespace
@@ -192,92 +209,21 @@ double ensemble_bytes(const Ensemble& outline, Index realizations) {
 }
 
 void write_ensemble(const fs::path& path, const Ensemble& ensemble, const std::string& report) {
-  Hdf5Writer file{Communicator{MPI_COMM_SELF}, path};
-  file.set_integer("format", ensemble_format);
-  file.set_text("ensemble", ensemble.identity);
-  file.set_text("report", report);
-  if (!ensemble.times.empty()) file.write("times", ensemble.times);
-  for (std::size_t k = 0; k < ensemble.points.size(); ++k) {
-    write_point(file, group_of(k), ensemble.points[k]);
-  }
-  file.close();
-}
-
-Ensemble read_ensemble(const fs::path& path) {
-  const Hdf5Reader file{Communicator{MPI_COMM_SELF}, path};
-  const std::optional<std::string> identity = file.text("ensemble");
-  const std::optional<Index> format = file.integer("format");
-  if (format > ensemble_format) {
-    reject("{} has format {}, and this version reads up to {}; use a newer randdiag", path.string(),
-           *format, ensemble_format);
-  }
-  if (!identity || !format) {
-    reject("{} is not an ensemble; give files that `ensemble ⟦output⟧` wrote", path.string());
-  }
-  Ensemble ensemble{*identity};
-  if (file.has("times")) ensemble.times = file.read<Index>("times");
-  try {
-    const json settings = json::parse(*identity);
-    for (const json& description : settings.at("points")) {
-      ensemble.points.push_back(read_point(file, std::ssize(ensemble.points), description));
-    }
-    const json report = json::parse(file.text("report").value_or("{}"));
-    ensemble.measured = report.value("measured", ensemble.measured);
-    ensemble.pooling = pooling_in(report, settings);
-    for (std::size_t k = 0; k < ensemble.points.size(); ++k) {
-      const json::json_pointer place{fmt::format("/points/{}/random_state", k)};
-      ensemble.points[k].random_state = report.value(place, NamedNumbers{});
-    }
-    if (ensemble.points.empty()) throw std::length_error{"it has no points"};
-  } catch (const json::exception& cause) {
-    reject_damaged(path, cause);
-  } catch (const std::length_error& cause) {
-    reject_damaged(path, cause);
-  }
-  return ensemble;
-}
-
-Ensemble merge_ensembles(const std::vector<fs::path>& parts) {
-  std::vector<std::pair<Ensemble, const fs::path*>> read;
-  read.reserve(parts.size());
-  for (const fs::path& path : parts) read.emplace_back(read_ensemble(path), &path);
-  // Each part must come after one with which it can be compared.
-  std::ranges::stable_sort(read, {}, [](const auto& one) {
-    const std::vector<Point>& points = one.first.points;
-    const bool has_references =
-        std::ranges::any_of(points, [](const Point& point) { return !point.references.empty(); });
-    return std::tuple{!points.front().signatures.empty() || has_references,
-                      points.front().realizations.front().key.realization > 0};
+  Hdf5Writer::with(path, io::File::Mode::create, [&](Hdf5Writer& file) {
+    file.set_integer("format", ensemble_format);
+    file.set_text("ensemble", ensemble.identity);
+    file.set_text("report", report);
+    if (!ensemble.times.empty()) file.write("times", ensemble.times);
+    for (std::size_t k = 0; k < ensemble.points.size(); ++k)
+      write_point(file, group_of(k), ensemble.points[k]);
   });
-  Ensemble whole;
-  std::map<std::pair<std::uint64_t, std::uint64_t>, const fs::path*> sources;
-  for (auto& [part, name] : read) {
-    const fs::path& path = *name;
-    const bool is_first = whole.points.empty();
-    if (!is_first) {
-      require_same_ensemble(whole, part,
-                            fmt::format("{} is not of the same ensemble as {}", path.string(),
-                                        read.front().second->string()));
-    }
-    // Every point of a file has the same realizations.
-    for (const Realization& one : part.points.front().realizations) {
-      const auto [source, is_new] = sources.insert({{one.key.seed, one.key.realization}, &path});
-      if (is_new) continue;
-      reject(
-          "realization {} of model seed {} is in both {} and {}, and would count "
-          "twice; give each part its own ⟦first-realization⟧ or ⟦model-seed⟧",
-          one.key.realization, one.key.seed, source->second->string(), path.string());
-    }
-    if (is_first) {
-      whole = std::move(part);
-      continue;
-    }
-    for (std::size_t k = 0; k < whole.points.size(); ++k) {
-      absorb(whole.points[k], std::move(part.points[k]));
-    }
-  }
-  for (Point& point : whole.points) sort_realizations(point);
-  return whole;
+}
+
+Ensemble merge_ensembles(const std::vector<fs::path>& paths) {
+  std::vector<EnsemblePart> parts;
+  for (const fs::path& path : paths)
+    io::about(path, [&] { parts.push_back({path.string(), read_ensemble(Hdf5Reader{path})}); });
+  return merge_parts(std::move(parts));
 }
 
 }  // namespace randdiag

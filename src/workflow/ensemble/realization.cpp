@@ -40,8 +40,7 @@ std::string encode(const Realization& realization) {
   for (const auto& [name, length, shape] : measured) {
     bytes::put_text(record, name);
     bytes::put(record, length.value_or(-1));
-    bytes::put(record, std::ssize(shape));
-    for (const Index extent : shape) bytes::put(record, extent);
+    bytes::put_list<Index>(record, shape);
   }
   return record;
 }
@@ -65,8 +64,7 @@ Realization decode(std::string_view record) {
     Quantity& quantity =
         realization.measured.emplace_back(Quantity{std::string{bytes::take_raw(record, tag)}});
     if (const auto length = bytes::take<Index>(record); length >= 0) quantity.length = length;
-    quantity.shape.resize(bytes::take<Index>(record));
-    for (Index& extent : quantity.shape) extent = bytes::take<Index>(record);
+    quantity.shape = bytes::take_list<Index>(record);
   }
   return realization;
 }

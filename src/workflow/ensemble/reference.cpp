@@ -76,7 +76,7 @@ Difference difference_in_values(const Ensemble& whole, const Ensemble& part,
     for (const auto& [seed, theirs] : samples_at(part.points[k])) {
       if (!ours.contains(seed)) continue;
       if (auto difference = first_difference(point.quantities, theirs, ours.at(seed), uncertainty))
-        return "for realization 0 its " + *difference;
+        return "for realization 0 its " + difference->words;
       telling.merge(telling_quantities(point.quantities, theirs, ours.at(seed)));
     }
   }
@@ -138,6 +138,22 @@ Difference difference_between(const Ensemble& whole, const Ensemble& part) {
   return difference_in_functions(whole, part, ours, theirs);
 }
 
+Ensemble joined(Ensemble whole, Ensemble part) {
+  whole.pooling = std::max(whole.pooling, part.pooling);
+  if (whole.points.front().signatures.empty()) whole.identity = part.identity;
+  for (std::size_t k = 0; k < whole.points.size(); ++k) {
+    Point& point = whole.points[k];
+    Point& more = part.points[k];
+    if (point.signatures.size() < more.signatures.size()) point.signatures = more.signatures;
+    const auto known = samples_at(point);
+    std::ranges::copy_if(more.references, std::back_inserter(point.references),
+                         [&](const Realization& one) { return !known.contains(one.key.seed); });
+    for (Realization& one : more.realizations) point.add(std::move(one));
+    for (const CountedWarning& warning : more.warnings) point.add(warning);
+  }
+  return whole;
+}
+
 }  // namespace
 
 Ensemble outline_with_reference(const Communicator& ranks, const Study& study, const DealAll& deal,
@@ -148,20 +164,37 @@ Ensemble outline_with_reference(const Communicator& ranks, const Study& study, c
   return outline;
 }
 
-void require_same_ensemble(Ensemble& whole, const Ensemble& part, const std::string& complaint) {
-  if (const auto difference = difference_between(whole, part)) {
-    reject("{}: {}; parts may differ only in their realizations and seeds", complaint, *difference);
+Ensemble merge_parts(std::vector<EnsemblePart> parts) {
+  // Each part must come after one with which it can be compared.
+  std::ranges::stable_sort(parts, {}, [](const EnsemblePart& part) {
+    const std::vector<Point>& points = part.ensemble.points;
+    const bool has_references =
+        std::ranges::any_of(points, [](const Point& point) { return !point.references.empty(); });
+    return std::tuple{!points.front().signatures.empty() || has_references,
+                      points.front().realizations.front().key.realization > 0};
+  });
+  std::optional<Ensemble> whole;
+  std::map<std::pair<std::uint64_t, std::uint64_t>, std::string_view> sources;
+  for (auto& [name, part] : parts) {
+    if (const Difference difference = whole ? difference_between(*whole, part) : std::nullopt) {
+      reject(
+          "{} is not of the same ensemble as {}: {}; parts may differ only in their realizations "
+          "and seeds",
+          name, parts.front().name, *difference);
+    }
+    // Every point of a file has the same realizations.
+    for (const Realization& one : part.points.front().realizations) {
+      const auto [source, is_new] = sources.insert({{one.key.seed, one.key.realization}, name});
+      if (is_new) continue;
+      reject(
+          "realization {} of model seed {} is in both {} and {}, and would count twice; give each "
+          "part its own ⟦first-realization⟧ or ⟦model-seed⟧",
+          one.key.realization, one.key.seed, source->second, name);
+    }
+    whole = whole ? joined(std::move(*whole), std::move(part)) : std::move(part);
   }
-  whole.pooling = std::max(whole.pooling, part.pooling);
-  if (whole.points.front().signatures.empty()) whole.identity = part.identity;
-  for (std::size_t k = 0; k < whole.points.size(); ++k) {
-    Point& point = whole.points[k];
-    if (point.signatures.size() < part.points[k].signatures.size())
-      point.signatures = part.points[k].signatures;
-    const auto known = samples_at(point);
-    std::ranges::copy_if(part.points[k].references, std::back_inserter(point.references),
-                         [&](const Realization& one) { return !known.contains(one.key.seed); });
-  }
+  for (Point& point : whole.value().points) sort_realizations(point);
+  return std::move(whole).value();
 }
 
 }  // namespace randdiag

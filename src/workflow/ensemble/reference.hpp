@@ -11,8 +11,13 @@ namespace randdiag {
 Ensemble outline_with_reference(const Communicator& ranks, const Study& study, const DealAll& deal,
                                 bool has_unmarked);
 
-/// Throws Failure::bad_input unless `part` is of the same ensemble as `whole`, which then gets the
-/// facts that it lacked. The message starts with the `complaint`.
-void require_same_ensemble(Ensemble& whole, const Ensemble& part, const std::string& complaint);
+struct EnsemblePart {
+  std::string name;  ///< For messages.
+  Ensemble ensemble;
+};
+
+/// All their realizations. Throws Failure::bad_input if they differ in their model, points or
+/// observables, or share a realization.
+Ensemble merge_parts(std::vector<EnsemblePart> parts);
 
 }  // namespace randdiag

@@ -162,13 +162,14 @@ class Confirmation {
         saved.values.size() != fresh.values.size()) {
       return "measure gave other names or shapes";
     }
-    std::optional<std::string> difference = first_difference(
+    const std::optional<Disagreement> found = first_difference(
         quantities_of(saved), {saved.values}, {fresh.values, other.values},
         std::min(saved.integration_error.value_or(0), fresh.integration_error.value_or(0)));
-    if (difference && difference->starts_with("gap_ratio") && study_.pools_sectors() && !saved.mark)
-      return *difference + ", as ⟦sector⟧ none may take it";
-    if (!difference || !study_.has_measure()) return difference;
-    return *difference + ", so the measure or the operator has changed";
+    if (!found) return std::nullopt;
+    if (found->quantity.starts_with("gap_ratio") && study_.pools_sectors() && !saved.mark)
+      return found->words + ", as ⟦sector⟧ none may take it";
+    return found->words +
+           (study_.has_measure() ? ", so the measure or the operator has changed" : "");
   }
 
   [[noreturn]] void refuse(Task task, std::string_view difference) const {
