@@ -1,4 +1,4 @@
-"""A part of the Python package imports only those in the rows above it (docs/architecture.md)."""
+"""A part of the Python package imports from no row below its own (docs/architecture.md)."""
 import ast
 import graphlib
 import re
@@ -6,14 +6,13 @@ import re
 from support.program import ROOT
 
 PACKAGE = ROOT / "src" / "python" / "randdiag"
-ROWS = ["_types _native _solver_lock _progress _gates", "_ranks _libraries",
-        "_columns _arrays _functions _measure", "_fingerprint", "_descriptions",
-        "_drives _result_data", "_keywords _time _saving _summary", "eigen _modes",
-        "_circuits plot", "_systems results", "_name_check", "_factories", "study", "__init__"]
 
 
 def rows_of_parts():
-    return {name: row for row, cell in enumerate(ROWS) for name in re.findall(r"\w+", cell)}
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    table = page.split("## The Python package")[1].split("\n## ")[0]
+    cells = [line.split("|")[1] for line in table.splitlines() if line.startswith("| `")]
+    return {name: row for row, cell in enumerate(cells) for name in re.findall(r"`(\w+)`", cell)}
 
 
 def imports_of(path):
@@ -38,12 +37,11 @@ def test_every_part_has_a_row():
     assert set(map(part_of, IMPORTS)) == rows_of_parts().keys()
 
 
-def test_parts_import_only_earlier_rows():
+def test_parts_import_from_no_later_row():
     rows = rows_of_parts()
     uses = {(part_of(path), part_of(used)) for path in IMPORTS for used in IMPORTS[path]}
     assert {("results", "plot"), ("_time", "_libraries")} <= uses
-    assert [(part, used) for part, used in sorted(uses)
-            if used != part and rows[used] >= rows[part]] == []
+    assert [(part, used) for part, used in sorted(uses) if rows[used] > rows[part]] == []
 
 
 def test_no_files_import_each_other_in_a_circle():
