@@ -13,7 +13,7 @@ namespace {
 
 constexpr Index buffer_bytes = Index{1} << 16;
 
-[[noreturn]] void refuse_truncated() { refuse("is truncated; save or copy it again"); }
+[[noreturn]] void reject_truncated() { reject("is truncated; save or copy it again"); }
 
 class FileStream final : public ByteStream {
  public:
@@ -27,7 +27,7 @@ class FileStream final : public ByteStream {
     return count;
   }
   void skip(Index bytes) override {
-    if (bytes > left_.size) refuse_truncated();
+    if (bytes > left_.size) reject_truncated();
     left_ = {left_.first + bytes, left_.size - bytes};
   }
   void finish(Index /*expected*/) override {}
@@ -44,8 +44,6 @@ class InflatingStream final : public ByteStream {
     if (inflateInit2(&state_, MAX_WBITS + gzip_or_zlib) != Z_OK) throw std::bad_alloc{};
   }
   ~InflatingStream() override { inflateEnd(&state_); }
-  InflatingStream(const InflatingStream&) = delete;
-  InflatingStream& operator=(const InflatingStream&) = delete;
 
   Index read_some(void* data, Index bytes) override {
     Index done = 0;
@@ -57,9 +55,13 @@ class InflatingStream final : public ByteStream {
       const int status = inflate(&state_, Z_NO_FLUSH);
       done += room - state_.avail_out;
       if (status == Z_STREAM_END) {
-        start_next_member();
+        // Appending to a gzip file adds a member.
+        constexpr Bytef gzip_start = 0x1f;
+        refill();
+        ended_ = state_.avail_in == 0 || *state_.next_in != gzip_start;
+        inflateReset(&state_);
       } else if (status != Z_OK) {
-        refuse("its compressed data is {}; save or copy it again",
+        reject("its compressed data is {}; save or copy it again",
                status == Z_BUF_ERROR ? "truncated" : "damaged");
       }
     }
@@ -73,14 +75,6 @@ class InflatingStream final : public ByteStream {
     state_.avail_in = static_cast<uInt>(packed_->read_some(input_.data(), buffer_bytes));
   }
 
-  /// Appending to a gzip file adds a member.
-  void start_next_member() {
-    constexpr Bytef gzip_start = 0x1f;
-    refill();
-    ended_ = state_.avail_in == 0 || *state_.next_in != gzip_start;
-    if (!ended_) inflateReset(&state_);
-  }
-
   std::unique_ptr<ByteStream> packed_;
   std::vector<Bytef> input_ = std::vector<Bytef>(buffer_bytes);
   z_stream state_{};
@@ -90,7 +84,7 @@ class InflatingStream final : public ByteStream {
 }  // namespace
 
 void ByteStream::read(void* data, Index bytes) {
-  if (read_some(data, bytes) < bytes) refuse_truncated();
+  if (read_some(data, bytes) < bytes) reject_truncated();
 }
 
 void ByteStream::skip(Index bytes) {
@@ -107,7 +101,7 @@ std::string ByteStream::take(Index bytes) {
 void ByteStream::finish(Index expected) {
   for (Index left = expected + (Index{1} << 26); !take(buffer_bytes).empty();) {
     if ((left -= buffer_bytes) >= 0) continue;
-    refuse(
+    reject(
         "has more than 64 MiB of packed data after the matrix, the limit; save the matrix in a "
         "file of its own");
   }

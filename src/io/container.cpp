@@ -138,7 +138,7 @@ Variables rivals_of(const Variable& choice, const Variables& all) {
     if (other.name == choice.name) continue;
     const Index size = size_as_rival(other);
     if (size > choice.shape[0] && !is_plain_array(other)) {
-      refuse(
+      reject(
           "holds the square matrix {}, but {} may be a larger one; name the one that is meant with "
           "⟦dataset⟧, or save it as a plain square matrix",
           in_words(choice), in_words(other));
@@ -148,15 +148,15 @@ Variables rivals_of(const Variable& choice, const Variables& all) {
   return rivals;
 }
 
-[[noreturn]] void refuse_without_matrix(const Variables& all) {
+[[noreturn]] void reject_without_matrix(const Variables& all) {
   for (const Variable& part : all) {
     if (part.standing != by_name || !is_matrix(part)) continue;
-    refuse(
+    reject(
         "holds {} inside a value that may stand for another matrix, such as its adjoint; save a "
         "plain matrix, or give ⟦dataset⟧ to read that part as it is",
         in_words(part));
   }
-  refuse("holds no square matrix of numbers, scalars aside; it holds {}", in_words(all));
+  reject("holds no square matrix of numbers, scalars aside; it holds {}", in_words(all));
 }
 
 /// With what else may be meant, as `rivals`.
@@ -174,7 +174,7 @@ Variable only_matrix(const Variables& all, const ReadOptions& options, Variables
   // Its shape is refused later, with the way out.
   if (matrices.size() == 1 && misfits(matrices.front())) return matrices.front();
   std::erase_if(matrices, misfits);
-  if (matrices.empty()) refuse_without_matrix(all);
+  if (matrices.empty()) reject_without_matrix(all);
 
   Index largest = 0;
   for (const Variable& each : matrices) {
@@ -184,7 +184,7 @@ Variable only_matrix(const Variables& all, const ReadOptions& options, Variables
     return each.standing == yields && each.shape[0] <= largest;
   });
   if (matrices.size() > 1) {
-    refuse(
+    reject(
         "holds {} square matrices: {}; choose one with ⟦dataset⟧ NAME, or two parts with "
         "⟦dataset⟧ REAL,IMAGINARY",
         matrices.size(), in_words(matrices));
@@ -204,17 +204,17 @@ Variable named(const Variables& all, std::string_view wanted) {
   };
   if (const Variable* variable = find(wanted)) {
     if (is_matrix(*variable)) return *variable;
-    refuse("{} is not a matrix of numbers; choose another ⟦dataset⟧ from {}", in_words(*variable),
+    reject("{} is not a matrix of numbers; choose another ⟦dataset⟧ from {}", in_words(*variable),
            in_words(all));
   }
   const std::size_t comma = wanted.find(',');
   const Variable* real = find(wanted.substr(0, comma));
   const Variable* imaginary = find(wanted.substr(comma + 1));
   if (real == nullptr || imaginary == nullptr) {
-    refuse("has no dataset '{}'; choose ⟦dataset⟧ from {}", printable(wanted, 200), in_words(all));
+    reject("has no dataset '{}'; choose ⟦dataset⟧ from {}", printable(wanted, 200), in_words(all));
   }
   if (are_parts(*real, *imaginary)) return from_parts(*real, *imaginary);
-  refuse("⟦dataset⟧ REAL,IMAGINARY needs two real matrices of one shape, not {}, {}",
+  reject("⟦dataset⟧ REAL,IMAGINARY needs two real matrices of one shape, not {}, {}",
          in_words(*real), in_words(*imaginary));
 }
 
@@ -223,7 +223,7 @@ Variable named(const Variables& all, std::string_view wanted) {
 void require_few_variables(std::size_t count) {
   constexpr std::size_t most = 100'000;
   if (count <= most) return;
-  refuse("holds more than {} variables, the limit; save the matrix in a file of its own", most);
+  reject("holds more than {} variables, the limit; save the matrix in a file of its own", most);
 }
 
 bool VariableSearch::enters(const std::string& name, Index members, int depth) {

@@ -121,7 +121,7 @@ std::exception_ptr send_entries(const StoredArray& array, Matrix& matrix) {
     array.stream([&](Index row, Index column, Complex value) {
       require_few_entries(++count, matrix.rows(), matrix.columns());
       if (row < 0 || row >= matrix.rows() || column < 0 || column >= matrix.columns())
-        refuse_changed();
+        reject_changed();
       const Axis& columns = matrix.column_axis();
       const int owner = matrix.row_axis().owner(row) * columns.processes + columns.owner(column);
       batches[owner].push_back({row, column, value});
@@ -152,16 +152,6 @@ void read_stream(const StoredArray& array, Matrix& matrix) {
   });
 }
 
-Matrix allocate(const Grid& grid, Index rows, Index columns, double extra_entries) {
-  const Axis row_axis{rows, grid.block(), grid.shape().rows, grid.my_row()};
-  const Axis column_axis{columns, grid.block(), grid.shape().columns, grid.my_column()};
-  const double entries =
-      static_cast<double>(row_axis.local_size()) * static_cast<double>(column_axis.local_size());
-  require_memory(grid.all(), sizeof(Complex) * (entries + extra_entries),
-                 fmt::format("the {} x {} matrix", rows, columns));
-  return {grid, rows, columns};
-}
-
 /// Gives each entry to the `sink` of one rank. Not collective.
 void visit_share(const StoredArray& array, const Communicator& ranks, const EntrySink& sink) {
   if (!array.tiles) {
@@ -190,26 +180,26 @@ bool is_symmetric(const StoredArray& array, const Communicator& ranks) {
   const Index n = array.description.rows;
   require_memory(ranks, 3.0 * sizeof(Complex) * static_cast<double>(n), "a pass over the matrix");
   // A·x and Aᵀ·x for a random x.
-  std::vector<Complex> plain;
-  std::vector<Complex> turned;
+  std::vector<Complex> product;
+  std::vector<Complex> transposed_product;
   ranks.agree([&] {
-    plain.resize(n);
-    turned.resize(n);
+    product.resize(n);
+    transposed_product.resize(n);
     std::vector<Complex> probe(n);
     RandomStream random{{}, "symmetry of a file"};
     for (Complex& entry : probe) entry = random.phase();
     visit_share(array, ranks, [&](Index row, Index column, Complex value) {
-      plain.at(row) += value * probe.at(column);
-      turned[column] += value * probe[row];
+      product.at(row) += value * probe.at(column);
+      transposed_product[column] += value * probe[row];
     });
   });
-  ranks.sum_in_place(plain);
-  ranks.sum_in_place(turned);
+  ranks.sum_in_place(product);
+  ranks.sum_in_place(transposed_product);
   double largest = 0;
   double difference = 0;
   for (Index k = 0; k < n; ++k) {
-    largest = std::max(largest, std::abs(plain[k]));
-    difference = std::max(difference, std::abs(plain[k] - turned[k]));
+    largest = std::max(largest, std::abs(product[k]));
+    difference = std::max(difference, std::abs(product[k] - transposed_product[k]));
   }
   constexpr double rounding = 1e-13;
   return !ranks.any(difference > rounding * largest);
@@ -218,16 +208,18 @@ bool is_symmetric(const StoredArray& array, const Communicator& ranks) {
 Matrix distribute(const StoredArray& array, const Grid& grid) {
   const Index rows = array.description.rows;
   const Index columns = array.description.columns;
-  if (!array.tiles) {
-    Matrix matrix = allocate(grid, rows, columns, 0);
-    read_stream(array, matrix);
-    return matrix;
-  }
-  const Tiling tiling{*array.tiles, rows, columns};
-  // A tile is held as stored, as decoded, as turned and as sent.
-  const double buffers = grid.all().rank() < tiling.count() ? 4 : 0;
-  Matrix matrix = allocate(grid, rows, columns, buffers * static_cast<double>(tiling.largest()));
-  read_tiles(*array.tiles, tiling, matrix);
+  const auto tiling =
+      array.tiles ? std::optional<Tiling>{{*array.tiles, rows, columns}} : std::nullopt;
+  const Axis row_axis{rows, grid.block(), grid.shape().rows, grid.my_row()};
+  const Axis column_axis{columns, grid.block(), grid.shape().columns, grid.my_column()};
+  auto entries = static_cast<double>(row_axis.local_size() * column_axis.local_size());
+  // A tile is held as stored, as decoded, as transposed and as sent.
+  if (tiling && grid.all().rank() < tiling->count())
+    entries += 4 * static_cast<double>(tiling->largest());
+  require_memory(grid.all(), sizeof(Complex) * entries,
+                 fmt::format("the {} x {} matrix", rows, columns));
+  Matrix matrix{grid, rows, columns};
+  tiling ? read_tiles(*array.tiles, *tiling, matrix) : read_stream(array, matrix);
   return matrix;
 }
 
@@ -235,10 +227,8 @@ Matrix distribute(StoredArray array, const Grid& grid, Range columns) {
   if (columns.size == std::exchange(array.description.columns, columns.size)) {
     return distribute(array, grid);
   }
-  if (!array.tiles) refuse("can be read only as a whole");
-  array.tiles->read = [read = array.tiles->read, columns](Region region, Complex* entries) {
-    read({region.rows, {columns.first + region.columns.first, region.columns.size}}, entries);
-  };
+  if (!array.tiles) reject("can be read only as a whole");
+  array.tiles->read = from_column(array.tiles->read, columns.first);
   return distribute(array, grid);
 }
 

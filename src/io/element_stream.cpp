@@ -8,7 +8,7 @@
 namespace randdiag::io {
 
 void ElementStream::refill() {
-  if (unread_.size <= 0) refuse("holds fewer numbers than it claims; save it again");
+  if (unread_.size <= 0) reject("holds fewer numbers than it claims; save it again");
   const Index count = std::min(unread_.size, block_size_);
   block_ = read_({unread_.first, count});
   unread_ = {unread_.first + count, unread_.size - count};
@@ -20,7 +20,7 @@ Index as_index(Complex number, Range allowed) {
   const bool inside =
       value >= static_cast<double>(allowed.first) && value < static_cast<double>(allowed.end());
   if (!inside || value != std::floor(value) || number.imag() != 0) {
-    refuse("is damaged: the index or size {} is not a whole number from {} to {}; save it again",
+    reject("is damaged: the index or size {} is not a whole number from {} to {}; save it again",
            value, allowed.first, allowed.end() - 1);
   }
   return static_cast<Index>(value);

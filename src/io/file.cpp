@@ -54,8 +54,8 @@ File::File(const std::filesystem::path& path, Mode mode)
   struct stat status {};
   if (fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) {
     close(descriptor_);
-    if (S_ISDIR(status.st_mode)) refuse("is a directory; name a file");
-    refuse("is a pipe or a device, not a regular file; save the data to a file first");
+    if (S_ISDIR(status.st_mode)) reject("is a directory; name a file");
+    reject("is a pipe or a device, not a regular file; save the data to a file first");
   }
   fcntl(descriptor_, F_SETFL, 0);
   opened_ = stamp();
@@ -70,7 +70,7 @@ File::Stamp File::stamp() const {
 }
 
 void File::require_unchanged() const {
-  if (stamp() != opened_) refuse_changed();
+  if (stamp() != opened_) reject_changed();
 }
 
 Index File::read_some(Index offset, void* data, Index bytes) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <string_view>
 
@@ -22,7 +23,7 @@ class File {
   File& operator=(const File&) = delete;
 
   /// When it was opened.
-  [[nodiscard]] Index size() const { return opened_.size; }
+  [[nodiscard]] Index size() const { return opened_[0]; }
   /// Throws if the file has been written to since it was opened.
   void require_unchanged() const;
 
@@ -39,16 +40,12 @@ class File {
   void flush() const;
 
  private:
-  struct Stamp {
-    Index size = 0;
-    Index seconds = 0;
-    Index nanoseconds = 0;
-    friend bool operator==(const Stamp&, const Stamp&) = default;
-  };
+  /// The size, and the seconds and nanoseconds of the last change.
+  using Stamp = std::array<Index, 3>;
   [[nodiscard]] Stamp stamp() const;
 
   int descriptor_ = -1;
-  Stamp opened_;
+  Stamp opened_{};
 };
 
 /// Throws Failure::disk if `ulimit -f` forbids a file of `bytes`: writing it would kill us.

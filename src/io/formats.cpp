@@ -72,14 +72,14 @@ Content content_of(const std::filesystem::path& path, const std::shared_ptr<cons
 }
 
 const Format& format_of(const Content& content) {
-  if (content.start.empty()) refuse("is empty");
+  if (content.start.empty()) reject("is empty");
   std::string names;
   for (const Format* format : formats) {
     if (format->recognizes(content)) return *format;
     names += fmt::format("{}{}", names.empty() ? "" : "; ", format->name);
   }
-  if (const Unread* format = unread_format_of(content.start)) refuse("is {}", format->advice);
-  refuse(
+  if (const Unread* format = unread_format_of(content.start)) reject("is {}", format->advice);
+  reject(
       "is binary data of no known format, such as raw numbers, a tar archive, MATLAB v4 or "
       "UTF-16 without a byte-order mark; save it as one of: {}",
       names);
@@ -88,18 +88,18 @@ const Format& format_of(const Content& content) {
 StoredArray open_array(const Content& content, const ReadOptions& options) {
   const Format& format = format_of(content);
   if (!content.file && !format.may_be_packed) {
-    refuse("is a container packed with gzip; unpack it first");
+    reject("is a container packed with gzip; unpack it first");
   }
   StoredArray array = format.open(content, options);
   FileDescription& found = array.description;
   if (found.format.empty()) found.format = format.name;
   if (!format.takes_table_flags &&
       (options.skip_rows || options.skip_columns || options.decimal_mark)) {
-    refuse("⟦skip-rows⟧, ⟦skip-columns⟧ and ⟦decimal-mark⟧ are for plain tables, and this is {}",
+    reject("⟦skip-rows⟧, ⟦skip-columns⟧ and ⟦decimal-mark⟧ are for plain tables, and this is {}",
            found.format);
   }
   if (!options.dataset.empty() && found.datasets.empty()) {
-    refuse("⟦dataset⟧ is for a container, and this is {}, with one matrix", found.format);
+    reject("⟦dataset⟧ is for a container, and this is {}, with one matrix", found.format);
   }
   return array;
 }

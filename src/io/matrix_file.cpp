@@ -69,7 +69,7 @@ MatrixFile::MatrixFile(const Communicator& ranks, const std::filesystem::path& p
       ranks.agree([&] {
         if (!ranks.is_root()) open();
         if (!array.tiles || array.description.rows != description.rows) {
-          refuse("is not the same file on every node; put it on a shared file system");
+          reject("is not the same file on every node; put it on a shared file system");
         }
       });
     }

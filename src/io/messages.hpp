@@ -18,8 +18,8 @@ template <class... Arguments>
   throw Error{Failure::bad_input, fmt::format(format, std::forward<Arguments>(arguments)...)};
 }
 
-[[noreturn]] inline void refuse_changed() {
-  refuse("changed while in use; leave it alone until the run has ended");
+[[noreturn]] inline void reject_changed() {
+  reject("changed while in use; leave it alone until the run has ended");
 }
 
 /// Runs `step`, and puts the path before the message of any error: the parsers know no paths.

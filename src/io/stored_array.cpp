@@ -9,8 +9,6 @@
 namespace randdiag::io {
 namespace {
 
-using ReadTile = std::function<void(Region, Complex*)>;
-
 ReadTile joined(const ReadTile& real, const ReadTile& imaginary) {
   return [=](Region region, Complex* entries) {
     std::vector<Complex> parts(region.rows.size * region.columns.size);
@@ -18,12 +16,6 @@ ReadTile joined(const ReadTile& real, const ReadTile& imaginary) {
     imaginary(region, parts.data());
     for (Index k = 0; k < std::ssize(parts); ++k) entries[k].imag(parts[k].real());
   };
-}
-
-ReadTile from_halves(const ReadTile& read, Index size) {
-  return joined(read, [=](Region region, Complex* entries) {
-    read({region.rows, {region.columns.first + size, region.columns.size}}, entries);
-  });
 }
 
 ReadTile from_pairs(const ReadTile& read, bool by_rows) {
@@ -43,11 +35,12 @@ StoredArray with_columns_joined(StoredArray array, bool pairs) {
   const Index size = array.description.rows;
   if (array.tiles) {
     Tiles& tiles = *array.tiles;
-    tiles.read = pairs ? from_pairs(tiles.read, tiles.by_rows) : from_halves(tiles.read, size);
+    tiles.read = pairs ? from_pairs(tiles.read, tiles.by_rows)
+                       : joined(tiles.read, from_column(tiles.read, size));
   } else {
     array.stream = [=, stream = array.stream](const EntrySink& sink) {
       stream([&](Index row, Index column, Complex value) {
-        if (value.imag() != 0) refuse("holds complex numbers already; drop ⟦complex-columns⟧");
+        if (value.imag() != 0) reject("holds complex numbers already; drop ⟦complex-columns⟧");
         const bool imaginary = pairs ? column % 2 == 1 : column >= size;
         sink(row, pairs ? column / 2 : column % size, imaginary ? Complex{0, value.real()} : value);
       });
@@ -63,9 +56,15 @@ StoredArray with_columns_joined(StoredArray array, bool pairs) {
 
 }  // namespace
 
+ReadTile from_column(const ReadTile& read, Index first) {
+  return [=](Region region, Complex* entries) {
+    read({region.rows, {first + region.columns.first, region.columns.size}}, entries);
+  };
+}
+
 void require_sane_shape(Index rows, Index columns) {
   if (rows < 0 || columns < 0 || rows > largest_extent || columns > largest_extent) {
-    refuse(
+    reject(
         "claims the shape {} x {}, beyond the limit of {} rows or columns; it is probably damaged",
         rows, columns, largest_extent);
   }
@@ -74,7 +73,7 @@ void require_sane_shape(Index rows, Index columns) {
 void require_few_entries(Index count, Index rows, Index columns) {
   constexpr Index spare = Index{1} << 20;
   if (count > spare && (count - spare - 1) / 4 >= rows * columns) {
-    refuse(
+    reject(
         "lists more entries than the limit for a {} x {} matrix, which is 4 for each place and {} "
         "more; add up the repeated ones before saving",
         rows, columns, spare);
@@ -93,22 +92,22 @@ StoredArray as_square_matrix(StoredArray array, const ReadOptions& options) {
   const Index rows = array.description.rows;
   const Index columns = array.description.columns;
   require_sane_shape(rows, columns);
-  if (rows == 0 || columns == 0) refuse("the matrix is empty ({} x {})", rows, columns);
+  if (rows == 0 || columns == 0) reject("the matrix is empty ({} x {})", rows, columns);
   const bool doubled = array.real && columns == 2 * rows;
   if (options.complex_columns != ComplexColumns::none) {
     if (!doubled) {
-      refuse("⟦complex-columns⟧ needs n x 2n real numbers, but this is {} x {}, {}", rows, columns,
+      reject("⟦complex-columns⟧ needs n x 2n real numbers, but this is {} x {}, {}", rows, columns,
              array.description.type);
     }
     array = with_columns_joined(std::move(array), options.complex_columns == ComplexColumns::pairs);
   } else if (doubled) {
-    refuse(
+    reject(
         "the matrix is {} x {}, not square; if the columns are real and imaginary parts, give "
         "⟦complex-columns⟧ pairs (re, im, re, im, ...) or ⟦complex-columns⟧ halves (all real "
         "parts first)",
         rows, columns);
   } else if (rows != columns) {
-    refuse("the matrix is {} x {}, not square", rows, columns);
+    reject("the matrix is {} x {}, not square", rows, columns);
   }
   if (options.transpose.has_value()) array.description.sign_of_columns.clear();
   if (!options.transpose.value_or(false)) return array;
@@ -143,7 +142,7 @@ StoredArray joined(StoredArray real, const StoredArray& imaginary) {
       second([&](Index row, Index column, Complex value) { sink(row, column, {0, value.real()}); });
     };
   } else {
-    refuse("the real and imaginary parts are stored in different ways; save them alike");
+    reject("the real and imaginary parts are stored in different ways; save them alike");
   }
   real.real = false;
   real.description.type += ", real and imaginary parts apart";

@@ -11,10 +11,13 @@ namespace randdiag::io {
 /// The most rows or columns that a file may claim. Memory runs out long before.
 inline constexpr Index largest_extent = (Index{1} << 31) - 1;
 
+using ReadTile = std::function<void(Region, Complex* entries)>;
+ReadTile from_column(const ReadTile& read, Index first);
+
 /// An array of which any rank can read any rectangle.
 struct Tiles {
   /// Fills `entries` with a region, by rows or by columns as `by_rows` says.
-  std::function<void(Region, Complex* entries)> read;
+  ReadTile read;
   bool by_rows = false;
   /// Regions made of whole units of this shape are read without waste.
   Index unit_rows = 1;

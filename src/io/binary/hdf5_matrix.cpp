@@ -142,7 +142,7 @@ class Catalog : VariableSearch {
       // JLD2 writes some of its types in a way that HDF5 refuses. That spoils no other variable.
       const bool is_newer = !julia_ && dynamic_cast<const NewerFormat*>(&error) != nullptr;
       if (is_newer && (wanted_.empty() || wanted_ == name)) {
-        refuse("its dataset '{}' {}", printable(name), error.what());
+        reject("its dataset '{}' {}", printable(name), error.what());
       }
       found.resize(before);
       found.push_back({.name = name,

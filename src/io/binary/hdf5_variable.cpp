@@ -91,7 +91,7 @@ Index hidden_size_of(hid_t dataset, const std::vector<Index>& shape) {
 StoredArray open_dense(hid_t dataset, const std::string& name, const Writer& writer) {
   if (number_attribute(dataset, "scale_factor").value_or(1) != 1 ||
       number_attribute(dataset, "add_offset").value_or(0) != 0) {
-    refuse("{} is packed with netCDF's scale_factor or add_offset; save the values themselves",
+    reject("{} is packed with netCDF's scale_factor or add_offset; save the values themselves",
            printable(name));
   }
   StoredArray array = open_dataset(dataset, ".");

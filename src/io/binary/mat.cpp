@@ -21,8 +21,8 @@ constexpr Index sparse_class = 5;
 constexpr Index function_class = 16;
 constexpr Index opaque_class = 17;
 
-[[noreturn]] void refuse_damaged(std::string_view why) {
-  refuse("is a damaged MATLAB file ({}); save it again", why);
+[[noreturn]] void reject_damaged(std::string_view why) {
+  reject("is a damaged MATLAB file ({}); save it again", why);
 }
 
 /// Walks over the tagged elements of a stream.
@@ -45,16 +45,16 @@ class Elements {
 
   /// Passes what is left of the current element, and reads the next tag.
   Tag next() {
-    if (next_ < position_) refuse_damaged("a member is longer than it claims");
+    if (next_ < position_) reject_damaged("a member is longer than it claims");
     stream_->skip(next_ - position_);
     position_ = next_;
     const Index first = word();
     // An element of up to four bytes shares its first word with its length.
     const bool small = first >> 16 != 0;
     tag_ = small ? Tag{first & 0xffff, first >> 16} : Tag{first, word()};
-    if (small && tag_.bytes > 4) refuse_damaged("a bad tag");
+    if (small && tag_.bytes > 4) reject_damaged("a bad tag");
     if (tag_.bytes > source_.bytes.most)
-      refuse("is truncated: a variable claims more than the file holds");
+      reject("is truncated: a variable claims more than the file holds");
     next_ = position_ + (small ? 4 : ceil_divide(tag_.bytes, 8) * 8);
     return tag_;
   }
@@ -67,7 +67,7 @@ class Elements {
   void finish(Index end) { stream_->finish(end - position_); }
 
   std::string next_text(Index longest = 4096) {
-    if (next().bytes > longest) refuse_damaged("an endless name or shape");
+    if (next().bytes > longest) reject_damaged("an endless name or shape");
     std::string text(tag_.bytes, '\0');
     stream_->read(text.data(), tag_.bytes);
     position_ += tag_.bytes;
@@ -75,7 +75,7 @@ class Elements {
   }
 
   std::vector<Index> next_integers() {
-    if (next().bytes > 4096) refuse_damaged("an endless name or shape");
+    if (next().bytes > 4096) reject_damaged("an endless name or shape");
     std::vector<Index> integers;
     for (const Complex value : read(element(), count())) {
       integers.push_back(as_index(value, {0, Index{1} << 32}));
@@ -95,7 +95,7 @@ class Elements {
     constexpr std::string_view kinds = " iuiuiuf f  iu";
     constexpr std::array sizes{0, 1, 1, 2, 2, 4, 4, 4, 0, 8, 0, 0, 8, 8};
     if (tag_.type >= std::ssize(sizes) || sizes.at(tag_.type) == 0) {
-      refuse_damaged("numbers of an unknown type");
+      reject_damaged("numbers of an unknown type");
     }
     return {kinds[tag_.type], sizes.at(tag_.type), source_.big_endian};
   }
@@ -121,12 +121,12 @@ class MatArray {
   explicit MatArray(Elements& elements)
       : source_{elements.source()}, place_{elements.next_place()} {
     const Elements::Tag whole = elements.next();
-    if (whole.type != array_type) refuse_damaged("a variable is not an array");
+    if (whole.type != array_type) reject_damaged("a variable is not an array");
     end_ = elements.next_place();
     if (whole.bytes == 0) return;
     elements.enter();
     const std::vector<Index> flags = elements.next_integers();
-    if (flags.empty()) refuse_damaged("a variable has no class");
+    if (flags.empty()) reject_damaged("a variable has no class");
     class_ = flags[0] & 0xff;
     complex_ = (flags[0] & 0x800) != 0;
     logical_ = (flags[0] & 0x200) != 0;
@@ -180,7 +180,7 @@ class MatArray {
   static std::vector<std::string> read_fields(Elements& elements) {
     const Index length = count_of(elements.next_integers());
     const std::string padded = elements.next_text(Index{1} << 20);
-    if (length == 0 && !padded.empty()) refuse_damaged("a field has no name");
+    if (length == 0 && !padded.empty()) reject_damaged("a field has no name");
     std::vector<std::string> fields;
     for (std::size_t at = 0; at < padded.size(); at += length) {
       const std::string_view field = std::string_view{padded}.substr(at, length);
@@ -212,14 +212,14 @@ class MatArray {
     elements.next();
     elements.enter();
     for (int k = 0; k < 4 + number; ++k) elements.next();
-    if (place_ > 0 && elements.next_place() > end_) refuse_damaged("a member lacks its numbers");
+    if (place_ > 0 && elements.next_place() > end_) reject_damaged("a member lacks its numbers");
     return elements;
   }
 
   [[nodiscard]] StoredArray open(const std::string& name) const {
     const bool sparse = class_ == sparse_class;
     if (!sparse && list(0).count() != shape_[0] * shape_[1]) {
-      refuse_damaged(fmt::format("{} claims {} entries, and holds {}", printable(name),
+      reject_damaged(fmt::format("{} claims {} entries, and holds {}", printable(name),
                                  shape_in_words(shape_), list(0).count()));
     }
     return streamed([self = *this](const EntrySink& sink) { self.stream(sink); },
@@ -272,7 +272,7 @@ StoredArray open_mat(const Content& whole, const ReadOptions& options) {
   for (Index offset = header_bytes; offset + 8 <= file->size(); require_few_variables(++count)) {
     const Range rest{offset, file->size() - offset};
     const auto [type, bytes] = Elements{{bytes_of(file, rest), big_endian}}.next();
-    if (8 + bytes > rest.size) refuse("is truncated: a variable claims more than the file holds");
+    if (8 + bytes > rest.size) reject("is truncated: a variable claims more than the file holds");
     const Bytes content = type == compressed_type ? inflated(bytes_of(file, {offset + 8, bytes}))
                                                   : bytes_of(file, {offset, 8 + bytes});
     Elements elements{{content, big_endian}};

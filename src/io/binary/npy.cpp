@@ -9,7 +9,7 @@ namespace {
 StoredArray describe(const NpyHeader& header) {
   const Element element = header.numbers();
   if (header.shape.size() != 2) {
-    refuse("holds an array of {} dimensions ({}), not a square matrix; reshape it before saving",
+    reject("holds an array of {} dimensions ({}), not a square matrix; reshape it before saving",
            header.shape.size(), shape_in_words(header.shape));
   }
   require_sane_shape(header.shape[0], header.shape[1]);

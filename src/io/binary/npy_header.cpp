@@ -10,8 +10,8 @@ namespace {
 
 constexpr Index longest_header = Index{1} << 20;
 
-[[noreturn]] void refuse_header(std::string_view why) {
-  refuse("its .npy header is damaged ({}); save it again with numpy.save", why);
+[[noreturn]] void reject_header(std::string_view why) {
+  reject("its .npy header is damaged ({}); save it again with numpy.save", why);
 }
 
 /// Reads the type, order and shape from the header's Python dictionary.
@@ -22,7 +22,7 @@ NpyHeader parse_dictionary(std::string_view dictionary) {
     if (!x3::phrase_parse(dictionary.begin(), dictionary.end(),
                           x3::seek[quote >> key >> quote >> ':'] >> parser, x3::char_(" \t\r\n"),
                           value)) {
-      refuse_header(fmt::format("no valid '{}'", key));
+      reject_header(fmt::format("no valid '{}'", key));
     }
   };
   NpyHeader header;
@@ -35,7 +35,7 @@ NpyHeader parse_dictionary(std::string_view dictionary) {
   read("shape", '(' >> x3::repeat(0, 64)[extent] >> ')', extents);
   for (const double size : extents) {
     if (std::max(1.0, static_cast<double>(header.count)) * size > 0x1p57) {
-      refuse_header("the shape overflows");
+      reject_header("the shape overflows");
     }
     header.count *= header.shape.emplace_back(static_cast<Index>(size));
   }
@@ -63,23 +63,23 @@ std::string NpyHeader::type() const {
 
 Element NpyHeader::numbers() const {
   if (element) return *element;
-  refuse(
+  reject(
       "holds {}, which are never read; save a plain array of numbers, such as "
       "numpy.asarray(a, complex), a.toarray() or a.full()",
       descriptor.empty() || is_pickled() ? type() : "entries of " + type());
 }
 
 NpyHeader read_npy_header(ByteStream& stream, Index most_bytes) {
-  if (stream.take(std::ssize(npy_magic)) != npy_magic) refuse("is not a NumPy .npy array");
+  if (stream.take(std::ssize(npy_magic)) != npy_magic) reject("is not a NumPy .npy array");
   std::array<unsigned char, 6> start{};
   stream.read(start.data(), 2);
   if (start[0] < 1 || start[0] > 3) {
-    refuse("is .npy version {}.{}, and only versions 1 to 3 are known", start[0], start[1]);
+    reject("is .npy version {}.{}, and only versions 1 to 3 are known", start[0], start[1]);
   }
   const Index length_bytes = start[0] == 1 ? 2 : 4;
   stream.read(&start[2], length_bytes);
   const Index length = start[2] | start[3] << 8 | start[4] << 16 | Index{start[5]} << 24;
-  if (length > longest_header) refuse_header("longer than the limit of 1 MiB");
+  if (length > longest_header) reject_header("longer than the limit of 1 MiB");
   std::string dictionary(length, ' ');
   stream.read(dictionary.data(), length);
 
@@ -87,7 +87,7 @@ NpyHeader read_npy_header(ByteStream& stream, Index most_bytes) {
   header.offset = std::ssize(npy_magic) + 2 + length_bytes + length;
   header.element = element_of(header.descriptor);
   if (header.element && header.count * header.element->bytes > most_bytes - header.offset) {
-    refuse(
+    reject(
         "is truncated: its header claims {} entries of {} ({}), more than it holds; save or "
         "copy it again",
         shape_in_words(header.shape), header.type(),

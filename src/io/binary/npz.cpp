@@ -13,8 +13,8 @@ namespace {
 
 using Archive = std::shared_ptr<zip_t>;
 
-[[noreturn]] void refuse_archive(const char* reason) {
-  refuse("cannot be unzipped ({}); it may be truncated, so save or copy it again", reason);
+[[noreturn]] void reject_archive(const char* reason) {
+  reject("cannot be unzipped ({}); it may be truncated, so save or copy it again", reason);
 }
 
 Archive open_archive(const std::filesystem::path& path) {
@@ -24,7 +24,7 @@ Archive open_archive(const std::filesystem::path& path) {
   zip_error_t error;
   zip_error_init_with_code(&error, code);
   const std::unique_ptr<zip_error_t, decltype(&zip_error_fini)> owner{&error, zip_error_fini};
-  refuse_archive(zip_error_strerror(&error));
+  reject_archive(zip_error_strerror(&error));
 }
 
 class MemberStream final : public ByteStream {
@@ -32,14 +32,14 @@ class MemberStream final : public ByteStream {
   MemberStream(Archive archive, zip_uint64_t index)
       : archive_{std::move(archive)},
         member_{zip_fopen_index(archive_.get(), index, 0), zip_fclose} {
-    if (!member_) refuse_archive(zip_strerror(archive_.get()));
+    if (!member_) reject_archive(zip_strerror(archive_.get()));
   }
 
   Index read_some(void* data, Index bytes) override {
     Index done = 0;
     while (done < bytes) {
       const Index count = zip_fread(member_.get(), static_cast<char*>(data) + done, bytes - done);
-      if (count < 0) refuse_archive(zip_file_strerror(member_.get()));
+      if (count < 0) reject_archive(zip_file_strerror(member_.get()));
       if (count == 0) break;
       done += count;
     }
@@ -65,11 +65,11 @@ Members arrays_in(const Archive& archive, Index file_bytes) {
   for (zip_uint64_t index = 0; index < count; ++index) {
     zip_stat_t status;
     if (zip_stat_index(archive.get(), index, 0, &status) != 0) {
-      refuse_archive(zip_strerror(archive.get()));
+      reject_archive(zip_strerror(archive.get()));
     }
     std::string name = status.name;
-    if (name.starts_with("xl/")) refuse("is an Excel workbook; save the sheet as CSV");
-    if (name.ends_with("data.pkl")) refuse("is a PyTorch pickle; save the tensor with numpy.save");
+    if (name.starts_with("xl/")) reject("is an Excel workbook; save the sheet as CSV");
+    if (name.ends_with("data.pkl")) reject("is a PyTorch pickle; save the tensor with numpy.save");
     const zip_uint64_t ratio = status.comp_method == ZIP_CM_STORE ? 1 : best_deflate_ratio;
     const Bytes bytes{[=] { return std::make_unique<MemberStream>(archive, index); },
                       static_cast<Index>(std::min(status.size, ratio * file_bytes))};
@@ -77,10 +77,10 @@ Members arrays_in(const Archive& archive, Index file_bytes) {
     if (name.ends_with(".npy")) name.resize(name.size() - 4);
     about(name, [&] { members[name] = {bytes, read_npy_header(*bytes.open(), bytes.most)}; });
     if ((bytes_of_headers += members[name].header.offset) > Index{1} << 26) {
-      refuse("has more than 64 MiB of headers, the limit; save the matrix in a file of its own");
+      reject("has more than 64 MiB of headers, the limit; save the matrix in a file of its own");
     }
   }
-  if (members.empty()) refuse("is a zip archive without NumPy arrays; unpack it first");
+  if (members.empty()) reject("is a zip archive without NumPy arrays; unpack it first");
   return members;
 }
 
@@ -93,7 +93,7 @@ struct SparseArchive {
 
   [[nodiscard]] ElementStream list(std::string_view name) const {
     const auto found = members.find(name);
-    if (found == members.end()) refuse("is a damaged sparse matrix: '{}' is missing", name);
+    if (found == members.end()) reject("is a damaged sparse matrix: '{}' is missing", name);
     return npy_entries(found->second.bytes);
   }
 
@@ -102,14 +102,14 @@ struct SparseArchive {
     require_few_entries(data.count, rows, columns);
     if ((format == "dia" && data.shape.size() != 2) ||
         (format == "bsr" && data.shape.size() != 3)) {
-      refuse("is a damaged sparse matrix: 'data' has the wrong shape");
+      reject("is a damaged sparse matrix: 'data' has the wrong shape");
     }
     ElementStream values = list("data");
     if (format == "coo") return stream_coordinates(data, values, sink);
     if (format == "dia") return stream_diagonals(data, values, sink);
     if (format == "bsr") return stream_blocks(data, values, sink);
     if (format != "csr" && format != "csc") {
-      refuse("has the unknown sparse format '{}'; save matrix.tocsr()", printable(format));
+      reject("has the unknown sparse format '{}'; save matrix.tocsr()", printable(format));
     }
     const bool by_rows = format == "csr";
     visit_compressed(list("indptr"), list("indices"), by_rows ? rows : columns,
@@ -132,7 +132,7 @@ struct SparseArchive {
   /// SciPy saves them in whichever order it has in memory.
   void stream_diagonals(const NpyHeader& data, ElementStream& values, const EntrySink& sink) const {
     const Index count = data.shape[0];
-    if (count > rows + columns) refuse("is a damaged sparse matrix: it has too many diagonals");
+    if (count > rows + columns) reject("is a damaged sparse matrix: it has too many diagonals");
     std::vector<Index> offsets;
     for (ElementStream stored = list("offsets"); std::ssize(offsets) < count;) {
       offsets.push_back(as_index(stored.next(), {-largest_extent, 2 * largest_extent}));
@@ -149,7 +149,7 @@ struct SparseArchive {
     const Index height = data.shape[1];
     const Index width = data.shape[2];
     if (data.fortran_order || height == 0 || width == 0) {
-      refuse("holds sparse blocks in an unusual order; save matrix.tocsr()");
+      reject("holds sparse blocks in an unusual order; save matrix.tocsr()");
     }
     visit_compressed(list("indptr"), list("indices"), rows / height, columns / width,
                      [&](Index row, Index column) {
@@ -164,7 +164,7 @@ Variable sparse_variable_in(const Members& members) {
   const auto& [bytes, header] = members.at("format");
   SparseArchive matrix{members, bytes.open()->take(header.offset + 12).substr(header.offset)};
   std::erase(matrix.format, '\0');
-  if (members.at("shape").header.count != 2) refuse("holds a sparse array that is not a matrix");
+  if (members.at("shape").header.count != 2) reject("holds a sparse array that is not a matrix");
   ElementStream shape = matrix.list("shape");
   matrix.rows = as_index(shape.next(), {0, largest_extent + 1});
   matrix.columns = as_index(shape.next(), {0, largest_extent + 1});

@@ -31,16 +31,16 @@ class LayoutFinder {
       : sample_{sample}, options_{options} {}
 
   Layout find(const Bytes& text) {
-    if (sample_.width == 0) refuse_without_numbers(text);
+    if (sample_.width == 0) reject_without_numbers(text);
     layout_.separator = sample_.separator;
     layout_.labels = options_.skip_columns.value_or(sample_.labels);
     layout_.columns = sample_.width - layout_.labels;
     if (layout_.columns <= 0) {
-      refuse("⟦skip-columns⟧ {} leaves nothing of rows of {} fields", layout_.labels,
+      reject("⟦skip-columns⟧ {} leaves nothing of rows of {} fields", layout_.labels,
              sample_.width);
     }
     while (!options_.skip_rows && is_text(top())) {
-      if (++layout_.first_row == std::ssize(sample_.rows)) refuse_without_numbers(text);
+      if (++layout_.first_row == std::ssize(sample_.rows)) reject_without_numbers(text);
     }
     count_rows(text);
     if (!options_.skip_rows) pass_size_line();
@@ -48,7 +48,7 @@ class LayoutFinder {
     pass_numeric_labels();
     join_imaginary_parts();
     if (layout_.rows + 1 == layout_.columns) take_back_damaged_row();
-    layout_.complex = std::ranges::any_of(entry_rows(), &Census::complex);
+    layout_.complex = std::ranges::any_of(entry_rows(), &FieldCounts::complex);
     layout_.first_line = top().line;
     layout_.indexed = header_field(0) == "";
     write_notes();
@@ -74,13 +74,13 @@ class LayoutFinder {
     return columns == rows * (options_.complex_columns == ComplexColumns::none ? 1 : 2);
   }
   /// A title or a header has words, and no more than half a row of numbers.
-  [[nodiscard]] bool is_text(const Census& row) const {
+  [[nodiscard]] bool is_text(const FieldCounts& row) const {
     return row.numbers < row.fields && 2 * row.numbers <= layout_.columns;
   }
 
-  [[noreturn]] void refuse_without_numbers(const Bytes& text) const {
+  [[noreturn]] void reject_without_numbers(const Bytes& text) const {
     Rows rows{text, options_};
-    if (!rows.next()) refuse("holds no numbers");
+    if (!rows.next()) reject("holds no numbers");
     rows.reader().fail(rows.row(), fmt::format("'{}' is not a row of numbers, and none follows; "
                                                "docs/files.md lists the formats that are read",
                                                printable(rows.row())));
@@ -89,17 +89,17 @@ class LayoutFinder {
   /// Counts up to the last row of numbers, and keeps the first entry of each.
   void count_rows(const Bytes& text) {
     Rows rows{text, options_, layout_.first_row};
-    // Rows that cannot be those of a square matrix count as filler.
+    // Rows that cannot be those of a square matrix count as padding.
     const Index half = layout_.columns / 2;
     const Index useful_rows = half * half <= text.most / 2 ? 2 * layout_.columns + 2 : 0;
     for (Index seen = 1; rows.next(); ++seen) {
       if (seen > most_table_rows) {
-        refuse("has more than {} rows, the limit; write one row of the matrix a line",
+        reject("has more than {} rows, the limit; write one row of the matrix a line",
                most_table_rows);
       }
       Fields fields{rows.row(), layout_.separator};
       if (first_column_.emplace_back(value_of(fields.skip(layout_.labels).next().value_or(""))) ||
-          !is_text(census_of(rows.row(), layout_.separator, options_.decimal_mark))) {
+          !is_text(count_fields(rows.row(), layout_.separator, options_.decimal_mark))) {
         layout_.rows = seen;
         if (seen <= useful_rows) rows.allow(std::min(layout_.columns, std::ssize(rows.row())));
       }
@@ -134,7 +134,7 @@ class LayoutFinder {
   /// Whether some entry below the top row and after the first column is more than bare digits.
   [[nodiscard]] bool has_fractions() const {
     return std::ranges::any_of(entry_rows().subspan(1),
-                               [](const Census& row) { return row.numbers > row.integers; });
+                               [](const FieldCounts& row) { return row.numbers > row.integers; });
   }
 
   /// A first row and column of NA or sqrt(2) are entries that were not written as numbers.
@@ -146,7 +146,7 @@ class LayoutFinder {
         std::ranges::none_of(std::array{"n/a", "#n/a", "sqrt", "exp(", "sin(", "cos("}, begins)) {
       return;
     }
-    refuse(
+    reject(
         "line {}: '{}' is not a number; write it as one, or if that row and the first column are "
         "labels, give ⟦skip-rows⟧ {} ⟦skip-columns⟧ 1",
         top().line - 1, printable(second), top().line - 1);
@@ -171,14 +171,14 @@ class LayoutFinder {
         drop_first_column();
       } else if (top().numbers + 1 == layout_.columns &&
                  fits(layout_.rows - 1, layout_.columns - 1)) {
-        refuse(
+        reject(
             "line {}, column 1: the first entry is missing or not a number; write it in, or if "
             "that row and the first column are labels, give ⟦skip-rows⟧ {} ⟦skip-columns⟧ {}",
             top().line, top().line, layout_.labels + 1);
       }
     } else if (fits(layout_.rows, layout_.columns)) {
       if (side_open && top_is_digits && both_count && layout_.rows > 3 && has_fractions()) {
-        refuse(
+        reject(
             "line {} and the first column count up like labels; give ⟦skip-rows⟧ {} "
             "⟦skip-columns⟧ {} if they are, or ⟦skip-columns⟧ {} if they are entries",
             top().line, top().line, layout_.labels + 1, layout_.labels);
@@ -198,7 +198,7 @@ class LayoutFinder {
   /// printf("%g %+gi ") gives twice as many fields as entries.
   void join_imaginary_parts() {
     if (layout_.separator.letter != ' ' || layout_.columns != 2 * layout_.rows) return;
-    const Census joined = census_of(top().text, {' ', true}, options_.decimal_mark);
+    const FieldCounts joined = count_fields(top().text, {' ', true}, options_.decimal_mark);
     if (joined.fields != layout_.labels + layout_.rows) return;
     layout_.separator.joins_signed_imaginary = true;
     layout_.columns = layout_.rows;
@@ -207,7 +207,7 @@ class LayoutFinder {
   /// One row is missing, and what passed for text is about as wide: reading it names the bad entry.
   void take_back_damaged_row() {
     if (layout_.first_row > 0) {
-      const Census& above = sample_.rows[layout_.first_row - 1];
+      const FieldCounts& above = sample_.rows[layout_.first_row - 1];
       if (above.fields + 1 >= sample_.width && above.numbers > 0 &&
           above.numbers < layout_.columns) {
         --layout_.first_row;

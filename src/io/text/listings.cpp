@@ -149,21 +149,21 @@ bool lists_entries(const Table& table, std::string_view heading, const Layout& l
 
 }  // namespace
 
-void refuse_listing(const Sample& sample, const Layout& layout, std::string_view heading) {
-  const auto refuse_as = [&](std::string_view what) {
-    refuse("line {}: this looks like {}; if it is the matrix itself, give ⟦skip-columns⟧ {}",
+void reject_listing(const Sample& sample, const Layout& layout, std::string_view heading) {
+  const auto reject_as = [&](std::string_view what) {
+    reject("line {}: this looks like {}; if it is the matrix itself, give ⟦skip-columns⟧ {}",
            layout.first_line, what, layout.labels);
   };
   if (layout.rows == 1 && !layout.notes.empty() && !layout.indexed) {
-    refuse_as("one number among words, and not like a matrix");
+    reject_as("one number among words, and not like a matrix");
   }
   const Table table = corner_of(sample, layout);
   if (!table.empty() && lists_entries(table, heading, layout)) {
-    refuse_as("a list of entries with their indices, which must be saved as Matrix Market");
+    reject_as("a list of entries with their indices, which must be saved as Matrix Market");
   }
   if (layout.rows == layout.columns && layout.columns <= widest_list && !layout.complex &&
       names_columns(heading, {"re", "real"}, {"im", "imag", "imaginary"})) {
-    refuse_as("a list of real and imaginary parts, and not like the rows of a matrix");
+    reject_as("a list of real and imaginary parts, and not like the rows of a matrix");
   }
 }
 

@@ -7,6 +7,6 @@ namespace randdiag::io {
 
 /// Refuses a list of entries with their indices, columns of real and imaginary parts, and one
 /// number among words. `heading` is the text above the entries.
-void refuse_listing(const Sample& sample, const Layout& layout, std::string_view heading);
+void reject_listing(const Sample& sample, const Layout& layout, std::string_view heading);
 
 }  // namespace randdiag::io

@@ -4,8 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <string>
+
+#include "core/text.hpp"
 
 namespace randdiag::io {
 namespace {
@@ -279,10 +280,7 @@ std::optional<Number> parse_number(std::string_view field, std::optional<char> d
 }
 
 std::optional<Index> parse_integer(std::string_view field) {
-  Index value = 0;
-  const char* const last = field.data() + field.size();
-  const auto [end, error] = std::from_chars(field.data(), last, value);
-  return error == std::errc{} && end == last ? std::optional{value} : std::nullopt;
+  return field.starts_with('+') ? std::nullopt : number_from<Index>(field);
 }
 
 }  // namespace randdiag::io

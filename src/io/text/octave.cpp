@@ -231,11 +231,11 @@ void read_block(const Bytes& text, const Block& block, const EntrySink& sink) {
 StoredArray open_block(const Bytes& text, const Block& block, bool real) {
   const Index numbers = line_count(block) * entries_in_a_line(block);
   if (numbers > text.most / 2) {
-    refuse("the header of {} claims {} entries, more than the file holds; it is truncated",
+    reject("the header of {} claims {} entries, more than the file holds; it is truncated",
            block.name, numbers);
   }
   if (block.listing == Listing::permutation && block.shape[0] != block.shape[1]) {
-    refuse("the permutation {} is not square", block.name);
+    reject("the permutation {} is not square", block.name);
   }
   return {.description = {.rows = block.shape[0],
                           .columns = block.shape[1],

@@ -27,7 +27,7 @@ bool TextReader::next(std::string_view ends) {
         ends.size() == 1 ? rest.find(ends[0], length) : rest.find_first_of(ends, length);
     length = std::min(end, rest.size());
     if (length > longest_line) {
-      refuse(
+      reject(
           "line {} is longer than the limit of 64 MiB; write one row a line, or save the matrix "
           "as .npy or HDF5",
           start_.line);
@@ -40,7 +40,7 @@ bool TextReader::next(std::string_view ends) {
   unread_ += whole.size();
   ++pieces_;
   bytes_read_ += std::ssize(whole);
-  require_little_filler();
+  require_little_padding();
   if (ends == "\n") {
     next_ = {next_.line + 1, 1};
   } else {
@@ -49,10 +49,10 @@ bool TextReader::next(std::string_view ends) {
   return !whole.empty();
 }
 
-void TextReader::require_little_filler() const {
+void TextReader::require_little_padding() const {
   const bool lines = pieces_ > (Index{1} << 20) + 8 * entries_;
   if (!lines && bytes_read_ <= (Index{80} << 20) + 256 * entries_) return;
-  refuse(
+  reject(
       "line {}: more than {} hold no entries of a square matrix, which is the limit; remove blank "
       "lines, comments and padding, and give a list of entries a Matrix Market header",
       start_.line, lines ? "1048576 lines" : "80 MiB");
@@ -79,7 +79,7 @@ std::string TextReader::place_of(std::string_view part) const {
 }
 
 void TextReader::fail(std::string_view part, std::string_view why) const {
-  refuse("{}: {}", place_of(part), why);
+  reject("{}: {}", place_of(part), why);
 }
 
 }  // namespace randdiag::io

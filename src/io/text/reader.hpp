@@ -41,7 +41,7 @@ class TextReader {
     void pass(std::string_view text);
   };
   bool fill();
-  void require_little_filler() const;
+  void require_little_padding() const;
 
   std::unique_ptr<ByteStream> bytes_;
   TextDecoder decoder_;

@@ -17,16 +17,16 @@ Index score_of(const std::vector<SampleRow>& rows, char separator, std::optional
   Index score = 0;
   for (const SampleRow& row : rows) {
     if (separator == ',' && mark == ',' && row.text.find('"') == std::string::npos) continue;
-    const Census census = census_of(row.text.substr(0, 4096), {separator}, mark);
-    score += std::max<Index>(0, 3 * census.numbers - census.fields);
+    const FieldCounts counts = count_fields(row.text.substr(0, 4096), {separator}, mark);
+    score += std::max<Index>(0, 3 * counts.numbers - counts.fields);
   }
   return score;
 }
 
 /// The value that most numbers' rows share; of equals, the smallest.
-Index commonest(const std::vector<SampleRow>& rows, Index Census::*property) {
+Index commonest(const std::vector<SampleRow>& rows, Index FieldCounts::*property) {
   std::map<Index, Index> weights;
-  for (const Census& row : rows) {
+  for (const FieldCounts& row : rows) {
     if (row.numbers > 0 && 3 * row.numbers >= row.fields) weights[row.*property] += row.numbers;
   }
   const auto best = std::ranges::max_element(weights, {}, &std::pair<const Index, Index>::second);
@@ -35,23 +35,24 @@ Index commonest(const std::vector<SampleRow>& rows, Index Census::*property) {
 
 }  // namespace
 
-Census census_of(std::string_view row, Separator separator, std::optional<char> decimal_mark) {
-  Census census;
+FieldCounts count_fields(std::string_view row, Separator separator,
+                         std::optional<char> decimal_mark) {
+  FieldCounts counts;
   Fields fields{row, separator};
   while (const auto field = fields.next()) {
-    if (++census.fields > 2 * most_table_rows) {
-      refuse("has a row of more than {} fields, the limit; write one row of the matrix a line",
+    if (++counts.fields > 2 * most_table_rows) {
+      reject("has a row of more than {} fields, the limit; write one row of the matrix a line",
              2 * most_table_rows);
     }
     if (const auto number = parse_number(*field, decimal_mark)) {
-      ++census.numbers;
-      census.integers += parse_integer(*field) ? 1 : 0;
-      census.complex |= number->complex;
-    } else if (census.numbers == 0) {
-      ++census.leading_labels;
+      ++counts.numbers;
+      counts.integers += parse_integer(*field) ? 1 : 0;
+      counts.complex |= number->complex;
+    } else if (counts.numbers == 0) {
+      ++counts.leading_labels;
     }
   }
-  return census;
+  return counts;
 }
 
 Sample take_sample(const Bytes& text, const ReadOptions& options) {
@@ -72,10 +73,10 @@ Sample take_sample(const Bytes& text, const ReadOptions& options) {
   // NumPy prints a complex array as [[1. +0.j 0.5-1.j] …, with an imaginary part in every entry.
   sample.separator.joins_signed_imaginary = rows.nested();
   for (SampleRow& row : sample.rows) {
-    static_cast<Census&>(row) = census_of(row.text, sample.separator, options.decimal_mark);
+    static_cast<FieldCounts&>(row) = count_fields(row.text, sample.separator, options.decimal_mark);
   }
-  sample.width = commonest(sample.rows, &Census::fields);
-  sample.labels = commonest(sample.rows, &Census::leading_labels);
+  sample.width = commonest(sample.rows, &FieldCounts::fields);
+  sample.labels = commonest(sample.rows, &FieldCounts::leading_labels);
   return sample;
 }
 

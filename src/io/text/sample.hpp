@@ -12,7 +12,7 @@ namespace randdiag::io {
 inline constexpr Index most_table_rows = Index{1} << 22;
 
 /// What the fields of one row are, under some separator.
-struct Census {
+struct FieldCounts {
   Index fields = 0;
   Index numbers = 0;
   Index leading_labels = 0;  ///< The fields before the first number.
@@ -20,9 +20,10 @@ struct Census {
   bool complex = false;
 };
 
-Census census_of(std::string_view row, Separator separator, std::optional<char> decimal_mark);
+FieldCounts count_fields(std::string_view row, Separator separator,
+                         std::optional<char> decimal_mark);
 
-struct SampleRow : Census {
+struct SampleRow : FieldCounts {
   std::string text;
   Index line = 0;
 };

@@ -30,7 +30,7 @@ class DecimalMarks {
 
   void finish() const {
     if (first_comma_.empty() || settled_) return;
-    refuse(
+    reject(
         "{} may have a decimal comma, or one between thousands; give ⟦decimal-mark⟧ comma or "
         "⟦decimal-mark⟧ point",
         first_comma_);
@@ -42,7 +42,7 @@ class DecimalMarks {
   std::string first_comma_;
 };
 
-[[noreturn]] void refuse_entry(const TextReader& reader, std::string_view field) {
+[[noreturn]] void reject_entry(const TextReader& reader, std::string_view field) {
   if (field.empty()) reader.fail(field, "an entry is missing; write 0 for a zero");
   const bool cut = field.find("...") != std::string_view::npos;
   const bool exact = field.find('[') != std::string_view::npos;
@@ -58,9 +58,9 @@ void read_table(const Bytes& text, const ReadOptions& options, const Layout& lay
   const TextReader& reader = rows.reader();
   DecimalMarks marks{options.decimal_mark, layout.separator.letter};
   for (Index row = 0; row < layout.rows; ++row) {
-    if (!rows.next()) refuse_changed();
+    if (!rows.next()) reject_changed();
     rows.allow(layout.columns);
-    const auto refuse_length = [&](std::string_view place, const std::string& count) {
+    const auto reject_length = [&](std::string_view place, const std::string& count) {
       reader.fail(
           place, fmt::format("this row has {} entries, where most have {}{}", count, layout.columns,
                              row > 0 ? ""
@@ -71,22 +71,22 @@ void read_table(const Bytes& text, const ReadOptions& options, const Layout& lay
     for (Index column = 0; column < layout.columns; ++column) {
       const std::optional<std::string_view> field = fields.next();
       if (!field) {
-        return refuse_length(rows.row().substr(rows.row().size()), std::to_string(column));
+        return reject_length(rows.row().substr(rows.row().size()), std::to_string(column));
       }
       const std::optional<Number> number = parse_number(*field, options.decimal_mark);
-      if (!number) refuse_entry(reader, *field);
+      if (!number) reject_entry(reader, *field);
       require_finite(reader, *field, number->value);
       marks.note(reader, *field, *number);
       sink(row, column, number->value);
     }
     if (const auto extra = fields.next()) {
-      refuse_length(*extra, fmt::format("more than {}", layout.columns));
+      reject_length(*extra, fmt::format("more than {}", layout.columns));
     }
   }
   marks.finish();
 }
 
-void refuse_shape(const Layout& layout, const ReadOptions& options) {
+void reject_shape(const Layout& layout, const ReadOptions& options) {
   std::string hint;
   if (layout.rows > layout.columns && layout.columns <= 4 && layout.rows > 2 * layout.columns) {
     hint = "; write one row a line, or give a list of entries a Matrix Market header";
@@ -99,7 +99,7 @@ void refuse_shape(const Layout& layout, const ReadOptions& options) {
     hint += " (or ⟦decimal-mark⟧ comma)";
   }
   for (const std::string& note : layout.notes) hint += fmt::format(" ({})", note);
-  refuse("the matrix is {} x {}, not square{}", layout.rows, layout.columns, hint);
+  reject("the matrix is {} x {}, not square{}", layout.rows, layout.columns, hint);
 }
 
 std::string format_name(const Sample& sample) {
@@ -126,7 +126,7 @@ StoredArray open_table(const Content& content, const ReadOptions& options) {
   const std::string start = content.text.value_or("");
   const std::size_t title = std::min(start.find("Mat Object:"), start.find("Matrix Object:"));
   if (start.find("\nrow 0:", title) != std::string::npos) {
-    refuse(
+    reject(
         "is PETSc's listing of a sparse matrix, in pairs of column and rounded value; save the "
         "matrix as Matrix Market");
   }
@@ -141,9 +141,9 @@ StoredArray open_table(const Content& content, const ReadOptions& options) {
     Layout first_rows = layout;
     first_rows.rows = std::min(layout.rows, 1 + (Index{1} << 22) / layout.columns);
     read_table(text, options, first_rows, [](Index, Index, Complex) {});
-    if (!doubled || layout.complex) refuse_shape(layout, options);
+    if (!doubled || layout.complex) reject_shape(layout, options);
   }
-  if (!options.skip_columns && !sample.bracketed) refuse_listing(sample, layout, heading);
+  if (!options.skip_columns && !sample.bracketed) reject_listing(sample, layout, heading);
   return {
       .description = {.format = format_name(sample),
                       .rows = layout.rows,

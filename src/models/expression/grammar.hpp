@@ -7,7 +7,8 @@
 #include "models/expression/formula.hpp"
 
 // The syntax of a formula, `sum`. A language gives the white space, and a Draft as the context.
-namespace randdiag::grammar {
+namespace randdiag {
+namespace grammar {
 
 namespace x3 = boost::spirit::x3;
 using x3::eps, x3::lexeme, x3::lit;
@@ -88,4 +89,5 @@ const auto sum_def = product >> *(emit(Operation::add, '+' >> product) |
 
 BOOST_SPIRIT_DEFINE(sum, product, factor)
 
-}  // namespace randdiag::grammar
+}  // namespace grammar
+}  // namespace randdiag
