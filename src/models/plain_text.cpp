@@ -12,7 +12,8 @@ TextDecoder::TextDecoder(std::string_view start_of_file) {
   UErrorCode status = U_ZERO_ERROR;
   const char* encoding = ucnv_detectUnicodeSignature(
       start_of_file.data(), narrow(std::ssize(start_of_file)), nullptr, &status);
-  if (encoding != nullptr) converter_.adoptInstead(ucnv_open(encoding, &status));
+  if (encoding == nullptr || encoding == std::string_view{"UTF-8"}) return;
+  converter_.adoptInstead(ucnv_open(encoding, &status));
 }
 
 std::string TextDecoder::decode(std::string block) {
@@ -25,16 +26,18 @@ std::string TextDecoder::decode(std::string block) {
     ucnv_toUnicode(converter_.getAlias(), &end, end + units.size(), &bytes, bytes + block.size(),
                    nullptr, false, &status);
     block.clear();
-    icu::UnicodeString text{units.data(), narrow(end - units.data())};
-    text.findAndReplace(u'\ufeff', {}).toUTF8String(block);
+    icu::UnicodeString{units.data(), narrow(end - units.data())}.toUTF8String(block);
   }
+  constexpr std::string_view byte_order_mark = "\ufeff";
+  while (block.starts_with(byte_order_mark)) block.erase(0, byte_order_mark.size());
   if (!after_return_ && block.find('\r') == std::string::npos) return block;
-  std::string text;
+  std::size_t length = 0;
   for (const char letter : block) {
     const bool ends_pair = std::exchange(after_return_, letter == '\r') && letter == '\n';
-    if (!ends_pair) text += letter == '\r' ? '\n' : letter;
+    if (!ends_pair) block[length++] = letter == '\r' ? '\n' : letter;
   }
-  return text;
+  block.resize(length);
+  return block;
 }
 
 }  // namespace randdiag

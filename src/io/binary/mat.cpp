@@ -241,7 +241,9 @@ class MatArray {
     if (sparse) {
       visit_compressed(list(1).numbers(), list(0).numbers(), shape_[1], shape_[0], emit);
     } else {
-      for (Index k = 0; k < shape_[0] * shape_[1]; ++k) emit(k / shape_[0], k % shape_[0]);
+      for (Index column = 0; column < shape_[1]; ++column) {
+        for (Index row = 0; row < shape_[0]; ++row) emit(column, row);
+      }
     }
     // The search for a member has compared the checksum already.
     if (place_ == 0) (complex_ ? imaginary_list : real_list).finish(end_);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "circuits/fusion.hpp"
 #include "core/messages.hpp"
 #include "linalg/local.hpp"
 #include "models/qasm/modifiers.hpp"
