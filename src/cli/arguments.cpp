@@ -12,6 +12,10 @@
 namespace randdiag::cli {
 namespace {
 
+bool is_operand(std::string_view name) {
+  return name == "matrix" || name == "result" || name == "part";
+}
+
 /// As a message names it.
 std::string spelled(const Setting& setting) {
   const std::string name = is_operand(setting.name)
@@ -20,16 +24,10 @@ std::string spelled(const Setting& setting) {
   return setting.from_config ? name + " (in the config file)" : name;
 }
 
-/// The parameter that a setting of --set or --coupling is for.
-std::optional<std::string> parameter_of(const Setting& setting) {
-  if (setting.name == "coupling") return setting.name;
-  if (setting.name == "set") return split(setting.value, '=').front();
-  return std::nullopt;
-}
-
 /// What a setting decides. The command line wins over a config file that decides the same.
 std::string subject_of(const Setting& setting) {
-  if (const auto parameter = parameter_of(setting)) return "set " + *parameter;
+  if (setting.name == "set") return "set " + split(setting.value, '=').front();
+  if (setting.name == "coupling") return "set coupling";
   if (setting.name == "model" || setting.name == "drive") return "matrix";
   if (setting.name == "sites") return "size";
   if (setting.name == "no-transpose") return "transpose";
@@ -37,10 +35,6 @@ std::string subject_of(const Setting& setting) {
 }
 
 }  // namespace
-
-bool is_operand(std::string_view name) {
-  return name == "matrix" || name == "result" || name == "part";
-}
 
 Arguments::Arguments(std::string command, const std::vector<Setting>& settings)
     : command_{std::move(command)} {

@@ -46,7 +46,4 @@ class Arguments {
   std::vector<Setting> settings_;
 };
 
-/// Whether `name` is that of an operand.
-bool is_operand(std::string_view name);
-
 }  // namespace randdiag::cli

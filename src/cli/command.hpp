@@ -18,6 +18,9 @@ struct Invocation {
   Console& console;
 };
 
+/// Those of every command.
+const OptionGroup& general_flags();
+
 struct Command {
   std::string_view name;
   std::string_view usage;  ///< What follows the name, such as "[MATRIX] RESULT".
@@ -33,7 +36,22 @@ struct Command {
   bool takes_solve_config = false;
   /// Called on every rank. Ends with Console::print, or throws the same error on every rank.
   void (*run)(const Invocation&) = nullptr;
+
+  /// One of `flags` or of general_flags(); null if there is none of this name.
+  [[nodiscard]] const Flag* flag(std::string_view wanted) const;
 };
+
+// From a command's arguments to its request. These throw Failure::bad_input.
+
+/// Sets the operands, and each flag by its row.
+Request read_request(const Command& command, const Arguments& arguments);
+/// Requires a model or a drive.
+void require_model(const Arguments& arguments);
+/// Requires that or a matrix file, and no flag of the other.
+void require_source(const Arguments& arguments);
+
+/// A run with the request's layout and memory, whose progress goes to the console. Collective.
+Run start_run(const Invocation& invocation);
 
 // One file each. main.cpp has the table.
 Command solve_command();

@@ -12,7 +12,4 @@ namespace randdiag::cli {
 /// Collective.
 std::vector<Setting> read_config_file(const Communicator& ranks, const std::string& path);
 
-/// Whether a line of the file at `path` turns its switch on.
-bool switch_is_on(const std::string& path, const Setting& line);
-
 }  // namespace randdiag::cli

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <condition_variable>
 #include <cstdlib>
 #include <cstring>
 
@@ -82,26 +83,23 @@ void Console::phase(std::string_view name) {
     return;
   }
   draw_live_line();
-  if (std::exchange(ticking_, true)) return;
+  if (ticker_.joinable()) return;
   // A phase can sit in one library call for hours, so the clock needs a thread of its own.
-  ticker_ = std::thread{[this] {
+  ticker_ = std::jthread{[this](const std::stop_token& stop) {
+    std::condition_variable_any timer;
     std::unique_lock held{mutex_};
-    while (!wake_.wait_for(held, std::chrono::milliseconds{250}, [this] { return !ticking_; })) {
-      draw_live_line();
-    }
+    const auto is_over = [&] { return stop.stop_requested(); };
+    while (!timer.wait_for(held, stop, std::chrono::milliseconds{250}, is_over)) draw_live_line();
   }};
 }
 
 void Console::warn(std::string_view text) {
   if (!ranks_.is_root()) return;
-  const std::string line = fmt::format("randdiag: warning: {}\n", one_line(text));
+  const std::string line =
+      fmt::format("{}randdiag: warning: {}\n", terminal_ >= 0 ? erase_line : "", one_line(text));
   const std::lock_guard lock{mutex_};
-  if (terminal_ >= 0) {
-    // Through mpirun's pipe it would arrive late, in the middle of the live line.
-    write_all(terminal_, std::string{erase_line} + line);
-  } else {
-    write_all(STDERR_FILENO, line);
-  }
+  // Through mpirun's pipe it would arrive late, in the middle of the live line.
+  write_all(terminal_ >= 0 ? terminal_ : STDERR_FILENO, line);
 }
 
 void Console::print(const std::string& json, const std::string& text) {
@@ -127,12 +125,8 @@ void Console::draw_live_line() {
 }
 
 void Console::stop_live_line() {
-  {
-    const std::lock_guard lock{mutex_};
-    if (!std::exchange(ticking_, false)) return;
-  }
-  wake_.notify_one();
-  ticker_.join();
+  if (!ticker_.joinable()) return;
+  ticker_ = {};
   write_all(terminal_, erase_line);
 }
 

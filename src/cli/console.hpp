@@ -1,6 +1,5 @@
 #pragma once
 
-#include <condition_variable>
 #include <mutex>
 #include <string>
 #include <string_view>
@@ -27,6 +26,7 @@ class Console {
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
 
+  [[nodiscard]] const Communicator& ranks() const { return ranks_; }
   void use_json() { json_ = true; }
 
   /// On a terminal, one line with a running clock; in a log, a new line.
@@ -47,9 +47,7 @@ class Console {
   int terminal_ = -1;
   std::string phase_;
   std::mutex mutex_;
-  std::condition_variable wake_;
-  bool ticking_ = false;
-  std::thread ticker_;
+  std::jthread ticker_;
 };
 
 }  // namespace randdiag::cli

@@ -1,4 +1,4 @@
-#include "cli/request.hpp"
+#include "cli/command.hpp"
 #include "workflow/ensemble/commands.hpp"
 
 namespace randdiag::cli {

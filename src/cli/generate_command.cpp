@@ -1,4 +1,4 @@
-#include "cli/request.hpp"
+#include "cli/command.hpp"
 #include "cli/tables.hpp"
 #include "core/text.hpp"
 #include "workflow/generate.hpp"

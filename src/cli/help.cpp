@@ -4,8 +4,10 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <boost/program_options/options_description.hpp>
+#include <sstream>
 
-#include "cli/parser.hpp"
+#include "core/messages.hpp"
 #include "hermitian/available.hpp"
 #include "linalg/blas_runtime.hpp"
 #include "randdiag/core/version.hpp"
@@ -25,6 +27,26 @@ std::string hdf5_description() {
   std::array<unsigned, 3> parts{};
   H5get_libversion(&parts[0], &parts[1], &parts[2]);
   return fmt::format("{}.{}.{}", parts[0], parts[1], parts[2]);
+}
+
+/// In two columns, with the help wrapped.
+std::string describe_flags(std::vector<OptionGroup> groups) {
+  namespace po = boost::program_options;
+  groups.push_back(general_flags());
+  po::options_description all{100};
+  for (const OptionGroup& group : groups) {
+    po::options_description section{as_flags(group.title), 100};
+    for (const Flag& flag : group.options) {
+      const std::string usual = flag.get ? text_of(flag.get({})) : "";
+      const std::string help =
+          as_flags(flag.help) + (usual.empty() ? "" : " (default " + usual + ")");
+      auto* const value = po::value<std::string>()->value_name(std::string{flag.value});
+      if (flag.value.empty()) value->zero_tokens();
+      section.add_options()(std::string{flag.name}.c_str(), value, help.c_str());
+    }
+    all.add(section);
+  }
+  return (std::ostringstream{} << all).str();
 }
 
 }  // namespace
@@ -57,7 +79,7 @@ Exit codes: 0 success, 1 a fault or an error above the tolerance, 2 bad usage or
 
 std::string command_help(const Command& command) {
   std::string text = fmt::format("Usage: randdiag {} {}\n\n{}.\n{}\nExamples:\n", command.name,
-                                 command.usage, command.summary, describe_flags(command));
+                                 command.usage, command.summary, describe_flags(command.flags));
   for (const std::string_view example : command.examples) {
     text += fmt::format("  randdiag {}\n", example);
   }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cli/request.hpp"
+#include "cli/command.hpp"
 #include "workflow/inspect.hpp"
 
 namespace randdiag::cli {

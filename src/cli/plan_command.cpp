@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "cli/request.hpp"
+#include "cli/command.hpp"
 #include "cli/tables.hpp"
 #include "core/messages.hpp"
 #include "core/text.hpp"
@@ -105,7 +105,8 @@ void plan(const Invocation& invocation) {
   const Arguments& arguments = invocation.arguments;
   const Request request = with_source(invocation.request, arguments);
   // The flags of the layout are the planned run's. More threads would scale worse than its ranks.
-  Run run = start_run(invocation, {.threads = 1}, std::nullopt);
+  Run run =
+      start_run({invocation.ranks, arguments, {.layout = {.threads = 1}}, invocation.console});
   JobPlan planned = plan_job(run, request);
   Table table = table_of(planned);
   if (const auto path = arguments.text("sbatch")) {

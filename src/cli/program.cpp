@@ -11,7 +11,6 @@
 #include "cli/help.hpp"
 #include "cli/limited_start.hpp"
 #include "cli/parser.hpp"
-#include "cli/request.hpp"
 #include "cli/safety_net.hpp"
 #include "core/messages.hpp"
 #include "linalg/blas_runtime.hpp"
@@ -23,15 +22,14 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-/// Looks without parsing, so that it also works on a command line that has mistakes.
+/// Does not parse, so that it also works on a command line that has mistakes.
 bool mentions(const Words& words, std::string_view flag) {
   const auto end_of_flags = std::find(words.begin(), words.end(), "--");
   return std::find(words.begin(), end_of_flags, flag) != end_of_flags;
 }
 
 const Command* find_command(const std::vector<Command>& commands, std::string_view name) {
-  const auto found = std::find_if(commands.begin(), commands.end(),
-                                  [&](const Command& command) { return command.name == name; });
+  const auto found = std::ranges::find(commands, name, &Command::name);
   return found == commands.end() ? nullptr : &*found;
 }
 
@@ -84,17 +82,13 @@ int run_program(const std::vector<Command>& commands, const Words& words, double
   const MpiSession mpi;
   const Communicator ranks{MPI_COMM_WORLD};
   Console console{ranks, mentions(words, "--json")};
-  SafetyNet net{ranks, console, patience};
-  try {
+  return run_with_safety_net(ranks, console, patience, [&] {
     const Command& command = chosen_command(commands, words);
     const Arguments arguments = parse_arguments(ranks, command, {words.begin() + 1, words.end()});
     if (arguments.has("json")) console.use_json();
     if (arguments.has("checkpoint")) listen_for_stop_request();
     command.run({ranks, arguments, read_request(command, arguments), console});
-    return 0;
-  } catch (...) {
-    return net.fail(current_error());
-  }
+  });
 }
 
 }  // namespace randdiag::cli

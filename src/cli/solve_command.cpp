@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "cli/request.hpp"
+#include "cli/command.hpp"
 #include "cli/tables.hpp"
 #include "core/text.hpp"
 #include "workflow/solve.hpp"

@@ -23,7 +23,7 @@ Region after(Op op, Region region) {
   return op == Op::none ? region : Region{region.columns, region.rows};
 }
 
-int one_based(Range range) { return narrow(range.first + 1); }
+Index one_based(Range range) { return range.first + 1; }
 
 template <class M, class T, class Gemm>
 void multiply_with(Gemm gemm, T alpha, Op op_a, Part<const M> a, Op op_b, Part<const M> b, T beta,
@@ -44,12 +44,11 @@ void multiply_with(Gemm gemm, T alpha, Op op_a, Part<const M> a, Op op_b, Part<c
     return;
   }
   const auto lock = lock_libraries();
-  gemm(static_cast<char>(op_a), static_cast<char>(op_b), narrow(left.rows.size),
-       narrow(right.columns.size), narrow(left.columns.size), alpha, a.matrix.local().data,
-       one_based(a.region.rows), one_based(a.region.columns), a.matrix.descriptor().data(),
-       b.matrix.local().data, one_based(b.region.rows), one_based(b.region.columns),
-       b.matrix.descriptor().data(), beta, c.matrix.local().data, one_based(c.region.rows),
-       one_based(c.region.columns), c.matrix.descriptor().data());
+  gemm(op_a, op_b, left.rows.size, right.columns.size, left.columns.size, alpha,
+       a.matrix.local().data, one_based(a.region.rows), one_based(a.region.columns),
+       a.matrix.descriptor().data(), b.matrix.local().data, one_based(b.region.rows),
+       one_based(b.region.columns), b.matrix.descriptor().data(), beta, c.matrix.local().data,
+       one_based(c.region.rows), one_based(c.region.columns), c.matrix.descriptor().data());
 }
 
 template <class M>
@@ -108,10 +107,10 @@ Matrix product(Sums sums, Op op_a, Part<const Matrix> a, Part<const Matrix> b) {
 
 void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c) {
   const auto lock = lock_libraries();
-  pzgeadd_(static_cast<char>(op), narrow(c.region.rows.size), narrow(c.region.columns.size), alpha,
-           a.matrix.local().data, one_based(a.region.rows), one_based(a.region.columns),
-           a.matrix.descriptor().data(), 0.0, c.matrix.local().data, one_based(c.region.rows),
-           one_based(c.region.columns), c.matrix.descriptor().data());
+  pzgeadd_(op, c.region.rows.size, c.region.columns.size, alpha, a.matrix.local().data,
+           one_based(a.region.rows), one_based(a.region.columns), a.matrix.descriptor().data(), 0.0,
+           c.matrix.local().data, one_based(c.region.rows), one_based(c.region.columns),
+           c.matrix.descriptor().data());
 }
 
 Matrix transposed(Op op, Part<const Matrix> a) {
@@ -131,13 +130,13 @@ Matrix transposed(Op op, Part<const Matrix> a) {
 std::vector<Complex> orthogonalize(Matrix& a) {
   const Communicator& ranks = a.grid().all();
   if (ranks.size() == 1) return orthogonalize(a.local());
-  const int rows = narrow(a.rows());
-  const int n = narrow(a.columns());
+  const Index rows = a.rows();
+  const Index n = a.columns();
   const Index block = a.grid().block();
   const View<Complex> local = a.local();
   LocalMatrix<Complex> reflectors;
   LocalMatrix<Complex> work;
-  int work_size = 0;
+  Index work_size = 0;
   ranks.agree([&] {
     work_size = narrow(block * (local.rows + local.columns + 3 * block));
     reflectors = {local.columns + block, 1};

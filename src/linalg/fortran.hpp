@@ -3,15 +3,27 @@
 #include <cstddef>
 #include <string>
 
+#include "linalg/op.hpp"
+#include "matrix/local_matrix.hpp"
 #include "randdiag/core/error.hpp"
-#include "randdiag/core/types.hpp"
 
 // The project's only Fortran prototypes. A reference parameter is Fortran's by-reference scalar;
 // a trailing Length is the hidden length of a character argument, which PBLAS, being C, lacks.
 namespace randdiag::fortran {
 
-using Int = const int&;
-using Letter = const char&;
+/// Narrows an argument on its way in, and throws if it does not fit.
+struct Integer {
+  Integer(Index count) : value{narrow(count)} {}
+  int value;
+};
+struct Character {
+  Character(char letter) : value{letter} {}
+  Character(Op op) : value{static_cast<char>(op)} {}
+  char value;
+};
+
+using Int = const Integer&;
+using Letter = const Character&;
 using Length = std::size_t;
 using Descriptor = const int*;
 
@@ -125,6 +137,22 @@ inline void require_success(const char* routine, int info) {
     throw Error{Failure::internal,
                 std::string{routine} + " failed with INFO = " + std::to_string(info)};
   }
+}
+
+/// With only the workspace that they ask for, the drivers transform back one reflector at a time.
+inline Index blocking_room(Index n) { return n > 32 ? 128 * n + 8192 : 2 * n; }
+
+/// Calls routine(work, size, info) to ask for the size of its workspace, and then to do its work on
+/// `n` columns.
+template <class T = Complex, class Routine>
+void with_workspace(Index n, const char* name, Routine routine) {
+  T asked = 0;
+  int info = 0;
+  routine(&asked, Index{-1}, info);
+  require_success(name, info);
+  LocalMatrix<T> work{narrow(static_cast<Index>(std::real(asked)) + blocking_room(n)), 1};
+  routine(work.data(), work.rows(), info);
+  require_success(name, info);
 }
 
 }  // namespace randdiag::fortran

@@ -11,48 +11,32 @@ namespace {
 
 constexpr Index reflectors_at_once = 64;
 
-template <class T>
-struct Routines;
-template <>
-struct Routines<double> {
-  static constexpr auto form_block = fortran::dlarft_;
-  static constexpr auto apply_block = fortran::dlarfb_;
-};
-template <>
-struct Routines<Complex> {
-  static constexpr auto form_block = fortran::zlarft_;
-  static constexpr auto apply_block = fortran::zlarfb_;
-};
-
 LocalMatrix<double> tridiagonal_vectors(std::vector<double>& diagonal,
                                         std::vector<double>& beside) {
   const Index n = std::ssize(diagonal);
   LocalMatrix<double> vectors{n, n};
-  LocalMatrix<double> work{n * n + 4 * n + 1, 1};
+  LocalMatrix<double> work{narrow(n * n + 4 * n + 1), 1};
   std::vector<int> integer_work(5 * n + 3);
   int info = 0;
-  fortran::dstedc_('I', narrow(n), diagonal.data(), beside.data(), vectors.data(), narrow(n),
-                   work.data(), narrow(work.rows()), integer_work.data(),
-                   narrow(std::ssize(integer_work)), info, 1);
+  fortran::dstedc_('I', n, diagonal.data(), beside.data(), vectors.data(), n, work.data(),
+                   work.rows(), integer_work.data(), std::ssize(integer_work), info, 1);
   fortran::require_success("dstedc", info);
   return vectors;
 }
 
 /// vectors ← Q·tridiagonal, for the Q whose reflectors are below the diagonal of `a`.
-template <class T>
-void transform_back(View<const T> a, const std::vector<T>& weights, View<const double> tridiagonal,
+template <class T, class Larft, class Larfb>
+void transform_back(Larft form_block, Larfb apply_block, View<const T> a,
+                    const std::vector<T>& weights, View<const double> tridiagonal,
                     View<T> vectors) {
   const Index n = a.rows;
   const Index blocks = ceil_divide(n - 1, reflectors_at_once);
-  const auto width_at = [&](Index first) {
-    return narrow(std::min(reflectors_at_once, n - 1 - first));
-  };
+  const auto width_at = [&](Index first) { return std::min(reflectors_at_once, n - 1 - first); };
   LocalMatrix<T> triangles{reflectors_at_once, n};
   parallel_for(blocks, [&](Index block, int) {
     const Index first = block * reflectors_at_once;
-    Routines<T>::form_block('F', 'C', narrow(n - 1 - first), width_at(first), &a(first + 1, first),
-                            narrow(a.stride), &weights[first], &triangles(0, first),
-                            reflectors_at_once, 1, 1);
+    form_block('F', 'C', n - 1 - first, width_at(first), &a(first + 1, first), a.stride,
+               &weights[first], &triangles(0, first), reflectors_at_once, 1, 1);
   });
   const Index shares = std::min<Index>(worker_count(), ceil_divide(n, reflectors_at_once));
   parallel_for(shares, [&](Index share, int) {
@@ -62,11 +46,10 @@ void transform_back(View<const T> a, const std::vector<T>& weights, View<const d
     }
     LocalMatrix<T> work{mine.size, reflectors_at_once};
     for (Index first = (blocks - 1) * reflectors_at_once; first >= 0; first -= reflectors_at_once) {
-      Routines<T>::apply_block('L', 'N', 'F', 'C', narrow(n - 1 - first), narrow(mine.size),
-                               width_at(first), &a(first + 1, first), narrow(a.stride),
-                               &triangles(0, first), reflectors_at_once,
-                               &vectors(first + 1, mine.first), narrow(vectors.stride), work.data(),
-                               narrow(mine.size), 1, 1, 1, 1);
+      apply_block('L', 'N', 'F', 'C', n - 1 - first, mine.size, width_at(first),
+                  &a(first + 1, first), a.stride, &triangles(0, first), reflectors_at_once,
+                  &vectors(first + 1, mine.first), vectors.stride, work.data(), mine.size, 1, 1, 1,
+                  1);
     }
   });
 }
@@ -76,7 +59,12 @@ void transform_back(View<const T> a, const std::vector<T>& weights, View<const d
 template <class T>
 std::vector<double> hermitian_eigenpairs(View<T> a, View<T> vectors) {
   Tridiagonal<T> form = reduce_to_tridiagonal(a);
-  transform_back<T>(a, form.weights, tridiagonal_vectors(form.diagonal, form.beside), vectors);
+  const LocalMatrix<double> inner = tridiagonal_vectors(form.diagonal, form.beside);
+  if constexpr (std::is_same_v<T, double>) {
+    transform_back<T>(fortran::dlarft_, fortran::dlarfb_, a, form.weights, inner, vectors);
+  } else {
+    transform_back<T>(fortran::zlarft_, fortran::zlarfb_, a, form.weights, inner, vectors);
+  }
   return std::move(form.diagonal);
 }
 

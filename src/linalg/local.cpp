@@ -11,25 +11,8 @@ template <class T, class Gemm>
 void multiply_with(Gemm gemm, T alpha, Op op_a, View<const T> a, Op op_b, View<const T> b, T beta,
                    View<T> c) {
   if (c.rows == 0 || c.columns == 0) return;
-  gemm(static_cast<char>(op_a), static_cast<char>(op_b), narrow(c.rows), narrow(c.columns),
-       narrow(op_a == Op::none ? a.columns : a.rows), alpha, a.data, narrow(a.stride), b.data,
-       narrow(b.stride), beta, c.data, narrow(c.stride), 1, 1);
-}
-
-// With only the workspace that they ask for, the drivers transform back one reflector at a time.
-Index blocking_room(Index n) { return n > 32 ? 128 * n + 8192 : 2 * n; }
-
-/// Calls routine(work, size, info) to ask for the size of its workspace, and then to do its work.
-template <class T, class Routine>
-void with_workspace(Index n, const char* name, Routine routine) {
-  T asked = 0;
-  int info = 0;
-  routine(&asked, -1, info);
-  require_success(name, info);
-  const int size = narrow(static_cast<Index>(std::real(asked)) + blocking_room(n));
-  LocalMatrix<T> work{size, 1};
-  routine(work.data(), size, info);
-  require_success(name, info);
+  gemm(op_a, op_b, c.rows, c.columns, op_a == Op::none ? a.columns : a.rows, alpha, a.data,
+       a.stride, b.data, b.stride, beta, c.data, c.stride, 1, 1);
 }
 
 // Measured: two stages win once the matrix no longer fits the cache.
@@ -110,8 +93,8 @@ LocalMatrix<Complex> product(Op op_a, View<const Complex> a, Op op_b, View<const
 
 LocalMatrix<Complex> lower_gram(View<const Complex> a) {
   LocalMatrix<Complex> gram{a.columns, a.columns};
-  zherk_('L', 'C', narrow(a.columns), narrow(a.rows), 1, a.data, narrow(a.stride), 0, gram.data(),
-         narrow(gram.view().stride), 1, 1);
+  zherk_('L', 'C', a.columns, a.rows, 1, a.data, a.stride, 0, gram.data(), gram.view().stride, 1,
+         1);
   return gram;
 }
 
@@ -119,8 +102,8 @@ LocalMatrix<Complex> least_squares(View<const Complex> a, View<const Complex> b)
   LocalMatrix<Complex> gram = lower_gram(a);
   LocalMatrix<Complex> x = product(Op::adjoint, a, Op::none, b);
   int info = 0;
-  zposv_('L', narrow(x.rows()), narrow(x.columns()), gram.data(), narrow(gram.view().stride),
-         x.data(), narrow(x.view().stride), info, 1);
+  zposv_('L', x.rows(), x.columns(), gram.data(), gram.view().stride, x.data(), x.view().stride,
+         info, 1);
   require_success("zposv", info);
   return x;
 }
@@ -128,22 +111,21 @@ LocalMatrix<Complex> least_squares(View<const Complex> a, View<const Complex> b)
 void solve_linear(View<Complex> a, View<Complex> b) {
   std::vector<int> pivots(a.rows);
   int info = 0;
-  zgesv_(narrow(a.rows), narrow(b.columns), a.data, narrow(a.stride), pivots.data(), b.data,
-         narrow(b.stride), info);
+  zgesv_(a.rows, b.columns, a.data, a.stride, pivots.data(), b.data, b.stride, info);
   require_success("zgesv", info);
 }
 
 std::vector<Complex> orthogonalize(View<Complex> a) {
-  const int rows = narrow(a.rows);
-  const int n = narrow(a.columns);
+  const Index rows = a.rows;
+  const Index n = a.columns;
   std::vector<Complex> reflectors(n);
-  with_workspace<Complex>(n, "zgeqrf", [&](Complex* work, int work_size, int& info) {
-    zgeqrf_(rows, n, a.data, narrow(a.stride), reflectors.data(), work, work_size, info);
+  with_workspace(n, "zgeqrf", [&](Complex* work, Index work_size, int& info) {
+    zgeqrf_(rows, n, a.data, a.stride, reflectors.data(), work, work_size, info);
   });
   std::vector<Complex> diagonal(n);
   for (Index k = 0; k < n; ++k) diagonal[k] = a(k, k);
-  with_workspace<Complex>(n, "zungqr", [&](Complex* work, int work_size, int& info) {
-    zungqr_(rows, n, n, a.data, narrow(a.stride), reflectors.data(), work, work_size, info);
+  with_workspace(n, "zungqr", [&](Complex* work, Index work_size, int& info) {
+    zungqr_(rows, n, n, a.data, a.stride, reflectors.data(), work, work_size, info);
   });
   return diagonal;
 }
@@ -156,24 +138,23 @@ LocalMatrix<Complex> schur(View<Complex> a) {
   std::vector<double> real_work(n);
   int selected = 0;
   int info = 0;
-  zgees_('V', 'N', nullptr, narrow(n), a.data, narrow(a.stride), selected, values.data(),
-         vectors.data(), narrow(vectors.view().stride), work.data(), narrow(std::ssize(work)),
-         real_work.data(), nullptr, info, 1, 1);
+  zgees_('V', 'N', nullptr, n, a.data, a.stride, selected, values.data(), vectors.data(),
+         vectors.view().stride, work.data(), std::ssize(work), real_work.data(), nullptr, info, 1,
+         1);
   require_success("zgees", info);
   return vectors;
 }
 
 std::vector<double> hermitian_eigenvalues(View<Complex> a, bool with_vectors) {
   const Index n = a.rows;
-  const int real_size = narrow((with_vectors ? 2 * n * n : 0) + 5 * n + 1);
+  const Index real_size = narrow((with_vectors ? 2 * n * n : 0) + 5 * n + 1);
   std::vector<double> values(n);
   LocalMatrix<double> real_work{real_size, 1};
   std::vector<int> integer_work(5 * n + 3);
   const auto driver = two_stages_pay(n, with_vectors) ? zheevd_2stage_ : zheevd_;
-  with_workspace<Complex>(n, "zheevd", [&](Complex* work, int work_size, int& info) {
-    driver(with_vectors ? 'V' : 'N', 'L', narrow(n), a.data, narrow(a.stride), values.data(), work,
-           work_size, real_work.data(), real_size, integer_work.data(),
-           narrow(std::ssize(integer_work)), info, 1, 1);
+  with_workspace(n, "zheevd", [&](Complex* work, Index work_size, int& info) {
+    driver(with_vectors ? 'V' : 'N', 'L', n, a.data, a.stride, values.data(), work, work_size,
+           real_work.data(), real_size, integer_work.data(), std::ssize(integer_work), info, 1, 1);
   });
   return values;
 }
@@ -183,9 +164,9 @@ std::vector<double> hermitian_eigenvalues(View<double> a, bool with_vectors) {
   std::vector<double> values(n);
   std::vector<int> integer_work(5 * n + 3);
   const auto driver = two_stages_pay(n, with_vectors) ? dsyevd_2stage_ : dsyevd_;
-  with_workspace<double>(n, "dsyevd", [&](double* work, int work_size, int& info) {
-    driver(with_vectors ? 'V' : 'N', 'L', narrow(n), a.data, narrow(a.stride), values.data(), work,
-           work_size, integer_work.data(), narrow(std::ssize(integer_work)), info, 1, 1);
+  with_workspace<double>(n, "dsyevd", [&](double* work, Index work_size, int& info) {
+    driver(with_vectors ? 'V' : 'N', 'L', n, a.data, a.stride, values.data(), work, work_size,
+           integer_work.data(), std::ssize(integer_work), info, 1, 1);
   });
   return values;
 }

@@ -16,42 +16,11 @@ using Choice = std::function<bool(Complex)>;
 /// Nearer eigenvalues could draw inverse iteration to the same vector.
 constexpr double least_gap = 1e-5;
 
-/// A = Q·H·Q\*, with H zero below its first subdiagonal.
-class Hessenberg {
- public:
-  explicit Hessenberg(View<const Complex> a)
-      : n_{narrow(a.rows)}, reflectors_{a}, scalars_(n_), work_(64 * (a.rows + 66)) {
-    int info = 0;
-    zgehrd_(n_, 1, n_, reflectors_.data(), n_, scalars_.data(), work_.data(),
-            narrow(std::ssize(work_)), info);
-    require_success("zgehrd", info);
-    h_ = reflectors_.clone();
-    for (Index j = 0; j + 2 < n_; ++j) std::ranges::fill(h_.view().column(j).subspan(j + 2), 0);
-  }
-
-  [[nodiscard]] const Dense& h() const { return h_; }
-
-  /// vectors ← Q·vectors
-  void leave(Dense& vectors) {
-    int info = 0;
-    zunmhr_('L', 'N', n_, narrow(vectors.columns()), 1, n_, reflectors_.data(), n_, scalars_.data(),
-            vectors.data(), n_, work_.data(), narrow(std::ssize(work_)), info, 1, 1);
-    require_success("zunmhr", info);
-  }
-
- private:
-  int n_;
-  Dense reflectors_;
-  std::vector<Complex> scalars_;
-  std::vector<Complex> work_;
-  Dense h_;
-};
-
 /// The eigenvalues, by the plain QR iteration, which beats the blocked one at these sizes. With
 /// `vectors`, those are multiplied by the Schur vectors, and `h` becomes the Schur form.
 std::vector<Complex> iterate_qr(Dense& h, Dense* vectors) {
-  const int n = narrow(h.rows());
-  const int is_full = vectors != nullptr ? 1 : 0;
+  const Index n = h.rows();
+  const Index is_full = vectors != nullptr ? 1 : 0;
   std::vector<Complex> values(n);
   int info = 0;
   zlahqr_(is_full, is_full, n, 1, n, h.data(), n, values.data(), 1, n,
@@ -68,7 +37,7 @@ void normalize(std::span<Complex> x) {
 /// Two steps from a fixed start; a single one leaves four times the error of the Schur form. False
 /// if the shift is exact. `band` is work space, with two more rows than `h`.
 bool iterate_inverse(const Dense& h, Complex shift, Dense& band, std::span<Complex> x) {
-  const int n = narrow(h.rows());
+  const Index n = h.rows();
   const View<Complex> shifted{band.data() + n, n, n, n + 1};
   for (Index j = 0; j < n; ++j) {
     std::copy_n(&h(0, j), std::min<Index>(j + 2, n), &shifted(0, j));
@@ -150,10 +119,22 @@ SomeEigenpairs by_schur_form(const Dense& h, const Choice& is_wanted, double sam
 }  // namespace
 
 SomeEigenpairs some_eigenpairs(View<const Complex> a, const Choice& is_wanted, double same) {
-  Hessenberg form{a};
-  std::optional<SomeEigenpairs> quick = by_inverse_iteration(form.h(), is_wanted);
-  SomeEigenpairs pairs = quick ? std::move(*quick) : by_schur_form(form.h(), is_wanted, same);
-  form.leave(pairs.vectors);
+  // A = Q·H·Q*, with H zero below its first subdiagonal.
+  const Index n = a.rows;
+  Dense reflectors{a};
+  std::vector<Complex> scalars(n);
+  with_workspace(n, "zgehrd", [&](Complex* work, Index size, int& info) {
+    zgehrd_(n, 1, n, reflectors.data(), n, scalars.data(), work, size, info);
+  });
+  Dense h = reflectors.clone();
+  for (Index j = 0; j + 2 < n; ++j) std::ranges::fill(h.view().column(j).subspan(j + 2), 0);
+
+  std::optional<SomeEigenpairs> quick = by_inverse_iteration(h, is_wanted);
+  SomeEigenpairs pairs = quick ? std::move(*quick) : by_schur_form(h, is_wanted, same);
+  with_workspace(n, "zunmhr", [&](Complex* work, Index size, int& info) {
+    zunmhr_('L', 'N', n, pairs.vectors.columns(), 1, n, reflectors.data(), n, scalars.data(),
+            pairs.vectors.data(), n, work, size, info, 1, 1);
+  });
   return pairs;
 }
 

@@ -4,6 +4,7 @@
 #include "linalg/tridiagonal.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <utility>
 
 #include "linalg/blas_runtime.hpp"
@@ -22,31 +23,27 @@ constexpr Index tile_columns = 32;
 constexpr Index update_columns = 64;
 constexpr Index rows_per_thread = 64;
 constexpr Index rows_left_to_lapack = 64;
-/// No less than the block that LAPACK would choose.
-constexpr Index lapack_block = 64;
 
 template <class T, class Routine>
 void finish_by_lapack(Routine routine, View<T> a, Index first, Tridiagonal<T>& form) {
   const Index rows = a.rows - first;
-  std::vector<T> work(lapack_block * rows);
-  int info = 0;
-  routine('L', narrow(rows), &a(first, first), narrow(a.stride), &form.diagonal[first],
-          &form.beside[first], &form.weights[first], work.data(), narrow(std::ssize(work)), info,
-          1);
-  fortran::require_success("the reduction to tridiagonal form", info);
+  fortran::with_workspace<T>(
+      rows, "the tridiagonal reduction", [&](T* work, Index size, int& info) {
+        routine('L', rows, &a(first, first), a.stride, &form.diagonal[first], &form.beside[first],
+                &form.weights[first], work, size, info, 1);
+      });
 }
 
 /// y ← alpha·op(a)·x + beta·y
 void times_vector(Complex alpha, Op op, View<const Complex> a, const Complex* x, Complex beta,
                   Complex* y) {
-  fortran::zgemv_(static_cast<char>(op), narrow(a.rows), narrow(a.columns), alpha, a.data,
-                  narrow(a.stride), x, 1, beta, y, 1, 1);
+  fortran::zgemv_(op, a.rows, a.columns, alpha, a.data, a.stride, x, 1, beta, y, 1, 1);
 }
 
 /// y += that part of a·x which comes from these columns of the lower triangle, and their mirror.
 void add_strip_product(View<const Complex> a, Range strip, const Complex* x, Complex* y) {
   const Index j = strip.first;
-  fortran::zhemv_('L', narrow(strip.size), 1, &a(j, j), narrow(a.stride), x + j, 1, 1, y + j, 1, 1);
+  fortran::zhemv_('L', strip.size, 1, &a(j, j), a.stride, x + j, 1, 1, y + j, 1, 1);
   for (Index i = strip.end(); i < a.rows; i += tile_rows) {
     const View<const Complex> tile = a.part({i, std::min(tile_rows, a.rows - i)}, strip);
     times_vector(1, Op::none, tile, x + j, 1, y + i);
@@ -90,7 +87,7 @@ class PanelReduction {
     const Range below = from(j + 1);
     Complex* const v = &a_(j + 1, j);
     Complex& weight = form_.weights[j];
-    fortran::zlarfg_(narrow(below.size), v[0], v + 1, 1, weight);
+    fortran::zlarfg_(below.size, v[0], v + 1, 1, weight);
     form_.beside[j] = std::exchange(v[0], 1).real();
 
     Complex* const w = hermitian_product(a_.part(below, below), v);

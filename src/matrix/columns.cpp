@@ -68,19 +68,15 @@ class ColumnTraffic {
  private:
   void transfer(View<const Complex> from, Side& sender, View<Complex> to, Side& receiver) const {
     const Index rows = std::min(from.rows, to.rows);
-    const auto copy_column = [&](View<const Complex> source, Index j, View<Complex> target,
-                                 Index k) {
-      std::copy_n(source.column(j).begin(), rows, target.column(k).begin());
-    };
     for (Index k = 0; k < sender.buffer.columns(); ++k) {
-      copy_column(from, sender.columns[k], sender.buffer, k);
+      std::copy_n(&from(0, sender.columns[k]), rows, &sender.buffer(0, k));
     }
     row_.exchange(sender.buffer.data(), sender.counts, receiver.buffer.data(), receiver.counts);
     for (Index k = 0; k < receiver.buffer.columns(); ++k) {
-      copy_column(receiver.buffer, k, to, receiver.columns[k]);
+      std::copy_n(&receiver.buffer(0, k), rows, &to(0, receiver.columns[k]));
     }
     for (std::size_t k = 0; k < sender.staying.size(); ++k) {
-      copy_column(from, sender.staying[k], to, receiver.staying[k]);
+      std::copy_n(&from(0, sender.staying[k]), rows, &to(0, receiver.staying[k]));
     }
   }
 

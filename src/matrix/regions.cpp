@@ -12,44 +12,37 @@ namespace {
 template <class T>
 class RegionTraffic {
  public:
-  RegionTraffic(const DistributedMatrix<T>& matrix, Region mine)
+  /// `allocate` runs on every rank, and may fail on some.
+  RegionTraffic(
+      const DistributedMatrix<T>& matrix, Region mine,
+      const std::function<void()>& allocate = [] {})
       : ranks_{matrix.grid().all()},
         rows_{matrix.row_axis()},
         columns_{matrix.column_axis()},
-        mine_{mine},
-        regions_{ranks_.all_gather(mine)},
-        share_counts_(ranks_.size()),
-        region_counts_(ranks_.size()) {
+        regions_{ranks_.all_gather(mine)} {
     for (int peer = 0; peer < ranks_.size(); ++peer) {
-      if (peer == ranks_.rank()) continue;
-      share_counts_[peer] = common_entries(ranks_.rank(), regions_[peer]);
-      region_counts_[peer] = common_entries(peer, mine);
+      share_counts_.push_back(message_size(ranks_.rank(), peer));
+      region_counts_.push_back(message_size(peer, ranks_.rank()));
     }
-  }
-
-  /// Can fail on one rank.
-  void allocate() {
-    share_buffer_ = {std::reduce(share_counts_.begin(), share_counts_.end()), 1};
-    region_buffer_ = {std::reduce(region_counts_.begin(), region_counts_.end()), 1};
+    ranks_.agree([&] {
+      share_buffer_ = {std::reduce(share_counts_.begin(), share_counts_.end()), 1};
+      region_buffer_ = {std::reduce(region_counts_.begin(), region_counts_.end()), 1};
+      allocate();
+    });
   }
 
   void to_regions(View<const T> share, View<T> region) {
     visit_share(share, [](const T* at, T* packed, Index count) { std::copy_n(at, count, packed); });
     ranks_.exchange(share_buffer_.data(), share_counts_, region_buffer_.data(), region_counts_);
-    visit_region(region, [](T* at, T* packed, Index count) { std::copy_n(packed, count, at); });
-    visit_runs(ranks_.rank(), [&](Index row, Index column, Index i, Index j, Index count) {
-      std::copy_n(&share(i, j), count, &region(row, column));
-    });
+    visit_region(region, share,
+                 [](T* at, const T* owners, Index count) { std::copy_n(owners, count, at); });
   }
 
   void to_shares(View<const T> region, View<T> share) {
-    visit_region(region,
-                 [](const T* at, T* packed, Index count) { std::copy_n(at, count, packed); });
+    visit_region(region, share,
+                 [](const T* at, T* owners, Index count) { std::copy_n(at, count, owners); });
     ranks_.exchange(region_buffer_.data(), region_counts_, share_buffer_.data(), share_counts_);
     visit_share(share, [](T* at, T* packed, Index count) { std::copy_n(packed, count, at); });
-    visit_runs(ranks_.rank(), [&](Index row, Index column, Index i, Index j, Index count) {
-      std::copy_n(&region(row, column), count, &share(i, j));
-    });
   }
 
  private:
@@ -57,45 +50,43 @@ class RegionTraffic {
   [[nodiscard]] Axis columns_of(int rank) const {
     return columns_.seen_from(rank % columns_.processes);
   }
-  [[nodiscard]] Index common_entries(int owner, Region region) const {
-    return rows_of(owner).to_local(region.rows).size *
-           columns_of(owner).to_local(region.columns).size;
+  /// What `owner` has of the region of `other`, in its local indices.
+  [[nodiscard]] Region common(int owner, int other) const {
+    return {rows_of(owner).to_local(regions_[other].rows),
+            columns_of(owner).to_local(regions_[other].columns)};
+  }
+  [[nodiscard]] Index message_size(int owner, int other) const {
+    const auto [rows, columns] = common(owner, other);
+    return owner == other ? 0 : rows.size * columns.size;
   }
 
-  /// Each run of `owner`'s entries in this rank's region: its place in the region, its place in
-  /// the owner's share, and its length.
-  template <class Visit>
-  void visit_runs(int owner, Visit visit) const {
-    const Axis rows = rows_of(owner);
-    const Axis columns = columns_of(owner);
-    const Range owned = columns.to_local(mine_.columns);
-    for (Index j = owned.first; j < owned.end(); ++j) {
-      const Index column = columns.to_global(j) - mine_.columns.first;
-      rows.for_each_run(mine_.rows, [&](Index row, Index i, Index count) {
-        visit(row - mine_.rows.first, column, i, j, count);
-      });
-    }
-  }
-
-  template <class Entry, class Move>
-  void visit_region(View<Entry> region, Move move) {
+  /// Each run of this rank's region, with its place in a message or in this rank's own share.
+  template <class Entry, class Shared, class Move>
+  void visit_region(View<Entry> region, View<Shared> share, Move move) {
+    const Region mine = regions_[ranks_.rank()];
     T* packed = region_buffer_.data();
-    for (int peer = 0; peer < ranks_.size(); ++peer) {
-      if (region_counts_[peer] == 0) continue;
-      visit_runs(peer, [&](Index row, Index column, Index, Index, Index count) {
-        move(&region(row, column), packed, count);
-        packed += count;
-      });
+    for (int owner = 0; owner < ranks_.size(); ++owner) {
+      if (owner != ranks_.rank() && region_counts_[owner] == 0) continue;
+      const Range columns = common(owner, ranks_.rank()).columns;
+      const Axis rows = rows_of(owner);
+      for (Index j = columns.first; j < columns.end(); ++j) {
+        const Index column = columns_of(owner).to_global(j) - mine.columns.first;
+        rows.for_each_run(mine.rows, [&](Index row, Index i, Index count) {
+          move(&region(row - mine.rows.first, column),
+               owner == ranks_.rank() ? &share(i, j) : std::exchange(packed, packed + count),
+               count);
+        });
+      }
     }
   }
 
+  /// Each column of this rank's share in another's region, with its place in a message.
   template <class Entry, class Move>
   void visit_share(View<Entry> share, Move move) {
     T* packed = share_buffer_.data();
     for (int peer = 0; peer < ranks_.size(); ++peer) {
       if (share_counts_[peer] == 0) continue;
-      const Range rows = rows_.to_local(regions_[peer].rows);
-      const Range columns = columns_.to_local(regions_[peer].columns);
+      const auto [rows, columns] = common(ranks_.rank(), peer);
       for (Index j = columns.first; j < columns.end(); ++j, packed += rows.size) {
         move(&share(rows.first, j), packed, rows.size);
       }
@@ -105,7 +96,6 @@ class RegionTraffic {
   const Communicator& ranks_;
   Axis rows_;
   Axis columns_;
-  Region mine_;
   std::vector<Region> regions_;
   std::vector<Index> share_counts_;
   std::vector<Index> region_counts_;
@@ -113,26 +103,14 @@ class RegionTraffic {
   LocalMatrix<T> region_buffer_;
 };
 
-template <class T>
-std::vector<Region> column_panels(const DistributedMatrix<T>& matrix) {
-  std::vector<Region> panels;
-  for (const Range columns :
-       panel_rounds(matrix.grid().all(), {0, matrix.columns()}, matrix.rows())) {
-    panels.push_back({{0, matrix.rows()}, columns});
-  }
-  return panels;
-}
-
 }  // namespace
 
 template <class T>
 LocalMatrix<T> fetch(const DistributedMatrix<T>& matrix, Region region) {
-  RegionTraffic<T> traffic{matrix, region};
   LocalMatrix<T> entries;
-  matrix.grid().all().agree([&] {
-    traffic.allocate();
-    entries = {region.rows.size, region.columns.size};
-  });
+  RegionTraffic<T> traffic{matrix, region, [&] {
+                             entries = {region.rows.size, region.columns.size};
+                           }};
   traffic.to_regions(matrix.local(), entries);
   return entries;
 }
@@ -140,9 +118,7 @@ LocalMatrix<T> fetch(const DistributedMatrix<T>& matrix, Region region) {
 template <class T>
 void store(DistributedMatrix<T>& matrix, Region region,
            std::type_identity_t<View<const T>> entries) {
-  RegionTraffic<T> traffic{matrix, region};
-  matrix.grid().all().agree([&] { traffic.allocate(); });
-  traffic.to_shares(entries, matrix.local());
+  RegionTraffic<T>{matrix, region}.to_shares(entries, matrix.local());
 }
 
 std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index length) {
@@ -150,20 +126,24 @@ std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index le
 }
 
 void write_columns(Matrix& matrix, const std::function<void(Index, View<Complex>)>& visit) {
-  for (const Region& region : column_panels(matrix)) {
+  const Communicator& ranks = matrix.grid().all();
+  for (const Range columns : panel_rounds(ranks, {0, matrix.columns()}, matrix.rows())) {
     LocalMatrix<Complex> panel;
-    matrix.grid().all().agree([&] {
-      panel = {region.rows.size, region.columns.size};
-      visit(region.columns.first, panel);
+    ranks.agree([&] {
+      panel = {matrix.rows(), columns.size};
+      visit(columns.first, panel);
     });
-    store(matrix, region, panel);
+    store(matrix, {{0, matrix.rows()}, columns}, panel);
   }
 }
 
 template <class T>
 DistributedMatrix<T> redistribute(const DistributedMatrix<T>& matrix, const Grid& grid) {
   DistributedMatrix<T> result{grid, matrix.rows(), matrix.columns()};
-  for (const Region& region : column_panels(matrix)) store(result, region, fetch(matrix, region));
+  for (const Range columns : panel_rounds(grid.all(), {0, matrix.columns()}, matrix.rows())) {
+    const Region panel{{0, matrix.rows()}, columns};
+    store(result, panel, fetch(matrix, panel));
+  }
   return result;
 }
 

@@ -4,7 +4,6 @@
 #include <fstream>
 
 #include "cli/parser.hpp"
-#include "cli/request.hpp"
 #include "core/messages.hpp"
 #include "core/text.hpp"
 #include "support/catch.hpp"
@@ -177,7 +176,10 @@ TEST_CASE("a config file may come from any editor") {
     }
     CHECK(parse("", config).words() == Words{"solve", "--seed=3", "--set=a=1"});
   }
-  CHECK(refusal("", std::string{"\xFF\xFE#\0", 4}).find("as UTF-8") != std::string::npos);
+  std::string utf16 = "\xFF\xFE";
+  for (const char letter : std::string{"seed = 3\r\n"}) utf16 += {letter, '\0'};
+  CHECK(parse("", utf16).words() == Words{"solve", "--seed=3"});
+  CHECK(refusal("", utf16.substr(2)).find("is not a config file") != std::string::npos);
   CHECK(refusal("", "[solve]\nseed = 1").find("remove [solve]") != std::string::npos);
   CHECK(refusal("", "seed = 1\n\nforce # = on").find("line 3") != std::string::npos);
   CHECK(refusal("", "a new syntax\nformat = 2").find("has format 2") != std::string::npos);

@@ -62,7 +62,7 @@ TEST_CASE("short products equal the BLAS's, also where ranks own nothing") {
 TEST_CASE("entries meet their mirror images exactly, on every grid") {
   for (const Index block : {1, 5, 64}) {
     for (const Grid& grid : all_grids(block)) {
-      for (const Index n : {1, 4, 131}) {
+      for (const Index n : {1, 4, 259}) {
         INFO(describe(grid) << ", n " << n);
         Matrix a = gaussian_matrix(grid, n, n, {3}, "a");
         const Dense before = replicate(a);

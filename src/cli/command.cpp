@@ -1,4 +1,4 @@
-#include "cli/request.hpp"
+#include "cli/command.hpp"
 
 #include <algorithm>
 
@@ -21,6 +21,24 @@ void drop_settings_of_solve(const Arguments& arguments, Request& request) {
 }
 
 }  // namespace
+
+const OptionGroup& general_flags() {
+  static const OptionGroup group{
+      "General",
+      {{"json", "", "print the report as one JSON object, in place of the table"},
+       {"config", "FILE", "read flags from lines of NAME = VALUE; the command line wins"},
+       {"help", "", "print this text"}}};
+  return group;
+}
+
+const Flag* Command::flag(std::string_view wanted) const {
+  const auto in = [&](const OptionGroup& group) {
+    const auto found = std::ranges::find(group.options, wanted, &Flag::name);
+    return found == group.options.end() ? nullptr : &*found;
+  };
+  const auto group = std::ranges::find_if(flags, in);
+  return in(group == flags.end() ? general_flags() : *group);
+}
 
 Request read_request(const Command& command, const Arguments& arguments) {
   Request request{.matrix = arguments.text("matrix"), .config = arguments.text("config")};
@@ -59,19 +77,14 @@ void require_source(const Arguments& arguments) {
   require_model(arguments);
 }
 
-Run start_run(const Invocation& invocation, const Layout& layout,
-              std::optional<double> node_bytes) {
+Run start_run(const Invocation& invocation) {
   Console& console = invocation.console;
   return {invocation.ranks,
-          layout,
-          node_bytes,
+          invocation.request.layout,
+          invocation.request.solver.memory,
           {.phase = [&console](std::string_view name) { console.phase(name); },
            .warning = [&console](std::string_view text) { console.warn(text); }},
           invocation.arguments.words()};
-}
-
-Run start_run(const Invocation& invocation) {
-  return start_run(invocation, invocation.request.layout, invocation.request.solver.memory);
 }
 
 }  // namespace randdiag::cli
