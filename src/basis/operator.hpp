@@ -61,14 +61,10 @@ struct OperatorFacts {
   double leak = 0;
   OperatorCost cost;
   OperatorMemory memory;
-  /// Asks for a solve by sectors, of which these are expected to need one. The largest is first.
-  std::vector<PartFacts> parts;
 
   [[nodiscard]] Index size() const { return basis.size(); }
   [[nodiscard]] bool is_unitary() const { return kind == OperatorKind::unitary; }
   [[nodiscard]] bool is_matrix_free() const { return cost.per_entry < HUGE_VAL; }
-  /// Of the largest single solve.
-  [[nodiscard]] Index solved_size() const { return parts.empty() ? size() : parts.front().size; }
 };
 
 /// A linear map on a basis. `apply` and `matrix` are collective, and throw the same error on every

@@ -8,11 +8,8 @@
 #include "parallel/stopwatch.hpp"
 #include "solver/dense/dense.hpp"
 #include "solver/filter/filter.hpp"
-#include "solver/methods.hpp"
 #include "solver/near.hpp"
 #include "solver/option_table.hpp"
-#include "solver/sectors/by_sectors.hpp"
-#include "solver/sectors/leak.hpp"
 
 namespace randdiag {
 namespace {
@@ -60,32 +57,22 @@ Eigenpairs by_filter(const Operator& a, const Options& options, const Route& rou
 
 }  // namespace
 
-Eigenpairs by_method(const Operator& a, const Options& options, const Route& route,
-                     const Hooks& hooks, std::uint64_t seed) {
-  Report report{.n = a.size(), .seed = seed, .refine = options.refine, .count = a.size()};
-  if (route.method == Method::filter) return by_filter(a, options, route, hooks, std::move(report));
-  return by_dense(a, options, route, hooks, std::move(report));
+std::uint64_t agreed_seed(const Communicator& ranks, std::optional<std::uint64_t> given) {
+  std::uint64_t seed = 0;
+  ranks.on_root([&] { seed = given ? *given : fresh_seed(); });
+  ranks.broadcast(seed);
+  return seed;
 }
 
 Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& route,
                        const Hooks& hooks) {
   const Communicator& ranks = a.grid().all();
   ranks.agree([&] { validate(options, ranks.size()); });
-  if (a.facts().leak > options.tolerance) {
-    throw Error{Failure::refused,
-                fmt::format("the symmetry holds only to {:.1e}, above the tolerance {:g}; raise "
-                            "⟦tolerance⟧, or use ⟦sector⟧ all",
-                            a.facts().leak, options.tolerance)};
-  }
-  std::uint64_t seed = 0;
-  ranks.on_root([&] { seed = options.seed ? *options.seed : fresh_seed(); });
-  ranks.broadcast(seed);
-  Eigenpairs pairs = route.by_sectors ? sectors::solve(a, options, route, hooks, seed)
-                                      : by_method(a, options, route, hooks, seed);
+  const std::uint64_t seed = agreed_seed(ranks, options.seed);
+  const Report report{.n = a.size(), .seed = seed, .refine = options.refine, .count = a.size()};
+  Eigenpairs pairs = route.method == Method::filter ? by_filter(a, options, route, hooks, report)
+                                                    : by_dense(a, options, route, hooks, report);
   if (options.near) warn_of_drift(pairs);
-  if (a.facts().leak != 0) {
-    sectors::add_leak(pairs.report, a.facts().leak, a.size(), options.tolerance);
-  }
   return pairs;
 }
 

@@ -62,6 +62,9 @@ struct Hooks {
   }
 };
 
+/// The `given` seed, or else a fresh one that all ranks share. Collective.
+std::uint64_t agreed_seed(const Communicator& ranks, std::optional<std::uint64_t> given);
+
 /// Checked eigenpairs of a normal matrix. Collective. Throws the same error on every rank:
 /// Failure::refused if `a` is not normal, Failure::bad_input for a NaN or an infinite entry.
 Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& route,

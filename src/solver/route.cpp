@@ -6,7 +6,6 @@
 #include "linalg/workers.hpp"
 #include "solver/dense/cost.hpp"
 #include "solver/filter/cost.hpp"
-#include "solver/sectors/schedule.hpp"
 
 namespace randdiag {
 namespace {
@@ -56,12 +55,13 @@ double Resources::building_bytes(const OperatorFacts& facts) const {
   return facts.memory.building_matrices * matrix_bytes(size, size) + panels;
 }
 
+void require_count(const Options& options, Index size) {
+  if (options.count <= size) return;
+  reject("⟦count⟧ is {}, but there are only {} eigenvalues", options.count.value_or(0), size);
+}
+
 Route choose_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
-  if (options.count > facts.size()) {
-    reject("⟦count⟧ is {}, but there are only {} eigenvalues", options.count.value_or(0),
-           facts.size());
-  }
-  if (!facts.parts.empty()) return sectors::route_for(facts, options, resources);
+  require_count(options, facts.size());
   if (facts.size() > largest_filtered) return dense_route(facts, options, resources);
   if (options.method == Method::filter) {
     require_filter(facts, options);
@@ -90,34 +90,29 @@ Route require_route(const OperatorFacts& facts, const Options& options, const Gr
   resources.wants_vectors = wants_vectors;
   const Route route = choose_route(facts, options, resources);
   std::string what = fmt::format("solving a matrix of size {}", facts.size());
-  if (route.by_sectors) {
-    what += " by sectors";
-    // A matrix shows its sectors only once it is read, and the solve then asks again.
-    if (!facts.is_matrix_free()) {
-      budget.require(resources.building_bytes(facts) + other_bytes, what);
-      budget.require(
-          (facts.memory.kept_matrices + 1) * resources.matrix_bytes(facts.size(), facts.size()) +
-              other_bytes,
-          what);
-      return route;
-    }
-  } else if (route.method == Method::filter) {
+  if (route.method == Method::filter) {
     what += " by the filter";
     if (options.method == Method::automatic) {
       what += fmt::format(" (the dense method needs {})",
                           format_bytes(dense_route(facts, options, {}).reserved_bytes));
     }
   }
+  require_room(route, facts.size(), budget, other_bytes, what);
+  return route;
+}
+
+void require_room(const Route& route, Index size, const MemoryBudget& budget, double other_bytes,
+                  std::string_view what) {
   // The filter's route fills the memory that was free a moment ago.
   if (route.method == Method::dense || !route.fits())
     budget.require(route.reserved_bytes + other_bytes, what);
+  const GridShape shape = route.resources.shape;
   if (route.method == Method::dense &&
-      !within_32_bits(facts.solved_size(), grid.shape(), grid.block(), Backend::automatic)) {
+      !within_32_bits(size, shape, route.resources.block, Backend::automatic)) {
     throw Error{Failure::resources,
                 fmt::format("{} on {} ranks is past the libraries' 32-bit limits; use more ranks",
-                            what, grid.all().size())};
+                            what, shape.rows * shape.columns)};
   }
-  return route;
 }
 
 }  // namespace randdiag

@@ -70,6 +70,9 @@ struct Route {
   [[nodiscard]] bool fits() const { return reserved_bytes <= resources.bytes; }
 };
 
+/// Throws Failure::bad_input if the options ask for more eigenvalues than `size`.
+void require_count(const Options& options, Index size);
+
 /// The fastest route that fits, or else the leanest. Cheap at any size, and not collective.
 Route choose_route(const OperatorFacts& facts, const Options& options, const Resources& resources);
 
@@ -78,5 +81,8 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
 Route require_route(const OperatorFacts& facts, const Options& options, const Grid& grid,
                     const MemoryBudget& budget, double other_bytes = 0, bool takes_slices = false,
                     bool wants_vectors = true);
+/// That refusal, for a route whose largest solve has this `size`. Collective.
+void require_room(const Route& route, Index size, const MemoryBudget& budget, double other_bytes,
+                  std::string_view what);
 
 }  // namespace randdiag

@@ -260,7 +260,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   const double stored_period = stored.is_number() ? stored.get<double>() : 1;
   const double period = request.period.value_or(stored_period);
   Observing observing{run, request, spectrum.basis, whole.sites().has_value(), period};
-  observing.recall(earlier, data.observables, spectrum);
+  observing.level_sectors().recall(earlier, data.observables, spectrum);
   require_contents(request, result, observing);
   require_known_extent(request, result, spectrum);
   const SpectrumKind kind = kind_of(spectrum);
@@ -304,18 +304,19 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   if (!kind.unitary) warn_of_idle_period(run, request);
 
   const Needs& needs = observing.set().needs();
-  const bool searches = observing.looks_for_symmetries() &&
+  const bool searches = observing.level_sectors().needs_operator() &&
                         can_search_for_symmetries(run, result, needs.levels || needs.sector_levels);
   if (searches) {
     slices = {result.kept()};
   } else {
-    observing.examine_input(earlier.value("solve", earlier), spectrum);
+    observing.level_sectors().find_in_input(earlier.value("solve", earlier), spectrum);
   }
   SlicedError so_far{result.kept().size, {}};
   for (const Range slice : slices) {
     const Matrix vectors = load_vectors(run, request, result, slice, so_far, spectrum.error);
-    if (searches) observing.examine(spectrum, vectors);
-    observing.take(spectrum, {slice.first, vectors}, energies, staged);
+    if (searches) observing.level_sectors().find_in_vectors(spectrum, vectors);
+    observing.take(spectrum, {slice.first, vectors});
+    observing.write_effective_hamiltonian(spectrum, {slice.first, vectors}, energies, staged);
   }
   summary.numbers = observing.finish(spectrum, data.observables, summary.space);
   carry_over(run, earlier, observing.set(), summary.numbers);

@@ -46,10 +46,7 @@ GenerateSummary run_generate(Run& run, const Request& request) {
                 "the matrix came out with a NaN or an infinite entry; look for "
                 "a parameter that is far too large"};
   }
-  if (const auto warning =
-          top_level_warning(EntriesAtHand{matrix, facts.basis}, facts.oscillators)) {
-    run.warn(*warning);
-  }
+  run.warn_if(top_level_warning(EntriesAtHand{matrix, facts.basis}, facts.oscillators));
 
   if (held != nullptr) {
     held->take({.basis = facts.basis, .values = std::vector<Complex>(n)}, {0, matrix});

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <optional>
+#include <vector>
+
+#include "core/json.hpp"
 #include "observables/observer.hpp"
-#include "solver/sector_levels.hpp"
-#include "symmetry/choice.hpp"
-#include "symmetry/search.hpp"
+#include "solver/sectors/levels.hpp"
+#include "workflow/request.hpp"
 
 namespace randdiag {
 
@@ -13,31 +16,59 @@ inline bool finds_level_sectors(const SectorChoice& choice, const Needs& needs) 
 }
 
 /// The symmetries of one operator that its solve does not resolve. The gap ratio is taken within
-/// their sectors, and all else that they spoil is warned of. Calls that take the operator are
+/// their sectors, and all else that they spoil is warned of. Calls that are not const are
 /// collective, and throw the same error on every rank.
 class LevelSectors {
  public:
-  LevelSectors(const SectorChoice& choice, const Needs& needs) : choice_{choice}, needs_{needs} {}
+  /// It borrows all three.
+  LevelSectors(Run& run, const Request& request, const Needs& needs)
+      : run_{run}, request_{request}, needs_{needs} {}
+
+  /// For a result that will not have the eigenvectors in which to search later.
+  void record_for_later() { is_recording_ = true; }
+  /// Whether there is anything to search for.
+  [[nodiscard]] bool needs_operator() const {
+    return is_recording_ || (!request_.sector.all && !needs_.names.empty());
+  }
 
   /// Before the operator's solve by these `options`. Gives the outcome of that solve, if finding
   /// the sectors' levels has already done it.
   std::optional<Eigenpairs> find(const Operator& a, const Options& options,
-                                 const Resources& resources, const Hooks& hooks);
-  [[nodiscard]] bool has_searched() const { return found_.has_value(); }
+                                 const Resources& resources, Hooks hooks = {});
+  /// Warns of what symmetries spoil in an operator with this relative noise.
+  void warn(const Operator& a, double noise);
+  /// Notes the sectors for names(), after record_for_later.
+  void record(const Operator& a, const Assessment& found);
 
-  [[nodiscard]] std::optional<std::string> warning(const Operator& a, double noise) const;
-  /// Whether the levels that were found, if any, are those of this spectrum.
-  [[nodiscard]] bool fit(const Spectrum& spectrum) const {
-    return !found_ || !found_->levels || are_among(spectrum, *found_->levels);
-  }
-  /// The operator's spectrum with those sectors, if any were found. An arc that has too few levels
-  /// in each is widened.
+  /// Takes what the `report` and the arrays of a stored result tell of its sectors.
+  void recall(const Json& report, const NamedArrays& stored, const Spectrum& spectrum);
+  /// Searches all eigenvectors of a stored result.
+  void find_in_vectors(const Spectrum& spectrum, const Matrix& vectors);
+  /// Without those eigenvectors: searches the operator that the report of the `solve` describes,
+  /// unless the result has its sectors. If it cannot, it refuses or warns.
+  void find_in_input(const Json& solve, const Spectrum& spectrum);
+
+  [[nodiscard]] bool has_searched() const { return found_.has_value(); }
+  [[nodiscard]] bool has_solved() const { return found_ && found_->solve_operator; }
+  /// Of the sectors that split the levels; nothing if that is not known.
+  [[nodiscard]] std::optional<std::vector<SectorName>> names() const;
+  /// The spectrum as the gap ratio takes it, if that is another: with those sectors, or in order.
+  /// An arc that has too few levels in each sector is widened.
   [[nodiscard]] std::optional<Spectrum> labelled(Spectrum spectrum) const;
 
  private:
-  const SectorChoice& choice_;
+  bool search_again(const Json& solve, const Spectrum& spectrum);
+
+  Run& run_;
+  const Request& request_;
   const Needs& needs_;
-  std::optional<SectorLevels> found_;
+  bool is_recording_ = false;
+  std::optional<sectors::FoundLevels> found_;
+  /// From `record` or a stored result; and the latter's sector of each eigenvalue.
+  std::optional<std::vector<SectorName>> recorded_;
+  std::vector<int> stored_labels_;
+  /// Whether the eigenvalues came from a list, which has them in any order.
+  bool is_listed_ = false;
 };
 
 }  // namespace randdiag

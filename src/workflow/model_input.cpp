@@ -31,8 +31,7 @@ bool depends_on_orientation(const Request& request) {
   const bool takes_vectors = request.output || request.eigenvectors || !request.result.empty() ||
                              request.held_columns() != nullptr;
   return (takes_vectors && !request.solver.values_only && !request.keep.value_or(Keep{}).none) ||
-         needs_of(request.observables).vectors != Vectors::none || request.effective_hamiltonian ||
-         request.sector.is_given();
+         needs_of(request).vectors != Vectors::none || request.sector.is_given();
 }
 
 Matrix read_matrix_file(const Grid& grid, const std::string& path) {

@@ -1,32 +1,36 @@
 #pragma once
 
-#include "core/json.hpp"
 #include "io/results/staged_outputs.hpp"
 #include "observables/observer.hpp"
 #include "solver/check/check.hpp"
-#include "symmetry/search.hpp"
 #include "workflow/level_sectors.hpp"
 #include "workflow/request.hpp"
 #include "workflow/sector_summary.hpp"
 
 namespace randdiag {
 
-/// What `solve` and `analyze` make of the eigenpairs: the observables, and the effective
+/// Without an `output`, the arrays of these observables are lost, and they give little else.
+void warn_if_lost(Run& run, const Request& request, const std::vector<std::string>& names);
+
+/// What a command makes of one operator's eigenpairs: the observables, and the effective
 /// Hamiltonian. Calls that are not const are collective, and throw the same error on every rank.
 class Observing {
  public:
   /// Throws Failure::bad_input if the request does not suit the basis. Without `has_sites`, any
   /// sites of the basis are assumed.
   Observing(Run& run, const Request& request, const Basis& basis, bool has_sites, double period);
+  /// With a `set` that was fitted to the basis before.
+  Observing(Run& run, const Request& request, Basis basis, ObservableSet set, double period);
   Observing(const Observing&) = delete;
   Observing& operator=(const Observing&) = delete;
 
+  [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] const ObservableSet& set() const { return set_; }
-  [[nodiscard]] Vectors vectors() const;
+  [[nodiscard]] Vectors vectors() const { return needs_.vectors; }
   /// Whether all eigenvectors must come in a single slice.
   [[nodiscard]] bool needs_one_slice() const { return vectors() == Vectors::all_at_once; }
   /// What asks for that.
-  [[nodiscard]] std::vector<std::string> of_all_vectors() const;
+  [[nodiscard]] const auto& of_all_vectors() const { return needs_.of_all_vectors; }
   /// What a rank holds at most, apart from matrices. An array may be held three times over on its
   /// way to the file.
   [[nodiscard]] double array_bytes() const { return 3 * set_.bytes(); }
@@ -37,51 +41,40 @@ class Observing {
 
   /// Throws Failure::bad_input if a spectrum of this kind cannot give what is asked for.
   void require(SpectrumKind kind) const;
-  [[nodiscard]] bool looks_for_symmetries() const {
-    return !request_.sector.all && !set_.needs().names.empty();
-  }
-  /// As LevelSectors::find.
+  [[nodiscard]] LevelSectors& level_sectors() { return level_sectors_; }
+  /// As LevelSectors::find, which first requires the operator's kind.
   std::optional<Eigenpairs> find_level_sectors(const Operator& a, const Options& options,
-                                               const Resources& resources, CheckpointStore* store);
+                                               const Route& route, CheckpointStore* store);
   /// Requires the operator's kind, and warns of symmetries, while the solve is still ahead.
   void examine(const Operator& a, const Assessment& found);
-  /// For a result that will not have the eigenvectors in which to look for sectors later.
-  void record_sectors(const Operator& a, const Assessment& found);
-  /// Takes what the `report` and the arrays of a stored result tell of its sectors.
-  void recall(const Json& report, const NamedArrays& stored, const Spectrum& spectrum);
-  /// Looks for the symmetries of a stored result, in all of its eigenvectors.
-  void examine(const Spectrum& spectrum, const Matrix& vectors);
-  /// Without those eigenvectors: looks for the gap ratio's sectors in the operator that the report
-  /// of the `solve` describes, unless the result has them. If it cannot, it refuses or warns.
-  void examine_input(const Json& solve, const Spectrum& spectrum);
-  /// Without an `output` the arrays are lost, and some observables give little else.
-  void warn_if_arrays_are_lost();
+  void warn_if_arrays_are_lost() { warn_if_lost(run_, request_, needs_.of_arrays); }
 
-  /// As Sink::take, on any grid. It stages the effective Hamiltonian, which has these
-  /// `quasienergies`.
-  void take(const Spectrum& spectrum, const Slice& slice, std::span<const double> quasienergies,
-            StagedOutputs& staged);
-  /// Gives the numbers, and adds the arrays to `stored`.
+  /// As Sink::take, on any grid.
+  void take(const Spectrum& spectrum, const Slice& slice);
+  /// Stages it, with these `quasienergies`, if the request has one.
+  void write_effective_hamiltonian(const Spectrum& spectrum, const Slice& slice,
+                                   std::span<const double> quasienergies, StagedOutputs& staged);
+  /// That all this has taken so far.
+  [[nodiscard]] double seconds() const { return seconds_; }
+
+  /// After the last slice, one of these two. The second gives the numbers, and adds the arrays to
+  /// `stored`.
+  Observations finish(const Spectrum& spectrum);
   NamedNumbers finish(const Spectrum& spectrum, NamedArrays& stored, SectorSummary& space);
 
  private:
   void require_kind_of(const Assessment& found) const;
-  bool search_again(const Json& solve, const Spectrum& spectrum);
-  [[nodiscard]] std::optional<Spectrum> with_level_sectors(const Spectrum& spectrum) const;
 
   Run& run_;
   const Request& request_;
-  Index size_;
-  bool has_sites_;
-  bool assumes_sites_;
+  Basis basis_;
+  Needs needs_;
+  bool has_sites_ = true;
+  bool assumes_sites_ = false;
   ObservableSet set_;
   Observer observer_;
   LevelSectors level_sectors_;
-  /// From record_sectors or a stored result; and the latter's sector of each eigenvalue.
-  std::optional<std::vector<SectorName>> known_sectors_;
-  std::vector<int> stored_labels_;
-  /// Whether the eigenvalues came from a list, which has them in any order.
-  bool is_listed_ = false;
+  double seconds_ = 0;
 };
 
 /// Runs a `step` that asks for memory. If there is too little, the message says what keeps the

@@ -52,8 +52,8 @@ std::vector<double> values_in_range(const Given& given) {
   if (step == 0 || steps < 0) given.refuse("A:B:STEP with a STEP that leads from A to B");
   // In steps, for the rounding of A and B.
   const double slack = std::clamp(1e-14 * std::abs(last / step), 1e-9, 0.1);
-  if (steps + slack >= Sweep::most_points) {
-    given.refuse(fmt::format("a range of at most {:.0f} values", Sweep::most_points));
+  if (steps + slack >= SweepRequest::most_points) {
+    given.refuse(fmt::format("a range of at most {:.0f} values", SweepRequest::most_points));
   }
   std::vector<double> values{first};
   for (int k = 1; k <= steps + slack; ++k) {
@@ -85,7 +85,7 @@ void read_into(Value& value, const Given& given) {
   }
 }
 
-/// For a ModelRequest or a Sweep.
+/// For a ModelRequest or a SweepRequest.
 template <class Part, class Sizes>
 Rows extent_rows(Part Request::*part, Sizes Part::*sites, Sizes Part::*size) {
   const auto set_parameter = [=](Request& request, const std::string& name, const Given& given) {
@@ -131,7 +131,7 @@ Rows model_rows(const Rows& extent) {
 
 OptionGroup sweep_group() {
   return {"A model or drive (sizes and parameters take comma lists, and parameters A:B:STEP)",
-          model_rows(extent_rows(&Request::sweep, &Sweep::sites, &Sweep::sizes)) +
+          model_rows(extent_rows(&Request::sweep, &SweepRequest::sites, &SweepRequest::sizes)) +
               Rows{{"realizations", "COUNT", "how many at each point",
                     [](Request& request, const Given& given) {
                       request.sweep.realizations = given.size();

@@ -17,15 +17,22 @@ Range Keep::within(Index size) const {
   return {first, last - first};
 }
 
+Needs needs_of(const Request& request) {
+  Needs needs = needs_of(request.observables);
+  if (!request.effective_hamiltonian) return needs;
+  needs.vectors = Vectors::all_at_once;
+  needs.of_all_vectors.emplace_back("⟦effective-hamiltonian⟧");
+  needs.of_whole_spectrum.emplace_back("⟦effective-hamiltonian⟧");
+  return needs;
+}
+
 Options with_near_as_phase(Options options, double period) {
   if (options.near) *options.near *= period;
   return options;
 }
 
 void require_arc_suffices(const Request& request, Index count, std::string_view way_out) {
-  Needs needs = needs_of(request.observables);
-  if (request.effective_hamiltonian)
-    needs.of_whole_spectrum.emplace_back("⟦effective-hamiltonian⟧");
+  const Needs needs = needs_of(request);
   if (!needs.of_whole_spectrum.empty()) {
     reject("{} needs the whole spectrum; leave it out, or {}", needs.of_whole_spectrum.front(),
            way_out);

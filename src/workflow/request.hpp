@@ -27,7 +27,7 @@ struct Keep {
 };
 
 /// The points of an ensemble. At most one of `sites` and `sizes` is filled.
-struct Sweep {
+struct SweepRequest {
   static constexpr double most_points = 1e4;
 
   std::vector<Index> sites;
@@ -58,7 +58,7 @@ struct Request {
   /// Its `drive` is left empty, and read as the command starts. Its `local_dimension` is also that
   /// of a matrix file or a result.
   ModelRequest model;
-  Sweep sweep;
+  SweepRequest sweep;
   SectorChoice sector;
 
   Options solver;
@@ -92,7 +92,12 @@ struct Request {
 
   /// Where the eigenvectors go that no file takes; null if nowhere.
   [[nodiscard]] Sink* held_columns() const { return caller && !output ? caller->columns : nullptr; }
+  /// Whether the caller adds values of its own to each realization.
+  [[nodiscard]] bool has_measure() const { return caller && caller->measure; }
 };
+
+/// Those of its observables, and of the effective Hamiltonian.
+Needs needs_of(const Request& request);
 
 /// The solver knows no period, so its `near` is a phase: the user's quasienergy times `period`.
 Options with_near_as_phase(Options options, double period);

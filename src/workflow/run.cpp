@@ -24,8 +24,15 @@ Run::Run(const Communicator& ranks, const Layout& layout, std::optional<double> 
       progress_{std::move(progress)},
       command_{std::move(command)} {}
 
+Run::Run(const Run& whole, const Grid& group)
+    : grid_{group}, threads_{1}, memory_{group.all()}, progress_{.spell = whole.progress_.spell} {}
+
 void Run::warn(const std::string& text) {
   progress_.warning(warnings_.emplace_back(progress_.spell(text)));
+}
+
+void Run::warn_if(const std::optional<std::string>& text) {
+  if (text) warn(*text);
 }
 
 void Run::warn_of_each(const std::vector<std::string>& texts) {
@@ -33,7 +40,7 @@ void Run::warn_of_each(const std::vector<std::string>& texts) {
 }
 
 void Run::warn_of_slow_setup() {
-  if (const auto warning = slow_blas_warning()) warn(*warning);
+  warn_if(slow_blas_warning());
   if (requested_threads_ && threads_ < *requested_threads_) {
     warn(fmt::format(
         "⟦threads⟧ {} was cut to {}; start fewer ranks, or give each more cores (mpirun --bind-to "
@@ -48,6 +55,12 @@ double Run::matrix_bytes(Index rows, Index columns) const {
   const Axis column_axis{columns, grid_.block(), grid_.shape().columns, grid_.my_column()};
   return sizeof(Complex) * static_cast<double>(row_axis.local_size()) *
          static_cast<double>(column_axis.local_size());
+}
+
+double Run::timed(const std::function<void()>& step) const {
+  const Stopwatch clock;
+  step();
+  return clock.slowest(ranks());
 }
 
 RunFacts Run::facts() const {

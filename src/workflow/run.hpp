@@ -73,6 +73,9 @@ class Run {
   Run(const Communicator& ranks, const Layout& layout, std::optional<double> node_bytes = {},
       Progress progress = {}, std::vector<std::string> command = {});
 
+  /// For a group of its ranks, or a thread: it shows nothing, and keeps its own warnings.
+  Run(const Run& whole, const Grid& group);
+
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const Communicator& ranks() const { return grid_.all(); }
   [[nodiscard]] const MemoryBudget& memory() const { return memory_; }
@@ -81,12 +84,16 @@ class Run {
   void phase(std::string_view name) const { progress_.phase(name); }
   /// Shows `text` now, and keeps it for the report.
   void warn(const std::string& text);
+  void warn_if(const std::optional<std::string>& text);
   void warn_of_each(const std::vector<std::string>& texts);
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   /// Warns of a slow BLAS or of missing cores. Call it once the request is known to be sound.
   void warn_of_slow_setup();
 
   /// This rank's bytes of a complex matrix on the grid.
   [[nodiscard]] double matrix_bytes(Index rows, Index columns) const;
+  /// Runs `step`, and gives the seconds of the slowest rank. Collective.
+  [[nodiscard]] double timed(const std::function<void()>& step) const;
   /// The time and memory are those used so far. Collective.
   [[nodiscard]] RunFacts facts() const;
 

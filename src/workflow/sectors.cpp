@@ -50,29 +50,26 @@ const Basis& SectorFinder::basis_in(const Basis& whole) {
   return bases_.at(key);
 }
 
-OperatorFacts SectorFinder::facts_of_matrix(const OperatorFacts& whole) {
-  OperatorFacts facts =
+sectors::PartitionedFacts SectorFinder::facts_of_matrix(const OperatorFacts& whole) {
+  const OperatorFacts facts =
       choice_.conditions.empty() ? whole : facts_within(whole, basis_in(whole.basis));
-  if (!choice_.all) return facts;
-  const Index n = facts.size();
-  facts.parts = {{std::max<Index>(1, n - 1), n}};
-  return facts;
+  return choice_.all ? sectors::with_costliest_parts(facts) : sectors::PartitionedFacts{facts};
 }
 
-OperatorFacts SectorFinder::facts_of(const Model& model) {
-  if (!choice_.is_given() || !model.facts().is_matrix_free()) return facts_of_matrix(model.facts());
+sectors::PartitionedFacts SectorFinder::facts_of(const Model& model) {
   OperatorFacts facts = model.facts();
+  if (!choice_.is_given() || !facts.is_matrix_free()) return facts_of_matrix(facts);
   const Basis& basis = basis_in(facts.basis);
   if (const Sector* sector = basis.sector()) {
     run_.ranks().agree([&] { facts = facts_within(model.facts_of_host(*sector), basis); });
   }
   const double search_bytes =
       choice_.all ? search_bytes_for_each_state * static_cast<double>(facts.size()) : 0;
-  run_.memory().require(facts.memory.table_bytes + facts.memory.stepper_bytes + search_bytes,
+  run_.memory().require(facts.memory.bytes() + search_bytes,
                         fmt::format("⟦sector⟧ {} of the {}", choice_.text(), model.facts().label));
   const std::unique_ptr<Operator> a = build_on(basis, model, run_.grid());
-  if (choice_.all) facts.parts = parts_to_solve(*a);
-  return facts;
+  if (!choice_.all) return {facts};
+  return {facts, Partition{*a, a->facts().leak}.facts_of_originals()};
 }
 
 std::string identity_in(const SectorChoice& choice, const std::string& identity) {
@@ -99,18 +96,6 @@ void add_sector_summary(Json& report, const SectorSummary& summary) {
   if (!summary.random_state.empty()) report["random_state"] = summary.random_state;
   report["sites"] = summary.levels.empty() ? Json() : Json(summary.levels.size());
   report["cut"] = or_null(summary.cut);
-}
-
-std::optional<std::vector<SectorName>> found_sectors_in(const Json& report) {
-  try {
-    std::vector<SectorName> names;
-    for (const Json& one : report.at("found_sectors")) {
-      names.push_back({one.at("label"), one.at("dimension")});
-    }
-    return names;
-  } catch (const Json::exception&) {
-    return std::nullopt;
-  }
 }
 
 void write_block(const std::filesystem::path& path, const Matrix& matrix, const Basis& basis) {

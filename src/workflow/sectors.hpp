@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "core/json.hpp"
+#include "solver/sectors/schedule.hpp"
 #include "workflow/request.hpp"
 #include "workflow/sector_summary.hpp"
 
@@ -34,9 +35,9 @@ class SectorFinder {
   SectorFinder(const Run& run, SectorChoice choice) : run_{run}, choice_{std::move(choice)} {}
 
   /// It builds a circuit, to refuse a sector that is not conserved, and to find those of `all`.
-  [[nodiscard]] OperatorFacts facts_of(const Model& model);
+  [[nodiscard]] sectors::PartitionedFacts facts_of(const Model& model);
   /// For a matrix, whose sectors are not known yet. With `all`, the parts are the costliest ones.
-  [[nodiscard]] OperatorFacts facts_of_matrix(const OperatorFacts& whole);
+  [[nodiscard]] sectors::PartitionedFacts facts_of_matrix(const OperatorFacts& whole);
 
   [[nodiscard]] const Basis& basis_in(const Basis& whole);
 
@@ -51,8 +52,6 @@ std::string identity_in(const SectorChoice& choice, const std::string& identity)
 
 /// Adds `sectors`, `found_sectors`, `random_state`, `sites` and `cut` to a report.
 void add_sector_summary(Json& report, const SectorSummary& summary);
-/// SectorSummary::found, from such a report.
-std::optional<std::vector<SectorName>> found_sectors_in(const Json& report);
 
 /// As write_matrix. An HDF5 file also names the sector of `basis`, of which it is the block.
 void write_block(const std::filesystem::path& path, const Matrix& matrix, const Basis& basis);

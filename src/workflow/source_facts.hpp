@@ -5,12 +5,12 @@
 #include <string>
 #include <vector>
 
-#include "basis/operator.hpp"
+#include "solver/sectors/schedule.hpp"
 
 namespace randdiag {
 
 /// What is known of a matrix file, model or drive before it is read or built.
-struct SourceFacts : OperatorFacts {
+struct SourceFacts : sectors::PartitionedFacts {
   double period = 1;
   std::string label;     ///< For people.
   std::string identity;  ///< A JSON object that describes it.

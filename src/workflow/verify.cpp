@@ -101,7 +101,8 @@ class ValueCheck {
       : run_{run},
         tolerance_{request.solver.tolerance},
         options_{fresh_options(request, source, result)},
-        route_{choose_route(source, options_, resources_on(run.grid(), run.memory().per_rank()))},
+        route_{sectors::route_for(source, options_,
+                                  resources_on(run.grid(), run.memory().per_rank()))},
         is_always_solved_{options_.near || source.size() <= always_solved_up_to},
         must_solve_{is_always_solved_ || request.solver.check != Check::estimate},
         filter_is_quick_{route_.method == Method::filter && route_.fits()} {}

@@ -1,2 +1,2 @@
 target_sources(randdiag PRIVATE
-  assembly.cpp by_sectors.cpp finished.cpp in_sector.cpp leak.cpp partners.cpp parts.cpp schedule.cpp)
+  assembly.cpp blocks.cpp in_sector.cpp levels.cpp partners.cpp schedule.cpp solve.cpp solved.cpp)

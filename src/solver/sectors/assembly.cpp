@@ -9,76 +9,66 @@
 #include "solver/near.hpp"
 #include "solver/ordering.hpp"
 #include "solver/real_axis.hpp"
-#include "solver/sectors/leak.hpp"
 
 namespace randdiag::sectors {
 namespace {
-
-double root_of_share(Index part, Index whole) {
-  return std::sqrt(static_cast<double>(part) / static_cast<double>(whole));
-}
 
 void add_in_squares(std::optional<double>& sum, std::optional<double> term) {
   if (term) sum = std::hypot(sum.value_or(0), *term);
 }
 
-}  // namespace
+/// Of each eigenvalue of the operator: its number among those of its sector.
+using Numbers = std::vector<Index>;
 
-Assembly::Assembly(const Operator& a, const Partition& partition, const Finished& finished,
-                   const Options& options, const Assessment& found)
-    : a_{a},
-      partition_{partition},
-      finished_{finished},
-      pairs_{{}, Matrix{a.grid(), a.size(), 0}, finished.of(partition.originals().front()).report} {
-  join_values(options);
-  join_reports(options, found);
-}
-
-void Assembly::join_values(const Options& options) {
+/// Gives the norm of the moves onto the cut.
+double join_values(const Partition& partition, const SolvedSectors& sectors, const Options& options,
+                   Eigenpairs& pairs, Numbers& numbers) {
   std::vector<double> uncertainties;
-  for (const SectorPart& part : partition_.parts()) {
-    const int number = narrow(std::ssize(pairs_.sector_names));
-    pairs_.sector_names.push_back({part.label, part.size});
-    const Solved& solved = finished_.of(number);
+  for (const SectorPart& part : partition.parts()) {
+    const int number = narrow(std::ssize(pairs.sector_names));
+    pairs.sector_names.push_back({part.label, part.size});
+    const SolvedSector& solved = sectors.of(number);
     for (Index k = 0; k < std::ssize(solved.values); ++k) {
-      pairs_.values.push_back(solved.values[k]);
-      pairs_.sectors.push_back(number);
-      numbers_.push_back(k);
+      pairs.values.push_back(solved.values[k]);
+      pairs.sectors.push_back(number);
+      numbers.push_back(k);
       uncertainties.push_back(solved.report.error.relative * std::abs(solved.values[k]));
     }
   }
-  moved_ = put_on_cut(pairs_.values, uncertainties);
-  auto [order, phases] = order_eigenvalues(pairs_.values, uncertainties, options.near.has_value());
+  const double moved = put_on_cut(pairs.values, uncertainties);
+  auto [order, phases] = order_eigenvalues(pairs.values, uncertainties, options.near.has_value());
   if (options.near) {
     if (phases.empty()) require_quasienergies(HUGE_VAL);
     const std::vector<Index> nearest = nearest_arc(phases, *options.near, options.count.value());
     order = selected(order, nearest);
     phases = selected(phases, nearest);
   }
-  pairs_.values = selected(pairs_.values, order);
-  pairs_.sectors = selected(pairs_.sectors, order);
-  numbers_ = selected(numbers_, order);
-  pairs_.report.unitary = !phases.empty();
-  pairs_.report.phases = std::move(phases);
+  pairs.values = selected(pairs.values, order);
+  pairs.sectors = selected(pairs.sectors, order);
+  numbers = selected(numbers, order);
+  pairs.report.count = std::ssize(order);
+  pairs.report.unitary = !phases.empty();
+  pairs.report.phases = std::move(phases);
+  return moved;
 }
 
 /// The errors add in squares. With `near`, also those of the eigenpairs that were passed over.
-void Assembly::join_reports(const Options& options, const Assessment& found) {
-  Report& report = pairs_.report;
-  report.n = a_.size();
-  report.count = std::ssize(pairs_.values);
-  report.norm = found.norm;
-  report.structure = found.structure;
+void join_reports(const Job& job, const Partition& partition, const SolvedSectors& sectors,
+                  double moved, Report& report) {
+  report.n = job.a.size();
+  report.seed = job.options.seed.value();
+  report.norm = job.found.norm;
+  report.structure = job.found.structure;
   report.applications = 0;
   report.seconds = {};
   ErrorMeasure& error = report.error = {.method = report.error.method};
-  const double norm = found.norm * root_of_share(report.count, a_.size());
+  const double norm = report.norm * root_of_share(report.count, report.n);
   double leak = 0;
   double largest = -1;
   Index worst = 0;
-  for (Index k = 0; k < std::ssize(partition_.parts()); ++k) {
-    const SectorPart& part = partition_.parts()[k];
-    const Solved& solved = finished_.of(k);
+  for (Index k = 0; k < std::ssize(partition.parts()); ++k) {
+    const SectorPart& part = partition.parts()[k];
+    const SolvedSector& solved = sectors.of(k);
     const Report& own = solved.report;
     const double weight = norm > 0 ? own.norm / norm * root_of_share(own.count, part.size) : 0;
     error.relative = std::hypot(error.relative, weight * own.error.relative);
@@ -95,40 +85,43 @@ void Assembly::join_reports(const Options& options, const Assessment& found) {
     largest = weight * own.error.relative;
     worst = k;
   }
-  const double by_cut = norm > 0 ? moved_ / norm : 0;
+  const double by_cut = norm > 0 ? moved / norm : 0;
   error.eigenvalues = std::hypot(error.eigenvalues, by_cut);
   if (!error.off_diagonal) error.relative = std::hypot(error.relative, by_cut);
   report.warnings.clear();
   if (by_cut > ok_error) report.warnings.emplace_back(moved_onto_cut);
   report.status = status_of(deciding_error(error, report.count));
-  const Report& of_worst = finished_.of(worst).report;
+  const Report& of_worst = sectors.of(worst).report;
   // A block far smaller than the others may be all noise, and do no harm.
   if (report.status != Status::ok || of_worst.status == Status::ok) {
     for (const std::string& text : of_worst.warnings) {
       report.warnings.push_back(
-          fmt::format("in the sector {}: {}", partition_.parts()[worst].label, text));
+          fmt::format("in the sector {}: {}", partition.parts()[worst].label, text));
     }
   }
-  add_leak(report, leak, a_.size(), options.tolerance);
+  judge_with_leak(report, leak, report.n, job.options.tolerance);
 }
 
-Matrix Assembly::entries_of(Range slice) const {
-  const std::vector<Matrix>& batches = finished_.vectors();
+/// The eigenvectors of these eigenvalues, each in its sector's basis.
+Matrix entries_of(const SolvedSectors& sectors, const Eigenpairs& pairs, const Numbers& numbers,
+                  Range slice) {
+  const std::vector<Matrix>& batches = sectors.vectors();
+  const Grid& grid = batches.front().grid();
   std::vector<std::vector<Index>> from(batches.size());
   std::vector<std::vector<Index>> to(batches.size());
   Index rows = 0;
   for (Index k = slice.first; k < slice.end(); ++k) {
-    const Solved& solved = finished_.of(pairs_.sectors[k]);
-    from[solved.batch].push_back(solved.first_column + numbers_[k]);
+    const SolvedSector& solved = sectors.of(pairs.sectors[k]);
+    from[solved.batch].push_back(solved.first_column + numbers[k]);
     to[solved.batch].push_back(k - slice.first);
     rows = std::max(rows, batches[solved.batch].rows());
   }
-  Matrix entries{a_.grid(), rows, slice.size};
+  Matrix entries{grid, rows, slice.size};
   for (std::size_t batch = 0; batch < batches.size(); ++batch) {
     if (from[batch].empty()) continue;
     Matrix some = select_columns(batches[batch], from[batch]);
     if (some.rows() < rows) {
-      Matrix padded{a_.grid(), rows, some.columns()};
+      Matrix padded{grid, rows, some.columns()};
       copy(some.local(), padded.local().part({0, some.local().rows}, {0, some.local().columns}));
       some = std::move(padded);
     }
@@ -137,46 +130,43 @@ Matrix Assembly::entries_of(Range slice) const {
   return entries;
 }
 
-/// Also adds each vector to the first column of `sums` with a phase of its own, and to the second
-/// with that times its eigenvalue.
-void Assembly::expand(Range slice, std::span<const Sector> sectors, View<Complex> sums) {
-  const Communicator& ranks = a_.grid().all();
-  const Index n = a_.size();
-  discard(std::move(pairs_.vectors));
-  const Matrix entries = entries_of(slice);
-  pairs_.vectors = Matrix{a_.grid(), n, slice.size};
-  pairs_.first_vector = slice.first;
-  for (const Range mine : panel_rounds(ranks, {0, slice.size}, n)) {
+/// Writes those `entries` out as the vectors of `pairs`. Also adds each to the first column of
+/// `sums` with a phase of its own, and to the second with that times its eigenvalue.
+void expand(const Matrix& entries, std::span<const Sector> sectors, Eigenpairs& pairs,
+            View<Complex> sums) {
+  const Communicator& ranks = entries.grid().all();
+  const Index n = sums.rows;
+  pairs.vectors = Matrix{entries.grid(), n, entries.columns()};
+  for (const Range mine : panel_rounds(ranks, {0, entries.columns()}, n)) {
     const LocalMatrix<Complex> short_columns = fetch(entries, {{0, entries.rows()}, mine});
     LocalMatrix<Complex> columns;
     ranks.agree([&] { columns = {n, mine.size}; });
     for (Index j = 0; j < mine.size; ++j) {
-      const Index k = slice.first + mine.first + j;
-      const Sector& sector = sectors[pairs_.sectors[k]];
+      const Index k = pairs.first_vector + mine.first + j;
+      const Sector& sector = sectors[pairs.sectors[k]];
       sector.embed(short_columns.view().column(j), columns.view().column(j));
       const Complex phase = std::polar(1.0, static_cast<double>(k * k));
-      const Complex turned = phase * pairs_.values[k];
+      const Complex weight = phase * pairs.values[k];
       for (const Index row : sector.states) {
         sums(row, 0) += phase * columns(row, j);
-        sums(row, 1) += turned * columns(row, j);
+        sums(row, 1) += weight * columns(row, j);
       }
     }
-    store(pairs_.vectors, {{0, n}, mine}, columns);
+    store(pairs.vectors, {{0, n}, mine}, columns);
   }
 }
 
 /// Each sector was checked in its own basis. This is against a fault in putting them together.
-void Assembly::check(View<Complex> sums) const {
-  const Report& report = pairs_.report;
-  const Communicator& ranks = a_.grid().all();
+void check_sums(const Operator& a, const Report& report, View<Complex> sums) {
+  const Communicator& ranks = a.grid().all();
   ranks.sum_in_place(sums.column(0));
   ranks.sum_in_place(sums.column(1));
   const auto count = static_cast<double>(report.count);
-  const double unit = report.norm > 0 ? report.norm * root_of_share(report.count, a_.size()) : 1;
-  Matrix residual{a_.grid(), a_.size(), 1};
+  const double unit = report.norm > 0 ? report.norm * root_of_share(report.count, a.size()) : 1;
+  Matrix residual{a.grid(), a.size(), 1};
   residual.for_each([&](Index row, Index, Complex& entry) { entry = sums(row, 0); });
   const double length = frobenius_norm(residual);
-  a_.apply(residual);
+  a.apply(residual);
   residual.for_each(
       [&](Index row, Index, Complex& entry) { entry = (entry - sums(row, 1)) / unit; });
   const double error = std::max(frobenius_norm(residual), std::abs(length * length / count - 1));
@@ -188,22 +178,52 @@ void Assembly::check(View<Complex> sums) const {
   }
 }
 
-Eigenpairs Assembly::with_vectors(Index slice_width, const Hooks& hooks) && {
+}  // namespace
+
+Eigenpairs assemble(const Job& job, const Partition& partition, const SolvedSectors& solved,
+                    Index slice_width) {
+  const Operator& a = job.a;
+  Eigenpairs pairs{
+      {}, Matrix{a.grid(), a.size(), 0}, solved.of(partition.originals().front()).report};
+  Numbers numbers;
+  const double moved = join_values(partition, solved, job.options, pairs, numbers);
+  join_reports(job, partition, solved, moved, pairs.report);
+  if (slice_width == 0) return pairs;
+
   std::vector<Sector> sectors;
   LocalMatrix<Complex> sums;
-  a_.grid().all().agree([&] {
-    for (Index k = 0; k < std::ssize(partition_.parts()); ++k) {
-      sectors.push_back(partition_.sector(k));
-    }
-    sums = {a_.size(), 2};
+  a.grid().all().agree([&] {
+    for (Index k = 0; k < std::ssize(partition.parts()); ++k)
+      sectors.push_back(partition.sector(k));
+    sums = {a.size(), 2};
   });
-  const Index count = pairs_.report.count;
+  const Index count = pairs.report.count;
   for (Index first = 0; first < count; first += slice_width) {
-    if (first > 0) hooks.on_slice(pairs_);
-    expand({first, std::min(slice_width, count - first)}, sectors, sums);
+    if (first > 0) job.hooks.on_slice(pairs);
+    discard(std::move(pairs.vectors));
+    pairs.first_vector = first;
+    const Range slice{first, std::min(slice_width, count - first)};
+    expand(entries_of(solved, pairs, numbers, slice), sectors, pairs, sums);
   }
-  check(sums);
-  return std::move(pairs_);
+  check_sums(a, pairs.report, sums);
+  return pairs;
+}
+
+void judge_with_leak(Report& report, double leak, Index size, double tolerance) {
+  const double without = deciding_error(report.error, report.count);
+  add_leak(report.error, leak, report.norm * root_of_share(report.count, size));
+  const double error = deciding_error(report.error, report.count);
+  const std::string cause = fmt::format("the symmetry holds only to {:.1e}", leak);
+  if (error > tolerance) {
+    throw Error{Failure::refused,
+                fmt::format("the relative error is {:.1e}, above the tolerance {:g}{}; raise "
+                            "⟦tolerance⟧, or leave out ⟦sector⟧",
+                            error, tolerance, leak > 0 ? ", and " + cause : "")};
+  }
+  const bool was_ok = std::exchange(report.status, status_of(error)) == Status::ok;
+  if (report.status != Status::ok && (was_ok || leak > 2 * without)) {
+    report.warnings.push_back(fmt::format("the relative error is {:.1e}: {}", error, cause));
+  }
 }
 
 }  // namespace randdiag::sectors

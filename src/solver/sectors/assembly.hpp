@@ -1,39 +1,25 @@
 #pragma once
 
-#include <span>
-#include <vector>
+#include <cmath>
 
-#include "solver/sectors/finished.hpp"
+#include "solver/sectors/blocks.hpp"
+#include "solver/sectors/solved.hpp"
 
 namespace randdiag::sectors {
 
-/// Joins the eigenpairs of all sectors into those of the operator, in the usual order. Collective.
-/// Throws the same error on every rank.
-class Assembly {
- public:
-  Assembly(const Operator& a, const Partition& partition, const Finished& finished,
-           const Options& options, const Assessment& found);
+/// Joins the eigenpairs of all sectors into those of the operator, in the usual order. The job's
+/// hooks take each slice of eigenvectors but the last; a `slice_width` of 0 leaves them out.
+/// Collective. Throws the same error on every rank.
+Eigenpairs assemble(const Job& job, const Partition& partition, const SolvedSectors& solved,
+                    Index slice_width);
 
-  [[nodiscard]] Eigenpairs without_vectors() && { return std::move(pairs_); }
-  /// The hook takes each slice but the last.
-  [[nodiscard]] Eigenpairs with_vectors(Index slice_width, const Hooks& hooks) &&;
+/// Adds to the error in the `report` of a basis of this `size`, and judges it again. Throws
+/// Failure::refused past the `tolerance`.
+void judge_with_leak(Report& report, double leak, Index size, double tolerance);
 
- private:
-  void join_values(const Options& options);
-  void join_reports(const Options& options, const Assessment& found);
-  /// The eigenvectors of these eigenvalues, each in its sector's basis.
-  [[nodiscard]] Matrix entries_of(Range slice) const;
-  void expand(Range slice, std::span<const Sector> sectors, View<Complex> sums);
-  void check(View<Complex> sums) const;
-
-  const Operator& a_;
-  const Partition& partition_;
-  const Finished& finished_;
-  Eigenpairs pairs_;
-  /// Of each eigenvalue among those of its sector.
-  std::vector<Index> numbers_;
-  /// The norm of the moves onto the cut.
-  double moved_ = 0;
-};
+/// The norm of a part, relative to that of the whole.
+inline double root_of_share(Index part, Index whole) {
+  return std::sqrt(static_cast<double>(part) / static_cast<double>(whole));
+}
 
 }  // namespace randdiag::sectors

@@ -48,8 +48,4 @@ std::unique_ptr<Operator> in_sector(std::shared_ptr<const Operator> host, const 
   return stored;
 }
 
-std::vector<PartFacts> parts_to_solve(const Operator& a) {
-  return Partition{a, a.facts().leak}.facts_of_originals();
-}
-
 }  // namespace randdiag

@@ -1,13 +1,11 @@
-// Pairs an operator's eigenvalues with the nearly equal ones of its sectors, by their order.
 #include "solver/sectors/partners.hpp"
 
 #include <algorithm>
 #include <numbers>
 
 #include "matrix/columns.hpp"
-#include "solver/sector_levels.hpp"
 
-namespace randdiag {
+namespace randdiag::sectors {
 namespace {
 
 /// The real line, or the unit circle cut open in the widest gap of some eigenvalues.
@@ -75,7 +73,7 @@ std::vector<Index> partners_of(std::span<const Complex> values, const Eigenpairs
 
 }  // namespace
 
-double sectors::typical_spacing(const Eigenpairs& levels, Index size) {
+double typical_spacing(const Eigenpairs& levels, Index size) {
   const std::vector<double> places = LevelAxis{levels.values}.places_of(levels.values);
   std::vector<std::optional<double>> last(levels.sector_names.size());
   std::vector<double> spacings;
@@ -111,4 +109,4 @@ bool are_among(const Spectrum& spectrum, const Eigenpairs& levels) {
   return sum / static_cast<double>(partners.size()) <= 0.1 * spacing + 10 * spectrum.error + 1e-12;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::sectors

@@ -1,5 +1,7 @@
 #include "solver/sectors/schedule.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "hermitian/available.hpp"
@@ -40,11 +42,12 @@ OperatorFacts facts_of_part(const OperatorFacts& whole, const PartFacts& part) {
 
 }  // namespace
 
-Scheduler::Scheduler(OperatorFacts facts, const Options& options, const Resources& resources)
+Scheduler::Scheduler(PartitionedFacts facts, const Options& options, const Resources& resources)
     : facts_{std::move(facts)}, options_{options}, resources_{resources} {
   const Index n = facts_.size();
-  fixed_bytes_ = facts_.memory.table_bytes + facts_.memory.stepper_bytes +
-                 search_bytes_for_each_state * static_cast<double>(n) + (8 << 20);
+  require_count(options, n);
+  fixed_bytes_ =
+      facts_.memory.bytes() + search_bytes_for_each_state * static_cast<double>(n) + (8 << 20);
   if (!facts_.is_matrix_free()) {
     fixed_bytes_ += std::max(1.0, facts_.memory.kept_matrices) * resources.matrix_bytes(n, n);
   }
@@ -55,7 +58,7 @@ Scheduler::Scheduler(OperatorFacts facts, const Options& options, const Resource
     const Index rows = facts_.parts[alike.first].size;
     Index columns = 0;
     for (Index k = alike.first; k < alike.end(); ++k) {
-      columns += options_for(facts_.parts[k]).count.value_or(facts_.parts[k].size);
+      columns += count(facts_.parts[k]);
       // The tables of a part and its mirrors.
       fixed_bytes_ += 4 * Sector::bytes_for_each_state * static_cast<double>(facts_.parts[k].span);
     }
@@ -66,6 +69,7 @@ Scheduler::Scheduler(OperatorFacts facts, const Options& options, const Resource
 }
 
 Index Scheduler::slice_width() const {
+  if (!keeps_vectors()) return 0;
   const Index count = options_.count.value_or(facts_.size());
   if (!resources_.takes_slices) return count;
   // Small enough for its memory to be used again.
@@ -76,7 +80,7 @@ Options Scheduler::options_for(const PartFacts& part) const {
   // Below this the filter has nothing to gain, and its arcs would be all margin.
   constexpr Index least_filtered = 64;
   Options options = options_;
-  if (options.count) options.count = std::min(*options.count, part.size);
+  if (options.count) options.count = count(part);
   if (facts_.is_matrix_free() && part.size < least_filtered) options.method = Method::dense;
   return options;
 }
@@ -114,7 +118,7 @@ std::vector<Batch> Scheduler::batches(std::span<const PartFacts> waiting) const 
           std::clamp<Index>(columns_for_each_group / batch.rows, 1, left / batch.groups);
       batch.parts = {first, rounds * batch.groups};
       for (Index k = first; k < batch.parts.end() && keeps_vectors(); ++k) {
-        batch.columns += options_for(waiting[k]).count.value_or(waiting[k].size);
+        batch.columns += count(waiting[k]);
       }
       all.push_back(batch);
     }
@@ -124,12 +128,15 @@ std::vector<Batch> Scheduler::batches(std::span<const PartFacts> waiting) const 
 
 Route Scheduler::route() const {
   const Index n = facts_.size();
-  // The first look at a matrix takes a copy, and so does a slice on its way.
-  const double beside =
-      std::max(keeps_vectors() ? (2 * resources_.matrix_bytes(facts_.solved_size(), slice_width()) +
-                                  2 * resources_.matrix_bytes(n, slice_width()))
-                               : 0,
-               facts_.is_matrix_free() ? 0 : resources_.matrix_bytes(n, n));
+  if (facts_.solved_size() == n) {
+    Route route = choose_route(facts_, options_, resources_);
+    route.by_sectors = true;
+    return route;
+  }
+  // Screening a matrix takes a copy, and so does a slice on its way.
+  const double beside = std::max(2 * resources_.matrix_bytes(facts_.solved_size(), slice_width()) +
+                                     2 * resources_.matrix_bytes(n, slice_width()),
+                                 facts_.is_matrix_free() ? 0 : resources_.matrix_bytes(n, n));
   std::optional<Route> whole;
   double usual = beside;
   double reserved = beside;
@@ -153,12 +160,30 @@ Route Scheduler::route() const {
   return route;
 }
 
-Route route_for(const OperatorFacts& facts, const Options& options, const Resources& resources) {
-  if (facts.solved_size() < facts.size()) return Scheduler{facts, options, resources}.route();
-  OperatorFacts whole = facts;
-  whole.parts.clear();
-  Route route = choose_route(whole, options, resources);
-  route.by_sectors = true;
+Route route_for(const PartitionedFacts& facts, const Options& options, const Resources& resources) {
+  return facts.parts.empty() ? choose_route(facts, options, resources)
+                             : Scheduler{facts, options, resources}.route();
+}
+
+Route require_route_for(const PartitionedFacts& facts, const Options& options, const Grid& grid,
+                        const MemoryBudget& budget, double other_bytes, bool takes_slices,
+                        bool wants_vectors) {
+  if (facts.parts.empty()) {
+    return require_route(facts, options, grid, budget, other_bytes, takes_slices, wants_vectors);
+  }
+  Resources resources = resources_on(grid, budget.per_rank() - other_bytes);
+  resources.takes_slices = takes_slices;
+  resources.wants_vectors = wants_vectors;
+  const Route route = route_for(facts, options, resources);
+  const Index n = facts.size();
+  const std::string what = fmt::format("solving a matrix of size {} by sectors", n);
+  if (facts.is_matrix_free()) {
+    require_room(route, facts.solved_size(), budget, other_bytes, what);
+  } else {
+    // A matrix shows its sectors only once it is read, and the solve then asks again.
+    const double searching = (facts.memory.kept_matrices + 1) * resources.matrix_bytes(n, n);
+    budget.require(std::max(resources.building_bytes(facts), searching) + other_bytes, what);
+  }
   return route;
 }
 

@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "solver/option_table.hpp"
 #include "solver/report_json.hpp"
+#include "solver/sectors/solve.hpp"
 #include "workflow/checkpoint/bytes.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/checkpoint/migration.hpp"
@@ -124,7 +125,6 @@ std::unique_ptr<Operator> SolveCheckpoint::build() {
     count_as_resumed();
     OperatorFacts facts = source_.facts();
     facts.leak = number_from<double>(saved->notes).value_or(0);
-    facts.parts.clear();
     auto a = std::make_unique<StoredOperator>(std::move(saved->matrix), std::move(facts));
     sign(*a);
     return a;
@@ -170,7 +170,7 @@ Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, cons
     if (route.expects_vectors && save("hermitian", notes.dump(), m.values, m.vectors))
       stop_if_asked("after saving the Hermitian solve");
   };
-  Eigenpairs pairs = randdiag::diagonalize(a, options, route, hooks);
+  Eigenpairs pairs = sectors::solve(a, options, route, hooks);
   if (is_confirmed_) save_result(pairs, route);
   return pairs;
 }

@@ -9,14 +9,13 @@
 #include "io/results/writers.hpp"
 #include "solver/check/check.hpp"
 #include "workflow/checkpoint/directory.hpp"
+#include "workflow/ensemble/compute.hpp"
 #include "workflow/ensemble/ensemble_file.hpp"
 #include "workflow/ensemble/journal.hpp"
-#include "workflow/ensemble/runner.hpp"
 #include "workflow/ensemble/summary.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/observing.hpp"
 #include "workflow/reports.hpp"
-#include "workflow/source.hpp"
 
 namespace randdiag {
 namespace {
@@ -37,68 +36,43 @@ std::vector<OutputFile> files_of(const Request& request, double result_bytes,
   return files;
 }
 
-/// Shows a line when 5% more is done, or after a while, so that a log stays short.
-class ProgressLines {
- public:
-  explicit ProgressLines(const Run& run) : run_{run} {}
-
-  void operator()(const EnsembleProgress& now) {
-    const bool is_first = shown_ < 0;
-    const double pause = 20 * (now.finished - shown_) >= now.total ? 1 : 10;
-    if (!is_first && (now.finished == shown_ || since_.seconds() < pause)) return;
-    const std::string left =
-        now.seconds_left ? fmt::format(", about {} left", format_duration(*now.seconds_left)) : "";
-    run_.phase(fmt::format("{} of {} realizations done, in {}{}", now.finished, now.total,
-                           counted(now.groups, "group"), left));
-    shown_ = now.finished;
-    since_ = {};
-  }
-
- private:
-  const Run& run_;
-  Index shown_ = -1;
-  Stopwatch since_;
-};
-
-void warn_of_idle_work(Run& run, const Study& study) {
-  const Request& request = study.request();
-  for (Index point = 0; point < study.point_count() && request.sweep.realizations > 1; ++point) {
-    if (study.facts(point).random) continue;
-    const std::vector<Point>& points = study.outline().points;
+void warn_of_idle_work(Run& run, const ParameterSweep& sweep) {
+  const Request& request = sweep.request();
+  for (Index point = 0; point < sweep.point_count() && request.sweep.realizations > 1; ++point) {
+    if (sweep.facts(point).random) continue;
+    const std::vector<Point>& points = sweep.outline().points;
     run.warn(fmt::format("nothing is random at {}, so its realizations are all the same matrix",
                          describe(points[point], swept_parameters(points))));
     break;
   }
-  if (request.caller) return;
-  if (!request.output && request.sweep.stores_quasienergies) {
+  if (!request.caller && !request.output && request.sweep.stores_quasienergies) {
     run.warn("⟦store⟧ has no effect without ⟦output⟧ FILE.h5, which keeps the quasienergies");
   }
-  const std::vector<std::string> curves = needs_of(request.observables).of_curves;
-  if (!request.output && !curves.empty()) {
-    run.warn(fmt::format(
-        "the report has only a summary of the values for {}; add ⟦output⟧ FILE.h5 to keep them all",
-        listed(curves)));
-  }
+  warn_if_lost(run, request, needs_of(request).of_curves);
 }
 
 /// `ensemble` is read on rank 0 alone. `details` goes into the report, and `remark` under the
 /// table.
 EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
                        const std::string& remark, const Request& request, StagedOutputs& staged) {
-  if (run.ranks().is_root()) {
-    run.warn_of_each(warnings_of(ensemble));
-  }
+  if (run.ranks().is_root()) run.warn_of_each(warnings_of(ensemble));
   const RunFacts facts = run.facts();
   const fs::path result = request.output ? staged.stage(*request.output) : fs::path{};
   EnsembleSummary summary;
   std::string csv;
   run.ranks().on_root([&] {
-    const double error = largest_error(ensemble);
+    double error = 0;
+    std::optional<double> integration;
+    for (const Point& point : ensemble.points) {
+      for (const Realization& one : point.realizations) {
+        error = std::max(error, one.error);
+        integration = std::max(integration, one.integration_error);
+      }
+    }
     const std::string_view status = name_of(status_of(error));
     Json report = begin_report(status, facts);
     report.update(details);
     report["error"] = {{"relative", error}};
-    const std::optional<double> integration = largest_integration_error(ensemble);
     if (integration) report["error"]["integration"] = *integration;
     report["points"] = points_report(ensemble);
     if (!ensemble.measured.empty()) report["measured"] = ensemble.measured;
@@ -135,37 +109,33 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
   std::vector<fs::path> inputs = further_inputs(request);
   Request with_drive = with_observed_files(run, request);
   with_drive.model = read_model(run, request, inputs);
-  const Study study{run, std::move(with_drive), inputs};
-  const Request& asked = study.request();
-  const Ensemble& outline = study.outline();
+  const ParameterSweep sweep{run, std::move(with_drive), inputs};
+  const Request& asked = sweep.request();
+  const Ensemble& outline = sweep.outline();
+  const double bytes = ensemble_bytes(outline, asked.sweep.realizations);
   StagedOutputs staged{
-      run.ranks(),
-      files_of(request, ensemble_bytes(outline, asked.sweep.realizations), summary_bytes(outline)),
-      inputs, request.force,
-      room_for_checkpoint(request.checkpoint, journal_bytes(study, run.ranks().size()))};
+      run.ranks(), files_of(request, bytes, summary_bytes(outline)), inputs, request.force,
+      room_for_checkpoint(request.checkpoint, journal_bytes(sweep, run.ranks().size()))};
   if (request.caller && !request.output) {
     at("TMPDIR, through which the ensemble passes", [&] {
-      const double bytes = ensemble_bytes(outline, asked.sweep.realizations);
       const StagedOutputs trial{run.ranks(), {{request.caller->scratch, bytes}}, {}, false};
     });
   }
-  const Groups groups = naming_whole_needs(needs_of(asked.observables).of_all_vectors,
-                                           [&] { return choose_groups(run, study); });
+  const Groups groups = naming_whole_needs(needs_of(asked.observables).of_all_vectors, [&] {
+    return Groups{run, sweep};
+  });
   run.warn_of_slow_setup();
   run.warn_of_each(staged.warnings());
-  warn_of_idle_work(run, study);
+  warn_of_idle_work(run, sweep);
 
-  Progress progress = run.progress();
-  if (!progress.realizations) progress.realizations = ProgressLines{run};
-  const EnsembleRun done = run_study(run.ranks(), study, groups, progress);
-  run.warn_of_each(done.warnings);
+  const ComputedEnsemble done = compute_ensemble(run, sweep, groups);
   const Json details{
       {"seed", done.seed},
       {"model_seed", asked.model.key.seed},
       {"first_realization", asked.model.key.realization},
-      {"method", groups.methods.size() > 1 ? "both" : name_of(*groups.methods.begin())},
+      {"method", groups.methods().size() > 1 ? "both" : name_of(*groups.methods().begin())},
       {"values_only", asked.solver.values_only},
-      {"group_size", std::ranges::max(groups.smallest)},
+      {"group_size", groups.group_size()},
       {"resumed", done.resumed}};
   const std::string resumed =
       done.resumed > 0 ? fmt::format(", {} realizations resumed", done.resumed) : "";

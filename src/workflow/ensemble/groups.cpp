@@ -4,7 +4,9 @@
 
 #include "core/messages.hpp"
 #include "hermitian/available.hpp"
+#include "linalg/workers.hpp"
 #include "parallel/library_lock.hpp"
+#include "parallel/work_queue.hpp"
 #include "solver/option_table.hpp"
 
 namespace randdiag {
@@ -33,81 +35,137 @@ std::optional<int> requested_group(const Request& request, int ranks) {
   return size;
 }
 
-void share_among_threads(const Study& study, int threads, Groups& groups) {
-  groups.threads = threads;
-  for (Index point = 0; point < study.point_count(); ++point) {
-    const auto fits = [&](int team) {
-      const double bytes = groups.bytes * team / threads;
-      return study.route(point, {{}, groups.block, bytes}).certain_bytes <= bytes;
-    };
-    int team = 1;
-    while (team < threads && !fits(team)) ++team;
-    groups.fewest_threads.push_back(team);
-  }
-}
-
 }  // namespace
 
-std::vector<Stage> stages_for(const std::vector<Batch>& batches, int ranks, bool spread) {
+std::vector<Stage> stages_for(const std::vector<SizeClass>& classes, int ranks, bool spread) {
   std::vector<Stage> stages;
-  for (const Batch& batch : batches) {
-    const int groups = ranks / batch.smallest_group;
-    const Index rest = batch.tasks % groups;
-    const bool spreads = spread && batch.size >= least_size_to_spread && 2 * rest <= groups;
-    add_stage(stages, groups, batch.tasks - (spreads ? rest : 0));
+  for (const SizeClass& alike : classes) {
+    const int groups = ranks / alike.smallest_group;
+    const Index rest = alike.tasks % groups;
+    const bool spreads = spread && alike.size >= least_size_to_spread && 2 * rest <= groups;
+    add_stage(stages, groups, alike.tasks - (spreads ? rest : 0));
     if (spreads) add_stage(stages, static_cast<int>(rest), rest);
   }
   return stages;
 }
 
-Groups choose_groups(const Run& run, const Study& study) {
+Groups::Groups(const Run& run, const ParameterSweep& sweep)
+    : run_{run},
+      sweep_{sweep},
+      requested_{requested_group(sweep.request(), run.ranks().size())},
+      threads_{resources_on(run.grid()).threads},
+      uses_threads_{run.ranks().size() == 1 && threads_ > 1 && mpi_takes_threads()} {
   const int ranks = run.ranks().size();
-  const std::optional<int> requested = requested_group(study.request(), ranks);
   double arrays = 0;
-  for (Index point = 0; point < study.point_count(); ++point) {
-    arrays = std::max(arrays, 3 * study.observables(point).bytes());
+  for (Index point = 0; point < sweep.point_count(); ++point) {
+    arrays = std::max(arrays, 3 * sweep.observables(point).bytes());
   }
-  const double beside = arrays + study.result_bytes() / ranks;
-  Groups groups{.may_grow = !requested,
-                .block = run.grid().block(),
-                .bytes = usable_share * run.memory().per_rank() - beside};
-  const int threads = resources_on(run.grid()).threads;
+  const double beside = arrays + sweep.result_bytes() / ranks;
+  bytes_ = usable_share * run.memory().per_rank() - beside;
+
   double most_bytes = 0;
   Index largest = 0;
-  for (Index point = 0; point < study.point_count(); ++point) {
-    const ModelFacts& facts = study.facts(point);
-    const auto route = [&](int group) {
-      // Each slice costs a series, so a larger group is better, while there is one.
-      return study.route(point, {default_grid_shape(group), groups.block, groups.bytes, threads,
-                                 requested || group == ranks});
-    };
-    const auto bytes = [&](int group) { return route(group).certain_bytes; };
-    const auto fits = [&](int group) {
-      return bytes(group) <= groups.bytes &&
-             (route(group).method == Method::filter ||
-              within_32_bits(facts.solved_size(), default_grid_shape(group), groups.block,
-                             Backend::automatic));
-    };
-    int group = requested.value_or(1);
-    while (!requested && group < ranks && !fits(group)) ++group;
+  for (Index point = 0; point < sweep.point_count(); ++point) {
     // Ranks that are left over join the groups.
-    groups.smallest.push_back(ranks / (ranks / group));
-    groups.methods.insert(route(groups.smallest.back()).method);
-    if (bytes(groups.smallest.back()) > most_bytes) {
-      most_bytes = bytes(groups.smallest.back());
-      largest = point;
-    }
+    const int group = smallest_.emplace_back(ranks / (ranks / fewest_ranks(point)));
+    const Route route = route_on(group, point);
+    costs_.push_back(route.work);
+    methods_.insert(route.method);
+    group_size_ = std::max(group_size_, group);
+    if (route.certain_bytes <= most_bytes) continue;
+    most_bytes = route.certain_bytes;
+    largest = point;
   }
-  const int count = ranks / groups.smallest[largest];
-  const std::string& label = study.facts(largest).label;
+  const int count = ranks / smallest_[largest];
+  const std::string& label = sweep.facts(largest).label;
   run.memory().require(most_bytes + beside,
                        count == 1 ? label : fmt::format("{}, in {} groups", label, count));
   // They arrive on rank 0 as bytes, which are then unpacked.
-  run.memory().require(run.ranks().is_root() ? 2 * study.result_bytes() : 0,
+  run.memory().require(run.ranks().is_root() ? 2 * sweep.result_bytes() : 0,
                        "keeping the values of all realizations");
-  groups.bytes = std::max(groups.bytes, most_bytes);
-  if (ranks == 1 && threads > 1 && mpi_takes_threads()) share_among_threads(study, threads, groups);
-  return groups;
+  bytes_ = std::max(bytes_, most_bytes);
+  for (Index point = 0; uses_threads_ && point < sweep.point_count(); ++point) {
+    smallest_[point] = fewest_threads(point);
+  }
+}
+
+Route Groups::route_on(int ranks, Index point) const {
+  // Each slice costs a series, so a larger group is better, while there is one.
+  return sweep_.route(point, {.shape = default_grid_shape(ranks),
+                              .block = run_.grid().block(),
+                              .bytes = bytes_,
+                              .threads = threads_,
+                              .takes_slices = requested_ || ranks == run_.ranks().size()});
+}
+
+int Groups::fewest_ranks(Index point) const {
+  const auto fits = [&](const Route& route) {
+    return route.certain_bytes <= bytes_ &&
+           (route.method == Method::filter ||
+            within_32_bits(sweep_.facts(point).solved_size(), route.resources.shape,
+                           route.resources.block, Backend::automatic));
+  };
+  int ranks = requested_.value_or(1);
+  while (!requested_ && ranks < run_.ranks().size() && !fits(route_on(ranks, point))) ++ranks;
+  return ranks;
+}
+
+int Groups::fewest_threads(Index point) const {
+  const auto fits = [&](double bytes) {
+    return sweep_.route(point, {{}, run_.grid().block(), bytes}).certain_bytes <= bytes;
+  };
+  int threads = 1;
+  while (threads < threads_ && !fits(bytes_ * threads / threads_)) ++threads;
+  return threads;
+}
+
+Index Groups::run(std::vector<RealizationId> tasks, const Work& work,
+                  const Progress& progress) const {
+  const Communicator& ranks = run_.ranks();
+  const auto size_of = [&](RealizationId task) { return sweep_.facts(task.point).size(); };
+  // The largest come first: what is wrong with them shows early, and the small ones fill the end.
+  std::ranges::stable_sort(tasks, std::greater{}, size_of);
+  std::vector<SizeClass> classes;
+  double total_cost = 0;
+  for (const RealizationId task : tasks) {
+    if (classes.empty() || classes.back().size != size_of(task)) classes.push_back({size_of(task)});
+    ++classes.back().tasks;
+    classes.back().smallest_group = std::max(classes.back().smallest_group, smallest_[task.point]);
+    total_cost += costs_[task.point];
+  }
+
+  const Stopwatch clock;
+  WorkQueue::Finished before;
+  for (const Stage& stage :
+       stages_for(classes, uses_threads_ ? threads_ : ranks.size(), !requested_)) {
+    const auto some = std::span{tasks}.subspan(stage.tasks.first, stage.tasks.size);
+    const auto show = [&](WorkQueue::Finished done) {
+      EnsembleProgress now{before.tasks + done.tasks, std::ssize(tasks), stage.groups};
+      if (const double cost = before.cost + done.cost; cost > 0) {
+        now.seconds_left = clock.seconds() * std::max(0.0, total_cost / cost - 1);
+      }
+      if (ranks.is_root()) progress.realizations(now);
+    };
+    WorkQueue queue{stage.tasks.size,
+                    stage.groups,
+                    {.cost_of = [&](Index k) { return costs_[some[k].point]; },
+                     .on_progress = show,
+                     .is_asked_to_stop = progress.is_interrupted}};
+    show({});
+    if (uses_threads_ && stage.groups > 1) {
+      parallel_for(stage.groups, [&](Index worker, int /*thread*/) {
+        const Grid grid{ranks.handle(), {}, run_.grid().block()};
+        queue.run(narrow(worker), [&](Index k) { work(grid, bytes_ / stage.groups, some[k]); });
+      });
+    } else {
+      const RankGroups groups{run_.grid(), stage.groups};
+      queue.run(groups, [&](Index k) { work(groups.grid, bytes_, some[k]); });
+    }
+    show(queue.finished());
+    before = {before.tasks + queue.finished().tasks, before.cost + queue.finished().cost};
+    if (ranks.any(progress.is_interrupted())) break;
+  }
+  return before.tasks;
 }
 
 }  // namespace randdiag

@@ -17,14 +17,14 @@ constexpr double seconds_between_flushes = 5;
 
 }  // namespace
 
-Journal::Recovered Journal::recover(const Study& study) const {
+Journal::Recovered Journal::recover(const ParameterSweep& sweep) const {
   Recovered found;
-  std::vector<bool> seen(study.realization_count());
+  std::vector<bool> seen(sweep.realization_count());
   const auto keep = [&](const Record& record) {
     if (record.owner != folder_.owner()) return found.damaged = true;
     Realization realization = decode(record.payload);
-    if (!seen.at(position_of(study, realization))) {
-      seen[position_of(study, realization)] = true;
+    if (!seen.at(position_of(sweep, realization))) {
+      seen[position_of(sweep, realization)] = true;
       found.realizations.push_back(std::move(realization));
     }
     return true;
@@ -33,7 +33,7 @@ Journal::Recovered Journal::recover(const Study& study) const {
     if (read_records(file, keep)) found.damaged = true;
   }
   std::ranges::sort(found.realizations, {},
-                    [&](const Realization& one) { return position_of(study, one); });
+                    [&](const Realization& one) { return position_of(sweep, one); });
   return found;
 }
 
@@ -62,15 +62,15 @@ void Journal::flush() {
   since_flush_ = {};
 }
 
-double journal_bytes(const Study& study, int ranks) {
+double journal_bytes(const ParameterSweep& sweep, int ranks) {
   // Its headers, and a warning or two.
   constexpr double per_realization = 600;
-  return study.result_bytes() + per_realization * static_cast<double>(study.realization_count()) +
-         static_cast<double>(study.outline().identity.size()) + 4096 * (ranks + 3.0);
+  return sweep.result_bytes() + per_realization * static_cast<double>(sweep.realization_count()) +
+         static_cast<double>(sweep.outline().identity.size()) + 4096 * (ranks + 3.0);
 }
 
-Index position_of(const Study& study, const Realization& realization) {
-  const Request& request = study.request();
+Index position_of(const ParameterSweep& sweep, const Realization& realization) {
+  const Request& request = sweep.request();
   return realization.point * request.sweep.realizations +
          static_cast<Index>(realization.key.realization - request.model.key.realization);
 }

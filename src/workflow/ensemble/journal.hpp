@@ -5,7 +5,7 @@
 
 #include "parallel/stopwatch.hpp"
 #include "workflow/checkpoint/directory.hpp"
-#include "workflow/ensemble/study.hpp"
+#include "workflow/ensemble/sweep.hpp"
 
 namespace randdiag {
 
@@ -20,7 +20,7 @@ class Journal {
     bool damaged = false;
   };
   /// What earlier runs left.
-  [[nodiscard]] Recovered recover(const Study& study) const;
+  [[nodiscard]] Recovered recover(const ParameterSweep& sweep) const;
   /// Replaces that by one sound file. For rank 0, before any append.
   void start_with(const std::vector<Realization>& realizations) const;
 
@@ -34,10 +34,10 @@ class Journal {
   Stopwatch since_flush_;
 };
 
-/// The most that the journal of a study takes on so many `ranks`.
-double journal_bytes(const Study& study, int ranks);
+/// The most that the journal of a sweep takes on so many `ranks`.
+double journal_bytes(const ParameterSweep& sweep, int ranks);
 
 /// Where a realization comes in the order by point, then by number.
-Index position_of(const Study& study, const Realization& realization);
+Index position_of(const ParameterSweep& sweep, const Realization& realization);
 
 }  // namespace randdiag

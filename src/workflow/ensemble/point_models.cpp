@@ -2,83 +2,55 @@
 
 #include <algorithm>
 
-#include "workflow/ensemble/bytes.hpp"
 #include "workflow/sectors.hpp"
 
 namespace randdiag {
 namespace {
 
-struct FactWriter {
-  std::string& record;
+PointFacts with_model(sectors::PartitionedFacts facts, const ModelFacts& model) {
+  return {std::move(facts), model.parameters, model.random, model.label, model.basis.sites()};
+}
 
-  template <class T>
-  void operator()(const T& value) {
-    bytes::put(record, value);
-  }
-  void operator()(const std::string& text) { bytes::put_text(record, text); }
-  template <class T>
-  void operator()(const std::vector<T>& values) {
-    (*this)(values.size());
-    for (const T& value : values) (*this)(value);
-  }
-  void operator()(const Parameters& parameters) {
-    (*this)(parameters.size());
-    for (const auto& [name, value] : parameters) {
-      (*this)(name);
-      (*this)(value);
-    }
-  }
-  void operator()(const Basis& whole) {
-    (*this)(whole.size());
-    (*this)(whole.dimensions());
-  }
-};
-
-struct FactReader {
-  std::string_view record;
-
-  template <class T>
-  void operator()(T& value) {
-    value = bytes::take<T>(record);
-  }
-  void operator()(std::string& text) { text = bytes::take_text(record); }
-  template <class T>
-  void operator()(std::vector<T>& values) {
-    values.resize(bytes::take<std::size_t>(record));
-    for (T& value : values) (*this)(value);
-  }
-  void operator()(Parameters& parameters) {
-    for (auto left = bytes::take<std::size_t>(record); left > 0; --left) {
-      const std::string name{bytes::take_text(record)};
-      (*this)(parameters[name]);
-    }
-  }
-  void operator()(Basis& whole) {
-    const auto size = bytes::take<Index>(record);
-    std::vector<int> levels;
-    (*this)(levels);
-    whole = levels.empty() ? Basis{size} : Basis::chain(std::move(levels));
-  }
-};
-
-/// It stops compiling when an operator gets a new fact, which would else be lost on the way.
-template <class Visit>
-void for_each_fact(ModelFacts& facts, Visit& visit) {
-  auto& [basis, kind, rounding, leak, cost, memory, parts] = static_cast<OperatorFacts&>(facts);
-  const auto each = [&](auto&... fields) { (visit(fields), ...); };
-  each(basis, kind, rounding, leak, cost, memory, parts);
-  each(facts.period, facts.parameters, facts.random, facts.label, facts.integration_error,
-       facts.oscillators);
+/// Of a whole space. It stops compiling when an operator gets a new fact, which would else be lost.
+void broadcast_facts(const Communicator& ranks, PointFacts& facts, int owner) {
+  auto& [basis, kind, rounding, leak, cost, memory] = static_cast<OperatorFacts&>(facts);
+  Index size = basis.size();
+  std::vector<int> levels = basis.dimensions();
+  std::vector<std::uint8_t> parameters = Json::to_cbor(facts.parameters);
+  const auto each = [&](auto&... fields) { (ranks.broadcast(fields, owner), ...); };
+  each(size, levels, kind, rounding, leak, cost, memory, parameters, facts.random, facts.label,
+       facts.sites);
+  basis = levels.empty() ? Basis{size} : Basis::chain(std::move(levels));
+  Json::from_cbor(parameters).get_to(facts.parameters);
 }
 
 }  // namespace
 
 PointModels::PointModels(const Run& run, std::vector<ModelRequest> requests, SectorChoice sector)
     : requests_{std::move(requests)}, sector_{std::move(sector)}, facts_(requests_.size()) {
+  const Communicator& ranks = run.ranks();
+  // As the WorkQueue starts out for groups of one rank.
+  const auto owner_of = [&](Index point) { return narrow(point % ranks.size()); };
   if (sector_.is_given()) {
-    describe_together(run);
-  } else {
-    describe_in_shares(run.ranks());
+    // All ranks take part in the search of a sector.
+    SectorFinder finder{run, sector_};
+    for (Index point = 0; point < count(); ++point) {
+      const auto first =
+          agreed_model(ranks, [&] { return made_anew(point, requests_[point].key); });
+      facts_[point] = with_model(finder.facts_of(*first), first->facts());
+      if (owner_of(point) == ranks.rank()) keep_if_small(point, first);
+    }
+    return;
+  }
+  ranks.agree([&] {
+    for (Index point = ranks.rank(); point < count(); point += ranks.size()) {
+      const std::shared_ptr<const Model> first = made_anew(point, requests_[point].key);
+      facts_[point] = with_model({first->facts()}, first->facts());
+      keep_if_small(point, first);
+    }
+  });
+  for (Index point = 0; point < count(); ++point) {
+    broadcast_facts(ranks, facts_[point], owner_of(point));
   }
 }
 
@@ -92,42 +64,6 @@ std::shared_ptr<const Model> PointModels::made_anew(Index point, RandomKey key) 
   ModelRequest request = requests_[point];
   request.key = key;
   return std::make_shared<const Model>(model_for(std::move(request), sector_));
-}
-
-// The points are dealt out as the runner deals them to groups of one rank.
-void PointModels::describe_in_shares(const Communicator& ranks) {
-  std::string mine;
-  ranks.agree([&] {
-    FactWriter writer{mine};
-    for (Index point = ranks.rank(); point < count(); point += ranks.size()) {
-      const std::shared_ptr<const Model> first = model(point, requests_[point].key);
-      facts_[point] = first->facts();
-      for_each_fact(facts_[point], writer);
-      keep_if_small(point, first);
-    }
-  });
-  for (int owner = 0; owner < std::min<Index>(ranks.size(), count()); ++owner) {
-    std::string record = owner == ranks.rank() ? std::exchange(mine, {}) : "";
-    ranks.broadcast(record, owner);
-    FactReader reader{record};
-    for (Index point = owner; point < count(); point += ranks.size()) {
-      for_each_fact(facts_[point], reader);
-    }
-  }
-  for (const ModelFacts& facts : facts_) sites_.push_back(facts.basis.sites());
-}
-
-// All ranks take part in the search of a sector.
-void PointModels::describe_together(const Run& run) {
-  SectorFinder finder{run, sector_};
-  for (Index point = 0; point < count(); ++point) {
-    const auto first =
-        agreed_model(run.ranks(), [&] { return model(point, requests_[point].key); });
-    facts_[point] = first->facts();
-    sites_.push_back(first->facts().basis.sites());
-    static_cast<OperatorFacts&>(facts_[point]) = finder.facts_of(*first);
-    if (point % run.ranks().size() == run.ranks().rank()) keep_if_small(point, first);
-  }
 }
 
 void PointModels::keep_if_small(Index point, std::shared_ptr<const Model> model) {

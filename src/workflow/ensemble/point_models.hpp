@@ -4,9 +4,20 @@
 #include <memory>
 #include <vector>
 
+#include "solver/sectors/schedule.hpp"
 #include "workflow/request.hpp"
 
 namespace randdiag {
+
+/// Of the first realization at a point, in the sector.
+struct PointFacts : sectors::PartitionedFacts {
+  /// As in ModelFacts.
+  Parameters parameters;
+  bool random = true;
+  std::string label;
+  /// The model's own, without those that a sector assumes.
+  std::optional<int> sites;
+};
 
 /// The model at each point of a sweep. Setting up one that depends on time may cost as much as its
 /// solve, so the ranks share that work, and each keeps the models that it is likely to solve.
@@ -16,23 +27,17 @@ class PointModels {
   PointModels(const Run& run, std::vector<ModelRequest> requests, SectorChoice sector);
 
   [[nodiscard]] Index count() const { return std::ssize(requests_); }
-  /// Of the first realization, in the sector.
-  [[nodiscard]] const ModelFacts& facts(Index point) const { return facts_[point]; }
-  /// The model's own, without those that a sector assumes.
-  [[nodiscard]] std::optional<int> sites(Index point) const { return sites_[point]; }
+  [[nodiscard]] const PointFacts& facts(Index point) const { return facts_[point]; }
   /// Not collective.
   [[nodiscard]] std::shared_ptr<const Model> model(Index point, RandomKey key) const;
   [[nodiscard]] std::shared_ptr<const Model> made_anew(Index point, RandomKey key) const;
 
  private:
-  void describe_in_shares(const Communicator& ranks);
-  void describe_together(const Run& run);
   void keep_if_small(Index point, std::shared_ptr<const Model> model);
 
   std::vector<ModelRequest> requests_;
   SectorChoice sector_;
-  std::vector<ModelFacts> facts_;
-  std::vector<std::optional<int>> sites_;
+  std::vector<PointFacts> facts_;
   std::map<Index, std::shared_ptr<const Model>> kept_;
 };
 

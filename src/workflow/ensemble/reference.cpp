@@ -11,18 +11,18 @@
 namespace randdiag {
 namespace {
 
-void add_signatures(const Communicator& ranks, const Study& study, const DealAll& deal,
+void add_signatures(const Communicator& ranks, const ParameterSweep& sweep, const DealAll& deal,
                     bool has_unmarked, Ensemble& outline) {
-  std::vector<Task> tasks;
-  for (Index point = 0; point < study.point_count(); ++point) {
-    if (!has_unmarked && study.is_reference({point, study.request().model.key})) continue;
-    outline.points[point].signatures.resize(study.reference_count(point));
+  std::vector<RealizationId> tasks;
+  for (Index point = 0; point < sweep.point_count(); ++point) {
+    if (!has_unmarked && sweep.is_reference({point, sweep.request().model.key})) continue;
+    outline.points[point].signatures.resize(sweep.reference_count(point));
     for (std::uint64_t k = 0; k < outline.points[point].signatures.size(); ++k)
       tasks.push_back({point, {0, k}});
   }
-  const auto sign = [&](const Grid& grid, double /*bytes*/, Task task) {
+  const auto sign = [&](const Grid& grid, double /*bytes*/, RealizationId task) {
     const Signature signature =
-        study.signature(grid, task.point, *study.model_on(grid.all(), task));
+        sweep.signature(grid, task.point, *sweep.model_on(grid.all(), task));
     return Realization{.point = task.point, .key = task.key, .mark = {{0, signature}}};
   };
   for (const Realization& one : gather_all(ranks, deal, tasks, sign))
@@ -30,23 +30,23 @@ void add_signatures(const Communicator& ranks, const Study& study, const DealAll
 }
 
 /// A measure is known only by its values. So is an operator in a file that has no signatures.
-void add_values(const Communicator& ranks, const Study& study, const DealAll& deal,
+void add_values(const Communicator& ranks, const ParameterSweep& sweep, const DealAll& deal,
                 Ensemble& outline) {
-  const Request& request = study.request();
+  const Request& request = sweep.request();
   const RandomKey first = request.model.key;
   const bool may_be_part = first.realization > 0 || (first.seed != 0 && request.output);
   // Parts of one model seed meet in its realization 0, and those that hold that meet in seed 0.
   const RandomKey key{first.realization > 0 ? first.seed : 0};
   // The last of the smallest, as a sweep often starts where nothing happens.
   Index point = 0;
-  for (Index other = 1; other < study.point_count(); ++other) {
-    if (study.facts(other).size() <= study.facts(point).size()) point = other;
+  for (Index other = 1; other < sweep.point_count(); ++other) {
+    if (sweep.facts(other).size() <= sweep.facts(point).size()) point = other;
   }
-  const bool is_cheap =
-      study.facts(point).size() <= Study::quickly_solved_size || study.realization_count() >= 20;
-  const int samples = study.has_measure() ? 2 : study.has_outside_data() && is_cheap ? 1 : 0;
+  const bool is_cheap = sweep.facts(point).size() <= ParameterSweep::quickly_solved_size ||
+                        sweep.realization_count() >= 20;
+  const int samples = sweep.has_measure() ? 2 : sweep.has_outside_data() && is_cheap ? 1 : 0;
   for (int seed = 0; seed < samples && may_be_part; ++seed) {
-    std::ranges::move(compute_all(ranks, study, deal, {{point, key}}, seed),
+    std::ranges::move(compute_all(ranks, sweep, deal, {{point, key}}, seed),
                       std::back_inserter(outline.points[point].references));
   }
 }
@@ -107,7 +107,7 @@ Difference difference_in_functions(const Ensemble& whole, const Ensemble& part,
   }
   const bool are_random_functions = !ours["matrix"].value("function", "").empty() &&
                                     !theirs["matrix"].value("function", "").empty();
-  const bool is_shown = are_random_functions ? signed_count == Study::most_references
+  const bool is_shown = are_random_functions ? signed_count == ParameterSweep::most_references
                                              : signed_count > 0 || !telling.empty();
   if (ours["matrix"] != theirs["matrix"] && !is_shown)
     return "its function or file is another, and too few realizations show that it does the same";
@@ -156,11 +156,11 @@ Ensemble joined(Ensemble whole, Ensemble part) {
 
 }  // namespace
 
-Ensemble outline_with_reference(const Communicator& ranks, const Study& study, const DealAll& deal,
-                                bool has_unmarked) {
-  Ensemble outline = study.outline();
-  add_signatures(ranks, study, deal, has_unmarked, outline);
-  add_values(ranks, study, deal, outline);
+Ensemble outline_with_reference(const Communicator& ranks, const ParameterSweep& sweep,
+                                const DealAll& deal, bool has_unmarked) {
+  Ensemble outline = sweep.outline();
+  add_signatures(ranks, sweep, deal, has_unmarked, outline);
+  add_values(ranks, sweep, deal, outline);
   return outline;
 }
 

@@ -6,10 +6,10 @@
 // also keeps some facts of the first realizations, which are the references.
 namespace randdiag {
 
-/// The study's outline, on rank 0 with those facts that its own realizations will not give.
+/// The sweep's outline, on rank 0 with those facts that its own realizations will not give.
 /// `has_unmarked` says that some of those are in a checkpoint without their signature. Collective.
-Ensemble outline_with_reference(const Communicator& ranks, const Study& study, const DealAll& deal,
-                                bool has_unmarked);
+Ensemble outline_with_reference(const Communicator& ranks, const ParameterSweep& sweep,
+                                const DealAll& deal, bool has_unmarked);
 
 struct EnsemblePart {
   std::string name;  ///< For messages.

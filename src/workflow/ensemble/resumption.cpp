@@ -15,9 +15,9 @@ namespace {
 
 class Confirmation {
  public:
-  Confirmation(const Communicator& ranks, const Study& study, const DealAll& deal,
+  Confirmation(const Communicator& ranks, const ParameterSweep& sweep, const DealAll& deal,
                const CheckpointDirectory& folder, std::vector<Realization>& saved)
-      : ranks_{ranks}, study_{study}, deal_{deal}, folder_{folder} {
+      : ranks_{ranks}, sweep_{sweep}, deal_{deal}, folder_{folder} {
     for (Realization& one : saved) at_points_[one.point].push_back(&one);
   }
 
@@ -29,21 +29,21 @@ class Confirmation {
         if (!one->mark) continue;
         if (firsts.empty() || firsts.back()->point != point) {
           firsts.push_back(one);
-        } else if (study_.facts(point).random) {
+        } else if (sweep_.facts(point).random) {
           others.push_back(one);
         }
       }
     }
     // One realization stands for all, if they come from one description that has not changed.
-    if (!confirm_marks(firsts) || study_.request().model.factory) confirm_marks(others);
+    if (!confirm_marks(firsts) || sweep_.request().model.factory) confirm_marks(others);
   }
 
   void confirm_values() {
-    std::vector<Task> tasks = to_solve_again();
+    std::vector<RealizationId> tasks = to_solve_again();
     ranks_.broadcast(tasks);
     const std::vector<Realization> again =
-        compute_all(ranks_, study_, deal_, tasks, folder_.seed());
-    std::vector<Task> doubtful;
+        compute_all(ranks_, sweep_, deal_, tasks, folder_.seed());
+    std::vector<RealizationId> doubtful;
     ranks_.on_root([&] {
       for (const Realization& fresh : again) {
         confirm_pooling(fresh);
@@ -52,7 +52,7 @@ class Confirmation {
     });
     ranks_.broadcast(doubtful);
     const std::vector<Realization> reseeded =
-        compute_all(ranks_, study_, deal_, doubtful, folder_.seed() + 1);
+        compute_all(ranks_, sweep_, deal_, doubtful, folder_.seed() + 1);
     ranks_.on_root([&] {
       for (const Realization& other : reseeded) {
         const Realization& fresh = *std::ranges::find_if(again, [&](const Realization& one) {
@@ -68,7 +68,7 @@ class Confirmation {
  private:
   /// Gives whether their digests were enough.
   bool confirm_marks(const std::vector<const Realization*>& some) const {
-    std::vector<Task> tasks;
+    std::vector<RealizationId> tasks;
     std::vector<OperatorMark> marks;
     for (const Realization* one : some) {
       tasks.push_back({one->point, one->key, std::ssize(tasks)});
@@ -77,36 +77,36 @@ class Confirmation {
     ranks_.broadcast(tasks);
     ranks_.broadcast(marks);
     std::atomic<bool> has_built = false;
-    deal_(std::move(tasks), [&](const Grid& grid, double /*bytes*/, Task task) {
+    deal_(std::move(tasks), [&](const Grid& grid, double /*bytes*/, RealizationId task) {
       const OperatorMark& mark = marks[task.number];
-      const std::shared_ptr<const Model> model = study_.model_on(grid.all(), task);
-      if (mark.digest != 0 && mark.digest == study_.digest(*model)) return;
+      const std::shared_ptr<const Model> model = sweep_.model_on(grid.all(), task);
+      if (mark.digest != 0 && mark.digest == sweep_.digest(*model)) return;
       has_built = true;
-      if (!agree(mark.signature, study_.signature(grid, task.point, *model)))
+      if (!agree(mark.signature, sweep_.signature(grid, task.point, *model)))
         refuse(task, "it has another operator or period");
     });
     return !ranks_.any(has_built);
   }
 
   /// One realization of each point that has no signatures, and a few more for a measure.
-  [[nodiscard]] std::vector<Task> to_solve_again() const {
+  [[nodiscard]] std::vector<RealizationId> to_solve_again() const {
     constexpr Index most_samples = 16;
-    std::vector<Task> tasks;
-    std::vector<Task> cheap;
-    std::optional<Task> smallest;
+    std::vector<RealizationId> tasks;
+    std::vector<RealizationId> cheap;
+    std::optional<RealizationId> smallest;
     for (const auto& [point, saved] : at_points_) {
-      const Index size = study_.facts(point).size();
+      const Index size = sweep_.facts(point).size();
       const bool is_due =
           std::ranges::none_of(saved, [](const auto* one) { return !!one->mark; }) ||
-          (study_.pools_sectors() && saved.front()->pooling == Pooling::across);
+          (sweep_.pools_sectors() && saved.front()->pooling == Pooling::across);
       if (is_due) tasks.push_back({point, saved.front()->key});
       // At most a quarter of any work that counts.
-      const Index count = std::ssize(saved) / (size <= Study::quickly_solved_size ? 1 : 4);
+      const Index count = std::ssize(saved) / (size <= ParameterSweep::quickly_solved_size ? 1 : 4);
       for (Index k = is_due ? 1 : 0; k < count; ++k) cheap.push_back({point, saved[k]->key});
-      if (!smallest || size <= study_.facts(smallest->point).size())
+      if (!smallest || size <= sweep_.facts(smallest->point).size())
         smallest = {point, saved.front()->key};
     }
-    if (!study_.has_measure()) return tasks;
+    if (!sweep_.has_measure()) return tasks;
     const Index samples = std::min(std::ssize(cheap), most_samples);
     for (Index k = 0; k < samples; ++k) tasks.push_back(cheap[k * std::ssize(cheap) / samples]);
     if (tasks.empty() && smallest) tasks.push_back(*smallest);
@@ -119,16 +119,16 @@ class Confirmation {
   }
 
   [[nodiscard]] std::vector<Quantity> quantities_of(const Realization& one) const {
-    std::vector<Quantity> quantities = study_.outline().points[one.point].quantities;
+    std::vector<Quantity> quantities = sweep_.outline().points[one.point].quantities;
     std::ranges::copy(one.measured, std::back_inserter(quantities));
     return quantities;
   }
 
   /// Once its code is another, values that merely do not contradict the saved ones are not enough.
   void confirm_edited_measure(const std::vector<Realization>& again) const {
-    if (again.empty() || !study_.has_measure() ||
+    if (again.empty() || !sweep_.has_measure() ||
         nlohmann::json::parse(folder_.identity()).at("measure") ==
-            study_.request().caller.value().measure_code) {
+            sweep_.request().caller.value().measure_code) {
       return;
     }
     std::set<std::string> telling;
@@ -147,7 +147,7 @@ class Confirmation {
   void confirm_pooling(const Realization& fresh) {
     for (Realization* one : at_points_.at(fresh.point)) {
       if (one->pooling != Pooling::across) continue;
-      if (fresh.pooling == Pooling::within && study_.pools_sectors()) {
+      if (fresh.pooling == Pooling::within && sweep_.pools_sectors()) {
         refuse({one->point, one->key},
                "its gap ratio is across the sectors, as with ⟦sector⟧ none");
       }
@@ -166,20 +166,20 @@ class Confirmation {
         quantities_of(saved), {saved.values}, {fresh.values, other.values},
         std::min(saved.integration_error.value_or(0), fresh.integration_error.value_or(0)));
     if (!found) return std::nullopt;
-    if (found->quantity.starts_with("gap_ratio") && study_.pools_sectors() && !saved.mark)
+    if (found->quantity.starts_with("gap_ratio") && sweep_.pools_sectors() && !saved.mark)
       return found->words + ", as ⟦sector⟧ none may take it";
     return found->words +
-           (study_.has_measure() ? ", so the measure or the operator has changed" : "");
+           (sweep_.has_measure() ? ", so the measure or the operator has changed" : "");
   }
 
-  [[noreturn]] void refuse(Task task, std::string_view difference) const {
-    const std::vector<Point>& points = study_.outline().points;
+  [[noreturn]] void refuse(RealizationId task, std::string_view difference) const {
+    const std::vector<Point>& points = sweep_.outline().points;
     folder_.refuse(fmt::format("for realization {} at {}, {}", task.key.realization,
                                describe(points[task.point], swept_parameters(points)), difference));
   }
 
   const Communicator& ranks_;
-  const Study& study_;
+  const ParameterSweep& sweep_;
   const DealAll& deal_;
   const CheckpointDirectory& folder_;
   /// Empty but on rank 0.
@@ -189,11 +189,11 @@ class Confirmation {
 }  // namespace
 
 std::vector<Realization> gather_all(
-    const Communicator& ranks, const DealAll& deal, const std::vector<Task>& tasks,
-    const std::function<Realization(const Grid&, double bytes, Task)>& make) {
+    const Communicator& ranks, const DealAll& deal, const std::vector<RealizationId>& tasks,
+    const std::function<Realization(const Grid&, double bytes, RealizationId)>& make) {
   std::mutex keeping;
   std::vector<Realization> mine;
-  deal(tasks, [&](const Grid& grid, double bytes, Task task) {
+  deal(tasks, [&](const Grid& grid, double bytes, RealizationId task) {
     Realization realization = make(grid, bytes, task);
     const std::scoped_lock turn{keeping};
     if (grid.all().is_root()) mine.push_back(std::move(realization));
@@ -201,23 +201,23 @@ std::vector<Realization> gather_all(
   return gather(ranks, std::move(mine));
 }
 
-std::vector<Realization> compute_all(const Communicator& ranks, const Study& study,
-                                     const DealAll& deal, const std::vector<Task>& tasks,
+std::vector<Realization> compute_all(const Communicator& ranks, const ParameterSweep& sweep,
+                                     const DealAll& deal, const std::vector<RealizationId>& tasks,
                                      std::uint64_t seed) {
-  return gather_all(ranks, deal, tasks, [&](const Grid& grid, double bytes, Task task) {
-    return study.compute(grid, bytes, task, seed);
+  return gather_all(ranks, deal, tasks, [&](const Grid& grid, double bytes, RealizationId task) {
+    return sweep.compute(grid, bytes, task, seed);
   });
 }
 
-void confirm_saved(const Communicator& ranks, const Study& study, const DealAll& deal,
+void confirm_saved(const Communicator& ranks, const ParameterSweep& sweep, const DealAll& deal,
                    const CheckpointDirectory& folder, std::vector<Realization>& saved) {
   ranks.on_root([&] {
-    if (!study.pools_sectors() && !study.request().sector.all &&
+    if (!sweep.pools_sectors() && !sweep.request().sector.all &&
         std::ranges::count(saved, Pooling::within, &Realization::pooling) > 0) {
       folder.refuse("its gap ratio is within the sectors, as without ⟦sector⟧ none");
     }
   });
-  Confirmation confirmation{ranks, study, deal, folder, saved};
+  Confirmation confirmation{ranks, sweep, deal, folder, saved};
   confirmation.confirm_operators();
   confirmation.confirm_values();
 }

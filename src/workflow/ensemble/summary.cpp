@@ -40,18 +40,38 @@ std::string csv_field(const std::string& text) {
   return quoted + '"';
 }
 
-/// The headings of `parameters`, which get a prefix where another column has their name.
-Row parameter_headings(const Point& point, Row parameters) {
-  std::set<std::string> others{"sites", "n", "realizations"};
-  for (const Quantity& quantity : point.quantities) {
+/// A header, and a row for each point: its `sizes`, which are "sites" or "n", these `parameters`,
+/// and for each number the `cells_of` it, whose headings have these `endings`.
+std::vector<Row> rows_of(const Ensemble& ensemble, const Row& sizes, const Row& parameters,
+                         const Row& endings, Row (*cells_of)(const Number&)) {
+  const Point& first = ensemble.points.front();
+  std::set<std::string> taken{"sites", "n", "realizations"};
+  Row last_headings{"realizations"};
+  for (const Quantity& quantity : first.quantities) {
     if (quantity.length) continue;
-    for (const char* ending : {"", "_mean", "_stderr"}) others.insert(quantity.name + ending);
+    for (const char* ending : {"", "_mean", "_stderr"}) taken.insert(quantity.name + ending);
+    for (const std::string& ending : endings) last_headings.push_back(quantity.name + ending);
   }
-  for (std::string& name : parameters) {
-    if (!others.contains(name)) continue;
-    while (others.contains(name) || point.parameters.contains(name)) name.insert(0, "parameter_");
+  std::vector<Row> rows{sizes};
+  for (const std::string& name : parameters) {
+    std::string& heading = rows.front().emplace_back(name);
+    while (taken.contains(heading) || (heading != name && first.parameters.contains(heading))) {
+      heading.insert(0, "parameter_");
+    }
   }
-  return parameters;
+  std::ranges::copy(last_headings, std::back_inserter(rows.front()));
+
+  for (const Point& point : ensemble.points) {
+    Row& row = rows.emplace_back();
+    const std::string sites = point.sites ? std::to_string(*point.sites) : "";
+    for (const auto& size : sizes) row.push_back(size == "n" ? std::to_string(point.size) : sites);
+    for (const auto& name : parameters) row.push_back(fmt::to_string(point.parameters.at(name)));
+    row.push_back(std::to_string(point.realizations.size()));
+    for (const Number& number : numbers_of(point)) {
+      std::ranges::copy(cells_of(number), std::back_inserter(row));
+    }
+  }
+  return rows;
 }
 
 /// To the second digit of the error.
@@ -105,25 +125,18 @@ nlohmann::ordered_json points_report(const Ensemble& ensemble) {
 }
 
 std::string summary_csv(const Ensemble& ensemble) {
-  std::string text = "sites,n";
   Row names;
   for (const auto& [name, value] : ensemble.points.front().parameters) names.push_back(name);
-  for (const std::string& name : parameter_headings(ensemble.points.front(), names)) {
-    text += ',' + csv_field(name);
+  const auto in_full = [](const Number& number) {
+    return Row{fmt::to_string(number.mean), fmt::to_string(number.standard_error)};
+  };
+  std::string text;
+  for (const Row& row :
+       rows_of(ensemble, Row{"sites", "n"}, names, Row{"_mean", "_stderr"}, in_full)) {
+    for (const std::string& cell : row) text += csv_field(cell) + ',';
+    text.back() = '\n';
   }
-  text += ",realizations";
-  for (const Number& number : numbers_of(ensemble.points.front())) {
-    text += fmt::format(",{0}_mean,{0}_stderr", number.name);
-  }
-  for (const Point& point : ensemble.points) {
-    text += fmt::format("\n{},{}", point.sites ? std::to_string(*point.sites) : "", point.size);
-    for (const auto& [name, value] : point.parameters) text += fmt::format(",{}", value);
-    text += fmt::format(",{}", point.realizations.size());
-    for (const Number& number : numbers_of(point)) {
-      text += fmt::format(",{},{}", number.mean, number.standard_error);
-    }
-  }
-  return text + '\n';
+  return text;
 }
 
 double summary_bytes(const Ensemble& outline) {
@@ -135,44 +148,10 @@ double summary_bytes(const Ensemble& outline) {
 }
 
 std::string summary_table(const Ensemble& ensemble) {
-  const Point& first = ensemble.points.front();
-  const std::vector<std::string> swept = swept_parameters(ensemble.points);
   const bool by_sites = std::ranges::all_of(
       ensemble.points, [](const Point& point) { return point.sites.has_value(); });
-  Row header{by_sites ? "sites" : "n"};
-  for (const std::string& name : parameter_headings(first, swept)) header.push_back(name);
-  header.emplace_back("realizations");
-  for (const Number& number : numbers_of(first)) header.push_back(number.name);
-
-  std::vector<Row> rows{header};
-  for (const Point& point : ensemble.points) {
-    Row& row = rows.emplace_back();
-    row.push_back(std::to_string(by_sites ? point.sites.value_or(0) : point.size));
-    for (const std::string& name : swept) {
-      row.push_back(fmt::format("{}", point.parameters.at(name)));
-    }
-    row.push_back(std::to_string(point.realizations.size()));
-    for (const Number& number : numbers_of(point)) row.push_back(with_error(number));
-  }
-  return aligned(rows);
-}
-
-double largest_error(const Ensemble& ensemble) {
-  double largest = 0;
-  for (const Point& point : ensemble.points) {
-    for (const Realization& one : point.realizations) largest = std::max(largest, one.error);
-  }
-  return largest;
-}
-
-std::optional<double> largest_integration_error(const Ensemble& ensemble) {
-  std::optional<double> largest;
-  for (const Point& point : ensemble.points) {
-    for (const Realization& one : point.realizations) {
-      largest = std::max(largest, one.integration_error);
-    }
-  }
-  return largest;
+  return aligned(rows_of(ensemble, {by_sites ? "sites" : "n"}, swept_parameters(ensemble.points),
+                         {""}, [](const Number& number) { return Row{with_error(number)}; }));
 }
 
 }  // namespace randdiag

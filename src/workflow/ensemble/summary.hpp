@@ -20,9 +20,4 @@ double summary_bytes(const Ensemble& outline);
 /// Aligned columns for people.
 std::string summary_table(const Ensemble& ensemble);
 
-/// The largest relative error of any solve.
-double largest_error(const Ensemble& ensemble);
-/// Nothing unless the drive depends on time.
-std::optional<double> largest_integration_error(const Ensemble& ensemble);
-
 }  // namespace randdiag

@@ -61,7 +61,7 @@ struct Placer {
         .takes_slices = !observing.needs_one_slice(),
         .nodes = nodes,
         .wants_vectors = wants_vectors(request, plan.source, observing)};
-    const Route route = choose_route(plan.source, solver_options_of(request), resources);
+    const Route route = sectors::route_for(plan.source, solver_options_of(request), resources);
     const Index n = plan.source.size();
     const bool holds_vectors = route.method == Method::dense && !route.by_sectors;
     const double matrices =
@@ -71,8 +71,9 @@ struct Placer {
     const bool may_have_blocks = !plan.source.is_matrix_free() && request.model.model.empty() &&
                                  finds_level_sectors(request.sector, observing.set().needs());
     const double for_sectors =
-        may_have_blocks ? sector_levels_bytes(plan.source, solver_options_of(request), resources)
-                        : 0;
+        may_have_blocks
+            ? sectors::bytes_to_find_levels(plan.source, solver_options_of(request), resources)
+            : 0;
     return {nodes,
             sharing,
             shape,
@@ -111,8 +112,8 @@ struct Placer {
                 fmt::format("solving a matrix of size {} needs {} of memory, and no count of these "
                             "nodes will do; try larger nodes, {}, or a smaller matrix",
                             plan.source.size(),
-                            format_bytes(choose_route(plan.source, solver_options_of(request),
-                                                      {{1, 1}, plan.block, 0})
+                            format_bytes(sectors::route_for(plan.source, solver_options_of(request),
+                                                            {{1, 1}, plan.block, 0})
                                              .certain_bytes),
                             shape ? "a larger ⟦grid⟧" : "more ⟦threads⟧")};
   }

@@ -3,7 +3,6 @@
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
 #include "workflow/ensemble/groups.hpp"
-#include "workflow/ensemble/relay.hpp"
 
 using namespace randdiag;
 using namespace randdiag::testing;
@@ -13,10 +12,10 @@ namespace {
 using Shares = std::vector<std::pair<int, Index>>;
 
 /// The groups and the tasks of each stage.
-Shares layout_of(const std::vector<Batch>& batches, int ranks, bool spread = true) {
+Shares layout_of(const std::vector<SizeClass>& classes, int ranks, bool spread = true) {
   Shares layout;
   Index next = 0;
-  for (const Stage& stage : stages_for(batches, ranks, spread)) {
+  for (const Stage& stage : stages_for(classes, ranks, spread)) {
     CHECK(stage.tasks.first == next);
     next = stage.tasks.end();
     layout.emplace_back(stage.groups, stage.tasks.size);
@@ -33,25 +32,6 @@ TEST_CASE("groups are as small as memory allows, and the last large matrices spr
   CHECK(layout_of({{65536, 9, 16}, {4096, 127}, {256, 5}}, 64) ==
         Shares{{4, 8}, {1, 1}, {64, 132}});
   CHECK(layout_of({}, 4).empty());
-}
-
-TEST_CASE("the first leader hears of all work") {
-  Relay relay{world().duplicate()};
-  for (int task = 0; task <= world().rank(); ++task) CHECK_FALSE(relay.report({1, 0.5}, false));
-  while (!relay.finish()) continue;
-  const Index ranks = world().size();
-  if (world().is_root()) CHECK(relay.total().realizations == ranks * (ranks + 1) / 2);
-}
-
-TEST_CASE("a halt in any group reaches groups that would never end") {
-  for (int halting = 0; halting < world().size(); ++halting) {
-    Relay relay{world().duplicate()};
-    const Stopwatch clock;
-    bool halted = false;
-    while (!halted && clock.seconds() < 60) halted = relay.report({}, world().rank() == halting);
-    while (!relay.finish()) continue;
-    CHECK(halted);
-  }
 }
 
 TEST_CASE("realizations arrive whole on rank 0") {

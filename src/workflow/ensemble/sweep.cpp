@@ -1,16 +1,14 @@
-#include "workflow/ensemble/study.hpp"
+#include "workflow/ensemble/sweep.hpp"
 
 #include <algorithm>
 #include <bit>
 #include <set>
 
 #include "core/json.hpp"
-#include "observables/cut_oscillators.hpp"
-#include "solver/diagonalize.hpp"
 #include "solver/option_table.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/ensemble/measure.hpp"
-#include "workflow/observing.hpp"
+#include "workflow/pipeline.hpp"
 #include "workflow/sites.hpp"
 #include "workflow/solve_cost.hpp"
 
@@ -34,14 +32,14 @@ double choices_in(const std::vector<T>& values, std::string_view name) {
   return static_cast<double>(std::max<std::size_t>(values.size(), 1));
 }
 
-void require_extent(const Sweep& request) {
+void require_extent(const SweepRequest& request) {
   if (!request.sites.empty() && !request.sizes.empty()) reject("give ⟦sites⟧ or ⟦size⟧, not both");
   double points = choices_in(request.sites, "⟦sites⟧") * choices_in(request.sizes, "⟦size⟧");
   for (const auto& [name, values] : request.parameters) points *= choices_in(values, name);
   const double realizations = points * static_cast<double>(request.realizations);
-  if (points > Sweep::most_points) {
+  if (points > SweepRequest::most_points) {
     reject("the sweep has {:.0f} points, and one run takes {:.0f}; split it", points,
-           Sweep::most_points);
+           SweepRequest::most_points);
   }
   if (realizations > most_realizations) {
     reject(
@@ -52,7 +50,7 @@ void require_extent(const Sweep& request) {
 }
 
 /// Every combination. The size changes slowest, then the parameters in alphabetical order.
-std::vector<ModelRequest> combinations(const ModelRequest& base, const Sweep& request) {
+std::vector<ModelRequest> combinations(const ModelRequest& base, const SweepRequest& request) {
   std::vector<ModelRequest> models;
   for (const Index sites : request.sites) models.emplace_back(base).sites = sites;
   for (const Index size : request.sizes) models.emplace_back(base).size = size;
@@ -71,11 +69,6 @@ std::vector<ModelRequest> combinations(const ModelRequest& base, const Sweep& re
   return models;
 }
 
-bool is_measured(const Request& request) { return request.caller && request.caller->measure; }
-
-/// Whether an operator's facts come from its construction, and so tell if it is unitary.
-bool is_built_here(const ModelRequest& model) { return !model.held && !model.factory; }
-
 json shared_identity(const Model& first, const std::vector<Point>& points,
                      const ObservableSet& observables, const Request& request) {
   const Options& solver = request.solver;
@@ -84,7 +77,7 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
   if (solver.near && solver.count)
     identity.update({{"near", *solver.near}, {"count", *solver.count}});
   if (request.sweep.stores_quasienergies) identity["store"] = {stored_spectrum};
-  if (is_measured(request)) identity["measure"] = request.caller->measure_code;
+  if (request.has_measure()) identity["measure"] = request.caller->measure_code;
   for (const char* varying :
        {"made", "point", "size", "sites", "local_dimension", "parameters", "seed", "realization"}) {
     identity["matrix"].erase(varying);
@@ -100,7 +93,7 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
   return identity;
 }
 
-std::vector<double> values_of(const Observations& found, const std::vector<Quantity>& quantities) {
+std::vector<double> in_one_row(const Observations& found, const std::vector<Quantity>& quantities) {
   std::vector<double> values;
   for (const auto& [name, length, shape] : quantities) {
     if (length) {
@@ -117,49 +110,28 @@ void require_unitary_to_store(bool is_unitary) {
   reject("⟦store⟧ quasienergies needs a unitary matrix, and this is not one; leave it out");
 }
 
-/// As a solve would tell of one realization, but for what only a whole run knows.
-SolveSummary summary_of(const Eigenpairs& pairs, const Spectrum& spectrum, const ModelFacts& model,
-                        Observations found, const ObservableSet& set) {
-  found.arrays.merge(found.curves);
-  found.arrays.erase(stored_spectrum);
-  SolveSummary summary{
-      .solver = pairs.report,
-      .period = model.period,
-      .kept = {0, pairs.vectors.columns()},
-      .data = {.eigenvalues = pairs.values,
-               .observables = std::move(found.arrays),
-               .sectors = {pairs.sectors.begin(), pairs.sectors.end()}},
-      .observables = std::move(found.numbers),
-      .space = {pairs.sector_names, std::vector<NamedNumbers>(pairs.sector_names.size()),
-                set.levels(), set.cut()}};
-  summary.source.basis = spectrum.basis;
-  summary.source.integration_error = model.integration_error;
-  if (pairs.report.unitary)
-    summary.data.quasienergies = quasienergies_of(spectrum, pairs.report.phases, model.period);
-  return summary;
-}
-
-Request checked_for_study(Request request) {
+Request checked_for_sweep(Request request) {
   validate_solve(request);
   const Needs needs = needs_of(request.observables);
-  if (needs.names.empty() && !request.sweep.stores_quasienergies && !is_measured(request)) {
+  if (needs.names.empty() && !request.sweep.stores_quasienergies && !request.has_measure()) {
     reject(
         "there is nothing to average: give ⟦observables⟧, such as gap-ratio, ⟦pauli⟧, or ⟦store⟧ "
         "quasienergies");
   }
   require_extent(request.sweep);
-  if (!is_measured(request)) request.solver.values_only = needs.vectors == Vectors::none;
+  if (!request.has_measure()) request.solver.values_only = needs.vectors == Vectors::none;
   return request;
 }
 
 }  // namespace
 
-Study::Study(const Run& run, Request request, const std::vector<std::filesystem::path>& inputs)
-    : request_{checked_for_study(std::move(request))},
-      spell_{run.progress().spell},
+ParameterSweep::ParameterSweep(const Run& run, Request request,
+                               const std::vector<std::filesystem::path>& inputs)
+    : run_{run},
+      request_{checked_for_sweep(std::move(request))},
       models_{run, combinations(request_.model, request_.sweep), request_.sector} {
   for (Index point = 0; point < point_count(); ++point) add_point(point);
-  add_random_states(run);
+  add_random_states();
   outline_.times = request_.observables.times();
   const auto first =
       agreed_model(run.ranks(), [&] { return models_.model(0, request_.model.key); });
@@ -167,17 +139,17 @@ Study::Study(const Run& run, Request request, const std::vector<std::filesystem:
       identity_text(shared_identity(*first, outline_.points, observables(0), request_));
   has_outside_data_ = !is_self_contained(json::parse(first->identity()));
   if (request_.model.factory && (request_.checkpoint || request_.model.key.realization > 0))
-    require_repeatable(run, *first);
+    require_repeatable(*first);
   if (request_.checkpoint)
     inputs_checksum_ = checksum_of_inputs(run.ranks(), first->identity(), inputs);
 }
 
-void Study::require_repeatable(const Run& run, const Model& first) const {
+void ParameterSweep::require_repeatable(const Model& first) const {
   const auto again =
-      agreed_model(run.ranks(), [&] { return models_.made_anew(0, request_.model.key); });
+      agreed_model(run_.ranks(), [&] { return models_.made_anew(0, request_.model.key); });
   if (again->identity() == first.identity() ||
       (again->facts().size() == first.facts().size() &&
-       agree(signature(run.grid(), 0, *again), signature(run.grid(), 0, first)))) {
+       agree(signature(run_.grid(), 0, *again), signature(run_.grid(), 0, first)))) {
     return;
   }
   reject(
@@ -185,7 +157,7 @@ void Study::require_repeatable(const Run& run, const Model& first) const {
       "resumed nor merged; draw all random numbers from its rng");
 }
 
-Index Study::reference_count(Index point) const {
+Index ParameterSweep::reference_count(Index point) const {
   if (!has_outside_data_) return 0;
   // With dilute disorder, one operator may not show a change. Others than a part's own cost a call.
   const RandomKey first = request_.model.key;
@@ -194,32 +166,33 @@ Index Study::reference_count(Index point) const {
   return takes_several ? std::min(most_references, request_.sweep.realizations) : 1;
 }
 
-bool Study::is_reference(Task task) const {
+bool ParameterSweep::is_reference(RealizationId task) const {
   const RandomKey key = facts(task.point).random ? RandomKey{} : request_.model.key;
   return task.key.seed == key.seed && key.realization == request_.model.key.realization &&
          std::cmp_less(task.key.realization - key.realization, reference_count(task.point));
 }
 
-bool Study::pools_sectors() const {
+bool ParameterSweep::pools_sectors() const {
   return finds_level_sectors(request_.sector, observables(0).needs());
 }
 
-std::uint64_t Study::digest(const Model& model) const {
+std::uint64_t ParameterSweep::digest(const Model& model) const {
   return digest_of(model.identity(),
                    inputs_checksum_ + std::bit_cast<std::uint64_t>(model.facts().period));
 }
 
-Signature Study::signature(const Grid& grid, Index point, const Model& model) const {
+Signature ParameterSweep::signature(const Grid& grid, Index point, const Model& model) const {
   return signature_of(*build_on(facts(point).basis, model, grid, {{request_.solver.backend}}),
                       model.facts().period, model.facts().integration_error);
 }
 
-void Study::add_point(Index point) {
-  const ModelFacts& added = facts(point);
+void ParameterSweep::add_point(Index point) {
+  const PointFacts& added = facts(point);
   const Basis& basis = added.basis;
   const ObservableSet& set =
       observables_.try_emplace(key_of_space(basis), request_.observables, basis).first->second;
-  const bool may_be_unitary = added.is_unitary() || !is_built_here(request_.model);
+  // The facts of a caller's own operator do not tell.
+  const bool may_be_unitary = added.is_unitary() || request_.model.held || request_.model.factory;
   if (!may_be_unitary) set.require({});
   std::vector<Quantity> quantities = set.quantities();
   if (request_.sweep.stores_quasienergies) {
@@ -230,18 +203,18 @@ void Study::add_point(Index point) {
   }
   outline_.points.push_back({.size = basis.whole_size(),
                              .dimension = added.size(),
-                             .sites = models_.sites(point),
+                             .sites = added.sites,
                              .parameters = added.parameters,
                              .quantities = std::move(quantities),
                              .levels = levels_to_record(basis),
                              .cut = request_.observables.cut.empty() ? std::nullopt : set.cut()});
 }
 
-void Study::add_random_states(const Run& run) {
+void ParameterSweep::add_random_states() {
   if (!request_.sector.is_given() || observables(0).needs().vectors == Vectors::none) return;
   std::map<std::pair<SpaceKey, std::vector<Index>>, NamedNumbers> known;
   for (Index point = 0; point < point_count(); ++point) {
-    const ModelFacts& own = facts(point);
+    const PointFacts& own = facts(point);
     std::vector<Index> sizes;
     for (const PartFacts& part : own.parts) sizes.push_back(part.size);
     const auto [values, is_new] = known.try_emplace({key_of_space(own.basis), sizes});
@@ -249,17 +222,17 @@ void Study::add_random_states(const Run& run) {
       std::vector<SectorName> sectors;
       if (request_.sector.all && own.is_matrix_free()) {
         const auto a =
-            build_on(own.basis, *model_on(run.ranks(), {point, request_.model.key}), run.grid());
+            build_on(own.basis, *model_on(run_.ranks(), {point, request_.model.key}), run_.grid());
         sectors = Partition{*a, a->facts().leak, HUGE_VAL}.names();
       }
       NamedNumbers& numbers = values->second;
-      run.ranks().agree([&] { numbers = observables(point).in_random_state(sectors); });
+      run_.ranks().agree([&] { numbers = observables(point).in_random_state(sectors); });
     }
     outline_.points[point].random_state = values->second;
   }
 }
 
-double Study::result_bytes() const {
+double ParameterSweep::result_bytes() const {
   double values = 0;
   for (const Point& point : outline_.points) {
     for (const Quantity& quantity : point.quantities)
@@ -269,7 +242,7 @@ double Study::result_bytes() const {
          (sizeof(double) * values + sizeof(Realization) * static_cast<double>(point_count()));
 }
 
-json Study::checkpoint_identity() const {
+json ParameterSweep::checkpoint_identity() const {
   json identity = json::parse(outline_.identity);
   identity.update({{"command", "ensemble"},
                    {"model-seed", request_.model.key.seed},
@@ -279,20 +252,22 @@ json Study::checkpoint_identity() const {
   return identity;
 }
 
-Route Study::route(Index point, Resources resources) const {
+Route ParameterSweep::route(Index point, Resources resources) const {
   return route_for(facts(point), point, resources);
 }
 
-Route Study::route_for(const OperatorFacts& facts, Index point, Resources resources) const {
+Route ParameterSweep::route_for(const sectors::PartitionedFacts& facts, Index point,
+                                Resources resources) const {
   resources.is_one_of_many = true;
   // The slices of a solve by sectors cost nothing.
   resources.takes_slices = (resources.takes_slices || request_.sector.all) &&
                            observables(point).needs().vectors != Vectors::all_at_once &&
                            !has_measure();
-  return choose_route(facts, solver_options_of(request_), resources);
+  return sectors::route_for(facts, solver_options_of(request_), resources);
 }
 
-std::shared_ptr<const Model> Study::model_on(const Communicator& group, Task task) const {
+std::shared_ptr<const Model> ParameterSweep::model_on(const Communicator& group,
+                                                      RealizationId task) const {
   const Index point = task.point;
   std::shared_ptr<const Model> model =
       agreed_model(group, [&] { return models_.model(point, task.key); });
@@ -307,7 +282,8 @@ std::shared_ptr<const Model> Study::model_on(const Communicator& group, Task tas
   return model;
 }
 
-Realization Study::compute(const Grid& grid, double bytes, Task task, std::uint64_t seed) const {
+Realization ParameterSweep::compute(const Grid& grid, double bytes, RealizationId task,
+                                    std::uint64_t seed) const {
   const Index point = task.point;
   const RandomKey key = task.key;
   // 53 bits, as a fresh seed has.
@@ -326,24 +302,17 @@ Realization Study::compute(const Grid& grid, double bytes, Task task, std::uint6
   return result;
 }
 
-void Study::solve_into(Realization& result, const Grid& grid, double bytes,
-                       std::shared_ptr<const Model> model, std::string& repeats_with) const {
+void ParameterSweep::solve_into(Realization& result, const Grid& grid, double bytes,
+                                std::shared_ptr<const Model> model,
+                                std::string& repeats_with) const {
   const Index point = result.point;
-  const ObservableSet& set = observables(point);
+  const Basis& basis = facts(point).basis;
   const ModelFacts own = model->facts();
-  Options options = with_near_as_phase(request_.solver, own.period);
-  options.seed = result.seed;
-  const auto warn = [&](const std::string& text) { result.warnings.push_back(spell_(text)); };
-  LevelSectors level_sectors{request_.sector, set.needs()};
-  const auto examine = [&](const Operator& a, const Assessment& found) {
-    if (const auto warning = top_level_warning(a, own.oscillators)) warn(*warning);
-    if (const auto warning = level_sectors.warning(a, found.distance_from_normal)) warn(*warning);
-  };
+  Run run{run_, grid};
+  run.warn_if(late_time_warning(request_.observables, own.integration_error));
   result.integration_error = own.integration_error;
-  if (const auto warning = late_time_warning(request_.observables, own.integration_error))
-    warn(*warning);
-  const std::unique_ptr<Operator> a =
-      build_on(facts(point).basis, *model, grid, {{options.backend}, warn});
+  std::unique_ptr<Operator> a =
+      build_on(basis, *model, grid, {{request_.solver.backend}, std::bind_front(&Run::warn, &run)});
   const std::string identity = has_measure() ? model->identity() : "";
   if (request_.checkpoint || is_reference({point, result.key}))
     result.mark = {digest(*model), signature_of(*a, own.period, own.integration_error)};
@@ -352,44 +321,54 @@ void Study::solve_into(Realization& result, const Grid& grid, double bytes,
   Resources resources = resources_on(grid, bytes);
   resources.takes_slices = true;
   // A function may make operators of several kinds.
-  OperatorFacts routed = request_.model.factory ? a->facts() : OperatorFacts{facts(point)};
-  routed.parts = facts(point).parts;
-  const Route chosen = route_for(routed, point, resources);
+  const Route chosen = request_.model.factory
+                           ? route_for({a->facts(), facts(point).parts}, point, resources)
+                           : route(point, resources);
   if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
-  Observer observer{set, grid.all(), own.period};
-  const auto observe = [&](const Eigenpairs& some) {
-    observer.take(some.spectrum(a->basis()), some.slice());
-  };
-  std::optional<Eigenpairs> solved = level_sectors.find(*a, options, chosen.resources, {});
-  const bool is_solved = solved.has_value();
-  if (is_solved) examine(*a, assess(*a));
+  Options options = with_near_as_phase(request_.solver, own.period);
+  options.seed = result.seed;
+  Observing observing{run, request_, basis, observables(point), own.period};
   const Eigenpairs pairs =
-      is_solved ? std::move(*solved)
-                : diagonalize(*a, options, chosen, {.on_screened = examine, .on_slice = observe});
-  if (!is_solved && chosen.method == Method::filter && pairs.report.method != chosen.method) {
-    warn("the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
-  }
-  observe(pairs);
+      Pipeline{run, options, chosen, observing, own.oscillators}.solve(std::move(a));
 
-  const Spectrum spectrum = pairs.spectrum(a->basis());
-  const std::optional<Spectrum> labelled = level_sectors.labelled(spectrum);
-  if (level_sectors.has_searched())
-    result.pooling = labelled ? Pooling::within : Pooling::no_sectors;
-  Observations found = std::move(observer).finish(spectrum, labelled);
+  const LevelSectors& sectors = observing.level_sectors();
+  if (chosen.method == Method::filter && pairs.report.method != chosen.method &&
+      !sectors.has_solved()) {
+    run.warn(
+        "the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
+  }
+  if (sectors.has_searched()) {
+    result.pooling = sectors.names().value().empty() ? Pooling::no_sectors : Pooling::within;
+  }
+  const Spectrum spectrum = pairs.spectrum(basis);
+  Observations found = observing.finish(spectrum);
+  run.warn_of_each(found.warnings);
   if (request_.sweep.stores_quasienergies) {
     require_unitary_to_store(pairs.report.unitary);
     found.curves[stored_spectrum] = quasienergies_of(spectrum, pairs.report.phases, own.period);
   }
   result.error = spectrum.error;
-  result.values = values_of(found, outline_.points[point].quantities);
-  std::ranges::for_each(pairs.report.warnings, warn);
-  std::ranges::for_each(found.warnings, warn);
+  result.values = in_one_row(found, outline_.points[point].quantities);
+  result.warnings = run.warnings();
   if (!has_measure()) return;
 
-  SolveSummary summary = summary_of(pairs, spectrum, own, std::move(found), set);
+  // As a solve would tell of it, but for what only a whole run knows.
+  SolveSummary summary{
+      .run = {.warnings = result.warnings},
+      .options = request_.solver,
+      .solver = pairs.report,
+      .period = own.period,
+      .kept = {0, pairs.vectors.columns()},
+      .data = data_of(pairs, basis, own.period),
+      .observables = std::move(found.numbers),
+      .space = {pairs.sector_names, std::vector<NamedNumbers>(pairs.sector_names.size()),
+                observing.set().levels(), observing.set().cut()}};
+  summary.source.basis = basis;
   summary.source.identity = identity_in(request_.sector, identity);
-  summary.options = request_.solver;
-  summary.run.warnings = result.warnings;
+  summary.source.integration_error = own.integration_error;
+  found.curves.erase(stored_spectrum);
+  found.arrays.merge(found.curves);
+  summary.data.observables = std::move(found.arrays);
   for (Measured& one : measure_on_first_rank(*request_.caller, summary, pairs.vectors)) {
     result.measured.push_back(std::move(one.quantity));
     result.values.insert(result.values.end(), one.values.begin(), one.values.end());

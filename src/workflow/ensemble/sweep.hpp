@@ -12,23 +12,23 @@
 
 namespace randdiag {
 
-/// One realization to work on.
-struct Task {
+struct RealizationId {
   Index point = 0;
   RandomKey key;
-  /// For the one who deals it out.
+  /// For the use of whoever asks for the work.
   Index number = 0;
 };
 
 /// The points of a sweep, checked but not yet computed.
-class Study {
+class ParameterSweep {
  public:
   static constexpr Index most_references = 8;
   /// Up to here, one more solve is not felt.
   static constexpr Index quickly_solved_size = 1024;
 
-  /// The request's drive has been read, with these `inputs`. Collective. Throws Failure::bad_input.
-  Study(const Run& run, Request request, const std::vector<std::filesystem::path>& inputs);
+  /// The request's drive has been read, with these `inputs`. It borrows the `run`. Collective.
+  /// Throws Failure::bad_input.
+  ParameterSweep(const Run& run, Request request, const std::vector<std::filesystem::path>& inputs);
 
   [[nodiscard]] const Request& request() const { return request_; }
   /// With no realizations yet.
@@ -38,19 +38,19 @@ class Study {
   [[nodiscard]] Index realization_count() const {
     return point_count() * request_.sweep.realizations;
   }
-  [[nodiscard]] const ModelFacts& facts(Index point) const { return models_.facts(point); }
+  [[nodiscard]] const PointFacts& facts(Index point) const { return models_.facts(point); }
   [[nodiscard]] const ObservableSet& observables(Index point) const {
     return observables_.at(key_of_space(facts(point).basis));
   }
   /// About how large all results are in memory.
   [[nodiscard]] double result_bytes() const;
   [[nodiscard]] nlohmann::json checkpoint_identity() const;
-  [[nodiscard]] bool has_measure() const { return request_.caller && request_.caller->measure; }
+  [[nodiscard]] bool has_measure() const { return request_.has_measure(); }
   /// Whether its operators rest on functions, arrays or files, which its identity does not hold.
   [[nodiscard]] bool has_outside_data() const { return has_outside_data_; }
   /// The operators at each point by which parts are compared: see reference.hpp.
   [[nodiscard]] Index reference_count(Index point) const;
-  [[nodiscard]] bool is_reference(Task task) const;
+  [[nodiscard]] bool is_reference(RealizationId task) const;
   /// Whether it looks for sectors within which to take the gap ratio.
   [[nodiscard]] bool pools_sectors() const;
 
@@ -59,27 +59,29 @@ class Study {
 
   /// Builds, solves and observes a realization within `bytes` on each rank, and with a solver seed
   /// of its own drawn from `seed`. Collective. An error says how to repeat the realization alone.
-  [[nodiscard]] Realization compute(const Grid& grid, double bytes, Task task,
+  [[nodiscard]] Realization compute(const Grid& grid, double bytes, RealizationId task,
                                     std::uint64_t seed) const;
 
   /// Collective.
-  [[nodiscard]] std::shared_ptr<const Model> model_on(const Communicator& group, Task task) const;
+  [[nodiscard]] std::shared_ptr<const Model> model_on(const Communicator& group,
+                                                      RealizationId task) const;
   [[nodiscard]] std::uint64_t digest(const Model& model) const;
   /// It builds the operator. Collective.
   [[nodiscard]] Signature signature(const Grid& grid, Index point, const Model& model) const;
 
  private:
   void add_point(Index point);
-  void require_repeatable(const Run& run, const Model& first) const;
+  void require_repeatable(const Model& first) const;
   /// The sectors of `all` are taken to be those of each point's first realization. Collective.
-  void add_random_states(const Run& run);
-  [[nodiscard]] Route route_for(const OperatorFacts& facts, Index point, Resources resources) const;
+  void add_random_states();
+  [[nodiscard]] Route route_for(const sectors::PartitionedFacts& facts, Index point,
+                                Resources resources) const;
   /// Adds to `repeats_with` the options that a lone solve needs to go the same way.
   void solve_into(Realization& result, const Grid& grid, double bytes,
                   std::shared_ptr<const Model> model, std::string& repeats_with) const;
 
+  const Run& run_;
   Request request_;
-  std::string (*spell_)(std::string_view);
   PointModels models_;
   std::map<SpaceKey, ObservableSet> observables_;
   Ensemble outline_;
