@@ -10,6 +10,7 @@ class WithSymmetricFrame {
   virtual ~WithSymmetricFrame() = default;
 
   /// A complex symmetric W\*·A·W with W unitary. It is solved in real arithmetic, at half the cost.
+  /// Collective.
   [[nodiscard]] virtual const Operator* symmetric_frame() const = 0;
   /// vectors ← W·vectors. Collective.
   virtual void leave_symmetric_frame(Matrix& vectors) const = 0;

@@ -31,24 +31,24 @@ Eigenpairs by_filter(const Operator& a, const Options& options, const Route& rou
       within_32_bits(a.size(), a.grid().shape(), a.grid().block(), Backend::automatic);
   const bool falls_back = dense_fits && options.method == Method::automatic;
   const Stopwatch clock;
-  auto outcome = filter::solve(a, options, route, hooks, report,
-                               {.work = falls_back ? std::max(dense.work, route.work) : HUGE_VAL});
-  if (auto* pairs = std::get_if<Eigenpairs>(&outcome)) return std::move(*pairs);
-
-  const auto& [failure, cause, applications, passes] = std::get<filter::Unresolved>(outcome);
-  if (!falls_back) {
-    throw Error{
-        failure,
-        fmt::format("the filter cannot resolve this spectrum: {}; use ⟦method⟧ dense{}", cause,
-                    dense_fits ? ""
-                               : fmt::format(", which needs {} on each rank",
-                                             format_bytes(dense.reserved_bytes)))};
+  try {
+    return filter::solve(a, options, route, hooks, report,
+                         {.work = falls_back ? std::max(dense.work, route.work) : HUGE_VAL});
+  } catch (const filter::Unresolved& unresolved) {
+    if (!falls_back) {
+      const std::string needs =
+          fmt::format(", which needs {} on each rank", format_bytes(dense.reserved_bytes));
+      throw Error{unresolved.failure,
+                  fmt::format("the filter cannot resolve this spectrum: {}; use ⟦method⟧ dense{}",
+                              unresolved.what(), dense_fits ? "" : needs)};
+    }
+    hooks.announce(
+        fmt::format("going on with the dense method, as the spectrum does not suit the filter: {}",
+                    unresolved.what()));
+    report.applications = unresolved.applications;
+    report.passes = unresolved.passes;
   }
-  hooks.announce(fmt::format(
-      "going on with the dense method, as the spectrum does not suit the filter: {}", cause));
   hooks.on_screened = nullptr;
-  report.applications = applications;
-  report.passes = passes;
   const double spent = clock.slowest(a.grid().all());
   Eigenpairs pairs = by_dense(a, options, dense, hooks, std::move(report));
   pairs.report.seconds.solve += spent;

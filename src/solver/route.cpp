@@ -6,6 +6,7 @@
 #include "linalg/workers.hpp"
 #include "solver/dense/cost.hpp"
 #include "solver/filter/cost.hpp"
+#include "solver/filter/recurrence.hpp"
 
 namespace randdiag {
 namespace {
@@ -16,12 +17,10 @@ constexpr Index always_dense_up_to = 2048;
 /// Past this no machine holds either method, and the filter's sizes would overflow.
 constexpr Index largest_filtered = Index{1} << 31;
 
-bool can_filter(const OperatorFacts& facts) { return facts.is_unitary() && facts.is_matrix_free(); }
-
 bool tunes_dense(const Options& options) { return options.mu || options.refine != Refine::window; }
 
 void require_filter(const OperatorFacts& facts, const Options& options) {
-  if (!can_filter(facts)) {
+  if (!filter::can_filter(facts)) {
     reject(
         "⟦method⟧ filter needs a circuit or drive that is applied step by step, and this input is "
         "a dense matrix; use ⟦method⟧ dense");
@@ -70,7 +69,7 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
   const Route dense = dense_route(facts, options, resources);
   const bool is_small =
       facts.size() <= always_dense_up_to && !resources.is_one_of_many && !facts.cost.prefers_filter;
-  if (options.method == Method::dense || !can_filter(facts) || tunes_dense(options) ||
+  if (options.method == Method::dense || !filter::can_filter(facts) || tunes_dense(options) ||
       options.backend != Backend::automatic || (is_small && dense.fits())) {
     return dense;
   }

@@ -19,8 +19,9 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
   for (std::size_t k = 0; k < weights.size(); ++k) {
     weights[k] = static_cast<Complex>(std::polar(1.0L, k * std::stold(arguments[2])));
   }
-  const std::vector<Processors> helpers(std::stoi(arguments[4]) - 1, allowed_processors());
-  filter::Lanes lanes{*circuit, RandomStream{{}, "states"}, helpers};
+  const std::vector<Processors> places(std::stoi(arguments[4]) - 1, allowed_processors());
+  filter::Lanes lanes{*filter::recurrence_for(*circuit), circuit->size(),
+                      RandomStream{{}, "states"}, places};
   std::vector<Complex> state(circuit->size());
   while (std::fread(state.data(), sizeof(Complex), state.size(), stdin) == state.size()) {
     for (std::size_t k = 0; k < state.size(); ++k) lanes.rows()[k] = {{state[k]}};

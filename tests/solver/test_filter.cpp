@@ -5,6 +5,7 @@
 #include "models/model.hpp"
 #include "solver/filter/band.hpp"
 #include "solver/filter/filter.hpp"
+#include "solver/filter/series.hpp"
 #include "support/catch.hpp"
 #include "support/families.hpp"
 #include "support/matrices.hpp"
@@ -58,7 +59,101 @@ void double_one(Levels& levels) {
 
 void move_one(Levels& levels) { levels.list[middle(levels)].offset += 1e-8; }
 
+/// 0 if the filter does not give up.
+int passes_until_unresolved(const std::function<void()>& solve) {
+  try {
+    solve();
+  } catch (const filter::Unresolved& unresolved) {
+    return unresolved.passes;
+  }
+  return 0;
+}
+
+/// Moves each entry down by one, and the last to the top with a phase. It has only a local product.
+class Shift final : public MatrixFreeOperator {
+ public:
+  static constexpr double twist = 0.3;
+
+  Shift(const Grid& grid, Index size)
+      : MatrixFreeOperator{grid,
+                           {.basis = Basis{size},
+                            .kind = OperatorKind::unitary,
+                            .cost = {.per_entry = 1, .applies_directly = true}}} {}
+
+  void apply_to(View<Complex> columns) const override {
+    for (Index j = 0; j < columns.columns; ++j) {
+      const std::span<Complex> column = columns.column(j);
+      std::rotate(column.begin(), column.end() - 1, column.end());
+      column.front() *= std::polar(1.0, twist);
+    }
+  }
+};
+
+/// xₜ₊₁ = 2·cos(angle)·xₜ − xₜ₋₁, where entry i has the angle i + 1.
+struct ThreeTerms final : filter::Recurrence {
+  static constexpr Index size = 5;
+
+  struct Step final : Stepper {
+    void step(std::span<StateRow> rows, ThreadPool& pool, const Visitor& visit) override {
+      visit_all(rows.first(size), pool, visit);
+      for (Index i = 0; i < size; ++i) {
+        for (Index lane = 0; lane < StateRow::width; ++lane) {
+          Complex& now = rows[i].lanes[lane];
+          Complex& before = rows[size + i].lanes[lane];
+          before = std::exchange(now, 2 * std::cos(i + 1) * now - before);
+        }
+      }
+    }
+  };
+
+  [[nodiscard]] Index rows() const override { return 2 * size; }
+  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
+    return std::make_unique<Step>();
+  }
+  [[nodiscard]] Complex eigenvalue(long double angle) const override {
+    return std::cos(static_cast<double>(angle));
+  }
+};
+
 }  // namespace
+
+TEST_CASE("the filter solves an operator that has only a local product") {
+  constexpr Index n = 150;
+  std::vector<Complex> roots(n);
+  for (Index k = 0; k < n; ++k) {
+    roots[k] = std::polar(1.0, (Shift::twist + 2 * std::numbers::pi * static_cast<double>(k)) / n);
+  }
+  const Eigenpairs pairs =
+      diagonalize(Shift{Grid{MPI_COMM_WORLD}, n}, {.seed = 1, .method = Method::filter});
+  CHECK(spectrum_distance(pairs.values, roots) < 1e-13);
+  const Dense u = replicate(pairs.vectors);
+  for (Index k = 0; k < n; ++k) {
+    CHECK(std::abs(u(0, k) - pairs.values[k] * u(1, k)) < 1e-13);
+    CHECK(std::abs(n * std::norm(u(0, k)) - 1) < 1e-10);
+  }
+}
+
+TEST_CASE("a series goes on from its saved lanes, also if it carries an earlier step") {
+  const filter::Layout layout{Grid{MPI_COMM_WORLD}};
+  const ThreeTerms recurrence;
+  const auto after_three_steps = [&](filter::Series& series) {
+    series.for_each_tile([](Index, filter::Lanes& lanes) {
+      lanes.step_and_sum(std::vector<Complex>(3), Stepper::visit_nothing);
+    });
+    return series.as_matrix();
+  };
+  filter::Series first{layout, recurrence, ThreeTerms::size, 2, {1}, "test"};
+  filter::Series second{layout, recurrence, ThreeTerms::size, 2, {2}, "test"};
+  const Dense start = replicate(first.as_matrix());
+  second.assign(after_three_steps(first));
+  const Dense end = replicate(after_three_steps(second));
+  for (Index lane = 0; lane < 8; ++lane) {
+    for (Index i = 0; i < ThreeTerms::size; ++i) {
+      const Complex factor = end(i, lane) / start(i, lane);
+      CHECK(std::abs(factor - std::sin(7 * (i + 1)) / std::sin(i + 1)) < 1e-12);
+    }
+  }
+}
 
 TEST_CASE("the filter gives LAPACK's eigenvalues, and orthonormal eigenvectors, on any grid") {
   for (const Grid& grid : all_grids(5)) {
@@ -100,21 +195,19 @@ TEST_CASE("a missed, doubled or moved eigenvalue is found in every mode") {
       const auto solve = [&](const filter::Limits& limits) {
         return filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1}, limits);
       };
-      CHECK(std::get<Eigenpairs>(solve({})).report.passes == 1);
+      CHECK(solve({}).report.passes == 1);
       // A repair would be more work than this, so the fault ends the solve.
       const double one_attempt = 1.3 * route.work;
       for (const auto& fault : {miss_one, miss_one_and_double_another, double_one, move_one}) {
         INFO("values only " << values_only << ", arc " << is_arc);
-        const auto outcome = solve({one_attempt, fault});
-        CHECK(std::holds_alternative<filter::Unresolved>(outcome));
-        CHECK(std::get<filter::Unresolved>(outcome).passes == 1);
+        CHECK(passes_until_unresolved([&] { solve({one_attempt, fault}); }) == 1);
       }
 
       int attempts = 0;
       const auto once = [&](Levels& levels) {
         if (attempts++ == 0) miss_one_and_double_another(levels);
       };
-      const Eigenpairs repaired = std::get<Eigenpairs>(solve({.tamper = once}));
+      const Eigenpairs repaired = solve({.tamper = once});
       CHECK(repaired.report.passes == 2);
       std::vector<Complex> nearest = truth;
       std::ranges::sort(nearest, {}, [](Complex value) { return -value.real(); });
@@ -134,10 +227,10 @@ TEST_CASE("a thinned series finds the same faults") {
       CHECK(levels.design.stride() > 1);
       fault(levels);
     };
-    CHECK(std::get<filter::Unresolved>(filter::solve(*a, options, route, {},
-                                                     {.n = a->size(), .seed = 1},
-                                                     {1.3 * route.work, spoil}))
-              .passes == 1);
+    const auto solve = [&] {
+      filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1}, {1.3 * route.work, spoil});
+    };
+    CHECK(passes_until_unresolved(solve) == 1);
   }
 }
 
@@ -156,7 +249,7 @@ TEST_CASE("a partial band gives a single step its exact phase in every bin") {
     for (Index k = 0; k < spread.weights.columns(); ++k) {
       sum += spread.weights(0, k) * turn(band.slot_of(bin) * (spread.first_slot + k), band.slots());
     }
-    return sum * band.corrections()[band.slot_of(bin)] * band.turn(times.first) *
+    return sum * band.corrections()[band.slot_of(bin)] * band.phase(times.first) *
            turn(-bin * times.first, design.bins);
   };
   for (Index bin = -530; bin < -440; ++bin) CHECK(std::abs(response(bin) - 1.0) < 5e-15);

@@ -1,6 +1,7 @@
 """--method filter, against NumPy and the matrix that `generate` writes."""
 import json
 import os
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -11,7 +12,7 @@ import pytest
 from support import floquet_truth
 from support.eigenpairs import guarantee, loss_of_orthogonality, residual
 from support.hard_circuits import clifford, drive_file, hard_circuits, narrow, terms
-from support.program import command, failure, report, signal_ranks
+from support.program import command, failure, report, run, signal_ranks
 
 FILTER = ("--method", "filter")
 FILES = ("--eigenvalues", "w.npy", "--eigenvectors", "u.npy", "--force")
@@ -82,16 +83,28 @@ def rotations(sites):
 
 @pytest.mark.parametrize("ranks", [1, 6])
 def test_a_short_arc_of_a_long_chain(ranks):
-    """Its series is thinned, and with six ranks four lend their cores."""
+    """With six ranks, some step no lanes."""
     source, phases = rotations(13)
-    report("solve", *source, *FILTER, *FILES, "--near", 1, "--count", 20, "--seed", 1, ranks=ranks)
+    done = run("solve", *source, *FILTER, *FILES, "--near", 1, "--count", 20, "--seed", 1,
+               "--json", ranks=ranks)
+    assert done.returncode == 0, done.stderr
+    # The survey takes n/64 steps of 8 lanes. Only a thinned series has more steps, for its start.
+    steps, = map(int, re.findall(r"series of (\d+) steps", done.stderr))
+    lanes, start = divmod(json.loads(done.stdout)["applications"] - 1024, steps)
+    assert lanes in (8, 16, 32) and 50 < start / lanes < 300
     w, u = np.load("w.npy"), np.load("u.npy")
     offsets = np.angle(np.exp(1j * (phases - 1)))
     nearest = np.argsort(np.abs(offsets))[:20]
     nearest = nearest[np.argsort(offsets[nearest])]
     assert np.abs(w - np.exp(-1j * phases[nearest])).max() < 1e-13
-    # Each eigenvector is a product of states along x, so all its entries have one size.
-    assert np.abs(np.abs(u) * len(u)**0.5 - 1).max() < 1e-8 and loss_of_orthogonality(u) < 1e-13
+    # Each eigenvector is a product of states along x: |−⟩ where its sum subtracts the angle.
+    for vector, level in zip(u.T, nearest):
+        exact = np.ones(1)
+        for site in range(13):
+            exact = np.kron(exact, [1, 1 if level >> site & 1 else -1]) / np.sqrt(2)
+        assert np.linalg.norm(vector - exact * (exact @ vector)) < 1e-9
+    assert loss_of_orthogonality(u) < 1e-13
+    assert np.abs(np.abs(u) * len(u)**0.5 - 1).max() < 1e-8
 
 
 def test_a_step_that_is_quicker_as_a_matrix_is_applied_all_the_same():

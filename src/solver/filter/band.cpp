@@ -1,26 +1,26 @@
 #include "solver/filter/band.hpp"
 
 #include "linalg/fourier.hpp"
-#include "solver/filter/taper.hpp"
+#include "solver/filter/weights.hpp"
 
 namespace randdiag::filter {
 namespace {
 
-/// The share of a partial band's slots that end as bins. More saves memory, and widens the kernel.
-constexpr double useful_share = 0.7;
+using tuning::useful_slots;
+
 constexpr double kernel_sharpness = 37;
 /// In slots. The kernel's spectrum is ½ at the last useful bin, and gone at its first alias.
-constexpr double kernel_reach = kernel_sharpness / (2 * std::numbers::pi * (1 - useful_share));
+constexpr double kernel_reach = kernel_sharpness / (2 * std::numbers::pi * (1 - useful_slots));
 
 template <class Real>
 Real kernel(Real distance) {
-  const Real angle = std::numbers::pi_v<Real> * useful_share * distance;
+  const Real angle = std::numbers::pi_v<Real> * useful_slots * distance;
   return (angle == 0 ? 1 : std::sin(angle) / angle) *
          bell<Real>(distance / kernel_reach, kernel_sharpness);
 }
 
 Index slots_for(Index bins) {
-  return fast_fourier_length(static_cast<Index>(static_cast<double>(bins + 1) / useful_share) + 1);
+  return fast_fourier_length(static_cast<Index>(static_cast<double>(bins + 1) / useful_slots) + 1);
 }
 
 }  // namespace
@@ -39,14 +39,14 @@ Index Band::widest(const Design& design, Index slots) {
   if (slots >= design.bins) return design.bins;
   Index fast = slots;
   while (fast > 1 && fast_fourier_length(fast) > slots) fast -= 1 + fast / 256;
-  return std::max<Index>(0, static_cast<Index>(static_cast<double>(fast - 1) * useful_share) - 1);
+  return std::max<Index>(0, static_cast<Index>(static_cast<double>(fast - 1) * useful_slots) - 1);
 }
 
 Index Band::slot_of(Index bin) const {
   return wrapped(bins_.first + wrapped(bin - bins_.first, circle_) - centre(), slots_);
 }
 
-Complex Band::turn(Index time) const {
+Complex Band::phase(Index time) const {
   if (is_whole()) return 1;
   const auto share = static_cast<long double>(centre() * time % circle_) / circle_;
   return static_cast<Complex>(std::polar(1.0L, 2 * std::numbers::pi_v<long double> * share));

@@ -11,12 +11,14 @@ namespace randdiag::filter {
 /// Fourier transform gives those bins.
 ///
 /// The whole circle has a slot for each bin, and step t goes to slot t mod bins. A part of it has
-/// fewer: its centre is turned to the phase 0, and a low-pass kernel spreads each step over the
+/// fewer: its centre is shifted to the phase 0, and a low-pass kernel spreads each step over the
 /// slots around it. Every step is filtered, so its rounding errors are too.
 class Band {
  public:
   /// At least the bins `wanted`, and the whole circle if that takes no more slots.
   Band(const Design& design, Range wanted);
+  /// For all that the design's arcs see.
+  explicit Band(const Design& design) : Band{design, design.seen_bins()} {}
 
   /// The most bins that fit so many slots.
   static Index widest(const Design& design, Index slots);
@@ -31,7 +33,7 @@ class Band {
   [[nodiscard]] Index slot_of(Index bin) const;
 
   /// What the step at `time` is multiplied by.
-  [[nodiscard]] Complex turn(Index time) const;
+  [[nodiscard]] Complex phase(Index time) const;
 
   struct Spread {
     /// Not wrapped.

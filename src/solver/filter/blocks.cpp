@@ -80,10 +80,9 @@ Range Blocks::bins_of(Range blocks) const {
 }
 
 Range Blocks::slice_in(const Band& band, Index first) const {
-  // A slice is made beside a copy of itself, and the two must fit the band's memory.
   const Design& design = levels_.design;
-  const bool holds_all = band.holds(design.bins_of(design.arcs));
-  const Index longest = holds_all ? wanted_.size : band.slots() * design.lanes / 2;
+  const bool holds_all = band.holds(design.seen_bins());
+  const Index longest = holds_all ? wanted_.size : longest_slice(design, band.slots());
   Index end = first;
   for (Index block = holding({first, 1}).first; end < wanted_.end() && end - first < longest;
        ++block) {

@@ -15,8 +15,10 @@ class Blocks {
 
   /// The bins that the slice of one block can need.
   static Index least_bins(const Design& design);
+  /// From a band that lacks some arcs. A slice is made beside a copy of itself, and the two must
+  /// fit the band's memory.
+  static Index longest_slice(const Design& design, Index slots) { return slots * design.lanes / 2; }
 
-  [[nodiscard]] Range wanted() const { return wanted_; }
   [[nodiscard]] Range levels_of(Range blocks) const {
     return {start(blocks.first), start(blocks.end()) - start(blocks.first)};
   }

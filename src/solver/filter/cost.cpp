@@ -7,230 +7,174 @@
 #include "solver/filter/blocks.hpp"
 #include "solver/filter/slice_check.hpp"
 
-// The figures are fitted to runs: see tests/bench/filter.py.
 namespace randdiag::filter {
 namespace {
 
-constexpr double entry_bytes = sizeof(Complex);
+constexpr double as_real(Index count) { return static_cast<double>(count); }
 
-/// One way to trade the length of the series against the size of the pencils.
-struct Shape {
-  /// Filtered vectors for each eigenvalue, where those are densest.
-  double oversampling;
-  double folds;
-  Index core;
-  Index margin;
-};
-
-/// Levels that do not repel each other bunch by chance, and need room for that in every arc.
-std::vector<Shape> shapes(const Options& options, bool is_rigid) {
-  if (options.near) {
-    return {{2, 3, 8, 4}, is_rigid ? Shape{1.4, 1.9, 16, 12} : Shape{1.6, 2.2, 12, 8}};
-  }
-  if (options.values_only) {
-    if (is_rigid) return {{3, 3, 8, 3}, {2, 3, 8, 3}, {1.5, 2, 12, 6}};
-    return {{3, 3, 8, 3}, {2, 3, 8, 4}, {1.8, 2.2, 10, 7}};
-  }
-  if (is_rigid) return {{2, 3, 8, 3}, {1.6, 2.2, 10, 6}};
-  return {{2, 3, 8, 4}, {1.9, 2.2, 10, 7}};
+std::span<const tuning::Shape> shapes(const Options& options, bool is_rigid) {
+  if (options.near) return is_rigid ? tuning::arc_rigid : tuning::arc_bunched;
+  if (options.values_only) return is_rigid ? tuning::values_rigid : tuning::values_bunched;
+  return is_rigid ? tuning::vectors_rigid : tuning::vectors_bunched;
 }
 
-/// The survey's own noise would otherwise pass for crowding.
-double crowding(double peak) { return std::max(peak / 1.15, std::min(peak, 1.0)); }
-
-/// The arcs that cover a stretch, with one to spare on each side.
-Range arcs_over(const Design& design, Stretch stretch) {
-  const double width = design.bin_width() * static_cast<double>(design.core);
-  const auto first = static_cast<Index>(std::floor(stretch.first / width)) - 1;
-  const auto end = static_cast<Index>(std::ceil((stretch.first + stretch.length) / width)) + 2;
-  const Index all = design.bins / design.core;
-  return end - first < all ? Range{first, end - first} : Range{-all / 2, all};
-}
-
-Design design_of(const Shape& shape, Index lanes, const Options& options, Index size,
+Design design_of(const tuning::Shape& shape, Index lanes, const Options& options, Index size,
                  const Density& density) {
-  const auto n = static_cast<double>(size);
   Design design{.lanes = lanes,
                 .holds_out = options.values_only || options.near,
                 .folds = shape.folds,
                 .core = shape.core,
                 .margin = shape.margin};
-  const Stretch stretch = wanted_stretch(density, options, size);
-  const double per_bin = static_cast<double>(design.fitted_lanes()) / shape.oversampling;
-  const double bins = n * crowding(highest_density_for(density, options, size)) / per_bin;
-  const double half_arcs = std::ceil(bins / static_cast<double>(2 * design.core));
+  const double peak = highest_density_for(density, options, size);
+  const double crowding = std::max(peak / tuning::survey_noise, std::min(peak, 1.0));
+  const double per_bin = as_real(design.fitted_lanes()) / shape.oversampling;
+  const double half_arcs = std::ceil(as_real(size) * crowding / per_bin / as_real(2 * design.core));
   design.bins =
       2 * design.core * fast_fourier_length(std::max<Index>(2, static_cast<Index>(half_arcs)));
-  design.arcs = arcs_over(design, stretch);
   const double seen =
-      std::min(n, (static_cast<double>(design.pencil_bins()) + 2 * design.reach()) * per_bin);
-  design.sketch_rows = 4 * static_cast<Index>((1.2 * seen + 3 * std::sqrt(seen) + 16) / 4);
-  return design;
+      std::min(as_real(size), (as_real(design.pencil_bins()) + 2 * design.reach()) * per_bin);
+  const auto [linear, root, fixed] = tuning::sketch_rows;
+  design.sketch_rows = static_cast<Index>(linear * seen + root * std::sqrt(seen) + fixed) / 4 * 4;
+
+  // The arcs cover the stretch, with one to spare on each side.
+  const Stretch stretch = wanted_stretch(density, options, size);
+  const double width = design.bin_width() * as_real(design.core);
+  const auto first = static_cast<Index>(std::floor(stretch.first / width)) - 1;
+  const auto end = static_cast<Index>(std::ceil((stretch.first + stretch.length) / width)) + 2;
+  return design.with_arcs({first, end - first});
 }
 
 }  // namespace
 
-Planner::Planner(const OperatorFacts& facts, const Options& options, const Resources& resources)
-    : facts_{facts}, options_{options}, resources_{resources} {}
-
 Design Planner::design_for(const Density& density) const {
   std::vector<Design> designs;
-  for (const Shape& shape : shapes(options_, density.is_rigid())) {
+  for (const tuning::Shape& shape : shapes(options, density.is_rigid())) {
     // More lanes share the gates among more cores, and make the pencils larger.
-    for (Index lanes = 8; lanes <= most_lanes / 2; lanes *= 2) {
-      designs.push_back(design_of(shape, lanes, options_, facts_.size(), density));
+    for (Index lanes = tuning::fewest_lanes; lanes < tuning::most_lanes; lanes *= 2) {
+      designs.push_back(design_of(shape, lanes, options, facts.size(), density));
     }
   }
   return std::ranges::min(designs, {}, [&](const Design& design) {
-    return std::pair{std::max(least_bytes(design), resources_.bytes), work(design)};
+    return std::pair{std::max(least_bytes(design), resources.bytes), work(design)};
   });
 }
 
-double Planner::ranks() const { return resources_.shape.rows * resources_.shape.columns; }
-
-double Planner::levels(const Design& design) const {
-  const auto n = static_cast<double>(facts_.size());
-  if (!options_.near) return n;
-  return std::min(n, static_cast<double>(design.arcs.size * design.core * design.lanes));
-}
-
-double Planner::step_time(const Design& design) const {
-  // An assumption, which two threads bear out: twice the members are 1.8 times as fast.
-  constexpr double scaling = 0.85;
-  const auto tiles = static_cast<double>(design.tiles());
-  const double workers = ranks() * resources_.threads;
-  if (workers < 2 * tiles) return std::ceil(tiles / workers);
-  const double useful = static_cast<double>(facts_.size()) / Stepper::rows_for_each_thread;
-  const double members = std::floor(workers / std::max<double>(tiles, resources_.nodes));
-  return std::pow(std::max(1.0, std::min(members, useful)), -scaling);
-}
-
 Index Planner::batch(const Design& design) const {
-  const Index n = facts_.size();
-  if (design.stride() > 1) return longest_batch / design.stride();
-  if (options_.values_only) return longest_batch;
-  return n > (1 << 17) ? std::max<Index>(8, (1 << 22) / n)
-                       : std::clamp<Index>((1 << 16) / n, 32, longest_batch);
+  if (design.stride() > 1 || options.values_only) return tuning::longest_batch / design.stride();
+  const auto [entries, least] =
+      facts.size() > tuning::long_vector ? tuning::long_batch : tuning::cached_batch;
+  return std::clamp(entries / facts.size(), least, tuning::longest_batch);
 }
 
 double Planner::bytes_beside_slots(const Design& design) const {
-  const auto n = static_cast<double>(facts_.size());
-  const auto lanes = static_cast<double>(design.lanes);
-  const auto rows = static_cast<double>(design.sketch_rows);
-  const auto columns = static_cast<double>(design.pencil_bins()) * lanes;
-  const double threads = resources_.threads;
-  const int all = resources_.shape.rows * resources_.shape.columns;
-  const double own_lanes = StateRow::width * std::ceil(lanes / StateRow::width / ranks());
-  const double batches =
-      static_cast<double>(batch(design)) * (own_lanes + (all > 1 ? lanes / ranks() : 0));
+  const double n = as_real(facts.size());
+  const double threads = resources.threads;
+  const double own_lanes = as_real(tile_lanes * ceil_divide(design.tiles(), ranks()));
+  const auto exchange = [&](Index entries) {
+    const double arriving_lanes = ranks() > 1 ? as_real(design.lanes) / ranks() : 0;
+    return as_real(Exchange::rows_for(batch(design), entries)) * (own_lanes + arriving_lanes);
+  };
+  const double series = (tuning::lane_copies * own_lanes + tuning::probe_vectors) * n +
+                        as_real(design.steps()) + exchange(design.sketch_entries()) +
+                        (options.values_only ? 0 : exchange(facts.size()));
 
-  const double slots = static_cast<double>(Band{design, design.bins_of(design.arcs)}.slots());
-  double entries =
-      (slots * lanes + (design.holds_out ? slots : 0)) * largest_share(2 * rows, 4, all);
-  entries += 1.2 * levels(design) / ranks() *
-             ((design.holds_out ? rows : 0) + (options_.values_only ? 0 : columns));
-  entries +=
-      2 * rows * (batches + 3 * (8 * threads * static_cast<double>(design.core) * lanes + columns));
-  entries += 8 * threads * rows * columns;
-  entries += (4 * own_lanes + 40) * n + static_cast<double>(design.steps());
-  if (!options_.values_only) entries += batches * n;
-  // One more stepper is the check's.
-  return entry_bytes * entries + facts_.memory.table_bytes +
-         (own_lanes / StateRow::width + 1) * facts_.memory.stepper_bytes;
+  const Index slots = Band{design}.slots();
+  const double sketches =
+      as_real(Bank::rows_for(design, slots) + (design.holds_out ? slots : 0)) *
+      largest_share(as_real(design.sketch_entries()), tuning::sketch_block, ranks());
+
+  const double fetched =
+      as_real(design.bins_of({0, tuning::solved_arcs * resources.threads}).size * design.lanes);
+  const double arcs =
+      tuning::fetched_copies * fetched * as_real(design.sketch_entries()) +
+      tuning::pencil_copies * threads * as_real(design.sketch_rows * design.pencil_columns());
+
+  const double found =
+      options.near ? std::min(n, as_real(design.arcs.size * design.core * design.lanes)) : n;
+  const double levels = tuning::level_imbalance * found / ranks() *
+                        as_real((design.holds_out ? design.sketch_rows : 0) +
+                                (options.values_only ? 0 : design.pencil_columns()));
+  // The check has a stepper too.
+  return sizeof(Complex) * (series + sketches + arcs + levels) + facts.memory.bytes() +
+         own_lanes / tile_lanes * facts.memory.stepper_bytes;
 }
 
 double Planner::slot_bytes(const Design& design, Index slots) const {
   if (slots == 0) return 0;
-  const auto n = static_cast<double>(facts_.size());
-  const double rows =
-      largest_share(n, resources_.block, resources_.shape.rows * resources_.shape.columns);
-  const auto bank = static_cast<double>(slots * design.lanes);
-  const auto wanted = static_cast<double>(options_.count.value_or(facts_.size()));
-  const bool holds_all = slots >= Band{design, design.bins_of(design.arcs)}.slots();
-  const double width = holds_all ? wanted : std::min(wanted, bank / 2);
-  const double copies = is_checked_exactly(options_.check, static_cast<Index>(wanted)) ? 2.2 : 2;
-  const double beside = static_cast<double>(design.pencil_bins() * design.lanes) +
-                        64.0 * (resources_.threads + 3) + 128.0 * resources_.threads;
-  const double entries =
-      rows * (std::max(bank, copies * (width + 128)) + 8 * SlicedError::probes) + beside * width;
-  return entry_bytes * entries;
+  const double rows = largest_share(as_real(facts.size()), resources.block, ranks());
+  const Index wanted = options.count.value_or(facts.size());
+  const double width = as_real(slots >= Band{design}.slots()
+                                   ? wanted
+                                   : std::min(wanted, Blocks::longest_slice(design, slots)));
+  const double copies =
+      is_checked_exactly(options.check, wanted) ? tuning::exact_slice_copies : tuning::slice_copies;
+  // The slice takes the bank's place.
+  const double vectors = std::max(as_real(Bank::rows_for(design, slots)),
+                                  copies * (width + tuning::neighbour_vectors));
+  const double beside = as_real(design.pencil_columns() + tuning::strip_rows * resources.threads) +
+                        tuning::overlap_entries * (resources.threads + tuning::overlap_copies);
+  return sizeof(Complex) *
+         (rows * (vectors + tuning::probe_copies * SlicedError::probes) + beside * width);
 }
 
 Index Planner::least_slots(const Design& design) const {
-  if (options_.values_only) return 0;
-  const Index all = Band{design, design.bins_of(design.arcs)}.slots();
-  if (!resources_.takes_slices) return all;
-  // Each slice costs a series, so past this many the answer is to find more memory.
-  constexpr Index most_slices = 256;
-  const Index bins = design.arcs.size * design.core / most_slices;
+  if (options.values_only) return 0;
+  const Index all = Band{design}.slots();
+  if (!resources.takes_slices) return all;
+  const Index bins = design.arcs.size * design.core / tuning::most_slices;
   return std::min(all, Band{design, {0, Blocks::least_bins(design) + bins}}.slots());
 }
 
-double Planner::least_bytes(const Design& design) const {
-  return bytes_beside_slots(design) + slot_bytes(design, least_slots(design));
-}
-
 Index Planner::slots(const Design& design) const {
-  if (options_.values_only) return 0;
-  double room = resources_.bytes - bytes_beside_slots(design);
+  if (options.values_only) return 0;
+  const double room = resources.bytes - bytes_beside_slots(design);
   Index low = least_slots(design);
-  Index high = Band{design, design.bins_of(design.arcs)}.slots();
+  Index high = Band{design}.slots();
   if (slot_bytes(design, high) <= room) return high;
-  // The sinks work beside each slice.
-  room *= 0.93;
   while (high - low > 1) {
     const Index middle = (low + high) / 2;
-    (slot_bytes(design, middle) <= room ? low : high) = middle;
+    (slot_bytes(design, middle) <= tuning::slice_share * room ? low : high) = middle;
   }
   return low;
 }
 
-double Planner::bytes(const Design& design) const {
-  return bytes_beside_slots(design) + slot_bytes(design, slots(design));
+Index Planner::slices(const Design& design) const {
+  const Index fitting = slots(design);
+  if (fitting == 0 || fitting >= Band{design}.slots()) return 1;
+  // Each band repeats about three arcs' worth of its neighbour.
+  const Index new_bins = Band::widest(design, fitting) - 3 * design.pencil_bins();
+  return ceil_divide(design.seen_bins().size, std::max<Index>(8, new_bins));
 }
 
-Index Planner::slices(const Design& design) const {
-  const Range bins = design.bins_of(design.arcs);
-  const Index fitting = slots(design);
-  if (fitting == 0 || fitting >= Band{design, bins}.slots()) return 1;
-  return ceil_divide(bins.size,
-                     std::max<Index>(8, Band::widest(design, fitting) - 3 * design.pencil_bins()));
+double Planner::step_time(const Design& design) const {
+  const double tiles = as_real(design.tiles());
+  const double workers = ranks() * resources.threads;
+  if (workers < 2 * tiles) return std::ceil(tiles / workers);
+  const double useful = as_real(facts.size()) / Stepper::rows_for_each_thread;
+  const double threads = std::floor(workers / std::max<double>(tiles, resources.nodes));
+  return std::pow(std::max(1.0, std::min(threads, useful)), -tuning::thread_scaling);
 }
 
 double Planner::work(const Design& design) const {
-  // In nanoseconds of one core, of which a unit of the dense solver's work takes this many.
-  constexpr double dense_unit = 0.38;
-  const auto n = static_cast<double>(facts_.size());
-  const double workers = ranks() * resources_.threads;
-  const auto tiles = static_cast<double>(design.tiles());
-  const auto passes = static_cast<double>(slices(design));
-  const double row_steps = passes * static_cast<double>(design.steps()) * n;
-  double time = row_steps * (0.15 * facts_.cost.per_entry + 2) * step_time(design) * workers;
+  const double n = as_real(facts.size());
+  const double row_steps = as_real(slices(design)) * as_real(design.steps()) * n;
+  double time = row_steps *
+                (tuning::ns_per_multiplication * facts.cost.per_entry + tuning::ns_per_row) *
+                step_time(design) * (ranks() * resources.threads);
 
-  const auto columns = static_cast<double>(design.pencil_bins() * design.lanes);
-  const auto rows = static_cast<double>(design.sketch_rows);
-  const double rank = std::min(rows / 1.7, columns);
-  time += static_cast<double>(design.arcs.size) * rank * (6 * rank * rank + 1.6 * rows * columns);
-  if (options_.values_only) return time / dense_unit;
-
-  const bool is_whole = slots(design) == design.bins;
-  time += row_steps / static_cast<double>(design.stride()) * tiles * (is_whole ? 14 : 20);
-  time += n * static_cast<double>(options_.count.value_or(facts_.size())) * (0.17 * columns + 35);
-  return time / dense_unit;
-}
-
-Design with_more_lanes(Design design) {
-  design.lanes *= 2;
-  design.sketch_rows += design.sketch_rows / 8 * 4;
-  return design;
-}
-
-Design with_more_arcs(Design design) {
-  const Index all = design.bins / design.core;
-  const Index more = design.arcs.size / 2 + 1;
-  design.arcs = {design.arcs.first - more, design.arcs.size + 2 * more};
-  if (design.arcs.size >= all) design.arcs = {-all / 2, all};
-  return design;
+  const double columns = as_real(design.pencil_columns());
+  const double rows = as_real(design.sketch_rows);
+  const double rank = std::min(rows / tuning::rows_per_rank, columns);
+  time += as_real(design.arcs.size) * rank *
+          (tuning::ns_per_cubed_rank * rank * rank + tuning::ns_per_pencil_entry * rows * columns);
+  if (!options.values_only) {
+    time +=
+        row_steps / as_real(design.stride()) * as_real(design.tiles()) *
+        (slots(design) == design.bins ? tuning::ns_per_whole_fold : tuning::ns_per_partial_fold);
+    time += n * as_real(options.count.value_or(facts.size())) *
+            (tuning::ns_per_term * columns + tuning::ns_per_vector_entry);
+  }
+  return time / tuning::ns_per_dense_work;
 }
 
 Route filter_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
@@ -238,10 +182,10 @@ Route filter_route(const OperatorFacts& facts, const Options& options, const Res
   const Design design = planner.design_for({});
   Route route{.resources = resources, .method = Method::filter, .slices = planner.slices(design)};
   route.may_form_vectors = route.expects_vectors = !options.values_only;
-  route.usual_bytes = planner.bytes(design);
+  route.usual_bytes = planner.bytes(design, planner.slots(design));
   // One repair, if there is room. Beyond that the spectrum decides, which is not known yet.
   route.reserved_bytes = route.certain_bytes = std::max(
-      route.usual_bytes, std::min(resources.bytes, planner.least_bytes(with_more_lanes(design))));
+      route.usual_bytes, std::min(resources.bytes, planner.least_bytes(design.with_more_lanes())));
   route.work = planner.work(design);
   return route;
 }

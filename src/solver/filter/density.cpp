@@ -1,39 +1,15 @@
 #include "solver/filter/density.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "linalg/fourier.hpp"
 #include "linalg/norms.hpp"
 #include "solver/filter/design.hpp"
-#include "solver/filter/rows.hpp"
-#include "solver/filter/series.hpp"
 
 namespace randdiag::filter {
 namespace {
 
 constexpr double circle = 2 * std::numbers::pi;
-constexpr Index survey_tiles = 2;
-constexpr double levels_per_step = 64;
-
-/// Adds ⟨start, x⟩ for the next steps of the series to `overlaps`. Collective.
-void add_overlaps(Series& series, const std::vector<std::vector<StateRow>>& starts, Index steps,
-                  const Communicator& ranks, std::vector<Complex>& overlaps) {
-  LocalMatrix<Complex> by_tile{steps, survey_tiles};
-  series.for_each_tile([&](Index tile, Lanes& lanes) {
-    for (Index step = 0; step < steps; ++step) {
-      std::vector<Complex> parts(lanes.members());
-      lanes.step([&](int member, Index first, std::span<const StateRow> rows) {
-        parts[member] += overlap({&starts[tile][first], rows.size()}, rows);
-      });
-      by_tile(step, series.own_tiles().first + tile) = std::reduce(parts.begin(), parts.end());
-    }
-  });
-  ranks.sum_in_place(by_tile.entries());
-  for (Index step = 0; step < steps; ++step) {
-    overlaps.push_back(by_tile(step, 0) + by_tile(step, 1));
-  }
-}
 
 }  // namespace
 
@@ -53,7 +29,7 @@ Density::Density(std::span<const Complex> overlaps, Index size) {
   const std::span late = overlaps.last(steps / 2);
   const double form_factor = static_cast<double>(size) * sum_of_squares(late) /
                              std::norm(overlaps[0]) / static_cast<double>(late.size());
-  is_rigid_ = form_factor < 0.3;
+  is_rigid_ = form_factor < tuning::rigid_form_factor;
 }
 
 double Density::cell() const { return circle / static_cast<double>(cells_.size()); }
@@ -106,32 +82,6 @@ double highest_density_for(const Density& density, const Options& options, Index
   const double beyond = 200 / static_cast<double>(size);
   const Stretch stretch = wanted_stretch(density, options, size);
   return density.peak({stretch.first - beyond, stretch.length + 2 * beyond});
-}
-
-Survey survey_density(const Operator& a, const Options& options, RandomKey key,
-                      const std::function<void()>& pause) {
-  const Communicator& ranks = a.grid().all();
-  Series series{a, survey_tiles, key, "filter survey"};
-  std::vector<std::vector<StateRow>> starts(series.own_tiles().size);
-  series.for_each_tile([&](Index tile, Lanes& lanes) {
-    starts[tile].assign(lanes.rows().begin(), lanes.rows().end());
-  });
-  const double usual_steps = static_cast<double>(a.size()) / levels_per_step;
-  std::vector<Complex> overlaps;
-  for (double wanted = std::max(16.0, usual_steps);;) {
-    while (const Index left = std::llround(wanted) - std::ssize(overlaps)) {
-      add_overlaps(series, starts, std::min(left, longest_batch), ranks, overlaps);
-      pause();
-    }
-
-    // Every size that follows depends on the last bits of this, so one rank decides.
-    Survey survey{{}, std::ssize(overlaps) * survey_tiles * StateRow::width};
-    ranks.on_root([&] { survey.density = Density{overlaps, a.size()}; });
-    survey.density.broadcast(ranks);
-    const double peak = ranks.max(highest_density_for(survey.density, options, a.size()));
-    if (peak * usual_steps <= 1.5 * wanted || !(peak <= highest_density)) return survey;
-    wanted = 1.2 * peak * usual_steps;
-  }
 }
 
 }  // namespace randdiag::filter

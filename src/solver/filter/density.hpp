@@ -1,10 +1,8 @@
 #pragma once
 
-#include <optional>
+#include <span>
 #include <vector>
 
-#include "basis/operator.hpp"
-#include "core/random.hpp"
 #include "randdiag/solver/options.hpp"
 
 namespace randdiag::filter {
@@ -31,11 +29,6 @@ class Density {
   /// The stretch around `phase` that holds this share of the eigenvalues.
   [[nodiscard]] Stretch around(double phase, double share) const;
   [[nodiscard]] double peak(Stretch stretch) const;
-  /// Gives every rank that of rank 0. Collective.
-  void broadcast(const Communicator& ranks) {
-    ranks.broadcast(cells_);
-    ranks.broadcast(is_rigid_);
-  }
 
  private:
   [[nodiscard]] double cell() const;
@@ -50,18 +43,5 @@ class Density {
 Stretch wanted_stretch(const Density& density, const Options& options, Index size);
 /// There and nearby. What lies elsewhere on the circle does not matter.
 double highest_density_for(const Density& density, const Options& options, Index size);
-
-/// No density above this is resolved: so sharp a peak is a large degeneracy.
-inline constexpr double highest_density = 200;
-
-struct Survey {
-  Density density;
-  Index applications = 0;
-};
-
-/// From a series of about n/64 steps, and more as the spectrum is more crowded. `pause` is called
-/// between batches of them. Collective.
-Survey survey_density(const Operator& a, const Options& options, RandomKey key,
-                      const std::function<void()>& pause);
 
 }  // namespace randdiag::filter

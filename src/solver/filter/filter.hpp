@@ -1,6 +1,6 @@
 #pragma once
 
-#include <variant>
+#include <stdexcept>
 
 #include "randdiag/core/error.hpp"
 #include "solver/diagonalize.hpp"
@@ -8,12 +8,14 @@
 
 namespace randdiag::filter {
 
-/// The filter has given up, before any slice was shown.
-struct Unresolved {
+/// The filter has given up, before any slice was shown. The message is the cause.
+struct Unresolved : std::runtime_error {
+  Unresolved(Failure kind, const std::string& cause, Index applied, int series)
+      : runtime_error{cause}, failure{kind}, applications{applied}, passes{series} {}
+
   Failure failure;
-  std::string cause;
-  Index applications = 0;
-  int passes = 0;
+  Index applications;
+  int passes;
 };
 
 struct Limits {
@@ -23,10 +25,9 @@ struct Limits {
   std::function<void(Levels&)> tamper;
 };
 
-/// Checked eigenpairs of an operator that has a stepper, by the method of docs/filter.md. `report`
-/// has the seed. Collective.
-std::variant<Eigenpairs, Unresolved> solve(const Operator& a, const Options& options,
-                                           const Route& route, const Hooks& hooks, Report report,
-                                           const Limits& limits = {});
+/// Checked eigenpairs by the method of docs/filter.md. Requires can_filter(a.facts()). `report` has
+/// the seed. Collective, and throws Unresolved or an Error on every rank.
+Eigenpairs solve(const Operator& a, const Options& options, const Route& route, const Hooks& hooks,
+                 Report report, const Limits& limits = {});
 
 }  // namespace randdiag::filter

@@ -56,8 +56,8 @@ Squares check_arc(const Levels& levels, Index arc, Range seen, View<const Comple
     const double phase = levels.phase(seen.first + k);
     for (Index bin = 0; bin < design.core; ++bin) {
       const long double angle = design.phase_at(arc * design.core + bin) - phase;
-      parts(k, bin) *= turn_minus_one(
-          static_cast<double>(std::remainder(angle, 2 * std::numbers::pi_v<long double>)));
+      parts(k, bin) *=
+          expm1_i(static_cast<double>(std::remainder(angle, 2 * std::numbers::pi_v<long double>)));
     }
   }
   Dense mismatch{lane.part({rows, rows}, {0, design.core})};
@@ -67,30 +67,25 @@ Squares check_arc(const Levels& levels, Index arc, Range seen, View<const Comple
 
 }  // namespace
 
-double check_held_out(const Levels& levels, Range arcs) {
-  const Design& design = levels.design;
-  const Communicator& ranks = levels.sketches.value().grid().all();
-  const Range own = share_of(arcs, ranks.rank(), ranks.size());
-  const Index width = 16 * static_cast<Index>(ranks.max(worker_count()));
+double check_held_out(const Layout& layout, const Levels& levels, Range arcs) {
+  const Communicator& ranks = layout.ranks();
+  const Index first_own = layout.own(levels.design.arcs).first;
   Squares sum;
-  for (Index done = 0; done < ceil_divide(arcs.size, ranks.size()); done += width) {
-    const Range part{own.first + done, std::clamp<Index>(own.size - done, 0, width)};
-    const Range seen = part.size > 0 ? seen_from(levels, part) : Range{};
-    const Dense sketches = fetch_around(levels.sketches.value(), seen);
-    const Dense lane =
-        fetch_around(levels.held_out.value(),
-                     {(part.first - design.arcs.first) * design.core, part.size * design.core});
-    std::vector<Squares> found(part.size);
+  layout.in_rounds(levels.design.arcs, arcs, tuning::checked_arcs, [&](Range some) {
+    const Range seen = some.size > 0 ? seen_from(levels, some) : Range{};
+    const Dense sketches = fetch_columns(levels.sketches.value(), seen);
+    std::vector<Squares> found(some.size);
     ranks.agree([&] {
-      parallel_for(part.size, [&](Index k, int) {
-        const Range some = seen_from(levels, {part.first + k, 1});
-        found[k] = check_arc(levels, part.first + k, some,
-                             sketches.view().column_range({some.first - seen.first, some.size}),
-                             lane.view().column_range({k * design.core, design.core}));
+      parallel_for(some.size, [&](Index k, int) {
+        const Index arc = some.first + k;
+        const Range near = seen_from(levels, {arc, 1});
+        found[k] = check_arc(levels, arc, near,
+                             sketches.view().column_range({near.first - seen.first, near.size}),
+                             levels.held_out[arc - first_own]);
       });
     });
     for (const Squares& one : found) sum = {sum.mismatch + one.mismatch, sum.signal + one.signal};
-  }
+  });
   // One eigenvalue gives a signal of about 1. Arcs without any hold only noise.
   const double error = std::sqrt(ranks.sum(sum.mismatch) / std::max(1.0, ranks.sum(sum.signal)));
   return ranks.max(std::isnan(error) ? HUGE_VAL : error);

@@ -9,6 +9,6 @@ namespace randdiag::filter {
 /// must be independent, or one was doubled, and each must take part, or it is none. Returns the
 /// root mean square error of the phases, which follows from how that combination turns in one step;
 /// infinite for any of those faults. Collective.
-double check_held_out(const Levels& levels, Range arcs);
+double check_held_out(const Layout& layout, const Levels& levels, Range arcs);
 
 }  // namespace randdiag::filter

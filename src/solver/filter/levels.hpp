@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "solver/filter/bank.hpp"
+#include "solver/filter/layout.hpp"
 
 namespace randdiag::filter {
 
@@ -24,18 +25,19 @@ struct Levels {
   std::vector<Level> list;
   /// A column for each level, if eigenvectors are wanted.
   std::optional<Matrix> coefficients;
-  /// With Design::holds_out: the eigenvectors' sketches, a column for each level; and the two
-  /// sketches of the held-out lane, a column for each bin that an arc owns.
+  /// Until they are checked, with Design::holds_out: the eigenvectors' sketches, a column for each
+  /// level; and ArcPairs::held_out of each of this rank's arcs.
   std::optional<Matrix> sketches;
-  std::optional<Matrix> held_out;
+  std::vector<LocalMatrix<Complex>> held_out;
 
   [[nodiscard]] Index count() const { return std::ssize(list); }
+  [[nodiscard]] const Level& operator[](Index k) const { return list[wrapped(k, count())]; }
   [[nodiscard]] Index arc(Index k) const {
     const Index place = wrapped(k, count());
     return list[place].arc + (k - place) / count() * (design.bins / design.core);
   }
   [[nodiscard]] long double position(Index k) const {
-    return static_cast<long double>(arc(k) * design.core) + list[wrapped(k, count())].offset;
+    return static_cast<long double>(arc(k) * design.core) + (*this)[k].offset;
   }
   /// In [−π, π].
   [[nodiscard]] double phase(Index k) const {
@@ -47,6 +49,6 @@ struct Levels {
 
 /// Solves the arcs of the design, each on one rank, and lets neighbours part at the widest gap
 /// between them. `sketched` is given up as soon as it is read. Collective.
-Levels solve_arcs(const Design& design, Bank sketched, bool with_coefficients);
+Levels solve_arcs(const Layout& layout, Bank sketched, bool with_coefficients);
 
 }  // namespace randdiag::filter

@@ -1,102 +1,140 @@
 #include "solver/filter/passes.hpp"
 
+#include <fmt/format.h>
+
 #include "solver/filter/series.hpp"
 #include "solver/filter/sketch.hpp"
-#include "solver/filter/thinning.hpp"
+#include "solver/filter/weights.hpp"
 
 namespace randdiag::filter {
 namespace {
 
-Grid reshaped(const Grid& grid, GridShape shape) {
-  return grid.shape() == shape ? grid : Grid{grid.all().handle(), shape, grid.block()};
-}
-
-/// Steps this rank's tiles, weighs each sample, and hands it to the banks.
+/// Steps this rank's tiles, weighs each sample, and takes it to the banks of a pass.
 class Feeder {
  public:
-  Feeder(const Design& design, Index size, RandomKey key, Banks& banks)
-      : design_{design}, banks_{banks}, taper_{design}, sample_weights_{sample_weights(design)} {
-    if (banks.sketch) sketch_.emplace(design.sketch_rows, size, key);
+  Feeder(const Task& task, const Design& design, Pass& pass, bool has_tiles)
+      : ranks_{task.layout.ranks()}, design_{design}, pass_{pass} {
+    const Index batch = task.planner.batch(design);
+    if (pass.sketch) to_sketch_.emplace(pass.sketch->slots(), design.tiles(), batch);
+    if (pass.vectors) to_vectors_.emplace(pass.vectors->slots(), design.tiles(), batch);
+    ranks_.agree([&] {
+      if (has_tiles) taper_.emplace(design);
+      if (has_tiles && pass.sketch) sketch_.emplace(design.sketch_rows, task.a.size(), task.key);
+    });
   }
 
-  void feed(Index tile, Lanes& lanes, Range batch) const {
-    std::vector<std::vector<StateRow>> sums;
-    if (sketch_) sums.assign(lanes.members(), sketch_->empty_sums());
-    std::vector<StateRow> sketched(design_.sketch_rows);
-    for (Index place = 0; place < batch.size; ++place) {
-      const Index sample = batch.first + place;
+  /// The next samples of one tile. Safe in threads.
+  void step(Index tile, Lanes& lanes, Index samples) {
+    std::optional<Sketch::Sums> sums;
+    if (sketch_) sums.emplace(*sketch_, lanes.threads());
+    for (Index place = 0; place < samples; ++place) {
+      const Index sample = pass_.samples + place;
       const Index time = (sample - design_.half_length()) * design_.stride();
-      std::optional<Bank>& vectors = banks_.vectors;
-      const Complex factor = vectors ? taper_.weight(sample) * vectors->band().turn(time) : 0;
-      lanes.step_and_sum(sample_weights_, [&](int member, Index first, auto rows) {
-        if (vectors) vectors->put(tile, place, first, rows, factor);
-        if (sketch_) sketch_->add(first, rows, sums[member]);
+      const double weight = taper_->weight(sample);
+      const Complex factor = to_vectors_ ? weight * pass_.vectors->band().phase(time) : 0;
+      lanes.step_and_sum(sample_weights_, [&](int thread, Index first, Rows rows) {
+        if (to_vectors_) to_vectors_->put(tile, place, first, rows, factor);
+        if (sums) sums->add(thread, first, rows);
       });
-      if (std::optional<Bank>& bank = banks_.sketch; bank && sketch_) {
-        sketch_->collect(sums, sketched);
-        const Complex turn = bank->band().turn(time);
-        bank->put(tile, place, 0, sketched, taper_.weight(sample) * turn);
-        bank->put(tile, place, design_.sketch_rows, sketched, taper_.difference(sample) * turn);
-      }
+      if (!sums) continue;
+      const Rows sketched = sums->collect();
+      const Complex phase = pass_.sketch->band().phase(time);
+      to_sketch_->put(tile, place, 0, sketched, weight * phase);
+      to_sketch_->put(tile, place, design_.sketch_rows, sketched,
+                      taper_->difference(sample) * phase);
     }
   }
 
+  /// Once all tiles have made them. Collective.
+  void fold(Index samples) {
+    const auto into = [&](Bank& bank, const Batch& batch) {
+      ranks_.agree([&] { bank.fold(batch, {pass_.samples - design_.half_length(), samples}); });
+    };
+    if (to_sketch_) into(*pass_.sketch, to_sketch_->deliver());
+    if (to_vectors_) into(*pass_.vectors, to_vectors_->deliver());
+    pass_.samples += samples;
+  }
+
  private:
+  const Communicator& ranks_;
   const Design& design_;
-  Banks& banks_;
-  Taper taper_;
-  std::vector<Complex> sample_weights_;
+  Pass& pass_;
+  std::vector<Complex> sample_weights_ = sample_weights(design_);
+  std::optional<Taper> taper_;
   std::optional<Sketch> sketch_;
+  std::optional<Exchange> to_sketch_;
+  std::optional<Exchange> to_vectors_;
 };
 
-}  // namespace
-
-Grids::Grids(const Grid& given)
-    : tall{reshaped(given, {given.all().size(), 1})},
-      wide{reshaped(given, {1, given.all().size()})},
-      fine{given.all().size() > 1 ? wide.with_block(4) : wide} {}
-
-Banks Passes::run(const Design& design, Index batch, Pass pass,
-                  std::optional<StoppedPass> stopped) const {
-  Series series{a, design.tiles(), key, "filter series"};
-  if (stopped) {
-    pass = stopped->pass;
-    series.assign(stopped->states);
+void run_series(const Task& task, const Design& design, Pass& pass) {
+  Series series{task.layout,    *task.recurrence, task.a.size(),
+                design.tiles(), task.key,         "filter series"};
+  if (pass.states) {
+    series.assign(*std::exchange(pass.states, {}));
   } else if (design.stride() > 1) {
     series.for_each_tile([&](Index, Lanes& lanes) { lanes.replace_by_sum(start_weights(design)); });
   }
-  Banks banks;
-  const auto open = [&](const Grid& grid, Range bins, Index entries,
-                        std::optional<Matrix> StoppedPass::*slots) {
-    const Band band{design, bins};
-    return Bank{design, band, batch,
-                stopped ? std::move((*stopped).*slots).value()
-                        : Bank::empty_slots(grid, design, band, entries)};
-  };
-  if (pass.with_sketch)
-    banks.sketch = open(grids.fine, design.bins_of(design.arcs), 2 * design.sketch_rows,
-                        &StoppedPass::sketch_slots);
-  if (pass.bins.size > 0)
-    banks.vectors = open(grids.wide, pass.bins, a.size(), &StoppedPass::vector_slots);
-  std::optional<Feeder> feeder;
-  a.grid().all().agree([&] {
-    if (series.own_tiles().size > 0) feeder.emplace(design, a.size(), key, banks);
-  });
-
-  for (Index done = stopped ? stopped->samples : 0; done < design.samples();) {
-    const Index count = std::min(batch, design.samples() - done);
-    series.for_each_tile([&](Index tile, Lanes& lanes) {
-      feeder->feed(tile, lanes, {done, count});
-    });
-    if (banks.sketch) banks.sketch->fold({done - design.half_length(), count});
-    if (banks.vectors) banks.vectors->fold({done - design.half_length(), count});
-    done += count;
-    if (saved.is_asked_to_stop())
-      saved.stop(design, pass, done, series.as_matrix(), banks.sketch, banks.vectors);
+  Feeder feeder{task, design, pass, series.own_tiles().size > 0};
+  while (pass.samples < design.samples()) {
+    const Index samples = std::min(task.planner.batch(design), design.samples() - pass.samples);
+    series.for_each_tile([&](Index tile, Lanes& lanes) { feeder.step(tile, lanes, samples); });
+    feeder.fold(samples);
+    if (task.saved.is_asked_to_stop()) task.saved.stop(design, pass, series.as_matrix());
   }
-  if (banks.sketch) banks.sketch->transform();
-  if (banks.vectors) banks.vectors->transform();
-  return banks;
+}
+
+Pass run_pass(const Task& task, Attempt& attempt, bool with_sketch, Range bins,
+              const std::function<bool(const Band&)>& will_do) {
+  const Design& design = attempt.design;
+  task.hooks.announce(fmt::format("series of {} steps", design.steps()));
+  task.saved.save(attempt);
+  // A stopped pass keeps its bins, although the free memory may have changed a little.
+  const Index most_slots = std::max(task.slots(design) * 17 / 16, Band{design, bins}.slots());
+  Pass pass = task.saved.stopped_pass(design, with_sketch, [&](const Band& band) {
+    return band.slots() <= most_slots && will_do(band);
+  });
+  if (!pass.states && with_sketch) {
+    pass.sketch.emplace(design, design.seen_bins(), task.layout.fine, design.sketch_entries());
+  }
+  if (!pass.states && bins.size > 0) {
+    pass.vectors.emplace(design, bins, task.layout.wide, task.a.size());
+  }
+  run_series(task, design, pass);
+  task.layout.ranks().agree([&] {
+    if (pass.sketch) pass.sketch->transform();
+    if (pass.vectors) pass.vectors->transform();
+  });
+  task.saved.drop_pass();
+  attempt.applications += (start_steps(design) + design.steps()) * design.lanes;
+  ++attempt.passes;
+  return pass;
+}
+
+Range first_bins(const Task& task, const Design& design) {
+  if (task.options.values_only) return {};
+  const Range all = design.seen_bins();
+  const Index slots = task.slots(design);
+  if (slots >= Band{design}.slots()) return all;
+  const Index before_cut =
+      wrapped(design.bins / 2 - all.first, design.bins) - 4 * design.pencil_bins();
+  const bool starts_at_cut =
+      design.is_cyclic() || (!task.options.near && before_cut > 0 && before_cut < all.size);
+  return {all.first + (starts_at_cut ? before_cut : 0), Band::widest(design, slots)};
+}
+
+}  // namespace
+
+Pass first_pass(const Task& task, Attempt& attempt) {
+  const Range bins = first_bins(task, attempt.design);
+  return run_pass(task, attempt, true, bins, [&](const Band& band) {
+    return task.resources.takes_slices || band.holds(bins);
+  });
+}
+
+Bank pass_for_slice(const Task& task, Attempt& attempt, const Blocks& blocks, Index first) {
+  const Range bins = blocks.band_from(first, task.slots(attempt.design)).bins();
+  const auto has_some = [&](const Band& band) { return blocks.slice_in(band, first).size > 0; };
+  return run_pass(task, attempt, false, bins, has_some).vectors.value();
 }
 
 }  // namespace randdiag::filter

@@ -1,42 +1,17 @@
 #pragma once
 
-#include <optional>
+#include "solver/filter/blocks.hpp"
+#include "solver/filter/task.hpp"
 
-#include "core/random.hpp"
-#include "solver/filter/bank.hpp"
-#include "solver/filter/saved.hpp"
-
+// A pass runs the series once, and filters it. It goes on with a stopped one if that will do. If
+// asked to stop, it saves itself and throws Failure::stopped. Collective.
 namespace randdiag::filter {
 
-/// The ranks of a solve, in the three shapes that the filter uses.
-struct Grids {
-  /// Collective.
-  explicit Grids(const Grid& given);
+/// The sketches of all arcs, and the vectors of the first slice, as well as can be said before the
+/// levels are known.
+Pass first_pass(const Task& task, Attempt& attempt);
 
-  /// One process column, for eigenvectors.
-  Grid tall;
-  /// One process row, for a bank of whole vectors, which deals their entries as `tall` does.
-  Grid wide;
-  /// The same with a small block, as a sketch has few entries.
-  Grid fine;
-};
-
-struct Banks {
-  std::optional<Bank> sketch;
-  std::optional<Bank> vectors;
-};
-
-/// Runs series, and filters them.
-struct Passes {
-  const Operator& a;
-  const Grids& grids;
-  const Saved& saved;
-  RandomKey key;
-
-  /// The bins of `pass`, or of the stopped one that it goes on with instead. It folds `batch`
-  /// samples at a time. If asked to stop, it saves itself and throws Failure::stopped. Collective.
-  [[nodiscard]] Banks run(const Design& design, Index batch, Pass pass,
-                          std::optional<StoppedPass> stopped) const;
-};
+/// The vectors of as many levels from `first` on as fit the memory.
+Bank pass_for_slice(const Task& task, Attempt& attempt, const Blocks& blocks, Index first);
 
 }  // namespace randdiag::filter

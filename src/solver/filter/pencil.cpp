@@ -30,10 +30,10 @@ double centre_of(const Design& design) { return static_cast<double>(design.core 
 Pencil pencil_of(const Design& design, View<const Complex> bins) {
   const Index rows = design.sketch_rows;
   const Index lanes = design.lanes;
-  Pencil pencil{{rows, design.pencil_bins() * lanes}, {rows, design.pencil_bins() * lanes}};
+  Pencil pencil{{rows, design.pencil_columns()}, {rows, design.pencil_columns()}};
   for (Index bin = 0; bin < design.pencil_bins(); ++bin) {
     const double distance = centre_of(design) - static_cast<double>(bin - design.margin);
-    const Complex change = turn_minus_one(distance * design.bin_width());
+    const Complex change = expm1_i(distance * design.bin_width());
     const Complex of_value = change / design.bin_width();
     const Complex of_difference = (1.0 + change) / design.bin_width();
     for (Index i = 0; i < rows; ++i) {
@@ -51,14 +51,25 @@ double offset_of(const Design& design, Complex eigenvalue) {
   return centre_of(design) - std::arg(1.0 + eigenvalue * design.bin_width()) / design.bin_width();
 }
 
+Dense held_out_lane(const Design& design, View<const Complex> bins) {
+  Dense lane{bins.columns, design.core};
+  for (Index bin = 0; bin < design.core; ++bin) {
+    const Index row = (design.margin + bin + 1) * design.lanes - 1;
+    for (Index i = 0; i < bins.columns; ++i) lane(i, bin) = bins(row, i);
+  }
+  return lane;
+}
+
 }  // namespace
 
 ArcPairs solve_pencil(const Design& design, View<const Complex> bins) {
+  ArcPairs pairs;
+  if (design.holds_out) pairs.held_out = held_out_lane(design, bins);
   const Pencil pencil = pencil_of(design, bins);
   const PivotedQr qr{pencil.p.clone()};
   // A pair is judged by the rows that are left over.
   const Index rank = std::min(qr.rank(design.floor), design.sketch_rows - 4);
-  if (rank == 0) return {};
+  if (rank == 0) return pairs;
   const Dense inverse = qr.inverse(rank);
   Dense image = product(Op::none, pencil.a, Op::none, inverse);
   qr.rotate(rank, image);
@@ -72,19 +83,22 @@ ArcPairs solve_pencil(const Design& design, View<const Complex> bins) {
       Op::none, image.view().part({rank, image.rows() - rank}, {0, rank}), Op::none, small.vectors);
   const Dense coefficients = product(Op::none, inverse, Op::none, small.vectors);
 
+  const auto length = [](const Dense& columns, Index k) {
+    return std::sqrt(sum_of_squares(columns.view().column(k)));
+  };
   std::vector<std::pair<double, Index>> genuine;
   for (Index k = 0; k < coefficients.columns(); ++k) {
-    if (std::sqrt(sum_of_squares(residuals.view().column(k))) < largest_residual &&
-        std::sqrt(sum_of_squares(coefficients.view().column(k))) < largest_coefficients) {
+    if (length(residuals, k) < largest_residual && length(coefficients, k) < largest_coefficients) {
       genuine.emplace_back(offset_of(design, small.values[k]), k);
     }
   }
   std::ranges::sort(genuine);
-  ArcPairs pairs{.coefficients = {coefficients.rows(), std::ssize(genuine)}};
+  pairs.coefficients = {coefficients.rows(), std::ssize(genuine)};
   for (const auto& [offset, k] : genuine) {
     std::ranges::copy(coefficients.view().column(k),
                       &pairs.coefficients(0, std::ssize(pairs.offsets)));
     pairs.offsets.push_back(offset);
+    pairs.gains.push_back(length(coefficients, k));
   }
   if (design.holds_out) pairs.sketches = product(Op::none, pencil.p, Op::none, pairs.coefficients);
   return pairs;

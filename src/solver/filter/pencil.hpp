@@ -13,8 +13,12 @@ struct ArcPairs {
   std::vector<double> offsets;
   /// Column k combines the arc's filtered vectors, by bin and lane, into eigenvector k.
   LocalMatrix<Complex> coefficients;
-  /// The sketches of those eigenvectors, of length 1.
+  /// The lengths of those columns.
+  std::vector<double> gains;
+  /// With Design::holds_out: the sketches of those eigenvectors, of length 1; and the two sketches
+  /// of the held-out lane, a column for each bin that the arc owns.
   LocalMatrix<Complex> sketches;
+  LocalMatrix<Complex> held_out;
 };
 
 /// `bins` has a row for each bin and lane of the arc. Its columns are the sketch of the filtered

@@ -18,7 +18,7 @@ constexpr double negligible_square = machine_epsilon / 16;
 constexpr double mixing_gap = 1e-5;
 
 /// Gives each column the phase that makes it most nearly real. Returns those that are not.
-std::vector<Index> turn_to_real(const Communicator& ranks, View<Complex> vectors) {
+std::vector<Index> align_phases(const Communicator& ranks, View<Complex> vectors) {
   std::vector<Complex> squares(vectors.columns);
   for (Index j = 0; j < vectors.columns; ++j) {
     for (const Complex entry : vectors.column(j)) squares[j] += entry * entry;
@@ -26,9 +26,9 @@ std::vector<Index> turn_to_real(const Communicator& ranks, View<Complex> vectors
   ranks.sum_in_place(squares);
   std::vector<double> left(vectors.columns);
   for (Index j = 0; j < vectors.columns; ++j) {
-    const Complex turn = std::polar(1.0, -std::arg(squares[j]) / 2);
+    const Complex phase = std::polar(1.0, -std::arg(squares[j]) / 2);
     for (Complex& entry : vectors.column(j)) {
-      entry *= turn;
+      entry *= phase;
       left[j] += entry.imag() * entry.imag();
     }
   }
@@ -102,7 +102,7 @@ void orthonormalize_column(const Communicator& ranks, View<Complex> vectors, Ind
 
 void make_columns_real(const Communicator& ranks, std::span<const Complex> values,
                        View<Complex> local) {
-  std::vector<Index> mixed = turn_to_real(ranks, local);
+  std::vector<Index> mixed = align_phases(ranks, local);
   const auto are_apart = [&](Index left, Index right) {
     return std::abs(values[right] - values[left]) > mixing_gap;
   };
@@ -113,7 +113,7 @@ void make_columns_real(const Communicator& ranks, std::span<const Complex> value
     first = last + 1;
   }
   // What is still mixed has a copy of its level beyond the end of an arc.
-  if (!mixed.empty()) mixed = turn_to_real(ranks, local);
+  if (!mixed.empty()) mixed = align_phases(ranks, local);
   for (Index j = 0; j < local.columns; ++j) {
     for (Complex& entry : local.column(j)) entry.imag(0);
   }

@@ -1,6 +1,6 @@
 #include "solver/filter/rows.hpp"
 
-#include "circuits/vectors.hpp"
+#include "circuits/kernels/simd.hpp"
 
 namespace randdiag::filter {
 namespace {
@@ -12,8 +12,7 @@ void run_widest(const Arguments&... arguments) {
 
 struct ScaleKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(std::span<const StateRow> from, Complex factor, GroupedRows to,
-                                  Index first) {
+  RANDDIAG_INLINE static void run(Rows from, Complex factor, GroupedRows to, Index first) {
     for (const StateRow& row : from) {
       for (int part = 0; part < V::parts; ++part) {
         V::store(to[first], part, V::times(factor, V::load(row, part)));
@@ -25,7 +24,7 @@ struct ScaleKernel {
 
 struct AddScaledKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(std::span<const StateRow> from, Complex factor, StateRow* to) {
+  RANDDIAG_INLINE static void run(Rows from, Complex factor, StateRow* to) {
     for (std::size_t row = 0; row < from.size(); ++row) {
       for (int part = 0; part < V::parts; ++part) {
         V::add_to(to[row].lanes.data(), part, V::times(factor, V::load(from[row], part)));
@@ -36,8 +35,7 @@ struct AddScaledKernel {
 
 struct OverlapKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(std::span<const StateRow> left, const StateRow* right,
-                                  Complex* sum) {
+  RANDDIAG_INLINE static void run(Rows left, const StateRow* right, Complex* sum) {
     typename V::Vector straight{};
     typename V::Vector crossed{};
     for (std::size_t row = 0; row < left.size(); ++row) {
@@ -118,15 +116,15 @@ struct SpreadKernel {
 
 }  // namespace
 
-void scale_rows(std::span<const StateRow> from, Complex factor, GroupedRows to, Index first) {
+void scale_rows(Rows from, Complex factor, GroupedRows to, Index first) {
   run_widest<ScaleKernel>(from, factor, to, first);
 }
 
-void add_scaled_rows(std::span<const StateRow> from, Complex factor, StateRow* to) {
+void add_scaled_rows(Rows from, Complex factor, StateRow* to) {
   run_widest<AddScaledKernel>(from, factor, to);
 }
 
-Complex overlap(std::span<const StateRow> left, std::span<const StateRow> right) {
+Complex overlap(Rows left, Rows right) {
   Complex sum = 0;
   run_widest<OverlapKernel>(left, right.data(), &sum);
   return sum;

@@ -2,28 +2,39 @@
 
 #include <span>
 
-#include "basis/operator.hpp"
+#include "basis/stepper.hpp"
 
 // The loops over the rows of four states that run at every step.
 namespace randdiag::filter {
 
+using Rows = std::span<const StateRow>;
+
+/// The entries whose samples lie together in a batch.
+inline constexpr Index group_size = 8;
+
 /// Rows that lie in groups, `stride` rows apart.
 struct GroupedRows {
-  static constexpr std::size_t group = 8;
+  static constexpr std::size_t group = group_size;
   StateRow* start;
   std::size_t stride;
 
   StateRow& operator[](std::size_t row) const { return start[row / group * stride + row % group]; }
 };
 
+/// Some samples of each tile, by group of entries, sample and entry.
+struct Batch {
+  std::span<const StateRow* const> tiles;
+  Index group_rows;
+};
+
 /// to[first], … ← factor·from
-void scale_rows(std::span<const StateRow> from, Complex factor, GroupedRows to, Index first);
+void scale_rows(Rows from, Complex factor, GroupedRows to, Index first);
 
 /// to[0], … += factor·from
-void add_scaled_rows(std::span<const StateRow> from, Complex factor, StateRow* to);
+void add_scaled_rows(Rows from, Complex factor, StateRow* to);
 
 /// Σ conj(left)·right, over rows and lanes.
-Complex overlap(std::span<const StateRow> left, std::span<const StateRow> right);
+Complex overlap(Rows left, Rows right);
 
 /// Adds the row `first` of each tile, then that of the next step, which is a group further, and so
 /// on, to the consecutive entries at `to`. It fetches those at `next` for later.

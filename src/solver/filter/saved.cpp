@@ -1,6 +1,7 @@
 #include "solver/filter/saved.hpp"
 
 #include "core/json.hpp"
+#include "core/messages.hpp"
 
 // Notes are JSON, which gives every finite double back exactly.
 namespace randdiag::filter {
@@ -72,11 +73,11 @@ void Saved::save(const Attempt& attempt) const {
                                  {"passes", attempt.passes},
                                  {"widest_slice", attempt.widest_slice},
                                  {"last_error", std::min(attempt.last_error, 1.0)}});
-  store_->save(attempt_part, notes.dump(), {}, Matrix{vector_grid_, 0, 0});
+  store_->save(attempt_part, notes.dump(), {}, Matrix{layout_.wide, 0, 0});
 }
 
 std::optional<Attempt> Saved::attempt() const {
-  const std::optional<Loaded> part = load(store_, attempt_part, vector_grid_, Notes::object());
+  const std::optional<Loaded> part = load(store_, attempt_part, layout_.wide, Notes::object());
   if (!part) return std::nullopt;
   const Notes& notes = part->notes;
   Attempt attempt{{},
@@ -89,41 +90,39 @@ std::optional<Attempt> Saved::attempt() const {
   return attempt;
 }
 
-void Saved::stop(const Design& design, const Pass& pass, Index samples, const Matrix& states,
-                 const std::optional<Bank>& sketch, const std::optional<Bank>& vectors) const {
-  const std::string notes = notes_for(design, {{"with_sketch", pass.with_sketch},
-                                               {"first_bin", pass.bins.first},
-                                               {"bins", pass.bins.size},
-                                               {"samples", samples}})
+void Saved::stop(const Design& design, const Pass& pass, const Matrix& states) const {
+  const Range bins = pass.vectors ? pass.vectors->band().bins() : Range{};
+  const std::string notes = notes_for(design, {{"with_sketch", pass.sketch.has_value()},
+                                               {"first_bin", bins.first},
+                                               {"bins", bins.size},
+                                               {"samples", pass.samples}})
                                 .dump();
   drop_pass();
-  if (sketch) store_->save(sketch_part, notes, {}, sketch->slots());
-  if (vectors) store_->save(vectors_part, notes, {}, vectors->slots());
+  if (pass.sketch) store_->save(sketch_part, notes, {}, pass.sketch->slots());
+  if (pass.vectors) store_->save(vectors_part, notes, {}, pass.vectors->slots());
   store_->save(states_part, notes, {}, states);
-  store_->stop(
-      fmt::format("after step {} of {} of a series", samples * design.stride(), design.steps()));
+  store_->stop(fmt::format("after step {} of {} of a series", pass.samples * design.stride(),
+                           design.steps()));
 }
 
-std::optional<StoppedPass> Saved::stopped_pass(
-    const Design& design, const std::function<bool(const Pass&)>& is_of_use) const {
-  std::optional<Loaded> states = load(store_, states_part, vector_grid_, notes_for(design));
-  if (!states) return std::nullopt;
+Pass Saved::stopped_pass(const Design& design, bool with_sketch,
+                         const std::function<bool(const Band&)>& is_of_use) const {
+  std::optional<Loaded> states =
+      load(store_, states_part, layout_.wide, notes_for(design, {{"with_sketch", with_sketch}}));
+  if (!states) return {};
   const Notes& notes = states->notes;
-  StoppedPass stopped{{notes.at("with_sketch"), {notes.at("first_bin"), notes.at("bins")}},
-                      notes.at("samples"),
-                      std::move(states->matrix)};
-  const auto take = [&](std::string_view name, const Grid& grid, std::optional<Matrix>& slots) {
-    std::optional<Loaded> bank = load(store_, name, grid, notes);
-    if (bank) slots = std::move(bank->matrix);
-    return bank.has_value();
+  const Range bins{notes.at("first_bin"), notes.at("bins")};
+  if (!is_of_use({design, bins})) return {};
+  const auto bank = [&](std::string_view name, const Grid& grid, Range some) {
+    std::optional<Loaded> part = load(store_, name, grid, notes);
+    return part ? std::optional{Bank{design, some, std::move(part->matrix)}} : std::nullopt;
   };
-  if (!is_of_use(stopped.pass) ||
-      (stopped.pass.with_sketch && !take(sketch_part, sketch_grid_, stopped.sketch_slots)) ||
-      (stopped.pass.bins.size > 0 && !take(vectors_part, vector_grid_, stopped.vector_slots))) {
-    return std::nullopt;
-  }
+  Pass pass{.samples = notes.at("samples"), .states = std::move(states->matrix)};
+  if (with_sketch) pass.sketch = bank(sketch_part, layout_.fine, design.seen_bins());
+  if (bins.size > 0) pass.vectors = bank(vectors_part, layout_.wide, bins);
+  if ((with_sketch && !pass.sketch) || (bins.size > 0 && !pass.vectors)) return {};
   store_->count_as_resumed();
-  return stopped;
+  return pass;
 }
 
 void Saved::drop_pass() const {
@@ -140,7 +139,7 @@ void Saved::save(const Levels& levels) const {
 }
 
 std::optional<Levels> Saved::levels(const Design& design) const {
-  std::optional<Loaded> part = load(store_, levels_part, sketch_grid_, notes_for(design));
+  std::optional<Loaded> part = load(store_, levels_part, layout_.fine, notes_for(design));
   if (!part) return std::nullopt;
   Levels levels{design, {}, std::move(part->matrix)};
   for (std::size_t k = 0; k < part->numbers.size(); k += 2)
@@ -155,10 +154,9 @@ void Saved::save_slice(const Design& design, Index number, Index first,
   store_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), {}, vectors);
 }
 
-std::optional<Matrix> Saved::slice(const Design& design, Index number, Index first,
-                                   const Grid& grid) const {
+std::optional<Matrix> Saved::slice(const Design& design, Index number, Index first) const {
   std::optional<Loaded> part =
-      load(store_, slice_part(number), grid, notes_for(design, {{"first", first}}));
+      load(store_, slice_part(number), layout_.tall, notes_for(design, {{"first", first}}));
   if (!part) return std::nullopt;
   store_->count_as_resumed();
   return std::move(part->matrix);

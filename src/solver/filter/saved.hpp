@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "solver/checkpoint_store.hpp"
 #include "solver/filter/levels.hpp"
@@ -19,30 +18,21 @@ struct Attempt {
   Index widest_slice = 0;
 };
 
-/// One run of the series.
+/// One run of the series, as far as it has come.
 struct Pass {
-  /// Whether the sketch is filtered, for the pencils.
-  bool with_sketch = false;
-  /// To which the whole vectors are filtered; none for no vectors.
-  Range bins;
-};
-
-/// A pass that has not ended.
-struct StoppedPass {
-  Pass pass;
+  /// For the pencils, and for the eigenvectors.
+  std::optional<Bank> sketch;
+  std::optional<Bank> vectors;
   Index samples = 0;
-  Matrix states;
-  std::optional<Matrix> sketch_slots;
-  std::optional<Matrix> vector_slots;
+  /// The lanes, if it is from a checkpoint.
+  std::optional<Matrix> states;
 };
 
 /// The filter's part of a checkpoint. Each part names its design, and is of use to that one alone.
 /// Without a CheckpointStore, nothing is saved or found. Every call is collective.
 class Saved {
  public:
-  /// The grids of the banks of sketches and of vectors.
-  Saved(CheckpointStore* store, Grid sketch_grid, Grid vector_grid)
-      : store_{store}, sketch_grid_{std::move(sketch_grid)}, vector_grid_{std::move(vector_grid)} {}
+  Saved(CheckpointStore* store, const Layout& layout) : store_{store}, layout_{layout} {}
 
   void save(const Attempt& attempt) const;
   [[nodiscard]] std::optional<Attempt> attempt() const;
@@ -55,11 +45,10 @@ class Saved {
     if (is_asked_to_stop()) store_->stop(when);
   }
   /// Saves the pass, and throws Failure::stopped.
-  void stop(const Design& design, const Pass& pass, Index samples, const Matrix& states,
-            const std::optional<Bank>& sketch, const std::optional<Bank>& vectors) const;
-  /// If there is one, and `is_of_use` takes it.
-  [[nodiscard]] std::optional<StoppedPass> stopped_pass(
-      const Design& design, const std::function<bool(const Pass&)>& is_of_use) const;
+  void stop(const Design& design, const Pass& pass, const Matrix& states) const;
+  /// An empty one, unless there is one whose vectors' band `is_of_use`.
+  [[nodiscard]] Pass stopped_pass(const Design& design, bool with_sketch,
+                                  const std::function<bool(const Band&)>& is_of_use) const;
   void drop_pass() const;
 
   /// Once they are checked.
@@ -68,13 +57,11 @@ class Saved {
 
   /// Slices are numbered from 0.
   void save_slice(const Design& design, Index number, Index first, const Matrix& vectors) const;
-  [[nodiscard]] std::optional<Matrix> slice(const Design& design, Index number, Index first,
-                                            const Grid& grid) const;
+  [[nodiscard]] std::optional<Matrix> slice(const Design& design, Index number, Index first) const;
 
  private:
   CheckpointStore* store_;
-  Grid sketch_grid_;
-  Grid vector_grid_;
+  const Layout& layout_;
 };
 
 }  // namespace randdiag::filter

@@ -17,10 +17,9 @@ Range from_the_cut(const std::vector<double>& phases) {
 
 }  // namespace
 
-Reported::Reported(const Levels& levels, double noise) {
+Reported::Reported(const Levels& levels, const Recurrence& recurrence, double noise) {
   for (Index k = 0; k < levels.count(); ++k) {
-    values.push_back(
-        static_cast<Complex>(std::polar(1.0L, -levels.design.phase_at(levels.position(k)))));
+    values.push_back(recurrence.eigenvalue(levels.design.phase_at(levels.position(k))));
   }
   put_on_cut(values, std::vector(values.size(), noise));
   for (Index k = 0; k < levels.count(); ++k) {

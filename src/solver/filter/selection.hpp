@@ -1,21 +1,17 @@
 #pragma once
 
-#include <string>
+#include <vector>
 
 #include "randdiag/solver/options.hpp"
 #include "solver/filter/levels.hpp"
+#include "solver/filter/recurrence.hpp"
 
 namespace randdiag::filter {
-
-/// The accuracy that every solve aims for: of a residual, or a loss of orthogonality, per vector.
-inline double guarantee(Index size) {
-  return std::max(1e-14, 2 * std::sqrt(static_cast<double>(size)) * machine_epsilon);
-}
 
 /// The eigenvalues of all levels as they are reported, with those on the cut put onto it.
 struct Reported {
   /// `noise` is how far the operator's own rounding may move one.
-  Reported(const Levels& levels, double noise);
+  Reported(const Levels& levels, const Recurrence& recurrence, double noise);
 
   std::vector<Complex> values;
   /// −arg λ in [−π, π)

@@ -1,90 +1,93 @@
 #include "solver/filter/series.hpp"
 
 #include <numbers>
+#include <numeric>
 
 #include "linalg/workers.hpp"
 #include "matrix/regions.hpp"
 #include "parallel/address_space.hpp"
-#include "solver/filter/rows.hpp"
 
 namespace randdiag::filter {
 
-Lanes::Lanes(const Operator& a, RandomStream random, std::span<const Processors> helpers)
-    : stepper_{as_matrix_free(a).stepper()}, pool_{helpers}, rows_(a.size()) {
-  for (StateRow& row : rows_) {
+Lanes::Lanes(const Recurrence& recurrence, Index size, RandomStream random,
+             std::span<const Processors> places)
+    : stepper_{recurrence.stepper()}, pool_{places}, rows_(recurrence.rows()) {
+  for (StateRow& row : rows().first(size)) {
     for (Complex& entry : row.lanes) entry = random.complex_gaussian() / std::numbers::sqrt2;
   }
 }
 
 void Lanes::step_and_sum(std::span<const Complex> weights, const Stepper::Visitor& visit) {
-  if (weights.size() == 1 && weights.front() == 1.0) return step(visit);
+  if (weights.size() == 1 && weights.front() == 1.0) return stepper_->step(rows_, pool_, visit);
   sum_.resize(rows_.size());
   for (std::size_t k = 0; k < weights.size(); ++k) {
-    step([&](int member, Index first, std::span<const StateRow> rows) {
+    stepper_->step(rows_, pool_, [&](int thread, Index first, Rows rows) {
       if (k == 0) {
         scale_rows(rows, weights[k], {sum_.data(), GroupedRows::group}, first);
       } else {
         add_scaled_rows(rows, weights[k], &sum_[first]);
       }
-      if (k + 1 == weights.size()) visit(member, first, {&sum_[first], rows.size()});
+      if (k + 1 == weights.size()) visit(thread, first, {&sum_[first], rows.size()});
     });
   }
 }
 
 void Lanes::replace_by_sum(std::span<const Complex> weights) {
-  step_and_sum(weights, [](int, Index, std::span<const StateRow>) {});
+  step_and_sum(weights, Stepper::visit_nothing);
   std::swap(rows_, sum_);
 }
 
-Series::Series(const Operator& a, Index tiles, RandomKey key, std::string_view purpose)
-    : a_{a},
-      lanes_{tiles * StateRow::width},
-      own_{tiles_of(tiles, a.grid().all().rank(), a.grid().all().size())},
-      loan_{a.grid().all(), own_.size > 0, worker_count()},
+Complex Lanes::step_and_correlate() {
+  if (start_.empty()) start_ = rows_;
+  std::vector<Complex> parts(threads());
+  stepper_->step(rows_, pool_, [&](int thread, Index first, Rows rows) {
+    parts[thread] += overlap({&start_[first], rows.size()}, rows);
+  });
+  return std::reduce(parts.begin(), parts.end());
+}
+
+Series::Series(const Layout& layout, const Recurrence& recurrence, Index size, Index tiles,
+               RandomKey key, std::string_view purpose)
+    : layout_{layout},
+      lanes_{tiles * tile_lanes},
+      own_{layout.own({0, tiles})},
+      region_{{0, recurrence.rows()}, {own_.first * tile_lanes, own_.size * tile_lanes}},
+      cores_{layout.ranks(), own_.size > 0, worker_count()},
       tiles_(own_.size) {
-  loan_.run([&] {
+  cores_.run([&] {
+    // The first places are those of the threads that take the tiles.
+    const std::span spare =
+        std::span{cores_.places()}.subspan(std::min<Index>(own_.size, worker_count()));
+    const Index useful = address_space_is_limited() ? 1 : size / Stepper::rows_for_each_thread;
+    const Index each = std::clamp<Index>(useful - 1, 0, std::ssize(spare) / own_.size);
     parallel_for(own_.size, [&](Index tile, int) {
-      tiles_[tile] = std::make_unique<Lanes>(a, RandomStream{key, purpose, own_.first + tile},
-                                             helpers_of(tile));
+      tiles_[tile] =
+          std::make_unique<Lanes>(recurrence, size, RandomStream{key, purpose, own_.first + tile},
+                                  spare.subspan(tile * each, each));
     });
   });
 }
 
-std::span<const Processors> Series::helpers_of(Index tile) const {
-  // The leaders are the rank's first workers.
-  const std::span spare =
-      std::span{loan_.places()}.subspan(std::min<Index>(own_.size, worker_count()));
-  const Index useful = address_space_is_limited() ? 1 : a_.size() / Stepper::rows_for_each_thread;
-  const Index each = std::clamp<Index>(useful - 1, 0, std::ssize(spare) / own_.size);
-  return spare.subspan(tile * each, each);
-}
-
 void Series::for_each_tile(const std::function<void(Index, Lanes&)>& work) {
-  loan_.run([&] { parallel_for(own_.size, [&](Index tile, int) { work(tile, *tiles_[tile]); }); });
+  cores_.run([&] { parallel_for(own_.size, [&](Index tile, int) { work(tile, *tiles_[tile]); }); });
 }
 
-Region Series::own_region() const {
-  return {{0, a_.size()}, {own_.first * StateRow::width, own_.size * StateRow::width}};
-}
-
-Matrix Series::as_matrix() const {
+Matrix Series::as_matrix() {
   LocalMatrix<Complex> mine;
-  a_.grid().all().agree([&] { mine = {a_.size(), own_region().columns.size}; });
-  for (Index j = 0; j < mine.columns(); ++j) {
-    const std::span<const StateRow> rows = tiles_[j / StateRow::width]->rows();
-    for (Index i = 0; i < mine.rows(); ++i) mine(i, j) = rows[i].lanes[j % StateRow::width];
-  }
-  Matrix lanes{a_.grid(), a_.size(), lanes_};
-  store(lanes, own_region(), mine);
-  return lanes;
+  layout_.ranks().agree([&] { mine = {region_.rows.size, region_.columns.size}; });
+  for_each_tile([&](Index tile, Lanes& lanes) {
+    copy_lanes(lanes.rows(), mine.view().column_range({tile * tile_lanes, tile_lanes}));
+  });
+  Matrix all{layout_.tall, region_.rows.size, lanes_};
+  store(all, region_, mine);
+  return all;
 }
 
 void Series::assign(const Matrix& lanes) {
-  const LocalMatrix<Complex> mine = fetch(lanes, own_region());
-  for (Index j = 0; j < mine.columns(); ++j) {
-    const std::span<StateRow> rows = tiles_[j / StateRow::width]->rows();
-    for (Index i = 0; i < mine.rows(); ++i) rows[i].lanes[j % StateRow::width] = mine(i, j);
-  }
+  const LocalMatrix<Complex> mine = fetch(lanes, region_);
+  for_each_tile([&](Index tile, Lanes& own) {
+    copy_lanes(mine.view().column_range({tile * tile_lanes, tile_lanes}), own.rows());
+  });
 }
 
 }  // namespace randdiag::filter

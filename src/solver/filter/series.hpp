@@ -3,66 +3,64 @@
 #include <functional>
 #include <vector>
 
-#include "basis/operator.hpp"
 #include "core/random.hpp"
-#include "parallel/core_loan.hpp"
+#include "parallel/shared_cores.hpp"
 #include "parallel/thread_pool.hpp"
+#include "solver/filter/layout.hpp"
+#include "solver/filter/recurrence.hpp"
 
 namespace randdiag::filter {
 
-/// The tiles of four lanes that `rank` steps. A rank may have none.
-inline Range tiles_of(Index tiles, int rank, int ranks) {
-  return share_of({0, tiles}, rank, ranks);
-}
-
-/// Four lanes, and the threads that step them.
+/// One tile of random states of `size` entries, and the threads that step them.
 class Lanes {
  public:
-  Lanes(const Operator& a, RandomStream random, std::span<const Processors> helpers);
+  /// The caller's thread is joined by one on each of the `places`.
+  Lanes(const Recurrence& recurrence, Index size, RandomStream random,
+        std::span<const Processors> places);
 
-  [[nodiscard]] int members() const { return pool_.size(); }
+  [[nodiscard]] int threads() const { return pool_.size(); }
   [[nodiscard]] std::span<StateRow> rows() { return rows_; }
-  [[nodiscard]] std::span<const StateRow> rows() const { return rows_; }
 
-  /// Shows the states x to `look`, and steps them.
-  void step(const Stepper::Visitor& visit) { stepper_->step(rows_, pool_, visit); }
-  /// Steps once for each weight, and shows Σ weights[k]·Uᵏ·x to `look`.
+  /// Steps once for each weight, and shows Σ weights[t]·xₜ to `visit`.
   void step_and_sum(std::span<const Complex> weights, const Stepper::Visitor& visit);
-  /// x ← that sum
+  /// Starts anew from that sum.
   void replace_by_sum(std::span<const Complex> weights);
+  /// ⟨x₀, xₜ⟩ over all lanes before one step, where x₀ is the state at the first call.
+  Complex step_and_correlate();
 
  private:
   std::unique_ptr<Stepper> stepper_;
   ThreadPool pool_;
   std::vector<StateRow> rows_;
   std::vector<StateRow> sum_;
+  std::vector<StateRow> start_;
 };
 
-/// Random states x, U·x, U²·x, …. Each tile lives whole on one rank, so a step needs no exchange.
-/// The ranks without a tile lend their cores. The same key gives the same series.
+/// This rank's tiles of a series. The ranks without one give their cores to the others. The same
+/// key gives the same series.
 class Series {
  public:
   /// Collective.
-  Series(const Operator& a, Index tiles, RandomKey key, std::string_view purpose);
+  Series(const Layout& layout, const Recurrence& recurrence, Index size, Index tiles, RandomKey key,
+         std::string_view purpose);
 
   [[nodiscard]] Range own_tiles() const { return own_; }
 
-  /// Works on this rank's tiles side by side, which it numbers from 0. Collective.
+  /// Works on this rank's tiles side by side, which it numbers from 0. Collective, and throws the
+  /// same error on every rank.
   void for_each_tile(const std::function<void(Index, Lanes&)>& work);
 
   /// Column k is lane k. Both collective.
-  [[nodiscard]] Matrix as_matrix() const;
+  [[nodiscard]] Matrix as_matrix();
   void assign(const Matrix& lanes);
 
  private:
-  [[nodiscard]] Region own_region() const;
-  /// Where the helpers of one of this rank's tiles run.
-  [[nodiscard]] std::span<const Processors> helpers_of(Index tile) const;
-
-  const Operator& a_;
+  const Layout& layout_;
   Index lanes_;
   Range own_;
-  CoreLoan loan_;
+  /// The part of that matrix which this rank's tiles are.
+  Region region_;
+  SharedCores cores_;
   std::vector<std::unique_ptr<Lanes>> tiles_;
 };
 

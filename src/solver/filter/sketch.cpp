@@ -2,34 +2,33 @@
 
 #include <algorithm>
 
-#include "circuits/vectors.hpp"
-#include "solver/filter/rows.hpp"
+#include "circuits/kernels/simd.hpp"
 
 namespace randdiag::filter {
 namespace {
 
 struct StripeKernel {
   /// `skipped` rows of the stripes come before these.
-  template <class V, int Rows>
+  template <class V, int Count>
   RANDDIAG_INLINE static void add(const Sketch::Stripes& stripes, const double* weights,
                                   Index skipped, const StateRow* rows, StateRow* sums) {
     for (int part = 0; part < V::parts; ++part) {
-      typename V::Vector x[Rows];
+      typename V::Vector x[Count];
       RANDDIAG_UNROLL
-      for (int k = 0; k < Rows; ++k) x[k] = V::load(rows[k], part);
+      for (int k = 0; k < Count; ++k) x[k] = V::load(rows[k], part);
       RANDDIAG_UNROLL
       for (const Sketch::Stripe stripe : stripes) {
         StateRow* const to = sums + stripe.first_row + skipped;
         const double* const factors = weights + stripe.first_weight + skipped;
         RANDDIAG_UNROLL
-        for (int k = 0; k < Rows; ++k) V::add_to(to[k].lanes.data(), part, factors[k] * x[k]);
+        for (int k = 0; k < Count; ++k) V::add_to(to[k].lanes.data(), part, factors[k] * x[k]);
       }
     }
   }
 
   template <class V>
   RANDDIAG_INLINE static void run(const Sketch::Stripes* all, const double* weights, Index first,
-                                  std::span<const StateRow> rows, StateRow* sums) {
+                                  Rows rows, StateRow* sums) {
     constexpr int full = Sketch::stripe_length;
     for (Index done = 0; done < std::ssize(rows);) {
       const Sketch::Stripes& stripes = all[(first + done) / full];
@@ -63,24 +62,26 @@ Sketch::Sketch(Index rows, Index size, RandomKey key)
   }
 }
 
-std::vector<StateRow> Sketch::empty_sums() const {
-  return std::vector<StateRow>(rows_ + stripe_length);
+Sketch::Sums::Sums(const Sketch& sketch, int threads)
+    : sketch_{sketch},
+      parts_(threads, std::vector<StateRow>(sketch.rows_ + stripe_length)),
+      whole_(sketch.rows_) {}
+
+void Sketch::Sums::add(int thread, Index first, Rows rows) {
+  run_kernel<StripeKernel>(vector_widths().back(), sketch_.stripes_.data(), sketch_.weights_.data(),
+                           first, rows, parts_[thread].data());
 }
 
-void Sketch::add(Index first, std::span<const StateRow> rows, std::span<StateRow> sums) const {
-  run_kernel<StripeKernel>(vector_widths().back(), stripes_.data(), weights_.data(), first, rows,
-                           sums.data());
-}
-
-void Sketch::collect(std::span<std::vector<StateRow>> parts, std::span<StateRow> sketched) const {
-  std::ranges::fill(sketched, StateRow{});
-  for (const std::span<StateRow> sums : parts) {
-    for (Index first = 0; first < std::ssize(sums); first += rows_) {
-      add_scaled_rows(sums.subspan(first, std::min(rows_, std::ssize(sums) - first)), 1,
-                      sketched.data());
+Rows Sketch::Sums::collect() {
+  std::ranges::fill(whole_, StateRow{});
+  for (const std::span<StateRow> part : parts_) {
+    for (std::size_t first = 0; first < part.size(); first += whole_.size()) {
+      add_scaled_rows(part.subspan(first, std::min(whole_.size(), part.size() - first)), 1,
+                      whole_.data());
     }
-    std::ranges::fill(sums, StateRow{});
+    std::ranges::fill(part, StateRow{});
   }
+  return whole_;
 }
 
 }  // namespace randdiag::filter

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "basis/operator.hpp"
 #include "core/random.hpp"
+#include "solver/filter/rows.hpp"
 
 namespace randdiag::filter {
 
@@ -25,12 +25,22 @@ class Sketch {
   /// Requires at least 4 rows, and at most 65,536.
   Sketch(Index rows, Index size, RandomKey key);
 
-  /// Zeros for `add`. They are a few more than the sketch's rows, as stripes run over the end.
-  [[nodiscard]] std::vector<StateRow> empty_sums() const;
-  /// Adds the part of the rows from `first` on.
-  void add(Index first, std::span<const StateRow> rows, std::span<StateRow> sums) const;
-  /// The whole sketch from its parts, which are zeros again afterwards.
-  void collect(std::span<std::vector<StateRow>> parts, std::span<StateRow> sketched) const;
+  /// The sketch of one tile, which several threads add up.
+  class Sums {
+   public:
+    Sums(const Sketch& sketch, int threads);
+
+    /// Adds the part of the rows from `first` on.
+    void add(int thread, Index first, Rows rows);
+    /// The whole sketch. The next one starts from zero.
+    Rows collect();
+
+   private:
+    const Sketch& sketch_;
+    /// They have a few more rows than the sketch, as stripes run over its end.
+    std::vector<std::vector<StateRow>> parts_;
+    std::vector<StateRow> whole_;
+  };
 
  private:
   Index rows_;

@@ -3,15 +3,12 @@
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
 #include "linalg/workers.hpp"
-#include "solver/filter/cyclic.hpp"
 
 namespace randdiag::filter {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
-
-/// The rows of the vectors that are worked on together, while they are in the cache.
-constexpr Index strip_rows = 128;
+using tuning::strip_rows;
 
 /// A D for which D\*·gram·D is the identity to 1e-8, and that mixes the vectors least (Löwdin's).
 Dense rough_inverse_root(View<const Complex> gram) {
@@ -46,7 +43,7 @@ class RawVectors {
         columns_{blocks.levels_of(formed)},
         rows_{bank.slots().local().columns} {
     const Communicator& ranks = bank.slots().grid().all();
-    const Dense coefficients = fetch_around(levels.coefficients.value(), columns_);
+    const Dense coefficients = fetch_columns(levels.coefficients.value(), columns_);
     ranks.agree([&] {
       strips_ = {std::min(strip_rows, rows_), columns_.size * strip_count()};
       Index height = 0;
@@ -183,13 +180,13 @@ class RawVectors {
 
 }  // namespace
 
-Matrix form_vectors(const Levels& levels, const Blocks& blocks, Range slice, Bank bank,
-                    const Grid& tall) {
+Matrix form_vectors(const Layout& layout, const Levels& levels, const Blocks& blocks, Range slice,
+                    Bank bank) {
   const Index size = bank.slots().columns();
   const RawVectors raw{levels, blocks, blocks.with_neighbours(blocks.holding(slice)),
                        std::move(bank)};
-  Matrix vectors{tall, size, slice.size};
-  tall.all().agree([&] { raw.orthonormalize(slice, vectors.local()); });
+  Matrix vectors{layout.tall, size, slice.size};
+  layout.ranks().agree([&] { raw.orthonormalize(slice, vectors.local()); });
   return vectors;
 }
 
