@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <utility>
 
@@ -61,7 +62,8 @@ class CircuitOperator final : public MatrixFreeOperator,
                               public Confinable,
                               public WithSymmetricFrame {
  public:
-  CircuitOperator(const Grid& grid, CompiledCircuit compiled, std::shared_ptr<Confinement> source)
+  CircuitOperator(const Grid& grid, CompiledCircuit compiled,
+                  std::shared_ptr<const Confinement> source)
       : MatrixFreeOperator{grid, std::move(compiled.facts)},
         circuit_{std::move(compiled.circuit)},
         source_{std::move(source)} {}
@@ -91,7 +93,7 @@ class CircuitOperator final : public MatrixFreeOperator,
 
  private:
   Circuit circuit_;
-  std::shared_ptr<Confinement> source_;
+  std::shared_ptr<const Confinement> source_;
   mutable std::unique_ptr<Operator> frame_;
 };
 

@@ -40,7 +40,7 @@ std::optional<std::vector<Index>> closure(std::span<const Factor> factors, const
 
 }  // namespace
 
-std::optional<CompiledCircuit> Confinement::to(const Sector& sector, Index present_size) {
+std::optional<CompiledCircuit> Confinement::to(const Sector& sector, Index present_size) const {
   const Index support = std::ssize(sector.states);
   if (!sector.is_plain() && whole_.cost.if_symmetric * static_cast<double>(sector.size) <
                                 whole_.cost.per_entry * static_cast<double>(support)) {
@@ -56,7 +56,9 @@ std::optional<CompiledCircuit> Confinement::to(const Sector& sector, Index prese
   // The kernels for a whole chain need no tables, and are about twice as fast for each row.
   const Index most = std::min(present_size / 20 * 9, support + most_passed_states(support));
   if (support > most) return std::nullopt;
-  if (factors_.empty()) factors_ = factors_of(schedule_.steps, schedule_.basis, SplitFor::sector);
+  std::call_once(has_factors_, [&] {
+    factors_ = factors_of(schedule_.steps, schedule_.basis, SplitFor::sector);
+  });
   if (auto confined = compiled(factors_, Sector::of_states(sector.states))) return confined;
   auto reached = closure(factors_, schedule_.basis, sector.states, most);
   return reached ? compiled(factors_, Sector::of_states(std::move(*reached))) : std::nullopt;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mutex>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -26,7 +27,7 @@ class Confinement {
   /// In the sector's own basis, if each step is an evolution that conserves it, and that is
   /// cheaper. Else on the states of the chain that its steps reach, unless those are too many to
   /// beat a circuit that works on `present_size`.
-  [[nodiscard]] std::optional<CompiledCircuit> to(const Sector& sector, Index present_size);
+  [[nodiscard]] std::optional<CompiledCircuit> to(const Sector& sector, Index present_size) const;
 
  private:
   [[nodiscard]] std::optional<CompiledCircuit> compiled(std::span<const Factor> factors,
@@ -35,7 +36,8 @@ class Confinement {
   Schedule schedule_;
   OperatorFacts whole_;
   /// Made when they are first needed.
-  std::vector<Factor> factors_;
+  mutable std::vector<Factor> factors_;
+  mutable std::once_flag has_factors_;
 };
 
 }  // namespace randdiag

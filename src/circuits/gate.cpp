@@ -14,33 +14,30 @@ namespace {
 using Extended = std::complex<long double>;
 using ExtendedMatrix = LocalMatrix<Extended>;
 
-ExtendedMatrix extended(View<const Complex> a) {
-  ExtendedMatrix result{a.rows, a.columns};
-  std::copy_n(a.data, a.rows * a.columns, result.data());
+ExtendedMatrix extended(const Gate& gate) {
+  ExtendedMatrix result{gate.dimension(), gate.dimension()};
+  std::copy_n(gate.matrix().data, result.entries().size(), result.data());
   return result;
 }
 
-/// The rows where a column is not zero. A gate with many controls has few.
-void find_filled(const ExtendedMatrix& a, Index column, std::vector<Index>& rows) {
-  rows.clear();
-  rows.reserve(a.rows());
-  for (Index k = 0; k < a.rows(); ++k) {
-    if (a(k, column) != 0.0L) rows.push_back(k);
-  }
+/// `outline` with these entries, rounded, and zeros for those up to `negligible`.
+Gate rounded(const ExtendedMatrix& entries, Gate outline, double negligible) {
+  std::ranges::transform(entries.entries(), outline.matrix().data, [&](Extended entry) {
+    return std::norm(entry) <= negligible * negligible ? Complex{} : static_cast<Complex>(entry);
+  });
+  return outline;
 }
 
-/// a\*·a − I
+/// a\*·a − I. It passes over zeros, of which a gate with many controls is full.
 ExtendedMatrix gram_defect(const ExtendedMatrix& a) {
   ExtendedMatrix defect{a.rows(), a.rows()};
-  std::vector<Index> filled;
   for (Index j = 0; j < a.rows(); ++j) {
-    find_filled(a, j, filled);
-    for (Index i = 0; i <= j; ++i) {
-      Extended sum = i == j ? -1 : 0;
-      for (const Index k : filled) sum += std::conj(a(k, i)) * a(k, j);
-      defect(i, j) = sum;
-      defect(j, i) = std::conj(sum);
+    defect(j, j) = -1;
+    for (Index k = 0; k < a.rows(); ++k) {
+      if (a(k, j) == 0.0L) continue;
+      for (Index i = 0; i <= j; ++i) defect(i, j) += std::conj(a(k, i)) * a(k, j);
     }
+    for (Index i = 0; i < j; ++i) defect(j, i) = std::conj(defect(i, j));
   }
   return defect;
 }
@@ -53,14 +50,11 @@ double largest_entry(const ExtendedMatrix& a) {
 
 /// The Newton–Schulz step a·(I − defect/2), which squares the defect.
 ExtendedMatrix corrected(const ExtendedMatrix& a, const ExtendedMatrix& defect) {
-  ExtendedMatrix result{a.rows(), a.rows()};
-  std::vector<Index> filled;
+  ExtendedMatrix result = a.clone();
   for (Index j = 0; j < a.rows(); ++j) {
-    find_filled(defect, j, filled);
-    for (Index i = 0; i < a.rows(); ++i) {
-      Extended sum = 0;
-      for (const Index k : filled) sum += a(i, k) * defect(k, j);
-      result(i, j) = a(i, j) - sum / 2.0L;
+    for (Index k = 0; k < a.rows(); ++k) {
+      if (defect(k, j) == 0.0L) continue;
+      for (Index i = 0; i < a.rows(); ++i) result(i, j) -= a(i, k) * (defect(k, j) / 2.0L);
     }
   }
   return result;
@@ -83,23 +77,18 @@ Gate Gate::moved_to(std::vector<int> sites) const {
   return moved;
 }
 
-double unitarity_defect(const Gate& gate) {
-  return largest_entry(gram_defect(extended(gate.matrix())));
-}
+double unitarity_defect(const Gate& gate) { return largest_entry(gram_defect(extended(gate))); }
 
 Gate nearest_unitary(const Gate& gate) {
   constexpr int most_steps = 8;
   constexpr double needs_one_step = 1e-11;
-  ExtendedMatrix unitary = extended(gate.matrix());
+  ExtendedMatrix unitary = extended(gate);
   for (int step = 0; step < most_steps; ++step) {
     const ExtendedMatrix defect = gram_defect(unitary);
     unitary = corrected(unitary, defect);
     if (largest_entry(defect) < needs_one_step) break;
   }
-  Gate result = gate;
-  std::ranges::transform(unitary.entries(), result.matrix().data,
-                         [](Extended entry) { return static_cast<Complex>(entry); });
-  return result;
+  return rounded(unitary, gate, 0);
 }
 
 std::vector<std::vector<Index>> blocks_of(const Gate& gate, double negligible) {
@@ -163,13 +152,7 @@ void GateProduct::append(const Gate& gate) {
   }
 }
 
-Gate GateProduct::gate(double negligible) const {
-  Gate result = outline_;
-  std::ranges::transform(entries_.entries(), result.matrix().data, [&](Extended entry) {
-    return std::norm(entry) <= negligible * negligible ? Complex{} : static_cast<Complex>(entry);
-  });
-  return result;
-}
+Gate GateProduct::gate(double negligible) const { return rounded(entries_, outline_, negligible); }
 
 Gate compose(const Gate& second, const Gate& first) {
   GateProduct product{second.dimension() > first.dimension() ? second : first};

@@ -24,8 +24,6 @@ struct BuiltIn {
   Matrix (*matrix)(const Grid&, const RandomMatrixModel&) = nullptr;
   /// Of a random matrix, but for its basis.
   OperatorFacts facts;
-  /// Parameters that are 0 by default, and then left out, as in the identities of stored runs.
-  std::vector<std::string> switches;
 };
 
 const std::vector<BuiltIn>& built_in_models() {
@@ -38,10 +36,7 @@ const std::vector<BuiltIn>& built_in_models() {
       {.name = "normal",
        .matrix = normal_matrix,
        .facts = {.memory = {.building_matrices = 3, .kept_matrices = 1}}},
-      {.name = "floquet",
-       .defaults = {{"coupling", 1}},
-       .schedule = floquet_schedule,
-       .switches = {"aligned"}},
+      {"floquet", {{"coupling", 1}, {"aligned", 0}}, floquet_schedule},
       {"kicked-ising",
        {{"coupling", self_dual},
         {"kick", self_dual},
@@ -78,12 +73,9 @@ ModelFacts describe_built_in(const BuiltIn& model, const ModelRequest& request) 
   const std::string subject = fmt::format("the {} model", model.name);
   ModelFacts facts{model.facts};
   facts.basis = basis_of(model, request, subject);
-  Parameters defaults = model.defaults;
-  for (const std::string& name : model.switches) defaults[name] = 0;
-  facts.parameters = resolve_parameters(request, defaults, subject);
-  for (const std::string& name : model.switches) {
-    if (!request.parameters.contains(name)) facts.parameters.erase(name);
-  }
+  facts.parameters = resolve_parameters(request, model.defaults, subject);
+  // The identities of stored runs have it only if it was set.
+  if (!request.parameters.contains("aligned")) facts.parameters.erase("aligned");
   facts.label = model.name + " model";
   return facts;
 }

@@ -54,11 +54,11 @@ inline Dense dense_pauli(const std::string& letters) {
 inline Dense dense_evolution(const Dense& hermitian, double time) {
   Dense vectors = hermitian.clone();
   const std::vector<double> energies = hermitian_eigenvalues(vectors.view(), true);
-  Dense turned = vectors.clone();
-  for (Index j = 0; j < turned.columns(); ++j) {
-    for (Complex& entry : turned.view().column(j)) entry *= std::polar(1.0, -energies[j] * time);
+  Dense rotated = vectors.clone();
+  for (Index j = 0; j < rotated.columns(); ++j) {
+    for (Complex& entry : rotated.view().column(j)) entry *= std::polar(1.0, -energies[j] * time);
   }
-  return product(Op::none, turned, Op::adjoint, vectors);
+  return product(Op::none, rotated, Op::adjoint, vectors);
 }
 
 inline Dense dense_gaussian(Index rows, Index columns, RandomStream& stream) {

@@ -1,3 +1,3 @@
 target_sources(randdiag PRIVATE
-  circuit.cpp driven_series.cpp evolution.cpp gate_kernels.cpp row_product.cpp sector_gate.cpp
-  simd.cpp sweep.cpp)
+  circuit.cpp driven_series.cpp evolution.cpp gate_kernels.cpp row_product.cpp simd.cpp
+  sweep.cpp)

@@ -49,7 +49,6 @@ struct CompiledFactor {
 std::optional<CompiledFactor> compile_factor(const Gate& gate, const Basis& basis);
 std::optional<CompiledFactor> compile_factor(const Evolution& step, const Basis& basis);
 std::optional<CompiledFactor> compile_factor(const DrivenEvolution& step, const Basis& basis);
-std::optional<CompiledFactor> sector_gate(const Gate& gate, const Basis& basis);
 
 /// Visits the states of the `chain` to which the gate leads from those `from`.
 void reach(const Gate& gate, const Basis& chain, std::span<const Index> from,
