@@ -22,8 +22,8 @@ class TaylorTerms {
 
   TaylorTerms(const Timeline& timeline, Tile& tile)
       : kept_{kept(timeline)},
-        // With room for a last whole band.
-        stride_{ceil_divide(std::ssize(tile.rows), band) * band + stagger_rows} {
+        // Room for a last whole band, and an offset that keeps the slots in different cache sets.
+        stride_{ceil_divide(std::ssize(tile.rows), band) * band + 5} {
     StateRow* const space = tile.work_space(slots(timeline) * stride_);
     for (Index m = 0; m < kept_; ++m) latest_[m] = space + m * stride_;
     mixed_ = space + kept_ * stride_;
@@ -92,9 +92,10 @@ struct TaylorKernel {
       if (const auto* paulis = std::get_if<PauliProduct>(&product)) {
         paulis->add_rows<V>(from, first, part, sums);
       } else if (const auto* sparse = std::get_if<SparseProduct>(&product)) {
+        const SparseProduct::Rows table = sparse->rows();
         RANDDIAG_UNROLL
         for (int k = 0; k < band; ++k) {
-          if (k < rows) sparse->add_rows<V>(from, first + k, part, &sums[k]);
+          if (k < rows) table.add_rows<V>(from, first + k, part, &sums[k]);
         }
       }
       from = now.terms.mixed(waveform++, now.order - 1);

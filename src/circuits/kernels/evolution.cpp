@@ -34,14 +34,12 @@ std::vector<Complex> chebyshev_weights(long double center, long double radius, d
   }
 }
 
-/// Multiplies each row by its weight. With a stride of 0, all have the first.
-struct ScalingKernel {
+struct RowPhaseKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const Complex* weights, Index stride, StateRow* rows,
-                                  Range some) {
+  RANDDIAG_INLINE static void run(const Complex* phases, StateRow* rows, Range some) {
     for (Index row = some.first; row < some.end(); ++row) {
       for (int part = 0; part < V::parts; ++part) {
-        V::store(rows[row], part, V::times(weights[row * stride], V::load(rows[row], part)));
+        V::store(rows[row], part, V::times(phases[row], V::load(rows[row], part)));
       }
     }
   }
@@ -71,16 +69,37 @@ struct RotationKernel {
   }
 };
 
+/// newer ← result, older ← 0, and result ← weight·result.
+struct FirstTermKernel {
+  template <class V>
+  RANDDIAG_INLINE static void run(Complex weight, StateRow* newer, StateRow* older,
+                                  StateRow* result, Range rows) {
+    for (Index row = rows.first; row < rows.end(); ++row) {
+      for (int part = 0; part < V::parts; ++part) {
+        const typename V::Vector x = V::load(result[row], part);
+        V::store(newer[row], part, x);
+        V::store(older[row], part, typename V::Vector{});
+        V::store(result[row], part, V::times(weight, x));
+      }
+    }
+  }
+};
+
 /// Chebyshev's recurrence: older ← factor·H·newer − older, and then result += weight·older.
 struct RecurrenceKernel {
   template <class V, class Form>
-  RANDDIAG_INLINE static void run(const Form& hamiltonian, double factor, Complex weight,
+  RANDDIAG_INLINE static void run(const Form& form, double factor, Complex weight,
                                   const StateRow* newer, StateRow* older, StateRow* result,
-                                  Range rows) {
+                                  Range bands) {
     using Vector = typename V::Vector;
-    for (Index first = rows.first; first < rows.end(); first += Form::rows_at_once) {
+    const auto& hamiltonian = form.rows();
+    for (Index number = bands.first; number < bands.end(); ++number) {
+      const Index first = number * Form::rows_at_once;
       for (int part = 0; part < V::parts; ++part) {
-        Vector sums[Form::rows_at_once]{};
+        // Unlike 0, the compiler can leave −0 out of a sum.
+        Vector sums[Form::rows_at_once];
+        RANDDIAG_UNROLL
+        for (Vector& sum : sums) sum = -Vector{};
         hamiltonian.template add_rows<V>(newer, first, part, sums);
         RANDDIAG_UNROLL
         for (int k = 0; k < Form::rows_at_once; ++k) {
@@ -103,19 +122,18 @@ void sum_series(const Form& hamiltonian, double scale, std::span<const Complex> 
   constexpr Index at_once = Form::rows_at_once;
   const Index size = std::ssize(tile.rows);
   StateRow* const result = tile.rows.data();
-  StateRow* older = tile.work_space(2 * size + stagger_rows);
-  StateRow* newer = older + size + stagger_rows;
-  for (std::size_t order = 0; order < weights.size(); ++order, std::swap(newer, older)) {
-    tile.pool->share(size / at_once, [&](Range part, int) {
-      const Range rows{part.first * at_once, part.size * at_once};
-      if (order > 0) {
-        return run_kernel<RecurrenceKernel>(tile.width, hamiltonian, order == 1 ? scale : 2 * scale,
-                                            weights[order], newer, older, result, rows);
-      }
-      std::copy_n(result + rows.first, rows.size, older + rows.first);
-      std::fill_n(newer + rows.first, rows.size, StateRow{});
-      run_kernel<ScalingKernel>(tile.width, weights.data(), 0, result, rows);
+  StateRow* older = tile.work_space(2 * size);
+  StateRow* newer = older + size;
+  tile.pool->share(size / at_once, [&](Range bands, int) {
+    run_kernel<FirstTermKernel>(tile.width, weights[0], newer, older, result,
+                                Range{bands.first * at_once, bands.size * at_once});
+  });
+  for (std::size_t order = 1; order < weights.size(); ++order) {
+    tile.pool->share(size / at_once, [&](Range bands, int) {
+      run_kernel<RecurrenceKernel>(tile.width, hamiltonian, order == 1 ? scale : 2 * scale,
+                                   weights[order], newer, older, result, bands);
     });
+    std::swap(newer, older);
   }
 }
 
@@ -142,7 +160,7 @@ CompiledFactor phase_factor(std::span<const long double> energies, double time,
   if (basis.is_spins() && basis.sector() == nullptr) return {RowSweep{phases}};
   const auto kernel = [phases](Tile& tile) {
     tile.pool->share(std::ssize(*phases), [&](Range rows, int) {
-      run_kernel<ScalingKernel>(tile.width, phases->data(), 1, tile.rows.data(), rows);
+      run_kernel<RowPhaseKernel>(tile.width, phases->data(), tile.rows.data(), rows);
     });
   };
   return {kernel, 3, sparse_bytes(static_cast<double>(basis.size()), 0)};

@@ -28,9 +28,6 @@ struct Tile {
   }
 };
 
-/// Between two states in a work space, so that their rows fall into different cache sets.
-inline constexpr Index stagger_rows = 5;
-
 using TileKernel = std::function<void(Tile&)>;
 
 struct CompiledFactor {

@@ -8,8 +8,8 @@
 #include "circuits/hamiltonian_block.hpp"
 #include "circuits/kernels/simd.hpp"
 
-// Two forms of H − center, for the kernels that multiply states by it. Each adds to `sums` one part
-// of rows_at_once rows of the product, from row `first` on.
+// Two forms of H − center, for the kernels that multiply states by it. The rows() of each add to
+// `sums` one part of rows_at_once rows of the product, from row `first` on.
 namespace randdiag {
 
 // Rows are summed side by side, so that no addition waits for the one before it.
@@ -83,6 +83,8 @@ struct PauliProduct {
     for (int k = 0; k < band; ++k) sums[k] += entries[k] * V::load(from[first + k], part);
   }
 
+  [[nodiscard]] RANDDIAG_INLINE const PauliProduct& rows() const { return *this; }
+
   /// Empty if it is zero.
   std::vector<double> diagonal;
   Hops real_hops;
@@ -93,17 +95,28 @@ struct PauliProduct {
 struct SparseProduct {
   static constexpr int rows_at_once = 1;
 
-  template <class V>
-  RANDDIAG_INLINE void add_rows(const StateRow* from, Index first, int part,
-                                typename V::Vector* sums) const {
-    typename V::Vector real = diagonal[first] * V::load(from[first], part);
-    typename V::Vector imaginary{};
-    for (Index k = hops.starts[first]; k < hops.starts[first + 1]; ++k) {
-      const typename V::Vector x = V::load(from[hops.columns[k]], part);
-      real += hops.entries[k].real() * x;
-      imaginary += hops.entries[k].imag() * x;
+  /// The plain pointers, which a kernel can keep in registers while it stores rows.
+  struct Rows {
+    const double* diagonal;
+    const Index* starts;
+    const std::int32_t* columns;
+    const Complex* entries;
+
+    template <class V>
+    RANDDIAG_INLINE void add_rows(const StateRow* from, Index first, int part,
+                                  typename V::Vector* sums) const {
+      typename V::Vector real = diagonal[first] * V::load(from[first], part);
+      typename V::Vector imaginary{};
+      for (Index k = starts[first]; k < starts[first + 1]; ++k) {
+        const typename V::Vector x = V::load(from[columns[k]], part);
+        real += entries[k].real() * x;
+        imaginary += entries[k].imag() * x;
+      }
+      *sums += real + V::imaginary(1) * V::swapped(imaginary);
     }
-    *sums += real + V::imaginary(1) * V::swapped(imaginary);
+  };
+  [[nodiscard]] RANDDIAG_INLINE Rows rows() const {
+    return {diagonal.data(), hops.starts.data(), hops.columns.data(), hops.entries.data()};
   }
 
   std::vector<double> diagonal;
