@@ -85,7 +85,4 @@ Gate compose(const Gate& second, const Gate& first);
 /// The product of unitary gates within the spins `sites`, of which the first acts first.
 Gate product_on(const std::vector<int>& sites, std::span<const Gate> gates);
 
-// See fusion.hpp.
-std::vector<Gate> fused(std::vector<Gate> gates);
-
 }  // namespace randdiag
