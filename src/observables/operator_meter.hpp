@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "basis/basis.hpp"
-#include "circuits/terms.hpp"
+#include "circuits/hamiltonian.hpp"
 
 namespace randdiag {
 

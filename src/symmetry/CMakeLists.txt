@@ -1,3 +1,3 @@
 target_sources(randdiag PRIVATE
   blocks.cpp choice.cpp constraints.cpp findings.cpp moves.cpp partition.cpp rearrangements.cpp
-  laws.cpp turned.cpp warning.cpp)
+  laws.cpp rotated.cpp warning.cpp)

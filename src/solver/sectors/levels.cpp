@@ -6,7 +6,7 @@
 
 #include "solver/sectors/partners.hpp"
 #include "solver/sectors/schedule.hpp"
-#include "symmetry/turned.hpp"
+#include "symmetry/rotated.hpp"
 
 namespace randdiag::sectors {
 namespace {
@@ -62,7 +62,7 @@ Labels weakly_coupled_levels(const Job& job, Partition& partition) {
 
 /// The levels of the sectors of an operator that has a `law` along another axis.
 Labels levels_along_axis(const Job& job, const Law& law) {
-  const std::unique_ptr<Operator> a = turned_to_z(job.a, law.axis.value());
+  const std::unique_ptr<Operator> a = rotated_to_z(job.a, law.axis.value());
   const Job rotated{*a, job.found, job.options, job.resources, job.hooks};
   Partition partition{*a, 0, HUGE_VAL};
   const std::vector<Law> laws = partition.laws_left(*a);

@@ -1,4 +1,4 @@
-#include "symmetry/turned.hpp"
+#include "symmetry/rotated.hpp"
 
 #include <numbers>
 
@@ -36,9 +36,9 @@ struct AxisSwap {
   }
 };
 
-class TurnedStepper final : public Stepper {
+class RotatedStepper final : public Stepper {
  public:
-  TurnedStepper(std::unique_ptr<Stepper> host, AxisSwap swap)
+  RotatedStepper(std::unique_ptr<Stepper> host, AxisSwap swap)
       : host_{std::move(host)}, swap_{swap} {}
 
   void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
@@ -53,43 +53,43 @@ class TurnedStepper final : public Stepper {
   AxisSwap swap_;
 };
 
-OperatorFacts turned_facts(const OperatorFacts& host) {
+OperatorFacts rotated_facts(const OperatorFacts& host) {
   const Basis basis = host.basis.assuming_spins();
   const double sites = basis.sites().value();
   return {.basis = basis,
           .kind = host.kind,
           .rounding = host.rounding + sites * machine_epsilon,
           .cost = {.per_entry = host.cost.per_entry + 2 * sites, .applies_directly = true},
-          // The sectors of a matrix are cut from a turned matrix of its own.
+          // The sectors of a matrix are cut from a rotated matrix of its own.
           .memory = {.kept_matrices = host.memory.kept_matrices + (host.is_matrix_free() ? 0 : 2),
                      .table_bytes = host.memory.table_bytes,
                      .stepper_bytes = host.memory.stepper_bytes}};
 }
 
 /// Of a host that is a matrix, only `apply` may be called.
-class TurnedOperator final : public MatrixFreeOperator {
+class RotatedOperator final : public MatrixFreeOperator {
  public:
-  TurnedOperator(const Operator& host, char axis)
-      : MatrixFreeOperator{host.grid(), turned_facts(host.facts())}, host_{host}, swap_{axis} {}
+  RotatedOperator(const Operator& host, char axis)
+      : MatrixFreeOperator{host.grid(), rotated_facts(host.facts())}, host_{host}, swap_{axis} {}
 
   void apply(Matrix& states) const override {
-    change_columns(states, [this](View<Complex> columns) { turn(columns); });
+    change_columns(states, [this](View<Complex> columns) { rotate(columns); });
     host_.apply(states);
-    change_columns(states, [this](View<Complex> columns) { turn(columns); });
+    change_columns(states, [this](View<Complex> columns) { rotate(columns); });
   }
 
   void apply_to(View<Complex> columns) const override {
-    turn(columns);
+    rotate(columns);
     as_matrix_free(host_).apply_to(columns);
-    turn(columns);
+    rotate(columns);
   }
 
   [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
-    return std::make_unique<TurnedStepper>(as_matrix_free(host_).stepper(), swap_);
+    return std::make_unique<RotatedStepper>(as_matrix_free(host_).stepper(), swap_);
   }
 
  private:
-  void turn(View<Complex> columns) const {
+  void rotate(View<Complex> columns) const {
     ThreadPool alone;
     for (Index j = 0; j < columns.columns; ++j) swap_.on_all_spins(columns.column(j), alone);
   }
@@ -100,8 +100,8 @@ class TurnedOperator final : public MatrixFreeOperator {
 
 }  // namespace
 
-std::unique_ptr<Operator> turned_to_z(const Operator& a, char axis) {
-  return std::make_unique<TurnedOperator>(a, axis);
+std::unique_ptr<Operator> rotated_to_z(const Operator& a, char axis) {
+  return std::make_unique<RotatedOperator>(a, axis);
 }
 
 }  // namespace randdiag

@@ -1,3 +1,0 @@
-#pragma once
-
-#include "circuits/hamiltonian.hpp"
