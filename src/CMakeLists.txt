@@ -4,7 +4,7 @@ target_include_directories(randdiag PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE
 target_compile_features(randdiag PUBLIC cxx_std_20)
 target_link_libraries(randdiag
   PUBLIC MPI::MPI_CXX fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE Boost::headers ICU::uc Threads::Threads PkgConfig::FFTW PkgConfig::HWLOC
+  PRIVATE Boost::headers ICU::uc Threads::Threads PkgConfig::FFTW hwloc::hwloc
     ${randdiag_linear_algebra} ${CMAKE_DL_LIBS})
 
 # In dependency order: a module uses only those before it.

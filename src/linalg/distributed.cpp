@@ -61,7 +61,7 @@ M zero_product(Op op_a, Part<const M> a, Op op_b, Part<const M> b) {
 void multiply(Complex alpha, Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b,
               Complex beta, Part<Matrix> c) {
   const Index narrowest = std::min(a.region.rows.size, b.region.rows.size);
-  // PBLAS turns a thin `b` piece by piece, while the other process columns wait.
+  // PBLAS transposes a thin `b` piece by piece, while the other process columns wait.
   if (op_a == Op::none && op_b == Op::none && c.matrix.grid().shape().columns > 1 &&
       b.region.columns.size > 0 && 3 * b.region.columns.size <= narrowest) {
     multiply_with<Matrix>(pzgemm_, alpha, op_a, a, Op::adjoint, transposed(Op::adjoint, b), beta,

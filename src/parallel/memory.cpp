@@ -51,15 +51,13 @@ double free_in_cgroups(const fs::path& root) {
 }
 
 double free_in_process(const fs::path& root) {
-  double least = unlimited;
-  for (const auto& [resource, label] :
-       {std::pair{RLIMIT_AS, "VmSize:"}, {RLIMIT_DATA, "VmData:"}}) {
+  const auto left = [&](decltype(RLIMIT_AS) resource, const char* label) {
     rlimit limit{};
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) continue;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return unlimited;
     const double used = 1024 * number_in(root / "proc/self/status", label).value_or(0);
-    least = std::min(least, static_cast<double>(limit.rlim_cur) - used);
-  }
-  return least - static_cast<double>(spare_bytes());
+    return static_cast<double>(limit.rlim_cur) - static_cast<double>(spare_bytes()) - used;
+  };
+  return std::min(left(RLIMIT_AS, "VmSize:"), left(RLIMIT_DATA, "VmData:"));
 }
 
 }  // namespace

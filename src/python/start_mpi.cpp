@@ -17,10 +17,13 @@
 namespace randdiag::python {
 namespace {
 
-using Environment = std::map<std::string, std::string>;
+/// The level that mpi4py asks for, in case it is imported later.
+constexpr int thread_level = MPI_THREAD_MULTIPLE;
 
-Environment environment() {
-  Environment variables;
+bool is_alone() { return launcher_rank() == nullptr; }
+
+std::map<std::string, std::string> environment() {
+  std::map<std::string, std::string> variables;
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string text = *entry;
     const std::size_t sign = text.find('=');
@@ -29,25 +32,23 @@ Environment environment() {
   return variables;
 }
 
-void restore(const Environment& wanted) {
-  for (const auto& [name, value] : environment()) {
-    if (!wanted.contains(name)) unsetenv(name.c_str());
-  }
-  for (const auto& [name, value] : wanted) setenv(name.c_str(), value.c_str(), 1);
-}
-
-/// Open MPI needs no network for one process, and probing for one is slow.
-void prepare_to_start_alone([[maybe_unused]] const Environment& variables) {
+void init_mpi_alone() {
+  const auto before = environment();
 #ifdef OPEN_MPI
-  setenv("OMPI_MCA_pml", "ob1", 1);
-  // In a notebook that srun started, it would look for Slurm's process manager, and abort.
-  for (const auto& [name, value] : variables) {
+  // One process needs no network, whichever the site has chosen.
+  unsetenv("OMPI_MCA_pml");
+  // In a notebook that srun started, Open MPI would look for Slurm's process manager, and abort.
+  for (const auto& [name, value] : before) {
     if (name.starts_with("SLURM_")) unsetenv(name.c_str());
   }
 #endif
+  init_mpi(thread_level);
+  // What MPI leaves in the environment would break an mpirun that this process starts.
+  for (const auto& [name, value] : environment()) {
+    if (!before.contains(name)) unsetenv(name.c_str());
+  }
+  for (const auto& [name, value] : before) setenv(name.c_str(), value.c_str(), 1);
 }
-
-bool is_alone() { return launcher_rank() == nullptr; }
 
 /// 0 if another, such as mpi4py, started MPI.
 pid_t starter = 0;
@@ -78,12 +79,7 @@ void start() {
     throw Error{Failure::bad_input, "MPI has been finalized; solve before MPI.Finalize()"};
   }
   if (const char* message = lack_of_room_to_start()) throw Error{Failure::resources, message};
-  const Environment before = environment();
-  const bool alone = is_alone();
-  if (alone) prepare_to_start_alone(before);
-  init_mpi(MPI_THREAD_MULTIPLE);  // The level that mpi4py asks for, in case it is imported later.
-  // What MPI leaves in the environment would break an mpirun that this process starts.
-  if (alone) restore(before);
+  is_alone() ? init_mpi_alone() : init_mpi(thread_level);
   starter = getpid();
 }
 

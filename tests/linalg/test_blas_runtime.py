@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from support.package import needs_solver, python
 from support.program import report
 
 SOLVE = ("solve", "--model", "haar", "--size", 40)
@@ -62,3 +63,20 @@ def test_a_new_processor_gets_wide_kernels_unless_the_user_chose_others():
     assert "Prescott" not in blas
     chosen = report(*SOLVE, env=unset | {"OPENBLAS_CORETYPE": "Nehalem"})
     assert "Nehalem" in chosen["libraries"]["blas"]
+
+
+@needs_solver
+@pytest.mark.skipif("avx2" not in Path("/proc/cpuinfo").read_text(), reason="needs AVX2")
+def test_kernels_for_a_pentium_are_replaced_unless_others_use_the_library():
+    if "OpenBLAS" not in report(*SOLVE)["libraries"]["blas"]:
+        pytest.skip("needs OpenBLAS")
+    python("""
+import ctypes, os, _randdiag
+del os.environ["OPENBLAS_CORETYPE"]
+kernels = ctypes.CDLL(_randdiag.__file__).openblas_get_corename
+kernels.restype = ctypes.c_char_p
+_randdiag.upgrade_blas_kernels(open("/proc/self/maps", "rb").read())
+assert kernels() == b"Prescott"
+_randdiag.upgrade_blas_kernels(b"")
+assert kernels() in (b"Haswell", b"SkylakeX")
+""", OPENBLAS_CORETYPE="Prescott")

@@ -117,3 +117,17 @@ for room in range(10, 700, 20):
     assert (code, errors) == (0, "")
     outcomes = output.split()
     assert set(outcomes) == {"refused", "True"} and outcomes[-1] == "True"
+
+
+def test_a_limit_with_room_for_one_more_buffer_hangs_no_thread():
+    pytest.importorskip("mpi4py")
+    assert python("""
+from mpi4py import MPI
+import re, resource
+randdiag.eig(np.empty((0, 0)))
+used = 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1])
+resource.setrlimit(resource.RLIMIT_AS, (used + (205 << 20), resource.RLIM_INFINITY))
+signal.alarm(40)
+w, v = randdiag.eig(shift(600) * np.exp(1j * np.arange(600)))
+assert abs(abs(w) - 1).max() < 1e-12
+""") == (0, "", "")
