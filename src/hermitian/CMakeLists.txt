@@ -1,4 +1,4 @@
-target_sources(randdiag PRIVATE backend.cpp lapack.cpp message_limit.cpp scalapack.cpp solve.cpp)
+target_sources(randdiag PRIVATE available.cpp backend.cpp lapack.cpp scalapack.cpp solve.cpp)
 if(RANDDIAG_HAVE_ELPA)
   target_sources(randdiag PRIVATE elpa.cpp)
   target_link_libraries(randdiag PRIVATE PkgConfig::ELPA)

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,7 +11,7 @@
 namespace randdiag {
 
 /// A Hermitian solve, on a grid that need not exist.
-struct HermitianTask {
+struct HermitianProblem {
   Index size = 0;
   GridShape shape;
   Index block = default_block;
@@ -29,14 +28,9 @@ void require_available(Backend backend, int ranks);
 /// work in 32 bits.
 bool within_32_bits(Index size, GridShape shape, Index block, Backend backend);
 
-/// The backends to try in turn: `asked`, and then the others that accept the task and hold no more
-/// than `most_matrices`, fastest first. If none is so lean, the leanest.
-std::vector<Backend> backends_for(const HermitianTask& task, Backend asked,
-                                  double most_matrices = HUGE_VAL);
-
-/// What the first of those holds at once, in matrices of the type that is solved.
-double hermitian_matrices(const HermitianTask& task, Backend asked,
-                          double most_matrices = HUGE_VAL);
+/// What the backend that would run holds at once, in matrices of the type that is solved: `asked`,
+/// or else the fastest that holds no more than `most_matrices`, or else the leanest.
+double hermitian_matrices(const HermitianProblem& problem, Backend asked, double most_matrices);
 
 /// Such as "2022.11.001"; nothing in a build without ELPA.
 std::optional<std::string> elpa_version();

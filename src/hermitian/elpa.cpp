@@ -1,10 +1,12 @@
 #include <fmt/format.h>
 
+#include <array>
 #include <complex>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
+#include <string_view>
 
-#include "hermitian/message_limit.hpp"
 #include "hermitian/solvers.hpp"
 #include "linalg/blas_runtime.hpp"
 #include "matrix/regions.hpp"
@@ -116,26 +118,49 @@ class Handle {
 
 // The calls named a_h_a take host arrays. The others ask a GPU's driver where an array is, which
 // ends the process if ELPA was built for GPUs and the node has none.
-int run(const Handle& handle, Matrix& a, HermitianEigenpairs<Complex>& out) {
+template <class T>
+int run(const Handle& handle, DistributedMatrix<T>& a, HermitianEigenpairs<T>& out) {
   int status = ELPA_OK;
-  if (out.vectors.columns() > 0) {
-    elpa_eigenvectors_a_h_a_dc(handle.get(), a.local().data, out.values.data(),
-                               out.vectors.local().data, &status);
+  const auto either = [&](auto eigenpairs, auto eigenvalues) {
+    if (out.vectors.columns() > 0) {
+      eigenpairs(handle.get(), a.local().data, out.values.data(), out.vectors.local().data,
+                 &status);
+    } else {
+      eigenvalues(handle.get(), a.local().data, out.values.data(), &status);
+    }
+  };
+  if constexpr (std::is_same_v<T, Complex>) {
+    either(elpa_eigenvectors_a_h_a_dc, elpa_eigenvalues_a_h_a_dc);
   } else {
-    elpa_eigenvalues_a_h_a_dc(handle.get(), a.local().data, out.values.data(), &status);
+    either(elpa_eigenvectors_a_h_a_d, elpa_eigenvalues_a_h_a_d);
   }
   return status;
 }
 
-int run(const Handle& handle, RealMatrix& a, HermitianEigenpairs<double>& out) {
-  int status = ELPA_OK;
-  if (out.vectors.columns() > 0) {
-    elpa_eigenvectors_a_h_a_d(handle.get(), a.local().data, out.values.data(),
-                              out.vectors.local().data, &status);
-  } else {
-    elpa_eigenvalues_a_h_a_d(handle.get(), a.local().data, out.values.data(), &status);
+/// Older MPIs count the bytes of MPI_Sendrecv_replace in 32 bits, and fail or cut the message
+/// short.
+bool mpi_counts_bytes_in_32_bits() {
+  using Version = std::array<int, 3>;
+  // "ANL base" is the MPICH inside Cray's MPI, and MVAPICH2 is built on an MPICH before 3.4.
+  constexpr std::array<std::pair<std::string_view, Version>, 5> mended_in{
+      {{"Open MPI v", {4, 1, 2}},
+       {"Intel(R) MPI Library", {2021, 0, 0}},
+       {"MVAPICH2 Version", {3, 0, 0}},
+       {"MPICH Version", {3, 4, 0}},
+       {"ANL base", {3, 4, 0}}}};
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> library{};
+  int length = 0;
+  MPI_Get_library_version(library.data(), &length);
+  for (const auto& [name, mended] : mended_in) {
+    const std::size_t start = std::string_view{library.data()}.find(name);
+    if (start == std::string_view::npos) continue;
+    Version version{};
+    auto& [major, minor, patch] = version;
+    const char* const after = &library[start + name.size()];
+    std::sscanf(after + std::strcspn(after, "0123456789"), "%d.%d.%d", &major, &minor, &patch);
+    return version < mended;
   }
-  return status;
+  return false;
 }
 
 /// ELPA needs rows and columns on every rank.
@@ -148,8 +173,8 @@ Index usable_block(const Grid& grid, Index n) {
 /// The second stage sends its reflectors through two buffers of a matrix over the process rows.
 /// So for values alone a single process row becomes a column, which moves no eigenvectors.
 GridShape shape_for(Backend stages, GridShape shape, bool with_vectors) {
-  const bool turns = stages == Backend::elpa2 && !with_vectors && shape.rows == 1;
-  return turns ? GridShape{shape.columns, 1} : shape;
+  const bool is_transposed = stages == Backend::elpa2 && !with_vectors && shape.rows == 1;
+  return is_transposed ? GridShape{shape.columns, 1} : shape;
 }
 
 class Elpa final : public SolverOf<Elpa> {
@@ -158,27 +183,29 @@ class Elpa final : public SolverOf<Elpa> {
 
   [[nodiscard]] Backend backend() const override { return stages_; }
 
-  [[nodiscard]] bool accepts(const HermitianTask& given) const override {
-    const HermitianTask task = as_solved(given);
-    const auto [rows, columns] = largest_part_of(task);
-    return task.size >= std::max(task.shape.rows, task.shape.columns) &&
-           rows * columns <= largest_count &&
-           mpi_carries_elpa_message(task.size, task.shape, task.block);
+  [[nodiscard]] bool accepts(const HermitianProblem& given) const override {
+    const HermitianProblem problem = as_solved(given);
+    const auto [rows, columns] = largest_part_of(problem);
+    // It passes a rank's share of the tridiagonal matrix's real eigenvectors along its process row.
+    const bool sends_2_gib = problem.shape.columns > 1 && sizeof(double) * rows * columns >= 0x1p31;
+    return problem.size >= std::max(problem.shape.rows, problem.shape.columns) &&
+           rows * columns <= largest_count && !(sends_2_gib && mpi_counts_bytes_in_32_bits());
   }
 
-  [[nodiscard]] double matrices(const HermitianTask& given) const override {
-    const HermitianTask task = as_solved(given);
+  [[nodiscard]] double matrices(const HermitianProblem& given) const override {
+    const HermitianProblem problem = as_solved(given);
     // It finds the tridiagonal matrix's eigenvectors even for values alone, and its merges hold
     // more on a single process column.
-    const double one_stage = (task.with_vectors ? 2.7 : 2.1) + (task.shape.columns == 1 ? 0.1 : 0);
+    const double one_stage =
+        (problem.with_vectors ? 2.7 : 2.1) + (problem.shape.columns == 1 ? 0.1 : 0);
     if (stages_ == Backend::elpa1) return one_stage;
     // The second stage keeps its reflectors.
-    return 0.5 + std::max(one_stage, 1 + 2.0 / task.shape.rows);
+    return 0.5 + std::max(one_stage, 1 + 2.0 / problem.shape.rows);
   }
 
-  [[nodiscard]] std::optional<int> place(const HermitianTask& task) const override {
+  [[nodiscard]] std::optional<int> place(const HermitianProblem& problem) const override {
     if (stages_ == Backend::elpa1) return 2;
-    return !task.with_vectors && task.size >= 2048 ? std::optional{1} : std::nullopt;
+    return !problem.with_vectors && problem.size >= 2048 ? std::optional{1} : std::nullopt;
   }
 
   template <class T>
@@ -199,9 +226,9 @@ class Elpa final : public SolverOf<Elpa> {
   }
 
  private:
-  [[nodiscard]] HermitianTask as_solved(HermitianTask task) const {
-    task.shape = shape_for(stages_, task.shape, task.with_vectors);
-    return task;
+  [[nodiscard]] HermitianProblem as_solved(HermitianProblem problem) const {
+    problem.shape = shape_for(stages_, problem.shape, problem.with_vectors);
+    return problem;
   }
 
   Backend stages_;
@@ -211,14 +238,10 @@ class Elpa final : public SolverOf<Elpa> {
 
 std::optional<std::string> elpa_version() { return RANDDIAG_ELPA_VERSION; }
 
-const HermitianSolver* elpa1_solver() {
-  static const Elpa solver{Backend::elpa1};
-  return &solver;
-}
-
-const HermitianSolver* elpa2_solver() {
-  static const Elpa solver{Backend::elpa2};
-  return &solver;
+const HermitianSolver* elpa_solver(Backend stages) {
+  static const Elpa one_stage{Backend::elpa1};
+  static const Elpa two_stages{Backend::elpa2};
+  return stages == Backend::elpa1 ? &one_stage : &two_stages;
 }
 
 }  // namespace randdiag

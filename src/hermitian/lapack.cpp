@@ -8,14 +8,16 @@ namespace {
 class Lapack final : public SolverOf<Lapack> {
  public:
   [[nodiscard]] Backend backend() const override { return Backend::lapack; }
-  [[nodiscard]] bool accepts(const HermitianTask& task) const override {
+  [[nodiscard]] bool accepts(const HermitianProblem& problem) const override {
     // Its workspace has 2n² numbers.
-    return task.shape == GridShape{1, 1} && task.size <= 32'000;
+    return problem.shape == GridShape{1, 1} && problem.size <= 32'000;
   }
-  [[nodiscard]] double matrices(const HermitianTask& task) const override {
-    return task.with_vectors ? 2.8 : 1.1;
+  [[nodiscard]] double matrices(const HermitianProblem& problem) const override {
+    return problem.with_vectors ? 2.8 : 1.1;
   }
-  [[nodiscard]] std::optional<int> place(const HermitianTask& /*task*/) const override { return 0; }
+  [[nodiscard]] std::optional<int> place(const HermitianProblem& /*problem*/) const override {
+    return 0;
+  }
 
   template <class T>
   [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,

@@ -25,19 +25,14 @@ double most_mismatch(Index n, bool with_vectors, bool is_last) {
   return 2 * std::max(1e-14, 2 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
 }
 
-std::vector<const HermitianSolver*> solvers_to_try(const Grid& grid, Index n,
-                                                   const HermitianOptions& options) {
-  std::vector<const HermitianSolver*> solvers;
-  const HermitianTask task{n, grid.shape(), grid.block(), options.with_vectors};
-  if (options.first_solver != nullptr) solvers.push_back(options.first_solver);
-  for (const Backend backend : backends_for(task, options.backend, options.most_matrices)) {
-    solvers.push_back(&solver_for(backend));
-  }
+Solvers solvers_to_try(const Grid& grid, Index n, const HermitianOptions& options) {
+  const HermitianProblem problem{n, grid.shape(), grid.block(), options.with_vectors};
+  Solvers solvers = solvers_for(problem, options.backend, options.most_matrices);
+  if (options.first_solver != nullptr) solvers.insert(solvers.begin(), options.first_solver);
   // Once those have failed, a little more memory than was reserved is the only way to a result.
-  for (const Backend backend : backends_for(task, options.backend)) {
-    const HermitianSolver* const solver = &solver_for(backend);
+  for (const HermitianSolver* solver : solvers_for(problem, options.backend)) {
     if (std::ranges::count(solvers, solver) == 0 &&
-        solver->matrices(task) <= 1.05 * options.most_matrices) {
+        solver->matrices(problem) <= 1.05 * options.most_matrices) {
       solvers.push_back(solver);
     }
   }
@@ -123,7 +118,7 @@ HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver, DistributedM
   }
   const Fingerprint<T> fingerprint{matrix, norm * scale, with_vectors};
 
-  const auto turn = solver.backend() == Backend::lapack ? std::unique_lock<std::recursive_mutex>{}
+  const auto lock = solver.backend() == Backend::lapack ? std::unique_lock<std::recursive_mutex>{}
                                                         : lock_libraries();
   const Stopwatch clock;
   HermitianEigenpairs<T> result = solver.solve(std::move(matrix), with_vectors);

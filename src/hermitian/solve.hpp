@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <string>
 #include <vector>
@@ -22,12 +23,12 @@ class HermitianSolver {
   virtual ~HermitianSolver() = default;
 
   [[nodiscard]] virtual Backend backend() const = 0;
-  [[nodiscard]] virtual bool accepts(const HermitianTask& task) const = 0;
+  [[nodiscard]] virtual bool accepts(const HermitianProblem& problem) const = 0;
   /// What it touches at once, in matrices of the type that is solved. The figures are fitted to
   /// peaks of resident memory: see tests/bench/plan_memory.py.
-  [[nodiscard]] virtual double matrices(const HermitianTask& task) const = 0;
+  [[nodiscard]] virtual double matrices(const HermitianProblem& problem) const = 0;
   /// Its place in the order of speed (docs/performance.md); nothing if it runs only on request.
-  [[nodiscard]] virtual std::optional<int> place(const HermitianTask& task) const = 0;
+  [[nodiscard]] virtual std::optional<int> place(const HermitianProblem& problem) const = 0;
   [[nodiscard]] virtual HermitianEigenpairs<Complex> solve(Matrix matrix,
                                                            bool with_vectors) const = 0;
   [[nodiscard]] virtual HermitianEigenpairs<double> solve(RealMatrix matrix,
@@ -42,7 +43,7 @@ struct HermitianOptions {
   bool with_vectors = true;
   /// Tried before the built-in solvers.
   const HermitianSolver* first_solver = nullptr;
-  /// As for backends_for.
+  /// As for hermitian_matrices.
   double most_matrices = HUGE_VAL;
 };
 

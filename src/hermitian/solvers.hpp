@@ -4,19 +4,24 @@
 
 namespace randdiag {
 
-// Each has a row in backend.cpp.
 const HermitianSolver* lapack_solver();
 const HermitianSolver* scalapack_solver();
-const HermitianSolver* elpa1_solver();
-const HermitianSolver* elpa2_solver();
+const HermitianSolver* elpa_solver(Backend stages);
 
-inline constexpr double largest_count = std::numeric_limits<int>::max();
+using Solvers = std::vector<const HermitianSolver*>;
+
+/// Those to try in turn: `asked`, and then the others that accept the problem and hold no more than
+/// `most_matrices`, fastest first. If none is so lean, the leanest.
+Solvers solvers_for(const HermitianProblem& problem, Backend asked,
+                    double most_matrices = HUGE_VAL);
+
+inline constexpr int largest_count = std::numeric_limits<int>::max();
 
 /// The rows and columns of the fullest rank.
-inline std::array<double, 2> largest_part_of(const HermitianTask& task) {
-  const auto n = static_cast<double>(task.size);
-  return {largest_share(n, task.block, task.shape.rows),
-          largest_share(n, task.block, task.shape.columns)};
+inline std::array<double, 2> largest_part_of(const HermitianProblem& problem) {
+  const auto n = static_cast<double>(problem.size);
+  return {largest_share(n, problem.block, problem.shape.rows),
+          largest_share(n, problem.block, problem.shape.columns)};
 }
 
 /// A HermitianSolver from a class with one template `solve_any` for both number types.

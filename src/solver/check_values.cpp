@@ -3,7 +3,7 @@
 #include "solver/check/check.hpp"
 #include "solver/check/nearest.hpp"
 #include "solver/check/screen.hpp"
-#include "solver/diagonalize.hpp"
+#include "solver/sectors/solve.hpp"
 
 namespace randdiag {
 namespace {
@@ -41,7 +41,7 @@ ErrorMeasure check_by_solving(const Operator& a, std::span<const Complex> values
   if (!std::ranges::all_of(values, [](Complex value) { return std::isfinite(std::abs(value)); })) {
     return {.relative = HUGE_VAL, .eigenvalues = HUGE_VAL};
   }
-  const Eigenpairs fresh = diagonalize(a, options, route, {});
+  const Eigenpairs fresh = sectors::solve(a, options, route, {});
   const double distance = options.near ? distance_on_arc(values, fresh.values, *options.near)
                                        : paired_distance(values, fresh.values);
   const double share = static_cast<double>(values.size()) / static_cast<double>(a.size());

@@ -9,7 +9,7 @@
 #include "matrix/random_matrix.hpp"
 #include "matrix/transpose.hpp"
 #include "solver/check/products.hpp"
-#include "solver/check/rounding_goal.hpp"
+#include "solver/check/screen.hpp"
 
 namespace randdiag {
 namespace {

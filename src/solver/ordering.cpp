@@ -6,6 +6,7 @@
 
 #include "matrix/columns.hpp"
 #include "randdiag/solver/report.hpp"
+#include "solver/check/nearest.hpp"
 
 namespace randdiag {
 namespace {
@@ -31,11 +32,8 @@ Ordering by_parts(std::span<const Complex> values, const std::vector<double>& un
     return values[right].real() - values[left].real() >
            std::max(uncertainties[left], uncertainties[right]);
   };
-  for (auto first = order.begin(); first != order.end();) {
-    auto end = std::adjacent_find(first, order.end(), are_apart);
-    if (end != order.end()) ++end;
-    std::ranges::stable_sort(first, end, {}, [&](Index k) { return values[k].imag(); });
-    first = end;
+  for (const std::span<Index> run : runs_of(std::span{order}, are_apart)) {
+    std::ranges::stable_sort(run, {}, [&](Index k) { return values[k].imag(); });
   }
   return {std::move(order)};
 }

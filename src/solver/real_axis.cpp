@@ -96,11 +96,8 @@ double put_clusters_on_cut(std::span<Complex> values) {
   };
   std::ranges::sort(levels, {}, depth);
   double moved = 0;
-  for (auto first = levels.begin(); first != levels.end();) {
-    auto end = std::adjacent_find(first, levels.end(), are_apart);
-    if (end != levels.end()) ++end;
-    moved = std::hypot(moved, put_on_axis(values, cluster_among({first, end}, values)));
-    first = end;
+  for (const std::span<NearAxis> run : runs_of(std::span{levels}, are_apart)) {
+    moved = std::hypot(moved, put_on_axis(values, cluster_among(run, values)));
   }
   return moved;
 }

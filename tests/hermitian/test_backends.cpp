@@ -109,10 +109,15 @@ TEST_CASE("the backend that was asked for runs where it can") {
 }
 
 TEST_CASE("eigenvalues alone are right at a size where LAPACK takes two stages") {
-  const Grid grid{MPI_COMM_WORLD};
-  if (world().size() > 2) return;
-  CHECK(check_chain<Complex>(grid, 520, {.with_vectors = false}).warnings.empty());
-  CHECK(check_chain<double>(grid, 520, {.with_vectors = false}).warnings.empty());
+  for (MPI_Comm ranks : {MPI_COMM_SELF, MPI_COMM_WORLD}) {
+    const Grid grid{ranks};
+    const HermitianOptions options{.with_vectors = false};
+    for (const HermitianLog& log :
+         {check_chain<Complex>(grid, 520, options), check_chain<double>(grid, 520, options)}) {
+      CHECK(log.warnings.empty());
+      CHECK((log.backend == Backend::lapack) == (grid.all().size() == 1));
+    }
+  }
 }
 
 TEST_CASE("small and large norms are scaled") {

@@ -1,6 +1,6 @@
 #include <cstring>
 
-#include "hermitian/solve.hpp"
+#include "hermitian/solvers.hpp"
 #include "solver/route.hpp"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
@@ -30,8 +30,7 @@ constexpr Index at_limit = 32'768;
 
 }  // namespace
 
-TEST_CASE("ELPA declines a message of 2 GiB only where the MPI cannot carry it") {
-  if (!elpa_version()) return;
+TEST_CASE("ELPA declines a message of 2 GiB only where the MPI cannot carry it", "[elpa]") {
   const std::vector<std::pair<const char*, bool>> libraries{
       {"Open MPI v3.1.6, package: Open MPI Distribution, ident: 3.1.6", false},
       {"Open MPI v4.1.1, package: Open MPI Distribution, ident: 4.1.1", false},
@@ -61,17 +60,39 @@ TEST_CASE("ELPA declines a message of 2 GiB only where the MPI cannot carry it")
   }
 }
 
-TEST_CASE("the solve and its price both pass to ScaLAPACK where ELPA declines") {
-  if (!elpa_version()) return;
-  const PretendedMpi pretence{"Open MPI v4.1.1"};
+TEST_CASE("the solvers to try and their price pass to ScaLAPACK where ELPA declines", "[elpa]") {
   const auto price = [](Backend backend) {
     Options options;
     options.backend = backend;
     return choose_route({.basis = Basis{at_limit}}, options, {{2, 2}, 32}).usual_bytes;
   };
-  CHECK(price(Backend::automatic) == price(Backend::scalapack));
-  CHECK(price(Backend::elpa1) == price(Backend::scalapack));
-  CHECK(backends_for({at_limit, {2, 2}, 32}, Backend::elpa1) == std::vector{Backend::scalapack});
+  const auto order = [](Backend asked) {
+    std::vector<Backend> backends;
+    for (const HermitianSolver* solver : solvers_for({at_limit, {2, 2}, 32}, asked)) {
+      backends.push_back(solver->backend());
+    }
+    return backends;
+  };
+  // A rank's share is 4 GiB, of which ScaLAPACK holds half a matrix more than ELPA.
+  const double saving = 0.5 * 0x1p32;
+  for (const Backend asked : {Backend::automatic, Backend::elpa1}) {
+    {
+      const PretendedMpi sound{"Open MPI v4.1.2"};
+      CHECK(order(asked) == std::vector{Backend::elpa1, Backend::scalapack});
+      CHECK(std::abs(price(Backend::scalapack) - price(asked) - saving) < 1);
+    }
+    const PretendedMpi faulty{"Open MPI v4.1.1"};
+    CHECK(order(asked) == std::vector{Backend::scalapack});
+    CHECK(price(asked) == price(Backend::scalapack));
+  }
+}
+
+TEST_CASE("ScaLAPACK declines a share whose workspace it cannot count") {
+  // It takes three real numbers for each entry, and 3·26,755² passes 2³¹.
+  CHECK(within_32_bits(26'000, {1, 1}, 32, Backend::scalapack));
+  CHECK(!within_32_bits(26'755, {1, 1}, 32, Backend::scalapack));
+  CHECK(within_32_bits(26'755, {1, 2}, 32, Backend::scalapack));
+  CHECK(!within_32_bits(Index{1} << 40, {2, 2}, 32, Backend::automatic));
 }
 
 }  // namespace randdiag::testing

@@ -8,11 +8,6 @@
 // What is learned of an operator through `apply` alone, with no matrix and no adjoint. Collective.
 namespace randdiag {
 
-/// Whether the checks take this way.
-inline bool is_checked_by_applying(const Operator& a) {
-  return a.facts().cost.applies_directly && a.facts().is_unitary();
-}
-
 Structure structure_by_applying(const Operator& a, RandomKey key);
 
 /// About ‖A\*A − I‖_F / √n.

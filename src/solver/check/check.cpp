@@ -4,7 +4,8 @@
 
 #include "core/messages.hpp"
 #include "solver/check/by_applying.hpp"
-#include "solver/check/figures.hpp"
+#include "solver/check/exact_error.hpp"
+#include "solver/check/screen.hpp"
 
 namespace randdiag {
 namespace {
@@ -12,15 +13,13 @@ namespace {
 /// Fixed, so that measuring twice gives the same figures; a solve never draws this realization.
 constexpr RandomKey checking_key{0, ~std::uint64_t{0}};
 
-double relative_to(double norm, double error) {
-  if (norm > 0) return error / norm;
-  return error == 0 ? 0 : HUGE_VAL;
+/// What `check` comes to at size n.
+bool checks_exactly(Check check, Index n) {
+  return check == Check::exact || (check == Check::automatic && n <= 2048);
 }
 
-/// The part of the norm that `vectors` account for.
-double share_of_norm(const ScaledOperator& a, const Matrix& vectors) {
-  return a.norm() *
-         std::sqrt(static_cast<double>(vectors.columns()) / static_cast<double>(vectors.rows()));
+bool is_checked_by_applying(const OperatorFacts& facts) {
+  return facts.cost.applies_directly && facts.is_unitary();
 }
 
 void require_size(Index actual, Index expected, const char* what) {
@@ -29,10 +28,6 @@ void require_size(Index actual, Index expected, const char* what) {
 
 }  // namespace
 
-bool checks_exactly(Check check, Index n) {
-  return check == Check::exact || (check == Check::automatic && n <= 2048);
-}
-
 Check check_of_solve(const Options& options, Index n) {
   // The other refinements are for studies of the error.
   const bool estimates =
@@ -40,50 +35,12 @@ Check check_of_solve(const Options& options, Index n) {
   return !estimates && checks_exactly(options.check, n) ? Check::exact : Check::estimate;
 }
 
-ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> values,
-                           const Matrix& vectors, Sums sums, std::optional<Matrix> entries) {
-  const ExactError error = exact_error(std::make_unique<Multiplier>(a, std::move(entries)),
-                                       a.norm(), values, vectors, sums);
-  const double norm = share_of_norm(a, vectors);
-  return {.off_diagonal = a.unscaled(error.off_diagonal),
-          .relative = relative_to(norm, error.off_diagonal),
-          .orthogonality = error.orthogonality,
-          .method = ErrorMethod::exact,
-          .eigenvalues = relative_to(norm, error.diagonal)};
-}
-
-ErrorMeasure figures_of(const Estimate& estimate, const ScaledOperator& a, const Matrix& vectors) {
-  const double norm = share_of_norm(a, vectors);
-  return {.off_diagonal = a.unscaled(estimate.error),
-          .relative = relative_to(norm, estimate.error),
-          .orthogonality = estimate.orthogonality,
-          .method = ErrorMethod::estimate,
-          .eigenvalues = relative_to(norm, estimate.diagonal)};
-}
-
-ErrorMeasure check_by_probes(const ScaledOperator& a, std::span<const Complex> values,
-                             const Matrix& vectors, const Probes& probes) {
-  return figures_of(probes.estimate(values, vectors), a, vectors);
-}
-
-ErrorMeasure check_by_traces(std::span<const Complex> values, const Traces& traces, double noise,
-                             double norm, double known_error) {
-  const double error = std::max(
-      {traces.mismatch(values), relative_distance(noise, norm), relative_to(norm, known_error)});
-  return {.relative = error, .method = ErrorMethod::traces, .eigenvalues = error};
-}
-
-Assessment assessment_of(const Screen& screen, const ScaledOperator& a) {
-  const double norm = a.unscaled(a.norm());
-  // A matrix that needed scaling is far from unitary: its norm tells how far.
-  const double defect = norm == a.norm()
-                            ? screen.unitary_defect
-                            : std::abs(norm * norm / static_cast<double>(a.size()) - 1);
-  return {norm, screen.structure, relative_distance(screen.noise, screen.norm), defect};
+bool is_checked_exactly(Check check, Index count) {
+  return check == Check::exact || (check == Check::automatic && count <= 128);
 }
 
 Assessment assess(const Operator& a) {
-  if (is_checked_by_applying(a)) {
+  if (is_checked_by_applying(a.facts())) {
     const double defect = unitary_defect_by_applying(a, checking_key);
     return {ScaledOperator{a}.norm(), structure_by_applying(a, checking_key), defect / 2, defect};
   }
@@ -96,7 +53,7 @@ ErrorMeasure check_eigenpairs(const Operator& a, std::span<const Complex> values
                               const Matrix& vectors, Check check, Sums sums) {
   require_size(vectors.rows(), a.size(), "entries in an eigenvector");
   require_size(std::ssize(values), vectors.columns(), "eigenvalues");
-  if (is_checked_by_applying(a)) {
+  if (is_checked_by_applying(a.facts())) {
     const ScaledOperator unitary{a};
     if (checks_exactly(check, a.size())) return check_exactly(unitary, values, vectors, sums);
     return figures_of(estimate_by_applying(a, values, vectors, checking_key), unitary, vectors);
@@ -106,34 +63,42 @@ ErrorMeasure check_eigenpairs(const Operator& a, std::span<const Complex> values
   if (checks_exactly(check, a.size())) {
     return check_exactly(scaled, scaled.scaled(values), vectors, sums, std::move(entries));
   }
-  return check_by_probes(scaled, scaled.scaled(values), vectors, Probes{entries, checking_key});
+  return figures_of(Probes{entries, checking_key}.estimate(scaled.scaled(values), vectors), scaled,
+                    vectors);
+}
+
+ErrorMeasure check_slice(const Operator& a, std::span<const Complex> values, const Matrix& vectors,
+                         bool exactly, RandomKey key) {
+  constexpr Index probes = 8;
+  const ScaledOperator unitary{a};
+  if (exactly) return check_exactly(unitary, values, vectors, Sums::plain);
+  return figures_of(estimate_by_applying(a, values, vectors, key, probes), unitary, vectors);
 }
 
 ErrorMeasure check_traces(const Operator& a, std::span<const Complex> values) {
   require_size(std::ssize(values), a.size(), "eigenvalues");
-  if (is_checked_by_applying(a)) {
+  if (is_checked_by_applying(a.facts())) {
     const Traces traces = traces_by_applying(a);
-    return check_by_traces(values, traces, 0, traces.norm());
+    return check_by_traces(values, traces, 0);
   }
   Matrix entries = a.matrix();
   const ScaledOperator scaled{a, entries};
   const Screen screen = screen_matrix(entries, scaled.norm(), checking_key);
-  return check_by_traces(scaled.scaled(values), Traces{entries, screen.norm}, screen.noise,
-                         screen.norm);
+  return check_by_traces(scaled.scaled(values), traces_of(entries, screen.norm), screen.noise);
 }
 
 double check_bytes(const OperatorFacts& facts, Index vector_count, Check check,
                    const Resources& resources) {
   const Index n = facts.size();
   const double matrix = resources.matrix_bytes(n, n);
-  const bool by_applying = facts.cost.applies_directly && facts.is_unitary();
+  const bool by_applying = is_checked_by_applying(facts);
   const Index width = std::max(panel_width(n, resources.shape, resources.block), 4 * Probes::count);
   const double panels = 2 * resources.matrix_bytes(n, std::min(n, width)) +
                         32 * sizeof(Complex) * static_cast<double>(n);
   // The exact check's products take at most a quarter of many vectors at a time.
   const double vectors =
       (checks_exactly(check, n) ? 1.9 : 1.1) * resources.matrix_bytes(n, vector_count);
-  return facts.memory.table_bytes + facts.memory.stepper_bytes +
+  return facts.memory.bytes() +
          std::max(
              resources.building_bytes(facts),
              (facts.memory.kept_matrices + (by_applying ? 0 : 1.1)) * matrix + vectors + panels);

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "basis/operator.hpp"
+#include "core/random.hpp"
 #include "linalg/distributed.hpp"
 #include "randdiag/solver/report.hpp"
 #include "solver/route.hpp"
@@ -28,8 +29,6 @@ constexpr bool is_hermitian(Structure structure) {
 /// O(n²).
 Assessment assess(const Operator& a);
 
-/// What `check` comes to at size n. Not collective.
-bool checks_exactly(Check check, Index n);
 /// Exact or an estimate, at the end of a dense solve. Not collective.
 Check check_of_solve(const Options& options, Index n);
 
@@ -37,6 +36,12 @@ Check check_of_solve(const Options& options, Index n);
 /// n, `relative` is to their share of the norm, ‖A‖_F·√(count/n). A NaN comes through as NaN.
 ErrorMeasure check_eigenpairs(const Operator& a, std::span<const Complex> values,
                               const Matrix& vectors, Check check, Sums sums = Sums::plain);
+
+/// Whether the filter's slices are, in a solve of `count` eigenpairs in all. Not collective.
+bool is_checked_exactly(Check check, Index count);
+/// The error of one slice of a unitary operator's eigenpairs, without its matrix.
+ErrorMeasure check_slice(const Operator& a, std::span<const Complex> values, const Matrix& vectors,
+                         bool exactly, RandomKey key);
 
 /// The error of all n eigenvalues without their vectors, from traces.
 ErrorMeasure check_traces(const Operator& a, std::span<const Complex> values);

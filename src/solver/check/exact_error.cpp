@@ -8,6 +8,7 @@
 #include "linalg/norms.hpp"
 #include "matrix/columns.hpp"
 #include "matrix/transpose.hpp"
+#include "solver/check/products.hpp"
 
 namespace randdiag {
 namespace {
@@ -79,30 +80,27 @@ std::vector<Complex> visit_residual(const Multiplier& a, std::span<const Complex
   return overlaps;
 }
 
-ExactError error_of_some(const Multiplier& a, std::span<const Complex> values, const Matrix& u,
-                         Sums sums) {
+Estimate error_of_some(const Multiplier& a, std::span<const Complex> values, const Matrix& u,
+                       Sums sums) {
   double sum = 0;
   const std::vector<Complex> overlaps = visit_residual(
       a, values, u, sums,
       [&](Range, const Matrix& residual) { sum += sum_of_squares(residual.local_entries()); });
-  return {std::sqrt(u.grid().all().sum(sum)), std::sqrt(sum_of_squares(overlaps)),
-          visit_defect(u, Sums::plain)};
+  return {.error = std::sqrt(u.grid().all().sum(sum)),
+          .orthogonality = visit_defect(u, Sums::plain),
+          .diagonal = std::sqrt(sum_of_squares(overlaps))};
 }
 
-}  // namespace
-
-ExactError exact_error(std::unique_ptr<Multiplier> a, double norm, std::span<const Complex> values,
-                       const Matrix& u, Sums sums) {
+Estimate error_of_all(const ScaledOperator& a, std::optional<Matrix> entries,
+                      std::span<const Complex> values, const Matrix& u, Sums sums) {
   const Index n = u.rows();
-  if (u.columns() < n) return error_of_some(*a, values, u, sums);
   // Errors from 1e-30 of the norm to far above it then fit into a float.
   const double unit = 0x1p40;
-  const double scale = norm > 0 ? unit / norm : unit;
+  const double scale = a.norm() > 0 ? unit / a.norm() : unit;
   SingleMatrix residual{u.grid(), n, n};
   std::vector<Complex> diagonal = visit_residual(
-      *a, values, u, sums,
+      Multiplier{a, std::move(entries)}, values, u, sums,
       [&](Range panel, const Matrix& part) { store_single(part, scale, panel, residual); });
-  a.reset();
 
   SingleMatrix error{u.grid(), n, n};
   std::vector<Complex> lengths(n);
@@ -127,8 +125,20 @@ ExactError exact_error(std::unique_ptr<Multiplier> a, double norm, std::span<con
   error.for_each([&](Index row, Index column, SingleComplex entry) {
     if (row != column) sum += std::norm(Complex{entry});
   });
-  return {std::sqrt(u.grid().all().sum(sum)) / scale, std::sqrt(sum_of_squares(diagonal)),
-          orthogonality};
+  return {.error = std::sqrt(u.grid().all().sum(sum)) / scale,
+          .orthogonality = orthogonality,
+          .diagonal = std::sqrt(sum_of_squares(diagonal))};
+}
+
+}  // namespace
+
+ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> values,
+                           const Matrix& vectors, Sums sums, std::optional<Matrix> entries) {
+  const Estimate error =
+      vectors.columns() < vectors.rows()
+          ? error_of_some(Multiplier{a, std::move(entries)}, values, vectors, sums)
+          : error_of_all(a, std::move(entries), values, vectors, sums);
+  return figures_of(error, a, vectors, ErrorMethod::exact);
 }
 
 }  // namespace randdiag

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include <algorithm>
 #include "randdiag/core/types.hpp"
 
 // Nearest neighbours among finite eigenvalues in the plane. Nothing is collective.
@@ -27,6 +28,17 @@ class Neighbours {
 
   std::multimap<double, Entry> sorted_;
 };
+
+/// Cuts a sequence between the neighbours that are apart.
+template <class T, class AreApart>
+std::vector<std::span<T>> runs_of(std::span<T> sequence, const AreApart& are_apart) {
+  std::vector<std::span<T>> runs;
+  for (auto first = sequence.begin(); first != sequence.end(); first += runs.back().size()) {
+    const auto last = std::adjacent_find(first, sequence.end(), are_apart);
+    runs.emplace_back(first, last == sequence.end() ? last : last + 1);
+  }
+  return runs;
+}
 
 /// The distance of each value from the nearest other one; infinite if it is alone.
 std::vector<double> nearest_gaps(std::span<const Complex> values);

@@ -19,6 +19,18 @@ Matrix difference(Matrix a, const Matrix& b) {
 
 }  // namespace
 
+ErrorMeasure figures_of(const Estimate& estimate, const ScaledOperator& a, const Matrix& vectors,
+                        ErrorMethod method) {
+  // The part of the norm that the vectors account for.
+  const double norm = a.norm() * std::sqrt(static_cast<double>(vectors.columns()) /
+                                           static_cast<double>(vectors.rows()));
+  return {.off_diagonal = a.unscaled(estimate.error),
+          .relative = relative_to(norm, estimate.error),
+          .orthogonality = estimate.orthogonality,
+          .method = method,
+          .eigenvalues = relative_to(norm, estimate.diagonal)};
+}
+
 Probes::Probes(const Matrix& a, RandomKey key)
     : key_{key},
       rows_{gaussian_matrix(a.grid(), count, a.rows(), key, "probes")},

@@ -5,6 +5,8 @@
 
 #include "core/random.hpp"
 #include "matrix/matrix.hpp"
+#include "randdiag/solver/report.hpp"
+#include "solver/check/scaled_operator.hpp"
 
 namespace randdiag {
 
@@ -16,11 +18,23 @@ struct Estimate {
   double diagonal = 0;
 };
 
+/// As a report gives them, for these eigenvectors of `a`. Not collective.
+ErrorMeasure figures_of(const Estimate& estimate, const ScaledOperator& a, const Matrix& vectors,
+                        ErrorMethod method = ErrorMethod::estimate);
+
+/// An error beside a norm of 0 is infinite.
+inline double relative_to(double norm, double error) {
+  if (norm > 0) return error / norm;
+  return error == 0 ? 0 : HUGE_VAL;
+}
+
 /// Gaussian rows Ω and Ω·A, which measure any eigenpairs of A after A itself is gone. The
 /// refinement never fits to them. Every call is collective.
 class Probes {
  public:
   static constexpr Index count = 32;
+  /// Of so many rows that it holds.
+  static constexpr double matrices = 2;
 
   Probes(const Matrix& a, RandomKey key);
 

@@ -7,17 +7,17 @@
 namespace randdiag {
 
 Multiplier::Multiplier(const Operator& a, std::optional<Matrix> entries) : a_{a} {
-  if (a.facts().cost.applies_directly || a.stored() != nullptr) return;
-  entries_ = entries ? std::move(*entries) : a.matrix();
+  if (!a.facts().cost.applies_directly && a.stored() == nullptr) entries_ = std::move(entries);
 }
 
 Matrix Multiplier::times(const Matrix& u, Range columns, Sums sums) const {
-  if (!a_.facts().cost.applies_directly) {
-    return product(sums, Op::none, entries_ ? *entries_ : *a_.stored(), {u, columns});
+  if (a_.facts().cost.applies_directly) {
+    Matrix image = select_columns(u, columns);
+    a_.apply(image);
+    return image;
   }
-  Matrix image = select_columns(u, columns);
-  a_.apply(image);
-  return image;
+  if (a_.stored() == nullptr && !entries_) entries_ = a_.matrix();
+  return product(sums, Op::none, entries_ ? *entries_ : *a_.stored(), {u, columns});
 }
 
 void subtract_scaled_columns(Matrix& image, const Matrix& u, std::span<const Complex> values) {

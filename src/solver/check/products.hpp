@@ -10,7 +10,8 @@
 // Products with A itself, for the steps that cannot do with a sketch. Every call is collective.
 namespace randdiag {
 
-/// Multiplies by an operator in the cheapest way that it offers.
+/// Multiplies by an operator in the cheapest way that it offers. If that is through entries which
+/// it does not hold, the first product fetches them.
 class Multiplier {
  public:
   /// `entries` may pass a copy of `a` that the caller has anyway.
@@ -21,7 +22,7 @@ class Multiplier {
 
  private:
   const Operator& a_;
-  std::optional<Matrix> entries_;
+  mutable std::optional<Matrix> entries_;
 };
 
 /// image ← image − u·diag(values)

@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "core/messages.hpp"
 #include "linalg/norms.hpp"
-#include "randdiag/core/error.hpp"
 
 namespace randdiag {
 namespace {
@@ -41,11 +41,11 @@ double largest_part(const Matrix& entries) {
   faults = ranks.sum(faults);
   if (faults == 0) return ranks.max(largest);
   first = ranks.min(first);
-  throw Error{Failure::bad_input,
-              fmt::format("the matrix has {} at row {}, column {} (counted from 0){}; every entry "
-                          "must be finite, so check how the matrix was made",
-                          first % 2 == 1 ? "NaN" : "Inf", first / 2 / n, first / 2 % n,
-                          faults > 1 ? fmt::format(", and {} more like it", faults - 1) : "")};
+  reject(
+      "the matrix has {} at row {}, column {} (counted from 0){}; every entry "
+      "must be finite, so check how the matrix was made",
+      first % 2 == 1 ? "NaN" : "Inf", first / 2 / n, first / 2 % n,
+      faults > 1 ? fmt::format(", and {} more like it", faults - 1) : "");
 }
 
 }  // namespace
@@ -53,9 +53,8 @@ double largest_part(const Matrix& entries) {
 ScaledOperator::ScaledOperator(const Operator& source, Matrix& entries)
     : Operator{source.grid(), source.facts()}, source_{source}, norm_{frobenius_norm(entries)} {
   if (entries.rows() != entries.columns() || entries.rows() == 0) {
-    throw Error{Failure::bad_input,
-                fmt::format("the matrix is {} x {}; it must be square and not empty",
-                            entries.rows(), entries.columns())};
+    reject("the matrix is {} x {}; it must be square and not empty", entries.rows(),
+           entries.columns());
   }
   if (norm_ > 0x1p-60 && norm_ < 0x1p60) return;
   const double largest = largest_part(entries);
@@ -64,14 +63,13 @@ ScaledOperator::ScaledOperator(const Operator& source, Matrix& entries)
   shift_exponents(entries.local_entries(), -exponent_);
   norm_ = frobenius_norm(entries);
   if (!std::isfinite(unscaled(norm_ * (1 + 1e-9)))) {
-    throw Error{Failure::bad_input,
-                "the norm of the matrix is past the range of a double; divide it by a constant"};
+    reject("the norm of the matrix is past the range of a double; divide it by a constant");
   }
   // Below this the eigenvalues would lose digits as they are scaled back.
   if (unscaled(norm_) < std::numeric_limits<double>::min()) {
-    throw Error{Failure::bad_input,
-                "the norm of the matrix is below 2.2e-308, where a double loses digits; multiply "
-                "it by a constant"};
+    reject(
+        "the norm of the matrix is below 2.2e-308, where a double loses digits; multiply "
+        "it by a constant");
   }
 }
 

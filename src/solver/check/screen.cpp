@@ -5,7 +5,6 @@
 
 #include "linalg/norms.hpp"
 #include "linalg/thin.hpp"
-#include "solver/check/rounding_goal.hpp"
 
 namespace randdiag {
 namespace {
@@ -88,6 +87,15 @@ Screen screen_matrix(const Matrix& a, double norm, RandomKey key) {
     screen.asymmetry = std::max(screen.asymmetry, weight * distance(ax, conjugate(ax)) / 2);
   }
   return screen;
+}
+
+Assessment assessment_of(const Screen& screen, const ScaledOperator& a) {
+  const double norm = a.unscaled(a.norm());
+  // A matrix that needed scaling is far from unitary: its norm tells how far.
+  const double defect = norm == a.norm()
+                            ? screen.unitary_defect
+                            : std::abs(norm * norm / static_cast<double>(a.size()) - 1);
+  return {norm, screen.structure, relative_distance(screen.noise, screen.norm), defect};
 }
 
 double least_distance_from_normal(const Matrix& a, const Screen& screen, RandomKey key) {

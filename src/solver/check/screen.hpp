@@ -1,13 +1,20 @@
 #pragma once
 
+#include <cmath>
 #include "core/random.hpp"
 #include "matrix/matrix.hpp"
-#include "randdiag/solver/report.hpp"
+#include "solver/check/check.hpp"
+#include "solver/check/scaled_operator.hpp"
 
 namespace randdiag {
 
 /// Up to this ‖A\*A − I‖_F / √n, the eigenvalues can be put on the unit circle.
 inline constexpr double unitary_to_rounding = 1e-13;
+
+/// The error at which recovery starts, relative to the norm: a little below Schur's.
+inline double rounding_goal(Index n) {
+  return std::max(4e-15, 1.7 * std::sqrt(static_cast<double>(n)) * machine_epsilon);
+}
 
 /// What a few probes tell of a matrix, in O(n²). Sizes are Frobenius norms.
 struct Screen {
@@ -27,6 +34,9 @@ struct Screen {
 
 /// Collective. `norm` is that of `a`, which is finite and scaled.
 Screen screen_matrix(const Matrix& a, double norm, RandomKey key);
+
+/// What others are told of it. `a` is what was screened.
+Assessment assessment_of(const Screen& screen, const ScaledOperator& a);
 
 /// From A·x and A\*·x for real x: as A\*·x is the conjugate of Aᵀ·x, they tell every symmetry.
 /// A has the size n, and this much `noise` relative to its norm.

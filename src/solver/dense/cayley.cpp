@@ -7,13 +7,13 @@
 #include "linalg/norms.hpp"
 #include "matrix/regions.hpp"
 #include "randdiag/core/error.hpp"
+#include "solver/check/nearest.hpp"
 #include "solver/dense/combination.hpp"
 #include "solver/dense/deflation.hpp"
+#include "solver/dense/tuning.hpp"
 
 namespace randdiag {
 namespace {
-
-constexpr int most_poles = 8;
 
 /// Of ‖(I − d·A)⁻¹‖_F, which no pole brings below n/2. Above it, the eigenvalues nearest to the
 /// pole are taken out before the Hermitian solve, whose errors would grow with them.
@@ -111,23 +111,21 @@ double scatter_of_copies(std::span<const Complex> values, double uncertainty) {
     return std::abs(right - left) > uncertainty;
   };
   double squares = 0;
-  for (auto first = values.begin(); first != values.end();) {
-    auto end = std::adjacent_find(first, values.end(), are_apart);
-    if (end != values.end()) ++end;
-    const Complex middle = first[(end - first) / 2];
-    for (; first != end; ++first) {
-      squares += std::min(std::norm(*first - middle), uncertainty * uncertainty);
+  for (const std::span<const Complex> copies : runs_of(values, are_apart)) {
+    const Complex middle = copies[copies.size() / 2];
+    for (const Complex copy : copies) {
+      squares += std::min(std::norm(copy - middle), uncertainty * uncertainty);
     }
   }
   return std::sqrt(squares);
 }
 
-std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coefficients mu,
-                                        HermitianLog& log) {
-  const Index n = task.a.size();
+std::optional<DenseSolution> solve_with_pole(const DenseProblem& problem, Matrix entries,
+                                             Coefficients mu) {
+  const Index n = problem.a.size();
   const Complex d = direction_of(mu);
   const Complex i{0, 1};
-  task.hooks.announce("Cayley transform");
+  problem.hooks.announce("Cayley transform");
   std::vector<double> deflated;
   double inverse_norm = 0;
   const auto tamed = [&](Matrix a) {
@@ -135,26 +133,26 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
     inverse_norm = frobenius_norm(transform) / 2;
     deflated.clear();
     if (inverse_norm > usual_inverse_norm(n) && inverse_norm <= most_inverse_norm(n)) {
-      deflated = deflate_largest(transform, usual_inverse_norm(n), task.key);
+      deflated = deflate_largest(transform, usual_inverse_norm(n), problem.key);
     }
     return transform;
   };
   Matrix transform = tamed(std::move(entries));
   if (!(inverse_norm <= most_inverse_norm(n))) return {};
 
-  task.hooks.announce("Hermitian solve");
+  problem.hooks.announce("Hermitian solve");
   HermitianEigenpairs<Complex> m = solve_hermitian<Complex>(
-      starting_with(std::move(transform), [&] { return tamed(task.a.matrix()); }),
-      task.hermitian(false), log);
+      starting_with(std::move(transform), [&] { return tamed(problem.a.matrix()); }),
+      problem.hermitian(false), problem.log);
   const double largest = std::max(-m.values.front(), m.values.back());
   restore_deflated(m.values, deflated);
 
-  Solution solution{.vectors = std::move(m.vectors), .noise = task.screen.noise, .mu = mu};
+  DenseSolution solution{.vectors = std::move(m.vectors), .noise = problem.screen.noise, .mu = mu};
   for (const double w : m.values) solution.values.push_back(std::conj(d) * (w - i) / (w + i));
   // The inverse magnifies what is not unitary, which parts the copies of a level.
   const double magnified = 1 + inverse_norm * inverse_norm / (16 * static_cast<double>(n));
-  solution.estimate.residuals.assign(
-      n, machine_epsilon * (largest + inverse_norm / 16) + magnified * task.screen.unitary_defect);
+  solution.estimate.residuals.assign(n, machine_epsilon * (largest + inverse_norm / 16) +
+                                            magnified * problem.screen.unitary_defect);
   // As measured against known spectra. These errors differ in sign, so the traces miss most of
   // them.
   solution.estimate.error = std::sqrt(static_cast<double>(n)) * machine_epsilon * inverse_norm / 64;
@@ -163,28 +161,29 @@ std::optional<Solution> solve_with_pole(const Task& task, Matrix entries, Coeffi
 
 }  // namespace
 
-std::optional<Solution> solve_by_cayley(const Task& task, Matrix entries, const Traces& traces,
-                                        HermitianLog& log) {
-  const MatrixSupply fetch_a = starting_with(std::move(entries), [&] { return task.a.matrix(); });
-  std::optional<Solution> best;
+std::optional<DenseSolution> solve_by_cayley(const DenseProblem& problem, Matrix entries,
+                                             const Traces& traces) {
+  const MatrixSupply fetch_a =
+      starting_with(std::move(entries), [&] { return problem.a.matrix(); });
+  std::optional<DenseSolution> best;
   double least = HUGE_VAL;
-  for (std::uint64_t draw = 0; draw < most_poles; ++draw) {
-    const Coefficients mu =
-        draw_coefficients(task.a.grid().all(), {task.key.seed, task.key.realization + draw});
-    std::optional<Solution> solution = solve_with_pole(task, fetch_a(), mu, log);
+  for (std::uint64_t draw = 0; draw < dense_tuning.most_poles; ++draw) {
+    const Coefficients mu = draw_coefficients(problem.a.grid().all(),
+                                              {problem.key.seed, problem.key.realization + draw});
+    std::optional<DenseSolution> solution = solve_with_pole(problem, fetch_a(), mu);
     if (!solution) continue;
     Estimate& estimate = solution->estimate;
     const double scatter = scatter_of_copies(solution->values, 4 * estimate.residuals.front());
     estimate.error = std::hypot(estimate.error, scatter);
     const double by_traces = traces.mismatch(solution->values);
-    const double mismatch = std::max(by_traces, scatter / traces.norm());
-    if (by_traces <= most_mismatch(task.a.size()) && mismatch <= 0.8 * ok_error) return solution;
+    const double mismatch = std::max(by_traces, scatter / traces.norm);
+    if (by_traces <= most_mismatch(problem.a.size()) && mismatch <= 0.8 * ok_error) return solution;
     if (mismatch < least) {
       least = mismatch;
       best = std::move(solution);
     }
   }
-  if (task.route.may_form_vectors) return std::nullopt;
+  if (problem.route.may_form_vectors) return std::nullopt;
   return best;
 }
 

@@ -1,6 +1,7 @@
 #include "solver/dense/combination.hpp"
 
 #include "matrix/transpose.hpp"
+#include "solver/dense/tuning.hpp"
 
 namespace randdiag {
 namespace {
@@ -44,10 +45,38 @@ Matrix hermitian_combination(Matrix a, Complex c) {
   return a;
 }
 
-HermitianPhase solve_combination(const MatrixSupply& fetch_a, Coefficients mu, bool real,
-                                 const HermitianOptions& options, HermitianLog& log) {
+Coefficients choose_coefficients(const DenseProblem& problem) {
+  if (problem.options.mu) return *problem.options.mu;
+  const Screen& screen = problem.screen;
+  // A real matrix's Hermitian part is real, and mixes only conjugate pairs, which are neighbours.
+  const bool real_pays = screen.structure == Structure::real && screen.hermitian_share > 0.5 &&
+                         problem.depth == 0 && problem.a.size() >= dense_tuning.least_sketched;
+  if (!problem.is_paper() && (is_hermitian(screen.structure) || real_pays)) return hermitian_part;
+  return draw_coefficients(problem.a.grid().all(), problem.key);
+}
+
+Complex subtract_mean(const DenseProblem& problem, Matrix& entries) {
+  const Screen& screen = problem.screen;
+  if (problem.is_paper() || screen.spread > 0.5 * screen.norm) return 0;
+  const Complex shift = is_hermitian(screen.structure) ? screen.mean.real() : screen.mean;
+  add_to_diagonal(entries, -shift);
+  return shift;
+}
+
+HermitianPhase solve_combination(const DenseProblem& problem, Matrix entries, Complex shift,
+                                 bool with_vectors) {
+  problem.hooks.announce("Hermitian solve");
+  // Again only if a backend fails.
+  const MatrixSupply fetch_a = starting_with(std::move(entries), [&] {
+    Matrix again = problem.a.matrix();
+    add_to_diagonal(again, -shift);
+    return again;
+  });
+  const Coefficients mu = choose_coefficients(problem);
   const Complex c = direction_of(mu) / 2.0;
-  if (real) {
+  const HermitianOptions options = problem.hermitian(with_vectors);
+  HermitianLog& log = problem.log;
+  if (!problem.is_paper() && combination_is_real(problem.screen.structure, mu)) {
     auto m = solve_hermitian<double>([&] { return real_combination(fetch_a(), c); }, options, log);
     return {mu, log.backend, std::move(m.values), to_complex(m.vectors)};
   }

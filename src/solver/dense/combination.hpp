@@ -1,8 +1,6 @@
 #pragma once
 
-#include "hermitian/solve.hpp"
-#include "solver/check/screen.hpp"
-#include "solver/diagonalize.hpp"
+#include "solver/dense/problem.hpp"
 
 // RandDiag's own step: the Hermitian M = μ_H·H + μ_S·iS, and its eigenvectors.
 namespace randdiag {
@@ -20,10 +18,16 @@ Complex direction_of(Coefficients mu);
 /// Whether M is real for a matrix of this structure.
 bool combination_is_real(Structure structure, Coefficients mu);
 
-/// The eigenpairs of (dA + (dA)\*)/2. `fetch_a` gives A, and is called again only if a backend
-/// fails. Collective.
-HermitianPhase solve_combination(const MatrixSupply& fetch_a, Coefficients mu, bool real,
-                                 const HermitianOptions& options, HermitianLog& log);
+/// Those of the options, or else the ones that make use of the matrix's structure. Collective.
+Coefficients choose_coefficients(const DenseProblem& problem);
+
+/// Subtracts the mean eigenvalue where that is much of the norm, so that the spread sets the
+/// errors. Gives what it subtracted.
+Complex subtract_mean(const DenseProblem& problem, Matrix& entries);
+
+/// The eigenpairs of M for `entries`, which are A − shift. Collective.
+HermitianPhase solve_combination(const DenseProblem& problem, Matrix entries, Complex shift,
+                                 bool with_vectors);
 
 /// cA + (cA)\*, which is exactly Hermitian. Collective.
 Matrix hermitian_combination(Matrix a, Complex c);

@@ -6,14 +6,12 @@
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
 #include "linalg/thin.hpp"
+#include "solver/dense/tuning.hpp"
 
 namespace randdiag {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
-
-constexpr Index subspace_width = 12;
-constexpr int most_subspace_steps = 12;
 
 struct RitzPairs {
   std::vector<double> values;
@@ -71,7 +69,7 @@ void project_out(Matrix& h, const RitzPairs& pairs, Index k) {
 }  // namespace
 
 std::vector<double> deflate_largest(Matrix& h, double limit, RandomKey key) {
-  const Index width = std::min(subspace_width, h.rows() / 2);
+  const Index width = std::min(dense_tuning.deflation_width, h.rows() / 2);
   if (width == 0) return {};
   Dense basis = thin_product(Op::none, h, gaussian_vectors<Complex>(h.rows(), width, key, "poles"));
   for (int step = 1;; ++step) {
@@ -83,7 +81,7 @@ std::vector<double> deflate_largest(Matrix& h, double limit, RandomKey key) {
       if (has_converged(pairs, k)) found.push_back(k);
       is_done = is_done && has_converged(pairs, k);
     }
-    if (is_done || step == most_subspace_steps) {
+    if (is_done || step == dense_tuning.most_deflation_steps) {
       std::vector<double> values;
       for (const Index k : found) {
         project_out(h, pairs, k);

@@ -4,13 +4,13 @@
 #include "matrix/columns.hpp"
 #include "parallel/stopwatch.hpp"
 #include "solver/check/by_applying.hpp"
-#include "solver/check/figures.hpp"
-#include "solver/check/rounding_goal.hpp"
-#include "solver/check/verdict.hpp"
+#include "solver/check/exact_error.hpp"
+#include "solver/check/screen.hpp"
 #include "solver/conjugate_vectors.hpp"
 #include "solver/dense/mixed_levels.hpp"
 #include "solver/dense/solve_normal.hpp"
 #include "solver/dense/solve_values.hpp"
+#include "solver/dense/verdict.hpp"
 #include "solver/near.hpp"
 #include "solver/ordering.hpp"
 #include "solver/real_axis.hpp"
@@ -36,27 +36,30 @@ struct Settled {
 };
 
 /// Takes from the seed all say in the eigenvalues, and gives a real matrix its conjugate pairs.
-Settled settle(const Task& task, bool is_real, Solution& solution, HermitianLog& log) {
+Settled settle(const DenseProblem& problem, bool is_real, DenseSolution& solution) {
   std::vector<double>& residuals = solution.estimate.residuals;
   // The guarantee of full refinement has less room for a pair that is taken for real.
-  const double share = is_real && task.options.refine == Refine::full ? 0.6 : 1;
-  for (double& residual : residuals) residual = std::max(share * residual, task.a.facts().rounding);
-  const bool pairs_vectors = is_real && !task.options.values_only;
+  const double share = is_real && problem.is_full() ? 0.6 : 1;
+  for (double& residual : residuals)
+    residual = std::max(share * residual, problem.a.facts().rounding);
+  const bool pairs_vectors = is_real && !problem.options.values_only;
   Conjugates levels;
   if (pairs_vectors) {
     levels = pair_conjugates(solution.values, residuals);
+    HermitianLog& log = problem.log;
     HermitianLog own;
-    conjugate_vectors(task.a, levels, solution.vectors, task.key,
-                      {log.backend, true, nullptr, task.route.vectors_matrices}, own);
+    conjugate_vectors(problem.a, levels, solution.vectors, problem.key,
+                      {log.backend, true, nullptr, problem.route.vectors_matrices}, own);
     log.warnings.insert(log.warnings.end(), own.warnings.begin(), own.warnings.end());
   }
-  const bool is_corrected = solution.vectors.columns() > 0 && correct_mixed_levels(task, solution);
+  const bool is_corrected =
+      solution.vectors.columns() > 0 && correct_mixed_levels(problem, solution);
   Settled settled{.found = solution.values, .moved = levels.moved};
   if (!is_real) {
     settled.moved = put_on_cut(solution.values, residuals);
   } else if (is_corrected || !pairs_vectors) {
     const Conjugates now = pair_conjugates(solution.values, residuals);
-    if (pairs_vectors) join_real_vectors(task.a, levels, now, solution.vectors);
+    if (pairs_vectors) join_real_vectors(problem.a, levels, now, solution.vectors);
     settled.moved = std::hypot(levels.moved, now.moved);
   }
   settled.has_changed = pairs_vectors || is_corrected || settled.moved > 0;
@@ -64,7 +67,7 @@ Settled settle(const Task& task, bool is_real, Solution& solution, HermitianLog&
 }
 
 /// Gives up `estimate` if it moves a column, as that is then not of the pairs as they are returned.
-Eigenpairs in_order(Solution solution, const ScaledOperator& scaled, Report report,
+Eigenpairs in_order(DenseSolution solution, const ScaledOperator& scaled, Report report,
                     bool needs_phases, std::optional<Estimate>& estimate) {
   const std::vector<Complex> values = scaled.unscaled(solution.values);
   for (double& residual : solution.estimate.residuals) residual = scaled.unscaled(residual);
@@ -122,16 +125,16 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   if (!options.values_only) probes.emplace(entries, key);
   seconds.solve += lap();
   std::optional<Traces> traces;
-  if (options.values_only) traces.emplace(entries, screen.norm);
+  if (options.values_only) traces = traces_of(entries, screen.norm);
   seconds.check = lap();
 
-  const Task task{
-      scaled, screen, options, route, hooks, key, rounding_goal(a.size()) * screen.norm};
   HermitianLog log;
-  Solution solution = probes ? solve_normal(task, std::move(entries), *probes, log)
-                             : solve_values(task, std::move(entries), *traces, log);
+  const DenseProblem problem{scaled, screen, options, route,
+                             hooks,  log,    key,     rounding_goal(a.size()) * screen.norm};
+  DenseSolution solution = probes ? solve_normal(problem, std::move(entries), *probes)
+                                  : solve_values(problem, std::move(entries), *traces);
   const Settled settled =
-      settle(task, found.structure == Structure::real && !task.is_paper(), solution, log);
+      settle(problem, found.structure == Structure::real && !problem.is_paper(), solution);
   if (options.values_only) solution.vectors = {a.grid(), a.size(), 0};
   if (probes && in_frame) with_frame(a).leave_symmetric_frame(solution.vectors);
   const double noise = solution.noise;
@@ -150,15 +153,14 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   ErrorMeasure& error = pairs.report.error;
   const Check check = check_of_solve(options, a.size());
   if (traces) {
-    error = check_by_traces(settled.found, *traces, noise, screen.norm, known_error);
+    error = check_by_traces(settled.found, *traces, noise, known_error);
   } else if (in_frame) {
-    error = check_eigenpairs(a, pairs.values, pairs.vectors, check, task.sums());
+    error = check_eigenpairs(a, pairs.values, pairs.vectors, check, problem.sums());
   } else if (check == Check::exact) {
-    error = check_exactly(scaled, values, pairs.vectors, task.sums());
-  } else if (estimate) {
-    error = figures_of(*estimate, scaled, pairs.vectors);
+    error = check_exactly(scaled, values, pairs.vectors, problem.sums());
   } else {
-    error = check_by_probes(scaled, values, pairs.vectors, *probes);
+    if (!estimate) estimate = probes->estimate(values, pairs.vectors);
+    error = figures_of(*estimate, scaled, pairs.vectors);
   }
   ranks.agree([&] { judge(pairs.report, screen, noise, settled.moved, options); });
   seconds.check += lap();

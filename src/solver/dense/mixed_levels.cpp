@@ -22,38 +22,26 @@ constexpr double well_apart = 1000;
 constexpr Index largest_schur = 256;
 
 struct LevelGroup {
-  std::vector<Index> members;
-  /// The members are linked by squares of so many residuals around them.
+  std::vector<Index> levels;
+  /// They are linked by squares of so many residuals around them.
   double reach = 0;
   /// Whether a large group's residuals, or those of the one that it was part of, are from noise.
   bool has_noise = false;
 };
 
-/// Fetches the entries only if a product is needed.
-class LazyMultiplier {
- public:
-  explicit LazyMultiplier(const Operator& a) : a_{a} {}
-
-  const Multiplier& operator()() { return multiplier_ ? *multiplier_ : multiplier_.emplace(a_); }
-
- private:
-  const Operator& a_;
-  std::optional<Multiplier> multiplier_;
-};
-
 /// The parts of a group, if its squares leave a gap across the real or the imaginary axis.
-std::vector<LevelGroup> parts_of(LevelGroup group, const Solution& solution) {
+std::vector<LevelGroup> parts_of(LevelGroup group, const DenseSolution& solution) {
   for (const Complex turn : {Complex{1, 0}, Complex{0, 1}}) {
     const auto edge = [&](Index k, double side) {
       return (turn * solution.values[k]).real() +
              side * group.reach * solution.estimate.residuals[k];
     };
-    std::ranges::stable_sort(group.members, {}, [&](Index k) { return edge(k, -1); });
+    std::ranges::stable_sort(group.levels, {}, [&](Index k) { return edge(k, -1); });
     std::vector<LevelGroup> parts;
     double end = -HUGE_VAL;
-    for (const Index k : group.members) {
+    for (const Index k : group.levels) {
       if (edge(k, -1) > end) parts.push_back({{}, group.reach, group.has_noise});
-      parts.back().members.push_back(k);
+      parts.back().levels.push_back(k);
       end = std::max(end, edge(k, 1));
     }
     if (parts.size() > 1) return parts;
@@ -63,10 +51,10 @@ std::vector<LevelGroup> parts_of(LevelGroup group, const Solution& solution) {
 
 /// All but the centre are root mean squares over levels.
 struct GroupFigures {
-  GroupFigures(std::span<const Index> members, const Solution& solution) {
-    const auto size = static_cast<double>(members.size());
-    for (const Index k : members) centre += solution.values[k] / size;
-    for (const Index k : members) {
+  GroupFigures(std::span<const Index> levels, const DenseSolution& solution) {
+    const auto size = static_cast<double>(levels.size());
+    for (const Index k : levels) centre += solution.values[k] / size;
+    for (const Index k : levels) {
       spread += std::norm(solution.values[k] - centre) / size;
       residual += std::pow(solution.estimate.residuals[k], 2) / size;
     }
@@ -84,7 +72,7 @@ struct GroupFigures {
 
 /// The columns of A·U − U·Λ for some levels, with their vectors.
 struct Residuals {
-  Residuals(const Multiplier& a, const Solution& solution, std::span<const Index> levels)
+  Residuals(const Multiplier& a, const DenseSolution& solution, std::span<const Index> levels)
       : vectors{select_columns(solution.vectors, levels)},
         columns{a.times(vectors, {0, vectors.columns()}, Sums::plain)} {
     subtract_scaled_columns(columns, vectors, selected(solution.values, levels));
@@ -102,18 +90,18 @@ bool reaches_other_levels(double within, double all, Index size, Index n) {
 }
 
 /// The same for a large group, from a sample of its levels.
-bool reaches_other_levels(const Multiplier& a, const Solution& solution,
-                          std::span<const Index> members) {
+bool reaches_other_levels(const Multiplier& a, const DenseSolution& solution,
+                          std::span<const Index> levels) {
   constexpr std::size_t samples = 16;
   std::vector<Index> some(samples);
-  for (std::size_t k = 0; k < samples; ++k) some[k] = members[k * members.size() / samples];
-  std::vector<bool> is_member(solution.values.size());
-  for (const Index k : members) is_member[k] = true;
+  for (std::size_t k = 0; k < samples; ++k) some[k] = levels[k * levels.size() / samples];
+  std::vector<bool> is_within(solution.values.size());
+  for (const Index k : levels) is_within[k] = true;
   Matrix couplings =
       product(Op::adjoint, solution.vectors, Op::none, Residuals{a, solution, some}.columns);
   const double all = std::pow(frobenius_norm(couplings), 2);
-  couplings.for_each([&](Index row, Index, Complex& entry) { entry = is_member[row] ? entry : 0; });
-  return reaches_other_levels(std::pow(frobenius_norm(couplings), 2), all, std::ssize(members),
+  couplings.for_each([&](Index row, Index, Complex& entry) { entry = is_within[row] ? entry : 0; });
+  return reaches_other_levels(std::pow(frobenius_norm(couplings), 2), all, std::ssize(levels),
                               couplings.rows());
 }
 
@@ -131,14 +119,14 @@ bool is_in_single_precision(const Operator& a) {
 
 /// A large block that is far from normal passes only as a degenerate level with a little noise. Its
 /// size alone cannot tell noise from a block beside a shift, so there must be another sign of it.
-void require_noise(const Task& task, const Solution& solution, const GroupFigures& group,
-                   Index size, bool has_noise) {
-  const double typical = task.screen.norm / std::sqrt(static_cast<double>(task.a.size()));
-  const double tolerance = task.options.tolerance;
+void require_noise(const DenseProblem& problem, const DenseSolution& solution,
+                   const GroupFigures& group, Index size, bool has_noise) {
+  const double typical = problem.screen.norm / std::sqrt(static_cast<double>(problem.a.size()));
+  const double tolerance = problem.options.tolerance;
   if (group.residual <= std::max(0.1 * group.spread, ok_error * typical) || tolerance >= 1) return;
   const double scale = std::max(std::abs(group.centre), has_noise ? typical : 0);
   const bool may_be_noise =
-      has_noise || are_on_circle(solution.values) || is_in_single_precision(task.a);
+      has_noise || are_on_circle(solution.values) || is_in_single_precision(problem.a);
   if (may_be_noise && group.residual <= tolerance / 100 * scale) return;
   throw Error{
       Failure::refused,
@@ -149,33 +137,33 @@ void require_noise(const Task& task, const Solution& solution, const GroupFigure
 }
 
 /// Those that are small enough for a Schur form.
-std::vector<std::vector<Index>> mixed_groups(const Task& task, const Solution& solution,
-                                             LazyMultiplier& a) {
+std::vector<std::vector<Index>> mixed_groups(const DenseProblem& problem,
+                                             const DenseSolution& solution, const Multiplier& a) {
   std::vector<std::vector<Index>> groups;
-  std::vector<LevelGroup> waiting{{indices_of({0, task.a.size()}), well_apart}};
+  std::vector<LevelGroup> waiting{{indices_of({0, problem.a.size()}), well_apart}};
   while (!waiting.empty()) {
     LevelGroup group = std::move(waiting.back());
     waiting.pop_back();
-    const Index size = std::ssize(group.members);
+    const Index size = std::ssize(group.levels);
     if (size == 1) continue;
     if (const std::vector<LevelGroup> parts = parts_of(group, solution); !parts.empty()) {
       waiting.insert(waiting.end(), parts.begin(), parts.end());
       continue;
     }
     if (size <= largest_schur) {
-      groups.push_back(std::move(group.members));
+      groups.push_back(std::move(group.levels));
       continue;
     }
-    const GroupFigures figures{group.members, solution};
+    const GroupFigures figures{group.levels, solution};
     if (group.reach == well_apart) {
-      group.has_noise = reaches_other_levels(a(), solution, group.members);
+      group.has_noise = reaches_other_levels(a, solution, group.levels);
     }
     if (group.has_noise && figures.is_like_rounding()) continue;
     if (group.reach > 1) {
       group.reach /= 10;
       waiting.push_back(std::move(group));
     } else {
-      require_noise(task, solution, figures, size, group.has_noise);
+      require_noise(problem, solution, figures, size, group.has_noise);
     }
   }
   return groups;
@@ -208,34 +196,34 @@ std::vector<Complex> eigenvalues_in_place(LocalMatrix<Complex> block) {
 
 /// Gives some groups the eigenvalues of their blocks, with one product for all of them.
 void take_schur_forms(const Multiplier& a, std::span<const std::vector<Index>> groups,
-                      bool is_unitary, Solution& solution) {
+                      bool is_unitary, DenseSolution& solution) {
   const Communicator& ranks = solution.vectors.grid().all();
-  std::vector<Index> levels;
-  for (const auto& members : groups) levels.insert(levels.end(), members.begin(), members.end());
-  const Residuals residuals{a, solution, levels};
+  std::vector<Index> joined;
+  for (const auto& levels : groups) joined.insert(joined.end(), levels.begin(), levels.end());
+  const Residuals residuals{a, solution, joined};
   const std::vector<double> lengths = column_norms(residuals.columns);
   const Matrix couplings = product(Op::adjoint, residuals.vectors, Op::none, residuals.columns);
   Index first = 0;
-  for (const std::vector<Index>& members : groups) {
-    const Index size = std::ssize(members);
-    const Complex shift = solution.values[members.front()];
+  for (const std::vector<Index>& levels : groups) {
+    const Index size = std::ssize(levels);
+    const Complex shift = solution.values[levels.front()];
     const Range own = ranks.is_root() ? Range{first, size} : Range{};
     LocalMatrix<Complex> block = fetch(couplings, {own, own});
     const double within = ranks.max(sum_of_squares(block.entries()));
     const double all = sum_of_squares(std::span{lengths}.subspan(first, size));
     // Levels that only noise mixes, as in any unitary matrix, stay as uncertain as they were.
     const bool is_noise =
-        is_unitary || (GroupFigures{members, solution}.is_like_rounding() &&
+        is_unitary || (GroupFigures{levels, solution}.is_like_rounding() &&
                        reaches_other_levels(within, all, size, solution.vectors.rows()));
     std::vector<Complex> values;
     ranks.on_root([&] {
-      for (Index k = 0; k < size; ++k) block(k, k) += solution.values[members[k]] - shift;
+      for (Index k = 0; k < size; ++k) block(k, k) += solution.values[levels[k]] - shift;
       values = eigenvalues_in_place(std::move(block));
     });
     ranks.broadcast(values);
     for (Index k = 0; k < size; ++k) {
-      solution.values[members[k]] = shift + values[k];
-      if (!is_noise) solution.estimate.residuals[members[k]] /= well_apart;
+      solution.values[levels[k]] = shift + values[k];
+      if (!is_noise) solution.estimate.residuals[levels[k]] /= well_apart;
     }
     first += size;
   }
@@ -243,21 +231,21 @@ void take_schur_forms(const Multiplier& a, std::span<const std::vector<Index>> g
 
 }  // namespace
 
-bool correct_mixed_levels(const Task& task, Solution& solution) {
+bool correct_mixed_levels(const DenseProblem& problem, DenseSolution& solution) {
   const double error = solution.estimate.error;
-  if (task.is_paper() || is_hermitian(task.screen.structure) || !std::isfinite(error) ||
-      error <= 2 * task.goal) {
+  if (problem.is_paper() || is_hermitian(problem.screen.structure) || !std::isfinite(error) ||
+      error <= 2 * problem.goal) {
     return false;
   }
-  LazyMultiplier a{task.a};
-  const std::vector<std::vector<Index>> groups = mixed_groups(task, solution, a);
+  const Multiplier a{problem.a};
+  const std::vector<std::vector<Index>> groups = mixed_groups(problem, solution, a);
   const bool is_unitary = are_on_circle(solution.values);
   for (auto first = groups.begin(); first != groups.end();) {
     auto end = first;
     for (Index width = 0; end != groups.end() && width + std::ssize(*end) <= largest_schur; ++end) {
       width += std::ssize(*end);
     }
-    take_schur_forms(a(), {first, end}, is_unitary, solution);
+    take_schur_forms(a, {first, end}, is_unitary, solution);
     first = end;
   }
   return !groups.empty();

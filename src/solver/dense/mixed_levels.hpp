@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/dense/task.hpp"
+#include "solver/dense/problem.hpp"
 
 namespace randdiag {
 
@@ -8,6 +8,6 @@ namespace randdiag {
 /// large eigenvalue or a shift. No orthonormal vectors give the eigenvalues of that block. This
 /// takes them from its Schur form, and says whether there was one. Throws Failure::refused if it is
 /// too large for that. Collective.
-bool correct_mixed_levels(const Task& task, Solution& solution);
+bool correct_mixed_levels(const DenseProblem& problem, DenseSolution& solution);
 
 }  // namespace randdiag

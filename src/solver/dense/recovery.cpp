@@ -8,6 +8,10 @@
 #include "matrix/columns.hpp"
 #include "matrix/regions.hpp"
 #include "solver/check/products.hpp"
+#include "solver/dense/combination.hpp"
+#include "solver/dense/cost.hpp"
+#include "solver/dense/solve_normal.hpp"
+#include "solver/dense/tuning.hpp"
 #include "solver/dense/windows.hpp"
 
 namespace randdiag {
@@ -89,7 +93,8 @@ struct ClusterWork {
   ClusterWork(const Projection& b, const std::vector<Range>& clusters, double goal) {
     const Index n = b.rest.rows();
     // One rank solves a window, and must not hold the whole of a distributed matrix.
-    const Index widest = std::min<Index>(128, b.rest.grid().all().size() > 1 ? n / 2 : n);
+    const Index widest =
+        std::min(dense_tuning.widest_cluster, b.rest.grid().all().size() > 1 ? n / 2 : n);
     const std::vector<double> errors = cluster_errors(b.rest, clusters);
     for (std::size_t k = 0; k < clusters.size(); ++k) {
       const Range cluster = clusters[k];
@@ -110,38 +115,37 @@ struct ClusterWork {
   std::vector<LargeCluster> large;
 };
 
-/// Returns the norm of the clusters' defects.
-double solve_clusters(Projection b, const ClusterWork& work, Matrix& u,
-                      const CouplingLimits& limits, const RecoveryGoal& aim) {
-  double defect = rotate_windows({&u}, b.values, work.windows, [&](Range window) {
-    auto block = std::make_shared<LocalMatrix<Complex>>(fetch(b.rest, {window, window}));
-    for (Index k = 0; k < window.size; ++k) (*block)(k, k) += b.values[window.first + k];
-    return [&, block] {
-      return diagonalizing_rotation(std::move(*block),
-                                    {limits, aim.direction, false, aim.is_symmetric});
-    };
-  });
-  if (!aim.solve_again) return defect;
-  const auto bytes_of = [](const Matrix& matrix) {
-    return static_cast<double>(matrix.local_entries().size_bytes());
-  };
-  std::vector<Matrix> blocks;
-  double held = bytes_of(u);
-  for (const LargeCluster& cluster : work.large) {
-    held += bytes_of(blocks.emplace_back(cluster_block(b, cluster.columns)));
-  }
-  discard(std::move(b.rest));
-  for (std::size_t k = 0; k < blocks.size(); ++k) {
-    const LargeCluster& cluster = work.large[k];
-    held -= bytes_of(blocks[k]);
-    const auto solution = aim.solve_again(std::move(blocks[k]), cluster.goal, held);
-    if (!solution) continue;
-    defect = std::hypot(defect, solution->noise);
-    if (solution->error >= cluster.error) continue;
-    assign_columns(u, indices_of(cluster.columns),
-                   product(Op::none, {u, cluster.columns}, Op::none, solution->vectors));
-  }
-  return defect;
+/// Makes `block` exactly symmetric: what rounding leaves is large beside a narrow cluster's spread.
+void symmetrize_block(Matrix& block) {
+  const Matrix mirror = transposed(Op::transpose, block);
+  std::ranges::transform(block.local_entries(), mirror.local_entries(),
+                         block.local_entries().begin(),
+                         [](Complex own, Complex other) { return (own + other) / 2.0; });
+}
+
+/// Solves a block of U\*AU as a matrix of its own, if that fits while `held` bytes are in use.
+std::optional<DenseSolution> solve_block(const DenseProblem& outer, Matrix block, double goal,
+                                         double held, RandomKey key) {
+  if (outer.is_symmetric()) symmetrize_block(block);
+  const Options options{.backend = outer.log.backend, .tolerance = HUGE_VAL};
+  const StoredOperator stored{std::move(block)};
+  Resources left = outer.route.resources;
+  left.bytes -= outer.route.operator_bytes + stored.grid().all().max(held);
+  const Route route = dense_route(stored.facts(), options, left);
+  if (stored.grid().all().any(!route.fits())) return std::nullopt;
+  Matrix entries = stored.matrix();
+  const ScaledOperator a{stored, entries};
+  const Screen screen = screen_matrix(entries, a.norm(), key);
+  const Probes probes{entries, key};
+  const double scaled_goal = std::max(goal / a.unscaled(1), rounding_goal(a.size()) * a.norm());
+
+  DenseSolution solution =
+      solve_normal({a, screen, options, route, {}, outer.log, key, scaled_goal, outer.depth + 1},
+                   std::move(entries), probes);
+  outer.log.backend = options.backend;
+  solution.estimate.error = a.unscaled(solution.estimate.error);
+  solution.noise = a.unscaled(solution.noise);
+  return solution;
 }
 
 /// Shrinks the skew-Hermitian `angles` where needed for a 2-norm of at most 1, within which the
@@ -156,36 +160,115 @@ void limit_norm(Matrix& angles) {
   });
 }
 
+/// Above 1 while a goal is missed.
+double shortfall(const DenseProblem& problem, const Estimate& estimate) {
+  const Index n = problem.a.size();
+  return std::max(estimate.error > 0 ? estimate.error / problem.reachable_goal() : 0,
+                  estimate.orthogonality / (rounding_goal(n) * std::sqrt(static_cast<double>(n))));
+}
+
+CouplingLimits limits_of(const DenseProblem& problem) {
+  const auto n = static_cast<double>(problem.a.size());
+  const double goal = problem.reachable_goal();
+  const double spread = problem.screen.spread;
+  // Noise allows larger angles, as it hides what they leave behind.
+  const double by_noise = spread > 0 ? 3 * std::sqrt(goal / (spread * std::sqrt(n))) : 0;
+  // All n² entries that are left as negligible make at most 0.3 of the goal.
+  return {.angle = std::clamp(by_noise, dense_tuning.first_order_angle, 0.1),
+          .negligible = 0.3 * goal / n};
+}
+
+struct Recovery {
+  const DenseProblem& problem;
+  DenseSolution& solution;
+  CouplingLimits limits = limits_of(problem);
+  RandomStream fresh_keys{problem.key, "clusters"};
+  bool lacks_memory = false;
+
+  /// Solves the clusters of columns that are still mixed, then corrects every pair to first order
+  /// and restores orthogonality. Returns what A's distance from normal leaves of the error.
+  double round() {
+    Matrix& u = solution.vectors;
+    Projection b = project(problem.a, u, problem.sums());
+    FirstOrder step = first_order(b, limits);
+    double defect = 0;
+    if (const ClusterWork work{b, step.clusters, problem.reachable_goal()};
+        !work.windows.empty() || !work.large.empty()) {
+      discard(std::move(step.angles));
+      defect = solve_windows(b, work.windows);
+      defect = std::hypot(defect, solve_large(std::move(b), work.large));
+      b = project(problem.a, u, problem.sums());
+      step = first_order(b, limits);
+    }
+    discard(std::move(b.rest));
+    solution.values = std::move(b.values);
+    if (problem.is_symmetric()) {
+      for (Complex& angle : step.angles.local_entries()) angle.imag(0);
+    }
+    limit_norm(step.angles);
+    add_product(u, std::move(step.angles));
+    orthonormalize(u, problem.sums());
+    return step.defect > problem.reachable_goal() ? std::max(defect, step.defect) : defect;
+  }
+
+  /// This and the next return the norm of the clusters' defects.
+  double solve_windows(Projection& b, const std::vector<Range>& windows) {
+    const RotationSettings settings{limits, direction_of(solution.mu), false,
+                                    problem.is_symmetric()};
+    return rotate_windows({&solution.vectors}, b.values, windows, [&](Range window) {
+      auto block = std::make_shared<LocalMatrix<Complex>>(fetch(b.rest, {window, window}));
+      for (Index k = 0; k < window.size; ++k) (*block)(k, k) += b.values[window.first + k];
+      return [&, block] { return diagonalizing_rotation(std::move(*block), settings); };
+    });
+  }
+
+  double solve_large(Projection b, const std::vector<LargeCluster>& clusters) {
+    if (problem.depth == dense_tuning.most_depth) return 0;
+    const auto bytes_of = [](const Matrix& matrix) {
+      return static_cast<double>(matrix.local_entries().size_bytes());
+    };
+    Matrix& u = solution.vectors;
+    std::vector<Matrix> blocks;
+    double held = bytes_of(u);
+    for (const LargeCluster& cluster : clusters) {
+      held += bytes_of(blocks.emplace_back(cluster_block(b, cluster.columns)));
+    }
+    discard(std::move(b.rest));
+    double defect = 0;
+    for (std::size_t k = 0; k < blocks.size(); ++k) {
+      const auto& [columns, error, goal] = clusters[k];
+      held -= bytes_of(blocks[k]);
+      const std::optional<DenseSolution> solved = solve_block(
+          problem, std::move(blocks[k]), goal, held, {problem.key.seed, fresh_keys.bits()});
+      lacks_memory = lacks_memory || !solved;
+      if (!solved) continue;
+      defect = std::hypot(defect, solved->noise);
+      if (solved->estimate.error >= error) continue;
+      assign_columns(u, indices_of(columns),
+                     product(Op::none, {u, columns}, Op::none, solved->vectors));
+    }
+    return defect;
+  }
+};
+
 }  // namespace
 
-double recover(const Operator& a, std::vector<Complex>& values, Matrix& vectors,
-               const RecoveryGoal& aim) {
-  const auto n = static_cast<double>(a.size());
-  // Noise allows larger angles, as it hides what they leave behind.
-  const double by_noise =
-      aim.spread > 0 ? 3 * std::sqrt(aim.goal / (aim.spread * std::sqrt(n))) : 0;
-  // All n² entries that are left as negligible make at most 0.3 of the goal.
-  const CouplingLimits limits{.angle = std::clamp(by_noise, 1e-3, 0.1),
-                              .negligible = 0.3 * aim.goal / n};
-  Projection b = project(a, vectors, aim.sums);
-  FirstOrder step = first_order(b, limits);
-  double defect = 0;
-  if (const ClusterWork work{b, step.clusters, aim.goal};
-      !work.windows.empty() || !work.large.empty()) {
-    discard(std::move(step.angles));
-    defect = solve_clusters(std::move(b), work, vectors, limits, aim);
-    b = project(a, vectors, aim.sums);
-    step = first_order(b, limits);
+bool needs_recovery(const DenseProblem& problem, const DenseSolution& solution) {
+  return shortfall(problem, solution.estimate) > 1;
+}
+
+bool recover(const DenseProblem& problem, const Probes& probes, DenseSolution& solution) {
+  Recovery recovery{problem, solution};
+  for (bool gains = true; gains && solution.exact_rounds < dense_tuning.most_rounds;) {
+    problem.hooks.announce(problem.is_full() ? "full refinement" : "recovery");
+    const double before = shortfall(problem, solution.estimate);
+    solution.noise = std::max(problem.screen.noise, recovery.round());
+    solution.estimate = probes.estimate(solution.values, solution.vectors);
+    ++solution.exact_rounds;
+    if (!needs_recovery(problem, solution)) return true;
+    gains = shortfall(problem, solution.estimate) < dense_tuning.least_progress * before;
   }
-  discard(std::move(b.rest));
-  values = std::move(b.values);
-  if (aim.is_symmetric) {
-    for (Complex& angle : step.angles.local_entries()) angle.imag(0);
-  }
-  limit_norm(step.angles);
-  add_product(vectors, std::move(step.angles));
-  orthonormalize(vectors, aim.sums);
-  return step.defect > aim.goal ? std::max(defect, step.defect) : defect;
+  return !recovery.lacks_memory;
 }
 
 }  // namespace randdiag

@@ -5,14 +5,12 @@
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
 #include "matrix/columns.hpp"
+#include "solver/dense/tuning.hpp"
 
 namespace randdiag {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
-
-/// A pair is well separated if its projection keeps more than this part of its gap.
-constexpr double well_separated = 0.25;
 
 Coupling coupling_in(const Dense& b, Index i, Index j, const CouplingLimits& limits) {
   return couple(b(i, j), std::conj(b(j, i)), b(j, j) - b(i, i), limits);
@@ -62,10 +60,10 @@ void turn_pair(Dense& b, LocalMatrix<double>& vectors, Index i, Index j, double 
 /// As `schur` for a complex symmetric block, but with real vectors, which Schur's are not for a
 /// degenerate level. They are those of a projection across the one that mixed the block, with
 /// Jacobi's rotations for the few pairs that this one mixes.
-Dense diagonalize_symmetric(Dense& block, const RotationTask& task) {
+Dense diagonalize_symmetric(Dense& block, const RotationSettings& settings) {
   const Index size = block.rows();
   Dense vectors = block.clone();
-  for (Complex& entry : vectors.entries()) entry *= task.direction * Complex{0.28, 0.96};
+  for (Complex& entry : vectors.entries()) entry *= settings.direction * Complex{0.28, 0.96};
   LocalMatrix<double> real = real_part(vectors);
   hermitian_eigenvalues(real, true);
   std::ranges::copy(real.entries(), vectors.data());
@@ -73,7 +71,7 @@ Dense diagonalize_symmetric(Dense& block, const RotationTask& task) {
 
   const double rounding = machine_epsilon * machine_epsilon * sum_of_squares(block.entries()) /
                           static_cast<double>(size * size);
-  const double least_gain = std::max(rounding, std::pow(task.limits.negligible / 4, 2));
+  const double least_gain = std::max(rounding, std::pow(settings.limits.negligible / 4, 2));
   for (double before = HUGE_VAL; off_diagonal_squared(block) < 0.5 * before;) {
     before = off_diagonal_squared(block);
     for (Index j = 0; j < size; ++j) {
@@ -92,7 +90,7 @@ void symmetrize(Dense& b) {
 
 /// Rotates B by the Schur vectors of one cluster, if that is a gain, and puts them into `w`.
 /// Returns the square of what stays off the cluster's diagonal.
-double solve_cluster(Dense& b, Dense& w, Range cluster, const RotationTask& task) {
+double solve_cluster(Dense& b, Dense& w, Range cluster, const RotationSettings& settings) {
   const Index size = cluster.size;
   const View<Complex> place = b.view().part(cluster, cluster);
   Dense block{place};
@@ -101,13 +99,14 @@ double solve_cluster(Dense& b, Dense& w, Range cluster, const RotationTask& task
   for (Index k = 0; k < size; ++k) mean += block(k, k) / static_cast<double>(size);
   for (Index k = 0; k < size; ++k) block(k, k) -= mean;
   const double before = off_diagonal_squared(block);
-  const Dense vectors = task.is_symmetric ? diagonalize_symmetric(block, task) : schur(block);
+  const Dense vectors =
+      settings.is_symmetric ? diagonalize_symmetric(block, settings) : schur(block);
   const double after = off_diagonal_squared(block);
   if (after >= before) return before;
 
   std::vector<Index> order = indices_of({0, size});
   std::ranges::stable_sort(order, {},
-                           [&](Index k) { return (task.direction * block(k, k)).real(); });
+                           [&](Index k) { return (settings.direction * block(k, k)).real(); });
   const View<Complex> z = w.view().part(cluster, cluster);
   for (Index k = 0; k < size; ++k) std::ranges::copy(vectors.view().column(order[k]), &z(0, k));
 
@@ -144,25 +143,24 @@ std::vector<Range> clusters_of(const std::vector<Index>& reach) {
   return clusters;
 }
 
-Rotation diagonalizing_rotation(Dense b, const RotationTask& task) {
-  const auto& [limits, direction, estimated, is_symmetric] = task;
+Rotation diagonalizing_rotation(Dense b, const RotationSettings& settings) {
+  const auto& [limits, direction, estimated, is_symmetric] = settings;
   if (is_symmetric) symmetrize(b);
   const Index size = b.rows();
   Dense w{size, size};
   for (Index k = 0; k < size; ++k) w(k, k) = 1;
   const std::vector<Range> clusters = entangled_clusters(b, limits);
   double defect_squared = 0;
-  for (const Range cluster : clusters) defect_squared += solve_cluster(b, w, cluster, task);
+  for (const Range cluster : clusters) defect_squared += solve_cluster(b, w, cluster, settings);
 
+  constexpr double kept_squared = dense_tuning.well_separated * dense_tuning.well_separated;
   Dense angles{size, size};
   std::vector<Complex> values(size);
   for (Index j = 0; j < size; ++j) {
     values[j] = b(j, j);
     for (Index i = 0; i < j; ++i) {
       const Complex gap = direction * (b(j, j) - b(i, i));
-      if (estimated && gap.real() * gap.real() > well_separated * well_separated * std::norm(gap)) {
-        continue;
-      }
+      if (estimated && gap.real() * gap.real() > kept_squared * std::norm(gap)) continue;
       angles(i, j) = coupling_in(b, i, j, limits).angle;
       if (is_symmetric) angles(i, j).imag(0);
       angles(j, i) = -std::conj(angles(i, j));

@@ -47,7 +47,7 @@ struct Rotation {
   double defect = 0;
 };
 
-struct RotationTask {
+struct RotationSettings {
   CouplingLimits limits;
   /// Of size 1. Columns stay in ascending order of Re(direction·λ).
   Complex direction;
@@ -59,6 +59,6 @@ struct RotationTask {
 };
 
 /// Solves B's clusters by Schur, and the rest to first order.
-Rotation diagonalizing_rotation(LocalMatrix<Complex> b, const RotationTask& task);
+Rotation diagonalizing_rotation(LocalMatrix<Complex> b, const RotationSettings& settings);
 
 }  // namespace randdiag

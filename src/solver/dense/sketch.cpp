@@ -8,6 +8,7 @@
 #include "linalg/short_product.hpp"
 #include "linalg/workers.hpp"
 #include "matrix/regions.hpp"
+#include "solver/dense/tuning.hpp"
 #include "solver/dense/windows.hpp"
 
 namespace randdiag {
@@ -120,8 +121,8 @@ Dense fitted_block(const Dense& p, Range inner, Dense q, double unresolved) {
 }  // namespace
 
 SketchShape::SketchShape(double n)
-    : window{static_cast<Index>(1.5 * std::sqrt(n))},
-      halo{window / 4},
+    : window{static_cast<Index>(dense_tuning.window_width * std::sqrt(n))},
+      halo{static_cast<Index>(dense_tuning.window_margin * static_cast<double>(window))},
       rows{signs_per_column * ceil_divide(2 * (window + 2 * halo), signs_per_column)} {}
 
 Sketch::Sketch(const Matrix& a, RandomKey key)
@@ -134,8 +135,9 @@ std::vector<Complex> Sketch::refine(Matrix& vectors, const std::vector<double>& 
   const double radius = frobenius_norm(image_) / (std::sqrt(signs_per_column) * root_n);
   const double entry_goal = goal / static_cast<double>(n);
   // A rotation by an angle leaves about its square times the gap.
-  const CouplingLimits limits{.angle = std::min(1e-3, std::sqrt(entry_goal / radius)),
-                              .negligible = entry_goal};
+  const CouplingLimits limits{
+      .angle = std::min(dense_tuning.first_order_angle, std::sqrt(entry_goal / radius)),
+      .negligible = entry_goal};
   Matrix q = short_product(image_, Op::none, vectors);
   discard(std::move(image_));
   Matrix p = sketched(vectors, shape_.rows, key_);

@@ -20,9 +20,6 @@ struct SketchShape {
 /// neither a copy of A nor an n³ product (docs/method.md). Every call is collective.
 class Sketch {
  public:
-  /// Below this size a sketch saves nothing.
-  static constexpr Index least_size = 129;
-
   Sketch(const Matrix& a, RandomKey key);
 
   /// Unmixes neighbouring columns of `vectors`, and returns their eigenvalues. `projections` are

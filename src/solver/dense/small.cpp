@@ -8,19 +8,18 @@
 #include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
 #include "solver/check/check.hpp"
-#include "solver/check/figures.hpp"
-#include "solver/check/rounding_goal.hpp"
+#include "solver/check/screen.hpp"
+#include "solver/check/traces.hpp"
 #include "solver/conjugate_vectors.hpp"
 #include "solver/dense/combination.hpp"
 #include "solver/dense/rotation.hpp"
+#include "solver/dense/tuning.hpp"
 #include "solver/ordering.hpp"
 
 namespace randdiag {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
-
-constexpr int most_small_rounds = 3;
 
 /// A·U − U·diag(values), after the values have become the Rayleigh quotients.
 Dense rayleigh_residual(const Dense& a, const Dense& u, std::vector<Complex>& values) {
@@ -57,17 +56,18 @@ std::vector<double> solve_projection(const Dense& a, Complex direction, bool is_
 /// Rotates the vectors until their residuals are well within the `goal`.
 void refine_small(const Dense& a, double goal, SmallEigenpairs& pairs) {
   const Index n = a.rows();
-  RotationTask task{.limits = {1e-3, 0.3 * goal / static_cast<double>(n)},
-                    .direction = direction_of(pairs.report.mu),
-                    .is_symmetric = pairs.report.structure == Structure::complex_symmetric};
+  RotationSettings settings{
+      .limits = {dense_tuning.first_order_angle, 0.3 * goal / static_cast<double>(n)},
+      .direction = direction_of(pairs.report.mu),
+      .is_symmetric = pairs.report.structure == Structure::complex_symmetric};
   Dense& u = pairs.vectors;
-  for (int& round = pairs.report.exact_rounds; round < most_small_rounds;) {
+  for (int& round = pairs.report.exact_rounds; round < dense_tuning.most_small_rounds;) {
     const Dense residual = rayleigh_residual(a, u, pairs.values);
     const double error = std::sqrt(sum_of_squares(residual.entries()));
     if (error <= goal / 2) return;
     Dense b = product(Op::adjoint, u, Op::none, residual);
     for (Index k = 0; k < n; ++k) b(k, k) += pairs.values[k];
-    Rotation rotation = diagonalizing_rotation(std::move(b), task);
+    Rotation rotation = diagonalizing_rotation(std::move(b), settings);
     add_product(u.clone(), rotation.change, u);
     pairs.values = std::move(rotation.values);
     ++round;
@@ -128,7 +128,7 @@ ErrorMeasure check_small(const Dense& a, const SmallEigenpairs& pairs) {
           .eigenvalues = std::sqrt(diagonal) / pairs.report.norm};
 }
 
-Traces traces_of(const Dense& a, double norm) {
+Traces small_traces(const Dense& a, double norm) {
   Complex first = 0;
   Complex second = 0;
   for (Index j = 0; j < a.columns(); ++j) {
@@ -214,7 +214,7 @@ std::optional<SmallEigenpairs> SmallSolver::solve(const Dense& a) const {
   const double error = deciding_error(report.error, n);
   if (error > std::min(rounding_goal(n), options_.tolerance)) return std::nullopt;
   if (options_.values_only) {
-    report.error = check_by_traces(pairs.values, traces_of(a, norm), 0, norm, error * norm);
+    report.error = check_by_traces(pairs.values, small_traces(a, norm), 0, error * norm);
     if (report.error.relative > std::min(ok_error, options_.tolerance)) return std::nullopt;
   }
   report.seconds.check = clock.seconds() - report.seconds.solve;

@@ -1,14 +1,10 @@
 #pragma once
 
-#include "solver/dense/task.hpp"
+#include "solver/dense/problem.hpp"
 
-// `entries` is a copy of task.a. Calls that take them are collective.
 namespace randdiag {
 
-/// The Hermitian solve and all refinement.
-Solution solve_normal(const Task& task, Matrix entries, const Probes& probes, HermitianLog& log);
-
-/// The eigenvalues of a Hermitian matrix, with no vectors at any step.
-Solution solve_hermitian_values(const Task& task, Matrix entries, HermitianLog& log);
+/// The Hermitian solve and all refinement. `entries` is a copy of problem.a. Collective.
+DenseSolution solve_normal(const DenseProblem& problem, Matrix entries, const Probes& probes);
 
 }  // namespace randdiag

@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "solver/check/nearest.hpp"
 #include "solver/dense/cayley.hpp"
+#include "solver/dense/combination.hpp"
 #include "solver/dense/cost.hpp"
 #include "solver/dense/solve_normal.hpp"
 
@@ -13,7 +14,7 @@ namespace randdiag {
 namespace {
 
 /// Rayleigh quotients that stand well apart are off by only the square of their residuals.
-double second_order_error(const Solution& solution) {
+double second_order_error(const DenseSolution& solution) {
   const std::vector<double> gaps = nearest_gaps(solution.values);
   double sum = 0;
   for (std::size_t k = 0; k < gaps.size(); ++k) {
@@ -23,16 +24,30 @@ double second_order_error(const Solution& solution) {
   return std::sqrt(sum);
 }
 
-bool takes_cayley(const Task& task) {
-  // With a real M, the solve with vectors costs less than an inverse.
-  const bool pays = task.screen.structure == Structure::general || !task.route.may_form_vectors;
-  return task.route.avoids_vectors && task.options.refine != Refine::full && pays &&
-         task.screen.unitary_defect < unitary_to_rounding;
+DenseSolution solve_hermitian_values(const DenseProblem& problem, Matrix entries) {
+  const Complex shift = subtract_mean(problem, entries);
+  HermitianPhase m = solve_combination(problem, std::move(entries), shift, false);
+  DenseSolution solution{
+      {},
+      std::move(m.vectors),
+      {.error = problem.screen.asymmetry, .residuals = std::vector<double>(m.values.size())},
+      problem.screen.noise,
+      m.mu};
+  for (const double value : m.values) solution.values.push_back(value + shift);
+  return solution;
 }
 
-[[noreturn]] void fail_for_want_of_vectors(const Task& task) {
-  const Resources& resources = task.route.resources;
-  const double needed = dense_route(task.a.facts(), {}, resources).reserved_bytes;
+bool takes_cayley(const DenseProblem& problem) {
+  // With a real M, the solve with vectors costs less than an inverse.
+  const bool pays =
+      problem.screen.structure == Structure::general || !problem.route.may_form_vectors;
+  return problem.route.avoids_vectors && !problem.is_full() && pays &&
+         problem.screen.unitary_defect < unitary_to_rounding;
+}
+
+[[noreturn]] void fail_for_want_of_vectors(const DenseProblem& problem) {
+  const Resources& resources = problem.route.resources;
+  const double needed = dense_route(problem.a.facts(), {}, resources).reserved_bytes;
   throw Error{
       Failure::resources,
       fmt::format("these eigenvalues can be found only through their vectors, which needs {} "
@@ -42,20 +57,21 @@ bool takes_cayley(const Task& task) {
 
 }  // namespace
 
-Solution solve_values(const Task& task, Matrix entries, const Traces& traces, HermitianLog& log) {
-  if (task.route.avoids_vectors && is_hermitian(task.screen.structure)) {
-    return solve_hermitian_values(task, std::move(entries), log);
+DenseSolution solve_values(const DenseProblem& problem, Matrix entries, const Traces& traces) {
+  if (problem.route.avoids_vectors && is_hermitian(problem.screen.structure)) {
+    return solve_hermitian_values(problem, std::move(entries));
   }
-  if (takes_cayley(task)) {
-    if (std::optional<Solution> solution = solve_by_cayley(task, std::move(entries), traces, log)) {
+  if (takes_cayley(problem)) {
+    if (std::optional<DenseSolution> solution =
+            solve_by_cayley(problem, std::move(entries), traces)) {
       return std::move(*solution);
     }
-    entries = task.a.matrix();
+    entries = problem.a.matrix();
   }
-  if (!task.route.may_form_vectors) fail_for_want_of_vectors(task);
-  const Probes probes{entries, task.key};
-  Solution solution = solve_normal(task, std::move(entries), probes, log);
-  if (task.is_paper()) solution.estimate.error = second_order_error(solution);
+  if (!problem.route.may_form_vectors) fail_for_want_of_vectors(problem);
+  const Probes probes{entries, problem.key};
+  DenseSolution solution = solve_normal(problem, std::move(entries), probes);
+  if (problem.is_paper()) solution.estimate.error = second_order_error(solution);
   return solution;
 }
 

@@ -71,27 +71,27 @@ double rotate_windows(const std::vector<Matrix*>& targets, std::vector<Complex>&
   double defect_squared = 0;
 
   for (Index first = 0; first < needed; first += batch) {
-    const Index turns = std::min(batch, needed - first);
-    const auto of_all = [&](Index turn) {
-      return std::span{windows}.subspan((first + turn) * ranks.size(), ranks.size());
+    const Index count = std::min(batch, needed - first);
+    const auto of_all = [&](Index k) {
+      return std::span{windows}.subspan((first + k) * ranks.size(), ranks.size());
     };
     std::vector<RotationJob> jobs;
-    for (Index turn = 0; turn < turns; ++turn) jobs.push_back(job_for(of_all(turn)[ranks.rank()]));
-    std::vector<Rotation> rotations(turns);
+    for (Index k = 0; k < count; ++k) jobs.push_back(job_for(of_all(k)[ranks.rank()]));
+    std::vector<Rotation> rotations(count);
     ranks.agree([&] {
-      parallel_for(turns, [&](Index turn, int) {
-        rotations[turn] = std::exchange(jobs[turn], {})();
+      parallel_for(count, [&](Index k, int) {
+        rotations[k] = std::exchange(jobs[k], {})();
         if (ranks.size() > 1) return;
         for (Matrix* target : targets) {
-          rotate_in_place(target->local().column_range(of_all(turn)[0]), rotations[turn].change);
+          rotate_in_place(target->local().column_range(of_all(k)[0]), rotations[k].change);
         }
       });
     });
-    for (Index turn = 0; turn < turns; ++turn) {
-      Rotation& rotation = rotations[turn];
-      std::ranges::copy(rotation.values, new_values.begin() + of_all(turn)[ranks.rank()].first);
+    for (Index k = 0; k < count; ++k) {
+      Rotation& rotation = rotations[k];
+      std::ranges::copy(rotation.values, new_values.begin() + of_all(k)[ranks.rank()].first);
       defect_squared += rotation.defect * rotation.defect;
-      if (ranks.size() > 1) rotate_on_grid(targets, of_all(turn), std::move(rotation.change));
+      if (ranks.size() > 1) rotate_on_grid(targets, of_all(k), std::move(rotation.change));
     }
   }
 

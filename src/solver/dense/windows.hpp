@@ -12,7 +12,7 @@ namespace randdiag {
 using RotationJob = std::function<Rotation()>;
 
 /// Rotates disjoint `windows` of columns, the same in each of `targets`, and updates their
-/// `values`. The ranks and their threads take the windows in turn: `job_for` is called on every
+/// `values`. The ranks and their threads share the windows: `job_for` is called on every
 /// rank at once, with that rank's window, which may be empty. The columns stay spread over the
 /// process rows. Returns the norm of the rotations' defects. Collective.
 double rotate_windows(const std::vector<Matrix*>& targets, std::vector<Complex>& values,

@@ -1,4 +1,4 @@
-#include "solver/check/verdict.hpp"
+#include "solver/dense/verdict.hpp"
 
 #include <fmt/format.h>
 
