@@ -2,6 +2,8 @@
 #ifndef RANDDIAG_RANDDIAG_H
 #define RANDDIAG_RANDDIAG_H
 
+#include <stdint.h>
+
 #ifdef __cplusplus
 #include <complex>
 typedef std::complex<double> randdiag_complex;
@@ -16,7 +18,8 @@ enum {
   RANDDIAG_FAULT = 1,   /* Above the tolerance for a normal matrix, or a fault of a library. */
   RANDDIAG_BAD_INPUT = 2,
   RANDDIAG_NOT_NORMAL = 3,
-  RANDDIAG_NO_MEMORY = 4
+  RANDDIAG_NO_MEMORY = 4,
+  RANDDIAG_CALLBACK_FAILED = 5 /* The report's "callback_code" is what it returned. */
 };
 
 /* Holds options, and the message and report of the last call. It belongs to one process. */
@@ -48,7 +51,33 @@ int randdiag_set(randdiag_solver* solver, const char* name, const char* value);
 int randdiag_pzeig(randdiag_solver* solver, char jobz, const randdiag_complex* a, const int* desca,
                    randdiag_complex* w, randdiag_complex* z, const int* descz);
 
-/* Why the last randdiag_set or randdiag_pzeig failed, or its warnings, one a line; else "". */
+/* The two callbacks return 0, or any other code to end the solve on all ranks. They must not
+ * communicate. Their vectors are whole, with n entries each, and lie one after the other. */
+
+/* Overwrites each vector with the operator times it. Called on any rank, from any thread. */
+typedef int randdiag_apply(void* context, int64_t n, int64_t count, randdiag_complex* vectors);
+/* Is shown the eigenpairs from number `first` on, counted from 0. Each is shown once, on one rank,
+ * and on the thread that called the solver. */
+typedef int randdiag_take(void* context, int64_t n, int64_t first, int64_t count,
+                          const randdiag_complex* values, const randdiag_complex* vectors);
+
+/* Properties of an operator, to be added up. */
+enum {
+  RANDDIAG_UNITARY = 1,    /* Required. */
+  RANDDIAG_THREAD_SAFE = 2 /* Several threads of a rank may be in `apply` at once. */
+};
+
+/* Checked eigenvalues of the operator of size n that `apply` applies. Returns a status.
+ *
+ * communicator  MPI_Comm_c2f(comm). All its ranks call, and get the same status and message.
+ * take          Gets the eigenvectors. NULL for eigenvalues alone.
+ * context       Is passed to both callbacks.
+ * w             Has n entries, and is written as by randdiag_pzeig. */
+int randdiag_zeig_operator(randdiag_solver* solver, int communicator, int64_t n, int properties,
+                           randdiag_apply* apply, randdiag_take* take, void* context,
+                           randdiag_complex* w);
+
+/* Why the last randdiag_set or solve failed, or its warnings, one a line; else "". */
 const char* randdiag_message(const randdiag_solver* solver);
 
 /* An entry of the last solve's report, such as "error.relative" or "status". NaN or "" if it has

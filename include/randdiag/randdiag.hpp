@@ -2,6 +2,8 @@
 
 #include <mpi.h>
 
+#include <functional>
+#include <span>
 #include <vector>
 
 #include "randdiag/core/error.hpp"
@@ -52,5 +54,29 @@ struct Diagonalization {
 /// the ranks pass different layouts or options.
 Diagonalization diagonalize(MPI_Comm communicator, const BlockCyclic& layout, const Complex* a,
                             Index lda, Complex* vectors, Index ldv, const Options& options = {});
+
+/// A unitary n×n operator A, given by what it does to vectors. It is the same on every rank.
+struct LinearOperator {
+  Index n = 0;
+  /// Overwrites each of `count` whole vectors, which lie one after the other, with A times it.
+  /// Any rank calls it, each at its own times and from any thread, so it must not communicate.
+  std::function<void(Complex* vectors, Index count)> apply;
+  /// Whether several threads of a rank may be in `apply` at once.
+  bool thread_safe = false;
+};
+
+/// Is shown the eigenvalues from number `first` on, and their whole eigenvectors one after the
+/// other, which last until it returns. Each pair is shown once, on one rank and on the thread that
+/// called `diagonalize`. It must not communicate.
+using SliceCallback =
+    std::function<void(Index first, std::span<const Complex> values, const Complex* vectors)>;
+
+/// Checked eigenvalues of `a`, by the filter where that suits. With `take` the eigenvectors are
+/// found too, as many at a time as Options::memory allows.
+/// Collective, and one call at a time in a process. Throws the same Error on every rank:
+/// Failure::callback, with its message, if either function threw on any rank, and Failure::refused
+/// if `a` is not linear and unitary.
+Diagonalization diagonalize(MPI_Comm communicator, const LinearOperator& a,
+                            const Options& options = {}, const SliceCallback& take = {});
 
 }  // namespace randdiag

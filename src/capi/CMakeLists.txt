@@ -1,11 +1,12 @@
 # What the shared library and the Python extension have in common. Neither is built for the program.
-add_library(randdiag_fronts OBJECT by_name.cpp caller_layout.cpp solve_borrowed.cpp solve_stack.cpp)
+add_library(randdiag_fronts OBJECT
+  by_name.cpp caller_layout.cpp entry.cpp solve_borrowed.cpp solve_stack.cpp)
 randdiag_compile_by_folder(randdiag_fronts)
 target_link_libraries(randdiag_fronts PUBLIC randdiag fmt::fmt)
 # They take only the solver from the static library, and so must not load HDF5 and the like.
 target_link_options(randdiag_fronts INTERFACE LINKER:--as-needed)
 
-add_library(randdiag_shared SHARED c_interface.cpp)
+add_library(randdiag_shared SHARED c_interface.cpp solve_operator.cpp)
 add_library(randdiag::randdiag ALIAS randdiag_shared)
 target_include_directories(randdiag_shared INTERFACE ${PROJECT_SOURCE_DIR}/include)
 target_compile_features(randdiag_shared INTERFACE cxx_std_20)

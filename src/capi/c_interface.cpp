@@ -1,10 +1,13 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <new>
 
 #include "capi/by_name.hpp"
+#include "capi/entry.hpp"
 #include "capi/solve_borrowed.hpp"
 #include "parallel/mpi_session.hpp"
 #include "randdiag/randdiag.h"
@@ -28,7 +31,8 @@ namespace {
 static_assert(RANDDIAG_FAULT == static_cast<int>(Failure::internal) &&
               RANDDIAG_BAD_INPUT == static_cast<int>(Failure::bad_input) &&
               RANDDIAG_NOT_NORMAL == static_cast<int>(Failure::refused) &&
-              RANDDIAG_NO_MEMORY == static_cast<int>(Failure::resources));
+              RANDDIAG_NO_MEMORY == static_cast<int>(Failure::resources) &&
+              RANDDIAG_CALLBACK_FAILED == static_cast<int>(Failure::callback));
 
 /// The entries of a ScaLAPACK descriptor.
 enum Field { dtype, ctxt, m, n, mb, nb, rsrc, csrc, lld };
@@ -71,6 +75,16 @@ BlockCyclic layout_of(const char* name, const int* descriptor, const CallerGrid&
           RankOrder::row_major, descriptor[rsrc], descriptor[csrc]};
 }
 
+void require_values(const Complex* w, Index size) {
+  require(w != nullptr || size == 0, "w is null; every process gets all the eigenvalues");
+}
+
+void hand_over(const Diagonalization& result, Complex* w, Index size, randdiag_solver& solver) {
+  std::fill(std::ranges::copy(result.values, w).out, w + size, Complex{NAN, NAN});
+  solver.report = by_name(result.report);
+  solver.message = fmt::format("{}", fmt::join(result.report.warnings, "\n"));
+}
+
 void solve(randdiag_solver& solver, char jobz, const Complex* a, const int* desca, Complex* w,
            Complex* z, const int* descz) {
   solver.report = {};
@@ -83,18 +97,51 @@ void solve(randdiag_solver& solver, char jobz, const Complex* a, const int* desc
   grid.ranks.agree([&] {
     require(options.values_only || jobz == 'V' || jobz == 'v', "jobz must be 'V' or 'N'");
     matrix = {layout_of("desca", desca, grid), a, desca[lld]};
-    require(w != nullptr || desca[n] == 0, "w is null; every process gets all the eigenvalues");
+    require_values(w, desca[n]);
     if (options.values_only) return;
     require(descz != nullptr, "jobz = 'V' needs z and descz");
     vectors = {layout_of("descz", descz, grid), z, descz[lld]};
     require(descz[ctxt] == desca[ctxt] && descz[n] == desca[n],
             "descz must have the context and the size of desca");
   });
-  const Diagonalization result = solve_borrowed(grid.ranks.handle(), matrix, vectors, options);
-  std::fill(std::ranges::copy(result.values, w).out, w + desca[n], Complex{NAN, NAN});
-  solver.report = by_name(result.report);
-  for (const std::string& warning : result.report.warnings) {
-    solver.message += (solver.message.empty() ? "" : "\n") + warning;
+  hand_over(solve_borrowed(grid.ranks.handle(), matrix, vectors, options), w, desca[n], solver);
+}
+
+void solve(randdiag_solver& solver, int communicator, Index size, int properties,
+           randdiag_apply* apply, randdiag_take* take, void* context, Complex* w) {
+  solver.report = {};
+  const Communicator ranks =
+      callers_ranks(mpi_is_running() ? MPI_Comm_f2c(communicator) : MPI_COMM_NULL);
+  ranks.agree([&] {
+    require((properties & ~RANDDIAG_THREAD_SAFE) == RANDDIAG_UNITARY,
+            "properties must be RANDDIAG_UNITARY, with or without RANDDIAG_THREAD_SAFE");
+    require(apply != nullptr, "apply is null");
+    require_values(w, size);
+  });
+  std::atomic<int> first_code = 0;
+  const auto require_zero = [&](int code) {
+    if (code == 0) return;
+    int none = 0;
+    first_code.compare_exchange_strong(none, code);
+    throw Error{Failure::callback, fmt::format("it returned the code {}", first_code.load())};
+  };
+  const LinearOperator a{
+      size,
+      [&](Complex* vectors, Index count) { require_zero(apply(context, size, count, vectors)); },
+      (properties & RANDDIAG_THREAD_SAFE) != 0};
+  const SliceCallback show = [&](Index first, auto values, const Complex* vectors) {
+    require_zero(take(context, size, first, std::ssize(values), values.data(), vectors));
+  };
+  try {
+    hand_over(diagonalize(ranks.handle(), a, solver.options, take != nullptr ? show : nullptr), w,
+              size, solver);
+  } catch (const Error& error) {
+    if (error.failure() != Failure::callback) throw;
+    // That of the lowest rank, as the message is.
+    for (const int code : ranks.all_gather(first_code.load())) {
+      if (code != 0) solver.report.numbers.try_emplace("callback_code", code);
+    }
+    throw;
   }
 }
 
@@ -137,6 +184,15 @@ int randdiag_pzeig(randdiag_solver* solver, char jobz, const randdiag_complex* a
   randdiag_solver defaults;
   randdiag_solver& used = solver != nullptr ? *solver : defaults;
   return capi::status_of(used, [&] { capi::solve(used, jobz, a, desca, w, z, descz); });
+}
+
+int randdiag_zeig_operator(randdiag_solver* solver, int communicator, int64_t n, int properties,
+                           randdiag_apply* apply, randdiag_take* take, void* context,
+                           randdiag_complex* w) {
+  randdiag_solver defaults;
+  randdiag_solver& used = solver != nullptr ? *solver : defaults;
+  return capi::status_of(
+      used, [&] { capi::solve(used, communicator, n, properties, apply, take, context, w); });
 }
 
 const char* randdiag_message(const randdiag_solver* solver) {

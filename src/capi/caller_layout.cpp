@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "core/messages.hpp"
 #include "linalg/workers.hpp"
 #include "matrix/distribution.hpp"
 #include "matrix/local_matrix.hpp"
@@ -39,8 +40,7 @@ Index most_local_rows(const BlockCyclic& layout) {
 
 void require_valid(const BlockCyclic& layout) {
   const auto require = [&](bool holds, const char* rule) {
-    if (holds) return;
-    throw Error{Failure::bad_input, fmt::format("{}; got {}", rule, capi::describe(layout))};
+    if (!holds) reject("{}; got {}", rule, capi::describe(layout));
   };
   require(layout.n >= 0 && layout.n <= std::numeric_limits<int>::max(),
           "the size must be from 0 to 2^31 - 1");
@@ -147,8 +147,7 @@ class Packets {
 LocalIndices local_indices(const BlockCyclic& layout, int rank) {
   require_valid(layout);
   if (!Range{0, Index{layout.process_rows} * layout.process_columns}.contains(rank)) {
-    throw Error{Failure::bad_input, fmt::format("a {}x{} grid has no rank {}", layout.process_rows,
-                                                layout.process_columns, rank)};
+    reject("a {}x{} grid has no rank {}", layout.process_rows, layout.process_columns, rank);
   }
   return {global_indices(rows_of(layout, rank)), global_indices(columns_of(layout, rank))};
 }
@@ -165,10 +164,10 @@ std::string describe(const BlockCyclic& layout) {
 void require_fitting(const BlockCyclic& layout, int ranks) {
   require_valid(layout);
   if (Index{layout.process_rows} * layout.process_columns != ranks) {
-    throw Error{Failure::bad_input,
-                fmt::format("a {}x{} grid does not fit a communicator of size {}; pass one that "
-                            "holds exactly the ranks of the grid",
-                            layout.process_rows, layout.process_columns, ranks)};
+    reject(
+        "a {}x{} grid does not fit a communicator of size {}; pass one that "
+        "holds exactly the ranks of the grid",
+        layout.process_rows, layout.process_columns, ranks);
   }
 }
 
@@ -176,14 +175,13 @@ void require_room(const char* name, const Borrowed<const Complex>& array, int ra
   const Index rows = rows_of(array.layout, rank).local_size();
   if (rows == 0 || columns_of(array.layout, rank).local_size() == 0) return;
   if (array.data == nullptr) {
-    throw Error{Failure::bad_input,
-                fmt::format("the array of {} is null on rank {}, which holds entries", name, rank)};
+    reject("the array of {} is null on rank {}, which holds entries", name, rank);
   }
   if (array.by_columns && array.stride < rows) {
-    throw Error{Failure::bad_input,
-                fmt::format("the leading dimension of {} is {} on rank {}, which holds {} rows; it "
-                            "must be at least that",
-                            name, array.stride, rank, rows)};
+    reject(
+        "the leading dimension of {} is {} on rank {}, which holds {} rows; it "
+        "must be at least that",
+        name, array.stride, rank, rows);
   }
 }
 

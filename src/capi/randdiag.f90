@@ -5,15 +5,39 @@ module randdiag
   implicit none
   private
   public :: randdiag_solver, randdiag_destroy, randdiag_set, randdiag_pzeig, randdiag_message
-  public :: randdiag_report_number, randdiag_report_text
+  public :: randdiag_zeig_operator, randdiag_report_number, randdiag_report_text
 
   integer, parameter, public :: randdiag_success = 0, randdiag_fault = 1, randdiag_bad_input = 2, &
-                                randdiag_not_normal = 3, randdiag_no_memory = 4
+                                randdiag_not_normal = 3, randdiag_no_memory = 4, &
+                                randdiag_callback_failed = 5
+  integer, parameter, public :: randdiag_unitary = 1, randdiag_thread_safe = 2
 
   ! Starts with the default options. Free it with randdiag_destroy, and do not copy it.
   type :: randdiag_solver
     private
     type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  ! Each column is a whole vector. The callbacks set code to 0, or else the solve ends on all ranks.
+  abstract interface
+    subroutine apply_callback(vectors, code)
+      import
+      complex(c_double_complex), intent(inout) :: vectors(:, :)
+      integer, intent(out) :: code
+    end subroutine
+
+    ! Column 1 belongs to w(first).
+    subroutine take_callback(first, values, vectors, code)
+      import
+      integer, intent(in) :: first
+      complex(c_double_complex), intent(in) :: values(:), vectors(:, :)
+      integer, intent(out) :: code
+    end subroutine
+  end interface
+
+  type :: callbacks
+    procedure(apply_callback), pointer, nopass :: apply => null()
+    procedure(take_callback), pointer, nopass :: take => null()
   end type
 
   interface
@@ -40,6 +64,16 @@ module randdiag
       complex(c_double_complex), intent(in) :: a(*)
       integer(c_int), intent(in) :: desca(9), descz(9)
       complex(c_double_complex), intent(inout) :: w(*), z(*)
+    end function
+
+    integer(c_int) function c_zeig_operator(solver, comm, n, properties, apply, take, context, w) &
+        bind(c, name="randdiag_zeig_operator")
+      import
+      type(c_ptr), value :: solver, context
+      integer(c_int), value :: comm, properties
+      integer(c_int64_t), value :: n
+      type(c_funptr), value :: apply, take
+      complex(c_double_complex), intent(inout) :: w(*)
     end function
 
     type(c_ptr) function c_message(solver) bind(c, name="randdiag_message")
@@ -94,6 +128,50 @@ contains
     job = jobz
     info = c_pzeig(solver%handle, job, a, desca, w, z, descz)
   end subroutine
+
+  ! comm is an integer handle: with mpi_f08, pass comm%mpi_val.
+  subroutine randdiag_zeig_operator(solver, comm, n, properties, apply, w, info, take)
+    type(randdiag_solver), intent(inout) :: solver
+    integer, intent(in) :: comm, n, properties
+    procedure(apply_callback) :: apply
+    complex(c_double_complex), intent(inout) :: w(n)
+    integer, intent(out) :: info
+    procedure(take_callback), optional :: take
+    type(callbacks), target :: given
+    type(c_funptr) :: c_take
+    given%apply => apply
+    c_take = c_null_funptr
+    if (present(take)) then
+      given%take => take
+      c_take = c_funloc(call_take)
+    end if
+    call prepare(solver)
+    info = c_zeig_operator(solver%handle, int(comm, c_int), int(n, c_int64_t), &
+                           int(properties, c_int), c_funloc(call_apply), c_take, c_loc(given), w)
+  end subroutine
+
+  ! Recursive, as several threads may be in it.
+  recursive integer(c_int) function call_apply(context, n, count, vectors) bind(c, name="")
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n, count
+    complex(c_double_complex), intent(inout) :: vectors(n, count)
+    type(callbacks), pointer :: given
+    integer :: code
+    call c_f_pointer(context, given)
+    call given%apply(vectors, code)
+    call_apply = code
+  end function
+
+  integer(c_int) function call_take(context, n, first, count, values, vectors) bind(c, name="")
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n, first, count
+    complex(c_double_complex), intent(in) :: values(count), vectors(n, count)
+    type(callbacks), pointer :: given
+    integer :: code
+    call c_f_pointer(context, given)
+    call given%take(int(first) + 1, values, vectors, code)
+    call_take = code
+  end function
 
   function randdiag_message(solver) result(text)
     type(randdiag_solver), intent(in) :: solver

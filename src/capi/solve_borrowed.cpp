@@ -1,13 +1,9 @@
 #include "capi/solve_borrowed.hpp"
 
-#include "capi/by_name.hpp"
+#include "capi/entry.hpp"
 #include "capi/solve_stack.hpp"
-#include "core/messages.hpp"
 #include "linalg/blas_runtime.hpp"
-#include "parallel/mpi_errors.hpp"
-#include "parallel/mpi_session.hpp"
 #include "solver/diagonalize.hpp"
-#include "solver/option_table.hpp"
 
 namespace randdiag {
 namespace capi {
@@ -35,39 +31,15 @@ class BorrowedOperator final : public DenseOperator {
   Borrowed<const Complex> entries_;
 };
 
-void require_usable(MPI_Comm communicator) {
-  if (!mpi_is_running()) throw Error{Failure::bad_input, "MPI is not running; call MPI_Init first"};
-  int joins_two_groups = 0;
-  if (communicator != MPI_COMM_NULL) {
-    check_mpi(MPI_Comm_test_inter(communicator, &joins_two_groups));
-  }
-  if (joins_two_groups != 0) {
-    throw Error{Failure::bad_input, "an intercommunicator cannot be used; merge its two groups"};
-  }
-}
-
-void require_same(const Communicator& ranks, std::string_view what, const std::string& mine) {
-  std::string first = mine;
-  ranks.broadcast(first);
-  ranks.agree([&] {
-    if (mine == first) return;
-    throw Error{
-        Failure::bad_input,
-        fmt::format("all ranks must pass the same {}, but rank 0 has {}, and rank {} has {}", what,
-                    first, ranks.rank(), mine)};
-  });
-}
-
 void check_arguments(const Communicator& ranks, const Borrowed<const Complex>& a,
                      const Borrowed<Complex>& vectors, const Options& options) {
+  require_options(ranks, options);
   if (ranks.size() > 1) {
-    require_same(ranks, "options", describe(options));
     require_same(ranks, "size and layout", describe(a.layout));
     if (!options.values_only)
       require_same(ranks, "layout of eigenvectors", describe(vectors.layout));
   }
   ranks.agree([&] {
-    validate(options, ranks.size());
     require_fitting(a.layout, ranks.size());
     require_room("the matrix", a, ranks.rank());
     if (options.values_only) return;
@@ -80,8 +52,7 @@ void check_arguments(const Communicator& ranks, const Borrowed<const Complex>& a
 Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
                       const Borrowed<Complex>& vectors, const Options& options,
                       const std::function<void()>& between_phases) {
-  require_usable(communicator);
-  if (const Communicator ranks{communicator};
+  if (const Communicator ranks = callers_ranks(communicator);
       ranks.size() == 1 && SmallSolver::takes(a.layout.n, options)) {
     check_arguments(ranks, a, vectors, options);
     const BlasThreadLimit serial{1};
@@ -103,7 +74,6 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
   if (between_phases) hooks.on_phase = [&](std::string_view) { grid.all().agree(between_phases); };
   Eigenpairs pairs = diagonalize(borrowed, options, route, hooks);
   grid.all().agree([] {});  // Nothing is written after a fault of MPI within a library.
-  for (std::string& warning : pairs.report.warnings) warning = as_keywords(warning);
   if (!options.values_only) {
     const View<Complex> local = pairs.vectors.local();
     remap(grid.all(), {layout_of(pairs.vectors), local.data, local.stride}, vectors,
@@ -118,12 +88,7 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
 Diagonalization solve_borrowed(MPI_Comm communicator, const Borrowed<const Complex>& a,
                                const Borrowed<Complex>& vectors, const Options& options,
                                const std::function<void()>& between_phases) {
-  try {
-    return solve(communicator, a, vectors, options, between_phases);
-  } catch (...) {
-    const Error error = current_error();
-    throw Error{error.failure(), as_keywords(error.what())};
-  }
+  return in_keywords([&] { return solve(communicator, a, vectors, options, between_phases); });
 }
 
 }  // namespace capi

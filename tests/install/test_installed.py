@@ -54,6 +54,31 @@ def test_a_compiled_example(examples, language):
     assert_example_passes(examples / f"shift_{language}")
 
 
+@pytest.fixture(scope="module")
+def rotor_levels():
+    """The phases of the examples' rotor in ascending order, and each eigenvector's sum of |v|^4."""
+    n = 400
+    kick = np.exp(-1j * 9 * n / (2 * np.pi) * np.cos(2 * np.pi * (np.arange(n) + 0.2) / n))
+    free = np.exp(-1j * np.pi * (np.arange(n) + 0.3) ** 2 / n)
+    values, vectors = np.linalg.eig(
+        np.fft.ifft(free[:, None] * np.fft.fft(np.diag(kick), axis=0), axis=0))
+    order = np.argsort(-np.angle(values))
+    return -np.angle(values)[order], (abs(vectors) ** 4).sum(axis=0)[order]
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 4, 6])
+@pytest.mark.parametrize("language", ["cpp", "c", "fortran"])
+def test_a_rotor_given_as_a_function(examples, rotor_levels, language, ranks):
+    if language == "fortran" and "MPI_Fortran_HAVE_F90_MODULE:INTERNAL=TRUE" not in (
+            examples / "CMakeCache.txt").read_text():
+        pytest.skip("no MPI for Fortran")
+    lines = output(*command(ranks=ranks, program=examples / f"rotor_{language}")).splitlines()
+    phases, iprs = rotor_levels
+    wanted = np.sort(np.argsort(abs(phases - 0.5))[:10]) if language == "c" else slice(None)
+    np.testing.assert_allclose(np.loadtxt(lines), np.transpose([phases, iprs])[wanted],
+                               rtol=0, atol=1e-11)
+
+
 def test_the_python_example(prefix):
     if not list(BUILD.glob("python/_randdiag*")) or not importlib.util.find_spec("mpi4py"):
         pytest.skip("no pybind11 or no mpi4py")
@@ -88,8 +113,8 @@ def test_the_library_is_only_the_solver_behind_its_fronts(prefix):
     symbols = output("nm", "--dynamic", "--defined-only", "--demangle", library)
     assert set(re.findall(r" T (?:randdiag::)?(\w+)", symbols)) == {
         "diagonalize", "local_indices", "name_of", "version", "randdiag_create", "randdiag_destroy",
-        "randdiag_set", "randdiag_pzeig", "randdiag_message", "randdiag_report_number",
-        "randdiag_report_text"}
+        "randdiag_set", "randdiag_pzeig", "randdiag_zeig_operator", "randdiag_message",
+        "randdiag_report_number", "randdiag_report_text"}
 
 
 def test_no_script_or_package_file_names_the_checkout(prefix):

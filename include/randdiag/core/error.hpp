@@ -11,6 +11,7 @@ enum class Failure {
   bad_input = 2,  ///< Bad usage or bad input.
   refused = 3,    ///< The matrix is not normal, or a result is not one of this matrix.
   resources = 4,  ///< Not enough memory.
+  callback = 5,   ///< A function that the library's caller gave has failed.
   disk = 28,      ///< Not enough disk. The library writes no files, and the program exits with 4.
   stopped = 75,   ///< Stopped on request, with a checkpoint written.
 };

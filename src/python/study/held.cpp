@@ -1,7 +1,7 @@
 #include "python/study/held.hpp"
 
+#include "basis/function_operator.hpp"
 #include "matrix/regions.hpp"
-#include "parallel/thread_pool.hpp"
 
 namespace randdiag::python {
 namespace {
@@ -60,68 +60,6 @@ class ArrayOperator final : public DenseOperator {
   HeldMatrix array_;
 };
 
-class AppliedOperator final : public MatrixFreeOperator {
- public:
-  AppliedOperator(const Grid& grid, const OperatorFacts& facts, Shared function,
-                  Callbacks& callbacks)
-      : MatrixFreeOperator{grid, facts}, function_{std::move(function)}, callbacks_{callbacks} {}
-
-  void apply(Matrix& states) const override {
-    const Communicator& ranks = grid().all();
-    for (const Range mine : panel_rounds(ranks, states.whole().columns, size())) {
-      LocalMatrix<Complex> panel = fetch(states, {{0, size()}, mine});
-      ranks.agree([&] {
-        callbacks_.throw_if_failed();
-        if (mine.size > 0) apply_to(panel);
-      });
-      store(states, {{0, size()}, mine}, panel);
-    }
-  }
-
-  void apply_to(View<Complex> columns) const override {
-    call({&columns(0, 0), static_cast<std::size_t>(columns.rows * columns.columns)}, false);
-  }
-
-  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
-    return std::make_unique<AppliedStepper>(*this);
-  }
-
- private:
-  class AppliedStepper final : public Stepper {
-   public:
-    explicit AppliedStepper(const AppliedOperator& owner) : owner_{owner} {}
-
-    void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
-      pool.share(std::ssize(states), [&](Range part, int member) {
-        visit(member, part.first, states.subspan(part.first, part.size));
-      });
-      try {
-        owner_.call({reinterpret_cast<Complex*>(states.data()), states.size() * StateRow::width},
-                    true);
-      } catch (const Error&) {
-        // Other ranks are in the middle of their series. So this one idles through its own, whose
-        // results then fail their check.
-        if (owner_.grid().all().size() == 1) throw;
-      }
-    }
-
-   private:
-    const AppliedOperator& owner_;
-  };
-
-  void call(std::span<Complex> states, bool by_rows) const {
-    const auto turn = callbacks_.take_turn();
-    callbacks_.call([&] {
-      const py::bytes before{reinterpret_cast<const char*>(states.data()), states.size_bytes()};
-      const py::buffer_info after = py::buffer{(*function_)(before, by_rows)}.request();
-      std::copy_n(static_cast<const Complex*>(after.ptr), states.size(), states.begin());
-    });
-  }
-
-  Shared function_;
-  Callbacks& callbacks_;
-};
-
 }  // namespace
 
 HeldMatrix held_matrix(const py::handle& matrix) {
@@ -159,18 +97,19 @@ HeldOperator matrix_operator(const py::handle& matrix) {
 }
 
 HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks) {
-  // That of a pair of Fourier transforms. Only the time that is predicted depends on it.
-  constexpr double typical_cost = 50;
-  return {.facts = {.basis = Basis{applied.attr("size").cast<Index>()},
-                    .kind = OperatorKind::unitary,
-                    .cost = {.per_entry = typical_cost,
-                             .applies_directly = true,
-                             .prefers_filter = true}},
+  const auto apply = [function = shared(applied.attr("apply")), &callbacks](View<Complex> columns) {
+    const std::span states{columns.data, static_cast<std::size_t>(columns.rows * columns.columns)};
+    callbacks.call_user([&] {
+      const py::bytes before{reinterpret_cast<const char*>(states.data()), states.size_bytes()};
+      const py::buffer_info after = py::buffer{(*function)(before)}.request();
+      std::copy_n(static_cast<const Complex*>(after.ptr), states.size(), states.begin());
+    });
+  };
+  return {.facts = FunctionOperator::facts_of(applied.attr("size").cast<Index>()),
           .label = "operator",
           .fingerprint = applied.attr("fingerprint").cast<std::string>(),
-          .build = [function = shared(applied.attr("apply")), &callbacks](
-                       const Grid& grid, const OperatorFacts& facts) {
-            return std::make_unique<AppliedOperator>(grid, facts, function, callbacks);
+          .build = [apply](const Grid& grid, const OperatorFacts& facts) {
+            return std::make_unique<FunctionOperator>(grid, facts, apply);
           }};
 }
 
