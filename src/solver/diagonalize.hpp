@@ -5,13 +5,12 @@
 #include <vector>
 
 #include "basis/spectrum.hpp"
+#include "hermitian/solve.hpp"
 #include "solver/check/check.hpp"
+#include "solver/checkpoint_store.hpp"
 #include "solver/route.hpp"
 
 namespace randdiag {
-
-class HermitianSolver;
-class CheckpointStore;
 
 struct Eigenpairs {
   /// On every rank. By quasienergy if the matrix is unitary, else by real, then imaginary part.

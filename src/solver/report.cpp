@@ -1,113 +1,29 @@
-#include <array>
+#include "randdiag/solver/report.hpp"
 
-#include "hermitian/available.hpp"
-#include "solver/report_json.hpp"
+#include <initializer_list>
 
 namespace randdiag {
 namespace {
 
-// In the order of each enum.
-constexpr std::array method_names{"auto", "dense", "filter"};
-constexpr std::array refine_names{"none", "window", "full"};
-constexpr std::array check_names{"auto", "exact", "estimate"};
-constexpr std::array status_names{"ok", "approximate"};
-constexpr std::array error_method_names{"exact", "estimate", "traces", "held-out"};
-constexpr std::array structure_names{"general", "hermitian", "real-symmetric", "complex-symmetric",
-                                     "real"};
-
-std::size_t count_of(Method /*kind*/) { return method_names.size(); }
-std::size_t count_of(Refine /*kind*/) { return refine_names.size(); }
-std::size_t count_of(Status /*kind*/) { return status_names.size(); }
-std::size_t count_of(ErrorMethod /*kind*/) { return error_method_names.size(); }
-std::size_t count_of(Structure /*kind*/) { return structure_names.size(); }
-std::size_t count_of(Backend /*kind*/) { return all_backends().size(); }
-
-/// Calls visit(place in the JSON, field).
-template <class AnyReport, class Visit>
-void for_each_field(AnyReport& report, Visit visit) {
-  visit("/status", report.status);
-  visit("/warnings", report.warnings);
-  visit("/n", report.n);
-  visit("/count", report.count);
-  visit("/method", report.method);
-  visit("/applications", report.applications);
-  visit("/passes", report.passes);
-  visit("/norm", report.norm);
-  visit("/unitary", report.unitary);
-  visit("/structure", report.structure);
-  visit("/backend", report.backend);
-  visit("/seed", report.seed);
-  visit("/mu", report.mu);
-  visit("/refine", report.refine);
-  visit("/exact_rounds", report.exact_rounds);
-  visit("/error/off_diagonal", report.error.off_diagonal);
-  visit("/error/relative", report.error.relative);
-  visit("/error/eigenvalues", report.error.eigenvalues);
-  visit("/error/orthogonality", report.error.orthogonality);
-  visit("/error/method", report.error.method);
-  visit("/seconds/input", report.seconds.input);
-  visit("/seconds/solve", report.seconds.solve);
-  visit("/seconds/hermitian", report.seconds.hermitian);
-  visit("/seconds/check", report.seconds.check);
-}
-
-template <class T>
-Json written(const T& field) {
-  if constexpr (std::is_enum_v<T>) {
-    return name_of(field);
-  } else if constexpr (std::is_same_v<T, std::optional<double>>) {
-    return or_null(field);
-  } else {
-    return field;
-  }
-}
-
-template <class T>
-void read(const Json& json, T& field) {
-  if constexpr (std::is_enum_v<T>) {
-    for (std::size_t k = 0; k < count_of(field); ++k) {
-      field = static_cast<T>(k);
-      if (json == written(field)) return;
-    }
-    reject("{} is a word of a newer version of randdiag; use that one", to_text(json));
-  } else if constexpr (std::is_same_v<T, std::optional<double>>) {
-    field = json.get<double>();
-  } else {
-    json.get_to(field);
-  }
+/// The `words` are in the order of the enum. Empty for a value past them.
+template <class Enum>
+std::string_view word_of(Enum value, std::initializer_list<std::string_view> words) {
+  const auto place = static_cast<std::size_t>(value);
+  return place < words.size() ? words.begin()[place] : "";
 }
 
 }  // namespace
 
-std::string_view name_of(Method method) { return method_names.at(static_cast<int>(method)); }
-std::string_view name_of(Refine refine) { return refine_names.at(static_cast<int>(refine)); }
-std::string_view name_of(Check check) { return check_names.at(static_cast<int>(check)); }
-std::string_view name_of(Status status) { return status_names.at(static_cast<int>(status)); }
+std::string_view name_of(Method method) { return word_of(method, {"auto", "dense", "filter"}); }
+std::string_view name_of(Refine refine) { return word_of(refine, {"none", "window", "full"}); }
+std::string_view name_of(Check check) { return word_of(check, {"auto", "exact", "estimate"}); }
+std::string_view name_of(Status status) { return word_of(status, {"ok", "approximate"}); }
 std::string_view name_of(ErrorMethod method) {
-  return error_method_names.at(static_cast<int>(method));
+  return word_of(method, {"exact", "estimate", "traces", "held-out"});
 }
 std::string_view name_of(Structure structure) {
-  return structure_names.at(static_cast<int>(structure));
-}
-
-Json json_of(const ErrorMeasure& error) { return json_of(Report{.error = error}).at("error"); }
-
-Json json_of(const Report& report) {
-  Json json;
-  for_each_field(report, [&](const char* place, const auto& field) {
-    json[Json::json_pointer{place}] = written(field);
-  });
-  return json;
-}
-
-Report report_from(const Json& json) {
-  Report report;
-  for_each_field(report, [&](const char* place, auto& field) {
-    const Json::json_pointer pointer{place};
-    if (json.contains(pointer) && !json.at(pointer).is_null()) read(json.at(pointer), field);
-  });
-  if (!json.contains("count")) report.count = report.n;
-  return report;
+  return word_of(structure,
+                 {"general", "hermitian", "real-symmetric", "complex-symmetric", "real"});
 }
 
 }  // namespace randdiag

@@ -17,6 +17,10 @@ constexpr Index always_dense_up_to = 2048;
 /// Past this no machine holds either method, and the filter's sizes would overflow.
 constexpr Index largest_filtered = Index{1} << 31;
 
+/// The panels that read a whole matrix and project it, which a small block's solve does not cover.
+constexpr double panel_bytes = 8 << 20;
+constexpr double panel_bytes_per_state = 1024;
+
 bool tunes_dense(const Options& options) { return options.mu || options.refine != Refine::window; }
 
 void require_filter(const OperatorFacts& facts, const Options& options) {
@@ -48,9 +52,9 @@ double Resources::matrix_bytes(Index rows, Index columns) const {
 
 double Resources::building_bytes(const OperatorFacts& facts) const {
   const Index size = facts.memory.building_size.value_or(facts.size());
-  // The panels that read a whole matrix and project it, which a small block's solve does not cover.
-  const double panels =
-      facts.memory.building_size ? (8 << 20) + 1024 * static_cast<double>(size) : 0;
+  const double panels = facts.memory.building_size
+                            ? panel_bytes + panel_bytes_per_state * static_cast<double>(size)
+                            : 0;
   return facts.memory.building_matrices * matrix_bytes(size, size) + panels;
 }
 

@@ -20,7 +20,7 @@ struct Resources {
   bool is_one_of_many = false;
   /// Over which the ranks are spread.
   int nodes = 1;
-  /// Whether the caller looks at the eigenvectors at all, once they are checked.
+  /// Whether the caller uses the eigenvectors at all, once they are checked.
   bool wants_vectors = true;
 
   /// The fullest rank's share of a complex matrix.

@@ -241,16 +241,16 @@ TEST_CASE("a partial band gives a single step its exact phase in every bin") {
   const auto response = [&](Index bin) {
     const Range times{-7777, 1};
     const filter::Band::Spread spread = band.spread(times);
-    const auto turn = [](Index part, Index whole) {
+    const auto root = [](Index part, Index whole) {
       return std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(part % whole) /
                                  static_cast<double>(whole));
     };
     Complex sum = 0;
     for (Index k = 0; k < spread.weights.columns(); ++k) {
-      sum += spread.weights(0, k) * turn(band.slot_of(bin) * (spread.first_slot + k), band.slots());
+      sum += spread.weights(0, k) * root(band.slot_of(bin) * (spread.first_slot + k), band.slots());
     }
     return sum * band.corrections()[band.slot_of(bin)] * band.phase(times.first) *
-           turn(-bin * times.first, design.bins);
+           root(-bin * times.first, design.bins);
   };
   for (Index bin = -530; bin < -440; ++bin) CHECK(std::abs(response(bin) - 1.0) < 5e-15);
 }

@@ -174,8 +174,8 @@ def test_verify_holds_an_arc_to_the_centre_that_it_is_given():
 
 
 def test_only_an_estimate_does_without_a_fresh_solve_that_fails():
-    turns = np.array([12 - 2 * bin(k).count("1") for k in range(4096)])
-    np.save("w.npy", np.exp(0.25j * np.pi * turns))
+    quarters = np.array([12 - 2 * bin(k).count("1") for k in range(4096)])
+    np.save("w.npy", np.exp(0.25j * np.pi * quarters))
     verify = ("verify", *clifford(), "--sites", 12, "w.npy", "--memory", "250M")
     assert "--check estimate" in failure(1, *verify)
     done = report(*verify, "--check", "estimate")

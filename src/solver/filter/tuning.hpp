@@ -73,7 +73,7 @@ inline constexpr Index solved_arcs = 8;
 inline constexpr Index checked_arcs = 16;
 /// The rows of the eigenvectors that are formed together, while they are in the cache.
 inline constexpr Index strip_rows = 128;
-/// The entries of a sketch that go to one rank in turn.
+/// The entries of a sketch that are dealt to a rank at a time.
 inline constexpr Index sketch_block = 4;
 /// Each slice costs a series, so past this many the answer is to find more memory.
 inline constexpr Index most_slices = 256;
