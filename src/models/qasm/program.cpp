@@ -317,7 +317,7 @@ class ProgramReader {
   }
 
   void add_modifier(const Modifier& modifier, Call& call) const {
-    if (modifier.name == "inv") return call.exponents.push_back({{.number = {-1}}});
+    if (modifier.name == "inv") return call.exponents.push_back({token_of({-1})});
     if (modifier.name == "pow") return call.exponents.push_back(formula_of(modifier.argument));
     const Index count = modifier.argument.empty() ? 1 : whole_number(modifier.argument);
     if (count < 1 || count > max_sites) {
