@@ -1,7 +1,5 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <filesystem>
 #include <functional>
 #include <string>
@@ -12,11 +10,6 @@
 #include "randdiag/core/types.hpp"
 
 namespace randdiag::io {
-
-template <class... Arguments>
-[[noreturn]] void refuse(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-  throw Error{Failure::bad_input, fmt::format(format, std::forward<Arguments>(arguments)...)};
-}
 
 [[noreturn]] inline void reject_changed() {
   reject("changed while in use; leave it alone until the run has ended");

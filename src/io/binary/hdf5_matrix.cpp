@@ -291,9 +291,8 @@ bool is_hdf5(const Content& content) {
 }
 
 StoredArray open_hdf5(const Content& content, const ReadOptions& options) {
-  StoredArray array;
-  quietly([&] { array = choose_variable(Catalog{content, options.dataset}.variables(), options); });
-  return array;
+  const Silence silence;
+  return choose_variable(Catalog{content, options.dataset}.variables(), options);
 }
 
 }  // namespace

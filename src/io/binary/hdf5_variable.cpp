@@ -143,12 +143,11 @@ Variable sparse_variable(const SparseLists& lists, const std::string& name, Inde
   const Index columns = std::max<Index>(length_of(lists.starts()), 1) - 1;
   const std::optional<Numbers> numbers = lists.values ? numbers_in(lists.values()) : std::nullopt;
   const auto stream = [=](const EntrySink& sink) {
-    quietly([&] {
-      ElementStream values = numbers_of(lists.values);
-      visit_compressed(numbers_of(lists.starts, lists.first_index),
-                       numbers_of(lists.places, lists.first_index), columns, rows,
-                       [&](Index column, Index row) { sink(row, column, values.next()); });
-    });
+    const Silence silence;
+    ElementStream values = numbers_of(lists.values);
+    visit_compressed(numbers_of(lists.starts, lists.first_index),
+                     numbers_of(lists.places, lists.first_index), columns, rows,
+                     [&](Index column, Index row) { sink(row, column, values.next()); });
   };
   return {name,
           {rows, columns},
