@@ -1,5 +1,4 @@
-#include "io/text/listings.hpp"
-
+// Text that has the shape of a square table, and means something else.
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -7,6 +6,7 @@
 
 #include "core/text.hpp"
 #include "io/messages.hpp"
+#include "io/text/layout.hpp"
 
 namespace randdiag::io {
 namespace {

@@ -88,16 +88,9 @@ void read_keyword(TextReader& reader, Block& block) {
 }
 
 Index line_count(const Block& block) {
-  switch (block.listing) {
-    case Listing::columns:
-      return block.shape[0] * block.shape[1];
-    case Listing::sparse:
-      return block.nonzeros;
-    case Listing::diagonal:
-      return std::min(block.shape[0], block.shape[1]);
-    default:
-      return block.shape[0];
-  }
+  if (block.listing == Listing::columns) return block.shape[0] * block.shape[1];
+  if (block.listing == Listing::sparse) return block.nonzeros;
+  return block.listing == Listing::diagonal ? std::ranges::min(block.shape) : block.shape[0];
 }
 
 Index entries_in_a_line(const Block& block) {
@@ -228,7 +221,7 @@ void read_block(const Bytes& text, const Block& block, const EntrySink& sink) {
   if (next_entries()) reader.fail({}, block.name + " has more entries than its header claims");
 }
 
-StoredArray open_block(const Bytes& text, const Block& block, bool real) {
+StoredArray open_block(const Bytes& text, const Block& block) {
   const Index numbers = line_count(block) * entries_in_a_line(block);
   if (numbers > text.most / 2) {
     reject("the header of {} claims {} entries, more than the file holds; it is truncated",
@@ -237,12 +230,8 @@ StoredArray open_block(const Bytes& text, const Block& block, bool real) {
   if (block.listing == Listing::permutation && block.shape[0] != block.shape[1]) {
     reject("the permutation {} is not square", block.name);
   }
-  return {.description = {.rows = block.shape[0],
-                          .columns = block.shape[1],
-                          .type = block.type,
-                          .orientation = "as Octave lists this type"},
-          .real = real,
-          .stream = [=](const EntrySink& sink) { read_block(text, block, sink); }};
+  return streamed([=](const EntrySink& sink) { read_block(text, block, sink); },
+                  "as Octave lists this type");
 }
 
 bool is_octave_text(const Content& content) {
@@ -263,7 +252,7 @@ StoredArray open_octave_text(const Content& content, const ReadOptions& options)
     if (block.listing == Listing::none) {
       variable = object_variable(block.name, block.type);
     } else {
-      variable.open = [=, text = content.bytes] { return open_block(text, block, real); };
+      variable.open = [=, text = content.bytes] { return open_block(text, block); };
     }
     if (block.hidden) variable.standing = Variable::Standing::by_name;
     variable.alias = block.alias;

@@ -1,9 +1,8 @@
-#include "io/text/sample.hpp"
-
 #include <algorithm>
 #include <map>
 
 #include "io/messages.hpp"
+#include "io/text/layout.hpp"
 
 namespace randdiag::io {
 namespace {

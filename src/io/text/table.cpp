@@ -1,8 +1,6 @@
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 #include "io/text/layout.hpp"
-#include "io/text/listings.hpp"
-#include "io/text/rows.hpp"
 
 namespace randdiag::io {
 namespace {

@@ -1,5 +1,3 @@
-#include "models/qasm/expansion.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -8,6 +6,7 @@
 #include "core/messages.hpp"
 #include "linalg/local.hpp"
 #include "models/qasm/modifiers.hpp"
+#include "models/qasm/program.hpp"
 
 namespace randdiag::qasm {
 namespace {
@@ -247,9 +246,11 @@ class Expander {
       added += weight_of(qubits + std::ssize(controls)) - weight_of(qubits);
     }
     count(added);
-    for (Gate& gate : sequence.gates) gate = controlled(gate, controls, values);
+    for (Gate& gate : sequence.gates)
+      gate = controlled(gate.matrix(), gate.sites(), controls, values);
+    const Complex phase = sequence.unit_phase();
     if (sequence.phase != 1.0L)
-      sequence.gates.push_back(controlled(sequence.unit_phase(), controls, values));
+      sequence.gates.push_back(controlled({&phase, 1, 1}, {}, controls, values));
     sequence.phase = 1;
   }
 

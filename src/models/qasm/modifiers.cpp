@@ -7,10 +7,9 @@
 #include "linalg/local.hpp"
 
 namespace randdiag::qasm {
-namespace {
 
-Gate with_controls(View<const Complex> block, const std::vector<int>& targets,
-                   std::span<const int> controls, const std::vector<bool>& values) {
+Gate controlled(View<const Complex> block, const std::vector<int>& targets,
+                std::span<const int> controls, const std::vector<bool>& values) {
   std::vector<int> sites{controls.begin(), controls.end()};
   sites.insert(sites.end(), targets.begin(), targets.end());
   if (std::ssize(sites) > max_gate_sites) {
@@ -26,26 +25,6 @@ Gate with_controls(View<const Complex> block, const std::vector<int>& targets,
   const Range range{chosen * block.rows, block.rows};
   copy(block, gate.matrix().part(range, range));
   return gate;
-}
-
-/// By squaring, which keeps the zeros of a gate that conserves something.
-Gate whole_power(Gate gate, Index count) {
-  Gate result = product_on(gate.sites(), {});
-  for (; count > 0; count /= 2) {
-    if (count % 2 == 1) result = compose(gate, result);
-    if (count > 1) gate = compose(gate, gate);
-  }
-  return result;
-}
-
-}  // namespace
-
-Gate controlled(const Gate& gate, std::span<const int> controls, const std::vector<bool>& values) {
-  return with_controls(gate.matrix(), gate.sites(), controls, values);
-}
-
-Gate controlled(Complex phase, std::span<const int> controls, const std::vector<bool>& values) {
-  return with_controls({&phase, 1, 1}, {}, controls, values);
 }
 
 void invert(Gate& gate) {
@@ -70,7 +49,13 @@ Complex principal_power(Complex phase, double exponent) {
 Gate principal_power(Gate gate, double exponent) {
   if (exponent == std::floor(exponent)) {
     if (exponent < 0) invert(gate);
-    return whole_power(std::move(gate), static_cast<Index>(std::abs(exponent)));
+    // By squaring, which keeps the zeros of a gate that conserves something.
+    Gate result = product_on(gate.sites(), {});
+    for (auto count = static_cast<Index>(std::abs(exponent)); count > 0; count /= 2) {
+      if (count % 2 == 1) result = compose(gate, result);
+      if (count > 1) gate = compose(gate, gate);
+    }
+    return result;
   }
   const LocalMatrix<Complex> vectors = schur(gate.matrix());
   LocalMatrix<Complex> scaled = vectors.clone();

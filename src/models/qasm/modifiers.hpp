@@ -7,11 +7,9 @@
 // What ctrl, inv and pow make of a unitary gate on spins.
 namespace randdiag::qasm {
 
-/// `gate` where the `controls` have the `values`, and the identity elsewhere.
-Gate controlled(const Gate& gate, std::span<const int> controls, const std::vector<bool>& values);
-
-/// `phase` where the `controls` have the `values`, and 1 elsewhere.
-Gate controlled(Complex phase, std::span<const int> controls, const std::vector<bool>& values);
+/// `block` on the `targets` where the `controls` have the `values`, and the identity elsewhere.
+Gate controlled(View<const Complex> block, const std::vector<int>& targets,
+                std::span<const int> controls, const std::vector<bool>& values);
 
 void invert(Gate& gate);
 

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "circuits/gate.hpp"
+#include "models/model.hpp"
 #include "models/qasm/arithmetic.hpp"
 #include "models/qasm/standard_gates.hpp"
 
@@ -69,5 +71,10 @@ struct Program {
 
 /// Throws Failure::bad_input, with the line.
 Program read_program(std::string_view text, double gate_limit = most_gates);
+
+/// The circuit as one fused gate or more, with its global phase, for these values of its variables.
+/// Throws Failure::bad_input, with the line; also if it needs a convention, and none is known.
+std::vector<Gate> expand(const Program& program, const Values& variables,
+                         std::optional<QasmConvention> convention, double gate_limit = most_gates);
 
 }  // namespace randdiag::qasm

@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 
 #include "core/text.hpp"
-#include "models/qasm/expansion.hpp"
 #include "models/qasm/parser.hpp"
+#include "models/qasm/program.hpp"
 #include "models/request.hpp"
 
 namespace randdiag {

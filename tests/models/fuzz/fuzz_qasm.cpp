@@ -4,8 +4,8 @@
 #include <set>
 
 #include "models/plain_text.hpp"
-#include "models/qasm/expansion.hpp"
 #include "models/qasm/parser.hpp"
+#include "models/qasm/program.hpp"
 
 namespace randdiag::qasm {
 namespace {
