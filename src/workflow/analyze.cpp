@@ -6,7 +6,6 @@
 #include "linalg/distributed.hpp"
 #include "linalg/norms.hpp"
 #include "matrix/random_matrix.hpp"
-
 #include "solver/check/sliced_error.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/observing.hpp"
@@ -18,18 +17,6 @@
 
 namespace randdiag {
 namespace {
-
-/// Empty for a result that has none.
-Json stored_report(const ResultData& data) {
-  const Json report = from_text(data.report);
-  return report.is_object() ? report : Json::object();
-}
-
-std::optional<double> integration_error_in(const Json& report) {
-  const Json::json_pointer key{"/error/integration"};
-  if (!report.contains(key) || !report.at(key).is_number()) return std::nullopt;
-  return report.at(key).get<double>();
-}
 
 /// A list does not record which eigenvectors or how much of a spectrum it holds, and here there is
 /// no matrix to check that against.
@@ -43,7 +30,7 @@ ResultFile open_as_described(const Run& run, const Request& request) {
         request.eigenvectors->string(), vectors, result.count(), vectors);
   }
   const Index size = request.spectrum_size.value_or(result.size());
-  const bool tells_size = vectors > 0 || !result.data().report.empty();
+  const bool tells_size = vectors > 0 || !result.is_list();
   if (tells_size ? size != result.size() : size < result.count()) {
     reject("{} has {} of {}{} eigenvalues, which does not fit ⟦size⟧ {}", request.result.string(),
            result.count(), tells_size ? "" : "at least ", result.size(), size);
@@ -56,7 +43,7 @@ ResultFile open_as_described(const Run& run, const Request& request) {
 /// or the whole spectrum of a short period.
 void require_known_extent(const Request& request, const ResultFile& result,
                           const Spectrum& spectrum) {
-  if (request.spectrum_size || result.kept().size > 0 || !result.data().report.empty()) return;
+  if (request.spectrum_size || result.kept().size > 0 || !result.is_list()) return;
   const CoveredArc arc = covered_arc(spectrum);
   if (!kind_of(spectrum).has_phases || !arc.is_plain) return;
   reject(
@@ -68,12 +55,12 @@ void require_known_extent(const Request& request, const ResultFile& result,
 /// With the sites that the result records, or else those of the request.
 Basis whole_space_of(const Request& request, const ResultFile& result, const Json& report) {
   Basis stored = result.whole_space();
-  if (report.value("solve", report).contains(Json::json_pointer{"/input/sites"})) {
+  if (report_of_solve(report).contains(Json::json_pointer{"/input/sites"})) {
     stored = stored.assuming_spins();
   }
   // A list of a sector's eigenvalues alone does not tell the size of the whole space.
   const bool lacks_size =
-      result.data().report.empty() && result.kept().size == 0 && !request.sector.conditions.empty();
+      result.is_list() && result.kept().size == 0 && !request.sector.conditions.empty();
   if (request.model.local_dimension.empty() || lacks_size) return stored;
   Basis requested = requested_sites(request, stored.size(), request.result);
   if (stored.sites() && stored.dimensions() != requested.dimensions()) {
@@ -88,13 +75,6 @@ bool was_taken_for_spins(const ResultFile& result, const Basis& whole) {
   return result.whole_space().assuming_spins().is_spins() && whole.sites() && !whole.is_spins();
 }
 
-void drop_observables(Run& run, ResultData& data, Json& report) {
-  if (data.observables.empty()) return;
-  run.warn("the earlier observables took the matrix for a chain of spins, so they are left out");
-  data.observables.clear();
-  report.erase("observables");
-}
-
 /// That of the result, which is made to give its eigenvectors in it.
 Basis basis_of(const Run& run, const Request& request, Basis whole, ResultFile& result) {
   const std::string path = request.result.string();
@@ -104,7 +84,7 @@ Basis basis_of(const Run& run, const Request& request, Basis whole, ResultFile& 
         "⟦sector⟧ {}",
         path, request.sector.text());
   }
-  const bool is_list = result.data().report.empty();
+  const bool is_list = result.is_list();
   // A list of eigenvalues alone does not tell the size of the whole space, and needs none.
   if (request.sector.conditions.empty() || (is_list && result.kept().size == 0)) return whole;
   const Sector* const own = result.sector();
@@ -157,9 +137,7 @@ void require_contents(const Request& request, const ResultFile& result,
   if (needed != Vectors::none && result.kept().size == 0) {
     reject(
         "{} holds no eigenvectors, so it gives only gap-ratio, form-factor and pi-pairing; use the "
-        "result of a "
-        "solve "
-        "without ⟦values-only⟧ or ⟦keep⟧ none, or add ⟦eigenvectors⟧",
+        "result of a solve without ⟦values-only⟧ or ⟦keep⟧ none, or add ⟦eigenvectors⟧",
         path);
   }
   if (needed == Vectors::all_at_once && result.kept().size < result.size()) {
@@ -177,14 +155,43 @@ double loss_of_orthogonality(const Matrix& vectors) {
   return frobenius_norm(probes) / norm * std::sqrt(static_cast<double>(vectors.columns()));
 }
 
-/// The matrix itself is not at hand, so the search takes all eigenvectors.
-bool can_search_for_symmetries(Run& run, const ResultFile& result, bool has_levels) {
-  if (result.kept().size < result.size()) return false;
+/// The most that the earlier report and arrays take in the new result.
+double earlier_bytes(const ResultData& data, const Observing& observing) {
+  // A report by sectors grows by each quantity of each sector.
+  const std::size_t reports = data.sectors.empty() ? 2 : 3 + observing.set().quantities().size();
+  std::size_t bytes = reports * data.report.size() + sizeof(Index) * data.sectors.size();
+  for (const auto& [name, values] : data.observables)
+    bytes += 1024 + sizeof(double) * values.size();
+  return static_cast<double>(bytes);
+}
+
+/// Those in which the eigenvectors are read. Refuses if they do not fit in memory.
+std::vector<Range> fitting_slices(const Run& run, const ResultFile& result,
+                                  const Observing& observing) {
+  const auto bytes = [&](Index width) {
+    return (1 + observing.matrices()) * run.matrix_bytes(result.size(), width) +
+           observing.array_bytes();
+  };
+  std::vector<Range> slices;
+  if (observing.needs_one_slice()) {
+    slices = {result.kept()};
+  } else if (observing.vectors() != Vectors::none) {
+    slices = slices_to_read(result, run, bytes);
+  }
+  run.memory().require(bytes(slices.empty() ? 0 : slices.front().size),
+                       fmt::format("analyzing a result of size {}", result.size()));
+  return slices;
+}
+
+/// The matrix itself is not at hand, so a search for symmetries takes all eigenvectors at once.
+bool searches_vectors(Run& run, const ResultFile& result, Observing& observing) {
+  if (!observing.level_sectors().needs_operator() || result.kept().size < result.size())
+    return false;
   try {
     run.memory().require(1.5 * run.matrix_bytes(result.size(), result.size()), "the search");
     return true;
   } catch (const Error&) {
-    if (has_levels)
+    if (observing.set().needs().levels || observing.set().needs().sector_levels)
       run.warn("there is too little memory to look for symmetries, which spoil level statistics");
     return false;
   }
@@ -215,11 +222,9 @@ void carry_over(Run& run, const Json& earlier, const ObservableSet& set, NamedNu
     if (item.value().is_number() && !set.displaces(item.key()))
       numbers.emplace(item.key(), item.value());
   }
-  const std::vector<std::string> given = run.facts().warnings;
   for (const Json& warning : earlier.value("warnings", Json::array())) {
-    if (warning.is_string() && std::ranges::count(given, warning.get<std::string>()) == 0) {
+    if (warning.is_string() && std::ranges::count(run.warnings(), warning.get<std::string>()) == 0)
       run.warn(warning);
-    }
   }
 }
 
@@ -229,11 +234,11 @@ std::string report_of(const AnalyzeSummary& summary, const Json& earlier,
   add_sizes(report, summary.basis);
   report["count"] = summary.count;
   report["unitary"] = period.has_value();
-  report["period"] = period ? Json(*period) : Json();
+  report["period"] = or_null(period);
   report["error"] = earlier.value("error", Json());
   report["observables"] = summary.numbers;
   add_sector_summary(report, summary.space);
-  report["solve"] = earlier.value("solve", earlier);
+  report["solve"] = report_of_solve(earlier);
   add_run_facts(report, summary.run);
   return to_text(report);
 }
@@ -242,22 +247,21 @@ std::string report_of(const AnalyzeSummary& summary, const Json& earlier,
 
 AnalyzeSummary run_analyze(Run& run, const Request& given) {
   validate(given.observables);
-  if (needs_of(given.observables).names.empty() && !given.effective_hamiltonian) {
+  if (needs_of(given.observables).names.empty() && !given.effective_hamiltonian)
     reject("there is nothing to compute: give ⟦observables⟧, ⟦pauli⟧ or ⟦effective-hamiltonian⟧");
-  }
+
+  // What the result is of, and whether it can give what is asked for.
   ResultFile result = open_as_described(run, given);
   Request request = with_observed_files(run, with_sector_of(result, given));
   ResultData data = result.data();
-  Json earlier = stored_report(data);
+  Json earlier = stored_report(result);
   const Basis whole = whole_space_of(request, result, earlier);
   Spectrum spectrum{basis_of(run, request, whole, result), data.eigenvalues,
                     recorded_error(data.report).value_or(0)};
   if (request.sector.none) data.sectors.clear();
   restore_sectors(request.result.string(), data, earlier, spectrum);
   request.sector.all = !data.sectors.empty();
-  const Index n = result.size();
-  const Json stored = earlier.value("period", Json());
-  const double stored_period = stored.is_number() ? stored.get<double>() : 1;
+  const double stored_period = number_in(earlier, "/period").value_or(1);
   const double period = request.period.value_or(stored_period);
   Observing observing{run, request, spectrum.basis, whole.sites().has_value(), period};
   observing.level_sectors().recall(earlier, data.observables, spectrum);
@@ -266,36 +270,26 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   const SpectrumKind kind = kind_of(spectrum);
   observing.require(kind);
 
-  auto earlier_bytes = static_cast<double>(
-      (request.sector.all ? 3 + observing.set().quantities().size() : 2) * data.report.size() +
-      sizeof(Index) * data.sectors.size());
-  for (const auto& [name, values] : data.observables) earlier_bytes += 1024 + 8.0 * values.size();
-  AnalyzeSummary summary{
-      .basis = spectrum.basis,
-      .count = result.count(),
-      .kept = result.kept(),
-      .outputs = eigenpair_files({.output = request.output}, spectrum.basis, 0, earlier_bytes)};
+  // Disk and memory.
+  AnalyzeSummary summary{.basis = spectrum.basis,
+                         .count = result.count(),
+                         .kept = result.kept(),
+                         .outputs = eigenpair_files({.output = request.output}, spectrum.basis, 0,
+                                                    earlier_bytes(data, observing))};
   observing.add_files(summary.outputs);
   std::vector inputs = further_inputs(request);
   inputs.push_back(request.result);
   if (request.eigenvectors) inputs.push_back(*request.eigenvectors);
   StagedOutputs staged{run.ranks(), summary.outputs, inputs, request.force};
-  const auto bytes = [&](Index width) {
-    return (1 + observing.matrices()) * run.matrix_bytes(n, width) + observing.array_bytes();
-  };
-  std::vector<Range> slices;
-  if (observing.vectors() != Vectors::none) {
-    slices = observing.needs_one_slice() ? std::vector{result.kept()}
-                                         : slices_to_read(result, run, bytes);
-  }
-  run.memory().require(bytes(slices.empty() ? 0 : slices.front().size),
-                       fmt::format("analyzing a result of size {}", n));
+  const std::vector<Range> slices = fitting_slices(run, result, observing);
   run.warn_of_each(staged.warnings());
   observing.warn_if_arrays_are_lost();
-  if (const auto warning = late_time_warning(request.observables, integration_error_in(earlier))) {
-    run.warn(*warning);
+  run.warn_if(late_time_warning(request.observables, number_in(earlier, "/error/integration")));
+  if (was_taken_for_spins(result, whole) && !data.observables.empty()) {
+    run.warn("the earlier observables took the matrix for a chain of spins, so they are left out");
+    data.observables.clear();
+    earlier.erase("observables");
   }
-  if (was_taken_for_spins(result, whole)) drop_observables(run, data, earlier);
 
   // For the effective Hamiltonian. Stored ones may have copies of −1 on both sides of the cut.
   const std::vector<double> energies = quasienergies_of(spectrum, {}, period);
@@ -303,16 +297,10 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   if (kind.unitary && data.quasienergies.empty()) data.quasienergies = energies;
   if (!kind.unitary) warn_of_idle_period(run, request);
 
-  const Needs& needs = observing.set().needs();
-  const bool searches = observing.level_sectors().needs_operator() &&
-                        can_search_for_symmetries(run, result, needs.levels || needs.sector_levels);
-  if (searches) {
-    slices = {result.kept()};
-  } else {
-    observing.level_sectors().find_in_input(earlier.value("solve", earlier), spectrum);
-  }
+  const bool searches = searches_vectors(run, result, observing);
+  if (!searches) observing.level_sectors().find_in_input(report_of_solve(earlier), spectrum);
   SlicedError so_far{result.kept().size, {}};
-  for (const Range slice : slices) {
+  for (const Range slice : searches ? std::vector{result.kept()} : slices) {
     const Matrix vectors = load_vectors(run, request, result, slice, so_far, spectrum.error);
     if (searches) observing.level_sectors().find_in_vectors(spectrum, vectors);
     observing.take(spectrum, {slice.first, vectors});

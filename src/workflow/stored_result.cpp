@@ -17,6 +17,17 @@ ResultFile open_result(const Communicator& ranks, const Request& request) {
   return result;
 }
 
+Json stored_report(const ResultFile& result) {
+  const Json report = from_text(result.data().report);
+  return report.is_object() ? report : Json::object();
+}
+
+std::optional<double> number_in(const Json& report, const char* place) {
+  const Json::json_pointer key{place};
+  if (!report.contains(key) || !report.at(key).is_number()) return std::nullopt;
+  return report.at(key).get<double>();
+}
+
 Request with_sector_of(const ResultFile& result, Request request) {
   if (result.sector() == nullptr || !request.sector.conditions.empty()) return request;
   request.sector.conditions = at(request.result.string(), [&] {

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
+#include "core/json.hpp"
 #include "io/results/result_file.hpp"
 #include "workflow/request.hpp"
 #include "workflow/run.hpp"
@@ -12,6 +14,13 @@ namespace randdiag {
 
 /// The request's `result`.
 ResultFile open_result(const Communicator& ranks, const Request& request);
+
+/// Empty for a result that has none.
+Json stored_report(const ResultFile& result);
+/// That of an analysis holds that of its solve.
+inline Json report_of_solve(const Json& report) { return report.value("solve", report); }
+/// At a `place` such as "/options/near".
+std::optional<double> number_in(const Json& report, const char* place);
 
 /// The request, with the sector that the result names if it names none itself.
 Request with_sector_of(const ResultFile& result, Request request);

@@ -20,15 +20,16 @@ namespace {
 
 void enter_sector(const Request& request, const SourceFacts& source, ResultFile& result) {
   if (source.basis.sector() == nullptr) return;
-  const bool is_list = result.data().report.empty();
-  const bool is_complete = result.count() == source.size() || request.solver.count || !is_list;
+  const bool is_complete =
+      result.count() == source.size() || request.solver.count || !result.is_list();
   const Sector* const own = result.sector();
   const std::string what =
-      is_list ? fmt::format("it has {} eigenvalues, and the sector has {} states", result.count(),
-                            source.size())
-              : fmt::format("it is of {} of a matrix of size {}",
-                            own != nullptr ? "the sector " + own->label : "the whole space",
-                            result.whole_size());
+      result.is_list()
+          ? fmt::format("it has {} eigenvalues, and the sector has {} states", result.count(),
+                        source.size())
+          : fmt::format("it is of {} of a matrix of size {}",
+                        own != nullptr ? "the sector " + own->label : "the whole space",
+                        result.whole_size());
   if (!is_complete || !result.enter(source.basis)) refuse(request, source, what);
 }
 
@@ -44,7 +45,7 @@ void require_extent(const Request& request, const SourceFacts& source, const Res
            fmt::format("it is of a matrix of size {}, not {}", result.size(), source.size()));
   }
   // A plain list of eigenvalues does not tell the size.
-  const bool may_be_arc = result.data().report.empty() && result.count() < source.size();
+  const bool may_be_arc = result.is_list() && result.count() < source.size();
   if (may_be_arc && count && result.kept().size == 0) return;
   refuse(request, source,
          fmt::format(
@@ -55,13 +56,10 @@ void require_extent(const Request& request, const SourceFacts& source, const Res
 
 /// The phase that the result says its arc lies around.
 std::optional<double> recorded_centre(const ResultFile& result) {
-  try {
-    const Json report = from_text(result.data().report);
-    const Json solve = report.value("solve", report);
-    return solve.at("options").at("near").get<double>() * solve.at("period").get<double>();
-  } catch (const Json::exception&) {
-    return std::nullopt;
-  }
+  const Json solve = report_of_solve(stored_report(result));
+  const std::optional<double> near = number_in(solve, "/options/near");
+  const std::optional<double> period = number_in(solve, "/period");
+  return near && period ? std::optional{*near * *period} : std::nullopt;
 }
 
 /// The one that it is held to.

@@ -2,10 +2,10 @@
 
 #include "linalg/distributed.hpp"
 #include "matrix/columns.hpp"
-#include "solver/earlier_pairs.hpp"
 #include "solver/truth.hpp"
 #include "support/catch.hpp"
 #include "support/families.hpp"
+#include "workflow/checkpoint/migration.hpp"
 
 namespace randdiag::testing {
 namespace {

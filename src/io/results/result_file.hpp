@@ -62,6 +62,8 @@ class ResultFile {
   /// The same on every rank.
   [[nodiscard]] const ResultData& data() const { return data_; }
   [[nodiscard]] Index count() const { return std::ssize(data_.eigenvalues); }
+  /// Whether it is bare eigenvalues, with no report to say what they are of.
+  [[nodiscard]] bool is_list() const { return data_.report.empty(); }
   /// count() unless the files tell of a larger space.
   [[nodiscard]] Index whole_size() const { return size_.value_or(count()); }
   /// With the sites that the file records, which are never all spins.

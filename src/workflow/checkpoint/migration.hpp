@@ -14,6 +14,11 @@ namespace randdiag {
 /// From the `payload` of format 1, whose notes held the numbers as JSON. Not collective.
 PartHead migrate_head(std::string_view name, std::string_view payload);
 
+/// For eigenpairs that were stored before the solver kept a level whole at the cut: does that now.
+/// False if they need the steps after the Hermitian solve again, for the structure of their vectors
+/// or for a block that may be far from normal. Collective.
+[[nodiscard]] bool bring_to_present_form(Eigenpairs& pairs);
+
 /// Makes up for what earlier versions left undone in a solve's checkpoint.
 class Migration {
  public:

@@ -6,7 +6,6 @@
 #include "core/text.hpp"
 #include "solver/option_table.hpp"
 #include "solver/report_json.hpp"
-#include "solver/sectors/solve.hpp"
 #include "workflow/checkpoint/bytes.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/checkpoint/migration.hpp"
@@ -148,52 +147,6 @@ void SolveCheckpoint::save_result(const Eigenpairs& pairs, const Route& route) {
   if (save("eigenpairs", to_text(notes), numbers, pairs.vectors))
     stop_if_asked("after saving the eigenpairs");
 }
-
-// TRANSITION
-Eigenpairs SolveCheckpoint::diagonalize(const Operator& a, Options options, const Route& route,
-                                        Hooks hooks) {
-  options.seed = seed();
-  hooks.store = this;
-  hooks.load_hermitian = [&]() -> std::optional<HermitianPhase> {
-    std::optional<Part> saved = load("hermitian", run_.grid());
-    if (!saved) {
-      stop_if_asked("before the Hermitian solve");
-      return std::nullopt;
-    }
-    count_as_resumed();
-    const Report chosen = report_from(from_text(saved->notes));
-    return HermitianPhase{chosen.mu, chosen.backend, std::move(saved->numbers),
-                          std::move(saved->matrix)};
-  };
-  hooks.save_hermitian = [&](const HermitianPhase& m) {
-    const Json notes{{"mu", m.mu}, {"backend", name_of(m.backend)}};
-    if (route.expects_vectors && save("hermitian", notes.dump(), m.values, m.vectors))
-      stop_if_asked("after saving the Hermitian solve");
-  };
-  Eigenpairs pairs = sectors::solve(a, options, route, hooks);
-  if (is_confirmed_) save_result(pairs, route);
-  return pairs;
-}
-
-std::unique_ptr<CheckpointStore> SolveCheckpoint::store() {
-  struct Borrowed final : CheckpointStore {
-    explicit Borrowed(CheckpointStore& store) : all{store} {}
-    bool save(std::string_view name, const std::string& notes, std::span<const double> numbers,
-              const Matrix& matrix) override {
-      return all.save(name, notes, numbers, matrix);
-    }
-    std::optional<Part> load(std::string_view name, const Grid& grid) override {
-      return all.load(name, grid);
-    }
-    void drop(std::string_view name) override { all.drop(name); }
-    void count_as_resumed() override { all.count_as_resumed(); }
-    bool is_asked_to_stop() override { return all.is_asked_to_stop(); }
-    void stop(std::string_view when) override { all.stop(when); }
-    CheckpointStore& all;
-  };
-  return std::make_unique<Borrowed>(*this);
-}
-// END OF TRANSITION
 
 bool SolveCheckpoint::is_finished() const { return has("eigenpairs"); }
 

@@ -38,11 +38,6 @@ class SolveCheckpoint final : public CheckpointStore {
   /// Of a solve with this store and its seed().
   void save_result(const Eigenpairs& pairs, const Route& route);
 
-  // TRANSITION
-  [[nodiscard]] Eigenpairs diagonalize(const Operator& a, Options options, const Route& route,
-                                       Hooks hooks);
-  [[nodiscard]] std::unique_ptr<CheckpointStore> store();
-
   /// The one that the run began with.
   [[nodiscard]] std::uint64_t seed() const { return folder_.seed(); }
   /// The phases that this run did not have to compute.

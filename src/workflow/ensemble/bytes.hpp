@@ -1,3 +1,0 @@
-#pragma once
-
-#include "workflow/checkpoint/bytes.hpp"
