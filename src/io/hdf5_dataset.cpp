@@ -148,14 +148,13 @@ StoredArray open_dataset(hid_t file, const std::string& name) {
     if (large && tiles.by_rows && !tiles.compressed) tiles.unit_rows = 1;
   }
   tiles.read = [dataset, numbers = *found, by_rows = tiles.by_rows](Region region, Complex* out) {
-    quietly([&] {
-      const Index step = by_rows ? region.columns.size : 1;
-      for (Index j = 0; j < region.columns.size; j += step) {
-        read_selection(dataset, numbers,
-                       selection(dataset, {region.rows, {region.columns.first + j, step}}),
-                       {region.rows.size, step}, out + j * region.rows.size);
-      }
-    });
+    const Silence silence;
+    const Index step = by_rows ? region.columns.size : 1;
+    for (Index j = 0; j < region.columns.size; j += step) {
+      read_selection(dataset, numbers,
+                     selection(dataset, {region.rows, {region.columns.first + j, step}}),
+                     {region.rows.size, step}, out + j * region.rows.size);
+    }
   };
   return {.description = {.rows = shape[0], .columns = shape[1], .type = found->name},
           .real = found->real,

@@ -132,19 +132,18 @@ Paths linked_files(const Path& path) {
     }
     return herr_t{0};
   };
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   Paths files{path};
-  quietly([&] {
-    for (std::size_t k = 0; k < files.size(); ++k) {
-      try {
-        // Opening a pipe would wait for its other end.
-        if (!is_regular_file(files[k])) continue;
-        H5Lvisit(open_for_reading(files[k]), H5_INDEX_NAME, H5_ITER_NATIVE, visit, &files);
-      } catch (const std::exception&) {
-        // It is of another format.
-      }
+  const Silence silence;
+  for (std::size_t k = 0; k < files.size(); ++k) {
+    try {
+      // Opening a pipe would wait for its other end.
+      if (!is_regular_file(files[k])) continue;
+      H5Lvisit(open_for_reading(files[k]), H5_INDEX_NAME, H5_ITER_NATIVE, visit, &files);
+    } catch (const std::exception&) {
+      // It is of another format.
     }
-  });
+  }
   return {files.begin() + 1, files.end()};
 }
 

@@ -49,11 +49,7 @@ struct Hooks {
   std::function<void(const Eigenpairs&)> on_slice;
   /// Tried before the built-in backends.
   const HermitianSolver* first_solver = nullptr;
-  /// Both collective. The first is called in place of the Hermitian solve, which runs only if it
-  /// gives nothing; the second after that solve. A solve without vectors calls neither.
-  std::function<std::optional<HermitianPhase>()> load_hermitian;
-  std::function<void(const HermitianPhase&)> save_hermitian;
-  /// For the filter, and for a solve by sectors.
+  /// Where the solver saves its work, and finds that of an earlier run.
   CheckpointStore* store = nullptr;
 
   void announce(std::string_view phase) const {

@@ -41,17 +41,6 @@ bool is_self_contained(const json& matrix) {
                               [&](const char* key) { return matrix.contains(key); });
 }
 
-bool settles_operator(std::string_view model_identity) {
-  const json matrix = json::parse(model_identity);
-  const json& source = matrix.contains("made") ? matrix["made"] : matrix;
-  // A file has no fingerprint, and those that a function names are not known beforehand.
-  const json files = matrix.contains("made") ? source.value("files", json::array()) : json::array();
-  const auto is_blank = [](const json& print) { return print.get<std::string>().empty(); };
-  return !source.contains("file") && !source.contains("probe") &&
-         !is_blank(source.value("fingerprint", json("none"))) &&
-         std::none_of(files.begin(), files.end(), is_blank);
-}
-
 std::string describe_difference(std::string_view theirs, std::string_view ours) {
   const json their_identity = json::parse(theirs, nullptr, false);
   const json our_identity = json::parse(ours, nullptr, false);

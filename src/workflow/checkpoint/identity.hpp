@@ -19,9 +19,6 @@ std::string settings_of(std::string_view identity);
 /// Whether the "matrix" is a built-in model, or a drive that names no array and no file.
 bool is_self_contained(const nlohmann::json& matrix);
 
-/// Whether a model's identity and the bytes of the files that were read for it settle its operator.
-bool settles_operator(std::string_view model_identity);
-
 /// Words such as "its observables/ipr is true, not false", for the first place where two texts of
 /// identities differ.
 std::string describe_difference(std::string_view theirs, std::string_view ours);

@@ -13,8 +13,6 @@
 namespace randdiag {
 namespace {
 
-constexpr std::string_view other_entries = "its matrix has other entries";
-
 Json take_key(Json& object, const char* key) {
   Json value = std::move(object[key]);
   object.erase(key);
@@ -43,6 +41,31 @@ void migrate_eigenpairs(Json& notes, std::vector<double>& numbers) {
                 {"revision", notes.value("revision", 0)}});
   append_numbers(values, numbers);
   append_numbers(phases, numbers);
+}
+
+/// Whether they are those of `a`, which may be so far from what was meant.
+bool fits(const Operator& a, const Eigenpairs& pairs, const Options& options, const Route& route,
+          double uncertainty) {
+  const std::span<const Complex> values = pairs.values;
+  const Index vectors = pairs.vectors.columns();
+  // Traces would be cheaper than a solve, but do not see the phases of a cyclic shift, for one.
+  const ErrorMeasure error = vectors == 0
+                                 ? check_by_solving(a, values, options, route)
+                                 : check_eigenpairs(a, values.subspan(pairs.first_vector, vectors),
+                                                    pairs.vectors, Check::estimate);
+  const double expected = deciding_error(pairs.report.error, std::ssize(values)) + uncertainty;
+  return deciding_error(error, std::ssize(values)) <= std::max(ok_error, 10 * expected);
+}
+
+/// The first release named the structure of the frame that it solved, and trusted traces alone.
+/// False if the eigenvalues cannot be trusted.
+bool correct_report(Report& report, Run& run, const Source& source) {
+  const bool by_traces = report.error.method == ErrorMethod::traces;
+  if (!by_traces && !source.facts().cost.has_symmetric_frame) return true;
+  const Assessment found = assess(*source.build(run));
+  report.structure = found.structure;
+  if (by_traces) report.error.eigenvalues = report.error.relative;
+  return !by_traces || is_surely_normal(found);
 }
 
 }  // namespace
@@ -111,82 +134,54 @@ bool bring_to_present_form(Eigenpairs& pairs) {
   return true;
 }
 
-void Migration::migrate(std::optional<Eigenpairs>& pairs, const std::string& notes) {
-  // A built-in model is known by its description.
-  if (!checkpoint_.is_confirmed_ && checkpoint_.holds_work() &&
-      !is_self_contained(nlohmann::json::parse(checkpoint_.source_.facts().identity))) {
-    sign(pairs);
+void migrate(SolveCheckpoint& checkpoint, const Options& options, const Route& route,
+             std::optional<Eigenpairs>& pairs, const std::string& notes) {
+  Run& run = checkpoint.run_;
+  const Source& source = checkpoint.source_;
+  // A built-in model is known by its description. For any other, only the saved matrix or a result
+  // can tell whose the work is, so a solve that has neither is finished here.
+  if (!checkpoint.is_confirmed_ && checkpoint.holds_work() &&
+      !is_self_contained(nlohmann::json::parse(source.facts().identity))) {
+    const std::unique_ptr<Operator> a = source.build(run);
+    const auto require = [&](bool is_same) {
+      if (!is_same) checkpoint.folder_.refuse("its matrix has other entries");
+    };
+    const auto confirm = [&](const Eigenpairs& some) {
+      require(fits(*a, some, options, route, source.facts().integration_error.value_or(0)));
+    };
+    const bool was_finished = pairs.has_value();
+    if (auto input = was_finished ? std::nullopt : checkpoint.load("input", run.grid())) {
+      const StoredOperator saved{std::move(input->matrix), a->facts()};
+      require(agree(checkpoint.signature(saved), checkpoint.signature(*a)));
+      return checkpoint.sign(*a);
+    }
+    if (!was_finished) {
+      pairs = sectors::solve(*a, options, route,
+                             {.on_phase = [&](std::string_view name) { run.phase(name); },
+                              .on_slice = confirm,
+                              .store = &checkpoint});
+    }
+    run.phase("confirming that the checkpoint is of this matrix");
+    confirm(*pairs);
+    checkpoint.sign(*a);
+    if (!was_finished) checkpoint.save_result(*pairs, route);
+    // The caller needs every slice and every sector, and takes them from the checkpoint.
+    if (pairs->first_vector > 0 || route.by_sectors) {
+      pairs.reset();
+      checkpoint.resumed_ = 0;
+    }
   }
+
   // Only the eigenpairs of format 1 have one. Before 3, the seed decided the side of the cut and
   // the basis of a degenerate level.
   const int revision = from_text(notes).value("revision", 3);
-  if (revision == 0 && !correct_report(pairs.value().report)) {
-    checkpoint_.run_.phase(
-        "solving again, as an earlier version checked these eigenvalues too weakly");
+  if (revision == 0 && !correct_report(pairs.value().report, run, source)) {
+    run.phase("solving again, as an earlier version checked these eigenvalues too weakly");
     pairs.reset();
   } else if (revision < 3 && !bring_to_present_form(pairs.value())) {
-    checkpoint_.run_.phase(
-        "refining again, as an earlier version left these eigenpairs to the seed");
+    run.phase("refining again, as an earlier version left these eigenpairs to the seed");
     pairs.reset();
   }
-}
-
-/// Only the saved matrix or a result can tell whose the work is, so a solve that has neither is
-/// finished here.
-void Migration::sign(std::optional<Eigenpairs>& pairs) {
-  Run& run = checkpoint_.run_;
-  const std::unique_ptr<Operator> a = checkpoint_.source_.build(run);
-  std::optional<CheckpointStore::Part> input =
-      pairs ? std::nullopt : checkpoint_.load("input", run.grid());
-  if (input) {
-    const StoredOperator saved{std::move(input->matrix), a->facts()};
-    if (!agree(checkpoint_.signature(saved), checkpoint_.signature(*a)))
-      checkpoint_.folder_.refuse(other_entries);
-    return checkpoint_.sign(*a);
-  }
-  const bool was_finished = pairs.has_value();
-  if (!was_finished) {
-    Options options = options_;
-    options.seed = checkpoint_.seed();
-    pairs = sectors::solve(*a, options, route_,
-                           {.on_phase = [&](std::string_view name) { run.phase(name); },
-                            .on_slice = [&](const Eigenpairs& some) { require_fit(*a, some); },
-                            .store = &checkpoint_});
-  }
-  run.phase("confirming that the checkpoint is of this matrix");
-  require_fit(*a, *pairs);
-  checkpoint_.sign(*a);
-  if (!was_finished) checkpoint_.save_result(*pairs, route_);
-  // The caller needs every slice and every sector, and takes them from the checkpoint.
-  if (pairs->first_vector > 0 || route_.by_sectors) {
-    pairs.reset();
-    checkpoint_.resumed_ = 0;
-  }
-}
-
-void Migration::require_fit(const Operator& a, const Eigenpairs& pairs) const {
-  const std::span<const Complex> values = pairs.values;
-  const Index vectors = pairs.vectors.columns();
-  // Traces would be cheaper than a solve, but do not see the phases of a cyclic shift, for one.
-  const ErrorMeasure error = vectors == 0
-                                 ? check_by_solving(a, values, options_, route_)
-                                 : check_eigenpairs(a, values.subspan(pairs.first_vector, vectors),
-                                                    pairs.vectors, Check::estimate);
-  const double expected = deciding_error(pairs.report.error, std::ssize(values)) +
-                          checkpoint_.source_.facts().integration_error.value_or(0);
-  if (deciding_error(error, std::ssize(values)) > std::max(ok_error, 10 * expected))
-    checkpoint_.folder_.refuse(other_entries);
-}
-
-/// The first release named the structure of the frame that it solved, and trusted traces alone.
-/// False if the eigenvalues cannot be trusted.
-bool Migration::correct_report(Report& report) const {
-  const bool by_traces = report.error.method == ErrorMethod::traces;
-  if (!by_traces && !checkpoint_.source_.facts().cost.has_symmetric_frame) return true;
-  const Assessment found = assess(*checkpoint_.source_.build(checkpoint_.run_));
-  report.structure = found.structure;
-  if (by_traces) report.error.eigenvalues = report.error.relative;
-  return !by_traces || is_surely_normal(found);
 }
 
 }  // namespace randdiag

@@ -19,25 +19,10 @@ PartHead migrate_head(std::string_view name, std::string_view payload);
 /// or for a block that may be far from normal. Collective.
 [[nodiscard]] bool bring_to_present_form(Eigenpairs& pairs);
 
-/// Makes up for what earlier versions left undone in a solve's checkpoint.
-class Migration {
- public:
-  Migration(SolveCheckpoint& checkpoint, const Options& options, const Route& route)
-      : checkpoint_{checkpoint}, options_{options}, route_{route} {}
-
-  /// Signs work that has no signature, or refuses it as another operator's. Gives the finished
-  /// `pairs`, which came with these `notes`, today's form, or takes them away if they need more
-  /// than that. Collective.
-  void migrate(std::optional<Eigenpairs>& pairs, const std::string& notes);
-
- private:
-  void sign(std::optional<Eigenpairs>& pairs);
-  void require_fit(const Operator& a, const Eigenpairs& pairs) const;
-  [[nodiscard]] bool correct_report(Report& report) const;
-
-  SolveCheckpoint& checkpoint_;
-  const Options& options_;
-  const Route& route_;
-};
+/// Makes up for what earlier versions left undone. Signs work that has no signature, or refuses it
+/// as another operator's. Gives the finished `pairs`, which came with these `notes`, today's form,
+/// or takes them away if they need more than that. Collective.
+void migrate(SolveCheckpoint& checkpoint, const Options& options, const Route& route,
+             std::optional<Eigenpairs>& pairs, const std::string& notes);
 
 }  // namespace randdiag

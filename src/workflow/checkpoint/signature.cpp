@@ -74,8 +74,16 @@ bool agree(const Signature& one, const Signature& other) {
 }
 
 std::uint64_t digest_of(std::string_view identity, std::uint64_t inputs) {
-  if (!settles_operator(identity)) return 0;
   auto made = nlohmann::json::parse(identity);
+  const bool is_of_function = made.contains("made");
+  const nlohmann::json& source = is_of_function ? made["made"] : made;
+  // A file has no fingerprint, and those that a function names are not known beforehand.
+  const auto files = source.value("files", std::vector<std::string>{});
+  if (source.contains("file") || source.contains("probe") ||
+      source.value("fingerprint", "none").empty() ||
+      (is_of_function && std::ranges::count(files, "") > 0)) {
+    return 0;
+  }
   made.erase("function");
   return checksum_of(fmt::format("{} {}", identity_text(made), inputs)) | 1;
 }

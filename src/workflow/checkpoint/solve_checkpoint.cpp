@@ -112,7 +112,7 @@ std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Options& options
   const std::string notes = part ? part->notes : "{}";
   std::optional<Eigenpairs> pairs;
   if (part) pairs = eigenpairs_of(std::move(*part), seed());
-  Migration{*this, options, route}.migrate(pairs, notes);
+  migrate(*this, options, route, pairs, notes);
   if (part && pairs) {
     for (const auto& [name, words] : shown_phases) resumed_ += has(name) ? 1 : 0;
   }

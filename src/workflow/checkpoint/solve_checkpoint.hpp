@@ -29,8 +29,8 @@ class SolveCheckpoint final : public CheckpointStore {
   SolveCheckpoint(Run& run, const std::filesystem::path& folder, const Source& source,
                   const Options& options, double period);
 
-  /// Those of an earlier run that got so far. It comes before any other use of the folder's work,
-  /// as that of an earlier version is migrated here.
+  /// Those of an earlier run that got so far; the `options` have seed(). It comes before any other
+  /// use of the folder's work, as that of an earlier version is migrated here.
   [[nodiscard]] std::optional<Eigenpairs> finished_pairs(const Options& options,
                                                          const Route& route);
   /// The source's operator, built or saved.
@@ -54,7 +54,8 @@ class SolveCheckpoint final : public CheckpointStore {
   void stop(std::string_view when) override;
 
  private:
-  friend class Migration;
+  friend void migrate(SolveCheckpoint& checkpoint, const Options& options, const Route& route,
+                      std::optional<Eigenpairs>& pairs, const std::string& notes);
 
   /// Whether the part was finished once, sound or not.
   [[nodiscard]] bool has(std::string_view name) const;

@@ -13,11 +13,7 @@ static_assert(std::atomic<bool>::is_always_lock_free);
 }  // namespace
 
 void listen_for_stop_request() {
-  struct sigaction action {};
-  action.sa_handler = [](int) { requested = true; };
-  action.sa_flags = SA_RESTART;
-  sigemptyset(&action.sa_mask);
-  sigaction(SIGUSR1, &action, nullptr);
+  std::signal(SIGUSR1, [](int) { requested = true; });
 }
 
 bool stop_requested() { return requested; }

@@ -191,11 +191,11 @@ class Confirmation {
 std::vector<Realization> gather_all(
     const Communicator& ranks, const DealAll& deal, const std::vector<RealizationId>& tasks,
     const std::function<Realization(const Grid&, double bytes, RealizationId)>& make) {
-  std::mutex keeping;
+  std::mutex mutex;
   std::vector<Realization> mine;
   deal(tasks, [&](const Grid& grid, double bytes, RealizationId task) {
     Realization realization = make(grid, bytes, task);
-    const std::scoped_lock turn{keeping};
+    const std::scoped_lock lock{mutex};
     if (grid.all().is_root()) mine.push_back(std::move(realization));
   });
   return gather(ranks, std::move(mine));
