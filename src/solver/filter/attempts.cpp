@@ -1,10 +1,14 @@
 #include "solver/filter/attempts.hpp"
 
+#include <numeric>
+
 #include "core/text.hpp"
-#include "solver/filter/survey.hpp"
+#include "solver/filter/series.hpp"
 
 namespace randdiag::filter {
 namespace {
+
+constexpr Index survey_tiles = tuning::fewest_lanes / tile_lanes;
 
 [[noreturn]] void give_up(const Task& task, const Attempt& attempt, Failure failure,
                           const std::string& cause) {
@@ -22,6 +26,47 @@ void require_room_for_saved_slices(const Task& task, const Attempt& attempt) {
                           attempt.widest_slice, fitting)};
 }
 
+/// Appends ⟨x₀, xₜ⟩ for the next steps of the series.
+void add_overlaps(const Communicator& ranks, Series& series, Index steps,
+                  std::vector<Complex>& overlaps) {
+  LocalMatrix<Complex> by_tile{survey_tiles, steps};
+  series.for_each_tile([&](Index tile, Lanes& lanes) {
+    for (Index step = 0; step < steps; ++step) {
+      by_tile(series.own_tiles().first + tile, step) = lanes.step_and_correlate();
+    }
+  });
+  ranks.sum_in_place(by_tile.entries());
+  for (Index step = 0; step < steps; ++step) {
+    const std::span<Complex> parts = by_tile.view().column(step);
+    overlaps.push_back(std::reduce(parts.begin(), parts.end()));
+  }
+}
+
+/// From a short series, which is longer as the spectrum is more crowded.
+Density survey_density(const Task& task, Attempt& attempt) {
+  const Communicator& ranks = task.layout.ranks();
+  const Index n = task.a.size();
+  Series series{task.layout, *task.recurrence, n, survey_tiles, task.key, "filter survey"};
+  std::vector<Complex> overlaps;
+  const double usual_steps = static_cast<double>(n) / tuning::levels_per_survey_step;
+  for (double wanted = std::max(16.0, usual_steps);;) {
+    while (const Index left = std::llround(wanted) - std::ssize(overlaps)) {
+      add_overlaps(ranks, series, std::min(left, tuning::longest_batch), overlaps);
+      if (task.hooks.store != nullptr) task.hooks.store->stop_if_asked("before the series");
+    }
+    attempt.applications = std::ssize(overlaps) * tuning::fewest_lanes;
+    Density density;
+    ranks.agree([&] { density = Density{overlaps, n}; });
+    const double peak = ranks.max(highest_density_for(density, task.options, n));
+    if (ranks.any(!(peak <= tuning::highest_density))) {
+      give_up(task, attempt, Failure::internal,
+              "much of it is one degenerate level, or lies within a very narrow arc");
+    }
+    if (peak * usual_steps <= 1.5 * wanted) return density;
+    wanted = 1.2 * peak * usual_steps;
+  }
+}
+
 }  // namespace
 
 Attempt first_attempt(const Task& task) {
@@ -30,14 +75,9 @@ Attempt first_attempt(const Task& task) {
     return *earlier;
   }
   task.hooks.announce("density of levels");
-  const Survey survey = survey_density(task);
-  Attempt attempt{.applications = survey.applications};
-  if (!survey.is_resolved) {
-    give_up(task, attempt, Failure::internal,
-            "much of it is one degenerate level, or lies within a very narrow arc");
-  }
+  Attempt attempt;
   // Its sizes depend on the last bits of the density, so one rank decides.
-  attempt.design = task.planner.design_for(survey.density);
+  attempt.design = task.planner.design_for(survey_density(task, attempt));
   task.layout.ranks().broadcast(attempt.design);
   return attempt;
 }

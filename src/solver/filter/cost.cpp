@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "linalg/fourier.hpp"
+#include "solver/check/check.hpp"
 #include "solver/check/sliced_error.hpp"
 #include "solver/filter/blocks.hpp"
-#include "solver/filter/slice_check.hpp"
 
 namespace randdiag::filter {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "solver/filter/attempts.hpp"
 #include "solver/filter/passes.hpp"
-#include "solver/filter/slices.hpp"
+#include "solver/filter/result.hpp"
 #include "solver/filter/vectors.hpp"
 
 namespace randdiag::filter {
@@ -25,15 +25,17 @@ void find_eigenpairs(const Task& task, Attempt& attempt, Result& result) {
   if (task.options.values_only) return;
 
   const Blocks blocks{*levels, wanted, wanted.size == task.a.size()};
-  for (Slices slices{task, attempt, *levels, result}; slices.done() < wanted.size;) {
-    if (!bank && slices.take_saved()) continue;
-    const Index first = wanted.first + slices.done();
+  while (result.vectors_done() < wanted.size) {
+    if (!bank && result.take_saved_slice(attempt.design)) continue;
+    const Index done = result.vectors_done();
+    const Index first = wanted.first + done;
     if (bank && blocks.slice_in(bank->band(), first).size == 0) bank.reset();
     if (!bank) bank = pass_for_slice(task, attempt, blocks, first);
     const Range slice = blocks.slice_in(bank->band(), first);
-    task.hooks.announce(fmt::format("eigenvectors {} to {} of {}", slices.done() + 1,
-                                    slices.done() + slice.size, wanted.size));
-    slices.take(form_vectors(task.layout, *levels, blocks, slice, *std::exchange(bank, {})));
+    task.hooks.announce(
+        fmt::format("eigenvectors {} to {} of {}", done + 1, done + slice.size, wanted.size));
+    result.take_slice(attempt, *levels,
+                      form_vectors(task.layout, *levels, blocks, slice, *std::exchange(bank, {})));
   }
 }
 

@@ -1,4 +1,4 @@
-#include "solver/filter/held_out.hpp"
+#include "solver/filter/levels.hpp"
 
 #include <algorithm>
 

@@ -3,9 +3,12 @@
 #include <optional>
 #include <vector>
 
+#include "randdiag/solver/options.hpp"
 #include "solver/filter/bank.hpp"
 #include "solver/filter/layout.hpp"
+#include "solver/filter/recurrence.hpp"
 
+// Finding the eigenvalues from the sketches, checking them, and selecting the wanted ones.
 namespace randdiag::filter {
 
 /// An eigenvalue, as an arc found it.
@@ -50,5 +53,30 @@ struct Levels {
 /// Solves the arcs of the design, each on one rank, and lets neighbours part at the widest gap
 /// between them. `sketched` is given up as soon as it is read. Collective.
 Levels solve_arcs(const Layout& layout, Bank sketched, bool with_coefficients);
+
+/// Checks the levels on `arcs` against the lane that no pencil saw. Filtered to any bin, that lane
+/// must be a combination of the eigenvectors that were found around it, or one was missed. They
+/// must be independent, or one was doubled, and each must take part, or it is none. Returns the
+/// root mean square error of the phases, which follows from how that combination turns in one step;
+/// infinite for any of those faults. Collective.
+double check_held_out(const Layout& layout, const Levels& levels, Range arcs);
+
+/// The eigenvalues of all levels as they are reported, with those on the cut put onto it.
+struct Reported {
+  /// `noise` is how far the operator's own rounding may move one.
+  Reported(const Levels& levels, const Recurrence& recurrence, double noise);
+
+  std::vector<Complex> values;
+  /// −arg λ in [−π, π)
+  std::vector<double> phases;
+};
+
+/// The levels that the options ask for, in the result's order. Empty if the arcs do not reach far
+/// enough to be sure of them. Requires the whole spectrum without Options::near. Not collective.
+Range wanted_levels(const Levels& levels, const Reported& reported, const Options& options,
+                    Index size);
+
+/// The arcs whose levels are all known as far as they see.
+Range checkable_arcs(const Levels& levels, Index size);
 
 }  // namespace randdiag::filter

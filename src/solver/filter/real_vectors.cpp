@@ -1,6 +1,6 @@
 // Orthonormal vectors that are real but for a small mixing stay orthonormal, to the second order,
 // if their imaginary parts are dropped. So the slices need not know of each other.
-#include "solver/filter/real_vectors.hpp"
+#include "solver/filter/vectors.hpp"
 
 #include <algorithm>
 #include <array>
@@ -100,8 +100,9 @@ void orthonormalize_column(const Communicator& ranks, View<Complex> vectors, Ind
   for (Complex& entry : own.column(0)) entry /= length;
 }
 
-void make_columns_real(const Communicator& ranks, std::span<const Complex> values,
-                       View<Complex> local) {
+}  // namespace
+
+void make_real(const Communicator& ranks, std::span<const Complex> values, View<Complex> local) {
   std::vector<Index> mixed = align_phases(ranks, local);
   const auto are_apart = [&](Index left, Index right) {
     return std::abs(values[right] - values[left]) > mixing_gap;
@@ -122,22 +123,16 @@ void make_columns_real(const Communicator& ranks, std::span<const Complex> value
   }
 }
 
-}  // namespace
-
-void make_real(std::span<const Complex> values, Matrix& vectors) {
-  make_columns_real(vectors.grid().all(), values, vectors.local());
-}
-
-void make_real_on_axis(std::span<const Complex> values, Matrix& vectors) {
-  const Communicator& ranks = vectors.grid().all();
+void make_real_on_axis(const Communicator& ranks, std::span<const Complex> values,
+                       View<Complex> vectors) {
   for (Index first = 0; first < std::ssize(values);) {
     Range level{first, 1};
     while (level.end() < std::ssize(values) && values[level.end()] == values[first]) ++level.size;
     first = level.end();
     if (values[level.first].imag() != 0) continue;
-    const View<Complex> own = vectors.local().column_range(level);
-    make_columns_real(ranks, values.subspan(level.first, level.size), own);
-    for (const View<Complex> others : columns_beside(vectors.local(), level)) {
+    const View<Complex> own = vectors.column_range(level);
+    make_real(ranks, values.subspan(level.first, level.size), own);
+    for (const View<Complex> others : columns_beside(vectors, level)) {
       project_away(ranks, own, others);
     }
   }

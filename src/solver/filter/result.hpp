@@ -1,6 +1,7 @@
 #pragma once
 
 #include "parallel/stopwatch.hpp"
+#include "solver/check/sliced_error.hpp"
 #include "solver/filter/task.hpp"
 #include "solver/real_axis.hpp"
 
@@ -16,28 +17,41 @@ class Result {
   /// Checks the levels, and keeps the eigenvalues that the options ask for. Returns which those
   /// are, or throws a Miss.
   Range take_levels(Levels& levels);
-  /// Gives the next slice the structure of the operator's eigenvectors, and measures its error.
-  ErrorMeasure finish_slice(Matrix& vectors);
+
+  // Each slice of eigenvectors is checked and saved. The last stays in the result, and the others
+  // go to Hooks::on_slice.
+  [[nodiscard]] Index vectors_done() const { return sliced_error_.seen(); }
+  /// Throws a Miss for a first slice that more lanes would make better.
+  void take_slice(Attempt& attempt, const Levels& levels, Matrix vectors);
+  /// False if the checkpoint has no next slice that is of use.
+  [[nodiscard]] bool take_saved_slice(const Design& design);
+
   Eigenpairs finish(const Attempt& attempt) &&;
-
-  /// The error to reach: the guarantee, but the block of a sector that leaks is not quite unitary,
-  /// and no more accurate. Nor do more lanes undo a move onto the cut.
-  [[nodiscard]] double goal() const;
-  /// Throws if this error is above the tolerance.
-  void judge(double error) const;
-  /// Adds the time since the last call to these seconds of the report, if any.
-  void count_time(double Seconds::*seconds);
-
-  Eigenpairs pairs;
 
  private:
   void check_by_held_out_lane(Levels& levels);
   void put_on_real_axis();
   void count_moves(const Levels& levels, Range wanted);
+  /// Gives the next slice the structure of the operator's eigenvectors, and measures its error.
+  ErrorMeasure finish_slice(Matrix& vectors);
+  /// Returns the error of all slices so far.
+  double add_slice(Matrix vectors, const ErrorMeasure& of_slice);
+  bool is_worth_repairing(Attempt& attempt, double error) const;
+  void pass_on_slice();
+  /// The error to reach: the guarantee, but the block of a sector that leaks is not quite unitary,
+  /// and no more accurate. Nor do more lanes undo a move onto the cut.
+  [[nodiscard]] double goal() const;
   [[nodiscard]] bool is_from_cut(double error) const { return error <= 2 * largest_move_; }
+  /// Throws if this error is above the tolerance.
+  void judge(double error) const;
+  /// The seconds since the last call.
+  double lap() { return std::exchange(clock_, {}).slowest(ranks_); }
 
   const Task& task_;
   const Communicator& ranks_;
+  Eigenpairs pairs_;
+  SlicedError sliced_error_{0, task_.key};
+  Index slice_number_ = 0;
   Stopwatch clock_;
   /// How far rounding may move an eigenvalue.
   double noise_ = 0;

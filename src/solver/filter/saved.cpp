@@ -42,10 +42,8 @@ Notes notes_for(const Design& design, Notes more = Notes::object()) {
   return more;
 }
 
-struct Loaded {
-  Notes notes;
-  std::vector<double> numbers;
-  Matrix matrix;
+struct Loaded : CheckpointStore::Part {
+  Notes parsed;
 };
 
 /// The part, if its notes hold all of `expected`.
@@ -61,7 +59,7 @@ std::optional<Loaded> load(CheckpointStore* store, std::string_view name, const 
   for (const auto& item : expected.items()) {
     if (notes.at(item.key()) != item.value()) return std::nullopt;
   }
-  return Loaded{std::move(notes), std::move(part->numbers), std::move(part->matrix)};
+  return Loaded{std::move(*part), std::move(notes)};
 }
 
 }  // namespace
@@ -79,7 +77,7 @@ void Saved::save(const Attempt& attempt) const {
 std::optional<Attempt> Saved::attempt() const {
   const std::optional<Loaded> part = load(store_, attempt_part, layout_.wide, Notes::object());
   if (!part) return std::nullopt;
-  const Notes& notes = part->notes;
+  const Notes& notes = part->parsed;
   Attempt attempt{{},
                   notes.at("applications"),
                   notes.at("passes"),
@@ -110,7 +108,7 @@ Pass Saved::stopped_pass(const Design& design, bool with_sketch,
   std::optional<Loaded> states =
       load(store_, states_part, layout_.wide, notes_for(design, {{"with_sketch", with_sketch}}));
   if (!states) return {};
-  const Notes& notes = states->notes;
+  const Notes& notes = states->parsed;
   const Range bins{notes.at("first_bin"), notes.at("bins")};
   if (!is_of_use({design, bins})) return {};
   const auto bank = [&](std::string_view name, const Grid& grid, Range some) {

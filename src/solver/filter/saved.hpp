@@ -40,10 +40,6 @@ class Saved {
   [[nodiscard]] bool is_asked_to_stop() const {
     return store_ != nullptr && store_->is_asked_to_stop();
   }
-  /// For work that is too short to be worth saving. Throws Failure::stopped if asked to.
-  void stop_if_asked(std::string_view when) const {
-    if (is_asked_to_stop()) store_->stop(when);
-  }
   /// Saves the pass, and throws Failure::stopped.
   void stop(const Design& design, const Pass& pass, const Matrix& states) const;
   /// An empty one, unless there is one whose vectors' band `is_of_use`.

@@ -1,4 +1,4 @@
-#include "solver/filter/selection.hpp"
+#include "solver/filter/levels.hpp"
 
 #include "solver/real_axis.hpp"
 

@@ -1,3 +1,0 @@
-#pragma once
-
-#include "solver/check/check.hpp"
