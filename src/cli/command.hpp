@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -41,8 +42,11 @@ struct Command {
   [[nodiscard]] const Flag* flag(std::string_view wanted) const;
 };
 
-// From a command's arguments to its request. These throw Failure::bad_input.
+// From a command's words to its request. These throw Failure::bad_input.
 
+/// Reads the words after the command's name, and the config file if they name one. Collective.
+Arguments parse_arguments(const Communicator& ranks, const Command& command,
+                          const std::vector<std::string>& words);
 /// Sets the operands, and each flag by its row.
 Request read_request(const Command& command, const Arguments& arguments);
 /// Requires a model or a drive.
@@ -52,6 +56,17 @@ void require_source(const Arguments& arguments);
 
 /// A run with the request's layout and memory, whose progress goes to the console. Collective.
 Run start_run(const Invocation& invocation);
+
+// None of these needs MPI to be running.
+std::string program_help(const std::vector<Command>& commands);
+std::string command_help(const Command& command);
+/// The version, and the libraries that were loaded.
+std::string version_text();
+
+/// Runs the command that `words` name, from starting MPI to ending it, and gives the exit code.
+/// `patience` is that of run_with_safety_net.
+int run_program(const std::vector<Command>& commands, const std::vector<std::string>& words,
+                double patience = 30);
 
 // One file each. main.cpp has the table.
 Command solve_command();

@@ -1,5 +1,3 @@
-#include "cli/help.hpp"
-
 #include <H5public.h>
 #include <fmt/format.h>
 
@@ -7,6 +5,7 @@
 #include <boost/program_options/options_description.hpp>
 #include <sstream>
 
+#include "cli/command.hpp"
 #include "core/messages.hpp"
 #include "hermitian/available.hpp"
 #include "linalg/blas_runtime.hpp"

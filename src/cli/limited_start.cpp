@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "parallel/address_space.hpp"
+#include "parallel/memory.hpp"
 #include "parallel/mpi_session.hpp"
 #include "randdiag/core/error.hpp"
 

@@ -1,4 +1,4 @@
-#include "cli/program.hpp"
+#include "cli/command.hpp"
 
 int main(int count, char** words) {
   using namespace randdiag::cli;

@@ -1,5 +1,3 @@
-#include "cli/parser.hpp"
-
 #include <pwd.h>
 #include <unistd.h>
 
@@ -8,6 +6,7 @@
 #include <cstdlib>
 #include <set>
 
+#include "cli/command.hpp"
 #include "cli/config_file.hpp"
 #include "core/messages.hpp"
 

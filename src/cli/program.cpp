@@ -1,5 +1,3 @@
-#include "cli/program.hpp"
-
 #include <fmt/format.h>
 #include <malloc.h>
 
@@ -8,9 +6,8 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "cli/help.hpp"
+#include "cli/command.hpp"
 #include "cli/limited_start.hpp"
-#include "cli/parser.hpp"
 #include "cli/safety_net.hpp"
 #include "core/messages.hpp"
 #include "linalg/blas_runtime.hpp"

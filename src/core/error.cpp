@@ -1,6 +1,10 @@
 #include "randdiag/core/error.hpp"
 
 #include <new>
+#include <string>
+#include <utility>
+
+#include "randdiag/core/types.hpp"
 
 namespace randdiag {
 
@@ -16,6 +20,15 @@ Error current_error() {
   } catch (...) {
     return {Failure::internal, "an unknown exception was thrown"};
   }
+}
+
+int narrow(Index value) {
+  if (!std::in_range<int>(value)) {
+    throw Error{Failure::resources,
+                "a count of " + std::to_string(value) +
+                    " is past the 32-bit integers of MPI and LAPACK; use more ranks"};
+  }
+  return static_cast<int>(value);
 }
 
 }  // namespace randdiag

@@ -11,7 +11,6 @@
 #include <filesystem>
 
 #include "core/text.hpp"
-#include "parallel/address_space.hpp"
 #include "parallel/cores.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/openmp.hpp"

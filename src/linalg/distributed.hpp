@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "linalg/op.hpp"
+#include "linalg/local.hpp"
 #include "matrix/matrix.hpp"
 
 // PBLAS and ScaLAPACK. Every call is collective, takes matrices on one grid, and throws the same
@@ -43,5 +43,13 @@ Matrix transposed(Op op, Part<const Matrix> a);
 
 /// Overwrites square or tall `a` with the Q of its QR factorization, and returns R's diagonal.
 std::vector<Complex> orthogonalize(Matrix& a);
+
+// Small corrections to a nearly unitary matrix, with three matrices in memory.
+
+/// u ← u + u·change, which rounds less than u·(I + change).
+void add_product(Matrix& u, Matrix change);
+
+/// Moves `u`, whose singular values are below √3, to the nearest unitary matrix.
+void orthonormalize(Matrix& u, Sums sums);
 
 }  // namespace randdiag

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <string>
 
-#include "linalg/op.hpp"
+#include "linalg/local.hpp"
 #include "matrix/local_matrix.hpp"
 #include "randdiag/core/error.hpp"
 

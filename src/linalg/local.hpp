@@ -2,12 +2,14 @@
 
 #include <vector>
 
-#include "linalg/op.hpp"
 #include "matrix/local_matrix.hpp"
 
 // BLAS and LAPACK on one rank. A routine that fails throws on that rank alone: call it inside
 // Communicator::agree.
 namespace randdiag {
+
+/// What a product does to a factor first. The values are BLAS's letters.
+enum class Op : char { none = 'N', transpose = 'T', adjoint = 'C' };
 
 /// c ← alpha·op(a)·op(b) + beta·c
 void multiply(Complex alpha, Op op_a, View<const Complex> a, Op op_b, View<const Complex> b,

@@ -3,10 +3,11 @@
 #include <string_view>
 
 #include "core/random.hpp"
-#include "linalg/op.hpp"
+#include "linalg/local.hpp"
 #include "matrix/matrix.hpp"
 
-// A few vectors that every rank holds whole, to probe a matrix. T is double or Complex.
+// Products with a few vectors, to probe a matrix. Every rank holds a LocalMatrix of them whole.
+// T is double or Complex.
 namespace randdiag {
 
 /// Real standard normal entries, the same on every rank. Not collective.
@@ -20,5 +21,13 @@ LocalMatrix<T> thin_product(Op op, const DistributedMatrix<T>& a, const LocalMat
 /// ‖a − b‖_F. Not collective.
 template <class T>
 double distance(const LocalMatrix<T>& a, const LocalMatrix<T>& b);
+
+/// x·op(a), for an `x` of few rows. Only these move: PBLAS would copy all of `a`, which takes
+/// longer than the product. Collective.
+Matrix short_product(const Matrix& x, Op op, const Matrix& a);
+
+/// Sums `terms` over the process column, into the `rows` and `local_columns` of `result`.
+/// `terms` is contiguous, and overwritten. Collective.
+void store_sum_of_rows(View<Complex> terms, Range rows, Range local_columns, Matrix& result);
 
 }  // namespace randdiag

@@ -4,7 +4,7 @@
 #include <atomic>
 
 #include "linalg/blas_runtime.hpp"
-#include "parallel/address_space.hpp"
+#include "parallel/memory.hpp"
 #include "parallel/thread_pool.hpp"
 
 namespace randdiag {

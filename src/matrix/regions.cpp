@@ -1,8 +1,7 @@
 #include "matrix/regions.hpp"
 
+#include <numbers>
 #include <numeric>
-
-#include "matrix/panels.hpp"
 
 namespace randdiag {
 namespace {
@@ -121,8 +120,19 @@ void store(DistributedMatrix<T>& matrix, Region region,
   RegionTraffic<T>{matrix, region}.to_shares(entries, matrix.local());
 }
 
-std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index length) {
-  return panels_of_rank(ranks.rank(), ranks.size(), lines, length);
+std::vector<Range> panels_of_rank(int rank, int ranks, Range lines, Index length) {
+  // 4 MiB: large enough to hide latency, small enough to stay in the last cache.
+  constexpr Index panel_entries = Index{1} << 18;
+  const Index widest = std::max<Index>(1, panel_entries / std::max<Index>(1, length));
+  const Index rounds = ceil_divide(lines.size, widest * ranks);
+  // If all ranks began with their first panel, they would keep asking the same process column
+  // whenever a share is a whole cycle of blocks. The golden ratio falls in step with no cycle.
+  const auto start = static_cast<Index>(std::numbers::phi * static_cast<double>(rounds * rank));
+  std::vector<Range> panels;
+  for (Index round = 0; round < rounds; ++round) {
+    panels.push_back(share_of(share_of(lines, rank, ranks), (start + round) % rounds, rounds));
+  }
+  return panels;
 }
 
 void write_columns(Matrix& matrix, const std::function<void(Index, View<Complex>)>& visit) {

@@ -21,7 +21,10 @@ void store(DistributedMatrix<T>& matrix, Region region,
 /// Deals `lines` (columns or rows of `length` entries) to the ranks in panels of a few MiB, and
 /// gives this rank's panel for each round. All ranks get the same number of rounds, so that each
 /// round can hold a collective call; late panels may be empty. Not collective.
-std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index length);
+std::vector<Range> panels_of_rank(int rank, int ranks, Range lines, Index length);
+inline std::vector<Range> panel_rounds(const Communicator& ranks, Range lines, Index length) {
+  return panels_of_rank(ranks.rank(), ranks.size(), lines, length);
+}
 
 /// Gives each whole column to one rank as zeros, in visit(first column, panel), and then stores it.
 /// A failure in `visit`, which must not communicate, is thrown on every rank.

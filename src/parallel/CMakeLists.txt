@@ -1,3 +1,2 @@
-target_sources(randdiag PRIVATE address_space.cpp budget.cpp communicator.cpp cores.cpp grid.cpp
-  library_lock.cpp memory.cpp mpi_errors.cpp mpi_session.cpp shared_cores.cpp system_files.cpp
-  thread_pool.cpp work_queue.cpp)
+target_sources(randdiag PRIVATE communicator.cpp cores.cpp grid.cpp library_lock.cpp memory.cpp
+  mpi_session.cpp shared_cores.cpp system_files.cpp thread_pool.cpp work_queue.cpp)

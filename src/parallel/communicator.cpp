@@ -1,16 +1,48 @@
 #include "parallel/communicator.hpp"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <thread>
+#include <utility>
 
-#include "parallel/mpi_errors.hpp"
 #include "parallel/mpi_session.hpp"
 #include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
 
 namespace randdiag {
 namespace {
+
+thread_local int kept_code = MPI_SUCCESS;
+
+// NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature.
+void keep_error(MPI_Comm* /*communicator*/, int* code, ...) {
+  if (kept_code == MPI_SUCCESS) kept_code = *code;
+}
+
+/// BLACS and ELPA ignore what MPI returns. So if a communicator of our own would return errors, it
+/// and all that are made from it keep them too, for Communicator::agree to throw.
+void keep_errors_of(MPI_Comm own) {
+  MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
+  check_mpi(MPI_Comm_get_errhandler(own, &handler));
+  const bool returns_errors = handler == MPI_ERRORS_RETURN;
+  MPI_Errhandler_free(&handler);
+  if (!returns_errors) return;
+  check_mpi(MPI_Comm_create_errhandler(keep_error, &handler));
+  check_mpi(MPI_Comm_set_errhandler(own, handler));
+  MPI_Errhandler_free(&handler);
+}
+
+/// The text of the first error that was kept for this thread, which is then forgotten; or "".
+std::string take_kept_mpi_error() {
+  if (kept_code == MPI_SUCCESS) return "";
+  std::array<char, MPI_MAX_ERROR_STRING> text{};
+  int length = 0;
+  MPI_Error_string(std::exchange(kept_code, MPI_SUCCESS), text.data(), &length);
+  // MPICH gives a whole stack of errors, a line for each.
+  std::ranges::replace(text, '\n', ' ');
+  return std::string{"MPI failed: "} + text.data();
+}
 
 // MPI counts are 32-bit, and some transports fail well before that.
 constexpr Index max_message_bytes = Index{1} << 29;
@@ -48,6 +80,12 @@ class Requests {
 };
 
 }  // namespace
+
+void check_mpi(int code) {
+  if (code == MPI_SUCCESS) return;
+  keep_error(nullptr, &code);
+  throw MpiFault{take_kept_mpi_error()};
+}
 
 Communicator::Communicator(MPI_Comm handle) : Communicator{std::make_shared<MPI_Comm>(handle)} {}
 
@@ -200,32 +238,24 @@ void Communicator::broadcast_bytes(void* data, std::size_t bytes, int root) cons
 
 // Point to point rather than MPI_Alltoallv: no 32-bit offsets, and no message where there is
 // nothing to send.
-template <class T>
-void Communicator::exchange(const T* send, std::span<const Index> send_counts, T* receive,
-                            std::span<const Index> receive_counts) const {
-  constexpr int entry_bytes = sizeof(T);
+void Communicator::exchange_bytes(const char* send, std::span<const Index> send_counts,
+                                  char* receive, std::span<const Index> receive_counts,
+                                  int entry_bytes) const {
   constexpr int tag = 0;
   Requests requests;
-  for (int peer = 0; peer < size_; receive += receive_counts[peer++]) {
+  for (int peer = 0; peer < size_; receive += entry_bytes * receive_counts[peer++]) {
     in_messages(receive_counts[peer], entry_bytes, [&](Index offset, int count) {
-      check_mpi(MPI_Irecv(static_cast<void*>(receive + offset), count * entry_bytes, MPI_BYTE, peer,
-                          tag, handle(), requests.add()));
+      check_mpi(MPI_Irecv(receive + offset * entry_bytes, count * entry_bytes, MPI_BYTE, peer, tag,
+                          handle(), requests.add()));
     });
   }
-  for (int peer = 0; peer < size_; send += send_counts[peer++]) {
+  for (int peer = 0; peer < size_; send += entry_bytes * send_counts[peer++]) {
     in_messages(send_counts[peer], entry_bytes, [&](Index offset, int count) {
-      check_mpi(MPI_Isend(static_cast<const void*>(send + offset), count * entry_bytes, MPI_BYTE,
-                          peer, tag, handle(), requests.add()));
+      check_mpi(MPI_Isend(send + offset * entry_bytes, count * entry_bytes, MPI_BYTE, peer, tag,
+                          handle(), requests.add()));
     });
   }
   requests.wait();
 }
-
-template void Communicator::exchange(const double*, std::span<const Index>, double*,
-                                     std::span<const Index>) const;
-template void Communicator::exchange(const std::complex<float>*, std::span<const Index>,
-                                     std::complex<float>*, std::span<const Index>) const;
-template void Communicator::exchange(const Complex*, std::span<const Index>, Complex*,
-                                     std::span<const Index>) const;
 
 }  // namespace randdiag

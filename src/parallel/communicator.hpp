@@ -6,15 +6,26 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <type_traits>
 #include <vector>
 
-#include "parallel/mpi_errors.hpp"
 #include "randdiag/core/error.hpp"
 #include "randdiag/core/types.hpp"
 
 namespace randdiag {
+
+/// A caller's communicator may return errors instead of ending the job, as those of mpi4py do.
+/// This is not an Error, so that no fallback or warning takes it: the ranks may no longer be in
+/// step.
+class MpiFault : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Throws MpiFault unless `code`, which an MPI call returned, is success.
+void check_mpi(int code);
 
 /// A shared handle to an MPI communicator. Every call but the accessors is collective.
 class Communicator {
@@ -84,12 +95,17 @@ class Communicator {
   }
 
   /// Sends the next `send_counts[r]` entries of `send` to each rank r in turn, and receives
-  /// likewise. T is double or Complex.
+  /// likewise.
   template <class T>
   void exchange(const T* send, std::span<const Index> send_counts, T* receive,
-                std::span<const Index> receive_counts) const;
+                std::span<const Index> receive_counts) const {
+    exchange_bytes(reinterpret_cast<const char*>(send), send_counts,
+                   reinterpret_cast<char*>(receive), receive_counts, sizeof(T));
+  }
 
  private:
+  void exchange_bytes(const char* send, std::span<const Index> send_counts, char* receive,
+                      std::span<const Index> receive_counts, int entry_bytes) const;
   explicit Communicator(std::shared_ptr<const MPI_Comm> handle);
   static Communicator own(MPI_Comm handle);
 

@@ -1,19 +1,34 @@
 #include "parallel/memory.hpp"
 
 #include <fmt/format.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
 #include <limits>
+#include <optional>
 #include <string>
 
+#include "core/messages.hpp"
 #include "core/text.hpp"
-#include "parallel/address_space.hpp"
 #include "parallel/system_files.hpp"
 #include "randdiag/core/error.hpp"
 
 namespace randdiag {
 namespace {
+
+std::optional<rlim_t> limit_of(decltype(RLIMIT_AS) resource) {
+  rlimit limit{};
+  if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return std::nullopt;
+  return limit.rlim_cur;
+}
+
+/// To be left free: MPI, HDF5 and the BLAS crash or exit where a small allocation, a plug-in or a
+/// thread fails.
+std::size_t spare_bytes() { return 24 * mebibyte + thread_stack_bytes(); }
 
 namespace fs = std::filesystem;
 
@@ -52,15 +67,37 @@ double free_in_cgroups(const fs::path& root) {
 
 double free_in_process(const fs::path& root) {
   const auto left = [&](decltype(RLIMIT_AS) resource, const char* label) {
-    rlimit limit{};
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return unlimited;
+    const auto limit = limit_of(resource);
+    if (!limit) return unlimited;
     const double used = 1024 * number_in(root / "proc/self/status", label).value_or(0);
-    return static_cast<double>(limit.rlim_cur) - static_cast<double>(spare_bytes()) - used;
+    return static_cast<double>(*limit) - static_cast<double>(spare_bytes()) - used;
   };
   return std::min(left(RLIMIT_AS, "VmSize:"), left(RLIMIT_DATA, "VmData:"));
 }
 
 }  // namespace
+
+bool address_space_is_limited() { return limit_of(RLIMIT_AS) || limit_of(RLIMIT_DATA); }
+
+std::size_t thread_stack_bytes() { return limit_of(RLIMIT_STACK).value_or(8 * mebibyte); }
+
+const char* lack_of_room_to_start() {
+  if (!address_space_is_limited()) return nullptr;
+  const std::size_t for_mpi = 48 * mebibyte + 3 * thread_stack_bytes();
+  const std::size_t bytes = for_mpi + blas_buffer_bytes + spare_bytes();
+  void* const trial = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (trial != MAP_FAILED) {
+    munmap(trial, bytes);
+    return nullptr;
+  }
+  static std::array<char, 256> message;
+  std::snprintf(message.data(), message.size(),
+                "starting MPI and the BLAS needs %zu MiB more of memory, but the process's limit "
+                "(ulimit -v or -d) leaves less; raise that limit",
+                bytes / mebibyte);
+  return message.data();
+}
 
 FreeMemory free_memory(const fs::path& root) {
   return {.node = 1024 * number_in(root / "proc/meminfo", "MemAvailable:").value_or(unlimited),
@@ -99,6 +136,28 @@ Index peak_resident_bytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return 1024 * Index{usage.ru_maxrss};
+}
+
+double MemoryBudget::per_rank() const {
+  const FreeMemory available = free_memory();
+  const int sharing = ranks_.node().size();
+  const double mine =
+      std::min({available.node / sharing, available.cgroup / sharing, available.process,
+                node_bytes_.value_or(HUGE_VAL) / sharing - overhead_});
+  return -ranks_.max(-mine);
+}
+
+void MemoryBudget::require(double bytes, std::string_view what) const {
+  if (node_bytes_) {
+    const double needed = ranks_.max(ranks_.node().sum(bytes + overhead_));
+    if (needed > *node_bytes_) {
+      throw Error{Failure::resources,
+                  fmt::format("{} needs {} of memory on a node, but ⟦memory⟧ allows only {}; raise "
+                              "it, or use more nodes or a smaller matrix",
+                              what, format_bytes(needed), format_bytes(*node_bytes_))};
+    }
+  }
+  require_memory(ranks_, bytes, what);
 }
 
 }  // namespace randdiag

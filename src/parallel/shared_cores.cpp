@@ -4,7 +4,7 @@
 #include <exception>
 #include <thread>
 
-#include "parallel/mpi_errors.hpp"
+#include "parallel/communicator.hpp"
 #include "parallel/stopwatch.hpp"
 
 namespace randdiag {

@@ -11,7 +11,6 @@
 #include "parallel/library_lock.hpp"
 #include "python/running_solve.hpp"
 #include "python/runtime.hpp"
-#include "python/start_mpi.hpp"
 
 namespace py = pybind11;
 

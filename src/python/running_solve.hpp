@@ -2,8 +2,17 @@
 
 #include <functional>
 
-// A solve runs without the GIL, so the process may fork or end around it.
+// How MPI and the solves begin and end. A solve runs without the GIL, so the process may fork or
+// end around it.
 namespace randdiag::python {
+
+/// Starts MPI unless it is running, and then finalizes it as the interpreter ends. Whoever
+/// finalizes it, that waits for a running solve. Requires the GIL.
+void start_mpi();
+
+/// Before a solve that needs no MPI. Under a launcher it starts MPI all the same, as another rank
+/// may be waiting in that start.
+void start_without_mpi();
 
 /// Runs `solve` without the GIL, after any solve of another thread. If the interpreter has ended
 /// meanwhile, it never returns. Requires the GIL.
@@ -17,12 +26,5 @@ bool is_in_callback();
 /// For a solve to call now and then. If one of Python's signal handlers raises, as on Ctrl-C, this
 /// throws Failure::stopped, and run_solve then raises the handler's exception.
 void check_signals();
-
-/// Refuses all solves from now on, and waits for the one that runs.
-void end_solves();
-
-/// As end_solves, but gives up on a long solve and returns false. The process will then end without
-/// the libraries' destructors, which would take the memory and the threads from under that solve.
-bool end_or_abandon_solves();
 
 }  // namespace randdiag::python

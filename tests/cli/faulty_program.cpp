@@ -1,7 +1,7 @@
 // The program's machinery around a command that fails in ways that the real ones cannot be made to.
 #include <cstdlib>
 
-#include "cli/program.hpp"
+#include "cli/command.hpp"
 
 namespace {
 

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "cli/parser.hpp"
+#include "cli/command.hpp"
 #include "core/messages.hpp"
 #include "core/text.hpp"
 #include "support/catch.hpp"

@@ -1,7 +1,6 @@
 #include "linalg/distributed.hpp"
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
-#include "linalg/short_product.hpp"
 #include "linalg/thin.hpp"
 #include "matrix/random_matrix.hpp"
 #include "matrix/transpose.hpp"

@@ -1,6 +1,6 @@
 #include "matrix/distribution.hpp"
 #include "matrix/local_matrix.hpp"
-#include "matrix/panels.hpp"
+#include "matrix/regions.hpp"
 #include "parallel/grid.hpp"
 #include "randdiag/core/error.hpp"
 #include "support/catch.hpp"
