@@ -1,5 +1,6 @@
 // The part of Result that takes the eigenvectors.
 #include "solver/check/check.hpp"
+#include "solver/check/scaled_operator.hpp"
 #include "solver/conjugate_vectors.hpp"
 #include "solver/filter/attempts.hpp"
 #include "solver/filter/result.hpp"
