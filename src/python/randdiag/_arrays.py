@@ -12,7 +12,6 @@ from ._libraries.scipy import is_sparse
 from ._types import Complexes
 
 _PLAIN_NUMBERS = (int, float, complex, np.number, np.bool_)
-_MOST_AXES = 64
 
 
 def as_stack(a: Any) -> NDArray[Any]:
@@ -76,12 +75,10 @@ def contiguous(matrix: NDArray[Any]) -> Complexes:
     return np.require(matrix, complex, ["A", "F" if matrix.flags.f_contiguous else "C"])
 
 
-def _bare(a: Any, depth: int = 0) -> Any:
+def _bare(a: Any) -> Any:
     """`a` as arrays or nested lists. NumPy's own conversion would drop masks and units silently."""
-    if depth > _MOST_AXES:
-        raise ValueError("the lists are nested too deeply for a stack of matrices")
     if isinstance(a, (list, tuple)):
-        return a if _are_plain(a) else [_bare(part, depth + 1) for part in a]
+        return a if _are_plain(a) else [_bare(part) for part in a]
     if library := library_of(a):
         # Without sites there is nothing to reorder, and the rows are those that NumPy would see.
         a = getattr(library, "own_matrix", library.matrix_of)(a)
@@ -91,7 +88,7 @@ def _bare(a: Any, depth: int = 0) -> Any:
     array = np.asanyarray(a)
     _require_only_entries(array)  # A variable of a file can turn into a masked array.
     if array.dtype.kind == "O" and array.ndim == 1:  # QuTiP 4 lists its operators so.
-        return _bare(list(array), depth + 1)
+        return _bare(list(array))
     return array if array.ndim > 0 else a
 
 

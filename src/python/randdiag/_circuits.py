@@ -6,7 +6,7 @@ from typing import Any, Mapping, Sequence
 
 import numpy as np
 
-from ._gates import MOST_GATE_STATES, Gate, PauliEvolution, not_unitary
+from ._gates import MOST_GATE_STATES, Operation, not_unitary
 from ._libraries import library_of
 from .eigen import eig
 
@@ -21,13 +21,13 @@ def as_dict(circuit: Any, point: Mapping[str, Any], period: float) -> dict[str, 
         raise ValueError("the circuit has no qubits")
     operations = library.operations_of(circuit, {name: point[name] for name in names})
     # What is too wide for a gate becomes the evolution under a Hamiltonian, which takes time.
-    are_timed = [isinstance(one, PauliEvolution) or len(one.matrix) > MOST_GATE_STATES
+    are_timed = [one.terms is not None or len(one.matrix) > MOST_GATE_STATES
                  for one in operations]
     duration = period / max(sum(are_timed), 1)
     steps: list[dict[str, Any]] = []
     phase = 1
     for one, is_timed in zip(operations, are_timed):
-        if isinstance(one, PauliEvolution):
+        if one.terms is not None:
             steps.append({"duration": duration, "hamiltonian": [
                 {"pauli": letters, "sites": sites, "coefficient": angle / duration}
                 for letters, sites, angle in one.terms]})
@@ -43,7 +43,7 @@ def as_dict(circuit: Any, point: Mapping[str, Any], period: float) -> dict[str, 
             **({"period": period} if any(are_timed) else {})}
 
 
-def _generator(gate: Gate, levels: Sequence[int]) -> Any:
+def _generator(gate: Operation, levels: Sequence[int]) -> Any:
     """An H on the whole space for which exp(−iH) is the gate."""
     values, vectors = eig(gate.matrix, seed=0)
     if abs(abs(values) - 1).max() > 1e-6:

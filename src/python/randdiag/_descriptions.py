@@ -1,18 +1,22 @@
 """A system as the extension reads it."""
 from __future__ import annotations
 
+import json
+import os
 from pathlib import Path
-from typing import Any, Callable, Mapping, NamedTuple
+from typing import Any, Callable, Iterator, Mapping, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _arrays
 from ._fingerprint import fingerprint
+from ._libraries import library_of
 from ._libraries.scipy import is_sparse
 
 #: A matrix with more entries in an average row is applied as a dense one.
 _MOST_IN_SPARSE_ROW = 256
+_FILE_KEYS = ("file", "hamiltonian_file")
 
 
 class Matrix(NamedTuple):
@@ -27,8 +31,8 @@ class Matrix(NamedTuple):
 class Applied(NamedTuple):
     size: int
     fingerprint: str
-    #: From the bytes of some states, and whether those are by rows, to their images in that order.
-    apply: Callable[..., NDArray[Any]]
+    #: From the bytes of some states, one after the other, to their images in that order.
+    apply: Callable[[bytes], NDArray[Any]]
 
 
 class Pieces(NamedTuple):
@@ -118,3 +122,40 @@ def term_matrix(a: Any) -> Matrix:
     parts = (np.array(rows.indptr, np.int64), np.array(rows.indices, np.int32),
              np.array(rows.data, complex))
     return Matrix(rows.shape[0], fingerprint(parts), sparse=parts)
+
+
+def as_json(definition: Any, matrices: dict[str, Matrix] | None = None) -> str:
+    """Of a drive, with arrays as lists. Those that stand for files go into `matrices`."""
+    def plain(value: Any, key: str = "") -> Any:
+        if isinstance(value, (str, os.PathLike)):
+            return os.fspath(value)
+        if key in _FILE_KEYS and matrices is not None:
+            matrix = term_matrix(value)
+            name = f"array {matrix.fingerprint}"
+            matrices[name] = matrix
+            return name
+        if isinstance(value, complex):
+            return [value.real, value.imag] if value.imag else value.real
+        if value is None or isinstance(value, (int, float)):
+            return value
+        if is_sparse(value) or library_of(value):  # Some of them are mappings.
+            return plain(_arrays.as_stack(_arrays.as_operator(value)))
+        if isinstance(value, Mapping):
+            return {name: plain(entry, name) for name, entry in value.items()}
+        if isinstance(value, (list, tuple, range)):
+            return [plain(entry) for entry in value]
+        if isinstance(value, (np.ndarray, np.generic)):
+            return plain(value.tolist())
+        raise TypeError(f"a drive cannot hold a {type(value).__name__}; write a function of time "
+                        'as text, such as "cos(w*t)", or pass a list [H0, [H1, f]]')
+
+    return json.dumps(plain(definition), allow_nan=False)
+
+
+def files_in(definition: Any) -> Iterator[str]:
+    """The names of a drive's matrices, from its JSON as it was read."""
+    if isinstance(definition, dict):
+        yield from (definition[key] for key in _FILE_KEYS if isinstance(definition.get(key), str))
+        definition = list(definition.values())
+    for part in definition if isinstance(definition, list) else ():
+        yield from files_in(part)

@@ -104,11 +104,11 @@ class _Maker:
         probe = np.exp(1j * np.arange(operator.size) ** 1.5).tobytes()
         image, calls = operator.apply(probe), self._calls
 
-        def apply(data: bytes, by_rows: bool = False) -> Complexes:
+        def apply(data: bytes) -> Complexes:
             nonlocal operator, calls
             if calls != self._calls and abs(operator.apply(probe) - image).max() > 1e-13:
                 operator = describe_anew().applied or operator
             calls = self._calls
-            return operator.apply(data, by_rows)
+            return operator.apply(data)
 
         return operator._replace(apply=apply)

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any, Iterable, Iterator, NamedTuple, Sequence, Union
+from typing import Any, Iterable, Iterator, NamedTuple, Sequence
 
 #: A gate on more qubits is taken apart, where its library can do so exactly.
 WIDEST_WHOLE_GATE = 4
@@ -10,38 +10,25 @@ WIDEST_WHOLE_GATE = 4
 MOST_GATE_STATES = 256
 
 
-class Gate(NamedTuple):
+class Operation(NamedTuple):
+    """A measurement, if it has neither a matrix nor terms."""
+
     name: str
     #: The first is the highest digit of the matrix's indices. A phase has none.
     sites: Sequence[int]
-    matrix: Any
-
-
-class PauliEvolution(NamedTuple):
-    """exp(−i·Σ terms)"""
-
-    name: str
-    sites: Sequence[int]
-    #: The letters of a string, their sites, and its coefficient.
-    terms: list[tuple[str, list[int], float]]
-
-
-class Measurement(NamedTuple):
-    sites: Sequence[int]
-
-
-Unitary = Union[Gate, PauliEvolution]
-Operation = Union[Unitary, Measurement]
+    matrix: Any = None
+    #: Of exp(−i·Σ terms): the letters of each Pauli string, their sites, and its coefficient.
+    terms: list[tuple[str, list[int], float]] | None = None
 
 
 def not_unitary(name: str) -> ValueError:
     return ValueError(f"the circuit's {name} is not a unitary gate; remove it")
 
 
-def before_measurements(operations: Iterable[Operation]) -> Iterator[Unitary]:
+def before_measurements(operations: Iterable[Operation]) -> Iterator[Operation]:
     measured: set[int] = set()
     for one in operations:
-        if isinstance(one, Measurement):
+        if one.matrix is None and one.terms is None:
             measured.update(one.sites)
         elif measured.intersection(one.sites):
             raise ValueError(f"the gate {one.name} follows a measurement, which is not unitary; "

@@ -8,8 +8,8 @@ from typing import Any, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from . import _arrays, _drives, _native
-from ._descriptions import System
+from . import _arrays, _native
+from ._descriptions import System, as_json
 from ._progress import Listener
 from ._types import Complexes
 
@@ -65,7 +65,7 @@ class Call:
             if words:
                 yield ",".join(words)
         elif name == "operators" and isinstance(value, Mapping):
-            self.operators = _drives.as_json(value)
+            self.operators = as_json(value)
         elif name == "initial-state" and not isinstance(value, (str, os.PathLike)):
             self.initial_vector = _arrays.as_state(value)
             yield "array"

@@ -8,8 +8,8 @@ from typing import Any, Callable, Mapping
 
 import numpy as np
 
-from . import _arrays, _drives, _libraries, _native
-from ._descriptions import Drive, Origin, System
+from . import _arrays, _libraries, _native
+from ._descriptions import Drive, Origin, System, files_in
 from ._keywords import Call
 from ._result_data import ResultData
 from ._solver_lock import locked
@@ -26,7 +26,7 @@ def origin_of(call: Call, report: Mapping[str, Any]) -> Origin:
         system = system.factory.recall(described) or system
     drive = system.drive
     if drive and not drive.checksums:  # Other contents may give the same U, and other modes.
-        names = _drives.files_in(described["drive"]) if "files" in described else ()
+        names = files_in(described["drive"]) if "files" in described else ()
         paths = [Path(drive.path).parent / name for name in names if name not in drive.matrices]
         paths += [Path(drive.path)] if drive.text is None else []
         drive.checksums.update({path.absolute(): _checksum(path) for path in paths})

@@ -9,8 +9,8 @@ import re
 import types
 from typing import Any, Callable, Iterable, Iterator, Mapping
 
-from . import _drives, _libraries
-from ._descriptions import System
+from . import _libraries
+from ._descriptions import System, as_json
 from ._functions import names_in, parameters_of, reachable_from
 from ._keywords import nearest
 from ._libraries.qutip import STEPS_KEY
@@ -77,7 +77,7 @@ def _without_idle_parameters(system: Any) -> Any:
     """A drive that only lists the value of a trial among its "parameters" has not used it."""
     if not isinstance(system, Mapping) or not isinstance(system.get("parameters"), Mapping):
         return system
-    words = _words_in(_drives.as_json({**system, "parameters": None, "description": None}, {}))
+    words = _words_in(as_json({**system, "parameters": None, "description": None}, {}))
     return {**system, "parameters": {name: value for name, value in system["parameters"].items()
                                      if name in words or not isinstance(value, _Unusable)}}
 

@@ -9,8 +9,8 @@ from typing import Any, Mapping, NamedTuple
 
 import numpy as np
 
-from . import _arrays, _circuits, _drives, _libraries, _native
-from ._descriptions import Applied, Drive, Matrix, System, dense_matrix
+from . import _arrays, _circuits, _libraries, _native
+from ._descriptions import Applied, Drive, Matrix, System, as_json, dense_matrix
 from ._fingerprint import fingerprint
 from ._functions import with_those_it_takes
 from ._libraries import scipy
@@ -99,8 +99,8 @@ def describe_at(system: Any, context: Context, point: Mapping[str, Any]) -> Syst
     if isinstance(system, Mapping):
         stated = {"period": context.period and period, "tolerance": context.drive_tolerance}
         matrices: dict[str, Matrix] = {}
-        text = _drives.as_json({**system, **{key: value for key, value in stated.items()
-                                             if value is not None}}, matrices)
+        text = as_json({**system, **{key: value for key, value in stated.items()
+                                     if value is not None}}, matrices)
         return System(drive=Drive("system", text, matrices), qubits=qubits)
     if isinstance(system, (str, os.PathLike)):
         named = _named(system, period)
@@ -134,11 +134,9 @@ def _applied(operator: Any, copy: bool) -> Applied:
     if scipy.is_sparse(operator):
         operator = operator.tocsr(copy)
 
-    def apply(data: bytes, by_rows: bool = False) -> Complexes:
-        entries = np.frombuffer(data, complex)
-        images = scipy.product(operator,
-                               entries.reshape(n, -1) if by_rows else entries.reshape(-1, n).T)
-        return np.ascontiguousarray(images if by_rows else images.T)
+    def apply(data: bytes) -> Complexes:
+        states = np.frombuffer(data, complex).reshape(-1, n).T
+        return np.ascontiguousarray(scipy.product(operator, states).T)
 
     probes = np.random.default_rng(0).normal(size=(n, 8)).view(complex) / np.sqrt(2 * n)
     probes[:, 3] = 0.6 * probes[:, 0] + 0.8j * probes[:, 1]

@@ -2,9 +2,9 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 import importlib.util
 import json
+import re
 import tempfile
 import warnings
 from contextlib import closing
@@ -13,7 +13,7 @@ from typing import Any, Callable, Mapping
 
 import numpy as np
 
-from . import _factories, _measure, _modes, _native
+from . import _factories, _modes, _native
 from ._columns import Columns
 from ._descriptions import System
 from ._fingerprint import fingerprint
@@ -22,7 +22,7 @@ from ._ranks import Ranks
 from ._result_data import SectorBasis, ensemble_from_image, levels_in
 from ._solver_lock import locked
 from ._systems import Context
-from ._types import Complexes
+from ._types import Complexes, Reals
 from .results import Ensemble, Result, load
 
 
@@ -117,6 +117,24 @@ def _context_from(command: str, keywords: dict[str, Any]) -> Context:
                    **{name: value for name, value in given.items() if value is not None})
 
 
+def _averageable(values: Any) -> dict[str, Reals]:
+    """From what a `measure` returns."""
+    if not isinstance(values, Mapping) or not values:
+        raise TypeError(f"measure must return a dict of numbers or arrays, not {values!r:.60}")
+    for name, value in values.items():
+        if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+()-]*", name):
+            raise ValueError(f"measure returns the name {name!r}; use letters, digits and _")
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufc" or array.size == 0:
+            raise TypeError(f"measure returns {value!r:.60} as {name!r}; give numbers")
+        if not np.isfinite(array).all():
+            raise ValueError(f"measure returns NaN or infinity as {name!r}, which has no average")
+        if abs(array.imag * 1.0).max() > 1e-10 * max(1.0, abs(array.real * 1.0).max()):
+            raise TypeError(f"measure returns complex values as {name!r}; give the real and the "
+                            "imaginary part under names of their own")
+    return {name: np.array(np.real(values[name]), float, order="C") for name in sorted(values)}
+
+
 def solve(system: Any, *, comm: Any = None, progress: bool | None = None,
           **keywords: Any) -> Result:
     """The eigenpairs and observables of one operator.
@@ -163,12 +181,23 @@ def ensemble(system: Any, *, measure: Callable[[Result], Mapping[str, Any]] | No
         if measure is not None and not callable(measure):
             raise TypeError("measure takes a function of a Result")
     command.ranks.require_same(measure is None, "all ranks must pass a measure, or none of them")
-    measuring = None if measure is None else (
-        functools.partial(_measure.measured, measure, command.result_from))
+
+    def measured(found: Mapping[str, Any], fetch: Any) -> dict[str, Reals]:
+        def columns(first: int, end: int) -> Complexes:
+            if fetch is None:
+                raise ValueError("the eigenvectors of a realization last only while it is measured")
+            return np.asarray(fetch(first, end)).T
+
+        assert measure is not None
+        try:
+            return _averageable(measure(command.result_from(found, columns)))
+        finally:
+            fetch = None
+
     output = keywords.get("output")
     with tempfile.TemporaryDirectory(prefix="randdiag-") as folder:
         scratch = Path(folder) / "ensemble.h5"
-        command.run(command.native.ensemble, str(scratch), measuring,
+        command.run(command.native.ensemble, str(scratch), None if measure is None else measured,
                     command.ranks.from_first(fingerprint(measure)))
         with command.ranks.agreement():
             image = Path(output or scratch).read_bytes() if command.ranks.is_first else None

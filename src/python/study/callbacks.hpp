@@ -31,8 +31,6 @@ class Callbacks {
   /// As `call`, for the user's functions, which need not be safe for threads. One runs at a time,
   /// and `then` follows it without the GIL, before the next.
   void call_user(const std::function<void()>& code, const std::function<void()>& then = {});
-  /// For the user's functions, which need not be safe for threads: hold this around `call`.
-  [[nodiscard]] std::unique_lock<std::mutex> take_turn() { return std::unique_lock{user_code_}; }
   /// As `call`, but it never throws.
   void notify(const std::function<void()>& code);
 

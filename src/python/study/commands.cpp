@@ -51,7 +51,7 @@ class Command {
   explicit Command(const py::handle& call)
       : name_{call.attr("command").cast<std::string>()},
         settings_{call.attr("settings").cast<Settings>()},
-        system_{call.attr("system"), callbacks_},
+        put_system_{system_from(call.attr("system"), name_ != "ensemble", callbacks_)},
         listener_{call.attr("listener")},
         handle_{call.attr("handle").cast<std::optional<MPI_Fint>>()},
         sums_{call.attr("operators").cast<std::optional<std::string>>()} {
@@ -77,7 +77,7 @@ class Command {
           request_.layout.threads = narrow(blas_threads());
         const BlasThreadsKept callers;
         Run run{ranks, request_.layout, request_.solver.memory, progress(ranks), words()};
-        system_.put_into(run, request_, name_ != "ensemble");
+        put_system_(run, request_);
         work(run);
       });
     } catch (const Error& error) {
@@ -122,7 +122,7 @@ class Command {
   Request request_{.caller = Caller{}};
   std::string name_;
   Settings settings_;
-  System system_;
+  PutSystem put_system_;
   py::object listener_;
   std::optional<MPI_Fint> handle_;
   std::optional<std::string> sums_;

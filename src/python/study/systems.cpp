@@ -8,6 +8,8 @@
 namespace randdiag::python {
 namespace {
 
+using Paths = std::vector<std::filesystem::path>;
+
 DriveInput drive_input(const py::handle& drive) {
   DriveInput input{drive.attr("path").cast<std::string>(),
                    drive.attr("text").cast<std::optional<std::string>>()};
@@ -24,63 +26,76 @@ DriveInput drive_input(const py::handle& drive) {
   return input;
 }
 
+/// One that is no function.
+struct System {
+  System(const py::handle& system, Callbacks& callbacks)
+      : name{system.attr("model").cast<std::string>()},
+        file{system.attr("matrix_file").cast<std::string>()},
+        levels{system.attr("levels").cast<std::vector<int>>()},
+        period{system.attr("period").cast<double>()} {
+    if (const py::object a = system.attr("drive"); !a.is_none()) drive = drive_input(a);
+    if (const py::object a = system.attr("matrix"); !a.is_none()) given = matrix_operator(a);
+    if (const py::object a = system.attr("applied"); !a.is_none())
+      given = applied_operator(a, callbacks);
+  }
+
+  /// All but the drive.
+  void put_into(ModelRequest& model, bool copies_file, Paths& inputs) const {
+    if (!file.empty()) inputs.emplace_back(file);
+    model.model = name;
+    model.held = file.empty() ? given : operator_in_file(file, copies_file);
+    if (model.held) model.held->period = period;
+    if (model.local_dimension.empty()) model.local_dimension = levels;
+  }
+
+  std::string name;
+  std::string file;
+  std::vector<int> levels;
+  double period;
+  std::optional<DriveInput> drive;
+  std::optional<HeldOperator> given;
+};
+
+/// Calls a factory's `make` for the model, and gives the files that it has named.
+Paths fill(ModelRequest& model, const py::object& make, bool copies_file, Callbacks& callbacks) {
+  std::optional<System> made;
+  Paths inputs;
+  const auto call_function = [&] {
+    made.emplace(
+        make(model.key.seed, model.key.realization, model.sites, model.size, model.parameters),
+        callbacks);
+  };
+  // The function's next call may write its files again.
+  callbacks.call_user(call_function, [&] {
+    made.value().put_into(model, copies_file, inputs);
+    if (made->drive) model.drive = read_drive_alone(*made->drive, inputs);
+  });
+  return inputs;
+}
+
 }  // namespace
 
-System::System(const py::handle& system, Callbacks& callbacks)
-    : model_{system.attr("model").cast<std::string>()},
-      matrix_file_{system.attr("matrix_file").cast<std::string>()},
-      levels_{system.attr("levels").cast<std::vector<int>>()},
-      period_{system.attr("period").cast<double>()} {
-  if (const py::object drive = system.attr("drive"); !drive.is_none()) drive_ = drive_input(drive);
-  if (const py::object matrix = system.attr("matrix"); !matrix.is_none())
-    held_ = matrix_operator(matrix);
-  if (const py::object applied = system.attr("applied"); !applied.is_none()) {
-    held_ = applied_operator(applied, callbacks);
-  }
-  const py::object factory = system.attr("factory");
-  if (factory.is_none()) return;
-  code_ = factory.attr("fingerprint").cast<std::string>();
-  is_random_ = factory.attr("random").cast<bool>();
-  make_ = [make = shared(factory.attr("make")), &callbacks](ModelRequest& model, bool is_alone) {
-    std::optional<System> made;
-    std::vector<std::filesystem::path> inputs;
-    const auto call_function = [&] {
-      made.emplace(
-          (*make)(model.key.seed, model.key.realization, model.sites, model.size, model.parameters),
-          callbacks);
+PutSystem system_from(const py::handle& system, bool takes_file, Callbacks& callbacks) {
+  if (const py::object factory = system.attr("factory"); !factory.is_none()) {
+    return [code = factory.attr("fingerprint").cast<std::string>(),
+            is_random = factory.attr("random").cast<bool>(), make = shared(factory.attr("make")),
+            &callbacks](Run& run, Request& request) {
+      request.model.factory = {
+          code, is_random,
+          [make, is_alone = run.ranks().size() == 1, &request, &callbacks](ModelRequest& model) {
+            protect_inputs(request, fill(model, *make, is_alone, callbacks));
+          }};
     };
-    // The function's next call may write its files again.
-    callbacks.call_user(call_function, [&] {
-      made.value().put_into(model, is_alone);
-      if (!made->matrix_file_.empty()) inputs.emplace_back(made->matrix_file_);
-      if (made->drive_) model.drive = read_drive_alone(*made->drive_, inputs);
-    });
-    return inputs;
-  };
-}
-
-void System::put_into(ModelRequest& model, bool copies_file) const {
-  model.model = model_;
-  model.held = matrix_file_.empty() ? held_ : operator_in_file(matrix_file_, copies_file);
-  if (model.held) model.held->period = period_;
-  if (model.local_dimension.empty()) model.local_dimension = levels_;
-}
-
-void System::put_into(Run& run, Request& request, bool takes_file) const {
-  if (takes_file && !matrix_file_.empty()) {
-    request.matrix = matrix_file_;
-    return;
   }
-  std::vector<std::filesystem::path>& inputs = request.caller.value().inputs;
-  if (!matrix_file_.empty()) inputs.emplace_back(matrix_file_);
-  run.ranks().agree([&] { put_into(request.model, false); });
-  if (drive_) request.model.drive = read_drive(run, *drive_, inputs);
-  if (!make_) return;
-  request.model.factory = {
-      code_, is_random_,
-      [make = make_, &request, is_alone = run.ranks().size() == 1](ModelRequest& model) {
-        protect_inputs(request, make(model, is_alone));
-      }};
+  return [fixed = System{system, callbacks}, takes_file](Run& run, Request& request) {
+    if (takes_file && !fixed.file.empty()) {
+      request.matrix = fixed.file;
+      return;
+    }
+    Paths& inputs = request.caller.value().inputs;
+    run.ranks().agree([&] { fixed.put_into(request.model, false, inputs); });
+    if (fixed.drive) request.model.drive = read_drive(run, *fixed.drive, inputs);
+  };
 }
 
 }  // namespace randdiag::python

@@ -7,7 +7,7 @@ import cirq
 import numpy as np
 
 from .. import _gates
-from .._gates import Gate, Measurement, Operation, Unitary
+from .._gates import Operation
 
 
 def is_circuit(a: Any) -> bool:
@@ -52,7 +52,7 @@ def parameters_of(circuit: Any) -> set[str]:
     return set(cirq.parameter_names(circuit))
 
 
-def operations_of(given: Any, values: Mapping[str, Any]) -> list[Unitary]:
+def operations_of(given: Any, values: Mapping[str, Any]) -> list[Operation]:
     circuit = cirq.resolve_parameters(_as_circuit(given), dict(values))
     return list(_gates.before_measurements(_operations(circuit.all_operations(), qubits_of(given))))
 
@@ -62,7 +62,7 @@ def _operations(operations: Iterable[Any], qubits: list[Any]) -> Iterator[Operat
         sites = [qubits.index(qubit) for qubit in operation.qubits]
         name = str(operation.gate or operation).splitlines()[0][:60]
         if isinstance(operation.gate, (cirq.MeasurementGate, cirq.PauliMeasurementGate)):
-            yield Measurement(sites)
+            yield Operation("measurement", sites)
             continue
         if cirq.control_keys(operation):
             raise ValueError(f"the circuit's {name} depends on a classical value, so the circuit "
@@ -72,7 +72,7 @@ def _operations(operations: Iterable[Any], qubits: list[Any]) -> Iterator[Operat
         if parts is not None:
             yield from _operations(parts, qubits)
         elif cirq.has_unitary(operation):
-            yield Gate(name, sites, cirq.unitary(operation))
+            yield Operation(name, sites, cirq.unitary(operation))
         else:
             raise _gates.not_unitary(name)
 

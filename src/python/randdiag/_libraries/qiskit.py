@@ -9,7 +9,7 @@ from qiskit.circuit import library
 from qiskit.exceptions import QiskitError
 
 from .. import _gates
-from .._gates import Gate, Measurement, Operation, PauliEvolution, Unitary
+from .._gates import Operation
 
 # Older versions lack some classes. No object is an instance of ().
 _SPARSE_OBSERVABLE: Any = getattr(info, "SparseObservable", ())
@@ -91,7 +91,7 @@ def parameters_of(circuit: Any) -> set[str]:
     return {parameter.name for parameter in _as_circuit(circuit).parameters}
 
 
-def operations_of(given: Any, values: Mapping[str, Any]) -> list[Unitary]:
+def operations_of(given: Any, values: Mapping[str, Any]) -> list[Operation]:
     """As Operator.from_circuit reads it: on the qubits that it had before it was transpiled."""
     circuit = _as_circuit(given)
     bound = circuit.assign_parameters({one: values[one.name] for one in circuit.parameters})
@@ -103,18 +103,18 @@ def operations_of(given: Any, values: Mapping[str, Any]) -> list[Unitary]:
     return [*_gates.before_measurements(_operations(bound, sites)), *_swaps(final_sites, wires)]
 
 
-def _phase(angle: float) -> Gate:
-    return Gate("phase", [], [[np.exp(1j * angle)]])
+def _phase(angle: float) -> Operation:
+    return Operation("phase", [], [[np.exp(1j * angle)]])
 
 
-def _swaps(sources: Sequence[int], sites: Sequence[int]) -> Iterator[Gate]:
+def _swaps(sources: Sequence[int], sites: Sequence[int]) -> Iterator[Operation]:
     """They bring the qubit of sites[sources[k]] to sites[k]."""
     order = list(range(len(sources)))
     for place, source in enumerate(sources):
         other = order.index(source)
         if other != place:
             order[place], order[other] = source, order[place]
-            yield Gate("swap", [sites[place], sites[other]], np.eye(4)[[0, 2, 1, 3]])
+            yield Operation("swap", [sites[place], sites[other]], np.eye(4)[[0, 2, 1, 3]])
 
 
 def _operations(circuit: Any, sites: Sequence[int]) -> Iterator[Operation]:
@@ -128,7 +128,7 @@ def _parts(gate: Any, sites: list[int]) -> Iterator[Operation]:
     if isinstance(gate, (kinds.Barrier, kinds.Delay)):
         return
     if isinstance(gate, kinds.Measure):
-        yield Measurement(sites)
+        yield Operation("measurement", sites)
     elif isinstance(gate, kinds.ForLoopOp):
         indices, counter, body = gate.params
         for index in indices:
@@ -171,7 +171,7 @@ def _evolution(gate: Any, sites: list[int]) -> Iterator[Operation]:
     terms = [(letters, [sites[qubit] for qubit in qubits], float(gate.time) * complex(weight).real)
              for group in groups for letters, qubits, weight in _pauli_sum(group).to_sparse_list()]
     yield _phase(-sum(angle for letters, _, angle in terms if not letters))
-    yield PauliEvolution(gate.name, sites, [term for term in terms if term[0]])
+    yield Operation(gate.name, sites, terms=[term for term in terms if term[0]])
 
 
 def _whole(gate: Any, sites: list[int]) -> Iterator[Operation]:
@@ -186,4 +186,4 @@ def _whole(gate: Any, sites: list[int]) -> Iterator[Operation]:
         else:
             raise _gates.not_unitary(gate.name) from None
     else:
-        yield Gate(gate.name, sites[::-1], matrix)
+        yield Operation(gate.name, sites[::-1], matrix)

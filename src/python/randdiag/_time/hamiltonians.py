@@ -5,8 +5,8 @@ from typing import Any, Iterator, Mapping, NamedTuple
 
 import numpy as np
 
-from .. import _arrays, _drives, _libraries
-from .._descriptions import Drive, Matrix, Pieces, System, term_matrix
+from .. import _arrays, _libraries
+from .._descriptions import Drive, Matrix, Pieces, System, as_json, term_matrix
 from .._fingerprint import fingerprint
 from .._libraries import qutip, scipy
 from .._types import Reals
@@ -122,7 +122,7 @@ class _Writer:
         definition = {"tolerance": tolerance,
                       "steps": [{"duration": period, "hamiltonian": self.terms}],
                       **({"local_dimension": self.levels} if self.levels else {})}
-        drive = Drive("system", _drives.as_json(definition), self.matrices, self.waveforms)
+        drive = Drive("system", as_json(definition), self.matrices, self.waveforms)
         return System(drive=drive, qubits=tuple(self.qubits))
 
     def _placed(self, operator: Any) -> Any:
