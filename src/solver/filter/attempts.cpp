@@ -49,7 +49,7 @@ Density survey_density(const Task& task, Attempt& attempt) {
   Series series{task.layout, *task.recurrence, n, survey_tiles, task.key, "filter survey"};
   std::vector<Complex> overlaps;
   const double usual_steps = static_cast<double>(n) / tuning::levels_per_survey_step;
-  for (double wanted = std::max(16.0, usual_steps);;) {
+  for (double wanted = std::max(tuning::least_survey_steps, usual_steps);;) {
     while (const Index left = std::llround(wanted) - std::ssize(overlaps)) {
       add_overlaps(ranks, series, std::min(left, tuning::longest_batch), overlaps);
       if (task.hooks.store != nullptr) task.hooks.store->stop_if_asked("before the series");
@@ -62,8 +62,8 @@ Density survey_density(const Task& task, Attempt& attempt) {
       give_up(task, attempt, Failure::internal,
               "much of it is one degenerate level, or lies within a very narrow arc");
     }
-    if (peak * usual_steps <= 1.5 * wanted) return density;
-    wanted = 1.2 * peak * usual_steps;
+    if (peak * usual_steps <= tuning::survey_shortfall * wanted) return density;
+    wanted = tuning::survey_excess * peak * usual_steps;
   }
 }
 

@@ -141,9 +141,9 @@ Index Planner::slots(const Design& design) const {
 Index Planner::slices(const Design& design) const {
   const Index fitting = slots(design);
   if (fitting == 0 || fitting >= Band{design}.slots()) return 1;
-  // Each band repeats about three arcs' worth of its neighbour.
-  const Index new_bins = Band::widest(design, fitting) - 3 * design.pencil_bins();
-  return ceil_divide(design.seen_bins().size, std::max<Index>(8, new_bins));
+  const Index new_bins =
+      Band::widest(design, fitting) - tuning::repeated_pencils * design.pencil_bins();
+  return ceil_divide(design.seen_bins().size, std::max(tuning::least_new_bins, new_bins));
 }
 
 double Planner::step_time(const Design& design) const {

@@ -36,9 +36,8 @@ double Density::cell() const { return circle / static_cast<double>(cells_.size()
 
 double Density::at(Index cell) const { return cells_[wrapped(cell, std::ssize(cells_))]; }
 
-// A lone eigenvalue stands about 200 times higher than the threshold.
 Stretch Density::occupied() const {
-  const double threshold = 2e-5 * std::ranges::max(cells_);
+  const double threshold = tuning::empty_density * std::ranges::max(cells_);
   Range empty;
   for (Index k = 0, run = 0; k < 2 * std::ssize(cells_); ++k) {
     run = at(k) < threshold ? run + 1 : 0;
@@ -73,13 +72,14 @@ double Density::peak(Stretch stretch) const {
 Stretch wanted_stretch(const Density& density, const Options& options, Index size) {
   if (!options.near) return density.occupied();
   const auto count = static_cast<double>(options.count.value());
-  return density.around(std::remainder(*options.near, circle),
-                        (1.1 * count + 4 * std::sqrt(count) + 4) / static_cast<double>(size));
+  const auto [linear, root, fixed] = tuning::searched_levels;
+  return density.around(
+      std::remainder(*options.near, circle),
+      (linear * count + root * std::sqrt(count) + fixed) / static_cast<double>(size));
 }
 
 double highest_density_for(const Density& density, const Options& options, Index size) {
-  // Beside a gap, the survey has smoothed the density's edge away.
-  const double beyond = 200 / static_cast<double>(size);
+  const double beyond = tuning::smoothed_edge / static_cast<double>(size);
   const Stretch stretch = wanted_stretch(density, options, size);
   return density.peak({stretch.first - beyond, stretch.length + 2 * beyond});
 }

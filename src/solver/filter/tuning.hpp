@@ -43,6 +43,16 @@ inline constexpr double useful_slots = 0.7;
 // The survey and repairs: filter_accuracy.
 
 inline constexpr double levels_per_survey_step = 64;
+inline constexpr double least_survey_steps = 16;
+/// A survey goes on if its peak asks for so many times its steps, and then to so many times those.
+inline constexpr double survey_shortfall = 1.5;
+inline constexpr double survey_excess = 1.2;
+/// Below this share of the highest density no level lies. A lone one is about 200 times higher.
+inline constexpr double empty_density = 2e-5;
+/// The levels in the stretch that is searched for the m nearest: a·m + b·√m + c.
+inline constexpr std::array<double, 3> searched_levels{1.1, 4, 4};
+/// How far the survey smooths the edge of a gap, in radians times the size.
+inline constexpr double smoothed_edge = 200;
 /// The density, over its mean, that the survey's own noise gives an even spectrum.
 inline constexpr double survey_noise = 1.15;
 /// No density above this many times the mean is resolved: so sharp a peak is a large degeneracy.
@@ -75,6 +85,9 @@ inline constexpr Index checked_arcs = 16;
 inline constexpr Index strip_rows = 128;
 /// The entries of a sketch that are dealt to a rank at a time.
 inline constexpr Index sketch_block = 4;
+/// The pencils' worth of bins that a slice's band repeats of its neighbour, and the least new bins.
+inline constexpr Index repeated_pencils = 3;
+inline constexpr Index least_new_bins = 8;
 /// Each slice costs a series, so past this many the answer is to find more memory.
 inline constexpr Index most_slices = 256;
 
