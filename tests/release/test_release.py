@@ -38,6 +38,9 @@ CHANGED = {
         "io/test_lookalikes.py::test_every_command_warns",
         "io/test_text_formats.py::test_brackets_and_odd_layouts",
         "models/test_qasm.py::test_random_definitions_and_modifiers"],
+    "UTF-16 needs its byte-order mark": [
+        "io/test_text_formats.py::test_any_dialect_gives_the_matrix_back",
+        "models/test_qasm.py::test_encodings_and_line_ends[utf-16-be"],
     "loops and iswap are read": [
         "models/test_qasm_mistakes.py::test_a_mistake_is_named_with_its_line[for int",
         "models/test_qasm_mistakes.py::test_a_mistake_is_named_with_its_line[iswap"],
