@@ -9,7 +9,6 @@
 #include "linalg/norms.hpp"
 #include "observables/cut_oscillators.hpp"
 #include "solver/option_table.hpp"
-#include "workflow/sectors.hpp"
 #include "workflow/source.hpp"
 
 namespace randdiag {
@@ -52,7 +51,8 @@ GenerateSummary run_generate(Run& run, const Request& request) {
     held->take({.basis = facts.basis, .values = std::vector<Complex>(n)}, {0, matrix});
   } else {
     run.phase("writing the matrix");
-    write_block(staged.stage(output), matrix, facts.basis);
+    const Sector* sector = facts.basis.sector();
+    write_matrix(staged.stage(output), matrix, sector != nullptr ? sector->label : "");
   }
   staged.commit();
   return {.run = run.facts(), .source = source.facts(), .norm = norm};

@@ -8,6 +8,7 @@
 #include "solver/sectors/partners.hpp"
 #include "workflow/recorded_model.hpp"
 #include "workflow/sectors.hpp"
+#include "workflow/sites.hpp"
 
 namespace randdiag {
 namespace {

@@ -35,13 +35,13 @@ bool depends_on_orientation(const Request& request) {
 }
 
 Matrix read_matrix_file(const Grid& grid, const std::string& path) {
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   return open_without_flags(grid.all(), path).read(grid);
 }
 
 /// The entries that the file has now, whole on this rank. Not collective.
 HeldMatrix copy_of_file(const std::string& path) {
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   const Matrix read = read_matrix_file(Grid{MPI_COMM_SELF}, path);
   const auto entries = std::make_shared<const LocalMatrix<Complex>>(fetch(read, read.whole()));
   return {
@@ -57,7 +57,7 @@ Drive read_drive_on(
     const Grid& grid, const DriveInput& drive, bool copies_files,
     const std::function<void(const std::string&, const MatrixFile&, bool)>& opened) {
   const auto open = [&](const std::string& path, bool reads) {
-    const auto turn = lock_libraries();
+    const auto lock = lock_libraries();
     const MatrixFile file = open_without_flags(grid.all(), path);
     opened(path, file, reads);
     return file.size();
@@ -141,14 +141,14 @@ void protect_inputs(const Request& request, const std::vector<fs::path>& inputs)
                                    request.effective_hamiltonian, request.summary}) {
     if (path) outputs.push_back({*path});
   }
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   const StagedOutputs trial{Communicator{MPI_COMM_SELF}.duplicate(), outputs, inputs, true};
 }
 
 HeldOperator operator_in_file(const fs::path& path, bool copies) {
   const auto load = copies ? copy_of_file(path).load
                            : [path](const Grid& grid) { return read_matrix_file(grid, path); };
-  const auto turn = lock_libraries();
+  const auto lock = lock_libraries();
   const Communicator alone = Communicator{MPI_COMM_SELF}.duplicate();
   return {.facts = {.basis = Basis{open_without_flags(alone, path).size()},
                     .memory = {.building_matrices = 1, .kept_matrices = 1}},

@@ -6,7 +6,6 @@
 #include "io/results/writers.hpp"
 #include "observables/effective_hamiltonian.hpp"
 #include "solver/real_axis.hpp"
-#include "workflow/sectors.hpp"
 
 namespace randdiag {
 namespace {
@@ -129,8 +128,9 @@ void Observing::write_effective_hamiltonian(const Spectrum& spectrum, const Slic
   if (!path) return;
   run_.phase("forming the effective Hamiltonian");
   seconds_ += run_.timed([&] {
-    write_block(staged.stage(*path), effective_hamiltonian(slice.vectors, quasienergies),
-                spectrum.basis);
+    const Sector* sector = spectrum.basis.sector();
+    write_matrix(staged.stage(*path), effective_hamiltonian(slice.vectors, quasienergies),
+                 sector != nullptr ? sector->label : "");
   });
 }
 

@@ -6,7 +6,6 @@
 #include "solver/option_table.hpp"
 #include "solver/report_json.hpp"
 #include "workflow/generate.hpp"
-#include "workflow/sectors.hpp"
 #include "workflow/sites.hpp"
 #include "workflow/solve.hpp"
 #include "workflow/verify.hpp"
@@ -53,6 +52,25 @@ void add_sizes(Json& report, const Basis& basis) {
   report["n"] = basis.whole_size();
   report["dimension"] = basis.size();
   add_levels(report, basis);
+}
+
+void add_sector_summary(Json& report, const SectorSummary& summary) {
+  Json sectors = Json::array();
+  for (std::size_t k = 0; k < summary.sectors.size(); ++k) {
+    sectors.push_back({{"label", summary.sectors[k].label},
+                       {"dimension", summary.sectors[k].dimension},
+                       {"observables", summary.numbers[k]}});
+  }
+  report["sectors"] = std::move(sectors);
+  if (summary.found) {
+    Json& found = report["found_sectors"] = Json::array();
+    for (const auto& [label, dimension] : *summary.found) {
+      found.push_back({{"label", label}, {"dimension", dimension}});
+    }
+  }
+  if (!summary.random_state.empty()) report["random_state"] = summary.random_state;
+  report["sites"] = summary.levels.empty() ? Json() : Json(summary.levels.size());
+  report["cut"] = or_null(summary.cut);
 }
 
 std::string report_json(const SolveSummary& summary) {

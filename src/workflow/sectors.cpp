@@ -2,7 +2,6 @@
 
 #include "basis/sector_operator.hpp"
 #include "core/messages.hpp"
-#include "io/results/writers.hpp"
 #include "solver/sectors/in_sector.hpp"
 #include "symmetry/search.hpp"
 
@@ -77,51 +76,6 @@ std::string identity_in(const SectorChoice& choice, const std::string& identity)
   Json json = from_text(identity);
   json["sector"] = choice.text();
   return to_text(json);
-}
-
-void add_sector_summary(Json& report, const SectorSummary& summary) {
-  Json sectors = Json::array();
-  for (std::size_t k = 0; k < summary.sectors.size(); ++k) {
-    sectors.push_back({{"label", summary.sectors[k].label},
-                       {"dimension", summary.sectors[k].dimension},
-                       {"observables", summary.numbers[k]}});
-  }
-  report["sectors"] = std::move(sectors);
-  if (summary.found) {
-    Json& found = report["found_sectors"] = Json::array();
-    for (const auto& [label, dimension] : *summary.found) {
-      found.push_back({{"label", label}, {"dimension", dimension}});
-    }
-  }
-  if (!summary.random_state.empty()) report["random_state"] = summary.random_state;
-  report["sites"] = summary.levels.empty() ? Json() : Json(summary.levels.size());
-  report["cut"] = or_null(summary.cut);
-}
-
-void write_block(const std::filesystem::path& path, const Matrix& matrix, const Basis& basis) {
-  write_matrix(path, matrix, basis.sector() != nullptr ? basis.sector()->label : "");
-}
-
-std::optional<std::string> sector_of_block(const Communicator& ranks,
-                                           const std::filesystem::path& path,
-                                           const MatrixFile& file) {
-  const FileDescription& found = file.description();
-  if (found.format != "HDF5" || !found.dataset.ends_with("matrix") || !file.rereads()) {
-    return std::nullopt;
-  }
-  return sector_label_in(ranks, path);
-}
-
-void require_own_sites(const Request& request, const Json& input,
-                       const std::filesystem::path& path) {
-  if (!input.contains("block_of") || !request.model.local_dimension.empty()) return;
-  const bool names_sites = std::ranges::any_of(
-      request.sector.conditions, [](const auto& condition) { return condition.first != "flip"; });
-  if (!names_sites && !needs_of(request.observables).sites) return;
-  reject(
-      "{} is of the block of the sector {}, whose states are not those of a chain; solve the whole "
-      "operator with that ⟦sector⟧",
-      path.string(), to_text(input.at("block_of")));
 }
 
 }  // namespace randdiag

@@ -6,7 +6,6 @@
 #include "core/json.hpp"
 #include "solver/sectors/schedule.hpp"
 #include "workflow/request.hpp"
-#include "workflow/sector_summary.hpp"
 
 // Puts a model or a matrix into the sector that a request names.
 namespace randdiag {
@@ -49,19 +48,5 @@ class SectorFinder {
 
 /// `identity`, a JSON object, with the choice if there is one.
 std::string identity_in(const SectorChoice& choice, const std::string& identity);
-
-/// Adds `sectors`, `found_sectors`, `random_state`, `sites` and `cut` to a report.
-void add_sector_summary(Json& report, const SectorSummary& summary);
-
-/// As write_matrix. An HDF5 file also names the sector of `basis`, of which it is the block.
-void write_block(const std::filesystem::path& path, const Matrix& matrix, const Basis& basis);
-/// The label of that sector, if `file` is such a one. Collective.
-std::optional<std::string> sector_of_block(const Communicator& ranks,
-                                           const std::filesystem::path& path,
-                                           const MatrixFile& file);
-/// Throws Failure::bad_input if the request would take such a block for a chain. `input` is the
-/// identity of the matrix, which is in `path` or was solved there.
-void require_own_sites(const Request& request, const Json& input,
-                       const std::filesystem::path& path);
 
 }  // namespace randdiag

@@ -11,6 +11,18 @@ Basis requested_sites(const Request& request, Index size, const std::filesystem:
   return at(file.string(), [&] { return Basis{size}.with_levels(request.model.local_dimension); });
 }
 
+void require_own_sites(const Request& request, const Json& input,
+                       const std::filesystem::path& path) {
+  if (!input.contains("block_of") || !request.model.local_dimension.empty()) return;
+  const bool names_sites = std::ranges::any_of(
+      request.sector.conditions, [](const auto& condition) { return condition.first != "flip"; });
+  if (!names_sites && !needs_of(request.observables).sites) return;
+  reject(
+      "{} is of the block of the sector {}, whose states are not those of a chain; solve the whole "
+      "operator with that ⟦sector⟧",
+      path.string(), to_text(input.at("block_of")));
+}
+
 std::vector<int> levels_to_record(const Basis& basis) {
   return basis.is_spins() ? std::vector<int>{} : basis.dimensions();
 }

@@ -1,6 +1,7 @@
 #include "workflow/source.hpp"
 
 #include "core/json.hpp"
+#include "io/results/writers.hpp"
 #include "solver/sectors/in_sector.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/options.hpp"
@@ -24,7 +25,9 @@ std::string file_identity(const Communicator& ranks, const fs::path& path, const
     identity["sites"] = basis.dimensions().size();
     add_levels(identity, basis);
   }
-  if (const auto label = sector_of_block(ranks, path, file)) identity["block_of"] = *label;
+  if (found.format == "HDF5" && found.dataset.ends_with("matrix") && file.rereads()) {
+    if (const auto label = sector_label_in(ranks, path)) identity["block_of"] = *label;
+  }
   return to_text(identity);
 }
 

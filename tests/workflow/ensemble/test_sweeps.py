@@ -48,11 +48,11 @@ def test_a_stored_spectrum_is_that_of_a_solve(part):
 
 
 def test_spectra_resume_merge_and_are_drawn():
-    study = ("ensemble", "--model", "haar", "--size", "3,5", "--observables", "ipr")
-    report(*study, *STORE, "--checkpoint", "kept", "--output", "a.h5")
-    assert "store" in failure(2, *study, "--checkpoint", "kept")
-    assert report(*study, *STORE, "--checkpoint", "kept", "--output", "b.h5")["resumed"] == 2
-    report(*study, *STORE, "--first-realization", 1, "--output", "c.h5")
+    command = ("ensemble", "--model", "haar", "--size", "3,5", "--observables", "ipr")
+    report(*command, *STORE, "--checkpoint", "kept", "--output", "a.h5")
+    assert "store" in failure(2, *command, "--checkpoint", "kept")
+    assert report(*command, *STORE, "--checkpoint", "kept", "--output", "b.h5")["resumed"] == 2
+    report(*command, *STORE, "--first-realization", 1, "--output", "c.h5")
     with h5py.File("c.h5", "r+") as file:
         file["points/1/integration_error"] = [1e-11]
     assert report("merge", "b.h5", "c.h5", "--output", "whole.h5")["error"]["integration"] == 1e-11
@@ -65,10 +65,10 @@ def test_spectra_resume_merge_and_are_drawn():
 
 
 def test_what_cannot_be_stored_is_said():
-    study = ("ensemble", "--size", 4, "--model")
-    assert "unitary" in failure(2, *study, "normal", *STORE)
-    assert "only quasienergies" in failure(2, *study, "haar", "--store", "vectors")
-    assert "--output" in str(report(*study, "haar", *STORE)["warnings"])
+    command = ("ensemble", "--size", 4, "--model")
+    assert "unitary" in failure(2, *command, "normal", *STORE)
+    assert "only quasienergies" in failure(2, *command, "haar", "--store", "vectors")
+    assert "--output" in str(report(*command, "haar", *STORE)["warnings"])
 
 
 @pytest.mark.parametrize("text, values", [
