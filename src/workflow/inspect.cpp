@@ -16,10 +16,8 @@ using Entries = std::vector<std::vector<Complex>>;
 Entries entries_at(const Matrix& matrix, const std::vector<Index>& indices) {
   Entries entries;
   for (const Index row : indices) {
-    entries.emplace_back();
-    for (const Index column : indices) {
-      entries.back().push_back(fetch(matrix, {{row, 1}, {column, 1}})(0, 0));
-    }
+    std::vector<Complex>& own = entries.emplace_back();
+    for (const Index column : indices) own.push_back(fetch(matrix, {{row, 1}, {column, 1}})(0, 0));
   }
   return entries;
 }

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "observables/spectral_operator.hpp"
-#include "solver/sectors/partners.hpp"
 #include "workflow/recorded_model.hpp"
 #include "workflow/sectors.hpp"
 #include "workflow/sites.hpp"

@@ -29,14 +29,16 @@ Rows without(Rows rows, Names names) {
   return rows;
 }
 
-Row path_row(std::string_view name, std::string_view value, OptionalPath Request::*field,
-             std::string help) {
+/// A row that sets `field` to what `read` makes of the given text: by default, that text.
+template <class Target, class Field, class Read = std::string Given::*>
+Option<Target> field_row(std::string_view name, std::string_view value, Field Target::*field,
+                         std::string help, Read read = &Given::text) {
   return {name, value, std::move(help),
-          [field](Request& request, const Given& given) { request.*field = given.text; }};
+          [=](Target& target, const Given& given) { target.*field = std::invoke(read, given); }};
 }
 
-int small_size(const Given& given, Index most = std::numeric_limits<int>::max()) {
-  return static_cast<int>(given.integer(1, most));
+int small_size(const Given& given) {
+  return narrow(given.integer(1, std::numeric_limits<int>::max()));
 }
 
 // ---- The operator
@@ -66,22 +68,19 @@ std::vector<double> values_in_range(const Given& given) {
   return values;
 }
 
-/// Reads one value, or for a sweep a comma list, which for a parameter may hold ranges.
-template <class Value>
-void read_into(Value& value, const Given& given) {
-  if constexpr (std::is_same_v<Value, double>) {
-    value = given.real();
-  } else if constexpr (std::is_same_v<Value, Index> ||
-                       std::is_same_v<Value, std::optional<Index>>) {
-    value = given.size();
-  } else if constexpr (std::is_same_v<Value, std::vector<double>>) {
-    for (const Given& item : given.parts(',')) {
-      const bool is_range = item.text.find(':') != std::string::npos;
-      std::ranges::copy(is_range ? values_in_range(item) : std::vector{item.real()},
-                        std::back_inserter(value));
-    }
-  } else {
-    for (const Given& item : given.parts(',')) read_into(value.emplace_back(), item);
+void read_into(double& value, const Given& given) { value = given.real(); }
+void read_into(std::optional<Index>& value, const Given& given) { value = given.size(); }
+
+/// For a sweep: a comma list, which for a parameter may hold ranges.
+void read_into(std::vector<Index>& values, const Given& given) {
+  for (const Given& item : given.parts(',')) values.push_back(item.size());
+}
+
+void read_into(std::vector<double>& values, const Given& given) {
+  for (const Given& item : given.parts(',')) {
+    const bool is_range = item.text.find(':') != std::string::npos;
+    std::ranges::copy(is_range ? values_in_range(item) : std::vector{item.real()},
+                      std::back_inserter(values));
   }
 }
 
@@ -115,8 +114,8 @@ Rows extent_rows(Part Request::*part, Sizes Part::*sites, Sizes Part::*size) {
 Rows model_rows(const Rows& extent) {
   return Rows{{"model", "NAME", listed(model_names(), "or"),
                [](Request& request, const Given& given) { request.model.model = given.text; }},
-              path_row("drive", "FILE", &Request::drive,
-                       "your own Floquet operator, as JSON or OpenQASM"),
+              field_row("drive", "FILE", &Request::drive,
+                        "your own Floquet operator, as JSON or OpenQASM"),
               {"qasm-convention", "WHOSE",
                "the phases of OpenQASM's U, u2 and u3: qiskit or specification",
                [](Request& request, const Given& given) {
@@ -180,9 +179,9 @@ Row force_row() {
 }
 
 Row period_row(std::string_view source) {
-  return {"period", "T",
-          fmt::format("the period, for quasienergies (default: the {}'s, or 1)", source),
-          [](Request& request, const Given& given) { request.period = given.positive(); }};
+  return field_row("period", "T", &Request::period,
+                   fmt::format("the period, for quasienergies (default: the {}'s, or 1)", source),
+                   &Given::positive);
 }
 
 Row keep_row(std::string help) {
@@ -198,16 +197,16 @@ Row keep_row(std::string help) {
 
 OptionGroup stored_result_group() {
   return {"If RESULT is a .npy or .csv file of eigenvalues",
-          {path_row("eigenvectors", "FILE", &Request::eigenvectors, "their eigenvectors, as .npy"),
+          {field_row("eigenvectors", "FILE", &Request::eigenvectors, "their eigenvectors, as .npy"),
            keep_row("that file holds only eigenvectors A to B - 1")}};
 }
 
 OptionGroup ensemble_result_group() {
   return {"The result",
-          {path_row("output", "FILE.h5", &Request::output,
-                    "each realization's seeds and values, and their averages"),
-           path_row("summary", "FILE.csv", &Request::summary,
-                    "means and standard errors, with a row for each point"),
+          {field_row("output", "FILE.h5", &Request::output,
+                     "each realization's seeds and values, and their averages"),
+           field_row("summary", "FILE.csv", &Request::summary,
+                     "means and standard errors, with a row for each point"),
            force_row()}};
 }
 
@@ -219,24 +218,24 @@ Rows observable_rows() { return lifted(observable_options(), &Request::observabl
 OptionGroup observables_group() {
   return {"Observables",
           observable_rows() +
-              Rows{path_row("effective-hamiltonian", "FILE", &Request::effective_hamiltonian,
-                            "H with U = exp(-iHT), as .npy or .h5")}};
+              Rows{field_row("effective-hamiltonian", "FILE", &Request::effective_hamiltonian,
+                             "H with U = exp(-iHT), as .npy or .h5")}};
+}
+
+GridShape shape_of(const Given& given) {
+  const std::vector<Given> sides = given.pair('x', "ROWSxCOLUMNS, such as 2x3");
+  return {small_size(sides[0]), small_size(sides[1])};
 }
 
 OptionGroup layout_group() {
-  return {"The layout",
-          Rows{{"grid", "PxQ", "process rows and columns (default: as square as possible)",
-                [](Request& request, const Given& given) {
-                  const std::vector<Given> sides = given.pair('x', "ROWSxCOLUMNS, such as 2x3");
-                  request.layout.shape = {small_size(sides[0]), small_size(sides[1])};
-                }},
-               {"block", "NB", "the size of the blocks that are dealt out to the ranks",
-                [](Request& request, const Given& given) { request.layout.block = given.size(); }},
-               {"threads", "COUNT", "the most threads for each rank (default: its own cores)",
-                [](Request& request, const Given& given) {
-                  request.layout.threads = small_size(given);
-                }}} +
-              only(solver_rows(), {"memory"})};
+  const OptionTable<Layout> rows{
+      field_row("grid", "PxQ", &Layout::shape,
+                "process rows and columns (default: as square as possible)", shape_of),
+      field_row("block", "NB", &Layout::block,
+                "the size of the blocks that are dealt out to the ranks", &Given::size),
+      field_row("threads", "COUNT", &Layout::threads,
+                "the most threads for each rank (default: its own cores)", small_size)};
+  return {"The layout", lifted(rows, &Request::layout) + only(solver_rows(), {"memory"})};
 }
 
 double seconds_of(const Given& given) {
@@ -262,23 +261,20 @@ double seconds_of(const Given& given) {
 }
 
 OptionGroup cluster_group() {
-  constexpr Index most = 1 << 20;
+  const auto count = [](const Given& given) { return narrow(given.integer(1, 1 << 20)); };
   const OptionTable<Cluster> rows{
-      {"cores-per-node", "COUNT", "physical cores (default: this machine's)",
-       [](Cluster& cluster, const Given& given) {
-         cluster.cores_per_node = small_size(given, most);
-       }},
-      {"memory-per-node", "SIZE", "such as 256G (default: what is free on this machine)",
-       [](Cluster& cluster, const Given& given) { cluster.bytes_per_node = given.bytes(); }},
-      {"nodes", "COUNT", "plan for so many (default: the fewest)",
-       [](Cluster& cluster, const Given& given) { cluster.nodes = small_size(given, most); }},
-      {"time-limit", "TIME", "of one job, as MINUTES or [DAYS-]H:MM:SS",
-       [](Cluster& cluster, const Given& given) { cluster.time_limit = seconds_of(given); }},
+      field_row("cores-per-node", "COUNT", &Cluster::cores_per_node,
+                "physical cores (default: this machine's)", count),
+      field_row("memory-per-node", "SIZE", &Cluster::bytes_per_node,
+                "such as 256G (default: what is free on this machine)", &Given::bytes),
+      field_row("nodes", "COUNT", &Cluster::nodes, "plan for so many (default: the fewest)", count),
+      field_row("time-limit", "TIME", &Cluster::time_limit,
+                "of one job, as MINUTES or [DAYS-]H:MM:SS", seconds_of),
       {"no-calibration", "", "run nothing, and give no time",
        [](Cluster& cluster, const Given&) { cluster.calibrate = false; }}};
   return {"The cluster (the other flags describe the solve)",
           lifted(rows, &Request::cluster) +
-              Rows{path_row("sbatch", "FILE", &Request::sbatch, "write the job's script")}};
+              Rows{field_row("sbatch", "FILE", &Request::sbatch, "write the job's script")}};
 }
 
 }  // namespace
@@ -330,14 +326,14 @@ OptionGroup file_group() { return {"A matrix file", lifted(reading_options(), &R
 
 std::vector<OptionGroup> solve_groups() {
   const Rows outputs{
-      path_row("output", "FILE.h5", &Request::output, "the whole result, with its report"),
-      path_row("eigenvalues", "FILE", &Request::eigenvalues, "as .npy or .csv"),
-      path_row("eigenvectors", "FILE", &Request::eigenvectors,
-               "as .npy; column k belongs to eigenvalue k"),
+      field_row("output", "FILE.h5", &Request::output, "the whole result, with its report"),
+      field_row("eigenvalues", "FILE", &Request::eigenvalues, "as .npy or .csv"),
+      field_row("eigenvectors", "FILE", &Request::eigenvectors,
+                "as .npy; column k belongs to eigenvalue k"),
       keep_row("store only eigenvectors A to B - 1; none measures them all, and stores none"),
       period_row("drive"),
-      path_row("checkpoint", "DIR", &Request::checkpoint,
-               "keep finished phases; the same command resumes from them"),
+      field_row("checkpoint", "DIR", &Request::checkpoint,
+                "keep finished phases; the same command resumes from them"),
       force_row()};
   return {model_group(),       file_group(),
           space_group(),       {"The result", outputs},
@@ -347,7 +343,7 @@ std::vector<OptionGroup> solve_groups() {
 
 std::vector<OptionGroup> generate_groups() {
   const Row output =
-      path_row("output", "FILE", &Request::output, "as .npy, or as .h5 with the dataset /matrix");
+      field_row("output", "FILE", &Request::output, "as .npy, or as .h5 with the dataset /matrix");
   return {model_group(),
           file_group(),
           space_group(),
@@ -370,12 +366,12 @@ std::vector<OptionGroup> verify_groups() {
 std::vector<OptionGroup> inspect_groups() { return {file_group(), layout_group()}; }
 
 std::vector<OptionGroup> analyze_groups() {
-  const Row output = path_row("output", "FILE.h5", &Request::output,
-                              "the eigenvalues with all observables, but no eigenvectors");
+  const Row output = field_row("output", "FILE.h5", &Request::output,
+                               "the eigenvalues with all observables, but no eigenvectors");
   OptionGroup list = stored_result_group();
-  list.options.push_back(
-      {"size", "N", "how many the whole spectrum has; if more, the file holds an arc of it",
-       [](Request& request, const Given& given) { request.spectrum_size = given.size(); }});
+  list.options.push_back(field_row(
+      "size", "N", &Request::spectrum_size,
+      "how many the whole spectrum has; if more, the file holds an arc of it", &Given::size));
   return {observables_group(),
           {"The new result", {output, period_row("result"), force_row()}},
           list,
@@ -387,8 +383,8 @@ std::vector<OptionGroup> ensemble_groups() {
   const Rows groups{
       {"group-size", "RANKS", "the ranks for one realization (default: as few as memory allows)",
        [](Request& request, const Given& given) { request.sweep.group_size = given.size(); }},
-      path_row("checkpoint", "DIR", &Request::checkpoint,
-               "keep finished realizations; the same command resumes from them")};
+      field_row("checkpoint", "DIR", &Request::checkpoint,
+                "keep finished realizations; the same command resumes from them")};
   const Row keep{"keep", "none", "changes nothing, as an ensemble stores no eigenvectors",
                  [](Request&, const Given& given) {
                    if (given.text != "none") given.refuse("only none in an ensemble");

@@ -2,7 +2,7 @@
 
 #include "basis/sector_operator.hpp"
 #include "core/messages.hpp"
-#include "solver/sectors/in_sector.hpp"
+#include "solver/sectors/solve.hpp"
 #include "symmetry/search.hpp"
 
 namespace randdiag {
@@ -37,7 +37,7 @@ std::shared_ptr<const Model> agreed_model(
 std::unique_ptr<Operator> build_on(const Basis& basis, const Model& model, const Grid& grid,
                                    CompileSettings settings) {
   if (basis.sector() == nullptr) return model.build(grid, std::move(settings));
-  return in_sector(model.build_host(*basis.sector(), grid, std::move(settings)), basis);
+  return sectors::in_sector(model.build_host(*basis.sector(), grid, std::move(settings)), basis);
 }
 
 const Basis& SectorFinder::basis_in(const Basis& whole) {

@@ -12,8 +12,8 @@ namespace randdiag {
 /// Failure::bad_input.
 Basis requested_sites(const Request& request, Index size, const std::filesystem::path& file);
 
-/// Throws Failure::bad_input if the request would take the block of a sector for a chain. `input` is
-/// the identity of the matrix, which is in `path` or was solved there.
+/// Throws Failure::bad_input if the request would take the block of a sector for a chain. `input`
+/// is the identity of the matrix, which is in `path` or was solved there.
 void require_own_sites(const Request& request, const Json& input,
                        const std::filesystem::path& path);
 

@@ -2,7 +2,7 @@
 
 #include "core/json.hpp"
 #include "io/results/writers.hpp"
-#include "solver/sectors/in_sector.hpp"
+#include "solver/sectors/solve.hpp"
 #include "workflow/model_input.hpp"
 #include "workflow/options.hpp"
 #include "workflow/sectors.hpp"
@@ -81,7 +81,7 @@ std::unique_ptr<Operator> Source::build(Run& run) const {
   }
   std::unique_ptr<Operator> whole = file_.value().as_operator(run.grid());
   if (facts_.basis.sector() == nullptr) return whole;
-  return in_sector(std::move(whole), facts_.basis);
+  return sectors::in_sector(std::move(whole), facts_.basis);
 }
 
 }  // namespace randdiag

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "solver/sectors/partners.hpp"
 #include "solver/sectors/schedule.hpp"
 #include "symmetry/rotated.hpp"
 

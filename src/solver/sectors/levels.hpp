@@ -1,7 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <string>
+#include <span>
 #include <vector>
 
 #include "solver/sectors/blocks.hpp"
@@ -44,5 +44,17 @@ FoundLevels find_levels(const Operator& a, const Options& options, const Resourc
 /// What that takes at most for a matrix, whose sectors are not known yet.
 double bytes_to_find_levels(const OperatorFacts& facts, const Options& options,
                             const Resources& resources);
+
+// These pair an operator's eigenvalues with the nearly equal `levels` of its sectors, by order.
+
+/// For each of the operator's own eigenvalues, the sector of its partner.
+std::vector<int> sectors_of(std::span<const Complex> values, const Eigenpairs& levels);
+
+/// Whether the partners are much closer than chance would have them.
+bool are_among(const Spectrum& spectrum, const Eigenpairs& levels);
+
+/// How far apart the levels of all sectors together are, of which the operator has `size`. It goes
+/// by the median gap within sectors, as different ones may share their levels.
+double typical_spacing(const Eigenpairs& levels, Index size);
 
 }  // namespace randdiag::sectors

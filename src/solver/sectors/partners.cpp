@@ -1,4 +1,4 @@
-#include "solver/sectors/partners.hpp"
+#include "solver/sectors/levels.hpp"
 
 #include <algorithm>
 #include <numbers>

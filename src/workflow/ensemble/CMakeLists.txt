@@ -1,3 +1,3 @@
 target_sources(randdiag PRIVATE
   agreement.cpp commands.cpp ensemble.cpp ensemble_file.cpp groups.cpp journal.cpp measure.cpp
-  point_models.cpp realization.cpp reference.cpp resumption.cpp compute.cpp sweep.cpp summary.cpp)
+  solve_realization.cpp realization.cpp reference.cpp resumption.cpp compute.cpp sweep.cpp summary.cpp)

@@ -7,8 +7,7 @@
 #include "core/json.hpp"
 #include "solver/option_table.hpp"
 #include "workflow/checkpoint/identity.hpp"
-#include "workflow/ensemble/measure.hpp"
-#include "workflow/pipeline.hpp"
+#include "workflow/level_sectors.hpp"
 #include "workflow/sites.hpp"
 #include "workflow/solve_cost.hpp"
 
@@ -17,7 +16,6 @@ namespace {
 
 using nlohmann::json;
 
-constexpr const char* stored_spectrum = "quasienergies";
 constexpr double most_realizations = 1e7;
 
 /// How many ways `values` gives to choose.
@@ -93,23 +91,6 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
   return identity;
 }
 
-std::vector<double> in_one_row(const Observations& found, const std::vector<Quantity>& quantities) {
-  std::vector<double> values;
-  for (const auto& [name, length, shape] : quantities) {
-    if (length) {
-      std::ranges::copy(found.curves.at(name), std::back_inserter(values));
-    } else {
-      values.push_back(found.numbers.at(name));
-    }
-  }
-  return values;
-}
-
-void require_unitary_to_store(bool is_unitary) {
-  if (is_unitary) return;
-  reject("⟦store⟧ quasienergies needs a unitary matrix, and this is not one; leave it out");
-}
-
 Request checked_for_sweep(Request request) {
   validate_solve(request);
   const Needs needs = needs_of(request.observables);
@@ -123,18 +104,36 @@ Request checked_for_sweep(Request request) {
   return request;
 }
 
+PointFacts with_model(sectors::PartitionedFacts facts, const ModelFacts& model) {
+  return {std::move(facts), model.parameters, model.random, model.label, model.basis.sites()};
+}
+
+/// Of a whole space. It stops compiling when an operator gets a new fact, which would else be lost.
+void broadcast_facts(const Communicator& ranks, PointFacts& facts, int owner) {
+  auto& [basis, kind, rounding, leak, cost, memory] = static_cast<OperatorFacts&>(facts);
+  Index size = basis.size();
+  std::vector<int> levels = basis.dimensions();
+  std::vector<std::uint8_t> parameters = Json::to_cbor(facts.parameters);
+  const auto each = [&](auto&... fields) { (ranks.broadcast(fields, owner), ...); };
+  each(size, levels, kind, rounding, leak, cost, memory, parameters, facts.random, facts.label,
+       facts.sites);
+  basis = levels.empty() ? Basis{size} : Basis::chain(std::move(levels));
+  Json::from_cbor(parameters).get_to(facts.parameters);
+}
+
 }  // namespace
 
 ParameterSweep::ParameterSweep(const Run& run, Request request,
                                const std::vector<std::filesystem::path>& inputs)
     : run_{run},
       request_{checked_for_sweep(std::move(request))},
-      models_{run, combinations(request_.model, request_.sweep), request_.sector} {
+      requests_{combinations(request_.model, request_.sweep)},
+      facts_(requests_.size()) {
+  describe_points();
   for (Index point = 0; point < point_count(); ++point) add_point(point);
   add_random_states();
   outline_.times = request_.observables.times();
-  const auto first =
-      agreed_model(run.ranks(), [&] { return models_.model(0, request_.model.key); });
+  const auto first = model_on(run.ranks(), {0, request_.model.key});
   outline_.identity =
       identity_text(shared_identity(*first, outline_.points, observables(0), request_));
   has_outside_data_ = !is_self_contained(json::parse(first->identity()));
@@ -144,9 +143,47 @@ ParameterSweep::ParameterSweep(const Run& run, Request request,
     inputs_checksum_ = checksum_of_inputs(run.ranks(), first->identity(), inputs);
 }
 
+// To set up a model that depends on time may cost as much as its solve. So the ranks share that
+// work, and each keeps the models that the WorkQueue is likely to give it.
+void ParameterSweep::describe_points() {
+  const Communicator& ranks = run_.ranks();
+  const auto owner_of = [&](Index point) { return narrow(point % ranks.size()); };
+  const auto keep = [&](Index point, const std::shared_ptr<const Model>& model) {
+    // A model may hold gates of its own size, and a large one takes far longer to solve anyway.
+    constexpr Index most_entries = 1 << 20;
+    const Index size = std::clamp<Index>(model->facts().size(), 32, most_entries);
+    if (std::ssize(kept_models_) < most_entries / (size * size)) kept_models_.emplace(point, model);
+  };
+  if (request_.sector.is_given()) {
+    // All ranks take part in the search of a sector.
+    SectorFinder finder{run_, request_.sector};
+    for (Index point = 0; point < point_count(); ++point) {
+      const auto first = agreed_model(ranks, [&] { return new_model(point, request_.model.key); });
+      facts_[point] = with_model(finder.facts_of(*first), first->facts());
+      if (owner_of(point) == ranks.rank()) keep(point, first);
+    }
+    return;
+  }
+  ranks.agree([&] {
+    for (Index point = ranks.rank(); point < point_count(); point += ranks.size()) {
+      const auto first = new_model(point, request_.model.key);
+      facts_[point] = with_model({first->facts()}, first->facts());
+      keep(point, first);
+    }
+  });
+  for (Index point = 0; point < point_count(); ++point) {
+    broadcast_facts(ranks, facts_[point], owner_of(point));
+  }
+}
+
+std::shared_ptr<const Model> ParameterSweep::new_model(Index point, RandomKey key) const {
+  ModelRequest request = requests_[point];
+  request.key = key;
+  return std::make_shared<const Model>(model_for(std::move(request), request_.sector));
+}
+
 void ParameterSweep::require_repeatable(const Model& first) const {
-  const auto again =
-      agreed_model(run_.ranks(), [&] { return models_.made_anew(0, request_.model.key); });
+  const auto again = agreed_model(run_.ranks(), [&] { return new_model(0, request_.model.key); });
   if (again->identity() == first.identity() ||
       (again->facts().size() == first.facts().size() &&
        agree(signature(run_.grid(), 0, *again), signature(run_.grid(), 0, first)))) {
@@ -184,6 +221,11 @@ std::uint64_t ParameterSweep::digest(const Model& model) const {
 Signature ParameterSweep::signature(const Grid& grid, Index point, const Model& model) const {
   return signature_of(*build_on(facts(point).basis, model, grid, {{request_.solver.backend}}),
                       model.facts().period, model.facts().integration_error);
+}
+
+void ParameterSweep::require_unitary_to_store(bool is_unitary) {
+  if (is_unitary) return;
+  reject("⟦store⟧ quasienergies needs a unitary matrix, and this is not one; leave it out");
 }
 
 void ParameterSweep::add_point(Index point) {
@@ -269,8 +311,11 @@ Route ParameterSweep::route_for(const sectors::PartitionedFacts& facts, Index po
 std::shared_ptr<const Model> ParameterSweep::model_on(const Communicator& group,
                                                       RealizationId task) const {
   const Index point = task.point;
-  std::shared_ptr<const Model> model =
-      agreed_model(group, [&] { return models_.model(point, task.key); });
+  const RandomKey first = request_.model.key;
+  const bool is_kept = task.key.seed == first.seed && task.key.realization == first.realization &&
+                       kept_models_.contains(point);
+  std::shared_ptr<const Model> model = agreed_model(
+      group, [&] { return is_kept ? kept_models_.at(point) : new_model(point, task.key); });
   const Basis& usual = facts(point).basis;
   const Basis& made = model->facts().basis;
   if (made.whole_size() != usual.whole_size() ||
@@ -280,99 +325,6 @@ std::shared_ptr<const Model> ParameterSweep::model_on(const Communicator& group,
         model->facts().label, facts(point).label);
   }
   return model;
-}
-
-Realization ParameterSweep::compute(const Grid& grid, double bytes, RealizationId task,
-                                    std::uint64_t seed) const {
-  const Index point = task.point;
-  const RandomKey key = task.key;
-  // 53 bits, as a fresh seed has.
-  Realization result{point, key, RandomStream{{seed, key.realization}, "solver seed"}.bits() >> 11};
-  if (request_.sector.all) result.pooling = Pooling::within;
-  std::string repeats_with = request_.solver.values_only ? " ⟦values-only⟧" : "";
-  try {
-    solve_into(result, grid, bytes, model_on(grid.all(), task), repeats_with);
-  } catch (const Error& error) {
-    throw Error{error.failure(),
-                fmt::format("{} (at {}; `solve` repeats it with ⟦realization⟧ {} ⟦seed⟧ {}{})",
-                            error.what(),
-                            describe(outline_.points[point], swept_parameters(outline_.points)),
-                            result.key.realization, result.seed, repeats_with)};
-  }
-  return result;
-}
-
-void ParameterSweep::solve_into(Realization& result, const Grid& grid, double bytes,
-                                std::shared_ptr<const Model> model,
-                                std::string& repeats_with) const {
-  const Index point = result.point;
-  const Basis& basis = facts(point).basis;
-  const ModelFacts own = model->facts();
-  Run run{run_, grid};
-  run.warn_if(late_time_warning(request_.observables, own.integration_error));
-  result.integration_error = own.integration_error;
-  std::unique_ptr<Operator> a =
-      build_on(basis, *model, grid, {{request_.solver.backend}, std::bind_front(&Run::warn, &run)});
-  const std::string identity = has_measure() ? model->identity() : "";
-  if (request_.checkpoint || is_reference({point, result.key}))
-    result.mark = {digest(*model), signature_of(*a, own.period, own.integration_error)};
-  model.reset();
-
-  Resources resources = resources_on(grid, bytes);
-  resources.takes_slices = true;
-  // A function may make operators of several kinds.
-  const Route chosen = request_.model.factory
-                           ? route_for({a->facts(), facts(point).parts}, point, resources)
-                           : route(point, resources);
-  if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
-  Options options = with_near_as_phase(request_.solver, own.period);
-  options.seed = result.seed;
-  Observing observing{run, request_, basis, observables(point), own.period};
-  const Eigenpairs pairs =
-      Pipeline{run, options, chosen, observing, own.oscillators}.solve(std::move(a));
-
-  const LevelSectors& sectors = observing.level_sectors();
-  if (chosen.method == Method::filter && pairs.report.method != chosen.method &&
-      !sectors.has_solved()) {
-    run.warn(
-        "the spectrum did not suit the filter, so it was solved again; ⟦method⟧ dense is faster");
-  }
-  if (sectors.has_searched()) {
-    result.pooling = sectors.names().value().empty() ? Pooling::no_sectors : Pooling::within;
-  }
-  const Spectrum spectrum = pairs.spectrum(basis);
-  Observations found = observing.finish(spectrum);
-  run.warn_of_each(found.warnings);
-  if (request_.sweep.stores_quasienergies) {
-    require_unitary_to_store(pairs.report.unitary);
-    found.curves[stored_spectrum] = quasienergies_of(spectrum, pairs.report.phases, own.period);
-  }
-  result.error = spectrum.error;
-  result.values = in_one_row(found, outline_.points[point].quantities);
-  result.warnings = run.warnings();
-  if (!has_measure()) return;
-
-  // As a solve would tell of it, but for what only a whole run knows.
-  SolveSummary summary{
-      .run = {.warnings = result.warnings},
-      .options = request_.solver,
-      .solver = pairs.report,
-      .period = own.period,
-      .kept = {0, pairs.vectors.columns()},
-      .data = data_of(pairs, basis, own.period),
-      .observables = std::move(found.numbers),
-      .space = {pairs.sector_names, std::vector<NamedNumbers>(pairs.sector_names.size()),
-                observing.set().levels(), observing.set().cut()}};
-  summary.source.basis = basis;
-  summary.source.identity = identity_in(request_.sector, identity);
-  summary.source.integration_error = own.integration_error;
-  found.curves.erase(stored_spectrum);
-  found.arrays.merge(found.curves);
-  summary.data.observables = std::move(found.arrays);
-  for (Measured& one : measure_on_first_rank(*request_.caller, summary, pairs.vectors)) {
-    result.measured.push_back(std::move(one.quantity));
-    result.values.insert(result.values.end(), one.values.begin(), one.values.end());
-  }
 }
 
 }  // namespace randdiag

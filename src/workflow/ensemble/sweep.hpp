@@ -6,17 +6,29 @@
 
 #include "solver/route.hpp"
 #include "workflow/ensemble/ensemble.hpp"
-#include "workflow/ensemble/point_models.hpp"
 #include "workflow/request.hpp"
 #include "workflow/sectors.hpp"
 
 namespace randdiag {
+
+/// The name of the curve that ⟦store⟧ keeps.
+inline constexpr const char* stored_spectrum = "quasienergies";
 
 struct RealizationId {
   Index point = 0;
   RandomKey key;
   /// For the use of whoever asks for the work.
   Index number = 0;
+};
+
+/// Of the first realization at a point, in the sector.
+struct PointFacts : sectors::PartitionedFacts {
+  /// As in ModelFacts.
+  Parameters parameters;
+  bool random = true;
+  std::string label;
+  /// The model's own, without those that a sector assumes.
+  std::optional<int> sites;
 };
 
 /// The points of a sweep, checked but not yet computed.
@@ -33,12 +45,12 @@ class ParameterSweep {
   [[nodiscard]] const Request& request() const { return request_; }
   /// With no realizations yet.
   [[nodiscard]] const Ensemble& outline() const { return outline_; }
-  [[nodiscard]] Index point_count() const { return models_.count(); }
+  [[nodiscard]] Index point_count() const { return std::ssize(requests_); }
   /// Over all points.
   [[nodiscard]] Index realization_count() const {
     return point_count() * request_.sweep.realizations;
   }
-  [[nodiscard]] const PointFacts& facts(Index point) const { return models_.facts(point); }
+  [[nodiscard]] const PointFacts& facts(Index point) const { return facts_[point]; }
   [[nodiscard]] const ObservableSet& observables(Index point) const {
     return observables_.at(key_of_space(facts(point).basis));
   }
@@ -70,6 +82,10 @@ class ParameterSweep {
   [[nodiscard]] Signature signature(const Grid& grid, Index point, const Model& model) const;
 
  private:
+  static void require_unitary_to_store(bool is_unitary);
+  void describe_points();
+  /// Not collective.
+  [[nodiscard]] std::shared_ptr<const Model> new_model(Index point, RandomKey key) const;
   void add_point(Index point);
   void require_repeatable(const Model& first) const;
   /// The sectors of `all` are taken to be those of each point's first realization. Collective.
@@ -82,7 +98,10 @@ class ParameterSweep {
 
   const Run& run_;
   Request request_;
-  PointModels models_;
+  std::vector<ModelRequest> requests_;
+  std::vector<PointFacts> facts_;
+  /// Of some first realizations, by point.
+  std::map<Index, std::shared_ptr<const Model>> kept_models_;
   std::map<SpaceKey, ObservableSet> observables_;
   Ensemble outline_;
   bool has_outside_data_ = false;
