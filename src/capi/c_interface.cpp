@@ -145,21 +145,22 @@ void solve(randdiag_solver& solver, int communicator, Index size, int properties
   }
 }
 
+/// Runs step(solver). A null solver stands for one with the default options.
 template <class Step>
-int status_of(randdiag_solver& solver, Step step) noexcept {
+int status_of(randdiag_solver* given, Step step) noexcept try {
+  randdiag_solver defaults;
+  randdiag_solver& solver = given != nullptr ? *given : defaults;
   solver.message.clear();
   try {
-    try {
-      step();
-      return RANDDIAG_SUCCESS;
-    } catch (...) {
-      const Error error = current_error();
-      solver.message = error.what();
-      return static_cast<int>(error.failure());
-    }
+    step(solver);
+    return RANDDIAG_SUCCESS;
   } catch (...) {
-    return RANDDIAG_NO_MEMORY;  // Even for the message.
+    const Error error = current_error();
+    solver.message = error.what();
+    return static_cast<int>(error.failure());
   }
+} catch (...) {
+  return RANDDIAG_NO_MEMORY;  // Even for the message.
 }
 
 }  // namespace
@@ -173,26 +174,24 @@ void randdiag_destroy(randdiag_solver* solver) { delete solver; }
 
 int randdiag_set(randdiag_solver* solver, const char* name, const char* value) {
   if (solver == nullptr) return RANDDIAG_BAD_INPUT;
-  return capi::status_of(*solver, [&] {
+  return capi::status_of(solver, [&](randdiag_solver& used) {
     capi::require(name != nullptr && value != nullptr, "an option's name or value is null");
-    capi::set_option(solver->options, name, value);
+    capi::set_option(used.options, name, value);
   });
 }
 
 int randdiag_pzeig(randdiag_solver* solver, char jobz, const randdiag_complex* a, const int* desca,
                    randdiag_complex* w, randdiag_complex* z, const int* descz) {
-  randdiag_solver defaults;
-  randdiag_solver& used = solver != nullptr ? *solver : defaults;
-  return capi::status_of(used, [&] { capi::solve(used, jobz, a, desca, w, z, descz); });
+  return capi::status_of(
+      solver, [&](randdiag_solver& used) { capi::solve(used, jobz, a, desca, w, z, descz); });
 }
 
 int randdiag_zeig_operator(randdiag_solver* solver, int communicator, int64_t n, int properties,
                            randdiag_apply* apply, randdiag_take* take, void* context,
                            randdiag_complex* w) {
-  randdiag_solver defaults;
-  randdiag_solver& used = solver != nullptr ? *solver : defaults;
-  return capi::status_of(
-      used, [&] { capi::solve(used, communicator, n, properties, apply, take, context, w); });
+  return capi::status_of(solver, [&](randdiag_solver& used) {
+    capi::solve(used, communicator, n, properties, apply, take, context, w);
+  });
 }
 
 const char* randdiag_message(const randdiag_solver* solver) {

@@ -207,12 +207,9 @@ contains
     type(c_ptr), intent(in) :: address
     character(:), allocatable :: text
     character(kind=c_char), pointer :: letters(:)
-    integer :: i
     call c_f_pointer(address, letters, [c_length(address)])
     allocate (character(size(letters)) :: text)
-    do i = 1, size(letters)
-      text(i:i) = letters(i)
-    end do
+    if (len(text) > 0) text = transfer(letters, text)
   end function
 
 end module

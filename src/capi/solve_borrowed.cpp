@@ -64,7 +64,6 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
   check_arguments(grid.all(), a, vectors, options);
   const Index n = a.layout.n;
   if (n == 0) return {};
-  const BlasThreadsKept callers;
   const BlasThreadLimit threads{grid.all()};
   const BorrowedOperator borrowed{grid, a};
   const Route route =

@@ -119,7 +119,6 @@ Diagonalization solve_operator(MPI_Comm communicator, const LinearOperator& give
     if (!given.apply) reject("the operator has no function to apply it");
   });
   if (given.n == 0) return {};
-  const BlasThreadsKept callers;
   const BlasThreadLimit threads{ranks};
   const auto apply = [&](View<Complex> columns) {
     call_back("the operator's function", ranks.rank(),

@@ -31,7 +31,7 @@ void require_available(Backend backend, int ranks) {
         "install ELPA and build again",
         name_of(backend));
   }
-  if (!solver_for(backend).accepts({.size = ranks, .shape = {1, ranks}, .block = 1})) {
+  if (!solver_for(backend).fit({.size = ranks, .shape = {1, ranks}, .block = 1}).accepts) {
     reject("⟦backend⟧ {} runs on one rank, and there are {}; start one rank, or use ⟦backend⟧ auto",
            name_of(backend), ranks);
   }
@@ -46,15 +46,16 @@ bool within_32_bits(Index size, GridShape shape, Index block, Backend backend) {
 
 Solvers solvers_for(const HermitianProblem& problem, Backend asked, double most_matrices) {
   const auto place = [&](const HermitianSolver* solver) {
-    return solver->backend() == asked ? std::optional{-1} : solver->place(problem);
+    return solver->backend() == asked ? std::optional{-1} : solver->fit(problem).place;
   };
   const auto matrices = [&](const HermitianSolver* solver) {
-    return solver->backend() == asked ? 0 : solver->matrices(problem);
+    return solver->backend() == asked ? 0 : solver->fit(problem).matrices;
   };
   Solvers solvers;
   for (const Backend backend : all_backends()) {
     const HermitianSolver* const solver = find_solver(backend);
-    if (solver != nullptr && solver->accepts(problem) && place(solver)) solvers.push_back(solver);
+    if (solver != nullptr && solver->fit(problem).accepts && place(solver))
+      solvers.push_back(solver);
   }
   if (solvers.empty()) return solvers;
   std::ranges::stable_sort(solvers, {}, place);
@@ -66,7 +67,7 @@ Solvers solvers_for(const HermitianProblem& problem, Backend asked, double most_
 double hermitian_matrices(const HermitianProblem& problem, Backend asked, double most_matrices) {
   const Solvers solvers = solvers_for(problem, asked, most_matrices);
   // Where none can run, the price is that of one that would on a larger grid.
-  return (solvers.empty() ? scalapack_solver() : solvers.front())->matrices(problem);
+  return (solvers.empty() ? scalapack_solver() : solvers.front())->fit(problem).matrices;
 }
 
 }  // namespace randdiag

@@ -183,29 +183,21 @@ class Elpa final : public SolverOf<Elpa> {
 
   [[nodiscard]] Backend backend() const override { return stages_; }
 
-  [[nodiscard]] bool accepts(const HermitianProblem& given) const override {
-    const HermitianProblem problem = as_solved(given);
-    const auto [rows, columns] = largest_part_of(problem);
+  [[nodiscard]] BackendFit fit(const HermitianProblem& problem) const override {
+    const auto [n, given_shape, block, with_vectors] = problem;
+    const GridShape shape = shape_for(stages_, given_shape, with_vectors);
+    const double entries = largest_part({n, shape, block});
     // It passes a rank's share of the tridiagonal matrix's real eigenvectors along its process row.
-    const bool sends_2_gib = problem.shape.columns > 1 && sizeof(double) * rows * columns >= 0x1p31;
-    return problem.size >= std::max(problem.shape.rows, problem.shape.columns) &&
-           rows * columns <= largest_count && !(sends_2_gib && mpi_counts_bytes_in_32_bits());
-  }
-
-  [[nodiscard]] double matrices(const HermitianProblem& given) const override {
-    const HermitianProblem problem = as_solved(given);
-    // It finds the tridiagonal matrix's eigenvectors even for values alone, and its merges hold
-    // more on a single process column.
-    const double one_stage =
-        (problem.with_vectors ? 2.7 : 2.1) + (problem.shape.columns == 1 ? 0.1 : 0);
-    if (stages_ == Backend::elpa1) return one_stage;
+    const bool sends_2_gib = shape.columns > 1 && sizeof(double) * entries >= 0x1p31;
+    const bool accepts = n >= std::max(shape.rows, shape.columns) && entries <= largest_count &&
+                         !(sends_2_gib && mpi_counts_bytes_in_32_bits());
+    // It finds those eigenvectors even for values alone, and its merges hold more on a single
+    // process column.
+    const double one_stage = (with_vectors ? 2.7 : 2.1) + (shape.columns == 1 ? 0.1 : 0);
+    if (stages_ == Backend::elpa1) return {accepts, one_stage, 2};
     // The second stage keeps its reflectors.
-    return 0.5 + std::max(one_stage, 1 + 2.0 / problem.shape.rows);
-  }
-
-  [[nodiscard]] std::optional<int> place(const HermitianProblem& problem) const override {
-    if (stages_ == Backend::elpa1) return 2;
-    return !problem.with_vectors && problem.size >= 2048 ? std::optional{1} : std::nullopt;
+    return {accepts, 0.5 + std::max(one_stage, 1 + 2.0 / shape.rows),
+            !with_vectors && n >= 2048 ? std::optional{1} : std::nullopt};
   }
 
   template <class T>
@@ -226,11 +218,6 @@ class Elpa final : public SolverOf<Elpa> {
   }
 
  private:
-  [[nodiscard]] HermitianProblem as_solved(HermitianProblem problem) const {
-    problem.shape = shape_for(stages_, problem.shape, problem.with_vectors);
-    return problem;
-  }
-
   Backend stages_;
 };
 

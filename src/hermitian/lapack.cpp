@@ -8,15 +8,11 @@ namespace {
 class Lapack final : public SolverOf<Lapack> {
  public:
   [[nodiscard]] Backend backend() const override { return Backend::lapack; }
-  [[nodiscard]] bool accepts(const HermitianProblem& problem) const override {
+  [[nodiscard]] BackendFit fit(const HermitianProblem& problem) const override {
     // Its workspace has 2n² numbers.
-    return problem.shape == GridShape{1, 1} && problem.size <= 32'000;
-  }
-  [[nodiscard]] double matrices(const HermitianProblem& problem) const override {
-    return problem.with_vectors ? 2.8 : 1.1;
-  }
-  [[nodiscard]] std::optional<int> place(const HermitianProblem& /*problem*/) const override {
-    return 0;
+    return {.accepts = problem.shape == GridShape{1, 1} && problem.size <= 32'000,
+            .matrices = problem.with_vectors ? 2.8 : 1.1,
+            .place = 0};
   }
 
   template <class T>

@@ -24,16 +24,12 @@ struct WorkspaceSizes {
 class Scalapack final : public SolverOf<Scalapack> {
  public:
   [[nodiscard]] Backend backend() const override { return Backend::scalapack; }
-  [[nodiscard]] bool accepts(const HermitianProblem& problem) const override {
-    const auto [rows, columns] = largest_part_of(problem);
-    return rows * columns <= largest_count &&
-           WorkspaceSizes{{problem.size, problem.shape, problem.block}}.real <= largest_count;
-  }
-  [[nodiscard]] double matrices(const HermitianProblem& problem) const override {
-    return problem.with_vectors ? 3.2 : 1.1;
-  }
-  [[nodiscard]] std::optional<int> place(const HermitianProblem& /*problem*/) const override {
-    return 4;
+  [[nodiscard]] BackendFit fit(const HermitianProblem& problem) const override {
+    const auto [n, shape, block, with_vectors] = problem;
+    return {.accepts = largest_part(problem) <= largest_count &&
+                       WorkspaceSizes{{n, shape, block}}.real <= largest_count,
+            .matrices = with_vectors ? 3.2 : 1.1,
+            .place = 4};
   }
 
   template <class T>

@@ -32,7 +32,7 @@ Solvers solvers_to_try(const Grid& grid, Index n, const HermitianOptions& option
   // Once those have failed, a little more memory than was reserved is the only way to a result.
   for (const HermitianSolver* solver : solvers_for(problem, options.backend)) {
     if (std::ranges::count(solvers, solver) == 0 &&
-        solver->matrices(problem) <= 1.05 * options.most_matrices) {
+        solver->fit(problem).matrices <= 1.05 * options.most_matrices) {
       solvers.push_back(solver);
     }
   }

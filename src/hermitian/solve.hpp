@@ -16,6 +16,16 @@ struct HermitianEigenpairs {
   DistributedMatrix<T> vectors;  ///< No columns if they were not asked for.
 };
 
+/// How a backend suits a problem.
+struct BackendFit {
+  bool accepts = true;
+  /// What it touches at once, in matrices of the type that is solved. The figures are fitted to
+  /// peaks of resident memory: see tests/bench/plan_memory.py.
+  double matrices = 0;
+  /// Its place in the order of speed (docs/performance.md); nothing if it runs only on request.
+  std::optional<int> place;
+};
+
 /// One library's solver, unchecked. Collective; throws the same error on every rank.
 /// The matrix is finite, exactly Hermitian, and has a norm near 1.
 class HermitianSolver {
@@ -23,12 +33,7 @@ class HermitianSolver {
   virtual ~HermitianSolver() = default;
 
   [[nodiscard]] virtual Backend backend() const = 0;
-  [[nodiscard]] virtual bool accepts(const HermitianProblem& problem) const = 0;
-  /// What it touches at once, in matrices of the type that is solved. The figures are fitted to
-  /// peaks of resident memory: see tests/bench/plan_memory.py.
-  [[nodiscard]] virtual double matrices(const HermitianProblem& problem) const = 0;
-  /// Its place in the order of speed (docs/performance.md); nothing if it runs only on request.
-  [[nodiscard]] virtual std::optional<int> place(const HermitianProblem& problem) const = 0;
+  [[nodiscard]] virtual BackendFit fit(const HermitianProblem& problem) const = 0;
   [[nodiscard]] virtual HermitianEigenpairs<Complex> solve(Matrix matrix,
                                                            bool with_vectors) const = 0;
   [[nodiscard]] virtual HermitianEigenpairs<double> solve(RealMatrix matrix,

@@ -17,11 +17,11 @@ Solvers solvers_for(const HermitianProblem& problem, Backend asked,
 
 inline constexpr int largest_count = std::numeric_limits<int>::max();
 
-/// The rows and columns of the fullest rank.
-inline std::array<double, 2> largest_part_of(const HermitianProblem& problem) {
+/// The entries of the fullest rank.
+inline double largest_part(const HermitianProblem& problem) {
   const auto n = static_cast<double>(problem.size);
-  return {largest_share(n, problem.block, problem.shape.rows),
-          largest_share(n, problem.block, problem.shape.columns)};
+  return largest_share(n, problem.block, problem.shape.rows) *
+         largest_share(n, problem.block, problem.shape.columns);
 }
 
 /// A HermitianSolver from a class with one template `solve_any` for both number types.

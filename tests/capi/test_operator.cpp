@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "capi/known_matrix.hpp"
+#include "linalg/blas_runtime.hpp"
 #include "randdiag/randdiag.h"
 #include "support/catch.hpp"
 #include "support/matrices.hpp"
@@ -74,11 +75,15 @@ bool is_last_rank() { return world().rank() == world().size() - 1; }
 /// About the least memory with which a solve of this size starts. Its first call stops it.
 double least_memory(Index n) {
   const LinearOperator stop{n, [](Complex*, Index) { throw std::runtime_error{"started"}; }};
-  for (double memory = 1e7;; memory *= 1.05) {
+  double refused = 1e7;
+  double enough = 1e9;
+  while (enough > 1.01 * refused) {
+    const double memory = std::sqrt(refused * enough);
     const Options options{.memory = memory, .method = Method::filter};
     const auto error = error_of([&] { diagonalize(MPI_COMM_WORLD, stop, options, drop_slice); });
-    if (error.value().failure() != Failure::resources) return memory;
+    (error.value().failure() == Failure::resources ? refused : enough) = memory;
   }
+  return enough;
 }
 
 TEST_CASE("a function gives all eigenvalues, with or without their vectors") {
@@ -116,7 +121,7 @@ TEST_CASE("two sub-communicators each find an arc of their own operator") {
 TEST_CASE("under a limit on memory the eigenvectors come in slices") {
   constexpr Index n = 1500;
   const LinearOperator a{n, shift_function(n)};
-  const Options options{.seed = 1, .memory = 1.2 * least_memory(n), .method = Method::filter};
+  const Options options{.seed = 1, .memory = 1.1 * least_memory(n), .method = Method::filter};
   Witness witness{n};
   const auto [values, report] = diagonalize(MPI_COMM_WORLD, a, options, std::ref(witness));
   CHECK(report.passes > 1);
@@ -130,6 +135,22 @@ TEST_CASE("under a limit on memory the eigenvectors come in slices") {
   };
   CHECK(fails_with(Failure::callback, "disk full",
                    [&] { diagonalize(MPI_COMM_WORLD, a, options, refuse); }));
+}
+
+TEST_CASE("a function that is not thread-safe is never entered twice at once") {
+  const Communicator self{MPI_COMM_SELF};
+  const int before = narrow(blas_threads());
+  choose_blas_threads(self, 2);
+  std::atomic<int> inside = 0;
+  std::atomic<int> overlaps = 0;
+  const LinearOperator a = changed_shift(100, [&](std::span<Complex>) {
+    if (++inside > 1) ++overlaps;
+    std::this_thread::sleep_for(std::chrono::microseconds{20});
+    --inside;
+  });
+  CHECK(value_error({100}, diagonalize(MPI_COMM_SELF, a, {.seed = 1}).values) < 1e-12);
+  choose_blas_threads(self, before);
+  CHECK(overlaps == 0);
 }
 
 TEST_CASE("a spectrum that does not suit the filter goes on with the dense method") {

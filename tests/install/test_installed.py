@@ -69,7 +69,7 @@ def rotor_levels():
 @pytest.mark.parametrize("ranks", [1, 2, 4, 6])
 @pytest.mark.parametrize("language", ["cpp", "c", "fortran"])
 def test_a_rotor_given_as_a_function(examples, rotor_levels, language, ranks):
-    if language == "fortran" and "MPI_Fortran_HAVE_F90_MODULE:INTERNAL=TRUE" not in (
+    if language == "fortran" and "test_mpi_F90_MODULE:INTERNAL=TRUE" not in (
             examples / "CMakeCache.txt").read_text():
         pytest.skip("no MPI for Fortran")
     lines = output(*command(ranks=ranks, program=examples / f"rotor_{language}")).splitlines()

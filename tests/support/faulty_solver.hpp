@@ -15,9 +15,7 @@ class FaultySolver final : public HermitianSolver {
   explicit FaultySolver(Fault fault) : fault_{fault} {}
 
   [[nodiscard]] Backend backend() const override { return Backend::elpa2; }
-  [[nodiscard]] bool accepts(const HermitianProblem&) const override { return true; }
-  [[nodiscard]] double matrices(const HermitianProblem&) const override { return 3; }
-  [[nodiscard]] std::optional<int> place(const HermitianProblem&) const override { return 0; }
+  [[nodiscard]] BackendFit fit(const HermitianProblem&) const override { return {true, 3, 0}; }
   [[nodiscard]] HermitianEigenpairs<Complex> solve(Matrix m, bool with_vectors) const override {
     return spoiled(std::move(m), with_vectors);
   }

@@ -2,8 +2,7 @@
 
 #include "basis/operator.hpp"
 #include "randdiag/solver/report.hpp"
-#include "solver/check/probes.hpp"
-#include "solver/check/traces.hpp"
+#include "solver/check/measures.hpp"
 
 // What is learned of an operator through `apply` alone, with no matrix and no adjoint. Collective.
 namespace randdiag {

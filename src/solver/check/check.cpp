@@ -4,7 +4,7 @@
 
 #include "core/messages.hpp"
 #include "solver/check/by_applying.hpp"
-#include "solver/check/exact_error.hpp"
+#include "solver/check/measures.hpp"
 #include "solver/check/screen.hpp"
 
 namespace randdiag {

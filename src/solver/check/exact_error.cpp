@@ -1,6 +1,6 @@
 // U\*AU − Λ = U\*·R + (U\*U − I)·Λ, with the residual R = AU − UΛ. R is already small, so its
 // product with U\* needs only single precision, which takes half the time.
-#include "solver/check/exact_error.hpp"
+#include "solver/check/measures.hpp"
 
 #include <cmath>
 

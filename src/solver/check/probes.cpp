@@ -1,4 +1,4 @@
-#include "solver/check/probes.hpp"
+#include "solver/check/measures.hpp"
 
 #include <cmath>
 #include <functional>

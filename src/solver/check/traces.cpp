@@ -1,10 +1,9 @@
-#include "solver/check/traces.hpp"
+#include "solver/check/measures.hpp"
 
 #include <cmath>
 
 #include "linalg/norms.hpp"
 #include "matrix/transpose.hpp"
-#include "solver/check/probes.hpp"
 #include "solver/check/screen.hpp"
 
 namespace randdiag {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/dense/problem.hpp"
+#include "solver/dense/steps.hpp"
 
 // RandDiag's own step: the Hermitian M = μ_H·H + μ_S·iS, and its eigenvectors.
 namespace randdiag {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "hermitian/available.hpp"
-#include "solver/check/probes.hpp"
+#include "solver/check/measures.hpp"
 #include "solver/dense/sketch.hpp"
 #include "solver/dense/tuning.hpp"
 

@@ -4,27 +4,16 @@
 #include "matrix/columns.hpp"
 #include "parallel/stopwatch.hpp"
 #include "solver/check/by_applying.hpp"
-#include "solver/check/exact_error.hpp"
+#include "solver/check/measures.hpp"
 #include "solver/check/screen.hpp"
 #include "solver/conjugate_vectors.hpp"
-#include "solver/dense/mixed_levels.hpp"
-#include "solver/dense/solve_normal.hpp"
-#include "solver/dense/solve_values.hpp"
-#include "solver/dense/verdict.hpp"
+#include "solver/dense/steps.hpp"
 #include "solver/near.hpp"
 #include "solver/ordering.hpp"
 #include "solver/real_axis.hpp"
 
 namespace randdiag {
 namespace {
-
-/// Shows the operator to the hook, through `entries` where those are its own and cheaper.
-void show_screened(const Hooks& hooks, const Operator& a, bool in_frame, const Matrix& entries,
-                   const Assessment& found) {
-  if (!hooks.on_screened) return;
-  if (in_frame) return hooks.on_screened(a, found);
-  hooks.on_screened(EntriesAtHand{entries, a.basis()}, found);
-}
 
 /// What `settle` has done.
 struct Settled {
@@ -112,14 +101,19 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
       2 * screen.asymmetry > rounding_goal(a.size()) * screen.norm) {
     screen.structure = Structure::general;
   }
-  refuse_if_clearly_not_normal(entries, screen, options, key);
+  HermitianLog log;
+  const DenseProblem problem{scaled, screen, options, route,
+                             hooks,  log,    key,     rounding_goal(a.size()) * screen.norm};
+  refuse_if_clearly_not_normal(problem, entries);
   Assessment found = assessment_of(screen, scaled);
   if (options.near) require_quasienergies(found.distance_from_unitary);
   if (in_frame) found.structure = outside_frame;
   report.norm = found.norm;
   report.structure = found.structure;
   seconds.solve = lap();
-  show_screened(hooks, a, in_frame, entries, found);
+  // Through the entries, where those are the operator's own, as that is cheaper.
+  if (const EntriesAtHand own{entries, a.basis()}; hooks.on_screened)
+    hooks.on_screened(in_frame ? a : own, found);
   seconds.input += lap();
   std::optional<Probes> probes;
   if (!options.values_only) probes.emplace(entries, key);
@@ -128,9 +122,6 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   if (options.values_only) traces = traces_of(entries, screen.norm);
   seconds.check = lap();
 
-  HermitianLog log;
-  const DenseProblem problem{scaled, screen, options, route,
-                             hooks,  log,    key,     rounding_goal(a.size()) * screen.norm};
   DenseSolution solution = probes ? solve_normal(problem, std::move(entries), *probes)
                                   : solve_values(problem, std::move(entries), *traces);
   const Settled settled =
@@ -162,7 +153,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
     if (!estimate) estimate = probes->estimate(values, pairs.vectors);
     error = figures_of(*estimate, scaled, pairs.vectors);
   }
-  ranks.agree([&] { judge(pairs.report, screen, noise, settled.moved, options); });
+  ranks.agree([&] { judge(problem, pairs.report, noise, settled.moved); });
   seconds.check += lap();
   pairs.report.seconds = seconds;
   return pairs;

@@ -1,4 +1,4 @@
-#include "solver/dense/mixed_levels.hpp"
+#include "solver/dense/steps.hpp"
 
 #include <fmt/format.h>
 

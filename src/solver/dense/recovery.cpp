@@ -1,4 +1,4 @@
-#include "solver/dense/recovery.hpp"
+#include "solver/dense/steps.hpp"
 
 #include <cmath>
 
@@ -10,9 +10,9 @@
 #include "solver/check/products.hpp"
 #include "solver/dense/combination.hpp"
 #include "solver/dense/cost.hpp"
-#include "solver/dense/solve_normal.hpp"
 #include "solver/dense/tuning.hpp"
 #include "solver/dense/windows.hpp"
+#include "solver/ordering.hpp"
 
 namespace randdiag {
 namespace {
@@ -160,6 +160,19 @@ void limit_norm(Matrix& angles) {
   });
 }
 
+/// Gives the order that takes the pairs back.
+std::vector<Index> rearrange(DenseSolution& solution, const std::vector<Index>& order) {
+  if (std::ranges::is_sorted(order)) return order;
+  const std::vector<Complex> values = solution.values;
+  std::vector<Index> back(order.size());
+  for (Index k = 0; k < std::ssize(order); ++k) {
+    solution.values[k] = values[order[k]];
+    back[order[k]] = k;
+  }
+  reorder_columns(solution.vectors, order);
+  return back;
+}
+
 /// Above 1 while a goal is missed.
 double shortfall(const DenseProblem& problem, const Estimate& estimate) {
   const Index n = problem.a.size();
@@ -253,11 +266,18 @@ struct Recovery {
 
 }  // namespace
 
-bool needs_recovery(const DenseProblem& problem, const DenseSolution& solution) {
-  return shortfall(problem, solution.estimate) > 1;
-}
-
 bool recover(const DenseProblem& problem, const Probes& probes, DenseSolution& solution) {
+  const Index n = problem.a.size();
+  // In their final order, the estimate that decides on recovery is also the check.
+  const bool sorts = problem.depth == 0 && !problem.is_full();
+  const std::vector<Index> by_projection =
+      rearrange(solution, sorts ? order_eigenvalues(solution.values, std::vector<double>(n)).order
+                                : indices_of({0, n}));
+  solution.estimate = probes.estimate(solution.values, solution.vectors);
+  const auto misses_goal = [&] { return shortfall(problem, solution.estimate) > 1; };
+  if (problem.is_paper() || !(problem.is_full() || misses_goal())) return true;
+
+  rearrange(solution, by_projection);
   Recovery recovery{problem, solution};
   for (bool gains = true; gains && solution.exact_rounds < dense_tuning.most_rounds;) {
     problem.hooks.announce(problem.is_full() ? "full refinement" : "recovery");
@@ -265,7 +285,7 @@ bool recover(const DenseProblem& problem, const Probes& probes, DenseSolution& s
     solution.noise = std::max(problem.screen.noise, recovery.round());
     solution.estimate = probes.estimate(solution.values, solution.vectors);
     ++solution.exact_rounds;
-    if (!needs_recovery(problem, solution)) return true;
+    if (!misses_goal()) return true;
     gains = shortfall(problem, solution.estimate) < dense_tuning.least_progress * before;
   }
   return !recovery.lacks_memory;

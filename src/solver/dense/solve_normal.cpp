@@ -1,15 +1,12 @@
-#include "solver/dense/solve_normal.hpp"
+#include "solver/dense/steps.hpp"
 
 #include "core/json.hpp"
 #include "linalg/local.hpp"
-#include "matrix/columns.hpp"
 #include "solver/check/products.hpp"
 #include "solver/checkpoint_store.hpp"
 #include "solver/dense/combination.hpp"
-#include "solver/dense/recovery.hpp"
 #include "solver/dense/sketch.hpp"
 #include "solver/dense/tuning.hpp"
-#include "solver/ordering.hpp"
 #include "solver/report_json.hpp"
 
 namespace randdiag {
@@ -78,39 +75,11 @@ DenseSolution first_solution(const DenseProblem& problem, Matrix entries) {
   return solution;
 }
 
-/// Gives the order that takes the pairs back.
-std::vector<Index> rearrange(DenseSolution& solution, const std::vector<Index>& order) {
-  if (std::ranges::is_sorted(order)) return order;
-  const std::vector<Complex> values = solution.values;
-  std::vector<Index> back(order.size());
-  for (Index k = 0; k < std::ssize(order); ++k) {
-    solution.values[k] = values[order[k]];
-    back[order[k]] = k;
-  }
-  reorder_columns(solution.vectors, order);
-  return back;
-}
-
-/// False if recovery lacked the memory to reach its goal.
-bool estimate_and_recover(const DenseProblem& problem, const Probes& probes,
-                          DenseSolution& solution) {
-  const Index n = problem.a.size();
-  // In their final order, the estimate that decides on recovery is also the check.
-  const bool sorts = problem.depth == 0 && !problem.is_full();
-  const std::vector<Index> by_projection =
-      rearrange(solution, sorts ? order_eigenvalues(solution.values, std::vector<double>(n)).order
-                                : indices_of({0, n}));
-  solution.estimate = probes.estimate(solution.values, solution.vectors);
-  if (problem.is_paper() || !(problem.is_full() || needs_recovery(problem, solution))) return true;
-  rearrange(solution, by_projection);
-  return recover(problem, probes, solution);
-}
-
 }  // namespace
 
 DenseSolution solve_normal(const DenseProblem& problem, Matrix entries, const Probes& probes) {
   DenseSolution solution = first_solution(problem, std::move(entries));
-  bool is_done = estimate_and_recover(problem, probes, solution);
+  bool is_done = recover(problem, probes, solution);
   // A cluster that does not fit is most of the matrix, so a new start costs little more, and needs
   // no memory.
   RandomStream fresh_keys{problem.key, "restarts"};
@@ -125,7 +94,7 @@ DenseSolution solve_normal(const DenseProblem& problem, Matrix entries, const Pr
                               problem.route, hooks,          problem.log,
                               key,           problem.goal,   problem.depth};
     solution = first_solution(afresh, problem.a.matrix());
-    is_done = estimate_and_recover(afresh, probes, solution);
+    is_done = recover(afresh, probes, solution);
     solution.exact_rounds += rounds;
   }
   return solution;

@@ -1,4 +1,4 @@
-#include "solver/dense/verdict.hpp"
+#include "solver/dense/steps.hpp"
 
 #include <fmt/format.h>
 
@@ -47,19 +47,22 @@ std::string own_cause(const Report& report, double error, double distance) {
 
 }  // namespace
 
-void refuse_if_clearly_not_normal(const Matrix& a, const Screen& screen, const Options& options,
-                                  RandomKey key) {
+void refuse_if_clearly_not_normal(const DenseProblem& problem, const Matrix& entries) {
+  const Screen& screen = problem.screen;
+  const Options& options = problem.options;
   const double distance = relative_distance(screen.noise, screen.norm);
   const double limit = std::max(options.tolerance, rounding_distance);
   if (distance <= limit) return;
   // Without vectors, the estimate itself counts as the error.
-  if (options.values_only || least_distance_from_normal(a, screen, key) > limit * screen.norm) {
+  if (options.values_only ||
+      least_distance_from_normal(entries, screen, problem.key) > limit * screen.norm) {
     refuse(distance, options.tolerance, "above");
   }
 }
 
-void judge(Report& report, const Screen& screen, double noise, double moved,
-           const Options& options) {
+void judge(const DenseProblem& problem, Report& report, double noise, double moved) {
+  const Screen& screen = problem.screen;
+  const Options& options = problem.options;
   const double error = deciding_error(report.error, report.n);
   if (error <= std::min(ok_error, options.tolerance)) return;
   if (moved > 10 * noise && moved > 0.5 * error * screen.norm) {

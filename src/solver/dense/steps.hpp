@@ -1,10 +1,12 @@
 #pragma once
 
 #include "hermitian/solve.hpp"
-#include "solver/check/probes.hpp"
+#include "solver/check/measures.hpp"
 #include "solver/check/screen.hpp"
 #include "solver/diagonalize.hpp"
 
+// The steps of the dense method after the screen, in their order. `entries` is a copy of problem.a.
+// All but `judge` are collective.
 namespace randdiag {
 
 /// A scaled and screened matrix to diagonalize, and how: the user's, or a cluster inside it.
@@ -52,5 +54,28 @@ struct DenseSolution {
   Coefficients mu{};
   int exact_rounds = 0;
 };
+
+/// Throws Failure::refused if no solve could meet the tolerance. O(n²).
+void refuse_if_clearly_not_normal(const DenseProblem& problem, const Matrix& entries);
+
+/// The Hermitian solve and all refinement.
+DenseSolution solve_normal(const DenseProblem& problem, Matrix entries, const Probes& probes);
+/// Eigenvalues, without vectors where the route and the matrix allow it.
+DenseSolution solve_values(const DenseProblem& problem, Matrix entries, const Traces& traces);
+
+/// Estimates the error, and then refines against A itself while that is needed and gains. The
+/// columns come in ascending order of the Hermitian solve's eigenvalues. False if the goal is
+/// missed for want of memory to solve a large cluster again.
+bool recover(const DenseProblem& problem, const Probes& probes, DenseSolution& solution);
+
+/// A matrix can be normal to the tolerance, and yet have a block that is far from normal, beside a
+/// large eigenvalue or a shift. No orthonormal vectors give the eigenvalues of that block. This
+/// takes them from its Schur form, and says whether there was one. Throws Failure::refused if it is
+/// too large for that.
+bool correct_mixed_levels(const DenseProblem& problem, DenseSolution& solution);
+
+/// Sets the status and its warning from report.error, or throws if that is above the tolerance.
+/// `noise` is the input's, and `moved` the norm of the moves onto the real axis, both scaled.
+void judge(const DenseProblem& problem, Report& report, double noise, double moved);
 
 }  // namespace randdiag

@@ -1,13 +1,17 @@
 #pragma once
 
+#include <cmath>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "core/random.hpp"
-#include "matrix/matrix.hpp"
+#include "linalg/distributed.hpp"
 #include "randdiag/solver/report.hpp"
 #include "solver/check/scaled_operator.hpp"
 
+// The three measures of an error: by probes, exactly, and by traces. The eigenvalues are scaled as
+// the operator is.
 namespace randdiag {
 
 struct Estimate {
@@ -45,5 +49,28 @@ class Probes {
   Matrix rows_;
   Matrix images_;
 };
+
+/// The whole error, a panel of columns at a time, in the time of two
+/// products. `entries` may pass a copy of `a`, which is freed on the way. Collective.
+ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> values,
+                           const Matrix& vectors, Sums sums, std::optional<Matrix> entries = {});
+
+/// tr A, tr A² and ‖A‖_F, which check eigenvalues that have no vectors.
+struct Traces {
+  double norm;
+  Complex first;
+  Complex second;
+
+  /// About ‖error of the eigenvalues‖₂ / ‖A‖_F, unless their errors cancel. NaN comes through.
+  [[nodiscard]] double mismatch(std::span<const Complex> values) const;
+};
+
+/// Collective.
+Traces traces_of(const Matrix& a, double norm);
+
+/// `noise` is the screen's, and `known_error` what the solve itself has
+/// seen of their error.
+ErrorMeasure check_by_traces(std::span<const Complex> values, const Traces& traces, double noise,
+                             double known_error = 0);
 
 }  // namespace randdiag
