@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <atomic>
 #include <future>
+#include <utility>
 
 #include "parallel/work_queue.hpp"
 #include "support/catch.hpp"
