@@ -2,7 +2,7 @@
 
 #include "capi/by_name.hpp"
 #include "core/messages.hpp"
-#include "parallel/mpi_errors.hpp"
+#include "parallel/communicator.hpp"
 #include "parallel/mpi_session.hpp"
 #include "solver/option_table.hpp"
 

@@ -8,7 +8,6 @@
 #include "circuits/whole_rows.hpp"
 #include "core/messages.hpp"
 #include "linalg/distributed.hpp"
-#include "linalg/polar.hpp"
 #include "matrix/columns.hpp"
 #include "matrix/regions.hpp"
 

@@ -7,8 +7,8 @@
 #include "core/random.hpp"
 #include "io/messages.hpp"
 #include "matrix/regions.hpp"
+#include "parallel/communicator.hpp"
 #include "parallel/memory.hpp"
-#include "parallel/mpi_errors.hpp"
 
 namespace randdiag::io {
 namespace {

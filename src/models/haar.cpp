@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "linalg/distributed.hpp"
-#include "linalg/polar.hpp"
 #include "matrix/columns.hpp"
 #include "matrix/random_matrix.hpp"
 

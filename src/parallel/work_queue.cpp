@@ -7,7 +7,7 @@
 #include <optional>
 #include <utility>
 
-#include "parallel/mpi_errors.hpp"
+#include "parallel/communicator.hpp"
 
 namespace randdiag {
 namespace {

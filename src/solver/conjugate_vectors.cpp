@@ -4,7 +4,7 @@
 
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
-#include "linalg/short_product.hpp"
+#include "linalg/thin.hpp"
 #include "matrix/columns.hpp"
 #include "matrix/random_matrix.hpp"
 #include "matrix/transpose.hpp"

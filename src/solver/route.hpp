@@ -1,7 +1,7 @@
 #pragma once
 
 #include "basis/operator.hpp"
-#include "parallel/budget.hpp"
+#include "parallel/memory.hpp"
 #include "randdiag/solver/options.hpp"
 
 namespace randdiag {

@@ -6,7 +6,7 @@
 #include <functional>
 
 #include "core/random.hpp"
-#include "parallel/mpi_errors.hpp"
+#include "parallel/communicator.hpp"
 
 namespace randdiag {
 namespace {

@@ -5,7 +5,6 @@
 #include "core/messages.hpp"
 #include "linalg/blas_runtime.hpp"
 #include "matrix/distribution.hpp"
-#include "parallel/address_space.hpp"
 #include "parallel/memory.hpp"
 
 namespace randdiag {

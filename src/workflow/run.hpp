@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/messages.hpp"
-#include "parallel/budget.hpp"
 #include "parallel/grid.hpp"
+#include "parallel/memory.hpp"
 #include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
 

@@ -5,7 +5,6 @@
 #include "linalg/distributed.hpp"
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
-#include "linalg/short_product.hpp"
 #include "linalg/thin.hpp"
 #include "matrix/columns.hpp"
 #include "matrix/random_matrix.hpp"

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "linalg/norms.hpp"
-#include "linalg/short_product.hpp"
+#include "linalg/thin.hpp"
 #include "matrix/random_matrix.hpp"
 #include "solver/check/products.hpp"
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "linalg/norms.hpp"
-#include "linalg/short_product.hpp"
+#include "linalg/thin.hpp"
 #include "matrix/random_matrix.hpp"
 
 namespace randdiag {

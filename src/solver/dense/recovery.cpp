@@ -4,7 +4,6 @@
 
 #include "linalg/distributed.hpp"
 #include "linalg/norms.hpp"
-#include "linalg/polar.hpp"
 #include "matrix/columns.hpp"
 #include "matrix/regions.hpp"
 #include "solver/check/products.hpp"

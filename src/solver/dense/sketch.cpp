@@ -5,7 +5,7 @@
 
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
-#include "linalg/short_product.hpp"
+#include "linalg/thin.hpp"
 #include "linalg/workers.hpp"
 #include "matrix/regions.hpp"
 #include "solver/dense/tuning.hpp"

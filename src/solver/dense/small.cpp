@@ -4,7 +4,7 @@
 
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
-#include "parallel/address_space.hpp"
+#include "parallel/memory.hpp"
 #include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
 #include "solver/check/check.hpp"

@@ -5,7 +5,7 @@
 
 #include "linalg/workers.hpp"
 #include "matrix/regions.hpp"
-#include "parallel/address_space.hpp"
+#include "parallel/memory.hpp"
 
 namespace randdiag::filter {
 
