@@ -8,7 +8,7 @@
 
 #include "core/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 
 Basis Basis::chain(std::vector<int> dimensions) {
   Basis basis{1};
@@ -96,4 +96,4 @@ Sector Basis::in_own_states(const Sector& part) const {
   return own;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

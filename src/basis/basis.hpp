@@ -8,7 +8,7 @@
 
 #include "basis/sector.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 
 /// The space on which an operator acts: its sites if it has any, and a sector if there is one.
 /// Site 0 is the most significant digit of a state's index. Cheap to copy, at any size.
@@ -68,4 +68,8 @@ class Basis {
   std::shared_ptr<const Sector> sector_;
 };
 
+}  // namespace randdiag::basis
+
+namespace randdiag {
+using basis::Basis;
 }  // namespace randdiag

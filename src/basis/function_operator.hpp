@@ -9,7 +9,7 @@
 #include "core/messages.hpp"
 #include "linalg/norms.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 
 /// A unitary operator that a caller gives as a function, in any language. Once that has thrown or
 /// given NaN, this rank does not call it again.
@@ -50,7 +50,7 @@ class FunctionOperator final : public MatrixFreeOperator {
  private:
   static void require_finite(View<const Complex> columns) {
     for (Index j = 0; j < columns.columns; ++j) {
-      if (std::isfinite(sum_of_squares(columns.column(j)))) continue;
+      if (std::isfinite(linalg::sum_of_squares(columns.column(j)))) continue;
       reject("the operator's function gave NaN or Inf; check how it computes its result");
     }
   }
@@ -61,4 +61,4 @@ class FunctionOperator final : public MatrixFreeOperator {
   mutable std::exception_ptr failure_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

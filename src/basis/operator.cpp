@@ -3,7 +3,7 @@
 #include "linalg/distributed.hpp"
 #include "matrix/regions.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 namespace {
 
 class ColumnStepper final : public Stepper {
@@ -11,7 +11,7 @@ class ColumnStepper final : public Stepper {
   explicit ColumnStepper(const MatrixFreeOperator& a)
       : a_{a}, columns_{a.size(), StateRow::width} {}
 
-  void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
+  void step(std::span<StateRow> states, parallel::ThreadPool& pool, const Visitor& visit) override {
     visit_all(states, pool, visit);
     copy_lanes(states, columns_);
     a_.apply_to(columns_);
@@ -40,31 +40,31 @@ void change_columns(Matrix& states, const std::function<void(View<Complex>)>& ch
       if (columns.columns > 0) change(columns);
     });
   };
-  const Axis& axis = states.column_axis();
+  const matrix::Axis& axis = states.column_axis();
   const bool is_even = axis.processes == 1 || axis.size >= 2 * axis.block * axis.processes;
   if (states.grid().shape().rows == 1 && is_even) return change_on_each_rank(states.local());
   // The kernels take the same time for one state as for a row's width of them.
   constexpr Index width = StateRow::width;
   const Range tiles{0, ceil_divide(states.columns(), width)};
-  for (const Range mine : panel_rounds(ranks, tiles, states.rows() * width)) {
+  for (const Range mine : matrix::panel_rounds(ranks, tiles, states.rows() * width)) {
     const Index first = std::min(mine.first * width, states.columns());
     const Index end = std::min(mine.end() * width, states.columns());
     const Region region{{0, states.rows()}, {first, end - first}};
-    LocalMatrix<Complex> columns = fetch(states, region);
+    LocalMatrix<Complex> columns = matrix::fetch(states, region);
     change_on_each_rank(columns);
-    store(states, region, columns);
+    matrix::store(states, region, columns);
   }
 }
 
 Matrix Operator::matrix() const {
-  Matrix entries = identity(grid_, size());
+  Matrix entries = matrix::identity(grid_, size());
   apply(entries);
   return entries;
 }
 
 void DenseOperator::apply(Matrix& states) const {
   const auto times = [&](const Matrix& entries) {
-    return product(Op::none, entries, Op::none, states);
+    return linalg::product(Op::none, entries, Op::none, states);
   };
   states = stored() != nullptr ? times(*stored()) : times(matrix());
 }
@@ -90,4 +90,4 @@ void visit_columns(const Operator& a, const std::function<void(Index, const Matr
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

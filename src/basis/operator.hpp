@@ -10,7 +10,7 @@
 #include "basis/stepper.hpp"
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 
 /// One of the sectors of an operator that are solved apart.
 struct PartFacts {
@@ -160,4 +160,9 @@ void visit_columns(const Operator& a, const std::function<void(Index, const Matr
 /// The columns in each of those panels.
 Index panel_width(Index size, GridShape shape, Index block);
 
+}  // namespace randdiag::basis
+
+namespace randdiag {
+using basis::Operator;
+using basis::OperatorFacts;
 }  // namespace randdiag

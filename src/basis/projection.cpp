@@ -2,7 +2,7 @@
 
 #include "basis/sector_operator.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 namespace {
 
 /// One state of the sector's support that this rank has a row or column for.
@@ -12,7 +12,7 @@ struct LocalState {
   Complex amplitude;
 };
 
-std::vector<LocalState> local_states(const Sector& sector, const Axis& axis) {
+std::vector<LocalState> local_states(const Sector& sector, const matrix::Axis& axis) {
   std::vector<LocalState> found;
   for (std::size_t k = 0; k < sector.states.size(); ++k) {
     if (!axis.owns(sector.states[k])) continue;
@@ -70,4 +70,4 @@ double project(const Matrix& entries, double norm, const Sector& sector, Matrix*
   return std::sqrt(grid.all().sum(grid.my_column() == 0 ? outside : 0.0) / share);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

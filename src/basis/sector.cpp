@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace randdiag {
+namespace randdiag::basis {
 
 Sector Sector::of_states(std::vector<Index> states) {
   const Index size = std::ssize(states);
@@ -34,4 +34,4 @@ void Sector::restrict(std::span<const Complex> outer, std::span<Complex> state) 
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

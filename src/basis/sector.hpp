@@ -7,7 +7,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 
 /// An orthonormal set of states, of which no two share a state of the outer space. The sectors of
 /// commuting symmetries all have such a basis. It is ordered by the lowest outer state of each.
@@ -35,4 +35,8 @@ struct Sector {
   void restrict(std::span<const Complex> outer, std::span<Complex> state) const;
 };
 
+}  // namespace randdiag::basis
+
+namespace randdiag {
+using basis::Sector;
 }  // namespace randdiag

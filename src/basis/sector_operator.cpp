@@ -6,7 +6,7 @@
 #include "core/random.hpp"
 #include "parallel/thread_pool.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 namespace {
 
 /// sum += factor·row, without std::complex's slow care for infinities.
@@ -63,7 +63,7 @@ class BlockStepper final : public Stepper {
   BlockStepper(const Operator& host, const Embedding& embedding)
       : host_{as_matrix_free(host).stepper()}, embedding_{embedding}, rows_(host.size()) {}
 
-  void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
+  void step(std::span<StateRow> states, parallel::ThreadPool& pool, const Visitor& visit) override {
     visit_all(states, pool, visit);
     pool.share(std::ssize(rows_), [&](Range part, int) { embedding_.embed(states, rows_, part); });
     host_->step(rows_, pool, visit_nothing);
@@ -78,7 +78,7 @@ class BlockStepper final : public Stepper {
     for (StateRow& row : states) {
       for (Complex& entry : row.lanes) entry = random.phase();
     }
-    ThreadPool alone;
+    parallel::ThreadPool alone;
     step(states, alone, visit_nothing);
     const Sector& sector = embedding_.sector;
     for (std::size_t k = 0; k < sector.states.size(); ++k) {
@@ -109,7 +109,7 @@ class SteppedBlock final : public MatrixFreeOperator, public Confinable {
   void apply_to(View<Complex> columns) const override {
     const std::unique_ptr<Stepper> own = stepper();
     std::vector<StateRow> rows(size());
-    ThreadPool alone;
+    parallel::ThreadPool alone;
     for (Index first = 0; first < columns.columns; first += StateRow::width) {
       const View<Complex> tile =
           columns.column_range({first, std::min(StateRow::width, columns.columns - first)});
@@ -125,7 +125,7 @@ class SteppedBlock final : public MatrixFreeOperator, public Confinable {
   }
 
   [[nodiscard]] std::shared_ptr<const Operator> confined_to(const Sector& sector) const override {
-    return randdiag::confined_to(*host_, sector);
+    return basis::confined_to(*host_, sector);
   }
 
  private:
@@ -178,4 +178,4 @@ std::unique_ptr<Operator> stepped_block(const Grid& grid, std::shared_ptr<const 
                                         std::move(embedding));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

@@ -8,7 +8,7 @@
 // The block of an operator in a sector. Its host is the whole operator, or that operator on some
 // states that include the sector's. Each block comes with its leak, and is right only as far as
 // that is small.
-namespace randdiag {
+namespace randdiag::basis {
 
 /// An operator that may be able to work within a sector's own states.
 class Confinable {
@@ -41,4 +41,4 @@ double project(const Matrix& entries, double norm, const Sector& sector, Matrix*
 /// The largest leak of a sector that counts as conserved, for an operator with this relative noise.
 inline double largest_leak(double noise) { return std::clamp(10 * noise, 5e-13, 1e-3); }
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

@@ -5,7 +5,7 @@
 #include "basis/basis.hpp"
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 
 struct SectorName {
   std::string label;
@@ -48,4 +48,9 @@ class Sink {
   virtual void take(const Spectrum& spectrum, const Slice& slice) = 0;
 };
 
+}  // namespace randdiag::basis
+
+namespace randdiag {
+using basis::Slice;
+using basis::Spectrum;
 }  // namespace randdiag

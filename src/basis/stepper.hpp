@@ -8,7 +8,7 @@
 #include "parallel/thread_pool.hpp"
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 
 /// One entry of each of four states: a cache line.
 struct alignas(64) StateRow {
@@ -40,10 +40,12 @@ class Stepper {
   virtual ~Stepper() = default;
 
   /// Shows `visit` each row once, when it is in the cache anyway, and then states ← A·states.
-  virtual void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) = 0;
+  virtual void step(std::span<StateRow> states, parallel::ThreadPool& pool,
+                    const Visitor& visit) = 0;
 
   /// For a stepper that has no sweep of its own in which to show the rows.
-  static void visit_all(std::span<const StateRow> states, ThreadPool& pool, const Visitor& visit) {
+  static void visit_all(std::span<const StateRow> states, parallel::ThreadPool& pool,
+                        const Visitor& visit) {
     pool.share(std::ssize(states), [&](Range part, int thread) {
       visit(thread, part.first, states.subspan(part.first, part.size));
     });
@@ -51,4 +53,4 @@ class Stepper {
   static void visit_nothing(int /*thread*/, Index /*first*/, std::span<const StateRow> /*rows*/) {}
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

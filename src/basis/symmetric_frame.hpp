@@ -2,7 +2,7 @@
 
 #include "basis/operator.hpp"
 
-namespace randdiag {
+namespace randdiag::basis {
 
 /// What an operator with OperatorCost::has_symmetric_frame also is. For the dense method.
 class WithSymmetricFrame {
@@ -20,4 +20,4 @@ inline const WithSymmetricFrame& with_frame(const Operator& a) {
   return dynamic_cast<const WithSymmetricFrame&>(a);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::basis

@@ -32,17 +32,17 @@ void add_entries(const Json& object, const std::string& prefix, NamedReport& nam
 
 std::vector<std::string> option_names() {
   std::vector<std::string> names;
-  for (const Option<Options>& row : solver_options()) {
+  for (const Option<Options>& row : solver::solver_options()) {
     if (!row.value.empty()) names.push_back(keyword_of(row.name));
   }
   return names;
 }
 
 void set_option(Options& options, std::string_view name, std::string_view value) {
-  const auto row = std::ranges::find_if(solver_options(), [&](const Option<Options>& one) {
+  const auto row = std::ranges::find_if(solver::solver_options(), [&](const Option<Options>& one) {
     return !one.value.empty() && keyword_of(one.name) == name;
   });
-  if (row == solver_options().end()) {
+  if (row == solver::solver_options().end()) {
     reject("there is no option '{}'; use {}", name, listed(option_names(), "or"));
   }
   // Fortran writes numbers between blanks.
@@ -56,7 +56,7 @@ void set_option(Options& options, std::string_view name, std::string_view value)
     Options paired = changed;
     paired.near = changed.near.value_or(0);
     paired.count = changed.count.value_or(1);
-    validate(paired, 1);
+    solver::validate(paired, 1);
   } catch (const Error& error) {
     throw Error{error.failure(), as_keywords(error.what())};
   }
@@ -64,14 +64,14 @@ void set_option(Options& options, std::string_view name, std::string_view value)
 }
 
 std::string describe(const Options& options) {
-  return to_text(options_report(solver_options(), options));
+  return to_text(options_report(solver::solver_options(), options));
 }
 
-std::string report_text(const Report& report) { return to_text(json_of(report)); }
+std::string report_text(const Report& report) { return to_text(solver::json_of(report)); }
 
 NamedReport by_name(const Report& report) {
   NamedReport named;
-  add_entries(json_of(report), "", named);
+  add_entries(solver::json_of(report), "", named);
   return named;
 }
 

@@ -49,7 +49,7 @@ struct CallerGrid {
 };
 
 CallerGrid grid_of(int context) {
-  require(mpi_is_running(), "MPI is not running; set up a BLACS grid first");
+  require(parallel::mpi_is_running(), "MPI is not running; set up a BLACS grid first");
   int rows = -1;
   int columns = -1;
   int row = -1;
@@ -111,7 +111,7 @@ void solve(randdiag_solver& solver, int communicator, Index size, int properties
            randdiag_apply* apply, randdiag_take* take, void* context, Complex* w) {
   solver.report = {};
   const Communicator ranks =
-      callers_ranks(mpi_is_running() ? MPI_Comm_f2c(communicator) : MPI_COMM_NULL);
+      callers_ranks(parallel::mpi_is_running() ? MPI_Comm_f2c(communicator) : MPI_COMM_NULL);
   ranks.agree([&] {
     require((properties & ~RANDDIAG_THREAD_SAFE) == RANDDIAG_UNITARY,
             "properties must be RANDDIAG_UNITARY, with or without RANDDIAG_THREAD_SAFE");

@@ -16,18 +16,18 @@ namespace {
 constexpr Index panel_entries = Index{1} << 20;
 
 /// Processes are counted from the one that holds the first block.
-Axis axis_of(Index n, Index block, int processes, int process, int first) {
+matrix::Axis axis_of(Index n, Index block, int processes, int process, int first) {
   return {n, std::min(block, std::max<Index>(n, 1)), processes,
           (process - first + processes) % processes};
 }
 
-Axis rows_of(const BlockCyclic& layout, int rank) {
+matrix::Axis rows_of(const BlockCyclic& layout, int rank) {
   const int row = layout.order == RankOrder::row_major ? rank / layout.process_columns
                                                        : rank % layout.process_rows;
   return axis_of(layout.n, layout.row_block, layout.process_rows, row, layout.first_process_row);
 }
 
-Axis columns_of(const BlockCyclic& layout, int rank) {
+matrix::Axis columns_of(const BlockCyclic& layout, int rank) {
   const int column = layout.order == RankOrder::row_major ? rank % layout.process_columns
                                                           : rank / layout.process_rows;
   return axis_of(layout.n, layout.column_block, layout.process_columns, column,
@@ -52,7 +52,7 @@ void require_valid(const BlockCyclic& layout) {
           "the first process must be on the grid");
 }
 
-std::vector<Index> global_indices(const Axis& axis) {
+std::vector<Index> global_indices(const matrix::Axis& axis) {
   std::vector<Index> indices(axis.local_size());
   for (Index local = 0; local < std::ssize(indices); ++local) {
     indices[local] = axis.to_global(local);
@@ -65,8 +65,8 @@ void copy_in_tiles(const capi::Borrowed<const Complex>& from, const capi::Borrow
                    Index columns) {
   const Index n = from.layout.n;
   const Index width = from.by_columns && to.by_columns ? 1 : 8;
-  const Index shares = n < 512 ? 1 : worker_count();
-  parallel_for(shares, [&](Index share, int) {
+  const Index shares = n < 512 ? 1 : linalg::worker_count();
+  linalg::parallel_for(shares, [&](Index share, int) {
     const Range mine = share_of({0, columns}, share, shares);
     for (Index first = mine.first; first < mine.end(); first += width) {
       const Index end = std::min(first + width, mine.end());
@@ -88,7 +88,7 @@ class Packets {
         rows_(other.process_rows),
         columns_(other.process_columns),
         counts_(ranks.size()) {
-    const Axis my_rows = rows_of(mine, ranks.rank());
+    const matrix::Axis my_rows = rows_of(mine, ranks.rank());
     group(my_rows, rows_of(other, 0), {0, mine.n}, rows_);
     buffer_ = {my_rows.local_size(), std::min(width, my_columns_.local_size())};
   }
@@ -119,7 +119,8 @@ class Packets {
   /// Local indices, by the process that owns them in the other layout.
   using Groups = std::vector<std::vector<Index>>;
 
-  static void group(const Axis& mine, const Axis& other, Range global, Groups& groups) {
+  static void group(const matrix::Axis& mine, const matrix::Axis& other, Range global,
+                    Groups& groups) {
     for (std::vector<Index>& indices : groups) indices.clear();
     const Range owned = mine.to_local(global);
     for (Index local = owned.first; local < owned.end(); ++local) {
@@ -135,7 +136,7 @@ class Packets {
   }
 
   BlockCyclic other_;
-  Axis my_columns_;
+  matrix::Axis my_columns_;
   Groups rows_;
   Groups columns_;
   std::vector<Index> counts_;

@@ -9,10 +9,10 @@
 namespace randdiag::capi {
 
 Communicator callers_ranks(MPI_Comm communicator) {
-  if (!mpi_is_running()) reject("MPI is not running; call MPI_Init first");
+  if (!parallel::mpi_is_running()) reject("MPI is not running; call MPI_Init first");
   Communicator ranks{communicator};
   int joins_two_groups = 0;
-  check_mpi(MPI_Comm_test_inter(communicator, &joins_two_groups));
+  parallel::check_mpi(MPI_Comm_test_inter(communicator, &joins_two_groups));
   if (joins_two_groups != 0) reject("an intercommunicator cannot be used; merge its two groups");
   return ranks;
 }
@@ -29,7 +29,7 @@ void require_same(const Communicator& ranks, std::string_view what, const std::s
 
 void require_options(const Communicator& ranks, const Options& options) {
   if (ranks.size() > 1) require_same(ranks, "options", describe(options));
-  ranks.agree([&] { validate(options, ranks.size()); });
+  ranks.agree([&] { solver::validate(options, ranks.size()); });
 }
 
 Diagonalization in_keywords(const std::function<Diagonalization()>& solve) {

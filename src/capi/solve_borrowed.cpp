@@ -15,10 +15,11 @@ BlockCyclic layout_of(const Matrix& matrix) {
 }
 
 /// Reads the caller's array again whenever the solver needs the matrix.
-class BorrowedOperator final : public DenseOperator {
+class BorrowedOperator final : public basis::DenseOperator {
  public:
   BorrowedOperator(Grid grid, const Borrowed<const Complex>& entries)
-      : DenseOperator{std::move(grid), {.basis = Basis{entries.layout.n}}}, entries_{entries} {}
+      : basis::DenseOperator{std::move(grid), {.basis = Basis{entries.layout.n}}},
+        entries_{entries} {}
 
   [[nodiscard]] Matrix matrix() const override {
     Matrix copy{grid(), size(), size()};
@@ -53,25 +54,25 @@ Diagonalization solve(MPI_Comm communicator, const Borrowed<const Complex>& a,
                       const Borrowed<Complex>& vectors, const Options& options,
                       const std::function<void()>& between_phases) {
   if (const Communicator ranks = callers_ranks(communicator);
-      ranks.size() == 1 && SmallSolver::takes(a.layout.n, options)) {
+      ranks.size() == 1 && solver::SmallSolver::takes(a.layout.n, options)) {
     check_arguments(ranks, a, vectors, options);
-    const BlasThreadLimit serial{1};
-    auto small =
-        solve_small(SmallSolver{options}, a, options.values_only ? Borrowed<Complex>{} : vectors);
+    const linalg::BlasThreadLimit serial{1};
+    auto small = solve_small(solver::SmallSolver{options}, a,
+                             options.values_only ? Borrowed<Complex>{} : vectors);
     if (small) return std::move(*small);
   }
   const Grid grid{communicator};
   check_arguments(grid.all(), a, vectors, options);
   const Index n = a.layout.n;
   if (n == 0) return {};
-  const BlasThreadLimit threads{grid.all()};
+  const linalg::BlasThreadLimit threads{grid.all()};
   const BorrowedOperator borrowed{grid, a};
-  const Route route =
-      require_route(borrowed.facts(), options, grid, MemoryBudget{grid.all(), options.memory});
+  const solver::Route route = solver::require_route(
+      borrowed.facts(), options, grid, parallel::MemoryBudget{grid.all(), options.memory});
 
-  Hooks hooks;
+  solver::Hooks hooks;
   if (between_phases) hooks.on_phase = [&](std::string_view) { grid.all().agree(between_phases); };
-  Eigenpairs pairs = diagonalize(borrowed, options, route, hooks);
+  solver::Eigenpairs pairs = solver::diagonalize(borrowed, options, route, hooks);
   grid.all().agree([] {});  // Nothing is written after a fault of MPI within a library.
   if (!options.values_only) {
     const View<Complex> local = pairs.vectors.local();

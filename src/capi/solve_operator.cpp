@@ -33,7 +33,7 @@ void call_back(std::string_view name, int rank, const std::function<void()>& cod
 }
 
 /// Gives the image of one vector. Not collective.
-Vectors require_linear_and_unitary(const FunctionOperator& a) {
+Vectors require_linear_and_unitary(const basis::FunctionOperator& a) {
   const auto n = static_cast<double>(a.size());
   // As large as the filter's states, on which a nonlinear term is stronger than on eigenvectors.
   Vectors probes{a.size(), 3};
@@ -51,16 +51,16 @@ Vectors require_linear_and_unitary(const FunctionOperator& a) {
   };
   Vectors image = sum_of(probes);
   a.apply_to(image);
-  const double length = std::sqrt(sum_of_squares(images.entries()));
-  if (const double miss = distance(image, sum_of(images)); miss > most_defect * length) {
+  const double length = std::sqrt(linalg::sum_of_squares(images.entries()));
+  if (const double miss = linalg::distance(image, sum_of(images)); miss > most_defect * length) {
     throw Error{Failure::refused,
                 fmt::format("the operator is not linear: its image of a sum misses the sum of the "
                             "images by {:.1e}; it must do the same to every vector in every call, "
                             "in double precision",
                             miss / length)};
   }
-  const double defect = distance(product(Op::adjoint, images, Op::none, images),
-                                 product(Op::adjoint, probes, Op::none, probes)) /
+  const double defect = linalg::distance(linalg::product(Op::adjoint, images, Op::none, images),
+                                         linalg::product(Op::adjoint, probes, Op::none, probes)) /
                         n;
   if (defect > most_defect) {
     throw Error{Failure::refused,
@@ -73,7 +73,7 @@ Vectors require_linear_and_unitary(const FunctionOperator& a) {
 }
 
 /// The filter relies on all this, and would take long to fail without it. Collective.
-void screen_function(const FunctionOperator& a) {
+void screen_function(const basis::FunctionOperator& a) {
   const Communicator& ranks = a.grid().all();
   Vectors mine;
   Vectors first;
@@ -83,7 +83,8 @@ void screen_function(const FunctionOperator& a) {
   });
   ranks.broadcast_bytes(first.data(), first.entries().size_bytes(), 0);
   ranks.agree([&] {
-    const double difference = distance(mine, first) / std::sqrt(sum_of_squares(first.entries()));
+    const double difference =
+        linalg::distance(mine, first) / std::sqrt(linalg::sum_of_squares(first.entries()));
     if (difference <= most_defect) return;
     reject(
         "all ranks must pass the same operator, but that of rank {} differs from rank 0's by "
@@ -93,11 +94,11 @@ void screen_function(const FunctionOperator& a) {
 }
 
 /// Deals the whole eigenvectors of a slice to the ranks, a panel at a time. Collective.
-void deal_slice(const Eigenpairs& pairs, const SliceCallback& take) {
+void deal_slice(const solver::Eigenpairs& pairs, const SliceCallback& take) {
   const Matrix& vectors = pairs.vectors;
   const Communicator& ranks = vectors.grid().all();
-  for (const Range mine : panel_rounds(ranks, {0, vectors.columns()}, vectors.rows())) {
-    const Vectors panel = fetch(vectors, {{0, vectors.rows()}, mine});
+  for (const Range mine : matrix::panel_rounds(ranks, {0, vectors.columns()}, vectors.rows())) {
+    const Vectors panel = matrix::fetch(vectors, {{0, vectors.rows()}, mine});
     ranks.agree([&] {
       if (mine.size == 0) return;
       const Index first = pairs.first_vector + mine.first;
@@ -119,18 +120,21 @@ Diagonalization solve_operator(MPI_Comm communicator, const LinearOperator& give
     if (!given.apply) reject("the operator has no function to apply it");
   });
   if (given.n == 0) return {};
-  const BlasThreadLimit threads{ranks};
+  const linalg::BlasThreadLimit threads{ranks};
   const auto apply = [&](View<Complex> columns) {
     call_back("the operator's function", ranks.rank(),
               [&] { given.apply(columns.data, columns.columns); });
   };
-  const FunctionOperator a{grid, FunctionOperator::facts_of(given.n), apply, given.thread_safe};
-  const Route route = require_route(a.facts(), options, grid, MemoryBudget{ranks, options.memory},
-                                    0, /*takes_slices=*/true);
+  const basis::FunctionOperator a{grid, basis::FunctionOperator::facts_of(given.n), apply,
+                                  given.thread_safe};
+  const solver::Route route =
+      solver::require_route(a.facts(), options, grid, parallel::MemoryBudget{ranks, options.memory},
+                            0, /*takes_slices=*/true);
   screen_function(a);
 
-  const Hooks hooks{.on_slice = [&](const Eigenpairs& pairs) { deal_slice(pairs, take); }};
-  Eigenpairs pairs = diagonalize(a, options, route, hooks);
+  const solver::Hooks hooks{
+      .on_slice = [&](const solver::Eigenpairs& pairs) { deal_slice(pairs, take); }};
+  solver::Eigenpairs pairs = solver::diagonalize(a, options, route, hooks);
   ranks.agree([] {});  // Nothing is shown after a fault of MPI within a library.
   if (!options.values_only) deal_slice(pairs, take);
   return {std::move(pairs.values), std::move(pairs.report)};

@@ -16,7 +16,7 @@ void keep_worse(std::optional<Report>& worst, Report report) {
 
 }  // namespace
 
-std::optional<Diagonalization> solve_small(const SmallSolver& solver,
+std::optional<Diagonalization> solve_small(const solver::SmallSolver& solver,
                                            const Borrowed<const Complex>& a,
                                            const Borrowed<Complex>& vectors) {
   const Index n = a.layout.n;
@@ -24,7 +24,7 @@ std::optional<Diagonalization> solve_small(const SmallSolver& solver,
   for (Index j = 0; j < n; ++j) {
     for (Index i = 0; i < n; ++i) entries(i, j) = a(i, j);
   }
-  std::optional<SmallEigenpairs> pairs = solver.solve(entries);
+  std::optional<solver::SmallEigenpairs> pairs = solver.solve(entries);
   if (!pairs) return std::nullopt;
   for (Index j = 0; j < n && vectors.data != nullptr; ++j) {
     for (Index i = 0; i < n; ++i) vectors(i, j) = pairs->vectors(i, j);
@@ -34,12 +34,12 @@ std::optional<Diagonalization> solve_small(const SmallSolver& solver,
 
 SolvedStack solve_stack(Index count, Index n, const Complex* matrices, Complex* values,
                         Complex* vectors, const Options& options) {
-  const SmallSolver solver{options};
+  const solver::SmallSolver solver{options};
   const BlockCyclic layout{n, 1, 1, n, n};
   const Index shares = std::clamp<Index>(count * (n * n * n + 500) / work_for_a_thread, 1,
-                                         std::min<Index>(count, worker_count()));
+                                         std::min<Index>(count, linalg::worker_count()));
   std::vector<SolvedStack> parts(shares);
-  parallel_for(shares, [&](Index share, int) {
+  linalg::parallel_for(shares, [&](Index share, int) {
     const Range mine = share_of({0, count}, share, shares);
     for (Index k = mine.first; k < mine.end(); ++k) {
       std::optional<Diagonalization> result =

@@ -11,7 +11,7 @@
 namespace randdiag::capi {
 
 /// Writes `vectors` unless their data is null.
-std::optional<Diagonalization> solve_small(const SmallSolver& solver,
+std::optional<Diagonalization> solve_small(const solver::SmallSolver& solver,
                                            const Borrowed<const Complex>& a,
                                            const Borrowed<Complex>& vectors);
 

@@ -5,7 +5,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 constexpr int count_bits(Index bits) { return std::popcount(static_cast<std::uint64_t>(bits)); }
 
@@ -28,4 +28,4 @@ constexpr Index nth_within(Index count, Index mask) {
 /// How many indices have only bits of `mask`.
 constexpr Index count_within(Index mask) { return Index{1} << count_bits(mask); }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -11,7 +11,7 @@
 #include "circuits/schedule.hpp"
 #include "circuits/step_facts.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 /// Collective.
@@ -58,18 +58,20 @@ FrameSteps frame_steps(const Schedule& schedule) {
 }
 
 /// An operator that keeps its gates, and no matrix.
-class CircuitOperator final : public MatrixFreeOperator,
-                              public Confinable,
-                              public WithSymmetricFrame {
+class CircuitOperator final : public basis::MatrixFreeOperator,
+                              public basis::Confinable,
+                              public basis::WithSymmetricFrame {
  public:
   CircuitOperator(const Grid& grid, CompiledCircuit compiled,
                   std::shared_ptr<const Confinement> source)
-      : MatrixFreeOperator{grid, std::move(compiled.facts)},
+      : basis::MatrixFreeOperator{grid, std::move(compiled.facts)},
         circuit_{std::move(compiled.circuit)},
         source_{std::move(source)} {}
 
   void apply_to(View<Complex> columns) const override { circuit_.apply(columns); }
-  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override { return circuit_.stepper(); }
+  [[nodiscard]] std::unique_ptr<basis::Stepper> stepper() const override {
+    return circuit_.stepper();
+  }
 
   [[nodiscard]] std::shared_ptr<const Operator> confined_to(const Sector& sector) const override {
     std::optional<CompiledCircuit> confined = source_->to(sector, size());
@@ -88,7 +90,7 @@ class CircuitOperator final : public MatrixFreeOperator,
   void leave_symmetric_frame(Matrix& vectors) const override {
     const Step change = frame_steps(source_->schedule()).change;
     const Circuit circuit = circuit_of({&change, 1}, basis(), grid());
-    change_columns(vectors, [&](View<Complex> columns) { circuit.apply(columns); });
+    basis::change_columns(vectors, [&](View<Complex> columns) { circuit.apply(columns); });
   }
 
  private:
@@ -103,7 +105,7 @@ OperatorFacts facts_of(const Schedule& schedule) {
   StepFacts all{.cost_if_symmetric = 0};
   for (const Step& step : schedule.steps) all.add(facts_of(step, schedule));
   OperatorFacts facts{.basis = schedule.basis,
-                      .kind = OperatorKind::unitary,
+                      .kind = basis::OperatorKind::unitary,
                       .rounding = all.rounding,
                       .memory = {.building_matrices = all.matrices,
                                  .kept_matrices = all.is_dense() ? 1.0 : 0.0,
@@ -123,7 +125,7 @@ std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
                                   const CompileSettings& settings) {
   const OperatorFacts facts = facts_of(schedule);
   if (!facts.is_matrix_free()) {
-    return std::make_unique<StoredOperator>(dense_product(schedule, grid, settings), facts);
+    return std::make_unique<basis::StoredOperator>(dense_product(schedule, grid, settings), facts);
   }
   return std::make_unique<CircuitOperator>(
       grid, CompiledCircuit{facts, circuit_of(schedule.steps, schedule.basis, grid)},
@@ -150,4 +152,4 @@ std::unique_ptr<Operator> compile_host(const Schedule& schedule, const Sector& s
   return std::make_unique<CircuitOperator>(grid, std::move(*confined), source);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

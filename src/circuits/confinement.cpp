@@ -6,7 +6,7 @@
 #include "circuits/factors.hpp"
 #include "circuits/hamiltonian_block.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 void reach_by(const Factor& factor, const Basis& chain, std::span<const Index> from,
@@ -69,7 +69,7 @@ std::optional<CompiledCircuit> Confinement::compiled(std::span<const Factor> fac
   const double own_bytes = Sector::bytes_for_each_state * static_cast<double>(sector.states.size());
   OperatorFacts facts{
       .basis = schedule_.basis.within(std::move(sector)),
-      .kind = OperatorKind::unitary,
+      .kind = basis::OperatorKind::unitary,
       .rounding = whole_.rounding,
       .cost = {.per_entry = 0, .if_symmetric = whole_.cost.if_symmetric, .applies_directly = true},
       .memory = {.table_bytes = own_bytes}};
@@ -83,4 +83,4 @@ std::optional<CompiledCircuit> Confinement::compiled(std::span<const Factor> fac
   return CompiledCircuit{facts, std::move(*circuit)};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -8,7 +8,7 @@
 #include "circuits/kernels/circuit.hpp"
 #include "circuits/schedule.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 struct CompiledCircuit {
   OperatorFacts facts;
@@ -40,4 +40,4 @@ class Confinement {
   mutable std::once_flag has_factors_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -11,7 +11,7 @@
 #include "matrix/columns.hpp"
 #include "matrix/regions.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // Beside the largest entry. A Hamiltonian that was computed in single precision passes.
@@ -44,7 +44,7 @@ void add_multiple(Weight weight, const Matrix& term, Matrix& sum) {
 Matrix matrix_of(const Hamiltonian& hamiltonian, double weight, const Basis& chain,
                  const Grid& grid) {
   Matrix sum{grid, chain.size(), chain.size()};
-  write_columns(sum, [&](Index first, View<Complex> columns) {
+  matrix::write_columns(sum, [&](Index first, View<Complex> columns) {
     WholeRows rows{hamiltonian, chain};
     for (Index j = 0; j < columns.columns; ++j) {
       const WholeRows::Row row = rows[first + j];
@@ -56,7 +56,7 @@ Matrix matrix_of(const Hamiltonian& hamiltonian, double weight, const Basis& cha
     if (file.profile->rows) continue;
     Matrix half = file.load(grid);
     for (Complex& entry : half.local_entries()) entry *= weight * file.coefficient / 2.0;
-    add_multiple(1.0, transposed(Op::adjoint, half), half);
+    add_multiple(1.0, linalg::transposed(Op::adjoint, half), half);
     add_multiple(1.0, half, sum);
   }
   return sum;
@@ -66,7 +66,7 @@ Matrix matrix_of(const Hamiltonian& hamiltonian, double weight, const Basis& cha
 Matrix checked_exponent(Matrix hamiltonian, double duration) {
   const double largest = largest_part(hamiltonian);
   require_moderate(largest * duration, "the largest entry times the duration");
-  const Matrix adjoint = transposed(Op::adjoint, hamiltonian);
+  const Matrix adjoint = linalg::transposed(Op::adjoint, hamiltonian);
   const std::span<Complex> entries = hamiltonian.local_entries();
   double skew = 0;
   for (std::size_t k = 0; k < entries.size(); ++k) {
@@ -95,46 +95,47 @@ Matrix exponent_of(const Step& step, const Basis& chain, const Grid& grid) {
   return matrix_of(hamiltonian, duration, chain, grid);
 }
 
-HermitianEigenpairs<Complex> eigenpairs_of(const MatrixSupply& build,
-                                           const CompileSettings& settings) {
+hermitian::HermitianEigenpairs<Complex> eigenpairs_of(const matrix::MatrixSupply& build,
+                                                      const CompileSettings& settings) {
   Matrix first = build();
   const bool has_real_entries = !first.grid().all().any(
       std::ranges::any_of(first.local_entries(), [](Complex entry) { return entry.imag() != 0; }));
   // The backends want a norm near 1, and a power of two scales without rounding.
   int scale = 0;
   std::frexp(largest_part(first), &scale);
-  const MatrixSupply unscaled = starting_with(std::move(first), build);
-  const MatrixSupply scaled = [&] {
+  const matrix::MatrixSupply unscaled = matrix::starting_with(std::move(first), build);
+  const matrix::MatrixSupply scaled = [&] {
     Matrix matrix = unscaled();
     for (Complex& entry : matrix.local_entries()) {
       entry = {std::ldexp(entry.real(), -scale), std::ldexp(entry.imag(), -scale)};
     }
     return matrix;
   };
-  HermitianLog log;
-  const auto solve = [&]() -> HermitianEigenpairs<Complex> {
-    if (!has_real_entries) return solve_hermitian<Complex>(scaled, settings.hermitian, log);
-    const auto pairs =
-        solve_hermitian<double>([&] { return real_part(scaled()); }, settings.hermitian, log);
-    return {pairs.values, to_complex(pairs.vectors)};
+  hermitian::HermitianLog log;
+  const auto solve = [&]() -> hermitian::HermitianEigenpairs<Complex> {
+    if (!has_real_entries)
+      return hermitian::solve_hermitian<Complex>(scaled, settings.hermitian, log);
+    const auto pairs = hermitian::solve_hermitian<double>(
+        [&] { return matrix::real_part(scaled()); }, settings.hermitian, log);
+    return {pairs.values, matrix::to_complex(pairs.vectors)};
   };
-  HermitianEigenpairs<Complex> pairs = solve();
+  hermitian::HermitianEigenpairs<Complex> pairs = solve();
   for (const std::string& warning : log.warnings) settings.warn("building the drive: " + warning);
   for (double& value : pairs.values) value = std::ldexp(value, scale);
   return pairs;
 }
 
 /// exp(−i·exponent())·earlier, where no `earlier` stands for the identity.
-Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier,
+Matrix evolve(const matrix::MatrixSupply& exponent, std::optional<Matrix> earlier,
               const CompileSettings& settings) {
   const auto [angles, vectors] = eigenpairs_of(exponent, settings);
-  Matrix rotated = earlier ? product(Op::adjoint, vectors, Op::none, *earlier)
-                           : transposed(Op::adjoint, vectors);
+  Matrix rotated = earlier ? linalg::product(Op::adjoint, vectors, Op::none, *earlier)
+                           : linalg::transposed(Op::adjoint, vectors);
   earlier.reset();
   std::vector<Complex> phases(angles.size());
   std::ranges::transform(angles, phases.begin(), [](double x) { return std::polar(1.0, -x); });
   rotated.for_each([&](Index row, Index, Complex& entry) { entry *= phases[row]; });
-  return product(Op::none, vectors, Op::none, rotated);
+  return linalg::product(Op::none, vectors, Op::none, rotated);
 }
 
 /// The recurrence of kernels/driven_series.cpp, with distributed products. `terms` and `mixed` are
@@ -142,17 +143,17 @@ Matrix evolve(const MatrixSupply& exponent, std::optional<Matrix> earlier,
 void apply_piece(const Timeline::Piece& piece, const std::vector<Matrix>& parts,
                  std::vector<Matrix>& terms, Matrix& mixed, Matrix& state) {
   const auto term = [&](Index order) -> Matrix& { return terms[order % terms.size()]; };
-  copy(state.local(), term(0).local());
+  matrix::copy(state.local(), term(0).local());
   for (Index order = 1; order <= piece.order; ++order) {
     const Complex rate{0, -static_cast<double>(piece.length / order)};
-    multiply(rate, Op::none, parts[0], Op::none, term(order - 1), 0, term(order));
+    linalg::multiply(rate, Op::none, parts[0], Op::none, term(order - 1), 0, term(order));
     for (std::size_t k = 0; k < piece.polynomials.size(); ++k) {
       const std::vector<double>& weights = piece.polynomials[k];
       std::ranges::fill(mixed.local_entries(), 0);
       for (Index m = 0; m < std::min(order, std::ssize(weights)); ++m) {
         add_multiple(weights[m], term(order - 1 - m), mixed);
       }
-      multiply(rate, Op::none, parts[k + 1], Op::none, mixed, 1, term(order));
+      linalg::multiply(rate, Op::none, parts[k + 1], Op::none, mixed, 1, term(order));
     }
     add_multiple(1.0, term(order), state);
   }
@@ -173,12 +174,12 @@ void apply_dense_drive(const DrivenEvolution& step, const Basis& chain, Matrix& 
   std::vector<Matrix> parts;
   for (std::size_t k = 0; k < step.parts.size(); ++k) {
     parts.push_back(matrix_of(step.parts[k], 1, chain, grid));
-    add_to_diagonal(parts.back(), -timeline.ranges[k].center);
+    matrix::add_to_diagonal(parts.back(), -timeline.ranges[k].center);
   }
   const Index width = ceil_divide(states.columns(), drive_panels);
   for (Index first = 0; first < states.columns(); first += width) {
     const Range columns{first, std::min(width, states.columns() - first)};
-    Matrix state = select_columns(states, columns);
+    Matrix state = matrix::select_columns(states, columns);
     for (Complex& entry : state.local_entries()) entry *= timeline.phase;
     std::vector<Matrix> terms;
     for (int m = 0; m <= timeline.longest; ++m)
@@ -187,7 +188,7 @@ void apply_dense_drive(const DrivenEvolution& step, const Basis& chain, Matrix& 
     for (const Timeline::Piece& piece : timeline.pieces) {
       apply_piece(piece, parts, terms, mixed, state);
     }
-    assign_columns(states, indices_of(columns), state);
+    matrix::assign_columns(states, matrix::indices_of(columns), state);
   }
 }
 
@@ -197,7 +198,8 @@ Matrix dense_product(const Schedule& schedule, const Grid& grid, const CompileSe
   const Basis& chain = schedule.basis;
   // A bad file in a late step must not cost the solves of the early ones.
   for (const Step& step : std::span{schedule.steps}.subspan(1)) {
-    if (std::holds_alternative<FileEvolution>(step)) discard(exponent_of(step, chain, grid));
+    if (std::holds_alternative<FileEvolution>(step))
+      matrix::discard(exponent_of(step, chain, grid));
   }
   std::optional<Matrix> product;
   for (const Step& step : schedule.steps) {
@@ -207,7 +209,7 @@ Matrix dense_product(const Schedule& schedule, const Grid& grid, const CompileSe
           evolve([&] { return exponent_of(step, chain, grid); }, std::move(product), settings);
       continue;
     }
-    if (!product) product = identity(grid, chain.size());
+    if (!product) product = matrix::identity(grid, chain.size());
     if (driven != nullptr && !driven->has_rows()) {
       apply_dense_drive(*driven, chain, *product);
     } else {
@@ -216,8 +218,8 @@ Matrix dense_product(const Schedule& schedule, const Grid& grid, const CompileSe
   }
   // The steps' rounding errors would otherwise limit the solver's accuracy.
   Matrix unitary = std::move(product).value();
-  orthonormalize(unitary, Sums::plain);
+  linalg::orthonormalize(unitary, linalg::Sums::plain);
   return unitary;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

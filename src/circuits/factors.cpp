@@ -10,7 +10,7 @@
 #include "circuits/linked_sets.hpp"
 #include "circuits/whole_rows.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // Up to so many states, a dense gate is cheaper than a series of the shortest useful length.
@@ -152,4 +152,4 @@ std::vector<Factor> factors_of(std::span<const Step> steps, const Basis& chain, 
   return factors;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

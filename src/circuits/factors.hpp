@@ -6,7 +6,7 @@
 #include "circuits/schedule.hpp"
 
 // Splits the steps of a schedule into factors that each have a kernel. Nothing here is collective.
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// For a sector, strings that flip the same spins stay together: XX and YY conserve the
 /// magnetization only as a sum.
@@ -29,4 +29,4 @@ std::vector<CommutingPart> commuting_parts(const Evolution& step, const Basis& c
 /// The same product, exact to rounding, with neighbouring gates fused. Requires no FileEvolution.
 std::vector<Factor> factors_of(std::span<const Step> steps, const Basis& chain, SplitFor space);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

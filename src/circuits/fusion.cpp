@@ -5,7 +5,7 @@
 
 #include "circuits/bits.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // Past this dimension, fusing costs more than it saves on small chains.
@@ -101,4 +101,4 @@ std::vector<Gate> fused(std::vector<Gate> gates) {
   return gates;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -5,7 +5,7 @@
 #include "circuits/gate.hpp"
 #include "circuits/schedule.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// Appends the gate, fused with the gates that can be brought next to it, past the factors on other
 /// sites.
@@ -15,4 +15,4 @@ void append_fused(std::vector<Factor>& factors, Gate gate);
 /// Where an exporter took apart a gate that conserves the magnetization, it is put together again.
 std::vector<Gate> fused(std::vector<Gate> gates);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -7,7 +7,7 @@
 #include "circuits/linked_sets.hpp"
 #include "linalg/local.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // A gate's own error recurs in every column, so gates are finished in more than double precision.
@@ -109,7 +109,7 @@ Gate evolution(const Gate& hermitian, double time) {
     for (Index j = 0; j < size; ++j) {
       for (Index i = 0; i < size; ++i) vectors(i, j) = hermitian.matrix()(block[i], block[j]);
     }
-    const std::vector<double> energies = hermitian_eigenvalues(vectors.view(), true);
+    const std::vector<double> energies = linalg::hermitian_eigenvalues(vectors.view(), true);
     // As I + V·(exp(−iEt) − I)·V*, whose error shrinks with the time.
     for (const Index i : block) result.matrix()(i, i) = 1;
     for (Index k = 0; k < size; ++k) {
@@ -167,4 +167,4 @@ Gate product_on(const std::vector<int>& sites, std::span<const Gate> gates) {
   return nearest_unitary(product.without_residues());
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

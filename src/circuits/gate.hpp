@@ -8,7 +8,7 @@
 #include "circuits/sites.hpp"
 #include "matrix/local_matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// A gate's matrix has 4^sites entries, and costs 2^sites products for each entry that it acts on.
 inline constexpr int max_gate_sites = 8;
@@ -85,4 +85,4 @@ Gate compose(const Gate& second, const Gate& first);
 /// The product of unitary gates within the spins `sites`, of which the first acts first.
 Gate product_on(const std::vector<int>& sites, std::span<const Gate> gates);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

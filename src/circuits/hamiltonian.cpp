@@ -10,7 +10,7 @@
 #include "circuits/whole_rows.hpp"
 #include "core/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 constexpr std::size_t most_strings_of_product = 256;
@@ -216,4 +216,4 @@ double hops_in_row(const Hamiltonian& hamiltonian) {
   return hops;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -10,7 +10,7 @@
 
 // Hamiltonians on sites of any dimension. Each call is cheap at any number of sites, and none is
 // collective.
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// `value`, if it is finite and at most 1e12: an angle of that size keeps four digits after the
 /// point. Else it throws Failure::bad_input. `subject` is such as "the angle".
@@ -85,4 +85,4 @@ EnergyRange energy_range(const Hamiltonian& hamiltonian, const Basis& chain);
 /// The sum of the norms of the Pauli strings and products.
 double sum_of_norms(const Hamiltonian& hamiltonian);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -7,7 +7,7 @@
 #include "circuits/whole_rows.hpp"
 #include "core/random.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 using LongComplex = std::complex<long double>;
@@ -104,4 +104,4 @@ void reach(const Hamiltonian& sum, const Basis& chain, std::span<const Index> fr
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

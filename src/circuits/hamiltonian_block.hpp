@@ -9,7 +9,7 @@
 #include "basis/basis.hpp"
 #include "circuits/hamiltonian.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// The block of a Hamiltonian in a sector, or all of it, by rows.
 struct HamiltonianBlock {
@@ -43,4 +43,4 @@ std::optional<HamiltonianBlock> block_of(const Hamiltonian& sum, const Basis& ba
 void reach(const Hamiltonian& sum, const Basis& chain, std::span<const Index> from,
            const std::function<void(Index)>& visit);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -6,7 +6,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 using Links = boost::disjoint_sets_with_storage<>;
 
@@ -19,4 +19,4 @@ inline std::vector<std::vector<Index>> linked_sets(Links& links, Index count) {
   return sets;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

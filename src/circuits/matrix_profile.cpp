@@ -8,18 +8,19 @@
 #include "linalg/norms.hpp"
 #include "linalg/thin.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 /// Of ‖matrix‖₂, by the power method. The chance that it is too small is far below 1e-6.
 double norm_estimate(const Matrix& matrix) {
   constexpr int products = 64;
   constexpr double margin = 1.15;
-  LocalMatrix<Complex> probes = gaussian_vectors<Complex>(matrix.rows(), 4, {}, "norm probe");
+  LocalMatrix<Complex> probes =
+      linalg::gaussian_vectors<Complex>(matrix.rows(), 4, {}, "norm probe");
   double growth = 0;
   for (int k = 0; k < products; ++k) {
-    probes = thin_product(k % 2 == 0 ? Op::none : Op::adjoint, matrix, probes);
-    growth = std::sqrt(sum_of_squares(std::as_const(probes).entries()));
+    probes = linalg::thin_product(k % 2 == 0 ? Op::none : Op::adjoint, matrix, probes);
+    growth = std::sqrt(linalg::sum_of_squares(std::as_const(probes).entries()));
     if (growth > 0) {
       for (Complex& entry : probes.entries()) entry /= growth;
     }
@@ -29,11 +30,11 @@ double norm_estimate(const Matrix& matrix) {
 }
 
 LocalMatrix<Complex> skew_probe(Index size) {
-  return gaussian_vectors<Complex>(size, 1, {}, "skew probe");
+  return linalg::gaussian_vectors<Complex>(size, 1, {}, "skew probe");
 }
 
 std::vector<Complex> image_of(Op op, const Matrix& matrix) {
-  const LocalMatrix<Complex> image = thin_product(op, matrix, skew_probe(matrix.rows()));
+  const LocalMatrix<Complex> image = linalg::thin_product(op, matrix, skew_probe(matrix.rows()));
   return {image.entries().begin(), image.entries().end()};
 }
 
@@ -113,14 +114,14 @@ MatrixProfile profile_of(Matrix matrix) {
   }
   largest = require_moderate(ranks.max(largest), "its largest entry");
 
-  MatrixProfile profile{.center = trace(matrix) / static_cast<double>(size),
+  MatrixProfile profile{.center = linalg::trace(matrix) / static_cast<double>(size),
                         .image = image_of(Op::none, matrix),
                         .adjoint_image = image_of(Op::adjoint, matrix)};
   if (ranks.sum(nonzero) <= most_entries_in_sparse_row * size) {
     profile.rows = std::make_shared<const SparseRows>(gathered(matrix));
   }
   if (largest == 0) return profile;
-  add_to_diagonal(matrix, -profile.center);
+  matrix::add_to_diagonal(matrix, -profile.center);
   // The squares of a file in joules would be lost.
   const double unit = std::exp2(std::ceil(std::log2(largest)));
   for (Complex& entry : matrix.local_entries()) entry /= unit;
@@ -128,4 +129,4 @@ MatrixProfile profile_of(Matrix matrix) {
   return profile;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

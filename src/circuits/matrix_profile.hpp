@@ -6,7 +6,7 @@
 #include "circuits/sparse_rows.hpp"
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// Every rank holds the entries of a matrix that has at most so many in a row, on average.
 inline constexpr Index most_entries_in_sparse_row = 256;
@@ -28,4 +28,4 @@ MatrixProfile profile_of(Matrix matrix);
 /// The same for a sparse one, on each rank alone.
 MatrixProfile profile_of(std::shared_ptr<const SparseRows> rows);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -10,7 +10,7 @@
 #include "circuits/bits.hpp"
 #include "core/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 constexpr std::string_view separators = " \t*";
@@ -74,4 +74,4 @@ bool PauliString::commutes_with(const PauliString& other) const {
   return parity((flips_ & other.signs_) ^ (signs_ & other.flips_)) == 0;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -6,7 +6,7 @@
 
 #include "circuits/sites.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// A product of Pauli matrices on a chain: P|s⟩ = phase·(−1)^popcount(s & signs)·|s ^ flips⟩.
 class PauliString {
@@ -38,4 +38,4 @@ class PauliString {
   Index signs_ = 0;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

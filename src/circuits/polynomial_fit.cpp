@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 constexpr int fit_nodes = 20;
@@ -108,4 +108,4 @@ PolynomialFit last_resort_fit(const Waveform& waveform, long double first, long 
   return fit;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -5,7 +5,7 @@
 
 #include "circuits/timeline.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// The most weights in a fit.
 inline constexpr int longest_fit = 13;
@@ -25,4 +25,4 @@ std::optional<PolynomialFit> proved_fit(const Waveform& waveform, long double fi
 /// bounds, as across a jump, and is infinite if some value is not finite.
 PolynomialFit last_resort_fit(const Waveform& waveform, long double first, long double length);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -4,7 +4,7 @@
 #include <boost/math/special_functions/chebyshev.hpp>
 #include <cmath>
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 /// Its bounds are those of one series, since no time step reaches across an edge.
@@ -72,4 +72,4 @@ std::shared_ptr<const Waveform> waveform_of(ChebyshevPieces pieces, std::string 
   return std::make_shared<const SampledWaveform>(std::move(pieces), std::move(place));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -5,7 +5,7 @@
 
 #include "circuits/timeline.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// What stands for a function that can only be sampled: a Chebyshev series between each two edges.
 struct ChebyshevPieces {
@@ -18,4 +18,4 @@ struct ChebyshevPieces {
 
 std::shared_ptr<const Waveform> waveform_of(ChebyshevPieces pieces, std::string place);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

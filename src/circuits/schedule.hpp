@@ -14,7 +14,7 @@
 #include "hermitian/solve.hpp"
 
 // One period of a drive as plain data, in which every number is known, and its compiler.
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// exp(−i·duration·hamiltonian)
 struct Evolution {
@@ -58,7 +58,7 @@ struct Schedule {
 
 /// For the steps that go through a dense Hamiltonian.
 struct CompileSettings {
-  HermitianOptions hermitian;
+  hermitian::HermitianOptions hermitian;
   /// Called on every rank.
   std::function<void(const std::string&)> warn = [](const std::string&) {};
 };
@@ -76,4 +76,4 @@ OperatorFacts host_facts(const Schedule& schedule, const Sector& sector);
 std::unique_ptr<Operator> compile_host(const Schedule& schedule, const Sector& sector,
                                        const Grid& grid, const CompileSettings& settings);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -2,7 +2,7 @@
 
 #include "core/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 void require_distinct_sites(std::span<const int> chosen, int sites) {
   SiteMask seen = 0;
@@ -46,4 +46,4 @@ double count_on(SiteMask mask, const Basis& chain) {
   return count;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -7,7 +7,7 @@
 
 // A state of L spins has n = 2^L entries. Site 0 is the leftmost Kronecker factor, the highest bit
 // of an entry's index, and Z = diag(1, −1).
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// The most sites whose n is an Index.
 inline constexpr int max_sites = 62;
@@ -34,4 +34,4 @@ std::vector<Index> states_on(std::span<const int> sites, const Basis& chain);
 /// How many those are.
 double count_on(SiteMask mask, const Basis& chain);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 SparseRows adjoint(const SparseRows& a) {
   SparseRows result{std::vector<Index>(a.starts.size()), a.columns, a.entries};
@@ -48,4 +48,4 @@ double norm_bound(const SparseRows& a) {
   return std::ranges::max(sums);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -5,7 +5,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// A sparse square matrix on one rank, by rows.
 struct SparseRows {
@@ -46,4 +46,4 @@ bool is_diagonal(const SparseRows& a);
 /// The largest sum of magnitudes in a row or a column, which is at least ‖a‖₂.
 double norm_bound(const SparseRows& a);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -7,7 +7,7 @@
 #include "circuits/hamiltonian_block.hpp"
 #include "circuits/kernels/kernels.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // The product so far, and a Hermitian solve.
@@ -123,4 +123,4 @@ StepFacts facts_of(const Step& step, const Schedule& schedule) {
   return std::visit([&](const auto& kind) { return own_facts(kind, schedule); }, step);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

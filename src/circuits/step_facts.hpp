@@ -2,7 +2,7 @@
 
 #include "circuits/schedule.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// What one step adds to the OperatorFacts of its schedule.
 struct StepFacts {
@@ -24,4 +24,4 @@ struct StepFacts {
 /// Cheap at any size.
 StepFacts facts_of(const Step& step, const Schedule& schedule);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -9,7 +9,7 @@
 #include "circuits/polynomial_fit.hpp"
 #include "core/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // The integral of ‖H‖ over a piece. Longer pieces take fewer terms in all, but those cancel more.
@@ -222,4 +222,4 @@ Timeline plan_timeline(std::span<const std::shared_ptr<const Waveform>> waveform
   return TimelinePlanner{waveforms, std::move(ranges), span}.run();
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

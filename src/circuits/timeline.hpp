@@ -10,7 +10,7 @@
 #include "circuits/hamiltonian.hpp"
 
 // The time steps for H(t) = H₀ + Σ f_k(t)·H_k (docs/continuous.md). Nothing here is collective.
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// A real function of time.
 class Waveform {
@@ -66,4 +66,4 @@ struct TimeSpan {
 Timeline plan_timeline(std::span<const std::shared_ptr<const Waveform>> waveforms,
                        std::vector<EnergyRange> ranges, TimeSpan span);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

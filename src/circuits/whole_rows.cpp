@@ -4,7 +4,7 @@
 
 #include "circuits/bits.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 double taxicab(Complex value) { return std::abs(value.real()) + std::abs(value.imag()); }
@@ -104,4 +104,4 @@ long double WholeRows::add_terms(Index state) {
   return diagonal;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

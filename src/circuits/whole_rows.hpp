@@ -6,7 +6,7 @@
 
 #include "circuits/hamiltonian.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// Works out the rows of a Hamiltonian in the whole space. It leaves out dense files.
 class WholeRows {
@@ -50,4 +50,4 @@ class WholeRows {
   std::vector<Entry> hops_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -9,16 +9,16 @@ namespace randdiag::cli {
 namespace {
 
 void analyze(const Invocation& invocation) {
-  const Request& request = invocation.request;
-  Run run = start_run(invocation);
-  const AnalyzeSummary summary = run_analyze(run, request);
+  const workflow::Request& request = invocation.request;
+  workflow::Run run = start_run(invocation);
+  const workflow::AnalyzeSummary summary = workflow::run_analyze(run, request);
   Table table{{"status", std::string{name_of(summary.status)}},
               {"result", fmt::format("{}, {} eigenvalues and {} eigenvectors",
                                      request.result.string(), summary.count, summary.kept.size)},
               {"time", format_duration(summary.run.total_seconds)}};
   add_space(table, summary.space);
   add_numbers(table, summary.numbers, summary.run.warnings);
-  for (const OutputFile& output : summary.outputs) {
+  for (const io::OutputFile& output : summary.outputs) {
     table.emplace_back("written", output.path.string());
   }
   invocation.console.print(summary.report, format_table(table));
@@ -31,7 +31,7 @@ Command analyze_command() {
           .usage = "RESULT [FLAG...]",
           .summary = "Compute more observables from a stored result, without solving again",
           .operands = {"result"},
-          .flags = analyze_groups(),
+          .flags = workflow::analyze_groups(),
           .examples = {"analyze result.h5 --observables gap-ratio,entropy --output more.h5",
                        "analyze result.h5 --pauli Z0 --initial-state 01... --output evolution.h5"},
           .run = analyze};

@@ -79,7 +79,7 @@ void Arguments::refuse_together(std::string_view name,
          spelled(second.front()));
 }
 
-void Arguments::refuse_any(const OptionGroup& group, std::string_view reason) const {
+void Arguments::refuse_any(const workflow::OptionGroup& group, std::string_view reason) const {
   for (const Flag& flag : group.options) {
     const std::vector<Setting> uses = all({flag.name});
     if (!uses.empty()) reject("{} {}", spelled(uses.front()), reason);

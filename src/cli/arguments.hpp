@@ -9,7 +9,7 @@
 
 namespace randdiag::cli {
 
-using Flag = Option<Request>;
+using Flag = Option<workflow::Request>;
 
 /// One use of a flag.
 struct Setting {
@@ -36,7 +36,7 @@ class Arguments {
   /// Throws Failure::bad_input if `name` was given with one of `others`.
   void refuse_together(std::string_view name, const std::vector<std::string_view>& others) const;
   /// Throws Failure::bad_input, with "--NAME " and the reason, if a flag of `group` was given.
-  void refuse_any(const OptionGroup& group, std::string_view reason) const;
+  void refuse_any(const workflow::OptionGroup& group, std::string_view reason) const;
 
   /// A command line with the same meaning, which needs no config file.
   [[nodiscard]] std::vector<std::string> words() const;

@@ -9,7 +9,7 @@ namespace {
 
 /// The config file of a solve may name files beside the HDF5 result, which is complete in itself.
 /// Its backend may not suit these ranks.
-void drop_settings_of_solve(const Arguments& arguments, Request& request) {
+void drop_settings_of_solve(const Arguments& arguments, workflow::Request& request) {
   const auto is_from_config = [&](std::string_view name) {
     const std::vector<Setting> uses = arguments.all({name});
     return !uses.empty() && uses.front().from_config;
@@ -22,8 +22,8 @@ void drop_settings_of_solve(const Arguments& arguments, Request& request) {
 
 }  // namespace
 
-const OptionGroup& general_flags() {
-  static const OptionGroup group{
+const workflow::OptionGroup& general_flags() {
+  static const workflow::OptionGroup group{
       "General",
       {{"json", "", "print the report as one JSON object, in place of the table"},
        {"config", "FILE", "read flags from lines of NAME = VALUE; the command line wins"},
@@ -32,7 +32,7 @@ const OptionGroup& general_flags() {
 }
 
 const Flag* Command::flag(std::string_view wanted) const {
-  const auto in = [&](const OptionGroup& group) {
+  const auto in = [&](const workflow::OptionGroup& group) {
     const auto found = std::ranges::find(group.options, wanted, &Flag::name);
     return found == group.options.end() ? nullptr : &*found;
   };
@@ -40,10 +40,10 @@ const Flag* Command::flag(std::string_view wanted) const {
   return in(group == flags.end() ? general_flags() : *group);
 }
 
-Request read_request(const Command& command, const Arguments& arguments) {
-  Request request{.matrix = arguments.text("matrix"), .config = arguments.text("config")};
+workflow::Request read_request(const Command& command, const Arguments& arguments) {
+  workflow::Request request{.matrix = arguments.text("matrix"), .config = arguments.text("config")};
   for (const Setting& part : arguments.all({"part"})) request.parts.emplace_back(part.value);
-  for (const OptionGroup& group : command.flags) {
+  for (const workflow::OptionGroup& group : command.flags) {
     for (const Flag& flag : group.options) {
       if (!flag.set) continue;
       for (const Setting& use : arguments.all({flag.name}))
@@ -68,16 +68,17 @@ void require_model(const Arguments& arguments) {
 void require_source(const Arguments& arguments) {
   if (arguments.has("matrix")) {
     arguments.refuse_together("matrix", {"model", "drive"});
-    return arguments.refuse_any(model_group(), "is for a --model or --drive, not a matrix file");
+    return arguments.refuse_any(workflow::model_group(),
+                                "is for a --model or --drive, not a matrix file");
   }
   if (!arguments.has("model") && !arguments.has("drive")) {
     reject("name a matrix: a file, --model NAME or --drive FILE");
   }
-  arguments.refuse_any(file_group(), "is for a matrix file, not a --model or --drive");
+  arguments.refuse_any(workflow::file_group(), "is for a matrix file, not a --model or --drive");
   require_model(arguments);
 }
 
-Run start_run(const Invocation& invocation) {
+workflow::Run start_run(const Invocation& invocation) {
   Console& console = invocation.console;
   return {invocation.ranks,
           invocation.request.layout,

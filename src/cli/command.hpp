@@ -15,12 +15,12 @@ namespace randdiag::cli {
 struct Invocation {
   const Communicator& ranks;
   const Arguments& arguments;
-  const Request& request;
+  const workflow::Request& request;
   Console& console;
 };
 
 /// Those of every command.
-const OptionGroup& general_flags();
+const workflow::OptionGroup& general_flags();
 
 struct Command {
   std::string_view name;
@@ -30,7 +30,7 @@ struct Command {
   /// Or "part" alone, which may be given many times.
   std::vector<std::string_view> operands;
   /// Beside general_flags().
-  std::vector<OptionGroup> flags;
+  std::vector<workflow::OptionGroup> flags;
   /// Each is what follows "randdiag ".
   std::vector<std::string_view> examples;
   /// Whether a config file may also hold flags of `solve`, which are then passed over.
@@ -48,14 +48,14 @@ struct Command {
 Arguments parse_arguments(const Communicator& ranks, const Command& command,
                           const std::vector<std::string>& words);
 /// Sets the operands, and each flag by its row.
-Request read_request(const Command& command, const Arguments& arguments);
+workflow::Request read_request(const Command& command, const Arguments& arguments);
 /// Requires a model or a drive.
 void require_model(const Arguments& arguments);
 /// Requires that or a matrix file, and no flag of the other.
 void require_source(const Arguments& arguments);
 
 /// A run with the request's layout and memory, whose progress goes to the console. Collective.
-Run start_run(const Invocation& invocation);
+workflow::Run start_run(const Invocation& invocation);
 
 // None of these needs MPI to be running.
 std::string program_help(const std::vector<Command>& commands);

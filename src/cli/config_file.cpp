@@ -29,7 +29,7 @@ std::string read_text(const Communicator& ranks, const std::string& path) {
     }
     text.resize(file.gcount());
     const bool is_too_long = text.size() > max_config_bytes;
-    text = plain_text(text);
+    text = models::plain_text(text);
     if (is_too_long || text.find('\0') != std::string::npos) {
       reject("{} is not a config file, which is text of at most 1 MiB", path);
     }

@@ -115,7 +115,7 @@ void Console::print(const std::string& json, const std::string& text) {
 void Console::print_failure(const Error& error) {
   stop_live_line();
   write_all(STDERR_FILENO, fmt::format("randdiag: {}\n", one_line(as_flags(error.what()))));
-  if (json_) write_all(STDOUT_FILENO, report_json(error) + '\n');
+  if (json_) write_all(STDOUT_FILENO, workflow::report_json(error) + '\n');
 }
 
 void Console::draw_live_line() {

@@ -43,7 +43,7 @@ class Console {
 
   Communicator ranks_;
   bool json_;
-  Stopwatch clock_;
+  parallel::Stopwatch clock_;
   int terminal_ = -1;
   std::string phase_;
   std::mutex mutex_;

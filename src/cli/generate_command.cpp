@@ -9,15 +9,15 @@ namespace {
 void generate(const Invocation& invocation) {
   (invocation.request.matrix ? require_source : require_model)(invocation.arguments);
   if (!invocation.request.matrix)
-    invocation.arguments.refuse_any(file_group(), "is for a matrix file");
+    invocation.arguments.refuse_any(workflow::file_group(), "is for a matrix file");
   const std::string output = invocation.arguments.required("output");
-  Run run = start_run(invocation);
-  const GenerateSummary summary = run_generate(run, invocation.request);
+  workflow::Run run = start_run(invocation);
+  const workflow::GenerateSummary summary = workflow::run_generate(run, invocation.request);
   Table table{{"status", "ok"}, {"matrix", describe(summary.source)}};
   add_integration_error(table, summary.source);
   table.emplace_back("time", format_duration(summary.run.total_seconds));
   table.emplace_back("written", output);
-  invocation.console.print(report_json(summary), format_table(table));
+  invocation.console.print(workflow::report_json(summary), format_table(table));
 }
 
 }  // namespace
@@ -27,7 +27,7 @@ Command generate_command() {
           .usage = "[MATRIX] --output FILE [FLAG...]",
           .summary = "Write the matrix of a --model or --drive, or the block of a --sector",
           .operands = {"matrix"},
-          .flags = generate_groups(),
+          .flags = workflow::generate_groups(),
           .examples = {"generate --model haar --size 1000 --output matrix.npy",
                        "generate --model floquet --sites 10 --realization 3 --output floquet.h5"},
           .run = generate};

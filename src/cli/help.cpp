@@ -29,11 +29,11 @@ std::string hdf5_description() {
 }
 
 /// In two columns, with the help wrapped.
-std::string describe_flags(std::vector<OptionGroup> groups) {
+std::string describe_flags(std::vector<workflow::OptionGroup> groups) {
   namespace po = boost::program_options;
   groups.push_back(general_flags());
   po::options_description all{100};
-  for (const OptionGroup& group : groups) {
+  for (const workflow::OptionGroup& group : groups) {
     po::options_description section{as_flags(group.title), 100};
     for (const Flag& flag : group.options) {
       const std::string usual = flag.get ? text_of(flag.get({})) : "";
@@ -88,9 +88,9 @@ std::string command_help(const Command& command) {
 std::string version_text() {
   return fmt::format("randdiag {}\n", version()) +
          format_table({{"  MPI", mpi_description()},
-                       {"  ELPA", elpa_version().value_or("not in this build")},
-                       {"  ScaLAPACK", library_with("pzheevd_")},
-                       {"  BLAS", blas_description()},
+                       {"  ELPA", hermitian::elpa_version().value_or("not in this build")},
+                       {"  ScaLAPACK", linalg::library_with("pzheevd_")},
+                       {"  BLAS", linalg::blas_description()},
                        {"  HDF5", hdf5_description()}});
 }
 

@@ -33,9 +33,9 @@ std::vector<std::string> describe_rows(const std::vector<std::vector<Complex>>& 
   return lines;
 }
 
-Table table_of(const InspectSummary& summary) {
-  const FileDescription& found = summary.description;
-  const Assessment& measured = summary.assessment;
+Table table_of(const workflow::InspectSummary& summary) {
+  const io::FileDescription& found = summary.description;
+  const solver::Assessment& measured = summary.assessment;
   Table table{{"file", summary.path.string()}, {"format", found.format}};
   add_lines(table, "datasets", found.datasets);
   if (!found.dataset.empty()) table.emplace_back("read", found.dataset);
@@ -55,9 +55,9 @@ Table table_of(const InspectSummary& summary) {
 }
 
 void inspect(const Invocation& invocation) {
-  Run run = start_run(invocation);
-  const InspectSummary summary = run_inspect(run, invocation.request);
-  invocation.console.print(report_json(summary), format_table(table_of(summary)));
+  workflow::Run run = start_run(invocation);
+  const workflow::InspectSummary summary = workflow::run_inspect(run, invocation.request);
+  invocation.console.print(workflow::report_json(summary), format_table(table_of(summary)));
 }
 
 }  // namespace
@@ -67,7 +67,7 @@ Command inspect_command() {
           .usage = "MATRIX [FLAG...]",
           .summary = "Say how a matrix file is read, and how far it is from normal",
           .operands = {"matrix"},
-          .flags = inspect_groups(),
+          .flags = workflow::inspect_groups(),
           .examples = {"inspect matrix.npy", "inspect operators.h5 --dataset run/U --transpose"},
           .takes_solve_config = true,
           .run = inspect};

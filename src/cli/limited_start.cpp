@@ -29,9 +29,9 @@ bool is_restarted() {
 
 #ifdef __GLIBC__
 void before_libraries(int count, char** words, char** entries) {
-  if (!address_space_is_limited()) return;
+  if (!parallel::address_space_is_limited()) return;
   environ = entries;  // The C library has not yet set it.
-  if (const char* message = lack_of_room_to_start()) {
+  if (const char* message = parallel::lack_of_room_to_start()) {
     // If the first rank has the same limit, it speaks, and the launcher ends the others.
     if (!launched_first()) sleep(3);
     std::fprintf(stderr, "randdiag: %s\n", message);
@@ -67,7 +67,8 @@ void finish_limited_start() {
 }
 
 bool launched_first() {
-  const char* rank = launcher_rank() != nullptr ? launcher_rank() : std::getenv("SLURM_PROCID");
+  const char* rank = parallel::launcher_rank() != nullptr ? parallel::launcher_rank()
+                                                          : std::getenv("SLURM_PROCID");
   return rank == nullptr || std::string_view{rank} == "0";
 }
 

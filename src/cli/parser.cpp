@@ -61,10 +61,10 @@ std::string with_variables(std::string_view path) {
 [[noreturn]] void refuse_unknown(const Command& command, const std::string& word) {
   const std::size_t start = std::min(word.find_first_not_of('-'), word.size());
   const std::string name = word.substr(start, word.find('=') - start);
-  std::vector<OptionGroup> groups = command.flags;
+  std::vector<workflow::OptionGroup> groups = command.flags;
   groups.push_back(general_flags());
   std::vector<std::string_view> alike;
-  for (const OptionGroup& group : groups) {
+  for (const workflow::OptionGroup& group : groups) {
     for (const Flag& flag : group.options) {
       if (!name.empty() && flag.name.starts_with(name.substr(0, 3))) alike.push_back(flag.name);
     }

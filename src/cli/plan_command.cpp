@@ -12,7 +12,7 @@ namespace randdiag::cli {
 namespace {
 
 /// A size alone stands for a circuit on spins, or for a matrix that is kept in memory.
-Request with_source(Request request, const Arguments& arguments) {
+workflow::Request with_source(workflow::Request request, const Arguments& arguments) {
   if (arguments.has("matrix") || arguments.has("model") || arguments.has("drive")) {
     require_source(arguments);
     return request;
@@ -37,7 +37,7 @@ bool is_for_script(const Setting& setting, const Arguments& arguments) {
 
 Arguments arguments_of_job(const Arguments& arguments) {
   std::vector<std::string_view> names{"matrix"};
-  for (const OptionGroup& group : solve_groups()) {
+  for (const workflow::OptionGroup& group : workflow::solve_groups()) {
     for (const Flag& flag : group.options) names.push_back(flag.name);
   }
   std::vector<Setting> settings = arguments.all(names);
@@ -46,7 +46,7 @@ Arguments arguments_of_job(const Arguments& arguments) {
 }
 
 /// Else that shows only after the wait in the queue.
-void warn_of_taken_names(Run& run, const Arguments& job) {
+void warn_of_taken_names(workflow::Run& run, const Arguments& job) {
   if (job.has("force")) return;
   for (const Setting& output :
        job.all({"output", "eigenvalues", "eigenvectors", "effective-hamiltonian"})) {
@@ -58,20 +58,21 @@ void warn_of_taken_names(Run& run, const Arguments& job) {
   }
 }
 
-void write_script(Run& run, const Arguments& arguments, const JobPlan& plan,
+void write_script(workflow::Run& run, const Arguments& arguments, const workflow::JobPlan& plan,
                   const std::string& path) {
   const bool replace = std::ranges::any_of(
       arguments.all({"force"}), [&](const Setting& one) { return is_for_script(one, arguments); });
-  StagedOutputs staged{run.ranks(), {{path, 4096}}, plan.source.inputs, replace};
+  io::StagedOutputs staged{run.ranks(), {{path, 4096}}, plan.source.inputs, replace};
   const Arguments job = arguments_of_job(arguments);
   warn_of_taken_names(run, job);
   const std::vector<std::string> words = job.words();
-  write_text(run.ranks(), staged.stage(path), batch_script(plan, {words.begin() + 1, words.end()}));
+  io::write_text(run.ranks(), staged.stage(path),
+                 workflow::batch_script(plan, {words.begin() + 1, words.end()}));
   staged.commit();
 }
 
-Table table_of(const JobPlan& plan) {
-  const Placement& place = plan.placement;
+Table table_of(const workflow::JobPlan& plan) {
+  const workflow::Placement& place = plan.placement;
   Table table{
       {"matrix", describe(plan.source)},
       {"method",
@@ -103,18 +104,18 @@ Table table_of(const JobPlan& plan) {
 
 void plan(const Invocation& invocation) {
   const Arguments& arguments = invocation.arguments;
-  const Request request = with_source(invocation.request, arguments);
+  const workflow::Request request = with_source(invocation.request, arguments);
   // The flags of the layout are the planned run's. More threads would scale worse than its ranks.
-  Run run =
+  workflow::Run run =
       start_run({invocation.ranks, arguments, {.layout = {.threads = 1}}, invocation.console});
-  JobPlan planned = plan_job(run, request);
+  workflow::JobPlan planned = workflow::plan_job(run, request);
   Table table = table_of(planned);
   if (const auto path = arguments.text("sbatch")) {
     write_script(run, arguments, planned, *path);
     planned.run = run.facts();
     table.emplace_back("written", *path + ", for jobs/submit.sh");
   }
-  invocation.console.print(report_json(planned), format_table(table));
+  invocation.console.print(workflow::report_json(planned), format_table(table));
 }
 
 }  // namespace
@@ -125,7 +126,7 @@ Command plan_command() {
       .usage = "[MATRIX] [FLAG...]",
       .summary = "Predict the memory, nodes, grid and time of a solve, without running it",
       .operands = {"matrix"},
-      .flags = plan_groups(),
+      .flags = workflow::plan_groups(),
       .examples = {"plan --sites 13",
                    "plan --model floquet --sites 16 --cores-per-node 128 --memory-per-node 256G "
                    "--time-limit 12:00:00 --sbatch job.sbatch"},

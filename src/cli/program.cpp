@@ -73,17 +73,17 @@ int run_program(const std::vector<Command>& commands, const Words& words, double
     return 0;
   }
   prepare_process();
-  upgrade_blas_kernels();
+  linalg::upgrade_blas_kernels();
   // Starting MPI can take a while on many nodes.
-  if (mentions(words, "--checkpoint")) listen_for_stop_request();
-  const MpiSession mpi;
+  if (mentions(words, "--checkpoint")) workflow::listen_for_stop_request();
+  const parallel::MpiSession mpi;
   const Communicator ranks{MPI_COMM_WORLD};
   Console console{ranks, mentions(words, "--json")};
   return run_with_safety_net(ranks, console, patience, [&] {
     const Command& command = chosen_command(commands, words);
     const Arguments arguments = parse_arguments(ranks, command, {words.begin() + 1, words.end()});
     if (arguments.has("json")) console.use_json();
-    if (arguments.has("checkpoint")) listen_for_stop_request();
+    if (arguments.has("checkpoint")) workflow::listen_for_stop_request();
     command.run({ranks, arguments, read_request(command, arguments), console});
   });
 }

@@ -29,7 +29,7 @@ int exit_code(Failure failure) {
   std::this_thread::sleep_for(std::chrono::duration<double>{2 * std::log2(1 + ranks.rank())});
   const std::string where = ranks.size() > 1 ? fmt::format("on rank {}: ", ranks.rank()) : "";
   console->print_failure({error.failure(), where + error.what()});
-  if (ranks.size() > 1 && mpi_is_running()) {
+  if (ranks.size() > 1 && parallel::mpi_is_running()) {
     // For the launcher to pass the message on.
     std::this_thread::sleep_for(std::chrono::milliseconds{100});
     // MPICH would add a line that says less.
@@ -49,8 +49,8 @@ void report_early_exit() {
 // NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature.
 void report_mpi_error(MPI_Comm* /*communicator*/, int* code, ...) {
   try {
-    check_mpi(*code);
-  } catch (const MpiFault& fault) {
+    parallel::check_mpi(*code);
+  } catch (const parallel::MpiFault& fault) {
     abort_job({Failure::internal, fault.what()});
   }
 }

@@ -9,7 +9,7 @@ namespace randdiag::cli {
 namespace {
 
 /// All of a short spectrum, or the two ends of a long one.
-void add_eigenvalues(Table& table, const ResultData& data) {
+void add_eigenvalues(Table& table, const io::ResultData& data) {
   constexpr std::size_t longest_in_full = 8;
   constexpr std::size_t at_each_end = 2;
   const std::size_t count = data.eigenvalues.size();
@@ -36,7 +36,7 @@ std::string describe_solver(const Report& solver) {
                      solver.seed);
 }
 
-Table table_of(const SolveSummary& summary) {
+Table table_of(const workflow::SolveSummary& summary) {
   const Report& solver = summary.solver;
   Table table{{"status", std::string{name_of(solver.status)}},
               {"matrix", describe(summary.source) + (solver.unitary ? ", unitary" : "")},
@@ -62,7 +62,7 @@ Table table_of(const SolveSummary& summary) {
   add_space(table, summary.space);
   add_eigenvalues(table, summary.data);
   add_numbers(table, summary.observables, summary.run.warnings);
-  for (const OutputFile& output : summary.outputs) {
+  for (const io::OutputFile& output : summary.outputs) {
     table.emplace_back("written", output.path.string());
   }
   if (summary.outputs.empty()) table.emplace_back("written", "nothing; add --output FILE.h5");
@@ -71,9 +71,9 @@ Table table_of(const SolveSummary& summary) {
 
 void solve(const Invocation& invocation) {
   require_source(invocation.arguments);
-  Run run = start_run(invocation);
-  const SolveSummary summary = run_solve(run, invocation.request);
-  invocation.console.print(report_json(summary), format_table(table_of(summary)));
+  workflow::Run run = start_run(invocation);
+  const workflow::SolveSummary summary = workflow::run_solve(run, invocation.request);
+  invocation.console.print(workflow::report_json(summary), format_table(table_of(summary)));
 }
 
 }  // namespace
@@ -83,7 +83,7 @@ Command solve_command() {
           .usage = "[MATRIX] [FLAG...]",
           .summary = "Diagonalize a matrix file, a --model or a --drive",
           .operands = {"matrix"},
-          .flags = solve_groups(),
+          .flags = workflow::solve_groups(),
           .examples = {"solve --model floquet --sites 11 --output result.h5",
                        "solve matrix.npy --eigenvalues w.npy --eigenvectors U.npy",
                        "solve --drive chain.json --set J=0.8 --values-only --eigenvalues w.csv"},

@@ -12,17 +12,17 @@
 // The lines that the commands' tables share.
 namespace randdiag::cli {
 
-std::string describe(const SourceFacts& source);
+std::string describe(const workflow::SourceFacts& source);
 /// It begins with the figure that decides the status.
 std::string describe(const ErrorMeasure& error, Index vector_count);
-std::string describe_layout(const RunFacts& run);
-std::string describe_memory(const RunFacts& run);
+std::string describe_layout(const workflow::RunFacts& run);
+std::string describe_memory(const workflow::RunFacts& run);
 /// A row for a drive that depends on time.
-void add_integration_error(Table& table, const SourceFacts& source);
+void add_integration_error(Table& table, const workflow::SourceFacts& source);
 /// The sites that were assumed or are not spins, and the largest sectors of a solve by sectors.
-void add_space(Table& table, const SectorSummary& space);
+void add_space(Table& table, const workflow::SectorSummary& space);
 /// The `warnings` tell which are only bounds.
-void add_numbers(Table& table, const NamedNumbers& numbers,
+void add_numbers(Table& table, const observables::NamedNumbers& numbers,
                  const std::vector<std::string>& warnings);
 
 }  // namespace randdiag::cli

@@ -5,7 +5,7 @@
 #include "core/messages.hpp"
 #include "hermitian/solvers.hpp"
 
-namespace randdiag {
+namespace randdiag::hermitian {
 namespace {
 
 /// Null in a build without the library.
@@ -70,4 +70,4 @@ double hermitian_matrices(const HermitianProblem& problem, Backend asked, double
   return (solvers.empty() ? scalapack_solver() : solvers.front())->fit(problem).matrices;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::hermitian

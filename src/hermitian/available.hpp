@@ -8,13 +8,13 @@
 #include "randdiag/hermitian/backend.hpp"
 
 // Which backend takes a Hermitian solve, and at what cost. Nothing is collective.
-namespace randdiag {
+namespace randdiag::hermitian {
 
 /// A Hermitian solve, on a grid that need not exist.
 struct HermitianProblem {
   Index size = 0;
   GridShape shape;
-  Index block = default_block;
+  Index block = parallel::default_block;
   bool with_vectors = true;
 };
 
@@ -35,4 +35,4 @@ double hermitian_matrices(const HermitianProblem& problem, Backend asked, double
 /// Such as "2022.11.001"; nothing in a build without ELPA.
 std::optional<std::string> elpa_version();
 
-}  // namespace randdiag
+}  // namespace randdiag::hermitian

@@ -16,7 +16,7 @@
 #include <elpa/elpa.h>
 #undef I
 
-namespace randdiag {
+namespace randdiag::hermitian {
 namespace {
 
 constexpr int api_version = 20211125;
@@ -30,7 +30,7 @@ Index longer_side(const Grid& grid) { return std::max(grid.shape().rows, grid.sh
 /// suit ranks that share a cache, but are too small to split among threads. 0 keeps them.
 /// Collective.
 Index tile_size(const Grid& grid) {
-  return grid.all().any(blas_threads() > 1) ? 512 * longer_side(grid) : 0;
+  return grid.all().any(linalg::blas_threads() > 1) ? 512 * longer_side(grid) : 0;
 }
 
 void require_ok(int status, const char* step) {
@@ -67,7 +67,7 @@ class StopGuard {
 class Handle {
  public:
   template <class T>
-  Handle(const DistributedMatrix<T>& matrix, Backend stages, bool with_vectors) {
+  Handle(const matrix::DistributedMatrix<T>& matrix, Backend stages, bool with_vectors) {
     const Grid& grid = matrix.grid();
     // Even for values alone, ELPA finds this many vectors of the tridiagonal matrix.
     const Index vectors = with_vectors ? matrix.rows() : grid.block() * grid.shape().columns;
@@ -119,7 +119,7 @@ class Handle {
 // The calls named a_h_a take host arrays. The others ask a GPU's driver where an array is, which
 // ends the process if ELPA was built for GPUs and the node has none.
 template <class T>
-int run(const Handle& handle, DistributedMatrix<T>& a, HermitianEigenpairs<T>& out) {
+int run(const Handle& handle, matrix::DistributedMatrix<T>& a, HermitianEigenpairs<T>& out) {
   int status = ELPA_OK;
   const auto either = [&](auto eigenpairs, auto eigenvalues) {
     if (out.vectors.columns() > 0) {
@@ -201,19 +201,19 @@ class Elpa final : public SolverOf<Elpa> {
   }
 
   template <class T>
-  [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,
+  [[nodiscard]] HermitianEigenpairs<T> solve_any(matrix::DistributedMatrix<T> matrix,
                                                  bool with_vectors) const {
     const Grid grid = matrix.grid();
     const Index block = usable_block(grid, matrix.rows());
     const GridShape shape = shape_for(stages_, grid.shape(), with_vectors);
     const bool moves = block != grid.block() || shape != grid.shape();
-    if (moves) matrix = redistribute(matrix, Grid{grid.all().handle(), shape, block});
+    if (moves) matrix = matrix::redistribute(matrix, Grid{grid.all().handle(), shape, block});
     HermitianEigenpairs<T> result = blank_eigenpairs(matrix, with_vectors);
     const StopGuard guard;
     const int status = run(Handle{matrix, stages_, with_vectors}, matrix, result);
     grid.all().agree([&] { require_ok(status, "solver"); });
-    discard(std::move(matrix));
-    if (moves) result.vectors = redistribute(result.vectors, grid);
+    matrix::discard(std::move(matrix));
+    if (moves) result.vectors = matrix::redistribute(result.vectors, grid);
     return result;
   }
 
@@ -231,4 +231,4 @@ const HermitianSolver* elpa_solver(Backend stages) {
   return stages == Backend::elpa1 ? &one_stage : &two_stages;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::hermitian

@@ -2,7 +2,7 @@
 #include "linalg/hermitian_steps.hpp"
 #include "linalg/local.hpp"
 
-namespace randdiag {
+namespace randdiag::hermitian {
 namespace {
 
 class Lapack final : public SolverOf<Lapack> {
@@ -16,14 +16,14 @@ class Lapack final : public SolverOf<Lapack> {
   }
 
   template <class T>
-  [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,
+  [[nodiscard]] HermitianEigenpairs<T> solve_any(matrix::DistributedMatrix<T> matrix,
                                                  bool with_vectors) const {
     if (with_vectors && matrix.rows() > 128) {
       HermitianEigenpairs<T> result = blank_eigenpairs(matrix, true);
-      result.values = hermitian_eigenpairs(matrix.local(), result.vectors.local());
+      result.values = linalg::hermitian_eigenpairs(matrix.local(), result.vectors.local());
       return result;
     }
-    std::vector<double> values = hermitian_eigenvalues(matrix.local(), with_vectors);
+    std::vector<double> values = linalg::hermitian_eigenvalues(matrix.local(), with_vectors);
     if (with_vectors) return {std::move(values), std::move(matrix)};
     return {std::move(values), {matrix.grid(), matrix.rows(), 0}};
   }
@@ -36,4 +36,4 @@ const HermitianSolver* lapack_solver() {
   return &solver;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::hermitian

@@ -1,7 +1,7 @@
 #include "hermitian/solvers.hpp"
 #include "linalg/fortran.hpp"
 
-namespace randdiag {
+namespace randdiag::hermitian {
 namespace {
 
 /// Sizes from the routines' documentation, for the largest share. Their own queries come out too
@@ -9,8 +9,8 @@ namespace {
 struct WorkspaceSizes {
   explicit WorkspaceSizes(const HermitianProblem& problem) {
     const auto [n, shape, block, with_vectors] = problem;
-    const Index rows = Axis{n, block, shape.rows, 0}.local_size() + block;
-    const Index columns = Axis{n, block, shape.columns, 0}.local_size() + block;
+    const Index rows = matrix::Axis{n, block, shape.rows, 0}.local_size() + block;
+    const Index columns = matrix::Axis{n, block, shape.columns, 0}.local_size() + block;
     complex = 4 * n + 2 * (rows + columns + block) * block;
     real = 16 * n + complex + (with_vectors ? 3 * rows * columns : 0);
     integer = 7 * n + 8 * Index{shape.columns} + 2;
@@ -33,7 +33,7 @@ class Scalapack final : public SolverOf<Scalapack> {
   }
 
   template <class T>
-  [[nodiscard]] HermitianEigenpairs<T> solve_any(DistributedMatrix<T> matrix,
+  [[nodiscard]] HermitianEigenpairs<T> solve_any(matrix::DistributedMatrix<T> matrix,
                                                  bool with_vectors) const {
     constexpr bool is_complex = std::is_same_v<T, Complex>;
     const Grid& grid = matrix.grid();
@@ -58,14 +58,14 @@ class Scalapack final : public SolverOf<Scalapack> {
     const int reals = narrow(sizes.real);
     const int integers = narrow(sizes.integer);
     if constexpr (is_complex) {
-      with_vectors
-          ? run(fortran::pzheevd_, work.data(), works, real.data(), reals, integer.data(), integers)
-          : run(fortran::pzheev_, work.data(), works, real.data(), reals);
+      with_vectors ? run(linalg::fortran::pzheevd_, work.data(), works, real.data(), reals,
+                         integer.data(), integers)
+                   : run(linalg::fortran::pzheev_, work.data(), works, real.data(), reals);
     } else {
-      with_vectors ? run(fortran::pdsyevd_, real.data(), reals, integer.data(), integers)
-                   : run(fortran::pdsyev_, real.data(), reals);
+      with_vectors ? run(linalg::fortran::pdsyevd_, real.data(), reals, integer.data(), integers)
+                   : run(linalg::fortran::pdsyev_, real.data(), reals);
     }
-    grid.all().agree([&] { fortran::require_success("ScaLAPACK's eigensolver", info); });
+    grid.all().agree([&] { linalg::fortran::require_success("ScaLAPACK's eigensolver", info); });
     // Within one block, only its owner gets the eigenvalues.
     grid.all().broadcast(result.values);
     return result;
@@ -79,4 +79,4 @@ const HermitianSolver* scalapack_solver() {
   return &solver;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::hermitian

@@ -12,7 +12,7 @@
 #include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
 
-namespace randdiag {
+namespace randdiag::hermitian {
 namespace {
 
 /// Far above the rounding errors of any size that fits a machine.
@@ -49,13 +49,14 @@ Solvers solvers_to_try(const Grid& grid, Index n, const HermitianOptions& option
 template <class T>
 class Fingerprint {
  public:
-  Fingerprint(const DistributedMatrix<T>& matrix, double norm, bool with_vectors) : norm_{norm} {
+  Fingerprint(const matrix::DistributedMatrix<T>& matrix, double norm, bool with_vectors)
+      : norm_{norm} {
     long double trace = 0;
     matrix.for_each_diagonal([&](Index, T entry) { trace += std::real(entry); });
     trace_ = matrix.grid().all().sum(static_cast<double>(trace));
     if (!with_vectors) return;
-    probes_ = gaussian_vectors<T>(matrix.rows(), 2, {}, "Hermitian check");
-    images_ = thin_product(Op::none, matrix, probes_);
+    probes_ = linalg::gaussian_vectors<T>(matrix.rows(), 2, {}, "Hermitian check");
+    images_ = linalg::thin_product(Op::none, matrix, probes_);
   }
 
   /// The largest relative error found, or NaN. Collective.
@@ -68,7 +69,7 @@ class Fingerprint {
     // Rounding errors can share a sign, and then add up to √n times their norm.
     const double linear = std::abs(static_cast<double>(sum) - trace_) / norm_;
     const double traces = std::max(linear / size, linear - 16 * machine_epsilon * size) +
-                          std::abs(std::sqrt(sum_of_squares(values)) - norm_) / norm_;
+                          std::abs(std::sqrt(linalg::sum_of_squares(values)) - norm_) / norm_;
     return probes_.columns() == 0 ? traces : traces + vector_mismatch(result, size);
   }
 
@@ -77,7 +78,7 @@ class Fingerprint {
   [[nodiscard]] double vector_mismatch(const HermitianEigenpairs<T>& result, double size) const {
     const Index n = probes_.rows();
     const Index count = probes_.columns();
-    const LocalMatrix<T> weights = thin_product(Op::adjoint, result.vectors, probes_);
+    const LocalMatrix<T> weights = linalg::thin_product(Op::adjoint, result.vectors, probes_);
     LocalMatrix<T> both{n, 2 * count};
     for (Index k = 0; k < count; ++k) {
       for (Index i = 0; i < n; ++i) {
@@ -85,11 +86,12 @@ class Fingerprint {
         both(i, count + k) = weights(i, k) * result.values[i];
       }
     }
-    both = thin_product(Op::none, result.vectors, both);
+    both = linalg::thin_product(Op::none, result.vectors, both);
     const auto half = [&](Index first) {
       return LocalMatrix<T>{both.view().column_range({first, count})};
     };
-    return distance(half(0), probes_) / size + distance(half(count), images_) / norm_;
+    return linalg::distance(half(0), probes_) / size +
+           linalg::distance(half(count), images_) / norm_;
   }
 
   double norm_;
@@ -99,10 +101,11 @@ class Fingerprint {
 };
 
 template <class T>
-HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver, DistributedMatrix<T> matrix,
-                                     bool with_vectors, bool is_last, HermitianLog& log) {
+HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver,
+                                     matrix::DistributedMatrix<T> matrix, bool with_vectors,
+                                     bool is_last, HermitianLog& log) {
   const Communicator ranks = matrix.grid().all();
-  const double norm = frobenius_norm(matrix);
+  const double norm = linalg::frobenius_norm(matrix);
   // The libraries do not all take a zero matrix, or a single entry.
   if (norm == 0 || matrix.rows() == 1) {
     HermitianEigenpairs<T> result = blank_eigenpairs(matrix, with_vectors);
@@ -119,8 +122,8 @@ HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver, DistributedM
   const Fingerprint<T> fingerprint{matrix, norm * scale, with_vectors};
 
   const auto lock = solver.backend() == Backend::lapack ? std::unique_lock<std::recursive_mutex>{}
-                                                        : lock_libraries();
-  const Stopwatch clock;
+                                                        : parallel::lock_libraries();
+  const parallel::Stopwatch clock;
   HermitianEigenpairs<T> result = solver.solve(std::move(matrix), with_vectors);
   log.seconds += clock.seconds();
 
@@ -136,9 +139,9 @@ HermitianEigenpairs<T> checked_solve(const HermitianSolver& solver, DistributedM
 }  // namespace
 
 template <class T>
-HermitianEigenpairs<T> solve_hermitian(const std::function<DistributedMatrix<T>()>& build,
+HermitianEigenpairs<T> solve_hermitian(const std::function<matrix::DistributedMatrix<T>()>& build,
                                        const HermitianOptions& options, HermitianLog& log) {
-  DistributedMatrix<T> matrix = build();
+  matrix::DistributedMatrix<T> matrix = build();
   const auto solvers = solvers_to_try(matrix.grid(), matrix.rows(), options);
   if (!within_32_bits(matrix.rows(), matrix.grid().shape(), matrix.grid().block(),
                       options.backend)) {
@@ -167,9 +170,9 @@ HermitianEigenpairs<T> solve_hermitian(const std::function<DistributedMatrix<T>(
   }
 }
 
-template HermitianEigenpairs<double> solve_hermitian(const std::function<RealMatrix()>&,
+template HermitianEigenpairs<double> solve_hermitian(const std::function<matrix::RealMatrix()>&,
                                                      const HermitianOptions&, HermitianLog&);
 template HermitianEigenpairs<Complex> solve_hermitian(const std::function<Matrix()>&,
                                                       const HermitianOptions&, HermitianLog&);
 
-}  // namespace randdiag
+}  // namespace randdiag::hermitian

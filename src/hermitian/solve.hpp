@@ -8,12 +8,12 @@
 #include "hermitian/available.hpp"
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::hermitian {
 
 template <class T>
 struct HermitianEigenpairs {
-  std::vector<double> values;    ///< Ascending, on every rank.
-  DistributedMatrix<T> vectors;  ///< No columns if they were not asked for.
+  std::vector<double> values;            ///< Ascending, on every rank.
+  matrix::DistributedMatrix<T> vectors;  ///< No columns if they were not asked for.
 };
 
 /// How a backend suits a problem.
@@ -36,7 +36,7 @@ class HermitianSolver {
   [[nodiscard]] virtual BackendFit fit(const HermitianProblem& problem) const = 0;
   [[nodiscard]] virtual HermitianEigenpairs<Complex> solve(Matrix matrix,
                                                            bool with_vectors) const = 0;
-  [[nodiscard]] virtual HermitianEigenpairs<double> solve(RealMatrix matrix,
+  [[nodiscard]] virtual HermitianEigenpairs<double> solve(matrix::RealMatrix matrix,
                                                           bool with_vectors) const = 0;
 };
 
@@ -63,7 +63,7 @@ struct HermitianLog {
 /// fails or its result is wrong, `build` is called again for the next one. Adds to `log`.
 /// Collective. Throws the same error on every rank. T is double or Complex.
 template <class T>
-HermitianEigenpairs<T> solve_hermitian(const std::function<DistributedMatrix<T>()>& build,
+HermitianEigenpairs<T> solve_hermitian(const std::function<matrix::DistributedMatrix<T>()>& build,
                                        const HermitianOptions& options, HermitianLog& log);
 
-}  // namespace randdiag
+}  // namespace randdiag::hermitian

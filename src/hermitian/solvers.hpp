@@ -2,7 +2,7 @@
 
 #include "hermitian/solve.hpp"
 
-namespace randdiag {
+namespace randdiag::hermitian {
 
 const HermitianSolver* lapack_solver();
 const HermitianSolver* scalapack_solver();
@@ -20,8 +20,8 @@ inline constexpr int largest_count = std::numeric_limits<int>::max();
 /// The entries of the fullest rank.
 inline double largest_part(const HermitianProblem& problem) {
   const auto n = static_cast<double>(problem.size);
-  return largest_share(n, problem.block, problem.shape.rows) *
-         largest_share(n, problem.block, problem.shape.columns);
+  return matrix::largest_share(n, problem.block, problem.shape.rows) *
+         matrix::largest_share(n, problem.block, problem.shape.columns);
 }
 
 /// A HermitianSolver from a class with one template `solve_any` for both number types.
@@ -31,7 +31,7 @@ class SolverOf : public HermitianSolver {
   [[nodiscard]] HermitianEigenpairs<Complex> solve(Matrix matrix, bool with_vectors) const final {
     return static_cast<const Library&>(*this).solve_any(std::move(matrix), with_vectors);
   }
-  [[nodiscard]] HermitianEigenpairs<double> solve(RealMatrix matrix,
+  [[nodiscard]] HermitianEigenpairs<double> solve(matrix::RealMatrix matrix,
                                                   bool with_vectors) const final {
     return static_cast<const Library&>(*this).solve_any(std::move(matrix), with_vectors);
   }
@@ -39,9 +39,10 @@ class SolverOf : public HermitianSolver {
 
 /// Zeros in the shape of the result for `matrix`. Collective.
 template <class T>
-HermitianEigenpairs<T> blank_eigenpairs(const DistributedMatrix<T>& matrix, bool with_vectors) {
+HermitianEigenpairs<T> blank_eigenpairs(const matrix::DistributedMatrix<T>& matrix,
+                                        bool with_vectors) {
   const Index n = matrix.rows();
   return {std::vector<double>(n), {matrix.grid(), n, with_vectors ? n : 0}};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::hermitian

@@ -80,7 +80,7 @@ void read_tiles(const Tiles& tiles, const Tiling& tiling, Matrix& matrix) {
       tiles.read(region, tiles.by_rows ? rows.data() : panel.data());
       if (tiles.by_rows) copy_from_rows(rows.data(), entries);
     });
-    store(matrix, region, entries);
+    matrix::store(matrix, region, entries);
   }
 }
 
@@ -109,9 +109,9 @@ std::exception_ptr send_entries(const StoredArray& array, Matrix& matrix) {
     if (owner == 0) {
       add_own(batch, matrix);
     } else {
-      check_mpi(MPI_Send(static_cast<const void*>(batch.data()),
-                         narrow(std::ssize(batch) * Index{sizeof(Entry)}), MPI_BYTE, owner,
-                         batch_tag, ranks.handle()));
+      parallel::check_mpi(MPI_Send(static_cast<const void*>(batch.data()),
+                                   narrow(std::ssize(batch) * Index{sizeof(Entry)}), MPI_BYTE,
+                                   owner, batch_tag, ranks.handle()));
     }
     batch.clear();
   };
@@ -122,7 +122,7 @@ std::exception_ptr send_entries(const StoredArray& array, Matrix& matrix) {
       require_few_entries(++count, matrix.rows(), matrix.columns());
       if (row < 0 || row >= matrix.rows() || column < 0 || column >= matrix.columns())
         reject_changed();
-      const Axis& columns = matrix.column_axis();
+      const matrix::Axis& columns = matrix.column_axis();
       const int owner = matrix.row_axis().owner(row) * columns.processes + columns.owner(column);
       batches[owner].push_back({row, column, value});
       if (std::ssize(batches[owner]) == batch_size) send(owner);
@@ -142,8 +142,8 @@ void read_stream(const StoredArray& array, Matrix& matrix) {
   const std::exception_ptr failure = ranks.is_root() ? send_entries(array, matrix) : nullptr;
   for (int bytes = full; !ranks.is_root() && bytes == full;) {
     MPI_Status status;
-    check_mpi(MPI_Recv(static_cast<void*>(batch.data()), full, MPI_BYTE, 0, batch_tag,
-                       ranks.handle(), &status));
+    parallel::check_mpi(MPI_Recv(static_cast<void*>(batch.data()), full, MPI_BYTE, 0, batch_tag,
+                                 ranks.handle(), &status));
     MPI_Get_count(&status, MPI_BYTE, &bytes);
     add_own({batch.data(), bytes / sizeof(Entry)}, matrix);
   }
@@ -178,7 +178,8 @@ void visit_share(const StoredArray& array, const Communicator& ranks, const Entr
 
 bool is_symmetric(const StoredArray& array, const Communicator& ranks) {
   const Index n = array.description.rows;
-  require_memory(ranks, 3.0 * sizeof(Complex) * static_cast<double>(n), "a pass over the matrix");
+  parallel::require_memory(ranks, 3.0 * sizeof(Complex) * static_cast<double>(n),
+                           "a pass over the matrix");
   // A·x and Aᵀ·x for a random x.
   std::vector<Complex> product;
   std::vector<Complex> transposed_product;
@@ -210,14 +211,14 @@ Matrix distribute(const StoredArray& array, const Grid& grid) {
   const Index columns = array.description.columns;
   const auto tiling =
       array.tiles ? std::optional<Tiling>{{*array.tiles, rows, columns}} : std::nullopt;
-  const Axis row_axis{rows, grid.block(), grid.shape().rows, grid.my_row()};
-  const Axis column_axis{columns, grid.block(), grid.shape().columns, grid.my_column()};
+  const matrix::Axis row_axis{rows, grid.block(), grid.shape().rows, grid.my_row()};
+  const matrix::Axis column_axis{columns, grid.block(), grid.shape().columns, grid.my_column()};
   auto entries = static_cast<double>(row_axis.local_size() * column_axis.local_size());
   // A tile is held as stored, as decoded, as transposed and as sent.
   if (tiling && grid.all().rank() < tiling->count())
     entries += 4 * static_cast<double>(tiling->largest());
-  require_memory(grid.all(), sizeof(Complex) * entries,
-                 fmt::format("the {} x {} matrix", rows, columns));
+  parallel::require_memory(grid.all(), sizeof(Complex) * entries,
+                           fmt::format("the {} x {} matrix", rows, columns));
   Matrix matrix{grid, rows, columns};
   tiling ? read_tiles(*array.tiles, *tiling, matrix) : read_stream(array, matrix);
   return matrix;

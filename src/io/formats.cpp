@@ -45,7 +45,7 @@ const Unread* unread_format_of(std::string_view start) {
 
 Content with_start(Content content) {
   content.start = content.bytes.open()->take(512);
-  if (plain_text(content.start).find('\0') == std::string::npos &&
+  if (models::plain_text(content.start).find('\0') == std::string::npos &&
       unread_format_of(content.start) == nullptr) {
     content.text = TextReader{content.bytes}.peek();
   }

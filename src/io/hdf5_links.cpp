@@ -132,7 +132,7 @@ Paths linked_files(const Path& path) {
     }
     return herr_t{0};
   };
-  const auto lock = lock_libraries();
+  const auto lock = parallel::lock_libraries();
   Paths files{path};
   const Silence silence;
   for (std::size_t k = 0; k < files.size(); ++k) {

@@ -4,7 +4,7 @@
 #include "io/formats.hpp"
 #include "io/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::io {
 
 using namespace io;
 
@@ -30,10 +30,10 @@ void broadcast(const Communicator& ranks, FileDescription& description) {
   broadcast(ranks, description.warnings);
 }
 
-class FileOperator final : public DenseOperator {
+class FileOperator final : public basis::DenseOperator {
  public:
   FileOperator(const MatrixFile& file, Grid grid)
-      : DenseOperator{std::move(grid), file.facts()}, file_{file} {}
+      : basis::DenseOperator{std::move(grid), file.facts()}, file_{file} {}
 
   [[nodiscard]] Matrix matrix() const override { return file_.read(grid()); }
 
@@ -110,8 +110,8 @@ Matrix MatrixFile::read(const Grid& grid) const {
 
 std::unique_ptr<Operator> MatrixFile::as_operator(const Grid& grid) const {
   if (rereads()) return std::make_unique<FileOperator>(*this, grid);
-  return std::make_unique<StoredOperator>(
+  return std::make_unique<basis::StoredOperator>(
       read(grid), OperatorFacts{.basis = basis_, .memory = {.kept_matrices = 1}});
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::io

@@ -8,7 +8,7 @@
 
 #include "basis/operator.hpp"
 
-namespace randdiag {
+namespace randdiag::io {
 
 /// How 2n real columns make n complex ones.
 enum class ComplexColumns {
@@ -75,4 +75,4 @@ class MatrixFile {
   Basis basis_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::io

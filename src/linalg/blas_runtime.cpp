@@ -15,7 +15,7 @@
 #include "parallel/memory.hpp"
 #include "parallel/openmp.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 namespace {
 
 std::string file_of(const void* address) {
@@ -81,7 +81,7 @@ std::vector<ThreadControl> find_thread_controls() {
     if (get == nullptr || set == nullptr) return;
     controls.push_back({get, [set](Index count) { set(static_cast<Int>(count)); }});
   };
-  auto* const openmp_count = openmp_function<int()>("omp_get_max_threads");
+  auto* const openmp_count = parallel::openmp_function<int()>("omp_get_max_threads");
   if (!blas_is_on_openmp()) {
     // FlexiBLAS answers to OpenBLAS's names.
     add(blas_symbol<int()>("openblas_get_num_threads", RTLD_DEFAULT),
@@ -99,7 +99,7 @@ std::vector<ThreadControl> find_thread_controls() {
     if (own != nullptr && openmp_count != nullptr) controls.push_back({get, set});
   }
   // That of the calling thread alone. ELPA uses it too.
-  add(openmp_count, openmp_function<void(int)>("omp_set_num_threads"));
+  add(openmp_count, parallel::openmp_function<void(int)>("omp_set_num_threads"));
   add(blas_symbol<Index()>("bli_thread_get_num_threads"),
       blas_symbol<void(Index)>("bli_thread_set_num_threads"));
   return controls;
@@ -117,9 +117,10 @@ thread_local std::optional<BlasThreadsKept::Guest> guest;
 Index library_count(Index cores) {
   if (!guest || cores == 1) return cores;
   // A caller's default is a count of hardware threads. Under ulimit those may lack their buffers.
-  if (!address_space_is_limited()) {
-    const Processors threads = allowed_processors();
-    cores *= static_cast<Index>(threads.count() / std::max(1UL, cores_of(threads).count()));
+  if (!parallel::address_space_is_limited()) {
+    const parallel::Processors threads = parallel::allowed_processors();
+    cores *=
+        static_cast<Index>(threads.count() / std::max(1UL, parallel::cores_of(threads).count()));
   }
   return guest->callers <= cores ? guest->callers : 1;
 }
@@ -154,12 +155,14 @@ void map_buffers(int count) {
 void require_first_buffer() {
   [[maybe_unused]] static const bool is_mapped = [] {
     if (!has_buffers()) return false;
-    const double room = address_space_is_limited() ? free_memory().process : blas_buffer_bytes;
-    if (room < blas_buffer_bytes) {
+    const double room = parallel::address_space_is_limited() ? parallel::free_memory().process
+                                                             : parallel::blas_buffer_bytes;
+    if (room < parallel::blas_buffer_bytes) {
       throw Error{Failure::resources,
                   fmt::format("the BLAS needs {} of memory to work in, but the process's limit "
                               "(ulimit -v or -d) leaves only {}; raise that limit",
-                              format_bytes(blas_buffer_bytes), format_bytes(std::max(room, 0.0)))};
+                              format_bytes(parallel::blas_buffer_bytes),
+                              format_bytes(std::max(room, 0.0)))};
     }
     map_buffers(1);
     return true;
@@ -168,16 +171,17 @@ void require_first_buffer() {
 
 /// The threads, up to `wanted`, that have buffers. New ones take at most a quarter of the room.
 int threads_with_buffers(int wanted) {
-  if (!has_buffers() || !address_space_is_limited()) return wanted;
+  if (!has_buffers() || !parallel::address_space_is_limited()) return wanted;
   // Not blas_threads(), which may be OpenMP's count of threads that have no buffers yet.
   static int ready = 1;
   ready = std::max(ready, blas_symbol<int()>("openblas_get_num_threads")());
   constexpr std::string_view label = "MAX_THREADS=";
   const char* built = std::strstr(blas_symbol<const char*()>("openblas_get_config")(), &label[0]);
   const int most = std::min(wanted, built != nullptr ? std::atoi(built + label.size()) : 1);
-  const auto each = static_cast<double>(blas_buffer_bytes + thread_stack_bytes());
+  const auto each =
+      static_cast<double>(parallel::blas_buffer_bytes + parallel::thread_stack_bytes());
   const int more =
-      static_cast<int>(std::min<double>(most - ready, free_memory().process / 4 / each));
+      static_cast<int>(std::min<double>(most - ready, parallel::free_memory().process / 4 / each));
   if (more > 0) {
     map_buffers(1 + more);
     ready += more;
@@ -252,7 +256,7 @@ Index blas_threads() {
 }
 
 int choose_blas_threads(const Communicator& ranks, std::optional<int> requested) {
-  const int cores = cores_for_this_rank(ranks);
+  const int cores = parallel::cores_for_this_rank(ranks);
   const int wanted = requested ? *requested : threads_in_environment().value_or(cores);
   int threads = 1;
   ranks.agree([&] {
@@ -295,7 +299,7 @@ BlasThreadLimit::BlasThreadLimit(int threads) {
 
 BlasThreadLimit::BlasThreadLimit(const Communicator& ranks) : before_{std::in_place} {
   ranks.agree(require_first_buffer);
-  if (ranks.size() > 1) lower_threads(cores_for_this_rank(ranks));
+  if (ranks.size() > 1) lower_threads(parallel::cores_for_this_rank(ranks));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

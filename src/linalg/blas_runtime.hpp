@@ -8,7 +8,7 @@
 #include "parallel/communicator.hpp"
 
 // All that reaches into the BLAS that was loaded, which need not be the one that was linked.
-namespace randdiag {
+namespace randdiag::linalg {
 
 /// The file of the shared library that exports `symbol`, or "linked statically".
 std::string library_with(const char* symbol);
@@ -70,4 +70,4 @@ class BlasThreadLimit {
   std::optional<BlasThreadsKept> before_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

@@ -16,7 +16,7 @@ extern "C" __attribute__((weak, visibility("default"))) int pilaenv_(const int* 
   return 128;
 }
 
-namespace randdiag {
+namespace randdiag::linalg {
 namespace {
 
 using namespace fortran;
@@ -45,7 +45,7 @@ void multiply_with(Gemm gemm, T alpha, Op op_a, Part<const M> a, Op op_b, Part<c
     multiply(alpha, op_a, local(a), op_b, local(b), beta, local(c));
     return;
   }
-  const auto lock = lock_libraries();
+  const auto lock = parallel::lock_libraries();
   gemm(op_a, op_b, left.rows.size, right.columns.size, left.columns.size, alpha,
        a.matrix.local().data, one_based(a.region.rows), one_based(a.region.columns),
        a.matrix.descriptor().data(), b.matrix.local().data, one_based(b.region.rows),
@@ -79,15 +79,17 @@ Matrix product(Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b) {
   return c;
 }
 
-RealMatrix product(Op op_a, const RealMatrix& a, Op op_b, const RealMatrix& b) {
-  auto c = zero_product<RealMatrix>(op_a, a, op_b, b);
-  multiply_with<RealMatrix>(pdgemm_, 1.0, op_a, a, op_b, b, 1.0, c);
+matrix::RealMatrix product(Op op_a, const matrix::RealMatrix& a, Op op_b,
+                           const matrix::RealMatrix& b) {
+  auto c = zero_product<matrix::RealMatrix>(op_a, a, op_b, b);
+  multiply_with<matrix::RealMatrix>(pdgemm_, 1.0, op_a, a, op_b, b, 1.0, c);
   return c;
 }
 
-void add_adjoint_product(const SingleMatrix& a, const SingleMatrix& b, SingleMatrix& c) {
-  multiply_with<SingleMatrix>(pcgemm_, SingleComplex{1}, Op::adjoint, a, Op::none, b,
-                              SingleComplex{1}, c);
+void add_adjoint_product(const matrix::SingleMatrix& a, const matrix::SingleMatrix& b,
+                         matrix::SingleMatrix& c) {
+  multiply_with<matrix::SingleMatrix>(pcgemm_, matrix::SingleComplex{1}, Op::adjoint, a, Op::none,
+                                      b, matrix::SingleComplex{1}, c);
 }
 
 Matrix product(Sums sums, Op op_a, Part<const Matrix> a, Part<const Matrix> b) {
@@ -108,7 +110,7 @@ Matrix product(Sums sums, Op op_a, Part<const Matrix> a, Part<const Matrix> b) {
 }
 
 void assign(Complex alpha, Op op, Part<const Matrix> a, Part<Matrix> c) {
-  const auto lock = lock_libraries();
+  const auto lock = parallel::lock_libraries();
   pzgeadd_(op, c.region.rows.size, c.region.columns.size, alpha, a.matrix.local().data,
            one_based(a.region.rows), one_based(a.region.columns), a.matrix.descriptor().data(), 0.0,
            c.matrix.local().data, one_based(c.region.rows), one_based(c.region.columns),
@@ -148,7 +150,7 @@ std::vector<Complex> orthogonalize(Matrix& a) {
   pzgeqrf_(rows, n, local.data, 1, 1, a.descriptor().data(), reflectors.data(), work.data(),
            work_size, info);
   ranks.agree([&] { require_success("pzgeqrf", info); });
-  std::vector<Complex> r_diagonal = diagonal(a);
+  std::vector<Complex> r_diagonal = matrix::diagonal(a);
   r_diagonal.resize(n);
   pzungqr_(rows, n, n, local.data, 1, 1, a.descriptor().data(), reflectors.data(), work.data(),
            work_size, info);
@@ -166,7 +168,7 @@ void add_product(Matrix& u, Matrix change) {
 void orthonormalize(Matrix& u, Sums sums) {
   for (int step = 0; step < 10; ++step) {
     Matrix change = product(sums, Op::adjoint, u, u);
-    add_to_diagonal(change, -1);
+    matrix::add_to_diagonal(change, -1);
     const double loss = frobenius_norm(change);
     for (Complex& entry : change.local_entries()) entry *= -0.5;
     add_product(u, std::move(change));
@@ -174,4 +176,4 @@ void orthonormalize(Matrix& u, Sums sums) {
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

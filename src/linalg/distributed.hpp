@@ -7,7 +7,7 @@
 
 // PBLAS and ScaLAPACK. Every call is collective, takes matrices on one grid, and throws the same
 // error on every rank.
-namespace randdiag {
+namespace randdiag::linalg {
 
 /// A rectangle of a distributed matrix; by default all of it.
 template <class M>
@@ -24,10 +24,12 @@ struct Part {
 void multiply(Complex alpha, Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b,
               Complex beta, Part<Matrix> c);
 Matrix product(Op op_a, Part<const Matrix> a, Op op_b, Part<const Matrix> b);
-RealMatrix product(Op op_a, const RealMatrix& a, Op op_b, const RealMatrix& b);
+matrix::RealMatrix product(Op op_a, const matrix::RealMatrix& a, Op op_b,
+                           const matrix::RealMatrix& b);
 
 /// c += a\*·b
-void add_adjoint_product(const SingleMatrix& a, const SingleMatrix& b, SingleMatrix& c);
+void add_adjoint_product(const matrix::SingleMatrix& a, const matrix::SingleMatrix& b,
+                         matrix::SingleMatrix& c);
 
 /// Careful sums are slower, and halve the rounding error of a product, which is near 7e-16.
 enum class Sums { plain, careful };
@@ -52,4 +54,4 @@ void add_product(Matrix& u, Matrix change);
 /// Moves `u`, whose singular values are below √3, to the nearest unitary matrix.
 void orthonormalize(Matrix& u, Sums sums);
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

@@ -9,7 +9,7 @@
 
 // The project's only Fortran prototypes. A reference parameter is Fortran's by-reference scalar;
 // a trailing Length is the hidden length of a character argument, which PBLAS, being C, lacks.
-namespace randdiag::fortran {
+namespace randdiag::linalg::fortran {
 
 /// Narrows an argument on its way in, and throws if it does not fit.
 struct Integer {
@@ -155,4 +155,4 @@ void with_workspace(Index n, const char* name, Routine routine) {
   require_success(name, info);
 }
 
-}  // namespace randdiag::fortran
+}  // namespace randdiag::linalg::fortran

@@ -9,7 +9,7 @@
 #include "matrix/local_matrix.hpp"
 #include "randdiag/core/error.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 namespace {
 
 /// Only the execution of a plan is safe in threads.
@@ -63,4 +63,4 @@ Index fast_fourier_length(Index least) {
   return *std::ranges::lower_bound(lengths, least);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

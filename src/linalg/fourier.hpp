@@ -4,7 +4,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 
 /// y_m = Σ_s x_s·exp(+2πi·m·s / length), in place, for `lanes` interleaved sequences.
 class FourierTransform {
@@ -21,4 +21,4 @@ class FourierTransform {
 /// The least number from `least` whose only factors are 2, 3, 5 and 7.
 Index fast_fourier_length(Index least);
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

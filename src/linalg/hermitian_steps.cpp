@@ -12,7 +12,7 @@
 #include "linalg/workers.hpp"
 #include "parallel/thread_pool.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 namespace {
 
 constexpr Index panel_columns = 32;
@@ -67,7 +67,8 @@ class PanelReduction {
   PanelReduction(View<Complex> a, Tridiagonal<Complex>& form)
       : a_{a},
         form_{form},
-        pool_{ThreadPool::on_this_rank(std::min<Index>(worker_count(), a.rows / rows_per_thread))},
+        pool_{parallel::ThreadPool::on_this_rank(
+            std::min<Index>(worker_count(), a.rows / rows_per_thread))},
         left_{a.rows, 2 * panel_columns},
         right_{a.rows, 2 * panel_columns},
         partial_sums_{a.rows, pool_.size()},
@@ -148,7 +149,7 @@ class PanelReduction {
 
   View<Complex> a_;
   Tridiagonal<Complex>& form_;
-  ThreadPool pool_;
+  parallel::ThreadPool pool_;
   BlasThreadLimit serial_{1};
   LocalMatrix<Complex> left_;   ///< v, w, v, w, …
   LocalMatrix<Complex> right_;  ///< w, v, w, v, …
@@ -239,4 +240,4 @@ std::vector<double> hermitian_eigenpairs(View<T> a, View<T> vectors) {
 template std::vector<double> hermitian_eigenpairs(View<double>, View<double>);
 template std::vector<double> hermitian_eigenpairs(View<Complex>, View<Complex>);
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

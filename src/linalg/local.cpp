@@ -2,7 +2,7 @@
 
 #include "linalg/fortran.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 namespace {
 
 using namespace fortran;
@@ -34,8 +34,9 @@ void add_product_of_reals(View<const Complex> a, Op op_b, View<const double> b, 
 
 }  // namespace
 
-void multiply(SingleComplex alpha, Op op_a, View<const SingleComplex> a, Op op_b,
-              View<const SingleComplex> b, SingleComplex beta, View<SingleComplex> c) {
+void multiply(matrix::SingleComplex alpha, Op op_a, View<const matrix::SingleComplex> a, Op op_b,
+              View<const matrix::SingleComplex> b, matrix::SingleComplex beta,
+              View<matrix::SingleComplex> c) {
   multiply_with(cgemm_, alpha, op_a, a, op_b, b, beta, c);
 }
 
@@ -171,4 +172,4 @@ std::vector<double> hermitian_eigenvalues(View<double> a, bool with_vectors) {
   return values;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

@@ -6,7 +6,7 @@
 
 // BLAS and LAPACK on one rank. A routine that fails throws on that rank alone: call it inside
 // Communicator::agree.
-namespace randdiag {
+namespace randdiag::linalg {
 
 /// What a product does to a factor first. The values are BLAS's letters.
 enum class Op : char { none = 'N', transpose = 'T', adjoint = 'C' };
@@ -16,8 +16,9 @@ void multiply(Complex alpha, Op op_a, View<const Complex> a, Op op_b, View<const
               Complex beta, View<Complex> c);
 void multiply(double alpha, Op op_a, View<const double> a, Op op_b, View<const double> b,
               double beta, View<double> c);
-void multiply(SingleComplex alpha, Op op_a, View<const SingleComplex> a, Op op_b,
-              View<const SingleComplex> b, SingleComplex beta, View<SingleComplex> c);
+void multiply(matrix::SingleComplex alpha, Op op_a, View<const matrix::SingleComplex> a, Op op_b,
+              View<const matrix::SingleComplex> b, matrix::SingleComplex beta,
+              View<matrix::SingleComplex> c);
 LocalMatrix<Complex> product(Op op_a, View<const Complex> a, Op op_b, View<const Complex> b);
 
 /// Whether every imaginary part is zero. For most matrices the first entries tell.
@@ -47,4 +48,8 @@ LocalMatrix<Complex> schur(View<Complex> a);
 std::vector<double> hermitian_eigenvalues(View<Complex> a, bool with_vectors);
 std::vector<double> hermitian_eigenvalues(View<double> a, bool with_vectors);
 
+}  // namespace randdiag::linalg
+
+namespace randdiag {
+using linalg::Op;
 }  // namespace randdiag

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace randdiag {
+namespace randdiag::linalg {
 
 namespace {
 
@@ -39,7 +39,7 @@ double frobenius_norm(const Matrix& matrix) {
   return std::sqrt(matrix.grid().all().sum(sum_of_squares(matrix.local_entries())));
 }
 
-double frobenius_norm(const RealMatrix& matrix) {
+double frobenius_norm(const matrix::RealMatrix& matrix) {
   return std::sqrt(matrix.grid().all().sum(sum_of_squares(matrix.local_entries())));
 }
 
@@ -59,4 +59,4 @@ Complex trace(const Matrix& matrix) {
   return matrix.grid().all().sum(sum);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

@@ -2,7 +2,7 @@
 
 #include "linalg/fortran.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 
 PivotedQr::PivotedQr(LocalMatrix<Complex> a)
     : factors_{std::move(a)},
@@ -49,4 +49,4 @@ LocalMatrix<Complex> PivotedQr::inverse(Index rank) const {
   return x;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

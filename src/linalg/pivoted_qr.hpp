@@ -4,7 +4,7 @@
 
 #include "matrix/local_matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 
 /// A·Π = Q·R on one rank, with the columns in such an order that R's diagonal descends.
 class PivotedQr {
@@ -25,4 +25,4 @@ class PivotedQr {
   std::vector<Complex> scalars_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

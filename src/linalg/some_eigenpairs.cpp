@@ -6,7 +6,7 @@
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 namespace {
 
 using namespace fortran;
@@ -138,4 +138,4 @@ SomeEigenpairs some_eigenpairs(View<const Complex> a, const Choice& is_wanted, d
   return pairs;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

@@ -5,7 +5,7 @@
 
 #include "matrix/local_matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 
 struct SomeEigenpairs {
   std::vector<Complex> values;
@@ -18,4 +18,4 @@ struct SomeEigenpairs {
 SomeEigenpairs some_eigenpairs(View<const Complex> a, const std::function<bool(Complex)>& is_wanted,
                                double same);
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

@@ -4,15 +4,15 @@
 
 #include "linalg/local.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 namespace {
 
 /// Rows that are multiplied together: enough for the BLAS, in panels that stay thin.
 constexpr Index most_rows = 160;
 
 /// Copies the columns of `from` whose global index this rank also has along `to_axis`.
-void copy_common_columns(const LocalMatrix<Complex>& from, const Axis& from_axis,
-                         LocalMatrix<Complex>& to, const Axis& to_axis) {
+void copy_common_columns(const LocalMatrix<Complex>& from, const matrix::Axis& from_axis,
+                         LocalMatrix<Complex>& to, const matrix::Axis& to_axis) {
   for (Index j = 0; j < to.columns(); ++j) {
     const Index index = to_axis.to_global(j);
     if (!from_axis.owns(index)) continue;
@@ -32,8 +32,8 @@ void multiply_rows(const Matrix& x, Range rows, Op op, const Matrix& a, Matrix& 
   });
   const Range columns{0, factor.columns()};
   x.row_axis().for_each_run(rows, [&](Index row, Index local, Index length) {
-    copy(x.local().part({local, length}, columns),
-         factor.view().part({row - rows.first, length}, columns));
+    matrix::copy(x.local().part({local, length}, columns),
+                 factor.view().part({row - rows.first, length}, columns));
   });
   grid.along_column().sum_in_place(factor.entries());
 
@@ -61,9 +61,9 @@ LocalMatrix<T> gaussian_vectors(Index length, Index count, RandomKey key,
 }
 
 template <class T>
-LocalMatrix<T> thin_product(Op op, const DistributedMatrix<T>& a, const LocalMatrix<T>& x) {
-  const Axis& inner = op == Op::none ? a.column_axis() : a.row_axis();
-  const Axis& outer = op == Op::none ? a.row_axis() : a.column_axis();
+LocalMatrix<T> thin_product(Op op, const matrix::DistributedMatrix<T>& a, const LocalMatrix<T>& x) {
+  const matrix::Axis& inner = op == Op::none ? a.column_axis() : a.row_axis();
+  const matrix::Axis& outer = op == Op::none ? a.row_axis() : a.column_axis();
   LocalMatrix<T> y;
   a.grid().all().agree([&] {
     LocalMatrix<T> my_x{inner.local_size(), x.columns()};
@@ -90,7 +90,8 @@ double distance(const LocalMatrix<T>& a, const LocalMatrix<T>& b) {
 
 template LocalMatrix<double> gaussian_vectors(Index, Index, RandomKey, std::string_view);
 template LocalMatrix<Complex> gaussian_vectors(Index, Index, RandomKey, std::string_view);
-template LocalMatrix<double> thin_product(Op, const RealMatrix&, const LocalMatrix<double>&);
+template LocalMatrix<double> thin_product(Op, const matrix::RealMatrix&,
+                                          const LocalMatrix<double>&);
 template LocalMatrix<Complex> thin_product(Op, const Matrix&, const LocalMatrix<Complex>&);
 template double distance(const LocalMatrix<double>&, const LocalMatrix<double>&);
 template double distance(const LocalMatrix<Complex>&, const LocalMatrix<Complex>&);
@@ -108,9 +109,9 @@ void store_sum_of_rows(View<Complex> terms, Range rows, Range local_columns, Mat
   const auto count = static_cast<std::size_t>(rows.size * local_columns.size);
   result.grid().along_column().sum_in_place(std::span{terms.data, count});
   result.row_axis().for_each_run(rows, [&](Index row, Index local, Index length) {
-    copy(terms.part({row - rows.first, length}, {0, local_columns.size}),
-         result.local().part({local, length}, local_columns));
+    matrix::copy(terms.part({row - rows.first, length}, {0, local_columns.size}),
+                 result.local().part({local, length}, local_columns));
   });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

@@ -8,7 +8,7 @@
 
 // Products with a few vectors, to probe a matrix. Every rank holds a LocalMatrix of them whole.
 // T is double or Complex.
-namespace randdiag {
+namespace randdiag::linalg {
 
 /// Real standard normal entries, the same on every rank. Not collective.
 template <class T>
@@ -16,7 +16,7 @@ LocalMatrix<T> gaussian_vectors(Index length, Index count, RandomKey key, std::s
 
 /// op(a)·x, on every rank. Collective.
 template <class T>
-LocalMatrix<T> thin_product(Op op, const DistributedMatrix<T>& a, const LocalMatrix<T>& x);
+LocalMatrix<T> thin_product(Op op, const matrix::DistributedMatrix<T>& a, const LocalMatrix<T>& x);
 
 /// ‖a − b‖_F. Not collective.
 template <class T>
@@ -30,4 +30,4 @@ Matrix short_product(const Matrix& x, Op op, const Matrix& a);
 /// `terms` is contiguous, and overwritten. Collective.
 void store_sum_of_rows(View<Complex> terms, Range rows, Range local_columns, Matrix& result);
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

@@ -7,14 +7,15 @@
 #include "parallel/memory.hpp"
 #include "parallel/thread_pool.hpp"
 
-namespace randdiag {
+namespace randdiag::linalg {
 
 int worker_count() {
-  return address_space_is_limited() ? 1 : narrow(std::max<Index>(1, blas_threads()));
+  return parallel::address_space_is_limited() ? 1 : narrow(std::max<Index>(1, blas_threads()));
 }
 
 void parallel_for(Index count, const std::function<void(Index, int)>& work) {
-  ThreadPool pool = ThreadPool::on_this_rank(std::min<Index>(worker_count(), count));
+  parallel::ThreadPool pool =
+      parallel::ThreadPool::on_this_rank(std::min<Index>(worker_count(), count));
   const BlasThreadLimit serial{1};
   std::atomic<bool> has_failed = false;
   pool.share(pool.size(), [&](Range /*one*/, int worker) {
@@ -28,4 +29,4 @@ void parallel_for(Index count, const std::function<void(Index, int)>& work) {
   });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

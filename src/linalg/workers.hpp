@@ -5,7 +5,7 @@
 #include "randdiag/core/types.hpp"
 
 // The rank's own threads, for many small pieces of work, on which the BLAS's threads do badly.
-namespace randdiag {
+namespace randdiag::linalg {
 
 /// As many as the BLAS has threads, but 1 under `ulimit -v`, where a BLAS may wait without end for
 /// the buffer of another.
@@ -17,4 +17,4 @@ int worker_count();
 /// this rank alone.
 void parallel_for(Index count, const std::function<void(Index item, int worker)>& work);
 
-}  // namespace randdiag
+}  // namespace randdiag::linalg

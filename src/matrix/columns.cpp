@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-namespace randdiag {
+namespace randdiag::matrix {
 namespace {
 
 /// Column k ← column order[k], where all columns are here.
@@ -176,4 +176,4 @@ std::vector<Index> indices_of(Range range) {
   return indices;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

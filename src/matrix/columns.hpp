@@ -8,7 +8,7 @@
 
 // Moves columns along process rows: a rank keeps its own rows throughout. Every call is collective,
 // with the same indices on every rank.
-namespace randdiag {
+namespace randdiag::matrix {
 
 /// For each process column, the global columns that it is to work on.
 using ColumnLists = std::vector<std::vector<Index>>;
@@ -32,4 +32,4 @@ void scale_columns(Matrix& matrix, std::span<const Complex> factors);
 /// first, …, first + size − 1. Not collective.
 std::vector<Index> indices_of(Range range);
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

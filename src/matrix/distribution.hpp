@@ -5,7 +5,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::matrix {
 
 /// One axis of a block-cyclic layout, seen from one process: no storage and no MPI.
 /// The first block is on process 0.
@@ -64,4 +64,8 @@ struct Region {
   Range columns;
 };
 
+}  // namespace randdiag::matrix
+
+namespace randdiag {
+using matrix::Region;
 }  // namespace randdiag

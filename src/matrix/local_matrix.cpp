@@ -8,7 +8,7 @@
 #include "core/text.hpp"
 #include "randdiag/core/error.hpp"
 
-namespace randdiag {
+namespace randdiag::matrix {
 
 void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
@@ -42,4 +42,4 @@ void* allocate_zeroed(Index rows, Index columns, std::size_t entry_bytes) {
   return data;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

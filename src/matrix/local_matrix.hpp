@@ -9,7 +9,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::matrix {
 
 using SingleComplex = std::complex<float>;
 
@@ -88,4 +88,9 @@ class LocalMatrix {
   Index columns_ = 0;
 };
 
+}  // namespace randdiag::matrix
+
+namespace randdiag {
+using matrix::LocalMatrix;
+using matrix::View;
 }  // namespace randdiag

@@ -1,6 +1,6 @@
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::matrix {
 
 void add_to_diagonal(Matrix& matrix, Complex shift) {
   matrix.for_each_diagonal([&](Index, Complex& entry) { entry += shift; });
@@ -32,4 +32,4 @@ MatrixSupply starting_with(Matrix first, MatrixSupply rebuild) {
   };
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

@@ -8,7 +8,7 @@
 #include "matrix/local_matrix.hpp"
 #include "parallel/grid.hpp"
 
-namespace randdiag {
+namespace randdiag::matrix {
 
 /// A 2D block-cyclic matrix, as ScaLAPACK and ELPA take it. A rank may own nothing.
 template <class T>
@@ -120,4 +120,8 @@ using MatrixSupply = std::function<Matrix()>;
 /// Gives `first` away at the first call, and what `rebuild` returns at every later one.
 MatrixSupply starting_with(Matrix first, MatrixSupply rebuild);
 
+}  // namespace randdiag::matrix
+
+namespace randdiag {
+using matrix::Matrix;
 }  // namespace randdiag

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-namespace randdiag {
+namespace randdiag::matrix {
 namespace {
 
 // Each tile has its own stream. The size is part of what a seed means, so it never changes.
@@ -45,4 +45,4 @@ Matrix gaussian_matrix(const Grid& grid, Index rows, Index columns, RandomKey ke
   return result;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

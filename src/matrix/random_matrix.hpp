@@ -5,11 +5,11 @@
 #include "core/random.hpp"
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::matrix {
 
 /// Independent entries with standard normal real and imaginary parts, the same on every grid.
 /// Collective.
 Matrix gaussian_matrix(const Grid& grid, Index rows, Index columns, RandomKey key,
                        std::string_view purpose);
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

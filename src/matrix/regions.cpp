@@ -3,7 +3,7 @@
 #include <numbers>
 #include <numeric>
 
-namespace randdiag {
+namespace randdiag::matrix {
 namespace {
 
 /// The traffic between each rank's share of a matrix and each rank's region. A message holds the
@@ -171,4 +171,4 @@ template void store(Matrix&, Region, View<const Complex>);
 template RealMatrix redistribute(const RealMatrix&, const Grid&);
 template Matrix redistribute(const Matrix&, const Grid&);
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

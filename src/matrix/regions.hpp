@@ -7,7 +7,7 @@
 
 // Moves rectangles between a distributed matrix and single ranks. Every call is collective; each
 // rank names its own region, which may be empty. T is double or Complex.
-namespace randdiag {
+namespace randdiag::matrix {
 
 /// A copy of `region` on this rank. The ranks' regions may overlap.
 template <class T>
@@ -37,4 +37,4 @@ DistributedMatrix<T> redistribute(const DistributedMatrix<T>& matrix, const Grid
 /// The diagonal of a square matrix, on every rank.
 std::vector<Complex> diagonal(const Matrix& matrix);
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

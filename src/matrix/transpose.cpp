@@ -2,7 +2,7 @@
 
 #include <vector>
 
-namespace randdiag {
+namespace randdiag::matrix {
 namespace {
 
 /// A block, by its block row and block column.
@@ -131,4 +131,4 @@ template void add_adjoint(RealMatrix&);
 template void add_adjoint(Matrix&);
 template void add_adjoint(SingleMatrix&);
 
-}  // namespace randdiag
+}  // namespace randdiag::matrix

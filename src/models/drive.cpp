@@ -11,7 +11,7 @@
 #include "models/qasm/qasm_drive.hpp"
 #include "models/request.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 // Every rank holds the text, and a large matrix given by mistake should not be read at all.
@@ -63,4 +63,4 @@ Drive Drive::parse(const std::string& text, const std::string& path, const Matri
 
 std::vector<std::string> Drive::notes() const { return source_->notes(); }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

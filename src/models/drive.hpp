@@ -10,7 +10,7 @@
 #include "circuits/timeline.hpp"
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 /// How a drive gets at its matrix files. The paths that it passes are relative to the
 /// working directory, or absolute. Each call must throw the same error on every rank.
@@ -24,9 +24,9 @@ struct MatrixFiles {
   /// Called by all ranks of `grid` as an operator is built. The drive keeps a copy of it.
   std::function<Matrix(const Grid& grid, const std::string& path)> load;
   /// Called as `summarize` is, for the file of a term, whose norm decides the time steps.
-  std::function<MatrixProfile(const std::string& path)> profile;
+  std::function<circuits::MatrixProfile(const std::string& path)> profile;
   /// Functions of time that a program has made. A term names one by its key "waveform".
-  std::map<std::string, std::shared_ptr<const Waveform>> waveforms;
+  std::map<std::string, std::shared_ptr<const circuits::Waveform>> waveforms;
 };
 
 class DriveSource;
@@ -50,4 +50,4 @@ class Drive {
   std::shared_ptr<const DriveSource> source_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -6,15 +6,15 @@
 #include "matrix/columns.hpp"
 #include "matrix/random_matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 Matrix haar_matrix(const Grid& grid, const RandomMatrixModel& model) {
-  Matrix unitary =
-      gaussian_matrix(grid, model.size, model.size, {model.seed, model.realization}, "haar");
+  Matrix unitary = matrix::gaussian_matrix(grid, model.size, model.size,
+                                           {model.seed, model.realization}, "haar");
   // Q is Haar distributed only for the R with a positive diagonal.
-  std::vector<Complex> phases = orthogonalize(unitary);
+  std::vector<Complex> phases = linalg::orthogonalize(unitary);
   for (Complex& phase : phases) phase = phase == 0.0 ? 1 : phase / std::abs(phase);
-  scale_columns(unitary, phases);
+  matrix::scale_columns(unitary, phases);
   return unitary;
 }
 
@@ -28,10 +28,10 @@ std::vector<Complex> normal_eigenvalues(const RandomMatrixModel& model) {
 Matrix normal_matrix(const Grid& grid, const RandomMatrixModel& model) {
   // With care, so that the matrix is not what limits a test of accuracy.
   Matrix vectors = haar_matrix(grid, model);
-  orthonormalize(vectors, Sums::careful);
-  const Matrix adjoint = transposed(Op::adjoint, vectors);
-  scale_columns(vectors, normal_eigenvalues(model));
-  return product(Sums::careful, Op::none, vectors, adjoint);
+  linalg::orthonormalize(vectors, linalg::Sums::careful);
+  const Matrix adjoint = linalg::transposed(Op::adjoint, vectors);
+  matrix::scale_columns(vectors, normal_eigenvalues(model));
+  return linalg::product(linalg::Sums::careful, Op::none, vectors, adjoint);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -7,7 +7,7 @@
 
 // The models `haar` and `normal` (docs/models.md). The same seed and realization give the same
 // matrix, to rounding, on every grid. Calls that take a grid are collective.
-namespace randdiag {
+namespace randdiag::models {
 
 struct RandomMatrixModel {
   Index size = 0;
@@ -23,4 +23,4 @@ Matrix normal_matrix(const Grid& grid, const RandomMatrixModel& model);
 /// Independent complex Gaussians, in no order.
 std::vector<Complex> normal_eigenvalues(const RandomMatrixModel& model);
 
-}  // namespace randdiag
+}  // namespace randdiag::models

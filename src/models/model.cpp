@@ -12,7 +12,7 @@
 #include "models/request.hpp"
 #include "models/spin_chains.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 /// A circuit on spins, or a random matrix.
@@ -20,7 +20,7 @@ struct BuiltIn {
   std::string name;
   Parameters defaults;
   /// May refuse the parameters, and say that they leave nothing random.
-  Schedule (*schedule)(ModelFacts&, RandomKey) = nullptr;
+  circuits::Schedule (*schedule)(ModelFacts&, RandomKey) = nullptr;
   Matrix (*matrix)(const Grid&, const RandomMatrixModel&) = nullptr;
   /// Of a random matrix, but for its basis.
   OperatorFacts facts;
@@ -31,7 +31,7 @@ const std::vector<BuiltIn>& built_in_models() {
   static const std::vector<BuiltIn> models{
       {.name = "haar",
        .matrix = haar_matrix,
-       .facts = {.kind = OperatorKind::unitary,
+       .facts = {.kind = basis::OperatorKind::unitary,
                  .memory = {.building_matrices = 1, .kept_matrices = 1}}},
       {.name = "normal",
        .matrix = normal_matrix,
@@ -138,7 +138,7 @@ Model::Model(ModelRequest request) : request_{std::move(request)} {
   }
   if (schedule_) {
     schedule_->avoids_matrices = request_.avoids_matrices;
-    static_cast<OperatorFacts&>(facts_) = facts_of(*schedule_);
+    static_cast<OperatorFacts&>(facts_) = circuits::facts_of(*schedule_);
   }
   if (request_.factory) {
     facts_.parameters = std::move(of_factory);
@@ -177,20 +177,22 @@ std::string Model::identity() const {
 }
 
 OperatorFacts Model::facts_of_host(const Sector& sector) const {
-  return schedule_ ? host_facts(*schedule_, sector) : OperatorFacts{facts_};
+  return schedule_ ? circuits::host_facts(*schedule_, sector) : OperatorFacts{facts_};
 }
 
 std::unique_ptr<Operator> Model::build_host(const Sector& sector, const Grid& grid,
-                                            const CompileSettings& settings) const {
-  return schedule_ ? compile_host(*schedule_, sector, grid, settings) : build(grid, settings);
+                                            const circuits::CompileSettings& settings) const {
+  return schedule_ ? circuits::compile_host(*schedule_, sector, grid, settings)
+                   : build(grid, settings);
 }
 
-std::unique_ptr<Operator> Model::build(const Grid& grid, const CompileSettings& settings) const {
+std::unique_ptr<Operator> Model::build(const Grid& grid,
+                                       const circuits::CompileSettings& settings) const {
   if (request_.held) return request_.held->build(grid, facts_);
-  if (schedule_) return compile(*schedule_, grid, settings);
+  if (schedule_) return circuits::compile(*schedule_, grid, settings);
   const RandomMatrixModel random{facts_.size(), request_.key.seed, request_.key.realization};
-  return std::make_unique<StoredOperator>(find_built_in(request_.model).matrix(grid, random),
-                                          facts_);
+  return std::make_unique<basis::StoredOperator>(find_built_in(request_.model).matrix(grid, random),
+                                                 facts_);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -9,7 +9,7 @@
 #include "core/random.hpp"
 #include "models/drive.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 using Parameters = std::map<std::string, double>;
 
@@ -94,19 +94,19 @@ class Model {
 
   /// The same matrix, to rounding, on every grid. The result does not refer to this Model.
   /// Collective. Throws the same error on every rank.
-  [[nodiscard]] std::unique_ptr<Operator> build(const Grid& grid,
-                                                const CompileSettings& settings = {}) const;
+  [[nodiscard]] std::unique_ptr<Operator> build(
+      const Grid& grid, const circuits::CompileSettings& settings = {}) const;
 
   /// As host_facts and compile_host.
   [[nodiscard]] OperatorFacts facts_of_host(const Sector& sector) const;
-  [[nodiscard]] std::unique_ptr<Operator> build_host(const Sector& sector, const Grid& grid,
-                                                     const CompileSettings& settings = {}) const;
+  [[nodiscard]] std::unique_ptr<Operator> build_host(
+      const Sector& sector, const Grid& grid, const circuits::CompileSettings& settings = {}) const;
 
  private:
   ModelRequest request_;
   ModelFacts facts_;
   /// None for a random matrix.
-  std::optional<Schedule> schedule_;
+  std::optional<circuits::Schedule> schedule_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::models

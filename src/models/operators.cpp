@@ -6,7 +6,7 @@
 #include "models/drive/terms.hpp"
 #include "models/request.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 bool looks_like_paulis(std::string_view name) {
@@ -41,7 +41,7 @@ NamedOperators::NamedOperators(const std::string& text, const std::string& path)
   });
 }
 
-Hamiltonian NamedOperators::sum_on(const std::string& name, const Basis& chain) const {
+circuits::Hamiltonian NamedOperators::sum_on(const std::string& name, const Basis& chain) const {
   return at(fmt::format("{}: {}", path_, in_quotes(name)), [&] {
     Draws draws{chain, {}, {}, {}};
     const std::vector<TermDefinition> terms = parse_terms(Json::parse(definition(name)));
@@ -56,4 +56,4 @@ int site_from(std::string_view expression, int sites) {
   return static_cast<int>(std::clamp(std::floor(value + 1e-9), -1e9, 1e9));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

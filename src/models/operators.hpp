@@ -8,7 +8,7 @@
 #include "parallel/communicator.hpp"
 
 // What is to be observed, in the language of drives. Each call throws Failure::bad_input.
-namespace randdiag {
+namespace randdiag::models {
 
 /// Sums of terms by name, as JSON: {"NAME": [terms]}. Cheap to copy.
 class NamedOperators {
@@ -21,7 +21,7 @@ class NamedOperators {
 
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   /// Both require one of the names. The definition is JSON, in a canonical form.
-  [[nodiscard]] Hamiltonian sum_on(const std::string& name, const Basis& chain) const;
+  [[nodiscard]] circuits::Hamiltonian sum_on(const std::string& name, const Basis& chain) const;
   [[nodiscard]] std::string definition(const std::string& name) const {
     return definitions_.at(name);
   }
@@ -35,4 +35,4 @@ class NamedOperators {
 /// The value of an expression in L, such as "L/2", rounded down.
 int site_from(std::string_view expression, int sites);
 
-}  // namespace randdiag
+}  // namespace randdiag::models

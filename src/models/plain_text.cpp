@@ -6,7 +6,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 TextDecoder::TextDecoder(std::string_view start_of_file) {
   UErrorCode status = U_ZERO_ERROR;
@@ -40,4 +40,4 @@ std::string TextDecoder::decode(std::string block) {
   return block;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace randdiag {
+namespace randdiag::models {
 
 /// Gives a file's text with \n at the ends of lines. What has a byte-order mark becomes UTF-8
 /// without one. Other bytes stay as they are, since only ASCII has a meaning in our formats.
@@ -24,4 +24,4 @@ inline std::string plain_text(std::string_view file) {
   return TextDecoder{file}.decode(std::string{file});
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

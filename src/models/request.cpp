@@ -5,7 +5,7 @@
 #include "circuits/sites.hpp"
 #include "core/text.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 namespace {
 
@@ -31,7 +31,7 @@ Parameters resolve_parameters(const ModelRequest& request, Parameters defaults,
     if (!defaults.contains(name)) {
       reject("{} has no parameter {}: {}", subject, in_quotes(name), parameters_offered(defaults));
     }
-    defaults[name] = require_moderate(value, "the parameter " + name);
+    defaults[name] = circuits::require_moderate(value, "the parameter " + name);
   }
   return defaults;
 }
@@ -41,11 +41,11 @@ std::optional<Index> requested_size(const ModelRequest& request) {
   if (request.size && *request.size < 1) reject("⟦size⟧ must be 1 or more, not {}", *request.size);
   if (!request.sites) return request.size;
   if (*request.sites < 1) reject("⟦sites⟧ must be 1 or more, not {}", *request.sites);
-  if (*request.sites > max_sites) {
+  if (*request.sites > circuits::max_sites) {
     reject("⟦sites⟧ {0} asks for 2^{0} rows, and the limit is 2^{1}; ⟦size⟧ sets the rows directly",
-           *request.sites, max_sites);
+           *request.sites, circuits::max_sites);
   }
-  return states_of(narrow(*request.sites));
+  return circuits::states_of(narrow(*request.sites));
 }
 
 std::optional<Basis> requested_chain(const ModelRequest& request, const std::vector<int>& levels) {
@@ -69,4 +69,4 @@ Basis require_chain(Index size, std::string_view subject) {
          subject, size);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -7,7 +7,7 @@
 #include "models/model.hpp"
 
 // What built-in models and drives share in checking a request.
-namespace randdiag {
+namespace randdiag::models {
 
 /// A user's word in quotes, on one line and cut short.
 std::string in_quotes(std::string_view word);
@@ -26,4 +26,4 @@ Basis require_chain(Index size, std::string_view subject);
 /// length. Nothing if neither of them gives a length.
 std::optional<Basis> requested_chain(const ModelRequest& request, const std::vector<int>& levels);
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -8,17 +8,17 @@
 #include "core/messages.hpp"
 #include "linalg/local.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 /// A uniform first column, and a uniform phase on the column that is orthogonal to it.
-Gate haar_gate(int site, RandomKey key) {
+circuits::Gate haar_gate(int site, RandomKey key) {
   RandomStream stream{key, "floquet site", site};
   const Complex upper = stream.complex_gaussian();
   const Complex lower = stream.complex_gaussian();
   const double length = std::sqrt(std::norm(upper) + std::norm(lower));
   const Complex phase = stream.phase();
-  Gate gate{{site}};
+  circuits::Gate gate{{site}};
   const View<Complex> matrix = gate.matrix();
   matrix(0, 0) = upper / length;
   matrix(1, 0) = lower / length;
@@ -28,10 +28,10 @@ Gate haar_gate(int site, RandomKey key) {
 }
 
 /// The diagonal matrix of its eigenvalues. The first is the one whose eigenvector is nearer to |0⟩.
-Gate aligned_with_z(Gate gate) {
-  const LocalMatrix<Complex> vectors = schur(gate.matrix());
+circuits::Gate aligned_with_z(circuits::Gate gate) {
+  const LocalMatrix<Complex> vectors = linalg::schur(gate.matrix());
   const Index first = std::norm(vectors(0, 0)) >= 0.5 ? 0 : 1;
-  Gate aligned{gate.sites()};
+  circuits::Gate aligned{gate.sites()};
   aligned.matrix()(0, 0) = gate.matrix()(first, first);
   aligned.matrix()(1, 1) = gate.matrix()(1 - first, 1 - first);
   return aligned;
@@ -45,9 +45,9 @@ bool is_on(const Parameters& parameters, const std::string& name) {
 }
 
 /// A GUE matrix on the sites `bond` and `bond + 1`, with E tr M² = 2.
-Gate gue_matrix(int bond, RandomKey key) {
+circuits::Gate gue_matrix(int bond, RandomKey key) {
   RandomStream stream{key, "floquet bond", bond};
-  Gate gate{{bond, bond + 1}};
+  circuits::Gate gate{{bond, bond + 1}};
   const View<Complex> matrix = gate.matrix();
   for (Index j = 0; j < matrix.columns; ++j) {
     for (Index i = 0; i < matrix.rows; ++i) {
@@ -59,7 +59,7 @@ Gate gue_matrix(int bond, RandomKey key) {
   return gate;
 }
 
-PauliString ising_bond(int site, int sites) {
+circuits::PauliString ising_bond(int site, int sites) {
   // On a ring of one site, Z·Z = I.
   if (sites == 1) return {"I", std::array{site}, sites};
   return {"ZZ", std::array{site, (site + 1) % sites}, sites};
@@ -67,24 +67,24 @@ PauliString ising_bond(int site, int sites) {
 
 }  // namespace
 
-Schedule floquet_schedule(ModelFacts& facts, RandomKey key) {
+circuits::Schedule floquet_schedule(ModelFacts& facts, RandomKey key) {
   const int sites = facts.basis.sites().value();
   const double coupling = facts.parameters.at("coupling");
-  Schedule schedule{facts.basis};
-  const auto add = [&](const Gate& gate) {
-    schedule.steps.emplace_back(GateLayer{gate, {gate.sites()}});
+  circuits::Schedule schedule{facts.basis};
+  const auto add = [&](const circuits::Gate& gate) {
+    schedule.steps.emplace_back(circuits::GateLayer{gate, {gate.sites()}});
   };
   const bool aligned = is_on(facts.parameters, "aligned");
   for (int site = 0; site < sites; ++site) {
     add(aligned ? aligned_with_z(haar_gate(site, key)) : haar_gate(site, key));
   }
   for (const Index bond : RandomStream{key, "floquet order"}.permutation(sites - 1)) {
-    add(evolution(gue_matrix(narrow(bond), key), -coupling));
+    add(circuits::evolution(gue_matrix(narrow(bond), key), -coupling));
   }
   return schedule;
 }
 
-Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key) {
+circuits::Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key) {
   const int sites = facts.basis.sites().value();
   const Parameters& parameters = facts.parameters;
   const double disorder = parameters.at("disorder");
@@ -92,8 +92,8 @@ Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key) {
   const bool periodic = is_on(parameters, "periodic");
   facts.random = disorder > 0;
   RandomStream stream{key, "kicked-ising fields"};
-  Evolution ising;
-  Evolution kick;
+  circuits::Evolution ising;
+  circuits::Evolution kick;
   for (int site = 0; site < sites; ++site) {
     const double field = parameters.at("field") + disorder * stream.gaussian();
     ising.hamiltonian.paulis.push_back({{"Z", std::array{site}, sites}, field});
@@ -105,4 +105,4 @@ Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key) {
   return {facts.basis, {ising, kick}};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -4,9 +4,9 @@
 
 // The built-in circuits, on the basis and with the parameters of `facts`. Each sets facts.random,
 // and throws Failure::bad_input for a parameter that is out of its range.
-namespace randdiag {
+namespace randdiag::models {
 
-Schedule floquet_schedule(ModelFacts& facts, RandomKey key);
-Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key);
+circuits::Schedule floquet_schedule(ModelFacts& facts, RandomKey key);
+circuits::Schedule kicked_ising_schedule(ModelFacts& facts, RandomKey key);
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -12,7 +12,7 @@
 #include "observables/observable.hpp"
 #include "observables/spectrum_kind.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 constexpr Index bins_in_a_decade = 8;
@@ -35,15 +35,16 @@ Matrix images_of(const OperatorMeter& meter, const Basis& basis, const Matrix& v
   const Communicator& ranks = vectors.grid().all();
   const Range rows{0, vectors.rows()};
   Matrix images{vectors.grid(), rows.size, columns.size};
-  for (const Range mine : panel_rounds(ranks, {0, columns.size}, rows.size)) {
-    LocalMatrix<Complex> panel = fetch(vectors, {rows, {columns.first + mine.first, mine.size}});
+  for (const Range mine : matrix::panel_rounds(ranks, {0, columns.size}, rows.size)) {
+    LocalMatrix<Complex> panel =
+        matrix::fetch(vectors, {rows, {columns.first + mine.first, mine.size}});
     ranks.agree([&] {
-      parallel_for(mine.size, [&](Index j, int) {
+      linalg::parallel_for(mine.size, [&](Index j, int) {
         const std::span<Complex> column = panel.view().column(j);
         std::ranges::copy(in_basis(basis, meter.apply(on_support(basis, column))), column.begin());
       });
     });
-    store(images, {rows, mine}, panel);
+    matrix::store(images, {rows, mine}, panel);
   }
   return images;
 }
@@ -72,8 +73,9 @@ double visit_weights(const OperatorMeter& meter, const Spectrum& spectrum, const
   double constant = 0;
   for (Index first = 0; first < n; first += panel_columns) {
     const Range columns{first, std::min(panel_columns, n - first)};
-    const Matrix elements = product(Op::adjoint, {vectors, Range{0, columns.end()}}, Op::none,
-                                    images_of(meter, spectrum.basis, vectors, columns));
+    const Matrix elements =
+        linalg::product(Op::adjoint, {vectors, Range{0, columns.end()}}, Op::none,
+                        images_of(meter, spectrum.basis, vectors, columns));
     ranks.agree([&] {
       const View<const Complex> local = elements.local();
       WeightPanel panel{{local.rows, local.columns}};
@@ -115,13 +117,13 @@ LocalMatrix<double> cosines_and_sines(const std::vector<double>& phases,
 /// The cosine of a difference is a sum of two products, which makes this a matrix product.
 void add_cosines(const WeightPanel& panel, std::span<const Index> times, std::span<double> sums) {
   constexpr Index times_at_once = 32;
-  parallel_for(ceil_divide(std::ssize(times), times_at_once), [&](Index batch, int) {
+  linalg::parallel_for(ceil_divide(std::ssize(times), times_at_once), [&](Index batch, int) {
     const Index first = batch * times_at_once;
     const auto some = times.subspan(first, std::min(times_at_once, std::ssize(times) - first));
     const LocalMatrix<double> of_columns = cosines_and_sines(panel.column_phases, some);
     LocalMatrix<double> summed{of_columns.rows(), of_columns.columns()};
-    multiply(1.0, Op::adjoint, panel.weights, Op::none, cosines_and_sines(panel.row_phases, some),
-             0.0, summed);
+    linalg::multiply(1.0, Op::adjoint, panel.weights, Op::none,
+                     cosines_and_sines(panel.row_phases, some), 0.0, summed);
     for (Index k = 0; k < summed.columns(); ++k) {
       for (Index j = 0; j < summed.rows(); ++j)
         sums[first + k / 2] += summed(j, k) * of_columns(j, k);
@@ -226,4 +228,4 @@ Observable make_spectral_functions(const ObservableOptions& options, const Basis
   return options.autocorrelations.empty() ? make_autocorrelations(options, basis) : Observable{};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -8,7 +8,7 @@
 #include "core/random.hpp"
 #include "symmetry/constraints.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 constexpr double largest_harmless_weight = 1e-6;
@@ -23,9 +23,9 @@ struct Oscillator {
 
 /// The sum of the digits, if all states of the basis have the same.
 std::optional<Index> fixed_quanta(const Basis& basis) {
-  const Index quanta = particles_in(basis.state_at(0), basis);
+  const Index quanta = symmetry::particles_in(basis.state_at(0), basis);
   for (Index k = 1; k < basis.support_size(); ++k) {
-    if (particles_in(basis.state_at(k), basis) != quanta) return std::nullopt;
+    if (symmetry::particles_in(basis.state_at(k), basis) != quanta) return std::nullopt;
   }
   return quanta;
 }
@@ -124,4 +124,4 @@ std::optional<std::string> top_level_warning(const Operator& a, std::span<const 
       worst.site, worst.levels, largest, periods);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -2,7 +2,7 @@
 
 #include "linalg/distributed.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 /// The lower triangle of V·diag(values)·V\*, in panels that reach a little above the diagonal.
@@ -16,8 +16,8 @@ Matrix lower_part(const Matrix& vectors, std::span<const double> values) {
   for (Index first = 0; first < n; first += width) {
     const Range panel{first, std::min(width, n - first)};
     const Range below{first, n - first};
-    multiply(1, Op::none, {scaled, Region{below, {0, n}}}, Op::adjoint,
-             {vectors, Region{panel, {0, n}}}, 0, {lower, Region{below, panel}});
+    linalg::multiply(1, Op::none, {scaled, Region{below, {0, n}}}, Op::adjoint,
+                     {vectors, Region{panel, {0, n}}}, 0, {lower, Region{below, panel}});
   }
   return lower;
 }
@@ -26,7 +26,7 @@ Matrix lower_part(const Matrix& vectors, std::span<const double> values) {
 
 Matrix effective_hamiltonian(const Matrix& vectors, std::span<const double> quasienergies) {
   Matrix hamiltonian = lower_part(vectors, quasienergies);
-  const Matrix mirrored = transposed(Op::adjoint, hamiltonian);
+  const Matrix mirrored = linalg::transposed(Op::adjoint, hamiltonian);
   const Complex* mirror = mirrored.local_entries().data();
   hamiltonian.for_each([&](Index row, Index column, Complex& entry) {
     if (row < column) entry = *mirror;
@@ -36,4 +36,4 @@ Matrix effective_hamiltonian(const Matrix& vectors, std::span<const double> quas
   return hamiltonian;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -11,7 +11,7 @@
 #include "observables/spectrum_kind.hpp"
 #include "observables/state_meters.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 /// Of each state of the whole space.
@@ -28,7 +28,7 @@ Amplitudes initial_amplitudes(const ObservableOptions& options, const Basis& bas
     reject("⟦initial-state⟧ {} has {} entries, and the whole space has {} states",
            options.initial_state, given->size(), basis.whole_size());
   }
-  const double norm = std::sqrt(sum_of_squares(*given));
+  const double norm = std::sqrt(linalg::sum_of_squares(*given));
   if (!(norm > 1e-150 && norm < 1e150)) {
     reject("⟦initial-state⟧ {} has the norm {}; give a state that can be normalized",
            options.initial_state, norm);
@@ -63,7 +63,8 @@ void follow(const Amplitudes& initial, std::span<const Index> times,
     weights.for_each([&](Index level, Index k, Complex& weight) {
       weight = overlaps[level] * phase_factor(phases[level], times[first + k]);
     });
-    observe_states(product(Op::none, vectors, Op::none, weights), spectrum.basis, values, curves);
+    observe_states(linalg::product(Op::none, vectors, Op::none, weights), spectrum.basis, values,
+                   curves);
   }
 }
 
@@ -71,7 +72,7 @@ void follow(const Amplitudes& initial, std::span<const Index> times,
 Observable evolution_of(std::vector<StateValue> values, std::vector<std::string> finals,
                         const ObservableOptions& options, const Basis& basis) {
   const Amplitudes initial = initial_amplitudes(options, basis);
-  const double outside = basis.sector() ? 1 - sum_of_squares(state_in(basis, initial)) : 0;
+  const double outside = basis.sector() ? 1 - linalg::sum_of_squares(state_in(basis, initial)) : 0;
   if (!(outside < 1e-10)) {
     reject(
         "⟦initial-state⟧ {} has {:.3g}% of its weight outside the sector {}; solve with ⟦sector⟧ "
@@ -123,4 +124,4 @@ void record_times(const std::vector<Index>& times, const Spectrum& spectrum, Obs
                   trusted));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -5,7 +5,7 @@
 #include "observables/level_statistics.hpp"
 #include "observables/observable.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 void observe_gap_ratio(bool closes_circle, const Communicator& /*ranks*/, const Spectrum& spectrum,
@@ -88,7 +88,7 @@ Observable make_pi_pairing(const ObservableOptions& /*options*/, const Basis& ba
 }
 
 Observable make_gap_ratio(const ObservableOptions& options, const Basis& basis) {
-  if (basis.size() < fewest_levels)
+  if (basis.size() < symmetry::fewest_levels)
     reject("gap-ratio needs at least 3 levels, not {}; leave it out", basis.size());
   return {.quantities = {{"gap_ratio"}, {"gap_ratio_histogram", gap_ratio_bins}},
           .finish = std::bind_front(observe_gap_ratio, options.closes_circle)};
@@ -102,4 +102,4 @@ Observable make_form_factor(const ObservableOptions& options, const Basis& basis
           .finish = std::bind_front(observe_form_factor, last_time)};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -10,7 +10,7 @@
 #include "linalg/local.hpp"
 #include "observables/spectrum_kind.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 std::vector<double> differences(std::span<const double> levels) {
@@ -92,7 +92,7 @@ GapRatio gap_ratio(const std::vector<Gaps>& sectors) {
   Index pairs = 0;
   for (const Gaps& gaps : sectors) {
     const Index count = std::ssize(gaps.widths);
-    if (count + (gaps.around_circle ? 0 : 1) < fewest_levels) continue;
+    if (count + (gaps.around_circle ? 0 : 1) < symmetry::fewest_levels) continue;
     for (Index k = 0; k < (gaps.around_circle ? count : count - 1); ++k, ++pairs) {
       const auto [smaller, larger] = std::minmax(gaps.widths[k], gaps.widths[(k + 1) % count]);
       const double ratio = larger > gaps.resolution ? smaller / larger : 0;
@@ -135,8 +135,8 @@ std::vector<double> form_factor(const Communicator& ranks, std::span<const doubl
     const Range mine = share_of({0, std::ssize(phases)}, ranks.rank(), ranks.size());
     for (Index first = mine.first; first < mine.end(); first += levels_at_once) {
       const auto some = phases.subspan(first, std::min(levels_at_once, mine.end() - first));
-      multiply(1.0, Op::transpose, phase_table(some, side, 1), Op::none,
-               phase_table(some, traces.columns(), side), 1.0, traces);
+      linalg::multiply(1.0, Op::transpose, phase_table(some, side, 1), Op::none,
+                       phase_table(some, traces.columns(), side), 1.0, traces);
     }
   });
   ranks.sum_in_place(traces.entries());
@@ -151,4 +151,4 @@ Complex phase_factor(double phase, Index time) {
   return std::polar(1.0, -rounded) * std::polar(1.0, -std::fma(phase, periods, -rounded));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -9,7 +9,7 @@
 #include "basis/spectrum.hpp"
 #include "symmetry/search.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 /// The distances between neighbouring levels.
 struct Gaps {
@@ -57,4 +57,4 @@ std::vector<double> form_factor(const Communicator& ranks, std::span<const doubl
 /// exp(−i·phase·time), with no rounding of the product, so that it holds for any time up to 2^53.
 Complex phase_factor(double phase, Index time);
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -5,7 +5,7 @@
 #include "core/messages.hpp"
 #include "observables/apply.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 /// `text`, with each site in brackets replaced by its number.
@@ -20,7 +20,7 @@ std::string with_plain_sites(const std::string& text, int sites) {
       plain += text[k];
     } else if (text[k] == ')' && --depth == 0) {
       plain += std::to_string(
-          at(text, [&] { return site_from(text.substr(opened, k - opened), sites); }));
+          at(text, [&] { return models::site_from(text.substr(opened, k - opened), sites); }));
     }
   }
   if (depth > 0) reject("{}: a bracket is not closed", text);
@@ -35,7 +35,7 @@ std::string without_spaces(std::string text) {
 NamedOperator pauli_named(const std::string& text, const Basis& basis) {
   const int sites = basis.sites().value_or(0);
   const std::string plain = with_plain_sites(text, sites);
-  const PauliString pauli = PauliString::parse(plain, sites);
+  const circuits::PauliString pauli = circuits::PauliString::parse(plain, sites);
   const std::string key = without_spaces(plain == text ? pauli.name() : text);
   for (int site = 0; site < sites; ++site) {
     if (pauli.letter(site) == 'I' || basis.dimensions()[site] == 2) continue;
@@ -46,7 +46,7 @@ NamedOperator pauli_named(const std::string& text, const Basis& basis) {
   return {key, {{.paulis = {{pauli, 1}}}, basis}};
 }
 
-NamedOperator operator_named(const std::string& text, const NamedOperators& sums,
+NamedOperator operator_named(const std::string& text, const models::NamedOperators& sums,
                              const Basis& basis) {
   const std::vector<std::string>& names = sums.names();
   if (std::ranges::count(names, text) > 0) return {text, {sums.sum_on(text, basis), basis}};
@@ -67,8 +67,8 @@ void require_sites(std::string_view subject, const Basis& basis) {
 }
 
 std::vector<NamedOperator> operators_named(const std::vector<std::string>& texts,
-                                           std::string_view option, const NamedOperators& sums,
-                                           const Basis& basis) {
+                                           std::string_view option,
+                                           const models::NamedOperators& sums, const Basis& basis) {
   const std::string subject = fmt::format("⟦{}⟧", option);
   std::vector<NamedOperator> operators;
   for (const std::string& text : texts) {
@@ -86,7 +86,7 @@ std::vector<NamedOperator> expected_operators(const ObservableOptions& options,
   return operators_named(options.paulis, options.pauli_option, options.sums, basis);
 }
 
-void apply_operator(const std::string& text, const NamedOperators& sums, const Basis& whole,
+void apply_operator(const std::string& text, const models::NamedOperators& sums, const Basis& whole,
                     View<Complex> states) {
   const Basis chain = whole.assuming_spins();
   require_sites(text, chain);
@@ -96,4 +96,4 @@ void apply_operator(const std::string& text, const NamedOperators& sums, const B
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

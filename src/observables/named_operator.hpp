@@ -6,7 +6,7 @@
 #include "observables/operator_meter.hpp"
 #include "observables/options.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 /// A Pauli string or a named sum that the user asked for, fitted to a basis.
 struct NamedOperator {
@@ -17,8 +17,8 @@ struct NamedOperator {
 
 /// Those that the `texts` of an `option` name, each once. Throws Failure::bad_input.
 std::vector<NamedOperator> operators_named(const std::vector<std::string>& texts,
-                                           std::string_view option, const NamedOperators& sums,
-                                           const Basis& basis);
+                                           std::string_view option,
+                                           const models::NamedOperators& sums, const Basis& basis);
 
 /// Those of `pauli` and `expectation`.
 std::vector<NamedOperator> expected_operators(const ObservableOptions& options, const Basis& basis);
@@ -26,4 +26,4 @@ std::vector<NamedOperator> expected_operators(const ObservableOptions& options, 
 /// Throws Failure::bad_input for a basis without sites.
 void require_sites(std::string_view subject, const Basis& basis);
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

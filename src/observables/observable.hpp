@@ -4,7 +4,7 @@
 
 #include "observables/observer.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 /// What the eigenvalues must allow.
 enum class Levels { any, ordered, phases };
@@ -70,4 +70,4 @@ std::vector<Complex> in_basis(const Basis& basis, std::span<const Complex> on_su
 void observe_states(const Matrix& states, const Basis& basis, const std::vector<StateValue>& values,
                     NamedArrays& arrays);
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -6,7 +6,7 @@
 #include "observables/named_operator.hpp"
 #include "observables/observable.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 ObservableSet::ObservableSet(ObservableOptions options, const Basis& basis)
     : options_{std::move(options)}, basis_{basis.assuming_spins()}, needs_{needs_of(options_)} {
@@ -93,4 +93,4 @@ bool ObservableSet::displaces(std::string_view name) const {
   });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

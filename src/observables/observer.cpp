@@ -8,7 +8,7 @@
 #include "observables/level_statistics.hpp"
 #include "observables/observable.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 /// Of the first sector that has any.
@@ -71,7 +71,7 @@ void observe_states(const Matrix& states, const Basis& basis, const std::vector<
   ranks.agree([&] { found = {states.columns(), std::ssize(values)}; });
   const auto observe_panel = [&](Index first, View<const Complex> panel) {
     ranks.agree([&] {
-      parallel_for(panel.columns, [&](Index j, int) {
+      linalg::parallel_for(panel.columns, [&](Index j, int) {
         std::span<const Complex> state = panel.column(j);
         std::vector<Complex> written;
         if (basis.support_size() > basis.size()) state = written = on_support(basis, state);
@@ -83,11 +83,11 @@ void observe_states(const Matrix& states, const Basis& basis, const std::vector<
     observe_panel(0, states.local());
   } else {
     // A few MiB in each round for each thread.
-    const auto workers = static_cast<Index>(ranks.max(static_cast<double>(worker_count())));
+    const auto workers = static_cast<Index>(ranks.max(static_cast<double>(linalg::worker_count())));
     const Index rows = states.rows();
     for (const Range mine :
-         panel_rounds(ranks, {0, states.columns()}, ceil_divide(rows, workers))) {
-      observe_panel(mine.first, fetch(states, {{0, rows}, mine}));
+         matrix::panel_rounds(ranks, {0, states.columns()}, ceil_divide(rows, workers))) {
+      observe_panel(mine.first, matrix::fetch(states, {{0, rows}, mine}));
     }
   }
   ranks.sum_in_place(found.entries());
@@ -137,7 +137,7 @@ std::vector<NamedNumbers> Observer::in_each_sector(const Spectrum& spectrum) con
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const auto& finish = set_.observables_[k].finish;
       const bool has_enough = rows[k].vectors == Vectors::none
-                                  ? std::ssize(own.values) >= fewest_levels
+                                  ? std::ssize(own.values) >= symmetry::fewest_levels
                                   : !seen[sector].empty();
       if (finish && has_enough && !rows[k].spans_sectors) finish(ranks_, own, of_states, found);
     }
@@ -167,4 +167,4 @@ Observations Observer::finish(const Spectrum& spectrum,
   return std::move(found_);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

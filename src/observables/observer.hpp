@@ -9,7 +9,7 @@
 #include "observables/options.hpp"
 #include "observables/spectrum_kind.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 using NamedNumbers = std::map<std::string, double>;
 using NamedArrays = std::map<std::string, std::vector<double>>;
@@ -115,7 +115,7 @@ class ObservableSet {
 
   /// What a random state gives for the entropy and the IPR, if those are asked for: in the basis,
   /// or on average over these `sectors` of it. Empty for the whole space, which has formulas.
-  [[nodiscard]] NamedNumbers in_random_state(const std::vector<SectorName>& sectors) const;
+  [[nodiscard]] NamedNumbers in_random_state(const std::vector<basis::SectorName>& sectors) const;
 
   /// Throws Failure::bad_input if a spectrum of this kind cannot give them all.
   void require(SpectrumKind kind) const;
@@ -135,7 +135,7 @@ class ObservableSet {
 
 /// Observes one operator's eigenpairs as they come. Every call is collective, with the result on
 /// every rank.
-class Observer final : public Sink {
+class Observer final : public basis::Sink {
  public:
   /// It borrows the `set`.
   Observer(const ObservableSet& set, Communicator ranks, double period = 1)
@@ -161,4 +161,4 @@ class Observer final : public Sink {
   Observations found_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -7,22 +7,23 @@
 #include "linalg/norms.hpp"
 #include "observables/observable.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 /// Calls visit(row, state, entry) for a term's rows, which are positions on the support, and the
 /// states of the whole space that are their columns.
 template <class Visit>
-void visit_rows(const Product& term, const Basis& basis, const Visit& visit) {
+void visit_rows(const circuits::Product& term, const Basis& basis, const Visit& visit) {
   std::vector<Index> strides;
-  for (const SiteFactor& factor : term.factors) strides.push_back(basis.stride(factor.site));
+  for (const circuits::SiteFactor& factor : term.factors)
+    strides.push_back(basis.stride(factor.site));
   std::vector<std::pair<Index, Complex>> reached;
   std::vector<std::pair<Index, Complex>> before;
   for (Index row = 0; row < basis.support_size(); ++row) {
     const Index state = basis.state_at(row);
     reached.assign(1, {state, term.coefficient});
     for (std::size_t k = 0; k < strides.size(); ++k) {
-      const SparseRows& factor = *term.factors[k].matrix;
+      const circuits::SparseRows& factor = *term.factors[k].matrix;
       const Index digit = state / strides[k] % factor.size();
       std::swap(before, reached);
       reached.clear();
@@ -37,7 +38,7 @@ void visit_rows(const Product& term, const Basis& basis, const Visit& visit) {
 }
 
 template <class Visit>
-void visit_rows(const PauliString& pauli, double coefficient, const Basis& basis,
+void visit_rows(const circuits::PauliString& pauli, double coefficient, const Basis& basis,
                 const Visit& visit) {
   const Complex entry = coefficient * std::conj(pauli.phase());
   const bool is_spins = basis.is_spins();
@@ -59,17 +60,18 @@ void visit_rows(const PauliString& pauli, double coefficient, const Basis& basis
 }
 
 template <class Visit>
-void visit_rows(const Hamiltonian& sum, const Basis& basis, const Visit& visit) {
+void visit_rows(const circuits::Hamiltonian& sum, const Basis& basis, const Visit& visit) {
   for (const auto& [pauli, coefficient] : sum.paulis) visit_rows(pauli, coefficient, basis, visit);
-  for (const Product& term : sum.products) visit_rows(term, basis, visit);
+  for (const circuits::Product& term : sum.products) visit_rows(term, basis, visit);
 }
 
 /// Its terms, each conjugated.
-Hamiltonian adjoint_terms(Hamiltonian sum) {
-  for (Product& term : sum.products) {
+circuits::Hamiltonian adjoint_terms(circuits::Hamiltonian sum) {
+  for (circuits::Product& term : sum.products) {
     term.coefficient = std::conj(term.coefficient);
-    for (SiteFactor& factor : term.factors) {
-      factor.matrix = std::make_shared<const SparseRows>(adjoint(*factor.matrix));
+    for (circuits::SiteFactor& factor : term.factors) {
+      factor.matrix =
+          std::make_shared<const circuits::SparseRows>(circuits::adjoint(*factor.matrix));
     }
   }
   return sum;
@@ -84,7 +86,7 @@ Complex generic_entry(Index state) {
 
 }  // namespace
 
-OperatorMeter::OperatorMeter(Hamiltonian sum, Basis basis)
+OperatorMeter::OperatorMeter(circuits::Hamiltonian sum, Basis basis)
     : sum_{std::move(sum)}, basis_{std::move(basis)} {
   if (basis_.sector() == nullptr) return;
   visit_rows(sum_, basis_, [&](Index row, Index target, Complex) {
@@ -135,7 +137,7 @@ bool OperatorMeter::keeps_sector() const {
 
   Complex outside = 0;
   double size = 0;
-  for (const Hamiltonian& half : {sum_, adjoint_terms(sum_)}) {
+  for (const circuits::Hamiltonian& half : {sum_, adjoint_terms(sum_)}) {
     visit_rows(half, basis_, [&](Index row, Index target, Complex entry) {
       size += 0.5 * std::abs(entry) / static_cast<double>(state.size());
       if (basis_.position_of(target)) return;
@@ -146,9 +148,9 @@ bool OperatorMeter::keeps_sector() const {
   const std::vector<Complex> kept = on_support(basis_, in_basis(basis_, image));
   for (std::size_t k = 0; k < image.size(); ++k) image[k] -= kept[k];
   // What is lost of a correlation is the square of this.
-  const double leak =
-      std::sqrt((std::norm(outside) + sum_of_squares(image)) / static_cast<double>(basis_.size()));
+  const double leak = std::sqrt((std::norm(outside) + linalg::sum_of_squares(image)) /
+                                static_cast<double>(basis_.size()));
   return leak <= 1e-8 * size;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

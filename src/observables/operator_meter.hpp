@@ -7,14 +7,14 @@
 #include "basis/basis.hpp"
 #include "circuits/hamiltonian.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 /// Measures a Hermitian operator P in states that are given on the support of a basis. In a sector,
 /// its table and its work follow that support.
 class OperatorMeter {
  public:
   /// The sum has no files, and the letters of its Pauli strings are on sites of two levels.
-  OperatorMeter(Hamiltonian sum, Basis basis);
+  OperatorMeter(circuits::Hamiltonian sum, Basis basis);
 
   /// ⟨state|P|state⟩
   [[nodiscard]] double operator()(std::span<const Complex> state) const;
@@ -28,10 +28,10 @@ class OperatorMeter {
   template <class Visit>
   void visit_entries(const Visit& visit) const;
 
-  Hamiltonian sum_;
+  circuits::Hamiltonian sum_;
   Basis basis_;
   /// In a sector: the column of each entry beside the diagonal, or −1 outside the support.
   std::vector<std::int32_t> columns_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

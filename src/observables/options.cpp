@@ -8,7 +8,7 @@
 #include "core/text.hpp"
 #include "observables/observable.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 // From here on, the rounding of one phase has grown to a whole radian.
@@ -175,4 +175,4 @@ void validate(const ObservableOptions& options) {
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

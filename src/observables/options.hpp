@@ -8,7 +8,7 @@
 #include "core/option.hpp"
 #include "models/operators.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 /// What the user asked to observe, before the basis is known.
 struct ObservableOptions {
@@ -25,7 +25,7 @@ struct ObservableOptions {
   std::vector<std::string> spectral_functions;
   /// The file of the `sums`, which is read as a command starts.
   std::string sums_file;
-  NamedOperators sums;
+  models::NamedOperators sums;
   /// An expression in L; empty for half the chain.
   std::string cut;
   /// A product state, or the name of the `initial_vector`. Empty for no evolution.
@@ -44,4 +44,4 @@ const OptionTable<ObservableOptions>& observable_options();
 /// Throws Failure::bad_input if one option lacks another.
 void validate(const ObservableOptions& options);
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

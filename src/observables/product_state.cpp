@@ -6,7 +6,7 @@
 #include "core/messages.hpp"
 #include "core/text.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 constexpr std::string_view ellipsis = "...";
@@ -85,4 +85,4 @@ Complex ProductState::amplitude(Index basis_state) const {
   return result;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -7,7 +7,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 /// A state without entanglement.
 class ProductState {
@@ -33,4 +33,4 @@ class ProductState {
   std::vector<Site> sites_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

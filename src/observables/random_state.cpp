@@ -9,7 +9,7 @@
 #include "observables/state_meters.hpp"
 #include "symmetry/choice.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 /// The entries of all random states together. The mean entropy is then good to about 0.005.
@@ -23,7 +23,7 @@ double mean_entropy(const Basis& basis, int cut, Index samples) {
   double sum = 0;
   for (Index k = 0; k < samples; ++k) {
     for (Complex& entry : state) entry = random.complex_gaussian();
-    const double norm = std::sqrt(sum_of_squares(state));
+    const double norm = std::sqrt(linalg::sum_of_squares(state));
     for (Complex& entry : state) entry /= norm;
     sum += entropy(on_support(basis, state));
   }
@@ -51,7 +51,7 @@ std::string conditions_in(const std::string& label) {
 Basis basis_with(const std::string& conditions, const Basis& outer) {
   const Basis whole = outer.sites() ? Basis::chain(outer.dimensions()) : Basis{outer.whole_size()};
   try {
-    return sector_basis(whole, SectorChoice::read({"sector", conditions}));
+    return symmetry::sector_basis(whole, symmetry::SectorChoice::read({"sector", conditions}));
   } catch (const Error&) {
     return outer;  // A search may combine conditions that commute only within one block.
   }
@@ -59,7 +59,7 @@ Basis basis_with(const std::string& conditions, const Basis& outer) {
 
 }  // namespace
 
-NamedNumbers ObservableSet::in_random_state(const std::vector<SectorName>& sectors) const {
+NamedNumbers ObservableSet::in_random_state(const std::vector<basis::SectorName>& sectors) const {
   NamedNumbers values;
   if (basis_.sector() == nullptr && sectors.size() < 2) return values;
   const bool has_ipr = options_.names.contains("ipr");
@@ -96,4 +96,4 @@ NamedNumbers ObservableSet::in_random_state(const std::vector<SectorName>& secto
   return values;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

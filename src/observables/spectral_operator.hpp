@@ -5,7 +5,7 @@
 #include "basis/operator.hpp"
 #include "basis/spectrum.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 /// V·diag(values)·V\*, for when the eigenpairs are at hand and their matrix is not. It borrows
 /// both.
@@ -23,4 +23,4 @@ class SpectralOperator final : public Operator {
   const Matrix& vectors_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-namespace randdiag {
+namespace randdiag::observables {
 
 SpectrumKind kind_of(const Spectrum& spectrum) {
   double drift_squared = 0;
@@ -59,4 +59,4 @@ CoveredArc covered_arc(const Spectrum& spectrum) {
           chance <= 1e-3 && widest >= 2 * std::ranges::max(gaps)};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

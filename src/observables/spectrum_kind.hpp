@@ -4,7 +4,7 @@
 
 #include "basis/spectrum.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 /// Where the eigenvalues lie.
 struct SpectrumKind {
@@ -42,4 +42,4 @@ struct CoveredArc {
 
 CoveredArc covered_arc(const Spectrum& spectrum);
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

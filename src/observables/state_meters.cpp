@@ -6,7 +6,7 @@
 
 #include "linalg/local.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 /// Replaces each value by its rank among the distinct ones, and gives their number.
@@ -115,12 +115,12 @@ double EntropyMeter::operator()(std::span<const Complex> state) const {
   }
   double sum = 0;
   for (const auto& [first, rows, columns] : blocks_) {
-    LocalMatrix<Complex> density = lower_gram({&state[first], rows, columns, rows});
-    for (const double weight : hermitian_eigenvalues(density.view(), false)) {
+    LocalMatrix<Complex> density = linalg::lower_gram({&state[first], rows, columns, rows});
+    for (const double weight : linalg::hermitian_eigenvalues(density.view(), false)) {
       if (weight > 0 && weight < 1) sum -= weight * std::log(weight);
     }
   }
   return sum;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

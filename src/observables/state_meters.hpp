@@ -7,7 +7,7 @@
 
 // What is measured in a state of the whole space, which is given on the support of a basis. In a
 // sector, the tables and the work follow that support.
-namespace randdiag {
+namespace randdiag::observables {
 
 /// The mean of ⟨Z_i·Z_j⟩² over all pairs of spins.
 double spin_glass_order(const Basis& spins, std::span<const Complex> state);
@@ -33,4 +33,4 @@ class EntropyMeter {
   bool transposes_ = false;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -7,7 +7,7 @@
 #include "observables/observable.hpp"
 #include "observables/state_meters.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 namespace {
 
 /// An array with a value for each eigenvector, and its mean under the same name.
@@ -41,7 +41,7 @@ int cut_of(std::string_view subject, const ObservableOptions& options, const Bas
            subject, basis.whole_size());
   }
   if (options.cut.empty()) return sites / 2;
-  const int cut = at("⟦cut⟧", [&] { return site_from(options.cut, sites); });
+  const int cut = at("⟦cut⟧", [&] { return models::site_from(options.cut, sites); });
   if (cut < 1 || cut >= sites) {
     reject("⟦cut⟧ {} must leave a site on each side, and the chain has {}", options.cut, sites);
   }
@@ -76,10 +76,10 @@ Observable make_expectations(const ObservableOptions& options, const Basis& basi
     for (const std::string& key : keys) {
       const std::vector<double>& values = of_states.at("expectation_" + key);
       found.numbers["rms_" + key] =
-          std::sqrt(sum_of_squares(values) / static_cast<double>(values.size()));
+          std::sqrt(linalg::sum_of_squares(values) / static_cast<double>(values.size()));
     }
   };
   return made;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -3,7 +3,7 @@
 #include "core/messages.hpp"
 #include "observables/observable.hpp"
 
-namespace randdiag {
+namespace randdiag::observables {
 
 const std::vector<ObservableRow>& observable_table() {
   static const std::vector<ObservableRow> table{
@@ -119,4 +119,4 @@ Needs needs_of(const ObservableOptions& options) {
   return needs;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::observables

@@ -10,7 +10,7 @@
 #include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 thread_local int kept_code = MPI_SUCCESS;
@@ -258,4 +258,4 @@ void Communicator::exchange_bytes(const char* send, std::span<const Index> send_
   requests.wait();
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

@@ -14,7 +14,7 @@
 #include "randdiag/core/error.hpp"
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// A caller's communicator may return errors instead of ending the job, as those of mpi4py do.
 /// This is not an Error, so that no fallback or warning takes it: the ranks may no longer be in
@@ -114,4 +114,8 @@ class Communicator {
   int size_ = 1;
 };
 
+}  // namespace randdiag::parallel
+
+namespace randdiag {
+using parallel::Communicator;
 }  // namespace randdiag

@@ -10,7 +10,7 @@
 #include "parallel/openmp.hpp"
 #include "parallel/system_files.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 hwloc_topology_t this_node() {
@@ -141,4 +141,4 @@ int share_of_cores(const Communicator& node, const Processors& cores,
   return std::max(1, static_cast<int>(share + 1e-6));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

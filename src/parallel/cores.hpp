@@ -8,7 +8,7 @@
 struct hwloc_topology;
 
 // The first call loads hwloc's topology, in a few milliseconds. Work on one thread needs none.
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// Hardware threads, by the numbers that the kernel gives them.
 using Processors = std::bitset<1024>;
@@ -31,4 +31,4 @@ int cores_for_this_rank(const Communicator& ranks);
 int share_of_cores(const Communicator& node, const Processors& cores,
                    const std::filesystem::path& root);
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

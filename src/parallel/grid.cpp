@@ -15,7 +15,7 @@ void Cblacs_gridinit(int* context, const char* order, int rows, int columns);
 void Cblacs_gridexit(int context);
 }
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 // ScaLAPACK's workspaces grow with the block squared, whatever the size of the matrix.
@@ -79,4 +79,4 @@ Grid Grid::with_block(Index block) const {
   return other;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

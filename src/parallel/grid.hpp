@@ -4,7 +4,7 @@
 
 #include "parallel/communicator.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// Process rows by process columns.
 struct GridShape {
@@ -61,4 +61,9 @@ class Grid {
   Index block_;
 };
 
+}  // namespace randdiag::parallel
+
+namespace randdiag {
+using parallel::Grid;
+using parallel::GridShape;
 }  // namespace randdiag

@@ -2,7 +2,7 @@
 
 #include <mpi.h>
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 std::recursive_mutex own_library_mutex;
@@ -20,4 +20,4 @@ bool mpi_takes_threads() {
 
 void share_library_lock(std::recursive_mutex& mutex) { library_mutex = &mutex; }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

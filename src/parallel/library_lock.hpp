@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// BLACS, ScaLAPACK, ELPA and HDF5 keep global state. Hold this while in one of them, wherever the
 /// threads of an ensemble may be solving side by side.
@@ -14,4 +14,4 @@ bool mpi_takes_threads();
 /// Makes `lock_libraries` take this mutex, for a process with two copies of this code.
 void share_library_lock(std::recursive_mutex& mutex);
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

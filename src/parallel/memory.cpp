@@ -17,7 +17,7 @@
 #include "parallel/system_files.hpp"
 #include "randdiag/core/error.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 std::optional<rlim_t> limit_of(decltype(RLIMIT_AS) resource) {
@@ -160,4 +160,4 @@ void MemoryBudget::require(double bytes, std::string_view what) const {
   require_memory(ranks_, bytes, what);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

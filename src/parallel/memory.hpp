@@ -7,7 +7,7 @@
 
 #include "parallel/communicator.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// Bytes that can still be allocated, each infinite where there is no limit.
 struct FreeMemory {
@@ -66,4 +66,4 @@ std::size_t thread_stack_bytes();
 /// else null.
 const char* lack_of_room_to_start();
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

@@ -9,7 +9,7 @@
 
 #include "randdiag/core/error.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 bool mpi_is_finalized() {
@@ -93,4 +93,4 @@ MpiSession::~MpiSession() {
   if (started_here_ && mpi_is_running()) MPI_Finalize();
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

@@ -1,6 +1,6 @@
 #pragma once
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// Starts MPI unless it is running, and finalizes it only if it started it.
 class MpiSession {
@@ -24,4 +24,4 @@ void init_mpi(int thread_level);
 /// The rank that an MPI launcher has put into the environment; null if there is none.
 const char* launcher_rank();
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

@@ -2,7 +2,7 @@
 
 #include <dlfcn.h>
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// A function of the OpenMP runtime that the BLAS or ELPA has brought in; null if there is none.
 template <class Function>
@@ -16,4 +16,4 @@ Function* openmp_function(const char* name) {
   return reinterpret_cast<Function*>(found);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

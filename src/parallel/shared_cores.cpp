@@ -7,7 +7,7 @@
 #include "parallel/communicator.hpp"
 #include "parallel/stopwatch.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 struct Offer {
@@ -69,4 +69,4 @@ void SharedCores::run(const std::function<void()>& work) const {
   });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

@@ -6,7 +6,7 @@
 
 #include "parallel/cores.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// For work that only some ranks have: the others of each node sleep through it, so that the busy
 /// ranks' threads can run on their cores.
@@ -31,4 +31,4 @@ class SharedCores {
   std::vector<Processors> places_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

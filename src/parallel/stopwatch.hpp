@@ -4,7 +4,7 @@
 
 #include "parallel/communicator.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// Wall time since construction.
 class Stopwatch {
@@ -20,4 +20,4 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

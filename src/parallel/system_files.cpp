@@ -7,7 +7,7 @@
 
 #include "core/text.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 namespace fs = std::filesystem;
@@ -59,4 +59,4 @@ std::vector<fs::path> cgroup_folders(const fs::path& root, std::string_view cont
   return folders;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

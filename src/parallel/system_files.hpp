@@ -6,7 +6,7 @@
 #include <vector>
 
 // What Linux tells in /proc and /sys, which are found under `root`.
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// The number on the line that starts with `label`; with no label, the file's first number.
 std::optional<double> number_in(const std::filesystem::path& file, std::string_view label = "");
@@ -16,4 +16,4 @@ std::optional<double> number_in(const std::filesystem::path& file, std::string_v
 std::vector<std::filesystem::path> cgroup_folders(const std::filesystem::path& root,
                                                   std::string_view controller);
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

@@ -2,7 +2,7 @@
 
 #include "parallel/openmp.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 ThreadPool::ThreadPool(std::span<const Processors> places) : parts_(1 + places.size()) {
   for (int part = 1; part < size(); ++part) {
@@ -78,4 +78,4 @@ void ThreadPool::wake_all() {
   changed_.notify_all();
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

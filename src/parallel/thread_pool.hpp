@@ -11,7 +11,7 @@
 
 #include "parallel/cores.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// Threads that share loops, down to a few microseconds long, with the one that calls.
 ///
@@ -59,4 +59,4 @@ class ThreadPool {
   std::vector<std::jthread> threads_;  ///< Last, so that they end first.
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

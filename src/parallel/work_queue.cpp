@@ -9,7 +9,7 @@
 
 #include "parallel/communicator.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 namespace {
 
 constexpr Index no_task = -1;
@@ -136,4 +136,4 @@ void WorkQueue::show_progress() {
   callbacks_.on_progress(so_far);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

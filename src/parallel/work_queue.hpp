@@ -6,7 +6,7 @@
 
 #include "parallel/grid.hpp"
 
-namespace randdiag {
+namespace randdiag::parallel {
 
 /// The ranks in `count` groups of neighbours, which tend to share a node.
 struct RankGroups {
@@ -84,4 +84,4 @@ class WorkQueue {
   int reporting_ = 0;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::parallel

@@ -95,7 +95,7 @@ void define(py::module_& module) {
       .def("set", &capi::set_option)
       .def("count_of", [](const Options& options, Index n) { return options.count.value_or(n); })
       .def("suit_stack",
-           [](const Options& options, Index n) { return SmallSolver::takes(n, options); })
+           [](const Options& options, Index n) { return solver::SmallSolver::takes(n, options); })
       .def_readwrite("values_only", &Options::values_only);
   py::class_<Report>(module, "Report", py::module_local{})
       .def("text", &capi::report_text)
@@ -109,11 +109,12 @@ void define(py::module_& module) {
   module.attr("option_names") = names;
   module.def("solve", &solve);
   module.def("solve_stack", &solve_stack);
-  module.def("upgrade_blas_kernels", &upgrade_blas_kernels);
+  module.def("upgrade_blas_kernels", &linalg::upgrade_blas_kernels);
   static bool has_lost_threads = false;
-  module.def("adapt_blas_to_fork", [] { has_lost_threads = adapt_blas_to_fork(); });
+  module.def("adapt_blas_to_fork", [] { has_lost_threads = linalg::adapt_blas_to_fork(); });
   static const Runtime runtime{
-      start_mpi, run_solve, call_back, is_in_callback, lock_libraries().mutex(), &has_lost_threads};
+      start_mpi,        run_solve, call_back, is_in_callback, parallel::lock_libraries().mutex(),
+      &has_lost_threads};
   module.attr("runtime") = py::capsule{&runtime, Runtime::capsule_name};
   module.def("is_in_callback", &is_in_callback);
   module.def("mpi_version", &mpi_version);

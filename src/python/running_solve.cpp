@@ -79,7 +79,7 @@ bool end_or_abandon_solves() {
 /// The level that mpi4py asks for, in case it is imported later.
 constexpr int thread_level = MPI_THREAD_MULTIPLE;
 
-bool is_alone() { return launcher_rank() == nullptr; }
+bool is_alone() { return parallel::launcher_rank() == nullptr; }
 
 std::map<std::string, std::string> environment() {
   std::map<std::string, std::string> variables;
@@ -101,7 +101,7 @@ void init_mpi_alone() {
     if (name.starts_with("SLURM_")) unsetenv(name.c_str());
   }
 #endif
-  init_mpi(thread_level);
+  parallel::init_mpi(thread_level);
   // What MPI leaves in the environment would break an mpirun that this process starts.
   for (const auto& [name, value] : environment()) {
     if (!before.contains(name)) unsetenv(name.c_str());
@@ -115,7 +115,7 @@ pid_t starter = 0;
 void end_with_interpreter() {
   // A launcher takes a rank that does not finalize for one that failed.
   if (is_alone() && !end_or_abandon_solves()) return;
-  if (getpid() == starter && mpi_is_running()) MPI_Finalize();
+  if (getpid() == starter && parallel::mpi_is_running()) MPI_Finalize();
   end_solves();
 }
 
@@ -137,8 +137,9 @@ void start() {
   if (finalized != 0) {
     throw Error{Failure::bad_input, "MPI has been finalized; solve before MPI.Finalize()"};
   }
-  if (const char* message = lack_of_room_to_start()) throw Error{Failure::resources, message};
-  is_alone() ? init_mpi_alone() : init_mpi(thread_level);
+  if (const char* message = parallel::lack_of_room_to_start())
+    throw Error{Failure::resources, message};
+  is_alone() ? init_mpi_alone() : parallel::init_mpi(thread_level);
   starter = getpid();
 }
 
@@ -196,7 +197,7 @@ void check_signals() {
 }
 
 void start_mpi() {
-  if (!mpi_is_running()) start();
+  if (!parallel::mpi_is_running()) start();
   static bool is_watched = false;
   if (!std::exchange(is_watched, true)) end_solves_before_mpi();
   watch_the_exit();

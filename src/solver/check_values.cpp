@@ -5,7 +5,7 @@
 #include "solver/check/screen.hpp"
 #include "solver/sectors/solve.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 double offset_from(double near, Complex value) {
@@ -51,4 +51,4 @@ ErrorMeasure check_by_solving(const Operator& a, std::span<const Complex> values
   return {.relative = error, .method = fresh.report.error.method, .eigenvalues = error};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

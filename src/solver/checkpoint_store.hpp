@@ -8,7 +8,7 @@
 
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// Where a solver keeps what it has done, for a later run with the same seed on any ranks. Every
 /// call is collective. Users' checkpoints hold the names and the notes: to change one, raise
@@ -52,4 +52,4 @@ inline std::vector<Complex> values_of(std::span<const double> numbers) {
   return values;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

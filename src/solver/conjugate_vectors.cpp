@@ -11,7 +11,7 @@
 #include "solver/check/products.hpp"
 #include "solver/check/screen.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 void conjugate_entries(Matrix& matrix) {
@@ -32,19 +32,21 @@ Matrix joined(Matrix x, const Matrix& y) {
 }
 
 void assign_pairs(Matrix& vectors, const Conjugates& levels, Matrix upper) {
-  assign_columns(vectors, levels.upper, upper);
+  matrix::assign_columns(vectors, levels.upper, upper);
   conjugate_entries(upper);
-  assign_columns(vectors, levels.lower, upper);
+  matrix::assign_columns(vectors, levels.lower, upper);
 }
 
 /// The columns that overlap with the conjugates by more than the guarantee has room for. Overlaps
 /// grow as an eigenvalue nears the real axis.
 std::vector<Index> overlapping_conjugates(const Matrix& upper, RandomKey key) {
   constexpr Index probes = 16;
-  const Matrix weights = gaussian_matrix(upper.grid(), probes, upper.columns(), key, "conjugates");
-  Matrix sums = short_product(weights, Op::adjoint, upper);
+  const Matrix weights =
+      matrix::gaussian_matrix(upper.grid(), probes, upper.columns(), key, "conjugates");
+  Matrix sums = linalg::short_product(weights, Op::adjoint, upper);
   conjugate_entries(sums);
-  const std::vector<double> overlaps = column_norms(short_product(sums, Op::none, upper));
+  const std::vector<double> overlaps =
+      linalg::column_norms(linalg::short_product(sums, Op::none, upper));
   const double most = 0.6 * rounding_goal(upper.rows()) * std::sqrt(2.0 * probes);
   std::vector<Index> columns;
   for (Index k = 0; k < upper.columns(); ++k) {
@@ -63,46 +65,49 @@ void part_from_conjugates(Matrix& upper, std::span<const Index> columns) {
     odd.push_back(std::ssize(twice) + 1);
     twice.insert(twice.end(), 2, column);
   }
-  Matrix parts = select_columns(upper, twice);
+  Matrix parts = matrix::select_columns(upper, twice);
   parts.for_each([](Index, Index j, Complex& z) { z = j % 2 == 0 ? z.real() : z.imag(); });
-  std::vector<Complex> signs = orthogonalize(parts);
+  std::vector<Complex> signs = linalg::orthogonalize(parts);
   for (Complex& sign : signs) sign = std::copysign(1, sign.real());
-  scale_columns(parts, signs);
-  assign_columns(upper, columns, joined(select_columns(parts, even), select_columns(parts, odd)));
+  matrix::scale_columns(parts, signs);
+  matrix::assign_columns(
+      upper, columns,
+      joined(matrix::select_columns(parts, even), matrix::select_columns(parts, odd)));
 }
 
 /// A real orthonormal basis of what `upper` and its conjugate leave.
 Matrix real_complement(const Matrix& upper, RandomKey key) {
   const Index n = upper.rows();
-  Matrix basis = gaussian_matrix(upper.grid(), n, n - 2 * upper.columns(), key, "real levels");
+  Matrix basis =
+      matrix::gaussian_matrix(upper.grid(), n, n - 2 * upper.columns(), key, "real levels");
   drop_imaginary_parts(basis);
   // The second pass removes what the first one's poor condition has magnified.
   for (int pass = 0; pass < 2; ++pass) {
     if (upper.columns() > 0) {
-      multiply(-2.0, Op::none, upper, Op::none, product(Op::adjoint, upper, Op::none, basis), 1.0,
-               basis);
+      linalg::multiply(-2.0, Op::none, upper, Op::none,
+                       linalg::product(Op::adjoint, upper, Op::none, basis), 1.0, basis);
       drop_imaginary_parts(basis);
     }
-    orthogonalize(basis);
+    linalg::orthogonalize(basis);
   }
   return basis;
 }
 
 /// The eigenvectors within `basis`, where A is symmetric, in ascending order.
-Matrix real_eigenvectors(const Operator& a, Matrix basis, const HermitianOptions& options,
-                         HermitianLog& log) {
+Matrix real_eigenvectors(const Operator& a, Matrix basis,
+                         const hermitian::HermitianOptions& options, hermitian::HermitianLog& log) {
   if (basis.columns() == 1) return basis;
-  Matrix block = Multiplier{a}.times(basis, {0, basis.columns()}, Sums::plain);
-  block = product(Op::adjoint, basis, Op::none, block);
-  add_to_diagonal(block, -trace(block) / static_cast<double>(block.rows()));
-  RealMatrix symmetric = real_part(block);
-  discard(std::move(block));
-  add_adjoint(symmetric);
-  RealMatrix rotation =
-      solve_hermitian<double>([&] { return symmetric.clone(); }, options, log).vectors;
-  discard(std::move(symmetric));
-  rotation = product(Op::none, real_part(basis), Op::none, rotation);
-  return to_complex(rotation);
+  Matrix block = Multiplier{a}.times(basis, {0, basis.columns()}, linalg::Sums::plain);
+  block = linalg::product(Op::adjoint, basis, Op::none, block);
+  matrix::add_to_diagonal(block, -linalg::trace(block) / static_cast<double>(block.rows()));
+  matrix::RealMatrix symmetric = matrix::real_part(block);
+  matrix::discard(std::move(block));
+  matrix::add_adjoint(symmetric);
+  matrix::RealMatrix rotation =
+      hermitian::solve_hermitian<double>([&] { return symmetric.clone(); }, options, log).vectors;
+  matrix::discard(std::move(symmetric));
+  rotation = linalg::product(Op::none, matrix::real_part(basis), Op::none, rotation);
+  return matrix::to_complex(rotation);
 }
 
 /// Of length 1 each: the real and imaginary parts of the upper vectors in turn, and then the real
@@ -130,10 +135,10 @@ LocalMatrix<double> real_form(const Conjugates& levels, const LocalMatrix<Comple
 /// By one Newton–Schulz step. False if that would not do, as for a degenerate real level.
 bool orthonormalize_at_once(LocalMatrix<double>& form) {
   LocalMatrix<double> defect{form.rows(), form.rows()};
-  multiply(1.0, Op::transpose, form, Op::none, form, 0.0, defect);
+  linalg::multiply(1.0, Op::transpose, form, Op::none, form, 0.0, defect);
   for (Index k = 0; k < form.rows(); ++k) defect(k, k) -= 1;
-  if (!(sum_of_squares(defect.entries()) < machine_epsilon)) return false;
-  multiply(-0.5, Op::none, form.clone(), Op::none, defect, 1.0, form);
+  if (!(linalg::sum_of_squares(defect.entries()) < machine_epsilon)) return false;
+  linalg::multiply(-0.5, Op::none, form.clone(), Op::none, defect, 1.0, form);
   return true;
 }
 
@@ -143,7 +148,7 @@ void complete_form(const LocalMatrix<Complex>& a, Index first, LocalMatrix<doubl
   LocalMatrix<Complex> q{n, n};
   std::copy_n(form.data(), n * first, q.data());
   // The columns of Q that belong to the zeros are the complement.
-  const std::vector<Complex> diagonal = orthogonalize(q);
+  const std::vector<Complex> diagonal = linalg::orthogonalize(q);
   for (Index j = 0; j < first; ++j) {
     for (Index i = 0; i < n; ++i)
       form(i, j) = std::copysign(1, diagonal[j].real()) * q(i, j).real();
@@ -151,18 +156,19 @@ void complete_form(const LocalMatrix<Complex>& a, Index first, LocalMatrix<doubl
   if (first == n) return;
   const Range rest{first, n - first};
   const View<const Complex> basis = q.view().column_range(rest);
-  LocalMatrix<double> block =
-      real_part(product(Op::adjoint, basis, Op::none, product(Op::none, a, Op::none, basis)));
-  hermitian_eigenvalues(block, true);
-  multiply(1.0, Op::none, real_part(basis), Op::none, block, 0.0, form.view().column_range(rest));
+  LocalMatrix<double> block = linalg::real_part(
+      linalg::product(Op::adjoint, basis, Op::none, linalg::product(Op::none, a, Op::none, basis)));
+  linalg::hermitian_eigenvalues(block, true);
+  linalg::multiply(1.0, Op::none, linalg::real_part(basis), Op::none, block, 0.0,
+                   form.view().column_range(rest));
 }
 
 }  // namespace
 
 void conjugate_vectors(const Operator& a, const Conjugates& levels, Matrix& vectors, RandomKey key,
-                       const HermitianOptions& options, HermitianLog& log) {
-  Matrix upper = select_columns(vectors, levels.upper);
-  discard(std::move(vectors));
+                       const hermitian::HermitianOptions& options, hermitian::HermitianLog& log) {
+  Matrix upper = matrix::select_columns(vectors, levels.upper);
+  matrix::discard(std::move(vectors));
   if (upper.columns() > 0) {
     const std::vector<Index> overlapping = overlapping_conjugates(upper, key);
     if (!overlapping.empty()) part_from_conjugates(upper, overlapping);
@@ -171,7 +177,7 @@ void conjugate_vectors(const Operator& a, const Conjugates& levels, Matrix& vect
                           ? Matrix{upper.grid(), upper.rows(), 0}
                           : real_eigenvectors(a, real_complement(upper, key), options, log);
   vectors = Matrix{upper.grid(), upper.rows(), upper.rows()};
-  assign_columns(vectors, levels.real, real);
+  matrix::assign_columns(vectors, levels.real, real);
   assign_pairs(vectors, levels, std::move(upper));
 }
 
@@ -186,8 +192,9 @@ void join_real_vectors(const Operator& a, const Conjugates& before, const Conjug
     fresh.lower.push_back(now.lower[k]);
   }
   if (fresh.upper.empty()) return;
-  Matrix upper = joined(select_columns(vectors, fresh.upper), select_columns(vectors, fresh.lower));
-  const std::vector<Complex> quotients = rayleigh_pairs(a, upper, Sums::plain).values;
+  Matrix upper = joined(matrix::select_columns(vectors, fresh.upper),
+                        matrix::select_columns(vectors, fresh.lower));
+  const std::vector<Complex> quotients = rayleigh_pairs(a, upper, linalg::Sums::plain).values;
   upper.for_each([&](Index, Index k, Complex& z) { z = quotients[k].imag() < 0 ? conj(z) : z; });
   assign_pairs(vectors, fresh, std::move(upper));
 }
@@ -210,4 +217,4 @@ void conjugate_vectors(const LocalMatrix<Complex>& a, const Conjugates& levels,
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -7,12 +7,12 @@
 
 // Turns all n eigenvectors of a real matrix into exact conjugate pairs and real vectors. The upper
 // vectors are kept, and the real ones are found again in the space that the pairs leave.
-namespace randdiag {
+namespace randdiag::solver {
 
 /// In the memory of three matrices, and in O(n²) if few eigenvalues are on or near the real axis.
 /// Collective.
 void conjugate_vectors(const Operator& a, const Conjugates& levels, Matrix& vectors, RandomKey key,
-                       const HermitianOptions& options, HermitianLog& log);
+                       const hermitian::HermitianOptions& options, hermitian::HermitianLog& log);
 
 /// Makes conjugate vectors of the real ones of those pairs in `now` that were real levels `before`.
 /// Collective.
@@ -23,4 +23,4 @@ void join_real_vectors(const Operator& a, const Conjugates& before, const Conjug
 void conjugate_vectors(const LocalMatrix<Complex>& a, const Conjugates& levels,
                        LocalMatrix<Complex>& vectors);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

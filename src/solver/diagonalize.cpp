@@ -11,7 +11,7 @@
 #include "solver/near.hpp"
 #include "solver/option_table.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 Eigenpairs by_dense(const Operator& a, const Options& options, const Route& route,
@@ -28,9 +28,9 @@ Eigenpairs by_filter(const Operator& a, const Options& options, const Route& rou
   const Route dense = choose_route(a.facts(), dense_options, route.resources);
   const bool dense_fits =
       !a.grid().all().any(!dense.fits()) &&
-      within_32_bits(a.size(), a.grid().shape(), a.grid().block(), Backend::automatic);
+      hermitian::within_32_bits(a.size(), a.grid().shape(), a.grid().block(), Backend::automatic);
   const bool falls_back = dense_fits && options.method == Method::automatic;
-  const Stopwatch clock;
+  const parallel::Stopwatch clock;
   try {
     return filter::solve(a, options, route, hooks, report,
                          {.work = falls_back ? std::max(dense.work, route.work) : HUGE_VAL});
@@ -82,7 +82,7 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Hooks& h
 }
 
 Eigenpairs diagonalize(Matrix a, const Options& options) {
-  return diagonalize(StoredOperator{std::move(a)}, options);
+  return diagonalize(basis::StoredOperator{std::move(a)}, options);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

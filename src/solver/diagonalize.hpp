@@ -10,7 +10,7 @@
 #include "solver/checkpoint_store.hpp"
 #include "solver/route.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 struct Eigenpairs {
   /// On every rank. By quasienergy if the matrix is unitary, else by real, then imaginary part.
@@ -22,7 +22,7 @@ struct Eigenpairs {
   Index first_vector = 0;
   /// As in a Spectrum.
   std::vector<int> sectors;
-  std::vector<SectorName> sector_names;
+  std::vector<basis::SectorName> sector_names;
 
   [[nodiscard]] Slice slice() const { return {first_vector, vectors}; }
   [[nodiscard]] Spectrum spectrum(const Basis& basis) const {
@@ -48,7 +48,7 @@ struct Hooks {
   /// Collective. With Resources::takes_slices, it is shown each checked slice but the last.
   std::function<void(const Eigenpairs&)> on_slice;
   /// Tried before the built-in backends.
-  const HermitianSolver* first_solver = nullptr;
+  const hermitian::HermitianSolver* first_solver = nullptr;
   /// Where the solver saves its work, and finds that of an earlier run.
   CheckpointStore* store = nullptr;
 
@@ -69,4 +69,4 @@ Eigenpairs diagonalize(const Operator& a, const Options& options, const Route& r
 Eigenpairs diagonalize(const Operator& a, const Options& options = {}, const Hooks& hooks = {});
 Eigenpairs diagonalize(Matrix a, const Options& options = {});
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -7,13 +7,13 @@
 #include "parallel/stopwatch.hpp"
 #include "solver/ordering.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 std::vector<Index> nearest_arc(std::span<const double> phases, double near, Index count) {
   const auto offset = [&](Index k) {
     return std::remainder(phases[k] - near, 2 * std::numbers::pi);
   };
-  std::vector<Index> places = indices_of({0, std::ssize(phases)});
+  std::vector<Index> places = matrix::indices_of({0, std::ssize(phases)});
   if (count == std::ssize(phases)) return places;
   std::ranges::stable_sort(places, {}, [&](Index k) { return std::abs(offset(k)); });
   places.resize(count);
@@ -38,7 +38,7 @@ void warn_of_drift(Eigenpairs& pairs) {
 
 void keep_nearest(Eigenpairs& pairs, const Operator& a, const Options& options) {
   Report& report = pairs.report;
-  const Stopwatch clock;
+  const parallel::Stopwatch clock;
   const std::vector<Index> places =
       nearest_arc(report.phases, options.near.value(), options.count.value());
   pairs.values = selected(pairs.values, places);
@@ -46,7 +46,7 @@ void keep_nearest(Eigenpairs& pairs, const Operator& a, const Options& options) 
   report.count = std::ssize(places);
   if (options.values_only) return;
 
-  pairs.vectors = select_columns(pairs.vectors, places);
+  pairs.vectors = matrix::select_columns(pairs.vectors, places);
   report.error = check_eigenpairs(a, pairs.values, pairs.vectors, options.check);
   report.seconds.check += clock.slowest(a.grid().all());
   const double error = deciding_error(report.error, report.count);
@@ -63,4 +63,4 @@ void keep_nearest(Eigenpairs& pairs, const Operator& a, const Options& options) 
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -6,7 +6,7 @@
 #include "solver/diagonalize.hpp"
 
 // Options::near: one arc of a unitary matrix's spectrum.
-namespace randdiag {
+namespace randdiag::solver {
 
 /// The places of the `count` phases nearest to `near` around the circle, in order along their arc.
 /// `phases` are in order around the circle.
@@ -29,4 +29,4 @@ void warn_of_drift(Eigenpairs& pairs);
 /// Drops the other eigenpairs of a whole spectrum, and checks those that stay. Collective.
 void keep_nearest(Eigenpairs& pairs, const Operator& a, const Options& options);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

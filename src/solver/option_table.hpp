@@ -3,7 +3,7 @@
 #include "core/option.hpp"
 #include "randdiag/solver/options.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// A row for each field of Options.
 const OptionTable<Options>& solver_options();
@@ -11,4 +11,4 @@ const OptionTable<Options>& solver_options();
 /// Throws Failure::bad_input, with the way out, if `options` cannot run on `ranks` ranks.
 void validate(const Options& options, int ranks);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -4,7 +4,7 @@
 #include "hermitian/available.hpp"
 #include "solver/option_table.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 using Row = Option<Options>;
@@ -43,7 +43,7 @@ const OptionTable<Options>& solver_options() {
        [](Options& options, const Given& given) { options.count = given.size(); },
        [](const Options& options) { return or_unset(options.count); }, Binds::all},
       by_name({"backend", "NAME", ", which takes one rank", {}, {}, Binds::solves, true},
-              &Options::backend, all_backends()),
+              &Options::backend, hermitian::all_backends()),
       by_name({"refine", "HOW", "; none is the paper's algorithm", {}, {}, Binds::all, true},
               &Options::refine, {Refine::none, Refine::window, Refine::full}),
       {"seed", "S", "the seed of the coefficients and sketches (default: fresh, and reported)",
@@ -68,7 +68,7 @@ const OptionTable<Options>& solver_options() {
 }
 
 void validate(const Options& options, int ranks) {
-  require_available(options.backend, ranks);
+  hermitian::require_available(options.backend, ranks);
   if (!(options.tolerance > 0) || !std::isfinite(options.tolerance)) {
     reject("⟦tolerance⟧ must be a positive number such as 1e-4, not {}", options.tolerance);
   }
@@ -88,4 +88,4 @@ void validate(const Options& options, int ranks) {
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

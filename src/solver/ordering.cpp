@@ -8,11 +8,11 @@
 #include "randdiag/solver/report.hpp"
 #include "solver/check/nearest.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 Ordering by_phase(std::span<const Complex> values) {
-  Ordering ordering{indices_of({0, std::ssize(values)})};
+  Ordering ordering{matrix::indices_of({0, std::ssize(values)})};
   std::vector<double> phases(values.size());
   std::ranges::transform(values, phases.begin(), phase_of);
   // The levels of a Hermitian matrix near a unitary one have only two phases. Copies of one
@@ -26,7 +26,7 @@ Ordering by_phase(std::span<const Complex> values) {
 }
 
 Ordering by_parts(std::span<const Complex> values, const std::vector<double>& uncertainties) {
-  std::vector<Index> order = indices_of({0, std::ssize(values)});
+  std::vector<Index> order = matrix::indices_of({0, std::ssize(values)});
   std::ranges::stable_sort(order, {}, [&](Index k) { return values[k].real(); });
   const auto are_apart = [&](Index left, Index right) {
     return values[right].real() - values[left].real() >
@@ -54,7 +54,7 @@ Ordering order_eigenvalues(std::span<const Complex> values, std::span<const doub
   double largest = 0;
   for (const Complex value : values) {
     // Nothing can be sorted, and the check that follows fails.
-    if (std::isnan(std::norm(value))) return {indices_of({0, std::ssize(values)})};
+    if (std::isnan(std::norm(value))) return {matrix::indices_of({0, std::ssize(values)})};
     largest = std::max(largest, std::abs(value));
   }
   if (needs_phases || are_on_circle(values)) return by_phase(values);
@@ -65,4 +65,4 @@ Ordering order_eigenvalues(std::span<const Complex> values, std::span<const doub
   return by_parts(values, uncertainties);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

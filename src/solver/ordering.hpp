@@ -5,7 +5,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 struct Ordering {
   /// The eigenvalue that comes at each place.
@@ -25,4 +25,4 @@ double phase_of(Complex value);
 Ordering order_eigenvalues(std::span<const Complex> values, std::span<const double> residuals,
                            bool needs_phases = false);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

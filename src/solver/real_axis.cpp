@@ -5,7 +5,7 @@
 
 #include "solver/check/nearest.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// What the rounding of a matrix's own making does to a level, as in exp(−iπH), relative to its
@@ -173,4 +173,4 @@ Conjugates pair_conjugates(std::span<Complex> values, std::span<const double> re
   return found;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

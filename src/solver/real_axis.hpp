@@ -7,7 +7,7 @@
 
 // Puts the eigenvalues that only rounding or noise keeps off the real axis exactly onto it.
 // `residuals` tell how well each is known. Nothing is collective.
-namespace randdiag {
+namespace randdiag::solver {
 
 /// For a warning, where these moves are what keeps a result from being `ok`.
 inline constexpr const char* moved_onto_cut =
@@ -32,4 +32,4 @@ struct Conjugates {
 /// Makes each eigenvalue of a real matrix exactly real, or the exact conjugate of another.
 Conjugates pair_conjugates(std::span<Complex> values, std::span<const double> residuals);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -3,14 +3,16 @@
 #include "core/messages.hpp"
 #include "hermitian/available.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 template <class Enum>
 bool is_named(Enum value) {
   return !name_of(value).empty();
 }
-bool is_named(Backend backend) { return static_cast<std::size_t>(backend) < all_backends().size(); }
+bool is_named(Backend backend) {
+  return static_cast<std::size_t>(backend) < hermitian::all_backends().size();
+}
 
 /// Calls visit(place in the JSON, field).
 template <class AnyReport, class Visit>
@@ -89,4 +91,4 @@ Report report_from(const Json& json) {
   return report;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

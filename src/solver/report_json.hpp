@@ -4,7 +4,7 @@
 #include "randdiag/solver/report.hpp"
 
 // The one list of a report's keys. The program, C, Python and checkpoints all take theirs from it.
-namespace randdiag {
+namespace randdiag::solver {
 
 Json json_of(const ErrorMeasure& error);
 /// All but the phases.
@@ -14,4 +14,4 @@ Json json_of(const Report& report);
 /// this version does not know.
 Report report_from(const Json& json);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

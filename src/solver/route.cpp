@@ -8,7 +8,7 @@
 #include "solver/filter/cost.hpp"
 #include "solver/filter/recurrence.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// Up to here one dense solve takes a few seconds, and it needs no luck with the spectrum.
@@ -41,13 +41,13 @@ Resources resources_on(const Grid& grid, double bytes) {
       .shape = grid.shape(),
       .block = grid.block(),
       .bytes = bytes,
-      .threads = narrow(ranks.min(worker_count())),
+      .threads = narrow(ranks.min(linalg::worker_count())),
       .nodes = ranks.size() == 1 ? 1 : narrow(ranks.sum(Index{ranks.node().is_root() ? 1 : 0}))};
 }
 
 double Resources::matrix_bytes(Index rows, Index columns) const {
-  return sizeof(Complex) * largest_share(static_cast<double>(rows), block, shape.rows) *
-         largest_share(static_cast<double>(columns), block, shape.columns);
+  return sizeof(Complex) * matrix::largest_share(static_cast<double>(rows), block, shape.rows) *
+         matrix::largest_share(static_cast<double>(columns), block, shape.columns);
 }
 
 double Resources::building_bytes(const OperatorFacts& facts) const {
@@ -86,7 +86,7 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
 }
 
 Route require_route(const OperatorFacts& facts, const Options& options, const Grid& grid,
-                    const MemoryBudget& budget, double other_bytes, bool takes_slices,
+                    const parallel::MemoryBudget& budget, double other_bytes, bool takes_slices,
                     bool wants_vectors) {
   Resources resources = resources_on(grid, budget.per_rank() - other_bytes);
   resources.takes_slices = takes_slices;
@@ -104,18 +104,18 @@ Route require_route(const OperatorFacts& facts, const Options& options, const Gr
   return route;
 }
 
-void require_room(const Route& route, Index size, const MemoryBudget& budget, double other_bytes,
-                  std::string_view what) {
+void require_room(const Route& route, Index size, const parallel::MemoryBudget& budget,
+                  double other_bytes, std::string_view what) {
   // The filter's route fills the memory that was free a moment ago.
   if (route.method == Method::dense || !route.fits())
     budget.require(route.reserved_bytes + other_bytes, what);
   const GridShape shape = route.resources.shape;
   if (route.method == Method::dense &&
-      !within_32_bits(size, shape, route.resources.block, Backend::automatic)) {
+      !hermitian::within_32_bits(size, shape, route.resources.block, Backend::automatic)) {
     throw Error{Failure::resources,
                 fmt::format("{} on {} ranks is past the libraries' 32-bit limits; use more ranks",
                             what, shape.rows * shape.columns)};
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -4,12 +4,12 @@
 #include "parallel/memory.hpp"
 #include "randdiag/solver/options.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// Where a solve runs. The grid need not exist.
 struct Resources {
   GridShape shape;
-  Index block = default_block;
+  Index block = parallel::default_block;
   /// What each rank may allocate for the operator and the solver.
   double bytes = HUGE_VAL;
   /// Of each rank.
@@ -79,10 +79,10 @@ Route choose_route(const OperatorFacts& facts, const Options& options, const Res
 /// That route within `budget`, of which `other_bytes` go to other things. Throws Failure::resources
 /// if there is none. Collective.
 Route require_route(const OperatorFacts& facts, const Options& options, const Grid& grid,
-                    const MemoryBudget& budget, double other_bytes = 0, bool takes_slices = false,
-                    bool wants_vectors = true);
+                    const parallel::MemoryBudget& budget, double other_bytes = 0,
+                    bool takes_slices = false, bool wants_vectors = true);
 /// That refusal, for a route whose largest solve has this `size`. Collective.
-void require_room(const Route& route, Index size, const MemoryBudget& budget, double other_bytes,
-                  std::string_view what);
+void require_room(const Route& route, Index size, const parallel::MemoryBudget& budget,
+                  double other_bytes, std::string_view what);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

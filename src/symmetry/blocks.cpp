@@ -8,7 +8,7 @@
 #include "core/random.hpp"
 #include "parallel/communicator.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 /// The basis states, in the groups that the entries seen so far connect.
@@ -52,8 +52,8 @@ std::vector<Index> common_labels(const Communicator& ranks, Components& componen
   while (true) {
     std::vector<Index> labels = components.labels();
     std::int64_t* const lowest = labels.data();
-    check_mpi(MPI_Allreduce(MPI_IN_PLACE, lowest, narrow(std::ssize(labels)), MPI_INT64_T, MPI_MIN,
-                            ranks.handle()));
+    parallel::check_mpi(MPI_Allreduce(MPI_IN_PLACE, lowest, narrow(std::ssize(labels)), MPI_INT64_T,
+                                      MPI_MIN, ranks.handle()));
     bool changed = false;
     for (Index state = 0; state < std::ssize(labels); ++state) {
       if (components.join(state, labels[state])) changed = true;
@@ -89,7 +89,7 @@ void join_entries(const Matrix& columns, const Threshold& threshold, Components&
 
 std::vector<Index> labels_from_entries(const Operator& a, const Threshold& threshold) {
   Components components{a.size()};
-  visit_columns(a, [&](Index first, const Matrix& columns) {
+  basis::visit_columns(a, [&](Index first, const Matrix& columns) {
     join_entries(columns, threshold, components, [&](Index column) { return first + column; });
   });
   return common_labels(a.grid().all(), components);
@@ -146,4 +146,4 @@ std::vector<std::vector<Index>> blocks_of(const Operator& a, double negligible,
   return blocks;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

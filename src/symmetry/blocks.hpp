@@ -5,7 +5,7 @@
 
 #include "basis/operator.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 
 /// The diagonal blocks that a reordering of the basis gives `a`, if entries up to `negligible`
 /// count as zero. With `units`, that is relative to the larger unit of an entry's two states. Each
@@ -14,4 +14,4 @@ namespace randdiag {
 std::vector<std::vector<Index>> blocks_of(const Operator& a, double negligible,
                                           std::span<const double> units = {});
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

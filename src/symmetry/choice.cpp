@@ -10,7 +10,7 @@
 #include "symmetry/constraints.hpp"
 #include "symmetry/moves.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 constexpr double most_support = 1 << 27;
@@ -106,7 +106,7 @@ class FittedChoice {
       conditions.push_back({&moves.emplace_back(std::move(*move)), number});
     }
     Sector sector = carrier.in_whole_space(
-        Eigenspaces{carrier}.of(indices_of({0, carrier.size()}), conditions));
+        Eigenspaces{carrier}.of(matrix::indices_of({0, carrier.size()}), conditions));
     if (sector.size == 0) reject_as_empty();
     sector.label = choice_.label();
     return chain_.within(std::move(sector));
@@ -249,4 +249,4 @@ Basis sector_basis(const Basis& whole, const SectorChoice& choice) {
   return at("⟦sector⟧ " + choice.label(), [&] { return FittedChoice{whole, choice}.basis(); });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

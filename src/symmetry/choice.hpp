@@ -7,7 +7,7 @@
 #include "core/given.hpp"
 
 // The sectors that users name (docs/sectors.md). Nothing here is collective.
-namespace randdiag {
+namespace randdiag::symmetry {
 
 struct SectorChoice {
   /// The value of each name that was given.
@@ -40,4 +40,4 @@ double sector_basis_bytes(const Basis& whole, const SectorChoice& choice);
 /// commute, or leave nothing.
 Basis sector_basis(const Basis& whole, const SectorChoice& choice);
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

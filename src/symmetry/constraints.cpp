@@ -4,7 +4,7 @@
 #include <numeric>
 #include <tuple>
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 /// All that the later digits depend on, after some have been chosen.
@@ -104,4 +104,4 @@ std::vector<Index> list_states(const Basis& chain, const Constraints& constraint
   return states;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

@@ -6,7 +6,7 @@
 #include "basis/basis.hpp"
 
 // The symmetries that are diagonal in the states of a chain.
-namespace randdiag {
+namespace randdiag::symmetry {
 
 enum class Blockade { none, open, periodic };
 
@@ -35,4 +35,4 @@ double count_states(const Basis& chain, const Constraints& constraints);
 /// Ascending. The work follows their number.
 std::vector<Index> list_states(const Basis& chain, const Constraints& constraints);
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

@@ -11,7 +11,7 @@
 #include "symmetry/blocks.hpp"
 #include "symmetry/constraints.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 // The columns of the panel of probes.
@@ -169,7 +169,7 @@ std::pair<std::vector<std::vector<Index>>, double> weakly_coupled_blocks(
   if (!a.grid().all().any(
           std::ranges::any_of(results.view().column(first_basis_state),
                               [&](Complex entry) { return std::abs(entry) <= zero; }))) {
-    return {{indices_of({0, a.size()})}, 0};
+    return {{matrix::indices_of({0, a.size()})}, 0};
   }
   for (double negligible = allowed; negligible > tolerances.zero;) {
     auto blocks = blocks_of(a, negligible, tolerances.units);
@@ -200,7 +200,7 @@ LocalMatrix<Complex> applied(const Operator& a, LocalMatrix<Complex> states) {
   probes.for_each([&](Index row, Index column, Complex& entry) { entry = states(row, column); });
   states = {};
   a.apply(probes);
-  return fetch(probes, probes.whole());
+  return matrix::fetch(probes, probes.whole());
 }
 
 double root_mean_square(std::span<const Complex> values) {
@@ -332,4 +332,4 @@ std::vector<std::string> Findings::block_labels() const {
   return labels;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

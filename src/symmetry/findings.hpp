@@ -9,7 +9,7 @@
 #include "basis/operator.hpp"
 #include "symmetry/moves.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 
 /// That level statistics need in one sector.
 inline constexpr Index fewest_levels = 3;
@@ -88,4 +88,4 @@ double root_mean_square(std::span<const Complex> values);
 /// Tells of what no further condition on this basis resolves.
 std::optional<std::string> unresolvable_symmetry(const Findings& found);
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

@@ -8,7 +8,7 @@
 #include "symmetry/constraints.hpp"
 #include "symmetry/findings.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 /// An operator that may be conserved. Its neighbouring eigenvalues are about 1 apart, so that its
@@ -133,4 +133,4 @@ std::string Law::warning() const {
       words, leak > 0 ? fmt::format(" but for a leak of {:.0e}", leak) : "");
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

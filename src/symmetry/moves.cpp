@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace randdiag {
+namespace randdiag::symmetry {
 
 RootsOfUnity::RootsOfUnity(const Basis& basis) {
   const int quarter = basis.sites().value_or(1);
@@ -93,4 +93,4 @@ Sector Eigenspaces::of(std::span<const Index> members, std::span<const Condition
   return sector;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

@@ -6,7 +6,7 @@
 
 #include "symmetry/rearrangements.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 
 /// Every phase that symmetries give is a power of one root of unity. Sums of powers are exact.
 class RootsOfUnity {
@@ -61,4 +61,4 @@ class Eigenspaces {
   std::vector<int> angles_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

@@ -5,7 +5,7 @@
 #include "symmetry/findings.hpp"
 #include "symmetry/search.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 std::string joined_labels(const std::string& first, const std::string& second) {
@@ -13,7 +13,7 @@ std::string joined_labels(const std::string& first, const std::string& second) {
 }
 
 Sector image_of(const Sector& sector, const Move& move, const RootsOfUnity& roots) {
-  std::vector<Index> order = indices_of({0, std::ssize(sector.states)});
+  std::vector<Index> order = matrix::indices_of({0, std::ssize(sector.states)});
   std::ranges::sort(order, {}, [&](Index k) { return move.targets[sector.states[k]]; });
   Sector image{.size = sector.size};
   for (const Index k : order) {
@@ -127,8 +127,8 @@ bool Partition::is_taken_into(const Sector& sector, const Move& move, const Piec
   return holds;
 }
 
-std::vector<SectorName> Partition::names() const {
-  std::vector<SectorName> all;
+std::vector<basis::SectorName> Partition::names() const {
+  std::vector<basis::SectorName> all;
   all.reserve(parts_.size());
   for (const SectorPart& part : parts_) all.push_back({part.label, part.size});
   return all;
@@ -139,14 +139,14 @@ bool Partition::splits_levels() const {
 }
 
 std::vector<Index> Partition::originals() const {
-  std::vector<Index> numbers = indices_of({0, std::ssize(parts_)});
+  std::vector<Index> numbers = matrix::indices_of({0, std::ssize(parts_)});
   std::erase_if(numbers, [&](Index k) { return parts_[k].mirrors.has_value(); });
   std::ranges::stable_sort(numbers, std::greater{}, [&](Index k) { return parts_[k].size; });
   return numbers;
 }
 
-std::vector<PartFacts> Partition::facts_of_originals() const {
-  std::vector<PartFacts> facts;
+std::vector<basis::PartFacts> Partition::facts_of_originals() const {
+  std::vector<basis::PartFacts> facts;
   for (const Index k : originals()) facts.push_back({parts_[k].size, parts_[k].span});
   return facts;
 }
@@ -159,4 +159,4 @@ Sector Partition::sector(Index part) const {
   return made;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

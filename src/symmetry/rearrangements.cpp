@@ -7,7 +7,7 @@
 #include "core/text.hpp"
 #include "symmetry/constraints.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 /// Requires levels that read the same from both ends.
@@ -72,4 +72,4 @@ std::vector<Rearrangement> rearrangements_of(const Basis& basis) {
   return all;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

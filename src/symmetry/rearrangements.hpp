@@ -6,7 +6,7 @@
 
 #include "basis/basis.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 
 /// A symmetry that takes each state of the whole space to another one, times a power of i. Its
 /// eigenvalue number k is exp(2πi·k/order).
@@ -30,4 +30,4 @@ struct Rearrangement {
 /// first.
 std::vector<Rearrangement> rearrangements_of(const Basis& basis);
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

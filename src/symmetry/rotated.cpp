@@ -4,7 +4,7 @@
 
 #include "parallel/thread_pool.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 /// Swaps Z with the axis on one spin, by (Z + X)/√2 or (Z + Y)/√2, which are their own inverses.
@@ -19,12 +19,13 @@ struct AxisSwap {
     down = half_root * (from_up - down);
   }
 
-  void operator()(StateRow& up, StateRow& down) const {
-    for (Index lane = 0; lane < StateRow::width; ++lane) (*this)(up.lanes[lane], down.lanes[lane]);
+  void operator()(basis::StateRow& up, basis::StateRow& down) const {
+    for (Index lane = 0; lane < basis::StateRow::width; ++lane)
+      (*this)(up.lanes[lane], down.lanes[lane]);
   }
 
   template <class Entry>
-  void on_all_spins(std::span<Entry> state, ThreadPool& pool) const {
+  void on_all_spins(std::span<Entry> state, parallel::ThreadPool& pool) const {
     for (Index bit = 1; bit < std::ssize(state); bit *= 2) {
       pool.share(std::ssize(state) / 2, [&](Range pairs, int /*member*/) {
         for (Index pair = pairs.first; pair < pairs.end(); ++pair) {
@@ -36,12 +37,13 @@ struct AxisSwap {
   }
 };
 
-class RotatedStepper final : public Stepper {
+class RotatedStepper final : public basis::Stepper {
  public:
-  RotatedStepper(std::unique_ptr<Stepper> host, AxisSwap swap)
+  RotatedStepper(std::unique_ptr<basis::Stepper> host, AxisSwap swap)
       : host_{std::move(host)}, swap_{swap} {}
 
-  void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
+  void step(std::span<basis::StateRow> states, parallel::ThreadPool& pool,
+            const Visitor& visit) override {
     visit_all(states, pool, visit);
     swap_.on_all_spins(states, pool);
     host_->step(states, pool, visit_nothing);
@@ -49,7 +51,7 @@ class RotatedStepper final : public Stepper {
   }
 
  private:
-  std::unique_ptr<Stepper> host_;
+  std::unique_ptr<basis::Stepper> host_;
   AxisSwap swap_;
 };
 
@@ -67,30 +69,32 @@ OperatorFacts rotated_facts(const OperatorFacts& host) {
 }
 
 /// Of a host that is a matrix, only `apply` may be called.
-class RotatedOperator final : public MatrixFreeOperator {
+class RotatedOperator final : public basis::MatrixFreeOperator {
  public:
   RotatedOperator(const Operator& host, char axis)
-      : MatrixFreeOperator{host.grid(), rotated_facts(host.facts())}, host_{host}, swap_{axis} {}
+      : basis::MatrixFreeOperator{host.grid(), rotated_facts(host.facts())},
+        host_{host},
+        swap_{axis} {}
 
   void apply(Matrix& states) const override {
-    change_columns(states, [this](View<Complex> columns) { rotate(columns); });
+    basis::change_columns(states, [this](View<Complex> columns) { rotate(columns); });
     host_.apply(states);
-    change_columns(states, [this](View<Complex> columns) { rotate(columns); });
+    basis::change_columns(states, [this](View<Complex> columns) { rotate(columns); });
   }
 
   void apply_to(View<Complex> columns) const override {
     rotate(columns);
-    as_matrix_free(host_).apply_to(columns);
+    basis::as_matrix_free(host_).apply_to(columns);
     rotate(columns);
   }
 
-  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
-    return std::make_unique<RotatedStepper>(as_matrix_free(host_).stepper(), swap_);
+  [[nodiscard]] std::unique_ptr<basis::Stepper> stepper() const override {
+    return std::make_unique<RotatedStepper>(basis::as_matrix_free(host_).stepper(), swap_);
   }
 
  private:
   void rotate(View<Complex> columns) const {
-    ThreadPool alone;
+    parallel::ThreadPool alone;
     for (Index j = 0; j < columns.columns; ++j) swap_.on_all_spins(columns.column(j), alone);
   }
 
@@ -104,4 +108,4 @@ std::unique_ptr<Operator> rotated_to_z(const Operator& a, char axis) {
   return std::make_unique<RotatedOperator>(a, axis);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

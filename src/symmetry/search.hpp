@@ -10,13 +10,13 @@
 
 // Looks for sectors without any eigenvector. `noise` is that of the operator, relative to its norm.
 // Calls that take an operator are collective, with the result on every rank.
-namespace randdiag {
+namespace randdiag::symmetry {
 
 /// What a search's moves and probes take for each state, and the eigenvalues with their places.
 inline constexpr double search_bytes_for_each_state = 700;
 
 /// One sector of an operator's basis.
-struct SectorPart : PartFacts {
+struct SectorPart : basis::PartFacts {
   /// After the label of that basis, if it has one.
   std::string label;
   /// An earlier part of which a symmetry makes this one, so that they share their eigenvalues and
@@ -36,7 +36,7 @@ class Partition {
   Partition& operator=(Partition&&) = default;
 
   [[nodiscard]] const std::vector<SectorPart>& parts() const { return parts_; }
-  [[nodiscard]] std::vector<SectorName> names() const;
+  [[nodiscard]] std::vector<basis::SectorName> names() const;
   /// Whether there are several, of which one has enough levels for statistics.
   [[nodiscard]] bool splits_levels() const;
   /// Whether all that it uses holds to rounding; and if not, the leak in the operator's units.
@@ -44,7 +44,7 @@ class Partition {
   [[nodiscard]] double leak() const { return found_.leak; }
   /// The numbers of those that mirror none, the largest first; and their facts.
   [[nodiscard]] std::vector<Index> originals() const;
-  [[nodiscard]] std::vector<PartFacts> facts_of_originals() const;
+  [[nodiscard]] std::vector<basis::PartFacts> facts_of_originals() const;
 
   /// Of a symmetry that it saw, but cannot resolve.
   [[nodiscard]] std::optional<std::string> warning() const { return unresolvable_symmetry(found_); }
@@ -96,4 +96,4 @@ struct Spoilt {
 /// Says which symmetries `a` has, if any, even if they are weakly broken, and how to resolve them.
 std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spoilt spoilt);
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

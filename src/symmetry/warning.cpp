@@ -5,7 +5,7 @@
 #include "symmetry/findings.hpp"
 #include "symmetry/search.hpp"
 
-namespace randdiag {
+namespace randdiag::symmetry {
 namespace {
 
 /// The smallest blocks are not searched for a weakly broken move.
@@ -70,4 +70,4 @@ std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spo
       flag, example.empty() ? "" : fmt::format(", or take one, as with {}{}", flag, example));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::symmetry

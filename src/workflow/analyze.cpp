@@ -15,13 +15,13 @@
 #include "workflow/solve_outputs.hpp"
 #include "workflow/stored_result.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 /// A list does not record which eigenvectors or how much of a spectrum it holds, and here there is
 /// no matrix to check that against.
-ResultFile open_as_described(const Run& run, const Request& request) {
-  ResultFile result = open_result(run.ranks(), request);
+io::ResultFile open_as_described(const Run& run, const Request& request) {
+  io::ResultFile result = open_result(run.ranks(), request);
   const Index vectors = result.kept().size;
   if (request.eigenvectors && !request.keep && vectors < result.count()) {
     reject(
@@ -41,11 +41,11 @@ ResultFile open_as_described(const Run& run, const Request& request) {
 
 /// Refuses a bare list whose phases leave one gap that chance does not explain. It may be an arc,
 /// or the whole spectrum of a short period.
-void require_known_extent(const Request& request, const ResultFile& result,
+void require_known_extent(const Request& request, const io::ResultFile& result,
                           const Spectrum& spectrum) {
   if (request.spectrum_size || result.kept().size > 0 || !result.is_list()) return;
-  const CoveredArc arc = covered_arc(spectrum);
-  if (!kind_of(spectrum).has_phases || !arc.is_plain) return;
+  const observables::CoveredArc arc = observables::covered_arc(spectrum);
+  if (!observables::kind_of(spectrum).has_phases || !arc.is_plain) return;
   reject(
       "{0} covers only {1:.3g}% of the unit circle, and does not say whether it is an arc of a "
       "spectrum; give ⟦size⟧ N if it holds {2} of N eigenvalues, or ⟦size⟧ {2} if these are all",
@@ -53,7 +53,7 @@ void require_known_extent(const Request& request, const ResultFile& result,
 }
 
 /// With the sites that the result records, or else those of the request.
-Basis whole_space_of(const Request& request, const ResultFile& result, const Json& report) {
+Basis whole_space_of(const Request& request, const io::ResultFile& result, const Json& report) {
   Basis stored = result.whole_space();
   if (report_of_solve(report).contains(Json::json_pointer{"/input/sites"})) {
     stored = stored.assuming_spins();
@@ -71,12 +71,12 @@ Basis whole_space_of(const Request& request, const ResultFile& result, const Jso
 }
 
 /// Whether the result may have been measured as a chain of spins, and is now told that it is none.
-bool was_taken_for_spins(const ResultFile& result, const Basis& whole) {
+bool was_taken_for_spins(const io::ResultFile& result, const Basis& whole) {
   return result.whole_space().assuming_spins().is_spins() && whole.sites() && !whole.is_spins();
 }
 
 /// That of the result, which is made to give its eigenvectors in it.
-Basis basis_of(const Run& run, const Request& request, Basis whole, ResultFile& result) {
+Basis basis_of(const Run& run, const Request& request, Basis whole, io::ResultFile& result) {
   const std::string path = request.result.string();
   if (request.sector.all && result.data().sectors.empty()) {
     reject(
@@ -102,7 +102,7 @@ Basis basis_of(const Run& run, const Request& request, Basis whole, ResultFile& 
 }
 
 /// Gives the spectrum the sectors that the result was solved by.
-void restore_sectors(const std::string& path, const ResultData& data, const Json& report,
+void restore_sectors(const std::string& path, const io::ResultData& data, const Json& report,
                      Spectrum& spectrum) {
   if (data.sectors.empty()) return;
   std::vector<Index> room;
@@ -122,9 +122,9 @@ void restore_sectors(const std::string& path, const ResultData& data, const Json
   for (const Index place : data.sectors) spectrum.sectors.push_back(narrow(place));
 }
 
-void require_contents(const Request& request, const ResultFile& result,
+void require_contents(const Request& request, const io::ResultFile& result,
                       const Observing& observing) {
-  const Vectors needed = observing.vectors();
+  const observables::Vectors needed = observing.vectors();
   const std::string path = request.result.string();
   for (const Complex value : result.data().eigenvalues) {
     if (!std::isfinite(std::abs(value))) reject("{} has a NaN or an infinite eigenvalue", path);
@@ -134,13 +134,13 @@ void require_contents(const Request& request, const ResultFile& result,
                          fmt::format("solve without ⟦near⟧, as {} holds {} of {} eigenvalues", path,
                                      result.count(), result.size()));
   }
-  if (needed != Vectors::none && result.kept().size == 0) {
+  if (needed != observables::Vectors::none && result.kept().size == 0) {
     reject(
         "{} holds no eigenvectors, so it gives only gap-ratio, form-factor and pi-pairing; use the "
         "result of a solve without ⟦values-only⟧ or ⟦keep⟧ none, or add ⟦eigenvectors⟧",
         path);
   }
-  if (needed == Vectors::all_at_once && result.kept().size < result.size()) {
+  if (needed == observables::Vectors::all_at_once && result.kept().size < result.size()) {
     reject("{} holds {} of {} eigenvectors, but all are needed for {}; solve without ⟦keep⟧", path,
            result.kept().size, result.size(), listed(observing.of_all_vectors()));
   }
@@ -148,15 +148,16 @@ void require_contents(const Request& request, const ResultFile& result,
 
 /// ‖V\*V − I‖_F, from probes.
 double loss_of_orthogonality(const Matrix& vectors) {
-  Matrix probes = gaussian_matrix(vectors.grid(), vectors.columns(), 4, {}, "orthonormality");
-  const double norm = frobenius_norm(probes);
-  const Matrix images = product(Op::none, vectors, Op::none, probes);
-  multiply(1, Op::adjoint, vectors, Op::none, images, -1, probes);
-  return frobenius_norm(probes) / norm * std::sqrt(static_cast<double>(vectors.columns()));
+  Matrix probes =
+      matrix::gaussian_matrix(vectors.grid(), vectors.columns(), 4, {}, "orthonormality");
+  const double norm = linalg::frobenius_norm(probes);
+  const Matrix images = linalg::product(Op::none, vectors, Op::none, probes);
+  linalg::multiply(1, Op::adjoint, vectors, Op::none, images, -1, probes);
+  return linalg::frobenius_norm(probes) / norm * std::sqrt(static_cast<double>(vectors.columns()));
 }
 
 /// The most that the earlier report and arrays take in the new result.
-double earlier_bytes(const ResultData& data, const Observing& observing) {
+double earlier_bytes(const io::ResultData& data, const Observing& observing) {
   // A report by sectors grows by each quantity of each sector.
   const std::size_t reports = data.sectors.empty() ? 2 : 3 + observing.set().quantities().size();
   std::size_t bytes = reports * data.report.size() + sizeof(Index) * data.sectors.size();
@@ -166,7 +167,7 @@ double earlier_bytes(const ResultData& data, const Observing& observing) {
 }
 
 /// Those in which the eigenvectors are read. Refuses if they do not fit in memory.
-std::vector<Range> fitting_slices(const Run& run, const ResultFile& result,
+std::vector<Range> fitting_slices(const Run& run, const io::ResultFile& result,
                                   const Observing& observing) {
   const auto bytes = [&](Index width) {
     return (1 + observing.matrices()) * run.matrix_bytes(result.size(), width) +
@@ -175,7 +176,7 @@ std::vector<Range> fitting_slices(const Run& run, const ResultFile& result,
   std::vector<Range> slices;
   if (observing.needs_one_slice()) {
     slices = {result.kept()};
-  } else if (observing.vectors() != Vectors::none) {
+  } else if (observing.vectors() != observables::Vectors::none) {
     slices = slices_to_read(result, run, bytes);
   }
   run.memory().require(bytes(slices.empty() ? 0 : slices.front().size),
@@ -184,7 +185,7 @@ std::vector<Range> fitting_slices(const Run& run, const ResultFile& result,
 }
 
 /// The matrix itself is not at hand, so a search for symmetries takes all eigenvectors at once.
-bool searches_vectors(Run& run, const ResultFile& result, Observing& observing) {
+bool searches_vectors(Run& run, const io::ResultFile& result, Observing& observing) {
   if (!observing.level_sectors().needs_operator() || result.kept().size < result.size())
     return false;
   try {
@@ -198,8 +199,8 @@ bool searches_vectors(Run& run, const ResultFile& result, Observing& observing) 
 }
 
 /// Gives a slice, and raises `error` to the distance from orthonormal of those so far.
-Matrix load_vectors(const Run& run, const Request& request, const ResultFile& result, Range slice,
-                    SlicedError& so_far, double& error) {
+Matrix load_vectors(const Run& run, const Request& request, const io::ResultFile& result,
+                    Range slice, solver::SlicedError& so_far, double& error) {
   run.phase("reading the eigenvectors");
   Matrix vectors = result.eigenvectors(run.grid(), slice);
   so_far.add({.orthogonality = loss_of_orthogonality(vectors)}, vectors);
@@ -216,7 +217,8 @@ Matrix load_vectors(const Run& run, const Request& request, const ResultFile& re
 }
 
 /// The earlier numbers and warnings stay with the earlier arrays.
-void carry_over(Run& run, const Json& earlier, const ObservableSet& set, NamedNumbers& numbers) {
+void carry_over(Run& run, const Json& earlier, const observables::ObservableSet& set,
+                observables::NamedNumbers& numbers) {
   const Json observables = earlier.value("observables", Json::object());
   for (const auto& item : observables.items()) {
     if (item.value().is_number() && !set.displaces(item.key()))
@@ -246,14 +248,14 @@ std::string report_of(const AnalyzeSummary& summary, const Json& earlier,
 }  // namespace
 
 AnalyzeSummary run_analyze(Run& run, const Request& given) {
-  validate(given.observables);
-  if (needs_of(given.observables).names.empty() && !given.effective_hamiltonian)
+  observables::validate(given.observables);
+  if (observables::needs_of(given.observables).names.empty() && !given.effective_hamiltonian)
     reject("there is nothing to compute: give ⟦observables⟧, ⟦pauli⟧ or ⟦effective-hamiltonian⟧");
 
   // What the result is of, and whether it can give what is asked for.
-  ResultFile result = open_as_described(run, given);
+  io::ResultFile result = open_as_described(run, given);
   Request request = with_observed_files(run, with_sector_of(result, given));
-  ResultData data = result.data();
+  io::ResultData data = result.data();
   Json earlier = stored_report(result);
   const Basis whole = whole_space_of(request, result, earlier);
   Spectrum spectrum{basis_of(run, request, whole, result), data.eigenvalues,
@@ -267,7 +269,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   observing.level_sectors().recall(earlier, data.observables, spectrum);
   require_contents(request, result, observing);
   require_known_extent(request, result, spectrum);
-  const SpectrumKind kind = kind_of(spectrum);
+  const observables::SpectrumKind kind = observables::kind_of(spectrum);
   observing.require(kind);
 
   // Disk and memory.
@@ -280,7 +282,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   std::vector inputs = further_inputs(request);
   inputs.push_back(request.result);
   if (request.eigenvectors) inputs.push_back(*request.eigenvectors);
-  StagedOutputs staged{run.ranks(), summary.outputs, inputs, request.force};
+  io::StagedOutputs staged{run.ranks(), summary.outputs, inputs, request.force};
   const std::vector<Range> slices = fitting_slices(run, result, observing);
   run.warn_of_each(staged.warnings());
   observing.warn_if_arrays_are_lost();
@@ -299,7 +301,7 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
 
   const bool searches = searches_vectors(run, result, observing);
   if (!searches) observing.level_sectors().find_in_input(report_of_solve(earlier), spectrum);
-  SlicedError so_far{result.kept().size, {}};
+  solver::SlicedError so_far{result.kept().size, {}};
   for (const Range slice : searches ? std::vector{result.kept()} : slices) {
     const Matrix vectors = load_vectors(run, request, result, slice, so_far, spectrum.error);
     if (searches) observing.level_sectors().find_in_vectors(spectrum, vectors);
@@ -309,14 +311,14 @@ AnalyzeSummary run_analyze(Run& run, const Request& given) {
   summary.numbers = observing.finish(spectrum, data.observables, summary.space);
   carry_over(run, earlier, observing.set(), summary.numbers);
 
-  summary.status = status_of(spectrum.error);
+  summary.status = solver::status_of(spectrum.error);
   summary.run = run.facts();
   data.report = summary.report =
       report_of(summary, earlier, kind.unitary ? std::optional{period} : std::nullopt);
   if (request.output)
-    ResultWriter{run.ranks(), staged.stage(*request.output), spectrum.basis}.finish(data);
+    io::ResultWriter{run.ranks(), staged.stage(*request.output), spectrum.basis}.finish(data);
   staged.commit();
   return summary;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

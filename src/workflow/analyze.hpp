@@ -6,7 +6,7 @@
 #include "workflow/request.hpp"
 #include "workflow/sector_summary.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 struct AnalyzeSummary {
   RunFacts run;
@@ -14,9 +14,9 @@ struct AnalyzeSummary {
   Basis basis;
   Index count = 0;  ///< Of the eigenvalues.
   Range kept;
-  NamedNumbers numbers;
+  observables::NamedNumbers numbers;
   SectorSummary space;
-  std::vector<OutputFile> outputs;
+  std::vector<io::OutputFile> outputs;
   std::string report;  ///< JSON
 };
 
@@ -25,4 +25,4 @@ struct AnalyzeSummary {
 /// leaves no file.
 AnalyzeSummary run_analyze(Run& run, const Request& given);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

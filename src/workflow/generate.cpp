@@ -11,13 +11,14 @@
 #include "solver/option_table.hpp"
 #include "workflow/source.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 GenerateSummary run_generate(Run& run, const Request& request) {
   const std::filesystem::path output = request.output.value_or("");
-  Sink* const held = request.held_columns();
-  if (held == nullptr) output_format(output, {OutputFormat::npy, OutputFormat::hdf5}, "⟦output⟧");
-  validate(request.solver, run.ranks().size());
+  basis::Sink* const held = request.held_columns();
+  if (held == nullptr)
+    io::output_format(output, {io::OutputFormat::npy, io::OutputFormat::hdf5}, "⟦output⟧");
+  solver::validate(request.solver, run.ranks().size());
   if (request.sector.all) {
     reject("⟦sector⟧ all has no single block to write; name one, such as magnetization=0");
   }
@@ -33,29 +34,30 @@ GenerateSummary run_generate(Run& run, const Request& request) {
                                     (facts.memory.kept_matrices + (held != nullptr ? 2 : 1)) *
                                         run.matrix_bytes(n, n)),
                        fmt::format("generating a matrix of size {}", n));
-  std::vector<OutputFile> files;
-  if (held == nullptr) files.push_back({output, matrix_file_bytes(n, n)});
-  StagedOutputs staged{run.ranks(), files, facts.inputs, request.force};
+  std::vector<io::OutputFile> files;
+  if (held == nullptr) files.push_back({output, io::matrix_file_bytes(n, n)});
+  io::StagedOutputs staged{run.ranks(), files, facts.inputs, request.force};
   run.warn_of_each(staged.warnings());
 
   const Matrix matrix = source.build(run)->matrix();
-  const double norm = frobenius_norm(matrix);
+  const double norm = linalg::frobenius_norm(matrix);
   if (!std::isfinite(norm)) {
     throw Error{Failure::bad_input,
                 "the matrix came out with a NaN or an infinite entry; look for "
                 "a parameter that is far too large"};
   }
-  run.warn_if(top_level_warning(EntriesAtHand{matrix, facts.basis}, facts.oscillators));
+  run.warn_if(
+      observables::top_level_warning(basis::EntriesAtHand{matrix, facts.basis}, facts.oscillators));
 
   if (held != nullptr) {
     held->take({.basis = facts.basis, .values = std::vector<Complex>(n)}, {0, matrix});
   } else {
     run.phase("writing the matrix");
     const Sector* sector = facts.basis.sector();
-    write_matrix(staged.stage(output), matrix, sector != nullptr ? sector->label : "");
+    io::write_matrix(staged.stage(output), matrix, sector != nullptr ? sector->label : "");
   }
   staged.commit();
   return {.run = run.facts(), .source = source.facts(), .norm = norm};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -3,7 +3,7 @@
 #include "workflow/request.hpp"
 #include "workflow/source_facts.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 struct GenerateSummary {
   RunFacts run;
@@ -17,4 +17,4 @@ GenerateSummary run_generate(Run& run, const Request& request);
 
 std::string report_json(const GenerateSummary& summary);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

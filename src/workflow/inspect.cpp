@@ -8,7 +8,7 @@
 #include "workflow/model_input.hpp"
 #include "workflow/reports.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 using Entries = std::vector<std::vector<Complex>>;
@@ -17,7 +17,8 @@ Entries entries_at(const Matrix& matrix, const std::vector<Index>& indices) {
   Entries entries;
   for (const Index row : indices) {
     std::vector<Complex>& own = entries.emplace_back();
-    for (const Index column : indices) own.push_back(fetch(matrix, {{row, 1}, {column, 1}})(0, 0));
+    for (const Index column : indices)
+      own.push_back(matrix::fetch(matrix, {{row, 1}, {column, 1}})(0, 0));
   }
   return entries;
 }
@@ -36,20 +37,20 @@ Json entries_json(const Entries& entries) {
 InspectSummary run_inspect(Run& run, const Request& request) {
   if (!request.matrix) reject("name the matrix file to inspect");
   const std::filesystem::path& path = *request.matrix;
-  const MatrixFile file{run.ranks(), path, request.reading};
+  const io::MatrixFile file{run.ranks(), path, request.reading};
   const Index n = file.size();
   run.memory().require(2 * run.matrix_bytes(n, n),
                        fmt::format("inspecting a matrix of size {}", n));
   warn_of_reading(run, path, file);
   run.phase(fmt::format("reading {}, n = {}", path.string(), n));
-  const StoredOperator a{file.read(run.grid())};
+  const basis::StoredOperator a{file.read(run.grid())};
   std::vector<Index> first{0, 1, 2};
   first.resize(std::min<Index>(n, 3));
   InspectSummary summary{.path = path,
                          .description = file.description(),
                          .top_left = entries_at(*a.stored(), first),
                          .corners = entries_at(*a.stored(), {0, n - 1}),
-                         .assessment = assess(a)};
+                         .assessment = solver::assess(a)};
   summary.description.orientation = as_flags(summary.description.orientation);
   for (std::string& note : summary.description.notes) note = as_flags(note);
   summary.run = run.facts();
@@ -57,7 +58,7 @@ InspectSummary run_inspect(Run& run, const Request& request) {
 }
 
 std::string report_json(const InspectSummary& summary) {
-  const FileDescription& found = summary.description;
+  const io::FileDescription& found = summary.description;
   Json report = begin_report(name_of(Status::ok), summary.run);
   report["file"] = summary.path.string();
   report["file_format"] = found.format;
@@ -78,4 +79,4 @@ std::string report_json(const InspectSummary& summary) {
   return to_text(report);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

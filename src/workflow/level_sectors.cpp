@@ -9,12 +9,12 @@
 #include "workflow/sectors.hpp"
 #include "workflow/sites.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
-std::optional<std::vector<SectorName>> found_sectors_in(const Json& report) {
+std::optional<std::vector<basis::SectorName>> found_sectors_in(const Json& report) {
   try {
-    std::vector<SectorName> names;
+    std::vector<basis::SectorName> names;
     for (const Json& one : report.at("found_sectors")) {
       names.push_back({one.at("label"), one.at("dimension")});
     }
@@ -31,12 +31,13 @@ bool warns_of_sectors(const Json& solve) {
 
 }  // namespace
 
-std::optional<Eigenpairs> LevelSectors::find(const Operator& a, const Options& options,
-                                             const Resources& resources, Hooks hooks) {
+std::optional<solver::Eigenpairs> LevelSectors::find(const Operator& a, const Options& options,
+                                                     const solver::Resources& resources,
+                                                     solver::Hooks hooks) {
   if (!finds_level_sectors(request_.sector, needs_)) return std::nullopt;
   hooks.on_phase = [&](std::string_view name) { run_.phase(fmt::format("gap-ratio: {}", name)); };
   try {
-    found_ = sectors::find_levels(a, options, resources, hooks);
+    found_ = solver::sectors::find_levels(a, options, resources, hooks);
   } catch (const Error& error) {
     if (error.failure() != Failure::resources) throw;
     throw Error{error.failure(),
@@ -44,8 +45,8 @@ std::optional<Eigenpairs> LevelSectors::find(const Operator& a, const Options& o
                             error.what())};
   }
   if (!found_->solve_operator) return std::nullopt;
-  const Eigenpairs& levels = found_->levels.value();
-  return Eigenpairs{levels.values, Matrix{a.grid(), a.size(), 0}, levels.report};
+  const solver::Eigenpairs& levels = found_->levels.value();
+  return solver::Eigenpairs{levels.values, Matrix{a.grid(), a.size(), 0}, levels.report};
 }
 
 void LevelSectors::warn(const Operator& a, double noise) {
@@ -54,7 +55,7 @@ void LevelSectors::warn(const Operator& a, double noise) {
   if (found_ && found_->unresolved) of_law = found_->unresolved->warning();
   if (found_ && !found_->has_symmetry) return run_.warn_if(of_law);
   const bool is_resolved = found_ && found_->levels;
-  const auto spoilt = symmetry_warning(
+  const auto spoilt = symmetry::symmetry_warning(
       a, noise,
       {.levels = needs_.levels || (needs_.sector_levels && !is_resolved && !of_law),
        .vectors = needs_.single_states,
@@ -63,10 +64,10 @@ void LevelSectors::warn(const Operator& a, double noise) {
   run_.warn_if(of_law ? of_law : spoilt);
 }
 
-void LevelSectors::record(const Operator& a, const Assessment& found) {
+void LevelSectors::record(const Operator& a, const solver::Assessment& found) {
   if (!is_recording_ || request_.sector.all || found_) return;
-  if (!sectors::has_level_statistics(found)) return;
-  const Partition partition{a, a.facts().leak, HUGE_VAL};
+  if (!solver::sectors::has_level_statistics(found)) return;
+  const symmetry::Partition partition{a, a.facts().leak, HUGE_VAL};
   if (partition.splits_levels()) {
     recorded_ = partition.names();
   } else if (partition.laws_left(a).empty()) {
@@ -74,12 +75,13 @@ void LevelSectors::record(const Operator& a, const Assessment& found) {
   }
 }
 
-void LevelSectors::recall(const Json& report, const NamedArrays& stored, const Spectrum& spectrum) {
+void LevelSectors::recall(const Json& report, const observables::NamedArrays& stored,
+                          const Spectrum& spectrum) {
   const Json solve = report.value("solve", report);
   require_own_sites(request_, solve.value("input", Json()), request_.result);
   recorded_ = found_sectors_in(report);
   is_listed_ = solve.empty();
-  const auto labels = stored.find(level_sector_array);
+  const auto labels = stored.find(observables::level_sector_array);
   if (!recorded_ || labels == stored.end()) return;
   const auto is_sector = [count = static_cast<double>(recorded_->size())](double place) {
     return place >= 0 && place < count;
@@ -87,15 +89,15 @@ void LevelSectors::recall(const Json& report, const NamedArrays& stored, const S
   if (labels->second.size() != spectrum.values.size() ||
       !std::ranges::all_of(labels->second, is_sector)) {
     reject("{} has a {} that does not fit the sectors of its report; solve again",
-           request_.result.string(), level_sector_array);
+           request_.result.string(), observables::level_sector_array);
   }
   stored_labels_.assign(labels->second.begin(), labels->second.end());
 }
 
 void LevelSectors::find_in_vectors(const Spectrum& spectrum, const Matrix& vectors) {
-  const SpectralOperator a{spectrum, vectors};
+  const observables::SpectralOperator a{spectrum, vectors};
   find(a, {.tolerance = std::max(Options{}.tolerance, 10 * spectrum.error)},
-       resources_on(run_.grid(), run_.memory().per_rank()));
+       solver::resources_on(run_.grid(), run_.memory().per_rank()));
   warn(a, spectrum.error);
 }
 
@@ -115,7 +117,7 @@ void LevelSectors::find_in_input(const Json& solve, const Spectrum& spectrum) {
 }
 
 bool LevelSectors::search_again(const Json& solve, const Spectrum& spectrum) {
-  const std::shared_ptr<const Model> model =
+  const std::shared_ptr<const models::Model> model =
       recorded_model(run_.ranks(), solve.value("input", Json()), request_.sector);
   if (!model || model->facts().size() != spectrum.basis.whole_size()) return false;
   if (is_random_matrix(*model)) {
@@ -131,13 +133,13 @@ bool LevelSectors::search_again(const Json& solve, const Spectrum& spectrum) {
     options.count = std::ssize(spectrum.values);
   }
   run_.memory().require(
-      resources_on(run_.grid()).building_bytes(model->facts()) +
-          search_bytes_for_each_state * static_cast<double>(spectrum.basis.size()),
+      solver::resources_on(run_.grid()).building_bytes(model->facts()) +
+          symmetry::search_bytes_for_each_state * static_cast<double>(spectrum.basis.size()),
       "looking for the sectors of gap-ratio, which ⟦sector⟧ none would avoid,");
   run_.phase("gap-ratio: building " + model->facts().label);
   const std::unique_ptr<Operator> a = build_on(spectrum.basis, *model, run_.grid());
-  find(*a, options, resources_on(run_.grid(), run_.memory().per_rank()));
-  if (found_ && found_->levels && !sectors::are_among(spectrum, *found_->levels)) {
+  find(*a, options, solver::resources_on(run_.grid(), run_.memory().per_rank()));
+  if (found_ && found_->levels && !solver::sectors::are_among(spectrum, *found_->levels)) {
     reject(
         "{} does not have the eigenvalues of the input that its report names, which has symmetry "
         "sectors; solve again, or take gap-ratio across sectors with ⟦sector⟧ none",
@@ -147,25 +149,25 @@ bool LevelSectors::search_again(const Json& solve, const Spectrum& spectrum) {
   return true;
 }
 
-std::optional<std::vector<SectorName>> LevelSectors::names() const {
+std::optional<std::vector<basis::SectorName>> LevelSectors::names() const {
   if (!found_) return recorded_;
-  return found_->levels ? found_->levels->sector_names : std::vector<SectorName>{};
+  return found_->levels ? found_->levels->sector_names : std::vector<basis::SectorName>{};
 }
 
 std::optional<Spectrum> LevelSectors::labelled(Spectrum spectrum) const {
   if (found_) {
     if (!found_->levels) return std::nullopt;
-    const Eigenpairs& levels = *found_->levels;
-    spectrum.sectors = sectors::sectors_of(spectrum.values, levels);
+    const solver::Eigenpairs& levels = *found_->levels;
+    spectrum.sectors = solver::sectors::sectors_of(spectrum.values, levels);
     spectrum.sector_names = levels.sector_names;
     std::vector<Index> counts(levels.sector_names.size());
     for (const int sector : spectrum.sectors) ++counts[sector];
-    if (std::ranges::max(counts) < fewest_levels) {
+    if (std::ranges::max(counts) < symmetry::fewest_levels) {
       spectrum.values = levels.values;
       spectrum.sectors = levels.sectors;
     }
   } else if (is_listed_ && !spectrum.is_whole()) {
-    const CoveredArc arc = covered_arc(spectrum);
+    const observables::CoveredArc arc = observables::covered_arc(spectrum);
     std::ranges::sort(spectrum.values, {},
                       [&](Complex value) { return arc.place_of(-std::arg(value)); });
   } else if (finds_level_sectors(request_.sector, needs_) && !stored_labels_.empty()) {
@@ -177,4 +179,4 @@ std::optional<Spectrum> LevelSectors::labelled(Spectrum spectrum) const {
   return spectrum;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -7,7 +7,7 @@
 #include "observables/effective_hamiltonian.hpp"
 #include "solver/real_axis.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 Index count_known(const std::vector<double>& values) {
@@ -15,7 +15,8 @@ Index count_known(const std::vector<double>& values) {
 }
 
 /// Puts `fresh` among the `stored` arrays, and says what is lost of those.
-void replace_arrays(Run& run, const ObservableSet& set, NamedArrays fresh, NamedArrays& stored) {
+void replace_arrays(Run& run, const observables::ObservableSet& set, observables::NamedArrays fresh,
+                    observables::NamedArrays& stored) {
   std::vector<std::string> displaced;
   for (auto& [name, values] : stored) {
     const auto successor = fresh.find(name);
@@ -46,7 +47,7 @@ void warn_if_lost(Run& run, const Request& request, const std::vector<std::strin
       listed(names)));
 }
 
-Observing::Observing(Run& run, const Request& request, Basis basis, ObservableSet set,
+Observing::Observing(Run& run, const Request& request, Basis basis, observables::ObservableSet set,
                      double period)
     : run_{run},
       request_{request},
@@ -58,52 +59,55 @@ Observing::Observing(Run& run, const Request& request, Basis basis, ObservableSe
 
 Observing::Observing(Run& run, const Request& request, const Basis& basis, bool has_sites,
                      double period)
-    : Observing{run, request, basis, ObservableSet{request.observables, basis}, period} {
+    : Observing{run, request, basis, observables::ObservableSet{request.observables, basis},
+                period} {
   has_sites_ = has_sites;
   assumes_sites_ = !has_sites && basis.assuming_spins().sites() &&
                    (request.sector.is_given() || set_.needs().sites);
   if (assumes_sites_) run.phase("assuming " + describe_sites(set_.levels(), set_.cut()));
   if (!request.effective_hamiltonian) return;
-  output_format(*request.effective_hamiltonian, {OutputFormat::npy, OutputFormat::hdf5},
-                "⟦effective-hamiltonian⟧");
+  io::output_format(*request.effective_hamiltonian, {io::OutputFormat::npy, io::OutputFormat::hdf5},
+                    "⟦effective-hamiltonian⟧");
 }
 
-void Observing::add_files(std::vector<OutputFile>& files) const {
+void Observing::add_files(std::vector<io::OutputFile>& files) const {
   constexpr double bytes_per_array = 1024;
-  for (OutputFile& file : files) {
+  for (io::OutputFile& file : files) {
     if (file.path != request_.output) continue;
     file.bytes += set_.bytes() + bytes_per_array * static_cast<double>(set_.array_count());
   }
   if (const auto& path = request_.effective_hamiltonian)
-    files.push_back({*path, matrix_file_bytes(basis_.size(), basis_.size())});
+    files.push_back({*path, io::matrix_file_bytes(basis_.size(), basis_.size())});
 }
 
-void Observing::require(SpectrumKind kind) const {
+void Observing::require(observables::SpectrumKind kind) const {
   set_.require(kind);
   if (request_.effective_hamiltonian && !kind.has_phases) {
     reject("⟦effective-hamiltonian⟧ needs a unitary matrix, and this is not one; leave it out");
   }
 }
 
-void Observing::require_kind_of(const Assessment& found) const {
+void Observing::require_kind_of(const solver::Assessment& found) const {
   // It errs towards unitary: the eigenvalues have the last word.
-  require(
-      {.has_phases = found.distance_from_unitary < 1e-3, .real = is_hermitian(found.structure)});
+  require({.has_phases = found.distance_from_unitary < 1e-3,
+           .real = solver::is_hermitian(found.structure)});
 }
 
-std::optional<Eigenpairs> Observing::find_level_sectors(const Operator& a, const Options& options,
-                                                        const Route& route,
-                                                        CheckpointStore* store) {
-  const Stopwatch clock;
-  std::optional<Eigenpairs> solved = level_sectors_.find(
+std::optional<solver::Eigenpairs> Observing::find_level_sectors(const Operator& a,
+                                                                const Options& options,
+                                                                const solver::Route& route,
+                                                                solver::CheckpointStore* store) {
+  const parallel::Stopwatch clock;
+  std::optional<solver::Eigenpairs> solved = level_sectors_.find(
       a, options, route.resources,
-      {.on_screened = [&](const Operator&, const Assessment& found) { require_kind_of(found); },
+      {.on_screened = [&](const Operator&,
+                          const solver::Assessment& found) { require_kind_of(found); },
        .store = store});
   if (!solved) seconds_ += clock.slowest(run_.ranks());
   return solved;
 }
 
-void Observing::examine(const Operator& a, const Assessment& found) {
+void Observing::examine(const Operator& a, const solver::Assessment& found) {
   // The solver has more to say about a matrix that is not even normal.
   if (found.distance_from_normal > request_.solver.tolerance) return;
   require_kind_of(found);
@@ -112,42 +116,45 @@ void Observing::examine(const Operator& a, const Assessment& found) {
 }
 
 void Observing::take(const Spectrum& spectrum, const Slice& slice) {
-  require(kind_of(spectrum));
+  require(observables::kind_of(spectrum));
   if (needs_one_slice() && slice.range() != Range{0, basis_.size()}) {
     throw Error{Failure::internal, "what needs all eigenvectors at once got only some"};
   }
-  if (set_.needs().vectors != Vectors::none && (spectrum.sectors.empty() || slice.first == 0))
+  if (set_.needs().vectors != observables::Vectors::none &&
+      (spectrum.sectors.empty() || slice.first == 0))
     run_.phase("measuring the observables");
   seconds_ += run_.timed([&] { observer_.take(spectrum, slice); });
 }
 
 void Observing::write_effective_hamiltonian(const Spectrum& spectrum, const Slice& slice,
                                             std::span<const double> quasienergies,
-                                            StagedOutputs& staged) {
+                                            io::StagedOutputs& staged) {
   const OptionalPath& path = request_.effective_hamiltonian;
   if (!path) return;
   run_.phase("forming the effective Hamiltonian");
   seconds_ += run_.timed([&] {
     const Sector* sector = spectrum.basis.sector();
-    write_matrix(staged.stage(*path), effective_hamiltonian(slice.vectors, quasienergies),
-                 sector != nullptr ? sector->label : "");
+    io::write_matrix(staged.stage(*path),
+                     observables::effective_hamiltonian(slice.vectors, quasienergies),
+                     sector != nullptr ? sector->label : "");
   });
 }
 
-Observations Observing::finish(const Spectrum& spectrum) {
+observables::Observations Observing::finish(const Spectrum& spectrum) {
   return std::move(observer_).finish(spectrum, level_sectors_.labelled(spectrum));
 }
 
-NamedNumbers Observing::finish(const Spectrum& spectrum, NamedArrays& stored,
-                               SectorSummary& space) {
-  const SpectrumKind kind = kind_of(spectrum);
+observables::NamedNumbers Observing::finish(const Spectrum& spectrum,
+                                            observables::NamedArrays& stored,
+                                            SectorSummary& space) {
+  const observables::SpectrumKind kind = observables::kind_of(spectrum);
   space = {spectrum.sector_names, observer_.in_each_sector(spectrum), set_.levels(), set_.cut(),
            assumes_sites_};
   if (!assumes_sites_ && !has_sites_) space.levels.clear();
   run_.ranks().agree([&] { space.random_state = set_.in_random_state(spectrum.sector_names); });
   space.found = level_sectors_.names();
-  if (set_.needs().sector_levels) stored.erase(level_sector_array);
-  Observations found = finish(spectrum);
+  if (set_.needs().sector_levels) stored.erase(observables::level_sector_array);
+  observables::Observations found = finish(spectrum);
   if (const Sector* sector = spectrum.basis.sector(); sector != nullptr && space.sectors.empty()) {
     space.sectors = {{sector->label, sector->size}};
     space.numbers = {found.numbers};
@@ -156,7 +163,7 @@ NamedNumbers Observing::finish(const Spectrum& spectrum, NamedArrays& stored,
     run_.warn(fmt::format(
         "the matrix is not quite unitary, with eigenvalues up to {:.1e} off the unit circle; what "
         "needs a unitary matrix is computed from their phases alone",
-        drift_of(spectrum)));
+        observables::drift_of(spectrum)));
   }
   run_.warn_of_each(found.warnings);
   found.arrays.merge(found.curves);
@@ -167,10 +174,10 @@ NamedNumbers Observing::finish(const Spectrum& spectrum, NamedArrays& stored,
 std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<double> phases,
                                      double period) {
   if (phases.empty()) {
-    phases = phases_of(spectrum);
+    phases = observables::phases_of(spectrum);
     // Eigenvalues from another program or an earlier release may lie on both sides of the cut.
     std::vector<Complex> values = spectrum.values;
-    put_on_cut(values, std::vector(values.size(), spectrum.error));
+    solver::put_on_cut(values, std::vector(values.size(), spectrum.error));
     for (std::size_t k = 0; k < values.size(); ++k) {
       if (phases[k] >= M_PI || (values[k].imag() == 0 && values[k].real() < 0)) phases[k] = -M_PI;
     }
@@ -179,7 +186,7 @@ std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<doubl
   return phases;
 }
 
-std::optional<std::string> late_time_warning(const ObservableOptions& options,
+std::optional<std::string> late_time_warning(const observables::ObservableOptions& options,
                                              std::optional<double> integration_error) {
   if (!integration_error || options.times().empty()) return std::nullopt;
   const double trusted = 0.01 / std::max(*integration_error, machine_epsilon);
@@ -195,4 +202,4 @@ void warn_of_idle_period(Run& run, const Request& request) {
   run.warn("⟦period⟧ has no effect: the matrix is not unitary, so it has no quasienergies");
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

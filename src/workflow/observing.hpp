@@ -7,7 +7,7 @@
 #include "workflow/request.hpp"
 #include "workflow/sector_summary.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// Without an `output`, the arrays of these observables are lost, and they give little else.
 void warn_if_lost(Run& run, const Request& request, const std::vector<std::string>& names);
@@ -20,15 +20,18 @@ class Observing {
   /// sites of the basis are assumed.
   Observing(Run& run, const Request& request, const Basis& basis, bool has_sites, double period);
   /// With a `set` that was fitted to the basis before.
-  Observing(Run& run, const Request& request, Basis basis, ObservableSet set, double period);
+  Observing(Run& run, const Request& request, Basis basis, observables::ObservableSet set,
+            double period);
   Observing(const Observing&) = delete;
   Observing& operator=(const Observing&) = delete;
 
   [[nodiscard]] const Basis& basis() const { return basis_; }
-  [[nodiscard]] const ObservableSet& set() const { return set_; }
-  [[nodiscard]] Vectors vectors() const { return needs_.vectors; }
+  [[nodiscard]] const observables::ObservableSet& set() const { return set_; }
+  [[nodiscard]] observables::Vectors vectors() const { return needs_.vectors; }
   /// Whether all eigenvectors must come in a single slice.
-  [[nodiscard]] bool needs_one_slice() const { return vectors() == Vectors::all_at_once; }
+  [[nodiscard]] bool needs_one_slice() const {
+    return vectors() == observables::Vectors::all_at_once;
+  }
   /// What asks for that.
   [[nodiscard]] const auto& of_all_vectors() const { return needs_.of_all_vectors; }
   /// What a rank holds at most, apart from matrices. An array may be held three times over on its
@@ -37,42 +40,45 @@ class Observing {
   /// The n×n matrices that it holds beside the eigenvectors.
   [[nodiscard]] double matrices() const { return request_.effective_hamiltonian ? 2 : 0; }
   /// Adds its own file, and the arrays to the size of the request's `output`.
-  void add_files(std::vector<OutputFile>& files) const;
+  void add_files(std::vector<io::OutputFile>& files) const;
 
   /// Throws Failure::bad_input if a spectrum of this kind cannot give what is asked for.
-  void require(SpectrumKind kind) const;
+  void require(observables::SpectrumKind kind) const;
   [[nodiscard]] LevelSectors& level_sectors() { return level_sectors_; }
   /// As LevelSectors::find, which first requires the operator's kind.
-  std::optional<Eigenpairs> find_level_sectors(const Operator& a, const Options& options,
-                                               const Route& route, CheckpointStore* store);
+  std::optional<solver::Eigenpairs> find_level_sectors(const Operator& a, const Options& options,
+                                                       const solver::Route& route,
+                                                       solver::CheckpointStore* store);
   /// Requires the operator's kind, and warns of symmetries, while the solve is still ahead.
-  void examine(const Operator& a, const Assessment& found);
+  void examine(const Operator& a, const solver::Assessment& found);
   void warn_if_arrays_are_lost() { warn_if_lost(run_, request_, needs_.of_arrays); }
 
   /// As Sink::take, on any grid.
   void take(const Spectrum& spectrum, const Slice& slice);
   /// Stages it, with these `quasienergies`, if the request has one.
   void write_effective_hamiltonian(const Spectrum& spectrum, const Slice& slice,
-                                   std::span<const double> quasienergies, StagedOutputs& staged);
+                                   std::span<const double> quasienergies,
+                                   io::StagedOutputs& staged);
   /// That all this has taken so far.
   [[nodiscard]] double seconds() const { return seconds_; }
 
   /// After the last slice, one of these two. The second gives the numbers, and adds the arrays to
   /// `stored`.
-  Observations finish(const Spectrum& spectrum);
-  NamedNumbers finish(const Spectrum& spectrum, NamedArrays& stored, SectorSummary& space);
+  observables::Observations finish(const Spectrum& spectrum);
+  observables::NamedNumbers finish(const Spectrum& spectrum, observables::NamedArrays& stored,
+                                   SectorSummary& space);
 
  private:
-  void require_kind_of(const Assessment& found) const;
+  void require_kind_of(const solver::Assessment& found) const;
 
   Run& run_;
   const Request& request_;
   Basis basis_;
-  Needs needs_;
+  observables::Needs needs_;
   bool has_sites_ = true;
   bool assumes_sites_ = false;
-  ObservableSet set_;
-  Observer observer_;
+  observables::ObservableSet set_;
+  observables::Observer observer_;
   LevelSectors level_sectors_;
   double seconds_ = 0;
 };
@@ -95,10 +101,10 @@ std::vector<double> quasienergies_of(const Spectrum& spectrum, std::vector<doubl
                                      double period);
 
 /// A warning if the evolution lasts so long that the error of integrating one period adds up.
-std::optional<std::string> late_time_warning(const ObservableOptions& options,
+std::optional<std::string> late_time_warning(const observables::ObservableOptions& options,
                                              std::optional<double> integration_error);
 
 /// Warns if the request has a period that means nothing for a matrix that is not unitary.
 void warn_of_idle_period(Run& run, const Request& request);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

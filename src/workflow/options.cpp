@@ -7,7 +7,7 @@
 #include "core/messages.hpp"
 #include "solver/option_table.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 using Row = Option<Request>;
@@ -112,7 +112,7 @@ Rows extent_rows(Part Request::*part, Sizes Part::*sites, Sizes Part::*size) {
 }
 
 Rows model_rows(const Rows& extent) {
-  return Rows{{"model", "NAME", listed(model_names(), "or"),
+  return Rows{{"model", "NAME", listed(models::model_names(), "or"),
                [](Request& request, const Given& given) { request.model.model = given.text; }},
               field_row("drive", "FILE", &Request::drive,
                         "your own Floquet operator, as JSON or OpenQASM"),
@@ -120,7 +120,7 @@ Rows model_rows(const Rows& extent) {
                "the phases of OpenQASM's U, u2 and u3: qiskit or specification",
                [](Request& request, const Given& given) {
                  request.model.qasm_convention =
-                     static_cast<QasmConvention>(given.word({"qiskit", "specification"}));
+                     static_cast<models::QasmConvention>(given.word({"qiskit", "specification"}));
                }}} +
          extent +
          Rows{{"model-seed", "S", "the seed of the matrix",
@@ -152,19 +152,20 @@ void set_levels(Request& request, const Given& given) {
 }
 
 OptionGroup space_group() {
-  return {
-      "Sites and symmetries",
-      {{"local-dimension", "D",
-        "the levels of every site, or D0,D1,... for each in turn (default: the drive's or the "
-        "result's, or 2)",
-        set_levels},
-       {"sector", "LIST",
-        "NAME=VALUE of " + listed(symmetry_names(), "or") +
-            "; all finds and solves every sector; none takes the gap ratio across sectors",
-        [](Request& request, const Given& given) { request.sector = SectorChoice::read(given); }}}};
+  return {"Sites and symmetries",
+          {{"local-dimension", "D",
+            "the levels of every site, or D0,D1,... for each in turn (default: the drive's or the "
+            "result's, or 2)",
+            set_levels},
+           {"sector", "LIST",
+            "NAME=VALUE of " + listed(symmetry::symmetry_names(), "or") +
+                "; all finds and solves every sector; none takes the gap ratio across sectors",
+            [](Request& request, const Given& given) {
+              request.sector = symmetry::SectorChoice::read(given);
+            }}}};
 }
 
-void set_transpose(ReadOptions& reading, bool transpose) {
+void set_transpose(io::ReadOptions& reading, bool transpose) {
   if (reading.transpose == !transpose) {
     reject("⟦transpose⟧ and ⟦no-transpose⟧ do not go together; leave one out");
   }
@@ -212,8 +213,8 @@ OptionGroup ensemble_result_group() {
 
 // ---- How to work
 
-Rows solver_rows() { return lifted(solver_options(), &Request::solver); }
-Rows observable_rows() { return lifted(observable_options(), &Request::observables); }
+Rows solver_rows() { return lifted(solver::solver_options(), &Request::solver); }
+Rows observable_rows() { return lifted(observables::observable_options(), &Request::observables); }
 
 OptionGroup observables_group() {
   return {"Observables",
@@ -279,34 +280,35 @@ OptionGroup cluster_group() {
 
 }  // namespace
 
-const OptionTable<ReadOptions>& reading_options() {
-  static const OptionTable<ReadOptions> table{
+const OptionTable<io::ReadOptions>& reading_options() {
+  static const OptionTable<io::ReadOptions> table{
       {"dataset", "NAME", "the variable in a container, or REAL,IMAGINARY for a pair",
-       [](ReadOptions& reading, const Given& given) { reading.dataset = given.text; }},
+       [](io::ReadOptions& reading, const Given& given) { reading.dataset = given.text; }},
       {"transpose", "", "take the rows of the file as columns",
-       [](ReadOptions& reading, const Given&) { set_transpose(reading, true); },
-       [](const ReadOptions& reading) { return reading.transpose.value_or(false); }},
+       [](io::ReadOptions& reading, const Given&) { set_transpose(reading, true); },
+       [](const io::ReadOptions& reading) { return reading.transpose.value_or(false); }},
       {"no-transpose", "", "take them as rows, though the file hints at a writer of columns",
-       [](ReadOptions& reading, const Given&) { set_transpose(reading, false); }},
+       [](io::ReadOptions& reading, const Given&) { set_transpose(reading, false); }},
       {"complex-columns", "HOW", "2n real columns are complex: pairs or halves",
-       [](ReadOptions& reading, const Given& given) {
-         reading.complex_columns = static_cast<ComplexColumns>(1 + given.word({"pairs", "halves"}));
+       [](io::ReadOptions& reading, const Given& given) {
+         reading.complex_columns =
+             static_cast<io::ComplexColumns>(1 + given.word({"pairs", "halves"}));
        },
-       [](const ReadOptions& reading) {
+       [](const io::ReadOptions& reading) {
          return std::array<std::string, 3>{"none", "pairs", "halves"}.at(
              static_cast<int>(reading.complex_columns));
        }},
       {"skip-rows", "COUNT", "text: the lines before the entries",
-       [](ReadOptions& reading, const Given& given) { reading.skip_rows = given.count(); },
-       [](const ReadOptions& reading) { return or_unset(reading.skip_rows); }},
+       [](io::ReadOptions& reading, const Given& given) { reading.skip_rows = given.count(); },
+       [](const io::ReadOptions& reading) { return or_unset(reading.skip_rows); }},
       {"skip-columns", "COUNT", "text: the columns of labels",
-       [](ReadOptions& reading, const Given& given) { reading.skip_columns = given.count(); },
-       [](const ReadOptions& reading) { return or_unset(reading.skip_columns); }},
+       [](io::ReadOptions& reading, const Given& given) { reading.skip_columns = given.count(); },
+       [](const io::ReadOptions& reading) { return or_unset(reading.skip_columns); }},
       {"decimal-mark", "MARK", "text: point or comma",
-       [](ReadOptions& reading, const Given& given) {
+       [](io::ReadOptions& reading, const Given& given) {
          reading.decimal_mark = given.word({"point", "comma", ".", ","}) % 2 == 0 ? '.' : ',';
        },
-       [](const ReadOptions& reading) {
+       [](const io::ReadOptions& reading) {
          return reading.decimal_mark ? std::string(1, *reading.decimal_mark) : OptionValue{};
        }}};
   return table;
@@ -314,7 +316,8 @@ const OptionTable<ReadOptions>& reading_options() {
 
 OptionGroup model_group() {
   return {"A model or drive",
-          model_rows(extent_rows(&Request::model, &ModelRequest::sites, &ModelRequest::size)) +
+          model_rows(extent_rows(&Request::model, &models::ModelRequest::sites,
+                                 &models::ModelRequest::size)) +
               Rows{{"realization", "R", "which matrix of that seed",
                     [](Request& request, const Given& given) {
                       request.model.key.realization = given.seed();
@@ -410,4 +413,4 @@ std::vector<OptionGroup> plan_groups() {
   return groups;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -5,7 +5,7 @@
 
 // The table of options, in groups. It takes in the rows of the solver and of the observables. Each
 // command has some of the groups, and no name twice.
-namespace randdiag {
+namespace randdiag::workflow {
 
 struct OptionGroup {
   std::string_view title;
@@ -13,7 +13,7 @@ struct OptionGroup {
 };
 
 /// A row for each field of ReadOptions.
-const OptionTable<ReadOptions>& reading_options();
+const OptionTable<io::ReadOptions>& reading_options();
 
 OptionGroup model_group();
 OptionGroup file_group();
@@ -27,4 +27,4 @@ std::vector<OptionGroup> ensemble_groups();
 std::vector<OptionGroup> merge_groups();
 std::vector<OptionGroup> plan_groups();
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -10,7 +10,7 @@
 #include "workflow/solve.hpp"
 #include "workflow/verify.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 constexpr int report_format = 1;
@@ -31,7 +31,8 @@ Json begin_report(std::string_view status, const RunFacts& run) {
               {"status", status},
               {"warnings", run.warnings}};
   std::set<std::string> bounded;
-  for (const std::string& warning : run.warnings) bounded.insert(bounded_number(warning));
+  for (const std::string& warning : run.warnings)
+    bounded.insert(observables::bounded_number(warning));
   bounded.erase("");
   if (!bounded.empty()) report["upper_bounds"] = bounded;
   return report;
@@ -76,7 +77,7 @@ void add_sector_summary(Json& report, const SectorSummary& summary) {
 std::string report_json(const SolveSummary& summary) {
   const Report& solver = summary.solver;
   Json report = begin_report(name_of(solver.status), summary.run);
-  report.update(json_of(solver));
+  report.update(solver::json_of(solver));
   add_sizes(report, summary.source.basis);
   add_integration_error(report, summary.source);
   report["warnings"] = summary.run.warnings;
@@ -88,8 +89,9 @@ std::string report_json(const SolveSummary& summary) {
   add_sector_summary(report, summary.space);
   report["keep"] = range_json(summary.kept);
   report["input"] = from_text(summary.source.identity);
-  report["options"] = options_report(solver_options(), summary.options);
-  report["libraries"] = {{"blas", blas_description()}, {"elpa", or_null(elpa_version())}};
+  report["options"] = options_report(solver::solver_options(), summary.options);
+  report["libraries"] = {{"blas", linalg::blas_description()},
+                         {"elpa", or_null(hermitian::elpa_version())}};
   add_run_facts(report, summary.run);
   if (!summary.options.seed) report["command"].push_back("--seed=" + std::to_string(solver.seed));
   return to_text(report);
@@ -110,7 +112,7 @@ std::string report_json(const VerifySummary& summary) {
   Json report = begin_report(name_of(summary.status), summary.run);
   add_sizes(report, summary.source.basis);
   report["count"] = summary.count;
-  report["error"] = json_of(summary.error);
+  report["error"] = solver::json_of(summary.error);
   add_integration_error(report, summary.source);
   report["keep"] = range_json(summary.kept);
   report["input"] = from_text(summary.source.identity);
@@ -134,4 +136,4 @@ std::optional<double> recorded_error(const std::string& report) {
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -8,7 +8,7 @@
 #include "workflow/sector_summary.hpp"
 
 // The parts that the JSON reports of docs/command-line.md share.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// `format`, `version`, `status` and `warnings`.
 Json begin_report(std::string_view status, const RunFacts& run);
@@ -25,4 +25,4 @@ void add_sector_summary(Json& report, const SectorSummary& summary);
 /// The relative error that a stored report gives, if it has one.
 std::optional<double> recorded_error(const std::string& report);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -3,7 +3,7 @@
 #include "core/messages.hpp"
 #include "observables/observer.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 Range Keep::within(Index size) const {
   if (none) return {};
@@ -17,10 +17,10 @@ Range Keep::within(Index size) const {
   return {first, last - first};
 }
 
-Needs needs_of(const Request& request) {
-  Needs needs = needs_of(request.observables);
+observables::Needs needs_of(const Request& request) {
+  observables::Needs needs = observables::needs_of(request.observables);
   if (!request.effective_hamiltonian) return needs;
-  needs.vectors = Vectors::all_at_once;
+  needs.vectors = observables::Vectors::all_at_once;
   needs.of_all_vectors.emplace_back("⟦effective-hamiltonian⟧");
   needs.of_whole_spectrum.emplace_back("⟦effective-hamiltonian⟧");
   return needs;
@@ -32,7 +32,7 @@ Options with_near_as_phase(Options options, double period) {
 }
 
 void require_arc_suffices(const Request& request, Index count, std::string_view way_out) {
-  const Needs needs = needs_of(request);
+  const observables::Needs needs = needs_of(request);
   if (!needs.of_whole_spectrum.empty()) {
     reject("{} needs the whole spectrum; leave it out, or {}", needs.of_whole_spectrum.front(),
            way_out);
@@ -44,7 +44,7 @@ void require_arc_suffices(const Request& request, Index count, std::string_view 
 }
 
 void validate_solve(const Request& request) {
-  validate(request.observables);
+  observables::validate(request.observables);
   if (const auto count = request.solver.count; count && request.solver.near) {
     require_arc_suffices(request, *count, "⟦near⟧ and ⟦count⟧");
   }
@@ -59,7 +59,7 @@ void validate_solve(const Request& request) {
           {request.effective_hamiltonian.has_value(), "effective-hamiltonian"}}) {
       if (is_given) reject("⟦values-only⟧ and ⟦{}⟧ do not go together; leave one out", name);
     }
-    const std::vector<std::string> names = needs_of(request.observables).of_vectors;
+    const std::vector<std::string> names = observables::needs_of(request.observables).of_vectors;
     if (!names.empty()) {
       reject(
           "⟦values-only⟧ and observables that need eigenvectors do not go together; leave out "
@@ -72,4 +72,4 @@ void validate_solve(const Request& request) {
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

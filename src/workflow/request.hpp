@@ -12,7 +12,7 @@
 #include "workflow/caller.hpp"
 #include "workflow/run.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 using OptionalPath = std::optional<std::filesystem::path>;
 
@@ -53,16 +53,16 @@ struct Cluster {
 struct Request {
   /// The operator: a matrix file, a drive file, or else `model.model`.
   OptionalPath matrix;
-  ReadOptions reading;
+  io::ReadOptions reading;
   OptionalPath drive;
   /// Its `drive` is left empty, and read as the command starts. Its `local_dimension` is also that
   /// of a matrix file or a result.
-  ModelRequest model;
+  models::ModelRequest model;
   SweepRequest sweep;
-  SectorChoice sector;
+  symmetry::SectorChoice sector;
 
   Options solver;
-  ObservableOptions observables;
+  observables::ObservableOptions observables;
   /// By default the drive's or the result's, or 1.
   std::optional<double> period;
 
@@ -91,13 +91,15 @@ struct Request {
   std::optional<Caller> caller;
 
   /// Where the eigenvectors go that no file takes; null if nowhere.
-  [[nodiscard]] Sink* held_columns() const { return caller && !output ? caller->columns : nullptr; }
+  [[nodiscard]] basis::Sink* held_columns() const {
+    return caller && !output ? caller->columns : nullptr;
+  }
   /// Whether the caller adds values of its own to each realization.
   [[nodiscard]] bool has_measure() const { return caller && caller->measure; }
 };
 
 /// Those of its observables, and of the effective Hamiltonian.
-Needs needs_of(const Request& request);
+observables::Needs needs_of(const Request& request);
 
 /// The solver knows no period, so its `near` is a phase: the user's quasienergy times `period`.
 Options with_near_as_phase(Options options, double period);
@@ -108,4 +110,4 @@ void require_arc_suffices(const Request& request, Index count, std::string_view 
 /// Throws Failure::bad_input if the options of a solve contradict each other.
 void validate_solve(const Request& request);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -7,7 +7,7 @@
 #include "matrix/distribution.hpp"
 #include "parallel/memory.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 // Fitted to peaks of resident memory: see tests/bench/plan_memory.py.
 ProcessBytes::ProcessBytes(int threads)
@@ -15,10 +15,10 @@ ProcessBytes::ProcessBytes(int threads)
 
 Run::Run(const Communicator& ranks, const Layout& layout, std::optional<double> node_bytes,
          Progress progress, std::vector<std::string> command)
-    : grid_{ranks.handle(), layout.shape.value_or(default_grid_shape(ranks.size())),
-            layout.block.value_or(default_block)},
+    : grid_{ranks.handle(), layout.shape.value_or(parallel::default_grid_shape(ranks.size())),
+            layout.block.value_or(parallel::default_block)},
       requested_threads_{layout.threads},
-      threads_{choose_blas_threads(ranks, layout.threads)},
+      threads_{linalg::choose_blas_threads(ranks, layout.threads)},
       memory_{grid_.all(), node_bytes, ProcessBytes{threads_}.reserved},
       progress_{std::move(progress)},
       command_{std::move(command)} {}
@@ -39,31 +39,31 @@ void Run::warn_of_each(const std::vector<std::string>& texts) {
 }
 
 void Run::warn_of_slow_setup() {
-  warn_if(slow_blas_warning());
+  warn_if(linalg::slow_blas_warning());
   if (requested_threads_ && threads_ < *requested_threads_) {
     warn(fmt::format(
         "⟦threads⟧ {} was cut to {}; start fewer ranks, or give each more cores (mpirun --bind-to "
         "none, srun --cpus-per-task){}",
         *requested_threads_, threads_,
-        address_space_is_limited() ? ", or raise ulimit -v or -d" : ""));
+        parallel::address_space_is_limited() ? ", or raise ulimit -v or -d" : ""));
   }
 }
 
 double Run::matrix_bytes(Index rows, Index columns) const {
-  const Axis row_axis{rows, grid_.block(), grid_.shape().rows, grid_.my_row()};
-  const Axis column_axis{columns, grid_.block(), grid_.shape().columns, grid_.my_column()};
+  const matrix::Axis row_axis{rows, grid_.block(), grid_.shape().rows, grid_.my_row()};
+  const matrix::Axis column_axis{columns, grid_.block(), grid_.shape().columns, grid_.my_column()};
   return sizeof(Complex) * static_cast<double>(row_axis.local_size()) *
          static_cast<double>(column_axis.local_size());
 }
 
 double Run::timed(const std::function<void()>& step) const {
-  const Stopwatch clock;
+  const parallel::Stopwatch clock;
   step();
   return clock.slowest(ranks());
 }
 
 RunFacts Run::facts() const {
-  const Index peak = peak_resident_bytes();
+  const Index peak = parallel::peak_resident_bytes();
   return {.command = command_,
           .warnings = warnings_,
           .ranks = ranks().size(),
@@ -75,4 +75,4 @@ RunFacts Run::facts() const {
           .peak_total_bytes = ranks().sum(peak)};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -12,7 +12,7 @@
 #include "parallel/stopwatch.hpp"
 #include "randdiag/core/error.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// What the user fixed; the rest is chosen.
 struct Layout {
@@ -78,7 +78,7 @@ class Run {
 
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const Communicator& ranks() const { return grid_.all(); }
-  [[nodiscard]] const MemoryBudget& memory() const { return memory_; }
+  [[nodiscard]] const parallel::MemoryBudget& memory() const { return memory_; }
 
   [[nodiscard]] const Progress& progress() const { return progress_; }
   void phase(std::string_view name) const { progress_.phase(name); }
@@ -98,14 +98,14 @@ class Run {
   [[nodiscard]] RunFacts facts() const;
 
  private:
-  Stopwatch clock_;
+  parallel::Stopwatch clock_;
   Grid grid_;
   std::optional<int> requested_threads_;
   int threads_;
-  MemoryBudget memory_;
+  parallel::MemoryBudget memory_;
   Progress progress_;
   std::vector<std::string> command_;
   std::vector<std::string> warnings_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -5,22 +5,22 @@
 #include "solver/sectors/solve.hpp"
 #include "symmetry/search.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
-Model model_for(ModelRequest request, const SectorChoice& choice) {
+models::Model model_for(models::ModelRequest request, const symmetry::SectorChoice& choice) {
   // Up to here the whole matrix costs nothing, and is more accurate than a very long series.
   constexpr Index small_size = 1024;
-  Model model{request};
+  models::Model model{request};
   if (!choice.is_given() || model.facts().is_matrix_free() || model.facts().size() <= small_size) {
     return model;
   }
   request.avoids_matrices = true;
-  return Model{std::move(request)};
+  return models::Model{std::move(request)};
 }
 
-std::shared_ptr<const Model> agreed_model(
-    const Communicator& ranks, const std::function<std::shared_ptr<const Model>()>& make) {
-  std::shared_ptr<const Model> model;
+std::shared_ptr<const models::Model> agreed_model(
+    const Communicator& ranks, const std::function<std::shared_ptr<const models::Model>()>& make) {
+  std::shared_ptr<const models::Model> model;
   ranks.agree([&] { model = make(); });
   if (!model->request().factory || ranks.size() == 1) return model;
   const std::size_t own = std::hash<std::string>{}(model->identity());
@@ -34,48 +34,51 @@ std::shared_ptr<const Model> agreed_model(
   return model;
 }
 
-std::unique_ptr<Operator> build_on(const Basis& basis, const Model& model, const Grid& grid,
-                                   CompileSettings settings) {
+std::unique_ptr<Operator> build_on(const Basis& basis, const models::Model& model, const Grid& grid,
+                                   circuits::CompileSettings settings) {
   if (basis.sector() == nullptr) return model.build(grid, std::move(settings));
-  return sectors::in_sector(model.build_host(*basis.sector(), grid, std::move(settings)), basis);
+  return solver::sectors::in_sector(model.build_host(*basis.sector(), grid, std::move(settings)),
+                                    basis);
 }
 
 const Basis& SectorFinder::basis_in(const Basis& whole) {
   const SpaceKey key = key_of_space(whole);
   if (!bases_.contains(key)) {
-    run_.memory().require(sector_basis_bytes(whole, choice_), "listing the states of the sector");
-    run_.ranks().agree([&] { bases_.emplace(key, sector_basis(whole, choice_)); });
+    run_.memory().require(symmetry::sector_basis_bytes(whole, choice_),
+                          "listing the states of the sector");
+    run_.ranks().agree([&] { bases_.emplace(key, symmetry::sector_basis(whole, choice_)); });
   }
   return bases_.at(key);
 }
 
-sectors::PartitionedFacts SectorFinder::facts_of_matrix(const OperatorFacts& whole) {
+solver::sectors::PartitionedFacts SectorFinder::facts_of_matrix(const OperatorFacts& whole) {
   const OperatorFacts facts =
-      choice_.conditions.empty() ? whole : facts_within(whole, basis_in(whole.basis));
-  return choice_.all ? sectors::with_costliest_parts(facts) : sectors::PartitionedFacts{facts};
+      choice_.conditions.empty() ? whole : basis::facts_within(whole, basis_in(whole.basis));
+  return choice_.all ? solver::sectors::with_costliest_parts(facts)
+                     : solver::sectors::PartitionedFacts{facts};
 }
 
-sectors::PartitionedFacts SectorFinder::facts_of(const Model& model) {
+solver::sectors::PartitionedFacts SectorFinder::facts_of(const models::Model& model) {
   OperatorFacts facts = model.facts();
   if (!choice_.is_given() || !facts.is_matrix_free()) return facts_of_matrix(facts);
   const Basis& basis = basis_in(facts.basis);
   if (const Sector* sector = basis.sector()) {
-    run_.ranks().agree([&] { facts = facts_within(model.facts_of_host(*sector), basis); });
+    run_.ranks().agree([&] { facts = basis::facts_within(model.facts_of_host(*sector), basis); });
   }
   const double search_bytes =
-      choice_.all ? search_bytes_for_each_state * static_cast<double>(facts.size()) : 0;
+      choice_.all ? symmetry::search_bytes_for_each_state * static_cast<double>(facts.size()) : 0;
   run_.memory().require(facts.memory.bytes() + search_bytes,
                         fmt::format("⟦sector⟧ {} of the {}", choice_.text(), model.facts().label));
   const std::unique_ptr<Operator> a = build_on(basis, model, run_.grid());
   if (!choice_.all) return {facts};
-  return {facts, Partition{*a, a->facts().leak}.facts_of_originals()};
+  return {facts, symmetry::Partition{*a, a->facts().leak}.facts_of_originals()};
 }
 
-std::string identity_in(const SectorChoice& choice, const std::string& identity) {
+std::string identity_in(const symmetry::SectorChoice& choice, const std::string& identity) {
   if (!choice.is_given()) return identity;
   Json json = from_text(identity);
   json["sector"] = choice.text();
   return to_text(json);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

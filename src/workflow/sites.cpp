@@ -5,7 +5,7 @@
 #include "core/text.hpp"
 #include "workflow/sector_summary.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 Basis requested_sites(const Request& request, Index size, const std::filesystem::path& file) {
   return at(file.string(), [&] { return Basis{size}.with_levels(request.model.local_dimension); });
@@ -16,7 +16,7 @@ void require_own_sites(const Request& request, const Json& input,
   if (!input.contains("block_of") || !request.model.local_dimension.empty()) return;
   const bool names_sites = std::ranges::any_of(
       request.sector.conditions, [](const auto& condition) { return condition.first != "flip"; });
-  if (!names_sites && !needs_of(request.observables).sites) return;
+  if (!names_sites && !observables::needs_of(request.observables).sites) return;
   reject(
       "{} is of the block of the sector {}, whose states are not those of a chain; solve the whole "
       "operator with that ⟦sector⟧",
@@ -45,4 +45,4 @@ std::string describe_sites(const std::vector<int>& levels, std::optional<int> cu
                      cut ? ", with the entropy's cut after " + counted(*cut, "site") : "");
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

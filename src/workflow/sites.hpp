@@ -6,7 +6,7 @@
 #include "workflow/request.hpp"
 
 // The sites of what does not come with any, and how reports name them. Nothing here is collective.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The chain that the request's `local_dimension` makes of a file's `size` states. Throws
 /// Failure::bad_input.
@@ -23,4 +23,4 @@ std::vector<int> levels_to_record(const Basis& basis);
 /// Adds those to a JSON object as `local_dimension`, if there are any.
 void add_levels(Json& object, const Basis& basis);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

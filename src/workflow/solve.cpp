@@ -9,15 +9,15 @@
 #include "workflow/solve_outputs.hpp"
 #include "workflow/source.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 /// Finding the shape of a text file means reading it all, so a mistake in a name is caught first.
 void refuse_before_reading(const Run& run, const Request& request) {
   validate_solve(request);
-  validate(request.solver, run.ranks().size());
+  solver::validate(request.solver, run.ranks().size());
   if (!request.matrix) return;
-  const StagedOutputs trial{
+  const io::StagedOutputs trial{
       run.ranks(), eigenpair_files(request, {}, 0, 0), {*request.matrix}, request.force};
 }
 
@@ -30,8 +30,8 @@ Options options_to_solve(const Run& run, const Request& request, double period) 
   return options;
 }
 
-Route fitting_route(const Run& run, const Request& request, const SolveSummary& summary,
-                    const Options& options, const Observing& observing) {
+solver::Route fitting_route(const Run& run, const Request& request, const SolveSummary& summary,
+                            const Options& options, const Observing& observing) {
   const SourceFacts& source = summary.source;
   double held = 0;
   if (request.held_columns() != nullptr && summary.kept.size > 0) {
@@ -40,10 +40,10 @@ Route fitting_route(const Run& run, const Request& request, const SolveSummary& 
     run.memory().require(held,
                          "holding the eigenvectors, which ⟦keep⟧ none or an ⟦output⟧ would avoid,");
   }
-  return sectors::require_route_for(source, options, run.grid(), run.memory(),
-                                    bytes_beside_route(request, source, observing) + held,
-                                    !observing.needs_one_slice(),
-                                    held > 0 || wants_vectors(request, source, observing));
+  return solver::sectors::require_route_for(source, options, run.grid(), run.memory(),
+                                            bytes_beside_route(request, source, observing) + held,
+                                            !observing.needs_one_slice(),
+                                            held > 0 || wants_vectors(request, source, observing));
 }
 
 /// Whether `analyze` will lack all eigenvectors, from which it finds sectors. For an arc it may
@@ -54,13 +54,14 @@ bool hides_sectors(const Request& request, const SolveSummary& summary) {
 }
 
 /// Sends the source's operator down the pipeline, from as far as a `checkpoint` has got.
-Eigenpairs build_and_solve(Pipeline pipeline, const Source& source, SolveCheckpoint* checkpoint,
-                           const Stopwatch& input_clock) {
+solver::Eigenpairs build_and_solve(Pipeline pipeline, const Source& source,
+                                   SolveCheckpoint* checkpoint,
+                                   const parallel::Stopwatch& input_clock) {
   Run& run = pipeline.run;
   if (checkpoint != nullptr) {
     pipeline.options.seed = checkpoint->seed();
     pipeline.store = checkpoint;
-    pipeline.on_solved = [&](const Eigenpairs& all) {
+    pipeline.on_solved = [&](const solver::Eigenpairs& all) {
       checkpoint->save_result(all, pipeline.route);
     };
     if (pipeline.route.slices > 1 && checkpoint->is_finished()) {
@@ -77,7 +78,7 @@ Eigenpairs build_and_solve(Pipeline pipeline, const Source& source, SolveCheckpo
   }
   std::unique_ptr<Operator> a = checkpoint != nullptr ? checkpoint->build() : source.build(run);
   const double building = input_clock.slowest(run.ranks());
-  Eigenpairs pairs = pipeline.solve(std::move(a));
+  solver::Eigenpairs pairs = pipeline.solve(std::move(a));
   pairs.report.seconds.input += building;
   return pairs;
 }
@@ -88,7 +89,7 @@ SolveSummary run_solve(Run& run, const Request& given) {
   // The input with its sectors, then the route, then the files: all that can be refused early.
   refuse_before_reading(run, given);
   const Request request = with_observed_files(run, given);
-  const Stopwatch input_clock;
+  const parallel::Stopwatch input_clock;
   const Source source{run, request};
   const SourceFacts& facts = source.facts();
   const double period = request.period.value_or(facts.period);
@@ -99,10 +100,10 @@ SolveSummary run_solve(Run& run, const Request& given) {
                        .kept = kept_vectors(request, facts.size()),
                        .outputs = solve_files(request, facts, observing)};
   const Options options = options_to_solve(run, request, period);
-  const Route route = naming_whole_needs(observing.of_all_vectors(), [&] {
+  const solver::Route route = naming_whole_needs(observing.of_all_vectors(), [&] {
     return fitting_route(run, request, summary, options, observing);
   });
-  StagedOutputs staged{
+  io::StagedOutputs staged{
       run.ranks(), summary.outputs, facts.inputs, request.force,
       room_for_checkpoint(request.checkpoint, checkpoint_bytes(facts, request.solver, route))};
   SolveOutputs outputs{run.ranks(), request, staged, summary.kept};
@@ -115,7 +116,7 @@ SolveSummary run_solve(Run& run, const Request& given) {
   run.warn_if(late_time_warning(request.observables, facts.integration_error));
   if (hides_sectors(request, summary)) observing.level_sectors().record_for_later();
 
-  const auto write = [&](const Eigenpairs& some) {
+  const auto write = [&](const solver::Eigenpairs& some) {
     const Spectrum spectrum = some.spectrum(facts.basis);
     observing.write_effective_hamiltonian(
         spectrum, some.slice(), quasienergies_of(spectrum, some.report.phases, period), staged);
@@ -124,7 +125,7 @@ SolveSummary run_solve(Run& run, const Request& given) {
     if (is_last && !summary.outputs.empty()) run.phase("writing the results");
     summary.output_seconds += run.timed([&] { outputs.take(spectrum, some.slice()); });
   };
-  const Eigenpairs pairs =
+  const solver::Eigenpairs pairs =
       build_and_solve({.run = run,
                        .options = options,
                        .route = route,
@@ -154,4 +155,4 @@ SolveSummary run_solve(Run& run, const Request& given) {
   return summary;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

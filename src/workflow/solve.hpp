@@ -8,7 +8,7 @@
 #include "workflow/sector_summary.hpp"
 #include "workflow/source_facts.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// All that is said of a finished solve.
 struct SolveSummary {
@@ -20,9 +20,9 @@ struct SolveSummary {
   int resumed = 0;  ///< Phases taken from a checkpoint.
   double period = 1;
   Range kept;
-  ResultData data;
-  std::vector<OutputFile> outputs;
-  NamedNumbers observables;
+  io::ResultData data;
+  std::vector<io::OutputFile> outputs;
+  observables::NamedNumbers observables;
   SectorSummary space;
   double observables_seconds = 0;
   double output_seconds = 0;
@@ -34,4 +34,4 @@ SolveSummary run_solve(Run& run, const Request& request);
 
 std::string report_json(const SolveSummary& summary);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

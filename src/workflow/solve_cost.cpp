@@ -2,7 +2,7 @@
 
 #include "workflow/solve_outputs.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 namespace {
 
@@ -28,10 +28,10 @@ Range kept_vectors(const Request& request, Index size) {
   return request.solver.values_only ? Range{} : request.keep.value_or(Keep{}).within(count);
 }
 
-std::vector<OutputFile> solve_files(const Request& request, const SourceFacts& source,
-                                    const Observing& observing) {
+std::vector<io::OutputFile> solve_files(const Request& request, const SourceFacts& source,
+                                        const Observing& observing) {
   // The report holds the identity, and the command may set each of its parameters.
-  std::vector<OutputFile> files = eigenpair_files(
+  std::vector<io::OutputFile> files = eigenpair_files(
       request, source.basis, kept_vectors(request, source.size()).size,
       3 * static_cast<double>(source.identity.size()) + sector_text_bytes(source, observing));
   observing.add_files(files);
@@ -49,8 +49,9 @@ double bytes_beside_route(const Request& request, const SourceFacts& source,
 }
 
 bool wants_vectors(const Request& request, const SourceFacts& source, const Observing& observing) {
-  return observing.vectors() != Vectors::none || ((request.output || request.eigenvectors) &&
-                                                  kept_vectors(request, source.size()).size > 0);
+  return observing.vectors() != observables::Vectors::none ||
+         ((request.output || request.eigenvectors) &&
+          kept_vectors(request, source.size()).size > 0);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -8,14 +8,14 @@
 #include "workflow/sectors.hpp"
 #include "workflow/sites.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::string file_identity(const Communicator& ranks, const fs::path& path, const MatrixFile& file,
-                          const ReadOptions& reading) {
-  const FileDescription& found = file.description();
+std::string file_identity(const Communicator& ranks, const fs::path& path,
+                          const io::MatrixFile& file, const io::ReadOptions& reading) {
+  const io::FileDescription& found = file.description();
   std::error_code ignored;
   Json identity{{"file", fs::weakly_canonical(path, ignored).string()},
                 {"format", found.format},
@@ -26,7 +26,7 @@ std::string file_identity(const Communicator& ranks, const fs::path& path, const
     add_levels(identity, basis);
   }
   if (found.format == "HDF5" && found.dataset.ends_with("matrix") && file.rereads()) {
-    if (const auto label = sector_label_in(ranks, path)) identity["block_of"] = *label;
+    if (const auto label = io::sector_label_in(ranks, path)) identity["block_of"] = *label;
   }
   return to_text(identity);
 }
@@ -38,8 +38,8 @@ Source::Source(Run& run, const Request& request, const Basis& expected)
   SectorFinder finder{run, request.sector};
   if (request.matrix) {
     const fs::path& path = *request.matrix;
-    MatrixFile& file = file_.emplace(open_matrix(run, request));
-    const FileDescription& found = file.description();
+    io::MatrixFile& file = file_.emplace(open_matrix(run, request));
+    const io::FileDescription& found = file.description();
     if (!request.model.local_dimension.empty()) {
       file.set_basis(requested_sites(request, file.size(), path));
     } else if (expected.size() == file.size()) {
@@ -54,11 +54,11 @@ Source::Source(Run& run, const Request& request, const Basis& expected)
     require_own_sites(request, from_text(facts_.identity), path);
   } else {
     std::vector<fs::path> inputs;
-    const ModelRequest asked = read_model(run, request, inputs);
+    const models::ModelRequest asked = read_model(run, request, inputs);
     model_ = agreed_model(run.ranks(), [&] {
-      return std::make_shared<const Model>(model_for(asked, request.sector));
+      return std::make_shared<const models::Model>(model_for(asked, request.sector));
     });
-    const Model& model = *model_;
+    const models::Model& model = *model_;
     facts_ = {finder.facts_of(model),
               model.facts().period,
               model.facts().label,
@@ -81,7 +81,7 @@ std::unique_ptr<Operator> Source::build(Run& run) const {
   }
   std::unique_ptr<Operator> whole = file_.value().as_operator(run.grid());
   if (facts_.basis.sector() == nullptr) return whole;
-  return sectors::in_sector(std::move(whole), facts_.basis);
+  return solver::sectors::in_sector(std::move(whole), facts_.basis);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -7,7 +7,7 @@
 #include "workflow/source_facts.hpp"
 
 // Every call that takes a Run is collective, and throws the same error on every rank.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The request's file, model or drive behind one interface.
 class Source {
@@ -21,10 +21,10 @@ class Source {
   [[nodiscard]] std::unique_ptr<Operator> build(Run& run) const;
 
  private:
-  std::optional<MatrixFile> file_;
-  std::shared_ptr<const Model> model_;
+  std::optional<io::MatrixFile> file_;
+  std::shared_ptr<const models::Model> model_;
   Backend backend_;
   SourceFacts facts_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -7,10 +7,10 @@
 
 #include "solver/sectors/schedule.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// What is known of a matrix file, model or drive before it is read or built.
-struct SourceFacts : sectors::PartitionedFacts {
+struct SourceFacts : solver::sectors::PartitionedFacts {
   double period = 1;
   std::string label;     ///< For people.
   std::string identity;  ///< A JSON object that describes it.
@@ -23,4 +23,4 @@ struct SourceFacts : sectors::PartitionedFacts {
   std::vector<int> oscillators;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -4,10 +4,10 @@
 
 #include "core/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
-ResultFile open_result(const Communicator& ranks, const Request& request) {
-  ResultFile result{
+io::ResultFile open_result(const Communicator& ranks, const Request& request) {
+  io::ResultFile result{
       ranks, request.result, request.eigenvectors, request.keep.value_or(Keep{}).first,
       request.solver.count || request.spectrum_size || !request.sector.conditions.empty()};
   if (request.keep && request.keep->within(result.count()) != result.kept()) {
@@ -17,7 +17,7 @@ ResultFile open_result(const Communicator& ranks, const Request& request) {
   return result;
 }
 
-Json stored_report(const ResultFile& result) {
+Json stored_report(const io::ResultFile& result) {
   const Json report = from_text(result.data().report);
   return report.is_object() ? report : Json::object();
 }
@@ -28,15 +28,15 @@ std::optional<double> number_in(const Json& report, const char* place) {
   return report.at(key).get<double>();
 }
 
-Request with_sector_of(const ResultFile& result, Request request) {
+Request with_sector_of(const io::ResultFile& result, Request request) {
   if (result.sector() == nullptr || !request.sector.conditions.empty()) return request;
   request.sector.conditions = at(request.result.string(), [&] {
-    return SectorChoice::read({"sector", result.sector()->label}).conditions;
+    return symmetry::SectorChoice::read({"sector", result.sector()->label}).conditions;
   });
   return request;
 }
 
-std::vector<Range> slices_to_read(const ResultFile& result, const Run& run,
+std::vector<Range> slices_to_read(const io::ResultFile& result, const Run& run,
                                   const std::function<double(Index)>& bytes) {
   constexpr Index narrowest = 64;
   const Range kept = result.kept();
@@ -51,4 +51,4 @@ std::vector<Range> slices_to_read(const ResultFile& result, const Run& run,
   return slices;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -9,7 +9,7 @@
 #include "workflow/source.hpp"
 #include "workflow/stored_result.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 [[noreturn]] void refuse(const Request& request, const SourceFacts& source,
@@ -18,7 +18,7 @@ namespace {
                                             source.label, reason)};
 }
 
-void enter_sector(const Request& request, const SourceFacts& source, ResultFile& result) {
+void enter_sector(const Request& request, const SourceFacts& source, io::ResultFile& result) {
   if (source.basis.sector() == nullptr) return;
   const bool is_complete =
       result.count() == source.size() || request.solver.count || !result.is_list();
@@ -33,7 +33,8 @@ void enter_sector(const Request& request, const SourceFacts& source, ResultFile&
   if (!is_complete || !result.enter(source.basis)) refuse(request, source, what);
 }
 
-void require_extent(const Request& request, const SourceFacts& source, const ResultFile& result) {
+void require_extent(const Request& request, const SourceFacts& source,
+                    const io::ResultFile& result) {
   const std::optional<Index> count = request.solver.count;
   if (count && count != result.count()) {
     refuse(request, source,
@@ -55,7 +56,7 @@ void require_extent(const Request& request, const SourceFacts& source, const Res
 }
 
 /// The phase that the result says its arc lies around.
-std::optional<double> recorded_centre(const ResultFile& result) {
+std::optional<double> recorded_centre(const io::ResultFile& result) {
   const Json solve = report_of_solve(stored_report(result));
   const std::optional<double> near = number_in(solve, "/options/near");
   const std::optional<double> period = number_in(solve, "/period");
@@ -63,7 +64,8 @@ std::optional<double> recorded_centre(const ResultFile& result) {
 }
 
 /// The one that it is held to.
-double centre_of_arc(const Request& request, const SourceFacts& source, const ResultFile& result) {
+double centre_of_arc(const Request& request, const SourceFacts& source,
+                     const io::ResultFile& result) {
   if (const auto near = request.solver.near) return *near * request.period.value_or(source.period);
   if (const auto recorded = recorded_centre(result)) return *recorded;
   reject("{} does not say which part of the spectrum it holds; give ⟦near⟧ and ⟦count⟧",
@@ -72,14 +74,16 @@ double centre_of_arc(const Request& request, const SourceFacts& source, const Re
 
 /// Only a solve shows that an arc has left nothing out, or that it is also that of another centre
 /// than the one which its own solve recorded.
-bool must_solve_arc(const Request& request, const SourceFacts& source, const ResultFile& result) {
+bool must_solve_arc(const Request& request, const SourceFacts& source,
+                    const io::ResultFile& result) {
   if (result.count() == source.size()) return false;
   return request.solver.check == Check::exact ||
          (request.solver.near && recorded_centre(result) != centre_of_arc(request, source, result));
 }
 
 /// Of the solve that gives the result's eigenvalues again.
-Options fresh_options(const Request& request, const SourceFacts& source, const ResultFile& result) {
+Options fresh_options(const Request& request, const SourceFacts& source,
+                      const io::ResultFile& result) {
   Options options{.seed = 0,
                   .backend = request.solver.backend,
                   .tolerance = 2,
@@ -95,12 +99,13 @@ Options fresh_options(const Request& request, const SourceFacts& source, const R
 /// Check::estimate makes that only where it is quick, or needed.
 class ValueCheck {
  public:
-  ValueCheck(Run& run, const Request& request, const SourceFacts& source, const ResultFile& result)
+  ValueCheck(Run& run, const Request& request, const SourceFacts& source,
+             const io::ResultFile& result)
       : run_{run},
         tolerance_{request.solver.tolerance},
         options_{fresh_options(request, source, result)},
-        route_{sectors::route_for(source, options_,
-                                  resources_on(run.grid(), run.memory().per_rank()))},
+        route_{solver::sectors::route_for(
+            source, options_, solver::resources_on(run.grid(), run.memory().per_rank()))},
         is_always_solved_{options_.near || source.size() <= always_solved_up_to},
         must_solve_{is_always_solved_ || request.solver.check != Check::estimate},
         filter_is_quick_{route_.method == Method::filter && route_.fits()} {}
@@ -117,11 +122,11 @@ class ValueCheck {
   /// Past the tolerance it looks no further.
   [[nodiscard]] ErrorMeasure measure(const Operator& a, std::span<const Complex> values) const {
     if (options_.near) return by_solving(a, values);
-    ErrorMeasure error = check_traces(a, values);
+    ErrorMeasure error = solver::check_traces(a, values);
     if (!(error.relative <= tolerance_)) return error;
     std::string way_out = "without ⟦check⟧ estimate they are compared with a fresh solve";
     try {
-      if (must_solve_ || filter_is_quick_ || !is_surely_normal(assess(a))) {
+      if (must_solve_ || filter_is_quick_ || !solver::is_surely_normal(solver::assess(a))) {
         error.eigenvalues = error.relative =
             std::max(error.relative, by_solving(a, values).relative);
         return error;
@@ -146,11 +151,12 @@ class ValueCheck {
   [[nodiscard]] bool can_be_spared() const { return must_solve_ && !is_always_solved_; }
 
   [[nodiscard]] ErrorMeasure by_solving(const Operator& a, std::span<const Complex> values) const {
-    const Route route = must_solve_ || filter_is_quick_
-                            ? route_
-                            : require_route(a.facts(), options_, a.grid(), run_.memory());
+    const solver::Route route =
+        must_solve_ || filter_is_quick_
+            ? route_
+            : solver::require_route(a.facts(), options_, a.grid(), run_.memory());
     run_.phase("comparing the eigenvalues with a fresh solve");
-    return check_by_solving(a, values, options_, route);
+    return solver::check_by_solving(a, values, options_, route);
   }
 
   /// Up to here a solve takes about a second.
@@ -159,22 +165,22 @@ class ValueCheck {
   Run& run_;
   double tolerance_;
   Options options_;
-  Route route_;
+  solver::Route route_;
   bool is_always_solved_;
   bool must_solve_;
   bool filter_is_quick_;
 };
 
-ErrorMeasure check_result(const Run& run, const Operator& a, const ResultFile& result, Check check,
-                          std::span<const Range> slices,
+ErrorMeasure check_result(const Run& run, const Operator& a, const io::ResultFile& result,
+                          Check check, std::span<const Range> slices,
                           const std::optional<ValueCheck>& value_check) {
   const std::span<const Complex> values = result.data().eigenvalues;
   const Range kept = result.kept();
   if (kept.size == 0) return value_check.value().measure(a, values);
-  SlicedError sliced{kept.size, {}};
+  solver::SlicedError sliced{kept.size, {}};
   for (const Range slice : slices) {
     const Matrix vectors = result.eigenvectors(run.grid(), slice);
-    sliced.add(check_eigenpairs(a, values.subspan(slice.first, slice.size), vectors, check),
+    sliced.add(solver::check_eigenpairs(a, values.subspan(slice.first, slice.size), vectors, check),
                vectors);
   }
   ErrorMeasure error = sliced.error();
@@ -187,10 +193,11 @@ ErrorMeasure check_result(const Run& run, const Operator& a, const ResultFile& r
   return error;
 }
 
-std::string likely_cause(const Request& request, const Operator& a, const ResultFile& result,
+std::string likely_cause(const Request& request, const Operator& a, const io::ResultFile& result,
                          const ErrorMeasure& error) {
   const double tolerance = request.solver.tolerance;
-  if (deciding_error({.orthogonality = error.orthogonality}, result.kept().size) > tolerance) {
+  if (solver::deciding_error({.orthogonality = error.orthogonality}, result.kept().size) >
+      tolerance) {
     return "the eigenvectors are not orthonormal";
   }
   if (result.count() < a.size()) {
@@ -198,8 +205,8 @@ std::string likely_cause(const Request& request, const Operator& a, const Result
                ? "check the names of both files, ⟦transpose⟧, ⟦near⟧ and ⟦period⟧"
                : "check the parameters, ⟦model-seed⟧, ⟦realization⟧, ⟦near⟧ and ⟦period⟧";
   }
-  const bool values_fit =
-      result.kept().size > 0 && check_traces(a, result.data().eigenvalues).relative <= tolerance;
+  const bool values_fit = result.kept().size > 0 &&
+                          solver::check_traces(a, result.data().eigenvalues).relative <= tolerance;
   if (!values_fit) {
     return request.matrix ? "check the names of both files, and that the matrix is normal"
                           : "check the parameters, ⟦model-seed⟧ and ⟦realization⟧";
@@ -211,7 +218,7 @@ std::string likely_cause(const Request& request, const Operator& a, const Result
          "(see ⟦transpose⟧)";
 }
 
-std::string approximate_warning(const ResultFile& result, double error) {
+std::string approximate_warning(const io::ResultFile& result, double error) {
   const std::optional<double> recorded = recorded_error(result.data().report);
   std::string text = fmt::format("the result fits only to a relative error of {:.1e}", error);
   if (!recorded || error < 100 * *recorded) return text;
@@ -225,8 +232,8 @@ std::string approximate_warning(const ResultFile& result, double error) {
 
 VerifySummary run_verify(Run& run, const Request& given) {
   const Options& options = given.solver;
-  validate(options, run.ranks().size());
-  ResultFile result = open_result(run.ranks(), given);
+  solver::validate(options, run.ranks().size());
+  io::ResultFile result = open_result(run.ranks(), given);
   Request request = with_sector_of(result, given);
   // That only makes a fresh solve faster.
   request.sector.all =
@@ -242,7 +249,8 @@ VerifySummary run_verify(Run& run, const Request& given) {
     value_check.emplace(run, request, facts, result);
   }
   const auto bytes = [&](Index width) {
-    return check_bytes(facts, width, options.check, {run.grid().shape(), run.grid().block()});
+    return solver::check_bytes(facts, width, options.check,
+                               {run.grid().shape(), run.grid().block()});
   };
   const std::vector<Range> slices = slices_to_read(result, run, bytes);
   if (value_check) value_check->require_memory();
@@ -255,17 +263,17 @@ VerifySummary run_verify(Run& run, const Request& given) {
   ErrorMeasure error = check_result(run, *a, result, options.check, slices, value_check);
   if (a->facts().leak > 0) {
     const double norm = error.relative > 0 ? error.off_diagonal.value_or(0) / error.relative : 0;
-    add_leak(error, a->facts().leak, norm);
+    solver::add_leak(error, a->facts().leak, norm);
   }
-  const double deciding = deciding_error(error, result.kept().size);
+  const double deciding = solver::deciding_error(error, result.kept().size);
   if (deciding > options.tolerance) {
     refuse(request, facts,
            fmt::format("its relative error is {:.1e}, above ⟦tolerance⟧ {:g}; {}", deciding,
                        options.tolerance, likely_cause(request, *a, result, error)));
   }
-  const Status status = status_of(deciding);
+  const Status status = solver::status_of(deciding);
   if (status == Status::approximate) run.warn(approximate_warning(result, deciding));
   return {run.facts(), facts, result.count(), result.kept(), status, error};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

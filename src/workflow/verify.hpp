@@ -4,7 +4,7 @@
 #include "workflow/request.hpp"
 #include "workflow/source_facts.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 struct VerifySummary {
   RunFacts run;
@@ -21,4 +21,4 @@ VerifySummary run_verify(Run& run, const Request& given);
 
 std::string report_json(const VerifySummary& summary);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

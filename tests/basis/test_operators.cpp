@@ -28,14 +28,14 @@ class OnlyApplies final : public Operator {
   const Operator& inner_;
 };
 
-Gate random_gate(std::vector<int> sites, std::vector<int> levels, RandomStream& stream) {
-  Gate gate{std::move(sites), std::move(levels)};
+circuits::Gate random_gate(std::vector<int> sites, std::vector<int> levels, RandomStream& stream) {
+  circuits::Gate gate{std::move(sites), std::move(levels)};
   const Dense entries = dense_gaussian(gate.dimension(), gate.dimension(), stream);
   for (Index j = 0; j < entries.rows(); ++j) {
     for (Index i = 0; i < entries.rows(); ++i)
       gate.matrix()(i, j) = entries(i, j) + std::conj(entries(j, i));
   }
-  return evolution(gate, 1);
+  return circuits::evolution(gate, 1);
 }
 
 }  // namespace
@@ -51,9 +51,9 @@ TEST_CASE("sites are guessed only for a plain basis of size 2^L") {
 
 TEST_CASE("a schedule on sites of any dimension is the product of its gates") {
   RandomStream stream{{}, "gates"};
-  const Gate left = random_gate({0, 1}, {3, 2}, stream);
-  const Gate middle = random_gate({1}, {2}, stream);
-  const Gate ends = random_gate({2, 0}, {4, 3}, stream);
+  const circuits::Gate left = random_gate({0, 1}, {3, 2}, stream);
+  const circuits::Gate middle = random_gate({1}, {2}, stream);
+  const circuits::Gate ends = random_gate({2, 0}, {4, 3}, stream);
   Dense of_ends{24, 24};
   for (Index j = 0; j < 24; ++j) {
     for (Index i = 0; i < 24; ++i) {
@@ -65,15 +65,15 @@ TEST_CASE("a schedule on sites of any dimension is the product of its gates") {
   const Dense expected =
       times(of_ends, times(of_middle, kron(Dense{left.matrix()}, dense_identity(4))));
 
-  Schedule schedule{Basis::chain({3, 2, 4})};
-  for (const Gate& gate : {left, middle, ends})
-    schedule.steps.emplace_back(GateLayer{gate, {gate.sites()}});
+  circuits::Schedule schedule{Basis::chain({3, 2, 4})};
+  for (const circuits::Gate& gate : {left, middle, ends})
+    schedule.steps.emplace_back(circuits::GateLayer{gate, {gate.sites()}});
   for (const Grid& grid : all_grids(3)) {
-    CHECK(max_difference(replicate(compile(schedule, grid)->matrix()), expected) < 1e-14);
+    CHECK(max_difference(replicate(circuits::compile(schedule, grid)->matrix()), expected) < 1e-14);
   }
-  schedule.steps.emplace_back(GateLayer{middle, {{2}}});
-  CHECK(
-      fails_with(Failure::bad_input, "4 levels", [&] { compile(schedule, Grid{MPI_COMM_WORLD}); }));
+  schedule.steps.emplace_back(circuits::GateLayer{middle, {{2}}});
+  CHECK(fails_with(Failure::bad_input, "4 levels",
+                   [&] { circuits::compile(schedule, Grid{MPI_COMM_WORLD}); }));
 }
 
 TEST_CASE("a sector's operator is the projected block") {
@@ -86,19 +86,19 @@ TEST_CASE("a sector's operator is the projected block") {
     odd.amplitudes.emplace_back(0, (k < n / 2 ? 1 : -1) / std::numbers::sqrt2);
     states(k, odd.places[k]) = odd.amplitudes[k];
   }
-  const Model model{
+  const models::Model model{
       {.model = "kicked-ising", .sites = 5, .parameters = {{"field", 0}, {"disorder", 0}}}};
   for (const Grid& grid : all_grids(2)) {
     const std::shared_ptr<const Operator> whole = model.build(grid);
     const Dense block =
-        product(Op::adjoint, states, Op::none, times(replicate(whole->matrix()), states));
-    const auto part = stepped_block(grid, whole, whole->basis().within(odd));
+        linalg::product(Op::adjoint, states, Op::none, times(replicate(whole->matrix()), states));
+    const auto part = basis::stepped_block(grid, whole, whole->basis().within(odd));
     CHECK(max_difference(replicate(part->matrix()), block) < 1e-14);
     CHECK(part->facts().leak < 1e-15);
-    CHECK(diagonalize(*part, {.seed = 1}).report.unitary);
+    CHECK(solver::diagonalize(*part, {.seed = 1}).report.unitary);
 
     Matrix projected{grid, n / 2, n / 2};
-    CHECK(project(whole->matrix(), std::sqrt(n), odd, &projected) < 1e-15);
+    CHECK(basis::project(whole->matrix(), std::sqrt(n), odd, &projected) < 1e-15);
     CHECK(max_difference(replicate(projected), block) < 1e-14);
   }
 }
@@ -106,29 +106,31 @@ TEST_CASE("a sector's operator is the projected block") {
 TEST_CASE("the checks need only apply, and agree with those on the entries") {
   for (const Grid& grid : all_grids(4)) {
     INFO(describe(grid));
-    const auto circuit = Model{{.model = "floquet", .sites = 6}}.build(grid);
+    const auto circuit = models::Model{{.model = "floquet", .sites = 6}}.build(grid);
     const OnlyApplies applied{*circuit};
-    const StoredOperator entries{circuit->matrix()};
-    Eigenpairs pairs = diagonalize(entries, {.seed = 1});
-    CHECK(check_traces(applied, pairs.values).relative < 1e-14);
-    CHECK(assess(applied).distance_from_unitary < 1e-14);
-    CHECK(deciding_error(check_eigenpairs(applied, pairs.values, pairs.vectors, Check::estimate),
-                         64) < 1e-14);
+    const basis::StoredOperator entries{circuit->matrix()};
+    solver::Eigenpairs pairs = solver::diagonalize(entries, {.seed = 1});
+    CHECK(solver::check_traces(applied, pairs.values).relative < 1e-14);
+    CHECK(solver::assess(applied).distance_from_unitary < 1e-14);
+    CHECK(solver::deciding_error(
+              solver::check_eigenpairs(applied, pairs.values, pairs.vectors, Check::estimate), 64) <
+          1e-14);
 
     pairs.values[3] *= std::polar(1.0, 1e-6);
-    CHECK(std::abs(check_traces(applied, pairs.values).relative /
-                       check_traces(entries, pairs.values).relative -
+    CHECK(std::abs(solver::check_traces(applied, pairs.values).relative /
+                       solver::check_traces(entries, pairs.values).relative -
                    1) < 1e-6);
     pairs.vectors.for_each(
         [](Index row, Index column, Complex& entry) { entry += 1e-8 * std::sin(row * column); });
     for (const Index count : {10, 64}) {
-      const Matrix some = select_columns(pairs.vectors, Range{0, count});
+      const Matrix some = matrix::select_columns(pairs.vectors, Range{0, count});
       const auto values = std::span{pairs.values}.first(count);
-      const ErrorMeasure truth = check_eigenpairs(entries, values, some, Check::exact);
+      const ErrorMeasure truth = solver::check_eigenpairs(entries, values, some, Check::exact);
       for (const Check check : {Check::exact, Check::estimate}) {
-        const ErrorMeasure error = check_eigenpairs(applied, values, some, check);
+        const ErrorMeasure error = solver::check_eigenpairs(applied, values, some, check);
         const double within = check == Check::exact ? 1e-6 : 0.4;
-        CHECK(std::abs(deciding_error(error, count) / deciding_error(truth, count) - 1) < within);
+        CHECK(std::abs(solver::deciding_error(error, count) / solver::deciding_error(truth, count) -
+                       1) < within);
         CHECK(std::abs(error.eigenvalues / truth.eigenvalues - 1) < within);
         CHECK(std::abs(*error.orthogonality / *truth.orthogonality - 1) < within);
       }

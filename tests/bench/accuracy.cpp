@@ -14,11 +14,11 @@ namespace {
 
 void solve_with_seeds(const Sample& sample, const std::string& label, int seeds, Refine refine,
                       double noise) {
-  const StoredOperator a{sample.matrix.clone()};
+  const basis::StoredOperator a{sample.matrix.clone()};
   const Communicator& ranks = a.grid().all();
   for (int k = 0; k < seeds; ++k) {
-    const Eigenpairs pairs =
-        diagonalize(a, {.seed = 1000 * ranks.size() + k, .refine = refine, .check = Check::exact});
+    const solver::Eigenpairs pairs = solver::diagonalize(
+        a, {.seed = 1000 * ranks.size() + k, .refine = refine, .check = Check::exact});
     if (!ranks.is_root()) continue;
     const Report& report = pairs.report;
     const bool known = !sample.eigenvalues.empty() && report.norm > 0;
@@ -35,14 +35,14 @@ void solve_with_seeds(const Sample& sample, const std::string& label, int seeds,
 
 /// The models with their default seed, as `randdiag generate` writes them.
 Sample paper_sample(const Grid& grid, const std::string& model, Index n) {
-  if (model == "haar") return {haar_matrix(grid, {n})};
-  if (model == "normal") return {normal_matrix(grid, {n}), normal_eigenvalues({n})};
-  return {Model{{.model = model, .size = n}}.build(grid)->matrix()};
+  if (model == "haar") return {models::haar_matrix(grid, {n})};
+  if (model == "normal") return {models::normal_matrix(grid, {n}), models::normal_eigenvalues({n})};
+  return {models::Model{{.model = model, .size = n}}.build(grid)->matrix()};
 }
 
 void run(const std::string& which, Index n, int seeds, int extra_seeds) {
   const Grid grid{MPI_COMM_WORLD};
-  choose_blas_threads(grid.all());
+  linalg::choose_blas_threads(grid.all());
   if (which == "hard") {
     const Bases bases{grid, n, static_cast<std::uint64_t>(grid.all().size())};
     for (const Family& family : hard_families()) {
@@ -67,7 +67,7 @@ void run(const std::string& which, Index n, int seeds, int extra_seeds) {
 }  // namespace randdiag::testing
 
 int main(int count, char** words) try {
-  const randdiag::MpiSession session;
+  const randdiag::parallel::MpiSession session;
   if (count != 5) throw std::invalid_argument{"usage: hard|MODEL SIZE SEEDS EXTRA_SEEDS"};
   randdiag::testing::run(words[1], std::stol(words[2]), std::stoi(words[3]), std::stoi(words[4]));
   return 0;

@@ -36,7 +36,7 @@ void read_plainly(const std::filesystem::path& path, Index buffer_bytes) {
 
 int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
   if (count != 2) return 2;
-  const MpiSession mpi;
+  const parallel::MpiSession mpi;
   const Grid grid{MPI_COMM_WORLD};
   const Communicator& ranks = grid.all();
   const std::filesystem::path path = arguments[1];
@@ -45,7 +45,9 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
   };
   const double into_memory = plain(static_cast<Index>(std::filesystem::file_size(path)));
   const double discarded = plain(Index{1} << 20);
-  const double load = best_seconds(ranks, [&] { discard(MatrixFile{ranks, path}.read(grid)); });
+  const double load = best_seconds(ranks, [&] {
+    matrix::discard(io::MatrixFile{ranks, path}.read(grid));
+  });
   if (!ranks.is_root()) return 0;
   fmt::print(
       "{}, {} ranks: {:.2f} s, {:.2f} times a read into memory ({:.2f} s), "

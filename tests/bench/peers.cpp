@@ -16,7 +16,7 @@
 namespace randdiag {
 namespace {
 
-using namespace fortran;
+using namespace linalg::fortran;
 
 // Only this baseline calls them, so they are not with the library's prototypes.
 extern "C" {
@@ -33,7 +33,7 @@ void pzlahqr_(Int want_triangle, Int want_vectors, Int n, Int first, Int last, C
 /// ScaLAPACK's Schur vectors, which are checked after the clock stops.
 double time_qr(const Matrix& original) {
   Matrix a = original.clone();
-  Matrix z = identity(a.grid(), a.rows());
+  Matrix z = matrix::identity(a.grid(), a.rows());
   const int n = narrow(a.rows());
   const auto layout = a.descriptor();
   const int work_size = narrow((4 * a.grid().block() + 16) * (n + 4 * a.grid().block()) + 100'000);
@@ -46,7 +46,7 @@ double time_qr(const Matrix& original) {
     a.grid().all().agree([&] { require_success(routine, info); });
   };
 
-  const Stopwatch clock;
+  const parallel::Stopwatch clock;
   pzgehrd_(n, 1, n, a.local().data, 1, 1, layout.data(), tau.data(), work.data(), work_size, info);
   require("pzgehrd");
   pzunmhr_('L', 'N', n, n, 1, n, a.local().data, 1, 1, layout.data(), tau.data(), z.local().data, 1,
@@ -59,16 +59,16 @@ double time_qr(const Matrix& original) {
   const double seconds = clock.slowest(a.grid().all());
 
   Matrix residual = z.clone();
-  scale_columns(residual, diagonal(a));
-  multiply(1.0, Op::none, original, Op::none, z, -1.0, residual);
-  if (!(frobenius_norm(residual) < 1e-10 * frobenius_norm(original))) {
+  matrix::scale_columns(residual, matrix::diagonal(a));
+  linalg::multiply(1.0, Op::none, original, Op::none, z, -1.0, residual);
+  if (!(linalg::frobenius_norm(residual) < 1e-10 * linalg::frobenius_norm(original))) {
     throw Error{Failure::internal, "ScaLAPACK's Schur vectors are wrong"};
   }
   return seconds;
 }
 
 Backend backend_named(const std::string& name) {
-  for (const Backend backend : all_backends()) {
+  for (const Backend backend : hermitian::all_backends()) {
     if (backend != Backend::automatic && name_of(backend) == name) return backend;
   }
   throw Error{Failure::bad_input, "no peer " + name};
@@ -77,20 +77,21 @@ Backend backend_named(const std::string& name) {
 /// `kind` holds "real" for the real solver, and "values" for no vectors.
 double time_hermitian(Matrix a, Backend backend, const std::string& kind) {
   const Communicator ranks = a.grid().all();
-  require_available(backend, ranks.size());
+  hermitian::require_available(backend, ranks.size());
   const auto timed = [&](auto m) {
     ranks.barrier();
-    const Stopwatch clock;
-    const auto result = solver_for(backend).solve(std::move(m), kind.find("values") == kind.npos);
+    const parallel::Stopwatch clock;
+    const auto result =
+        hermitian::solver_for(backend).solve(std::move(m), kind.find("values") == kind.npos);
     return clock.slowest(ranks);
   };
-  Matrix m = hermitian_combination(std::move(a), {0.3, 0.4});
-  return kind.find("real") == kind.npos ? timed(std::move(m)) : timed(real_part(m));
+  Matrix m = solver::hermitian_combination(std::move(a), {0.3, 0.4});
+  return kind.find("real") == kind.npos ? timed(std::move(m)) : timed(matrix::real_part(m));
 }
 
 double time_product(const Matrix& a) {
-  const Stopwatch clock;
-  const Matrix square = product(Op::none, a, Op::none, a);
+  const parallel::Stopwatch clock;
+  const Matrix square = linalg::product(Op::none, a, Op::none, a);
   return clock.slowest(a.grid().all());
 }
 
@@ -99,10 +100,10 @@ void run(const std::vector<std::string>& words) {
     throw Error{Failure::bad_input, "usage: FILE gemm|qr|BACKEND PROCESS_ROWS BLOCK KIND"};
   }
   const Communicator ranks{MPI_COMM_WORLD};
-  choose_blas_threads(ranks);
+  linalg::choose_blas_threads(ranks);
   const int rows = std::stoi(words[2]);
   const Grid grid{MPI_COMM_WORLD, {rows, ranks.size() / rows}, std::stol(words[3])};
-  Matrix a = MatrixFile{ranks, words[0]}.read(grid);
+  Matrix a = io::MatrixFile{ranks, words[0]}.read(grid);
   const std::string& peer = words[1];
   const double seconds = peer == "gemm" ? time_product(a)
                          : peer == "qr"
@@ -115,7 +116,7 @@ void run(const std::vector<std::string>& words) {
 }  // namespace randdiag
 
 int main(int count, char** words) try {
-  const randdiag::MpiSession session;
+  const randdiag::parallel::MpiSession session;
   randdiag::run({words + 1, words + count});
   return 0;
 } catch (const std::exception& error) {

@@ -12,16 +12,18 @@ using namespace randdiag;
 
 int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
   if (count != 5) return 2;
-  const MpiSession mpi;
+  const parallel::MpiSession mpi;
   const Grid grid{MPI_COMM_WORLD};
-  const auto circuit = Model{{.model = "floquet", .sites = std::stoi(arguments[1])}}.build(grid);
+  const auto circuit =
+      models::Model{{.model = "floquet", .sites = std::stoi(arguments[1])}}.build(grid);
   std::vector<Complex> weights(std::stoi(arguments[3]));
   for (std::size_t k = 0; k < weights.size(); ++k) {
     weights[k] = static_cast<Complex>(std::polar(1.0L, k * std::stold(arguments[2])));
   }
-  const std::vector<Processors> places(std::stoi(arguments[4]) - 1, allowed_processors());
-  filter::Lanes lanes{*filter::recurrence_for(*circuit), circuit->size(),
-                      RandomStream{{}, "states"}, places};
+  const std::vector<parallel::Processors> places(std::stoi(arguments[4]) - 1,
+                                                 parallel::allowed_processors());
+  solver::filter::Lanes lanes{*solver::filter::recurrence_for(*circuit), circuit->size(),
+                              RandomStream{{}, "states"}, places};
   std::vector<Complex> state(circuit->size());
   while (std::fread(state.data(), sizeof(Complex), state.size(), stdin) == state.size()) {
     for (std::size_t k = 0; k < state.size(); ++k) lanes.rows()[k] = {{state[k]}};

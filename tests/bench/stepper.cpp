@@ -26,13 +26,13 @@ double thread_seconds() {
 /// For each row and step, in the best of some short runs.
 double nanoseconds(const Operator& circuit) {
   RandomStream stream{{}, "states"};
-  std::vector<StateRow> states(circuit.size());
-  for (StateRow& row : states) {
+  std::vector<basis::StateRow> states(circuit.size());
+  for (basis::StateRow& row : states) {
     for (Complex& entry : row.lanes) entry = stream.complex_gaussian();
   }
-  const std::unique_ptr<Stepper> stepper = circuit.stepper();
-  ThreadPool alone;
-  const Stepper::Visitor blind = [](int, Index, std::span<const StateRow>) {};
+  const std::unique_ptr<basis::Stepper> stepper = basis::as_matrix_free(circuit).stepper();
+  parallel::ThreadPool alone;
+  const basis::Stepper::Visitor blind = [](int, Index, std::span<const basis::StateRow>) {};
   stepper->step(states, alone, blind);
   const Index steps = ceil_divide(Index{1} << 16, circuit.size());
   const double end = thread_seconds() + seconds_for_each_seed;
@@ -49,12 +49,12 @@ double nanoseconds(const Operator& circuit) {
 
 int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
   if (count < 3) return 2;
-  const MpiSession mpi;
+  const parallel::MpiSession mpi;
   const Grid grid{MPI_COMM_WORLD};
   const std::string name = arguments[1];
-  ModelRequest request;
+  models::ModelRequest request;
   if (name.ends_with(".json")) {
-    request.drive = Drive::read(grid.all(), name);
+    request.drive = models::Drive::read(grid.all(), name);
   } else {
     request.model = name;
   }
@@ -62,13 +62,13 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
              name.substr(name.rfind('/') + 1));
   for (int k = 2; k < count; ++k) {
     request.sites = std::stoi(arguments[k]);
-    if (!Model{request}.facts().is_matrix_free()) {
+    if (!models::Model{request}.facts().is_matrix_free()) {
       fmt::print("  L = {:2}: no stepper\n", *request.sites);
       continue;
     }
     double mean = 0;
     for (request.key.seed = 0; request.key.seed < seeds; ++request.key.seed) {
-      mean += nanoseconds(*Model{request}.build(grid)) / seeds;
+      mean += nanoseconds(*models::Model{request}.build(grid)) / seeds;
     }
     fmt::print("  L = {:2}: {:.1f}\n", *request.sites, mean);
   }

@@ -85,19 +85,19 @@ int main(int count, char** words) try {
   if (count != 3 && !by_filter) {
     throw std::invalid_argument{"usage: bench_traffic SITES NEW-FOLDER [filter]"};
   }
-  const MpiSession mpi;
+  const parallel::MpiSession mpi;
   const Communicator ranks{MPI_COMM_WORLD};
   const std::filesystem::path folder = words[2];
   ranks.on_root([&] { create_directories(folder); });
-  Run run{ranks, {.threads = 1}, std::nullopt, {.phase = [](std::string_view name) {
-            tallies.push_back({std::string{name}});
-          }}};
-  run_solve(run, {.model = {.model = "floquet", .sites = std::stoi(words[1])},
-                  .solver = {.seed = 1,
-                             .check = Check::estimate,
-                             .method = by_filter ? Method::filter : Method::dense},
-                  .output = folder / "result.h5",
-                  .checkpoint = folder / "checkpoint"});
+  workflow::Run run{ranks, {.threads = 1}, std::nullopt, {.phase = [](std::string_view name) {
+                      tallies.push_back({std::string{name}});
+                    }}};
+  workflow::run_solve(run, {.model = {.model = "floquet", .sites = std::stoi(words[1])},
+                            .solver = {.seed = 1,
+                                       .check = Check::estimate,
+                                       .method = by_filter ? Method::filter : Method::dense},
+                            .output = folder / "result.h5",
+                            .checkpoint = folder / "checkpoint"});
 
   constexpr double mebibyte = 1 << 20;
   std::string text;
@@ -105,7 +105,8 @@ int main(int count, char** words) try {
     text += fmt::format("{:40} {:8.2f} MiB {:6} messages\n", phase.phase,
                         ranks.max(phase.bytes) / mebibyte, ranks.max(phase.messages));
   }
-  const auto peaks = ranks.all_gather(static_cast<double>(peak_resident_bytes()) / mebibyte);
+  const auto peaks =
+      ranks.all_gather(static_cast<double>(parallel::peak_resident_bytes()) / mebibyte);
   if (ranks.is_root()) {
     fmt::print("{}peak of each rank: {:.0f} MiB\n", text, fmt::join(peaks, " "));
   }

@@ -139,8 +139,8 @@ TEST_CASE("under a limit on memory the eigenvectors come in slices") {
 
 TEST_CASE("a function that is not thread-safe is never entered twice at once") {
   const Communicator self{MPI_COMM_SELF};
-  const int before = narrow(blas_threads());
-  choose_blas_threads(self, 2);
+  const int before = narrow(linalg::blas_threads());
+  linalg::choose_blas_threads(self, 2);
   std::atomic<int> inside = 0;
   std::atomic<int> overlaps = 0;
   const LinearOperator a = changed_shift(100, [&](std::span<Complex>) {
@@ -149,7 +149,7 @@ TEST_CASE("a function that is not thread-safe is never entered twice at once") {
     --inside;
   });
   CHECK(value_error({100}, diagonalize(MPI_COMM_SELF, a, {.seed = 1}).values) < 1e-12);
-  choose_blas_threads(self, before);
+  linalg::choose_blas_threads(self, before);
   CHECK(overlaps == 0);
 }
 

@@ -27,7 +27,9 @@ inline Dense kron(const Dense& a, const Dense& b) {
   return result;
 }
 
-inline Dense times(const Dense& a, const Dense& b) { return product(Op::none, a, Op::none, b); }
+inline Dense times(const Dense& a, const Dense& b) {
+  return linalg::product(Op::none, a, Op::none, b);
+}
 
 inline void add_scaled(Dense& sum, Complex factor, const Dense& term) {
   for (Index k = 0; k < std::ssize(sum.entries()); ++k) sum.data()[k] += factor * term.data()[k];
@@ -53,12 +55,12 @@ inline Dense dense_pauli(const std::string& letters) {
 /// exp(−i·time·hermitian), from LAPACK's eigenpairs.
 inline Dense dense_evolution(const Dense& hermitian, double time) {
   Dense vectors = hermitian.clone();
-  const std::vector<double> energies = hermitian_eigenvalues(vectors.view(), true);
+  const std::vector<double> energies = linalg::hermitian_eigenvalues(vectors.view(), true);
   Dense rotated = vectors.clone();
   for (Index j = 0; j < rotated.columns(); ++j) {
     for (Complex& entry : rotated.view().column(j)) entry *= std::polar(1.0, -energies[j] * time);
   }
-  return product(Op::none, rotated, Op::adjoint, vectors);
+  return linalg::product(Op::none, rotated, Op::adjoint, vectors);
 }
 
 inline Dense dense_gaussian(Index rows, Index columns, RandomStream& stream) {

@@ -14,14 +14,18 @@ namespace {
 
 struct Steps {
   Basis chain;
-  std::vector<Step> list;
+  std::vector<circuits::Step> list;
 
-  void append(const Gate& gate) { list.emplace_back(GateLayer{gate, {gate.sites()}}); }
-  void append_evolution(const PauliSum& sum, double time) {
-    list.emplace_back(Evolution{{sum}, time});
+  void append(const circuits::Gate& gate) {
+    list.emplace_back(circuits::GateLayer{gate, {gate.sites()}});
   }
-  [[nodiscard]] Circuit compiled() const {
-    return Circuit::of(factors_of(list, chain, SplitFor::whole_space), chain).value();
+  void append_evolution(const circuits::PauliSum& sum, double time) {
+    list.emplace_back(circuits::Evolution{{sum}, time});
+  }
+  [[nodiscard]] circuits::Circuit compiled() const {
+    return circuits::Circuit::of(circuits::factors_of(list, chain, circuits::SplitFor::whole_space),
+                                 chain)
+        .value();
   }
 };
 
@@ -31,16 +35,17 @@ Dense matrix_of(const Steps& steps) {
   return result;
 }
 
-Gate random_gate(int width, int sites, RandomStream& stream) {
+circuits::Gate random_gate(int width, int sites, RandomStream& stream) {
   const std::vector<Index> order = stream.permutation(sites);
-  Gate gate{{order.begin(), order.begin() + width}};
-  copy(schur(dense_gaussian(gate.dimension(), gate.dimension(), stream)), gate.matrix());
-  return nearest_unitary(gate);
+  circuits::Gate gate{{order.begin(), order.begin() + width}};
+  matrix::copy(linalg::schur(dense_gaussian(gate.dimension(), gate.dimension(), stream)),
+               gate.matrix());
+  return circuits::nearest_unitary(gate);
 }
 
 /// The sum of each entry times the Kronecker product of its |row⟩⟨column| on each site.
-Dense dense_gate(const Gate& gate, int sites) {
-  Dense result{states_of(sites), states_of(sites)};
+Dense dense_gate(const circuits::Gate& gate, int sites) {
+  Dense result{circuits::states_of(sites), circuits::states_of(sites)};
   for (Index entry = 0; entry < gate.dimension() * gate.dimension(); ++entry) {
     const Index row = entry % gate.dimension();
     const Index column = entry / gate.dimension();
@@ -62,40 +67,40 @@ Dense dense_gate(const Gate& gate, int sites) {
 }
 
 /// Four columns after some steps. The first must show each row once, as it was.
-Dense stepped(Stepper& stepper, const Dense& columns, int steps = 1, int other_threads = 0) {
-  std::vector<StateRow> rows(columns.rows());
-  Dense result{columns.rows(), StateRow::width};
+Dense stepped(basis::Stepper& stepper, const Dense& columns, int steps = 1, int other_threads = 0) {
+  std::vector<basis::StateRow> rows(columns.rows());
+  Dense result{columns.rows(), basis::StateRow::width};
   for (Index i = 0; i < columns.rows(); ++i) {
-    for (Index j = 0; j < StateRow::width; ++j) rows[i].lanes[j] = columns(i, j);
+    for (Index j = 0; j < basis::StateRow::width; ++j) rows[i].lanes[j] = columns(i, j);
   }
-  ThreadPool pool{std::vector<Processors>(other_threads)};
-  Dense shown{columns.rows(), StateRow::width};
-  stepper.step(rows, pool, [&](int, Index first, std::span<const StateRow> some) {
+  parallel::ThreadPool pool{std::vector<parallel::Processors>(other_threads)};
+  Dense shown{columns.rows(), basis::StateRow::width};
+  stepper.step(rows, pool, [&](int, Index first, std::span<const basis::StateRow> some) {
     for (Index i = 0; i < std::ssize(some); ++i) {
-      for (Index j = 0; j < StateRow::width; ++j) shown(first + i, j) += some[i].lanes[j];
+      for (Index j = 0; j < basis::StateRow::width; ++j) shown(first + i, j) += some[i].lanes[j];
     }
   });
   CHECK(max_difference(shown, columns) == 0);
   for (int step = 1; step < steps; ++step) stepper.step(rows, pool, [](int, Index, auto) {});
   for (Index i = 0; i < columns.rows(); ++i) {
-    for (Index j = 0; j < StateRow::width; ++j) result(i, j) = rows[i].lanes[j];
+    for (Index j = 0; j < basis::StateRow::width; ++j) result(i, j) = rows[i].lanes[j];
   }
   return result;
 }
 
 /// The largest error of one step, at every vector width, and with blocks of a few rows.
 double stepper_error(const Steps& steps, const Dense& start, const Dense& expected) {
-  const Circuit circuit = steps.compiled();
-  const std::vector<StepperTuning> tunings{
+  const circuits::Circuit circuit = steps.compiled();
+  const std::vector<circuits::StepperTuning> tunings{
       {},
       {.block_bits = 2, .run_bits = 0},
       {.block_bits = 4, .run_bits = 1},
       {.block_bits = 5, .run_bits = 2, .three_products = false}};
   double error = 0;
-  for (const VectorWidth width : vector_widths()) {
-    for (StepperTuning tuning : tunings) {
+  for (const circuits::VectorWidth width : circuits::vector_widths()) {
+    for (circuits::StepperTuning tuning : tunings) {
       tuning.width = width;
-      const std::unique_ptr<Stepper> stepper = circuit.stepper(tuning);
+      const std::unique_ptr<basis::Stepper> stepper = circuit.stepper(tuning);
       const Dense result = stepped(*stepper, start);
       CHECK(max_difference(stepped(*stepper, start, 1, 2), result) == 0);
       error = std::max(error, max_difference(result, expected));
@@ -105,14 +110,15 @@ double stepper_error(const Steps& steps, const Dense& start, const Dense& expect
 }
 
 /// `gate` on `site`, from the Kronecker product with the identities on each side.
-Dense dense_between(const Basis& chain, int site, const Gate& gate) {
+Dense dense_between(const Basis& chain, int site, const circuits::Gate& gate) {
   const Index after = chain.stride(site + narrow(std::ssize(gate.sites())) - 1);
   return kron(kron(dense_identity(chain.size() / after / gate.dimension()), Dense{gate.matrix()}),
               dense_identity(after));
 }
 
-PauliSum on_each_site(const char* letter, int sites, const std::function<double()>& coefficient) {
-  PauliSum sum;
+circuits::PauliSum on_each_site(const char* letter, int sites,
+                                const std::function<double()>& coefficient) {
+  circuits::PauliSum sum;
   for (int site = 0; site < sites; ++site) {
     sum.push_back({{letter, std::array{site}, sites}, coefficient()});
   }
@@ -126,8 +132,8 @@ double evolution_error(const Terms& terms, double time) {
   const int sites = narrow(std::ssize(terms.front().first));
   std::vector<int> all(sites);
   std::iota(all.begin(), all.end(), 0);
-  PauliSum sum;
-  Dense hamiltonian{states_of(sites), states_of(sites)};
+  circuits::PauliSum sum;
+  Dense hamiltonian{circuits::states_of(sites), circuits::states_of(sites)};
   for (const auto& [letters, coefficient] : terms) {
     sum.push_back({{letters, all, sites}, coefficient});
     add_scaled(hamiltonian, coefficient, dense_pauli(letters));
@@ -137,7 +143,7 @@ double evolution_error(const Terms& terms, double time) {
   const Dense expected = dense_evolution(hamiltonian, time);
   // Unit columns, so that a step's errors have the scale of the matrix's.
   RandomStream stream{{}, "start"};
-  Dense start = dense_gaussian(expected.rows(), StateRow::width, stream);
+  Dense start = dense_gaussian(expected.rows(), basis::StateRow::width, stream);
   for (Complex& entry : start.entries()) entry /= std::sqrt(static_cast<double>(start.rows()));
   return std::max(max_difference(matrix_of(circuit), expected),
                   stepper_error(circuit, start, times(expected, start)));
@@ -165,10 +171,10 @@ TEST_CASE("Gates on any sites, fused or not, act as their Kronecker products") {
     INFO("trial " << trial);
     const int sites = 1 + trial % 5;
     Steps circuit{Basis::spins(sites)};
-    Dense expected = dense_identity(states_of(sites));
+    Dense expected = dense_identity(circuits::states_of(sites));
     for (int step = 0; step < 8; ++step) {
       const int widest = std::min(sites, step == trial % 8 ? 3 : 2);
-      const Gate gate = random_gate(1 + narrow(stream.below(widest)), sites, stream);
+      const circuits::Gate gate = random_gate(1 + narrow(stream.below(widest)), sites, stream);
       circuit.append(gate);
       expected = times(dense_gate(gate, sites), expected);
     }
@@ -178,15 +184,15 @@ TEST_CASE("Gates on any sites, fused or not, act as their Kronecker products") {
 
 TEST_CASE("A circuit takes panels of any width and stride") {
   RandomStream stream{{}, "panels"};
-  const Gate gate = random_gate(2, 3, stream);
+  const circuits::Gate gate = random_gate(2, 3, stream);
   Steps circuit{Basis::spins(3)};
   circuit.append(gate);
   for (Index width = 0; width < 20; ++width) {
     Dense outer = dense_gaussian(11, 21, stream);
     Dense expected = outer.clone();
     const View<Complex> panel = outer.view().part({2, 8}, {1, width});
-    multiply(1.0, Op::none, dense_gate(gate, 3), Op::none, panel, 0.0,
-             expected.view().part({2, 8}, {1, width}));
+    linalg::multiply(1.0, Op::none, dense_gate(gate, 3), Op::none, panel, 0.0,
+                     expected.view().part({2, 8}, {1, width}));
     circuit.compiled().apply(panel);
     CHECK(max_difference(outer, expected) < 2e-15);
   }
@@ -204,12 +210,12 @@ TEST_CASE("Gates on one site are fused into those on their bonds") {
 
 TEST_CASE("The nearest unitary gate is unitary to rounding") {
   RandomStream stream{{}, "nearly unitary"};
-  const Gate exact = random_gate(2, 2, stream);
-  Gate rough = exact;
+  const circuits::Gate exact = random_gate(2, 2, stream);
+  circuits::Gate rough = exact;
   rough.matrix()(1, 2) += 1e-6;
-  CHECK(unitarity_defect(rough) > 1e-7);
-  CHECK(unitarity_defect(nearest_unitary(rough)) < machine_epsilon);
-  CHECK(max_difference(nearest_unitary(rough).matrix(), exact.matrix()) < 1e-6);
+  CHECK(circuits::unitarity_defect(rough) > 1e-7);
+  CHECK(circuits::unitarity_defect(circuits::nearest_unitary(rough)) < machine_epsilon);
+  CHECK(max_difference(circuits::nearest_unitary(rough).matrix(), exact.matrix()) < 1e-6);
 }
 
 TEST_CASE("Evolutions have no Trotter error") {
@@ -249,14 +255,14 @@ TEST_CASE("A stepper keeps the order of gates, kicks and phases") {
     INFO("trial " << trial);
     const int sites = 1 + trial % 6;
     Steps circuit{Basis::spins(sites)};
-    const Dense start = dense_gaussian(states_of(sites), StateRow::width, stream);
+    const Dense start = dense_gaussian(circuits::states_of(sites), basis::StateRow::width, stream);
     Dense expected = start.clone();
-    const auto add_gate = [&](const Gate& gate) {
+    const auto add_gate = [&](const circuits::Gate& gate) {
       circuit.append(gate);
       expected = times(dense_gate(gate, sites), expected);
     };
     const auto add_layer = [&](const char* letter, const std::function<double()>& angle) {
-      const PauliSum sum = on_each_site(letter, sites, angle);
+      const circuits::PauliSum sum = on_each_site(letter, sites, angle);
       circuit.append_evolution(sum, 1);
       for (int site = 0; site < sites; ++site) {
         const Dense pauli = dense_pauli(std::string(sites, 'I').replace(site, 1, letter));
@@ -286,12 +292,13 @@ TEST_CASE("A stepper works on qudits") {
   RandomStream stream{{}, "qudits"};
   const Basis chain = Basis::chain({3, 2, 4, 5});
   Steps circuit{chain};
-  const Dense start = dense_gaussian(chain.size(), StateRow::width, stream);
+  const Dense start = dense_gaussian(chain.size(), basis::StateRow::width, stream);
   Dense expected = start.clone();
   for (const int site : {1, 0, 2}) {
-    Gate gate{{site, site + 1}, chain};
-    if (site == 2) gate = Gate{{3}, chain};
-    copy(schur(dense_gaussian(gate.dimension(), gate.dimension(), stream)), gate.matrix());
+    circuits::Gate gate{{site, site + 1}, chain};
+    if (site == 2) gate = circuits::Gate{{3}, chain};
+    matrix::copy(linalg::schur(dense_gaussian(gate.dimension(), gate.dimension(), stream)),
+                 gate.matrix());
     circuit.append(gate);
     expected = times(dense_between(chain, gate.sites().front(), gate), expected);
   }
@@ -308,11 +315,12 @@ TEST_CASE("Blocks do not change a circuit on a chain that is larger than one") {
   for (const char* letter : {"Z", "X"}) {
     circuit.append_evolution(on_each_site(letter, sites, [&] { return stream.gaussian(); }), 1);
   }
-  const Dense start = dense_gaussian(states_of(sites), StateRow::width, stream);
+  const Dense start = dense_gaussian(circuits::states_of(sites), basis::StateRow::width, stream);
   // One gate at a time, and in one block.
   Dense expected = start.clone();
-  for (const Factor& factor : factors_of(circuit.list, circuit.chain, SplitFor::whole_space)) {
-    const Circuit one = Circuit::of({&factor, 1}, circuit.chain).value();
+  for (const circuits::Factor& factor :
+       circuits::factors_of(circuit.list, circuit.chain, circuits::SplitFor::whole_space)) {
+    const circuits::Circuit one = circuits::Circuit::of({&factor, 1}, circuit.chain).value();
     expected = stepped(*one.stepper({.block_bits = sites, .three_products = false}), expected);
   }
   Dense applied = start.clone();
@@ -325,7 +333,7 @@ TEST_CASE("A stepper keeps the norm over many steps") {
   constexpr int sites = 6;
   constexpr int steps = 2000;
   RandomStream stream{{}, "norms"};
-  const Dense start = dense_gaussian(states_of(sites), StateRow::width, stream);
+  const Dense start = dense_gaussian(circuits::states_of(sites), basis::StateRow::width, stream);
   const auto norm_of = [](const Dense& columns) {
     long double sum = 0;
     for (const Complex& entry : columns.entries()) sum += std::norm(entry);

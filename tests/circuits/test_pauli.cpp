@@ -24,16 +24,16 @@ std::vector<std::string> strings_on_three_sites() {
 TEST_CASE("Pauli strings act as their Kronecker products") {
   for (const std::string& letters : strings_on_three_sites()) {
     INFO(letters);
-    const PauliString pauli{letters, three_sites, 3};
-    WholeRows rows{{.paulis = {{pauli, 1}}}, Basis::spins(3)};
+    const circuits::PauliString pauli{letters, three_sites, 3};
+    circuits::WholeRows rows{{.paulis = {{pauli, 1}}}, Basis::spins(3)};
     Dense matrix{8, 8};
     for (Index i = 0; i < 8; ++i) {
-      const WholeRows::Row row = rows[i];
+      const circuits::WholeRows::Row row = rows[i];
       matrix(i, i) = static_cast<double>(row.diagonal);
       for (const auto& [column, entry] : row.hops) matrix(i, column) += entry;
     }
     CHECK(max_difference(matrix, dense_pauli(letters)) == 0);
-    CHECK(PauliString::parse(pauli.name(), 3) == pauli);
+    CHECK(circuits::PauliString::parse(pauli.name(), 3) == pauli);
   }
 }
 
@@ -42,17 +42,17 @@ TEST_CASE("Pauli strings know which others they commute with") {
     for (const std::string& second : strings_on_three_sites()) {
       const Dense a = dense_pauli(first);
       const Dense b = dense_pauli(second);
-      CHECK(PauliString{first, three_sites, 3}.commutes_with({second, three_sites, 3}) ==
+      CHECK(circuits::PauliString{first, three_sites, 3}.commutes_with({second, three_sites, 3}) ==
             (max_difference(times(a, b), times(b, a)) == 0));
     }
   }
 }
 
 TEST_CASE("Pauli strings are read from text") {
-  CHECK(PauliString::parse("y7*X3", 8).name() == "X3 Y7");
-  CHECK(PauliString::parse("z0z11", 12).name() == "Z0 Z11");
+  CHECK(circuits::PauliString::parse("y7*X3", 8).name() == "X3 Y7");
+  CHECK(circuits::PauliString::parse("z0z11", 12).name() == "Z0 Z11");
   const auto refuses = [](const std::string& text, const std::string& words) {
-    return fails_with(Failure::bad_input, words, [&] { PauliString::parse(text, 4); });
+    return fails_with(Failure::bad_input, words, [&] { circuits::PauliString::parse(text, 4); });
   };
   CHECK(refuses("", "letters I, X, Y and Z"));
   CHECK(refuses("Q1", "letters I, X, Y and Z"));
@@ -67,22 +67,23 @@ TEST_CASE("groups commute with each other, and none can be split") {
   const std::vector<std::string> strings = strings_on_three_sites();
   RandomStream stream{{}, "groups"};
   for (int sample = 0; sample < 300; ++sample) {
-    PauliSum sum;
+    circuits::PauliSum sum;
     for (Index k = stream.below(9); k >= 0; --k) {
       sum.push_back({{strings[stream.below(64)], three_sites, 3}, 1});
     }
     std::size_t terms = 0;
-    for (const Hamiltonian& found : commuting_groups({sum}, SplitFor::whole_space)) {
-      const PauliSum& group = found.paulis;
+    for (const circuits::Hamiltonian& found :
+         circuits::commuting_groups({sum}, circuits::SplitFor::whole_space)) {
+      const circuits::PauliSum& group = found.paulis;
       terms += group.size();
-      std::vector<PauliString> reached{group.front().pauli};
+      std::vector<circuits::PauliString> reached{group.front().pauli};
       for (std::size_t next = 0; next < reached.size(); ++next) {
-        for (const PauliTerm& term : sum) {
+        for (const circuits::PauliTerm& term : sum) {
           const bool is_new = std::ranges::find(reached, term.pauli) == reached.end();
           if (is_new && !term.pauli.commutes_with(reached[next])) reached.push_back(term.pauli);
         }
       }
-      const auto in_group = [&](const PauliTerm& term) {
+      const auto in_group = [&](const circuits::PauliTerm& term) {
         return std::ranges::find(reached, term.pauli) != reached.end();
       };
       CHECK(std::ranges::all_of(group, in_group));

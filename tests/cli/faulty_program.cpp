@@ -25,7 +25,7 @@ void fail(const Invocation& invocation) {
 }  // namespace
 
 int main(int count, char** words) {
-  const OptionGroup flags{"The fault", {{"where", "RANK", ""}, {"how", "KIND", ""}}};
+  const workflow::OptionGroup flags{"The fault", {{"where", "RANK", ""}, {"how", "KIND", ""}}};
   return run_program({{.name = "fail", .flags = {flags}, .run = fail}}, {words + 1, words + count},
                      /*patience=*/1);
 }

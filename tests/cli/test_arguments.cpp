@@ -47,16 +47,16 @@ TEST_CASE("values are read as written") {
   const Arguments arguments = parse(
       "a.npy --mu -1.5,+2e-1 --seed=18446744073709551615 --grid 2x3 --refine none --dataset re,im "
       "--transpose --complex-columns halves --skip-rows 2 --skip-columns 0 --decimal-mark comma");
-  const Request request = read_request(solve_command(), arguments);
+  const workflow::Request request = read_request(solve_command(), arguments);
   const Options& options = request.solver;
   CHECK(options.mu == Coefficients{-1.5, 0.2});
   CHECK(options.seed == std::numeric_limits<std::uint64_t>::max());
   CHECK(options.refine == Refine::none);
   CHECK(request.layout.shape == GridShape{2, 3});
-  const ReadOptions& reading = request.reading;
+  const io::ReadOptions& reading = request.reading;
   CHECK(reading.dataset == "re,im");
   CHECK(reading.transpose == true);
-  CHECK(reading.complex_columns == ComplexColumns::halves);
+  CHECK(reading.complex_columns == io::ComplexColumns::halves);
   CHECK(reading.skip_rows == 2);
   CHECK(reading.skip_columns == 0);
   CHECK(reading.decimal_mark == ',');

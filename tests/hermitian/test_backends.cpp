@@ -12,8 +12,8 @@ namespace {
 
 /// The second difference matrix, with phases on its bonds if T is complex.
 template <class T>
-DistributedMatrix<T> chain(const Grid& grid, Index n, double scale) {
-  DistributedMatrix<T> matrix{grid, n, n};
+matrix::DistributedMatrix<T> chain(const Grid& grid, Index n, double scale) {
+  matrix::DistributedMatrix<T> matrix{grid, n, n};
   matrix.for_each([&](Index row, Index column, T& entry) {
     if (std::abs(row - column) > 1) return;
     entry = row == column ? 2 * scale : -scale;
@@ -25,14 +25,14 @@ DistributedMatrix<T> chain(const Grid& grid, Index n, double scale) {
 }
 
 Dense dense(const Matrix& matrix) { return replicate(matrix); }
-Dense dense(const RealMatrix& matrix) { return replicate(to_complex(matrix)); }
+Dense dense(const matrix::RealMatrix& matrix) { return replicate(matrix::to_complex(matrix)); }
 
 template <class T>
-HermitianLog check_chain(const Grid& grid, Index n, const HermitianOptions& options,
-                         double scale = 1) {
-  HermitianLog log;
+hermitian::HermitianLog check_chain(const Grid& grid, Index n,
+                                    const hermitian::HermitianOptions& options, double scale = 1) {
+  hermitian::HermitianLog log;
   const auto [values, vectors] =
-      solve_hermitian<T>([&] { return chain<T>(grid, n, scale); }, options, log);
+      hermitian::solve_hermitian<T>([&] { return chain<T>(grid, n, scale); }, options, log);
   double worst = 0;
   for (Index k = 0; k < n; ++k) {
     const double angle = std::numbers::pi * static_cast<double>(k + 1) / static_cast<double>(n + 1);
@@ -42,8 +42,9 @@ HermitianLog check_chain(const Grid& grid, Index n, const HermitianOptions& opti
   CHECK(vectors.columns() == (options.with_vectors ? n : 0));
   if (!options.with_vectors) return log;
   const Dense u = dense(vectors);
-  Dense projected = product(Op::adjoint, u, Op::none,
-                            product(Op::none, dense(chain<T>(grid, n, 1)), Op::none, u));
+  Dense projected =
+      linalg::product(Op::adjoint, u, Op::none,
+                      linalg::product(Op::none, dense(chain<T>(grid, n, 1)), Op::none, u));
   for (Index k = 0; k < n; ++k) projected(k, k) -= values[k] / scale;
   CHECK(max_difference(projected, Dense{n, n}) < 1e-13);
   return log;
@@ -51,7 +52,7 @@ HermitianLog check_chain(const Grid& grid, Index n, const HermitianOptions& opti
 
 std::vector<Backend> available_backends() {
   std::vector<Backend> backends{Backend::automatic, Backend::scalapack};
-  if (elpa_version()) backends.insert(backends.end(), {Backend::elpa1, Backend::elpa2});
+  if (hermitian::elpa_version()) backends.insert(backends.end(), {Backend::elpa1, Backend::elpa2});
   if (world().size() == 1) backends.push_back(Backend::lapack);
   return backends;
 }
@@ -60,19 +61,19 @@ std::vector<Backend> available_backends() {
 
 TEST_CASE("a matrix of several wide tiles is solved where only some ranks have threads") {
   const Communicator self{MPI_COMM_SELF};
-  const int before = narrow(blas_threads());
-  if (world().is_root()) choose_blas_threads(self, 2);
+  const int before = narrow(linalg::blas_threads());
+  if (world().is_root()) linalg::choose_blas_threads(self, 2);
   constexpr Index n = 1100;
   const auto dense_with_known_spectrum = [] {
-    RealMatrix matrix{Grid{MPI_COMM_WORLD}, n, n};
+    matrix::RealMatrix matrix{Grid{MPI_COMM_WORLD}, n, n};
     matrix.for_each([](Index row, Index column, double& entry) {
       entry = static_cast<double>(1 + std::min(row, column));
     });
     return matrix;
   };
-  HermitianLog log;
-  const auto values = solve_hermitian<double>(dense_with_known_spectrum, {}, log).values;
-  choose_blas_threads(self, before);
+  hermitian::HermitianLog log;
+  const auto values = hermitian::solve_hermitian<double>(dense_with_known_spectrum, {}, log).values;
+  linalg::choose_blas_threads(self, before);
 
   CHECK(log.warnings.empty());
   double worst = 0;
@@ -111,8 +112,8 @@ TEST_CASE("the backend that was asked for runs where it can") {
 TEST_CASE("eigenvalues alone are right at a size where LAPACK takes two stages") {
   for (MPI_Comm ranks : {MPI_COMM_SELF, MPI_COMM_WORLD}) {
     const Grid grid{ranks};
-    const HermitianOptions options{.with_vectors = false};
-    for (const HermitianLog& log :
+    const hermitian::HermitianOptions options{.with_vectors = false};
+    for (const hermitian::HermitianLog& log :
          {check_chain<Complex>(grid, 520, options), check_chain<double>(grid, 520, options)}) {
       CHECK(log.warnings.empty());
       CHECK((log.backend == Backend::lapack) == (grid.all().size() == 1));
@@ -133,7 +134,7 @@ TEST_CASE("a faulty backend is caught, and another takes over") {
     const FaultySolver faulty{fault};
     for (const bool with_vectors : {true, fault >= Fault::wrong_entry}) {
       INFO(static_cast<int>(fault) << ", " << with_vectors);
-      const HermitianLog log =
+      const hermitian::HermitianLog log =
           check_chain<Complex>(grid, 30, {Backend::automatic, with_vectors, &faulty});
       CHECK(log.backend != Backend::elpa2);
       CHECK(log.warnings.size() == 1);
@@ -142,7 +143,8 @@ TEST_CASE("a faulty backend is caught, and another takes over") {
 }
 
 TEST_CASE("lapack is refused on several ranks") {
-  CHECK(fails_with(Failure::bad_input, "one rank", [] { require_available(Backend::lapack, 2); }));
+  CHECK(fails_with(Failure::bad_input, "one rank",
+                   [] { hermitian::require_available(Backend::lapack, 2); }));
 }
 
 }  // namespace randdiag::testing

@@ -50,13 +50,13 @@ TEST_CASE("ELPA declines a message of 2 GiB only where the MPI cannot carry it",
     INFO(library);
     const PretendedMpi pretence{library};
     for (const Backend backend : {Backend::elpa1, Backend::elpa2}) {
-      CHECK(within_32_bits(at_limit, {2, 2}, 32, backend) == carries);
-      CHECK(within_32_bits(at_limit - 64, {2, 2}, 32, backend));
+      CHECK(hermitian::within_32_bits(at_limit, {2, 2}, 32, backend) == carries);
+      CHECK(hermitian::within_32_bits(at_limit - 64, {2, 2}, 32, backend));
       // The fullest rank counts, and a single process column sends no such message.
-      CHECK(within_32_bits(at_limit - 32, {2, 2}, 32, backend) == carries);
-      CHECK(within_32_bits(at_limit, {4, 1}, 32, backend));
+      CHECK(hermitian::within_32_bits(at_limit - 32, {2, 2}, 32, backend) == carries);
+      CHECK(hermitian::within_32_bits(at_limit, {4, 1}, 32, backend));
     }
-    CHECK(within_32_bits(at_limit, {2, 2}, 32, Backend::automatic));
+    CHECK(hermitian::within_32_bits(at_limit, {2, 2}, 32, Backend::automatic));
   }
 }
 
@@ -64,11 +64,12 @@ TEST_CASE("the solvers to try and their price pass to ScaLAPACK where ELPA decli
   const auto price = [](Backend backend) {
     Options options;
     options.backend = backend;
-    return choose_route({.basis = Basis{at_limit}}, options, {{2, 2}, 32}).usual_bytes;
+    return solver::choose_route({.basis = Basis{at_limit}}, options, {{2, 2}, 32}).usual_bytes;
   };
   const auto order = [](Backend asked) {
     std::vector<Backend> backends;
-    for (const HermitianSolver* solver : solvers_for({at_limit, {2, 2}, 32}, asked)) {
+    for (const hermitian::HermitianSolver* solver :
+         hermitian::solvers_for({at_limit, {2, 2}, 32}, asked)) {
       backends.push_back(solver->backend());
     }
     return backends;
@@ -89,10 +90,10 @@ TEST_CASE("the solvers to try and their price pass to ScaLAPACK where ELPA decli
 
 TEST_CASE("ScaLAPACK declines a share whose workspace it cannot count") {
   // It takes three real numbers for each entry, and 3·26,755² passes 2³¹.
-  CHECK(within_32_bits(26'000, {1, 1}, 32, Backend::scalapack));
-  CHECK(!within_32_bits(26'755, {1, 1}, 32, Backend::scalapack));
-  CHECK(within_32_bits(26'755, {1, 2}, 32, Backend::scalapack));
-  CHECK(!within_32_bits(Index{1} << 40, {2, 2}, 32, Backend::automatic));
+  CHECK(hermitian::within_32_bits(26'000, {1, 1}, 32, Backend::scalapack));
+  CHECK(!hermitian::within_32_bits(26'755, {1, 1}, 32, Backend::scalapack));
+  CHECK(hermitian::within_32_bits(26'755, {1, 2}, 32, Backend::scalapack));
+  CHECK(!hermitian::within_32_bits(Index{1} << 40, {2, 2}, 32, Backend::automatic));
 }
 
 }  // namespace randdiag::testing

@@ -16,8 +16,8 @@ using namespace randdiag;
 
 namespace {
 
-ReadOptions read_options(std::istream& words) {
-  ReadOptions options;
+io::ReadOptions read_options(std::istream& words) {
+  io::ReadOptions options;
   for (std::string name, value;
        std::getline(words, name, '=') && std::getline(words, value, '\t');) {
     if (name == "dataset") options.dataset = value;
@@ -26,7 +26,8 @@ ReadOptions read_options(std::istream& words) {
     if (name == "skip_columns") options.skip_columns = std::stoll(value);
     if (name == "decimal_mark") options.decimal_mark = value.front();
     if (name == "complex_columns") {
-      options.complex_columns = value == "pairs" ? ComplexColumns::pairs : ComplexColumns::halves;
+      options.complex_columns =
+          value == "pairs" ? io::ComplexColumns::pairs : io::ComplexColumns::halves;
     }
   }
   return options;
@@ -36,7 +37,7 @@ ReadOptions read_options(std::istream& words) {
 
 int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
   if (count != 2) return 2;
-  const MpiSession mpi;
+  const parallel::MpiSession mpi;
   const Grid grid = Grid{MPI_COMM_WORLD}.with_block(2);
   std::ifstream list{arguments[1]};
   int number = 0;
@@ -45,17 +46,19 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
     std::string path;
     std::getline(words, path, '\t');
     try {
-      const MatrixFile file{grid.all(), path, read_options(words)};
-      write_matrix(fmt::format("{}.npy", number), file.read(grid));
+      const io::MatrixFile file{grid.all(), path, read_options(words)};
+      io::write_matrix(fmt::format("{}.npy", number), file.read(grid));
       std::string warnings;
       for (const std::string& text : file.description().warnings) warnings += as_flags(text) + '\n';
       if (const std::string& sign = file.description().sign_of_columns; !sign.empty()) {
         warnings += "may be stored by columns: " + sign;
       }
-      if (!warnings.empty()) write_text(grid.all(), fmt::format("{}.warning", number), warnings);
+      if (!warnings.empty())
+        io::write_text(grid.all(), fmt::format("{}.warning", number), warnings);
     } catch (const Error& error) {
-      write_text(grid.all(), fmt::format("{}.error", number),
-                 fmt::format("{} {}", static_cast<int>(error.failure()), as_flags(error.what())));
+      io::write_text(
+          grid.all(), fmt::format("{}.error", number),
+          fmt::format("{} {}", static_cast<int>(error.failure()), as_flags(error.what())));
     }
   }
 }

@@ -18,7 +18,9 @@ namespace fs = std::filesystem;
 
 namespace {
 
-Matrix sample(const Grid& grid, Index size) { return gaussian_matrix(grid, size, size, {}, "io"); }
+Matrix sample(const Grid& grid, Index size) {
+  return matrix::gaussian_matrix(grid, size, size, {}, "io");
+}
 
 std::string content_of(const fs::path& path) {
   std::string word;
@@ -37,8 +39,8 @@ TEST_CASE("a written matrix is read back bit for bit, on any grid") {
       for (const char* name : {"a.npy", "a.h5"}) {
         INFO(describe(grid) << ", n = " << size << ", " << name);
         const Matrix matrix = sample(grid, size);
-        write_matrix(folder / name, matrix);
-        const MatrixFile file{world(), folder / name};
+        io::write_matrix(folder / name, matrix);
+        const io::MatrixFile file{world(), folder / name};
         CHECK(file.rereads());
         CHECK(max_difference(replicate(file.as_operator(other)->matrix()), replicate(matrix)) == 0);
       }
@@ -53,10 +55,10 @@ TEST_CASE("a matrix of several panels is read back, also transposed") {
   const auto label = [](Index i, Index j) { return Complex(i, j); };
   matrix.for_each([&](Index i, Index j, Complex& entry) { entry = label(i, j); });
   for (const char* name : {"a.npy", "a.h5"}) {
-    write_matrix(folder / name, matrix);
+    io::write_matrix(folder / name, matrix);
     for (const bool transpose : {false, true}) {
       Index wrong = 0;
-      MatrixFile{world(), folder / name, {.transpose = transpose}}.read(grid).for_each(
+      io::MatrixFile{world(), folder / name, {.transpose = transpose}}.read(grid).for_each(
           [&](Index i, Index j, Complex entry) {
             wrong += entry != (transpose ? label(j, i) : label(i, j)) ? 1 : 0;
           });
@@ -68,12 +70,12 @@ TEST_CASE("a matrix of several panels is read back, also transposed") {
 TEST_CASE("a file that changes while in use is refused") {
   const Scratch folder;
   const Grid grid{MPI_COMM_WORLD};
-  write_matrix(folder / "a.npy", sample(grid, 5));
+  io::write_matrix(folder / "a.npy", sample(grid, 5));
   world().on_root([&] {
     fs::last_write_time(folder / "a.npy", fs::file_time_type::clock::now() - std::chrono::hours{1});
   });
-  const auto a = MatrixFile{world(), folder / "a.npy"}.as_operator(grid);
-  write_matrix(folder / "a.npy", identity(grid, 5));
+  const auto a = io::MatrixFile{world(), folder / "a.npy"}.as_operator(grid);
+  io::write_matrix(folder / "a.npy", matrix::identity(grid, 5));
   CHECK(fails_with(Failure::bad_input, "changed while in use", [&] { (void)a->matrix(); }));
 }
 
@@ -83,23 +85,23 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
   const Matrix vectors = sample(grid, 7);
   const Dense whole = replicate(vectors);
   const std::string report(100'000, 'x');
-  const ResultData data{.eigenvalues = {{1, 0.1}, 2, 3, 4, 5, 6, {1e-300, -1.0 / 3}},
-                        .quasienergies = {1, 2, 3, 4, 5, 6, 7},
-                        .observables = {{"entropy", {0.5, 0.25}}, {"ipr", {}}},
-                        .report = report};
+  const io::ResultData data{.eigenvalues = {{1, 0.1}, 2, 3, 4, 5, 6, {1e-300, -1.0 / 3}},
+                            .quasienergies = {1, 2, 3, 4, 5, 6, 7},
+                            .observables = {{"entropy", {0.5, 0.25}}, {"ipr", {}}},
+                            .report = report};
   const Grid tall{MPI_COMM_WORLD, {world().size(), 1}, 128};
-  const auto feed = [&](Sink& sink) {
+  const auto feed = [&](basis::Sink& sink) {
     for (const Range slice : {Range{0, 1}, Range{1, 2}, Range{3, 0}, Range{3, 3}, Range{6, 1}}) {
       // The filter's slices come on a grid of one column.
-      sink.take({}, {slice.first, redistribute(select_columns(vectors, slice),
-                                               slice.first % 2 == 0 ? grid : tall)});
+      sink.take({}, {slice.first, matrix::redistribute(matrix::select_columns(vectors, slice),
+                                                       slice.first % 2 == 0 ? grid : tall)});
     }
   };
-  ResultWriter writer{world(), folder / "r.h5", Basis{7}, {2, 3}};
+  io::ResultWriter writer{world(), folder / "r.h5", Basis{7}, {2, 3}};
   CHECK(fails_with(Failure::internal, "0 of 3", [&] { writer.finish(data); }));
   feed(writer);
-  writer.finish(world().is_root() ? data : ResultData{});
-  const ResultFile result{world(), folder / "r.h5"};
+  writer.finish(world().is_root() ? data : io::ResultData{});
+  const io::ResultFile result{world(), folder / "r.h5"};
   CHECK(result.data().eigenvalues == data.eigenvalues);
   CHECK(result.data().quasienergies == data.quasienergies);
   CHECK(result.data().observables == data.observables);
@@ -108,17 +110,17 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
   CHECK(max_difference(replicate(result.eigenvectors(grid, {2, 3})),
                        whole.view().column_range({2, 3})) == 0);
 
-  VectorWriter vector_writer{world(), folder / "u.npy", 7, {4, 3}};
+  io::VectorWriter vector_writer{world(), folder / "u.npy", 7, {4, 3}};
   feed(vector_writer);
   vector_writer.finish();
   for (const char* name : {"w.npy", "w.csv"}) {
-    write_eigenvalues(world(), folder / name, data.eigenvalues);
-    const ResultFile parts{world(), folder / name, folder / "u.npy", 4};
+    io::write_eigenvalues(world(), folder / name, data.eigenvalues);
+    const io::ResultFile parts{world(), folder / name, folder / "u.npy", 4};
     CHECK(parts.data().eigenvalues == data.eigenvalues);
     CHECK(max_difference(replicate(parts.eigenvectors(grid, {4, 3})),
                          whole.view().column_range({4, 3})) == 0);
     CHECK(fails_with(Failure::bad_input, "do not fit", [&] {
-      const ResultFile shifted{world(), folder / name, folder / "u.npy", 5};
+      const io::ResultFile shifted{world(), folder / name, folder / "u.npy", 5};
     }));
   }
 }
@@ -126,11 +128,12 @@ TEST_CASE("a result keeps its parts, and knows which eigenvectors it holds") {
 TEST_CASE("a result of a newer format is refused") {
   const Scratch folder;
   world().on_root([&] {
-    Hdf5Writer::with(folder / "r.h5", io::File::Mode::create,
-                     [](Hdf5Writer& file) { file.set_integer("format", result_format + 1); });
+    io::Hdf5Writer::with(folder / "r.h5", io::File::Mode::create, [](io::Hdf5Writer& file) {
+      file.set_integer("format", io::result_format + 1);
+    });
   });
   CHECK(fails_with(Failure::bad_input, "update randdiag", [&] {
-    const ResultFile result{world(), folder / "r.h5"};
+    const io::ResultFile result{world(), folder / "r.h5"};
   }));
 }
 
@@ -138,12 +141,12 @@ TEST_CASE("named arrays and attributes are read back") {
   const Scratch folder;
   const std::vector<Index> counts{1, 2, 3, 4, 5, (Index{1} << 62) + 1};
   world().on_root([&] {
-    Hdf5Writer::with(folder / "a.h5", io::File::Mode::create, [&](Hdf5Writer& file) {
+    io::Hdf5Writer::with(folder / "a.h5", io::File::Mode::create, [&](io::Hdf5Writer& file) {
       file.write("group/counts", counts, {2, 3});
       file.set_text("note", "μ", "group/counts");
     });
   });
-  const Hdf5Reader reader{folder / "a.h5"};
+  const io::Hdf5Reader reader{folder / "a.h5"};
   CHECK(reader.names("group") == std::vector<std::string>{"counts"});
   CHECK(reader.names("none").empty());
   CHECK_FALSE(reader.has("none/counts"));
@@ -157,12 +160,12 @@ TEST_CASE("named arrays and attributes are read back") {
 TEST_CASE("staged outputs appear on commit only") {
   const Scratch folder;
   const fs::path path = folder / "out.csv";
-  write_text(world(), path, "old");
+  io::write_text(world(), path, "old");
   for (const bool commit : {false, true}) {
     {
-      StagedOutputs outputs{world(), {{path}}, {}, true};
+      io::StagedOutputs outputs{world(), {{path}}, {}, true};
       CHECK(folder.file_count() == 1);
-      write_text(world(), outputs.stage(path), "new");
+      io::write_text(world(), outputs.stage(path), "new");
       CHECK(content_of(path) == "old");
       if (commit) outputs.commit();
     }
@@ -174,11 +177,11 @@ TEST_CASE("staged outputs appear on commit only") {
 TEST_CASE("an output that cannot be written is refused at the start") {
   const Scratch folder;
   const fs::path old = folder / "old.npy";
-  write_text(world(), old, "old");
-  const auto refused = [&](Failure failure, const char* words, const std::vector<OutputFile>& plan,
-                           bool replace) {
+  io::write_text(world(), old, "old");
+  const auto refused = [&](Failure failure, const char* words,
+                           const std::vector<io::OutputFile>& plan, bool replace) {
     return fails_with(failure, words, [&] {
-      const StagedOutputs outputs{world(), plan, {}, replace};
+      const io::StagedOutputs outputs{world(), plan, {}, replace};
     });
   };
   CHECK(refused(Failure::bad_input, "--force", {{old}}, false));
@@ -186,7 +189,7 @@ TEST_CASE("an output that cannot be written is refused at the start") {
   CHECK(refused(Failure::bad_input, "two outputs", {{folder / "a"}, {folder / "./a"}}, true));
   CHECK(refused(Failure::disk, "of disk", {{folder / "a.npy", 1e20}}, true));
   CHECK(fails_with(Failure::bad_input, "also an input", [&] {
-    const StagedOutputs outputs{world(), {{old}}, {folder / "./old.npy"}, true};
+    const io::StagedOutputs outputs{world(), {{old}}, {folder / "./old.npy"}, true};
   }));
   CHECK(folder.file_count() == 1);
 }
@@ -196,10 +199,10 @@ TEST_CASE("a file that appears during the run is not replaced, and the output is
   const fs::path path = folder / "out.csv";
   fs::path temporary;
   {
-    StagedOutputs outputs{world(), {{path}}, {}, false};
+    io::StagedOutputs outputs{world(), {{path}}, {}, false};
     temporary = outputs.stage(path);
-    write_text(world(), temporary, "ours");
-    write_text(world(), path, "theirs");
+    io::write_text(world(), temporary, "ours");
+    io::write_text(world(), path, "theirs");
     CHECK(fails_with(Failure::bad_input, temporary.string(), [&] { outputs.commit(); }));
   }
   CHECK(content_of(path) == "theirs");

@@ -26,9 +26,9 @@ Dense hermitian_band(Index n, Index band) {
 
 TEST_CASE("the steps of the Hermitian solve give LAPACK's eigenvalues, on any threads") {
   if (!world().is_root()) return;
-  const BlasThreadsKept kept;
+  const linalg::BlasThreadsKept kept;
   for (const int threads : {1, 2}) {
-    choose_blas_threads(Communicator{MPI_COMM_SELF}, threads);
+    linalg::choose_blas_threads(Communicator{MPI_COMM_SELF}, threads);
     for (const Index n : {2, 96, 97, 129, 337}) {
       for (const Index band : {Index{0}, Index{1}, n}) {
         CAPTURE(threads, n, band);
@@ -38,9 +38,10 @@ TEST_CASE("the steps of the Hermitian solve give LAPACK's eigenvalues, on any th
           std::fill_n(&lower(0, j), j, std::numeric_limits<double>::quiet_NaN());
         }
         Dense u{n, n};
-        const std::vector<double> values = hermitian_eigenpairs(lower.view(), u.view());
-        const std::vector<double> lapacks = hermitian_eigenvalues(a.clone().view(), false);
-        Dense projected = product(Op::adjoint, u, Op::none, product(Op::none, a, Op::none, u));
+        const std::vector<double> values = linalg::hermitian_eigenpairs(lower.view(), u.view());
+        const std::vector<double> lapacks = linalg::hermitian_eigenvalues(a.clone().view(), false);
+        Dense projected =
+            linalg::product(Op::adjoint, u, Op::none, linalg::product(Op::none, a, Op::none, u));
         double distance = 0;
         for (Index k = 0; k < n; ++k) {
           distance += std::norm(values[k] - lapacks[k]);

@@ -19,7 +19,7 @@ namespace {
 
 /// On OpenMP, OpenBLAS's count is only that of its last product.
 bool has_own_threads() { return openblas_get_parallel() == 1; }
-Index running() { return has_own_threads() ? openblas_get_num_threads() : blas_threads(); }
+Index running() { return has_own_threads() ? openblas_get_num_threads() : linalg::blas_threads(); }
 
 /// More threads than this process has cores, where OpenBLAS can have them.
 struct CallersThreads {
@@ -27,7 +27,7 @@ struct CallersThreads {
   ~CallersThreads() { openblas_set_num_threads(before); }
 
   int before = openblas_get_num_threads();
-  int cores = cores_for_this_rank(Communicator{MPI_COMM_SELF});
+  int cores = parallel::cores_for_this_rank(Communicator{MPI_COMM_SELF});
   int count = has_own_threads() ? cores + 1 : cores;
 };
 
@@ -38,11 +38,11 @@ TEST_CASE("ranks that share cores are limited for a while, and get their threads
   const int ranks = world().size();
   CHECK(running() == callers.count);
   {
-    const BlasThreadLimit limit{world()};
+    const linalg::BlasThreadLimit limit{world()};
     CHECK(running() == (ranks == 1 ? callers.count : std::max(1, callers.cores / ranks)));
-    const BlasThreadLimit serial{1};
+    const linalg::BlasThreadLimit serial{1};
     CHECK(running() == 1);
-    const BlasThreadLimit higher{callers.count};
+    const linalg::BlasThreadLimit higher{callers.count};
     CHECK(running() == 1);
   }
   CHECK(running() == callers.count);
@@ -50,11 +50,11 @@ TEST_CASE("ranks that share cores are limited for a while, and get their threads
 
 TEST_CASE("the workers of a loop run side by side, in order, with one BLAS thread each") {
   const CallersThreads callers;
-  REQUIRE(worker_count() == callers.count);
+  REQUIRE(linalg::worker_count() == callers.count);
   std::vector<std::vector<Index>> items(callers.count);
   std::latch all_have_begun{callers.count};
   std::atomic<bool> is_serial = true;
-  parallel_for(2 * Index{callers.count}, [&](Index item, int worker) {
+  linalg::parallel_for(2 * Index{callers.count}, [&](Index item, int worker) {
     if (items[worker].empty()) all_have_begun.arrive_and_wait();
     items[worker].push_back(item);
     if (running() != 1) is_serial = false;
@@ -69,7 +69,7 @@ TEST_CASE("the workers of a loop run side by side, in order, with one BLAS threa
 TEST_CASE("a loop that fails throws on the caller's thread, and gives the threads back") {
   const CallersThreads callers;
   CHECK(fails_with(Failure::refused, "the last", [&] {
-    parallel_for(callers.count, [&](Index item, int) {
+    linalg::parallel_for(callers.count, [&](Index item, int) {
       if (item + 1 == callers.count) throw Error{Failure::refused, "the last"};
     });
   }));

@@ -9,13 +9,14 @@ TEST_CASE("an axis agrees with dealing blocks by hand") {
       for (const int processes : {1, 2, 7}) {
         std::vector<Index> dealt(processes);
         for (Index global = 0; global < size; ++global) {
-          const Axis axis{size, block, processes, static_cast<int>(global / block % processes)};
+          const matrix::Axis axis{size, block, processes,
+                                  static_cast<int>(global / block % processes)};
           CHECK(axis.owns(global));
           CHECK(axis.to_local(global) == dealt[axis.process]);
           CHECK(axis.to_global(dealt[axis.process]++) == global);
         }
         for (int process = 0; process < processes; ++process) {
-          CHECK(Axis{size, block, processes, process}.local_size() == dealt[process]);
+          CHECK(matrix::Axis{size, block, processes, process}.local_size() == dealt[process]);
         }
       }
     }
@@ -23,7 +24,7 @@ TEST_CASE("an axis agrees with dealing blocks by hand") {
 }
 
 TEST_CASE("runs cover the owned part of a range") {
-  const Axis axis{30, 4, 3, 1};
+  const matrix::Axis axis{30, 4, 3, 1};
   std::vector<Index> found;
   axis.for_each_run({5, 24}, [&](Index global, Index local, Index length) {
     found.insert(found.end(), {global, local, length});

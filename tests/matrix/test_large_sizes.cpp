@@ -15,11 +15,11 @@ constexpr Index large_n = 262'144;
 
 TEST_CASE("the shares of a matrix of 1 TiB add up") {
   for (const int ranks : {1, 6, 1024, 1999, 65'536}) {
-    const GridShape shape = default_grid_shape(ranks);
+    const GridShape shape = parallel::default_grid_shape(ranks);
     Index entries = 0;
     for (int rank = 0; rank < ranks; ++rank) {
-      entries += Axis{large_n, 32, shape.rows, rank / shape.columns}.local_size() *
-                 Axis{large_n, 32, shape.columns, rank % shape.columns}.local_size();
+      entries += matrix::Axis{large_n, 32, shape.rows, rank / shape.columns}.local_size() *
+                 matrix::Axis{large_n, 32, shape.columns, rank % shape.columns}.local_size();
     }
     CHECK(entries == 68'719'476'736);
   }
@@ -28,8 +28,8 @@ TEST_CASE("the shares of a matrix of 1 TiB add up") {
 TEST_CASE("the last of 262,144 indices are found again") {
   for (const Index block : {1, 48, 4096}) {
     for (const Index global : {large_n - 4097, large_n - 1}) {
-      const Axis first{large_n, block, 45, 0};
-      const Axis owner = first.seen_from(first.owner(global));
+      const matrix::Axis first{large_n, block, 45, 0};
+      const matrix::Axis owner = first.seen_from(first.owner(global));
       CHECK(owner.to_global(owner.to_local(global)) == global);
       CHECK(owner.to_local(global) < owner.local_size());
     }
@@ -45,12 +45,12 @@ TEST_CASE("counts of entries pass 32 bits, and are not cut to them") {
 
 TEST_CASE("whole columns are dealt once each, and each round draws on all process columns") {
   for (const int ranks : {16, 256, 1000, 1024, 4096}) {
-    const Axis axis{large_n, 32, default_grid_shape(ranks).columns, 0};
+    const matrix::Axis axis{large_n, 32, parallel::default_grid_shape(ranks).columns, 0};
     const Index rounds = ceil_divide(large_n, ranks);
     std::vector<int> dealt(large_n);
     LocalMatrix<Index> asked{axis.processes, rounds};
     for (int rank = 0; rank < ranks; ++rank) {
-      const std::vector<Range> panels = panels_of_rank(rank, ranks, {0, large_n}, large_n);
+      const std::vector<Range> panels = matrix::panels_of_rank(rank, ranks, {0, large_n}, large_n);
       REQUIRE(std::ssize(panels) == rounds);
       for (Index round = 0; round < rounds; ++round) {
         for (Index column = panels[round].first; column < panels[round].end(); ++column) {

@@ -10,7 +10,7 @@ using namespace randdiag::testing;
 namespace {
 
 Matrix sample(const Grid& grid, Index rows, Index columns) {
-  return gaussian_matrix(grid, rows, columns, {.seed = 3}, "test");
+  return matrix::gaussian_matrix(grid, rows, columns, {.seed = 3}, "test");
 }
 
 }  // namespace
@@ -29,7 +29,7 @@ TEST_CASE("each rank fetches its own region") {
     const Matrix matrix = sample(grid, 23, 17);
     const Index rank = grid.all().rank();
     const Region region{{rank, 23 - 2 * rank}, {2 * rank, rank == 1 ? 0 : 7}};
-    CHECK(max_difference(fetch(matrix, region),
+    CHECK(max_difference(matrix::fetch(matrix, region),
                          replicate(matrix).view().part(region.rows, region.columns)) == 0);
   }
 }
@@ -43,7 +43,7 @@ TEST_CASE("every column is visited once, whole") {
           for (Index i = 0; i < panel.rows; ++i) panel(i, j) += Complex(i, first + j);
         }
       };
-      write_columns(matrix, add_position);
+      matrix::write_columns(matrix, add_position);
       Index wrong = 0;
       matrix.for_each([&](Index i, Index j, Complex x) { wrong += x != Complex(i, j); });
       CHECK(wrong == 0);
@@ -54,7 +54,7 @@ TEST_CASE("every column is visited once, whole") {
 TEST_CASE("redistribution keeps the entries") {
   const Matrix matrix = sample(Grid{MPI_COMM_WORLD}, 41, 50);
   for (const Grid& grid : all_grids(4)) {
-    CHECK(max_difference(replicate(redistribute(matrix, grid)), replicate(matrix)) == 0);
+    CHECK(max_difference(replicate(matrix::redistribute(matrix, grid)), replicate(matrix)) == 0);
   }
 }
 
@@ -62,13 +62,13 @@ TEST_CASE("columns are selected and assigned in any order") {
   const std::vector<Index> order = RandomStream{{}, "order"}.permutation(400);
   for (const Grid& grid : all_grids(2)) {
     const Matrix matrix = sample(grid, 5, 400);
-    const Matrix selection = select_columns(matrix, order);
+    const Matrix selection = matrix::select_columns(matrix, order);
     const Dense whole = replicate(matrix);
     Index wrong = 0;
     selection.for_each([&](Index i, Index j, Complex x) { wrong += x != whole(i, order[j]); });
     CHECK(wrong == 0);
     Matrix restored{grid, 5, 400};
-    assign_columns(restored, order, selection);
+    matrix::assign_columns(restored, order, selection);
     CHECK(max_difference(replicate(restored), whole) == 0);
   }
 }
@@ -77,11 +77,11 @@ TEST_CASE("columns are put in order in place, strip by strip") {
   for (const Grid& grid : all_grids(7)) {
     for (const Index n : {1, 9, 211}) {
       INFO(describe(grid) << ", n " << n);
-      Matrix matrix = gaussian_matrix(grid, n, n, {4}, "a");
+      Matrix matrix = matrix::gaussian_matrix(grid, n, n, {4}, "a");
       const Dense whole = replicate(matrix);
       std::vector<Index> order(n);
       for (Index k = 0; k < n; ++k) order[k] = (37 * k + 5) % n;
-      reorder_columns(matrix, order);
+      matrix::reorder_columns(matrix, order);
       Index wrong = 0;
       matrix.for_each([&](Index i, Index j, Complex x) { wrong += x != whole(i, order[j]); });
       CHECK(wrong == 0);
@@ -96,11 +96,11 @@ TEST_CASE("each process column rewrites the columns of its own list") {
     const Dense whole = replicate(matrix);
     // Process column c swaps columns c and 19 - c.
     const int count = grid.shape().columns;
-    ColumnLists lists;
+    matrix::ColumnLists lists;
     for (Index c = 0; c < count; ++c) lists.push_back({c, 19 - c});
-    rewrite_columns(matrix, lists, [](View<const Complex> before, View<Complex> after) {
+    matrix::rewrite_columns(matrix, lists, [](View<const Complex> before, View<Complex> after) {
       for (Index k = 0; k < 2; ++k) {
-        copy(before.column_range({k, 1}), after.column_range({1 - k, 1}));
+        matrix::copy(before.column_range({k, 1}), after.column_range({1 - k, 1}));
       }
     });
     Index wrong = 0;

@@ -12,21 +12,21 @@ using namespace randdiag::testing;
 
 namespace {
 
-Dense alone(const ModelRequest& request) {
-  return replicate(Model{request}.build(Grid{MPI_COMM_SELF})->matrix());
+Dense alone(const models::ModelRequest& request) {
+  return replicate(models::Model{request}.build(Grid{MPI_COMM_SELF})->matrix());
 }
 
 }  // namespace
 
 TEST_CASE("A model is the same matrix on every grid and block") {
-  for (const ModelRequest& request :
-       std::vector<ModelRequest>{{.model = "haar", .size = 1},
-                                 {.model = "haar", .size = 37},
-                                 {.model = "normal", .size = 37},
-                                 {.model = "floquet", .sites = 1},
-                                 {.model = "floquet", .sites = 6},
-                                 {.model = "kicked-ising", .sites = 5}}) {
-    const Model model{request};
+  for (const models::ModelRequest& request :
+       std::vector<models::ModelRequest>{{.model = "haar", .size = 1},
+                                         {.model = "haar", .size = 37},
+                                         {.model = "normal", .size = 37},
+                                         {.model = "floquet", .sites = 1},
+                                         {.model = "floquet", .sites = 6},
+                                         {.model = "kicked-ising", .sites = 5}}) {
+    const models::Model model{request};
     const Dense expected = alone(request);
     if (model.facts().is_unitary()) CHECK(distance_from_unitary(expected) < 3e-15);
     for (const Index block : {3, 32}) {
@@ -41,7 +41,7 @@ TEST_CASE("A model is the same matrix on every grid and block") {
 TEST_CASE("A circuit applies itself to panels of any width") {
   RandomStream stream{{}, "panels"};
   for (const Grid& grid : all_grids(3)) {
-    const auto circuit = Model{{.model = "floquet", .sites = 5, .key = {2}}}.build(grid);
+    const auto circuit = models::Model{{.model = "floquet", .sites = 5, .key = {2}}}.build(grid);
     const Dense matrix = replicate(circuit->matrix());
     for (const Index width : {0, 1, 7, 32, 75}) {
       INFO(describe(grid) << ", width " << width);
@@ -61,12 +61,12 @@ TEST_CASE("The kicked Ising model follows its definition") {
   for (const char* site : {"XII", "IXI", "IIX"}) add_scaled(kick, 0.6, dense_pauli(site));
   for (const bool periodic : {false, true}) {
     if (periodic) add_scaled(ising, 0.3, dense_pauli("ZIZ"));
-    const Parameters parameters{{"coupling", 0.3},
-                                {"kick", 0.6},
-                                {"field", 0.9},
-                                {"disorder", 0},
-                                {"periodic", periodic ? 1 : 0}};
-    const Model model{{.model = "kicked-ising", .sites = 3, .parameters = parameters}};
+    const models::Parameters parameters{{"coupling", 0.3},
+                                        {"kick", 0.6},
+                                        {"field", 0.9},
+                                        {"disorder", 0},
+                                        {"periodic", periodic ? 1 : 0}};
+    const models::Model model{{.model = "kicked-ising", .sites = 3, .parameters = parameters}};
     CHECK(max_difference(replicate(model.build(Grid{MPI_COMM_WORLD})->matrix()),
                          times(dense_evolution(kick, 1), dense_evolution(ising, 1))) < 2e-15);
   }
@@ -82,10 +82,10 @@ TEST_CASE("Haar matrices have the moments of the Haar measure") {
   const Range mine = share_of({0, samples}, world().rank(), world().size());
   for (std::uint64_t realization = mine.first; realization < std::uint64_t(mine.end());
        ++realization) {
-    const Matrix u = haar_matrix(self, {.size = 6, .realization = realization});
-    mean_trace += trace(u) / double{samples};
-    form_factor_1 += std::norm(trace(u)) / samples;
-    form_factor_2 += std::norm(trace(product(Op::none, u, Op::none, u))) / samples;
+    const Matrix u = models::haar_matrix(self, {.size = 6, .realization = realization});
+    mean_trace += linalg::trace(u) / double{samples};
+    form_factor_1 += std::norm(linalg::trace(u)) / samples;
+    form_factor_2 += std::norm(linalg::trace(linalg::product(Op::none, u, Op::none, u))) / samples;
   }
   const double four_sigma = 4 / std::sqrt(samples);
   CHECK(std::abs(world().sum(mean_trace)) < four_sigma);
@@ -95,31 +95,31 @@ TEST_CASE("Haar matrices have the moments of the Haar measure") {
 
 TEST_CASE("The normal model has the eigenpairs that it states") {
   const Grid grid{MPI_COMM_WORLD};
-  const RandomMatrixModel model{.size = 40, .seed = 3};
-  const Dense vectors = replicate(haar_matrix(grid, model));
+  const models::RandomMatrixModel model{.size = 40, .seed = 3};
+  const Dense vectors = replicate(models::haar_matrix(grid, model));
   Dense values{40, 40};
-  for (Index k = 0; k < 40; ++k) values(k, k) = normal_eigenvalues(model)[k];
-  CHECK(max_difference(times(replicate(normal_matrix(grid, model)), vectors),
+  for (Index k = 0; k < 40; ++k) values(k, k) = models::normal_eigenvalues(model)[k];
+  CHECK(max_difference(times(replicate(models::normal_matrix(grid, model)), vectors),
                        times(vectors, values)) < 1e-14);
 }
 
 TEST_CASE("The seed and the realization both choose the matrix") {
   for (const char* name : {"haar", "normal", "floquet", "kicked-ising"}) {
     INFO(name);
-    const std::vector<ModelRequest> requests{{.model = name, .sites = 3, .key = {0, 0}},
-                                             {.model = name, .sites = 3, .key = {1, 0}},
-                                             {.model = name, .sites = 3, .key = {0, 1}}};
+    const std::vector<models::ModelRequest> requests{{.model = name, .sites = 3, .key = {0, 0}},
+                                                     {.model = name, .sites = 3, .key = {1, 0}},
+                                                     {.model = name, .sites = 3, .key = {0, 1}}};
     for (int k = 0; k < 3; ++k) {
-      const ModelRequest& other = requests[(k + 1) % 3];
+      const models::ModelRequest& other = requests[(k + 1) % 3];
       CHECK(max_difference(alone(requests[k]), alone(other)) > 0.1);
-      CHECK(Model{requests[k]}.identity() != Model{other}.identity());
+      CHECK(models::Model{requests[k]}.identity() != models::Model{other}.identity());
     }
   }
 }
 
 TEST_CASE("A bad request for a model is refused") {
-  const auto refuses = [](const ModelRequest& request, const std::string& words) {
-    return fails_with(Failure::bad_input, words, [&] { const Model model{request}; });
+  const auto refuses = [](const models::ModelRequest& request, const std::string& words) {
+    return fails_with(Failure::bad_input, words, [&] { const models::Model model{request}; });
   };
   CHECK(refuses({.sites = 3}, "--model or --drive"));
   CHECK(refuses({.model = "ising", .sites = 3}, "haar, normal, floquet and kicked-ising"));

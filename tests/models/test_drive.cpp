@@ -26,9 +26,9 @@ Dense random_hermitian(Index size, bool is_real) {
 }
 
 /// Files named "real" and "complex" hold random_hermitian(size), times `scale`.
-MatrixFiles files_of(Index size, double scale = 1) {
+models::MatrixFiles files_of(Index size, double scale = 1) {
   return {[=](const std::string&) {
-            return MatrixFiles::Summary{size, std::to_string(scale)};
+            return models::MatrixFiles::Summary{size, std::to_string(scale)};
           },
           [=](const Grid& grid, const std::string& path) {
             Dense entries = random_hermitian(size, path == "real");
@@ -37,11 +37,11 @@ MatrixFiles files_of(Index size, double scale = 1) {
           }};
 }
 
-Model model_of(const std::string& text, const MatrixFiles& files = {}) {
-  return Model{{.drive = Drive::parse(text, "drive", files)}};
+models::Model model_of(const std::string& text, const models::MatrixFiles& files = {}) {
+  return models::Model{{.drive = models::Drive::parse(text, "drive", files)}};
 }
 
-Dense matrix_of(const Model& model) {
+Dense matrix_of(const models::Model& model) {
   return replicate(model.build(Grid{MPI_COMM_WORLD})->matrix());
 }
 
@@ -52,15 +52,15 @@ std::string one_step(int sites, const std::string& terms) {
 }
 
 void check_symmetric_frame(const Operator& circuit) {
-  const Operator* frame = with_frame(circuit).symmetric_frame();
+  const Operator* frame = basis::with_frame(circuit).symmetric_frame();
   REQUIRE(frame != nullptr);
   Matrix symmetric = frame->matrix();
-  CHECK(max_difference(replicate(symmetric), replicate(transposed(Op::transpose, symmetric))) <
-        2e-15);
+  CHECK(max_difference(replicate(symmetric),
+                       replicate(linalg::transposed(Op::transpose, symmetric))) < 2e-15);
   // U·W = W·S
-  Matrix change = identity(circuit.grid(), circuit.size());
-  with_frame(circuit).leave_symmetric_frame(change);
-  with_frame(circuit).leave_symmetric_frame(symmetric);
+  Matrix change = matrix::identity(circuit.grid(), circuit.size());
+  basis::with_frame(circuit).leave_symmetric_frame(change);
+  basis::with_frame(circuit).leave_symmetric_frame(symmetric);
   CHECK(distance_from_unitary(replicate(change)) < 2e-15);
   CHECK(max_difference(times(replicate(circuit.matrix()), replicate(change)),
                        replicate(symmetric)) < 4e-15);
@@ -69,12 +69,12 @@ void check_symmetric_frame(const Operator& circuit) {
 }  // namespace
 
 TEST_CASE("Files, gates and Pauli strings mix in one drive, on every grid") {
-  const Model model = model_of(R"({"steps": [
+  const models::Model model = model_of(R"({"steps": [
       {"gate": [[0, 1], [1, 0]], "sites": [2]},
       {"duration": 0.3, "hamiltonian_file": "complex"},
       {"duration": 0.5, "hamiltonian": [{"pauli": "YZ", "sites": [1, 0], "coefficient": 2}]},
       {"duration": 0.2, "hamiltonian_file": "real"}]})",
-                               files_of(8));
+                                       files_of(8));
   CHECK(model.facts().basis.sites() == 3);
   CHECK(model.facts().period == 1);
   CHECK(model.facts().memory.kept_matrices == 1);
@@ -93,7 +93,7 @@ TEST_CASE("A drive of files alone has any size and any units") {
     for (const double scale : {0.0, 1e-9, 1e200}) {
       INFO("size " << size << ", scale " << scale);
       const double duration = scale == 0 ? 1 : 0.1 / scale;
-      const Model model = model_of(
+      const models::Model model = model_of(
           fmt::format(R"({{"steps": [{{"duration": {}, "hamiltonian_file": "complex"}}]}})",
                       duration),
           files_of(size, scale));
@@ -110,7 +110,7 @@ TEST_CASE("A repeated term equals its copies") {
   const auto same = [](const std::string& repeated, const std::vector<std::string>& copies) {
     Dense sum{16, 16};
     for (const std::string& letters : copies) add_scaled(sum, 0.4, dense_pauli(letters));
-    const Model model = model_of(one_step(4, R"({"coefficient": 0.4, )" + repeated + "}"));
+    const models::Model model = model_of(one_step(4, R"({"coefficient": 0.4, )" + repeated + "}"));
     return max_difference(matrix_of(model), dense_evolution(sum, 1)) < 1e-14;
   };
   CHECK(same(R"("pauli": "XZ", "sites": [0, 1], "repeat": "open")", {"XZII", "IXZI", "IIXZ"}));
@@ -139,7 +139,7 @@ TEST_CASE("Expressions follow the rules of arithmetic") {
 
 TEST_CASE("Named disorder is one draw wherever it stands, and other disorder is not") {
   const auto echo = [](const std::string& there, const std::string& back) {
-    const Model model = model_of(fmt::format(
+    const models::Model model = model_of(fmt::format(
         R"({{"sites": 3, "disorder": {{"h": {{"normal": [0, 1]}}}}, "steps": [
           {{"duration": 1, "hamiltonian": [{{"pauli": "X", "sites": [0], "repeat": "open", "coefficient": {}}}]}},
           {{"duration": 1, "hamiltonian": [{{"pauli": "X", "sites": [0], "repeat": "open", "coefficient": {}}}]}}]}})",
@@ -154,7 +154,7 @@ TEST_CASE("Named disorder is one draw wherever it stands, and other disorder is 
 
 TEST_CASE("Two real steps have a symmetric frame") {
   const Grid grid{MPI_COMM_WORLD};
-  const Model ring{{.model = "kicked-ising", .sites = 5, .parameters = {{"periodic", 1}}}};
+  const models::Model ring{{.model = "kicked-ising", .sites = 5, .parameters = {{"periodic", 1}}}};
   check_symmetric_frame(*ring.build(grid));
   const auto step = [](const std::string& letters) {
     return fmt::format(R"({{"duration": 0.7, "hamiltonian": [{{"pauli": "{}", "sites": [0, 1],
@@ -166,22 +166,25 @@ TEST_CASE("Two real steps have a symmetric frame") {
   };
   check_symmetric_frame(*build(step("YY") + "," + step("ZI")));
   check_symmetric_frame(*build(step("ZZ") + "," + step("IZ") + "," + step("XI")));
-  CHECK(with_frame(*build(step("ZZ") + "," + step("YI"))).symmetric_frame() == nullptr);
-  CHECK(with_frame(*build(step("ZZ") + "," + step("XI") + "," + step("XZ"))).symmetric_frame() ==
-        nullptr);
+  CHECK(basis::with_frame(*build(step("ZZ") + "," + step("YI"))).symmetric_frame() == nullptr);
+  CHECK(basis::with_frame(*build(step("ZZ") + "," + step("XI") + "," + step("XZ")))
+            .symmetric_frame() == nullptr);
 }
 
 TEST_CASE("Two real steps on any sites, or from sparse files, have a symmetric frame") {
   const Grid grid{MPI_COMM_WORLD};
-  MatrixFiles files = files_of(12, 0.1);
-  files.profile = [&](const std::string& path) { return profile_of(files.load(grid, path)); };
+  models::MatrixFiles files = files_of(12, 0.1);
+  files.profile = [&](const std::string& path) {
+    return circuits::profile_of(files.load(grid, path));
+  };
   const auto build = [&](const std::string& first, const std::string& second) {
     const std::string text = fmt::format(
         R"({{"local_dimension": [3, 2, 2], "steps": [{{"duration": 0.7, "hamiltonian": [{{{}}}]}},
                                                     {{"duration": 0.4, "hamiltonian": [{{{}}}]}}]}})",
         first, second);
-    return Model{{.drive = Drive::parse(text, "drive", files), .avoids_matrices = true}}.build(
-        grid);
+    return models::Model{
+        {.drive = models::Drive::parse(text, "drive", files), .avoids_matrices = true}}
+        .build(grid);
   };
   const auto bond = [](const std::string& names, const std::string& coefficient = "0.6") {
     return fmt::format(R"("operators": [{}], "sites": [0, 1], "repeat": "open", "hc": true,
@@ -209,7 +212,7 @@ TEST_CASE("A drive's identity follows its contents and files, not its layout") {
 }
 
 TEST_CASE("the solves that build a drive take the backend, and tell of a fallback") {
-  const Model model =
+  const models::Model model =
       model_of(R"({"steps": [{"hamiltonian_file": "complex", "duration": 1}]})", files_of(12));
   const FaultySolver faulty{Fault::wrong_value};
   std::vector<std::string> warnings;

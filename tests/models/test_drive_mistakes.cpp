@@ -8,17 +8,17 @@ using namespace randdiag::testing;
 namespace {
 
 /// Files of six rows, which no test gets as far as loading.
-MatrixFiles unread_files() {
-  return {[](const std::string&) { return MatrixFiles::Summary{6}; },
+models::MatrixFiles unread_files() {
+  return {[](const std::string&) { return models::MatrixFiles::Summary{6}; },
           [](const Grid&, const std::string&) -> Matrix {
             throw Error{Failure::internal, "read"};
           }};
 }
 
-bool refuses(const std::string& text, const std::string& words, ModelRequest request = {}) {
+bool refuses(const std::string& text, const std::string& words, models::ModelRequest request = {}) {
   return fails_with(Failure::bad_input, words, [&] {
-    request.drive = Drive::parse(text, "my.json", unread_files());
-    const Model model{request};
+    request.drive = models::Drive::parse(text, "my.json", unread_files());
+    const models::Model model{request};
   });
 }
 
@@ -131,7 +131,8 @@ TEST_CASE("A mistake in a coefficient is named") {
 }
 
 TEST_CASE("A drive file that cannot be read is refused on every rank") {
+  CHECK(fails_with(Failure::bad_input, "No such file",
+                   [] { models::Drive::read(world(), "absent.json"); }));
   CHECK(
-      fails_with(Failure::bad_input, "No such file", [] { Drive::read(world(), "absent.json"); }));
-  CHECK(fails_with(Failure::bad_input, "Is a directory", [] { Drive::read(world(), "."); }));
+      fails_with(Failure::bad_input, "Is a directory", [] { models::Drive::read(world(), "."); }));
 }

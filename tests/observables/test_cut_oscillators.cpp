@@ -20,7 +20,8 @@ std::string warning_of_rotation(const Grid& grid, const Basis& basis,
   for (Index k = 0; k < basis.size(); ++k) u(k, k) = 1;
   u(i, i) = u(j, j) = std::cos(angle);
   u(i, j) = u(j, i) = Complex{0, std::sin(angle)};
-  return top_level_warning(StoredOperator{distribute(grid, u), {.basis = basis}}, oscillators)
+  return observables::top_level_warning(
+             basis::StoredOperator{distribute(grid, u), {.basis = basis}}, oscillators)
       .value_or("");
 }
 
@@ -57,7 +58,7 @@ TEST_CASE("the warning names the oscillator whose top level is reached") {
 
 TEST_CASE("a site with room for all particles of the sector is not cut") {
   const auto with_particles = [](Index count) {
-    return sector_basis(Basis::chain({4, 4}), {.conditions = {{"particles", count}}});
+    return symmetry::sector_basis(Basis::chain({4, 4}), {.conditions = {{"particles", count}}});
   };
   for (const Grid& grid : all_grids(2)) {
     INFO(describe(grid));

@@ -25,10 +25,13 @@ std::vector<double> uncorrelated_phases(Index count) {
 
 TEST_CASE("the gap ratio counts the gap across the cut") {
   // The gaps are π/2, π/2 and π.
-  const GapRatio ratio = gap_ratio({gaps_around_circle(std::vector{-pi / 2, 0.0, pi / 2}, 0)});
+  const observables::GapRatio ratio = observables::gap_ratio(
+      {observables::gaps_around_circle(std::vector{-pi / 2, 0.0, pi / 2}, 0)});
   CHECK(std::abs(ratio.mean - 2.0 / 3) < 1e-15);
   CHECK(std::abs(ratio.histogram.back() - 20.0 / 3) < 1e-14);
-  CHECK(gap_ratio({gaps_along_line(std::vector{0.0, 1.0, 5.0}, 0)}).mean == 0.25);
+  CHECK(
+      observables::gap_ratio({observables::gaps_along_line(std::vector{0.0, 1.0, 5.0}, 0)}).mean ==
+      0.25);
 }
 
 TEST_CASE("an arc's gaps may cross the cut, and sectors are taken apart and then pooled") {
@@ -36,7 +39,7 @@ TEST_CASE("an arc's gaps may cross the cut, and sectors are taken apart and then
                              std::vector<int> sectors) {
     Spectrum spectrum{.basis = Basis{size}, .sectors = std::move(sectors)};
     for (const double phase : phases) spectrum.values.push_back(std::polar(1.0, -phase));
-    return gap_ratio(gaps_in_sectors(spectrum)).mean;
+    return observables::gap_ratio(observables::gaps_in_sectors(spectrum)).mean;
   };
   CHECK(std::abs(mean_ratio(100, {pi - 0.3, pi - 0.1, 0.3 - pi}, {}) - 0.5) < 1e-14);
   // Sector 0 has the ratios 1, 1/2 and 1/2, and sector 1 four times 1.
@@ -45,22 +48,25 @@ TEST_CASE("an arc's gaps may cross the cut, and sectors are taken apart and then
 }
 
 TEST_CASE("uncorrelated levels have Poisson's gap ratio and no warning") {
-  const Gaps gaps = gaps_around_circle(uncorrelated_phases(1 << 18), 1e-14);
-  CHECK(std::abs(gap_ratio({gaps}).mean - (2 * std::log(2) - 1)) < 3e-3);
-  CHECK_FALSE(describe_degeneracy(gaps));
+  const observables::Gaps gaps =
+      observables::gaps_around_circle(uncorrelated_phases(1 << 18), 1e-14);
+  CHECK(std::abs(observables::gap_ratio({gaps}).mean - (2 * std::log(2) - 1)) < 3e-3);
+  CHECK_FALSE(observables::describe_degeneracy(gaps));
 }
 
 TEST_CASE("degenerate levels are reported, and their rounding does not reach the ratio") {
-  const Gaps gaps = gaps_around_circle(std::vector{0.0, 1e-16, 2e-16, pi}, 0);
-  CHECK(describe_degeneracy(gaps).value_or("").starts_with("2 of 4 gaps vanish"));
-  CHECK(std::abs(gap_ratio({gaps}).mean - 0.25) < 1e-15);
-  CHECK(describe_degeneracy(gaps_along_line(std::vector{0.0, 0.0, 0.0}, 0)));
+  const observables::Gaps gaps =
+      observables::gaps_around_circle(std::vector{0.0, 1e-16, 2e-16, pi}, 0);
+  CHECK(observables::describe_degeneracy(gaps).value_or("").starts_with("2 of 4 gaps vanish"));
+  CHECK(std::abs(observables::gap_ratio({gaps}).mean - 0.25) < 1e-15);
+  CHECK(observables::describe_degeneracy(
+      observables::gaps_along_line(std::vector{0.0, 0.0, 0.0}, 0)));
 }
 
 TEST_CASE("the form factor is the squared trace at every time") {
   const std::vector<double> phases = uncorrelated_phases(300);
   for (const Index last : {0, 1, 15, 16, 601}) {
-    const std::vector<double> computed = form_factor(world(), phases, last);
+    const std::vector<double> computed = observables::form_factor(world(), phases, last);
     CHECK(std::ssize(computed) == last + 1);
     double worst = 0;
     for (Index t = 0; t <= last; ++t) {
@@ -74,8 +80,9 @@ TEST_CASE("the form factor is the squared trace at every time") {
 
 TEST_CASE("phase factors compose exactly at huge times") {
   for (const Index time : {Index{1'000'000'000'001}, Index{8'999'999'999'999'999}}) {
-    const Complex one_more = phase_factor(0.7, time) * std::polar(1.0, -0.7);
-    CHECK(std::abs(phase_factor(0.7, time + 1) - one_more) < 1e-15);
-    CHECK(std::abs(phase_factor(0.7, -time) - std::conj(phase_factor(0.7, time))) < 1e-15);
+    const Complex one_more = observables::phase_factor(0.7, time) * std::polar(1.0, -0.7);
+    CHECK(std::abs(observables::phase_factor(0.7, time + 1) - one_more) < 1e-15);
+    CHECK(std::abs(observables::phase_factor(0.7, -time) -
+                   std::conj(observables::phase_factor(0.7, time))) < 1e-15);
   }
 }

@@ -26,14 +26,15 @@ double distance(const std::vector<double>& a, const std::vector<double>& b) {
 }
 
 /// Of `states`, which come in two slices, after `skipped` eigenvectors that never come.
-Observations observed(const ObservableOptions& options, const Basis& basis, const Matrix& states,
-                      Index skipped = 0) {
-  const ObservableSet set{options, basis};
+observables::Observations observed(const observables::ObservableOptions& options,
+                                   const Basis& basis, const Matrix& states, Index skipped = 0) {
+  const observables::ObservableSet set{options, basis};
   Spectrum spectrum{basis};
   for (Index k = 0; k < basis.size(); ++k) spectrum.values.push_back(std::polar(1.0, -0.1 * k));
-  Observer observer{set, states.grid().all()};
-  observer.take(spectrum, {skipped, select_columns(states, Range{0, 1})});
-  observer.take(spectrum, {skipped + 1, select_columns(states, Range{1, states.columns() - 1})});
+  observables::Observer observer{set, states.grid().all()};
+  observer.take(spectrum, {skipped, matrix::select_columns(states, Range{0, 1})});
+  observer.take(spectrum,
+                {skipped + 1, matrix::select_columns(states, Range{1, states.columns() - 1})});
   return std::move(observer).finish(spectrum);
 }
 
@@ -51,8 +52,8 @@ TEST_CASE("the entropy cuts an odd chain after its shorter half") {
   states(0b000, 2) = states(0b011, 2) = amplitude;  // And one beside it.
   for (const Grid& grid : all_grids(2)) {
     INFO(describe(grid));
-    const Observations found = observed({.names = {"entropy", "ipr"}, .paulis = {"Z0"}}, Basis{8},
-                                        distribute(grid, states), 2);
+    const observables::Observations found = observed(
+        {.names = {"entropy", "ipr"}, .paulis = {"Z0"}}, Basis{8}, distribute(grid, states), 2);
     CHECK(distance(part(found.arrays.at("entropy"), {2, 3}), {0, std::log(2), 0}) < 1e-14);
     CHECK(distance(part(found.arrays.at("ipr"), {2, 3}), {1, 0.5, 0.5}) < 1e-14);
     CHECK(distance(part(found.arrays.at("expectation_Z0"), {2, 3}), {-1, 0, 1}) < 1e-14);
@@ -60,7 +61,7 @@ TEST_CASE("the entropy cuts an odd chain after its shorter half") {
     CHECK(std::abs(found.numbers.at("ipr") - 2.0 / 3) < 1e-14);
   }
   CHECK(fails_with(Failure::bad_input, "not 6",
-                   [] { ObservableSet({.names = {"entropy"}}, Basis{6}); }));
+                   [] { observables::ObservableSet({.names = {"entropy"}}, Basis{6}); }));
 }
 
 TEST_CASE("the entropy follows the basis: its levels, and the chain around a sector") {
@@ -77,7 +78,7 @@ TEST_CASE("the entropy follows the basis: its levels, and the chain around a sec
   const Basis even = Basis::spins(2).within(
       {"flip=1", 2, {0, 1, 2, 3}, {0, 1, 1, 0}, std::vector<Complex>(4, amplitude)});
   const auto of_even =
-      observed({.names = {"entropy"}, .paulis = {"Z0Z1"}}, even, identity(grid, 2));
+      observed({.names = {"entropy"}, .paulis = {"Z0Z1"}}, even, matrix::identity(grid, 2));
   CHECK(distance(of_even.arrays.at("entropy"), {std::log(2), std::log(2)}) < 1e-14);
   CHECK(distance(of_even.arrays.at("expectation_Z0Z1"), {1, -1}) < 1e-14);
 }
@@ -94,11 +95,11 @@ TEST_CASE("a spin precesses in a field") {
   }
   for (const Grid& grid : all_grids(3)) {
     INFO(describe(grid));
-    const ObservableSet set{{.paulis = {"Y0", "Y1"}, .initial_state = "+l", .given_times = times},
-                            spectrum.basis};
-    Observer observer{set, grid.all()};
-    observer.take(spectrum, {0, identity(grid, 4)});
-    const NamedArrays curves = std::move(observer).finish(spectrum).curves;
+    const observables::ObservableSet set{
+        {.paulis = {"Y0", "Y1"}, .initial_state = "+l", .given_times = times}, spectrum.basis};
+    observables::Observer observer{set, grid.all()};
+    observer.take(spectrum, {0, matrix::identity(grid, 4)});
+    const observables::NamedArrays curves = std::move(observer).finish(spectrum).curves;
     CHECK(distance(curves.at("evolution_Y0"), expected) < 1e-11);
     CHECK(distance(curves.at("evolution_Y1"), std::vector<double>(300, -1)) < 1e-11);
   }
@@ -106,24 +107,34 @@ TEST_CASE("a spin precesses in a field") {
 
 TEST_CASE("a product state has one letter a site, or a pattern") {
   const std::vector<int> spins(5, 2);
-  CHECK(ProductState{"01...", spins}.amplitude(0b01010) == 1.0);
-  CHECK(fails_with(Failure::bad_input, "write 01...", [&] { return ProductState{"01", spins}; }));
-  CHECK(fails_with(Failure::bad_input, "not a product", [&] { return ProductState{"ud", spins}; }));
+  CHECK(observables::ProductState{"01...", spins}.amplitude(0b01010) == 1.0);
+  CHECK(fails_with(Failure::bad_input, "write 01...", [&] {
+    return observables::ProductState{"01", spins};
+  }));
   CHECK(fails_with(Failure::bad_input, "not a product", [&] {
-    return ProductState{"...", spins};
+    return observables::ProductState{"ud", spins};
+  }));
+  CHECK(fails_with(Failure::bad_input, "not a product", [&] {
+    return observables::ProductState{"...", spins};
   }));
 }
 
 TEST_CASE("levels above 9 need commas, but for a single site") {
-  CHECK(ProductState{"21", {3, 20}}.amplitude(2 * 20 + 1) == 1.0);
-  CHECK(ProductState{"2,13", {3, 20}}.amplitude(2 * 20 + 13) == 1.0);
-  CHECK(ProductState{"12,...", {20, 20}}.amplitude(12 * 20 + 12) == 1.0);
-  CHECK(ProductState{"12", {20}}.amplitude(12) == 1.0);
-  CHECK(fails_with(Failure::bad_input, "commas", [] { return ProductState{"213", {3, 20}}; }));
-  CHECK(fails_with(Failure::bad_input, "0 to 2", [] { return ProductState{"30", {3, 20}}; }));
-  CHECK(fails_with(Failure::bad_input, "0 to 2", [] { return ProductState{"+0", {3, 20}}; }));
+  CHECK(observables::ProductState{"21", {3, 20}}.amplitude(2 * 20 + 1) == 1.0);
+  CHECK(observables::ProductState{"2,13", {3, 20}}.amplitude(2 * 20 + 13) == 1.0);
+  CHECK(observables::ProductState{"12,...", {20, 20}}.amplitude(12 * 20 + 12) == 1.0);
+  CHECK(observables::ProductState{"12", {20}}.amplitude(12) == 1.0);
+  CHECK(fails_with(Failure::bad_input, "commas", [] {
+    return observables::ProductState{"213", {3, 20}};
+  }));
+  CHECK(fails_with(Failure::bad_input, "0 to 2", [] {
+    return observables::ProductState{"30", {3, 20}};
+  }));
+  CHECK(fails_with(Failure::bad_input, "0 to 2", [] {
+    return observables::ProductState{"+0", {3, 20}};
+  }));
   CHECK(fails_with(Failure::bad_input, "not a product", [] {
-    return ProductState{"0,-1", {3, 3}};
+    return observables::ProductState{"0,-1", {3, 3}};
   }));
 }
 
@@ -134,17 +145,17 @@ TEST_CASE("the effective Hamiltonian has the eigenpairs, and is exactly Hermitia
   const Spectrum spectrum{Basis{n}, {energies.begin(), energies.end()}};
   for (const Grid& grid : all_grids(4)) {
     INFO(describe(grid));
-    Matrix vectors = gaussian_matrix(grid, n, n, {}, "vectors");
-    orthogonalize(vectors);
-    const Matrix h = effective_hamiltonian(vectors, energies);
+    Matrix vectors = matrix::gaussian_matrix(grid, n, n, {}, "vectors");
+    linalg::orthogonalize(vectors);
+    const Matrix h = observables::effective_hamiltonian(vectors, energies);
     Matrix scaled = vectors.clone();
     scaled.for_each([&](Index, Index column, Complex& entry) { entry *= energies[column]; });
-    CHECK(max_difference(replicate(h), replicate(transposed(Op::adjoint, h))) == 0);
-    CHECK(max_difference(replicate(product(Op::none, h, Op::none, vectors)), replicate(scaled)) <
-          1e-14);
+    CHECK(max_difference(replicate(h), replicate(linalg::transposed(Op::adjoint, h))) == 0);
+    CHECK(max_difference(replicate(linalg::product(Op::none, h, Op::none, vectors)),
+                         replicate(scaled)) < 1e-14);
 
-    const SpectralOperator spectral{spectrum, vectors};
-    Matrix applied = identity(grid, n);
+    const observables::SpectralOperator spectral{spectrum, vectors};
+    Matrix applied = matrix::identity(grid, n);
     spectral.apply(applied);
     CHECK(max_difference(replicate(applied), replicate(h)) < 1e-14);
     CHECK(max_difference(replicate(spectral.matrix()), replicate(h)) < 1e-14);
@@ -153,21 +164,21 @@ TEST_CASE("the effective Hamiltonian has the eigenpairs, and is exactly Hermitia
 
 TEST_CASE("slices of any width, on a grid of their own, give what one slice gives") {
   const Basis basis{64};
-  const ObservableSet set{{.names = {"entropy", "ipr"}, .paulis = {"X0Y1"}}, basis};
+  const observables::ObservableSet set{{.names = {"entropy", "ipr"}, .paulis = {"X0Y1"}}, basis};
   Spectrum spectrum{basis};
   for (Index k = 0; k < 21; ++k) spectrum.values.push_back(std::polar(1.0, -3 - 0.01 * k));
-  Matrix states = gaussian_matrix(Grid{MPI_COMM_WORLD}, 64, 21, {}, "states");
+  Matrix states = matrix::gaussian_matrix(Grid{MPI_COMM_WORLD}, 64, 21, {}, "states");
   states.for_each([](Index, Index, Complex& entry) { entry /= 12; });
-  Observer at_once{set, world()};
+  observables::Observer at_once{set, world()};
   at_once.take(spectrum, {0, states});
-  const Observations expected = std::move(at_once).finish(spectrum);
+  const observables::Observations expected = std::move(at_once).finish(spectrum);
 
-  const Matrix tall = redistribute(states, Grid{MPI_COMM_WORLD, {world().size(), 1}, 128});
-  Observer sliced{set, world()};
+  const Matrix tall = matrix::redistribute(states, Grid{MPI_COMM_WORLD, {world().size(), 1}, 128});
+  observables::Observer sliced{set, world()};
   for (const Range slice : {Range{0, 1}, Range{1, 0}, Range{1, 13}, Range{14, 7}}) {
-    sliced.take(spectrum, {slice.first, select_columns(tall, slice)});
+    sliced.take(spectrum, {slice.first, matrix::select_columns(tall, slice)});
   }
-  const Observations found = std::move(sliced).finish(spectrum);
+  const observables::Observations found = std::move(sliced).finish(spectrum);
   REQUIRE(expected.arrays.size() == 3);
   for (const auto& [name, values] : expected.arrays) {
     CHECK((values.size() == 21 && distance(values, found.arrays.at(name)) < 1e-12));

@@ -58,9 +58,9 @@ class FakeNode {
 
   /// For a rank that is bound to `count` hardware threads from `first`.
   [[nodiscard]] int cores(int first = 0, int count = 96) const {
-    Processors allowed;
+    parallel::Processors allowed;
     for (int thread = first; thread < first + count; ++thread) allowed.set(thread);
-    return share_of_cores(world(), cores_of(allowed, topology_.get()), root_);
+    return parallel::share_of_cores(world(), parallel::cores_of(allowed, topology_.get()), root_);
   }
   [[nodiscard]] const fs::path& root() const { return root_; }
 
@@ -89,19 +89,19 @@ TEST_CASE("hardware threads of one core count once") {
 }
 
 TEST_CASE("a thread runs where it is bound") {
-  const Processors allowed = allowed_processors();
+  const parallel::Processors allowed = parallel::allowed_processors();
   REQUIRE(allowed.any());
   std::size_t last = allowed.size() - 1;
   while (!allowed[last]) --last;
-  CHECK(can_bind_to(Processors{}.set(last)));
-  CHECK_FALSE(can_bind_to(Processors{}.set(allowed.size() - 1)));
+  CHECK(parallel::can_bind_to(parallel::Processors{}.set(last)));
+  CHECK_FALSE(parallel::can_bind_to(parallel::Processors{}.set(allowed.size() - 1)));
   cpu_set_t bound;
   std::jthread{[&] {
-    bind_thread(Processors{}.set(last));
+    parallel::bind_thread(parallel::Processors{}.set(last));
     sched_getaffinity(0, sizeof(bound), &bound);
   }}.join();
   CHECK((CPU_COUNT(&bound) == 1 && CPU_ISSET(last, &bound)));
-  CHECK(allowed_processors() == allowed);
+  CHECK(parallel::allowed_processors() == allowed);
 }
 
 TEST_CASE("ranks share the tightest quota of their cgroup and those above it") {
@@ -149,7 +149,7 @@ TEST_CASE("version 1 of cgroups is read, also inside a container") {
   node.write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "5000");
   node.write("sys/fs/cgroup/memory/job/memory.usage_in_bytes", "3000");
   node.write("sys/fs/cgroup/memory/job/memory.stat", "total_inactive_file 500");
-  CHECK(free_memory(node.root()).cgroup == 2500);
+  CHECK(parallel::free_memory(node.root()).cgroup == 2500);
 }
 
 TEST_CASE("the memory limit of a cgroup above this one counts in version 2") {
@@ -158,7 +158,7 @@ TEST_CASE("the memory limit of a cgroup above this one counts in version 2") {
   node.write("sys/fs/cgroup/job/step/memory.max", "max");
   node.write("sys/fs/cgroup/job/memory.max", "5000");
   node.write("sys/fs/cgroup/job/memory.current", "3000");
-  CHECK(free_memory(node.root()).cgroup == 2000);
+  CHECK(parallel::free_memory(node.root()).cgroup == 2000);
 }
 
 TEST_CASE("the memory above which a cgroup is throttled is a limit too") {
@@ -169,9 +169,9 @@ TEST_CASE("the memory above which a cgroup is throttled is a limit too") {
   node.write("sys/fs/cgroup/job/memory.high", "5000");
   node.write("sys/fs/cgroup/job/memory.current", "3000");
   node.write("sys/fs/cgroup/job/memory.stat", "inactive_file 500");
-  CHECK(free_memory(node.root()).cgroup == 2500);
+  CHECK(parallel::free_memory(node.root()).cgroup == 2500);
   node.write("sys/fs/cgroup/job/memory.max", "4000");
-  CHECK(free_memory(node.root()).cgroup == 1500);
+  CHECK(parallel::free_memory(node.root()).cgroup == 1500);
 }
 
 }  // namespace randdiag::testing

@@ -9,7 +9,7 @@
 namespace randdiag::testing {
 
 TEST_CASE("a pool does each part of a loop once, also after it has fallen asleep") {
-  ThreadPool pool{std::vector<Processors>(2)};
+  parallel::ThreadPool pool{std::vector<parallel::Processors>(2)};
   for (const Index count : {0, 1, 2, 3, 100}) {
     std::vector<int> visits(count);
     std::vector<std::thread::id> threads(count);
@@ -29,7 +29,7 @@ TEST_CASE("a pool does each part of a loop once, also after it has fallen asleep
 }
 
 TEST_CASE("no part of many short loops is lost or done twice") {
-  ThreadPool pool = ThreadPool::on_this_rank(4);
+  parallel::ThreadPool pool = parallel::ThreadPool::on_this_rank(4);
   std::vector<int> visits(4);
   for (int loop = 1; loop <= 5000; ++loop) {
     pool.share(4, [&](Range, int part) { ++visits[part]; });
@@ -39,7 +39,7 @@ TEST_CASE("no part of many short loops is lost or done twice") {
 }
 
 TEST_CASE("a pool throws the error of the first part that failed, and can go on") {
-  ThreadPool pool = ThreadPool::on_this_rank(3);
+  parallel::ThreadPool pool = parallel::ThreadPool::on_this_rank(3);
   CHECK(fails_with(Failure::refused, "part 1", [&] {
     pool.share(3, [](Range, int part) {
       if (part > 0) throw Error{Failure::refused, "part " + std::to_string(part)};
@@ -51,7 +51,7 @@ TEST_CASE("a pool throws the error of the first part that failed, and can go on"
 TEST_CASE("busy ranks get all the threads of idle ones, which wake also after a failure") {
   const Communicator ranks = world();
   const bool has_work = ranks.rank() % 3 == 0;
-  const SharedCores cores{ranks, has_work, 2};
+  const parallel::SharedCores cores{ranks, has_work, 2};
   CHECK(ranks.sum(has_work ? std::ssize(cores.places()) : 0) == 2 * ranks.size());
   bool has_run = false;
   cores.run([&] { has_run = true; });

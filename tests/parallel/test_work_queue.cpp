@@ -15,21 +15,22 @@ namespace {
 /// So many that a run ends only if it is halted.
 constexpr Index endless = Index{1} << 50;
 
-RankGroups groups_of(int count) { return {Grid{world().handle()}, count}; }
+parallel::RankGroups groups_of(int count) { return {Grid{world().handle()}, count}; }
 
 }  // namespace
 
 TEST_CASE("groups do each task once, with all their ranks") {
   for (int count = 1; count <= world().size(); ++count) {
-    const RankGroups groups = groups_of(count);
+    const parallel::RankGroups groups = groups_of(count);
     const Communicator& group = groups.grid.all();
     for (const Index tasks : {0, 1, count, count + 1, 23}) {
       std::vector<double> times(tasks);
       Index shown = 0;
-      WorkQueue queue{tasks,
-                      count,
-                      {.cost_of = [](Index task) { return static_cast<double>(task); },
-                       .on_progress = [&](WorkQueue::Finished done) { shown = done.tasks; }}};
+      parallel::WorkQueue queue{
+          tasks,
+          count,
+          {.cost_of = [](Index task) { return static_cast<double>(task); },
+           .on_progress = [&](parallel::WorkQueue::Finished done) { shown = done.tasks; }}};
       queue.run(groups, [&](Index task) {
         CHECK(group.sum(task) == task * group.size());
         if (task < count) CHECK(task == groups.number);
@@ -46,16 +47,16 @@ TEST_CASE("groups do each task once, with all their ranks") {
 
 TEST_CASE("other groups take the tasks of one that is held up") {
   constexpr Index tasks = 40;
-  const RankGroups groups = groups_of(world().size());
+  const parallel::RankGroups groups = groups_of(world().size());
   const Communicator signals = world().duplicate();
   // Group 1 stays in its first task until all is done but that, and the one that it has in hand.
   bool has_signalled = groups.count == 1;
-  const auto signal = [&](WorkQueue::Finished done) {
+  const auto signal = [&](parallel::WorkQueue::Finished done) {
     if (done.tasks < tasks - 2 || std::exchange(has_signalled, true)) return;
     MPI_Send(nullptr, 0, MPI_BYTE, 1, 0, signals.handle());
   };
   Index own = 0;
-  WorkQueue{tasks, groups.count, {.on_progress = signal}}.run(groups, [&](Index task) {
+  parallel::WorkQueue{tasks, groups.count, {.on_progress = signal}}.run(groups, [&](Index task) {
     if (task == 1 && groups.number == 1)
       MPI_Recv(nullptr, 0, MPI_BYTE, 0, 0, signals.handle(), MPI_STATUS_IGNORE);
     ++own;
@@ -66,12 +67,12 @@ TEST_CASE("other groups take the tasks of one that is held up") {
 
 TEST_CASE("a stop that one rank asks for ends the work of all") {
   for (const int count : {world().size(), (world().size() + 1) / 2}) {
-    const RankGroups groups = groups_of(count);
+    const parallel::RankGroups groups = groups_of(count);
     for (int asking = 0; asking < world().size(); ++asking) {
       Index own = 0;
-      WorkQueue queue{endless, count, {.is_asked_to_stop = [&] {
-                        return world().rank() == asking && own > 2;
-                      }}};
+      parallel::WorkQueue queue{endless, count, {.is_asked_to_stop = [&] {
+                                  return world().rank() == asking && own > 2;
+                                }}};
       queue.run(groups, [&](Index) { ++own; });
       CHECK(queue.finished().tasks == world().sum(groups.grid.all().is_root() ? own : 0));
       if (world().rank() == asking) CHECK(own == 3);
@@ -81,34 +82,34 @@ TEST_CASE("a stop that one rank asks for ends the work of all") {
 
 TEST_CASE("the error of one group ends the work of all, and reaches every rank") {
   for (const int count : {world().size(), (world().size() + 1) / 2}) {
-    const RankGroups groups = groups_of(count);
+    const parallel::RankGroups groups = groups_of(count);
     for (Index failing = 0; failing < 2 * count; ++failing) {
       const auto work = [&](Index task) {
         if (task == failing) throw Error{Failure::refused, "this one"};
       };
-      CHECK_THROWS_WITH(WorkQueue(endless, count, {}).run(groups, work), "this one");
+      CHECK_THROWS_WITH(parallel::WorkQueue(endless, count, {}).run(groups, work), "this one");
     }
   }
 }
 
 TEST_CASE("threads do each task once, and stop at an error or on request") {
-  const auto on_threads = [](WorkQueue& queue, const WorkQueue::Work& work) {
+  const auto on_threads = [](parallel::WorkQueue& queue, const parallel::WorkQueue::Work& work) {
     auto other = std::async(std::launch::async, [&] { queue.run(1, work); });
     queue.run(0, work);
     other.get();
   };
   std::vector<std::atomic<int>> times(101);
-  WorkQueue all{std::ssize(times), 2, {}};
+  parallel::WorkQueue all{std::ssize(times), 2, {}};
   on_threads(all, [&](Index task) { ++times[task]; });
   CHECK(std::ranges::all_of(times, [](const auto& count) { return count == 1; }));
   CHECK(all.finished().tasks == 101);
 
-  WorkQueue stopped{endless, 2, {.is_asked_to_stop = [] { return true; }}};
+  parallel::WorkQueue stopped{endless, 2, {.is_asked_to_stop = [] { return true; }}};
   std::atomic<Index> done = 0;
   on_threads(stopped, [&](Index) { ++done; });
   CHECK(stopped.finished().tasks == done);
 
-  WorkQueue failed{endless, 2, {}};
+  parallel::WorkQueue failed{endless, 2, {}};
   const auto fail = [](Index task) {
     if (task == 3) throw Error{Failure::refused, "this one"};
   };

@@ -22,7 +22,7 @@ Grid layout(std::uint64_t case_number) {
 
 /// ELPA 2026.02 gets some very degenerate matrices wrong, and the next backend then runs.
 std::vector<std::string> unforeseen(std::vector<std::string> warnings) {
-  if (elpa_version().value_or("").starts_with("2026.")) {
+  if (hermitian::elpa_version().value_or("").starts_with("2026.")) {
     std::erase_if(warnings, [](const std::string& warning) {
       return warning.starts_with("the elpa1 backend failed: its result is wrong");
     });
@@ -32,7 +32,7 @@ std::vector<std::string> unforeseen(std::vector<std::string> warnings) {
 
 Report check_guarantee(const Sample& sample, const Options& options) {
   const Index n = sample.matrix.rows();
-  const Eigenpairs pairs = diagonalize(sample.matrix.clone(), options);
+  const solver::Eigenpairs pairs = solver::diagonalize(sample.matrix.clone(), options);
   const TrueErrors errors{replicate(sample.matrix), pairs};
   const double bound = guaranteed_error(n);
   CHECK(pairs.report.status == Status::ok);
@@ -89,21 +89,22 @@ TEST_CASE("a combination that is zero is recovered from") {
 }
 
 TEST_CASE("the windows alone beat Schur, and full refinement beats them") {
-  const Matrix a = haar_matrix(layout(0), {.size = world().size() <= 2 ? 500 : 200, .seed = 4});
+  const Matrix a =
+      models::haar_matrix(layout(0), {.size = world().size() <= 2 ? 500 : 200, .seed = 4});
   double schur_error = 0;
   Dense b = replicate(a);
   const Dense whole = b.clone();
   if (world().is_root()) {
-    const Dense q = schur(b);
-    b = product(Op::adjoint, q, Op::none, product(Op::none, whole, Op::none, q));
+    const Dense q = linalg::schur(b);
+    b = linalg::product(Op::adjoint, q, Op::none, linalg::product(Op::none, whole, Op::none, q));
     for (Index k = 0; k < b.rows(); ++k) b(k, k) = 0;
-    schur_error = std::sqrt(sum_of_squares(b.entries()));
+    schur_error = std::sqrt(linalg::sum_of_squares(b.entries()));
   }
   world().broadcast(schur_error);
   const auto solved = [&](Refine refine) {
-    return diagonalize(a.clone(), {.seed = 9, .refine = refine});
+    return solver::diagonalize(a.clone(), {.seed = 9, .refine = refine});
   };
-  const Eigenpairs by_windows = solved(Refine::window);
+  const solver::Eigenpairs by_windows = solved(Refine::window);
   CHECK(by_windows.report.exact_rounds == 0);
   CHECK(TrueErrors{whole, by_windows}.off_diagonal < schur_error);
   CHECK(TrueErrors{whole, solved(Refine::full)}.off_diagonal < schur_error / 5);
@@ -115,7 +116,8 @@ TEST_CASE("noise is not magnified, and gets the blame") {
     for_families(136, 2 * step(), [&](Sample sample, std::uint64_t seed) {
       const double noise = add_noise(sample.matrix, 1e-9, seed);
       if (noise == 0) return;
-      const Eigenpairs pairs = diagonalize(sample.matrix.clone(), {.seed = seed, .refine = refine});
+      const solver::Eigenpairs pairs =
+          solver::diagonalize(sample.matrix.clone(), {.seed = seed, .refine = refine});
       const TrueErrors errors{replicate(sample.matrix), pairs};
       CHECK(errors.off_diagonal <= (refine == Refine::full ? 1 : 3) * noise);
       CHECK(errors.orthogonality <= guaranteed_error(136) * std::sqrt(136));
@@ -128,15 +130,16 @@ TEST_CASE("noise is not magnified, and gets the blame") {
 TEST_CASE("a noisy real matrix does not stall where its real part is diagonal") {
   Sample sample = hard_family("real, on two lines").sample({layout(2), 140, 2});
   const double noise = add_noise(sample.matrix, 0, 2);
-  CHECK(*diagonalize(std::move(sample.matrix), {.seed = 2}).report.error.off_diagonal <= 3 * noise);
+  CHECK(*solver::diagonalize(std::move(sample.matrix), {.seed = 2}).report.error.off_diagonal <=
+        3 * noise);
 }
 
 TEST_CASE("eigenvalues alone are right") {
   for (const Index n : {1, 3, 147}) {
     for_families(n, step(), [](const Sample& sample, std::uint64_t seed) {
       if (sample.eigenvalues.empty()) return;
-      const Eigenpairs pairs =
-          diagonalize(sample.matrix.clone(), {.seed = seed, .values_only = true});
+      const solver::Eigenpairs pairs =
+          solver::diagonalize(sample.matrix.clone(), {.seed = seed, .values_only = true});
       CHECK(pairs.report.status == Status::ok);
       CHECK(pairs.report.error.method == ErrorMethod::traces);
       CHECK(pairs.vectors.columns() == 0);
@@ -148,8 +151,8 @@ TEST_CASE("eigenvalues alone are right") {
 TEST_CASE("a pole beside some eigenvalues needs no second start, and one on them gets it") {
   const Bases bases{layout(5), 90, 5};
   const std::uint64_t seed = 3;
-  const Coefficients first_draw = draw_coefficients(world(), {seed});
-  const Complex pole = std::conj(direction_of(first_draw));
+  const Coefficients first_draw = solver::draw_coefficients(world(), {seed});
+  const Complex pole = std::conj(solver::direction_of(first_draw));
   const std::vector<std::vector<double>> cases{
       {0}, {1e-9}, {1e-5}, {2e-4}, {1e-3}, {3e-4, 3e-4}, {3e-4, -3e-4, 5e-4, 2e-3}};
   for (const std::vector<double>& angles : cases) {
@@ -158,8 +161,9 @@ TEST_CASE("a pole beside some eigenvalues needs no second start, and one on them
     for (std::size_t k = 0; k < angles.size(); ++k) values[k] = pole * std::polar(1.0, angles[k]);
     Matrix scaled = bases.unitary.clone();
     scaled.for_each([&](Index, Index j, Complex& entry) { entry *= values[j]; });
-    const Eigenpairs pairs = diagonalize(product(Op::none, scaled, Op::adjoint, bases.unitary),
-                                         {.seed = seed, .values_only = true});
+    const solver::Eigenpairs pairs =
+        solver::diagonalize(linalg::product(Op::none, scaled, Op::adjoint, bases.unitary),
+                            {.seed = seed, .values_only = true});
     CHECK(spectrum_distance(pairs.values, values) < 1e-12);
     CHECK((pairs.report.mu == first_draw) == (angles[0] > 1e-4));
   }
@@ -167,9 +171,9 @@ TEST_CASE("a pole beside some eigenvalues needs no second start, and one on them
 
 TEST_CASE("the eigenvectors of a complex symmetric matrix stay real") {
   const Sample sample = hard_family("complex symmetric").sample({layout(1), 300, 1});
-  const Eigenpairs pairs = diagonalize(sample.matrix.clone(), {.seed = 1});
+  const solver::Eigenpairs pairs = solver::diagonalize(sample.matrix.clone(), {.seed = 1});
   REQUIRE(pairs.report.exact_rounds == 0);
-  CHECK(is_real(pairs.vectors.local()));
+  CHECK(linalg::is_real(pairs.vectors.local()));
 }
 
 TEST_CASE("the check is exact up to 512, and further where errors are studied") {
@@ -178,8 +182,8 @@ TEST_CASE("the check is exact up to 512, and further where errors are studied") 
                                          {2048, Refine::none, Check::exact},
                                          {2048, Refine::full, Check::exact},
                                          {2049, Refine::full, Check::estimate}}) {
-    CHECK(check_of_solve({.refine = refine}, n) == check);
-    CHECK(check_of_solve({.refine = refine, .check = Check::exact}, n) == Check::exact);
+    CHECK(solver::check_of_solve({.refine = refine}, n) == check);
+    CHECK(solver::check_of_solve({.refine = refine, .check = Check::exact}, n) == Check::exact);
   }
 }
 
@@ -188,8 +192,8 @@ TEST_CASE("small matrices meet the guarantee without a grid, and report their tr
     int declined = 0;
     for_families(n, step(), [&](const Sample& sample, std::uint64_t seed) {
       const Dense a = replicate(sample.matrix);
-      const auto pairs = SmallSolver{{.seed = seed}}.solve(a);
-      const double norm = frobenius_norm(sample.matrix);
+      const auto pairs = solver::SmallSolver{{.seed = seed}}.solve(a);
+      const double norm = linalg::frobenius_norm(sample.matrix);
       if (!pairs) {
         declined += norm > 1e-10 && norm < 1e15 ? 1 : 0;
         return;
@@ -217,8 +221,9 @@ TEST_CASE("structure is found, and a circuit's symmetric frame is left again") {
                                         {"real orthogonal", Structure::real}}) {
     CHECK(check_guarantee(hard_family(name).sample(bases), {.seed = 3}).structure == structure);
   }
-  const auto ising = Model{{.model = "kicked-ising", .sites = 8, .key = {1}}}.build(layout(4));
-  const Eigenpairs pairs = diagonalize(*ising, {.seed = 1});
+  const auto ising =
+      models::Model{{.model = "kicked-ising", .sites = 8, .key = {1}}}.build(layout(4));
+  const solver::Eigenpairs pairs = solver::diagonalize(*ising, {.seed = 1});
   CHECK(pairs.report.structure == Structure::general);
   CHECK(TrueErrors{replicate(ising->matrix()), pairs}.off_diagonal <= guaranteed_error(256) * 16);
 }

@@ -13,15 +13,15 @@
 namespace randdiag::testing {
 namespace {
 
-using filter::Levels;
+using solver::filter::Levels;
 
 std::unique_ptr<Operator> circuit(const Grid& grid, Index sites) {
-  return Model{{.model = "floquet", .sites = sites}}.build(grid);
+  return models::Model{{.model = "floquet", .sites = sites}}.build(grid);
 }
 
 std::vector<Complex> schur_values(const Operator& a) {
   Dense entries = replicate(a.matrix());
-  schur(entries);
+  linalg::schur(entries);
   std::vector<Complex> values;
   for (Index k = 0; k < entries.rows(); ++k) values.push_back(entries(k, k));
   return values;
@@ -63,22 +63,22 @@ void move_one(Levels& levels) { levels.list[middle(levels)].offset += 1e-8; }
 int passes_until_unresolved(const std::function<void()>& solve) {
   try {
     solve();
-  } catch (const filter::Unresolved& unresolved) {
+  } catch (const solver::filter::Unresolved& unresolved) {
     return unresolved.passes;
   }
   return 0;
 }
 
 /// Moves each entry down by one, and the last to the top with a phase. It has only a local product.
-class Shift final : public MatrixFreeOperator {
+class Shift final : public basis::MatrixFreeOperator {
  public:
   static constexpr double twist = 0.3;
 
   Shift(const Grid& grid, Index size)
-      : MatrixFreeOperator{grid,
-                           {.basis = Basis{size},
-                            .kind = OperatorKind::unitary,
-                            .cost = {.per_entry = 1, .applies_directly = true}}} {}
+      : basis::MatrixFreeOperator{grid,
+                                  {.basis = Basis{size},
+                                   .kind = basis::OperatorKind::unitary,
+                                   .cost = {.per_entry = 1, .applies_directly = true}}} {}
 
   void apply_to(View<Complex> columns) const override {
     for (Index j = 0; j < columns.columns; ++j) {
@@ -90,14 +90,15 @@ class Shift final : public MatrixFreeOperator {
 };
 
 /// xₜ₊₁ = 2·cos(angle)·xₜ − xₜ₋₁, where entry i has the angle i + 1.
-struct ThreeTerms final : filter::Recurrence {
+struct ThreeTerms final : solver::filter::Recurrence {
   static constexpr Index size = 5;
 
-  struct Step final : Stepper {
-    void step(std::span<StateRow> rows, ThreadPool& pool, const Visitor& visit) override {
+  struct Step final : basis::Stepper {
+    void step(std::span<basis::StateRow> rows, parallel::ThreadPool& pool,
+              const Visitor& visit) override {
       visit_all(rows.first(size), pool, visit);
       for (Index i = 0; i < size; ++i) {
-        for (Index lane = 0; lane < StateRow::width; ++lane) {
+        for (Index lane = 0; lane < basis::StateRow::width; ++lane) {
           Complex& now = rows[i].lanes[lane];
           Complex& before = rows[size + i].lanes[lane];
           before = std::exchange(now, 2 * std::cos(i + 1) * now - before);
@@ -107,7 +108,7 @@ struct ThreeTerms final : filter::Recurrence {
   };
 
   [[nodiscard]] Index rows() const override { return 2 * size; }
-  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
+  [[nodiscard]] std::unique_ptr<basis::Stepper> stepper() const override {
     return std::make_unique<Step>();
   }
   [[nodiscard]] Complex eigenvalue(long double angle) const override {
@@ -123,8 +124,8 @@ TEST_CASE("the filter solves an operator that has only a local product") {
   for (Index k = 0; k < n; ++k) {
     roots[k] = std::polar(1.0, (Shift::twist + 2 * std::numbers::pi * static_cast<double>(k)) / n);
   }
-  const Eigenpairs pairs =
-      diagonalize(Shift{Grid{MPI_COMM_WORLD}, n}, {.seed = 1, .method = Method::filter});
+  const solver::Eigenpairs pairs =
+      solver::diagonalize(Shift{Grid{MPI_COMM_WORLD}, n}, {.seed = 1, .method = Method::filter});
   CHECK(spectrum_distance(pairs.values, roots) < 1e-13);
   const Dense u = replicate(pairs.vectors);
   for (Index k = 0; k < n; ++k) {
@@ -134,16 +135,16 @@ TEST_CASE("the filter solves an operator that has only a local product") {
 }
 
 TEST_CASE("a series goes on from its saved lanes, also if it carries an earlier step") {
-  const filter::Layout layout{Grid{MPI_COMM_WORLD}};
+  const solver::filter::Layout layout{Grid{MPI_COMM_WORLD}};
   const ThreeTerms recurrence;
-  const auto after_three_steps = [&](filter::Series& series) {
-    series.for_each_tile([](Index, filter::Lanes& lanes) {
-      lanes.step_and_sum(std::vector<Complex>(3), Stepper::visit_nothing);
+  const auto after_three_steps = [&](solver::filter::Series& series) {
+    series.for_each_tile([](Index, solver::filter::Lanes& lanes) {
+      lanes.step_and_sum(std::vector<Complex>(3), basis::Stepper::visit_nothing);
     });
     return series.as_matrix();
   };
-  filter::Series first{layout, recurrence, ThreeTerms::size, 2, {1}, "test"};
-  filter::Series second{layout, recurrence, ThreeTerms::size, 2, {2}, "test"};
+  solver::filter::Series first{layout, recurrence, ThreeTerms::size, 2, {1}, "test"};
+  solver::filter::Series second{layout, recurrence, ThreeTerms::size, 2, {2}, "test"};
   const Dense start = replicate(first.as_matrix());
   second.assign(after_three_steps(first));
   const Dense end = replicate(after_three_steps(second));
@@ -160,7 +161,8 @@ TEST_CASE("the filter gives LAPACK's eigenvalues, and orthonormal eigenvectors, 
     for (const Index sites : {2, 7}) {
       INFO(describe(grid) << ", sites " << sites);
       const std::unique_ptr<Operator> a = circuit(grid, sites);
-      const Eigenpairs pairs = diagonalize(*a, {.seed = 3, .method = Method::filter});
+      const solver::Eigenpairs pairs =
+          solver::diagonalize(*a, {.seed = 3, .method = Method::filter});
       const double bound = guaranteed_error(a->size()) * std::sqrt(a->size());
       CHECK(pairs.report.method == Method::filter);
       CHECK(pairs.vectors.grid().shape() == grid.shape());
@@ -168,14 +170,14 @@ TEST_CASE("the filter gives LAPACK's eigenvalues, and orthonormal eigenvectors, 
       CHECK(spectrum_distance(pairs.values, schur_values(*a)) < bound);
 
       const Dense u = replicate(pairs.vectors);
-      Dense residual = product(Op::none, replicate(a->matrix()), Op::none, u);
-      Dense overlaps = product(Op::adjoint, u, Op::none, u);
+      Dense residual = linalg::product(Op::none, replicate(a->matrix()), Op::none, u);
+      Dense overlaps = linalg::product(Op::adjoint, u, Op::none, u);
       for (Index k = 0; k < u.columns(); ++k) {
         overlaps(k, k) -= 1;
         for (Index i = 0; i < u.rows(); ++i) residual(i, k) -= pairs.values[k] * u(i, k);
       }
-      CHECK(std::sqrt(sum_of_squares(residual.entries())) < bound);
-      CHECK(std::sqrt(sum_of_squares(overlaps.entries())) < bound);
+      CHECK(std::sqrt(linalg::sum_of_squares(residual.entries())) < bound);
+      CHECK(std::sqrt(linalg::sum_of_squares(overlaps.entries())) < bound);
     }
   }
 }
@@ -191,9 +193,10 @@ TEST_CASE("a missed, doubled or moved eigenvalue is found in every mode") {
         options.near = 0;
         options.count = 6;
       }
-      const Route route = choose_route(a->facts(), options, resources_on(grid));
-      const auto solve = [&](const filter::Limits& limits) {
-        return filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1}, limits);
+      const solver::Route route =
+          solver::choose_route(a->facts(), options, solver::resources_on(grid));
+      const auto solve = [&](const solver::filter::Limits& limits) {
+        return solver::filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1}, limits);
       };
       CHECK(solve({}).report.passes == 1);
       // A repair would be more work than this, so the fault ends the solve.
@@ -207,7 +210,7 @@ TEST_CASE("a missed, doubled or moved eigenvalue is found in every mode") {
       const auto once = [&](Levels& levels) {
         if (attempts++ == 0) miss_one_and_double_another(levels);
       };
-      const Eigenpairs repaired = solve({.tamper = once});
+      const solver::Eigenpairs repaired = solve({.tamper = once});
       CHECK(repaired.report.passes == 2);
       std::vector<Complex> nearest = truth;
       std::ranges::sort(nearest, {}, [](Complex value) { return -value.real(); });
@@ -221,26 +224,27 @@ TEST_CASE("a thinned series finds the same faults") {
   const Grid grid{MPI_COMM_WORLD};
   const std::unique_ptr<Operator> a = circuit(grid, 13);
   const Options options{.values_only = true, .method = Method::filter, .near = 0, .count = 6};
-  const Route route = choose_route(a->facts(), options, resources_on(grid));
+  const solver::Route route = solver::choose_route(a->facts(), options, solver::resources_on(grid));
   for (const auto& fault : {miss_one, miss_one_and_double_another}) {
     const auto spoil = [&](Levels& levels) {
       CHECK(levels.design.stride() > 1);
       fault(levels);
     };
     const auto solve = [&] {
-      filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1}, {1.3 * route.work, spoil});
+      solver::filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1},
+                            {1.3 * route.work, spoil});
     };
     CHECK(passes_until_unresolved(solve) == 1);
   }
 }
 
 TEST_CASE("a partial band gives a single step its exact phase in every bin") {
-  const filter::Design design{.bins = 1000, .arcs = {0, 125}};
-  const filter::Band band{design, {-530, 90}};
+  const solver::filter::Design design{.bins = 1000, .arcs = {0, 125}};
+  const solver::filter::Band band{design, {-530, 90}};
   REQUIRE(!band.is_whole());
   const auto response = [&](Index bin) {
     const Range times{-7777, 1};
-    const filter::Band::Spread spread = band.spread(times);
+    const solver::filter::Band::Spread spread = band.spread(times);
     const auto root = [](Index part, Index whole) {
       return std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(part % whole) /
                                  static_cast<double>(whole));

@@ -19,7 +19,7 @@ Grid grid_for(Index number) {
 Matrix turned(const Matrix& q, const std::function<Complex(Index, Index)>& entry_at) {
   Matrix inner{q.grid(), q.rows(), q.rows()};
   inner.for_each([&](Index row, Index column, Complex& entry) { entry = entry_at(row, column); });
-  return product(Op::none, product(Op::none, q, Op::none, inner), Op::adjoint, q);
+  return linalg::product(Op::none, linalg::product(Op::none, q, Op::none, inner), Op::adjoint, q);
 }
 
 Matrix with_levels(const Matrix& q, const std::function<Complex(Index)>& level) {
@@ -36,7 +36,7 @@ Matrix rotations(const Matrix& q, Index pairs, const std::function<double(Index)
   });
 }
 
-void check_errors(const Matrix& a, const Eigenpairs& pairs) {
+void check_errors(const Matrix& a, const solver::Eigenpairs& pairs) {
   const TrueErrors errors{replicate(a), pairs};
   const double bound = guaranteed_error(a.rows());
   CHECK(pairs.report.status == Status::ok);
@@ -46,7 +46,7 @@ void check_errors(const Matrix& a, const Eigenpairs& pairs) {
 }
 
 /// How many eigenpairs have no exact conjugate. A real one is its own.
-Index count_unpaired(const Eigenpairs& pairs) {
+Index count_unpaired(const solver::Eigenpairs& pairs) {
   const Dense u = replicate(pairs.vectors);
   const auto are_conjugate = [&](Index j, Index k) {
     return pairs.values[j] == std::conj(pairs.values[k]) &&
@@ -54,7 +54,7 @@ Index count_unpaired(const Eigenpairs& pairs) {
             std::ranges::equal(u.view().column(j), u.view().column(k),
                                [](Complex x, Complex y) { return x == std::conj(y); }));
   };
-  const std::vector<Index> all = indices_of({0, std::ssize(pairs.values)});
+  const std::vector<Index> all = matrix::indices_of({0, std::ssize(pairs.values)});
   return std::ranges::count_if(all, [&](Index j) {
     return pairs.values[j].imag() == 0
                ? !are_conjugate(j, j)
@@ -62,7 +62,7 @@ Index count_unpaired(const Eigenpairs& pairs) {
   });
 }
 
-Index count_on_cut(const Eigenpairs& pairs) {
+Index count_on_cut(const solver::Eigenpairs& pairs) {
   CHECK(std::ranges::is_sorted(pairs.report.phases));
   const Index count = std::ranges::count(pairs.report.phases, -std::numbers::pi);
   CHECK(count == std::ranges::count_if(pairs.values,
@@ -82,8 +82,9 @@ TEST_CASE("degenerate levels of a complex symmetric matrix have real vectors") {
       });
       for (const Refine refine : {Refine::window, Refine::full}) {
         CAPTURE(n, width, refine);
-        const Eigenpairs pairs = diagonalize(a.clone(), {.seed = 1, .refine = refine});
-        CHECK(is_real(pairs.vectors.local()));
+        const solver::Eigenpairs pairs =
+            solver::diagonalize(a.clone(), {.seed = 1, .refine = refine});
+        CHECK(linalg::is_real(pairs.vectors.local()));
         check_errors(a, pairs);
       }
     }
@@ -100,14 +101,14 @@ TEST_CASE("a real matrix has exact conjugate pairs, and real vectors for its rea
       for (const auto& angle : angles) {
         CAPTURE(n, count, angle(1));
         const Matrix a = rotations(bases.orthogonal, count, angle);
-        const Eigenpairs pairs = diagonalize(a.clone(), {.seed = 1});
+        const solver::Eigenpairs pairs = solver::diagonalize(a.clone(), {.seed = 1});
         CHECK(count_unpaired(pairs) == 0);
         check_errors(a, pairs);
         CHECK(count_on_cut(pairs) == n - 2 * count - ((n + 2) / 3 - (2 * count + 2) / 3));
       }
     }
     const Matrix a = rotations(bases.orthogonal, n / 3, angles[0]);
-    CHECK(count_unpaired(diagonalize(a.clone(), {.seed = 1, .values_only = true})) == 0);
+    CHECK(count_unpaired(solver::diagonalize(a.clone(), {.seed = 1, .values_only = true})) == 0);
   }
 }
 
@@ -120,7 +121,8 @@ TEST_CASE("all copies of -1 are on one side of the cut, also with noise") {
     add_noise(a, noise, 3);
     for (const bool values_only : {false, true}) {
       CAPTURE(noise, values_only);
-      CHECK(count_on_cut(diagonalize(a.clone(), {.seed = 1, .values_only = values_only})) == 66);
+      CHECK(count_on_cut(solver::diagonalize(a.clone(), {.seed = 1, .values_only = values_only})) ==
+            66);
     }
   }
 }
@@ -129,33 +131,36 @@ TEST_CASE("stored eigenpairs with a split level are brought to the present form"
   const Bases bases{grid_for(3), 12, 4};
   const auto level = [](Index k) { return k < 4 ? -1 : std::polar(1.0, static_cast<double>(k)); };
   const Matrix a = with_levels(bases.unitary, level);
-  Eigenpairs pairs = diagonalize(a.clone(), {.seed = 1});
-  std::vector<Index> order = indices_of({0, 12});
+  solver::Eigenpairs pairs = solver::diagonalize(a.clone(), {.seed = 1});
+  std::vector<Index> order = matrix::indices_of({0, 12});
   std::rotate(order.begin(), order.begin() + 1, order.end());
-  reorder_columns(pairs.vectors, order);
+  matrix::reorder_columns(pairs.vectors, order);
   std::rotate(pairs.values.begin(), pairs.values.begin() + 1, pairs.values.end());
   pairs.values.back().imag(-3e-14);
-  REQUIRE(bring_to_present_form(pairs));
+  REQUIRE(workflow::bring_to_present_form(pairs));
   CHECK(count_on_cut(pairs) == 4);
   check_errors(a, pairs);
 
-  Eigenpairs symmetric = diagonalize(with_levels(bases.orthogonal, level), {.seed = 1});
-  CHECK(bring_to_present_form(symmetric));
-  scale_columns(symmetric.vectors, std::vector(12, Complex{0, 1}));
-  CHECK_FALSE(bring_to_present_form(symmetric));
+  solver::Eigenpairs symmetric =
+      solver::diagonalize(with_levels(bases.orthogonal, level), {.seed = 1});
+  CHECK(workflow::bring_to_present_form(symmetric));
+  matrix::scale_columns(symmetric.vectors, std::vector(12, Complex{0, 1}));
+  CHECK_FALSE(workflow::bring_to_present_form(symmetric));
 }
 
 TEST_CASE("a cluster of nearly all columns is solved in the memory that is reserved") {
   constexpr Index n = 200;
   const Bases bases{grid_for(0), n, 5};
-  const StoredOperator a{with_levels(bases.unitary, [](Index k) {
+  const basis::StoredOperator a{with_levels(bases.unitary, [](Index k) {
     return Complex{k == 0 ? -20.0 : 1.0, std::sin(static_cast<double>(k))};
   })};
   const Options options{.seed = 1, .mu = Coefficients{1, 0}};
-  const double least = choose_route(a.facts(), options, resources_on(a.grid(), 0)).reserved_bytes;
-  const Route route = choose_route(a.facts(), options, resources_on(a.grid(), least + 1));
+  const double least =
+      solver::choose_route(a.facts(), options, solver::resources_on(a.grid(), 0)).reserved_bytes;
+  const solver::Route route =
+      solver::choose_route(a.facts(), options, solver::resources_on(a.grid(), least + 1));
   REQUIRE(route.fits());
-  check_errors(*a.stored(), diagonalize(a, options, route, {}));
+  check_errors(*a.stored(), solver::diagonalize(a, options, route, {}));
 }
 
 }  // namespace randdiag::testing

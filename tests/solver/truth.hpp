@@ -8,7 +8,7 @@ namespace randdiag::testing {
 
 /// The errors of eigenpairs, from whole matrices and none of the solver's own checks.
 struct TrueErrors {
-  TrueErrors(const Dense& a, const Eigenpairs& pairs) {
+  TrueErrors(const Dense& a, const solver::Eigenpairs& pairs) {
     const Dense u = replicate(pairs.vectors);
     if (world().is_root()) measure(a, u, pairs.values);
     world().broadcast(*this);
@@ -26,8 +26,9 @@ struct TrueErrors {
 
  private:
   void measure(const Dense& a, const Dense& u, const std::vector<Complex>& values) {
-    const Dense b = product(Op::adjoint, u, Op::none, product(Op::none, a, Op::none, u));
-    const Dense gram = product(Op::adjoint, u, Op::none, u);
+    const Dense b =
+        linalg::product(Op::adjoint, u, Op::none, linalg::product(Op::none, a, Op::none, u));
+    const Dense gram = linalg::product(Op::adjoint, u, Op::none, u);
     const auto add = [](double& total, Complex term) { total = std::hypot(total, std::abs(term)); };
     for (Index j = 0; j < a.rows(); ++j) {
       for (Index i = 0; i < a.rows(); ++i) {

@@ -36,8 +36,8 @@ std::vector<Complex> draw(const Bases& bases, const Rule& rule) {
 
 Sample in_basis(const Matrix& q, std::vector<Complex> values) {
   Matrix scaled = q.clone();
-  scale_columns(scaled, values);
-  return {product(Op::none, scaled, Op::adjoint, q), std::move(values)};
+  matrix::scale_columns(scaled, values);
+  return {linalg::product(Op::none, scaled, Op::adjoint, q), std::move(values)};
 }
 
 Family spectrum(std::string name, const Rule& rule) {
@@ -65,8 +65,9 @@ Family real_pairs(std::string name, const Rule& rule) {
       return row / 2 == column / 2 ? values[row].imag() : 0;
     });
     const Matrix& q = bases.orthogonal;
-    return Sample{product(Op::none, product(Op::none, q, Op::none, blocks), Op::adjoint, q),
-                  values};
+    return Sample{
+        linalg::product(Op::none, linalg::product(Op::none, q, Op::none, blocks), Op::adjoint, q),
+        values};
   };
   return {std::move(name), sample};
 }
@@ -162,8 +163,9 @@ std::vector<Family> make_families() {
 #undef RULE
 
 Matrix random_orthogonal(const Grid& grid, Index n, std::uint64_t seed) {
-  Matrix q = to_complex(real_part(gaussian_matrix(grid, n, n, {seed}, "orthogonal")));
-  orthogonalize(q);
+  Matrix q = matrix::to_complex(
+      matrix::real_part(matrix::gaussian_matrix(grid, n, n, {seed}, "orthogonal")));
+  linalg::orthogonalize(q);
   return q;
 }
 
@@ -171,7 +173,7 @@ Matrix random_orthogonal(const Grid& grid, Index n, std::uint64_t seed) {
 
 Bases::Bases(const Grid& grid, Index n, std::uint64_t sample_seed)
     : seed{sample_seed},
-      unitary{haar_matrix(grid, {.size = n, .seed = seed})},
+      unitary{models::haar_matrix(grid, {.size = n, .seed = seed})},
       orthogonal{random_orthogonal(grid, n, seed)} {}
 
 const std::vector<Family>& hard_families() {
@@ -186,8 +188,10 @@ const Family& hard_family(const std::string& name) {
 }
 
 double add_noise(Matrix& matrix, double relative_size, std::uint64_t seed) {
-  Matrix noise = gaussian_matrix(matrix.grid(), matrix.rows(), matrix.rows(), {seed}, "noise");
-  const double scale = relative_size * frobenius_norm(matrix) / frobenius_norm(noise);
+  Matrix noise =
+      matrix::gaussian_matrix(matrix.grid(), matrix.rows(), matrix.rows(), {seed}, "noise");
+  const double scale =
+      relative_size * linalg::frobenius_norm(matrix) / linalg::frobenius_norm(noise);
   // Volatile, so that no optimizer can drop the round trip through float.
   const auto single = [](double value) -> double {
     const volatile auto rounded = static_cast<float>(value);
@@ -200,7 +204,7 @@ double add_noise(Matrix& matrix, double relative_size, std::uint64_t seed) {
         scale > 0 ? scale * change : Complex{single(entry.real()), single(entry.imag())} - entry;
     entry += change;
   }
-  return frobenius_norm(noise);
+  return linalg::frobenius_norm(noise);
 }
 
 double spectrum_distance(std::vector<Complex> found, const std::vector<Complex>& expected) {

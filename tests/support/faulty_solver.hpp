@@ -10,25 +10,30 @@ namespace randdiag::testing {
 enum class Fault { throws, wrong_value, nan_value, wrong_entry, nan_entry, repeated_vector };
 
 /// Passes for ELPA's two-stage solver, and spoils a right result on one rank.
-class FaultySolver final : public HermitianSolver {
+class FaultySolver final : public hermitian::HermitianSolver {
  public:
   explicit FaultySolver(Fault fault) : fault_{fault} {}
 
   [[nodiscard]] Backend backend() const override { return Backend::elpa2; }
-  [[nodiscard]] BackendFit fit(const HermitianProblem&) const override { return {true, 3, 0}; }
-  [[nodiscard]] HermitianEigenpairs<Complex> solve(Matrix m, bool with_vectors) const override {
+  [[nodiscard]] hermitian::BackendFit fit(const hermitian::HermitianProblem&) const override {
+    return {true, 3, 0};
+  }
+  [[nodiscard]] hermitian::HermitianEigenpairs<Complex> solve(Matrix m,
+                                                              bool with_vectors) const override {
     return spoiled(std::move(m), with_vectors);
   }
-  [[nodiscard]] HermitianEigenpairs<double> solve(RealMatrix m, bool with_vectors) const override {
+  [[nodiscard]] hermitian::HermitianEigenpairs<double> solve(matrix::RealMatrix m,
+                                                             bool with_vectors) const override {
     return spoiled(std::move(m), with_vectors);
   }
 
  private:
   template <class T>
-  [[nodiscard]] HermitianEigenpairs<T> spoiled(DistributedMatrix<T> m, bool with_vectors) const {
+  [[nodiscard]] hermitian::HermitianEigenpairs<T> spoiled(matrix::DistributedMatrix<T> m,
+                                                          bool with_vectors) const {
     if (fault_ == Fault::throws) throw Error{Failure::internal, "status 7"};
-    HermitianEigenpairs<T> result =
-        solver_for(Backend::scalapack).solve(std::move(m), with_vectors);
+    hermitian::HermitianEigenpairs<T> result =
+        hermitian::solver_for(Backend::scalapack).solve(std::move(m), with_vectors);
     if (fault_ == Fault::wrong_value) result.values.back() += 1e-6;
     if (fault_ == Fault::nan_value) result.values.back() = NAN;
     const View<T> local = result.vectors.local();

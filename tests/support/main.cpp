@@ -25,7 +25,7 @@ void fail_if_unfinished() {
 }  // namespace
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
-  const randdiag::MpiSession mpi;
+  const randdiag::parallel::MpiSession mpi;
   std::atexit(fail_if_unfinished);
   const randdiag::Communicator world{MPI_COMM_WORLD};
   Catch::Session session;

@@ -16,7 +16,8 @@ namespace {
 using Words = std::vector<std::string>;
 
 Words symmetries_of(Matrix a) {
-  const auto warning = symmetry_warning(StoredOperator{std::move(a)}, 1e-15, {.levels = true});
+  const auto warning =
+      symmetry::symmetry_warning(basis::StoredOperator{std::move(a)}, 1e-15, {.levels = true});
   if (!warning) return {};
   const std::size_t start = std::string{"the matrix "}.size();
   return {warning->substr(start, warning->find(':') - start)};
@@ -24,18 +25,19 @@ Words symmetries_of(Matrix a) {
 
 std::vector<Index> block_sizes(const Operator& a, double negligible) {
   std::vector<Index> sizes;
-  for (const auto& block : blocks_of(a, negligible)) sizes.push_back(std::ssize(block));
+  for (const auto& block : symmetry::blocks_of(a, negligible)) sizes.push_back(std::ssize(block));
   std::ranges::sort(sizes, std::greater{});
   return sizes;
 }
 
 Index dimension_of(int sites, const std::string& text) {
-  return sector_basis(Basis::spins(sites), SectorChoice::read({"sector", text})).size();
+  return symmetry::sector_basis(Basis::spins(sites), symmetry::SectorChoice::read({"sector", text}))
+      .size();
 }
 
 /// The symmetries found in a random matrix on four sites that `move` leaves unchanged.
 Words symmetries_under(const Grid& grid, const std::function<Index(Index)>& move) {
-  const Dense random = replicate(gaussian_matrix(grid, 16, 16, {}, "entries"));
+  const Dense random = replicate(matrix::gaussian_matrix(grid, 16, 16, {}, "entries"));
   Matrix a{grid, 16, 16};
   a.for_each([&](Index row, Index column, Complex& entry) {
     for (int step = 0; step < 4; ++step, row = move(row), column = move(column)) {
@@ -54,7 +56,7 @@ TEST_CASE("blocks are found along thin paths that cross all ranks") {
   for (Index k = 1; k < n; ++k) paths(order[k - 1], order[k]) = k == 60 || k == 100 ? 1e-16 : 1e-3;
   for (const Grid& grid : all_grids(3)) {
     INFO(describe(grid));
-    const StoredOperator a{distribute(grid, paths)};
+    const basis::StoredOperator a{distribute(grid, paths)};
     CHECK(block_sizes(a, 1e-14) == std::vector<Index>{60, 40, 1});
     CHECK(block_sizes(a, 0) == std::vector<Index>{n});
   }
@@ -69,8 +71,9 @@ TEST_CASE("sectors have their known dimensions") {
   CHECK(dimension_of(20, "blockade=periodic") == 15127);
   CHECK(dimension_of(62, "particles=2") == 62 * 61 / 2);
   // The central trinomial coefficient.
-  const SectorChoice neutral = SectorChoice::read({"sector", "magnetization=0"});
-  CHECK(sector_basis(Basis::chain(std::vector(6, 3)), neutral).size() == 141);
+  const symmetry::SectorChoice neutral =
+      symmetry::SectorChoice::read({"sector", "magnetization=0"});
+  CHECK(symmetry::sector_basis(Basis::chain(std::vector(6, 3)), neutral).size() == 141);
 }
 
 TEST_CASE("each symmetry is named, and none is made up") {
@@ -87,7 +90,7 @@ TEST_CASE("each symmetry is named, and none is made up") {
             return (i & 1) * 8 + (i & 2) * 2 + (i & 4) / 2 + (i & 8) / 8;
           }) == Words{"commutes with the reflection of the chain"});
 
-    Matrix conserving = gaussian_matrix(grid, 16, 16, {}, "entries");
+    Matrix conserving = matrix::gaussian_matrix(grid, 16, 16, {}, "entries");
     conserving.for_each([](std::uint64_t row, std::uint64_t column, Complex& entry) {
       if (std::popcount(row) != std::popcount(column)) entry = 0;
     });

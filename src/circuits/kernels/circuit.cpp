@@ -9,7 +9,7 @@
 #include "circuits/bits.hpp"
 #include "linalg/workers.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // A longer search would make a deep circuit's set-up quadratic.
@@ -74,8 +74,8 @@ Pass next_pass(Sweeps& waiting, Index all_bits, const StepperTuning& tuning) {
 }
 
 /// Shows the block in runs of consecutive rows.
-void show(RowBlock block, std::span<const StateRow> rows, int thread,
-          const Stepper::Visitor& visit) {
+void show(RowBlock block, std::span<const basis::StateRow> rows, int thread,
+          const basis::Stepper::Visitor& visit) {
   const Index length = ~block.bits & (block.bits + 1);
   Index rest = 0;
   do {
@@ -84,7 +84,7 @@ void show(RowBlock block, std::span<const StateRow> rows, int thread,
   } while (rest != 0);
 }
 
-void run_pass(const Pass& pass, const Tile& tile, const Stepper::Visitor& visit) {
+void run_pass(const Pass& pass, const Tile& tile, const basis::Stepper::Visitor& visit) {
   const Index outer_bits = (std::ssize(tile.rows) - 1) & ~pass.bits;
   tile.pool->share(count_within(outer_bits), [&](Range blocks, int thread) {
     Index origin = nth_within(blocks.first, outer_bits);
@@ -100,7 +100,7 @@ void run_pass(const Pass& pass, const Tile& tile, const Stepper::Visitor& visit)
   });
 }
 
-class CircuitStepper final : public Stepper {
+class CircuitStepper final : public basis::Stepper {
  public:
   CircuitStepper(std::span<const CompiledFactor> factors, Index size, const StepperTuning& tuning)
       : tile_{.width = tuning.width} {
@@ -119,7 +119,8 @@ class CircuitStepper final : public Stepper {
     finish_sweeps();
   }
 
-  void step(std::span<StateRow> states, ThreadPool& pool, const Visitor& visit) override {
+  void step(std::span<basis::StateRow> states, parallel::ThreadPool& pool,
+            const Visitor& visit) override {
     tile_.rows = states;
     tile_.pool = &pool;
     if (stages_.empty() || !std::holds_alternative<Pass>(stages_.front())) {
@@ -154,29 +155,29 @@ std::optional<Circuit> Circuit::of(std::span<const Factor> factors, const Basis&
   return circuit;
 }
 
-std::unique_ptr<Stepper> Circuit::stepper(const StepperTuning& tuning) const {
+std::unique_ptr<basis::Stepper> Circuit::stepper(const StepperTuning& tuning) const {
   return std::make_unique<CircuitStepper>(factors_, size_, tuning);
 }
 
 void Circuit::apply(View<Complex> columns) const {
-  constexpr Index width = StateRow::width;
+  constexpr Index width = basis::StateRow::width;
   // Gates alone take too little time to repay the start of threads.
   const bool is_slow = std::ranges::any_of(factors_, &CompiledFactor::is_series);
   const Index workers =
-      std::min<Index>(is_slow ? worker_count() : 1, ceil_divide(columns.columns, width));
+      std::min<Index>(is_slow ? linalg::worker_count() : 1, ceil_divide(columns.columns, width));
   const auto apply_share = [&](Index worker, int /*thread*/) {
     CircuitStepper stepper{factors_, size_, {.three_products = false}};
-    std::vector<StateRow> rows(size_);
-    ThreadPool alone;
+    std::vector<basis::StateRow> rows(size_);
+    parallel::ThreadPool alone;
     for (Index first = worker * width; first < columns.columns; first += workers * width) {
       const auto some = columns.column_range({first, std::min(width, columns.columns - first)});
-      copy_lanes(some, rows);
-      stepper.step(rows, alone, Stepper::visit_nothing);
-      copy_lanes(rows, some);
+      basis::copy_lanes(some, rows);
+      stepper.step(rows, alone, basis::Stepper::visit_nothing);
+      basis::copy_lanes(rows, some);
     }
   };
   if (workers == 1) apply_share(0, 0);
-  if (workers > 1) parallel_for(workers, apply_share);
+  if (workers > 1) linalg::parallel_for(workers, apply_share);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -7,7 +7,7 @@
 
 #include "circuits/kernels/kernels.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 struct StepperTuning {
   VectorWidth width = vector_widths().back();
@@ -32,11 +32,11 @@ class Circuit {
   /// columns ← U·columns, for whole columns.
   void apply(View<Complex> columns) const;
   /// For a long series of steps. It borrows the circuit.
-  [[nodiscard]] std::unique_ptr<Stepper> stepper(const StepperTuning& tuning = {}) const;
+  [[nodiscard]] std::unique_ptr<basis::Stepper> stepper(const StepperTuning& tuning = {}) const;
 
  private:
   Index size_ = 0;
   std::vector<CompiledFactor> factors_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

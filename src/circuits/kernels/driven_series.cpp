@@ -9,7 +9,7 @@
 #include "circuits/kernels/row_product.hpp"
 #include "circuits/polynomial_fit.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 /// The latest ψ, and the φ of this order and the next, in a tile's work space.
@@ -24,14 +24,16 @@ class TaylorTerms {
       : kept_{kept(timeline)},
         // Room for a last whole band, and an offset that keeps the slots in different cache sets.
         stride_{ceil_divide(std::ssize(tile.rows), band) * band + 5} {
-    StateRow* const space = tile.work_space(slots(timeline) * stride_);
+    basis::StateRow* const space = tile.work_space(slots(timeline) * stride_);
     for (Index m = 0; m < kept_; ++m) latest_[m] = space + m * stride_;
     mixed_ = space + kept_ * stride_;
   }
 
   /// The newest is 0.
-  [[nodiscard]] RANDDIAG_INLINE StateRow* latest(std::size_t age) const { return latest_[age]; }
-  [[nodiscard]] RANDDIAG_INLINE StateRow* mixed(std::size_t waveform, int order) const {
+  [[nodiscard]] RANDDIAG_INLINE basis::StateRow* latest(std::size_t age) const {
+    return latest_[age];
+  }
+  [[nodiscard]] RANDDIAG_INLINE basis::StateRow* mixed(std::size_t waveform, int order) const {
     return mixed_ + (2 * waveform + order % 2) * stride_;
   }
   /// The oldest term's place becomes the newest's.
@@ -40,8 +42,8 @@ class TaylorTerms {
  private:
   Index kept_;
   Index stride_;
-  std::array<StateRow*, longest_fit> latest_{};
-  StateRow* mixed_ = nullptr;
+  std::array<basis::StateRow*, longest_fit> latest_{};
+  basis::StateRow* mixed_ = nullptr;
 };
 
 /// One order of one piece.
@@ -49,7 +51,7 @@ struct TaylorOrder {
   std::span<const RowProduct> parts;
   const Timeline::Piece& piece;
   const TaylorTerms& terms;
-  std::span<StateRow> state;
+  std::span<basis::StateRow> state;
   int order = 0;
   /// On the state, for order 0.
   Complex phase = 1;
@@ -86,7 +88,7 @@ struct TaylorKernel {
   RANDDIAG_INLINE static void next_term(const TaylorOrder& now, Index first, Index rows, int part,
                                         const typename V::Vector& factor) {
     typename V::Vector sums[band]{};
-    const StateRow* from = now.terms.latest(1);
+    const basis::StateRow* from = now.terms.latest(1);
     std::size_t waveform = 0;
     for (const RowProduct& product : now.parts) {
       if (const auto* paulis = std::get_if<PauliProduct>(&product)) {
@@ -100,8 +102,8 @@ struct TaylorKernel {
       }
       from = now.terms.mixed(waveform++, now.order - 1);
     }
-    StateRow* const term = now.terms.latest(0) + first;
-    StateRow* const state = &now.state[first];
+    basis::StateRow* const term = now.terms.latest(0) + first;
+    basis::StateRow* const state = &now.state[first];
     RANDDIAG_UNROLL
     for (int k = 0; k < band; ++k) {
       const typename V::Vector x = factor * V::swapped(sums[k]);
@@ -117,11 +119,11 @@ struct TaylorKernel {
       const std::size_t count = std::min<std::size_t>(weights.size(), now.order + 1);
       typename V::Vector sums[band]{};
       for (std::size_t m = 0; m < count; ++m) {
-        const StateRow* const term = now.terms.latest(m) + first;
+        const basis::StateRow* const term = now.terms.latest(m) + first;
         RANDDIAG_UNROLL
         for (int k = 0; k < band; ++k) sums[k] += weights[m] * V::load(term[k], part);
       }
-      StateRow* const mixed = now.terms.mixed(waveform++, now.order) + first;
+      basis::StateRow* const mixed = now.terms.mixed(waveform++, now.order) + first;
       RANDDIAG_UNROLL
       for (int k = 0; k < band; ++k) V::store(mixed[k], part, sums[k]);
     }
@@ -150,7 +152,7 @@ double driven_series_cost(const DrivenEvolution& step, double pauli_hops, double
 }
 
 double driven_series_bytes(const DrivenEvolution& step, double rows) {
-  return static_cast<double>(TaylorTerms::slots(*step.timeline)) * sizeof(StateRow) * rows;
+  return static_cast<double>(TaylorTerms::slots(*step.timeline)) * sizeof(basis::StateRow) * rows;
 }
 
 std::optional<CompiledFactor> compile_factor(const DrivenEvolution& step, const Basis& basis) {
@@ -172,4 +174,4 @@ std::optional<CompiledFactor> compile_factor(const DrivenEvolution& step, const 
                         driven_series_bytes(step, rows), true};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -9,7 +9,7 @@
 #include "circuits/kernels/kernels.hpp"
 #include "circuits/kernels/row_product.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // Widens a series' interval, as its recurrence amplifies rounding errors most at the ends.
@@ -36,7 +36,7 @@ std::vector<Complex> chebyshev_weights(long double center, long double radius, d
 
 struct RowPhaseKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const Complex* phases, StateRow* rows, Range some) {
+  RANDDIAG_INLINE static void run(const Complex* phases, basis::StateRow* rows, Range some) {
     for (Index row = some.first; row < some.end(); ++row) {
       for (int part = 0; part < V::parts; ++part) {
         V::store(rows[row], part, V::times(phases[row], V::load(rows[row], part)));
@@ -49,7 +49,7 @@ struct RowPhaseKernel {
 struct RotationKernel {
   template <class V>
   RANDDIAG_INLINE static void run(const PauliString& pauli, double cosine, Complex sine,
-                                  std::span<StateRow> rows, Range pairs) {
+                                  std::span<basis::StateRow> rows, Range pairs) {
     const Index flips = pauli.flips();
     const Index signs = pauli.signs();
     const Index others = (std::ssize(rows) - 1) & ~(flips & -flips);
@@ -72,8 +72,8 @@ struct RotationKernel {
 /// newer ← result, older ← 0, and result ← weight·result.
 struct FirstTermKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(Complex weight, StateRow* newer, StateRow* older,
-                                  StateRow* result, Range rows) {
+  RANDDIAG_INLINE static void run(Complex weight, basis::StateRow* newer, basis::StateRow* older,
+                                  basis::StateRow* result, Range rows) {
     for (Index row = rows.first; row < rows.end(); ++row) {
       for (int part = 0; part < V::parts; ++part) {
         const typename V::Vector x = V::load(result[row], part);
@@ -89,8 +89,8 @@ struct FirstTermKernel {
 struct RecurrenceKernel {
   template <class V, class Form>
   RANDDIAG_INLINE static void run(const Form& form, double factor, Complex weight,
-                                  const StateRow* newer, StateRow* older, StateRow* result,
-                                  Range bands) {
+                                  const basis::StateRow* newer, basis::StateRow* older,
+                                  basis::StateRow* result, Range bands) {
     using Vector = typename V::Vector;
     const auto& hamiltonian = form.rows();
     for (Index number = bands.first; number < bands.end(); ++number) {
@@ -121,9 +121,9 @@ void sum_series(const Form& hamiltonian, double scale, std::span<const Complex> 
                 Tile& tile) {
   constexpr Index at_once = Form::rows_at_once;
   const Index size = std::ssize(tile.rows);
-  StateRow* const result = tile.rows.data();
-  StateRow* older = tile.work_space(2 * size);
-  StateRow* newer = older + size;
+  basis::StateRow* const result = tile.rows.data();
+  basis::StateRow* older = tile.work_space(2 * size);
+  basis::StateRow* newer = older + size;
   tile.pool->share(size / at_once, [&](Range bands, int) {
     run_kernel<FirstTermKernel>(tile.width, weights[0], newer, older, result,
                                 Range{bands.first * at_once, bands.size * at_once});
@@ -190,4 +190,4 @@ std::optional<CompiledFactor> compile_factor(const Evolution& step, const Basis&
   return series_factor(std::move(*block), step.duration);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -5,13 +5,13 @@
 
 #include "circuits/kernels/kernels.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 /// Multiplies the rows at `offsets` by `matrix`, `Outputs` at a time. `before` is work space.
 template <class V, int Outputs, class Offset>
 RANDDIAG_INLINE void mix_rows_by(View<const Complex> matrix, const Offset* offsets,
-                                 StateRow* before, StateRow* rows) {
+                                 basis::StateRow* before, basis::StateRow* rows) {
   for (Index j = 0; j < matrix.rows; ++j) {
     for (int part = 0; part < V::parts; ++part) {
       V::store(before[j], part, V::load(rows[offsets[j]], part));
@@ -32,8 +32,8 @@ RANDDIAG_INLINE void mix_rows_by(View<const Complex> matrix, const Offset* offse
 }
 
 template <class V, class Offset>
-RANDDIAG_INLINE void mix_rows(View<const Complex> matrix, const Offset* offsets, StateRow* before,
-                              StateRow* rows) {
+RANDDIAG_INLINE void mix_rows(View<const Complex> matrix, const Offset* offsets,
+                              basis::StateRow* before, basis::StateRow* rows) {
   if (matrix.rows % 8 == 0) return mix_rows_by<V, 8>(matrix, offsets, before, rows);
   if (matrix.rows % 3 == 0) return mix_rows_by<V, 3>(matrix, offsets, before, rows);
   if (matrix.rows % 4 == 0) return mix_rows_by<V, 4>(matrix, offsets, before, rows);
@@ -50,8 +50,8 @@ struct DenseGate {
   std::vector<Index> right;
 
   template <class V>
-  RANDDIAG_INLINE static void run(const DenseGate& own, Range starts, StateRow* before,
-                                  StateRow* rows) {
+  RANDDIAG_INLINE static void run(const DenseGate& own, Range starts, basis::StateRow* before,
+                                  basis::StateRow* rows) {
     const View<const Complex> matrix = own.gate.matrix();
     const Index length = std::ssize(own.right);
     for (Index i = starts.first / length; i * length < starts.end(); ++i) {
@@ -63,7 +63,7 @@ struct DenseGate {
   }
 
   void operator()(Tile& tile) const {
-    StateRow* const space = tile.work_space(tile.pool->size() * gate.dimension());
+    basis::StateRow* const space = tile.work_space(tile.pool->size() * gate.dimension());
     tile.pool->share(std::ssize(left) * std::ssize(right), [&](Range starts, int thread) {
       run_kernel<DenseGate>(tile.width, *this, starts, space + thread * gate.dimension(),
                             tile.rows.data());
@@ -84,7 +84,7 @@ struct GateBlock {
 };
 
 template <class V, int Size>
-RANDDIAG_INLINE void mix_small_tuples(const GateBlock& block, Range tuples, StateRow* rows) {
+RANDDIAG_INLINE void mix_small_tuples(const GateBlock& block, Range tuples, basis::StateRow* rows) {
   double real[Size * Size];
   typename V::Vector imaginary[Size * Size];
   RANDDIAG_UNROLL
@@ -94,7 +94,7 @@ RANDDIAG_INLINE void mix_small_tuples(const GateBlock& block, Range tuples, Stat
   }
   const std::int32_t* const end = block.rows.data() + Size * tuples.end();
   for (const std::int32_t* at = block.rows.data() + Size * tuples.first; at != end; at += Size) {
-    StateRow* tuple[Size];
+    basis::StateRow* tuple[Size];
     RANDDIAG_UNROLL
     for (int j = 0; j < Size; ++j) tuple[j] = rows + at[j];
     for (int part = 0; part < V::parts; ++part) {
@@ -116,8 +116,8 @@ RANDDIAG_INLINE void mix_small_tuples(const GateBlock& block, Range tuples, Stat
 
 struct TupleKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const GateBlock& block, Range tuples, StateRow* rows,
-                                  StateRow* before) {
+  RANDDIAG_INLINE static void run(const GateBlock& block, Range tuples, basis::StateRow* rows,
+                                  basis::StateRow* before) {
     if (block.size == 1) return mix_small_tuples<V, 1>(block, tuples, rows);
     if (block.size == 2) return mix_small_tuples<V, 2>(block, tuples, rows);
     if (block.size == 3) return mix_small_tuples<V, 3>(block, tuples, rows);
@@ -198,7 +198,7 @@ std::optional<CompiledFactor> sector_gate(const Gate& gate, const Basis& basis) 
   }
   auto kernel = [blocks = std::move(blocks), dimension = gate.dimension()](Tile& tile) {
     const Index threads = tile.pool->size();
-    StateRow* const space = tile.work_space(threads * dimension);
+    basis::StateRow* const space = tile.work_space(threads * dimension);
     tile.pool->share(threads, [&](Range own, int thread) {
       for (const GateBlock& block : blocks) {
         const Range tuples = share_of({0, block.tuples()}, own.first, threads);
@@ -233,4 +233,4 @@ std::optional<CompiledFactor> compile_factor(const Gate& gate, const Basis& basi
                                   states_on(std::span{others}.subspan(half), basis)}};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -11,18 +11,18 @@
 #include "parallel/thread_pool.hpp"
 
 // What applies each kind of factor to the rows of a basis.
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// A few whole columns, stored row by row. A gate on any site is then plain vector arithmetic, and
 /// a tile of 12 sites is 256 KiB.
 struct Tile {
-  std::span<StateRow> rows;
-  ThreadPool* pool = nullptr;
+  std::span<basis::StateRow> rows;
+  parallel::ThreadPool* pool = nullptr;
   VectorWidth width = VectorWidth::portable;
-  std::vector<StateRow> spare;
+  std::vector<basis::StateRow> spare;
 
   /// Work space of at least so many rows, which the next kernel overwrites.
-  StateRow* work_space(Index count) {
+  basis::StateRow* work_space(Index count) {
     if (std::ssize(spare) < count) spare.resize(count);
     return spare.data();
   }
@@ -56,4 +56,4 @@ double driven_series_cost(const DrivenEvolution& step, double pauli_hops, double
 /// Of its work space.
 double driven_series_bytes(const DrivenEvolution& step, double rows);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 /// The strings of the sum that are imaginary, or those that are real.
@@ -39,4 +39,4 @@ RowProduct row_product(HamiltonianBlock block, long double center) {
                       hops_of(block.strings, false), hops_of(block.strings, true)};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -10,7 +10,7 @@
 
 // Two forms of H − center, for the kernels that multiply states by it. The rows() of each add to
 // `sums` one part of rows_at_once rows of the product, from row `first` on.
-namespace randdiag {
+namespace randdiag::circuits {
 
 // Rows are summed side by side, so that no addition waits for the one before it.
 inline constexpr int band = 8;
@@ -45,7 +45,7 @@ struct Hops {
 };
 
 template <class V>
-RANDDIAG_INLINE void add_hops(const Hops& hops, Index first, int part, const StateRow* from,
+RANDDIAG_INLINE void add_hops(const Hops& hops, Index first, int part, const basis::StateRow* from,
                               typename V::Vector* sums) {
   for (const Hop& hop : hops.near) {
     const std::array<double, band>& amplitudes = hop.amplitudes[hop.variant(first)];
@@ -56,7 +56,7 @@ RANDDIAG_INLINE void add_hops(const Hops& hops, Index first, int part, const Sta
   for (const Hop& hop : hops.far) {
     const double amplitude = hop.amplitudes[hop.variant(first)][0];
     if (amplitude == 0) continue;  // As for XX + YY on parallel spins.
-    const StateRow* const source = from + (first ^ hop.flips);
+    const basis::StateRow* const source = from + (first ^ hop.flips);
     RANDDIAG_UNROLL
     for (int k = 0; k < band; ++k) sums[k] += amplitude * V::load(source[k], part);
   }
@@ -67,7 +67,7 @@ struct PauliProduct {
   static constexpr int rows_at_once = band;
 
   template <class V>
-  RANDDIAG_INLINE void add_rows(const StateRow* from, Index first, int part,
+  RANDDIAG_INLINE void add_rows(const basis::StateRow* from, Index first, int part,
                                 typename V::Vector* sums) const {
     if (!imaginary_hops.near.empty() || !imaginary_hops.far.empty()) {
       RANDDIAG_UNROLL
@@ -103,7 +103,7 @@ struct SparseProduct {
     const Complex* entries;
 
     template <class V>
-    RANDDIAG_INLINE void add_rows(const StateRow* from, Index first, int part,
+    RANDDIAG_INLINE void add_rows(const basis::StateRow* from, Index first, int part,
                                   typename V::Vector* sums) const {
       typename V::Vector real = diagonal[first] * V::load(from[first], part);
       typename V::Vector imaginary{};
@@ -128,4 +128,4 @@ using RowProduct = std::variant<PauliProduct, SparseProduct>;
 
 RowProduct row_product(HamiltonianBlock block, long double center);
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

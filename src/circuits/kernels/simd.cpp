@@ -1,6 +1,6 @@
 #include "circuits/kernels/simd.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 const std::vector<VectorWidth>& vector_widths() {
   static const std::vector<VectorWidth> widths = [] {
@@ -16,4 +16,4 @@ const std::vector<VectorWidth>& vector_widths() {
   return widths;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

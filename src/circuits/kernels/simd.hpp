@@ -14,7 +14,7 @@
 // No vector crosses a call that is left after inlining.
 #pragma GCC diagnostic ignored "-Wpsabi"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 enum class VectorWidth { portable, avx2, avx512 };
 
@@ -27,18 +27,18 @@ struct Simd {
   using Vector = Doubles;
   static constexpr int doubles = sizeof(Vector) / sizeof(double);
   /// The vectors in a row.
-  static constexpr int parts = sizeof(StateRow) / sizeof(Vector);
+  static constexpr int parts = sizeof(basis::StateRow) / sizeof(Vector);
 
-  RANDDIAG_INLINE static Vector load(const StateRow& row, int part) {
+  RANDDIAG_INLINE static Vector load(const basis::StateRow& row, int part) {
     Vector x;
     __builtin_memcpy(&x, reinterpret_cast<const Vector*>(&row) + part, sizeof x);
     return x;
   }
   /// For a vector with several uses, for each of which GCC would otherwise read it again.
-  RANDDIAG_INLINE static Vector load_once(const StateRow& row, int part) {
+  RANDDIAG_INLINE static Vector load_once(const basis::StateRow& row, int part) {
     return reinterpret_cast<const volatile Vector*>(&row)[part];
   }
-  RANDDIAG_INLINE static void store(StateRow& row, int part, const Vector& x) {
+  RANDDIAG_INLINE static void store(basis::StateRow& row, int part, const Vector& x) {
     __builtin_memcpy(reinterpret_cast<Vector*>(&row) + part, &x, sizeof x);
   }
 
@@ -116,4 +116,4 @@ void run_kernel([[maybe_unused]] VectorWidth width, const Arguments&... argument
   Kernel::template run<Simd<TwoDoubles>>(arguments...);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -5,7 +5,7 @@
 
 #include "circuits/bits.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 namespace {
 
 // Below this, a product of tangents could overflow.
@@ -159,7 +159,7 @@ struct Kicks {
 };
 
 template <class V, class Mixer, bool HasPhases>
-RANDDIAG_INLINE void sweep_rows(const RowSweep& sweep, StateRow* rows, RowBlock block,
+RANDDIAG_INLINE void sweep_rows(const RowSweep& sweep, basis::StateRow* rows, RowBlock block,
                                 Lookahead* ahead) {
   constexpr int count = 1 << Mixer::sites;
   const Mixer mixer{sweep};
@@ -199,7 +199,7 @@ RANDDIAG_INLINE void sweep_rows(const RowSweep& sweep, StateRow* rows, RowBlock 
 
 struct SweepKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(const RowSweep& sweep, StateRow* rows, RowBlock block,
+  RANDDIAG_INLINE static void run(const RowSweep& sweep, basis::StateRow* rows, RowBlock block,
                                   Lookahead* ahead) {
     switch (sweep.kind) {
       case RowSweep::Kind::phases:
@@ -261,8 +261,9 @@ void RowSweep::use_three_products() {
   }
 }
 
-void RowSweep::apply(StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const {
+void RowSweep::apply(basis::StateRow* rows, RowBlock block, VectorWidth width,
+                     Lookahead& ahead) const {
   run_kernel<SweepKernel>(width, *this, rows, block, &ahead);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

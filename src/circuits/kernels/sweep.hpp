@@ -8,7 +8,7 @@
 #include "circuits/gate.hpp"
 #include "circuits/kernels/simd.hpp"
 
-namespace randdiag {
+namespace randdiag::circuits {
 
 /// The rows whose indices differ from `origin` only in `bits`, which are clear in `origin`.
 struct RowBlock {
@@ -49,7 +49,7 @@ struct RowSweep {
   /// is a fifth faster and as near to unitary, but with about half as much rounding noise again.
   void use_three_products();
   /// Requires that the block has the bits of flips().
-  void apply(StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const;
+  void apply(basis::StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const;
 
   Kind kind = Kind::phases;
   int sites = 0;
@@ -62,7 +62,7 @@ struct RowSweep {
   double cosines = 1;
   std::shared_ptr<const std::vector<Complex>> phases;
   /// For three products: pairs of real factors, repeated along a row.
-  std::vector<StateRow> factors;
+  std::vector<basis::StateRow> factors;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::circuits

@@ -13,16 +13,16 @@
 // HDF5 files of named arrays, as h5py reads and writes them. Names may hold groups
 // ("observables/ipr"). Shapes are in C order. T is double, Index or Complex. Only fill_matrix is
 // collective.
-namespace randdiag {
+namespace randdiag::io {
 
-namespace io::h5 {
+namespace h5 {
 class Handle;
 }
 
 class Hdf5Writer {
  public:
   /// Creates or updates the file by `write`, and closes it. Take `path` from StagedOutputs::stage.
-  static void with(const std::filesystem::path& path, io::File::Mode mode,
+  static void with(const std::filesystem::path& path, File::Mode mode,
                    const std::function<void(Hdf5Writer&)>& write);
 
   /// Without a `shape` the array has one dimension.
@@ -35,12 +35,12 @@ class Hdf5Writer {
   void set_integer(const std::string& name, Index value, const std::string& object = "/");
 
  private:
-  Hdf5Writer(const io::File& disk, const io::h5::Handle& file)
+  Hdf5Writer(const File& disk, const h5::Handle& file)
       : disk_{disk}, file_{file}, reserved_{disk.size()} {}
   void reserve(Index bytes);
 
-  const io::File& disk_;
-  const io::h5::Handle& file_;
+  const File& disk_;
+  const h5::Handle& file_;
   Index reserved_;
   Index objects_ = 0;
 };
@@ -50,7 +50,7 @@ class Hdf5Writer {
 void fill_matrix(const std::filesystem::path& path, const std::string& name, Index first,
                  const Matrix& matrix, Range columns);
 
-/// What is missing or damaged is Failure::bad_input, whose message leaves the path to io::about.
+/// What is missing or damaged is Failure::bad_input, whose message leaves the path to about.
 /// Copies share the file.
 class Hdf5Reader {
  public:
@@ -63,7 +63,7 @@ class Hdf5Reader {
   /// An array of any shape, flattened.
   template <class T>
   [[nodiscard]] std::vector<T> read(const std::string& name) const;
-  [[nodiscard]] io::StoredArray matrix(const std::string& name) const;
+  [[nodiscard]] StoredArray matrix(const std::string& name) const;
   /// An attribute, if there is one of this name and kind.
   [[nodiscard]] std::optional<std::string> text(const std::string& name,
                                                 const std::string& object = "/") const;
@@ -71,9 +71,9 @@ class Hdf5Reader {
                                              const std::string& object = "/") const;
 
  private:
-  [[nodiscard]] io::h5::Handle open(const std::string& name) const;
+  [[nodiscard]] h5::Handle open(const std::string& name) const;
 
-  std::shared_ptr<const io::h5::Handle> file_;
+  std::shared_ptr<const h5::Handle> file_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::io

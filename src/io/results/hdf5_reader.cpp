@@ -3,7 +3,7 @@
 #include "io/results/hdf5_file.hpp"
 #include "parallel/memory.hpp"
 
-namespace randdiag {
+namespace randdiag::io {
 
 using namespace io;
 using h5::check;
@@ -46,7 +46,8 @@ std::vector<T> Hdf5Reader::read(const std::string& name) const {
   const h5::Silence silence;
   double count = 1;
   for (const Index extent : shape(name)) count *= static_cast<double>(static_cast<hsize_t>(extent));
-  if (count > 1e6) require_memory(Communicator{MPI_COMM_SELF}, count * sizeof(T), printable(name));
+  if (count > 1e6)
+    parallel::require_memory(Communicator{MPI_COMM_SELF}, count * sizeof(T), printable(name));
   const Handle dataset = open(name);
   const std::optional<h5::Numbers> numbers = h5::numbers_in(dataset);
   if (!numbers || numbers->real == is_complex) {
@@ -80,4 +81,4 @@ std::optional<Index> Hdf5Reader::integer(const std::string& name, const std::str
   return has(object) ? h5::integer_attribute(open(object), name) : std::nullopt;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::io

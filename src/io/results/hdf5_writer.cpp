@@ -6,7 +6,7 @@
 #include "io/results/hdf5_file.hpp"
 #include "matrix/regions.hpp"
 
-namespace randdiag {
+namespace randdiag::io {
 
 using namespace io;
 using h5::check;
@@ -148,8 +148,8 @@ void fill_matrix(const std::filesystem::path& path, const std::string& name, Ind
     file = Handle{H5Fopen(path.c_str(), H5F_ACC_RDWR, access)};
   });
   on_all([&] { dataset = Handle{H5Dopen2(file, name.c_str(), H5P_DEFAULT)}; });
-  for (const Range mine : panel_rounds(ranks, columns, rows.size)) {
-    const LocalMatrix<Complex> panel = fetch(matrix, {rows, mine});
+  for (const Range mine : matrix::panel_rounds(ranks, columns, rows.size)) {
+    const LocalMatrix<Complex> panel = matrix::fetch(matrix, {rows, mine});
     on_all([&] {
       const Handle type = h5::type_of<Complex>();
       const Handle memory = h5::space_of({rows.size, 1});
@@ -168,4 +168,4 @@ void fill_matrix(const std::filesystem::path& path, const std::string& name, Ind
   });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::io

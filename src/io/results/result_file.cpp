@@ -12,7 +12,7 @@
 #include "io/text/fields.hpp"
 #include "matrix/regions.hpp"
 
-namespace randdiag {
+namespace randdiag::io {
 
 using namespace io;
 namespace fs = std::filesystem;
@@ -122,7 +122,7 @@ Matrix read_within(const Sector& sector, const Grid& grid, Range columns,
   for (Index first = 0; first < columns.size; first += width) {
     const Matrix some = read({columns.first + first, std::min(width, columns.size - first)});
     const Range mine = share_of({0, some.columns()}, ranks.rank(), ranks.size());
-    const LocalMatrix<Complex> whole = fetch(some, {{0, some.rows()}, mine});
+    const LocalMatrix<Complex> whole = matrix::fetch(some, {{0, some.rows()}, mine});
     LocalMatrix<Complex> within;
     ranks.agree([&] {
       within = {sector.size, mine.size};
@@ -133,7 +133,7 @@ Matrix read_within(const Sector& sector, const Grid& grid, Range columns,
         for (Index i = 0; i < some.rows(); ++i) outside += std::norm(whole(i, j) - again[i]);
       }
     });
-    store(vectors, {{0, sector.size}, {first + mine.first, mine.size}}, within);
+    matrix::store(vectors, {{0, sector.size}, {first + mine.first, mine.size}}, within);
   }
   outside = std::sqrt(ranks.sum(outside) / static_cast<double>(std::max<Index>(1, columns.size)));
   if (!(outside <= 1e-13)) {
@@ -328,4 +328,4 @@ Matrix ResultFile::eigenvectors(const Grid& grid, Range some) const {
   return read_within(*sector_, grid, columns, read_columns);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::io

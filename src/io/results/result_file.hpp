@@ -13,7 +13,7 @@
 
 // The stored results of docs/results.md. Every call but the accessors is collective, and throws
 // the same error on every rank.
-namespace randdiag {
+namespace randdiag::io {
 
 /// The newest `format` that is read. It is written only where a reader of format 1 would
 /// err: for part of a spectrum, and for sites that it would take for spins.
@@ -30,7 +30,7 @@ struct ResultData {
 };
 
 /// Writes an HDF5 result: the eigenvectors `kept` slice by slice, and then the rest.
-class ResultWriter final : public Sink {
+class ResultWriter final : public basis::Sink {
  public:
   ResultWriter(Communicator ranks, std::filesystem::path path, Basis basis, Range kept = {});
 
@@ -93,8 +93,8 @@ class ResultFile {
   Range kept_;
   Index vector_rows_ = 0;
   std::filesystem::path vectors_path_;
-  std::shared_ptr<const io::File> vectors_file_;
-  std::function<io::StoredArray()> open_vectors_;
+  std::shared_ptr<const File> vectors_file_;
+  std::function<StoredArray()> open_vectors_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::io

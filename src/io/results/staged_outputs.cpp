@@ -17,7 +17,7 @@
 #include "io/hdf5_support.hpp"
 #include "io/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::io {
 
 using namespace io;
 namespace fs = std::filesystem;
@@ -260,4 +260,4 @@ void StagedOutputs::rename_all() {
   for (const Output& output : outputs_) flush_folder(output.target.parent_path());
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::io

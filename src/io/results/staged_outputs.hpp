@@ -7,7 +7,7 @@
 
 #include "parallel/communicator.hpp"
 
-namespace randdiag {
+namespace randdiag::io {
 
 struct OutputFile {
   std::filesystem::path path;
@@ -55,4 +55,4 @@ class StagedOutputs {
   bool replace_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::io

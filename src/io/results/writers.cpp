@@ -9,7 +9,7 @@
 #include "io/results/hdf5_file.hpp"
 #include "matrix/regions.hpp"
 
-namespace randdiag {
+namespace randdiag::io {
 
 using namespace io;
 
@@ -59,8 +59,8 @@ void VectorWriter::take(const Spectrum& spectrum, const Slice& slice) {
   about(path_, [&] {
     std::optional<File> file;
     ranks.agree([&] { file.emplace(path_, File::Mode::update); });
-    for (const Range mine : panel_rounds(ranks, columns, matrix.rows())) {
-      const LocalMatrix<Complex> panel = fetch(matrix, {{0, matrix.rows()}, mine});
+    for (const Range mine : matrix::panel_rounds(ranks, columns, matrix.rows())) {
+      const LocalMatrix<Complex> panel = matrix::fetch(matrix, {{0, matrix.rows()}, mine});
       ranks.agree([&] {
         const Index start = header_bytes_ + (slice.first + mine.first - kept_.first) * column_bytes;
         if (sector == nullptr) return file->write(start, panel.data(), mine.size * column_bytes);
@@ -138,4 +138,4 @@ void write_text(const Communicator& ranks, const std::filesystem::path& path,
   });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::io

@@ -10,7 +10,7 @@
 
 // These write straight to `path`: take it from StagedOutputs::stage. Every call with a matrix or a
 // communicator is collective, and throws the same error on every rank.
-namespace randdiag {
+namespace randdiag::io {
 
 enum class OutputFormat { npy, hdf5, csv };
 
@@ -38,7 +38,7 @@ void require_all_written(Index written, Range kept);
 
 /// Writes the eigenvectors `kept` as one .npy matrix, slice by slice. They are in the whole space,
 /// which has so many `rows`.
-class VectorWriter final : public Sink {
+class VectorWriter final : public basis::Sink {
  public:
   VectorWriter(const Communicator& ranks, std::filesystem::path path, Index rows, Range kept);
 
@@ -60,4 +60,4 @@ void write_eigenvalues(const Communicator& ranks, const std::filesystem::path& p
 void write_text(const Communicator& ranks, const std::filesystem::path& path,
                 std::string_view text);
 
-}  // namespace randdiag
+}  // namespace randdiag::io

@@ -44,7 +44,7 @@ class TextReader {
   void require_little_padding() const;
 
   std::unique_ptr<ByteStream> bytes_;
-  TextDecoder decoder_;
+  models::TextDecoder decoder_;
   std::string buffer_;
   std::size_t unread_ = 0;
   std::string_view piece_;

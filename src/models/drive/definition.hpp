@@ -12,7 +12,7 @@
 #include "models/expression/expression.hpp"
 
 // A drive file as it was written (docs/drives.md), before sites, parameters and seed are chosen.
-namespace randdiag {
+namespace randdiag::models {
 
 struct Distribution {
   /// The arguments are the mean and the deviation; otherwise the bounds of a uniform one.
@@ -55,13 +55,13 @@ struct TermDefinition {
   std::vector<std::string> paulis;
   /// One for each site of the pattern.
   std::vector<SiteOperator> operators;
-  std::optional<FileTerm> file;
+  std::optional<circuits::FileTerm> file;
   SitePattern pattern;
   Quantity coefficient;
   Expression imaginary_part;
   bool with_adjoint = false;
   /// If there is one, it multiplies a coefficient that is constant.
-  std::shared_ptr<const Waveform> waveform;
+  std::shared_ptr<const circuits::Waveform> waveform;
 
   [[nodiscard]] bool mentions_time() const {
     const auto* real = std::get_if<Expression>(&coefficient);
@@ -72,7 +72,7 @@ struct TermDefinition {
 /// It has `terms` or a `file`.
 struct HamiltonianStep {
   std::vector<TermDefinition> terms;
-  std::optional<FileEvolution> file;
+  std::optional<circuits::FileEvolution> file;
   Quantity duration;
 };
 
@@ -114,4 +114,4 @@ ModelFacts describe_drive(const DriveDefinition& drive, const ModelRequest& requ
 inline std::string step_place(std::size_t index) { return "step " + std::to_string(index + 1); }
 inline std::string term_place(std::size_t index) { return "term " + std::to_string(index + 1); }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -6,7 +6,7 @@
 
 #include "models/request.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 constexpr int largest_disorder_index = 1'000'000;
@@ -39,13 +39,13 @@ std::vector<Place> Draws::places_of(const SitePattern& pattern, bool are_distinc
     for (const Expression& site : pattern.sites) {
       first.push_back(evaluate_whole(site, constants_, 0, sites_ - 1));
     }
-    if (are_distinct) require_distinct_sites(first, sites_);
+    if (are_distinct) circuits::require_distinct_sites(first, sites_);
   });
   if (pattern.repeat == Repeat::once) return {first};
 
   const bool is_ring = pattern.repeat == Repeat::periodic;
   const int stride = at(R"("stride")", [&] {
-    const int value = evaluate_whole(pattern.stride, constants_, 1, max_sites);
+    const int value = evaluate_whole(pattern.stride, constants_, 1, circuits::max_sites);
     if (is_ring && sites_ % value != 0)
       reject("{} does not divide a ring of {} sites", value, sites_);
     return value;
@@ -107,4 +107,4 @@ double Draws::draw(bool is_normal, std::array<double, 2> arguments, RandomStream
   return std::fma(width, is_normal ? stream.gaussian() : stream.uniform(), arguments[0]);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -4,7 +4,7 @@
 
 #include "models/drive/definition.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 /// The values of a drive's expressions and distributions in one realization.
 class Draws {
@@ -42,4 +42,4 @@ class Draws {
   bool is_random_ = false;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::models

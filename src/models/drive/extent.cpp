@@ -6,7 +6,7 @@
 #include "models/drive/definition.hpp"
 #include "models/request.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 /// Whether a longer chain would be more than the same drive with idle spins.
@@ -85,4 +85,4 @@ ModelFacts describe_drive(const DriveDefinition& drive, const ModelRequest& requ
   });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

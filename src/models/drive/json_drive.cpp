@@ -7,7 +7,7 @@
 #include "models/drive/gates.hpp"
 #include "models/drive/terms.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 bool depends_on_time(const DriveStep& step, const Scope& scope) {
@@ -47,8 +47,9 @@ double period_of(const DriveDefinition& drive, double elapsed, Draws& draws) {
 
 /// Evaluates, draws and repeats, for the basis and parameters of `facts`, and sets the rest of
 /// them.
-Schedule schedule_of(const DriveDefinition& drive, const ModelRequest& request, ModelFacts& facts) {
-  Schedule schedule{facts.basis};
+circuits::Schedule schedule_of(const DriveDefinition& drive, const ModelRequest& request,
+                               ModelFacts& facts) {
+  circuits::Schedule schedule{facts.basis};
   const Basis& chain = schedule.basis;
   Draws draws{chain, facts.parameters, drive.disorder, request.key};
   TermRealizer realizer{chain, draws};
@@ -74,10 +75,11 @@ Schedule schedule_of(const DriveDefinition& drive, const ModelRequest& request, 
     const double duration = std::min(whole, until - start);
     if (start >= until) return;
     if (sum.file) {
-      schedule.steps.emplace_back(FileEvolution{sum.file->load, duration, sum.file->name});
+      schedule.steps.emplace_back(
+          circuits::FileEvolution{sum.file->load, duration, sum.file->name});
       return;
     }
-    schedule.steps.push_back(at(R"("hamiltonian")", [&]() -> Step {
+    schedule.steps.push_back(at(R"("hamiltonian")", [&]() -> circuits::Step {
       const std::vector<TimedTerm> terms = realizer.copies_of(sum.terms, number, duration);
       if (!is_driven(step)) return constant_evolution(terms, chain, duration);
       auto driven = driven_evolution(terms, chain, {start, duration, tolerance / driven_steps});
@@ -109,7 +111,7 @@ class JsonDrive final : public DriveSource {
  public:
   explicit JsonDrive(DriveDefinition drive) : drive_{std::move(drive)} {}
 
-  Schedule realize(const ModelRequest& request, ModelFacts& facts) const override {
+  circuits::Schedule realize(const ModelRequest& request, ModelFacts& facts) const override {
     facts = describe_drive(drive_, request);
     return at(drive_.path, [&] { return schedule_of(drive_, request, facts); });
   }
@@ -132,4 +134,4 @@ std::shared_ptr<const DriveSource> read_json_drive(const std::string& text, cons
   return std::make_shared<const JsonDrive>(parse_drive(text, path, files));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 constexpr std::size_t deepest_nesting = 16;
@@ -96,4 +96,4 @@ void require_keys_among(const Json& object, const std::vector<std::string>& keys
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -6,7 +6,7 @@
 #include "models/request.hpp"
 
 // JSON as drive files have it. Each call throws Failure::bad_input.
-namespace randdiag {
+namespace randdiag::models {
 
 using Json = nlohmann::json;
 
@@ -38,4 +38,4 @@ auto read_list(const Json& list, std::string_view what, const Read& read) {
   return items;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -5,7 +5,7 @@
 #include "models/drive/json_values.hpp"
 #include "models/drive/site_operators.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 constexpr int drive_format = 1;
@@ -41,7 +41,7 @@ Quantity read_quantity(const Json& value) {
 
 double read_number(const Json& value) {
   if (!value.is_number()) expected("a number", value);
-  return require_moderate(value.get<double>(), "the value");
+  return circuits::require_moderate(value.get<double>(), "the value");
 }
 
 bool read_flag(const Json& value) {
@@ -99,8 +99,8 @@ std::variant<WrittenMatrix, RandomGate> read_gate(const Json& value) {
 GateStep read_gate_step(const Json& step) {
   require_keys_among(step, {"gate", "sites", "repeat", "stride", "description"});
   const SitePattern pattern = read_pattern(step);
-  if (const std::size_t sites = pattern.sites.size(); sites > max_gate_sites) {
-    reject(R"("sites": a gate acts on at most {} sites, not {})", max_gate_sites, sites);
+  if (const std::size_t sites = pattern.sites.size(); sites > circuits::max_gate_sites) {
+    reject(R"("sites": a gate acts on at most {} sites, not {})", circuits::max_gate_sites, sites);
   }
   return {member(step, "gate", read_gate), pattern};
 }
@@ -183,7 +183,7 @@ class StepReader {
         NamedFile{path, step_place(drive_.steps.size()) + ": " + keys, files_.summarize(path)});
   }
 
-  [[nodiscard]] MatrixLoader loader_of(const NamedFile& file) const {
+  [[nodiscard]] circuits::MatrixLoader loader_of(const NamedFile& file) const {
     return [load = files_.load, file, place = drive_.path + ": " + file.place](const Grid& grid) {
       Matrix entries = at(place, [&] { return load(grid, file.path); });
       if (entries.rows() == file.summary.size && entries.columns() == entries.rows())
@@ -192,16 +192,16 @@ class StepReader {
     };
   }
 
-  FileTerm file_term(const Json& name, const std::string& term) {
+  circuits::FileTerm file_term(const Json& name, const std::string& term) {
     const NamedFile& file = add_file(name, fmt::format(R"("hamiltonian": {}: "file")", term));
-    std::shared_ptr<const MatrixProfile>& known = profiles_[file.path];
-    if (!known) known = std::make_shared<const MatrixProfile>(files_.profile(file.path));
+    std::shared_ptr<const circuits::MatrixProfile>& known = profiles_[file.path];
+    if (!known) known = std::make_shared<const circuits::MatrixProfile>(files_.profile(file.path));
     return {loader_of(file), known};
   }
 
   DriveDefinition& drive_;
   const MatrixFiles& files_;
-  std::map<std::string, std::shared_ptr<const MatrixProfile>> profiles_;
+  std::map<std::string, std::shared_ptr<const circuits::MatrixProfile>> profiles_;
 };
 
 /// The object at `key`, if any, as a map from names to what `read` makes of their values.
@@ -261,7 +261,7 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
 
   DriveDefinition drive{.path = path};
   const auto read_length = [](const Json& value) {
-    return evaluate_whole(read_number(value), {}, 1, max_sites);
+    return evaluate_whole(read_number(value), {}, 1, circuits::max_sites);
   };
   optional_member(root, "sites", read_length, drive.sites);
   optional_member(root, "local_dimension", read_levels, drive.local_dimension);
@@ -292,4 +292,4 @@ DriveDefinition parse_drive(const std::string& text, const std::string& path,
   return drive;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -6,7 +6,7 @@
 
 #include "models/request.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 enum class Family { identity, pauli, spin, oscillator };
@@ -67,13 +67,13 @@ bool is_ladder_operator(const std::string& name) {
   return row.family == Family::oscillator && row.diagonal == 0;
 }
 
-SparseRows named_operator(const std::string& name, int levels) {
+circuits::SparseRows named_operator(const std::string& name, int levels) {
   const NamedOperator& row = find_operator(name);
   if (row.family == Family::pauli && levels != 2) {
     reject("{} needs a site of 2 levels, and this one has {}; Sx, Sy and Sz serve any number", name,
            levels);
   }
-  SparseRows matrix;
+  circuits::SparseRows matrix;
   const auto add = [&](int column, Complex entry) {
     if (column >= 0 && column < levels && entry != 0.0) matrix.add(column, entry);
   };
@@ -101,4 +101,4 @@ void evaluate_matrix(const WrittenMatrix& matrix, Index size, const std::string&
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

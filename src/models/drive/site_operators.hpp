@@ -6,7 +6,7 @@
 #include "models/drive/definition.hpp"
 
 // Each call throws Failure::bad_input.
-namespace randdiag {
+namespace randdiag::models {
 
 void require_operator_name(const std::string& name);
 
@@ -14,10 +14,10 @@ void require_operator_name(const std::string& name);
 bool is_ladder_operator(const std::string& name);
 
 /// On a site with so many `levels`.
-SparseRows named_operator(const std::string& name, int levels);
+circuits::SparseRows named_operator(const std::string& name, int levels);
 
 /// Calls set(row, column, entry) for a matrix that must have `size` rows, for the `reason` given.
 void evaluate_matrix(const WrittenMatrix& matrix, Index size, const std::string& reason,
                      const Scope& scope, const std::function<void(Index, Index, Complex)>& set);
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -6,7 +6,7 @@
 #include "core/random.hpp"
 #include "linalg/norms.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 // Beside the skew parts that should cancel, and beside the terms themselves.
@@ -17,7 +17,7 @@ constexpr double loose_files = 1e-6;
 
 }  // namespace
 
-double Skew::size() const { return std::sqrt(sum_of_squares(samples)); }
+double Skew::size() const { return std::sqrt(linalg::sum_of_squares(samples)); }
 
 void Skew::add(const Skew& other, double weight) {
   samples.resize(std::max(samples.size(), other.samples.size()));
@@ -26,7 +26,7 @@ void Skew::add(const Skew& other, double weight) {
 }
 
 // An operator is Hermitian if and only if its expectation is real in every product state.
-Skew skew_of(const Product& term) {
+Skew skew_of(const circuits::Product& term) {
   constexpr int states = 4;
   Skew skew{std::vector(states, term.coefficient), loose_products * std::abs(term.coefficient)};
   for (const auto& [site, matrix] : term.factors) {
@@ -35,7 +35,7 @@ Skew skew_of(const Product& term) {
     double own_size = 0;
     for (Complex& sample : skew.samples) {
       for (Complex& entry : state) entry = stream.complex_gaussian();
-      const double weight = 1 / sum_of_squares(state);
+      const double weight = 1 / linalg::sum_of_squares(state);
       Complex expectation = 0;
       matrix->for_each([&](Index row, Index column, Complex entry) {
         const Complex part = weight * std::conj(state[row]) * entry * state[column];
@@ -53,7 +53,7 @@ Skew skew_of(const Product& term) {
   return skew;
 }
 
-Skew skew_of(const FileTerm& term) {
+Skew skew_of(const circuits::FileTerm& term) {
   Skew skew{term.profile->image};
   skew.allowed = loose_files * std::abs(term.coefficient) * skew.size();
   for (std::size_t k = 0; k < skew.samples.size(); ++k) {
@@ -63,4 +63,4 @@ Skew skew_of(const FileTerm& term) {
   return skew;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

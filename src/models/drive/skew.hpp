@@ -4,7 +4,7 @@
 
 #include "circuits/hamiltonian.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 /// Random samples of the part of a sum of terms that is not Hermitian. Single terms need not be
 /// Hermitian, as long as their skew parts cancel.
@@ -19,7 +19,7 @@ struct Skew {
 };
 
 /// It takes no work that grows with the chain.
-Skew skew_of(const Product& term);
-Skew skew_of(const FileTerm& term);
+Skew skew_of(const circuits::Product& term);
+Skew skew_of(const circuits::FileTerm& term);
 
-}  // namespace randdiag
+}  // namespace randdiag::models

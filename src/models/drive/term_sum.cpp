@@ -7,14 +7,14 @@
 #include "core/messages.hpp"
 #include "models/drive/skew.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
-using Waveforms = std::vector<std::shared_ptr<const Waveform>>;
+using Waveforms = std::vector<std::shared_ptr<const circuits::Waveform>>;
 
 /// The terms that have one waveform, or none.
 struct TermGroup {
-  Hamiltonian hamiltonian;
+  circuits::Hamiltonian hamiltonian;
   Skew of_products;
   Skew of_files;
 
@@ -22,8 +22,10 @@ struct TermGroup {
     if (coefficient == 0) return;
     hamiltonian.add(term.operand, term.with_adjoint ? 2 * coefficient : coefficient);
     if (term.with_adjoint) return;
-    for (const Product& own : term.operand.products) of_products.add(skew_of(own), coefficient);
-    for (const FileTerm& own : term.operand.files) of_files.add(skew_of(own), coefficient);
+    for (const circuits::Product& own : term.operand.products)
+      of_products.add(skew_of(own), coefficient);
+    for (const circuits::FileTerm& own : term.operand.files)
+      of_files.add(skew_of(own), coefficient);
   }
 };
 
@@ -56,26 +58,27 @@ void require_hermitian_sum(std::span<const TermGroup> groups, const Waveforms& w
          products_cancel ? "a file must hold a whole matrix, not one triangle, and " : "");
 }
 
-EnergyRange moderate_range(const Hamiltonian& hamiltonian, const Basis& chain, double duration) {
-  const EnergyRange range = energy_range(hamiltonian, chain);
-  require_moderate(range.norm() * duration, "its norm times the duration");
+circuits::EnergyRange moderate_range(const circuits::Hamiltonian& hamiltonian, const Basis& chain,
+                                     double duration) {
+  const circuits::EnergyRange range = circuits::energy_range(hamiltonian, chain);
+  circuits::require_moderate(range.norm() * duration, "its norm times the duration");
   return range;
 }
 
 }  // namespace
 
-Evolution constant_evolution(const std::vector<TimedTerm>& terms, const Basis& chain,
-                             double duration) {
+circuits::Evolution constant_evolution(const std::vector<TimedTerm>& terms, const Basis& chain,
+                                       double duration) {
   TermGroup all;
   for (const TimedTerm& term : terms) all.add(term, term.coefficient.offset);
-  Evolution step{simplified(all.hamiltonian, chain), duration};
+  circuits::Evolution step{circuits::simplified(all.hamiltonian, chain), duration};
   if (!all.hamiltonian.has_paulis_alone()) moderate_range(step.hamiltonian, chain, duration);
   require_hermitian_sum({&all, 1}, {}, std::array{0.0L});
   return step;
 }
 
-DrivenEvolution driven_evolution(const std::vector<TimedTerm>& terms, const Basis& chain,
-                                 TimeSpan span) {
+circuits::DrivenEvolution driven_evolution(const std::vector<TimedTerm>& terms, const Basis& chain,
+                                           circuits::TimeSpan span) {
   std::vector<TermGroup> groups(1);
   Waveforms waveforms;
   std::map<Shape, std::vector<const TimedTerm*>> by_shape;
@@ -109,17 +112,18 @@ DrivenEvolution driven_evolution(const std::vector<TimedTerm>& terms, const Basi
     }
   }
 
-  DrivenEvolution step;
-  std::vector<EnergyRange> ranges;
+  circuits::DrivenEvolution step;
+  std::vector<circuits::EnergyRange> ranges;
   for (const TermGroup& group : groups) {
-    step.parts.push_back(simplified(group.hamiltonian, chain));
+    step.parts.push_back(circuits::simplified(group.hamiltonian, chain));
     ranges.push_back(moderate_range(step.parts.back(), chain, span.duration));
   }
-  step.timeline = std::make_shared<const Timeline>(plan_timeline(waveforms, ranges, span));
+  step.timeline =
+      std::make_shared<const circuits::Timeline>(circuits::plan_timeline(waveforms, ranges, span));
   // The pieces miss no pulse.
   std::vector<long double> times;
   long double first = span.start;
-  for (const Timeline::Piece& piece : step.timeline->pieces) {
+  for (const circuits::Timeline::Piece& piece : step.timeline->pieces) {
     for (const long double part : {0.13L, 0.47L, 0.92L})
       times.push_back(first + part * piece.length);
     first += piece.length;
@@ -128,4 +132,4 @@ DrivenEvolution driven_evolution(const std::vector<TimedTerm>& terms, const Basi
   return step;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

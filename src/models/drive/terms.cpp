@@ -5,7 +5,7 @@
 #include "core/messages.hpp"
 #include "models/drive/site_operators.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 std::vector<TimedTerm> TermRealizer::copies_of(const std::vector<TermDefinition>& terms, Index step,
                                                double duration) {
@@ -19,7 +19,7 @@ std::vector<TimedTerm> TermRealizer::copies_of(const std::vector<TermDefinition>
         std::vector<Signal> signals =
             draws_.signals_of(part, places, "drive coefficient", step, number);
         for (const Signal& signal : signals) {
-          require_moderate(signal.offset * duration, "its product with the duration");
+          circuits::require_moderate(signal.offset * duration, "its product with the duration");
         }
         return signals;
       });
@@ -44,16 +44,17 @@ std::vector<TimedTerm> TermRealizer::copies_of(const std::vector<TermDefinition>
   return copies;
 }
 
-Hamiltonian TermRealizer::operand_of(const TermDefinition& term, const Place& place, Complex unit) {
+circuits::Hamiltonian TermRealizer::operand_of(const TermDefinition& term, const Place& place,
+                                               Complex unit) {
   if (term.file) return {.files = {{term.file->load, term.file->profile, unit}}};
   if (term.paulis.empty()) {
     return {.products = {
                 at(R"("operators")", [&] { return product_of(term.operators, place, unit); })}};
   }
-  Hamiltonian sum;
+  circuits::Hamiltonian sum;
   at(R"("pauli")", [&] {
     for (const std::string& letters : term.paulis) {
-      const PauliString pauli{letters, place, chain_.sites().value()};
+      const circuits::PauliString pauli{letters, place, chain_.sites().value()};
       if (chain_.is_spins() && unit == 1.0) {
         sum.paulis.push_back({pauli, 1});
         continue;
@@ -66,40 +67,41 @@ Hamiltonian TermRealizer::operand_of(const TermDefinition& term, const Place& pl
   return sum;
 }
 
-Product TermRealizer::product_of(const std::vector<SiteOperator>& operators, const Place& place,
-                                 Complex unit) {
-  Product term{.coefficient = unit};
+circuits::Product TermRealizer::product_of(const std::vector<SiteOperator>& operators,
+                                           const Place& place, Complex unit) {
+  circuits::Product term{.coefficient = unit};
   for (std::size_t k = 0; k < operators.size(); ++k) {
     const int site = place[k];
     auto matrix =
         at(fmt::format("site {}", site), [&] { return matrix_of(operators[k], site, place); });
-    const auto earlier = std::ranges::find(term.factors, site, &SiteFactor::site);
+    const auto earlier = std::ranges::find(term.factors, site, &circuits::SiteFactor::site);
     if (earlier == term.factors.end()) {
       term.factors.push_back({site, std::move(matrix)});
     } else {
-      earlier->matrix = std::make_shared<const SparseRows>(product(*earlier->matrix, *matrix));
+      earlier->matrix = std::make_shared<const circuits::SparseRows>(
+          circuits::product(*earlier->matrix, *matrix));
     }
   }
   return term;
 }
 
-std::shared_ptr<const SparseRows> TermRealizer::matrix_of(const SiteOperator& given, int site,
-                                                          const Place& place) {
+std::shared_ptr<const circuits::SparseRows> TermRealizer::matrix_of(const SiteOperator& given,
+                                                                    int site, const Place& place) {
   const int levels = chain_.dimensions()[site];
   if (const auto* name = std::get_if<std::string>(&given)) {
     // On two levels, these stand for a qubit or a hard-core boson.
     if (levels > 2 && is_ladder_operator(*name)) oscillators.insert(site);
-    std::shared_ptr<const SparseRows>& known = named_[{*name, levels}];
-    if (!known) known = std::make_shared<const SparseRows>(named_operator(*name, levels));
+    std::shared_ptr<const circuits::SparseRows>& known = named_[{*name, levels}];
+    if (!known) known = std::make_shared<const circuits::SparseRows>(named_operator(*name, levels));
     return known;
   }
-  SparseRows rows;
+  circuits::SparseRows rows;
   evaluate_matrix(std::get<WrittenMatrix>(given), levels, "the site has so many levels",
                   draws_.scope_at(place), [&](Index, Index column, Complex entry) {
                     if (entry != 0.0) rows.add(column, entry);
                     if (column + 1 == levels) rows.end_row();
                   });
-  return std::make_shared<const SparseRows>(std::move(rows));
+  return std::make_shared<const circuits::SparseRows>(std::move(rows));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

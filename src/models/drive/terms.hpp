@@ -9,7 +9,7 @@
 #include "models/drive/draws.hpp"
 #include "models/drive/term_sum.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 /// Makes the terms of a drive's steps definite.
 class TermRealizer {
@@ -25,15 +25,16 @@ class TermRealizer {
   std::set<int> oscillators;
 
  private:
-  Hamiltonian operand_of(const TermDefinition& term, const Place& place, Complex unit);
-  Product product_of(const std::vector<SiteOperator>& operators, const Place& place, Complex unit);
-  std::shared_ptr<const SparseRows> matrix_of(const SiteOperator& given, int site,
-                                              const Place& place);
+  circuits::Hamiltonian operand_of(const TermDefinition& term, const Place& place, Complex unit);
+  circuits::Product product_of(const std::vector<SiteOperator>& operators, const Place& place,
+                               Complex unit);
+  std::shared_ptr<const circuits::SparseRows> matrix_of(const SiteOperator& given, int site,
+                                                        const Place& place);
 
   const Basis& chain_;
   Draws& draws_;
   /// By name and number of levels.
-  std::map<std::pair<std::string, int>, std::shared_ptr<const SparseRows>> named_;
+  std::map<std::pair<std::string, int>, std::shared_ptr<const circuits::SparseRows>> named_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -9,7 +9,7 @@
 #include "models/expression/grammar.hpp"
 #include "models/request.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 [[noreturn]] void expected_before(std::string_view what, std::string_view rest) {
@@ -76,8 +76,8 @@ struct InDrive {
 
 Signal signal_of(const Expression& expression, const InDrive& meaning) {
   Signal value = value_of(expression.formula(), meaning);
-  require_moderate(value.offset, "the value");
-  if (!value.is_constant()) require_moderate(value.factor, "the amplitude");
+  circuits::require_moderate(value.offset, "the value");
+  if (!value.is_constant()) circuits::require_moderate(value.factor, "the amplitude");
   return value;
 }
 
@@ -131,4 +131,4 @@ Signal evaluate_in_time(const Expression& expression, const Scope& scope) {
   return signal_of(expression, {scope, true});
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -9,7 +9,7 @@
 #include "models/expression/signal.hpp"
 #include "models/model.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 /// A number, or arithmetic such as "pi/2 - h(site)", parsed once.
 class Expression {
@@ -53,4 +53,4 @@ int evaluate_whole(const Expression& expression, const Scope& scope, int lowest,
 /// As evaluate, where `t` is the time unless the scope hides it.
 Signal evaluate_in_time(const Expression& expression, const Scope& scope);
 
-}  // namespace randdiag
+}  // namespace randdiag::models

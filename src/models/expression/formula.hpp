@@ -4,7 +4,7 @@
 #include <vector>
 
 // The formulas of drives and of OpenQASM. Each language says what the names and operations mean.
-namespace randdiag {
+namespace randdiag::models {
 
 /// In order: those without an operand, from `call` those with one, and from `add` those with two.
 enum class Operation {
@@ -58,4 +58,4 @@ auto value_of(const std::vector<Step>& steps, const Meaning& meaning) {
   return stack.back();
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -7,7 +7,7 @@
 #include "models/expression/formula.hpp"
 
 // The syntax of a formula, `sum`. A language gives the white space, and a Draft as the context.
-namespace randdiag {
+namespace randdiag::models {
 namespace grammar {
 
 namespace x3 = boost::spirit::x3;
@@ -90,4 +90,4 @@ const auto sum_def = product >> *(emit(Operation::add, '+' >> product) |
 BOOST_SPIRIT_DEFINE(sum, product, factor)
 
 }  // namespace grammar
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -5,7 +5,7 @@
 
 #include "core/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 Shape number_shape(double number) {
@@ -105,4 +105,4 @@ Signal combined(Operation operation, const Signal& left, const Signal& right) {
   return operation == Operation::divide ? quotient_of(left, right) : power_of(left, right);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -9,7 +9,7 @@
 #include "circuits/timeline.hpp"
 #include "models/expression/formula.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 
 struct Instruction {
   Operation operation = Operation::number;
@@ -44,6 +44,6 @@ Signal transformed(Operation operation, const Signal& operand);
 Signal combined(Operation operation, const Signal& left, const Signal& right);
 
 /// shape(t) + shift. `place` is where the user wrote it.
-std::shared_ptr<const Waveform> waveform_of(Shape shape, double shift, std::string place);
+std::shared_ptr<const circuits::Waveform> waveform_of(Shape shape, double shift, std::string place);
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -5,7 +5,7 @@
 
 #include "models/expression/signal.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace {
 
 namespace intervals = boost::numeric::interval_lib;
@@ -96,7 +96,7 @@ struct AtTime {
   }
 };
 
-class ShapedWaveform final : public Waveform {
+class ShapedWaveform final : public circuits::Waveform {
  public:
   ShapedWaveform(Shape shape, double shift, std::string place)
       : shape_{std::move(shape)}, shift_{shift}, place_{std::move(place)} {}
@@ -123,8 +123,9 @@ class ShapedWaveform final : public Waveform {
 
 }  // namespace
 
-std::shared_ptr<const Waveform> waveform_of(Shape shape, double shift, std::string place) {
+std::shared_ptr<const circuits::Waveform> waveform_of(Shape shape, double shift,
+                                                      std::string place) {
   return std::make_shared<const ShapedWaveform>(std::move(shape), shift, std::move(place));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -6,7 +6,7 @@
 #include "circuits/hamiltonian.hpp"
 #include "models/request.hpp"
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 namespace {
 
 double sign_or_zero(double x) { return x == 0 ? 0 : std::copysign(1.0, x); }
@@ -85,8 +85,8 @@ std::optional<double> built_in_constant(std::string_view name) {
 
 Number evaluate(const Formula& formula, const Values& variables, const Values& parameters) {
   const Number number = value_of(formula, InQasm{variables, parameters});
-  require_moderate(number.value, "the value");
+  circuits::require_moderate(number.value, "the value");
   return number;
 }
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

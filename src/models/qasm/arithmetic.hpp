@@ -8,7 +8,7 @@
 #include "models/expression/formula.hpp"
 
 // What a formula means in OpenQASM. The calls throw Failure::bad_input.
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 
 struct Number {
   double value = 0;
@@ -30,4 +30,4 @@ std::optional<double> built_in_constant(std::string_view name);
 Number evaluate(const Formula& formula, const Values& variables = {},
                 const Values& parameters = {});
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

@@ -8,7 +8,7 @@
 #include "models/qasm/modifiers.hpp"
 #include "models/qasm/program.hpp"
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 namespace {
 
 /// Up to here, the gates of one call may be multiplied into one.
@@ -18,7 +18,7 @@ constexpr double largest_exponent = 1e6;
 
 /// Gates of which the first acts first, times a phase.
 struct Sequence {
-  std::vector<Gate> gates;
+  std::vector<circuits::Gate> gates;
   std::complex<long double> phase = 1;
   /// While no convention is chosen: the angle of the specification's operator over this one.
   double disputed_phase = 0;
@@ -43,14 +43,14 @@ struct Sequence {
 
 /// A gate on more than two qubits counts for as many as take the same memory.
 double weight_of(Index qubits) {
-  return std::pow(4.0, std::clamp<Index>(qubits, 2, max_gate_sites) - 2);
+  return std::pow(4.0, std::clamp<Index>(qubits, 2, circuits::max_gate_sites) - 2);
 }
 
 /// Whether one gate on all `qubits` is clearly cheaper to apply than these.
-bool gains_by_joining(const std::vector<Gate>& gates, Index qubits) {
+bool gains_by_joining(const std::vector<circuits::Gate>& gates, Index qubits) {
   Index cost = 0;
-  for (const Gate& gate : gates) cost += gate.sites().size() > 1 ? gate.dimension() : 0;
-  return gates.size() > 1 && cost >= (qubits > 2 ? 2 : 1) * states_of(narrow(qubits));
+  for (const circuits::Gate& gate : gates) cost += gate.sites().size() > 1 ? gate.dimension() : 0;
+  return gates.size() > 1 && cost >= (qubits > 2 ? 2 : 1) * circuits::states_of(narrow(qubits));
 }
 
 /// Below this, two phases differ by rounding alone.
@@ -70,9 +70,9 @@ void require_undisputed(const Sequence& sequence, std::string_view where) {
 
 /// The disputed phase of a fractional power of `gate`. Refuses if it is more than a phase, as when
 /// the conventions put an eigenvalue on different sides of the cut.
-double disputed_in_power(Gate gate, double disputed_phase, double exponent) {
+double disputed_in_power(circuits::Gate gate, double disputed_phase, double exponent) {
   if (disputed_phase == 0) return 0;
-  static_cast<void>(schur(gate.matrix()));
+  static_cast<void>(linalg::schur(gate.matrix()));
   const auto ratio = [&](Index k) {
     const Complex value = gate.matrix()(k, k);
     return principal_power(value * std::polar(1.0, disputed_phase), exponent) /
@@ -144,7 +144,7 @@ class Expander {
     if (targets.empty()) return {.phase = entries.front()};
     count(1);
     Sequence sequence;
-    Gate& gate = sequence.gates.emplace_back(targets);
+    circuits::Gate& gate = sequence.gates.emplace_back(targets);
     for (Index k = 0; k < std::ssize(entries); ++k) {
       gate.matrix()(k / gate.dimension(), k % gate.dimension()) = entries[k];
     }
@@ -186,11 +186,11 @@ class Expander {
 
   void join(Sequence& sequence, const std::vector<int>& sites) {
     if (std::ssize(sites) > widest_joined_call) {
-      for (const Gate& gate : sequence.gates) {
+      for (const circuits::Gate& gate : sequence.gates) {
         count(weight_of(std::ssize(sites)) * static_cast<double>(gate.dimension()) / 64);
       }
     }
-    sequence.gates = {product_on(sites, sequence.gates)};
+    sequence.gates = {circuits::product_on(sites, sequence.gates)};
   }
 
   void raise(Sequence& sequence, double exponent, const std::vector<int>& targets, bool is_narrow) {
@@ -202,14 +202,14 @@ class Expander {
       repeat(sequence, static_cast<Index>(exponent));
     } else {
       if (sequence.gates.size() > 1) {
-        if (std::ssize(targets) > max_gate_sites) {
+        if (std::ssize(targets) > circuits::max_gate_sites) {
           reject("a power that is not whole takes a gate on at most {} qubits, and this has {}",
-                 max_gate_sites, targets.size());
+                 circuits::max_gate_sites, targets.size());
         }
         join(sequence, targets);
       }
       sequence.absorb_phase();
-      Gate& gate = sequence.gates.front();
+      circuits::Gate& gate = sequence.gates.front();
       const double products = is_whole ? std::log2(std::abs(exponent)) : 2;
       count(products * std::max(1.0, std::pow(gate.dimension(), 3) / 1024));
       if (!is_whole) {
@@ -227,9 +227,9 @@ class Expander {
     }
     if (times == 0) sequence.gates.clear();
     if (std::abs(times) <= 1) return;
-    const std::vector<Gate> once = fused(std::exchange(sequence.gates, {}));
+    const std::vector<circuits::Gate> once = circuits::fused(std::exchange(sequence.gates, {}));
     double weight = 0;
-    for (const Gate& gate : once) weight += weight_of(std::ssize(gate.sites()));
+    for (const circuits::Gate& gate : once) weight += weight_of(std::ssize(gate.sites()));
     count(weight * static_cast<double>(std::abs(times) - 1));
     for (Index k = 0; k < std::abs(times); ++k) {
       sequence.gates.insert(sequence.gates.end(), once.begin(), once.end());
@@ -239,14 +239,14 @@ class Expander {
   void control(Sequence& sequence, std::span<const int> controls, const std::vector<bool>& values) {
     require_undisputed(sequence, "under this control");
     sequence.disputed_phase = 0;
-    if (sequence.gates.size() > 1) sequence.gates = fused(std::move(sequence.gates));
+    if (sequence.gates.size() > 1) sequence.gates = circuits::fused(std::move(sequence.gates));
     double added = sequence.phase != 1.0L ? weight_of(std::ssize(controls)) : 0;
-    for (const Gate& gate : sequence.gates) {
+    for (const circuits::Gate& gate : sequence.gates) {
       const Index qubits = std::ssize(gate.sites());
       added += weight_of(qubits + std::ssize(controls)) - weight_of(qubits);
     }
     count(added);
-    for (Gate& gate : sequence.gates)
+    for (circuits::Gate& gate : sequence.gates)
       gate = controlled(gate.matrix(), gate.sites(), controls, values);
     const Complex phase = sequence.unit_phase();
     if (sequence.phase != 1.0L)
@@ -269,14 +269,14 @@ class Expander {
 
 }  // namespace
 
-std::vector<Gate> expand(const Program& program, const Values& variables,
-                         std::optional<QasmConvention> convention, double gate_limit) {
+std::vector<circuits::Gate> expand(const Program& program, const Values& variables,
+                                   std::optional<QasmConvention> convention, double gate_limit) {
   if (!convention && program.is_from_qiskit) convention = QasmConvention::qiskit;
   Sequence circuit = Expander{variables, convention, gate_limit}.whole_circuit(program);
-  circuit.gates = fused(std::move(circuit.gates));
-  if (circuit.gates.empty()) circuit.gates.push_back(product_on({0}, {}));
+  circuit.gates = circuits::fused(std::move(circuit.gates));
+  if (circuit.gates.empty()) circuit.gates.push_back(circuits::product_on({0}, {}));
   circuit.absorb_phase();
   return std::move(circuit.gates);
 }
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

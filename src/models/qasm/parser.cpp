@@ -7,7 +7,7 @@
 #include "models/expression/grammar.hpp"
 #include "models/request.hpp"
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 namespace {
 namespace syntax {
 
@@ -248,4 +248,4 @@ void parse_statements(std::string_view text,
   }
 }
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

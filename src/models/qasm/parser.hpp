@@ -9,7 +9,7 @@
 
 // The syntax of OpenQASM 2 and 3 together. All views point into the text, and a formula that was
 // left out is empty.
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 
 /// q, $3, q[1], q[{0, 2}], q[0:4] or q[0:2:4]
 struct Operand {
@@ -70,4 +70,4 @@ bool is_openqasm(std::string_view text, bool is_named_so);
 void parse_statements(std::string_view text,
                       const std::function<std::optional<Position>(const Statement&)>& visit);
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

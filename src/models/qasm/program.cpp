@@ -10,7 +10,7 @@
 #include "models/qasm/registers.hpp"
 #include "models/request.hpp"
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 namespace {
 
 using Kind = Statement::Kind;
@@ -320,8 +320,8 @@ class ProgramReader {
     if (modifier.name == "inv") return call.exponents.push_back({token_of({-1})});
     if (modifier.name == "pow") return call.exponents.push_back(formula_of(modifier.argument));
     const Index count = modifier.argument.empty() ? 1 : whole_number(modifier.argument);
-    if (count < 1 || count > max_sites) {
-      reject("{} takes from 1 to {} qubits, not {}", modifier.name, max_sites, count);
+    if (count < 1 || count > circuits::max_sites) {
+      reject("{} takes from 1 to {} qubits, not {}", modifier.name, circuits::max_sites, count);
     }
     call.controls.insert(call.controls.end(), count, modifier.name == "ctrl");
   }
@@ -460,4 +460,4 @@ void require_few_gates(double gates, double limit) {
       std::ceil(gates), limit);
 }
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

@@ -10,7 +10,7 @@
 #include "models/qasm/standard_gates.hpp"
 
 // A circuit whose names are looked up and checked, but whose gates are not yet written out.
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 
 /// Once definitions, registers and powers are written out. Every rank holds them all.
 inline constexpr double most_gates = 1e6;
@@ -74,7 +74,8 @@ Program read_program(std::string_view text, double gate_limit = most_gates);
 
 /// The circuit as one fused gate or more, with its global phase, for these values of its variables.
 /// Throws Failure::bad_input, with the line; also if it needs a convention, and none is known.
-std::vector<Gate> expand(const Program& program, const Values& variables,
-                         std::optional<QasmConvention> convention, double gate_limit = most_gates);
+std::vector<circuits::Gate> expand(const Program& program, const Values& variables,
+                                   std::optional<QasmConvention> convention,
+                                   double gate_limit = most_gates);
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

@@ -10,7 +10,7 @@
 #include "models/qasm/program.hpp"
 #include "models/request.hpp"
 
-namespace randdiag {
+namespace randdiag::models {
 namespace qasm {
 namespace {
 
@@ -25,7 +25,7 @@ Basis basis_of(const Program& program, const ModelRequest& request) {
   if (std::ranges::any_of(request.local_dimension, [](int levels) { return levels != 2; })) {
     reject("a circuit acts on qubits, which have 2 levels; leave ⟦local-dimension⟧ out");
   }
-  const Index own = states_of(program.qubits);
+  const Index own = circuits::states_of(program.qubits);
   const Index size = requested_size(request).value_or(own);
   if (size < own || (size > own && !program.has_physical_qubits)) {
     reject("the circuit has {}; leave ⟦{}⟧ out, or export a circuit of that size",
@@ -70,17 +70,17 @@ class QasmDrive final : public DriveSource {
   QasmDrive(const std::string& text, std::string path)
       : program_{read_program(text)}, fingerprint_{fingerprint_of(text)}, path_{std::move(path)} {}
 
-  Schedule realize(const ModelRequest& request, ModelFacts& facts) const override {
+  circuits::Schedule realize(const ModelRequest& request, ModelFacts& facts) const override {
     return at(path_, [&] {
       facts.basis = basis_of(program_, request);
       facts.parameters = inputs_of(program_, request);
       facts.random = false;
       facts.label = "circuit " + std::filesystem::path{path_}.filename().string();
-      Schedule schedule{facts.basis};
-      for (Gate& gate :
+      circuits::Schedule schedule{facts.basis};
+      for (circuits::Gate& gate :
            expand(program_, variable_values(program_, facts.parameters), request.qasm_convention)) {
         std::vector<std::vector<int>> places{gate.sites()};
-        schedule.steps.emplace_back(GateLayer{std::move(gate), std::move(places)});
+        schedule.steps.emplace_back(circuits::GateLayer{std::move(gate), std::move(places)});
       }
       return schedule;
     });
@@ -109,4 +109,4 @@ std::shared_ptr<const DriveSource> read_qasm_drive(const std::string& text,
   return std::make_shared<const qasm::QasmDrive>(text, path);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::models

@@ -6,7 +6,7 @@
 #include "core/text.hpp"
 #include "models/request.hpp"
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 namespace {
 
 [[noreturn]] void reject_mixed_qubits() {
@@ -51,12 +51,12 @@ std::vector<int> indexed(const Operand& operand, int size,
 void Registers::add(std::string_view name, Index size, bool is_list) {
   if (are_physical()) reject_mixed_qubits();
   if (size < 0) reject("a register cannot have {} qubits", size);
-  if (count_ + size > max_sites) {
-    reject("this makes {} qubits, and the limit is {}", count_ + size, max_sites);
+  if (count_ + size > circuits::max_sites) {
+    reject("this makes {} qubits, and the limit is {}", count_ + size, circuits::max_sites);
   }
   // Qiskit can write empty registers, and each one lengthens the search for a name.
-  if (std::ssize(registers_) == 2 * max_sites)
-    reject("a circuit has at most {} registers", 2 * max_sites);
+  if (std::ssize(registers_) == 2 * circuits::max_sites)
+    reject("a circuit has at most {} registers", 2 * circuits::max_sites);
   registers_.push_back({name, count_, narrow(size), is_list});
   count_ += narrow(size);
 }
@@ -80,8 +80,8 @@ Selection Registers::select(const Operand& operand, const IndexValue& value_of_i
 Selection Registers::select_physical(const Operand& operand) {
   if (!registers_.empty()) reject_mixed_qubits();
   const std::optional<int> site = number_from<int>(operand.name.substr(1));
-  if (!site || *site >= max_sites || !operand.indices.empty()) {
-    reject("the physical qubits are $0 to ${}, with no index, unlike {}", max_sites - 1,
+  if (!site || *site >= circuits::max_sites || !operand.indices.empty()) {
+    reject("the physical qubits are $0 to ${}, with no index, unlike {}", circuits::max_sites - 1,
            in_quotes(operand.name));
   }
   count_ = std::max(count_, *site + 1);
@@ -98,7 +98,8 @@ std::string Registers::name_of(int site) const {
 }
 
 std::vector<std::vector<int>> broadcast(const std::vector<Selection>& operands) {
-  if (std::ssize(operands) > max_sites) reject("a gate has at most {} qubits", max_sites);
+  if (std::ssize(operands) > circuits::max_sites)
+    reject("a gate has at most {} qubits", circuits::max_sites);
   std::optional<std::size_t> length;
   for (const Selection& operand : operands) {
     if (!operand.is_list) continue;
@@ -121,4 +122,4 @@ std::vector<std::vector<int>> broadcast(const std::vector<Selection>& operands) 
   return places;
 }
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

@@ -7,7 +7,7 @@
 #include "models/qasm/parser.hpp"
 #include "randdiag/core/types.hpp"
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 
 /// The qubits of one operand.
 struct Selection {
@@ -47,4 +47,4 @@ class Registers {
 /// The sites of each gate that a call stands for: lists go side by side, and single qubits stay.
 std::vector<std::vector<int>> broadcast(const std::vector<Selection>& operands);
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

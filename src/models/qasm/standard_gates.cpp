@@ -4,7 +4,7 @@
 #include <array>
 #include <numbers>
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 namespace {
 namespace matrices {
 
@@ -173,4 +173,4 @@ const StandardGate* find_standard_gate(std::string_view name) {
   return found == matrices::table.end() ? nullptr : &*found;
 }
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

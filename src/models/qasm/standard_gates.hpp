@@ -6,7 +6,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 
 /// A gate of qelib1.inc, of stdgates.inc, or of Qiskit's library. Its phase is Qiskit's.
 struct StandardGate {
@@ -24,4 +24,4 @@ struct StandardGate {
 /// Null if there is none.
 const StandardGate* find_standard_gate(std::string_view name);
 
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm

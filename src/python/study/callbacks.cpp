@@ -10,7 +10,7 @@ const Runtime& runtime() {
   if (imported != nullptr) return *imported;
   imported = static_cast<const Runtime*>(PyCapsule_Import(Runtime::capsule_name, 0));
   if (imported == nullptr) throw py::error_already_set{};
-  share_library_lock(*imported->libraries);
+  parallel::share_library_lock(*imported->libraries);
   return *imported;
 }
 

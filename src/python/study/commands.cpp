@@ -17,16 +17,17 @@ namespace {
 
 using Settings = std::vector<std::pair<std::string, std::string>>;
 
-Option<Request> row_named(std::string_view name, const OptionTable<Request>& rows) {
-  return *std::ranges::find(rows, name, &Option<Request>::name);
+Option<workflow::Request> row_named(std::string_view name,
+                                    const OptionTable<workflow::Request>& rows) {
+  return *std::ranges::find(rows, name, &Option<workflow::Request>::name);
 }
 
-OptionTable<Request> options_of(const std::string& command) {
-  const auto groups = command == "solve"      ? solve_groups
-                      : command == "ensemble" ? ensemble_groups
-                                              : generate_groups;
-  OptionTable<Request> rows;
-  for (const OptionGroup& group : groups())
+OptionTable<workflow::Request> options_of(const std::string& command) {
+  const auto groups = command == "solve"      ? workflow::solve_groups
+                      : command == "ensemble" ? workflow::ensemble_groups
+                                              : workflow::generate_groups;
+  OptionTable<workflow::Request> rows;
+  for (const workflow::OptionGroup& group : groups())
     std::ranges::copy(group.options, std::back_inserter(rows));
   // An ensemble with a `measure` has eigenvectors unless it says otherwise.
   if (command == "ensemble") rows.push_back(row_named("values-only", options_of("solve")));
@@ -34,14 +35,15 @@ OptionTable<Request> options_of(const std::string& command) {
 }
 
 /// By name, whether it is a switch.
-std::map<std::string, bool> switches_among(const OptionTable<Request>& rows) {
+std::map<std::string, bool> switches_among(const OptionTable<workflow::Request>& rows) {
   std::map<std::string, bool> names;
-  for (const Option<Request>& row : rows) names[std::string{row.name}] = row.value.empty();
+  for (const Option<workflow::Request>& row : rows)
+    names[std::string{row.name}] = row.value.empty();
   return names;
 }
 
 Communicator own_ranks(MPI_Comm given) {
-  const auto lock = lock_libraries();
+  const auto lock = parallel::lock_libraries();
   return Communicator{given}.duplicate();
 }
 
@@ -62,10 +64,10 @@ class Command {
   }
 
   [[nodiscard]] Callbacks& callbacks() { return callbacks_; }
-  [[nodiscard]] Request& request() { return request_; }
+  [[nodiscard]] workflow::Request& request() { return request_; }
 
   /// Completes the request, and does the `work` without the GIL.
-  void run(const std::function<void(Run&)>& work) {
+  void run(const std::function<void(workflow::Run&)>& work) {
     runtime().start_mpi();
     const bool is_nested = runtime().is_in_callback();
     try {
@@ -74,9 +76,9 @@ class Command {
         ranks.agree([&] { read_settings(); });
         // The threads of the command around this one must not change under it.
         if (is_nested || *runtime().has_lost_threads)
-          request_.layout.threads = narrow(blas_threads());
-        const BlasThreadsKept callers;
-        Run run{ranks, request_.layout, request_.solver.memory, progress(ranks), words()};
+          request_.layout.threads = narrow(linalg::blas_threads());
+        const linalg::BlasThreadsKept callers;
+        workflow::Run run{ranks, request_.layout, request_.solver.memory, progress(ranks), words()};
         put_system_(run, request_);
         work(run);
       });
@@ -89,7 +91,7 @@ class Command {
 
  private:
   void read_settings() {
-    const OptionTable<Request> rows = options_of(name_);
+    const OptionTable<workflow::Request> rows = options_of(name_);
     for (const auto& [name, text] : settings_) row_named(name, rows).set(request_, {name, text});
     if (sums_) request_.observables.sums = {*sums_, "operators"};
   }
@@ -102,7 +104,7 @@ class Command {
   }
 
   /// Python's handlers of signals run within each of these calls.
-  Progress progress(const Communicator& ranks) {
+  workflow::Progress progress(const Communicator& ranks) {
     return {.phase =
                 [this, is_alone = ranks.size() == 1](std::string_view name) {
                   callbacks_.notify([&] { listener_.attr("phase")(as_keywords(name)); });
@@ -110,7 +112,7 @@ class Command {
                   if (is_alone) callbacks_.throw_if_failed();
                 },
             .realizations =
-                [this](const EnsembleProgress& now) {
+                [this](const workflow::EnsembleProgress& now) {
                   callbacks_.notify(
                       [&] { listener_.attr("count")(now.finished, now.total, now.seconds_left); });
                 },
@@ -119,7 +121,7 @@ class Command {
   }
 
   Callbacks callbacks_;
-  Request request_{.caller = Caller{}};
+  workflow::Request request_{.caller = workflow::Caller{}};
   std::string name_;
   Settings settings_;
   PutSystem put_system_;
@@ -131,8 +133,8 @@ class Command {
 py::dict solve_command(const py::object& call) {
   Command command{call};
   OwnColumns own{command.request()};
-  SolveSummary summary;
-  command.run([&](Run& run) { summary = run_solve(run, command.request()); });
+  workflow::SolveSummary summary;
+  command.run([&](workflow::Run& run) { summary = workflow::run_solve(run, command.request()); });
   py::dict found = dict_of(summary);
   found["columns"] = std::move(own).columns();
   return found;
@@ -141,19 +143,20 @@ py::dict solve_command(const py::object& call) {
 py::tuple matrix_command(const py::object& call) {
   Command command{call};
   OwnColumns own{command.request()};
-  GenerateSummary summary;
-  command.run([&](Run& run) { summary = run_generate(run, command.request()); });
-  return py::make_tuple(report_json(summary), std::move(own).columns());
+  workflow::GenerateSummary summary;
+  command.run(
+      [&](workflow::Run& run) { summary = workflow::run_generate(run, command.request()); });
+  return py::make_tuple(workflow::report_json(summary), std::move(own).columns());
 }
 
 void ensemble_command(const py::object& call, const std::string& scratch, const py::object& measure,
                       const std::string& measure_code) {
   Command command{call};
-  Caller& caller = command.request().caller.value();
+  workflow::Caller& caller = command.request().caller.value();
   caller.scratch = scratch;
   caller.measure_code = measure_code;
   if (!measure.is_none()) caller.measure = measure_by(measure, command.callbacks());
-  command.run([&](Run& run) { run_ensemble(run, command.request()); });
+  command.run([&](workflow::Run& run) { workflow::run_ensemble(run, command.request()); });
 }
 
 /// Of a complex array in Fortran order.
@@ -165,11 +168,11 @@ View<Complex> view_of(const py::buffer& array) {
 void evolve_command(const py::object& call, double time, double period, const py::buffer& array) {
   Command command{call};
   const View<Complex> given = view_of(array);
-  command.run([&](Run& run) {
+  command.run([&](workflow::Run& run) {
     Matrix states{run.grid(), given.rows, given.columns};
-    copy(given, states.local());
-    evolve_within_period(run, command.request(), time, period, states);
-    copy(states.local(), given);
+    matrix::copy(given, states.local());
+    workflow::evolve_within_period(run, command.request(), time, period, states);
+    matrix::copy(states.local(), given);
   });
 }
 
@@ -177,8 +180,9 @@ void apply_named(const std::string& text, const std::optional<std::string>& sums
                  const std::vector<int>& levels, const py::buffer& array) {
   const View<Complex> states = view_of(array);
   try {
-    apply_operator(text, sums ? NamedOperators{*sums, "operators"} : NamedOperators{},
-                   levels.empty() ? Basis{states.rows} : Basis::chain(levels), states);
+    observables::apply_operator(
+        text, sums ? models::NamedOperators{*sums, "operators"} : models::NamedOperators{},
+        levels.empty() ? Basis{states.rows} : Basis::chain(levels), states);
   } catch (const Error& error) {
     throw Error{error.failure(), as_keywords(error.what())};
   }
@@ -191,9 +195,9 @@ void define_study(py::module_& module) {
   define_output(module);
   module.def("options_of",
              [](const std::string& command) { return switches_among(options_of(command)); });
-  module.def("file_options", [] { return switches_among(file_group().options); });
-  module.def("model_options", [] { return switches_among(model_group().options); });
-  module.def("model_names", &model_names);
+  module.def("file_options", [] { return switches_among(workflow::file_group().options); });
+  module.def("model_options", [] { return switches_among(workflow::model_group().options); });
+  module.def("model_names", &models::model_names);
   module.def("solve", &solve_command);
   module.def("matrix", &matrix_command);
   module.def("ensemble", &ensemble_command);

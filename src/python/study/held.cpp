@@ -24,7 +24,7 @@ Matrix distributed(const Entries& entries, Index size, const Grid& grid) {
     matrix.for_each([&](Index row, Index column, Complex& entry) { entry = entries(row, column); });
     return matrix;
   }
-  for (const Range columns : panel_rounds(Communicator{MPI_COMM_SELF}, {0, size}, size)) {
+  for (const Range columns : matrix::panel_rounds(Communicator{MPI_COMM_SELF}, {0, size}, size)) {
     LocalMatrix<Complex> panel;
     ranks.on_root([&] {
       panel = {size, columns.size};
@@ -32,15 +32,15 @@ Matrix distributed(const Entries& entries, Index size, const Grid& grid) {
         for (Index j = 0; j < columns.size; ++j) panel(i, j) = entries(i, columns.first + j);
       }
     });
-    store(matrix, ranks.is_root() ? Region{{0, size}, columns} : Region{}, panel);
+    matrix::store(matrix, ranks.is_root() ? Region{{0, size}, columns} : Region{}, panel);
   }
   return matrix;
 }
 
-Matrix distributed(const SparseRows& rows, const Grid& grid) {
+Matrix distributed(const circuits::SparseRows& rows, const Grid& grid) {
   Matrix matrix{grid, rows.size(), rows.size()};
-  const Axis& down = matrix.row_axis();
-  const Axis& across = matrix.column_axis();
+  const matrix::Axis& down = matrix.row_axis();
+  const matrix::Axis& across = matrix.column_axis();
   rows.for_each([&](Index row, Index column, Complex entry) {
     if (down.owns(row) && across.owns(column))
       matrix.local()(down.to_local(row), across.to_local(column)) += entry;
@@ -49,27 +49,27 @@ Matrix distributed(const SparseRows& rows, const Grid& grid) {
 }
 
 /// It keeps no copy, as the caller's array is still there.
-class ArrayOperator final : public DenseOperator {
+class ArrayOperator final : public basis::DenseOperator {
  public:
-  ArrayOperator(const Grid& grid, const OperatorFacts& facts, HeldMatrix array)
-      : DenseOperator{grid, facts}, array_{std::move(array)} {}
+  ArrayOperator(const Grid& grid, const OperatorFacts& facts, workflow::HeldMatrix array)
+      : basis::DenseOperator{grid, facts}, array_{std::move(array)} {}
 
   [[nodiscard]] Matrix matrix() const override { return array_.load(grid()); }
 
  private:
-  HeldMatrix array_;
+  workflow::HeldMatrix array_;
 };
 
 }  // namespace
 
-HeldMatrix held_matrix(const py::handle& matrix) {
+workflow::HeldMatrix held_matrix(const py::handle& matrix) {
   const auto size = matrix.attr("size").cast<Index>();
-  HeldMatrix held{{size, matrix.attr("fingerprint").cast<std::string>()}};
+  workflow::HeldMatrix held{{size, matrix.attr("fingerprint").cast<std::string>()}};
   if (const py::object sparse = matrix.attr("sparse"); !sparse.is_none()) {
     const py::tuple parts{sparse};
-    held.rows = std::make_shared<const SparseRows>(SparseRows{vector_of<Index>(parts[0]),
-                                                              vector_of<std::int32_t>(parts[1]),
-                                                              vector_of<Complex>(parts[2])});
+    held.rows = std::make_shared<const circuits::SparseRows>(
+        circuits::SparseRows{vector_of<Index>(parts[0]), vector_of<std::int32_t>(parts[1]),
+                             vector_of<Complex>(parts[2])});
     held.load = [rows = held.rows](const Grid& grid) { return distributed(*rows, grid); };
     return held;
   }
@@ -86,8 +86,8 @@ HeldMatrix held_matrix(const py::handle& matrix) {
   return held;
 }
 
-HeldOperator matrix_operator(const py::handle& matrix) {
-  const HeldMatrix array = held_matrix(matrix);
+models::HeldOperator matrix_operator(const py::handle& matrix) {
+  const workflow::HeldMatrix array = held_matrix(matrix);
   return {.facts = {.basis = Basis{array.summary.size}},
           .label = "array",
           .fingerprint = array.summary.fingerprint,
@@ -96,7 +96,7 @@ HeldOperator matrix_operator(const py::handle& matrix) {
           }};
 }
 
-HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks) {
+models::HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks) {
   const auto apply = [function = shared(applied.attr("apply")), &callbacks](View<Complex> columns) {
     const std::span states{columns.data, static_cast<std::size_t>(columns.rows * columns.columns)};
     callbacks.call_user([&] {
@@ -105,11 +105,11 @@ HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks) {
       std::copy_n(static_cast<const Complex*>(after.ptr), states.size(), states.begin());
     });
   };
-  return {.facts = FunctionOperator::facts_of(applied.attr("size").cast<Index>()),
+  return {.facts = basis::FunctionOperator::facts_of(applied.attr("size").cast<Index>()),
           .label = "operator",
           .fingerprint = applied.attr("fingerprint").cast<std::string>(),
           .build = [apply](const Grid& grid, const OperatorFacts& facts) {
-            return std::make_unique<FunctionOperator>(grid, facts, apply);
+            return std::make_unique<basis::FunctionOperator>(grid, facts, apply);
           }};
 }
 

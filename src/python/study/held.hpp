@@ -16,10 +16,10 @@ std::vector<T> vector_of(const py::handle& array) {
 }
 
 /// From a `_systems.Matrix`.
-HeldMatrix held_matrix(const py::handle& matrix);
-HeldOperator matrix_operator(const py::handle& matrix);
+workflow::HeldMatrix held_matrix(const py::handle& matrix);
+models::HeldOperator matrix_operator(const py::handle& matrix);
 
 /// From a `_systems.Applied`. It borrows the `callbacks`.
-HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks);
+models::HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks);
 
 }  // namespace randdiag::python

@@ -35,7 +35,7 @@ class Output {
     runtime().start_mpi();
     in_libraries([&] {
       const Communicator& alone = grid_.emplace(MPI_COMM_SELF).all();
-      staged_.emplace(alone, std::vector<OutputFile>{{path, bytes}},
+      staged_.emplace(alone, std::vector<io::OutputFile>{{path, bytes}},
                       std::vector<std::filesystem::path>{}, force);
       partial_ = staged_->stage(path);
     });
@@ -63,10 +63,10 @@ class Output {
 
   void finish_result(const py::object& values, const py::object& quasienergies,
                      const py::dict& observables, const py::object& sectors, std::string report) {
-    ResultData data{.eigenvalues = vector_of<Complex>(values),
-                    .quasienergies = vector_or_none<double>(quasienergies),
-                    .report = std::move(report),
-                    .sectors = vector_or_none<Index>(sectors)};
+    io::ResultData data{.eigenvalues = vector_of<Complex>(values),
+                        .quasienergies = vector_or_none<double>(quasienergies),
+                        .report = std::move(report),
+                        .sectors = vector_or_none<Index>(sectors)};
     for (const auto& [name, array] : observables)
       data.observables[name.cast<std::string>()] = vector_of<double>(array);
     in_libraries([&] { result_.value().finish(data); });
@@ -87,7 +87,7 @@ class Output {
  private:
   static void in_libraries(const std::function<void()>& step) {
     const py::gil_scoped_release others_may_run;
-    const auto turn = lock_libraries();
+    const auto turn = parallel::lock_libraries();
     try {
       step();
     } catch (const Error& error) {
@@ -96,9 +96,9 @@ class Output {
   }
 
   std::optional<Grid> grid_;
-  std::optional<StagedOutputs> staged_;
+  std::optional<io::StagedOutputs> staged_;
   std::filesystem::path partial_;
-  std::optional<ResultWriter> result_;
+  std::optional<io::ResultWriter> result_;
 };
 
 }  // namespace

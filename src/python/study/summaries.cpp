@@ -14,8 +14,8 @@ py::bytes bytes_of(const std::vector<T>& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)};
 }
 
-Measured measured_from(const py::handle& name, const py::handle& array) {
-  Measured one{{name.cast<std::string>()}, vector_of<double>(array)};
+workflow::Measured measured_from(const py::handle& name, const py::handle& array) {
+  workflow::Measured one{{name.cast<std::string>()}, vector_of<double>(array)};
   auto shape = array.attr("shape").cast<std::vector<Index>>();
   if (!shape.empty()) one.quantity.length = std::ssize(one.values);
   if (shape.size() > 1) one.quantity.shape = std::move(shape);
@@ -35,9 +35,9 @@ void define_columns(py::module_& module) {
       });
 }
 
-py::dict dict_of(const SolveSummary& summary) {
+py::dict dict_of(const workflow::SolveSummary& summary) {
   py::dict found;
-  found["report"] = report_json(summary);
+  found["report"] = workflow::report_json(summary);
   found["eigenvalues"] = bytes_of(summary.data.eigenvalues);
   found["quasienergies"] = bytes_of(summary.data.quasienergies);
   found["sector"] = bytes_of(summary.data.sectors);
@@ -60,26 +60,26 @@ void OwnColumns::take(const Spectrum& spectrum, const Slice& slice) {
   const Communicator& ranks = slice.vectors.grid().all();
   const Index rows = slice.vectors.rows();
   if (!own_) {
-    const Range kept = request_.keep.value_or(Keep{}).within(std::ssize(spectrum.values));
+    const Range kept = request_.keep.value_or(workflow::Keep{}).within(std::ssize(spectrum.values));
     own_ = share_of(kept, ranks.rank(), ranks.size());
     ranks.agree([&] { columns_ = {rows, own_->size}; });
   }
   const Range wanted = slice.columns_for(*own_);
-  const std::vector<Range> panels = panel_rounds(Communicator{MPI_COMM_SELF}, wanted, rows);
+  const std::vector<Range> panels = matrix::panel_rounds(Communicator{MPI_COMM_SELF}, wanted, rows);
   const Index rounds = -ranks.min(-std::ssize(panels));
   for (Index round = 0; round < rounds; ++round) {
     const Range panel = round < std::ssize(panels) ? panels[round] : Range{};
-    const LocalMatrix<Complex> fetched = fetch(slice.vectors, {{0, rows}, panel});
+    const LocalMatrix<Complex> fetched = matrix::fetch(slice.vectors, {{0, rows}, panel});
     if (panel.size == 0) continue;
-    copy(fetched.view(),
-         columns_.view().column_range({slice.first + panel.first - own_->first, panel.size}));
+    matrix::copy(fetched.view(), columns_.view().column_range(
+                                     {slice.first + panel.first - own_->first, panel.size}));
   }
 }
 
-decltype(Caller::measure) measure_by(const py::object& function, Callbacks& callbacks) {
-  return [measure = shared(function), &callbacks](const SolveSummary& summary,
-                                                  const FetchVectors& fetch_vectors) {
-    std::vector<Measured> measured;
+decltype(workflow::Caller::measure) measure_by(const py::object& function, Callbacks& callbacks) {
+  return [measure = shared(function), &callbacks](const workflow::SolveSummary& summary,
+                                                  const workflow::FetchVectors& fetch_vectors) {
+    std::vector<workflow::Measured> measured;
     callbacks.call_user([&] {
       // Python drops it before it returns.
       const py::cpp_function columns{[&](Index first, Index end) {

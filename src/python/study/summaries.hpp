@@ -11,13 +11,13 @@ namespace randdiag::python {
 void define_columns(py::module_& module);
 
 /// The arrays and the report, for `result_from` in study.py. Requires the GIL.
-py::dict dict_of(const SolveSummary& summary);
+py::dict dict_of(const workflow::SolveSummary& summary);
 
 /// Gives each rank its own stretch of the columns that a request keeps.
-class OwnColumns final : public Sink {
+class OwnColumns final : public basis::Sink {
  public:
   /// Becomes the sink of the request's caller.
-  explicit OwnColumns(Request& request) : request_{request} {
+  explicit OwnColumns(workflow::Request& request) : request_{request} {
     request.caller.value().columns = this;
   }
 
@@ -25,12 +25,12 @@ class OwnColumns final : public Sink {
   [[nodiscard]] LocalMatrix<Complex> columns() && { return std::move(columns_); }
 
  private:
-  const Request& request_;
+  const workflow::Request& request_;
   std::optional<Range> own_;
   LocalMatrix<Complex> columns_;
 };
 
 /// For Caller::measure. Requires the GIL, and borrows the `callbacks`.
-decltype(Caller::measure) measure_by(const py::object& function, Callbacks& callbacks);
+decltype(workflow::Caller::measure) measure_by(const py::object& function, Callbacks& callbacks);
 
 }  // namespace randdiag::python

@@ -6,7 +6,7 @@
 namespace randdiag::python {
 
 /// Makes a system the request's operator. Collective, and needs no GIL.
-using PutSystem = std::function<void(Run&, Request&)>;
+using PutSystem = std::function<void(workflow::Run&, workflow::Request&)>;
 
 /// For a `_descriptions.System`. Without `takes_file`, a matrix file becomes a model. Requires the
 /// GIL, and borrows the `callbacks`.

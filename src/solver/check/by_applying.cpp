@@ -12,7 +12,7 @@
 #include "solver/check/products.hpp"
 #include "solver/check/screen.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 using Vectors = LocalMatrix<Complex>;
@@ -24,7 +24,7 @@ Vectors image_of(const Operator& a, const Vectors& x) {
   Matrix images{a.grid(), x.rows(), x.columns()};
   images.for_each([&](Index row, Index column, Complex& entry) { entry = x(row, column); });
   a.apply(images);
-  return fetch(images, images.whole());
+  return matrix::fetch(images, images.whole());
 }
 
 /// The sum of entries (first + k, k).
@@ -41,17 +41,17 @@ Complex shifted_trace(const Matrix& columns, Index first) {
 
 // For real X, the small XᵀAX has the symmetries of A.
 Structure structure_by_applying(const Operator& a, RandomKey key) {
-  const Vectors x = gaussian_vectors<Complex>(a.size(), test_vectors, key, "structure");
+  const Vectors x = linalg::gaussian_vectors<Complex>(a.size(), test_vectors, key, "structure");
   const Vectors ax = image_of(a, x);
   Structure structure =
-      structure_of(product(Op::adjoint, x, Op::none, ax), product(Op::adjoint, ax, Op::none, x),
-                   a.size(), a.facts().rounding);
+      structure_of(linalg::product(Op::adjoint, x, Op::none, ax),
+                   linalg::product(Op::adjoint, ax, Op::none, x), a.size(), a.facts().rounding);
   a.grid().all().broadcast(structure);
   return structure;
 }
 
 double unitary_defect_by_applying(const Operator& a, RandomKey key) {
-  const Vectors x = gaussian_vectors<Complex>(a.size(), test_vectors, key, "unitarity");
+  const Vectors x = linalg::gaussian_vectors<Complex>(a.size(), test_vectors, key, "unitarity");
   const Vectors ax = image_of(a, x);
   // Long doubles, as each entry is a small difference of sums of size n.
   long double sum = 0;
@@ -71,10 +71,10 @@ Traces traces_by_applying(const Operator& a) {
   std::complex<long double> first = 0;
   std::complex<long double> second = 0;
   long double squares = 0;
-  visit_columns(a, [&](Index start, const Matrix& columns) {
+  basis::visit_columns(a, [&](Index start, const Matrix& columns) {
     first += shifted_trace(columns, start);
     for (Index j = 0; j < columns.local().columns; ++j) {
-      squares += sum_of_squares(columns.local().column(j));
+      squares += linalg::sum_of_squares(columns.local().column(j));
     }
     Matrix twice = columns.clone();
     a.apply(twice);
@@ -89,31 +89,32 @@ Traces traces_by_applying(const Operator& a) {
 Estimate estimate_by_applying(const Operator& a, std::span<const Complex> values,
                               const Matrix& vectors, RandomKey key, Index probes) {
   const double weight = 1 / std::sqrt(2.0 * static_cast<double>(probes));
-  const Matrix g = gaussian_matrix(vectors.grid(), probes, vectors.columns(), key, "right probes");
+  const Matrix g =
+      matrix::gaussian_matrix(vectors.grid(), probes, vectors.columns(), key, "right probes");
   std::vector<Complex> conjugates;
   for (const Complex value : values) conjugates.push_back(std::conj(value));
   const std::vector<Complex> ones(values.size(), 1);
 
-  const Matrix combined = short_product(g, Op::adjoint, vectors);
-  Matrix defect = short_product(combined, Op::none, vectors);
+  const Matrix combined = linalg::short_product(g, Op::adjoint, vectors);
+  Matrix defect = linalg::short_product(combined, Op::none, vectors);
   subtract_scaled_columns(defect, g, ones);
 
-  Matrix images = transposed(Op::adjoint, combined);
+  Matrix images = linalg::transposed(Op::adjoint, combined);
   a.apply(images);
-  images = transposed(Op::adjoint, images);
-  Matrix projected = short_product(images, Op::none, vectors);
+  images = linalg::transposed(Op::adjoint, images);
+  Matrix projected = linalg::short_product(images, Op::none, vectors);
   subtract_scaled_columns(projected, g, conjugates);
 
-  Estimate estimate{.error = weight * frobenius_norm(projected),
-                    .orthogonality = weight * frobenius_norm(defect),
-                    .diagonal = std::sqrt(sum_of_squares(column_quotients(g, projected)))};
+  Estimate estimate{.error = weight * linalg::frobenius_norm(projected),
+                    .orthogonality = weight * linalg::frobenius_norm(defect),
+                    .diagonal = std::sqrt(linalg::sum_of_squares(column_quotients(g, projected)))};
   if (vectors.columns() == vectors.rows()) return estimate;
   Matrix scaled = g.clone();
-  scale_columns(scaled, conjugates);
-  subtract_scaled_columns(images, short_product(scaled, Op::adjoint, vectors),
+  matrix::scale_columns(scaled, conjugates);
+  subtract_scaled_columns(images, linalg::short_product(scaled, Op::adjoint, vectors),
                           std::vector<Complex>(vectors.rows(), 1));
-  estimate.error = weight * frobenius_norm(images);
+  estimate.error = weight * linalg::frobenius_norm(images);
   return estimate;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -5,7 +5,7 @@
 #include "solver/check/measures.hpp"
 
 // What is learned of an operator through `apply` alone, with no matrix and no adjoint. Collective.
-namespace randdiag {
+namespace randdiag::solver {
 
 Structure structure_by_applying(const Operator& a, RandomKey key);
 
@@ -19,4 +19,4 @@ Traces traces_by_applying(const Operator& a);
 Estimate estimate_by_applying(const Operator& a, std::span<const Complex> values,
                               const Matrix& vectors, RandomKey key, Index probes = Probes::count);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -7,7 +7,7 @@
 #include "solver/check/measures.hpp"
 #include "solver/check/screen.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// Fixed, so that measuring twice gives the same figures; a solve never draws this realization.
@@ -50,7 +50,7 @@ Assessment assess(const Operator& a) {
 }
 
 ErrorMeasure check_eigenpairs(const Operator& a, std::span<const Complex> values,
-                              const Matrix& vectors, Check check, Sums sums) {
+                              const Matrix& vectors, Check check, linalg::Sums sums) {
   require_size(vectors.rows(), a.size(), "entries in an eigenvector");
   require_size(std::ssize(values), vectors.columns(), "eigenvalues");
   if (is_checked_by_applying(a.facts())) {
@@ -71,7 +71,7 @@ ErrorMeasure check_slice(const Operator& a, std::span<const Complex> values, con
                          bool exactly, RandomKey key) {
   constexpr Index probes = 8;
   const ScaledOperator unitary{a};
-  if (exactly) return check_exactly(unitary, values, vectors, Sums::plain);
+  if (exactly) return check_exactly(unitary, values, vectors, linalg::Sums::plain);
   return figures_of(estimate_by_applying(a, values, vectors, key, probes), unitary, vectors);
 }
 
@@ -92,7 +92,8 @@ double check_bytes(const OperatorFacts& facts, Index vector_count, Check check,
   const Index n = facts.size();
   const double matrix = resources.matrix_bytes(n, n);
   const bool by_applying = is_checked_by_applying(facts);
-  const Index width = std::max(panel_width(n, resources.shape, resources.block), 4 * Probes::count);
+  const Index width =
+      std::max(basis::panel_width(n, resources.shape, resources.block), 4 * Probes::count);
   const double panels = 2 * resources.matrix_bytes(n, std::min(n, width)) +
                         32 * sizeof(Complex) * static_cast<double>(n);
   // The exact check's products take at most a quarter of many vectors at a time.
@@ -120,4 +121,4 @@ double deciding_error(const ErrorMeasure& error, Index vector_count) {
   return std::max({error.relative, error.eigenvalues, loss});
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

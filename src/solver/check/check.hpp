@@ -11,7 +11,7 @@
 // Measures a matrix, or a result against it. A unitary operator that applies directly is checked
 // through `apply` alone. Every call is collective, and throws Failure::bad_input on every rank for
 // a NaN or an infinite entry of the matrix.
-namespace randdiag {
+namespace randdiag::solver {
 
 struct Assessment {
   double norm;  ///< ‖A‖_F
@@ -35,7 +35,8 @@ Check check_of_solve(const Options& options, Index n);
 /// The error of some or all eigenpairs: column k of `vectors` belongs to values[k]. For fewer than
 /// n, `relative` is to their share of the norm, ‖A‖_F·√(count/n). A NaN comes through as NaN.
 ErrorMeasure check_eigenpairs(const Operator& a, std::span<const Complex> values,
-                              const Matrix& vectors, Check check, Sums sums = Sums::plain);
+                              const Matrix& vectors, Check check,
+                              linalg::Sums sums = linalg::Sums::plain);
 
 /// Whether the filter's slices are, in a solve of `count` eigenpairs in all. Not collective.
 bool is_checked_exactly(Check check, Index count);
@@ -72,4 +73,4 @@ constexpr Status status_of(double error) {
   return error <= ok_error ? Status::ok : Status::approximate;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -10,7 +10,7 @@
 #include "matrix/transpose.hpp"
 #include "solver/check/products.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// About `count` panels that start on the first process column, where PBLAS moves least.
@@ -25,13 +25,13 @@ std::vector<Range> panels_of(const Matrix& u, Index count) {
 }
 
 /// What is too small to matter becomes zero, as its products would be denormal, and slow.
-SingleComplex single(Complex value) {
+matrix::SingleComplex single(Complex value) {
   const auto part = [](double x) { return std::abs(x) < 1e-18 ? 0.0F : static_cast<float>(x); };
   return {part(value.real()), part(value.imag())};
 }
 
 /// Into the top of the `columns` of `to`, which start on the first process column.
-void store_single(const Matrix& from, double scale, Range columns, SingleMatrix& to) {
+void store_single(const Matrix& from, double scale, Range columns, matrix::SingleMatrix& to) {
   const View<const Complex> local = from.local();
   const Index first = to.column_axis().to_local(columns).first;
   for (Index j = 0; j < local.columns; ++j) {
@@ -41,11 +41,11 @@ void store_single(const Matrix& from, double scale, Range columns, SingleMatrix&
 }
 
 /// Shows `visit` each panel of U\*U − I, from the top to the panel's last row. Gives the norm.
-double visit_defect(const Matrix& u, Sums sums,
+double visit_defect(const Matrix& u, linalg::Sums sums,
                     const std::function<void(Range, Matrix&)>& visit = {}) {
   double sum = 0;
   for (const Range panel : panels_of(u, 12)) {
-    Matrix defect = product(sums, Op::adjoint, {u, Range{0, panel.end()}}, {u, panel});
+    Matrix defect = linalg::product(sums, Op::adjoint, {u, Range{0, panel.end()}}, {u, panel});
     defect.for_each([&](Index row, Index column, Complex& entry) {
       if (row == panel.first + column) entry -= 1;
       // Rows above the panel stand for their mirror images too.
@@ -58,7 +58,7 @@ double visit_defect(const Matrix& u, Sums sums,
 
 /// Shows `visit` each panel of AU − UΛ, and gives u\*·(Au − λu) for each column u.
 std::vector<Complex> visit_residual(const Multiplier& a, std::span<const Complex> values,
-                                    const Matrix& u, Sums sums,
+                                    const Matrix& u, linalg::Sums sums,
                                     const std::function<void(Range, const Matrix&)>& visit) {
   std::vector<Complex> overlaps(u.columns());
   for (const Range panel : panels_of(u, std::clamp<Index>(u.columns() / 128, 2, 12))) {
@@ -81,28 +81,29 @@ std::vector<Complex> visit_residual(const Multiplier& a, std::span<const Complex
 }
 
 Estimate error_of_some(const Multiplier& a, std::span<const Complex> values, const Matrix& u,
-                       Sums sums) {
+                       linalg::Sums sums) {
   double sum = 0;
-  const std::vector<Complex> overlaps = visit_residual(
-      a, values, u, sums,
-      [&](Range, const Matrix& residual) { sum += sum_of_squares(residual.local_entries()); });
+  const std::vector<Complex> overlaps =
+      visit_residual(a, values, u, sums, [&](Range, const Matrix& residual) {
+        sum += linalg::sum_of_squares(residual.local_entries());
+      });
   return {.error = std::sqrt(u.grid().all().sum(sum)),
-          .orthogonality = visit_defect(u, Sums::plain),
-          .diagonal = std::sqrt(sum_of_squares(overlaps))};
+          .orthogonality = visit_defect(u, linalg::Sums::plain),
+          .diagonal = std::sqrt(linalg::sum_of_squares(overlaps))};
 }
 
 Estimate error_of_all(const ScaledOperator& a, std::optional<Matrix> entries,
-                      std::span<const Complex> values, const Matrix& u, Sums sums) {
+                      std::span<const Complex> values, const Matrix& u, linalg::Sums sums) {
   const Index n = u.rows();
   // Errors from 1e-30 of the norm to far above it then fit into a float.
   const double unit = 0x1p40;
   const double scale = a.norm() > 0 ? unit / a.norm() : unit;
-  SingleMatrix residual{u.grid(), n, n};
+  matrix::SingleMatrix residual{u.grid(), n, n};
   std::vector<Complex> diagonal = visit_residual(
       Multiplier{a, std::move(entries)}, values, u, sums,
       [&](Range panel, const Matrix& part) { store_single(part, scale, panel, residual); });
 
-  SingleMatrix error{u.grid(), n, n};
+  matrix::SingleMatrix error{u.grid(), n, n};
   std::vector<Complex> lengths(n);
   const double orthogonality = visit_defect(u, sums, [&](Range panel, Matrix& defect) {
     defect.for_each([&](Index row, Index column, Complex& entry) {
@@ -113,27 +114,28 @@ Estimate error_of_all(const ScaledOperator& a, std::optional<Matrix> entries,
   });
   u.grid().all().sum_in_place(lengths);
   for (Index k = 0; k < n; ++k) diagonal[k] += lengths[k] * values[k];
-  add_adjoint(error);
-  error.for_each([&](Index, Index column, SingleComplex& entry) {
+  matrix::add_adjoint(error);
+  error.for_each([&](Index, Index column, matrix::SingleComplex& entry) {
     entry = single(Complex{entry} * (values[column] * (scale / unit)));
   });
 
-  SingleMatrix vectors{u.grid(), n, n};
+  matrix::SingleMatrix vectors{u.grid(), n, n};
   store_single(u, 1, {0, n}, vectors);
-  add_adjoint_product(vectors, residual, error);
+  linalg::add_adjoint_product(vectors, residual, error);
   double sum = 0;
-  error.for_each([&](Index row, Index column, SingleComplex entry) {
+  error.for_each([&](Index row, Index column, matrix::SingleComplex entry) {
     if (row != column) sum += std::norm(Complex{entry});
   });
   return {.error = std::sqrt(u.grid().all().sum(sum)) / scale,
           .orthogonality = orthogonality,
-          .diagonal = std::sqrt(sum_of_squares(diagonal))};
+          .diagonal = std::sqrt(linalg::sum_of_squares(diagonal))};
 }
 
 }  // namespace
 
 ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> values,
-                           const Matrix& vectors, Sums sums, std::optional<Matrix> entries) {
+                           const Matrix& vectors, linalg::Sums sums,
+                           std::optional<Matrix> entries) {
   const Estimate error =
       vectors.columns() < vectors.rows()
           ? error_of_some(Multiplier{a, std::move(entries)}, values, vectors, sums)
@@ -141,4 +143,4 @@ ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> val
   return figures_of(error, a, vectors, ErrorMethod::exact);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -12,7 +12,7 @@
 
 // The three measures of an error: by probes, exactly, and by traces. The eigenvalues are scaled as
 // the operator is.
-namespace randdiag {
+namespace randdiag::solver {
 
 struct Estimate {
   double error = 0;  ///< ‖U\*AU − Λ‖_F; for fewer than n vectors, ‖AU − UΛ‖_F.
@@ -53,7 +53,8 @@ class Probes {
 /// The whole error, a panel of columns at a time, in the time of two
 /// products. `entries` may pass a copy of `a`, which is freed on the way. Collective.
 ErrorMeasure check_exactly(const ScaledOperator& a, std::span<const Complex> values,
-                           const Matrix& vectors, Sums sums, std::optional<Matrix> entries = {});
+                           const Matrix& vectors, linalg::Sums sums,
+                           std::optional<Matrix> entries = {});
 
 /// tr A, tr A² and ‖A‖_F, which check eigenvalues that have no vectors.
 struct Traces {
@@ -73,4 +74,4 @@ Traces traces_of(const Matrix& a, double norm);
 ErrorMeasure check_by_traces(std::span<const Complex> values, const Traces& traces, double noise,
                              double known_error = 0);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

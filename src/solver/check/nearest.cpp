@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 double along_line(Complex value) { return 0.8 * value.real() + 0.6 * value.imag(); }
@@ -54,4 +54,4 @@ double paired_distance(std::span<const Complex> first, std::span<const Complex> 
   return distance;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -8,7 +8,7 @@
 #include "randdiag/core/types.hpp"
 
 // Nearest neighbours among finite eigenvalues in the plane. Nothing is collective.
-namespace randdiag {
+namespace randdiag::solver {
 
 /// Values in order along a direction that no usual spectrum lies across, each with its place.
 class Neighbours {
@@ -47,4 +47,4 @@ std::vector<double> nearest_gaps(std::span<const Complex> values);
 /// Requires equal counts.
 double paired_distance(std::span<const Complex> first, std::span<const Complex> second);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -8,7 +8,7 @@
 #include "matrix/random_matrix.hpp"
 #include "solver/check/products.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 Matrix difference(Matrix a, const Matrix& b) {
@@ -33,34 +33,36 @@ ErrorMeasure figures_of(const Estimate& estimate, const ScaledOperator& a, const
 
 Probes::Probes(const Matrix& a, RandomKey key)
     : key_{key},
-      rows_{gaussian_matrix(a.grid(), count, a.rows(), key, "probes")},
-      images_{short_product(rows_, Op::none, a)} {}
+      rows_{matrix::gaussian_matrix(a.grid(), count, a.rows(), key, "probes")},
+      images_{linalg::short_product(rows_, Op::none, a)} {}
 
 Estimate Probes::estimate(std::span<const Complex> values, const Matrix& vectors) const {
   // ‖Ω·B‖ times this estimates ‖B‖.
   const double weight = 1 / std::sqrt(2.0 * count);
   Estimate estimate;
 
-  const Matrix probed = short_product(rows_, Op::none, vectors);
-  Matrix residual = short_product(images_, Op::none, vectors);
+  const Matrix probed = linalg::short_product(rows_, Op::none, vectors);
+  Matrix residual = linalg::short_product(images_, Op::none, vectors);
   subtract_scaled_columns(residual, probed, values);
-  estimate.residuals = column_norms(residual);
+  estimate.residuals = linalg::column_norms(residual);
   for (double& norm : estimate.residuals) norm *= weight;
-  estimate.diagonal = std::sqrt(sum_of_squares(column_quotients(probed, residual)));
+  estimate.diagonal = std::sqrt(linalg::sum_of_squares(column_quotients(probed, residual)));
 
   if (vectors.columns() < vectors.rows()) {
     const Matrix few =
-        gaussian_matrix(vectors.grid(), count, vectors.columns(), key_, "few probes");
-    const Matrix back = short_product(short_product(few, Op::adjoint, vectors), Op::none, vectors);
-    estimate.orthogonality = weight * frobenius_norm(difference(few.clone(), back));
+        matrix::gaussian_matrix(vectors.grid(), count, vectors.columns(), key_, "few probes");
+    const Matrix back =
+        linalg::short_product(linalg::short_product(few, Op::adjoint, vectors), Op::none, vectors);
+    estimate.orthogonality = weight * linalg::frobenius_norm(difference(few.clone(), back));
   } else {
-    const Matrix defect = difference(rows_.clone(), short_product(probed, Op::adjoint, vectors));
-    estimate.orthogonality = weight * frobenius_norm(defect);
+    const Matrix defect =
+        difference(rows_.clone(), linalg::short_product(probed, Op::adjoint, vectors));
+    estimate.orthogonality = weight * linalg::frobenius_norm(defect);
     // U\*AU − Λ = U\*·(AU − UΛ) + (U\*U − I)·Λ
-    subtract_scaled_columns(residual, short_product(defect, Op::none, vectors), values);
+    subtract_scaled_columns(residual, linalg::short_product(defect, Op::none, vectors), values);
   }
-  estimate.error = weight * frobenius_norm(residual);
+  estimate.error = weight * linalg::frobenius_norm(residual);
   return estimate;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -4,20 +4,20 @@
 #include "linalg/norms.hpp"
 #include "matrix/columns.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 Multiplier::Multiplier(const Operator& a, std::optional<Matrix> entries) : a_{a} {
   if (!a.facts().cost.applies_directly && a.stored() == nullptr) entries_ = std::move(entries);
 }
 
-Matrix Multiplier::times(const Matrix& u, Range columns, Sums sums) const {
+Matrix Multiplier::times(const Matrix& u, Range columns, linalg::Sums sums) const {
   if (a_.facts().cost.applies_directly) {
-    Matrix image = select_columns(u, columns);
+    Matrix image = matrix::select_columns(u, columns);
     a_.apply(image);
     return image;
   }
   if (a_.stored() == nullptr && !entries_) entries_ = a_.matrix();
-  return product(sums, Op::none, entries_ ? *entries_ : *a_.stored(), {u, columns});
+  return linalg::product(sums, Op::none, entries_ ? *entries_ : *a_.stored(), {u, columns});
 }
 
 void subtract_scaled_columns(Matrix& image, const Matrix& u, std::span<const Complex> values) {
@@ -30,7 +30,7 @@ void subtract_scaled_columns(Matrix& image, const Matrix& u, std::span<const Com
 }
 
 std::vector<Complex> column_quotients(const Matrix& u, const Matrix& image) {
-  const std::vector<double> lengths = column_norms(u);
+  const std::vector<double> lengths = linalg::column_norms(u);
   std::vector<Complex> quotients(u.columns());
   const View<const Complex> left = u.local();
   const View<const Complex> right = image.local();
@@ -44,7 +44,7 @@ std::vector<Complex> column_quotients(const Matrix& u, const Matrix& image) {
   return quotients;
 }
 
-RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, Sums sums) {
+RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, linalg::Sums sums) {
   RayleighPairs pairs{std::vector<Complex>(u.columns()),
                       Multiplier{a}.times(u, {0, u.columns()}, sums)};
   // The second sweep sums small terms, and so removes the rounding error of the first.
@@ -56,4 +56,4 @@ RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, Sums sums) {
   return pairs;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -8,7 +8,7 @@
 #include "linalg/distributed.hpp"
 
 // Products with A itself, for the steps that cannot do with a sketch. Every call is collective.
-namespace randdiag {
+namespace randdiag::solver {
 
 /// Multiplies by an operator in the cheapest way that it offers. If that is through entries which
 /// it does not hold, the first product fetches them.
@@ -18,7 +18,7 @@ class Multiplier {
   explicit Multiplier(const Operator& a, std::optional<Matrix> entries = {});
 
   /// A·u[:, columns]
-  [[nodiscard]] Matrix times(const Matrix& u, Range columns, Sums sums) const;
+  [[nodiscard]] Matrix times(const Matrix& u, Range columns, linalg::Sums sums) const;
 
  private:
   const Operator& a_;
@@ -36,6 +36,6 @@ struct RayleighPairs {
   Matrix residual;              ///< A·U − U·diag(values)
 };
 
-RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, Sums sums);
+RayleighPairs rayleigh_pairs(const Operator& a, const Matrix& u, linalg::Sums sums);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -7,7 +7,7 @@
 #include "core/messages.hpp"
 #include "linalg/norms.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 void shift_exponents(std::span<Complex> values, int by) {
@@ -51,7 +51,9 @@ double largest_part(const Matrix& entries) {
 }  // namespace
 
 ScaledOperator::ScaledOperator(const Operator& source, Matrix& entries)
-    : Operator{source.grid(), source.facts()}, source_{source}, norm_{frobenius_norm(entries)} {
+    : Operator{source.grid(), source.facts()},
+      source_{source},
+      norm_{linalg::frobenius_norm(entries)} {
   if (entries.rows() != entries.columns() || entries.rows() == 0) {
     reject("the matrix is {} x {}; it must be square and not empty", entries.rows(),
            entries.columns());
@@ -61,7 +63,7 @@ ScaledOperator::ScaledOperator(const Operator& source, Matrix& entries)
   if (largest == 0) return;
   exponent_ = std::ilogb(largest);
   shift_exponents(entries.local_entries(), -exponent_);
-  norm_ = frobenius_norm(entries);
+  norm_ = linalg::frobenius_norm(entries);
   if (!std::isfinite(unscaled(norm_ * (1 + 1e-9)))) {
     reject("the norm of the matrix is past the range of a double; divide it by a constant");
   }
@@ -92,4 +94,4 @@ std::vector<Complex> ScaledOperator::scaled(std::span<const Complex> values) con
   return with_exponents_shifted(values, -exponent_);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

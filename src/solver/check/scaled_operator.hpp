@@ -4,7 +4,7 @@
 
 #include "basis/operator.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// An operator times a power of two, so that no square or fourth power of its norm overflows or
 /// underflows. A moderate norm is left alone.
@@ -43,4 +43,4 @@ class ScaledOperator final : public Operator {
   double norm_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

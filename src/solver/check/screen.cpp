@@ -6,7 +6,7 @@
 #include "linalg/norms.hpp"
 #include "linalg/thin.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 using Vectors = LocalMatrix<Complex>;
@@ -21,7 +21,7 @@ double symmetric_within(Index n, double noise) {
   return std::max(rounding_goal(n), std::min(by_making, 3 * noise));
 }
 
-double size_of(const Vectors& x) { return std::sqrt(sum_of_squares(x.entries())); }
+double size_of(const Vectors& x) { return std::sqrt(linalg::sum_of_squares(x.entries())); }
 
 /// a + factor·b
 Vectors plus(Vectors a, Complex factor, const Vectors& b) {
@@ -37,41 +37,42 @@ Vectors conjugate(const Vectors& x) {
 
 /// op(a − mean)·x
 Vectors centred_product(Op op, const Matrix& a, Complex mean, const Vectors& x) {
-  return plus(thin_product(op, a, x), op == Op::none ? -mean : -std::conj(mean), x);
+  return plus(linalg::thin_product(op, a, x), op == Op::none ? -mean : -std::conj(mean), x);
 }
 
 }  // namespace
 
 Structure structure_of(const Vectors& ax, const Vectors& adjoint_x, Index n, double noise) {
   const double limit = symmetric_within(n, noise) * size_of(ax);
-  const bool real = distance(ax, conjugate(ax)) <= limit;
-  if (distance(ax, adjoint_x) <= limit) {
+  const bool real = linalg::distance(ax, conjugate(ax)) <= limit;
+  if (linalg::distance(ax, adjoint_x) <= limit) {
     return real ? Structure::real_symmetric : Structure::hermitian;
   }
-  if (distance(ax, conjugate(adjoint_x)) <= limit) return Structure::complex_symmetric;
+  if (linalg::distance(ax, conjugate(adjoint_x)) <= limit) return Structure::complex_symmetric;
   return real ? Structure::real : Structure::general;
 }
 
 Screen screen_matrix(const Matrix& a, double norm, RandomKey key) {
   const auto n = static_cast<double>(a.rows());
-  Screen screen{.norm = norm, .mean = trace(a) / n};
+  Screen screen{.norm = norm, .mean = linalg::trace(a) / n};
   const Complex mean = screen.mean;
-  const Vectors x = gaussian_vectors<Complex>(a.rows(), probe_count, key, "screen");
+  const Vectors x = linalg::gaussian_vectors<Complex>(a.rows(), probe_count, key, "screen");
   // ‖B·x‖ times this estimates ‖B‖.
   const double weight = std::sqrt(n) / size_of(x);
 
-  const Vectors ax = thin_product(Op::none, a, x);
-  const Vectors adjoint_x = thin_product(Op::adjoint, a, x);
+  const Vectors ax = linalg::thin_product(Op::none, a, x);
+  const Vectors adjoint_x = linalg::thin_product(Op::adjoint, a, x);
 
   // With B = A − mean, so that a large shift does not drown the commutator in rounding.
   const Vectors bx = plus(ax.clone(), -mean, x);
   const Vectors adjoint_bx = plus(adjoint_x.clone(), -std::conj(mean), x);
   const Vectors gram_x = centred_product(Op::adjoint, a, mean, bx);
   screen.spread = weight * size_of(bx);
-  screen.commutator = weight * distance(gram_x, centred_product(Op::none, a, mean, adjoint_bx));
+  screen.commutator =
+      weight * linalg::distance(gram_x, centred_product(Op::none, a, mean, adjoint_bx));
   // A\*A = B\*B + conj(mean)·B + mean·A\*
   const Vectors full_gram_x = plus(plus(gram_x.clone(), std::conj(mean), bx), mean, adjoint_x);
-  screen.unitary_defect = distance(full_gram_x, x) / size_of(x);
+  screen.unitary_defect = linalg::distance(full_gram_x, x) / size_of(x);
   if (screen.spread > 0) {
     screen.hermitian_share = size_of(plus(bx.clone(), 1, adjoint_bx)) / (2 * size_of(bx));
     // Noise E adds about 2·radius·‖E‖ to the commutator. Where a few eigenvalues dominate, the
@@ -82,9 +83,10 @@ Screen screen_matrix(const Matrix& a, double norm, RandomKey key) {
   }
 
   screen.structure = structure_of(ax, adjoint_x, a.rows(), norm > 0 ? screen.noise / norm : 0);
-  if (is_hermitian(screen.structure)) screen.asymmetry = weight * distance(ax, adjoint_x) / 2;
+  if (is_hermitian(screen.structure))
+    screen.asymmetry = weight * linalg::distance(ax, adjoint_x) / 2;
   if (screen.structure == Structure::real || screen.structure == Structure::real_symmetric) {
-    screen.asymmetry = std::max(screen.asymmetry, weight * distance(ax, conjugate(ax)) / 2);
+    screen.asymmetry = std::max(screen.asymmetry, weight * linalg::distance(ax, conjugate(ax)) / 2);
   }
   return screen;
 }
@@ -100,7 +102,7 @@ Assessment assessment_of(const Screen& screen, const ScaledOperator& a) {
 
 double least_distance_from_normal(const Matrix& a, const Screen& screen, RandomKey key) {
   // The power method for ‖A − mean‖₂.
-  Vectors x = gaussian_vectors<Complex>(a.rows(), 1, key, "largest singular value");
+  Vectors x = linalg::gaussian_vectors<Complex>(a.rows(), 1, key, "largest singular value");
   double largest = 0;
   for (int step = 0; step < 16; ++step) {
     const double before = size_of(x);
@@ -118,4 +120,4 @@ double relative_distance(double noise, double norm) {
   return norm == 0 ? 0 : std::min(1.0, noise / (std::numbers::sqrt2 * norm));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -6,7 +6,7 @@
 #include "solver/check/check.hpp"
 #include "solver/check/scaled_operator.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// Up to this ‖A\*A − I‖_F / √n, the eigenvalues can be put on the unit circle.
 inline constexpr double unitary_to_rounding = 1e-13;
@@ -50,4 +50,4 @@ double least_distance_from_normal(const Matrix& a, const Screen& screen, RandomK
 /// The likely distance from the normal matrices, for this much noise, relative to the norm.
 double relative_distance(double noise, double norm);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -9,7 +9,7 @@
 #include "linalg/thin.hpp"
 #include "matrix/random_matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 void SlicedError::add(const ErrorMeasure& of_slice, const Matrix& vectors) {
   const auto before = static_cast<double>(seen_);
@@ -22,8 +22,8 @@ void SlicedError::add(const ErrorMeasure& of_slice, const Matrix& vectors) {
   };
   if (sums_) {
     // Each overlap is twice in U\*U, and a probe's entries have the variance 2.
-    const double across =
-        frobenius_norm(short_product(*sums_, Op::none, vectors)) / std::sqrt(double{probes});
+    const double across = linalg::frobenius_norm(linalg::short_product(*sums_, Op::none, vectors)) /
+                          std::sqrt(double{probes});
     error_ = {.off_diagonal = sum(error_.off_diagonal, of_slice.off_diagonal),
               .relative = mean(error_.relative, of_slice.relative),
               .orthogonality = sum(sum(error_.orthogonality, of_slice.orthogonality), across),
@@ -35,9 +35,9 @@ void SlicedError::add(const ErrorMeasure& of_slice, const Matrix& vectors) {
   seen_ += vectors.columns();
   if (seen_ == count_) return sums_.reset();
 
-  const Matrix weights = gaussian_matrix(vectors.grid(), probes, vectors.columns(), key_,
-                                         fmt::format("slice up to {}", seen_));
-  Matrix sums = short_product(weights, Op::adjoint, vectors);
+  const Matrix weights = matrix::gaussian_matrix(vectors.grid(), probes, vectors.columns(), key_,
+                                                 fmt::format("slice up to {}", seen_));
+  Matrix sums = linalg::short_product(weights, Op::adjoint, vectors);
   if (sums_) {
     std::ranges::transform(sums.local_entries(), sums_->local_entries(),
                            sums.local_entries().begin(), std::plus{});
@@ -45,4 +45,4 @@ void SlicedError::add(const ErrorMeasure& of_slice, const Matrix& vectors) {
   sums_ = std::move(sums);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -6,7 +6,7 @@
 #include "matrix/matrix.hpp"
 #include "randdiag/solver/report.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// The error of eigenpairs that come in slices, from that of each slice. It adds the overlaps
 /// between all slices, which it estimates from a few random sums of the earlier ones.
@@ -33,4 +33,4 @@ class SlicedError {
   std::optional<Matrix> sums_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -6,13 +6,13 @@
 #include "matrix/transpose.hpp"
 #include "solver/check/screen.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 // Sums of n terms are long double, so that their rounding stays below that of the eigenvalues.
 Traces traces_of(const Matrix& a, double norm) {
   std::complex<long double> sum = 0;
   a.for_each_diagonal([&](Index, Complex entry) { sum += entry; });
-  return {norm, a.grid().all().sum(static_cast<Complex>(sum)), trace_of_square(a)};
+  return {norm, a.grid().all().sum(static_cast<Complex>(sum)), matrix::trace_of_square(a)};
 }
 
 double Traces::mismatch(std::span<const Complex> values) const {
@@ -24,7 +24,7 @@ double Traces::mismatch(std::span<const Complex> values) const {
     squares += value * value;
     radius = std::max(radius, std::abs(value));
   }
-  const double size = std::sqrt(sum_of_squares(values));
+  const double size = std::sqrt(linalg::sum_of_squares(values));
   if (norm == 0) return size == 0 ? 0 : 1;
   // Rounding errors can share a sign, and then add up to √n times their norm.
   const double root_n = std::sqrt(static_cast<double>(values.size()));
@@ -45,4 +45,4 @@ ErrorMeasure check_by_traces(std::span<const Complex> values, const Traces& trac
   return {.relative = error, .method = ErrorMethod::traces, .eigenvalues = error};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -3,15 +3,15 @@
 #include "matrix/transpose.hpp"
 #include "solver/dense/tuning.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// The real part of cA + (cA)\*, which is exactly symmetric.
-RealMatrix real_combination(Matrix a, Complex c) {
+matrix::RealMatrix real_combination(Matrix a, Complex c) {
   for (Complex& entry : a.local_entries()) entry *= c;
-  RealMatrix m = real_part(a);
-  discard(std::move(a));
-  add_adjoint(m);
+  matrix::RealMatrix m = matrix::real_part(a);
+  matrix::discard(std::move(a));
+  matrix::add_adjoint(m);
   return m;
 }
 
@@ -41,7 +41,7 @@ bool combination_is_real(Structure structure, Coefficients mu) {
 
 Matrix hermitian_combination(Matrix a, Complex c) {
   for (Complex& entry : a.local_entries()) entry *= c;
-  add_adjoint(a);
+  matrix::add_adjoint(a);
   return a;
 }
 
@@ -59,7 +59,7 @@ Complex subtract_mean(const DenseProblem& problem, Matrix& entries) {
   const Screen& screen = problem.screen;
   if (problem.is_paper() || screen.spread > 0.5 * screen.norm) return 0;
   const Complex shift = is_hermitian(screen.structure) ? screen.mean.real() : screen.mean;
-  add_to_diagonal(entries, -shift);
+  matrix::add_to_diagonal(entries, -shift);
   return shift;
 }
 
@@ -67,22 +67,23 @@ HermitianPhase solve_combination(const DenseProblem& problem, Matrix entries, Co
                                  bool with_vectors) {
   problem.hooks.announce("Hermitian solve");
   // Again only if a backend fails.
-  const MatrixSupply fetch_a = starting_with(std::move(entries), [&] {
+  const matrix::MatrixSupply fetch_a = matrix::starting_with(std::move(entries), [&] {
     Matrix again = problem.a.matrix();
-    add_to_diagonal(again, -shift);
+    matrix::add_to_diagonal(again, -shift);
     return again;
   });
   const Coefficients mu = choose_coefficients(problem);
   const Complex c = direction_of(mu) / 2.0;
-  const HermitianOptions options = problem.hermitian(with_vectors);
-  HermitianLog& log = problem.log;
+  const hermitian::HermitianOptions options = problem.hermitian(with_vectors);
+  hermitian::HermitianLog& log = problem.log;
   if (!problem.is_paper() && combination_is_real(problem.screen.structure, mu)) {
-    auto m = solve_hermitian<double>([&] { return real_combination(fetch_a(), c); }, options, log);
-    return {mu, log.backend, std::move(m.values), to_complex(m.vectors)};
+    auto m = hermitian::solve_hermitian<double>([&] { return real_combination(fetch_a(), c); },
+                                                options, log);
+    return {mu, log.backend, std::move(m.values), matrix::to_complex(m.vectors)};
   }
-  auto m =
-      solve_hermitian<Complex>([&] { return hermitian_combination(fetch_a(), c); }, options, log);
+  auto m = hermitian::solve_hermitian<Complex>([&] { return hermitian_combination(fetch_a(), c); },
+                                               options, log);
   return {mu, log.backend, std::move(m.values), std::move(m.vectors)};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

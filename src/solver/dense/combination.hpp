@@ -3,7 +3,7 @@
 #include "solver/dense/steps.hpp"
 
 // RandDiag's own step: the Hermitian M = μ_H·H + μ_S·iS, and its eigenvectors.
-namespace randdiag {
+namespace randdiag::solver {
 
 /// The coefficients that make M the Hermitian part.
 inline constexpr Coefficients hermitian_part{1, 0};
@@ -32,4 +32,4 @@ HermitianPhase solve_combination(const DenseProblem& problem, Matrix entries, Co
 /// cA + (cA)\*, which is exactly Hermitian. Collective.
 Matrix hermitian_combination(Matrix a, Complex c);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -7,7 +7,7 @@
 #include "solver/dense/sketch.hpp"
 #include "solver/dense/tuning.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// The solver's memory on the fullest rank, with or without vectors.
@@ -17,8 +17,8 @@ class Footprint {
       : problem_{size, where.shape, where.block, with_vectors},
         matrix_{where.matrix_bytes(size, size)} {
     const auto n = static_cast<double>(size);
-    const double lines = largest_share(n, where.block, where.shape.rows) +
-                         largest_share(n, where.block, where.shape.columns);
+    const double lines = matrix::largest_share(n, where.block, where.shape.rows) +
+                         matrix::largest_share(n, where.block, where.shape.columns);
     rest_ =
         sizeof(Complex) * (dense_tuning.block_panels * static_cast<double>(where.block) * lines +
                            dense_tuning.whole_vectors * n);
@@ -32,11 +32,11 @@ class Footprint {
   /// What the backend holds that runs within `bytes`.
   [[nodiscard]] double backend_matrices(Backend asked, double bytes) const {
     constexpr double rounding = 1e-9;
-    return hermitian_matrices(problem_, asked, (bytes - rest_) / matrix_ + rounding);
+    return hermitian::hermitian_matrices(problem_, asked, (bytes - rest_) / matrix_ + rounding);
   }
 
  private:
-  HermitianProblem problem_;
+  hermitian::HermitianProblem problem_;
   double matrix_;
   double rest_;
 };
@@ -94,4 +94,4 @@ Route dense_route(const OperatorFacts& facts, const Options& options, const Reso
   return route;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

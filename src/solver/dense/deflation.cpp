@@ -8,7 +8,7 @@
 #include "linalg/thin.hpp"
 #include "solver/dense/tuning.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
@@ -28,15 +28,15 @@ void share_entries(const Communicator& ranks, std::span<T> entries) {
 
 RitzPairs ritz_pairs(const Matrix& h, Dense basis) {
   const Communicator& ranks = h.grid().all();
-  ranks.agree([&] { orthogonalize(basis); });
+  ranks.agree([&] { linalg::orthogonalize(basis); });
   share_entries(ranks, basis.entries());
-  const Dense image = thin_product(Op::none, h, basis);
+  const Dense image = linalg::thin_product(Op::none, h, basis);
   RitzPairs pairs;
   ranks.agree([&] {
-    Dense small = product(Op::adjoint, basis, Op::none, image);
-    pairs.values = hermitian_eigenvalues(small, true);
-    pairs.vectors = product(Op::none, basis, Op::none, small);
-    pairs.residuals = product(Op::none, image, Op::none, small);
+    Dense small = linalg::product(Op::adjoint, basis, Op::none, image);
+    pairs.values = linalg::hermitian_eigenvalues(small, true);
+    pairs.vectors = linalg::product(Op::none, basis, Op::none, small);
+    pairs.residuals = linalg::product(Op::none, image, Op::none, small);
     for (Index j = 0; j < basis.columns(); ++j) {
       for (Index i = 0; i < basis.rows(); ++i) {
         pairs.residuals(i, j) -= pairs.values[j] * pairs.vectors(i, j);
@@ -51,7 +51,7 @@ RitzPairs ritz_pairs(const Matrix& h, Dense basis) {
 
 /// Dropping the residual r of a Ritz value θ moves the other eigenvalues by about r²/θ.
 bool has_converged(const RitzPairs& pairs, Index k) {
-  return sum_of_squares(pairs.residuals.view().column(k)) <=
+  return linalg::sum_of_squares(pairs.residuals.view().column(k)) <=
          machine_epsilon * std::abs(pairs.values[k]);
 }
 
@@ -71,7 +71,8 @@ void project_out(Matrix& h, const RitzPairs& pairs, Index k) {
 std::vector<double> deflate_largest(Matrix& h, double limit, RandomKey key) {
   const Index width = std::min(dense_tuning.deflation_width, h.rows() / 2);
   if (width == 0) return {};
-  Dense basis = thin_product(Op::none, h, gaussian_vectors<Complex>(h.rows(), width, key, "poles"));
+  Dense basis = linalg::thin_product(
+      Op::none, h, linalg::gaussian_vectors<Complex>(h.rows(), width, key, "poles"));
   for (int step = 1;; ++step) {
     RitzPairs pairs = ritz_pairs(h, std::move(basis));
     std::vector<Index> found;
@@ -103,4 +104,4 @@ void restore_deflated(std::vector<double>& values, const std::vector<double>& de
   std::ranges::sort(values);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -12,7 +12,7 @@
 #include "solver/ordering.hpp"
 #include "solver/real_axis.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// What `settle` has done.
@@ -35,8 +35,8 @@ Settled settle(const DenseProblem& problem, bool is_real, DenseSolution& solutio
   Conjugates levels;
   if (pairs_vectors) {
     levels = pair_conjugates(solution.values, residuals);
-    HermitianLog& log = problem.log;
-    HermitianLog own;
+    hermitian::HermitianLog& log = problem.log;
+    hermitian::HermitianLog own;
     conjugate_vectors(problem.a, levels, solution.vectors, problem.key,
                       {log.backend, true, nullptr, problem.route.vectors_matrices}, own);
     log.warnings.insert(log.warnings.end(), own.warnings.begin(), own.warnings.end());
@@ -68,7 +68,7 @@ Eigenpairs in_order(DenseSolution solution, const ScaledOperator& scaled, Report
   Eigenpairs pairs{{}, std::move(solution.vectors), std::move(report)};
   for (const Index k : ordering.order) pairs.values.push_back(values[k]);
   if (pairs.vectors.columns() == 0 || std::ranges::is_sorted(ordering.order)) return pairs;
-  reorder_columns(pairs.vectors, ordering.order);
+  matrix::reorder_columns(pairs.vectors, ordering.order);
   estimate.reset();
   return pairs;
 }
@@ -80,7 +80,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   const Communicator& ranks = a.grid().all();
   const RandomKey key{report.seed};
   Seconds seconds;
-  Stopwatch clock;
+  parallel::Stopwatch clock;
   const auto lap = [&] { return std::exchange(clock, {}).slowest(ranks); };
 
   const Structure outside_frame =
@@ -88,7 +88,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   // An operator with a structure of its own is solved as fast without, and its vectors keep it.
   const bool in_frame =
       route.in_symmetric_frame && (options.values_only || outside_frame == Structure::general);
-  const Operator& frame = in_frame ? *with_frame(a).symmetric_frame() : a;
+  const Operator& frame = in_frame ? *basis::with_frame(a).symmetric_frame() : a;
   Matrix entries = frame.matrix();
   seconds.input = lap();
 
@@ -101,7 +101,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
       2 * screen.asymmetry > rounding_goal(a.size()) * screen.norm) {
     screen.structure = Structure::general;
   }
-  HermitianLog log;
+  hermitian::HermitianLog log;
   const DenseProblem problem{scaled, screen, options, route,
                              hooks,  log,    key,     rounding_goal(a.size()) * screen.norm};
   refuse_if_clearly_not_normal(problem, entries);
@@ -112,7 +112,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   report.structure = found.structure;
   seconds.solve = lap();
   // Through the entries, where those are the operator's own, as that is cheaper.
-  if (const EntriesAtHand own{entries, a.basis()}; hooks.on_screened)
+  if (const basis::EntriesAtHand own{entries, a.basis()}; hooks.on_screened)
     hooks.on_screened(in_frame ? a : own, found);
   seconds.input += lap();
   std::optional<Probes> probes;
@@ -127,7 +127,7 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   const Settled settled =
       settle(problem, found.structure == Structure::real && !problem.is_paper(), solution);
   if (options.values_only) solution.vectors = {a.grid(), a.size(), 0};
-  if (probes && in_frame) with_frame(a).leave_symmetric_frame(solution.vectors);
+  if (probes && in_frame) basis::with_frame(a).leave_symmetric_frame(solution.vectors);
   const double noise = solution.noise;
   const double known_error = std::max(solution.estimate.error, settled.moved);
   report.backend = log.backend;
@@ -159,4 +159,4 @@ Eigenpairs solve_dense(const Operator& a, const Options& options, const Route& r
   return pairs;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

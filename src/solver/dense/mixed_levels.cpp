@@ -13,7 +13,7 @@
 #include "solver/near.hpp"
 #include "solver/ordering.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// A level that is this many residuals from all others is right to as small a part of its residual.
@@ -73,8 +73,8 @@ struct GroupFigures {
 /// The columns of A·U − U·Λ for some levels, with their vectors.
 struct Residuals {
   Residuals(const Multiplier& a, const DenseSolution& solution, std::span<const Index> levels)
-      : vectors{select_columns(solution.vectors, levels)},
-        columns{a.times(vectors, {0, vectors.columns()}, Sums::plain)} {
+      : vectors{matrix::select_columns(solution.vectors, levels)},
+        columns{a.times(vectors, {0, vectors.columns()}, linalg::Sums::plain)} {
     subtract_scaled_columns(columns, vectors, selected(solution.values, levels));
   }
 
@@ -97,17 +97,17 @@ bool reaches_other_levels(const Multiplier& a, const DenseSolution& solution,
   for (std::size_t k = 0; k < samples; ++k) some[k] = levels[k * levels.size() / samples];
   std::vector<bool> is_within(solution.values.size());
   for (const Index k : levels) is_within[k] = true;
-  Matrix couplings =
-      product(Op::adjoint, solution.vectors, Op::none, Residuals{a, solution, some}.columns);
-  const double all = std::pow(frobenius_norm(couplings), 2);
+  Matrix couplings = linalg::product(Op::adjoint, solution.vectors, Op::none,
+                                     Residuals{a, solution, some}.columns);
+  const double all = std::pow(linalg::frobenius_norm(couplings), 2);
   couplings.for_each([&](Index row, Index, Complex& entry) { entry = is_within[row] ? entry : 0; });
-  return reaches_other_levels(std::pow(frobenius_norm(couplings), 2), all, std::ssize(levels),
-                              couplings.rows());
+  return reaches_other_levels(std::pow(linalg::frobenius_norm(couplings), 2), all,
+                              std::ssize(levels), couplings.rows());
 }
 
 bool is_in_single_precision(const Operator& a) {
   bool has_more_digits = false;
-  visit_columns(a, [&](Index, const Matrix& columns) {
+  basis::visit_columns(a, [&](Index, const Matrix& columns) {
     for (const Complex entry : columns.local_entries()) {
       for (const double part : {entry.real(), entry.imag()}) {
         has_more_digits = has_more_digits || static_cast<float>(part) != part;
@@ -140,7 +140,7 @@ void require_noise(const DenseProblem& problem, const DenseSolution& solution,
 std::vector<std::vector<Index>> mixed_groups(const DenseProblem& problem,
                                              const DenseSolution& solution, const Multiplier& a) {
   std::vector<std::vector<Index>> groups;
-  std::vector<LevelGroup> waiting{{indices_of({0, problem.a.size()}), well_apart}};
+  std::vector<LevelGroup> waiting{{matrix::indices_of({0, problem.a.size()}), well_apart}};
   while (!waiting.empty()) {
     LevelGroup group = std::move(waiting.back());
     waiting.pop_back();
@@ -175,7 +175,7 @@ std::vector<Complex> eigenvalues_in_place(LocalMatrix<Complex> block) {
   std::vector<Complex> diagonal(size);
   std::vector<Complex> values(size);
   for (Index k = 0; k < size; ++k) diagonal[k] = block(k, k);
-  schur(block);
+  linalg::schur(block);
   for (Index k = 0; k < size; ++k) values[k] = block(k, k);
   Neighbours left{values};
   for (Index k = 0; k < size; ++k) {
@@ -201,16 +201,17 @@ void take_schur_forms(const Multiplier& a, std::span<const std::vector<Index>> g
   std::vector<Index> joined;
   for (const auto& levels : groups) joined.insert(joined.end(), levels.begin(), levels.end());
   const Residuals residuals{a, solution, joined};
-  const std::vector<double> lengths = column_norms(residuals.columns);
-  const Matrix couplings = product(Op::adjoint, residuals.vectors, Op::none, residuals.columns);
+  const std::vector<double> lengths = linalg::column_norms(residuals.columns);
+  const Matrix couplings =
+      linalg::product(Op::adjoint, residuals.vectors, Op::none, residuals.columns);
   Index first = 0;
   for (const std::vector<Index>& levels : groups) {
     const Index size = std::ssize(levels);
     const Complex shift = solution.values[levels.front()];
     const Range own = ranks.is_root() ? Range{first, size} : Range{};
-    LocalMatrix<Complex> block = fetch(couplings, {own, own});
-    const double within = ranks.max(sum_of_squares(block.entries()));
-    const double all = sum_of_squares(std::span{lengths}.subspan(first, size));
+    LocalMatrix<Complex> block = matrix::fetch(couplings, {own, own});
+    const double within = ranks.max(linalg::sum_of_squares(block.entries()));
+    const double all = linalg::sum_of_squares(std::span{lengths}.subspan(first, size));
     // Levels that only noise mixes, as in any unitary matrix, stay as uncertain as they were.
     const bool is_noise =
         is_unitary || (GroupFigures{levels, solution}.is_like_rounding() &&
@@ -251,4 +252,4 @@ bool correct_mixed_levels(const DenseProblem& problem, DenseSolution& solution) 
   return !groups.empty();
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -13,7 +13,7 @@
 #include "solver/dense/windows.hpp"
 #include "solver/ordering.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// U\*AU as its diagonal and the small rest.
@@ -23,9 +23,9 @@ struct Projection {
 };
 
 /// From the residual, whose small entries keep their digits, and do not carry U's own defect.
-Projection project(const Operator& a, const Matrix& u, Sums sums) {
+Projection project(const Operator& a, const Matrix& u, linalg::Sums sums) {
   RayleighPairs pairs = rayleigh_pairs(a, u, sums);
-  return {std::move(pairs.values), product(Op::adjoint, u, Op::none, pairs.residual)};
+  return {std::move(pairs.values), linalg::product(Op::adjoint, u, Op::none, pairs.residual)};
 }
 
 struct FirstOrder {
@@ -37,8 +37,8 @@ struct FirstOrder {
 };
 
 FirstOrder first_order(const Projection& b, const CouplingLimits& limits) {
-  Matrix angles = transposed(Op::adjoint, b.rest);
-  std::vector<Index> reach = indices_of({0, angles.rows()});
+  Matrix angles = linalg::transposed(Op::adjoint, b.rest);
+  std::vector<Index> reach = matrix::indices_of({0, angles.rows()});
   const Complex* rest = b.rest.local_entries().data();
   const Complex* start = angles.local_entries().data();
   double defect_squared = 0;
@@ -61,7 +61,7 @@ std::vector<double> cluster_errors(const Matrix& rest, const std::vector<Range>&
   for (std::size_t k = 0; k < clusters.size(); ++k) {
     const View<const Complex> part = rest.local().part(rest.row_axis().to_local(clusters[k]),
                                                        rest.column_axis().to_local(clusters[k]));
-    for (Index j = 0; j < part.columns; ++j) errors[k] += sum_of_squares(part.column(j));
+    for (Index j = 0; j < part.columns; ++j) errors[k] += linalg::sum_of_squares(part.column(j));
   }
   rest.grid().all().sum_in_place(errors);
   for (double& error : errors) error = std::sqrt(error);
@@ -71,9 +71,10 @@ std::vector<double> cluster_errors(const Matrix& rest, const std::vector<Range>&
 /// The block of U\*AU for `cluster`, less a scalar.
 Matrix cluster_block(const Projection& b, Range cluster) {
   Matrix block{b.rest.grid(), cluster.size, cluster.size};
-  for (const Range panel : panel_rounds(block.grid().all(), {0, cluster.size}, cluster.size)) {
-    store(block, {{0, cluster.size}, panel},
-          fetch(b.rest, {cluster, {cluster.first + panel.first, panel.size}}));
+  for (const Range panel :
+       matrix::panel_rounds(block.grid().all(), {0, cluster.size}, cluster.size)) {
+    matrix::store(block, {{0, cluster.size}, panel},
+                  matrix::fetch(b.rest, {cluster, {cluster.first + panel.first, panel.size}}));
   }
   const Complex centre = b.values[cluster.first + cluster.size / 2];
   block.for_each_diagonal(
@@ -116,7 +117,7 @@ struct ClusterWork {
 
 /// Makes `block` exactly symmetric: what rounding leaves is large beside a narrow cluster's spread.
 void symmetrize_block(Matrix& block) {
-  const Matrix mirror = transposed(Op::transpose, block);
+  const Matrix mirror = linalg::transposed(Op::transpose, block);
   std::ranges::transform(block.local_entries(), mirror.local_entries(),
                          block.local_entries().begin(),
                          [](Complex own, Complex other) { return (own + other) / 2.0; });
@@ -127,7 +128,7 @@ std::optional<DenseSolution> solve_block(const DenseProblem& outer, Matrix block
                                          double held, RandomKey key) {
   if (outer.is_symmetric()) symmetrize_block(block);
   const Options options{.backend = outer.log.backend, .tolerance = HUGE_VAL};
-  const StoredOperator stored{std::move(block)};
+  const basis::StoredOperator stored{std::move(block)};
   Resources left = outer.route.resources;
   left.bytes -= outer.route.operator_bytes + stored.grid().all().max(held);
   const Route route = dense_route(stored.facts(), options, left);
@@ -150,7 +151,7 @@ std::optional<DenseSolution> solve_block(const DenseProblem& outer, Matrix block
 /// Shrinks the skew-Hermitian `angles` where needed for a 2-norm of at most 1, within which the
 /// Newton–Schulz steps converge.
 void limit_norm(Matrix& angles) {
-  if (frobenius_norm(angles) <= 1) return;
+  if (linalg::frobenius_norm(angles) <= 1) return;
   std::vector<double> sums(angles.columns());
   angles.for_each([&](Index, Index j, Complex entry) { sums[j] += std::sqrt(std::norm(entry)); });
   angles.grid().all().sum_in_place(sums);
@@ -168,7 +169,7 @@ std::vector<Index> rearrange(DenseSolution& solution, const std::vector<Index>& 
     solution.values[k] = values[order[k]];
     back[order[k]] = k;
   }
-  reorder_columns(solution.vectors, order);
+  matrix::reorder_columns(solution.vectors, order);
   return back;
 }
 
@@ -206,20 +207,20 @@ struct Recovery {
     double defect = 0;
     if (const ClusterWork work{b, step.clusters, problem.reachable_goal()};
         !work.windows.empty() || !work.large.empty()) {
-      discard(std::move(step.angles));
+      matrix::discard(std::move(step.angles));
       defect = solve_windows(b, work.windows);
       defect = std::hypot(defect, solve_large(std::move(b), work.large));
       b = project(problem.a, u, problem.sums());
       step = first_order(b, limits);
     }
-    discard(std::move(b.rest));
+    matrix::discard(std::move(b.rest));
     solution.values = std::move(b.values);
     if (problem.is_symmetric()) {
       for (Complex& angle : step.angles.local_entries()) angle.imag(0);
     }
     limit_norm(step.angles);
-    add_product(u, std::move(step.angles));
-    orthonormalize(u, problem.sums());
+    linalg::add_product(u, std::move(step.angles));
+    linalg::orthonormalize(u, problem.sums());
     return step.defect > problem.reachable_goal() ? std::max(defect, step.defect) : defect;
   }
 
@@ -228,7 +229,7 @@ struct Recovery {
     const RotationSettings settings{limits, direction_of(solution.mu), false,
                                     problem.is_symmetric()};
     return rotate_windows({&solution.vectors}, b.values, windows, [&](Range window) {
-      auto block = std::make_shared<LocalMatrix<Complex>>(fetch(b.rest, {window, window}));
+      auto block = std::make_shared<LocalMatrix<Complex>>(matrix::fetch(b.rest, {window, window}));
       for (Index k = 0; k < window.size; ++k) (*block)(k, k) += b.values[window.first + k];
       return [&, block] { return diagonalizing_rotation(std::move(*block), settings); };
     });
@@ -245,7 +246,7 @@ struct Recovery {
     for (const LargeCluster& cluster : clusters) {
       held += bytes_of(blocks.emplace_back(cluster_block(b, cluster.columns)));
     }
-    discard(std::move(b.rest));
+    matrix::discard(std::move(b.rest));
     double defect = 0;
     for (std::size_t k = 0; k < blocks.size(); ++k) {
       const auto& [columns, error, goal] = clusters[k];
@@ -256,8 +257,8 @@ struct Recovery {
       if (!solved) continue;
       defect = std::hypot(defect, solved->noise);
       if (solved->estimate.error >= error) continue;
-      assign_columns(u, indices_of(columns),
-                     product(Op::none, {u, columns}, Op::none, solved->vectors));
+      matrix::assign_columns(u, matrix::indices_of(columns),
+                             linalg::product(Op::none, {u, columns}, Op::none, solved->vectors));
     }
     return defect;
   }
@@ -271,7 +272,7 @@ bool recover(const DenseProblem& problem, const Probes& probes, DenseSolution& s
   const bool sorts = problem.depth == 0 && !problem.is_full();
   const std::vector<Index> by_projection =
       rearrange(solution, sorts ? order_eigenvalues(solution.values, std::vector<double>(n)).order
-                                : indices_of({0, n}));
+                                : matrix::indices_of({0, n}));
   solution.estimate = probes.estimate(solution.values, solution.vectors);
   const auto misses_goal = [&] { return shortfall(problem, solution.estimate) > 1; };
   if (problem.is_paper() || !(problem.is_full() || misses_goal())) return true;
@@ -290,4 +291,4 @@ bool recover(const DenseProblem& problem, const Probes& probes, DenseSolution& s
   return !recovery.lacks_memory;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -7,7 +7,7 @@
 #include "matrix/columns.hpp"
 #include "solver/dense/tuning.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
@@ -17,7 +17,7 @@ Coupling coupling_in(const Dense& b, Index i, Index j, const CouplingLimits& lim
 }
 
 std::vector<Range> entangled_clusters(const Dense& b, const CouplingLimits& limits) {
-  std::vector<Index> reach = indices_of({0, b.rows()});
+  std::vector<Index> reach = matrix::indices_of({0, b.rows()});
   for (Index j = 0; j < b.columns(); ++j) {
     for (Index i = 0; i < j; ++i) {
       if (coupling_in(b, i, j, limits).entangled) reach[i] = j;
@@ -64,12 +64,14 @@ Dense diagonalize_symmetric(Dense& block, const RotationSettings& settings) {
   const Index size = block.rows();
   Dense vectors = block.clone();
   for (Complex& entry : vectors.entries()) entry *= settings.direction * Complex{0.28, 0.96};
-  LocalMatrix<double> real = real_part(vectors);
-  hermitian_eigenvalues(real, true);
+  LocalMatrix<double> real = linalg::real_part(vectors);
+  linalg::hermitian_eigenvalues(real, true);
   std::ranges::copy(real.entries(), vectors.data());
-  block = product(Op::transpose, vectors, Op::none, product(Op::none, block, Op::none, vectors));
+  block = linalg::product(Op::transpose, vectors, Op::none,
+                          linalg::product(Op::none, block, Op::none, vectors));
 
-  const double rounding = machine_epsilon * machine_epsilon * sum_of_squares(block.entries()) /
+  const double rounding = machine_epsilon * machine_epsilon *
+                          linalg::sum_of_squares(block.entries()) /
                           static_cast<double>(size * size);
   const double least_gain = std::max(rounding, std::pow(settings.limits.negligible / 4, 2));
   for (double before = HUGE_VAL; off_diagonal_squared(block) < 0.5 * before;) {
@@ -100,11 +102,11 @@ double solve_cluster(Dense& b, Dense& w, Range cluster, const RotationSettings& 
   for (Index k = 0; k < size; ++k) block(k, k) -= mean;
   const double before = off_diagonal_squared(block);
   const Dense vectors =
-      settings.is_symmetric ? diagonalize_symmetric(block, settings) : schur(block);
+      settings.is_symmetric ? diagonalize_symmetric(block, settings) : linalg::schur(block);
   const double after = off_diagonal_squared(block);
   if (after >= before) return before;
 
-  std::vector<Index> order = indices_of({0, size});
+  std::vector<Index> order = matrix::indices_of({0, size});
   std::ranges::stable_sort(order, {},
                            [&](Index k) { return (settings.direction * block(k, k)).real(); });
   const View<Complex> z = w.view().part(cluster, cluster);
@@ -112,8 +114,8 @@ double solve_cluster(Dense& b, Dense& w, Range cluster, const RotationSettings& 
 
   const View<Complex> rows = b.view().part(cluster, {0, b.columns()});
   const View<Complex> columns = b.view().column_range(cluster);
-  copy(product(Op::adjoint, z, Op::none, rows), rows);
-  copy(product(Op::none, columns, Op::none, z), columns);
+  matrix::copy(linalg::product(Op::adjoint, z, Op::none, rows), rows);
+  matrix::copy(linalg::product(Op::none, columns, Op::none, z), columns);
   for (Index j = 0; j < size; ++j) {
     for (Index i = 0; i < size; ++i) place(i, j) = i == j ? block(order[j], order[j]) + mean : 0;
   }
@@ -122,11 +124,11 @@ double solve_cluster(Dense& b, Dense& w, Range cluster, const RotationSettings& 
 
 /// W − I for the Cayley transform W of skew-Hermitian `k`, which is unitary and near I + K.
 Dense unitary_change(Dense k) {
-  if (sum_of_squares(k.entries()) < 0.01 * machine_epsilon) return k;
+  if (linalg::sum_of_squares(k.entries()) < 0.01 * machine_epsilon) return k;
   Dense divisor = k.clone();
   for (Complex& entry : divisor.entries()) entry *= -0.5;
   for (Index j = 0; j < k.columns(); ++j) divisor(j, j) = 1;
-  solve_linear(divisor, k);
+  linalg::solve_linear(divisor, k);
   return k;
 }
 
@@ -172,7 +174,7 @@ Rotation diagonalizing_rotation(Dense b, const RotationSettings& settings) {
   for (const Range cluster : clusters) {
     const View<Complex> z = w.view().part(cluster, cluster);
     const View<Complex> rows = change.view().part(cluster, {0, size});
-    copy(product(Op::none, z, Op::none, rows), rows);
+    matrix::copy(linalg::product(Op::none, z, Op::none, rows), rows);
     for (Index j = 0; j < cluster.size; ++j) {
       z(j, j) -= 1;
       for (Index i = 0; i < cluster.size; ++i) rows(i, cluster.first + j) += z(i, j);
@@ -181,4 +183,4 @@ Rotation diagonalizing_rotation(Dense b, const RotationSettings& settings) {
   return {std::move(change), std::move(values), std::sqrt(defect_squared)};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

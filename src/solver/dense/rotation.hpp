@@ -5,7 +5,7 @@
 #include "matrix/local_matrix.hpp"
 
 // From a nearly diagonal B = U\*AU to the rotation that makes it diagonal. Nothing is collective.
-namespace randdiag {
+namespace randdiag::solver {
 
 struct CouplingLimits {
   /// Up to this angle, the first-order rotation of two columns is accurate enough.
@@ -61,4 +61,4 @@ struct RotationSettings {
 /// Solves B's clusters by Schur, and the rest to first order.
 Rotation diagonalizing_rotation(LocalMatrix<Complex> b, const RotationSettings& settings);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

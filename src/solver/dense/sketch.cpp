@@ -11,7 +11,7 @@
 #include "solver/dense/tuning.hpp"
 #include "solver/dense/windows.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
@@ -22,7 +22,7 @@ constexpr Index signs_per_column = 8;
 /// The entries of one column of G: twice the row, plus 1 for a minus sign.
 using SignColumn = std::array<std::int32_t, signs_per_column>;
 
-std::vector<SignColumn> owned_sign_columns(const Axis& axis, Index rows, RandomKey key) {
+std::vector<SignColumn> owned_sign_columns(const matrix::Axis& axis, Index rows, RandomKey key) {
   RandomStream stream{key, "sketch"};
   const Index band = 2 * rows / signs_per_column;
   std::vector<SignColumn> columns;
@@ -50,7 +50,7 @@ void add_up_signs(const std::vector<SignColumn>& g, View<const Complex> a, View<
 /// G·a
 Matrix sketched(const Matrix& a, Index rows, RandomKey key) {
   Matrix result{a.grid(), rows, a.columns()};
-  const Index workers = a.grid().all().min(worker_count());
+  const Index workers = a.grid().all().min(linalg::worker_count());
   const Index width = workers == 1 ? 64 : 256 * workers;
   std::vector<SignColumn> g;
   Dense sums;
@@ -60,12 +60,12 @@ Matrix sketched(const Matrix& a, Index rows, RandomKey key) {
   });
   for (Index first = 0; first < a.local().columns; first += width) {
     const Range panel{first, std::min(width, a.local().columns - first)};
-    parallel_for(workers, [&](Index share, int) {
+    linalg::parallel_for(workers, [&](Index share, int) {
       const Range mine = share_of({0, panel.size}, share, workers);
       add_up_signs(g, a.local().column_range({first + mine.first, mine.size}),
                    sums.view().column_range(mine));
     });
-    store_sum_of_rows(sums, {0, rows}, panel, result);
+    linalg::store_sum_of_rows(sums, {0, rows}, panel, result);
   }
   return result;
 }
@@ -99,18 +99,18 @@ Dense fitted_block(const Dense& p, Range inner, Dense q, double unresolved) {
   for (Index j = 0; j < inner.size; ++j) {
     const std::span<const Complex> own = p.view().column(inner.first + j);
     for (Index i = 0; i < q.rows(); ++i) rough[j] += std::conj(own[i]) * q(i, j);
-    rough[j] /= sum_of_squares(own);
+    rough[j] /= linalg::sum_of_squares(own);
     for (Index i = 0; i < q.rows(); ++i) q(i, j) -= own[i] * rough[j];
   }
-  const Dense fit = least_squares(p, q);
+  const Dense fit = linalg::least_squares(p, q);
   Dense block{fit.view().part(inner, {0, inner.size})};
   const double most_squared = signs_per_column * unresolved * unresolved;
   for (Index j = 0; j < inner.size; ++j) {
     block(j, j) += rough[j];
     const View<Complex> miss = q.view().column_range({j, 1});
-    if (sum_of_squares(miss.column(0)) <= most_squared) continue;
-    multiply(-1.0, Op::none, p, Op::none, fit.view().column_range({j, 1}), 1.0, miss);
-    if (sum_of_squares(miss.column(0)) <= most_squared) continue;
+    if (linalg::sum_of_squares(miss.column(0)) <= most_squared) continue;
+    linalg::multiply(-1.0, Op::none, p, Op::none, fit.view().column_range({j, 1}), 1.0, miss);
+    if (linalg::sum_of_squares(miss.column(0)) <= most_squared) continue;
     for (Index i = 0; i < inner.size; ++i) {
       if (i != j) block(i, j) = block(j, i) = 0;
     }
@@ -132,22 +132,22 @@ std::vector<Complex> Sketch::refine(Matrix& vectors, const std::vector<double>& 
                                     Complex direction, double goal, bool is_symmetric) && {
   const Index n = vectors.columns();
   const double root_n = std::sqrt(static_cast<double>(n));
-  const double radius = frobenius_norm(image_) / (std::sqrt(signs_per_column) * root_n);
+  const double radius = linalg::frobenius_norm(image_) / (std::sqrt(signs_per_column) * root_n);
   const double entry_goal = goal / static_cast<double>(n);
   // A rotation by an angle leaves about its square times the gap.
   const CouplingLimits limits{
       .angle = std::min(dense_tuning.first_order_angle, std::sqrt(entry_goal / radius)),
       .negligible = entry_goal};
-  Matrix q = short_product(image_, Op::none, vectors);
-  discard(std::move(image_));
+  Matrix q = linalg::short_product(image_, Op::none, vectors);
+  matrix::discard(std::move(image_));
   Matrix p = sketched(vectors, shape_.rows, key_);
 
   const auto job_for = [&](Range window) {
     const Index first = std::max<Index>(0, window.first - shape_.halo);
     const Index end = window.size == 0 ? first : std::min(n, window.end() + shape_.halo);
     const auto fitted =
-        std::make_shared<const Dense>(fetch(p, {{0, shape_.rows}, {first, end - first}}));
-    const auto images = std::make_shared<Dense>(fetch(q, {{0, shape_.rows}, window}));
+        std::make_shared<const Dense>(matrix::fetch(p, {{0, shape_.rows}, {first, end - first}}));
+    const auto images = std::make_shared<Dense>(matrix::fetch(q, {{0, shape_.rows}, window}));
     const Range inner{window.first - first, window.size};
     return [=] {
       return diagonalizing_rotation(
@@ -163,4 +163,4 @@ std::vector<Complex> Sketch::refine(Matrix& vectors, const std::vector<double>& 
   return values;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

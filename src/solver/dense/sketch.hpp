@@ -5,7 +5,7 @@
 #include "core/random.hpp"
 #include "matrix/matrix.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// How far the sketched windows reach, for a matrix of size n. All grow as √n.
 struct SketchShape {
@@ -34,4 +34,4 @@ class Sketch {
   Matrix image_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -16,14 +16,14 @@
 #include "solver/dense/tuning.hpp"
 #include "solver/ordering.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
 
 /// A·U − U·diag(values), after the values have become the Rayleigh quotients.
 Dense rayleigh_residual(const Dense& a, const Dense& u, std::vector<Complex>& values) {
-  Dense residual = product(Op::none, a, Op::none, u);
+  Dense residual = linalg::product(Op::none, a, Op::none, u);
   for (Index j = 0; j < u.columns(); ++j) {
     values[j] = 0;
     // The second sweep sums small terms, and so removes the rounding error of the first.
@@ -46,9 +46,9 @@ std::vector<double> solve_projection(const Dense& a, Complex direction, bool is_
       u(i, j) = (direction * a(i, j) + std::conj(direction * a(j, i))) / 2.0;
     }
   }
-  if (!is_real) return hermitian_eigenvalues(u, true);
-  LocalMatrix<double> real = real_part(u.view());
-  std::vector<double> values = hermitian_eigenvalues(real, true);
+  if (!is_real) return linalg::hermitian_eigenvalues(u, true);
+  LocalMatrix<double> real = linalg::real_part(u.view());
+  std::vector<double> values = linalg::hermitian_eigenvalues(real, true);
   std::ranges::copy(real.entries(), u.data());
   return values;
 }
@@ -63,12 +63,12 @@ void refine_small(const Dense& a, double goal, SmallEigenpairs& pairs) {
   Dense& u = pairs.vectors;
   for (int& round = pairs.report.exact_rounds; round < dense_tuning.most_small_rounds;) {
     const Dense residual = rayleigh_residual(a, u, pairs.values);
-    const double error = std::sqrt(sum_of_squares(residual.entries()));
+    const double error = std::sqrt(linalg::sum_of_squares(residual.entries()));
     if (error <= goal / 2) return;
-    Dense b = product(Op::adjoint, u, Op::none, residual);
+    Dense b = linalg::product(Op::adjoint, u, Op::none, residual);
     for (Index k = 0; k < n; ++k) b(k, k) += pairs.values[k];
     Rotation rotation = diagonalizing_rotation(std::move(b), settings);
-    add_product(u.clone(), rotation.change, u);
+    linalg::add_product(u.clone(), rotation.change, u);
     pairs.values = std::move(rotation.values);
     ++round;
     // What the rotation leaves is of the second order.
@@ -87,7 +87,7 @@ void settle_small(const Dense& a, SmallEigenpairs& pairs) {
   if (std::ranges::any_of(pairs.values, is_in_doubt)) {
     const Dense residual = rayleigh_residual(a, pairs.vectors, pairs.values);
     for (Index k = 0; k < a.rows(); ++k) {
-      residuals[k] = std::sqrt(sum_of_squares(residual.view().column(k)));
+      residuals[k] = std::sqrt(linalg::sum_of_squares(residual.view().column(k)));
     }
   }
   if (pairs.report.structure == Structure::real) {
@@ -112,18 +112,18 @@ void put_in_order(SmallEigenpairs& pairs) {
 
 ErrorMeasure check_small(const Dense& a, const SmallEigenpairs& pairs) {
   const Dense& u = pairs.vectors;
-  Dense b = product(Op::adjoint, u, Op::none, product(Op::none, a, Op::none, u));
-  Dense gram = lower_gram(u);
+  Dense b = linalg::product(Op::adjoint, u, Op::none, linalg::product(Op::none, a, Op::none, u));
+  Dense gram = linalg::lower_gram(u);
   double diagonal = 0;
   double lengths = 0;
   for (Index k = 0; k < u.columns(); ++k) {
     diagonal += std::norm(std::exchange(b(k, k), 0) - pairs.values[k]);
     lengths += std::norm(std::exchange(gram(k, k), 0) - 1.0);
   }
-  const double off_diagonal = std::sqrt(sum_of_squares(b.entries()));
+  const double off_diagonal = std::sqrt(linalg::sum_of_squares(b.entries()));
   return {.off_diagonal = off_diagonal,
           .relative = off_diagonal / pairs.report.norm,
-          .orthogonality = std::sqrt(lengths + 2 * sum_of_squares(gram.entries())),
+          .orthogonality = std::sqrt(lengths + 2 * linalg::sum_of_squares(gram.entries())),
           .method = ErrorMethod::exact,
           .eigenvalues = std::sqrt(diagonal) / pairs.report.norm};
 }
@@ -164,7 +164,7 @@ void find_pairs(Dense a, SmallEigenpairs& pairs) {
   const Complex shift = center(a, report);
   const bool needs_no_more = is_hermitian(report.structure);
   if (needs_no_more) report.mu = hermitian_part;
-  const Stopwatch clock;
+  const parallel::Stopwatch clock;
   const std::vector<double> projections = solve_projection(
       a, direction_of(report.mu), combination_is_real(report.structure, report.mu), pairs.vectors);
   report.seconds.hermitian = clock.seconds();
@@ -180,7 +180,7 @@ bool SmallSolver::takes(Index size, const Options& options) {
          options.check != Check::estimate && options.method != Method::filter &&
          (options.backend == Backend::automatic || options.backend == Backend::lapack) &&
          !options.mu && !options.memory && !options.near && !options.count &&
-         !address_space_is_limited();
+         !parallel::address_space_is_limited();
 }
 
 SmallSolver::SmallSolver(const Options& options)
@@ -189,9 +189,9 @@ SmallSolver::SmallSolver(const Options& options)
       mu_{coefficients_of({seed_})} {}
 
 std::optional<SmallEigenpairs> SmallSolver::solve(const Dense& a) const {
-  const Stopwatch clock;
+  const parallel::Stopwatch clock;
   const Index n = a.rows();
-  const double norm = std::sqrt(sum_of_squares(a.entries()));
+  const double norm = std::sqrt(linalg::sum_of_squares(a.entries()));
   if (!(norm > 0x1p-60 && norm < 0x1p60)) return std::nullopt;
   // A structure that holds only to noise fails the check, and the general route then decides.
   SmallEigenpairs pairs{.report = {.n = n,
@@ -221,4 +221,4 @@ std::optional<SmallEigenpairs> SmallSolver::solve(const Dense& a) const {
   return pairs;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

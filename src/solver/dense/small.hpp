@@ -6,7 +6,7 @@
 #include "matrix/local_matrix.hpp"
 #include "randdiag/solver/report.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 struct SmallEigenpairs {
   std::vector<Complex> values;
@@ -36,4 +36,4 @@ class SmallSolver {
   Coefficients mu_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -9,7 +9,7 @@
 #include "solver/dense/tuning.hpp"
 #include "solver/report_json.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 std::optional<HermitianPhase> saved_phase(CheckpointStore& store, const Grid& grid) {
@@ -47,11 +47,12 @@ DenseSolution first_solution(const DenseProblem& problem, Matrix entries) {
   // The run that saved it may have found less structure.
   if (m && !problem.is_paper() &&
       ((needs_no_more && m->mu != hermitian_part) ||
-       (problem.is_symmetric() && problem.a.grid().all().any(!is_real(m->vectors.local()))))) {
+       (problem.is_symmetric() &&
+        problem.a.grid().all().any(!linalg::is_real(m->vectors.local()))))) {
     m.reset();
   }
   if (m) {
-    discard(std::move(entries));
+    matrix::discard(std::move(entries));
     problem.log.backend = m->backend;
   } else {
     m = solve_combination(problem, std::move(entries), shift, true);
@@ -68,7 +69,7 @@ DenseSolution first_solution(const DenseProblem& problem, Matrix entries) {
     solution.values = std::move(*sketch).refine(solution.vectors, m->values, direction_of(m->mu),
                                                 problem.reachable_goal(), problem.is_symmetric());
   } else if (!needs_no_more) {
-    solution.values = rayleigh_pairs(problem.a, solution.vectors, Sums::plain).values;
+    solution.values = rayleigh_pairs(problem.a, solution.vectors, linalg::Sums::plain).values;
     return solution;
   }
   for (Complex& value : solution.values) value += shift;
@@ -85,7 +86,7 @@ DenseSolution solve_normal(const DenseProblem& problem, Matrix entries, const Pr
   RandomStream fresh_keys{problem.key, "restarts"};
   for (int restart = 0; !is_done && restart < dense_tuning.most_restarts; ++restart) {
     const int rounds = solution.exact_rounds;
-    discard(std::move(solution.vectors));
+    matrix::discard(std::move(solution.vectors));
     const RandomKey key{problem.key.seed, fresh_keys.bits()};
     Options options = problem.options;
     options.mu = draw_coefficients(problem.a.grid().all(), key);
@@ -100,4 +101,4 @@ DenseSolution solve_normal(const DenseProblem& problem, Matrix entries, const Pr
   return solution;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -15,7 +15,7 @@
 #include "solver/dense/deflation.hpp"
 #include "solver/dense/tuning.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// Of ‖(I − d·A)⁻¹‖_F, which no pole brings below n/2. Above it, the eigenvalues nearest to the
@@ -35,16 +35,16 @@ double most_mismatch(Index n) { return std::min(0.8 * ok_error, 2.5e-17 * most_i
 Matrix inverse_of_block(const Matrix& b, Range block) {
   const bool mine = b.grid().all().is_root();
   const Range here = mine ? block : Range{};
-  LocalMatrix<Complex> entries = fetch(b, {here, here});
+  LocalMatrix<Complex> entries = matrix::fetch(b, {here, here});
   LocalMatrix<Complex> inverse{here.size, here.size};
   for (Index k = 0; k < here.size; ++k) inverse(k, k) = 1;
   try {
-    solve_linear(entries, inverse);
+    linalg::solve_linear(entries, inverse);
   } catch (const Error&) {
     std::ranges::fill(inverse.entries(), NAN);
   }
   Matrix result{b.grid(), block.size, block.size};
-  store(result, {{0, here.size}, {0, here.size}}, inverse);
+  matrix::store(result, {{0, here.size}, {0, here.size}}, inverse);
   return result;
 }
 
@@ -70,29 +70,30 @@ void invert_shifted_unitary(Matrix& b) {
     const Range head = head_at(first);
     const Range tail = tail_of(head);
     const Matrix inverse = inverse_of_block(b, head);
-    assign(1.0, Op::none, inverse, {b, {head, head}});
+    linalg::assign(1.0, Op::none, inverse, {b, {head, head}});
     if (tail.size == 0) break;
-    const Matrix lower = product(Op::none, {b, {tail, head}}, Op::none, inverse);
-    assign(1.0, Op::none, lower, {b, {tail, head}});
-    multiply(-1.0, Op::none, lower, Op::none, {b, {head, tail}}, 1.0, {b, {tail, tail}});
+    const Matrix lower = linalg::product(Op::none, {b, {tail, head}}, Op::none, inverse);
+    linalg::assign(1.0, Op::none, lower, {b, {tail, head}});
+    linalg::multiply(-1.0, Op::none, lower, Op::none, {b, {head, tail}}, 1.0, {b, {tail, tail}});
   }
 
   // X21 = −X22·B21, X12 = −X21\* and X11 = D − D·B12·X21.
   for (Index first = (n - 1) / width * width; first >= 0; first -= width) {
     const Range head = head_at(first);
     const Range tail = tail_of(head);
-    Matrix factor = identity(b.grid(), head.size);
+    Matrix factor = matrix::identity(b.grid(), head.size);
     if (tail.size > 0) {
-      const Matrix lower = product(Op::none, {b, {tail, tail}}, Op::none, {b, {tail, head}});
-      multiply(1.0, Op::none, {b, {head, tail}}, Op::none, lower, 1.0, factor);
-      assign(-1.0, Op::none, lower, {b, {tail, head}});
-      assign(1.0, Op::adjoint, lower, {b, {head, tail}});
+      const Matrix lower =
+          linalg::product(Op::none, {b, {tail, tail}}, Op::none, {b, {tail, head}});
+      linalg::multiply(1.0, Op::none, {b, {head, tail}}, Op::none, lower, 1.0, factor);
+      linalg::assign(-1.0, Op::none, lower, {b, {tail, head}});
+      linalg::assign(1.0, Op::adjoint, lower, {b, {head, tail}});
     }
     // X11 gets its exact Hermitian part, I/2, as if V had been exactly unitary.
-    Matrix corner =
-        hermitian_combination(product(Op::none, {b, {head, head}}, Op::none, factor), {0, 0.5});
-    add_to_diagonal(corner, {0, 0.5});
-    assign({0, -1}, Op::none, corner, {b, {head, head}});
+    Matrix corner = hermitian_combination(
+        linalg::product(Op::none, {b, {head, head}}, Op::none, factor), {0, 0.5});
+    matrix::add_to_diagonal(corner, {0, 0.5});
+    linalg::assign({0, -1}, Op::none, corner, {b, {head, head}});
   }
 }
 
@@ -100,9 +101,9 @@ void invert_shifted_unitary(Matrix& b) {
 /// d·λ = exp(iα).
 Matrix cayley_transform(Matrix a, Complex d) {
   for (Complex& entry : a.local_entries()) entry *= -d;
-  add_to_diagonal(a, 1);
+  matrix::add_to_diagonal(a, 1);
   invert_shifted_unitary(a);
-  add_to_diagonal(a, -0.5);
+  matrix::add_to_diagonal(a, -0.5);
   for (Complex& entry : a.local_entries()) entry = {-2 * entry.imag(), 2 * entry.real()};
   return a;
 }
@@ -133,7 +134,7 @@ std::optional<DenseSolution> solve_with_pole(const DenseProblem& problem, Matrix
   double inverse_norm = 0;
   const auto tamed = [&](Matrix a) {
     Matrix transform = cayley_transform(std::move(a), d);
-    inverse_norm = frobenius_norm(transform) / 2;
+    inverse_norm = linalg::frobenius_norm(transform) / 2;
     deflated.clear();
     if (inverse_norm > usual_inverse_norm(n) && inverse_norm <= most_inverse_norm(n)) {
       deflated = deflate_largest(transform, usual_inverse_norm(n), problem.key);
@@ -144,8 +145,8 @@ std::optional<DenseSolution> solve_with_pole(const DenseProblem& problem, Matrix
   if (!(inverse_norm <= most_inverse_norm(n))) return {};
 
   problem.hooks.announce("Hermitian solve");
-  HermitianEigenpairs<Complex> m = solve_hermitian<Complex>(
-      starting_with(std::move(transform), [&] { return tamed(problem.a.matrix()); }),
+  hermitian::HermitianEigenpairs<Complex> m = hermitian::solve_hermitian<Complex>(
+      matrix::starting_with(std::move(transform), [&] { return tamed(problem.a.matrix()); }),
       problem.hermitian(false), problem.log);
   const double largest = std::max(-m.values.front(), m.values.back());
   restore_deflated(m.values, deflated);
@@ -166,8 +167,8 @@ std::optional<DenseSolution> solve_with_pole(const DenseProblem& problem, Matrix
 /// memory for vectors.
 std::optional<DenseSolution> solve_by_cayley(const DenseProblem& problem, Matrix entries,
                                              const Traces& traces) {
-  const MatrixSupply fetch_a =
-      starting_with(std::move(entries), [&] { return problem.a.matrix(); });
+  const matrix::MatrixSupply fetch_a =
+      matrix::starting_with(std::move(entries), [&] { return problem.a.matrix(); });
   std::optional<DenseSolution> best;
   double least = HUGE_VAL;
   for (std::uint64_t draw = 0; draw < dense_tuning.most_poles; ++draw) {
@@ -252,4 +253,4 @@ DenseSolution solve_values(const DenseProblem& problem, Matrix entries, const Tr
   return solution;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

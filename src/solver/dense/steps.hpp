@@ -7,7 +7,7 @@
 
 // The steps of the dense method after the screen, in their order. `entries` is a copy of problem.a.
 // All but `judge` are collective.
-namespace randdiag {
+namespace randdiag::solver {
 
 /// A scaled and screened matrix to diagonalize, and how: the user's, or a cluster inside it.
 struct DenseProblem {
@@ -16,7 +16,7 @@ struct DenseProblem {
   const Options& options;
   const Route& route;
   const Hooks& hooks;
-  HermitianLog& log;
+  hermitian::HermitianLog& log;
   RandomKey key;
   /// The off-diagonal error to reach if A is normal to rounding.
   double goal = 0;
@@ -29,8 +29,10 @@ struct DenseProblem {
     return screen.structure == Structure::complex_symmetric ||
            screen.structure == Structure::real_symmetric;
   }
-  [[nodiscard]] Sums sums() const { return is_full() ? Sums::careful : Sums::plain; }
-  [[nodiscard]] HermitianOptions hermitian(bool with_vectors) const {
+  [[nodiscard]] linalg::Sums sums() const {
+    return is_full() ? linalg::Sums::careful : linalg::Sums::plain;
+  }
+  [[nodiscard]] hermitian::HermitianOptions hermitian(bool with_vectors) const {
     return {options.backend, with_vectors, hooks.first_solver,
             with_vectors ? route.vectors_matrices : route.values_matrices};
   }
@@ -78,4 +80,4 @@ bool correct_mixed_levels(const DenseProblem& problem, DenseSolution& solution);
 /// `noise` is the input's, and `moved` the norm of the moves onto the real axis, both scaled.
 void judge(const DenseProblem& problem, Report& report, double noise, double moved);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

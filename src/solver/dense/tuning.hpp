@@ -2,7 +2,7 @@
 
 #include "randdiag/core/types.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// The values of the dense method that were measured or chosen, and do not follow from its theory.
 struct DenseTuning {
@@ -64,4 +64,4 @@ struct DenseTuning {
 
 inline constexpr DenseTuning dense_tuning;
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -6,7 +6,7 @@
 #include "solver/check/check.hpp"
 #include "solver/real_axis.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 /// A smaller distance from normal cannot be told from rounding.
@@ -101,4 +101,4 @@ void judge(const DenseProblem& problem, Report& report, double noise, double mov
   report.warnings.push_back(std::move(warning));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

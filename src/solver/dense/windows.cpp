@@ -6,7 +6,7 @@
 #include "linalg/workers.hpp"
 #include "matrix/columns.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 namespace {
 
 // Enough for the BLAS, and few enough to stay in the cache.
@@ -21,19 +21,19 @@ void rotate_in_place(View<Complex> columns, View<const Complex> change) {
     const View<Complex> strip =
         columns.part({first, std::min(strip_rows, columns.rows - first)}, all);
     const View<Complex> before = kept.view().part({0, strip.rows}, all);
-    copy(strip, before);
-    add_product(before, change, strip);
+    matrix::copy(strip, before);
+    linalg::add_product(before, change, strip);
   }
 }
 
 /// Each process column adds to its own one of `windows` that window times its `change`.
 void rotate_by_exchange(Matrix& target, const std::vector<Range>& windows,
                         View<const Complex> change) {
-  ColumnLists lists;
-  for (const Range window : windows) lists.push_back(indices_of(window));
-  rewrite_columns(target, lists, [&](View<const Complex> before, View<Complex> after) {
-    copy(before, after);
-    add_product(before, change, after);
+  matrix::ColumnLists lists;
+  for (const Range window : windows) lists.push_back(matrix::indices_of(window));
+  matrix::rewrite_columns(target, lists, [&](View<const Complex> before, View<Complex> after) {
+    matrix::copy(before, after);
+    linalg::add_product(before, change, after);
   });
 }
 
@@ -63,7 +63,7 @@ double rotate_windows(const std::vector<Matrix*>& targets, std::vector<Complex>&
                       std::vector<Range> windows,
                       const std::function<RotationJob(Range)>& job_for) {
   const Communicator& ranks = targets.front()->grid().all();
-  const Index workers = ranks.min(worker_count());
+  const Index workers = ranks.min(linalg::worker_count());
   const Index needed = ceil_divide(std::ssize(windows), ranks.size());
   const Index batch = workers == 1 ? 1 : workers * windows_for_each_worker;
   windows.resize(needed * ranks.size());
@@ -79,7 +79,7 @@ double rotate_windows(const std::vector<Matrix*>& targets, std::vector<Complex>&
     for (Index k = 0; k < count; ++k) jobs.push_back(job_for(of_all(k)[ranks.rank()]));
     std::vector<Rotation> rotations(count);
     ranks.agree([&] {
-      parallel_for(count, [&](Index k, int) {
+      linalg::parallel_for(count, [&](Index k, int) {
         rotations[k] = std::exchange(jobs[k], {})();
         if (ranks.size() > 1) return;
         for (Matrix* target : targets) {
@@ -102,4 +102,4 @@ double rotate_windows(const std::vector<Matrix*>& targets, std::vector<Complex>&
   return std::sqrt(ranks.sum(defect_squared));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

@@ -6,7 +6,7 @@
 #include "matrix/matrix.hpp"
 #include "solver/dense/rotation.hpp"
 
-namespace randdiag {
+namespace randdiag::solver {
 
 /// Runs once, on any thread, and does not communicate.
 using RotationJob = std::function<Rotation()>;
@@ -18,4 +18,4 @@ using RotationJob = std::function<Rotation()>;
 double rotate_windows(const std::vector<Matrix*>& targets, std::vector<Complex>& values,
                       std::vector<Range> windows, const std::function<RotationJob(Range)>& job_for);
 
-}  // namespace randdiag
+}  // namespace randdiag::solver

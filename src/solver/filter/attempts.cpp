@@ -5,7 +5,7 @@
 #include "core/text.hpp"
 #include "solver/filter/series.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 constexpr Index survey_tiles = tuning::fewest_lanes / tile_lanes;
@@ -103,4 +103,4 @@ void with_repairs(const Task& task, Attempt& attempt, const std::function<void()
   }
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -5,7 +5,7 @@
 #include "solver/filter/task.hpp"
 
 // Both calls are collective, and throw Unresolved where they give up.
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// Why an attempt gave no result. It is thrown on every rank.
 struct Miss : std::runtime_error {
@@ -28,4 +28,4 @@ Attempt first_attempt(const Task& task);
 /// Runs `find` until it ends without a Miss, while the designs fit the memory and the limits.
 void with_repairs(const Task& task, Attempt& attempt, const std::function<void()>& find);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -3,7 +3,7 @@
 #include "linalg/fourier.hpp"
 #include "solver/filter/weights.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 using tuning::useful_slots;
@@ -20,7 +20,8 @@ Real kernel(Real distance) {
 }
 
 Index slots_for(Index bins) {
-  return fast_fourier_length(static_cast<Index>(static_cast<double>(bins + 1) / useful_slots) + 1);
+  return linalg::fast_fourier_length(
+      static_cast<Index>(static_cast<double>(bins + 1) / useful_slots) + 1);
 }
 
 }  // namespace
@@ -38,7 +39,7 @@ Band::Band(const Design& design, Range wanted)
 Index Band::widest(const Design& design, Index slots) {
   if (slots >= design.bins) return design.bins;
   Index fast = slots;
-  while (fast > 1 && fast_fourier_length(fast) > slots) fast -= 1 + fast / 256;
+  while (fast > 1 && linalg::fast_fourier_length(fast) > slots) fast -= 1 + fast / 256;
   return std::max<Index>(0, static_cast<Index>(static_cast<double>(fast - 1) * useful_slots) - 1);
 }
 
@@ -90,4 +91,4 @@ std::vector<double> Band::corrections() const {
   return factors;
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

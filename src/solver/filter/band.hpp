@@ -5,7 +5,7 @@
 #include "matrix/local_matrix.hpp"
 #include "solver/filter/design.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// The bins that a bank keeps, and how a step of the series is spread over its slots so that their
 /// Fourier transform gives those bins.
@@ -56,4 +56,4 @@ class Band {
   Index slots_;
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

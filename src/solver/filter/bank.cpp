@@ -3,7 +3,7 @@
 #include "linalg/fourier.hpp"
 #include "linalg/workers.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 void Bank::fold_group(const Batch& batch, const Band::Spread& spread, Index samples, Index group) {
   const View<Complex> slots = slots_.local();
@@ -36,8 +36,8 @@ void Bank::fold_group(const Batch& batch, const Band::Spread& spread, Index samp
 
 void Bank::fold(const Batch& batch, Range times) {
   const Band::Spread spread = band_.spread(times);
-  const Index shares = worker_count();
-  parallel_for(shares, [&](Index share, int) {
+  const Index shares = linalg::worker_count();
+  linalg::parallel_for(shares, [&](Index share, int) {
     const Range mine =
         share_of({0, ceil_divide(slots_.local().columns, group_size)}, share, shares);
     for (Index group = mine.first; group < mine.end(); ++group) {
@@ -47,9 +47,9 @@ void Bank::fold(const Batch& batch, Range times) {
 }
 
 void Bank::transform() {
-  const FourierTransform fourier{band_.slots(), design_.lanes};
+  const linalg::FourierTransform fourier{band_.slots(), design_.lanes};
   const std::vector<double> corrections = band_.corrections();
-  parallel_for(slots_.local().columns, [&](Index entry, int) {
+  linalg::parallel_for(slots_.local().columns, [&](Index entry, int) {
     Complex* lanes = &slots_.local()(0, entry);
     fourier(lanes);
     for (const double factor : corrections) {
@@ -58,4 +58,4 @@ void Bank::transform() {
   });
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -4,7 +4,7 @@
 #include "solver/filter/band.hpp"
 #include "solver/filter/rows.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// A series of vectors, filtered to each bin of a band. Each rank works alone on its own entries.
 class Bank {
@@ -39,4 +39,4 @@ class Bank {
   Matrix slots_;
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 /// Vectors this many levels apart overlap by a tenth of what the guarantee allows.
@@ -101,4 +101,4 @@ Band Blocks::band_from(Index first, Index slots) const {
   return enough.slots() < widest.slots() && slice_in(enough, first) == slice ? enough : widest;
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

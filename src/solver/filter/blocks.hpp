@@ -4,7 +4,7 @@
 
 #include "solver/filter/levels.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// The wanted levels in blocks of some tens, which part at wide gaps. Only the vectors of one
 /// block, or of two neighbours, overlap by more than rounding. A whole spectrum's blocks are
@@ -46,4 +46,4 @@ class Blocks {
   std::vector<Index> starts_;
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

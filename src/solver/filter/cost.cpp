@@ -7,7 +7,7 @@
 #include "solver/check/sliced_error.hpp"
 #include "solver/filter/blocks.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 constexpr double as_real(Index count) { return static_cast<double>(count); }
@@ -29,8 +29,8 @@ Design design_of(const tuning::Shape& shape, Index lanes, const Options& options
   const double crowding = std::max(peak / tuning::survey_noise, std::min(peak, 1.0));
   const double per_bin = as_real(design.fitted_lanes()) / shape.oversampling;
   const double half_arcs = std::ceil(as_real(size) * crowding / per_bin / as_real(2 * design.core));
-  design.bins =
-      2 * design.core * fast_fourier_length(std::max<Index>(2, static_cast<Index>(half_arcs)));
+  design.bins = 2 * design.core *
+                linalg::fast_fourier_length(std::max<Index>(2, static_cast<Index>(half_arcs)));
   const double seen =
       std::min(as_real(size), (as_real(design.pencil_bins()) + 2 * design.reach()) * per_bin);
   const auto [linear, root, fixed] = tuning::sketch_rows;
@@ -81,7 +81,7 @@ double Planner::bytes_beside_slots(const Design& design) const {
   const Index slots = Band{design}.slots();
   const double sketches =
       as_real(Bank::rows_for(design, slots) + (design.holds_out ? slots : 0)) *
-      largest_share(as_real(design.sketch_entries()), tuning::sketch_block, ranks());
+      matrix::largest_share(as_real(design.sketch_entries()), tuning::sketch_block, ranks());
 
   const double fetched =
       as_real(design.bins_of({0, tuning::solved_arcs * resources.threads}).size * design.lanes);
@@ -101,7 +101,7 @@ double Planner::bytes_beside_slots(const Design& design) const {
 
 double Planner::slot_bytes(const Design& design, Index slots) const {
   if (slots == 0) return 0;
-  const double rows = largest_share(as_real(facts.size()), resources.block, ranks());
+  const double rows = matrix::largest_share(as_real(facts.size()), resources.block, ranks());
   const Index wanted = options.count.value_or(facts.size());
   const double width = as_real(slots >= Band{design}.slots()
                                    ? wanted
@@ -150,7 +150,7 @@ double Planner::step_time(const Design& design) const {
   const double tiles = as_real(design.tiles());
   const double workers = ranks() * resources.threads;
   if (workers < 2 * tiles) return std::ceil(tiles / workers);
-  const double useful = as_real(facts.size()) / Stepper::rows_for_each_thread;
+  const double useful = as_real(facts.size()) / basis::Stepper::rows_for_each_thread;
   const double threads = std::floor(workers / std::max<double>(tiles, resources.nodes));
   return std::pow(std::max(1.0, std::min(threads, useful)), -tuning::thread_scaling);
 }
@@ -190,4 +190,4 @@ Route filter_route(const OperatorFacts& facts, const Options& options, const Res
   return route;
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -4,7 +4,7 @@
 #include "solver/filter/design.hpp"
 #include "solver/route.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// Chooses and prices the designs of one solve. No call is collective.
 struct Planner {
@@ -42,4 +42,4 @@ struct Planner {
 
 Route filter_route(const OperatorFacts& facts, const Options& options, const Resources& resources);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -6,7 +6,7 @@
 #include "linalg/norms.hpp"
 #include "solver/filter/design.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 constexpr double circle = 2 * std::numbers::pi;
@@ -16,18 +16,18 @@ constexpr double circle = 2 * std::numbers::pi;
 // A Gaussian in time smooths with a Gaussian in phase, so the result is positive to exp(−16).
 Density::Density(std::span<const Complex> overlaps, Index size) {
   const Index steps = std::ssize(overlaps);
-  std::vector<Complex> terms(fast_fourier_length(4 * steps));
+  std::vector<Complex> terms(linalg::fast_fourier_length(4 * steps));
   for (Index t = 1; t < steps; ++t) {
     const double time = 4 * static_cast<double>(t) / static_cast<double>(steps);
     terms[t] = std::exp(-time * time) * overlaps[t] / overlaps[0].real();
   }
-  FourierTransform{std::ssize(terms), 1}(terms.data());
+  linalg::FourierTransform{std::ssize(terms), 1}(terms.data());
   cells_.clear();
   for (const Complex term : terms) cells_.push_back(1 + 2 * term.real());
 
   // The form factor is near 0 this early if levels repel, and 1 if not. The lanes' noise adds 1/8.
   const std::span late = overlaps.last(steps / 2);
-  const double form_factor = static_cast<double>(size) * sum_of_squares(late) /
+  const double form_factor = static_cast<double>(size) * linalg::sum_of_squares(late) /
                              std::norm(overlaps[0]) / static_cast<double>(late.size());
   is_rigid_ = form_factor < tuning::rigid_form_factor;
 }
@@ -84,4 +84,4 @@ double highest_density_for(const Density& density, const Options& options, Index
   return density.peak({stretch.first - beyond, stretch.length + 2 * beyond});
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

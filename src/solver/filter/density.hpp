@@ -5,7 +5,7 @@
 
 #include "randdiag/solver/options.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// A stretch of the circle, in phases. It may pass ±π.
 struct Stretch {
@@ -44,4 +44,4 @@ Stretch wanted_stretch(const Density& density, const Options& options, Index siz
 /// There and nearby. What lies elsewhere on the circle does not matter.
 double highest_density_for(const Density& density, const Options& options, Index size);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

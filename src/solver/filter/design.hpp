@@ -8,7 +8,7 @@
 #include "solver/filter/tuning.hpp"
 
 // Bin m is the phase −arg λ = 2π·m / bins, for any whole m. A position is a phase in bins.
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// The remainder from 0, also of a negative number.
 constexpr Index wrapped(Index index, Index period) { return (index % period + period) % period; }
@@ -30,7 +30,7 @@ void for_each_wrapped_run(Range range, Index period, Visit visit) {
 }
 
 /// A tile is the lanes that are stepped together.
-inline constexpr Index tile_lanes = StateRow::width;
+inline constexpr Index tile_lanes = basis::StateRow::width;
 
 /// The sizes of one attempt. docs/filter.md names them.
 struct Design {
@@ -118,4 +118,4 @@ inline Complex expm1_i(double angle) {
   return {-2 * half_sine * half_sine, std::sin(angle)};
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -7,7 +7,7 @@
 #include "solver/filter/result.hpp"
 #include "solver/filter/vectors.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 /// series → FFT → arcs → check of the levels → vectors → check → output, with one design. A check
@@ -50,4 +50,4 @@ Eigenpairs solve(const Operator& a, const Options& options, const Route& route, 
   return std::move(result).finish(attempt);
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

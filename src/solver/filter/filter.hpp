@@ -6,7 +6,7 @@
 #include "solver/diagonalize.hpp"
 #include "solver/filter/levels.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// The filter has given up, before any slice was shown. The message is the cause.
 struct Unresolved : std::runtime_error {
@@ -30,4 +30,4 @@ struct Limits {
 Eigenpairs solve(const Operator& a, const Options& options, const Route& route, const Hooks& hooks,
                  Report report, const Limits& limits = {});
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

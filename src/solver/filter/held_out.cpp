@@ -7,7 +7,7 @@
 #include "linalg/pivoted_qr.hpp"
 #include "linalg/workers.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
@@ -36,18 +36,18 @@ Squares check_arc(const Levels& levels, Index arc, Range seen, View<const Comple
   const Design& design = levels.design;
   const Index rows = design.sketch_rows;
   if (seen.size >= rows) return fault;
-  const PivotedQr qr{Dense{sketches}};
+  const linalg::PivotedQr qr{Dense{sketches}};
   if (qr.rank(least_independence) < seen.size) return fault;
 
   Dense filtered{lane.part({0, rows}, {0, design.core})};
-  const double signal = sum_of_squares(filtered.entries());
+  const double signal = linalg::sum_of_squares(filtered.entries());
   qr.rotate(seen.size, filtered);
   for (Index bin = 0; bin < design.core; ++bin) {
-    const double outside = sum_of_squares(filtered.view().column(bin).subspan(seen.size));
+    const double outside = linalg::sum_of_squares(filtered.view().column(bin).subspan(seen.size));
     if (!(outside < faintest * faintest)) return fault;
   }
-  Dense parts = product(Op::none, qr.inverse(seen.size), Op::none,
-                        filtered.view().part({0, seen.size}, {0, design.core}));
+  Dense parts = linalg::product(Op::none, qr.inverse(seen.size), Op::none,
+                                filtered.view().part({0, seen.size}, {0, design.core}));
   for (Index k = 0; k < seen.size; ++k) {
     const long double offset = levels.position(seen.first + k) - arc * design.core;
     const Index nearest = std::llround(offset);
@@ -61,8 +61,8 @@ Squares check_arc(const Levels& levels, Index arc, Range seen, View<const Comple
     }
   }
   Dense mismatch{lane.part({rows, rows}, {0, design.core})};
-  multiply(-1.0, Op::none, sketches, Op::none, parts, 1.0, mismatch);
-  return {sum_of_squares(mismatch.entries()), signal};
+  linalg::multiply(-1.0, Op::none, sketches, Op::none, parts, 1.0, mismatch);
+  return {linalg::sum_of_squares(mismatch.entries()), signal};
 }
 
 }  // namespace
@@ -76,7 +76,7 @@ double check_held_out(const Layout& layout, const Levels& levels, Range arcs) {
     const Dense sketches = fetch_columns(levels.sketches.value(), seen);
     std::vector<Squares> found(some.size);
     ranks.agree([&] {
-      parallel_for(some.size, [&](Index k, int) {
+      linalg::parallel_for(some.size, [&](Index k, int) {
         const Index arc = some.first + k;
         const Range near = seen_from(levels, {arc, 1});
         found[k] = check_arc(levels, arc, near,
@@ -91,4 +91,4 @@ double check_held_out(const Layout& layout, const Levels& levels, Range arcs) {
   return ranks.max(std::isnan(error) ? HUGE_VAL : error);
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

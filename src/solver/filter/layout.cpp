@@ -5,17 +5,17 @@
 #include "linalg/workers.hpp"
 #include "matrix/regions.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 Grid reshaped(const Grid& grid, GridShape shape) {
   return grid.shape() == shape ? grid : Grid{grid.all().handle(), shape, grid.block()};
 }
 
-std::vector<StateRow> on_huge_pages(Index count) {
-  std::vector<StateRow> rows;
+std::vector<basis::StateRow> on_huge_pages(Index count) {
+  std::vector<basis::StateRow> rows;
   rows.reserve(count);
-  prefer_huge_pages(rows.data(), sizeof(StateRow) * count);
+  matrix::prefer_huge_pages(rows.data(), sizeof(basis::StateRow) * count);
   rows.resize(count);
   return rows;
 }
@@ -25,14 +25,15 @@ LocalMatrix<Complex> fetch_wrapped(const Matrix& matrix, Range wanted, Index per
                                    RegionOf region_of) {
   const Communicator& ranks = matrix.grid().all();
   const auto run_from = [&](Index done) { return wrapped_run(wanted, done, period); };
-  if (!ranks.any(run_from(0).size < wanted.size)) return fetch(matrix, region_of(run_from(0)));
+  if (!ranks.any(run_from(0).size < wanted.size))
+    return matrix::fetch(matrix, region_of(run_from(0)));
   const Region whole = region_of({0, wanted.size});
   LocalMatrix<Complex> joined;
   ranks.agree([&] { joined = {whole.rows.size, whole.columns.size}; });
   for (Index done = 0; ranks.any(done < wanted.size); done += run_from(done).size) {
-    const LocalMatrix<Complex> run = fetch(matrix, region_of(run_from(done)));
+    const LocalMatrix<Complex> run = matrix::fetch(matrix, region_of(run_from(done)));
     const Region to = region_of({done, run_from(done).size});
-    if (done < wanted.size) copy(run, joined.view().part(to.rows, to.columns));
+    if (done < wanted.size) matrix::copy(run, joined.view().part(to.rows, to.columns));
   }
   return joined;
 }
@@ -46,7 +47,7 @@ Layout::Layout(const Grid& given)
 
 void Layout::in_rounds(Range arcs, Range wanted, Index for_each_thread,
                        const std::function<void(Range)>& work) const {
-  const Index width = for_each_thread * static_cast<Index>(ranks().max(worker_count()));
+  const Index width = for_each_thread * static_cast<Index>(ranks().max(linalg::worker_count()));
   const Index first = std::max(own(arcs).first, wanted.first);
   const Index end = std::min(own(arcs).end(), wanted.end());
   for (Index done = 0; done < ceil_divide(arcs.size, ranks().size()); done += width) {
@@ -60,7 +61,7 @@ Matrix Layout::joined(View<const Complex> mine, Index first, Index count) const 
   constexpr Index rounds = 8;
   for (Index round = 0; round < rounds; ++round) {
     const Range part = share_of({0, mine.columns}, round, rounds);
-    store(all, {{0, mine.rows}, {first + part.first, part.size}}, mine.column_range(part));
+    matrix::store(all, {{0, mine.rows}, {first + part.first, part.size}}, mine.column_range(part));
   }
   return all;
 }
@@ -89,8 +90,8 @@ Exchange::Exchange(const Matrix& slots, Index tiles, Index batch)
     outgoing_ = on_huge_pages(std::reduce(sent_.begin(), sent_.end()) / tile_lanes);
     staying_ = on_huge_pages(tiles_on(me) * rows_to(me));
     incoming_ = on_huge_pages((tiles - tiles_on(me)) * rows_to(me));
-    StateRow* next_out = outgoing_.data();
-    const StateRow* next_in = incoming_.data();
+    basis::StateRow* next_out = outgoing_.data();
+    const basis::StateRow* next_in = incoming_.data();
     for (int rank = 0; rank < ranks_.size(); ++rank) {
       for_rank_.push_back(rank == me ? staying_.data() : next_out);
       for (Index tile = 0; tile < tiles_on(rank); ++tile) {
@@ -123,4 +124,4 @@ Batch Exchange::deliver() {
   return {of_tile_, rows_for(batch_, group_size)};
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -9,7 +9,7 @@
 
 // Which rank holds what, and how it gets there. The rest of the filter works on one rank's share,
 // and sends only sums and decisions.
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// A tile of lanes lives whole on one rank, so a step needs no message. The entries of the filtered
 /// vectors are dealt to all ranks, and so are the arcs. A rank may have none of either.
@@ -77,18 +77,18 @@ class Exchange {
   }
 
   Communicator ranks_;
-  Axis entries_;
+  matrix::Axis entries_;
   Index batch_;
   /// By tile, group of entries, sample and entry: what goes to each other rank in order, what
   /// stays, and what comes from the others.
-  std::vector<StateRow> outgoing_;
-  std::vector<StateRow> staying_;
-  std::vector<StateRow> incoming_;
+  std::vector<basis::StateRow> outgoing_;
+  std::vector<basis::StateRow> staying_;
+  std::vector<basis::StateRow> incoming_;
   std::vector<Index> sent_;
   std::vector<Index> received_;
   /// In those: each rank's entries of this rank's tiles, and this rank's entries of each tile.
-  std::vector<StateRow*> for_rank_;
-  std::vector<const StateRow*> of_tile_;
+  std::vector<basis::StateRow*> for_rank_;
+  std::vector<const basis::StateRow*> of_tile_;
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

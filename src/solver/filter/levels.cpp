@@ -5,7 +5,7 @@
 #include "linalg/workers.hpp"
 #include "solver/filter/pencil.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
@@ -22,7 +22,7 @@ std::vector<ArcPairs> solve_own_arcs(const Layout& layout, Bank sketched, bool w
         sketched.slots(), {band.slot_of(bins.first) * design.lanes, bins.size * design.lanes},
         band.slots() * design.lanes);
     layout.ranks().agree([&] {
-      parallel_for(some.size, [&](Index k, int) {
+      linalg::parallel_for(some.size, [&](Index k, int) {
         const Range rows{k * design.core * design.lanes, design.pencil_columns()};
         ArcPairs& pairs = arcs[some.first + k - own.first];
         pairs = solve_pencil(design, fetched.view().part(rows, {0, fetched.columns()}));
@@ -105,7 +105,8 @@ Levels solve_arcs(const Layout& layout, Bank sketched, bool with_coefficients) {
     for (Index k = 0, done = 0; k < own.size; done += kept[k++].size) {
       const Dense all = std::exchange(arcs[k].*kind, {});
       if (kept[k].size == 0) continue;
-      copy(all.view().column_range(kept[k]), columns.view().column_range({done, kept[k].size}));
+      matrix::copy(all.view().column_range(kept[k]),
+                   columns.view().column_range({done, kept[k].size}));
     }
     return layout.joined(columns, first, levels.count());
   };
@@ -119,4 +120,4 @@ Levels solve_arcs(const Layout& layout, Bank sketched, bool with_coefficients) {
   return levels;
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -9,7 +9,7 @@
 #include "solver/filter/recurrence.hpp"
 
 // Finding the eigenvalues from the sketches, checking them, and selecting the wanted ones.
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// An eigenvalue, as an arc found it.
 struct Level {
@@ -79,4 +79,4 @@ Range wanted_levels(const Levels& levels, const Reported& reported, const Option
 /// The arcs whose levels are all known as far as they see.
 Range checkable_arcs(const Levels& levels, Index size);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -6,7 +6,7 @@
 #include "solver/filter/sketch.hpp"
 #include "solver/filter/weights.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 /// Steps this rank's tiles, weighs each sample, and takes it to the banks of a pass.
@@ -137,4 +137,4 @@ Bank pass_for_slice(const Task& task, Attempt& attempt, const Blocks& blocks, In
   return run_pass(task, attempt, false, bins, has_some).vectors.value();
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

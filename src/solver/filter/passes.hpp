@@ -5,7 +5,7 @@
 
 // A pass runs the series once, and filters it. It goes on with a stopped one if that will do. If
 // asked to stop, it saves itself and throws Failure::stopped. Collective.
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// The sketches of all arcs, and the vectors of the first slice, as well as can be said before the
 /// levels are known.
@@ -14,4 +14,4 @@ Pass first_pass(const Task& task, Attempt& attempt);
 /// The vectors of as many levels from `first` on as fit the memory.
 Bank pass_for_slice(const Task& task, Attempt& attempt, const Blocks& blocks, Index first);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -7,7 +7,7 @@
 #include "linalg/pivoted_qr.hpp"
 #include "linalg/some_eigenpairs.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
@@ -66,25 +66,25 @@ ArcPairs solve_pencil(const Design& design, View<const Complex> bins) {
   ArcPairs pairs;
   if (design.holds_out) pairs.held_out = held_out_lane(design, bins);
   const Pencil pencil = pencil_of(design, bins);
-  const PivotedQr qr{pencil.p.clone()};
+  const linalg::PivotedQr qr{pencil.p.clone()};
   // A pair is judged by the rows that are left over.
   const Index rank = std::min(qr.rank(design.floor), design.sketch_rows - 4);
   if (rank == 0) return pairs;
   const Dense inverse = qr.inverse(rank);
-  Dense image = product(Op::none, pencil.a, Op::none, inverse);
+  Dense image = linalg::product(Op::none, pencil.a, Op::none, inverse);
   qr.rotate(rank, image);
   const auto is_reported = [&](Complex value) {
     const double offset = offset_of(design, value);
     return offset > -1 && offset < static_cast<double>(design.core);
   };
-  const SomeEigenpairs small = some_eigenpairs(image.view().part({0, rank}, {0, rank}), is_reported,
-                                               same_phase / design.bin_width());
-  const Dense residuals = product(
+  const linalg::SomeEigenpairs small = linalg::some_eigenpairs(
+      image.view().part({0, rank}, {0, rank}), is_reported, same_phase / design.bin_width());
+  const Dense residuals = linalg::product(
       Op::none, image.view().part({rank, image.rows() - rank}, {0, rank}), Op::none, small.vectors);
-  const Dense coefficients = product(Op::none, inverse, Op::none, small.vectors);
+  const Dense coefficients = linalg::product(Op::none, inverse, Op::none, small.vectors);
 
   const auto length = [](const Dense& columns, Index k) {
-    return std::sqrt(sum_of_squares(columns.view().column(k)));
+    return std::sqrt(linalg::sum_of_squares(columns.view().column(k)));
   };
   std::vector<std::pair<double, Index>> genuine;
   for (Index k = 0; k < coefficients.columns(); ++k) {
@@ -100,8 +100,9 @@ ArcPairs solve_pencil(const Design& design, View<const Complex> bins) {
     pairs.offsets.push_back(offset);
     pairs.gains.push_back(length(coefficients, k));
   }
-  if (design.holds_out) pairs.sketches = product(Op::none, pencil.p, Op::none, pairs.coefficients);
+  if (design.holds_out)
+    pairs.sketches = linalg::product(Op::none, pencil.p, Op::none, pairs.coefficients);
   return pairs;
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

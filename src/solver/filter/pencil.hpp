@@ -5,7 +5,7 @@
 #include "matrix/local_matrix.hpp"
 #include "solver/filter/design.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// What one arc sees: its own eigenpairs, and those of the bin before it.
 struct ArcPairs {
@@ -25,4 +25,4 @@ struct ArcPairs {
 /// vectors y, and then that of (exp(iφ)·U − 1)·y. Not collective.
 ArcPairs solve_pencil(const Design& design, View<const Complex> bins);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -9,7 +9,7 @@
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 /// Of the square of a vector's imaginary part.
@@ -53,7 +53,7 @@ LocalMatrix<Complex> real_rotation(const LocalMatrix<Complex>& overlaps,
       form(size + i, size + j) = -overlaps(i, j).real();
     }
   }
-  hermitian_eigenvalues(form, true);
+  linalg::hermitian_eigenvalues(form, true);
   LocalMatrix<Complex> basis{size, size};
   LocalMatrix<Complex> scaled{size, size};
   for (Index j = 0; j < size; ++j) {
@@ -62,28 +62,29 @@ LocalMatrix<Complex> real_rotation(const LocalMatrix<Complex>& overlaps,
       scaled(i, j) = basis(i, j) * std::arg(values.front() * std::conj(values[i]));
     }
   }
-  LocalMatrix<double> phases = real_part(product(Op::adjoint, basis, Op::none, scaled));
-  hermitian_eigenvalues(phases, true);
+  LocalMatrix<double> phases =
+      linalg::real_part(linalg::product(Op::adjoint, basis, Op::none, scaled));
+  linalg::hermitian_eigenvalues(phases, true);
   std::ranges::copy(phases.entries(), scaled.data());
-  return product(Op::none, basis, Op::none, scaled);
+  return linalg::product(Op::none, basis, Op::none, scaled);
 }
 
 void unmix(const Communicator& ranks, View<Complex> vectors, std::span<const Complex> values) {
   LocalMatrix<Complex> small;
-  ranks.agree([&] { small = product(Op::transpose, vectors, Op::none, vectors); });
+  ranks.agree([&] { small = linalg::product(Op::transpose, vectors, Op::none, vectors); });
   ranks.sum_in_place(small.entries());
   ranks.on_root([&] { small = real_rotation(small, values); });
   ranks.broadcast_bytes(small.data(), small.entries().size_bytes(), 0);
-  ranks.agree([&] { copy(product(Op::none, vectors, Op::none, small), vectors); });
+  ranks.agree([&] { matrix::copy(linalg::product(Op::none, vectors, Op::none, small), vectors); });
 }
 
 /// `vectors` lose their parts along the orthonormal `basis`.
 void project_away(const Communicator& ranks, View<const Complex> basis, View<Complex> vectors) {
   if (basis.columns == 0 || vectors.columns == 0) return;
   LocalMatrix<Complex> parts;
-  ranks.agree([&] { parts = product(Op::adjoint, basis, Op::none, vectors); });
+  ranks.agree([&] { parts = linalg::product(Op::adjoint, basis, Op::none, vectors); });
   ranks.sum_in_place(parts.entries());
-  multiply(-1.0, Op::none, basis, Op::none, parts, 1.0, vectors);
+  linalg::multiply(-1.0, Op::none, basis, Op::none, parts, 1.0, vectors);
 }
 
 std::array<View<Complex>, 2> columns_beside(View<Complex> vectors, Range own) {
@@ -96,7 +97,7 @@ void orthonormalize_column(const Communicator& ranks, View<Complex> vectors, Ind
   for (const View<Complex> others : columns_beside(vectors, {column, 1})) {
     project_away(ranks, others, own);
   }
-  const double length = std::sqrt(ranks.sum(sum_of_squares(own.column(0))));
+  const double length = std::sqrt(ranks.sum(linalg::sum_of_squares(own.column(0))));
   for (Complex& entry : own.column(0)) entry /= length;
 }
 
@@ -138,4 +139,4 @@ void make_real_on_axis(const Communicator& ranks, std::span<const Complex> value
   }
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

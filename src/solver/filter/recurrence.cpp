@@ -4,17 +4,17 @@
 
 #include "solver/filter/powers.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 template <class Derived>
-std::unique_ptr<Recurrence> make(const MatrixFreeOperator& a) {
+std::unique_ptr<Recurrence> make(const basis::MatrixFreeOperator& a) {
   return std::make_unique<Derived>(a);
 }
 
 const auto& recurrences() {
-  static const std::map<OperatorKind, decltype(&make<Powers>)> table{
-      {OperatorKind::unitary, make<Powers>},
+  static const std::map<basis::OperatorKind, decltype(&make<Powers>)> table{
+      {basis::OperatorKind::unitary, make<Powers>},
   };
   return table;
 }
@@ -26,7 +26,7 @@ bool can_filter(const OperatorFacts& facts) {
 }
 
 std::unique_ptr<Recurrence> recurrence_for(const Operator& a) {
-  return recurrences().at(a.facts().kind)(as_matrix_free(a));
+  return recurrences().at(a.facts().kind)(basis::as_matrix_free(a));
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -4,7 +4,7 @@
 
 #include "basis/operator.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// What turns the lanes of step t into those of step t + 1. An eigenvector's part in them must be a
 /// wave in t, whose angle for each step tells its eigenvalue.
@@ -16,7 +16,7 @@ class Recurrence {
   /// earlier steps are needed. Those follow the present one, and start as zeros.
   [[nodiscard]] virtual Index rows() const = 0;
   /// It takes all those rows, and shows its visitor the present step's. Not collective.
-  [[nodiscard]] virtual std::unique_ptr<Stepper> stepper() const = 0;
+  [[nodiscard]] virtual std::unique_ptr<basis::Stepper> stepper() const = 0;
   /// Of an eigenvector whose part goes as exp(−i·angle·t).
   [[nodiscard]] virtual Complex eigenvalue(long double angle) const = 0;
 };
@@ -26,4 +26,4 @@ bool can_filter(const OperatorFacts& facts);
 /// Requires that. It borrows `a`.
 std::unique_ptr<Recurrence> recurrence_for(const Operator& a);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

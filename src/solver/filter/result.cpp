@@ -7,7 +7,7 @@
 #include "solver/filter/attempts.hpp"
 #include "solver/ordering.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 /// The accuracy that every solve aims for: of a residual, or a loss of orthogonality, per vector.
@@ -124,7 +124,7 @@ void Result::count_moves(const Levels& levels, Range wanted) {
 Eigenpairs Result::finish(const Attempt& attempt) && {
   const Grid& grid = task_.a.grid();
   if (!task_.resources.takes_slices && pairs_.vectors.grid().shape() != grid.shape()) {
-    pairs_.vectors = redistribute(pairs_.vectors, grid);
+    pairs_.vectors = matrix::redistribute(pairs_.vectors, grid);
   }
   Report& report = pairs_.report;
   const double error = ranks_.max(deciding_error(report.error, report.count));
@@ -168,4 +168,4 @@ void Result::judge(double error) const {
                           tolerance, advice)};
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -5,7 +5,7 @@
 #include "solver/filter/task.hpp"
 #include "solver/real_axis.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// Checks what the attempts find, and makes the eigenpairs and their report from it. Every call is
 /// collective.
@@ -52,7 +52,7 @@ class Result {
   Eigenpairs pairs_;
   SlicedError sliced_error_{0, task_.key};
   Index slice_number_ = 0;
-  Stopwatch clock_;
+  parallel::Stopwatch clock_;
   /// How far rounding may move an eigenvalue.
   double noise_ = 0;
   /// Of an eigenvalue that was put on the cut.
@@ -60,4 +60,4 @@ class Result {
   Conjugates conjugates_;
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

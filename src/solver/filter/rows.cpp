@@ -2,18 +2,18 @@
 
 #include "circuits/kernels/simd.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 template <class Kernel, class... Arguments>
 void run_widest(const Arguments&... arguments) {
-  run_kernel<Kernel>(vector_widths().back(), arguments...);
+  circuits::run_kernel<Kernel>(circuits::vector_widths().back(), arguments...);
 }
 
 struct ScaleKernel {
   template <class V>
   RANDDIAG_INLINE static void run(Rows from, Complex factor, GroupedRows to, Index first) {
-    for (const StateRow& row : from) {
+    for (const basis::StateRow& row : from) {
       for (int part = 0; part < V::parts; ++part) {
         V::store(to[first], part, V::times(factor, V::load(row, part)));
       }
@@ -24,7 +24,7 @@ struct ScaleKernel {
 
 struct AddScaledKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(Rows from, Complex factor, StateRow* to) {
+  RANDDIAG_INLINE static void run(Rows from, Complex factor, basis::StateRow* to) {
     for (std::size_t row = 0; row < from.size(); ++row) {
       for (int part = 0; part < V::parts; ++part) {
         V::add_to(to[row].lanes.data(), part, V::times(factor, V::load(from[row], part)));
@@ -35,7 +35,7 @@ struct AddScaledKernel {
 
 struct OverlapKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(Rows left, const StateRow* right, Complex* sum) {
+  RANDDIAG_INLINE static void run(Rows left, const basis::StateRow* right, Complex* sum) {
     typename V::Vector straight{};
     typename V::Vector crossed{};
     for (std::size_t row = 0; row < left.size(); ++row) {
@@ -52,15 +52,15 @@ struct OverlapKernel {
 
 struct AddKernel {
   template <class V>
-  RANDDIAG_INLINE static void run(std::span<const StateRow* const> tiles, Index first, Index steps,
-                                  Complex* to, const Complex* next) {
+  RANDDIAG_INLINE static void run(std::span<const basis::StateRow* const> tiles, Index first,
+                                  Index steps, Complex* to, const Complex* next) {
     for (Index step = 0; step < steps; ++step) {
-      for (const StateRow* const tile : tiles) {
-        const StateRow& terms = tile[first + step * GroupedRows::group];
+      for (const basis::StateRow* const tile : tiles) {
+        const basis::StateRow& terms = tile[first + step * GroupedRows::group];
         __builtin_prefetch(next, 1);
         for (int part = 0; part < V::parts; ++part) V::add_to(to, part, V::load(terms, part));
-        to += StateRow::width;
-        next += StateRow::width;
+        to += basis::StateRow::width;
+        next += basis::StateRow::width;
       }
     }
   }
@@ -71,7 +71,7 @@ struct SpreadKernel {
   static constexpr int group = GroupedRows::group;
 
   template <class V, int Slots>
-  RANDDIAG_INLINE static void add_slots(const StateRow* batch, View<const double> weights,
+  RANDDIAG_INLINE static void add_slots(const basis::StateRow* batch, View<const double> weights,
                                         const GroupSlots& to, Index first_slot, Index& fetched) {
     constexpr int entries = V::parts == 1 ? group : group / 2;
     Complex* const slots = to.start + first_slot * to.slot_stride;
@@ -104,7 +104,7 @@ struct SpreadKernel {
   }
 
   template <class V>
-  RANDDIAG_INLINE static void run(const StateRow* batch, View<const double> weights,
+  RANDDIAG_INLINE static void run(const basis::StateRow* batch, View<const double> weights,
                                   GroupSlots to) {
     Index slot = 0;
     Index fetched = 0;
@@ -120,7 +120,7 @@ void scale_rows(Rows from, Complex factor, GroupedRows to, Index first) {
   run_widest<ScaleKernel>(from, factor, to, first);
 }
 
-void add_scaled_rows(Rows from, Complex factor, StateRow* to) {
+void add_scaled_rows(Rows from, Complex factor, basis::StateRow* to) {
   run_widest<AddScaledKernel>(from, factor, to);
 }
 
@@ -130,13 +130,13 @@ Complex overlap(Rows left, Rows right) {
   return sum;
 }
 
-void add_rows(std::span<const StateRow* const> tiles, Index first, Index steps, Complex* to,
+void add_rows(std::span<const basis::StateRow* const> tiles, Index first, Index steps, Complex* to,
               const Complex* next) {
   run_widest<AddKernel>(tiles, first, steps, to, next);
 }
 
-void spread_rows(const StateRow* batch, View<const double> weights, GroupSlots to) {
+void spread_rows(const basis::StateRow* batch, View<const double> weights, GroupSlots to) {
   run_widest<SpreadKernel>(batch, weights, to);
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -5,9 +5,9 @@
 #include "basis/stepper.hpp"
 
 // The loops over the rows of four states that run at every step.
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
-using Rows = std::span<const StateRow>;
+using Rows = std::span<const basis::StateRow>;
 
 /// The entries whose samples lie together in a batch.
 inline constexpr Index group_size = 8;
@@ -15,15 +15,17 @@ inline constexpr Index group_size = 8;
 /// Rows that lie in groups, `stride` rows apart.
 struct GroupedRows {
   static constexpr std::size_t group = group_size;
-  StateRow* start;
+  basis::StateRow* start;
   std::size_t stride;
 
-  StateRow& operator[](std::size_t row) const { return start[row / group * stride + row % group]; }
+  basis::StateRow& operator[](std::size_t row) const {
+    return start[row / group * stride + row % group];
+  }
 };
 
 /// Some samples of each tile, by group of entries, sample and entry.
 struct Batch {
-  std::span<const StateRow* const> tiles;
+  std::span<const basis::StateRow* const> tiles;
   Index group_rows;
 };
 
@@ -31,14 +33,14 @@ struct Batch {
 void scale_rows(Rows from, Complex factor, GroupedRows to, Index first);
 
 /// to[0], … += factor·from
-void add_scaled_rows(Rows from, Complex factor, StateRow* to);
+void add_scaled_rows(Rows from, Complex factor, basis::StateRow* to);
 
 /// Σ conj(left)·right, over rows and lanes.
 Complex overlap(Rows left, Rows right);
 
 /// Adds the row `first` of each tile, then that of the next step, which is a group further, and so
 /// on, to the consecutive entries at `to`. It fetches those at `next` for later.
-void add_rows(std::span<const StateRow* const> tiles, Index first, Index steps, Complex* to,
+void add_rows(std::span<const basis::StateRow* const> tiles, Index first, Index steps, Complex* to,
               const Complex* next);
 
 /// The slots of one tile for a group of entries, of which the last group may have fewer.
@@ -53,6 +55,6 @@ struct GroupSlots {
 };
 
 /// to(entry, slot) += Σ weights(step, slot)·batch[step·group + entry]
-void spread_rows(const StateRow* batch, View<const double> weights, GroupSlots to);
+void spread_rows(const basis::StateRow* batch, View<const double> weights, GroupSlots to);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

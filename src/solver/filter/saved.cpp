@@ -4,7 +4,7 @@
 #include "core/messages.hpp"
 
 // Notes are JSON, which gives every finite double back exactly.
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 /// Raise it with any change to the series, the sketch, the taper or the layout of a bank.
@@ -160,4 +160,4 @@ std::optional<Matrix> Saved::slice(const Design& design, Index number, Index fir
   return std::move(part->matrix);
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

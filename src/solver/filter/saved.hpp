@@ -5,7 +5,7 @@
 #include "solver/checkpoint_store.hpp"
 #include "solver/filter/levels.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// A design that is being tried, and the work so far.
 struct Attempt {
@@ -60,4 +60,4 @@ class Saved {
   const Layout& layout_;
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

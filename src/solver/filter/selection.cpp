@@ -2,7 +2,7 @@
 
 #include "solver/real_axis.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 constexpr double pi = std::numbers::pi;
@@ -60,4 +60,4 @@ Range wanted_levels(const Levels& levels, const Reported& reported, const Option
   return is_sure ? nearest : Range{};
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

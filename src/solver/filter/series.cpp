@@ -7,17 +7,17 @@
 #include "matrix/regions.hpp"
 #include "parallel/memory.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 Lanes::Lanes(const Recurrence& recurrence, Index size, RandomStream random,
-             std::span<const Processors> places)
+             std::span<const parallel::Processors> places)
     : stepper_{recurrence.stepper()}, pool_{places}, rows_(recurrence.rows()) {
-  for (StateRow& row : rows().first(size)) {
+  for (basis::StateRow& row : rows().first(size)) {
     for (Complex& entry : row.lanes) entry = random.complex_gaussian() / std::numbers::sqrt2;
   }
 }
 
-void Lanes::step_and_sum(std::span<const Complex> weights, const Stepper::Visitor& visit) {
+void Lanes::step_and_sum(std::span<const Complex> weights, const basis::Stepper::Visitor& visit) {
   if (weights.size() == 1 && weights.front() == 1.0) return stepper_->step(rows_, pool_, visit);
   sum_.resize(rows_.size());
   for (std::size_t k = 0; k < weights.size(); ++k) {
@@ -33,7 +33,7 @@ void Lanes::step_and_sum(std::span<const Complex> weights, const Stepper::Visito
 }
 
 void Lanes::replace_by_sum(std::span<const Complex> weights) {
-  step_and_sum(weights, Stepper::visit_nothing);
+  step_and_sum(weights, basis::Stepper::visit_nothing);
   std::swap(rows_, sum_);
 }
 
@@ -52,15 +52,16 @@ Series::Series(const Layout& layout, const Recurrence& recurrence, Index size, I
       lanes_{tiles * tile_lanes},
       own_{layout.own({0, tiles})},
       region_{{0, recurrence.rows()}, {own_.first * tile_lanes, own_.size * tile_lanes}},
-      cores_{layout.ranks(), own_.size > 0, worker_count()},
+      cores_{layout.ranks(), own_.size > 0, linalg::worker_count()},
       tiles_(own_.size) {
   cores_.run([&] {
     // The first places are those of the threads that take the tiles.
     const std::span spare =
-        std::span{cores_.places()}.subspan(std::min<Index>(own_.size, worker_count()));
-    const Index useful = address_space_is_limited() ? 1 : size / Stepper::rows_for_each_thread;
+        std::span{cores_.places()}.subspan(std::min<Index>(own_.size, linalg::worker_count()));
+    const Index useful =
+        parallel::address_space_is_limited() ? 1 : size / basis::Stepper::rows_for_each_thread;
     const Index each = std::clamp<Index>(useful - 1, 0, std::ssize(spare) / own_.size);
-    parallel_for(own_.size, [&](Index tile, int) {
+    linalg::parallel_for(own_.size, [&](Index tile, int) {
       tiles_[tile] =
           std::make_unique<Lanes>(recurrence, size, RandomStream{key, purpose, own_.first + tile},
                                   spare.subspan(tile * each, each));
@@ -69,25 +70,27 @@ Series::Series(const Layout& layout, const Recurrence& recurrence, Index size, I
 }
 
 void Series::for_each_tile(const std::function<void(Index, Lanes&)>& work) {
-  cores_.run([&] { parallel_for(own_.size, [&](Index tile, int) { work(tile, *tiles_[tile]); }); });
+  cores_.run([&] {
+    linalg::parallel_for(own_.size, [&](Index tile, int) { work(tile, *tiles_[tile]); });
+  });
 }
 
 Matrix Series::as_matrix() {
   LocalMatrix<Complex> mine;
   layout_.ranks().agree([&] { mine = {region_.rows.size, region_.columns.size}; });
   for_each_tile([&](Index tile, Lanes& lanes) {
-    copy_lanes(lanes.rows(), mine.view().column_range({tile * tile_lanes, tile_lanes}));
+    basis::copy_lanes(lanes.rows(), mine.view().column_range({tile * tile_lanes, tile_lanes}));
   });
   Matrix all{layout_.tall, region_.rows.size, lanes_};
-  store(all, region_, mine);
+  matrix::store(all, region_, mine);
   return all;
 }
 
 void Series::assign(const Matrix& lanes) {
-  const LocalMatrix<Complex> mine = fetch(lanes, region_);
+  const LocalMatrix<Complex> mine = matrix::fetch(lanes, region_);
   for_each_tile([&](Index tile, Lanes& own) {
-    copy_lanes(mine.view().column_range({tile * tile_lanes, tile_lanes}), own.rows());
+    basis::copy_lanes(mine.view().column_range({tile * tile_lanes, tile_lanes}), own.rows());
   });
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

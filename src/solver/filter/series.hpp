@@ -9,31 +9,31 @@
 #include "solver/filter/layout.hpp"
 #include "solver/filter/recurrence.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// One tile of random states of `size` entries, and the threads that step them.
 class Lanes {
  public:
   /// The caller's thread is joined by one on each of the `places`.
   Lanes(const Recurrence& recurrence, Index size, RandomStream random,
-        std::span<const Processors> places);
+        std::span<const parallel::Processors> places);
 
   [[nodiscard]] int threads() const { return pool_.size(); }
-  [[nodiscard]] std::span<StateRow> rows() { return rows_; }
+  [[nodiscard]] std::span<basis::StateRow> rows() { return rows_; }
 
   /// Steps once for each weight, and shows Σ weights[t]·xₜ to `visit`.
-  void step_and_sum(std::span<const Complex> weights, const Stepper::Visitor& visit);
+  void step_and_sum(std::span<const Complex> weights, const basis::Stepper::Visitor& visit);
   /// Starts anew from that sum.
   void replace_by_sum(std::span<const Complex> weights);
   /// ⟨x₀, xₜ⟩ over all lanes before one step, where x₀ is the state at the first call.
   Complex step_and_correlate();
 
  private:
-  std::unique_ptr<Stepper> stepper_;
-  ThreadPool pool_;
-  std::vector<StateRow> rows_;
-  std::vector<StateRow> sum_;
-  std::vector<StateRow> start_;
+  std::unique_ptr<basis::Stepper> stepper_;
+  parallel::ThreadPool pool_;
+  std::vector<basis::StateRow> rows_;
+  std::vector<basis::StateRow> sum_;
+  std::vector<basis::StateRow> start_;
 };
 
 /// This rank's tiles of a series. The ranks without one give their cores to the others. The same
@@ -60,8 +60,8 @@ class Series {
   Range own_;
   /// The part of that matrix which this rank's tiles are.
   Region region_;
-  SharedCores cores_;
+  parallel::SharedCores cores_;
   std::vector<std::unique_ptr<Lanes>> tiles_;
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

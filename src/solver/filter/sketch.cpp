@@ -4,21 +4,22 @@
 
 #include "circuits/kernels/simd.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 struct StripeKernel {
   /// `skipped` rows of the stripes come before these.
   template <class V, int Count>
   RANDDIAG_INLINE static void add(const Sketch::Stripes& stripes, const double* weights,
-                                  Index skipped, const StateRow* rows, StateRow* sums) {
+                                  Index skipped, const basis::StateRow* rows,
+                                  basis::StateRow* sums) {
     for (int part = 0; part < V::parts; ++part) {
       typename V::Vector x[Count];
       RANDDIAG_UNROLL
       for (int k = 0; k < Count; ++k) x[k] = V::load(rows[k], part);
       RANDDIAG_UNROLL
       for (const Sketch::Stripe stripe : stripes) {
-        StateRow* const to = sums + stripe.first_row + skipped;
+        basis::StateRow* const to = sums + stripe.first_row + skipped;
         const double* const factors = weights + stripe.first_weight + skipped;
         RANDDIAG_UNROLL
         for (int k = 0; k < Count; ++k) V::add_to(to[k].lanes.data(), part, factors[k] * x[k]);
@@ -28,7 +29,7 @@ struct StripeKernel {
 
   template <class V>
   RANDDIAG_INLINE static void run(const Sketch::Stripes* all, const double* weights, Index first,
-                                  Rows rows, StateRow* sums) {
+                                  Rows rows, basis::StateRow* sums) {
     constexpr int full = Sketch::stripe_length;
     for (Index done = 0; done < std::ssize(rows);) {
       const Sketch::Stripes& stripes = all[(first + done) / full];
@@ -64,24 +65,24 @@ Sketch::Sketch(Index rows, Index size, RandomKey key)
 
 Sketch::Sums::Sums(const Sketch& sketch, int threads)
     : sketch_{sketch},
-      parts_(threads, std::vector<StateRow>(sketch.rows_ + stripe_length)),
+      parts_(threads, std::vector<basis::StateRow>(sketch.rows_ + stripe_length)),
       whole_(sketch.rows_) {}
 
 void Sketch::Sums::add(int thread, Index first, Rows rows) {
-  run_kernel<StripeKernel>(vector_widths().back(), sketch_.stripes_.data(), sketch_.weights_.data(),
-                           first, rows, parts_[thread].data());
+  circuits::run_kernel<StripeKernel>(circuits::vector_widths().back(), sketch_.stripes_.data(),
+                                     sketch_.weights_.data(), first, rows, parts_[thread].data());
 }
 
 Rows Sketch::Sums::collect() {
-  std::ranges::fill(whole_, StateRow{});
-  for (const std::span<StateRow> part : parts_) {
+  std::ranges::fill(whole_, basis::StateRow{});
+  for (const std::span<basis::StateRow> part : parts_) {
     for (std::size_t first = 0; first < part.size(); first += whole_.size()) {
       add_scaled_rows(part.subspan(first, std::min(whole_.size(), part.size() - first)), 1,
                       whole_.data());
     }
-    std::ranges::fill(part, StateRow{});
+    std::ranges::fill(part, basis::StateRow{});
   }
   return whole_;
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

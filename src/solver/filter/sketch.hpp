@@ -6,7 +6,7 @@
 #include "core/random.hpp"
 #include "solver/filter/rows.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// A random matrix with few rows and four entries in each column, which roughly keeps the lengths
 /// and angles of any set of fewer vectors than it has rows. The same on every rank.
@@ -38,8 +38,8 @@ class Sketch {
    private:
     const Sketch& sketch_;
     /// They have a few more rows than the sketch, as stripes run over its end.
-    std::vector<std::vector<StateRow>> parts_;
-    std::vector<StateRow> whole_;
+    std::vector<std::vector<basis::StateRow>> parts_;
+    std::vector<basis::StateRow> whole_;
   };
 
  private:
@@ -48,4 +48,4 @@ class Sketch {
   std::vector<double> weights_;
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

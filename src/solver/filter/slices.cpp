@@ -6,7 +6,7 @@
 #include "solver/filter/result.hpp"
 #include "solver/filter/vectors.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 void Result::take_slice(Attempt& attempt, const Levels& levels, Matrix vectors) {
   const ErrorMeasure of_slice = finish_slice(vectors);
@@ -46,7 +46,7 @@ ErrorMeasure Result::finish_slice(Matrix& vectors) {
   if (structure == Structure::complex_symmetric || structure == Structure::real_symmetric) {
     make_real(ranks_, values, vectors.local());
   } else if (structure == Structure::real && vectors.columns() == a.size()) {
-    HermitianLog log;
+    hermitian::HermitianLog log;
     conjugate_vectors(ScaledOperator{a}, conjugates_, vectors, task_.key, {}, log);
   } else if (structure == Structure::real && vectors.columns() == pairs_.report.count) {
     make_real_on_axis(ranks_, values, vectors.local());
@@ -86,4 +86,4 @@ void Result::pass_on_slice() {
   clock_ = {};
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -6,7 +6,7 @@
 #include "solver/filter/recurrence.hpp"
 #include "solver/filter/saved.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// What stays the same through one solve. Making it is collective, and so is every call.
 struct Task {
@@ -37,4 +37,4 @@ struct Task {
   }
 };
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -6,7 +6,7 @@
 
 // The filter's values that were chosen by measuring. Each group names the benchmark to run after a
 // change, as in `tests/bench/run.sh filter`. A stored series depends on those marked (stored).
-namespace randdiag::filter::tuning {
+namespace randdiag::solver::filter::tuning {
 
 // Designs: filter for the time, and filter_accuracy for the repairs.
 
@@ -128,4 +128,4 @@ inline constexpr double overlap_copies = 3;
 /// The share of the free memory that a slice takes. The sinks work beside it.
 inline constexpr double slice_share = 0.93;
 
-}  // namespace randdiag::filter::tuning
+}  // namespace randdiag::solver::filter::tuning

@@ -4,7 +4,7 @@
 #include "linalg/norms.hpp"
 #include "linalg/workers.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 namespace {
 
 using Dense = LocalMatrix<Complex>;
@@ -24,13 +24,13 @@ Dense rough_inverse_root(View<const Complex> gram) {
     }
   }
   if (!(defect > 1e-17)) return root;
-  const std::vector<double> values = hermitian_eigenvalues(scaled.view(), true);
-  Dense left = product(Op::none, root, Op::none, scaled);
+  const std::vector<double> values = linalg::hermitian_eigenvalues(scaled.view(), true);
+  Dense left = linalg::product(Op::none, root, Op::none, scaled);
   for (Index j = 0; j < size; ++j) {
     // Dependent vectors give nonsense, which the check then finds.
     for (Complex& entry : left.view().column(j)) entry /= std::sqrt(std::max(values[j], 1e-30));
   }
-  return product(Op::none, left, Op::adjoint, scaled);
+  return linalg::product(Op::none, left, Op::adjoint, scaled);
 }
 
 /// The vectors of some blocks as the coefficients give them, and their overlaps.
@@ -50,10 +50,11 @@ class RawVectors {
       for (Index block = formed.first; block < formed.end(); ++block) {
         height = std::max(height, columns_of(with_previous(block)).size);
       }
-      std::vector<Dense> sums(worker_count());
+      std::vector<Dense> sums(linalg::worker_count());
       for (Dense& sum : sums) sum = {height, columns_.size};
-      parallel_for(strip_count(),
-                   [&](Index strip, int worker) { form(strip, bank, coefficients, sums[worker]); });
+      linalg::parallel_for(strip_count(), [&](Index strip, int worker) {
+        form(strip, bank, coefficients, sums[worker]);
+      });
       overlaps_ = std::move(sums.front());
       for (const Dense& sum : std::span{sums}.subspan(1)) {
         std::ranges::transform(sum.entries(), overlaps_.entries(), overlaps_.data(), std::plus{});
@@ -65,21 +66,22 @@ class RawVectors {
   /// Writes this rank's rows of the levels `slice`. Not collective.
   void orthonormalize(Range slice, View<Complex> vectors) const {
     std::vector<Dense> roots(formed_.size);
-    parallel_for(formed_.size, [&](Index k, int) {
+    linalg::parallel_for(formed_.size, [&](Index k, int) {
       roots[k] = rough_inverse_root(overlap(formed_.first + k, formed_.first + k));
     });
     const Range own = blocks_.holding(slice);
     std::vector<Dense> mixings(own.size);
-    parallel_for(own.size, [&](Index k, int) { mixings[k] = mixing(own.first + k, roots); });
-    parallel_for(strip_count(), [&](Index strip, int) {
+    linalg::parallel_for(own.size,
+                         [&](Index k, int) { mixings[k] = mixing(own.first + k, roots); });
+    linalg::parallel_for(strip_count(), [&](Index strip, int) {
       for (Index k = 0; k < own.size; ++k) {
         const Range all = blocks_.levels_of({own.first + k, 1});
         const Index first = std::max(all.first, slice.first);
         const Index count = std::min(all.end(), slice.end()) - first;
-        multiply(1.0, Op::none,
-                 part(strip, columns_of(blocks_.with_neighbours({own.first + k, 1}))), Op::none,
-                 mixings[k].view().column_range({first - all.first, count}), 0.0,
-                 vectors.part(rows_of(strip), {first - slice.first, count}));
+        linalg::multiply(1.0, Op::none,
+                         part(strip, columns_of(blocks_.with_neighbours({own.first + k, 1}))),
+                         Op::none, mixings[k].view().column_range({first - all.first, count}), 0.0,
+                         vectors.part(rows_of(strip), {first - slice.first, count}));
       }
     });
   }
@@ -124,10 +126,11 @@ class RawVectors {
         {bank.band().slot_of(bins.first), bins.size}, bank.band().slots(),
         [&](Range slots, Index done) {
           const Index terms = slots.size * design.lanes;
-          multiply(1.0, Op::transpose,
-                   bank.slots().local().part({slots.first * design.lanes, terms}, rows_of(strip)),
-                   Op::none, coefficients.view().part({done * design.lanes, terms}, columns), 1.0,
-                   strips_.view().part(region.rows, region.columns));
+          linalg::multiply(
+              1.0, Op::transpose,
+              bank.slots().local().part({slots.first * design.lanes, terms}, rows_of(strip)),
+              Op::none, coefficients.view().part({done * design.lanes, terms}, columns), 1.0,
+              strips_.view().part(region.rows, region.columns));
         });
     return columns.end();
   }
@@ -138,11 +141,11 @@ class RawVectors {
       const Range columns = columns_of({block, 1});
       while (done < columns.end()) done = form_arc(strip, done, bank, coefficients);
       const Range both = columns_of(with_previous(block));
-      multiply(1.0, Op::adjoint, part(strip, both), Op::none, part(strip, columns), 1.0,
-               sums.view().part({0, both.size}, columns));
+      linalg::multiply(1.0, Op::adjoint, part(strip, both), Op::none, part(strip, columns), 1.0,
+                       sums.view().part({0, both.size}, columns));
     }
     const View<Complex> used = bank.slots().local().column_range(rows_of(strip));
-    release_pages(used.data, sizeof(Complex) * used.stride * used.columns);
+    matrix::release_pages(used.data, sizeof(Complex) * used.stride * used.columns);
   }
 
   /// The block's columns of D·(I − E/2), where D has the roots and E = D\*·V\*·V·D − I. That is
@@ -155,14 +158,15 @@ class RawVectors {
     for (Index other = near.first; other < near.end(); ++other) {
       const Dense& other_root = roots[other - formed_.first];
       const Dense half = other <= block
-                             ? product(Op::none, overlap(other, block), Op::none, root)
-                             : product(Op::adjoint, overlap(block, other), Op::none, root);
+                             ? linalg::product(Op::none, overlap(other, block), Op::none, root)
+                             : linalg::product(Op::adjoint, overlap(block, other), Op::none, root);
       Dense step{other_root.columns(), root.columns()};
       for (Index k = 0; other == block && k < step.rows(); ++k) step(k, k) = 1.5;
-      multiply(-0.5, Op::adjoint, other_root, Op::none, half, 1.0, step);
+      linalg::multiply(-0.5, Op::adjoint, other_root, Op::none, half, 1.0, step);
       const Range place = columns_of({other, 1});
-      multiply(1.0, Op::none, other_root, Op::none, step, 0.0,
-               result.view().part({place.first - rows.first, place.size}, {0, root.columns()}));
+      linalg::multiply(
+          1.0, Op::none, other_root, Op::none, step, 0.0,
+          result.view().part({place.first - rows.first, place.size}, {0, root.columns()}));
     }
     return result;
   }
@@ -190,4 +194,4 @@ Matrix form_vectors(const Layout& layout, const Levels& levels, const Blocks& bl
   return vectors;
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

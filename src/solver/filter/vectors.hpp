@@ -2,7 +2,7 @@
 
 #include "solver/filter/blocks.hpp"
 
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// The orthonormal eigenvectors of the levels `slice`, on the layout's tall grid. The bank's memory
 /// is given up as they take its place. Collective.
@@ -19,4 +19,4 @@ void make_real(const Communicator& ranks, std::span<const Complex> values, View<
 void make_real_on_axis(const Communicator& ranks, std::span<const Complex> values,
                        View<Complex> vectors);
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

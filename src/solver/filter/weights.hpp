@@ -6,7 +6,7 @@
 #include "solver/filter/band.hpp"
 
 // The weights with which the steps of a series are summed.
-namespace randdiag::filter {
+namespace randdiag::solver::filter {
 
 /// exp(sharpness·(√(1 − x²) − 1)) for |x| < 1, else 0. Its spectrum is as narrow as that of
 /// Kaiser's window, and in this form rounding leaves less than ε of its peak.
@@ -79,4 +79,4 @@ inline std::vector<Complex> sample_weights(const Design& design) {
   return centred(std::vector<double>(design.stride(), 1), design);
 }
 
-}  // namespace randdiag::filter
+}  // namespace randdiag::solver::filter

@@ -10,7 +10,7 @@
 #include "solver/ordering.hpp"
 #include "solver/real_axis.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 namespace {
 
 void add_in_squares(std::optional<double>& sum, std::optional<double> term) {
@@ -21,10 +21,10 @@ void add_in_squares(std::optional<double>& sum, std::optional<double> term) {
 using Numbers = std::vector<Index>;
 
 /// Gives the norm of the moves onto the cut.
-double join_values(const Partition& partition, const SolvedSectors& sectors, const Options& options,
-                   Eigenpairs& pairs, Numbers& numbers) {
+double join_values(const symmetry::Partition& partition, const SolvedSectors& sectors,
+                   const Options& options, Eigenpairs& pairs, Numbers& numbers) {
   std::vector<double> uncertainties;
-  for (const SectorPart& part : partition.parts()) {
+  for (const symmetry::SectorPart& part : partition.parts()) {
     const int number = narrow(std::ssize(pairs.sector_names));
     pairs.sector_names.push_back({part.label, part.size});
     const SolvedSector& solved = sectors.of(number);
@@ -53,8 +53,8 @@ double join_values(const Partition& partition, const SolvedSectors& sectors, con
 }
 
 /// The errors add in squares. With `near`, also those of the eigenpairs that were passed over.
-void join_reports(const Job& job, const Partition& partition, const SolvedSectors& sectors,
-                  double moved, Report& report) {
+void join_reports(const Job& job, const symmetry::Partition& partition,
+                  const SolvedSectors& sectors, double moved, Report& report) {
   report.n = job.a.size();
   report.seed = job.options.seed.value();
   report.norm = job.found.norm;
@@ -67,7 +67,7 @@ void join_reports(const Job& job, const Partition& partition, const SolvedSector
   double largest = -1;
   Index worst = 0;
   for (Index k = 0; k < std::ssize(partition.parts()); ++k) {
-    const SectorPart& part = partition.parts()[k];
+    const symmetry::SectorPart& part = partition.parts()[k];
     const SolvedSector& solved = sectors.of(k);
     const Report& own = solved.report;
     const double weight = norm > 0 ? own.norm / norm * root_of_share(own.count, part.size) : 0;
@@ -119,13 +119,14 @@ Matrix entries_of(const SolvedSectors& sectors, const Eigenpairs& pairs, const N
   Matrix entries{grid, rows, slice.size};
   for (std::size_t batch = 0; batch < batches.size(); ++batch) {
     if (from[batch].empty()) continue;
-    Matrix some = select_columns(batches[batch], from[batch]);
+    Matrix some = matrix::select_columns(batches[batch], from[batch]);
     if (some.rows() < rows) {
       Matrix padded{grid, rows, some.columns()};
-      copy(some.local(), padded.local().part({0, some.local().rows}, {0, some.local().columns}));
+      matrix::copy(some.local(),
+                   padded.local().part({0, some.local().rows}, {0, some.local().columns}));
       some = std::move(padded);
     }
-    assign_columns(entries, to[batch], some);
+    matrix::assign_columns(entries, to[batch], some);
   }
   return entries;
 }
@@ -137,8 +138,8 @@ void expand(const Matrix& entries, std::span<const Sector> sectors, Eigenpairs& 
   const Communicator& ranks = entries.grid().all();
   const Index n = sums.rows;
   pairs.vectors = Matrix{entries.grid(), n, entries.columns()};
-  for (const Range mine : panel_rounds(ranks, {0, entries.columns()}, n)) {
-    const LocalMatrix<Complex> short_columns = fetch(entries, {{0, entries.rows()}, mine});
+  for (const Range mine : matrix::panel_rounds(ranks, {0, entries.columns()}, n)) {
+    const LocalMatrix<Complex> short_columns = matrix::fetch(entries, {{0, entries.rows()}, mine});
     LocalMatrix<Complex> columns;
     ranks.agree([&] { columns = {n, mine.size}; });
     for (Index j = 0; j < mine.size; ++j) {
@@ -152,7 +153,7 @@ void expand(const Matrix& entries, std::span<const Sector> sectors, Eigenpairs& 
         sums(row, 1) += weight * columns(row, j);
       }
     }
-    store(pairs.vectors, {{0, n}, mine}, columns);
+    matrix::store(pairs.vectors, {{0, n}, mine}, columns);
   }
 }
 
@@ -165,11 +166,12 @@ void check_sums(const Operator& a, const Report& report, View<Complex> sums) {
   const double unit = report.norm > 0 ? report.norm * root_of_share(report.count, a.size()) : 1;
   Matrix residual{a.grid(), a.size(), 1};
   residual.for_each([&](Index row, Index, Complex& entry) { entry = sums(row, 0); });
-  const double length = frobenius_norm(residual);
+  const double length = linalg::frobenius_norm(residual);
   a.apply(residual);
   residual.for_each(
       [&](Index row, Index, Complex& entry) { entry = (entry - sums(row, 1)) / unit; });
-  const double error = std::max(frobenius_norm(residual), std::abs(length * length / count - 1));
+  const double error =
+      std::max(linalg::frobenius_norm(residual), std::abs(length * length / count - 1));
   if (ranks.any(!(error <= 1e-13 + 10 * deciding_error(report.error, report.count)))) {
     throw Error{Failure::internal,
                 fmt::format("the sectors' eigenvectors are off by {:.1e} once they are put "
@@ -180,8 +182,8 @@ void check_sums(const Operator& a, const Report& report, View<Complex> sums) {
 
 }  // namespace
 
-Eigenpairs assemble(const Job& job, const Partition& partition, const SolvedSectors& solved,
-                    Index slice_width) {
+Eigenpairs assemble(const Job& job, const symmetry::Partition& partition,
+                    const SolvedSectors& solved, Index slice_width) {
   const Operator& a = job.a;
   Eigenpairs pairs{
       {}, Matrix{a.grid(), a.size(), 0}, solved.of(partition.originals().front()).report};
@@ -200,7 +202,7 @@ Eigenpairs assemble(const Job& job, const Partition& partition, const SolvedSect
   const Index count = pairs.report.count;
   for (Index first = 0; first < count; first += slice_width) {
     if (first > 0) job.hooks.on_slice(pairs);
-    discard(std::move(pairs.vectors));
+    matrix::discard(std::move(pairs.vectors));
     pairs.first_vector = first;
     const Range slice{first, std::min(slice_width, count - first)};
     expand(entries_of(solved, pairs, numbers, slice), sectors, pairs, sums);
@@ -226,4 +228,4 @@ void judge_with_leak(Report& report, double leak, Index size, double tolerance) 
   }
 }
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -5,13 +5,13 @@
 #include "solver/sectors/blocks.hpp"
 #include "solver/sectors/solved.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 
 /// Joins the eigenpairs of all sectors into those of the operator, in the usual order. The job's
 /// hooks take each slice of eigenvectors but the last; a `slice_width` of 0 leaves them out.
 /// Collective. Throws the same error on every rank.
-Eigenpairs assemble(const Job& job, const Partition& partition, const SolvedSectors& solved,
-                    Index slice_width);
+Eigenpairs assemble(const Job& job, const symmetry::Partition& partition,
+                    const SolvedSectors& solved, Index slice_width);
 
 /// Adds to the error in the `report` of a basis of this `size`, and judges it again. Throws
 /// Failure::refused past the `tolerance`.
@@ -22,4 +22,4 @@ inline double root_of_share(Index part, Index whole) {
   return std::sqrt(static_cast<double>(part) / static_cast<double>(whole));
 }
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -15,12 +15,13 @@
 #include "solver/sectors/assembly.hpp"
 #include "solver/sectors/schedule.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 namespace {
 
 /// Gives each group the block of one of these `parts`, for which all ranks work.
 std::unique_ptr<Operator> projected_block(const Job& job, const Matrix& entries,
-                                          const Partition& partition, const RankGroups& groups,
+                                          const symmetry::Partition& partition,
+                                          const parallel::RankGroups& groups,
                                           std::span<const Index> parts) {
   const Index size = partition.parts()[parts[groups.number]].size;
   OperatorFacts facts{
@@ -31,32 +32,33 @@ std::unique_ptr<Operator> projected_block(const Job& job, const Matrix& entries,
     Sector sector;
     groups.all.agree([&] { sector = partition.sector(parts[group]); });
     const bool is_own = group == groups.number;
-    const double leak = project(entries, job.found.norm, sector, is_own ? &block.value() : nullptr);
+    const double leak =
+        basis::project(entries, job.found.norm, sector, is_own ? &block.value() : nullptr);
     if (is_own) facts.leak = leak;
   }
-  return std::make_unique<StoredOperator>(std::move(block).value(), std::move(facts));
+  return std::make_unique<basis::StoredOperator>(std::move(block).value(), std::move(facts));
 }
 
-std::unique_ptr<Operator> matrix_free_block(const Operator& a, const Partition& partition,
+std::unique_ptr<Operator> matrix_free_block(const Operator& a, const symmetry::Partition& partition,
                                             const Grid& grid, Index part) {
   Basis basis;
   std::shared_ptr<const Operator> host;
   grid.all().agree([&] {
     basis = a.basis().within(a.basis().in_whole_space(partition.sector(part)));
-    host = confined_to(a, *basis.sector());
+    host = basis::confined_to(a, *basis.sector());
   });
   if (!host) host = {&a, [](const Operator*) {}};
-  return stepped_block(grid, std::move(host), basis);
+  return basis::stepped_block(grid, std::move(host), basis);
 }
 
 Eigenpairs solve_block(const Job& job, const Scheduler& scheduler, const Operator& block,
-                       const SectorPart& part, Index number) {
+                       const symmetry::SectorPart& part, Index number) {
   Options options = scheduler.options_for(part);
   options.seed = RandomStream{{job.options.seed.value()}, "sector seed", number}.bits() >> 11;
   if (const Matrix* const entries = block.stored()) {
     // The tolerance is relative to the whole matrix.
     const double fair_norm = job.found.norm * root_of_share(part.size, job.a.size());
-    const double own_norm = frobenius_norm(*entries);
+    const double own_norm = linalg::frobenius_norm(*entries);
     if (own_norm > 0 && fair_norm > 2 * own_norm) {
       options.tolerance =
           std::max(options.tolerance, std::min(options.tolerance * (fair_norm / own_norm), 10.0));
@@ -77,7 +79,8 @@ Matrix join_vectors(const Grid& whole, const Batch& batch, const std::map<Index,
   Matrix joined{whole, batch.rows, batch.columns};
   std::vector<std::pair<Index, Range>> panels;
   for (const auto& [first, own] : vectors) {
-    for (const Range panel : panel_rounds(own.grid().all(), {0, own.columns()}, own.rows())) {
+    for (const Range panel :
+         matrix::panel_rounds(own.grid().all(), {0, own.columns()}, own.rows())) {
       panels.emplace_back(first, panel);
     }
   }
@@ -89,18 +92,18 @@ Matrix join_vectors(const Grid& whole, const Batch& batch, const std::map<Index,
       if (round >= std::ssize(panels)) return;
       const auto [first, panel] = panels[round];
       region = {{0, vectors.at(first).rows()}, panel};
-      entries = fetch(vectors.at(first), region);
+      entries = matrix::fetch(vectors.at(first), region);
       region.columns.first += first;
     });
-    store(joined, region, entries);
+    matrix::store(joined, region, entries);
   }
   return joined;
 }
 
 /// `entries` are those of the operator, unless it is matrix-free.
-void solve_batch(const Job& job, const Matrix* entries, const Partition& partition,
+void solve_batch(const Job& job, const Matrix* entries, const symmetry::Partition& partition,
                  const Scheduler& scheduler, const Batch& batch, std::span<const Index> parts,
-                 const RankGroups& groups, SolvedSectors& solved) {
+                 const parallel::RankGroups& groups, SolvedSectors& solved) {
   std::map<Index, Index> first_columns;
   for (Index column = 0; const Index part : parts) {
     first_columns[part] = std::exchange(column, column + scheduler.count(partition.parts()[part]));
@@ -112,7 +115,7 @@ void solve_batch(const Job& job, const Matrix* entries, const Partition& partiti
   for (; !parts.empty(); parts = parts.subspan(at_once)) {
     std::unique_ptr<Operator> block =
         entries != nullptr ? projected_block(job, *entries, partition, groups, parts) : nullptr;
-    WorkQueue{at_once, groups.count, {}}.run(groups, [&](Index task) {
+    parallel::WorkQueue{at_once, groups.count, {}}.run(groups, [&](Index task) {
       const Index part = parts[task];
       if (!block) block = matrix_free_block(job.a, partition, groups.grid, part);
       Eigenpairs pairs = solve_block(job, scheduler, *block, partition.parts()[part], part);
@@ -124,7 +127,7 @@ void solve_batch(const Job& job, const Matrix* entries, const Partition& partiti
   solved.add(groups, std::move(mine), join_vectors(job.a.grid(), batch, vectors));
 }
 
-SolvedSectors solve_batches(const Job& job, const Partition& partition,
+SolvedSectors solve_batches(const Job& job, const symmetry::Partition& partition,
                             const Scheduler& scheduler) {
   const Operator& a = job.a;
   SolvedSectors solved{partition, job.name, job.hooks.store};
@@ -132,14 +135,14 @@ SolvedSectors solve_batches(const Job& job, const Partition& partition,
   std::vector<Index> waiting = partition.originals();
   const Index total = std::ssize(waiting);
   std::erase_if(waiting, [&](Index part) { return solved.has(part); });
-  std::vector<PartFacts> facts;
+  std::vector<basis::PartFacts> facts;
   facts.reserve(waiting.size());
   for (const Index part : waiting) facts.push_back(partition.parts()[part]);
 
   std::optional<Matrix> own_entries;
   const Matrix* entries = a.facts().is_matrix_free() ? nullptr : a.stored();
   if (!a.facts().is_matrix_free() && entries == nullptr) entries = &own_entries.emplace(a.matrix());
-  std::optional<RankGroups> groups;
+  std::optional<parallel::RankGroups> groups;
   for (const Batch& batch : scheduler.batches(facts)) {
     const Index done = total - std::ssize(waiting) + batch.parts.first;
     if (job.hooks.store != nullptr) {
@@ -166,8 +169,8 @@ Job begin_job(const Operator& a, const Assessment& found, Options options, Resou
   return {a, found, options, resources, std::move(hooks)};
 }
 
-Eigenpairs solve_blocks(const Job& job, const Partition& partition) {
-  const Stopwatch clock;
+Eigenpairs solve_blocks(const Job& job, const symmetry::Partition& partition) {
+  const parallel::Stopwatch clock;
   const Scheduler scheduler{
       {job.a.facts(), partition.facts_of_originals()}, job.options, job.resources};
   const Route route = scheduler.route();
@@ -195,4 +198,4 @@ Eigenpairs solve_blocks(const Job& job, const Partition& partition) {
   return pairs;
 }
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

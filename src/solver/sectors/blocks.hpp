@@ -6,7 +6,7 @@
 #include "symmetry/search.hpp"
 
 // Both calls are collective, and throw the same error on every rank.
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 
 /// A solve of an operator by its sectors, whichever those turn out to be.
 struct Job {
@@ -25,6 +25,6 @@ Job begin_job(const Operator& a, const Assessment& found, Options options, Resou
               Hooks hooks);
 
 /// Diagonalizes the block of each part, and gives their eigenpairs as those of the operator.
-Eigenpairs solve_blocks(const Job& job, const Partition& partition);
+Eigenpairs solve_blocks(const Job& job, const symmetry::Partition& partition);
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

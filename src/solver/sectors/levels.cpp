@@ -7,7 +7,7 @@
 #include "solver/sectors/schedule.hpp"
 #include "symmetry/rotated.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 namespace {
 
 /// For eigenvalues that only label those of an operator of this `size`. Their error may hold the
@@ -23,13 +23,13 @@ Options label_options(const Options& asked, Index size, Index parts) {
     // The two arcs may end at different ones of equally distant levels.
     const Index wider = *asked.count + std::clamp<Index>(*asked.count, 8, 64);
     // So many leave one sector enough for a ratio.
-    const Index enough = std::min<Index>((fewest_levels - 1) * parts + 1, 256);
+    const Index enough = std::min<Index>((symmetry::fewest_levels - 1) * parts + 1, 256);
     options.count = std::min(size, std::max(wider, enough));
   }
   return options;
 }
 
-Eigenpairs solve_for_labels(Job job, const Partition& partition) {
+Eigenpairs solve_for_labels(Job job, const symmetry::Partition& partition) {
   job.options = label_options(job.options, job.a.size(), std::ssize(partition.parts()));
   job.name = "levels";
   return solve_blocks(job, partition);
@@ -37,7 +37,7 @@ Eigenpairs solve_for_labels(Job job, const Partition& partition) {
 
 /// The levels of the finest weakly coupled sectors, starting from `partition`. If there are none,
 /// that is left as the exact one.
-Labels weakly_coupled_levels(const Job& job, Partition& partition) {
+Labels weakly_coupled_levels(const Job& job, symmetry::Partition& partition) {
   Labels labels;
   while (!partition.is_exact()) {
     const double leak = partition.leak();
@@ -45,33 +45,34 @@ Labels weakly_coupled_levels(const Job& job, Partition& partition) {
       Eigenpairs levels = solve_for_labels(job, partition);
       // The search took the levels for evenly spread.
       const double coupling = leak / std::sqrt(static_cast<double>(job.a.size()));
-      const double limit = weak_coupling * typical_spacing(levels, job.a.size());
+      const double limit = symmetry::weak_coupling * typical_spacing(levels, job.a.size());
       if (coupling <= limit) {
         labels.levels = std::move(levels);
         break;
       }
-      if (coupling <= crossover_width * limit && !labels.unresolved) {
-        labels.unresolved = Law{"sectors such as " + partition.parts().front().label, leak};
+      if (coupling <= symmetry::crossover_width * limit && !labels.unresolved) {
+        labels.unresolved =
+            symmetry::Law{"sectors such as " + partition.parts().front().label, leak};
       }
     }
-    partition = Partition{job.a, job.a.facts().leak, leak / 30};
+    partition = symmetry::Partition{job.a, job.a.facts().leak, leak / 30};
   }
   return labels;
 }
 
 /// The levels of the sectors of an operator that has a `law` along another axis.
-Labels levels_along_axis(const Job& job, const Law& law) {
-  const std::unique_ptr<Operator> a = rotated_to_z(job.a, law.axis.value());
+Labels levels_along_axis(const Job& job, const symmetry::Law& law) {
+  const std::unique_ptr<Operator> a = symmetry::rotated_to_z(job.a, law.axis.value());
   const Job rotated{*a, job.found, job.options, job.resources, job.hooks};
-  Partition partition{*a, 0, HUGE_VAL};
-  const std::vector<Law> laws = partition.laws_left(*a);
+  symmetry::Partition partition{*a, 0, HUGE_VAL};
+  const std::vector<symmetry::Law> laws = partition.laws_left(*a);
   Labels labels = weakly_coupled_levels(rotated, partition);
-  if (!laws.empty()) labels.unresolved = Law{"more than " + law.words, laws.front().leak};
+  if (!laws.empty()) labels.unresolved = symmetry::Law{"more than " + law.words, laws.front().leak};
   if (!labels.levels && partition.splits_levels()) {
     labels.levels = solve_for_labels(rotated, partition);
   }
   if (!labels.levels) return {};
-  for (SectorName& name : labels.levels->sector_names) {
+  for (basis::SectorName& name : labels.levels->sector_names) {
     name.label = fmt::format("along {}: {}", law.axis.value(), name.label);
   }
   return labels;
@@ -79,7 +80,8 @@ Labels levels_along_axis(const Job& job, const Law& law) {
 
 }  // namespace
 
-Labels finer_levels(const Job& job, Partition& partition, const std::vector<Law>& laws) {
+Labels finer_levels(const Job& job, symmetry::Partition& partition,
+                    const std::vector<symmetry::Law>& laws) {
   if (!laws.empty() && laws.front().axis) {
     if (Labels labels = levels_along_axis(job, laws.front()); labels.levels) return labels;
   }
@@ -94,11 +96,11 @@ FoundLevels find_levels(const Operator& a, const Options& options, const Resourc
   if (!facts.is_matrix_free() && !facts.cost.applies_directly && a.stored() == nullptr) {
     // A file would be read again for each probe.
     const Matrix entries = a.matrix();
-    return find_levels(EntriesAtHand{entries, a.basis()}, options, resources, hooks);
+    return find_levels(basis::EntriesAtHand{entries, a.basis()}, options, resources, hooks);
   }
-  Partition partition{a, facts.leak, HUGE_VAL};
+  symmetry::Partition partition{a, facts.leak, HUGE_VAL};
   FoundLevels result{.has_symmetry = partition.parts().size() > 1 || partition.warning()};
-  const std::vector<Law> laws = partition.laws_left(a);
+  const std::vector<symmetry::Law> laws = partition.laws_left(a);
   if (!laws.empty()) result.unresolved = laws.front();
   if (partition.parts().size() == 1 && (laws.empty() || !laws.front().axis)) return result;
 
@@ -125,4 +127,4 @@ double bytes_to_find_levels(const OperatorFacts& facts, const Options& options,
       .certain_bytes;
 }
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -9,7 +9,7 @@
 // Tells which eigenvalues of an operator belong to one sector, however it is solved, and also where
 // a conservation law is weakly broken. Calls that take an operator or a job are collective, and
 // throw the same error on every rank.
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 
 /// Whether the operator is about unitary, or Hermitian.
 inline bool has_level_statistics(const Assessment& found) {
@@ -21,12 +21,13 @@ struct Labels {
   /// arc, there are some more than it holds.
   std::optional<Eigenpairs> levels;
   /// A law that lowers the gap ratio, and that those sectors do not resolve.
-  std::optional<Law> unresolved;
+  std::optional<symmetry::Law> unresolved;
 };
 
 /// Of sectors that are finer than those of the exact partition, which is then left in `partition`
 /// if there are none. The `laws` are those that it leaves at first.
-Labels finer_levels(const Job& job, Partition& partition, const std::vector<Law>& laws);
+Labels finer_levels(const Job& job, symmetry::Partition& partition,
+                    const std::vector<symmetry::Law>& laws);
 
 struct FoundLevels : Labels {
   /// Whether the search met any symmetry.
@@ -57,4 +58,4 @@ bool are_among(const Spectrum& spectrum, const Eigenpairs& levels);
 /// by the median gap within sectors, as different ones may share their levels.
 double typical_spacing(const Eigenpairs& levels, Index size);
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -5,7 +5,7 @@
 
 #include "matrix/columns.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 namespace {
 
 /// The real line, or the unit circle cut open in the widest gap of some eigenvalues.
@@ -24,7 +24,7 @@ class LevelAxis {
     if (off_line < most - least) return;
     std::ranges::sort(angles);
     angles.push_back(angles.front() + 2 * std::numbers::pi);
-    const Index widest = std::ranges::max(indices_of({0, std::ssize(values)}), {},
+    const Index widest = std::ranges::max(matrix::indices_of({0, std::ssize(values)}), {},
                                           [&](Index k) { return angles[k + 1] - angles[k]; });
     to_middle_ = -std::polar(1.0, -(angles[widest] + angles[widest + 1]) / 2);
   }
@@ -43,7 +43,7 @@ class LevelAxis {
 };
 
 std::vector<Index> ascending_order(const std::vector<double>& places) {
-  std::vector<Index> order = indices_of({0, std::ssize(places)});
+  std::vector<Index> order = matrix::indices_of({0, std::ssize(places)});
   std::ranges::stable_sort(order, {}, [&](Index k) { return places[k]; });
   return order;
 }
@@ -62,8 +62,8 @@ std::vector<Index> partners_of(std::span<const Complex> values, const Eigenpairs
     }
     return sum;
   };
-  const Index shift =
-      std::ranges::min(indices_of({0, std::ssize(theirs) - std::ssize(own) + 1}), {}, mismatch);
+  const Index shift = std::ranges::min(
+      matrix::indices_of({0, std::ssize(theirs) - std::ssize(own) + 1}), {}, mismatch);
   std::vector<Index> found(values.size());
   for (Index k = 0; k < std::ssize(own); ++k) {
     found[own_order[k]] = their_order[k + shift];
@@ -109,4 +109,4 @@ bool are_among(const Spectrum& spectrum, const Eigenpairs& levels) {
   return sum / static_cast<double>(partners.size()) <= 0.1 * spacing + 10 * spectrum.error + 1e-12;
 }
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -7,11 +7,11 @@
 #include "hermitian/available.hpp"
 #include "symmetry/search.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 namespace {
 
 /// Runs of parts that are alike in size, so that little of a batch's matrix is padding.
-std::vector<Range> size_classes(std::span<const PartFacts> parts) {
+std::vector<Range> size_classes(std::span<const basis::PartFacts> parts) {
   std::vector<Range> classes;
   for (Index k = 0; k < std::ssize(parts); ++k) {
     if (classes.empty() || 5 * parts[k].size < 3 * parts[classes.back().first].size) {
@@ -22,7 +22,7 @@ std::vector<Range> size_classes(std::span<const PartFacts> parts) {
   return classes;
 }
 
-OperatorFacts facts_of_part(const OperatorFacts& whole, const PartFacts& part) {
+OperatorFacts facts_of_part(const OperatorFacts& whole, const basis::PartFacts& part) {
   const auto span = static_cast<double>(part.span);
   OperatorFacts facts{.basis = Basis{part.size},
                       .kind = whole.kind,
@@ -36,7 +36,7 @@ OperatorFacts facts_of_part(const OperatorFacts& whole, const PartFacts& part) {
   facts.memory.table_bytes +=
       whole.memory.table_bytes + std::min(4 * whole.cost.per_entry, 2048.0) * span;
   facts.memory.stepper_bytes =
-      whole.memory.stepper_bytes + 3 * sizeof(StateRow) * static_cast<double>(whole.size());
+      whole.memory.stepper_bytes + 3 * sizeof(basis::StateRow) * static_cast<double>(whole.size());
   return facts;
 }
 
@@ -46,8 +46,8 @@ Scheduler::Scheduler(PartitionedFacts facts, const Options& options, const Resou
     : facts_{std::move(facts)}, options_{options}, resources_{resources} {
   const Index n = facts_.size();
   require_count(options, n);
-  fixed_bytes_ =
-      facts_.memory.bytes() + search_bytes_for_each_state * static_cast<double>(n) + (8 << 20);
+  fixed_bytes_ = facts_.memory.bytes() +
+                 symmetry::search_bytes_for_each_state * static_cast<double>(n) + (8 << 20);
   if (!facts_.is_matrix_free()) {
     fixed_bytes_ += std::max(1.0, facts_.memory.kept_matrices) * resources.matrix_bytes(n, n);
   }
@@ -76,7 +76,7 @@ Index Scheduler::slice_width() const {
   return std::min(count, ranks() * std::max<Index>(16, (1 << 20) / facts_.size()));
 }
 
-Options Scheduler::options_for(const PartFacts& part) const {
+Options Scheduler::options_for(const basis::PartFacts& part) const {
   // Below this the filter has nothing to gain, and its arcs would be all margin.
   constexpr Index least_filtered = 64;
   Options options = options_;
@@ -85,9 +85,9 @@ Options Scheduler::options_for(const PartFacts& part) const {
   return options;
 }
 
-Route Scheduler::route_for(const PartFacts& part, int ranks) const {
+Route Scheduler::route_for(const basis::PartFacts& part, int ranks) const {
   Resources group = resources_;
-  group.shape = default_grid_shape(ranks);
+  group.shape = parallel::default_grid_shape(ranks);
   group.bytes -= fixed_bytes_;
   group.takes_slices = !keeps_vectors();
   group.is_one_of_many = resources_.is_one_of_many || facts_.size() > 2048;
@@ -95,15 +95,16 @@ Route Scheduler::route_for(const PartFacts& part, int ranks) const {
   return choose_route(facts_of_part(facts_, part), options_for(part), group);
 }
 
-bool Scheduler::fits(const PartFacts& part, int ranks) const {
+bool Scheduler::fits(const basis::PartFacts& part, int ranks) const {
   const Route route = route_for(part, ranks);
   // Each slice costs a series, so a larger group is better.
   if (route.method == Method::filter) return route.fits() && route.slices == 1;
   return route.certain_bytes <= route.resources.bytes &&
-         within_32_bits(part.size, route.resources.shape, resources_.block, Backend::automatic);
+         hermitian::within_32_bits(part.size, route.resources.shape, resources_.block,
+                                   Backend::automatic);
 }
 
-std::vector<Batch> Scheduler::batches(std::span<const PartFacts> waiting) const {
+std::vector<Batch> Scheduler::batches(std::span<const basis::PartFacts> waiting) const {
   // A checkpoint is written after each batch, so one has about a second's work for each group.
   constexpr Index columns_for_each_group = 2048;
   std::vector<Batch> all;
@@ -166,7 +167,7 @@ Route route_for(const PartitionedFacts& facts, const Options& options, const Res
 }
 
 Route require_route_for(const PartitionedFacts& facts, const Options& options, const Grid& grid,
-                        const MemoryBudget& budget, double other_bytes, bool takes_slices,
+                        const parallel::MemoryBudget& budget, double other_bytes, bool takes_slices,
                         bool wants_vectors) {
   if (facts.parts.empty()) {
     return require_route(facts, options, grid, budget, other_bytes, takes_slices, wants_vectors);
@@ -187,4 +188,4 @@ Route require_route_for(const PartitionedFacts& facts, const Options& options, c
   return route;
 }
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -6,12 +6,12 @@
 #include "solver/route.hpp"
 
 // Which ranks solve which sector, and what that takes.
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 
 /// What is known of an operator once its sectors are decided, and before its route is.
 struct PartitionedFacts : OperatorFacts {
   /// Asks for a solve by sectors, of which these are expected to need one. The largest is first.
-  std::vector<PartFacts> parts;
+  std::vector<basis::PartFacts> parts;
 
   /// Of the largest single solve.
   [[nodiscard]] Index solved_size() const { return parts.empty() ? size() : parts.front().size; }
@@ -25,7 +25,7 @@ inline PartitionedFacts with_costliest_parts(const OperatorFacts& facts) {
 /// As choose_route and require_route, for an operator with or without parts.
 Route route_for(const PartitionedFacts& facts, const Options& options, const Resources& resources);
 Route require_route_for(const PartitionedFacts& facts, const Options& options, const Grid& grid,
-                        const MemoryBudget& budget, double other_bytes, bool takes_slices,
+                        const parallel::MemoryBudget& budget, double other_bytes, bool takes_slices,
                         bool wants_vectors);
 
 /// Sectors of about one size, which groups of ranks solve side by side. Their eigenvectors are kept
@@ -44,14 +44,14 @@ class Scheduler {
   Scheduler(PartitionedFacts facts, const Options& options, const Resources& resources);
 
   /// For some of the parts, in their order.
-  [[nodiscard]] std::vector<Batch> batches(std::span<const PartFacts> waiting) const;
-  [[nodiscard]] Options options_for(const PartFacts& part) const;
+  [[nodiscard]] std::vector<Batch> batches(std::span<const basis::PartFacts> waiting) const;
+  [[nodiscard]] Options options_for(const basis::PartFacts& part) const;
   /// Of the eigenvalues that are found in it.
-  [[nodiscard]] Index count(const PartFacts& part) const {
+  [[nodiscard]] Index count(const basis::PartFacts& part) const {
     return std::min(options_.count.value_or(part.size), part.size);
   }
   /// On a group of so many ranks.
-  [[nodiscard]] Route route_for(const PartFacts& part, int ranks) const;
+  [[nodiscard]] Route route_for(const basis::PartFacts& part, int ranks) const;
   /// Of the whole solve.
   [[nodiscard]] Route route() const;
 
@@ -63,7 +63,7 @@ class Scheduler {
 
  private:
   [[nodiscard]] int ranks() const { return resources_.shape.rows * resources_.shape.columns; }
-  [[nodiscard]] bool fits(const PartFacts& part, int ranks) const;
+  [[nodiscard]] bool fits(const basis::PartFacts& part, int ranks) const;
 
   PartitionedFacts facts_;
   Options options_;
@@ -73,4 +73,4 @@ class Scheduler {
   double finished_bytes_ = 0;
 };
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

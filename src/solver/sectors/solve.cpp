@@ -7,17 +7,17 @@
 #include "solver/sectors/assembly.hpp"
 #include "solver/sectors/levels.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 namespace {
 
 /// The host has so many states, and eigenvalues of this root mean square.
 void require_conserved(const Operator& block, double noise, Index host_size, double scale) {
   const OperatorFacts& facts = block.facts();
-  const double rounding = largest_leak(std::max(noise, facts.rounding));
+  const double rounding = basis::largest_leak(std::max(noise, facts.rounding));
   if (facts.leak <= rounding) return;
-  const double spread = block.size() > 1 ? spread_of(block) / scale : 1;
+  const double spread = block.size() > 1 ? symmetry::spread_of(block) / scale : 1;
   // Less than for labels, since this leak goes into the eigenpairs.
-  const double largest = std::max(rounding, 0.1 * weak_leak(host_size) * spread);
+  const double largest = std::max(rounding, 0.1 * symmetry::weak_leak(host_size) * spread);
   if (facts.leak <= largest) return;
   const std::string& label = facts.basis.sector()->label;
   const bool may_lack_cell =
@@ -30,7 +30,7 @@ void require_conserved(const Operator& block, double noise, Index host_size, dou
 
 Eigenpairs find_and_solve(const Operator& a, const Options& options, const Resources& resources,
                           const Hooks& hooks) {
-  const Stopwatch clock;
+  const parallel::Stopwatch clock;
   hooks.announce("looking for sectors");
   const Assessment found = assess(a);
   if (options.near) require_quasienergies(found.distance_from_unitary);
@@ -40,11 +40,11 @@ Eigenpairs find_and_solve(const Operator& a, const Options& options, const Resou
   const double noise =
       found.distance_from_normal * found.norm / std::sqrt(static_cast<double>(a.size()));
   const bool has_statistics = has_level_statistics(found);
-  Partition partition{a, a.facts().leak, has_statistics ? HUGE_VAL : 10 * noise};
+  symmetry::Partition partition{a, a.facts().leak, has_statistics ? HUGE_VAL : 10 * noise};
   // To solve weakly coupled sectors apart would cost accuracy, so they only label the eigenvalues.
-  const auto [levels, unresolved] =
-      finer_levels(job, partition, has_statistics ? partition.laws_left(a) : std::vector<Law>{});
-  if (!partition.is_exact()) partition = Partition{a, a.facts().leak};
+  const auto [levels, unresolved] = finer_levels(
+      job, partition, has_statistics ? partition.laws_left(a) : std::vector<symmetry::Law>{});
+  if (!partition.is_exact()) partition = symmetry::Partition{a, a.facts().leak};
   const double searching = clock.slowest(a.grid().all());
 
   Eigenpairs pairs = solve_blocks(job, partition);
@@ -64,18 +64,18 @@ std::unique_ptr<Operator> in_sector(std::shared_ptr<const Operator> host, const 
   const Grid grid = host->grid();
   const Index n = host->size();
   if (host->facts().is_matrix_free()) {
-    std::unique_ptr<Operator> block = stepped_block(grid, std::move(host), basis);
+    std::unique_ptr<Operator> block = basis::stepped_block(grid, std::move(host), basis);
     require_conserved(*block, 0, n, 1);
     return block;
   }
   const Assessment found = assess(*host);
-  OperatorFacts facts = facts_within(host->facts(), basis);
+  OperatorFacts facts = basis::facts_within(host->facts(), basis);
   Matrix block{grid, basis.size(), basis.size()};
   const auto leak_of = [&](const Matrix& entries) {
-    return project(entries, found.norm, *basis.sector(), &block);
+    return basis::project(entries, found.norm, *basis.sector(), &block);
   };
   facts.leak = host->stored() != nullptr ? leak_of(*host->stored()) : leak_of(host->matrix());
-  auto stored = std::make_unique<StoredOperator>(std::move(block), std::move(facts));
+  auto stored = std::make_unique<basis::StoredOperator>(std::move(block), std::move(facts));
   require_conserved(*stored, found.distance_from_normal, n,
                     found.norm / std::sqrt(static_cast<double>(n)));
   return stored;
@@ -96,4 +96,4 @@ Eigenpairs solve(const Operator& a, const Options& options, const Route& route,
   return pairs;
 }
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -4,7 +4,7 @@
 
 #include "solver/report_json.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 namespace {
 
 /// Sectors as a checkpoint holds them, and as groups send them.
@@ -14,14 +14,14 @@ struct Records {
 };
 
 /// By which a later run knows the part.
-std::string name_in(const Partition& partition, Index part) {
-  const std::vector<SectorPart>& parts = partition.parts();
+std::string name_in(const symmetry::Partition& partition, Index part) {
+  const std::vector<symmetry::SectorPart>& parts = partition.parts();
   if (part < 0 || part >= std::ssize(parts) || parts[part].mirrors) return "";
   return fmt::format("{}: {} states, of {} sectors", parts[part].label, parts[part].size,
                      parts.size());
 }
 
-Records records_of(const Partition& partition, const std::vector<SolvedSector>& sectors) {
+Records records_of(const symmetry::Partition& partition, const std::vector<SolvedSector>& sectors) {
   Json entries = Json::array();
   std::vector<double> numbers;
   for (const SolvedSector& one : sectors) {
@@ -37,7 +37,7 @@ Records records_of(const Partition& partition, const std::vector<SolvedSector>& 
 }
 
 /// Gives false if they are of another partition.
-bool read_into(std::vector<SolvedSector>& sectors, const Partition& partition,
+bool read_into(std::vector<SolvedSector>& sectors, const symmetry::Partition& partition,
                const std::string& notes, std::span<const double> numbers) {
   const Json entries = from_text(notes).at("sectors");
   for (const Json& entry : entries) {
@@ -64,7 +64,8 @@ void SolvedSectors::load(const Grid& grid, bool needs_vectors) {
   }
 }
 
-void SolvedSectors::add(const RankGroups& groups, std::vector<SolvedSector> mine, Matrix vectors) {
+void SolvedSectors::add(const parallel::RankGroups& groups, std::vector<SolvedSector> mine,
+                        Matrix vectors) {
   std::vector<SolvedSector> batch;
   if (groups.count == 1) batch.swap(mine);
   for (int group = 0; group < groups.count && groups.count > 1; ++group) {
@@ -94,4 +95,4 @@ std::string SolvedSectors::next_name() const {
   return fmt::format("{}-{}", name_, vectors_.size());
 }
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -9,7 +9,7 @@
 #include "solver/checkpoint_store.hpp"
 #include "symmetry/search.hpp"
 
-namespace randdiag::sectors {
+namespace randdiag::solver::sectors {
 
 struct SolvedSector {
   Index part = 0;
@@ -26,7 +26,7 @@ struct SolvedSector {
 class SolvedSectors {
  public:
   /// A `store` keeps each batch, under a name that begins with `name`.
-  SolvedSectors(const Partition& partition, std::string_view name, CheckpointStore* store)
+  SolvedSectors(const symmetry::Partition& partition, std::string_view name, CheckpointStore* store)
       : partition_{partition}, name_{name}, store_{store}, solved_(partition.parts().size()) {}
 
   [[nodiscard]] bool has(Index part) const { return solved_[part].has_value(); }
@@ -41,17 +41,17 @@ class SolvedSectors {
   /// eigenvectors where those are needed. Collective.
   void load(const Grid& grid, bool needs_vectors);
   /// Adds a batch, of which this rank's group has solved `mine`. Collective.
-  void add(const RankGroups& groups, std::vector<SolvedSector> mine, Matrix vectors);
+  void add(const parallel::RankGroups& groups, std::vector<SolvedSector> mine, Matrix vectors);
 
  private:
   void keep(std::vector<SolvedSector> batch, Matrix vectors);
   [[nodiscard]] std::string next_name() const;
 
-  const Partition& partition_;
+  const symmetry::Partition& partition_;
   std::string_view name_;
   CheckpointStore* store_;
   std::vector<std::optional<SolvedSector>> solved_;
   std::vector<Matrix> vectors_;
 };
 
-}  // namespace randdiag::sectors
+}  // namespace randdiag::solver::sectors

@@ -11,7 +11,7 @@
 #include "randdiag/core/types.hpp"
 
 // Values as bytes, each padded to whole words.
-namespace randdiag::bytes {
+namespace randdiag::workflow::bytes {
 
 inline constexpr Index word = sizeof(double);
 
@@ -64,4 +64,4 @@ std::vector<T> take_list(std::string_view& bytes) {
   return values;
 }
 
-}  // namespace randdiag::bytes
+}  // namespace randdiag::workflow::bytes

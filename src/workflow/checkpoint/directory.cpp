@@ -12,7 +12,7 @@
 #include "parallel/stopwatch.hpp"
 #include "workflow/checkpoint/identity.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
@@ -35,7 +35,8 @@ bool try_to_lock(int descriptor) {
 
 }  // namespace
 
-std::optional<OutputFile> room_for_checkpoint(const std::optional<fs::path>& folder, double bytes) {
+std::optional<io::OutputFile> room_for_checkpoint(const std::optional<fs::path>& folder,
+                                                  double bytes) {
   if (!folder) return std::nullopt;
   std::error_code error;
   for (fs::directory_iterator entry{*folder, error}; !error && entry != end(entry);
@@ -44,7 +45,7 @@ std::optional<OutputFile> room_for_checkpoint(const std::optional<fs::path>& fol
     const auto size = entry->file_size(unknown);
     if (!unknown && entry->path().extension() == extension) bytes -= static_cast<double>(size);
   }
-  return OutputFile{*folder, std::max(bytes, 0.0)};
+  return io::OutputFile{*folder, std::max(bytes, 0.0)};
 }
 
 CheckpointDirectory::CheckpointDirectory(const Communicator& ranks, fs::path path,
@@ -63,7 +64,7 @@ void CheckpointDirectory::open(std::optional<std::uint64_t> seed) {
   lock_file_.reset(std::fopen((path_ / "randdiag.lock").c_str(), "ae"));
   if (!lock_file_) fail_to_use(path_, std::strerror(errno));
   // The ranks of a killed launcher take a moment to go.
-  for (const Stopwatch waited; !try_to_lock(fileno(lock_file_.get()));) {
+  for (const parallel::Stopwatch waited; !try_to_lock(fileno(lock_file_.get()));) {
     if (waited.seconds() > 5) fail_to_use(path_, "another run is using it");
     std::this_thread::sleep_for(std::chrono::milliseconds{50});
   }
@@ -116,4 +117,4 @@ void CheckpointDirectory::refuse(std::string_view difference) const {
       path_.string(), difference);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -12,11 +12,11 @@
 #include "io/results/staged_outputs.hpp"
 #include "workflow/checkpoint/records.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The `folder`, if there is one, with what it must take beyond its records to hold `bytes`.
-std::optional<OutputFile> room_for_checkpoint(const std::optional<std::filesystem::path>& folder,
-                                              double bytes);
+std::optional<io::OutputFile> room_for_checkpoint(
+    const std::optional<std::filesystem::path>& folder, double bytes);
 
 /// The folder of `--checkpoint`, held by this run alone. It touches only files named *.record.
 class CheckpointDirectory {
@@ -54,4 +54,4 @@ class CheckpointDirectory {
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> lock_file_{nullptr, std::fclose};
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

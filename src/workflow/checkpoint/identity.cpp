@@ -6,7 +6,7 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 using nlohmann::json;
@@ -52,4 +52,4 @@ std::string describe_difference(std::string_view theirs, std::string_view ours) 
                      shown_at(our_identity, pointer));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

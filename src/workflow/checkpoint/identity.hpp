@@ -7,7 +7,7 @@
 // An identity is a JSON object that describes a run. Checkpoints and parts of an ensemble store
 // theirs, so that work of different runs is never mixed. Its "matrix" describes the operator, as
 // far as words can: signature.hpp does the rest.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The same text for equal identities.
 std::string identity_text(const nlohmann::json& identity);
@@ -23,4 +23,4 @@ bool is_self_contained(const nlohmann::json& matrix);
 /// identities differ.
 std::string describe_difference(std::string_view theirs, std::string_view ours);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

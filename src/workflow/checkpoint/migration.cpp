@@ -10,7 +10,7 @@
 #include "workflow/checkpoint/bytes.hpp"
 #include "workflow/checkpoint/identity.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 Json take_key(Json& object, const char* key) {
@@ -44,17 +44,18 @@ void migrate_eigenpairs(Json& notes, std::vector<double>& numbers) {
 }
 
 /// Whether they are those of `a`, which may be so far from what was meant.
-bool fits(const Operator& a, const Eigenpairs& pairs, const Options& options, const Route& route,
-          double uncertainty) {
+bool fits(const Operator& a, const solver::Eigenpairs& pairs, const Options& options,
+          const solver::Route& route, double uncertainty) {
   const std::span<const Complex> values = pairs.values;
   const Index vectors = pairs.vectors.columns();
   // Traces would be cheaper than a solve, but do not see the phases of a cyclic shift, for one.
-  const ErrorMeasure error = vectors == 0
-                                 ? check_by_solving(a, values, options, route)
-                                 : check_eigenpairs(a, values.subspan(pairs.first_vector, vectors),
-                                                    pairs.vectors, Check::estimate);
-  const double expected = deciding_error(pairs.report.error, std::ssize(values)) + uncertainty;
-  return deciding_error(error, std::ssize(values)) <= std::max(ok_error, 10 * expected);
+  const ErrorMeasure error =
+      vectors == 0 ? solver::check_by_solving(a, values, options, route)
+                   : solver::check_eigenpairs(a, values.subspan(pairs.first_vector, vectors),
+                                              pairs.vectors, Check::estimate);
+  const double expected =
+      solver::deciding_error(pairs.report.error, std::ssize(values)) + uncertainty;
+  return solver::deciding_error(error, std::ssize(values)) <= std::max(ok_error, 10 * expected);
 }
 
 /// The first release named the structure of the frame that it solved, and trusted traces alone.
@@ -62,10 +63,10 @@ bool fits(const Operator& a, const Eigenpairs& pairs, const Options& options, co
 bool correct_report(Report& report, Run& run, const Source& source) {
   const bool by_traces = report.error.method == ErrorMethod::traces;
   if (!by_traces && !source.facts().cost.has_symmetric_frame) return true;
-  const Assessment found = assess(*source.build(run));
+  const solver::Assessment found = solver::assess(*source.build(run));
   report.structure = found.structure;
   if (by_traces) report.error.eigenvalues = report.error.relative;
-  return !by_traces || is_surely_normal(found);
+  return !by_traces || solver::is_surely_normal(found);
 }
 
 }  // namespace
@@ -98,7 +99,7 @@ PartHead migrate_head(std::string_view name, std::string_view payload) {
   return head;
 }
 
-bool bring_to_present_form(Eigenpairs& pairs) {
+bool bring_to_present_form(solver::Eigenpairs& pairs) {
   Report& report = pairs.report;
   const bool has_vectors = pairs.vectors.columns() > 0;
   const bool is_whole = report.count == report.n;
@@ -106,7 +107,7 @@ bool bring_to_present_form(Eigenpairs& pairs) {
     if (report.status == Status::approximate && !report.unitary) return false;
     if (has_vectors && report.structure == Structure::real) return false;
     if (report.structure == Structure::complex_symmetric &&
-        pairs.vectors.grid().all().any(!is_real(pairs.vectors.local()))) {
+        pairs.vectors.grid().all().any(!linalg::is_real(pairs.vectors.local()))) {
       return false;
     }
   }
@@ -114,28 +115,28 @@ bool bring_to_present_form(Eigenpairs& pairs) {
   const double typical = report.norm / std::sqrt(static_cast<double>(report.n));
   const std::vector residuals(pairs.values.size(), report.error.relative * typical);
   const double moved = report.structure == Structure::real && is_whole && !has_vectors
-                           ? pair_conjugates(pairs.values, residuals).moved
-                           : put_on_cut(pairs.values, residuals);
+                           ? solver::pair_conjugates(pairs.values, residuals).moved
+                           : solver::put_on_cut(pairs.values, residuals);
   if (moved == 0) return true;
   report.error.eigenvalues = std::hypot(
       report.error.eigenvalues, moved / (typical * std::sqrt(static_cast<double>(report.count))));
-  if (report.status == Status::ok && status_of(report.error.eigenvalues) != Status::ok) {
+  if (report.status == Status::ok && solver::status_of(report.error.eigenvalues) != Status::ok) {
     report.status = Status::approximate;
-    report.warnings.emplace_back(moved_onto_cut);
+    report.warnings.emplace_back(solver::moved_onto_cut);
   }
   if (!is_whole) {
-    std::ranges::transform(pairs.values, report.phases.begin(), phase_of);
+    std::ranges::transform(pairs.values, report.phases.begin(), solver::phase_of);
     return true;
   }
-  Ordering ordering = order_eigenvalues(pairs.values, residuals, report.unitary);
-  pairs.values = selected(pairs.values, ordering.order);
+  solver::Ordering ordering = solver::order_eigenvalues(pairs.values, residuals, report.unitary);
+  pairs.values = solver::selected(pairs.values, ordering.order);
   report.phases = std::move(ordering.phases);
-  if (has_vectors) reorder_columns(pairs.vectors, ordering.order);
+  if (has_vectors) matrix::reorder_columns(pairs.vectors, ordering.order);
   return true;
 }
 
-void migrate(SolveCheckpoint& checkpoint, const Options& options, const Route& route,
-             std::optional<Eigenpairs>& pairs, const std::string& notes) {
+void migrate(SolveCheckpoint& checkpoint, const Options& options, const solver::Route& route,
+             std::optional<solver::Eigenpairs>& pairs, const std::string& notes) {
   Run& run = checkpoint.run_;
   const Source& source = checkpoint.source_;
   // A built-in model is known by its description. For any other, only the saved matrix or a result
@@ -146,20 +147,20 @@ void migrate(SolveCheckpoint& checkpoint, const Options& options, const Route& r
     const auto require = [&](bool is_same) {
       if (!is_same) checkpoint.folder_.refuse("its matrix has other entries");
     };
-    const auto confirm = [&](const Eigenpairs& some) {
+    const auto confirm = [&](const solver::Eigenpairs& some) {
       require(fits(*a, some, options, route, source.facts().integration_error.value_or(0)));
     };
     const bool was_finished = pairs.has_value();
     if (auto input = was_finished ? std::nullopt : checkpoint.load("input", run.grid())) {
-      const StoredOperator saved{std::move(input->matrix), a->facts()};
+      const basis::StoredOperator saved{std::move(input->matrix), a->facts()};
       require(agree(checkpoint.signature(saved), checkpoint.signature(*a)));
       return checkpoint.sign(*a);
     }
     if (!was_finished) {
-      pairs = sectors::solve(*a, options, route,
-                             {.on_phase = [&](std::string_view name) { run.phase(name); },
-                              .on_slice = confirm,
-                              .store = &checkpoint});
+      pairs = solver::sectors::solve(*a, options, route,
+                                     {.on_phase = [&](std::string_view name) { run.phase(name); },
+                                      .on_slice = confirm,
+                                      .store = &checkpoint});
     }
     run.phase("confirming that the checkpoint is of this matrix");
     confirm(*pairs);
@@ -184,4 +185,4 @@ void migrate(SolveCheckpoint& checkpoint, const Options& options, const Route& r
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

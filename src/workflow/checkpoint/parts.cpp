@@ -7,7 +7,7 @@
 #include "workflow/checkpoint/bytes.hpp"
 #include "workflow/checkpoint/migration.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
@@ -50,8 +50,8 @@ void write_columns(const CheckpointDirectory& folder, std::string_view name,
   ranks.agree(
       [&] { writer.emplace(column_file(folder, name, files.set, ranks.rank()), folder.owner()); });
   const Index first = share_of(matrix.whole().columns, ranks.rank(), ranks.size()).first;
-  for (const Range mine : panel_rounds(ranks, matrix.whole().columns, matrix.rows())) {
-    const LocalMatrix<Complex> panel = fetch(matrix, {{0, matrix.rows()}, mine});
+  for (const Range mine : matrix::panel_rounds(ranks, matrix.whole().columns, matrix.rows())) {
+    const LocalMatrix<Complex> panel = matrix::fetch(matrix, {{0, matrix.rows()}, mine});
     ranks.agree([&] {
       for (Index k = 0; k < mine.size; ++k) {
         const std::span<const Complex> column = panel.view().column(k);
@@ -120,8 +120,9 @@ void save_part(const CheckpointDirectory& folder, std::string_view name, std::st
   ranks.on_root([&] { remove_columns(folder, name, files.set); });
 }
 
-std::optional<CheckpointStore::Part> load_part(const Grid& grid, const CheckpointDirectory& folder,
-                                               std::string_view name) {
+std::optional<solver::CheckpointStore::Part> load_part(const Grid& grid,
+                                                       const CheckpointDirectory& folder,
+                                                       std::string_view name) {
   const Communicator& ranks = grid.all();
   std::optional<PartHead> found;
   ranks.on_root([&] { found = read_head(folder, name); });
@@ -133,7 +134,7 @@ std::optional<CheckpointStore::Part> load_part(const Grid& grid, const Checkpoin
 
   const Index rows = head.files.rows;
   Matrix matrix{grid, rows, head.files.columns};
-  for (const Range mine : panel_rounds(ranks, matrix.whole().columns, rows)) {
+  for (const Range mine : matrix::panel_rounds(ranks, matrix.whole().columns, rows)) {
     LocalMatrix<Complex> panel;
     bool sound = false;
     ranks.agree([&] {
@@ -141,9 +142,10 @@ std::optional<CheckpointStore::Part> load_part(const Grid& grid, const Checkpoin
       sound = read_panel(folder, name, head.files, mine.first, panel);
     });
     if (ranks.any(!sound)) return std::nullopt;
-    store(matrix, {{0, rows}, mine}, panel);
+    matrix::store(matrix, {{0, rows}, mine}, panel);
   }
-  return CheckpointStore::Part{std::move(head.notes), std::move(head.numbers), std::move(matrix)};
+  return solver::CheckpointStore::Part{std::move(head.notes), std::move(head.numbers),
+                                       std::move(matrix)};
 }
 
 void remove_part(const Communicator& ranks, const CheckpointDirectory& folder,
@@ -155,4 +157,4 @@ void remove_part(const Communicator& ranks, const CheckpointDirectory& folder,
   });
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

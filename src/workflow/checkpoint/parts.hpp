@@ -12,7 +12,7 @@
 // The parts of a checkpoint on disk, to be read back on any grid. Each rank writes a run of whole
 // columns to NAME-columns-RANK.record, a record for each column. The head, NAME.record, comes last,
 // and only it makes the part count. Every call is collective.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// Where a part's matrix is.
 struct ColumnFiles {
@@ -35,9 +35,10 @@ struct PartHead {
 void save_part(const CheckpointDirectory& folder, std::string_view name, std::string_view notes,
                std::span<const double> numbers, const Matrix& matrix);
 /// Nothing if any of it is missing or damaged.
-std::optional<CheckpointStore::Part> load_part(const Grid& grid, const CheckpointDirectory& folder,
-                                               std::string_view name);
+std::optional<solver::CheckpointStore::Part> load_part(const Grid& grid,
+                                                       const CheckpointDirectory& folder,
+                                                       std::string_view name);
 void remove_part(const Communicator& ranks, const CheckpointDirectory& folder,
                  std::string_view name);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -12,7 +12,7 @@
 
 #include "core/messages.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
@@ -181,4 +181,4 @@ bool read_equal_records(const fs::path& path, std::size_t payload_bytes, Range w
   return true;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

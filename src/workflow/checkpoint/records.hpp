@@ -11,7 +11,7 @@
 
 // Files of checksummed records, on one rank. A record is read whole or not at all, so a writer may
 // be killed at any moment. Calls that fail throw on their rank alone.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The layout of checkpoints that is written. migration.hpp reads the earlier ones.
 inline constexpr std::uint64_t checkpoint_format = 2;
@@ -74,4 +74,4 @@ std::optional<Record> first_record(const std::filesystem::path& path);
 bool read_equal_records(const std::filesystem::path& path, std::size_t payload_bytes, Range wanted,
                         const std::function<bool(Record&)>& visit);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -9,7 +9,7 @@
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/checkpoint/records.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 constexpr Index signing_states = 4;
@@ -22,7 +22,7 @@ Signature signature_of(const Operator& a, double period, std::optional<double> i
   const Index n = a.size();
   const Communicator& ranks = a.grid().all();
   Matrix images{a.grid(), n, signing_states};
-  const Axis rows = images.row_axis();
+  const matrix::Axis rows = images.row_axis();
   // For each of this rank's rows, its entry of each state, and last its weight.
   LocalMatrix<Complex> phases;
   std::vector<double> row_squares;
@@ -110,4 +110,4 @@ std::uint64_t checksum_of_inputs(const Communicator& ranks, std::string_view ide
   return total;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

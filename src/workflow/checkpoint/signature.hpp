@@ -11,7 +11,7 @@
 
 // A path, a time of change or a function's code does not tell which operator a user gave. So saved
 // work knows its operator by what that does to a few fixed states.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// Checkpoints and ensembles hold these numbers, so what they mean never changes.
 struct Signature {
@@ -42,4 +42,4 @@ std::uint64_t checksum_of_inputs(const Communicator& ranks, std::string_view ide
 /// A checksum of a model's identity and inputs; 0 where those do not settle its operator.
 std::uint64_t digest_of(std::string_view identity, std::uint64_t inputs);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

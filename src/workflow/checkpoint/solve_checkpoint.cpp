@@ -12,7 +12,7 @@
 #include "workflow/checkpoint/parts.hpp"
 #include "workflow/checkpoint/stop_request.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
@@ -29,19 +29,20 @@ std::string_view words_for(std::string_view part) {
 
 Json identity_of(const SourceFacts& source, const Options& options, double period) {
   Json identity{{"command", "solve"}, {"matrix", from_text(source.identity)}};
-  identity.update(options_identity(solver_options(), options, Binds::solves));
+  identity.update(options_identity(solver::solver_options(), options, Binds::solves));
   if (options.near) identity["period"] = period;
   return identity;
 }
 
 /// Its numbers are the eigenvalues, and then their phases if they have any.
-Eigenpairs eigenpairs_of(CheckpointStore::Part part, std::uint64_t seed) {
-  Report report = report_from(from_text(part.notes));
+solver::Eigenpairs eigenpairs_of(solver::CheckpointStore::Part part, std::uint64_t seed) {
+  Report report = solver::report_from(from_text(part.notes));
   const std::span<const double> numbers = part.numbers;
   report.phases.assign(numbers.begin() + 2 * report.count, numbers.end());
   report.n = part.matrix.rows();
   report.seed = seed;
-  return {values_of(numbers.first(2 * report.count)), std::move(part.matrix), std::move(report)};
+  return {solver::values_of(numbers.first(2 * report.count)), std::move(part.matrix),
+          std::move(report)};
 }
 
 }  // namespace
@@ -51,7 +52,8 @@ bool holds_dense_solve(const Communicator& ranks, const fs::path& folder) {
   return ranks.any(ranks.is_root() && fs::exists(folder / "hermitian.record", ignored));
 }
 
-double checkpoint_bytes(const SourceFacts& source, const Options& options, const Route& route) {
+double checkpoint_bytes(const SourceFacts& source, const Options& options,
+                        const solver::Route& route) {
   const auto n = static_cast<double>(source.size());
   const double ranks = route.resources.shape.rows * route.resources.shape.columns;
   // With its header.
@@ -105,12 +107,12 @@ SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const Source&
   is_confirmed_ = true;
 }
 
-std::optional<Eigenpairs> SolveCheckpoint::finished_pairs(const Options& options,
-                                                          const Route& route) {
+std::optional<solver::Eigenpairs> SolveCheckpoint::finished_pairs(const Options& options,
+                                                                  const solver::Route& route) {
   std::optional<Part> part =
       source_.facts().parts.empty() ? load("eigenpairs", run_.grid()) : std::nullopt;
   const std::string notes = part ? part->notes : "{}";
-  std::optional<Eigenpairs> pairs;
+  std::optional<solver::Eigenpairs> pairs;
   if (part) pairs = eigenpairs_of(std::move(*part), seed());
   migrate(*this, options, route, pairs, notes);
   if (part && pairs) {
@@ -124,7 +126,7 @@ std::unique_ptr<Operator> SolveCheckpoint::build() {
     count_as_resumed();
     OperatorFacts facts = source_.facts();
     facts.leak = number_from<double>(saved->notes).value_or(0);
-    auto a = std::make_unique<StoredOperator>(std::move(saved->matrix), std::move(facts));
+    auto a = std::make_unique<basis::StoredOperator>(std::move(saved->matrix), std::move(facts));
     sign(*a);
     return a;
   }
@@ -136,12 +138,12 @@ std::unique_ptr<Operator> SolveCheckpoint::build() {
   return a;
 }
 
-void SolveCheckpoint::save_result(const Eigenpairs& pairs, const Route& route) {
+void SolveCheckpoint::save_result(const solver::Eigenpairs& pairs, const solver::Route& route) {
   // Slices and sectors are in the checkpoint already.
   if (pairs.first_vector > 0 || route.by_sectors) return;
-  Json notes = json_of(pairs.report);
+  Json notes = solver::json_of(pairs.report);
   notes.erase("seconds");
-  const std::span<const double> values = numbers_of(pairs.values);
+  const std::span<const double> values = solver::numbers_of(pairs.values);
   std::vector<double> numbers{values.begin(), values.end()};
   numbers.insert(numbers.end(), pairs.report.phases.begin(), pairs.report.phases.end());
   if (save("eigenpairs", to_text(notes), numbers, pairs.vectors))
@@ -163,8 +165,8 @@ bool SolveCheckpoint::save(std::string_view name, const std::string& notes,
   }
 }
 
-std::optional<CheckpointStore::Part> SolveCheckpoint::load(std::string_view name,
-                                                           const Grid& grid) {
+std::optional<solver::CheckpointStore::Part> SolveCheckpoint::load(std::string_view name,
+                                                                   const Grid& grid) {
   if (!has(name)) return std::nullopt;
   const bool is_phase = shown_phases.contains(name);
   if (is_phase) run_.phase(fmt::format("taking {} from the checkpoint", words_for(name)));
@@ -233,4 +235,4 @@ void SolveCheckpoint::sign(const Operator& a) {
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

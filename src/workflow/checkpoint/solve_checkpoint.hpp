@@ -11,10 +11,11 @@
 #include "workflow/run.hpp"
 #include "workflow/source.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The most that a solve by this route leaves in its checkpoint folder.
-double checkpoint_bytes(const SourceFacts& source, const Options& options, const Route& route);
+double checkpoint_bytes(const SourceFacts& source, const Options& options,
+                        const solver::Route& route);
 
 /// Whether the folder has the finished phase of a dense solve. Collective.
 bool holds_dense_solve(const Communicator& ranks, const std::filesystem::path& folder);
@@ -22,7 +23,7 @@ bool holds_dense_solve(const Communicator& ranks, const std::filesystem::path& f
 /// `solve --checkpoint`: keeps the matrix if it is costly to get again, what the solver saves, and
 /// the checked eigenpairs. Every call is collective. After a stop request, those that end a phase
 /// throw Failure::stopped on every rank.
-class SolveCheckpoint final : public CheckpointStore {
+class SolveCheckpoint final : public solver::CheckpointStore {
  public:
   /// The `options` are the user's. Throws Failure::bad_input if the folder is another run's, as may
   /// finished_pairs. It borrows the `source`.
@@ -31,12 +32,12 @@ class SolveCheckpoint final : public CheckpointStore {
 
   /// Those of an earlier run that got so far; the `options` have seed(). It comes before any other
   /// use of the folder's work, as that of an earlier version is migrated here.
-  [[nodiscard]] std::optional<Eigenpairs> finished_pairs(const Options& options,
-                                                         const Route& route);
+  [[nodiscard]] std::optional<solver::Eigenpairs> finished_pairs(const Options& options,
+                                                                 const solver::Route& route);
   /// The source's operator, built or saved.
   [[nodiscard]] std::unique_ptr<Operator> build();
   /// Of a solve with this store and its seed().
-  void save_result(const Eigenpairs& pairs, const Route& route);
+  void save_result(const solver::Eigenpairs& pairs, const solver::Route& route);
 
   /// The one that the run began with.
   [[nodiscard]] std::uint64_t seed() const { return folder_.seed(); }
@@ -54,8 +55,9 @@ class SolveCheckpoint final : public CheckpointStore {
   void stop(std::string_view when) override;
 
  private:
-  friend void migrate(SolveCheckpoint& checkpoint, const Options& options, const Route& route,
-                      std::optional<Eigenpairs>& pairs, const std::string& notes);
+  friend void migrate(SolveCheckpoint& checkpoint, const Options& options,
+                      const solver::Route& route, std::optional<solver::Eigenpairs>& pairs,
+                      const std::string& notes);
 
   /// Whether the part was finished once, sound or not.
   [[nodiscard]] bool has(std::string_view name) const;
@@ -74,4 +76,4 @@ class SolveCheckpoint final : public CheckpointStore {
   int resumed_ = 0;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

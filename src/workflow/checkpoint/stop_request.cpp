@@ -3,7 +3,7 @@
 #include <atomic>
 #include <csignal>
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 // Any thread may take the signal.
@@ -18,4 +18,4 @@ void listen_for_stop_request() {
 
 bool stop_requested() { return requested; }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

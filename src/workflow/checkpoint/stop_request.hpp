@@ -1,6 +1,6 @@
 #pragma once
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// From now on SIGUSR1 asks this process to stop, rather than ending it. Call it as early as the
 /// command line shows that there is a checkpoint to save to.
@@ -10,4 +10,4 @@ void listen_for_stop_request();
 /// get it at all: agree with Communicator::any before acting on it.
 bool stop_requested();
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -4,16 +4,16 @@
 
 #include <cmath>
 
-namespace randdiag {
+namespace randdiag::workflow {
 
-std::optional<Disagreement> first_difference(const std::vector<Quantity>& quantities,
+std::optional<Disagreement> first_difference(const std::vector<observables::Quantity>& quantities,
                                              const Samples& theirs, const Samples& ours,
                                              double uncertainty) {
   constexpr double rounding = 1e-11;
   // One pair of samples may lie this much closer than the next, once in a thousand times.
   constexpr double most_scatters = 1e3;
   Range place;
-  for (const Quantity& quantity : quantities) {
+  for (const observables::Quantity& quantity : quantities) {
     place = {place.end(), quantity.width()};
     double size = 0;
     double scatter = 0;
@@ -35,11 +35,11 @@ std::optional<Disagreement> first_difference(const std::vector<Quantity>& quanti
   return std::nullopt;
 }
 
-std::set<std::string> telling_quantities(const std::vector<Quantity>& quantities,
+std::set<std::string> telling_quantities(const std::vector<observables::Quantity>& quantities,
                                          const Samples& theirs, const Samples& ours) {
   std::set<std::string> names;
   Range place;
-  for (const Quantity& quantity : quantities) {
+  for (const observables::Quantity& quantity : quantities) {
     place = {place.end(), quantity.width()};
     double size = 0;
     double distance = 0;
@@ -55,4 +55,4 @@ std::set<std::string> telling_quantities(const std::vector<Quantity>& quantities
   return names;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -17,20 +17,20 @@
 #include "workflow/observing.hpp"
 #include "workflow/reports.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::vector<OutputFile> files_of(const Request& request, double result_bytes,
-                                 double summary_bytes) {
-  std::vector<OutputFile> files;
+std::vector<io::OutputFile> files_of(const Request& request, double result_bytes,
+                                     double summary_bytes) {
+  std::vector<io::OutputFile> files;
   if (request.output) {
-    output_format(*request.output, {OutputFormat::hdf5}, "⟦output⟧");
+    io::output_format(*request.output, {io::OutputFormat::hdf5}, "⟦output⟧");
     files.push_back({*request.output, result_bytes});
   }
   if (request.summary) {
-    output_format(*request.summary, {OutputFormat::csv}, "⟦summary⟧");
+    io::output_format(*request.summary, {io::OutputFormat::csv}, "⟦summary⟧");
     files.push_back({*request.summary, summary_bytes});
   }
   return files;
@@ -54,7 +54,8 @@ void warn_of_idle_work(Run& run, const ParameterSweep& sweep) {
 /// `ensemble` is read on rank 0 alone. `details` goes into the report, and `remark` under the
 /// table.
 EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
-                       const std::string& remark, const Request& request, StagedOutputs& staged) {
+                       const std::string& remark, const Request& request,
+                       io::StagedOutputs& staged) {
   if (run.ranks().is_root()) run.warn_of_each(warnings_of(ensemble));
   const RunFacts facts = run.facts();
   const fs::path result = request.output ? staged.stage(*request.output) : fs::path{};
@@ -69,7 +70,7 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
         integration = std::max(integration, one.integration_error);
       }
     }
-    const std::string_view status = name_of(status_of(error));
+    const std::string_view status = name_of(solver::status_of(error));
     Json report = begin_report(status, facts);
     report.update(details);
     report["error"] = {{"relative", error}};
@@ -95,9 +96,9 @@ EnsembleSummary finish(Run& run, const Ensemble& ensemble, const Json& details,
       write_ensemble(request.output ? result : request.caller->scratch, ensemble, summary.report);
     }
   });
-  if (request.summary) write_text(run.ranks(), staged.stage(*request.summary), csv);
+  if (request.summary) io::write_text(run.ranks(), staged.stage(*request.summary), csv);
   staged.commit();
-  for (const OutputFile& file : files_of(request, 0, 0)) {
+  for (const io::OutputFile& file : files_of(request, 0, 0)) {
     summary.text += fmt::format("written: {}\n", file.path.string());
   }
   return summary;
@@ -113,17 +114,18 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
   const Request& asked = sweep.request();
   const Ensemble& outline = sweep.outline();
   const double bytes = ensemble_bytes(outline, asked.sweep.realizations);
-  StagedOutputs staged{
+  io::StagedOutputs staged{
       run.ranks(), files_of(request, bytes, summary_bytes(outline)), inputs, request.force,
       room_for_checkpoint(request.checkpoint, journal_bytes(sweep, run.ranks().size()))};
   if (request.caller && !request.output) {
     at("TMPDIR, through which the ensemble passes", [&] {
-      const StagedOutputs trial{run.ranks(), {{request.caller->scratch, bytes}}, {}, false};
+      const io::StagedOutputs trial{run.ranks(), {{request.caller->scratch, bytes}}, {}, false};
     });
   }
-  const Groups groups = naming_whole_needs(needs_of(asked.observables).of_all_vectors, [&] {
-    return Groups{run, sweep};
-  });
+  const Groups groups =
+      naming_whole_needs(observables::needs_of(asked.observables).of_all_vectors, [&] {
+        return Groups{run, sweep};
+      });
   run.warn_of_slow_setup();
   run.warn_of_each(staged.warnings());
   warn_of_idle_work(run, sweep);
@@ -154,8 +156,8 @@ EnsembleSummary run_merge(Run& run, const Request& request) {
   }
   std::vector<fs::path> inputs = further_inputs(request);
   inputs.insert(inputs.end(), parts.begin(), parts.end());
-  StagedOutputs staged{run.ranks(), files_of(request, bytes + 20'000, bytes / 20), inputs,
-                       request.force};
+  io::StagedOutputs staged{run.ranks(), files_of(request, bytes + 20'000, bytes / 20), inputs,
+                           request.force};
   Ensemble whole;
   run.ranks().on_root([&] { whole = merge_ensembles(parts); });
   run.warn_of_each(staged.warnings());
@@ -163,4 +165,4 @@ EnsembleSummary run_merge(Run& run, const Request& request) {
                 staged);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -4,7 +4,7 @@
 
 // From a request to files on disk. Each call is collective. It throws the same error on every rank,
 // and then leaves no output.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// On rank 0.
 struct EnsembleSummary {
@@ -17,4 +17,4 @@ EnsembleSummary run_ensemble(Run& run, const Request& request);
 /// Joins the parts of a job array.
 EnsembleSummary run_merge(Run& run, const Request& request);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

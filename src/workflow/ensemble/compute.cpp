@@ -12,12 +12,13 @@
 #include "workflow/ensemble/measure.hpp"
 #include "workflow/ensemble/reference.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 /// Shows a line when 5% more is done, or after a while, so that a log stays short.
 std::function<void(const EnsembleProgress&)> progress_lines(const Run& run) {
-  return [&run, shown = Index{-1}, since = Stopwatch{}](const EnsembleProgress& now) mutable {
+  return [&run, shown = Index{-1},
+          since = parallel::Stopwatch{}](const EnsembleProgress& now) mutable {
     const double pause = 20 * (now.finished - shown) >= now.total ? 1 : 10;
     if (shown >= 0 && (now.finished == shown || since.seconds() < pause)) return;
     const std::string left =
@@ -53,7 +54,8 @@ void fill_points(Ensemble& ensemble, const ParameterSweep& sweep, std::vector<Re
                                                sweep.realization_count())};
   }
   std::ranges::sort(all, {}, [&](const Realization& one) { return position_of(sweep, one); });
-  for (const Quantity& quantity : all.front().measured) ensemble.measured.push_back(quantity.name);
+  for (const observables::Quantity& quantity : all.front().measured)
+    ensemble.measured.push_back(quantity.name);
   for (Realization& one : all) {
     Point& point = ensemble.points[one.point];
     const Point& outline = sweep.outline().points[one.point];
@@ -120,7 +122,7 @@ ComputedEnsemble compute_ensemble(Run& run, const ParameterSweep& sweep, const G
     confirm_saved(ranks, sweep, run_all, *folder, mine);
     ranks.on_root([&] { journal->start_with(mine); });
   }
-  result.seed = folder ? folder->seed() : agreed_seed(ranks, request.solver.seed);
+  result.seed = folder ? folder->seed() : solver::agreed_seed(ranks, request.solver.seed);
   const bool has_unmarked = std::ranges::any_of(mine, [](const auto& one) { return !one.mark; });
   result.ensemble = outline_with_reference(ranks, sweep, run_all, ranks.any(has_unmarked));
 
@@ -145,4 +147,4 @@ ComputedEnsemble compute_ensemble(Run& run, const ParameterSweep& sweep, const G
   return result;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -2,7 +2,7 @@
 
 #include "workflow/ensemble/groups.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 struct ComputedEnsemble {
   /// Its points have realizations on rank 0 only.
@@ -15,4 +15,4 @@ struct ComputedEnsemble {
 /// on every rank: that of a group that fails, or Failure::stopped after a stop request.
 ComputedEnsemble compute_ensemble(Run& run, const ParameterSweep& sweep, const Groups& groups);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

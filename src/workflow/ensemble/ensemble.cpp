@@ -8,7 +8,7 @@
 
 #include "core/text.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 std::string without_figures(std::string text) {
@@ -110,4 +110,4 @@ std::vector<std::string> warnings_of(const Ensemble& ensemble) {
   return lines;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

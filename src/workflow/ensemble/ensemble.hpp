@@ -9,7 +9,7 @@
 #include "workflow/ensemble/realization.hpp"
 
 // The results of an ensemble, which rank 0 holds. Nothing here is collective.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The first of the warnings that differ only in their figures, and how many realizations gave one.
 struct CountedWarning {
@@ -23,8 +23,8 @@ struct Point {
   Index size = 0;
   Index dimension = 0;
   std::optional<int> sites;
-  Parameters parameters;
-  std::vector<Quantity> quantities;
+  models::Parameters parameters;
+  std::vector<observables::Quantity> quantities;
   std::vector<Realization> realizations;
   std::vector<CountedWarning> warnings;
   /// Of each site; empty for spins.
@@ -32,7 +32,7 @@ struct Point {
   /// Of the entropy, if the user chose it.
   std::optional<int> cut;
   /// For figures: the entropy and IPR of a random state of its sector.
-  NamedNumbers random_state;
+  observables::NamedNumbers random_state;
   /// See reference.hpp: the first few operators of model seed 0, and the values of realization 0
   /// unless it is one of the `realizations`.
   std::vector<Signature> signatures;
@@ -78,4 +78,4 @@ std::string describe(const Point& point, const std::vector<std::string>& paramet
 /// One line for each kind of warning, which says where it arose.
 std::vector<std::string> warnings_of(const Ensemble& ensemble);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

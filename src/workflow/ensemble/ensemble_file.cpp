@@ -13,7 +13,7 @@
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/ensemble/reference.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
@@ -33,15 +33,15 @@ constexpr auto known_integration_error = [](const Realization& one) {
 };
 
 template <class T, class Field>
-void write_column(Hdf5Writer& file, const std::string& name, const std::vector<Realization>& some,
-                  Field field) {
+void write_column(io::Hdf5Writer& file, const std::string& name,
+                  const std::vector<Realization>& some, Field field) {
   std::vector<T> column;
   column.reserve(some.size());
   for (const Realization& one : some) column.push_back(static_cast<T>(std::invoke(field, one)));
   file.write(name, column);
 }
 
-void write_quantity(Hdf5Writer& file, const std::string& group, const Point& point,
+void write_quantity(io::Hdf5Writer& file, const std::string& group, const Point& point,
                     std::size_t index) {
   const auto& [name, length, extents] = point.quantities[index];
   const Range place = point.place_of(index);
@@ -64,7 +64,7 @@ void write_quantity(Hdf5Writer& file, const std::string& group, const Point& poi
   file.write(group + "/stderr/" + name, averaged.standard_error);
 }
 
-void write_point(Hdf5Writer& file, const std::string& group, const Point& point) {
+void write_point(io::Hdf5Writer& file, const std::string& group, const Point& point) {
   const std::vector<Realization>& all = point.realizations;
   write_column<Index>(file, group + "/realization", all, number_of);
   write_column<Index>(file, group + "/model_seed", all, model_seed_of);
@@ -91,7 +91,7 @@ void write_point(Hdf5Writer& file, const std::string& group, const Point& point)
 
 /// With `width` entries for each of `some`.
 template <class T>
-std::vector<T> read_rows(const Hdf5Reader& file, const std::string& name,
+std::vector<T> read_rows(const io::Hdf5Reader& file, const std::string& name,
                          const std::vector<Realization>& some, Index width = 1) {
   std::vector<T> values = file.read<T>(name);
   if (std::ssize(values) != std::ssize(some) * width)
@@ -100,16 +100,16 @@ std::vector<T> read_rows(const Hdf5Reader& file, const std::string& name,
 }
 
 template <class T, class Field>
-void read_column(const Hdf5Reader& file, const std::string& name, std::vector<Realization>& some,
-                 Field field) {
+void read_column(const io::Hdf5Reader& file, const std::string& name,
+                 std::vector<Realization>& some, Field field) {
   const std::vector<T> column = read_rows<T>(file, name, some);
   for (std::size_t k = 0; k < some.size(); ++k) std::invoke(field, some[k]) = column[k];
 }
 
-void read_quantity(const Hdf5Reader& file, const std::string& group, const std::string& name,
+void read_quantity(const io::Hdf5Reader& file, const std::string& group, const std::string& name,
                    Point& point) {
   const std::vector<Index> shape = file.shape(group + "/values/" + name);
-  Quantity& quantity = point.quantities.emplace_back(Quantity{name});
+  observables::Quantity& quantity = point.quantities.emplace_back(observables::Quantity{name});
   if (shape.size() > 1)
     quantity.length = std::reduce(shape.begin() + 1, shape.end(), Index{1}, std::multiplies{});
   if (shape.size() > 2) quantity.shape.assign(shape.begin() + 1, shape.end());
@@ -123,7 +123,7 @@ void read_quantity(const Hdf5Reader& file, const std::string& group, const std::
   if (!point.references.empty()) read_into(point.references, group + "/reference/" + name);
 }
 
-Point read_point(const Hdf5Reader& file, Index index, const json& description) {
+Point read_point(const io::Hdf5Reader& file, Index index, const json& description) {
   const std::string group = group_of(index);
   Point point{.size = description.at("size"),
               .dimension = description.value("dimension", description.at("size")),
@@ -165,7 +165,7 @@ Pooling pooling_in(const json& report, const json& identity) {
                                                                     : Pooling::across;
 }
 
-Ensemble read_ensemble(const Hdf5Reader& file) try {
+Ensemble read_ensemble(const io::Hdf5Reader& file) try {
   const std::optional<std::string> identity = file.text("ensemble");
   const std::optional<Index> format = file.integer("format");
   if (format > ensemble_format) {
@@ -182,8 +182,8 @@ Ensemble read_ensemble(const Hdf5Reader& file) try {
   for (const json& description : settings.at("points")) {
     const Index index = std::ssize(ensemble.points);
     Point& point = ensemble.points.emplace_back(read_point(file, index, description));
-    point.random_state =
-        report.value(json::json_pointer{"/" + group_of(index) + "/random_state"}, NamedNumbers{});
+    point.random_state = report.value(json::json_pointer{"/" + group_of(index) + "/random_state"},
+                                      observables::NamedNumbers{});
   }
   if (ensemble.points.empty()) reject_damaged("it has no points");
   return ensemble;
@@ -201,7 +201,7 @@ double ensemble_bytes(const Ensemble& outline, Index realizations) {
   double bytes = 40'000 + 3 * static_cast<double>(outline.identity.size());
   for (const Point& point : outline.points) {
     bytes += per_point + 5 * sizeof(double) * count;
-    for (const Quantity& quantity : point.quantities) {
+    for (const observables::Quantity& quantity : point.quantities) {
       bytes += per_quantity + sizeof(double) * (count + 4) * static_cast<double>(quantity.width());
     }
   }
@@ -209,7 +209,7 @@ double ensemble_bytes(const Ensemble& outline, Index realizations) {
 }
 
 void write_ensemble(const fs::path& path, const Ensemble& ensemble, const std::string& report) {
-  Hdf5Writer::with(path, io::File::Mode::create, [&](Hdf5Writer& file) {
+  io::Hdf5Writer::with(path, io::File::Mode::create, [&](io::Hdf5Writer& file) {
     file.set_integer("format", ensemble_format);
     file.set_text("ensemble", ensemble.identity);
     file.set_text("report", report);
@@ -222,8 +222,8 @@ void write_ensemble(const fs::path& path, const Ensemble& ensemble, const std::s
 Ensemble merge_ensembles(const std::vector<fs::path>& paths) {
   std::vector<EnsemblePart> parts;
   for (const fs::path& path : paths)
-    io::about(path, [&] { parts.push_back({path.string(), read_ensemble(Hdf5Reader{path})}); });
+    io::about(path, [&] { parts.push_back({path.string(), read_ensemble(io::Hdf5Reader{path})}); });
   return merge_parts(std::move(parts));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

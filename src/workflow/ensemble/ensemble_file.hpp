@@ -7,7 +7,7 @@
 #include "workflow/ensemble/ensemble.hpp"
 
 // The HDF5 files of docs/ensembles.md. Each call is for one rank alone.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The most that the file takes, once each point of `outline` has so many `realizations`.
 double ensemble_bytes(const Ensemble& outline, Index realizations);
@@ -19,4 +19,4 @@ void write_ensemble(const std::filesystem::path& path, const Ensemble& ensemble,
 /// and as merge_parts does.
 Ensemble merge_ensembles(const std::vector<std::filesystem::path>& paths);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -9,7 +9,7 @@
 #include "parallel/work_queue.hpp"
 #include "solver/option_table.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 // A smaller matrix is solved before more ranks would have been gathered for it.
@@ -31,7 +31,7 @@ std::optional<int> requested_group(const Request& request, int ranks) {
     reject("⟦group-size⟧ {} needs at least that many ranks, and there are {}", *size, ranks);
   }
   if (!size && request.solver.backend == Backend::lapack) size = 1;
-  validate(request.solver, size ? narrow(ceil_divide(ranks, ranks / *size)) : 1);
+  solver::validate(request.solver, size ? narrow(ceil_divide(ranks, ranks / *size)) : 1);
   return size;
 }
 
@@ -53,8 +53,8 @@ Groups::Groups(const Run& run, const ParameterSweep& sweep)
     : run_{run},
       sweep_{sweep},
       requested_{requested_group(sweep.request(), run.ranks().size())},
-      threads_{resources_on(run.grid()).threads},
-      uses_threads_{run.ranks().size() == 1 && threads_ > 1 && mpi_takes_threads()} {
+      threads_{solver::resources_on(run.grid()).threads},
+      uses_threads_{run.ranks().size() == 1 && threads_ > 1 && parallel::mpi_takes_threads()} {
   const int ranks = run.ranks().size();
   double arrays = 0;
   for (Index point = 0; point < sweep.point_count(); ++point) {
@@ -68,7 +68,7 @@ Groups::Groups(const Run& run, const ParameterSweep& sweep)
   for (Index point = 0; point < sweep.point_count(); ++point) {
     // Ranks that are left over join the groups.
     const int group = smallest_.emplace_back(ranks / (ranks / fewest_ranks(point)));
-    const Route route = route_on(group, point);
+    const solver::Route route = route_on(group, point);
     costs_.push_back(route.work);
     methods_.insert(route.method);
     group_size_ = std::max(group_size_, group);
@@ -89,9 +89,9 @@ Groups::Groups(const Run& run, const ParameterSweep& sweep)
   }
 }
 
-Route Groups::route_on(int ranks, Index point) const {
+solver::Route Groups::route_on(int ranks, Index point) const {
   // Each slice costs a series, so a larger group is better, while there is one.
-  return sweep_.route(point, {.shape = default_grid_shape(ranks),
+  return sweep_.route(point, {.shape = parallel::default_grid_shape(ranks),
                               .block = run_.grid().block(),
                               .bytes = bytes_,
                               .threads = threads_,
@@ -99,11 +99,11 @@ Route Groups::route_on(int ranks, Index point) const {
 }
 
 int Groups::fewest_ranks(Index point) const {
-  const auto fits = [&](const Route& route) {
+  const auto fits = [&](const solver::Route& route) {
     return route.certain_bytes <= bytes_ &&
            (route.method == Method::filter ||
-            within_32_bits(sweep_.facts(point).solved_size(), route.resources.shape,
-                           route.resources.block, Backend::automatic));
+            hermitian::within_32_bits(sweep_.facts(point).solved_size(), route.resources.shape,
+                                      route.resources.block, Backend::automatic));
   };
   int ranks = requested_.value_or(1);
   while (!requested_ && ranks < run_.ranks().size() && !fits(route_on(ranks, point))) ++ranks;
@@ -134,31 +134,31 @@ Index Groups::run(std::vector<RealizationId> tasks, const Work& work,
     total_cost += costs_[task.point];
   }
 
-  const Stopwatch clock;
-  WorkQueue::Finished before;
+  const parallel::Stopwatch clock;
+  parallel::WorkQueue::Finished before;
   for (const Stage& stage :
        stages_for(classes, uses_threads_ ? threads_ : ranks.size(), !requested_)) {
     const auto some = std::span{tasks}.subspan(stage.tasks.first, stage.tasks.size);
-    const auto show = [&](WorkQueue::Finished done) {
+    const auto show = [&](parallel::WorkQueue::Finished done) {
       EnsembleProgress now{before.tasks + done.tasks, std::ssize(tasks), stage.groups};
       if (const double cost = before.cost + done.cost; cost > 0) {
         now.seconds_left = clock.seconds() * std::max(0.0, total_cost / cost - 1);
       }
       if (ranks.is_root()) progress.realizations(now);
     };
-    WorkQueue queue{stage.tasks.size,
-                    stage.groups,
-                    {.cost_of = [&](Index k) { return costs_[some[k].point]; },
-                     .on_progress = show,
-                     .is_asked_to_stop = progress.is_interrupted}};
+    parallel::WorkQueue queue{stage.tasks.size,
+                              stage.groups,
+                              {.cost_of = [&](Index k) { return costs_[some[k].point]; },
+                               .on_progress = show,
+                               .is_asked_to_stop = progress.is_interrupted}};
     show({});
     if (uses_threads_ && stage.groups > 1) {
-      parallel_for(stage.groups, [&](Index worker, int /*thread*/) {
+      linalg::parallel_for(stage.groups, [&](Index worker, int /*thread*/) {
         const Grid grid{ranks.handle(), {}, run_.grid().block()};
         queue.run(narrow(worker), [&](Index k) { work(grid, bytes_ / stage.groups, some[k]); });
       });
     } else {
-      const RankGroups groups{run_.grid(), stage.groups};
+      const parallel::RankGroups groups{run_.grid(), stage.groups};
       queue.run(groups, [&](Index k) { work(groups.grid, bytes_, some[k]); });
     }
     show(queue.finished());
@@ -168,4 +168,4 @@ Index Groups::run(std::vector<RealizationId> tasks, const Work& work,
   return before.tasks;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -6,7 +6,7 @@
 
 #include "workflow/ensemble/sweep.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// Realizations of one size, among those that are pending.
 struct SizeClass {
@@ -47,7 +47,7 @@ class Groups {
  private:
   [[nodiscard]] int fewest_ranks(Index point) const;
   [[nodiscard]] int fewest_threads(Index point) const;
-  [[nodiscard]] Route route_on(int ranks, Index point) const;
+  [[nodiscard]] solver::Route route_on(int ranks, Index point) const;
 
   const Run& run_;
   const ParameterSweep& sweep_;
@@ -64,4 +64,4 @@ class Groups {
   std::set<Method> methods_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -6,7 +6,7 @@
 
 #include "randdiag/core/error.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
@@ -75,4 +75,4 @@ Index position_of(const ParameterSweep& sweep, const Realization& realization) {
          static_cast<Index>(realization.key.realization - request.model.key.realization);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

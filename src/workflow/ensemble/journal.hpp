@@ -7,7 +7,7 @@
 #include "workflow/checkpoint/directory.hpp"
 #include "workflow/ensemble/sweep.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The finished realizations in a checkpoint folder. Each rank appends to a file of its own. No
 /// call is collective, and any can fail on one rank.
@@ -31,7 +31,7 @@ class Journal {
   const CheckpointDirectory& folder_;
   int rank_;
   std::optional<RecordWriter> writer_;
-  Stopwatch since_flush_;
+  parallel::Stopwatch since_flush_;
 };
 
 /// The most that the journal of a sweep takes on so many `ranks`.
@@ -40,4 +40,4 @@ double journal_bytes(const ParameterSweep& sweep, int ranks);
 /// Where a realization comes in the order by point, then by number.
 Index position_of(const ParameterSweep& sweep, const Realization& realization);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

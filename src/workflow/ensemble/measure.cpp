@@ -5,12 +5,12 @@
 #include "core/messages.hpp"
 #include "matrix/regions.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 constexpr Range nothing_more{-1, 0};
 
-std::string describe(const std::vector<Quantity>& quantities) {
+std::string describe(const std::vector<observables::Quantity>& quantities) {
   std::vector<std::string> words;
   for (const auto& [name, length, shape] : quantities) {
     const std::vector<Index> extents = shape.empty() && length ? std::vector{*length} : shape;
@@ -32,7 +32,7 @@ std::vector<Measured> measure_on_first_rank(const Caller& caller, const SolveSum
     try {
       measured = caller.measure(summary, [&](Range columns) {
         ranks.broadcast(columns);
-        return fetch(vectors, {rows, columns});
+        return matrix::fetch(vectors, {rows, columns});
       });
     } catch (...) {
       failure = std::current_exception();
@@ -40,7 +40,7 @@ std::vector<Measured> measure_on_first_rank(const Caller& caller, const SolveSum
   }
   for (ranks.broadcast(wanted); wanted != nothing_more; ranks.broadcast(wanted)) {
     try {
-      fetch(vectors, {rows, {}});
+      matrix::fetch(vectors, {rows, {}});
     } catch (const Error&) {
       continue;  // Rank 0 has the same error, and its function may go on all the same.
     }
@@ -52,15 +52,17 @@ std::vector<Measured> measure_on_first_rank(const Caller& caller, const SolveSum
 }
 
 void MeasuredShapes::add(const Realization& realization, const Point& point) {
-  const std::vector<Quantity>& own = realization.measured;
-  for (const Quantity& quantity : own) {
-    if (std::ranges::count(point.quantities, quantity.name, &Quantity::name) == 0) continue;
+  const std::vector<observables::Quantity>& own = realization.measured;
+  for (const observables::Quantity& quantity : own) {
+    if (std::ranges::count(point.quantities, quantity.name, &observables::Quantity::name) == 0)
+      continue;
     reject("measure returns '{}', which an observable gives too; choose another name",
            quantity.name);
   }
-  const std::vector<Quantity>& here = at_points_.try_emplace(realization.point, own).first->second;
-  const std::vector<Quantity>& anywhere = at_points_.begin()->second;
-  const auto is_alike = [](const Quantity& a, const Quantity& b) {
+  const std::vector<observables::Quantity>& here =
+      at_points_.try_emplace(realization.point, own).first->second;
+  const std::vector<observables::Quantity>& anywhere = at_points_.begin()->second;
+  const auto is_alike = [](const observables::Quantity& a, const observables::Quantity& b) {
     return a.name == b.name && a.length.has_value() == b.length.has_value();
   };
   if (own == here && std::ranges::equal(own, anywhere, is_alike)) return;
@@ -70,4 +72,4 @@ void MeasuredShapes::add(const Realization& realization, const Point& point) {
       describe(own == here ? anywhere : here), describe(own));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -4,7 +4,7 @@
 #include "workflow/solve.hpp"
 
 // The values that a caller's own function adds to each realization.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// Rank 0 calls the function, and gets its values. The other ranks serve it the `vectors` that it
 /// asks for. Collective. Throws the same error on every rank.
@@ -18,7 +18,7 @@ class MeasuredShapes {
   void add(const Realization& realization, const Point& point);
 
  private:
-  std::map<Index, std::vector<Quantity>> at_points_;
+  std::map<Index, std::vector<observables::Quantity>> at_points_;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

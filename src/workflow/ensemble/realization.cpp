@@ -5,7 +5,7 @@
 
 #include "workflow/checkpoint/bytes.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 struct Header {
@@ -61,8 +61,8 @@ Realization decode(std::string_view record) {
     if (tag == mark_tag) realization.mark = bytes::take<OperatorMark>(record);
     if (tag == pooling_tag) realization.pooling = bytes::take<Pooling>(record);
     if (tag == mark_tag || tag == pooling_tag) continue;
-    Quantity& quantity =
-        realization.measured.emplace_back(Quantity{std::string{bytes::take_raw(record, tag)}});
+    observables::Quantity& quantity = realization.measured.emplace_back(
+        observables::Quantity{std::string{bytes::take_raw(record, tag)}});
     if (const auto length = bytes::take<Index>(record); length >= 0) quantity.length = length;
     quantity.shape = bytes::take_list<Index>(record);
   }
@@ -95,4 +95,4 @@ std::vector<Realization> gather(const Communicator& ranks, std::vector<Realizati
   return mine;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

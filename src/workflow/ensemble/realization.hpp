@@ -10,7 +10,7 @@
 #include "parallel/communicator.hpp"
 #include "workflow/checkpoint/signature.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// How a gap ratio was taken. Without sectors it is the same either way.
 enum class Pooling : Index { no_sectors, across, within };
@@ -27,7 +27,7 @@ struct Realization {
   /// As in ModelFacts.
   std::optional<double> integration_error;
   /// Those of a caller's function, whose values follow the others.
-  std::vector<Quantity> measured;
+  std::vector<observables::Quantity> measured;
   /// For a checkpoint, and of the reference. Records without one are all `across`.
   std::optional<OperatorMark> mark;
   Pooling pooling = Pooling::across;
@@ -41,4 +41,4 @@ Realization decode(std::string_view record);
 /// Every rank's realizations on rank 0, and none on the others. Collective.
 std::vector<Realization> gather(const Communicator& ranks, std::vector<Realization> mine);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -8,7 +8,7 @@
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/ensemble/agreement.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 void add_signatures(const Communicator& ranks, const ParameterSweep& sweep, const DealAll& deal,
@@ -197,4 +197,4 @@ Ensemble merge_parts(std::vector<EnsemblePart> parts) {
   return std::move(whole).value();
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -4,7 +4,7 @@
 
 // Parts of an ensemble share no realization by which to compare their functions and files. So each
 // also keeps some facts of the first realizations, which are the references.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The sweep's outline, on rank 0 with those facts that its own realizations will not give.
 /// `has_unmarked` says that some of those are in a checkpoint without their signature. Collective.
@@ -20,4 +20,4 @@ struct EnsemblePart {
 /// observables, or share a realization.
 Ensemble merge_parts(std::vector<EnsemblePart> parts);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

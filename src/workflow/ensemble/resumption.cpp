@@ -10,7 +10,7 @@
 
 #include "workflow/ensemble/agreement.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 class Confirmation {
@@ -79,7 +79,7 @@ class Confirmation {
     std::atomic<bool> has_built = false;
     deal_(std::move(tasks), [&](const Grid& grid, double /*bytes*/, RealizationId task) {
       const OperatorMark& mark = marks[task.number];
-      const std::shared_ptr<const Model> model = sweep_.model_on(grid.all(), task);
+      const std::shared_ptr<const models::Model> model = sweep_.model_on(grid.all(), task);
       if (mark.digest != 0 && mark.digest == sweep_.digest(*model)) return;
       has_built = true;
       if (!agree(mark.signature, sweep_.signature(grid, task.point, *model)))
@@ -118,8 +118,8 @@ class Confirmation {
                                [](const Realization* one) { return one->key.realization; });
   }
 
-  [[nodiscard]] std::vector<Quantity> quantities_of(const Realization& one) const {
-    std::vector<Quantity> quantities = sweep_.outline().points[one.point].quantities;
+  [[nodiscard]] std::vector<observables::Quantity> quantities_of(const Realization& one) const {
+    std::vector<observables::Quantity> quantities = sweep_.outline().points[one.point].quantities;
     std::ranges::copy(one.measured, std::back_inserter(quantities));
     return quantities;
   }
@@ -136,7 +136,7 @@ class Confirmation {
       telling.merge(
           telling_quantities(quantities_of(fresh), {saved_as(fresh).values}, {fresh.values}));
     }
-    for (const Quantity& quantity : again.front().measured) {
+    for (const observables::Quantity& quantity : again.front().measured) {
       if (telling.contains(quantity.name)) continue;
       folder_.refuse(fmt::format(
           "its measure had other code, and the values of {} cannot show that it does the same",
@@ -222,4 +222,4 @@ void confirm_saved(const Communicator& ranks, const ParameterSweep& sweep, const
   confirmation.confirm_values();
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -6,7 +6,7 @@
 #include "workflow/checkpoint/directory.hpp"
 #include "workflow/ensemble/groups.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// Does all the tasks, or throws the same error on every rank.
 using DealAll = std::function<void(std::vector<RealizationId>, const Groups::Work&)>;
@@ -26,4 +26,4 @@ std::vector<Realization> compute_all(const Communicator& ranks, const ParameterS
 void confirm_saved(const Communicator& ranks, const ParameterSweep& sweep, const DealAll& deal,
                    const CheckpointDirectory& folder, std::vector<Realization>& saved);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -2,10 +2,11 @@
 #include "workflow/ensemble/sweep.hpp"
 #include "workflow/pipeline.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
-std::vector<double> in_one_row(const Observations& found, const std::vector<Quantity>& quantities) {
+std::vector<double> in_one_row(const observables::Observations& found,
+                               const std::vector<observables::Quantity>& quantities) {
   std::vector<double> values;
   for (const auto& [name, length, shape] : quantities) {
     if (length) {
@@ -40,11 +41,11 @@ Realization ParameterSweep::compute(const Grid& grid, double bytes, RealizationI
 }
 
 void ParameterSweep::solve_into(Realization& result, const Grid& grid, double bytes,
-                                std::shared_ptr<const Model> model,
+                                std::shared_ptr<const models::Model> model,
                                 std::string& repeats_with) const {
   const Index point = result.point;
   const Basis& basis = facts(point).basis;
-  const ModelFacts own = model->facts();
+  const models::ModelFacts own = model->facts();
   Run run{run_, grid};
   run.warn_if(late_time_warning(request_.observables, own.integration_error));
   result.integration_error = own.integration_error;
@@ -55,17 +56,17 @@ void ParameterSweep::solve_into(Realization& result, const Grid& grid, double by
     result.mark = {digest(*model), signature_of(*a, own.period, own.integration_error)};
   model.reset();
 
-  Resources resources = resources_on(grid, bytes);
+  solver::Resources resources = solver::resources_on(grid, bytes);
   resources.takes_slices = true;
   // A function may make operators of several kinds.
-  const Route chosen = request_.model.factory
-                           ? route_for({a->facts(), facts(point).parts}, point, resources)
-                           : route(point, resources);
+  const solver::Route chosen = request_.model.factory
+                                   ? route_for({a->facts(), facts(point).parts}, point, resources)
+                                   : route(point, resources);
   if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
   Options options = with_near_as_phase(request_.solver, own.period);
   options.seed = result.seed;
   Observing observing{run, request_, basis, observables(point), own.period};
-  const Eigenpairs pairs =
+  const solver::Eigenpairs pairs =
       Pipeline{run, options, chosen, observing, own.oscillators}.solve(std::move(a));
 
   const LevelSectors& sectors = observing.level_sectors();
@@ -78,7 +79,7 @@ void ParameterSweep::solve_into(Realization& result, const Grid& grid, double by
     result.pooling = sectors.names().value().empty() ? Pooling::no_sectors : Pooling::within;
   }
   const Spectrum spectrum = pairs.spectrum(basis);
-  Observations found = observing.finish(spectrum);
+  observables::Observations found = observing.finish(spectrum);
   run.warn_of_each(found.warnings);
   if (request_.sweep.stores_quasienergies) {
     require_unitary_to_store(pairs.report.unitary);
@@ -90,16 +91,16 @@ void ParameterSweep::solve_into(Realization& result, const Grid& grid, double by
   if (!has_measure()) return;
 
   // As a solve would tell of it, but for what only a whole run knows.
-  SolveSummary summary{
-      .run = {.warnings = result.warnings},
-      .options = request_.solver,
-      .solver = pairs.report,
-      .period = own.period,
-      .kept = {0, pairs.vectors.columns()},
-      .data = data_of(pairs, basis, own.period),
-      .observables = std::move(found.numbers),
-      .space = {pairs.sector_names, std::vector<NamedNumbers>(pairs.sector_names.size()),
-                observing.set().levels(), observing.set().cut()}};
+  SolveSummary summary{.run = {.warnings = result.warnings},
+                       .options = request_.solver,
+                       .solver = pairs.report,
+                       .period = own.period,
+                       .kept = {0, pairs.vectors.columns()},
+                       .data = data_of(pairs, basis, own.period),
+                       .observables = std::move(found.numbers),
+                       .space = {pairs.sector_names,
+                                 std::vector<observables::NamedNumbers>(pairs.sector_names.size()),
+                                 observing.set().levels(), observing.set().cut()}};
   summary.source.basis = basis;
   summary.source.identity = identity_in(request_.sector, identity);
   summary.source.integration_error = own.integration_error;
@@ -112,4 +113,4 @@ void ParameterSweep::solve_into(Realization& result, const Grid& grid, double by
   }
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 using Row = std::vector<std::string>;
@@ -25,7 +25,9 @@ std::vector<Number> numbers_of(const Point& point) {
     if (point.quantities[k].length) continue;
     const Average averaged = average(point, k);
     const std::string& name = point.quantities[k].name;
-    const auto bounds = [&](const CountedWarning& one) { return bounded_number(one.text) == name; };
+    const auto bounds = [&](const CountedWarning& one) {
+      return observables::bounded_number(one.text) == name;
+    };
     numbers.push_back({name, averaged.mean[0], averaged.standard_error[0],
                        std::ranges::any_of(point.warnings, bounds)});
   }
@@ -47,7 +49,7 @@ std::vector<Row> rows_of(const Ensemble& ensemble, const Row& sizes, const Row& 
   const Point& first = ensemble.points.front();
   std::set<std::string> taken{"sites", "n", "realizations"};
   Row last_headings{"realizations"};
-  for (const Quantity& quantity : first.quantities) {
+  for (const observables::Quantity& quantity : first.quantities) {
     if (quantity.length) continue;
     for (const char* ending : {"", "_mean", "_stderr"}) taken.insert(quantity.name + ending);
     for (const std::string& ending : endings) last_headings.push_back(quantity.name + ending);
@@ -154,4 +156,4 @@ std::string summary_table(const Ensemble& ensemble) {
                          {""}, [](const Number& number) { return Row{with_error(number)}; }));
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -6,7 +6,7 @@
 #include "workflow/ensemble/ensemble.hpp"
 
 // The means and standard errors of an ensemble's numbers. Its curves are in the HDF5 file alone.
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The `points` of the report.
 nlohmann::ordered_json points_report(const Ensemble& ensemble);
@@ -20,4 +20,4 @@ double summary_bytes(const Ensemble& outline);
 /// Aligned columns for people.
 std::string summary_table(const Ensemble& ensemble);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

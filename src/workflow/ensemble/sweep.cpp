@@ -11,7 +11,7 @@
 #include "workflow/sites.hpp"
 #include "workflow/solve_cost.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 using nlohmann::json;
@@ -48,18 +48,19 @@ void require_extent(const SweepRequest& request) {
 }
 
 /// Every combination. The size changes slowest, then the parameters in alphabetical order.
-std::vector<ModelRequest> combinations(const ModelRequest& base, const SweepRequest& request) {
-  std::vector<ModelRequest> models;
+std::vector<models::ModelRequest> combinations(const models::ModelRequest& base,
+                                               const SweepRequest& request) {
+  std::vector<models::ModelRequest> models;
   for (const Index sites : request.sites) models.emplace_back(base).sites = sites;
   for (const Index size : request.sizes) models.emplace_back(base).size = size;
   if (models.empty()) models.push_back(base);
   for (const auto& [name, values] : request.parameters) {
     if (values.size() == 1) {
-      for (ModelRequest& model : models) model.parameters[name] = values.front();
+      for (models::ModelRequest& model : models) model.parameters[name] = values.front();
       continue;
     }
-    std::vector<ModelRequest> finer;
-    for (const ModelRequest& model : models) {
+    std::vector<models::ModelRequest> finer;
+    for (const models::ModelRequest& model : models) {
       for (const double value : values) finer.emplace_back(model).parameters[name] = value;
     }
     models = std::move(finer);
@@ -67,8 +68,8 @@ std::vector<ModelRequest> combinations(const ModelRequest& base, const SweepRequ
   return models;
 }
 
-json shared_identity(const Model& first, const std::vector<Point>& points,
-                     const ObservableSet& observables, const Request& request) {
+json shared_identity(const models::Model& first, const std::vector<Point>& points,
+                     const observables::ObservableSet& observables, const Request& request) {
   const Options& solver = request.solver;
   json identity{{"matrix", json::parse(identity_in(request.sector, first.identity()))},
                 {"observables", json::parse(observables.identity())}};
@@ -93,18 +94,19 @@ json shared_identity(const Model& first, const std::vector<Point>& points,
 
 Request checked_for_sweep(Request request) {
   validate_solve(request);
-  const Needs needs = needs_of(request.observables);
+  const observables::Needs needs = observables::needs_of(request.observables);
   if (needs.names.empty() && !request.sweep.stores_quasienergies && !request.has_measure()) {
     reject(
         "there is nothing to average: give ⟦observables⟧, such as gap-ratio, ⟦pauli⟧, or ⟦store⟧ "
         "quasienergies");
   }
   require_extent(request.sweep);
-  if (!request.has_measure()) request.solver.values_only = needs.vectors == Vectors::none;
+  if (!request.has_measure())
+    request.solver.values_only = needs.vectors == observables::Vectors::none;
   return request;
 }
 
-PointFacts with_model(sectors::PartitionedFacts facts, const ModelFacts& model) {
+PointFacts with_model(solver::sectors::PartitionedFacts facts, const models::ModelFacts& model) {
   return {std::move(facts), model.parameters, model.random, model.label, model.basis.sites()};
 }
 
@@ -148,7 +150,7 @@ ParameterSweep::ParameterSweep(const Run& run, Request request,
 void ParameterSweep::describe_points() {
   const Communicator& ranks = run_.ranks();
   const auto owner_of = [&](Index point) { return narrow(point % ranks.size()); };
-  const auto keep = [&](Index point, const std::shared_ptr<const Model>& model) {
+  const auto keep = [&](Index point, const std::shared_ptr<const models::Model>& model) {
     // A model may hold gates of its own size, and a large one takes far longer to solve anyway.
     constexpr Index most_entries = 1 << 20;
     const Index size = std::clamp<Index>(model->facts().size(), 32, most_entries);
@@ -176,13 +178,13 @@ void ParameterSweep::describe_points() {
   }
 }
 
-std::shared_ptr<const Model> ParameterSweep::new_model(Index point, RandomKey key) const {
-  ModelRequest request = requests_[point];
+std::shared_ptr<const models::Model> ParameterSweep::new_model(Index point, RandomKey key) const {
+  models::ModelRequest request = requests_[point];
   request.key = key;
-  return std::make_shared<const Model>(model_for(std::move(request), request_.sector));
+  return std::make_shared<const models::Model>(model_for(std::move(request), request_.sector));
 }
 
-void ParameterSweep::require_repeatable(const Model& first) const {
+void ParameterSweep::require_repeatable(const models::Model& first) const {
   const auto again = agreed_model(run_.ranks(), [&] { return new_model(0, request_.model.key); });
   if (again->identity() == first.identity() ||
       (again->facts().size() == first.facts().size() &&
@@ -213,12 +215,13 @@ bool ParameterSweep::pools_sectors() const {
   return finds_level_sectors(request_.sector, observables(0).needs());
 }
 
-std::uint64_t ParameterSweep::digest(const Model& model) const {
+std::uint64_t ParameterSweep::digest(const models::Model& model) const {
   return digest_of(model.identity(),
                    inputs_checksum_ + std::bit_cast<std::uint64_t>(model.facts().period));
 }
 
-Signature ParameterSweep::signature(const Grid& grid, Index point, const Model& model) const {
+Signature ParameterSweep::signature(const Grid& grid, Index point,
+                                    const models::Model& model) const {
   return signature_of(*build_on(facts(point).basis, model, grid, {{request_.solver.backend}}),
                       model.facts().period, model.facts().integration_error);
 }
@@ -231,17 +234,17 @@ void ParameterSweep::require_unitary_to_store(bool is_unitary) {
 void ParameterSweep::add_point(Index point) {
   const PointFacts& added = facts(point);
   const Basis& basis = added.basis;
-  const ObservableSet& set =
+  const observables::ObservableSet& set =
       observables_.try_emplace(key_of_space(basis), request_.observables, basis).first->second;
   // The facts of a caller's own operator do not tell.
   const bool may_be_unitary = added.is_unitary() || request_.model.held || request_.model.factory;
   if (!may_be_unitary) set.require({});
-  std::vector<Quantity> quantities = set.quantities();
+  std::vector<observables::Quantity> quantities = set.quantities();
   if (request_.sweep.stores_quasienergies) {
     require_unitary_to_store(may_be_unitary);
     quantities.push_back(
         {stored_spectrum, std::min(added.size(), request_.solver.count.value_or(added.size()))});
-    std::ranges::sort(quantities, {}, &Quantity::name);
+    std::ranges::sort(quantities, {}, &observables::Quantity::name);
   }
   outline_.points.push_back({.size = basis.whole_size(),
                              .dimension = added.size(),
@@ -253,21 +256,22 @@ void ParameterSweep::add_point(Index point) {
 }
 
 void ParameterSweep::add_random_states() {
-  if (!request_.sector.is_given() || observables(0).needs().vectors == Vectors::none) return;
-  std::map<std::pair<SpaceKey, std::vector<Index>>, NamedNumbers> known;
+  if (!request_.sector.is_given() || observables(0).needs().vectors == observables::Vectors::none)
+    return;
+  std::map<std::pair<SpaceKey, std::vector<Index>>, observables::NamedNumbers> known;
   for (Index point = 0; point < point_count(); ++point) {
     const PointFacts& own = facts(point);
     std::vector<Index> sizes;
-    for (const PartFacts& part : own.parts) sizes.push_back(part.size);
+    for (const basis::PartFacts& part : own.parts) sizes.push_back(part.size);
     const auto [values, is_new] = known.try_emplace({key_of_space(own.basis), sizes});
     if (is_new) {
-      std::vector<SectorName> sectors;
+      std::vector<basis::SectorName> sectors;
       if (request_.sector.all && own.is_matrix_free()) {
         const auto a =
             build_on(own.basis, *model_on(run_.ranks(), {point, request_.model.key}), run_.grid());
-        sectors = Partition{*a, a->facts().leak, HUGE_VAL}.names();
+        sectors = symmetry::Partition{*a, a->facts().leak, HUGE_VAL}.names();
       }
-      NamedNumbers& numbers = values->second;
+      observables::NamedNumbers& numbers = values->second;
       run_.ranks().agree([&] { numbers = observables(point).in_random_state(sectors); });
     }
     outline_.points[point].random_state = values->second;
@@ -277,7 +281,7 @@ void ParameterSweep::add_random_states() {
 double ParameterSweep::result_bytes() const {
   double values = 0;
   for (const Point& point : outline_.points) {
-    for (const Quantity& quantity : point.quantities)
+    for (const observables::Quantity& quantity : point.quantities)
       values += static_cast<double>(quantity.width());
   }
   return static_cast<double>(request_.sweep.realizations) *
@@ -290,31 +294,31 @@ json ParameterSweep::checkpoint_identity() const {
                    {"model-seed", request_.model.key.seed},
                    {"first-realization", request_.model.key.realization},
                    {"realizations", request_.sweep.realizations}});
-  identity.update(json(options_identity(solver_options(), request_.solver, Binds::all)));
+  identity.update(json(options_identity(solver::solver_options(), request_.solver, Binds::all)));
   return identity;
 }
 
-Route ParameterSweep::route(Index point, Resources resources) const {
+solver::Route ParameterSweep::route(Index point, solver::Resources resources) const {
   return route_for(facts(point), point, resources);
 }
 
-Route ParameterSweep::route_for(const sectors::PartitionedFacts& facts, Index point,
-                                Resources resources) const {
+solver::Route ParameterSweep::route_for(const solver::sectors::PartitionedFacts& facts, Index point,
+                                        solver::Resources resources) const {
   resources.is_one_of_many = true;
   // The slices of a solve by sectors cost nothing.
-  resources.takes_slices = (resources.takes_slices || request_.sector.all) &&
-                           observables(point).needs().vectors != Vectors::all_at_once &&
-                           !has_measure();
-  return sectors::route_for(facts, solver_options_of(request_), resources);
+  resources.takes_slices =
+      (resources.takes_slices || request_.sector.all) &&
+      observables(point).needs().vectors != observables::Vectors::all_at_once && !has_measure();
+  return solver::sectors::route_for(facts, solver_options_of(request_), resources);
 }
 
-std::shared_ptr<const Model> ParameterSweep::model_on(const Communicator& group,
-                                                      RealizationId task) const {
+std::shared_ptr<const models::Model> ParameterSweep::model_on(const Communicator& group,
+                                                              RealizationId task) const {
   const Index point = task.point;
   const RandomKey first = request_.model.key;
   const bool is_kept = task.key.seed == first.seed && task.key.realization == first.realization &&
                        kept_models_.contains(point);
-  std::shared_ptr<const Model> model = agreed_model(
+  std::shared_ptr<const models::Model> model = agreed_model(
       group, [&] { return is_kept ? kept_models_.at(point) : new_model(point, task.key); });
   const Basis& usual = facts(point).basis;
   const Basis& made = model->facts().basis;
@@ -327,4 +331,4 @@ std::shared_ptr<const Model> ParameterSweep::model_on(const Communicator& group,
   return model;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

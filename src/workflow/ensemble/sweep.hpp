@@ -9,7 +9,7 @@
 #include "workflow/request.hpp"
 #include "workflow/sectors.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// The name of the curve that ⟦store⟧ keeps.
 inline constexpr const char* stored_spectrum = "quasienergies";
@@ -22,9 +22,9 @@ struct RealizationId {
 };
 
 /// Of the first realization at a point, in the sector.
-struct PointFacts : sectors::PartitionedFacts {
+struct PointFacts : solver::sectors::PartitionedFacts {
   /// As in ModelFacts.
-  Parameters parameters;
+  models::Parameters parameters;
   bool random = true;
   std::string label;
   /// The model's own, without those that a sector assumes.
@@ -51,7 +51,7 @@ class ParameterSweep {
     return point_count() * request_.sweep.realizations;
   }
   [[nodiscard]] const PointFacts& facts(Index point) const { return facts_[point]; }
-  [[nodiscard]] const ObservableSet& observables(Index point) const {
+  [[nodiscard]] const observables::ObservableSet& observables(Index point) const {
     return observables_.at(key_of_space(facts(point).basis));
   }
   /// About how large all results are in memory.
@@ -67,7 +67,7 @@ class ParameterSweep {
   [[nodiscard]] bool pools_sectors() const;
 
   /// That of each realization at `point`. It has slices only if the observables take them too.
-  [[nodiscard]] Route route(Index point, Resources resources) const;
+  [[nodiscard]] solver::Route route(Index point, solver::Resources resources) const;
 
   /// Builds, solves and observes a realization within `bytes` on each rank, and with a solver seed
   /// of its own drawn from `seed`. Collective. An error says how to repeat the realization alone.
@@ -75,37 +75,38 @@ class ParameterSweep {
                                     std::uint64_t seed) const;
 
   /// Collective.
-  [[nodiscard]] std::shared_ptr<const Model> model_on(const Communicator& group,
-                                                      RealizationId task) const;
-  [[nodiscard]] std::uint64_t digest(const Model& model) const;
+  [[nodiscard]] std::shared_ptr<const models::Model> model_on(const Communicator& group,
+                                                              RealizationId task) const;
+  [[nodiscard]] std::uint64_t digest(const models::Model& model) const;
   /// It builds the operator. Collective.
-  [[nodiscard]] Signature signature(const Grid& grid, Index point, const Model& model) const;
+  [[nodiscard]] Signature signature(const Grid& grid, Index point,
+                                    const models::Model& model) const;
 
  private:
   static void require_unitary_to_store(bool is_unitary);
   void describe_points();
   /// Not collective.
-  [[nodiscard]] std::shared_ptr<const Model> new_model(Index point, RandomKey key) const;
+  [[nodiscard]] std::shared_ptr<const models::Model> new_model(Index point, RandomKey key) const;
   void add_point(Index point);
-  void require_repeatable(const Model& first) const;
+  void require_repeatable(const models::Model& first) const;
   /// The sectors of `all` are taken to be those of each point's first realization. Collective.
   void add_random_states();
-  [[nodiscard]] Route route_for(const sectors::PartitionedFacts& facts, Index point,
-                                Resources resources) const;
+  [[nodiscard]] solver::Route route_for(const solver::sectors::PartitionedFacts& facts, Index point,
+                                        solver::Resources resources) const;
   /// Adds to `repeats_with` the options that a lone solve needs to go the same way.
   void solve_into(Realization& result, const Grid& grid, double bytes,
-                  std::shared_ptr<const Model> model, std::string& repeats_with) const;
+                  std::shared_ptr<const models::Model> model, std::string& repeats_with) const;
 
   const Run& run_;
   Request request_;
-  std::vector<ModelRequest> requests_;
+  std::vector<models::ModelRequest> requests_;
   std::vector<PointFacts> facts_;
   /// Of some first realizations, by point.
-  std::map<Index, std::shared_ptr<const Model>> kept_models_;
-  std::map<SpaceKey, ObservableSet> observables_;
+  std::map<Index, std::shared_ptr<const models::Model>> kept_models_;
+  std::map<SpaceKey, observables::ObservableSet> observables_;
   Ensemble outline_;
   bool has_outside_data_ = false;
   std::uint64_t inputs_checksum_ = 0;
 };
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -4,7 +4,7 @@
 
 #include "workflow/planning/plan.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 /// One word to the shell, whatever it holds.
@@ -46,4 +46,4 @@ run_resumable result solve)",
   return script + "\n";
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -14,7 +14,7 @@
 #include "workflow/planning/timing.hpp"
 #include "workflow/solve_cost.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 /// The rest is left to the system and to MPI's buffers.
@@ -22,8 +22,8 @@ constexpr double usable_share = 0.95;
 constexpr Index most_ranks = Index{1} << 22;
 
 void describe_nodes(const Communicator& ranks, const Cluster& request, JobPlan& plan) {
-  int cores = narrow(ranks.node().sum(Index{cores_for_this_rank(ranks)}));
-  const FreeMemory available = free_memory();
+  int cores = narrow(ranks.node().sum(Index{parallel::cores_for_this_rank(ranks)}));
+  const parallel::FreeMemory available = parallel::free_memory();
   double bytes = std::min(available.node, available.cgroup);
   ranks.broadcast(cores);
   ranks.broadcast(bytes);
@@ -48,12 +48,12 @@ struct Placer {
   }
 
   [[nodiscard]] Placement on(int nodes) const {
-    const GridShape shape =
-        request.layout.shape ? *request.layout.shape : default_grid_shape(nodes * slots());
+    const GridShape shape = request.layout.shape ? *request.layout.shape
+                                                 : parallel::default_grid_shape(nodes * slots());
     const int sharing = narrow(ceil_divide(Index{shape.rows} * shape.columns, nodes));
     const ProcessBytes process{plan.threads};
     const double beside = bytes_beside_route(request, plan.source, observing);
-    const Resources resources{
+    const solver::Resources resources{
         .shape = shape,
         .block = plan.block,
         .bytes = std::floor(usable() / sharing) - 1 - process.reserved - beside,
@@ -61,7 +61,8 @@ struct Placer {
         .takes_slices = !observing.needs_one_slice(),
         .nodes = nodes,
         .wants_vectors = wants_vectors(request, plan.source, observing)};
-    const Route route = sectors::route_for(plan.source, solver_options_of(request), resources);
+    const solver::Route route =
+        solver::sectors::route_for(plan.source, solver_options_of(request), resources);
     const Index n = plan.source.size();
     const bool holds_vectors = route.method == Method::dense && !route.by_sectors;
     const double matrices =
@@ -70,10 +71,10 @@ struct Placer {
     // A built-in model is a circuit, or a random matrix without sectors.
     const bool may_have_blocks = !plan.source.is_matrix_free() && request.model.model.empty() &&
                                  finds_level_sectors(request.sector, observing.set().needs());
-    const double for_sectors =
-        may_have_blocks
-            ? sectors::bytes_to_find_levels(plan.source, solver_options_of(request), resources)
-            : 0;
+    const double for_sectors = may_have_blocks
+                                   ? solver::sectors::bytes_to_find_levels(
+                                         plan.source, solver_options_of(request), resources)
+                                   : 0;
     return {nodes,
             sharing,
             shape,
@@ -94,8 +95,8 @@ struct Placer {
                          format_bytes(usable()));
     }
     if (place.route.method == Method::dense &&
-        !within_32_bits(plan.source.solved_size(), place.shape, plan.block,
-                        request.solver.backend)) {
+        !hermitian::within_32_bits(plan.source.solved_size(), place.shape, plan.block,
+                                   request.solver.backend)) {
       return "a rank's share is past the libraries' 32-bit limits";
     }
     return std::nullopt;
@@ -108,14 +109,15 @@ struct Placer {
     for (int nodes = 1; nodes <= most; nodes += 1 + nodes / 1024) {
       if (!objection(on(nodes))) return nodes;
     }
-    throw Error{Failure::resources,
-                fmt::format("solving a matrix of size {} needs {} of memory, and no count of these "
-                            "nodes will do; try larger nodes, {}, or a smaller matrix",
-                            plan.source.size(),
-                            format_bytes(sectors::route_for(plan.source, solver_options_of(request),
+    throw Error{
+        Failure::resources,
+        fmt::format("solving a matrix of size {} needs {} of memory, and no count of these "
+                    "nodes will do; try larger nodes, {}, or a smaller matrix",
+                    plan.source.size(),
+                    format_bytes(solver::sectors::route_for(plan.source, solver_options_of(request),
                                                             {{1, 1}, plan.block, 0})
-                                             .certain_bytes),
-                            shape ? "a larger ⟦grid⟧" : "more ⟦threads⟧")};
+                                     .certain_bytes),
+                    shape ? "a larger ⟦grid⟧" : "more ⟦threads⟧")};
   }
 };
 
@@ -156,19 +158,21 @@ void judge_time(Run& run, JobPlan& plan) {
 
 JobPlan plan_job(Run& run, const Request& request) {
   validate_solve(request);
-  validate(request.solver, 1);
+  solver::validate(request.solver, 1);
   // A batch script writes an HDF5 result, if none is named.
   Request solve = with_observed_files(run, request);
   if (!solve.output) solve.output = "result.h5";
-  JobPlan plan{.source = Source{run, solve}.facts(),
-               .threads = request.layout.threads.value_or(1),
-               .block = run.grid().with_block(request.layout.block.value_or(default_block)).block(),
-               .time_limit = request.cluster.time_limit};
+  JobPlan plan{
+      .source = Source{run, solve}.facts(),
+      .threads = request.layout.threads.value_or(1),
+      .block =
+          run.grid().with_block(request.layout.block.value_or(parallel::default_block)).block(),
+      .time_limit = request.cluster.time_limit};
   const Observing observing{run, solve, plan.source.basis, plan.source.has_sites,
                             plan.source.period};
   describe_nodes(run.ranks(), request.cluster, plan);
   place(solve, observing, plan);
-  validate(solve.solver, plan.placement.ranks());
+  solver::validate(solve.solver, plan.placement.ranks());
   const GridShape shape = plan.placement.shape;
   if (plan.placement.route.method == Method::dense &&
       std::max(shape.rows, shape.columns) > 8 * std::min(shape.rows, shape.columns)) {
@@ -176,7 +180,7 @@ JobPlan plan_job(Run& run, const Request& request) {
                          shape.rows, shape.columns));
   }
 
-  for (const OutputFile& file : solve_files(solve, plan.source, observing))
+  for (const io::OutputFile& file : solve_files(solve, plan.source, observing))
     plan.output_bytes += file.bytes;
   plan.checkpoint_bytes = checkpoint_bytes(plan.source, solve.solver, plan.placement.route);
 
@@ -190,4 +194,4 @@ JobPlan plan_job(Run& run, const Request& request) {
   return plan;
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -8,7 +8,7 @@
 #include "workflow/request.hpp"
 #include "workflow/source_facts.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 /// Predicted wall time, without reading and writing files and without observables.
 struct TimeEstimate {
@@ -24,7 +24,7 @@ struct Placement {
   int nodes = 1;
   int ranks_per_node = 1;
   GridShape shape;
-  Route route;
+  solver::Route route;
   double peak_bytes = 0;
   double reserved_bytes = 0;
 
@@ -58,4 +58,4 @@ std::string report_json(const JobPlan& plan);
 /// A script for jobs/submit.sh that runs `solve` with `flags` as planned.
 std::string batch_script(const JobPlan& plan, const std::vector<std::string>& flags);
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

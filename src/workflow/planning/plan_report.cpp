@@ -3,7 +3,7 @@
 #include "workflow/planning/plan.hpp"
 #include "workflow/reports.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 
 std::string report_json(const JobPlan& plan) {
   const Placement& place = plan.placement;
@@ -36,4 +36,4 @@ std::string report_json(const JobPlan& plan) {
   return to_text(report);
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -6,7 +6,7 @@
 #include "solver/check/check.hpp"
 #include "solver/diagonalize.hpp"
 
-namespace randdiag {
+namespace randdiag::workflow {
 namespace {
 
 /// An assumption, not a measurement: twice the cores are 1.8 times as fast.
@@ -22,12 +22,13 @@ int calibration_sites(int cores, Index size) {
 /// Scales a small solve by the route's own model of its work. A series can stop at any step, so
 /// none of the time is of the kind that a time limit must hold at once.
 TimeEstimate estimate_filter_time(const Run& run, const Request& request, const JobPlan& plan) {
-  const Model model{{.model = "floquet", .sites = 11}};
+  const models::Model model{{.model = "floquet", .sites = 11}};
   const std::unique_ptr<Operator> a = model.build(run.grid());
   const Options options{
       .seed = 0, .values_only = request.solver.values_only, .method = Method::filter};
-  const Route sample = choose_route(a->facts(), options, resources_on(run.grid()));
-  const Seconds seconds = diagonalize(*a, options, sample, {}).report.seconds;
+  const solver::Route sample =
+      solver::choose_route(a->facts(), options, solver::resources_on(run.grid()));
+  const Seconds seconds = solver::diagonalize(*a, options, sample, {}).report.seconds;
   const int cores = run.ranks().size() * sample.resources.threads;
   const double planned_cores = static_cast<double>(plan.placement.ranks()) * plan.threads;
   const double total = (seconds.solve + seconds.check) * plan.placement.route.work / sample.work *
@@ -41,29 +42,30 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
   if (plan.placement.route.method == Method::filter)
     return estimate_filter_time(run, request, plan);
   const RunFacts facts = run.facts();
-  const Route& route = plan.placement.route;
+  const solver::Route& route = plan.placement.route;
   const Index size = plan.source.solved_size();
   const int cores = facts.ranks * facts.threads;
   const std::string& named = request.model.model;
   const char* stand_in = route.in_symmetric_frame ? "kicked-ising" : "floquet";
   const bool is_like =
       !named.empty() && plan.source.cost.has_symmetric_frame == route.in_symmetric_frame;
-  const Model model{{.model = is_like ? named : stand_in, .sites = calibration_sites(cores, size)}};
+  const models::Model model{
+      {.model = is_like ? named : stand_in, .sites = calibration_sites(cores, size)}};
 
   Options options = request.solver;
   if (options.count) options.count = std::min(*options.count, model.facts().size());
   options.method = Method::dense;
-  options.check = check_of_solve(options, size);
+  options.check = solver::check_of_solve(options, size);
   if (options.backend == Backend::lapack && facts.ranks > 1) options.backend = Backend::automatic;
-  const Stopwatch clock;
+  const parallel::Stopwatch clock;
   const std::unique_ptr<Operator> a = model.build(run.grid());
   const double building = clock.slowest(run.ranks());
-  const Seconds seconds = diagonalize(*a, options).report.seconds;
+  const Seconds seconds = solver::diagonalize(*a, options).report.seconds;
 
   const double ratio = static_cast<double>(size) / static_cast<double>(a->size());
   const auto grown = [&](double time, double power) {
     double solves = plan.source.parts.empty() ? 1 : 0;
-    for (const PartFacts& part : plan.source.parts) {
+    for (const basis::PartFacts& part : plan.source.parts) {
       solves += std::pow(static_cast<double>(part.size) / static_cast<double>(size), power);
     }
     return time * solves * std::pow(ratio, power);
@@ -79,4 +81,4 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
   return {hermitian / speedup, total / speedup, a->size(), cores};
 }
 
-}  // namespace randdiag
+}  // namespace randdiag::workflow

@@ -10,16 +10,16 @@ using namespace randdiag;
 
 int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
   if (count != 3) return 2;
-  const MpiSession mpi;
+  const parallel::MpiSession mpi;
   const Grid grid{MPI_COMM_WORLD};
   const Index size = std::stoll(arguments[1]);
   Matrix matrix{grid, size, size};
   matrix.for_each([](Index j, Index k, Complex& entry) { entry = Complex(j, k); });
-  write_matrix(arguments[2], matrix);
-  discard(std::move(matrix));
+  io::write_matrix(arguments[2], matrix);
+  matrix::discard(std::move(matrix));
 
   Index right = 0;
-  MatrixFile{grid.all(), arguments[2]}.read(grid).for_each(
+  io::MatrixFile{grid.all(), arguments[2]}.read(grid).for_each(
       [&](Index j, Index k, Complex entry) { right += entry == Complex(j, k) ? 1 : 0; });
   return grid.all().sum(right) == size * size ? 0 : 1;
 }

@@ -7,7 +7,7 @@
 #include "models/qasm/parser.hpp"
 #include "models/qasm/program.hpp"
 
-namespace randdiag::qasm {
+namespace randdiag::models::qasm {
 namespace {
 
 void read_circuit(std::string_view bytes) {
@@ -27,11 +27,11 @@ void read_circuit(std::string_view bytes) {
 }
 
 }  // namespace
-}  // namespace randdiag::qasm
+}  // namespace randdiag::models::qasm
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t length) {
   try {
-    randdiag::qasm::read_circuit({reinterpret_cast<const char*>(data), length});
+    randdiag::models::qasm::read_circuit({reinterpret_cast<const char*>(data), length});
   } catch (const randdiag::Error& error) {
     if (error.failure() != randdiag::Failure::bad_input) throw;
   }

@@ -12,10 +12,10 @@ namespace {
 using Shares = std::vector<std::pair<int, Index>>;
 
 /// The groups and the tasks of each stage.
-Shares layout_of(const std::vector<SizeClass>& classes, int ranks, bool spread = true) {
+Shares layout_of(const std::vector<workflow::SizeClass>& classes, int ranks, bool spread = true) {
   Shares layout;
   Index next = 0;
-  for (const Stage& stage : stages_for(classes, ranks, spread)) {
+  for (const workflow::Stage& stage : workflow::stages_for(classes, ranks, spread)) {
     CHECK(stage.tasks.first == next);
     next = stage.tasks.end();
     layout.emplace_back(stage.groups, stage.tasks.size);
@@ -37,15 +37,16 @@ TEST_CASE("groups are as small as memory allows, and the last large matrices spr
 TEST_CASE("realizations arrive whole on rank 0") {
   const int rank = world().rank();
   const auto sample = [](int owner) {
-    Realization one{owner, {~0ULL, 2}, 3, 1e-15, {0.1, -1.0 * owner}};
+    workflow::Realization one{owner, {~0ULL, 2}, 3, 1e-15, {0.1, -1.0 * owner}};
     one.warnings = {"", std::string(owner, 'x')};
     if (owner % 2 == 1) one.integration_error = 1e-11 * owner;
     return one;
   };
-  const std::vector<Realization> all = gather(world(), std::vector(rank, sample(rank)));
+  const std::vector<workflow::Realization> all =
+      workflow::gather(world(), std::vector(rank, sample(rank)));
   CHECK(std::ssize(all) == (rank == 0 ? world().size() * (world().size() - 1) / 2 : 0));
-  for (const Realization& one : all) {
-    const Realization expected = sample(static_cast<int>(one.point));
+  for (const workflow::Realization& one : all) {
+    const workflow::Realization expected = sample(static_cast<int>(one.point));
     CHECK(one.key.seed == expected.key.seed);
     CHECK(one.values == expected.values);
     CHECK(one.warnings == expected.warnings);

@@ -20,7 +20,7 @@ using Payloads = std::vector<std::string>;
 /// A file of three records, each of `record_bytes`.
 struct ThreeRecords {
   ThreeRecords() {
-    replace_with_records(path, {1, 2}, [&](RecordWriter& writer) {
+    workflow::replace_with_records(path, {1, 2}, [&](workflow::RecordWriter& writer) {
       for (const std::string& payload : written) writer.append(payload);
     });
     bytes.resize(fs::file_size(path));
@@ -33,8 +33,9 @@ struct ThreeRecords {
   [[nodiscard]] std::pair<Payloads, bool> read(const std::string& content) const {
     std::ofstream{path, std::ios::binary} << content;
     Payloads found;
-    const bool damaged = read_records(path, [&](const Record& record) {
-      found.emplace_back(record.owner == RecordOwner{1, 2} ? record.payload : "another owner");
+    const bool damaged = workflow::read_records(path, [&](const workflow::Record& record) {
+      found.emplace_back(record.owner == workflow::RecordOwner{1, 2} ? record.payload
+                                                                     : "another owner");
       return true;
     });
     return {found, damaged};
@@ -74,7 +75,7 @@ TEST_CASE("a record of a newer format is refused, not taken for damage") {
   constexpr std::size_t checksum_at = 48;
   std::string content = file.bytes;
   ++content[format_at];
-  const std::uint64_t checksum = checksum_of(content.substr(0, checksum_at));
+  const std::uint64_t checksum = workflow::checksum_of(content.substr(0, checksum_at));
   content.replace(checksum_at, sizeof checksum, reinterpret_cast<const char*>(&checksum),
                   sizeof checksum);
   CHECK(fails_with(Failure::bad_input, "format 3", [&] { return file.read(content); }));
@@ -83,9 +84,9 @@ TEST_CASE("a record of a newer format is refused, not taken for damage") {
 // The filter saves them only beside slices, which are too large for tests/data/stored.
 TEST_CASE("the filter's levels of format 1 become numbers") {
   std::string payload;
-  for (const Index word : {7, 40, 2, 3}) bytes::put(payload, word);
+  for (const Index word : {7, 40, 2, 3}) workflow::bytes::put(payload, word);
   payload += R"({"arcs":[0,5],"design":{"bins":64},"format":1,"offsets":[0.25,-1.5]})";
-  const PartHead head = migrate_head("filter-levels", payload);
+  const workflow::PartHead head = workflow::migrate_head("filter-levels", payload);
   CHECK(head.numbers == std::vector{0.0, 0.25, 5.0, -1.5});
   CHECK(head.notes == R"({"design":{"bins":64},"format":1})");
   CHECK(std::tie(head.files.rows, head.files.columns, head.files.writers) == std::tuple{40, 2, 3});
