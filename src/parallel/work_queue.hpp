@@ -1,7 +1,9 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 #include "parallel/grid.hpp"
@@ -29,7 +31,8 @@ struct RankGroups {
 
 /// Hands the tasks 0, 1, … to workers, which are groups of ranks or the threads of one. Worker w
 /// starts with task w, and goes on with w + workers, w + 2·workers, … while they last. It then
-/// takes the first task that is left of any other, so the costliest should come first.
+/// takes the first task that is left of any other, so the costliest should come first. Groups of
+/// unequal size keep to their own.
 class WorkQueue {
  public:
   using Work = std::function<void(Index task)>;
@@ -51,7 +54,7 @@ class WorkQueue {
   WorkQueue(Index tasks, int workers, Callbacks callbacks);
 
   /// The workers are these `groups`, within which `work` is collective. If it fails in one, the
-  /// others stop within two tasks, and every rank throws the error. Collective.
+  /// others stop soon after rank 0 has ended its task, and every rank throws the error. Collective.
   void run(const RankGroups& groups, const Work& work);
   /// For each thread, with its own number. If `work` throws, the other threads stop too.
   void run(int worker, const Work& work);
@@ -63,12 +66,18 @@ class WorkQueue {
   /// A worker's word on its last task, which also asks for another.
   struct Report {
     Index finished;
-    bool halts;
+    bool halts = false;
+    bool is_last = false;
   };
 
-  Index take(int worker, Report report);
-  void answer(const Communicator& leaders, int sender);
-  Index next_for_leader(const Communicator& leaders, Report report);
+  Index take(int worker, Report report, bool wants_task = true);
+  [[nodiscard]] bool wants_more(int group) const;
+  /// Rank 0's next task, and its answer to one report.
+  Index serve(const Communicator& leaders, Report report);
+  void answer(const Communicator& leaders);
+  /// The next task of any other leader.
+  Index ask(const Communicator& leaders, Report report);
+  void receive_grant(const Communicator& leaders);
   void show_progress();
 
   Index tasks_;
@@ -77,11 +86,14 @@ class WorkQueue {
   /// The first task that is left of each worker's own.
   std::vector<Index> next_;
   bool is_halted_ = false;
+  bool may_steal_ = true;
   Finished finished_;
-  /// On rank 0: whether each group has a task beyond the one that it is to report next, and how
-  /// many of the other groups will report again.
-  std::vector<bool> has_more_;
+  /// On rank 0: how many tasks each group has in hand, and how many groups will report again.
+  std::vector<Index> held_;
   int reporting_ = 0;
+  /// On another leader: the tasks that it was granted, and its reports that have no answer yet.
+  std::deque<Index> hand_;
+  std::deque<std::pair<Report, MPI_Request>> unanswered_;
 };
 
 }  // namespace randdiag::parallel

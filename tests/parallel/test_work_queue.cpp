@@ -45,14 +45,14 @@ TEST_CASE("groups do each task once, with all their ranks") {
   }
 }
 
-TEST_CASE("other groups take the tasks of one that is held up") {
-  constexpr Index tasks = 40;
+TEST_CASE("other groups take the later half of the tasks of one that is held up") {
   const parallel::RankGroups groups = groups_of(world().size());
+  const Index tasks = Index{9} * groups.count;
   const Communicator signals = world().duplicate();
-  // Group 1 stays in its first task until all is done but that, and the one that it has in hand.
+  // Group 1 stays in its first task until all is done but that, and the four that it has in hand.
   bool has_signalled = groups.count == 1;
   const auto signal = [&](parallel::WorkQueue::Finished done) {
-    if (done.tasks < tasks - 2 || std::exchange(has_signalled, true)) return;
+    if (done.tasks < tasks - 5 || std::exchange(has_signalled, true)) return;
     MPI_Send(nullptr, 0, MPI_BYTE, 1, 0, signals.handle());
   };
   Index own = 0;
@@ -62,7 +62,24 @@ TEST_CASE("other groups take the tasks of one that is held up") {
     ++own;
   });
   CHECK(world().sum(own) == tasks);
-  if (groups.number == 1) CHECK(own == 2);
+  if (groups.number == 1) CHECK(own == 5);
+}
+
+TEST_CASE("the other groups go on while rank 0 is held up") {
+  const parallel::RankGroups groups = groups_of(world().size());
+  const Index tasks = Index{9} * groups.count;
+  const Communicator signals = world().duplicate();
+  Index own = 0;
+  parallel::WorkQueue{tasks, groups.count, {}}.run(groups, [&](Index) {
+    if (++own == (groups.number == 0 ? 1 : 5)) MPI_Barrier(signals.handle());
+  });
+  CHECK(world().sum(own) == tasks);
+}
+
+TEST_CASE("groups of unequal size keep to their own tasks") {
+  const parallel::RankGroups groups = groups_of(std::max(1, world().size() - 1));
+  parallel::WorkQueue{200, groups.count, {}}.run(
+      groups, [&](Index task) { CHECK(task % groups.count == groups.number); });
 }
 
 TEST_CASE("a stop that one rank asks for ends the work of all") {
