@@ -128,7 +128,7 @@ def test_damage_is_found_and_computed_again():
     assert_right(a)
 
     # Sound columns of an earlier save are not those that the eigenvalues belong to.
-    shutil.copy("saved/eigenpairs-columns-0b.record", "earlier")
+    shutil.copy("saved/eigenpairs-columns-0.record", "earlier")
     forget("eigenpairs")
     report(*solve)
     shutil.copy("earlier", "saved/eigenpairs-columns-0.record")

@@ -141,6 +141,18 @@ def test_the_checkpoint_of_a_file_resumes_once_it_is_confirmed(study, ranks):
     assert residual(study.shift(5), np.load("w.npy"), np.load("u.npy")) < 1e-13
 
 
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_a_run_with_another_matrix_does_not_spoil_unfinished_sectors(ranks):
+    Path("blocks.checkpoint/sectors-1.record").unlink()
+    a = np.load("blocks.npy")
+    np.save("other.npy", a.conj())
+    flags = ("--sector", "all", "--checkpoint", "blocks.checkpoint", "--eigenvalues", "w.npy")
+    assert "another run" in failure(2, "solve", "other.npy", *flags, ranks=ranks)
+    assert report("solve", "blocks.npy", *flags, ranks=ranks)["resumed"] > 0
+    assert_allclose(np.sort(np.angle(np.load("w.npy"))), np.sort(np.angle(np.linalg.eigvals(a))),
+                    atol=1e-13)
+
+
 @pytest.mark.parametrize("is_same", [True, False])
 def test_its_hermitian_solve_never_gives_the_result_of_another_matrix(study, is_same):
     Path("file.checkpoint/eigenpairs.record").unlink()

@@ -58,6 +58,25 @@ bool fits(const Operator& a, const solver::Eigenpairs& pairs, const Options& opt
   return solver::deciding_error(error, std::ssize(values)) <= std::max(ok_error, 10 * expected);
 }
 
+/// Unless it ends well or is stopped, the files that `solve` adds go again. They may be another
+/// matrix's work, and would spoil the folder for its own.
+void undoing_on_failure(const Communicator& ranks, const CheckpointDirectory& folder,
+                        const std::function<void()>& solve) {
+  std::vector<std::filesystem::path> before;
+  ranks.on_root([&] { before = folder.files(""); });
+  try {
+    solve();
+  } catch (const Error& error) {
+    if (error.failure() == Failure::stopped) throw;
+    ranks.on_root([&] {
+      for (const std::filesystem::path& file : folder.files("")) {
+        if (std::ranges::count(before, file) == 0) std::filesystem::remove(file);
+      }
+    });
+    throw;
+  }
+}
+
 /// The first release named the structure of the frame that it solved, and trusted traces alone.
 /// False if the eigenvalues cannot be trusted.
 bool correct_report(Report& report, Run& run, const Source& source) {
@@ -156,14 +175,16 @@ void migrate(SolveCheckpoint& checkpoint, const Options& options, const solver::
       require(agree(checkpoint.signature(saved), checkpoint.signature(*a)));
       return checkpoint.sign(*a);
     }
-    if (!was_finished) {
-      pairs = solver::sectors::solve(*a, options, route,
-                                     {.on_phase = [&](std::string_view name) { run.phase(name); },
-                                      .on_slice = confirm,
-                                      .store = &checkpoint});
-    }
-    run.phase("confirming that the checkpoint is of this matrix");
-    confirm(*pairs);
+    undoing_on_failure(run.ranks(), checkpoint.folder_, [&] {
+      if (!was_finished) {
+        pairs = solver::sectors::solve(*a, options, route,
+                                       {.on_phase = [&](std::string_view name) { run.phase(name); },
+                                        .on_slice = confirm,
+                                        .store = &checkpoint});
+      }
+      run.phase("confirming that the checkpoint is of this matrix");
+      confirm(*pairs);
+    });
     checkpoint.sign(*a);
     if (!was_finished) checkpoint.save_result(*pairs, route);
     // The caller needs every slice and every sector, and takes them from the checkpoint.

@@ -156,6 +156,8 @@ bool SolveCheckpoint::save(std::string_view name, const std::string& notes,
                            std::span<const double> numbers, const Matrix& matrix) {
   if (shown_phases.contains(name)) run_.phase(fmt::format("saving {}", words_for(name)));
   try {
+    // Only a sound part is worth its room on the disk until the next is whole.
+    if (damaged_.erase(std::string{name}) > 0) drop(name);
     save_part(folder_, name, notes, numbers, matrix);
     return true;
   } catch (const Error& error) {
@@ -174,6 +176,7 @@ std::optional<solver::CheckpointStore::Part> SolveCheckpoint::load(std::string_v
   if (!part) {
     run_.warn(fmt::format("the checkpoint of {} is damaged, so that phase is computed again",
                           words_for(name)));
+    damaged_.emplace(name);
   } else if (is_phase && part->matrix.rows() != source_.facts().size()) {
     folder_.refuse("its matrix has another size");
   }

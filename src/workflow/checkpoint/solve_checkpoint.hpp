@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <set>
 
 #include "solver/checkpoint_store.hpp"
 #include "solver/diagonalize.hpp"
@@ -71,6 +72,7 @@ class SolveCheckpoint final : public solver::CheckpointStore {
   const Source& source_;
   CheckpointDirectory folder_;
   std::uint64_t digest_;
+  std::set<std::string> damaged_;
   /// Whether the folder is known to be of the source's operator.
   bool is_confirmed_ = false;
   int resumed_ = 0;
