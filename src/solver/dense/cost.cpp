@@ -55,7 +55,9 @@ double work_of(const OperatorFacts& facts, bool is_lighter) {
 Route dense_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
   const Index n = facts.size();
   const double matrix = resources.matrix_bytes(n, n);
-  const double tables = facts.memory.bytes();
+  // A frame has three tables for the operator's two, and one more to leave it.
+  const double tables =
+      facts.memory.bytes() + (facts.cost.has_symmetric_frame ? 2 * facts.memory.table_bytes : 0);
   Route route{.resources = resources,
               .operator_bytes = facts.memory.kept_matrices * matrix + tables};
   const double room = resources.bytes - route.operator_bytes;
