@@ -59,6 +59,8 @@ struct OperatorFacts {
   /// The part of a state that the whole operator takes out of the sector, in the mean, relative to
   /// that operator's scale. Known once it is built.
   double leak = 0;
+  /// Whether only the thread that began the solve may apply it.
+  bool needs_calling_thread = false;
   OperatorCost cost;
   OperatorMemory memory;
 
@@ -96,8 +98,8 @@ class MatrixFreeOperator : public Operator {
  public:
   using Operator::Operator;
 
-  /// columns ← A·columns. Not collective, and several threads may call it at once. What it throws
-  /// on one rank ends the solve on all.
+  /// columns ← A·columns. Not collective, and several threads may call it at once unless its
+  /// facts forbid that. What it throws on one rank ends the solve on all.
   virtual void apply_to(View<Complex> columns) const = 0;
 
   void apply(Matrix& states) const override;

@@ -125,8 +125,10 @@ Diagonalization solve_operator(MPI_Comm communicator, const LinearOperator& give
     call_back("the operator's function", ranks.rank(),
               [&] { given.apply(columns.data, columns.columns); });
   };
-  const basis::FunctionOperator a{grid, basis::FunctionOperator::facts_of(given.n), apply,
-                                  given.thread_safe};
+  OperatorFacts facts = basis::FunctionOperator::facts_of(given.n);
+  // Our threads may have a small stack, and give OpenMP no further ones.
+  facts.needs_calling_thread = !given.thread_safe;
+  const basis::FunctionOperator a{grid, facts, apply, given.thread_safe};
   const solver::Route route =
       solver::require_route(a.facts(), options, grid, parallel::MemoryBudget{ranks, options.memory},
                             0, /*takes_slices=*/true);

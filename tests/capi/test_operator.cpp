@@ -137,20 +137,32 @@ TEST_CASE("under a limit on memory the eigenvectors come in slices") {
                    [&] { diagonalize(MPI_COMM_WORLD, a, options, refuse); }));
 }
 
-TEST_CASE("a function that is not thread-safe is never entered twice at once") {
+TEST_CASE("a function that is not thread-safe is called by the calling thread alone") {
   const Communicator self{MPI_COMM_SELF};
   const int before = narrow(linalg::blas_threads());
   linalg::choose_blas_threads(self, 2);
-  std::atomic<int> inside = 0;
-  std::atomic<int> overlaps = 0;
+  std::atomic<int> elsewhere = 0;
+  const std::thread::id caller = std::this_thread::get_id();
   const LinearOperator a = changed_shift(100, [&](std::span<Complex>) {
-    if (++inside > 1) ++overlaps;
+    if (std::this_thread::get_id() != caller) ++elsewhere;
     std::this_thread::sleep_for(std::chrono::microseconds{20});
-    --inside;
   });
   CHECK(value_error({100}, diagonalize(MPI_COMM_SELF, a, {.seed = 1}).values) < 1e-12);
   linalg::choose_blas_threads(self, before);
-  CHECK(overlaps == 0);
+  CHECK(elsewhere == 0);
+}
+
+TEST_CASE("a function whose norm is off by a little is solved, with that in its error") {
+  for (const double excess : {1e-14, 1e-13}) {
+    const LinearOperator a = changed_shift(300, [&](std::span<Complex> entries) {
+      for (Complex& entry : entries) entry *= 1 + excess;
+    });
+    const auto [values, report] =
+        diagonalize(MPI_COMM_WORLD, a, {.seed = 1, .method = Method::filter});
+    CHECK(value_error({300}, values) < 1e-13);
+    CHECK(report.status == Status::ok);
+    CHECK(report.error.relative > excess / 2);
+  }
 }
 
 TEST_CASE("a spectrum that does not suit the filter goes on with the dense method") {

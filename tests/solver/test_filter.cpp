@@ -143,8 +143,8 @@ TEST_CASE("a series goes on from its saved lanes, also if it carries an earlier 
     });
     return series.as_matrix();
   };
-  solver::filter::Series first{layout, recurrence, ThreeTerms::size, 2, {1}, "test"};
-  solver::filter::Series second{layout, recurrence, ThreeTerms::size, 2, {2}, "test"};
+  solver::filter::Series first{layout, recurrence, {Basis{ThreeTerms::size}}, 2, {1}, "test"};
+  solver::filter::Series second{layout, recurrence, {Basis{ThreeTerms::size}}, 2, {2}, "test"};
   const Dense start = replicate(first.as_matrix());
   second.assign(after_three_steps(first));
   const Dense end = replicate(after_three_steps(second));

@@ -46,7 +46,8 @@ void add_overlaps(const Communicator& ranks, Series& series, Index steps,
 Density survey_density(const Task& task, Attempt& attempt) {
   const Communicator& ranks = task.layout.ranks();
   const Index n = task.a.size();
-  Series series{task.layout, *task.recurrence, n, survey_tiles, task.key, "filter survey"};
+  Series series{task.layout,  *task.recurrence, task.a.facts(),
+                survey_tiles, task.key,         "filter survey"};
   std::vector<Complex> overlaps;
   const double usual_steps = static_cast<double>(n) / tuning::levels_per_survey_step;
   for (double wanted = std::max(tuning::least_survey_steps, usual_steps);;) {

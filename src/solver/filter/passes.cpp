@@ -67,7 +67,7 @@ class Feeder {
 };
 
 void run_series(const Task& task, const Design& design, Pass& pass) {
-  Series series{task.layout,    *task.recurrence, task.a.size(),
+  Series series{task.layout,    *task.recurrence, task.a.facts(),
                 design.tiles(), task.key,         "filter series"};
   if (pass.states) {
     series.assign(*std::exchange(pass.states, {}));

@@ -29,10 +29,10 @@ Result::Result(const Task& task, Report report)
       ranks_{task.layout.ranks()},
       pairs_{{}, {task.a.grid(), task.a.size(), 0}, std::move(report)} {
   const Operator& a = task.a;
-  const double defect = unitary_defect_by_applying(a, task.key);
-  noise_ = std::max({defect, a.facts().rounding, guarantee(a.size()) / 2});
+  defect_ = unitary_defect_by_applying(a, task.key);
+  noise_ = std::max({defect_, a.facts().rounding, guarantee(a.size()) / 2});
   const Assessment found{std::sqrt(static_cast<double>(a.size())),
-                         structure_by_applying(a, task.key), defect / 2, defect};
+                         structure_by_applying(a, task.key), defect_ / 2, defect_};
   pairs_.report.norm = found.norm;
   pairs_.report.structure = found.structure;
   pairs_.report.unitary = true;
@@ -148,8 +148,9 @@ Eigenpairs Result::finish(const Attempt& attempt) && {
   return std::move(pairs_);
 }
 
+// No eigenvalue on the circle can be nearer to those of an operator that is not quite unitary.
 double Result::goal() const {
-  return std::max({guarantee(task_.a.size()), task_.a.facts().leak, 2 * largest_move_});
+  return std::max({guarantee(task_.a.size()), defect_, task_.a.facts().leak, 2 * largest_move_});
 }
 
 void Result::judge(double error) const {

@@ -53,6 +53,8 @@ class Result {
   SlicedError sliced_error_{0, task_.key};
   Index slice_number_ = 0;
   parallel::Stopwatch clock_;
+  /// How far the operator is from unitary.
+  double defect_ = 0;
   /// How far rounding may move an eigenvalue.
   double noise_ = 0;
   /// Of an eigenvalue that was put on the cut.

@@ -46,18 +46,20 @@ Complex Lanes::step_and_correlate() {
   return std::reduce(parts.begin(), parts.end());
 }
 
-Series::Series(const Layout& layout, const Recurrence& recurrence, Index size, Index tiles,
-               RandomKey key, std::string_view purpose)
+Series::Series(const Layout& layout, const Recurrence& recurrence, const OperatorFacts& facts,
+               Index tiles, RandomKey key, std::string_view purpose)
     : layout_{layout},
       lanes_{tiles * tile_lanes},
       own_{layout.own({0, tiles})},
       region_{{0, recurrence.rows()}, {own_.first * tile_lanes, own_.size * tile_lanes}},
       cores_{layout.ranks(), own_.size > 0, linalg::worker_count()},
-      tiles_(own_.size) {
+      tiles_(own_.size),
+      is_serial_{facts.needs_calling_thread} {
+  const Index size = facts.size();
   cores_.run([&] {
     // The first places are those of the threads that take the tiles.
-    const std::span spare =
-        std::span{cores_.places()}.subspan(std::min<Index>(own_.size, linalg::worker_count()));
+    const std::span spare = std::span{cores_.places()}.subspan(
+        is_serial_ ? 1 : std::min<Index>(own_.size, linalg::worker_count()));
     const Index useful =
         parallel::address_space_is_limited() ? 1 : size / basis::Stepper::rows_for_each_thread;
     const Index each = std::clamp<Index>(useful - 1, 0, std::ssize(spare) / own_.size);
@@ -70,8 +72,10 @@ Series::Series(const Layout& layout, const Recurrence& recurrence, Index size, I
 }
 
 void Series::for_each_tile(const std::function<void(Index, Lanes&)>& work) {
+  const auto on_tile = [&](Index tile, int /*thread*/) { work(tile, *tiles_[tile]); };
   cores_.run([&] {
-    linalg::parallel_for(own_.size, [&](Index tile, int) { work(tile, *tiles_[tile]); });
+    if (!is_serial_) return linalg::parallel_for(own_.size, on_tile);
+    for (Index tile = 0; tile < own_.size; ++tile) on_tile(tile, 0);
   });
 }
 

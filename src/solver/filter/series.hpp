@@ -41,13 +41,13 @@ class Lanes {
 class Series {
  public:
   /// Collective.
-  Series(const Layout& layout, const Recurrence& recurrence, Index size, Index tiles, RandomKey key,
-         std::string_view purpose);
+  Series(const Layout& layout, const Recurrence& recurrence, const OperatorFacts& facts,
+         Index tiles, RandomKey key, std::string_view purpose);
 
   [[nodiscard]] Range own_tiles() const { return own_; }
 
-  /// Works on this rank's tiles side by side, which it numbers from 0. Collective, and throws the
-  /// same error on every rank.
+  /// Works on this rank's tiles side by side if it may, which it numbers from 0. Collective, and
+  /// throws the same error on every rank.
   void for_each_tile(const std::function<void(Index, Lanes&)>& work);
 
   /// Column k is lane k. Both collective.
@@ -62,6 +62,7 @@ class Series {
   Region region_;
   parallel::SharedCores cores_;
   std::vector<std::unique_ptr<Lanes>> tiles_;
+  bool is_serial_;
 };
 
 }  // namespace randdiag::solver::filter

@@ -112,13 +112,14 @@ PointFacts with_model(solver::sectors::PartitionedFacts facts, const models::Mod
 
 /// Of a whole space. It stops compiling when an operator gets a new fact, which would else be lost.
 void broadcast_facts(const Communicator& ranks, PointFacts& facts, int owner) {
-  auto& [basis, kind, rounding, leak, cost, memory] = static_cast<OperatorFacts&>(facts);
+  auto& [basis, kind, rounding, leak, needs_calling_thread, cost, memory] =
+      static_cast<OperatorFacts&>(facts);
   Index size = basis.size();
   std::vector<int> levels = basis.dimensions();
   std::vector<std::uint8_t> parameters = Json::to_cbor(facts.parameters);
   const auto each = [&](auto&... fields) { (ranks.broadcast(fields, owner), ...); };
-  each(size, levels, kind, rounding, leak, cost, memory, parameters, facts.random, facts.label,
-       facts.sites);
+  each(size, levels, kind, rounding, leak, needs_calling_thread, cost, memory, parameters,
+       facts.random, facts.label, facts.sites);
   basis = levels.empty() ? Basis{size} : Basis::chain(std::move(levels));
   Json::from_cbor(parameters).get_to(facts.parameters);
 }
