@@ -2,7 +2,7 @@
 file(GLOB parsers CONFIGURE_DEPENDS
   ${PROJECT_SOURCE_DIR}/src/io/binary/*.cpp ${PROJECT_SOURCE_DIR}/src/io/text/*.cpp)
 list(FILTER parsers EXCLUDE REGEX "/hdf5_[a-z_]*\\.cpp$")
-foreach(name core/error core/messages core/text core/types io/byte_stream io/container
+foreach(name core/error core/messages core/text io/byte_stream io/container
              io/element_stream io/file io/formats io/messages io/stored_array models/plain_text)
   list(APPEND parsers ${PROJECT_SOURCE_DIR}/src/${name}.cpp)
 endforeach()

@@ -3,7 +3,7 @@ file(GLOB reader CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/models/qasm/*.cpp)
 list(FILTER reader EXCLUDE REGEX "/qasm_drive\\.cpp$")
 foreach(name basis/basis basis/sector circuits/fusion circuits/gate circuits/hamiltonian
              circuits/pauli circuits/sites circuits/sparse_rows circuits/whole_rows core/error
-             core/messages core/text core/types linalg/local matrix/local_matrix models/plain_text
+             core/messages core/text linalg/local matrix/local_matrix models/plain_text
              models/request)
   list(APPEND reader ${PROJECT_SOURCE_DIR}/src/${name}.cpp)
 endforeach()
