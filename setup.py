@@ -21,8 +21,8 @@ def cmake_succeeds(*arguments: object) -> bool:
 def cmake(*arguments: object) -> None:
     if not cmake_succeeds(*arguments):
         sys.exit("randdiag: the build failed. It needs CMake, pkg-config, a C++20 compiler, MPI, "
-                 "ScaLAPACK, BLAS, FFTW, hwloc, fmt, nlohmann/json, pybind11, and the headers of "
-                 "Boost and Python: see docs/install.md")
+                 "ScaLAPACK, BLAS, FFTW, hwloc, ICU, fmt, nlohmann/json, pybind11, and the headers "
+                 "of Boost and Python: see docs/install.md")
 
 
 class BuildWithCMake(build_ext):

@@ -9,6 +9,10 @@ pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 # pkg-config, for which conda-forge's hwloc would need the development files of libxml2.
 find_path(HWLOC_INCLUDE_DIR hwloc.h REQUIRED)
 find_library(HWLOC_LIBRARY hwloc REQUIRED)
+file(STRINGS ${HWLOC_INCLUDE_DIR}/hwloc.h hwloc_is_new REGEX hwloc_topology_set_components)
+if(NOT hwloc_is_new)
+  message(FATAL_ERROR "The hwloc in ${HWLOC_INCLUDE_DIR} is older than 2.1. Put a newer one in CMAKE_PREFIX_PATH.")
+endif()
 add_library(hwloc::hwloc UNKNOWN IMPORTED)
 set_target_properties(hwloc::hwloc PROPERTIES
   IMPORTED_LOCATION ${HWLOC_LIBRARY} INTERFACE_INCLUDE_DIRECTORIES ${HWLOC_INCLUDE_DIR})

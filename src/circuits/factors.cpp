@@ -9,6 +9,7 @@
 #include "circuits/fusion.hpp"
 #include "circuits/linked_sets.hpp"
 #include "circuits/whole_rows.hpp"
+#include "core/messages.hpp"
 
 namespace randdiag::circuits {
 namespace {
@@ -87,6 +88,16 @@ Gate evolution_gate(const Hamiltonian& terms, double time, const Basis& chain) {
   return gate;
 }
 
+Gate placed(const Gate& gate, const std::vector<int>& sites, const Basis& chain) {
+  require_distinct_sites(sites, chain.sites().value_or(0));
+  for (std::size_t k = 0; k < sites.size(); ++k) {
+    const int levels = chain.dimensions()[sites[k]];
+    if (levels == gate.levels()[k]) continue;
+    reject("site {} has {} levels, and the gate is for {}", sites[k], levels, gate.levels()[k]);
+  }
+  return gate.moved_to(sites);
+}
+
 }  // namespace
 
 std::vector<Hamiltonian> commuting_groups(const Hamiltonian& hamiltonian, SplitFor space) {
@@ -136,7 +147,7 @@ std::vector<Factor> factors_of(std::span<const Step> steps, const Basis& chain, 
   for (const Step& step : steps) {
     if (const auto* layer = std::get_if<GateLayer>(&step)) {
       const Gate gate = nearest_unitary(layer->gate);
-      for (const auto& place : layer->places) append_fused(factors, gate.moved_to(place));
+      for (const auto& place : layer->places) append_fused(factors, placed(gate, place, chain));
     } else if (const auto* constant = std::get_if<Evolution>(&step)) {
       for (auto& [terms, way] : commuting_parts(*constant, chain, space)) {
         if (way == CommutingPart::Way::gate) {

@@ -21,8 +21,11 @@ hwloc_topology_t this_node() {
     hwloc_topology_set_all_types_filter(node, HWLOC_TYPE_FILTER_KEEP_NONE);
     hwloc_topology_set_type_filter(node, HWLOC_OBJ_CORE, HWLOC_TYPE_FILTER_KEEP_ALL);
     hwloc_topology_set_components(node, HWLOC_TOPOLOGY_COMPONENTS_FLAG_BLACKLIST, "x86");
-    // Ranks in different cgroups must know a core by the same number.
-    hwloc_topology_set_flags(node, HWLOC_TOPOLOGY_FLAG_INCLUDE_DISALLOWED);
+    // Ranks in different cgroups must know a core by the same number. A site may keep the topology
+    // in a file, with which hwloc would else ignore every binding.
+    const auto from_file =
+        HWLOC_TOPOLOGY_FLAG_IS_THISSYSTEM | HWLOC_TOPOLOGY_FLAG_THISSYSTEM_ALLOWED_RESOURCES;
+    hwloc_topology_set_flags(node, HWLOC_TOPOLOGY_FLAG_INCLUDE_DISALLOWED | from_file);
     if (hwloc_topology_load(node) != 0) throw Error{Failure::internal, "hwloc finds no processor"};
     return node;
   }();

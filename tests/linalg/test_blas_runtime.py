@@ -80,3 +80,12 @@ assert kernels() == b"Prescott"
 _randdiag.upgrade_blas_kernels(b"")
 assert kernels() in (b"Haswell", b"SkylakeX")
 """, OPENBLAS_CORETYPE="Prescott")
+
+
+def test_a_binding_counts_where_hwloc_is_given_the_topology(monkeypatch):
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        monkeypatch.delenv(name, raising=False)
+    allowed = os.sched_getaffinity(0)
+    monkeypatch.setenv("HWLOC_SYNTHETIC", f"core:{max(allowed) + 2} pu:1")
+    bound = report(*SOLVE, preexec_fn=lambda: os.sched_setaffinity(0, {min(allowed)}))
+    assert bound["threads"] == 1

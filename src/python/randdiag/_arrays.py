@@ -75,10 +75,12 @@ def contiguous(matrix: NDArray[Any]) -> Complexes:
     return np.require(matrix, complex, ["A", "F" if matrix.flags.f_contiguous else "C"])
 
 
-def _bare(a: Any) -> Any:
+def _bare(a: Any, depth: int = 0) -> Any:
     """`a` as arrays or nested lists. NumPy's own conversion would drop masks and units silently."""
     if isinstance(a, (list, tuple)):
-        return a if _are_plain(a) else [_bare(part) for part in a]
+        if depth > 32:
+            raise ValueError("the lists are nested too deeply for a stack of matrices")
+        return a if _are_plain(a) else [_bare(part, depth + 1) for part in a]
     if library := library_of(a):
         # Without sites there is nothing to reorder, and the rows are those that NumPy would see.
         a = getattr(library, "own_matrix", library.matrix_of)(a)
@@ -88,7 +90,7 @@ def _bare(a: Any) -> Any:
     array = np.asanyarray(a)
     _require_only_entries(array)  # A variable of a file can turn into a masked array.
     if array.dtype.kind == "O" and array.ndim == 1:  # QuTiP 4 lists its operators so.
-        return _bare(list(array))
+        return _bare(list(array), depth)
     return array if array.ndim > 0 else a
 
 
