@@ -144,6 +144,7 @@ def test_the_checkpoint_of_a_file_resumes_once_it_is_confirmed(study, ranks):
 @pytest.mark.parametrize("ranks", [1, 4])
 def test_a_run_with_another_matrix_does_not_spoil_unfinished_sectors(ranks):
     Path("blocks.checkpoint/sectors-1.record").unlink()
+    Path("blocks.checkpoint/randdiag.lock").touch()
     a = np.load("blocks.npy")
     np.save("other.npy", a.conj())
     flags = ("--sector", "all", "--checkpoint", "blocks.checkpoint", "--eigenvalues", "w.npy")

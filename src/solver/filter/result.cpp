@@ -148,9 +148,10 @@ Eigenpairs Result::finish(const Attempt& attempt) && {
   return std::move(pairs_);
 }
 
-// No eigenvalue on the circle can be nearer to those of an operator that is not quite unitary.
+// Eigenvalues on the circle cannot be more accurate than the operator is unitary.
 double Result::goal() const {
-  return std::max({guarantee(task_.a.size()), defect_, task_.a.facts().leak, 2 * largest_move_});
+  return std::max({guarantee(task_.a.size()), std::min(defect_, ok_error), task_.a.facts().leak,
+                   2 * largest_move_});
 }
 
 void Result::judge(double error) const {

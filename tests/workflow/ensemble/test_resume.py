@@ -28,7 +28,7 @@ def running(*arguments, ranks):
                           stdout=subprocess.PIPE, text=True) as process:
         try:
             deadline = time.monotonic() + 60
-            while not any(path.stat().st_size > 1000 for path in Path().glob("saved/*-0.record")):
+            while all(path.stat().st_size < 1000 for path in Path().glob("saved/*-[0-2].record")):
                 assert process.poll() is None and time.monotonic() < deadline
                 time.sleep(0.002)
             yield process
@@ -45,8 +45,9 @@ def test_a_stop_request_and_a_kill_lose_nothing():
     assert not Path("e.h5").exists()
     saved = int(stopped["message"].split(" of ")[0].split()[-1])
 
-    # Under another name, so that the next run's own file shows when it has got going.
-    Path("saved/realizations-0.record").rename("saved/realizations-9.record")
+    # Under other names, so that the next run's own files show when it has got going.
+    for number, path in enumerate(list(Path().glob("saved/realizations-*.record")), 8):
+        path.rename(f"saved/realizations-{number}.record")
     with running(*LONG, *KEEP, ranks=3) as process:
         for pid in descendants(process.pid):
             with suppress(ProcessLookupError):
