@@ -1,6 +1,7 @@
 #include "parallel/cores.hpp"
 
 #include <hwloc.h>
+#include <hwloc/linux.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -21,11 +22,8 @@ hwloc_topology_t this_node() {
     hwloc_topology_set_all_types_filter(node, HWLOC_TYPE_FILTER_KEEP_NONE);
     hwloc_topology_set_type_filter(node, HWLOC_OBJ_CORE, HWLOC_TYPE_FILTER_KEEP_ALL);
     hwloc_topology_set_components(node, HWLOC_TOPOLOGY_COMPONENTS_FLAG_BLACKLIST, "x86");
-    // Ranks in different cgroups must know a core by the same number. A site may keep the topology
-    // in a file, with which hwloc would else ignore every binding.
-    const auto from_file =
-        HWLOC_TOPOLOGY_FLAG_IS_THISSYSTEM | HWLOC_TOPOLOGY_FLAG_THISSYSTEM_ALLOWED_RESOURCES;
-    hwloc_topology_set_flags(node, HWLOC_TOPOLOGY_FLAG_INCLUDE_DISALLOWED | from_file);
+    // Ranks in different cgroups must know a core by the same number.
+    hwloc_topology_set_flags(node, HWLOC_TOPOLOGY_FLAG_INCLUDE_DISALLOWED);
     if (hwloc_topology_load(node) != 0) throw Error{Failure::internal, "hwloc finds no processor"};
     return node;
   }();
@@ -89,7 +87,8 @@ Quota quota_of(const std::filesystem::path& group) {
 
 Processors allowed_processors() {
   const Bitmap bound = bitmap_of({});
-  hwloc_get_cpubind(this_node(), bound.get(), HWLOC_CPUBIND_THREAD);
+  // hwloc's portable calls ignore bindings where a site keeps the topology in a file.
+  hwloc_linux_get_tid_cpubind(this_node(), 0, bound.get());
   add_openmp_places(bound.get());
   Processors allowed;
   for (unsigned thread = 0; thread < allowed.size(); ++thread) {
@@ -104,7 +103,7 @@ bool can_bind_to(const Processors& place) {
 }
 
 void bind_thread(const Processors& place) {
-  hwloc_set_cpubind(this_node(), bitmap_of(place).get(), HWLOC_CPUBIND_THREAD);
+  hwloc_linux_set_tid_cpubind(this_node(), 0, bitmap_of(place).get());
 }
 
 Processors cores_of(const Processors& threads, hwloc_topology* topology) {
