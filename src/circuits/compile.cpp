@@ -133,7 +133,7 @@ std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
 }
 
 OperatorFacts host_facts(const Schedule& schedule, const Sector& sector) {
-  const OperatorFacts facts = facts_of(schedule);
+  OperatorFacts facts = facts_of(schedule);
   if (!facts.is_matrix_free()) return facts;
   const auto confined = Confinement{schedule, facts}.to(sector, facts.size());
   return confined ? confined->facts : facts;

@@ -35,10 +35,9 @@ std::shared_ptr<const models::Model> agreed_model(
 }
 
 std::unique_ptr<Operator> build_on(const Basis& basis, const models::Model& model, const Grid& grid,
-                                   circuits::CompileSettings settings) {
-  if (basis.sector() == nullptr) return model.build(grid, std::move(settings));
-  return solver::sectors::in_sector(model.build_host(*basis.sector(), grid, std::move(settings)),
-                                    basis);
+                                   const circuits::CompileSettings& settings) {
+  if (basis.sector() == nullptr) return model.build(grid, settings);
+  return solver::sectors::in_sector(model.build_host(*basis.sector(), grid, settings), basis);
 }
 
 const Basis& SectorFinder::basis_in(const Basis& whole) {

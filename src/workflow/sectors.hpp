@@ -19,7 +19,7 @@ std::shared_ptr<const models::Model> agreed_model(
 
 /// The model's operator on `basis`, which is its own or a sector of that. Collective.
 std::unique_ptr<Operator> build_on(const Basis& basis, const models::Model& model, const Grid& grid,
-                                   circuits::CompileSettings settings = {});
+                                   const circuits::CompileSettings& settings = {});
 
 /// Tells whole spaces apart. The size alone does not, as 4x4 and 2x2x2x2 show.
 using SpaceKey = std::pair<Index, std::vector<int>>;

@@ -30,7 +30,7 @@ struct SolveSummary {
 
 /// From the request to files on disk. Whatever can be refused before the work is refused there.
 /// Collective. Throws the same error on every rank, and then leaves no file.
-SolveSummary run_solve(Run& run, const Request& request);
+SolveSummary run_solve(Run& run, const Request& given);
 
 std::string report_json(const SolveSummary& summary);
 

@@ -222,7 +222,7 @@ ResultFile::ResultFile(const Communicator& ranks, const fs::path& path,
     ranks.agree([&] {
       vectors_file_ = std::make_shared<const File>(vectors_path_, File::Mode::read);
       const StoredArray array = open_npy(vectors_file_);
-      open_vectors_ = [array] { return array; };
+      open_vectors_ = [array] { return StoredArray{array}; };
       if (may_be_arc && !is_hdf5_) size_ = std::max(count(), array.description.rows);
       keep_vectors({first_vector, array.description.columns}, array.description.rows);
     });

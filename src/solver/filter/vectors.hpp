@@ -13,7 +13,7 @@ Matrix form_vectors(const Layout& layout, const Levels& levels, const Blocks& bl
 // calls are collective.
 
 /// Makes some eigenvectors of a complex symmetric unitary operator real.
-void make_real(const Communicator& ranks, std::span<const Complex> values, View<Complex> vectors);
+void make_real(const Communicator& ranks, std::span<const Complex> values, View<Complex> local);
 
 /// For all eigenvectors on an arc of a real operator: makes those of exactly ±1 real.
 void make_real_on_axis(const Communicator& ranks, std::span<const Complex> values,
