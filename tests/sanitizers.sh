@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: tests/sanitizers.sh [cpp]
+# Usage: tests/sanitizers.sh [cpp [CTEST_OPTION...]]
 # Runs the tests, or only those in C++, under GCC's address and undefined-behaviour sanitizers and
 # with assertions on, in build-sanitizers.
 set -euo pipefail
@@ -20,7 +20,8 @@ if [[ ${1:-} == cpp ]]; then
   # shellcheck source=configs/build.sh
   source "$here/../configs/build.sh"
   prepare test cpp_tests
-  exec ctest --test-dir "$build" --parallel "$(usable_cores)" --output-on-failure --no-tests=error -L cpp
+  exec ctest --test-dir "$build" --parallel "$(usable_cores)" --output-on-failure --no-tests=error \
+    -L cpp "${@:2}"
 fi
 
 load_the_extension='python\.test_eig|install\.'
