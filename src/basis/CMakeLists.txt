@@ -1,1 +1,1 @@
-target_sources(randdiag PRIVATE basis.cpp operator.cpp projection.cpp sector.cpp sector_operator.cpp)
+target_sources(randdiag PRIVATE basis.cpp operator.cpp projection.cpp sector.cpp sector_operator.cpp stepper.cpp)

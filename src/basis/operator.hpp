@@ -33,6 +33,8 @@ struct OperatorCost {
   bool has_symmetric_frame = false;
   /// Whether the filter is taken at any size.
   bool prefers_filter = false;
+  /// Whether its stepper shares a step among threads.
+  bool steps_in_threads = false;
 };
 
 struct OperatorMemory {

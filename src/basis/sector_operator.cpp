@@ -152,6 +152,7 @@ OperatorFacts facts_within(const OperatorFacts& host, const Basis& basis) {
     return facts;
   }
   facts.cost.applies_directly = true;
+  facts.cost.steps_in_threads = host.cost.steps_in_threads;
   facts.cost.per_entry = ratio > 1 ? (host.cost.per_entry + 24) * ratio : host.cost.per_entry;
   facts.cost.if_symmetric = host.cost.if_symmetric;
   // The host's rows, and two more for its series.

@@ -28,6 +28,9 @@ inline void copy_lanes(View<const Complex> columns, std::span<StateRow> rows) {
   }
 }
 
+/// XᵀY for the four lanes of X and of Y, without conjugation, by columns.
+using LaneProducts = std::array<Complex, StateRow::width * StateRow::width>;
+
 /// Applies an operator to four whole states on this rank, many times over. It has its own work
 /// space, so each pool needs its own. The same states give the same bits with any pool.
 class Stepper {
@@ -42,6 +45,10 @@ class Stepper {
   /// Shows `visit` each row once, when it is in the cache anyway, and then states ← A·states.
   virtual void step(std::span<StateRow> states, parallel::ThreadPool& pool,
                     const Visitor& visit) = 0;
+  /// For a complex symmetric A: takes a step for each two `products`, which become Xᵀ·A·X, Xᵀ·A²·X,
+  /// and so on, for the states X that it is given.
+  virtual void step_and_multiply(std::span<StateRow> states, parallel::ThreadPool& pool,
+                                 std::span<LaneProducts> products);
 
   /// For a stepper that has no sweep of its own in which to show the rows.
   static void visit_all(std::span<const StateRow> states, parallel::ThreadPool& pool,

@@ -117,7 +117,8 @@ OperatorFacts facts_of(const Schedule& schedule) {
   facts.cost = {.per_entry = all.cost,
                 .if_symmetric = all.cost_if_symmetric,
                 .applies_directly = schedule.avoids_matrices || beats_matrix,
-                .has_symmetric_frame = two_real_steps(schedule.steps).has_value()};
+                .has_symmetric_frame = two_real_steps(schedule.steps).has_value(),
+                .steps_in_threads = true};
   return facts;
 }
 

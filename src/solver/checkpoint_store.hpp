@@ -33,6 +33,8 @@ class CheckpointStore {
   /// Work that was loaded is being used.
   virtual void count_as_resumed() = 0;
 
+  /// Whether unfinished work should be saved now. Then save it, and call stop_if_asked.
+  [[nodiscard]] virtual bool is_due() { return is_asked_to_stop(); }
   [[nodiscard]] virtual bool is_asked_to_stop() = 0;
   /// Throws Failure::stopped.
   virtual void stop(std::string_view when) = 0;

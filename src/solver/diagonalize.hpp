@@ -51,7 +51,13 @@ struct Hooks {
   const hermitian::HermitianSolver* first_solver = nullptr;
   /// Where the solver saves its work, and finds that of an earlier run.
   CheckpointStore* store = nullptr;
+  /// Called often on every rank, with how far a long phase has come, as in ("step", 128, 4096). It
+  /// must not communicate.
+  std::function<void(std::string_view unit, Index done, Index all)> on_progress;
 
+  void progress(std::string_view unit, Index done, Index all) const {
+    if (on_progress) on_progress(unit, done, all);
+  }
   void announce(std::string_view phase) const {
     if (on_phase) on_phase(phase);
   }

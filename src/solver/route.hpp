@@ -43,6 +43,8 @@ struct Route {
   double finished_bytes = 0;
   /// Of the filter: how many slices the eigenvectors are expected to come in.
   Index slices = 1;
+  /// Of the filter: the lanes that it begins with.
+  Index lanes = 0;
   /// Whether the operator is solved in its symmetric frame.
   bool in_symmetric_frame = false;
   /// Whether eigenvalues are found without vectors, if the matrix turns out to be Hermitian or

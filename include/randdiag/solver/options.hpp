@@ -50,6 +50,9 @@ struct Options {
   /// `near`, around the circle.
   std::optional<double> near;
   std::optional<Index> count;
+  /// The filter's random states: a multiple of 4, up to 256. By default by the size and the
+  /// machine.
+  std::optional<Index> lanes;
 };
 
 /// The words that the flags take.

@@ -64,6 +64,7 @@ struct Report {
   /// Of the filter: how often the operator was applied to one vector, and how many series were run.
   Index applications = 0;
   int passes = 0;
+  Index lanes = 0;  ///< The random states of its last series.
 };
 
 /// The words of the JSON report.

@@ -26,7 +26,8 @@ OperatorFacts facts_of_part(const OperatorFacts& whole, const basis::PartFacts& 
   const auto span = static_cast<double>(part.span);
   OperatorFacts facts{.basis = Basis{part.size},
                       .kind = whole.kind,
-                      .cost = {.applies_directly = whole.is_matrix_free()},
+                      .cost = {.applies_directly = whole.is_matrix_free(),
+                               .steps_in_threads = whole.cost.steps_in_threads},
                       .memory = {.kept_matrices = whole.is_matrix_free() ? 0.0 : 1.0}};
   facts.memory.table_bytes = 4 * Sector::bytes_for_each_state * span;
   if (!whole.is_matrix_free()) return facts;
