@@ -75,10 +75,10 @@ Table table_of(const workflow::JobPlan& plan) {
   const workflow::Placement& place = plan.placement;
   Table table{
       {"matrix", describe(plan.source)},
-      {"method",
-       place.route.method == Method::filter
-           ? fmt::format("filter, with {} series if the spectrum is even", place.route.slices)
-           : "dense"},
+      {"method", place.route.method == Method::filter
+                     ? fmt::format("filter, with {} series of {} lanes if the spectrum is even",
+                                   place.route.slices, place.route.lanes)
+                     : "dense"},
       {"nodes", fmt::format("{} (at least {}), of {} cores and {}", place.nodes, plan.fewest_nodes,
                             plan.cores_per_node, format_bytes(plan.bytes_per_node))},
       {"layout", describe_layout({.ranks = place.ranks(),

@@ -29,8 +29,10 @@ void add_eigenvalues(Table& table, const io::ResultData& data) {
 
 std::string describe_solver(const Report& solver) {
   if (solver.method == Method::filter) {
-    return fmt::format("{} in {} series, seed {}", counted(solver.applications, "application"),
-                       solver.passes, solver.seed);
+    // A finished checkpoint need not record them.
+    const std::string lanes = solver.lanes > 0 ? " of " + counted(solver.lanes, "lane") : "";
+    return fmt::format("{} in {} series{}, seed {}", counted(solver.applications, "application"),
+                       solver.passes, lanes, solver.seed);
   }
   return fmt::format("{}, refine {}, seed {}", name_of(solver.backend), name_of(solver.refine),
                      solver.seed);

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "core/messages.hpp"
+#include "core/text.hpp"
 #include "hermitian/available.hpp"
 #include "solver/option_table.hpp"
 
@@ -30,6 +31,12 @@ OptionValue mu_of(const Options& options) {
   return options.mu ? std::vector(options.mu->begin(), options.mu->end()) : OptionValue{};
 }
 
+Index lanes_from(const Given& given) {
+  const Index lanes = number_from<Index>(given.text).value_or(0);
+  if (lanes < 4 || lanes > 256 || lanes % 4 != 0) given.refuse("a multiple of 4 from 4 to 256");
+  return lanes;
+}
+
 }  // namespace
 
 const OptionTable<Options>& solver_options() {
@@ -42,6 +49,11 @@ const OptionTable<Options>& solver_options() {
       {"count", "K", "how many eigenpairs ⟦near⟧ finds",
        [](Options& options, const Given& given) { options.count = given.size(); },
        [](const Options& options) { return or_unset(options.count); }, Binds::all},
+      {"lanes", "B",
+       "the filter's random states: a multiple of 4, up to 256 (default: by the size and the "
+       "machine)",
+       [](Options& options, const Given& given) { options.lanes = lanes_from(given); },
+       [](const Options& options) { return or_unset(options.lanes); }},
       by_name({"backend", "NAME", ", which takes one rank", {}, {}, Binds::solves, true},
               &Options::backend, hermitian::all_backends()),
       by_name({"refine", "HOW", "; none is the paper's algorithm", {}, {}, Binds::all, true},
@@ -81,6 +93,7 @@ void validate(const Options& options, int ranks) {
   if (options.near && (!std::isfinite(*options.near) || options.count < 1)) {
     reject("⟦near⟧ needs a finite quasienergy, and ⟦count⟧ at least 1");
   }
+  if (options.lanes) lanes_from({"lanes", std::to_string(*options.lanes)});
   if (!options.mu) return;
   const auto [hermitian, skew] = *options.mu;
   if (!std::isfinite(hermitian) || !std::isfinite(skew) || (hermitian == 0 && skew == 0)) {

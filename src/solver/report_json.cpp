@@ -24,6 +24,7 @@ void for_each_field(AnyReport& report, Visit visit) {
   visit("/method", report.method);
   visit("/applications", report.applications);
   visit("/passes", report.passes);
+  visit("/lanes", report.lanes);
   visit("/norm", report.norm);
   visit("/unitary", report.unitary);
   visit("/structure", report.structure);

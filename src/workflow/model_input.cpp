@@ -162,7 +162,8 @@ models::HeldOperator operator_in_file(const fs::path& path, bool copies) {
 
 models::ModelRequest read_model(Run& run, const Request& request, std::vector<fs::path>& inputs) {
   models::ModelRequest model = request.model;
-  model.avoids_matrices = request.solver.method == Method::filter;
+  model.avoids_matrices =
+      request.solver.method == Method::filter || request.solver.lanes.has_value();
   if (request.drive) model.drive = read_drive(run, {request.drive->string()}, inputs);
   return model;
 }

@@ -26,6 +26,7 @@ Options options_to_solve(const Run& run, const Request& request, double period) 
   if (options.method == Method::automatic && request.checkpoint &&
       holds_dense_solve(run.ranks(), *request.checkpoint)) {
     options.method = Method::dense;
+    options.lanes.reset();
   }
   return options;
 }

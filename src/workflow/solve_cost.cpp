@@ -19,7 +19,9 @@ double sector_text_bytes(const SourceFacts& source, const Observing& observing) 
 
 Options solver_options_of(const Request& request) {
   Options options = request.solver;
-  if (options.method == Method::automatic && request.layout.shape) options.method = Method::dense;
+  if (options.method == Method::automatic && request.layout.shape && !options.lanes) {
+    options.method = Method::dense;
+  }
   return options;
 }
 

@@ -88,7 +88,8 @@ Options fresh_options(const Request& request, const SourceFacts& source,
                   .backend = request.solver.backend,
                   .tolerance = 2,
                   .values_only = true,
-                  .method = request.solver.method};
+                  .method = request.solver.method,
+                  .lanes = request.solver.lanes};
   if (result.count() == source.size()) return options;
   options.near = centre_of_arc(request, source, result);
   options.count = result.count();

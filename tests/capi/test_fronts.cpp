@@ -130,6 +130,7 @@ TEST_CASE("a mistake on one rank is an error on all") {
   CHECK(refuses("does not fit", {12, ranks.size(), 2}, a.stride));
   CHECK(refuses("block sizes", {12, ranks.size(), 1, 0}, a.stride));
   CHECK(refuses("tolerance must", good, a.stride, {.tolerance = -1}));
+  CHECK(refuses("lanes takes a multiple of 4", good, a.stride, {.lanes = 6}));
   if (ranks.size() > 1) {
     CHECK(refuses("same size", {last ? 11 : 12, ranks.size(), 1, 2, 2}, a.stride));
     CHECK(refuses("same options", good, a.stride, {.values_only = last}));
@@ -242,6 +243,7 @@ TEST_CASE("the C call gives a status and a message, and writes nothing on failur
   for (const auto& [name, value] : {std::pair{"colour", "red"},
                                     {"seed", "-1"},
                                     {"mu", "0,0"},
+                                    {"lanes", "6"},
                                     {"tolerance", "nan"},
                                     {"tolerance", "1x"},
                                     {"refine", ""}}) {

@@ -85,7 +85,7 @@ def test_options_arrive_and_the_seed_repeats_a_run():
                           check="estimate", backend="scalapack").report
     assert (report["seed"], report["mu"], report["refine"], report["error"]["method"],
             report["backend"]) == (2**64 - 1, [0.1, -1 / 3], "full", "estimate", "scalapack")
-    for name, value in dict(seed=1.5, mu=1, refine="more", tolerance=0).items():
+    for name, value in dict(seed=1.5, mu=1, refine="more", tolerance=0, lanes=6).items():
         with pytest.raises(ValueError, match=name):
             randdiag.eig(U, **{name: value})
     with pytest.raises(TypeError, match="mpi4py"):

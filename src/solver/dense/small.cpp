@@ -179,7 +179,7 @@ bool SmallSolver::takes(Index size, const Options& options) {
   return size >= 1 && size <= largest && options.refine == Refine::window &&
          options.check != Check::estimate && options.method != Method::filter &&
          (options.backend == Backend::automatic || options.backend == Backend::lapack) &&
-         !options.mu && !options.memory && !options.near && !options.count &&
+         !options.mu && !options.memory && !options.near && !options.count && !options.lanes &&
          !parallel::address_space_is_limited();
 }
 

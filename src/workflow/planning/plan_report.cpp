@@ -11,6 +11,7 @@ std::string report_json(const JobPlan& plan) {
   add_sizes(report, plan.source.basis);
   report["method"] = name_of(place.route.method);
   report["passes"] = place.route.method == Method::filter ? place.route.slices : 0;
+  report["lanes"] = place.route.lanes;
   report["nodes"] = place.nodes;
   report["fewest_nodes"] = plan.fewest_nodes;
   report["ranks"] = place.ranks();

@@ -55,6 +55,7 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
   Options options = request.solver;
   if (options.count) options.count = std::min(*options.count, model.facts().size());
   options.method = Method::dense;
+  options.lanes.reset();
   options.check = solver::check_of_solve(options, size);
   if (options.backend == Backend::lapack && facts.ranks > 1) options.backend = Backend::automatic;
   const parallel::Stopwatch clock;
