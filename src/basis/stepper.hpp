@@ -3,6 +3,7 @@
 #include <array>
 #include <functional>
 #include <span>
+#include <vector>
 
 #include "matrix/local_matrix.hpp"
 #include "parallel/thread_pool.hpp"
@@ -15,6 +16,9 @@ struct alignas(64) StateRow {
   static constexpr Index width = 4;
   std::array<Complex, width> lanes{};
 };
+
+/// Zeros, on huge pages if there are enough of them.
+std::vector<StateRow> rows_on_huge_pages(Index count);
 
 /// Between the first lanes and as many columns.
 inline void copy_lanes(std::span<const StateRow> rows, View<Complex> columns) {
@@ -40,13 +44,16 @@ class Stepper {
   /// A pool gains nothing from threads that would have fewer.
   static constexpr Index rows_for_each_thread = 4096;
 
+  /// The most work space that step_and_multiply adds to that of step. It stays with the stepper.
+  static constexpr double multiplying_bytes_for_each_row = 2.3 * sizeof(StateRow);
+
   virtual ~Stepper() = default;
 
   /// Shows `visit` each row once, when it is in the cache anyway, and then states ← A·states.
   virtual void step(std::span<StateRow> states, parallel::ThreadPool& pool,
                     const Visitor& visit) = 0;
   /// For a complex symmetric A: takes a step for each two `products`, which become Xᵀ·A·X, Xᵀ·A²·X,
-  /// and so on, for the states X that it is given.
+  /// and so on, for the states X that it is given. It gains from many steps in one call.
   virtual void step_and_multiply(std::span<StateRow> states, parallel::ThreadPool& pool,
                                  std::span<LaneProducts> products);
 
@@ -58,6 +65,9 @@ class Stepper {
     });
   }
   static void visit_nothing(int /*thread*/, Index /*first*/, std::span<const StateRow> /*rows*/) {}
+
+ private:
+  std::vector<StateRow> previous_;
 };
 
 }  // namespace randdiag::basis

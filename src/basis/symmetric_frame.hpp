@@ -4,13 +4,13 @@
 
 namespace randdiag::basis {
 
-/// What an operator with OperatorCost::has_symmetric_frame also is. For the dense method.
+/// What an operator with OperatorCost::has_symmetric_frame also is.
 class WithSymmetricFrame {
  public:
   virtual ~WithSymmetricFrame() = default;
 
-  /// A complex symmetric W\*·A·W with W unitary. It is solved in real arithmetic, at half the cost.
-  /// Collective.
+  /// A complex symmetric W\*·A·W with W unitary. The dense method solves it in real arithmetic,
+  /// and the filter's correlations take half the steps. Collective.
   [[nodiscard]] virtual const Operator* symmetric_frame() const = 0;
   /// vectors ← W·vectors. Collective.
   virtual void leave_symmetric_frame(Matrix& vectors) const = 0;

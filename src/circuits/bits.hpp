@@ -28,4 +28,12 @@ constexpr Index nth_within(Index count, Index mask) {
 /// How many indices have only bits of `mask`.
 constexpr Index count_within(Index mask) { return Index{1} << count_bits(mask); }
 
+/// The lowest of `available` are added to `bits` until there are `count`.
+constexpr Index filled(Index bits, Index available, int count) {
+  for (available &= ~bits; available != 0 && count_bits(bits) < count; available &= available - 1) {
+    bits |= available & -available;
+  }
+  return bits;
+}
+
 }  // namespace randdiag::circuits

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <mutex>
 #include <optional>
 #include <utility>
 
@@ -14,14 +15,32 @@
 namespace randdiag::circuits {
 namespace {
 
-/// Collective.
-Circuit circuit_of(std::span<const Step> steps, const Basis& chain, const Grid& grid) {
-  Circuit circuit;
-  grid.all().agree([&] {
-    circuit = Circuit::of(factors_of(steps, chain, SplitFor::whole_space), chain).value();
-  });
-  return circuit;
-}
+/// The circuit of a whole chain. A rank builds its tables of n entries only if it uses them.
+class LazyCircuit {
+ public:
+  explicit LazyCircuit(Circuit circuit) : circuit_{std::move(circuit)} {}
+  /// Collective, as it checks the steps.
+  LazyCircuit(std::span<const Step> steps, Basis chain, const Grid& grid)
+      : chain_{std::move(chain)} {
+    grid.all().agree([&] { factors_ = factors_of(steps, *chain_, SplitFor::whole_space); });
+  }
+
+  /// Not collective, and it may run out of memory. Several threads may call it at once.
+  const Circuit& get() const {
+    const std::lock_guard lock{mutex_};
+    if (!circuit_) {
+      circuit_ = Circuit::of(factors_, chain_.value());
+      factors_ = {};
+    }
+    return circuit_.value();
+  }
+
+ private:
+  std::optional<Basis> chain_;
+  mutable std::vector<Factor> factors_;
+  mutable std::optional<Circuit> circuit_;
+  mutable std::mutex mutex_;
+};
 
 /// The same product as two real evolutions, with neighbouring diagonal steps joined, if it is one.
 std::optional<std::array<Evolution, 2>> two_real_steps(const std::vector<Step>& steps) {
@@ -67,10 +86,15 @@ class CircuitOperator final : public basis::MatrixFreeOperator,
       : basis::MatrixFreeOperator{grid, std::move(compiled.facts)},
         circuit_{std::move(compiled.circuit)},
         source_{std::move(source)} {}
+  /// On the whole chain. Collective.
+  CircuitOperator(const Grid& grid, const Schedule& schedule, const OperatorFacts& facts)
+      : basis::MatrixFreeOperator{grid, facts},
+        circuit_{schedule.steps, schedule.basis, grid},
+        source_{std::make_shared<Confinement>(schedule, facts)} {}
 
-  void apply_to(View<Complex> columns) const override { circuit_.apply(columns); }
+  void apply_to(View<Complex> columns) const override { circuit_.get().apply(columns); }
   [[nodiscard]] std::unique_ptr<basis::Stepper> stepper() const override {
-    return circuit_.stepper();
+    return circuit_.get().stepper();
   }
 
   [[nodiscard]] std::shared_ptr<const Operator> confined_to(const Sector& sector) const override {
@@ -79,7 +103,7 @@ class CircuitOperator final : public basis::MatrixFreeOperator,
     return std::make_shared<CircuitOperator>(grid(), std::move(*confined), source_);
   }
 
-  /// Built when it is first needed, as the filter has no use for its tables. So it is collective.
+  /// Compiled when it is first needed, so it is collective.
   [[nodiscard]] const Operator* symmetric_frame() const override {
     if (!frame_ && facts().cost.has_symmetric_frame) {
       frame_ = compile({basis(), frame_steps(source_->schedule()).symmetric, true}, grid());
@@ -89,12 +113,12 @@ class CircuitOperator final : public basis::MatrixFreeOperator,
 
   void leave_symmetric_frame(Matrix& vectors) const override {
     const Step change = frame_steps(source_->schedule()).change;
-    const Circuit circuit = circuit_of({&change, 1}, basis(), grid());
-    basis::change_columns(vectors, [&](View<Complex> columns) { circuit.apply(columns); });
+    const LazyCircuit circuit{{&change, 1}, basis(), grid()};
+    basis::change_columns(vectors, [&](View<Complex> columns) { circuit.get().apply(columns); });
   }
 
  private:
-  Circuit circuit_;
+  LazyCircuit circuit_;
   std::shared_ptr<const Confinement> source_;
   mutable std::unique_ptr<Operator> frame_;
 };
@@ -128,9 +152,7 @@ std::unique_ptr<Operator> compile(const Schedule& schedule, const Grid& grid,
   if (!facts.is_matrix_free()) {
     return std::make_unique<basis::StoredOperator>(dense_product(schedule, grid, settings), facts);
   }
-  return std::make_unique<CircuitOperator>(
-      grid, CompiledCircuit{facts, circuit_of(schedule.steps, schedule.basis, grid)},
-      std::make_shared<Confinement>(schedule, facts));
+  return std::make_unique<CircuitOperator>(grid, schedule, facts);
 }
 
 OperatorFacts host_facts(const Schedule& schedule, const Sector& sector) {

@@ -19,6 +19,8 @@ double require_moderate(double value, std::string_view subject);
 struct PauliTerm {
   PauliString pauli;
   double coefficient = 0;
+
+  friend bool operator==(const PauliTerm&, const PauliTerm&) = default;
 };
 
 using PauliSum = std::vector<PauliTerm>;

@@ -1,3 +1,3 @@
 target_sources(randdiag PRIVATE
-  circuit.cpp driven_series.cpp evolution.cpp gate_kernels.cpp row_product.cpp simd.cpp
+  circuit.cpp driven_series.cpp evolution.cpp gate_kernels.cpp kicked_series.cpp row_product.cpp
   sweep.cpp)

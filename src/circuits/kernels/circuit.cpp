@@ -7,6 +7,7 @@
 #include <variant>
 
 #include "circuits/bits.hpp"
+#include "circuits/kernels/kicked_series.hpp"
 #include "linalg/workers.hpp"
 
 namespace randdiag::circuits {
@@ -22,14 +23,6 @@ struct Pass {
   Index bits = 0;
   std::vector<RowSweep> sweeps;
 };
-
-/// The lowest of `available` are added to `bits` until there are `count`.
-Index filled(Index bits, Index available, int count) {
-  for (available &= ~bits; available != 0 && count_bits(bits) < count; available &= available - 1) {
-    bits |= available & -available;
-  }
-  return bits;
-}
 
 /// Of the sweeps that may come next, removes the one that adds the fewest to `bits`, and of those
 /// the lowest. Gives null if that would make more than `most_bits`.
@@ -100,10 +93,18 @@ void run_pass(const Pass& pass, const Tile& tile, const basis::Stepper::Visitor&
   });
 }
 
+bool are_same_evolution(const Factor& one, const Factor& other) {
+  const auto* a = std::get_if<Evolution>(&one);
+  const auto* b = std::get_if<Evolution>(&other);
+  return a != nullptr && b != nullptr && a->duration == b->duration &&
+         a->hamiltonian.has_paulis_alone() && b->hamiltonian.has_paulis_alone() &&
+         a->hamiltonian.paulis == b->hamiltonian.paulis;
+}
+
 class CircuitStepper final : public basis::Stepper {
  public:
   CircuitStepper(std::span<const CompiledFactor> factors, Index size, const StepperTuning& tuning)
-      : tile_{.width = tuning.width} {
+      : tile_{.width = tuning.width}, kicked_{KickedSeries::of(factors, tuning)} {
     Sweeps waiting;
     const auto finish_sweeps = [&] {
       while (!waiting.empty()) stages_.emplace_back(next_pass(waiting, size - 1, tuning));
@@ -136,8 +137,15 @@ class CircuitStepper final : public basis::Stepper {
     }
   }
 
+  void step_and_multiply(std::span<basis::StateRow> states, parallel::ThreadPool& pool,
+                         std::span<basis::LaneProducts> products) override {
+    if (kicked_) return kicked_->step_and_multiply(states, pool, products);
+    Stepper::step_and_multiply(states, pool, products);
+  }
+
  private:
   Tile tile_;
+  std::optional<KickedSeries> kicked_;
   std::vector<std::variant<Pass, const TileKernel*>> stages_;
 };
 
@@ -147,6 +155,13 @@ std::optional<Circuit> Circuit::of(std::span<const Factor> factors, const Basis&
   Circuit circuit;
   circuit.size_ = basis.size();
   for (const Factor& factor : factors) {
+    // A symmetric frame ends with the phases with which it began.
+    if (&factor == &factors.back() && factors.size() > 1 &&
+        are_same_evolution(factors[0], factor) &&
+        std::holds_alternative<RowSweep>(circuit.factors_[0].kernel)) {
+      circuit.factors_.push_back(circuit.factors_[0]);
+      break;
+    }
     std::optional<CompiledFactor> compiled =
         std::visit([&](const auto& kind) { return compile_factor(kind, basis); }, factor);
     if (!compiled) return std::nullopt;

@@ -13,6 +13,17 @@
 // What applies each kind of factor to the rows of a basis.
 namespace randdiag::circuits {
 
+struct StepperTuning {
+  VectorWidth width = vector_widths().back();
+  /// A block has 2^block_bits rows: 256 KiB, so that the next one fits the cache beside it.
+  /// Requires at least run_bits + 2.
+  int block_bits = 12;
+  /// Its rows come in runs of 2^run_bits or more. Shorter runs than a page are slower to fetch.
+  int run_bits = 6;
+  /// See RowSweep::use_three_products.
+  bool three_products = true;
+};
+
 /// A few whole columns, stored row by row. A gate on any site is then plain vector arithmetic, and
 /// a tile of 12 sites is 256 KiB.
 struct Tile {

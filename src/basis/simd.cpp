@@ -1,6 +1,6 @@
-#include "circuits/kernels/simd.hpp"
+#include "basis/simd.hpp"
 
-namespace randdiag::circuits {
+namespace randdiag::basis {
 
 const std::vector<VectorWidth>& vector_widths() {
   static const std::vector<VectorWidth> widths = [] {
@@ -16,4 +16,4 @@ const std::vector<VectorWidth>& vector_widths() {
   return widths;
 }
 
-}  // namespace randdiag::circuits
+}  // namespace randdiag::basis
