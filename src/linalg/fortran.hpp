@@ -67,6 +67,14 @@ void zgbtrs_(Letter op, Int n, Int below, Int above, Int count, const Complex* b
              const int* pivots, Complex* b, Int ldb, int& info, Length);
 void zlahqr_(Int wants_t, Int wants_z, Int n, Int low, Int high, Complex* h, Int ldh,
              Complex* values, Int low_z, Int high_z, Complex* z, Int ldz, int& info);
+void zlaqr0_(Int wants_t, Int wants_z, Int n, Int low, Int high, Complex* h, Int ldh,
+             Complex* values, Int low_z, Int high_z, Complex* z, Int ldz, Complex* work, Int lwork,
+             int& info);
+void ztrevc_(Letter side, Letter which, const int* select, Int n, Complex* t, Int ldt,
+             Complex* left, Int ldl, Complex* right, Int ldr, Int room, int& count, Complex* work,
+             double* rwork, int& info, Length, Length);
+void zpstrf_(Letter triangle, Int n, Complex* a, Int lda, int* pivots, int& rank,
+             const double& floor, double* work, int& info, Length);
 void zposv_(Letter triangle, Int n, Int count, Complex* a, Int lda, Complex* b, Int ldb, int& info,
             Length);
 void zgesv_(Int n, Int count, Complex* a, Int lda, int* pivots, Complex* b, Int ldb, int& info);

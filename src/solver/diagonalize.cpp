@@ -25,6 +25,7 @@ Eigenpairs by_filter(const Operator& a, const Options& options, const Route& rou
                      Report report) {
   Options dense_options = options;
   dense_options.method = Method::dense;
+  dense_options.lanes.reset();
   const Route dense = choose_route(a.facts(), dense_options, route.resources);
   const bool dense_fits =
       !a.grid().all().any(!dense.fits()) &&
@@ -45,8 +46,9 @@ Eigenpairs by_filter(const Operator& a, const Options& options, const Route& rou
     hooks.announce(
         fmt::format("going on with the dense method, as the spectrum does not suit the filter: {}",
                     unresolved.what()));
-    report.applications = unresolved.applications;
-    report.passes = unresolved.passes;
+    report.applications = unresolved.effort.applications;
+    report.passes = unresolved.effort.passes;
+    report.lanes = unresolved.effort.lanes;
   }
   hooks.on_screened = nullptr;
   const double spent = clock.slowest(a.grid().all());

@@ -24,6 +24,9 @@ constexpr double panel_bytes_per_state = 1024;
 bool tunes_dense(const Options& options) { return options.mu || options.refine != Refine::window; }
 
 void require_filter(const OperatorFacts& facts, const Options& options) {
+  if (options.method != Method::filter && (!filter::can_filter(facts) || tunes_dense(options))) {
+    reject("⟦lanes⟧ is for the filter, and this solve needs the dense method; leave it out");
+  }
   if (!filter::can_filter(facts)) {
     reject(
         "⟦method⟧ filter needs a circuit or drive that is applied step by step, and this input is "
@@ -66,7 +69,10 @@ void require_count(const Options& options, Index size) {
 Route choose_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
   require_count(options, facts.size());
   if (facts.size() > largest_filtered) return dense_route(facts, options, resources);
-  if (options.method == Method::filter) {
+  if (options.lanes && options.method == Method::dense) {
+    reject("⟦lanes⟧ is for ⟦method⟧ filter; leave it out, or use that");
+  }
+  if (options.method == Method::filter || options.lanes) {
     require_filter(facts, options);
     return filter::filter_route(facts, options, resources);
   }

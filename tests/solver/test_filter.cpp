@@ -64,7 +64,7 @@ int passes_until_unresolved(const std::function<void()>& solve) {
   try {
     solve();
   } catch (const solver::filter::Unresolved& unresolved) {
-    return unresolved.passes;
+    return unresolved.effort.passes;
   }
   return 0;
 }

@@ -13,7 +13,7 @@ constexpr Index survey_tiles = tuning::fewest_lanes / tile_lanes;
 [[noreturn]] void give_up(const Task& task, const Attempt& attempt, Failure failure,
                           const std::string& cause) {
   task.saved.drop_pass();
-  throw Unresolved{failure, cause, attempt.applications, attempt.passes};
+  throw Unresolved{failure, cause, effort_of(attempt)};
 }
 
 void require_room_for_saved_slices(const Task& task, const Attempt& attempt) {
@@ -86,7 +86,7 @@ Attempt first_attempt(const Task& task) {
 void with_repairs(const Task& task, Attempt& attempt, const std::function<void()>& find) {
   Design& design = attempt.design;
   for (std::string cause = "it is crowded";;) {
-    if (design.lanes > tuning::most_lanes ||
+    if (design.lanes > std::max(tuning::most_lanes, task.options.lanes.value_or(0)) ||
         task.layout.ranks().any(task.planner.work(design) > task.limits.work)) {
       give_up(task, attempt, Failure::internal, cause);
     }

@@ -22,6 +22,10 @@ struct Miss : std::runtime_error {
   Design next;
 };
 
+inline Effort effort_of(const Attempt& attempt) {
+  return {attempt.applications, attempt.passes, attempt.design.lanes};
+}
+
 /// The one in the checkpoint, or else the best design for the density that a survey finds.
 Attempt first_attempt(const Task& task);
 

@@ -6,6 +6,8 @@
 #include "solver/check/check.hpp"
 #include "solver/check/sliced_error.hpp"
 #include "solver/filter/blocks.hpp"
+#include "solver/filter/correlations/planner.hpp"
+#include "solver/filter/sharing.hpp"
 
 namespace randdiag::solver::filter {
 namespace {
@@ -14,14 +16,13 @@ constexpr double as_real(Index count) { return static_cast<double>(count); }
 
 std::span<const tuning::Shape> shapes(const Options& options, bool is_rigid) {
   if (options.near) return is_rigid ? tuning::arc_rigid : tuning::arc_bunched;
-  if (options.values_only) return is_rigid ? tuning::values_rigid : tuning::values_bunched;
   return is_rigid ? tuning::vectors_rigid : tuning::vectors_bunched;
 }
 
 Design design_of(const tuning::Shape& shape, Index lanes, const Options& options, Index size,
                  const Density& density) {
   Design design{.lanes = lanes,
-                .holds_out = options.values_only || options.near,
+                .holds_out = options.near.has_value(),
                 .folds = shape.folds,
                 .core = shape.core,
                 .margin = shape.margin};
@@ -51,7 +52,8 @@ Design Planner::design_for(const Density& density) const {
   for (const tuning::Shape& shape : shapes(options, density.is_rigid())) {
     // More lanes share the gates among more cores, and make the pencils larger.
     for (Index lanes = tuning::fewest_lanes; lanes < tuning::most_lanes; lanes *= 2) {
-      designs.push_back(design_of(shape, lanes, options, facts.size(), density));
+      designs.push_back(
+          design_of(shape, options.lanes.value_or(lanes), options, facts.size(), density));
     }
   }
   return std::ranges::min(designs, {}, [&](const Design& design) {
@@ -146,42 +148,31 @@ Index Planner::slices(const Design& design) const {
   return ceil_divide(design.seen_bins().size, std::max(tuning::least_new_bins, new_bins));
 }
 
-double Planner::step_time(const Design& design) const {
-  const double tiles = as_real(design.tiles());
-  const double workers = ranks() * resources.threads;
-  if (workers < 2 * tiles) return std::ceil(tiles / workers);
-  const double useful = as_real(facts.size()) / basis::Stepper::rows_for_each_thread;
-  const double threads = std::floor(workers / std::max<double>(tiles, resources.nodes));
-  return std::pow(std::max(1.0, std::min(threads, useful)), -tuning::thread_scaling);
-}
-
 double Planner::work(const Design& design) const {
   const double n = as_real(facts.size());
   const double row_steps = as_real(slices(design)) * as_real(design.steps()) * n;
-  double time = row_steps *
-                (tuning::ns_per_multiplication * facts.cost.per_entry + tuning::ns_per_row) *
-                step_time(design) * (ranks() * resources.threads);
+  double time = row_steps / n * step_time(facts, resources, design.tiles());
 
   const double columns = as_real(design.pencil_columns());
   const double rows = as_real(design.sketch_rows);
   const double rank = std::min(rows / tuning::rows_per_rank, columns);
   time += as_real(design.arcs.size) * rank *
           (tuning::ns_per_cubed_rank * rank * rank + tuning::ns_per_pencil_entry * rows * columns);
-  if (!options.values_only) {
-    time +=
-        row_steps / as_real(design.stride()) * as_real(design.tiles()) *
-        (slots(design) == design.bins ? tuning::ns_per_whole_fold : tuning::ns_per_partial_fold);
-    time += n * as_real(options.count.value_or(facts.size())) *
-            (tuning::ns_per_term * columns + tuning::ns_per_vector_entry);
-  }
+  time += row_steps / as_real(design.stride()) * as_real(design.tiles()) *
+          (slots(design) == design.bins ? tuning::ns_per_whole_fold : tuning::ns_per_partial_fold);
+  time += n * as_real(options.count.value_or(facts.size())) *
+          (tuning::ns_per_term * columns + tuning::ns_per_vector_entry);
   return time / tuning::ns_per_dense_work;
 }
 
 Route filter_route(const OperatorFacts& facts, const Options& options, const Resources& resources) {
+  if (options.values_only) return correlations::Planner{facts, options, resources}.route();
   const Planner planner{facts, options, resources};
   const Design design = planner.design_for({});
-  Route route{.resources = resources, .method = Method::filter, .slices = planner.slices(design)};
-  route.may_form_vectors = route.expects_vectors = !options.values_only;
+  Route route{.resources = resources,
+              .method = Method::filter,
+              .slices = planner.slices(design),
+              .lanes = design.lanes};
   route.usual_bytes = planner.bytes(design, planner.slots(design));
   // One repair, if there is room. Beyond that the spectrum decides, which is not known yet.
   route.reserved_bytes = route.certain_bytes = std::max(

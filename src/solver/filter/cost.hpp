@@ -33,8 +33,6 @@ struct Planner {
 
  private:
   [[nodiscard]] int ranks() const { return resources.shape.rows * resources.shape.columns; }
-  /// The time of one step of all tiles, over that of one tile on one thread.
-  [[nodiscard]] double step_time(const Design& design) const;
   [[nodiscard]] Index least_slots(const Design& design) const;
   [[nodiscard]] double bytes_beside_slots(const Design& design) const;
   [[nodiscard]] double slot_bytes(const Design& design, Index slots) const;

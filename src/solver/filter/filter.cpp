@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "solver/filter/attempts.hpp"
+#include "solver/filter/correlations/search.hpp"
 #include "solver/filter/passes.hpp"
 #include "solver/filter/result.hpp"
 #include "solver/filter/vectors.hpp"
@@ -39,15 +40,34 @@ void find_eigenpairs(const Task& task, Attempt& attempt, Result& result) {
   }
 }
 
+/// Eigenvalues alone come from the sketches only to finish such a series from a checkpoint.
+std::optional<Effort> finish_saved_sketches(const Task& task, Result& result) {
+  std::optional<Attempt> attempt = task.saved.attempt();
+  if (!attempt) return std::nullopt;
+  try {
+    if (!task.fits(attempt->design)) throw Miss{"it needs more memory", attempt->design};
+    find_eigenpairs(task, *attempt, result);
+    return effort_of(*attempt);
+  } catch (const Miss& miss) {
+    task.hooks.announce(fmt::format("leaving the checkpoint's series, as {}", miss.what()));
+    return std::nullopt;
+  }
+}
+
 }  // namespace
 
 Eigenpairs solve(const Operator& a, const Options& options, const Route& route, const Hooks& hooks,
                  Report report, const Limits& limits) {
   const Task task{a, options, route.resources, hooks, limits, RandomKey{report.seed}};
   Result result{task, std::move(report)};
+  if (options.values_only) {
+    const std::optional<Effort> saved = finish_saved_sketches(task, result);
+    const Effort effort = saved ? *saved : correlations::find_eigenvalues(task, result);
+    return std::move(result).finish(effort, false);
+  }
   Attempt attempt = first_attempt(task);
   with_repairs(task, attempt, [&] { find_eigenpairs(task, attempt, result); });
-  return std::move(result).finish(attempt);
+  return std::move(result).finish(effort_of(attempt), !task.fits(attempt.design.with_more_lanes()));
 }
 
 }  // namespace randdiag::solver::filter

@@ -12,14 +12,6 @@ Grid reshaped(const Grid& grid, GridShape shape) {
   return grid.shape() == shape ? grid : Grid{grid.all().handle(), shape, grid.block()};
 }
 
-std::vector<basis::StateRow> on_huge_pages(Index count) {
-  std::vector<basis::StateRow> rows;
-  rows.reserve(count);
-  matrix::prefer_huge_pages(rows.data(), sizeof(basis::StateRow) * count);
-  rows.resize(count);
-  return rows;
-}
-
 template <class RegionOf>
 LocalMatrix<Complex> fetch_wrapped(const Matrix& matrix, Range wanted, Index period,
                                    RegionOf region_of) {
@@ -87,9 +79,9 @@ Exchange::Exchange(const Matrix& slots, Index tiles, Index batch)
       sent_.push_back(rank == me ? 0 : tiles_on(me) * rows_to(rank) * tile_lanes);
       received_.push_back(rank == me ? 0 : tiles_on(rank) * rows_to(me) * tile_lanes);
     }
-    outgoing_ = on_huge_pages(std::reduce(sent_.begin(), sent_.end()) / tile_lanes);
-    staying_ = on_huge_pages(tiles_on(me) * rows_to(me));
-    incoming_ = on_huge_pages((tiles - tiles_on(me)) * rows_to(me));
+    outgoing_ = basis::rows_on_huge_pages(std::reduce(sent_.begin(), sent_.end()) / tile_lanes);
+    staying_ = basis::rows_on_huge_pages(tiles_on(me) * rows_to(me));
+    incoming_ = basis::rows_on_huge_pages((tiles - tiles_on(me)) * rows_to(me));
     basis::StateRow* next_out = outgoing_.data();
     const basis::StateRow* next_in = incoming_.data();
     for (int rank = 0; rank < ranks_.size(); ++rank) {

@@ -84,6 +84,24 @@ Range Levels::between(long double low, long double high) const {
   return {first, first_from(high) - first};
 }
 
+Range checkable_arcs(const Levels& levels, Index size) {
+  const Range arcs = levels.design.arcs;
+  if (levels.design.is_cyclic() || levels.count() == size) return arcs;
+  return {arcs.first + 1, arcs.size - 2};
+}
+
+Angles angles_of(const Levels& levels, Index size) {
+  const Design& design = levels.design;
+  const Range arcs = checkable_arcs(levels, size);
+  Angles angles{.known = {static_cast<double>(arcs.first * design.core) * design.bin_width(),
+                          static_cast<double>(arcs.size * design.core - 1) * design.bin_width()},
+                .is_whole = arcs == design.arcs};
+  for (Index k = 0; k < levels.count(); ++k) {
+    angles.list.push_back(2 * std::numbers::pi_v<long double> * levels.position(k) / design.bins);
+  }
+  return angles;
+}
+
 Levels solve_arcs(const Layout& layout, Bank sketched, bool with_coefficients) {
   Levels levels{sketched.design()};
   const Design& design = levels.design;

@@ -10,11 +10,6 @@
 namespace randdiag::solver::filter {
 namespace {
 
-/// The accuracy that every solve aims for: of a residual, or a loss of orthogonality, per vector.
-double guarantee(Index size) {
-  return std::max(1e-14, 2 * std::sqrt(static_cast<double>(size)) * machine_epsilon);
-}
-
 /// That of the eigenvectors, before any is formed.
 double expected_error(const Levels& levels, Range wanted) {
   double squares = 0;
@@ -23,6 +18,10 @@ double expected_error(const Levels& levels, Range wanted) {
 }
 
 }  // namespace
+
+double guarantee(Index size) {
+  return std::max(1e-14, 2 * std::sqrt(static_cast<double>(size)) * machine_epsilon);
+}
 
 Result::Result(const Task& task, Report report)
     : task_{task},
@@ -51,9 +50,9 @@ Range Result::take_levels(Levels& levels) {
   if (levels.count() != n && (!options.near || design.is_cyclic())) {
     throw Miss::of_lanes(design, "{} lanes found {} of its {} eigenvalues", levels.count(), n);
   }
-  const Reported reported{levels, *task_.recurrence, noise_};
-  Range wanted = wanted_levels(levels, reported, options, n);
-  ranks_.broadcast(wanted);
+  const Angles angles = angles_of(levels, n);
+  Selection selection = select(angles);
+  const Range wanted = selection.levels;
   if (levels.sketches) check_by_held_out_lane(levels);
   if (wanted.size == 0) {
     throw Miss{"few eigenvalues are near that quasienergy", design.with_more_arcs()};
@@ -63,20 +62,33 @@ Range Result::take_levels(Levels& levels) {
       task_.can_add_lanes(design)) {
     throw Miss::of_lanes(design, "it is too crowded for {} lanes");
   }
+  keep(angles, std::move(selection));
+  sliced_error_ = {wanted.size, task_.key};
+  return wanted;
+}
 
-  pairs_.report.count = wanted.size;
-  pairs_.report.phases.clear();
-  pairs_.values.clear();
-  for (Index k = wanted.first; k < wanted.end(); ++k) {
-    pairs_.report.phases.push_back(reported.phases[wrapped(k, levels.count())]);
-    pairs_.values.push_back(reported.values[wrapped(k, levels.count())]);
-  }
+void Result::take_values(const Angles& angles, double error) {
+  pairs_.report.error = {.relative = error, .method = ErrorMethod::held_out, .eigenvalues = error};
+  keep(angles, select(angles));
+}
+
+Selection Result::select(const Angles& angles) const {
+  Selection selection;
+  ranks_.on_root([&] {
+    selection = select_levels(angles, *task_.recurrence, task_.options, task_.a.size(), noise_);
+  });
+  ranks_.broadcast(selection.levels);
+  return selection;
+}
+
+void Result::keep(const Angles& angles, Selection selection) {
+  pairs_.report.count = selection.levels.size;
+  pairs_.report.phases = std::move(selection.phases);
+  pairs_.values = std::move(selection.values);
   ranks_.broadcast(pairs_.report.phases);
   ranks_.broadcast(pairs_.values);
   if (pairs_.report.structure == Structure::real) put_on_real_axis();
-  count_moves(levels, wanted);
-  sliced_error_ = {wanted.size, task_.key};
-  return wanted;
+  count_moves(angles, selection.levels);
 }
 
 void Result::check_by_held_out_lane(Levels& levels) {
@@ -105,12 +117,11 @@ void Result::put_on_real_axis() {
 }
 
 // The check of the vectors sees the moves onto the cut, but that of the levels alone does not.
-void Result::count_moves(const Levels& levels, Range wanted) {
+void Result::count_moves(const Angles& angles, Range wanted) {
   double squares = 0;
-  for (Index k = 0; k < wanted.size; ++k) {
+  for (Index k = 0; k < wanted.size && ranks_.is_root(); ++k) {
     if (pairs_.values[k].imag() != 0 || pairs_.values[k].real() > 0) continue;
-    const double move =
-        std::numbers::pi - std::abs(levels.phase(wrapped(wanted.first + k, levels.count())));
+    const double move = std::numbers::pi - std::abs(angles.phase(wanted.first + k));
     squares += move * move;
     largest_move_ = std::max(largest_move_, move);
   }
@@ -121,7 +132,7 @@ void Result::count_moves(const Levels& levels, Range wanted) {
       std::hypot(error.relative, std::sqrt(ranks_.max(squares) / static_cast<double>(wanted.size)));
 }
 
-Eigenpairs Result::finish(const Attempt& attempt) && {
+Eigenpairs Result::finish(const Effort& effort, bool may_need_memory) && {
   const Grid& grid = task_.a.grid();
   if (!task_.resources.takes_slices && pairs_.vectors.grid().shape() != grid.shape()) {
     pairs_.vectors = matrix::redistribute(pairs_.vectors, grid);
@@ -131,8 +142,7 @@ Eigenpairs Result::finish(const Attempt& attempt) && {
   judge(error);
   report.status = status_of(error);
   // Otherwise more lanes were tried, and what they left is the rounding of a deep circuit.
-  const bool is_unrepaired =
-      pairs_.first_vector > 0 || !task_.fits(attempt.design.with_more_lanes());
+  const bool is_unrepaired = pairs_.first_vector > 0 || may_need_memory;
   if (error > goal() && (report.status == Status::approximate || is_unrepaired)) {
     report.warnings.push_back(fmt::format(
         "the relative error is {:.1e}, above the usual {:.1e}: the spectrum is crowded, or the "
@@ -142,8 +152,9 @@ Eigenpairs Result::finish(const Attempt& attempt) && {
     report.warnings.push_back(
         fmt::format("the relative error is {:.1e}: {}", error, moved_onto_cut));
   }
-  report.applications = attempt.applications;
-  report.passes = attempt.passes;
+  report.applications = effort.applications;
+  report.passes = effort.passes;
+  report.lanes = effort.lanes;
   pairs_.report.seconds.solve += lap();
   return std::move(pairs_);
 }

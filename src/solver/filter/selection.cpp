@@ -1,11 +1,15 @@
-#include "solver/filter/levels.hpp"
+#include "solver/filter/selection.hpp"
 
+#include <algorithm>
+
+#include "solver/filter/design.hpp"
 #include "solver/real_axis.hpp"
 
 namespace randdiag::solver::filter {
 namespace {
 
 constexpr double pi = std::numbers::pi;
+constexpr long double lap = 2 * std::numbers::pi_v<long double>;
 
 Range from_the_cut(const std::vector<double>& phases) {
   const Index count = std::ssize(phases);
@@ -17,47 +21,51 @@ Range from_the_cut(const std::vector<double>& phases) {
 
 }  // namespace
 
-Reported::Reported(const Levels& levels, const Recurrence& recurrence, double noise) {
-  for (Index k = 0; k < levels.count(); ++k) {
-    values.push_back(recurrence.eigenvalue(levels.design.phase_at(levels.position(k))));
-  }
-  put_on_cut(values, std::vector(values.size(), noise));
-  for (Index k = 0; k < levels.count(); ++k) {
-    const bool is_on_cut = values[k].imag() == 0 && values[k].real() < 0;
-    phases.push_back(is_on_cut || levels.phase(k) >= pi ? -pi : levels.phase(k));
-  }
+long double Angles::operator[](Index k) const {
+  const Index place = wrapped(k, count());
+  const Index laps = (k - place) / count();
+  return list[place] + lap * laps;
 }
 
-Range checkable_arcs(const Levels& levels, Index size) {
-  const Range arcs = levels.design.arcs;
-  if (levels.design.is_cyclic() || levels.count() == size) return arcs;
-  return {arcs.first + 1, arcs.size - 2};
+double Angles::phase(Index k) const {
+  return static_cast<double>(std::remainder(list[wrapped(k, count())], lap));
 }
 
-Range wanted_levels(const Levels& levels, const Reported& reported, const Options& options,
-                    Index size) {
-  const Design& design = levels.design;
-  const Index count = options.count.value_or(size);
-  if (levels.count() < count) return {};
-  if (count == size) return from_the_cut(reported.phases);
-
-  const Range known = checkable_arcs(levels, size);
-  const auto low = static_cast<long double>(known.first * design.core);
-  const auto high = static_cast<long double>(known.end() * design.core - 1);
-  const long double middle = (low + high) / 2;
-  const long double centre = middle + std::remainder(options.near.value() - design.phase_at(middle),
-                                                     2 * std::numbers::pi_v<long double>) /
-                                          design.bin_width();
-  Range nearest{levels.between(centre, centre).first, 0};
+Range nearest_levels(const Angles& angles, double phase, Index count) {
+  if (angles.count() < count) return {};
+  const double half = angles.known.length / 2;
+  const long double middle = angles.known.first + half;
+  const long double centre = middle + std::remainder(phase - middle, lap);
+  Range nearest{std::ranges::lower_bound(angles.list, centre) - angles.list.begin(), 0};
   long double radius = 0;
   for (; nearest.size < count; ++nearest.size) {
-    const long double below = centre - levels.position(nearest.first - 1);
-    const long double above = levels.position(nearest.end()) - centre;
+    const long double below = centre - angles[nearest.first - 1];
+    const long double above = angles[nearest.end()] - centre;
     radius = std::min(below, above);
     if (below <= above) --nearest.first;
   }
-  const bool is_sure = known == design.arcs || (centre - radius >= low && centre + radius <= high);
-  return is_sure ? nearest : Range{};
+  return angles.is_whole || std::abs(centre - middle) + radius <= half ? nearest : Range{};
+}
+
+Selection select_levels(const Angles& angles, const Recurrence& recurrence, const Options& options,
+                        Index size, double noise) {
+  const Index count = options.count.value_or(size);
+  if (angles.count() < count) return {};
+  std::vector<Complex> values;
+  std::vector<double> phases;
+  for (const long double angle : angles.list) values.push_back(recurrence.eigenvalue(angle));
+  put_on_cut(values, std::vector(values.size(), noise));
+  for (Index k = 0; k < angles.count(); ++k) {
+    const bool is_on_cut = values[k].imag() == 0 && values[k].real() < 0;
+    phases.push_back(is_on_cut || angles.phase(k) >= pi ? -pi : angles.phase(k));
+  }
+  Selection selection{count == size ? from_the_cut(phases)
+                                    : nearest_levels(angles, options.near.value(), count)};
+  for (Index k = selection.levels.first; k < selection.levels.end(); ++k) {
+    selection.values.push_back(values[wrapped(k, angles.count())]);
+    selection.phases.push_back(phases[wrapped(k, angles.count())]);
+  }
+  return selection;
 }
 
 }  // namespace randdiag::solver::filter

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <deque>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "core/random.hpp"
@@ -11,16 +13,20 @@
 
 namespace randdiag::solver::filter {
 
-/// One tile of random states of `size` entries, and the threads that step them.
+/// One tile of states, which start as zeros.
 class Lanes {
  public:
-  /// The caller's thread is joined by one on each of the `places`.
-  Lanes(const Recurrence& recurrence, Index size, RandomStream random,
-        std::span<const parallel::Processors> places);
+  /// It borrows the threads that step it.
+  Lanes(const Recurrence& recurrence, parallel::ThreadPool& pool);
 
   [[nodiscard]] int threads() const { return pool_.size(); }
   [[nodiscard]] std::span<basis::StateRow> rows() { return rows_; }
 
+  /// As those of a Stepper.
+  void step(const basis::Stepper::Visitor& visit) { stepper_->step(rows_, pool_, visit); }
+  void step_and_multiply(std::span<basis::LaneProducts> products) {
+    stepper_->step_and_multiply(rows_, pool_, products);
+  }
   /// Steps once for each weight, and shows Σ weights[t]·xₜ to `visit`.
   void step_and_sum(std::span<const Complex> weights, const basis::Stepper::Visitor& visit);
   /// Starts anew from that sum.
@@ -30,17 +36,19 @@ class Lanes {
 
  private:
   std::unique_ptr<basis::Stepper> stepper_;
-  parallel::ThreadPool pool_;
+  parallel::ThreadPool& pool_;
   std::vector<basis::StateRow> rows_;
   std::vector<basis::StateRow> sum_;
   std::vector<basis::StateRow> start_;
 };
 
-/// This rank's tiles of a series. The ranks without one give their cores to the others. The same
-/// key gives the same series.
+/// This rank's tiles of a series. The ranks without one give their cores to the others.
 class Series {
  public:
-  /// Collective.
+  /// Of zeros, with `own` among so many tiles. Collective.
+  Series(const Layout& layout, const Recurrence& recurrence, const OperatorFacts& facts,
+         Index tiles, Range own);
+  /// Of random states, dealt as the layout does. The same key gives the same series. Collective.
   Series(const Layout& layout, const Recurrence& recurrence, const OperatorFacts& facts,
          Index tiles, RandomKey key, std::string_view purpose);
 
@@ -50,8 +58,8 @@ class Series {
   /// throws the same error on every rank.
   void for_each_tile(const std::function<void(Index, Lanes&)>& work);
 
-  /// Column k is lane k. Both collective.
-  [[nodiscard]] Matrix as_matrix();
+  /// Column k is lane k, with `more_rows` below it that are the caller's. Both collective.
+  [[nodiscard]] Matrix as_matrix(Index more_rows = 0);
   void assign(const Matrix& lanes);
 
  private:
@@ -61,8 +69,11 @@ class Series {
   /// The part of that matrix which this rank's tiles are.
   Region region_;
   parallel::SharedCores cores_;
-  std::vector<std::unique_ptr<Lanes>> tiles_;
-  bool is_serial_;
+  /// The threads of each group, and the first of each. Group g steps the tiles g, g + groups, …
+  std::deque<parallel::ThreadPool> groups_;
+  std::optional<parallel::ThreadPool> firsts_;
+  std::vector<std::optional<Lanes>> tiles_;
+  bool needs_calling_thread_;
 };
 
 }  // namespace randdiag::solver::filter

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "circuits/kernels/simd.hpp"
+#include "basis/simd.hpp"
 
 namespace randdiag::solver::filter {
 namespace {
@@ -63,14 +63,24 @@ Sketch::Sketch(Index rows, Index size, RandomKey key)
   }
 }
 
+void Sketch::add_to_lanes(Index first, std::span<basis::StateRow> tile) const {
+  for (Index i = 0; i < std::ssize(tile); ++i) {
+    for (const Stripe stripe : stripes_[i / stripe_length]) {
+      const Index lane = (stripe.first_row + i % stripe_length) % rows_ - first;
+      if (lane < 0 || lane >= basis::StateRow::width) continue;
+      tile[i].lanes[lane] += weights_[stripe.first_weight + i % stripe_length];
+    }
+  }
+}
+
 Sketch::Sums::Sums(const Sketch& sketch, int threads)
     : sketch_{sketch},
       parts_(threads, std::vector<basis::StateRow>(sketch.rows_ + stripe_length)),
       whole_(sketch.rows_) {}
 
 void Sketch::Sums::add(int thread, Index first, Rows rows) {
-  circuits::run_kernel<StripeKernel>(circuits::vector_widths().back(), sketch_.stripes_.data(),
-                                     sketch_.weights_.data(), first, rows, parts_[thread].data());
+  basis::run_kernel<StripeKernel>(basis::vector_widths().back(), sketch_.stripes_.data(),
+                                  sketch_.weights_.data(), first, rows, parts_[thread].data());
 }
 
 Rows Sketch::Sums::collect() {

@@ -25,6 +25,9 @@ class Sketch {
   /// Requires at least 4 rows, and at most 65,536.
   Sketch(Index rows, Index size, RandomKey key);
 
+  /// Adds its four rows from `first` on to a tile, as the lanes.
+  void add_to_lanes(Index first, std::span<basis::StateRow> tile) const;
+
   /// The sketch of one tile, which several threads add up.
   class Sums {
    public:

@@ -29,7 +29,7 @@ struct Task {
     return !layout.ranks().any(planner.least_bytes(design) > resources.bytes);
   }
   [[nodiscard]] bool can_add_lanes(const Design& design) const {
-    return design.lanes < tuning::most_lanes && fits(design.with_more_lanes());
+    return 2 * design.lanes <= tuning::most_lanes && fits(design.with_more_lanes());
   }
   /// They come with slices, and so are of no use to a caller who takes none.
   [[nodiscard]] std::optional<Levels> saved_levels(const Design& design) const {

@@ -20,9 +20,6 @@ struct Shape {
 /// Levels that do not repel each other bunch by chance, and need room for that in every arc.
 inline constexpr std::array<Shape, 2> arc_rigid{{{2, 3, 8, 4}, {1.4, 1.9, 16, 12}}};
 inline constexpr std::array<Shape, 2> arc_bunched{{{2, 3, 8, 4}, {1.6, 2.2, 12, 8}}};
-inline constexpr std::array<Shape, 3> values_rigid{{{3, 3, 8, 3}, {2, 3, 8, 3}, {1.5, 2, 12, 6}}};
-inline constexpr std::array<Shape, 3> values_bunched{
-    {{3, 3, 8, 3}, {2, 3, 8, 4}, {1.8, 2.2, 10, 7}}};
 inline constexpr std::array<Shape, 2> vectors_rigid{{{2, 3, 8, 3}, {1.6, 2.2, 10, 6}}};
 inline constexpr std::array<Shape, 2> vectors_bunched{{{2, 3, 8, 4}, {1.9, 2.2, 10, 7}}};
 

@@ -1,0 +1,152 @@
+#include "solver/filter/correlations/planner.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "linalg/fourier.hpp"
+#include "solver/filter/correlations/prediction.hpp"
+#include "solver/filter/correlations/tuning.hpp"
+#include "solver/filter/result.hpp"
+#include "solver/filter/sharing.hpp"
+
+namespace randdiag::solver::filter::correlations {
+namespace {
+
+constexpr double as_double(Index count) { return static_cast<double>(count); }
+
+/// So that an arc sees well under the whole circle, and a part's check reaches over a fraction.
+constexpr double fewest_steps = 64;
+constexpr double fewest_steps_of_part = 1024;
+
+/// For each level on rank 0: its line in an arc and in the list, its angle, and the result twice.
+constexpr double bytes_for_each_level = 2 * sizeof(Line) + 16 + 2 * 24;
+/// For each state on rank 0, of the probes that screen the operator before the series.
+constexpr double screening_bytes = 320;
+
+Index columns_of(Index lanes, Shape shape) { return lanes * (shape.core + 2 * shape.margin + 2); }
+
+}  // namespace
+
+double Planner::tolerance() const {
+  return std::min(tuning::tolerance_over_guarantee * guarantee(facts.size()),
+                  tuning::largest_tolerance);
+}
+
+Index Planner::steps_for(const Design& design, double density) const {
+  const double resolving =
+      design.oversampling * density * as_double(facts.size()) / as_double(design.lanes);
+  // A bin is narrower as the series is longer, and so is the error that rounding leaves.
+  const double in_bins = tuning::rounding_in_bins * (1 + std::pow(design.oversampling - 1, -2));
+  const double accurate = 2 * std::numbers::pi * in_bins / tolerance();
+  return linalg::fast_fourier_length(std::llround(
+      std::max({resolving, accurate, options.near ? fewest_steps_of_part : fewest_steps})));
+}
+
+double Planner::arc_time(Index lanes, Shape shape, double oversampling) const {
+  const double columns = as_double(columns_of(lanes, shape));
+  const double rank = std::min({columns, as_double(facts.size()),
+                                columns / oversampling + tuning::leaking_bins * as_double(lanes)});
+  return rank * rank *
+             (tuning::ns_per_cubed_rank * rank + tuning::ns_per_squared_rank +
+              tuning::ns_per_factor_term * columns) +
+         tuning::ns_per_gram_entry * columns * columns;
+}
+
+Shape Planner::shape_for(const Design& design, double oversampling) const {
+  const double in_bins = tolerance() * as_double(design.steps) / (2 * std::numbers::pi);
+  const double margin =
+      (-std::log(in_bins) - tuning::fixed_decay) / (tuning::decay_rate * (oversampling - 1)) -
+      tuning::extra_margin;
+  Shape best{1, std::clamp<Index>(std::llround(margin), tuning::least_margin, design.steps / 4)};
+  const auto for_each_bin = [&](Shape shape) {
+    return arc_time(design.lanes, shape, oversampling) / as_double(shape.core);
+  };
+  for (Shape next = best; next.core <= design.steps / 4; next.core += 1 + next.core / 8) {
+    if (columns_of(design.lanes, next) > tuning::most_pencil_columns) break;
+    if (for_each_bin(next) < for_each_bin(best)) best = next;
+  }
+  return best;
+}
+
+Index Planner::arcs_at_once(const Design& design, Shape shape) const {
+  const double entries = std::pow(as_double(columns_of(design.lanes, shape)), 2);
+  return resources.threads * static_cast<Index>(1 + tuning::entries_for_each_round / entries);
+}
+
+Design Planner::design_for(std::optional<Index> lanes, bool is_symmetric) const {
+  std::vector<Design> designs;
+  for (Index some = lanes.value_or(tile_lanes); some <= lanes.value_or(tuning::most_lanes);
+       some += tile_lanes) {
+    // The products of more lanes would cost what the steps gain, and need messages.
+    const bool is_halved = is_symmetric && some == tile_lanes && (lanes || resources.nodes == 1);
+    for (const double oversampling : tuning::oversamplings) {
+      Design& design = designs.emplace_back(Design{some, is_halved, oversampling});
+      design.steps = steps_for(design, 1);
+    }
+  }
+  return std::ranges::min(designs, {}, [&](const Design& design) {
+    return std::pair{std::max(bytes(design), resources.bytes), work(design)};
+  });
+}
+
+double Planner::bytes(const Design& design) const {
+  const double n = as_double(facts.size());
+  const Index on_node = ceil_divide(design.lanes / tile_lanes, resources.nodes);
+  const Index busy = best_sharing(on_node, ceil_divide(ranks(), resources.nodes),
+                                  useful_threads(facts) / resources.threads)
+                         .groups;
+  const double tiles = as_double(ceil_divide(on_node, busy));
+  const double row = sizeof(basis::StateRow);
+  const double steps = as_double(design.steps + held_out_steps(design.steps, !options.near));
+  const double record = tiles * row * as_double(design.lanes) * steps;
+  const double lanes = tiles * (row * n + facts.memory.stepper_bytes);
+  const double halving = design.is_halved ? 2 * facts.memory.table_bytes +
+                                                basis::Stepper::multiplying_bytes_for_each_row * n
+                                          : 0;
+
+  const Shape shape = shape_for(design, design.oversampling);
+  const double columns = tuning::wider_margin * as_double(columns_of(design.lanes, shape));
+  const double at_once = as_double(arcs_at_once(design, shape));
+  const double sent = std::min(at_once * as_double(ranks()), steps / as_double(shape.core) + 1);
+  const double arcs =
+      2 * columns *
+          (sent * tiles * row + 2 * at_once * row * as_double(design.lanes / tile_lanes)) +
+      3 * sizeof(Complex) * resources.threads * columns * columns;
+  // The tables are twice the record. A save has two more of it and of the lanes, and may come then.
+  const double series = halving + 3 * (lanes + record) + 2 * record + arcs +
+                        bytes_for_each_level * n + 3 * sizeof(Complex) * steps;
+  return facts.memory.bytes() + std::max(series, screening_bytes * n);
+}
+
+double Planner::work(const Design& design) const {
+  const double n = as_double(facts.size());
+  const double bins = as_double(design.steps);
+  const double steps = bins + as_double(held_out_steps(design.steps, !options.near));
+  const double series = steps * step_time(facts, resources, design.lanes / tile_lanes) *
+                        (design.is_halved ? tuning::halved_step / 2 : 1);
+
+  const double share =
+      options.near ? as_double(*options.count) / n + 2 * prediction_reach(design.steps) : 1;
+  const double oversampling = std::max(design.oversampling, bins * as_double(design.lanes) / n);
+  const Shape shape = shape_for(design, oversampling);
+  const double workers = as_double(ranks() * resources.threads);
+  const double rounds = std::ceil(std::min(share, 1.0) * bins / as_double(shape.core) / workers);
+  return (series + rounds * workers * arc_time(design.lanes, shape, oversampling)) /
+         filter::tuning::ns_per_dense_work;
+}
+
+Route Planner::route() const {
+  const Design design = design_for(options.lanes, facts.cost.has_symmetric_frame);
+  Route route{.resources = resources, .method = Method::filter, .lanes = design.lanes};
+  route.may_form_vectors = route.expects_vectors = false;
+  route.usual_bytes = bytes(design);
+  // A longer series, if there is room. Beyond that the spectrum decides, which is not known yet.
+  Design longer = design;
+  longer.steps *= 2;
+  route.reserved_bytes = route.certain_bytes =
+      std::max(route.usual_bytes, std::min(resources.bytes, bytes(longer)));
+  route.work = work(design);
+  return route;
+}
+
+}  // namespace randdiag::solver::filter::correlations

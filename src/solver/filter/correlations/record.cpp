@@ -1,0 +1,137 @@
+#include "solver/filter/correlations/record.hpp"
+
+#include <numeric>
+
+#include "basis/symmetric_frame.hpp"
+#include "matrix/regions.hpp"
+#include "solver/filter/sharing.hpp"
+
+namespace randdiag::solver::filter::correlations {
+namespace {
+
+const Operator& stepped_operator(const Operator& a, bool is_halved) {
+  if (!is_halved || !a.facts().cost.has_symmetric_frame) return a;
+  return *basis::with_frame(a).symmetric_frame();
+}
+
+Complex own_trace(View<const Complex> columns, Index first_lane) {
+  Complex sum = 0;
+  for (Index j = 0; j < columns.columns; ++j) sum += columns(first_lane + j, j);
+  return sum;
+}
+
+}  // namespace
+
+Record::Record(const Task& task, Index lanes, bool is_halved)
+    : ranks_{task.layout.ranks()},
+      size_{task.a.size()},
+      lanes_{lanes},
+      is_halved_{is_halved},
+      tiles_{deal_tiles(ranks_, lanes / tile_lanes, task.a.facts(), task.resources.threads)},
+      recurrence_{recurrence_for(stepped_operator(task.a, is_halved))},
+      series_{task.layout, *recurrence_, task.a.facts(), lanes / tile_lanes,
+              tiles_[ranks_.rank()]} {
+  const Range own = series_.own_tiles();
+  ranks_.agree([&] {
+    if (own.size > 0) sketch_.emplace(lanes, size_, task.key);
+  });
+  make_room(1);
+  series_.for_each_tile([&](Index tile, Lanes& states) {
+    sketch_->add_to_lanes((own.first + tile) * tile_lanes, states.rows().first(size_));
+    if (!is_halved) return;
+    Sketch::Sums sums{*sketch_, 1};
+    sums.add(0, 0, states.rows());
+    keep(tile, 0, sums.collect());
+  });
+  length_ = is_halved ? 1 : 0;
+}
+
+void Record::make_room(Index length) {
+  ranks_.agree([&] {
+    if (own_.rows() >= length * lanes_) return;
+    LocalMatrix<Complex> larger{length * lanes_, series_.own_tiles().size * tile_lanes};
+    matrix::copy(own_.view(), larger.view().part({0, own_.rows()}, {0, own_.columns()}));
+    own_ = std::move(larger);
+  });
+}
+
+void Record::keep(Index tile, Index time, Rows sketched) {
+  basis::copy_lanes(sketched,
+                    own_.view().part({time * lanes_, lanes_}, {tile * tile_lanes, tile_lanes}));
+}
+
+void Record::add_steps(Index tile, Lanes& lanes, Index count) {
+  Sketch::Sums sums{*sketch_, lanes.threads()};
+  for (Index time = length_; time < length_ + count; ++time) {
+    lanes.step([&](int thread, Index first, Rows rows) { sums.add(thread, first, rows); });
+    keep(tile, time, sums.collect());
+  }
+}
+
+void Record::add_halved_steps(Lanes& lanes, Index count) {
+  std::vector<basis::LaneProducts> products(count);
+  lanes.step_and_multiply(products);
+  for (Index k = 0; k < count; ++k) {
+    matrix::copy({products[k].data(), lanes_, lanes_, lanes_},
+                 own_.view().part({(length_ + k) * lanes_, lanes_}, {0, lanes_}));
+  }
+}
+
+void Record::extend(Index length, const std::function<void()>& between) {
+  const Index each_step = is_halved_ ? 2 : 1;
+  make_room(length + 1);
+  while (length_ < length) {
+    const Index count = each_step * std::min(filter::tuning::longest_batch,
+                                             ceil_divide(length - length_, each_step));
+    series_.for_each_tile([&](Index tile, Lanes& lanes) {
+      if (is_halved_) return add_halved_steps(lanes, count);
+      add_steps(tile, lanes, count);
+    });
+    length_ += count;
+    between();
+  }
+}
+
+Record::Scale Record::scale() {
+  std::vector<double> squares(series_.own_tiles().size);
+  series_.for_each_tile([&](Index tile, Lanes& lanes) {
+    squares[tile] = overlap(lanes.rows(), lanes.rows()).real();
+  });
+  const double now = ranks_.sum(std::reduce(squares.begin(), squares.end()));
+  const double first = ranks_.sum(own_trace(at(0), series_.own_tiles().first * tile_lanes).real());
+  return {static_cast<double>(size_) / first,
+          std::log(first / now) / static_cast<double>(2 * steps())};
+}
+
+std::vector<Complex> Record::traces(Index count) {
+  const Scale factor = scale();
+  std::vector<Complex> sums;
+  ranks_.agree([&] {
+    sums.resize(count);
+    for (Index time = 0; time < count; ++time) {
+      sums[time] = factor(time) * own_trace(at(time), series_.own_tiles().first * tile_lanes);
+    }
+  });
+  ranks_.sum_in_place(sums);
+  return sums;
+}
+
+Region Record::region_in_matrix() const {
+  return {{recurrence_->rows(), length_ * lanes_},
+          {series_.own_tiles().first * tile_lanes, own_.columns()}};
+}
+
+Matrix Record::as_matrix() {
+  Matrix all = series_.as_matrix(length_ * lanes_);
+  matrix::store(all, region_in_matrix(),
+                own_.view().part({0, length_ * lanes_}, {0, own_.columns()}));
+  return all;
+}
+
+void Record::assign(const Matrix& saved) {
+  series_.assign(saved);
+  length_ = (saved.rows() - recurrence_->rows()) / lanes_;
+  own_ = matrix::fetch(saved, region_in_matrix());
+}
+
+}  // namespace randdiag::solver::filter::correlations

@@ -1,0 +1,460 @@
+#include "solver/filter/correlations/search.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/text.hpp"
+#include "linalg/fourier.hpp"
+#include "linalg/workers.hpp"
+#include "solver/filter/correlations/crowding.hpp"
+#include "solver/filter/correlations/multiplets.hpp"
+#include "solver/filter/correlations/prediction.hpp"
+#include "solver/filter/correlations/progress.hpp"
+#include "solver/filter/correlations/tables.hpp"
+#include "solver/filter/sharing.hpp"
+
+namespace randdiag::solver::filter::correlations {
+namespace {
+
+constexpr double circle = 2 * std::numbers::pi;
+constexpr Interval whole_circle{-0.5, 0.5};
+
+/// The ends are whole multiples of a power of two, so that a whole circle's are exactly 1 apart.
+Interval joined_hull(Interval earlier, Interval more) {
+  constexpr double grain = 0x1p-40;
+  const double low = std::floor(std::min(earlier.low, more.low) / grain) * grain;
+  const double high = std::ceil(std::max(earlier.high, more.high) / grain) * grain;
+  if (high - low < 0.9) return {low, high};
+  const double first = std::floor((earlier.middle() - 0.5) / grain) * grain;
+  return earlier.is_whole() ? earlier : Interval{first, first + 1};
+}
+
+/// One solve. Rank 0 holds the lines and makes each decision, which the others follow.
+class Search {
+ public:
+  Search(const Task& task, Result& result);
+
+  /// series → FFT → arcs → check, and on from there until that passes.
+  Effort run() {
+    for (;;) {
+      run_series();
+      solve_arcs();
+      if (!mend_gaps() && finish()) return effort();
+    }
+  }
+
+ private:
+  template <class Decide>
+  [[nodiscard]] auto on_root(Decide decide) const {
+    decltype(decide()) decision{};
+    ranks_.on_root([&] { decision = decide(); });
+    ranks_.broadcast(decision);
+    return decision;
+  }
+
+  [[nodiscard]] Effort effort() const {
+    return {progress_.applications + (record_ ? record_->applications() : 0), progress_.passes,
+            design_.lanes};
+  }
+  [[nodiscard]] Index held_out() const {
+    return held_out_steps(design_.steps, progress_.sought.is_whole());
+  }
+  [[nodiscard]] Tolerances tolerances() const;
+  /// How many times as dense as in the mean the levels may be for so many steps.
+  [[nodiscard]] double density_for(double steps) const {
+    return steps * static_cast<double>(design_.lanes) / design_.oversampling /
+           static_cast<double>(task_.a.size());
+  }
+
+  void begin_series(std::optional<Index> lanes);
+  void run_series();
+  [[nodiscard]] Interval wanted_interval() const;
+  void save_if_due(const std::string& when);
+
+  void solve_arcs();
+  [[nodiscard]] std::vector<Arc> arcs_for_gaps(double widening) const;
+  void solve_round(const Tables& tables, std::span<const Arc> arcs);
+
+  /// False if there are none.
+  bool mend_gaps();
+  bool finish();
+  bool has_nearest(const std::vector<Line>& lines, std::span<const Multiplet> multiplets,
+                   bool& needs_count);
+  bool count_copies(std::vector<Line>& lines, std::span<const Multiplet> multiplets);
+  [[nodiscard]] Angles angles_of(const std::vector<Line>& lines) const;
+
+  void repair(const std::string& cause, double cluster = 0);
+  void lengthen(double factor, const std::string& cause);
+  void add_lanes(Index least, const std::string& cause);
+  void require_room(const std::string& cause) const;
+  [[noreturn]] void give_up(Failure failure, const std::string& cause) const;
+
+  const Task& task_;
+  Result& result_;
+  const Communicator& ranks_ = task_.layout.ranks();
+  CheckpointStore* store_ = task_.hooks.store;
+  Planner planner_{task_.a.facts(), task_.options, task_.resources};
+  Progress progress_;
+  Design& design_ = progress_.design;
+  std::optional<Record> record_;
+  Index saved_length_ = 0;
+  /// On rank 0.
+  std::optional<Crowding> crowding_;
+  SolvedArcs arcs_;
+};
+
+Search::Search(const Task& task, Result& result) : task_{task}, result_{result} {
+  std::optional<SavedSearch> saved =
+      store_ != nullptr ? load_search(*store_, task.layout.tall) : std::nullopt;
+  if (saved) {
+    progress_ = saved->progress;
+    arcs_ = std::move(saved->arcs);
+    record_.emplace(task, design_.lanes, design_.is_halved);
+    record_->assign(saved->record);
+    saved_length_ = record_->length();
+    return;
+  }
+  const auto count = static_cast<double>(task.options.count.value_or(0));
+  const auto [linear, root, fixed] = filter::tuning::searched_levels;
+  progress_.levels_sought = linear * count + root * std::sqrt(count) + fixed;
+  begin_series(task.options.lanes);
+}
+
+// A defect of the operator is noise in the correlations that grows with time.
+Tolerances Search::tolerances() const {
+  const double noise = tuning::error_per_defect * result_.defect();
+  return {std::max(planner_.tolerance(), noise),
+          std::max(tuning::faintest_line, noise * static_cast<double>(design_.steps))};
+}
+
+void Search::begin_series(std::optional<Index> lanes) {
+  const OperatorFacts& facts = task_.a.facts();
+  const Structure structure = result_.structure();
+  // The error of a drive's integration need not be symmetric.
+  const bool is_symmetric =
+      facts.cost.has_symmetric_frame ||
+      (structure == Structure::complex_symmetric && facts.rounding < planner_.tolerance());
+  progress_ = {.design = on_root([&] { return planner_.design_for(lanes, is_symmetric); }),
+               .sought = whole_circle,
+               .levels_sought = progress_.levels_sought,
+               .applications = effort().applications,
+               .passes = progress_.passes};
+  // Only the density around a short arc counts, which may be far below the mean.
+  if (task_.options.near) design_.steps = planner_.steps_for(design_, 1.0 / 16);
+  record_.reset();
+  arcs_ = {};
+  saved_length_ = 0;
+}
+
+void Search::run_series() {
+  if (!record_) {
+    record_.emplace(task_, design_.lanes, design_.is_halved);
+    ++progress_.passes;
+  }
+  const auto extend = [&] {
+    const Index length = design_.steps + 1 + held_out();
+    if (record_->length() >= length) return;
+    task_.hooks.announce(fmt::format("series of {} steps on {} lanes", length, design_.lanes));
+    record_->extend(length, [&] {
+      task_.hooks.progress("step", std::min(record_->length(), length), length);
+      save_if_due(fmt::format("after step {} of {} of a series", record_->length(), length));
+    });
+  };
+  for (;;) {
+    extend();
+    const std::vector<Complex> traces = record_->traces(design_.steps);
+    ranks_.on_root([&] { crowding_.emplace(traces, design_.lanes); });
+    progress_.sought = on_root([&] { return wanted_interval(); });
+    const double shortfall = on_root([&] {
+      double filling = 0;
+      for (const Interval gap : arcs_.gaps_in(progress_.sought)) {
+        filling = std::max(filling, crowding_->highest_filling(gap));
+      }
+      return filling * design_.oversampling;
+    });
+    if (shortfall < 1.02) return extend();
+    lengthen(shortfall, "it is crowded");
+  }
+}
+
+Interval Search::wanted_interval() const {
+  if (!task_.options.near) return whole_circle;
+  const double centre = std::remainder(*task_.options.near / circle, 1);
+  const Interval wanted =
+      crowding_->around(centre, progress_.levels_sought).widened(prediction_reach(design_.steps));
+  return joined_hull(arcs_.is_empty() ? Interval{centre, centre} : progress_.sought, wanted);
+}
+
+void Search::save_if_due(const std::string& when) {
+  if (store_ == nullptr || !store_->is_due()) return;
+  if (std::exchange(saved_length_, record_->length()) != record_->length()) {
+    save_record(*store_, progress_, record_->as_matrix());
+  }
+  save_arcs(*store_, progress_, arcs_, task_.layout.tall);
+  store_->stop_if_asked(when);
+}
+
+void Search::solve_arcs() {
+  std::optional<Tables> tables;
+  for (const double widening : {1.0, tuning::wider_margin}) {
+    const std::vector<Arc> arcs = on_root([&] { return arcs_for_gaps(widening); });
+    const Index count = std::ssize(arcs);
+    if (count == 0) return;
+    task_.hooks.announce(fmt::format("{} arcs{}", count, tables ? " again, with more margin" : ""));
+    if (!tables) tables.emplace(*record_, design_.steps);
+    const Index at_once = on_root([&] {
+      return ranks_.size() *
+             planner_.arcs_at_once(design_, planner_.shape_for(design_, design_.oversampling));
+    });
+    for (Index done = 0; done < count;) {
+      const Index some = std::min(at_once, count - done);
+      solve_round(*tables, std::span{arcs}.subspan(done, some));
+      done += some;
+      task_.hooks.progress("arc", done, count);
+      save_if_due(fmt::format("after arc {} of {}", done, count));
+    }
+  }
+}
+
+std::vector<Arc> Search::arcs_for_gaps(double widening) const {
+  const auto steps = static_cast<double>(design_.steps);
+  const auto shape_at = [&](double place) {
+    // What is more crowded than that is left to a repair.
+    const double least = 1 + (design_.oversampling - 1) / tuning::wider_margin;
+    const double filling = std::clamp(crowding_->filling(place), 1e-3, 1 / least);
+    Shape shape = planner_.shape_for(design_, 1 / filling);
+    shape.margin = std::min<Index>(std::llround(widening * static_cast<double>(shape.margin)),
+                                   design_.steps / 4);
+    return shape;
+  };
+  const Index workers = Index{ranks_.size()} * task_.resources.threads;
+  const std::vector<Interval> gaps = arcs_.gaps_in(progress_.sought);
+  std::vector<Arc> arcs;
+  for (const Interval gap : gaps) {
+    // The arcs that are needed up to each place, so that each gets as much of that.
+    std::vector<double> places{gap.low};
+    std::vector<double> needed{0};
+    while (places.back() < gap.high) {
+      const double core = static_cast<double>(shape_at(places.back()).core) / steps;
+      const double next = std::min(places.back() + std::min(core, 16 / steps), gap.high);
+      needed.push_back(needed.back() + (next - places.back()) / core);
+      places.push_back(next);
+    }
+    Index count = std::max<Index>(1, std::llround(needed.back()));
+    if (gaps.size() == 1 && 2 * count > workers) count = workers * ceil_divide(count, workers);
+    Interval core{gap.low, gap.low};
+    for (Index k = 1, at = 1; k <= count; ++k) {
+      const double share = needed.back() * static_cast<double>(k) / static_cast<double>(count);
+      while (needed[at] < share && at + 1 < std::ssize(needed)) ++at;
+      const double part = (share - needed[at - 1]) / (needed[at] - needed[at - 1]);
+      core = {core.high, k == count ? gap.high : std::lerp(places[at - 1], places[at], part)};
+      const Index margin = shape_at(core.middle()).margin;
+      const Index first = static_cast<Index>(std::floor(core.low * steps)) - margin;
+      const Index last = static_cast<Index>(std::ceil(core.high * steps)) + margin;
+      arcs.push_back({core, {first, last + 1 - first}});
+    }
+  }
+  return arcs;
+}
+
+void Search::solve_round(const Tables& tables, std::span<const Arc> arcs) {
+  const std::vector<ArcSums> sums = tables.fetch(arcs);
+  const Range own = task_.layout.own({0, std::ssize(arcs)});
+  std::vector<double> mine;
+  ranks_.agree([&] {
+    std::vector<std::optional<SolvedArc>> solved(own.size);
+    linalg::parallel_for(own.size, [&](Index k, int) {
+      solved[k] = solve_arc(arcs[own.first + k], sums[k], tolerances());
+      if (task_.limits.on_arc) task_.limits.on_arc();
+    });
+    for (const std::optional<SolvedArc>& arc : solved) {
+      if (arc) append_as_numbers(*arc, mine);
+    }
+  });
+  std::vector<Index> sent(ranks_.size());
+  sent.front() = std::ssize(mine);
+  std::vector<Index> received = ranks_.all_gather(std::ssize(mine));
+  if (!ranks_.is_root()) std::ranges::fill(received, 0);
+  std::vector<double> all;
+  ranks_.agree([&] { all.resize(std::reduce(received.begin(), received.end())); });
+  ranks_.exchange(mine.data(), sent, all.data(), received);
+  ranks_.on_root([&] { arcs_.add(all); });
+}
+
+bool Search::mend_gaps() {
+  const double cluster = on_root([&] {
+    double most = -1;
+    for (const Interval gap : arcs_.gaps_in(progress_.sought)) {
+      most = std::max(most, crowding_->densest_cluster(gap));
+    }
+    return most;
+  });
+  if (cluster < 0) return false;
+  repair(fmt::format("it is too crowded for {} lanes", design_.lanes), cluster);
+  return true;
+}
+
+Angles Search::angles_of(const std::vector<Line>& lines) const {
+  Angles angles{.is_whole = progress_.sought.is_whole()};
+  const Interval checked =
+      progress_.sought.widened(angles.is_whole ? 0 : -prediction_reach(design_.steps));
+  angles.known = {circle * checked.low, circle * checked.length()};
+  angles.list.reserve(lines.size());
+  for (const Line& line : lines) {
+    angles.list.push_back(2 * std::numbers::pi_v<long double> * line.place);
+  }
+  return angles;
+}
+
+bool Search::finish() {
+  task_.hooks.announce("check");
+  const Index first = design_.steps + 1;
+  const std::vector<Complex> traces = record_->traces(first + held_out());
+  std::vector<Line> lines;
+  const double error = on_root([&] {
+    lines = arcs_.joined(progress_.sought);
+    if (task_.limits.tamper_with_lines) task_.limits.tamper_with_lines(lines);
+    return prediction_error(lines, progress_.sought, first, std::span{traces}.subspan(first));
+  });
+  if (!(error <= std::max(result_.goal(), tuning::error_per_defect * result_.defect()))) {
+    arcs_ = {};
+    repair(fmt::format("what {} lanes found fails its check", design_.lanes));
+    return false;
+  }
+  const std::vector<Multiplet> multiplets = on_root(
+      [&] { return crowded_multiplets(lines, design_.lanes, design_.steps, tolerances().error); });
+  bool needs_count = true;
+  if (task_.options.near && !has_nearest(lines, multiplets, needs_count)) return false;
+  if (needs_count && !count_copies(lines, multiplets)) return false;
+  Angles angles;
+  ranks_.on_root([&] { angles = angles_of(std::exchange(lines, {})); });
+  result_.take_values(angles, error);
+  return true;
+}
+
+bool Search::has_nearest(const std::vector<Line>& lines, std::span<const Multiplet> multiplets,
+                         bool& needs_count) {
+  const Index count = on_root([&] { return std::ssize(lines); });
+  const Range nearest = on_root([&] {
+    return nearest_levels(angles_of(lines), task_.options.near.value(),
+                          task_.options.count.value());
+  });
+  Index lanes = 0;
+  for (const Multiplet& one : multiplets) {
+    const Index start = wrapped(one.lines.first - nearest.first, count);
+    const bool meets = start < nearest.size || start + one.lines.size > count;
+    const Index into = wrapped(nearest.first - one.lines.first, count);
+    const bool has_all = one.is_degenerate && into + nearest.size <= one.lines.size;
+    if (nearest.size == 0 || (meets && !has_all)) lanes = std::max(lanes, lanes_for(one));
+  }
+  needs_count = nearest.size == 0 || lanes > 0;
+  if (!needs_count || progress_.sought.is_whole()) return true;
+  // Only all levels tell how many copies are hidden, where lanes cannot.
+  if (lanes > 0 && lanes <= filter::tuning::most_lanes && design_.lanes < tuning::most_lanes) {
+    add_lanes(lanes, "a level near that quasienergy has many copies");
+  } else {
+    progress_.levels_sought =
+        lanes > 0 ? 2 * static_cast<double>(task_.a.size()) : 2 * progress_.levels_sought;
+  }
+  return false;
+}
+
+bool Search::count_copies(std::vector<Line>& lines, std::span<const Multiplet> multiplets) {
+  const Index n = task_.a.size();
+  const Index count = on_root([&] { return std::ssize(lines); });
+  if (count == n) return true;
+  const std::string cause =
+      fmt::format("{} lanes found {} of its {} eigenvalues", design_.lanes, count, n);
+  if (multiplets.empty() || count > n) {
+    arcs_ = {};
+    repair(cause);
+    return false;
+  }
+  const std::optional<Index> powers = on_root([&] { return powers_needed(multiplets); });
+  if (!powers) {
+    std::vector<Index> lanes;
+    for (const Multiplet& one : multiplets) lanes.push_back(lanes_for(one));
+    std::ranges::sort(lanes, std::greater{});
+    add_lanes(std::ssize(lanes) > tuning::most_multiplets ? lanes[tuning::most_multiplets] : 0,
+              fmt::format("{} of its levels are degenerate about {} times or more, and only {} "
+                          "may have more copies than there are lanes",
+                          lanes.size(), lanes.back(), tuning::most_multiplets));
+    return false;
+  }
+  const std::span traces{reinterpret_cast<Complex*>(progress_.traces.data()),
+                         static_cast<std::size_t>(*powers)};
+  if (*powers > 0) {
+    task_.hooks.announce(fmt::format("traces of {} powers, for the degenerate levels", *powers));
+    const Index tiles = design_.lanes / tile_lanes;
+    Series series{task_.layout, *task_.recurrence, task_.a.facts(), tiles,
+                  record_->tiles()[ranks_.rank()]};
+    for (Index& done = progress_.traced_rows; done < n;) {
+      const Index rows =
+          std::min(n - done, design_.lanes * filter::tuning::longest_batch / *powers);
+      add_to_traces(ranks_, series, tiles, {done, rows}, traces);
+      done += rows;
+      progress_.applications += rows * *powers;
+      task_.hooks.progress("row", done, n);
+      save_if_due(fmt::format("after row {} of {} of the traces", done, n));
+    }
+  }
+  if (on_root([&] { return add_hidden_copies(lines, multiplets, n, traces); })) return true;
+  add_lanes(0, cause);
+  return false;
+}
+
+// A longer series resolves a narrow band, and shows that by thinning out its clusters. A multiplet
+// that is nearly degenerate needs more lanes.
+void Search::repair(const std::string& cause, double cluster) {
+  const double before = std::exchange(progress_.cluster, cluster);
+  const auto lanes = static_cast<double>(design_.lanes);
+  const bool is_thinner = cluster > 3 * lanes && cluster < 0.75 * before;
+  const bool fits_lanes = cluster < tuning::most_lanes;
+  if (fits_lanes && !is_thinner && ++progress_.repairs > tuning::longer_series) {
+    return add_lanes(0, cause);
+  }
+  const double most = fits_lanes ? 2 : tuning::most_growth;
+  lengthen(std::clamp(design_.oversampling * cluster / (3 * lanes), tuning::least_growth, most),
+           cause);
+}
+
+void Search::lengthen(double factor, const std::string& cause) {
+  const double steps = factor * static_cast<double>(design_.steps);
+  if (density_for(steps) > filter::tuning::highest_density &&
+      design_.steps > 16 * planner_.steps_for(design_, 0)) {
+    give_up(Failure::internal, "many of its levels lie within a very narrow arc");
+  }
+  design_.steps = linalg::fast_fourier_length(std::llround(steps));
+  require_room(cause);
+}
+
+void Search::add_lanes(Index least, const std::string& cause) {
+  if (std::max(least, design_.lanes + tile_lanes) > tuning::most_lanes) {
+    give_up(Failure::internal, cause);
+  }
+  begin_series(std::min(std::max(least, 2 * design_.lanes), tuning::most_lanes));
+  require_room(cause);
+}
+
+void Search::require_room(const std::string& cause) const {
+  if (ranks_.any(planner_.work(design_) > task_.limits.work)) give_up(Failure::internal, cause);
+  const double bytes = ranks_.max(planner_.bytes(design_));
+  if (ranks_.any(bytes > task_.resources.bytes)) {
+    give_up(Failure::resources,
+            fmt::format("{}, and to go on it needs {} on each rank", cause, format_bytes(bytes)));
+  }
+}
+
+void Search::give_up(Failure failure, const std::string& cause) const {
+  // With more memory, the same command goes on from what was saved.
+  if (store_ != nullptr && failure != Failure::resources) drop_search(*store_);
+  throw Unresolved{failure, cause, effort()};
+}
+
+}  // namespace
+
+Effort find_eigenvalues(const Task& task, Result& result) { return Search{task, result}.run(); }
+
+}  // namespace randdiag::solver::filter::correlations

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+
+#include "randdiag/core/types.hpp"
+
+// The values of the correlations that were chosen by measuring. Each group names the benchmark to
+// run after a change, as in `tests/bench/run.sh filter`.
+namespace randdiag::solver::filter::correlations::tuning {
+
+// Arcs: filter_accuracy.
+
+inline constexpr Index most_lanes = 256;
+/// The applications for each level that a design may have, where levels are densest.
+inline constexpr std::array oversamplings{1.15, 1.2, 1.25, 1.3, 1.4, 1.5, 1.7, 2.0, 2.5, 3.0, 4.0};
+/// An arc's error in bins is exp(−e), where e = fixed + rate·(oversampling − 1)·(margin + extra).
+inline constexpr double fixed_decay = 5.5;
+inline constexpr double decay_rate = 3.1;
+inline constexpr double extra_margin = 1.5;
+inline constexpr Index least_margin = 3;
+/// Rounding leaves about this error in bins, times 1 + 1/(oversampling − 1)².
+inline constexpr double rounding_in_bins = 4e-13;
+/// A level is taken if its estimated error is below so many times the guarantee, and below this.
+inline constexpr double tolerance_over_guarantee = 2;
+inline constexpr double largest_tolerance = 1e-13;
+/// The correlations count on a unitary operator, and magnify its defect about so many times.
+inline constexpr double error_per_defect = 30;
+/// The Gram matrix is cut at this share of its largest entry.
+inline constexpr double gram_floor = 1e-15;
+/// A line of less weight is noise, where a level has 1 in the mean.
+inline constexpr double faintest_line = 1e-7;
+
+// The length of the series, and repairs: filter_accuracy.
+
+/// Crowding is taken over this many bins at least, and over this share of the circle.
+inline constexpr double least_window = 64;
+inline constexpr double window_share = 1.0 / 64;
+/// The series does not grow for a peak within so many deviations of the lanes' own noise.
+inline constexpr double noise_deviations = 3;
+/// An arc that fails is tried again with so many times the margin.
+inline constexpr double wider_margin = 1.5;
+/// Then the series grows by a factor in this range, so often, before more lanes are taken.
+inline constexpr double least_growth = 1.25;
+inline constexpr double most_growth = 4;
+inline constexpr int longer_series = 2;
+/// So many degenerate levels may have more copies than there are lanes.
+inline constexpr Index most_multiplets = 8;
+
+// Pieces of work: filter.
+
+/// The pencil entries that a thread is given between two exchanges, in as many arcs as have them.
+inline constexpr double entries_for_each_round = 1e6;
+inline constexpr Index most_pencil_columns = 4096;
+
+// Times, in nanoseconds of one core: filter and filter_choice.
+
+/// A step of a halved series, over one that gives a single correlation.
+inline constexpr double halved_step = 1.2;
+/// A pencil's rank is that of its levels and of so many bins more, or else full.
+inline constexpr double leaking_bins = 10;
+/// With m columns and the rank r: for r³, for r², for m·r², and for m².
+inline constexpr double ns_per_cubed_rank = 2.5;
+inline constexpr double ns_per_squared_rank = 500;
+inline constexpr double ns_per_factor_term = 0.15;
+inline constexpr double ns_per_gram_entry = 6;
+
+}  // namespace randdiag::solver::filter::correlations::tuning
