@@ -7,7 +7,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "linalg/local.hpp"
+#include "linalg/fourier.hpp"
 #include "observables/spectrum_kind.hpp"
 
 namespace randdiag::observables {
@@ -21,18 +21,50 @@ std::vector<double> differences(std::span<const double> levels) {
   return widths;
 }
 
-/// Without eigenvectors, the rounding error of a level grows about as n.
+/// Without eigenvectors, the dense method's rounding error of a level grows about as n. Only the
+/// filter reaches larger sizes, and its error does not.
 double relative_resolution(std::size_t count, double error) {
-  return std::max((256 + 8 * static_cast<double>(count)) * machine_epsilon, 10 * error);
+  constexpr std::size_t largest_dense = std::size_t{1} << 18;
+  return std::max((256 + 8 * static_cast<double>(std::min(count, largest_dense))) * machine_epsilon,
+                  10 * error);
 }
 
-/// Entry (k, j) is exp(−i·phases[k]·j·step).
-LocalMatrix<Complex> phase_table(std::span<const double> phases, Index count, Index step) {
-  LocalMatrix<Complex> table{std::ssize(phases), count};
-  for (Index j = 0; j < count; ++j) {
-    for (Index k = 0; k < table.rows(); ++k) table(k, j) = phase_factor(phases[k], j * step);
+/// Σ exp(−i·phase·t) for `count` times from `first`. Each phase is the nearest of `count` bins, for
+/// which that sum is an FFT, plus an offset, in which the exponential is expanded.
+std::vector<Complex> traces_from(std::span<const double> phases, Index first, Index count,
+                                 const linalg::FourierTransform& transform) {
+  // An offset times the time from the middle is at most π/2, and (π/2)²²/22! is 2e-17.
+  constexpr int terms = 22;
+  const Index half = count / 2;
+  const long double bin_width = 2 * std::numbers::pi_v<long double> / count;
+  struct Level {
+    Index bin;
+    double offset;
+    Complex term;
+  };
+  std::vector<Level> levels;
+  levels.reserve(phases.size());
+  for (const double phase : phases) {
+    const Index bin = std::llround(phase / bin_width);
+    levels.push_back({(count - bin % count) % count, static_cast<double>(phase - bin * bin_width),
+                      phase_factor(phase, first + half)});
   }
-  return table;
+  std::vector<Complex> traces(count);
+  std::vector<Complex> bins(count);
+  std::vector<double> powers(count, 1);
+  for (int order = 1; order <= terms; ++order) {
+    std::ranges::fill(bins, 0);
+    for (auto& [bin, offset, term] : levels) {
+      bins[bin] += term;
+      term = offset / order * Complex{term.imag(), -term.real()};
+    }
+    transform(bins.data());
+    for (Index t = 0; t < count; ++t) {
+      traces[t] += powers[t] * bins[t < half ? t - half + count : t - half];
+      powers[t] *= static_cast<double>(t - half);
+    }
+  }
+  return traces;
 }
 
 }  // namespace
@@ -122,25 +154,27 @@ std::optional<std::string> describe_degeneracy(const Gaps& gaps) {
                      gaps.resolution);
 }
 
-// With t = a + b·side, the traces are one matrix product of two tables of √t columns each.
 std::vector<double> form_factor(const Communicator& ranks, std::span<const double> phases,
                                 Index last_time) {
-  constexpr Index levels_at_once = 256;
-  const auto side = static_cast<Index>(std::sqrt(static_cast<double>(last_time))) + 1;
-  LocalMatrix<Complex> traces;
   std::vector<double> squares;
   ranks.agree([&] {
-    traces = {side, last_time / side + 1};
     squares.resize(last_time + 1);
-    const Range mine = share_of({0, std::ssize(phases)}, ranks.rank(), ranks.size());
-    for (Index first = mine.first; first < mine.end(); first += levels_at_once) {
-      const auto some = phases.subspan(first, std::min(levels_at_once, mine.end() - first));
-      linalg::multiply(1.0, Op::transpose, phase_table(some, side, 1), Op::none,
-                       phase_table(some, traces.columns(), side), 1.0, traces);
+    if (!ranks.is_root()) return;
+    // With about as many times as levels, the FFTs and the sums into bins take equally long.
+    constexpr Index fewest_times = 64;
+    const Index count = linalg::fast_fourier_length(
+        std::min(last_time + 1, std::max(fewest_times, std::ssize(phases))));
+    const linalg::FourierTransform transform{count, 1};
+    const auto levels = static_cast<double>(phases.size());
+    squares[0] = levels * levels;
+    for (Index first = 1; first <= last_time; first += count) {
+      const std::vector<Complex> traces = traces_from(phases, first, count, transform);
+      for (Index t = first; t < std::min(first + count, last_time + 1); ++t) {
+        squares[t] = std::norm(traces[t - first]);
+      }
     }
   });
-  ranks.sum_in_place(traces.entries());
-  for (Index t = 0; t <= last_time; ++t) squares[t] = std::norm(traces.data()[t]);
+  ranks.broadcast(squares);
   return squares;
 }
 

@@ -1,6 +1,7 @@
 #include <numbers>
 
 #include "solver/check/check.hpp"
+#include "solver/check/measures.hpp"
 #include "solver/check/nearest.hpp"
 #include "solver/check/screen.hpp"
 #include "solver/sectors/solve.hpp"
@@ -37,13 +38,24 @@ bool is_surely_normal(const Assessment& found) {
 }
 
 ErrorMeasure check_by_solving(const Operator& a, std::span<const Complex> values,
-                              const Options& options, const Route& route) {
+                              const Options& options, const Route& route, double tolerance) {
   if (!std::ranges::all_of(values, [](Complex value) { return std::isfinite(std::abs(value)); })) {
     return {.relative = HUGE_VAL, .eigenvalues = HUGE_VAL};
   }
   const Eigenpairs fresh = sectors::solve(a, options, route, {});
-  const double distance = options.near ? distance_on_arc(values, fresh.values, *options.near)
-                                       : paired_distance(values, fresh.values);
+  if (!options.near) {
+    // Unrelated spectra of many levels pair closely, and slowly, but their traces differ.
+    const double mismatch = traces_of(fresh.values, fresh.report.norm).mismatch(values);
+    if (mismatch > tolerance) {
+      return {.relative = mismatch, .method = ErrorMethod::traces, .eigenvalues = mismatch};
+    }
+  }
+  double distance = 0;
+  a.grid().all().on_root([&] {
+    distance = options.near ? distance_on_arc(values, fresh.values, *options.near)
+                            : paired_distance(values, fresh.values);
+  });
+  a.grid().all().broadcast(distance);
   const double share = static_cast<double>(values.size()) / static_cast<double>(a.size());
   const double error =
       std::max(fresh.report.error.relative,

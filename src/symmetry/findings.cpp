@@ -5,9 +5,9 @@
 #include <cmath>
 #include <map>
 
+#include "basis/probing.hpp"
 #include "core/random.hpp"
 #include "matrix/columns.hpp"
-#include "matrix/regions.hpp"
 #include "symmetry/blocks.hpp"
 #include "symmetry/constraints.hpp"
 
@@ -139,7 +139,7 @@ double leak_between(const Operator& a, const std::vector<std::vector<Index>>& bl
     }
   };
   for_each_entry([&](Index k, Index j, Complex phase) { states(k, j) = phase * state[k]; });
-  const LocalMatrix<Complex> results = applied(a, std::move(states));
+  const LocalMatrix<Complex> results = basis::applied(a, std::move(states));
   double sum = 0;
   for_each_entry([&](Index k, Index j, Complex phase) {
     sum += tolerances.square_at(k, results(k, j) - phase * image[k]);
@@ -195,14 +195,6 @@ std::vector<Complex> probe_state(Index size) {
   return state;
 }
 
-LocalMatrix<Complex> applied(const Operator& a, LocalMatrix<Complex> states) {
-  Matrix probes{a.grid(), states.rows(), states.columns()};
-  probes.for_each([&](Index row, Index column, Complex& entry) { entry = states(row, column); });
-  states = {};
-  a.apply(probes);
-  return matrix::fetch(probes, probes.whole());
-}
-
 double root_mean_square(std::span<const Complex> values) {
   double largest = 0;
   for (const Complex value : values) {
@@ -218,7 +210,7 @@ double spread_of(const Operator& a) {
   const std::vector<Complex> state = probe_state(a.size());
   LocalMatrix<Complex> column{a.size(), 1};
   std::ranges::copy(state, column.data());
-  return a.grid().all().max(spread_in(state, applied(a, std::move(column)).entries()));
+  return a.grid().all().max(spread_in(state, basis::applied(a, std::move(column)).entries()));
 }
 
 Findings::Findings(const Operator& a, double noise, double most_leak)
@@ -237,7 +229,7 @@ Findings::Findings(const Operator& a, double noise, double most_leak)
     state = probe_state(basis.size());
     states = probe_states(basis, state, moves, leaving, roots);
   });
-  const LocalMatrix<Complex> results = applied(a, std::move(states));
+  const LocalMatrix<Complex> results = basis::applied(a, std::move(states));
   const Tolerances tolerances{a, noise, state, results};
   const double weak = most_leak > 0 ? std::min(tolerances.weak, most_leak / tolerances.scale) : 0;
   const double allowed = std::max(tolerances.exact, weak);

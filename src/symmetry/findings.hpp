@@ -80,8 +80,6 @@ std::vector<Law> laws_beyond(const Findings& found, const Operator& a);
 
 /// Random phases, the same on every call.
 std::vector<Complex> probe_state(Index size);
-/// A·states, of which every rank has all. Collective.
-LocalMatrix<Complex> applied(const Operator& a, LocalMatrix<Complex> states);
 /// Safe from overflow.
 double root_mean_square(std::span<const Complex> values);
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 
+#include "basis/probing.hpp"
 #include "symmetry/constraints.hpp"
 #include "symmetry/findings.hpp"
 
@@ -102,7 +103,7 @@ std::vector<Law> laws_beyond(const Findings& found, const Operator& a) {
     }
   });
   if (charges.empty()) return found.nearly_conserved;
-  const LocalMatrix<Complex> results = applied(a, std::move(states));
+  const LocalMatrix<Complex> results = basis::applied(a, std::move(states));
 
   std::vector<Law> laws;
   for (Index j = 0; j < std::ssize(charges); ++j) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "basis/probing.hpp"
 #include "symmetry/findings.hpp"
 #include "symmetry/search.hpp"
 
@@ -21,20 +22,10 @@ bool commutes_everywhere(const Findings& found, std::size_t move) {
   return commutes;
 }
 
-}  // namespace
-
-std::optional<std::string> unresolvable_symmetry(const Findings& found) {
-  if (!found.hidden_translation) return std::nullopt;
-  return fmt::format(
-      "the sector mixes the momenta of {}, whose levels are independent; leave the reflection out "
-      "of ⟦sector⟧ and add all, or give it a momentum of 0",
-      found.hidden_translation->words);
-}
-
-std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spoilt spoilt) {
-  if (!spoilt.levels && !spoilt.vectors && !spoilt.choice) return std::nullopt;
+/// Empty if it has no symmetry.
+std::string words_on_symmetries(const Operator& a, double noise, Spoilt spoilt) {
   const Findings found{a, noise, HUGE_VAL};
-  if (found.hidden_translation) return unresolvable_symmetry(found);
+  if (found.hidden_translation) return unresolvable_symmetry(found).value();
   std::string facts;
   std::string example;
   const auto add = [&](const std::string& fact, const std::string& condition) {
@@ -56,7 +47,7 @@ std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spo
     if (kind.cell > 0 && std::exchange(translates, true)) continue;
     add("commutes with " + kind.words, kind.condition(0));
   }
-  if (facts.empty()) return std::nullopt;
+  if (facts.empty()) return "";
   if (found.leak > 0) facts += fmt::format(", but for a leak of {:.0e}", found.leak);
   const char* const outcome =
       spoilt.levels    ? "level statistics mean nothing across symmetry sectors"
@@ -68,6 +59,24 @@ std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spo
   return fmt::format(
       "the {} {}: {}; solve with {}all{}", sector != nullptr ? "sector" : "matrix", facts, outcome,
       flag, example.empty() ? "" : fmt::format(", or take one, as with {}{}", flag, example));
+}
+
+}  // namespace
+
+std::optional<std::string> unresolvable_symmetry(const Findings& found) {
+  if (!found.hidden_translation) return std::nullopt;
+  return fmt::format(
+      "the sector mixes the momenta of {}, whose levels are independent; leave the reflection out "
+      "of ⟦sector⟧ and add all, or give it a momentum of 0",
+      found.hidden_translation->words);
+}
+
+std::optional<std::string> symmetry_warning(const Operator& a, double noise, Spoilt spoilt) {
+  if (!spoilt.levels && !spoilt.vectors && !spoilt.choice) return std::nullopt;
+  std::string words = basis::probe_on_root(
+      a, [&](const Operator& own) { return words_on_symmetries(own, noise, spoilt); });
+  if (words.empty()) return std::nullopt;
+  return words;
 }
 
 }  // namespace randdiag::symmetry

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "basis/probing.hpp"
 #include "observables/spectral_operator.hpp"
 #include "workflow/recorded_model.hpp"
 #include "workflow/sectors.hpp"
@@ -24,6 +25,24 @@ std::optional<std::vector<basis::SectorName>> found_sectors_in(const Json& repor
   }
 }
 
+/// As a report has them; without that key if a law is left that they do not resolve.
+std::string sectors_to_record(const Operator& a) {
+  const symmetry::Partition partition{a, a.facts().leak, HUGE_VAL};
+  if (!partition.splits_levels() && !partition.laws_left(a).empty()) return "{}";
+  Json sectors = Json::array();
+  if (partition.splits_levels()) {
+    for (const auto& [label, dimension] : partition.names()) {
+      sectors.push_back({{"label", label}, {"dimension", dimension}});
+    }
+  }
+  return to_text({{"found_sectors", sectors}});
+}
+
+bool conserves_nothing(const Operator& a) {
+  const symmetry::Partition partition{a, a.facts().leak, HUGE_VAL};
+  return partition.parts().size() == 1 && !partition.warning() && partition.laws_left(a).empty();
+}
+
 /// Stored reports that lack `found_sectors` tell of symmetries only in these words.
 bool warns_of_sectors(const Json& solve) {
   return to_text(solve.value("warnings", Json())).find(" symmetry sectors") != std::string::npos;
@@ -35,6 +54,11 @@ std::optional<solver::Eigenpairs> LevelSectors::find(const Operator& a, const Op
                                                      const solver::Resources& resources,
                                                      solver::Hooks hooks) {
   if (!finds_level_sectors(request_.sector, needs_)) return std::nullopt;
+  // Only if there are sectors to solve do all ranks need the tables of a search.
+  if (basis::is_probed_alone(a) && basis::probe_on_root(a, conserves_nothing)) {
+    found_.emplace();
+    return std::nullopt;
+  }
   hooks.on_phase = [&](std::string_view name) { run_.phase(fmt::format("gap-ratio: {}", name)); };
   try {
     found_ = solver::sectors::find_levels(a, options, resources, hooks);
@@ -67,12 +91,7 @@ void LevelSectors::warn(const Operator& a, double noise) {
 void LevelSectors::record(const Operator& a, const solver::Assessment& found) {
   if (!is_recording_ || request_.sector.all || found_) return;
   if (!solver::sectors::has_level_statistics(found)) return;
-  const symmetry::Partition partition{a, a.facts().leak, HUGE_VAL};
-  if (partition.splits_levels()) {
-    recorded_ = partition.names();
-  } else if (partition.laws_left(a).empty()) {
-    recorded_.emplace();
-  }
+  recorded_ = found_sectors_in(from_text(basis::probe_on_root(a, sectors_to_record)));
 }
 
 void LevelSectors::recall(const Json& report, const observables::NamedArrays& stored,

@@ -120,17 +120,23 @@ class ValueCheck {
                               : "comparing with a fresh solve");
   }
 
+  /// Whether it takes no more memory than that.
+  [[nodiscard]] bool only_solves() const { return filter_is_quick_; }
+
   /// Past the tolerance it looks no further.
   [[nodiscard]] ErrorMeasure measure(const Operator& a, std::span<const Complex> values) const {
     if (options_.near) return by_solving(a, values);
-    ErrorMeasure error = solver::check_traces(a, values);
-    if (!(error.relative <= tolerance_)) return error;
+    // The operator's own traces take more applications than the filter does.
+    std::optional<ErrorMeasure> by_traces;
+    if (!filter_is_quick_) by_traces = solver::check_traces(a, values);
+    if (by_traces && !(by_traces->relative <= tolerance_)) return *by_traces;
     std::string way_out = "without ⟦check⟧ estimate they are compared with a fresh solve";
     try {
-      if (must_solve_ || filter_is_quick_ || !solver::is_surely_normal(solver::assess(a))) {
-        error.eigenvalues = error.relative =
-            std::max(error.relative, by_solving(a, values).relative);
-        return error;
+      if (!by_traces) return by_solving(a, values);
+      if (must_solve_ || !solver::is_surely_normal(solver::assess(a))) {
+        by_traces->eigenvalues = by_traces->relative =
+            std::max(by_traces->relative, by_solving(a, values).relative);
+        return *by_traces;
       }
     } catch (const Error& failure) {
       if (can_be_spared() && failure.failure() != Failure::refused) {
@@ -145,7 +151,7 @@ class ValueCheck {
         "the eigenvalues without a stored vector were compared only with traces, which can miss "
         "moved ones; " +
         way_out);
-    return error;
+    return by_traces ? *by_traces : solver::check_traces(a, values);
   }
 
  private:
@@ -157,7 +163,7 @@ class ValueCheck {
             ? route_
             : solver::require_route(a.facts(), options_, a.grid(), run_.memory());
     run_.phase("comparing the eigenvalues with a fresh solve");
-    return solver::check_by_solving(a, values, options_, route);
+    return solver::check_by_solving(a, values, options_, route, tolerance_);
   }
 
   /// Up to here a solve takes about a second.
@@ -255,8 +261,10 @@ VerifySummary run_verify(Run& run, const Request& given) {
   };
   const std::vector<Range> slices = slices_to_read(result, run, bytes);
   if (value_check) value_check->require_memory();
-  run.memory().require(bytes(slices.empty() ? 0 : slices.front().size),
-                       fmt::format("verifying a result of size {}", facts.size()));
+  if (result.kept().size > 0 || !value_check.value().only_solves()) {
+    run.memory().require(bytes(slices.empty() ? 0 : slices.front().size),
+                         fmt::format("verifying a result of size {}", facts.size()));
+  }
   run.warn_of_slow_setup();
 
   const std::unique_ptr<Operator> a = source.build(run);

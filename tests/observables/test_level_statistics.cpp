@@ -78,6 +78,25 @@ TEST_CASE("the form factor is the squared trace at every time") {
   }
 }
 
+TEST_CASE("the form factor of many levels holds at late times") {
+  constexpr Index n = 1 << 15;
+  std::vector<double> phases = uncorrelated_phases(n);
+  phases.front() = -pi;
+  phases.back() = pi;
+  const std::vector<double> computed = observables::form_factor(world(), phases, 2 * n + 1);
+  for (const Index t : {Index{1}, n / 2, n, n + 1, Index{54'321}, 2 * n, 2 * n + 1}) {
+    std::complex<long double> trace;
+    for (const double phase : phases) trace += observables::phase_factor(phase, t);
+    CHECK(std::abs(computed[t] - std::norm(trace)) < 1e-12 * n);
+  }
+}
+
+TEST_CASE("the close levels of a large spectrum are not taken for degenerate") {
+  // A warning is given once the rounding reaches a hundredth of the spacing.
+  const Spectrum spectrum{Basis{Index{1} << 24}, {}, 1e-14};
+  CHECK(observables::phase_resolution(spectrum) < 2e-3 * 2 * pi / 0x1p24);
+}
+
 TEST_CASE("phase factors compose exactly at huge times") {
   for (const Index time : {Index{1'000'000'000'001}, Index{8'999'999'999'999'999}}) {
     const Complex one_more = observables::phase_factor(0.7, time) * std::polar(1.0, -0.7);

@@ -91,6 +91,19 @@ def test_eigenvalues_that_traces_miss():
     assert "--check estimate" in failure(4, "verify", "a.npy", "w.npy", "--memory", "50M")
 
 
+def test_levels_of_the_filter_are_solved_again_without_traces():
+    model = ("--model", "kicked-ising", "--sites", 8, "--method", "filter")
+    report("solve", *model, "--values-only", "--eigenvalues", "w.npy", "--force")
+    answer = report("verify", *model, "w.npy", ranks=2)
+    assert (answer["status"], answer["error"]["method"]) == ("ok", "held-out")
+    assert "--realization" in failure(3, "verify", *model, "--realization", 1, "w.npy", ranks=2)
+    values = np.load("w.npy")
+    values[[3, 4]] *= np.exp([1e-8j, -1e-8j])
+    np.save("w", values)
+    assert report("verify", *model, "w.npy")["error"]["relative"] == pytest.approx(
+        1e-8 * np.sqrt(2 / 256), rel=1e-3)
+
+
 def test_the_memory_that_is_asked_for_suffices():
     model = ("--model", "floquet", "--sites", 10)
     report("solve", *model, "--values-only", "--output", "r.h5")

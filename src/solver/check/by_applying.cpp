@@ -1,14 +1,16 @@
 #include "solver/check/by_applying.hpp"
 
 #include <cmath>
+#include <string_view>
+#include <utility>
 
+#include "basis/probing.hpp"
 #include "linalg/distributed.hpp"
 #include "linalg/local.hpp"
 #include "linalg/norms.hpp"
 #include "linalg/thin.hpp"
 #include "matrix/columns.hpp"
 #include "matrix/random_matrix.hpp"
-#include "matrix/regions.hpp"
 #include "solver/check/products.hpp"
 #include "solver/check/screen.hpp"
 
@@ -19,12 +21,31 @@ using Vectors = LocalMatrix<Complex>;
 
 constexpr Index test_vectors = 8;
 
-/// A·x, on every rank.
-Vectors image_of(const Operator& a, const Vectors& x) {
-  Matrix images{a.grid(), x.rows(), x.columns()};
-  images.for_each([&](Index row, Index column, Complex& entry) { entry = x(row, column); });
-  a.apply(images);
-  return matrix::fetch(images, images.whole());
+/// Real random states x, and A·x.
+std::pair<Vectors, Vectors> states_and_images(const Operator& a, RandomKey key,
+                                              std::string_view purpose) {
+  Vectors x;
+  Vectors copy;
+  a.grid().all().agree([&] {
+    x = linalg::gaussian_vectors<Complex>(a.size(), test_vectors, key, purpose);
+    copy = x.clone();
+  });
+  return {std::move(x), basis::applied(a, std::move(copy))};
+}
+
+double defect_from(const Vectors& x, const Vectors& ax) {
+  // Long doubles, as each entry is a small difference of sums of size n.
+  long double sum = 0;
+  for (Index j = 0; j < test_vectors; ++j) {
+    for (Index k = 0; k < j; ++k) {
+      std::complex<long double> change = 0;
+      for (Index i = 0; i < x.rows(); ++i)
+        change += std::conj(ax(i, k)) * ax(i, j) - x(i, k) * x(i, j);
+      sum += std::norm(change);
+    }
+  }
+  constexpr Index pairs = test_vectors * (test_vectors - 1) / 2;
+  return std::sqrt(static_cast<double>(sum / (pairs * x.rows())));
 }
 
 /// The sum of entries (first + k, k).
@@ -41,30 +62,19 @@ Complex shifted_trace(const Matrix& columns, Index first) {
 
 // For real X, the small XᵀAX has the symmetries of A.
 Structure structure_by_applying(const Operator& a, RandomKey key) {
-  const Vectors x = linalg::gaussian_vectors<Complex>(a.size(), test_vectors, key, "structure");
-  const Vectors ax = image_of(a, x);
-  Structure structure =
-      structure_of(linalg::product(Op::adjoint, x, Op::none, ax),
-                   linalg::product(Op::adjoint, ax, Op::none, x), a.size(), a.facts().rounding);
-  a.grid().all().broadcast(structure);
-  return structure;
+  return basis::probe_on_root(a, [&](const Operator& own) {
+    const auto [x, ax] = states_and_images(own, key, "structure");
+    return structure_of(linalg::product(Op::adjoint, x, Op::none, ax),
+                        linalg::product(Op::adjoint, ax, Op::none, x), a.size(),
+                        a.facts().rounding);
+  });
 }
 
 double unitary_defect_by_applying(const Operator& a, RandomKey key) {
-  const Vectors x = linalg::gaussian_vectors<Complex>(a.size(), test_vectors, key, "unitarity");
-  const Vectors ax = image_of(a, x);
-  // Long doubles, as each entry is a small difference of sums of size n.
-  long double sum = 0;
-  for (Index j = 0; j < test_vectors; ++j) {
-    for (Index k = 0; k < j; ++k) {
-      std::complex<long double> change = 0;
-      for (Index i = 0; i < x.rows(); ++i)
-        change += std::conj(ax(i, k)) * ax(i, j) - x(i, k) * x(i, j);
-      sum += std::norm(change);
-    }
-  }
-  constexpr Index pairs = test_vectors * (test_vectors - 1) / 2;
-  return a.grid().all().max(std::sqrt(static_cast<double>(sum / (pairs * x.rows()))));
+  return basis::probe_on_root(a, [&](const Operator& own) {
+    const auto [x, ax] = states_and_images(own, key, "unitarity");
+    return defect_from(x, ax);
+  });
 }
 
 Traces traces_by_applying(const Operator& a) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <span>
 
 #include "basis/operator.hpp"
@@ -52,9 +53,10 @@ ErrorMeasure check_traces(const Operator& a, std::span<const Complex> values);
 bool is_surely_normal(const Assessment& found);
 
 /// The error of `values` against a solve by these `options`, which ask for as many. Its `method` is
-/// how that solve was checked.
+/// how that solve was checked. If their traces differ by more than `tolerance`, it gives that.
 ErrorMeasure check_by_solving(const Operator& a, std::span<const Complex> values,
-                              const Options& options, const Route& route);
+                              const Options& options, const Route& route,
+                              double tolerance = HUGE_VAL);
 
 /// What those calls hold on the fullest rank, with the operator and `vector_count` eigenvectors,
 /// but without a fresh solve. Not collective.

@@ -68,6 +68,8 @@ struct Traces {
 
 /// Collective.
 Traces traces_of(const Matrix& a, double norm);
+/// Of a matrix with these eigenvalues.
+Traces traces_of(std::span<const Complex> values, double norm);
 
 /// `noise` is the screen's, and `known_error` what the solve itself has
 /// seen of their error.

@@ -15,15 +15,20 @@ Traces traces_of(const Matrix& a, double norm) {
   return {norm, a.grid().all().sum(static_cast<Complex>(sum)), matrix::trace_of_square(a)};
 }
 
-double Traces::mismatch(std::span<const Complex> values) const {
+Traces traces_of(std::span<const Complex> values, double norm) {
   std::complex<long double> sum = 0;
   std::complex<long double> squares = 0;
-  double radius = 0;
   for (const Complex value : values) {
     sum += value;
     squares += value * value;
-    radius = std::max(radius, std::abs(value));
   }
+  return {norm, static_cast<Complex>(sum), static_cast<Complex>(squares)};
+}
+
+double Traces::mismatch(std::span<const Complex> values) const {
+  const Traces own = traces_of(values, norm);
+  double radius = 0;
+  for (const Complex value : values) radius = std::max(radius, std::abs(value));
   const double size = std::sqrt(linalg::sum_of_squares(values));
   if (norm == 0) return size == 0 ? 0 : 1;
   // Rounding errors can share a sign, and then add up to √n times their norm.
@@ -32,9 +37,8 @@ double Traces::mismatch(std::span<const Complex> values) const {
     return gap - std::min(gap * (1 - 1 / root_n), 16 * machine_epsilon * root_n);
   };
   radius = std::max(radius, norm / root_n);
-  const double linear = beyond_rounding(std::abs(static_cast<Complex>(sum) - first) / norm);
-  const double square =
-      beyond_rounding(std::abs(static_cast<Complex>(squares) - second) / (2 * radius * norm));
+  const double linear = beyond_rounding(std::abs(own.first - first) / norm);
+  const double square = beyond_rounding(std::abs(own.second - second) / (2 * radius * norm));
   return std::isnan(size) ? size : std::max({linear, square, std::abs(size - norm) / norm});
 }
 

@@ -4,6 +4,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "basis/probing.hpp"
 #include "core/messages.hpp"
 #include "core/random.hpp"
 #include "workflow/checkpoint/identity.hpp"
@@ -16,9 +17,8 @@ constexpr Index signing_states = 4;
 /// In the mean over the rows. Two BLAS leave about 1e-14 between their exponentials or QR factors.
 constexpr double signature_rounding = 2e-13;
 
-}  // namespace
-
-Signature signature_of(const Operator& a, double period, std::optional<double> integration_error) {
+Signature signature_on_grid(const Operator& a, double period,
+                            std::optional<double> integration_error) {
   const Index n = a.size();
   const Communicator& ranks = a.grid().all();
   Matrix images{a.grid(), n, signing_states};
@@ -64,6 +64,13 @@ Signature signature_of(const Operator& a, double period, std::optional<double> i
   return {{means[0].real(), means[0].imag(), means[1].real(), means[1].imag(), means[2].real(),
            std::log(largest), std::log(period)},
           a.facts().rounding + integration_error.value_or(0)};
+}
+
+}  // namespace
+
+Signature signature_of(const Operator& a, double period, std::optional<double> integration_error) {
+  return basis::probe_on_root(
+      a, [&](const Operator& own) { return signature_on_grid(own, period, integration_error); });
 }
 
 bool agree(const Signature& one, const Signature& other) {
