@@ -147,10 +147,10 @@ flag_value() {
   done
 }
 
-# What a checkpoint folder holds of finished work.
+# The work that a checkpoint folder holds, also that within a sector of a realization.
 saved_work() {
-  find "$(realpath -m -- "$1")" -maxdepth 1 -name '*.record' ! -name identity.record \
-    ! -name operator.record -printf '%f %s %T@\n' 2>/dev/null | sort || true
+  find "$(realpath -m -- "$1")" -maxdepth 3 -name '*.record' ! -name identity.record \
+    ! -name operator.record -printf '%P %s %T@\n' 2>/dev/null | sort || true
 }
 
 # The seconds until it is time to stop: ten minutes before the job ends, or a quarter of its time if

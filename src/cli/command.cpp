@@ -1,6 +1,7 @@
 #include "cli/command.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "core/messages.hpp"
 
@@ -80,11 +81,15 @@ void require_source(const Arguments& arguments) {
 
 workflow::Run start_run(const Invocation& invocation) {
   Console& console = invocation.console;
+  const std::function<void(std::string_view)> show = [&console](std::string_view name) {
+    console.phase(name);
+  };
   return {invocation.ranks,
           invocation.request.layout,
           invocation.request.solver.memory,
-          {.phase = [&console](std::string_view name) { console.phase(name); },
-           .warning = [&console](std::string_view text) { console.warn(text); }},
+          {.phase = show,
+           .warning = [&console](std::string_view text) { console.warn(text); },
+           .status = console.has_terminal() ? show : nullptr},
           invocation.arguments.words()};
 }
 

@@ -27,6 +27,7 @@ class Console {
   Console& operator=(const Console&) = delete;
 
   [[nodiscard]] const Communicator& ranks() const { return ranks_; }
+  [[nodiscard]] bool has_terminal() const { return terminal_ >= 0; }
   void use_json() { json_ = true; }
 
   /// On a terminal, one line with a running clock; in a log, a new line.

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "basis/operator.hpp"
 #include "matrix/matrix.hpp"
+#include "randdiag/solver/options.hpp"
 
 namespace randdiag::solver {
 
@@ -33,8 +36,19 @@ class CheckpointStore {
   /// Work that was loaded is being used.
   virtual void count_as_resumed() = 0;
 
-  /// Whether unfinished work should be saved now. Then save it, and call stop_if_asked.
-  [[nodiscard]] virtual bool is_due() { return is_asked_to_stop(); }
+  /// A store of its own for one of many solves, such as a sector's, which is collective only on the
+  /// ranks of `a`. It finds only work on that operator. Until it is first due, its `save` does
+  /// nothing and gives false, so that quick solves cost no writing.
+  [[nodiscard]] virtual std::unique_ptr<CheckpointStore> within(std::string_view name,
+                                                                const Operator& a) = 0;
+  /// Once the groups of ranks have left such stores: takes over their counts and warnings.
+  virtual void join_groups() = 0;
+  /// All that the store of this `name` has saved.
+  virtual void drop_within(std::string_view name) = 0;
+
+  /// Whether the interval since the last save has passed, or a stop was asked for. Then save the
+  /// unfinished work, and call stop_if_asked.
+  [[nodiscard]] virtual bool is_due() = 0;
   [[nodiscard]] virtual bool is_asked_to_stop() = 0;
   /// Throws Failure::stopped.
   virtual void stop(std::string_view when) = 0;
@@ -42,6 +56,11 @@ class CheckpointStore {
     if (is_asked_to_stop()) stop(when);
   }
 };
+
+/// Whether one of many solves may last long enough to need a store of its own.
+inline bool needs_own_store(Method method, Index size) {
+  return method == Method::filter || size > 1024;
+}
 
 /// The real and the imaginary part of each in turn.
 inline std::span<const double> numbers_of(std::span<const Complex> values) {

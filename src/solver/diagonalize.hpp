@@ -51,8 +51,8 @@ struct Hooks {
   const hermitian::HermitianSolver* first_solver = nullptr;
   /// Where the solver saves its work, and finds that of an earlier run.
   CheckpointStore* store = nullptr;
-  /// Called often on every rank, with how far a long phase has come, as in ("step", 128, 4096). It
-  /// must not communicate.
+  /// Called often, with how far a long phase has come, as in ("step", 128, 4096). Only some ranks
+  /// may have one, so it must not communicate, and may throw only on a lone rank.
   std::function<void(std::string_view unit, Index done, Index all)> on_progress;
 
   void progress(std::string_view unit, Index done, Index all) const {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/messages.hpp"
+#include "core/text.hpp"
 #include "solver/option_table.hpp"
 
 namespace randdiag::workflow {
@@ -239,26 +240,45 @@ OptionGroup layout_group() {
   return {"The layout", lifted(rows, &Request::layout) + only(solver_rows(), {"memory"})};
 }
 
-double seconds_of(const Given& given) {
-  const auto refuse = [&] { given.refuse("MINUTES or [DAYS-]H:MM:SS, above 0"); };
-  const auto field = [&](const Given& digits, Index most) {
-    if (digits.text.empty() || digits.text.find_first_not_of("0123456789") != std::string::npos)
-      refuse();
-    return digits.integer(0, most);
-  };
-  constexpr Index most = 1'000'000;
+/// Nothing unless it is all digits, and at most `most`.
+std::optional<double> time_field(const Given& digits, Index most = 1'000'000) {
+  const auto value = number_from<Index>(digits.text);
+  if (!value || *value > most || digits.text.find_first_not_of("0123456789") != std::string::npos)
+    return std::nullopt;
+  return static_cast<double>(*value);
+}
+
+/// Of H:MM:SS.
+std::optional<double> clock_seconds(const Given& given) {
+  const std::vector<Given> clock = given.parts(':');
+  if (clock.size() != 3) return std::nullopt;
+  const auto hours = time_field(clock[0]);
+  const auto minutes = time_field(clock[1], 59);
+  const auto seconds = time_field(clock[2], 59);
+  if (!hours || !minutes || !seconds) return std::nullopt;
+  return 3600 * *hours + 60 * *minutes + *seconds;
+}
+
+double time_limit_of(const Given& given) {
   const std::vector<Given> halves = given.parts('-');
-  const std::vector<Given> clock = halves.back().parts(':');
-  Index seconds = 0;
-  if (halves.size() == 1 && clock.size() == 1) {
-    seconds = 60 * field(clock[0], most);
-  } else if (halves.size() <= 2 && clock.size() == 3) {
-    const Index hours =
-        (halves.size() == 2 ? 24 * field(halves[0], most) : 0) + field(clock[0], most);
-    seconds = 3600 * hours + 60 * field(clock[1], 59) + field(clock[2], 59);
-  }
-  if (seconds == 0) refuse();
-  return static_cast<double>(seconds);
+  const auto days = halves.size() == 2 ? time_field(halves[0]) : 0;
+  const auto clock = clock_seconds(halves.back());
+  const double seconds = halves.size() <= 2 && days && clock ? 86400 * *days + *clock
+                                                             : 60 * time_field(given).value_or(0);
+  if (seconds == 0) given.refuse("MINUTES or [DAYS-]H:MM:SS, above 0");
+  return seconds;
+}
+
+double interval_of(const Given& given) {
+  const double seconds = clock_seconds(given).value_or(number_from<double>(given.text).value_or(0));
+  if (!std::isfinite(seconds) || seconds <= 0) given.refuse("SECONDS or H:MM:SS, above 0");
+  return seconds;
+}
+
+Row interval_row() {
+  return field_row("checkpoint-every", "TIME", &Request::checkpoint_every,
+                   "also save a series this often, as SECONDS or H:MM:SS (default: 0:30:00)",
+                   interval_of);
 }
 
 OptionGroup cluster_group() {
@@ -270,7 +290,7 @@ OptionGroup cluster_group() {
                 "such as 256G (default: what is free on this machine)", &Given::bytes),
       field_row("nodes", "COUNT", &Cluster::nodes, "plan for so many (default: the fewest)", count),
       field_row("time-limit", "TIME", &Cluster::time_limit,
-                "of one job, as MINUTES or [DAYS-]H:MM:SS", seconds_of),
+                "of one job, as MINUTES or [DAYS-]H:MM:SS", time_limit_of),
       {"no-calibration", "", "run nothing, and give no time",
        [](Cluster& cluster, const Given&) { cluster.calibrate = false; }}};
   return {"The cluster (the other flags describe the solve)",
@@ -337,6 +357,7 @@ std::vector<OptionGroup> solve_groups() {
       period_row("drive"),
       field_row("checkpoint", "DIR", &Request::checkpoint,
                 "keep finished phases; the same command resumes from them"),
+      interval_row(),
       force_row()};
   return {model_group(),       file_group(),
           space_group(),       {"The result", outputs},
@@ -387,7 +408,8 @@ std::vector<OptionGroup> ensemble_groups() {
       {"group-size", "RANKS", "the ranks for one realization (default: as few as memory allows)",
        [](Request& request, const Given& given) { request.sweep.group_size = given.size(); }},
       field_row("checkpoint", "DIR", &Request::checkpoint,
-                "keep finished realizations; the same command resumes from them")};
+                "keep finished realizations; the same command resumes from them"),
+      interval_row()};
   const Row keep{"keep", "none", "changes nothing, as an ensemble stores no eigenvectors",
                  [](Request&, const Given& given) {
                    if (given.text != "none") given.refuse("only none in an ensemble");

@@ -28,7 +28,8 @@ solver::Eigenpairs Pipeline::solve(std::unique_ptr<Operator> a,
                                    {.on_phase = [&](std::string_view name) { run.phase(name); },
                                     .on_screened = examine,
                                     .on_slice = to_sinks,
-                                    .store = store});
+                                    .store = store,
+                                    .on_progress = run.progress_hook()});
     on_solved(*pairs);
   }
   a.reset();  // Its memory is left to the sinks.

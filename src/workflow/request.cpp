@@ -43,6 +43,11 @@ void require_arc_suffices(const Request& request, Index count, std::string_view 
   }
 }
 
+void warn_of_idle_interval(Run& run, const Request& request) {
+  if (!request.checkpoint_every || request.checkpoint) return;
+  run.warn("⟦checkpoint-every⟧ has no effect without ⟦checkpoint⟧ DIR, so nothing is saved");
+}
+
 void validate_solve(const Request& request) {
   observables::validate(request.observables);
   if (const auto count = request.solver.count; count && request.solver.near) {

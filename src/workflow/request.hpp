@@ -81,6 +81,7 @@ struct Request {
   OptionalPath summary;
   OptionalPath sbatch;
   OptionalPath checkpoint;
+  std::optional<double> checkpoint_every;  ///< In seconds.
   bool force = false;
   /// The file that these settings came from.
   OptionalPath config;
@@ -94,6 +95,7 @@ struct Request {
   [[nodiscard]] basis::Sink* held_columns() const {
     return caller && !output ? caller->columns : nullptr;
   }
+  [[nodiscard]] double checkpoint_interval() const { return checkpoint_every.value_or(1800); }
   /// Whether the caller adds values of its own to each realization.
   [[nodiscard]] bool has_measure() const { return caller && caller->measure; }
 };
@@ -106,6 +108,9 @@ Options with_near_as_phase(Options options, double period);
 
 /// Throws Failure::bad_input if the request needs more than `count` eigenpairs of one arc.
 void require_arc_suffices(const Request& request, Index count, std::string_view way_out);
+
+/// Warns if the request has an interval for saving, and nowhere to save.
+void warn_of_idle_interval(Run& run, const Request& request);
 
 /// Throws Failure::bad_input if the options of a solve contradict each other.
 void validate_solve(const Request& request);

@@ -6,6 +6,7 @@
 #include "linalg/blas_runtime.hpp"
 #include "matrix/distribution.hpp"
 #include "parallel/memory.hpp"
+#include "workflow/progress_meter.hpp"
 
 namespace randdiag::workflow {
 
@@ -23,8 +24,25 @@ Run::Run(const Communicator& ranks, const Layout& layout, std::optional<double> 
       progress_{std::move(progress)},
       command_{std::move(command)} {}
 
-Run::Run(const Run& whole, const Grid& group)
-    : grid_{group}, threads_{1}, memory_{group.all()}, progress_{.spell = whole.progress_.spell} {}
+Run::Run(const Run& whole, const Grid& group, std::string label)
+    : grid_{group},
+      threads_{1},
+      memory_{group.all()},
+      progress_{.is_interrupted = whole.progress_.is_interrupted, .spell = whole.progress_.spell},
+      whole_{&whole},
+      label_{std::move(label)} {}
+
+std::function<void(std::string_view, Index, Index)> Run::progress_hook(
+    std::string_view label) const {
+  const Run& command = whole_ != nullptr ? *whole_ : *this;
+  if (!command.ranks().is_root() || command.thread_ != thread_) return nullptr;
+  const bool is_live = command.progress_.status != nullptr;
+  return [this, &show = is_live ? command.progress_.status : command.progress_.phase,
+          start = fmt::format("{}{}", label_, label),
+          meter = ProgressMeter{is_live}](std::string_view unit, Index done, Index all) mutable {
+    if (const auto line = meter.line(unit, done, all, clock_.seconds())) show(start + *line);
+  };
+}
 
 void Run::warn(const std::string& text) {
   progress_.warning(warnings_.emplace_back(progress_.spell(text)));

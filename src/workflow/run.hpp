@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <thread>
 #include <vector>
 
 #include "core/messages.hpp"
@@ -33,9 +34,13 @@ struct EnsembleProgress {
 struct Progress {
   std::function<void(std::string_view)> phase = [](std::string_view) {};
   std::function<void(std::string_view)> warning = [](std::string_view) {};
+  /// Called on rank 0 each second of a long phase, with how far that has come. Without it, a few of
+  /// those lines come as phases.
+  std::function<void(std::string_view)> status;
   /// Called on rank 0, often. It must not throw. Without it, some of the counts come as phases.
   std::function<void(const EnsembleProgress&)> realizations;
-  /// Whether an ensemble is to stop early. Once true, it stays so.
+  /// Whether an ensemble, or a solve that can save its work, is to stop early. Once true, it stays
+  /// so.
   std::function<bool()> is_interrupted = [] { return false; };
   /// How the front writes the names of options.
   std::string (*spell)(std::string_view) = as_flags;
@@ -73,8 +78,9 @@ class Run {
   Run(const Communicator& ranks, const Layout& layout, std::optional<double> node_bytes = {},
       Progress progress = {}, std::vector<std::string> command = {});
 
-  /// For a group of its ranks, or a thread: it shows nothing, and keeps its own warnings.
-  Run(const Run& whole, const Grid& group);
+  /// For a group of its ranks, or a thread. It keeps its own warnings and shows no phases. The
+  /// first group shows how far a long phase has come, after this `label`.
+  Run(const Run& whole, const Grid& group, std::string label);
 
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const Communicator& ranks() const { return grid_.all(); }
@@ -82,6 +88,9 @@ class Run {
 
   [[nodiscard]] const Progress& progress() const { return progress_; }
   void phase(std::string_view name) const { progress_.phase(name); }
+  /// For Hooks::on_progress, with lines that begin with `label`. It borrows this run.
+  [[nodiscard]] std::function<void(std::string_view, Index, Index)> progress_hook(
+      std::string_view label = "") const;
   /// Shows `text` now, and keeps it for the report.
   void warn(const std::string& text);
   void warn_if(const std::optional<std::string>& text);
@@ -106,6 +115,10 @@ class Run {
   Progress progress_;
   std::vector<std::string> command_;
   std::vector<std::string> warnings_;
+  /// The command that this is a group of, if it is one.
+  const Run* whole_ = nullptr;
+  std::string label_;
+  std::thread::id thread_ = std::this_thread::get_id();
 };
 
 }  // namespace randdiag::workflow

@@ -61,7 +61,7 @@ solver::Eigenpairs build_and_solve(Pipeline pipeline, const Source& source,
   Run& run = pipeline.run;
   if (checkpoint != nullptr) {
     pipeline.options.seed = checkpoint->seed();
-    pipeline.store = checkpoint;
+    pipeline.store = &checkpoint->store();
     pipeline.on_solved = [&](const solver::Eigenpairs& all) {
       checkpoint->save_result(all, pipeline.route);
     };
@@ -109,8 +109,11 @@ SolveSummary run_solve(Run& run, const Request& given) {
       room_for_checkpoint(request.checkpoint, checkpoint_bytes(facts, request.solver, route))};
   SolveOutputs outputs{run.ranks(), request, staged, summary.kept};
   std::optional<SolveCheckpoint> checkpoint;
-  if (request.checkpoint)
-    checkpoint.emplace(run, *request.checkpoint, source, request.solver, period);
+  if (request.checkpoint) {
+    checkpoint.emplace(run, *request.checkpoint, source, request.solver, period,
+                       request.checkpoint_interval());
+  }
+  warn_of_idle_interval(run, request);
   run.warn_of_slow_setup();
   run.warn_of_each(staged.warnings());
   observing.warn_if_arrays_are_lost();

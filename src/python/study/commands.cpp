@@ -105,19 +105,26 @@ class Command {
 
   /// Python's handlers of signals run within each of these calls.
   workflow::Progress progress(const Communicator& ranks) {
-    return {.phase =
-                [this, is_alone = ranks.size() == 1](std::string_view name) {
-                  callbacks_.notify([&] { listener_.attr("phase")(as_keywords(name)); });
-                  // Not all ranks are at the same phase.
-                  if (is_alone) callbacks_.throw_if_failed();
-                },
-            .realizations =
-                [this](const workflow::EnsembleProgress& now) {
-                  callbacks_.notify(
-                      [&] { listener_.attr("count")(now.finished, now.total, now.seconds_left); });
-                },
-            .is_interrupted = [this] { return callbacks_.has_failed(); },
-            .spell = as_keywords};
+    return {
+        .phase =
+            [this, is_alone = ranks.size() == 1](std::string_view name) {
+              callbacks_.notify([&] { listener_.attr("phase")(as_keywords(name)); });
+              // Not all ranks are at the same phase.
+              if (is_alone) callbacks_.throw_if_failed();
+            },
+        .status =
+            // With a checkpoint, a series saves its work before it ends.
+        [this, ends_at_once = ranks.size() == 1 && !request_.checkpoint](std::string_view line) {
+          callbacks_.notify([&] { listener_.attr("phase")(line); });
+          if (ends_at_once) callbacks_.throw_if_failed();
+        },
+        .realizations =
+            [this](const workflow::EnsembleProgress& now) {
+              callbacks_.notify(
+                  [&] { listener_.attr("count")(now.finished, now.total, now.seconds_left); });
+            },
+        .is_interrupted = [this] { return callbacks_.has_failed(); },
+        .spell = as_keywords};
   }
 
   Callbacks callbacks_;

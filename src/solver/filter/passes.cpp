@@ -66,7 +66,8 @@ class Feeder {
   std::optional<Exchange> to_vectors_;
 };
 
-void run_series(const Task& task, const Design& design, Pass& pass) {
+void run_series(const Task& task, const Attempt& attempt, Pass& pass) {
+  const Design& design = attempt.design;
   Series series{task.layout,    *task.recurrence, task.a.facts(),
                 design.tiles(), task.key,         "filter series"};
   if (pass.states) {
@@ -79,7 +80,8 @@ void run_series(const Task& task, const Design& design, Pass& pass) {
     const Index samples = std::min(task.planner.batch(design), design.samples() - pass.samples);
     series.for_each_tile([&](Index tile, Lanes& lanes) { feeder.step(tile, lanes, samples); });
     feeder.fold(samples);
-    if (task.saved.is_asked_to_stop()) task.saved.stop(design, pass, series.as_matrix());
+    task.hooks.progress("step", pass.samples * design.stride(), design.steps());
+    if (task.saved.is_due()) task.saved.save_pass(attempt, pass, series.as_matrix());
   }
 }
 
@@ -87,7 +89,6 @@ Pass run_pass(const Task& task, Attempt& attempt, bool with_sketch, Range bins,
               const std::function<bool(const Band&)>& will_do) {
   const Design& design = attempt.design;
   task.hooks.announce(fmt::format("series of {} steps", design.steps()));
-  task.saved.save(attempt);
   // A stopped pass keeps its bins, although the free memory may have changed a little.
   const Index most_slots = std::max(task.slots(design) * 17 / 16, Band{design, bins}.slots());
   Pass pass = task.saved.stopped_pass(design, with_sketch, [&](const Band& band) {
@@ -99,12 +100,11 @@ Pass run_pass(const Task& task, Attempt& attempt, bool with_sketch, Range bins,
   if (!pass.states && bins.size > 0) {
     pass.vectors.emplace(design, bins, task.layout.wide, task.a.size());
   }
-  run_series(task, design, pass);
+  run_series(task, attempt, pass);
   task.layout.ranks().agree([&] {
     if (pass.sketch) pass.sketch->transform();
     if (pass.vectors) pass.vectors->transform();
   });
-  task.saved.drop_pass();
   attempt.applications += (start_steps(design) + design.steps()) * design.lanes;
   ++attempt.passes;
   return pass;

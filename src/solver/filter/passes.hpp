@@ -3,8 +3,8 @@
 #include "solver/filter/blocks.hpp"
 #include "solver/filter/task.hpp"
 
-// A pass runs the series once, and filters it. It goes on with a stopped one if that will do. If
-// asked to stop, it saves itself and throws Failure::stopped. Collective.
+// A pass runs the series once, and filters it. It goes on with a saved one if that will do. It
+// saves itself whenever that is due, and throws Failure::stopped if asked to stop. Collective.
 namespace randdiag::solver::filter {
 
 /// The sketches of all arcs, and the vectors of the first slice, as well as can be said before the

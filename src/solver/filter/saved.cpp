@@ -16,6 +16,11 @@ constexpr std::string_view states_part = "filter-states";
 constexpr std::string_view sketch_part = "filter-sketch";
 constexpr std::string_view vectors_part = "filter-bank";
 
+/// The banks of a save count once the states name their set, so the next one takes the other.
+std::string in_set(std::string_view bank, int set) {
+  return fmt::format("{}{}", bank, set == 0 ? "" : "-b");
+}
+
 std::string slice_part(Index number) { return fmt::format("filter-slice-{}", number); }
 
 template <class AnyDesign, class Visit>
@@ -57,7 +62,7 @@ std::optional<Loaded> load(CheckpointStore* store, std::string_view name, const 
     reject("the checkpoint is of a newer version of randdiag; use that one, or another folder");
   }
   for (const auto& item : expected.items()) {
-    if (notes.at(item.key()) != item.value()) return std::nullopt;
+    if (notes.value(item.key(), Notes{}) != item.value()) return std::nullopt;
   }
   return Loaded{std::move(*part), std::move(notes)};
 }
@@ -88,34 +93,45 @@ std::optional<Attempt> Saved::attempt() const {
   return attempt;
 }
 
-void Saved::stop(const Design& design, const Pass& pass, const Matrix& states) const {
+void Saved::save_pass(const Attempt& attempt, Pass& pass, const Matrix& states) const {
+  const Design& design = attempt.design;
   const Range bins = pass.vectors ? pass.vectors->band().bins() : Range{};
+  const int set = 1 - pass.saved_set.value_or(1);
   const std::string notes = notes_for(design, {{"with_sketch", pass.sketch.has_value()},
                                                {"first_bin", bins.first},
                                                {"bins", bins.size},
-                                               {"samples", pass.samples}})
+                                               {"samples", pass.samples},
+                                               {"set", set}})
                                 .dump();
-  drop_pass();
-  if (pass.sketch) store_->save(sketch_part, notes, {}, pass.sketch->slots());
-  if (pass.vectors) store_->save(vectors_part, notes, {}, pass.vectors->slots());
-  store_->save(states_part, notes, {}, states);
-  store_->stop(fmt::format("after step {} of {} of a series", pass.samples * design.stride(),
-                           design.steps()));
+  const auto save_bank = [&](std::string_view name, const std::optional<Bank>& bank) {
+    return !bank || store_->save(in_set(name, set), notes, {}, bank->slots());
+  };
+  // What another pass has left, or a kill during a save, only takes room.
+  pass.saved_set ? drop_banks(set) : drop_pass();
+  save(attempt);
+  const bool is_whole = save_bank(sketch_part, pass.sketch) &&
+                        save_bank(vectors_part, pass.vectors) &&
+                        store_->save(states_part, notes, {}, states);
+  if (is_whole) pass.saved_set = set;
+  drop_banks(is_whole ? 1 - set : set);
+  store_->stop_if_asked(fmt::format("after step {} of {} of a series",
+                                    pass.samples * design.stride(), design.steps()));
 }
 
 Pass Saved::stopped_pass(const Design& design, bool with_sketch,
                          const std::function<bool(const Band&)>& is_of_use) const {
-  std::optional<Loaded> states =
-      load(store_, states_part, layout_.wide, notes_for(design, {{"with_sketch", with_sketch}}));
+  std::optional<Loaded> states = load(store_, states_part, layout_.wide, notes_for(design));
   if (!states) return {};
   const Notes& notes = states->parsed;
   const Range bins{notes.at("first_bin"), notes.at("bins")};
-  if (!is_of_use({design, bins})) return {};
+  const bool has_its_bank = with_sketch ? notes.at("with_sketch").get<bool>() : bins.size > 0;
+  if (!has_its_bank || !is_of_use({design, bins})) return {};
+  const int set = notes.value("set", 0);
   const auto bank = [&](std::string_view name, const Grid& grid, Range some) {
-    std::optional<Loaded> part = load(store_, name, grid, notes);
+    std::optional<Loaded> part = load(store_, in_set(name, set), grid, notes);
     return part ? std::optional{Bank{design, some, std::move(part->matrix)}} : std::nullopt;
   };
-  Pass pass{.samples = notes.at("samples"), .states = std::move(states->matrix)};
+  Pass pass{.samples = notes.at("samples"), .states = std::move(states->matrix), .saved_set = set};
   if (with_sketch) pass.sketch = bank(sketch_part, layout_.fine, design.seen_bins());
   if (bins.size > 0) pass.vectors = bank(vectors_part, layout_.wide, bins);
   if ((with_sketch && !pass.sketch) || (bins.size > 0 && !pass.vectors)) return {};
@@ -125,7 +141,12 @@ Pass Saved::stopped_pass(const Design& design, bool with_sketch,
 
 void Saved::drop_pass() const {
   if (store_ == nullptr) return;
-  for (const std::string_view name : {states_part, sketch_part, vectors_part}) store_->drop(name);
+  store_->drop(states_part);
+  for (const int set : {0, 1}) drop_banks(set);
+}
+
+void Saved::drop_banks(int set) const {
+  for (const std::string_view bank : {sketch_part, vectors_part}) store_->drop(in_set(bank, set));
 }
 
 void Saved::save(const Levels& levels) const {
@@ -149,7 +170,8 @@ std::optional<Levels> Saved::levels(const Design& design) const {
 void Saved::save_slice(const Design& design, Index number, Index first,
                        const Matrix& vectors) const {
   if (store_ == nullptr) return;
-  store_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), {}, vectors);
+  if (store_->save(slice_part(number), notes_for(design, {{"first", first}}).dump(), {}, vectors))
+    drop_pass();
 }
 
 std::optional<Matrix> Saved::slice(const Design& design, Index number, Index first) const {

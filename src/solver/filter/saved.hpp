@@ -26,6 +26,8 @@ struct Pass {
   Index samples = 0;
   /// The lanes, if it is from a checkpoint.
   std::optional<Matrix> states;
+  /// Which of two sets of names the checkpoint has its banks under, if it has them.
+  std::optional<int> saved_set;
 };
 
 /// The filter's part of a checkpoint. Each part names its design, and is of use to that one alone.
@@ -37,11 +39,10 @@ class Saved {
   void save(const Attempt& attempt) const;
   [[nodiscard]] std::optional<Attempt> attempt() const;
 
-  [[nodiscard]] bool is_asked_to_stop() const {
-    return store_ != nullptr && store_->is_asked_to_stop();
-  }
-  /// Saves the pass, and throws Failure::stopped.
-  void stop(const Design& design, const Pass& pass, const Matrix& states) const;
+  [[nodiscard]] bool is_due() const { return store_ != nullptr && store_->is_due(); }
+  /// Saves the attempt and its pass, whose last save stays until this one is whole. Then it throws
+  /// Failure::stopped if a stop was asked for.
+  void save_pass(const Attempt& attempt, Pass& pass, const Matrix& states) const;
   /// An empty one, unless there is one whose vectors' band `is_of_use`.
   [[nodiscard]] Pass stopped_pass(const Design& design, bool with_sketch,
                                   const std::function<bool(const Band&)>& is_of_use) const;
@@ -51,11 +52,13 @@ class Saved {
   void save(const Levels& levels) const;
   [[nodiscard]] std::optional<Levels> levels(const Design& design) const;
 
-  /// Slices are numbered from 0.
+  /// Slices are numbered from 0. Each takes the place of the pass that gave it.
   void save_slice(const Design& design, Index number, Index first, const Matrix& vectors) const;
   [[nodiscard]] std::optional<Matrix> slice(const Design& design, Index number, Index first) const;
 
  private:
+  void drop_banks(int set) const;
+
   CheckpointStore* store_;
   const Layout& layout_;
 };

@@ -52,7 +52,8 @@ std::unique_ptr<Operator> matrix_free_block(const Operator& a, const symmetry::P
 }
 
 Eigenpairs solve_block(const Job& job, const Scheduler& scheduler, const Operator& block,
-                       const symmetry::SectorPart& part, Index number) {
+                       const symmetry::SectorPart& part, Index number,
+                       const SolvedSectors& solved) {
   Options options = scheduler.options_for(part);
   options.seed = RandomStream{{job.options.seed.value()}, "sector seed", number}.bits() >> 11;
   if (const Matrix* const entries = block.stored()) {
@@ -64,10 +65,18 @@ Eigenpairs solve_block(const Job& job, const Scheduler& scheduler, const Operato
           std::max(options.tolerance, std::min(options.tolerance * (fair_norm / own_norm), 10.0));
     }
   }
-  Eigenpairs pairs = at("in the sector " + part.label, [&] {
-    return diagonalize(block, options, scheduler.route_for(part, block.grid().all().size()),
-                       {.on_slice = [](const Eigenpairs&) {}});
-  });
+  const Route route = scheduler.route_for(part, block.grid().all().size());
+  const std::unique_ptr<CheckpointStore> store =
+      needs_own_store(route.method, part.size) ? solved.store_for(number, block) : nullptr;
+  const Hooks hooks{.on_slice = [](const Eigenpairs&) {},
+                    .store = store.get(),
+                    .on_progress =
+                        [&](std::string_view unit, Index done, Index all) {
+                          job.hooks.progress(fmt::format("sector {}: {}", part.label, unit), done,
+                                             all);
+                        }};
+  Eigenpairs pairs =
+      at("in the sector " + part.label, [&] { return diagonalize(block, options, route, hooks); });
   pairs.report.phases.clear();
   // The whole spectrum gets this warning once.
   if (options.near && !are_on_circle(pairs.values)) pairs.report.warnings.pop_back();
@@ -100,31 +109,64 @@ Matrix join_vectors(const Grid& whole, const Batch& batch, const std::map<Index,
   return joined;
 }
 
+/// What this rank's group has solved of a batch.
+struct GroupResults {
+  std::vector<SolvedSector> sectors;
+  /// By part.
+  std::map<Index, Matrix> vectors;
+};
+
+/// Makes a batch of those of the `parts` that any group has solved, and saves it.
+void add_batch(const Job& job, const symmetry::Partition& partition, const Scheduler& scheduler,
+               Batch batch, std::span<const Index> parts, const parallel::RankGroups& groups,
+               GroupResults mine, SolvedSectors& solved) {
+  std::vector<Index> is_solved(partition.parts().size());
+  for (const SolvedSector& one : mine.sectors) is_solved[one.part] = 1;
+  groups.all.max_in_place(is_solved);
+  std::map<Index, Index> first_columns;
+  Index columns = 0;
+  for (const Index part : parts) {
+    if (is_solved[part] == 0) continue;
+    first_columns[part] =
+        std::exchange(columns, columns + scheduler.count(partition.parts()[part]));
+  }
+  for (SolvedSector& one : mine.sectors) one.first_column = first_columns[one.part];
+  std::map<Index, Matrix> vectors;
+  for (auto& [part, own] : mine.vectors) vectors.emplace(first_columns[part], std::move(own));
+  batch.columns = std::min(batch.columns, columns);
+  if (!first_columns.empty())
+    solved.add(groups, std::move(mine.sectors), join_vectors(job.a.grid(), batch, vectors));
+  solved.save();
+}
+
 /// `entries` are those of the operator, unless it is matrix-free.
 void solve_batch(const Job& job, const Matrix* entries, const symmetry::Partition& partition,
                  const Scheduler& scheduler, const Batch& batch, std::span<const Index> parts,
                  const parallel::RankGroups& groups, SolvedSectors& solved) {
-  std::map<Index, Index> first_columns;
-  for (Index column = 0; const Index part : parts) {
-    first_columns[part] = std::exchange(column, column + scheduler.count(partition.parts()[part]));
-  }
-  std::vector<SolvedSector> mine;
-  std::map<Index, Matrix> vectors;
+  GroupResults mine;
+  std::optional<Error> stop;
   // A matrix's blocks are made beforehand, so a group gets only one at a time.
   const Index at_once = entries != nullptr ? groups.count : std::ssize(parts);
-  for (; !parts.empty(); parts = parts.subspan(at_once)) {
-    std::unique_ptr<Operator> block =
-        entries != nullptr ? projected_block(job, *entries, partition, groups, parts) : nullptr;
-    parallel::WorkQueue{at_once, groups.count, {}}.run(groups, [&](Index task) {
-      const Index part = parts[task];
-      if (!block) block = matrix_free_block(job.a, partition, groups.grid, part);
-      Eigenpairs pairs = solve_block(job, scheduler, *block, partition.parts()[part], part);
-      mine.push_back({part, pairs.report, pairs.values, block->facts().leak, first_columns[part]});
-      if (scheduler.keeps_vectors()) vectors.emplace(first_columns[part], std::move(pairs.vectors));
-      block.reset();
-    });
+  try {
+    for (std::span left = parts; !left.empty(); left = left.subspan(at_once)) {
+      std::unique_ptr<Operator> block =
+          entries != nullptr ? projected_block(job, *entries, partition, groups, left) : nullptr;
+      parallel::WorkQueue{at_once, groups.count, {}}.run(groups, [&](Index task) {
+        const Index part = left[task];
+        if (!block) block = matrix_free_block(job.a, partition, groups.grid, part);
+        Eigenpairs pairs =
+            solve_block(job, scheduler, *block, partition.parts()[part], part, solved);
+        mine.sectors.push_back({part, pairs.report, pairs.values, block->facts().leak});
+        if (scheduler.keeps_vectors()) mine.vectors.emplace(part, std::move(pairs.vectors));
+        block.reset();
+      });
+    }
+  } catch (const Error& error) {
+    if (error.failure() != Failure::stopped) throw;
+    stop = error;
   }
-  solved.add(groups, std::move(mine), join_vectors(job.a.grid(), batch, vectors));
+  add_batch(job, partition, scheduler, batch, parts, groups, std::move(mine), solved);
+  if (stop) throw Error{*stop};
 }
 
 SolvedSectors solve_batches(const Job& job, const symmetry::Partition& partition,

@@ -112,10 +112,11 @@ FoundLevels find_levels(const Operator& a, const Options& options, const Resourc
 
   static_cast<Labels&>(result) = finer_levels(job, partition, laws);
   if (result.levels || !partition.splits_levels()) return result;
-  // Only a circuit is known to be symmetric within the accuracy of a solve. A checkpoint may hold
-  // the work of a whole one.
+  // Only a circuit is known to be symmetric within the accuracy of a solve. The checkpoint of
+  // `solve` may hold the work of a whole one.
   result.solve_operator = options.values_only && !options.near && facts.is_matrix_free() &&
-                          facts.leak < 1e-14 && hooks.store == nullptr;
+                          facts.leak < 1e-14 &&
+                          (hooks.store == nullptr || resources.is_one_of_many);
   result.levels =
       result.solve_operator ? solve_blocks(job, partition) : solve_for_labels(job, partition);
   return result;

@@ -60,8 +60,13 @@ void SolvedSectors::load(const Grid& grid, bool needs_vectors) {
     std::vector<SolvedSector> batch;
     if (!read_into(batch, partition_, saved->notes, saved->numbers)) return;
     keep(std::move(batch), needs_vectors ? std::move(saved->matrix) : Matrix{grid, 1, 0});
+    ++saved_batches_;
     store_->count_as_resumed();
   }
+}
+
+std::unique_ptr<CheckpointStore> SolvedSectors::store_for(Index part, const Operator& block) const {
+  return store_ != nullptr ? store_->within(name_of_part(part), block) : nullptr;
 }
 
 void SolvedSectors::add(const parallel::RankGroups& groups, std::vector<SolvedSector> mine,
@@ -74,12 +79,25 @@ void SolvedSectors::add(const parallel::RankGroups& groups, std::vector<SolvedSe
     groups.all.broadcast(sent.numbers, groups.leader_of(group));
     read_into(batch, partition_, sent.notes, sent.numbers);
   }
-  if (store_ != nullptr) {
-    std::ranges::sort(batch, {}, &SolvedSector::first_column);
-    const Records saved = records_of(partition_, batch);
-    store_->save(next_name(), saved.notes, saved.numbers, vectors);
-  }
   keep(std::move(batch), std::move(vectors));
+}
+
+void SolvedSectors::save() {
+  if (store_ == nullptr) return;
+  store_->join_groups();
+  for (; saved_batches_ < std::ssize(vectors_); ++saved_batches_) {
+    std::vector<SolvedSector> batch;
+    for (const std::optional<SolvedSector>& one : solved_) {
+      if (one && one->batch == saved_batches_) batch.push_back(*one);
+    }
+    const Records saved = records_of(partition_, batch);
+    if (!store_->save(next_name(), saved.notes, saved.numbers, vectors_[saved_batches_])) return;
+    for (const SolvedSector& one : batch) {
+      const Method first_tried = one.report.applications > 0 ? Method::filter : Method::dense;
+      if (needs_own_store(first_tried, partition_.parts()[one.part].size))
+        store_->drop_within(name_of_part(one.part));
+    }
+  }
 }
 
 void SolvedSectors::keep(std::vector<SolvedSector> batch, Matrix vectors) {
@@ -91,8 +109,10 @@ void SolvedSectors::keep(std::vector<SolvedSector> batch, Matrix vectors) {
   vectors_.push_back(std::move(vectors));
 }
 
-std::string SolvedSectors::next_name() const {
-  return fmt::format("{}-{}", name_, vectors_.size());
+std::string SolvedSectors::next_name() const { return fmt::format("{}-{}", name_, saved_batches_); }
+
+std::string SolvedSectors::name_of_part(Index part) const {
+  return fmt::format("{}-{}-of-{}", name_, part, solved_.size());
 }
 
 }  // namespace randdiag::solver::sectors

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -40,18 +41,25 @@ class SolvedSectors {
   /// Takes the batches that an earlier run saved, if they are of this partition, and have
   /// eigenvectors where those are needed. Collective.
   void load(const Grid& grid, bool needs_vectors);
+  /// Where the ranks of a part's `block` keep its unfinished work; null if nowhere. Collective on
+  /// them.
+  [[nodiscard]] std::unique_ptr<CheckpointStore> store_for(Index part, const Operator& block) const;
   /// Adds a batch, of which this rank's group has solved `mine`. Collective.
   void add(const parallel::RankGroups& groups, std::vector<SolvedSector> mine, Matrix vectors);
+  /// The batches that the store lacks, in place of their sectors' unfinished work. Collective.
+  void save();
 
  private:
   void keep(std::vector<SolvedSector> batch, Matrix vectors);
   [[nodiscard]] std::string next_name() const;
+  [[nodiscard]] std::string name_of_part(Index part) const;
 
   const symmetry::Partition& partition_;
   std::string_view name_;
   CheckpointStore* store_;
   std::vector<std::optional<SolvedSector>> solved_;
   std::vector<Matrix> vectors_;
+  Index saved_batches_ = 0;
 };
 
 }  // namespace randdiag::solver::sectors

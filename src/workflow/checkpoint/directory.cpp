@@ -18,6 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view extension = ".record";
+constexpr std::string_view subfolder_extension = ".unfinished";
 
 [[noreturn]] void fail_to_use(const fs::path& folder, std::string_view cause) {
   reject("cannot use {} for ⟦checkpoint⟧: {}; name another folder", folder.string(), cause);
@@ -33,19 +34,39 @@ bool try_to_lock(int descriptor) {
   return result == 0 || (errno != EAGAIN && errno != EACCES);
 }
 
+double bytes_of_records(const fs::path& folder) {
+  double bytes = 0;
+  std::error_code error;
+  for (fs::directory_iterator entry{folder, error}; !error && entry != end(entry);
+       entry.increment(error)) {
+    std::error_code unknown;
+    const auto size = entry->file_size(unknown);
+    if (!unknown && entry->path().extension() == extension) bytes += static_cast<double>(size);
+    if (entry->path().extension() == subfolder_extension) bytes += bytes_of_records(entry->path());
+  }
+  return bytes;
+}
+
+/// Those whose paths go on from `start`, and end so. In order.
+std::vector<fs::path> paths_from(const fs::path& start, std::string_view ending) {
+  std::vector<fs::path> found;
+  std::error_code error;
+  for (const fs::directory_entry& entry : fs::directory_iterator{start.parent_path(), error}) {
+    const std::string name = entry.path().filename();
+    if (name.starts_with(start.filename().string()) && name.ends_with(ending))
+      found.push_back(entry.path());
+  }
+  if (error) fail_to_use(start.parent_path(), error.message());
+  std::ranges::sort(found);
+  return found;
+}
+
 }  // namespace
 
 std::optional<io::OutputFile> room_for_checkpoint(const std::optional<fs::path>& folder,
                                                   double bytes) {
   if (!folder) return std::nullopt;
-  std::error_code error;
-  for (fs::directory_iterator entry{*folder, error}; !error && entry != end(entry);
-       entry.increment(error)) {
-    std::error_code unknown;
-    const auto size = entry->file_size(unknown);
-    if (!unknown && entry->path().extension() == extension) bytes -= static_cast<double>(size);
-  }
-  return io::OutputFile{*folder, std::max(bytes, 0.0)};
+  return io::OutputFile{*folder, std::max(bytes - bytes_of_records(*folder), 0.0)};
 }
 
 CheckpointDirectory::CheckpointDirectory(const Communicator& ranks, fs::path path,
@@ -93,15 +114,28 @@ fs::path CheckpointDirectory::file(std::string_view name) const {
 }
 
 std::vector<fs::path> CheckpointDirectory::files(std::string_view prefix) const {
-  std::vector<fs::path> found;
-  std::error_code error;
-  for (const fs::directory_entry& entry : fs::directory_iterator{path_, error}) {
-    const std::string name = entry.path().filename();
-    if (name.starts_with(prefix) && name.ends_with(extension)) found.push_back(entry.path());
-  }
-  if (error) fail_to_use(path_, error.message());
-  std::ranges::sort(found);
-  return found;
+  return paths_from(path_ / prefix, extension);
+}
+
+std::string CheckpointDirectory::subfolder(std::string_view name) {
+  return fmt::format("{}{}/", name, subfolder_extension);
+}
+
+std::vector<std::string> CheckpointDirectory::subfolders(std::string_view within) const {
+  std::vector<std::string> names;
+  for (const fs::path& path : paths_from(path_ / within, subfolder_extension))
+    names.push_back(path.stem());
+  return names;
+}
+
+bool CheckpointDirectory::has_subfolder(std::string_view name) const {
+  std::error_code ignored;
+  return fs::exists(path_ / subfolder(name), ignored);
+}
+
+void CheckpointDirectory::remove_subfolder(std::string_view name) const {
+  std::error_code ignored;
+  fs::remove_all((path_ / subfolder(name)).parent_path(), ignored);
 }
 
 std::optional<Record> CheckpointDirectory::read(std::string_view name) const {

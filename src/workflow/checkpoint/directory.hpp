@@ -18,7 +18,8 @@ namespace randdiag::workflow {
 std::optional<io::OutputFile> room_for_checkpoint(
     const std::optional<std::filesystem::path>& folder, double bytes);
 
-/// The folder of `--checkpoint`, held by this run alone. It touches only files named *.record.
+/// The folder of `--checkpoint`, held by this run alone. It touches only files named *.record, and
+/// subfolders named *.unfinished.
 class CheckpointDirectory {
  public:
   /// Creates the folder, or takes up the run that it holds. `identity` has no seed and no rank
@@ -41,6 +42,13 @@ class CheckpointDirectory {
   [[nodiscard]] std::vector<std::filesystem::path> files(std::string_view prefix) const;
   /// The one record called `name`, if it is sound and this run's. Can fail on one rank.
   [[nodiscard]] std::optional<Record> read(std::string_view name) const;
+
+  /// What comes before the names of the records in the subfolder `name`.
+  [[nodiscard]] static std::string subfolder(std::string_view name);
+  /// The names of those in the folder itself, or in a subfolder(). Can fail on one rank.
+  [[nodiscard]] std::vector<std::string> subfolders(std::string_view within = "") const;
+  [[nodiscard]] bool has_subfolder(std::string_view name) const;
+  void remove_subfolder(std::string_view name) const;
 
   [[noreturn]] void refuse(std::string_view difference) const;
 

@@ -170,7 +170,7 @@ void migrate(SolveCheckpoint& checkpoint, const Options& options, const solver::
       require(fits(*a, some, options, route, source.facts().integration_error.value_or(0)));
     };
     const bool was_finished = pairs.has_value();
-    if (auto input = was_finished ? std::nullopt : checkpoint.load("input", run.grid())) {
+    if (auto input = was_finished ? std::nullopt : checkpoint.store_.load("input", run.grid())) {
       const basis::StoredOperator saved{std::move(input->matrix), a->facts()};
       require(agree(checkpoint.signature(saved), checkpoint.signature(*a)));
       return checkpoint.sign(*a);
@@ -180,7 +180,8 @@ void migrate(SolveCheckpoint& checkpoint, const Options& options, const solver::
         pairs = solver::sectors::solve(*a, options, route,
                                        {.on_phase = [&](std::string_view name) { run.phase(name); },
                                         .on_slice = confirm,
-                                        .store = &checkpoint});
+                                        .store = &checkpoint.store_,
+                                        .on_progress = run.progress_hook()});
       }
       run.phase("confirming that the checkpoint is of this matrix");
       confirm(*pairs);
@@ -190,7 +191,7 @@ void migrate(SolveCheckpoint& checkpoint, const Options& options, const solver::
     // The caller needs every slice and every sector, and takes them from the checkpoint.
     if (pairs->first_vector > 0 || route.by_sectors) {
       pairs.reset();
-      checkpoint.resumed_ = 0;
+      checkpoint.store_.set_resumed(0);
     }
   }
 

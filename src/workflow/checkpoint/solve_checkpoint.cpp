@@ -1,7 +1,6 @@
 #include "workflow/checkpoint/solve_checkpoint.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "core/text.hpp"
 #include "solver/option_table.hpp"
@@ -9,23 +8,11 @@
 #include "workflow/checkpoint/bytes.hpp"
 #include "workflow/checkpoint/identity.hpp"
 #include "workflow/checkpoint/migration.hpp"
-#include "workflow/checkpoint/parts.hpp"
-#include "workflow/checkpoint/stop_request.hpp"
 
 namespace randdiag::workflow {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// The parts that are shown as phases of a run, with the words for each.
-const std::map<std::string_view, std::string_view> shown_phases{
-    {"input", "the matrix"},
-    {"hermitian", "the Hermitian solve"},
-    {"eigenpairs", "the eigenpairs"}};
-
-std::string_view words_for(std::string_view part) {
-  return shown_phases.contains(part) ? shown_phases.at(part) : part;
-}
 
 Json identity_of(const SourceFacts& source, const Options& options, double period) {
   Json identity{{"command", "solve"}, {"matrix", from_text(source.identity)}};
@@ -63,29 +50,39 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options,
   const auto with_parts = [&](double parts, double bytes) {
     return bytes + static_cast<double>(source.identity.size()) + 4096 * (ranks + 1) * (parts + 2);
   };
+  // A saved series is no larger than it is in memory, and stays until the next is whole.
+  const double series = ranks * route.reserved_bytes;
   if (route.finished_bytes > 0) {
     const double batches = source.is_matrix_free() ? static_cast<double>(source.parts.size()) : n;
-    return with_parts(std::min(batches, 64 + n / 1024), input + route.finished_bytes);
+    const auto largest = static_cast<double>(source.solved_size());
+    const double sector_column = sizeof(Complex) * largest + 72;
+    // The sectors at work, side by side: their Hermitian solves, or their series and slices.
+    double unfinished = 0;
+    if (route.method == Method::filter) {
+      unfinished = 2 * series + (route.slices > 1 ? sector_column * largest : 0);
+    } else if (solver::needs_own_store(route.method, source.solved_size())) {
+      unfinished = std::min(series, sector_column * n);
+    }
+    return with_parts(std::min(batches, 64 + n / 1024), input + route.finished_bytes + unfinished);
   }
   // Each eigenvalue is in two parts at most.
   constexpr double eigenvalue = 48;
   if (route.method == Method::filter) {
     const auto count = static_cast<double>(options.count.value_or(source.size()));
     const double vectors = options.values_only ? 0 : column * count;
-    // A stopped series is no larger than it is in memory, and is dropped once it has ended.
-    const double series = ranks * route.reserved_bytes;
-    const double held = route.slices > 1 ? vectors + series : std::max(vectors, series);
-    return with_parts(static_cast<double>(route.slices + 4), held + eigenvalue * count);
+    const double held = series + (route.slices > 1 ? vectors + series : std::max(vectors, series));
+    return with_parts(static_cast<double>(route.slices + 7), held + eigenvalue * count);
   }
   const double matrices = (route.expects_vectors ? 1 : 0) + (options.values_only ? 0 : 1);
   return with_parts(2, input + (matrices * column + eigenvalue) * n);
 }
 
 SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const Source& source,
-                                 const Options& options, double period)
+                                 const Options& options, double period, double interval)
     : run_{run},
       source_{source},
       folder_{run.ranks(), folder, identity_of(source.facts(), options, period), options.seed},
+      store_{run, folder_, interval, source.facts().size()},
       digest_{digest_of(
           source.facts().identity,
           checksum_of_inputs(run.ranks(), source.facts().identity, source.facts().inputs))} {
@@ -109,21 +106,19 @@ SolveCheckpoint::SolveCheckpoint(Run& run, const fs::path& folder, const Source&
 
 std::optional<solver::Eigenpairs> SolveCheckpoint::finished_pairs(const Options& options,
                                                                   const solver::Route& route) {
-  std::optional<Part> part =
-      source_.facts().parts.empty() ? load("eigenpairs", run_.grid()) : std::nullopt;
+  std::optional<FolderStore::Part> part =
+      source_.facts().parts.empty() ? store_.load("eigenpairs", run_.grid()) : std::nullopt;
   const std::string notes = part ? part->notes : "{}";
   std::optional<solver::Eigenpairs> pairs;
   if (part) pairs = eigenpairs_of(std::move(*part), seed());
   migrate(*this, options, route, pairs, notes);
-  if (part && pairs) {
-    for (const auto& [name, words] : shown_phases) resumed_ += has(name) ? 1 : 0;
-  }
+  if (part && pairs) store_.set_resumed(resumed() + store_.phases());
   return pairs;
 }
 
 std::unique_ptr<Operator> SolveCheckpoint::build() {
-  if (std::optional<Part> saved = load("input", run_.grid())) {
-    count_as_resumed();
+  if (std::optional<FolderStore::Part> saved = store_.load("input", run_.grid())) {
+    store_.count_as_resumed();
     OperatorFacts facts = source_.facts();
     facts.leak = number_from<double>(saved->notes).value_or(0);
     auto a = std::make_unique<basis::StoredOperator>(std::move(saved->matrix), std::move(facts));
@@ -133,8 +128,9 @@ std::unique_ptr<Operator> SolveCheckpoint::build() {
   std::unique_ptr<Operator> a = source_.build(run_);
   sign(*a);
   // An operator keeps its entries just where they are costly to get again.
-  if (a->stored() != nullptr && save("input", fmt::format("{}", a->facts().leak), {}, *a->stored()))
-    stop_if_asked("after saving the matrix");
+  if (a->stored() != nullptr &&
+      store_.save("input", fmt::format("{}", a->facts().leak), {}, *a->stored()))
+    store_.stop_if_asked("after saving the matrix");
   return a;
 }
 
@@ -146,64 +142,20 @@ void SolveCheckpoint::save_result(const solver::Eigenpairs& pairs, const solver:
   const std::span<const double> values = solver::numbers_of(pairs.values);
   std::vector<double> numbers{values.begin(), values.end()};
   numbers.insert(numbers.end(), pairs.report.phases.begin(), pairs.report.phases.end());
-  if (save("eigenpairs", to_text(notes), numbers, pairs.vectors))
-    stop_if_asked("after saving the eigenpairs");
+  if (!store_.save("eigenpairs", to_text(notes), numbers, pairs.vectors)) return;
+  store_.drop_all("filter-");
+  store_.stop_if_asked("after saving the eigenpairs");
 }
 
-bool SolveCheckpoint::is_finished() const { return has("eigenpairs"); }
-
-bool SolveCheckpoint::save(std::string_view name, const std::string& notes,
-                           std::span<const double> numbers, const Matrix& matrix) {
-  if (shown_phases.contains(name)) run_.phase(fmt::format("saving {}", words_for(name)));
-  try {
-    // Only a sound part is worth its room on the disk until the next is whole.
-    if (damaged_.erase(std::string{name}) > 0) drop(name);
-    save_part(folder_, name, notes, numbers, matrix);
-    return true;
-  } catch (const Error& error) {
-    run_.warn(
-        fmt::format("going on without a checkpoint of {}: {}", words_for(name), error.what()));
-    return false;
-  }
-}
-
-std::optional<solver::CheckpointStore::Part> SolveCheckpoint::load(std::string_view name,
-                                                                   const Grid& grid) {
-  if (!has(name)) return std::nullopt;
-  const bool is_phase = shown_phases.contains(name);
-  if (is_phase) run_.phase(fmt::format("taking {} from the checkpoint", words_for(name)));
-  std::optional<Part> part = load_part(grid, folder_, name);
-  if (!part) {
-    run_.warn(fmt::format("the checkpoint of {} is damaged, so that phase is computed again",
-                          words_for(name)));
-    damaged_.emplace(name);
-  } else if (is_phase && part->matrix.rows() != source_.facts().size()) {
-    folder_.refuse("its matrix has another size");
-  }
-  return part;
-}
-
-void SolveCheckpoint::drop(std::string_view name) { remove_part(run_.ranks(), folder_, name); }
-
-bool SolveCheckpoint::is_asked_to_stop() { return run_.ranks().any(stop_requested()); }
-
-void SolveCheckpoint::stop(std::string_view when) {
-  throw Error{Failure::stopped,
-              fmt::format("stopped on request {}; the same command resumes from {}", when,
-                          folder_.path().string())};
-}
-
-bool SolveCheckpoint::has(std::string_view name) const {
-  std::error_code ignored;
-  return run_.ranks().any(run_.ranks().is_root() && fs::exists(folder_.file(name), ignored));
-}
+bool SolveCheckpoint::is_finished() const { return store_.has("eigenpairs"); }
 
 bool SolveCheckpoint::holds_work() const {
   bool found = false;
   run_.ranks().on_root([&] {
-    found = std::ranges::any_of(folder_.files(""), [](const fs::path& file) {
-      return file.stem() != "identity" && file.stem() != "operator";
-    });
+    found = !folder_.subfolders().empty() ||
+            std::ranges::any_of(folder_.files(""), [](const fs::path& file) {
+              return file.stem() != "identity" && file.stem() != "operator";
+            });
   });
   return run_.ranks().any(found);
 }

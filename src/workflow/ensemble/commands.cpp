@@ -129,6 +129,7 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
   run.warn_of_slow_setup();
   run.warn_of_each(staged.warnings());
   warn_of_idle_work(run, sweep);
+  warn_of_idle_interval(run, request);
 
   const ComputedEnsemble done = compute_ensemble(run, sweep, groups);
   const Json details{
@@ -138,11 +139,12 @@ EnsembleSummary run_ensemble(Run& run, const Request& request) {
       {"method", groups.methods().size() > 1 ? "both" : name_of(*groups.methods().begin())},
       {"values_only", asked.solver.values_only},
       {"group_size", groups.group_size()},
-      {"resumed", done.resumed}};
-  const std::string resumed =
-      done.resumed > 0 ? fmt::format(", {} realizations resumed", done.resumed) : "";
-  return finish(run, done.ensemble, details, fmt::format("seed {}{}", done.seed, resumed), request,
-                staged);
+      {"resumed", done.resumed},
+      {"continued", done.continued}};
+  std::string remark = fmt::format("seed {}", done.seed);
+  if (done.resumed > 0) remark += fmt::format(", {} realizations resumed", done.resumed);
+  if (done.continued > 0) remark += fmt::format(", {} continued from saved work", done.continued);
+  return finish(run, done.ensemble, details, remark, request, staged);
 }
 
 EnsembleSummary run_merge(Run& run, const Request& request) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <tuple>
 
 #include "core/text.hpp"
 #include "solver/diagonalize.hpp"
@@ -111,15 +112,17 @@ ComputedEnsemble compute_ensemble(Run& run, const ParameterSweep& sweep, const G
   if (request.checkpoint) {
     folder.emplace(ranks, *request.checkpoint, sweep.checkpoint_identity(), request.solver.seed);
     journal.emplace(*folder, ranks.rank());
+    std::vector<Realization> unfinished;
     ranks.on_root([&] {
       Journal::Recovered recovered = journal->recover(sweep);
       mine = std::move(recovered.realizations);
+      unfinished = std::move(recovered.unfinished);
       if (!recovered.damaged) return;
       run.warn(fmt::format("a part of the checkpoint in {} was damaged, and was computed again",
                            folder->path().string()));
     });
     result.resumed = ranks.sum(std::ssize(mine));
-    confirm_saved(ranks, sweep, run_all, *folder, mine);
+    confirm_saved(ranks, sweep, run_all, *folder, mine, unfinished);
     ranks.on_root([&] { journal->start_with(mine); });
   }
   result.seed = folder ? folder->seed() : solver::agreed_seed(ranks, request.solver.seed);
@@ -129,18 +132,26 @@ ComputedEnsemble compute_ensemble(Run& run, const ParameterSweep& sweep, const G
   std::mutex mutex;
   MeasuredShapes shapes;
   const auto compute = [&](const Grid& grid, double bytes, RealizationId task) {
-    Realization realization = sweep.compute(grid, bytes, task, result.seed);
+    Realization realization =
+        sweep.compute(grid, bytes, task, result.seed, folder ? &*folder : nullptr);
     grid.all().on_root([&] {
       const std::scoped_lock lock{mutex};
       shapes.add(realization, sweep.outline().points[task.point]);
       if (journal) journal->append(realization);
+      if (realization.resumed_parts.value_or(0) > 0) ++result.continued;
       mine.push_back(std::move(realization));
     });
   };
   adds_realizations = true;
-  const Index done = result.resumed + groups.run(pending(ranks, sweep, mine), compute, progress);
+  try {
+    std::ignore = groups.run(pending(ranks, sweep, mine), compute, progress);
+  } catch (const Error& error) {
+    if (error.failure() != Failure::stopped) throw;
+  }
   if (journal) ranks.agree([&] { journal->flush(); });
+  const Index done = ranks.sum(std::ssize(mine));
   if (done < sweep.realization_count()) throw stopped(sweep, done);
+  result.continued = ranks.sum(result.continued);
 
   std::vector<Realization> all = gather(ranks, std::move(mine));
   ranks.on_root([&] { fill_points(result.ensemble, sweep, std::move(all), shapes); });

@@ -9,6 +9,8 @@ struct ComputedEnsemble {
   Ensemble ensemble;
   std::uint64_t seed = 0;
   Index resumed = 0;
+  /// The realizations that went on from their unfinished work.
+  Index continued = 0;
 };
 
 /// Computes every realization that the checkpoint does not hold. Collective. Throws the same error

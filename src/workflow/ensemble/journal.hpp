@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "parallel/stopwatch.hpp"
@@ -17,6 +18,8 @@ class Journal {
 
   struct Recovered {
     std::vector<Realization> realizations;  ///< Each once, and in order.
+    /// Those that have saved some of their work. They have only their point, key and mark.
+    std::vector<Realization> unfinished;
     bool damaged = false;
   };
   /// What earlier runs left.
@@ -24,6 +27,7 @@ class Journal {
   /// Replaces that by one sound file. For rank 0, before any append.
   void start_with(const std::vector<Realization>& realizations) const;
 
+  /// It takes the place of the realization's unfinished work.
   void append(const Realization& realization);
   void flush();
 
@@ -36,6 +40,9 @@ class Journal {
 
 /// The most that the journal of a sweep takes on so many `ranks`.
 double journal_bytes(const ParameterSweep& sweep, int ranks);
+
+/// Where a realization keeps its unfinished work.
+std::string subfolder_of(const Realization& realization);
 
 /// Where a realization comes in the order by point, then by number.
 Index position_of(const ParameterSweep& sweep, const Realization& realization);

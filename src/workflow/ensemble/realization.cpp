@@ -25,7 +25,7 @@ constexpr Index pooling_tag = -2;
 
 std::string encode(const Realization& realization) {
   const auto& [point, key, seed, error, values, warnings, integration_error, measured, mark,
-               pooling] = realization;
+               pooling, resumed_parts] = realization;
   std::string record;
   bytes::put(record, Header{point, key, seed, error, std::ssize(values), std::ssize(warnings)});
   bytes::put_raw(record, values.data(), bytes::word * values.size());

@@ -31,6 +31,8 @@ struct Realization {
   /// For a checkpoint, and of the reference. Records without one are all `across`.
   std::optional<OperatorMark> mark;
   Pooling pooling = Pooling::across;
+  /// If it had a store of its own, the parts that it took from there. Records do not hold this.
+  std::optional<int> resumed_parts;
 };
 
 /// A multiple of 8 bytes. Checkpoints hold it: a change other than at its end needs a new

@@ -38,6 +38,13 @@ class Confirmation {
     if (!confirm_marks(firsts) || sweep_.request().model.factory) confirm_marks(others);
   }
 
+  void confirm_unfinished(const std::vector<Realization>& unfinished) const {
+    std::vector<const Realization*> all;
+    all.reserve(unfinished.size());
+    for (const Realization& one : unfinished) all.push_back(&one);
+    confirm_marks(all);
+  }
+
   void confirm_values() {
     std::vector<RealizationId> tasks = to_solve_again();
     ranks_.broadcast(tasks);
@@ -210,7 +217,8 @@ std::vector<Realization> compute_all(const Communicator& ranks, const ParameterS
 }
 
 void confirm_saved(const Communicator& ranks, const ParameterSweep& sweep, const DealAll& deal,
-                   const CheckpointDirectory& folder, std::vector<Realization>& saved) {
+                   const CheckpointDirectory& folder, std::vector<Realization>& saved,
+                   const std::vector<Realization>& unfinished) {
   ranks.on_root([&] {
     if (!sweep.pools_sectors() && !sweep.request().sector.all &&
         std::ranges::count(saved, Pooling::within, &Realization::pooling) > 0) {
@@ -219,6 +227,7 @@ void confirm_saved(const Communicator& ranks, const ParameterSweep& sweep, const
   });
   Confirmation confirmation{ranks, sweep, deal, folder, saved};
   confirmation.confirm_operators();
+  confirmation.confirm_unfinished(unfinished);
   confirmation.confirm_values();
 }
 

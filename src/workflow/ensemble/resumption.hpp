@@ -22,8 +22,9 @@ std::vector<Realization> compute_all(const Communicator& ranks, const ParameterS
                                      std::uint64_t seed);
 
 /// Refuses the `folder` unless the sweep would give the realizations that it has `saved`, which
-/// rank 0 holds in the sweep's order. Collective.
+/// rank 0 holds in the sweep's order, and has the operators of the `unfinished` ones. Collective.
 void confirm_saved(const Communicator& ranks, const ParameterSweep& sweep, const DealAll& deal,
-                   const CheckpointDirectory& folder, std::vector<Realization>& saved);
+                   const CheckpointDirectory& folder, std::vector<Realization>& saved,
+                   const std::vector<Realization>& unfinished);
 
 }  // namespace randdiag::workflow

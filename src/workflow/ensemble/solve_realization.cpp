@@ -1,3 +1,5 @@
+#include "workflow/checkpoint/folder_store.hpp"
+#include "workflow/ensemble/journal.hpp"
 #include "workflow/ensemble/measure.hpp"
 #include "workflow/ensemble/sweep.hpp"
 #include "workflow/pipeline.hpp"
@@ -21,7 +23,7 @@ std::vector<double> in_one_row(const observables::Observations& found,
 }  // namespace
 
 Realization ParameterSweep::compute(const Grid& grid, double bytes, RealizationId task,
-                                    std::uint64_t seed) const {
+                                    std::uint64_t seed, const CheckpointDirectory* folder) const {
   const Index point = task.point;
   const RandomKey key = task.key;
   // 53 bits, as a fresh seed has.
@@ -29,8 +31,9 @@ Realization ParameterSweep::compute(const Grid& grid, double bytes, RealizationI
   if (request_.sector.all) result.pooling = Pooling::within;
   std::string repeats_with = request_.solver.values_only ? " ⟦values-only⟧" : "";
   try {
-    solve_into(result, grid, bytes, model_on(grid.all(), task), repeats_with);
+    solve_into(result, grid, bytes, model_on(grid.all(), task), folder, repeats_with);
   } catch (const Error& error) {
+    if (error.failure() == Failure::stopped) throw;
     throw Error{error.failure(),
                 fmt::format("{} (at {}; `solve` repeats it with ⟦realization⟧ {} ⟦seed⟧ {}{})",
                             error.what(),
@@ -42,11 +45,12 @@ Realization ParameterSweep::compute(const Grid& grid, double bytes, RealizationI
 
 void ParameterSweep::solve_into(Realization& result, const Grid& grid, double bytes,
                                 std::shared_ptr<const models::Model> model,
+                                const CheckpointDirectory* folder,
                                 std::string& repeats_with) const {
   const Index point = result.point;
   const Basis& basis = facts(point).basis;
   const models::ModelFacts own = model->facts();
-  Run run{run_, grid};
+  Run run{run_, grid, fmt::format("realization {}: ", result.key.realization)};
   run.warn_if(late_time_warning(request_.observables, own.integration_error));
   result.integration_error = own.integration_error;
   std::unique_ptr<Operator> a =
@@ -66,8 +70,15 @@ void ParameterSweep::solve_into(Realization& result, const Grid& grid, double by
   Options options = with_near_as_phase(request_.solver, own.period);
   options.seed = result.seed;
   Observing observing{run, request_, basis, observables(point), own.period};
+  std::optional<FolderStore> store;
+  if (folder != nullptr && solver::needs_own_store(chosen.method, a->size())) {
+    store.emplace(run, *folder, request_.checkpoint_interval(), a->size());
+    store->enter(subfolder_of(result), result.mark.value());
+  }
   const solver::Eigenpairs pairs =
-      Pipeline{run, options, chosen, observing, own.oscillators}.solve(std::move(a));
+      Pipeline{run, options, chosen, observing, own.oscillators, store ? &*store : nullptr}.solve(
+          std::move(a));
+  if (store) result.resumed_parts = store->resumed();
 
   const LevelSectors& sectors = observing.level_sectors();
   if (chosen.method == Method::filter && pairs.report.method != chosen.method &&

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "solver/route.hpp"
+#include "workflow/checkpoint/directory.hpp"
 #include "workflow/ensemble/ensemble.hpp"
 #include "workflow/request.hpp"
 #include "workflow/sectors.hpp"
@@ -70,9 +71,11 @@ class ParameterSweep {
   [[nodiscard]] solver::Route route(Index point, solver::Resources resources) const;
 
   /// Builds, solves and observes a realization within `bytes` on each rank, and with a solver seed
-  /// of its own drawn from `seed`. Collective. An error says how to repeat the realization alone.
+  /// of its own drawn from `seed`. A long one keeps its unfinished work in the `folder`, whose seed
+  /// that must be. Collective. An error says how to repeat the realization alone.
   [[nodiscard]] Realization compute(const Grid& grid, double bytes, RealizationId task,
-                                    std::uint64_t seed) const;
+                                    std::uint64_t seed,
+                                    const CheckpointDirectory* folder = nullptr) const;
 
   /// Collective.
   [[nodiscard]] std::shared_ptr<const models::Model> model_on(const Communicator& group,
@@ -95,7 +98,8 @@ class ParameterSweep {
                                         solver::Resources resources) const;
   /// Adds to `repeats_with` the options that a lone solve needs to go the same way.
   void solve_into(Realization& result, const Grid& grid, double bytes,
-                  std::shared_ptr<const models::Model> model, std::string& repeats_with) const;
+                  std::shared_ptr<const models::Model> model, const CheckpointDirectory* folder,
+                  std::string& repeats_with) const;
 
   const Run& run_;
   Request request_;
