@@ -93,6 +93,11 @@ std::optional<Attempt> Saved::attempt() const {
   return attempt;
 }
 
+void Saved::drop_attempt() const {
+  if (store_ != nullptr) store_->drop(attempt_part);
+  drop_pass();
+}
+
 void Saved::save_pass(const Attempt& attempt, Pass& pass, const Matrix& states) const {
   const Design& design = attempt.design;
   const Range bins = pass.vectors ? pass.vectors->band().bins() : Range{};
@@ -116,6 +121,10 @@ void Saved::save_pass(const Attempt& attempt, Pass& pass, const Matrix& states) 
   drop_banks(is_whole ? 1 - set : set);
   store_->stop_if_asked(fmt::format("after step {} of {} of a series",
                                     pass.samples * design.stride(), design.steps()));
+}
+
+bool Saved::has_pass(const Design& design) const {
+  return load(store_, states_part, layout_.wide, notes_for(design)).has_value();
 }
 
 Pass Saved::stopped_pass(const Design& design, bool with_sketch,

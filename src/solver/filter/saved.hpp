@@ -38,11 +38,14 @@ class Saved {
 
   void save(const Attempt& attempt) const;
   [[nodiscard]] std::optional<Attempt> attempt() const;
+  /// With its pass.
+  void drop_attempt() const;
 
   [[nodiscard]] bool is_due() const { return store_ != nullptr && store_->is_due(); }
   /// Saves the attempt and its pass, whose last save stays until this one is whole. Then it throws
   /// Failure::stopped if a stop was asked for.
   void save_pass(const Attempt& attempt, Pass& pass, const Matrix& states) const;
+  [[nodiscard]] bool has_pass(const Design& design) const;
   /// An empty one, unless there is one whose vectors' band `is_of_use`.
   [[nodiscard]] Pass stopped_pass(const Design& design, bool with_sketch,
                                   const std::function<bool(const Band&)>& is_of_use) const;
