@@ -60,6 +60,7 @@ std::optional<solver::Eigenpairs> LevelSectors::find(const Operator& a, const Op
     return std::nullopt;
   }
   hooks.on_phase = [&](std::string_view name) { run_.phase(fmt::format("gap-ratio: {}", name)); };
+  hooks.on_progress = run_.progress_hook("gap-ratio: ");
   try {
     found_ = solver::sectors::find_levels(a, options, resources, hooks);
   } catch (const Error& error) {

@@ -1,6 +1,9 @@
-"""Runs the filter on hard spectra, and gives its worst errors in units of the guarantee."""
+"""Runs the filter on hard spectra, and gives its worst errors. It fails if one is past its bound.
+
+Phases are held to 1e-13 of the dense method's, and eigenvectors to the guarantee, in whose units
+their errors are. With --free-fermions, each level is held to 1e-12 of its exact value instead.
+"""
 import argparse
-import contextlib
 import os
 import sys
 import tempfile
@@ -10,55 +13,124 @@ from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 
-from harness import CORES, Array, solve
+from harness import CORES, ROOT, Array, solve_for_values
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from support.eigenpairs import guarantee  # noqa: E402
+sys.path.insert(0, str(ROOT / "tests"))
+from support import free_fermions  # noqa: E402
+from support.eigenpairs import guarantee, phase_distance  # noqa: E402
 from support.hard_circuits import hard_circuits  # noqa: E402
 
 #: Above this, an exact check would take longer than both solves.
 MOST_SITES_FOR_EXACT = 12
+VECTORS, DEFAULT = "vectors", "default"
 
 
 class Outcome(NamedTuple):
+    distance: float
+    applications: float
+    lanes: int
     residual: float
     orthogonality: float
-    distance: float
     is_repaired: bool
-    share_of_circle: float
 
 
-def phase_distance(one: Array, other: Array) -> float:
-    """Rounding may put eigenvalues at −1 on either side of the cut, so it is moved to a gap."""
-    phases = np.sort(np.angle(other))
-    gaps = np.diff(phases, append=phases[0] + 2 * np.pi)
-    turn = -np.exp(-1j * (phases + gaps / 2)[gaps.argmax()])
-    return float(np.abs(np.sort(np.angle(one * turn)) - np.sort(np.angle(other * turn))).max())
+def mode_of(word: str) -> str:
+    if word not in (VECTORS, DEFAULT) and not word.isdigit():
+        raise argparse.ArgumentTypeError(f"takes {VECTORS}, {DEFAULT} or a number of lanes")
+    return word
 
 
-def solved(flags: Sequence[object]) -> tuple[Any, Array]:
-    """On one core: the report and the eigenvalues."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "w.npy"
-        return solve(*flags, "--threads", 1, "--eigenvalues", path, ranks=1), np.load(path)
+def flags_of(mode: str, sites: int) -> tuple[object, ...]:
+    if mode == VECTORS:
+        return "--check", "exact" if sites <= MOST_SITES_FOR_EXACT else "estimate"
+    return ("--values-only",) if mode == DEFAULT else ("--values-only", "--lanes", mode)
 
 
-def compare(circuit: Sequence[object], sites: int, seeds: range) -> list[Outcome]:
-    """The first seed draws the circuit, and each draws the filter's lanes."""
-    flags = (*circuit, "--sites", sites, "--realization", seeds[0])
-    check = "exact" if sites <= MOST_SITES_FOR_EXACT else "estimate"
-    _, dense = solved((*flags, "--method", "dense", "--check", "estimate", "--seed", seeds[0]))
-    flags = (*flags, "--method", "filter", "--check", check)
-    return [outcome(*solved((*flags, "--seed", seed)), dense) for seed in seeds]
+def on_one_core(*flags: object) -> Any:
+    return solve_for_values(*flags, "--threads", 1, ranks=1)
 
 
-def outcome(done: Any, values: Array, dense: Array) -> Outcome:
+def dense_values(flags: Sequence[object], path: Path) -> Array:
+    """From a solve with vectors, which is the more accurate."""
+    if not path.exists():
+        done = on_one_core(*flags, "--method", "dense", "--check", "estimate", "--seed", 0)
+        np.save(path, done["values"])
+    return np.asarray(np.load(path))
+
+
+def outcome_of(flags: Sequence[object], dense: Array) -> Outcome | None:
+    try:
+        done = on_one_core(*flags, "--method", "filter")
+    except SystemExit as failure:
+        print(failure, file=sys.stderr)
+        return None
     n = len(dense)
-    bound = guarantee(n, n)
-    phases = np.sort(np.angle(values))
-    widest_gap = np.diff(phases, append=phases[0] + 2 * np.pi).max()
-    return Outcome(done["error"]["off_diagonal"] / bound, done["error"]["orthogonality"] / bound,
-                   phase_distance(values, dense), done["passes"] > 1, 1 - widest_gap / (2 * np.pi))
+    residual, orthogonality = ((done["error"][key] or 0) / guarantee(n, n)
+                               for key in ("off_diagonal", "orthogonality"))
+    return Outcome(phase_distance(done["values"], dense), done["applications"] / n, done["lanes"],
+                   residual, orthogonality, done["passes"] > 1)
+
+
+def compare(name: str, circuit: Sequence[object], seeds: range,
+            options: argparse.Namespace) -> dict[str, list[Outcome | None]]:
+    """The first seed draws the circuit, and each draws the filter's lanes."""
+    flags = (*circuit, "--sites", options.sites, "--realization", seeds[0])
+    dense = dense_values(flags, options.dense_folder / f"{name}, {options.sites}, {seeds[0]}.npy")
+    runs = {**{mode: range(1) for mode in options.once if seeds[0] == 0},
+            **{mode: seeds for mode in options.modes}}
+    return {mode: [outcome_of((*flags, *flags_of(mode, options.sites), "--seed", seed), dense)
+                   for seed in own] for mode, own in runs.items()}
+
+
+def judge(name: str, mode: str, outcomes: Sequence[Outcome | None]) -> bool:
+    solved = [one for one in outcomes if one]
+    cells = [name, mode, f"{len(solved)} of {len(outcomes)}"]
+    worst = Outcome(*np.max(solved, axis=0)) if solved else None
+    if worst:
+        cells += [f"{worst.distance:.1e}",
+                  f"{np.median([one.applications for one in solved]):.2f}n, "
+                  f"at most {worst.applications:.2f}n", f"{worst.lanes:.0f}",
+                  str(sum(one.is_repaired for one in solved))]
+    if worst and mode == VECTORS:
+        cells += [f"{worst.residual:.2f}", f"{worst.orthogonality:.2f}"]
+    print("| " + " | ".join(cells) + " |", flush=True)
+    return (worst is not None and all(outcomes) and worst.distance <= 1e-13
+            and max(worst.residual, worst.orthogonality) <= 1)
+
+
+def against_dense(options: argparse.Namespace) -> bool:
+    circuits = hard_circuits(options.sites)
+    if set(options.only or ()) - set(circuits):
+        raise SystemExit("the circuits are " + ", ".join(circuits))
+    draws = min(options.draws or options.seeds, options.seeds)
+    passed = True
+    print("| Circuit | Mode | Solved | Against dense | Applications | Most lanes | Began again "
+          "| Residual | Orthogonality |\n" + "|---" * 9 + "|")
+    with ThreadPoolExecutor(CORES) as pool:
+        runs = {name: [pool.submit(compare, name, circuits[name],
+                                   range(first, options.seeds, draws), options)
+                       for first in range(draws)] for name in options.only or circuits}
+        for name, futures in runs.items():
+            for mode in dict.fromkeys([*options.modes, *options.once]):
+                passed &= judge(name, mode, [one for future in futures
+                                             for one in future.result().get(mode, [])])
+    return passed
+
+
+def against_exact(sizes: Sequence[int]) -> bool:
+    """On all cores."""
+    passed = True
+    print("| L | Levels | Largest error | Reported | Applications | Lanes | Time | Peak memory |\n"
+          + "|---" * 8 + "|")
+    for sites in sizes:
+        done = solve_for_values("--drive", free_fermions.DRIVE, "--sites", sites, "--method",
+                                "filter", "--values-only", "--seed", 1, ranks=1)
+        distance = phase_distance(done["values"], free_fermions.exact_eigenvalues(sites))
+        passed &= distance <= 1e-12
+        print(f"| {sites} | {done['count']:,} | {distance:.1e} | {done['error']['relative']:.1e} | "
+              f"{done['applications'] / 2**sites:.2f}n | {done['lanes']} | {done['wall']:.0f} s | "
+              f"{done['memory_bytes']['peak_total'] / 2**20:.0f} MiB |", flush=True)
+    return passed
 
 
 def main() -> None:
@@ -67,30 +139,23 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--draws", type=int,
                         help="draw each circuit only so often, to save dense solves")
+    parser.add_argument("--modes", type=mode_of, nargs="*", default=[VECTORS, DEFAULT, "8", "32"],
+                        help=f"for every seed: {VECTORS}, or --values-only on the {DEFAULT} lanes "
+                        "or on so many (default: %(default)s)")
+    parser.add_argument("--once", type=mode_of, nargs="*", default=["128"], metavar="MODES",
+                        help="for the first seed only (default: %(default)s)")
     parser.add_argument("--only", nargs="+", help="the names of some circuits")
+    parser.add_argument("--dense-folder", type=Path,
+                        help="keep the dense method's eigenvalues there, for later runs")
+    parser.add_argument("--free-fermions", type=int, nargs="+", metavar="SITES")
     options = parser.parse_args()
-    draws = min(options.draws or options.seeds, options.seeds)
-    passed = True
-    print("| Circuit | Residual | Orthogonality | Against dense | Repaired | Share of the circle |")
-    print("|---" * 6 + "|")
-    with contextlib.ExitStack() as stack:
-        os.chdir(stack.enter_context(tempfile.TemporaryDirectory()))
-        pool = stack.enter_context(ThreadPoolExecutor(CORES))
-        runs = {name: [pool.submit(compare, circuit, options.sites,
-                                   range(first, options.seeds, draws))
-                       for first in range(draws)]
-                for name, circuit in hard_circuits(options.sites).items()
-                if name in (options.only or [name])}
-        if len(runs) < len(options.only or []):
-            parser.error("the circuits are " + ", ".join(hard_circuits()))
-        for name, futures in runs.items():
-            outcomes = [one for future in futures for one in future.result()]
-            worst = Outcome(*np.max(outcomes, axis=0))
-            passed &= max(worst.residual, worst.orthogonality) <= 1 and worst.distance <= 1e-13
-            print(f"| {name} | {worst.residual:.2f} | {worst.orthogonality:.2f} | "
-                  f"{worst.distance:.1e} | {sum(one.is_repaired for one in outcomes)} of "
-                  f"{len(outcomes)} | {worst.share_of_circle:.2f} |", flush=True)
-    sys.exit(0 if passed else 1)
+    if options.free_fermions:
+        sys.exit(0 if against_exact(options.free_fermions) else 1)
+    with tempfile.TemporaryDirectory() as folder:
+        options.dense_folder = (options.dense_folder or Path(folder)).resolve()
+        options.dense_folder.mkdir(parents=True, exist_ok=True)
+        os.chdir(folder)
+        sys.exit(0 if against_dense(options) else 1)
 
 
 if __name__ == "__main__":

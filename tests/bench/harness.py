@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import Any, Callable, NamedTuple, Sequence
@@ -19,9 +20,9 @@ CORES = len(os.sched_getaffinity(0))
 Array = NDArray[Any]
 
 
-def launch(program: str, ranks: int, *arguments: object) -> str:
-    """The standard output of a program of the build."""
-    words = [ROOT / "jobs" / "mpirun.sh", ranks, BUILD / "bin" / program, *arguments]
+def launch(program: str, ranks: int, *arguments: object, build: Path = BUILD) -> str:
+    """The standard output of a program of a build."""
+    words = [ROOT / "jobs" / "mpirun.sh", ranks, build / "bin" / program, *arguments]
     done = subprocess.run([str(word) for word in words], stdin=subprocess.DEVNULL,
                           capture_output=True, text=True)
     if done.returncode != 0:
@@ -29,11 +30,20 @@ def launch(program: str, ranks: int, *arguments: object) -> str:
     return done.stdout
 
 
-def solve(*arguments: object, ranks: int = CORES) -> Any:
+def solve(*arguments: object, ranks: int = CORES, build: Path = BUILD) -> Any:
     """The report, with the seconds of the whole command as "wall"."""
     start = time.perf_counter()
-    report = json.loads(launch("randdiag", ranks, "solve", "--json", "--force", *arguments))
+    report = json.loads(launch("randdiag", ranks, "solve", "--json", "--force", *arguments,
+                               build=build))
     return {**report, "wall": time.perf_counter() - start}
+
+
+def solve_for_values(*arguments: object, ranks: int, build: Path = BUILD) -> Any:
+    """The same, with the eigenvalues as "values"."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "w.npy"
+        done = solve(*arguments, "--eigenvalues", path, ranks=ranks, build=build)
+        return {**done, "values": np.load(path)}
 
 
 def package() -> Any:

@@ -38,3 +38,13 @@ def spectral_distance(first, second):
 def guarantee(n, count):
     """The bound on the residual and loss of orthogonality of `count` eigenvectors of length n."""
     return max(1e-14, 2 * n**0.5 * 2.0**-52) * count**0.5
+
+
+def phase_distance(one, other):
+    """The largest between eigenvalues on the unit circle, paired in order from its widest gap."""
+    assert len(one) == len(other)
+    phases = np.sort(np.angle(other))
+    gaps = np.diff(phases, append=phases[0] + 2 * np.pi)
+    turn = -np.exp(-1j * (phases + gaps / 2)[gaps.argmax()])
+    first, second = (values[np.argsort(np.angle(values * turn))] for values in (one, other))
+    return float(abs(np.angle(first * second.conj())).max())
