@@ -1,20 +1,21 @@
 #!/usr/bin/env bash
-# Usage: tests/cluster/slurm.sh [srun|openmpi] [threads] [no-export] [quick]
+# Usage: tests/cluster/slurm.sh [srun|openmpi] [threads] [no-export] [quick|killed]
 # Starts a Slurm of one node with two cores, runs every template under it, and stops it.
 #   threads    The node has one core with two hardware threads, which Slurm counts as CPUs.
 #   no-export  The site submits with --export=NONE.
 #   quick      Leaves out the jobs that are stopped and requeued, which take minutes.
+#   killed     Runs only the job that is killed and requeued.
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
 set -euo pipefail
 # shellcheck source=tests/cluster/common.sh
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
-launcher=srun cores=2 quick=''
+launcher=srun cores=2 only=''
 for word; do
   case $word in
     srun | openmpi) launcher=$word ;;
     threads) cores=1 ;;
     no-export) export SBATCH_EXPORT=NONE ;;
-    quick) quick=yes ;;
+    quick | killed) only=$word ;;
     *) fail "unknown argument '$word'" ;;
   esac
 done
@@ -96,6 +97,27 @@ chmod +x needs-module
 } >"$RANDDIAG_SITE"
 small=(--model floquet --sites 7)
 
+# As after the failure of a node: no warning, and then the same job again.
+kill_and_requeue() {
+  local chain=(--model floquet --sites 14) job
+  job=$(submit "$root/jobs/solve.sbatch" "${chain[@]}" --values-only --checkpoint-every 0.2)
+  eventually 400 test -e "randdiag-$job/result.checkpoint/filter-correlations.record"
+  scancel --signal=KILL "$job.0"
+  ends_as FAILED "$job"
+  [[ ! -e randdiag-$job/result.h5 ]] || fail "the job was killed too late"
+  scontrol requeue "$job"
+  ends_as COMPLETED "$job"
+  holds "randdiag-$job/result.json" '(r["status"], r["method"], r["resumed"]) == ("ok", "filter", 1)'
+  alone verify "${chain[@]}" --tolerance 1e-13 "randdiag-$job/result.h5" >/dev/null
+  pass "a series of eigenvalues survives SIGKILL and a requeue"
+}
+
+if [[ $only == killed ]]; then
+  kill_and_requeue
+  finish
+  exit
+fi
+
 job=$(submit "$root/jobs/solve.sbatch" --config "$root/configs/runs/floquet-12.conf" --sites 7)
 ends_as COMPLETED "$job"
 ran_on "randdiag-$job/result.json" "$cores" 1
@@ -143,7 +165,7 @@ ends_as COMPLETED "$job"
 ! grep -q requeu "randdiag-$job.log" || fail "a short job was stopped at once"
 pass "a job of five minutes"
 
-if [[ -n $quick ]]; then
+if [[ $only == quick ]]; then
   finish
   exit
 fi
@@ -165,6 +187,8 @@ grep -q "after step" "randdiag-$job.log" || fail "the series was not stopped"
 holds "randdiag-$job/result.json" 'r["method"] == "filter" and r["resumed"] >= 1'
 alone verify "${circuit[@]}" --tolerance 1e-13 "randdiag-$job/result.h5" >/dev/null
 pass "a signalled series requeues itself and goes on"
+
+kill_and_requeue
 
 job=$(submit "$root/jobs/solve.sbatch" --model floquet --sites 12 --method dense)
 warn_when "$job" grep -qs building "randdiag-$job.log"

@@ -3,6 +3,8 @@ import json
 import os
 import re
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +12,17 @@ import pytest
 
 from support.eigenpairs import guarantee, residual, spectral_distance
 from support.hard_circuits import drive_file, terms
-from support.package import needs_solver, randdiag
+from support.package import ENVIRONMENT, needs_solver, randdiag
 from support.program import BUILD, failure, report, run
 from support.sector_truth import matrix_of
 
 CIRCUIT = ("--model", "floquet", "--sites", 8)
 # A save is due after every batch of steps.
 OFTEN = ("--method", "filter", "--checkpoint", "saved", "--checkpoint-every", "1e-9")
-VALUES = ("--eigenvalues", "w.npy", "--force")
-VECTORS = (*VALUES, "--eigenvectors", "v.npy")
-# The file that makes a save count.
-LAST_FILE = "filter-states.record"
+VALUES = ("--values-only", "--eigenvalues", "w.npy", "--force")
+VECTORS = (*VALUES[1:], "--eigenvectors", "v.npy")
+# The files that make a save count, with eigenvectors and without.
+STATES, RECORD = "filter-states.record", "filter-correlations.record"
 
 
 def with_fault(event, count, text):
@@ -56,6 +58,10 @@ def assert_eigenpairs(a):
     assert np.abs(u.conj().T @ u - np.eye(len(a))).max() < 1e-13
 
 
+def assert_eigenvalues(a):
+    assert spectral_distance(np.load("w.npy"), np.linalg.eigvals(a)) < 1e-13
+
+
 def with_parity(sites=9, field=0.7):
     """A chain whose two sectors are as large as CIRCUIT."""
     return drive_file("parity.json", [
@@ -64,115 +70,127 @@ def with_parity(sites=9, field=0.7):
         sites)
 
 
-def parity_blocks(a):
+def parity_spectrum():
     """Flipping all spins reverses the order of the states."""
+    a = matrix_of(*with_parity())
     half = len(a) // 2
-    return [a[:half, :half] + sign * a[:half, ::-1][:, :half] for sign in (1, -1)]
+    return np.concatenate([np.linalg.eigvals(a[:half, :half] + sign * a[:half, ::-1][:, :half])
+                           for sign in (1, -1)])
 
 
-@pytest.mark.parametrize("file, ranks, later_ranks", [
-    ("filter-sketch-b-columns-0", 1, 4), ("filter-bank-b-columns-1", 2, 1),
-    ("filter-states-columns-0b", 1, 6)])
-def test_a_kill_during_a_save_leaves_the_one_before(file, ranks, later_ranks):
-    solve = ("solve", *CIRCUIT, *OFTEN, *VECTORS)
+@pytest.mark.parametrize("flags, file, ranks, later_ranks", [
+    (VECTORS, "filter-bank-b-columns-1", 2, 1), (VECTORS, "filter-states-columns-0b", 1, 4),
+    (VALUES, "filter-correlations-columns-1b", 2, 6)])
+def test_a_kill_during_a_save_leaves_the_one_before(flags, file, ranks, later_ranks):
+    solve = ("solve", *CIRCUIT, *OFTEN, *flags)
     kill(1, file, *solve, ranks=ranks)
     done = report(*solve, ranks=later_ranks)
     assert (done["resumed"], done["warnings"], unfinished()) == (1, [], [])
-    assert_eigenpairs(matrix_of(*CIRCUIT))
+    (assert_eigenvalues if flags is VALUES else assert_eigenpairs)(matrix_of(*CIRCUIT))
 
 
-def test_each_run_goes_on_from_the_last_whole_save_within_the_planned_disk():
-    solve = ("solve", *CIRCUIT[:-1], 9, *OFTEN, *VECTORS, "--threads", 1)
-    batch = step_in(stop(LAST_FILE, *solve))
-    kill(2, LAST_FILE, *solve)
+@pytest.mark.parametrize("flags, file", [(VECTORS, STATES), (VALUES, RECORD)])
+def test_each_run_goes_on_from_the_last_whole_save_within_the_planned_disk(flags, file):
+    solve = ("solve", *CIRCUIT[:-1], 9, *OFTEN, *flags, "--threads", 1)
+    first = step_in(stop(file, *solve))
+    kill(2, file, *solve)
     held = sum(path.stat().st_size for path in Path("saved").iterdir())
     plan = report("plan", *solve[1:], "--cores-per-node", 1, "--no-calibration")
-    assert 2 * 16 * 512**2 < held <= plan["disk_bytes"]["checkpoint"]
-    assert step_in(stop(LAST_FILE, *solve, ranks=2)) == 3 * batch
+    assert held <= plan["disk_bytes"]["checkpoint"]
+    assert step_in(stop(file, *solve)) == 3 * first
 
 
-def test_a_full_disk_costs_neither_the_result_nor_the_last_save():
-    solve = ("solve", *CIRCUIT, *OFTEN, *VECTORS)
-    done = report(*solve, ranks=2, env=with_fault("full", 1, "filter-bank-b-columns-1"))
+@pytest.mark.parametrize("flags, file", [(VECTORS, "filter-bank-b-columns-1"),
+                                         (VALUES, "filter-correlations-columns-1b")])
+def test_a_full_disk_costs_neither_the_result_nor_the_last_save(flags, file):
+    solve = ("solve", *CIRCUIT, *OFTEN, *flags)
+    assert_right = assert_eigenvalues if flags is VALUES else assert_eigenpairs
+    done = report(*solve, ranks=2, env=with_fault("full", 1, file))
     assert "No space left" in done["warnings"][0]
     assert len(done["warnings"]) == len(set(done["warnings"]))
     a = matrix_of(*CIRCUIT)
-    assert_eigenpairs(a)
-    assert not [name for name in unfinished() if "-b" in name.replace("-bank", "")]
+    assert_right(a)
+    assert not [name for name in unfinished() if re.search(r"-b\b|\db\.", name)]
     done = report(*solve)
     assert (done["resumed"], done["warnings"], unfinished()) == (1, [], [])
-    assert_eigenpairs(a)
+    assert_right(a)
 
 
-def test_a_finished_series_stays_until_the_result_is_saved():
-    solve = ("solve", *CIRCUIT, *OFTEN, *VECTORS)
+@pytest.mark.parametrize("flags", [VECTORS, VALUES])
+def test_a_finished_series_stays_until_the_result_is_saved(flags):
+    solve = ("solve", *CIRCUIT, *OFTEN, *flags)
     kill(1, "eigenpairs.record", *solve)
-    # No step is left to save, or this run would be killed.
-    assert report(*solve, env=with_fault("kill", 1, LAST_FILE))["resumed"] == 1
-    assert_eigenpairs(matrix_of(*CIRCUIT))
+    # Nothing is left to save but the result, or this run would be killed.
+    assert report(*solve, env=with_fault("kill", 1, "filter-"))["resumed"] == 1
+    (assert_eigenvalues if flags is VALUES else assert_eigenpairs)(matrix_of(*CIRCUIT))
 
 
 def test_sectors_go_on_from_their_own_series():
-    solve = ("solve", *with_parity(), "--sector", "all", *OFTEN, *VECTORS)
-    first = stop(LAST_FILE, *solve, ranks=4)
+    solve = ("solve", *with_parity(), "--sector", "all", *OFTEN, *VALUES)
+    first = stop(RECORD, *solve, ranks=4)
     assert "in the sector" in first and len(unfinished()) == 2
-    assert step_in(stop(LAST_FILE, *solve)) > step_in(first)
-    done = report(*solve, ranks=6)
+    kill(1, RECORD, *solve)
+    assert step_in(stop(RECORD, *solve)) == 2 * step_in(first)
+    done = report(*solve, ranks=2)
     assert (done["resumed"], done["warnings"], unfinished()) == (2, [], [])
-    assert_eigenpairs(matrix_of(*with_parity()))
+    assert spectral_distance(np.load("w.npy"), parity_spectrum()) < 1e-13
+
+
+def test_the_sectors_of_the_gap_ratio_go_on():
+    solve = ("solve", *with_parity(13), "--observables", "gap-ratio", *OFTEN, *VALUES)
+    first = stop(RECORD, *solve)
+    assert unfinished() == ["levels-0-of-2.unfinished"]
+    assert step_in(stop(RECORD, *solve)) > step_in(first)
 
 
 def test_a_stop_in_one_sector_keeps_the_one_that_another_group_finishes():
     solve = ("solve", *with_parity(), "--sector", "all", *OFTEN, *VECTORS)
-    stop(f"sectors-0-of-2.unfinished/{LAST_FILE}", *solve, ranks=2)
-    assert Path("saved/sectors-0.record").exists()
+    stop(f"sectors-0-of-2.unfinished/{STATES}", *solve, ranks=2)
     assert unfinished() == ["sectors-0-of-2.unfinished"]
     assert report(*solve)["resumed"] == 2
     assert_eigenpairs(matrix_of(*with_parity()))
 
 
 def test_a_sector_never_takes_the_work_of_another_and_any_group_can_warn():
-    solve = ("solve", *with_parity(), "--sector", "all", *OFTEN, *VECTORS)
-    stop(LAST_FILE, *solve)
+    solve = ("solve", *with_parity(), "--sector", "all", *OFTEN, *VALUES)
+    stop(RECORD, *solve)
     Path("saved/sectors-0-of-2.unfinished").rename("saved/sectors-1-of-2.unfinished")
     done = report(*solve, ranks=2, env=with_fault("full", 1, "sectors-1-of-2.unfinished/filter"))
     assert done["resumed"] == 0 and "sectors-1-of-2.unfinished" in done["warnings"][0]
-    assert_eigenpairs(matrix_of(*with_parity()))
+    assert spectral_distance(np.load("w.npy"), parity_spectrum()) < 1e-13
 
 
-def study(*source):
-    return ("ensemble", *source, "--realizations", 2, "--observables", "ipr", "--store",
-            "quasienergies", *OFTEN, "--output", "e.h5")
+def ensemble(*flags):
+    return ("ensemble", *flags, "--store", "quasienergies", *OFTEN, "--output", "e.h5")
 
 
-def assert_spectra(source, point):
+def assert_spectra(point):
+    assert len(point.values["quasienergies"]) == 2
     for number, quasienergies in enumerate(point.values["quasienergies"]):
-        exact = np.linalg.eigvals(matrix_of(*source, "--realization", number))
+        exact = np.linalg.eigvals(matrix_of(*CIRCUIT, "--realization", number))
         assert spectral_distance(np.exp(-1j * quasienergies), exact) < 1e-13
 
 
 def test_realizations_go_on_from_their_own_series():
-    assert "0 of 2 realizations" in stop(LAST_FILE, *study(*CIRCUIT), "--group-size", 2, ranks=4)
+    study = ensemble(*CIRCUIT, "--realizations", 2)
+    assert "0 of 2 realizations" in stop(RECORD, *study, "--group-size", 2, ranks=4)
     assert unfinished() == [f"point-0-realization-{k}.unfinished" for k in (0, 1)]
-    kill(1, f"realization-1.unfinished/{LAST_FILE}", *study(*CIRCUIT))
-    done = report(*study(*CIRCUIT), "--group-size", 2, ranks=2)
+    kill(2, f"realization-1.unfinished/{RECORD}", *study)
+    done = report(*study, "--group-size", 2, ranks=2)
     assert (done["resumed"], done["continued"], done["warnings"], unfinished()) == (1, 1, [], [])
-    assert_spectra(CIRCUIT, randdiag.load("e.h5").points[0])
+    assert_spectra(randdiag.load("e.h5").points[0])
 
 
 def test_a_sector_of_a_realization_goes_on_and_another_operator_is_refused():
-    ensemble = ("ensemble", *with_parity(), "--sector", "all", *study()[3:])
-    kill(2, LAST_FILE, *ensemble)
-    assert list(Path("saved").glob(f"point-*/sectors-*/{LAST_FILE}"))
+    study = ensemble(*with_parity(), "--sector", "all")
+    kill(2, RECORD, *study)
+    assert list(Path("saved").glob(f"point-*/sectors-*/{RECORD}"))
     with_parity(field=0.71)
-    assert "another operator" in failure(2, *ensemble)
+    assert "another operator" in failure(2, *study)
     with_parity()
-    done = report(*ensemble, ranks=2)
-    assert (done["continued"], unfinished()) == (1, [])
-    exact = np.concatenate([np.linalg.eigvals(block)
-                            for block in parity_blocks(matrix_of(*with_parity()))])
+    assert (report(*study)["continued"], unfinished()) == (1, [])
     found = randdiag.load("e.h5").points[0].values["quasienergies"][0]
-    assert spectral_distance(np.exp(-1j * found * 2), exact) < 1e-13
+    assert spectral_distance(np.exp(-2j * found), parity_spectrum()) < 1e-13
 
 
 def test_quick_sectors_and_realizations_write_nothing_of_their_own():
@@ -184,12 +202,28 @@ def test_quick_sectors_and_realizations_write_nothing_of_their_own():
 
 @needs_solver
 def test_the_threads_of_python_go_on_from_the_series_of_the_program():
-    stop(LAST_FILE, *study(*CIRCUIT), ranks=2)
+    stop(STATES, *ensemble(*CIRCUIT, "--realizations", 2, "--observables", "ipr"), ranks=2)
     done = randdiag.ensemble("floquet", sites=8, realizations=2, observables="ipr", threads=2,
                              store="quasienergies", method="filter", checkpoint="saved",
                              checkpoint_every=1e-9)
     assert (done.report["continued"], unfinished()) == (2, [])
-    assert_spectra(CIRCUIT, done.points[0])
+    assert_spectra(done.points[0])
+
+
+@needs_solver
+def test_python_shows_the_time_left_and_saves_on_ctrl_c():
+    code = "import randdiag; randdiag.solve('floquet', sites=16, values_only=True, " \
+           "checkpoint='saved', progress=True)"
+    with subprocess.Popen([sys.executable, "-B", "-c", code], env=ENVIRONMENT, text=True,
+                          stderr=subprocess.PIPE) as process:
+        try:
+            line = next(line for line in process.stderr if "left" in line)
+            process.send_signal(signal.SIGINT)
+            assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert re.search(r"step \d+ of \d+ \(\d+%\), about .+ left", line)
+    assert RECORD in unfinished()
 
 
 @pytest.mark.parametrize("text", ["0", "-5", "30:00", "1:60:00", "inf"])

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse import csr_matrix
 
-from support.eigenpairs import haar, residual
+from support.eigenpairs import haar, residual, spectral_distance
 from support.package import needs_solver, randdiag
 from support.program import ROOT, failure, report
 
@@ -85,6 +85,15 @@ def test_a_stopped_series_goes_on():
     assert (done["resumed"], done["warnings"]) == (1, [])
     report("generate", *circuit, "--output", "a.npy")
     assert residual(np.load("a.npy"), np.load("w.npy"), np.load("u.npy")) < 1e-13
+
+
+def test_a_stopped_series_of_eigenvalues_alone_finishes_on_its_sketches():
+    circuit = ("--model", "floquet", "--sites", 3)
+    done = report("solve", *circuit, "--method", "filter", "--values-only", "--checkpoint",
+                  "sketches.checkpoint", "--eigenvalues", "w.npy", ranks=2)
+    assert (done["resumed"], done["passes"], done["lanes"], done["warnings"]) == (1, 1, 8, [])
+    report("generate", *circuit, "--output", "a.npy")
+    assert spectral_distance(np.load("w.npy"), np.linalg.eigvals(np.load("a.npy"))) < 1e-13
 
 
 RING = ("--model", "kicked-ising", "--sites", 4, "--set", "disorder=0", "--set", "periodic=1")
