@@ -51,7 +51,12 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options,
     return bytes + static_cast<double>(source.identity.size()) + 4096 * (ranks + 1) * (parts + 2);
   };
   // A saved series is no larger than it is in memory, and stays until the next is whole.
-  const double series = ranks * route.reserved_bytes;
+  double series = ranks * route.reserved_bytes;
+  if (options.values_only && route.method == Method::filter) {
+    // Most of that memory is not saved. For each lane, its state and its correlations are about 3n
+    // entries if the spectrum is even, and the rest is room for repairs.
+    series = std::min(series, 8 * column * static_cast<double>(route.lanes) + (16 << 20));
+  }
   if (route.finished_bytes > 0) {
     const double batches = source.is_matrix_free() ? static_cast<double>(source.parts.size()) : n;
     const auto largest = static_cast<double>(source.solved_size());
