@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <span>
 #include <utility>
@@ -9,12 +8,14 @@
 
 namespace randdiag::basis {
 
-/// Adds up XᵀY row by row, in registers. The sum over all rows must be symmetric: half of the
-/// real products are then enough, and they fill five rows.
+/// The real products that XᵀY takes if it is symmetric.
+using RealProducts = std::array<StateRow, 5>;
+
+/// Adds those up row by row, in registers. Only the sum over all rows needs to be symmetric.
 template <class V>
 class ProductSums {
  public:
-  using Row = typename V::Vector[V::parts];
+  using Row = typename V::Row;
 
   RANDDIAG_INLINE void add(const Row& x, const Row& y) {
     RANDDIAG_UNROLL
@@ -27,20 +28,12 @@ class ProductSums {
     add_pairs<3>(x, y, std::make_index_sequence<V::parts>{});
   }
 
-  RANDDIAG_INLINE void add_to(LaneProducts& products) const {
-    constexpr int width = StateRow::width;
-    StateRow rows[5];
+  RANDDIAG_INLINE void add_to(RealProducts& total) const {
     RANDDIAG_UNROLL
-    for (int k = 0; k < 5; ++k) {
+    for (std::size_t k = 0; k < total.size(); ++k) {
       RANDDIAG_UNROLL
-      for (int part = 0; part < V::parts; ++part) V::store(rows[k], part, sums_[k][part]);
-    }
-    for (int i = 0; i < width; ++i) {
-      for (int j = 0; j < width; ++j) {
-        const Complex straight = rows[i == j ? 0 : 1 + (i ^ j)].lanes[std::min(i, j)];
-        const Complex crossed = rows[1 + (i ^ j)].lanes[std::max(i, j)];
-        products[i + width * j] +=
-            Complex{straight.real() - straight.imag(), crossed.real() + crossed.imag()};
+      for (int part = 0; part < V::parts; ++part) {
+        V::add_to(total[k].lanes.data(), part, sums_[k][part]);
       }
     }
   }
@@ -63,11 +56,11 @@ class ProductSums {
      ...);
   }
 
-  Row sums_[5]{};
+  Row sums_[std::tuple_size_v<RealProducts>]{};
 };
 
 /// The two products of one step, from some of the rows.
-using StepProducts = std::array<LaneProducts, 2>;
+using StepProducts = std::array<RealProducts, 2>;
 
 /// Adds the blocks in their order, so that the sums do not depend on the threads.
 void add_blocks(std::span<const StepProducts> blocks, std::span<LaneProducts> two_sums);

@@ -10,6 +10,7 @@
 // gets a body for each. All that it calls must be inlined, to be compiled for that processor too.
 #define RANDDIAG_INLINE [[gnu::always_inline]] inline
 #define RANDDIAG_UNROLL _Pragma("GCC unroll 16")
+#define RANDDIAG_KEEP_LOOP _Pragma("GCC unroll 1")
 
 // No vector crosses a call that is left after inlining.
 #pragma GCC diagnostic ignored "-Wpsabi"
@@ -28,6 +29,7 @@ struct Simd {
   static constexpr int doubles = sizeof(Vector) / sizeof(double);
   /// The vectors in a row.
   static constexpr int parts = sizeof(StateRow) / sizeof(Vector);
+  using Row = Vector[parts];
 
   RANDDIAG_INLINE static Vector load(const StateRow& row, int part) {
     Vector x;
@@ -40,6 +42,14 @@ struct Simd {
   }
   RANDDIAG_INLINE static void store(StateRow& row, int part, const Vector& x) {
     __builtin_memcpy(reinterpret_cast<Vector*>(&row) + part, &x, sizeof x);
+  }
+  RANDDIAG_INLINE static void load_once(const StateRow& row, Row& x) {
+    RANDDIAG_UNROLL
+    for (int part = 0; part < parts; ++part) x[part] = load_once(row, part);
+  }
+  RANDDIAG_INLINE static void store(StateRow& row, const Row& x) {
+    RANDDIAG_UNROLL
+    for (int part = 0; part < parts; ++part) store(row, part, x[part]);
   }
 
   /// For the entries of a row that need not be aligned.

@@ -18,14 +18,11 @@ struct ProductsKernel {
     ProductSums<V> with_previous;
     ProductSums<V> with_itself;
     for (Index row = some.first; row < some.end(); ++row) {
-      typename ProductSums<V>::Row before;
-      typename ProductSums<V>::Row after;
-      RANDDIAG_UNROLL
-      for (int part = 0; part < V::parts; ++part) {
-        before[part] = V::load_once(previous[row], part);
-        after[part] = V::load_once(rows[row], part);
-        V::store(previous[row], part, after[part]);
-      }
+      typename V::Row before;
+      typename V::Row after;
+      V::load_once(previous[row], before);
+      V::load_once(rows[row], after);
+      V::store(previous[row], after);
       with_previous.add(before, after);
       with_itself.add(after, after);
     }
@@ -46,13 +43,23 @@ std::vector<StateRow> rows_on_huge_pages(Index count) {
 }
 
 void add_blocks(std::span<const StepProducts> blocks, std::span<LaneProducts> two_sums) {
-  StepProducts sums{};
-  for (const StepProducts& block : blocks) {
-    for (std::size_t which = 0; which < sums.size(); ++which) {
-      for (std::size_t k = 0; k < sums[which].size(); ++k) sums[which][k] += block[which][k];
+  constexpr int width = StateRow::width;
+  for (std::size_t which = 0; which < two_sums.size(); ++which) {
+    RealProducts sums{};
+    for (const StepProducts& block : blocks) {
+      for (std::size_t k = 0; k < sums.size(); ++k) {
+        for (int lane = 0; lane < width; ++lane) sums[k].lanes[lane] += block[which][k].lanes[lane];
+      }
+    }
+    for (int i = 0; i < width; ++i) {
+      for (int j = 0; j < width; ++j) {
+        const Complex straight = sums[i == j ? 0 : 1 + (i ^ j)].lanes[std::min(i, j)];
+        const Complex crossed = sums[1 + (i ^ j)].lanes[std::max(i, j)];
+        two_sums[which][i + width * j] = {straight.real() - straight.imag(),
+                                          crossed.real() + crossed.imag()};
+      }
     }
   }
-  std::ranges::copy(sums, two_sums.begin());
 }
 
 void Stepper::step_and_multiply(std::span<StateRow> states, parallel::ThreadPool& pool,

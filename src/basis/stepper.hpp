@@ -45,7 +45,7 @@ class Stepper {
   static constexpr Index rows_for_each_thread = 4096;
 
   /// The most work space that step_and_multiply adds to that of step. It stays with the stepper.
-  static constexpr double multiplying_bytes_for_each_row = 2.3 * sizeof(StateRow);
+  static constexpr double multiplying_bytes_for_each_row = 2.7 * sizeof(StateRow);
 
   virtual ~Stepper() = default;
 

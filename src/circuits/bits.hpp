@@ -9,6 +9,9 @@ namespace randdiag::circuits {
 
 constexpr int count_bits(Index bits) { return std::popcount(static_cast<std::uint64_t>(bits)); }
 
+/// Its place, from 0. Requires a set bit.
+constexpr int lowest_bit(Index bits) { return std::countr_zero(static_cast<std::uint64_t>(bits)); }
+
 /// 1 for an odd number of set bits, else 0.
 constexpr int parity(Index bits) { return __builtin_parityll(bits); }
 

@@ -137,7 +137,7 @@ void check_series(const std::vector<double>& kicks, bool is_tuned, int steps) {
   const std::vector<basis::StateRow> start = unit_lanes(ring.sites(), stream);
   const Series expected = exact_series(ring, start, steps);
   for (const circuits::VectorWidth width : circuits::vector_widths()) {
-    for (const int block_bits : {2, 6, 7, 12}) {
+    for (const int block_bits : {2, 7, 9, 13}) {
       INFO(ring.sites() << " sites, width " << int(width) << ", blocks of 2^" << block_bits);
       const auto stepper =
           circuit.stepper({.width = width, .block_bits = block_bits, .run_bits = 0});
@@ -157,17 +157,18 @@ void check_series(const std::vector<double>& kicks, bool is_tuned, int steps) {
 
 TEST_CASE("Half the steps of kicks between phases give the products of all") {
   RandomStream stream{{}, "kicks"};
-  for (const int sites : {4, 5, 7, 8, 10, 13}) {
+  for (const int sites : {4, 5, 7, 8, 10, 14}) {
     std::vector<double> kicks(sites);
     for (double& kick : kicks) kick = 2 * stream.gaussian();
-    check_series(kicks, true, sites == 13 ? 2 : 3 + sites % 2);
+    check_series(kicks, true, sites == 14 ? 2 : 3 + sites % 2);
   }
   check_series(std::vector(9, std::numbers::pi / 4), true, 1);
-  check_series({0.3, 0, 1e-9, -2, 0, std::numbers::pi / 2, 3.1, 0}, true, 3);
+  check_series({0.3, 1e-9, -2, std::numbers::pi / 2, 3.1, 1.6}, true, 3);
 }
 
 TEST_CASE("Any symmetric circuit gives its products") {
   check_series({0.3, 0.4, 1.1}, false, 3);
+  check_series({0.3, 0, 0.4, 1.1, 0.2, 0.6}, false, 2);
   // Tangents that would overflow, and more rows than one partial sum has.
   check_series(std::vector(12, std::numbers::pi / 2), false, 2);
   check_series({0.5, 1e-200, 0.4, 0.3, 0.2}, false, 2);

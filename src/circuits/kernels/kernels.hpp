@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <atomic>
 #include <functional>
 #include <optional>
 #include <span>
@@ -38,6 +40,26 @@ struct Tile {
     return spare.data();
   }
 };
+
+/// Calls work(block, thread) once for each block. A thread works through its own share in order,
+/// and then helps the others, as cores that serve other programs too differ in speed.
+template <class Work>
+void share_blocks(parallel::ThreadPool& pool, Index count, const Work& work) {
+  struct alignas(64) Counter {
+    std::atomic<Index> taken = 0;
+  };
+  const Index threads = std::min<Index>(count, pool.size());
+  std::vector<Counter> counters(threads);
+  pool.share(threads, [&](Range /*own*/, int thread) {
+    for (Index k = 0; k < threads; ++k) {
+      const Index owner = (thread + k) % threads;
+      const Range share = share_of({0, count}, owner, threads);
+      for (Index next = 0; (next = counters[owner].taken++) < share.size;) {
+        work(share.first + next, thread);
+      }
+    }
+  });
+}
 
 using TileKernel = std::function<void(Tile&)>;
 

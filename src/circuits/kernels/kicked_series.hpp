@@ -6,30 +6,27 @@
 #include <span>
 #include <vector>
 
+#include "basis/product_sums.hpp"
 #include "circuits/kernels/kernels.hpp"
 
 namespace randdiag::circuits {
 
-/// Stepper::step_and_multiply for phases, kicks, and the same phases again. It passes over memory
-/// once in a step, where a step and its products would take three passes.
+/// Stepper::step_and_multiply for phases, a kick on each spin, and the same phases again. It saves
+/// the pass over memory for the products, and one of those of a step. The source names H, M and y.
 class KickedSeries {
  public:
-  /// On the rows a and b that differ in the bit: a ← a + b, and b ← a + factor·b.
-  struct Kick {
-    Index bit = 0;
-    double factor = 0;
-  };
-
-  /// Kicks for each block of the rows that differ in `bits`, grouped into sweeps.
+  /// Kicks for each block of the rows that differ in `bits`. A sweep is the bits that it kicks.
   struct Pass {
     Index bits = 0;
     /// Each is for the whole block.
-    std::vector<std::vector<Kick>> outer;
-    /// These two follow each other on `piece_bits`, which fit the first cache. Either may be empty.
-    /// The last kicks are those of a pass that can finish a step.
-    std::vector<Kick> inner;
-    std::vector<Kick> last;
+    std::vector<Index> outer;
+    /// These two follow each other on the rows that differ in `piece_bits`, which fit the first
+    /// cache. Only a pass that can end a step has the second.
+    Index inner = 0;
+    Index in_runs = 0;
     Index piece_bits = 0;
+    /// H², in the order in which such a pass meets the rows.
+    std::vector<Complex> diagonal;
   };
 
   /// Nothing for any other circuit. It allocates its work space when it first runs.
@@ -43,19 +40,26 @@ class KickedSeries {
   using LongComplex = std::complex<long double>;
 
   void allocate(parallel::ThreadPool& pool);
-  /// The entry of H.
-  [[nodiscard]] LongComplex scale_at(Index row) const;
+  /// One that ends a step also gives sums_, and begins the next step.
+  void run_pass(const Pass& pass, parallel::ThreadPool& pool, bool ends_step);
+  void kick_block(const Pass& pass, Index block, bool ends_step);
+  /// The entry of H, in this precision.
+  template <class Real>
+  [[nodiscard]] std::complex<Real> scale_at(Index row) const;
 
   VectorWidth width_ = VectorWidth::portable;
   std::vector<Pass> passes_;
+  /// The last entry of M, for each bit.
+  std::vector<double> factors_;
   std::shared_ptr<const std::vector<Complex>> phases_;
   /// H is the phases times one of each of these, for the low and for the high bits of a row.
   std::vector<LongComplex> low_scales_;
   std::vector<LongComplex> high_scales_;
-  /// H², y, and y with some of its kicks. All three are padded.
-  std::vector<Complex> diagonal_;
+  /// y, and y with some of its kicks. Both are padded.
   std::vector<basis::StateRow> unkicked_;
   std::vector<basis::StateRow> kicked_;
+  /// Of each block.
+  std::vector<basis::StepProducts> sums_;
 };
 
 }  // namespace randdiag::circuits
