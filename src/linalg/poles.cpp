@@ -50,17 +50,16 @@ LocalMatrix<Complex> eigenvectors_of_triangle(View<Complex> t) {
 
 // The left eigenvectors are the inverse of the right ones. If they were found apart, rounding would
 // not pair them within a degenerate level.
-std::vector<Pole> poles(LocalMatrix<Complex> a, LocalMatrix<Complex> probes) {
+Poles poles(LocalMatrix<Complex> a, LocalMatrix<Complex> probes) {
   const Index n = a.rows();
   rotate_to_schur_form(a, probes);
   const LocalMatrix<Complex> vectors = eigenvectors_of_triangle(a);
-  const LocalMatrix<Complex> right = product(Op::none, probes, Op::none, vectors);
+  Poles all{{}, product(Op::none, probes, Op::none, vectors)};
   fortran::ztrsm_('R', 'U', 'C', 'N', probes.rows(), n, 1.0, vectors.data(), n, probes.data(),
                   probes.rows(), 1, 1, 1, 1);
-  std::vector<Pole> all(n);
   for (Index k = 0; k < n; ++k) {
-    all[k].value = a(k, k);
-    for (Index i = 0; i < probes.rows(); ++i) all[k].residue += right(i, k) * conj(probes(i, k));
+    all.values.push_back(a(k, k));
+    for (Index i = 0; i < probes.rows(); ++i) all.residues(i, k) *= conj(probes(i, k));
   }
   return all;
 }

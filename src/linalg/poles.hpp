@@ -6,13 +6,15 @@
 
 namespace randdiag::linalg {
 
-struct Pole {
-  Complex value;
-  Complex residue;
+struct Poles {
+  /// In no order.
+  std::vector<Complex> values;
+  /// A column for each. Of equal eigenvalues, only their sum has a meaning.
+  LocalMatrix<Complex> residues;
 };
 
-/// Those of tr P·(z − A)⁻¹·P\*, for a diagonalizable A and a few rows P: all eigenvalues of A, in
-/// no order. Of equal eigenvalues, only the sum of the residues has a meaning. On one rank.
-std::vector<Pole> poles(LocalMatrix<Complex> a, LocalMatrix<Complex> probes);
+/// Those of p·(z − A)⁻¹·p\* for each row p of a few `probes`, where A is diagonalizable: all its
+/// eigenvalues. On one rank.
+Poles poles(LocalMatrix<Complex> a, LocalMatrix<Complex> probes);
 
 }  // namespace randdiag::linalg

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <numbers>
+#include <numeric>
 
+#include "core/random.hpp"
 #include "linalg/local.hpp"
 #include "linalg/pivoted_cholesky.hpp"
 #include "linalg/poles.hpp"
@@ -17,6 +19,9 @@ using std::numbers::pi;
 
 /// In bins: how far beyond its core an arc is relied on.
 constexpr double arc_overlap = 0.25;
+/// The random rows that measure a level's gain: the squared length of its coefficients, by which it
+/// magnifies the noise of the correlations.
+constexpr Index gain_probes = 4;
 
 /// An arc's small eigenproblem. Its columns are the ψₘ, by bin and lane, and a position is counted
 /// in bins from the middle one.
@@ -97,15 +102,22 @@ class Pencil {
   }
 
   /// The rows g\* in that basis, where g is each lane filtered smoothly to the whole arc. Unlike
-  /// the lanes themselves they lie within the basis, so the weights are as accurate as the levels.
+  /// the lanes themselves they lie within the basis, so the weights are as accurate as the levels. Then come
+  /// the gain_probes.
   [[nodiscard]] Dense probes(const linalg::PivotedCholesky& factor) const {
-    Dense rows{lanes_, factor.rank()};
+    Dense rows{lanes_ + gain_probes, factor.rank()};
     for (Index k = 0; k < factor.rank(); ++k) {
       for (Index i = k; i < lanes_ * bins_; ++i) {
         rows(factor.pivot(i) % lanes_, k) +=
             taper_[factor.pivot(i) / lanes_] * factor.lower()(i, k);
       }
     }
+    const View<Complex> random = rows.view().part({lanes_, gain_probes}, {0, factor.rank()});
+    RandomStream stream{{}, "gains"};
+    for (Index k = 0; k < factor.rank(); ++k) {
+      for (Complex& entry : random.column(k)) entry = stream.phase();
+    }
+    factor.divide_from_right(random);
     return rows;
   }
 
@@ -145,16 +157,31 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
   if (factor.rank() == 0) return solved;
   const long double middle = arc.bins.first - pencil.position(0);
   const Interval wanted = arc.core.widened(solved.overlap);
-  for (const auto& [value, residue] :
-       linalg::poles(pencil.shifted_operator(factor), pencil.probes(factor))) {
+  const linalg::Poles poles = linalg::poles(pencil.shifted_operator(factor), pencil.probes(factor));
+  std::vector<double> noises;
+  double largest_gain = 0;
+  for (Index k = 0; k < factor.rank(); ++k) {
+    const Complex value = poles.values[k];
     const double position = -std::arg(1.0 + value) * steps / (2 * pi);
     const auto place = static_cast<double>((middle + position) / steps);
-    if (place < wanted.low || place > wanted.high) continue;
-    const Complex weight = residue / pencil.response(position);
-    if (std::abs(weight) < tolerances.weight) continue;
+    // One that dies out early in the series stands for the levels outside the arc.
     const double error = std::abs(value.real() + std::norm(value) / 2);
+    if (place < wanted.low || place > wanted.high || error * steps > 2 * pi) continue;
+    const std::span<const Complex> residues = poles.residues.view().column(k);
+    const Complex weight =
+        std::reduce(residues.begin(), residues.end() - gain_probes) / pencil.response(position);
+    if (std::abs(weight) < tolerances.weight) continue;
     if (!(error <= tolerances.error) || !std::isfinite(std::abs(weight))) return std::nullopt;
     solved.lines.push_back({place, weight});
+    double gain = 0;
+    for (const Complex part : residues.last(gain_probes)) gain += std::abs(part);
+    noises.push_back(error / gain);
+    largest_gain = std::max(largest_gain, gain);
+  }
+  // Noise moves a level in any direction, so its own distance may be small by chance.
+  std::ranges::sort(noises);
+  if (!noises.empty() && noises[noises.size() / 2] * largest_gain > tolerances.error) {
+    return std::nullopt;
   }
   std::ranges::sort(solved.lines, {}, &Line::place);
   return solved;

@@ -22,7 +22,7 @@ inline constexpr Index least_margin = 3;
 inline constexpr double rounding_in_bins = 4e-13;
 /// A level is taken if its estimated error is below so many times the guarantee, and below this.
 inline constexpr double tolerance_over_guarantee = 2;
-inline constexpr double largest_tolerance = 1e-13;
+inline constexpr double largest_tolerance = 5e-14;
 /// The correlations count on a unitary operator, and magnify its defect about so many times.
 inline constexpr double error_per_defect = 30;
 /// The Gram matrix is cut at this share of its largest entry.
