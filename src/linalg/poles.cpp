@@ -8,7 +8,7 @@ namespace randdiag::linalg {
 namespace {
 
 /// From here on, the blocked QR iteration is faster than the plain one.
-constexpr Index least_blocked = 200;
+constexpr Index least_blocked = 75;
 
 /// Overwrites A with its Schur form S\*·A·S, and P with P·S. S itself would cost as much again.
 void rotate_to_schur_form(View<Complex> a, View<Complex> p) {

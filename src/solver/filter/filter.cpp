@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/text.hpp"
 #include "solver/filter/attempts.hpp"
 #include "solver/filter/correlations/search.hpp"
 #include "solver/filter/passes.hpp"
@@ -43,13 +44,19 @@ void find_eigenpairs(const Task& task, Attempt& attempt, Result& result) {
 /// Eigenvalues alone come from the sketches only to finish such a series from a checkpoint.
 std::optional<Effort> finish_saved_sketches(const Task& task, Result& result) {
   std::optional<Attempt> attempt = task.saved.attempt();
-  if (!attempt) return std::nullopt;
+  if (!attempt || !task.saved.has_pass(attempt->design)) return std::nullopt;
+  if (!task.fits(attempt->design)) {
+    throw Error{Failure::resources,
+                fmt::format("the checkpoint's series needs {} on each rank; give this run as much "
+                            "as that one had, or another folder",
+                            format_bytes(task.planner.least_bytes(attempt->design)))};
+  }
   try {
-    if (!task.fits(attempt->design)) throw Miss{"it needs more memory", attempt->design};
     find_eigenpairs(task, *attempt, result);
     return effort_of(*attempt);
   } catch (const Miss& miss) {
     task.hooks.announce(fmt::format("leaving the checkpoint's series, as {}", miss.what()));
+    task.saved.drop_attempt();
     return std::nullopt;
   }
 }

@@ -48,8 +48,8 @@ Progress progress_in(const std::string& text) {
 
 }  // namespace
 
-void save_record(CheckpointStore& store, const Progress& progress, const Matrix& record) {
-  store.save(record_part, notes_of(progress), {}, record);
+bool save_record(CheckpointStore& store, const Progress& progress, const Matrix& record) {
+  return store.save(record_part, notes_of(progress), {}, record);
 }
 
 void save_arcs(CheckpointStore& store, const Progress& progress, const SolvedArcs& arcs,

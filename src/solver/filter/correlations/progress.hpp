@@ -30,7 +30,8 @@ struct Progress {
 
 // A search's parts of a checkpoint. Each has the Progress at its time. All calls are collective.
 
-void save_record(CheckpointStore& store, const Progress& progress, const Matrix& record);
+/// False if that failed.
+bool save_record(CheckpointStore& store, const Progress& progress, const Matrix& record);
 /// Those of rank 0.
 void save_arcs(CheckpointStore& store, const Progress& progress, const SolvedArcs& arcs,
                const Grid& grid);

@@ -189,10 +189,10 @@ Interval Search::wanted_interval() const {
 
 void Search::save_if_due(const std::string& when) {
   if (store_ == nullptr || !store_->is_due()) return;
-  if (std::exchange(saved_length_, record_->length()) != record_->length()) {
-    save_record(*store_, progress_, record_->as_matrix());
+  if (saved_length_ == record_->length() || save_record(*store_, progress_, record_->as_matrix())) {
+    saved_length_ = record_->length();
+    save_arcs(*store_, progress_, arcs_, task_.layout.tall);
   }
-  save_arcs(*store_, progress_, arcs_, task_.layout.tall);
   store_->stop_if_asked(when);
 }
 

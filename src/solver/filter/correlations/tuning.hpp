@@ -59,7 +59,7 @@ inline constexpr double halved_step = 1.2;
 /// A pencil's rank is that of its levels and of so many bins more, or else full.
 inline constexpr double leaking_bins = 10;
 /// With m columns and the rank r: for r³, for r², for m·r², and for m².
-inline constexpr double ns_per_cubed_rank = 2.5;
+inline constexpr double ns_per_cubed_rank = 0.8;
 inline constexpr double ns_per_squared_rank = 500;
 inline constexpr double ns_per_factor_term = 0.15;
 inline constexpr double ns_per_gram_entry = 6;
