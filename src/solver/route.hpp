@@ -45,6 +45,8 @@ struct Route {
   Index slices = 1;
   /// Of the filter: the lanes that it begins with.
   Index lanes = 0;
+  /// Of the filter: all that the ranks save together of one series.
+  double series_bytes = 0;
   /// Whether the operator is solved in its symmetric frame.
   bool in_symmetric_frame = false;
   /// Whether eigenvalues are found without vectors, if the matrix turns out to be Hermitian or

@@ -177,6 +177,7 @@ Route filter_route(const OperatorFacts& facts, const Options& options, const Res
   // One repair, if there is room. Beyond that the spectrum decides, which is not known yet.
   route.reserved_bytes = route.certain_bytes = std::max(
       route.usual_bytes, std::min(resources.bytes, planner.least_bytes(design.with_more_lanes())));
+  route.series_bytes = resources.shape.rows * resources.shape.columns * route.reserved_bytes;
   route.work = planner.work(design);
   return route;
 }

@@ -102,8 +102,8 @@ class Pencil {
   }
 
   /// The rows g\* in that basis, where g is each lane filtered smoothly to the whole arc. Unlike
-  /// the lanes themselves they lie within the basis, so the weights are as accurate as the levels. Then come
-  /// the gain_probes.
+  /// the lanes themselves they lie within the basis, so the weights are as accurate as the levels.
+  /// Then come the gain_probes.
   [[nodiscard]] Dense probes(const linalg::PivotedCholesky& factor) const {
     Dense rows{lanes_ + gain_probes, factor.rank()};
     for (Index k = 0; k < factor.rank(); ++k) {

@@ -56,8 +56,7 @@ std::vector<Multiplet> crowded_multiplets(std::span<const Line> lines, Index lan
 }
 
 Index lanes_for(const Multiplet& multiplet) {
-  const double copies = std::max(multiplet.weight - multiplet.scatter, 1.0);
-  return tile_lanes * ceil_divide(std::llround(copies), tile_lanes);
+  return std::max<Index>(multiplet.lines.size, std::llround(multiplet.weight - multiplet.scatter));
 }
 
 std::optional<Index> powers_needed(std::span<const Multiplet> multiplets) {

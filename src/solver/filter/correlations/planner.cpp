@@ -18,12 +18,14 @@ constexpr double as_double(Index count) { return static_cast<double>(count); }
 constexpr double fewest_steps = 64;
 constexpr double fewest_steps_of_part = 1024;
 
-/// For each level on rank 0: its line in an arc and in the list, its angle, and the result twice.
-constexpr double bytes_for_each_level = 2 * sizeof(Line) + 16 + 2 * 24;
-/// For each state on rank 0, of the probes that screen the operator before the series.
-constexpr double screening_bytes = 320;
+/// For each level: on every rank, and on rank 0 its line in an arc and in the list, its angle, and
+/// the result once more.
+constexpr double result_bytes = sizeof(Complex) + sizeof(double);
+constexpr double bytes_for_each_level = 2 * sizeof(Line) + sizeof(long double) + result_bytes;
+/// For each state on rank 0, of the searches for structure and symmetries before the series.
+constexpr double screening_bytes = 400;
 
-Index columns_of(Index lanes, Shape shape) { return lanes * (shape.core + 2 * shape.margin + 2); }
+Index columns_of(Index lanes, Shape shape) { return lanes * (shape.core + 2 * shape.margin + 1); }
 
 }  // namespace
 
@@ -52,12 +54,13 @@ double Planner::arc_time(Index lanes, Shape shape, double oversampling) const {
          tuning::ns_per_gram_entry * columns * columns;
 }
 
-Shape Planner::shape_for(const Design& design, double oversampling) const {
+Shape Planner::shape_for(const Design& design, double oversampling, double widening) const {
   const double in_bins = tolerance() * as_double(design.steps) / (2 * std::numbers::pi);
   const double margin =
       (-std::log(in_bins) - tuning::fixed_decay) / (tuning::decay_rate * (oversampling - 1)) -
       tuning::extra_margin;
-  Shape best{1, std::clamp<Index>(std::llround(margin), tuning::least_margin, design.steps / 4)};
+  const double wide = widening * std::max(margin, tuning::least_margin);
+  Shape best{1, std::min<Index>(std::llround(wide), design.steps / 4)};
   const auto for_each_bin = [&](Shape shape) {
     return arc_time(design.lanes, shape, oversampling) / as_double(shape.core);
   };
@@ -68,7 +71,8 @@ Shape Planner::shape_for(const Design& design, double oversampling) const {
   return best;
 }
 
-Index Planner::arcs_at_once(const Design& design, Shape shape) const {
+Index Planner::arcs_at_once(const Design& design) const {
+  const Shape shape = shape_for(design, design.oversampling);
   const double entries = std::pow(as_double(columns_of(design.lanes, shape)), 2);
   return resources.threads * static_cast<Index>(1 + tuning::entries_for_each_round / entries);
 }
@@ -90,32 +94,28 @@ Design Planner::design_for(std::optional<Index> lanes, bool is_symmetric) const 
 }
 
 double Planner::bytes(const Design& design) const {
+  constexpr double row = sizeof(basis::StateRow);
   const double n = as_double(facts.size());
-  const Index on_node = ceil_divide(design.lanes / tile_lanes, resources.nodes);
-  const Index busy = best_sharing(on_node, ceil_divide(ranks(), resources.nodes),
-                                  useful_threads(facts) / resources.threads)
-                         .groups;
-  const double tiles = as_double(ceil_divide(on_node, busy));
-  const double row = sizeof(basis::StateRow);
+  const double on_node = as_double(ceil_divide(ranks(), resources.nodes));
+  const double tiles = as_double(ceil_divide(design.lanes / tile_lanes, resources.nodes));
   const double steps = as_double(design.steps + held_out_steps(design.steps, !options.near));
   const double record = tiles * row * as_double(design.lanes) * steps;
-  const double lanes = tiles * (row * n + facts.memory.stepper_bytes);
-  const double halving = design.is_halved ? 2 * facts.memory.table_bytes +
-                                                basis::Stepper::multiplying_bytes_for_each_row * n
-                                          : 0;
+  const double lanes = tiles * row * n;
+  const double halving =
+      2 * facts.memory.table_bytes + basis::Stepper::multiplying_bytes_for_each_row * n;
+  const double steppers = tiles * facts.memory.stepper_bytes + (design.is_halved ? halving : 0);
+  // The tables are twice the record. A save may come then, with two more of it and of the lanes.
+  const double series = steppers + 3 * lanes + 5 * record + bytes_for_each_level * n;
 
-  const Shape shape = shape_for(design, design.oversampling);
-  const double columns = tuning::wider_margin * as_double(columns_of(design.lanes, shape));
-  const double at_once = as_double(arcs_at_once(design, shape));
-  const double sent = std::min(at_once * as_double(ranks()), steps / as_double(shape.core) + 1);
-  const double arcs =
-      2 * columns *
-          (sent * tiles * row + 2 * at_once * row * as_double(design.lanes / tile_lanes)) +
-      3 * sizeof(Complex) * resources.threads * columns * columns;
-  // The tables are twice the record. A save has two more of it and of the lanes, and may come then.
-  const double series = halving + 3 * (lanes + record) + 2 * record + arcs +
-                        bytes_for_each_level * n + 3 * sizeof(Complex) * steps;
-  return facts.memory.bytes() + std::max(series, screening_bytes * n);
+  const Shape shape = shape_for(design, design.oversampling, tuning::wider_margin);
+  const double columns = as_double(columns_of(design.lanes, shape));
+  const double round = std::min(as_double(arcs_at_once(design) * ranks()),
+                                steps / as_double(shape.core) + as_double(cores()));
+  const double fetched = 2 * sizeof(Complex) * round * columns * as_double(design.lanes);
+  const double arcs = 3 * fetched / resources.nodes +
+                      3 * sizeof(Complex) * on_node * resources.threads * columns * columns;
+  return facts.memory.bytes() + result_bytes * n + sizeof(Complex) * steps +
+         std::max(series + arcs, screening_bytes * n) / on_node;
 }
 
 double Planner::work(const Design& design) const {
@@ -129,7 +129,7 @@ double Planner::work(const Design& design) const {
       options.near ? as_double(*options.count) / n + 2 * prediction_reach(design.steps) : 1;
   const double oversampling = std::max(design.oversampling, bins * as_double(design.lanes) / n);
   const Shape shape = shape_for(design, oversampling);
-  const double workers = as_double(ranks() * resources.threads);
+  const double workers = as_double(cores());
   const double rounds = std::ceil(std::min(share, 1.0) * bins / as_double(shape.core) / workers);
   return (series + rounds * workers * arc_time(design.lanes, shape, oversampling)) /
          filter::tuning::ns_per_dense_work;
@@ -145,6 +145,8 @@ Route Planner::route() const {
   longer.steps *= 2;
   route.reserved_bytes = route.certain_bytes =
       std::max(route.usual_bytes, std::min(resources.bytes, bytes(longer)));
+  const double rows = as_double(facts.size() + longer.steps * design.lanes);
+  route.series_bytes = sizeof(Complex) * as_double(design.lanes) * rows + sizeof(Line) * rows;
   route.work = work(design);
   return route;
 }

@@ -38,11 +38,13 @@ struct Planner {
   /// The steps of such a design where levels are so many times as dense as in the mean.
   [[nodiscard]] Index steps_for(const Design& design, double density) const;
   /// The cheapest that reaches the tolerance where the series has this oversampling.
-  [[nodiscard]] Shape shape_for(const Design& design, double oversampling) const;
-  /// How many such arcs each rank takes between two exchanges.
-  [[nodiscard]] Index arcs_at_once(const Design& design, Shape shape) const;
+  [[nodiscard]] Shape shape_for(const Design& design, double oversampling,
+                                double widening = 1) const;
+  /// How many arcs each rank takes between two exchanges.
+  [[nodiscard]] Index arcs_at_once(const Design& design) const;
+  [[nodiscard]] Index cores() const { return ranks() * resources.threads; }
 
-  /// On the fullest rank.
+  /// On the fullest node, over its ranks. They share its memory, and few of them have lanes.
   [[nodiscard]] double bytes(const Design& design) const;
   /// As Route::work, with idle threads counted as busy.
   [[nodiscard]] double work(const Design& design) const;

@@ -3,17 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/text.hpp"
 #include "linalg/fourier.hpp"
-#include "linalg/workers.hpp"
-#include "solver/filter/correlations/crowding.hpp"
+#include "solver/filter/correlations/cover.hpp"
 #include "solver/filter/correlations/multiplets.hpp"
 #include "solver/filter/correlations/prediction.hpp"
 #include "solver/filter/correlations/progress.hpp"
-#include "solver/filter/correlations/tables.hpp"
-#include "solver/filter/sharing.hpp"
 
 namespace randdiag::solver::filter::correlations {
 namespace {
@@ -74,8 +70,6 @@ class Search {
   void save_if_due(const std::string& when);
 
   void solve_arcs();
-  [[nodiscard]] std::vector<Arc> arcs_for_gaps(double widening) const;
-  void solve_round(const Tables& tables, std::span<const Arc> arcs);
 
   /// False if there are none.
   bool mend_gaps();
@@ -199,88 +193,24 @@ void Search::save_if_due(const std::string& when) {
 void Search::solve_arcs() {
   std::optional<Tables> tables;
   for (const double widening : {1.0, tuning::wider_margin}) {
-    const std::vector<Arc> arcs = on_root([&] { return arcs_for_gaps(widening); });
+    const std::vector<Arc> arcs = on_root([&] {
+      return arcs_over(arcs_.gaps_in(progress_.sought), planner_, design_, *crowding_, widening);
+    });
     const Index count = std::ssize(arcs);
     if (count == 0) return;
     task_.hooks.announce(fmt::format("{} arcs{}", count, tables ? " again, with more margin" : ""));
     if (!tables) tables.emplace(*record_, design_.steps);
-    const Index at_once = on_root([&] {
-      return ranks_.size() *
-             planner_.arcs_at_once(design_, planner_.shape_for(design_, design_.oversampling));
-    });
+    const Index at_once = on_root([&] { return ranks_.size() * planner_.arcs_at_once(design_); });
     for (Index done = 0; done < count;) {
       const Index some = std::min(at_once, count - done);
-      solve_round(*tables, std::span{arcs}.subspan(done, some));
+      const std::vector<double> solved = solve_on_all_ranks(
+          ranks_, *tables, std::span{arcs}.subspan(done, some), tolerances(), task_.limits.on_arc);
+      ranks_.on_root([&] { arcs_.add(solved); });
       done += some;
       task_.hooks.progress("arc", done, count);
       save_if_due(fmt::format("after arc {} of {}", done, count));
     }
   }
-}
-
-std::vector<Arc> Search::arcs_for_gaps(double widening) const {
-  const auto steps = static_cast<double>(design_.steps);
-  const auto shape_at = [&](double place) {
-    // What is more crowded than that is left to a repair.
-    const double least = 1 + (design_.oversampling - 1) / tuning::wider_margin;
-    const double filling = std::clamp(crowding_->filling(place), 1e-3, 1 / least);
-    Shape shape = planner_.shape_for(design_, 1 / filling);
-    shape.margin = std::min<Index>(std::llround(widening * static_cast<double>(shape.margin)),
-                                   design_.steps / 4);
-    return shape;
-  };
-  const Index workers = Index{ranks_.size()} * task_.resources.threads;
-  const std::vector<Interval> gaps = arcs_.gaps_in(progress_.sought);
-  std::vector<Arc> arcs;
-  for (const Interval gap : gaps) {
-    // The arcs that are needed up to each place, so that each gets as much of that.
-    std::vector<double> places{gap.low};
-    std::vector<double> needed{0};
-    while (places.back() < gap.high) {
-      const double core = static_cast<double>(shape_at(places.back()).core) / steps;
-      const double next = std::min(places.back() + std::min(core, 16 / steps), gap.high);
-      needed.push_back(needed.back() + (next - places.back()) / core);
-      places.push_back(next);
-    }
-    Index count = std::max<Index>(1, std::llround(needed.back()));
-    if (gaps.size() == 1 && 2 * count > workers) count = workers * ceil_divide(count, workers);
-    Interval core{gap.low, gap.low};
-    for (Index k = 1, at = 1; k <= count; ++k) {
-      const double share = needed.back() * static_cast<double>(k) / static_cast<double>(count);
-      while (needed[at] < share && at + 1 < std::ssize(needed)) ++at;
-      const double part = (share - needed[at - 1]) / (needed[at] - needed[at - 1]);
-      core = {core.high, k == count ? gap.high : std::lerp(places[at - 1], places[at], part)};
-      const Index margin = shape_at(core.middle()).margin;
-      const Index first = static_cast<Index>(std::floor(core.low * steps)) - margin;
-      const Index last = static_cast<Index>(std::ceil(core.high * steps)) + margin;
-      arcs.push_back({core, {first, last + 1 - first}});
-    }
-  }
-  return arcs;
-}
-
-void Search::solve_round(const Tables& tables, std::span<const Arc> arcs) {
-  const std::vector<ArcSums> sums = tables.fetch(arcs);
-  const Range own = task_.layout.own({0, std::ssize(arcs)});
-  std::vector<double> mine;
-  ranks_.agree([&] {
-    std::vector<std::optional<SolvedArc>> solved(own.size);
-    linalg::parallel_for(own.size, [&](Index k, int) {
-      solved[k] = solve_arc(arcs[own.first + k], sums[k], tolerances());
-      if (task_.limits.on_arc) task_.limits.on_arc();
-    });
-    for (const std::optional<SolvedArc>& arc : solved) {
-      if (arc) append_as_numbers(*arc, mine);
-    }
-  });
-  std::vector<Index> sent(ranks_.size());
-  sent.front() = std::ssize(mine);
-  std::vector<Index> received = ranks_.all_gather(std::ssize(mine));
-  if (!ranks_.is_root()) std::ranges::fill(received, 0);
-  std::vector<double> all;
-  ranks_.agree([&] { all.resize(std::reduce(received.begin(), received.end())); });
-  ranks_.exchange(mine.data(), sent, all.data(), received);
-  ranks_.on_root([&] { arcs_.add(all); });
 }
 
 bool Search::mend_gaps() {
@@ -413,7 +343,7 @@ void Search::repair(const std::string& cause, double cluster) {
   const bool is_thinner = cluster > 3 * lanes && cluster < 0.75 * before;
   const bool fits_lanes = cluster < tuning::most_lanes;
   if (fits_lanes && !is_thinner && ++progress_.repairs > tuning::longer_series) {
-    return add_lanes(0, cause);
+    return add_lanes(std::llround(cluster), cause);
   }
   const double most = fits_lanes ? 2 : tuning::most_growth;
   lengthen(std::clamp(design_.oversampling * cluster / (3 * lanes), tuning::least_growth, most),
@@ -434,7 +364,9 @@ void Search::add_lanes(Index least, const std::string& cause) {
   if (std::max(least, design_.lanes + tile_lanes) > tuning::most_lanes) {
     give_up(Failure::internal, cause);
   }
-  begin_series(std::min(std::max(least, 2 * design_.lanes), tuning::most_lanes));
+  // A multiplet that nearly fills the lanes magnifies the noise.
+  const Index ample = tile_lanes * ceil_divide(3 * least, 2 * tile_lanes);
+  begin_series(std::min(std::max(ample, 2 * design_.lanes), tuning::most_lanes));
   require_room(cause);
 }
 

@@ -17,7 +17,7 @@ inline constexpr std::array oversamplings{1.15, 1.2, 1.25, 1.3, 1.4, 1.5, 1.7, 2
 inline constexpr double fixed_decay = 5.5;
 inline constexpr double decay_rate = 3.1;
 inline constexpr double extra_margin = 1.5;
-inline constexpr Index least_margin = 3;
+inline constexpr double least_margin = 3;
 /// Rounding leaves about this error in bins, times 1 + 1/(oversampling − 1)².
 inline constexpr double rounding_in_bins = 4e-13;
 /// A level is taken if its estimated error is below so many times the guarantee, and below this.
