@@ -96,6 +96,27 @@ def test_a_stopped_series_of_eigenvalues_alone_finishes_on_its_sketches():
     assert spectral_distance(np.load("w.npy"), np.linalg.eigvals(np.load("a.npy"))) < 1e-13
 
 
+@pytest.mark.parametrize("folder, circuit, ranks, lanes", [
+    ("halved.checkpoint", ("--model", "kicked-ising", "--sites", 8), 1, 4),
+    ("arcs.checkpoint", ("--model", "floquet", "--sites", 7), 2, 8)])
+def test_correlations_go_on(folder, circuit, ranks, lanes):
+    done = report("solve", *circuit, "--method", "filter", "--values-only", "--checkpoint", folder,
+                  "--eigenvalues", "w.npy", ranks=ranks)
+    assert (done["resumed"], done["passes"], done["lanes"], done["warnings"]) == (1, 1, lanes, [])
+    report("generate", *circuit, "--output", "a.npy")
+    assert spectral_distance(np.load("w.npy"), np.linalg.eigvals(np.load("a.npy"))) < 1e-13
+
+
+def test_a_sector_of_a_realization_goes_on():
+    done = report("ensemble", "--drive", "chain.json", "--sector", "all", "--method", "filter",
+                  "--store", "quasienergies", "--checkpoint", "unfinished.checkpoint",
+                  "--output", "e.h5")
+    assert (done["continued"], done["warnings"]) == (1, [])
+    report("generate", "--drive", "chain.json", "--output", "a.npy")
+    found = np.exp(-2j * randdiag.load("e.h5").points[0].values["quasienergies"][0])
+    assert spectral_distance(found, np.linalg.eigvals(np.load("a.npy"))) < 1e-13
+
+
 RING = ("--model", "kicked-ising", "--sites", 4, "--set", "disorder=0", "--set", "periodic=1")
 
 

@@ -143,11 +143,13 @@ Route Scheduler::route() const {
   double usual = beside;
   double reserved = beside;
   double work = 0;
+  double series = 0;
   for (const Batch& batch : batches(facts_.parts)) {
     const Route one = route_for(facts_.parts[batch.parts.first], ranks() / batch.groups);
     if (!whole) whole = one;
     usual = std::max(usual, one.usual_bytes);
     reserved = std::max(reserved, one.certain_bytes);
+    series = std::max(series, one.series_bytes * batch.groups);
     work += one.work * static_cast<double>(batch.parts.size);
   }
   Route route = whole.value();
@@ -158,6 +160,7 @@ Route Scheduler::route() const {
   route.usual_bytes = std::max(building, fixed_bytes_ + usual);
   // Rounding must not take a route that fills the memory past it.
   route.reserved_bytes = route.certain_bytes = std::max(building, fixed_bytes_ + reserved - 1);
+  route.series_bytes = series;
   route.work = work;
   return route;
 }

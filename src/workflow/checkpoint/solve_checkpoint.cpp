@@ -50,13 +50,8 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options,
   const auto with_parts = [&](double parts, double bytes) {
     return bytes + static_cast<double>(source.identity.size()) + 4096 * (ranks + 1) * (parts + 2);
   };
-  // A saved series is no larger than it is in memory, and stays until the next is whole.
-  double series = ranks * route.reserved_bytes;
-  if (options.values_only && route.method == Method::filter) {
-    // Most of that memory is not saved. For each lane, its state and its correlations are about 3n
-    // entries if the spectrum is even, and the rest is room for repairs.
-    series = std::min(series, 8 * column * static_cast<double>(route.lanes) + (16 << 20));
-  }
+  // A saved series stays until the next save is whole.
+  const double series = route.series_bytes;
   if (route.finished_bytes > 0) {
     const double batches = source.is_matrix_free() ? static_cast<double>(source.parts.size()) : n;
     const auto largest = static_cast<double>(source.solved_size());
@@ -66,7 +61,7 @@ double checkpoint_bytes(const SourceFacts& source, const Options& options,
     if (route.method == Method::filter) {
       unfinished = 2 * series + (route.slices > 1 ? sector_column * largest : 0);
     } else if (solver::needs_own_store(route.method, source.solved_size())) {
-      unfinished = std::min(series, sector_column * n);
+      unfinished = std::min(ranks * route.reserved_bytes, sector_column * n);
     }
     return with_parts(std::min(batches, 64 + n / 1024), input + route.finished_bytes + unfinished);
   }
