@@ -3,7 +3,9 @@
 #include <cmath>
 #include <exception>
 #include <functional>
+#include <memory>
 #include <mutex>
+#include <span>
 
 #include "basis/operator.hpp"
 #include "core/messages.hpp"
@@ -27,18 +29,44 @@ class FunctionOperator final : public MatrixFreeOperator {
             .memory = {.stepper_bytes = sizeof(StateRow) * static_cast<double>(size)}};
   }
 
+  /// If there is an `on_lanes`, a series calls that instead, which spares it two transposes. It is
+  /// given the entries of all StateRows, as one column.
   FunctionOperator(const Grid& grid, const OperatorFacts& facts, Function function,
-                   bool is_thread_safe = false)
+                   bool is_thread_safe = false, Function on_lanes = {})
       : MatrixFreeOperator{grid, facts},
         function_{std::move(function)},
+        on_lanes_{std::move(on_lanes)},
         is_thread_safe_{is_thread_safe} {}
 
-  void apply_to(View<Complex> columns) const override {
+  void apply_to(View<Complex> columns) const override { call(function_, columns); }
+
+  [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
+    if (!on_lanes_) return MatrixFreeOperator::stepper();
+    return std::make_unique<LaneStepper>(*this);
+  }
+
+ private:
+  class LaneStepper final : public Stepper {
+   public:
+    explicit LaneStepper(const FunctionOperator& a) : a_{a} {}
+
+    void step(std::span<StateRow> states, parallel::ThreadPool& pool,
+              const Visitor& visit) override {
+      visit_all(states, pool, visit);
+      const Index entries = std::ssize(states) * StateRow::width;
+      a_.call(a_.on_lanes_, {reinterpret_cast<Complex*>(states.data()), entries, 1, entries});
+    }
+
+   private:
+    const FunctionOperator& a_;
+  };
+
+  void call(const Function& function, View<Complex> columns) const {
     std::unique_lock lock{mutex_};
     if (failure_) std::rethrow_exception(failure_);
     if (is_thread_safe_) lock.unlock();
     try {
-      function_(columns);
+      function(columns);
       require_finite(columns);
     } catch (...) {
       if (is_thread_safe_) lock.lock();
@@ -47,7 +75,6 @@ class FunctionOperator final : public MatrixFreeOperator {
     }
   }
 
- private:
   static void require_finite(View<const Complex> columns) {
     for (Index j = 0; j < columns.columns; ++j) {
       if (std::isfinite(linalg::sum_of_squares(columns.column(j)))) continue;
@@ -56,6 +83,7 @@ class FunctionOperator final : public MatrixFreeOperator {
   }
 
   Function function_;
+  Function on_lanes_;
   bool is_thread_safe_;
   mutable std::mutex mutex_;
   mutable std::exception_ptr failure_;

@@ -93,9 +93,12 @@ Table table_of(const workflow::JobPlan& plan) {
       {"disk", fmt::format("{} for the result, {} for a checkpoint",
                            format_bytes(plan.output_bytes), format_bytes(plan.checkpoint_bytes))}};
   if (plan.time) {
-    table.emplace_back("time", fmt::format("roughly {}, of which {} cannot be interrupted",
-                                           format_duration(plan.time->total),
-                                           format_duration(plan.time->hermitian)));
+    std::string time = "roughly " + format_duration(plan.time->total);
+    if (place.route.method == Method::dense) {
+      time +=
+          fmt::format(", of which {} cannot be interrupted", format_duration(plan.time->hermitian));
+    }
+    table.emplace_back("time", time);
     table.emplace_back("", fmt::format("predicted from n = {} on {} of this machine's cores",
                                        plan.time->calibration_size, plan.time->calibration_cores));
   }

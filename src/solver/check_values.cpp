@@ -37,12 +37,13 @@ bool is_surely_normal(const Assessment& found) {
   return is_hermitian(found.structure) || found.distance_from_unitary < unitary_to_rounding;
 }
 
-ErrorMeasure check_by_solving(const Operator& a, std::span<const Complex> values,
-                              const Options& options, const Route& route, double tolerance) {
+ErrorMeasure check_by_solving(
+    const Operator& a, std::span<const Complex> values, const Options& options, const Route& route,
+    double tolerance, const std::function<void(std::string_view, Index, Index)>& on_progress) {
   if (!std::ranges::all_of(values, [](Complex value) { return std::isfinite(std::abs(value)); })) {
     return {.relative = HUGE_VAL, .eigenvalues = HUGE_VAL};
   }
-  const Eigenpairs fresh = sectors::solve(a, options, route, {});
+  const Eigenpairs fresh = sectors::solve(a, options, route, {.on_progress = on_progress});
   if (!options.near) {
     // Unrelated spectra of many levels pair closely, and slowly, but their traces differ.
     const double mismatch = traces_of(fresh.values, fresh.report.norm).mismatch(values);

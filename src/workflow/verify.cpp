@@ -163,7 +163,7 @@ class ValueCheck {
             ? route_
             : solver::require_route(a.facts(), options_, a.grid(), run_.memory());
     run_.phase("comparing the eigenvalues with a fresh solve");
-    return solver::check_by_solving(a, values, options_, route, tolerance_);
+    return solver::check_by_solving(a, values, options_, route, tolerance_, run_.progress_hook());
   }
 
   /// Up to here a solve takes about a second.

@@ -70,10 +70,20 @@ def test_it_says_when_the_hermitian_solve_cannot_fit_the_time_limit():
     assert report("plan", "--sites", 5, "--time-limit", "1-00:00:00")["fits_time_limit"] is True
 
 
-@pytest.mark.parametrize("sites", [18, 20])
+@pytest.mark.parametrize("sites", [18, 20, 22, 24])
 def test_the_levels_of_a_large_circuit_fit_one_node(sites):
-    found = plan("--config", ROOT / "configs" / "runs" / f"levels-{sites}.conf", *NODE)
+    found = plan("--config", ROOT / "configs" / "runs" / f"levels-{sites}.conf", *NODE,
+                 "--threads", 16)
     assert (found["method"], found["nodes"], found["passes"]) == ("filter", 1, 1)
+
+
+def test_lanes_are_planned_for_every_node_or_as_asked():
+    flags = ("--config", ROOT / "configs" / "runs" / "levels-24.conf", *NODE, "--threads", 16,
+             "--nodes", 16)
+    assert plan(*flags)["lanes"] >= 4 * 16
+    assert plan(*flags, "--lanes", 72, "--sbatch", "job.sbatch")["lanes"] == 72
+    assert "--lanes=72" in Path("job.sbatch").read_text()
+    assert plan("--sites", 8, *DENSE)["lanes"] == 0
 
 
 def test_less_memory_plans_more_slices():

@@ -31,8 +31,9 @@ class Matrix(NamedTuple):
 class Applied(NamedTuple):
     size: int
     fingerprint: str
-    #: From the bytes of some states, one after the other, to their images in that order.
-    apply: Callable[[bytes], NDArray[Any]]
+    #: From the bytes of some states to their images in the same order: one after the other, or if
+    #: the flag is set, the first entries of all, then the second, and so on.
+    apply: Callable[[bytes, bool], NDArray[Any]]
 
 
 class Pieces(NamedTuple):

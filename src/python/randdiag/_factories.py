@@ -102,13 +102,13 @@ class _Maker:
     def _kept_the_same(self, operator: Applied, describe_anew: Callable[[], System]) -> Applied:
         """It cannot be copied, and may read an array that the function's next call refills."""
         probe = np.exp(1j * np.arange(operator.size) ** 1.5).tobytes()
-        image, calls = operator.apply(probe), self._calls
+        image, calls = operator.apply(probe, False), self._calls
 
-        def apply(data: bytes) -> Complexes:
+        def apply(data: bytes, by_rows: bool) -> Complexes:
             nonlocal operator, calls
-            if calls != self._calls and abs(operator.apply(probe) - image).max() > 1e-13:
+            if calls != self._calls and abs(operator.apply(probe, False) - image).max() > 1e-13:
                 operator = describe_anew().applied or operator
             calls = self._calls
-            return operator.apply(data)
+            return operator.apply(data, by_rows)
 
         return operator._replace(apply=apply)

@@ -134,9 +134,11 @@ def _applied(operator: Any, copy: bool) -> Applied:
     if scipy.is_sparse(operator):
         operator = operator.tocsr(copy)
 
-    def apply(data: bytes) -> Complexes:
-        states = np.frombuffer(data, complex).reshape(-1, n).T
-        return np.ascontiguousarray(scipy.product(operator, states).T)
+    def apply(data: bytes, by_rows: bool) -> Complexes:
+        entries = np.frombuffer(data, complex)
+        if by_rows:
+            return np.ascontiguousarray(scipy.product(operator, entries.reshape(n, -1)))
+        return np.ascontiguousarray(scipy.product(operator, entries.reshape(-1, n).T).T)
 
     probes = np.random.default_rng(0).normal(size=(n, 8)).view(complex) / np.sqrt(2 * n)
     probes[:, 3] = 0.6 * probes[:, 0] + 0.8j * probes[:, 1]

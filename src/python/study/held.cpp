@@ -1,5 +1,7 @@
 #include "python/study/held.hpp"
 
+#include <functional>
+
 #include "basis/function_operator.hpp"
 #include "matrix/regions.hpp"
 
@@ -97,11 +99,12 @@ models::HeldOperator matrix_operator(const py::handle& matrix) {
 }
 
 models::HeldOperator applied_operator(const py::handle& applied, Callbacks& callbacks) {
-  const auto apply = [function = shared(applied.attr("apply")), &callbacks](View<Complex> columns) {
+  const auto apply = [function = shared(applied.attr("apply")), &callbacks](bool by_rows,
+                                                                            View<Complex> columns) {
     const std::span states{columns.data, static_cast<std::size_t>(columns.rows * columns.columns)};
     callbacks.call_user([&] {
       const py::bytes before{reinterpret_cast<const char*>(states.data()), states.size_bytes()};
-      const py::buffer_info after = py::buffer{(*function)(before)}.request();
+      const py::buffer_info after = py::buffer{(*function)(before, by_rows)}.request();
       std::copy_n(static_cast<const Complex*>(after.ptr), states.size(), states.begin());
     });
   };
@@ -109,7 +112,8 @@ models::HeldOperator applied_operator(const py::handle& applied, Callbacks& call
           .label = "operator",
           .fingerprint = applied.attr("fingerprint").cast<std::string>(),
           .build = [apply](const Grid& grid, const OperatorFacts& facts) {
-            return std::make_unique<basis::FunctionOperator>(grid, facts, apply);
+            return std::make_unique<basis::FunctionOperator>(
+                grid, facts, std::bind_front(apply, false), false, std::bind_front(apply, true));
           }};
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 #include <span>
+#include <string_view>
 
 #include "basis/operator.hpp"
 #include "core/random.hpp"
@@ -54,9 +56,10 @@ bool is_surely_normal(const Assessment& found);
 
 /// The error of `values` against a solve by these `options`, which ask for as many. Its `method` is
 /// how that solve was checked. If their traces differ by more than `tolerance`, it gives that.
-ErrorMeasure check_by_solving(const Operator& a, std::span<const Complex> values,
-                              const Options& options, const Route& route,
-                              double tolerance = HUGE_VAL);
+ErrorMeasure check_by_solving(
+    const Operator& a, std::span<const Complex> values, const Options& options, const Route& route,
+    double tolerance = HUGE_VAL,
+    const std::function<void(std::string_view, Index, Index)>& on_progress = {});
 
 /// What those calls hold on the fullest rank, with the operator and `vector_count` eigenvectors,
 /// but without a fresh solve. Not collective.
