@@ -73,6 +73,9 @@ void write_script(workflow::Run& run, const Arguments& arguments, const workflow
 
 Table table_of(const workflow::JobPlan& plan) {
   const workflow::Placement& place = plan.placement;
+  // Of the filter's eigenvalues, only some ranks hold lanes.
+  const bool is_mean = place.route.method == Method::filter && !place.route.expects_vectors;
+  const char* const each = is_mean ? "a rank on average" : "on each rank";
   Table table{
       {"matrix", describe(plan.source)},
       {"method", place.route.method == Method::filter
@@ -85,11 +88,10 @@ Table table_of(const workflow::JobPlan& plan) {
                                   .threads = plan.threads,
                                   .shape = place.shape,
                                   .block = plan.block})},
-      {"memory", fmt::format("{} on each rank, {} in all", format_bytes(place.peak_bytes),
+      {"memory", fmt::format("{} {}, {} in all", format_bytes(place.peak_bytes), each,
                              format_bytes(place.peak_bytes * place.ranks()))},
-      {"reserved",
-       fmt::format("{} on each rank, {} on each node", format_bytes(place.reserved_bytes),
-                   format_bytes(place.reserved_bytes * place.ranks_per_node))},
+      {"reserved", fmt::format("{} {}, {} on each node", format_bytes(place.reserved_bytes), each,
+                               format_bytes(place.reserved_bytes * place.ranks_per_node))},
       {"disk", fmt::format("{} for the result, {} for a checkpoint",
                            format_bytes(plan.output_bytes), format_bytes(plan.checkpoint_bytes))}};
   if (plan.time) {

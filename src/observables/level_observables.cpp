@@ -22,23 +22,24 @@ void observe_gap_ratio(bool closes_circle, const Communicator& /*ranks*/, const 
 void observe_form_factor(Index last_time, const Communicator& ranks, const Spectrum& spectrum,
                          const NamedArrays& /*of_states*/, Observations& found) {
   std::vector<std::vector<double>> sectors(std::max<std::size_t>(1, spectrum.sector_names.size()));
-  const std::vector<double> phases = phases_of(spectrum);
-  for (std::size_t k = 0; k < phases.size(); ++k) {
-    sectors[spectrum.sectors.empty() ? 0 : spectrum.sectors[k]].push_back(phases[k]);
+  for (std::size_t k = 0; const double phase : phases_of(spectrum)) {
+    sectors[spectrum.sectors.empty() ? 0 : spectrum.sectors[k++]].push_back(phase);
   }
   // A single level adds 1 at every time.
-  const auto singles = std::erase_if(sectors, [](const auto& own) { return own.size() == 1; });
-  std::vector<double> curve(last_time + 1, static_cast<double>(singles));
-  std::vector<double> of_cue = curve;
-  for (const std::vector<double>& own : sectors) {
-    const std::vector<double> part = form_factor(ranks, own, last_time);
-    for (Index t = 0; t <= last_time; ++t) {
-      curve[t] += part[t];
-      of_cue[t] += static_cast<double>(std::min(t, std::ssize(own)));
-    }
-  }
+  const auto singles =
+      static_cast<double>(std::erase_if(sectors, [](const auto& own) { return own.size() == 1; }));
+  std::vector<double> curve(last_time + 1, singles);
+  ranks.on_root([&] {
+    for (const std::vector<double>& own : sectors) add_form_factor(own, curve);
+  });
+  ranks.broadcast(curve);
   double sum = 0;
-  for (Index t = 1; t <= last_time; ++t) sum += curve[t] / of_cue[t];
+  for (Index t = 1; t <= last_time; ++t) {
+    double of_cue = singles;
+    for (const std::vector<double>& own : sectors)
+      of_cue += static_cast<double>(std::min(t, std::ssize(own)));
+    sum += curve[t] / of_cue;
+  }
   found.numbers["form_factor_over_cue"] = sum / static_cast<double>(last_time);
   found.curves["form_factor"] = std::move(curve);
 }

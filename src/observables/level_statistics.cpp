@@ -154,28 +154,19 @@ std::optional<std::string> describe_degeneracy(const Gaps& gaps) {
                      gaps.resolution);
 }
 
-std::vector<double> form_factor(const Communicator& ranks, std::span<const double> phases,
-                                Index last_time) {
-  std::vector<double> squares;
-  ranks.agree([&] {
-    squares.resize(last_time + 1);
-    if (!ranks.is_root()) return;
-    // With about as many times as levels, the FFTs and the sums into bins take equally long.
-    constexpr Index fewest_times = 64;
-    const Index count = linalg::fast_fourier_length(
-        std::min(last_time + 1, std::max(fewest_times, std::ssize(phases))));
-    const linalg::FourierTransform transform{count, 1};
-    const auto levels = static_cast<double>(phases.size());
-    squares[0] = levels * levels;
-    for (Index first = 1; first <= last_time; first += count) {
-      const std::vector<Complex> traces = traces_from(phases, first, count, transform);
-      for (Index t = first; t < std::min(first + count, last_time + 1); ++t) {
-        squares[t] = std::norm(traces[t - first]);
-      }
-    }
-  });
-  ranks.broadcast(squares);
-  return squares;
+void add_form_factor(std::span<const double> phases, std::span<double> curve) {
+  // With about as many times as levels, the FFTs and the sums into bins take equally long.
+  constexpr Index fewest_times = 64;
+  const Index end = std::ssize(curve);
+  const Index count =
+      linalg::fast_fourier_length(std::min(end, std::max(fewest_times, std::ssize(phases))));
+  const linalg::FourierTransform transform{count, 1};
+  curve[0] += std::pow(static_cast<double>(phases.size()), 2);
+  for (Index first = 1; first < end; first += count) {
+    const std::vector<Complex> traces = traces_from(phases, first, count, transform);
+    for (Index t = first; t < std::min(first + count, end); ++t)
+      curve[t] += std::norm(traces[t - first]);
+  }
 }
 
 // The sine and cosine reduce any double exactly, and fma gives what the product lost.

@@ -50,9 +50,8 @@ GapRatio gap_ratio(const std::vector<Gaps>& sectors);
 /// Words such as "12 of 256 gaps vanish", if more do than chance explains.
 std::optional<std::string> describe_degeneracy(const Gaps& gaps);
 
-/// |tr Uᵗ|² for t = 0, …, last_time, on every rank. Collective.
-std::vector<double> form_factor(const Communicator& ranks, std::span<const double> phases,
-                                Index last_time);
+/// Adds |tr Uᵗ|² to curve[t], for every t. The curve must not be empty.
+void add_form_factor(std::span<const double> phases, std::span<double> curve);
 
 /// exp(−i·phase·time), with no rounding of the product, so that it holds for any time up to 2^53.
 Complex phase_factor(double phase, Index time);

@@ -46,7 +46,10 @@ double bytes_beside_route(const Request& request, const SourceFacts& source,
   const double texts =
       40 * static_cast<double>(source.identity.size()) + 8 * sector_text_bytes(source, observing);
   const bool embeds = request.eigenvectors && source.basis.sector() != nullptr;
-  return observing.array_bytes() + texts +
+  // The eigenvalues and their phases, as the report, the writers and the observables take them.
+  const double levels = 72 * static_cast<double>(std::min(
+                                 source.size(), request.solver.count.value_or(source.size())));
+  return observing.array_bytes() + texts + levels +
          (embeds ? sizeof(Complex) * static_cast<double>(source.basis.whole_size()) : 0);
 }
 

@@ -66,8 +66,8 @@ TEST_CASE("degenerate levels are reported, and their rounding does not reach the
 TEST_CASE("the form factor is the squared trace at every time") {
   const std::vector<double> phases = uncorrelated_phases(300);
   for (const Index last : {0, 1, 15, 16, 601}) {
-    const std::vector<double> computed = observables::form_factor(world(), phases, last);
-    CHECK(std::ssize(computed) == last + 1);
+    std::vector<double> computed(last + 1);
+    observables::add_form_factor(phases, computed);
     double worst = 0;
     for (Index t = 0; t <= last; ++t) {
       Complex trace;
@@ -83,7 +83,8 @@ TEST_CASE("the form factor of many levels holds at late times") {
   std::vector<double> phases = uncorrelated_phases(n);
   phases.front() = -pi;
   phases.back() = pi;
-  const std::vector<double> computed = observables::form_factor(world(), phases, 2 * n + 1);
+  std::vector<double> computed(2 * n + 2);
+  observables::add_form_factor(phases, computed);
   for (const Index t : {Index{1}, n / 2, n, n + 1, Index{54'321}, 2 * n, 2 * n + 1}) {
     std::complex<long double> trace;
     for (const double phase : phases) trace += observables::phase_factor(phase, t);
