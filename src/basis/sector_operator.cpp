@@ -106,18 +106,7 @@ class SteppedBlock final : public MatrixFreeOperator, public Confinable {
         host_{std::move(host)},
         embedding_{std::move(embedding)} {}
 
-  void apply_to(View<Complex> columns) const override {
-    const std::unique_ptr<Stepper> own = stepper();
-    std::vector<StateRow> rows(size());
-    parallel::ThreadPool alone;
-    for (Index first = 0; first < columns.columns; first += StateRow::width) {
-      const View<Complex> tile =
-          columns.column_range({first, std::min(StateRow::width, columns.columns - first)});
-      copy_lanes(tile, rows);
-      own->step(rows, alone, Stepper::visit_nothing);
-      copy_lanes(rows, tile);
-    }
-  }
+  void apply_to(View<Complex> columns) const override { stepper()->apply_to(columns); }
 
   [[nodiscard]] std::unique_ptr<Stepper> stepper() const override {
     if (!embedding_) return as_matrix_free(*host_).stepper();

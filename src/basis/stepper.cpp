@@ -62,6 +62,18 @@ void add_blocks(std::span<const StepProducts> blocks, std::span<LaneProducts> tw
   }
 }
 
+void Stepper::apply_to(View<Complex> columns) {
+  std::vector<StateRow> rows(columns.rows);
+  parallel::ThreadPool alone;
+  for (Index first = 0; first < columns.columns; first += StateRow::width) {
+    const View<Complex> tile =
+        columns.column_range({first, std::min(StateRow::width, columns.columns - first)});
+    copy_lanes(tile, rows);
+    step(rows, alone, visit_nothing);
+    copy_lanes(rows, tile);
+  }
+}
+
 void Stepper::step_and_multiply(std::span<StateRow> states, parallel::ThreadPool& pool,
                                 std::span<LaneProducts> products) {
   const Index size = std::ssize(states);

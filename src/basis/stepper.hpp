@@ -57,6 +57,9 @@ class Stepper {
   virtual void step_and_multiply(std::span<StateRow> states, parallel::ThreadPool& pool,
                                  std::span<LaneProducts> products);
 
+  /// columns ← A·columns, for any number of whole columns, on this thread.
+  void apply_to(View<Complex> columns);
+
   /// For a stepper that has no sweep of its own in which to show the rows.
   static void visit_all(std::span<const StateRow> states, parallel::ThreadPool& pool,
                         const Visitor& visit) {

@@ -97,7 +97,7 @@ double stepper_error(const Steps& steps, const Dense& start, const Dense& expect
       {.block_bits = 4, .run_bits = 1},
       {.block_bits = 5, .run_bits = 2, .three_products = false}};
   double error = 0;
-  for (const circuits::VectorWidth width : circuits::vector_widths()) {
+  for (const basis::VectorWidth width : basis::vector_widths()) {
     for (circuits::StepperTuning tuning : tunings) {
       tuning.width = width;
       const std::unique_ptr<basis::Stepper> stepper = circuit.stepper(tuning);

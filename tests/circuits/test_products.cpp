@@ -1,8 +1,15 @@
+#include <algorithm>
 #include <array>
 #include <cmath>
+#include <complex>
+#include <memory>
 #include <numbers>
+#include <span>
+#include <utility>
 #include <vector>
 
+#include "basis/simd.hpp"
+#include "basis/symmetric_frame.hpp"
 #include "circuits/dense_spins.hpp"
 #include "circuits/factors.hpp"
 #include "circuits/kernels/circuit.hpp"
@@ -26,7 +33,7 @@ struct KickedRing {
   [[nodiscard]] int sites() const { return narrow(std::ssize(kicks)); }
   [[nodiscard]] Index bit(int site) const { return Index{1} << (sites() - 1 - site % sites()); }
 
-  [[nodiscard]] circuits::Circuit circuit() const {
+  [[nodiscard]] std::vector<circuits::Step> steps() const {
     circuits::Evolution half{.duration = 0.5};
     circuits::Evolution kick;
     for (int site = 0; site < sites(); ++site) {
@@ -35,9 +42,18 @@ struct KickedRing {
       half.hamiltonian.paulis.push_back({{"ZZ", bond, sites()}, coupling});
       kick.hamiltonian.paulis.push_back({{"X", std::array{site}, sites()}, kicks[site]});
     }
+    return {half, kick, half};
+  }
+
+  /// K·D, of which this is the symmetric frame.
+  [[nodiscard]] std::unique_ptr<Operator> outside_frame(const Grid& grid) const {
+    const std::vector<circuits::Step> own = steps();
+    return circuits::compile({Basis::spins(sites()), {own[0], own[0], own[1]}}, grid);
+  }
+
+  [[nodiscard]] circuits::Circuit circuit() const {
     const Basis chain = Basis::spins(sites());
-    const std::vector<circuits::Step> steps{half, kick, half};
-    return circuits::Circuit::of(factors_of(steps, chain, circuits::SplitFor::whole_space), chain)
+    return circuits::Circuit::of(factors_of(steps(), chain, circuits::SplitFor::whole_space), chain)
         .value();
   }
 
@@ -129,6 +145,15 @@ Series series_of(basis::Stepper& stepper, const std::vector<basis::StateRow>& st
   return series;
 }
 
+Index count_wrong(const Series& found, const Series& expected) {
+  REQUIRE(found.size() == expected.size());
+  Index wrong = 0;
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    if (!(std::abs(found[k] - expected[k]) < 3e-15)) ++wrong;
+  }
+  return wrong;
+}
+
 void check_series(const std::vector<double>& kicks, bool is_tuned, int steps) {
   RandomStream stream{{}, "products", std::ssize(kicks)};
   const KickedRing ring{kicks, stream};
@@ -136,18 +161,13 @@ void check_series(const std::vector<double>& kicks, bool is_tuned, int steps) {
   CHECK(circuits::KickedSeries::of(circuit.factors(), {}).has_value() == is_tuned);
   const std::vector<basis::StateRow> start = unit_lanes(ring.sites(), stream);
   const Series expected = exact_series(ring, start, steps);
-  for (const circuits::VectorWidth width : circuits::vector_widths()) {
+  for (const basis::VectorWidth width : basis::vector_widths()) {
     for (const int block_bits : {2, 7, 9, 13}) {
       INFO(ring.sites() << " sites, width " << int(width) << ", blocks of 2^" << block_bits);
       const auto stepper =
           circuit.stepper({.width = width, .block_bits = block_bits, .run_bits = 0});
       const Series found = series_of(*stepper, start, steps, 1);
-      REQUIRE(found.size() == expected.size());
-      Index wrong = 0;
-      for (std::size_t k = 0; k < found.size(); ++k) {
-        if (!(std::abs(found[k] - expected[k]) < 3e-15)) ++wrong;
-      }
-      CHECK(wrong == 0);
+      CHECK(count_wrong(found, expected) == 0);
       CHECK((series_of(*stepper, start, steps, 3) == found));
     }
   }
@@ -191,4 +211,29 @@ TEST_CASE("The norm does not drift while products are taken") {
     INFO("kick " << kick);
     CHECK(std::abs(std::sqrt(sum / basis::StateRow::width) - 1) / steps < machine_epsilon / 4);
   }
+}
+
+TEST_CASE("A circuit and its frame hold no tables until they are used") {
+  const Grid grid{MPI_COMM_WORLD};
+  RandomStream stream{{}, "tables"};
+  // No machine could hold a phase for each of these states.
+  const auto vast = KickedRing{std::vector(50, 0.9), stream}.outside_frame(grid);
+  const Operator* frame = basis::with_frame(*vast).symmetric_frame();
+  REQUIRE(frame != nullptr);
+  CHECK(frame->size() == Index{1} << 50);
+}
+
+TEST_CASE("Threads may be the first to use a frame at the same time") {
+  const Grid grid{MPI_COMM_WORLD};
+  RandomStream stream{{}, "first use"};
+  const KickedRing ring{std::vector(11, 0.9), stream};
+  const auto circuit = ring.outside_frame(grid);
+  const auto& frame = basis::as_matrix_free(*basis::with_frame(*circuit).symmetric_frame());
+  const std::vector<basis::StateRow> start = unit_lanes(ring.sites(), stream);
+  std::array<Series, 4> found;
+  parallel::ThreadPool::on_this_rank(4).share(4, [&](Range /*own*/, int thread) {
+    found[thread] = series_of(*frame.stepper(), start, 2, 1);
+  });
+  const Series expected = exact_series(ring, start, 2);
+  for (const Series& one : found) CHECK(count_wrong(one, expected) == 0);
 }

@@ -79,17 +79,18 @@ void show(RowBlock block, std::span<const basis::StateRow> rows, int thread,
 
 void run_pass(const Pass& pass, const Tile& tile, const basis::Stepper::Visitor& visit) {
   const Index outer_bits = (std::ssize(tile.rows) - 1) & ~pass.bits;
+  const auto run_block = [&](Index block, int thread) {
+    const RowBlock rows{nth_within(block, outer_bits), pass.bits};
+    if (visit) show(rows, tile.rows, thread, visit);
+    const Index following = next_within(rows.origin, outer_bits);
+    Lookahead ahead{{following, following == 0 ? 0 : pass.bits}};
+    for (const RowSweep& sweep : pass.sweeps)
+      sweep.apply(tile.rows.data(), rows, tile.width, ahead);
+  };
+  if (!visit) return share_blocks(*tile.pool, count_within(outer_bits), run_block);
+  // A visitor keeps sums for each thread, so each must get the same rows in every run.
   tile.pool->share(count_within(outer_bits), [&](Range blocks, int thread) {
-    Index origin = nth_within(blocks.first, outer_bits);
-    for (Index left = blocks.size; left > 0; --left) {
-      if (visit) show({origin, pass.bits}, tile.rows, thread, visit);
-      const Index following = next_within(origin, outer_bits);
-      Lookahead ahead{{following, left == 1 ? 0 : pass.bits}};
-      for (const RowSweep& sweep : pass.sweeps) {
-        sweep.apply(tile.rows.data(), {origin, pass.bits}, tile.width, ahead);
-      }
-      origin = following;
-    }
+    for (Index block = blocks.first; block < blocks.end(); ++block) run_block(block, thread);
   });
 }
 
@@ -178,18 +179,13 @@ void Circuit::apply(View<Complex> columns) const {
   constexpr Index width = basis::StateRow::width;
   // Gates alone take too little time to repay the start of threads.
   const bool is_slow = std::ranges::any_of(factors_, &CompiledFactor::is_series);
-  const Index workers =
-      std::min<Index>(is_slow ? linalg::worker_count() : 1, ceil_divide(columns.columns, width));
+  const Index tiles = ceil_divide(columns.columns, width);
+  const Index workers = std::min<Index>(is_slow ? linalg::worker_count() : 1, tiles);
   const auto apply_share = [&](Index worker, int /*thread*/) {
-    CircuitStepper stepper{factors_, size_, {.three_products = false}};
-    std::vector<basis::StateRow> rows(size_);
-    parallel::ThreadPool alone;
-    for (Index first = worker * width; first < columns.columns; first += workers * width) {
-      const auto some = columns.column_range({first, std::min(width, columns.columns - first)});
-      basis::copy_lanes(some, rows);
-      stepper.step(rows, alone, basis::Stepper::visit_nothing);
-      basis::copy_lanes(rows, some);
-    }
+    const Range own = share_of({0, tiles}, worker, workers);
+    const Index first = own.first * width;
+    CircuitStepper{factors_, size_, {.three_products = false}}.apply_to(
+        columns.column_range({first, std::min(own.size * width, columns.columns - first)}));
   };
   if (workers == 1) apply_share(0, 0);
   if (workers > 1) linalg::parallel_for(workers, apply_share);

@@ -137,8 +137,9 @@ void sum_taylor_series(std::span<const RowProduct> parts, const Timeline& timeli
     TaylorOrder now{parts, piece, terms, tile.rows, 0, std::exchange(phase, 1)};
     for (; now.order <= piece.order; ++now.order) {
       terms.advance();
-      tile.pool->share(ceil_divide(std::ssize(tile.rows), band),
-                       [&](Range bands, int) { run_kernel<TaylorKernel>(tile.width, now, bands); });
+      tile.pool->share(ceil_divide(std::ssize(tile.rows), band), [&](Range bands, int) {
+        basis::run_kernel<TaylorKernel>(tile.width, now, bands);
+      });
     }
   }
 }

@@ -125,13 +125,13 @@ void sum_series(const Form& hamiltonian, double scale, std::span<const Complex> 
   basis::StateRow* older = tile.work_space(2 * size);
   basis::StateRow* newer = older + size;
   tile.pool->share(size / at_once, [&](Range bands, int) {
-    run_kernel<FirstTermKernel>(tile.width, weights[0], newer, older, result,
-                                Range{bands.first * at_once, bands.size * at_once});
+    basis::run_kernel<FirstTermKernel>(tile.width, weights[0], newer, older, result,
+                                       Range{bands.first * at_once, bands.size * at_once});
   });
   for (std::size_t order = 1; order < weights.size(); ++order) {
     tile.pool->share(size / at_once, [&](Range bands, int) {
-      run_kernel<RecurrenceKernel>(tile.width, hamiltonian, order == 1 ? scale : 2 * scale,
-                                   weights[order], newer, older, result, bands);
+      basis::run_kernel<RecurrenceKernel>(tile.width, hamiltonian, order == 1 ? scale : 2 * scale,
+                                          weights[order], newer, older, result, bands);
     });
     std::swap(newer, older);
   }
@@ -160,7 +160,7 @@ CompiledFactor phase_factor(std::span<const long double> energies, double time,
   if (basis.is_spins() && basis.sector() == nullptr) return {RowSweep{phases}};
   const auto kernel = [phases](Tile& tile) {
     tile.pool->share(std::ssize(*phases), [&](Range rows, int) {
-      run_kernel<RowPhaseKernel>(tile.width, phases->data(), tile.rows.data(), rows);
+      basis::run_kernel<RowPhaseKernel>(tile.width, phases->data(), tile.rows.data(), rows);
     });
   };
   return {kernel, 3, sparse_bytes(static_cast<double>(basis.size()), 0)};
@@ -170,8 +170,8 @@ CompiledFactor rotation_factor(const PauliTerm& term, double time) {
   const Complex phase = phase_of(static_cast<long double>(term.coefficient) * time);
   return {[pauli = term.pauli, phase](Tile& tile) {
     tile.pool->share(std::ssize(tile.rows) / 2, [&](Range pairs, int) {
-      run_kernel<RotationKernel>(tile.width, pauli, phase.real(),
-                                 Complex{0, phase.imag()} * pauli.phase(), tile.rows, pairs);
+      basis::run_kernel<RotationKernel>(tile.width, pauli, phase.real(),
+                                        Complex{0, phase.imag()} * pauli.phase(), tile.rows, pairs);
     });
   }};
 }

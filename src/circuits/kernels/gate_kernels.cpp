@@ -65,8 +65,8 @@ struct DenseGate {
   void operator()(Tile& tile) const {
     basis::StateRow* const space = tile.work_space(tile.pool->size() * gate.dimension());
     tile.pool->share(std::ssize(left) * std::ssize(right), [&](Range starts, int thread) {
-      run_kernel<DenseGate>(tile.width, *this, starts, space + thread * gate.dimension(),
-                            tile.rows.data());
+      basis::run_kernel<DenseGate>(tile.width, *this, starts, space + thread * gate.dimension(),
+                                   tile.rows.data());
     });
   }
 };
@@ -202,8 +202,8 @@ std::optional<CompiledFactor> sector_gate(const Gate& gate, const Basis& basis) 
     tile.pool->share(threads, [&](Range own, int thread) {
       for (const GateBlock& block : blocks) {
         const Range tuples = share_of({0, block.tuples()}, own.first, threads);
-        run_kernel<TupleKernel>(tile.width, block, tuples, tile.rows.data(),
-                                space + thread * dimension);
+        basis::run_kernel<TupleKernel>(tile.width, block, tuples, tile.rows.data(),
+                                       space + thread * dimension);
       }
     });
   };

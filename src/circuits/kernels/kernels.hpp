@@ -16,7 +16,7 @@
 namespace randdiag::circuits {
 
 struct StepperTuning {
-  VectorWidth width = vector_widths().back();
+  basis::VectorWidth width = basis::vector_widths().back();
   /// A block has 2^block_bits rows: 256 KiB, so that the next one fits the cache beside it.
   /// Requires at least run_bits + 2.
   int block_bits = 12;
@@ -31,7 +31,7 @@ struct StepperTuning {
 struct Tile {
   std::span<basis::StateRow> rows;
   parallel::ThreadPool* pool = nullptr;
-  VectorWidth width = VectorWidth::portable;
+  basis::VectorWidth width = basis::VectorWidth::portable;
   std::vector<basis::StateRow> spare;
 
   /// Work space of at least so many rows, which the next kernel overwrites.
@@ -49,6 +49,10 @@ void share_blocks(parallel::ThreadPool& pool, Index count, const Work& work) {
     std::atomic<Index> taken = 0;
   };
   const Index threads = std::min<Index>(count, pool.size());
+  if (threads == 1) {
+    for (Index block = 0; block < count; ++block) work(block, 0);
+    return;
+  }
   std::vector<Counter> counters(threads);
   pool.share(threads, [&](Range /*own*/, int thread) {
     for (Index k = 0; k < threads; ++k) {

@@ -1,5 +1,5 @@
-// A kick is cos·(1 + i·tan·X) = cos·S·M·S, with S = diag(1, i·tan) and the real M = [1 1; 1
-// −1/tan²], which takes one addition and one multiply-add. So the circuit is H·M·H, where the
+// A kick is cos·(1 + i·tan·X) = cos·S·M·S, with S = diag(1, i·tan) and M = [1, 1; 1, −1/tan²].
+// M is real, and takes one addition and one multiply-add. So the circuit is H·M·H, where the
 // diagonal H has the phases, each S and the roots of the cosines, and M is now that of all kicks.
 // With y = H·x, a step is z = M·y and y′ = H²·z, and its products are yᵀz and zᵀy′.
 //
@@ -309,7 +309,7 @@ void KickedSeries::kick_block(const Pass& pass, Index block, bool ends_step) {
   const Index following = next_within(whole.origin, outer_bits);
   Lookahead ahead{{following, pass.bits}};
   const auto sweep = [&](Index bits, RowBlock rows) {
-    run_kernel<KickKernel>(width_, bits, factors_.data(), kicked_.data(), rows, &ahead);
+    basis::run_kernel<KickKernel>(width_, bits, factors_.data(), kicked_.data(), rows, &ahead);
   };
   StepEnd end{kicked_.data(), unkicked_.data(),
               ends_step ? &pass.diagonal[block * count_within(pass.bits)] : nullptr};
@@ -320,8 +320,8 @@ void KickedSeries::kick_block(const Pass& pass, Index block, bool ends_step) {
     rest = next_within(rest, pass.bits & ~pass.piece_bits);
     sweep(pass.inner, piece);
     if (ends_step) {
-      run_kernel<StepEndKernel>(width_, pass.in_runs, factors_.data(), piece,
-                                rest == 0 ? following : whole.origin + rest, &end);
+      basis::run_kernel<StepEndKernel>(width_, pass.in_runs, factors_.data(), piece,
+                                       rest == 0 ? following : whole.origin + rest, &end);
     }
     sweep(ends_step ? pass.inner : pass.in_runs, piece);
   } while (rest != 0);

@@ -47,7 +47,7 @@ class KickedSeries {
   template <class Real>
   [[nodiscard]] std::complex<Real> scale_at(Index row) const;
 
-  VectorWidth width_ = VectorWidth::portable;
+  basis::VectorWidth width_ = basis::VectorWidth::portable;
   std::vector<Pass> passes_;
   /// The last entry of M, for each bit.
   std::vector<double> factors_;

@@ -4,9 +4,9 @@
 #include <variant>
 #include <vector>
 
+#include "basis/simd.hpp"
 #include "circuits/bits.hpp"
 #include "circuits/hamiltonian_block.hpp"
-#include "circuits/kernels/simd.hpp"
 
 // Two forms of H − center, for the kernels that multiply states by it. The rows() of each add to
 // `sums` one part of rows_at_once rows of the product, from row `first` on.

@@ -261,9 +261,9 @@ void RowSweep::use_three_products() {
   }
 }
 
-void RowSweep::apply(basis::StateRow* rows, RowBlock block, VectorWidth width,
+void RowSweep::apply(basis::StateRow* rows, RowBlock block, basis::VectorWidth width,
                      Lookahead& ahead) const {
-  run_kernel<SweepKernel>(width, *this, rows, block, &ahead);
+  basis::run_kernel<SweepKernel>(width, *this, rows, block, &ahead);
 }
 
 }  // namespace randdiag::circuits

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "basis/simd.hpp"
 #include "circuits/gate.hpp"
-#include "circuits/kernels/simd.hpp"
 
 namespace randdiag::circuits {
 
@@ -49,7 +49,8 @@ struct RowSweep {
   /// is a fifth faster and as near to unitary, but with about half as much rounding noise again.
   void use_three_products();
   /// Requires that the block has the bits of flips().
-  void apply(basis::StateRow* rows, RowBlock block, VectorWidth width, Lookahead& ahead) const;
+  void apply(basis::StateRow* rows, RowBlock block, basis::VectorWidth width,
+             Lookahead& ahead) const;
 
   Kind kind = Kind::phases;
   int sites = 0;

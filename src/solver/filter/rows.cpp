@@ -1,13 +1,13 @@
 #include "solver/filter/rows.hpp"
 
-#include "circuits/kernels/simd.hpp"
+#include "basis/simd.hpp"
 
 namespace randdiag::solver::filter {
 namespace {
 
 template <class Kernel, class... Arguments>
 void run_widest(const Arguments&... arguments) {
-  circuits::run_kernel<Kernel>(circuits::vector_widths().back(), arguments...);
+  basis::run_kernel<Kernel>(basis::vector_widths().back(), arguments...);
 }
 
 struct ScaleKernel {
