@@ -67,12 +67,14 @@ std::optional<CompiledCircuit> Confinement::to(const Sector& sector, Index prese
 std::optional<CompiledCircuit> Confinement::compiled(std::span<const Factor> factors,
                                                      Sector sector) const {
   const double own_bytes = Sector::bytes_for_each_state * static_cast<double>(sector.states.size());
-  OperatorFacts facts{
-      .basis = schedule_.basis.within(std::move(sector)),
-      .kind = basis::OperatorKind::unitary,
-      .rounding = whole_.rounding,
-      .cost = {.per_entry = 0, .if_symmetric = whole_.cost.if_symmetric, .applies_directly = true},
-      .memory = {.table_bytes = own_bytes}};
+  OperatorFacts facts{.basis = schedule_.basis.within(std::move(sector)),
+                      .kind = basis::OperatorKind::unitary,
+                      .rounding = whole_.rounding,
+                      .cost = {.per_entry = 0,
+                               .if_symmetric = whole_.cost.if_symmetric,
+                               .applies_directly = true,
+                               .steps_in_threads = true},
+                      .memory = {.table_bytes = own_bytes}};
   std::optional<Circuit> circuit = Circuit::of(factors, facts.basis);
   if (!circuit) return std::nullopt;
   for (const CompiledFactor& factor : circuit->factors()) {
