@@ -44,6 +44,33 @@ struct StripeKernel {
   }
 };
 
+/// With four rows, stripe k always begins in row k, so all sums stay in registers.
+struct FourRowKernel {
+  /// Requires whole stripes.
+  template <class V>
+  RANDDIAG_INLINE static void run(const Sketch::Stripes* stripes, const double* weights, Rows rows,
+                                  basis::StateRow* sums) {
+    constexpr int full = Sketch::stripe_length;
+    for (int part = 0; part < V::parts; ++part) {
+      typename V::Vector own[full + 3];
+      RANDDIAG_UNROLL
+      for (int k = 0; k < full + 3; ++k) own[k] = V::load(sums[k], part);
+      for (Index done = 0; done < std::ssize(rows); done += full) {
+        const Sketch::Stripes& four = stripes[done / full];
+        // Descending, so that each sum takes its stripes in their order.
+        RANDDIAG_UNROLL
+        for (int k = full - 1; k >= 0; --k) {
+          const typename V::Vector x = V::load_once(rows[done + k], part);
+          RANDDIAG_UNROLL
+          for (int s = 0; s < 4; ++s) own[s + k] += weights[four[s].first_weight + k] * x;
+        }
+      }
+      RANDDIAG_UNROLL
+      for (int k = 0; k < full + 3; ++k) V::store(sums[k], part, own[k]);
+    }
+  }
+};
+
 }  // namespace
 
 // The sizes vary too: with signs alone, the sketches of a few basis states could be dependent.
@@ -79,6 +106,11 @@ Sketch::Sums::Sums(const Sketch& sketch, int threads)
       whole_(sketch.rows_) {}
 
 void Sketch::Sums::add(int thread, Index first, Rows rows) {
+  if (sketch_.rows_ == 4 && first % stripe_length == 0 && std::ssize(rows) % stripe_length == 0) {
+    return basis::run_kernel<FourRowKernel>(basis::vector_widths().back(),
+                                            &sketch_.stripes_[first / stripe_length],
+                                            sketch_.weights_.data(), rows, parts_[thread].data());
+  }
   basis::run_kernel<StripeKernel>(basis::vector_widths().back(), sketch_.stripes_.data(),
                                   sketch_.weights_.data(), first, rows, parts_[thread].data());
 }

@@ -4,6 +4,7 @@
 
 #include "basis/symmetric_frame.hpp"
 #include "matrix/regions.hpp"
+#include "solver/filter/correlations/tuning.hpp"
 #include "solver/filter/sharing.hpp"
 
 namespace randdiag::solver::filter::correlations {
@@ -12,6 +13,39 @@ namespace {
 const Operator& stepped_operator(const Operator& a, bool is_halved) {
   if (!is_halved || !a.facts().cost.has_symmetric_frame) return a;
   return *basis::with_frame(a).symmetric_frame();
+}
+
+// The squares in C₀ and in a norm do not cancel as the terms of the later correlations do. The
+// rounding of a plain sum would be the largest noise of all, so they are added in short runs.
+constexpr Index run_of_squares = 16;
+
+template <class Add>
+void for_each_run(Rows rows, Add add) {
+  for (Index first = 0; first < std::ssize(rows); first += run_of_squares) {
+    add(first, rows.subspan(first, std::min(run_of_squares, std::ssize(rows) - first)));
+  }
+}
+
+long double squared_norm(Rows rows) {
+  long double sum = 0;
+  for_each_run(rows, [&](Index, Rows run) { sum += overlap(run, run).real(); });
+  return sum;
+}
+
+/// For the real states that the series starts from.
+void sketch_exactly(const Sketch& sketch, Rows states, View<Complex> columns) {
+  Sketch::Sums sums{sketch, 1};
+  LocalMatrix<long double> all{columns.rows, columns.columns};
+  for_each_run(states, [&](Index first, Rows run) {
+    sums.add(0, first, run);
+    const Rows part = sums.collect();
+    for (Index j = 0; j < columns.columns; ++j) {
+      for (Index i = 0; i < columns.rows; ++i) all(i, j) += part[i].lanes[j].real();
+    }
+  });
+  for (Index j = 0; j < columns.columns; ++j) {
+    std::ranges::copy(all.view().column(j), columns.column(j).begin());
+  }
 }
 
 Complex own_trace(View<const Complex> columns, Index first_lane) {
@@ -38,10 +72,7 @@ Record::Record(const Task& task, Index lanes, bool is_halved)
   make_room(1);
   series_.for_each_tile([&](Index tile, Lanes& states) {
     sketch_->add_to_lanes((own.first + tile) * tile_lanes, states.rows().first(size_));
-    if (!is_halved) return;
-    Sketch::Sums sums{*sketch_, 1};
-    sums.add(0, 0, states.rows());
-    keep(tile, 0, sums.collect());
+    sketch_exactly(*sketch_, states.rows().first(size_), place_of(tile, 0));
   });
   length_ = is_halved ? 1 : 0;
 }
@@ -55,16 +86,16 @@ void Record::make_room(Index length) {
   });
 }
 
-void Record::keep(Index tile, Index time, Rows sketched) {
-  basis::copy_lanes(sketched,
-                    own_.view().part({time * lanes_, lanes_}, {tile * tile_lanes, tile_lanes}));
+View<Complex> Record::place_of(Index tile, Index time) {
+  return own_.view().part({time * lanes_, lanes_}, {tile * tile_lanes, tile_lanes});
 }
 
 void Record::add_steps(Index tile, Lanes& lanes, Index count) {
   Sketch::Sums sums{*sketch_, lanes.threads()};
   for (Index time = length_; time < length_ + count; ++time) {
     lanes.step([&](int thread, Index first, Rows rows) { sums.add(thread, first, rows); });
-    keep(tile, time, sums.collect());
+    const Rows sketched = sums.collect();
+    if (time > 0) basis::copy_lanes(sketched, place_of(tile, time));
   }
 }
 
@@ -72,8 +103,7 @@ void Record::add_halved_steps(Lanes& lanes, Index count) {
   std::vector<basis::LaneProducts> products(count);
   lanes.step_and_multiply(products);
   for (Index k = 0; k < count; ++k) {
-    matrix::copy({products[k].data(), lanes_, lanes_, lanes_},
-                 own_.view().part({(length_ + k) * lanes_, lanes_}, {0, lanes_}));
+    matrix::copy({products[k].data(), lanes_, lanes_, lanes_}, place_of(0, length_ + k));
   }
 }
 
@@ -81,8 +111,8 @@ void Record::extend(Index length, const std::function<void()>& between) {
   const Index each_step = is_halved_ ? 2 : 1;
   make_room(length + 1);
   while (length_ < length) {
-    const Index count = each_step * std::min(filter::tuning::longest_batch,
-                                             ceil_divide(length - length_, each_step));
+    const Index count =
+        each_step * std::min(tuning::steps_at_once, ceil_divide(length - length_, each_step));
     series_.for_each_tile([&](Index tile, Lanes& lanes) {
       if (is_halved_) return add_halved_steps(lanes, count);
       add_steps(tile, lanes, count);
@@ -95,7 +125,7 @@ void Record::extend(Index length, const std::function<void()>& between) {
 Record::Scale Record::scale() {
   std::vector<double> squares(series_.own_tiles().size);
   series_.for_each_tile([&](Index tile, Lanes& lanes) {
-    squares[tile] = overlap(lanes.rows(), lanes.rows()).real();
+    squares[tile] = static_cast<double>(squared_norm(lanes.rows()));
   });
   const double now = ranks_.sum(std::reduce(squares.begin(), squares.end()));
   const double first = ranks_.sum(own_trace(at(0), series_.own_tiles().first * tile_lanes).real());

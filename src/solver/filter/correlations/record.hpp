@@ -55,7 +55,7 @@ class Record {
   [[nodiscard]] Index steps() const { return is_halved_ ? length_ / 2 : length_; }
   void make_room(Index length);
   [[nodiscard]] Region region_in_matrix() const;
-  void keep(Index tile, Index time, Rows sketched);
+  [[nodiscard]] View<Complex> place_of(Index tile, Index time);
   void add_steps(Index tile, Lanes& lanes, Index count);
   void add_halved_steps(Lanes& lanes, Index count);
 

@@ -321,8 +321,7 @@ bool Search::count_copies(std::vector<Line>& lines, std::span<const Multiplet> m
     Series series{task_.layout, *task_.recurrence, task_.a.facts(), tiles,
                   record_->tiles()[ranks_.rank()]};
     for (Index& done = progress_.traced_rows; done < n;) {
-      const Index rows =
-          std::min(n - done, design_.lanes * filter::tuning::longest_batch / *powers);
+      const Index rows = std::min(n - done, design_.lanes * tuning::steps_at_once / *powers);
       add_to_traces(ranks_, series, tiles, {done, rows}, traces);
       done += rows;
       progress_.applications += rows * *powers;

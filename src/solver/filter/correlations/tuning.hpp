@@ -48,6 +48,8 @@ inline constexpr Index most_multiplets = 8;
 
 // Pieces of work: filter.
 
+/// The longest wait for a save or a stop.
+inline constexpr Index steps_at_once = 256;
 /// The pencil entries that a thread is given between two exchanges, in as many arcs as have them.
 inline constexpr double entries_for_each_round = 1e6;
 inline constexpr Index most_pencil_columns = 4096;
