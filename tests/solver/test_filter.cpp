@@ -182,48 +182,46 @@ TEST_CASE("the filter gives LAPACK's eigenvalues, and orthonormal eigenvectors, 
   }
 }
 
-TEST_CASE("a missed, doubled or moved eigenvalue is found in every mode") {
+TEST_CASE("a missed, doubled or moved eigenvalue is found with eigenvectors") {
   const Grid grid{MPI_COMM_WORLD};
   const std::unique_ptr<Operator> a = circuit(grid, 8);
   const std::vector<Complex> truth = schur_values(*a);
-  for (const bool values_only : {false, true}) {
-    for (const bool is_arc : {false, true}) {
-      Options options{.values_only = values_only, .method = Method::filter};
-      if (is_arc) {
-        options.near = 0;
-        options.count = 6;
-      }
-      const solver::Route route =
-          solver::choose_route(a->facts(), options, solver::resources_on(grid));
-      const auto solve = [&](const solver::filter::Limits& limits) {
-        return solver::filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1}, limits);
-      };
-      CHECK(solve({}).report.passes == 1);
-      // A repair would be more work than this, so the fault ends the solve.
-      const double one_attempt = 1.3 * route.work;
-      for (const auto& fault : {miss_one, miss_one_and_double_another, double_one, move_one}) {
-        INFO("values only " << values_only << ", arc " << is_arc);
-        CHECK(passes_until_unresolved([&] { solve({one_attempt, fault}); }) == 1);
-      }
-
-      int attempts = 0;
-      const auto once = [&](Levels& levels) {
-        if (attempts++ == 0) miss_one_and_double_another(levels);
-      };
-      const solver::Eigenpairs repaired = solve({.tamper = once});
-      CHECK(repaired.report.passes == 2);
-      std::vector<Complex> nearest = truth;
-      std::ranges::sort(nearest, {}, [](Complex value) { return -value.real(); });
-      nearest.resize(options.count.value_or(a->size()));
-      CHECK(spectrum_distance(repaired.values, nearest) < 1e-13);
+  for (const bool is_arc : {false, true}) {
+    INFO("arc " << is_arc);
+    Options options{.method = Method::filter};
+    if (is_arc) {
+      options.near = 0;
+      options.count = 6;
     }
+    const solver::Route route =
+        solver::choose_route(a->facts(), options, solver::resources_on(grid));
+    const auto solve = [&](const solver::filter::Limits& limits) {
+      return solver::filter::solve(*a, options, route, {}, {.n = a->size(), .seed = 1}, limits);
+    };
+    CHECK(solve({}).report.passes == 1);
+    // A repair would be more work than this, so the fault ends the solve.
+    const double one_attempt = 1.3 * route.work;
+    for (const auto& fault : {miss_one, miss_one_and_double_another, double_one, move_one}) {
+      CHECK(passes_until_unresolved([&] { solve({one_attempt, fault}); }) == 1);
+    }
+
+    int attempts = 0;
+    const auto once = [&](Levels& levels) {
+      if (attempts++ == 0) miss_one_and_double_another(levels);
+    };
+    const solver::Eigenpairs repaired = solve({.tamper = once});
+    CHECK(repaired.report.passes == 2);
+    std::vector<Complex> nearest = truth;
+    std::ranges::sort(nearest, {}, [](Complex value) { return -value.real(); });
+    nearest.resize(options.count.value_or(a->size()));
+    CHECK(spectrum_distance(repaired.values, nearest) < 1e-13);
   }
 }
 
 TEST_CASE("a thinned series finds the same faults") {
   const Grid grid{MPI_COMM_WORLD};
   const std::unique_ptr<Operator> a = circuit(grid, 13);
-  const Options options{.values_only = true, .method = Method::filter, .near = 0, .count = 6};
+  const Options options{.method = Method::filter, .near = 0, .count = 6};
   const solver::Route route = solver::choose_route(a->facts(), options, solver::resources_on(grid));
   for (const auto& fault : {miss_one, miss_one_and_double_another}) {
     const auto spoil = [&](Levels& levels) {

@@ -4,15 +4,15 @@
 #include <cmath>
 
 #include "linalg/fourier.hpp"
+#include "linalg/norms.hpp"
 #include "solver/filter/correlations/tuning.hpp"
 #include "solver/filter/weights.hpp"
 
 namespace randdiag::solver::filter::correlations {
 namespace {
 
-/// This taper spreads a level over about so many bins.
+/// This taper spreads a level over about the cluster_bins.
 constexpr double crowding_sharpness = 16;
-constexpr Index cluster_bins = 3;
 /// A bin counts as filled so many times at most.
 constexpr double most_filling = 2;
 
@@ -27,9 +27,18 @@ Crowding::Crowding(std::span<const Complex> traces, Index lanes)
     terms.push_back(2 * bell(static_cast<double>(t) / bins, crowding_sharpness) / bins * traces[t]);
   }
   linalg::FourierTransform{bins_, 1}(terms.data());
+  // The form factor is near 0 this early if levels repel, and 1 if not. The lanes add their noise.
+  const std::span<const Complex> early = traces.subspan(bins_ / 32, bins_ / 32);
+  const double form_factor =
+      linalg::sum_of_squares(early) / static_cast<double>(early.size()) / traces.front().real() -
+      2 / lanes_;
+  const double bunching =
+      1 + tuning::bunching_deviations *
+              std::sqrt((form_factor > filter::tuning::rigid_form_factor ? 1 : 0) /
+                        (tuning::seen_levels * lanes_));
   for (const Complex term : terms) {
     levels_.push_back(levels_.back() + term.real());
-    filled_.push_back(filled_.back() + std::min(term.real() / lanes_, most_filling));
+    filled_.push_back(filled_.back() + bunching * std::min(term.real() / lanes_, most_filling));
   }
 }
 

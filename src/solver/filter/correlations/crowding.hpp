@@ -7,19 +7,22 @@
 
 namespace randdiag::solver::filter::correlations {
 
+inline constexpr Index cluster_bins = 3;
+
 /// About how many levels lie in each bin, from tr Cₜ alone. No call is collective.
 class Crowding {
  public:
   /// For as many bins as there are `traces`.
   Crowding(std::span<const Complex> traces, Index lanes);
 
-  /// In the few bins of an interval that have the most.
+  /// In those cluster_bins of an interval that have the most.
   [[nodiscard]] double densest_cluster(Interval interval) const;
   /// The shortest around `place` that has so many, up to the whole circle.
   [[nodiscard]] Interval around(double place, double levels) const;
 
-  /// The share of the lanes that the levels around `place` take up: 1/oversampling. A degenerate
-  /// level counts little, as it shows no more often than there are lanes.
+  /// The share of the lanes that the levels around `place` take up: 1/oversampling, with room
+  /// for bunching. A degenerate level counts little, as it shows no more often than there are
+  /// lanes.
   [[nodiscard]] double filling(double place) const;
   /// The highest there, less what the noise of the lanes adds to it.
   [[nodiscard]] double highest_filling(Interval interval) const;

@@ -30,18 +30,23 @@ Index columns_of(Index lanes, Shape shape) { return lanes * (shape.core + 2 * sh
 }  // namespace
 
 double Planner::tolerance() const {
-  return std::min(tuning::tolerance_over_guarantee * guarantee(facts.size()),
-                  tuning::largest_tolerance);
+  return std::clamp(guarantee(facts.size()), tuning::least_tolerance, tuning::largest_tolerance);
 }
 
 Index Planner::steps_for(const Design& design, double density) const {
   const double resolving =
       design.oversampling * density * as_double(facts.size()) / as_double(design.lanes);
   // A bin is narrower as the series is longer, and so is the error that rounding leaves.
-  const double in_bins = tuning::rounding_in_bins * (1 + std::pow(design.oversampling - 1, -2));
+  const auto [always, if_short] = tuning::rounding_in_bins;
+  const double in_bins = always + if_short / std::pow(design.oversampling - 1, 2);
   const double accurate = 2 * std::numbers::pi * in_bins / tolerance();
   return linalg::fast_fourier_length(std::llround(
       std::max({resolving, accurate, options.near ? fewest_steps_of_part : fewest_steps})));
+}
+
+double Planner::series_time(const Design& design) const {
+  return step_time(facts, resources, design.lanes / tile_lanes) *
+         (design.is_halved ? tuning::halved_step / 2 : 1);
 }
 
 double Planner::arc_time(Index lanes, Shape shape, double oversampling) const {
@@ -56,15 +61,20 @@ double Planner::arc_time(Index lanes, Shape shape, double oversampling) const {
 
 Shape Planner::shape_for(const Design& design, double oversampling, double widening) const {
   const double in_bins = tolerance() * as_double(design.steps) / (2 * std::numbers::pi);
-  const double margin =
-      (-std::log(in_bins) - tuning::fixed_decay) / (tuning::decay_rate * (oversampling - 1)) -
-      tuning::extra_margin;
-  const double wide = widening * std::max(margin, tuning::least_margin);
-  Shape best{1, std::min<Index>(std::llround(wide), design.steps / 4)};
+  const double mean_margin = widening * std::log(tuning::aim_below_tolerance / in_bins) /
+                             (tuning::decay_rate * std::log(oversampling));
+  const auto with_core = [&](Index core) {
+    const double half = as_double(core) / 2;
+    // A longer core does not make up for less than half of it.
+    const double margin = std::max(
+        {std::hypot(half, mean_margin) - half, mean_margin / 2, widening * tuning::least_margin});
+    return Shape{core, std::min<Index>(std::llround(margin), design.steps / 4)};
+  };
   const auto for_each_bin = [&](Shape shape) {
     return arc_time(design.lanes, shape, oversampling) / as_double(shape.core);
   };
-  for (Shape next = best; next.core <= design.steps / 4; next.core += 1 + next.core / 8) {
+  Shape best = with_core(1);
+  for (Shape next = best; next.core <= design.steps / 4; next = with_core(next.core * 9 / 8 + 1)) {
     if (columns_of(design.lanes, next) > tuning::most_pencil_columns) break;
     if (for_each_bin(next) < for_each_bin(best)) best = next;
   }
@@ -122,8 +132,7 @@ double Planner::work(const Design& design) const {
   const double n = as_double(facts.size());
   const double bins = as_double(design.steps);
   const double steps = bins + as_double(held_out_steps(design.steps, !options.near));
-  const double series = steps * step_time(facts, resources, design.lanes / tile_lanes) *
-                        (design.is_halved ? tuning::halved_step / 2 : 1);
+  const double series = steps * series_time(design);
 
   const double share =
       options.near ? as_double(*options.count) / n + 2 * prediction_reach(design.steps) : 1;
@@ -133,6 +142,13 @@ double Planner::work(const Design& design) const {
   const double rounds = std::ceil(std::min(share, 1.0) * bins / as_double(shape.core) / workers);
   return (series + rounds * workers * arc_time(design.lanes, shape, oversampling)) /
          filter::tuning::ns_per_dense_work;
+}
+
+bool Planner::is_worth_widening(const Design& design, Index arcs, double widening) const {
+  const Shape shape = shape_for(design, design.oversampling, widening);
+  return columns_of(design.lanes, shape) <= tuning::most_pencil_columns &&
+         as_double(std::max(arcs, cores())) * arc_time(design.lanes, shape, design.oversampling) <
+             (tuning::least_growth - 1) * as_double(design.steps) * series_time(design);
 }
 
 Route Planner::route() const {

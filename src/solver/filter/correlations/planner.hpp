@@ -48,13 +48,16 @@ struct Planner {
   [[nodiscard]] double bytes(const Design& design) const;
   /// As Route::work, with idle threads counted as busy.
   [[nodiscard]] double work(const Design& design) const;
+  /// Whether to try so many arcs with that margin is cheaper than to make the series longer.
+  [[nodiscard]] bool is_worth_widening(const Design& design, Index arcs, double widening) const;
   [[nodiscard]] Route route() const;
 
  private:
   [[nodiscard]] Index ranks() const {
     return Index{resources.shape.rows} * resources.shape.columns;
   }
-  /// In nanoseconds.
+  /// In nanoseconds of one core. The first is for each correlation, the second for one arc.
+  [[nodiscard]] double series_time(const Design& design) const;
   [[nodiscard]] double arc_time(Index lanes, Shape shape, double oversampling) const;
 };
 

@@ -24,7 +24,7 @@ void for_each_field(AnyProgress& progress, Visit visit) {
   visit("applications", progress.applications);
   visit("passes", progress.passes);
   visit("repairs", progress.repairs);
-  visit("cluster", progress.cluster);
+  visit("cluster", progress.unsolved.cluster);
   visit("traces", progress.traces);
   visit("traced_rows", progress.traced_rows);
 }

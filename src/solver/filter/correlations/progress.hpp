@@ -10,6 +10,12 @@
 
 namespace randdiag::solver::filter::correlations {
 
+/// The gaps that the arcs left: their length, and their densest cluster.
+struct Unsolved {
+  double length = 0;
+  double cluster = 0;
+};
+
 /// How far a search has come, beside its record and its arcs. The same on every rank.
 struct Progress {
   Design design;
@@ -20,9 +26,10 @@ struct Progress {
   /// All but those of the present record, and the records so far.
   Index applications = 0;
   int passes = 0;
-  /// How often this series was made longer in vain, and the cluster that it last failed on.
+  /// How often this series was made longer in vain, and what it left last. That only guides the
+  /// next repair, so its length is not saved.
   int repairs = 0;
-  double cluster = 0;
+  Unsolved unsolved;
   /// The real and imaginary parts of tr U, tr U², …, summed over so many rows.
   std::array<double, 2 * tuning::most_multiplets> traces{};
   Index traced_rows = 0;

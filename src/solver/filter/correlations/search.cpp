@@ -79,7 +79,7 @@ class Search {
   bool count_copies(std::vector<Line>& lines, std::span<const Multiplet> multiplets);
   [[nodiscard]] Angles angles_of(const std::vector<Line>& lines) const;
 
-  void repair(const std::string& cause, double cluster = 0);
+  void repair(const std::string& cause, Unsolved left = {.length = 1});
   void lengthen(double factor, const std::string& cause);
   void add_lanes(Index least, const std::string& cause);
   void require_room(const std::string& cause) const;
@@ -192,12 +192,14 @@ void Search::save_if_due(const std::string& when) {
 
 void Search::solve_arcs() {
   std::optional<Tables> tables;
-  for (const double widening : {1.0, tuning::wider_margin}) {
+  for (int tries = 0; tries <= tuning::most_widenings; ++tries) {
+    const double widening = std::pow(tuning::wider_margin, tries);
     const std::vector<Arc> arcs = on_root([&] {
       return arcs_over(arcs_.gaps_in(progress_.sought), planner_, design_, *crowding_, widening);
     });
     const Index count = std::ssize(arcs);
     if (count == 0) return;
+    if (tries > 1 && ranks_.any(!planner_.is_worth_widening(design_, count, widening))) return;
     task_.hooks.announce(fmt::format("{} arcs{}", count, tables ? " again, with more margin" : ""));
     if (!tables) tables.emplace(*record_, design_.steps);
     const Index at_once = on_root([&] { return ranks_.size() * planner_.arcs_at_once(design_); });
@@ -214,16 +216,15 @@ void Search::solve_arcs() {
 }
 
 bool Search::mend_gaps() {
-  const double cluster = on_root([&] {
-    double most = -1;
+  const Unsolved left = on_root([&] {
+    Unsolved all;
     for (const Interval gap : arcs_.gaps_in(progress_.sought)) {
-      most = std::max(most, crowding_->densest_cluster(gap));
+      all = {all.length + gap.length(), std::max(all.cluster, crowding_->densest_cluster(gap))};
     }
-    return most;
+    return all;
   });
-  if (cluster < 0) return false;
-  repair(fmt::format("it is too crowded for {} lanes", design_.lanes), cluster);
-  return true;
+  if (left.length > 0) repair(fmt::format("it is too crowded for {} lanes", design_.lanes), left);
+  return left.length > 0;
 }
 
 Angles Search::angles_of(const std::vector<Line>& lines) const {
@@ -334,18 +335,18 @@ bool Search::count_copies(std::vector<Line>& lines, std::span<const Multiplet> m
   return false;
 }
 
-// A longer series resolves a narrow band, and shows that by thinning out its clusters. A multiplet
-// that is nearly degenerate needs more lanes.
-void Search::repair(const std::string& cause, double cluster) {
-  const double before = std::exchange(progress_.cluster, cluster);
-  const auto lanes = static_cast<double>(design_.lanes);
-  const bool is_thinner = cluster > 3 * lanes && cluster < 0.75 * before;
-  const bool fits_lanes = cluster < tuning::most_lanes;
-  if (fits_lanes && !is_thinner && ++progress_.repairs > tuning::longer_series) {
-    return add_lanes(std::llround(cluster), cause);
+// A longer series resolves a narrow band, and shows that by leaving less, or thinner clusters. A
+// multiplet that is nearly degenerate needs more lanes.
+void Search::repair(const std::string& cause, Unsolved left) {
+  const Unsolved before = std::exchange(progress_.unsolved, left);
+  const double overfilling = left.cluster / static_cast<double>(cluster_bins * design_.lanes);
+  const bool has_helped =
+      left.length < before.length / 3 || (overfilling > 1 && left.cluster < 0.75 * before.cluster);
+  const bool fits_lanes = left.cluster < tuning::most_lanes;
+  if (fits_lanes && !has_helped && ++progress_.repairs > tuning::longer_series) {
+    return add_lanes(std::llround(left.cluster), cause);
   }
-  const double most = fits_lanes ? 2 : tuning::most_growth;
-  lengthen(std::clamp(design_.oversampling * cluster / (3 * lanes), tuning::least_growth, most),
+  lengthen(std::clamp(overfilling, tuning::least_growth, fits_lanes ? 2 : tuning::most_growth),
            cause);
 }
 

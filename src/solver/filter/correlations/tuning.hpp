@@ -13,16 +13,16 @@ namespace randdiag::solver::filter::correlations::tuning {
 inline constexpr Index most_lanes = 256;
 /// The applications for each level that a design may have, where levels are densest.
 inline constexpr std::array oversamplings{1.15, 1.2, 1.25, 1.3, 1.4, 1.5, 1.7, 2.0, 2.5, 3.0, 4.0};
-/// An arc's error in bins is exp(−e), where e = fixed + rate·(oversampling − 1)·(margin + extra).
-inline constexpr double fixed_decay = 5.5;
-inline constexpr double decay_rate = 3.1;
-inline constexpr double extra_margin = 1.5;
+/// The largest error of an arc is about exp(−rate·ln(oversampling)·√(margin·(margin + core))) bins.
+/// It is aimed so many times below the tolerance, which about one arc in 30 then misses.
+inline constexpr double decay_rate = 4.55;
+inline constexpr double aim_below_tolerance = 20;
 inline constexpr double least_margin = 3;
-/// Rounding leaves about this error in bins, times 1 + 1/(oversampling − 1)².
-inline constexpr double rounding_in_bins = 4e-13;
-/// A level is taken if its estimated error is below so many times the guarantee, and below this.
-inline constexpr double tolerance_over_guarantee = 2;
-inline constexpr double largest_tolerance = 5e-14;
+/// Rounding leaves an error of about a + b/(oversampling − 1)² bins.
+inline constexpr std::array<double, 2> rounding_in_bins{4e-13, 4e-12};
+/// A level is taken if its own estimated error meets the guarantee, which is kept within these.
+inline constexpr double least_tolerance = 3e-14;
+inline constexpr double largest_tolerance = 3e-13;
 /// The correlations count on a unitary operator, and magnify its defect about so many times.
 inline constexpr double error_per_defect = 30;
 /// The Gram matrix is cut at this share of its largest entry.
@@ -37,9 +37,16 @@ inline constexpr double least_window = 64;
 inline constexpr double window_share = 1.0 / 64;
 /// The series does not grow for a peak within so many deviations of the lanes' own noise.
 inline constexpr double noise_deviations = 3;
-/// An arc that fails is tried again with so many times the margin.
+/// Levels that do not repel each other bunch by chance. An arc sees about so many for each lane,
+/// and gets room for so many deviations of their number.
+inline constexpr double seen_levels = 35;
+inline constexpr double bunching_deviations = 2;
+/// An arc that fails is tried again with so many times the margin, and again while that is cheaper
+/// than a longer series.
 inline constexpr double wider_margin = 1.5;
-/// Then the series grows by a factor in this range, so often, before more lanes are taken.
+inline constexpr int most_widenings = 3;
+/// Then the series grows by a factor in this range. After so many times in vain it takes more
+/// lanes.
 inline constexpr double least_growth = 1.25;
 inline constexpr double most_growth = 4;
 inline constexpr int longer_series = 2;
@@ -61,9 +68,9 @@ inline constexpr double halved_step = 1.2;
 /// A pencil's rank is that of its levels and of so many bins more, or else full.
 inline constexpr double leaking_bins = 10;
 /// With m columns and the rank r: for r³, for r², for m·r², and for m².
-inline constexpr double ns_per_cubed_rank = 0.8;
-inline constexpr double ns_per_squared_rank = 500;
-inline constexpr double ns_per_factor_term = 0.15;
-inline constexpr double ns_per_gram_entry = 6;
+inline constexpr double ns_per_cubed_rank = 0.6;
+inline constexpr double ns_per_squared_rank = 380;
+inline constexpr double ns_per_factor_term = 0.1;
+inline constexpr double ns_per_gram_entry = 4;
 
 }  // namespace randdiag::solver::filter::correlations::tuning

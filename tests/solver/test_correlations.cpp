@@ -1,0 +1,203 @@
+#include <algorithm>
+#include <numbers>
+
+#include "core/random.hpp"
+#include "solver/filter/filter.hpp"
+#include "solver/filter/sharing.hpp"
+#include "support/catch.hpp"
+
+namespace randdiag::testing {
+namespace {
+
+using solver::filter::correlations::Line;
+using Lines = std::vector<Line>;
+
+/// Has the eigenvalues exp(−i·phase). Rotations of pairs of entries hide its eigenvectors, and keep
+/// it complex symmetric only if they are real.
+class KnownSpectrum final : public basis::MatrixFreeOperator {
+ public:
+  KnownSpectrum(const std::vector<double>& phases, bool is_symmetric)
+      : MatrixFreeOperator{Grid{MPI_COMM_WORLD},
+                           {.basis = Basis{std::ssize(phases)},
+                            .kind = basis::OperatorKind::unitary,
+                            .cost = {.per_entry = 10, .applies_directly = true}}},
+        sine_{is_symmetric ? 0.6 : Complex{0.36, 0.48}} {
+    for (const double phase : phases) values_.push_back(std::polar(1.0, -phase));
+  }
+
+  void apply_to(View<Complex> columns) const override {
+    for (Index j = 0; j < columns.columns; ++j) {
+      rotate(columns.column(j), sine_);
+      for (Index i = 0; i < columns.rows; ++i) columns(i, j) *= values_[i];
+      rotate(columns.column(j), -sine_);
+    }
+  }
+
+ private:
+  static void rotate(std::span<Complex> x, Complex sine) {
+    for (std::size_t i = 0, k = x.size() - 1; i < k; ++i, --k) {
+      x[k] = 0.8 * x[k] - conj(sine) * std::exchange(x[i], 0.8 * x[i] + sine * x[k]);
+    }
+  }
+
+  Complex sine_;
+  std::vector<Complex> values_;
+};
+
+/// Single levels at random from `low` to `high`, and degenerate ones with so many copies each.
+std::vector<double> made_up_phases(Index singles, const std::vector<Index>& copies = {},
+                                   double low = -3.1, double high = 3.1) {
+  RandomStream random{{5}, "phases"};
+  std::vector<double> phases;
+  phases.reserve(singles);
+  for (Index k = 0; k < singles; ++k) phases.push_back(std::lerp(low, high, random.uniform()));
+  for (double phase = 0.25; const Index count : copies) {
+    phases.insert(phases.end(), count, std::remainder(phase, 6));
+    phase += 0.6;
+  }
+  return phases;
+}
+
+solver::Eigenpairs levels_of(const Operator& a, Options options,
+                             const solver::filter::Limits& limits = {}) {
+  options.values_only = true;
+  options.method = Method::filter;
+  const solver::Route route =
+      solver::choose_route(a.facts(), options, solver::resources_on(a.grid()));
+  return solver::filter::solve(a, options, route, {}, {.n = a.size(), .seed = 1}, limits);
+}
+
+void check_phases(const solver::Eigenpairs& pairs, std::vector<double> truth,
+                  const Options& options = {}) {
+  const double near = options.near.value_or(0);
+  std::ranges::sort(truth, {}, [&](double phase) { return std::abs(phase - near); });
+  truth.resize(options.count.value_or(std::ssize(truth)));
+  std::ranges::sort(truth);
+  CHECK(pairs.report.status == Status::ok);
+  CHECK(pairs.report.error.method == ErrorMethod::held_out);
+  REQUIRE(pairs.report.phases.size() == truth.size());
+  double error = 0;
+  for (std::size_t k = 0; k < truth.size(); ++k) {
+    error = std::max(error, std::abs(pairs.report.phases[k] - truth[k]));
+  }
+  CHECK(error < 1e-13);
+}
+
+/// The first level above the phase 0.
+Lines::iterator first_above_zero(Lines& lines) {
+  return std::ranges::lower_bound(lines, 0.0, {}, &Line::place);
+}
+
+const std::vector<std::function<void(Lines&)>> faults_of_lines{
+    [](Lines& lines) { lines.erase(first_above_zero(lines)); },
+    [](Lines& lines) { lines.insert(first_above_zero(lines), Line{*first_above_zero(lines)}); },
+    // The count stays right.
+    [](Lines& lines) { first_above_zero(lines)[1] = *first_above_zero(lines); },
+    [](Lines& lines) { first_above_zero(lines)->place += 1e-12; },
+};
+
+}  // namespace
+
+TEST_CASE("correlations give every level, on any number of lanes") {
+  const std::vector<double> phases = made_up_phases(131);
+  for (const Index lanes : {4, 12, 20}) {
+    INFO("lanes " << lanes);
+    const solver::Eigenpairs pairs = levels_of(KnownSpectrum{phases, false}, {.lanes = lanes});
+    check_phases(pairs, phases);
+    CHECK(pairs.report.lanes == lanes);
+  }
+  for (const Index size : {1, 2, 5}) {
+    check_phases(levels_of(KnownSpectrum{made_up_phases(size), false}, {}), made_up_phases(size));
+  }
+}
+
+TEST_CASE("a symmetric operator's series is halved") {
+  const std::vector<double> phases = made_up_phases(40);
+  const solver::Eigenpairs halved = levels_of(KnownSpectrum{phases, true}, {.lanes = 4});
+  check_phases(halved, phases);
+  CHECK(3 * halved.report.applications <
+        2 * levels_of(KnownSpectrum{phases, false}, {.lanes = 4}).report.applications);
+}
+
+TEST_CASE("a narrow band makes the series go on, with the same lanes") {
+  const std::vector<double> phases = made_up_phases(150, {}, 1, 1.1);
+  const solver::Eigenpairs pairs = levels_of(KnownSpectrum{phases, false}, {.lanes = 4});
+  check_phases(pairs, phases);
+  CHECK(pairs.report.passes == 1);
+}
+
+TEST_CASE("up to eight levels may have more copies than there are lanes") {
+  for (const std::vector<Index>& copies : std::vector<std::vector<Index>>{
+           {300}, {300, 5}, {40, 31, 9, 300, 17, 6, 25, 12}}) {
+    INFO(copies.size() << " levels");
+    const std::vector<double> phases = made_up_phases(12, copies);
+    const solver::Eigenpairs pairs = levels_of(KnownSpectrum{phases, false}, {.lanes = 4});
+    check_phases(pairs, phases);
+    CHECK(pairs.report.lanes == 4);
+  }
+}
+
+TEST_CASE("more degenerate levels take more lanes, or are refused") {
+  const std::vector<double> phases = made_up_phases(12, std::vector<Index>(9, 6));
+  const solver::Eigenpairs pairs = levels_of(KnownSpectrum{phases, false}, {.lanes = 4});
+  check_phases(pairs, phases);
+  CHECK(pairs.report.lanes > 6);
+  const KnownSpectrum hopeless{made_up_phases(0, std::vector<Index>(9, 350)), false};
+  CHECK_THROWS_WITH(levels_of(hopeless, {.lanes = 4}), Catch::Contains("9 of its levels"));
+}
+
+TEST_CASE("levels that are nearly degenerate are not taken for copies") {
+  std::vector<double> phases = made_up_phases(30);
+  for (int k = 0; k < 6; ++k) phases.push_back(0.25 + 1e-11 * k);
+  for (const Options& options :
+       {Options{.lanes = 4}, Options{.near = 0.2, .count = 9, .lanes = 4}}) {
+    check_phases(levels_of(KnownSpectrum{phases, false}, options), phases, options);
+  }
+}
+
+TEST_CASE("a short arc has all copies of a degenerate level in it") {
+  for (const Index copies : {7, 150}) {
+    const std::vector<double> phases = made_up_phases(60, {copies, 100});
+    const Options options{.near = 0.24, .count = copies + 3, .lanes = 4};
+    check_phases(levels_of(KnownSpectrum{phases, false}, options), phases, options);
+  }
+}
+
+TEST_CASE("a missed, doubled or moved level fails the check of the correlations") {
+  // With a degenerate level, which could take up what is missing from the count.
+  const std::vector<double> phases = made_up_phases(100, {0, 0, 0, 20});
+  const KnownSpectrum a{phases, false};
+  for (const Options& options : {Options{.lanes = 4}, Options{.near = 0, .count = 6, .lanes = 4}}) {
+    INFO("arc " << options.near.has_value());
+    // No repair is allowed, and none is needed without a fault.
+    check_phases(levels_of(a, options, {.work = 0}), phases, options);
+    for (const auto& fault : faults_of_lines) {
+      CHECK_THROWS_WITH(levels_of(a, options, {.work = 0, .tamper_with_lines = fault}),
+                        Catch::Contains("fails its check"));
+    }
+    bool is_first = true;
+    const auto once = [&](Lines& lines) {
+      if (std::exchange(is_first, false)) faults_of_lines.front()(lines);
+    };
+    check_phases(levels_of(a, options, {.tamper_with_lines = once}), phases, options);
+  }
+}
+
+TEST_CASE("every tile is on one rank, and no thread is idle where a step can be shared") {
+  const Communicator ranks{MPI_COMM_WORLD};
+  const OperatorFacts facts{.basis = Basis{1 << 20}, .cost = {.steps_in_threads = true}};
+  for (Index tiles = 1; tiles <= 8; ++tiles) {
+    const std::vector<Range> dealt = solver::filter::deal_tiles(ranks, tiles, facts, 1);
+    CHECK(dealt.front().size > 0);
+    Index next = 0;
+    for (const Range own : dealt) {
+      if (own.size > 0) CHECK(std::exchange(next, own.end()) == own.first);
+    }
+    CHECK(next == tiles);
+  }
+  CHECK(solver::filter::best_sharing(2, 3, 64).workers_each == 3);
+  CHECK(solver::filter::best_sharing(2, 3, 1).groups == 2);
+  CHECK(solver::filter::best_sharing(4, 8, 64).workers_each == 2);
+}
+
+}  // namespace randdiag::testing
