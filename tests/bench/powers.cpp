@@ -22,8 +22,8 @@ int main(int count, char** arguments) {  // NOLINT(bugprone-exception-escape)
   }
   const std::vector<parallel::Processors> places(std::stoi(arguments[4]) - 1,
                                                  parallel::allowed_processors());
-  solver::filter::Lanes lanes{*solver::filter::recurrence_for(*circuit), circuit->size(),
-                              RandomStream{{}, "states"}, places};
+  parallel::ThreadPool pool{places};
+  solver::filter::Lanes lanes{*solver::filter::recurrence_for(*circuit), pool};
   std::vector<Complex> state(circuit->size());
   while (std::fread(state.data(), sizeof(Complex), state.size(), stdin) == state.size()) {
     for (std::size_t k = 0; k < state.size(); ++k) lanes.rows()[k] = {{state[k]}};
