@@ -41,6 +41,8 @@ class CheckpointStore {
   /// nothing and gives false, so that quick solves cost no writing.
   [[nodiscard]] virtual std::unique_ptr<CheckpointStore> within(std::string_view name,
                                                                 const Operator& a) = 0;
+  /// Ends that wait.
+  virtual void save_from_now_on() = 0;
   /// Once the groups of ranks have left such stores: takes over their counts and warnings.
   virtual void join_groups() = 0;
   /// All that the store of this `name` has saved.

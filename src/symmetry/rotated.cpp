@@ -61,7 +61,9 @@ OperatorFacts rotated_facts(const OperatorFacts& host) {
   return {.basis = basis,
           .kind = host.kind,
           .rounding = host.rounding + sites * machine_epsilon,
-          .cost = {.per_entry = host.cost.per_entry + 2 * sites, .applies_directly = true, .steps_in_threads = host.cost.steps_in_threads},
+          .cost = {.per_entry = host.cost.per_entry + 2 * sites,
+                   .applies_directly = true,
+                   .steps_in_threads = host.cost.steps_in_threads},
           // The sectors of a matrix are cut from a rotated matrix of its own.
           .memory = {.kept_matrices = host.memory.kept_matrices + (host.is_matrix_free() ? 0 : 2),
                      .table_bytes = host.memory.table_bytes,

@@ -127,8 +127,8 @@ TEST_CASE("a narrow band makes the series go on, with the same lanes") {
 }
 
 TEST_CASE("up to eight levels may have more copies than there are lanes") {
-  for (const std::vector<Index>& copies : std::vector<std::vector<Index>>{
-           {300}, {300, 5}, {40, 31, 9, 300, 17, 6, 25, 12}}) {
+  for (const std::vector<Index>& copies :
+       std::vector<std::vector<Index>>{{300}, {300, 5}, {40, 31, 9, 300, 17, 6, 25, 12}}) {
     INFO(copies.size() << " levels");
     const std::vector<double> phases = made_up_phases(12, copies);
     const solver::Eigenpairs pairs = levels_of(KnownSpectrum{phases, false}, {.lanes = 4});
@@ -143,7 +143,8 @@ TEST_CASE("more degenerate levels take more lanes, or are refused") {
   check_phases(pairs, phases);
   CHECK(pairs.report.lanes > 6);
   const KnownSpectrum hopeless{made_up_phases(0, std::vector<Index>(9, 350)), false};
-  CHECK_THROWS_WITH(levels_of(hopeless, {.lanes = 4}), Catch::Contains("9 of its levels"));
+  CHECK_THROWS_WITH(levels_of(hopeless, {.lanes = 4}),
+                    Catch::Contains("more than 8 of its levels"));
 }
 
 TEST_CASE("levels that are nearly degenerate are not taken for copies") {
@@ -153,6 +154,13 @@ TEST_CASE("levels that are nearly degenerate are not taken for copies") {
        {Options{.lanes = 4}, Options{.near = 0.2, .count = 9, .lanes = 4}}) {
     check_phases(levels_of(KnownSpectrum{phases, false}, options), phases, options);
   }
+}
+
+TEST_CASE("a few levels just beside a large multiplet are not taken for copies") {
+  std::vector<double> phases = made_up_phases(0, {1020});
+  phases.insert(phases.end(), 4, 0.25 + 2e-12);
+  CHECK_THROWS_WITH(levels_of(KnownSpectrum{phases, false}, {.lanes = 4}),
+                    Catch::Contains("nearly degenerate"));
 }
 
 TEST_CASE("a short arc has all copies of a degenerate level in it") {

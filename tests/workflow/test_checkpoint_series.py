@@ -236,3 +236,14 @@ def test_an_interval_without_a_folder_is_warned_of():
     Path("run.conf").write_text("model = floquet\nsites = 3\ncheckpoint-every = 1:30:00\n")
     for command in ("solve",), ("ensemble", "--observables", "ipr"):
         assert "without --checkpoint" in report(*command, "--config", "run.conf")["warnings"][0]
+
+
+@pytest.mark.parametrize("flags", [VALUES, VECTORS])
+def test_a_resume_that_lacks_the_lanes_or_the_memory_loses_nothing(flags):
+    solve = ("solve", "--model", "floquet", "--sites", 5, *flags, *OFTEN, "--threads", 1)
+    saved = RECORD if flags == VALUES else STATES
+    stop(saved, *solve, "--lanes", 68)
+    needed = failure(4, *solve, "--memory", "1M").split("needs ")[1].split(" MiB")[0]
+    assert "to go on it needs" in failure(4, *solve, "--memory", f"{float(needed) + 2}M")
+    done = report(*solve)
+    assert (done["status"], done["lanes"], done["resumed"]) == ("ok", 68, 1)

@@ -10,8 +10,8 @@ import h5py
 import numpy as np
 import pytest
 from support import floquet_truth
-from support.eigenpairs import guarantee, loss_of_orthogonality, residual
-from support.hard_circuits import clifford, drive_file, hard_circuits, narrow, terms
+from support.eigenpairs import guarantee, loss_of_orthogonality, phase_distance, residual
+from support.hard_circuits import DRIVES, clifford, drive_file, hard_circuits, narrow, terms
 from support.program import command, failure, report, run, signal_ranks
 
 FILTER = ("--method", "filter")
@@ -248,7 +248,8 @@ def test_a_thinned_series_stops_and_goes_on():
 
 
 def test_the_survey_stops_at_once():
-    stop_at("density of levels", 1, "solve", *floquet(17), "--values-only", "--checkpoint", "saved")
+    stop_at("density of levels", 1, "solve", *floquet(17), "--near", 0, "--count", 1,
+            "--checkpoint", "saved")
     assert not Path("saved/filter-attempt.record").exists()
 
 
@@ -297,6 +298,14 @@ def test_the_filter_refuses_what_it_cannot_use():
     np.save("a", np.eye(4))
     assert "use --method dense" in failure(2, "solve", "a.npy", *FILTER)
     assert "--mu and --refine" in failure(2, "solve", *floquet(4), *FILTER, "--mu", "1,2")
+
+
+def test_lanes_serve_the_large_sectors_and_leave_the_small_ones_dense():
+    source = ("--drive", DRIVES / "xxz_brickwork.json", "--sites", 8, "--realization", 1)
+    done = report("solve", *source, "--sector", "all", "--values-only", "--lanes", 8,
+                  "--eigenvalues", "w.npy", ranks=2)
+    assert done["lanes"] == 8
+    assert phase_distance(np.load("w.npy"), np.linalg.eigvals(matrix_of(source))) < 1e-13
 
 
 def test_an_ensemble_is_the_same_by_either_method():

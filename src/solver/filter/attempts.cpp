@@ -12,7 +12,8 @@ constexpr Index survey_tiles = tuning::fewest_lanes / tile_lanes;
 
 [[noreturn]] void give_up(const Task& task, const Attempt& attempt, Failure failure,
                           const std::string& cause) {
-  task.saved.drop_pass();
+  // With more memory, the same command goes on from what was saved.
+  if (failure != Failure::resources) task.saved.drop_attempt();
   throw Unresolved{failure, cause, effort_of(attempt)};
 }
 
@@ -85,9 +86,13 @@ Attempt first_attempt(const Task& task) {
 
 void with_repairs(const Task& task, Attempt& attempt, const std::function<void()>& find) {
   Design& design = attempt.design;
+  // A series that was begun is finished, whatever this run would have chosen.
+  bool is_begun = task.saved.attempt().has_value();
   for (std::string cause = "it is crowded";;) {
-    if (design.lanes > std::max(tuning::most_lanes, task.options.lanes.value_or(0)) ||
-        task.layout.ranks().any(task.planner.work(design) > task.limits.work)) {
+    const Index most_lanes = std::max(tuning::most_lanes, task.options.lanes.value_or(0));
+    if (!std::exchange(is_begun, false) &&
+        (design.lanes > most_lanes ||
+         task.layout.ranks().any(task.planner.work(design) > task.limits.work))) {
       give_up(task, attempt, Failure::internal, cause);
     }
     if (!task.fits(design)) {

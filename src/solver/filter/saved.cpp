@@ -112,7 +112,11 @@ void Saved::save_pass(const Attempt& attempt, Pass& pass, const Matrix& states) 
     return !bank || store_->save(in_set(name, set), notes, {}, bank->slots());
   };
   // What another pass has left, or a kill during a save, only takes room.
-  pass.saved_set ? drop_banks(set) : drop_pass();
+  if (pass.saved_set.has_value()) {
+    drop_banks(set);
+  } else {
+    drop_pass();
+  }
   save(attempt);
   const bool is_whole = save_bank(sketch_part, pass.sketch) &&
                         save_bank(vectors_part, pass.vectors) &&
@@ -160,6 +164,8 @@ void Saved::drop_banks(int set) const {
 
 void Saved::save(const Levels& levels) const {
   if (store_ == nullptr) return;
+  // A later pass is of no use without them and the slices before it.
+  store_->save_from_now_on();
   std::vector<double> numbers;
   for (const Level& level : levels.list)
     numbers.insert(numbers.end(), {static_cast<double>(level.arc), level.offset});

@@ -19,8 +19,8 @@ void Result::take_slice(Attempt& attempt, const Levels& levels, Matrix vectors) 
   judge(error);
   if (pairs_.vectors.columns() < pairs_.report.count) {
     attempt.widest_slice = std::max(attempt.widest_slice, pairs_.vectors.columns());
-    task_.saved.save(attempt);
     if (slice_number_ == 0) task_.saved.save(levels);
+    task_.saved.save(attempt);
     task_.saved.save_slice(attempt.design, slice_number_, pairs_.first_vector, pairs_.vectors);
   }
   pass_on_slice();

@@ -82,7 +82,10 @@ Options Scheduler::options_for(const basis::PartFacts& part) const {
   constexpr Index least_filtered = 64;
   Options options = options_;
   if (options.count) options.count = count(part);
-  if (facts_.is_matrix_free() && part.size < least_filtered) options.method = Method::dense;
+  if (facts_.is_matrix_free() && part.size < least_filtered) {
+    options.method = Method::dense;
+    options.lanes.reset();
+  }
   return options;
 }
 

@@ -92,11 +92,7 @@ void SolvedSectors::save() {
     }
     const Records saved = records_of(partition_, batch);
     if (!store_->save(next_name(), saved.notes, saved.numbers, vectors_[saved_batches_])) return;
-    for (const SolvedSector& one : batch) {
-      const Method first_tried = one.report.applications > 0 ? Method::filter : Method::dense;
-      if (needs_own_store(first_tried, partition_.parts()[one.part].size))
-        store_->drop_within(name_of_part(one.part));
-    }
+    for (const SolvedSector& one : batch) store_->drop_within(name_of_part(one.part));
   }
 }
 

@@ -123,8 +123,9 @@ std::string CheckpointDirectory::subfolder(std::string_view name) {
 
 std::vector<std::string> CheckpointDirectory::subfolders(std::string_view within) const {
   std::vector<std::string> names;
-  for (const fs::path& path : paths_from(path_ / within, subfolder_extension))
-    names.push_back(path.stem());
+  for (const fs::path& path : paths_from(path_ / within, subfolder_extension)) {
+    if (std::error_code ignored; fs::is_directory(path, ignored)) names.push_back(path.stem());
+  }
   return names;
 }
 

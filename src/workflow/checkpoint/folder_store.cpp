@@ -59,7 +59,7 @@ int FolderStore::phases() const {
 
 bool FolderStore::save(std::string_view name, const std::string& notes,
                        std::span<const double> numbers, const Matrix& matrix) {
-  if (!is_in_use_ && !is_due()) return false;
+  if (!is_in_use_ && !saves_at_once_ && !is_due()) return false;
   if (shown_phases.contains(name)) run_.phase(fmt::format("saving {}", words_for(name)));
   bool is_saved = false;
   try {

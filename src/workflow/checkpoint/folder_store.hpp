@@ -44,6 +44,7 @@ class FolderStore final : public solver::CheckpointStore {
   void count_as_resumed() override;
   [[nodiscard]] std::unique_ptr<CheckpointStore> within(std::string_view name,
                                                         const Operator& a) override;
+  void save_from_now_on() override { saves_at_once_ = true; }
   void join_groups() override;
   void drop_within(std::string_view name) override;
   [[nodiscard]] bool is_due() override;
@@ -68,6 +69,7 @@ class FolderStore final : public solver::CheckpointStore {
   std::string marks_;
   /// False while the subfolder has no work on this operator.
   bool is_in_use_ = true;
+  bool saves_at_once_ = false;
   std::set<std::string> damaged_;
   int resumed_ = 0;
   FolderStore* outer_ = nullptr;

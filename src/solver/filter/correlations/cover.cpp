@@ -41,9 +41,8 @@ std::vector<Arc> arcs_over(std::span<const Interval> gaps, const Planner& planne
                            const Design& design, const Crowding& crowding, double widening) {
   const auto steps = static_cast<double>(design.steps);
   const auto shape_at = [&](double place) {
-    // What is more crowded than that is left to a repair.
-    const double least = 1 + (design.oversampling - 1) / tuning::wider_margin;
-    const double filling = std::clamp(crowding.filling(place), 1e-3, 1 / least);
+    const double filling =
+        std::clamp(crowding.filling(place), 1e-3, 1 / design.least_oversampling());
     return planner.shape_for(design, 1 / filling, widening);
   };
   const auto length_at = [&](double place) {

@@ -48,20 +48,20 @@ std::vector<Multiplet> crowded_multiplets(std::span<const Line> lines, Index lan
     if (static_cast<double>(run.size) < crowded_share * static_cast<double>(lanes)) continue;
     Multiplet one{run, lines[run.first + run.size / 2].place};
     for (const Line& line : lines.subspan(run.first, run.size)) one.weight += line.weight.real();
-    one.scatter = 3 * std::sqrt(2 * std::abs(one.weight) / static_cast<double>(lanes));
-    one.is_degenerate = lap * (lines[run.end() - 1].place - lines[run.first].place) <= 2 * error;
+    one.spread = lap * (lines[run.end() - 1].place - lines[run.first].place);
     found.push_back(one);
   }
   return found;
 }
 
-Index lanes_for(const Multiplet& multiplet) {
-  return std::max<Index>(multiplet.lines.size, std::llround(multiplet.weight - multiplet.scatter));
+// A level's weight is a mean of squares, one for each lane.
+double Multiplet::fewest_levels(Index lanes) const {
+  const double deviation = std::sqrt(2 * std::abs(weight) / static_cast<double>(lanes));
+  return std::max(static_cast<double>(lines.size), weight - tuning::noise_deviations * deviation);
 }
 
 std::optional<Index> powers_needed(std::span<const Multiplet> multiplets) {
   const Index count = std::ssize(multiplets);
-  if (count > tuning::most_multiplets) return std::nullopt;
   for (Index powers = count / 2; powers <= tuning::most_multiplets; ++powers) {
     if (linalg::PivotedQr{powers_of(multiplets, powers)}.rank(least_independence) == count) {
       return powers;
@@ -94,8 +94,8 @@ void add_to_traces(const Communicator& ranks, Series& series, Index tiles, Range
   }
 }
 
-bool add_hidden_copies(std::vector<Line>& lines, std::span<const Multiplet> multiplets, Index size,
-                       std::span<const Complex> traces) {
+std::vector<Index> hidden_levels(std::span<const Line> lines, std::span<const Multiplet> multiplets,
+                                 Index size, std::span<const Complex> traces) {
   const Index powers = std::ssize(traces);
   LocalMatrix<Complex> left{2 * powers + 1, 1};
   for (Index power = 0; power <= powers; ++power) {
@@ -110,17 +110,15 @@ bool add_hidden_copies(std::vector<Line>& lines, std::span<const Multiplet> mult
   const LocalMatrix<Complex> hidden =
       linalg::product(Op::none, qr.inverse(count), Op::none, left.view().part({0, count}, {0, 1}));
   for (const Complex unexplained : left.entries().subspan(count)) {
-    if (!(std::abs(unexplained) < least_independence)) return false;
+    if (!(std::abs(unexplained) < least_independence)) return {};
   }
-  for (Index k = count - 1; k >= 0; --k) {
-    const double copies = std::round(hidden(k, 0).real());
-    if (!(std::abs(hidden(k, 0) - copies) < largest_fraction) || copies < 0) return false;
-    if (copies > 0 && !multiplets[k].is_degenerate) return false;
-    const Range own = multiplets[k].lines;
-    lines.insert(lines.begin() + own.first + own.size / 2, static_cast<std::size_t>(copies),
-                 {multiplets[k].place});
+  std::vector<Index> levels;
+  for (const Complex number : hidden.entries()) {
+    levels.push_back(std::llround(number.real()));
+    const double fraction = std::abs(number - static_cast<double>(levels.back()));
+    if (!(fraction < largest_fraction) || levels.back() < 0) return {};
   }
-  return std::ssize(lines) == size;
+  return levels;
 }
 
 }  // namespace randdiag::solver::filter::correlations

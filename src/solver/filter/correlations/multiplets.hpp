@@ -15,21 +15,26 @@ namespace randdiag::solver::filter::correlations {
 struct Multiplet {
   Range lines;
   double place = 0;
-  /// About its number of levels, and how far off that may be.
+  /// About its number of levels.
   double weight = 0;
-  double scatter = 0;
-  /// Whether all its lines are one level.
-  bool is_degenerate = false;
+  /// From its first line to its last, in phase.
+  double spread = 0;
+
+  /// The least that its number of levels can be, for that weight in so many lanes.
+  [[nodiscard]] double fewest_levels(Index lanes) const;
+  /// How far one of its levels may be from the others. Each line is a mean of many, and moves only
+  /// by its share of that.
+  [[nodiscard]] double hidden_error() const {
+    return spread * std::max(1.0, weight / static_cast<double>(lines.size));
+  }
 };
 
 /// Among lines that have at most this `error` in phase, from so many `steps`.
 std::vector<Multiplet> crowded_multiplets(std::span<const Line> lines, Index lanes, Index steps,
                                           double error);
-/// The fewest lanes that may show all levels of this one.
-Index lanes_for(const Multiplet& multiplet);
 
 /// How many of tr U, tr U², … settle their numbers of copies, beside the size. Nothing if the
-/// multiplets are too many or too close.
+/// multiplets are too close.
 std::optional<Index> powers_needed(std::span<const Multiplet> multiplets);
 
 /// Adds to those `traces` the diagonal entries of some `rows`. The series loses its states.
@@ -37,9 +42,9 @@ std::optional<Index> powers_needed(std::span<const Multiplet> multiplets);
 void add_to_traces(const Communicator& ranks, Series& series, Index tiles, Range rows,
                    std::span<Complex> traces);
 
-/// Gives the multiplets the copies that they hide. False if no whole numbers of them give the size
-/// and the traces.
-bool add_hidden_copies(std::vector<Line>& lines, std::span<const Multiplet> multiplets, Index size,
-                       std::span<const Complex> traces);
+/// The levels that each multiplet has beyond its lines. Empty if no whole numbers of them give the
+/// size and the traces.
+std::vector<Index> hidden_levels(std::span<const Line> lines, std::span<const Multiplet> multiplets,
+                                 Index size, std::span<const Complex> traces);
 
 }  // namespace randdiag::solver::filter::correlations

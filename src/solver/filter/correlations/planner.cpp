@@ -117,13 +117,14 @@ double Planner::bytes(const Design& design) const {
   // The tables are twice the record. A save may come then, with two more of it and of the lanes.
   const double series = steppers + 3 * lanes + 5 * record + bytes_for_each_level * n;
 
-  const Shape shape = shape_for(design, design.oversampling, tuning::wider_margin);
+  const Shape shape = shape_for(design, design.least_oversampling(), tuning::wider_margin);
   const double columns = as_double(columns_of(design.lanes, shape));
   const double round = std::min(as_double(arcs_at_once(design) * ranks()),
                                 steps / as_double(shape.core) + as_double(cores()));
   const double fetched = 2 * sizeof(Complex) * round * columns * as_double(design.lanes);
-  const double arcs = 3 * fetched / resources.nodes +
-                      3 * sizeof(Complex) * on_node * resources.threads * columns * columns;
+  const double arcs =
+      3 * fetched / as_double(std::min<Index>(resources.nodes, design.lanes / tile_lanes)) +
+      3 * sizeof(Complex) * on_node * resources.threads * columns * columns;
   return facts.memory.bytes() + result_bytes * n + sizeof(Complex) * steps +
          std::max(series + arcs, screening_bytes * n) / on_node;
 }
@@ -146,7 +147,7 @@ double Planner::work(const Design& design) const {
 
 bool Planner::is_worth_widening(const Design& design, Index arcs, double widening) const {
   const Shape shape = shape_for(design, design.oversampling, widening);
-  return columns_of(design.lanes, shape) <= tuning::most_pencil_columns &&
+  return columns_of(design.lanes, shape) <= tuning::most_widened_columns &&
          as_double(std::max(arcs, cores())) * arc_time(design.lanes, shape, design.oversampling) <
              (tuning::least_growth - 1) * as_double(design.steps) * series_time(design);
 }

@@ -16,6 +16,9 @@ struct Design {
   double oversampling = 2;
   /// The correlations that the arcs see, and so the bins. It grows with a crowded spectrum.
   Index steps = 0;
+
+  /// Arcs are sized for no less. What is more crowded is left to a repair.
+  [[nodiscard]] double least_oversampling() const { return (1 + 2 * oversampling) / 3; }
 };
 
 /// An arc's bins: those that it owns, and those that it sees on each side.

@@ -37,7 +37,11 @@ class Search {
     for (;;) {
       run_series();
       solve_arcs();
-      if (!mend_gaps() && finish()) return effort();
+      if (const Unsolved left = unsolved(); left.length > 0) {
+        repair(fmt::format("it is too crowded for {} lanes", design_.lanes), left);
+      } else if (try_to_finish()) {
+        return effort();
+      }
     }
   }
 
@@ -71,17 +75,32 @@ class Search {
 
   void solve_arcs();
 
-  /// False if there are none.
-  bool mend_gaps();
-  bool finish();
-  bool has_nearest(const std::vector<Line>& lines, std::span<const Multiplet> multiplets,
-                   bool& needs_count);
-  bool count_copies(std::vector<Line>& lines, std::span<const Multiplet> multiplets);
+  [[nodiscard]] Unsolved unsolved() const;
+
+  // Where one of these gives false, it has set the search on its next try.
+  bool try_to_finish();
+  bool complete_nearest(std::vector<Line>& lines, std::span<const Multiplet> multiplets);
+  bool complete_spectrum(std::vector<Line>& lines, std::span<const Multiplet> multiplets);
+
+  /// Whether it is one level, as far as the result must be accurate.
+  [[nodiscard]] bool is_degenerate(const Multiplet& one) const {
+    return one.spread <= 2 * tolerances().error && share_of_error(one) <= goal();
+  }
+  [[nodiscard]] double share_of_error(const Multiplet& one) const {
+    return one.hidden_error() / std::sqrt(static_cast<double>(task_.a.size()));
+  }
+  [[nodiscard]] double goal() const {
+    return std::max(result_.goal(), tuning::error_per_defect * result_.defect());
+  }
+  std::vector<Complex> exact_traces(Index powers);
   [[nodiscard]] Angles angles_of(const std::vector<Line>& lines) const;
 
   void repair(const std::string& cause, Unsolved left = {.length = 1});
   void lengthen(double factor, const std::string& cause);
-  void add_lanes(Index least, const std::string& cause);
+  /// For a cluster of about so many levels.
+  void add_lanes(double levels, const std::string& cause);
+  void add_lanes(const Multiplet& one, const std::string& cause);
+  void require_memory(const std::string& cause) const;
   void require_room(const std::string& cause) const;
   [[noreturn]] void give_up(Failure failure, const std::string& cause) const;
 
@@ -94,6 +113,8 @@ class Search {
   Design& design_ = progress_.design;
   std::optional<Record> record_;
   Index saved_length_ = 0;
+  /// The root mean square, of the lines that are being checked.
+  double error_ = 0;
   /// On rank 0.
   std::optional<Crowding> crowding_;
   SolvedArcs arcs_;
@@ -105,6 +126,8 @@ Search::Search(const Task& task, Result& result) : task_{task}, result_{result} 
   if (saved) {
     progress_ = saved->progress;
     arcs_ = std::move(saved->arcs);
+    require_memory(fmt::format("the checkpoint has {} lanes", design_.lanes));
+    task.hooks.announce(fmt::format("going on with the checkpoint's {} lanes", design_.lanes));
     record_.emplace(task, design_.lanes, design_.is_halved);
     record_->assign(saved->record);
     saved_length_ = record_->length();
@@ -215,16 +238,14 @@ void Search::solve_arcs() {
   }
 }
 
-bool Search::mend_gaps() {
-  const Unsolved left = on_root([&] {
+Unsolved Search::unsolved() const {
+  return on_root([&] {
     Unsolved all;
     for (const Interval gap : arcs_.gaps_in(progress_.sought)) {
       all = {all.length + gap.length(), std::max(all.cluster, crowding_->densest_cluster(gap))};
     }
     return all;
   });
-  if (left.length > 0) repair(fmt::format("it is too crowded for {} lanes", design_.lanes), left);
-  return left.length > 0;
 }
 
 Angles Search::angles_of(const std::vector<Line>& lines) const {
@@ -239,60 +260,61 @@ Angles Search::angles_of(const std::vector<Line>& lines) const {
   return angles;
 }
 
-bool Search::finish() {
+bool Search::try_to_finish() {
   task_.hooks.announce("check");
   const Index first = design_.steps + 1;
   const std::vector<Complex> traces = record_->traces(first + held_out());
   std::vector<Line> lines;
-  const double error = on_root([&] {
+  error_ = on_root([&] {
     lines = arcs_.joined(progress_.sought);
     if (task_.limits.tamper_with_lines) task_.limits.tamper_with_lines(lines);
     return prediction_error(lines, progress_.sought, first, std::span{traces}.subspan(first));
   });
-  if (!(error <= std::max(result_.goal(), tuning::error_per_defect * result_.defect()))) {
+  if (!(error_ <= goal())) {
     arcs_ = {};
     repair(fmt::format("what {} lanes found fails its check", design_.lanes));
     return false;
   }
   const std::vector<Multiplet> multiplets = on_root(
       [&] { return crowded_multiplets(lines, design_.lanes, design_.steps, tolerances().error); });
-  bool needs_count = true;
-  if (task_.options.near && !has_nearest(lines, multiplets, needs_count)) return false;
-  if (needs_count && !count_copies(lines, multiplets)) return false;
+  if (!(task_.options.near ? complete_nearest(lines, multiplets)
+                           : complete_spectrum(lines, multiplets))) {
+    return false;
+  }
   Angles angles;
   ranks_.on_root([&] { angles = angles_of(std::exchange(lines, {})); });
-  result_.take_values(angles, error);
+  result_.take_values(angles, error_);
   return true;
 }
 
-bool Search::has_nearest(const std::vector<Line>& lines, std::span<const Multiplet> multiplets,
-                         bool& needs_count) {
+bool Search::complete_nearest(std::vector<Line>& lines, std::span<const Multiplet> multiplets) {
   const Index count = on_root([&] { return std::ssize(lines); });
   const Range nearest = on_root([&] {
     return nearest_levels(angles_of(lines), task_.options.near.value(),
                           task_.options.count.value());
   });
-  Index lanes = 0;
+  // Of the largest multiplet whose hidden levels would be among the nearest.
+  double levels = 0;
   for (const Multiplet& one : multiplets) {
     const Index start = wrapped(one.lines.first - nearest.first, count);
     const bool meets = start < nearest.size || start + one.lines.size > count;
     const Index into = wrapped(nearest.first - one.lines.first, count);
-    const bool has_all = one.is_degenerate && into + nearest.size <= one.lines.size;
-    if (nearest.size == 0 || (meets && !has_all)) lanes = std::max(lanes, lanes_for(one));
+    const bool has_all = is_degenerate(one) && into + nearest.size <= one.lines.size;
+    if (nearest.size == 0 || (meets && !has_all)) levels = std::max({levels, one.weight, 1.0});
   }
-  needs_count = nearest.size == 0 || lanes > 0;
-  if (!needs_count || progress_.sought.is_whole()) return true;
-  // Only all levels tell how many copies are hidden, where lanes cannot.
-  if (lanes > 0 && lanes <= filter::tuning::most_lanes && design_.lanes < tuning::most_lanes) {
-    add_lanes(lanes, "a level near that quasienergy has many copies");
+  if (nearest.size > 0 && levels == 0) return true;
+  if (progress_.sought.is_whole()) return complete_spectrum(lines, multiplets);
+  if (levels == 0) {
+    progress_.levels_sought *= 2;
+  } else if (levels < tuning::cheap_multiplet && design_.lanes < tuning::most_lanes) {
+    add_lanes(levels, "a level near that quasienergy has many copies");
   } else {
-    progress_.levels_sought =
-        lanes > 0 ? 2 * static_cast<double>(task_.a.size()) : 2 * progress_.levels_sought;
+    progress_.levels_sought = 2 * static_cast<double>(task_.a.size());
   }
   return false;
 }
 
-bool Search::count_copies(std::vector<Line>& lines, std::span<const Multiplet> multiplets) {
+bool Search::complete_spectrum(std::vector<Line>& lines, std::span<const Multiplet> multiplets) {
   const Index n = task_.a.size();
   const Index count = on_root([&] { return std::ssize(lines); });
   if (count == n) return true;
@@ -303,36 +325,57 @@ bool Search::count_copies(std::vector<Line>& lines, std::span<const Multiplet> m
     repair(cause);
     return false;
   }
-  const std::optional<Index> powers = on_root([&] { return powers_needed(multiplets); });
-  if (!powers) {
-    std::vector<Index> lanes;
-    for (const Multiplet& one : multiplets) lanes.push_back(lanes_for(one));
-    std::ranges::sort(lanes, std::greater{});
-    add_lanes(std::ssize(lanes) > tuning::most_multiplets ? lanes[tuning::most_multiplets] : 0,
-              fmt::format("{} of its levels are degenerate about {} times or more, and only {} "
-                          "may have more copies than there are lanes",
-                          lanes.size(), lanes.back(), tuning::most_multiplets));
+  if (std::ssize(multiplets) > tuning::most_multiplets) {
+    std::vector<Multiplet> largest{multiplets.begin(), multiplets.end()};
+    std::ranges::sort(largest, std::greater{}, &Multiplet::weight);
+    const Multiplet& next = largest[tuning::most_multiplets];
+    add_lanes(next, fmt::format("more than {} of its levels have about {:.0f} copies or more",
+                                tuning::most_multiplets, next.weight));
     return false;
   }
-  const std::span traces{reinterpret_cast<Complex*>(progress_.traces.data()),
-                         static_cast<std::size_t>(*powers)};
-  if (*powers > 0) {
-    task_.hooks.announce(fmt::format("traces of {} powers, for the degenerate levels", *powers));
-    const Index tiles = design_.lanes / tile_lanes;
-    Series series{task_.layout, *task_.recurrence, task_.a.facts(), tiles,
-                  record_->tiles()[ranks_.rank()]};
-    for (Index& done = progress_.traced_rows; done < n;) {
-      const Index rows = std::min(n - done, design_.lanes * tuning::steps_at_once / *powers);
-      add_to_traces(ranks_, series, tiles, {done, rows}, traces);
-      done += rows;
-      progress_.applications += rows * *powers;
-      task_.hooks.progress("row", done, n);
-      save_if_due(fmt::format("after row {} of {} of the traces", done, n));
-    }
+  std::vector<Index> hidden;
+  if (const std::optional<Index> powers = on_root([&] { return powers_needed(multiplets); })) {
+    const std::vector<Complex> traces = exact_traces(*powers);
+    hidden = on_root([&] { return hidden_levels(lines, multiplets, n, traces); });
   }
-  if (on_root([&] { return add_hidden_copies(lines, multiplets, n, traces); })) return true;
-  add_lanes(0, cause);
-  return false;
+  if (hidden.empty()) {
+    add_lanes(std::ranges::min(multiplets, {}, &Multiplet::weight), cause);
+    return false;
+  }
+  for (Index k = std::ssize(hidden) - 1; k >= 0; --k) {
+    const Multiplet& one = multiplets[k];
+    if (hidden[k] == 0) continue;
+    if (!is_degenerate(one)) {
+      add_lanes(one, fmt::format("about {:.0f} of its levels are nearly degenerate", one.weight));
+      return false;
+    }
+    error_ = std::max(error_, share_of_error(one));
+    ranks_.on_root([&] {
+      lines.insert(lines.begin() + one.lines.first + one.lines.size / 2, hidden[k], {one.place});
+    });
+  }
+  return true;
+}
+
+std::vector<Complex> Search::exact_traces(Index powers) {
+  if (powers == 0) return {};
+  task_.hooks.announce(
+      fmt::format("traces of {}, for the degenerate levels", counted(powers, "power")));
+  const Index n = task_.a.size();
+  const Index tiles = design_.lanes / tile_lanes;
+  Series series{task_.layout, *task_.recurrence, task_.a.facts(), tiles,
+                record_->tiles()[ranks_.rank()]};
+  std::vector<Complex> traces = values_of(std::span{progress_.traces}.first(2 * powers));
+  for (Index& done = progress_.traced_rows; done < n;) {
+    const Index rows = std::min(n - done, design_.lanes * (tuning::steps_at_once / powers));
+    add_to_traces(ranks_, series, tiles, {done, rows}, traces);
+    std::ranges::copy(numbers_of(traces), progress_.traces.begin());
+    done += rows;
+    progress_.applications += rows * powers;
+    task_.hooks.progress("row", done, n);
+    save_if_due(fmt::format("after row {} of {} of the traces", done, n));
+  }
+  return traces;
 }
 
 // A longer series resolves a narrow band, and shows that by leaving less, or thinner clusters. A
@@ -344,7 +387,7 @@ void Search::repair(const std::string& cause, Unsolved left) {
       left.length < before.length / 3 || (overfilling > 1 && left.cluster < 0.75 * before.cluster);
   const bool fits_lanes = left.cluster < tuning::most_lanes;
   if (fits_lanes && !has_helped && ++progress_.repairs > tuning::longer_series) {
-    return add_lanes(std::llround(left.cluster), cause);
+    return add_lanes(left.cluster, cause);
   }
   lengthen(std::clamp(overfilling, tuning::least_growth, fits_lanes ? 2 : tuning::most_growth),
            cause);
@@ -360,23 +403,29 @@ void Search::lengthen(double factor, const std::string& cause) {
   require_room(cause);
 }
 
-void Search::add_lanes(Index least, const std::string& cause) {
-  if (std::max(least, design_.lanes + tile_lanes) > tuning::most_lanes) {
-    give_up(Failure::internal, cause);
-  }
-  // A multiplet that nearly fills the lanes magnifies the noise.
-  const Index ample = tile_lanes * ceil_divide(3 * least, 2 * tile_lanes);
+void Search::add_lanes(const Multiplet& one, const std::string& cause) {
+  if (one.fewest_levels(design_.lanes) > tuning::most_lanes) give_up(Failure::internal, cause);
+  add_lanes(one.weight, cause);
+}
+
+void Search::add_lanes(double levels, const std::string& cause) {
+  if (design_.lanes == tuning::most_lanes) give_up(Failure::internal, cause);
+  const Index ample =
+      tile_lanes * ceil_divide(std::llround(tuning::lanes_for_each_copy * levels), tile_lanes);
   begin_series(std::min(std::max(ample, 2 * design_.lanes), tuning::most_lanes));
   require_room(cause);
 }
 
+void Search::require_memory(const std::string& cause) const {
+  const double bytes = ranks_.max(planner_.bytes(design_));
+  if (!ranks_.any(bytes > task_.resources.bytes)) return;
+  give_up(Failure::resources,
+          fmt::format("{}, and to go on it needs {} on each rank", cause, format_bytes(bytes)));
+}
+
 void Search::require_room(const std::string& cause) const {
   if (ranks_.any(planner_.work(design_) > task_.limits.work)) give_up(Failure::internal, cause);
-  const double bytes = ranks_.max(planner_.bytes(design_));
-  if (ranks_.any(bytes > task_.resources.bytes)) {
-    give_up(Failure::resources,
-            fmt::format("{}, and to go on it needs {} on each rank", cause, format_bytes(bytes)));
-  }
+  require_memory(cause);
 }
 
 void Search::give_up(Failure failure, const std::string& cause) const {

@@ -52,6 +52,10 @@ inline constexpr double most_growth = 4;
 inline constexpr int longer_series = 2;
 /// So many degenerate levels may have more copies than there are lanes.
 inline constexpr Index most_multiplets = 8;
+/// A multiplet that nearly fills the lanes magnifies the noise, so a repair takes so many more.
+inline constexpr double lanes_for_each_copy = 1.5;
+/// For a short arc, a larger one is cheaper to count among all levels than to show on more lanes.
+inline constexpr double cheap_multiplet = 48;
 
 // Pieces of work: filter.
 
@@ -59,7 +63,9 @@ inline constexpr Index most_multiplets = 8;
 inline constexpr Index steps_at_once = 256;
 /// The pencil entries that a thread is given between two exchanges, in as many arcs as have them.
 inline constexpr double entries_for_each_round = 1e6;
+/// Of a pencil, unless its margins alone are more; and of one that is widened a second time.
 inline constexpr Index most_pencil_columns = 4096;
+inline constexpr Index most_widened_columns = 768;
 
 // Times, in nanoseconds of one core: filter and filter_choice.
 
