@@ -381,7 +381,7 @@ std::vector<OptionGroup> verify_groups() {
           file_group(),
           space_group(),
           stored_result_group(),
-          {"The check", only(solver_rows(), {"method", "backend", "check", "tolerance"})},
+          {"The check", only(solver_rows(), {"method", "lanes", "backend", "check", "tolerance"})},
           {"If RESULT holds part of a spectrum, and does not say which",
            only(solver_rows(), {"near", "count"}) + Rows{period_row("drive")}},
           layout_group()};

@@ -79,6 +79,7 @@ void join_reports(const Job& job, const symmetry::Partition& partition,
                       part.mirror_leak * root_of_share(own.count, report.count));
     if (!part.mirrors) report.applications += own.applications;
     report.passes = std::max(report.passes, own.passes);
+    report.lanes = std::max(report.lanes, own.lanes);
     report.exact_rounds = std::max(report.exact_rounds, own.exact_rounds);
     if (error.method == ErrorMethod::exact) error.method = own.error.method;
     if (own.warnings.empty() || weight * own.error.relative <= largest) continue;

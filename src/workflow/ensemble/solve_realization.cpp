@@ -67,6 +67,7 @@ void ParameterSweep::solve_into(Realization& result, const Grid& grid, double by
                                    ? route_for({a->facts(), facts(point).parts}, point, resources)
                                    : route(point, resources);
   if (chosen.method == Method::filter) repeats_with += " ⟦method⟧ filter";
+  if (const auto lanes = request_.solver.lanes) repeats_with += fmt::format(" ⟦lanes⟧ {}", *lanes);
   Options options = with_near_as_phase(request_.solver, own.period);
   options.seed = result.seed;
   Observing observing{run, request_, basis, observables(point), own.period};
