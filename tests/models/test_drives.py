@@ -32,6 +32,13 @@ def time_crystal(sites=8):
     return evolve((ising, 0.5), (field("X", [0.97 * np.pi] * sites), 0.5))
 
 
+def free_fermions(sites=8):
+    bonds, kicks = (Stream(KEY, "drive coefficient", step, 0) for step in (0, 1))
+    ising = sum((0.2 + 0.4 * bonds.uniform()) * pauli("ZZ", [j, j + 1], sites)
+                for j in range(sites - 1))
+    return evolve((ising, 1), (field("X", [0.5 + 0.6 * kicks.uniform() for _ in range(sites)]), 1))
+
+
 def driven_heisenberg(sites=8, omega=4):
     static = sum(pauli(bond, [j, j + 1], sites) / 4
                  for bond in ("XX", "YY", "ZZ") for j in range(sites - 1))

@@ -46,6 +46,9 @@ CHANGED = {
         "models/test_qasm_mistakes.py::test_a_mistake_is_named_with_its_line[iswap"],
     "a name that nothing takes is refused": [
         "python/test_study.py::test_functions_of_time_and_their_modes"],
+    "eigenvalues alone need no survey, and may be more degenerate": [
+        "workflow/test_filter.py::test_the_survey_stops_at_once",
+        "workflow/test_filter.py::test_a_clifford_circuit_goes_to_the_dense_method"],
     "a resume confirms the measure": [
         "python/test_ensembles.py::test_an_interrupted_study_resumes_from_its_checkpoint"],
 }

@@ -23,10 +23,6 @@ def narrow(sites=11):
         {"duration": duration, "hamiltonian": [terms("X", 0.9)]}])
 
 
-def clifford():
-    return ("--model", "kicked-ising", "--coupling", "0", "--set", "field=0", "--set", "disorder=0")
-
-
 def hard_circuits(sites=11):
     """Each one's flags, by its name. It writes drive files into the working folder."""
     crystal = ("--drive", str(DRIVES / "time_crystal.json"))

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from support import floquet_truth
 from support.eigenpairs import guarantee, loss_of_orthogonality, phase_distance, residual
-from support.hard_circuits import DRIVES, clifford, drive_file, hard_circuits, narrow, terms
+from support.hard_circuits import DRIVES, drive_file, hard_circuits, narrow, terms
 from support.program import command, failure, report, run, signal_ranks
 
 FILTER = ("--method", "filter")
@@ -173,10 +173,16 @@ def test_verify_holds_an_arc_to_the_centre_that_it_is_given():
     assert "--near" in failure(3, *verify, -1)
 
 
+def sixteen_levels(sites):
+    """Only four spins turn. Gives the flags, and all eigenvalues."""
+    source, phases = rotations(4)
+    return (*source, "--sites", sites), np.repeat(np.exp(-1j * phases), 2**(sites - 4))
+
+
 def test_only_an_estimate_does_without_a_fresh_solve_that_fails():
-    quarters = np.array([12 - 2 * bin(k).count("1") for k in range(4096)])
-    np.save("w.npy", np.exp(0.25j * np.pi * quarters))
-    verify = ("verify", *clifford(), "--sites", 12, "w.npy", "--memory", "250M")
+    source, exact = sixteen_levels(13)
+    np.save("w.npy", exact)
+    verify = ("verify", *source, "w.npy", "--memory", "250M")
     assert "--check estimate" in failure(1, *verify)
     done = report(*verify, "--check", "estimate")
     assert done["status"] == "ok" and "a fresh solve failed" in done["warnings"][0]
@@ -271,16 +277,22 @@ def test_a_checkpoint_that_does_not_fit_the_memory_is_refused_and_kept():
         assert again["resumed"] > 0 and again["passes"] == first["passes"]
 
 
-def test_a_clifford_circuit_goes_to_the_dense_method():
-    source = (*clifford(), "--sites", 10)
-    assert "use --method dense" in failure(1, "solve", *source, *FILTER, "--values-only")
-    circuit = (*source[:-1], 12, "--values-only", "--eigenvalues", "w.npy")
-    done = report("solve", *circuit, ranks=2)
-    assert (done["status"], done["method"]) == ("ok", "dense") and done["applications"] > 0
+def test_a_clifford_circuit_has_few_enough_levels():
+    done = report("solve", "--model", "kicked-ising", "--coupling", 0, "--set", "field=0", "--set",
+                  "disorder=0", "--sites", 10, *FILTER, "--values-only", "--eigenvalues", "w.npy",
+                  ranks=2)
     # The spins do not interact, and each has the phases ±π/4.
-    exact = np.exp(0.25j * np.pi * np.array([12 - 2 * bin(k).count("1") for k in range(4096)]))
-    for value in exact[[0, 1, 3, 7]]:
-        assert (abs(np.load("w.npy") - value) < 1e-12).sum() == (abs(exact - value) < 1e-9).sum()
+    exact = np.exp(0.25j * np.pi * np.array([10 - 2 * bin(k).count("1") for k in range(1024)]))
+    assert done["status"] == "ok" and phase_distance(np.load("w.npy"), exact) < 1e-13
+
+
+def test_many_degenerate_levels_go_to_the_dense_method():
+    message = failure(1, "solve", *sixteen_levels(13)[0], *FILTER, "--values-only")
+    assert "more than 8 of its levels" in message and "use --method dense" in message
+    source, exact = sixteen_levels(12)
+    done = report("solve", *source, "--values-only", "--eigenvalues", "w.npy", ranks=2)
+    assert (done["status"], done["method"]) == ("ok", "dense") and done["applications"] > 0
+    assert phase_distance(np.load("w.npy"), exact) < 1e-12
 
 
 def test_auto_takes_the_filter_only_for_large_circuits():

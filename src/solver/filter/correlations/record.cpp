@@ -108,11 +108,12 @@ void Record::add_halved_steps(Lanes& lanes, Index count) {
 }
 
 void Record::extend(Index length, const std::function<void()>& between) {
-  const Index each_step = is_halved_ ? 2 : 1;
   make_room(length + 1);
   while (length_ < length) {
-    const Index count =
-        each_step * std::min(tuning::steps_at_once, ceil_divide(length - length_, each_step));
+    const Index left = length - length_;
+    const Index count = is_halved_
+                            ? 2 * std::min(tuning::halved_steps_at_once, ceil_divide(left, 2))
+                            : std::min(tuning::steps_at_once, left);
     series_.for_each_tile([&](Index tile, Lanes& lanes) {
       if (is_halved_) return add_halved_steps(lanes, count);
       add_steps(tile, lanes, count);

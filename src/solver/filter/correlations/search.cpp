@@ -61,6 +61,11 @@ class Search {
   [[nodiscard]] Index held_out() const {
     return held_out_steps(design_.steps, progress_.sought.is_whole());
   }
+  /// As far as a result may have it. That of a sector that leaks is reported with its leak.
+  [[nodiscard]] double error_from_defect() const {
+    return std::min(tuning::error_per_defect * result_.defect(),
+                    std::max(ok_error / 2, task_.a.facts().leak));
+  }
   [[nodiscard]] Tolerances tolerances() const;
   /// How many times as dense as in the mean the levels may be for so many steps.
   [[nodiscard]] double density_for(double steps) const {
@@ -89,9 +94,7 @@ class Search {
   [[nodiscard]] double share_of_error(const Multiplet& one) const {
     return one.hidden_error() / std::sqrt(static_cast<double>(task_.a.size()));
   }
-  [[nodiscard]] double goal() const {
-    return std::max(result_.goal(), tuning::error_per_defect * result_.defect());
-  }
+  [[nodiscard]] double goal() const { return std::max(result_.goal(), error_from_defect()); }
   std::vector<Complex> exact_traces(Index powers);
   [[nodiscard]] Angles angles_of(const std::vector<Line>& lines) const;
 
@@ -141,7 +144,7 @@ Search::Search(const Task& task, Result& result) : task_{task}, result_{result} 
 
 // A defect of the operator is noise in the correlations that grows with time.
 Tolerances Search::tolerances() const {
-  const double noise = tuning::error_per_defect * result_.defect();
+  const double noise = error_from_defect();
   return {std::max(planner_.tolerance(), noise),
           std::max(tuning::faintest_line, noise * static_cast<double>(design_.steps))};
 }
@@ -283,7 +286,8 @@ bool Search::try_to_finish() {
   }
   Angles angles;
   ranks_.on_root([&] { angles = angles_of(std::exchange(lines, {})); });
-  result_.take_values(angles, error_);
+  // The eigenvalues are put on the unit circle, and the lanes' growth is how far they were off it.
+  result_.take_values(angles, ranks_.max(std::hypot(error_, record_->scale().rate)));
   return true;
 }
 

@@ -59,8 +59,9 @@ inline constexpr double cheap_multiplet = 48;
 
 // Pieces of work: filter.
 
-/// The longest wait for a save or a stop.
-inline constexpr Index steps_at_once = 256;
+/// The longest wait for a save or a stop. Each call for halved steps costs three more.
+inline constexpr Index steps_at_once = 128;
+inline constexpr Index halved_steps_at_once = 256;
 /// The pencil entries that a thread is given between two exchanges, in as many arcs as have them.
 inline constexpr double entries_for_each_round = 1e6;
 /// Of a pencil, unless its margins alone are more; and of one that is widened a second time.
