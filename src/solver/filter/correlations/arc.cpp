@@ -158,14 +158,15 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
   const long double middle = arc.bins.first - pencil.position(0);
   const Interval wanted = arc.core.widened(solved.overlap);
   const linalg::Poles poles = linalg::poles(pencil.shifted_operator(factor), pencil.probes(factor));
-  std::vector<double> noises;
+  double noise = 0;
   double largest_gain = 0;
   for (Index k = 0; k < factor.rank(); ++k) {
     const Complex value = poles.values[k];
     const double position = -std::arg(1.0 + value) * steps / (2 * pi);
     const auto place = static_cast<double>((middle + position) / steps);
     // One that dies out early in the series stands for the levels outside the arc.
-    const double error = std::abs(value.real() + std::norm(value) / 2);
+    const double outward = value.real() + std::norm(value) / 2;
+    const double error = std::abs(outward);
     if (place < wanted.low || place > wanted.high || error * steps > 2 * pi) continue;
     const std::span<const Complex> residues = poles.residues.view().column(k);
     const Complex weight =
@@ -175,14 +176,12 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
     solved.lines.push_back({place, weight});
     double gain = 0;
     for (const Complex part : residues.last(gain_probes)) gain += std::abs(part);
-    noises.push_back(error / gain);
+    noise = std::max(noise, outward / gain);
     largest_gain = std::max(largest_gain, gain);
   }
-  // Noise moves a level in any direction, so its own distance may be small by chance.
-  std::ranges::sort(noises);
-  if (!noises.empty() && noises[noises.size() / 2] * largest_gain > tolerances.error) {
-    return std::nullopt;
-  }
+  // A short margin moves levels inward. Noise moves them in any direction, so a level's own
+  // distance may be small by chance. Those that it has moved outward tell its size.
+  if (tuning::noise_allowance * noise * largest_gain > tolerances.error) return std::nullopt;
   std::ranges::sort(solved.lines, {}, &Line::place);
   return solved;
 }

@@ -30,7 +30,8 @@ Index columns_of(Index lanes, Shape shape) { return lanes * (shape.core + 2 * sh
 }  // namespace
 
 double Planner::tolerance() const {
-  return std::clamp(guarantee(facts.size()), tuning::least_tolerance, tuning::largest_tolerance);
+  return std::clamp(tuning::share_of_guarantee * guarantee(facts.size()), tuning::least_tolerance,
+                    tuning::largest_tolerance);
 }
 
 Index Planner::steps_for(const Design& design, double density) const {
