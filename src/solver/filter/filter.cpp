@@ -69,7 +69,7 @@ Eigenpairs solve(const Operator& a, const Options& options, const Route& route, 
   Result result{task, std::move(report)};
   if (options.values_only) {
     const std::optional<Effort> saved = finish_saved_sketches(task, result);
-    const Effort effort = saved ? *saved : correlations::find_eigenvalues(task, result);
+    const Effort effort = saved ? *saved : correlations::Search{task, result}.run();
     return std::move(result).finish(effort, false);
   }
   Attempt attempt = first_attempt(task);

@@ -1,3 +1,3 @@
 target_sources(randdiag PRIVATE
-  arc.cpp cover.cpp crowding.cpp lines.cpp multiplets.cpp planner.cpp prediction.cpp progress.cpp record.cpp
-  search.cpp tables.cpp)
+  arc.cpp completion.cpp cover.cpp crowding.cpp lines.cpp multiplets.cpp planner.cpp prediction.cpp
+  progress.cpp record.cpp repairs.cpp search.cpp tables.cpp)

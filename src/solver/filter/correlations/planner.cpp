@@ -1,7 +1,8 @@
 #include "solver/filter/correlations/planner.hpp"
 
 #include <algorithm>
-#include <vector>
+#include <cmath>
+#include <numbers>
 
 #include "linalg/fourier.hpp"
 #include "solver/filter/correlations/prediction.hpp"
@@ -89,19 +90,23 @@ Index Planner::arcs_at_once(const Design& design) const {
 }
 
 Design Planner::design_for(std::optional<Index> lanes, bool is_symmetric) const {
-  std::vector<Design> designs;
-  for (Index some = lanes.value_or(tile_lanes); some <= lanes.value_or(tuning::most_lanes);
-       some += tile_lanes) {
+  Design best;
+  std::pair least{HUGE_VAL, HUGE_VAL};
+  // More tiles than cores gain nothing.
+  const Index most = lanes.value_or(std::min(tile_lanes * cores(), tuning::most_lanes));
+  for (Index some = lanes.value_or(tile_lanes); some <= most; some += tile_lanes) {
     // The products of more lanes would cost what the steps gain, and need messages.
     const bool is_halved = is_symmetric && some == tile_lanes && (lanes || resources.nodes == 1);
     for (const double oversampling : tuning::oversamplings) {
-      Design& design = designs.emplace_back(Design{some, is_halved, oversampling});
+      Design design{some, is_halved, oversampling};
       design.steps = steps_for(design, 1);
+      const std::pair cost{std::max(bytes(design), resources.bytes), work(design)};
+      if (best.steps > 0 && !(cost < least)) continue;
+      best = design;
+      least = cost;
     }
   }
-  return std::ranges::min(designs, {}, [&](const Design& design) {
-    return std::pair{std::max(bytes(design), resources.bytes), work(design)};
-  });
+  return best;
 }
 
 double Planner::bytes(const Design& design) const {
