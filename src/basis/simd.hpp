@@ -83,7 +83,7 @@ struct Simd {
   }
   /// i·x, with no multiplication.
   RANDDIAG_INLINE static Vector times_i(const Vector& x) {
-    using Bits = decltype(x < x);
+    using Bits = decltype(x < Vector{});
     return reinterpret_cast<Vector>(reinterpret_cast<Bits>(swapped(x)) ^
                                     reinterpret_cast<Bits>(imaginary(0)));
   }

@@ -48,7 +48,7 @@ def main() -> None:
                         f"{passes * times['pass'] / times[way]:.0%}"])
     print_table(["Circuit", "Step", "L", "MiB", "Threads", "ns for each row", "Peak, GFlop/s",
                  "Of the peak", "Bandwidth, GB/s", "Of the bandwidth"],
-                sorted(rows, key=lambda row: row[:2]))
+                sorted(rows, key=lambda row: str(row[:2])))
 
 
 if __name__ == "__main__":
