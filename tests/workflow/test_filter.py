@@ -70,7 +70,7 @@ def test_an_arc_has_the_nearest_eigenpairs(ranks, near, count):
     assert np.abs(-np.angle(w * np.exp(1j * near)) - nearest).max() < 1e-13
 
 
-def rotations(sites):
+def rotations(sites, length=None):
     """Free spins about x, whose phases are sums of their angles, with signs."""
     angles = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41][:sites])
     hamiltonian = [{"pauli": "X", "sites": [site], "coefficient": angle}
@@ -78,7 +78,8 @@ def rotations(sites):
     phases = np.zeros(1)
     for angle in angles:
         phases = np.concatenate([phases - angle, phases + angle])
-    return drive_file("free.json", [{"duration": 1, "hamiltonian": hamiltonian}], sites), phases
+    steps = [{"duration": 1, "hamiltonian": hamiltonian}]
+    return drive_file("free.json", steps, length or sites), phases
 
 
 @pytest.mark.parametrize("ranks", [1, 6])
@@ -175,8 +176,8 @@ def test_verify_holds_an_arc_to_the_centre_that_it_is_given():
 
 def sixteen_levels(sites):
     """Only four spins turn. Gives the flags, and all eigenvalues."""
-    source, phases = rotations(4)
-    return (*source, "--sites", sites), np.repeat(np.exp(-1j * phases), 2**(sites - 4))
+    source, phases = rotations(4, sites)
+    return source, np.repeat(np.exp(-1j * phases), 2**(sites - 4))
 
 
 def test_only_an_estimate_does_without_a_fresh_solve_that_fails():

@@ -33,6 +33,8 @@ struct Tolerances {
   double error = 0;
   /// A line of less weight is noise.
   double weight = 0;
+  /// An arc's noise is taken to be so many times the largest that it shows.
+  double noise_allowance = 0;
 };
 
 /// The eigenvalues of U among the ψₘ. Nothing forces them onto the unit circle, so their distance
