@@ -33,8 +33,9 @@ struct Tolerances {
   double error = 0;
   /// A line of less weight is noise.
   double weight = 0;
-  /// An arc's noise is taken to be so many times the largest that it shows.
-  double noise_allowance = 0;
+  /// Whether the error must also be met by the largest noise that an arc shows, at its largest
+  /// gain.
+  bool bounds_noise = true;
 };
 
 /// The eigenvalues of U among the ψₘ. Nothing forces them onto the unit circle, so their distance
