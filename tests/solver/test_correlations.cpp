@@ -120,10 +120,16 @@ TEST_CASE("a symmetric operator's series is halved") {
 }
 
 TEST_CASE("a narrow band makes the series go on, with the same lanes") {
-  const std::vector<double> phases = made_up_phases(150, {}, 1, 1.1);
+  std::vector<double> phases(150);
+  for (int k = 0; k < 150; ++k) phases[k] = 1 + (k + 0.3 * std::sin(k * k)) / 1500;
   const solver::Eigenpairs pairs = levels_of(KnownSpectrum{phases, false}, {.lanes = 4});
   check_phases(pairs, phases);
   CHECK(pairs.report.passes == 1);
+}
+
+TEST_CASE("a narrow band whose levels bunch is as accurate, on as many lanes as that takes") {
+  const std::vector<double> phases = made_up_phases(150, {}, 1, 1.1);
+  check_phases(levels_of(KnownSpectrum{phases, false}, {.lanes = 4}), phases);
 }
 
 TEST_CASE("up to eight levels may have more copies than there are lanes") {

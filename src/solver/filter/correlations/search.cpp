@@ -56,8 +56,8 @@ Effort Search::run() {
 // A defect of the operator is noise in the correlations that grows with time.
 Tolerances Search::tolerances() const {
   const double noise = error_from_defect();
-  // That estimate errs on the safe side. It is worth a longer series, but not a new one.
-  const bool bounds_noise = progress_.passes == 1 && progress_.repairs < tuning::longer_series;
+  // That estimate errs on the safe side. It is a reason to take more lanes, but not to give up.
+  const bool bounds_noise = progress_.passes == 1;
   return {std::max(planner_.tolerance(), noise),
           std::max(tuning::faintest_line, noise * static_cast<double>(design_.steps)),
           bounds_noise};
