@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numbers>
 
@@ -80,6 +82,7 @@ void check_phases(const solver::Eigenpairs& pairs, std::vector<double> truth,
   for (std::size_t k = 0; k < truth.size(); ++k) {
     error = std::max(error, std::abs(pairs.report.phases[k] - truth[k]));
   }
+  INFO(fmt::format("{:.1e} on {} lanes", error, pairs.report.lanes));
   CHECK(error < 1e-13);
 }
 

@@ -57,7 +57,7 @@ Effort Search::run() {
 Tolerances Search::tolerances() const {
   const double noise = error_from_defect();
   // That estimate errs on the safe side. It is a reason to take more lanes, but not to give up.
-  const bool bounds_noise = progress_.passes == 1;
+  const bool bounds_noise = progress_.passes <= 2;
   return {std::max(planner_.tolerance(), noise),
           std::max(tuning::faintest_line, noise * static_cast<double>(design_.steps)),
           bounds_noise};
