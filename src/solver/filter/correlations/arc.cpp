@@ -181,6 +181,8 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
   }
   // A short margin moves levels inward. Noise moves them in any direction, so a level's own
   // distance may be small by chance. Those that it has moved outward tell its size.
+  // The few levels in an arc of four lanes may show only half of it.
+  if (sums.first.rows == tile_lanes) noise *= 2;
   if (tolerances.bounds_noise && noise * largest_gain > tolerances.error) return std::nullopt;
   std::ranges::sort(solved.lines, {}, &Line::place);
   return solved;
