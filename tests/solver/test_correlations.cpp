@@ -60,13 +60,23 @@ std::vector<double> made_up_phases(Index singles, const std::vector<Index>& copi
   return phases;
 }
 
+/// Levels that keep apart.
+std::vector<double> spaced_phases(int count, double low, double high) {
+  std::vector<double> phases(count);
+  for (int k = 0; k < count; ++k) {
+    phases[k] = std::lerp(low, high, (k + 0.1 * std::sin(k * k)) / count);
+  }
+  return phases;
+}
+
 solver::Eigenpairs levels_of(const Operator& a, Options options,
-                             const solver::filter::Limits& limits = {}) {
+                             const solver::filter::Limits& limits = {},
+                             const solver::Hooks& hooks = {}) {
   options.values_only = true;
   options.method = Method::filter;
   const solver::Route route =
       solver::choose_route(a.facts(), options, solver::resources_on(a.grid()));
-  return solver::filter::solve(a, options, route, {}, {.n = a.size(), .seed = 1}, limits);
+  return solver::filter::solve(a, options, route, hooks, {.n = a.size(), .seed = 1}, limits);
 }
 
 void check_phases(const solver::Eigenpairs& pairs, std::vector<double> truth,
@@ -123,11 +133,14 @@ TEST_CASE("a symmetric operator's series is halved") {
 }
 
 TEST_CASE("a narrow band makes the series go on, with the same lanes") {
-  std::vector<double> phases(150);
-  for (int k = 0; k < 150; ++k) phases[k] = 1 + (k + 0.3 * std::sin(k * k)) / 1500;
-  const solver::Eigenpairs pairs = levels_of(KnownSpectrum{phases, false}, {.lanes = 4});
-  check_phases(pairs, phases);
-  CHECK(pairs.report.passes == 1);
+  const std::vector<double> phases = spaced_phases(150, 1, 1.3);
+  int stretches = 0;
+  const auto count = [&](std::string_view phase) {
+    stretches += phase.ends_with(" on 4 lanes") ? 1 : 0;
+  };
+  check_phases(levels_of(KnownSpectrum{phases, false}, {.lanes = 4}, {}, {.on_phase = count}),
+               phases);
+  CHECK(stretches > 1);
 }
 
 TEST_CASE("a narrow band whose levels bunch is as accurate, on as many lanes as that takes") {
@@ -182,21 +195,22 @@ TEST_CASE("a short arc has all copies of a degenerate level in it") {
 
 TEST_CASE("a missed, doubled or moved level fails the check of the correlations") {
   // With a degenerate level, which could take up what is missing from the count.
-  const std::vector<double> phases = made_up_phases(100, {0, 0, 0, 20});
+  std::vector<double> phases = spaced_phases(100, -3.1, 2);
+  phases.insert(phases.end(), 20, 2.5);
   const KnownSpectrum a{phases, false};
   for (const Options& options : {Options{.lanes = 4}, Options{.near = 0, .count = 6, .lanes = 4}}) {
     INFO("arc " << options.near.has_value());
-    // No repair is allowed, and none is needed without a fault.
-    check_phases(levels_of(a, options, {.work = 0}), phases, options);
-    for (const auto& fault : faults_of_lines) {
-      CHECK_THROWS_WITH(levels_of(a, options, {.work = 0, .tamper_with_lines = fault}),
-                        Catch::Contains("fails its check"));
-    }
-    bool is_first = true;
-    const auto once = [&](Lines& lines) {
-      if (std::exchange(is_first, false)) faults_of_lines.front()(lines);
+    // Only the first lines are spoiled. A second check shows that they failed theirs.
+    const auto checks_after = [&](const std::function<void(Lines&)>& fault) {
+      Index checks = 0;
+      const auto once = [&](Lines& lines) {
+        if (checks++ == 0) fault(lines);
+      };
+      check_phases(levels_of(a, options, {.tamper_with_lines = once}), phases, options);
+      return a.grid().all().sum(checks);
     };
-    check_phases(levels_of(a, options, {.tamper_with_lines = once}), phases, options);
+    CHECK(checks_after([](Lines&) {}) == 1);
+    for (const auto& fault : faults_of_lines) CHECK(checks_after(fault) > 1);
   }
 }
 
