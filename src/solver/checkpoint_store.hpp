@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "basis/operator.hpp"
+#include "core/messages.hpp"
 #include "matrix/matrix.hpp"
 #include "randdiag/solver/options.hpp"
 
@@ -58,6 +59,12 @@ class CheckpointStore {
     if (is_asked_to_stop()) stop(when);
   }
 };
+
+/// Refuses a part whose notes have a later `format` than the `known` one.
+inline void require_known_format(int format, int known) {
+  if (format <= known) return;
+  reject("the checkpoint is of a newer version of randdiag; use that one, or another folder");
+}
 
 /// Whether one of many solves may last long enough to need a store of its own.
 inline bool needs_own_store(Method method, Index size) {

@@ -23,10 +23,7 @@ Eigenpairs by_dense(const Operator& a, const Options& options, const Route& rout
 
 Eigenpairs by_filter(const Operator& a, const Options& options, const Route& route, Hooks hooks,
                      Report report) {
-  Options dense_options = options;
-  dense_options.method = Method::dense;
-  dense_options.lanes.reset();
-  const Route dense = choose_route(a.facts(), dense_options, route.resources);
+  const Route dense = choose_route(a.facts(), with_dense_method(options), route.resources);
   const bool dense_fits =
       !a.grid().all().any(!dense.fits()) &&
       hermitian::within_32_bits(a.size(), a.grid().shape(), a.grid().block(), Backend::automatic);

@@ -61,6 +61,12 @@ double Resources::building_bytes(const OperatorFacts& facts) const {
   return facts.memory.building_matrices * matrix_bytes(size, size) + panels;
 }
 
+Options with_dense_method(Options options) {
+  options.method = Method::dense;
+  options.lanes.reset();
+  return options;
+}
+
 void require_count(const Options& options, Index size) {
   if (options.count <= size) return;
   reject("⟦count⟧ is {}, but there are only {} eigenvalues", options.count.value_or(0), size);

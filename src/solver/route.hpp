@@ -74,6 +74,9 @@ struct Route {
   [[nodiscard]] bool fits() const { return reserved_bytes <= resources.bytes; }
 };
 
+/// Without what only the filter takes.
+Options with_dense_method(Options options);
+
 /// Throws Failure::bad_input if the options ask for more eigenvalues than `size`.
 void require_count(const Options& options, Index size);
 

@@ -25,8 +25,7 @@ Options options_to_solve(const Run& run, const Request& request, double period) 
   Options options = with_near_as_phase(solver_options_of(request), period);
   if (options.method == Method::automatic && request.checkpoint &&
       holds_dense_solve(run.ranks(), *request.checkpoint)) {
-    options.method = Method::dense;
-    options.lanes.reset();
+    return solver::with_dense_method(options);
   }
   return options;
 }

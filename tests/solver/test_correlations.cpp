@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "core/random.hpp"
+#include "solver/filter/correlations/tables.hpp"
 #include "solver/filter/filter.hpp"
 #include "solver/filter/sharing.hpp"
 #include "support/catch.hpp"
@@ -11,20 +12,23 @@
 namespace randdiag::testing {
 namespace {
 
-using solver::filter::correlations::Line;
+namespace correlations = solver::filter::correlations;
+using correlations::Line;
 using Lines = std::vector<Line>;
 
 /// Has the eigenvalues exp(−i·phase). Rotations of pairs of entries hide its eigenvectors, and keep
-/// it complex symmetric only if they are real.
+/// it complex symmetric only if they are real. Each level grows or shrinks by up to `drift`.
 class KnownSpectrum final : public basis::MatrixFreeOperator {
  public:
-  KnownSpectrum(const std::vector<double>& phases, bool is_symmetric)
+  KnownSpectrum(const std::vector<double>& phases, bool is_symmetric, double drift = 0)
       : MatrixFreeOperator{Grid{MPI_COMM_WORLD},
                            {.basis = Basis{std::ssize(phases)},
                             .kind = basis::OperatorKind::unitary,
                             .cost = {.per_entry = 10, .applies_directly = true}}},
         sine_{is_symmetric ? 0.6 : Complex{0.36, 0.48}} {
-    for (const double phase : phases) values_.push_back(std::polar(1.0, -phase));
+    for (const double phase : phases) {
+      values_.push_back(std::polar(1 + drift * std::sin(1e6 * phase), -phase));
+    }
   }
 
   void apply_to(View<Complex> columns) const override {
@@ -96,6 +100,25 @@ void check_phases(const solver::Eigenpairs& pairs, std::vector<double> truth,
   CHECK(error < 1e-13);
 }
 
+/// Of four lanes, with no search around it.
+struct ShortSeries {
+  static constexpr Index steps = 256;
+
+  ShortSeries(const Operator& a, bool is_halved)
+      : resources{solver::resources_on(a.grid())},
+        task{a, options, resources, hooks, limits, RandomKey{1}},
+        record{task, 4, is_halved} {
+    record.extend(steps + 1, [] {});
+  }
+
+  Options options;
+  solver::Resources resources;
+  solver::Hooks hooks;
+  solver::filter::Limits limits;
+  solver::filter::Task task;
+  correlations::Record record;
+};
+
 /// The first level above the phase 0.
 Lines::iterator first_above_zero(Lines& lines) {
   return std::ranges::lower_bound(lines, 0.0, {}, &Line::place);
@@ -138,14 +161,47 @@ TEST_CASE("a narrow band makes the series go on, with the same lanes") {
   const auto count = [&](std::string_view phase) {
     stretches += phase.ends_with(" on 4 lanes") ? 1 : 0;
   };
-  check_phases(levels_of(KnownSpectrum{phases, false}, {.lanes = 4}, {}, {.on_phase = count}),
-               phases);
+  const solver::Eigenpairs pairs =
+      levels_of(KnownSpectrum{phases, false}, {.lanes = 4}, {}, {.on_phase = count});
+  check_phases(pairs, phases);
+  CHECK(pairs.report.passes == 1);
   CHECK(stretches > 1);
 }
 
 TEST_CASE("a narrow band whose levels bunch is as accurate, on as many lanes as that takes") {
   const std::vector<double> phases = made_up_phases(150, {}, 1, 1.1);
   check_phases(levels_of(KnownSpectrum{phases, false}, {.lanes = 4}), phases);
+}
+
+TEST_CASE("the lanes' overlaps show how unevenly the levels grow") {
+  const std::vector<double> phases = made_up_phases(500);
+  for (const bool is_halved : {false, true}) {
+    const KnownSpectrum a{phases, is_halved, 1e-12};
+    const ShortSeries series{a, is_halved};
+    // That is the root mean square of a sine.
+    CHECK(std::abs(series.record.drift() / (1e-12 / std::numbers::sqrt2) - 1) < 0.5);
+  }
+}
+
+TEST_CASE("an arc is refused if a cluster in it magnifies the noise too much") {
+  const auto lines_below = [](double gain, const std::vector<double>& phases) {
+    const KnownSpectrum a{phases, false};
+    const ShortSeries series{a, false};
+    const std::array arcs{correlations::Arc{{-0.04, 0.04}, {-25, 51}}};
+    Index lines = 0;
+    const correlations::Tables tables{series.record, ShortSeries::steps};
+    for (const correlations::ArcSums& sums : tables.fetch(arcs)) {
+      const auto solved = solve_arc(arcs[0], sums, {.error = 1e-6, .weight = 1e-7, .gain = gain});
+      if (solved) lines = std::ssize(solved->lines);
+    }
+    return a.grid().all().sum(lines);
+  };
+  std::vector<double> phases = spaced_phases(30, -3, 3);
+  CHECK(lines_below(400, phases) == 3);
+  // One more than there are lanes, within a hundredth of a bin.
+  for (int k = 0; k < 5; ++k) phases.push_back(0.1 + 4e-5 * k);
+  CHECK(lines_below(400, phases) == 0);
+  CHECK(lines_below(HUGE_VAL, phases) == 8);
 }
 
 TEST_CASE("up to eight levels may have more copies than there are lanes") {

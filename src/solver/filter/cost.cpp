@@ -12,8 +12,6 @@
 namespace randdiag::solver::filter {
 namespace {
 
-constexpr double as_real(Index count) { return static_cast<double>(count); }
-
 std::span<const tuning::Shape> shapes(const Options& options, bool is_rigid) {
   if (options.near) return is_rigid ? tuning::arc_rigid : tuning::arc_bunched;
   return is_rigid ? tuning::vectors_rigid : tuning::vectors_bunched;

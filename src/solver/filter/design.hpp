@@ -10,6 +10,8 @@
 // Bin m is the phase −arg λ = 2π·m / bins, for any whole m. A position is a phase in bins.
 namespace randdiag::solver::filter {
 
+constexpr double as_real(Index count) { return static_cast<double>(count); }
+
 /// The remainder from 0, also of a negative number.
 constexpr Index wrapped(Index index, Index period) { return (index % period + period) % period; }
 

@@ -1,7 +1,6 @@
 #include "solver/filter/saved.hpp"
 
 #include "core/json.hpp"
-#include "core/messages.hpp"
 
 // Notes are JSON, which gives every finite double back exactly.
 namespace randdiag::solver::filter {
@@ -58,9 +57,7 @@ std::optional<Loaded> load(CheckpointStore* store, std::string_view name, const 
       store != nullptr ? store->load(name, grid) : std::nullopt;
   if (!part) return std::nullopt;
   Notes notes = Notes::parse(part->notes);
-  if (notes.at("format") > format) {
-    reject("the checkpoint is of a newer version of randdiag; use that one, or another folder");
-  }
+  require_known_format(notes.at("format"), format);
   for (const auto& item : expected.items()) {
     if (notes.value(item.key(), Notes{}) != item.value()) return std::nullopt;
   }

@@ -82,11 +82,8 @@ Options Scheduler::options_for(const basis::PartFacts& part) const {
   constexpr Index least_filtered = 64;
   Options options = options_;
   if (options.count) options.count = count(part);
-  if (facts_.is_matrix_free() && part.size < least_filtered) {
-    options.method = Method::dense;
-    options.lanes.reset();
-  }
-  return options;
+  const bool is_small = facts_.is_matrix_free() && part.size < least_filtered;
+  return is_small ? with_dense_method(options) : options;
 }
 
 Route Scheduler::route_for(const basis::PartFacts& part, int ranks) const {

@@ -52,10 +52,8 @@ TimeEstimate estimate_time(const Run& run, const Request& request, const JobPlan
   const models::Model model{
       {.model = is_like ? named : stand_in, .sites = calibration_sites(cores, size)}};
 
-  Options options = request.solver;
+  Options options = solver::with_dense_method(request.solver);
   if (options.count) options.count = std::min(*options.count, model.facts().size());
-  options.method = Method::dense;
-  options.lanes.reset();
   options.check = solver::check_of_solve(options, size);
   if (options.backend == Backend::lapack && facts.ranks > 1) options.backend = Backend::automatic;
   const parallel::Stopwatch clock;

@@ -19,9 +19,8 @@ using std::numbers::pi;
 
 /// In bins: how far beyond its core an arc is relied on.
 constexpr double arc_overlap = 0.25;
-/// The random rows that measure a level's gain: the squared length of its coefficients, by which it
-/// magnifies the noise of the correlations.
-constexpr Index gain_probes = 4;
+/// The random rows that measure the length of a level's coefficients, and so its gain.
+constexpr Index gain_probes = 8;
 
 /// An arc's small eigenproblem. Its columns are the ψₘ, by bin and lane, and a position is counted
 /// in bins from the middle one.
@@ -118,6 +117,12 @@ class Pencil {
       for (Complex& entry : random.column(k)) entry = stream.phase();
     }
     factor.divide_from_right(random);
+    // Noise adds faint directions to the basis, which would count for far more than they move.
+    for (Index k = 0; k < factor.rank(); ++k) {
+      const double share =
+          std::min(1.0, factor.lower()(k, k).real() / (tuning::faint_direction * steps_));
+      for (Complex& entry : random.column(k)) entry *= share;
+    }
     return rows;
   }
 
@@ -158,32 +163,27 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
   const long double middle = arc.bins.first - pencil.position(0);
   const Interval wanted = arc.core.widened(solved.overlap);
   const linalg::Poles poles = linalg::poles(pencil.shifted_operator(factor), pencil.probes(factor));
-  double noise = 0;
-  double largest_gain = 0;
   for (Index k = 0; k < factor.rank(); ++k) {
     const Complex value = poles.values[k];
     const double position = -std::arg(1.0 + value) * steps / (2 * pi);
     const auto place = static_cast<double>((middle + position) / steps);
     // One that dies out early in the series stands for the levels outside the arc.
-    const double outward = value.real() + std::norm(value) / 2;
-    const double error = std::abs(outward);
+    const double error = std::abs(value.real() + std::norm(value) / 2);
     if (place < wanted.low || place > wanted.high || error * steps > 2 * pi) continue;
     const std::span<const Complex> residues = poles.residues.view().column(k);
     const Complex weight =
         std::reduce(residues.begin(), residues.end() - gain_probes) / pencil.response(position);
     if (std::abs(weight) < tolerances.weight) continue;
-    if (!(error <= tolerances.error) || !std::isfinite(std::abs(weight))) return std::nullopt;
-    solved.lines.push_back({place, weight});
     double gain = 0;
-    for (const Complex part : residues.last(gain_probes)) gain += std::abs(part);
-    noise = std::max(noise, outward / gain);
-    largest_gain = std::max(largest_gain, gain);
+    for (const Complex part : residues.last(gain_probes)) {
+      gain += std::abs(part) * steps * steps / gain_probes;
+    }
+    if (!(error <= tolerances.error && gain <= tolerances.gain &&
+          std::isfinite(std::abs(weight)))) {
+      return std::nullopt;
+    }
+    solved.lines.push_back({place, weight});
   }
-  // A short margin moves levels inward. Noise moves them in any direction, so a level's own
-  // distance may be small by chance. Those that it has moved outward tell its size.
-  // The few levels in an arc of four lanes may show only half of it.
-  if (sums.first.rows == tile_lanes) noise *= 2;
-  if (tolerances.bounds_noise && noise * largest_gain > tolerances.error) return std::nullopt;
   std::ranges::sort(solved.lines, {}, &Line::place);
   return solved;
 }

@@ -59,6 +59,7 @@ bool Search::complete_nearest(std::vector<Line>& lines, std::span<const Multiple
     const bool meets = start < nearest.size || start + one.lines.size > count;
     const Index into = wrapped(nearest.first - one.lines.first, count);
     const bool has_all = is_degenerate(one) && into + nearest.size <= one.lines.size;
+    if (meets && has_all) error_ = std::max(error_, share_of_error(one));
     if (nearest.size == 0 || (meets && !has_all)) levels = std::max({levels, one.weight, 1.0});
   }
   if (nearest.size > 0 && levels == 0) return true;

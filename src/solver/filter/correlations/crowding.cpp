@@ -6,6 +6,7 @@
 #include "linalg/fourier.hpp"
 #include "linalg/norms.hpp"
 #include "solver/filter/correlations/tuning.hpp"
+#include "solver/filter/design.hpp"
 #include "solver/filter/weights.hpp"
 
 namespace randdiag::solver::filter::correlations {
@@ -17,6 +18,11 @@ constexpr double crowding_sharpness = 16;
 constexpr double most_filling = 2;
 
 }  // namespace
+
+// A level's weight is a mean of squares, one for each lane.
+double fewest_levels(double weight, Index lanes) {
+  return weight - tuning::noise_deviations * std::sqrt(2 * std::abs(weight) / as_real(lanes));
+}
 
 Crowding::Crowding(std::span<const Complex> traces, Index lanes)
     : bins_{std::ssize(traces)}, lanes_{static_cast<double>(lanes)} {

@@ -9,6 +9,9 @@ namespace randdiag::solver::filter::correlations {
 
 inline constexpr Index cluster_bins = 3;
 
+/// The least that a number of levels can be, if they have this weight in so many lanes.
+double fewest_levels(double weight, Index lanes);
+
 /// About how many levels lie in each bin, from tr Cₜ alone. No call is collective.
 class Crowding {
  public:

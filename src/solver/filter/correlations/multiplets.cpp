@@ -54,12 +54,6 @@ std::vector<Multiplet> crowded_multiplets(std::span<const Line> lines, Index lan
   return found;
 }
 
-// A level's weight is a mean of squares, one for each lane.
-double Multiplet::fewest_levels(Index lanes) const {
-  const double deviation = std::sqrt(2 * std::abs(weight) / static_cast<double>(lanes));
-  return std::max(static_cast<double>(lines.size), weight - tuning::noise_deviations * deviation);
-}
-
 std::optional<Index> powers_needed(std::span<const Multiplet> multiplets) {
   const Index count = std::ssize(multiplets);
   for (Index powers = count / 2; powers <= tuning::most_multiplets; ++powers) {

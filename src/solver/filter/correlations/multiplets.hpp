@@ -20,8 +20,6 @@ struct Multiplet {
   /// From its first line to its last, in phase.
   double spread = 0;
 
-  /// The least that its number of levels can be, for that weight in so many lanes.
-  [[nodiscard]] double fewest_levels(Index lanes) const;
   /// How far one of its levels may be from the others. Each line is a mean of many, and moves only
   /// by its share of that.
   [[nodiscard]] double hidden_error() const {

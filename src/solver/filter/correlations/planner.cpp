@@ -13,8 +13,6 @@
 namespace randdiag::solver::filter::correlations {
 namespace {
 
-constexpr double as_double(Index count) { return static_cast<double>(count); }
-
 /// So that an arc sees well under the whole circle, and a part's check reaches over a fraction.
 constexpr double fewest_steps = 64;
 constexpr double fewest_steps_of_part = 1024;
@@ -37,7 +35,7 @@ double Planner::tolerance() const {
 
 Index Planner::steps_for(const Design& design, double density) const {
   const double resolving =
-      design.oversampling * density * as_double(facts.size()) / as_double(design.lanes);
+      design.oversampling * density * as_real(facts.size()) / as_real(design.lanes);
   // A bin is narrower as the series is longer, and so is the error that rounding leaves.
   const auto [always, if_short] = tuning::rounding_in_bins;
   const double in_bins = always + if_short / std::pow(design.oversampling - 1, 2);
@@ -52,9 +50,9 @@ double Planner::series_time(const Design& design) const {
 }
 
 double Planner::arc_time(Index lanes, Shape shape, double oversampling) const {
-  const double columns = as_double(columns_of(lanes, shape));
-  const double rank = std::min({columns, as_double(facts.size()),
-                                columns / oversampling + tuning::leaking_bins * as_double(lanes)});
+  const double columns = as_real(columns_of(lanes, shape));
+  const double rank = std::min({columns, as_real(facts.size()),
+                                columns / oversampling + tuning::leaking_bins * as_real(lanes)});
   return rank * rank *
              (tuning::ns_per_cubed_rank * rank + tuning::ns_per_squared_rank +
               tuning::ns_per_factor_term * columns) +
@@ -62,18 +60,18 @@ double Planner::arc_time(Index lanes, Shape shape, double oversampling) const {
 }
 
 Shape Planner::shape_for(const Design& design, double oversampling, double widening) const {
-  const double in_bins = tolerance() * as_double(design.steps) / (2 * std::numbers::pi);
+  const double in_bins = tolerance() * as_real(design.steps) / (2 * std::numbers::pi);
   const double mean_margin = widening * std::log(tuning::aim_below_tolerance / in_bins) /
                              (tuning::decay_rate * std::log(oversampling));
   const auto with_core = [&](Index core) {
-    const double half = as_double(core) / 2;
+    const double half = as_real(core) / 2;
     // A longer core does not make up for less than half of it.
     const double margin = std::max(
         {std::hypot(half, mean_margin) - half, mean_margin / 2, widening * tuning::least_margin});
     return Shape{core, std::min<Index>(std::llround(margin), design.steps / 4)};
   };
   const auto for_each_bin = [&](Shape shape) {
-    return arc_time(design.lanes, shape, oversampling) / as_double(shape.core);
+    return arc_time(design.lanes, shape, oversampling) / as_real(shape.core);
   };
   Shape best = with_core(1);
   for (Shape next = best; next.core <= design.steps / 4; next = with_core(next.core * 9 / 8 + 1)) {
@@ -85,7 +83,7 @@ Shape Planner::shape_for(const Design& design, double oversampling, double widen
 
 Index Planner::arcs_at_once(const Design& design) const {
   const Shape shape = shape_for(design, design.oversampling);
-  const double entries = std::pow(as_double(columns_of(design.lanes, shape)), 2);
+  const double entries = std::pow(as_real(columns_of(design.lanes, shape)), 2);
   return resources.threads * static_cast<Index>(1 + tuning::entries_for_each_round / entries);
 }
 
@@ -111,11 +109,11 @@ Design Planner::design_for(std::optional<Index> lanes, bool is_symmetric) const 
 
 double Planner::bytes(const Design& design) const {
   constexpr double row = sizeof(basis::StateRow);
-  const double n = as_double(facts.size());
-  const double on_node = as_double(ceil_divide(ranks(), resources.nodes));
-  const double tiles = as_double(ceil_divide(design.lanes / tile_lanes, resources.nodes));
-  const double steps = as_double(design.steps + held_out_steps(design.steps, !options.near));
-  const double record = tiles * row * as_double(design.lanes) * steps;
+  const double n = as_real(facts.size());
+  const double on_node = as_real(ceil_divide(ranks(), resources.nodes));
+  const double tiles = as_real(ceil_divide(design.lanes / tile_lanes, resources.nodes));
+  const double steps = as_real(design.steps + held_out_steps(design.steps, !options.near));
+  const double record = tiles * row * as_real(design.lanes) * steps;
   const double lanes = tiles * row * n;
   const double halving =
       2 * facts.memory.table_bytes + basis::Stepper::multiplying_bytes_for_each_row * n;
@@ -124,29 +122,29 @@ double Planner::bytes(const Design& design) const {
   const double series = steppers + 3 * lanes + 5 * record + bytes_for_each_level * n;
 
   const Shape shape = shape_for(design, design.least_oversampling(), tuning::wider_margin);
-  const double columns = as_double(columns_of(design.lanes, shape));
-  const double round = std::min(as_double(arcs_at_once(design) * ranks()),
-                                steps / as_double(shape.core) + as_double(cores()));
-  const double fetched = 2 * sizeof(Complex) * round * columns * as_double(design.lanes);
+  const double columns = as_real(columns_of(design.lanes, shape));
+  const double round = std::min(as_real(arcs_at_once(design) * ranks()),
+                                steps / as_real(shape.core) + as_real(cores()));
+  const double fetched = 2 * sizeof(Complex) * round * columns * as_real(design.lanes);
   const double arcs =
-      3 * fetched / as_double(std::min<Index>(resources.nodes, design.lanes / tile_lanes)) +
+      3 * fetched / as_real(std::min<Index>(resources.nodes, design.lanes / tile_lanes)) +
       3 * sizeof(Complex) * on_node * resources.threads * columns * columns;
   return facts.memory.bytes() + result_bytes * n + sizeof(Complex) * steps +
          std::max(series + arcs, screening_bytes * n) / on_node;
 }
 
 double Planner::work(const Design& design) const {
-  const double n = as_double(facts.size());
-  const double bins = as_double(design.steps);
-  const double steps = bins + as_double(held_out_steps(design.steps, !options.near));
+  const double n = as_real(facts.size());
+  const double bins = as_real(design.steps);
+  const double steps = bins + as_real(held_out_steps(design.steps, !options.near));
   const double series = steps * series_time(design);
 
   const double share =
-      options.near ? as_double(*options.count) / n + 2 * prediction_reach(design.steps) : 1;
-  const double oversampling = std::max(design.oversampling, bins * as_double(design.lanes) / n);
+      options.near ? as_real(*options.count) / n + 2 * prediction_reach(design.steps) : 1;
+  const double oversampling = std::max(design.oversampling, bins * as_real(design.lanes) / n);
   const Shape shape = shape_for(design, oversampling);
-  const double workers = as_double(cores());
-  const double rounds = std::ceil(std::min(share, 1.0) * bins / as_double(shape.core) / workers);
+  const double workers = as_real(cores());
+  const double rounds = std::ceil(std::min(share, 1.0) * bins / as_real(shape.core) / workers);
   return (series + rounds * workers * arc_time(design.lanes, shape, oversampling)) /
          filter::tuning::ns_per_dense_work;
 }
@@ -154,8 +152,8 @@ double Planner::work(const Design& design) const {
 bool Planner::is_worth_widening(const Design& design, Index arcs, double widening) const {
   const Shape shape = shape_for(design, design.oversampling, widening);
   return columns_of(design.lanes, shape) <= tuning::most_widened_columns &&
-         as_double(std::max(arcs, cores())) * arc_time(design.lanes, shape, design.oversampling) <
-             (tuning::least_growth - 1) * as_double(design.steps) * series_time(design);
+         as_real(std::max(arcs, cores())) * arc_time(design.lanes, shape, design.oversampling) <
+             (tuning::least_growth - 1) * as_real(design.steps) * series_time(design);
 }
 
 Route Planner::route() const {
@@ -168,8 +166,8 @@ Route Planner::route() const {
   longer.steps *= 2;
   route.reserved_bytes = route.certain_bytes =
       std::max(route.usual_bytes, std::min(resources.bytes, bytes(longer)));
-  const double rows = as_double(facts.size() + longer.steps * design.lanes);
-  route.series_bytes = sizeof(Complex) * as_double(design.lanes) * rows + sizeof(Line) * rows;
+  const double rows = as_real(facts.size() + longer.steps * design.lanes);
+  route.series_bytes = sizeof(Complex) * as_real(design.lanes) * rows + sizeof(Line) * rows;
   route.work = work(design);
   return route;
 }

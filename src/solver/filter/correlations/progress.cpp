@@ -1,7 +1,6 @@
 #include "solver/filter/correlations/progress.hpp"
 
 #include "core/json.hpp"
-#include "core/messages.hpp"
 
 namespace randdiag::solver::filter::correlations {
 namespace {
@@ -38,9 +37,7 @@ std::string notes_of(const Progress& progress) {
 
 Progress progress_in(const std::string& text) {
   const nlohmann::json notes = nlohmann::json::parse(text);
-  if (notes.at("format") > search_format) {
-    reject("the checkpoint is of a newer version of randdiag; use that one, or another folder");
-  }
+  require_known_format(notes.at("format"), search_format);
   Progress progress;
   for_each_field(progress, [&](const char* name, auto& field) { notes.at(name).get_to(field); });
   return progress;

@@ -1,6 +1,6 @@
 #include "solver/filter/correlations/record.hpp"
 
-#include <numeric>
+#include <array>
 
 #include "basis/symmetric_frame.hpp"
 #include "matrix/regions.hpp"
@@ -26,10 +26,20 @@ void for_each_run(Rows rows, Add add) {
   }
 }
 
-long double squared_norm(Rows rows) {
-  long double sum = 0;
-  for_each_run(rows, [&](Index, Rows run) { sum += overlap(run, run).real(); });
-  return sum;
+using LaneOverlaps = std::array<std::complex<long double>, tile_lanes * tile_lanes>;
+
+LaneOverlaps overlaps_of_lanes(Rows rows) {
+  LaneOverlaps sums{};
+  for_each_run(rows, [&](Index, Rows run) {
+    for (Index k = 0; k < std::ssize(sums); ++k) {
+      Complex sum = 0;
+      for (const basis::StateRow& row : run) {
+        sum += conj(row.lanes[k % tile_lanes]) * row.lanes[k / tile_lanes];
+      }
+      sums[k] += sum;
+    }
+  });
+  return sums;
 }
 
 /// For the real states that the series starts from.
@@ -121,26 +131,41 @@ void Record::extend(Index length, const std::function<void()>& between) {
     length_ += count;
     between();
   }
+  measure_lanes();
 }
 
-Record::Scale Record::scale() {
-  std::vector<double> squares(series_.own_tiles().size);
-  series_.for_each_tile([&](Index tile, Lanes& lanes) {
-    squares[tile] = static_cast<double>(squared_norm(lanes.rows()));
-  });
-  const double now = ranks_.sum(std::reduce(squares.begin(), squares.end()));
-  const double first = ranks_.sum(own_trace(at(0), series_.own_tiles().first * tile_lanes).real());
-  return {static_cast<double>(size_) / first,
-          std::log(first / now) / static_cast<double>(2 * steps())};
+void Record::measure_lanes() {
+  const Range own = series_.own_tiles();
+  std::vector<LaneOverlaps> overlaps(own.size);
+  series_.for_each_tile(
+      [&](Index tile, Lanes& lanes) { overlaps[tile] = overlaps_of_lanes(lanes.rows()); });
+  long double squares = 0;
+  for (const LaneOverlaps& tile : overlaps) {
+    for (Index k = 0; k < tile_lanes; ++k) squares += tile[k * (tile_lanes + 1)].real();
+  }
+  const double first = ranks_.sum(own_trace(at(0), own.first * tile_lanes).real());
+  const double shrinking = first / ranks_.sum(static_cast<double>(squares));
+  const auto twice = static_cast<double>(2 * steps());
+  scale_ = {static_cast<double>(size_) / first, std::log(shrinking) / twice};
+
+  // An overlap is a mean over all levels, so it changes by 1/√n of what each level's weight does.
+  double changes = 0;
+  for (Index j = 0; j < own.size * tile_lanes; ++j) {
+    for (Index i = 0, tile = j / tile_lanes; i < tile_lanes; ++i) {
+      const auto now = static_cast<Complex>(overlaps[tile][i + j % tile_lanes * tile_lanes]);
+      changes += std::norm(shrinking * now - at(0)((own.first + tile) * tile_lanes + i, j));
+    }
+  }
+  drift_ = std::sqrt(ranks_.sum(changes) * static_cast<double>(size_ * lanes_) / tile_lanes) /
+           first / twice;
 }
 
-std::vector<Complex> Record::traces(Index count) {
-  const Scale factor = scale();
+std::vector<Complex> Record::traces(Index count) const {
   std::vector<Complex> sums;
   ranks_.agree([&] {
     sums.resize(count);
     for (Index time = 0; time < count; ++time) {
-      sums[time] = factor(time) * own_trace(at(time), series_.own_tiles().first * tile_lanes);
+      sums[time] = scale_(time) * own_trace(at(time), series_.own_tiles().first * tile_lanes);
     }
   });
   ranks_.sum_in_place(sums);
@@ -163,6 +188,7 @@ void Record::assign(const Matrix& saved) {
   series_.assign(saved);
   length_ = (saved.rows() - recurrence_->rows()) / lanes_;
   own_ = matrix::fetch(saved, region_in_matrix());
+  measure_lanes();
 }
 
 }  // namespace randdiag::solver::filter::correlations

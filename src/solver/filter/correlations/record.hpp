@@ -43,9 +43,12 @@ class Record {
       return at_start * std::exp(rate * static_cast<double>(time));
     }
   };
-  [[nodiscard]] Scale scale();
+  [[nodiscard]] Scale scale() const { return scale_; }
+  /// How much faster or slower than that the single levels grow in each step, as a root mean
+  /// square. It shows in the lanes' overlaps, which a unitary operator would keep.
+  [[nodiscard]] double drift() const { return drift_; }
   /// The first tr Cₜ, scaled.
-  [[nodiscard]] std::vector<Complex> traces(Index count);
+  [[nodiscard]] std::vector<Complex> traces(Index count) const;
 
   /// Column k has lane k, and then its column of each Cₜ.
   [[nodiscard]] Matrix as_matrix();
@@ -56,6 +59,7 @@ class Record {
   void make_room(Index length);
   [[nodiscard]] Region region_in_matrix() const;
   [[nodiscard]] View<Complex> place_of(Index tile, Index time);
+  void measure_lanes();
   void add_steps(Index tile, Lanes& lanes, Index count);
   void add_halved_steps(Lanes& lanes, Index count);
 
@@ -69,6 +73,8 @@ class Record {
   std::optional<Sketch> sketch_;
   LocalMatrix<Complex> own_;
   Index length_ = 0;
+  Scale scale_;
+  double drift_ = 0;
 };
 
 }  // namespace randdiag::solver::filter::correlations

@@ -11,7 +11,8 @@ namespace randdiag::solver::filter::correlations {
 // multiplet that is nearly degenerate needs more lanes.
 void Search::repair(const std::string& cause, Unsolved left) {
   const Unsolved before = std::exchange(progress_.unsolved, left);
-  const double overfilling = left.cluster / static_cast<double>(cluster_bins * design_.lanes);
+  const double overfilling =
+      fewest_levels(left.cluster, design_.lanes) / as_real(cluster_bins * design_.lanes);
   const bool has_helped =
       left.length < before.length / 3 || (overfilling > 1 && left.cluster < 0.75 * before.cluster);
   const bool fits_lanes = left.cluster < tuning::most_lanes;
@@ -33,7 +34,9 @@ void Search::lengthen(double factor, const std::string& cause) {
 }
 
 void Search::add_lanes(const Multiplet& one, const std::string& cause) {
-  if (one.fewest_levels(design_.lanes) > tuning::most_lanes) give_up(Failure::internal, cause);
+  if (fewest_levels(one.weight, design_.lanes) > tuning::most_lanes) {
+    give_up(Failure::internal, cause);
+  }
   add_lanes(one.weight, cause);
 }
 

@@ -55,12 +55,11 @@ Effort Search::run() {
 
 // A defect of the operator is noise in the correlations that grows with time.
 Tolerances Search::tolerances() const {
-  const double noise = error_from_defect();
-  // That estimate errs on the safe side. It is a reason to take more lanes, but not to give up.
-  const bool bounds_noise = progress_.passes <= 2;
-  return {std::max(planner_.tolerance(), noise),
-          std::max(tuning::faintest_line, noise * static_cast<double>(design_.steps)),
-          bounds_noise};
+  const auto steps = static_cast<double>(design_.steps);
+  const double error = std::max(planner_.tolerance(), error_from_defect());
+  const double noise = record_->drift() + tuning::rounding_of_sums / steps;
+  return {error, std::max(tuning::faintest_line, error_from_defect() * steps),
+          std::max(tuning::harmless_gain, error / noise)};
 }
 
 void Search::begin_series(std::optional<Index> lanes) {

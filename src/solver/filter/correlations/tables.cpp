@@ -22,7 +22,7 @@ Index bins_in(std::span<const Arc> arcs) {
 
 }  // namespace
 
-Tables::Tables(Record& record, Index steps)
+Tables::Tables(const Record& record, Index steps)
     : ranks_{record.ranks()}, tiles_{record.tiles()}, lanes_{record.lanes()}, steps_{steps} {
   const Record::Scale scale = record.scale();
   const Range own = tiles_[ranks_.rank()];

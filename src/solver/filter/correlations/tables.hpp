@@ -13,7 +13,7 @@ namespace randdiag::solver::filter::correlations {
 class Tables {
  public:
   /// From C₀ to C_T, for T `steps`.
-  Tables(Record& record, Index steps);
+  Tables(const Record& record, Index steps);
 
   /// Those of this rank's arcs, where each rank takes its share_of them. They borrow the tables.
   [[nodiscard]] std::vector<ArcSums> fetch(std::span<const Arc> arcs) const;

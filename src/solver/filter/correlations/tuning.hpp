@@ -27,6 +27,12 @@ inline constexpr double least_tolerance = 2.5e-14;
 inline constexpr double largest_tolerance = 3e-13;
 /// The correlations count on a unitary operator, and magnify its defect about so many times.
 inline constexpr double error_per_defect = 30;
+/// Noise moves a level by up to about its gain times the drift and this over the steps.
+inline constexpr double rounding_of_sums = 5e-15;
+/// A few levels of any spectrum reach this gain, and no repair is made for it.
+inline constexpr double harmless_gain = 400;
+/// In a gain, no direction of an arc's basis counts as fainter than this beside a level's.
+inline constexpr double faint_direction = 1e-6;
 /// The Gram matrix is cut at this share of its largest entry.
 inline constexpr double gram_floor = 1e-15;
 /// A line of less weight is noise, where a level has 1 in the mean.
