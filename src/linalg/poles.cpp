@@ -57,10 +57,8 @@ Poles poles(LocalMatrix<Complex> a, LocalMatrix<Complex> probes) {
   Poles all{{}, product(Op::none, probes, Op::none, vectors)};
   fortran::ztrsm_('R', 'U', 'C', 'N', probes.rows(), n, 1.0, vectors.data(), n, probes.data(),
                   probes.rows(), 1, 1, 1, 1);
-  for (Index k = 0; k < n; ++k) {
-    all.values.push_back(a(k, k));
-    for (Index i = 0; i < probes.rows(); ++i) all.residues(i, k) *= conj(probes(i, k));
-  }
+  all.left = std::move(probes);
+  for (Index k = 0; k < n; ++k) all.values.push_back(a(k, k));
   return all;
 }
 

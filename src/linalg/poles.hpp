@@ -9,8 +9,14 @@ namespace randdiag::linalg {
 struct Poles {
   /// In no order.
   std::vector<Complex> values;
-  /// A column for each. Of equal eigenvalues, only their sum has a meaning.
-  LocalMatrix<Complex> residues;
+  /// A column for each: the probes times its right and its left eigenvector, whose overlap is 1.
+  LocalMatrix<Complex> right;
+  LocalMatrix<Complex> left;
+
+  /// Of equal eigenvalues, only the sum of these has a meaning.
+  [[nodiscard]] Complex residue(Index probe, Index pole) const {
+    return right(probe, pole) * conj(left(probe, pole));
+  }
 };
 
 /// Those of p·(z − A)⁻¹·p\* for each row p of a few `probes`, where A is diagonalizable: all its

@@ -183,25 +183,32 @@ TEST_CASE("the lanes' overlaps show how unevenly the levels grow") {
   }
 }
 
-TEST_CASE("an arc is refused if a cluster in it magnifies the noise too much") {
-  const auto lines_below = [](double gain, const std::vector<double>& phases) {
-    const KnownSpectrum a{phases, false};
-    const ShortSeries series{a, false};
-    const std::array arcs{correlations::Arc{{-0.04, 0.04}, {-25, 51}}};
-    Index lines = 0;
-    const correlations::Tables tables{series.record, ShortSeries::steps};
+TEST_CASE("an arc is not taken where noise has moved a level far beyond the tolerance") {
+  const std::vector<double> phases = made_up_phases(780);
+  const KnownSpectrum a{phases, true, 1e-14};
+  const ShortSeries series{a, true};
+  const correlations::Tables tables{series.record, ShortSeries::steps};
+  double worst = 0;
+  for (Index bin = -120; bin < 120; bin += 4) {
+    const double low = static_cast<double>(bin) / ShortSeries::steps;
+    const std::array arcs{correlations::Arc{{low, low + 4.0 / ShortSeries::steps}, {bin - 16, 37}}};
     for (const correlations::ArcSums& sums : tables.fetch(arcs)) {
-      const auto solved = solve_arc(arcs[0], sums, {.error = 1e-6, .weight = 1e-7, .gain = gain});
-      if (solved) lines = std::ssize(solved->lines);
+      for (double tolerance = 2e-12; tolerance < 1e-10; tolerance *= 2) {
+        const auto solved = solve_arc(arcs[0], sums, {tolerance, 1e-7});
+        if (!solved) continue;
+        for (const Line& line : solved->lines) {
+          const auto miss = [&](double phase) {
+            return std::abs(2 * std::numbers::pi * line.place - phase);
+          };
+          worst = std::max(worst, miss(std::ranges::min(phases, {}, miss)) / tolerance);
+        }
+        break;
+      }
     }
-    return a.grid().all().sum(lines);
-  };
-  std::vector<double> phases = spaced_phases(30, -3, 3);
-  CHECK(lines_below(400, phases) == 3);
-  // One more than there are lanes, within a hundredth of a bin.
-  for (int k = 0; k < 5; ++k) phases.push_back(0.1 + 4e-5 * k);
-  CHECK(lines_below(400, phases) == 0);
-  CHECK(lines_below(HUGE_VAL, phases) == 8);
+  }
+  worst = a.grid().all().max(worst);
+  CHECK(worst > 0);
+  CHECK(worst < 2);
 }
 
 TEST_CASE("up to eight levels may have more copies than there are lanes") {

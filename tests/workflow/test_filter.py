@@ -59,6 +59,13 @@ def test_hard_spectra_meet_the_guarantee(number, name):
     assert np.abs(np.load("v.npy") - w).max() < 1e-13
 
 
+def test_the_rounding_of_a_deep_circuit_does_not_excuse_a_faint_level():
+    source = (*hard_circuits()["heisenberg"], "--sites", 11, "--realization", 0, "--values-only")
+    report("solve", *source, "--method", "dense", "--eigenvalues", "w.npy", "--seed", 1)
+    report("solve", *source, *FILTER, "--eigenvalues", "v.npy", "--seed", 6, "--threads", 1)
+    assert phase_distance(np.load("v.npy"), np.load("w.npy")) < 1e-13
+
+
 @pytest.mark.parametrize("ranks, near, count", [(1, 0.4, 1), (2, 3.13, 30), (4, -40, 200)])
 def test_an_arc_has_the_nearest_eigenpairs(ranks, near, count):
     a = matrix_of(floquet(9))

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numbers>
-#include <numeric>
 
 #include "core/random.hpp"
 #include "linalg/local.hpp"
@@ -19,7 +18,7 @@ using std::numbers::pi;
 
 /// In bins: how far beyond its core an arc is relied on.
 constexpr double arc_overlap = 0.25;
-/// The random rows that measure the length of a level's coefficients, and so its gain.
+/// The random rows that measure a level's gain: how many times it magnifies the noise.
 constexpr Index gain_probes = 8;
 
 /// An arc's small eigenproblem. Its columns are the ψₘ, by bin and lane, and a position is counted
@@ -102,28 +101,37 @@ class Pencil {
 
   /// The rows g\* in that basis, where g is each lane filtered smoothly to the whole arc. Unlike
   /// the lanes themselves they lie within the basis, so the weights are as accurate as the levels.
-  /// Then come the gain_probes.
+  /// Then come the gain_probes, and the same with each entry times its position.
   [[nodiscard]] Dense probes(const linalg::PivotedCholesky& factor) const {
-    Dense rows{lanes_ + gain_probes, factor.rank()};
+    Dense rows{lanes_ + 2 * gain_probes, factor.rank()};
     for (Index k = 0; k < factor.rank(); ++k) {
       for (Index i = k; i < lanes_ * bins_; ++i) {
         rows(factor.pivot(i) % lanes_, k) +=
             taper_[factor.pivot(i) / lanes_] * factor.lower()(i, k);
       }
     }
-    const View<Complex> random = rows.view().part({lanes_, gain_probes}, {0, factor.rank()});
+    const View<Complex> random = rows.view().part({lanes_, 2 * gain_probes}, {0, factor.rank()});
     RandomStream stream{{}, "gains"};
     for (Index k = 0; k < factor.rank(); ++k) {
-      for (Complex& entry : random.column(k)) entry = stream.phase();
+      for (Index i = 0; i < gain_probes; ++i) {
+        random(i, k) = stream.phase();
+        random(gain_probes + i, k) = random(i, k) * position(factor.pivot(k) / lanes_);
+      }
     }
     factor.divide_from_right(random);
-    // Noise adds faint directions to the basis, which would count for far more than they move.
-    for (Index k = 0; k < factor.rank(); ++k) {
-      const double share =
-          std::min(1.0, factor.lower()(k, k).real() / (tuning::faint_direction * steps_));
-      for (Complex& entry : random.column(k)) entry *= share;
-    }
     return rows;
+  }
+
+  /// From those probes. Noise in a bin moves a level by the square of its coefficient there, times
+  /// their distance.
+  [[nodiscard]] double gain(const linalg::Poles& poles, Index k, double place) const {
+    double plain = 0;
+    double by_distance = 0;
+    for (Index i = lanes_; i < lanes_ + gain_probes; ++i) {
+      plain += std::norm(poles.left(i, k));
+      by_distance += std::norm(poles.right(gain_probes + i, k) - place * poles.right(i, k));
+    }
+    return std::sqrt(plain * by_distance) * steps_ * steps_ / gain_probes;
   }
 
   /// What that filter multiplies the weight of a level there by.
@@ -163,6 +171,8 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
   const long double middle = arc.bins.first - pencil.position(0);
   const Interval wanted = arc.core.widened(solved.overlap);
   const linalg::Poles poles = linalg::poles(pencil.shifted_operator(factor), pencil.probes(factor));
+  std::vector<double> noises;
+  double largest_gain = 0;
   for (Index k = 0; k < factor.rank(); ++k) {
     const Complex value = poles.values[k];
     const double position = -std::arg(1.0 + value) * steps / (2 * pi);
@@ -170,19 +180,22 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
     // One that dies out early in the series stands for the levels outside the arc.
     const double error = std::abs(value.real() + std::norm(value) / 2);
     if (place < wanted.low || place > wanted.high || error * steps > 2 * pi) continue;
-    const std::span<const Complex> residues = poles.residues.view().column(k);
-    const Complex weight =
-        std::reduce(residues.begin(), residues.end() - gain_probes) / pencil.response(position);
+    Complex weight = 0;
+    for (Index lane = 0; lane < sums.first.rows; ++lane) weight += poles.residue(lane, k);
+    weight /= pencil.response(position);
     if (std::abs(weight) < tolerances.weight) continue;
-    double gain = 0;
-    for (const Complex part : residues.last(gain_probes)) {
-      gain += std::abs(part) * steps * steps / gain_probes;
-    }
-    if (!(error <= tolerances.error && gain <= tolerances.gain &&
-          std::isfinite(std::abs(weight)))) {
-      return std::nullopt;
-    }
+    if (!(error <= tolerances.error) || !std::isfinite(std::abs(weight))) return std::nullopt;
     solved.lines.push_back({place, weight});
+    const double gain = pencil.gain(poles, k, position);
+    noises.push_back(error / gain);
+    largest_gain = std::max(largest_gain, gain);
+  }
+  // Noise moves a level in any direction, so its own distance may be small by chance. All the
+  // levels of the arc tell the size of the noise.
+  if (largest_gain > tuning::harmless_gain) {
+    const auto median = noises.begin() + std::ssize(noises) / 2;
+    std::ranges::nth_element(noises, median);
+    if (tuning::error_per_median * *median * largest_gain > tolerances.error) return std::nullopt;
   }
   std::ranges::sort(solved.lines, {}, &Line::place);
   return solved;

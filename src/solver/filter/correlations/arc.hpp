@@ -33,14 +33,10 @@ struct Tolerances {
   double error = 0;
   /// A line of less weight is noise.
   double weight = 0;
-  /// How many times a level may magnify the noise of the correlations. Most do so about ten times,
-  /// and faint ones and those in a tight cluster far more.
-  double gain = 0;
 };
 
 /// The eigenvalues of U among the ψₘ. Nothing forces them onto the unit circle, so their distance
-/// from it shows a margin that is too short. Noise moves them along the circle, by their gain.
-/// Nothing if a level is above either tolerance. Not collective.
+/// from it estimates their error. Nothing if one is above the tolerance. Not collective.
 std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Tolerances tolerances);
 
 }  // namespace randdiag::solver::filter::correlations

@@ -53,13 +53,12 @@ Effort Search::run() {
   }
 }
 
-// A defect of the operator is noise in the correlations that grows with time.
+// A defect of the operator is noise in the correlations that grows with time. That of a deep
+// circuit is mostly the same for all levels, and then does no harm.
 Tolerances Search::tolerances() const {
-  const auto steps = static_cast<double>(design_.steps);
-  const double error = std::max(planner_.tolerance(), error_from_defect());
-  const double noise = record_->drift() + tuning::rounding_of_sums / steps;
-  return {error, std::max(tuning::faintest_line, error_from_defect() * steps),
-          std::max(tuning::harmless_gain, error / noise)};
+  const double noise = std::min(error_from_defect(), tuning::error_per_drift * record_->drift());
+  return {std::max(planner_.tolerance(), noise),
+          std::max(tuning::faintest_line, error_from_defect() * as_real(design_.steps))};
 }
 
 void Search::begin_series(std::optional<Index> lanes) {

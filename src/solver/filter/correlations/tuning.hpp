@@ -25,14 +25,14 @@ inline constexpr std::array<double, 2> rounding_in_bins{4e-13, 4e-12};
 inline constexpr double share_of_guarantee = 0.5;
 inline constexpr double least_tolerance = 2.5e-14;
 inline constexpr double largest_tolerance = 3e-13;
-/// The correlations count on a unitary operator, and magnify its defect about so many times.
+/// The correlations count on a unitary operator. They magnify its defect about so many times in
+/// the mean, and its drift so many times in single levels.
 inline constexpr double error_per_defect = 30;
-/// Noise moves a level by up to about its gain times the drift and this over the steps.
-inline constexpr double rounding_of_sums = 5e-15;
-/// A few levels of any spectrum reach this gain, and no repair is made for it.
-inline constexpr double harmless_gain = 400;
-/// In a gain, no direction of an arc's basis counts as fainter than this beside a level's.
-inline constexpr double faint_direction = 1e-6;
+inline constexpr double error_per_drift = 400;
+/// Noise moves nine levels in ten by less than so many times its median.
+inline constexpr double error_per_median = 3;
+/// Few levels have more gain than this, and none is repaired for less.
+inline constexpr double harmless_gain = 2000;
 /// The Gram matrix is cut at this share of its largest entry.
 inline constexpr double gram_floor = 1e-15;
 /// A line of less weight is noise, where a level has 1 in the mean.
