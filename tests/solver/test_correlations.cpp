@@ -194,7 +194,7 @@ TEST_CASE("an arc is not taken where noise has moved a level far beyond the tole
     const std::array arcs{correlations::Arc{{low, low + 4.0 / ShortSeries::steps}, {bin - 16, 37}}};
     for (const correlations::ArcSums& sums : tables.fetch(arcs)) {
       for (double tolerance = 2e-12; tolerance < 1e-10; tolerance *= 2) {
-        const auto solved = solve_arc(arcs[0], sums, {tolerance, 1e-7});
+        const auto solved = solve_arc(arcs[0], sums, {tolerance, 1e-7, series.record.drift()});
         if (!solved) continue;
         for (const Line& line : solved->lines) {
           const auto miss = [&](double phase) {

@@ -101,8 +101,9 @@ class Pencil {
 
   /// The rows g\* in that basis, where g is each lane filtered smoothly to the whole arc. Unlike
   /// the lanes themselves they lie within the basis, so the weights are as accurate as the levels.
-  /// Then come the gain_probes, and the same with each entry times its position.
-  [[nodiscard]] Dense probes(const linalg::PivotedCholesky& factor) const {
+  /// Then come the gain_probes, and the same with each entry times its position. They pass over the
+  /// directions whose squared length is `faint`: noise made those, and they hardly move a level.
+  [[nodiscard]] Dense probes(const linalg::PivotedCholesky& factor, double faint) const {
     Dense rows{lanes_ + 2 * gain_probes, factor.rank()};
     for (Index k = 0; k < factor.rank(); ++k) {
       for (Index i = k; i < lanes_ * bins_; ++i) {
@@ -119,6 +120,10 @@ class Pencil {
       }
     }
     factor.divide_from_right(random);
+    for (Index k = 0; k < factor.rank(); ++k) {
+      const double pivot = std::norm(factor.lower()(k, k));
+      for (Complex& entry : random.column(k)) entry *= pivot / (pivot + faint);
+    }
     return rows;
   }
 
@@ -170,9 +175,12 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
   if (factor.rank() == 0) return solved;
   const long double middle = arc.bins.first - pencil.position(0);
   const Interval wanted = arc.core.widened(solved.overlap);
-  const linalg::Poles poles = linalg::poles(pencil.shifted_operator(factor), pencil.probes(factor));
-  std::vector<double> noises;
-  double largest_gain = 0;
+  const double faint = tuning::faint_over_noise * tolerances.noise * steps * largest;
+  const linalg::Poles poles =
+      linalg::poles(pencil.shifted_operator(factor), pencil.probes(factor, faint));
+  // Noise moves a level along the circle, which its distance from it does not show.
+  const double most_gain = std::max(tuning::harmless_gain,
+                                    tolerances.error / (tuning::error_per_gain * tolerances.noise));
   for (Index k = 0; k < factor.rank(); ++k) {
     const Complex value = poles.values[k];
     const double position = -std::arg(1.0 + value) * steps / (2 * pi);
@@ -185,17 +193,8 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
     weight /= pencil.response(position);
     if (std::abs(weight) < tolerances.weight) continue;
     if (!(error <= tolerances.error) || !std::isfinite(std::abs(weight))) return std::nullopt;
+    if (pencil.gain(poles, k, position) > most_gain) return std::nullopt;
     solved.lines.push_back({place, weight});
-    const double gain = pencil.gain(poles, k, position);
-    noises.push_back(error / gain);
-    largest_gain = std::max(largest_gain, gain);
-  }
-  // Noise moves a level in any direction, so its own distance may be small by chance. All the
-  // levels of the arc tell the size of the noise.
-  if (largest_gain > tuning::harmless_gain) {
-    const auto median = noises.begin() + std::ssize(noises) / 2;
-    std::ranges::nth_element(noises, median);
-    if (tuning::error_per_median * *median * largest_gain > tolerances.error) return std::nullopt;
   }
   std::ranges::sort(solved.lines, {}, &Line::place);
   return solved;

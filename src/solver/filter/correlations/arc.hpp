@@ -33,10 +33,13 @@ struct Tolerances {
   double error = 0;
   /// A line of less weight is noise.
   double weight = 0;
+  /// Of the correlations, for each step.
+  double noise = 0;
 };
 
 /// The eigenvalues of U among the ψₘ. Nothing forces them onto the unit circle, so their distance
-/// from it estimates their error. Nothing if one is above the tolerance. Not collective.
+/// from it estimates their error. Nothing if one is above the tolerance, or magnifies the noise
+/// beyond it. Not collective.
 std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Tolerances tolerances);
 
 }  // namespace randdiag::solver::filter::correlations

@@ -56,9 +56,12 @@ Effort Search::run() {
 // A defect of the operator is noise in the correlations that grows with time. That of a deep
 // circuit is mostly the same for all levels, and then does no harm.
 Tolerances Search::tolerances() const {
-  const double noise = std::min(error_from_defect(), tuning::error_per_drift * record_->drift());
-  return {std::max(planner_.tolerance(), noise),
-          std::max(tuning::faintest_line, error_from_defect() * as_real(design_.steps))};
+  const double drift = record_->drift();
+  const double steps = as_real(design_.steps);
+  const double unavoidable = std::min(error_from_defect(), tuning::error_per_drift * drift);
+  return {std::max(planner_.tolerance(), unavoidable),
+          std::max(tuning::faintest_line, error_from_defect() * steps),
+          drift + tuning::rounding_of_sums / steps};
 }
 
 void Search::begin_series(std::optional<Index> lanes) {

@@ -29,8 +29,13 @@ inline constexpr double largest_tolerance = 3e-13;
 /// the mean, and its drift so many times in single levels.
 inline constexpr double error_per_defect = 30;
 inline constexpr double error_per_drift = 400;
-/// Noise moves nine levels in ten by less than so many times its median.
-inline constexpr double error_per_median = 3;
+/// The noise of a step is its drift, and this over the length of the series.
+inline constexpr double rounding_of_sums = 1e-14;
+/// It moves a level by about so many times its gain, and a rare one by ten times more.
+inline constexpr double error_per_gain = 0.25;
+/// Over the whole series, it makes directions in an arc's basis that are up to so many times as
+/// long.
+inline constexpr double faint_over_noise = 10;
 /// Few levels have more gain than this, and none is repaired for less.
 inline constexpr double harmless_gain = 2000;
 /// The Gram matrix is cut at this share of its largest entry.
