@@ -21,10 +21,10 @@ inline constexpr double least_margin = 3;
 /// Rounding leaves an error of about a + b/(oversampling − 1)² bins.
 inline constexpr std::array<double, 2> rounding_in_bins{4e-13, 4e-12};
 /// A level is taken if its own estimated error is below this share of the guarantee, kept within
-/// these bounds.
+/// these bounds. The worst of a million levels is about five times further off.
 inline constexpr double share_of_guarantee = 0.5;
 inline constexpr double least_tolerance = 2.5e-14;
-inline constexpr double largest_tolerance = 3e-13;
+inline constexpr double largest_tolerance = 1.5e-13;
 /// The correlations count on a unitary operator. They magnify its defect about so many times in
 /// the mean, and its drift so many times in single levels.
 inline constexpr double error_per_defect = 30;
