@@ -7,6 +7,7 @@
 #include "solver/filter/correlations/tables.hpp"
 #include "solver/filter/filter.hpp"
 #include "solver/filter/sharing.hpp"
+#include "solver/filter/sketch.hpp"
 #include "support/catch.hpp"
 
 namespace randdiag::testing {
@@ -104,9 +105,9 @@ void check_phases(const solver::Eigenpairs& pairs, std::vector<double> truth,
 struct ShortSeries {
   static constexpr Index steps = 256;
 
-  ShortSeries(const Operator& a, bool is_halved)
+  ShortSeries(const Operator& a, bool is_halved, RandomKey key = {1})
       : resources{solver::resources_on(a.grid())},
-        task{a, options, resources, hooks, limits, RandomKey{1}},
+        task{a, options, resources, hooks, limits, key},
         record{task, 4, is_halved} {
     record.extend(steps + 1, [] {});
   }
@@ -173,14 +174,52 @@ TEST_CASE("a narrow band whose levels bunch is as accurate, on as many lanes as 
   check_phases(levels_of(KnownSpectrum{phases, false}, {.lanes = 4}), phases);
 }
 
+TEST_CASE("the lanes of a large operator favour no state of a short period") {
+  constexpr Index size = 1 << 18;
+  for (const Index lanes : {4, 8}) {
+    std::vector<basis::StateRow> tile(size);
+    solver::filter::Sketch{lanes, size, RandomKey{1}, true}.add_to_lanes(0, tile);
+    for (const Index period : {1, 2, 8}) {
+      double squares = 0;
+      Complex overlap = 0;
+      for (Index i = 0; i < size; ++i) {
+        squares += std::norm(tile[i].lanes[0]);
+        overlap += i % period == 0 ? tile[i].lanes[0] : 0;
+      }
+      // That state's weight in the lane, which is 1 in the mean.
+      CHECK(std::norm(overlap) * static_cast<double>(period) / squares < 12);
+    }
+  }
+}
+
 TEST_CASE("the lanes' overlaps show how unevenly the levels grow") {
   const std::vector<double> phases = made_up_phases(500);
   for (const bool is_halved : {false, true}) {
     const KnownSpectrum a{phases, is_halved, 1e-12};
-    const ShortSeries series{a, is_halved};
+    // One draw of four lanes scatters by a quarter.
+    constexpr std::uint64_t draws = 12;
+    double squares = 0;
+    for (std::uint64_t seed = 1; seed <= draws; ++seed) {
+      squares += std::pow(ShortSeries{a, is_halved, {seed}}.record.drift(), 2);
+    }
     // That is the root mean square of a sine.
-    CHECK(std::abs(series.record.drift() / (1e-12 / std::numbers::sqrt2) - 1) < 0.5);
+    CHECK(std::abs(std::sqrt(squares / draws) / (1e-12 / std::numbers::sqrt2) - 1) < 0.25);
   }
+}
+
+TEST_CASE("saved arcs keep their strain, and those that barely passed can be solved again") {
+  std::vector<double> numbers;
+  correlations::append_as_numbers({{-0.5, 0}, 0.01, 0.1, {{-0.2, 1}}}, numbers);
+  correlations::append_as_numbers({{0, 0.5}, 0.01, 0.9, {{0.2, 1}}}, numbers);
+  correlations::SolvedArcs arcs;
+  arcs.add(numbers);
+  CHECK(arcs.as_numbers() == numbers);
+  CHECK(arcs.gaps_in({-0.5, 0.5}).empty());
+  arcs.drop_above(0.5);
+  const auto gaps = arcs.gaps_in({-0.5, 0.5});
+  REQUIRE(gaps.size() == 1);
+  CHECK(gaps[0].low == 0);
+  CHECK(gaps[0].high == 0.5);
 }
 
 TEST_CASE("an arc is not taken where noise has moved a level far beyond the tolerance") {

@@ -98,7 +98,8 @@ def test_a_stopped_series_of_eigenvalues_alone_finishes_on_its_sketches():
 
 @pytest.mark.parametrize("folder, circuit, ranks, lanes", [
     ("halved.checkpoint", ("--model", "kicked-ising", "--sites", 8), 1, 4),
-    ("arcs.checkpoint", ("--model", "floquet", "--sites", 7), 2, 8)])
+    ("arcs.checkpoint", ("--model", "floquet", "--sites", 7), 2, 8),
+    ("strained.checkpoint", ("--model", "floquet", "--sites", 7), 2, 4)])
 def test_correlations_go_on(folder, circuit, ranks, lanes):
     done = report("solve", *circuit, "--method", "filter", "--values-only", "--checkpoint", folder,
                   "--eigenvalues", "w.npy", ranks=ranks)

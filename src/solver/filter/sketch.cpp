@@ -7,6 +7,9 @@
 namespace randdiag::solver::filter {
 namespace {
 
+/// Of the weights. Their negatives follow them.
+constexpr Index table_size = 512;
+
 struct StripeKernel {
   /// `skipped` rows of the stripes come before these.
   template <class V, int Count>
@@ -74,18 +77,21 @@ struct FourRowKernel {
 }  // namespace
 
 // The sizes vary too: with signs alone, the sketches of a few basis states could be dependent.
-Sketch::Sketch(Index rows, Index size, RandomKey key)
-    : rows_{rows}, stripes_(ceil_divide(size, stripe_length)), weights_(512) {
+Sketch::Sketch(Index rows, Index size, RandomKey key, bool has_signs)
+    : rows_{rows}, stripes_(ceil_divide(size, stripe_length)), weights_(2 * table_size) {
   RandomStream random{key, "filter sketch", rows};
-  for (double& weight : weights_) {
+  RandomStream signs{key, "filter sketch signs", rows};
+  for (Index k = 0; k < table_size; ++k) {
     const double draw = random.uniform() - 0.5;
-    weight = draw + std::copysign(0.25, draw);
+    weights_[k] = draw + std::copysign(0.25, draw);
+    weights_[table_size + k] = -weights_[k];
   }
   for (Stripes& four : stripes_) {
     for (Index part = 0; part < std::ssize(four); ++part) {
       const Range quarter = share_of({0, rows}, part, 4);
+      const Index table = has_signs && signs.uniform() < 0.5 ? table_size : 0;
       four[part] = {static_cast<std::uint16_t>(quarter.first + random.below(quarter.size)),
-                    static_cast<std::uint16_t>(random.below(std::ssize(weights_) - stripe_length))};
+                    static_cast<std::uint16_t>(table + random.below(table_size - stripe_length))};
     }
   }
 }

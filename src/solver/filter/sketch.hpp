@@ -22,8 +22,9 @@ class Sketch {
   };
   using Stripes = std::array<Stripe, 4>;
 
-  /// Requires at least 4 rows, and at most 65,536.
-  Sketch(Index rows, Index size, RandomKey key);
+  /// Requires at least 4 rows, and at most 65,536. Unless each stripe `has_signs` of its own, all
+  /// share the mean of the table, and the uniform vector's square grows about size/512 times.
+  Sketch(Index rows, Index size, RandomKey key, bool has_signs = false);
 
   /// Adds its four rows from `first` on to a tile, as the lanes.
   void add_to_lanes(Index first, std::span<basis::StateRow> tile) const;

@@ -192,8 +192,10 @@ std::optional<SolvedArc> solve_arc(const Arc& arc, const ArcSums& sums, Toleranc
     for (Index lane = 0; lane < sums.first.rows; ++lane) weight += poles.residue(lane, k);
     weight /= pencil.response(position);
     if (std::abs(weight) < tolerances.weight) continue;
-    if (!(error <= tolerances.error) || !std::isfinite(std::abs(weight))) return std::nullopt;
-    if (pencil.gain(poles, k, position) > most_gain) return std::nullopt;
+    const double strain =
+        std::max(error / tolerances.error, pencil.gain(poles, k, position) / most_gain);
+    if (!(strain <= 1) || !std::isfinite(std::abs(weight))) return std::nullopt;
+    solved.strain = std::max(solved.strain, strain);
     solved.lines.push_back({place, weight});
   }
   std::ranges::sort(solved.lines, {}, &Line::place);

@@ -23,8 +23,8 @@ double place_of_cut(const SolvedArc& before, const SolvedArc& arc) {
 }  // namespace
 
 void append_as_numbers(const SolvedArc& arc, std::vector<double>& numbers) {
-  numbers.insert(numbers.end(),
-                 {arc.core.low, arc.core.high, arc.overlap, static_cast<double>(arc.lines.size())});
+  numbers.insert(numbers.end(), {arc.core.low, arc.core.high, arc.overlap, arc.strain,
+                                 static_cast<double>(arc.lines.size())});
   for (const Line& line : arc.lines) {
     numbers.insert(numbers.end(), {line.place, line.weight.real(), line.weight.imag()});
   }
@@ -32,15 +32,20 @@ void append_as_numbers(const SolvedArc& arc, std::vector<double>& numbers) {
 
 void SolvedArcs::add(std::span<const double> numbers) {
   for (std::size_t k = 0; k < numbers.size();) {
-    SolvedArc& arc = arcs_.emplace_back(SolvedArc{{numbers[k], numbers[k + 1]}, numbers[k + 2]});
-    arc.lines.resize(static_cast<std::size_t>(numbers[k + 3]));
-    k += 4;
+    SolvedArc& arc =
+        arcs_.emplace_back(SolvedArc{{numbers[k], numbers[k + 1]}, numbers[k + 2], numbers[k + 3]});
+    arc.lines.resize(static_cast<std::size_t>(numbers[k + 4]));
+    k += 5;
     for (Line& line : arc.lines) {
       line = {numbers[k], {numbers[k + 1], numbers[k + 2]}};
       k += 3;
     }
   }
   std::ranges::sort(arcs_, {}, [](const SolvedArc& arc) { return arc.core.low; });
+}
+
+void SolvedArcs::drop_above(double strain) {
+  std::erase_if(arcs_, [&](const SolvedArc& arc) { return arc.strain > strain; });
 }
 
 std::vector<double> SolvedArcs::as_numbers() const {

@@ -32,6 +32,8 @@ struct SolvedArc {
   Interval core;
   /// How far beyond its core it has every line too.
   double overlap = 0;
+  /// The largest estimate of an error in it, over the most that is allowed.
+  double strain = 0;
   /// Ascending.
   std::vector<Line> lines;
 };
@@ -43,6 +45,7 @@ void append_as_numbers(const SolvedArc& arc, std::vector<double>& numbers);
 class SolvedArcs {
  public:
   void add(std::span<const double> numbers);
+  void drop_above(double strain);
   [[nodiscard]] std::vector<double> as_numbers() const;
   [[nodiscard]] bool is_empty() const { return arcs_.empty(); }
 

@@ -6,7 +6,7 @@ namespace randdiag::solver::filter::correlations {
 namespace {
 
 /// Raise it with any change to the lanes, a symmetric frame, or the numbers of an arc.
-constexpr int search_format = 1;
+constexpr int search_format = 2;
 
 constexpr std::string_view record_part = "filter-correlations";
 constexpr std::string_view arcs_part = "filter-arcs";
@@ -15,6 +15,7 @@ template <class AnyProgress, class Visit>
 void for_each_field(AnyProgress& progress, Visit visit) {
   visit("lanes", progress.design.lanes);
   visit("is_halved", progress.design.is_halved);
+  visit("has_signs", progress.has_signs);
   visit("oversampling", progress.design.oversampling);
   visit("steps", progress.design.steps);
   visit("low", progress.sought.low);
@@ -35,9 +36,12 @@ std::string notes_of(const Progress& progress) {
   return notes.dump();
 }
 
+int format_of(const std::string& notes) { return nlohmann::json::parse(notes).at("format"); }
+
 Progress progress_in(const std::string& text) {
-  const nlohmann::json notes = nlohmann::json::parse(text);
-  require_known_format(notes.at("format"), search_format);
+  require_known_format(format_of(text), search_format);
+  nlohmann::json notes = nlohmann::json::parse(text);
+  if (format_of(text) == 1) notes["has_signs"] = false;
   Progress progress;
   for_each_field(progress, [&](const char* name, auto& field) { notes.at(name).get_to(field); });
   return progress;
@@ -66,7 +70,8 @@ std::optional<SavedSearch> load_search(CheckpointStore& store, const Grid& grid)
   if (with_arcs.design.lanes == saved.progress.design.lanes && arcs &&
       with_arcs.design.is_halved == saved.progress.design.is_halved) {
     saved.progress = with_arcs;
-    grid.all().on_root([&] { saved.arcs.add(arcs->numbers); });
+    // Those of format 1 lack their strain, and are solved again.
+    if (format_of(arcs->notes) > 1) grid.all().on_root([&] { saved.arcs.add(arcs->numbers); });
   }
   store.count_as_resumed();
   return saved;

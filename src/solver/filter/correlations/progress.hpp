@@ -19,6 +19,8 @@ struct Unsolved {
 /// How far a search has come, beside its record and its arcs. The same on every rank.
 struct Progress {
   Design design;
+  /// Of its lanes. Only a stored series of format 1 has none.
+  bool has_signs = true;
   /// The part of the circle that the arcs are to cover.
   Interval sought;
   /// Of Options::near: so many levels are sought around it.

@@ -66,7 +66,7 @@ Complex own_trace(View<const Complex> columns, Index first_lane) {
 
 }  // namespace
 
-Record::Record(const Task& task, Index lanes, bool is_halved)
+Record::Record(const Task& task, Index lanes, bool is_halved, bool has_signs)
     : ranks_{task.layout.ranks()},
       size_{task.a.size()},
       lanes_{lanes},
@@ -77,7 +77,7 @@ Record::Record(const Task& task, Index lanes, bool is_halved)
               tiles_[ranks_.rank()]} {
   const Range own = series_.own_tiles();
   ranks_.agree([&] {
-    if (own.size > 0) sketch_.emplace(lanes, size_, task.key);
+    if (own.size > 0) sketch_.emplace(lanes, size_, task.key, has_signs);
   });
   make_room(1);
   series_.for_each_tile([&](Index tile, Lanes& states) {

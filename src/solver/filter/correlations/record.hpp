@@ -16,8 +16,8 @@ namespace randdiag::solver::filter::correlations {
 class Record {
  public:
   /// `is_halved` requires four lanes, and an operator that is symmetric or has such a frame. Then
-  /// (Uˢ·V)ᵀ·(Uᵗ·V) is Cₛ₊ₜ, and each step gives two.
-  Record(const Task& task, Index lanes, bool is_halved);
+  /// (Uˢ·V)ᵀ·(Uᵗ·V) is Cₛ₊ₜ, and each step gives two. `has_signs` is that of a Sketch.
+  Record(const Task& task, Index lanes, bool is_halved, bool has_signs = true);
 
   [[nodiscard]] const Communicator& ranks() const { return ranks_; }
   [[nodiscard]] Index lanes() const { return lanes_; }

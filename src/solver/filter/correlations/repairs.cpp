@@ -30,6 +30,7 @@ void Search::lengthen(double factor, const std::string& cause) {
     give_up(Failure::internal, "many of its levels lie within a very narrow arc");
   }
   design_.steps = linalg::fast_fourier_length(std::llround(steps));
+  arcs_.drop_above(tuning::safe_strain);
   require_room(cause);
 }
 

@@ -30,7 +30,7 @@ Search::Search(const Task& task, Result& result) : task_{task}, result_{result} 
     arcs_ = std::move(saved->arcs);
     require_memory(fmt::format("the checkpoint has {} lanes", design_.lanes));
     task.hooks.announce(fmt::format("going on with the checkpoint's {} lanes", design_.lanes));
-    record_.emplace(task, design_.lanes, design_.is_halved);
+    record_.emplace(task, design_.lanes, design_.is_halved, progress_.has_signs);
     record_->assign(saved->record);
     saved_length_ = record_->length();
     return;

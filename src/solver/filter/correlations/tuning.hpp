@@ -63,6 +63,9 @@ inline constexpr int most_widenings = 3;
 inline constexpr double least_growth = 1.25;
 inline constexpr double most_growth = 4;
 inline constexpr int longer_series = 2;
+/// An estimate can be ten times too low, and where many arcs fail, many more pass by such luck. So
+/// a longer series also solves those again whose estimates were above this share of their limit.
+inline constexpr double safe_strain = 0.15;
 /// So many degenerate levels may have more copies than there are lanes.
 inline constexpr Index most_multiplets = 8;
 /// A multiplet that nearly fills the lanes magnifies the noise, so a repair takes so many more.
